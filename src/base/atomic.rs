@@ -1,0 +1,83 @@
+//! Writing a file so that a crash or a full disk leaves the old one whole.
+
+use std::fs::{self, File};
+use std::io::Write;
+use std::path::{Path, PathBuf};
+
+use tempfile::NamedTempFile;
+
+use super::error::{Error, Result};
+
+/// A hidden file beside its destination. It takes the destination's place on [`commit`], and
+/// is removed if dropped before.
+///
+/// [`commit`]: AtomicFile::commit
+pub(crate) struct AtomicFile {
+    temporary: NamedTempFile,
+    destination: PathBuf,
+}
+
+impl AtomicFile {
+    pub fn create(destination: &Path) -> Result<Self> {
+        let failed = |error| Error::writing(destination, &error);
+        // Renaming over a symbolic link would cut it from the file it names.
+        let target = match fs::canonicalize(destination) {
+            Ok(target) if destination.is_symlink() => target,
+            _ => destination.to_owned(),
+        };
+        let existing = fs::metadata(&target).ok();
+        if existing.as_ref().is_some_and(|found| !found.is_file()) {
+            return Err(
+                Error::usage("it exists, and is not an ordinary file", "Name a file to write.").in_file(destination)
+            );
+        }
+        // `make_in`, unlike `tempfile_in`, gives the file a new file's usual permissions.
+        let temporary = tempfile::Builder::new()
+            .prefix(".tapdiff-")
+            .suffix(".tmp")
+            .make_in(folder_of(&target), |path| File::create_new(path))
+            .map_err(failed)?;
+        if let Some(existing) = existing {
+            temporary.as_file().set_permissions(existing.permissions()).map_err(failed)?;
+        }
+        Ok(Self { temporary, destination: target })
+    }
+
+    pub fn file(&self) -> &File {
+        self.temporary.as_file()
+    }
+
+    /// Where the bytes are until the commit, for reading them back first.
+    pub fn temporary_path(&self) -> &Path {
+        self.temporary.path()
+    }
+
+    /// Flushes the file to disk and renames it.
+    pub fn commit(self) -> Result<()> {
+        let failed = |error| Error::writing(&self.destination, &error);
+        self.temporary.as_file().sync_all().map_err(failed)?;
+        self.temporary.persist(&self.destination).map_err(|failure| failed(failure.error))?;
+        Ok(())
+    }
+}
+
+/// Writes the whole file, or nothing.
+pub(crate) fn write(path: &Path, bytes: &[u8]) -> Result<()> {
+    let output = AtomicFile::create(path)?;
+    output.file().write_all(bytes).map_err(|error| Error::writing(path, &error))?;
+    output.commit()
+}
+
+/// The folder that holds the path: `.` for a bare name.
+pub(crate) fn folder_of(path: &Path) -> &Path {
+    path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
+}
+
+/// Refuses an output that is one of the inputs, under any spelling of its path.
+pub(crate) fn protect_inputs<'a>(output: &Path, inputs: impl IntoIterator<Item = &'a Path>) -> Result<()> {
+    let Ok(target) = fs::canonicalize(output) else { return Ok(()) };
+    if inputs.into_iter().any(|input| fs::canonicalize(input).is_ok_and(|input| input == target)) {
+        return Err(Error::usage("the output would overwrite an input", "Choose another name for it.").in_file(output));
+    }
+    Ok(())
+}

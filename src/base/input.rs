@@ -1,0 +1,59 @@
+//! Reading a whole file into memory, within the size limit, gzipped or not.
+
+use std::fs::File;
+use std::io::{self, Read};
+use std::path::Path;
+
+use flate2::read::MultiGzDecoder;
+
+use super::error::{Error, Result};
+
+/// The largest file read whole, before or after gunzip.
+pub(crate) const MAX_INPUT_BYTES: u64 = 1 << 30;
+
+pub(crate) const GZIP_MAGIC: &[u8] = &[0x1F, 0x8B];
+
+/// The file's bytes as they are on disk.
+pub(crate) fn read(path: &Path) -> Result<Vec<u8>> {
+    let failed = |error| Error::reading(path, &error);
+    let file = File::open(path).map_err(failed)?;
+    let size = file.metadata().map_err(failed)?.len();
+    if size > MAX_INPUT_BYTES {
+        return Err(too_large("is").in_file(path));
+    }
+    // A pipe reports no size, so the read is bounded too.
+    let mut bytes = Vec::with_capacity(size as usize);
+    file.take(MAX_INPUT_BYTES + 1).read_to_end(&mut bytes).map_err(failed)?;
+    if bytes.len() as u64 > MAX_INPUT_BYTES {
+        return Err(too_large("is").in_file(path));
+    }
+    Ok(bytes)
+}
+
+/// Inflates the bytes if they are gzip, whatever the file is called.
+pub(crate) fn gunzip(bytes: Vec<u8>) -> Result<Vec<u8>> {
+    if bytes.len() as u64 > MAX_INPUT_BYTES {
+        return Err(too_large("is"));
+    }
+    if !bytes.starts_with(GZIP_MAGIC) {
+        return Ok(bytes);
+    }
+    let damaged = |error| Error::invalid(format!("the gzip data is damaged: {error}"), "Save or copy the file again.");
+    let inflater = || MultiGzDecoder::new(bytes.as_slice()).take(MAX_INPUT_BYTES + 1);
+    // Measured first, so that a bomb is refused without ever being held in memory.
+    let mut counted = io::BufReader::with_capacity(1 << 18, inflater());
+    let size = io::copy(&mut counted, &mut io::sink()).map_err(damaged)?;
+    if size > MAX_INPUT_BYTES {
+        return Err(too_large("inflates to"));
+    }
+    let mut inflated = Vec::with_capacity(size as usize);
+    inflater().read_to_end(&mut inflated).map_err(damaged)?;
+    Ok(inflated)
+}
+
+fn too_large(verb: &str) -> Error {
+    Error::limit(
+        format!("the file {verb} more than the limit of 1 GiB"),
+        "If it is a drawing, link its background image instead of embedding it.",
+    )
+}

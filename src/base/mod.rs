@@ -1,0 +1,13 @@
+//! What every other module stands on: errors, findings, text, JSON, XML and safe writes.
+
+pub(crate) mod atomic;
+pub(crate) mod difference;
+pub(crate) mod error;
+pub(crate) mod finding;
+pub(crate) mod input;
+pub(crate) mod json;
+pub(crate) mod progress;
+pub(crate) mod summary;
+pub(crate) mod text;
+pub(crate) mod words;
+pub(crate) mod xml;

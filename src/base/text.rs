@@ -1,0 +1,146 @@
+//! Bytes to text, whatever encoding the file was saved in.
+
+use encoding_rs::{Encoding, MACINTOSH, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+
+use super::error::{Error, Result};
+
+/// A file's text, without its byte-order mark.
+pub(crate) struct Decoded {
+    pub text: String,
+    /// The code page assumed, when the file is not Unicode and does not say what it is.
+    pub guessed: Option<&'static str>,
+}
+
+/// Decodes by byte-order mark, then as UTF-8 if it is valid, then by the XML declaration,
+/// then as a Western code page. Valid UTF-8 outranks the declaration because text editors
+/// re-encode a file and leave its declaration as it was.
+pub(crate) fn decode(mut bytes: Vec<u8>) -> Result<Decoded> {
+    let known = |text| Decoded { text, guessed: None };
+    if let Some(text) = utf32(&bytes) {
+        return text.map(known);
+    }
+    match Encoding::for_bom(&bytes).or_else(|| unmarked_utf16(&bytes)) {
+        Some((encoding, mark)) if encoding == UTF_8 => drop(bytes.drain(..mark)),
+        Some((encoding, mark)) => return strictly(encoding, &bytes[mark..]).map(known),
+        None => {}
+    }
+    let bytes = match String::from_utf8(bytes) {
+        Ok(text) => return Ok(known(text)),
+        Err(error) => {
+            let fault = error.utf8_error();
+            let bytes = error.into_bytes();
+            // Sound multi-byte characters before the fault show damaged UTF-8, not a code page.
+            if !bytes[..fault.valid_up_to()].is_ascii() && declared(&bytes).is_none() {
+                return Err(damaged("UTF-8").at_line(line_of(&bytes, fault.valid_up_to())));
+            }
+            bytes
+        }
+    };
+    match declared(&bytes) {
+        Some(encoding) => strictly(encoding, &bytes).map(known),
+        None => {
+            let encoding = western_code_page(&bytes);
+            Ok(Decoded { text: strictly(encoding, &bytes)?, guessed: Some(encoding.name()) })
+        }
+    }
+}
+
+/// The line, counted from 1, that holds the byte at `offset`.
+pub(crate) fn line_of(text: &[u8], offset: usize) -> usize {
+    1 + memchr::memchr_iter(b'\n', &text[..offset.min(text.len())]).count()
+}
+
+fn damaged(encoding: &str) -> Error {
+    Error::invalid(
+        format!("the text is not valid {encoding}; the file may be damaged or cut short"),
+        "Save it again as UTF-8.",
+    )
+}
+
+fn strictly(encoding: &'static Encoding, bytes: &[u8]) -> Result<String> {
+    let text = encoding.decode_without_bom_handling_and_without_replacement(bytes);
+    text.map(String::from).ok_or_else(|| damaged(encoding.name()))
+}
+
+/// encoding_rs leaves UTF-32 out, and its little-endian mark would pass for UTF-16's.
+fn utf32(bytes: &[u8]) -> Option<Result<String>> {
+    let (units, rest) = bytes.as_chunks::<4>();
+    let (mark, units) = units.split_first()?;
+    let read = match mark {
+        [0xFF, 0xFE, 0, 0] => u32::from_le_bytes,
+        [0, 0, 0xFE, 0xFF] => u32::from_be_bytes,
+        _ => return None,
+    };
+    let text: Option<String> = units.iter().map(|unit| char::from_u32(read(*unit))).collect();
+    Some(text.filter(|_| rest.is_empty()).ok_or_else(|| damaged("UTF-32")))
+}
+
+/// XML and JSON start with ASCII, so zeros in alternate bytes give UTF-16 away.
+fn unmarked_utf16(bytes: &[u8]) -> Option<(&'static Encoding, usize)> {
+    match bytes {
+        [1.., 0, 1.., 0, ..] => Some((UTF_16LE, 0)),
+        [0, 1.., 0, 1.., ..] => Some((UTF_16BE, 0)),
+        _ => None,
+    }
+}
+
+/// The legacy encoding that an XML declaration names.
+fn declared(bytes: &[u8]) -> Option<&'static Encoding> {
+    let head = String::from_utf8_lossy(&bytes[..bytes.len().min(256)]);
+    let (declaration, _) = head.trim_start().strip_prefix("<?xml")?.split_once("?>")?;
+    let label = declaration.split_once("encoding")?.1.split(['"', '\'']).nth(1)?;
+    Encoding::for_label_no_replacement(label.as_bytes()).filter(|encoding| encoding.output_encoding() != UTF_8)
+}
+
+/// Mac Roman keeps its lower-case accented letters where Windows has symbols and capitals, and
+/// the other way round, so the reading with more of them after a letter is the right one.
+fn western_code_page(bytes: &[u8]) -> &'static Encoding {
+    let plausible = |encoding: &'static Encoding| {
+        let after_a_letter = bytes.windows(2).filter(|pair| pair[0].is_ascii_alphabetic() && !pair[1].is_ascii());
+        let fits = |pair: &&[u8]| {
+            let (text, _) = encoding.decode_without_bom_handling(&pair[1..]);
+            text.starts_with(|c: char| c.is_lowercase() || c == '’')
+        };
+        after_a_letter.take(1000).filter(fits).count()
+    };
+    if plausible(MACINTOSH) > plausible(WINDOWS_1252) { MACINTOSH } else { WINDOWS_1252 }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    const TEXT: &str = "<a>Café</a>";
+
+    fn decoded(bytes: impl Into<Vec<u8>>) -> (String, Option<&'static str>) {
+        let Decoded { text, guessed } = decode(bytes.into()).unwrap();
+        (text, guessed)
+    }
+
+    #[test]
+    fn unicode_forms_give_the_same_text() {
+        let marked = format!("\u{feff}{TEXT}");
+        let forms: [Vec<u8>; 5] = [
+            marked.clone().into(),
+            marked.encode_utf16().flat_map(u16::to_le_bytes).collect(),
+            marked.encode_utf16().flat_map(u16::to_be_bytes).collect(),
+            TEXT.encode_utf16().flat_map(u16::to_le_bytes).collect(),
+            marked.chars().flat_map(|c| u32::from(c).to_le_bytes()).collect(),
+        ];
+        for form in forms {
+            assert_eq!(decoded(form), (TEXT.into(), None));
+        }
+    }
+
+    #[test]
+    fn a_declared_code_page_is_used_and_a_guess_is_reported() {
+        assert!(decoded(b"<?xml version='1.0' encoding='KOI8-R'?>\xda\xc1\xcc").0.ends_with("зал"));
+        assert_eq!(decoded(b"<a>Caf\xe9</a>"), (TEXT.into(), Some("windows-1252")));
+        assert_eq!(decoded(b"<a>Caf\x8e</a>"), (TEXT.into(), Some("macintosh")));
+    }
+
+    #[test]
+    fn damaged_utf8_is_not_taken_for_a_code_page() {
+        assert_eq!(decode(b"Caf\xc3\xa9\n\xff".into()).err().and_then(|error| error.line()), Some(2));
+    }
+}

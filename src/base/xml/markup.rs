@@ -1,0 +1,69 @@
+//! Finds the tags of an XML text without parsing them, for work that must precede the parser.
+//!
+//! It judges nothing: at malformed markup it stops, and leaves the fault for the parser to name.
+
+use std::ops::Range;
+
+use memchr::{memchr, memchr3, memmem};
+
+#[derive(Clone, Copy, Debug, Eq, PartialEq)]
+pub(crate) enum Tag {
+    Start,
+    End,
+    Empty,
+    /// `<!DOCTYPE …` up to its `[` or `>`, or one declaration in it.
+    Declaration,
+    /// A comment, a CDATA section or a processing instruction.
+    Other,
+}
+
+/// Yields each piece of markup with its byte range. Character data lies between the ranges.
+#[derive(Clone)]
+pub(crate) struct Markup<'a> {
+    text: &'a [u8],
+    position: usize,
+}
+
+impl<'a> Markup<'a> {
+    pub fn new(text: &'a str) -> Self {
+        Self { text: text.as_bytes(), position: 0 }
+    }
+}
+
+impl Iterator for Markup<'_> {
+    type Item = (Tag, Range<usize>);
+
+    fn next(&mut self) -> Option<Self::Item> {
+        let start = self.position + memchr(b'<', &self.text[self.position..])?;
+        let rest = &self.text[start..];
+        let through = |from: usize, end: &[u8]| Some(from + memmem::find(&rest[from..], end)? + end.len());
+        let (tag, length) = match rest.get(1)? {
+            b'/' => (Tag::End, memchr(b'>', rest)? + 1),
+            b'?' => (Tag::Other, through(2, b"?>")?),
+            b'!' if rest.starts_with(b"<!--") => (Tag::Other, through(4, b"-->")?),
+            b'!' if rest.starts_with(b"<![CDATA[") => (Tag::Other, through(9, b"]]>")?),
+            b'!' => {
+                let find = |text: &[u8]| text.iter().position(|byte| b"\"'>[".contains(byte));
+                (Tag::Declaration, length_outside_quotes(rest, find)?)
+            }
+            _ => {
+                let length = length_outside_quotes(rest, |text| memchr3(b'"', b'\'', b'>', text))?;
+                (if rest[length - 2] == b'/' { Tag::Empty } else { Tag::Start }, length)
+            }
+        };
+        self.position = start + length;
+        Some((tag, start..self.position))
+    }
+}
+
+/// The length up to the first delimiter that is not quoted. `find` gives the next quote or delimiter.
+fn length_outside_quotes(text: &[u8], find: impl Fn(&[u8]) -> Option<usize>) -> Option<usize> {
+    let mut at = 0;
+    loop {
+        at += find(&text[at..])? + 1;
+        match text[at - 1] {
+            quote @ (b'"' | b'\'') => at += memchr(quote, &text[at..])? + 1,
+            _ => return Some(at),
+        }
+    }
+}

@@ -1,0 +1,67 @@
+//! Parsing XML within limits. Nothing is fetched, and no external entity is read.
+
+mod entities;
+pub(crate) mod markup;
+
+use markup::{Markup, Tag};
+
+use super::error::{Error, Result};
+use super::text::line_of;
+
+/// The deepest nesting of elements.
+pub(crate) const MAX_DEPTH: usize = 512;
+/// The most tags: the parser needs about 200 bytes for each.
+const MAX_TAGS: usize = 10_000_000;
+
+/// Parses decoded text. The error has the line and column.
+pub(crate) fn parse(text: &str) -> Result<roxmltree::Document<'_>> {
+    entities::check(text)?;
+    check_size(text)?;
+    // XML forbids anything before the declaration, but older Illustrator writes a blank line.
+    let trimmed = text.trim_start();
+    let options = roxmltree::ParsingOptions { allow_dtd: true, ..Default::default() };
+    roxmltree::Document::parse_with_options(trimmed, options).map_err(|error| {
+        use roxmltree::Error::{NoRootNode, UnclosedRootNode, UnexpectedEndOfStream};
+        if matches!(error, UnexpectedEndOfStream | UnclosedRootNode | NoRootNode) {
+            let remedy = "The file was cut short. Save or copy it again.";
+            return Error::invalid("the XML ends too early", remedy)
+                .at_line(line_of(text.as_bytes(), text.trim_end().len()));
+        }
+        let position = error.pos();
+        let what = error.to_string().replace(&format!(" at {position}"), "");
+        let blank_lines = line_of(text.as_bytes(), text.len() - trimmed.len()) - 1;
+        Error::invalid(
+            format!("not well-formed XML: {what}"),
+            "Correct it there, or save the file again from the editor.",
+        )
+        .at(position.row as usize + blank_lines, position.col as usize)
+    })
+}
+
+fn check_size(text: &str) -> Result<()> {
+    let mut depth = 0usize;
+    for (seen, (tag, range)) in Markup::new(text).enumerate() {
+        let refused = match tag {
+            Tag::Start | Tag::Empty if depth == MAX_DEPTH => too_deep(),
+            _ if seen == MAX_TAGS => Error::limit(
+                format!("the file has more than the limit of {MAX_TAGS} tags"),
+                "Remove the artwork that is not part of the map.",
+            ),
+            Tag::Start => {
+                depth += 1;
+                continue;
+            }
+            Tag::End => {
+                depth = depth.saturating_sub(1);
+                continue;
+            }
+            _ => continue,
+        };
+        return Err(refused.at_line(line_of(text.as_bytes(), range.start)));
+    }
+    Ok(())
+}
+
+pub(crate) fn too_deep() -> Error {
+    Error::limit(format!("elements are nested deeper than the limit of {MAX_DEPTH}"), "Ungroup them in the editor.")
+}

@@ -1,0 +1,67 @@
+//! What commands take from outside their arguments: the time, and standard input.
+
+use std::io::{self, Read};
+use std::path::{Path, PathBuf};
+
+use jiff::Timestamp;
+use tempfile::TempPath;
+
+use crate::base::error::{Error, Result};
+
+/// The time in whole seconds: `SOURCE_DATE_EPOCH` if it is set, so that output can be reproduced.
+pub(super) fn now() -> Result<Timestamp> {
+    let clock = || Timestamp::from_second(Timestamp::now().as_second()).unwrap_or_default();
+    Ok(source_date()?.unwrap_or_else(clock))
+}
+
+pub(super) fn source_date() -> Result<Option<Timestamp>> {
+    let Some(text) = std::env::var_os("SOURCE_DATE_EPOCH").filter(|text| !text.is_empty()) else { return Ok(None) };
+    let text = text.to_string_lossy();
+    text.parse().ok().and_then(|seconds| Timestamp::from_second(seconds).ok()).map(Some).ok_or_else(|| {
+        Error::usage(
+            format!("expected seconds since 1970 in SOURCE_DATE_EPOCH, but found `{text}`"),
+            "Correct or unset it.",
+        )
+    })
+}
+
+/// A file named on the command line. `-` is standard input, kept in a temporary file because
+/// archives need random access.
+pub(super) struct Input {
+    named: PathBuf,
+    spooled: Option<TempPath>,
+}
+
+impl Input {
+    /// Endless input must not fill the disk.
+    const MAX_SPOOLED_BYTES: u64 = crate::base::input::MAX_INPUT_BYTES;
+
+    pub fn new(argument: &Path) -> Result<Self> {
+        if argument != Path::new("-") {
+            return Ok(Self { named: argument.to_owned(), spooled: None });
+        }
+        let named = PathBuf::from("standard input");
+        let failed = |error| Error::reading(&named, &error);
+        let mut spool = tempfile::NamedTempFile::new().map_err(failed)?;
+        let size = io::copy(&mut io::stdin().take(Self::MAX_SPOOLED_BYTES + 1), &mut spool).map_err(failed)?;
+        if size > Self::MAX_SPOOLED_BYTES {
+            return Err(Error::limit("it is longer than the limit of 1 GiB", "Name the file instead.").in_file(&named));
+        }
+        Ok(Self { named, spooled: Some(spool.into_temp_path()) })
+    }
+
+    /// Where the bytes are.
+    pub fn path(&self) -> &Path {
+        self.spooled.as_deref().unwrap_or(&self.named)
+    }
+
+    /// What to call it.
+    pub fn name(&self) -> String {
+        self.named.display().to_string()
+    }
+
+    /// Runs `work` on the file, and has its errors use the name that the user knows.
+    pub fn with<T>(&self, work: impl FnOnce(&Path) -> Result<T>) -> Result<T> {
+        work(self.path()).map_err(|error| error.renaming(self.path(), &self.named))
+    }
+}

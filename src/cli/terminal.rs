@@ -1,0 +1,100 @@
+//! Standard output and standard error: formats, colour and progress.
+
+use std::io::{self, IsTerminal, Write};
+use std::path::Path;
+
+use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
+use serde::Serialize;
+
+use crate::base::error::{Error, Result};
+use crate::base::json;
+use crate::base::progress::Progress;
+use crate::report::page::{LOST, Page};
+
+#[derive(Clone, Copy, Eq, PartialEq, clap::ValueEnum)]
+pub(super) enum OutputFormat {
+    /// For people
+    Text,
+    /// For programs
+    Json,
+}
+
+/// The option shared by every command that reports.
+#[derive(Clone, Copy, clap::Args)]
+pub(super) struct Output {
+    /// How to print the result
+    #[arg(long, value_enum, default_value = "text")]
+    pub format: OutputFormat,
+}
+
+impl Output {
+    /// Prints `value` as JSON, or what `write` puts on the page.
+    pub fn report(self, value: &impl Serialize, write: impl FnOnce(&mut Page)) -> Result<()> {
+        match self.format {
+            OutputFormat::Json => print(&json::pretty(value)),
+            OutputFormat::Text => show(write),
+        }
+    }
+}
+
+/// Prints on standard output what `write` puts on the page.
+pub(super) fn show(write: impl FnOnce(&mut Page)) -> Result<()> {
+    let mut page = Page::new(takes_colour(&io::stdout()));
+    write(&mut page);
+    print(&page.into_text())
+}
+
+/// A reader that has left, as `head` does, is no failure.
+pub(super) fn print(text: &str) -> Result<()> {
+    let mut stdout = io::stdout().lock();
+    match stdout.write_all(text.as_bytes()).and_then(|()| stdout.flush()) {
+        Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
+            Err(Error::writing(Path::new("standard output"), &error))
+        }
+        _ => Ok(()),
+    }
+}
+
+/// Prints on standard error what `write` puts on the page.
+pub(super) fn tell(write: impl FnOnce(&mut Page)) {
+    let mut page = Page::new(takes_colour(&io::stderr()));
+    write(&mut page);
+    // There is nowhere left to report a failure to write here.
+    let _ = io::stderr().write_all(page.into_text().as_bytes());
+}
+
+pub(super) fn tell_error(error: &Error) {
+    tell(|page| {
+        page.put(LOST, "error:").plain(" ");
+        for line in error.to_string().lines() {
+            page.plain(line).end_line();
+        }
+    });
+}
+
+fn takes_colour(stream: &impl IsTerminal) -> bool {
+    let refused = std::env::var_os("NO_COLOR").is_some_and(|value| !value.is_empty());
+    stream.is_terminal() && !refused && std::env::var_os("TERM").is_none_or(|term| term != "dumb")
+}
+
+/// A bar on standard error, drawn only on a terminal and only once the work proves long.
+/// It is wiped when the last clone is dropped.
+pub(super) fn progress(doing: &'static str) -> Progress {
+    const QUIET_START: std::time::Duration = std::time::Duration::from_millis(300);
+    if !io::stderr().is_terminal() {
+        return Progress::default();
+    }
+    let style = ProgressStyle::with_template("{prefix} {wide_bar} {decimal_bytes} of {decimal_total_bytes}");
+    let bar = ProgressBar::no_length()
+        .with_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()))
+        .with_finish(ProgressFinish::AndClear)
+        .with_prefix(doing);
+    Progress::new(move |done, total| {
+        if bar.elapsed() > QUIET_START {
+            if bar.length() != Some(total) {
+                bar.set_length(total);
+            }
+            bar.set_position(done);
+        }
+    })
+}

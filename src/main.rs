@@ -1,0 +1,5 @@
+//! The `tapdiff` program.
+
+fn main() -> std::process::ExitCode {
+    tapdiff::cli::run()
+}
