@@ -78,8 +78,8 @@ fn utf32(bytes: &[u8]) -> Option<Result<String>> {
 /// XML and JSON start with ASCII, so zeros in alternate bytes give UTF-16 away.
 fn unmarked_utf16(bytes: &[u8]) -> Option<(&'static Encoding, usize)> {
     match bytes {
-        [1.., 0, 1.., 0, ..] => Some((UTF_16LE, 0)),
-        [0, 1.., 0, 1.., ..] => Some((UTF_16BE, 0)),
+        [1..=127, 0, 1..=127, 0, ..] => Some((UTF_16LE, 0)),
+        [0, 1..=127, 0, 1..=127, ..] => Some((UTF_16BE, 0)),
         _ => None,
     }
 }

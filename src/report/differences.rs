@@ -28,7 +28,7 @@ pub(crate) fn write(page: &mut Page, differences: &[Difference]) {
         }
         page.end_line();
         for change in &difference.properties {
-            page.plain(format!("{:1$}{}", "", width + 6, describe(change))).end_line();
+            page.plain(" ".repeat(width + 6) + &describe(change)).end_line();
         }
     }
     let tally = |(op, word)| {
