@@ -1,0 +1,61 @@
+// Headless Chromium without a network, for tests of the pages that tapdiff writes.
+// Run ./install first.
+//
+//     await withBrowser((browser) => withPage(browser, url, async (page) => { … }));
+
+import assert from "node:assert/strict";
+import { execFileSync } from "node:child_process";
+import { createRequire } from "node:module";
+
+const puppeteer = createRequire(new URL("../../target/browser/", import.meta.url))("puppeteer-core");
+
+const FLAGS = [
+  "--no-sandbox",
+  "--no-proxy-server",
+  "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
+  "--disable-component-update",
+  // WebGL without a graphics card.
+  "--use-angle=swiftshader",
+  "--enable-unsafe-swiftshader",
+];
+
+/** Runs `work` with a browser that can resolve no host but 127.0.0.1. */
+export async function withBrowser(work) {
+  const find = ["-c", 'command -v "${CHROMIUM:-chromium}"'];
+  const executablePath = execFileSync("sh", find, { encoding: "utf8" }).trim();
+  const browser = await puppeteer.launch({ executablePath, args: FLAGS });
+  try {
+    return await work(browser);
+  } finally {
+    await browser.close();
+  }
+}
+
+/**
+ * Opens `url` and runs `work` with the Puppeteer page. Fails if the page logs an error, throws,
+ * opens a dialog, or requests anything but itself, data: and blob: URLs, and what `allow` accepts.
+ */
+export async function withPage(browser, url, work, { width = 1024, height = 700, scale = 1, allow = () => false } = {}) {
+  const page = await browser.newPage();
+  const faults = [];
+  page.on("console", (message) => message.type() === "error" && faults.push(`console: ${message.text()}`));
+  page.on("pageerror", (error) => faults.push(`exception: ${error.message}`));
+  page.on("dialog", (dialog) => {
+    faults.push(`dialog: ${dialog.message()}`);
+    dialog.dismiss();
+  });
+  page.on("request", (request) => {
+    const target = request.url();
+    const isOwn = target.split("#")[0] === String(url).split("#")[0] || /^(data|blob):/.test(target);
+    if (!isOwn && !allow(target)) faults.push(`request: ${target}`);
+  });
+  try {
+    await page.setViewport({ width, height, deviceScaleFactor: scale });
+    await page.goto(String(url));
+    return await work(page);
+  } finally {
+    await page.close();
+    // A fault outranks a failure of `work`, which it has usually caused.
+    assert.deepEqual(faults, [], `${url}\n  ${faults.join("\n  ")}`);
+  }
+}
