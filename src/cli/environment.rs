@@ -60,6 +60,12 @@ impl Input {
         self.named.display().to_string()
     }
 
+    /// For work on several inputs: renames an error about this one, and leaves any other alone.
+    pub fn rename_in(&self, error: Error) -> Error {
+        let is_mine = error.file().is_some_and(|file| Path::new(file) == self.path());
+        if is_mine { error.renaming(self.path(), &self.named) } else { error }
+    }
+
     /// Runs `work` on the file, and has its errors use the name that the user knows.
     pub fn with<T>(&self, work: impl FnOnce(&Path) -> Result<T>) -> Result<T> {
         work(self.path()).map_err(|error| error.renaming(self.path(), &self.named))

@@ -2,8 +2,14 @@
 //!
 //! This module is public only so that the program can call it. It is no part of the library's API.
 
+mod check;
+mod convert;
+mod diff;
 mod environment;
+mod inspect;
+mod pack;
 mod terminal;
+mod unpack;
 
 use std::process::ExitCode;
 
@@ -20,13 +26,22 @@ struct Arguments {
 }
 
 #[derive(Subcommand)]
-enum Command {}
+enum Command {
+    Check(check::Check),
+    Inspect(inspect::Inspect),
+    Diff(diff::Diff),
+    Pack(pack::Pack),
+    Unpack(unpack::Unpack),
+    Convert(convert::Convert),
+}
 
 /// How a command that ran to its end came out.
 #[derive(Clone, Copy)]
 enum Answer {
     Yes,
     No,
+    /// Part of the work could not run, and the user has been told why.
+    Incomplete,
 }
 
 impl Answer {
@@ -37,7 +52,14 @@ impl Answer {
 
 impl Command {
     fn run(self) -> Result<Answer> {
-        match self {}
+        match self {
+            Self::Check(command) => command.run(),
+            Self::Inspect(command) => command.run(),
+            Self::Diff(command) => command.run(),
+            Self::Pack(command) => command.run(),
+            Self::Unpack(command) => command.run(),
+            Self::Convert(command) => command.run(),
+        }
     }
 }
 
@@ -46,6 +68,7 @@ pub fn run() -> ExitCode {
     ExitCode::from(match Arguments::parse().command.run() {
         Ok(Answer::Yes) => 0,
         Ok(Answer::No) => 1,
+        Ok(Answer::Incomplete) => 2,
         Err(error) => {
             terminal::tell_error(&error);
             if matches!(error.kind(), ErrorKind::Blocked | ErrorKind::Stale) { 1 } else { 2 }

@@ -9,6 +9,7 @@ use serde::Serialize;
 use crate::base::error::{Error, Result};
 use crate::base::json;
 use crate::base::progress::Progress;
+use crate::formats::Options;
 use crate::report::page::{LOST, Page};
 
 #[derive(Clone, Copy, Eq, PartialEq, clap::ValueEnum)]
@@ -75,6 +76,11 @@ pub(super) fn tell_error(error: &Error) {
 fn takes_colour(stream: &impl IsTerminal) -> bool {
     let refused = std::env::var_os("NO_COLOR").is_some_and(|value| !value.is_empty());
     stream.is_terminal() && !refused && std::env::var_os("TERM").is_none_or(|term| term != "dumb")
+}
+
+/// The default options, with a progress bar.
+pub(super) fn options(doing: &'static str) -> Options {
+    Options { progress: progress(doing), ..Options::default() }
 }
 
 /// A bar on standard error, drawn only on a terminal and only once the work proves long.

@@ -1,0 +1,186 @@
+//! Writes a ZIP file: the same bytes for the same calls, and the whole file or nothing.
+
+use std::fs::File;
+use std::io::{self, BufReader, BufWriter, Read, Seek, SeekFrom, Write};
+use std::path::{Path, PathBuf};
+
+use jiff::{Timestamp, tz::TimeZone};
+use zip::result::{ZipError, ZipResult};
+use zip::write::SimpleFileOptions;
+use zip::{CompressionMethod, DateTime, System, ZipArchive, ZipWriter};
+
+use super::{Archive, Limits, Origin, names, zipped};
+use crate::base::atomic::AtomicFile;
+use crate::base::error::{Error, Result};
+
+/// How an entry is compressed.
+#[derive(Clone, Copy, Debug, Eq, PartialEq)]
+pub(crate) enum Method {
+    Store,
+    /// With a level from 1 to 9.
+    Deflate(u8),
+    Zstd,
+}
+
+impl Method {
+    pub const DEFLATE: Self = Self::Deflate(6);
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Store => "store",
+            Self::Deflate(_) => "deflate",
+            Self::Zstd => "zstd",
+        }
+    }
+
+    /// This method, or [`Store`](Self::Store) when the name is that of an already compressed file.
+    pub fn unless_compressed(self, name: &str) -> Self {
+        const COMPRESSED: [&str; 19] = [
+            "avif", "gif", "gz", "heic", "jpeg", "jpg", "jxl", "m4a", "mov", "mp3", "mp4", "ogg", "png", "svgz",
+            "webm", "webp", "woff", "woff2", "zip",
+        ];
+        let extension = name.rsplit_once('.').map_or("", |(_, extension)| extension);
+        if COMPRESSED.iter().any(|known| known.eq_ignore_ascii_case(extension)) { Self::Store } else { self }
+    }
+}
+
+/// A ZIP file being written, in the order of the calls. Dropping it leaves nothing behind.
+pub(crate) struct Writer {
+    zip: ZipWriter<BufWriter<File>>,
+    output: AtomicFile,
+    destination: PathBuf,
+    date: DateTime,
+}
+
+impl Writer {
+    pub fn create(destination: &Path) -> Result<Self> {
+        let output = AtomicFile::create(destination)?;
+        let file = output.file().try_clone().map_err(|error| Error::writing(destination, &error))?;
+        let zip = ZipWriter::new(BufWriter::with_capacity(1 << 18, file));
+        Ok(Self { zip, output, destination: destination.to_owned(), date: DateTime::default() })
+    }
+
+    /// Dates the entries added from now on, in seconds since 1970. Without it, or outside the
+    /// years that ZIP can hold, they are dated 1980-01-01.
+    pub fn set_date(&mut self, seconds: i64) {
+        let date = Timestamp::from_second(seconds).ok().and_then(|time| {
+            let time = TimeZone::UTC.to_datetime(time);
+            let [month, day, hour, minute, second] =
+                [time.month(), time.day(), time.hour(), time.minute(), time.second()].map(i8::unsigned_abs);
+            DateTime::from_date_and_time(time.year().try_into().ok()?, month, day, hour, minute, second).ok()
+        });
+        self.date = date.unwrap_or_default();
+    }
+
+    pub fn set_comment(&mut self, comment: &str) -> Result<()> {
+        self.zip.set_comment(comment).map_err(|error| failure(&self.destination, error))
+    }
+
+    /// Starts an entry, which ends at the next call. `max_bytes` need only be an upper bound: it
+    /// decides whether the entry gets ZIP64 sizes. Pass a failed write to [`failed`](Self::failed).
+    pub fn start(&mut self, name: &str, max_bytes: u64, method: Method) -> Result<&mut impl Write> {
+        // Below 4 GiB by more than compression can ever add.
+        const ZIP64_FROM_BYTES: u64 = 4_000_000_000;
+        let (method, level) = match method {
+            Method::Store => (CompressionMethod::Stored, None),
+            Method::Deflate(level) => (CompressionMethod::Deflated, Some(level.into())),
+            Method::Zstd => (CompressionMethod::Zstd, None),
+        };
+        let options = SimpleFileOptions::default()
+            .compression_method(method)
+            .compression_level(level)
+            .last_modified_time(self.date)
+            .system(System::Unix)
+            .unix_permissions(0o644)
+            .large_file(max_bytes >= ZIP64_FROM_BYTES);
+        let name = names::safe(name).map_err(|error| error.in_file(&self.destination))?;
+        self.zip.start_file(&name, options).map_err(|error| failure(&self.destination, error).in_entry(&name))?;
+        Ok(&mut self.zip)
+    }
+
+    pub fn failed(&self, error: &io::Error) -> Error {
+        Error::writing(&self.destination, error)
+    }
+
+    pub fn add_bytes(&mut self, name: &str, bytes: &[u8], method: Method) -> Result<()> {
+        self.start(name, bytes.len() as u64, method)?.write_all(bytes).map_err(|error| self.failed(&error))
+    }
+
+    /// See [`start`](Self::start) for `max_bytes`.
+    pub fn add_reader(&mut self, name: &str, reader: impl Read, max_bytes: u64, method: Method) -> Result<()> {
+        let copied = io::copy(&mut BufReader::with_capacity(1 << 18, reader), self.start(name, max_bytes, method)?);
+        copied.map(drop).map_err(|error| error.downcast().unwrap_or_else(|error| self.failed(&error)))
+    }
+
+    /// Copies an entry, checking it and compressing it anew.
+    pub fn copy(&mut self, source: &mut Archive, name: &str, method: Method) -> Result<()> {
+        self.start(name, source.require(name)?.size, method)?;
+        source.stream(name, |chunk| self.zip.write_all(chunk).map_err(|error| self.failed(&error)))
+    }
+
+    /// Copies an entry as it is, with its method, date and checksum, without inflating it.
+    /// A folder's file is stored.
+    pub fn copy_raw(&mut self, source: &mut Archive, name: &str) -> Result<()> {
+        let entry = source.require(name)?.clone();
+        let (Origin::Zip { index }, Some(zip)) = (entry.origin, &mut source.zip) else {
+            return self.copy(source, name, Method::Store);
+        };
+        let file = zip.by_index_raw(index);
+        let file = file.map_err(|error| zipped::damaged(&error).in_entry(name).in_file(&source.path))?;
+        self.zip.raw_copy_file_rename(file, name).map_err(|error| failure(&self.destination, error).in_entry(name))?;
+        source.bytes_read = source.bytes_read.saturating_add(entry.size).min(source.bytes_in_all);
+        source.progress.report(source.bytes_read, source.bytes_in_all);
+        Ok(())
+    }
+
+    /// Completes the file, still under its temporary name.
+    pub fn finish(self) -> Result<Staged> {
+        let Self { zip, output, destination, .. } = self;
+        let finished = zip.finish().and_then(|mut file| Ok(file.flush()?));
+        finished.and_then(|()| flag_names_as_utf8(output.file())).map_err(|error| failure(&destination, error))?;
+        Ok(Staged { output, destination })
+    }
+}
+
+/// A complete ZIP file that has not yet taken its destination's place.
+#[must_use = "the file is removed unless it is committed"]
+pub(crate) struct Staged {
+    output: AtomicFile,
+    destination: PathBuf,
+}
+
+impl Staged {
+    /// Opens what was written, to verify it. Errors call it by the destination's name.
+    pub fn open(&self, limits: Limits) -> Result<Archive> {
+        let temporary = self.output.temporary_path();
+        let archive = Archive::open(temporary, limits).map_err(|error| error.renaming(temporary, &self.destination))?;
+        Ok(Archive { path: self.destination.clone(), ..archive })
+    }
+
+    /// Flushes the file to disk and renames it.
+    pub fn commit(self) -> Result<()> {
+        self.output.commit()
+    }
+}
+
+/// The zip crate flags only names that are not ASCII, and Codex wants the flag on all.
+fn flag_names_as_utf8(mut file: &File) -> ZipResult<()> {
+    const IN_LOCAL_HEADER: u64 = 6;
+    const IN_CENTRAL_HEADER: u64 = 8;
+    let directory = ZipArchive::new(BufReader::new(file))?.metadata();
+    for index in 0..directory.len() {
+        let header = directory.entry(index)?;
+        for offset in [header.header_start() + IN_LOCAL_HEADER, header.central_header_start() + IN_CENTRAL_HEADER] {
+            file.seek(SeekFrom::Start(offset))?;
+            file.write_all(&(header.flags().as_u16() | zipped::UTF8_FLAG).to_le_bytes())?;
+        }
+    }
+    Ok(())
+}
+
+fn failure(destination: &Path, error: ZipError) -> Error {
+    match error {
+        ZipError::Io(error) => Error::writing(destination, &error),
+        other => Error::writing(destination, &io::Error::other(other)),
+    }
+}

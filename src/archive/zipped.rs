@@ -1,0 +1,161 @@
+//! Lists a ZIP file, and refuses one that is unsafe or that programs would read differently.
+
+use std::collections::{HashMap, HashSet};
+use std::fs::File;
+use std::io::{self, BufReader, Read};
+use std::path::Path;
+
+use zip::read::{Config, ZipFileEntry};
+use zip::result::ZipError;
+use zip::unstable::read::ZipIterable;
+use zip::{CompressionMethod, ZipArchive};
+
+use super::{Entry, Limits, Listing, Method, Origin, names};
+use crate::base::error::{Error, Result};
+
+pub(super) type Zip = ZipArchive<BufReader<File>>;
+
+/// Bit 11 of an entry's flags: its name is UTF-8.
+pub(super) const UTF8_FLAG: u16 = 1 << 11;
+
+/// What the first part of a split archive starts with.
+const SPLIT_MAGIC: &[u8] = b"PK\x07\x08";
+
+pub(super) fn open(path: &Path, limits: Limits) -> Result<(Zip, Listing)> {
+    let failed = |error| Error::reading(path, &error);
+    let mut file = BufReader::with_capacity(1 << 15, File::open(path).map_err(failed)?);
+    let is_split = io::BufRead::fill_buf(&mut file).map_err(failed)?.starts_with(SPLIT_MAGIC);
+    let refused = |error| match error {
+        ZipError::UnsupportedArchive(why) if why.contains("multi-disk") => multi_volume(),
+        ZipError::InvalidArchive(why) if is_split || why.contains("Multi-disk") => multi_volume(),
+        error => damaged(&error),
+    };
+
+    // The directory is walked once before it is loaded: loading it drops a duplicate in silence,
+    // and takes memory in proportion to a count that has not been checked yet.
+    let mut directory = ZipIterable::try_new(&mut file, Config::default()).map_err(refused)?;
+    let (mut listing, mut links, mut seen) = (Listing::default(), Vec::new(), HashSet::new());
+    for (index, header) in directory.files().map_err(refused)?.enumerate() {
+        let header = header.map_err(refused)?;
+        let written = header.name().map_err(refused)?;
+        limits.allow_entries(index + 1).map_err(|error| error.in_entry(&written))?;
+        if !seen.insert(header.name_raw().to_owned()) {
+            return Err(names::duplicate(&written));
+        }
+        let name = names::safe(&written)?;
+        if header.is_dir() {
+            listing.folders.push(name);
+            continue;
+        }
+        if header.is_symlink() {
+            links.push(listing.files.len());
+        }
+        listing.files.push(entry(&header, name, index).map_err(|error| error.in_entry(&written))?);
+    }
+
+    let mut zip = ZipArchive::new(file).map_err(refused)?;
+    if let Err(error) = zip.validate_header_consistency() {
+        return Err(blame(&mut zip, damaged(&error)));
+    }
+    follow_links(&mut zip, &mut listing.files, &links)?;
+    Ok((zip, listing))
+}
+
+fn entry(header: &ZipFileEntry<'_>, name: String, index: usize) -> Result<Entry> {
+    if name.is_empty() {
+        return Err(Error::invalid("a file has no name", "Make the archive again."));
+    }
+    if header.encrypted() {
+        return Err(Error::invalid("it is encrypted", "Unzip the archive with its password, and use the folder."));
+    }
+    let method = match header.compression() {
+        CompressionMethod::Stored => Method::Store,
+        CompressionMethod::Deflated => Method::DEFLATE,
+        CompressionMethod::Zstd => Method::Zstd,
+        other => {
+            return Err(Error::invalid(
+                format!("expected no compression, Deflate or Zstandard, but found {other}"),
+                "Unzip the archive with another program, and use the folder.",
+            ));
+        }
+    };
+    let raw = header.name_raw();
+    Ok(Entry {
+        name,
+        size: header.size(),
+        compressed_size: header.compressed_size(),
+        method,
+        name_is_utf8: raw.is_ascii() || (header.flags().as_u16() & UTF8_FLAG != 0 && str::from_utf8(raw).is_ok()),
+        origin: Origin::Zip { index },
+        verified: false,
+    })
+}
+
+/// Names the first entry whose own header contradicts the directory, if that is the fault.
+fn blame(zip: &mut Zip, error: Error) -> Error {
+    let strictly = || zip::ZipReadOptions::new().enforce_header_consistency(true);
+    let at_fault = (0..zip.len()).find(|&index| zip.by_index_with_options(index, strictly()).is_err());
+    match at_fault.and_then(|index| zip.name_for_index(index)?.ok()) {
+        Some(name) => error.in_entry(&name),
+        None => error,
+    }
+}
+
+/// Makes each link stand for the file it names, so that no link is ever created on disk.
+fn follow_links(zip: &mut Zip, files: &mut [Entry], links: &[usize]) -> Result<()> {
+    const MOST_HOPS: usize = 8;
+    if links.is_empty() {
+        return Ok(());
+    }
+    let positions: HashMap<_, _> = files.iter().enumerate().map(|(at, entry)| (entry.name.clone(), at)).collect();
+    let mut targets = HashMap::new();
+    for &link in links {
+        let target = positions.get(&link_target(zip, &files[link])?);
+        targets.insert(link, *target.ok_or_else(|| names::leads_to_no_file(&files[link].name))?);
+    }
+    for &link in links {
+        let mut hops = std::iter::successors(Some(link), |at| targets.get(at).copied()).take(MOST_HOPS);
+        let file =
+            hops.find(|at| !targets.contains_key(at)).ok_or_else(|| names::leads_to_no_file(&files[link].name))?;
+        // It keeps its own compressed size, so that many links to one file count as a bomb.
+        let Entry { size, method, origin, .. } = files[file].clone();
+        files[link] = Entry { size, method, origin, ..files[link].clone() };
+    }
+    Ok(())
+}
+
+fn link_target(zip: &mut Zip, link: &Entry) -> Result<String> {
+    let mut target = String::new();
+    if let Origin::Zip { index } = link.origin {
+        let read = zip.by_index(index).and_then(|file| Ok(file.take(4096).read_to_string(&mut target)?));
+        read.map_err(|error| damaged(&error).in_entry(&link.name))?;
+    }
+    if target.starts_with('/') || target.contains(['\\', ':']) {
+        return Err(names::leads_outside(&link.name));
+    }
+    let mut segments: Vec<_> = link.name.split('/').collect();
+    segments.pop();
+    for segment in target.split('/') {
+        match segment {
+            "" | "." => {}
+            ".." => drop(segments.pop().ok_or_else(|| names::leads_outside(&link.name))?),
+            _ => segments.push(segment),
+        }
+    }
+    Ok(segments.join("/"))
+}
+
+fn multi_volume() -> Error {
+    Error::invalid("it is one part of a multi-volume archive", "Join the parts: `zip -s 0 PARTS.zip --out WHOLE.zip`.")
+}
+
+pub(super) fn damaged(error: &ZipError) -> Error {
+    let cause = match error {
+        ZipError::InvalidArchive(why) if why.contains("find EOCD") => {
+            "it is not a ZIP file, or it was cut short".into()
+        }
+        ZipError::InvalidArchive(why) => format!("the ZIP file is damaged ({why})"),
+        other => format!("the ZIP file is damaged ({other})"),
+    };
+    Error::invalid(cause, "Copy or export it again.")
+}

@@ -1,0 +1,42 @@
+//! `tapdiff convert`.
+
+use std::path::PathBuf;
+
+use super::Answer;
+use super::environment::Input;
+use super::terminal::Output;
+use crate::base::atomic::protect_inputs;
+use crate::base::error::{Error, Result};
+use crate::formats;
+
+/// Turn a file into another format
+///
+/// The input's kind and the output's extension choose the conversion.
+#[derive(clap::Args)]
+#[command(after_help = "Examples:
+  tapdiff convert old.comapeocat -o new.comapeocat
+  tapdiff convert survey.apt -o survey.geojson
+  tapdiff convert map.svg -o floor.apt --origin=-118.28,34.01
+  tapdiff convert capture.json -o map.zip")]
+pub(super) struct Convert {
+    /// The file to convert; - is standard input
+    pub file: PathBuf,
+    /// The file to write
+    #[arg(short = 'o', long = "output", value_name = "OUT")]
+    pub destination: PathBuf,
+    #[command(flatten)]
+    pub output: Output,
+}
+
+impl Convert {
+    pub fn run(self) -> Result<Answer> {
+        let input = Input::new(&self.file)?;
+        protect_inputs(&self.destination, [input.path()])?;
+        input.with(|path| match formats::identify(path)? {
+            kind => Err(Error::usage(
+                format!("there is no conversion from this file ({})", formats::describe(kind)),
+                "`tapdiff convert --help` lists the conversions.",
+            )),
+        })
+    }
+}

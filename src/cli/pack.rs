@@ -1,0 +1,73 @@
+//! `tapdiff pack`.
+
+use std::path::{Path, PathBuf};
+
+use serde::Serialize;
+
+use super::terminal::{self, Output};
+use super::{Answer, environment};
+use crate::base::error::Result;
+use crate::base::words::{bytes, count};
+use crate::formats::{self, Compression, Transfer};
+use crate::report::{self, page::STRONG};
+
+/// Validate a folder and write it as an archive
+///
+/// The same files give the same bytes. Entries are dated SOURCE_DATE_EPOCH, or else 1980-01-01.
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  tapdiff pack report/ -o report.cdx --compression deflate")]
+pub(super) struct Pack {
+    /// An unpacked folder, or an archive to write afresh
+    #[arg(value_name = "DIR")]
+    source: PathBuf,
+    /// The archive to write
+    #[arg(short = 'o', long = "output", value_name = "FILE")]
+    destination: PathBuf,
+    /// How to compress [default: what the format recommends]
+    #[arg(long, value_enum)]
+    compression: Option<CompressionName>,
+    #[command(flatten)]
+    output: Output,
+}
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum CompressionName {
+    /// Not at all
+    Store,
+    /// What every ZIP reader knows
+    Deflate,
+    /// Zstandard, for .cdx only
+    Zstd,
+}
+
+impl Pack {
+    pub fn run(self) -> Result<Answer> {
+        let mut options = terminal::options("Packing");
+        options.source_date = environment::source_date()?.map(|date| date.as_second());
+        options.compression = self.compression.map(|name| match name {
+            CompressionName::Store => Compression::Store,
+            CompressionName::Deflate => Compression::Deflate,
+            CompressionName::Zstd => Compression::Zstd,
+        });
+        let transfer = formats::pack(&self.source, &self.destination, &options)?;
+        drop(options);
+        report_transfer(self.output, "Packed", &self.destination, &transfer)
+    }
+}
+
+pub(super) fn report_transfer(output: Output, verb: &str, destination: &Path, transfer: &Transfer) -> Result<Answer> {
+    #[derive(Serialize)]
+    struct Report<'a> {
+        output: String,
+        #[serde(flatten)]
+        transfer: &'a Transfer,
+    }
+    let report = Report { output: destination.display().to_string(), transfer };
+    output.report(&report, |page| {
+        report::findings::write_list(page, &transfer.findings);
+        let kind = transfer.kind.map(|kind| format!(" ({kind})")).unwrap_or_default();
+        page.gap().plain(format!("{verb} {}, {}, into ", count(transfer.entries, "file"), bytes(transfer.size)));
+        page.put(STRONG, &report.output).plain(format!("{kind}.")).end_line();
+    })?;
+    Ok(Answer::Yes)
+}

@@ -1,0 +1,61 @@
+//! The kinds of file.
+
+use std::fmt;
+use std::path::Path;
+
+use serde::Serialize;
+
+/// A kind of file. It prints as words, and serialises as its name in kebab-case.
+#[derive(Clone, Copy, Debug, Eq, Hash, PartialEq, Serialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Kind {
+    /// A TapResolver SVG export, edited or not.
+    Svg,
+    /// A map's state as JSON.
+    State,
+    /// A saved plan.
+    Plan,
+    /// A TapResolver backup, `.tapmap`.
+    Tapmap,
+    /// CoMapeo categories, `.comapeocat`.
+    Comapeocat,
+    /// An Aptomar archive, `.apt`.
+    Apt,
+    /// A Codex document, `.cdx`.
+    Cdx,
+    /// A web map capture bundle.
+    Capture,
+    /// The offline map made from a capture bundle.
+    MapArchive,
+}
+
+impl Kind {
+    /// The kind that a name promises, for a file too damaged to tell by its content.
+    pub(crate) fn by_extension(path: &Path) -> Option<Self> {
+        match path.extension()?.to_str()?.to_ascii_lowercase().as_str() {
+            "svg" | "svgz" => Some(Self::Svg),
+            "tapmap" => Some(Self::Tapmap),
+            "comapeocat" => Some(Self::Comapeocat),
+            "apt" => Some(Self::Apt),
+            "cdx" => Some(Self::Cdx),
+            _ => None,
+        }
+    }
+}
+
+impl fmt::Display for Kind {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::Svg => "SVG map",
+            Self::State => "JSON state",
+            Self::Plan => "saved plan",
+            Self::Tapmap => "TapResolver backup",
+            Self::Comapeocat => "CoMapeo categories",
+            Self::Apt => "Aptomar archive",
+            Self::Cdx => "Codex document",
+            Self::Capture => "capture bundle",
+            Self::MapArchive => "map archive",
+        })
+    }
+}

@@ -1,0 +1,92 @@
+//! Checking, inspecting, comparing, packing and unpacking every supported kind of file.
+//!
+//! A file's kind is told by its content. An unpacked folder stands for its archive.
+//!
+//! ```no_run
+//! use tapdiff::formats::{self, Options};
+//!
+//! for finding in formats::check("report.cdx", &Options::default())?.findings {
+//!     println!("{}: {finding}", finding.level);
+//! }
+//! # Ok::<(), tapdiff::Error>(())
+//! ```
+
+#[cfg(feature = "archive")]
+mod container;
+mod kind;
+mod operations;
+mod options;
+#[cfg(feature = "archive")]
+mod packing;
+mod recognise;
+
+use std::path::Path;
+
+pub use kind::Kind;
+pub(crate) use operations::describe;
+pub use operations::{Checked, check, compare, identify, inspect};
+pub use options::{Compression, Options};
+#[cfg(feature = "archive")]
+pub use packing::{Transfer, pack, unpack};
+
+#[cfg(feature = "archive")]
+use crate::archive::{Archive, Limits, Writer};
+use crate::base::difference::Difference;
+use crate::base::error::Result;
+use crate::base::finding::Finding;
+use crate::base::summary::Summary;
+
+/// The first that recognises an archive gets it.
+#[cfg(feature = "archive")]
+const ARCHIVE_FORMATS: &[&dyn ArchiveFormat] = &[
+    // One format a line, each behind its feature.
+];
+
+/// The first that recognises a file gets it.
+const FILE_FORMATS: &[&dyn FileFormat] = &[
+    // One format a line.
+];
+
+/// A format whose files are ZIP archives.
+#[cfg(feature = "archive")]
+pub(crate) trait ArchiveFormat {
+    fn kind(&self) -> Kind;
+
+    /// Enforced before any other method but `recognises` is called.
+    fn limits(&self) -> Limits {
+        Limits::DEFAULT
+    }
+
+    /// Whether the format's own readers cope with a wrapping folder. If not, `check` warns.
+    fn allows_wrapper(&self) -> bool {
+        false
+    }
+
+    /// Whether the content is this format's. The extension is tried afterwards, by the caller.
+    fn recognises(&self, archive: &mut Archive) -> bool;
+
+    /// Every fault. The caller tests the checksums of the entries that this leaves unread.
+    fn check(&self, archive: &mut Archive) -> Result<Vec<Finding>>;
+
+    fn inspect(&self, archive: &mut Archive) -> Result<Summary>;
+
+    fn diff(&self, old: &mut Archive, new: &mut Archive) -> Result<Vec<Difference>>;
+
+    /// Adds the entries of `source`, which has passed `check`. The caller checks the result too.
+    fn pack(&self, source: &mut Archive, output: &mut Writer, options: &Options) -> Result<()>;
+}
+
+/// A format whose files stand alone.
+pub(crate) trait FileFormat {
+    fn kind(&self) -> Kind;
+
+    /// `head` is the file's first 64 KiB, gunzipped and decoded. It may stop anywhere.
+    fn recognises(&self, head: &str) -> bool;
+
+    /// Every fault. The caller turns an `Invalid` or `Limit` error into a finding.
+    fn check(&self, path: &Path, options: &Options) -> Result<Vec<Finding>>;
+
+    fn inspect(&self, path: &Path, options: &Options) -> Result<Summary>;
+
+    fn diff(&self, old: &Path, new: &Path, options: &Options) -> Result<Vec<Difference>>;
+}

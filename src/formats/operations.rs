@@ -1,0 +1,105 @@
+//! What can be asked of a file of any kind.
+
+use std::path::Path;
+
+use serde::Serialize;
+
+use super::recognise::{Recognised, unknown_kind};
+use super::{Kind, Options};
+use crate::base::difference::Difference;
+use crate::base::error::{Error, ErrorKind, Result};
+use crate::base::finding::{Finding, Level};
+use crate::base::summary::Summary;
+
+/// What [`check`] found.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct Checked {
+    /// What the file is, if that could be told.
+    pub kind: Option<Kind>,
+    /// Its faults.
+    pub findings: Vec<Finding>,
+}
+
+impl Checked {
+    /// Whether any finding is of this level or a worse one.
+    pub fn has(&self, level: Level) -> bool {
+        self.findings.iter().any(|finding| finding.level >= level)
+    }
+}
+
+/// The kind of a file or an unpacked folder: by its content, or else by its extension.
+///
+/// # Errors
+/// When it cannot be read, or is a damaged or unsafe archive whose name does not tell its kind.
+pub fn identify(path: impl AsRef<Path>) -> Result<Option<Kind>> {
+    let path = path.as_ref();
+    match Recognised::open(path, &Options::default()) {
+        Ok(recognised) => Ok(recognised.kind()),
+        Err(error) => Kind::by_extension(path).filter(|_| error.kind() != ErrorKind::Io).map(Some).ok_or(error),
+    }
+}
+
+/// Every fault of a file or an unpacked folder.
+///
+/// # Errors
+/// Only when it cannot be read. Malformed, unsafe and unknown content are findings.
+pub fn check(path: impl AsRef<Path>, options: &Options) -> Result<Checked> {
+    let path = path.as_ref();
+    let recognised = Recognised::open(path, options);
+    let kind = recognised.as_ref().map_or_else(|_| Kind::by_extension(path), Recognised::kind);
+    let findings = recognised.and_then(|recognised| match recognised {
+        Recognised::File(format) => format.check(path, options),
+        #[cfg(feature = "archive")]
+        Recognised::Archive(mut container) => container.check(),
+        Recognised::Unknown => Ok(vec![Finding::from_error("unknown-kind", &unknown_kind(path))]),
+    });
+    let findings = findings.or_else(|error| match error.kind() {
+        ErrorKind::Invalid => Ok(vec![Finding::from_error("unreadable", &error)]),
+        ErrorKind::Limit => Ok(vec![Finding::from_error("over-limit", &error)]),
+        _ => Err(error.in_file(path)),
+    })?;
+    Ok(Checked { kind, findings })
+}
+
+/// What is in a file or an unpacked folder. A ZIP of no known format gives its list of entries.
+///
+/// # Errors
+/// When it cannot be read, or is too malformed to summarise.
+pub fn inspect(path: impl AsRef<Path>, options: &Options) -> Result<Summary> {
+    let path = path.as_ref();
+    let summary = match Recognised::open(path, options)? {
+        Recognised::File(format) => format.inspect(path, options),
+        #[cfg(feature = "archive")]
+        Recognised::Archive(mut container) => container.inspect(),
+        Recognised::Unknown => Err(unknown_kind(path)),
+    };
+    summary.map_err(|error| error.in_file(path))
+}
+
+/// How two files of one kind differ in meaning. Compression, key order and spacing do not count.
+///
+/// # Errors
+/// When either cannot be read or is malformed, or when they are of different kinds.
+pub fn compare(old: impl AsRef<Path>, new: impl AsRef<Path>, options: &Options) -> Result<Vec<Difference>> {
+    let (old, new) = (old.as_ref(), new.as_ref());
+    match (Recognised::open(old, options)?, Recognised::open(new, options)?) {
+        (Recognised::Unknown, _) => Err(unknown_kind(old)),
+        (_, Recognised::Unknown) => Err(unknown_kind(new)),
+        (Recognised::File(format), Recognised::File(other)) if format.kind() == other.kind() => {
+            format.diff(old, new, options)
+        }
+        #[cfg(feature = "archive")]
+        (Recognised::Archive(mut old), Recognised::Archive(mut new)) if old.kind() == new.kind() => old.diff(&mut new),
+        (first, second) => {
+            let [first, second] = [first, second].map(|side| describe(side.kind()));
+            let cause = format!("the files are of different kinds: {first} and {second}");
+            Err(Error::usage(cause, "Compare two files of one kind."))
+        }
+    }
+}
+
+/// The kind in words.
+pub(crate) fn describe(kind: Option<Kind>) -> String {
+    kind.map_or_else(|| "unknown kind".into(), |kind| kind.to_string())
+}

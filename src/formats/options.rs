@@ -1,0 +1,41 @@
+//! The options that all formats share.
+
+use crate::base::progress::Progress;
+
+/// How to do the work. Start from [`Options::default`] and set what you need.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Options {
+    /// Hears how far long work has come.
+    pub progress: Progress,
+    /// How to compress what is written. `None` is what the format recommends.
+    pub compression: Option<Compression>,
+    /// The date to write where one is needed, in seconds since 1970, as in `SOURCE_DATE_EPOCH`.
+    pub source_date: Option<i64>,
+}
+
+/// How to compress an archive's entries.
+#[derive(Clone, Copy, Debug, Eq, PartialEq)]
+#[non_exhaustive]
+pub enum Compression {
+    /// Not at all.
+    Store,
+    /// With Deflate, which every ZIP reader knows.
+    Deflate,
+    /// With Zstandard, which only Codex documents may use.
+    Zstd,
+}
+
+#[cfg(feature = "archive")]
+impl Options {
+    /// The method asked for, or else the format's `usual` one. Deflate keeps the usual level.
+    pub(crate) fn method(&self, usual: crate::archive::Method) -> crate::archive::Method {
+        use crate::archive::Method;
+        match (self.compression, usual) {
+            (None, _) | (Some(Compression::Deflate), Method::Deflate(_)) => usual,
+            (Some(Compression::Deflate), _) => Method::DEFLATE,
+            (Some(Compression::Store), _) => Method::Store,
+            (Some(Compression::Zstd), _) => Method::Zstd,
+        }
+    }
+}

@@ -1,0 +1,111 @@
+//! From a folder to an archive, and back.
+
+use std::fs::File;
+use std::io::Read;
+use std::path::Path;
+
+use serde::Serialize;
+
+use super::container::Container;
+use super::recognise::unknown_kind;
+use super::{Compression, Kind, Options};
+use crate::archive::Writer;
+use crate::base::atomic::protect_inputs;
+use crate::base::error::{Error, ErrorKind, Result};
+use crate::base::finding::{Finding, Level};
+use crate::base::words::count;
+
+/// What [`pack`] or [`unpack`] wrote.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct Transfer {
+    /// The archive's kind, if it has one.
+    pub kind: Option<Kind>,
+    /// The number of files.
+    pub entries: usize,
+    /// Their size together in bytes, uncompressed.
+    pub size: u64,
+    /// The warnings that `check` has for a packed archive. Unpacking does not validate.
+    pub findings: Vec<Finding>,
+}
+
+impl Transfer {
+    fn of(container: &Container, findings: Vec<Finding>) -> Self {
+        let archive = &container.archive;
+        Self { kind: container.kind(), entries: archive.entries().len(), size: archive.size(), findings }
+    }
+}
+
+/// Validates a folder, or an archive, and writes it as an archive of its format. The same files
+/// and options give the same bytes.
+///
+/// # Errors
+/// [`ErrorKind::Blocked`] lists the errors that validation found. After any error, `output` is
+/// as it was.
+pub fn pack(source: impl AsRef<Path>, output: impl AsRef<Path>, options: &Options) -> Result<Transfer> {
+    let (source, output) = (source.as_ref(), output.as_ref());
+    protect_inputs(output, [source])?;
+    let named = Kind::by_extension(output);
+    let mut input = Container::open(source, named, options)?;
+    // An earlier archive inside the folder is replaced; any other file there is an input.
+    if input.archive.leave_out(output) && !is_zip(output) {
+        protect_inputs(output, [output])?;
+    }
+    let format = input.format.ok_or_else(|| unknown_kind(source))?;
+    let kind = format.kind();
+    if let Some(named) = named.filter(|named| *named != kind) {
+        let cause = format!("the extension says {named}, but the content says {kind}");
+        return Err(Error::usage(cause, "Give the output its own format's extension.").in_file(output));
+    }
+    if options.compression == Some(Compression::Zstd) && kind != Kind::Cdx {
+        let cause = format!("readers of this format ({kind}) do not know Zstandard");
+        return Err(Error::usage(cause, "Choose `deflate` or `store`.").in_file(output));
+    }
+    refuse_errors(input.check()?, source)?;
+
+    let mut writer = Writer::create(output)?;
+    if let Some(seconds) = options.source_date {
+        writer.set_date(seconds);
+    }
+    input.archive.report_to(&options.progress);
+    format.pack(&mut input.archive, &mut writer, options)?;
+    let staged = writer.finish()?;
+
+    let mut packed = Container { archive: staged.open(format.limits())?, format: Some(format) };
+    packed.archive.report_to(&options.progress);
+    let findings = refuse_errors(packed.check()?, output)?;
+    let transfer = Transfer::of(&packed, findings);
+    drop(packed);
+    staged.commit()?;
+    Ok(transfer)
+}
+
+/// Writes the files of a ZIP, of any format or none, into a new or empty folder.
+///
+/// # Errors
+/// When the archive is damaged, unsafe or past a limit. Nothing is left behind.
+pub fn unpack(archive: impl AsRef<Path>, folder: impl AsRef<Path>, options: &Options) -> Result<Transfer> {
+    let path = archive.as_ref();
+    if path.is_dir() {
+        return Err(Error::usage("it is a folder already", "Name an archive to unpack.").in_file(path));
+    }
+    let mut container = Container::open(path, Kind::by_extension(path), options)?;
+    container.archive.unpack(folder.as_ref())?;
+    Ok(Transfer::of(&container, Vec::new()))
+}
+
+fn refuse_errors(findings: Vec<Finding>, file: &Path) -> Result<Vec<Finding>> {
+    let errors = findings.iter().filter(|finding| finding.level == Level::Error);
+    let errors: Vec<_> = errors.map(|finding| format!("{finding} [{}]", finding.code)).collect();
+    if errors.is_empty() {
+        return Ok(findings);
+    }
+    let cause = format!("not packed, because it has {}", count(errors.len(), "error"));
+    let remedy = "Mend what is listed, and pack again. `tapdiff check` shows every fault.";
+    Err(Error::new(ErrorKind::Blocked, cause, remedy).with_details(errors).in_file(file))
+}
+
+fn is_zip(path: &Path) -> bool {
+    let mut magic = [0; 4];
+    File::open(path).and_then(|mut file| file.read_exact(&mut magic)).is_ok() && magic == *b"PK\x03\x04"
+}
