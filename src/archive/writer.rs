@@ -1,7 +1,7 @@
 //! Writes a ZIP file: the same bytes for the same calls, and the whole file or nothing.
 
 use std::fs::File;
-use std::io::{self, BufReader, BufWriter, Read, Seek, SeekFrom, Write};
+use std::io::{self, BufReader, Read, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
 
 use jiff::{Timestamp, tz::TimeZone};
@@ -9,6 +9,7 @@ use zip::result::{ZipError, ZipResult};
 use zip::write::SimpleFileOptions;
 use zip::{CompressionMethod, DateTime, System, ZipArchive, ZipWriter};
 
+use super::sink::Sink;
 use super::{Archive, Limits, Origin, names, zipped};
 use crate::base::atomic::AtomicFile;
 use crate::base::error::{Error, Result};
@@ -46,7 +47,7 @@ impl Method {
 
 /// A ZIP file being written, in the order of the calls. Dropping it leaves nothing behind.
 pub(crate) struct Writer {
-    zip: ZipWriter<BufWriter<File>>,
+    zip: ZipWriter<Sink>,
     output: AtomicFile,
     destination: PathBuf,
     date: DateTime,
@@ -56,7 +57,7 @@ impl Writer {
     pub fn create(destination: &Path) -> Result<Self> {
         let output = AtomicFile::create(destination)?;
         let file = output.file().try_clone().map_err(|error| Error::writing(destination, &error))?;
-        let zip = ZipWriter::new(BufWriter::with_capacity(1 << 18, file));
+        let zip = ZipWriter::new(Sink::new(file));
         Ok(Self { zip, output, destination: destination.to_owned(), date: DateTime::default() })
     }
 
@@ -136,7 +137,7 @@ impl Writer {
     /// Completes the file, still under its temporary name.
     pub fn finish(self) -> Result<Staged> {
         let Self { zip, output, destination, .. } = self;
-        let finished = zip.finish().and_then(|mut file| Ok(file.flush()?));
+        let finished = zip.finish().and_then(|sink| Ok(sink.close()?));
         finished.and_then(|()| flag_names_as_utf8(output.file())).map_err(|error| failure(&destination, error))?;
         Ok(Staged { output, destination })
     }
