@@ -9,6 +9,7 @@ mod folder;
 mod limits;
 mod names;
 mod reader;
+mod sink;
 mod unpack;
 mod writer;
 mod zipped;
@@ -72,6 +73,12 @@ pub(crate) struct Rezipping {
     pub wrapper: Option<String>,
     /// `.DS_Store`, the content of `__MACOSX` and the like.
     pub litter: Vec<String>,
+}
+
+impl Rezipping {
+    pub fn happened(&self) -> bool {
+        self.wrapper.is_some() || !self.litter.is_empty()
+    }
 }
 
 /// What a ZIP or a folder holds, before litter and the wrapper are taken off.

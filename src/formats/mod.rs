@@ -11,6 +11,8 @@
 //! # Ok::<(), tapdiff::Error>(())
 //! ```
 
+#[cfg(feature = "cdx")]
+pub mod cdx;
 #[cfg(feature = "archive")]
 mod container;
 mod kind;
@@ -40,6 +42,8 @@ use crate::base::summary::Summary;
 #[cfg(feature = "archive")]
 const ARCHIVE_FORMATS: &[&dyn ArchiveFormat] = &[
     // One format a line, each behind its feature.
+    #[cfg(feature = "cdx")]
+    &cdx::Cdx,
 ];
 
 /// The first that recognises a file gets it.
@@ -67,6 +71,11 @@ pub(crate) trait ArchiveFormat {
 
     /// Every fault. The caller tests the checksums of the entries that this leaves unread.
     fn check(&self, archive: &mut Archive) -> Result<Vec<Finding>>;
+
+    /// Whether `pack` may put this error right. It is refused later if it is still there.
+    fn packing_mends(&self, _finding: &Finding) -> bool {
+        false
+    }
 
     fn inspect(&self, archive: &mut Archive) -> Result<Summary>;
 

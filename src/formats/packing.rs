@@ -61,7 +61,7 @@ pub fn pack(source: impl AsRef<Path>, output: impl AsRef<Path>, options: &Option
         let cause = format!("readers of this format ({kind}) do not know Zstandard");
         return Err(Error::usage(cause, "Choose `deflate` or `store`.").in_file(output));
     }
-    refuse_errors(input.check()?, source)?;
+    refuse_errors(input.check()?.into_iter().filter(|finding| !format.packing_mends(finding)).collect(), source)?;
 
     let mut writer = Writer::create(output)?;
     if let Some(seconds) = options.source_date {

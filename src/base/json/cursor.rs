@@ -28,6 +28,10 @@ impl Document {
         Cursor { document: self, value: &self.value, path: "$".into() }
     }
 
+    pub fn into_value(self) -> Value {
+        self.value
+    }
+
     pub fn into_findings(self) -> Vec<Finding> {
         self.findings.into_inner()
     }
@@ -44,6 +48,10 @@ pub(crate) struct Cursor<'a> {
 impl<'a> Cursor<'a> {
     pub fn value(&self) -> &'a Value {
         self.value
+    }
+
+    pub fn path(&self) -> &str {
+        &self.path
     }
 
     pub fn report(&self, level: Level, code: &'static str, message: impl Into<String>) {

@@ -1,0 +1,96 @@
+//! Reads the index of a category of assets.
+
+use std::collections::{HashMap, HashSet};
+
+use super::manifest::{Category, Reference, items};
+use super::{Asset, hash};
+use crate::archive::Archive;
+use crate::base::json::{Cursor, Members};
+use crate::base::words::excerpt;
+
+pub(super) struct Index {
+    pub entry: String,
+    /// How many items it has, sound or not.
+    pub count: u64,
+    pub assets: Vec<Listed>,
+}
+
+pub(super) struct Listed {
+    pub asset: Asset,
+    pub file: Reference,
+    /// An alias repeats another item's file, under its own id.
+    pub is_alias: bool,
+}
+
+impl Index {
+    pub fn read(root: &Cursor<'_>, category: &Category, archive: &Archive) -> Option<Self> {
+        let items = root.object()?.required("assets")?.items()?;
+        let (mut assets, mut aliases, mut ids) = (Vec::new(), Vec::new(), HashSet::new());
+        for item in &items {
+            let Some(mut members) = item.object() else { continue };
+            let id = members.required("id").and_then(|it| {
+                let id = it.string()?;
+                if !ids.insert(id) {
+                    it.error("duplicate-id", format!("another asset is `{}` too. Rename one.", excerpt(id)));
+                }
+                Some(id)
+            });
+            match members.optional("aliasOf") {
+                Some(original) => aliases.extend(id.map(|id| (id, original))),
+                None => assets.extend(listed(id, item, members, category, archive)),
+            }
+        }
+        let originals: HashMap<_, _> = assets.iter().map(|listed| (listed.asset.id.as_str(), listed)).collect();
+        let resolve = |(id, original): (&str, Cursor<'_>)| {
+            let name = original.string()?;
+            if !ids.contains(name) {
+                original.error("unknown-asset", format!("no asset of this index is `{}`", excerpt(name)));
+            }
+            let Listed { asset, file, .. } = originals.get(name)?;
+            Some(Listed { asset: Asset { id: id.to_owned(), ..asset.clone() }, file: file.clone(), is_alias: true })
+        };
+        let aliases: Vec<_> = aliases.into_iter().filter_map(resolve).collect();
+        assets.extend(aliases);
+        Some(Self { entry: category.index.clone(), count: items.len() as u64, assets })
+    }
+
+    pub fn originals(&self) -> impl Iterator<Item = &Listed> {
+        self.assets.iter().filter(|listed| !listed.is_alias)
+    }
+}
+
+/// An asset's path is relative to the folder of its index.
+pub(super) fn entry_of(index: &str, path: &str) -> String {
+    let path = path.strip_prefix("./").unwrap_or(path);
+    index.rsplit_once('/').map_or_else(|| path.to_owned(), |(folder, _)| format!("{folder}/{path}"))
+}
+
+fn listed(
+    id: Option<&str>,
+    item: &Cursor<'_>,
+    mut members: Members<'_>,
+    category: &Category,
+    archive: &Archive,
+) -> Option<Listed> {
+    let [path, media_type] = ["path", "type"].map(|key| members.required(key)?.string());
+    let size = members.required("size").and_then(|it| it.read("a whole number of bytes"));
+    let hash = members.required("hash").and_then(|it| hash::read(&it));
+    for variant in items(&mut members, "variants") {
+        let path = variant.object().and_then(|mut variant| variant.required("path")?.string());
+        if let Some(entry) = path.map(|path| entry_of(&category.index, path)).filter(|entry| !archive.contains(entry)) {
+            variant.warning("missing-variant", format!("`{entry}` is missing, so readers use the full image"));
+        }
+    }
+    let entry = entry_of(&category.index, path?);
+    Some(Listed {
+        file: Reference { entry: entry.clone(), path: item.path().to_owned(), hash },
+        asset: Asset {
+            category: category.name.clone(),
+            id: id?.into(),
+            entry,
+            media_type: media_type?.into(),
+            size: size?,
+        },
+        is_alias: false,
+    })
+}

@@ -1,0 +1,132 @@
+//! Every fault of a document: its container, its description, its hashes and its id.
+
+use super::hash::{self, Algorithm, EntryHashes};
+use super::identity::Content;
+use super::manifest::Reference;
+use super::package::{Package, read_part};
+use super::{Dialect, MANIFEST, MAX_CONTENT_BYTES, State, container};
+use crate::archive::Archive;
+use crate::base::finding::{Finding, Level};
+
+pub(super) fn check(archive: &mut Archive) -> Vec<Finding> {
+    let mut package = Package::read(archive);
+    let mut findings = container::check(archive, &package.manifest);
+    findings.append(&mut package.findings);
+    let mut checker = Checker { archive, package: &package, hashes: EntryHashes::default(), findings };
+    for file in &package.manifest.references {
+        checker.file_hash(MANIFEST, file);
+    }
+    checker.assets();
+    checker.content();
+    checker.signatures();
+    checker.findings
+}
+
+struct Checker<'a> {
+    archive: &'a mut Archive,
+    package: &'a Package,
+    hashes: EntryHashes,
+    findings: Vec<Finding>,
+}
+
+impl Checker<'_> {
+    /// A file is not as described: an edit in a draft, but tampering once the document is signed.
+    fn mismatch(&mut self, code: &'static str, holder: &str, path: String, fault: &str) {
+        let (level, advice) = match self.package.manifest.state {
+            Some(State::Draft) => (Level::Warning, "`tapdiff pack` refreshes it."),
+            Some(state) if state.is_signed() => (Level::Error, "The document was changed after it was signed."),
+            _ => (Level::Warning, "Correct it, or make the document a draft and pack it."),
+        };
+        self.findings.push(Finding::new(level, code, format!("{fault}. {advice}")).in_entry(holder).at_path(path));
+    }
+
+    fn file_hash(&mut self, holder: &str, file: &Reference) {
+        // A malformed hash and a missing or damaged file are each reported elsewhere.
+        if let Some(stated) = file.hash.as_deref().filter(|stated| hash::is_well_formed(stated))
+            && let Some(algorithm) = Algorithm::of(stated)
+            && let Ok(actual) = self.hashes.get(self.archive, &file.entry, algorithm)
+            && actual != stated
+        {
+            let fault = format!("this is not the hash of `{}`, which is {actual}", file.entry);
+            self.mismatch("hash-mismatch", holder, format!("{}.hash", file.path), &fault);
+        }
+    }
+
+    fn assets(&mut self) {
+        let Package { manifest, indexes, .. } = self.package;
+        let counts: std::collections::HashMap<_, _> = indexes.iter().map(|it| (&it.entry, it.count)).collect();
+        for category in &manifest.categories {
+            if let Some((stated, &actual)) = category.count.zip(counts.get(&category.index)).filter(|(a, b)| a != *b) {
+                let message = format!("the count is {stated}, but `{}` lists {actual}", category.index);
+                let finding = Finding::warning("count-mismatch", message);
+                self.findings.push(finding.in_entry(MANIFEST).at_path(format!("{}.count", category.path)));
+            }
+        }
+        for index in indexes {
+            for listed in index.originals() {
+                let (entry, stated) = (&listed.asset.entry, listed.asset.size);
+                if let Some(actual) = self.archive.entry(entry).map(|it| it.size).filter(|size| *size != stated) {
+                    let fault = format!("the size is {stated}, but that of `{entry}` is {actual}");
+                    self.mismatch("size-mismatch", &index.entry, format!("{}.size", listed.file.path), &fault);
+                }
+                self.file_hash(&index.entry, &listed.file);
+            }
+        }
+    }
+
+    fn content(&mut self) {
+        let entry = self.package.content_entry();
+        if self.package.manifest.is_encrypted {
+            return self.not_verified("$.security.encryption", "the content is encrypted, so neither it nor the id is");
+        }
+        if !self.archive.contains(entry) {
+            return;
+        }
+        let read = self.archive.read_text(entry, MAX_CONTENT_BYTES);
+        if let Err(error) = read.and_then(|(text, _)| Content::parse(&text).map(|content| self.id(&content))) {
+            self.findings.push(self.archive.finding("invalid-json", &error.in_entry(entry)));
+        }
+    }
+
+    fn id(&mut self, content: &Content<'_>) {
+        let Package { manifest, terms, indexes, .. } = self.package;
+        let Some(stated) = manifest.id.as_deref().filter(|id| hash::is_well_formed(id)) else { return };
+        if manifest.dialect == Dialect::Cdx {
+            return self.not_verified("$.id", "the id of a CDX document is not");
+        }
+        let (Some(terms), Some(algorithm)) = (&terms.identifying, Algorithm::of(stated)) else { return };
+        let assets = indexes.iter().flat_map(|index| &index.assets);
+        let asset_hashes = assets.filter_map(|it| Some((it.asset.id.as_str(), it.file.hash.as_deref()?))).collect();
+        // The specification leaves room for other readings, so a wrong id is never an error.
+        let message = match content.id(terms, &asset_hashes, algorithm) {
+            Ok(actual) if actual == stated => return,
+            Ok(actual) => format!("this is not the id of the content, metadata and assets, which is {actual}"),
+            Err(error) => format!("the content has no id to compare this with: {}", error.reason()),
+        };
+        self.findings.push(Finding::warning("id-mismatch", message).in_entry(MANIFEST).at_path("$.id"));
+    }
+
+    fn signatures(&mut self) {
+        let manifest = &self.package.manifest;
+        let count = match &manifest.signatures {
+            Some(file) => read_part(self.archive, &file.entry, &mut self.findings, |root, _| {
+                Some(root.object()?.required("signatures")?.items()?.len())
+            }),
+            None => Some(0),
+        };
+        match (count, manifest.state.filter(|state| state.is_signed())) {
+            (Some(0), Some(state)) => {
+                let message = format!("a {} document must be signed. Sign it, or make it a draft.", state.name());
+                let finding = Finding::error("missing-signatures", message);
+                self.findings.push(finding.in_entry(MANIFEST).at_path("$.security.signatures"));
+            }
+            (Some(1..), _) => self.not_verified("$.security.signatures", "the signatures are not"),
+            _ => {}
+        }
+    }
+
+    fn not_verified(&mut self, path: &str, what: &str) {
+        let finding = Finding::new(Level::Info, "not-verified", format!("{what} verified"));
+        self.findings.push(finding.in_entry(MANIFEST).at_path(path));
+    }
+}

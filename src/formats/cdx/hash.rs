@@ -1,0 +1,98 @@
+//! Hashes, written as `algorithm:hex`.
+
+use std::collections::HashMap;
+
+use sha2::{Digest, Sha256, Sha384, Sha512};
+
+use crate::archive::Archive;
+use crate::base::error::Result;
+use crate::base::json::Cursor;
+use crate::base::words::{excerpt, hex};
+
+/// The algorithms that can be verified.
+#[derive(Clone, Copy, Debug, Eq, Hash, PartialEq)]
+pub(super) enum Algorithm {
+    Sha256,
+    Sha384,
+    Sha512,
+}
+
+/// The format allows these too, and leaves support for them optional.
+const UNVERIFIED: [&str; 3] = ["sha3-256", "sha3-512", "blake3"];
+
+impl Algorithm {
+    /// The algorithm of a hash. A malformed one gets the default, for `pack` to replace it with.
+    pub fn of(hash: &str) -> Option<Self> {
+        match hash.split_once(':').map(|(name, _)| name) {
+            Some("sha384") => Some(Self::Sha384),
+            Some("sha512") => Some(Self::Sha512),
+            Some(name) if UNVERIFIED.contains(&name) => None,
+            _ => Some(Self::Sha256),
+        }
+    }
+
+    fn name(self) -> &'static str {
+        match self {
+            Self::Sha256 => "sha256",
+            Self::Sha384 => "sha384",
+            Self::Sha512 => "sha512",
+        }
+    }
+
+    /// The hash of all that `feed` passes to its argument.
+    pub fn hash(self, feed: impl FnOnce(&mut dyn FnMut(&[u8])) -> Result<()>) -> Result<String> {
+        fn digest<D: Digest>(feed: impl FnOnce(&mut dyn FnMut(&[u8])) -> Result<()>) -> Result<String> {
+            let mut hasher = D::new();
+            feed(&mut |bytes| hasher.update(bytes))?;
+            Ok(hex(&hasher.finalize()))
+        }
+        let digest = match self {
+            Self::Sha256 => digest::<Sha256>(feed),
+            Self::Sha384 => digest::<Sha384>(feed),
+            Self::Sha512 => digest::<Sha512>(feed),
+        };
+        Ok(format!("{}:{}", self.name(), digest?))
+    }
+}
+
+/// A wrong length is left to show as a mismatch, as the format's own schema does.
+pub(super) fn is_well_formed(hash: &str) -> bool {
+    hash.split_once(':').is_some_and(|(name, digits)| {
+        Algorithm::of(hash).is_none_or(|algorithm| algorithm.name() == name)
+            && !digits.is_empty()
+            && digits.bytes().all(|digit| matches!(digit, b'0'..=b'9' | b'a'..=b'f'))
+    })
+}
+
+/// Reads a hash, and reports one that is malformed or cannot be verified.
+pub(super) fn read(cursor: &Cursor<'_>) -> Option<String> {
+    let hash = cursor.string()?;
+    if !is_well_formed(hash) {
+        let found = excerpt(hash);
+        cursor.error(
+            "bad-hash",
+            format!("expected an algorithm and lower-case hex, as in `sha256:9f86…`, but found \"{found}\""),
+        );
+    } else if Algorithm::of(hash).is_none() {
+        cursor.warning("hash-not-verified", "not verified: tapdiff computes only sha256, sha384 and sha512");
+    }
+    Some(hash.to_owned())
+}
+
+/// Hashes each entry once, however often it is referred to.
+#[derive(Default)]
+pub(super) struct EntryHashes(HashMap<(String, Algorithm), Result<String>>);
+
+impl EntryHashes {
+    pub fn get(&mut self, archive: &mut Archive, entry: &str, algorithm: Algorithm) -> Result<String> {
+        let compute = || {
+            algorithm.hash(|update| {
+                archive.stream(entry, |chunk| {
+                    update(chunk);
+                    Ok(())
+                })
+            })
+        };
+        self.0.entry((entry.to_owned(), algorithm)).or_insert_with(compute).clone()
+    }
+}

@@ -1,0 +1,75 @@
+//! The document id: the hash of the content, five terms and the assets' hashes, in RFC 8785 form.
+
+use std::collections::BTreeMap;
+
+use serde::Serialize;
+use serde_json::Value;
+use serde_json::value::RawValue;
+use unicode_normalization::{UnicodeNormalization, is_nfc};
+
+use super::hash::Algorithm;
+use crate::base::error::{Error, Result};
+use crate::base::json::{self, Unknown};
+
+/// The members of the content file, unparsed. A tree of all of it would take ten times the text.
+pub(super) struct Content<'a>(BTreeMap<String, &'a RawValue>);
+
+impl<'a> Content<'a> {
+    pub fn parse(text: &'a str) -> Result<Self> {
+        serde_json::from_str(text).map(Self).map_err(|error| json::describe(&error, None))
+    }
+
+    pub fn id(&self, terms: &Unknown, asset_hashes: &BTreeMap<&str, &str>, algorithm: Algorithm) -> Result<String> {
+        let mut members: Vec<_> = self.0.iter().filter(|(key, _)| *key != "crdt").collect();
+        members.sort_by(|(a, _), (b, _)| a.encode_utf16().cmp(b.encode_utf16()));
+        let mut terms = Value::Object(terms.clone());
+        normalise(&mut terms);
+        // The outer object is written by hand, in sorted order, so that blocks go through one by one.
+        algorithm.hash(|write| {
+            write(format!(r#"{{"assetHashes":{},"content":{{"#, canonical(asset_hashes)?).as_bytes());
+            for (position, (key, raw)) in members.into_iter().enumerate() {
+                write(format!("{}{}:", if position > 0 { "," } else { "" }, canonical(key)?).as_bytes());
+                write_member(raw, write)?;
+            }
+            write(format!(r#"}},"metadata":{},"version":"0.1"}}"#, canonical(&terms)?).as_bytes());
+            Ok(())
+        })
+    }
+}
+
+fn write_member(raw: &RawValue, write: &mut dyn FnMut(&[u8])) -> Result<()> {
+    let normal = |raw: &RawValue| {
+        let mut value = json::parse(raw.get())?;
+        normalise(&mut value);
+        canonical(&value)
+    };
+    let Ok(items) = serde_json::from_str::<Vec<&RawValue>>(raw.get()) else {
+        write(normal(raw)?.as_bytes());
+        return Ok(());
+    };
+    write(b"[");
+    for (position, item) in items.into_iter().enumerate() {
+        write(if position > 0 { b"," } else { b"" });
+        write(normal(item)?.as_bytes());
+    }
+    write(b"]");
+    Ok(())
+}
+
+/// Drops the state of collaborative editing, and composes accents.
+fn normalise(value: &mut Value) {
+    match value {
+        Value::String(text) if !is_nfc(text) => *text = text.nfc().collect(),
+        Value::Array(items) => items.iter_mut().for_each(normalise),
+        Value::Object(members) => {
+            members.shift_remove("crdt");
+            members.values_mut().for_each(normalise);
+        }
+        _ => {}
+    }
+}
+
+pub(super) fn canonical(value: &impl Serialize) -> Result<String> {
+    serde_json_canonicalizer::to_string(value)
+        .map_err(|error| Error::invalid(format!("the JSON has no canonical form: {error}"), "Correct that value."))
+}

@@ -1,0 +1,202 @@
+//! Reads `manifest.json`, reporting every fault and keeping what is sound.
+
+use jiff::Timestamp;
+use jiff::civil::DateTime;
+
+use super::{Dialect, Extension, State, hash};
+use crate::base::json::{Cursor, Members};
+use crate::base::words::excerpt;
+
+pub(super) const PENDING: &str = "pending";
+
+/// The extensions published with the specification, without their `codex.` or `cdx.`.
+const KNOWN_EXTENSIONS: [&str; 8] =
+    ["academic", "collaboration", "forms", "legal", "phantoms", "presentation", "security", "semantic"];
+
+/// A field is `None` when it is missing or at fault.
+#[derive(Default)]
+pub(super) struct Manifest {
+    pub dialect: Dialect,
+    pub version: Option<String>,
+    pub id: Option<String>,
+    pub state: Option<State>,
+    pub created: Option<String>,
+    pub modified: Option<String>,
+    pub content: Option<String>,
+    pub dublin_core: Option<String>,
+    pub signatures: Option<Reference>,
+    pub is_encrypted: bool,
+    pub presentations: Vec<String>,
+    pub extensions: Vec<Extension>,
+    pub categories: Vec<Category>,
+    /// Every file that it names.
+    pub references: Vec<Reference>,
+}
+
+/// A file named by the manifest or by an index.
+#[derive(Clone)]
+pub(super) struct Reference {
+    pub entry: String,
+    /// The JSON path of the object that has the hash, or else of the name itself.
+    pub path: String,
+    pub hash: Option<String>,
+}
+
+pub(super) struct Category {
+    pub name: String,
+    pub index: String,
+    pub count: Option<u64>,
+    /// Its JSON path.
+    pub path: String,
+}
+
+impl Manifest {
+    pub fn read(root: &Cursor<'_>) -> Self {
+        let mut manifest = Self::default();
+        let Some(mut members) = root.object() else { return manifest };
+        let has_key = |dialect: &Dialect| root.value().get(dialect.key()).is_some();
+        manifest.dialect = Dialect::ALL.into_iter().find(has_key).unwrap_or_default();
+        manifest.version = members.required(manifest.dialect.key()).and_then(|it| version(&it));
+        manifest.state = members.required("state").and_then(|it| it.read("draft, review, frozen or published"));
+        manifest.id = members.required("id").and_then(|it| id(&it, manifest.state));
+        manifest.created = members.required("created").and_then(|it| time(&it));
+        manifest.modified = members.required("modified").and_then(|it| time(&it));
+        manifest.content = members.required("content").and_then(|it| manifest.hashed_file(&it));
+        if let Some(mut metadata) = members.required("metadata").and_then(|it| it.object()) {
+            manifest.dublin_core = metadata.required("dublinCore").and_then(|it| manifest.file(&it)).map(|it| it.entry);
+            manifest.custom_metadata(&mut metadata);
+        }
+        for layer in items(&mut members, "presentation") {
+            manifest.presentation(&layer);
+        }
+        manifest.extensions = items(&mut members, "extensions").iter().filter_map(extension).collect();
+        for (name, category) in object(&mut members, "assets").iter().flat_map(Members::rest) {
+            manifest.category(name, &category);
+        }
+        if let Some(mut security) = object(&mut members, "security") {
+            manifest.signatures = present(&mut security, "signatures").and_then(|it| manifest.file(&it));
+            manifest.is_encrypted = present(&mut security, "encryption").and_then(|it| manifest.file(&it)).is_some();
+        }
+        if let Some(clusters) = object(&mut members, "phantoms").and_then(|mut it| it.required("clusters")) {
+            manifest.file(&clusters);
+        }
+        // The successor may write an object here, which this reader does not know.
+        if let Some(record) = members.optional("provenance").filter(|it| it.value().is_string()) {
+            manifest.file(&record);
+        }
+        if let Some(mut lineage) = object(&mut members, "lineage") {
+            present(&mut lineage, "parent").and_then(|it| it.string());
+            present(&mut lineage, "version").and_then(|it| it.read::<u64>("a whole number"));
+        }
+        manifest
+    }
+
+    fn file(&mut self, name: &Cursor<'_>) -> Option<Reference> {
+        let reference = Reference { entry: name.string()?.to_owned(), path: name.path().to_owned(), hash: None };
+        self.references.push(reference.clone());
+        Some(reference)
+    }
+
+    /// Reads an object with `path` and `hash`.
+    fn hashed_file(&mut self, object: &Cursor<'_>) -> Option<String> {
+        let mut members = object.object()?;
+        let entry = members.required("path").and_then(|it| it.string());
+        let hash = members.required("hash").and_then(|it| hash::read(&it));
+        self.references.push(Reference { entry: entry?.to_owned(), path: object.path().to_owned(), hash });
+        entry.map(str::to_owned)
+    }
+
+    fn presentation(&mut self, layer: &Cursor<'_>) {
+        let Some(mut members) = layer.object() else { return };
+        self.presentations.extend(members.required("type").and_then(|it| it.string()).map(str::to_owned));
+        present(&mut members, "default").and_then(|it| it.read::<bool>("true or false"));
+        self.hashed_file(layer);
+    }
+
+    /// The specification's prose has one path here, and its schema a table of them.
+    fn custom_metadata(&mut self, metadata: &mut Members<'_>) {
+        let files = match present(metadata, "custom") {
+            Some(table) if table.value().is_object() => {
+                table.object().iter().flat_map(Members::rest).map(|(_, file)| file).collect()
+            }
+            one => Vec::from_iter(one),
+        };
+        for file in files {
+            self.file(&file);
+        }
+    }
+
+    fn category(&mut self, name: &str, category: &Cursor<'_>) {
+        let Some(mut members) = category.object() else { return };
+        let [count, _] = ["count", "totalSize"].map(|key| members.required(key)?.read::<u64>("a whole number"));
+        if let Some(index) = members.required("index").and_then(|it| self.file(&it)) {
+            self.categories.push(Category {
+                name: name.into(),
+                index: index.entry,
+                count,
+                path: category.path().into(),
+            });
+        }
+    }
+}
+
+/// An optional member, unless it is `null`.
+pub(super) fn present<'a>(members: &mut Members<'a>, key: &'static str) -> Option<Cursor<'a>> {
+    members.optional(key).filter(|member| !member.value().is_null())
+}
+
+pub(super) fn items<'a>(members: &mut Members<'a>, key: &'static str) -> Vec<Cursor<'a>> {
+    present(members, key).and_then(|it| it.items()).unwrap_or_default()
+}
+
+fn object<'a>(members: &mut Members<'a>, key: &'static str) -> Option<Members<'a>> {
+    present(members, key)?.object()
+}
+
+fn version(cursor: &Cursor<'_>) -> Option<String> {
+    let text = cursor.string()?;
+    let number = |part: &str| part.parse::<u32>().ok().filter(|_| !part.starts_with('+'));
+    match text.split_once('.').and_then(|(major, minor)| number(major).zip(number(minor))) {
+        Some((0, _)) => return Some(text.to_owned()),
+        Some(_) => cursor.error("unsupported-version", format!("this is version {text}, and tapdiff reads only 0.x")),
+        None => {
+            cursor.error("wrong-value", format!("expected MAJOR.MINOR, as in 0.1, but found \"{}\"", excerpt(text)))
+        }
+    }
+    None
+}
+
+fn id(cursor: &Cursor<'_>, state: Option<State>) -> Option<String> {
+    if cursor.string()? != PENDING {
+        return hash::read(cursor);
+    }
+    if let Some(state) = state.filter(|state| *state != State::Draft) {
+        cursor.error("pending-id", format!("only a draft's id may be pending, and the state is {}", state.name()));
+    }
+    Some(PENDING.to_owned())
+}
+
+fn time(cursor: &Cursor<'_>) -> Option<String> {
+    let text = cursor.string()?;
+    let has_a_time = text.contains(['T', 't']);
+    if has_a_time && (text.parse::<Timestamp>().is_ok() || text.parse::<DateTime>().is_ok()) {
+        return Some(text.to_owned());
+    }
+    let found = excerpt(text);
+    cursor.error("bad-time", format!("expected an ISO 8601 time, as in 2026-01-19T14:30:00Z, but found \"{found}\""));
+    None
+}
+
+fn extension(cursor: &Cursor<'_>) -> Option<Extension> {
+    let mut members = cursor.object()?;
+    let [id, version] = ["id", "version"].map(|key| members.required(key)?.string());
+    let (required, id) = (members.required("required")?.read("true or false")?, id?);
+    let is_known = id.split_once('.').is_some_and(|(prefix, name)| {
+        Dialect::ALL.iter().any(|dialect| dialect.key() == prefix) && KNOWN_EXTENSIONS.contains(&name)
+    });
+    if required && !is_known {
+        let message = format!("the document requires the extension `{}`, which tapdiff does not know", excerpt(id));
+        cursor.error("unknown-extension", message);
+    }
+    Some(Extension { id: id.to_owned(), version: version?.to_owned(), required })
+}
