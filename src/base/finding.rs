@@ -5,7 +5,8 @@ use std::fmt;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::error::Error;
+use super::error::{Error, ErrorKind, Result};
+use super::words::count;
 
 /// How much a finding or a notice matters.
 #[derive(Clone, Copy, Debug, Deserialize, Eq, Hash, JsonSchema, Ord, PartialEq, PartialOrd, Serialize)]
@@ -90,6 +91,22 @@ impl Finding {
         let line = self.line.map(|line| format!("line {line}"));
         [self.entry.clone(), line, self.path.clone()].into_iter().flatten().collect::<Vec<_>>().join(", ")
     }
+}
+
+/// Fails with the errors among the findings, if there are any. `refusal` leads up to their count:
+/// `not packed, because it has`.
+pub(crate) fn refuse_errors<'a>(
+    findings: impl IntoIterator<Item = &'a Finding>,
+    kind: ErrorKind,
+    refusal: &str,
+    remedy: &str,
+) -> Result<()> {
+    let errors = findings.into_iter().filter(|finding| finding.level == Level::Error);
+    let errors: Vec<_> = errors.map(|finding| format!("{finding} [{}]", finding.code)).collect();
+    if errors.is_empty() {
+        return Ok(());
+    }
+    Err(Error::new(kind, format!("{refusal} {}", count(errors.len(), "error")), remedy).with_details(errors))
 }
 
 /// The place, then the message.

@@ -12,8 +12,7 @@ use super::{Compression, Kind, Options};
 use crate::archive::Writer;
 use crate::base::atomic::protect_inputs;
 use crate::base::error::{Error, ErrorKind, Result};
-use crate::base::finding::{Finding, Level};
-use crate::base::words::count;
+use crate::base::finding::{self, Finding};
 
 /// What [`pack`] or [`unpack`] wrote.
 #[derive(Clone, Debug, Serialize)]
@@ -95,14 +94,9 @@ pub fn unpack(archive: impl AsRef<Path>, folder: impl AsRef<Path>, options: &Opt
 }
 
 fn refuse_errors(findings: Vec<Finding>, file: &Path) -> Result<Vec<Finding>> {
-    let errors = findings.iter().filter(|finding| finding.level == Level::Error);
-    let errors: Vec<_> = errors.map(|finding| format!("{finding} [{}]", finding.code)).collect();
-    if errors.is_empty() {
-        return Ok(findings);
-    }
-    let cause = format!("not packed, because it has {}", count(errors.len(), "error"));
     let remedy = "Mend what is listed, and pack again. `tapdiff check` shows every fault.";
-    Err(Error::new(ErrorKind::Blocked, cause, remedy).with_details(errors).in_file(file))
+    let verdict = finding::refuse_errors(&findings, ErrorKind::Blocked, "not packed, because it has", remedy);
+    verdict.map(|()| findings).map_err(|error| error.in_file(file))
 }
 
 fn is_zip(path: &Path) -> bool {

@@ -101,11 +101,7 @@ impl<'a> Cursor<'a> {
     }
 
     fn member(&self, key: &str, value: &'a Value) -> Self {
-        if !key.is_empty() && key.chars().all(|c| c.is_alphanumeric() || matches!(c, '_' | '-')) {
-            self.child(value, format_args!(".{key}"))
-        } else {
-            self.child(value, format_args!("[{}]", Value::from(key)))
-        }
+        self.child(value, format_args!("{}", step(key)))
     }
 
     fn child(&self, value: &'a Value, step: std::fmt::Arguments<'_>) -> Self {
@@ -119,6 +115,22 @@ impl<'a> Cursor<'a> {
             Value::String(text) => format!("\"{}\"", excerpt(text)),
             scalar => scalar.to_string(),
         }
+    }
+}
+
+/// The JSON path of the member that these keys lead to.
+pub(crate) fn path(keys: &[&str]) -> String {
+    keys.iter().fold("$".into(), |path, key| path + &step(key))
+}
+
+/// Every value below a key repeats it in its path, so an absurdly long key is cut short.
+fn step(key: &str) -> String {
+    const LONGEST_KEY_BYTES: usize = 256;
+    let key = if key.len() > LONGEST_KEY_BYTES { excerpt(key) } else { key.into() };
+    if !key.is_empty() && key.chars().all(|c| c.is_alphanumeric() || matches!(c, '_' | '-')) {
+        format!(".{key}")
+    } else {
+        format!("[{}]", Value::from(key))
     }
 }
 

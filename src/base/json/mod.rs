@@ -6,7 +6,7 @@ use serde::Serialize;
 use serde::de::DeserializeOwned;
 use serde_json::error::Category;
 
-pub(crate) use cursor::{Cursor, Document, Members};
+pub(crate) use cursor::{Cursor, Document, Members, path};
 
 use super::error::{Error, Result};
 use super::words::is_unprintable;
