@@ -33,10 +33,22 @@ impl Convert {
         let input = Input::new(&self.file)?;
         protect_inputs(&self.destination, [input.path()])?;
         input.with(|path| match formats::identify(path)? {
+            Some(formats::Kind::Comapeocat) => self.upgrade_categories(path),
             kind => Err(Error::usage(
                 format!("there is no conversion from this file ({})", formats::describe(kind)),
                 "`tapdiff convert --help` lists the conversions.",
             )),
         })
+    }
+
+    fn upgrade_categories(&self, path: &std::path::Path) -> Result<Answer> {
+        let source_date = super::environment::source_date()?.map(|date| date.as_second());
+        let options = formats::Options { source_date, ..Default::default() };
+        let upgraded = formats::comapeocat::convert::to_released(path, &self.destination, &options)?;
+        self.output.report(&upgraded, |page| {
+            crate::report::findings::write_list(page, &upgraded.findings);
+            page.gap().plain(upgraded.to_string()).end_line();
+        })?;
+        Ok(Answer::Yes)
     }
 }

@@ -13,6 +13,8 @@
 
 #[cfg(feature = "cdx")]
 pub mod cdx;
+#[cfg(feature = "comapeocat")]
+pub mod comapeocat;
 #[cfg(feature = "archive")]
 mod container;
 mod kind;
@@ -44,6 +46,8 @@ const ARCHIVE_FORMATS: &[&dyn ArchiveFormat] = &[
     // One format a line, each behind its feature.
     #[cfg(feature = "cdx")]
     &cdx::Cdx,
+    #[cfg(feature = "comapeocat")]
+    &comapeocat::Comapeocat,
 ];
 
 /// The first that recognises a file gets it.

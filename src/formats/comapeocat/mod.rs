@@ -1,0 +1,165 @@
+//! CoMapeo categories, `.comapeocat`: the categories, form fields, icons and translations that
+//! the CoMapeo mapping app offers.
+//!
+//! [`formats::check`](super::check) and its neighbours take these archives like any other. This
+//! module has their model, which is the same for each [`Layout`].
+//!
+//! ```no_run
+//! use tapdiff::formats::{Options, comapeocat::CategorySet};
+//!
+//! let mut set = CategorySet::read("old.comapeocat")?;
+//! for loss in set.upgrade() {
+//!     println!("{loss}");
+//! }
+//! set.metadata.version = Some("2.0".into());
+//! set.write("new.comapeocat", &Options::default())?;
+//! # Ok::<(), tapdiff::Error>(())
+//! ```
+
+#[cfg(feature = "cli")]
+pub(crate) mod convert;
+mod diff;
+mod icon;
+mod model;
+mod read;
+mod schema;
+mod summary;
+mod translation;
+mod upgrade;
+mod write;
+
+use std::path::Path;
+
+pub use model::{
+    Category, CategorySet, Choice, Field, FieldKind, Layout, Message, Metadata, Scope, TagValue, Translation,
+};
+use read::{Reading, Role};
+
+use super::{ArchiveFormat, Kind, Options};
+use crate::archive::{Archive, Limits, Method, Writer};
+use crate::base::difference::Difference;
+use crate::base::error::{ErrorKind, Result};
+use crate::base::finding::{Finding, refuse_errors};
+use crate::base::summary::Summary;
+
+/// The count is the specification's. The size is this program's, as a set is held in memory.
+const LIMITS: Limits = Limits { entries: 10_000, total_bytes: 500_000_000, ..Limits::DEFAULT };
+/// The most that is read of one text file, whatever its own limit.
+const MAX_TEXT_BYTES: u64 = 20_000_000;
+/// The released reader's limit.
+const MAX_JSON_BYTES: u64 = 1_000_000;
+const USUAL_METHOD: Method = Method::Deflate(9);
+
+impl CategorySet {
+    /// Reads an archive, or an unpacked folder, of any layout.
+    ///
+    /// # Errors
+    /// When it cannot be read whole. Faults that lose nothing, such as a reference to a missing
+    /// field, are let through so that they can be mended.
+    pub fn read(path: impl AsRef<Path>) -> Result<Self> {
+        let mut archive = Archive::open(path.as_ref(), LIMITS)?;
+        Reading::of(&mut archive).whole(&archive)?.with_other_files(&mut archive)
+    }
+
+    /// The layout in which it was read, and will be written.
+    pub fn layout(&self) -> Layout {
+        self.layout
+    }
+
+    /// Writes it as an archive, and gives the warnings that `check` has for that. The same set
+    /// and options give the same bytes.
+    ///
+    /// # Errors
+    /// [`ErrorKind::Blocked`] lists the errors of a set that is not valid. After any error, the
+    /// file at `path` is as it was.
+    pub fn write(&self, path: impl AsRef<Path>, options: &Options) -> Result<Vec<Finding>> {
+        let path = path.as_ref();
+        let mut writer = Writer::create(path)?;
+        if let Some(seconds) = options.source_date {
+            writer.set_date(seconds);
+        }
+        for (name, content) in write::entries(self) {
+            writer.add_bytes(&name, &content, options.method(USUAL_METHOD))?;
+        }
+        let staged = writer.finish()?;
+        let findings = Reading::of(&mut staged.open(LIMITS)?).findings;
+        refuse(ErrorKind::Blocked, "not written, because it would have", &findings, path)?;
+        staged.commit()?;
+        Ok(findings)
+    }
+
+    fn with_other_files(mut self, archive: &mut Archive) -> Result<Self> {
+        for name in archive.names().into_iter().filter(|name| Role::of(name, self.layout) == Role::Other) {
+            let content = archive.read(&name, LIMITS.total_bytes)?;
+            self.other_files.insert(name, content);
+        }
+        Ok(self)
+    }
+}
+
+fn refuse<'a>(
+    kind: ErrorKind,
+    refusal: &str,
+    findings: impl IntoIterator<Item = &'a Finding>,
+    file: &Path,
+) -> Result<()> {
+    refuse_errors(findings, kind, refusal, "Mend what is listed, and try again.").map_err(|error| error.in_file(file))
+}
+
+pub(super) struct Comapeocat;
+
+impl ArchiveFormat for Comapeocat {
+    fn kind(&self) -> Kind {
+        Kind::Comapeocat
+    }
+
+    fn limits(&self) -> Limits {
+        LIMITS
+    }
+
+    /// Any two of its files will do, so that `check` can name the missing ones.
+    fn recognises(&self, archive: &mut Archive) -> bool {
+        let by_layout =
+            [Layout::Draft, Layout::Released].map(|layout| [layout.categories_file(), layout.selection_file()]);
+        let names = by_layout.into_iter().flatten().chain([read::VERSION, read::METADATA, read::FIELDS]);
+        names.filter(|name| archive.contains(name)).count() >= 2
+    }
+
+    fn check(&self, archive: &mut Archive) -> Result<Vec<Finding>> {
+        Ok(Reading::of(archive).findings)
+    }
+
+    fn inspect(&self, archive: &mut Archive) -> Result<Summary> {
+        let reading = Reading::of(archive);
+        if reading.set.categories.is_empty() {
+            refuse(ErrorKind::Invalid, "it cannot be read, because it has", &reading.findings, archive.path())?;
+        }
+        Ok(summary::of(&reading, archive))
+    }
+
+    fn diff(&self, old: &mut Archive, new: &mut Archive) -> Result<Vec<Difference>> {
+        let (before, after) = (Reading::of(old).whole(old)?, Reading::of(new).whole(new)?);
+        let is_other = |name: &str| [before.layout, after.layout].iter().all(|it| Role::of(name, *it) == Role::Other);
+        let mut differences = diff::between(&before, &after);
+        differences.extend(crate::archive::entry_differences(old, new, is_other)?);
+        Ok(differences)
+    }
+
+    /// Files keep their bytes, except for what an editor or a Mac adds and CoMapeo trips over.
+    fn pack(&self, source: &mut Archive, output: &mut Writer, options: &Options) -> Result<()> {
+        let Reading { set, respelt, .. } = Reading::of(source);
+        let (mut names, method) = (source.names(), options.method(USUAL_METHOD));
+        names.sort();
+        for name in &names {
+            match Role::of(name, set.layout) {
+                Role::Other => output.copy(source, name, method)?,
+                Role::Version => output.add_bytes(name, set.version.0.as_bytes(), method)?,
+                _ => {
+                    let (text, _) = source.read_text(name, MAX_TEXT_BYTES)?;
+                    output.add_bytes(respelt.get(name).unwrap_or(name), text.as_bytes(), method)?;
+                }
+            }
+        }
+        Ok(())
+    }
+}

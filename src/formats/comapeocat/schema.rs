@@ -1,0 +1,301 @@
+//! Reads the metadata, categories, fields and selection, and reports each fault of their shape.
+//!
+//! A faulty value is read as its default, so that the rest is still checked and whatever refers
+//! to its owner is not reported as well.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use serde_json::Value;
+
+use super::model::{Category, CategorySet, Choice, Field, FieldKind, Layout, Metadata, Scope, TagValue};
+use crate::base::finding::Level;
+use crate::base::json::{Cursor, Members};
+use crate::base::words::{excerpt, list};
+
+/// The ids that one file defines. `None` when it is unreadable, and references cannot be judged.
+pub(super) type Defined<'a, T> = Option<&'a BTreeMap<String, T>>;
+
+pub(super) fn metadata(root: &Cursor, layout: Layout) -> Option<Metadata> {
+    let mut members = root.object()?;
+    let name = members.required("name").and_then(|at| filled(&at).and_then(|_| at_most(&at, 100)));
+    let mut optional = |key, most| {
+        let at = members.optional(key)?;
+        if layout.is_released() {
+            filled(&at)?;
+        }
+        at_most(&at, most)
+    };
+    let version = optional("version", 20);
+    let (builder_name, builder_version) = if layout.is_released() {
+        (optional("builderName", 100), optional("builderVersion", 20))
+    } else {
+        (None, None)
+    };
+    let build_date = members.required("buildDateValue").and_then(|at| {
+        let number = at.number()?;
+        if number < 1.0 || number.fract() != 0.0 {
+            at.error("wrong-value", format!("expected whole milliseconds since 1970, but found {}", at.value()));
+        }
+        Some(number as u64)
+    });
+    Some(Metadata {
+        name: name.unwrap_or_default(),
+        version,
+        builder_name,
+        builder_version,
+        build_date: build_date.unwrap_or_default(),
+        unknown: members.unknown(),
+    })
+}
+
+pub(super) fn categories(
+    root: &Cursor,
+    layout: Layout,
+    fields: Defined<Field>,
+    icons: &BTreeMap<String, String>,
+) -> Option<BTreeMap<String, Category>> {
+    let categories = table(root, |at| category(at, layout, fields, icons))?;
+    for (name, scope) in layout.scopes().iter().filter(|_| layout.is_released()) {
+        if !categories.values().any(|category| category.applies_to.contains(scope)) {
+            root.error("no-category", format!("no category applies to `{name}`. Add one."));
+        }
+    }
+    Some(categories)
+}
+
+fn category(at: &Cursor, layout: Layout, fields: Defined<Field>, icons: &BTreeMap<String, String>) -> Option<Category> {
+    let mut members = at.object()?;
+    let name = members.required("name").and_then(|at| if layout.is_released() { filled(&at) } else { text(&at) });
+    let applies_to = members.required(layout.scope_key()).and_then(|at| scopes(&at, layout));
+    let matched = members.required("tags").and_then(|at| {
+        if layout.is_released() && at.value().as_object().is_some_and(|tags| tags.is_empty()) {
+            at.error("empty", "CoMapeo refuses a category without tags. Add one.");
+        }
+        tags(&at, layout)
+    });
+    let [add_tags, remove_tags] =
+        ["addTags", "removeTags"].map(|key| members.optional(key).and_then(|at| tags(&at, layout)).unwrap_or_default());
+    let field_ids = each(members.required("fields"), |at| {
+        let id = filled(at)?;
+        if fields.is_some_and(|fields| !fields.contains_key(&id)) {
+            at.error("unknown-field", format!("fields.json has no `{}`. Define it, or remove it here.", excerpt(&id)));
+        }
+        Some(id)
+    });
+    let icon = members.optional("icon").and_then(|at| {
+        let id = filled(&at)?;
+        if !icons.contains_key(&id) {
+            let remedy = if id.ends_with(".svg") { "Leave `.svg` out here" } else { "Add it, or remove `icon`" };
+            at.error("unknown-icon", format!("there is no icons/{}.svg. {remedy}.", excerpt(&id)));
+        }
+        Some(id)
+    });
+    Some(Category {
+        name: name.unwrap_or_default(),
+        applies_to: applies_to.unwrap_or_default(),
+        tags: matched.unwrap_or_default(),
+        add_tags,
+        remove_tags,
+        fields: field_ids,
+        icon,
+        terms: each(members.optional("terms"), text),
+        color: members.optional("color").and_then(|at| color(&at)),
+        unknown: members.unknown(),
+    })
+}
+
+fn scopes(at: &Cursor, layout: Layout) -> Option<Vec<Scope>> {
+    let known = list(&layout.scopes().iter().map(|(name, _)| format!("`{name}`")).collect::<Vec<_>>());
+    let (mut scopes, mut seen) = (Vec::new(), BTreeSet::new());
+    for item in at.items()? {
+        let Some(name) = item.string() else { continue };
+        let Some((_, scope)) = layout.scopes().iter().find(|(known, _)| *known == name) else {
+            item.warning("unknown-scope", format!("`{}` is none of {known}, so readers ignore it", excerpt(name)));
+            scopes.push(Scope::Other(name.into()));
+            continue;
+        };
+        if !seen.insert(name) {
+            item.report(error_if_released(layout), "duplicate", format!("`{name}` is listed twice. Remove one."));
+        }
+        scopes.push(scope.clone());
+    }
+    if seen.is_empty() {
+        at.error("empty", format!("expected at least one of {known}"));
+    }
+    Some(scopes)
+}
+
+fn tags(at: &Cursor, layout: Layout) -> Option<BTreeMap<String, TagValue>> {
+    let value = |at: Cursor| match at.value() {
+        Value::Array(_) if layout == Layout::Draft => Some(TagValue::List(each(Some(at), scalar))),
+        _ => scalar(&at),
+    };
+    Some(at.object()?.rest().filter_map(|(key, at)| Some((key.to_owned(), value(at)?))).collect())
+}
+
+fn scalar(at: &Cursor) -> Option<TagValue> {
+    tag_value(at.value()).or_else(|| at.expected("a string, a number, true, false or null"))
+}
+
+pub(super) fn tag_value(value: &Value) -> Option<TagValue> {
+    match value {
+        Value::Null => Some(TagValue::Null),
+        Value::Bool(flag) => Some(TagValue::Bool(*flag)),
+        Value::Number(number) => number.as_f64().map(TagValue::Number),
+        Value::String(text) => Some(TagValue::Text(text.clone())),
+        Value::Array(_) | Value::Object(_) => None,
+    }
+}
+
+fn color(at: &Cursor) -> Option<String> {
+    let color = text(at)?;
+    let is_hex = |digits: &str| matches!(digits.len(), 3 | 4 | 6 | 8) && digits.bytes().all(|b| b.is_ascii_hexdigit());
+    if !color.strip_prefix('#').is_some_and(is_hex) {
+        at.error("invalid-color", format!("expected a colour such as #228B22, but found \"{}\"", excerpt(&color)));
+    }
+    Some(color)
+}
+
+pub(super) fn fields(root: &Cursor, layout: Layout) -> Option<BTreeMap<String, Field>> {
+    table(root, |at| {
+        let mut members = at.object()?;
+        Some(Field {
+            tag_key: members.required("tagKey").and_then(|at| filled(&at)).unwrap_or_default(),
+            label: members.required("label").and_then(|at| filled(&at)).unwrap_or_default(),
+            kind: field_kind(&mut members, layout).unwrap_or_default(),
+            placeholder: members.optional("placeholder").and_then(|at| text(&at)),
+            helper_text: members.optional("helperText").and_then(|at| text(&at)),
+            unknown: members.unknown(),
+        })
+    })
+}
+
+fn field_kind(members: &mut Members, layout: Layout) -> Option<FieldKind> {
+    let wrong = |at: &Cursor, expected: &str, found: &str| {
+        at.error("wrong-value", format!("expected {expected}, but found \"{}\"", excerpt(found)));
+        None
+    };
+    let at = members.required("type")?;
+    match at.string()? {
+        "text" => match members.optional("appearance") {
+            None => Some(FieldKind::Text),
+            Some(at) => match at.string()? {
+                "multiline" => Some(FieldKind::Text),
+                "singleline" => Some(FieldKind::TextLine),
+                other => wrong(&at, "`singleline` or `multiline`", other),
+            },
+        },
+        "number" => Some(FieldKind::Number),
+        "selectOne" => Some(FieldKind::SelectOne(choices(members, layout))),
+        "selectMultiple" => Some(FieldKind::SelectMultiple(choices(members, layout))),
+        "date" => {
+            at.error("date-field", "the specification has no `date`, and readers before 1.2 refuse it. Use `text`.");
+            Some(FieldKind::Date)
+        }
+        other => wrong(&at, "`text`, `number`, `selectOne` or `selectMultiple`", other),
+    }
+}
+
+fn choices(field: &mut Members, layout: Layout) -> Vec<Choice> {
+    let mut seen = BTreeSet::new();
+    each(field.required("options").inspect(|at| needs_items(at, "option")), |at| {
+        let mut members = at.object()?;
+        let label = members.required("label").and_then(|at| filled(&at)).unwrap_or_default();
+        let value = members.required("value").and_then(|at| {
+            let value = scalar(&at)?;
+            if layout.is_released() && value.is_fraction() {
+                at.error("fractional-option", "CoMapeo refuses a fraction here. Put it in quotes.");
+            }
+            if layout.is_released() && !seen.insert(value.json()) {
+                at.error(
+                    "duplicate",
+                    format!("an earlier option has the value {}. Change one.", excerpt(&value.json())),
+                );
+            }
+            Some(value)
+        });
+        Some(Choice { label, value: value.unwrap_or_default(), unknown: members.unknown() })
+    })
+}
+
+pub(super) fn selection(root: &Cursor, categories: Defined<Category>, set: &mut CategorySet) -> Option<()> {
+    let (layout, mut members) = (set.layout, root.object()?);
+    for (name, scope) in layout.scopes() {
+        // A category with no scope at all has been reported already.
+        let misfit = |category: &Category| !category.applies_to.is_empty() && !category.applies_to.contains(scope);
+        let misfits: BTreeSet<_> =
+            categories.into_iter().flatten().filter(|(_, found)| misfit(found)).map(|(id, _)| id).collect();
+        let listed = members.required(name).inspect(|at| {
+            if layout.is_released() {
+                needs_items(at, "category");
+            }
+        });
+        let ids = each(listed, |at| {
+            let id = filled(at)?;
+            if categories.is_some_and(|categories| !categories.contains_key(&id)) {
+                let message =
+                    format!("{} has no `{}`. Define it, or remove it here.", layout.categories_file(), excerpt(&id));
+                at.report(error_if_released(layout), "unknown-category", message);
+            } else if misfits.contains(&id) {
+                let (id, key) = (excerpt(&id), layout.scope_key());
+                at.error(
+                    "wrong-scope",
+                    format!("`{id}` lacks `{name}` in its `{key}`. Add it, or remove `{id}` here."),
+                );
+            }
+            Some(id)
+        });
+        set.selection.insert(scope.clone(), ids);
+    }
+    set.selection_unknown = members.unknown();
+    Some(())
+}
+
+/// For what the draft discourages and the released reader refuses.
+fn error_if_released(layout: Layout) -> Level {
+    if layout.is_released() { Level::Error } else { Level::Warning }
+}
+
+/// An object whose keys are ids.
+fn table<T: Default>(at: &Cursor, mut read: impl FnMut(&Cursor) -> Option<T>) -> Option<BTreeMap<String, T>> {
+    let row = |(id, at): (&str, Cursor)| {
+        if id.is_empty() {
+            at.error("empty", "an id must not be empty");
+        }
+        (id.to_owned(), read(&at).unwrap_or_default())
+    };
+    Some(at.object()?.rest().map(row).collect())
+}
+
+/// The readable items of an array, which may be absent.
+pub(super) fn each<T>(at: Option<Cursor>, read: impl FnMut(&Cursor) -> Option<T>) -> Vec<T> {
+    at.and_then(|at| at.items()).iter().flatten().filter_map(read).collect()
+}
+
+fn needs_items(at: &Cursor, noun: &str) {
+    if at.value().as_array().is_some_and(Vec::is_empty) {
+        at.error("empty", format!("expected at least one {noun}"));
+    }
+}
+
+pub(super) fn text(at: &Cursor) -> Option<String> {
+    at.string().map(str::to_owned)
+}
+
+pub(super) fn filled(at: &Cursor) -> Option<String> {
+    let text = text(at)?;
+    if text.is_empty() {
+        at.error("empty", "expected some text, but found an empty string");
+        return None;
+    }
+    Some(text)
+}
+
+fn at_most(at: &Cursor, most: usize) -> Option<String> {
+    let text = text(at)?;
+    let length = text.chars().count();
+    if length > most {
+        at.error("too-long", format!("expected at most {most} characters, but found {length}. Shorten it."));
+    }
+    Some(text)
+}

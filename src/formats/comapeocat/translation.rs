@@ -1,0 +1,193 @@
+//! Reads a translation in any of its shapes, and works out what each reference names.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use oxilangtag::LanguageTag;
+use serde_json::Value;
+
+use super::model::{Category, Field, Layout, Message, TagValue, Translation};
+use super::schema::{Defined, each, filled, tag_value, text};
+use crate::base::finding::Finding;
+use crate::base::json::{Cursor, Unknown};
+use crate::base::words::excerpt;
+
+/// Private and grandfathered tags, such as `x-ours`, name no language that a reader could use.
+fn parse_language(tag: &str) -> Option<LanguageTag<&str>> {
+    LanguageTag::parse(tag).ok().filter(|tag| !tag.primary_language().contains('-'))
+}
+
+/// Whether readers take the translation of this name.
+pub(super) fn is_language(tag: &str) -> bool {
+    parse_language(tag).is_some()
+}
+
+pub(super) fn check_language(tag: &str, layout: Layout) -> Option<Finding> {
+    let Some(parsed) = parse_language(tag) else {
+        let message = "the name is not a BCP 47 language tag, so readers ignore the file. Name it like pt-BR.json.";
+        return Some(Finding::warning("invalid-language", message));
+    };
+    let plain_length = parsed.primary_language().len() + parsed.region().map_or(0, |region| region.len() + 1);
+    let message = if layout.is_released() && parsed.primary_language().len() > 3 {
+        "readers may ignore a language that is not an ISO 639 code. Use its code of two or three letters."
+    } else if tag.len() > plain_length {
+        "the name should have only a language and a region, like pt-BR.json, unless more is needed"
+    } else {
+        return None;
+    };
+    Some(Finding::warning("language-subtags", message))
+}
+
+/// The older layout whose shape this translation has, if it has any texts to tell by.
+pub(super) fn shape(translation: &Value) -> Option<Layout> {
+    let mut owners = ["preset", "field"].into_iter().filter_map(|key| translation[key].as_object()).flatten();
+    owners.find_map(|(_, messages)| match messages {
+        Value::Array(_) => Some(Layout::Draft),
+        Value::Object(_) => Some(Layout::PreRelease),
+        _ => None,
+    })
+}
+
+/// What the texts of one category or field can translate.
+pub(super) struct Targets<'a> {
+    properties: Vec<&'static str>,
+    unknown: &'a Unknown,
+    terms: usize,
+    /// Each option's reference by value: in order, and for look-up.
+    options: Vec<String>,
+    values: BTreeSet<String>,
+}
+
+impl<'a> Targets<'a> {
+    fn of_category(category: &'a Category) -> Self {
+        let (unknown, terms) = (&category.unknown, category.terms.len());
+        Self { properties: vec!["name", "terms"], unknown, terms, options: Vec::new(), values: BTreeSet::new() }
+    }
+
+    fn of_field(field: &'a Field, layout: Layout) -> Self {
+        let properties = [
+            ("label", true),
+            ("placeholder", field.placeholder.is_some()),
+            ("helperText", field.helper_text.is_some()),
+            // The draft lists it, though no field has one.
+            ("name", !layout.is_released()),
+        ];
+        let options: Vec<_> =
+            field.kind.choices().into_iter().flatten().map(|it| option_reference(&it.value)).collect();
+        Self {
+            properties: properties.into_iter().filter_map(|(name, exists)| exists.then_some(name)).collect(),
+            unknown: &field.unknown,
+            terms: 0,
+            values: options.iter().cloned().collect(),
+            options,
+        }
+    }
+
+    /// The reference as the released layout spells it, or `None` if it names nothing.
+    pub fn resolve<'r>(&'r self, reference: &'r str) -> Option<&'r str> {
+        if let Some(index) = option_index(reference) {
+            return self.options.get(index).map(String::as_str);
+        }
+        if let Some(value) = option_value(reference) {
+            return self.values.get(&option_reference(&value)).map(String::as_str);
+        }
+        let exists = self.properties.contains(&reference)
+            || self.unknown.contains_key(reference.split(['.', '[']).next()?)
+            || reference.strip_prefix("terms.").and_then(index).is_some_and(|index| index < self.terms);
+        exists.then_some(reference)
+    }
+}
+
+/// The draft's text has `options.0`, and its tool wrote `options.0.label`.
+fn option_index(reference: &str) -> Option<usize> {
+    index(reference.strip_suffix(".label").unwrap_or(reference).strip_prefix("options.")?)
+}
+
+fn index(digits: &str) -> Option<usize> {
+    digits.parse().ok().filter(|_| !digits.starts_with('+'))
+}
+
+fn option_value(reference: &str) -> Option<TagValue> {
+    tag_value(&serde_json::from_str(reference.strip_prefix("options[value=")?.strip_suffix("].label")?).ok()?)
+}
+
+pub(super) fn option_reference(value: &TagValue) -> String {
+    format!("options[value={}].label", value.json())
+}
+
+/// The targets of every category and field of a set, worked out once for all its languages.
+pub(super) struct Owners<'a> {
+    pub categories: Section<'a>,
+    pub fields: Section<'a>,
+}
+
+/// By id. `None` when the definitions are unreadable.
+pub(super) struct Section<'a>(Option<BTreeMap<&'a str, Targets<'a>>>);
+
+impl<'a> Section<'a> {
+    fn new<T>(defined: Defined<'a, T>, targets: impl Fn(&'a T) -> Targets<'a>) -> Self {
+        Self(defined.map(|all| all.iter().map(|(id, owner)| (id.as_str(), targets(owner))).collect()))
+    }
+
+    pub fn get(&self, id: &str) -> Option<&Targets<'a>> {
+        self.0.as_ref()?.get(id)
+    }
+}
+
+impl<'a> Owners<'a> {
+    pub fn new(categories: Defined<'a, Category>, fields: Defined<'a, Field>, layout: Layout) -> Self {
+        Self {
+            categories: Section::new(categories, Targets::of_category),
+            fields: Section::new(fields, |field| Targets::of_field(field, layout)),
+        }
+    }
+}
+
+pub(super) fn read(root: &Cursor, layout: Layout, owners: &Owners) -> Option<Translation> {
+    let mut members = root.object()?;
+    let [categories, fields] =
+        [(layout.noun(), &owners.categories), ("field", &owners.fields)].map(|(noun, owners)| {
+            let section = if layout == Layout::Draft { members.required(noun) } else { members.optional(noun) };
+            let Some(section) = section.and_then(|at| at.object()) else { return BTreeMap::new() };
+            let row = |(id, at): (&str, Cursor)| {
+                let targets = owners.get(id);
+                if id.is_empty() {
+                    at.error("empty", "an id must not be empty");
+                } else if owners.0.is_some() && targets.is_none() {
+                    at.warning(
+                        "unused-translation",
+                        format!("there is no {noun} `{}`. Remove its texts.", excerpt(id)),
+                    );
+                }
+                (id.to_owned(), messages(at, layout, targets).unwrap_or_default())
+            };
+            section.rest().map(row).collect()
+        });
+    for (_, at) in members.rest().filter(|_| layout.is_released()) {
+        at.warning("unknown-section", "CoMapeo takes only `category` and `field` here. Rename or remove it.");
+    }
+    Some(Translation { categories, fields, unknown: members.unknown() })
+}
+
+fn messages(at: Cursor, layout: Layout, targets: Option<&Targets>) -> Option<Vec<Message>> {
+    let judge = |at: &Cursor, reference: &str| {
+        if reference.is_empty() {
+            at.error("empty", "a property reference must not be empty");
+        } else if targets.is_some_and(|targets| targets.resolve(reference).is_none()) {
+            let message = format!("there is no `{}` to translate. Correct or remove it.", excerpt(reference));
+            at.warning("unused-translation", message);
+        }
+    };
+    if layout == Layout::Draft {
+        return Some(each(Some(at), |at| {
+            let mut members = at.object()?;
+            let property = members.required("propertyRef").and_then(|at| filled(&at).inspect(|it| judge(&at, it)));
+            let text = members.required("message").and_then(|at| text(&at));
+            Some(Message { property: property?, text: text?, unknown: members.unknown() })
+        }));
+    }
+    let message = |(reference, at): (&str, Cursor)| {
+        judge(&at, reference);
+        Some(Message { property: reference.to_owned(), text: text(&at)?, unknown: Unknown::new() })
+    };
+    Some(at.object()?.rest().filter_map(message).collect())
+}

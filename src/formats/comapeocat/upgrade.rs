@@ -1,0 +1,231 @@
+//! From an older layout to the released one, with an account of what does not carry over.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::mem::take;
+
+use super::model::{Category, CategorySet, Choice, FieldKind, Layout, Message, Scope, TagValue};
+use super::read::{FIELDS, METADATA, translation_file};
+use super::translation::{Owners, Targets, option_reference};
+use crate::base::finding::Finding;
+use crate::base::json;
+use crate::base::words::{excerpt, short_list};
+
+/// The losses so far, and the old archive's file that is being upgraded.
+#[derive(Default)]
+struct Losses {
+    entry: String,
+    findings: Vec<Finding>,
+}
+
+impl Losses {
+    fn of(&mut self, entry: impl Into<String>) -> &mut Self {
+        self.entry = entry.into();
+        self
+    }
+
+    fn add(&mut self, code: &'static str, keys: &[&str], message: impl Into<String>) {
+        self.findings.push(Finding::warning(code, message).in_entry(&self.entry).at_path(json::path(keys)));
+    }
+
+    fn dropped(&mut self, keys: &[&str], why: &str) {
+        self.add("dropped", keys, format!("left out: {why}"));
+    }
+}
+
+impl CategorySet {
+    /// Moves the set to the released layout, and gives what was left out or changed, each with
+    /// its place in the old layout.
+    ///
+    /// Points become observations, and lines tracks. The released layout needs a category for
+    /// each; none is invented, so [`write`](Self::write) refuses a set that lacks one.
+    pub fn upgrade(&mut self) -> Vec<Finding> {
+        let (old, mut losses) = (self.layout, Losses::default());
+        if old.is_released() {
+            return Vec::new();
+        }
+        if self.metadata.version.take_if(|version| version.is_empty()).is_some() {
+            losses.of(METADATA).dropped(&["version"], "it is empty");
+        }
+        losses.of(old.categories_file());
+        self.categories.retain(|id, category| upgrade_category(id, category, &mut losses));
+        self.upgrade_selection(losses.of(old.selection_file()));
+        // Texts name options by their old places, so they go before the options change.
+        self.upgrade_translations(&mut losses);
+        self.upgrade_choices(losses.of(FIELDS));
+        self.layout = Layout::Released;
+        for name in [self.layout.categories_file(), self.layout.selection_file()] {
+            if self.other_files.remove(name).is_some() {
+                losses.of(name).dropped(&[], TAKEN);
+            }
+        }
+        losses.findings
+    }
+
+    fn upgrade_selection(&mut self, losses: &mut Losses) {
+        if let Some(ids) = self.selection.remove(&Scope::Area).filter(|ids| !ids.is_empty()) {
+            losses.dropped(&["area"], &format!("there is no list for areas. It had {}.", short_list(&ids)));
+        }
+        for (name, scope) in Layout::Released.scopes() {
+            let (key, ids) = (scope.name(self.layout), self.selection.entry(scope.clone()).or_default());
+            for id in ids.extract_if(.., |id| !self.categories.contains_key(id)) {
+                losses.dropped(&[key], &format!("there is no category `{}` to list", excerpt(&id)));
+            }
+            if ids.is_empty() {
+                let fitting = self.categories.iter().filter(|(_, category)| category.applies_to.contains(scope));
+                ids.extend(fitting.map(|(id, _)| id.clone()));
+                if !ids.is_empty() {
+                    losses.add("changed", &[key], format!("the list cannot be empty, so it has {}", short_list(ids)));
+                }
+            }
+            if self.selection_unknown.shift_remove(*name).is_some() {
+                losses.dropped(&[name], TAKEN);
+            }
+        }
+    }
+
+    fn upgrade_translations(&mut self, losses: &mut Losses) {
+        let owners = Owners::new(Some(&self.categories), Some(&self.fields), Layout::Released);
+        for (tag, translation) in &mut self.translations {
+            losses.of(translation_file(tag));
+            let sections = [
+                ("preset", &mut translation.categories, &owners.categories),
+                ("field", &mut translation.fields, &owners.fields),
+            ];
+            for (key, section, owners) in sections {
+                section.retain(|id, messages| {
+                    let targets = owners.get(id);
+                    match targets {
+                        Some(targets) => *messages = upgrade_messages(&[key, id], take(messages), targets, losses),
+                        None => losses.dropped(&[key, id], &format!("the new archive has no such {key}")),
+                    }
+                    targets.is_some()
+                });
+            }
+            for key in take(&mut translation.unknown).keys() {
+                losses.dropped(&[key], "CoMapeo refuses a translation with other sections");
+            }
+        }
+    }
+
+    fn upgrade_choices(&mut self, losses: &mut Losses) {
+        let mut respelt = BTreeMap::new();
+        for (id, field) in &mut self.fields {
+            let (FieldKind::SelectOne(choices) | FieldKind::SelectMultiple(choices)) = &mut field.kind else {
+                continue;
+            };
+            let (place, mut seen) = ([id.as_str(), "options"], BTreeSet::new());
+            choices.retain_mut(|Choice { label, value, .. }| {
+                let (old, is_fraction) = (option_reference(value), value.is_fraction());
+                if is_fraction {
+                    losses.add(
+                        "changed",
+                        &place,
+                        format!("CoMapeo refuses fractions, so {} is now text", value.json()),
+                    );
+                    *value = TagValue::Text(value.json());
+                }
+                let is_new = seen.insert(value.json());
+                if !is_new {
+                    losses.dropped(&place, &format!("`{}` has the value of an earlier option", excerpt(label)));
+                }
+                respelt.entry((id.clone(), old)).or_insert(is_new.then(|| option_reference(value)));
+                is_new
+            });
+        }
+        for (id, messages) in self.translations.values_mut().flat_map(|translation| &mut translation.fields) {
+            messages.retain_mut(|message| match respelt.get(&(id.clone(), message.property.clone())) {
+                Some(Some(new)) => {
+                    message.property.clone_from(new);
+                    true
+                }
+                dropped => dropped.is_none(),
+            });
+        }
+    }
+}
+
+const TAKEN: &str = "the released layout has its own use for this name";
+
+/// Whether the category carries over.
+fn upgrade_category(id: &str, category: &mut Category, losses: &mut Losses) -> bool {
+    let (kept, lost): (BTreeSet<_>, BTreeSet<_>) = take(&mut category.applies_to)
+        .into_iter()
+        .partition(|scope| matches!(scope, Scope::Observation | Scope::Track));
+    if kept.is_empty() {
+        losses.dropped(&[id], "it is for neither points nor lines, and CoMapeo has no areas");
+        return false;
+    }
+    for scope in lost {
+        losses.dropped(&[id, "geometry"], &format!("CoMapeo has no `{}`", excerpt(scope.name(Layout::Draft))));
+    }
+    category.applies_to = kept.into_iter().collect();
+
+    // The value that the category writes must go on matching it.
+    let written = category.add_tags.clone();
+    let Category { tags, add_tags, remove_tags, .. } = category;
+    for (name, tags) in [("tags", tags), ("addTags", add_tags), ("removeTags", remove_tags)] {
+        tags.retain(|key, value| {
+            let TagValue::List(values) = value else { return true };
+            let Some(chosen) = written.get(key).filter(|it| values.contains(it)).or(values.first()).cloned() else {
+                losses.dropped(&[id, name, key], "its list of values is empty");
+                return false;
+            };
+            let others: Vec<_> = values.iter().filter(|it| **it != chosen).map(TagValue::json).collect();
+            if !others.is_empty() {
+                let (chosen, others) = (chosen.json(), short_list(&others));
+                losses.add(
+                    "changed",
+                    &[id, name, key],
+                    format!("a tag has one value: kept {chosen}, left out {others}"),
+                );
+            }
+            *value = chosen;
+            true
+        });
+    }
+    if category.tags.is_empty() && category.add_tags.is_empty() {
+        losses.dropped(&[id], "CoMapeo refuses a category without tags");
+        return false;
+    }
+    if category.tags.is_empty() {
+        losses.add("changed", &[id, "tags"], "the tags cannot be empty, so they are those of `addTags`");
+        category.tags = category.add_tags.clone();
+    }
+    if category.name.is_empty() {
+        losses.add("changed", &[id, "name"], "the name cannot be empty, so it is the id");
+        category.name = id.into();
+    }
+    if category.unknown.shift_remove("appliesTo").is_some() {
+        losses.dropped(&[id, "appliesTo"], TAKEN);
+    }
+    true
+}
+
+fn upgrade_messages(place: &[&str], messages: Vec<Message>, targets: &Targets, losses: &mut Losses) -> Vec<Message> {
+    let has_label = messages.iter().any(|message| message.property == "label");
+    let mut kept = Vec::<Message>::new();
+    let mut places = BTreeMap::<&str, usize>::new();
+    for Message { property, text, unknown } in &messages {
+        let shown = excerpt(property);
+        // The draft lets `name` translate a field, whose only name is its label.
+        let as_label = || targets.resolve("label").filter(|_| property == "name" && !has_label);
+        let Some(reference) = targets.resolve(property).or_else(as_label) else {
+            losses.dropped(place, &format!("there is no `{shown}` to translate"));
+            continue;
+        };
+        if !unknown.is_empty() {
+            let keys: Vec<_> = unknown.keys().collect();
+            losses.dropped(place, &format!("the text for `{shown}` has no room for {}", short_list(&keys)));
+        }
+        match places.get(reference).and_then(|index| kept.get_mut(*index)) {
+            // Search terms are one text, with commas.
+            Some(terms) if reference == "terms" => terms.text += &format!(",{text}"),
+            Some(_) => losses.dropped(place, &format!("`{shown}` has an earlier text")),
+            None => {
+                places.insert(reference, kept.len());
+                kept.push(Message { property: reference.into(), text: text.clone(), ..Message::default() });
+            }
+        }
+    }
+    kept
+}
