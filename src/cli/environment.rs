@@ -1,5 +1,6 @@
 //! What commands take from outside their arguments: the time, and standard input.
 
+use std::fs::File;
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
@@ -25,8 +26,8 @@ pub(super) fn source_date() -> Result<Option<Timestamp>> {
     })
 }
 
-/// A file named on the command line. `-` is standard input, kept in a temporary file because
-/// archives need random access.
+/// A file named on the command line. `-` is standard input. That, or any other pipe, is kept in a
+/// temporary file, because a file is read more than once and archives need random access.
 pub(super) struct Input {
     named: PathBuf,
     spooled: Option<TempPath>,
@@ -37,13 +38,17 @@ impl Input {
     const MAX_SPOOLED_BYTES: u64 = crate::base::input::MAX_INPUT_BYTES;
 
     pub fn new(argument: &Path) -> Result<Self> {
-        if argument != Path::new("-") {
-            return Ok(Self { named: argument.to_owned(), spooled: None });
+        let is_stdin = argument == Path::new("-");
+        let is_pipe = argument.metadata().is_ok_and(|found| !found.is_file() && !found.is_dir());
+        let named = if is_stdin { "standard input".into() } else { argument.to_owned() };
+        if !is_stdin && !is_pipe {
+            return Ok(Self { named, spooled: None });
         }
-        let named = PathBuf::from("standard input");
         let failed = |error| Error::reading(&named, &error);
+        let source: Box<dyn Read> =
+            if is_stdin { Box::new(io::stdin()) } else { Box::new(File::open(argument).map_err(failed)?) };
         let mut spool = tempfile::NamedTempFile::new().map_err(failed)?;
-        let size = io::copy(&mut io::stdin().take(Self::MAX_SPOOLED_BYTES + 1), &mut spool).map_err(failed)?;
+        let size = io::copy(&mut source.take(Self::MAX_SPOOLED_BYTES + 1), &mut spool).map_err(failed)?;
         if size > Self::MAX_SPOOLED_BYTES {
             return Err(Error::limit("it is longer than the limit of 1 GiB", "Name the file instead.").in_file(&named));
         }
