@@ -1,6 +1,11 @@
 //! Times whole processes, and prints the results as a Markdown table.
 
-#![allow(dead_code, clippy::unwrap_used, clippy::expect_used, reason = "each benchmark uses its own share, and may panic")]
+#![allow(
+    dead_code,
+    clippy::unwrap_used,
+    clippy::expect_used,
+    reason = "each benchmark uses its own share, and may panic"
+)]
 
 use std::path::Path;
 use std::process::{Command, Stdio};
@@ -44,7 +49,8 @@ fn once(folder: &Path, command: &[&str]) -> Measure {
         (&["-f", "%U user %S sys %M maximum"], 1024.0)
     };
     let start = Instant::now();
-    let output = Command::new("/usr/bin/time").args(flags).args(command).current_dir(folder).stdout(Stdio::null()).output();
+    let output =
+        Command::new("/usr/bin/time").args(flags).args(command).current_dir(folder).stdout(Stdio::null()).output();
     let seconds = start.elapsed().as_secs_f64();
     let output = output.expect("/usr/bin/time is installed");
     let report = String::from_utf8_lossy(&output.stderr);

@@ -20,12 +20,12 @@ impl Limits {
     /// Small files of one repeated byte are ordinary and harmless, so the ratio counts from here.
     const RATIO_FROM_BYTES: u64 = 50_000_000;
 
-    pub(super) fn enforce<'a>(self, entries: impl Iterator<Item = &'a Entry>) -> Result<()> {
-        let (mut size, mut compressed) = (0u64, 0u64);
+    /// `compressed` is the archive's own size. The entries' add up to more when links repeat them.
+    pub(super) fn enforce<'a>(self, entries: impl Iterator<Item = &'a Entry>, compressed: u64) -> Result<()> {
+        let mut size = 0u64;
         let mut largest: Option<&Entry> = None;
         for (index, entry) in entries.enumerate() {
             size = size.saturating_add(entry.size);
-            compressed = compressed.saturating_add(entry.compressed_size);
             largest = largest.filter(|largest| largest.size >= entry.size).or(Some(entry));
             self.allow_entries(index + 1)
                 .and_then(|()| self.allow_ratio("it", entry.size, entry.compressed_size))

@@ -42,6 +42,7 @@ pub(crate) struct Archive {
     progress: Progress,
     bytes_read: u64,
     bytes_in_all: u64,
+    bytes_on_disk: u64,
 }
 
 /// A file in an archive. Folders and litter are not entries.
@@ -102,6 +103,10 @@ impl Archive {
         };
         let rezipping = names::undo_rezipping(&mut listing);
         let bytes_in_all = listing.files.iter().map(|entry| entry.size).fold(0, u64::saturating_add);
+        let bytes_on_disk = match zip {
+            Some(_) => path.metadata().map_err(|error| Error::reading(path, &error))?.len(),
+            None => bytes_in_all,
+        };
         let archive = Self {
             path: path.to_owned(),
             zip,
@@ -111,6 +116,7 @@ impl Archive {
             progress: Progress::default(),
             bytes_read: 0,
             bytes_in_all,
+            bytes_on_disk,
         };
         archive.enforce(limits)?;
         Ok(archive)
@@ -118,7 +124,7 @@ impl Archive {
 
     /// Refuses the archive if it is past these limits.
     pub fn enforce(&self, limits: Limits) -> Result<()> {
-        limits.enforce(self.entries.values()).map_err(|error| error.in_file(&self.path))
+        limits.enforce(self.entries.values(), self.bytes_on_disk).map_err(|error| error.in_file(&self.path))
     }
 
     pub fn path(&self) -> &Path {
@@ -150,6 +156,11 @@ impl Archive {
     /// The size of all entries, uncompressed.
     pub fn size(&self) -> u64 {
         self.bytes_in_all
+    }
+
+    /// The size of the ZIP file, or of a folder's files.
+    pub fn size_on_disk(&self) -> u64 {
+        self.bytes_on_disk
     }
 
     /// Empty when there is none.

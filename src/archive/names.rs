@@ -8,7 +8,7 @@ use unicode_normalization::UnicodeNormalization;
 use super::{Entry, Listing, Rezipping};
 use crate::base::error::{Error, Result};
 
-/// Longer than any file system takes, and short enough that deep names cost nothing.
+/// No common system takes a longer path.
 const MAX_NAME_BYTES: usize = 4096;
 
 /// The name without `.` and empty segments, if it cannot lead out of a folder on any system.
@@ -46,8 +46,11 @@ pub(super) fn index(files: Vec<Entry>) -> Result<IndexMap<String, Entry>> {
             return Err(duplicate(&first.name));
         }
     }
-    let mut folders = entries.keys().flat_map(|name| name.match_indices('/').map(|(end, _)| &name[..end]));
-    if let Some(both) = folders.find(|folder| entries.contains_key(*folder)) {
+    // Sorted by segment, what lies in a folder comes straight after the folder's own name.
+    let mut sorted: Vec<_> = entries.keys().collect();
+    sorted.sort_by(|a, b| a.split('/').cmp(b.split('/')));
+    let holds = |[name, next]: &&[&String; 2]| next.strip_prefix(*name).is_some_and(|rest| rest.starts_with('/'));
+    if let Some([both, _]) = sorted.array_windows().find(holds) {
         return Err(Error::invalid("it is both a file and a folder", "Rename one of them.").in_entry(both));
     }
     Ok(entries)

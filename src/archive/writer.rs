@@ -185,3 +185,35 @@ fn failure(destination: &Path, error: ZipError) -> Error {
         other => Error::writing(destination, &io::Error::other(other)),
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_raw_copy_keeps_the_compressed_bytes_and_drops_the_wrapper() {
+        let folder = tempfile::tempdir().unwrap();
+        let [first, second] = ["first.zip", "second.zip"].map(|name| folder.path().join(name));
+        let text = "words and more words ".repeat(500);
+        let mut writer = Writer::create(&first).unwrap();
+        for (name, method) in [("w/a", Method::Store), ("w/b", Method::Deflate(1)), ("w/c", Method::Zstd)] {
+            writer.add_reader(name, text.as_bytes(), u64::MAX, method).unwrap();
+        }
+        writer.finish().unwrap().commit().unwrap();
+
+        let mut source = Archive::open(&first, Limits::DEFAULT).unwrap();
+        let mut writer = Writer::create(&second).unwrap();
+        source.names().iter().for_each(|name| writer.copy_raw(&mut source, name).unwrap());
+        let staged = writer.finish().unwrap();
+        let mut copy = staged.open(Limits::DEFAULT).unwrap();
+        let layout = |archive: &Archive| -> Vec<_> {
+            archive.entries().map(|entry| (entry.name.clone(), entry.method, entry.compressed_size)).collect()
+        };
+        assert_eq!(layout(&copy), layout(&source));
+        assert!(!copy.rezipping().happened() && copy.verify().is_empty());
+        assert_eq!(copy.read("c", u64::MAX).unwrap(), text.as_bytes());
+
+        drop(staged);
+        assert_eq!(folder.path().read_dir().unwrap().count(), 1, "only a commit leaves a file");
+    }
+}

@@ -117,9 +117,8 @@ fn follow_links(zip: &mut Zip, files: &mut [Entry], links: &[usize]) -> Result<(
         let mut hops = std::iter::successors(Some(link), |at| targets.get(at).copied()).take(MOST_HOPS);
         let file =
             hops.find(|at| !targets.contains_key(at)).ok_or_else(|| names::leads_to_no_file(&files[link].name))?;
-        // It keeps its own compressed size, so that many links to one file count as a bomb.
-        let Entry { size, method, origin, .. } = files[file].clone();
-        files[link] = Entry { size, method, origin, ..files[link].clone() };
+        let Entry { name, name_is_utf8, .. } = files[link].clone();
+        files[link] = Entry { name, name_is_utf8, ..files[file].clone() };
     }
     Ok(())
 }

@@ -37,7 +37,7 @@ impl Recognised {
         #[cfg(feature = "archive")]
         match Container::open(path, named, options) {
             Ok(container) => return Ok(Self::Archive(Box::new(container))),
-            Err(error) if is_archive || error.entry().is_some() || named.is_some_and(|kind| kind != Kind::Svg) => {
+            Err(error) if is_archive || error.entry().is_some() || is_named_as_an_archive(path) => {
                 return Err(error);
             }
             Err(_) => {}
@@ -53,6 +53,12 @@ impl Recognised {
             Self::Unknown => None,
         }
     }
+}
+
+#[cfg(feature = "archive")]
+fn is_named_as_an_archive(path: &Path) -> bool {
+    Kind::by_extension(path).is_some_and(|kind| kind != Kind::Svg)
+        || path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("zip"))
 }
 
 pub(super) fn unknown_kind(path: &Path) -> Error {

@@ -17,7 +17,7 @@ const STANDARD_FOLDERS: [&str; 6] = ["content", "presentation", "assets", "secur
 
 pub(super) fn check(archive: &Archive, manifest: &Manifest) -> Vec<Finding> {
     let mut findings = if archive.is_folder() { Vec::new() } else { zip_rules(archive, manifest) };
-    let size = archive.entries().map(|entry| entry.compressed_size).sum();
+    let size = archive.size_on_disk();
     if size > RECOMMENDED_ARCHIVE_BYTES {
         findings.push(too_big("large-archive", format!("the archive is {}", bytes(size)), "2 GB"));
     }

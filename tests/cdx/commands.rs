@@ -1,0 +1,82 @@
+//! Reports, and the library's model.
+
+use serde_json::{Value, json};
+use tapdiff::formats::cdx::{Dialect, Document, State};
+
+use crate::*;
+
+#[test]
+fn check_reports_every_fault_in_one_run() {
+    let doc = Doc::new();
+    doc.in_state("frozen").set(MANIFEST, "/created", "yesterday").set(DUBLIN_CORE, "/terms/creator", Value::Null);
+    doc.delete(LAYOUT).put(IMAGE, "PIXELS").put("assets/my notes.txt", "");
+    snapshot!("check", doc.run("check doc"));
+}
+
+#[test]
+fn inspect() {
+    snapshot!("inspect", Doc::new().in_state("frozen").run("inspect doc"));
+}
+
+#[test]
+fn a_document_that_readers_must_refuse() {
+    let refusal = |pointer, value| {
+        let doc = Doc::new();
+        doc.set(MANIFEST, pointer, value).run("diff doc doc").exits(2);
+        doc.run("inspect doc").to_string()
+    };
+    snapshot!("refused", refusal("/codex", "2.0") + &refusal("/extensions/0/id", "acme.ink"));
+}
+
+#[test]
+fn diff_names_what_changed() {
+    let doc = Doc::new();
+    doc.run("pack doc -o old.cdx").exits(0);
+    doc.set(MANIFEST, "/modified", "2026-02-01T08:00:00Z").set(MANIFEST, "/x-mine", 1);
+    doc.set(DUBLIN_CORE, "/terms/title", "Guide").set(
+        DUBLIN_CORE,
+        "/terms/creator",
+        json!(["The museum", "The library"]),
+    );
+    doc.set(CONTENT, "/blocks/0/children/0/value", "Galleries").set(CONTENT, "/blocks/1", paragraph("Tickets first."));
+    doc.set(INDEX, "/assets/1", json!({"id": "cover", "aliasOf": "plan"}))
+        .put(IMAGE, "new pixels")
+        .put("x-notes/a", "");
+    snapshot!("diff", doc.run("diff old.cdx doc --exit-code"));
+}
+
+#[test]
+fn diff_sees_order_and_marks() {
+    let doc = Doc::new();
+    doc.run("pack doc -o old.cdx").exits(0);
+    doc.set(CONTENT, "/blocks/0/children/0/marks", json!(["bold"]));
+    let mut content: Value = serde_json::from_str(&doc.get(CONTENT)).unwrap();
+    content["blocks"].as_array_mut().unwrap().reverse();
+    snapshot!("diff_order", doc.put(CONTENT, content.to_string()).run("diff old.cdx doc"));
+}
+
+#[test]
+fn spacing_key_order_and_compression_are_no_differences() {
+    let doc = Doc::new();
+    doc.set(MANIFEST, "/id", sha256("")).run("pack doc -o old.cdx").exits(0);
+    doc.set(DUBLIN_CORE, "/terms/creator", json!(["The museum"]));
+    for entry in [MANIFEST, CONTENT, DUBLIN_CORE, INDEX, LAYOUT] {
+        let mut value: Value = serde_json::from_str(&doc.get(entry)).unwrap();
+        value.sort_all_objects();
+        doc.put(entry, format!("{value:#}\r\n"));
+    }
+    doc.run("pack doc -o new.cdx --compression store").exits(0);
+    doc.run("diff old.cdx new.cdx --exit-code").exits(0);
+}
+
+#[test]
+fn the_library_reads_a_typed_document() {
+    let doc = Doc::new();
+    let document = Document::read(doc.path("doc")).unwrap();
+    assert_eq!((document.dialect, document.state, document.id), (Dialect::Codex, State::Draft, None));
+    assert_eq!((document.title, document.creators), ("Visitor guide".into(), vec!["The museum".into()]));
+    assert_eq!((&*document.assets[0].entry, document.assets[0].size), (IMAGE, 6));
+
+    let error = Document::read(doc.set(DUBLIN_CORE, "/terms/creator", json!([])).path("doc")).unwrap_err();
+    assert!(error.to_string().contains("$.terms.creator: there is no creator"), "{error}");
+}
