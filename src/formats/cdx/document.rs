@@ -6,8 +6,8 @@ use serde::Deserialize;
 
 use super::package::Package;
 use crate::archive::{Archive, Limits};
-use crate::base::error::{Error, Result};
-use crate::base::finding::Level;
+use crate::base::error::{Error, ErrorKind, Result};
+use crate::base::finding::refuse_errors;
 
 /// What a document's manifest, metadata and asset indexes say of it.
 ///
@@ -59,8 +59,9 @@ impl Document {
     pub fn read(path: impl AsRef<Path>) -> Result<Self> {
         let path = path.as_ref();
         let Package { manifest, terms, indexes, findings } = Package::open(&mut Archive::open(path, Limits::DEFAULT)?)?;
-        let errors = findings.iter().filter(|finding| finding.level == Level::Error);
-        let errors: Vec<_> = errors.map(ToString::to_string).collect();
+        let remedy = "Mend what `tapdiff check` lists.";
+        refuse_errors(&findings, ErrorKind::Invalid, "the document has", remedy)
+            .map_err(|error| error.in_file(path))?;
         let complete = || {
             Some(Self {
                 dialect: manifest.dialect,
@@ -79,15 +80,11 @@ impl Document {
                 assets: indexes.into_iter().flat_map(|index| index.assets).map(|listed| listed.asset).collect(),
             })
         };
-        complete().filter(|_| errors.is_empty()).ok_or_else(|| {
-            Error::invalid("it is not a valid Codex document", "Mend what is listed.")
-                .with_details(errors)
-                .in_file(path)
-        })
+        complete().ok_or_else(|| Error::invalid("the document is incomplete", remedy).in_file(path))
     }
 }
 
-/// The specification that a document follows. Only the manifest's first key tells them apart.
+/// The specification that a document follows. Only one key of the manifest tells them apart.
 #[derive(Clone, Copy, Debug, Default, Eq, PartialEq)]
 #[non_exhaustive]
 pub enum Dialect {
