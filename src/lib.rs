@@ -8,10 +8,14 @@ mod base;
 #[doc(hidden)]
 pub mod cli;
 pub mod formats;
+mod map;
 mod report;
+mod svg;
 
 pub use base::difference::{Difference, DifferenceOp};
 pub use base::error::{Error, ErrorKind, Result};
 pub use base::finding::{Finding, Level};
 pub use base::progress::Progress;
 pub use base::summary::Summary;
+pub use map::{Calibration, Distance, Map, Point, PointId, Polygon, PolygonId, PolygonKind};
+pub use svg::{Artwork, Drawing};

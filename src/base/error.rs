@@ -153,6 +153,11 @@ impl Error {
         self.0.line
     }
 
+    /// The column at fault, counted from 1.
+    pub fn column(&self) -> Option<usize> {
+        self.0.column
+    }
+
     /// What went wrong, without the place or the remedy.
     pub fn reason(&self) -> &str {
         &self.0.cause

@@ -92,7 +92,8 @@ impl<'a> Cursor<'a> {
 
     pub fn items(&self) -> Option<Vec<Cursor<'a>>> {
         let items = self.value.as_array().or_else(|| self.expected("an array"))?;
-        Some(items.iter().enumerate().map(|(index, item)| self.child(item, format_args!("[{index}]"))).collect())
+        let item = |(index, value)| Self { document: self.document, value, path: format!("{}[{index}]", self.path) };
+        Some(items.iter().enumerate().map(item).collect())
     }
 
     pub fn object(&self) -> Option<Members<'a>> {
@@ -101,11 +102,7 @@ impl<'a> Cursor<'a> {
     }
 
     fn member(&self, key: &str, value: &'a Value) -> Self {
-        self.child(value, format_args!("{}", step(key)))
-    }
-
-    fn child(&self, value: &'a Value, step: std::fmt::Arguments<'_>) -> Self {
-        Self { document: self.document, value, path: format!("{}{step}", self.path) }
+        Self { document: self.document, value, path: super::member_path(&self.path, key) }
     }
 
     fn found(&self) -> String {

@@ -1,0 +1,41 @@
+//! Code IDs: the app's way of turning a name into a key.
+
+use unicode_normalization::UnicodeNormalization;
+
+/// `Café & Shop` gives `café--shop`.
+pub(crate) fn code_id(name: &str) -> String {
+    let keep = |c: char| match c {
+        ' ' | '_' | '-' => Some('-'),
+        c => c.is_alphanumeric().then_some(c),
+    };
+    // Composed first: a Mac can spell `é` as `e` and an accent, and the accent is no letter.
+    name.nfc().flat_map(char::to_lowercase).filter_map(keep).collect()
+}
+
+/// The form in which code IDs are compared: each editor mangles the dashes its own way.
+pub(crate) fn comparable(name: &str) -> String {
+    code_id(name).split('-').filter(|word| !word.is_empty()).collect::<Vec<_>>().join("-")
+}
+
+/// Whether two names have one code ID. Names with no letter or digit must be equal.
+pub(crate) fn same_name(a: &str, b: &str) -> bool {
+    a == b || Some(comparable(a)).is_some_and(|a| !a.is_empty() && a == comparable(b))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn follows_the_app() {
+        assert_eq!(code_id("Café & Shop"), "café--shop");
+        assert_eq!(code_id("Cafe\u{301}_Зал 2"), "café-зал-2");
+    }
+
+    #[test]
+    fn comparison_forgives_dashes_only() {
+        assert!(same_name("_Café---Shop_", "Café & Shop"));
+        assert!(!same_name("Cafe Shop", "Café Shop"));
+        assert!(!same_name("🦖", "🦕"));
+    }
+}

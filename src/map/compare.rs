@@ -1,0 +1,95 @@
+//! Two maps compared by id.
+
+use std::collections::BTreeSet;
+
+use serde::Serialize;
+
+use super::geometry::{ROUNDING, within, xy};
+use super::{Calibration, Map, Point, PointId, Polygon, PolygonKind, Role, Spelling};
+use crate::base::difference::{Difference, pair_by_key};
+use crate::base::json::Unknown;
+
+#[derive(Serialize)]
+struct PointView<'a> {
+    #[serde(with = "xy")]
+    position: kurbo::Point,
+    name: Option<&'a str>,
+    roles: BTreeSet<String>,
+    calibration: Option<Calibration>,
+    #[serde(flatten)]
+    unknown: &'a Unknown,
+}
+
+#[derive(Serialize)]
+struct PolygonView<'a> {
+    name: Option<&'a str>,
+    group: Option<&'a str>,
+    points: Vec<&'a PointId>,
+    #[serde(flatten)]
+    unknown: &'a Unknown,
+}
+
+impl Map {
+    /// What differs in `new`. The spelling, the export's date and device, the order of roles and
+    /// the corner that a ring starts at do not count. Nor does what only one side can hold.
+    pub(crate) fn differences(&self, new: &Map) -> Vec<Difference> {
+        let mut location = new.location.clone();
+        // The app exports the scale as a 32-bit float.
+        if self.pixels_per_meter().map(|scale| scale as f32) == new.pixels_per_meter().map(|scale| scale as f32) {
+            location.pixels_per_meter = self.location.pixels_per_meter.clone();
+        }
+        let mut found = Vec::new();
+        found.extend(Difference::between("location", &new.location.id, Some(&self.location), Some(&location)));
+        found.extend(Difference::between("manifest", "other keys", Some(&self.unknown), Some(&new.unknown)));
+        found.extend(self.point_differences(new));
+        let compares_zones = !self.origin.zones_are_lent && !new.origin.zones_are_lent;
+        for (id, old, new) in pair_by_key(&self.polygons, &new.polygons) {
+            if old != new && (compares_zones || id.kind != PolygonKind::Zone) {
+                let [old_view, new_view] = [old, new].map(|polygon| polygon.map(polygon_view));
+                let difference = Difference::between(id.kind.noun(), id.key(), old_view.as_ref(), new_view.as_ref());
+                found.extend(difference.map(|difference| difference.named(new.or(old).and_then(Polygon::name))));
+            }
+        }
+        found
+    }
+
+    fn point_differences(&self, new_map: &Map) -> Vec<Difference> {
+        let compares_calibration = self.origin.records_calibration && new_map.origin.records_calibration;
+        let pairs = pair_by_key(&self.points, &new_map.points).filter(|(_, old, new)| old != new);
+        let differences = pairs.filter_map(|(id, old, new)| {
+            let [old_view, mut new_view] = [old, new].map(|point| Some(point_view(point?, compares_calibration)));
+            let mut meters = None;
+            if let (Some(old), Some(new)) = (&old_view, &mut new_view) {
+                if within(old.position, new.position, ROUNDING) {
+                    new.position = old.position;
+                } else {
+                    meters = self.scale().map(|scale| scale.meters(old.position.distance(new.position)));
+                }
+            }
+            let difference = Difference::between("point", id.as_str(), old_view.as_ref(), new_view.as_ref())?;
+            Some(difference.named(new.or(old).and_then(Point::name)).moved(meters))
+        });
+        differences.collect()
+    }
+}
+
+fn point_view(point: &Point, with_calibration: bool) -> PointView<'_> {
+    let in_one_spelling = |role: &Role| match role {
+        Role::Corner(kind, _) => Role::Corner(*kind, Spelling::App).into(),
+        Role::Other(role) => role.clone(),
+    };
+    PointView {
+        position: point.position,
+        name: point.name(),
+        roles: point.roles.iter().map(in_one_spelling).collect(),
+        calibration: with_calibration.then(|| point.calibration()),
+        unknown: &point.unknown,
+    }
+}
+
+fn polygon_view(polygon: &Polygon) -> PolygonView<'_> {
+    let mut points: Vec<_> = polygon.points.iter().collect();
+    let lowest = (0..points.len()).min_by_key(|&index| points[index]).unwrap_or(0);
+    points.rotate_left(lowest);
+    PolygonView { name: polygon.name(), group: polygon.group(), points, unknown: &polygon.unknown }
+}

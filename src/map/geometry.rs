@@ -1,0 +1,96 @@
+//! Rings of positions, and the tolerances that the whole crate shares.
+
+use kurbo::{Point, Vec2};
+
+/// A polygon's corners in order, the first not repeated.
+pub(crate) type Ring = Vec<Point>;
+
+/// Editors round and re-derive coordinates. A difference up to this was made by no hand.
+pub(crate) const JITTER: f64 = 1.0;
+
+/// The app draws polygons to one decimal and stores 32-bit floats, so one position can be
+/// written up to this far apart: 0.05 px on each axis, and a little for the float.
+pub(crate) const ROUNDING: f64 = 0.075;
+
+/// Far beyond any map, and small enough that no product of coordinates overflows.
+pub(crate) const MAX_COORDINATE: f64 = 1e9;
+
+pub(crate) fn is_usable(point: Point) -> bool {
+    point.x.abs() <= MAX_COORDINATE && point.y.abs() <= MAX_COORDINATE
+}
+
+/// Whether two positions are at most `limit` apart. A distance that is exactly the limit in
+/// decimals must not come out beyond it in binary.
+pub(crate) fn within(a: Point, b: Point, limit: f64) -> bool {
+    a.distance_squared(b) <= reach(limit)
+}
+
+/// The squared distance that [`within`] accepts.
+pub(crate) fn reach(limit: f64) -> f64 {
+    (limit + 1e-6).powi(2)
+}
+
+/// To a hundredth of a pixel, which drops the noise of transforms and keeps all that was meant.
+pub(crate) fn tidy(point: Point) -> Point {
+    // Adding zero turns -0.0 into 0.0.
+    let round = |value: f64| (value * 100.0).round() / 100.0 + 0.0;
+    Point::new(round(point.x), round(point.y))
+}
+
+pub(crate) fn edges(ring: &[Point]) -> impl Iterator<Item = (Point, Point)> {
+    ring.iter().copied().zip(ring.iter().copied().cycle().skip(1))
+}
+
+/// Positive when the ring runs clockwise as seen on the map, where y points down.
+pub(crate) fn signed_area(ring: &[Point]) -> f64 {
+    let Some(&origin) = ring.first() else { return 0.0 };
+    edges(ring).map(|(a, b)| (a - origin).cross(b - origin)).sum::<f64>() / 2.0
+}
+
+pub(crate) fn perimeter(ring: &[Point]) -> f64 {
+    edges(ring).map(|(a, b)| a.distance(b)).sum()
+}
+
+/// The mean of the corners, which no rotation or reversal of the ring changes.
+pub(crate) fn centre(ring: &[Point]) -> Point {
+    (ring.iter().map(|point| point.to_vec2()).sum::<Vec2>() / ring.len().max(1) as f64).to_point()
+}
+
+/// A position as integers, for sorting and hashing. Positions that [`tidy`] alike are equal.
+pub(crate) fn cell(point: Point) -> [i64; 2] {
+    [point.x, point.y].map(|value| (value * 100.0).round() as i64)
+}
+
+/// The same for every rotation and reversal of a ring.
+pub(crate) fn footprint(ring: &[Point]) -> Vec<[i64; 2]> {
+    let mut cells: Vec<_> = ring.iter().copied().map(cell).collect();
+    cells.sort_unstable();
+    cells
+}
+
+/// `3532.4, 7055.6`.
+pub(crate) fn spell(point: Point) -> String {
+    format!("{:.1}, {:.1}", point.x, point.y)
+}
+
+/// A position as `[x, y]` in JSON.
+pub(crate) mod xy {
+    use kurbo::Point;
+    use serde::de::Error;
+    use serde::{Deserialize, Deserializer, Serialize, Serializer};
+    use serde_json::Value;
+
+    /// Whole numbers have no fraction: the app decodes a map's dimensions as integers.
+    pub fn serialize<S: Serializer>(point: &Point, serializer: S) -> Result<S::Ok, S::Error> {
+        let number = |value: f64| if value.fract() == 0.0 { Value::from(value as i64) } else { Value::from(value) };
+        [number(point.x), number(point.y)].serialize(serializer)
+    }
+
+    pub fn deserialize<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Point, D::Error> {
+        match Vec::<f64>::deserialize(deserializer)?[..] {
+            [x, y] if super::is_usable(Point::new(x, y)) => Ok(Point::new(x, y)),
+            [_, _] => Err(D::Error::custom("expected coordinates within a billion pixels of the map")),
+            ref other => Err(D::Error::invalid_length(other.len(), &"two numbers")),
+        }
+    }
+}

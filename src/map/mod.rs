@@ -1,0 +1,175 @@
+//! A floor's points, triangles and zones: the manifest of an export, or a JSON state.
+
+pub(crate) mod code_id;
+mod compare;
+mod faults;
+pub(crate) mod geometry;
+mod manifest;
+mod memberships;
+pub(crate) mod nullable;
+mod point;
+mod polygon;
+pub(crate) mod spatial;
+mod units;
+
+use std::path::{Path, PathBuf};
+
+use indexmap::IndexMap;
+use kurbo::Size;
+
+pub(crate) use manifest::{Header, Location};
+pub use point::{Calibration, Point, PointId};
+pub(crate) use point::{Role, Spelling};
+pub use polygon::{Polygon, PolygonId, PolygonKind};
+pub use units::Distance;
+pub(crate) use units::Scale;
+
+use crate::base::error::{Error, Result};
+use crate::base::json::{self, Unknown};
+use crate::base::{input, text};
+use geometry::Ring;
+
+/// Keeps the file's order, so that what is written back differs only where it was changed.
+pub(crate) type Table<K, V> = IndexMap<K, V, foldhash::fast::RandomState>;
+
+/// An upper-case version 5 UUID: the same text always gives the same one.
+pub(crate) fn derived_uuid(text: &str) -> String {
+    const NAMESPACE: uuid::Uuid = uuid::uuid!("5c1f6e0a-7b3d-4f52-9a86-2d4e0c7b91f3");
+    format!("{:X}", uuid::Uuid::new_v5(&NAMESPACE, text.as_bytes()))
+}
+
+/// One floor: its points, and the triangles and zones that share them.
+///
+/// Every polygon's points exist. Keys and roles that this library does not know are kept, and
+/// are written back in the spelling they came in.
+#[derive(Clone, Debug)]
+pub struct Map {
+    pub(crate) header: Header,
+    pub(crate) location: Location,
+    pub(crate) points: Table<PointId, Point>,
+    pub(crate) polygons: Table<PolygonId, Polygon>,
+    pub(crate) unknown: Unknown,
+    pub(crate) origin: Origin,
+}
+
+/// What is known of where a map came from. None of it is written.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Origin {
+    pub file: Option<PathBuf>,
+    pub spelling: Spelling,
+    /// Exports leave calibration out, so there its absence says nothing.
+    pub records_calibration: bool,
+    /// A backup holds no zones: they were lent by a snapshot, and cannot be written back.
+    pub zones_are_lent: bool,
+    pub guessed_encoding: Option<&'static str>,
+}
+
+impl Map {
+    /// Reads a JSON state, in any common encoding.
+    pub fn open(path: impl AsRef<Path>) -> Result<Self> {
+        Self::open_unchecked(path.as_ref())?.checked()
+    }
+
+    /// Reads a JSON state, or the text of a manifest.
+    pub fn from_json(text: &str) -> Result<Self> {
+        manifest::parse(text)?.checked()
+    }
+
+    /// Like [`Map::open`], but a polygon may still refer to points that do not exist.
+    pub(crate) fn open_unchecked(path: &Path) -> Result<Self> {
+        let read = || {
+            let decoded = text::decode(input::gunzip(input::read(path)?)?)?;
+            let mut map = manifest::parse(&decoded.text)?;
+            map.origin.file = Some(path.to_owned());
+            map.origin.guessed_encoding = decoded.guessed;
+            Ok(map)
+        };
+        read().map_err(|error: Error| error.in_file(path))
+    }
+
+    pub(crate) fn from_json_unchecked(text: &str) -> Result<Self> {
+        manifest::parse(text)
+    }
+
+    /// A map with nothing on it yet.
+    pub(crate) fn empty(location: Location) -> Self {
+        Self {
+            header: Header::default(),
+            location,
+            points: Table::default(),
+            polygons: Table::default(),
+            unknown: Unknown::new(),
+            origin: Origin::default(),
+        }
+    }
+
+    /// The map as a JSON state.
+    pub fn to_json(&self) -> String {
+        json::pretty(&manifest::Written::of(self))
+    }
+
+    /// The map as JSON with one point or polygon on each line.
+    pub(crate) fn to_json_lines(&self) -> Vec<String> {
+        manifest::Written::of(self).lines()
+    }
+
+    /// The id of the location that the map shows.
+    pub fn location(&self) -> &str {
+        &self.location.id
+    }
+
+    /// The scale, if the map has one yet.
+    pub fn pixels_per_meter(&self) -> Option<f64> {
+        self.scale().map(Scale::pixels_per_meter)
+    }
+
+    /// Every point, in the file's order.
+    pub fn points(&self) -> impl ExactSizeIterator<Item = (&PointId, &Point)> {
+        self.points.iter()
+    }
+
+    /// Every triangle and zone.
+    pub fn polygons(&self) -> impl ExactSizeIterator<Item = (&PolygonId, &Polygon)> {
+        self.polygons.iter()
+    }
+
+    /// The point with this id.
+    pub fn point(&self, id: &PointId) -> Option<&Point> {
+        self.points.get(id)
+    }
+
+    /// The polygon with this id.
+    pub fn polygon(&self, id: &PolygonId) -> Option<&Polygon> {
+        self.polygons.get(id)
+    }
+
+    pub(crate) fn scale(&self) -> Option<Scale> {
+        self.location.pixels_per_meter.get().copied().and_then(Scale::new)
+    }
+
+    pub(crate) fn size(&self) -> Size {
+        self.location.map_dimensions.to_vec2().to_size()
+    }
+
+    pub(crate) fn of_kind(&self, kind: PolygonKind) -> impl Iterator<Item = (&PolygonId, &Polygon)> {
+        self.polygons.iter().filter(move |(id, _)| id.kind == kind)
+    }
+
+    /// Where a polygon's corners are.
+    pub(crate) fn ring(&self, polygon: &Polygon) -> Ring {
+        polygon.points.iter().filter_map(|id| self.points.get(id)).map(|point| point.position).collect()
+    }
+
+    /// What a move of the point would discard, if this map can tell.
+    pub(crate) fn calibration(&self, point: &Point) -> Option<Calibration> {
+        self.origin.records_calibration.then(|| point.calibration())
+    }
+
+    /// Names the map's file in an error about it.
+    pub(crate) fn blame(&self, error: Error) -> Error {
+        match &self.origin.file {
+            Some(file) => error.in_file(file),
+            None => error,
+        }
+    }
+}

@@ -1,0 +1,138 @@
+//! A triangle or a zone, and the ways in which one is named.
+
+use std::fmt;
+use std::sync::Arc;
+
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+use uuid::Uuid;
+
+use super::nullable::Nullable;
+use super::{PointId, derived_uuid};
+use crate::base::json::Unknown;
+
+/// Whether a polygon is a zone or a triangle of the mesh.
+#[derive(Clone, Copy, Debug, Deserialize, Eq, Hash, JsonSchema, Ord, PartialEq, PartialOrd, Serialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum PolygonKind {
+    /// A named area with four corners.
+    Zone,
+    /// A triangle of the positioning mesh.
+    Triangle,
+}
+
+impl PolygonKind {
+    pub(crate) const ALL: [Self; 2] = [Self::Zone, Self::Triangle];
+
+    pub(crate) fn corners(self) -> usize {
+        match self {
+            Self::Zone => 4,
+            Self::Triangle => 3,
+        }
+    }
+
+    pub(crate) fn noun(self) -> &'static str {
+        match self {
+            Self::Zone => "zone",
+            Self::Triangle => "triangle",
+        }
+    }
+
+    /// The name of its layer in a drawing, and of its table in a manifest.
+    pub(crate) fn layer(self) -> &'static str {
+        match self {
+            Self::Zone => "zones",
+            Self::Triangle => "triangles",
+        }
+    }
+}
+
+impl fmt::Display for PolygonKind {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(self.noun())
+    }
+}
+
+/// A polygon's key in the manifest, with its kind: a zone and a triangle can share a key.
+#[derive(Clone, Debug, Deserialize, Eq, Hash, JsonSchema, Ord, PartialEq, PartialOrd, Serialize)]
+pub struct PolygonId {
+    /// Which table of the manifest it is in.
+    pub(crate) kind: PolygonKind,
+    /// Its key in that table.
+    pub(crate) key: Arc<str>,
+}
+
+impl PolygonId {
+    /// The id of the zone or triangle with this key.
+    pub fn new(kind: PolygonKind, key: &str) -> Self {
+        Self { kind, key: key.into() }
+    }
+
+    /// Whether it is a zone or a triangle.
+    pub fn kind(&self) -> PolygonKind {
+        self.kind
+    }
+
+    /// Its key, such as `dunk-theater` or `tri-E325D867`.
+    pub fn key(&self) -> &str {
+        &self.key
+    }
+
+    /// What the key tells of a triangle's UUID: its first eight digits, or all of it.
+    pub(crate) fn uuid_prefix(&self) -> Option<&str> {
+        let digits = self.key.strip_prefix("tri-").unwrap_or(&self.key);
+        let is_prefix = digits.len() == 8 && digits.bytes().all(|byte| byte.is_ascii_hexdigit());
+        (is_prefix || (digits.len() == 36 && Uuid::try_parse(digits).is_ok())).then_some(digits)
+    }
+
+    /// A UUID for a triangle whose manifest gave none. It agrees with all that the key tells.
+    pub(crate) fn stand_in_uuid(&self, location: &str) -> String {
+        let (known, derived) =
+            (self.uuid_prefix().unwrap_or_default(), derived_uuid(&format!("{location} {}", self.key)));
+        known.to_uppercase() + &derived[known.len()..]
+    }
+
+    /// The key, with a whole UUID in it cut to its first group.
+    pub(crate) fn short(&self) -> &str {
+        &self.key[..self.key.len() - self.uuid_prefix().map_or(0, |digits| digits.len() - 8)]
+    }
+}
+
+/// A triangle or a zone.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Polygon {
+    pub(crate) points: Vec<PointId>,
+    pub(crate) name: Nullable<String>,
+    /// Zones only.
+    pub(crate) group: Nullable<String>,
+    /// Triangles only, and only from newer builds of the app.
+    pub(crate) uuid: Nullable<String>,
+    pub(crate) unknown: Unknown,
+}
+
+impl Polygon {
+    /// Its corners, in order.
+    pub fn points(&self) -> &[PointId] {
+        &self.points
+    }
+
+    /// Its display name.
+    pub fn name(&self) -> Option<&str> {
+        self.name.get().map(String::as_str).filter(|name| !name.is_empty())
+    }
+
+    /// The group that a zone is in.
+    pub fn group(&self) -> Option<&str> {
+        self.group.get().map(String::as_str)
+    }
+
+    pub(crate) fn uuid(&self) -> Option<&str> {
+        self.uuid.get().map(String::as_str)
+    }
+
+    /// What to call it in a message.
+    pub(crate) fn label<'a>(&'a self, id: &'a PolygonId) -> &'a str {
+        self.name().unwrap_or_else(|| id.short())
+    }
+}

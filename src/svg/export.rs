@@ -1,0 +1,184 @@
+//! A map as an SVG to edit, in the form that the app's importer accepts: plain `polygon`s in map
+//! pixels, and one whole line of the manifest in each `tspan`.
+
+use std::collections::BTreeMap;
+use std::path::Path;
+
+use foldhash::{HashMap, HashMapExt};
+use jiff::Timestamp;
+use svgtypes::Color;
+use uuid::Uuid;
+use xmlwriter::{Indent, Options, XmlWriter};
+
+use super::Artwork;
+use crate::base::error::Result;
+use crate::base::words::is_unprintable;
+use crate::base::{atomic, json};
+use crate::map::code_id::{code_id, comparable};
+use crate::map::geometry::tidy;
+use crate::map::nullable::Nullable;
+use crate::map::{Map, Polygon, PolygonId, PolygonKind};
+
+/// For groups that have no colour yet: hues that most colour-blind people tell apart.
+const PALETTE: [&str; 6] = ["#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00"];
+
+impl Map {
+    /// The map as an SVG to edit, with no background.
+    pub fn to_svg(&self) -> String {
+        export(self, &Artwork::default(), Path::new("."))
+    }
+
+    /// Writes the map as an SVG to edit, whole or not at all. A linked background is linked anew
+    /// from `path`.
+    pub fn save_svg(&self, path: impl AsRef<Path>, artwork: &Artwork) -> Result<()> {
+        let path = path.as_ref();
+        atomic::write(path, export(self, artwork, atomic::folder_of(path)).as_bytes())
+    }
+}
+
+fn export(map: &Map, artwork: &Artwork, folder: &Path) -> String {
+    let size = map.size();
+    let mut groups: BTreeMap<Option<&str>, Vec<_>> = BTreeMap::new();
+    for (id, zone) in map.of_kind(PolygonKind::Zone) {
+        groups.entry(zone.group()).or_default().push((id, zone));
+    }
+    let names = element_names(map);
+
+    let mut svg = Svg(XmlWriter::new(Options { indent: Indent::Spaces(2), ..Options::default() }));
+    svg.0.write_declaration();
+    svg.open("svg", [("xmlns", "http://www.w3.org/2000/svg"), ("xmlns:xlink", "http://www.w3.org/1999/xlink")]);
+    svg.attribute("viewBox", &format!("0 0 {} {}", size.width, size.height));
+    svg.open("defs", []).open("style", []).0.write_text(&style_sheet(map, groups.keys().copied(), artwork));
+    svg.close().close();
+    if let Some(background) = &artwork.background {
+        let (width, height) = (size.width.to_string(), size.height.to_string());
+        svg.open(
+            "image",
+            [("id", "map-background"), ("width", &width), ("height", &height), ("preserveAspectRatio", "none")],
+        );
+        svg.attribute("xlink:href", &background.href_from(folder)).close();
+    }
+
+    let draw = |svg: &mut Svg, id: &PolygonId, polygon: &Polygon, class: &str| {
+        let corners: Vec<_> = map.ring(polygon).into_iter().map(tidy).map(|at| format!("{},{}", at.x, at.y)).collect();
+        let name = as_id(names.get(id).copied().unwrap_or(id.key()));
+        svg.open("polygon", [("id", &name), ("class", class), ("points", &corners.join(" "))]).close();
+    };
+    svg.open("g", [("id", PolygonKind::Triangle.layer())]);
+    map.of_kind(PolygonKind::Triangle).for_each(|(id, triangle)| draw(&mut svg, id, triangle, "mesh"));
+    svg.close().open("g", [("id", PolygonKind::Zone.layer())]);
+    for (index, (group, zones)) in groups.iter().enumerate() {
+        if let Some(group) = group {
+            svg.open("g", [("id", &as_id(group))]);
+        }
+        zones.iter().for_each(|(id, zone)| draw(&mut svg, id, zone, &format!("zone{index}")));
+        if group.is_some() {
+            svg.close();
+        }
+    }
+    svg.close();
+    write_manifest(&mut svg, map);
+    svg.0.end_document()
+}
+
+/// The app reads a group's colour from a rule for one class, with the fill as six hex digits.
+fn style_sheet<'a>(map: &Map, groups: impl Iterator<Item = Option<&'a str>>, artwork: &Artwork) -> String {
+    let stroke = (map.size().max_side() / 1000.0).round().max(1.0);
+    let rule = |class: &str, colour: &str, opacity: f64| {
+        format!(
+            ".{class} {{ fill: {colour}; fill-opacity: {opacity}; stroke: {colour}; stroke-width: {stroke}px; stroke-linejoin: round; }}"
+        )
+    };
+    let zones = groups.enumerate().map(|(index, group)| {
+        let kept = artwork.colours.get(&comparable(group.unwrap_or_default())).copied().flatten();
+        let colour = kept.map(|Color { red, green, blue, .. }| format!("#{red:02x}{green:02x}{blue:02x}"));
+        rule(&format!("zone{index}"), colour.as_deref().unwrap_or(PALETTE[index % PALETTE.len()]), 0.25)
+    });
+    [rule("mesh", "#6b7785", 0.08)].into_iter().chain(zones).collect::<Vec<_>>().join("\n      ")
+}
+
+/// The zones drawn under their display name. The app takes a new zone's name from the `id`, and
+/// knows an old one by its code ID, so the name serves only where it leads to the key.
+fn element_names(map: &Map) -> HashMap<&PolygonId, &str> {
+    let named = || map.of_kind(PolygonKind::Zone).filter_map(|(id, zone)| Some((id, zone.name()?)));
+    let mut uses = HashMap::new();
+    named().for_each(|(_, name)| *uses.entry(name).or_insert(0) += 1);
+    let leads_to_key = |id: &PolygonId, name| code_id(name) == id.key() || Uuid::try_parse(id.key()).is_ok();
+    named().filter(|&(id, name)| uses[name] == 1 && leads_to_key(id, name)).collect()
+}
+
+/// XML cannot hold most control characters, so they are spelt as Illustrator spells them.
+fn as_id(name: &str) -> String {
+    name.chars().map(|c| if is_unprintable(c) { format!("_x{:X}_", u32::from(c)) } else { c.into() }).collect()
+}
+
+/// Tiny and faint rather than hidden, which editors drop, and fitted inside the canvas, which
+/// editors would grow around it.
+fn write_manifest(svg: &mut Svg, map: &Map) {
+    // As escapes these survive any font, code page and folding of spaces.
+    let armour =
+        |line| json::escape_where(line, |c| !(' '..='~').contains(&c) || "&<>".contains(c)).replace("  ", " \\u0020");
+    let lines: Vec<_> = for_the_app(map).to_json_lines().into_iter().map(armour).collect();
+    let longest = lines.iter().map(String::len).max().unwrap_or(0);
+    let size = map.size();
+    let fitting = (size.height / (lines.len() + 2) as f64).min(size.width / (longest + 2) as f64);
+    let step = (fitting.clamp(1e-4, 1.0) * 1e4).floor();
+    let steps = |n: usize| (n as f64 * step / 1e4).to_string();
+
+    svg.open("g", [("id", "data")]);
+    svg.open(
+        "text",
+        [
+            ("font-family", "Courier, monospace"),
+            ("font-size", &steps(1)),
+            ("fill", "#808080"),
+            ("fill-opacity", "0.05"),
+        ],
+    );
+    for (index, line) in lines.iter().enumerate() {
+        svg.open("tspan", [("x", &steps(1)), ("y", &steps(index + 1))]);
+        // Indentation would land inside the text.
+        svg.0.set_preserve_whitespaces(true);
+        svg.0.write_text(line);
+        svg.close().0.set_preserve_whitespaces(false);
+    }
+}
+
+/// The map with the members that the app's decoder insists on.
+fn for_the_app(map: &Map) -> Map {
+    let mut map = map.clone();
+    map.header.complete(Timestamp::UNIX_EPOCH);
+    for (id, polygon) in &mut map.polygons {
+        match id.kind {
+            PolygonKind::Zone if polygon.name.get().is_none() => polygon.name = Nullable::Given(id.key().into()),
+            PolygonKind::Triangle if polygon.uuid().is_none() => {
+                polygon.uuid = Nullable::Given(id.stand_in_uuid(&map.location.id))
+            }
+            _ => {}
+        }
+    }
+    map
+}
+
+struct Svg(XmlWriter);
+
+impl Svg {
+    fn open<const N: usize>(&mut self, element: &str, attributes: [(&str, &str); N]) -> &mut Self {
+        self.0.start_element(element);
+        for (name, value) in attributes {
+            self.attribute(name, value);
+        }
+        self
+    }
+
+    /// xmlwriter escapes quotes alone.
+    fn attribute(&mut self, name: &str, value: &str) -> &mut Self {
+        self.0.write_attribute(name, &value.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;"));
+        self
+    }
+
+    fn close(&mut self) -> &mut Self {
+        self.0.end_element();
+        self
+    }
+}

@@ -1,0 +1,151 @@
+//! Rebuilds the manifest from the text that an editor left of it.
+
+use std::borrow::Cow;
+use std::ops::Range;
+
+use serde::de::IgnoredAny;
+
+use super::lettering::{DataLayer, Lettering, Piece};
+use crate::base::error::Error;
+use crate::base::words::excerpt;
+use crate::map::Map;
+
+const MARK: &str = "tapResolver";
+const USE_BASE: &str = "Name the untouched export with --base FILE";
+
+pub(super) enum Trouble {
+    Missing(DataLayer),
+    Broken(Error),
+}
+
+pub(super) fn recover(lettering: &Lettering) -> Result<Map, Trouble> {
+    let in_layer: Vec<_> = lettering.pieces.iter().filter(|piece| piece.in_data_layer).collect();
+    let layer_text = join(&in_layer);
+    if layer_text.contains(MARK) {
+        return from_pieces(in_layer, &layer_text);
+    }
+    let everywhere: Vec<_> = lettering.pieces.iter().collect();
+    let all_text = join(&everywhere);
+    if all_text.contains(MARK) {
+        from_pieces(everywhere, &all_text)
+    } else if layer_text.contains('{') {
+        from_pieces(in_layer, &layer_text)
+    } else {
+        Err(Trouble::Missing(lettering.data_layer))
+    }
+}
+
+fn from_pieces(pieces: Vec<&Piece>, text: &str) -> Result<Map, Trouble> {
+    let first_fault = match parse(text) {
+        Ok(map) => return Ok(map),
+        Err(fault) => fault,
+    };
+    let mut sorted = pieces.clone();
+    sorted.sort_by(|a, b| row(a).cmp(&row(b)).then(a.position.x.total_cmp(&b.position.x)));
+    let top_down = join(&sorted);
+    parse(&top_down)
+        .or_else(|_| parse(&straighten(text)))
+        .or_else(|_| parse(&straighten(&top_down)))
+        .map_err(|_| Trouble::Broken(place(first_fault, &pieces, text)))
+}
+
+fn join<'a>(pieces: &[&'a Piece]) -> Cow<'a, str> {
+    match pieces {
+        [only] => only.text.as_str().into(),
+        _ => pieces.iter().map(|piece| piece.text.as_str()).collect::<String>().into(),
+    }
+}
+
+fn row(piece: &Piece) -> i64 {
+    (piece.position.y * 1000.0).round() as i64
+}
+
+/// An error, and the offset in the joined text where it lies.
+struct Fault(Error, Option<usize>);
+
+fn parse(text: &str) -> Result<Map, Fault> {
+    let object = isolate(text).unwrap_or_else(|| text.find('{').unwrap_or(0)..text.len());
+    let (json, rest) = (&text[object.clone()], &text[object.end..]);
+    if isolate(rest).is_some_and(|second| rest[second] != *json) {
+        let error = Error::invalid("the drawing holds two different manifests", format!("{USE_BASE}, or delete one."));
+        return Err(Fault(error, None));
+    }
+    Map::from_json_unchecked(json).map_err(|error| {
+        let offset = error.column().map(|column| object.start + column.saturating_sub(1));
+        Fault(error, offset)
+    })
+}
+
+/// Finds the manifest's object among labels and other text.
+fn isolate(text: &str) -> Option<Range<usize>> {
+    // Each try may read to the end, so their number is bounded.
+    const MOST_TRIES: usize = 8;
+    let starts =
+        memchr::memchr_iter(b'{', text.as_bytes()).filter(|&start| text[start + 1..].trim_start().starts_with('"'));
+    starts.take(MOST_TRIES).find_map(|start| {
+        let mut values = serde_json::Deserializer::from_str(&text[start..]).into_iter::<IgnoredAny>();
+        values.next()?.ok()?;
+        let object = start..start + values.byte_offset();
+        text[object.clone()].contains(MARK).then_some(object)
+    })
+}
+
+/// Undoes typography. A curly quote is JSON's only next to its punctuation, so a name keeps its own.
+fn straighten(text: &str) -> String {
+    let mut straight = String::with_capacity(text.len());
+    let (mut in_string, mut escaped) = (false, false);
+    for (offset, c) in text.char_indices() {
+        let ends_a_string = || text[offset + c.len_utf8()..].trim_start().starts_with([':', ',', '}', ']']);
+        let c = match c {
+            '“' | '”' | '„' | '‟' | '″' | '«' | '»' if !in_string || escaped || ends_a_string() => '"',
+            c if !in_string && (c.is_whitespace() || matches!(c, '\u{200B}' | '\u{FEFF}')) => ' ',
+            c => c,
+        };
+        in_string ^= c == '"' && !escaped;
+        escaped = in_string && c == '\\' && !escaped;
+        straight.push(c);
+    }
+    straight
+}
+
+/// Turns a place in the joined text into one that a person can find.
+fn place(Fault(error, offset): Fault, pieces: &[&Piece], text: &str) -> Error {
+    let Some(offset) = offset else { return error };
+    let mut end = 0;
+    let is_past = |piece: &&Piece| {
+        end += piece.text.len();
+        end > offset
+    };
+    let before = &pieces[..pieces.iter().position(is_past).map_or(pieces.len(), |index| index + 1)];
+    let manifest_line = 1 + before.windows(2).filter(|pair| row(pair[0]) != row(pair[1])).count();
+    let near = text[text.floor_char_boundary(offset.saturating_sub(30))..].split_whitespace().take(20);
+    let cause = format!(
+        "the manifest is damaged at its line {manifest_line}, near `{}`: {}",
+        excerpt(&near.collect::<Vec<_>>().join(" ")),
+        error.reason()
+    );
+    let placed = Error::invalid(cause, format!("{USE_BASE}, or undo the edit to the text in the `data` layer."));
+    placed.at_line(before.last().map_or(1, |piece| piece.line))
+}
+
+impl From<Trouble> for Error {
+    fn from(trouble: Trouble) -> Self {
+        let (cause, setting) = match trouble {
+            Trouble::Broken(error) => return error,
+            Trouble::Missing(DataLayer::HoldsOutlines) => (
+                "its text was turned into outlines",
+                "keep text as text when you export (Illustrator: Font: SVG; Figma: untick Outline Text)",
+            ),
+            Trouble::Missing(DataLayer::Present) => (
+                "the `data` layer holds no text",
+                "make that layer's text visible before you export, as editors drop hidden objects",
+            ),
+            Trouble::Missing(DataLayer::Absent) => (
+                "there is no `data` layer",
+                "show that layer before you export: Export As drops hidden layers, and Save As keeps them",
+            ),
+        };
+        let remedy = format!("{USE_BASE}, or {setting}. If the drawing never came from the app, use --first-import.");
+        Self::invalid(format!("the drawing has no manifest: {cause}"), remedy)
+    }
+}

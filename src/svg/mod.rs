@@ -1,0 +1,123 @@
+//! Bytes to a [`Drawing`], and a map to an SVG.
+
+mod artwork;
+mod condense;
+mod export;
+mod fill;
+mod lettering;
+mod manifest;
+mod name;
+mod outline;
+mod placement;
+mod read;
+mod walk;
+
+use std::path::{Path, PathBuf};
+
+use kurbo::Rect;
+
+pub use artwork::Artwork;
+pub(crate) use artwork::Background;
+pub(crate) use name::{Name, without_copy_mark};
+pub(crate) use outline::Outline;
+
+use crate::base::error::{Error, Result};
+use crate::base::input;
+use crate::map::{Map, PolygonKind};
+
+/// An SVG as an editor saved it, reduced to its shapes and its manifest.
+#[derive(Debug)]
+pub struct Drawing {
+    pub(crate) file: Option<PathBuf>,
+    pub(crate) canvas: Canvas,
+    pub(crate) artwork: Artwork,
+    /// As it was read: its references are not checked yet.
+    pub(crate) manifest: Result<Map>,
+    pub(crate) guessed_encoding: Option<&'static str>,
+}
+
+/// The geometry of a drawing, in the root's user units.
+#[derive(Debug, Default)]
+pub(crate) struct Canvas {
+    pub shapes: Vec<Shape>,
+    /// A group comes after its parent.
+    pub groups: Vec<Group>,
+    /// The kinds whose layer exists, even if it is empty.
+    pub layers: Vec<PolygonKind>,
+    pub view_box: Option<Rect>,
+    pub backdrop: Option<Backdrop>,
+}
+
+#[derive(Debug)]
+pub(crate) struct Shape {
+    pub name: Option<Name>,
+    pub layer: Option<PolygonKind>,
+    /// The innermost group with a name, below the layer.
+    pub group: Option<usize>,
+    pub outline: Outline,
+    pub line: usize,
+}
+
+#[derive(Debug)]
+pub(crate) struct Group {
+    pub name: Name,
+    pub parent: Option<usize>,
+    pub holds_one_shape: bool,
+}
+
+/// Where the floor plan lies.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Backdrop {
+    /// Takes the unit square to the image.
+    pub placement: kurbo::Affine,
+    /// Whether it is called `map-background`, or is merely the largest image.
+    pub is_named: bool,
+}
+
+impl Drawing {
+    /// Reads an SVG file, in any common encoding, gzipped or not.
+    ///
+    /// A missing or damaged manifest is no error yet: see [`Drawing::snapshot`].
+    pub fn open(path: impl AsRef<Path>) -> Result<Self> {
+        Self::open_as(path.as_ref(), path.as_ref())
+    }
+
+    /// Reads the file at `path`, which the user knows as `name`.
+    pub(crate) fn open_as(path: &Path, name: &Path) -> Result<Self> {
+        let mut drawing = input::read(path).and_then(read::read).map_err(|error| error.renaming(path, name))?;
+        drawing.file = Some(name.to_owned());
+        drawing.artwork.found_beside(name);
+        match &mut drawing.manifest {
+            Ok(map) => map.origin.file = Some(name.to_owned()),
+            Err(error) => *error = error.clone().in_file(name),
+        }
+        Ok(drawing)
+    }
+
+    /// Reads an SVG from memory.
+    pub fn from_bytes(bytes: impl Into<Vec<u8>>) -> Result<Self> {
+        read::read(bytes.into())
+    }
+
+    /// The map as it was exported, from the drawing's manifest.
+    ///
+    /// It fails if an editor dropped or damaged the manifest. Take the snapshot of the untouched
+    /// export then.
+    pub fn snapshot(&self) -> Result<&Map> {
+        let map = self.manifest.as_ref().map_err(Error::clone)?;
+        map.check().map(|()| map)
+    }
+
+    /// Its background and the colours of its groups, for a fresh export to keep.
+    pub fn artwork(&self) -> &Artwork {
+        &self.artwork
+    }
+
+    /// Names the drawing's file in an error about it.
+    pub(crate) fn blame(&self, error: Error) -> Error {
+        match &self.file {
+            Some(file) => error.in_file(file),
+            None => error,
+        }
+    }
+}
