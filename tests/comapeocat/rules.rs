@@ -277,6 +277,7 @@ fn limits_hold_to_the_byte_and_the_entry() {
     assert_eq!(padded(Files::released(), "fields.json", 1_000_000), "");
     assert_eq!(padded(Files::released(), "fields.json", 1_000_001), "error too-large");
     assert_eq!(padded(Files::draft(), "fields.json", 1_000_001), "");
+    assert_eq!(padded(Files::draft(), "fields.json", 4_000_001), "error over-limit");
     assert_eq!(padded(Files::released(), "VERSION", 101), "error too-large, warning version-form");
     assert_eq!(findings(&Files::draft().with("metadata.json", "[".repeat(100_000))), "error invalid-json");
 
@@ -284,6 +285,13 @@ fn limits_hold_to_the_byte_and_the_entry() {
     files.0.extend((files.0.len()..10_000).map(|n| (format!("extra/{n}"), Vec::new())));
     assert_eq!(findings(&files), "");
     assert_eq!(findings(&files.with("one more", "")), "error over-limit");
+}
+
+#[test]
+fn a_flood_of_faults_ends_the_check() {
+    let flood = format!(r#"{{"preset": {{"nest": [{}1]}}, "field": {{}}}}"#, "1,".repeat(100_000));
+    let found = findings(&Files::draft().with("translations/de.json", &flood).with("translations/fr.json", &flood));
+    assert_eq!(found, "error wrong-type, ".repeat(100_001) + "error over-limit");
 }
 
 #[test]

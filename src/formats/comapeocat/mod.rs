@@ -45,7 +45,7 @@ use crate::base::summary::Summary;
 /// The count is the specification's. The size is this program's, as a set is held in memory.
 const LIMITS: Limits = Limits { entries: 10_000, total_bytes: 500_000_000, ..Limits::DEFAULT };
 /// The most that is read of one text file, whatever its own limit.
-const MAX_TEXT_BYTES: u64 = 20_000_000;
+const MAX_TEXT_BYTES: u64 = 4_000_000;
 /// The released reader's limit.
 const MAX_JSON_BYTES: u64 = 1_000_000;
 const USUAL_METHOD: Method = Method::Deflate(9);

@@ -18,6 +18,8 @@ pub(super) const FIELDS: &str = "fields.json";
 const MAX_ICON_BYTES: u64 = 2_000_000;
 /// The released reader's limit.
 const MAX_VERSION_BYTES: u64 = 100;
+/// Thousands of translations, each full of faults, must not use up the memory.
+const MAX_FINDINGS: usize = 100_000;
 
 /// What an entry is to the format.
 #[derive(Clone, Copy, Eq, PartialEq)]
@@ -166,6 +168,11 @@ impl Reading {
         let owners = Owners::new(categories.as_ref(), fields.as_ref(), layout);
         for name in archive.names() {
             if let Role::Translation(tag) = Role::of(&name, layout) {
+                if self.findings.len() > MAX_FINDINGS {
+                    let message = format!("checking stops here, after over {MAX_FINDINGS} findings. Mend those first.");
+                    self.findings.push(Finding::error("over-limit", message).in_entry(&name));
+                    break;
+                }
                 let translation = self.json(archive, &name, |_, _, root| translation::read(root, layout, &owners));
                 self.set.translations.insert(tag.into(), translation.unwrap_or_default());
             }

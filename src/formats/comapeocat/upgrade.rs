@@ -152,11 +152,14 @@ fn upgrade_category(id: &str, category: &mut Category, losses: &mut Losses) -> b
         .into_iter()
         .partition(|scope| matches!(scope, Scope::Observation | Scope::Track));
     if kept.is_empty() {
-        losses.dropped(&[id], "it is for neither points nor lines, and CoMapeo has no areas");
+        losses.dropped(&[id], "it is for neither points nor lines");
         return false;
     }
     for scope in lost {
-        losses.dropped(&[id, "geometry"], &format!("CoMapeo has no `{}`", excerpt(scope.name(Layout::Draft))));
+        losses.dropped(
+            &[id, "geometry"],
+            &format!("`{}` is neither a point nor a line", excerpt(scope.name(Layout::Draft))),
+        );
     }
     category.applies_to = kept.into_iter().collect();
 
