@@ -23,6 +23,9 @@ pub struct Difference {
     /// How far it moved, in metres.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub meters: Option<f64>,
+    /// The things it stands for, when it is a group such as the tiles of one zoom.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub members: Vec<String>,
     pub(crate) properties: Vec<PropertyChange>,
 }
 
@@ -49,7 +52,7 @@ pub(crate) struct PropertyChange {
 
 impl Difference {
     pub(crate) fn new(op: DifferenceOp, subject: &'static str, id: impl Into<String>) -> Self {
-        Self { op, subject, id: id.into(), name: None, meters: None, properties: Vec::new() }
+        Self { op, subject, id: id.into(), name: None, meters: None, members: Vec::new(), properties: Vec::new() }
     }
 
     /// Compares two versions of one thing, either of which may be absent, property by property.

@@ -1,5 +1,7 @@
 //! `tapdiff convert`.
 
+mod capture;
+
 use std::path::PathBuf;
 
 use super::Answer;
@@ -26,6 +28,8 @@ pub(super) struct Convert {
     pub destination: PathBuf,
     #[command(flatten)]
     pub output: Output,
+    #[command(flatten)]
+    capture: capture::CaptureOptions,
 }
 
 impl Convert {
@@ -34,6 +38,7 @@ impl Convert {
         protect_inputs(&self.destination, [input.path()])?;
         input.with(|path| match formats::identify(path)? {
             Some(formats::Kind::Comapeocat) => self.upgrade_categories(path),
+            Some(formats::Kind::Capture) => self.capture.convert(path, &self.destination, self.output),
             kind => Err(Error::usage(
                 format!("there is no conversion from this file ({})", formats::describe(kind)),
                 "`tapdiff convert --help` lists the conversions.",

@@ -11,6 +11,8 @@
 //! # Ok::<(), tapdiff::Error>(())
 //! ```
 
+#[cfg(feature = "capture")]
+pub mod capture;
 #[cfg(feature = "cdx")]
 pub mod cdx;
 #[cfg(feature = "comapeocat")]
@@ -48,11 +50,15 @@ const ARCHIVE_FORMATS: &[&dyn ArchiveFormat] = &[
     &cdx::Cdx,
     #[cfg(feature = "comapeocat")]
     &comapeocat::Comapeocat,
+    #[cfg(feature = "capture")]
+    &capture::MapArchive,
 ];
 
 /// The first that recognises a file gets it.
 const FILE_FORMATS: &[&dyn FileFormat] = &[
     // One format a line.
+    #[cfg(feature = "capture")]
+    &capture::CaptureBundle,
 ];
 
 /// A format whose files are ZIP archives.

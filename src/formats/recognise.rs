@@ -57,7 +57,7 @@ impl Recognised {
 
 #[cfg(feature = "archive")]
 fn is_named_as_an_archive(path: &Path) -> bool {
-    Kind::by_extension(path).is_some_and(|kind| kind != Kind::Svg)
+    Kind::by_extension(path).is_some_and(|kind| !matches!(kind, Kind::Svg | Kind::Capture))
         || path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("zip"))
 }
 

@@ -4,7 +4,7 @@ use serde_json::Value;
 
 use super::page::{ADDED, CHANGED, FAINT, LOST, Page, STRONG};
 use crate::base::difference::{Difference, DifferenceOp, PropertyChange};
-use crate::base::words::excerpt;
+use crate::base::words::{excerpt, short_list};
 
 pub(crate) fn write(page: &mut Page, differences: &[Difference]) {
     if differences.is_empty() {
@@ -27,6 +27,9 @@ pub(crate) fn write(page: &mut Page, differences: &[Difference]) {
             page.plain(format!("  {meters:.2} m"));
         }
         page.end_line();
+        if !difference.members.is_empty() {
+            page.plain(format!("{:1$}{2}", "", width + 6, short_list(&difference.members))).end_line();
+        }
         for change in &difference.properties {
             page.plain(" ".repeat(width + 6) + &describe(change)).end_line();
         }
@@ -63,7 +66,7 @@ fn describe_lists(old: &[Value], new: &[Value]) -> String {
         let other: std::collections::BTreeSet<_> = other.iter().map(show).collect();
         let items: Vec<_> = list.iter().map(show).filter(|item| !other.contains(item)).collect();
         let items: Vec<_> = items.iter().map(|item| excerpt(item)).collect();
-        (!items.is_empty()).then(|| format!("{sign} {}", crate::base::words::short_list(&items)))
+        (!items.is_empty()).then(|| format!("{sign} {}", short_list(&items)))
     };
     let parts: Vec<_> = [only_in('-', old, new), only_in('+', new, old)].into_iter().flatten().collect();
     if parts.is_empty() { "the same items, in another order".into() } else { parts.join("  ") }

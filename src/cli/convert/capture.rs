@@ -1,0 +1,78 @@
+//! `tapdiff convert` for a capture bundle.
+
+use std::path::{Path, PathBuf};
+
+use serde::Serialize;
+
+use crate::base::error::{Error, Result};
+use crate::base::words::count;
+use crate::cli::terminal::{self, Output};
+use crate::cli::{Answer, environment};
+use crate::formats::capture::{self, Conversion, Converted, ViewerLibraries};
+use crate::report::{self, page::STRONG};
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Capture bundles")]
+pub(super) struct CaptureOptions {
+    /// A folder with MapLibre GL JS and pmtiles.js for the viewer [default: the cache, else npm]
+    #[arg(long, value_name = "DIR")]
+    viewer_libs: Option<PathBuf>,
+    /// Do not fetch the viewer's libraries
+    #[arg(long)]
+    offline: bool,
+    /// Copy the tiles into the viewer if they are at most this many megabytes
+    #[arg(long, value_name = "MB", default_value_t = 32, value_parser = clap::value_parser!(u64).range(..=300))]
+    embed_limit: u64,
+    /// Convert what can be used of a bundle that has errors
+    #[arg(long)]
+    skip_invalid: bool,
+}
+
+impl CaptureOptions {
+    pub fn convert(&self, bundle: &Path, destination: &Path, output: Output) -> Result<Answer> {
+        #[derive(Serialize)]
+        struct Report {
+            output: String,
+            #[serde(flatten)]
+            converted: Converted,
+        }
+        if !destination.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("zip")) {
+            return Err(
+                Error::usage("a capture bundle converts to a ZIP", "End the name in .zip.").in_file(destination)
+            );
+        }
+        let conversion = Conversion {
+            libraries: self.libraries()?,
+            embed_limit: self.embed_limit * 1_000_000,
+            skip_invalid: self.skip_invalid,
+        };
+        let mut options = terminal::options("Converting");
+        options.source_date = environment::source_date()?.map(|date| date.as_second());
+        let converted = capture::convert(bundle, destination, &conversion, &options)?;
+        drop(options);
+        let report = Report { output: destination.display().to_string(), converted };
+        output.report(&report, |page| {
+            let Converted { sources, tiles, findings, .. } = &report.converted;
+            report::findings::write_list(page, findings);
+            page.gap().plain(format!("Wrote {} of {} to ", count(*tiles, "tile"), count(*sources, "source")));
+            page.put(STRONG, &report.output).plain(". Unzip it and open viewer.html.").end_line();
+        })?;
+        Ok(Answer::Yes)
+    }
+
+    fn libraries(&self) -> Result<Option<ViewerLibraries>> {
+        if let Some(folder) = &self.viewer_libs {
+            return ViewerLibraries::from_folder(folder).map(Some);
+        }
+        let cache = ViewerLibraries::cache_folder().unwrap_or_else(|| std::env::temp_dir().join("tapdiff-viewer"));
+        let cached = ViewerLibraries::from_folder(&cache).ok();
+        if cached.is_some() || self.offline {
+            return Ok(cached);
+        }
+        let say = |line: String| terminal::tell(|page| _ = page.plain(line).end_line());
+        say(format!("Fetching MapLibre GL JS and pmtiles.js with npm, once, into {}", cache.display()));
+        Ok(ViewerLibraries::fetch_into(cache)
+            .inspect_err(|error| say(format!("They could not be fetched: {}.", error.reason())))
+            .ok())
+    }
+}

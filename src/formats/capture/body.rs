@@ -1,0 +1,225 @@
+//! What a captured body is, told by its bytes, and the temporary file that holds bodies so that
+//! memory need not.
+
+use std::fs::File;
+use std::io::{self, BufWriter, Read, Seek, SeekFrom, Write};
+use std::path::{Path, PathBuf};
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
+use flate2::bufread::GzDecoder;
+use foldhash::HashMap;
+use libdeflater::{CompressionLvl, Compressor};
+use serde::de::DeserializeOwned;
+use serde::{Deserialize, Serialize};
+use twox_hash::XxHash3_128;
+
+use super::protobuf::{self, TileLayer};
+use crate::base::error::{Error, Result};
+use crate::base::input::GZIP_MAGIC;
+use crate::base::{json, text};
+
+/// A body that inflates to more than this counts as damaged.
+const MAX_INFLATED_BYTES: u64 = 64 << 20;
+
+#[derive(Clone, Copy, Debug, Deserialize, Eq, Ord, PartialEq, PartialOrd, Serialize)]
+#[serde(rename_all = "lowercase")]
+pub(super) enum TileFormat {
+    #[serde(alias = "mvt")]
+    Pbf,
+    Png,
+    Jpg,
+    Webp,
+    Avif,
+}
+
+impl TileFormat {
+    pub fn is_vector(self) -> bool {
+        self == Self::Pbf
+    }
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Pbf => "pbf",
+            Self::Png => "png",
+            Self::Jpg => "jpg",
+            Self::Webp => "webp",
+            Self::Avif => "avif",
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, Default, Eq, PartialEq)]
+pub(super) enum Content {
+    #[default]
+    Empty,
+    Tile(TileFormat),
+    Glyphs,
+    Json,
+    Text,
+    Unknown,
+}
+
+impl Content {
+    /// What the inflated bytes are, and their layers if they are a vector tile.
+    pub fn of(bytes: &[u8]) -> (Self, Option<Vec<TileLayer>>) {
+        let is_text = |byte: &u8| !byte.is_ascii_control() || byte.is_ascii_whitespace();
+        let content = match bytes {
+            [] => Self::Empty,
+            [0x89, b'P', b'N', b'G', ..] => Self::Tile(TileFormat::Png),
+            [0xFF, 0xD8, 0xFF, ..] => Self::Tile(TileFormat::Jpg),
+            [b'R', b'I', b'F', b'F', _, _, _, _, b'W', b'E', b'B', b'P', ..] => Self::Tile(TileFormat::Webp),
+            [_, _, _, _, b'f', b't', b'y', b'p', b'a', b'v', b'i', b'f', ..] => Self::Tile(TileFormat::Avif),
+            _ if let Some(layers) = protobuf::tile_layers(bytes) => return (Self::Tile(TileFormat::Pbf), Some(layers)),
+            _ if protobuf::is_glyph_range(bytes) => Self::Glyphs,
+            _ if !bytes.iter().take(512).all(is_text) => Self::Unknown,
+            _ if bytes.iter().find(|byte| byte.is_ascii_graphic()) == Some(&b'{') => Self::Json,
+            _ => Self::Text,
+        };
+        (content, None)
+    }
+
+    pub fn describe(self) -> String {
+        match self {
+            Self::Tile(format) => format!("{} data", format.name()),
+            Self::Empty => "nothing".into(),
+            Self::Glyphs => "glyphs".into(),
+            Self::Json => "JSON".into(),
+            Self::Text => "text".into(),
+            Self::Unknown => "damaged or unknown data".into(),
+        }
+    }
+}
+
+/// A place in the [`Store`]. The default holds nothing.
+#[derive(Clone, Copy, Debug, Default, Eq, Hash, PartialEq)]
+pub(super) struct Blob {
+    offset: u64,
+    pub length: u32,
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Body {
+    pub content: Content,
+    /// Of the inflated bytes, so that gzip makes no difference.
+    pub digest: u128,
+    /// As an archive holds it: gzipped if it is a vector tile, else plain.
+    pub data: Blob,
+    /// The layers of a vector tile.
+    pub layers: Blob,
+}
+
+/// Bodies by content, each written once. It is shared by the threads that read a bundle.
+#[derive(Debug)]
+pub(super) struct Store {
+    folder: PathBuf,
+    keeps_tiles: bool,
+    spool: Mutex<Spool>,
+}
+
+#[derive(Debug)]
+struct Spool {
+    file: BufWriter<File>,
+    length: u64,
+    known: HashMap<u128, Blob>,
+}
+
+impl Store {
+    /// Tiles are only looked at unless `keeps_tiles`, which saves compressing them.
+    pub fn new(folder: &Path, keeps_tiles: bool) -> Result<Self> {
+        let file = tempfile::tempfile_in(folder).map_err(|error| Error::writing(folder, &error))?;
+        let spool = Spool { file: BufWriter::with_capacity(1 << 18, file), length: 0, known: HashMap::default() };
+        Ok(Self { folder: folder.to_owned(), keeps_tiles, spool: Mutex::new(spool) })
+    }
+
+    /// A way in for one thread.
+    pub fn intake(&self) -> Intake<'_> {
+        // On vector tiles, libdeflate's first level comes within 1 % of zlib's sixth in under half the time.
+        Intake { store: self, compressor: Compressor::new(CompressionLvl::new(1).unwrap_or_default()) }
+    }
+
+    /// Ends the writing, which must come before any reading.
+    pub fn seal(&self) -> Result<()> {
+        let mut spool = self.spool();
+        spool.known = HashMap::default();
+        spool.file.flush().map_err(|error| Error::writing(&self.folder, &error))
+    }
+
+    pub fn read(&self, blob: Blob) -> Result<Vec<u8>> {
+        let spool = self.spool();
+        let (mut file, mut bytes) = (spool.file.get_ref(), vec![0; blob.length as usize]);
+        let read = file.seek(SeekFrom::Start(blob.offset)).and_then(|_| file.read_exact(&mut bytes));
+        read.map(|()| bytes).map_err(|error| Error::reading(&self.folder, &error))
+    }
+
+    /// The body, if it is JSON of that shape. The extension writes Latin-1, so any encoding will do.
+    pub fn json<T: DeserializeOwned>(&self, body: &Body) -> Result<Option<T>> {
+        if body.content != Content::Json {
+            return Ok(None);
+        }
+        Ok(text::decode(self.read(body.data)?).and_then(|decoded| json::parse(&decoded.text)).ok())
+    }
+
+    fn spool(&self) -> MutexGuard<'_, Spool> {
+        self.spool.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// Stores what `make` gives, unless something is stored under `key` already.
+    fn put<B: AsRef<[u8]>>(&self, key: u128, make: impl FnOnce() -> io::Result<B>) -> io::Result<Blob> {
+        if let Some(blob) = self.spool().known.get(&key) {
+            return Ok(*blob);
+        }
+        let bytes = make()?;
+        let mut spool = self.spool();
+        let blob = Blob { offset: spool.length, length: bytes.as_ref().len().try_into().map_err(io::Error::other)? };
+        spool.file.write_all(bytes.as_ref())?;
+        spool.length += u64::from(blob.length);
+        Ok(*spool.known.entry(key).or_insert(blob))
+    }
+}
+
+pub(super) struct Intake<'a> {
+    store: &'a Store,
+    compressor: Compressor,
+}
+
+impl Intake<'_> {
+    pub fn add(&mut self, bytes: &[u8]) -> Result<Body> {
+        self.try_add(bytes).map_err(|error| Error::writing(&self.store.folder, &error))
+    }
+
+    fn try_add(&mut self, bytes: &[u8]) -> io::Result<Body> {
+        let inflated = if bytes.starts_with(GZIP_MAGIC) { gunzip(bytes) } else { None };
+        let plain = inflated.as_deref().unwrap_or(bytes);
+        let (store, digest, (content, layers)) = (self.store, digest(plain), Content::of(plain));
+        let data = match content {
+            Content::Empty | Content::Text | Content::Unknown => Blob::default(),
+            Content::Tile(_) if !store.keeps_tiles => Blob::default(),
+            Content::Tile(TileFormat::Pbf) if inflated.is_some() => store.put(self::digest(bytes), || Ok(bytes))?,
+            Content::Tile(TileFormat::Pbf) => store.put(digest, || self.gzip(plain))?,
+            Content::Tile(_) | Content::Glyphs | Content::Json => store.put(digest, || Ok(plain))?,
+        };
+        let layers = match layers.as_ref().map(serde_json::to_vec).transpose()? {
+            Some(json) => store.put(self::digest(&json), || Ok(&json))?,
+            None => Blob::default(),
+        };
+        Ok(Body { content, digest, data, layers })
+    }
+
+    fn gzip(&mut self, bytes: &[u8]) -> io::Result<Vec<u8>> {
+        let mut packed = vec![0; self.compressor.gzip_compress_bound(bytes.len())];
+        let length = self.compressor.gzip_compress(bytes, &mut packed).map_err(io::Error::other)?;
+        packed.truncate(length);
+        Ok(packed)
+    }
+}
+
+pub(super) fn digest(bytes: &[u8]) -> u128 {
+    XxHash3_128::oneshot(bytes)
+}
+
+/// One whole gzip member and nothing after it, which is all that a browser will inflate.
+pub(super) fn gunzip(mut bytes: &[u8]) -> Option<Vec<u8>> {
+    let mut inflated = Vec::with_capacity(bytes.len() * 2);
+    GzDecoder::new(&mut bytes).take(MAX_INFLATED_BYTES + 1).read_to_end(&mut inflated).ok()?;
+    (bytes.is_empty() && inflated.len() as u64 <= MAX_INFLATED_BYTES).then_some(inflated)
+}

@@ -1,0 +1,142 @@
+//! Writes the archive.
+
+use std::io::{Read, Seek};
+use std::path::Path;
+
+use serde::Serialize;
+
+use super::archived::method;
+use super::assemble::Capture;
+use super::body::{Content, Store};
+use super::manifest::{MANIFEST, STYLE, VIEWER, ViewerEntry};
+use super::{Dropped, ViewerLibraries, pyramid, viewer};
+use crate::archive::Writer;
+use crate::base::atomic::{folder_of, protect_inputs};
+use crate::base::error::{Error, ErrorKind, Result};
+use crate::base::finding::{Finding, Level};
+use crate::base::json;
+use crate::base::words::{bytes, count};
+use crate::formats::Options;
+
+/// How to convert a bundle. Start from [`Conversion::default`] and set what you need.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Conversion {
+    /// What the viewer draws with. With `None`, it loads them from the network when it is opened.
+    pub libraries: Option<ViewerLibraries>,
+    /// Up to this many bytes of tiles are also copied into the viewer, 32 MB by default. With
+    /// more, a viewer that is opened from disk asks for its folder.
+    pub embed_limit: u64,
+    /// Writes what can be used of a bundle that has errors, instead of refusing it.
+    pub skip_invalid: bool,
+}
+
+impl Default for Conversion {
+    fn default() -> Self {
+        Self { libraries: None, embed_limit: 32_000_000, skip_invalid: false }
+    }
+}
+
+/// What [`convert`] wrote.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct Converted {
+    /// The number of PMTiles files.
+    pub sources: usize,
+    /// The number of tiles in them.
+    pub tiles: usize,
+    /// The tiles that were left out.
+    pub dropped: Dropped,
+    /// The bundle's faults, and what the archive lacks.
+    pub findings: Vec<Finding>,
+}
+
+/// Turns a capture bundle into a ZIP of PMTiles with a viewer. It never uses the network, and the
+/// same input gives the same bytes.
+///
+/// # Errors
+/// When a file cannot be read or written, or the bundle has errors. Nothing is written then.
+pub fn convert(
+    bundle: impl AsRef<Path>,
+    archive: impl AsRef<Path>,
+    conversion: &Conversion,
+    options: &Options,
+) -> Result<Converted> {
+    let (bundle, archive) = (bundle.as_ref(), archive.as_ref());
+    protect_inputs(archive, [bundle])?;
+    let mut zip = Writer::create(archive)?;
+    zip.set_date(options.source_date.unwrap_or_default());
+    // The disk that takes the archive has room for its parts, and the system's may be in memory.
+    let store = Store::new(folder_of(archive), true)?;
+    let mut capture = Capture::read(bundle, &store, &options.progress)?;
+    let mut findings =
+        excuse(std::mem::take(&mut capture.findings), conversion).map_err(|error| error.in_file(bundle))?;
+
+    let total = capture.sets.iter().flat_map(|set| &set.tiles).map(|(_, body)| u64::from(body.data.length)).sum();
+    let (mut done, mut size, mut embedded) = (0, 0, Vec::new());
+    let failed = |error| Error::writing(archive, &error);
+    for (set, entry) in capture.sets.iter().zip(&capture.manifest.sources) {
+        let mut file = tempfile::tempfile_in(folder_of(archive)).map_err(failed)?;
+        let report = |length| {
+            done += u64::from(length);
+            options.progress.report(done, total);
+        };
+        pyramid::write(&file, set, entry, &store, report).map_err(failed)?;
+        let length = file.metadata().map_err(failed)?.len();
+        file.rewind().map_err(failed)?;
+        zip.add_reader(&set.path, &file, length, method(&set.path, options))?;
+        size += length;
+        if size <= conversion.embed_limit {
+            let mut content = Vec::new();
+            file.rewind().and_then(|()| file.read_to_end(&mut content)).map_err(failed)?;
+            embedded.push((set.path.as_str(), content));
+        }
+    }
+    let embeds_tiles = size <= conversion.embed_limit;
+    if !embeds_tiles {
+        embedded.clear();
+        let message = format!(
+            "the tiles are {}, too much to copy into the viewer. Opened from disk, it asks for its folder.",
+            bytes(size)
+        );
+        findings.push(Finding::new(Level::Info, "viewer-asks-for-folder", message));
+    }
+    for (path, body) in &capture.files {
+        let mut content = store.read(body.data)?;
+        if body.content == Content::Json {
+            content = crate::base::text::decode(content.clone()).map_or(content, |decoded| decoded.text.into());
+        }
+        zip.add_bytes(path, &content, method(path, options))?;
+        embedded.push((path, content));
+    }
+    findings.extend(conversion.libraries.is_none().then(super::needs_network));
+
+    let mut manifest = capture.manifest;
+    manifest.viewer = Some(ViewerEntry { embeds_libraries: conversion.libraries.is_some(), embeds_tiles });
+    let page = viewer::render(&manifest, &capture.style, embedded, conversion.libraries.as_ref())?;
+    for (name, text) in [(STYLE, json::pretty(&capture.style)), (MANIFEST, json::pretty(&manifest)), (VIEWER, page)] {
+        zip.add_bytes(name, text.as_bytes(), method(name, options))?;
+    }
+    zip.finish()?.commit()?;
+    Ok(Converted { sources: manifest.sources.len(), tiles: manifest.tiles(), dropped: manifest.dropped, findings })
+}
+
+/// Turns the errors that need not stop the work into warnings, and fails if any others are left.
+fn excuse(mut findings: Vec<Finding>, conversion: &Conversion) -> Result<Vec<Finding>> {
+    let mut errors = Vec::new();
+    for finding in findings.iter_mut().filter(|finding| finding.level == Level::Error) {
+        let lacks_view = finding.path.as_deref() == Some("$.viewport");
+        if !(conversion.skip_invalid || lacks_view) {
+            errors.push(finding.to_string());
+        }
+        finding.level = Level::Warning;
+    }
+    if errors.is_empty() {
+        return Ok(findings);
+    }
+    let (cause, remedy) = (
+        format!("the bundle has {}", count(errors.len(), "error")),
+        "Correct it, or pass --skip-invalid to convert the rest.",
+    );
+    Err(Error::new(ErrorKind::Blocked, cause, remedy).with_details(errors))
+}

@@ -1,0 +1,43 @@
+//! Findings, limited in number: a fault of the recorder repeats in every tile.
+
+use indexmap::IndexMap;
+
+use crate::base::finding::{Finding, Level};
+
+const MOST_OF_A_KIND: usize = 100;
+
+#[derive(Debug, Default)]
+pub(super) struct Findings {
+    listed: Vec<Finding>,
+    totals: IndexMap<(Level, &'static str), usize>,
+}
+
+impl Findings {
+    pub fn push(&mut self, finding: Finding) {
+        let total = self.totals.entry((finding.level, finding.code)).or_default();
+        *total += 1;
+        if *total <= MOST_OF_A_KIND {
+            self.listed.push(finding);
+        }
+    }
+
+    pub fn append(&mut self, later: Self) {
+        self.extend(later.listed);
+        for (kind, total) in later.totals {
+            *self.totals.entry(kind).or_default() += total.saturating_sub(MOST_OF_A_KIND);
+        }
+    }
+
+    pub fn into_vec(mut self) -> Vec<Finding> {
+        for ((level, code), total) in self.totals.into_iter().filter(|(_, total)| *total > MOST_OF_A_KIND) {
+            self.listed.push(Finding::new(level, code, format!("and {} more of this kind", total - MOST_OF_A_KIND)));
+        }
+        self.listed
+    }
+}
+
+impl Extend<Finding> for Findings {
+    fn extend<I: IntoIterator<Item = Finding>>(&mut self, findings: I) {
+        findings.into_iter().for_each(|finding| self.push(finding));
+    }
+}

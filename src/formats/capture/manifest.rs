@@ -1,0 +1,93 @@
+//! `manifest.json` of a map archive, which is also what `inspect` tells of a bundle.
+
+use serde::{Deserialize, Serialize};
+
+use super::body::TileFormat;
+use super::bundle::Page;
+use super::grid::View;
+use super::tileset::Dropped;
+use crate::base::summary::{Datum, Summary};
+
+pub(super) const FORMAT: &str = "tapdiff-map-archive";
+pub(super) const VERSION: u32 = 1;
+
+pub(super) const MANIFEST: &str = "manifest.json";
+pub(super) const STYLE: &str = "style.json";
+pub(super) const VIEWER: &str = "viewer.html";
+
+#[derive(Deserialize, Serialize)]
+pub(super) struct Manifest {
+    pub format: String,
+    pub version: u32,
+    pub page: Page,
+    pub viewport: View,
+    pub sources: Vec<SourceEntry>,
+    pub dropped: Dropped,
+    /// `None` for a bundle.
+    pub viewer: Option<ViewerEntry>,
+}
+
+#[derive(Deserialize, Serialize)]
+#[serde(rename_all = "camelCase")]
+pub(super) struct SourceEntry {
+    pub name: String,
+    pub path: String,
+    pub format: TileFormat,
+    pub tiles: usize,
+    pub min_zoom: u8,
+    pub max_zoom: u8,
+    /// West, south, east and north.
+    pub bounds: [f64; 4],
+    pub layers: Vec<String>,
+    pub attribution: Option<String>,
+}
+
+#[derive(Clone, Copy, Deserialize, Serialize)]
+#[serde(rename_all = "camelCase")]
+pub(super) struct ViewerEntry {
+    pub embeds_libraries: bool,
+    pub embeds_tiles: bool,
+}
+
+impl Manifest {
+    pub fn title(&self) -> &str {
+        if self.page.title.trim().is_empty() { &self.page.url } else { &self.page.title }
+    }
+
+    pub fn tiles(&self) -> usize {
+        self.sources.iter().map(|source| source.tiles).fold(0, usize::saturating_add)
+    }
+
+    pub fn summary(&self, style_layers: usize, files: &[&str]) -> Summary {
+        let under = |folder| files.iter().filter(|file| file.starts_with(folder)).count();
+        let sources = self.sources.iter().map(|source| {
+            let [min_zoom, max_zoom] = [source.min_zoom, source.max_zoom].map(|zoom| Datum::Count(zoom.into()));
+            let bounds = source.bounds.map(|edge| (edge * 1e4).round() / 1e4).to_vec();
+            let (name, format) = (source.name.as_str(), source.format.name());
+            [
+                name.into(),
+                format.into(),
+                source.tiles.into(),
+                min_zoom,
+                max_zoom,
+                source.layers.len().into(),
+                bounds.into(),
+            ]
+        });
+        Summary::new(self.title())
+            .fact("url", self.page.url.as_str())
+            .fact("capturedAt", self.page.captured_at.as_str())
+            .fact("center", self.viewport.center.to_vec())
+            .fact("zoom", self.viewport.zoom)
+            .fact("tiles", self.tiles())
+            .fact("droppedErrors", self.dropped.errors)
+            .fact("droppedEmpty", self.dropped.empty)
+            .fact("droppedRepeats", self.dropped.repeats)
+            .fact("styleLayers", style_layers)
+            .fact("spriteFiles", under("sprites/"))
+            .fact("glyphRanges", under("glyphs/"))
+            .fact("viewerWorksOffline", self.viewer.map(|viewer| viewer.embeds_libraries))
+            .fact("viewerHoldsTiles", self.viewer.map(|viewer| viewer.embeds_tiles))
+            .table("sources", ["name", "format", "tiles", "minZoom", "maxZoom", "layers", "bounds"], sources)
+    }
+}

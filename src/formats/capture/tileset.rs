@@ -1,0 +1,180 @@
+//! The tiles of one source, sifted: without error bodies, empty tiles and repeats.
+
+use std::collections::BTreeMap;
+
+use foldhash::HashSet;
+use serde::{Deserialize, Serialize};
+
+use super::body::{Body, Content, Store, TileFormat};
+use super::bundle::Record;
+use super::findings::Findings;
+use super::grid::Zxy;
+use super::matching::Placed;
+use super::protobuf::{FieldType, TileLayer};
+use crate::base::error::Result;
+use crate::base::finding::{Finding, Level};
+use crate::base::words::count;
+
+pub(super) struct TileSet {
+    pub name: String,
+    /// Of its file in the archive.
+    pub path: String,
+    pub format: TileFormat,
+    /// By PMTiles id, ascending, which is also by zoom.
+    pub tiles: Vec<(u64, Body)>,
+    pub layers: BTreeMap<String, VectorLayer>,
+}
+
+/// An item of TileJSON's `vector_layers`.
+#[derive(Serialize)]
+pub(super) struct VectorLayer {
+    id: String,
+    fields: BTreeMap<String, FieldType>,
+    minzoom: u32,
+    maxzoom: u32,
+}
+
+/// How many tile responses were left out, and why.
+#[derive(Clone, Copy, Debug, Default, Deserialize, Eq, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Dropped {
+    /// Failed requests, and bodies that are no tile.
+    pub errors: usize,
+    /// Responses without a body, such as a 304 or a tile with nothing in it.
+    pub empty: usize,
+    /// Earlier copies of a tile that was requested again.
+    pub repeats: usize,
+}
+
+impl Dropped {
+    pub(super) fn finding(self) -> Option<Finding> {
+        let counts = [(self.errors, "error response"), (self.empty, "empty response"), (self.repeats, "repeated tile")];
+        let counts: Vec<_> = counts.iter().filter(|(n, _)| *n > 0).map(|(n, noun)| count(*n, noun)).collect();
+        let message = format!("left out {}", crate::base::words::list(&counts));
+        (!counts.is_empty()).then(|| Finding::new(Level::Info, "dropped-tiles", message))
+    }
+}
+
+pub(super) struct Sieve<'a> {
+    /// The extension lists a tile whatever its status, which only the HAR tells.
+    failed: HashSet<&'a str>,
+    retried: HashSet<(&'a str, u128)>,
+    findings: &'a mut Findings,
+    pub dropped: Dropped,
+}
+
+impl<'a> Sieve<'a> {
+    pub fn new(responses: &'a [Record], findings: &'a mut Findings) -> Self {
+        let with_url = || responses.iter().filter_map(|response| Some((response.url.as_deref()?, response)));
+        let failed: HashSet<_> =
+            with_url().filter(|(_, response)| response.status >= 400).map(|(url, _)| url).collect();
+        let retried = with_url().filter(|(url, response)| response.status == 200 && failed.contains(url));
+        let retried = retried.map(|(url, response)| (url, response.body.digest)).collect();
+        Self { failed, retried, findings, dropped: Dropped::default() }
+    }
+
+    /// The set, unless nothing is left of it.
+    pub fn sift(&mut self, name: &str, path: String, placed: Placed, store: &Store) -> Result<Option<TileSet>> {
+        let admitted = placed.into_iter().filter_map(|(tile, record)| Some((self.admit(tile, record)?, record)));
+        let mut tiles: Vec<_> = admitted.collect();
+        let mut tally = BTreeMap::<TileFormat, usize>::new();
+        tiles.iter().for_each(|((_, format), _)| *tally.entry(*format).or_default() += 1);
+        let Some((format, _)) = tally.into_iter().max_by_key(|(_, tiles)| *tiles) else { return Ok(None) };
+        // Browsers tell images apart by their bytes, so those may be mixed.
+        for ((_, other), record) in tiles.extract_if(.., |((_, other), _)| other.is_vector() != format.is_vector()) {
+            let message =
+                format!("this is {} data among the {} tiles of `{name}`, and is left out", other.name(), format.name());
+            self.findings.push(Finding::warning("mixed-formats", message).at_path(record.path()));
+            self.dropped.errors += 1;
+        }
+        tiles.sort_by_key(|((id, _), _)| *id);
+        let mut set = TileSet {
+            name: name.into(),
+            path,
+            format,
+            tiles: Vec::with_capacity(tiles.len()),
+            layers: BTreeMap::new(),
+        };
+        for copies in tiles.chunk_by(|((a, _), _), ((b, _), _)| a == b) {
+            let Some((((id, _), last), earlier)) = copies.split_last() else { continue };
+            if let Some((_, other)) = earlier.iter().find(|(_, other)| other.body.digest != last.body.digest) {
+                let message = format!("{} is the same tile with other content. This later one is kept.", other.path());
+                self.findings.push(Finding::warning("conflicting-tile", message).at_path(last.path()));
+            }
+            self.dropped.repeats += earlier.len();
+            set.tiles.push((*id, last.body));
+        }
+        set.list_layers(store).map(|()| Some(set))
+    }
+
+    fn admit(&mut self, tile: Zxy, record: &Record) -> Option<(u64, TileFormat)> {
+        let (content, url) = (record.body.content, record.url.as_deref().unwrap_or_default());
+        let failed = self.failed.contains(url) && !self.retried.contains(&(url, record.body.digest));
+        let trusted = record.label.as_ref().filter(|label| !label.is_guess);
+        // What a server sent is a fact of the recording; what a bundle asserts can be an error.
+        let level = if trusted.is_some() { Level::Error } else { Level::Warning };
+        let mut report = |level, code, member: &str, message| {
+            let member = if record.label.is_some() { member } else { "" };
+            self.findings.push(Finding::new(level, code, message).at_path(record.path() + member));
+        };
+        let expected = record.label.as_ref().map_or("a tile".into(), |label| Content::Tile(label.format).describe());
+        let mismatch = || format!("expected {expected}, but found {}", content.describe());
+        let admitted = match (content, tile.id()) {
+            _ if failed || record.status >= 400 => None,
+            _ if record.status != 200 || (content == Content::Empty && tile.id().is_some()) => {
+                self.dropped.empty += 1;
+                return None;
+            }
+            (Content::Tile(format), Some(id)) => {
+                if record.label.as_ref().is_some_and(|label| label.format != format) {
+                    report(level, "wrong-tile-format", ".format", format!("{}. Correct `format`.", mismatch()));
+                }
+                Some((id, format))
+            }
+            (Content::Tile(_) | Content::Empty, None) => {
+                let (member, rule) = match 1u32.checked_shl(tile.z) {
+                    Some(side) => {
+                        (if tile.x >= side { ".x" } else { ".y" }, format!("x and y run from 0 to {}", side - 1))
+                    }
+                    None => (".z", "z runs from 0 to 31".into()),
+                };
+                let level = if record.label.is_some() { Level::Error } else { level };
+                report(level, "out-of-range", member, format!("there is no tile {tile}: {rule}"));
+                None
+            }
+            _ => {
+                report(level, "not-a-tile", ".data", format!("{}. It is left out.", mismatch()));
+                None
+            }
+        };
+        self.dropped.errors += usize::from(admitted.is_none());
+        admitted
+    }
+}
+
+impl TileSet {
+    pub fn places(&self) -> impl Iterator<Item = Zxy> {
+        self.tiles.iter().filter_map(|(id, _)| Zxy::from_id(*id))
+    }
+
+    fn list_layers(&mut self, store: &Store) -> Result<()> {
+        let mut seen = HashSet::default();
+        for (id, body) in self.tiles.iter().filter(|_| self.format.is_vector()) {
+            let z = Zxy::from_id(*id).unwrap_or_default().z;
+            if !seen.insert((z, body.layers)) {
+                continue;
+            }
+            for TileLayer { name, fields } in
+                serde_json::from_slice::<Vec<_>>(&store.read(body.layers)?).unwrap_or_default()
+            {
+                let new = |id: &String| VectorLayer { id: id.clone(), fields: BTreeMap::new(), minzoom: z, maxzoom: z };
+                let layer = self.layers.entry(name).or_insert_with_key(new);
+                layer.maxzoom = z;
+                for (field, kind) in fields {
+                    layer.fields.entry(field).and_modify(|known| *known = known.merge(kind)).or_insert(kind);
+                }
+            }
+        }
+        Ok(())
+    }
+}
