@@ -29,6 +29,7 @@ mod recognise;
 use std::path::Path;
 
 pub use kind::Kind;
+#[cfg(feature = "cli")]
 pub(crate) use operations::describe;
 pub use operations::{Checked, check, compare, identify, inspect};
 pub use options::{Compression, Options};

@@ -55,9 +55,14 @@ struct Pair<'a> {
 }
 
 impl Pair<'_> {
-    /// Both versions of an entry. Unless both are JSON, it is left to be compared as a file.
+    /// Both versions of an entry that differs. Unless both are JSON, it is left to be compared as a file.
     fn take(&mut self, entry: &str) -> Option<[Value; 2]> {
         if self.compared.contains(entry) {
+            return None;
+        }
+        let [old, new] = self.archives.each_mut().map(|archive| archive.fingerprint(entry).ok());
+        if old? == new? {
+            self.compared.insert(entry.to_owned());
             return None;
         }
         let [old, new] = self.archives.each_mut().map(|archive| archive.read_json(entry, MAX_JSON_BYTES).ok());
