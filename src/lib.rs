@@ -7,8 +7,10 @@ mod base;
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub mod cli;
+mod diff;
 pub mod formats;
 mod map;
+mod plan;
 mod report;
 mod svg;
 
@@ -17,5 +19,7 @@ pub use base::error::{Error, ErrorKind, Result};
 pub use base::finding::{Finding, Level};
 pub use base::progress::Progress;
 pub use base::summary::Summary;
+pub use diff::{Options, diff, diff_against};
 pub use map::{Calibration, Distance, Map, Point, PointId, Polygon, PolygonId, PolygonKind};
+pub use plan::{Change, Gate, Notice, Op, Plan, Prefer, Selection};
 pub use svg::{Artwork, Drawing};

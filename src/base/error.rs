@@ -98,6 +98,10 @@ impl Error {
         self
     }
 
+    pub(crate) fn in_file_if_known(self, path: Option<&Path>) -> Self {
+        path.into_iter().fold(self, Self::in_file)
+    }
+
     /// Calls a temporary file by the name of the file it stands for.
     pub(crate) fn renaming(mut self, temporary: &Path, known_as: &Path) -> Self {
         self.0.file.take_if(|file| *file == temporary.display().to_string());

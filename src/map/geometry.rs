@@ -1,6 +1,6 @@
 //! Rings of positions, and the tolerances that the whole crate shares.
 
-use kurbo::{Point, Vec2};
+use kurbo::{Point, Rect, Vec2};
 
 /// A polygon's corners in order, the first not repeated.
 pub(crate) type Ring = Vec<Point>;
@@ -54,6 +54,32 @@ pub(crate) fn perimeter(ring: &[Point]) -> f64 {
 /// The mean of the corners, which no rotation or reversal of the ring changes.
 pub(crate) fn centre(ring: &[Point]) -> Point {
     (ring.iter().map(|point| point.to_vec2()).sum::<Vec2>() / ring.len().max(1) as f64).to_point()
+}
+
+pub(crate) fn bounds(ring: &[Point]) -> Rect {
+    let first = ring.first().copied().unwrap_or_default();
+    ring.iter().fold(Rect::from_points(first, first), |bounds, point| bounds.union_pt(*point))
+}
+
+/// One way to lay a ring over another of as many corners.
+#[derive(Clone, Copy)]
+pub(crate) struct Pairing {
+    corners: usize,
+    start: usize,
+    pub reversed: bool,
+}
+
+impl Pairing {
+    pub fn partner(self, corner: usize) -> usize {
+        (self.start + if self.reversed { self.corners - corner % self.corners } else { corner }) % self.corners
+    }
+}
+
+/// Every rotation in both directions, the ring as it stands first.
+pub(crate) fn pairings(corners: usize) -> impl Iterator<Item = Pairing> {
+    [false, true]
+        .into_iter()
+        .flat_map(move |reversed| (0..corners).map(move |start| Pairing { corners, start, reversed }))
 }
 
 /// A position as integers, for sorting and hashing. Positions that [`tidy`] alike are equal.

@@ -167,9 +167,15 @@ impl Map {
 
     /// Names the map's file in an error about it.
     pub(crate) fn blame(&self, error: Error) -> Error {
-        match &self.origin.file {
-            Some(file) => error.in_file(file),
-            None => error,
+        error.in_file_if_known(self.origin.file.as_deref())
+    }
+
+    /// Refuses a state of another floor.
+    pub(crate) fn expect_location(&self, expected: &str) -> Result<()> {
+        if self.location() == expected {
+            return Ok(());
         }
+        let cause = format!("expected a state of the location `{expected}`, but found one of `{}`", self.location());
+        Err(self.blame(Error::usage(cause, "Name the state of the floor that was exported.")))
     }
 }

@@ -144,6 +144,10 @@ impl Calibration {
     pub fn is_empty(&self) -> bool {
         *self == Self::default()
     }
+
+    pub(crate) fn is_count_only(&self) -> bool {
+        self.samples > 0 && self.recorded_positions == 0
+    }
 }
 
 /// `14 samples`, or the next best measure of it.

@@ -112,6 +112,15 @@ pub struct Polygon {
 }
 
 impl Polygon {
+    pub(crate) fn new(
+        points: Vec<PointId>,
+        name: Option<String>,
+        group: Nullable<String>,
+        uuid: Option<String>,
+    ) -> Self {
+        Self { points, name: name.into(), group, uuid: uuid.into(), unknown: Unknown::new() }
+    }
+
     /// Its corners, in order.
     pub fn points(&self) -> &[PointId] {
         &self.points

@@ -1,8 +1,8 @@
 //! Finds what is near a position.
 
-use kurbo::Point;
-use rstar::RTree;
+use kurbo::{Point, Rect};
 use rstar::primitives::GeomWithData;
+use rstar::{AABB, RTree};
 
 use super::geometry::{cell, reach};
 
@@ -55,4 +55,8 @@ impl<T> Nearby<T> {
     pub fn any_within(&self, position: Point, limit: f64) -> bool {
         self.tree.locate_within_distance([position.x, position.y], reach(limit)).next().is_some()
     }
+}
+
+pub(crate) fn envelope(area: Rect) -> AABB<[f64; 2]> {
+    AABB::from_corners([area.x0, area.y0], [area.x1, area.y1])
 }

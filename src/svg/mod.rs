@@ -115,9 +115,6 @@ impl Drawing {
 
     /// Names the drawing's file in an error about it.
     pub(crate) fn blame(&self, error: Error) -> Error {
-        match &self.file {
-            Some(file) => error.in_file(file),
-            None => error,
-        }
+        error.in_file_if_known(self.file.as_deref())
     }
 }

@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use roxmltree::Node;
+use roxmltree::{Document, Node};
 
 use crate::map::code_id::comparable;
 
@@ -56,17 +56,59 @@ enum Source {
     Id,
     /// An id in which a bare `_` stands for a space.
     IllustratorId,
+    /// One of `a`, `b`, … `aa`, in a file whose ids are all like that.
+    MinimalId,
+}
+
+/// What only the whole file tells about its ids.
+#[derive(Clone, Copy)]
+pub(super) struct Habits {
+    from_illustrator: bool,
+    /// The single letters have run out, so `aa` is invented too, though `wc` could be a name.
+    minimal_ids: bool,
+}
+
+impl Habits {
+    pub fn of(document: &Document<'_>) -> Self {
+        let mut from_illustrator =
+            document.root_element().namespaces().any(|namespace| namespace.uri().contains("AdobeIllustrator"));
+        let mut letters = 0;
+        for node in document.descendants() {
+            match node.attribute("id") {
+                Some(id) if is_letters(id, 1) => letters += 1,
+                Some(id) if id.contains('_') => {
+                    from_illustrator |= id.match_indices("_x").any(|(at, _)| escape_at(&id[at..]).is_some())
+                }
+                _ => {
+                    from_illustrator |=
+                        node.is_comment() && node.text().is_some_and(|text| text.contains("Adobe Illustrator"))
+                }
+            }
+        }
+        Self { from_illustrator, minimal_ids: letters >= 20 }
+    }
+
+    fn source(self, id: &str) -> Source {
+        match self {
+            _ if is_letters(id, if self.minimal_ids { 4 } else { 1 }) => Source::MinimalId,
+            Self { from_illustrator: true, .. } => Source::IllustratorId,
+            _ => Source::Id,
+        }
+    }
+}
+
+fn is_letters(id: &str, most: usize) -> bool {
+    (1..=most).contains(&id.len()) && id.bytes().all(|byte| byte.is_ascii_lowercase())
 }
 
 impl Name {
-    pub(super) fn of(node: Node<'_, '_>, from_illustrator: bool) -> Option<Self> {
-        let id_source = if from_illustrator { Source::IllustratorId } else { Source::Id };
+    pub(super) fn of(node: Node<'_, '_>, habits: Habits) -> Option<Self> {
         let candidates = node.attributes().filter_map(|attribute| {
             let (rank, source) = match (attribute.namespace(), attribute.name()) {
                 (None, "data-name") => (0, Source::Label),
                 (Some(namespace), "label") if namespace.contains("inkscape") => (1, Source::Label),
                 (Some(namespace), "id") if namespace.contains("serif") => (2, Source::Label),
-                (None, "id") => (3, id_source),
+                (None, "id") => (3, habits.source(attribute.value())),
                 _ => return None,
             };
             Some((rank, source, attribute.value())).filter(|(.., raw)| !raw.trim().is_empty())
@@ -104,7 +146,7 @@ impl Name {
         if raw.starts_with("tri-") {
             return false;
         }
-        let is_minimal = raw.len() == 1 && raw.bytes().all(|byte| byte.is_ascii_lowercase());
+        let is_minimal = self.source == Source::MinimalId;
         let code = comparable(raw);
         let mut stem = code.as_str();
         while let Some(shorter) = without_copy_mark(stem) {
@@ -170,7 +212,7 @@ fn unescape(id: &str, bare_underscore: char) -> String {
 }
 
 /// The code of the `_xHH_` that the text starts with, and the text after it.
-pub(super) fn escape_at(text: &str) -> Option<(u32, &str)> {
+fn escape_at(text: &str) -> Option<(u32, &str)> {
     let escape = text.strip_prefix("_x")?;
     let digits = escape.bytes().take(7).take_while(|byte| matches!(byte, b'0'..=b'9' | b'A'..=b'F')).count();
     Some((u32::from_str_radix(&escape[..digits], 16).ok()?, escape[digits..].strip_prefix('_')?))
@@ -206,8 +248,7 @@ mod tests {
 
     #[test]
     fn invented_ids_are_told_from_names() {
-        for raw in ["polygon12", "path831-4", "Vector_3", "XMLID_492_", "uuid-1f", "b", "Rectangle-Copy-36", "Layer_1"]
-        {
+        for raw in ["polygon12", "path831-4", "Vector_3", "XMLID_492_", "uuid-1f", "Rectangle-Copy-36", "Layer_1"] {
             assert!(id(raw, Source::Id).is_invented(), "{raw}");
         }
         for raw in ["wc", "B", "Room 12", "Triangle Room", "101", "tri-12"] {

@@ -11,7 +11,7 @@ use svgtypes::Color;
 
 use super::fill::Fills;
 use super::lettering::{DataLayer, Lettering, Setting};
-use super::name::escape_at;
+use super::name::Habits;
 use super::outline::outlines;
 use super::placement::{self, Malformed};
 use super::{Backdrop, Canvas, Group, Name, Outline, Shape};
@@ -50,7 +50,7 @@ pub(super) fn walk(document: &Document<'_>) -> Result<Found> {
     let view_box = placement::view_box(root).or_else(sized).filter(|view| view.area() > 0.0);
     let mut walker = Walker {
         document,
-        from_illustrator: is_from_illustrator(document),
+        habits: Habits::of(document),
         by_id: OnceCell::new(),
         fills: OnceCell::new(),
         being_used: Vec::new(),
@@ -62,15 +62,6 @@ pub(super) fn walk(document: &Document<'_>) -> Result<Found> {
     let viewport = view_box.unwrap_or_default().size();
     walker.children(root, &Context { viewport, ..Context::default() })?;
     Ok(walker.found)
-}
-
-fn is_from_illustrator(document: &Document<'_>) -> bool {
-    let has_escape = |id: &str| id.match_indices("_x").any(|(at, _)| escape_at(&id[at..]).is_some());
-    document.root_element().namespaces().any(|namespace| namespace.uri().contains("AdobeIllustrator"))
-        || document.descendants().any(|node| match node.attribute("id") {
-            Some(id) => id.contains('_') && has_escape(id),
-            None => node.is_comment() && node.text().is_some_and(|text| text.contains("Adobe Illustrator")),
-        })
 }
 
 /// What an element inherits from those around it.
@@ -105,7 +96,7 @@ impl Context {
 
 struct Walker<'a, 'input> {
     document: &'a Document<'input>,
-    from_illustrator: bool,
+    habits: Habits,
     by_id: OnceCell<HashMap<&'a str, Node<'a, 'input>>>,
     fills: OnceCell<Fills<'a>>,
     being_used: Vec<NodeId>,
@@ -144,7 +135,7 @@ impl<'a, 'input> Walker<'a, 'input> {
             return Err(too_deep().at_line(self.line()));
         }
         let (user, lent_name) = user.unzip();
-        let name = lent_name.flatten().or_else(|| Name::of(node, self.from_illustrator));
+        let name = lent_name.flatten().or_else(|| Name::of(node, self.habits));
         let mut context = Context { depth: outer.depth + 1, ..outer.clone() };
         context.place(placement::transform(node, context.viewport));
 
@@ -288,7 +279,10 @@ impl<'a, 'input> Walker<'a, 'input> {
             context.transform * Affine::new([bounds.width(), 0.0, 0.0, bounds.height(), bounds.x0, bounds.y0]);
         let candidate = Backdrop { placement, is_named: context.in_background };
         let rank = |backdrop: Backdrop| (backdrop.is_named, backdrop.placement.determinant().abs());
-        if self.found.canvas.backdrop.is_none_or(|best| rank(candidate) > rank(best)) {
+        let (size, view) =
+            (context.transform.transform_rect_bbox(bounds).size(), self.found.canvas.view_box.unwrap_or_default());
+        let is_logo = !candidate.is_named && size.width < view.width() / 2.0 && size.height < view.height() / 2.0;
+        if !is_logo && self.found.canvas.backdrop.is_none_or(|best| rank(candidate) > rank(best)) {
             self.found.canvas.backdrop = Some(candidate);
             self.found.background = image.and_then(href).map(str::to_owned);
         }

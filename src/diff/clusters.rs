@@ -1,0 +1,90 @@
+//! Sorts the positions that one point was dragged to into places.
+
+use std::collections::BTreeMap;
+
+use kurbo::{Point, Rect};
+
+use crate::map::geometry::{cell, tidy, within};
+use crate::map::spatial::Nearby;
+
+/// Beyond these, which only thousands of polygons on one point reach, the search is cut short.
+const MOST_NEIGHBOURS: usize = 16;
+const MOST_MEDOID_CANDIDATES: usize = 64;
+
+/// Votes of which every pair is at the same place.
+pub(super) struct Cluster {
+    /// The medoid: the position voted for that is nearest to all the others.
+    pub position: Point,
+    pub voters: Vec<usize>,
+}
+
+struct Spot {
+    position: Point,
+    voters: Vec<usize>,
+}
+
+pub(super) fn cluster(votes: &[(usize, Point)], snap: f64) -> Vec<Cluster> {
+    let mut by_cell = BTreeMap::new();
+    for &(voter, position) in votes {
+        by_cell
+            .entry(cell(position))
+            .or_insert_with(|| Spot { position: tidy(position), voters: Vec::new() })
+            .voters
+            .push(voter);
+    }
+    let mut spots: Vec<_> = by_cell.into_values().collect();
+    if spots.len() == 1 {
+        return spots.into_iter().map(|Spot { position, voters }| Cluster { position, voters }).collect();
+    }
+
+    // The tightest knots form first, so that a vote between two places joins the nearer.
+    let all = Nearby::new(spots.iter().map(|spot| (spot.position, ())));
+    spots.sort_by_cached_key(|spot| {
+        all.piles(spot.position, snap).nth(1).map_or(u64::MAX, |(distance, _)| (distance * 1e3) as u64)
+    });
+    let (mut groups, mut placed) = (Vec::<Group>::new(), Nearby::new([]));
+    for spot in spots {
+        let near = placed.items(spot.position, snap).take(MOST_NEIGHBOURS).map(|(_, group)| *group);
+        let mut near: Vec<usize> = near.collect();
+        near.dedup();
+        let index = near.into_iter().find(|&group| groups[group].admits(spot.position, snap)).unwrap_or_else(|| {
+            groups.push(Group { bounds: Rect::from_points(spot.position, spot.position), spots: Vec::new() });
+            groups.len() - 1
+        });
+        placed.insert(spot.position, index);
+        groups[index].bounds = groups[index].bounds.union_pt(spot.position);
+        groups[index].spots.push(spot);
+    }
+    let mut clusters: Vec<_> = groups.into_iter().map(Group::into_cluster).collect();
+    clusters.sort_by_key(|cluster| cell(cluster.position));
+    clusters
+}
+
+struct Group {
+    bounds: Rect,
+    spots: Vec<Spot>,
+}
+
+impl Group {
+    fn admits(&self, position: Point, snap: f64) -> bool {
+        let Rect { x0, y0, x1, y1 } = self.bounds;
+        [(x0, y0), (x0, y1), (x1, y0), (x1, y1)].into_iter().all(|corner| within(corner.into(), position, snap))
+            || self.spots.iter().all(|spot| within(spot.position, position, snap))
+    }
+
+    fn into_cluster(mut self) -> Cluster {
+        let votes: usize = self.spots.iter().map(|spot| spot.voters.len()).sum();
+        let mean =
+            self.spots.iter().map(|spot| spot.position.to_vec2() * spot.voters.len() as f64).sum::<kurbo::Vec2>()
+                / votes as f64;
+        self.spots
+            .sort_by_key(|spot| ((spot.position.distance(mean.to_point()) * 1e3).round() as u64, cell(spot.position)));
+        let total = |to: Point| {
+            self.spots.iter().map(|spot| spot.position.distance(to) * spot.voters.len() as f64).sum::<f64>()
+        };
+        let candidates = self.spots.iter().take(MOST_MEDOID_CANDIDATES).map(|spot| spot.position);
+        let position =
+            candidates.min_by_key(|position| (total(*position) * 1e3).round() as u128).unwrap_or(mean.to_point());
+        Cluster { position, voters: self.spots.into_iter().flat_map(|spot| spot.voters).collect() }
+    }
+}

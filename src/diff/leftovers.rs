@@ -1,0 +1,132 @@
+//! Shapes that could not be used, and entries that have no shape. None passes in silence.
+
+use kurbo::{Line, ParamCurveNearest, Point};
+use rstar::RTree;
+use rstar::primitives::Rectangle;
+
+use super::Scene;
+use super::figure::Figure;
+use super::identity::Identities;
+use super::mesh::Entry;
+use crate::base::words::{agree, count};
+use crate::map::PolygonKind;
+use crate::map::geometry::{JITTER, bounds, centre, edges, within};
+use crate::map::spatial::envelope;
+use crate::plan::{Code, Edit, Notice};
+
+/// Adds the notices and the deletions. Says for each entry whether it is deleted.
+pub(super) fn report(
+    scene: &Scene<'_>,
+    identities: &Identities,
+    sync_deletions: bool,
+    edits: &mut Vec<Edit>,
+    notices: &mut Vec<Notice>,
+) -> Vec<bool> {
+    report_strays(scene, identities, notices);
+    let flawed = PolygonKind::ALL.map(|kind| (kind, Flawed::of(scene, identities, kind)));
+    let mut deleted = vec![false; scene.mesh.entries.len()];
+    for (index, (entry, keeper)) in scene.mesh.entries.iter().zip(&identities.keepers).enumerate() {
+        let (label, kind) = (entry.label(), entry.kind());
+        let (code, message) = match keeper.map(|keeper| &scene.figures[keeper.figure]) {
+            Some(figure) => match figure.corners(kind, &scene.mesh) {
+                Err(flaw) if !traces(figure, entry) => {
+                    (Code::SkippedShape, format!("{label} {flaw}. It stays as it was, and its edits are not taken."))
+                }
+                _ => continue,
+            },
+            None => {
+                let why = if !scene.layers.contains(&kind) {
+                    format!("Nor is the `{}` layer, so nothing in it is deleted.", kind.layer())
+                } else if flawed.iter().any(|(of, flawed)| *of == kind && flawed.may_be(entry)) {
+                    "It may be a shape that was skipped, so it is never deleted.".into()
+                } else if sync_deletions {
+                    deleted[index] = true;
+                    edits.push(Edit::Delete { polygon: entry.reference() });
+                    continue;
+                } else {
+                    "--sync-deletions deletes it.".into()
+                };
+                (Code::MissingPolygon, format!("{label} is not in the drawing and stays. {why}"))
+            }
+        };
+        notices.push(Notice::warning(code, message).at(centre(&entry.ring)).about(entry.id));
+    }
+    deleted
+}
+
+/// Whether a shape with too few corners is just what the entry looks like, as when two of its
+/// points coincide, or an optimiser dropped a corner on a straight edge.
+fn traces(figure: &Figure<'_>, entry: &Entry<'_>) -> bool {
+    let vertices = figure.vertices();
+    let is_on_outline = |corner: &Point| {
+        edges(vertices).any(|(a, b)| Line::new(a, b).nearest(*corner, 0.0).distance_sq <= JITTER * JITTER)
+    };
+    figure.outline.malformed.is_none()
+        && figure.outline.bulge <= JITTER
+        && vertices.iter().all(|vertex| entry.ring.iter().any(|corner| within(*vertex, *corner, JITTER)))
+        && entry.ring.iter().all(is_on_outline)
+}
+
+fn report_strays(scene: &Scene<'_>, identities: &Identities, notices: &mut Vec<Notice>) {
+    let drawn = crate::map::spatial::Nearby::new(
+        identities.strays.first().into_iter().flat_map(|_| &scene.mesh.entries).map(|entry| (centre(&entry.ring), ())),
+    );
+    let mut passed_over = 0;
+    for figure in identities.strays.iter().map(|&stray| &scene.figures[stray]) {
+        let vertices = figure.vertices();
+        let notice = match figure.layer.map(|kind| figure.corners(kind, &scene.mesh)) {
+            Some(Err(flaw)) => {
+                Notice::warning(Code::SkippedShape, format!("{} {flaw}. It is left out.", figure.describe()))
+            }
+            // Heat maps and other artwork are no edits. A polygon built on the mesh's points is.
+            _ if (3..=4).contains(&vertices.len())
+                && vertices.iter().filter(|vertex| scene.mesh.has_point_at(**vertex)).count() >= 2
+                && !drawn.any_within(centre(vertices), JITTER) =>
+            {
+                let message = format!(
+                    "{} is in neither the `zones` nor the `triangles` layer, and is left out.",
+                    figure.describe()
+                );
+                Notice::warning(Code::IgnoredShape, message)
+            }
+            _ => {
+                passed_over += 1;
+                continue;
+            }
+        };
+        notices.push(if vertices.is_empty() { notice } else { notice.at(centre(vertices)) });
+    }
+    if passed_over > 0 {
+        let message = format!(
+            "{} outside the `zones` and `triangles` layers {} taken for artwork, and ignored.",
+            count(passed_over, "shape"),
+            agree(passed_over, "is", "are"),
+        );
+        let nothing_is_read = scene.layers.is_empty() && scene.mesh.entries.is_empty();
+        notices.push(if nothing_is_read { Notice::warning } else { Notice::info }(Code::IgnoredShape, message));
+    }
+}
+
+/// Where a layer has skipped shapes that no name ties to an entry.
+struct Flawed {
+    areas: RTree<Rectangle<[f64; 2]>>,
+    /// A shape whose numbers cannot be read could be anywhere.
+    anywhere: bool,
+}
+
+impl Flawed {
+    fn of(scene: &Scene<'_>, identities: &Identities, kind: PolygonKind) -> Self {
+        let figures =
+            identities.strays.iter().map(|&stray| &scene.figures[stray]).filter(|figure| figure.layer == Some(kind));
+        Self {
+            areas: RTree::bulk_load(
+                figures.clone().map(|figure| Rectangle::from_aabb(envelope(bounds(figure.vertices())))).collect(),
+            ),
+            anywhere: figures.clone().any(|figure| figure.outline.malformed.is_some()),
+        }
+    }
+
+    fn may_be(&self, entry: &Entry<'_>) -> bool {
+        self.anywhere || self.areas.locate_all_at_point(<(f64, f64)>::from(centre(&entry.ring)).into()).next().is_some()
+    }
+}

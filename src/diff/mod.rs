@@ -1,0 +1,117 @@
+//! A snapshot and a drawing to a plan. Each file here is one rule of `docs/rules.md`.
+
+mod additions;
+mod alignment;
+mod clusters;
+mod figure;
+mod frame;
+mod identity;
+mod labels;
+mod leftovers;
+mod matching;
+mod mesh;
+mod names;
+mod options;
+mod places;
+mod votes;
+
+pub use options::Options;
+
+use crate::base::error::Result;
+use crate::map::{Location, Map};
+use crate::plan::{self, Code, Draft, Edit, Notice, Plan, Tolerances};
+use crate::svg::Drawing;
+use figure::Figure;
+use mesh::Mesh;
+
+/// Works out what was meant by the edits in a drawing. The plan applies to the snapshot.
+///
+/// The snapshot is the map as it was exported: usually [`Drawing::snapshot`].
+///
+/// # Errors
+/// When a distance is in metres, and neither the map nor the options give a scale.
+pub fn diff(snapshot: &Map, drawing: &Drawing, options: &Options) -> Result<Plan> {
+    let tolerances = options.tolerances([snapshot]).map_err(|error| drawing.blame(error))?;
+    let (edits, notices) = read_edits(snapshot, drawing, None, options, tolerances);
+    Ok(Plan::assemble(edits.into_iter().map(Draft::from).collect(), notices, snapshot, snapshot, tolerances))
+}
+
+/// Like [`diff`], for a state that may have changed since the export. The plan applies to the
+/// state: what changed only there is kept, and what both changed differently is a conflict.
+///
+/// # Errors
+/// As for [`diff`], and when the state is of another location.
+pub fn diff_against(snapshot: &Map, drawing: &Drawing, state: &Map, options: &Options) -> Result<Plan> {
+    state.expect_location(snapshot.location())?;
+    let tolerances = options.tolerances([snapshot, state]).map_err(|error| drawing.blame(error))?;
+    let (edits, mut notices) = read_edits(snapshot, drawing, Some(state), options, tolerances);
+    let (drafts, merged) = plan::rebase(edits, snapshot, state, options.prefer, tolerances);
+    notices.extend(merged);
+    Ok(Plan::assemble(drafts, notices, snapshot, state, tolerances))
+}
+
+impl Drawing {
+    /// A snapshot with nothing on it, the size of the canvas, for a drawing that never came from
+    /// the app. Against it, every shape is new.
+    pub fn blank_snapshot(&self, location: &str, pixels_per_meter: Option<f64>) -> Map {
+        let far_corner = |area: kurbo::Rect| kurbo::Size::new(area.x1, area.y1);
+        let drawn =
+            self.canvas.shapes.iter().map(|shape| far_corner(crate::map::geometry::bounds(&shape.outline.vertices)));
+        let size =
+            self.canvas.view_box.map(far_corner).unwrap_or_else(|| drawn.fold(kurbo::Size::ZERO, kurbo::Size::max));
+        let limit = crate::map::geometry::MAX_COORDINATE;
+        Map::empty(Location::new(
+            location,
+            size.clamp(kurbo::Size::new(1.0, 1.0), kurbo::Size::new(limit, limit)),
+            pixels_per_meter,
+        ))
+    }
+}
+
+/// What every rule looks at.
+struct Scene<'a> {
+    mesh: Mesh<'a>,
+    figures: Vec<Figure<'a>>,
+    /// The kinds whose layer the drawing has.
+    layers: &'a [crate::map::PolygonKind],
+    tolerances: Tolerances,
+}
+
+fn read_edits(
+    snapshot: &Map,
+    drawing: &Drawing,
+    state: Option<&Map>,
+    options: &Options,
+    tolerances: Tolerances,
+) -> (Vec<Edit>, Vec<Notice>) {
+    let mesh = Mesh::new(snapshot);
+    let names = names::Names::new(&mesh);
+    let mut notices = guessed_encodings(drawing, snapshot, state);
+    let mut figures = figure::figures(&drawing.canvas, snapshot);
+    let frame = frame::choose(&drawing.canvas, &figures, &mesh, &names, &mut notices);
+    figures.iter_mut().for_each(|figure| figure.settle(frame));
+    let scene = Scene { mesh, figures, layers: &drawing.canvas.layers, tolerances };
+
+    let identities = identity::identify(&scene, &names, &mut notices);
+    let mut edits = labels::edits(&scene, &identities, &mut notices);
+    let deleted = leftovers::report(&scene, &identities, options.sync_deletions, &mut edits, &mut notices);
+    let verdicts = votes::count(&scene, &identities, &deleted, state, options.prefer, &mut notices);
+    let mut places = places::Places::after(&scene, &verdicts, &deleted);
+    edits.extend(verdicts.into_iter().flat_map(|verdict| places.carry_out(verdict)));
+    edits.extend(additions::edits(&scene, &identities.newcomers, &mut places));
+    (edits, notices)
+}
+
+fn guessed_encodings(drawing: &Drawing, snapshot: &Map, state: Option<&Map>) -> Vec<Notice> {
+    let guesses = [
+        ("drawing", drawing.guessed_encoding),
+        ("snapshot", snapshot.origin.guessed_encoding),
+        ("state", state.and_then(|state| state.origin.guessed_encoding)),
+    ];
+    let notice = |(what, guess): (&str, Option<&str>)| {
+        let message =
+            format!("The {what} is not UTF-8, and was read as {}. If names look wrong, save it as UTF-8.", guess?);
+        Some(Notice::info(Code::EncodingGuessed, message))
+    };
+    guesses.into_iter().filter_map(notice).collect()
+}

@@ -1,0 +1,73 @@
+//! The plan as JSON.
+
+use std::path::Path;
+
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use super::{Addition, Body, Edit, Plan};
+use crate::base::error::{Error, Result};
+use crate::base::{input, json, text};
+
+pub(super) const VERSION: u32 = 1;
+
+/// Tells a plan from other JSON.
+#[derive(Clone, Copy, Debug, Deserialize, JsonSchema, PartialEq, Serialize)]
+#[serde(rename_all = "kebab-case")]
+pub(super) enum FormatName {
+    TapdiffPlan,
+}
+
+impl Plan {
+    /// The change set. The same input gives the same bytes.
+    pub fn to_json(&self) -> String {
+        json::pretty(&self.body)
+    }
+
+    /// Reads what [`Plan::to_json`] wrote, in this release or an earlier one.
+    pub fn from_json(text: &str) -> Result<Self> {
+        #[derive(Deserialize)]
+        #[serde(expecting = "a plan: an object with `format` and `version`")]
+        struct Head {
+            #[serde(rename = "format")]
+            _format: FormatName,
+            version: u32,
+        }
+
+        let Head { version, .. } = json::parse(text)?;
+        if !(1..=VERSION).contains(&version) {
+            let cause = format!("expected a plan of version {VERSION}, but found version {version}");
+            return Err(Error::invalid(cause, "Update tapdiff, or plan again from the drawing."));
+        }
+        let body: Body = json::parse(text)?;
+        for (index, change) in body.changes.iter().enumerate() {
+            if let Edit::Add(Addition { polygon, corners, .. }) | Edit::Reshape { polygon, corners } = &change.edit
+                && corners.len() != polygon.id.kind.corners()
+            {
+                let cause = format!("changes[{index}]: a {} cannot have {} corners", polygon.id.kind, corners.len());
+                return Err(Error::invalid(cause, "Plan again from the drawing."));
+            }
+        }
+        Ok(Self { body, file: None })
+    }
+
+    /// Reads a saved plan.
+    pub fn open(path: impl AsRef<Path>) -> Result<Self> {
+        Self::open_as(path.as_ref(), path.as_ref())
+    }
+
+    /// Reads the file at `path`, which the user knows as `name`.
+    pub(crate) fn open_as(path: &Path, name: &Path) -> Result<Self> {
+        let plan = input::read(path).and_then(text::decode).and_then(|decoded| Self::from_json(&decoded.text));
+        Ok(Self { file: Some(name.to_owned()), ..plan.map_err(|error| error.renaming(path, name))? })
+    }
+
+    /// The JSON Schema of [`Plan::to_json`].
+    pub fn json_schema() -> String {
+        json::pretty(&schemars::schema_for!(Body))
+    }
+
+    pub(super) fn blame(&self, error: Error) -> Error {
+        error.in_file_if_known(self.file.as_deref())
+    }
+}

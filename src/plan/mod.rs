@@ -1,0 +1,100 @@
+//! The change set: what a drawing would do to a map, and doing it.
+
+mod apply;
+mod assemble;
+mod basis;
+mod change;
+mod checks;
+mod file;
+mod notice;
+mod outcome;
+mod overlap;
+mod rebase;
+mod selection;
+
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+pub use apply::Gate;
+pub(crate) use assemble::{Draft, Tolerances};
+pub(crate) use change::{Addition, Corner, Departure, Edit, PointRef, PolygonRef, Staying};
+pub use change::{Change, Op};
+pub(crate) use checks::geometry_faults;
+pub(crate) use notice::Code;
+pub use notice::Notice;
+pub(crate) use outcome::Outcome;
+pub use rebase::Prefer;
+pub(crate) use rebase::{changed_in, rebase};
+pub use selection::Selection;
+
+use crate::map::{Distance, Scale};
+
+/// What a drawing would change in a map: numbered changes, and notices about them.
+///
+/// It prints as the text that `tapdiff plan` shows. [`Plan::to_json`] gives the change set.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Plan {
+    pub(crate) body: Body,
+    /// The file that it was read from, to name in errors.
+    file: Option<std::path::PathBuf>,
+}
+
+/// What a drawing would change in a TapResolver map. Positions are `[x, y]` in map pixels.
+#[derive(Clone, Debug, Deserialize, JsonSchema, PartialEq, Serialize)]
+#[serde(rename_all = "camelCase")]
+#[schemars(title = "tapdiff plan")]
+pub(crate) struct Body {
+    format: file::FormatName,
+    /// The version of this format.
+    #[schemars(range(min = 1, max = file::VERSION))]
+    version: u32,
+    /// The id of the location that the plan is for.
+    pub location: String,
+    /// When the drawing was exported.
+    pub exported_at: Option<String>,
+    /// The scale that distances were measured with.
+    pub pixels_per_meter: Option<f64>,
+    /// A vertex further than this from its point counted as edited.
+    pub threshold_pixels: f64,
+    /// Positions this close counted as one place.
+    pub snap_pixels: f64,
+    /// What to do. The changes apply together, not one after another.
+    pub changes: Vec<Change>,
+    /// Changes that were left out by choice. They are not applied.
+    pub skipped: Vec<Change>,
+    /// What a reviewer should know, the gravest first.
+    pub notices: Vec<Notice>,
+    /// The polygons that the changes touch, as they were when the plan was made.
+    basis: Vec<basis::Recorded>,
+}
+
+impl Plan {
+    /// The changes that applying it makes.
+    pub fn changes(&self) -> &[Change] {
+        &self.body.changes
+    }
+
+    /// The changes that a [`Selection`] left out.
+    pub fn skipped(&self) -> &[Change] {
+        &self.body.skipped
+    }
+
+    /// What a reviewer should know, the gravest first.
+    pub fn notices(&self) -> &[Notice] {
+        &self.body.notices
+    }
+
+    /// The id of the location that it is for.
+    pub fn location(&self) -> &str {
+        &self.body.location
+    }
+
+    /// A length in pixels, as people should see it.
+    pub(crate) fn distance(&self, pixels: f64) -> Distance {
+        Distance::measured(pixels, self.scale())
+    }
+
+    pub(crate) fn scale(&self) -> Option<Scale> {
+        self.body.pixels_per_meter.and_then(Scale::new)
+    }
+}

@@ -1,0 +1,166 @@
+//! What a plan tells its reviewer besides the changes.
+
+use kurbo::Point;
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use crate::base::finding::Level;
+use crate::map::PolygonId;
+use crate::map::geometry::tidy;
+
+/// Something about a [`Plan`](crate::Plan) that its reviewer should know.
+#[derive(Clone, Debug, Deserialize, JsonSchema, PartialEq, Serialize)]
+pub struct Notice {
+    /// A stable name for the kind of notice. Later releases may add more.
+    #[schemars(with = "String")]
+    pub(crate) code: Code,
+    /// An error blocks `apply`; a warning does under `--strict`.
+    pub(crate) level: Level,
+    /// For people. Its wording may change.
+    pub(crate) message: String,
+    /// Where on the map it applies.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) at: Option<[f64; 2]>,
+    /// Where the point was dragged to, for an edit under the threshold.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) to: Option<[f64; 2]>,
+    /// The polygons that it is about.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub(crate) polygons: Vec<PolygonId>,
+    /// The number of the change that it is about.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) change: Option<usize>,
+}
+
+#[derive(Clone, Copy, Debug, Deserialize, Eq, Ord, PartialEq, PartialOrd, Serialize)]
+#[serde(rename_all = "kebab-case")]
+pub(crate) enum Code {
+    Conflict,
+    Degenerate,
+    SelfIntersecting,
+    SkippedShape,
+    IgnoredShape,
+    MissingPolygon,
+    Flipped,
+    Overlap,
+    OffMap,
+    CoincidentPoints,
+    UnseenPolygons,
+    ZonesNotInBackup,
+    NeedsSkipped,
+    EncodingGuessed,
+    FrameCorrected,
+    MatchedByGeometry,
+    NameKept,
+    StackedCopy,
+    AlreadyInState,
+    BelowThreshold,
+}
+
+impl Code {
+    pub fn as_str(self) -> &'static str {
+        match self {
+            Self::Conflict => "conflict",
+            Self::Degenerate => "degenerate",
+            Self::SelfIntersecting => "self-intersecting",
+            Self::SkippedShape => "skipped-shape",
+            Self::IgnoredShape => "ignored-shape",
+            Self::MissingPolygon => "missing-polygon",
+            Self::Flipped => "flipped",
+            Self::Overlap => "overlap",
+            Self::OffMap => "off-map",
+            Self::CoincidentPoints => "coincident-points",
+            Self::UnseenPolygons => "unseen-polygons",
+            Self::ZonesNotInBackup => "zones-not-in-backup",
+            Self::NeedsSkipped => "needs-skipped",
+            Self::EncodingGuessed => "encoding-guessed",
+            Self::FrameCorrected => "frame-corrected",
+            Self::MatchedByGeometry => "matched-by-geometry",
+            Self::NameKept => "name-kept",
+            Self::StackedCopy => "stacked-copy",
+            Self::AlreadyInState => "already-in-state",
+            Self::BelowThreshold => "below-threshold",
+        }
+    }
+
+    /// Whether it is about the result, and so is found anew for each selection and state.
+    pub fn is_check(self) -> bool {
+        use Code::*;
+        matches!(
+            self,
+            Degenerate
+                | SelfIntersecting
+                | Flipped
+                | Overlap
+                | OffMap
+                | CoincidentPoints
+                | UnseenPolygons
+                | ZonesNotInBackup
+        )
+    }
+}
+
+impl Notice {
+    pub(crate) fn new(level: Level, code: Code, message: String) -> Self {
+        Self { code, level, message, at: None, to: None, polygons: Vec::new(), change: None }
+    }
+
+    pub(crate) fn info(code: Code, message: String) -> Self {
+        Self::new(Level::Info, code, message)
+    }
+
+    pub(crate) fn warning(code: Code, message: String) -> Self {
+        Self::new(Level::Warning, code, message)
+    }
+
+    pub(crate) fn at(self, position: Point) -> Self {
+        Self { at: Some(pair(position)), ..self }
+    }
+
+    pub(crate) fn dragged_to(self, position: Point) -> Self {
+        Self { to: Some(pair(position)), ..self }
+    }
+
+    pub(crate) fn about(mut self, polygon: &PolygonId) -> Self {
+        self.polygons.push(polygon.clone());
+        self
+    }
+
+    pub(crate) fn on_change(self, number: usize) -> Self {
+        Self { change: Some(number), ..self }
+    }
+
+    /// How far an edit under the threshold went, in pixels.
+    pub(crate) fn drag(&self) -> f64 {
+        self.at.zip(self.to).map_or(0.0, |([x0, y0], [x1, y1])| (x1 - x0).hypot(y1 - y0))
+    }
+
+    /// A stable name for its kind, such as `missing-polygon`.
+    pub fn code(&self) -> &'static str {
+        self.code.as_str()
+    }
+
+    /// An error blocks [`Plan::apply`](crate::Plan::apply).
+    pub fn level(&self) -> Level {
+        self.level
+    }
+
+    /// A sentence or two for people. It holds names from the drawing, unescaped.
+    pub fn message(&self) -> &str {
+        &self.message
+    }
+}
+
+fn pair(position: Point) -> [f64; 2] {
+    let Point { x, y } = tidy(position);
+    [x, y]
+}
+
+/// The gravest first, in an order that does not depend on the order of shapes in the file.
+pub(super) fn sort(notices: &mut [Notice]) {
+    notices.sort_by(|a, b| {
+        let by_kind = b.level.cmp(&a.level).then(a.code.cmp(&b.code)).then(a.change.cmp(&b.change));
+        let by_place = || a.at.partial_cmp(&b.at).unwrap_or(std::cmp::Ordering::Equal);
+        by_kind.then(b.drag().total_cmp(&a.drag())).then_with(|| a.message.cmp(&b.message)).then_with(by_place)
+    });
+}
