@@ -1,5 +1,6 @@
 //! `tapdiff convert`.
 
+mod apt;
 mod capture;
 
 use std::path::PathBuf;
@@ -18,7 +19,7 @@ use crate::formats;
 #[command(after_help = "Examples:
   tapdiff convert old.comapeocat -o new.comapeocat
   tapdiff convert survey.apt -o survey.geojson
-  tapdiff convert map.svg -o floor.apt --origin=-118.28,34.01
+  tapdiff convert map.svg -o floor.apt --origin -118.28,34.01
   tapdiff convert capture.json -o map.zip")]
 pub(super) struct Convert {
     /// The file to convert; - is standard input
@@ -30,6 +31,8 @@ pub(super) struct Convert {
     pub output: Output,
     #[command(flatten)]
     capture: capture::CaptureOptions,
+    #[command(flatten)]
+    floor: apt::FloorOptions,
 }
 
 impl Convert {
@@ -39,6 +42,10 @@ impl Convert {
         input.with(|path| match formats::identify(path)? {
             Some(formats::Kind::Comapeocat) => self.upgrade_categories(path),
             Some(formats::Kind::Capture) => self.capture.convert(path, &self.destination, self.output),
+            Some(formats::Kind::Apt) => self.apt_to_geojson(path),
+            Some(formats::Kind::State | formats::Kind::Svg | formats::Kind::Tapmap) => self.place_floor(path),
+            // Reading it as a map says best what is wrong with it.
+            None if self.floor != apt::FloorOptions::default() => self.place_floor(path),
             kind => Err(Error::usage(
                 format!("there is no conversion from this file ({})", formats::describe(kind)),
                 "`tapdiff convert --help` lists the conversions.",

@@ -11,6 +11,8 @@
 //! # Ok::<(), tapdiff::Error>(())
 //! ```
 
+#[cfg(feature = "apt")]
+pub mod apt;
 #[cfg(feature = "capture")]
 pub mod capture;
 #[cfg(feature = "cdx")]
@@ -53,6 +55,8 @@ const ARCHIVE_FORMATS: &[&dyn ArchiveFormat] = &[
     &comapeocat::Comapeocat,
     #[cfg(feature = "capture")]
     &capture::MapArchive,
+    #[cfg(feature = "apt")]
+    &apt::Apt,
 ];
 
 /// The first that recognises a file gets it.

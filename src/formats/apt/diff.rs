@@ -1,0 +1,244 @@
+//! Compares two archives by meaning.
+//!
+//! A geometry, a world file, a style or a shapefile is compared as what it says. Where one cannot
+//! be read, its reference and its bytes are compared instead, like those of any other file.
+
+use std::collections::{HashMap, HashSet};
+use std::mem::take;
+
+use serde::Serialize;
+
+use super::crs::Crs;
+use super::export::places;
+use super::geometry::{Feature, Geometry, Position, displacement, paths};
+use super::model::{Asset, Bounds, Item, ItemKind, Layer, Manifest};
+use super::reference::Reference;
+use super::shapes::Shapefile;
+use super::{MANIFEST, ewkt, style};
+use crate::archive::{Archive, entry_differences};
+use crate::base::difference::{Difference, pair_by_key};
+use crate::base::error::Result;
+use crate::base::json::{self, Unknown};
+
+/// Each pair is the old side, then the new.
+pub(super) fn differences(mut manifests: [Manifest; 2], archives: [&mut Archive; 2]) -> Result<Vec<Difference>> {
+    let items = manifests.each_mut().map(|manifest| take(&mut manifest.items));
+    let mut assets = manifests.each_mut().map(|manifest| manifest.asset.take().unwrap_or_default());
+    let [old_layers, new_layers] = assets.each_mut().map(|asset| take(&mut asset.layers));
+    let [old_groups, new_groups] = assets.each_mut().map(|asset| take(&mut asset.groups));
+    let mut comparison =
+        Comparison { archives, understood: HashSet::new(), shapefiles: HashMap::new(), found: Vec::new() };
+
+    comparison.found.extend(Difference::between("manifest", MANIFEST, Some(&manifests[0]), Some(&manifests[1])));
+    comparison.found.extend(Difference::between::<Asset>("manifest", "asset", Some(&assets[0]), Some(&assets[1])));
+    let [old_items, new_items] = items;
+    for (kind, old, new) in pair_by_key(old_items, new_items) {
+        comparison.item(kind, [old, new]);
+    }
+    for (key, old, new) in pair_by_key(old_groups, new_groups) {
+        let name = new.as_ref().or(old.as_ref()).map(|group| &group.name);
+        comparison.found.extend(Difference::between("group", key, old.as_ref(), new.as_ref()).map(|it| it.named(name)));
+    }
+    for (key, old, new) in pair_by_key(old_layers, new_layers) {
+        comparison.layer(&key, [old, new]);
+    }
+    let Comparison { archives: [old, new], understood, mut found, .. } = comparison;
+    found.extend(entry_differences(old, new, |name| name != MANIFEST && !understood.contains(name))?);
+    Ok(found)
+}
+
+struct Comparison<'a> {
+    archives: [&'a mut Archive; 2],
+    /// The files that have been compared by meaning.
+    understood: HashSet<String>,
+    /// The pairs compared so far, and their coordinate systems if they could be read.
+    shapefiles: HashMap<[Shapefile; 2], Option<[Crs; 2]>>,
+    found: Vec<Difference>,
+}
+
+/// A part of the manifest, with what its references say in place of the references.
+#[derive(Default, Serialize)]
+struct Resolved<T> {
+    #[serde(flatten)]
+    rest: T,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    crs: Option<String>,
+    #[serde(flatten)]
+    outline: Option<Outline>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    world_file: Option<Vec<f64>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    sld: Option<Vec<String>>,
+}
+
+/// Geometries as one list of vertices, so that a report can show just those that changed.
+#[derive(Serialize)]
+struct Outline {
+    shape: String,
+    /// The number of vertices in each line or ring, when there are several.
+    parts: Option<Vec<usize>>,
+    vertices: Vec<Position>,
+}
+
+impl Outline {
+    fn of<'a>(geometries: impl Iterator<Item = &'a Geometry> + Clone) -> Self {
+        let paths: Vec<_> = geometries.clone().flat_map(paths).collect();
+        Self {
+            shape: geometries.map(Geometry::type_name).collect::<Vec<_>>().join(", "),
+            parts: (paths.len() > 1).then(|| paths.iter().map(|path| path.len()).collect()),
+            vertices: paths.concat(),
+        }
+    }
+}
+
+impl Comparison<'_> {
+    fn item(&mut self, kind: ItemKind, items: [Option<Item>; 2]) {
+        let name = items.iter().flatten().last().map(|item| item.name.clone());
+        let mut sides = items.map(|item| item.map(|rest| Resolved { rest, ..Resolved::default() }));
+        let mut meters = None;
+        if let [Some(old), Some(new)] = &mut sides {
+            let mut both = [old, new];
+            if let Some(places) = self.read(&both, |item, archive| places(kind, &item.rest, archive)) {
+                let pairs = places[0].iter().zip(&places[1]).filter(|(old, new)| in_degrees([&old.0, &new.0]));
+                meters = pairs.filter_map(|(old, new)| displacement(&old.1, &new.1)).reduce(f64::max);
+                for (item, places) in both.iter_mut().zip(places) {
+                    let Some(geometry) = &mut item.rest.geometry else { continue };
+                    self.understand(&mut geometry.data);
+                    // EWKT without an SRID is in WGS 84 too.
+                    item.crs = places.iter().find(|(crs, _)| !in_degrees([crs; 2])).map(|(crs, _)| crs.to_string());
+                    item.outline = Some(Outline::of(places.iter().map(|(_, geometry)| geometry)));
+                }
+            }
+            let world_files = self.read(&both, |item, archive| {
+                let files = item.rest.world_files().iter().map(|file| file.parse_text(archive, ewkt::world_file));
+                Ok(files.collect::<Result<Vec<_>>>()?.concat())
+            });
+            for (item, numbers) in both.iter_mut().zip(world_files.into_iter().flatten()) {
+                if let Some(Bounds::WorldFile(files)) = &mut item.rest.bounds {
+                    self.understand(&mut files.data);
+                    item.world_file = Some(numbers);
+                }
+            }
+        }
+        let difference = Difference::between(kind.key(), kind.key(), sides[0].as_ref(), sides[1].as_ref());
+        self.found.extend(difference.map(|difference| difference.named(name).moved(meters)));
+    }
+
+    fn layer(&mut self, key: &str, layers: [Option<Layer>; 2]) {
+        let name = layers.iter().flatten().last().map(|layer| layer.name.clone());
+        let mut sides = layers.map(|layer| layer.map(|rest| Resolved { rest, ..Resolved::default() }));
+        let before_features = self.found.len();
+        if let [Some(old), Some(new)] = &mut sides {
+            let mut both = [old, new];
+            let styles = self.read(&both, |layer, archive| {
+                let styles = layer.rest.style().iter().map(|sld| Ok(sld.parse_text(archive, style::parse)?.elements));
+                Ok(styles.collect::<Result<Vec<_>>>()?.concat())
+            });
+            for (layer, elements) in both.iter_mut().zip(styles.into_iter().flatten()) {
+                self.understand(&mut layer.rest.style.data);
+                layer.sld = Some(elements);
+            }
+            let shapefiles = self.read(&both, |layer, archive| Shapefile::of(&layer.rest, archive));
+            let systems = shapefiles.and_then(|shapefiles| self.shapefiles(key, shapefiles));
+            for (layer, crs) in both.iter_mut().zip(systems.into_iter().flatten()) {
+                layer.crs = Some(crs.to_string());
+            }
+            for layer in both {
+                for files in [&mut layer.rest.geometry].into_iter().chain(&mut layer.rest.resources) {
+                    files.data.sort_by(|a, b| a.target.cmp(&b.target));
+                    files.data.dedup_by(|a, b| a.target == b.target);
+                }
+            }
+        }
+        if let Some(difference) = Difference::between("layer", key, sides[0].as_ref(), sides[1].as_ref()) {
+            self.found.insert(before_features, difference.named(name));
+        }
+    }
+
+    fn shapefiles(&mut self, key: &str, shapefiles: [Shapefile; 2]) -> Option<[Crs; 2]> {
+        if let Some(systems) = self.shapefiles.get(&shapefiles) {
+            return systems.clone();
+        }
+        let read = self.read(&shapefiles, |shapefile, archive| {
+            let (crs, mut features) = (shapefile.crs(archive)?, Vec::new());
+            shapefile.read(archive, &crs, |feature| features.push(feature))?;
+            Ok((crs, features))
+        });
+        let systems = read.map(|[(old_crs, old), (new_crs, new)]| {
+            self.found.extend(feature_differences(key, [&old, &new], in_degrees([&old_crs, &new_crs])));
+            // A `.prj` can change and keep its name, so it is left to be compared as a file.
+            let parts = shapefiles.iter().flat_map(Shapefile::parts);
+            let is_settled = |name: &&str| old_crs == Crs::Wgs84 || !name.to_ascii_lowercase().ends_with(".prj");
+            self.understood.extend(parts.filter(is_settled).map(str::to_owned));
+            [old_crs, new_crs]
+        });
+        self.shapefiles.insert(shapefiles, systems.clone());
+        systems
+    }
+
+    /// What `read` gives on both sides, unless it fails on either.
+    fn read<S, T>(&mut self, sides: &[S; 2], read: impl Fn(&S, &mut Archive) -> Result<T>) -> Option<[T; 2]> {
+        Some([read(&sides[0], self.archives[0]).ok()?, read(&sides[1], self.archives[1]).ok()?])
+    }
+
+    fn understand(&mut self, references: &mut Vec<Reference>) {
+        self.understood.extend(take(references).iter().filter_map(Reference::file).map(str::to_owned));
+    }
+}
+
+fn in_degrees(systems: [&Crs; 2]) -> bool {
+    systems.iter().all(|crs| !matches!(crs, Crs::Other(_)))
+}
+
+fn feature_differences(layer: &str, sides: [&[Feature]; 2], in_degrees: bool) -> Vec<Difference> {
+    #[derive(Serialize)]
+    struct Flat<'a> {
+        #[serde(flatten)]
+        outline: Outline,
+        columns: &'a Unknown,
+    }
+    let pairs: Vec<_> = match sides.map(by_id) {
+        [Some(old), Some(new)] => pair_by_key(old, new).collect(),
+        _ => by_order(sides),
+    };
+    let difference = |(id, old, new): Pair<'_>| {
+        let flat = [old, new]
+            .map(|side| side.map(|it| Flat { outline: Outline::of(it.geometry.iter()), columns: &it.properties }));
+        let difference = Difference::between("feature", format!("{layer}/{id}"), flat[0].as_ref(), flat[1].as_ref())?;
+        let shapes = old.and_then(|old| old.geometry.as_ref()).zip(new.and_then(|new| new.geometry.as_ref()));
+        let meters = shapes.filter(|_| in_degrees).and_then(|(old, new)| displacement(old, new));
+        Some(difference.named(new.or(old).and_then(|feature| column(feature, "name"))).moved(meters))
+    };
+    pairs.into_iter().filter_map(difference).collect()
+}
+
+type Pair<'a> = (String, Option<&'a Feature>, Option<&'a Feature>);
+
+fn column(feature: &Feature, name: &str) -> Option<String> {
+    let (_, value) =
+        feature.properties.iter().find(|(key, value)| key.eq_ignore_ascii_case(name) && !value.is_null())?;
+    Some(value.as_str().map_or_else(|| value.to_string(), str::to_owned))
+}
+
+/// The features by their column `id`, if it tells them all apart.
+fn by_id(features: &[Feature]) -> Option<HashMap<String, &Feature>> {
+    let table: HashMap<_, _> = features.iter().filter_map(|feature| Some((column(feature, "id")?, feature))).collect();
+    (table.len() == features.len()).then_some(table)
+}
+
+/// Without ids, equal features cancel out wherever they stand, and the rest pair up in order.
+fn by_order<'a>([old, new]: [&'a [Feature]; 2]) -> Vec<Pair<'a>> {
+    let spell = |feature: &Feature| json::compact(&(&feature.geometry, &feature.properties));
+    let unmatched = |features: &'a [Feature], others: &[Feature]| {
+        let mut twins = HashMap::<_, usize>::new();
+        others.iter().for_each(|other| *twins.entry(spell(other)).or_default() += 1);
+        let mut is_unmatched =
+            |feature| twins.get_mut(&spell(feature)).filter(|left| **left > 0).map(|left| *left -= 1).is_none();
+        (1..).zip(features).filter(|(_, feature)| is_unmatched(*feature)).enumerate().collect::<Vec<_>>()
+    };
+    let pairs = pair_by_key(unmatched(old, new), unmatched(new, old)).map(|(_, old, new)| {
+        let row = new.or(old).map_or(0, |(row, _)| row);
+        (format!("#{row}"), old.map(|(_, feature)| feature), new.map(|(_, feature)| feature))
+    });
+    pairs.collect()
+}

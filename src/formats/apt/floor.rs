@@ -1,0 +1,216 @@
+//! Places a floor on the Earth, and writes it as map layers.
+
+use std::path::Path;
+
+use geo::{Destination, Geodesic};
+use jiff::Timestamp;
+use serde_json::Value;
+
+use super::export::{self, Converted};
+use super::geometry::{Feature, Geometry, Position, is_on_earth, wind};
+use super::model::{Asset, Data, Date, Generator, Group, Layer, Manifest, SHAPEFILE, SLD};
+use super::reference::Reference;
+use super::{MANIFEST, USUAL_METHOD, shapes, style, table};
+use crate::archive::{Method, Writer};
+use crate::base::atomic::protect_inputs;
+use crate::base::error::{Error, Result};
+use crate::base::finding::Finding;
+use crate::base::json::{self, Unknown};
+use crate::base::words::short_list;
+use crate::formats::Options;
+use crate::map::geometry::tidy;
+use crate::map::{Map, PolygonKind, Role, Scale};
+
+/// Where a floor lies on the Earth.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Placement {
+    longitude: f64,
+    latitude: f64,
+    bearing: f64,
+    pixels_per_meter: Option<f64>,
+}
+
+impl Placement {
+    /// The map's top-left corner, in degrees of WGS 84. The top of the map faces north.
+    pub fn new(longitude: f64, latitude: f64) -> Self {
+        Self { longitude, latitude, bearing: 0.0, pixels_per_meter: None }
+    }
+
+    /// The direction that the top of the map faces, in degrees clockwise from true north.
+    #[must_use]
+    pub fn bearing(self, degrees: f64) -> Self {
+        Self { bearing: degrees, ..self }
+    }
+
+    /// The scale to use instead of the map's own.
+    #[must_use]
+    pub fn pixels_per_meter(self, scale: f64) -> Self {
+        Self { pixels_per_meter: Some(scale), ..self }
+    }
+
+    /// Refuses a placement that cannot be, and gives the scale to use.
+    fn scale(self, map: &Map) -> Result<Scale> {
+        let Self { longitude, latitude, bearing, pixels_per_meter } = self;
+        if !is_on_earth(longitude, latitude) {
+            let cause = format!("the origin {longitude:?},{latitude:?} is not on the Earth");
+            return Err(Error::usage(cause, "Give the longitude (±180) first, then the latitude (±90)."));
+        }
+        if !(-360.0..=360.0).contains(&bearing) {
+            return Err(Error::usage(format!("{bearing:?} is not a bearing"), "Give degrees, within ±360."));
+        }
+        match pixels_per_meter {
+            Some(given) => Scale::new(given)
+                .ok_or_else(|| Error::usage(format!("{given:?} is not a scale"), "Give a positive number of pixels.")),
+            None => (map.scale())
+                .ok_or_else(|| map.blame(Error::usage("the map has no scale", "Give one with --pixels-per-meter."))),
+        }
+    }
+
+    /// Keeps each pixel's distance and direction from the corner, along the ellipsoid.
+    fn locate(self, pixel: kurbo::Point, scale: Scale) -> Result<Position> {
+        // Up to here, lengths anywhere on the floor are true to 1 part in 20,000.
+        const FARTHEST_METERS: f64 = 100_000.0;
+        let meters = scale.meters(pixel.to_vec2().hypot());
+        if meters > FARTHEST_METERS {
+            let cause = format!("a point lies {:.0} km from the corner, past the limit of 100 km", meters / 1e3);
+            return Err(Error::limit(cause, "Check the scale: it is in pixels per metre."));
+        }
+        let azimuth = self.bearing + pixel.x.atan2(-pixel.y).to_degrees();
+        let place = Geodesic.destination(geo::Point::new(self.longitude, self.latitude), azimuth, meters);
+        if (place.x() - self.longitude).abs() > 90.0 {
+            let cause = "the floor would cross the 180th meridian or a pole, where its polygons cannot be drawn";
+            return Err(Error::usage(cause, "Check the origin."));
+        }
+        // Nine decimals are a tenth of a millimetre.
+        Ok([place.x(), place.y()].map(|degrees| (degrees * 1e9).round() / 1e9 + 0.0).into())
+    }
+}
+
+/// One of the floor's three layers.
+struct Sheet {
+    stem: &'static str,
+    name: &'static str,
+    style: String,
+    features: Vec<Feature>,
+}
+
+/// Writes a floor's triangles, zones and points: as shapefile layers with styles if `output`
+/// ends in `.apt`, or as one feature collection if it ends in `.geojson`.
+///
+/// An archive is dated [`Options::source_date`], or else now.
+///
+/// # Errors
+/// When the placement is impossible, the map is empty or has no scale, or `output` has another
+/// extension or cannot be written.
+pub fn write_floor(map: &Map, placement: Placement, output: impl AsRef<Path>, options: &Options) -> Result<Converted> {
+    let output = output.as_ref();
+    protect_inputs(output, map.origin.file.as_deref())?;
+    let mut findings = Vec::new();
+    let sheets = sheets(map, placement)?;
+    let features = sheets.iter().map(|sheet| sheet.features.len()).sum();
+    match output.extension().unwrap_or_default().to_ascii_lowercase().to_str() {
+        Some("apt") => {
+            findings.extend(cut_text(&sheets));
+            write_archive(map.location(), &sheets, output, options)?;
+        }
+        Some("geojson") => {
+            let named = |sheet: Sheet| sheet.features.into_iter().map(|feature| export::in_layer(feature, sheet.name));
+            export::write(sheets.into_iter().flat_map(named).collect(), output)?;
+        }
+        _ => {
+            return Err(
+                Error::usage("a floor cannot be written in this format", "Name an .apt or a .geojson.").in_file(output)
+            );
+        }
+    }
+    Ok(Converted { features, findings })
+}
+
+/// The layers that have features, from the bottom up.
+fn sheets(map: &Map, placement: Placement) -> Result<Vec<Sheet>> {
+    let scale = placement.scale(map)?;
+    let locate = |pixel| placement.locate(pixel, scale).map_err(|error| map.blame(error));
+    let polygons = |kind: PolygonKind| {
+        let features = map.of_kind(kind).map(|(id, polygon)| {
+            let ring = map.ring(polygon).into_iter().map(locate).collect::<Result<_>>()?;
+            let group = (kind == PolygonKind::Zone).then(|| ("group", polygon.group().into()));
+            let columns = [("id", id.key().into()), ("name", polygon.name().into())].into_iter().chain(group);
+            Ok(feature(Geometry::Polygon { coordinates: wind(vec![ring]) }, columns))
+        });
+        features.collect::<Result<_>>()
+    };
+    let points = map.points().map(|(id, point)| {
+        let roles = point.roles.iter().map(Role::as_str).collect::<Vec<_>>().join(" ");
+        let (roles, pixel) = (Some(roles).filter(|roles| !roles.is_empty()), tidy(point.position));
+        let texts = [("id", id.as_str().into()), ("name", point.name().into()), ("roles", roles.into())];
+        let columns = texts.into_iter().chain([("x_px", pixel.x.into()), ("y_px", pixel.y.into())]);
+        Ok(feature(Geometry::new_point(locate(point.position)?), columns))
+    });
+    let sheet = |stem, name, colour, features| Sheet {
+        stem,
+        name,
+        style: style::write(name, colour, stem == "points", stem != "triangles"),
+        features,
+    };
+    let mut sheets = vec![
+        sheet("triangles", "Triangles", "#8c8c8c", polygons(PolygonKind::Triangle)?),
+        sheet("zones", "Zones", "#0072b2", polygons(PolygonKind::Zone)?),
+        sheet("points", "Points", "#d55e00", points.collect::<Result<_>>()?),
+    ];
+    sheets.retain(|sheet| !sheet.features.is_empty());
+    if sheets.is_empty() {
+        return Err(map.blame(Error::invalid("the map has no points", "Convert a map that has been surveyed.")));
+    }
+    Ok(sheets)
+}
+
+fn feature(geometry: Geometry, columns: impl Iterator<Item = (&'static str, Value)>) -> Feature {
+    Feature { geometry: Some(geometry), properties: columns.map(|(name, value)| (name.to_owned(), value)).collect() }
+}
+
+fn cut_text(sheets: &[Sheet]) -> Option<Finding> {
+    let is_long = |value: &Value| value.as_str().is_some_and(|text| text.len() > table::MAX_TEXT_BYTES);
+    let rows = sheets.iter().flat_map(|sheet| &sheet.features).map(|feature| &feature.properties);
+    let ids: Vec<_> = rows.filter(|row| row.values().any(is_long)).filter_map(|row| row.get("id")?.as_str()).collect();
+    let message = format!("text is cut to a shapefile's 254 bytes in {}. GeoJSON keeps it whole.", short_list(&ids));
+    (!ids.is_empty()).then(|| Finding::warning("text-cut", message))
+}
+
+fn write_archive(location: &str, sheets: &[Sheet], output: &Path, options: &Options) -> Result<()> {
+    let method = options.method(USUAL_METHOD);
+    if method == Method::Zstd {
+        return Err(Error::usage("Aptomar's reader does not know Zstandard", "Choose `deflate` or `store`."));
+    }
+    let (mut asset, mut files) = (Asset::default(), Vec::new());
+    for Sheet { stem, name, style, features } in sheets {
+        let mut add = |media_type, added: Vec<(String, Vec<u8>)>| {
+            let data = added.iter().map(|(name, _)| Reference::to_file(name)).collect();
+            files.extend(added);
+            Data { media_type: Some(media_type), data, unknown: Unknown::new() }
+        };
+        let parts = shapes::write(features)?.map(|(extension, bytes)| (format!("layers/{stem}.{extension}"), bytes));
+        let geometry = add(SHAPEFILE, parts.into());
+        let style = add(SLD, vec![(format!("styles/{stem}.sld"), style.clone().into())]);
+        asset
+            .layers
+            .insert(format!("layer-{stem}"), Layer { name: (*name).into(), geometry, style, ..Layer::default() });
+    }
+    let group = Group { name: location.into(), layers: asset.layers.keys().cloned().collect(), ..Group::default() };
+    asset.groups.insert("group-floor".into(), group);
+    let seconds = options.source_date.unwrap_or_else(|| Timestamp::now().as_second());
+    let program = concat!("tapdiff ", env!("CARGO_PKG_VERSION")).into();
+    let manifest = Manifest {
+        date: Some(Date(Timestamp::from_second(seconds).unwrap_or_default())),
+        description: format!("The TapResolver floor map of {location}"),
+        generator: Generator { program, creator: "tapdiff".into(), ..Generator::default() },
+        manifest_version: Some(1.into()),
+        asset: Some(asset),
+        ..Manifest::default()
+    };
+
+    let mut writer = Writer::create(output)?;
+    writer.set_date(seconds);
+    writer.add_bytes(MANIFEST, json::pretty(&manifest).as_bytes(), method)?;
+    files.iter().try_for_each(|(name, bytes)| writer.add_bytes(name, bytes, method))?;
+    writer.finish()?.commit()
+}
