@@ -63,8 +63,8 @@ fn describe(PropertyChange { property, old, new }: &PropertyChange) -> String {
 /// Long lists are shown by what left and what came.
 fn describe_lists(old: &[Value], new: &[Value]) -> String {
     let only_in = |sign: char, list: &[Value], other: &[Value]| {
-        let other: std::collections::BTreeSet<_> = other.iter().map(show).collect();
-        let items: Vec<_> = list.iter().map(show).filter(|item| !other.contains(item)).collect();
+        let mut known: std::collections::BTreeSet<_> = other.iter().map(show).collect();
+        let items: Vec<_> = list.iter().map(show).filter(|item| known.insert(item.clone())).collect();
         let items: Vec<_> = items.iter().map(|item| excerpt(item)).collect();
         (!items.is_empty()).then(|| format!("{sign} {}", short_list(&items)))
     };
