@@ -22,7 +22,8 @@ impl Address {
     pub fn with_ratio(url: &str) -> Self {
         let url = url.split('#').next().unwrap_or(url);
         let (url, query) = url.split_once('?').unwrap_or((url, ""));
-        let url = url.rsplit_once("://").filter(|(schemes, _)| !schemes.contains('.')).map_or(url, |(_, rest)| rest);
+        let url = url.trim_start_matches("pmtiles://");
+        let url = url.split_once("://").map_or(url, |(_, rest)| rest);
         let (authority, path) = url.split_at(url.find('/').unwrap_or(url.len()));
         let decode = |text| percent_decode_str(text).decode_utf8_lossy().into_owned();
         let pairs = query.split('&').filter_map(|pair| pair.split_once('='));

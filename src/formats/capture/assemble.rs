@@ -52,7 +52,7 @@ impl Capture {
                 (Style { sources: described_sources(&responses, store)?, ..Style::default() }, "", false)
             }
         };
-        matching::allow(style.sources.len())?;
+
         style.complete(base, &recording, store)?;
 
         let assigned = matching::assign(if tiles.is_empty() { &responses } else { &tiles }, &style.sources)?;
@@ -164,6 +164,14 @@ fn localise_sources(
         let image = url.as_deref().filter(|_| source.kind == "image").and_then(|url| recording.body_of(url));
         if let Some(set) = sets.iter().find(|set| set.name == *name).or(twin.map(|twin| twin.2)) {
             source.point_at(set);
+            if set.format.is_vector() != (source.kind == "vector") {
+                let message = format!(
+                    "the style has `{name}` as {}, and cannot draw its {} tiles. Correct its `type`.",
+                    source.kind,
+                    set.format.name()
+                );
+                findings.push(Finding::warning("wrong-source-type", message));
+            }
         } else if let Some(body) = image
             && let Content::Tile(format) = body.content
         {

@@ -3,6 +3,7 @@
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
+use super::address::redact_keys;
 use super::body::{Body, Intake, TileFormat};
 use super::findings::Findings;
 use super::grid::{View, Zxy};
@@ -227,7 +228,8 @@ fn tile(index: usize, item: &Cursor) -> Option<(Record, Vec<u8>)> {
         checked(&format, "one of pbf, mvt, png, jpg, webp", |name| NAMES.contains(&name))?;
         TileFormat::deserialize(format.value()).ok()
     });
-    let label = Label { tile: Zxy { z: z?, x: x?, y: y? }, source: source?.into(), is_guess, format: format? };
+    let label =
+        Label { tile: Zxy { z: z?, x: x?, y: y? }, source: redact_keys(source?).into(), is_guess, format: format? };
     Some((Record { index, url: url.map(Into::into), status: 200, label: Some(label), body: Body::default() }, bytes?))
 }
 

@@ -13,9 +13,9 @@ use super::{Dropped, ViewerLibraries, pyramid, viewer};
 use crate::archive::Writer;
 use crate::base::atomic::{folder_of, protect_inputs};
 use crate::base::error::{Error, ErrorKind, Result};
-use crate::base::finding::{Finding, Level};
+use crate::base::finding::{Finding, Level, refuse_errors};
 use crate::base::json;
-use crate::base::words::{bytes, count};
+use crate::base::words::bytes;
 use crate::formats::Options;
 
 /// How to convert a bundle. Start from [`Conversion::default`] and set what you need.
@@ -113,30 +113,23 @@ pub fn convert(
 
     let mut manifest = capture.manifest;
     manifest.viewer = Some(ViewerEntry { embeds_libraries: conversion.libraries.is_some(), embeds_tiles });
-    let page = viewer::render(&manifest, &capture.style, embedded, conversion.libraries.as_ref())?;
-    for (name, text) in [(STYLE, json::pretty(&capture.style)), (MANIFEST, json::pretty(&manifest)), (VIEWER, page)] {
+    for (name, text) in [(STYLE, json::pretty(&capture.style)), (MANIFEST, json::pretty(&manifest))] {
         zip.add_bytes(name, text.as_bytes(), method(name, options))?;
     }
+    // The size only decides on ZIP64, and by then the files in base64 are nearly all of it.
+    let max_bytes = embedded.iter().map(|(_, content)| 2 * content.len() as u64).sum();
+    let page = zip.start(VIEWER, max_bytes, method(VIEWER, options))?;
+    viewer::write(page, &manifest, &capture.style, &embedded, conversion.libraries.as_ref()).map_err(failed)?;
     zip.finish()?.commit()?;
     Ok(Converted { sources: manifest.sources.len(), tiles: manifest.tiles(), dropped: manifest.dropped, findings })
 }
 
 /// Turns the errors that need not stop the work into warnings, and fails if any others are left.
 fn excuse(mut findings: Vec<Finding>, conversion: &Conversion) -> Result<Vec<Finding>> {
-    let mut errors = Vec::new();
-    for finding in findings.iter_mut().filter(|finding| finding.level == Level::Error) {
-        let lacks_view = finding.path.as_deref() == Some("$.viewport");
-        if !(conversion.skip_invalid || lacks_view) {
-            errors.push(finding.to_string());
-        }
-        finding.level = Level::Warning;
-    }
-    if errors.is_empty() {
-        return Ok(findings);
-    }
-    let (cause, remedy) = (
-        format!("the bundle has {}", count(errors.len(), "error")),
-        "Correct it, or pass --skip-invalid to convert the rest.",
-    );
-    Err(Error::new(ErrorKind::Blocked, cause, remedy).with_details(errors))
+    // A missing viewport is made up for by the tiles.
+    let stops_work = |finding: &&Finding| !conversion.skip_invalid && finding.path.as_deref() != Some("$.viewport");
+    let remedy = "Correct the bundle, or pass --skip-invalid to convert the rest.";
+    refuse_errors(findings.iter().filter(stops_work), ErrorKind::Blocked, "not converted, because it has", remedy)?;
+    findings.iter_mut().for_each(|finding| finding.level = finding.level.min(Level::Warning));
+    Ok(findings)
 }

@@ -119,7 +119,8 @@ fn split_by_query<'a>((group, tiles): (Group<'a>, Placed<'a>)) -> IndexMap<Group
     parts
 }
 
-/// Gives each source that has no tiles yet the group on its host whose path is most like its own.
+/// Gives each source that has no tiles yet the group on its host whose path is most like its own;
+/// failing that, the group whose `sourceId` is its name.
 fn claim_by_host<'a>(
     groups: &mut [(Group, Placed<'a>)],
     sources: &IndexMap<String, Source>,
@@ -132,12 +133,15 @@ fn claim_by_host<'a>(
     });
     let formats: Vec<_> = formats.collect();
     let mut pairs = Vec::new();
-    for (index, source) in
-        sources.values().enumerate().filter(|(index, source)| source.is_tiled() && claimed[*index].is_empty())
+    for (index, (name, source)) in
+        sources.iter().enumerate().filter(|(index, (_, source))| source.is_tiled() && claimed[*index].is_empty())
     {
         let addresses: Vec<_> = source.tiles.iter().chain(&source.url).map(|url| Address::new(url)).collect();
         let sites: Vec<_> = addresses.iter().map(Address::site).collect();
-        for (number, (group, _)) in groups.iter().enumerate() {
+        for (number, (group, tiles)) in groups.iter().enumerate() {
+            if tiles.first().and_then(|(_, record)| record.label.as_ref()).is_some_and(|label| *label.source == *name) {
+                pairs.push((Reverse(None), index, number));
+            }
             let Group::At(shared) = group else { continue };
             // A template that did not fit still tells the folder, and another folder is another set.
             let same_folder = |address: &Address| address.path.split('{').next() == Some(&shared.path);

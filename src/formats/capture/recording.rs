@@ -8,11 +8,12 @@ use super::address::Address;
 use super::body::{Body, Content, TileFormat};
 use super::bundle::{Record, Resource};
 use super::style::{Sheet, Sprites, Style};
+use super::template;
 
 /// The sprites, glyphs and images of an archive, by their path in it.
 pub(super) type Files = BTreeMap<String, Body>;
 
-/// The successful responses that are no vector tiles, by address. The last of an address wins.
+/// The successful responses that are no tiles, by address. The last of an address wins.
 pub(super) struct Recording<'a> {
     bodies: HashMap<Address, &'a Body>,
     resources: &'a [Resource],
@@ -23,8 +24,10 @@ impl<'a> Recording<'a> {
     pub fn new(responses: &'a [Record], resources: &'a [Resource]) -> Self {
         let mut recording = Self { bodies: HashMap::default(), resources, responses };
         for (url, body) in recording.all().filter(|(_, body)| body.content != Content::Tile(TileFormat::Pbf)) {
-            if !matches!(body.content, Content::Empty | Content::Text | Content::Unknown) {
-                let address = Address::with_ratio(url);
+            let address = Address::with_ratio(url);
+            if !matches!(body.content, Content::Empty | Content::Text | Content::Unknown)
+                && (body.content == Content::Json || template::guess(&Address::new(url)).is_none())
+            {
                 recording.bodies.insert(Address { query: Vec::new(), ..address.clone() }, body);
                 recording.bodies.insert(address, body);
             }

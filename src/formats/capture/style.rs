@@ -7,6 +7,7 @@ use serde_json::{Value, json};
 use super::address::{redact, redact_keys, resolve};
 use super::body::{Store, digest};
 use super::bundle::Record;
+use super::matching;
 use super::recording::Recording;
 use super::tileset::TileSet;
 use crate::base::error::Result;
@@ -123,10 +124,16 @@ impl Style {
 
     /// Resolves the URLs against `base`, and takes in the TileJSON and GeoJSON that they name.
     pub fn complete(&mut self, base: &str, recording: &Recording, store: &Store) -> Result<()> {
+        matching::allow(self.sources.len())?;
         self.rest.insert("version".into(), 8.into());
+        // Some pages name a source by its URL.
+        self.sources = self.sources.drain(..).map(|(name, source)| (redact_keys(&name), source)).collect();
         match &mut self.sprite {
             Some(Sprites::One(url)) => *url = resolve(url, base),
-            Some(Sprites::Several(sheets)) => sheets.iter_mut().for_each(|sheet| sheet.url = resolve(&sheet.url, base)),
+            Some(Sprites::Several(sheets)) => {
+                matching::allow(sheets.len())?;
+                sheets.iter_mut().for_each(|sheet| sheet.url = resolve(&sheet.url, base));
+            }
             None => {}
         }
         self.sources.values_mut().try_for_each(|source| source.complete(base, recording, store))
@@ -173,8 +180,11 @@ impl Style {
                 _ => {}
             }
         }
-        let layers = self.layers.iter_mut().flat_map(|layer| layer.rest.values_mut());
-        self.rest.values_mut().chain(layers).for_each(|value| walk(value, redact));
+        self.rest.values_mut().for_each(|value| walk(value, redact));
+        for layer in &mut self.layers {
+            layer.id = redact_keys(&layer.id);
+            layer.rest.values_mut().for_each(|value| walk(value, redact_keys));
+        }
         for source in self.sources.values_mut() {
             source.attribution = source.attribution.as_deref().map(redact);
             source.rest.values_mut().for_each(|value| walk(value, redact));

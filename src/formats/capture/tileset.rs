@@ -75,7 +75,10 @@ impl<'a> Sieve<'a> {
 
     /// The set, unless nothing is left of it.
     pub fn sift(&mut self, name: &str, path: String, placed: Placed, store: &Store) -> Result<Option<TileSet>> {
-        let admitted = placed.into_iter().filter_map(|(tile, record)| Some((self.admit(tile, record)?, record)));
+        // The extension takes `/uploads/2026/03/1.png` for a tile. A real set has some on the grid.
+        let is_real = placed.iter().any(|(tile, _)| tile.id().is_some());
+        let admitted =
+            placed.into_iter().filter_map(|(tile, record)| Some((self.admit(tile, record, is_real)?, record)));
         let mut tiles: Vec<_> = admitted.collect();
         let mut tally = BTreeMap::<TileFormat, usize>::new();
         tiles.iter().for_each(|((_, format), _)| *tally.entry(*format).or_default() += 1);
@@ -107,7 +110,8 @@ impl<'a> Sieve<'a> {
         set.list_layers(store).map(|()| Some(set))
     }
 
-    fn admit(&mut self, tile: Zxy, record: &Record) -> Option<(u64, TileFormat)> {
+    fn admit(&mut self, tile: Zxy, record: &Record, is_real: bool) -> Option<(u64, TileFormat)> {
+        let tile = record.label.as_ref().map(|label| label.tile).filter(|listed| listed.id().is_none()).unwrap_or(tile);
         let (content, url) = (record.body.content, record.url.as_deref().unwrap_or_default());
         let failed = self.failed.contains(url) && !self.retried.contains(&(url, record.body.digest));
         let trusted = record.label.as_ref().filter(|label| !label.is_guess);
@@ -138,7 +142,7 @@ impl<'a> Sieve<'a> {
                     }
                     None => (".z", "z runs from 0 to 31".into()),
                 };
-                let level = if record.label.is_some() { Level::Error } else { level };
+                let level = if is_real && record.label.is_some() { Level::Error } else { level };
                 report(level, "out-of-range", member, format!("there is no tile {tile}: {rule}"));
                 None
             }

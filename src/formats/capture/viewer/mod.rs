@@ -1,8 +1,9 @@
 //! `viewer.html`: one file with the style, the libraries and, if they are few, the tiles.
 
-use std::collections::BTreeMap;
+use std::io::{self, Write};
 
 use minijinja::{Environment, Value, context};
+use percent_encoding::{NON_ALPHANUMERIC, utf8_percent_encode};
 use serde::Serialize;
 
 use super::ViewerLibraries;
@@ -10,7 +11,6 @@ use super::grid::View;
 use super::libraries::PINS;
 use super::manifest::Manifest;
 use super::style::Style;
-use crate::base::error::{Error, Result};
 use crate::base::json::escape_where;
 use crate::base::words::printable;
 
@@ -19,18 +19,30 @@ use crate::base::words::printable;
 struct Data<'a> {
     view: View,
     style: &'a Style,
-    /// In base64, by path in the archive.
-    files: BTreeMap<&'a str, String>,
 }
 
-pub(super) fn render(
+/// Writes the page. The files go last and in pieces, so that their base64 is never held whole.
+pub(super) fn write(
+    out: &mut impl Write,
     manifest: &Manifest,
     style: &Style,
-    files: Vec<(&str, Vec<u8>)>,
+    files: &[(&str, Vec<u8>)],
     libraries: Option<&ViewerLibraries>,
-) -> Result<String> {
-    let files = files.into_iter().map(|(path, bytes)| (path, base64_simd::STANDARD.encode_to_string(bytes))).collect();
-    let data = serde_json::to_string(&Data { view: manifest.viewport, style, files }).unwrap_or_default();
+) -> io::Result<()> {
+    const PIECE_BYTES: usize = 3 << 16;
+    out.write_all(render(manifest, style, libraries)?.as_bytes())?;
+    for (path, bytes) in files {
+        write!(out, "\n<script type=\"text/plain\" data-path=\"{}\">", utf8_percent_encode(path, NON_ALPHANUMERIC))?;
+        for piece in bytes.chunks(PIECE_BYTES) {
+            out.write_all(base64_simd::STANDARD.encode_to_string(piece).as_bytes())?;
+        }
+        out.write_all(b"</script>")?;
+    }
+    out.write_all(b"\n</body>\n</html>\n")
+}
+
+fn render(manifest: &Manifest, style: &Style, libraries: Option<&ViewerLibraries>) -> io::Result<String> {
+    let data = serde_json::to_string(&Data { view: manifest.viewport, style })?;
     let [maplibre, css, maplibre_licence, pmtiles, fflate_licence] = std::array::from_fn(|index| {
         let (pin, text) = (PINS[index], libraries.and_then(|libraries| libraries.files[index].as_deref()));
         let file = format!("{}@{}/{}", pin.package, pin.version, pin.path);
@@ -46,6 +58,5 @@ pub(super) fn render(
         own_script => include_str!("viewer.js"),
         maplibre, css, maplibre_licence, pmtiles, fflate_licence,
     };
-    let page = Environment::new().render_named_str("viewer.html", include_str!("viewer.html"), values);
-    page.map_err(|error| Error::invalid(format!("the viewer could not be made: {error}"), "Report this as a bug."))
+    Environment::new().render_named_str("viewer.html", include_str!("viewer.html"), values).map_err(io::Error::other)
 }

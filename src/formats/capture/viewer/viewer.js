@@ -1,7 +1,9 @@
 "use strict";
 
 const element = (id) => document.getElementById(id);
-const { view, style, files } = JSON.parse(element("data").textContent);
+const { view, style } = JSON.parse(element("data").textContent);
+/** The elements that hold a file in base64, by its path. */
+const files = new Map();
 
 function say(message) {
   element("message").textContent = message;
@@ -10,8 +12,8 @@ function say(message) {
 
 /** The bytes of a file that is copied into this page, if it is. */
 function embedded(path) {
-  if (!Object.hasOwn(files, path)) return undefined;
-  const text = atob(files[path]);
+  if (!files.has(path)) return undefined;
+  const text = atob(files.get(path).textContent);
   const bytes = new Uint8Array(text.length);
   for (let index = 0; index < text.length; index++) bytes[index] = text.charCodeAt(index);
   return bytes;
@@ -112,6 +114,7 @@ async function start() {
   if (!window.maplibregl || !window.pmtiles) {
     throw new Error("This viewer was made without its libraries, and could not load them. Go online, or convert the capture again with npm installed.");
   }
+  for (const holder of document.querySelectorAll("[data-path]")) files.set(decodeURIComponent(holder.dataset.path), holder);
   showAttribution();
   serveFiles();
   await serveTiles();
@@ -130,4 +133,4 @@ async function start() {
   window.map = map;
 }
 
-start().catch((error) => say(error.message));
+addEventListener("DOMContentLoaded", () => start().catch((error) => say(error.message)));
