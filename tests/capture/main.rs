@@ -1,0 +1,147 @@
+//! Capture bundles and the map archives made from them.
+
+#![allow(clippy::unwrap_used, reason = "a test fails by panicking")]
+
+mod archive;
+mod reading;
+mod sources;
+#[path = "../support/mod.rs"]
+mod support;
+mod viewer;
+
+use std::collections::BTreeMap;
+use std::io::Write;
+
+use serde_json::{Value, json};
+use support::{Run, Sandbox};
+
+const PNG: &[u8] = b"\x89PNG\r\n\x1a\n";
+const GLYPHS: &[u8] = b"\x0a\x06\x0a\x04Sans";
+const STREETS: &str = "https://tiles.example.org/streets";
+
+/// A vector tile with one point, whose attribute `rank` is a number.
+fn vector(layer: &str) -> Vec<u8> {
+    let field = |number: u8, payload: &[u8]| [&[number << 3 | 2, payload.len() as u8], payload].concat();
+    let feature = [field(2, &[0, 0]), vec![3 << 3, 1], field(4, &[9, 2, 2])].concat();
+    field(3, &[field(1, layer.as_bytes()), field(2, &feature), field(3, b"rank"), field(4, &[4 << 3, 1])].concat())
+}
+
+fn gzip(bytes: &[u8]) -> Vec<u8> {
+    let mut encoder = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::default());
+    encoder.write_all(bytes).unwrap();
+    encoder.finish().unwrap()
+}
+
+fn base64(bytes: impl AsRef<[u8]>) -> String {
+    base64_simd::STANDARD.encode_to_string(bytes)
+}
+
+fn tile(source: &str, [z, x, y]: [u32; 3], bytes: impl AsRef<[u8]>) -> Value {
+    let format = if bytes.as_ref().starts_with(PNG) { "png" } else { "pbf" };
+    json!({"z": z, "x": x, "y": y, "source": source, "data": base64(bytes), "format": format})
+}
+
+/// A tile as the extension lists it.
+fn recorded(url: &str, place: [u32; 3], bytes: impl AsRef<[u8]>) -> Value {
+    let mut tile = tile("", place, bytes);
+    tile.as_object_mut().unwrap().remove("source");
+    (tile["sourceId"], tile["url"]) = (json!("example"), json!(url));
+    tile
+}
+
+fn response(url: &str, status: u16, bytes: impl AsRef<[u8]>) -> Value {
+    json!({"request": {"url": url}, "response": {"status": status, "content": {"text": base64(bytes), "encoding": "base64"}}})
+}
+
+fn har(entries: impl IntoIterator<Item = Value>) -> Value {
+    json!({"log": {"version": "1.2", "entries": entries.into_iter().collect::<Vec<_>>()}})
+}
+
+fn style(sources: Value) -> Value {
+    json!({"version": 8, "sources": sources, "layers": [{"id": "ground", "type": "background"}]})
+}
+
+/// The least valid bundle, with these members added or replaced.
+fn bundle(mut members: Value) -> Value {
+    let mut bundle = json!({
+        "version": "1.0",
+        "metadata": {"url": "https://example.org/map/", "title": "Harbour", "capturedAt": "2026-03-01T09:00:00.000Z"},
+        "viewport": {"center": [-100.0, 50.0], "zoom": 3},
+    });
+    bundle.as_object_mut().unwrap().append(members.as_object_mut().unwrap());
+    bundle
+}
+
+fn harbour_style() -> Value {
+    let mut style = style(json!({
+        "streets": {"type": "vector", "tiles": [format!("{STREETS}/{{z}}/{{x}}/{{y}}.pbf?key=SECRET")], "attribution": "© Harbour"},
+        "photos": {"type": "raster", "tiles": ["https://photos.example.org/{z}/{x}/{y}.png"], "maxzoom": 19},
+    }));
+    style["sprite"] = json!("https://example.org/icons/day?key=SECRET");
+    style["glyphs"] = json!("https://example.org/font/{fontstack}/{range}.pbf?key=SECRET");
+    style
+}
+
+/// A whole map in the specification's dialect.
+fn harbour() -> Value {
+    bundle(json!({
+        "style": harbour_style(),
+        "tiles": [
+            tile("streets", [3, 1, 2], vector("roads")),
+            tile("photos", [1, 0, 0], PNG),
+            tile("streets", [2, 0, 1], gzip(&vector("roads"))),
+            tile("streets", [3, 2, 2], vector("piers")),
+        ],
+        "resources": {"sprites": {"sprite": base64(PNG), "sprite.json": "{}"}, "glyphs": {"Sans Bold/0-255.pbf": base64(GLYPHS)}},
+    }))
+}
+
+fn holding(bundle: &Value) -> Sandbox {
+    let sandbox = Sandbox::new();
+    sandbox.write("in.json", bundle.to_string());
+    sandbox
+}
+
+/// Runs the program with a cache of its own, and with no programs but those in the sandbox's `bin`.
+fn run(sandbox: &Sandbox, arguments: &str) -> Run {
+    sandbox.run_with(arguments, |command| {
+        _ = command.env("XDG_CACHE_HOME", sandbox.path("cache")).env("PATH", sandbox.path("bin"))
+    })
+}
+
+/// A converted bundle.
+struct Map {
+    sandbox: Sandbox,
+    report: Value,
+    files: BTreeMap<String, Vec<u8>>,
+}
+
+impl Map {
+    fn of(bundle: &Value) -> Self {
+        let sandbox = holding(bundle);
+        let report = run(&sandbox, "convert in.json -o map.zip --offline --format json").exits(0).json();
+        run(&sandbox, "check map.zip").exits(0);
+        Self { files: support::unzip(&sandbox.read("map.zip")).into_iter().collect(), sandbox, report }
+    }
+
+    fn json(&self, name: &str) -> Value {
+        serde_json::from_slice(&self.files[name]).unwrap()
+    }
+
+    /// Every tile as `source z/x/y`, read back from the archive by comparing it with an empty one.
+    fn tiles(&self) -> Vec<String> {
+        self.sandbox.write("empty.zip", Self::of(&bundle(json!({}))).sandbox.read("map.zip"));
+        let report = run(&self.sandbox, "diff empty.zip map.zip --format json").json();
+        let groups = report["differences"].as_array().unwrap().iter().filter(|group| group["subject"] == "tiles");
+        let lines = groups.flat_map(|group| {
+            let source = group["id"].as_str().unwrap().rsplit_once('/').unwrap().0;
+            group["members"].as_array().unwrap().iter().map(move |tile| format!("{source} {}", tile.as_str().unwrap()))
+        });
+        lines.collect()
+    }
+
+    fn codes(&self) -> Vec<&str> {
+        let codes = self.report["findings"].as_array().unwrap().iter().map(|finding| finding["code"].as_str().unwrap());
+        codes.filter(|code| *code != "viewer-needs-network").collect()
+    }
+}
