@@ -134,6 +134,13 @@ impl Writer {
         Ok(())
     }
 
+    /// Adds an entry for each folder that has one in `source`.
+    pub fn copy_folders(&mut self, source: &Archive) -> Result<()> {
+        let options = SimpleFileOptions::default().last_modified_time(self.date).system(System::Unix);
+        let added = source.folders.iter().try_for_each(|folder| self.zip.add_directory(folder, options));
+        added.map_err(|error| failure(&self.destination, error))
+    }
+
     /// Completes the file, still under its temporary name.
     pub fn finish(self) -> Result<Staged> {
         let Self { zip, output, destination, .. } = self;

@@ -81,3 +81,23 @@ pub(crate) fn protect_inputs<'a>(output: &Path, inputs: impl IntoIterator<Item =
     }
     Ok(())
 }
+
+/// Has `replace` write `path` anew, and keeps the old file beside it as `NAME.old.EXT`, or
+/// `NAME.old-2.EXT` and so on. Gives that path.
+pub(crate) fn keeping_the_old(path: &Path, replace: impl FnOnce() -> Result<()>) -> Result<PathBuf> {
+    let extension = path.extension().map(|extension| format!(".{}", extension.to_string_lossy())).unwrap_or_default();
+    let name =
+        |n: u64| path.with_extension(if n == 1 { format!("old{extension}") } else { format!("old-{n}{extension}") });
+    let kept = (1..).map(name).find(|name| name.symlink_metadata().is_err()).unwrap_or_default();
+    let old = fs::canonicalize(path).map_err(|error| Error::reading(path, &error))?;
+    // A second name for the file costs no space. Not every file system has them.
+    if fs::hard_link(&old, &kept).is_err() {
+        let copy = AtomicFile::create(&kept)?;
+        File::open(&old)
+            .and_then(|mut old| std::io::copy(&mut old, &mut copy.file()))
+            .map_err(|error| Error::writing(&kept, &error))?;
+        copy.commit()?;
+    }
+    replace().inspect_err(|_| _ = fs::remove_file(&kept))?;
+    Ok(kept)
+}

@@ -2,12 +2,17 @@
 //!
 //! This module is public only so that the program can call it. It is no part of the library's API.
 
+mod apply;
 mod check;
 mod convert;
 mod diff;
 mod environment;
+mod export;
 mod inspect;
 mod pack;
+mod plan;
+mod planning;
+mod prompt;
 mod terminal;
 mod unpack;
 
@@ -27,6 +32,9 @@ struct Arguments {
 
 #[derive(Subcommand)]
 enum Command {
+    Plan(plan::Plan),
+    Apply(apply::Apply),
+    Export(export::Export),
     Check(check::Check),
     Inspect(inspect::Inspect),
     Diff(diff::Diff),
@@ -53,6 +61,9 @@ impl Answer {
 impl Command {
     fn run(self) -> Result<Answer> {
         match self {
+            Self::Plan(command) => command.run(),
+            Self::Apply(command) => command.run(),
+            Self::Export(command) => command.run(),
             Self::Check(command) => command.run(),
             Self::Inspect(command) => command.run(),
             Self::Diff(command) => command.run(),

@@ -12,6 +12,9 @@ use crate::base::progress::Progress;
 use crate::formats::Options;
 use crate::report::page::{LOST, Page};
 
+/// Work that ends sooner shows no progress.
+const QUIET_START: std::time::Duration = std::time::Duration::from_millis(300);
+
 #[derive(Clone, Copy, Eq, PartialEq, clap::ValueEnum)]
 pub(super) enum OutputFormat {
     /// For people
@@ -86,7 +89,6 @@ pub(super) fn options(doing: &'static str) -> Options {
 /// A bar on standard error, drawn only on a terminal and only once the work proves long.
 /// It is wiped when the last clone is dropped.
 pub(super) fn progress(doing: &'static str) -> Progress {
-    const QUIET_START: std::time::Duration = std::time::Duration::from_millis(300);
     if !io::stderr().is_terminal() {
         return Progress::default();
     }
@@ -102,5 +104,20 @@ pub(super) fn progress(doing: &'static str) -> Progress {
             }
             bar.set_position(done);
         }
+    })
+}
+
+/// Like [`progress`], for work whose size is not known. It turns until it is dropped.
+pub(super) fn spinner(doing: &'static str) -> Option<ProgressBar> {
+    io::stderr().is_terminal().then(|| {
+        let turning = move |state: &indicatif::ProgressState, line: &mut dyn std::fmt::Write| {
+            if state.elapsed() > QUIET_START {
+                _ = write!(line, "{doing}… {:.1} s", state.elapsed().as_secs_f64());
+            }
+        };
+        let style = ProgressStyle::with_template("{turning}").map(|style| style.with_key("turning", turning));
+        let spinner = ProgressBar::new_spinner().with_style(style.unwrap_or_else(|_| ProgressStyle::default_spinner()));
+        spinner.enable_steady_tick(QUIET_START / 3);
+        spinner.with_finish(ProgressFinish::AndClear)
     })
 }

@@ -22,6 +22,7 @@ pub(super) struct Figure<'a> {
     /// Spelt as in the snapshot, if it has such a group.
     pub group: Option<Rc<str>>,
     pub outline: Cow<'a, Outline>,
+    pub line: usize,
 }
 
 pub(super) fn figures<'a>(canvas: &'a Canvas, snapshot: &Map) -> Vec<Figure<'a>> {
@@ -39,6 +40,7 @@ pub(super) fn figures<'a>(canvas: &'a Canvas, snapshot: &Map) -> Vec<Figure<'a>>
             layer: shape.layer,
             group: group.map(|(_, name)| name.clone()).filter(|_| shape.layer == Some(PolygonKind::Zone)),
             outline: Cow::Borrowed(&shape.outline),
+            line: shape.line,
         }
     });
     figures.collect()

@@ -49,7 +49,8 @@ pub(super) fn report(
                 (Code::MissingPolygon, format!("{label} is not in the drawing and stays. {why}"))
             }
         };
-        notices.push(Notice::warning(code, message).at(centre(&entry.ring)).about(entry.id));
+        let line = keeper.map(|keeper| scene.figures[keeper.figure].line);
+        notices.push(Notice { line, ..Notice::warning(code, message).at(centre(&entry.ring)).about(entry.id) });
     }
     deleted
 }
@@ -94,6 +95,7 @@ fn report_strays(scene: &Scene<'_>, identities: &Identities, notices: &mut Vec<N
                 continue;
             }
         };
+        let notice = Notice { line: Some(figure.line), ..notice };
         notices.push(if vertices.is_empty() { notice } else { notice.at(centre(vertices)) });
     }
     if passed_over > 0 {

@@ -47,6 +47,11 @@ pub fn diff_against(snapshot: &Map, drawing: &Drawing, state: &Map, options: &Op
     let (edits, mut notices) = read_edits(snapshot, drawing, Some(state), options, tolerances);
     let (drafts, merged) = plan::rebase(edits, snapshot, state, options.prefer, tolerances);
     notices.extend(merged);
+    if std::ptr::eq(snapshot, state) && drawing.lacks_manifest {
+        let message = "The drawing has no manifest, so it is compared with the state. What the app changed since the export \
+                       shows as an edit back. --base FILE with the untouched export avoids that.";
+        notices.push(Notice::info(Code::SnapshotFromState, message.into()));
+    }
     Ok(Plan::assemble(drafts, notices, snapshot, state, tolerances))
 }
 

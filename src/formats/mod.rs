@@ -21,22 +21,30 @@ pub mod cdx;
 pub mod comapeocat;
 #[cfg(feature = "archive")]
 mod container;
+mod floor;
 mod kind;
 mod operations;
 mod options;
 #[cfg(feature = "archive")]
 mod packing;
 mod recognise;
+mod state;
+#[cfg(feature = "tapmap")]
+mod tapmap;
 
 use std::path::Path;
 
 pub use kind::Kind;
-#[cfg(feature = "cli")]
 pub(crate) use operations::describe;
 pub use operations::{Checked, check, compare, identify, inspect};
 pub use options::{Compression, Options};
 #[cfg(feature = "archive")]
 pub use packing::{Transfer, pack, unpack};
+#[cfg(feature = "cli")]
+pub(crate) use recognise::is_saved_plan;
+pub use state::State;
+#[cfg(feature = "cli")]
+pub(crate) use state::needs_a_backup;
 
 #[cfg(feature = "archive")]
 use crate::archive::{Archive, Limits, Writer};
@@ -49,6 +57,8 @@ use crate::base::summary::Summary;
 #[cfg(feature = "archive")]
 const ARCHIVE_FORMATS: &[&dyn ArchiveFormat] = &[
     // One format a line, each behind its feature.
+    #[cfg(feature = "tapmap")]
+    &tapmap::TapmapFormat,
     #[cfg(feature = "cdx")]
     &cdx::Cdx,
     #[cfg(feature = "comapeocat")]
@@ -62,6 +72,9 @@ const ARCHIVE_FORMATS: &[&dyn ArchiveFormat] = &[
 /// The first that recognises a file gets it.
 const FILE_FORMATS: &[&dyn FileFormat] = &[
     // One format a line.
+    &floor::SvgFormat,
+    &floor::PlanFormat,
+    &floor::StateFormat,
     #[cfg(feature = "capture")]
     &capture::CaptureBundle,
 ];

@@ -4,6 +4,7 @@ use std::path::Path;
 
 use serde::Serialize;
 
+use super::floor::compare_floors;
 use super::recognise::{Recognised, unknown_kind};
 use super::{Kind, Options};
 use crate::base::difference::Difference;
@@ -78,6 +79,7 @@ pub fn inspect(path: impl AsRef<Path>, options: &Options) -> Result<Summary> {
 }
 
 /// How two files of one kind differ in meaning. Compression, key order and spacing do not count.
+/// A drawing, a JSON state and a backup can be compared with one another.
 ///
 /// # Errors
 /// When either cannot be read or is malformed, or when they are of different kinds.
@@ -91,12 +93,17 @@ pub fn compare(old: impl AsRef<Path>, new: impl AsRef<Path>, options: &Options) 
         }
         #[cfg(feature = "archive")]
         (Recognised::Archive(mut old), Recognised::Archive(mut new)) if old.kind() == new.kind() => old.diff(&mut new),
+        (first, second) if holds_a_floor(first.kind()) && holds_a_floor(second.kind()) => compare_floors(old, new),
         (first, second) => {
             let [first, second] = [first, second].map(|side| describe(side.kind()));
             let cause = format!("the files are of different kinds: {first} and {second}");
             Err(Error::usage(cause, "Compare two files of one kind."))
         }
     }
+}
+
+fn holds_a_floor(kind: Option<Kind>) -> bool {
+    matches!(kind, Some(Kind::Svg | Kind::State | Kind::Tapmap))
 }
 
 /// The kind in words.

@@ -61,6 +61,12 @@ fn is_named_as_an_archive(path: &Path) -> bool {
         || path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("zip"))
 }
 
+/// Cheaper than [`identify`](super::identify), which searches an unknown file for a ZIP.
+#[cfg(feature = "cli")]
+pub(crate) fn is_saved_plan(path: &Path) -> Result<bool> {
+    Ok(super::floor::PlanFormat.recognises(&decode(&head(path)?)))
+}
+
 pub(super) fn unknown_kind(path: &Path) -> Error {
     Error::invalid(
         "it is no kind of file that tapdiff knows",

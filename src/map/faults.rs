@@ -12,7 +12,7 @@ impl Map {
         for (id, polygon) in &self.polygons {
             let (kind, label) = (id.kind, polygon.label(id));
             let member = if kind == PolygonKind::Zone { "corners" } else { "vertices" };
-            let path = || format!("{}.{member}", json::member_path(&format!("$.{}", kind.layer()), id.key()));
+            let path = || json::path(&[kind.layer(), id.key(), member]);
             if polygon.points.len() != kind.corners() {
                 let (expected, found) = (kind.corners(), polygon.points.len());
                 let message = format!("expected {expected} {member} in the {kind} {label}, but found {found}");

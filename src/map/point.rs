@@ -115,6 +115,17 @@ impl Point {
         self.canonical_sample_count.reset(Nullable::Given(0));
     }
 
+    /// Leaves out the records, and keeps what tells how much a move would lose.
+    #[cfg(feature = "cli")]
+    pub(crate) fn keep_only_sample_count(&mut self) {
+        let Calibration { samples, .. } = self.calibration();
+        // Without a count, the records are the only sign that there is something to lose.
+        if samples > 0 {
+            (self.ar_position_history, self.canonical_position) = (Nullable::Absent, Nullable::Absent);
+        }
+        (self.canonical_confidence, self.triangle_memberships) = (Nullable::Absent, Nullable::Absent);
+    }
+
     pub(crate) fn is_corner_of(&self, kind: PolygonKind) -> bool {
         self.roles.iter().any(|role| matches!(role, Role::Corner(of, _) if *of == kind))
     }

@@ -229,6 +229,11 @@ impl Edit {
         }
     }
 
+    /// The point or the polygon that it is about.
+    pub fn subject(&self) -> String {
+        self.point().map(PointRef::to_string).or(self.polygons().first().map(PolygonRef::to_string)).unwrap_or_default()
+    }
+
     /// The points that it gives to polygons.
     pub fn corners(&self) -> &[Corner] {
         match self {

@@ -32,7 +32,7 @@ use crate::map::{Distance, Scale};
 /// What a drawing would change in a map: numbered changes, and notices about them.
 ///
 /// It prints as the text that `tapdiff plan` shows. [`Plan::to_json`] gives the change set.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug)]
 pub struct Plan {
     pub(crate) body: Body,
     /// The file that it was read from, to name in errors.

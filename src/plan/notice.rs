@@ -30,6 +30,9 @@ pub struct Notice {
     /// The number of the change that it is about.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub(crate) change: Option<usize>,
+    /// The shape's line, for `check`. A plan must not depend on the order of shapes in the file.
+    #[serde(skip)]
+    pub(crate) line: Option<usize>,
 }
 
 #[derive(Clone, Copy, Debug, Deserialize, Eq, Ord, PartialEq, PartialOrd, Serialize)]
@@ -49,6 +52,7 @@ pub(crate) enum Code {
     ZonesNotInBackup,
     NeedsSkipped,
     EncodingGuessed,
+    SnapshotFromState,
     FrameCorrected,
     MatchedByGeometry,
     NameKept,
@@ -74,6 +78,7 @@ impl Code {
             Self::ZonesNotInBackup => "zones-not-in-backup",
             Self::NeedsSkipped => "needs-skipped",
             Self::EncodingGuessed => "encoding-guessed",
+            Self::SnapshotFromState => "snapshot-from-state",
             Self::FrameCorrected => "frame-corrected",
             Self::MatchedByGeometry => "matched-by-geometry",
             Self::NameKept => "name-kept",
@@ -102,7 +107,7 @@ impl Code {
 
 impl Notice {
     pub(crate) fn new(level: Level, code: Code, message: String) -> Self {
-        Self { code, level, message, at: None, to: None, polygons: Vec::new(), change: None }
+        Self { code, level, message, at: None, to: None, polygons: Vec::new(), change: None, line: None }
     }
 
     pub(crate) fn info(code: Code, message: String) -> Self {

@@ -136,7 +136,9 @@ impl<'a> Merge<'a> {
             let corners: Vec<_> = drawn.iter().filter_map(|point| self.corner(point)).collect();
             let is_relabelled_only = !own.is_empty() && own.iter().all(|edit| edit.point().is_none());
             let (edit, fate) = match self.state.polygon(id) {
-                None => (Edit::Add(restored(was, polygon.clone(), corners, &own)), "deleted it"),
+                None => {
+                    (Edit::Add(restored(was, polygon.clone(), corners, &own, self.snapshot.location())), "deleted it")
+                }
                 Some(now) => match (self.lost_point(&corners), self.corners_to_change(was, drawn, now)) {
                     (None, Some(left)) => {
                         self.pending.extend(left.into_iter().map(|point| (id, point)));
@@ -314,8 +316,9 @@ impl<'a> Merge<'a> {
 }
 
 /// A polygon that the state deleted, as the drawing has it.
-fn restored(was: &Polygon, polygon: PolygonRef, corners: Vec<Corner>, edits: &[&Edit]) -> Addition {
+fn restored(was: &Polygon, polygon: PolygonRef, corners: Vec<Corner>, edits: &[&Edit], location: &str) -> Addition {
     let [uuid, group] = [was.uuid(), was.group()].map(|text| text.map(str::to_owned));
+    let uuid = uuid.or_else(|| (polygon.id.kind == PolygonKind::Triangle).then(|| polygon.id.stand_in_uuid(location)));
     let mut added = Addition { polygon, uuid, group, is_new_group: false, corners, copy_of: None, snapped_pixels: 0.0 };
     for edit in edits {
         match edit {

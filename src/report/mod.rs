@@ -3,4 +3,6 @@
 pub(crate) mod differences;
 pub(crate) mod findings;
 pub(crate) mod page;
+pub(crate) mod plan;
 pub(crate) mod summary;
+pub(crate) mod wording;

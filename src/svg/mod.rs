@@ -33,6 +33,8 @@ pub struct Drawing {
     pub(crate) artwork: Artwork,
     /// As it was read: its references are not checked yet.
     pub(crate) manifest: Result<Map>,
+    /// True when it is gone, rather than damaged.
+    pub(crate) lacks_manifest: bool,
     pub(crate) guessed_encoding: Option<&'static str>,
 }
 

@@ -34,6 +34,7 @@ pub(super) fn read(bytes: Vec<u8>) -> Result<Drawing> {
         file: None,
         canvas: found.canvas,
         artwork: Artwork { background, colours: found.colours },
+        lacks_manifest: matches!(manifest, Err(manifest::Trouble::Missing(_))),
         manifest: manifest.map_err(Error::from),
         guessed_encoding: guessed,
     })

@@ -102,7 +102,7 @@ impl<'a> Cursor<'a> {
     }
 
     fn member(&self, key: &str, value: &'a Value) -> Self {
-        Self { document: self.document, value, path: super::member_path(&self.path, key) }
+        Self { document: self.document, value, path: self.path.clone() + &step(key) }
     }
 
     fn found(&self) -> String {

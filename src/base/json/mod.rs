@@ -67,12 +67,3 @@ pub(crate) fn escape_where(json: String, chosen: impl Fn(char) -> bool) -> Strin
 pub(crate) fn compact<T: Serialize + ?Sized>(value: &T) -> String {
     serde_json::to_string(value).unwrap_or_default()
 }
-
-/// The JSON path of an object's member: `$.a.b`, or `$.a["b c"]`.
-pub(crate) fn member_path(object: &str, key: &str) -> String {
-    if !key.is_empty() && key.chars().all(|c| c.is_alphanumeric() || matches!(c, '_' | '-')) {
-        format!("{object}.{key}")
-    } else {
-        format!("{object}[{}]", compact(key))
-    }
-}

@@ -1,0 +1,96 @@
+//! `tapdiff export`.
+
+use std::path::{Path, PathBuf};
+
+use serde::Serialize;
+
+use super::Answer;
+use super::environment::{self, Input};
+use super::terminal::Output;
+use crate::base::atomic::protect_inputs;
+use crate::base::error::{Error, Result};
+use crate::base::words::count;
+use crate::formats::{Kind, State};
+use crate::map::{Map, PolygonKind};
+use crate::report::page::STRONG;
+use crate::svg::Artwork;
+
+/// Write a state as an SVG to edit
+#[derive(clap::Args)]
+#[command(after_help = "Examples:
+  tapdiff export state.json -o map.svg --background floor.png
+  tapdiff export backup.tapmap -o map.svg --location museum")]
+pub(super) struct Export {
+    /// A JSON state, a .tapmap backup or an exported SVG; - is standard input
+    #[arg(value_name = "STATE")]
+    file: PathBuf,
+    /// The SVG to write
+    #[arg(short = 'o', long = "output", value_name = "MAP.svg")]
+    destination: PathBuf,
+    /// The floor plan to embed: PNG, JPEG, GIF or WebP [default: the state's own]
+    #[arg(long, value_name = "IMAGE")]
+    background: Option<PathBuf>,
+    /// The location's id, for a backup that holds several
+    #[arg(long, value_name = "ID")]
+    location: Option<String>,
+    #[command(flatten)]
+    output: Output,
+}
+
+#[derive(Serialize)]
+struct Report<'a> {
+    output: String,
+    location: &'a str,
+    points: usize,
+    triangles: usize,
+    zones: usize,
+    background: bool,
+}
+
+impl Export {
+    pub fn run(self) -> Result<Answer> {
+        if !self.destination.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("svg")) {
+            return Err(Error::usage("an export is an SVG", "End the name in .svg.").in_file(&self.destination));
+        }
+        let input = Input::new(&self.file)?;
+        protect_inputs(&self.destination, [input.path()].into_iter().chain(self.background.as_deref()))?;
+        let state = input.with(|path| State::open(path, self.location.as_deref()))?;
+        let artwork = self.background.iter().try_fold(state.artwork()?, Artwork::with_background)?;
+        let map = state.map();
+        save(map.clone(), Some(&state), &self.destination, &artwork)?;
+
+        let report = Report {
+            output: self.destination.display().to_string(),
+            location: map.location(),
+            points: map.points().len(),
+            triangles: map.of_kind(PolygonKind::Triangle).count(),
+            zones: map.of_kind(PolygonKind::Zone).count(),
+            background: artwork.background.is_some(),
+        };
+        self.output.report(&report, |page| {
+            let held =
+                [count(report.points, "point"), count(report.triangles, "triangle"), count(report.zones, "zone")]
+                    .join(", ");
+            let background = if report.background { "" } else { ", and no background" };
+            page.plain("Wrote ")
+                .put(STRONG, &report.output)
+                .plain(format!(": {}, with {held}{background}.", report.location))
+                .end_line();
+            if state.kind() == Kind::Tapmap {
+                page.plain("A backup holds no zones. To edit those too, export the SVG from the app.").end_line();
+            }
+        })?;
+        Ok(Answer::Yes)
+    }
+}
+
+/// Writes a fresh export, dated now.
+pub(super) fn save(mut map: Map, origin: Option<&State>, path: &Path, artwork: &Artwork) -> Result<()> {
+    map.header.exported_at = None;
+    map.header.complete(environment::now()?);
+    // The backup keeps the records. In a drawing they would be thousands of lines of text.
+    if origin.is_some_and(|state| state.kind() == Kind::Tapmap) {
+        map.points.values_mut().for_each(crate::map::Point::keep_only_sample_count);
+    }
+    map.save_svg(path, artwork)
+}

@@ -1,0 +1,60 @@
+//! Questions at the terminal. They go to standard error, so that standard output stays the report.
+
+use super::terminal;
+use crate::plan::{Plan, Selection};
+use crate::report::page::STRONG;
+use crate::report::plan::Columns;
+use crate::report::wording;
+
+/// Anything but a yes is a no.
+pub(super) fn confirm(question: &str) -> bool {
+    terminal::tell(|page| _ = page.end_line());
+    matches!(ask(question, "[y/N]").as_deref(), Some("y" | "yes"))
+}
+
+/// Asks about each change. `None` if the user quits.
+pub(super) fn choose_changes(plan: &Plan) -> Option<Selection> {
+    let columns = Columns::of(plan);
+    let mut refused = std::collections::BTreeSet::new();
+    terminal::tell(|page| _ = page.plain(wording::heading(plan)).end_line());
+    'changes: for (index, change) in plan.changes().iter().enumerate() {
+        terminal::tell(|page| {
+            columns.write(page.end_line(), plan, change, true);
+            for notice in plan.notices().iter().filter(|notice| notice.change == Some(change.number())) {
+                page.plain(format!("  {}: {}", notice.level(), notice.message())).end_line();
+            }
+        });
+        if let Some(needed) = change.needs().iter().find(|needed| refused.contains(*needed)) {
+            terminal::tell(|page| _ = page.plain(format!("Skipped: it needs change {needed}.")).end_line());
+            refused.insert(change.number());
+            continue;
+        }
+        loop {
+            match ask("Take this change?", "[y]es, [n]o, [a]ll the rest, [d]one with the rest skipped, [q]uit:")?
+                .as_str()
+            {
+                "y" | "yes" => break,
+                "n" | "no" => {
+                    refused.insert(change.number());
+                    break;
+                }
+                "a" | "all" => break 'changes,
+                "d" | "done" => {
+                    refused.extend(plan.changes()[index..].iter().map(|change| change.number()));
+                    break 'changes;
+                }
+                "q" | "quit" => return None,
+                _ => {}
+            }
+        }
+    }
+    terminal::tell(|page| _ = page.end_line());
+    Some(refused.into_iter().fold(Selection::default(), |selection, number| selection.skip(number.to_string())))
+}
+
+/// The answer in lower case, or `None` at the end of input.
+fn ask(question: &str, choices: &str) -> Option<String> {
+    terminal::tell(|page| _ = page.put(STRONG, question).plain(format!(" {choices} ")));
+    let mut answer = String::new();
+    std::io::stdin().read_line(&mut answer).ok().filter(|read| *read > 0).map(|_| answer.trim().to_lowercase())
+}

@@ -1,0 +1,105 @@
+//! `check`, `inspect` and `diff` for the diff's own files: drawings, JSON states and saved plans.
+
+mod check;
+mod compare;
+mod inspect;
+
+use std::path::Path;
+
+pub(super) use compare::compare_floors;
+#[cfg(feature = "tapmap")]
+pub(super) use inspect::calibrated_points;
+
+use super::{FileFormat, Kind, Options};
+use crate::base::difference::Difference;
+use crate::base::error::Result;
+use crate::base::finding::Finding;
+use crate::base::summary::Summary;
+use crate::map::{Distance, Map};
+use crate::plan::Plan;
+use crate::svg::Drawing;
+
+pub(super) struct SvgFormat;
+pub(super) struct StateFormat;
+pub(super) struct PlanFormat;
+
+impl FileFormat for SvgFormat {
+    fn kind(&self) -> Kind {
+        Kind::Svg
+    }
+
+    fn recognises(&self, head: &str) -> bool {
+        head.trim_start().starts_with('<')
+            && (head.contains("<svg") || head.contains(":svg") || head.contains("<!DOCTYPE svg"))
+    }
+
+    fn check(&self, path: &Path, _: &Options) -> Result<Vec<Finding>> {
+        check::drawing(&Drawing::open(path)?)
+    }
+
+    fn inspect(&self, path: &Path, _: &Options) -> Result<Summary> {
+        inspect::drawing(&Drawing::open(path)?)
+    }
+
+    fn diff(&self, old: &Path, new: &Path, _: &Options) -> Result<Vec<Difference>> {
+        compare_floors(old, new)
+    }
+}
+
+impl FileFormat for StateFormat {
+    fn kind(&self) -> Kind {
+        Kind::State
+    }
+
+    /// With sorted keys, the header comes after all the points.
+    fn recognises(&self, head: &str) -> bool {
+        is_object_with(head, "tapResolver") || is_object_with(head, "mapPoints") || is_object_with(head, "vertices")
+    }
+
+    fn check(&self, path: &Path, _: &Options) -> Result<Vec<Finding>> {
+        Ok(check::map(&Map::open_unchecked(path)?))
+    }
+
+    fn inspect(&self, path: &Path, _: &Options) -> Result<Summary> {
+        Ok(inspect::map(&Map::open(path)?, Kind::State))
+    }
+
+    fn diff(&self, old: &Path, new: &Path, _: &Options) -> Result<Vec<Difference>> {
+        compare_floors(old, new)
+    }
+}
+
+impl FileFormat for PlanFormat {
+    fn kind(&self) -> Kind {
+        Kind::Plan
+    }
+
+    fn recognises(&self, head: &str) -> bool {
+        is_object_with(head, "tapdiff-plan") || is_object_with(head, "basis")
+    }
+
+    fn check(&self, path: &Path, _: &Options) -> Result<Vec<Finding>> {
+        Ok(Plan::open(path)?.notices().iter().filter_map(check::finding).collect())
+    }
+
+    fn inspect(&self, path: &Path, _: &Options) -> Result<Summary> {
+        Ok(inspect::plan(&Plan::open(path)?))
+    }
+
+    fn diff(&self, old: &Path, new: &Path, _: &Options) -> Result<Vec<Difference>> {
+        Ok(compare::plans(&Plan::open(old)?, &Plan::open(new)?))
+    }
+}
+
+fn is_object_with(head: &str, word: &str) -> bool {
+    head.trim_start().starts_with('{') && head.contains(&format!("\"{word}\""))
+}
+
+/// The plan that `tapdiff plan` would make, or the nearest to it that a map with no scale allows.
+fn pending_edits(snapshot: &Map, drawing: &Drawing, sync_deletions: bool) -> Result<Plan> {
+    let mut options = crate::diff::Options { sync_deletions, ..Default::default() };
+    if snapshot.scale().is_none() {
+        options.threshold = Distance::Pixels(crate::map::geometry::JITTER);
+    }
+    crate::diff::diff(snapshot, drawing, &options)
+}

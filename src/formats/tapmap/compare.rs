@@ -1,0 +1,88 @@
+//! Two backups compared by meaning.
+
+use foldhash::HashSet;
+use serde_json::Value;
+
+use super::defaults::{Defaults, POINTS, TRIANGLES};
+use super::metadata::{self, Listed, Metadata};
+use super::site::Site;
+use crate::archive::{Archive, entry_differences};
+use crate::base::difference::{Difference, DifferenceOp, pair_by_key};
+use crate::base::error::Result;
+use crate::base::json::Unknown;
+use crate::map::{Map, Table};
+
+/// Who exported a backup, and when, is no difference.
+pub(super) fn backups(old: &mut Archive, new: &mut Archive) -> Result<Vec<Difference>> {
+    let (old_metadata, new_metadata) = (Metadata::read(old)?, Metadata::read(new)?);
+    let [old_locations, new_locations] =
+        [&old_metadata, &new_metadata].map(|all| all.locations.iter().map(|listed| (&listed.id, listed)));
+    let is_one = old_metadata.locations.len() == 1;
+    let (mut differences, mut shared) = (Vec::new(), HashSet::default());
+    let mut unshared = HashSet::default();
+    for (id, in_old, in_new) in pair_by_key(old_locations, new_locations) {
+        let (Some(in_old), Some(in_new)) = (in_old, in_new) else {
+            let op = if in_old.is_some() { DifferenceOp::Removed } else { DifferenceOp::Added };
+            differences.push(
+                Difference::new(op, "location", id).named(in_new.or(in_old).and_then(|listed| listed.name.as_ref())),
+            );
+            unshared.insert(id.as_str());
+            continue;
+        };
+        let ((old_map, old_settings), (new_map, new_settings)) = (whole(old, in_old)?, whole(new, in_new)?);
+        let settings = pair_by_key(&old_settings, &new_settings)
+            .filter_map(|(key, old, new)| Difference::between("setting", key, old, new));
+        for mut difference in old_map.differences(&new_map).into_iter().chain(settings) {
+            if !is_one && difference.subject != "location" {
+                difference.id = format!("{id}/{}", difference.id);
+            }
+            differences.push(difference);
+        }
+        shared.insert(format!("{id}/userdefaults.json"));
+    }
+    let is_other = |name: &str| {
+        name != metadata::ENTRY
+            && !shared.contains(name)
+            && !name.split_once('/').is_some_and(|(folder, _)| unshared.contains(folder))
+    };
+    differences.extend(entry_differences(old, new, is_other)?);
+    Ok(differences)
+}
+
+/// The location's map with every other member of its records as unknown ones, and its other settings.
+fn whole(archive: &mut Archive, listed: &Listed) -> Result<(Map, Unknown)> {
+    const IN_THE_MAP: [&str; 12] = [
+        "id",
+        "x",
+        "y",
+        "name",
+        "roles",
+        "triangleMemberships",
+        "arPositionHistory",
+        "bakedSampleCount",
+        "vertexIDs",
+        "displayName",
+        "bakedCanonicalPositionArray",
+        "bakedConfidence",
+    ];
+    let (_, mut map) = Site::read(archive, listed, &Table::default())?;
+    let defaults = Defaults::read(archive, &listed.id)?;
+    let rest = |key| -> Result<Table<String, Unknown>> {
+        let records = defaults.table::<Vec<Unknown>>(key)?.into_iter().map(|mut record| {
+            let id = record.get("id").and_then(Value::as_str).unwrap_or_default().to_uppercase();
+            record.retain(|key, _| !IN_THE_MAP.contains(&key.as_str()));
+            (id, record)
+        });
+        Ok(records.collect())
+    };
+    let (mut points, mut triangles) = (rest(POINTS)?, rest(TRIANGLES)?);
+    map.points.iter_mut().for_each(|(id, point)| point.unknown = points.swap_remove(id.as_str()).unwrap_or_default());
+    for triangle in map.polygons.values_mut() {
+        triangle.unknown = triangle.uuid().and_then(|uuid| triangles.swap_remove(uuid)).unwrap_or_default();
+    }
+    let settings = defaults.members().filter(|(key, _)| ![POINTS, TRIANGLES].contains(key));
+    let decoded = |(key, json): (&str, &str)| {
+        (key.to_owned(), defaults.table(key).or_else(|_| serde_json::from_str(json)).unwrap_or_default())
+    };
+    Ok((map, settings.map(decoded).collect()))
+}

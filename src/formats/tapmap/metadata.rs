@@ -1,0 +1,101 @@
+//! `metadata.json`: the backup's format and its locations.
+
+use serde::Deserialize;
+
+use crate::archive::Archive;
+use crate::base::error::{Error, Result};
+use crate::base::finding::Finding;
+use crate::base::json::{self, Cursor};
+use crate::base::words::short_list;
+
+pub(super) const ENTRY: &str = "metadata.json";
+pub(super) const MAX_BYTES: u64 = 16 << 20;
+pub(super) const FORMAT_FAMILY: &str = "tapresolver.backup";
+const FORMATS: [&str; 2] = ["tapresolver.backup.v1", "tapresolver.backup.v2"];
+
+#[derive(Deserialize)]
+#[serde(rename_all = "camelCase")]
+pub(super) struct Metadata {
+    pub format: String,
+    pub exported_by: Option<String>,
+    pub export_date: Option<String>,
+    pub author_name: Option<String>,
+    pub locations: Vec<Listed>,
+}
+
+#[derive(Deserialize)]
+#[serde(rename_all = "camelCase")]
+pub(super) struct Listed {
+    /// Also the name of its folder.
+    pub id: String,
+    pub name: Option<String>,
+    pub map_dimensions: Option<[f64; 2]>,
+}
+
+impl Metadata {
+    pub fn read(archive: &mut Archive) -> Result<Self> {
+        let (text, _) = archive.read_text(ENTRY, MAX_BYTES)?;
+        let metadata = json::parse(&text).and_then(|metadata: Self| match unknown_format(&metadata.format) {
+            Some(cause) => Err(Error::invalid(cause, "If it comes from a newer app, update tapdiff.")),
+            None => Ok(metadata),
+        });
+        metadata.map_err(|error| error.in_entry(ENTRY).in_file(archive.path()))
+    }
+
+    /// The location of this id, or the only one.
+    pub fn choose(&self, id: Option<&str>) -> Result<&Listed> {
+        let held = short_list(&self.locations.iter().map(|location| &location.id).collect::<Vec<_>>());
+        match (id, &self.locations[..]) {
+            (_, []) => Err(Error::invalid("the backup holds no location", "Export it again, with a location chosen.")),
+            (None, [only]) => Ok(only),
+            (None, _) => Err(Error::usage(
+                format!("the backup holds several locations: {held}"),
+                "Choose one with --location ID.",
+            )),
+            (Some(id), all) => all.iter().find(|location| location.id == id).ok_or_else(|| {
+                Error::usage(
+                    format!("the backup has no location `{id}`, only {held}"),
+                    "Name a backup that includes that location.",
+                )
+            }),
+        }
+    }
+}
+
+fn unknown_format(format: &str) -> Option<String> {
+    (!FORMATS.contains(&format)).then(|| format!("expected the format {}, but found `{format}`", FORMATS.join(" or ")))
+}
+
+/// Gives the ids of the locations.
+pub(super) fn check(archive: &mut Archive, findings: &mut Vec<Finding>) -> Vec<String> {
+    let Some((document, _)) = archive.check_json(ENTRY, MAX_BYTES, findings) else { return Vec::new() };
+    let locations = check_members(&document.root()).unwrap_or_default();
+    findings.extend(document.into_findings());
+    locations
+}
+
+fn check_members(root: &Cursor<'_>) -> Option<Vec<String>> {
+    let mut root = root.object()?;
+    if let Some(format) = root.required("format")
+        && let Some(fault) = format.string().and_then(unknown_format)
+    {
+        format.error("unknown-version", format!("{fault}. If it comes from a newer app, update tapdiff."));
+    }
+    for key in ["exportedBy", "exportDate", "authorName"] {
+        root.optional(key).and_then(|member| member.string());
+    }
+    let locations = root.required("locations")?.items()?;
+    if let Some(total) =
+        root.optional("totalLocations").filter(|total| total.number().is_some_and(|n| n != locations.len() as f64))
+    {
+        total.warning("wrong-total", format!("the list has {}. Correct the number.", locations.len()));
+    }
+    let id = |location: &Cursor<'_>| {
+        let mut location = location.object()?;
+        location.optional("name").and_then(|name| name.string());
+        location.optional("mapDimensions").and_then(|size| size.read::<[f64; 2]>("a width and a height"));
+        Some(location.required("id")?.string()?.to_owned())
+    };
+    let ids: indexmap::IndexSet<_> = locations.iter().filter_map(id).collect();
+    Some(ids.into_iter().collect())
+}
