@@ -200,6 +200,7 @@ fn ewkt_is_of_the_payloads_type() {
     {
         finds(with("point", text), "");
     }
+    finds(with("area", "POLYGON (\r\n  ( 0 0, 1 0, 1 1, 0 0 )\r\n)"), "");
     finds(with("point", "data:text/x-ewkt,POINT(1%202)"), "");
     finds(with("route", "data:LINESTRING(0 0,1 1)"), "warning invalid-data-uri /route/geometry/data/0");
     for (key, text) in [

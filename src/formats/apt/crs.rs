@@ -41,7 +41,7 @@ impl Crs {
         let numbers = |keyword| nodes(keyword).filter_map(|mut node| node.nth(1)?.trim().parse::<f64>().ok());
         let datum = nodes("ENSEMBLE[").chain(nodes("DATUM[")).next().and_then(|mut node| node.next());
         let datum = datum.unwrap_or_default().replace(|c: char| !c.is_ascii_alphanumeric(), "");
-        let is_wgs_84 = !capitals.contains("PROJ")
+        let is_wgs_84 = !["PROJ", "CONVERSION["].iter().any(|derived| capitals.contains(derived))
             && ["WGS1984", "WGS84", "WORLDGEODETICSYSTEM1984"].iter().any(|known| datum.contains(known))
             && numbers("PRIMEM[").all(|meridian| meridian == 0.0)
             && numbers("UNIT[").any(|radians| (radians.to_degrees() - 1.0).abs() < 1e-6);

@@ -22,12 +22,12 @@ pub(super) fn parse(text: &str, expected: &str) -> Result<(Crs, Geometry)> {
         return Err(invalid(format!("expected a {expected} in EWKT, but found \"{}\"", excerpt(text.trim()))));
     };
     // The wkt crate wants the `Z` that EWKT leaves out, and ignores whatever follows the geometry.
-    let marks =
-        match body.trim_start_matches(['(', ' ']).split([',', ')']).next().map(|at| at.split_whitespace().count()) {
-            Some(3) if marks.is_empty() => "Z",
-            Some(4) if marks.is_empty() => "ZM",
-            _ => marks,
-        };
+    let first_position = body.split([',', ')']).next().and_then(|start| start.rsplit('(').next());
+    let marks = match first_position.map(|numbers| numbers.split_whitespace().count()) {
+        Some(3) if marks.is_empty() => "Z",
+        Some(4) if marks.is_empty() => "ZM",
+        _ => marks,
+    };
     if !closes_at_its_end(body) {
         return Err(invalid("the geometry does not end at its closing bracket".into()));
     }
