@@ -94,3 +94,17 @@ fn an_impossible_placement_writes_nothing() {
     snapshot!("floor_refused", runs.join("\n"));
     assert_eq!(sandbox.list("."), ["floor.json"]);
 }
+
+#[test]
+fn an_exported_svg_gives_the_same_floor_as_its_state() {
+    let sandbox = floor(|_| {});
+    for command in [
+        "export floor.json -o floor.svg",
+        "convert floor.json -o state.geojson --origin 2,48",
+        "convert floor.svg -o drawn.geojson --origin 2,48 --location annex",
+    ] {
+        sandbox.run(command).exits(0);
+    }
+    assert_eq!(sandbox.text("drawn.geojson"), sandbox.text("state.geojson"));
+    sandbox.run("convert floor.svg -o other.geojson --origin 2,48 --location museum").exits(2);
+}

@@ -8,9 +8,8 @@ use super::Convert;
 use crate::base::error::{Error, Result};
 use crate::base::words::count;
 use crate::cli::{Answer, environment};
-use crate::formats::Options;
 use crate::formats::apt::{self, Bundle, Converted, Placement};
-use crate::map::Map;
+use crate::formats::{Options, State};
 use crate::report::{findings, page::STRONG};
 
 #[derive(clap::Args, Default, PartialEq)]
@@ -57,9 +56,8 @@ impl Convert {
         let placement = Placement::new(longitude, latitude).bearing(bearing.unwrap_or(0.0));
         let placement = pixels_per_meter.map_or(placement, |scale| placement.pixels_per_meter(scale));
         let options = Options { source_date: Some(environment::now()?.as_second()), ..Options::default() };
-        let _ = location;
-        let map = Map::open(path)?;
-        self.report_features(&apt::write_floor(&map, placement, &self.destination, &options)?)
+        let state = State::open(path, location.as_deref())?;
+        self.report_features(&apt::write_floor(state.map(), placement, &self.destination, &options)?)
     }
 
     fn report_features(&self, converted: &Converted) -> Result<Answer> {
