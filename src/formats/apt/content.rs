@@ -12,7 +12,7 @@ use super::{MANIFEST, ewkt, style};
 use crate::archive::Archive;
 use crate::base::error::{Error, Result};
 use crate::base::finding::{Finding, Level};
-use crate::base::json::member_path;
+use crate::base::json;
 use crate::base::words::excerpt;
 
 pub(super) fn check(manifest: &Manifest, archive: &mut Archive) -> Vec<Finding> {
@@ -79,7 +79,7 @@ impl Checker<'_> {
             // An inline or remote reference may be any part, and an empty list has its own finding.
             Err(_) if layer.geometry().is_empty() || layer.geometry().iter().any(|part| part.file().is_none()) => {}
             Err(error) => {
-                let path = member_path("$.asset.layers", key) + ".geometry.data";
+                let path = json::path(&["asset", "layers", key, "geometry", "data"]);
                 self.findings.push(self.finding("shapefile-parts", &error).in_entry(MANIFEST).at_path(path));
             }
         }

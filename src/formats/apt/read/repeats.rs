@@ -24,10 +24,10 @@ pub(super) fn repeated_keys(text: &str) -> Vec<Finding> {
     let Ok(Root { asset }) = serde_json::from_str(text) else { return Vec::new() };
     let finding = |table, key: &String| {
         let finding = Finding::error("duplicate-key", "the key is used twice, and only the last counts. Rename one.");
-        finding.in_entry(MANIFEST).at_path(json::member_path(table, key))
+        finding.in_entry(MANIFEST).at_path(json::path(&["asset", table, key]))
     };
-    let of_layers = asset.layers.0.iter().map(|key| finding("$.asset.layers", key));
-    of_layers.chain(asset.groups.0.iter().map(|key| finding("$.asset.groups", key))).collect()
+    let of_layers = asset.layers.0.iter().map(|key| finding("layers", key));
+    of_layers.chain(asset.groups.0.iter().map(|key| finding("groups", key))).collect()
 }
 
 /// The keys that an object repeats.
