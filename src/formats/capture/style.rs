@@ -154,10 +154,13 @@ impl Style {
             self.layers.insert(place, layer(format!("plain/{}", set.name), json!({"type": kind, "source": set.name})));
         }
         for (kind, geometry, opacity) in
-            [("fill", "Polygon", 0.25), ("line", "LineString", 0.9), ("circle", "Point", 0.9)]
+            [("fill", "Polygon", 0.06), ("line", "LineString", 0.9), ("circle", "Point", 0.9)]
         {
             for name in set.layers.keys() {
-                let colour = format!("hsl({}, 55%, 42%)", digest(name.as_bytes()) % 360);
+                // Fills are faint because land cover lies in many sheets. Blue is kept for water.
+                let (hue, opacity) =
+                    if name.contains("water") { (205, 0.6) } else { (digest(name.as_bytes()) % 150, opacity) };
+                let colour = format!("hsl({hue}, 50%, 45%)");
                 let mut paint = json!({format!("{kind}-color"): colour, format!("{kind}-opacity"): opacity});
                 if kind == "circle" {
                     paint["circle-radius"] = 3.into();
