@@ -9,6 +9,7 @@ mod diff;
 mod environment;
 mod export;
 mod inspect;
+mod manual;
 mod pack;
 mod plan;
 mod planning;
@@ -24,7 +25,22 @@ use crate::base::error::{ErrorKind, Result};
 
 /// Reads a TapResolver floor map edited in Illustrator, plans the changes for review, and applies them.
 #[derive(Parser)]
-#[command(name = "tapdiff", version)]
+#[command(
+    name = "tapdiff",
+    version,
+    after_help = "The main job:
+  tapdiff plan edited.svg --state backup.tapmap --html review.html
+  tapdiff apply edited.svg --state backup.tapmap -o new.tapmap
+
+Exit status:
+  0  done
+  1  the answer is no: errors or changes were found, or apply was blocked or declined
+  2  could not run
+
+Environment:
+  NO_COLOR           turns colour off
+  SOURCE_DATE_EPOCH  the date to write, for output that can be reproduced"
+)]
 struct Arguments {
     #[command(subcommand)]
     command: Command,
@@ -41,6 +57,8 @@ enum Command {
     Pack(pack::Pack),
     Unpack(unpack::Unpack),
     Convert(convert::Convert),
+    Completions(manual::Completions),
+    Man(manual::Man),
 }
 
 /// How a command that ran to its end came out.
@@ -70,6 +88,8 @@ impl Command {
             Self::Pack(command) => command.run(),
             Self::Unpack(command) => command.run(),
             Self::Convert(command) => command.run(),
+            Self::Completions(command) => command.run(),
+            Self::Man(command) => command.run(),
         }
     }
 }

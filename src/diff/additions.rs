@@ -59,6 +59,7 @@ pub(super) fn edits(scene: &Scene<'_>, newcomers: &[Newcomer], places: &mut Plac
             uuid,
             group: figure.group.as_deref().map(str::to_owned),
             is_new_group: false,
+            shared_new_points: 0,
             corners,
             copy_of: original,
             snapped_pixels: (snapped * 10.0).round() / 10.0,

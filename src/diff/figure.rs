@@ -66,7 +66,10 @@ fn resolve_groups(canvas: &Canvas, snapshot: &Map) -> Vec<Surroundings> {
         let decoded = group.name.decoded();
         let code = comparable(&decoded);
         let in_snapshot = exact.get(group.name.raw()).or(exact.get(&*decoded)).or(by_code.get(&code));
-        if in_snapshot.is_some() || !group.name.is_invented() {
+        // A layer within an artboard of its own name is no group.
+        if in_snapshot.is_some()
+            || !(group.name.is_invented() || PolygonKind::ALL.iter().any(|kind| kind.layer() == code))
+        {
             around
                 .outermost
                 .get_or_insert_with(|| (index, in_snapshot.cloned().unwrap_or_else(|| group.name.typed().into())));

@@ -16,7 +16,7 @@ pub(super) struct Identities {
     pub keepers: Vec<Option<Claim>>,
     pub newcomers: Vec<Newcomer>,
     /// Figures that are no entry, and cannot be new polygons either.
-    pub strays: Vec<usize>,
+    pub strays: Vec<Stray>,
 }
 
 #[derive(Clone, Copy)]
@@ -32,6 +32,11 @@ pub(super) enum Evidence {
     CopyName,
     Place,
     AllButOneVertex,
+}
+
+pub(super) struct Stray {
+    pub figure: usize,
+    pub is_copy: bool,
 }
 
 pub(super) struct Newcomer {
@@ -190,7 +195,7 @@ impl Identities {
     fn admit(&mut self, scene: &Scene<'_>, figure: usize, copy_of: Option<usize>) {
         match scene.figures[figure].layer.filter(|kind| scene.figures[figure].corners(*kind, &scene.mesh).is_ok()) {
             Some(kind) => self.newcomers.push(Newcomer { figure, kind, copy_of }),
-            None => self.strays.push(figure),
+            None => self.strays.push(Stray { figure, is_copy: copy_of.is_some() }),
         }
     }
 }

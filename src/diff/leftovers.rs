@@ -1,5 +1,7 @@
 //! Shapes that could not be used, and entries that have no shape. None passes in silence.
 
+use std::cell::LazyCell;
+
 use kurbo::{Line, ParamCurveNearest, Point};
 use rstar::RTree;
 use rstar::primitives::Rectangle;
@@ -11,7 +13,7 @@ use super::mesh::Entry;
 use crate::base::words::{agree, count};
 use crate::map::PolygonKind;
 use crate::map::geometry::{JITTER, bounds, centre, edges, within};
-use crate::map::spatial::envelope;
+use crate::map::spatial::{Nearby, envelope};
 use crate::plan::{Code, Edit, Notice};
 
 /// Adds the notices and the deletions. Says for each entry whether it is deleted.
@@ -24,6 +26,7 @@ pub(super) fn report(
 ) -> Vec<bool> {
     report_strays(scene, identities, notices);
     let flawed = PolygonKind::ALL.map(|kind| (kind, Flawed::of(scene, identities, kind)));
+    let successors = successors(scene, identities);
     let mut deleted = vec![false; scene.mesh.entries.len()];
     for (index, (entry, keeper)) in scene.mesh.entries.iter().zip(&identities.keepers).enumerate() {
         let (label, kind) = (entry.label(), entry.kind());
@@ -43,6 +46,11 @@ pub(super) fn report(
                     deleted[index] = true;
                     edits.push(Edit::Delete { polygon: entry.reference() });
                     continue;
+                } else if let Some(successor) = successors.get(&index) {
+                    format!(
+                        "If {} is it, rename it and edit it in two rounds. If not, --sync-deletions deletes it.",
+                        scene.figures[*successor].describe()
+                    )
                 } else {
                     "--sync-deletions deletes it.".into()
                 };
@@ -53,6 +61,21 @@ pub(super) fn report(
         notices.push(Notice { line, ..Notice::warning(code, message).at(centre(&entry.ring)).about(entry.id) });
     }
     deleted
+}
+
+/// For a missing entry, the new named shape that has all its corners but one. That is how a
+/// polygon looks that was renamed and edited at once, and no rule may assume it.
+fn successors(scene: &Scene<'_>, identities: &Identities) -> foldhash::HashMap<usize, usize> {
+    let pairs = PolygonKind::ALL.into_iter().flat_map(|kind| {
+        let named = identities
+            .newcomers
+            .iter()
+            .filter(|new| new.kind == kind && new.copy_of.is_none() && scene.figures[new.figure].name.is_some());
+        let missing = (0..identities.keepers.len())
+            .filter(|&entry| identities.keepers[entry].is_none() && scene.mesh.entries[entry].kind() == kind);
+        scene.pair_all_but_one(kind, &named.map(|new| new.figure).collect::<Vec<_>>(), &missing.collect::<Vec<_>>())
+    });
+    pairs.map(|(figure, entry)| (entry, figure)).collect()
 }
 
 /// Whether a shape with too few corners is just what the entry looks like, as when two of its
@@ -69,21 +92,22 @@ fn traces(figure: &Figure<'_>, entry: &Entry<'_>) -> bool {
 }
 
 fn report_strays(scene: &Scene<'_>, identities: &Identities, notices: &mut Vec<Notice>) {
-    let drawn = crate::map::spatial::Nearby::new(
-        identities.strays.first().into_iter().flat_map(|_| &scene.mesh.entries).map(|entry| (centre(&entry.ring), ())),
-    );
+    let entries = LazyCell::new(|| Nearby::new(scene.mesh.entries.iter().map(|entry| (centre(&entry.ring), ()))));
+    // Heat maps and other artwork are no edits. A polygon built on the mesh's points is.
+    let looks_meant = |vertices: &[Point]| {
+        (3..=4).contains(&vertices.len())
+            && vertices.iter().filter(|vertex| scene.mesh.has_point_at(**vertex)).count() >= 2
+            && !entries.any_within(centre(vertices), JITTER)
+    };
     let mut passed_over = 0;
-    for figure in identities.strays.iter().map(|&stray| &scene.figures[stray]) {
+    for stray in &identities.strays {
+        let figure = &scene.figures[stray.figure];
         let vertices = figure.vertices();
         let notice = match figure.layer.map(|kind| figure.corners(kind, &scene.mesh)) {
             Some(Err(flaw)) => {
                 Notice::warning(Code::SkippedShape, format!("{} {flaw}. It is left out.", figure.describe()))
             }
-            // Heat maps and other artwork are no edits. A polygon built on the mesh's points is.
-            _ if (3..=4).contains(&vertices.len())
-                && vertices.iter().filter(|vertex| scene.mesh.has_point_at(**vertex)).count() >= 2
-                && !drawn.any_within(centre(vertices), JITTER) =>
-            {
+            _ if stray.is_copy || looks_meant(vertices) => {
                 let message = format!(
                     "{} is in neither the `zones` nor the `triangles` layer, and is left out.",
                     figure.describe()
@@ -118,8 +142,11 @@ struct Flawed {
 
 impl Flawed {
     fn of(scene: &Scene<'_>, identities: &Identities, kind: PolygonKind) -> Self {
-        let figures =
-            identities.strays.iter().map(|&stray| &scene.figures[stray]).filter(|figure| figure.layer == Some(kind));
+        let figures = identities
+            .strays
+            .iter()
+            .map(|stray| &scene.figures[stray.figure])
+            .filter(|figure| figure.layer == Some(kind));
         Self {
             areas: RTree::bulk_load(
                 figures.clone().map(|figure| Rectangle::from_aabb(envelope(bounds(figure.vertices())))).collect(),

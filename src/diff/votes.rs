@@ -86,8 +86,8 @@ fn held_by_state<'a>(
 }
 
 /// A drag of about the threshold must not tear the mesh: a vote just under it joins a cluster
-/// that is nearer than the point. Gives the positions of the votes that stay.
-fn join_nearest(slight: Vec<(usize, Point)>, clusters: &mut [Cluster], was: Point, snap: f64) -> Vec<Point> {
+/// that is nearer than the point. Gives the votes that stay.
+fn join_nearest(slight: Vec<(usize, Point)>, clusters: &mut [Cluster], was: Point, snap: f64) -> Vec<(usize, Point)> {
     if slight.is_empty() {
         return Vec::new();
     }
@@ -99,18 +99,20 @@ fn join_nearest(slight: Vec<(usize, Point)>, clusters: &mut [Cluster], was: Poin
         }
         _ => true,
     };
-    slight.into_iter().filter(stays).map(|(_, now)| now).collect()
+    slight.into_iter().filter(stays).collect()
 }
 
-fn below_threshold(scene: &Scene<'_>, point: usize, stayers: &[Point], others_leave: bool) -> Option<Notice> {
+fn below_threshold(scene: &Scene<'_>, point: usize, stayers: &[(usize, Point)], others_leave: bool) -> Option<Notice> {
     let (id, was) = scene.mesh.points[point];
-    let furthest = stayers.iter().copied().max_by_key(|now| ((now.distance(was) * 100.0).round() as u64, cell(*now)));
+    let furthest =
+        stayers.iter().map(|(_, now)| *now).max_by_key(|now| ((now.distance(was) * 100.0).round() as u64, cell(*now)));
     let now = furthest.filter(|now| !within(was, *now, JITTER))?;
     let distance = Distance::measured(was.distance(now), scene.tolerances.scale);
+    let dragged_in: Vec<_> = stayers.iter().map(|(entry, _)| scene.mesh.entries[*entry].reference()).collect();
     let partly = if others_leave { " in the polygons that stay on it" } else { "" };
     let message = format!(
         "{} was dragged {distance}{partly}, which is within the threshold. It stays.",
-        PointRef::of(id, scene.mesh.map)
+        PointRef::of(id, scene.mesh.map).to_start_a_sentence(&dragged_in)
     );
     Some(Notice::info(Code::BelowThreshold, message).at(was).dragged_to(now))
 }

@@ -110,6 +110,10 @@ fn name_bystanders(changes: &mut [Change], target: &Map) {
     let points: Vec<_> = changes.iter().filter_map(Change::point).cloned().collect();
     let users = users(target, &points);
     let groups: HashSet<_> = target.polygons().filter_map(|(_, zone)| zone.group()).collect();
+    let mut makers: HashMap<PointId, usize> = HashMap::default();
+    for corner in changes.iter().flat_map(|change| change.edit.corners()).filter(|corner| corner.new) {
+        *makers.entry(corner.point.id.clone()).or_default() += 1;
+    }
     let remaining = |point: &PointId| {
         let stays = |id: &&PolygonId| !deleted.contains_key(id) && !leaving.contains(&(point.clone(), (*id).clone()));
         users[point].iter().copied().filter(stays).collect::<Vec<_>>()
@@ -132,10 +136,12 @@ fn name_bystanders(changes: &mut [Change], target: &Map) {
                     Staying { zones, triangles: ids.len() - zones, first }
                 };
                 departure.staying = staying.entry(departure.point.id.clone()).or_insert_with(summary).clone();
-                departure.polygons.sort();
+                departure.polygons.iter_mut().for_each(|polygon| *polygon = PolygonRef::of(&polygon.id, target));
             }
             Edit::Add(addition) => {
-                addition.is_new_group = addition.group.as_deref().is_some_and(|group| !groups.contains(group))
+                addition.is_new_group = addition.group.as_deref().is_some_and(|group| !groups.contains(group));
+                addition.shared_new_points =
+                    addition.corners.iter().filter(|corner| makers.get(&corner.point.id) > Some(&1)).count();
             }
             _ => {}
         }

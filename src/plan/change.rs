@@ -7,7 +7,7 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use crate::map::geometry::xy;
-use crate::map::{Calibration, Map, PointId, PolygonId};
+use crate::map::{Calibration, Map, PointId, PolygonId, PolygonKind};
 
 /// One numbered change of a [`Plan`](crate::Plan).
 #[derive(Clone, Debug, Deserialize, JsonSchema, PartialEq, Serialize)]
@@ -123,6 +123,8 @@ pub(crate) struct Addition {
     /// Whether the map has no zone in that group yet.
     pub is_new_group: bool,
     pub corners: Vec<Corner>,
+    /// How many of its new points other new polygons have too.
+    pub shared_new_points: usize,
     /// The polygon that it was duplicated from.
     pub copy_of: Option<PolygonRef>,
     /// How far the furthest corner is from where it was drawn, to take an existing point.
@@ -253,6 +255,21 @@ impl Edit {
 }
 
 impl PointRef {
+    /// What to call it, given polygons on it. Most points have no name, and are known by their zones.
+    pub fn among<'a>(&self, polygons: impl IntoIterator<Item = &'a PolygonRef>) -> String {
+        match (&self.name, polygons.into_iter().find(|polygon| polygon.id.kind == PolygonKind::Zone)) {
+            (None, Some(zone)) => format!("a corner of {zone} ({self})"),
+            (None, None) => format!("mesh point {self}"),
+            _ => self.to_string(),
+        }
+    }
+
+    pub fn to_start_a_sentence<'a>(&self, polygons: impl IntoIterator<Item = &'a PolygonRef>) -> String {
+        let mut called = self.among(polygons);
+        called.get_mut(..1).filter(|_| self.name.is_none()).into_iter().for_each(str::make_ascii_uppercase);
+        called
+    }
+
     pub fn of(id: &PointId, map: &Map) -> Self {
         Self { id: id.clone(), name: map.point(id).and_then(crate::map::Point::name).map(str::to_owned) }
     }

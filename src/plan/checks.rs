@@ -69,17 +69,16 @@ impl Plan {
                     );
                 }
             }
-            let Edit::Move { point, from, to, .. } = edit else { continue };
+            let Edit::Move { point, from, to, polygons, .. } = edit else { continue };
+            let (id, point) = (&point.id, point.to_start_a_sentence(polygons));
             if is_off(*to) && !is_off(*from) {
                 warn(Code::OffMap, *to, format!("{point} moves off the map, to {}.", spell(*to)));
             }
-            if let Some(other) = neighbours.get(&point.id) {
+            if let Some(other) = neighbours.get(id) {
                 let other = super::PointRef::of(other, map);
                 warn(Code::CoincidentPoints, *to, format!("{point} lands on {other}. They stay two points."));
             }
-            for kind in
-                unseen.iter().filter(|kind| map.point(&point.id).is_some_and(|point| point.is_corner_of(**kind)))
-            {
+            for kind in unseen.iter().filter(|kind| map.point(id).is_some_and(|point| point.is_corner_of(**kind))) {
                 let message = format!(
                     "{point} is also a corner of {kind}s that are not in this export, and they move with it. Export both layers to see them."
                 );

@@ -319,7 +319,16 @@ impl<'a> Merge<'a> {
 fn restored(was: &Polygon, polygon: PolygonRef, corners: Vec<Corner>, edits: &[&Edit], location: &str) -> Addition {
     let [uuid, group] = [was.uuid(), was.group()].map(|text| text.map(str::to_owned));
     let uuid = uuid.or_else(|| (polygon.id.kind == PolygonKind::Triangle).then(|| polygon.id.stand_in_uuid(location)));
-    let mut added = Addition { polygon, uuid, group, is_new_group: false, corners, copy_of: None, snapped_pixels: 0.0 };
+    let mut added = Addition {
+        polygon,
+        uuid,
+        group,
+        is_new_group: false,
+        shared_new_points: 0,
+        corners,
+        copy_of: None,
+        snapped_pixels: 0.0,
+    };
     for edit in edits {
         match edit {
             Edit::Rename { to, .. } => added.polygon.name = Some(to.clone()),

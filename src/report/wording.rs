@@ -7,7 +7,7 @@ use kurbo::Point;
 use crate::base::words::{agree, count, list, short_list};
 use crate::map::geometry::{JITTER, spell};
 use crate::map::{Calibration, PolygonKind};
-use crate::plan::{Addition, Change, Departure, Edit, Op, Plan, PointRef, PolygonRef, Staying};
+use crate::plan::{Addition, Change, Departure, Edit, Op, Plan, PolygonRef, Staying};
 
 /// One change. The parts hold names from the drawing, unescaped.
 #[derive(Default)]
@@ -36,7 +36,7 @@ pub(crate) fn describe(plan: &Plan, change: &Change) -> Description {
         verb,
         subject: format!(
             "{} → {}",
-            called(point, polygons),
+            point.among(polygons),
             if to.new { "a new point".into() } else { to.point.to_string() }
         ),
         detail: format!("{}: {}   {}", agree(polygons.len(), "leaves", "leave"), company(polygons), stayers(staying)),
@@ -58,14 +58,7 @@ pub(crate) fn describe(plan: &Plan, change: &Change) -> Description {
                 None => ("", "clears its calibration".into()),
             };
             let detail = format!("with {}{kept}", company(polygons));
-            Description {
-                sign: '~',
-                verb: "move",
-                subject: called(point, polygons),
-                detail,
-                loss,
-                ..dragged(*from, *to)
-            }
+            Description { sign: '~', verb: "move", subject: point.among(polygons), detail, loss, ..dragged(*from, *to) }
         }
         Edit::Split(split) => departure('±', "split", split),
         Edit::Attach(attach) => departure('>', "attach", attach),
@@ -92,15 +85,6 @@ pub(crate) fn describe(plan: &Plan, change: &Change) -> Description {
     }
 }
 
-/// Most points have no name, and people know them by their zones.
-fn called(point: &PointRef, polygons: &[PolygonRef]) -> String {
-    match (&point.name, polygons.iter().find(|polygon| polygon.id.kind == PolygonKind::Zone)) {
-        (None, Some(zone)) => format!("a corner of {zone} ({point})"),
-        (None, None) => format!("mesh point {point}"),
-        _ => point.to_string(),
-    }
-}
-
 fn addition(plan: &Plan, added: &Addition) -> (String, String) {
     let copy = added.copy_of.as_ref().map(|original| format!("a copy of {original}"));
     let group = added
@@ -113,6 +97,11 @@ fn addition(plan: &Plan, added: &Addition) -> (String, String) {
         (existing, 0) => count(existing, "existing point"),
         (existing, new) => format!("{}, {new} new", count(existing, "existing point")),
     };
+    match added.shared_new_points {
+        0 => {}
+        1 if new == 1 => points += " (shared)",
+        shared => points += &format!(" ({shared} shared)"),
+    }
     if added.snapped_pixels > JITTER {
         points += &format!("; a corner snaps {} to reach one", plan.distance(added.snapped_pixels));
     }
@@ -209,7 +198,7 @@ pub(crate) fn losses(plan: &Plan) -> Vec<String> {
             Edit::Move { point, polygons, calibration, .. }
                 if !calibration.as_ref().is_some_and(Calibration::is_empty) =>
             {
-                points.push(point.name.clone().unwrap_or_else(|| called(point, polygons)));
+                points.push(point.name.clone().unwrap_or_else(|| point.among(polygons)));
                 samples = samples.saturating_add(calibration.map_or(0, |calibration| calibration.samples));
             }
             Edit::Delete { polygon } => deleted.push(polygon.label()),

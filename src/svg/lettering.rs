@@ -4,6 +4,7 @@ use kurbo::{Affine, Point};
 use roxmltree::Node;
 
 use super::placement;
+use crate::base::text::line_of;
 
 #[derive(Default)]
 pub(super) struct Lettering {
@@ -23,7 +24,7 @@ pub(super) enum DataLayer {
 pub(super) struct Piece {
     pub text: String,
     pub position: Point,
-    /// The line of its `text` element in the file.
+    /// Its line in the file.
     pub line: usize,
     pub in_data_layer: bool,
 }
@@ -38,10 +39,13 @@ pub(super) struct Setting {
 
 impl Lettering {
     /// Adds the character data of a `text` element.
-    pub fn add_text(&mut self, text: Node<'_, '_>, setting: Setting) {
-        let mut pen = Point::ZERO;
+    pub fn add_text(&mut self, text: Node<'_, '_>, mut setting: Setting) {
+        let (mut pen, mut counted) = (Point::ZERO, text.range().start);
         for node in text.descendants() {
             if node.is_element() {
+                let start = node.range().start.max(counted);
+                setting.line += line_of(&text.document().input_text().as_bytes()[counted..], start - counted) - 1;
+                counted = start;
                 pen.x = placement::first_length(node, "x").unwrap_or(pen.x);
                 pen.y = placement::first_length(node, "y").unwrap_or(pen.y)
                     + placement::first_length(node, "dy").unwrap_or(0.0);

@@ -5,6 +5,7 @@ mod condense;
 mod export;
 mod fill;
 mod lettering;
+mod level;
 mod manifest;
 mod name;
 mod outline;

@@ -2,7 +2,6 @@
 
 use std::cell::OnceCell;
 use std::collections::BTreeMap;
-use std::rc::Rc;
 
 use foldhash::HashMap;
 use kurbo::{Affine, Point, Rect, Size};
@@ -11,6 +10,7 @@ use svgtypes::Color;
 
 use super::fill::Fills;
 use super::lettering::{DataLayer, Lettering, Setting};
+use super::level::{Context, Level};
 use super::name::Habits;
 use super::outline::outlines;
 use super::placement::{self, Malformed};
@@ -23,7 +23,6 @@ use crate::map::PolygonKind;
 use crate::map::code_id::comparable;
 use crate::map::geometry::footprint;
 
-const SVG_NAMESPACE: &str = "http://www.w3.org/2000/svg";
 /// How much markup all `use` elements together may repeat.
 const MAX_REUSED_BYTES: usize = 32 << 20;
 const MAX_SHAPES: usize = 2_000_000;
@@ -60,38 +59,8 @@ pub(super) fn walk(document: &Document<'_>) -> Result<Found> {
     };
     walker.found.canvas.view_box = view_box;
     let viewport = view_box.unwrap_or_default().size();
-    walker.children(root, &Context { viewport, ..Context::default() })?;
+    walker.run(Level::below(root, Context { viewport, ..Context::default() }))?;
     Ok(walker.found)
-}
-
-/// What an element inherits from those around it.
-#[derive(Clone, Default)]
-struct Context {
-    transform: Affine,
-    /// Set below a transform that could not be read.
-    malformed: Option<Rc<str>>,
-    viewport: Size,
-    depth: usize,
-    layer: Option<PolygonKind>,
-    group: Option<usize>,
-    /// The outermost group below the layer that a person named.
-    coloured_group: Option<usize>,
-    in_data: bool,
-    in_background: bool,
-}
-
-impl Context {
-    fn place(&mut self, transform: Result<Affine, Malformed>) {
-        match transform {
-            Ok(transform) => self.transform *= transform,
-            Err(why) => self.malformed = Some(why.into()),
-        }
-    }
-
-    /// Glyphs of an outlined manifest are many, and are not geometry.
-    fn is_lettering(&self) -> bool {
-        self.in_data && self.layer.is_none()
-    }
 }
 
 struct Walker<'a, 'input> {
@@ -107,24 +76,27 @@ struct Walker<'a, 'input> {
 }
 
 impl<'a, 'input> Walker<'a, 'input> {
-    fn children(&mut self, parent: Node<'a, 'input>, context: &Context) -> Result<()> {
-        let is_switch = parent.tag_name().name() == "switch";
-        let drawn = parent.children().filter(|node| {
-            node.is_element()
-                && node.tag_name().namespace().is_none_or(|namespace| namespace == SVG_NAMESPACE)
-                && !matches!(node.tag_name().name(), "symbol" | "title" | "desc" | "metadata" | "defs")
-                && !(is_switch && node.has_attribute("requiredExtensions"))
-        });
-        drawn.take(if is_switch { 1 } else { usize::MAX }).try_for_each(|child| self.element(child, None, context))
+    fn run(&mut self, root: Level<'a, 'input>) -> Result<()> {
+        let mut levels = vec![root];
+        while let Some(level) = levels.last_mut() {
+            if let Some(node) = level.advance() {
+                let inner = self.element(node, level.user.clone(), &level.context)?;
+                levels.extend(inner);
+            } else if let Some(Level { user, group, .. }) = levels.pop() {
+                self.being_used.pop_if(|_| user.is_some());
+                group.into_iter().for_each(|(index, first_shape)| self.close_group(index, first_shape));
+            }
+        }
+        Ok(())
     }
 
-    /// `user` is the `use` element that shows this one.
+    /// Takes in one element, and gives the level below it if there is one to visit.
     fn element(
         &mut self,
         node: Node<'a, 'input>,
         user: Option<(Node<'a, 'input>, Option<Name>)>,
         outer: &Context,
-    ) -> Result<()> {
+    ) -> Result<Option<Level<'a, 'input>>> {
         if self.being_used.is_empty() {
             let (offset, line) = self.counted;
             let start = node.range().start.max(offset);
@@ -158,12 +130,12 @@ impl<'a, 'input> Walker<'a, 'input> {
                 let port = viewport_of(node, user, context.viewport).map(|port| placement::fit(node, port));
                 context.viewport = port.as_ref().map_or(context.viewport, |(_, viewport)| *viewport);
                 context.place(port.map(|(fitted, _)| fitted));
-                self.group(node, name, context)?;
+                return Ok(Some(self.open_group(node, name, context)));
             }
-            _ if is_container => self.group(node, name, context)?,
+            _ if is_container => return Ok(Some(self.open_group(node, name, context))),
             _ => self.shapes(node, outlines(node, context.viewport).unwrap_or_default(), name, &context)?,
         }
-        Ok(())
+        Ok(None)
     }
 
     /// Notes what a special name means for the elements below. True if it is a layer's, and so
@@ -174,7 +146,9 @@ impl<'a, 'input> Walker<'a, 'input> {
             return false;
         }
         let code = comparable(&name.decoded());
-        if let Some(kind) = PolygonKind::ALL.into_iter().find(|kind| kind.layer() == code) {
+        if let Some(kind) =
+            PolygonKind::ALL.into_iter().find(|kind| kind.layer() == code && context.layer != Some(*kind))
+        {
             (context.layer, context.group, context.coloured_group) = (Some(kind), None, None);
             if !self.found.canvas.layers.contains(&kind) {
                 self.found.canvas.layers.push(kind);
@@ -189,14 +163,16 @@ impl<'a, 'input> Walker<'a, 'input> {
         code == "data" && context.layer.is_none()
     }
 
-    fn group(&mut self, node: Node<'a, 'input>, name: Option<Name>, mut context: Context) -> Result<()> {
-        let Some(name) = name else { return self.children(node, &context) };
-        let (index, first_shape) = (self.found.canvas.groups.len(), self.found.canvas.shapes.len());
+    fn open_group(&mut self, node: Node<'a, 'input>, name: Option<Name>, mut context: Context) -> Level<'a, 'input> {
+        let Some(name) = name else { return Level::below(node, context) };
+        let Canvas { shapes, groups, .. } = &mut self.found.canvas;
+        let index = groups.len();
         context.coloured_group = context.coloured_group.or((!name.is_invented()).then_some(index));
-        let parent = context.group.replace(index);
-        self.found.canvas.groups.push(Group { name, parent, holds_one_shape: false });
-        self.children(node, &context)?;
+        groups.push(Group { name, parent: context.group.replace(index), holds_one_shape: false });
+        Level { group: Some((index, shapes.len())), ..Level::below(node, context) }
+    }
 
+    fn close_group(&mut self, index: usize, first_shape: usize) {
         // Figma draws one object as two paths, its fill and its stroke.
         let Canvas { shapes, groups, .. } = &mut self.found.canvas;
         if let [fill, stroke] = &shapes[first_shape..]
@@ -206,7 +182,6 @@ impl<'a, 'input> Walker<'a, 'input> {
             shapes.pop();
         }
         groups[index].holds_one_shape = shapes.len() == first_shape + 1;
-        Ok(())
     }
 
     fn shapes(
@@ -244,32 +219,36 @@ impl<'a, 'input> Walker<'a, 'input> {
         Ok(())
     }
 
-    fn reuse(&mut self, node: Node<'a, 'input>, name: Option<Name>, mut context: Context) -> Result<()> {
+    fn reuse(
+        &mut self,
+        node: Node<'a, 'input>,
+        name: Option<Name>,
+        mut context: Context,
+    ) -> Result<Option<Level<'a, 'input>>> {
         if context.is_lettering() {
             self.found.lettering.data_layer = DataLayer::HoldsOutlines;
-            return Ok(());
+            return Ok(None);
         }
         let reference = href(node).unwrap_or_default();
         let Some(target) = self.resolve(reference) else {
             let why = format!("is a copy of `{}`, which is not in the file", excerpt(reference));
-            return self.shapes(node, vec![Outline::unreadable(why)], name, &context);
+            return self.shapes(node, vec![Outline::unreadable(why)], name, &context).map(|()| None);
         };
-        let refuse =
-            |cause: String| Err(Error::limit(cause, "Expand the symbols, or unlink the clones, in the editor."));
         self.reused_bytes += target.range().len();
+        let refuse = |cause| {
+            Err(Error::limit(cause, "Expand the symbols, or unlink the clones, in the editor.").at_line(self.line()))
+        };
         if self.being_used.contains(&target.id()) {
-            refuse(format!("`use` elements form a cycle through `{}`", excerpt(reference)))
-        } else if self.reused_bytes > MAX_REUSED_BYTES {
-            refuse("`use` elements expand past the limit of 32 MiB".into())
-        } else {
-            let offset = placement::bounds(node, context.viewport, Size::ZERO);
-            context.place(offset.map(|port| Affine::translate(port.origin().to_vec2())));
-            self.being_used.push(target.id());
-            let shown = self.element(target, Some((node, name.filter(|name| !name.is_invented()))), &context);
-            self.being_used.pop();
-            shown
+            return refuse(format!("`use` elements form a cycle through `{}`", excerpt(reference)));
         }
-        .map_err(|error| error.at_line(self.line()))
+        if self.reused_bytes > MAX_REUSED_BYTES {
+            return refuse("`use` elements expand past the limit of 32 MiB".into());
+        }
+        let offset = placement::bounds(node, context.viewport, Size::ZERO);
+        context.place(offset.map(|port| Affine::translate(port.origin().to_vec2())));
+        self.being_used.push(target.id());
+        let user = Some((node, name.filter(|name| !name.is_invented())));
+        Ok(Some(Level { next: Some(target), takes_siblings: false, context, user, group: None }))
     }
 
     /// Takes `map-background` as the backdrop, or else the largest image.

@@ -1,0 +1,71 @@
+//! `tapdiff completions` and `tapdiff man`.
+
+use std::path::Path;
+
+use clap::CommandFactory;
+
+use super::{Answer, Arguments, terminal};
+use crate::base::error::{Error, Result};
+
+/// Print completions for a shell
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  tapdiff completions zsh > ~/.zfunc/_tapdiff")]
+pub(super) struct Completions {
+    /// The shell to complete in
+    shell: clap_complete::Shell,
+}
+
+impl Completions {
+    pub fn run(self) -> Result<Answer> {
+        let mut script = Vec::new();
+        clap_complete::generate(self.shell, &mut Arguments::command(), "tapdiff", &mut script);
+        terminal::print(&String::from_utf8_lossy(&script)).map(|()| Answer::Yes)
+    }
+}
+
+/// Print the manual page
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  tapdiff man > tapdiff.1 && man ./tapdiff.1")]
+pub(super) struct Man;
+
+impl Man {
+    pub fn run(self) -> Result<Answer> {
+        terminal::print(&page().map_err(|error| Error::writing(Path::new("the manual"), &error))?).map(|()| Answer::Yes)
+    }
+}
+
+/// One page for all commands, since one file is all that `cargo install` users will put in place.
+fn page() -> std::io::Result<String> {
+    let mut program = Arguments::command().disable_help_subcommand(true);
+    program.build();
+    let (manual, mut roff) = (clap_mangen::Man::new(program.clone()), Vec::new());
+    manual.render_title(&mut roff)?;
+    manual.render_name_section(&mut roff)?;
+    manual.render_synopsis_section(&mut roff)?;
+    manual.render_description_section(&mut roff)?;
+    let mut page = String::from_utf8_lossy(&roff).into_owned();
+    page += &verbatim("NOTES", &program.get_after_help().map(ToString::to_string).unwrap_or_default());
+    for command in program.get_subcommands() {
+        let (manual, mut roff) = (clap_mangen::Man::new(command.clone()), Vec::new());
+        manual.render_synopsis_section(&mut roff)?;
+        manual.render_description_section(&mut roff)?;
+        manual.render_options_section(&mut roff)?;
+        page += &format!(
+            ".SH \"tapdiff {}\"\n{}",
+            command.get_name(),
+            String::from_utf8_lossy(&roff).replace(".SH ", ".SS ")
+        );
+        page += &verbatim("EXAMPLES", &command.get_after_help().map(ToString::to_string).unwrap_or_default())
+            .replace(".SH ", ".SS ");
+    }
+    Ok(page)
+}
+
+fn verbatim(heading: &str, text: &str) -> String {
+    let lines: String = text
+        .lines()
+        .filter(|line| !line.starts_with("Example"))
+        .map(|line| format!("\\&{}\n", line.replace('-', "\\-")))
+        .collect();
+    format!(".SH {heading}\n.nf\n{lines}.fi\n")
+}

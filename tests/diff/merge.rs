@@ -1,0 +1,172 @@
+//! A drawing against a state that has moved on.
+
+use serde_json::{Value, json};
+use tapdiff::{Drawing, ErrorKind, Gate, Options, Plan, Prefer, Selection};
+
+use crate::floor::{Floor, at, codes, edited, id, map, near, value};
+use crate::snapshot;
+
+pub fn merge(floor: &Floor, state: &Value, prefer: Option<Prefer>) -> Plan {
+    let mut options = Options::default();
+    (options.prefer, options.sync_deletions) = (prefer, true);
+    tapdiff::diff_against(&floor.snapshot(), &Drawing::from_bytes(floor.svg()).unwrap(), &map(state), &options).unwrap()
+}
+
+fn state(edit: impl FnOnce(&mut Value)) -> Value {
+    let mut state = Floor::new().state();
+    edit(&mut state);
+    state
+}
+
+fn remove(table: &mut Value, key: &str) {
+    table.as_object_mut().unwrap().remove(key).unwrap();
+}
+
+/// Snapshots the conflict, and gives the states that preferring the drawing and the state lead to.
+#[track_caller]
+fn conflict(name: &str, floor: &Floor, state: &Value) -> [Value; 2] {
+    let unsettled = merge(floor, state, None);
+    snapshot!(name, unsettled);
+    assert_eq!(unsettled.apply_with(&map(state), Gate::Force).unwrap_err().kind(), ErrorKind::Blocked);
+    [Prefer::Drawing, Prefer::State].map(|side| {
+        let plan = merge(floor, state, Some(side));
+        assert!(
+            plan.notices().iter().any(|notice| notice.code() == "conflict" && notice.level() == tapdiff::Level::Info)
+        );
+        let after = value(&plan.apply(&map(state)).unwrap());
+        assert_eq!(merge(floor, &after, Some(side)).changes().len(), 0, "{side:?} does not settle it for good");
+        after
+    })
+}
+
+#[test]
+fn what_changed_only_in_the_state_is_kept() {
+    let state = state(|state| {
+        state["mapPoints"][id("A3")]["position"] = json!([150, 650]);
+        state["mapPoints"][id("B2")]["name"] = "Column".into();
+        state["zones"]["hall"]["displayName"] = "Great Hall".into();
+    });
+    let plan = merge(&edited(), &state, None);
+    snapshot!("against_a_state", plan);
+    let after = value(&plan.apply(&map(&state)).unwrap());
+    assert_eq!(
+        (&after["mapPoints"][id("A3")], after["zones"]["hall"]["displayName"].as_str()),
+        (&state["mapPoints"][id("A3")], Some("Great Hall"))
+    );
+    snapshot!("applied_twice", merge(&edited(), &after, None));
+}
+
+#[test]
+fn a_polygon_known_only_from_the_state_votes_to_stay() {
+    let state = Floor::new().zone("nook", "Nook", None, ["A2", "A3", "B3", "B2"]).state();
+    snapshot!("state_polygon_votes", merge(Floor::new().drag("A3", [-50.0, 0.0]), &state, None));
+}
+
+#[test]
+fn a_move_to_the_same_place_is_no_change() {
+    let state = state(|state| state["mapPoints"][id("B2")]["position"] = json!(near("B2", [43.0, 28.0])));
+    assert_eq!(codes(&merge(Floor::new().drag("B2", [40.0, 30.0]), &state, None)), ["already-in-state"]);
+}
+
+#[test]
+fn a_new_corner_takes_a_point_that_the_state_gained() {
+    let state = state(|state| state["mapPoints"][id("F1")] = json!({"position": [703, 501], "roles": []}));
+    let mut floor = Floor::new();
+    floor.draw("triangles", Some("tri-porch"), None, &[at("C2"), at("C3"), [700.0, 500.0]]);
+    let after = value(&merge(&floor, &state, None).apply(&map(&state)).unwrap());
+    assert_eq!(after["mapPoints"][id("F1")]["roles"], json!(["triangle_edge"]));
+    assert_eq!(after["mapPoints"].as_object().unwrap().len(), 15);
+}
+
+#[test]
+fn the_rest_of_a_plan_applies_after_a_part_of_it() {
+    let mut floor = Floor::new();
+    floor.slide("Hall", [-50.0, -50.0]);
+    let whole = merge(&floor, &floor.state(), None);
+    let part = whole
+        .clone()
+        .select(&Selection::default().only("1,3"), &map(&floor.state()))
+        .unwrap()
+        .apply(&map(&floor.state()))
+        .unwrap();
+    let rest = merge(&floor, &value(&part), None);
+    assert_eq!(value(&rest.apply(&part).unwrap()), value(&whole.apply(&map(&floor.state())).unwrap()));
+}
+
+#[test]
+fn a_point_moved_to_two_places() {
+    let state = state(|state| state["mapPoints"][id("B2")]["position"] = json!([360, 400]));
+    let [drawn, kept] = conflict("conflict_move", Floor::new().drag("B2", [40.0, 30.0]), &state);
+    assert_eq!(
+        (&drawn["mapPoints"][id("B2")]["position"], &kept["mapPoints"][id("B2")]),
+        (&json!([440, 430]), &state["mapPoints"][id("B2")])
+    );
+}
+
+#[test]
+fn a_polygon_edited_here_and_deleted_there() {
+    let state = state(|state| {
+        remove(&mut state["zones"], "store");
+        remove(&mut state["mapPoints"], &id("S1"));
+    });
+    let [drawn, kept] =
+        conflict("conflict_deleted", Floor::new().drag("S1", [-40.0, 0.0]).drag("S2", [-40.0, 0.0]), &state);
+    assert_eq!(
+        (&drawn["zones"]["store"], &drawn["mapPoints"][id("S1")]["position"]),
+        (&Floor::new().manifest["zones"]["store"], &json!([760, 200]))
+    );
+    assert_eq!(kept, value(&map(&state)), "no point of a zone that is gone may lose its calibration");
+}
+
+#[test]
+fn a_polygon_rewired_in_two_ways() {
+    let state = state(|state| state["zones"]["hall"]["corners"][1] = id("A3").into());
+    let [drawn, kept] = conflict("conflict_rewired", Floor::new().pull("Hall", "A1", [-40.0, 0.0]), &state);
+    assert_eq!(
+        (drawn["zones"]["hall"]["corners"][1].as_str(), &kept["zones"]),
+        (Some(id("A2").as_str()), &state["zones"])
+    );
+}
+
+#[test]
+fn names_groups_additions_and_deletions_that_disagree() {
+    let mut in_app = Floor::new();
+    in_app.zone("nook", "Nook", None, ["B2", "B3", "C3", "C2"]);
+    let mut state = in_app.state();
+    (state["zones"]["store"]["displayName"], state["zones"]["hall"]["groupID"]) = ("Depot".into(), "west-zones".into());
+    state["zones"]["café--bar"]["displayName"] = "Bistro".into();
+    remove(&mut state["mapPoints"], &id("X1"));
+    let mut floor = Floor::new();
+    floor.rename("Store", Some("Archive")).regroup("Hall", None).erase("Café & Bar");
+    floor.draw("zones", Some("Nook"), None, &["A2", "A3", "B3", "B2"].map(at)).draw(
+        "triangles",
+        Some("tri-yard"),
+        None,
+        &["C2", "C3", "X1"].map(at),
+    );
+    let [drawn, kept] = conflict("conflict_labels", &floor, &state);
+    assert_eq!(
+        (drawn["zones"]["store"]["displayName"].as_str(), drawn["mapPoints"][id("X1")]["name"].as_str()),
+        (Some("Archive"), Some("Beacon"))
+    );
+    assert_eq!(kept, value(&map(&state)));
+}
+
+#[test]
+fn skipping_a_change_lifts_its_conflict() {
+    let state = state(|state| state["mapPoints"][id("B2")]["position"] = json!([360, 400]));
+    let plan = merge(&edited(), &state, None).select(&Selection::default().skip("Pillar"), &map(&state)).unwrap();
+    assert!(plan.apply(&map(&state)).is_ok());
+}
+
+#[test]
+fn a_state_of_another_location_is_refused() {
+    let (floor, other) = (Floor::new(), map(&state(|state| state["location"]["id"] = "tower".into())));
+    let refused = tapdiff::diff_against(
+        &floor.snapshot(),
+        &Drawing::from_bytes(floor.svg()).unwrap(),
+        &other,
+        &Options::default(),
+    );
+    snapshot!("other_location", refused.unwrap_err());
+}
