@@ -1,5 +1,43 @@
-//! Reads a TapResolver floor map edited in Illustrator, plans the changes for review, and
-//! applies them.
+//! Reads a TapResolver floor map that was edited in Illustrator, works out what was meant, and
+//! applies it.
+//!
+//! ```
+//! use tapdiff::{Drawing, Op, Options};
+//!
+//! let drawing = Drawing::open("fixtures/demo/edited.svg")?;
+//! let snapshot = drawing.snapshot()?; // the map as it was exported
+//!
+//! let plan = tapdiff::diff(snapshot, &drawing, &Options::default())?;
+//! println!("{plan}");
+//! assert_eq!(plan.changes()[0].op(), Op::Move);
+//!
+//! let after = plan.apply(snapshot)?;
+//! assert!(after.polygons().any(|(_, zone)| zone.name() == Some("Fossil Lab")));
+//! let fresh_export = after.to_svg();
+//! # Ok::<(), tapdiff::Error>(())
+//! ```
+//!
+//! | To | Use |
+//! |---|---|
+//! | plan against the app's data as it is now | [`formats::State::open_for`], [`diff_against`] |
+//! | leave changes out | [`Plan::select`] |
+//! | save a plan, and apply it later | [`Plan::to_json`], [`Plan::open`], [`Plan::apply`] |
+//! | write the result | [`Map::to_json`], [`Map::save_svg`], `State::save_backup` |
+//! | check, inspect or compare a file of any kind | [`formats`] |
+//!
+//! # Features
+//!
+//! With `default-features = false`, the crate is the diff alone.
+//!
+//! | Feature | Adds |
+//! |---|---|
+//! | `review` | the HTML review page |
+//! | `tapmap` | the app's backups |
+//! | `comapeocat`, `apt`, `cdx`, `capture` | one module of [`formats`] each |
+//! | `cli` (default) | the program, and all of the above |
+
+// The shared layers serve every feature, and only the full build uses all of them.
+#![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
 
 #[cfg(feature = "archive")]
 mod archive;

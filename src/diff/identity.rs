@@ -104,7 +104,7 @@ impl Claims<'_> {
         const MOST_ORIGINALS: usize = 64;
         let scene = self.scene;
         // Namesakes are known by the first of them and their number.
-        let mut namesakes: BTreeMap<(usize, usize), (&[usize], Vec<usize>)> = BTreeMap::new();
+        let mut namesakes = BTreeMap::new();
         for (index, figure) in scene.figures.iter().enumerate() {
             let Some(name) = figure.name else { continue };
             // A polygon that strayed into the other layer is still itself.

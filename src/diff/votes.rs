@@ -36,7 +36,7 @@ pub(super) fn count(
         entry.points.iter().for_each(|&point| voters[point] += 1);
         // A polygon that is missing or skipped votes to stay.
         let Some(keeper) = identities.keepers[index] else { continue };
-        let corners = scene.figures[keeper.figure].corners(entry.kind(), &mesh);
+        let corners = scene.figures[keeper.figure].corners(entry.kind(), mesh);
         let (Ok(corners), Some(alignment)) = (corners, scene.alignment(keeper.figure, index)) else { continue };
         for (corner, (&point, was)) in entry.points.iter().zip(&entry.ring).enumerate() {
             let now = corners[alignment.pairing.partner(corner)];

@@ -72,7 +72,7 @@ fn fold_run<'a>(
     start: usize,
     xml: &mut String,
 ) -> Option<(Markup<'a>, usize)> {
-    let (mut position, mut open_spans) = (start, 0usize);
+    let (mut position, mut open_spans, written) = (start, 0usize, xml.len());
     loop {
         let (tag, range) = markup.next()?;
         push_without_layout(&source[position..range.start], xml);
@@ -97,6 +97,9 @@ fn fold_run<'a>(
             _ => return None,
         }
     }
+    // Quotes need no escape here, and without any escape the parser takes the text uncopied.
+    let text = xml.split_off(written).replace("&quot;", "\"");
+    *xml += &text;
     *xml += "</text";
     push_line_breaks(&source[start..position], xml);
     xml.push('>');

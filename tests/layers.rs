@@ -1,0 +1,48 @@
+//! Imports run one way, as `docs/architecture.md` says.
+
+use std::path::{Path, PathBuf};
+
+const TOP_DOWN: [&str; 9] = ["cli", "report", "formats", "diff", "plan", "svg", "archive", "map", "base"];
+const FORMATS: [&str; 5] = ["tapmap", "comapeocat", "apt", "cdx", "capture"];
+
+/// Each source file below a folder of `src`, without its comments.
+fn sources(folder: &str) -> std::io::Result<Vec<(PathBuf, String)>> {
+    let (mut folders, mut files) = (vec![Path::new(env!("CARGO_MANIFEST_DIR")).join("src").join(folder)], Vec::new());
+    while let Some(folder) = folders.pop() {
+        for path in folder.read_dir()?.map(|item| item.map(|item| item.path())).collect::<Result<Vec<_>, _>>()? {
+            if path.is_dir() {
+                folders.push(path);
+            } else if path.extension().is_some_and(|extension| extension == "rs") {
+                let code = std::fs::read_to_string(&path)?
+                    .lines()
+                    .filter(|line| !line.trim_start().starts_with("//"))
+                    .collect();
+                files.push((path, code));
+            }
+        }
+    }
+    Ok(files)
+}
+
+#[test]
+fn a_module_imports_only_those_below_it() -> std::io::Result<()> {
+    for (depth, module) in TOP_DOWN.iter().enumerate() {
+        for (file, code) in sources(module)? {
+            let above = TOP_DOWN[..depth].iter().find(|above| code.contains(&format!("crate::{above}")));
+            assert_eq!(above, None, "in {}", file.display());
+            assert!(*module == "archive" || !code.contains("use zip::"), "{} knows ZIP", file.display());
+        }
+    }
+    Ok(())
+}
+
+#[test]
+fn no_format_knows_another() -> std::io::Result<()> {
+    for format in FORMATS {
+        for (file, code) in sources(&format!("formats/{format}"))? {
+            let other = FORMATS.iter().find(|other| **other != format && code.contains(&format!("::{other}::")));
+            assert_eq!(other, None, "in {}", file.display());
+        }
+    }
+    Ok(())
+}
