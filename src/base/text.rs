@@ -1,6 +1,10 @@
 //! Bytes to text, whatever encoding the file was saved in.
 
+use std::borrow::Cow;
+
+use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
 use encoding_rs::{Encoding, MACINTOSH, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use unicode_normalization::{UnicodeNormalization, is_nfc};
 
 use super::error::{Error, Result};
 
@@ -12,7 +16,7 @@ pub(crate) struct Decoded {
 }
 
 /// Decodes by byte-order mark, then as UTF-8 if it is valid, then by the XML declaration,
-/// then as a Western code page. Valid UTF-8 outranks the declaration because text editors
+/// then in the likeliest code page. Valid UTF-8 outranks the declaration because text editors
 /// re-encode a file and leave its declaration as it was.
 pub(crate) fn decode(mut bytes: Vec<u8>) -> Result<Decoded> {
     let known = |text| Decoded { text, guessed: None };
@@ -29,8 +33,8 @@ pub(crate) fn decode(mut bytes: Vec<u8>) -> Result<Decoded> {
         Err(error) => {
             let fault = error.utf8_error();
             let bytes = error.into_bytes();
-            // Sound multi-byte characters before the fault show damaged UTF-8, not a code page.
-            if !bytes[..fault.valid_up_to()].is_ascii() && declared(&bytes).is_none() {
+
+            if is_mostly_utf8(&bytes) && declared(&bytes).is_none() {
                 return Err(damaged("UTF-8").at_line(line_of(&bytes, fault.valid_up_to())));
             }
             bytes
@@ -39,10 +43,15 @@ pub(crate) fn decode(mut bytes: Vec<u8>) -> Result<Decoded> {
     match declared(&bytes) {
         Some(encoding) => strictly(encoding, &bytes).map(known),
         None => {
-            let encoding = western_code_page(&bytes);
+            let encoding = likeliest_code_page(&bytes);
             Ok(Decoded { text: strictly(encoding, &bytes)?, guessed: Some(encoding.name()) })
         }
     }
+}
+
+/// The text in Unicode's composed form. A Mac may spell `é` as `e` and an accent.
+pub(crate) fn composed(text: &str) -> Cow<'_, str> {
+    if text.is_ascii() || is_nfc(text) { text.into() } else { text.nfc().collect::<String>().into() }
 }
 
 /// The line, counted from 1, that holds the byte at `offset`.
@@ -92,6 +101,26 @@ fn declared(bytes: &[u8]) -> Option<&'static Encoding> {
     Encoding::for_label_no_replacement(label.as_bytes()).filter(|encoding| encoding.output_encoding() != UTF_8)
 }
 
+/// A code page makes sound UTF-8 only by chance, so more sound characters than faults is damage.
+fn is_mostly_utf8(bytes: &[u8]) -> bool {
+    let sound = |chunk: &std::str::Utf8Chunk<'_>| chunk.valid().bytes().filter(|byte| *byte >= 0xC0).count() as i64;
+    bytes.utf8_chunks().map(|chunk| sound(&chunk) - i64::from(!chunk.invalid().is_empty())).sum::<i64>() >= 0
+}
+
+/// Western text has its accents one by one, and is too little for a detector to go by.
+fn likeliest_code_page(bytes: &[u8]) -> &'static Encoding {
+    const MOST_WORDS: usize = 10_000;
+    let words: Vec<_> =
+        bytes.split(|byte| b"\"<>\n".contains(byte)).filter(|word| !word.is_ascii()).take(MOST_WORDS).collect();
+    let runs = words.iter().flat_map(|word| word.split(u8::is_ascii)).map(<[u8]>::len);
+    if runs.map(|run| if run == 1 { -1 } else { run as i64 }).sum::<i64>() <= 0 {
+        return western_code_page(bytes);
+    }
+    let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
+    detector.feed(&words.join(&b' '), true);
+    detector.guess(None, Utf8Detection::Deny)
+}
+
 /// Mac Roman keeps its lower-case accented letters where Windows has symbols and capitals, and
 /// the other way round, so the reading with more of them after a letter is the right one.
 fn western_code_page(bytes: &[u8]) -> &'static Encoding {
@@ -136,6 +165,12 @@ mod tests {
     fn a_declared_code_page_is_used_and_a_guess_is_reported() {
         assert!(decoded(b"<?xml version='1.0' encoding='KOI8-R'?>\xda\xc1\xcc").0.ends_with("зал"));
         assert_eq!(decoded(b"<a>Caf\xe9</a>"), (TEXT.into(), Some("windows-1252")));
+        for (encoding, text) in [
+            (encoding_rs::WINDOWS_1251, "<a>Большой зал музея</a>"),
+            (encoding_rs::SHIFT_JIS, "<a>恐竜のホールへようこそ</a>"),
+        ] {
+            assert_eq!(decoded(encoding.encode(text).0), (text.into(), Some(encoding.name())));
+        }
         assert_eq!(decoded(b"<a>Caf\x8e</a>"), (TEXT.into(), Some("macintosh")));
     }
 

@@ -11,7 +11,7 @@ use crate::base::atomic::protect_inputs;
 use crate::base::error::{Error, Result};
 use crate::base::words::count;
 use crate::formats::{Kind, State};
-use crate::map::{Map, PolygonKind};
+use crate::map::{Map, Point, PolygonKind};
 use crate::report::page::STRONG;
 use crate::svg::Artwork;
 
@@ -90,7 +90,7 @@ pub(super) fn save(mut map: Map, origin: Option<&State>, path: &Path, artwork: &
     map.header.complete(environment::now()?);
     // The backup keeps the records. In a drawing they would be thousands of lines of text.
     if origin.is_some_and(|state| state.kind() == Kind::Tapmap) {
-        map.points.values_mut().for_each(crate::map::Point::keep_only_sample_count);
+        map.points.values_mut().for_each(Point::keep_only_sample_count);
     }
     map.save_svg(path, artwork)
 }

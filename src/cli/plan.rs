@@ -37,7 +37,7 @@ impl Plan {
         }
         self.planning.print(&planned.plan)?;
         let answer = Answer::no_if(self.exit_code && !planned.plan.changes().is_empty());
-        // Freeing a large map piece by piece would take a tenth of the run.
+        // The process is about to end, and freeing a large map piece by piece is slow.
         std::mem::forget(planned);
         Ok(answer)
     }

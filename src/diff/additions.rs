@@ -54,16 +54,8 @@ pub(super) fn edits(scene: &Scene<'_>, newcomers: &[Newcomer], places: &mut Plac
                 PolygonRef { name: name.or(numbered.name), ..numbered }
             }
         };
-        edits.push(Edit::Add(Addition {
-            polygon,
-            uuid,
-            group: figure.group.as_deref().map(str::to_owned),
-            is_new_group: false,
-            shared_new_points: 0,
-            corners,
-            copy_of: original,
-            snapped_pixels: (snapped * 10.0).round() / 10.0,
-        }));
+        let added = Addition::new(polygon, uuid, figure.group.as_deref().map(str::to_owned), corners);
+        edits.push(Edit::Add(Addition { copy_of: original, snapped_pixels: (snapped * 10.0).round() / 10.0, ..added }));
     }
     edits
 }

@@ -10,7 +10,7 @@ use kurbo::{Affine, Line, ParamCurveNearest, Point};
 use super::mesh::Mesh;
 use crate::base::words::count;
 use crate::map::code_id::comparable;
-use crate::map::geometry::{JITTER, ROUNDING, Ring, centre, footprint, spell, within};
+use crate::map::geometry::{JITTER, ROUNDING, Ring, cell, centre, footprint, spell, within};
 use crate::map::{Map, PolygonKind};
 use crate::svg::{Canvas, Name, Outline};
 
@@ -172,7 +172,7 @@ fn drop_anchors(ring: &mut Ring, wanted: usize, mesh: &Mesh<'_>) {
             (0..n).map(|index| (index, offset(ring[(index + n - 1) % n], ring[index], ring[(index + 1) % n])));
         // A real corner can lie on a straight edge too, so one that the snapshot has goes last.
         let rank = |&(index, offset): &(usize, f64)| {
-            (mesh.has_point_at(ring[index]), (offset * 1e3) as u64, crate::map::geometry::cell(ring[index]))
+            (mesh.has_point_at(ring[index]), (offset * 1e3) as u64, cell(ring[index]))
         };
         let Some((stray, _)) = offsets.filter(|(_, offset)| *offset <= JITTER).min_by_key(rank) else { return };
         ring.remove(stray);

@@ -2,11 +2,11 @@
 
 use super::Scene;
 use super::identity::{Evidence, Identities};
-use crate::map::PolygonKind;
-use crate::map::code_id::comparable;
+use crate::map::code_id::{comparable, same_name};
 use crate::map::geometry::centre;
+use crate::map::{PolygonId, PolygonKind};
 use crate::plan::{Code, Edit, Notice};
-use crate::svg::without_copy_mark;
+use crate::svg::{Name, without_copy_mark};
 
 pub(super) fn edits(scene: &Scene<'_>, identities: &Identities, notices: &mut Vec<Notice>) -> Vec<Edit> {
     let copied: foldhash::HashSet<_> = identities.newcomers.iter().filter_map(|newcomer| newcomer.copy_of).collect();
@@ -14,7 +14,7 @@ pub(super) fn edits(scene: &Scene<'_>, identities: &Identities, notices: &mut Ve
     for (index, (entry, keeper)) in scene.mesh.entries.iter().zip(&identities.keepers).enumerate() {
         let Some(keeper) = keeper else { continue };
         let figure = &scene.figures[keeper.figure];
-        let is_retyped = |name: &crate::svg::Name| {
+        let is_retyped = |name: &Name| {
             name.is_verbatim() && name.raw() != entry.id.key() && Some(name.raw()) != entry.polygon.name()
         };
         match (figure.name, keeper.by) {
@@ -47,14 +47,15 @@ pub(super) fn edits(scene: &Scene<'_>, identities: &Identities, notices: &mut Ve
 }
 
 fn is_same_group(scene: &Scene<'_>, from: Option<&str>, to: Option<&str>) -> bool {
-    let (Some(from), Some(to)) = (from.filter(|group| !group.trim().is_empty()), to) else {
-        return to.is_none() && from.is_none_or(|group| group.trim().is_empty());
+    let (from, to) = match (from.filter(|group| !group.trim().is_empty()), to) {
+        (Some(from), Some(to)) => (from, to),
+        (from, to) => return from == to,
     };
-    if crate::map::code_id::same_name(from, to) {
+    if same_name(from, to) {
         return true;
     }
     // An editor marks a group as a copy when a zone has taken its id.
     let code = comparable(from);
     without_copy_mark(&comparable(to)) == Some(&code)
-        && scene.mesh.map.polygon(&crate::map::PolygonId::new(PolygonKind::Zone, &code)).is_some()
+        && scene.mesh.map.polygon(&PolygonId::new(PolygonKind::Zone, &code)).is_some()
 }

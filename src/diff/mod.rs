@@ -18,7 +18,7 @@ mod votes;
 pub use options::Options;
 
 use crate::base::error::Result;
-use crate::map::{Location, Map};
+use crate::map::{Map, PolygonKind};
 use crate::plan::{self, Code, Draft, Edit, Notice, Plan, Tolerances};
 use crate::svg::Drawing;
 use figure::Figure;
@@ -55,30 +55,12 @@ pub fn diff_against(snapshot: &Map, drawing: &Drawing, state: &Map, options: &Op
     Ok(Plan::assemble(drafts, notices, snapshot, state, tolerances))
 }
 
-impl Drawing {
-    /// A snapshot with nothing on it, the size of the canvas, for a drawing that never came from
-    /// the app. Against it, every shape is new.
-    pub fn blank_snapshot(&self, location: &str, pixels_per_meter: Option<f64>) -> Map {
-        let far_corner = |area: kurbo::Rect| kurbo::Size::new(area.x1, area.y1);
-        let drawn =
-            self.canvas.shapes.iter().map(|shape| far_corner(crate::map::geometry::bounds(&shape.outline.vertices)));
-        let size =
-            self.canvas.view_box.map(far_corner).unwrap_or_else(|| drawn.fold(kurbo::Size::ZERO, kurbo::Size::max));
-        let limit = crate::map::geometry::MAX_COORDINATE;
-        Map::empty(Location::new(
-            location,
-            size.clamp(kurbo::Size::new(1.0, 1.0), kurbo::Size::new(limit, limit)),
-            pixels_per_meter,
-        ))
-    }
-}
-
 /// What every rule looks at.
 struct Scene<'a> {
     mesh: Mesh<'a>,
     figures: Vec<Figure<'a>>,
     /// The kinds whose layer the drawing has.
-    layers: &'a [crate::map::PolygonKind],
+    layers: &'a [PolygonKind],
     tolerances: Tolerances,
 }
 

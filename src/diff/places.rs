@@ -4,6 +4,7 @@ use foldhash::HashSet;
 use kurbo::Point;
 
 use super::Scene;
+use super::clusters::Cluster;
 use super::votes::Verdict;
 use crate::map::geometry::{JITTER, cell, tidy};
 use crate::map::spatial::Nearby;
@@ -65,10 +66,10 @@ impl<'a> Places<'a> {
     pub fn carry_out(&mut self, Verdict { point, clusters, is_move }: Verdict) -> Vec<Edit> {
         let mesh = &self.scene.mesh;
         let (id, from) = mesh.points[point];
-        let edit = |cluster: super::clusters::Cluster| {
+        let edit = |cluster: Cluster| {
             let point = PointRef::of(id, mesh.map);
             if is_move {
-                return Edit::Move { point, from, to: cluster.position, polygons: Vec::new(), calibration: None };
+                return Edit::moving(point, from, cluster.position);
             }
             let landed_on = self
                 .candidates(cluster.position, JITTER)

@@ -1,6 +1,6 @@
 //! Code IDs: the app's way of turning a name into a key.
 
-use unicode_normalization::UnicodeNormalization;
+use crate::base::text::composed;
 
 /// `Café & Shop` gives `café--shop`.
 pub(crate) fn code_id(name: &str) -> String {
@@ -8,8 +8,8 @@ pub(crate) fn code_id(name: &str) -> String {
         ' ' | '_' | '-' => Some('-'),
         c => c.is_alphanumeric().then_some(c),
     };
-    // Composed first: a Mac can spell `é` as `e` and an accent, and the accent is no letter.
-    name.nfc().flat_map(char::to_lowercase).filter_map(keep).collect()
+    // Composed first: an accent on its own is no letter.
+    composed(name).chars().flat_map(char::to_lowercase).filter_map(keep).collect()
 }
 
 /// The form in which code IDs are compared: each editor mangles the dashes its own way.

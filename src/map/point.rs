@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
-use serde_json::Value;
+use serde_json::{Number, Value};
 
 use super::PolygonKind;
 use super::geometry::xy;
@@ -58,9 +58,9 @@ pub struct Point {
     #[serde(default, skip_serializing_if = "Nullable::is_absent")]
     pub(crate) canonical_position: Nullable<Box<Value>>,
     #[serde(default, skip_serializing_if = "Nullable::is_absent")]
-    pub(crate) canonical_confidence: Nullable<serde_json::Number>,
+    pub(crate) canonical_confidence: Nullable<Number>,
     #[serde(default, skip_serializing_if = "Nullable::is_absent")]
-    pub(crate) canonical_sample_count: Nullable<u64>,
+    pub(crate) canonical_sample_count: Nullable<Number>,
     #[serde(default, skip_serializing_if = "Nullable::is_absent")]
     pub(crate) triangle_memberships: Nullable<Vec<String>>,
     #[serde(flatten)]
@@ -94,7 +94,7 @@ impl Point {
 
     pub(crate) fn calibration(&self) -> Calibration {
         Calibration {
-            samples: self.canonical_sample_count.get().copied().unwrap_or(0),
+            samples: self.canonical_sample_count.get().and_then(Number::as_f64).unwrap_or(0.0) as u64,
             recorded_positions: self.ar_position_history.get().map_or(0, Vec::len),
             has_canonical_position: self.canonical_position.get().is_some(),
         }
@@ -112,7 +112,7 @@ impl Point {
         self.ar_position_history.reset(Nullable::Given(Vec::new()));
         self.canonical_position.reset(Nullable::Null);
         self.canonical_confidence.reset(Nullable::Null);
-        self.canonical_sample_count.reset(Nullable::Given(0));
+        self.canonical_sample_count.reset(Nullable::Given(0.into()));
     }
 
     /// Leaves out the records, and keeps what tells how much a move would lose.

@@ -1,6 +1,9 @@
 //! A triangle or a zone, and the ways in which one is named.
 
+use std::borrow::Cow;
+use std::cmp::Ordering;
 use std::fmt;
+use std::hash::{Hash, Hasher};
 use std::sync::Arc;
 
 use schemars::JsonSchema;
@@ -10,6 +13,7 @@ use uuid::Uuid;
 use super::nullable::Nullable;
 use super::{PointId, derived_uuid};
 use crate::base::json::Unknown;
+use crate::base::text::composed;
 
 /// Whether a polygon is a zone or a triangle of the mesh.
 #[derive(Clone, Copy, Debug, Deserialize, Eq, Hash, JsonSchema, Ord, PartialEq, PartialOrd, Serialize)]
@@ -55,7 +59,7 @@ impl fmt::Display for PolygonKind {
 }
 
 /// A polygon's key in the manifest, with its kind: a zone and a triangle can share a key.
-#[derive(Clone, Debug, Deserialize, Eq, Hash, JsonSchema, Ord, PartialEq, PartialOrd, Serialize)]
+#[derive(Clone, Debug, Deserialize, JsonSchema, Serialize)]
 pub struct PolygonId {
     /// Which table of the manifest it is in.
     pub(crate) kind: PolygonKind,
@@ -79,6 +83,11 @@ impl PolygonId {
         &self.key
     }
 
+    /// The app takes keys that differ only in how their accents are composed for one.
+    fn identity(&self) -> (PolygonKind, Cow<'_, str>) {
+        (self.kind, composed(&self.key))
+    }
+
     /// What the key tells of a triangle's UUID: its first eight digits, or all of it.
     pub(crate) fn uuid_prefix(&self) -> Option<&str> {
         let digits = self.key.strip_prefix("tri-").unwrap_or(&self.key);
@@ -96,6 +105,32 @@ impl PolygonId {
     /// The key, with a whole UUID in it cut to its first group.
     pub(crate) fn short(&self) -> &str {
         &self.key[..self.key.len() - self.uuid_prefix().map_or(0, |digits| digits.len() - 8)]
+    }
+}
+
+impl PartialEq for PolygonId {
+    fn eq(&self, other: &Self) -> bool {
+        self.identity() == other.identity()
+    }
+}
+
+impl Eq for PolygonId {}
+
+impl Ord for PolygonId {
+    fn cmp(&self, other: &Self) -> Ordering {
+        self.identity().cmp(&other.identity())
+    }
+}
+
+impl PartialOrd for PolygonId {
+    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
+        Some(self.cmp(other))
+    }
+}
+
+impl Hash for PolygonId {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        self.identity().hash(state);
     }
 }
 

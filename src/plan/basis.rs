@@ -8,10 +8,11 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::outcome::{same_points, users};
+use super::rebase::is_called;
 use super::{Change, Edit, Op, Plan, PointRef, PolygonRef};
 use crate::base::error::{Error, ErrorKind, Result};
 use crate::map::geometry::{ROUNDING, spell, within};
-use crate::map::{Calibration, Map, PointId, Polygon, PolygonId};
+use crate::map::{Calibration, Map, PointId, Polygon, PolygonId, Table};
 
 /// A polygon as it was when the plan was made.
 #[derive(Clone, Debug, Deserialize, JsonSchema, PartialEq, Serialize)]
@@ -61,7 +62,7 @@ impl Plan {
     }
 
     /// The polygons that the plan speaks of, for a backup to find its own among.
-    pub(crate) fn known_polygons(&self) -> crate::map::Table<PolygonId, Polygon> {
+    pub(crate) fn known_polygons(&self) -> Table<PolygonId, Polygon> {
         let recorded = self.body.basis.iter().map(|Recorded { polygon, uuid, group, points }| {
             (polygon.id.clone(), Polygon::new(points.clone(), polygon.name.clone(), group.clone().into(), uuid.clone()))
         });
@@ -168,7 +169,7 @@ impl<'a> Comparison<'a> {
             (Some(was), Some(now)) if !same_points(&was.points, now.points()) => "has other corners".into(),
             (Some(was), Some(now))
                 if matches!(op, Op::Rename | Op::Delete)
-                    && was.polygon.name.as_deref().unwrap_or(key) != now.name().unwrap_or(key) =>
+                    && !is_called(now, &polygon.id, was.polygon.name.as_deref().unwrap_or(key)) =>
             {
                 format!("is now called {}", now.name().unwrap_or(key))
             }

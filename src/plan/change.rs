@@ -6,8 +6,9 @@ use kurbo::Point;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
+use super::{PointRef, PolygonRef};
 use crate::map::geometry::xy;
-use crate::map::{Calibration, Map, PointId, PolygonId, PolygonKind};
+use crate::map::{Calibration, PointId, PolygonId};
 
 /// One numbered change of a [`Plan`](crate::Plan).
 #[derive(Clone, Debug, Deserialize, JsonSchema, PartialEq, Serialize)]
@@ -131,13 +132,6 @@ pub(crate) struct Addition {
     pub snapped_pixels: f64,
 }
 
-/// A point, by id and by name.
-#[derive(Clone, Debug, Deserialize, JsonSchema, PartialEq, Serialize)]
-pub(crate) struct PointRef {
-    pub id: PointId,
-    pub name: Option<String>,
-}
-
 /// A point that a polygon takes as a corner.
 #[derive(Clone, Debug, Deserialize, JsonSchema, PartialEq, Serialize)]
 pub(crate) struct Corner {
@@ -149,14 +143,6 @@ pub(crate) struct Corner {
     pub position: Point,
     /// Whether this change makes the point. Several new polygons may make the same one.
     pub new: bool,
-}
-
-/// A polygon, by kind and key, and by display name.
-#[derive(Clone, Debug, Deserialize, Eq, JsonSchema, Ord, PartialEq, PartialOrd, Serialize)]
-pub(crate) struct PolygonRef {
-    #[serde(flatten)]
-    pub id: PolygonId,
-    pub name: Option<String>,
 }
 
 impl Change {
@@ -195,7 +181,28 @@ impl Change {
     }
 }
 
+impl Addition {
+    /// What depends on the rest of the plan is filled in when that is assembled.
+    pub fn new(polygon: PolygonRef, uuid: Option<String>, group: Option<String>, corners: Vec<Corner>) -> Self {
+        Self {
+            polygon,
+            uuid,
+            group,
+            is_new_group: false,
+            corners,
+            shared_new_points: 0,
+            copy_of: None,
+            snapped_pixels: 0.0,
+        }
+    }
+}
+
 impl Edit {
+    /// Its polygons and its calibration are filled in when the plan is assembled.
+    pub fn moving(point: PointRef, from: Point, to: Point) -> Self {
+        Self::Move { point, from, to, polygons: Vec::new(), calibration: None }
+    }
+
     pub fn op(&self) -> Op {
         match self {
             Self::Move { .. } => Op::Move,
@@ -251,52 +258,5 @@ impl Edit {
             Self::Add(Addition { corners, .. }) | Self::Reshape { corners, .. } => corners,
             _ => &mut [],
         }
-    }
-}
-
-impl PointRef {
-    /// What to call it, given polygons on it. Most points have no name, and are known by their zones.
-    pub fn among<'a>(&self, polygons: impl IntoIterator<Item = &'a PolygonRef>) -> String {
-        match (&self.name, polygons.into_iter().find(|polygon| polygon.id.kind == PolygonKind::Zone)) {
-            (None, Some(zone)) => format!("a corner of {zone} ({self})"),
-            (None, None) => format!("mesh point {self}"),
-            _ => self.to_string(),
-        }
-    }
-
-    pub fn to_start_a_sentence<'a>(&self, polygons: impl IntoIterator<Item = &'a PolygonRef>) -> String {
-        let mut called = self.among(polygons);
-        called.get_mut(..1).filter(|_| self.name.is_none()).into_iter().for_each(str::make_ascii_uppercase);
-        called
-    }
-
-    pub fn of(id: &PointId, map: &Map) -> Self {
-        Self { id: id.clone(), name: map.point(id).and_then(crate::map::Point::name).map(str::to_owned) }
-    }
-}
-
-/// `Dunk NW (E325D867)`, or the short id alone.
-impl fmt::Display for PointRef {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match &self.name {
-            Some(name) => write!(f, "{name} ({})", self.id.short()),
-            None => f.write_str(self.id.short()),
-        }
-    }
-}
-
-impl PolygonRef {
-    pub fn of(id: &PolygonId, map: &Map) -> Self {
-        Self { id: id.clone(), name: map.polygon(id).and_then(crate::map::Polygon::name).map(str::to_owned) }
-    }
-
-    pub fn label(&self) -> &str {
-        self.name.as_deref().unwrap_or_else(|| self.id.short())
-    }
-}
-
-impl fmt::Display for PolygonRef {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(self.label())
     }
 }

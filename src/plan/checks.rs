@@ -3,16 +3,14 @@
 use std::collections::BTreeSet;
 
 use foldhash::HashMap;
-use geo::{Area, BooleanOps, Centroid, Intersects};
 use kurbo::Point;
 
-use super::overlap::{Triangle, Triangles, overlap};
-use super::{Change, Code, Edit, Notice, Outcome, Plan, PolygonRef, notice};
-use crate::base::finding::Level;
+use super::soundness::{Figure, faults};
+use super::{Change, Code, Edit, Notice, Outcome, Plan, PointRef, PolygonRef, notice};
 use crate::base::words::{agree, short_list};
-use crate::map::geometry::{JITTER, ROUNDING, Ring, centre, perimeter, signed_area, spell, within};
+use crate::map::geometry::{JITTER, spell, within};
 use crate::map::spatial::Nearby;
-use crate::map::{Map, PointId, PolygonId, PolygonKind, Scale};
+use crate::map::{Map, PointId, PolygonId, PolygonKind};
 
 impl Plan {
     /// Runs the checks on the changes that are selected, in place of any earlier run.
@@ -75,7 +73,7 @@ impl Plan {
                 warn(Code::OffMap, *to, format!("{point} moves off the map, to {}.", spell(*to)));
             }
             if let Some(other) = neighbours.get(id) {
-                let other = super::PointRef::of(other, map);
+                let other = PointRef::of(other, map);
                 warn(Code::CoincidentPoints, *to, format!("{point} lands on {other}. They stay two points."));
             }
             for kind in unseen.iter().filter(|kind| map.point(id).is_some_and(|point| point.is_corner_of(**kind))) {
@@ -121,111 +119,4 @@ fn landing_neighbours<'a>(outcome: &Outcome<'a>) -> HashMap<&'a PointId, &'a Poi
         }
     }
     neighbours
-}
-
-/// The geometric faults that a map has already, for `check`.
-pub(crate) fn geometry_faults(map: &Map) -> Vec<Notice> {
-    let figures =
-        map.polygons().map(|(id, polygon)| Figure { id, ring: map.ring(polygon), is_changed: true, before: None });
-    let whole: Vec<_> = figures.filter(|figure| figure.ring.len() == figure.id.kind.corners()).collect();
-    let mut found = faults(&whole, &|id| PolygonRef::of(id, map).to_string(), map.scale());
-    notice::sort(&mut found);
-    found
-}
-
-struct Figure<'a> {
-    id: &'a PolygonId,
-    ring: Ring,
-    is_changed: bool,
-    /// Its outline before, if it is changed and not new.
-    before: Option<Ring>,
-}
-
-impl Figure<'_> {
-    fn triangle(&self) -> Option<Triangle> {
-        self.ring[..].try_into().ok().filter(|_| !is_flat(&self.ring))
-    }
-
-    fn triangle_before(&self) -> Option<Triangle> {
-        if self.is_changed { self.before.as_deref()?.try_into().ok() } else { self.triangle() }
-    }
-}
-
-fn faults(figures: &[Figure<'_>], label: &dyn Fn(&PolygonId) -> String, scale: Option<Scale>) -> Vec<Notice> {
-    let mut found = Vec::new();
-    for Figure { id, ring, before, .. } in figures.iter().filter(|figure| figure.is_changed) {
-        let before = before.as_deref();
-        let (level, code, fault) = match (unsoundness(ring), before.and_then(unsoundness)) {
-            (Some(now), was) if was == Some(now) => continue,
-            (Some(Code::Degenerate), _) => {
-                (Level::Error, Code::Degenerate, "has no area: its corners coincide or lie on one line")
-            }
-            (Some(code), _) => (Level::Error, code, "crosses itself: a corner lies beyond an opposite edge"),
-            (None, None) if before.is_some_and(|before| signed_area(before) * signed_area(ring) < 0.0) => {
-                (Level::Warning, Code::Flipped, "is turned inside out: its corners now run the other way round")
-            }
-            _ => continue,
-        };
-        found.push(Notice::new(level, code, format!("{} {fault}.", label(id))).at(centre(ring)).about(id));
-    }
-    for pair in new_overlaps(figures) {
-        let [a, b] = pair.map(|index| &figures[index]);
-        let outline =
-            |figure: &Figure<'_>| geo::Polygon::new(figure.ring.iter().map(|at| (at.x, at.y)).collect(), Vec::new());
-        let shared = outline(a).intersection(&outline(b));
-        let area = match scale {
-            Some(scale) => format!("{:.2} m²", scale.meters(scale.meters(shared.unsigned_area()))),
-            None => format!("{:.0} px²", shared.unsigned_area()),
-        };
-        let at = shared.centroid().map_or_else(|| centre(&a.ring), |at| Point::new(at.x(), at.y()));
-        let message = format!("{} overlaps {} by {area}.", label(a.id), label(b.id));
-        found.push(Notice::warning(Code::Overlap, message).at(at).about(a.id).about(b.id));
-    }
-    found
-}
-
-fn unsoundness(ring: &[Point]) -> Option<Code> {
-    let edge = |a: Point, b: Point| geo::Line::new((a.x, a.y), (b.x, b.y));
-    match *ring {
-        _ if is_flat(ring) => Some(Code::Degenerate),
-        [a, b, c, d] if a == c || b == d => Some(Code::Degenerate),
-        // A zone with two neighbouring corners on one spot is a triangle, and has area.
-        [a, b, c, d] if a == b || b == c || c == d || d == a => None,
-        [a, b, c, d] if edge(a, b).intersects(&edge(c, d)) || edge(b, c).intersects(&edge(d, a)) => {
-            Some(Code::SelfIntersecting)
-        }
-        _ => None,
-    }
-}
-
-/// No thicker than rounding can make a line. The halves of a bow tie must not cancel out.
-fn is_flat(ring: &[Point]) -> bool {
-    let Some((&first, rest)) = ring.split_first() else { return true };
-    let area: f64 = rest.windows(2).map(|pair| signed_area(&[first, pair[0], pair[1]]).abs()).sum();
-    area <= ROUNDING * perimeter(ring) / 2.0
-}
-
-/// Pairs that overlap now and did not before, the changed triangle first.
-fn new_overlaps(figures: &[Figure<'_>]) -> BTreeSet<[usize; 2]> {
-    // A pile of copies overlaps in every pair. A few for each triangle show the place.
-    const MOST_COMPARED: usize = 32;
-    const MOST_REPORTED: usize = 2;
-    let triangles = || figures.iter().enumerate().filter_map(|(index, figure)| Some((index, figure.triangle()?)));
-    let changed = Triangles::new(triangles().filter(|(index, _)| figures[*index].is_changed).collect());
-    let mut pairs = BTreeSet::new();
-    for (index, triangle) in triangles() {
-        let overlaps = |other: &usize| {
-            *other != index && figures[*other].ring[..].try_into().is_ok_and(|other| overlap(&triangle, other))
-        };
-        let is_new = |other: &usize| {
-            !figures[index]
-                .triangle_before()
-                .zip(figures[*other].triangle_before())
-                .is_some_and(|(a, b)| overlap(&a, &b))
-        };
-        for other in changed.near(&triangle).filter(overlaps).take(MOST_COMPARED).filter(is_new).take(MOST_REPORTED) {
-            pairs.insert(if figures[index].is_changed && index > other { [index, other] } else { [other, index] });
-        }
-    }
-    pairs
 }

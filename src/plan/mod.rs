@@ -10,22 +10,25 @@ mod notice;
 mod outcome;
 mod overlap;
 mod rebase;
+mod reference;
 mod selection;
+mod soundness;
 
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 pub use apply::Gate;
 pub(crate) use assemble::{Draft, Tolerances};
-pub(crate) use change::{Addition, Corner, Departure, Edit, PointRef, PolygonRef, Staying};
+pub(crate) use change::{Addition, Corner, Departure, Edit, Staying};
 pub use change::{Change, Op};
-pub(crate) use checks::geometry_faults;
 pub(crate) use notice::Code;
 pub use notice::Notice;
 pub(crate) use outcome::Outcome;
 pub use rebase::Prefer;
 pub(crate) use rebase::{changed_in, rebase};
+pub(crate) use reference::{PointRef, PolygonRef};
 pub use selection::Selection;
+pub(crate) use soundness::geometry_faults;
 
 use crate::map::{Distance, Scale};
 

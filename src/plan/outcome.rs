@@ -2,7 +2,7 @@
 
 use kurbo::Point;
 
-use super::Edit;
+use super::{Addition, Edit};
 use crate::map::geometry::Ring;
 use crate::map::{Map, PointId, PolygonId, Table};
 
@@ -38,7 +38,7 @@ impl<'a> Outcome<'a> {
                     }
                 }
             }
-            Edit::Add(super::Addition { polygon, corners, .. }) | Edit::Reshape { polygon, corners } => {
+            Edit::Add(Addition { polygon, corners, .. }) | Edit::Reshape { polygon, corners } => {
                 self.rewired.insert(&polygon.id, Some(corners.iter().map(|corner| corner.point.id.clone()).collect()));
             }
             Edit::Delete { polygon } => drop(self.rewired.insert(&polygon.id, None)),

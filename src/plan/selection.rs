@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use super::{Change, Code, Notice, Plan};
+use super::{Change, Code, Edit, Notice, Plan};
 use crate::base::error::{Error, Result};
 use crate::base::words::{agree, list};
 use crate::map::Map;
@@ -116,7 +116,7 @@ fn is_about(change: &Change, text: &str) -> bool {
     };
     change.edit.point().is_some_and(|point| is(&point.name, [point.id.as_str(), point.id.short()]))
         || change.edit.polygons().iter().any(|polygon| is(&polygon.name, [polygon.id.key(), polygon.id.short()]))
-        || matches!(&change.edit, super::Edit::Rename { to, .. } if same_name(to, text))
+        || matches!(&change.edit, Edit::Rename { to, .. } if same_name(to, text))
 }
 
 fn no_match(selector: &str, changes: usize) -> Error {

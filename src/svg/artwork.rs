@@ -13,7 +13,7 @@ use svgtypes::Color;
 
 use crate::base::atomic::folder_of;
 use crate::base::error::{Error, Result};
-use crate::base::input;
+use crate::base::{input, words};
 
 /// The background and the group colours of an export. The default has neither.
 #[derive(Clone, Debug, Default)]
@@ -114,7 +114,7 @@ impl fmt::Display for Background {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::Embedded { uri, .. } => {
-                write!(f, "embedded, {}", crate::base::words::bytes(uri.len() as u64 * 3 / 4))
+                write!(f, "embedded, {}", words::bytes(uri.len() as u64 * 3 / 4))
             }
             Self::Linked { href, .. } => write!(f, "linked, {}", percent_decode_str(href).decode_utf8_lossy()),
         }

@@ -171,9 +171,12 @@ impl Svg {
         self
     }
 
-    /// xmlwriter escapes quotes alone.
+    /// xmlwriter escapes quotes alone, and those in quadratic time.
     fn attribute(&mut self, name: &str, value: &str) -> &mut Self {
-        self.0.write_attribute(name, &value.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;"));
+        self.0.write_attribute(
+            name,
+            &value.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;").replace('"', "&quot;"),
+        );
         self
     }
 

@@ -15,7 +15,7 @@ mod walk;
 
 use std::path::{Path, PathBuf};
 
-use kurbo::Rect;
+use kurbo::{Affine, Rect, Size};
 
 pub use artwork::Artwork;
 pub(crate) use artwork::Background;
@@ -24,7 +24,8 @@ pub(crate) use outline::Outline;
 
 use crate::base::error::{Error, Result};
 use crate::base::input;
-use crate::map::{Map, PolygonKind};
+use crate::map::geometry::{MAX_COORDINATE, bounds};
+use crate::map::{Location, Map, PolygonKind};
 
 /// An SVG as an editor saved it, reduced to its shapes and its manifest.
 #[derive(Debug)]
@@ -72,7 +73,7 @@ pub(crate) struct Group {
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Backdrop {
     /// Takes the unit square to the image.
-    pub placement: kurbo::Affine,
+    pub placement: Affine,
     /// Whether it is called `map-background`, or is merely the largest image.
     pub is_named: bool,
 }
@@ -109,6 +110,15 @@ impl Drawing {
     pub fn snapshot(&self) -> Result<&Map> {
         let map = self.manifest.as_ref().map_err(Error::clone)?;
         map.check().map(|()| map)
+    }
+
+    /// A snapshot with nothing on it, the size of the canvas, for a drawing that never came from
+    /// the app. Against it, every shape is new.
+    pub fn blank_snapshot(&self, location: &str, pixels_per_meter: Option<f64>) -> Map {
+        let drawn = || self.canvas.shapes.iter().map(|shape| bounds(&shape.outline.vertices)).reduce(|a, b| a.union(b));
+        let Rect { x1, y1, .. } = self.canvas.view_box.or_else(drawn).unwrap_or_default();
+        let [width, height] = [x1, y1].map(|side| side.clamp(1.0, MAX_COORDINATE));
+        Map::empty(Location::new(location, Size::new(width, height), pixels_per_meter))
     }
 
     /// Its background and the colours of its groups, for a fresh export to keep.

@@ -199,6 +199,7 @@ fn a_state_in_any_encoding_gives_the_same_plan() {
     let clean = planned(state.clone().into());
     assert_eq!(planned(utf16(&state)), clean);
     assert_eq!(planned(format!("\u{feff}{state}").replace('\n', "\r\n").into()), clean);
+    assert_eq!(planned(state.replace('é', "e\u{301}").replace(": 9", ": 9.0").into())["notices"], clean["notices"]);
     let legacy = planned(encoded(encoding_rs::WINDOWS_1252)(state));
     assert_eq!(
         (&legacy["changes"], legacy["notices"][0]["code"].as_str()),

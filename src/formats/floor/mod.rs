@@ -15,6 +15,8 @@ use crate::base::difference::Difference;
 use crate::base::error::Result;
 use crate::base::finding::Finding;
 use crate::base::summary::Summary;
+use crate::diff;
+use crate::map::geometry::JITTER;
 use crate::map::{Distance, Map};
 use crate::plan::Plan;
 use crate::svg::Drawing;
@@ -97,9 +99,9 @@ fn is_object_with(head: &str, word: &str) -> bool {
 
 /// The plan that `tapdiff plan` would make, or the nearest to it that a map with no scale allows.
 fn pending_edits(snapshot: &Map, drawing: &Drawing, sync_deletions: bool) -> Result<Plan> {
-    let mut options = crate::diff::Options { sync_deletions, ..Default::default() };
+    let mut options = diff::Options { sync_deletions, ..Default::default() };
     if snapshot.scale().is_none() {
-        options.threshold = Distance::Pixels(crate::map::geometry::JITTER);
+        options.threshold = Distance::Pixels(JITTER);
     }
-    crate::diff::diff(snapshot, drawing, &options)
+    diff::diff(snapshot, drawing, &options)
 }

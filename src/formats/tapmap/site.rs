@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use foldhash::HashMap;
 use kurbo::Size;
 use serde::Deserialize;
-use serde_json::Value;
+use serde_json::{Number, Value};
 
 use super::MAX_ENTRY_BYTES;
 use super::defaults::{Defaults, POINTS, SQUARES, TRIANGLES};
@@ -49,8 +49,8 @@ struct PointRecord {
     triangle_memberships: Option<Vec<String>>,
     ar_position_history: Option<Vec<Value>>,
     baked_canonical_position_array: Option<Box<Value>>,
-    baked_confidence: Option<serde_json::Number>,
-    baked_sample_count: Option<u64>,
+    baked_confidence: Option<Number>,
+    baked_sample_count: Option<Number>,
 }
 
 #[derive(Deserialize)]
@@ -181,7 +181,7 @@ impl PointRecord {
             ar_position_history: self.ar_position_history.into(),
             canonical_position: self.baked_canonical_position_array.into(),
             canonical_confidence: self.baked_confidence.into(),
-            canonical_sample_count: Nullable::Given(self.baked_sample_count.unwrap_or(0)),
+            canonical_sample_count: Nullable::Given(self.baked_sample_count.unwrap_or(0.into())),
             triangle_memberships: Nullable::Given(self.triangle_memberships.unwrap_or_default()),
             ..Point::new((self.x, self.y).into(), self.name.into())
         };

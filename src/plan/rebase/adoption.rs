@@ -1,0 +1,31 @@
+//! Where the state has gained a point at the place of a new one, the drawing takes that point.
+
+use foldhash::{HashMap, HashSet};
+
+use crate::map::geometry::JITTER;
+use crate::map::spatial::Nearby;
+use crate::map::{Map, PointId};
+use crate::plan::{Edit, PointRef};
+
+pub(super) fn adopt_points(edits: &mut [Edit], snapshot: &Map, state: &Map, snap: f64) {
+    let own: HashSet<PointId> = edits.iter().flat_map(Edit::corners).map(|corner| corner.point.id.clone()).collect();
+    let gained = state.points().filter(|(id, _)| snapshot.point(id).is_none() && !own.contains(id));
+    let gained = Nearby::new(gained.map(|(id, point)| (point.position, id)));
+    // One for one, so that no polygon ends up with a point twice.
+    let (mut adopted, mut taken) = (HashMap::default(), HashSet::default());
+    for edit in edits {
+        let is_split = edit.point().is_some();
+        for corner in edit.corners_mut() {
+            let id = &corner.point.id;
+            if snapshot.point(id).is_some() || state.point(id).is_some() {
+                continue;
+            }
+            let mut near = gained.items(corner.position, if is_split { JITTER } else { snap }).map(|(_, id)| *id);
+            if let Some(other) =
+                *adopted.entry(id.clone()).or_insert_with(|| near.next().filter(|id| taken.insert(*id)))
+            {
+                corner.point = PointRef::of(other, state);
+            }
+        }
+    }
+}

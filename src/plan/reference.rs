@@ -1,0 +1,70 @@
+//! How a plan refers to a point or a polygon: by id for programs, and by name for people.
+
+use std::fmt;
+
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use crate::map::{Map, Point, PointId, Polygon, PolygonId, PolygonKind};
+
+/// A point, by id and by name.
+#[derive(Clone, Debug, Deserialize, JsonSchema, PartialEq, Serialize)]
+pub(crate) struct PointRef {
+    pub id: PointId,
+    pub name: Option<String>,
+}
+
+/// A polygon, by kind and key, and by display name.
+#[derive(Clone, Debug, Deserialize, Eq, JsonSchema, Ord, PartialEq, PartialOrd, Serialize)]
+pub(crate) struct PolygonRef {
+    #[serde(flatten)]
+    pub id: PolygonId,
+    pub name: Option<String>,
+}
+
+impl PointRef {
+    /// What to call it, given polygons on it. Most points have no name, and are known by their zones.
+    pub fn among<'a>(&self, polygons: impl IntoIterator<Item = &'a PolygonRef>) -> String {
+        match (&self.name, polygons.into_iter().find(|polygon| polygon.id.kind == PolygonKind::Zone)) {
+            (None, Some(zone)) => format!("a corner of {zone} ({self})"),
+            (None, None) => format!("mesh point {self}"),
+            _ => self.to_string(),
+        }
+    }
+
+    pub fn to_start_a_sentence<'a>(&self, polygons: impl IntoIterator<Item = &'a PolygonRef>) -> String {
+        let mut called = self.among(polygons);
+        called.get_mut(..1).filter(|_| self.name.is_none()).into_iter().for_each(str::make_ascii_uppercase);
+        called
+    }
+
+    pub fn of(id: &PointId, map: &Map) -> Self {
+        Self { id: id.clone(), name: map.point(id).and_then(Point::name).map(str::to_owned) }
+    }
+}
+
+/// `Dunk NW (E325D867)`, or the short id alone.
+impl fmt::Display for PointRef {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match &self.name {
+            Some(name) => write!(f, "{name} ({})", self.id.short()),
+            None => f.write_str(self.id.short()),
+        }
+    }
+}
+
+impl PolygonRef {
+    pub fn of(id: &PolygonId, map: &Map) -> Self {
+        Self { id: id.clone(), name: map.polygon(id).and_then(Polygon::name).map(str::to_owned) }
+    }
+
+    pub fn label(&self) -> &str {
+        self.name.as_deref().unwrap_or_else(|| self.id.short())
+    }
+}
+
+impl fmt::Display for PolygonRef {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(self.label())
+    }
+}
