@@ -1,51 +1,27 @@
 //! An element's name, as editors store, escape and invent them.
 
 use std::borrow::Cow;
+use std::sync::Arc;
 
 use roxmltree::{Document, Node};
 
 use crate::map::code_id::comparable;
 
+/// Longer text is no name. Each subpath of a path bears its name, so the length multiplies.
+const LONGEST_BYTES: usize = 1024;
+
 /// What editors call an object that nobody named. A number may follow.
+#[rustfmt::skip]
 const DEFAULT_NAMES: &[&str] = &[
-    "artboard",
-    "clip-path-group",
-    "clippath",
-    "combined-shape",
-    "curve",
-    "ellipse",
-    "fill",
-    "frame",
-    "g",
-    "group",
-    "image",
-    "layer",
-    "line",
-    "mask",
-    "mask-group",
-    "oval",
-    "page",
-    "path",
-    "polygon",
-    "polyline",
-    "rect",
-    "rectangle",
-    "shape",
-    "stroke",
-    "svg",
-    "svgid",
-    "switch",
-    "symbol",
-    "triangle",
-    "union",
-    "use",
-    "vector",
+    "artboard", "clip-path-group", "clippath", "combined-shape", "curve", "ellipse", "fill", "frame", "g", "group",
+    "image", "layer", "line", "mask", "mask-group", "oval", "page", "path", "polygon", "polyline", "rect",
+    "rectangle", "shape", "stroke", "svg", "svgid", "switch", "symbol", "triangle", "union", "use", "vector",
     "xmlid",
 ];
 
 #[derive(Clone, Debug, Eq, Ord, PartialEq, PartialOrd)]
 pub(crate) struct Name {
-    raw: Box<str>,
+    raw: Arc<str>,
     source: Source,
 }
 
@@ -111,7 +87,8 @@ impl Name {
                 (None, "id") => (3, habits.source(attribute.value())),
                 _ => return None,
             };
-            Some((rank, source, attribute.value())).filter(|(.., raw)| !raw.trim().is_empty())
+            Some((rank, source, attribute.value()))
+                .filter(|(.., raw)| raw.len() <= LONGEST_BYTES && !raw.trim().is_empty())
         });
         candidates.min().map(|(_, source, raw)| Self { raw: raw.into(), source })
     }
