@@ -14,16 +14,15 @@ const FLAGS = [
   "--no-proxy-server",
   "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
   "--disable-component-update",
-  // WebGL without a graphics card.
-  "--use-angle=swiftshader",
-  "--enable-unsafe-swiftshader",
 ];
+/** An emulated graphics card. It draws a plain page far slower than no card does. */
+const WEBGL_FLAGS = ["--use-angle=swiftshader", "--enable-unsafe-swiftshader"];
 
 /** Runs `work` with a browser that can resolve no host but 127.0.0.1. */
-export async function withBrowser(work) {
+export async function withBrowser(work, { webgl = false } = {}) {
   const find = ["-c", 'command -v "${CHROMIUM:-chromium}"'];
   const executablePath = execFileSync("sh", find, { encoding: "utf8" }).trim();
-  const browser = await puppeteer.launch({ executablePath, args: FLAGS });
+  const browser = await puppeteer.launch({ executablePath, args: [...FLAGS, ...(webgl ? WEBGL_FLAGS : ["--disable-gpu"])] });
   try {
     return await work(browser);
   } finally {

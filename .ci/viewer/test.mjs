@@ -95,4 +95,4 @@ await withBrowser(async (browser) => {
     await drawn(page, "unequipped");
   };
   await withPage(browser, "about:blank", openUnequipped, { allow: (url) => CDN.test(url) || url.startsWith("file:") });
-});
+}, { webgl: true });

@@ -92,6 +92,14 @@ impl Plan {
         &self.body.location
     }
 
+    /// Every change in the order of its number, and whether it is kept.
+    pub(crate) fn numbered(&self) -> Vec<(&Change, bool)> {
+        let kept = self.changes().iter().map(|change| (change, true));
+        let mut all: Vec<_> = kept.chain(self.skipped().iter().map(|change| (change, false))).collect();
+        all.sort_by_key(|(change, _)| change.number);
+        all
+    }
+
     /// A length in pixels, as people should see it.
     pub(crate) fn distance(&self, pixels: f64) -> Distance {
         Distance::measured(pixels, self.scale())

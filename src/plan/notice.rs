@@ -135,6 +135,11 @@ impl Notice {
         Self { change: Some(number), ..self }
     }
 
+    /// Whether the two are of one kind and level.
+    pub(crate) fn is_like(&self, other: &Self) -> bool {
+        (self.level, self.code) == (other.level, other.code)
+    }
+
     /// How far an edit under the threshold went, in pixels.
     pub(crate) fn drag(&self) -> f64 {
         self.at.zip(self.to).map_or(0.0, |([x0, y0], [x1, y1])| (x1 - x0).hypot(y1 - y0))

@@ -1,7 +1,9 @@
-//! Plans, findings, summaries and differences, as text for people.
+//! Plans, findings, summaries and differences, for people to read.
 
 pub(crate) mod differences;
 pub(crate) mod findings;
+#[cfg(feature = "review")]
+mod html;
 pub(crate) mod page;
 pub(crate) mod plan;
 pub(crate) mod summary;

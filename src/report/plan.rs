@@ -21,13 +21,7 @@ pub(crate) struct Layout {
 
 pub(crate) fn write(page: &mut Page, plan: &Plan, layout: Layout) {
     page.plain(wording::heading(plan)).end_line().gap();
-    let mut changes: Vec<_> = plan
-        .changes()
-        .iter()
-        .map(|change| (change, true))
-        .chain(plan.skipped().iter().map(|change| (change, false)))
-        .collect();
-    changes.sort_by_key(|(change, _)| change.number);
+    let changes = plan.numbered();
     let is_long = changes.len() > SHORT_PLAN;
     if is_long {
         summary(page, plan);
@@ -40,7 +34,7 @@ pub(crate) fn write(page: &mut Page, plan: &Plan, layout: Layout) {
         section.iter().for_each(|(change, is_kept)| columns.write(page, plan, change, *is_kept));
     }
     page.gap();
-    for kind in plan.notices().chunk_by(|a, b| (a.level, a.code) == (b.level, b.code)) {
+    for kind in plan.notices().chunk_by(Notice::is_like) {
         notices(page, plan, kind, layout.all_notices);
     }
     summary(page.gap(), plan);
@@ -120,7 +114,7 @@ impl Columns {
 
 /// Notices of one code and level.
 fn notices(page: &mut Page, plan: &Plan, notices: &[Notice], all: bool) {
-    let Some(&Notice { level, code, .. }) = notices.first() else { return };
+    let Some(first @ &Notice { level, code, .. }) = notices.first() else { return };
     let label = |page: &mut Page| _ = page.plain("  ").put(level_style(level), format!("{level}:")).plain(" ");
     let shown = if all || level == Level::Error && notices.len() <= 5 * MOST_OF_A_KIND {
         notices
@@ -137,12 +131,7 @@ fn notices(page: &mut Page, plan: &Plan, notices: &[Notice], all: bool) {
     }
     if shown.len() < notices.len() {
         label(page);
-        page.plain(format!(
-            "… and {} more of this kind ({}). --all lists them.",
-            notices.len() - shown.len(),
-            code.as_str()
-        ))
-        .end_line();
+        page.plain(wording::more_of_a_kind(first, notices.len() - shown.len())).end_line();
     }
     if code == Code::BelowThreshold {
         let least = notices.iter().map(Notice::drag).fold(f64::INFINITY, f64::min);

@@ -3,14 +3,15 @@
 use std::collections::BTreeMap;
 
 use kurbo::Point;
+use serde::Serialize;
 
 use crate::base::words::{agree, count, list, short_list};
 use crate::map::geometry::{JITTER, spell};
 use crate::map::{Calibration, PolygonKind};
-use crate::plan::{Addition, Change, Departure, Edit, Op, Plan, PolygonRef, Staying};
+use crate::plan::{Addition, Change, Departure, Edit, Notice, Op, Plan, PolygonRef, Staying};
 
 /// One change. The parts hold names from the drawing, unescaped.
-#[derive(Default)]
+#[derive(Default, Serialize)]
 pub(crate) struct Description {
     pub sign: char,
     /// `move`, `split`, `zone`, …
@@ -227,4 +228,9 @@ pub(crate) fn losses(plan: &Plan) -> Vec<String> {
         ));
     }
     sentences
+}
+
+/// Stands for notices that are too many to list.
+pub(crate) fn more_of_a_kind(like: &Notice, n: usize) -> String {
+    format!("… and {n} more of this kind ({}). --all lists them.", like.code())
 }
