@@ -8,7 +8,7 @@ import { pathToFileURL } from "node:url";
 import { withBrowser, withPage } from "../browser/browser.mjs";
 import { large } from "./floors.mjs";
 
-/** The median time between frames while a gesture is repeated, in milliseconds. */
+/** Milliseconds between frames while a gesture is repeated. */
 async function frameTimes() {
   const stage = document.getElementById("stage");
   const frame = () => new Promise(requestAnimationFrame);
@@ -18,16 +18,17 @@ async function frameTimes() {
     pan: (n) => key(n % 20 < 10 ? "ArrowRight" : "ArrowLeft"),
     tick: () => document.querySelector("tr input").click(),
   };
-  const medians = {};
+  const results = {};
   for (const [name, gesture] of Object.entries(gestures)) {
     const times = [];
     for (let n = 0, last = await frame(); n < 60; n++) {
       gesture(n);
       times.push(-last + (last = await frame()));
     }
-    medians[name] = Math.round(times.sort((a, b) => a - b)[30]);
+    times.sort((a, b) => a - b);
+    results[name] = { median: Math.round(times[30]), ninthDecile: Math.round(times[54]) };
   }
-  return medians;
+  return results;
 }
 
 mkdirSync("target/review", { recursive: true });

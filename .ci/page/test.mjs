@@ -127,7 +127,7 @@ await withBrowser(async (browser) => {
     await page.click("#mark-401 .tag");
     await settled(page);
     await assertInMiddle(page, "#mark-401 .symbol");
-    assert.equal(await count(page, ".mark .tag"), 500, "every number has room close up");
+    assert.equal(await page.$$eval(".mark[data-least-zoom]:not(.roomy)", (crowded) => crowded.length), 0, "every number has room close up");
     for (const format of ["A4", "Letter"]) {
       await page.pdf({ path: `${format}.pdf`, format, timeout: 0 });
       const pages = execFileSync("pdftotext", ["-layout", `${format}.pdf`, "-"], { encoding: "utf8" }).split("\f");

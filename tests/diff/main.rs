@@ -14,6 +14,7 @@ mod merge;
 mod points;
 mod properties;
 mod refusals;
+mod review;
 mod saved;
 mod selection;
 #[path = "../support/mod.rs"]

@@ -10,20 +10,32 @@ class Camera {
   /** Browsers lay out nothing much wider than this. */
   static WIDEST_SHEET = 4e6;
   static FLIGHT_MS = 260;
+  /** With more paths than this, the lines are stretched during a zoom and drawn anew after it. */
+  static FEW_PATHS = 600;
+  static REST_MS = 120;
 
   /** The middle of the stage in map pixels, and CSS pixels to a map pixel. */
   #view;
   #drawnZoom;
+  #linesZoom;
+  #restTimer;
   #flight;
   #frameRequest;
   #isFitted = true;
 
   constructor(stage, sheet, scaleBar) {
     Object.assign(this, { stage, sheet, scaleBar });
-    const [x, y, width, height] = sheet.querySelector("svg").getAttribute("viewBox").split(" ").map(Number);
+    this.lines = sheet.querySelector("svg");
+    this.isHeavy = this.lines.querySelectorAll("path").length > Camera.FEW_PATHS;
+    const [x, y, width, height] = this.lines.getAttribute("viewBox").split(" ").map(Number);
     this.frame = { x, y, width, height };
     this.pixelsPerMeter = Number(sheet.dataset.pixelsPerMeter);
-    this.crowded = [...sheet.querySelectorAll("[data-least-zoom]")].map((label) => [label, Number(label.dataset.leastZoom)]);
+    this.pins = [...sheet.querySelectorAll(".mark, .origin, .name")].map((element) => ({
+      element,
+      x: x + (parseFloat(element.style.left) / 100) * width,
+      y: y + (parseFloat(element.style.top) / 100) * height,
+      leastZoom: Number(element.dataset.leastZoom),
+    }));
     this.#measure();
     new ResizeObserver(() => this.#measure()).observe(stage);
     this.#followPointers();
@@ -110,14 +122,32 @@ class Camera {
     const left = this.size[0] / 2 - (x - this.frame.x) * zoom;
     const top = this.size[1] / 2 - (y - this.frame.y) * zoom;
     this.sheet.style.translate = `${Math.round(left)}px ${Math.round(top)}px`;
+    for (const pin of this.pins) {
+      // The browser would spend most of a frame on those that are far out of sight.
+      const isAway = Math.abs(pin.x - x) * zoom > this.size[0] * 0.7 || Math.abs(pin.y - y) * zoom > this.size[1] * 0.7;
+      pin.element.classList.toggle("away", isAway);
+      pin.element.classList.toggle("roomy", zoom >= pin.leastZoom);
+    }
     if (zoom === this.#drawnZoom) return;
     this.#drawnZoom = zoom;
     this.sheet.style.width = `${this.frame.width * zoom}px`;
-    for (const [label, leastZoom] of this.crowded) label.classList.toggle("roomy", zoom >= leastZoom);
+    if (this.isHeavy) this.#stretchLines(zoom);
     const unit = (this.pixelsPerMeter || 1) * zoom;
     const length = roundLength(160 / unit);
     this.scaleBar.style.width = `${length * unit}px`;
     this.scaleBar.textContent = `${length} ${this.pixelsPerMeter ? "m" : "px"}`;
+  }
+
+  #stretchLines(zoom) {
+    const redraw = () => {
+      this.#linesZoom = zoom;
+      const [width, height] = [this.frame.width, this.frame.height].map((side) => `${side * zoom}px`);
+      Object.assign(this.lines.style, { width, height, scale: 1, willChange: "scale" });
+    };
+    if (!this.#linesZoom) return redraw();
+    this.lines.style.scale = zoom / this.#linesZoom;
+    clearTimeout(this.#restTimer);
+    this.#restTimer = setTimeout(redraw, Camera.REST_MS);
   }
 
   #fromMiddle({ clientX, clientY }) {
