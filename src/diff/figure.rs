@@ -7,17 +7,18 @@ use std::rc::Rc;
 use foldhash::HashMap;
 use kurbo::{Affine, Line, ParamCurveNearest, Point};
 
-use super::mesh::Mesh;
+use super::mesh::{Entry, Mesh};
+use super::names::Names;
 use crate::base::words::count;
 use crate::map::code_id::comparable;
-use crate::map::geometry::{JITTER, ROUNDING, Ring, cell, centre, footprint, spell, within};
+use crate::map::geometry::{JITTER, ROUNDING, Ring, cell, centre, edges, footprint, spell, within};
 use crate::map::{Map, PolygonKind};
 use crate::svg::{Canvas, Name, Outline};
 
 pub(super) struct Figure<'a> {
     pub name: Option<&'a Name>,
-    /// An id that looks made up by the editor. A zone might still be called that.
-    pub invented: Option<&'a Name>,
+    /// An id such as `a`, which Illustrator may have given it. A zone might still be called that.
+    pub minimal_id: Option<&'a Name>,
     pub layer: Option<PolygonKind>,
     /// Spelt as in the snapshot, if it has such a group.
     pub group: Option<Rc<str>>,
@@ -25,18 +26,20 @@ pub(super) struct Figure<'a> {
     pub line: usize,
 }
 
-pub(super) fn figures<'a>(canvas: &'a Canvas, snapshot: &Map) -> Vec<Figure<'a>> {
+pub(super) fn figures<'a>(canvas: &'a Canvas, snapshot: &Map, names: &Names<'_>) -> Vec<Figure<'a>> {
     let groups = resolve_groups(canvas, snapshot);
     let figures = canvas.shapes.iter().map(|shape| {
-        let is_invented = shape.name.as_ref().is_some_and(Name::is_invented);
-        let (name, invented) = if is_invented { (None, shape.name.as_ref()) } else { (shape.name.as_ref(), None) };
+        // A zone may really be called `Stroke` or `Group 1`.
+        let is_known =
+            |name: &Name| !name.is_minimal() && shape.layer.is_some_and(|kind| !names.find(kind, name).is_empty());
+        let name = shape.name.as_ref().filter(|name| !name.is_invented() || is_known(name));
         let around = shape.group.map(|index| &groups[index]);
         let wrapper = around.and_then(|group| group.wrapper).filter(|_| name.is_none());
         // A wrapper that lends its name is not also the zone's group.
         let group = around.and_then(|group| group.outermost.as_ref()).filter(|(index, _)| Some(*index) != wrapper);
         Figure {
             name: name.or(wrapper.map(|index| &canvas.groups[index].name)),
-            invented,
+            minimal_id: shape.name.as_ref().filter(|name| name.is_minimal()),
             layer: shape.layer,
             group: group.map(|(_, name)| name.clone()).filter(|_| shape.layer == Some(PolygonKind::Zone)),
             outline: Cow::Borrowed(&shape.outline),
@@ -60,6 +63,7 @@ fn resolve_groups(canvas: &Canvas, snapshot: &Map) -> Vec<Surroundings> {
     let mut by_code: HashMap<String, Rc<str>> =
         known.iter().rev().map(|group| (comparable(group), exact[group].clone())).collect();
     by_code.remove("");
+    let new_spellings = new_spellings(canvas);
     let mut resolved: Vec<Surroundings> = Vec::with_capacity(canvas.groups.len());
     for (index, group) in canvas.groups.iter().enumerate() {
         let mut around = group.parent.map(|parent| resolved[parent].clone()).unwrap_or_default();
@@ -70,15 +74,23 @@ fn resolve_groups(canvas: &Canvas, snapshot: &Map) -> Vec<Surroundings> {
         if in_snapshot.is_some()
             || !(group.name.is_invented() || PolygonKind::ALL.iter().any(|kind| kind.layer() == code))
         {
-            around
-                .outermost
-                .get_or_insert_with(|| (index, in_snapshot.cloned().unwrap_or_else(|| group.name.typed().into())));
+            let spelling =
+                || in_snapshot.or(new_spellings.get(&code)).cloned().unwrap_or_else(|| group.name.typed().into());
+            around.outermost.get_or_insert_with(|| (index, spelling()));
             let lends_name = group.holds_one_shape && in_snapshot.is_none() && !code.ends_with("-zones");
             around.wrapper = lends_name.then_some(index);
         }
         resolved.push(around);
     }
     resolved
+}
+
+/// One spelling for the groups of each code ID, whatever their order in the file.
+fn new_spellings(canvas: &Canvas) -> HashMap<String, Rc<str>> {
+    let mut typed: Vec<_> =
+        canvas.groups.iter().filter(|group| group.parent.is_none()).map(|group| group.name.typed()).collect();
+    typed.sort_unstable();
+    typed.into_iter().rev().map(|name| (comparable(&name), name.into())).filter(|(code, _)| !code.is_empty()).collect()
 }
 
 impl Figure<'_> {
@@ -114,6 +126,24 @@ impl Figure<'_> {
             drop_anchors(corners.to_mut(), kind.corners(), mesh);
         }
         if corners.len() == kind.corners() { Ok(corners) } else { Err(Flaw::Corners(corners.len(), kind)) }
+    }
+
+    /// Why it is skipped as a drawing of this entry, if it is.
+    pub fn flaw_as(&self, entry: &Entry<'_>, mesh: &Mesh<'_>) -> Option<Flaw<'_>> {
+        self.corners(entry.kind(), mesh).err().filter(|_| !self.traces(&entry.ring))
+    }
+
+    /// Whether a shape with too few corners is just what the ring looks like, as when two of its
+    /// points coincide, or an optimiser dropped a corner on a straight edge.
+    fn traces(&self, ring: &[Point]) -> bool {
+        let vertices = self.vertices();
+        let is_on_outline = |corner: &Point| {
+            edges(vertices).any(|(a, b)| Line::new(a, b).nearest(*corner, 0.0).distance_sq <= JITTER * JITTER)
+        };
+        self.outline.malformed.is_none()
+            && self.outline.bulge <= JITTER
+            && vertices.iter().all(|vertex| ring.iter().any(|corner| within(*vertex, *corner, JITTER)))
+            && ring.iter().all(is_on_outline)
     }
 
     /// What to call it in a message, at the start of a sentence.

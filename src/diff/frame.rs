@@ -7,7 +7,7 @@ use super::figure::Figure;
 use super::mesh::Mesh;
 use super::names::Names;
 use crate::map::PolygonKind;
-use crate::map::geometry::{JITTER, ROUNDING, centre, footprint, is_usable, perimeter, within};
+use crate::map::geometry::{JITTER, ROUNDING, centre, edges, footprint, is_usable, perimeter, within};
 use crate::plan::{Code, Notice};
 use crate::svg::Canvas;
 
@@ -17,13 +17,19 @@ pub(super) fn choose(
     figures: &[Figure<'_>],
     mesh: &Mesh<'_>,
     names: &Names<'_>,
+    threshold: f64,
     notices: &mut Vec<Notice>,
 ) -> Affine {
     let size = mesh.map.size();
     let by_background = canvas
         .backdrop
         .map(|backdrop| Affine::scale_non_uniform(size.width, size.height) * backdrop.placement.inverse());
-    let has_background = canvas.backdrop.is_some_and(|backdrop| backdrop.is_named);
+    let has_the_maps_shape = |frame: Affine| {
+        let [a, b, c, d, ..] = frame.as_coeffs();
+        (a.hypot(b) / c.hypot(d) - 1.0).abs() < 0.01
+    };
+    let has_background =
+        canvas.backdrop.is_some_and(|backdrop| backdrop.is_named) || by_background.is_some_and(has_the_maps_shape);
     let by_shapes = (!has_background && canvas.view_box != Some(size.to_rect()))
         .then(|| shared_by_shapes(figures, mesh, names))
         .flatten();
@@ -32,9 +38,12 @@ pub(super) fn choose(
         let corners = [Point::ZERO, Point::new(size.width, 0.0), Point::new(0.0, size.height)];
         frame.is_finite() && !corners.into_iter().all(|corner| within(*frame * corner, corner, ROUNDING))
     };
+    // Under a threshold finer than the jitter, a shift that ties would still move every point.
     let in_place = |frame: Affine| {
-        let vertices = figures.iter().flat_map(Figure::vertices).map(|vertex| frame * *vertex);
-        vertices.filter(|vertex| is_usable(*vertex) && mesh.has_point_at(*vertex)).count()
+        let vertices =
+            || figures.iter().flat_map(Figure::vertices).map(|vertex| frame * *vertex).filter(|at| is_usable(*at));
+        let count = |limit| vertices().filter(|vertex| mesh.has_point_within(*vertex, limit)).count();
+        (count(JITTER), (threshold < JITTER).then(|| count(threshold)))
     };
     let candidates = [(by_background, "the background image"), (by_shapes, "the shapes")];
     let candidates = candidates.into_iter().filter_map(|(frame, witness)| Some((frame.filter(differs)?, witness)));
@@ -64,13 +73,15 @@ pub(super) fn choose(
 fn shared_by_shapes(figures: &[Figure<'_>], mesh: &Mesh<'_>, names: &Names<'_>) -> Option<Affine> {
     const MOST_JUDGES: usize = 512;
     const MOST_GUESSES: usize = 64;
-    let mut pairs: Vec<Pair<'_>> = (figures.iter())
+    let named: Vec<_> = (figures.iter())
         .filter_map(|figure| {
-            let kind = PolygonKind::ALL.into_iter().find(|kind| kind.corners() == figure.vertices().len())?;
-            let &[entry] = names.find(kind, figure.name?) else { return None };
-            Some((figure.vertices(), &mesh.entries[entry].ring[..]))
+            PolygonKind::ALL.into_iter().find_map(|kind| {
+                let &[entry] = names.find(kind, figure.name?) else { return None };
+                Some((figure.corners(kind, mesh).ok()?, &mesh.entries[entry].ring[..]))
+            })
         })
         .collect();
+    let mut pairs: Vec<Pair<'_>> = named.iter().map(|(shape, entry)| (&shape[..], *entry)).collect();
     pairs.sort_by_cached_key(|(shape, entry)| (footprint(shape), footprint(entry)));
     let spread = |most: usize| pairs.iter().copied().step_by(pairs.len().div_ceil(most).max(1)).collect::<Vec<_>>();
     let (judges, sample) = (spread(MOST_JUDGES), spread(MOST_GUESSES));
@@ -81,7 +92,12 @@ fn shared_by_shapes(figures: &[Figure<'_>], mesh: &Mesh<'_>, names: &Names<'_>) 
         let apart = centre(entry).distance(centre(far_entry)) / centre(shape).distance(centre(far_shape));
         [perimeter(entry) / perimeter(shape), apart].map(|scale| through(centre(shape), centre(entry), scale))
     });
-    let best = guesses.flatten().map(|guess| agreeing(guess, &judges)).rev().max_by_key(Vec::len)?;
+    let best_of = |guesses: Vec<TranslateScale>, most_edited| {
+        guesses.into_iter().map(|guess| agreeing(guess, &judges, most_edited)).rev().max_by_key(Vec::len)
+    };
+    // Where a dragged point is a corner of every shape, only edges are left to go by.
+    let by_edges = || best_of(sample.iter().step_by(4).flat_map(|&pair| through_edges(pair)).collect(), 1);
+    let best = best_of(guesses.flatten().collect(), 0).filter(|agreed| !agreed.is_empty()).or_else(by_edges)?;
     least_squares(&best).map(Affine::from)
 }
 
@@ -92,14 +108,25 @@ fn through(from: Point, to: Point, scale: f64) -> Option<TranslateScale> {
     (1e-6..=1e6).contains(&scale).then(|| TranslateScale::new(to.to_vec2() - from.to_vec2() * scale, scale))
 }
 
-/// The vertices, drawn and exported, of the shapes that the guess puts back in place.
-fn agreeing(guess: TranslateScale, pairs: &[Pair<'_>]) -> Vec<(Point, Point)> {
+/// A guess for each edge of the shape that runs along one of the entry's.
+fn through_edges((shape, entry): Pair<'_>) -> impl Iterator<Item = TranslateScale> {
+    let both_ways = move || edges(entry).flat_map(|(c, d)| [(c, d), (d, c)]);
+    edges(shape).flat_map(move |(a, b)| {
+        both_ways().filter_map(move |(c, d)| {
+            through(a, c, c.distance(d) / a.distance(b)).filter(|guess| within(*guess * b, d, JITTER))
+        })
+    })
+}
+
+/// The vertices, drawn and exported, that the guess puts back in place, of the shapes in which it
+/// misses at most `most_edited`.
+fn agreeing(guess: TranslateScale, pairs: &[Pair<'_>], most_edited: usize) -> Vec<(Point, Point)> {
     let mut vertices = Vec::new();
     for (shape, entry) in pairs {
         let placed: Vec<_> = shape.iter().map(|vertex| guess * *vertex).collect();
-        if let Some(alignment) = align(entry, &placed, JITTER).filter(|alignment| alignment.edited == 0) {
-            vertices
-                .extend(entry.iter().enumerate().map(|(corner, was)| (shape[alignment.pairing.partner(corner)], *was)));
+        if let Some(alignment) = align(entry, &placed, JITTER).filter(|alignment| alignment.edited <= most_edited) {
+            let paired = entry.iter().enumerate().map(|(corner, was)| (shape[alignment.pairing.partner(corner)], *was));
+            vertices.extend(paired.filter(|(drawn, was)| within(guess * *drawn, *was, JITTER)));
         }
     }
     vertices

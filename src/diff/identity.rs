@@ -57,7 +57,7 @@ pub(super) fn identify(scene: &Scene<'_>, names: &Names<'_>, notices: &mut Vec<N
         let pairs = scene.pair_nearest(kind, &claims.free_figures(kind), &claims.free_entries(kind), Reach::InPlace);
         claims.add_all(pairs, Evidence::Place);
     }
-    claims.by_invented_id(names);
+    claims.by_minimal_id(names);
     for kind in PolygonKind::ALL {
         let mut unnamed = claims.free_figures(kind);
         unnamed.retain(|&figure| scene.figures[figure].name.is_none());
@@ -146,11 +146,11 @@ impl Claims<'_> {
         }
     }
 
-    /// A zone really called `a` or `Path` keeps its name, once geometry has had its say.
-    fn by_invented_id(&mut self, names: &Names<'_>) {
+    /// A zone really called `a` keeps its name, once geometry has had its say.
+    fn by_minimal_id(&mut self, names: &Names<'_>) {
         for kind in PolygonKind::ALL {
             let named = |figure: usize| {
-                Some((figure, *names.exactly(kind, self.scene.figures[figure].invented?.raw()).first()?))
+                Some((figure, *names.exactly(kind, self.scene.figures[figure].minimal_id?.raw()).first()?))
             };
             let pairs = self
                 .free_figures(kind)
@@ -232,7 +232,7 @@ fn stacked_copies(scene: &Scene<'_>, entry: usize, n: usize) -> Option<Notice> {
 }
 
 fn matched_by_geometry(scene: &Scene<'_>, identities: &Identities) -> Vec<Notice> {
-    let ways = [(Evidence::Place, "by lying where"), (Evidence::AllButOneVertex, "by all but one corner lying where")];
+    let ways = [(Evidence::Place, "position"), (Evidence::AllButOneVertex, "all but one corner")];
     let notice = |(evidence, how)| {
         let matched = scene
             .mesh
@@ -243,11 +243,9 @@ fn matched_by_geometry(scene: &Scene<'_>, identities: &Identities) -> Vec<Notice
         let labels: Vec<_> = matched.map(|(entry, _)| entry.label()).collect();
         let n = labels.len();
         let message = format!(
-            "{} without {} old {} recognised {how} {}: {}.",
+            "{} {} recognised by {how}, not by name: {}.",
             count(n, "shape"),
-            agree(n, "its", "their"),
-            agree(n, "name was", "names were"),
-            agree(n, "it was", "they were"),
+            agree(n, "was", "were"),
             short_list(&labels),
         );
         (n > 0).then(|| Notice::info(Code::MatchedByGeometry, message))

@@ -2,7 +2,7 @@
 
 use super::Scene;
 use super::identity::{Evidence, Identities};
-use crate::map::code_id::{comparable, same_name};
+use crate::map::code_id::{comparable, same_group};
 use crate::map::geometry::centre;
 use crate::map::{PolygonId, PolygonKind};
 use crate::plan::{Code, Edit, Notice};
@@ -14,8 +14,11 @@ pub(super) fn edits(scene: &Scene<'_>, identities: &Identities, notices: &mut Ve
     for (index, (entry, keeper)) in scene.mesh.entries.iter().zip(&identities.keepers).enumerate() {
         let Some(keeper) = keeper else { continue };
         let figure = &scene.figures[keeper.figure];
+        if figure.flaw_as(entry, &scene.mesh).is_some() {
+            continue;
+        }
         let is_retyped = |name: &Name| {
-            name.is_verbatim() && name.raw() != entry.id.key() && Some(name.raw()) != entry.polygon.name()
+            name.is_verbatim() && ![entry.id.key(), entry.id.short(), entry.label()].contains(&name.raw())
         };
         match (figure.name, keeper.by) {
             (Some(name), Evidence::Place) if !name.typed().is_empty() => {
@@ -47,13 +50,10 @@ pub(super) fn edits(scene: &Scene<'_>, identities: &Identities, notices: &mut Ve
 }
 
 fn is_same_group(scene: &Scene<'_>, from: Option<&str>, to: Option<&str>) -> bool {
-    let (from, to) = match (from.filter(|group| !group.trim().is_empty()), to) {
-        (Some(from), Some(to)) => (from, to),
-        (from, to) => return from == to,
-    };
-    if same_name(from, to) {
+    if same_group(from, to) {
         return true;
     }
+    let Some((from, to)) = from.zip(to) else { return false };
     // An editor marks a group as a copy when a zone has taken its id.
     let code = comparable(from);
     without_copy_mark(&comparable(to)) == Some(&code)

@@ -2,17 +2,16 @@
 
 use std::cell::LazyCell;
 
-use kurbo::{Line, ParamCurveNearest, Point};
+use kurbo::Point;
 use rstar::RTree;
 use rstar::primitives::Rectangle;
 
 use super::Scene;
-use super::figure::Figure;
 use super::identity::Identities;
 use super::mesh::Entry;
 use crate::base::words::{agree, count};
 use crate::map::PolygonKind;
-use crate::map::geometry::{JITTER, bounds, centre, edges, within};
+use crate::map::geometry::{JITTER, bounds, centre, within};
 use crate::map::spatial::{Nearby, envelope};
 use crate::plan::{Code, Edit, Notice};
 
@@ -31,11 +30,11 @@ pub(super) fn report(
     for (index, (entry, keeper)) in scene.mesh.entries.iter().zip(&identities.keepers).enumerate() {
         let (label, kind) = (entry.label(), entry.kind());
         let (code, message) = match keeper.map(|keeper| &scene.figures[keeper.figure]) {
-            Some(figure) => match figure.corners(kind, &scene.mesh) {
-                Err(flaw) if !traces(figure, entry) => {
+            Some(figure) => match figure.flaw_as(entry, &scene.mesh) {
+                Some(flaw) => {
                     (Code::SkippedShape, format!("{label} {flaw}. It stays as it was, and its edits are not taken."))
                 }
-                _ => continue,
+                None => continue,
             },
             None => {
                 let why = if !scene.layers.contains(&kind) {
@@ -76,19 +75,6 @@ fn successors(scene: &Scene<'_>, identities: &Identities) -> foldhash::HashMap<u
         scene.pair_all_but_one(kind, &named.map(|new| new.figure).collect::<Vec<_>>(), &missing.collect::<Vec<_>>())
     });
     pairs.map(|(figure, entry)| (entry, figure)).collect()
-}
-
-/// Whether a shape with too few corners is just what the entry looks like, as when two of its
-/// points coincide, or an optimiser dropped a corner on a straight edge.
-fn traces(figure: &Figure<'_>, entry: &Entry<'_>) -> bool {
-    let vertices = figure.vertices();
-    let is_on_outline = |corner: &Point| {
-        edges(vertices).any(|(a, b)| Line::new(a, b).nearest(*corner, 0.0).distance_sq <= JITTER * JITTER)
-    };
-    figure.outline.malformed.is_none()
-        && figure.outline.bulge <= JITTER
-        && vertices.iter().all(|vertex| entry.ring.iter().any(|corner| within(*vertex, *corner, JITTER)))
-        && entry.ring.iter().all(is_on_outline)
 }
 
 fn report_strays(scene: &Scene<'_>, identities: &Identities, notices: &mut Vec<Notice>) {
@@ -134,28 +120,35 @@ fn report_strays(scene: &Scene<'_>, identities: &Identities, notices: &mut Vec<N
 }
 
 /// Where a layer has skipped shapes that no name ties to an entry.
-struct Flawed {
+struct Flawed<'a> {
     areas: RTree<Rectangle<[f64; 2]>>,
+    /// Those of both layers, by their first vertex. What is left of a polygon may have no area.
+    remnants: Nearby<&'a [Point]>,
     /// A shape whose numbers cannot be read could be anywhere.
     anywhere: bool,
 }
 
-impl Flawed {
-    fn of(scene: &Scene<'_>, identities: &Identities, kind: PolygonKind) -> Self {
-        let figures = identities
-            .strays
-            .iter()
-            .map(|stray| &scene.figures[stray.figure])
-            .filter(|figure| figure.layer == Some(kind));
+impl<'a> Flawed<'a> {
+    fn of(scene: &'a Scene<'_>, identities: &Identities, kind: PolygonKind) -> Self {
+        let skipped =
+            identities.strays.iter().map(|stray| &scene.figures[stray.figure]).filter(|figure| figure.layer.is_some());
+        let figures = skipped.clone().filter(|figure| figure.layer == Some(kind));
         Self {
             areas: RTree::bulk_load(
                 figures.clone().map(|figure| Rectangle::from_aabb(envelope(bounds(figure.vertices())))).collect(),
             ),
+            remnants: Nearby::new(skipped.filter_map(|figure| Some((*figure.vertices().first()?, figure.vertices())))),
             anywhere: figures.clone().any(|figure| figure.outline.malformed.is_some()),
         }
     }
 
     fn may_be(&self, entry: &Entry<'_>) -> bool {
-        self.anywhere || self.areas.locate_all_at_point(<(f64, f64)>::from(centre(&entry.ring)).into()).next().is_some()
+        const MOST_COMPARED: usize = 16;
+        let is_corner = |vertex: &Point| entry.ring.iter().any(|corner| within(*vertex, *corner, JITTER));
+        let mut remnants =
+            entry.ring.iter().flat_map(|corner| self.remnants.items(*corner, JITTER).take(MOST_COMPARED));
+        self.anywhere
+            || self.areas.locate_all_at_point(<(f64, f64)>::from(centre(&entry.ring)).into()).next().is_some()
+            || remnants.any(|(_, vertices)| vertices.len() > 1 && vertices.iter().all(is_corner))
     }
 }

@@ -37,9 +37,11 @@ impl<'a> Mesh<'a> {
 
     /// Whether the snapshot has a point just here.
     pub fn has_point_at(&self, position: Point) -> bool {
-        self.nearby
-            .get_or_init(|| Nearby::new(self.points.iter().map(|(_, at)| (*at, ()))))
-            .any_within(position, JITTER)
+        self.has_point_within(position, JITTER)
+    }
+
+    pub fn has_point_within(&self, position: Point, limit: f64) -> bool {
+        self.nearby.get_or_init(|| Nearby::new(self.points.iter().map(|(_, at)| (*at, ())))).any_within(position, limit)
     }
 }
 

@@ -32,7 +32,7 @@ use mesh::Mesh;
 /// When a distance is in metres, and neither the map nor the options give a scale.
 pub fn diff(snapshot: &Map, drawing: &Drawing, options: &Options) -> Result<Plan> {
     let tolerances = options.tolerances([snapshot]).map_err(|error| drawing.blame(error))?;
-    let (edits, notices) = read_edits(snapshot, drawing, None, options, tolerances);
+    let (edits, notices) = read_edits([snapshot; 2], drawing, None, options, tolerances);
     Ok(Plan::assemble(edits.into_iter().map(Draft::from).collect(), notices, snapshot, snapshot, tolerances))
 }
 
@@ -44,7 +44,9 @@ pub fn diff(snapshot: &Map, drawing: &Drawing, options: &Options) -> Result<Plan
 pub fn diff_against(snapshot: &Map, drawing: &Drawing, state: &Map, options: &Options) -> Result<Plan> {
     state.expect_location(snapshot.location())?;
     let tolerances = options.tolerances([snapshot, state]).map_err(|error| drawing.blame(error))?;
-    let (edits, mut notices) = read_edits(snapshot, drawing, Some(state), options, tolerances);
+    let rekeyed = snapshot.keyed_like(state);
+    let (as_exported, snapshot) = (snapshot, rekeyed.as_ref().unwrap_or(snapshot));
+    let (edits, mut notices) = read_edits([as_exported, snapshot], drawing, Some(state), options, tolerances);
     let (drafts, merged) = plan::rebase(edits, snapshot, state, options.prefer, tolerances);
     notices.extend(merged);
     if std::ptr::eq(snapshot, state) && drawing.lacks_manifest {
@@ -64,18 +66,19 @@ struct Scene<'a> {
     tolerances: Tolerances,
 }
 
+/// `snapshot` is `as_exported`, but for the keys that the state has changed.
 fn read_edits(
-    snapshot: &Map,
+    [as_exported, snapshot]: [&Map; 2],
     drawing: &Drawing,
     state: Option<&Map>,
     options: &Options,
     tolerances: Tolerances,
 ) -> (Vec<Edit>, Vec<Notice>) {
     let mesh = Mesh::new(snapshot);
-    let names = names::Names::new(&mesh);
+    let names = names::Names::new(as_exported);
     let mut notices = guessed_encodings(drawing, snapshot, state);
-    let mut figures = figure::figures(&drawing.canvas, snapshot);
-    let frame = frame::choose(&drawing.canvas, &figures, &mesh, &names, &mut notices);
+    let mut figures = figure::figures(&drawing.canvas, snapshot, &names);
+    let frame = frame::choose(&drawing.canvas, &figures, &mesh, &names, tolerances.threshold, &mut notices);
     figures.iter_mut().for_each(|figure| figure.settle(frame));
     let scene = Scene { mesh, figures, layers: &drawing.canvas.layers, tolerances };
 

@@ -4,12 +4,12 @@ use std::cell::OnceCell;
 
 use foldhash::HashMap;
 
-use super::mesh::Mesh;
-use crate::map::PolygonKind;
 use crate::map::code_id::comparable;
+use crate::map::{Map, PolygonKind};
 use crate::svg::{Name, without_copy_mark};
 
 pub(super) struct Names<'a> {
+    snapshot: &'a Map,
     /// Each entry under its key and under its display name.
     exact: HashMap<PolygonKind, HashMap<&'a str, Vec<usize>>>,
     /// Most drawings never need it.
@@ -17,15 +17,16 @@ pub(super) struct Names<'a> {
 }
 
 impl<'a> Names<'a> {
-    pub fn new(mesh: &Mesh<'a>) -> Self {
+    /// An entry is known by the index of its polygon in the snapshot.
+    pub fn new(snapshot: &'a Map) -> Self {
         let mut exact: HashMap<_, HashMap<_, Vec<_>>> = HashMap::default();
-        for (index, entry) in mesh.entries.iter().enumerate() {
-            let key = entry.id.key();
-            for name in [Some(key), entry.polygon.name().filter(|name| *name != key)].into_iter().flatten() {
-                exact.entry(entry.kind()).or_default().entry(name).or_default().push(index);
+        for (index, (id, polygon)) in snapshot.polygons().enumerate() {
+            let key = id.key();
+            for name in [Some(key), polygon.name().filter(|name| *name != key)].into_iter().flatten() {
+                exact.entry(id.kind).or_default().entry(name).or_default().push(index);
             }
         }
-        Self { exact, by_code: OnceCell::new() }
+        Self { snapshot, exact, by_code: OnceCell::new() }
     }
 
     /// The entries of this name, or failing that of its code ID.
@@ -49,10 +50,12 @@ impl<'a> Names<'a> {
     pub fn originals(&self, kind: PolygonKind, name: &Name) -> impl Iterator<Item = usize> {
         const MOST_MARKS: usize = 4;
         let code = comparable(&name.decoded());
-        let stems = std::iter::successors(without_copy_mark(&code), |stem| without_copy_mark(stem)).take(MOST_MARKS);
+        let is_mark = |marked: &str, stem: &str| name.may_end_in_copy_digit() || marked[stem.len()..].starts_with('-');
+        let unmarked = |marked| without_copy_mark(marked).filter(|stem| is_mark(marked, stem));
+        let stems = std::iter::successors(unmarked(&code), |stem| unmarked(stem)).take(MOST_MARKS);
         // Affinity appends a bare digit, even to a name that ends in one.
-        let stems: Vec<_> =
-            code.strip_suffix(|c: char| c.is_ascii_digit()).into_iter().chain(stems).map(str::to_owned).collect();
+        let less_a_digit = code.strip_suffix(|c: char| c.is_ascii_digit()).filter(|_| name.may_end_in_copy_digit());
+        let stems: Vec<_> = less_a_digit.into_iter().chain(stems).map(str::to_owned).collect();
         stems.into_iter().flat_map(move |stem| self.with_code(kind, stem).iter().copied())
     }
 
@@ -63,6 +66,10 @@ impl<'a> Names<'a> {
                 names
                     .iter()
                     .for_each(|(name, entries)| by_code.entry((*kind, comparable(name))).or_default().extend(entries));
+            }
+            // A backup has no keys, and the app draws a triangle under the start of its UUID.
+            for (index, (id, _)) in self.snapshot.polygons().enumerate().filter(|(_, (id, _))| id.short() != id.key()) {
+                by_code.entry((id.kind, comparable(id.short()))).or_insert_with(|| vec![index]);
             }
             by_code.retain(|(_, code), entries| {
                 entries.sort_unstable();

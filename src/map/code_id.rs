@@ -22,6 +22,11 @@ pub(crate) fn same_name(a: &str, b: &str) -> bool {
     a == b || Some(comparable(a)).is_some_and(|a| !a.is_empty() && a == comparable(b))
 }
 
+/// Whether two zones are in one group, or both in none.
+pub(crate) fn same_group(a: Option<&str>, b: Option<&str>) -> bool {
+    same_name(a.map_or("", str::trim), b.map_or("", str::trim))
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

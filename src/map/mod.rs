@@ -9,6 +9,7 @@ mod memberships;
 pub(crate) mod nullable;
 mod point;
 mod polygon;
+mod rekey;
 pub(crate) mod spatial;
 mod units;
 

@@ -114,6 +114,11 @@ fn name_bystanders(changes: &mut [Change], target: &Map) {
     for corner in changes.iter().flat_map(|change| change.edit.corners()).filter(|corner| corner.new) {
         *makers.entry(corner.point.id.clone()).or_default() += 1;
     }
+    let mut takers: HashMap<PointId, Vec<usize>> = HashMap::default();
+    for Change { number, edit, .. } in changes.iter() {
+        let dragged = edit.corners().iter().filter(|corner| users.contains_key(&corner.point.id));
+        dragged.for_each(|corner| takers.entry(corner.point.id.clone()).or_default().push(*number));
+    }
     let remaining = |point: &PointId| {
         let stays = |id: &&PolygonId| !deleted.contains_key(id) && !leaving.contains(&(point.clone(), (*id).clone()));
         users[point].iter().copied().filter(stays).collect::<Vec<_>>()
@@ -127,6 +132,8 @@ fn name_bystanders(changes: &mut [Change], target: &Map) {
                 *calibration = target.point(&point.id).and_then(|point| target.calibration(point));
                 // A polygon that is being deleted had no vote. Kept, it would be dragged along.
                 needs.extend(users[&point.id].iter().filter_map(|id| deleted.get(id)));
+                // Without the changes that put a polygon back on it, it would only lose its calibration.
+                needs.extend(takers.get(&point.id).filter(|_| polygons.is_empty()).into_iter().flatten());
             }
             Edit::Split(departure) | Edit::Attach(departure) => {
                 let summary = || {

@@ -7,7 +7,6 @@ use kurbo::Point;
 
 use super::soundness::{Figure, faults};
 use super::{Change, Code, Edit, Notice, Outcome, Plan, PointRef, PolygonRef, notice};
-use crate::base::words::{agree, short_list};
 use crate::map::geometry::{JITTER, spell, within};
 use crate::map::spatial::Nearby;
 use crate::map::{Map, PointId, PolygonId, PolygonKind};
@@ -51,14 +50,14 @@ impl Plan {
 
     fn point_faults(&self, outcome: &Outcome<'_>) -> Vec<Notice> {
         let map = outcome.before;
-        let is_off =
-            |at: Point| !(0.0..=map.size().width).contains(&at.x) || !(0.0..=map.size().height).contains(&at.y);
+        let beyond_edge =
+            |at: Point| at.distance(Point::new(at.x.clamp(0.0, map.size().width), at.y.clamp(0.0, map.size().height)));
         let unseen: Vec<_> = PolygonKind::ALL.into_iter().filter(|kind| map.of_kind(*kind).next().is_none()).collect();
         let neighbours = landing_neighbours(outcome);
         let (mut found, mut new_points) = (Vec::new(), BTreeSet::new());
         for Change { number, edit, .. } in self.changes() {
             let mut warn = |code, at, message| found.push(Notice::warning(code, message).at(at).on_change(*number));
-            for corner in edit.corners().iter().filter(|corner| corner.new && is_off(corner.position)) {
+            for corner in edit.corners().iter().filter(|corner| corner.new && beyond_edge(corner.position) > 0.0) {
                 if new_points.insert(&corner.point.id) {
                     warn(
                         Code::OffMap,
@@ -69,7 +68,7 @@ impl Plan {
             }
             let Edit::Move { point, from, to, polygons, .. } = edit else { continue };
             let (id, point) = (&point.id, point.to_start_a_sentence(polygons));
-            if is_off(*to) && !is_off(*from) {
+            if beyond_edge(*to) > beyond_edge(*from) {
                 warn(Code::OffMap, *to, format!("{point} moves off the map, to {}.", spell(*to)));
             }
             if let Some(other) = neighbours.get(id) {
@@ -84,22 +83,6 @@ impl Plan {
             }
         }
         found
-    }
-
-    fn unwritable_zones(&self, map: &Map) -> Option<Notice> {
-        let edits = self.changes().iter().map(|change| &change.edit).filter(|edit| !matches!(edit, Edit::Move { .. }));
-        let zones: BTreeSet<_> =
-            edits.flat_map(Edit::polygons).filter(|polygon| polygon.id.kind == PolygonKind::Zone).collect();
-        let names: Vec<_> = zones.iter().map(|zone| zone.label()).collect();
-        let message = format!(
-            "A backup holds no zones, so the {} to {} cannot be written into it. Restore the new backup, delete the changed zones in \
-             the app, then import the zones of the SVG that this same apply writes with -o map.svg.",
-            agree(names.len(), "change", "changes"),
-            short_list(&names),
-        );
-        let notice =
-            zones.iter().fold(Notice::warning(Code::ZonesNotInBackup, message), |notice, zone| notice.about(&zone.id));
-        (map.origin.zones_are_lent && !zones.is_empty()).then_some(notice)
     }
 }
 

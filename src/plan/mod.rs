@@ -13,6 +13,7 @@ mod rebase;
 mod reference;
 mod selection;
 mod soundness;
+mod unwritable;
 
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};

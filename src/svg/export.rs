@@ -8,6 +8,7 @@ use foldhash::{HashMap, HashMapExt};
 use jiff::Timestamp;
 use svgtypes::Color;
 use uuid::Uuid;
+use uuid::fmt::Hyphenated;
 use xmlwriter::{Indent, Options, XmlWriter};
 
 use super::Artwork;
@@ -103,7 +104,9 @@ fn element_names(map: &Map) -> HashMap<&PolygonId, &str> {
     let named = || map.of_kind(PolygonKind::Zone).filter_map(|(id, zone)| Some((id, zone.name()?)));
     let mut uses = HashMap::new();
     named().for_each(|(_, name)| *uses.entry(name).or_insert(0) += 1);
-    let leads_to_key = |id: &PolygonId, name| code_id(name) == id.key() || Uuid::try_parse(id.key()).is_ok();
+    // A key that is a UUID, or a copy of one, was never made from a name.
+    let is_uuid = |key: &str| key.get(..Hyphenated::LENGTH).is_some_and(|start| Uuid::try_parse(start).is_ok());
+    let leads_to_key = |id: &PolygonId, name| code_id(name) == id.key() || is_uuid(id.key());
     named().filter(|&(id, name)| uses[name] == 1 && leads_to_key(id, name)).collect()
 }
 

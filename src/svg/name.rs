@@ -13,11 +13,13 @@ const LONGEST_BYTES: usize = 1024;
 /// What editors call an object that nobody named. A number may follow.
 #[rustfmt::skip]
 const DEFAULT_NAMES: &[&str] = &[
-    "artboard", "clip-path-group", "clippath", "combined-shape", "curve", "ellipse", "fill", "frame", "g", "group",
-    "image", "layer", "line", "mask", "mask-group", "oval", "page", "path", "polygon", "polyline", "rect",
-    "rectangle", "shape", "stroke", "svg", "svgid", "switch", "symbol", "triangle", "union", "use", "vector",
-    "xmlid",
+    "artboard", "clip-group", "clip-path-group", "clippath", "combined-shape", "compound-path", "curve", "ellipse",
+    "fill", "frame", "group", "image", "layer", "line", "mask", "mask-group", "page", "path", "polygon", "polyline",
+    "rect", "rectangle", "shape", "stroke", "svgid", "triangle", "union", "vector", "xmlid",
 ];
+
+/// Inkscape makes ids from a tag and a number, in lower case: `g831`, but not the room `G12`.
+const TAGS: &[&str] = &["g", "svg", "switch", "symbol", "use"];
 
 #[derive(Clone, Debug, Eq, Ord, PartialEq, PartialOrd)]
 pub(crate) struct Name {
@@ -119,22 +121,33 @@ impl Name {
 
     /// Whether an editor made it up: `polygon12`, `Vector_3`, `XMLID_492_`, `uuid-…`, `a`.
     pub fn is_invented(&self) -> bool {
-        let raw = &*self.raw;
-        if raw.starts_with("tri-") {
+        if self.raw.starts_with("tri-") {
             return false;
         }
-        let is_minimal = self.source == Source::MinimalId;
-        let code = comparable(raw);
+        let decoded = self.decoded();
+        let code = comparable(&decoded);
         let mut stem = code.as_str();
         while let Some(shorter) = without_copy_mark(stem) {
             stem = shorter;
         }
         let is_default = DEFAULT_NAMES.contains(&stem);
         if self.is_verbatim() {
-            is_default && stem != code
+            // Illustrator shows `<Path>`. Without that or a number, someone typed it.
+            is_default && (stem != code || decoded.starts_with('<'))
         } else {
-            is_default || is_minimal || raw.starts_with("uuid-")
+            let is_tag = TAGS.contains(&stem) && self.raw.starts_with(stem);
+            is_default || is_tag || self.is_minimal() || self.raw.starts_with("uuid-")
         }
+    }
+
+    /// Whether it is one of `a`, `b`, …, which tell nothing even when a zone is called so.
+    pub fn is_minimal(&self) -> bool {
+        self.source == Source::MinimalId
+    }
+
+    /// Whether a digit at its end may mark a copy, as in Affinity's ids.
+    pub fn may_end_in_copy_digit(&self) -> bool {
+        self.source == Source::Id
     }
 
     fn decode(&self, bare_underscore: char) -> Cow<'_, str> {
@@ -225,10 +238,19 @@ mod tests {
 
     #[test]
     fn invented_ids_are_told_from_names() {
-        for raw in ["polygon12", "path831-4", "Vector_3", "XMLID_492_", "uuid-1f", "Rectangle-Copy-36", "Layer_1"] {
+        for raw in [
+            "polygon12",
+            "path831-4",
+            "Vector_3",
+            "XMLID_492_",
+            "uuid-1f",
+            "Rectangle-Copy-36",
+            "g831",
+            "_x3C_Path_x3E_",
+        ] {
             assert!(id(raw, Source::Id).is_invented(), "{raw}");
         }
-        for raw in ["wc", "B", "Room 12", "Triangle Room", "101", "tri-12"] {
+        for raw in ["wc", "B", "Room 12", "Triangle Room", "101", "tri-12", "G12", "G_1"] {
             assert!(!id(raw, Source::Id).is_invented(), "{raw}");
         }
         assert!(id("Layer 2", Source::Label).is_invented() && !id("Oval", Source::Label).is_invented());

@@ -107,11 +107,12 @@ impl<'a, 'input> Walker<'a, 'input> {
             return Err(too_deep().at_line(self.line()));
         }
         let (user, lent_name) = user.unzip();
-        let name = lent_name.flatten().or_else(|| Name::of(node, self.habits));
+        let tag = node.tag_name().name();
+        // A symbol's name is that of its entry in a panel, not of the shapes that it shows.
+        let name = lent_name.flatten().or_else(|| Name::of(node, self.habits).filter(|_| tag != "symbol"));
         let mut context = Context { depth: outer.depth + 1, ..outer.clone() };
         context.place(placement::transform(node, context.viewport));
 
-        let tag = node.tag_name().name();
         if tag == "use" {
             return self.reuse(node, name, context);
         }
@@ -173,10 +174,12 @@ impl<'a, 'input> Walker<'a, 'input> {
     }
 
     fn close_group(&mut self, index: usize, first_shape: usize) {
-        // Figma draws one object as two paths, its fill and its stroke.
+        // Figma and Sketch draw one object as two paths, its fill and its stroke.
         let Canvas { shapes, groups, .. } = &mut self.found.canvas;
         if let [fill, stroke] = &shapes[first_shape..]
-            && [fill, stroke].iter().all(|shape| shape.name.is_none() && shape.group == Some(index))
+            && [fill, stroke]
+                .iter()
+                .all(|shape| shape.name.as_ref().is_none_or(Name::is_invented) && shape.group == Some(index))
             && footprint(&fill.outline.vertices) == footprint(&stroke.outline.vertices)
         {
             shapes.pop();

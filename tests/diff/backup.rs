@@ -225,3 +225,33 @@ fn a_kill_or_a_full_disk_leaves_the_old_file_whole() {
         assert_eq!(partial, status.is_none(), "only a kill leaves its temporary file");
     }
 }
+
+#[test]
+fn a_backup_serves_as_the_snapshot_of_triangles_drawn_under_their_digits() {
+    let mut floor = Floor::new();
+    floor.shapes.retain(|shape| shape.layer == "triangles");
+    floor.shapes.iter_mut().zip(0..).for_each(|(shape, index)| shape.name = Some(format!("tri-7000000{index}")));
+    let plan = sandbox(floor.drag("B2", [40.0, 0.0]), |_| {}).run("plan e.svg --base b.tapmap --format json").json();
+    assert_eq!(plan["changes"].as_array().unwrap().iter().map(|change| &change["op"]).collect::<Vec<_>>(), ["move"]);
+}
+
+#[test]
+fn a_triangle_known_only_by_its_name_is_renamed_once() {
+    let mut floor = Floor::new();
+    floor.manifest["triangles"]["tri-A2-upper"].as_object_mut().unwrap().remove("id");
+    let sandbox = sandbox(floor.rename("tri-A2-upper", Some("Rooster")), |tables| {
+        tables["triangles_v1"][4]["displayName"] = "tri-A2-upper".into()
+    });
+    apply(&sandbox, "e.svg --state b.tapmap --in-place").exits(0);
+    sandbox.run("plan e.svg --state b.tapmap --exit-code").exits(0);
+}
+
+#[test]
+fn no_zone_is_to_be_deleted_that_the_app_would_not_import_again() {
+    let mut floor = Floor::new();
+    floor.pull("Hall", "A1", [-40.0, 0.0]).rename("Café & Bar", Some("Bistro")).regroup("Hall", None);
+    snapshot!(
+        "zones_not_in_backup",
+        sandbox(floor.erase("Store"), |_| {}).run("plan e.svg --state b.tapmap --sync-deletions")
+    );
+}

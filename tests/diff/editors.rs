@@ -227,3 +227,31 @@ fn round_trips_through_inkscape_scour_and_svgo() {
     snapshot!("slid_in_inkscape", planned(fixture("editors/inkscape-slid.svg")));
     snapshot!("without_ids", planned(fixture("editors/svgo-no-ids-edited.svg")));
 }
+
+#[test]
+fn the_frame_is_found_when_no_shape_is_as_it_was() {
+    let cropped = |floor: &Floor| plan(wrapped(&floor.svg(), "0 0 600 400", r#"<g transform="translate(-150 -170)">"#));
+    let mut anchored = Floor::new();
+    for shape in &mut anchored.shapes {
+        let [a, b] = [shape.ring[0], shape.ring[1]];
+        shape.ring.insert(1, [(a[0] + b[0]) / 2.0, (a[1] + b[1]) / 2.0]);
+    }
+    assert_eq!(cropped(&anchored).changes().len(), 0);
+
+    let mut fan = Floor::new();
+    fan.shapes.retain(|shape| shape.ring.contains(&crate::floor::at("B2")));
+    assert_eq!(changes(&cropped(fan.drag("B2", [40.0, 30.0]))), changes(&fan.plan()));
+}
+
+#[test]
+fn a_shift_of_less_than_a_pixel_is_no_edit_under_a_fine_threshold() {
+    let opening = r#"<g transform="translate(.6 .5)"><image id="map-background" width="1000" height="800"/>"#;
+    let svg = wrapped(&Floor::new().svg(), "0 0 1001 801", opening);
+    assert_eq!(crate::floor::plan_with(svg, |options| options.threshold = "1cm".parse().unwrap()).changes().len(), 0);
+}
+
+#[test]
+fn a_background_that_lost_its_name_still_holds_the_frame() {
+    let opening = r#"<image id="image12" width="1000" height="800"/><g transform="translate(50)">"#;
+    assert_eq!(plan(wrapped(&Floor::new().svg(), "0 0 1200 800", opening)).changes().len(), 13);
+}

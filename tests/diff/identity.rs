@@ -177,3 +177,37 @@ fn names_stay_text_on_a_terminal_and_in_json() {
     snapshot!("control_characters", plan);
     assert!(!plan.to_json().contains(|c: char| c.is_control() && c != '\n'));
 }
+
+#[test]
+fn a_room_number_is_not_taken_for_an_editors_id() {
+    let mut floor = Floor::new();
+    floor.zone("group-1", "Group 1", None, ["A2", "A3", "B3", "B2"]).slide("Group 1", [0.0, 50.0]);
+    floor.rename("Group 1", Some("Group_1")).rename("Store", Some("G12")).regroup("Hall", Some("G1"));
+    let ops: Vec<_> = floor.plan().changes().iter().map(tapdiff::Change::op).collect();
+    assert_eq!(ops, [Op::Split, Op::Split, Op::Split, Op::Split, Op::Rename, Op::Regroup]);
+}
+
+#[test]
+fn a_digit_marks_a_copy_only_in_an_id() {
+    let mut floor = Floor::new();
+    floor.zone("room-1", "Room 1", None, ["A2", "A3", "B3", "B2"]).rename("Room 1", Some("Room 12"));
+    assert_eq!(codes(&floor.plan()), ["name-kept"]);
+    let typed = crate::floor::plan(floor.svg().replace("id=\"Room 12", "data-name=\"Room 12"));
+    assert!(typed.changes().iter().map(tapdiff::Change::op).eq([Op::Rename]));
+}
+
+#[test]
+fn a_skipped_shape_keeps_its_group_and_its_polygon_whatever_is_left_of_it() {
+    let mut floor = Floor::new();
+    floor.regroup("Hall", Some("west-zones")).shape("Hall").ring.push([300.0, 100.0]);
+    floor.shape("Store").ring.truncate(2);
+    let plan = floor.rename("Store", None).plan_with(|options| options.sync_deletions = true);
+    assert_eq!(plan.changes().len(), 0, "{plan}");
+}
+
+#[test]
+fn two_spellings_make_one_new_group() {
+    let mut floor = Floor::new();
+    let after = floor.regroup("Hall", Some("west-zones")).regroup("Store", Some("West zones")).applied();
+    assert_eq!([&after["zones"]["hall"]["groupID"], &after["zones"]["store"]["groupID"]], ["West zones"; 2]);
+}

@@ -170,3 +170,55 @@ fn a_state_of_another_location_is_refused() {
     );
     snapshot!("other_location", refused.unwrap_err());
 }
+
+#[test]
+fn a_nudge_in_the_state_does_not_pass_for_the_drawings_edit() {
+    let nudged = state(|state| state["mapPoints"][id("B2")]["position"] = json!(near("B2", [2.0, 0.0])));
+    assert_eq!(merge(Floor::new().pull("Hall", "B2", [21.0, 0.0]), &nudged, None).changes().len(), 1);
+    assert_eq!(codes(&merge(Floor::new().drag("B2", [21.0, 0.0]), &nudged, None)), ["conflict"]);
+}
+
+#[test]
+fn a_triangle_that_the_state_has_under_another_key_is_known_by_its_id() {
+    let rekeyed = state(|state| {
+        let triangles = state["triangles"].as_object_mut().unwrap();
+        let triangle = triangles.remove("tri-A2-upper").unwrap();
+        triangles.insert("tri-rooster".into(), triangle);
+    });
+    let mut floor = Floor::new();
+    let plan = merge(floor.drag("B2", [40.0, 0.0]).pull("tri-A2-upper", "B3", [0.0, -50.0]), &rekeyed, None);
+    let after = value(&plan.apply_with(&map(&rekeyed), Gate::Strict).unwrap());
+    assert_eq!(after["mapPoints"][id("B2")]["position"], json!([440, 400]));
+    assert_ne!(after["triangles"]["tri-rooster"]["vertices"][1], id("B3"));
+    assert_eq!(after["triangles"]["tri-A2-upper"], Value::Null);
+}
+
+#[test]
+fn a_zone_that_both_add_is_one_zone_under_any_key_and_its_groups_must_agree() {
+    let corners = ["A2", "A3", "B3", "B2"];
+    let mut floor = Floor::new();
+    floor.draw("zones", Some("Annex"), Some("new-zones"), &corners.map(at));
+    let with_group = |group| {
+        state(|state| {
+            state["zones"][id("C9")] = json!({"displayName": "Annex", "groupID": group, "corners": corners.map(id)})
+        })
+    };
+    assert_eq!(codes(&merge(&floor, &with_group("New Zones"), None)), ["already-in-state"]);
+    let settled = conflict("conflict_added_in_two_groups", &floor, &with_group("old-zones"));
+    assert_eq!(settled.map(|after| after["zones"][id("C9")]["groupID"].clone()), ["new-zones", "old-zones"]);
+}
+
+#[test]
+fn a_new_corner_takes_a_point_that_the_state_moved_there() {
+    let moved = state(|state| state["mapPoints"][id("X1")]["position"] = json!([700, 500]));
+    let plan = merge(Floor::new().draw("triangles", None, None, &[at("C2"), at("C3"), [700.0, 500.0]]), &moved, None);
+    assert_eq!(plan.apply(&map(&moved)).unwrap().points().len(), map(&moved).points().len());
+}
+
+#[test]
+fn skipping_the_conflict_over_a_deleted_polygon_spares_the_calibration_of_its_corner() {
+    let without_store = state(|state| remove(&mut state["zones"], "store"));
+    let plan = merge(Floor::new().drag("S1", [-40.0, 0.0]), &without_store, None);
+    let rest = plan.select(&Selection::default().skip("Store"), &map(&without_store)).unwrap();
+    assert_eq!([rest.changes().len(), rest.skipped().len()], [0, 2]);
+}

@@ -1,6 +1,7 @@
 //! One location of a backup, read as a map.
 
-use std::collections::BTreeMap;
+use std::cell::LazyCell;
+use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 
 use foldhash::HashMap;
@@ -190,7 +191,7 @@ impl PointRecord {
 }
 
 /// Gives each triangle the key that a manifest has for it: by `id`, else by display name, else by
-/// the digits in the key.
+/// the digits in the key, else by its points, as when it was renamed since.
 fn keyed(
     records: Vec<TriangleRecord>,
     known: &Table<PolygonId, Polygon>,
@@ -206,16 +207,20 @@ fn keyed(
         let digits = id.uuid_prefix()?.to_uppercase();
         by_uuid.range(digits.clone()..).next().filter(|(uuid, _)| uuid.starts_with(&digits)).map(|(_, index)| index)
     };
+    let by_points = LazyCell::new(|| -> HashMap<BTreeSet<PointId>, usize> {
+        records.iter().map(|record| record.vertex_ids.iter().map(|id| point_id(id)).collect()).zip(0..).collect()
+    });
     let mut keys: Vec<Option<PolygonId>> = vec![None; records.len()];
     let mut unmatched: Vec<_> = known.iter().filter(|(id, _)| id.kind == PolygonKind::Triangle).collect();
-    for way in 0..3 {
+    let ways: [&dyn Fn(&PolygonId, &Polygon) -> Option<usize>; 4] = [
+        &|_, triangle| by_uuid.get(&triangle.uuid()?.to_uppercase()).copied(),
+        &|id, _| by_name.get(id.key()).copied(),
+        &|id, _| by_prefix(id).copied(),
+        &|_, triangle| by_points.get(&triangle.points.iter().cloned().collect()).copied(),
+    ];
+    for way in ways {
         unmatched.retain(|(id, triangle)| {
-            let ways = [
-                triangle.uuid().and_then(|uuid| by_uuid.get(&uuid.to_uppercase())),
-                by_name.get(id.key()),
-                by_prefix(id),
-            ];
-            let free = ways[way].map(|index| &mut keys[*index]).filter(|key| key.is_none());
+            let free = way(id, triangle).map(|index| &mut keys[index]).filter(|key| key.is_none());
             free.map(|key| *key = Some((*id).clone())).is_none()
         });
     }

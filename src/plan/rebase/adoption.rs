@@ -1,15 +1,18 @@
-//! Where the state has gained a point at the place of a new one, the drawing takes that point.
+//! Where the state has put a point at the place of a new one, the drawing takes that point.
 
 use foldhash::{HashMap, HashSet};
 
-use crate::map::geometry::JITTER;
+use crate::map::geometry::{JITTER, within};
 use crate::map::spatial::Nearby;
 use crate::map::{Map, PointId};
 use crate::plan::{Edit, PointRef};
 
 pub(super) fn adopt_points(edits: &mut [Edit], snapshot: &Map, state: &Map, snap: f64) {
-    let own: HashSet<PointId> = edits.iter().flat_map(Edit::corners).map(|corner| corner.point.id.clone()).collect();
-    let gained = state.points().filter(|(id, _)| snapshot.point(id).is_none() && !own.contains(id));
+    let corners = edits.iter().flat_map(Edit::corners).map(|corner| &corner.point);
+    let own: HashSet<PointId> =
+        corners.chain(edits.iter().filter_map(Edit::point)).map(|point| point.id.clone()).collect();
+    let has_come = |id, now| snapshot.point(id).is_none_or(|was| !within(was.position, now, snap));
+    let gained = state.points().filter(|(id, point)| has_come(id, point.position) && !own.contains(id));
     let gained = Nearby::new(gained.map(|(id, point)| (point.position, id)));
     // One for one, so that no polygon ends up with a point twice.
     let (mut adopted, mut taken) = (HashMap::default(), HashSet::default());

@@ -1,10 +1,11 @@
 //! Carries each edit over to the state.
 
-use foldhash::HashSet;
+use foldhash::HashMap;
 use kurbo::Point;
 
 use super::rings::Rings;
 use super::{Conflict, Fate, Prefer, Sides, changed_in, is_called, name};
+use crate::map::code_id::{comparable, same_group};
 use crate::map::geometry::{ROUNDING, Ring, centre, spell, within};
 use crate::map::{Distance, PointId, Polygon, PolygonId, PolygonKind, Table};
 use crate::plan::outcome::users;
@@ -16,19 +17,19 @@ pub(super) struct Carrier<'a> {
     prefer: Option<Prefer>,
     /// The state's polygons on each point that is dragged.
     users: Table<PointId, Vec<&'a PolygonId>>,
-    /// The points of each triangle that the state has gained, under whatever key.
-    gained_triangles: HashSet<Vec<&'a PointId>>,
+    /// The polygons that the state has gained, under whatever key.
+    gained: HashMap<Likeness<'a>, &'a PolygonId>,
 }
 
 impl<'a> Carrier<'a> {
     pub fn new(sides: &'a Sides<'a>, rings: &'a Rings<'a>, edits: &'a [Edit], prefer: Option<Prefer>) -> Self {
-        let gained = sides.state.of_kind(PolygonKind::Triangle).filter(|(id, _)| sides.snapshot.polygon(id).is_none());
+        let gained = sides.state.polygons().filter(|(id, _)| sides.snapshot.polygon(id).is_none());
         Self {
             sides,
             rings,
             prefer,
             users: users(sides.state, edits.iter().filter_map(|edit| Some(&edit.point()?.id))),
-            gained_triangles: gained.map(|(_, triangle)| sorted(triangle.points())).collect(),
+            gained: gained.map(|(id, polygon)| (likeness(id, name(polygon, id), polygon.points()), id)).collect(),
         }
     }
 
@@ -46,10 +47,11 @@ impl<'a> Carrier<'a> {
             }),
             Edit::Regroup { polygon, to, .. } => self.on_polygon(polygon, Fate::Superseded, |id, was, now| {
                 let [drawn, kept] = [to.as_deref(), now.group()].map(|group| group.unwrap_or("no group"));
-                let clash =
-                    (now.group() != was.group()).then(|| format!("puts {polygon} in {drawn}, and the state in {kept}"));
+                let clash = (!same_group(now.group(), was.group()))
+                    .then(|| format!("puts {polygon} in {drawn}, and the state in {kept}"));
                 let (polygon, from) = (PolygonRef::of(id, self.sides.state), now.group().map(str::to_owned));
-                (from != *to).then(|| (Edit::Regroup { polygon, from, to: to.clone() }, clash))
+                (!same_group(now.group(), to.as_deref()))
+                    .then(|| (Edit::Regroup { polygon, from, to: to.clone() }, clash))
             }),
             Edit::Delete { polygon } => self.on_polygon(polygon, Fate::AlreadyThere, |id, was, now| {
                 Some((
@@ -98,8 +100,19 @@ impl<'a> Carrier<'a> {
         let points = sorted(corners.iter().map(|corner| &corner.point.id));
         let at = centre(&corners.iter().map(|corner| corner.position).collect::<Ring>());
         let conflict = |wanted, what| Fate::Conflict(Conflict { wanted, at, what });
-        match (self.sides.state.polygon(&polygon.id), self.sides.lost_point(corners)) {
-            (Some(now), _) if sorted(now.points()) == points => Fate::AlreadyThere,
+        let twin = self.gained.get(&likeness(&polygon.id, polygon.label(), points.iter().copied())).copied();
+        let id = twin.unwrap_or(&polygon.id);
+        match (self.sides.state.polygon(id), self.sides.lost_point(corners)) {
+            (Some(now), _) if sorted(now.points()) == points => {
+                if same_group(now.group(), added.group.as_deref()) {
+                    return Fate::AlreadyThere;
+                }
+                let (from, to) = (now.group().map(str::to_owned), added.group.clone());
+                conflict(
+                    Edit::Regroup { polygon: PolygonRef::of(id, self.sides.state), from, to },
+                    format!("The drawing and the state both add {polygon}, in different groups."),
+                )
+            }
             (Some(_), _) => conflict(
                 Edit::Reshape { polygon: polygon.clone(), corners: corners.clone() },
                 format!("The drawing and the state both add {polygon}, with different corners."),
@@ -107,7 +120,6 @@ impl<'a> Carrier<'a> {
             (None, Some(lost)) => {
                 conflict(Edit::Add(added.clone()), format!("The new {polygon} uses {lost}, which the state deleted."))
             }
-            (None, None) if self.gained_triangles.contains(&points) => Fate::AlreadyThere,
             (None, None) => Fate::Applies(Edit::Add(added.clone())),
         }
     }
@@ -130,6 +142,13 @@ impl<'a> Carrier<'a> {
             }
         }
     }
+}
+
+/// What makes two new polygons the same: their points and, since zones may overlap, a zone's name.
+type Likeness<'a> = (Vec<&'a PointId>, Option<String>);
+
+fn likeness<'a>(id: &PolygonId, name: &str, points: impl IntoIterator<Item = &'a PointId>) -> Likeness<'a> {
+    (sorted(points), (id.kind == PolygonKind::Zone).then(|| comparable(name)))
 }
 
 fn sorted<'a>(points: impl IntoIterator<Item = &'a PointId>) -> Vec<&'a PointId> {

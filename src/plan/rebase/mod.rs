@@ -112,11 +112,13 @@ struct Sides<'a> {
 }
 
 impl Sides<'_> {
-    /// Whether the state put the point at the same place as `to`, by moving it or by making it.
+    /// Whether the state put the point at the same place as `to`, by making it or by moving it. A
+    /// point that is still nearer to where it was has only been nudged.
     fn has_arrived(&self, id: &PointId, to: Point) -> bool {
         let Some(now) = self.state.point(id).map(|point| point.position) else { return false };
-        let has_moved = self.snapshot.point(id).is_none_or(|was| !within(was.position, now, ROUNDING));
-        has_moved && within(now, to, self.tolerances.snap)
+        let was = self.snapshot.point(id).map(|point| point.position);
+        let has_left = was.is_none_or(|was| !within(was, now, ROUNDING) && now.distance(to) < now.distance(was));
+        has_left && within(now, to, self.tolerances.snap)
     }
 
     /// A corner that the snapshot had and the state deleted.
