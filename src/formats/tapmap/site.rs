@@ -212,7 +212,8 @@ fn keyed(
     });
     let mut keys: Vec<Option<PolygonId>> = vec![None; records.len()];
     let mut unmatched: Vec<_> = known.iter().filter(|(id, _)| id.kind == PolygonKind::Triangle).collect();
-    let ways: [&dyn Fn(&PolygonId, &Polygon) -> Option<usize>; 4] = [
+    type Way<'a> = &'a dyn Fn(&PolygonId, &Polygon) -> Option<usize>;
+    let ways: [Way<'_>; 4] = [
         &|_, triangle| by_uuid.get(&triangle.uuid()?.to_uppercase()).copied(),
         &|id, _| by_name.get(id.key()).copied(),
         &|id, _| by_prefix(id).copied(),
