@@ -193,6 +193,7 @@ proptest! {
         damage.iter().for_each(|damage| damage.spoil(if damage.at.index(2) == 0 { &mut plan } else { &mut state }));
         if let (Ok(plan), Ok(state)) = (Plan::from_json(&String::from_utf8_lossy(&plan)), tapdiff::Map::from_json(&String::from_utf8_lossy(&state))) {
             prop_assert!(plan.to_string().contains("Plan: "));
+            prop_assert_eq!(plan.to_html(&state, &Default::default(), "").is_ok(), plan.location() == state.location());
             prop_assert!(plan.apply_with(&state, Gate::Force).is_ok_and(|after| tapdiff::Map::from_json(&after.to_json()).is_ok()) || plan.apply(&state).is_err());
         }
     }
@@ -248,6 +249,7 @@ fn survives(svg: Vec<u8>) -> Option<()> {
     let drawing = Drawing::from_bytes(svg).ok()?;
     let plan = tapdiff::diff(drawing.snapshot().ok()?, &drawing, &Options::default()).ok()?;
     assert_eq!(Plan::from_json(&plan.to_json()).unwrap().to_string(), plan.to_string());
+    plan.to_html(drawing.snapshot().ok()?, drawing.artwork(), "").unwrap();
     let after = plan.apply_with(drawing.snapshot().ok()?, Gate::Force).unwrap();
     Drawing::from_bytes(after.to_svg()).unwrap().snapshot().map(drop).unwrap();
     Some(())

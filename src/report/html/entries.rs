@@ -8,7 +8,7 @@ use super::marks::Symbol;
 use super::outlines::{last_ring, points};
 use crate::base::finding::Level;
 use crate::base::words::{count, list};
-use crate::map::geometry::{Ring, centre};
+use crate::map::geometry::{Ring, centre, is_usable};
 use crate::plan::{Change, Notice, Op, Outcome, Plan};
 use crate::report::wording::{self, Description};
 
@@ -84,7 +84,7 @@ pub(super) fn notices(plan: &Plan, outcome: &Outcome<'_>) -> Vec<NoticeEntry> {
         at: None,
         dragged_to: None,
     };
-    let place = |pair: Option<[f64; 2]>| pair.map(|[x, y]| Point::new(x, y));
+    let place = |pair: Option<[f64; 2]>| pair.map(|[x, y]| Point::new(x, y)).filter(|at| is_usable(*at));
     let (mut entries, mut letters) = (Vec::new(), (0..).map(letter));
     for kind in plan.notices().chunk_by(Notice::is_like) {
         let (shown, rest) = kind.split_at(kind.len().min(MOST_OF_A_KIND));
