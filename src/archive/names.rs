@@ -3,10 +3,10 @@
 use std::borrow::Cow;
 
 use indexmap::IndexMap;
-use unicode_normalization::UnicodeNormalization;
 
 use super::{Entry, Listing, Rezipping};
 use crate::base::error::{Error, Result};
+use crate::base::text::composed;
 
 /// No common system takes a longer path.
 const MAX_NAME_BYTES: usize = 4096;
@@ -35,7 +35,7 @@ pub(super) fn safe(name: &str) -> Result<String> {
 
 /// What a name is looked up by. A Mac may decompose the accents of a name that it zips.
 pub(super) fn key(name: &str) -> Cow<'_, str> {
-    if name.is_ascii() { name.into() } else { name.nfc().collect::<String>().into() }
+    composed(name)
 }
 
 /// Refuses two files of one name, and a file that is another's folder.

@@ -1,15 +1,16 @@
 //! The document id: the hash of the content, five terms and the assets' hashes, in RFC 8785 form.
 
+use std::borrow::Cow;
 use std::collections::BTreeMap;
 
 use serde::Serialize;
 use serde_json::Value;
 use serde_json::value::RawValue;
-use unicode_normalization::{UnicodeNormalization, is_nfc};
 
 use super::hash::Algorithm;
 use crate::base::error::{Error, Result};
 use crate::base::json::{self, Unknown};
+use crate::base::text::composed;
 
 /// The members of the content file, unparsed. A tree of all of it would take ten times the text.
 pub(super) struct Content<'a>(BTreeMap<String, &'a RawValue>);
@@ -59,7 +60,7 @@ fn write_member(raw: &RawValue, write: &mut dyn FnMut(&[u8])) -> Result<()> {
 /// Drops the state of collaborative editing, and composes accents.
 fn normalise(value: &mut Value) {
     match value {
-        Value::String(text) if !is_nfc(text) => *text = text.nfc().collect(),
+        Value::String(text) if let Cow::Owned(changed) = composed(text) => *text = changed,
         Value::Array(items) => items.iter_mut().for_each(normalise),
         Value::Object(members) => {
             members.shift_remove("crdt");
