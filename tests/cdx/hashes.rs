@@ -28,7 +28,25 @@ fn other_algorithms() {
     assert_eq!(with(format!("sha384:{}", hex(&Sha384::digest("pixels")))), NONE);
     assert_eq!(with(format!("sha512:{}", hex(&Sha512::digest("pixels")))), NONE);
     assert_eq!(with("sha512:00".into()), [format!("warning hash-mismatch {INDEX} $.assets[0].hash")]);
-    assert_eq!(with("blake3:00".into()), [format!("warning hash-not-verified {INDEX} $.assets[0].hash")]);
+    assert_eq!(with("md5:00".into()), [format!("error bad-hash {INDEX} $.assets[0].hash")]);
+}
+
+#[test]
+fn sha_3_and_blake3_are_verified_and_refreshed() {
+    // The digests of `abc` by each algorithm.
+    for hash in [
+        "sha3-256:3a985da74fe225b2045c172d6bd390bd855f086e3e9d525b46bfe24511431532",
+        "sha3-512:b751850b1a57168a5693cd924b6b096e08f621827444f70d884f5d0240d2712e\
+         10e116e9192af3c91a7ec57647e3934057340b4cf408d5a56592f8274eec53f0",
+        "blake3:6437b3ac38465133ffb63b75273a8db548c558465d79db03fd359c6cd5bd9d85",
+    ] {
+        let doc = Doc::new();
+        doc.put(IMAGE, "abc").set(INDEX, "/assets/0/size", 3).set(INDEX, "/assets/0/hash", hash);
+        assert_eq!(doc.faults(), NONE);
+        doc.put(IMAGE, "abd").run("pack doc -o new.cdx").exits(0);
+        assert_eq!(doc.faults(), [format!("warning hash-mismatch {INDEX} $.assets[0].hash")]);
+        assert_eq!(doc.faults_of("new.cdx"), NONE);
+    }
 }
 
 #[test]

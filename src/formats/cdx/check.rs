@@ -43,8 +43,7 @@ impl Checker<'_> {
     fn file_hash(&mut self, holder: &str, file: &Reference) {
         // A malformed hash and a missing or damaged file are each reported elsewhere.
         if let Some(stated) = file.hash.as_deref().filter(|stated| hash::is_well_formed(stated))
-            && let Some(algorithm) = Algorithm::of(stated)
-            && let Ok(actual) = self.hashes.get(self.archive, &file.entry, algorithm)
+            && let Ok(actual) = self.hashes.get(self.archive, &file.entry, Algorithm::of(stated))
             && actual != stated
         {
             let fault = format!("this is not the hash of `{}`, which is {actual}", file.entry);
@@ -94,11 +93,11 @@ impl Checker<'_> {
         if manifest.dialect == Dialect::Cdx {
             return self.not_verified("$.id", "the id of a CDX document is not");
         }
-        let (Some(terms), Some(algorithm)) = (&terms.identifying, Algorithm::of(stated)) else { return };
+        let Some(terms) = &terms.identifying else { return };
         let assets = indexes.iter().flat_map(|index| &index.assets);
         let asset_hashes = assets.filter_map(|it| Some((it.asset.id.as_str(), it.file.hash.as_deref()?))).collect();
         // The specification leaves room for other readings, so a wrong id is never an error.
-        let message = match content.id(terms, &asset_hashes, algorithm) {
+        let message = match content.id(terms, &asset_hashes, Algorithm::of(stated)) {
             Ok(actual) if actual == stated => return,
             Ok(actual) => format!("this is not the id of the content, metadata and assets, which is {actual}"),
             Err(error) => format!("the content has no id to compare this with: {}", error.reason()),

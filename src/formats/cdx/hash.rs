@@ -3,32 +3,31 @@
 use std::collections::HashMap;
 
 use sha2::{Digest, Sha256, Sha384, Sha512};
+use sha3::{Sha3_256, Sha3_512};
 
 use crate::archive::Archive;
 use crate::base::error::Result;
 use crate::base::json::Cursor;
 use crate::base::words::{excerpt, hex};
 
-/// The algorithms that can be verified.
+/// The algorithms that the format allows.
 #[derive(Clone, Copy, Debug, Eq, Hash, PartialEq)]
 pub(super) enum Algorithm {
     Sha256,
     Sha384,
     Sha512,
+    Sha3_256,
+    Sha3_512,
+    Blake3,
 }
 
-/// The format allows these too, and leaves support for them optional.
-const UNVERIFIED: [&str; 3] = ["sha3-256", "sha3-512", "blake3"];
-
 impl Algorithm {
+    const ALL: [Self; 6] = [Self::Sha256, Self::Sha384, Self::Sha512, Self::Sha3_256, Self::Sha3_512, Self::Blake3];
+
     /// The algorithm of a hash. A malformed one gets the default, for `pack` to replace it with.
-    pub fn of(hash: &str) -> Option<Self> {
-        match hash.split_once(':').map(|(name, _)| name) {
-            Some("sha384") => Some(Self::Sha384),
-            Some("sha512") => Some(Self::Sha512),
-            Some(name) if UNVERIFIED.contains(&name) => None,
-            _ => Some(Self::Sha256),
-        }
+    pub fn of(hash: &str) -> Self {
+        let name = hash.split_once(':').map(|(name, _)| name);
+        Self::ALL.into_iter().find(|algorithm| Some(algorithm.name()) == name).unwrap_or(Self::Sha256)
     }
 
     fn name(self) -> &'static str {
@@ -36,6 +35,9 @@ impl Algorithm {
             Self::Sha256 => "sha256",
             Self::Sha384 => "sha384",
             Self::Sha512 => "sha512",
+            Self::Sha3_256 => "sha3-256",
+            Self::Sha3_512 => "sha3-512",
+            Self::Blake3 => "blake3",
         }
     }
 
@@ -50,6 +52,12 @@ impl Algorithm {
             Self::Sha256 => digest::<Sha256>(feed),
             Self::Sha384 => digest::<Sha384>(feed),
             Self::Sha512 => digest::<Sha512>(feed),
+            Self::Sha3_256 => digest::<Sha3_256>(feed),
+            Self::Sha3_512 => digest::<Sha3_512>(feed),
+            Self::Blake3 => {
+                let mut hasher = blake3::Hasher::new();
+                feed(&mut |bytes| _ = hasher.update(bytes)).map(|()| hex(hasher.finalize().as_bytes()))
+            }
         };
         Ok(format!("{}:{}", self.name(), digest?))
     }
@@ -58,13 +66,13 @@ impl Algorithm {
 /// A wrong length is left to show as a mismatch, as the format's own schema does.
 pub(super) fn is_well_formed(hash: &str) -> bool {
     hash.split_once(':').is_some_and(|(name, digits)| {
-        Algorithm::of(hash).is_none_or(|algorithm| algorithm.name() == name)
+        Algorithm::of(hash).name() == name
             && !digits.is_empty()
             && digits.bytes().all(|digit| matches!(digit, b'0'..=b'9' | b'a'..=b'f'))
     })
 }
 
-/// Reads a hash, and reports one that is malformed or cannot be verified.
+/// Reads a hash, and reports one that is malformed.
 pub(super) fn read(cursor: &Cursor<'_>) -> Option<String> {
     let hash = cursor.string()?;
     if !is_well_formed(hash) {
@@ -73,8 +81,6 @@ pub(super) fn read(cursor: &Cursor<'_>) -> Option<String> {
             "bad-hash",
             format!("expected an algorithm and lower-case hex, as in `sha256:9f86…`, but found \"{found}\""),
         );
-    } else if Algorithm::of(hash).is_none() {
-        cursor.warning("hash-not-verified", "not verified: tapdiff computes only sha256, sha384 and sha512");
     }
     Some(hash.to_owned())
 }

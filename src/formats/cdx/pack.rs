@@ -114,9 +114,9 @@ impl Refresher<'_> {
         Ok(self.source.entry(&entry).map_or(0, |entry| entry.size))
     }
 
-    /// The true hash, by the stated one's algorithm. One that cannot be computed stays.
+    /// The true hash, by the stated one's algorithm.
     fn hash(&mut self, entry: &str, stated: &str) -> Result<String> {
-        Algorithm::of(stated).map_or(Ok(stated.to_owned()), |algorithm| self.hashes.get(self.source, entry, algorithm))
+        self.hashes.get(self.source, entry, Algorithm::of(stated))
     }
 
     /// The id to write, if any. One that cannot be computed goes back to pending once it is stale.
@@ -124,13 +124,14 @@ impl Refresher<'_> {
         let Package { manifest, terms, .. } = package;
         let Some(stated) = manifest.id.as_deref().filter(|id| *id != PENDING) else { return Ok(None) };
         let is_computable = manifest.dialect == Dialect::Codex && !manifest.is_encrypted;
-        let Some((algorithm, terms)) = Algorithm::of(stated).zip(terms.identifying.as_ref()).filter(|_| is_computable)
-        else {
+        let Some(terms) = terms.identifying.as_ref().filter(|_| is_computable) else {
             return Ok((is_stale || !hash::is_well_formed(stated)).then(|| PENDING.to_owned()));
         };
         let (text, _) = self.source.read_text(package.content_entry(), MAX_CONTENT_BYTES)?;
         let assets = assets.iter().map(|(id, hash)| (*id, hash.as_str())).collect();
-        Ok(Some(Content::parse(&text)?.id(terms, &assets, algorithm).unwrap_or_else(|_| PENDING.to_owned())))
+        Ok(Some(
+            Content::parse(&text)?.id(terms, &assets, Algorithm::of(stated)).unwrap_or_else(|_| PENDING.to_owned()),
+        ))
     }
 
     fn keep(&mut self, entry: &str, file: &Editable) {
