@@ -1,9 +1,12 @@
 //! Geometries, as GeoJSON has them, and distances on the WGS 84 ellipsoid.
 
+use std::cell::LazyCell;
+
+use geo::indexed::IntervalTreeMultiPolygon;
 use geo::{Area, BoundingRect, Contains, Distance, Geodesic, LineString, Point, Polygon, Winding};
 pub(super) use geojson::{GeometryValue as Geometry, Position};
-use rstar::RTree;
-use rstar::primitives::{GeomWithData, Rectangle};
+use rstar::primitives::GeomWithData;
+use rstar::{AABB, RTree};
 
 use crate::base::json::Unknown;
 
@@ -76,23 +79,10 @@ pub(super) fn wind(mut rings: Vec<Ring>) -> Vec<Ring> {
 /// A shapefile lists outer rings and holes in any order. Each hole goes to the smallest outer ring
 /// around it; one that has none was an outer ring, wound the wrong way.
 pub(super) fn assemble(outers: Vec<Ring>, holes: Vec<Ring>) -> Geometry {
-    let outlines: Vec<_> = outers.iter().map(|ring| Polygon::new(line(ring), Vec::new())).collect();
-    let areas: Vec<_> = outlines.iter().map(Area::unsigned_area).collect();
-    let boxes = outlines.iter().enumerate().filter_map(|(index, outline)| {
-        let around = outline.bounding_rect()?;
-        Some(GeomWithData::new(Rectangle::from_corners(around.min().x_y(), around.max().x_y()), index))
-    });
-    let boxes = RTree::bulk_load(boxes.collect());
+    let owners = owners(&outers, &holes);
     let mut polygons: Vec<_> = outers.into_iter().map(|ring| vec![ring]).collect();
-    for hole in holes {
-        let near = hole.iter().take(1).flat_map(|at| boxes.locate_all_at_point((at[0], at[1])));
-        let mut near: Vec<_> = near.map(|found| found.data).collect();
-        near.sort_by(|a, b| areas[*a].total_cmp(&areas[*b]));
-        // The largest is taken on trust, which spares a long coast a test for each of its lakes.
-        let largest = near.pop();
-        // A hole may touch its outer ring at one vertex, so two are tried.
-        let holds = |index: &usize| hole.iter().take(2).any(|at| outlines[*index].contains(&flat(at)));
-        match near.into_iter().find(holds).or(largest) {
+    for (hole, owner) in holes.into_iter().zip(owners) {
+        match owner {
             Some(index) => polygons[index].push(hole),
             None => polygons.push(vec![hole]),
         }
@@ -100,5 +90,62 @@ pub(super) fn assemble(outers: Vec<Ring>, holes: Vec<Ring>) -> Geometry {
     match <[_; 1]>::try_from(polygons) {
         Ok([rings]) => Geometry::Polygon { coordinates: wind(rings) },
         Err(polygons) => Geometry::MultiPolygon { coordinates: polygons.into_iter().map(wind).collect() },
+    }
+}
+
+/// Each outer ring, from the smallest up, takes the holes in it that are still free. So a ring never
+/// sees the holes of its islands, and a long coast is indexed once for all its lakes.
+fn owners(outers: &[Ring], holes: &[Ring]) -> Vec<Option<usize>> {
+    let mut owners = vec![None; holes.len()];
+    if holes.is_empty() {
+        return owners;
+    }
+    let starts =
+        holes.iter().enumerate().filter_map(|(index, hole)| Some(GeomWithData::new(flat(hole.first()?).x_y(), index)));
+    let mut free = RTree::bulk_load(starts.collect());
+    let outlines = outers.iter().map(|ring| Polygon::new(line(ring), Vec::new()));
+    let mut outlines: Vec<_> = outlines.enumerate().map(|(index, it)| (it.unsigned_area(), index, it)).collect();
+    outlines.sort_by(|a, b| a.0.total_cmp(&b.0));
+    for (_, index, outline) in outlines {
+        let Some(around) = outline.bounding_rect() else { continue };
+        let near = free.locate_in_envelope(AABB::from_corners(around.min().x_y(), around.max().x_y()));
+        let indexed = LazyCell::new(|| IntervalTreeMultiPolygon::new(&outline.into()));
+        // A hole may touch its outer ring at a vertex, which may also be repeated.
+        let is_inside = |hole: &Ring| hole.iter().take(3).any(|at| indexed.contains(&flat(at)));
+        let taken: Vec<_> = near.filter(|start| is_inside(&holes[start.data])).copied().collect();
+        for start in taken {
+            owners[start.data] = Some(index);
+            free.remove(&start);
+        }
+    }
+    owners
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn ring(corners: &[[f64; 2]]) -> Ring {
+        corners.iter().map(|corner| (*corner).into()).collect()
+    }
+
+    fn square(half: f64) -> Ring {
+        ring(&[[-half, -half], [half, -half], [half, half], [-half, half]])
+    }
+
+    #[test]
+    fn each_of_many_nested_rings_gets_its_own_hole() {
+        let sizes = || (1..=5000).map(f64::from);
+        let outers: Vec<_> = sizes().rev().map(square).collect();
+        let holes: Vec<_> = sizes().map(|half| square(half - 0.5)).collect();
+        assert_eq!(owners(&outers, &holes), (0..5000).rev().map(Some).collect::<Vec<_>>());
+    }
+
+    #[test]
+    fn a_ring_in_a_bay_is_no_hole_and_one_that_touches_the_coast_is() {
+        let coast = ring(&[[0.0, 0.0], [9.0, 0.0], [9.0, 3.0], [3.0, 3.0], [3.0, 9.0], [0.0, 9.0]]);
+        let (in_bay, touching) =
+            (ring(&[[6.0, 6.0], [7.0, 6.0], [7.0, 7.0]]), ring(&[[0.0, 0.0], [2.0, 1.0], [1.0, 2.0]]));
+        assert_eq!(owners(&[coast], &[in_bay, touching]), [None, Some(0)]);
     }
 }
