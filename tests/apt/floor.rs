@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 
-use crate::support::{Sandbox, fixture, unzip};
+use crate::support::{Sandbox, fixture, unzip, zip};
 
 /// A sandbox with the fixture as `floor.json`, after `change`.
 fn floor(change: impl FnOnce(&mut Value)) -> Sandbox {
@@ -107,4 +107,47 @@ fn an_exported_svg_gives_the_same_floor_as_its_state() {
     }
     assert_eq!(sandbox.text("drawn.geojson"), sandbox.text("state.geojson"));
     sandbox.run("convert floor.svg -o other.geojson --origin 2,48 --location museum").exits(2);
+}
+
+#[test]
+fn a_backup_gives_the_points_and_triangles_of_the_chosen_location() {
+    let id = |number: u8| format!("A0000000-0000-4000-8000-00000000000{number}");
+    let point = |number, x, y| json!({"id": id(number), "x": x, "y": y, "createdDate": 1, "sessions": []});
+    let triangle = json!({"id": id(9), "vertexIDs": [id(1), id(2), id(3)], "isCalibrated": false, "createdAt": "2026-01-05T08:00:00Z"});
+    let table = |rows: Value| json!({"__data_base64": base64_simd::STANDARD.encode_to_string(rows.to_string())});
+    let defaults = json!({
+        "MapPoints_v1": table(json!([point(1, 0, 0), point(2, 100, 0), point(3, 0, 100)])),
+        "triangles_v1": table(json!([triangle])),
+        "MetricSquares_v1": table(json!([{"side": 100, "meters": 2, "locked": true}])),
+    });
+    let locations = json!([{"id": "annex", "name": "Annex"}, {"id": "tower", "name": "Tower"}]);
+    let files = [
+        (
+            "metadata.json",
+            json!({"format": "tapresolver.backup.v2", "exportDate": "2026-02-03T12:00:00Z", "totalLocations": 2, "locations": locations}),
+        ),
+        ("annex/userdefaults.json", defaults),
+        ("annex/location.json", json!({})),
+        ("tower/userdefaults.json", json!({})),
+        ("tower/location.json", json!({})),
+    ];
+    let sandbox = Sandbox::new();
+    sandbox.write("b.tapmap", zip(files.map(|(name, content)| (name, content.to_string()))));
+    let unchosen = sandbox.run("convert b.tapmap -o a.apt --origin 0,0").exits(2);
+    assert!(unchosen.stderr.contains("--location"), "{unchosen}");
+    for command in [
+        "convert b.tapmap -o a.apt --origin 0,0 --location annex",
+        "convert b.tapmap -o direct.geojson --origin 0,0 --location annex",
+        "check --strict a.apt",
+        "convert a.apt -o through.geojson",
+    ] {
+        sandbox.run(command).exits(0);
+    }
+    assert_eq!(sandbox.text("through.geojson"), sandbox.text("direct.geojson"));
+    let collection: Value = serde_json::from_str(&sandbox.text("direct.geojson")).unwrap();
+    let features = collection["features"].as_array().unwrap();
+    let layers: Vec<_> = features.iter().map(|feature| &feature["properties"]["layer"]).collect();
+    assert_eq!(layers, ["Triangles", "Points", "Points", "Points"]);
+    // 100 px are 2 m, of the 111,319.491 m in a degree along the equator.
+    assert_eq!(features[2]["geometry"]["coordinates"], json!([0.000017966, 0.0]));
 }
