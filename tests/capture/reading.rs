@@ -95,9 +95,27 @@ fn every_fault_is_reported_with_its_path() {
 }
 
 #[test]
+fn bad_tiles_are_dropped_and_counted_unless_no_other_is_left() {
+    let mut undecodable = tile("streets", [3, 0, 0], "");
+    undecodable["data"] = json!("?");
+    let mut bad = vec![tile("streets", [3, 0, 1], "Not found"); 150];
+    bad.extend([undecodable, tile("streets", [3, 8, 0], vector("roads")), json!({})]);
+    run(&holding(&bundle(json!({"tiles": bad}))), "convert in.json -o map.zip --offline").exits(1);
+
+    let mut mixed = harbour();
+    mixed["tiles"].as_array_mut().unwrap().extend(bad);
+    mixed["tiles"][1]["format"] = json!("jpg");
+    mixed["har"] = har([json!({"request": {"url": "https://example.org/aborted"}})]);
+    let map = Map::of(&mixed);
+    assert_eq!(map.tiles(), Map::of(&harbour()).tiles());
+    assert_eq!(map.report["dropped"], json!({"errors": 153, "empty": 0, "repeats": 0}));
+    run(&map.sandbox, "check in.json").exits(1);
+}
+
+#[test]
 fn errors_stop_a_conversion_unless_they_are_skipped() {
     let mut faulty = harbour();
-    faulty["tiles"][0]["data"] = json!("?");
+    faulty["resources"]["sprites"]["sprite@2x"] = json!("?");
     let sandbox = holding(&faulty);
     sandbox.write("map.zip", "the old archive");
     let refused = run(&sandbox, "convert in.json -o map.zip --offline").exits(1);

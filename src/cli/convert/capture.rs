@@ -23,7 +23,7 @@ pub(super) struct CaptureOptions {
     /// Copy the tiles into the viewer if they are at most this many megabytes
     #[arg(long, value_name = "MB", default_value_t = 32, value_parser = clap::value_parser!(u64).range(..=300))]
     embed_limit: u64,
-    /// Convert what can be used of a bundle that has errors
+    /// Convert what can be used of a bundle whose errors go beyond single tiles
     #[arg(long)]
     skip_invalid: bool,
 }

@@ -15,7 +15,7 @@ use super::matching::{self, Placed, unused_name};
 use super::recording::{Files, Recording};
 use super::stream;
 use super::style::{Source, Style};
-use super::tileset::{Sieve, TileSet};
+use super::tileset::{Dropped, Sieve, TileSet};
 use crate::base::error::Result;
 use crate::base::finding::{Finding, Level};
 use crate::base::progress::Progress;
@@ -27,6 +27,8 @@ pub(super) struct Capture {
     pub sets: Vec<TileSet>,
     pub files: Files,
     pub findings: Vec<Finding>,
+    /// Those of the findings that are not about one tile or one response.
+    pub faults_of_the_whole: Vec<Finding>,
 }
 
 impl Capture {
@@ -36,7 +38,8 @@ impl Capture {
     }
 
     fn assemble(bundle: Bundle, store: &Store) -> Result<Self> {
-        let Bundle { page, view, style, resources, records: Records { tiles, responses, mut findings } } = bundle;
+        let Bundle { page, view, style, resources, records, faults } = bundle;
+        let Records { tiles, responses, unreadable_tiles, mut findings } = records;
         let recording = Recording::new(&responses, &resources);
         let (mut style, base, has_style) = match style {
             Some(style) => (style, page.url.as_str(), true),
@@ -58,7 +61,7 @@ impl Capture {
         let assigned = matching::assign(if tiles.is_empty() { &responses } else { &tiles }, &style.sources)?;
         let mut sieve = Sieve::new(&responses, &mut findings);
         let sets = sift(assigned, &mut sieve, store)?;
-        let dropped = sieve.dropped;
+        let dropped = Dropped { errors: sieve.dropped.errors + unreadable_tiles, ..sieve.dropped };
         findings.extend(dropped.finding());
 
         let mut files = Files::new();
@@ -98,7 +101,7 @@ impl Capture {
             dropped,
             viewer: None,
         };
-        Ok(Self { manifest, style, sets, files, findings: findings.into_vec() })
+        Ok(Self { manifest, style, sets, files, findings: findings.into_vec(), faults_of_the_whole: faults })
     }
 }
 

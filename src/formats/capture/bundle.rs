@@ -21,6 +21,8 @@ pub(super) struct Bundle {
     pub style: Option<Style>,
     pub resources: Vec<Resource>,
     pub records: Records,
+    /// The faults of everything but the items of `tiles` and of the HAR.
+    pub faults: Vec<Finding>,
 }
 
 /// The web page that was recorded.
@@ -37,6 +39,8 @@ pub(super) struct Page {
 pub(super) struct Records {
     pub tiles: Vec<Record>,
     pub responses: Vec<Record>,
+    /// The items of `tiles` that were too faulty to read.
+    pub unreadable_tiles: usize,
     pub findings: Findings,
 }
 
@@ -81,8 +85,9 @@ impl Records {
                 List::Tiles => (tile(index, &document.root()), &mut records.tiles),
                 List::Har => (response(index, &document.root()), &mut records.responses),
             };
-            if let Some((record, bytes)) = found {
-                kept.push(Record { body: intake.add(&bytes)?, ..record });
+            match found {
+                Some((record, bytes)) => kept.push(Record { body: intake.add(&bytes)?, ..record }),
+                None => records.unreadable_tiles += usize::from(matches!(list, List::Tiles)),
             }
             records.findings.extend(document.into_findings().into_iter().map(|finding| {
                 let within = finding.path.as_deref().unwrap_or_default().trim_start_matches('$');
@@ -112,11 +117,13 @@ impl Bundle {
                 bundle.resources.push(Resource { body: intake.add(&bytes)?, ..resource });
             }
         }
+        bundle.faults = document.into_findings();
         let records = &mut bundle.records;
-        records.findings.extend(document.into_findings());
+        records.findings.extend(bundle.faults.iter().cloned());
         for part in parts {
             records.tiles.extend(part.tiles);
             records.responses.extend(part.responses);
+            records.unreadable_tiles += part.unreadable_tiles;
             records.findings.append(part.findings);
         }
         Ok(bundle)

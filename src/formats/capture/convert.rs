@@ -27,7 +27,7 @@ pub struct Conversion {
     /// Up to this many bytes of tiles are also copied into the viewer, 32 MB by default. With
     /// more, a viewer that is opened from disk asks for its folder.
     pub embed_limit: u64,
-    /// Writes what can be used of a bundle that has errors, instead of refusing it.
+    /// Writes what can be used of a bundle whose errors go beyond single tiles, instead of refusing it.
     pub skip_invalid: bool,
 }
 
@@ -55,7 +55,8 @@ pub struct Converted {
 /// same input gives the same bytes.
 ///
 /// # Errors
-/// When a file cannot be read or written, or the bundle has errors. Nothing is written then.
+/// When a file cannot be read or written, or the bundle has errors that go beyond single tiles and
+/// responses. Nothing is written then.
 pub fn convert(
     bundle: impl AsRef<Path>,
     archive: impl AsRef<Path>,
@@ -69,8 +70,11 @@ pub fn convert(
     // The disk that takes the archive has room for its parts, and the system's may be in memory.
     let store = Store::new(folder_of(archive), true)?;
     let mut capture = Capture::read(bundle, &store, &options.progress)?;
-    let mut findings =
-        excuse(std::mem::take(&mut capture.findings), conversion).map_err(|error| error.in_file(bundle))?;
+    if !conversion.skip_invalid {
+        refuse_unusable(&capture).map_err(|error| error.in_file(bundle))?;
+    }
+    let mut findings = std::mem::take(&mut capture.findings);
+    findings.iter_mut().for_each(|finding| finding.level = finding.level.min(Level::Warning));
 
     let total = capture.sets.iter().flat_map(|set| &set.tiles).map(|(_, body)| u64::from(body.data.length)).sum();
     let (mut done, mut size, mut embedded) = (0, 0, Vec::new());
@@ -124,12 +128,12 @@ pub fn convert(
     Ok(Converted { sources: manifest.sources.len(), tiles: manifest.tiles(), dropped: manifest.dropped, findings })
 }
 
-/// Turns the errors that need not stop the work into warnings, and fails if any others are left.
-fn excuse(mut findings: Vec<Finding>, conversion: &Conversion) -> Result<Vec<Finding>> {
+/// A recording has the odd bad tile, which is dropped and counted. That stops the work only when
+/// no tile is left.
+fn refuse_unusable(capture: &Capture) -> Result<()> {
+    let faults = if capture.sets.is_empty() { &capture.findings } else { &capture.faults_of_the_whole };
     // A missing viewport is made up for by the tiles.
-    let stops_work = |finding: &&Finding| !conversion.skip_invalid && finding.path.as_deref() != Some("$.viewport");
+    let faults = faults.iter().filter(|finding| finding.path.as_deref() != Some("$.viewport"));
     let remedy = "Correct the bundle, or pass --skip-invalid to convert the rest.";
-    refuse_errors(findings.iter().filter(stops_work), ErrorKind::Blocked, "not converted, because it has", remedy)?;
-    findings.iter_mut().for_each(|finding| finding.level = finding.level.min(Level::Warning));
-    Ok(findings)
+    refuse_errors(faults, ErrorKind::Blocked, "not converted, because it has", remedy)
 }
