@@ -56,6 +56,19 @@ fn diff_sees_order_and_marks() {
 }
 
 #[test]
+fn content_that_is_no_list_of_blocks_is_compared_as_a_file() {
+    let doc = Doc::new();
+    doc.run("pack doc -o old.cdx").exits(0);
+    for content in
+        [r#"{"blocks": 7}"#.into(), "{".into(), format!(r#"{{"blocks": [{}{}]}}"#, "[".repeat(500), "]".repeat(500))]
+    {
+        let report = doc.put(CONTENT, content).run("diff old.cdx doc --format json").exits(0).json();
+        let differences = report["differences"].as_array().unwrap();
+        assert_eq!((differences.len(), &differences[0]["subject"]), (1, &json!("file")));
+    }
+}
+
+#[test]
 fn spacing_key_order_and_compression_are_no_differences() {
     let doc = Doc::new();
     doc.set(MANIFEST, "/id", sha256("")).run("pack doc -o old.cdx").exits(0);

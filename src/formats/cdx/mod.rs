@@ -10,6 +10,7 @@ mod diff;
 mod document;
 mod hash;
 mod identity;
+mod items;
 mod manifest;
 mod pack;
 mod package;
