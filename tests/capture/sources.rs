@@ -124,6 +124,41 @@ fn the_style_points_only_at_local_files_and_holds_no_key() {
 }
 
 #[test]
+fn keys_in_paths_do_not_reach_the_archive_and_other_links_stay() {
+    let (in_tiles, unseen, photo) = ("q7Zt0LmXw3RbN8vKc2Ya", "5f0c9e1ab37d42c6", "9a8b7c6d5e4f3a2b1c0d");
+    let name = |set| format!("https://example.org/{in_tiles}/{set}.json");
+    let links = [format!("https://example.org/{in_tiles}/stop"), format!("https://example.org/{photo}.jpg")];
+    let mut style = style(json!({
+        name("roads"): {
+            "type": "vector",
+            "tiles": [format!("https://example.org/{in_tiles}/{{z}}/{{x}}/{{y}}.pbf")],
+            "attribution": format!("<a href='/{in_tiles}/terms'>A</a> <a href='https://example.org/key/hunter2'>B</a>"),
+        },
+        name("rails"): {"type": "vector"},
+        "stops": {"type": "geojson", "data": {"type": "Feature", "properties": {"links": links}}},
+    }));
+    style["layers"] = json!([{"id": name("roads"), "type": "line", "source": name("roads")}]);
+    style["metadata"] = json!({"editor:access_token": "swordfish", "from": "https://example.org/opensesame/day.json"});
+    let mut bundle = bundle(json!({
+        "style": style,
+        "tiles": [tile(&name("roads"), [0, 0, 0], vector("roads"))],
+        "har": har([response("https://example.org/search?apikey=opensesame", 200, "{}")]),
+    }));
+    bundle["metadata"]["url"] = json!(format!("https://example.org/{unseen}/2026-city-parking-map"));
+    let map = Map::of(&bundle);
+    for key in [in_tiles, unseen, "hunter2", "swordfish", "opensesame"] {
+        for (name, content) in &map.files {
+            assert!(!name.contains(key) && !String::from_utf8_lossy(content).contains(key), "{key} in {name}");
+        }
+    }
+    let (style, manifest) = (map.json("style.json"), map.json("manifest.json"));
+    assert_eq!(manifest["page"]["url"], "https://example.org/REDACTED/2026-city-parking-map");
+    assert_eq!(style["sources"]["stops"]["data"]["properties"]["links"][1], links[1]);
+    assert_eq!(style["sources"].as_object().unwrap().len(), 3);
+    assert_eq!(style["layers"][0]["source"], manifest["sources"][0]["name"]);
+}
+
+#[test]
 fn without_a_style_or_a_viewport_both_come_from_the_tiles() {
     let tiles =
         [tile("a", [5, 8, 8], vector("roads")), tile("a", [5, 9, 8], vector("roads")), tile("b", [0, 0, 0], PNG)];

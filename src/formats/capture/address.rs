@@ -1,4 +1,4 @@
-//! URLs taken apart for comparing, and made safe to keep.
+//! URLs taken apart for comparing.
 
 use percent_encoding::percent_decode_str;
 
@@ -62,40 +62,11 @@ pub(super) fn resolve(url: &str, base: &str) -> String {
     }
 }
 
-fn is_secret(parameter: &str) -> bool {
+/// Whether a parameter, in lower case, may be a key or something else that varies by visitor.
+pub(super) fn is_secret(parameter: &str) -> bool {
     const PARTS: [&str; 12] =
         ["key", "token", "secret", "sig", "auth", "pass", "credential", "session", "expires", "appid", "app_", "sku"];
     PARTS.iter().any(|part| parameter.contains(part)) && !parameter.contains("quad")
-}
-
-/// The text with the user, the query and the fragment cut from every URL in it. A key can go by
-/// any name, so no parameter is kept.
-pub(super) fn redact(text: &str) -> String {
-    redact_where(text, |_| true)
-}
-
-/// Like [`redact`] for users' own data, where a link must keep working: only URLs that look as if
-/// they held a key are cut.
-pub(super) fn redact_keys(text: &str) -> String {
-    redact_where(text, |url| {
-        let mut names = url.split(['?', '&', '#']).skip(1).filter_map(|pair| pair.split('=').next());
-        url.split('/').next().is_some_and(|host| host.contains('@'))
-            || names.any(|name| is_secret(&name.to_ascii_lowercase()))
-    })
-}
-
-fn redact_where(mut text: &str, chosen: impl Fn(&str) -> bool) -> String {
-    let mut kept = String::with_capacity(text.len());
-    while let Some(at) = text.find("://") {
-        let (before, rest) = text.split_at(at + "://".len());
-        let ends_url = |c: char| c.is_whitespace() || matches!(c, '"' | '\'' | '<' | '>');
-        let (url, after) = rest.split_at(rest.find(ends_url).unwrap_or(rest.len()));
-        let bare = url.split(['?', '#']).next().unwrap_or(url);
-        let user = bare.split('/').next().and_then(|authority| authority.rfind('@')).map_or(0, |at| at + 1);
-        kept.extend([before, if chosen(url) { &bare[user..] } else { url }]);
-        text = after;
-    }
-    kept + text
 }
 
 #[cfg(test)]
@@ -110,13 +81,5 @@ mod tests {
             ["tile.example.org"; 3]
         );
         assert_eq!(["10.0.0.1:80", "x.org"].map(site), ["10.0.0.1:80", "x.org"]);
-    }
-
-    #[test]
-    fn urls_lose_their_secrets_and_the_text_around_them_stays() {
-        let text = "<a href='https://me:pw@example.org/a?k=1#t'>Who?</a> https://example.org/b?id=2";
-        assert_eq!(redact(text), "<a href='https://example.org/a'>Who?</a> https://example.org/b");
-        assert_eq!(redact_keys(text), "<a href='https://example.org/a'>Who?</a> https://example.org/b?id=2");
-        assert_eq!(redact_keys("https://example.org/b?id=2&apiKey=3"), "https://example.org/b");
     }
 }

@@ -5,7 +5,7 @@ use std::path::Path;
 use foldhash::HashSet;
 use indexmap::IndexMap;
 
-use super::address::{Address, redact};
+use super::address::Address;
 use super::body::{Content, Store};
 use super::bundle::{Bundle, Page, Record, Records};
 use super::findings::Findings;
@@ -13,6 +13,7 @@ use super::grid::{self, View};
 use super::manifest::{self, Manifest, SourceEntry};
 use super::matching::{self, Placed, unused_name};
 use super::recording::{Files, Recording};
+use super::secrets::Secrets;
 use super::stream;
 use super::style::{Source, Style};
 use super::tileset::{Dropped, Sieve, TileSet};
@@ -41,12 +42,16 @@ impl Capture {
         let Bundle { page, view, style, resources, records, faults } = bundle;
         let Records { tiles, responses, unreadable_tiles, mut findings } = records;
         let recording = Recording::new(&responses, &resources);
+        let mut secrets = Secrets::default();
+        let requests = tiles.iter().chain(&responses).filter_map(|record| record.url.as_deref());
+        requests.chain([page.url.as_str()]).for_each(|url| secrets.learn(url));
         let (mut style, base, has_style) = match style {
             Some(style) => (style, page.url.as_str(), true),
             None if let Some((style, url)) = Style::find(&responses, store)? => {
+                secrets.learn_from_map_request(url);
                 findings.push(note(
                     "style-from-har",
-                    format!("there is no style, so {} from the HAR is used", redact(url)),
+                    format!("there is no style, so {} from the HAR is used", secrets.redact(url)),
                 ));
                 (style, url, true)
             }
@@ -59,6 +64,8 @@ impl Capture {
         style.complete(base, &recording, store)?;
 
         let assigned = matching::assign(if tiles.is_empty() { &responses } else { &tiles }, &style.sources)?;
+        let tile_urls = assigned.values().filter_map(|placed| placed.first()?.1.url.as_deref());
+        tile_urls.chain(style.urls().map(String::as_str)).for_each(|url| secrets.learn_from_map_request(url));
         let mut sieve = Sieve::new(&responses, &mut findings);
         let sets = sift(assigned, &mut sieve, store)?;
         let dropped = Dropped { errors: sieve.dropped.errors + unreadable_tiles, ..sieve.dropped };
@@ -87,9 +94,9 @@ impl Capture {
         if !recording.take_glyphs(&mut style, &mut files) && names_glyphs {
             findings.push(not_captured("the style's font".into(), "labels use the browser's own"));
         }
-        style.redact();
+        style.redact(&secrets);
 
-        let page = Page { title: redact(&page.title), url: redact(&page.url), ..page };
+        let page = Page { title: secrets.redact(&page.title), url: secrets.redact(&page.url), ..page };
         let viewport = choose_view(view, &sets, &mut findings);
         let sources = sets.iter().map(|set| entry(set, &style)).collect();
         let manifest = Manifest {

@@ -3,10 +3,10 @@
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
-use super::address::redact_keys;
 use super::body::{Body, Intake, TileFormat};
 use super::findings::Findings;
 use super::grid::{View, Zxy};
+use super::secrets::safe_name;
 use super::split::List;
 use super::style::Style;
 use crate::base::error::Result;
@@ -236,7 +236,7 @@ fn tile(index: usize, item: &Cursor) -> Option<(Record, Vec<u8>)> {
         TileFormat::deserialize(format.value()).ok()
     });
     let label =
-        Label { tile: Zxy { z: z?, x: x?, y: y? }, source: redact_keys(source?).into(), is_guess, format: format? };
+        Label { tile: Zxy { z: z?, x: x?, y: y? }, source: safe_name(source?).into(), is_guess, format: format? };
     Some((Record { index, url: url.map(Into::into), status: 200, label: Some(label), body: Body::default() }, bytes?))
 }
 

@@ -28,6 +28,7 @@ mod assemble;
 mod grid;
 mod matching;
 mod recording;
+mod secrets;
 mod style;
 mod template;
 mod tileset;

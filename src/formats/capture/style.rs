@@ -4,11 +4,12 @@ use indexmap::IndexMap;
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
-use super::address::{redact, redact_keys, resolve};
+use super::address::resolve;
 use super::body::{Store, digest};
 use super::bundle::Record;
 use super::matching;
 use super::recording::Recording;
+use super::secrets::{Secrets, names_a_key, safe_name};
 use super::tileset::TileSet;
 use crate::base::error::Result;
 use crate::base::json::{Cursor, Unknown};
@@ -126,8 +127,7 @@ impl Style {
     pub fn complete(&mut self, base: &str, recording: &Recording, store: &Store) -> Result<()> {
         matching::allow(self.sources.len())?;
         self.rest.insert("version".into(), 8.into());
-        // Some pages name a source by its URL.
-        self.sources = self.sources.drain(..).map(|(name, source)| (redact_keys(&name), source)).collect();
+        self.make_names_safe();
         match &mut self.sprite {
             Some(Sprites::One(url)) => *url = resolve(url, base),
             Some(Sprites::Several(sheets)) => {
@@ -137,6 +137,28 @@ impl Style {
             None => {}
         }
         self.sources.values_mut().try_for_each(|source| source.complete(base, recording, store))
+    }
+
+    fn make_names_safe(&mut self) {
+        self.sources = self.sources.drain(..).map(|(name, source)| (safe_name(&name), source)).collect();
+        self.layers.iter_mut().for_each(|layer| layer.id = safe_name(&layer.id));
+        let terrain = self.rest.get_mut("terrain").and_then(Value::as_object_mut);
+        for user in self.layers.iter_mut().map(|layer| &mut layer.rest).chain(terrain) {
+            if let Some(Value::String(name)) = user.get_mut("source") {
+                *name = safe_name(name);
+            }
+        }
+    }
+
+    /// The URLs of its sources, sprites and glyphs.
+    pub fn urls(&self) -> impl Iterator<Item = &String> {
+        let sprites = match &self.sprite {
+            Some(Sprites::One(url)) => vec![url],
+            Some(Sprites::Several(sheets)) => sheets.iter().map(|sheet| &sheet.url).collect(),
+            None => Vec::new(),
+        };
+        let tiled = self.sources.values().filter(|source| source.is_tiled());
+        tiled.flat_map(|source| source.tiles.iter().chain(&source.url)).chain(sprites).chain(&self.glyphs)
     }
 
     /// Draws a set that the style does not: vectors over the rest, and images under it.
@@ -174,8 +196,8 @@ impl Style {
     }
 
     /// Cuts keys out of every URL that is left, wherever it is.
-    pub fn redact(&mut self) {
-        fn walk(value: &mut Value, cut: fn(&str) -> String) {
+    pub fn redact(&mut self, secrets: &Secrets) {
+        fn walk(value: &mut Value, cut: &impl Fn(&str) -> String) {
             match value {
                 Value::String(text) => *text = cut(text),
                 Value::Array(items) => items.iter_mut().for_each(|item| walk(item, cut)),
@@ -183,15 +205,18 @@ impl Style {
                 _ => {}
             }
         }
-        self.rest.values_mut().for_each(|value| walk(value, redact));
-        for layer in &mut self.layers {
-            layer.id = redact_keys(&layer.id);
-            layer.rest.values_mut().for_each(|value| walk(value, redact_keys));
+        let (described, own) = (|text: &str| secrets.redact(text), |text: &str| secrets.redact_known(text));
+        // Style editors keep their keys here.
+        if let Some(Value::Object(metadata)) = self.rest.get_mut("metadata") {
+            metadata.retain(|name, _| !names_a_key(name));
         }
+        // The terrain names a source, and must go on doing so.
+        self.rest.iter_mut().filter(|(key, _)| *key != "terrain").for_each(|(_, value)| walk(value, &described));
+        self.layers.iter_mut().flat_map(|layer| layer.rest.values_mut()).for_each(|value| walk(value, &own));
         for source in self.sources.values_mut() {
-            source.attribution = source.attribution.as_deref().map(redact);
-            source.rest.values_mut().for_each(|value| walk(value, redact));
-            source.data.iter_mut().for_each(|data| walk(data, redact_keys));
+            source.attribution = source.attribution.as_deref().map(described);
+            source.rest.values_mut().for_each(|value| walk(value, &described));
+            source.data.iter_mut().for_each(|data| walk(data, &own));
         }
     }
 }
