@@ -3,7 +3,7 @@
 use std::fs;
 use std::path::Path;
 
-use super::{Entry, Limits, Listing, Method, Origin, names};
+use super::{Entry, Limits, Listing, Origin, names};
 use crate::base::error::{Error, Result};
 
 pub(super) fn list(path: &Path, limits: Limits) -> Result<Listing> {
@@ -50,13 +50,5 @@ fn file(root: &Path, name: String) -> Result<Entry> {
     if !metadata.is_file() {
         return Err(Error::invalid("it is not an ordinary file", "Move it out of the folder.").in_entry(&name));
     }
-    Ok(Entry {
-        name,
-        size: metadata.len(),
-        compressed_size: metadata.len(),
-        method: Method::Store,
-        name_is_utf8: true,
-        origin: Origin::File(path),
-        verified: true,
-    })
+    Ok(Entry::unzipped(name, metadata.len(), Origin::File(path)))
 }

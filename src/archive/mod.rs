@@ -15,17 +15,14 @@ mod writer;
 mod zipped;
 
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use indexmap::IndexMap;
 
-#[allow(unused_imports, reason = "each format uses its own share")]
-pub(crate) use {
-    compare::{Fingerprint, entry_differences},
-    content::Encoding,
-    limits::Limits,
-    reader::EntryReader,
-    writer::{Method, Staged, Writer},
-};
+pub(crate) use compare::entry_differences;
+pub(crate) use content::Encoding;
+pub(crate) use limits::Limits;
+pub(crate) use writer::{Method, Writer};
 
 use crate::base::error::{Error, Result};
 use crate::base::progress::Progress;
@@ -61,10 +58,18 @@ pub(crate) struct Entry {
     verified: bool,
 }
 
+impl Entry {
+    /// It has no checksum to fail.
+    fn unzipped(name: String, size: u64, origin: Origin) -> Self {
+        Self { name, size, compressed_size: size, method: Method::Store, name_is_utf8: true, origin, verified: true }
+    }
+}
+
 #[derive(Clone, Debug)]
 enum Origin {
     Zip { index: usize },
     File(PathBuf),
+    Memory(Arc<[u8]>),
 }
 
 /// What Finder or Explorer added when the archive was zipped again by hand.
@@ -184,6 +189,15 @@ impl Archive {
         let before = self.entries.len();
         self.entries.retain(|_, entry| !matches!(&entry.origin, Origin::File(path) if *path == file));
         self.entries.len() < before
+    }
+
+    /// Adds an entry, or replaces one, for as long as the archive is open. Nothing is written.
+    pub fn put(&mut self, name: &str, content: &[u8]) -> Result<()> {
+        let (name, size) = (names::safe(name)?, content.len() as u64);
+        let key = names::key(&name).into_owned();
+        let replaced = self.entries.insert(key, Entry::unzipped(name, size, Origin::Memory(content.into())));
+        self.bytes_in_all = self.bytes_in_all.saturating_sub(replaced.map_or(0, |it| it.size)).saturating_add(size);
+        Ok(())
     }
 
     fn require(&self, name: &str) -> Result<&Entry> {

@@ -30,6 +30,7 @@ impl Archive {
         let entry = self.entries.get_mut(&*names::key(name)).ok_or_else(|| missing(archive, name))?;
         let source: Box<dyn Read> = match (&entry.origin, &mut self.zip) {
             (Origin::File(path), _) => Box::new(File::open(path).map_err(|error| Error::reading(path, &error))?),
+            (Origin::Memory(content), _) => Box::new(io::Cursor::new(content.clone())),
             (Origin::Zip { index }, Some(zip)) => {
                 Box::new(zip.by_index(*index).map_err(|error| zipped::damaged(&error).in_entry(name).in_file(archive))?)
             }
@@ -99,7 +100,7 @@ impl EntryReader<'_> {
 
     fn wrong_size(&self, how: &str) -> Error {
         self.damaged(match self.entry.origin {
-            Origin::File(_) => "it changed while it was being read".into(),
+            Origin::File(_) | Origin::Memory(_) => "it changed while it was being read".into(),
             Origin::Zip { .. } => format!("it {how} its declared size of {}", bytes(self.entry.size)),
         })
     }

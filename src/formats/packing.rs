@@ -1,5 +1,6 @@
 //! From a folder to an archive, and back.
 
+use std::collections::BTreeMap;
 use std::fs::File;
 use std::io::Read;
 use std::path::Path;
@@ -12,7 +13,7 @@ use super::{Compression, Kind, Options};
 use crate::archive::Writer;
 use crate::base::atomic::protect_inputs;
 use crate::base::error::{Error, ErrorKind, Result};
-use crate::base::finding::{self, Finding};
+use crate::base::finding::{self, Finding, Level};
 
 /// What [`pack`] or [`unpack`] wrote.
 #[derive(Clone, Debug, Serialize)]
@@ -24,7 +25,7 @@ pub struct Transfer {
     pub entries: usize,
     /// Their size together in bytes, uncompressed.
     pub size: u64,
-    /// The warnings that `check` has for a packed archive. Unpacking does not validate.
+    /// The warnings and notes about a packed archive. Unpacking does not validate.
     pub findings: Vec<Finding>,
 }
 
@@ -36,13 +37,21 @@ impl Transfer {
 }
 
 /// Validates a folder, or an archive, and writes it as an archive of its format. The same files
-/// and options give the same bytes.
+/// and options give the same bytes. Unknown files and properties are kept: one that the format
+/// forbids is a warning here, though an error for `check`.
 ///
 /// # Errors
 /// [`ErrorKind::Blocked`] lists the errors that validation found. After any error, `output` is
 /// as it was.
 pub fn pack(source: impl AsRef<Path>, output: impl AsRef<Path>, options: &Options) -> Result<Transfer> {
-    let (source, output) = (source.as_ref(), output.as_ref());
+    pack_edited(source.as_ref(), &Edits::new(), output.as_ref(), options)
+}
+
+/// The new content of entries, by name.
+pub(super) type Edits = BTreeMap<String, Vec<u8>>;
+
+/// [`pack`], with these entries added or replaced.
+pub(super) fn pack_edited(source: &Path, edits: &Edits, output: &Path, options: &Options) -> Result<Transfer> {
     protect_inputs(output, [source])?;
     let named = Kind::by_extension(output);
     let mut input = Container::open(source, named, options)?;
@@ -50,6 +59,7 @@ pub fn pack(source: impl AsRef<Path>, output: impl AsRef<Path>, options: &Option
     if input.archive.leave_out(output) && !is_zip(output) {
         protect_inputs(output, [output])?;
     }
+    edits.iter().try_for_each(|(name, content)| input.archive.put(name, content))?;
     let format = input.format.ok_or_else(|| unknown_kind(source))?;
     let kind = format.kind();
     if let Some(named) = named.filter(|named| *named != kind) {
@@ -93,7 +103,11 @@ pub fn unpack(archive: impl AsRef<Path>, folder: impl AsRef<Path>, options: &Opt
     Ok(Transfer::of(&container, Vec::new()))
 }
 
-fn refuse_errors(findings: Vec<Finding>, file: &Path) -> Result<Vec<Finding>> {
+fn refuse_errors(mut findings: Vec<Finding>, file: &Path) -> Result<Vec<Finding>> {
+    // What was unpacked must pack again without loss, even where a schema is closed to more keys.
+    for finding in findings.iter_mut().filter(|finding| finding.code == "unknown-key") {
+        finding.level = Level::Warning;
+    }
     let remedy = "Mend what is listed, and pack again. `tapdiff check` shows every fault.";
     let verdict = finding::refuse_errors(&findings, ErrorKind::Blocked, "not packed, because it has", remedy);
     verdict.map(|()| findings).map_err(|error| error.in_file(file))

@@ -53,7 +53,10 @@ pub(super) fn georeference(cursor: &Cursor<'_>, needs_elevation: bool) -> Option
 /// The other members of an object to which the schema allows none.
 pub(super) fn closed(object: &Members<'_>) -> Unknown {
     for (key, member) in object.rest() {
-        member.error("unknown-key", format!("the schema does not allow `{}` here. Remove it.", excerpt(key)));
+        member.error(
+            "unknown-key",
+            format!("the schema does not allow `{}` here, so Aptomar's reader refuses it. Remove it.", excerpt(key)),
+        );
     }
     object.unknown()
 }
