@@ -2,6 +2,8 @@
 
 use serde_json::json;
 use shapefile::Point;
+use tapdiff::ErrorKind;
+use tapdiff::formats::Options;
 use tapdiff::formats::apt::{Bundle, ItemKind};
 
 use crate::samples::{SLD, Sample, UTM, WGS_84, area, asset, image, layer, point, route, video};
@@ -48,6 +50,16 @@ fn packing_keeps_what_is_unknown_and_is_reproducible() {
     std::fs::remove_file(sandbox.path("tree/photo.jpg")).unwrap();
     snapshot!("pack_refused", sandbox.run("pack tree -o d.apt").exits(1));
     assert!(!sandbox.path("d.apt").exists());
+}
+
+#[test]
+fn a_key_that_the_schema_forbids_fails_check_and_survives_packing() {
+    let sample = point().set("/x-vessel", "Nordlys").set("/point/x-depth", 12);
+    let sandbox = sample.sandbox();
+    sandbox.run("unpack a.apt -o tree").exits(0);
+    snapshot!("pack_unknown_keys", sandbox.run("pack tree -o b.apt").exits(0));
+    assert_eq!(unzip(&sandbox.read("b.apt")), unzip(&sample.zip()));
+    assert_eq!(sandbox.run("check b.apt --format json").exits(1).findings(), ["error unknown-key"; 2]);
 }
 
 #[test]
@@ -98,4 +110,35 @@ fn the_library_reads_local_data_and_fetches_nothing() {
     assert_eq!(bundle.read(&item.data()[0]).unwrap(), b"pixels");
     assert_eq!(bundle.read(&item.data()[1]).unwrap(), [0, 1, 2]);
     assert!(bundle.read(&item.data()[2]).unwrap_err().reason().contains("fetches nothing"));
+}
+
+#[test]
+fn the_library_writes_back_what_it_read() {
+    for sample in [asset(), image(), video(), point(), route(), area()] {
+        let sandbox = sample.set("/generator/x-site", "Quay 4").file("notes.txt", "Windy").sandbox();
+        Bundle::open(sandbox.path("a.apt")).unwrap().write(sandbox.path("b.apt"), &Options::default()).unwrap();
+        sandbox.run("diff a.apt b.apt --exit-code").exits(0);
+    }
+}
+
+#[test]
+fn the_library_writes_edits_only_if_they_are_valid() {
+    let sandbox = asset().set("/route", route().manifest["route"].clone()).sandbox();
+    let mut bundle = Bundle::open(sandbox.path("a.apt")).unwrap();
+    bundle.set_description("Second survey");
+    bundle.layers_mut().for_each(|(_, layer)| layer.name = "Marks".into());
+    bundle.items_mut().for_each(|(_, item)| item.name = "Fairway".into());
+    let warnings = bundle.write(sandbox.path("b.apt"), &Options::default()).unwrap();
+    assert_eq!(warnings.iter().map(|warning| warning.code).collect::<Vec<_>>(), ["several-payloads"]);
+    let again = Bundle::open(sandbox.path("b.apt")).unwrap();
+    let names = (again.layers().map(|(_, it)| &it.name))
+        .chain(again.groups().map(|(_, it)| &it.name))
+        .chain(again.items().map(|(_, it)| &it.name));
+    assert_eq!(names.collect::<Vec<_>>(), ["Marks", "At sea", "Fairway"]);
+    assert_eq!(again.description(), "Second survey");
+
+    assert_eq!(bundle.write(sandbox.path("a.apt"), &Options::default()).unwrap_err().kind(), ErrorKind::Usage);
+    bundle.groups_mut().for_each(|(_, group)| group.layers.push("layer-lost".into()));
+    assert_eq!(bundle.write(sandbox.path("c.apt"), &Options::default()).unwrap_err().kind(), ErrorKind::Blocked);
+    assert_eq!(sandbox.list("."), ["a.apt", "b.apt"]);
 }

@@ -1,7 +1,7 @@
 //! Aptomar archives (`.apt`): map layers, or one image, video, point, route or area.
 //!
-//! Checking, comparing and packing are the functions of [`formats`](super). This module reads
-//! an archive's model, converts it to GeoJSON, and writes a floor as map layers.
+//! Checking, comparing and packing are the functions of [`formats`](super). This module reads,
+//! edits and writes an archive's model, converts it to GeoJSON, and writes a floor as map layers.
 //!
 //! ```no_run
 //! use tapdiff::formats::{Options, apt};
@@ -11,13 +11,15 @@
 //! apt::write_floor(&map, placement, "floor.apt", &Options::default())?;
 //!
 //! let mut bundle = apt::Bundle::open("floor.apt")?;
-//! for (key, layer) in bundle.layers() {
-//!     println!("{key}: {}", layer.name);
+//! for (_, layer) in bundle.layers_mut() {
+//!     layer.name.insert_str(0, "Museum: ");
 //! }
+//! bundle.write("renamed.apt", &Options::default())?;
 //! bundle.write_geojson("floor.geojson")?;
 //! # Ok::<(), tapdiff::Error>(())
 //! ```
 
+mod bundle;
 mod content;
 mod crs;
 mod diff;
@@ -33,21 +35,19 @@ mod shapes;
 mod style;
 mod table;
 
-use std::path::Path;
-
 use serde_json::Value;
 
+pub use bundle::Bundle;
 pub use export::Converted;
 pub use floor::{Placement, write_floor};
-pub use model::{Item, ItemKind, Layer};
+pub use model::{Group, Item, ItemKind, Layer};
 pub use reference::Reference;
 
 use super::{ArchiveFormat, Kind, Options};
-use crate::archive::{Archive, Limits, Method, Writer};
+use crate::archive::{Archive, Method, Writer};
 use crate::base::difference::Difference;
 use crate::base::error::{ErrorKind, Result};
 use crate::base::finding::{Finding, refuse_errors};
-use crate::base::input::MAX_INPUT_BYTES;
 use crate::base::summary::Summary;
 use model::Manifest;
 
@@ -56,55 +56,6 @@ const MANIFEST: &str = "manifest.json";
 const MAX_TEXT_BYTES: u64 = 100_000_000;
 /// The specification recommends an uncompressed archive.
 const USUAL_METHOD: Method = Method::Store;
-
-/// An open archive or unpacked folder.
-pub struct Bundle {
-    archive: Archive,
-    manifest: Manifest,
-}
-
-impl Bundle {
-    /// Reads the manifest. The data that it refers to is read only when it is asked for.
-    ///
-    /// # Errors
-    /// When the archive cannot be read, or its manifest has errors other than unknown keys.
-    pub fn open(path: impl AsRef<Path>) -> Result<Self> {
-        let mut archive = Archive::open(path.as_ref(), Limits::DEFAULT)?;
-        Ok(Self { manifest: sound_manifest(&mut archive)?, archive })
-    }
-
-    /// What the archive says it holds.
-    pub fn description(&self) -> &str {
-        &self.manifest.description
-    }
-
-    /// The map layers by key, in the manifest's order.
-    pub fn layers(&self) -> impl Iterator<Item = (&str, &Layer)> {
-        self.manifest.layers()
-    }
-
-    /// The image, video, point, route or area.
-    pub fn items(&self) -> impl Iterator<Item = (ItemKind, &Item)> {
-        self.manifest.items.iter().map(|(kind, item)| (*kind, item))
-    }
-
-    /// The data that a reference names.
-    ///
-    /// # Errors
-    /// When it is remote, missing, damaged or larger than 1 GiB.
-    pub fn read(&mut self, reference: &Reference) -> Result<Vec<u8>> {
-        reference.read(&mut self.archive, MAX_INPUT_BYTES).map_err(|error| error.in_file(self.archive.path()))
-    }
-
-    /// Writes everything that has a place in WGS 84 as one GeoJSON feature collection. Whatever
-    /// is left out, such as a projected layer, has a finding.
-    ///
-    /// # Errors
-    /// When nothing can be converted, or `output` cannot be written.
-    pub fn write_geojson(&mut self, output: impl AsRef<Path>) -> Result<Converted> {
-        export::convert(&self.manifest, &mut self.archive, output.as_ref())
-    }
-}
 
 /// The manifest, if the model holds all that it says. Unknown keys are carried along.
 fn sound_manifest(archive: &mut Archive) -> Result<Manifest> {

@@ -111,12 +111,16 @@ impl Layer {
     }
 }
 
-#[derive(Debug, Default, Serialize)]
-pub(super) struct Group {
+/// Layers that are shown together.
+#[derive(Clone, Debug, Default, Serialize)]
+#[non_exhaustive]
+pub struct Group {
+    /// Its name for people.
     pub name: String,
+    /// The keys of its layers.
     pub layers: Vec<String>,
     #[serde(flatten)]
-    pub unknown: Unknown,
+    pub(super) unknown: Unknown,
 }
 
 /// References, and the type of what they name.
