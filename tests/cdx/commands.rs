@@ -1,6 +1,7 @@
 //! Reports, and the library's model.
 
 use serde_json::{Value, json};
+use tapdiff::ErrorKind;
 use tapdiff::formats::cdx::{Dialect, Document, State};
 
 use crate::*;
@@ -86,10 +87,50 @@ fn spacing_key_order_and_compression_are_no_differences() {
 fn the_library_reads_a_typed_document() {
     let doc = Doc::new();
     let document = Document::read(doc.path("doc")).unwrap();
-    assert_eq!((document.dialect, document.state, document.id), (Dialect::Codex, State::Draft, None));
-    assert_eq!((document.title, document.creators), ("Visitor guide".into(), vec!["The museum".into()]));
-    assert_eq!((&*document.assets[0].entry, document.assets[0].size), (IMAGE, 6));
+    assert_eq!((document.dialect(), document.state(), document.id()), (Dialect::Codex, State::Draft, None));
+    assert_eq!(
+        (&*document.metadata.title, &*document.metadata.creators),
+        ("Visitor guide", &["The museum".into()][..])
+    );
+    assert_eq!((&*document.assets()[0].entry, document.assets()[0].size), (IMAGE, 6));
+    assert_eq!(document.file(IMAGE).unwrap(), b"pixels");
 
     let error = Document::read(doc.set(DUBLIN_CORE, "/terms/creator", json!([])).path("doc")).unwrap_err();
     assert!(error.to_string().contains("$.terms.creator: there is no creator"), "{error}");
+}
+
+#[test]
+fn the_library_writes_an_edited_draft_with_fresh_hashes() {
+    let doc = Doc::new();
+    doc.set(MANIFEST, "/id", sha256("")).set(DUBLIN_CORE, "/terms/rights", "Ours").run("pack doc -o old.cdx").exits(0);
+    let mut document = Document::read(doc.path("old.cdx")).unwrap();
+    document.metadata.title = "Guide".into();
+    document.metadata.languages.clear();
+    document.set_file(IMAGE, "more pixels");
+    assert_eq!(document.write(doc.path("new.cdx"), &Default::default()).unwrap(), []);
+
+    let written = Document::read(doc.path("new.cdx")).unwrap();
+    let dublin_core: Value = serde_json::from_slice(&written.file(DUBLIN_CORE).unwrap()).unwrap();
+    assert_eq!(dublin_core["terms"], json!({"title": "Guide", "creator": "The museum", "rights": "Ours"}));
+    assert_eq!((written.file(IMAGE).unwrap(), written.assets()[0].size), (b"more pixels".into(), 11));
+    assert!(written.id().is_some() && written.id() != document.id());
+}
+
+#[test]
+fn the_library_never_writes_a_stale_id_or_an_unsound_document() {
+    let write = |doc: &Doc, edit: fn(&mut Document)| {
+        let mut document = Document::read(doc.path("doc")).unwrap();
+        edit(&mut document);
+        document.write(doc.path("new.cdx"), &Default::default()).map_err(|error| error.kind())
+    };
+    let retitle = |document: &mut Document| document.metadata.title.push('!');
+    let doc = Doc::new();
+    assert_eq!(write(&doc, |document| document.metadata.creators.clear()), Err(ErrorKind::Blocked));
+    assert_eq!(write(&doc, |document| document.set_file("../outside", "")), Err(ErrorKind::Invalid));
+    assert_eq!(write(doc.in_state("frozen"), retitle), Err(ErrorKind::Blocked));
+    assert_eq!(write(&doc, |document| document.set_file(IMAGE, "forged")), Err(ErrorKind::Blocked));
+    assert_eq!(doc.list("."), ["doc"]);
+
+    write(doc.as_successor().set(MANIFEST, "/state", "draft"), retitle).unwrap();
+    assert_eq!(Document::read(doc.path("new.cdx")).unwrap().id(), None);
 }

@@ -72,7 +72,7 @@ fn modified_follows_source_date_epoch_only_after_a_change() {
     let doc = Doc::new();
     let modified = || {
         doc.run_with("pack doc -o new.cdx", |command| _ = command.env("SOURCE_DATE_EPOCH", "1768833000")).exits(0);
-        tapdiff::formats::cdx::Document::read(doc.path("new.cdx")).unwrap().modified
+        tapdiff::formats::cdx::Document::read(doc.path("new.cdx")).unwrap().modified().to_owned()
     };
     assert_eq!(modified(), "2026-01-06T10:00:00Z");
     doc.put(CONTENT, "{}");

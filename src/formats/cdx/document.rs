@@ -1,52 +1,49 @@
-//! The public model.
+//! The library's way into a document.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
-use serde::Deserialize;
+use serde_json::{Value, json};
 
+use super::manifest::PENDING;
 use super::package::Package;
+use super::{Asset, Dialect, Extension, MANIFEST, MAX_JSON_BYTES, Metadata, State};
 use crate::archive::{Archive, Limits};
 use crate::base::error::{Error, ErrorKind, Result};
-use crate::base::finding::refuse_errors;
+use crate::base::finding::{Finding, refuse_errors};
+use crate::base::input::MAX_INPUT_BYTES;
+use crate::base::json;
+use crate::formats::Options;
+use crate::formats::packing::{Edits, pack_edited};
 
-/// What a document's manifest, metadata and asset indexes say of it.
+/// What a document's manifest, metadata and asset indexes say of it. Its files stay on disk until
+/// they are asked for.
 ///
 /// ```no_run
-/// let document = tapdiff::formats::cdx::Document::read("report.cdx")?;
-/// println!("{}, by {}", document.title, document.creators.join(" and "));
+/// use tapdiff::formats::{Options, cdx::Document};
+///
+/// let mut document = Document::read("report.cdx")?;
+/// document.metadata.title = "Annual report".into();
+/// document.set_file("assets/images/cover.png", b"new pixels");
+/// document.write("report-2.cdx", &Options::default())?;
 /// # Ok::<(), tapdiff::Error>(())
 /// ```
-#[derive(Clone, Debug, Eq, PartialEq)]
-#[non_exhaustive]
+#[derive(Clone, Debug)]
 pub struct Document {
-    /// Which specification it follows.
-    pub dialect: Dialect,
-    /// The specification's version, as `MAJOR.MINOR`.
-    pub version: String,
-    /// `algorithm:hex`, or `None` for a draft whose id is pending.
-    pub id: Option<String>,
-    /// Where it is in its life.
-    pub state: State,
-    /// When it was created, in ISO 8601, as written.
-    pub created: String,
-    /// When it was last changed, likewise.
-    pub modified: String,
-    /// Its title.
-    pub title: String,
-    /// Its authors: one at least.
-    pub creators: Vec<String>,
-    /// Its topics.
-    pub subjects: Vec<String>,
-    /// Its abstract.
-    pub description: Option<String>,
-    /// Its languages.
-    pub languages: Vec<String>,
-    /// The entry that holds its content.
-    pub content_entry: String,
-    /// The extensions that it declares.
-    pub extensions: Vec<Extension>,
-    /// The assets that its indexes list.
-    pub assets: Vec<Asset>,
+    /// Its title, authors and so on. They can be changed in a draft.
+    pub metadata: Metadata,
+    metadata_as_read: Metadata,
+    metadata_entry: String,
+    dialect: Dialect,
+    version: String,
+    id: Option<String>,
+    state: State,
+    created: String,
+    modified: String,
+    content_entry: String,
+    extensions: Vec<Extension>,
+    assets: Vec<Asset>,
+    source: PathBuf,
+    edits: Edits,
 }
 
 impl Document {
@@ -63,118 +60,149 @@ impl Document {
         refuse_errors(&findings, ErrorKind::Invalid, "the document has", remedy)
             .map_err(|error| error.in_file(path))?;
         let complete = || {
-            Some(Self {
-                dialect: manifest.dialect,
-                version: manifest.version?,
-                id: manifest.id.filter(|id| id != super::manifest::PENDING),
-                state: manifest.state?,
-                created: manifest.created?,
-                modified: manifest.modified?,
+            let metadata = Metadata {
                 title: terms.title?,
                 creators: terms.creators,
                 subjects: terms.subjects,
                 description: terms.description,
                 languages: terms.languages,
+            };
+            Some(Self {
+                metadata_as_read: metadata.clone(),
+                metadata,
+                metadata_entry: manifest.dublin_core?,
+                dialect: manifest.dialect,
+                version: manifest.version?,
+                id: manifest.id.filter(|id| id != PENDING),
+                state: manifest.state?,
+                created: manifest.created?,
+                modified: manifest.modified?,
                 content_entry: manifest.content?,
                 extensions: manifest.extensions,
                 assets: indexes.into_iter().flat_map(|index| index.assets).map(|listed| listed.asset).collect(),
+                source: path.to_owned(),
+                edits: Edits::new(),
             })
         };
         complete().ok_or_else(|| Error::invalid("the document is incomplete", remedy).in_file(path))
     }
-}
 
-/// The specification that a document follows. Only one key of the manifest tells them apart.
-#[derive(Clone, Copy, Debug, Default, Eq, PartialEq)]
-#[non_exhaustive]
-pub enum Dialect {
-    /// The original, with the key `codex`.
-    #[default]
-    Codex,
-    /// Its successor, with the key `cdx`.
-    Cdx,
-}
+    /// Which specification it follows.
+    pub fn dialect(&self) -> Dialect {
+        self.dialect
+    }
 
-impl Dialect {
-    pub(super) const ALL: [Self; 2] = [Self::Codex, Self::Cdx];
+    /// The specification's version, as `MAJOR.MINOR`.
+    pub fn version(&self) -> &str {
+        &self.version
+    }
 
-    pub(super) fn key(self) -> &'static str {
-        match self {
-            Self::Codex => "codex",
-            Self::Cdx => "cdx",
+    /// `algorithm:hex`, or `None` for a draft whose id is pending.
+    pub fn id(&self) -> Option<&str> {
+        self.id.as_deref()
+    }
+
+    /// Where it is in its life.
+    pub fn state(&self) -> State {
+        self.state
+    }
+
+    /// When it was created, in ISO 8601, as written.
+    pub fn created(&self) -> &str {
+        &self.created
+    }
+
+    /// When it was last changed, in ISO 8601, as written.
+    pub fn modified(&self) -> &str {
+        &self.modified
+    }
+
+    /// The entry that holds its content.
+    pub fn content_entry(&self) -> &str {
+        &self.content_entry
+    }
+
+    /// The extensions that it declares.
+    pub fn extensions(&self) -> &[Extension] {
+        &self.extensions
+    }
+
+    /// The assets that its indexes list.
+    pub fn assets(&self) -> &[Asset] {
+        &self.assets
+    }
+
+    /// The bytes of an entry, such as the content or an asset.
+    ///
+    /// # Errors
+    /// When it is missing, damaged or larger than 1 GiB.
+    pub fn file(&self, entry: &str) -> Result<Vec<u8>> {
+        self.open()?.read(entry, MAX_INPUT_BYTES)
+    }
+
+    /// Adds or replaces an entry. The description stays as it was read.
+    pub fn set_file(&mut self, entry: impl Into<String>, content: impl Into<Vec<u8>>) {
+        self.edits.insert(entry.into(), content.into());
+    }
+
+    /// Writes it as another archive, as [`pack`](crate::formats::pack) does, and gives the warnings.
+    /// What was not changed is copied from where it was read.
+    ///
+    /// # Errors
+    /// [`ErrorKind::Blocked`] when the result would not be valid, or the metadata of a document
+    /// that is no draft has been changed. After any error, `output` is as it was.
+    pub fn write(&self, output: impl AsRef<Path>, options: &Options) -> Result<Vec<Finding>> {
+        let mut edits = self.edits.clone();
+        if self.metadata != self.metadata_as_read {
+            edits.extend(self.metadata_edits()?);
         }
+        Ok(pack_edited(&self.source, &edits, output.as_ref(), options)?.findings)
     }
 
-    pub(super) fn name(self) -> &'static str {
-        match self {
-            Self::Codex => "Codex",
-            Self::Cdx => "CDX",
+    fn open(&self) -> Result<Archive> {
+        let mut archive = Archive::open(&self.source, Limits::DEFAULT)?;
+        self.edits.iter().try_for_each(|(entry, content)| archive.put(entry, content))?;
+        Ok(archive)
+    }
+
+    fn metadata_edits(&self) -> Result<Edits> {
+        if self.state != State::Draft {
+            let cause = format!("the metadata is part of the id, and the state is {}", self.state.name());
+            return Err(Error::new(ErrorKind::Blocked, cause, "Change it only in a draft.").in_file(&self.source));
         }
-    }
-
-    /// The ZIP comment that identifies the format.
-    pub(super) fn comment(self, version: &str) -> String {
-        match self {
-            Self::Codex => format!("Codex Document Format v{version}"),
-            Self::Cdx => format!("CDX v{version}"),
+        let mut archive = self.open()?;
+        let mut edit = |entry: &str, object: &str, changes: &[(&str, Value)]| -> Result<_> {
+            let mut file = archive.read_json(entry, MAX_JSON_BYTES)?.0.into_value();
+            if let Some(Value::Object(members)) = file.pointer_mut(object) {
+                for (key, value) in changes {
+                    match value {
+                        Value::Null => members.shift_remove(*key),
+                        _ => members.insert((*key).into(), value.clone()),
+                    };
+                }
+            }
+            Ok((entry.to_owned(), json::pretty(&file).into_bytes()))
+        };
+        // The other terms keep their spelling, on which the id depends.
+        let as_read = terms(&self.metadata_as_read);
+        let changed: Vec<_> = terms(&self.metadata).into_iter().filter(|term| !as_read.contains(term)).collect();
+        let mut edits = Edits::from([edit(&self.metadata_entry, "/terms", &changed)?]);
+        // Packing refreshes a Codex id, but cannot tell that the successor's is stale.
+        if self.dialect == Dialect::Cdx && self.id.is_some() {
+            edits.extend([edit(MANIFEST, "", &[("id", PENDING.into())])?]);
         }
+        Ok(edits)
     }
 }
 
-/// Where a document is in its life.
-#[derive(Clone, Copy, Debug, Deserialize, Eq, PartialEq)]
-#[serde(rename_all = "lowercase")]
-#[non_exhaustive]
-pub enum State {
-    /// Being written. `pack` refreshes its hashes.
-    Draft,
-    /// Being reviewed.
-    Review,
-    /// Signed, and not to be changed.
-    Frozen,
-    /// Signed and distributed.
-    Published,
-}
-
-impl State {
-    pub(super) fn name(self) -> &'static str {
-        match self {
-            Self::Draft => "draft",
-            Self::Review => "review",
-            Self::Frozen => "frozen",
-            Self::Published => "published",
-        }
-    }
-
-    pub(super) fn is_signed(self) -> bool {
-        matches!(self, Self::Frozen | Self::Published)
-    }
-}
-
-/// An extension that a document uses.
-#[derive(Clone, Debug, Eq, PartialEq)]
-#[non_exhaustive]
-pub struct Extension {
-    /// Such as `codex.security`.
-    pub id: String,
-    /// The extension's own version.
-    pub version: String,
-    /// Whether a reader that does not know it must refuse the document.
-    pub required: bool,
-}
-
-/// An image, a font or another embedded file.
-#[derive(Clone, Debug, Eq, PartialEq)]
-#[non_exhaustive]
-pub struct Asset {
-    /// The manifest's name for its index, such as `images`.
-    pub category: String,
-    /// Unique in its category.
-    pub id: String,
-    /// The entry that holds it.
-    pub entry: String,
-    /// Its declared media type.
-    pub media_type: String,
-    /// Its declared size in bytes.
-    pub size: u64,
+/// `null` stands for a term that is left out.
+fn terms(metadata: &Metadata) -> [(&'static str, Value); 5] {
+    let list = |items: &[String]| if items.is_empty() { Value::Null } else { json!(items) };
+    [
+        ("title", json!(metadata.title)),
+        ("creator", list(&metadata.creators)),
+        ("subject", list(&metadata.subjects)),
+        ("description", json!(metadata.description)),
+        ("language", list(&metadata.languages)),
+    ]
 }

@@ -1,6 +1,6 @@
 //! Codex documents, `.cdx`, and those of the format's successor, CDX.
 //!
-//! [`Document::read`] gives a document's description. The functions of [`formats`](super) check,
+//! A [`Document`] is read, edited and written here. The functions of [`formats`](super) check,
 //! compare, pack and unpack it.
 
 mod assets;
@@ -12,11 +12,13 @@ mod hash;
 mod identity;
 mod items;
 mod manifest;
+mod model;
 mod pack;
 mod package;
 mod terms;
 
-pub use document::{Asset, Dialect, Document, Extension, State};
+pub use document::Document;
+pub use model::{Asset, Dialect, Extension, Metadata, State};
 
 use self::package::Package;
 use super::container::with_entries;
