@@ -10,7 +10,7 @@ use super::environment::Input;
 use super::terminal::Output;
 use crate::base::atomic::protect_inputs;
 use crate::base::error::{Error, Result};
-use crate::formats;
+use crate::formats::{self, Kind};
 
 /// Turn a file into another format
 ///
@@ -40,10 +40,22 @@ impl Convert {
         let input = Input::new(&self.file)?;
         protect_inputs(&self.destination, [input.path()])?;
         input.with(|path| match formats::identify(path)? {
-            Some(formats::Kind::Comapeocat) => self.upgrade_categories(path),
-            Some(formats::Kind::Capture) => self.capture.convert(path, &self.destination, self.output),
-            Some(formats::Kind::Apt) => self.apt_to_geojson(path),
-            Some(formats::Kind::State | formats::Kind::Svg | formats::Kind::Tapmap) => self.place_floor(path),
+            Some(Kind::Comapeocat) => {
+                self.floor.refuse().and(self.capture.refuse())?;
+                self.upgrade_categories(path)
+            }
+            Some(Kind::Capture) => {
+                self.floor.refuse()?;
+                self.capture.convert(path, &self.destination, self.output)
+            }
+            Some(Kind::Apt) => {
+                self.floor.refuse().and(self.capture.refuse())?;
+                self.apt_to_geojson(path)
+            }
+            Some(Kind::State | Kind::Svg | Kind::Tapmap) => {
+                self.capture.refuse()?;
+                self.place_floor(path)
+            }
             // Reading it as a map says best what is wrong with it.
             None if self.floor != apt::FloorOptions::default() => self.place_floor(path),
             kind => Err(Error::usage(

@@ -93,3 +93,12 @@ fn only_wgs_84_is_converted() {
     let mixed = mixed.shapefile("pipes", UTM, &[Point::new(10.0, 20.0)], &["Pipe"]);
     snapshot!("geojson_partial", mixed.sandbox().run(CONVERT).exits(0));
 }
+
+#[test]
+fn the_options_of_another_conversion_are_refused() {
+    let sandbox = point().sandbox();
+    let runs =
+        ["--bearing 30", "--skip-invalid"].map(|option| sandbox.run(&format!("{CONVERT} {option}")).exits(2).stderr);
+    snapshot!("geojson_options", runs.concat());
+    assert_eq!(sandbox.list("."), ["a.apt"]);
+}

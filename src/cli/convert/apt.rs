@@ -29,6 +29,17 @@ pub(super) struct FloorOptions {
     location: Option<String>,
 }
 
+impl FloorOptions {
+    /// Fails if any is given.
+    pub fn refuse(&self) -> Result<()> {
+        if *self == Self::default() {
+            return Ok(());
+        }
+        let remedy = "Leave out --origin, --bearing, --pixels-per-meter and --location.";
+        Err(Error::usage("it is not a floor map, so it cannot be placed", remedy))
+    }
+}
+
 fn origin(text: &str) -> Result<[f64; 2], &'static str> {
     let numbers: Option<Vec<_>> = text.split(',').map(|number| number.trim().parse().ok()).collect();
     numbers.and_then(|numbers| numbers.try_into().ok()).ok_or("expected a longitude and a latitude, as in -122.4,37.8")
@@ -39,10 +50,6 @@ impl Convert {
         if !self.destination.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("geojson")) {
             let error = Error::usage("an Aptomar archive converts only to GeoJSON", "Name a .geojson to write.");
             return Err(error.in_file(&self.destination));
-        }
-        if self.floor != FloorOptions::default() {
-            let cause = "an Aptomar archive has its own coordinates";
-            return Err(Error::usage(cause, "Leave out --origin, --bearing, --pixels-per-meter and --location."));
         }
         self.report_features(&Bundle::open(path)?.write_geojson(&self.destination)?)
     }

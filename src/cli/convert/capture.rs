@@ -11,6 +11,8 @@ use crate::cli::{Answer, environment};
 use crate::formats::capture::{self, Conversion, Converted, ViewerLibraries};
 use crate::report::{self, page::STRONG};
 
+const USUAL_EMBED_LIMIT: u64 = 32;
+
 #[derive(clap::Args)]
 #[command(next_help_heading = "Capture bundles")]
 pub(super) struct CaptureOptions {
@@ -21,7 +23,7 @@ pub(super) struct CaptureOptions {
     #[arg(long)]
     offline: bool,
     /// Copy the tiles into the viewer if they are at most this many megabytes
-    #[arg(long, value_name = "MB", default_value_t = 32, value_parser = clap::value_parser!(u64).range(..=300))]
+    #[arg(long, value_name = "MB", default_value_t = USUAL_EMBED_LIMIT, value_parser = clap::value_parser!(u64).range(..=300))]
     embed_limit: u64,
     /// Convert what can be used of a bundle whose errors go beyond single tiles
     #[arg(long)]
@@ -29,6 +31,14 @@ pub(super) struct CaptureOptions {
 }
 
 impl CaptureOptions {
+    /// Fails if any is given but `--offline`, which every other conversion is anyway.
+    pub fn refuse(&self) -> Result<()> {
+        if self.viewer_libs.is_none() && self.embed_limit == USUAL_EMBED_LIMIT && !self.skip_invalid {
+            return Ok(());
+        }
+        Err(Error::usage("it is not a capture bundle", "Leave out --viewer-libs, --embed-limit and --skip-invalid."))
+    }
+
     pub fn convert(&self, bundle: &Path, destination: &Path, output: Output) -> Result<Answer> {
         #[derive(Serialize)]
         struct Report {
