@@ -9,7 +9,7 @@ use serde::de::DeserializeOwned;
 use super::body::digest;
 use super::compare::{self, Outline};
 use super::manifest::{FORMAT, MANIFEST, Manifest, STYLE, SourceEntry, VERSION, VIEWER};
-use super::style::{Sprites, Style};
+use super::style::Style;
 use super::{matching, pyramid};
 use crate::archive::{Archive, Method, Writer};
 use crate::base::difference::Difference;
@@ -120,12 +120,8 @@ fn tiles(archive: &mut Archive, source: &SourceEntry) -> Result<Vec<(u64, u128)>
 }
 
 fn named_files(style: &Style) -> Vec<String> {
-    let sheets = match &style.sprite {
-        Some(Sprites::One(url)) => vec![url],
-        Some(Sprites::Several(sheets)) => sheets.iter().map(|sheet| &sheet.url).collect(),
-        None => Vec::new(),
-    };
-    let sprites = sheets.into_iter().flat_map(|url| [".json", ".png"].map(|ending| format!("{url}{ending}")));
+    let sprites =
+        style.sprite_urls().into_iter().flat_map(|url| [".json", ".png"].map(|ending| format!("{url}{ending}")));
     let sources = style.sources.values().filter_map(|source| source.url.as_deref());
     sources.map(|url| url.trim_start_matches("pmtiles://").to_owned()).chain(sprites).collect()
 }

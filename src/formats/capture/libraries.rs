@@ -107,7 +107,7 @@ pub struct ViewerLibraries {
 
 impl ViewerLibraries {
     /// Reads them from a folder that holds the files themselves, the tarballs of `npm pack`, or
-    /// what `npm install` or [`fetch_into`](Self::fetch_into) left.
+    /// what `npm install` left. The program's cache is such a folder too.
     ///
     /// # Errors
     /// When a script or the style sheet is missing, or is not the pinned one.
@@ -125,10 +125,7 @@ impl ViewerLibraries {
 
     /// Downloads them with `npm`, which runs no script of theirs, and keeps a copy in the folder
     /// if it can be written. Several processes may do so at once.
-    ///
-    /// # Errors
-    /// When `npm` is missing, fails, takes more than 20 seconds, or delivers other files.
-    pub fn fetch_into(folder: impl AsRef<Path>) -> Result<Self> {
+    pub(crate) fn fetch_into(folder: impl AsRef<Path>) -> Result<Self> {
         let failed =
             |cause: String| Error::new(ErrorKind::Io, cause, "Install Node.js and go online, or pass --viewer-libs.");
         let download = tempfile::tempdir().map_err(|error| Error::writing(&env::temp_dir(), &error))?;
@@ -146,7 +143,7 @@ impl ViewerLibraries {
     }
 
     /// Where the program keeps them: `tapdiff/viewer` in the user's cache folder.
-    pub fn cache_folder() -> Option<PathBuf> {
+    pub(crate) fn cache_folder() -> Option<PathBuf> {
         let set = |name| env::var_os(name).map(PathBuf::from).filter(|path| path.is_absolute());
         let usual = || match env::consts::OS {
             "windows" => set("LOCALAPPDATA"),

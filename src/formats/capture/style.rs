@@ -150,15 +150,18 @@ impl Style {
         }
     }
 
-    /// The URLs of its sources, sprites and glyphs.
-    pub fn urls(&self) -> impl Iterator<Item = &String> {
-        let sprites = match &self.sprite {
+    pub fn sprite_urls(&self) -> Vec<&String> {
+        match &self.sprite {
             Some(Sprites::One(url)) => vec![url],
             Some(Sprites::Several(sheets)) => sheets.iter().map(|sheet| &sheet.url).collect(),
             None => Vec::new(),
-        };
+        }
+    }
+
+    /// The URLs of its tiles, TileJSON, sprites and glyphs.
+    pub fn urls(&self) -> impl Iterator<Item = &String> {
         let tiled = self.sources.values().filter(|source| source.is_tiled());
-        tiled.flat_map(|source| source.tiles.iter().chain(&source.url)).chain(sprites).chain(&self.glyphs)
+        tiled.flat_map(|source| source.tiles.iter().chain(&source.url)).chain(self.sprite_urls()).chain(&self.glyphs)
     }
 
     /// Draws a set that the style does not: vectors over the rest, and images under it.

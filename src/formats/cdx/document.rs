@@ -28,6 +28,7 @@ use crate::formats::packing::{Edits, pack_edited};
 /// # Ok::<(), tapdiff::Error>(())
 /// ```
 #[derive(Clone, Debug)]
+#[non_exhaustive]
 pub struct Document {
     /// Its title, authors and so on. They can be changed in a draft.
     pub metadata: Metadata,

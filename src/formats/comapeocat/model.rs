@@ -11,6 +11,7 @@ use crate::base::json::Unknown;
 /// Properties and files that this library does not know are kept, and written back. The default
 /// is an empty set in the released layout.
 #[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
 pub struct CategorySet {
     /// Its name, version and build date.
     pub metadata: Metadata,
@@ -127,6 +128,7 @@ impl Scope {
 
 /// What `metadata.json` says of the set.
 #[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
 pub struct Metadata {
     /// Its name for people.
     pub name: String,
@@ -143,6 +145,7 @@ pub struct Metadata {
 
 /// A kind of thing that can be mapped.
 #[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
 pub struct Category {
     /// Its name in the default language.
     pub name: String,
@@ -223,6 +226,7 @@ impl Serialize for TagValue {
 
 /// One question of a category's form.
 #[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
 pub struct Field {
     /// The key of the tag that holds the answer.
     pub tag_key: String,
@@ -277,6 +281,7 @@ impl FieldKind {
 
 /// One option of a select field.
 #[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
 pub struct Choice {
     /// Its label in the default language.
     pub label: String,
@@ -287,6 +292,7 @@ pub struct Choice {
 
 /// The texts of one language.
 #[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
 pub struct Translation {
     /// The texts of each category, by its id.
     pub categories: BTreeMap<String, Vec<Message>>,
@@ -297,6 +303,7 @@ pub struct Translation {
 
 /// One translated text.
 #[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
 pub struct Message {
     /// What it translates, such as `label`, `options.0` or `options[value="oak"].label`.
     pub property: String,
