@@ -63,6 +63,16 @@ fn a_key_that_the_schema_forbids_fails_check_and_survives_packing() {
 }
 
 #[test]
+fn packing_spells_accents_as_the_manifest_does() {
+    for listed in ["b\u{e5}t.mp4", "ba\u{30a}t.mp4"] {
+        let sample = video().without("clip.mp4").file("ba\u{30a}t.mp4", "pixels").set("/video/data", json!([listed]));
+        let sandbox = sample.sandbox();
+        sandbox.run("pack a.apt -o b.apt").exits(0);
+        assert_eq!(unzip(&sandbox.read("b.apt"))[1].0, listed);
+    }
+}
+
+#[test]
 fn spelling_is_no_difference() {
     let respelt = point().set("/date", "20240305T0946+0100").set("/manifest_version", 1.0);
     let respelt = respelt.set("/point/geometry/data", json!(["at.wkt"])).file("at.wkt", "point ( 10.40  63.4 )\n");

@@ -35,6 +35,8 @@ mod shapes;
 mod style;
 mod table;
 
+use std::collections::HashSet;
+
 use serde_json::Value;
 
 pub use bundle::Bundle;
@@ -49,6 +51,7 @@ use crate::base::difference::Difference;
 use crate::base::error::{ErrorKind, Result};
 use crate::base::finding::{Finding, refuse_errors};
 use crate::base::summary::Summary;
+use crate::base::text::composed;
 use model::Manifest;
 
 const MANIFEST: &str = "manifest.json";
@@ -105,7 +108,11 @@ impl ArchiveFormat for Apt {
     }
 
     fn pack(&self, source: &mut Archive, output: &mut Writer, options: &Options) -> Result<()> {
-        let mut names = source.names();
+        // A Mac decomposes the accents of a file's name, and other readers compare names exactly.
+        let (manifest, _) = read::manifest(source)?;
+        let listed: HashSet<_> = manifest.references().filter_map(Reference::file).collect();
+        let as_listed = |name: String| if listed.contains(&*name) { name } else { composed(&name).into_owned() };
+        let mut names: Vec<_> = source.names().into_iter().map(as_listed).collect();
         names.sort_by(|a, b| (a != MANIFEST, a).cmp(&(b != MANIFEST, b)));
         let method = options.method(USUAL_METHOD);
         names.iter().try_for_each(|name| output.copy(source, name, method.unless_compressed(name)))
