@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 const TOP_DOWN: [&str; 9] = ["cli", "report", "formats", "diff", "plan", "svg", "archive", "map", "base"];
-const FORMATS: [&str; 5] = ["tapmap", "comapeocat", "apt", "cdx", "capture"];
+const FORMATS: [&str; 6] = ["floor", "tapmap", "comapeocat", "apt", "cdx", "capture"];
 
 /// Each source file below a folder of `src`, without its comments.
 fn sources(folder: &str) -> std::io::Result<Vec<(PathBuf, String)>> {
@@ -24,11 +24,19 @@ fn sources(folder: &str) -> std::io::Result<Vec<(PathBuf, String)>> {
     Ok(files)
 }
 
+/// As `crate::module`, or in a group: `crate::{a, module}`.
+fn imports(code: &str, module: &str) -> bool {
+    code.split("crate::").skip(1).any(|path| match path.strip_prefix('{').and_then(|group| group.split_once(';')) {
+        Some((group, _)) => group.split(',').any(|item| item.trim_start().starts_with(module)),
+        None => path.starts_with(module),
+    })
+}
+
 #[test]
 fn a_module_imports_only_those_below_it() -> std::io::Result<()> {
     for (depth, module) in TOP_DOWN.iter().enumerate() {
         for (file, code) in sources(module)? {
-            let above = TOP_DOWN[..depth].iter().find(|above| code.contains(&format!("crate::{above}")));
+            let above = TOP_DOWN[..depth].iter().find(|above| imports(&code, above));
             assert_eq!(above, None, "in {}", file.display());
             assert!(*module == "archive" || !code.contains("use zip::"), "{} knows ZIP", file.display());
         }

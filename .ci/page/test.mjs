@@ -97,6 +97,8 @@ await withBrowser(async (browser) => {
 
     for (const number of [2, 3, 5, 8]) await page.click(`#entry-${number} input`);
     assert.deepEqual(await ticked(page), [1, 4, 7], "change 6 needs change 2");
+    assert.equal(await page.$eval(".verdicts li:not(.as-planned)", (verdict) => verdict.checkVisibility() && verdict.textContent), "3 of 8 changes ticked. 1 point loses its calibration.");
+    assert.equal(await count(page, ".as-planned"), 0);
     const command = await text(page, "#command");
     assert(command.endsWith(" --skip 2,3,5,6,8"), command);
     const env = { ...process.env, PATH: dirname(tapdiff) + delimiter + process.env.PATH };

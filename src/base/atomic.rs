@@ -73,18 +73,10 @@ pub(crate) fn folder_of(path: &Path) -> &Path {
     path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
 }
 
-/// Whether two paths would be written to the same file, which need not exist yet.
-pub(crate) fn is_same_place(a: &Path, b: &Path) -> bool {
-    let place = |path: &Path| {
-        fs::canonicalize(path).ok().or_else(|| Some(fs::canonicalize(folder_of(path)).ok()?.join(path.file_name()?)))
-    };
-    place(a).is_some_and(|a| place(b) == Some(a))
-}
-
-/// Refuses an output that is one of the inputs, under any spelling of its path.
+/// Refuses an output that is one of the inputs or a file in one, under any spelling of its path.
 pub(crate) fn protect_inputs<'a>(output: &Path, inputs: impl IntoIterator<Item = &'a Path>) -> Result<()> {
     let Ok(target) = fs::canonicalize(output) else { return Ok(()) };
-    if inputs.into_iter().any(|input| fs::canonicalize(input).is_ok_and(|input| input == target)) {
+    if inputs.into_iter().any(|input| fs::canonicalize(input).is_ok_and(|input| target.starts_with(input))) {
         return Err(Error::usage("the output would overwrite an input", "Choose another name for it.").in_file(output));
     }
     Ok(())

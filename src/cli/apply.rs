@@ -1,13 +1,15 @@
 //! `tapdiff apply`.
 
-use std::io::IsTerminal;
+use std::fs::File;
+use std::io::{IsTerminal, Read};
 use std::path::{Path, PathBuf};
 
 use super::planning::{Planned, Planning};
 use super::terminal::{self, OutputFormat};
-use super::{Answer, environment, prompt};
+use super::{Answer, environment, outputs, prompt};
 use crate::base::atomic::{self, protect_inputs};
 use crate::base::error::{Error, Result};
+use crate::base::input::GZIP_MAGIC;
 use crate::formats::{self, Kind, needs_a_backup};
 use crate::map::Map;
 use crate::report::page::{Page, STRONG};
@@ -15,10 +17,10 @@ use crate::report::page::{Page, STRONG};
 /// Print the plan, ask, and write the result
 ///
 /// The extension of OUT chooses what is written: .svg is a fresh export, .json a state, and
-/// .tapmap or .zip the backup of --state with the changes in it.
+/// .tapmap or .zip the backup of --state with the changes in it. Restore, in the app, asks for .zip.
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
-  tapdiff apply edited.svg --state backup.tapmap -o new.tapmap
+  tapdiff apply edited.svg --state backup.tapmap -o new.zip
   tapdiff apply plan.json --state state.json --in-place --yes")]
 #[command(group = clap::ArgGroup::new("target").required(true))]
 pub(super) struct Apply {
@@ -44,14 +46,21 @@ pub(super) struct Apply {
 impl Apply {
     pub fn run(self) -> Result<Answer> {
         let (destination, kind) = self.destination()?;
+        if !self.in_place {
+            outputs::protect_other_kinds(destination, kind)?;
+            outputs::protect_edits(destination)?;
+        }
         let mut planned = self.planning.plan(&self.file, kind == Kind::Tapmap)?;
         if kind == Kind::Tapmap && planned.state.as_ref().is_none_or(|state| state.kind() != Kind::Tapmap) {
             return Err(needs_a_backup().in_file(destination));
         }
         let can_ask = std::io::stdin().is_terminal();
         if self.interactive && can_ask {
+            // A folder that cannot be written must not cost the user all the answers.
+            drop(atomic::AtomicFile::create(destination)?);
             let Some(selection) = prompt::choose_changes(&planned.plan) else { return Ok(declined()) };
             planned.plan = planned.plan.clone().select(&selection, planned.target()?)?;
+            prompt::tell_choice(&planned.plan);
         }
         self.planning.print(&planned.plan)?;
         let after = planned.plan.apply_with(planned.target()?, self.planning.gate())?;
@@ -93,6 +102,10 @@ impl Apply {
                     [("svg", Kind::Svg), ("json", Kind::State), ("tapmap", Kind::Tapmap), ("zip", Kind::Tapmap)];
                 (path, kinds.into_iter().find(|(known, _)| extension == *known).map(|(_, kind)| kind))
             }
+            (None, Some(state)) if !is_plain_file(state) => {
+                let error = Error::usage("only a plain file can be rewritten in place", "Name another file with -o.");
+                return Err(error.in_file(state));
+            }
             (None, Some(state)) => (state, formats::identify(state)?.or(Some(Kind::State))),
             (None, None) => return Err(Error::usage("there is no file to write", "Name one with -o.")),
         };
@@ -116,6 +129,13 @@ fn write(planned: &Planned, mut after: Map, path: &Path, kind: Kind) -> Result<(
             atomic::write(path, after.to_json().as_bytes())
         }
     }
+}
+
+/// Not a pipe, a folder or gzip. A file that is missing is left for the reader to report.
+fn is_plain_file(path: &Path) -> bool {
+    let mut start = [0; GZIP_MAGIC.len()];
+    let is_stream = path == Path::new("-") || path.metadata().is_ok_and(|found| !found.is_file());
+    !is_stream && !(File::open(path).and_then(|mut file| file.read_exact(&mut start)).is_ok() && start == GZIP_MAGIC)
 }
 
 fn declined() -> Answer {

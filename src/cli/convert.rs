@@ -7,6 +7,7 @@ use std::path::PathBuf;
 
 use super::Answer;
 use super::environment::Input;
+use super::outputs;
 use super::terminal::Output;
 use crate::base::atomic::protect_inputs;
 use crate::base::error::{Error, Result};
@@ -54,6 +55,7 @@ impl Convert {
             }
             Some(Kind::State | Kind::Svg | Kind::Tapmap) => {
                 self.capture.refuse()?;
+                outputs::warn_of_edits_left_out(&input, "`tapdiff apply` takes the changes.");
                 self.place_floor(path)
             }
             // Reading it as a map says best what is wrong with it.
@@ -66,7 +68,7 @@ impl Convert {
     }
 
     fn upgrade_categories(&self, path: &std::path::Path) -> Result<Answer> {
-        let source_date = super::environment::source_date()?.map(|date| date.as_second());
+        let source_date = super::environment::source_seconds()?;
         let options = formats::Options { source_date, ..Default::default() };
         let upgraded = formats::comapeocat::convert::to_released(path, &self.destination, &options)?;
         self.output.report(&upgraded, |page| {

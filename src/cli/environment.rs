@@ -15,7 +15,12 @@ pub(super) fn now() -> Result<Timestamp> {
     Ok(source_date()?.unwrap_or_else(clock))
 }
 
-pub(super) fn source_date() -> Result<Option<Timestamp>> {
+/// `SOURCE_DATE_EPOCH`, if it is set.
+pub(super) fn source_seconds() -> Result<Option<i64>> {
+    Ok(source_date()?.map(Timestamp::as_second))
+}
+
+fn source_date() -> Result<Option<Timestamp>> {
     let Some(text) = std::env::var_os("SOURCE_DATE_EPOCH").filter(|text| !text.is_empty()) else { return Ok(None) };
     let text = text.to_string_lossy();
     text.parse().ok().and_then(|seconds| Timestamp::from_second(seconds).ok()).map(Some).ok_or_else(|| {

@@ -6,9 +6,10 @@ use serde::Serialize;
 
 use super::Answer;
 use super::environment::{self, Input};
+use super::outputs;
 use super::terminal::Output;
 use crate::base::atomic::protect_inputs;
-use crate::base::error::{Error, Result};
+use crate::base::error::Result;
 use crate::base::words::count;
 use crate::formats::{Kind, State};
 use crate::map::{Map, Point, PolygonKind};
@@ -49,11 +50,10 @@ struct Report<'a> {
 
 impl Export {
     pub fn run(self) -> Result<Answer> {
-        if !self.destination.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("svg")) {
-            return Err(Error::usage("an export is an SVG", "End the name in .svg.").in_file(&self.destination));
-        }
+        outputs::expect_extension(&self.destination, "svg", "an export is an SVG")?;
         let input = Input::new(&self.file)?;
         protect_inputs(&self.destination, [input.path()].into_iter().chain(self.background.as_deref()))?;
+        outputs::protect_edits(&self.destination)?;
         let state = input.with(|path| State::open(path, self.location.as_deref()))?;
         let artwork = self.background.iter().try_fold(state.artwork()?, Artwork::with_background)?;
         let map = state.map();
@@ -80,6 +80,7 @@ impl Export {
                 page.plain("A backup holds no zones. To edit those too, export the SVG from the app.").end_line();
             }
         })?;
+        outputs::warn_of_edits_left_out(&input, "`tapdiff apply` takes the changes.");
         Ok(Answer::Yes)
     }
 }

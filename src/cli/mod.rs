@@ -10,6 +10,7 @@ mod environment;
 mod export;
 mod inspect;
 mod manual;
+mod outputs;
 mod pack;
 mod plan;
 mod planning;
@@ -30,7 +31,7 @@ use crate::base::error::{ErrorKind, Result};
     version,
     after_help = "The main job:
   tapdiff plan edited.svg --state backup.tapmap --html review.html
-  tapdiff apply edited.svg --state backup.tapmap -o new.tapmap
+  tapdiff apply edited.svg --state backup.tapmap -o new.zip
 
 Exit status:
   0  done

@@ -43,7 +43,7 @@ enum CompressionName {
 impl Pack {
     pub fn run(self) -> Result<Answer> {
         let mut options = terminal::options("Packing");
-        options.source_date = environment::source_date()?.map(|date| date.as_second());
+        options.source_date = environment::source_seconds()?;
         options.compression = self.compression.map(|name| match name {
             CompressionName::Store => Compression::Store,
             CompressionName::Deflate => Compression::Deflate,

@@ -2,14 +2,16 @@
 
 use std::path::PathBuf;
 
-use super::Answer;
+use super::outputs::{expect_extension, protect_other_kinds};
 use super::planning::Planning;
+use super::{Answer, terminal};
 use crate::base::atomic::{self, protect_inputs};
-use crate::base::error::{Error, Result};
+use crate::base::error::Result;
+use crate::formats::Kind;
 
 /// Print what an edited drawing would change
 ///
-/// It changes nothing. A saved plan is checked against --state, and printed again.
+/// It writes only what -o and --html name. A saved plan is checked against --state, and printed again.
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   tapdiff plan edited.svg --html review.html
@@ -38,9 +40,11 @@ impl Plan {
             .into_iter()
             .chain(html)
             .try_for_each(|output| protect_inputs(output, self.planning.inputs(&self.file)))?;
-        if let Some(twice) = html.filter(|html| saved.is_some_and(|saved| atomic::is_same_place(saved, html))) {
-            return Err(Error::usage("-o and --html name one file", "Give each a name of its own.").in_file(twice));
+        if let Some(saved) = saved {
+            expect_extension(saved, "json", "`plan` saves the plan as JSON, and only `apply` writes its result")?;
+            protect_other_kinds(saved, Kind::Plan)?;
         }
+        html.into_iter().try_for_each(|html| expect_extension(html, "html", "the review page is HTML"))?;
         let planned = self.planning.plan(&self.file, true)?;
         if let Some(html) = html {
             let command = self.planning.apply_command(&self.file, saved, &planned);
@@ -52,6 +56,9 @@ impl Plan {
             atomic::write(saved, planned.plan.to_json().as_bytes())?;
         }
         self.planning.print(&planned.plan)?;
+        for written in html.into_iter().chain(saved) {
+            terminal::tell(|page| _ = page.plain(format!("Wrote {}.", written.display())).end_line());
+        }
         let answer = Answer::no_if(self.exit_code && !planned.plan.changes().is_empty());
         // The process is about to end, and freeing a large map piece by piece is slow.
         std::mem::forget(planned);

@@ -30,9 +30,7 @@ pub(super) fn choose_changes(plan: &Plan) -> Option<Selection> {
             continue;
         }
         loop {
-            match ask("Take this change?", "[y]es, [n]o, [a]ll the rest, [d]one with the rest skipped, [q]uit:")?
-                .as_str()
-            {
+            match ask("Take it?", "[y]es, [n]o, [a]ll the rest, [d]one: skip the rest, [q]uit:")?.as_str() {
                 "y" | "yes" => break,
                 "n" | "no" => {
                     refused.insert(change.number());
@@ -50,6 +48,16 @@ pub(super) fn choose_changes(plan: &Plan) -> Option<Selection> {
     }
     terminal::tell(|page| _ = page.end_line());
     Some(refused.into_iter().fold(Selection::default(), |selection, number| selection.skip(number.to_string())))
+}
+
+/// Says how to make the same choice without the questions.
+pub(super) fn tell_choice(plan: &Plan) {
+    if !plan.skipped().is_empty() {
+        let option = format!("--skip {}", wording::skipped(plan));
+        terminal::tell(|page| {
+            _ = page.plain("Your answers amount to ").put(STRONG, option).plain(".").end_line().gap()
+        });
+    }
 }
 
 /// The answer in lower case, or `None` at the end of input.

@@ -1,7 +1,6 @@
 //! A shape made ready for comparing: its name, its group, and its corners in map pixels.
 
 use std::borrow::Cow;
-use std::cmp::Ordering;
 use std::rc::Rc;
 
 use foldhash::HashMap;
@@ -93,7 +92,7 @@ fn new_spellings(canvas: &Canvas) -> HashMap<String, Rc<str>> {
     typed.into_iter().rev().map(|name| (comparable(&name), name.into())).filter(|(code, _)| !code.is_empty()).collect()
 }
 
-impl Figure<'_> {
+impl<'a> Figure<'a> {
     /// Brings the outline into map pixels, and drops repeated vertices.
     pub fn settle(&mut self, frame: Affine) {
         if frame != Affine::IDENTITY {
@@ -156,9 +155,8 @@ impl Figure<'_> {
     }
 
     /// An order that owes nothing to the file's, nor to where rings start.
-    pub fn order(&self, other: &Self) -> Ordering {
-        let by_place = footprint(self.vertices()).cmp(&footprint(other.vertices()));
-        by_place.then_with(|| (self.name, &self.group, self.layer).cmp(&(other.name, &other.group, other.layer)))
+    pub fn order(&self) -> impl Ord + use<'a> {
+        (footprint(self.vertices()), self.name, self.group.clone(), self.layer)
     }
 }
 

@@ -170,14 +170,12 @@ impl Claims<'_> {
         for rivals in self.all.chunk_by(|a, b| a.0 == b.0) {
             let (entry, mut keeper) = rivals[0];
             if rivals.len() > 1 {
-                let mut ranked: Vec<_> = rivals.iter().map(|(_, claim)| (rank(scene, *claim, entry), *claim)).collect();
-                ranked.sort_by(|(a_rank, a), (b_rank, b)| {
-                    a_rank.cmp(b_rank).then_with(|| scene.figures[a.figure].order(&scene.figures[b.figure]))
-                });
-                keeper = ranked[0].1;
+                let mut ranked: Vec<_> = rivals.iter().map(|(_, claim)| *claim).collect();
+                ranked.sort_by_cached_key(|claim| (rank(scene, *claim, entry), scene.figures[claim.figure].order()));
+                keeper = ranked[0];
                 let (stacked, copies): (Vec<_>, Vec<_>) = ranked[1..]
                     .iter()
-                    .map(|(_, claim)| claim.figure)
+                    .map(|claim| claim.figure)
                     .partition(|&copy| lies_on(scene, copy, keeper.figure, entry));
                 notices.extend(stacked_copies(scene, entry, stacked.len()));
                 copies.into_iter().for_each(|copy| identities.admit(scene, copy, Some(entry)));
@@ -185,7 +183,7 @@ impl Claims<'_> {
             identities.keepers[entry] = Some(keeper);
         }
         let mut unclaimed: Vec<_> = (0..scene.figures.len()).filter(|&figure| !self.figure_has_claim[figure]).collect();
-        unclaimed.sort_by(|&a, &b| scene.figures[a].order(&scene.figures[b]));
+        unclaimed.sort_by_cached_key(|&figure| scene.figures[figure].order());
         unclaimed.into_iter().for_each(|figure| identities.admit(scene, figure, None));
         identities
     }

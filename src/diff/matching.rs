@@ -59,7 +59,7 @@ impl Scene<'_> {
             first_free: HashMap::default(),
         };
         let mut bids: Vec<_> = figures.iter().filter_map(|&figure| Some((pool.best(figure)?, figure))).collect();
-        bids.sort_by(|(a_bid, a), (b_bid, b)| a_bid.cmp(b_bid).then_with(|| self.figures[*a].order(&self.figures[*b])));
+        bids.sort_by_cached_key(|&(bid, figure)| (bid, self.figures[figure].order()));
         let pairs = bids.into_iter().filter_map(|(bid, figure)| {
             let entry = if pool.taken.contains(&bid.entry) { pool.best(figure)?.entry } else { bid.entry };
             pool.taken.insert(entry);

@@ -17,7 +17,7 @@ mod votes;
 
 pub use options::Options;
 
-use crate::base::error::Result;
+use crate::base::error::{Error, Result};
 use crate::map::{Map, PolygonKind};
 use crate::plan::{self, Code, Draft, Edit, Notice, Plan, Tolerances};
 use crate::svg::Drawing;
@@ -40,9 +40,16 @@ pub fn diff(snapshot: &Map, drawing: &Drawing, options: &Options) -> Result<Plan
 /// state: what changed only there is kept, and what both changed differently is a conflict.
 ///
 /// # Errors
-/// As for [`diff`], and when the state is of another location.
+/// As for [`diff`], and when the state is of another location or shares no point with the snapshot.
 pub fn diff_against(snapshot: &Map, drawing: &Drawing, state: &Map, options: &Options) -> Result<Plan> {
     state.expect_location(snapshot.location())?;
+    if !snapshot.points.is_empty()
+        && !state.points.is_empty()
+        && snapshot.points().all(|(id, _)| state.point(id).is_none())
+    {
+        let cause = "it has none of the points that were exported, so it is another map of the same name";
+        return Err(state.blame(Error::usage(cause, "Name the state of the floor that was exported.")));
+    }
     let tolerances = options.tolerances([snapshot, state]).map_err(|error| drawing.blame(error))?;
     let rekeyed = snapshot.keyed_like(state);
     let (as_exported, snapshot) = (snapshot, rekeyed.as_ref().unwrap_or(snapshot));

@@ -34,6 +34,8 @@ mod tapmap;
 
 use std::path::Path;
 
+#[cfg(feature = "cli")]
+pub(crate) use floor::unapplied_changes;
 pub use kind::Kind;
 pub(crate) use operations::describe;
 pub use operations::{Checked, check, compare, identify, inspect};

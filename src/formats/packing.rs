@@ -1,15 +1,13 @@
 //! From a folder to an archive, and back.
 
 use std::collections::BTreeMap;
-use std::fs::File;
-use std::io::Read;
 use std::path::Path;
 
 use serde::Serialize;
 
 use super::container::Container;
 use super::recognise::unknown_kind;
-use super::{Compression, Kind, Options};
+use super::{Compression, Kind, Options, identify};
 use crate::archive::Writer;
 use crate::base::atomic::protect_inputs;
 use crate::base::error::{Error, ErrorKind, Result};
@@ -52,11 +50,11 @@ pub(super) type Edits = BTreeMap<String, Vec<u8>>;
 
 /// [`pack`], with these entries added or replaced.
 pub(super) fn pack_edited(source: &Path, edits: &Edits, output: &Path, options: &Options) -> Result<Transfer> {
-    protect_inputs(output, [source])?;
+    protect_inputs(output, [source].into_iter().filter(|source| !source.is_dir()))?;
     let named = Kind::by_extension(output);
     let mut input = Container::open(source, named, options)?;
-    // An earlier archive inside the folder is replaced; any other file there is an input.
-    if input.archive.leave_out(output) && !is_zip(output) {
+    // An earlier archive of its kind inside the folder is replaced; any other file there is an input.
+    if input.archive.leave_out(output) && identify(output).ok().flatten() != input.kind() {
         protect_inputs(output, [output])?;
     }
     edits.iter().try_for_each(|(name, content)| input.archive.put(name, content))?;
@@ -111,9 +109,4 @@ fn refuse_errors(mut findings: Vec<Finding>, file: &Path) -> Result<Vec<Finding>
     let remedy = "Mend what is listed, and pack again. `tapdiff check` shows every fault.";
     let verdict = finding::refuse_errors(&findings, ErrorKind::Blocked, "not packed, because it has", remedy);
     verdict.map(|()| findings).map_err(|error| error.in_file(file))
-}
-
-fn is_zip(path: &Path) -> bool {
-    let mut magic = [0; 4];
-    File::open(path).and_then(|mut file| file.read_exact(&mut magic)).is_ok() && magic == *b"PK\x03\x04"
 }

@@ -17,7 +17,7 @@ struct PointView<'a> {
     roles: BTreeSet<String>,
     calibration: Option<Calibration>,
     #[serde(flatten)]
-    unknown: &'a Unknown,
+    unknown: Unknown,
 }
 
 #[derive(Serialize)]
@@ -26,7 +26,7 @@ struct PolygonView<'a> {
     group: Option<&'a str>,
     points: Vec<&'a PointId>,
     #[serde(flatten)]
-    unknown: &'a Unknown,
+    unknown: Unknown,
 }
 
 impl Map {
@@ -83,7 +83,7 @@ fn point_view(point: &Point, with_calibration: bool) -> PointView<'_> {
         name: point.name(),
         roles: point.roles.iter().map(in_one_spelling).collect(),
         calibration: with_calibration.then(|| point.calibration()),
-        unknown: &point.unknown,
+        unknown: apart_from(&["calibration"], &point.unknown),
     }
 }
 
@@ -91,5 +91,16 @@ fn polygon_view(polygon: &Polygon) -> PolygonView<'_> {
     let mut points: Vec<_> = polygon.points.iter().collect();
     let lowest = (0..points.len()).min_by_key(|&index| points[index]).unwrap_or(0);
     points.rotate_left(lowest);
-    PolygonView { name: polygon.name(), group: polygon.group(), points, unknown: &polygon.unknown }
+    PolygonView {
+        name: polygon.name(),
+        group: polygon.group(),
+        points,
+        unknown: apart_from(&["name", "group", "points"], &polygon.unknown),
+    }
+}
+
+/// An unknown member must not hide one of a view's `own`.
+fn apart_from(own: &[&str], unknown: &Unknown) -> Unknown {
+    let key = |key: &String| if own.contains(&key.as_str()) { format!("other {key}") } else { key.clone() };
+    unknown.iter().map(|(name, value)| (key(name), value.clone())).collect()
 }

@@ -122,6 +122,11 @@ pub(super) fn parse(text: &str) -> Result<Map> {
         only.and_then(|only| check_version(&only.tap_resolver.version).err()).unwrap_or(error)
     })?;
     check_version(&read.tap_resolver.version)?;
+    let kurbo::Point { x: width, y: height } = read.location.map_dimensions;
+    if width < 0.0 || height < 0.0 {
+        let cause = format!("location.mapDimensions: expected a size, but found {width} by {height}");
+        return Err(Error::invalid(cause, "Correct that value, or export the file again."));
+    }
 
     let origin = Origin {
         spelling: spelling(&read),
@@ -136,11 +141,18 @@ pub(super) fn parse(text: &str) -> Result<Map> {
         let zone = Polygon { points: corners, name: display_name, group: group_id, uuid: Nullable::Absent, unknown };
         (PolygonId { kind: PolygonKind::Zone, key }, zone)
     });
+    let mut polygons = Table::with_capacity_and_hasher(triangles.len() + zones.len(), Default::default());
+    for (id, polygon) in triangles.chain(zones) {
+        if polygons.insert(id.clone(), polygon).is_some() {
+            let cause = format!("two {}s have the key `{}`, with its accents composed differently", id.kind, id.key());
+            return Err(Error::invalid(cause, "Delete one of them, or give it another key."));
+        }
+    }
     Ok(Map {
         header: read.tap_resolver,
         location: read.location,
         points: read.map_points,
-        polygons: triangles.chain(zones).collect(),
+        polygons,
         unknown: read.unknown,
         origin,
     })

@@ -1,7 +1,10 @@
 //! Keeps each point's `triangleMemberships` in step with the triangles.
 
+use foldhash::HashSet;
+use indexmap::IndexSet;
+
 use super::nullable::Nullable;
-use super::{Map, PointId, Polygon, PolygonId, PolygonKind};
+use super::{Map, PointId, Polygon, PolygonId, PolygonKind, Table};
 
 impl Map {
     /// Updates the points that joined or left one of the `edited` triangles since `before`.
@@ -12,32 +15,52 @@ impl Map {
         }
         let lists_keys = (before.points.keys().flat_map(|id| listed(before, id)).next())
             .is_some_and(|first| before.polygons.contains_key(&PolygonId::new(PolygonKind::Triangle, first)));
+        // Gathered first: one point can be a corner of thousands of triangles.
+        let mut updates: Table<&PointId, Update> = Table::default();
         for id in edited.filter(|id| id.kind == PolygonKind::Triangle) {
             let (old, new) = (before.polygons.get(id), self.polygons.get(id));
             let Some(triangle) = new.or(old) else { continue };
             let [old, new] = [old, new].map(|triangle| triangle.map_or(&[][..], Polygon::points));
-            let names_it = |entry: &str| names(entry, id, triangle);
+            let names: HashSet<_> =
+                [id.key()].into_iter().chain(triangle.uuid()).chain(id.uuid_prefix()).map(str::to_uppercase).collect();
             // An older manifest has only the start of the UUID; its points know the rest.
-            let known = old.iter().flat_map(|point| listed(before, point)).find(|entry| names_it(entry));
-            let entry = known.or(triangle.uuid().filter(|_| !lists_keys)).unwrap_or(id.key());
+            let known = || {
+                let mut lists: Vec<_> = old.iter().map(|point| listed(before, point)).collect();
+                lists.sort_by_key(|list| list.len());
+                lists.into_iter().flatten().find(|entry| is_among(entry, &names)).map(String::as_str)
+            };
+            let entry = || known().or(triangle.uuid().filter(|_| !lists_keys)).unwrap_or(id.key()).to_owned();
             for point in old.iter().chain(new).filter(|point| old.contains(point) != new.contains(point)) {
-                let Some(memberships) = self.points.get_mut(point).map(|point| &mut point.triangle_memberships) else {
-                    continue;
-                };
-                let mut entries = std::mem::take(memberships).into_option().unwrap_or_default();
-                entries.retain(|entry| !names_it(entry));
-                entries.extend(new.contains(point).then(|| entry.to_owned()));
-                *memberships = Nullable::Given(entries);
+                let update = updates.entry(point).or_default();
+                update.outdated.extend(names.iter().cloned());
+                update.joined.extend(new.contains(point).then(entry));
             }
+        }
+        for (point, Update { outdated, joined }) in updates {
+            let Some(point) = self.points.get_mut(point) else { continue };
+            let mut entries = std::mem::take(&mut point.triangle_memberships).into_option().unwrap_or_default();
+            entries.retain(|entry| !is_among(entry, &outdated));
+            entries.extend(joined);
+            point.triangle_memberships = Nullable::Given(entries);
         }
     }
 }
 
-fn listed<'a>(map: &'a Map, point: &PointId) -> impl Iterator<Item = &'a str> + use<'a> {
-    map.points.get(point).and_then(|point| point.triangle_memberships.get()).into_iter().flatten().map(String::as_str)
+#[derive(Default)]
+struct Update {
+    /// The keys, UUIDs and starts of UUIDs of the triangles that joined or left, in upper case.
+    outdated: HashSet<String>,
+    joined: IndexSet<String>,
 }
 
-fn names(entry: &str, id: &PolygonId, triangle: &Polygon) -> bool {
-    let starts_with = |digits: &str| entry.get(..digits.len()).is_some_and(|start| start.eq_ignore_ascii_case(digits));
-    entry == id.key() || triangle.uuid().into_iter().chain(id.uuid_prefix()).any(starts_with)
+fn listed<'a>(map: &'a Map, point: &PointId) -> &'a [String] {
+    map.points.get(point).and_then(|point| point.triangle_memberships.get()).map_or(&[], Vec::as_slice)
+}
+
+fn is_among(entry: &str, names: &HashSet<String>) -> bool {
+    let entry = entry.to_uppercase();
+    names.contains(&entry)
+        || entry
+            .get(..8)
+            .is_some_and(|digits| digits.bytes().all(|byte| byte.is_ascii_hexdigit()) && names.contains(digits))
 }

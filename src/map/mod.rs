@@ -166,6 +166,13 @@ impl Map {
         self.origin.records_calibration.then(|| point.calibration())
     }
 
+    /// How many points have calibration, if this map can tell.
+    pub(crate) fn calibrated_points(&self) -> Option<usize> {
+        self.origin
+            .records_calibration
+            .then(|| self.points.values().filter(|point| !point.calibration().is_empty()).count())
+    }
+
     /// Names the map's file in an error about it.
     pub(crate) fn blame(&self, error: Error) -> Error {
         error.in_file_if_known(self.origin.file.as_deref())

@@ -58,7 +58,10 @@ impl Plan {
 
     /// Reads the file at `path`, which the user knows as `name`.
     pub(crate) fn open_as(path: &Path, name: &Path) -> Result<Self> {
-        let plan = input::read(path).and_then(text::decode).and_then(|decoded| Self::from_json(&decoded.text));
+        let plan = input::read(path)
+            .and_then(input::gunzip)
+            .and_then(text::decode)
+            .and_then(|decoded| Self::from_json(&decoded.text));
         Ok(Self { file: Some(name.to_owned()), ..plan.map_err(|error| error.renaming(path, name))? })
     }
 

@@ -131,7 +131,7 @@ fn notices(page: &mut Page, plan: &Plan, notices: &[Notice], all: bool) {
     }
     if shown.len() < notices.len() {
         label(page);
-        page.plain(wording::more_of_a_kind(first, notices.len() - shown.len())).end_line();
+        page.plain(wording::more_of_a_kind(first, notices.len() - shown.len())).plain(" --all lists them.").end_line();
     }
     if code == Code::BelowThreshold {
         let least = notices.iter().map(Notice::drag).fold(f64::INFINITY, f64::min);

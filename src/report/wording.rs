@@ -232,5 +232,14 @@ pub(crate) fn losses(plan: &Plan) -> Vec<String> {
 
 /// Stands for notices that are too many to list.
 pub(crate) fn more_of_a_kind(like: &Notice, n: usize) -> String {
-    format!("… and {n} more of this kind ({}). --all lists them.", like.code())
+    format!("… and {n} more of this kind ({}).", like.code())
+}
+
+/// The changes that are left out, as `--skip` takes them: `1,2,5-9`.
+pub(crate) fn skipped(plan: &Plan) -> String {
+    let spell = |run: &[Change]| match run {
+        [first, _, .., last] => format!("{}-{}", first.number, last.number),
+        _ => run.iter().map(|change| change.number.to_string()).collect::<Vec<_>>().join(","),
+    };
+    plan.skipped().chunk_by(|a, b| b.number.checked_sub(a.number) == Some(1)).map(spell).collect::<Vec<_>>().join(",")
 }

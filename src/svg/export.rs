@@ -14,7 +14,7 @@ use xmlwriter::{Indent, Options, XmlWriter};
 use super::Artwork;
 use crate::base::error::Result;
 use crate::base::words::is_unprintable;
-use crate::base::{atomic, json};
+use crate::base::{atomic, json, xml};
 use crate::map::code_id::{code_id, comparable};
 use crate::map::geometry::tidy;
 use crate::map::nullable::Nullable;
@@ -47,7 +47,7 @@ fn export(map: &Map, artwork: &Artwork, folder: &Path) -> String {
 
     let mut svg = Svg(XmlWriter::new(Options { indent: Indent::Spaces(2), ..Options::default() }));
     svg.0.write_declaration();
-    svg.open("svg", [("xmlns", "http://www.w3.org/2000/svg"), ("xmlns:xlink", "http://www.w3.org/1999/xlink")]);
+    svg.open("svg", [("xmlns", xml::SVG_NAMESPACE), ("xmlns:xlink", "http://www.w3.org/1999/xlink")]);
     svg.attribute("viewBox", &format!("0 0 {} {}", size.width, size.height));
     svg.open("defs", []).open("style", []).0.write_text(&style_sheet(map, groups.keys().copied(), artwork));
     svg.close().close();

@@ -7,9 +7,8 @@ use roxmltree::Node;
 
 use super::Name;
 use super::placement::Malformed;
+use crate::base::xml::SVG_NAMESPACE;
 use crate::map::PolygonKind;
-
-const SVG_NAMESPACE: &str = "http://www.w3.org/2000/svg";
 
 /// What an element inherits from those around it.
 #[derive(Clone, Default)]

@@ -255,3 +255,28 @@ fn no_zone_is_to_be_deleted_that_the_app_would_not_import_again() {
         sandbox(floor.erase("Store"), |_| {}).run("plan e.svg --state b.tapmap --sync-deletions")
     );
 }
+
+#[test]
+fn a_folder_whose_accents_a_mac_decomposed_is_still_the_locations() {
+    let (sandbox, mut floor) = (Sandbox::new(), edited());
+    floor.manifest["location"]["id"] = "mus\u{e9}e".into();
+    let renamed = entries(&tables(&Floor::new())).into_iter().map(|(name, content)| {
+        let content =
+            String::from_utf8(content.clone()).map_or(content, |text| text.replace("annex", "mus\u{e9}e").into());
+        (name.replace("annex", "muse\u{301}e"), content)
+    });
+    sandbox.write("e.svg", floor.svg()).write("b.tapmap", zip(renamed));
+    apply(&sandbox, "e.svg --state b.tapmap -o new.zip").exits(0);
+    sandbox.run("diff b.tapmap new.zip --exit-code").exits(1);
+}
+
+#[test]
+fn no_output_replaces_a_file_of_an_unpacked_backup() {
+    let sandbox = sandbox(&edited(), |_| {});
+    sandbox.run("unpack b.tapmap -o open").exits(0);
+    sandbox.write("open/annex/notes.zip", zip([("a", "b")]));
+    for command in [&format!("apply e.svg --state open --yes -o open/{DEFAULTS}"), "pack open -o open/annex/notes.zip"]
+    {
+        assert!(sandbox.run(command).exits(2).stderr.contains("would overwrite"));
+    }
+}

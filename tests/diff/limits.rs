@@ -69,3 +69,12 @@ fn a_file_over_a_gibibyte_is_refused_unread() {
     sandbox.write("bomb.svg", member.finish().unwrap().repeat(1025));
     snapshot!("too_large", format!("{}{}", sandbox.run("plan big.svg"), sandbox.run("plan bomb.svg")));
 }
+
+#[test]
+fn a_stray_quote_in_the_doctype_does_not_lift_the_limits() {
+    let attributes: String = (0..1001).map(|n| format!(" a{n}='='")).collect();
+    let refused =
+        tapdiff::Drawing::from_bytes(format!("<!DOCTYPE svg [<!ELEMENT a \">]><svg{attributes}/>")).unwrap_err();
+    assert_eq!(refused.reason(), "an element has more than the limit of 1000 attributes");
+    tapdiff::Drawing::from_bytes(format!("<svg{}/>", attributes.replace(" a0='='", ""))).unwrap();
+}

@@ -17,5 +17,6 @@ mod refusals;
 mod review;
 mod saved;
 mod selection;
+mod slips;
 #[path = "../support/mod.rs"]
 mod support;

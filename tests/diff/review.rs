@@ -113,16 +113,6 @@ fn the_command_repeats_the_options_and_is_quoted() {
 }
 
 #[test]
-fn the_page_replaces_no_input_and_no_other_output() {
-    let sandbox = Sandbox::new();
-    sandbox.write("e.svg", edited().svg());
-    let runs =
-        ["--html ./e.svg", "--html out -o ./out"].map(|options| sandbox.run(&format!("plan e.svg {options}")).exits(2));
-    snapshot!("review_overwrite", runs.map(|run| run.to_string()).concat());
-    assert_eq!(sandbox.list("."), ["e.svg"]);
-}
-
-#[test]
 fn odd_floors_have_a_frame_and_a_scale_bar() {
     let mut unscaled = edited();
     unscaled.manifest["location"] = json!({"id": "annex", "mapDimensions": [1000, 800]});

@@ -6,6 +6,8 @@ use std::ops::Range;
 
 use memchr::{memchr, memchr3, memmem};
 
+const SKIPPED_DECLARATIONS: [&str; 3] = ["<!ELEMENT", "<!ATTLIST", "<!NOTATION"];
+
 #[derive(Clone, Copy, Debug, Eq, PartialEq)]
 pub(crate) enum Tag {
     Start,
@@ -42,6 +44,10 @@ impl Iterator for Markup<'_> {
             b'?' => (Tag::Other, through(2, b"?>")?),
             b'!' if rest.starts_with(b"<!--") => (Tag::Other, through(4, b"-->")?),
             b'!' if rest.starts_with(b"<![CDATA[") => (Tag::Other, through(9, b"]]>")?),
+            // The parser skips these up to the first `>`, quoted or not, and the two must agree.
+            b'!' if SKIPPED_DECLARATIONS.iter().any(|start| rest.starts_with(start.as_bytes())) => {
+                (Tag::Declaration, memchr(b'>', rest)? + 1)
+            }
             b'!' => {
                 let find = |text: &[u8]| text.iter().position(|byte| b"\"'>[".contains(byte));
                 (Tag::Declaration, length_outside_quotes(rest, find)?)
@@ -54,6 +60,12 @@ impl Iterator for Markup<'_> {
         self.position = start + length;
         Some((tag, start..self.position))
     }
+}
+
+/// How many attributes a start tag has.
+pub(super) fn attribute_count(tag: &[u8]) -> usize {
+    let next = |at: &usize| Some(at + length_outside_quotes(&tag[*at..], |text| memchr3(b'"', b'\'', b'=', text))?);
+    std::iter::successors(next(&0), next).count()
 }
 
 /// The length up to the first delimiter that is not quoted. `find` gives the next quote or delimiter.

@@ -3,15 +3,19 @@
 mod entities;
 pub(crate) mod markup;
 
-use markup::{Markup, Tag};
+use markup::{Markup, Tag, attribute_count};
 
 use super::error::{Error, Result};
 use super::text::line_of;
+
+pub(crate) const SVG_NAMESPACE: &str = "http://www.w3.org/2000/svg";
 
 /// The deepest nesting of elements.
 pub(crate) const MAX_DEPTH: usize = 512;
 /// The most tags: the parser needs about 200 bytes for each.
 const MAX_TAGS: usize = 10_000_000;
+/// The most attributes of one tag: the parser compares each with all the others.
+const MAX_ATTRIBUTES: usize = 1000;
 
 /// Parses decoded text. The error has the line and column.
 pub(crate) fn parse(text: &str) -> Result<roxmltree::Document<'_>> {
@@ -43,6 +47,15 @@ fn check_size(text: &str) -> Result<()> {
     for (seen, (tag, range)) in Markup::new(text).enumerate() {
         let refused = match tag {
             Tag::Start | Tag::Empty if depth == MAX_DEPTH => too_deep(),
+            Tag::Start | Tag::Empty
+                if range.len() > MAX_ATTRIBUTES
+                    && attribute_count(&text.as_bytes()[range.clone()]) > MAX_ATTRIBUTES =>
+            {
+                Error::limit(
+                    format!("an element has more than the limit of {MAX_ATTRIBUTES} attributes"),
+                    "Save the file as plain SVG.",
+                )
+            }
             _ if seen == MAX_TAGS => Error::limit(
                 format!("the file has more than the limit of {MAX_TAGS} tags"),
                 "Remove the artwork that is not part of the map.",

@@ -7,7 +7,7 @@ use serde::Serialize;
 use super::Convert;
 use crate::base::error::{Error, Result};
 use crate::base::words::count;
-use crate::cli::{Answer, environment};
+use crate::cli::{Answer, environment, outputs};
 use crate::formats::apt::{self, Bundle, Converted, Placement};
 use crate::formats::{Options, State};
 use crate::report::{findings, page::STRONG};
@@ -21,10 +21,10 @@ pub(super) struct FloorOptions {
     /// Where the top of the map faces, clockwise from north [default: 0]
     #[arg(long, value_name = "DEG", allow_negative_numbers = true)]
     bearing: Option<f64>,
-    /// The scale, instead of the map's own
-    #[arg(long, value_name = "N", allow_negative_numbers = true)]
+    /// The map's scale, in place of its own
+    #[arg(long, value_name = "NUMBER", allow_negative_numbers = true)]
     pixels_per_meter: Option<f64>,
-    /// The location to take from a backup that has several
+    /// The location's id, for a backup that holds several
     #[arg(long, value_name = "ID")]
     location: Option<String>,
 }
@@ -47,10 +47,7 @@ fn origin(text: &str) -> Result<[f64; 2], &'static str> {
 
 impl Convert {
     pub(super) fn apt_to_geojson(&self, path: &Path) -> Result<Answer> {
-        if !self.destination.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("geojson")) {
-            let error = Error::usage("an Aptomar archive converts only to GeoJSON", "Name a .geojson to write.");
-            return Err(error.in_file(&self.destination));
-        }
+        outputs::expect_extension(&self.destination, "geojson", "an Aptomar archive converts only to GeoJSON")?;
         self.report_features(&Bundle::open(path)?.write_geojson(&self.destination)?)
     }
 

@@ -7,11 +7,15 @@ use serde::Serialize;
 use crate::base::error::{Error, Result};
 use crate::base::words::count;
 use crate::cli::terminal::{self, Output};
-use crate::cli::{Answer, environment};
+use crate::cli::{Answer, environment, outputs};
 use crate::formats::capture::{self, Conversion, Converted, ViewerLibraries};
 use crate::report::{self, page::STRONG};
 
-const USUAL_EMBED_LIMIT: u64 = 32;
+const MEGABYTE: u64 = 1_000_000;
+
+fn usual_embed_limit() -> u64 {
+    Conversion::default().embed_limit / MEGABYTE
+}
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Capture bundles")]
@@ -23,7 +27,7 @@ pub(super) struct CaptureOptions {
     #[arg(long)]
     offline: bool,
     /// Copy the tiles into the viewer if they are at most this many megabytes
-    #[arg(long, value_name = "MB", default_value_t = USUAL_EMBED_LIMIT, value_parser = clap::value_parser!(u64).range(..=300))]
+    #[arg(long, value_name = "MB", default_value_t = usual_embed_limit(), value_parser = clap::value_parser!(u64).range(..=300))]
     embed_limit: u64,
     /// Convert what can be used of a bundle whose errors go beyond single tiles
     #[arg(long)]
@@ -33,7 +37,7 @@ pub(super) struct CaptureOptions {
 impl CaptureOptions {
     /// Fails if any is given but `--offline`, which every other conversion is anyway.
     pub fn refuse(&self) -> Result<()> {
-        if self.viewer_libs.is_none() && self.embed_limit == USUAL_EMBED_LIMIT && !self.skip_invalid {
+        if self.viewer_libs.is_none() && self.embed_limit == usual_embed_limit() && !self.skip_invalid {
             return Ok(());
         }
         Err(Error::usage("it is not a capture bundle", "Leave out --viewer-libs, --embed-limit and --skip-invalid."))
@@ -46,18 +50,14 @@ impl CaptureOptions {
             #[serde(flatten)]
             converted: Converted,
         }
-        if !destination.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("zip")) {
-            return Err(
-                Error::usage("a capture bundle converts to a ZIP", "End the name in .zip.").in_file(destination)
-            );
-        }
+        outputs::expect_extension(destination, "zip", "a capture bundle converts to a ZIP")?;
         let conversion = Conversion {
             libraries: self.libraries()?,
-            embed_limit: self.embed_limit * 1_000_000,
+            embed_limit: self.embed_limit * MEGABYTE,
             skip_invalid: self.skip_invalid,
         };
         let mut options = terminal::options("Converting");
-        options.source_date = environment::source_date()?.map(|date| date.as_second());
+        options.source_date = environment::source_seconds()?;
         let converted = capture::convert(bundle, destination, &conversion, &options)?;
         drop(options);
         let report = Report { output: destination.display().to_string(), converted };

@@ -26,11 +26,18 @@ impl Planning {
         words.iter().map(|word| word.maybe_quote().to_string()).collect::<Vec<_>>().join(" ")
     }
 
-    /// A file of the state's kind: `backup-applied.tapmap`.
+    /// A file of the state's kind: `state-applied.json`. *Restore* in the app asks for a `.zip`.
     fn result_name(&self, file: &Path, planned: &Planned) -> OsString {
-        let mut name = self.state.as_deref().unwrap_or(file).file_stem().unwrap_or_default().to_owned();
+        let mut name = self
+            .state
+            .as_deref()
+            .filter(|state| state.is_file())
+            .unwrap_or(file)
+            .file_stem()
+            .unwrap_or_default()
+            .to_owned();
         name.push(match planned.state.as_ref().map(State::kind) {
-            Some(Kind::Tapmap) => "-applied.tapmap",
+            Some(Kind::Tapmap) => "-applied.zip",
             Some(Kind::State) => "-applied.json",
             _ => "-applied.svg",
         });

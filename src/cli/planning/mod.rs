@@ -3,6 +3,7 @@
 mod command;
 mod planned;
 mod reading;
+mod sources;
 
 use std::path::{Path, PathBuf};
 
@@ -17,10 +18,11 @@ use crate::report::{self, plan::Layout};
 use crate::svg::{Artwork, Drawing};
 pub(super) use planned::Planned;
 use reading::Reading;
+use sources::Sources;
 
 #[derive(clap::Args)]
 pub(super) struct Planning {
-    /// The app's data as it is now: a .tapmap backup, a JSON state or an exported SVG
+    /// The app's data as it is now: a .tapmap backup, a JSON state or an exported SVG; - is standard input
     #[arg(long, value_name = "FILE")]
     pub state: Option<PathBuf>,
     /// List every notice, however many are of one kind
@@ -46,24 +48,25 @@ pub(super) struct Planning {
 }
 
 impl Planning {
-    /// Plans a drawing, or takes up a saved plan. Zones are taken to be writable unless the result
-    /// may be a backup.
+    /// Plans a drawing, or takes up a saved plan.
     pub fn plan(&self, file: &Path, may_write_backup: bool) -> Result<Planned> {
         let input = Input::new(file)?;
-        let prepare = |mut state: State| {
-            state.map.origin.zones_are_lent &= may_write_backup;
-            state
-        };
+        let open = |file: &Option<PathBuf>| file.as_deref().map(Input::new).transpose();
+        let sources = Sources { state: open(&self.state)?, base: open(&self.reading.base)?, may_write_backup };
         let name = PathBuf::from(input.name());
         if input.with(formats::is_saved_plan)? {
-            self.take_up(Plan::open_as(input.path(), &name)?, prepare).map_err(|error| error.in_file(&name))
-        } else {
-            let _spinner = terminal::spinner("Planning");
-            self.plan_drawing(Drawing::open_as(input.path(), &name)?, file, prepare)
+            return self.take_up(Plan::open_as(input.path(), &name)?, sources).map_err(|error| error.in_file(&name));
         }
+        let spinner = terminal::spinner("Planning");
+        let planned = self.plan_drawing(Drawing::open_as(input.path(), &name)?, file, sources)?;
+        drop(spinner);
+        if planned.plan.numbered().is_empty() {
+            planned.sources.warn_if_swapped();
+        }
+        Ok(planned)
     }
 
-    fn take_up(&self, plan: Plan, prepare: impl Fn(State) -> State) -> Result<Planned> {
+    fn take_up(&self, plan: Plan, sources: Sources) -> Result<Planned> {
         if self.reading != Reading::default() {
             return Err(Error::usage(
                 "a saved plan cannot be read with other options",
@@ -71,26 +74,37 @@ impl Planning {
             ));
         }
         let remedy = "Name it with --state: a backup, a JSON state or the exported SVG.";
-        let state =
-            self.state.as_ref().ok_or_else(|| Error::usage("a saved plan needs the state to apply to", remedy))?;
-        let state = prepare(State::open_for_plan(state, &plan)?);
+        let state = sources.state(|path| State::open_for_plan(path, &plan))?;
+        let state = state.ok_or_else(|| Error::usage("a saved plan needs the state to apply to", remedy))?;
         let plan = plan.select(&self.selection(), state.map())?.against(state.map())?;
-        Ok(Planned { plan, drawing: None, snapshot: None, base_artwork: Artwork::default(), state: Some(state) })
+        Ok(Planned {
+            plan,
+            drawing: None,
+            snapshot: None,
+            base_artwork: Artwork::default(),
+            state: Some(state),
+            sources,
+        })
     }
 
-    fn plan_drawing(&self, drawing: Drawing, file: &Path, prepare: impl Fn(State) -> State) -> Result<Planned> {
-        let Reading { base, first_import, location, pixels_per_meter, .. } = &self.reading;
+    fn plan_drawing(&self, drawing: Drawing, file: &Path, sources: Sources) -> Result<Planned> {
+        let Reading { first_import, location, pixels_per_meter, .. } = &self.reading;
         let own = drawing.manifest.as_ref().ok().map(Map::location);
         let location = location.as_deref().or(own);
-        let base = base.as_ref().map(|base| State::open(base, location)).transpose()?;
+        let base = sources.base(location)?;
         let has_snapshot = base.is_some() || !(*first_import || drawing.lacks_manifest);
-        let state = match (&self.state, &base) {
-            (None, _) => None,
-            (Some(state), Some(base)) => Some(State::open_for(state, base.map())?),
-            (Some(state), None) if has_snapshot => Some(State::open_for(state, drawing.snapshot()?)?),
-            (Some(state), None) => Some(State::open(state, location)?),
+        let exported = match &base {
+            Some(base) => Some(base.map()),
+            None => has_snapshot.then(|| drawing.snapshot()).transpose()?,
         };
-        let state = state.map(prepare);
+        if let Some((exported, asked)) = exported.map(Map::location).zip(location).filter(|(a, b)| a != b) {
+            let cause = format!("it shows the location `{exported}`, not `{asked}`");
+            return Err(drawing.blame(Error::usage(cause, "Leave out --location.")));
+        }
+        let state = sources.state(|path| match exported {
+            Some(exported) => State::open_for(path, exported),
+            None => State::open(path, location),
+        })?;
         let blank = first_import.then(|| {
             let stem = file.file_stem().filter(|stem| *stem != "-").map_or("map".into(), |stem| stem.to_string_lossy());
             drawing.blank_snapshot(
@@ -110,7 +124,7 @@ impl Planning {
                 .select(&self.selection(), state.map())?,
             None => diff(snapshot, &drawing, &self.reading.options())?.select(&self.selection(), snapshot)?,
         };
-        Ok(Planned { plan, drawing: Some(drawing), snapshot: other, base_artwork, state })
+        Ok(Planned { plan, drawing: Some(drawing), snapshot: other, base_artwork, state, sources })
     }
 
     fn selection(&self) -> Selection {

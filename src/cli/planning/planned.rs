@@ -1,5 +1,6 @@
 //! A plan, and all that it was made from.
 
+use super::sources::Sources;
 use crate::base::error::{Error, Result};
 use crate::formats::{Kind, State};
 use crate::map::Map;
@@ -13,6 +14,7 @@ pub(in crate::cli) struct Planned {
     pub(super) snapshot: Option<Map>,
     pub(super) base_artwork: Artwork,
     pub state: Option<State>,
+    pub(super) sources: Sources,
 }
 
 impl Planned {

@@ -7,7 +7,6 @@ use crate::base::text::line_of;
 use crate::base::words::excerpt;
 use crate::base::xml;
 
-const SVG_NAMESPACE: &str = "http://www.w3.org/2000/svg";
 /// The specification asks for icons that suit about 100 px.
 const MEDIUM_SIZES: std::ops::RangeInclusive<f64> = 16.0..=512.0;
 
@@ -18,13 +17,13 @@ pub(super) fn check(svg: &str) -> Vec<Finding> {
     };
     let root = document.root_element();
     let (name, namespace) = (root.tag_name().name(), root.tag_name().namespace());
-    if name != "svg" || namespace.is_some_and(|namespace| namespace != SVG_NAMESPACE) {
+    if name != "svg" || namespace.is_some_and(|namespace| namespace != xml::SVG_NAMESPACE) {
         let message = format!("expected SVG, but found <{}> of another kind of XML. Save it as SVG.", excerpt(name));
         return vec![Finding::error("invalid-icon", message)];
     }
     let mut findings = Vec::new();
     if namespace.is_none() {
-        let message = format!("browsers will not draw it. Add xmlns=\"{SVG_NAMESPACE}\" to <svg>.");
+        let message = format!("browsers will not draw it. Add xmlns=\"{}\" to <svg>.", xml::SVG_NAMESPACE);
         findings.push(Finding::warning("icon-namespace", message));
     }
     let mut sides = ["width", "height"].into_iter().filter_map(|side| root.attribute(side));

@@ -33,16 +33,11 @@ pub(super) fn map(map: &Map, kind: Kind) -> Summary {
         .fact("pixelsPerMeter", map.pixels_per_meter())
         .fact("points", map.points.len())
         .fact("unusedPoints", map.points.len() - used.len())
-        .fact("calibratedPoints", calibrated_points(map))
+        .fact("calibratedPoints", map.calibrated_points())
         .fact("triangles", map.of_kind(PolygonKind::Triangle).count())
         .fact("meshSquareMeters", mesh_area.map(|area| tenths(area.abs())))
         .fact("zones", map.of_kind(PolygonKind::Zone).count())
         .table("zones", ["name", "key", "group", "squareMeters"], zones)
-}
-
-/// `None` if the map cannot tell.
-pub(in crate::formats) fn calibrated_points(map: &Map) -> Option<usize> {
-    map.origin.records_calibration.then(|| map.points().filter(|(_, point)| !point.calibration().is_empty()).count())
 }
 
 pub(super) fn drawing(drawing: &Drawing) -> Result<Summary> {

@@ -7,8 +7,6 @@ mod inspect;
 use std::path::Path;
 
 pub(super) use compare::compare_floors;
-#[cfg(feature = "tapmap")]
-pub(super) use inspect::calibrated_points;
 
 use super::{FileFormat, Kind, Options};
 use crate::base::difference::Difference;
@@ -76,8 +74,9 @@ impl FileFormat for PlanFormat {
         Kind::Plan
     }
 
+    /// With sorted keys, `format` comes after the basis and the changes. A zone can be called either.
     fn recognises(&self, head: &str) -> bool {
-        is_object_with(head, "tapdiff-plan") || is_object_with(head, "basis")
+        (is_object_with(head, "tapdiff-plan") || is_object_with(head, "basis")) && !is_object_with(head, "mapPoints")
     }
 
     fn check(&self, path: &Path, _: &Options) -> Result<Vec<Finding>> {
@@ -104,4 +103,16 @@ fn pending_edits(snapshot: &Map, drawing: &Drawing, sync_deletions: bool) -> Res
         options.threshold = Distance::Pixels(JITTER);
     }
     diff::diff(snapshot, drawing, &options)
+}
+
+/// How many changes are drawn in a file and are not in its manifest. Zero for all but a drawing.
+#[cfg(feature = "cli")]
+pub(crate) fn unapplied_changes(path: &Path) -> usize {
+    let count = || {
+        super::identify(path).ok().flatten().filter(|kind| *kind == Kind::Svg)?;
+        let drawing = Drawing::open(path).ok()?;
+        let blank = drawing.blank_snapshot("", None);
+        Some(pending_edits(drawing.snapshot().unwrap_or(&blank), &drawing, true).ok()?.changes().len())
+    };
+    count().unwrap_or(0)
 }

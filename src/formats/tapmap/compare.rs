@@ -10,6 +10,7 @@ use crate::archive::{Archive, entry_differences};
 use crate::base::difference::{Difference, DifferenceOp, pair_by_key};
 use crate::base::error::Result;
 use crate::base::json::Unknown;
+use crate::base::text::composed;
 use crate::map::{Map, Table};
 
 /// Who exported a backup, and when, is no difference.
@@ -26,7 +27,7 @@ pub(super) fn backups(old: &mut Archive, new: &mut Archive) -> Result<Vec<Differ
             differences.push(
                 Difference::new(op, "location", id).named(in_new.or(in_old).and_then(|listed| listed.name.as_ref())),
             );
-            unshared.insert(id.as_str());
+            unshared.insert(composed(id).into_owned());
             continue;
         };
         let ((old_map, old_settings), (new_map, new_settings)) = (whole(old, in_old)?, whole(new, in_new)?);
@@ -38,9 +39,10 @@ pub(super) fn backups(old: &mut Archive, new: &mut Archive) -> Result<Vec<Differ
             }
             differences.push(difference);
         }
-        shared.insert(format!("{id}/userdefaults.json"));
+        shared.insert(format!("{}/userdefaults.json", composed(id)));
     }
     let is_other = |name: &str| {
+        let name = &*composed(name);
         name != metadata::ENTRY
             && !shared.contains(name)
             && !name.split_once('/').is_some_and(|(folder, _)| unshared.contains(folder))

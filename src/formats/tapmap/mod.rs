@@ -9,13 +9,13 @@ mod site;
 
 pub(super) use site::Site;
 
-use super::floor::calibrated_points;
 use super::{ArchiveFormat, Kind, Options};
 use crate::archive::{Archive, Method, Writer};
 use crate::base::difference::Difference;
 use crate::base::error::Result;
 use crate::base::finding::Finding;
 use crate::base::summary::{Datum, Summary};
+use crate::base::text::composed;
 use crate::map::Table;
 use metadata::Metadata;
 
@@ -47,22 +47,22 @@ impl ArchiveFormat for TapmapFormat {
 
     fn inspect(&self, archive: &mut Archive) -> Result<Summary> {
         let metadata = Metadata::read(archive)?;
+        let mut photos: Table<String, usize> = Table::default();
+        for (location, _) in archive.entries().filter_map(|entry| entry.name.split_once("/map-points/")) {
+            *photos.entry(composed(location).into()).or_default() += 1;
+        }
         let mut rows = Vec::new();
         for location in &metadata.locations {
             let (site, map) = Site::read(archive, location, &Table::default())?;
-            let photos = archive
-                .entries()
-                .filter(|entry| entry.name.starts_with(&format!("{}/map-points/", location.id)))
-                .count();
             rows.push([
                 location.id.as_str().into(),
                 location.name.clone().into(),
                 map.points.len().into(),
-                calibrated_points(&map).into(),
+                map.calibrated_points().into(),
                 map.polygons.len().into(),
                 map.pixels_per_meter().map(|scale| (scale * 100.0).round() / 100.0).into(),
                 site.has_floor_plan().into(),
-                photos.into(),
+                photos.get(&*composed(&location.id)).copied().unwrap_or(0).into(),
             ]);
         }
         let columns = ["id", "name", "points", "calibrated", "triangles", "pixelsPerMeter", "floorPlan", "photos"];

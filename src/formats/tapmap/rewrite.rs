@@ -18,8 +18,9 @@ use crate::archive::{Archive, Limits, Method, Writer};
 use crate::base::error::{Error, ErrorKind, Result};
 use crate::base::finding::Level;
 use crate::base::json;
+use crate::base::text::composed;
 use crate::formats::Options;
-use crate::map::{Map, Point, PointId, Polygon, PolygonKind, Role};
+use crate::map::{Map, Point, PointId, Polygon, PolygonKind};
 
 /// The app clears a calibration by leaving these out.
 const CALIBRATION_KEYS: [&str; 4] =
@@ -46,7 +47,7 @@ impl Site {
         source.report_to(&options.progress);
         output.copy_folders(&source)?;
         for name in source.names() {
-            if edited.is_empty() || name != defaults.entry {
+            if edited.is_empty() || composed(&name) != composed(&defaults.entry) {
                 output.copy_raw(&mut source, &name)?;
                 continue;
             }
@@ -160,7 +161,7 @@ fn edit_points(defaults: &Defaults, before: &Map, after: &Map, now: Timestamp) -
             .set("x", point.position.x)
             .set("y", point.position.y)
             .set("createdDate", now.as_second() - SWIFT_EPOCH);
-        item.set("sessions", Vec::<Role>::new()).set("roles", &point.roles).set("isLocked", true);
+        item.set("sessions", serde_json::json!([])).set("roles", &point.roles).set("isLocked", true);
         item.set("triangleMemberships", memberships.remove(id).unwrap_or_default());
         point.name().inspect(|name| _ = item.set("name", name));
         item

@@ -61,7 +61,8 @@ class Choice {
     const [points, polygons] = ["calibration", "polygon"].map((what) => ticked.filter(({ loses }) => loses === what).length);
     const calibration = points ? `${plural(points, "point loses its", "points lose their")} calibration.` : "No calibration is lost.";
     const deleted = polygons ? ` ${plural(polygons, "polygon is", "polygons are")} deleted.` : "";
-    return `${ticked.length} of ${plural(this.changes.size, "change")} ticked. ${calibration}${deleted}`;
+    const text = `${ticked.length} of ${plural(this.changes.size, "change")} ticked. ${calibration}${deleted}`;
+    return { text, isCostly: points + polygons > 0 };
   }
 
   #redraw({ group, was, steps }) {

@@ -18,7 +18,7 @@ use crate::base::error::{Error, Result};
 use crate::base::json;
 use crate::base::words::printable;
 use crate::map::Map;
-use crate::plan::{Change, Gate, Outcome, Plan};
+use crate::plan::{Gate, Outcome, Plan};
 use crate::svg::{Artwork, Background};
 use entries::{ChangeEntry, NoticeEntry};
 use frame::{Frame, ScaleBar};
@@ -90,7 +90,7 @@ impl Plan {
             is_blocked: self.pass(gate).is_err(),
             changes: entries::changes(self, &notices),
             command,
-            skipped: ranges(self.skipped().iter().map(Change::number).collect()),
+            skipped: wording::skipped(self),
             scale_bar: frame.scale_bar(),
             floor_plan_note: artwork.background.as_ref().filter(|_| floor_plan.is_none()).map(why_not_shown),
             mesh: Mesh::around(&outlines, state, &frame),
@@ -134,13 +134,4 @@ fn why_not_shown(background: &Background) -> &'static str {
         Background::Embedded { .. } => "The floor plan is not shown: it is no PNG, JPEG, GIF or WebP image.",
         Background::Linked { .. } => "The floor plan is not shown: its link leads to no image beside the SVG.",
     }
-}
-
-/// `1,2,5-9`, from numbers in order.
-fn ranges(numbers: Vec<usize>) -> String {
-    let spell = |run: &[usize]| match run {
-        [first, _, .., last] => format!("{first}-{last}"),
-        _ => run.iter().map(usize::to_string).collect::<Vec<_>>().join(","),
-    };
-    numbers.chunk_by(|a, b| b.checked_sub(*a) == Some(1)).map(spell).collect::<Vec<_>>().join(",")
 }

@@ -15,6 +15,7 @@ const entries = all(".entry[data-label]");
 const camera = new Camera(byId("stage"), byId("sheet"), byId("scale"));
 const choice = new Choice(all("tr.entry"), all("#outlines > g"), JSON.parse(byId("histories").textContent), parts);
 
+const optionAsPlanned = choice.option;
 let chosen;
 
 function highlight(label) {
@@ -41,8 +42,11 @@ function chooseNext(step) {
 function tick(numbers, isTicked) {
   const others = choice.set(numbers, isTicked);
   const why = isTicked ? `Also ticked, since change ${numbers} needs it` : `Also unticked, for needing change ${numbers}`;
-  const recheck = choice.option ? " The command checks this choice anew." : "";
-  byId("status").textContent = `${others.length ? `${why}: ${ranges(others)}. ` : ""}${choice.summary}${recheck}`;
+  const linked = others.length ? `${why}: ${ranges(others)}. ` : "";
+  byId("status").textContent = `${linked}This checks your choice anew, and applies it:`;
+  document.querySelector("header").classList.toggle("unticked", choice.option !== optionAsPlanned);
+  byId("verdict").textContent = choice.summary.text;
+  byId("verdict").classList.toggle("loss", choice.summary.isCostly);
   byId("skip").textContent = choice.option;
   byId("copy").textContent = "Copy";
 }
