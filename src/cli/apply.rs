@@ -135,7 +135,9 @@ fn write(planned: &Planned, mut after: Map, path: &Path, kind: Kind) -> Result<(
 fn is_plain_file(path: &Path) -> bool {
     let mut start = [0; GZIP_MAGIC.len()];
     let is_stream = path == Path::new("-") || path.metadata().is_ok_and(|found| !found.is_file());
-    !is_stream && !(File::open(path).and_then(|mut file| file.read_exact(&mut start)).is_ok() && start == GZIP_MAGIC)
+    let mut is_gzip =
+        || File::open(path).and_then(|mut file| file.read_exact(&mut start)).is_ok() && start == GZIP_MAGIC;
+    !is_stream && !is_gzip()
 }
 
 fn declined() -> Answer {
