@@ -43,7 +43,7 @@ impl Output {
 
 /// Prints on standard output what `write` puts on the page.
 pub(super) fn show(write: impl FnOnce(&mut Page)) -> Result<()> {
-    let mut page = Page::new(takes_colour(&io::stdout()));
+    let mut page = page_for(&io::stdout());
     write(&mut page);
     print(&page.into_text())
 }
@@ -61,7 +61,7 @@ pub(super) fn print(text: &str) -> Result<()> {
 
 /// Prints on standard error what `write` puts on the page.
 pub(super) fn tell(write: impl FnOnce(&mut Page)) {
-    let mut page = Page::new(takes_colour(&io::stderr()));
+    let mut page = page_for(&io::stderr());
     write(&mut page);
     // There is nowhere left to report a failure to write here.
     let _ = io::stderr().write_all(page.into_text().as_bytes());
@@ -76,9 +76,10 @@ pub(super) fn tell_error(error: &Error) {
     });
 }
 
-fn takes_colour(stream: &impl IsTerminal) -> bool {
+fn page_for(stream: &impl IsTerminal) -> Page {
     let refused = std::env::var_os("NO_COLOR").is_some_and(|value| !value.is_empty());
-    stream.is_terminal() && !refused && std::env::var_os("TERM").is_none_or(|term| term != "dumb")
+    let takes_colour = !refused && std::env::var_os("TERM").is_none_or(|term| term != "dumb");
+    if stream.is_terminal() { Page::new(takes_colour, Some(textwrap::termwidth())) } else { Page::default() }
 }
 
 /// The default options, with a progress bar.

@@ -87,8 +87,9 @@ impl Columns {
     pub fn write(&self, page: &mut Page, plan: &Plan, change: &Change, is_kept: bool) {
         let Description { sign, verb, subject, headline, pixels, detail, loss } = wording::describe(plan, change);
         let (number, verb) = (format!("{:1$} ", change.number, self.number), format!("{verb:0$}  ", self.verb));
+        let indent = number.len() + 2 + verb.len();
         if !is_kept {
-            page.put(FAINT, format!("{number}  {verb}{subject}  (skipped)")).end_line();
+            page.hang(indent).put(FAINT, format!("{number}  {verb}{subject}  (skipped)")).end_line();
             return;
         }
         let style = match change.op() {
@@ -97,13 +98,17 @@ impl Columns {
             Op::Split | Op::Attach => SPLIT,
             _ => CHANGED,
         };
-        page.plain(&number).put(style, format!("{sign} {verb}")).put(STRONG, subject).plain(format!("  {headline}"));
+        page.hang(indent)
+            .plain(&number)
+            .put(style, format!("{sign} {verb}"))
+            .put(STRONG, subject)
+            .plain(format!("  {headline}"));
         if !pixels.is_empty() {
             page.plain("   ").put(FAINT, pixels);
         }
         page.end_line();
         if !detail.is_empty() {
-            page.plain(" ".repeat(number.len() + 2 + verb.len()) + &detail);
+            page.hang(indent).plain(" ".repeat(indent) + &detail);
             if !loss.is_empty() {
                 page.plain("; ").put(LOST, loss);
             }
