@@ -41,8 +41,8 @@ function chooseNext(step) {
 
 function tick(numbers, isTicked) {
   const others = choice.set(numbers, isTicked);
-  const why = isTicked ? `Also ticked, since change ${numbers} needs it` : `Also unticked, for needing change ${numbers}`;
-  const linked = others.length ? `${why}: ${ranges(others)}. ` : "";
+  const why = isTicked ? `Ticked too: ${ranges(others)} (needed by` : `Unticked too: ${ranges(others)} (needing`;
+  const linked = others.length ? `${why} change ${numbers}). ` : "";
   byId("status").textContent = `${linked}This checks your choice anew, and applies it:`;
   document.querySelector("header").classList.toggle("unticked", choice.option !== optionAsPlanned);
   byId("verdict").textContent = choice.summary.text;
