@@ -60,8 +60,7 @@ impl Plan {
             terminal::tell(|page| _ = page.plain(format!("Wrote {}.", written.display())).end_line());
         }
         let answer = Answer::no_if(self.exit_code && !planned.plan.changes().is_empty());
-        // The process is about to end, and freeing a large map piece by piece is slow.
-        std::mem::forget(planned);
+        planned.abandon();
         Ok(answer)
     }
 }

@@ -21,25 +21,25 @@ impl Map {
             let (old, new) = (before.polygons.get(id), self.polygons.get(id));
             let Some(triangle) = new.or(old) else { continue };
             let [old, new] = [old, new].map(|triangle| triangle.map_or(&[][..], Polygon::points));
-            let names: HashSet<_> =
-                [id.key()].into_iter().chain(triangle.uuid()).chain(id.uuid_prefix()).map(str::to_uppercase).collect();
+            let mut names = Names::default();
+            names.add(id, triangle);
             // An older manifest has only the start of the UUID; its points know the rest.
             let known = || {
                 let mut lists: Vec<_> = old.iter().map(|point| listed(before, point)).collect();
                 lists.sort_by_key(|list| list.len());
-                lists.into_iter().flatten().find(|entry| is_among(entry, &names)).map(String::as_str)
+                lists.into_iter().flatten().find(|entry| names.include(entry)).map(String::as_str)
             };
             let entry = || known().or(triangle.uuid().filter(|_| !lists_keys)).unwrap_or(id.key()).to_owned();
             for point in old.iter().chain(new).filter(|point| old.contains(point) != new.contains(point)) {
                 let update = updates.entry(point).or_default();
-                update.outdated.extend(names.iter().cloned());
+                update.outdated.add(id, triangle);
                 update.joined.extend(new.contains(point).then(entry));
             }
         }
         for (point, Update { outdated, joined }) in updates {
             let Some(point) = self.points.get_mut(point) else { continue };
             let mut entries = std::mem::take(&mut point.triangle_memberships).into_option().unwrap_or_default();
-            entries.retain(|entry| !is_among(entry, &outdated));
+            entries.retain(|entry| !outdated.include(entry));
             entries.extend(joined);
             point.triangle_memberships = Nullable::Given(entries);
         }
@@ -48,8 +48,8 @@ impl Map {
 
 #[derive(Default)]
 struct Update {
-    /// The keys, UUIDs and starts of UUIDs of the triangles that joined or left, in upper case.
-    outdated: HashSet<String>,
+    /// The triangles that joined or left.
+    outdated: Names,
     joined: IndexSet<String>,
 }
 
@@ -57,10 +57,24 @@ fn listed<'a>(map: &'a Map, point: &PointId) -> &'a [String] {
     map.points.get(point).and_then(|point| point.triangle_memberships.get()).map_or(&[], Vec::as_slice)
 }
 
-fn is_among(entry: &str, names: &HashSet<String>) -> bool {
-    let entry = entry.to_uppercase();
-    names.contains(&entry)
-        || entry
-            .get(..8)
-            .is_some_and(|digits| digits.bytes().all(|byte| byte.is_ascii_hexdigit()) && names.contains(digits))
+/// What a membership may call some triangles.
+#[derive(Default)]
+struct Names {
+    keys: HashSet<String>,
+    /// Whole, or their first eight digits, in upper case. A key's case counts; a UUID's does not.
+    uuids: HashSet<String>,
+}
+
+impl Names {
+    fn add(&mut self, id: &PolygonId, triangle: &Polygon) {
+        self.keys.insert(id.key().to_owned());
+        self.uuids.extend(triangle.uuid().into_iter().chain(id.uuid_prefix()).map(str::to_ascii_uppercase));
+    }
+
+    fn include(&self, entry: &str) -> bool {
+        let uuid = entry.to_ascii_uppercase();
+        self.keys.contains(entry)
+            || self.uuids.contains(&uuid)
+            || uuid.get(..8).is_some_and(|start| self.uuids.contains(start))
+    }
 }

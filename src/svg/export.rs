@@ -105,7 +105,9 @@ fn element_names(map: &Map) -> HashMap<&PolygonId, &str> {
     let mut uses = HashMap::new();
     named().for_each(|(_, name)| *uses.entry(name).or_insert(0) += 1);
     // A key that is a UUID, or a copy of one, was never made from a name.
-    let is_uuid = |key: &str| key.get(..Hyphenated::LENGTH).is_some_and(|start| Uuid::try_parse(start).is_ok());
+    let is_uuid = |key: &str| {
+        [Some(key), key.get(..Hyphenated::LENGTH)].into_iter().flatten().any(|text| Uuid::try_parse(text).is_ok())
+    };
     let leads_to_key = |id: &PolygonId, name| code_id(name) == id.key() || is_uuid(id.key());
     named().filter(|&(id, name)| uses[name] == 1 && leads_to_key(id, name)).collect()
 }

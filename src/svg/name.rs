@@ -245,6 +245,7 @@ mod tests {
             "XMLID_492_",
             "uuid-1f",
             "Rectangle-Copy-36",
+            "Layer_1",
             "g831",
             "_x3C_Path_x3E_",
         ] {

@@ -222,3 +222,13 @@ fn skipping_the_conflict_over_a_deleted_polygon_spares_the_calibration_of_its_co
     let rest = plan.select(&Selection::default().skip("Store"), &map(&without_store)).unwrap();
     assert_eq!([rest.changes().len(), rest.skipped().len()], [0, 2]);
 }
+
+#[test]
+fn memberships_tell_keys_apart_by_their_case() {
+    let mut floor = Floor::new();
+    floor.triangle("tri-x", ["C2", "C3", "X1"]).triangle("tri-X", ["S2", "S3", "X1"]).erase("tri-x");
+    let mut state = floor.state();
+    state["mapPoints"][id("X1")]["triangleMemberships"] = json!(["tri-x", "tri-X"]);
+    let after = value(&merge(&floor, &state, None).apply(&map(&state)).unwrap());
+    assert_eq!(after["mapPoints"][id("X1")]["triangleMemberships"], json!(["tri-X"]));
+}

@@ -85,3 +85,12 @@ fn a_negative_size_and_twin_keys_are_refused() {
     let commands = ["plan e.svg --state negative.json", "plan e.svg --state twins.json"];
     snapshot!("impossible_states", transcript(&sandbox, &commands, 2));
 }
+
+#[test]
+#[cfg(unix)]
+fn a_state_from_standard_input_leaves_no_copy_behind() {
+    let sandbox = sandbox();
+    let (before, state) = (sandbox.list("."), std::fs::File::open(sandbox.path("s.json")).unwrap());
+    sandbox.run_with("plan e.svg --state -", |run| _ = run.stdin(state).env("TMPDIR", sandbox.path("."))).exits(0);
+    assert_eq!(sandbox.list("."), before);
+}

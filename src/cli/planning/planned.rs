@@ -43,6 +43,13 @@ impl Planned {
         Ok(artwork)
     }
 
+    /// For a process that is about to end: freeing a large map piece by piece is slow. The sources
+    /// are dropped, which deletes their temporary files.
+    pub fn abandon(self) {
+        let Self { plan, drawing, snapshot, base_artwork, state, sources: _ } = self;
+        std::mem::forget((plan, drawing, snapshot, base_artwork, state));
+    }
+
     /// Whether the state is a backup that knows only the zones of a saved plan.
     pub fn has_only_touched_zones(&self) -> bool {
         self.drawing.is_none() && self.state.as_ref().is_some_and(|state| state.kind() == Kind::Tapmap)
