@@ -134,10 +134,9 @@ fn write(planned: &Planned, mut after: Map, path: &Path, kind: Kind) -> Result<(
 /// Not a pipe, a folder or gzip. A file that is missing is left for the reader to report.
 fn is_plain_file(path: &Path) -> bool {
     let mut start = [0; GZIP_MAGIC.len()];
-    let is_stream = path == Path::new("-") || path.metadata().is_ok_and(|found| !found.is_file());
     let mut is_gzip =
         || File::open(path).and_then(|mut file| file.read_exact(&mut start)).is_ok() && start == GZIP_MAGIC;
-    !is_stream && !is_gzip()
+    !environment::is_stream(path) && !path.is_dir() && !is_gzip()
 }
 
 fn declined() -> Answer {

@@ -31,6 +31,11 @@ fn source_date() -> Result<Option<Timestamp>> {
     })
 }
 
+/// Whether an argument is `-`, or names a pipe.
+pub(super) fn is_stream(argument: &Path) -> bool {
+    argument == Path::new("-") || argument.metadata().is_ok_and(|found| !found.is_file() && !found.is_dir())
+}
+
 /// A file named on the command line. `-` is standard input. That, or any other pipe, is kept in a
 /// temporary file, because a file is read more than once and archives need random access.
 pub(super) struct Input {
@@ -44,9 +49,8 @@ impl Input {
 
     pub fn new(argument: &Path) -> Result<Self> {
         let is_stdin = argument == Path::new("-");
-        let is_pipe = argument.metadata().is_ok_and(|found| !found.is_file() && !found.is_dir());
         let named = if is_stdin { "standard input".into() } else { argument.to_owned() };
-        if !is_stdin && !is_pipe {
+        if !is_stream(argument) {
             return Ok(Self { named, spooled: None });
         }
         let failed = |error| Error::reading(&named, &error);

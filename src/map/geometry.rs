@@ -99,6 +99,11 @@ pub(crate) fn spell(point: Point) -> String {
     format!("{:.1}, {:.1}", point.x, point.y)
 }
 
+/// `0,0 10,0 10,5.5`, as SVG's `points`.
+pub(crate) fn svg_points(ring: &[Point]) -> String {
+    ring.iter().copied().map(tidy).map(|at| format!("{},{}", at.x, at.y)).collect::<Vec<_>>().join(" ")
+}
+
 /// A position as `[x, y]` in JSON.
 pub(crate) mod xy {
     use kurbo::Point;

@@ -18,10 +18,7 @@ struct Changed<'a> {
 
 impl Plan {
     pub(super) fn unwritable_zones(&self, map: &Map) -> Option<Notice> {
-        let zones = self.changed_zones();
-        if !map.origin.zones_are_lent || zones.is_empty() {
-            return None;
-        }
+        let zones = map.origin.zones_are_lent.then(|| self.changed_zones()).filter(|zones| !zones.is_empty())?;
         let named = |is_meant: &dyn Fn(&PolygonRef, &Changed<'_>) -> bool| {
             let names: Vec<_> =
                 zones.iter().filter(|(zone, how)| is_meant(zone, how)).map(|(zone, _)| zone.label()).collect();

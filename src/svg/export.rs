@@ -16,7 +16,7 @@ use crate::base::error::Result;
 use crate::base::words::is_unprintable;
 use crate::base::{atomic, json, xml};
 use crate::map::code_id::{code_id, comparable};
-use crate::map::geometry::tidy;
+use crate::map::geometry::svg_points;
 use crate::map::nullable::Nullable;
 use crate::map::{Map, Polygon, PolygonId, PolygonKind};
 
@@ -61,9 +61,8 @@ fn export(map: &Map, artwork: &Artwork, folder: &Path) -> String {
     }
 
     let draw = |svg: &mut Svg, id: &PolygonId, polygon: &Polygon, class: &str| {
-        let corners: Vec<_> = map.ring(polygon).into_iter().map(tidy).map(|at| format!("{},{}", at.x, at.y)).collect();
         let name = as_id(names.get(id).copied().unwrap_or(id.key()));
-        svg.open("polygon", [("id", &name), ("class", class), ("points", &corners.join(" "))]).close();
+        svg.open("polygon", [("id", &name), ("class", class), ("points", &svg_points(&map.ring(polygon)))]).close();
     };
     svg.open("g", [("id", PolygonKind::Triangle.layer())]);
     map.of_kind(PolygonKind::Triangle).for_each(|(id, triangle)| draw(&mut svg, id, triangle, "mesh"));

@@ -60,7 +60,7 @@ impl Planning {
         let spinner = terminal::spinner("Planning");
         let planned = self.plan_drawing(Drawing::open_as(input.path(), &name)?, file, sources)?;
         drop(spinner);
-        if planned.plan.numbered().is_empty() {
+        if planned.plan.changes().is_empty() && planned.plan.skipped().is_empty() {
             planned.sources.warn_if_swapped();
         }
         Ok(planned)
@@ -92,10 +92,10 @@ impl Planning {
         let own = drawing.manifest.as_ref().ok().map(Map::location);
         let location = location.as_deref().or(own);
         let base = sources.base(location)?;
-        let has_snapshot = base.is_some() || !(*first_import || drawing.lacks_manifest);
         let exported = match &base {
             Some(base) => Some(base.map()),
-            None => has_snapshot.then(|| drawing.snapshot()).transpose()?,
+            None if *first_import || drawing.lacks_manifest => None,
+            None => Some(drawing.snapshot()?),
         };
         if let Some((exported, asked)) = exported.map(Map::location).zip(location).filter(|(a, b)| a != b) {
             let cause = format!("it shows the location `{exported}`, not `{asked}`");
@@ -113,17 +113,15 @@ impl Planning {
             )
         });
         let base_artwork = base.as_ref().map(State::artwork).transpose()?.unwrap_or_default();
-        let other = base.map(|base| base.map).or(blank);
-        let snapshot = match (&other, &state) {
-            (Some(other), _) => other,
-            (None, Some(state)) if !has_snapshot => state.map(),
-            _ => drawing.snapshot()?,
-        };
+        // With none of these, the drawing says why it has no manifest.
+        let snapshot =
+            exported.or(blank.as_ref()).or(state.as_ref().map(State::map)).map_or_else(|| drawing.snapshot(), Ok)?;
         let plan = match &state {
             Some(state) => diff_against(snapshot, &drawing, state.map(), &self.reading.options())?
                 .select(&self.selection(), state.map())?,
             None => diff(snapshot, &drawing, &self.reading.options())?.select(&self.selection(), snapshot)?,
         };
+        let other = base.map(|base| base.map).or(blank);
         Ok(Planned { plan, drawing: Some(drawing), snapshot: other, base_artwork, state, sources })
     }
 

@@ -5,10 +5,10 @@ use kurbo::Point;
 use serde::Serialize;
 
 use super::marks::Symbol;
-use super::outlines::{last_ring, points};
+use super::outlines::last_ring;
 use crate::base::finding::Level;
 use crate::base::words::{count, list};
-use crate::map::geometry::{Ring, centre, is_usable};
+use crate::map::geometry::{Ring, centre, is_usable, svg_points};
 use crate::plan::{Change, Notice, Op, Outcome, Plan};
 use crate::report::wording::{self, Description};
 
@@ -79,7 +79,7 @@ pub(super) fn notices(plan: &Plan, outcome: &Outcome<'_>) -> Vec<NoticeEntry> {
         level: like.level,
         message,
         change: None,
-        outline: rings.iter().map(|ring| format!("M{}Z", points(ring))).collect(),
+        outline: rings.iter().map(|ring| format!("M{}Z", svg_points(ring))).collect(),
         rings,
         at: None,
         dragged_to: None,

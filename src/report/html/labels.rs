@@ -26,7 +26,7 @@ pub(super) fn place(frame: &Frame, marks: &mut [Mark], names: &mut [ZoneName]) {
     for mark in marks {
         let width = DIGIT_WIDTH * mark.label.len() as f64 + 10.0 + if mark.is_ringed { SYMBOL.width } else { 0.0 };
         let size = Size::new(width.max(NUMBER_HEIGHT), NUMBER_HEIGHT);
-        let first = mark.heading().map_or(-FRAC_PI_4, Vec2::atan2);
+        let first = mark.heading().unwrap_or(-FRAC_PI_4);
         let reach = Vec2::new(size.width + SYMBOL.width, size.height + SYMBOL.height) / 2.0 + Vec2::new(1.0, 1.0);
         let offsets = [0.0, -1.0, 1.0, -2.0, 2.0, -3.0, 3.0, 4.0].map(|eighths| {
             let side = Vec2::from_angle(first + eighths * FRAC_PI_4).round();

@@ -4,7 +4,7 @@
 use std::collections::BTreeSet;
 
 use foldhash::HashMap;
-use kurbo::{Point, Rect, Vec2};
+use kurbo::{Point, Rect};
 use serde::Serialize;
 
 use super::entries::NoticeEntry;
@@ -128,9 +128,9 @@ impl Mark {
         self.drag.iter().map(|drag| drag.from).chain([self.at])
     }
 
-    /// The way that is clear of its own arrow.
-    pub fn heading(&self) -> Option<Vec2> {
-        self.drag.as_ref().map(|drag| Vec2::from_angle(drag.degrees.to_radians()))
+    /// The way that is clear of its own arrow, in radians.
+    pub fn heading(&self) -> Option<f64> {
+        self.drag.as_ref().map(|drag| drag.degrees.to_radians())
     }
 }
 

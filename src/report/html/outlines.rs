@@ -8,7 +8,7 @@ use serde::Serialize;
 
 use super::frame::Frame;
 use super::marks::Symbol;
-use crate::map::geometry::{Ring, cell, edges, tidy, xy};
+use crate::map::geometry::{Ring, cell, edges, svg_points, tidy, xy};
 use crate::map::{Map, PolygonId, PolygonKind, Table};
 use crate::plan::{Addition, Change, Edit, Outcome, Plan};
 
@@ -88,7 +88,7 @@ pub(super) fn touched(plan: &Plan, outcome: &Outcome<'_>) -> Vec<Outline> {
             }
             Edit::Add(Addition { polygon, corners, .. }) | Edit::Reshape { polygon, corners } => {
                 let ring: Ring = corners.iter().map(|corner| corner.position).collect();
-                add(&polygon.id, number, Effect::Whole { ring: points(&ring) });
+                add(&polygon.id, number, Effect::Whole { ring: svg_points(&ring) });
             }
             Edit::Delete { polygon } => add(&polygon.id, number, Effect::Whole { ring: String::new() }),
             Edit::Rename { polygon, .. } | Edit::Regroup { polygon, .. } => {
@@ -105,9 +105,9 @@ pub(super) fn touched(plan: &Plan, outcome: &Outcome<'_>) -> Vec<Outline> {
             id: id.clone(),
             kind: id.kind,
             symbol: steps.first().and_then(|step| symbols.get(&step.change).copied()),
-            now: outcome.points(id).map(|new| points(&outcome.ring(new))).unwrap_or_default(),
+            now: outcome.points(id).map(|new| svg_points(&outcome.ring(new))).unwrap_or_default(),
             dashes: undirected_edges(&was).map(segment).collect(),
-            history: History { was: points(&was), steps },
+            history: History { was: svg_points(&was), steps },
         }
     };
     let mut outlines: Vec<_> = steps.into_iter().map(outline).collect();
@@ -150,16 +150,11 @@ fn undirected_edges(ring: &[Point]) -> impl Iterator<Item = [Point; 2]> {
 }
 
 fn segment(edge: [Point; 2]) -> String {
-    format!("M{}", points(&edge))
+    format!("M{}", svg_points(&edge))
 }
 
 /// Where a polygon lies after the plan or, if that deletes it, before.
 pub(super) fn last_ring(id: &PolygonId, outcome: &Outcome<'_>) -> Ring {
     let before = || outcome.before.polygon(id).map(|old| outcome.before.ring(old));
     outcome.points(id).map(|points| outcome.ring(points)).or_else(before).unwrap_or_default()
-}
-
-/// `0,0 10,0 10,5.5`.
-pub(super) fn points(ring: &[Point]) -> String {
-    ring.iter().copied().map(tidy).map(|at| format!("{},{}", at.x, at.y)).collect::<Vec<_>>().join(" ")
 }

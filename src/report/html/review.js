@@ -44,10 +44,11 @@ function tick(numbers, isTicked) {
   const why = isTicked ? `Ticked too: ${ranges(others)} (needed by` : `Unticked too: ${ranges(others)} (needing`;
   const linked = others.length ? `${why} change ${numbers}). ` : "";
   byId("status").textContent = `${linked}This checks your choice anew, and applies it:`;
-  document.querySelector("header").classList.toggle("unticked", choice.option !== optionAsPlanned);
-  byId("verdict").textContent = choice.summary.text;
-  byId("verdict").classList.toggle("loss", choice.summary.isCostly);
-  byId("skip").textContent = choice.option;
+  const { option, summary } = choice;
+  document.querySelector("header").classList.toggle("unticked", option !== optionAsPlanned);
+  byId("verdict").textContent = summary.text;
+  byId("verdict").classList.toggle("loss", summary.isCostly);
+  byId("skip").textContent = option;
   byId("copy").textContent = "Copy";
 }
 
