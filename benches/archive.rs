@@ -26,7 +26,9 @@ fn main() {
     write_draft(&folder.join("doc"), if is_zip64 { &[4400] } else { &[50; 40] });
     print_header();
 
-    let zip = measure_after(folder, RUNS, &["zip", "-qr", "-n", ".jpg", "peer.zip", "doc"], || remove("peer.zip"));
+    let zip = measure_after(folder, RUNS, &["zip", "-qr", "-n", ".jpg", "peer.zip", "doc"], || {
+        remove("peer.zip")
+    });
     remove("peer.zip");
     print_row("`zip`", zip, None);
     let pack = [TAPDIFF, "pack", "doc", "-o", "doc.cdx", "--compression", "deflate"];
@@ -37,11 +39,17 @@ fn main() {
     print_row("`unzip -t`", test, None);
     print_row("`check`", measure(folder, RUNS, &[TAPDIFF, "check", "doc.cdx"]), Some(test));
 
-    let unzip = measure_after(folder, RUNS, &["unzip", "-q", "doc.cdx", "-d", "out"], || remove("out"));
+    let unzip =
+        measure_after(folder, RUNS, &["unzip", "-q", "doc.cdx", "-d", "out"], || remove("out"));
     print_row("`unzip`", unzip, None);
-    let unpack = measure_after(folder, RUNS, &[TAPDIFF, "unpack", "doc.cdx", "-o", "out"], || remove("out"));
+    let unpack =
+        measure_after(folder, RUNS, &[TAPDIFF, "unpack", "doc.cdx", "-o", "out"], || remove("out"));
     print_row("`unpack`", unpack, Some(unzip));
-    print_row("`diff`", measure(folder, 1, &[TAPDIFF, "diff", "--exit-code", "doc.cdx", "out"]), None);
+    print_row(
+        "`diff`",
+        measure(folder, 1, &[TAPDIFF, "diff", "--exit-code", "doc.cdx", "out"]),
+        None,
+    );
 }
 
 /// A draft with 100,000 paragraphs, and photos of noise with these sizes in MB. `pack` fills in
@@ -51,7 +59,9 @@ fn write_draft(folder: &Path, photos: &[usize]) {
         fs::create_dir_all(folder.join(name).parent().unwrap()).unwrap();
         File::create(folder.join(name)).unwrap()
     };
-    let write = |name, value: serde_json::Value| create(name).write_all(value.to_string().as_bytes()).unwrap();
+    let write = |name, value: serde_json::Value| {
+        create(name).write_all(value.to_string().as_bytes()).unwrap()
+    };
     let mut state = 1u64;
     let mut noise = || {
         state = state.wrapping_mul(6364136223846793005).wrapping_add(1442695040888963407);
@@ -67,9 +77,15 @@ fn write_draft(folder: &Path, photos: &[usize]) {
         );
     }
     let block = |n| json!({"type": "paragraph", "children": [{"type": "text", "value": format!("Paragraph {n}.")}]});
-    write("content/document.json", json!({"version": "0.1", "blocks": (0..100_000).map(block).collect::<Vec<_>>()}));
+    write(
+        "content/document.json",
+        json!({"version": "0.1", "blocks": (0..100_000).map(block).collect::<Vec<_>>()}),
+    );
     write("assets/images/index.json", json!({"version": "0.1", "assets": assets}));
-    write("metadata/dublin-core.json", json!({"version": "1.1", "terms": {"title": "Noise", "creator": "tapdiff"}}));
+    write(
+        "metadata/dublin-core.json",
+        json!({"version": "1.1", "terms": {"title": "Noise", "creator": "tapdiff"}}),
+    );
     let manifest = json!({
         "codex": "0.1", "id": "sha256:0", "state": "draft",
         "created": "2026-01-05T09:00:00Z", "modified": "2026-01-05T09:00:00Z",

@@ -26,14 +26,17 @@ fn main() {
     let mut add = |name: &str, content: &[u8]| {
         zip.start_file(
             name,
-            zip::write::SimpleFileOptions::default().compression_method(zip::CompressionMethod::Stored),
+            zip::write::SimpleFileOptions::default()
+                .compression_method(zip::CompressionMethod::Stored),
         )
         .unwrap();
         zip.write_all(content).unwrap();
     };
     add(
         "metadata.json",
-        json!({"format": "tapresolver.backup.v2", "locations": [{"id": "depot"}]}).to_string().as_bytes(),
+        json!({"format": "tapresolver.backup.v2", "locations": [{"id": "depot"}]})
+            .to_string()
+            .as_bytes(),
     );
     add(
         "depot/location.json",
@@ -44,21 +47,32 @@ fn main() {
     (0..PHOTOS).for_each(|n| add(&format!("depot/map-points/{}.jpg", point_id(n)), &photo));
     zip.finish().unwrap().sync_all().unwrap();
 
-    let run =
-        |command: &[&str]| measure_after(folder, 5, command, || _ = std::fs::remove_file(folder.join("new.tapmap")));
+    let run = |command: &[&str]| {
+        measure_after(folder, 5, command, || _ = std::fs::remove_file(folder.join("new.tapmap")))
+    };
     let copy = run(&["sh", "-c", "cp old.tapmap new.tapmap && sync new.tapmap"]);
     print_header();
     print_row("cp, then sync", copy, None);
     print_row(
         "tapdiff apply",
-        run(&[TAPDIFF, "apply", "edited.svg", "--state", "old.tapmap", "--yes", "-o", "new.tapmap"]),
+        run(&[
+            TAPDIFF,
+            "apply",
+            "edited.svg",
+            "--state",
+            "old.tapmap",
+            "--yes",
+            "-o",
+            "new.tapmap",
+        ]),
         Some(copy),
     );
 }
 
 fn defaults(floor: &Floor) -> Value {
     let binary = |table: Value| json!({"__data_base64": base64_simd::STANDARD.encode_to_string(table.to_string())});
-    let photo = base64_simd::STANDARD.encode_to_string(noise_bytes(INLINE_PHOTO_BYTES / floor.points.len() / 4 * 3));
+    let photo = base64_simd::STANDARD
+        .encode_to_string(noise_bytes(INLINE_PHOTO_BYTES / floor.points.len() / 4 * 3));
     let points = floor.points.iter().enumerate().map(|(n, [x, y])| {
         json!({"id": point_id(n), "x": x, "y": y, "createdDate": 0, "sessions": [], "bakedSampleCount": 5, "locationPhotoData": photo})
     });

@@ -31,7 +31,8 @@ fn field(number: u8, payload: &[u8]) -> Vec<u8> {
 fn tile(seed: u32) -> Vec<u8> {
     let mut state = u64::from(seed);
     let mut random = || {
-        state = state.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1_442_695_040_888_963_407);
+        state =
+            state.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1_442_695_040_888_963_407);
         state >> 33
     };
     let size = MEAN_TILE_BYTES / 4 + random() % (MEAN_TILE_BYTES * 3 / 2);
@@ -49,18 +50,30 @@ fn tile(seed: u32) -> Vec<u8> {
 /// Writes the tiles out of order, as a recording has them, into `tiles`, the HAR or both.
 fn write_bundle(path: &Path, tiles: u32, has_list: bool, has_har: bool) {
     let mut out = BufWriter::new(File::create(path).unwrap());
-    let metadata = r#"{"url":"https://example.org/","title":"Walks","capturedAt":"2026-03-01T09:00:00Z"}"#;
-    write!(out, r#"{{"version":"1.0","metadata":{metadata},"viewport":{{"center":[0,0],"zoom":10}}"#).unwrap();
-    for (in_har, opening, closing) in [(true, r#""har":{"log":{"entries":["#, "]}}"), (false, r#""tiles":["#, "]")] {
+    let metadata =
+        r#"{"url":"https://example.org/","title":"Walks","capturedAt":"2026-03-01T09:00:00Z"}"#;
+    write!(
+        out,
+        r#"{{"version":"1.0","metadata":{metadata},"viewport":{{"center":[0,0],"zoom":10}}"#
+    )
+    .unwrap();
+    for (in_har, opening, closing) in
+        [(true, r#""har":{"log":{"entries":["#, "]}}"), (false, r#""tiles":["#, "]")]
+    {
         write!(out, ",{opening}").unwrap();
         let is_wanted = if in_har { has_har } else { has_list };
         for turn in (0..tiles).filter(|_| is_wanted) {
             let index = (u64::from(turn) * 7919 % u64::from(tiles)) as u32;
             let (x, y) = (8000 + index % tiles.isqrt(), 5000 + index / tiles.isqrt());
-            let (url, data) =
-                (format!("https://example.org/14/{x}/{y}.pbf"), base64_simd::STANDARD.encode_to_string(tile(index)));
-            let source =
-                if has_har { format!(r#""sourceId":"example","url":"{url}""#) } else { r#""source":"walks""#.into() };
+            let (url, data) = (
+                format!("https://example.org/14/{x}/{y}.pbf"),
+                base64_simd::STANDARD.encode_to_string(tile(index)),
+            );
+            let source = if has_har {
+                format!(r#""sourceId":"example","url":"{url}""#)
+            } else {
+                r#""source":"walks""#.into()
+            };
             let item = if in_har {
                 format!(
                     r#""request":{{"url":"{url}"}},"response":{{"status":200,"content":{{"encoding":"base64","text":"{data}"}}}}"#
@@ -81,9 +94,14 @@ fn main() {
     let folder = folder.path();
     let megabytes = |name| fs::metadata(folder.join(name)).unwrap().len() / 1_000_000;
     let convert = |name: &str, peer| {
-        let measured = measure(folder, 3, &[TAPDIFF, "convert", "bundle.json", "-o", "map.zip", "--offline"]);
+        let measured =
+            measure(folder, 3, &[TAPDIFF, "convert", "bundle.json", "-o", "map.zip", "--offline"]);
         print_row(
-            &format!("convert, {name}, {} MB to {} MB", megabytes("bundle.json"), megabytes("map.zip")),
+            &format!(
+                "convert, {name}, {} MB to {} MB",
+                megabytes("bundle.json"),
+                megabytes("map.zip")
+            ),
             measured,
             peer,
         );
@@ -93,7 +111,11 @@ fn main() {
     let gzip = measure(folder, 1, &["gzip", "-6", "-c", "bundle.json"]);
     print_row("gzip -6 of the bundle", gzip, None);
     convert("20,000 tiles", Some(gzip));
-    print_row("check of the bundle", measure(folder, 3, &[TAPDIFF, "check", "bundle.json"]), Some(gzip));
+    print_row(
+        "check of the bundle",
+        measure(folder, 3, &[TAPDIFF, "check", "bundle.json"]),
+        Some(gzip),
+    );
     print_row("check of the archive", measure(folder, 3, &[TAPDIFF, "check", "map.zip"]), None);
     for (name, tiles, has_list, has_har) in [
         ("the same tiles in a HAR", TILES, false, true),

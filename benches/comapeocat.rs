@@ -16,8 +16,10 @@ const RUNS: usize = 15;
 const COPIES: usize = 50;
 
 fn main() {
-    let modules = Path::new(env!("CARGO_MANIFEST_DIR")).join("target/peers/comapeocat/node_modules");
-    let real = modules.join("@comapeo/default-categories/dist/comapeo-default-categories.comapeocat");
+    let modules =
+        Path::new(env!("CARGO_MANIFEST_DIR")).join("target/peers/comapeocat/node_modules");
+    let real =
+        modules.join("@comapeo/default-categories/dist/comapeo-default-categories.comapeocat");
     assert!(real.exists(), "run .ci/comapeocat first, to install the peer");
     // The subcommand's own script, which saves the peer a second start of Node.
     let peer = modules.join("comapeocat/bin/comapeocat-validate.mjs");
@@ -27,8 +29,10 @@ fn main() {
     multiplied(CategorySet::read(&real).unwrap()).write(&large, &Options::default()).unwrap();
 
     print_header();
-    for (name, file) in [("default categories".into(), real), (format!("{COPIES} × its categories and icons"), large)]
-    {
+    for (name, file) in [
+        ("default categories".into(), real),
+        (format!("{COPIES} × its categories and icons"), large),
+    ] {
         let file = file.to_str().unwrap();
         let theirs = measure(folder.path(), RUNS, &["node", peer.to_str().unwrap(), file]);
         print_row(&format!("comapeocat validate, {name}"), theirs, None);
@@ -43,7 +47,8 @@ fn main() {
 fn multiplied(original: CategorySet) -> CategorySet {
     let mut set = original.clone();
     for copy in 1..COPIES {
-        set.icons.extend(original.icons.iter().map(|(id, svg)| (format!("{id}-{copy}"), svg.clone())));
+        set.icons
+            .extend(original.icons.iter().map(|(id, svg)| (format!("{id}-{copy}"), svg.clone())));
         for (id, mut category) in original.categories.clone() {
             category.icon = category.icon.map(|icon| format!("{icon}-{copy}"));
             set.categories.insert(format!("{id}-{copy}"), category);

@@ -21,7 +21,9 @@ fn main() {
         std::fs::write(folder.join(name), &svg).unwrap();
         measure(&folder, RUNS, &[TAPDIFF, "plan", name, "--format", "json"])
     };
-    println!("| Input | File | Time | Against xmllint | Peak memory | Against the file |\n|---|--:|--:|--:|--:|--:|");
+    println!(
+        "| Input | File | Time | Against xmllint | Peak memory | Against the file |\n|---|--:|--:|--:|--:|--:|"
+    );
     let row = |title: &str, name: &str, svg: String| {
         let (bytes, ours) = (svg.len() as f64, plan(name, svg));
         let peer = measure(&folder, RUNS, &["xmllint", "--huge", "--noout", name]);
@@ -36,7 +38,8 @@ fn main() {
     };
     let large = row("100,000 triangles", "large.svg", Floor::grid(100_000).svg(0));
     let small = row("10,000 triangles", "small.svg", Floor::grid(10_000).svg(0));
-    let unnamed = row("100,000 triangles, no ids", "unnamed.svg", Floor::grid(100_000).without_ids().svg(0));
+    let unnamed =
+        row("100,000 triangles, no ids", "unnamed.svg", Floor::grid(100_000).without_ids().svg(0));
     row("200 triangles, 80 MB background", "background.svg", Floor::grid(200).svg(80_000_000));
 
     println!("\n| Comparison | Time | Peak memory |\n|---|--:|--:|");
@@ -46,8 +49,8 @@ fn main() {
     compare("100,000 triangles against 10,000", large, small);
     compare("no ids against ids", unnamed, large);
     let growth = |title: &str, floor: fn(usize) -> Floor| {
-        let [few, many] =
-            [2000, 20_000].map(|n| plan(&format!("{}-{n}.svg", title.replace([' ', ','], "-")), floor(n).svg(0)));
+        let [few, many] = [2000, 20_000]
+            .map(|n| plan(&format!("{}-{n}.svg", title.replace([' ', ','], "-")), floor(n).svg(0)));
         compare(&format!("20,000 against 2,000: {title} ({:.2} s)", many.seconds), many, few);
     };
     growth("copies of a triangle on one spot", |n| Floor::copies(n, 0.0));

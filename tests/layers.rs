@@ -2,14 +2,20 @@
 
 use std::path::{Path, PathBuf};
 
-const TOP_DOWN: [&str; 9] = ["cli", "report", "formats", "diff", "plan", "svg", "archive", "map", "base"];
+const TOP_DOWN: [&str; 9] =
+    ["cli", "report", "formats", "diff", "plan", "svg", "archive", "map", "base"];
 const FORMATS: [&str; 6] = ["floor", "tapmap", "comapeocat", "apt", "cdx", "capture"];
 
 /// Each source file below a folder of `src`, without its comments.
 fn sources(folder: &str) -> std::io::Result<Vec<(PathBuf, String)>> {
-    let (mut folders, mut files) = (vec![Path::new(env!("CARGO_MANIFEST_DIR")).join("src").join(folder)], Vec::new());
+    let (mut folders, mut files) =
+        (vec![Path::new(env!("CARGO_MANIFEST_DIR")).join("src").join(folder)], Vec::new());
     while let Some(folder) = folders.pop() {
-        for path in folder.read_dir()?.map(|item| item.map(|item| item.path())).collect::<Result<Vec<_>, _>>()? {
+        for path in folder
+            .read_dir()?
+            .map(|item| item.map(|item| item.path()))
+            .collect::<Result<Vec<_>, _>>()?
+        {
             if path.is_dir() {
                 folders.push(path);
             } else if path.extension().is_some_and(|extension| extension == "rs") {
@@ -26,9 +32,11 @@ fn sources(folder: &str) -> std::io::Result<Vec<(PathBuf, String)>> {
 
 /// As `crate::module`, or in a group: `crate::{a, module}`.
 fn imports(code: &str, module: &str) -> bool {
-    code.split("crate::").skip(1).any(|path| match path.strip_prefix('{').and_then(|group| group.split_once(';')) {
-        Some((group, _)) => group.split(',').any(|item| item.trim_start().starts_with(module)),
-        None => path.starts_with(module),
+    code.split("crate::").skip(1).any(|path| {
+        match path.strip_prefix('{').and_then(|group| group.split_once(';')) {
+            Some((group, _)) => group.split(',').any(|item| item.trim_start().starts_with(module)),
+            None => path.starts_with(module),
+        }
     })
 }
 
@@ -38,7 +46,11 @@ fn a_module_imports_only_those_below_it() -> std::io::Result<()> {
         for (file, code) in sources(module)? {
             let above = TOP_DOWN[..depth].iter().find(|above| imports(&code, above));
             assert_eq!(above, None, "in {}", file.display());
-            assert!(*module == "archive" || !code.contains("use zip::"), "{} knows ZIP", file.display());
+            assert!(
+                *module == "archive" || !code.contains("use zip::"),
+                "{} knows ZIP",
+                file.display()
+            );
         }
     }
     Ok(())
@@ -48,7 +60,9 @@ fn a_module_imports_only_those_below_it() -> std::io::Result<()> {
 fn no_format_knows_another() -> std::io::Result<()> {
     for format in FORMATS {
         for (file, code) in sources(&format!("formats/{format}"))? {
-            let other = FORMATS.iter().find(|other| **other != format && code.contains(&format!("::{other}::")));
+            let other = FORMATS
+                .iter()
+                .find(|other| **other != format && code.contains(&format!("::{other}::")));
             assert_eq!(other, None, "in {}", file.display());
         }
     }

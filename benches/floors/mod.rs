@@ -59,14 +59,25 @@ impl Floor {
                 jitter(n, 20.0),
             ));
         }
-        for (column, row) in (0..cells).flat_map(|row| (0..cells).map(move |column| (column, row))) {
-            let [nw, ne, sw, se] =
-                [index(column, row), index(column + 1, row), index(column, row + 1), index(column + 1, row + 1)];
+        for (column, row) in (0..cells).flat_map(|row| (0..cells).map(move |column| (column, row)))
+        {
+            let [nw, ne, sw, se] = [
+                index(column, row),
+                index(column + 1, row),
+                index(column, row + 1),
+                index(column + 1, row + 1),
+            ];
             floor.triangles.extend([[nw, se, ne], [nw, sw, se]]);
             floor.zones.extend((column % 3 == 0 && row % 3 == 0).then_some([nw, sw, se, ne]));
         }
-        floor.draw(|point, at| if point % 50 == 17 && point > cells { plus(at, [30.0, 0.0]) } else { at });
-        floor.drawn_triangles.iter_mut().step_by(100).for_each(|(_, ring)| ring[0] = plus(ring[0], [45.0, 15.0]));
+        floor.draw(
+            |point, at| if point % 50 == 17 && point > cells { plus(at, [30.0, 0.0]) } else { at },
+        );
+        floor
+            .drawn_triangles
+            .iter_mut()
+            .step_by(100)
+            .for_each(|(_, ring)| ring[0] = plus(ring[0], [45.0, 15.0]));
         for pair in floor.points[..=cells].windows(2) {
             floor.drawn_triangles.push((None, vec![pair[0], pair[1], [pair[0][0] + 100.0, 200.0]]));
         }
@@ -95,23 +106,40 @@ impl Floor {
     pub fn copies(copies: usize, scatter: f64) -> Self {
         let mut floor = Self::grid(200);
         let (name, ring) = floor.drawn_triangles[1].clone();
-        let copy =
-            |n| (name.clone(), ring.iter().map(|at| plus(plus(*at, [900.0, 900.0]), jitter(n, scatter))).collect());
+        let copy = |n| {
+            (
+                name.clone(),
+                ring.iter().map(|at| plus(plus(*at, [900.0, 900.0]), jitter(n, scatter))).collect(),
+            )
+        };
         floor.drawn_triangles.extend((0..copies).map(copy));
         floor
     }
 
     pub fn without_ids(mut self) -> Self {
-        self.drawn_triangles.iter_mut().chain(&mut self.drawn_zones).for_each(|(name, _)| *name = None);
+        self.drawn_triangles
+            .iter_mut()
+            .chain(&mut self.drawn_zones)
+            .for_each(|(name, _)| *name = None);
         self
     }
 
     fn draw(&mut self, place: impl Fn(usize, At) -> At) {
-        let ring = |points: &[usize]| points.iter().map(|&point| place(point, self.points[point])).collect();
-        self.drawn_triangles =
-            self.triangles.iter().enumerate().map(|(n, points)| (Some(triangle_key(n)), ring(points))).collect();
-        self.drawn_zones =
-            self.zones.iter().enumerate().map(|(n, points)| (Some(format!("room-{n}")), ring(points))).collect();
+        let ring = |points: &[usize]| {
+            points.iter().map(|&point| place(point, self.points[point])).collect()
+        };
+        self.drawn_triangles = self
+            .triangles
+            .iter()
+            .enumerate()
+            .map(|(n, points)| (Some(triangle_key(n)), ring(points)))
+            .collect();
+        self.drawn_zones = self
+            .zones
+            .iter()
+            .enumerate()
+            .map(|(n, points)| (Some(format!("room-{n}")), ring(points)))
+            .collect();
     }
 
     pub fn size(&self) -> u64 {
@@ -119,11 +147,9 @@ impl Floor {
     }
 
     fn manifest(&self) -> Value {
-        let points = self
-            .points
-            .iter()
-            .enumerate()
-            .map(|(n, at)| (point_id(n), json!({"position": at, "roles": ["triangle_edge", "zone_corner"]})));
+        let points = self.points.iter().enumerate().map(|(n, at)| {
+            (point_id(n), json!({"position": at, "roles": ["triangle_edge", "zone_corner"]}))
+        });
         let triangles = self
             .triangles
             .iter()
@@ -160,8 +186,12 @@ impl Floor {
         ] {
             svg += opening;
             for (name, ring) in shapes {
-                let id = name.as_ref().map(|name| format!(" id=\"{name}\" class=\"st0\"")).unwrap_or_default();
-                let points: Vec<_> = ring.iter().chain(ring.first()).map(|[x, y]| format!("{x} {y}")).collect();
+                let id = name
+                    .as_ref()
+                    .map(|name| format!(" id=\"{name}\" class=\"st0\""))
+                    .unwrap_or_default();
+                let points: Vec<_> =
+                    ring.iter().chain(ring.first()).map(|[x, y]| format!("{x} {y}")).collect();
                 write!(svg, "\n    <polygon{id} points=\"{}\"/>", points.join(" ")).unwrap();
             }
             svg += closing;

@@ -28,7 +28,12 @@ pub fn measure(folder: &Path, runs: usize, command: &[&str]) -> Measure {
 }
 
 /// Like [`measure`], with an untimed `prepare` before each run.
-pub fn measure_after(folder: &Path, runs: usize, command: &[&str], mut prepare: impl FnMut()) -> Measure {
+pub fn measure_after(
+    folder: &Path,
+    runs: usize,
+    command: &[&str],
+    mut prepare: impl FnMut(),
+) -> Measure {
     let runs = (0..runs).map(|_| {
         prepare();
         once(folder, command)
@@ -49,19 +54,30 @@ fn once(folder: &Path, command: &[&str]) -> Measure {
         (&["-f", "%U user %S sys %M maximum"], 1024.0)
     };
     let start = Instant::now();
-    let output =
-        Command::new("/usr/bin/time").args(flags).args(command).current_dir(folder).stdout(Stdio::null()).output();
+    let output = Command::new("/usr/bin/time")
+        .args(flags)
+        .args(command)
+        .current_dir(folder)
+        .stdout(Stdio::null())
+        .output();
     let seconds = start.elapsed().as_secs_f64();
     let output = output.expect("/usr/bin/time is installed");
     let report = String::from_utf8_lossy(&output.stderr);
     assert!(output.status.success(), "{command:?} failed:\n{report}");
     let words: Vec<_> = report.split_whitespace().collect();
-    let before = |label| words.windows(2).rfind(|pair| pair[1] == label).unwrap()[0].parse::<f64>().unwrap();
-    Measure { seconds, cpu_seconds: before("user") + before("sys"), peak_mib: before("maximum") / units_in_a_mib }
+    let before =
+        |label| words.windows(2).rfind(|pair| pair[1] == label).unwrap()[0].parse::<f64>().unwrap();
+    Measure {
+        seconds,
+        cpu_seconds: before("user") + before("sys"),
+        peak_mib: before("maximum") / units_in_a_mib,
+    }
 }
 
 pub fn print_header() {
-    println!("| Run | Wall time | CPU time | Peak memory | Wall time against the peer |\n|---|--:|--:|--:|--:|");
+    println!(
+        "| Run | Wall time | CPU time | Peak memory | Wall time against the peer |\n|---|--:|--:|--:|--:|"
+    );
 }
 
 pub fn print_row(name: &str, measure: Measure, peer: Option<Measure>) {

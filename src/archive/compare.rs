@@ -64,7 +64,12 @@ fn changed(old: &mut Archive, new: &mut Archive, name: &str) -> Result<Option<Di
         && let Ok((old, _)) = old.read_json(name, MAX_JSON_BYTES)
         && let Ok((new, _)) = new.read_json(name, MAX_JSON_BYTES)
     {
-        return Ok(Difference::between("file", name, Some(old.root().value()), Some(new.root().value())));
+        return Ok(Difference::between(
+            "file",
+            name,
+            Some(old.root().value()),
+            Some(new.root().value()),
+        ));
     }
     Ok(Difference::between("file", name, Some(&before), Some(&after)))
 }

@@ -24,7 +24,8 @@ impl Archive {
             Ok(text) if !text.bytes().take(2).any(|byte| byte == 0) => Encoding::Utf8,
             _ => Encoding::Other,
         };
-        let decoded = text::decode(bytes).map_err(|error| error.in_entry(name).in_file(&self.path))?;
+        let decoded =
+            text::decode(bytes).map_err(|error| error.in_entry(name).in_file(&self.path))?;
         Ok((decoded.text, encoding))
     }
 

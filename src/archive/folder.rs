@@ -15,14 +15,17 @@ pub(super) fn list(path: &Path, limits: Limits) -> Result<Listing> {
         for item in fs::read_dir(root.join(&prefix)).map_err(failed)? {
             let item = item.map_err(failed)?;
             let leaf = item.file_name().into_string().map_err(|leaf| {
-                Error::invalid("the name is not UTF-8", "Rename it.").in_entry(&format!("{prefix}{}", leaf.display()))
+                Error::invalid("the name is not UTF-8", "Rename it.")
+                    .in_entry(&format!("{prefix}{}", leaf.display()))
             })?;
             // Neither a repository nor what a killed run left behind is part of the content.
             if leaf == ".git" || leaf.starts_with(".tapdiff-") {
                 continue;
             }
             let name = names::safe(&format!("{prefix}{leaf}"))?;
-            limits.allow_entries(listing.files.len() + listing.folders.len()).map_err(|error| error.in_entry(&name))?;
+            limits
+                .allow_entries(listing.files.len() + listing.folders.len())
+                .map_err(|error| error.in_entry(&name))?;
             if item.file_type().map_err(failed)?.is_dir() {
                 pending.push(format!("{name}/"));
                 listing.folders.push(name);
@@ -48,7 +51,8 @@ fn file(root: &Path, name: String) -> Result<Entry> {
     }
     let metadata = fs::metadata(&path).map_err(|error| Error::reading(&path, &error))?;
     if !metadata.is_file() {
-        return Err(Error::invalid("it is not an ordinary file", "Move it out of the folder.").in_entry(&name));
+        return Err(Error::invalid("it is not an ordinary file", "Move it out of the folder.")
+            .in_entry(&name));
     }
     Ok(Entry::unzipped(name, metadata.len(), Origin::File(path)))
 }

@@ -21,7 +21,11 @@ impl Limits {
     const RATIO_FROM_BYTES: u64 = 50_000_000;
 
     /// `compressed` is the archive's own size. The entries' add up to more when links repeat them.
-    pub(super) fn enforce<'a>(self, entries: impl Iterator<Item = &'a Entry>, compressed: u64) -> Result<()> {
+    pub(super) fn enforce<'a>(
+        self,
+        entries: impl Iterator<Item = &'a Entry>,
+        compressed: u64,
+    ) -> Result<()> {
         let mut size = 0u64;
         let mut largest: Option<&Entry> = None;
         for (index, entry) in entries.enumerate() {
@@ -33,7 +37,8 @@ impl Limits {
                 .map_err(|error| error.in_entry(&entry.name))?;
         }
         let Some(largest) = largest else { return Ok(()) };
-        self.allow_ratio("the archive", size, compressed).map_err(|error| error.in_entry(&largest.name))
+        self.allow_ratio("the archive", size, compressed)
+            .map_err(|error| error.in_entry(&largest.name))
     }
 
     pub(super) fn allow_entries(self, count: usize) -> Result<()> {
@@ -51,7 +56,10 @@ impl Limits {
             return Ok(());
         }
         Err(Error::limit(
-            format!("with it, the archive unpacks to more than the limit of {}", bytes(self.total_bytes)),
+            format!(
+                "with it, the archive unpacks to more than the limit of {}",
+                bytes(self.total_bytes)
+            ),
             "Remove or shrink the largest files.",
         ))
     }

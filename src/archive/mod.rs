@@ -61,7 +61,15 @@ pub(crate) struct Entry {
 impl Entry {
     /// It has no checksum to fail.
     fn unzipped(name: String, size: u64, origin: Origin) -> Self {
-        Self { name, size, compressed_size: size, method: Method::Store, name_is_utf8: true, origin, verified: true }
+        Self {
+            name,
+            size,
+            compressed_size: size,
+            method: Method::Store,
+            name_is_utf8: true,
+            origin,
+            verified: true,
+        }
     }
 }
 
@@ -107,7 +115,8 @@ impl Archive {
             zipped::open(path, limits).map(|(zip, listing)| (Some(zip), listing))?
         };
         let rezipping = names::undo_rezipping(&mut listing);
-        let bytes_in_all = listing.files.iter().map(|entry| entry.size).fold(0, u64::saturating_add);
+        let bytes_in_all =
+            listing.files.iter().map(|entry| entry.size).fold(0, u64::saturating_add);
         let bytes_on_disk = match zip {
             Some(_) => path.metadata().map_err(|error| Error::reading(path, &error))?.len(),
             None => bytes_in_all,
@@ -129,7 +138,9 @@ impl Archive {
 
     /// Refuses the archive if it is past these limits.
     pub fn enforce(&self, limits: Limits) -> Result<()> {
-        limits.enforce(self.entries.values(), self.bytes_on_disk).map_err(|error| error.in_file(&self.path))
+        limits
+            .enforce(self.entries.values(), self.bytes_on_disk)
+            .map_err(|error| error.in_file(&self.path))
     }
 
     pub fn path(&self) -> &Path {
@@ -170,7 +181,10 @@ impl Archive {
 
     /// Empty when there is none.
     pub fn comment(&self) -> String {
-        self.zip.as_ref().map(|zip| String::from_utf8_lossy(zip.comment()).into_owned()).unwrap_or_default()
+        self.zip
+            .as_ref()
+            .map(|zip| String::from_utf8_lossy(zip.comment()).into_owned())
+            .unwrap_or_default()
     }
 
     pub fn rezipping(&self) -> &Rezipping {
@@ -187,7 +201,8 @@ impl Archive {
     pub fn leave_out(&mut self, file: &Path) -> bool {
         let Ok(file) = file.canonicalize() else { return false };
         let before = self.entries.len();
-        self.entries.retain(|_, entry| !matches!(&entry.origin, Origin::File(path) if *path == file));
+        self.entries
+            .retain(|_, entry| !matches!(&entry.origin, Origin::File(path) if *path == file));
         self.entries.len() < before
     }
 
@@ -195,8 +210,10 @@ impl Archive {
     pub fn put(&mut self, name: &str, content: &[u8]) -> Result<()> {
         let (name, size) = (names::safe(name)?, content.len() as u64);
         let key = names::key(&name).into_owned();
-        let replaced = self.entries.insert(key, Entry::unzipped(name, size, Origin::Memory(content.into())));
-        self.bytes_in_all = self.bytes_in_all.saturating_sub(replaced.map_or(0, |it| it.size)).saturating_add(size);
+        let replaced =
+            self.entries.insert(key, Entry::unzipped(name, size, Origin::Memory(content.into())));
+        self.bytes_in_all =
+            self.bytes_in_all.saturating_sub(replaced.map_or(0, |it| it.size)).saturating_add(size);
         Ok(())
     }
 
@@ -206,5 +223,7 @@ impl Archive {
 }
 
 fn missing(archive: &Path, name: &str) -> Error {
-    Error::invalid("this file is missing", "Add it, or export the archive again.").in_entry(name).in_file(archive)
+    Error::invalid("this file is missing", "Add it, or export the archive again.")
+        .in_entry(name)
+        .in_file(archive)
 }

@@ -16,7 +16,9 @@ pub(super) fn safe(name: &str) -> Result<String> {
     let segments = || name.split('/').filter(|segment| !matches!(*segment, "" | "."));
     let fault = if name.len() > MAX_NAME_BYTES {
         "is longer than 4096 bytes"
-    } else if segments().any(|segment| matches!(segment.as_bytes(), [drive, b':', ..] if drive.is_ascii_alphabetic())) {
+    } else if segments().any(
+        |segment| matches!(segment.as_bytes(), [drive, b':', ..] if drive.is_ascii_alphabetic()),
+    ) {
         "has a drive letter"
     } else if name.contains('\\') {
         "has a backslash"
@@ -49,9 +51,13 @@ pub(super) fn index(files: Vec<Entry>) -> Result<IndexMap<String, Entry>> {
     // Sorted by segment, what lies in a folder comes straight after the folder's own name.
     let mut sorted: Vec<_> = entries.keys().collect();
     sorted.sort_by(|a, b| a.split('/').cmp(b.split('/')));
-    let holds = |[name, next]: &&[&String; 2]| next.strip_prefix(*name).is_some_and(|rest| rest.starts_with('/'));
+    let holds = |[name, next]: &&[&String; 2]| {
+        next.strip_prefix(*name).is_some_and(|rest| rest.starts_with('/'))
+    };
     if let Some([both, _]) = sorted.array_windows().find(holds) {
-        return Err(Error::invalid("it is both a file and a folder", "Rename one of them.").in_entry(both));
+        return Err(
+            Error::invalid("it is both a file and a folder", "Rename one of them.").in_entry(both)
+        );
     }
     Ok(entries)
 }
@@ -65,20 +71,33 @@ pub(super) fn duplicate(name: &str) -> Error {
 }
 
 pub(super) fn leads_outside(link: &str) -> Error {
-    Error::invalid("it is a link that leads outside the archive", "Put the file itself in its place.").in_entry(link)
+    Error::invalid(
+        "it is a link that leads outside the archive",
+        "Put the file itself in its place.",
+    )
+    .in_entry(link)
 }
 
 pub(super) fn leads_to_no_file(link: &str) -> Error {
-    Error::invalid("it is a link to a folder, or to nothing", "Put the files themselves in its place.").in_entry(link)
+    Error::invalid(
+        "it is a link to a folder, or to nothing",
+        "Put the files themselves in its place.",
+    )
+    .in_entry(link)
 }
 
 /// Takes off the litter, and the folder that wraps everything else.
 pub(super) fn undo_rezipping(listing: &mut Listing) -> Rezipping {
-    let litter = listing.files.extract_if(.., |entry| is_litter(&entry.name)).map(|entry| entry.name).collect();
+    let litter = listing
+        .files
+        .extract_if(.., |entry| is_litter(&entry.name))
+        .map(|entry| entry.name)
+        .collect();
     listing.folders.retain(|folder| !is_litter(folder));
     let wrapper = wrapper(&listing.files);
     if let Some(wrapper) = &wrapper {
-        let inside = |name: &str| Some(name.strip_prefix(wrapper.as_str())?.strip_prefix('/')?.to_owned());
+        let inside =
+            |name: &str| Some(name.strip_prefix(wrapper.as_str())?.strip_prefix('/')?.to_owned());
         listing.folders = listing.folders.iter().filter_map(|folder| inside(folder)).collect();
         for entry in &mut listing.files {
             entry.name = inside(&entry.name).unwrap_or_default();
@@ -89,7 +108,8 @@ pub(super) fn undo_rezipping(listing: &mut Listing) -> Rezipping {
 
 fn is_litter(name: &str) -> bool {
     name.split('/').any(|segment| {
-        matches!(segment, "__MACOSX" | ".DS_Store" | "Thumbs.db" | "desktop.ini") || segment.starts_with("._")
+        matches!(segment, "__MACOSX" | ".DS_Store" | "Thumbs.db" | "desktop.ini")
+            || segment.starts_with("._")
     })
 }
 

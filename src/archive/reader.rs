@@ -27,16 +27,21 @@ pub(crate) struct EntryReader<'a> {
 impl Archive {
     pub fn reader(&mut self, name: &str) -> Result<EntryReader<'_>> {
         let archive = self.path.as_path();
-        let entry = self.entries.get_mut(&*names::key(name)).ok_or_else(|| missing(archive, name))?;
+        let entry =
+            self.entries.get_mut(&*names::key(name)).ok_or_else(|| missing(archive, name))?;
         let source: Box<dyn Read> = match (&entry.origin, &mut self.zip) {
-            (Origin::File(path), _) => Box::new(File::open(path).map_err(|error| Error::reading(path, &error))?),
-            (Origin::Memory(content), _) => Box::new(io::Cursor::new(content.clone())),
-            (Origin::Zip { index }, Some(zip)) => {
-                Box::new(zip.by_index(*index).map_err(|error| zipped::damaged(&error).in_entry(name).in_file(archive))?)
+            (Origin::File(path), _) => {
+                Box::new(File::open(path).map_err(|error| Error::reading(path, &error))?)
             }
+            (Origin::Memory(content), _) => Box::new(io::Cursor::new(content.clone())),
+            (Origin::Zip { index }, Some(zip)) => Box::new(
+                zip.by_index(*index)
+                    .map_err(|error| zipped::damaged(&error).in_entry(name).in_file(archive))?,
+            ),
             (Origin::Zip { .. }, None) => return Err(missing(archive, name)),
         };
-        let (progress, bytes_read, bytes_in_all) = (&self.progress, &mut self.bytes_read, self.bytes_in_all);
+        let (progress, bytes_read, bytes_in_all) =
+            (&self.progress, &mut self.bytes_read, self.bytes_in_all);
         Ok(EntryReader { source, archive, entry, position: 0, progress, bytes_read, bytes_in_all })
     }
 
@@ -56,7 +61,8 @@ impl Archive {
     pub fn read(&mut self, name: &str, max_bytes: u64) -> Result<Vec<u8>> {
         let size = self.require(name)?.size;
         if size > max_bytes {
-            let cause = format!("it is {}, more than the limit of {}", bytes(size), bytes(max_bytes));
+            let cause =
+                format!("it is {}, more than the limit of {}", bytes(size), bytes(max_bytes));
             return Err(Error::limit(cause, "Make it smaller.").in_entry(name).in_file(&self.path));
         }
         let mut content = Vec::with_capacity(size as usize);
@@ -69,7 +75,11 @@ impl Archive {
 
     /// Reads every entry that has not yet been read to its end, and gives the failures.
     pub fn verify(&mut self) -> Vec<Error> {
-        let unread: Vec<_> = self.entries().filter(|entry| !entry.verified).map(|entry| entry.name.clone()).collect();
+        let unread: Vec<_> = self
+            .entries()
+            .filter(|entry| !entry.verified)
+            .map(|entry| entry.name.clone())
+            .collect();
         unread.iter().filter_map(|name| self.stream(name, |_| Ok(())).err()).collect()
     }
 }
@@ -92,8 +102,12 @@ impl EntryReader<'_> {
         match (&self.entry.origin, error.to_string()) {
             (Origin::File(path), _) => Error::reading(path, error),
             _ if error.raw_os_error().is_some() => Error::reading(self.archive, error),
-            (_, why) if why.contains("larger than its declared") => self.wrong_size("inflates past"),
-            (_, why) if why.contains("checksum") => self.damaged("its checksum is wrong, so it is damaged".into()),
+            (_, why) if why.contains("larger than its declared") => {
+                self.wrong_size("inflates past")
+            }
+            (_, why) if why.contains("checksum") => {
+                self.damaged("its checksum is wrong, so it is damaged".into())
+            }
             (_, why) => self.damaged(format!("it is damaged ({why})")),
         }
     }
@@ -101,12 +115,16 @@ impl EntryReader<'_> {
     fn wrong_size(&self, how: &str) -> Error {
         self.damaged(match self.entry.origin {
             Origin::File(_) | Origin::Memory(_) => "it changed while it was being read".into(),
-            Origin::Zip { .. } => format!("it {how} its declared size of {}", bytes(self.entry.size)),
+            Origin::Zip { .. } => {
+                format!("it {how} its declared size of {}", bytes(self.entry.size))
+            }
         })
     }
 
     fn damaged(&self, cause: String) -> Error {
-        Error::invalid(cause, "Copy or export the archive again.").in_entry(&self.entry.name).in_file(self.archive)
+        Error::invalid(cause, "Copy or export the archive again.")
+            .in_entry(&self.entry.name)
+            .in_file(self.archive)
     }
 }
 

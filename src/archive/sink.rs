@@ -21,7 +21,10 @@ impl Sink {
         self.file.ok_or_else(|| io::Error::other("an earlier write failed"))?.flush()
     }
 
-    fn attempt(&mut self, work: impl FnOnce(&mut BufWriter<File>) -> io::Result<()>) -> io::Result<()> {
+    fn attempt(
+        &mut self,
+        work: impl FnOnce(&mut BufWriter<File>) -> io::Result<()>,
+    ) -> io::Result<()> {
         self.file.as_mut().map_or(Ok(()), work).inspect_err(|_| self.file = None)
     }
 }
@@ -39,7 +42,8 @@ impl Write for Sink {
 
 impl Seek for Sink {
     fn seek(&mut self, to: SeekFrom) -> io::Result<u64> {
-        let mut position = if let SeekFrom::Start(position) = to { position } else { self.position };
+        let mut position =
+            if let SeekFrom::Start(position) = to { position } else { self.position };
         let outcome = self.attempt(|file| file.seek(to).map(|reached| position = reached));
         self.position = position;
         outcome.map(|()| position)

@@ -14,15 +14,23 @@ impl Archive {
         let failed = |error| Error::writing(destination, &error);
         let exists = destination.symlink_metadata().is_ok();
         if exists && !fs::read_dir(destination).is_ok_and(|mut items| items.next().is_none()) {
-            let error = Error::usage("it exists, and is not an empty folder", "Name a new folder to unpack into.");
+            let error = Error::usage(
+                "it exists, and is not an empty folder",
+                "Name a new folder to unpack into.",
+            );
             return Err(error.in_file(destination));
         }
         // An existing folder is filled, not replaced: it may be a mount point, or a shell's own.
         let beside = if exists { destination } else { folder_of(destination) };
-        let staging = tempfile::Builder::new().prefix(".tapdiff-").tempdir_in(beside).map_err(failed)?;
+        let staging =
+            tempfile::Builder::new().prefix(".tapdiff-").tempdir_in(beside).map_err(failed)?;
         self.write_entries(staging.path(), destination)?;
-        if exists { move_content(staging.path(), destination) } else { fs::rename(staging.path(), destination) }
-            .map_err(failed)
+        if exists {
+            move_content(staging.path(), destination)
+        } else {
+            fs::rename(staging.path(), destination)
+        }
+        .map_err(failed)
     }
 
     fn write_entries(&mut self, staging: &Path, destination: &Path) -> Result<()> {
@@ -51,7 +59,8 @@ impl Archive {
 
 /// Moves everything up, or puts back what was moved.
 fn move_content(from: &Path, to: &Path) -> io::Result<()> {
-    let names = fs::read_dir(from)?.map(|item| Ok(item?.file_name())).collect::<io::Result<Vec<_>>>()?;
+    let names =
+        fs::read_dir(from)?.map(|item| Ok(item?.file_name())).collect::<io::Result<Vec<_>>>()?;
     for (moved, name) in names.iter().enumerate() {
         fs::rename(from.join(name), to.join(name)).inspect_err(|_| {
             names[..moved].iter().for_each(|name| drop(fs::rename(to.join(name), from.join(name))));

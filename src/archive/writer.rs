@@ -37,11 +37,15 @@ impl Method {
     /// This method, or [`Store`](Self::Store) when the name is that of an already compressed file.
     pub fn unless_compressed(self, name: &str) -> Self {
         const COMPRESSED: [&str; 19] = [
-            "avif", "gif", "gz", "heic", "jpeg", "jpg", "jxl", "m4a", "mov", "mp3", "mp4", "ogg", "png", "svgz",
-            "webm", "webp", "woff", "woff2", "zip",
+            "avif", "gif", "gz", "heic", "jpeg", "jpg", "jxl", "m4a", "mov", "mp3", "mp4", "ogg",
+            "png", "svgz", "webm", "webp", "woff", "woff2", "zip",
         ];
         let extension = name.rsplit_once('.').map_or("", |(_, extension)| extension);
-        if COMPRESSED.iter().any(|known| known.eq_ignore_ascii_case(extension)) { Self::Store } else { self }
+        if COMPRESSED.iter().any(|known| known.eq_ignore_ascii_case(extension)) {
+            Self::Store
+        } else {
+            self
+        }
     }
 }
 
@@ -56,7 +60,8 @@ pub(crate) struct Writer {
 impl Writer {
     pub fn create(destination: &Path) -> Result<Self> {
         let output = AtomicFile::create(destination)?;
-        let file = output.file().try_clone().map_err(|error| Error::writing(destination, &error))?;
+        let file =
+            output.file().try_clone().map_err(|error| Error::writing(destination, &error))?;
         let zip = ZipWriter::new(Sink::new(file));
         Ok(Self { zip, output, destination: destination.to_owned(), date: DateTime::default() })
     }
@@ -67,8 +72,17 @@ impl Writer {
         let date = Timestamp::from_second(seconds).ok().and_then(|time| {
             let time = TimeZone::UTC.to_datetime(time);
             let [month, day, hour, minute, second] =
-                [time.month(), time.day(), time.hour(), time.minute(), time.second()].map(i8::unsigned_abs);
-            DateTime::from_date_and_time(time.year().try_into().ok()?, month, day, hour, minute, second).ok()
+                [time.month(), time.day(), time.hour(), time.minute(), time.second()]
+                    .map(i8::unsigned_abs);
+            DateTime::from_date_and_time(
+                time.year().try_into().ok()?,
+                month,
+                day,
+                hour,
+                minute,
+                second,
+            )
+            .ok()
         });
         self.date = date.unwrap_or_default();
     }
@@ -95,7 +109,9 @@ impl Writer {
             .unix_permissions(0o644)
             .large_file(max_bytes >= ZIP64_FROM_BYTES);
         let name = names::safe(name).map_err(|error| error.in_file(&self.destination))?;
-        self.zip.start_file(&name, options).map_err(|error| failure(&self.destination, error).in_entry(&name))?;
+        self.zip
+            .start_file(&name, options)
+            .map_err(|error| failure(&self.destination, error).in_entry(&name))?;
         Ok(&mut self.zip)
     }
 
@@ -104,13 +120,26 @@ impl Writer {
     }
 
     pub fn add_bytes(&mut self, name: &str, bytes: &[u8], method: Method) -> Result<()> {
-        self.start(name, bytes.len() as u64, method)?.write_all(bytes).map_err(|error| self.failed(&error))
+        self.start(name, bytes.len() as u64, method)?
+            .write_all(bytes)
+            .map_err(|error| self.failed(&error))
     }
 
     /// See [`start`](Self::start) for `max_bytes`.
-    pub fn add_reader(&mut self, name: &str, reader: impl Read, max_bytes: u64, method: Method) -> Result<()> {
-        let copied = io::copy(&mut BufReader::with_capacity(1 << 18, reader), self.start(name, max_bytes, method)?);
-        copied.map(drop).map_err(|error| error.downcast().unwrap_or_else(|error| self.failed(&error)))
+    pub fn add_reader(
+        &mut self,
+        name: &str,
+        reader: impl Read,
+        max_bytes: u64,
+        method: Method,
+    ) -> Result<()> {
+        let copied = io::copy(
+            &mut BufReader::with_capacity(1 << 18, reader),
+            self.start(name, max_bytes, method)?,
+        );
+        copied
+            .map(drop)
+            .map_err(|error| error.downcast().unwrap_or_else(|error| self.failed(&error)))
     }
 
     /// Copies an entry, checking it and compressing it anew.
@@ -127,8 +156,11 @@ impl Writer {
             return self.copy(source, name, Method::Store);
         };
         let file = zip.by_index_raw(index);
-        let file = file.map_err(|error| zipped::damaged(&error).in_entry(name).in_file(&source.path))?;
-        self.zip.raw_copy_file_rename(file, name).map_err(|error| failure(&self.destination, error).in_entry(name))?;
+        let file =
+            file.map_err(|error| zipped::damaged(&error).in_entry(name).in_file(&source.path))?;
+        self.zip
+            .raw_copy_file_rename(file, name)
+            .map_err(|error| failure(&self.destination, error).in_entry(name))?;
         source.bytes_read = source.bytes_read.saturating_add(entry.size).min(source.bytes_in_all);
         source.progress.report(source.bytes_read, source.bytes_in_all);
         Ok(())
@@ -136,8 +168,10 @@ impl Writer {
 
     /// Adds an entry for each folder that has one in `source`.
     pub fn copy_folders(&mut self, source: &Archive) -> Result<()> {
-        let options = SimpleFileOptions::default().last_modified_time(self.date).system(System::Unix);
-        let added = source.folders.iter().try_for_each(|folder| self.zip.add_directory(folder, options));
+        let options =
+            SimpleFileOptions::default().last_modified_time(self.date).system(System::Unix);
+        let added =
+            source.folders.iter().try_for_each(|folder| self.zip.add_directory(folder, options));
         added.map_err(|error| failure(&self.destination, error))
     }
 
@@ -145,7 +179,9 @@ impl Writer {
     pub fn finish(self) -> Result<Staged> {
         let Self { zip, output, destination, .. } = self;
         let finished = zip.finish().and_then(|sink| Ok(sink.close()?));
-        finished.and_then(|()| flag_names_as_utf8(output.file())).map_err(|error| failure(&destination, error))?;
+        finished
+            .and_then(|()| flag_names_as_utf8(output.file()))
+            .map_err(|error| failure(&destination, error))?;
         Ok(Staged { output, destination })
     }
 }
@@ -161,7 +197,8 @@ impl Staged {
     /// Opens what was written, to verify it. Errors call it by the destination's name.
     pub fn open(&self, limits: Limits) -> Result<Archive> {
         let temporary = self.output.temporary_path();
-        let archive = Archive::open(temporary, limits).map_err(|error| error.renaming(temporary, &self.destination))?;
+        let archive = Archive::open(temporary, limits)
+            .map_err(|error| error.renaming(temporary, &self.destination))?;
         Ok(Archive { path: self.destination.clone(), ..archive })
     }
 
@@ -178,7 +215,10 @@ fn flag_names_as_utf8(mut file: &File) -> ZipResult<()> {
     let directory = ZipArchive::new(BufReader::new(file))?.metadata();
     for index in 0..directory.len() {
         let header = directory.entry(index)?;
-        for offset in [header.header_start() + IN_LOCAL_HEADER, header.central_header_start() + IN_CENTRAL_HEADER] {
+        for offset in [
+            header.header_start() + IN_LOCAL_HEADER,
+            header.central_header_start() + IN_CENTRAL_HEADER,
+        ] {
             file.seek(SeekFrom::Start(offset))?;
             file.write_all(&(header.flags().as_u16() | zipped::UTF8_FLAG).to_le_bytes())?;
         }
@@ -203,7 +243,9 @@ mod tests {
         let [first, second] = ["first.zip", "second.zip"].map(|name| folder.path().join(name));
         let text = "words and more words ".repeat(500);
         let mut writer = Writer::create(&first).unwrap();
-        for (name, method) in [("w/a", Method::Store), ("w/b", Method::Deflate(1)), ("w/c", Method::Zstd)] {
+        for (name, method) in
+            [("w/a", Method::Store), ("w/b", Method::Deflate(1)), ("w/c", Method::Zstd)]
+        {
             writer.add_reader(name, text.as_bytes(), u64::MAX, method).unwrap();
         }
         writer.finish().unwrap().commit().unwrap();
@@ -214,7 +256,10 @@ mod tests {
         let staged = writer.finish().unwrap();
         let mut copy = staged.open(Limits::DEFAULT).unwrap();
         let layout = |archive: &Archive| -> Vec<_> {
-            archive.entries().map(|entry| (entry.name.clone(), entry.method, entry.compressed_size)).collect()
+            archive
+                .entries()
+                .map(|entry| (entry.name.clone(), entry.method, entry.compressed_size))
+                .collect()
         };
         assert_eq!(layout(&copy), layout(&source));
         assert!(!copy.rezipping().happened() && copy.verify().is_empty());

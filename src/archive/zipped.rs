@@ -66,7 +66,10 @@ fn entry(header: &ZipFileEntry<'_>, name: String, index: usize) -> Result<Entry>
         return Err(Error::invalid("a file has no name", "Make the archive again."));
     }
     if header.encrypted() {
-        return Err(Error::invalid("it is encrypted", "Unzip the archive with its password, and use the folder."));
+        return Err(Error::invalid(
+            "it is encrypted",
+            "Unzip the archive with its password, and use the folder.",
+        ));
     }
     let method = match header.compression() {
         CompressionMethod::Stored => Method::Store,
@@ -85,7 +88,8 @@ fn entry(header: &ZipFileEntry<'_>, name: String, index: usize) -> Result<Entry>
         size: header.size(),
         compressed_size: header.compressed_size(),
         method,
-        name_is_utf8: raw.is_ascii() || (header.flags().as_u16() & UTF8_FLAG != 0 && str::from_utf8(raw).is_ok()),
+        name_is_utf8: raw.is_ascii()
+            || (header.flags().as_u16() & UTF8_FLAG != 0 && str::from_utf8(raw).is_ok()),
         origin: Origin::Zip { index },
         verified: false,
     })
@@ -94,7 +98,8 @@ fn entry(header: &ZipFileEntry<'_>, name: String, index: usize) -> Result<Entry>
 /// Names the first entry whose own header contradicts the directory, if that is the fault.
 fn blame(zip: &mut Zip, error: Error) -> Error {
     let strictly = || zip::ZipReadOptions::new().enforce_header_consistency(true);
-    let at_fault = (0..zip.len()).find(|&index| zip.by_index_with_options(index, strictly()).is_err());
+    let at_fault =
+        (0..zip.len()).find(|&index| zip.by_index_with_options(index, strictly()).is_err());
     match at_fault.and_then(|index| zip.name_for_index(index)?.ok()) {
         Some(name) => error.in_entry(&name),
         None => error,
@@ -107,16 +112,19 @@ fn follow_links(zip: &mut Zip, files: &mut [Entry], links: &[usize]) -> Result<(
     if links.is_empty() {
         return Ok(());
     }
-    let positions: HashMap<_, _> = files.iter().enumerate().map(|(at, entry)| (entry.name.clone(), at)).collect();
+    let positions: HashMap<_, _> =
+        files.iter().enumerate().map(|(at, entry)| (entry.name.clone(), at)).collect();
     let mut targets = HashMap::new();
     for &link in links {
         let target = positions.get(&link_target(zip, &files[link])?);
         targets.insert(link, *target.ok_or_else(|| names::leads_to_no_file(&files[link].name))?);
     }
     for &link in links {
-        let mut hops = std::iter::successors(Some(link), |at| targets.get(at).copied()).take(MOST_HOPS);
-        let file =
-            hops.find(|at| !targets.contains_key(at)).ok_or_else(|| names::leads_to_no_file(&files[link].name))?;
+        let mut hops =
+            std::iter::successors(Some(link), |at| targets.get(at).copied()).take(MOST_HOPS);
+        let file = hops
+            .find(|at| !targets.contains_key(at))
+            .ok_or_else(|| names::leads_to_no_file(&files[link].name))?;
         let Entry { name, name_is_utf8, .. } = files[link].clone();
         files[link] = Entry { name, name_is_utf8, ..files[file].clone() };
     }
@@ -126,7 +134,8 @@ fn follow_links(zip: &mut Zip, files: &mut [Entry], links: &[usize]) -> Result<(
 fn link_target(zip: &mut Zip, link: &Entry) -> Result<String> {
     let mut target = String::new();
     if let Origin::Zip { index } = link.origin {
-        let read = zip.by_index(index).and_then(|file| Ok(file.take(4096).read_to_string(&mut target)?));
+        let read =
+            zip.by_index(index).and_then(|file| Ok(file.take(4096).read_to_string(&mut target)?));
         read.map_err(|error| damaged(&error).in_entry(&link.name))?;
     }
     if target.starts_with('/') || target.contains(['\\', ':']) {
@@ -145,7 +154,10 @@ fn link_target(zip: &mut Zip, link: &Entry) -> Result<String> {
 }
 
 fn multi_volume() -> Error {
-    Error::invalid("it is one part of a multi-volume archive", "Join the parts: `zip -s 0 PARTS.zip --out WHOLE.zip`.")
+    Error::invalid(
+        "it is one part of a multi-volume archive",
+        "Join the parts: `zip -s 0 PARTS.zip --out WHOLE.zip`.",
+    )
 }
 
 pub(super) fn damaged(error: &ZipError) -> Error {

@@ -27,9 +27,11 @@ impl AtomicFile {
         };
         let existing = fs::metadata(&target).ok();
         if existing.as_ref().is_some_and(|found| !found.is_file()) {
-            return Err(
-                Error::usage("it exists, and is not an ordinary file", "Name a file to write.").in_file(destination)
-            );
+            return Err(Error::usage(
+                "it exists, and is not an ordinary file",
+                "Name a file to write.",
+            )
+            .in_file(destination));
         }
         // `make_in`, unlike `tempfile_in`, gives the file a new file's usual permissions.
         let temporary = tempfile::Builder::new()
@@ -74,20 +76,41 @@ pub(crate) fn folder_of(path: &Path) -> &Path {
 }
 
 /// Refuses an output that is one of the inputs or a file in one, under any spelling of its path.
-pub(crate) fn protect_inputs<'a>(output: &Path, inputs: impl IntoIterator<Item = &'a Path>) -> Result<()> {
+pub(crate) fn protect_inputs<'a>(
+    output: &Path,
+    inputs: impl IntoIterator<Item = &'a Path>,
+) -> Result<()> {
     let Ok(target) = fs::canonicalize(output) else { return Ok(()) };
-    if inputs.into_iter().any(|input| fs::canonicalize(input).is_ok_and(|input| target.starts_with(input))) {
-        return Err(Error::usage("the output would overwrite an input", "Choose another name for it.").in_file(output));
+    if inputs
+        .into_iter()
+        .any(|input| fs::canonicalize(input).is_ok_and(|input| target.starts_with(input)))
+    {
+        return Err(Error::usage(
+            "the output would overwrite an input",
+            "Choose another name for it.",
+        )
+        .in_file(output));
     }
     Ok(())
 }
 
 /// Has `replace` write `path` anew, and keeps the old file beside it as `NAME.old.EXT`, or
 /// `NAME.old-2.EXT` and so on. Gives that path.
-pub(crate) fn keeping_the_old(path: &Path, replace: impl FnOnce() -> Result<()>) -> Result<PathBuf> {
-    let extension = path.extension().map(|extension| format!(".{}", extension.to_string_lossy())).unwrap_or_default();
-    let name =
-        |n: u64| path.with_extension(if n == 1 { format!("old{extension}") } else { format!("old-{n}{extension}") });
+pub(crate) fn keeping_the_old(
+    path: &Path,
+    replace: impl FnOnce() -> Result<()>,
+) -> Result<PathBuf> {
+    let extension = path
+        .extension()
+        .map(|extension| format!(".{}", extension.to_string_lossy()))
+        .unwrap_or_default();
+    let name = |n: u64| {
+        path.with_extension(if n == 1 {
+            format!("old{extension}")
+        } else {
+            format!("old-{n}{extension}")
+        })
+    };
     let kept = (1..).map(name).find(|name| name.symlink_metadata().is_err()).unwrap_or_default();
     let old = fs::canonicalize(path).map_err(|error| Error::reading(path, &error))?;
     // A second name for the file costs no space. Not every file system has them.

@@ -52,7 +52,15 @@ pub(crate) struct PropertyChange {
 
 impl Difference {
     pub(crate) fn new(op: DifferenceOp, subject: &'static str, id: impl Into<String>) -> Self {
-        Self { op, subject, id: id.into(), name: None, meters: None, members: Vec::new(), properties: Vec::new() }
+        Self {
+            op,
+            subject,
+            id: id.into(),
+            name: None,
+            meters: None,
+            members: Vec::new(),
+            properties: Vec::new(),
+        }
     }
 
     /// Compares two versions of one thing, either of which may be absent, property by property.
@@ -68,10 +76,12 @@ impl Difference {
             (None, Some(_)) => Some(Self::new(DifferenceOp::Added, subject, id)),
             (Some(_), None) => Some(Self::new(DifferenceOp::Removed, subject, id)),
             (Some(old), Some(new)) => {
-                let [old, new] = [old, new].map(|side| serde_json::to_value(side).unwrap_or_default());
+                let [old, new] =
+                    [old, new].map(|side| serde_json::to_value(side).unwrap_or_default());
                 let mut properties = Vec::new();
                 compare("", &old, &new, &mut properties);
-                (!properties.is_empty()).then(|| Self { properties, ..Self::new(DifferenceOp::Changed, subject, id) })
+                (!properties.is_empty())
+                    .then(|| Self { properties, ..Self::new(DifferenceOp::Changed, subject, id) })
             }
         }
     }
@@ -90,7 +100,8 @@ pub(crate) fn pair_by_key<K: Ord, V>(
     old: impl IntoIterator<Item = (K, V)>,
     new: impl IntoIterator<Item = (K, V)>,
 ) -> impl Iterator<Item = (K, Option<V>, Option<V>)> {
-    let mut pairs: BTreeMap<_, _> = old.into_iter().map(|(key, value)| (key, (Some(value), None))).collect();
+    let mut pairs: BTreeMap<_, _> =
+        old.into_iter().map(|(key, value)| (key, (Some(value), None))).collect();
     for (key, value) in new {
         pairs.entry(key).or_insert((None, None)).1 = Some(value);
     }
@@ -100,21 +111,31 @@ pub(crate) fn pair_by_key<K: Ord, V>(
 fn compare(property: &str, old: &Value, new: &Value, changes: &mut Vec<PropertyChange>) {
     if let (Value::Object(old_members), Value::Object(new_members)) = (old, new) {
         for key in old_members.keys().chain(new_members.keys()).collect::<BTreeSet<_>>() {
-            let nested = if property.is_empty() { key.clone() } else { format!("{property}.{key}") };
+            let nested =
+                if property.is_empty() { key.clone() } else { format!("{property}.{key}") };
             compare(&nested, &old[key], &new[key], changes);
         }
     } else if !same_value(old, new) {
-        changes.push(PropertyChange { property: property.to_owned(), old: old.clone(), new: new.clone() });
+        changes.push(PropertyChange {
+            property: property.to_owned(),
+            old: old.clone(),
+            new: new.clone(),
+        });
     }
 }
 
 fn same_value(old: &Value, new: &Value) -> bool {
     match (old, new) {
-        (Value::Number(a), Value::Number(b)) if a.is_f64() || b.is_f64() => a.as_f64() == b.as_f64(),
-        (Value::Array(a), Value::Array(b)) => a.len() == b.len() && a.iter().zip(b).all(|(a, b)| same_value(a, b)),
-        (Value::Object(a), Value::Object(b)) => {
-            a.keys().chain(b.keys().filter(|key| !a.contains_key(*key))).all(|key| same_value(&old[key], &new[key]))
+        (Value::Number(a), Value::Number(b)) if a.is_f64() || b.is_f64() => {
+            a.as_f64() == b.as_f64()
         }
+        (Value::Array(a), Value::Array(b)) => {
+            a.len() == b.len() && a.iter().zip(b).all(|(a, b)| same_value(a, b))
+        }
+        (Value::Object(a), Value::Object(b)) => a
+            .keys()
+            .chain(b.keys().filter(|key| !a.contains_key(*key)))
+            .all(|key| same_value(&old[key], &new[key])),
         _ => old == new,
     }
 }

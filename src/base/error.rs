@@ -47,7 +47,11 @@ struct Parts {
 }
 
 impl Error {
-    pub(crate) fn new(kind: ErrorKind, cause: impl Into<String>, remedy: impl Into<String>) -> Self {
+    pub(crate) fn new(
+        kind: ErrorKind,
+        cause: impl Into<String>,
+        remedy: impl Into<String>,
+    ) -> Self {
         Self(Box::new(Parts {
             kind,
             file: None,
@@ -74,17 +78,28 @@ impl Error {
 
     pub(crate) fn reading(path: &Path, error: &io::Error) -> Self {
         let (cause, remedy) = match error.kind() {
-            io::ErrorKind::NotFound => ("there is no such file".into(), "Check the name and the folder."),
-            io::ErrorKind::IsADirectory => ("expected a file, but found a folder".into(), "Name a file in it."),
-            _ => (format!("cannot read it: {error}"), "Check that the file is there and that you may read it."),
+            io::ErrorKind::NotFound => {
+                ("there is no such file".into(), "Check the name and the folder.")
+            }
+            io::ErrorKind::IsADirectory => {
+                ("expected a file, but found a folder".into(), "Name a file in it.")
+            }
+            _ => (
+                format!("cannot read it: {error}"),
+                "Check that the file is there and that you may read it.",
+            ),
         };
         Self::new(ErrorKind::Io, cause, remedy).in_file(path)
     }
 
     pub(crate) fn writing(path: &Path, error: &io::Error) -> Self {
         let (cause, remedy) = match error.kind() {
-            io::ErrorKind::NotFound => ("its folder does not exist".into(), "Create the folder, or choose another."),
-            io::ErrorKind::StorageFull | io::ErrorKind::QuotaExceeded | io::ErrorKind::FileTooLarge => {
+            io::ErrorKind::NotFound => {
+                ("its folder does not exist".into(), "Create the folder, or choose another.")
+            }
+            io::ErrorKind::StorageFull
+            | io::ErrorKind::QuotaExceeded
+            | io::ErrorKind::FileTooLarge => {
                 (error.to_string(), "Free some space, or choose another disk. Nothing was changed.")
             }
             _ => (error.to_string(), "Choose a place where you may write. Nothing was changed."),
@@ -176,7 +191,8 @@ impl Error {
 impl fmt::Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let parts = &*self.0;
-        let names: Vec<_> = [&parts.file, &parts.entry].into_iter().flatten().map(|name| printable(name)).collect();
+        let names: Vec<_> =
+            [&parts.file, &parts.entry].into_iter().flatten().map(|name| printable(name)).collect();
         let mut place = names.join(": ");
         if let Some(line) = parts.line {
             place += &format!("{}line {line}", if place.is_empty() { "" } else { ", " });

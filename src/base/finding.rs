@@ -9,7 +9,9 @@ use super::error::{Error, ErrorKind, Result};
 use super::words::count;
 
 /// How much a finding or a notice matters.
-#[derive(Clone, Copy, Debug, Deserialize, Eq, Hash, JsonSchema, Ord, PartialEq, PartialOrd, Serialize)]
+#[derive(
+    Clone, Copy, Debug, Deserialize, Eq, Hash, JsonSchema, Ord, PartialEq, PartialOrd, Serialize,
+)]
 #[serde(rename_all = "lowercase")]
 #[non_exhaustive]
 pub enum Level {
@@ -89,7 +91,11 @@ impl Finding {
     /// The entry, line and path, as far as they are known.
     pub(crate) fn place(&self) -> String {
         let line = self.line.map(|line| format!("line {line}"));
-        [self.entry.clone(), line, self.path.clone()].into_iter().flatten().collect::<Vec<_>>().join(", ")
+        [self.entry.clone(), line, self.path.clone()]
+            .into_iter()
+            .flatten()
+            .collect::<Vec<_>>()
+            .join(", ")
     }
 }
 
@@ -106,7 +112,8 @@ pub(crate) fn refuse_errors<'a>(
     if errors.is_empty() {
         return Ok(());
     }
-    Err(Error::new(kind, format!("{refusal} {}", count(errors.len(), "error")), remedy).with_details(errors))
+    Err(Error::new(kind, format!("{refusal} {}", count(errors.len(), "error")), remedy)
+        .with_details(errors))
 }
 
 /// The place, then the message.

@@ -38,7 +38,9 @@ pub(crate) fn gunzip(bytes: Vec<u8>) -> Result<Vec<u8>> {
     if !bytes.starts_with(GZIP_MAGIC) {
         return Ok(bytes);
     }
-    let damaged = |error| Error::invalid(format!("the gzip data is damaged: {error}"), "Save or copy the file again.");
+    let damaged = |error| {
+        Error::invalid(format!("the gzip data is damaged: {error}"), "Save or copy the file again.")
+    };
     let inflater = || MultiGzDecoder::new(bytes.as_slice()).take(MAX_INPUT_BYTES + 1);
     // Measured first, so that a bomb is refused without ever being held in memory.
     let mut counted = io::BufReader::with_capacity(1 << 18, inflater());

@@ -43,7 +43,10 @@ impl Summary {
         columns: [&'static str; N],
         rows: impl IntoIterator<Item = [Datum; N]>,
     ) -> Self {
-        self.tables.insert(key, rows.into_iter().map(|cells| columns.into_iter().zip(cells).collect()).collect());
+        self.tables.insert(
+            key,
+            rows.into_iter().map(|cells| columns.into_iter().zip(cells).collect()).collect(),
+        );
         self
     }
 }

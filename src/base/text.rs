@@ -51,7 +51,11 @@ pub(crate) fn decode(mut bytes: Vec<u8>) -> Result<Decoded> {
 
 /// The text in Unicode's composed form. A Mac may spell `é` as `e` and an accent.
 pub(crate) fn composed(text: &str) -> Cow<'_, str> {
-    if text.is_ascii() || is_nfc(text) { text.into() } else { text.nfc().collect::<String>().into() }
+    if text.is_ascii() || is_nfc(text) {
+        text.into()
+    } else {
+        text.nfc().collect::<String>().into()
+    }
 }
 
 /// The line, counted from 1, that holds the byte at `offset`.
@@ -98,20 +102,30 @@ fn declared(bytes: &[u8]) -> Option<&'static Encoding> {
     let head = String::from_utf8_lossy(&bytes[..bytes.len().min(256)]);
     let (declaration, _) = head.trim_start().strip_prefix("<?xml")?.split_once("?>")?;
     let label = declaration.split_once("encoding")?.1.split(['"', '\'']).nth(1)?;
-    Encoding::for_label_no_replacement(label.as_bytes()).filter(|encoding| encoding.output_encoding() != UTF_8)
+    Encoding::for_label_no_replacement(label.as_bytes())
+        .filter(|encoding| encoding.output_encoding() != UTF_8)
 }
 
 /// A code page makes sound UTF-8 only by chance, so more sound characters than faults is damage.
 fn is_mostly_utf8(bytes: &[u8]) -> bool {
-    let sound = |chunk: &std::str::Utf8Chunk<'_>| chunk.valid().bytes().filter(|byte| *byte >= 0xC0).count() as i64;
-    bytes.utf8_chunks().map(|chunk| sound(&chunk) - i64::from(!chunk.invalid().is_empty())).sum::<i64>() >= 0
+    let sound = |chunk: &std::str::Utf8Chunk<'_>| {
+        chunk.valid().bytes().filter(|byte| *byte >= 0xC0).count() as i64
+    };
+    bytes
+        .utf8_chunks()
+        .map(|chunk| sound(&chunk) - i64::from(!chunk.invalid().is_empty()))
+        .sum::<i64>()
+        >= 0
 }
 
 /// Western text has its accents one by one, and is too little for a detector to go by.
 fn likeliest_code_page(bytes: &[u8]) -> &'static Encoding {
     const MOST_WORDS: usize = 10_000;
-    let words: Vec<_> =
-        bytes.split(|byte| b"\"<>\n".contains(byte)).filter(|word| !word.is_ascii()).take(MOST_WORDS).collect();
+    let words: Vec<_> = bytes
+        .split(|byte| b"\"<>\n".contains(byte))
+        .filter(|word| !word.is_ascii())
+        .take(MOST_WORDS)
+        .collect();
     let runs = words.iter().flat_map(|word| word.split(u8::is_ascii)).map(<[u8]>::len);
     if runs.map(|run| if run == 1 { -1 } else { run as i64 }).sum::<i64>() <= 0 {
         return western_code_page(bytes);
@@ -125,7 +139,8 @@ fn likeliest_code_page(bytes: &[u8]) -> &'static Encoding {
 /// the other way round, so the reading with more of them after a letter is the right one.
 fn western_code_page(bytes: &[u8]) -> &'static Encoding {
     let plausible = |encoding: &'static Encoding| {
-        let after_a_letter = bytes.windows(2).filter(|pair| pair[0].is_ascii_alphabetic() && !pair[1].is_ascii());
+        let after_a_letter =
+            bytes.windows(2).filter(|pair| pair[0].is_ascii_alphabetic() && !pair[1].is_ascii());
         let fits = |pair: &&[u8]| {
             let (text, _) = encoding.decode_without_bom_handling(&pair[1..]);
             text.starts_with(|c: char| c.is_lowercase() || c == '’')
@@ -176,6 +191,9 @@ mod tests {
 
     #[test]
     fn damaged_utf8_is_not_taken_for_a_code_page() {
-        assert_eq!(decode(b"Caf\xc3\xa9\n\xff".into()).err().and_then(|error| error.line()), Some(2));
+        assert_eq!(
+            decode(b"Caf\xc3\xa9\n\xff".into()).err().and_then(|error| error.line()),
+            Some(2)
+        );
     }
 }

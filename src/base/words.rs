@@ -4,7 +4,8 @@ use std::borrow::Cow;
 
 /// Whether a terminal would act on the character, or reorder text for it, instead of showing it.
 pub(crate) fn is_unprintable(c: char) -> bool {
-    c.is_control() || matches!(c, '\u{2028}'..='\u{202E}' | '\u{2066}'..='\u{2069}' | '\u{FFFE}' | '\u{FFFF}')
+    c.is_control()
+        || matches!(c, '\u{2028}'..='\u{202E}' | '\u{2066}'..='\u{2069}' | '\u{FFFE}' | '\u{FFFF}')
 }
 
 /// The text with every unprintable character spelt out, as `\n` or `\u{1b}`.
@@ -90,7 +91,10 @@ mod tests {
 
     #[test]
     fn counts_and_lists_read_as_english() {
-        assert_eq!([count(1, "entry"), count(2, "entry"), count(0, "key")], ["1 entry", "2 entries", "0 keys"]);
+        assert_eq!(
+            [count(1, "entry"), count(2, "entry"), count(0, "key")],
+            ["1 entry", "2 entries", "0 keys"]
+        );
         assert_eq!(list(&["a", "b", "c"]), "a, b and c");
         assert_eq!(short_list(&["a"; 9]), "a, a, a, a, a and 4 more");
         assert_eq!([bytes(1), bytes(47_678)], ["1 byte", "47.7 kB"]);

@@ -51,14 +51,18 @@ impl Apply {
             outputs::protect_edits(destination)?;
         }
         let mut planned = self.planning.plan(&self.file, kind == Kind::Tapmap)?;
-        if kind == Kind::Tapmap && planned.state.as_ref().is_none_or(|state| state.kind() != Kind::Tapmap) {
+        if kind == Kind::Tapmap
+            && planned.state.as_ref().is_none_or(|state| state.kind() != Kind::Tapmap)
+        {
             return Err(needs_a_backup().in_file(destination));
         }
         let can_ask = std::io::stdin().is_terminal();
         if self.interactive && can_ask {
             // A folder that cannot be written must not cost the user all the answers.
             drop(atomic::AtomicFile::create(destination)?);
-            let Some(selection) = prompt::choose_changes(&planned.plan) else { return Ok(declined()) };
+            let Some(selection) = prompt::choose_changes(&planned.plan) else {
+                return Ok(declined());
+            };
             planned.plan = planned.plan.clone().select(&selection, planned.target()?)?;
             prompt::tell_choice(&planned.plan);
         }
@@ -76,11 +80,15 @@ impl Apply {
         }
 
         let write = || write(&planned, after, destination, kind);
-        let kept =
-            if self.in_place { Some(atomic::keeping_the_old(destination, write)?) } else { write().map(|()| None)? };
+        let kept = if self.in_place {
+            Some(atomic::keeping_the_old(destination, write)?)
+        } else {
+            write().map(|()| None)?
+        };
         let done = |page: &mut Page| {
             page.plain("Wrote ").put(STRONG, destination.display().to_string()).plain(".");
-            kept.iter().for_each(|old| _ = page.plain(format!(" The old file is now {}.", old.display())));
+            kept.iter()
+                .for_each(|old| _ = page.plain(format!(" The old file is now {}.", old.display())));
             if kind != Kind::Tapmap && planned.has_only_touched_zones() {
                 page.plain(" A backup holds no zones, so it has only those that the plan touches.");
             }
@@ -98,19 +106,33 @@ impl Apply {
             (Some(path), _) => {
                 protect_inputs(path, self.planning.inputs(&self.file))?;
                 let extension = path.extension().unwrap_or_default().to_ascii_lowercase();
-                let kinds =
-                    [("svg", Kind::Svg), ("json", Kind::State), ("tapmap", Kind::Tapmap), ("zip", Kind::Tapmap)];
-                (path, kinds.into_iter().find(|(known, _)| extension == *known).map(|(_, kind)| kind))
+                let kinds = [
+                    ("svg", Kind::Svg),
+                    ("json", Kind::State),
+                    ("tapmap", Kind::Tapmap),
+                    ("zip", Kind::Tapmap),
+                ];
+                (
+                    path,
+                    kinds.into_iter().find(|(known, _)| extension == *known).map(|(_, kind)| kind),
+                )
             }
             (None, Some(state)) if !is_plain_file(state) => {
-                let error = Error::usage("only a plain file can be rewritten in place", "Name another file with -o.");
+                let error = Error::usage(
+                    "only a plain file can be rewritten in place",
+                    "Name another file with -o.",
+                );
                 return Err(error.in_file(state));
             }
             (None, Some(state)) => (state, formats::identify(state)?.or(Some(Kind::State))),
-            (None, None) => return Err(Error::usage("there is no file to write", "Name one with -o.")),
+            (None, None) => {
+                return Err(Error::usage("there is no file to write", "Name one with -o."));
+            }
         };
-        let unknown =
-            || Error::usage("the name does not say what to write", "End it in .svg, .json or .tapmap.").in_file(path);
+        let unknown = || {
+            Error::usage("the name does not say what to write", "End it in .svg, .json or .tapmap.")
+                .in_file(path)
+        };
         Ok((path, kind.ok_or_else(unknown)?))
     }
 }
@@ -134,8 +156,10 @@ fn write(planned: &Planned, mut after: Map, path: &Path, kind: Kind) -> Result<(
 /// Not a pipe, a folder or gzip. A file that is missing is left for the reader to report.
 fn is_plain_file(path: &Path) -> bool {
     let mut start = [0; GZIP_MAGIC.len()];
-    let mut is_gzip =
-        || File::open(path).and_then(|mut file| file.read_exact(&mut start)).is_ok() && start == GZIP_MAGIC;
+    let mut is_gzip = || {
+        File::open(path).and_then(|mut file| file.read_exact(&mut start)).is_ok()
+            && start == GZIP_MAGIC
+    };
     !environment::is_stream(path) && !path.is_dir() && !is_gzip()
 }
 

@@ -48,8 +48,15 @@ impl Check {
     pub fn run(self) -> Result<Answer> {
         let report = Report { files: self.files.iter().map(|file| self.check(file)).collect() };
         self.output.report(&report, |page| {
-            for FileReport { file, checked, .. } in report.files.iter().filter(|file| file.error.is_none()) {
-                report::findings::write(page, file, &formats::describe(checked.kind), &checked.findings);
+            for FileReport { file, checked, .. } in
+                report.files.iter().filter(|file| file.error.is_none())
+            {
+                report::findings::write(
+                    page,
+                    file,
+                    &formats::describe(checked.kind),
+                    &checked.findings,
+                );
             }
         })?;
         if report.files.iter().any(|file| file.error.is_some()) {
@@ -61,11 +68,14 @@ impl Check {
     fn check(&self, file: &std::path::Path) -> FileReport {
         let options = terminal::options("Checking");
         let failing = if self.strict { Level::Warning } else { Level::Error };
-        let outcome =
-            Input::new(file).and_then(|input| Ok((input.name(), input.with(|path| formats::check(path, &options))?)));
+        let outcome = Input::new(file).and_then(|input| {
+            Ok((input.name(), input.with(|path| formats::check(path, &options))?))
+        });
         drop(options);
         match outcome {
-            Ok((file, checked)) => FileReport { file, passed: !checked.has(failing), checked, error: None },
+            Ok((file, checked)) => {
+                FileReport { file, passed: !checked.has(failing), checked, error: None }
+            }
             Err(error) => {
                 terminal::tell_error(&error);
                 let checked = Checked { kind: None, findings: Vec::new() };

@@ -70,7 +70,8 @@ impl Convert {
     fn upgrade_categories(&self, path: &std::path::Path) -> Result<Answer> {
         let source_date = super::environment::source_seconds()?;
         let options = formats::Options { source_date, ..Default::default() };
-        let upgraded = formats::comapeocat::convert::to_released(path, &self.destination, &options)?;
+        let upgraded =
+            formats::comapeocat::convert::to_released(path, &self.destination, &options)?;
         self.output.report(&upgraded, |page| {
             crate::report::findings::write_list(page, &upgraded.findings);
             page.gap().plain(upgraded.to_string()).end_line();

@@ -38,13 +38,17 @@ struct Report {
 impl Diff {
     pub fn run(self) -> Result<Answer> {
         if self.old == Path::new("-") && self.new == self.old {
-            return Err(Error::usage("only one of the files can be standard input", "Name the other."));
+            return Err(Error::usage(
+                "only one of the files can be standard input",
+                "Name the other.",
+            ));
         }
         let (old, new) = (Input::new(&self.old)?, Input::new(&self.new)?);
         let differences = formats::compare(old.path(), new.path(), &terminal::options("Comparing"))
             .map_err(|error| old.rename_in(new.rename_in(error)))?;
         let report = Report { old: old.name(), new: new.name(), differences };
-        self.output.report(&report, |page| report::differences::write(page, &report.differences))?;
+        self.output
+            .report(&report, |page| report::differences::write(page, &report.differences))?;
         Ok(Answer::no_if(self.exit_code && !report.differences.is_empty()))
     }
 }

@@ -21,19 +21,24 @@ pub(super) fn source_seconds() -> Result<Option<i64>> {
 }
 
 fn source_date() -> Result<Option<Timestamp>> {
-    let Some(text) = std::env::var_os("SOURCE_DATE_EPOCH").filter(|text| !text.is_empty()) else { return Ok(None) };
+    let Some(text) = std::env::var_os("SOURCE_DATE_EPOCH").filter(|text| !text.is_empty()) else {
+        return Ok(None);
+    };
     let text = text.to_string_lossy();
-    text.parse().ok().and_then(|seconds| Timestamp::from_second(seconds).ok()).map(Some).ok_or_else(|| {
-        Error::usage(
-            format!("expected seconds since 1970 in SOURCE_DATE_EPOCH, but found `{text}`"),
-            "Correct or unset it.",
-        )
-    })
+    text.parse().ok().and_then(|seconds| Timestamp::from_second(seconds).ok()).map(Some).ok_or_else(
+        || {
+            Error::usage(
+                format!("expected seconds since 1970 in SOURCE_DATE_EPOCH, but found `{text}`"),
+                "Correct or unset it.",
+            )
+        },
+    )
 }
 
 /// Whether an argument is `-`, or names a pipe.
 pub(super) fn is_stream(argument: &Path) -> bool {
-    argument == Path::new("-") || argument.metadata().is_ok_and(|found| !found.is_file() && !found.is_dir())
+    argument == Path::new("-")
+        || argument.metadata().is_ok_and(|found| !found.is_file() && !found.is_dir())
 }
 
 /// A file named on the command line. `-` is standard input. That, or any other pipe, is kept in a
@@ -54,12 +59,20 @@ impl Input {
             return Ok(Self { named, spooled: None });
         }
         let failed = |error| Error::reading(&named, &error);
-        let source: Box<dyn Read> =
-            if is_stdin { Box::new(io::stdin()) } else { Box::new(File::open(argument).map_err(failed)?) };
+        let source: Box<dyn Read> = if is_stdin {
+            Box::new(io::stdin())
+        } else {
+            Box::new(File::open(argument).map_err(failed)?)
+        };
         let mut spool = tempfile::NamedTempFile::new().map_err(failed)?;
-        let size = io::copy(&mut source.take(Self::MAX_SPOOLED_BYTES + 1), &mut spool).map_err(failed)?;
+        let size =
+            io::copy(&mut source.take(Self::MAX_SPOOLED_BYTES + 1), &mut spool).map_err(failed)?;
         if size > Self::MAX_SPOOLED_BYTES {
-            return Err(Error::limit("it is longer than the limit of 1 GiB", "Name the file instead.").in_file(&named));
+            return Err(Error::limit(
+                "it is longer than the limit of 1 GiB",
+                "Name the file instead.",
+            )
+            .in_file(&named));
         }
         Ok(Self { named, spooled: Some(spool.into_temp_path()) })
     }

@@ -52,10 +52,14 @@ impl Export {
     pub fn run(self) -> Result<Answer> {
         outputs::expect_extension(&self.destination, "svg", "an export is an SVG")?;
         let input = Input::new(&self.file)?;
-        protect_inputs(&self.destination, [input.path()].into_iter().chain(self.background.as_deref()))?;
+        protect_inputs(
+            &self.destination,
+            [input.path()].into_iter().chain(self.background.as_deref()),
+        )?;
         outputs::protect_edits(&self.destination)?;
         let state = input.with(|path| State::open(path, self.location.as_deref()))?;
-        let artwork = self.background.iter().try_fold(state.artwork()?, Artwork::with_background)?;
+        let artwork =
+            self.background.iter().try_fold(state.artwork()?, Artwork::with_background)?;
         let map = state.map();
         save(map.clone(), Some(&state), &self.destination, &artwork)?;
 
@@ -68,16 +72,22 @@ impl Export {
             background: artwork.background.is_some(),
         };
         self.output.report(&report, |page| {
-            let held =
-                [count(report.points, "point"), count(report.triangles, "triangle"), count(report.zones, "zone")]
-                    .join(", ");
+            let held = [
+                count(report.points, "point"),
+                count(report.triangles, "triangle"),
+                count(report.zones, "zone"),
+            ]
+            .join(", ");
             let background = if report.background { "" } else { ", and no background" };
             page.plain("Wrote ")
                 .put(STRONG, &report.output)
                 .plain(format!(": {}, with {held}{background}.", report.location))
                 .end_line();
             if state.kind() == Kind::Tapmap {
-                page.plain("A backup holds no zones. To edit those too, export the SVG from the app.").end_line();
+                page.plain(
+                    "A backup holds no zones. To edit those too, export the SVG from the app.",
+                )
+                .end_line();
             }
         })?;
         outputs::warn_of_edits_left_out(&input, "`tapdiff apply` takes the changes.");
@@ -86,7 +96,12 @@ impl Export {
 }
 
 /// Writes a fresh export, dated now.
-pub(super) fn save(mut map: Map, origin: Option<&State>, path: &Path, artwork: &Artwork) -> Result<()> {
+pub(super) fn save(
+    mut map: Map,
+    origin: Option<&State>,
+    path: &Path,
+    artwork: &Artwork,
+) -> Result<()> {
     map.header.exported_at = None;
     map.header.complete(environment::now()?);
     // The backup keeps the records. In a drawing they would be thousands of lines of text.

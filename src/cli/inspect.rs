@@ -34,7 +34,11 @@ impl Inspect {
     pub fn run(self) -> Result<Answer> {
         let input = Input::new(&self.file)?;
         let summary = input.with(|path| formats::inspect(path, &terminal::options("Reading")))?;
-        let report = Report { file: input.name(), kind: input.with(|path| formats::identify(path))?, summary };
+        let report = Report {
+            file: input.name(),
+            kind: input.with(|path| formats::identify(path))?,
+            summary,
+        };
         self.output.report(&report, |page| report::summary::write(page, &report.summary))?;
         Ok(Answer::Yes)
     }

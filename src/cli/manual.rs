@@ -30,7 +30,8 @@ pub(super) struct Man;
 
 impl Man {
     pub fn run(self) -> Result<Answer> {
-        terminal::print(&page().map_err(|error| Error::writing(Path::new("the manual"), &error))?).map(|()| Answer::Yes)
+        terminal::print(&page().map_err(|error| Error::writing(Path::new("the manual"), &error))?)
+            .map(|()| Answer::Yes)
     }
 }
 
@@ -44,7 +45,8 @@ fn page() -> std::io::Result<String> {
     manual.render_synopsis_section(&mut roff)?;
     manual.render_description_section(&mut roff)?;
     let mut page = String::from_utf8_lossy(&roff).into_owned();
-    page += &verbatim("NOTES", &program.get_after_help().map(ToString::to_string).unwrap_or_default());
+    page +=
+        &verbatim("NOTES", &program.get_after_help().map(ToString::to_string).unwrap_or_default());
     for command in program.get_subcommands() {
         let (manual, mut roff) = (clap_mangen::Man::new(command.clone()), Vec::new());
         manual.render_synopsis_section(&mut roff)?;
@@ -55,8 +57,11 @@ fn page() -> std::io::Result<String> {
             command.get_name(),
             String::from_utf8_lossy(&roff).replace(".SH ", ".SS ")
         );
-        page += &verbatim("EXAMPLES", &command.get_after_help().map(ToString::to_string).unwrap_or_default())
-            .replace(".SH ", ".SS ");
+        page += &verbatim(
+            "EXAMPLES",
+            &command.get_after_help().map(ToString::to_string).unwrap_or_default(),
+        )
+        .replace(".SH ", ".SS ");
     }
     Ok(page)
 }

@@ -20,7 +20,13 @@ pub(super) fn expect_extension(path: &Path, extension: &str, cause: &str) -> Res
 
 /// Refuses to replace a known kind of file with one of another kind.
 pub(super) fn protect_other_kinds(path: &Path, written: Kind) -> Result<()> {
-    match path.is_file().then(|| formats::identify(path).ok()).flatten().flatten().filter(|kind| *kind != written) {
+    match path
+        .is_file()
+        .then(|| formats::identify(path).ok())
+        .flatten()
+        .flatten()
+        .filter(|kind| *kind != written)
+    {
         Some(kind) => {
             let cause = format!("the output would overwrite another kind of file ({kind})");
             Err(Error::usage(cause, "Choose another name for it.").in_file(path))
@@ -33,8 +39,12 @@ pub(super) fn protect_other_kinds(path: &Path, written: Kind) -> Result<()> {
 pub(super) fn protect_edits(path: &Path) -> Result<()> {
     match path.is_file().then(|| formats::unapplied_changes(path)) {
         Some(edits @ 1..) => {
-            let cause = format!("the output would overwrite a drawing with {}", count(edits, "unapplied change"));
-            Err(Error::usage(cause, "Choose another name for it, or delete the drawing first.").in_file(path))
+            let cause = format!(
+                "the output would overwrite a drawing with {}",
+                count(edits, "unapplied change")
+            );
+            Err(Error::usage(cause, "Choose another name for it, or delete the drawing first.")
+                .in_file(path))
         }
         _ => Ok(()),
     }
@@ -46,7 +56,8 @@ pub(super) fn warn_of_edits_left_out(input: &Input, remedy: &str) {
         let (name, edits) = (input.name(), count(edits, "unapplied change"));
         terminal::tell(|page| {
             page.put(level_style(Level::Warning), "warning:");
-            page.plain(format!(" {name} has {edits}, and only its manifest is taken. {remedy}")).end_line();
+            page.plain(format!(" {name} has {edits}, and only its manifest is taken. {remedy}"))
+                .end_line();
         });
     }
 }

@@ -55,7 +55,12 @@ impl Pack {
     }
 }
 
-pub(super) fn report_transfer(output: Output, verb: &str, destination: &Path, transfer: &Transfer) -> Result<Answer> {
+pub(super) fn report_transfer(
+    output: Output,
+    verb: &str,
+    destination: &Path,
+    transfer: &Transfer,
+) -> Result<Answer> {
     #[derive(Serialize)]
     struct Report<'a> {
         output: String,
@@ -66,7 +71,11 @@ pub(super) fn report_transfer(output: Output, verb: &str, destination: &Path, tr
     output.report(&report, |page| {
         report::findings::write_list(page, &transfer.findings);
         let kind = transfer.kind.map(|kind| format!(" ({kind})")).unwrap_or_default();
-        page.gap().plain(format!("{verb} {}, {}, into ", count(transfer.entries, "file"), bytes(transfer.size)));
+        page.gap().plain(format!(
+            "{verb} {}, {}, into ",
+            count(transfer.entries, "file"),
+            bytes(transfer.size)
+        ));
         page.put(STRONG, &report.output).plain(format!("{kind}.")).end_line();
     })?;
     Ok(Answer::Yes)

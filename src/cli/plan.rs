@@ -41,15 +41,24 @@ impl Plan {
             .chain(html)
             .try_for_each(|output| protect_inputs(output, self.planning.inputs(&self.file)))?;
         if let Some(saved) = saved {
-            expect_extension(saved, "json", "`plan` saves the plan as JSON, and only `apply` writes its result")?;
+            expect_extension(
+                saved,
+                "json",
+                "`plan` saves the plan as JSON, and only `apply` writes its result",
+            )?;
             protect_other_kinds(saved, Kind::Plan)?;
         }
-        html.into_iter().try_for_each(|html| expect_extension(html, "html", "the review page is HTML"))?;
+        html.into_iter()
+            .try_for_each(|html| expect_extension(html, "html", "the review page is HTML"))?;
         let planned = self.planning.plan(&self.file, true)?;
         if let Some(html) = html {
             let command = self.planning.apply_command(&self.file, saved, &planned);
-            let page =
-                planned.plan.review_page(planned.target()?, &planned.artwork()?, &command, self.planning.gate())?;
+            let page = planned.plan.review_page(
+                planned.target()?,
+                &planned.artwork()?,
+                &command,
+                self.planning.gate(),
+            )?;
             atomic::write(html, page.as_bytes())?;
         }
         if let Some(saved) = saved {
@@ -57,7 +66,9 @@ impl Plan {
         }
         self.planning.print(&planned.plan)?;
         for written in html.into_iter().chain(saved) {
-            terminal::tell(|page| _ = page.plain(format!("Wrote {}.", written.display())).end_line());
+            terminal::tell(|page| {
+                _ = page.plain(format!("Wrote {}.", written.display())).end_line()
+            });
         }
         let answer = Answer::no_if(self.exit_code && !planned.plan.changes().is_empty());
         planned.abandon();

@@ -20,17 +20,23 @@ pub(super) fn choose_changes(plan: &Plan) -> Option<Selection> {
     'changes: for (index, change) in plan.changes().iter().enumerate() {
         terminal::tell(|page| {
             columns.write(page.end_line(), plan, change, true);
-            for notice in plan.notices().iter().filter(|notice| notice.change == Some(change.number())) {
+            for notice in
+                plan.notices().iter().filter(|notice| notice.change == Some(change.number()))
+            {
                 page.plain(format!("  {}: {}", notice.level(), notice.message())).end_line();
             }
         });
         if let Some(needed) = change.needs().iter().find(|needed| refused.contains(*needed)) {
-            terminal::tell(|page| _ = page.plain(format!("Skipped: it needs change {needed}.")).end_line());
+            terminal::tell(|page| {
+                _ = page.plain(format!("Skipped: it needs change {needed}.")).end_line()
+            });
             refused.insert(change.number());
             continue;
         }
         loop {
-            match ask("Take it?", "[y]es, [n]o, [a]ll the rest, [d]one: skip the rest, [q]uit:")?.as_str() {
+            match ask("Take it?", "[y]es, [n]o, [a]ll the rest, [d]one: skip the rest, [q]uit:")?
+                .as_str()
+            {
                 "y" | "yes" => break,
                 "n" | "no" => {
                     refused.insert(change.number());
@@ -47,7 +53,11 @@ pub(super) fn choose_changes(plan: &Plan) -> Option<Selection> {
         }
     }
     terminal::tell(|page| _ = page.end_line());
-    Some(refused.into_iter().fold(Selection::default(), |selection, number| selection.skip(number.to_string())))
+    Some(
+        refused
+            .into_iter()
+            .fold(Selection::default(), |selection, number| selection.skip(number.to_string())),
+    )
 }
 
 /// Says how to make the same choice without the questions.
@@ -55,7 +65,12 @@ pub(super) fn tell_choice(plan: &Plan) {
     if !plan.skipped().is_empty() {
         let option = format!("--skip {}", wording::skipped(plan));
         terminal::tell(|page| {
-            _ = page.plain("Your answers amount to ").put(STRONG, option).plain(".").end_line().gap()
+            _ = page
+                .plain("Your answers amount to ")
+                .put(STRONG, option)
+                .plain(".")
+                .end_line()
+                .gap()
         });
     }
 }
@@ -64,5 +79,9 @@ pub(super) fn tell_choice(plan: &Plan) {
 fn ask(question: &str, choices: &str) -> Option<String> {
     terminal::tell(|page| _ = page.put(STRONG, question).plain(format!(" {choices} ")));
     let mut answer = String::new();
-    std::io::stdin().read_line(&mut answer).ok().filter(|read| *read > 0).map(|_| answer.trim().to_lowercase())
+    std::io::stdin()
+        .read_line(&mut answer)
+        .ok()
+        .filter(|read| *read > 0)
+        .map(|_| answer.trim().to_lowercase())
 }

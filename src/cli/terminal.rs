@@ -79,7 +79,11 @@ pub(super) fn tell_error(error: &Error) {
 fn page_for(stream: &impl IsTerminal) -> Page {
     let refused = std::env::var_os("NO_COLOR").is_some_and(|value| !value.is_empty());
     let takes_colour = !refused && std::env::var_os("TERM").is_none_or(|term| term != "dumb");
-    if stream.is_terminal() { Page::new(takes_colour, Some(textwrap::termwidth())) } else { Page::default() }
+    if stream.is_terminal() {
+        Page::new(takes_colour, Some(textwrap::termwidth()))
+    } else {
+        Page::default()
+    }
 }
 
 /// The default options, with a progress bar.
@@ -93,7 +97,9 @@ pub(super) fn progress(doing: &'static str) -> Progress {
     if !io::stderr().is_terminal() {
         return Progress::default();
     }
-    let style = ProgressStyle::with_template("{prefix} {wide_bar} {decimal_bytes} of {decimal_total_bytes}");
+    let style = ProgressStyle::with_template(
+        "{prefix} {wide_bar} {decimal_bytes} of {decimal_total_bytes}",
+    );
     let bar = ProgressBar::no_length()
         .with_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()))
         .with_finish(ProgressFinish::AndClear)
@@ -116,8 +122,10 @@ pub(super) fn spinner(doing: &'static str) -> Option<ProgressBar> {
                 _ = write!(line, "{doing}… {:.1} s", state.elapsed().as_secs_f64());
             }
         };
-        let style = ProgressStyle::with_template("{turning}").map(|style| style.with_key("turning", turning));
-        let spinner = ProgressBar::new_spinner().with_style(style.unwrap_or_else(|_| ProgressStyle::default_spinner()));
+        let style = ProgressStyle::with_template("{turning}")
+            .map(|style| style.with_key("turning", turning));
+        let spinner = ProgressBar::new_spinner()
+            .with_style(style.unwrap_or_else(|_| ProgressStyle::default_spinner()));
         spinner.enable_steady_tick(QUIET_START / 3);
         spinner.with_finish(ProgressFinish::AndClear)
     })

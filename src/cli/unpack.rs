@@ -27,7 +27,9 @@ pub(super) struct Unpack {
 impl Unpack {
     pub fn run(self) -> Result<Answer> {
         let input = Input::new(&self.file)?;
-        let transfer = input.with(|path| formats::unpack(path, &self.destination, &terminal::options("Unpacking")))?;
+        let transfer = input.with(|path| {
+            formats::unpack(path, &self.destination, &terminal::options("Unpacking"))
+        })?;
         report_transfer(self.output, "Unpacked", &self.destination, &transfer)
     }
 }

@@ -12,11 +12,17 @@ use crate::map::{PolygonId, PolygonKind};
 use crate::plan::{Addition, Corner, Edit, PolygonRef};
 
 /// The `newcomers` come in an order that does not depend on the file's, the nearest copy first.
-pub(super) fn edits(scene: &Scene<'_>, newcomers: &[Newcomer], places: &mut Places<'_>) -> Vec<Edit> {
+pub(super) fn edits(
+    scene: &Scene<'_>,
+    newcomers: &[Newcomer],
+    places: &mut Places<'_>,
+) -> Vec<Edit> {
     let mut keys = Keys { scene, taken: HashSet::default(), next_suffix: HashMap::default() };
     // A name that someone typed has first choice of its key.
     let mut newcomers: Vec<_> = newcomers.iter().collect();
-    newcomers.sort_by_key(|newcomer| newcomer.copy_of.is_some() || scene.figures[newcomer.figure].name.is_none());
+    newcomers.sort_by_key(|newcomer| {
+        newcomer.copy_of.is_some() || scene.figures[newcomer.figure].name.is_none()
+    });
 
     let (mut edits, mut seen) = (Vec::new(), HashMap::<_, usize>::default());
     for &Newcomer { figure, kind, copy_of } in newcomers {
@@ -24,8 +30,11 @@ pub(super) fn edits(scene: &Scene<'_>, newcomers: &[Newcomer], places: &mut Plac
         let Ok(drawn) = figure.corners(kind, &scene.mesh) else { continue };
         let drawn = in_standard_order(&drawn);
         let mut corners = take_points(&drawn, places, scene.tolerances.snap);
-        let snapped =
-            drawn.iter().zip(&corners).map(|(drawn, corner)| drawn.distance(corner.position)).fold(0.0, f64::max);
+        let snapped = drawn
+            .iter()
+            .zip(&corners)
+            .map(|(drawn, corner)| drawn.distance(corner.position))
+            .fold(0.0, f64::max);
         if signed_area(&corners.iter().map(|corner| corner.position).collect::<Ring>()) > 0.0 {
             corners[1..].reverse();
         }
@@ -40,10 +49,14 @@ pub(super) fn edits(scene: &Scene<'_>, newcomers: &[Newcomer], places: &mut Plac
         let original = copy_of.map(|entry| scene.mesh.entries[entry].reference());
         let name = figure.name.map(|name| name.typed()).filter(|name| !name.is_empty());
         let polygon = match (&original, name, &uuid) {
-            (Some(original), ..) => keys.numbered(kind, original.id.key(), original.name.as_deref()),
+            (Some(original), ..) => {
+                keys.numbered(kind, original.id.key(), original.name.as_deref())
+            }
             (None, Some(name), Some(_)) => keys.exactly(kind, &name, &name),
             (None, None, Some(uuid)) => PolygonRef { id: unnamed_triangle(uuid), name: None },
-            (None, Some(name), None) if !comparable(&name).is_empty() => keys.exactly(kind, &code_id(&name), &name),
+            (None, Some(name), None) if !comparable(&name).is_empty() => {
+                keys.exactly(kind, &code_id(&name), &name)
+            }
             (None, name, None) => {
                 let stem = figure
                     .group
@@ -54,8 +67,13 @@ pub(super) fn edits(scene: &Scene<'_>, newcomers: &[Newcomer], places: &mut Plac
                 PolygonRef { name: name.or(numbered.name), ..numbered }
             }
         };
-        let added = Addition::new(polygon, uuid, figure.group.as_deref().map(str::to_owned), corners);
-        edits.push(Edit::Add(Addition { copy_of: original, snapped_pixels: (snapped * 10.0).round() / 10.0, ..added }));
+        let added =
+            Addition::new(polygon, uuid, figure.group.as_deref().map(str::to_owned), corners);
+        edits.push(Edit::Add(Addition {
+            copy_of: original,
+            snapped_pixels: (snapped * 10.0).round() / 10.0,
+            ..added
+        }));
     }
     edits
 }
@@ -66,26 +84,38 @@ fn unnamed_triangle(uuid: &str) -> PolygonId {
 
 /// The same ring, wherever the editor started it and whichever way it ran.
 fn in_standard_order(ring: &[Point]) -> Ring {
-    let orders = pairings(ring.len())
-        .map(|pairing| (0..ring.len()).map(|corner| ring[pairing.partner(corner)]).collect::<Ring>());
-    orders.min_by_key(|order| order.iter().copied().map(cell).collect::<Vec<_>>()).unwrap_or_default()
+    let orders = pairings(ring.len()).map(|pairing| {
+        (0..ring.len()).map(|corner| ring[pairing.partner(corner)]).collect::<Ring>()
+    });
+    orders
+        .min_by_key(|order| order.iter().copied().map(cell).collect::<Vec<_>>())
+        .unwrap_or_default()
 }
 
 /// Each vertex takes the nearest point at its place, or makes one. Where two want the same
 /// point, the nearer gets it.
 fn take_points(drawn: &[Point], places: &mut Places<'_>, snap: f64) -> Vec<Corner> {
     let offers = |(vertex, at): (usize, &Point)| {
-        places.candidates(*at, snap).into_iter().map(move |(distance, corner)| (distance, vertex, corner))
+        places
+            .candidates(*at, snap)
+            .into_iter()
+            .map(move |(distance, corner)| (distance, vertex, corner))
     };
     let mut offers: Vec<_> = drawn.iter().enumerate().flat_map(offers).collect();
     offers.sort_by_key(|(distance, ..)| *distance);
     let mut taken: Vec<Option<Corner>> = vec![None; drawn.len()];
     for (_, vertex, corner) in offers {
-        if taken[vertex].is_none() && !taken.iter().flatten().any(|other| other.point.id == corner.point.id) {
+        if taken[vertex].is_none()
+            && !taken.iter().flatten().any(|other| other.point.id == corner.point.id)
+        {
             taken[vertex] = Some(corner);
         }
     }
-    taken.into_iter().zip(drawn).map(|(corner, at)| corner.unwrap_or_else(|| places.make(*at))).collect()
+    taken
+        .into_iter()
+        .zip(drawn)
+        .map(|(corner, at)| corner.unwrap_or_else(|| places.make(*at)))
+        .collect()
 }
 
 struct Keys<'a> {
@@ -115,7 +145,8 @@ impl Keys<'_> {
         loop {
             let suffix = self.next_suffix.entry(PolygonId::new(kind, stem)).or_default();
             *suffix += 1;
-            let [key, name] = [Some(stem), name].map(|text| text.map(|text| format!("{text}-{suffix:02}")));
+            let [key, name] =
+                [Some(stem), name].map(|text| text.map(|text| format!("{text}-{suffix:02}")));
             let id = PolygonId::new(kind, key.as_deref().unwrap_or_default());
             if self.take(&id) {
                 return PolygonRef { name: name.or(key.filter(|_| kind == PolygonKind::Zone)), id };

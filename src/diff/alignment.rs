@@ -31,15 +31,20 @@ pub(super) fn align(entry: &[Point], shape: &[Point], threshold: f64) -> Option<
     let runs_backward = signed_area(entry) * signed_area(shape) < 0.0;
     let mut best = None;
     for pairing in pairings(entry.len()) {
-        let pairs = || entry.iter().enumerate().map(|(corner, was)| (*was, shape[pairing.partner(corner)]));
+        let pairs =
+            || entry.iter().enumerate().map(|(corner, was)| (*was, shape[pairing.partner(corner)]));
         let is_translation = pairs().all(|(was, now)| within(was + shift, now, JITTER));
         let edited = pairs().filter(|(was, now)| !within(*was, *now, threshold)).count();
-        let alignment =
-            Alignment { pairing, edited, cost: cost(pairs().map(|(was, now)| was.distance_squared(now)).sum()) };
+        let alignment = Alignment {
+            pairing,
+            edited,
+            cost: cost(pairs().map(|(was, now)| was.distance_squared(now)).sum()),
+        };
         if alignment.cost == 0 {
             return Some(alignment);
         }
-        let rank = (Reverse(is_translation), edited, pairing.reversed != runs_backward, alignment.cost);
+        let rank =
+            (Reverse(is_translation), edited, pairing.reversed != runs_backward, alignment.cost);
         if best.as_ref().is_none_or(|(best, _)| rank < *best) {
             best = Some((rank, alignment));
         }

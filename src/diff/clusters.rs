@@ -34,23 +34,34 @@ pub(super) fn cluster(votes: &[(usize, Point)], snap: f64) -> Vec<Cluster> {
     }
     let mut spots: Vec<_> = by_cell.into_values().collect();
     if spots.len() == 1 {
-        return spots.into_iter().map(|Spot { position, voters }| Cluster { position, voters }).collect();
+        return spots
+            .into_iter()
+            .map(|Spot { position, voters }| Cluster { position, voters })
+            .collect();
     }
 
     // The tightest knots form first, so that a vote between two places joins the nearer.
     let all = Nearby::new(spots.iter().map(|spot| (spot.position, ())));
     spots.sort_by_cached_key(|spot| {
-        all.piles(spot.position, snap).nth(1).map_or(u64::MAX, |(distance, _)| (distance * 1e3) as u64)
+        all.piles(spot.position, snap)
+            .nth(1)
+            .map_or(u64::MAX, |(distance, _)| (distance * 1e3) as u64)
     });
     let (mut groups, mut placed) = (Vec::<Group>::new(), Nearby::new([]));
     for spot in spots {
         let near = placed.items(spot.position, snap).take(MOST_NEIGHBOURS).map(|(_, group)| *group);
         let mut near: Vec<usize> = near.collect();
         near.dedup();
-        let index = near.into_iter().find(|&group| groups[group].admits(spot.position, snap)).unwrap_or_else(|| {
-            groups.push(Group { bounds: Rect::from_points(spot.position, spot.position), spots: Vec::new() });
-            groups.len() - 1
-        });
+        let index = near
+            .into_iter()
+            .find(|&group| groups[group].admits(spot.position, snap))
+            .unwrap_or_else(|| {
+                groups.push(Group {
+                    bounds: Rect::from_points(spot.position, spot.position),
+                    spots: Vec::new(),
+                });
+                groups.len() - 1
+            });
         placed.insert(spot.position, index);
         groups[index].bounds = groups[index].bounds.union_pt(spot.position);
         groups[index].spots.push(spot);
@@ -68,23 +79,33 @@ struct Group {
 impl Group {
     fn admits(&self, position: Point, snap: f64) -> bool {
         let Rect { x0, y0, x1, y1 } = self.bounds;
-        [(x0, y0), (x0, y1), (x1, y0), (x1, y1)].into_iter().all(|corner| within(corner.into(), position, snap))
+        [(x0, y0), (x0, y1), (x1, y0), (x1, y1)]
+            .into_iter()
+            .all(|corner| within(corner.into(), position, snap))
             || self.spots.iter().all(|spot| within(spot.position, position, snap))
     }
 
     fn into_cluster(mut self) -> Cluster {
         let votes: usize = self.spots.iter().map(|spot| spot.voters.len()).sum();
-        let mean =
-            self.spots.iter().map(|spot| spot.position.to_vec2() * spot.voters.len() as f64).sum::<kurbo::Vec2>()
-                / votes as f64;
-        self.spots
-            .sort_by_key(|spot| ((spot.position.distance(mean.to_point()) * 1e3).round() as u64, cell(spot.position)));
+        let mean = self
+            .spots
+            .iter()
+            .map(|spot| spot.position.to_vec2() * spot.voters.len() as f64)
+            .sum::<kurbo::Vec2>()
+            / votes as f64;
+        self.spots.sort_by_key(|spot| {
+            ((spot.position.distance(mean.to_point()) * 1e3).round() as u64, cell(spot.position))
+        });
         let total = |to: Point| {
-            self.spots.iter().map(|spot| spot.position.distance(to) * spot.voters.len() as f64).sum::<f64>()
+            self.spots
+                .iter()
+                .map(|spot| spot.position.distance(to) * spot.voters.len() as f64)
+                .sum::<f64>()
         };
         let candidates = self.spots.iter().take(MOST_MEDOID_CANDIDATES).map(|spot| spot.position);
-        let position =
-            candidates.min_by_key(|position| (total(*position) * 1e3).round() as u128).unwrap_or(mean.to_point());
+        let position = candidates
+            .min_by_key(|position| (total(*position) * 1e3).round() as u128)
+            .unwrap_or(mean.to_point());
         Cluster { position, voters: self.spots.into_iter().flat_map(|spot| spot.voters).collect() }
     }
 }

@@ -25,22 +25,31 @@ pub(super) struct Figure<'a> {
     pub line: usize,
 }
 
-pub(super) fn figures<'a>(canvas: &'a Canvas, snapshot: &Map, names: &Names<'_>) -> Vec<Figure<'a>> {
+pub(super) fn figures<'a>(
+    canvas: &'a Canvas,
+    snapshot: &Map,
+    names: &Names<'_>,
+) -> Vec<Figure<'a>> {
     let groups = resolve_groups(canvas, snapshot);
     let figures = canvas.shapes.iter().map(|shape| {
         // A zone may really be called `Stroke` or `Group 1`.
-        let is_known =
-            |name: &Name| !name.is_minimal() && shape.layer.is_some_and(|kind| !names.find(kind, name).is_empty());
+        let is_known = |name: &Name| {
+            !name.is_minimal() && shape.layer.is_some_and(|kind| !names.find(kind, name).is_empty())
+        };
         let name = shape.name.as_ref().filter(|name| !name.is_invented() || is_known(name));
         let around = shape.group.map(|index| &groups[index]);
         let wrapper = around.and_then(|group| group.wrapper).filter(|_| name.is_none());
         // A wrapper that lends its name is not also the zone's group.
-        let group = around.and_then(|group| group.outermost.as_ref()).filter(|(index, _)| Some(*index) != wrapper);
+        let group = around
+            .and_then(|group| group.outermost.as_ref())
+            .filter(|(index, _)| Some(*index) != wrapper);
         Figure {
             name: name.or(wrapper.map(|index| &canvas.groups[index].name)),
             minimal_id: shape.name.as_ref().filter(|name| name.is_minimal()),
             layer: shape.layer,
-            group: group.map(|(_, name)| name.clone()).filter(|_| shape.layer == Some(PolygonKind::Zone)),
+            group: group
+                .map(|(_, name)| name.clone())
+                .filter(|_| shape.layer == Some(PolygonKind::Zone)),
             outline: Cow::Borrowed(&shape.outline),
             line: shape.line,
         }
@@ -58,7 +67,8 @@ struct Surroundings {
 
 fn resolve_groups(canvas: &Canvas, snapshot: &Map) -> Vec<Surroundings> {
     let known: Vec<&str> = snapshot.polygons().filter_map(|(_, zone)| zone.group()).collect();
-    let exact: HashMap<&str, Rc<str>> = known.iter().map(|group| (*group, Rc::from(*group))).collect();
+    let exact: HashMap<&str, Rc<str>> =
+        known.iter().map(|group| (*group, Rc::from(*group))).collect();
     let mut by_code: HashMap<String, Rc<str>> =
         known.iter().rev().map(|group| (comparable(group), exact[group].clone())).collect();
     by_code.remove("");
@@ -68,15 +78,22 @@ fn resolve_groups(canvas: &Canvas, snapshot: &Map) -> Vec<Surroundings> {
         let mut around = group.parent.map(|parent| resolved[parent].clone()).unwrap_or_default();
         let decoded = group.name.decoded();
         let code = comparable(&decoded);
-        let in_snapshot = exact.get(group.name.raw()).or(exact.get(&*decoded)).or(by_code.get(&code));
+        let in_snapshot =
+            exact.get(group.name.raw()).or(exact.get(&*decoded)).or(by_code.get(&code));
         // A layer within an artboard of its own name is no group.
         if in_snapshot.is_some()
-            || !(group.name.is_invented() || PolygonKind::ALL.iter().any(|kind| kind.layer() == code))
+            || !(group.name.is_invented()
+                || PolygonKind::ALL.iter().any(|kind| kind.layer() == code))
         {
-            let spelling =
-                || in_snapshot.or(new_spellings.get(&code)).cloned().unwrap_or_else(|| group.name.typed().into());
+            let spelling = || {
+                in_snapshot
+                    .or(new_spellings.get(&code))
+                    .cloned()
+                    .unwrap_or_else(|| group.name.typed().into())
+            };
             around.outermost.get_or_insert_with(|| (index, spelling()));
-            let lends_name = group.holds_one_shape && in_snapshot.is_none() && !code.ends_with("-zones");
+            let lends_name =
+                group.holds_one_shape && in_snapshot.is_none() && !code.ends_with("-zones");
             around.wrapper = lends_name.then_some(index);
         }
         resolved.push(around);
@@ -86,10 +103,19 @@ fn resolve_groups(canvas: &Canvas, snapshot: &Map) -> Vec<Surroundings> {
 
 /// One spelling for the groups of each code ID, whatever their order in the file.
 fn new_spellings(canvas: &Canvas) -> HashMap<String, Rc<str>> {
-    let mut typed: Vec<_> =
-        canvas.groups.iter().filter(|group| group.parent.is_none()).map(|group| group.name.typed()).collect();
+    let mut typed: Vec<_> = canvas
+        .groups
+        .iter()
+        .filter(|group| group.parent.is_none())
+        .map(|group| group.name.typed())
+        .collect();
     typed.sort_unstable();
-    typed.into_iter().rev().map(|name| (comparable(&name), name.into())).filter(|(code, _)| !code.is_empty()).collect()
+    typed
+        .into_iter()
+        .rev()
+        .map(|name| (comparable(&name), name.into()))
+        .filter(|(code, _)| !code.is_empty())
+        .collect()
 }
 
 impl<'a> Figure<'a> {
@@ -107,13 +133,21 @@ impl<'a> Figure<'a> {
     /// Without the first vertex again at the end.
     pub fn vertices(&self) -> &[Point] {
         match &self.outline.vertices[..] {
-            [open @ .., last] if open.first().is_some_and(|first| within(*first, *last, ROUNDING)) => open,
+            [open @ .., last]
+                if open.first().is_some_and(|first| within(*first, *last, ROUNDING)) =>
+            {
+                open
+            }
             all => all,
         }
     }
 
     /// Its corners as a polygon of this kind, or why it is none, as the end of a sentence.
-    pub fn corners(&self, kind: PolygonKind, mesh: &Mesh<'_>) -> Result<Cow<'_, [Point]>, Flaw<'_>> {
+    pub fn corners(
+        &self,
+        kind: PolygonKind,
+        mesh: &Mesh<'_>,
+    ) -> Result<Cow<'_, [Point]>, Flaw<'_>> {
         if let Some(why) = &self.outline.malformed {
             return Err(Flaw::Malformed(why));
         }
@@ -124,7 +158,11 @@ impl<'a> Figure<'a> {
         if corners.len() > kind.corners() {
             drop_anchors(corners.to_mut(), kind.corners(), mesh);
         }
-        if corners.len() == kind.corners() { Ok(corners) } else { Err(Flaw::Corners(corners.len(), kind)) }
+        if corners.len() == kind.corners() {
+            Ok(corners)
+        } else {
+            Err(Flaw::Corners(corners.len(), kind))
+        }
     }
 
     /// Why it is skipped as a drawing of this entry, if it is.
@@ -137,11 +175,14 @@ impl<'a> Figure<'a> {
     fn traces(&self, ring: &[Point]) -> bool {
         let vertices = self.vertices();
         let is_on_outline = |corner: &Point| {
-            edges(vertices).any(|(a, b)| Line::new(a, b).nearest(*corner, 0.0).distance_sq <= JITTER * JITTER)
+            edges(vertices)
+                .any(|(a, b)| Line::new(a, b).nearest(*corner, 0.0).distance_sq <= JITTER * JITTER)
         };
         self.outline.malformed.is_none()
             && self.outline.bulge <= JITTER
-            && vertices.iter().all(|vertex| ring.iter().any(|corner| within(*vertex, *corner, JITTER)))
+            && vertices
+                .iter()
+                .all(|vertex| ring.iter().any(|corner| within(*vertex, *corner, JITTER)))
             && ring.iter().all(is_on_outline)
     }
 
@@ -183,7 +224,9 @@ impl std::fmt::Display for Flaw<'_> {
 fn drop_anchors(ring: &mut Ring, wanted: usize, mesh: &Mesh<'_>) {
     // Choosing each time is quadratic, so a long ring is first thinned in one pass.
     const MOST_WEIGHED: usize = 64;
-    let offset = |before: Point, at: Point, after: Point| Line::new(before, after).nearest(at, 0.0).distance_sq.sqrt();
+    let offset = |before: Point, at: Point, after: Point| {
+        Line::new(before, after).nearest(at, 0.0).distance_sq.sqrt()
+    };
     if ring.len() > MOST_WEIGHED {
         let mut kept = vec![ring[0]];
         for pair in ring[1..].windows(2) {
@@ -196,13 +239,17 @@ fn drop_anchors(ring: &mut Ring, wanted: usize, mesh: &Mesh<'_>) {
     }
     while (wanted + 1..=MOST_WEIGHED).contains(&ring.len()) {
         let n = ring.len();
-        let offsets =
-            (0..n).map(|index| (index, offset(ring[(index + n - 1) % n], ring[index], ring[(index + 1) % n])));
+        let offsets = (0..n).map(|index| {
+            (index, offset(ring[(index + n - 1) % n], ring[index], ring[(index + 1) % n]))
+        });
         // A real corner can lie on a straight edge too, so one that the snapshot has goes last.
         let rank = |&(index, offset): &(usize, f64)| {
             (mesh.has_point_at(ring[index]), (offset * 1e3) as u64, cell(ring[index]))
         };
-        let Some((stray, _)) = offsets.filter(|(_, offset)| *offset <= JITTER).min_by_key(rank) else { return };
+        let Some((stray, _)) = offsets.filter(|(_, offset)| *offset <= JITTER).min_by_key(rank)
+        else {
+            return;
+        };
         ring.remove(stray);
     }
 }

@@ -7,7 +7,9 @@ use super::figure::Figure;
 use super::mesh::Mesh;
 use super::names::Names;
 use crate::map::PolygonKind;
-use crate::map::geometry::{JITTER, ROUNDING, centre, edges, footprint, is_usable, perimeter, within};
+use crate::map::geometry::{
+    JITTER, ROUNDING, centre, edges, footprint, is_usable, perimeter, within,
+};
 use crate::plan::{Code, Notice};
 use crate::svg::Canvas;
 
@@ -21,41 +23,55 @@ pub(super) fn choose(
     notices: &mut Vec<Notice>,
 ) -> Affine {
     let size = mesh.map.size();
-    let by_background = canvas
-        .backdrop
-        .map(|backdrop| Affine::scale_non_uniform(size.width, size.height) * backdrop.placement.inverse());
+    let by_background = canvas.backdrop.map(|backdrop| {
+        Affine::scale_non_uniform(size.width, size.height) * backdrop.placement.inverse()
+    });
     let has_the_maps_shape = |frame: Affine| {
         let [a, b, c, d, ..] = frame.as_coeffs();
         (a.hypot(b) / c.hypot(d) - 1.0).abs() < 0.01
     };
-    let has_background =
-        canvas.backdrop.is_some_and(|backdrop| backdrop.is_named) || by_background.is_some_and(has_the_maps_shape);
+    let has_background = canvas.backdrop.is_some_and(|backdrop| backdrop.is_named)
+        || by_background.is_some_and(has_the_maps_shape);
     let by_shapes = (!has_background && canvas.view_box != Some(size.to_rect()))
         .then(|| shared_by_shapes(figures, mesh, names))
         .flatten();
 
     let differs = |frame: &Affine| {
         let corners = [Point::ZERO, Point::new(size.width, 0.0), Point::new(0.0, size.height)];
-        frame.is_finite() && !corners.into_iter().all(|corner| within(*frame * corner, corner, ROUNDING))
+        frame.is_finite()
+            && !corners.into_iter().all(|corner| within(*frame * corner, corner, ROUNDING))
     };
     // Under a threshold finer than the jitter, a shift that ties would still move every point.
     let in_place = |frame: Affine| {
-        let vertices =
-            || figures.iter().flat_map(Figure::vertices).map(|vertex| frame * *vertex).filter(|at| is_usable(*at));
-        let count = |limit| vertices().filter(|vertex| mesh.has_point_within(*vertex, limit)).count();
+        let vertices = || {
+            figures
+                .iter()
+                .flat_map(Figure::vertices)
+                .map(|vertex| frame * *vertex)
+                .filter(|at| is_usable(*at))
+        };
+        let count =
+            |limit| vertices().filter(|vertex| mesh.has_point_within(*vertex, limit)).count();
         (count(JITTER), (threshold < JITTER).then(|| count(threshold)))
     };
     let candidates = [(by_background, "the background image"), (by_shapes, "the shapes")];
-    let candidates = candidates.into_iter().filter_map(|(frame, witness)| Some((frame.filter(differs)?, witness)));
+    let candidates = candidates
+        .into_iter()
+        .filter_map(|(frame, witness)| Some((frame.filter(differs)?, witness)));
     // Of equal ones, `max_by_key` takes the last.
-    let best =
-        candidates.rev().map(|(frame, witness)| (in_place(frame), frame, witness)).max_by_key(|(score, ..)| *score);
-    let Some((_, frame, witness)) = best.filter(|(score, ..)| *score > in_place(Affine::IDENTITY)) else {
+    let best = candidates
+        .rev()
+        .map(|(frame, witness)| (in_place(frame), frame, witness))
+        .max_by_key(|(score, ..)| *score);
+    let Some((_, frame, witness)) = best.filter(|(score, ..)| *score > in_place(Affine::IDENTITY))
+    else {
         return Affine::IDENTITY;
     };
 
-    let (shift, scale) = (frame.inverse().translation(), frame.inverse().determinant().abs().sqrt());
-    let shifted = (shift.length() > ROUNDING).then(|| format!("shifted by {:.1}, {:.1}", shift.x, shift.y));
+    let (shift, scale) =
+        (frame.inverse().translation(), frame.inverse().determinant().abs().sqrt());
+    let shifted =
+        (shift.length() > ROUNDING).then(|| format!("shifted by {:.1}, {:.1}", shift.x, shift.y));
     let scaled = ((scale - 1.0).abs() > 5e-4).then(|| format!("scaled by {scale:.3}"));
     let how = [shifted, scaled]
         .into_iter()
@@ -81,23 +97,35 @@ fn shared_by_shapes(figures: &[Figure<'_>], mesh: &Mesh<'_>, names: &Names<'_>) 
             })
         })
         .collect();
-    let mut pairs: Vec<Pair<'_>> = named.iter().map(|(shape, entry)| (&shape[..], *entry)).collect();
+    let mut pairs: Vec<Pair<'_>> =
+        named.iter().map(|(shape, entry)| (&shape[..], *entry)).collect();
     pairs.sort_by_cached_key(|(shape, entry)| (footprint(shape), footprint(entry)));
-    let spread = |most: usize| pairs.iter().copied().step_by(pairs.len().div_ceil(most).max(1)).collect::<Vec<_>>();
+    let spread = |most: usize| {
+        pairs.iter().copied().step_by(pairs.len().div_ceil(most).max(1)).collect::<Vec<_>>()
+    };
     let (judges, sample) = (spread(MOST_JUDGES), spread(MOST_GUESSES));
 
     // One shape gives a rough scale; two far apart give a close one.
     let guesses = sample.iter().enumerate().flat_map(|(index, &(shape, entry))| {
         let (far_shape, far_entry) = sample[(index + sample.len() / 2) % sample.len()];
-        let apart = centre(entry).distance(centre(far_entry)) / centre(shape).distance(centre(far_shape));
-        [perimeter(entry) / perimeter(shape), apart].map(|scale| through(centre(shape), centre(entry), scale))
+        let apart =
+            centre(entry).distance(centre(far_entry)) / centre(shape).distance(centre(far_shape));
+        [perimeter(entry) / perimeter(shape), apart]
+            .map(|scale| through(centre(shape), centre(entry), scale))
     });
     let best_of = |guesses: Vec<TranslateScale>, most_edited| {
-        guesses.into_iter().map(|guess| agreeing(guess, &judges, most_edited)).rev().max_by_key(Vec::len)
+        guesses
+            .into_iter()
+            .map(|guess| agreeing(guess, &judges, most_edited))
+            .rev()
+            .max_by_key(Vec::len)
     };
     // Where a dragged point is a corner of every shape, only edges are left to go by.
-    let by_edges = || best_of(sample.iter().step_by(4).flat_map(|&pair| through_edges(pair)).collect(), 1);
-    let best = best_of(guesses.flatten().collect(), 0).filter(|agreed| !agreed.is_empty()).or_else(by_edges)?;
+    let by_edges =
+        || best_of(sample.iter().step_by(4).flat_map(|&pair| through_edges(pair)).collect(), 1);
+    let best = best_of(guesses.flatten().collect(), 0)
+        .filter(|agreed| !agreed.is_empty())
+        .or_else(by_edges)?;
     least_squares(&best).map(Affine::from)
 }
 
@@ -105,7 +133,9 @@ fn shared_by_shapes(figures: &[Figure<'_>], mesh: &Mesh<'_>, names: &Names<'_>) 
 type Pair<'a> = (&'a [Point], &'a [Point]);
 
 fn through(from: Point, to: Point, scale: f64) -> Option<TranslateScale> {
-    (1e-6..=1e6).contains(&scale).then(|| TranslateScale::new(to.to_vec2() - from.to_vec2() * scale, scale))
+    (1e-6..=1e6)
+        .contains(&scale)
+        .then(|| TranslateScale::new(to.to_vec2() - from.to_vec2() * scale, scale))
 }
 
 /// A guess for each edge of the shape that runs along one of the entry's.
@@ -113,7 +143,8 @@ fn through_edges((shape, entry): Pair<'_>) -> impl Iterator<Item = TranslateScal
     let both_ways = move || edges(entry).flat_map(|(c, d)| [(c, d), (d, c)]);
     edges(shape).flat_map(move |(a, b)| {
         both_ways().filter_map(move |(c, d)| {
-            through(a, c, c.distance(d) / a.distance(b)).filter(|guess| within(*guess * b, d, JITTER))
+            through(a, c, c.distance(d) / a.distance(b))
+                .filter(|guess| within(*guess * b, d, JITTER))
         })
     })
 }
@@ -124,8 +155,13 @@ fn agreeing(guess: TranslateScale, pairs: &[Pair<'_>], most_edited: usize) -> Ve
     let mut vertices = Vec::new();
     for (shape, entry) in pairs {
         let placed: Vec<_> = shape.iter().map(|vertex| guess * *vertex).collect();
-        if let Some(alignment) = align(entry, &placed, JITTER).filter(|alignment| alignment.edited <= most_edited) {
-            let paired = entry.iter().enumerate().map(|(corner, was)| (shape[alignment.pairing.partner(corner)], *was));
+        if let Some(alignment) =
+            align(entry, &placed, JITTER).filter(|alignment| alignment.edited <= most_edited)
+        {
+            let paired = entry
+                .iter()
+                .enumerate()
+                .map(|(corner, was)| (shape[alignment.pairing.partner(corner)], *was));
             vertices.extend(paired.filter(|(drawn, was)| within(guess * *drawn, *was, JITTER)));
         }
     }

@@ -45,7 +45,11 @@ pub(super) struct Newcomer {
     pub copy_of: Option<usize>,
 }
 
-pub(super) fn identify(scene: &Scene<'_>, names: &Names<'_>, notices: &mut Vec<Notice>) -> Identities {
+pub(super) fn identify(
+    scene: &Scene<'_>,
+    names: &Names<'_>,
+    notices: &mut Vec<Notice>,
+) -> Identities {
     let mut claims = Claims {
         scene,
         all: Vec::new(),
@@ -54,14 +58,22 @@ pub(super) fn identify(scene: &Scene<'_>, names: &Names<'_>, notices: &mut Vec<N
     };
     claims.by_name(names);
     for kind in PolygonKind::ALL {
-        let pairs = scene.pair_nearest(kind, &claims.free_figures(kind), &claims.free_entries(kind), Reach::InPlace);
+        let pairs = scene.pair_nearest(
+            kind,
+            &claims.free_figures(kind),
+            &claims.free_entries(kind),
+            Reach::InPlace,
+        );
         claims.add_all(pairs, Evidence::Place);
     }
     claims.by_minimal_id(names);
     for kind in PolygonKind::ALL {
         let mut unnamed = claims.free_figures(kind);
         unnamed.retain(|&figure| scene.figures[figure].name.is_none());
-        claims.add_all(scene.pair_all_but_one(kind, &unnamed, &claims.free_entries(kind)), Evidence::AllButOneVertex);
+        claims.add_all(
+            scene.pair_all_but_one(kind, &unnamed, &claims.free_entries(kind)),
+            Evidence::AllButOneVertex,
+        );
     }
     let identities = claims.decide(notices);
     notices.extend(matched_by_geometry(scene, &identities));
@@ -87,8 +99,9 @@ impl Claims<'_> {
 
     /// The figures that geometry may match: those of the kind's layer, or all if there is no layer.
     fn free_figures(&self, kind: PolygonKind) -> Vec<usize> {
-        let is_eligible =
-            |figure: usize| self.scene.figures[figure].layer == Some(kind) || self.scene.layers.is_empty();
+        let is_eligible = |figure: usize| {
+            self.scene.figures[figure].layer == Some(kind) || self.scene.layers.is_empty()
+        };
         (0..self.figure_has_claim.len())
             .filter(|&figure| !self.figure_has_claim[figure] && is_eligible(figure))
             .collect()
@@ -96,7 +109,9 @@ impl Claims<'_> {
 
     fn free_entries(&self, kind: PolygonKind) -> Vec<usize> {
         (0..self.entry_is_claimed.len())
-            .filter(|&entry| !self.entry_is_claimed[entry] && self.scene.mesh.entries[entry].kind() == kind)
+            .filter(|&entry| {
+                !self.entry_is_claimed[entry] && self.scene.mesh.entries[entry].kind() == kind
+            })
             .collect()
     }
 
@@ -108,16 +123,20 @@ impl Claims<'_> {
         for (index, figure) in scene.figures.iter().enumerate() {
             let Some(name) = figure.name else { continue };
             // A polygon that strayed into the other layer is still itself.
-            let by_corners = PolygonKind::ALL.into_iter().find(|kind| kind.corners() == figure.vertices().len());
+            let by_corners =
+                PolygonKind::ALL.into_iter().find(|kind| kind.corners() == figure.vertices().len());
             let anywhere = PolygonKind::ALL.into_iter().filter(|_| figure.layer.is_none());
             let kinds = || figure.layer.into_iter().chain(by_corners).chain(anywhere.clone());
             match kinds().map(|kind| names.find(kind, name)).find(|entries| !entries.is_empty()) {
                 Some(&[entry]) => self.add(index, entry, Evidence::Name),
-                Some(entries) => {
-                    namesakes.entry((entries[0], entries.len())).or_insert((entries, Vec::new())).1.push(index)
-                }
+                Some(entries) => namesakes
+                    .entry((entries[0], entries.len()))
+                    .or_insert((entries, Vec::new()))
+                    .1
+                    .push(index),
                 None => {
-                    let mut originals = kinds().flat_map(|kind| names.originals(kind, name)).take(MOST_ORIGINALS);
+                    let mut originals =
+                        kinds().flat_map(|kind| names.originals(kind, name)).take(MOST_ORIGINALS);
                     if let Some(entry) = originals.find(|&entry| scene.is_in_place(index, entry)) {
                         self.add(index, entry, Evidence::CopyName);
                     }
@@ -131,7 +150,8 @@ impl Claims<'_> {
     fn tell_apart(&mut self, entries: &[usize], mut figures: Vec<usize>) {
         let scene = self.scene;
         for reach in [Reach::InPlace, Reach::Anywhere] {
-            let free: Vec<_> = entries.iter().copied().filter(|&entry| !self.entry_is_claimed[entry]).collect();
+            let free: Vec<_> =
+                entries.iter().copied().filter(|&entry| !self.entry_is_claimed[entry]).collect();
             self.add_all(
                 scene.pair_nearest(scene.mesh.entries[entries[0]].kind(), &figures, &free, reach),
                 Evidence::Name,
@@ -140,7 +160,9 @@ impl Claims<'_> {
         }
         let nearby = scene.by_centre(entries);
         for figure in figures {
-            if let Some((_, &entry)) = nearby.items(centre(scene.figures[figure].vertices()), f64::INFINITY).next() {
+            if let Some((_, &entry)) =
+                nearby.items(centre(scene.figures[figure].vertices()), f64::INFINITY).next()
+            {
                 self.add(figure, entry, Evidence::Name);
             }
         }
@@ -150,7 +172,10 @@ impl Claims<'_> {
     fn by_minimal_id(&mut self, names: &Names<'_>) {
         for kind in PolygonKind::ALL {
             let named = |figure: usize| {
-                Some((figure, *names.exactly(kind, self.scene.figures[figure].minimal_id?.raw()).first()?))
+                Some((
+                    figure,
+                    *names.exactly(kind, self.scene.figures[figure].minimal_id?.raw()).first()?,
+                ))
             };
             let pairs = self
                 .free_figures(kind)
@@ -164,14 +189,19 @@ impl Claims<'_> {
     /// Of several claims on an entry, the one in place keeps it, else the nearest.
     fn decide(mut self, notices: &mut Vec<Notice>) -> Identities {
         let scene = self.scene;
-        let mut identities =
-            Identities { keepers: vec![None; scene.mesh.entries.len()], newcomers: Vec::new(), strays: Vec::new() };
+        let mut identities = Identities {
+            keepers: vec![None; scene.mesh.entries.len()],
+            newcomers: Vec::new(),
+            strays: Vec::new(),
+        };
         self.all.sort_by_key(|(entry, _)| *entry);
         for rivals in self.all.chunk_by(|a, b| a.0 == b.0) {
             let (entry, mut keeper) = rivals[0];
             if rivals.len() > 1 {
                 let mut ranked: Vec<_> = rivals.iter().map(|(_, claim)| *claim).collect();
-                ranked.sort_by_cached_key(|claim| (rank(scene, *claim, entry), scene.figures[claim.figure].order()));
+                ranked.sort_by_cached_key(|claim| {
+                    (rank(scene, *claim, entry), scene.figures[claim.figure].order())
+                });
                 keeper = ranked[0];
                 let (stacked, copies): (Vec<_>, Vec<_>) = ranked[1..]
                     .iter()
@@ -182,7 +212,8 @@ impl Claims<'_> {
             }
             identities.keepers[entry] = Some(keeper);
         }
-        let mut unclaimed: Vec<_> = (0..scene.figures.len()).filter(|&figure| !self.figure_has_claim[figure]).collect();
+        let mut unclaimed: Vec<_> =
+            (0..scene.figures.len()).filter(|&figure| !self.figure_has_claim[figure]).collect();
         unclaimed.sort_by_cached_key(|&figure| scene.figures[figure].order());
         unclaimed.into_iter().for_each(|figure| identities.admit(scene, figure, None));
         identities
@@ -191,7 +222,10 @@ impl Claims<'_> {
 
 impl Identities {
     fn admit(&mut self, scene: &Scene<'_>, figure: usize, copy_of: Option<usize>) {
-        match scene.figures[figure].layer.filter(|kind| scene.figures[figure].corners(*kind, &scene.mesh).is_ok()) {
+        match scene.figures[figure]
+            .layer
+            .filter(|kind| scene.figures[figure].corners(*kind, &scene.mesh).is_ok())
+        {
             Some(kind) => self.newcomers.push(Newcomer { figure, kind, copy_of }),
             None => self.strays.push(Stray { figure, is_copy: copy_of.is_some() }),
         }
@@ -204,14 +238,18 @@ fn rank(scene: &Scene<'_>, Claim { figure, by }: Claim, entry: usize) -> impl Or
         Some(alignment) => (alignment.edited > 0, alignment.cost),
         // A flawed shape may well be the original, and then its copy must not move the points.
         None if shape.vertices().is_empty() => (true, 0),
-        None => (true, cost(centre(shape.vertices()).distance_squared(centre(ring)) * ring.len() as f64)),
+        None => (
+            true,
+            cost(centre(shape.vertices()).distance_squared(centre(ring)) * ring.len() as f64),
+        ),
     };
     (is_edited, distance, shape.layer.is_none(), scene.changes_group(figure, entry), by)
 }
 
 fn lies_on(scene: &Scene<'_>, copy: usize, keeper: usize, entry: usize) -> bool {
-    let [copy, keeper] =
-        [copy, keeper].map(|figure| scene.figures[figure].corners(scene.mesh.entries[entry].kind(), &scene.mesh).ok());
+    let [copy, keeper] = [copy, keeper].map(|figure| {
+        scene.figures[figure].corners(scene.mesh.entries[entry].kind(), &scene.mesh).ok()
+    });
     copy.zip(keeper)
         .and_then(|(copy, keeper)| align(&keeper, &copy, scene.tolerances.threshold))
         .is_some_and(|alignment| alignment.edited == 0)
@@ -226,7 +264,8 @@ fn stacked_copies(scene: &Scene<'_>, entry: usize, n: usize) -> Option<Notice> {
         agree(n, "lies", "lie"),
         agree(n, "is", "are")
     );
-    (n > 0).then(|| Notice::info(Code::StackedCopy, message).at(centre(&entry.ring)).about(entry.id))
+    (n > 0)
+        .then(|| Notice::info(Code::StackedCopy, message).at(centre(&entry.ring)).about(entry.id))
 }
 
 fn matched_by_geometry(scene: &Scene<'_>, identities: &Identities) -> Vec<Notice> {

@@ -8,8 +8,13 @@ use crate::map::{PolygonId, PolygonKind};
 use crate::plan::{Code, Edit, Notice};
 use crate::svg::{Name, without_copy_mark};
 
-pub(super) fn edits(scene: &Scene<'_>, identities: &Identities, notices: &mut Vec<Notice>) -> Vec<Edit> {
-    let copied: foldhash::HashSet<_> = identities.newcomers.iter().filter_map(|newcomer| newcomer.copy_of).collect();
+pub(super) fn edits(
+    scene: &Scene<'_>,
+    identities: &Identities,
+    notices: &mut Vec<Notice>,
+) -> Vec<Edit> {
+    let copied: foldhash::HashSet<_> =
+        identities.newcomers.iter().filter_map(|newcomer| newcomer.copy_of).collect();
     let mut edits = Vec::new();
     for (index, (entry, keeper)) in scene.mesh.entries.iter().zip(&identities.keepers).enumerate() {
         let Some(keeper) = keeper else { continue };
@@ -18,19 +23,24 @@ pub(super) fn edits(scene: &Scene<'_>, identities: &Identities, notices: &mut Ve
             continue;
         }
         let is_retyped = |name: &Name| {
-            name.is_verbatim() && ![entry.id.key(), entry.id.short(), entry.label()].contains(&name.raw())
+            name.is_verbatim()
+                && ![entry.id.key(), entry.id.short(), entry.label()].contains(&name.raw())
         };
         match (figure.name, keeper.by) {
             (Some(name), Evidence::Place) if !name.typed().is_empty() => {
                 edits.push(Edit::Rename { polygon: entry.reference(), to: name.typed() })
             }
-            (Some(name), by) if is_retyped(name) || (by == Evidence::CopyName && !copied.contains(&index)) => {
+            (Some(name), by)
+                if is_retyped(name) || (by == Evidence::CopyName && !copied.contains(&index)) =>
+            {
                 let message = format!(
                     "{} keeps its name: `{}` differs from it only as editors' spellings and copies do. Rename it in the app if that was meant.",
                     entry.label(),
                     name.typed(),
                 );
-                notices.push(Notice::info(Code::NameKept, message).at(centre(&entry.ring)).about(entry.id));
+                notices.push(
+                    Notice::info(Code::NameKept, message).at(centre(&entry.ring)).about(entry.id),
+                );
             }
             _ => {}
         }

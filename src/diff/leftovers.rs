@@ -31,9 +31,10 @@ pub(super) fn report(
         let (label, kind) = (entry.label(), entry.kind());
         let (code, message) = match keeper.map(|keeper| &scene.figures[keeper.figure]) {
             Some(figure) => match figure.flaw_as(entry, &scene.mesh) {
-                Some(flaw) => {
-                    (Code::SkippedShape, format!("{label} {flaw}. It stays as it was, and its edits are not taken."))
-                }
+                Some(flaw) => (
+                    Code::SkippedShape,
+                    format!("{label} {flaw}. It stays as it was, and its edits are not taken."),
+                ),
                 None => continue,
             },
             None => {
@@ -57,7 +58,10 @@ pub(super) fn report(
             }
         };
         let line = keeper.map(|keeper| scene.figures[keeper.figure].line);
-        notices.push(Notice { line, ..Notice::warning(code, message).at(centre(&entry.ring)).about(entry.id) });
+        notices.push(Notice {
+            line,
+            ..Notice::warning(code, message).at(centre(&entry.ring)).about(entry.id)
+        });
     }
     deleted
 }
@@ -66,19 +70,25 @@ pub(super) fn report(
 /// polygon looks that was renamed and edited at once, and no rule may assume it.
 fn successors(scene: &Scene<'_>, identities: &Identities) -> foldhash::HashMap<usize, usize> {
     let pairs = PolygonKind::ALL.into_iter().flat_map(|kind| {
-        let named = identities
-            .newcomers
-            .iter()
-            .filter(|new| new.kind == kind && new.copy_of.is_none() && scene.figures[new.figure].name.is_some());
-        let missing = (0..identities.keepers.len())
-            .filter(|&entry| identities.keepers[entry].is_none() && scene.mesh.entries[entry].kind() == kind);
-        scene.pair_all_but_one(kind, &named.map(|new| new.figure).collect::<Vec<_>>(), &missing.collect::<Vec<_>>())
+        let named = identities.newcomers.iter().filter(|new| {
+            new.kind == kind && new.copy_of.is_none() && scene.figures[new.figure].name.is_some()
+        });
+        let missing = (0..identities.keepers.len()).filter(|&entry| {
+            identities.keepers[entry].is_none() && scene.mesh.entries[entry].kind() == kind
+        });
+        scene.pair_all_but_one(
+            kind,
+            &named.map(|new| new.figure).collect::<Vec<_>>(),
+            &missing.collect::<Vec<_>>(),
+        )
     });
     pairs.map(|(figure, entry)| (entry, figure)).collect()
 }
 
 fn report_strays(scene: &Scene<'_>, identities: &Identities, notices: &mut Vec<Notice>) {
-    let entries = LazyCell::new(|| Nearby::new(scene.mesh.entries.iter().map(|entry| (centre(&entry.ring), ()))));
+    let entries = LazyCell::new(|| {
+        Nearby::new(scene.mesh.entries.iter().map(|entry| (centre(&entry.ring), ())))
+    });
     // Heat maps and other artwork are no edits. A polygon built on the mesh's points is.
     let looks_meant = |vertices: &[Point]| {
         (3..=4).contains(&vertices.len())
@@ -90,9 +100,10 @@ fn report_strays(scene: &Scene<'_>, identities: &Identities, notices: &mut Vec<N
         let figure = &scene.figures[stray.figure];
         let vertices = figure.vertices();
         let notice = match figure.layer.map(|kind| figure.corners(kind, &scene.mesh)) {
-            Some(Err(flaw)) => {
-                Notice::warning(Code::SkippedShape, format!("{} {flaw}. It is left out.", figure.describe()))
-            }
+            Some(Err(flaw)) => Notice::warning(
+                Code::SkippedShape,
+                format!("{} {flaw}. It is left out.", figure.describe()),
+            ),
             _ if stray.is_copy || looks_meant(vertices) => {
                 let message = format!(
                     "{} is in neither the `zones` nor the `triangles` layer, and is left out.",
@@ -115,7 +126,10 @@ fn report_strays(scene: &Scene<'_>, identities: &Identities, notices: &mut Vec<N
             agree(passed_over, "is", "are"),
         );
         let nothing_is_read = scene.layers.is_empty() && scene.mesh.entries.is_empty();
-        notices.push(if nothing_is_read { Notice::warning } else { Notice::info }(Code::IgnoredShape, message));
+        notices.push(if nothing_is_read { Notice::warning } else { Notice::info }(
+            Code::IgnoredShape,
+            message,
+        ));
     }
 }
 
@@ -130,25 +144,40 @@ struct Flawed<'a> {
 
 impl<'a> Flawed<'a> {
     fn of(scene: &'a Scene<'_>, identities: &Identities, kind: PolygonKind) -> Self {
-        let skipped =
-            identities.strays.iter().map(|stray| &scene.figures[stray.figure]).filter(|figure| figure.layer.is_some());
+        let skipped = identities
+            .strays
+            .iter()
+            .map(|stray| &scene.figures[stray.figure])
+            .filter(|figure| figure.layer.is_some());
         let figures = skipped.clone().filter(|figure| figure.layer == Some(kind));
         Self {
             areas: RTree::bulk_load(
-                figures.clone().map(|figure| Rectangle::from_aabb(envelope(bounds(figure.vertices())))).collect(),
+                figures
+                    .clone()
+                    .map(|figure| Rectangle::from_aabb(envelope(bounds(figure.vertices()))))
+                    .collect(),
             ),
-            remnants: Nearby::new(skipped.filter_map(|figure| Some((*figure.vertices().first()?, figure.vertices())))),
+            remnants: Nearby::new(
+                skipped.filter_map(|figure| Some((*figure.vertices().first()?, figure.vertices()))),
+            ),
             anywhere: figures.clone().any(|figure| figure.outline.malformed.is_some()),
         }
     }
 
     fn may_be(&self, entry: &Entry<'_>) -> bool {
         const MOST_COMPARED: usize = 16;
-        let is_corner = |vertex: &Point| entry.ring.iter().any(|corner| within(*vertex, *corner, JITTER));
-        let mut remnants =
-            entry.ring.iter().flat_map(|corner| self.remnants.items(*corner, JITTER).take(MOST_COMPARED));
+        let is_corner =
+            |vertex: &Point| entry.ring.iter().any(|corner| within(*vertex, *corner, JITTER));
+        let mut remnants = entry
+            .ring
+            .iter()
+            .flat_map(|corner| self.remnants.items(*corner, JITTER).take(MOST_COMPARED));
         self.anywhere
-            || self.areas.locate_all_at_point(<(f64, f64)>::from(centre(&entry.ring)).into()).next().is_some()
+            || self
+                .areas
+                .locate_all_at_point(<(f64, f64)>::from(centre(&entry.ring)).into())
+                .next()
+                .is_some()
             || remnants.any(|(_, vertices)| vertices.len() > 1 && vertices.iter().all(is_corner))
     }
 }

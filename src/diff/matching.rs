@@ -58,10 +58,12 @@ impl Scene<'_> {
             taken: HashSet::default(),
             first_free: HashMap::default(),
         };
-        let mut bids: Vec<_> = figures.iter().filter_map(|&figure| Some((pool.best(figure)?, figure))).collect();
+        let mut bids: Vec<_> =
+            figures.iter().filter_map(|&figure| Some((pool.best(figure)?, figure))).collect();
         bids.sort_by_cached_key(|&(bid, figure)| (bid, self.figures[figure].order()));
         let pairs = bids.into_iter().filter_map(|(bid, figure)| {
-            let entry = if pool.taken.contains(&bid.entry) { pool.best(figure)?.entry } else { bid.entry };
+            let entry =
+                if pool.taken.contains(&bid.entry) { pool.best(figure)?.entry } else { bid.entry };
             pool.taken.insert(entry);
             Some((figure, entry))
         });
@@ -69,21 +71,34 @@ impl Scene<'_> {
     }
 
     /// The pairs with all vertices but one in place, where neither side has another such partner.
-    pub fn pair_all_but_one(&self, kind: PolygonKind, figures: &[usize], entries: &[usize]) -> Vec<(usize, usize)> {
+    pub fn pair_all_but_one(
+        &self,
+        kind: PolygonKind,
+        figures: &[usize],
+        entries: &[usize],
+    ) -> Vec<(usize, usize)> {
         if figures.is_empty() {
             return Vec::new();
         }
-        let keys = |entry: usize| centres_without_one(&self.mesh.entries[entry].ring).map(move |key| (key, entry));
+        let keys = |entry: usize| {
+            centres_without_one(&self.mesh.entries[entry].ring).map(move |key| (key, entry))
+        };
         let nearby = Nearby::new(entries.iter().copied().flat_map(keys));
         let (mut pairs, mut suitors) = (Vec::new(), HashMap::<usize, usize>::default());
         for &figure in figures {
             let Ok(corners) = self.figures[figure].corners(kind, &self.mesh) else { continue };
-            let near =
-                |key| nearby.items(key, self.tolerances.threshold).take(MOST_CANDIDATES).map(|(_, entry)| *entry);
+            let near = |key| {
+                nearby
+                    .items(key, self.tolerances.threshold)
+                    .take(MOST_CANDIDATES)
+                    .map(|(_, entry)| *entry)
+            };
             let mut candidates: Vec<_> = centres_without_one(&corners).flat_map(near).collect();
             candidates.sort_unstable();
             candidates.dedup();
-            candidates.retain(|&entry| self.alignment(figure, entry).is_some_and(|alignment| alignment.edited == 1));
+            candidates.retain(|&entry| {
+                self.alignment(figure, entry).is_some_and(|alignment| alignment.edited == 1)
+            });
             candidates.iter().for_each(|entry| *suitors.entry(*entry).or_default() += 1);
             if let [entry] = candidates[..] {
                 pairs.push((figure, entry));
@@ -125,13 +140,22 @@ impl Pool<'_> {
         let mut best: Option<Bid> = None;
         for (distance, pile) in self.nearby.piles(centre(&corners), limit).take(MOST_CANDIDATES) {
             // The vertices cannot be nearer, on average, than the centres are.
-            if best.is_some_and(|best| best.cost < cost(distance * distance * corners.len() as f64)) {
+            if best.is_some_and(|best| best.cost < cost(distance * distance * corners.len() as f64))
+            {
                 break;
             }
-            let free = self.free_part(pile).iter().take(MOST_CANDIDATES).filter(|entry| !self.taken.contains(entry));
+            let free = self
+                .free_part(pile)
+                .iter()
+                .take(MOST_CANDIDATES)
+                .filter(|entry| !self.taken.contains(entry));
             let bids = free.filter_map(|&entry| {
                 let alignment = align(&mesh.entries[entry].ring, &corners, tolerances.threshold)?;
-                let bid = Bid { cost: alignment.cost, changes_group: self.scene.changes_group(figure, entry), entry };
+                let bid = Bid {
+                    cost: alignment.cost,
+                    changes_group: self.scene.changes_group(figure, entry),
+                    entry,
+                };
                 (self.reach == Reach::Anywhere || alignment.edited == 0).then_some(bid)
             });
             best = bids.chain(best).min();

@@ -29,8 +29,17 @@ impl<'a> Mesh<'a> {
     pub fn new(map: &'a Map) -> Self {
         let points: Vec<_> = map.points().map(|(id, point)| (id, point.position)).collect();
         let entry = |(id, polygon): (&'a PolygonId, &'a Polygon)| {
-            let indices: Vec<_> = polygon.points().iter().filter_map(|point| map.points.get_index_of(point)).collect();
-            Entry { id, polygon, ring: indices.iter().map(|&index| points[index].1).collect(), points: indices }
+            let indices: Vec<_> = polygon
+                .points()
+                .iter()
+                .filter_map(|point| map.points.get_index_of(point))
+                .collect();
+            Entry {
+                id,
+                polygon,
+                ring: indices.iter().map(|&index| points[index].1).collect(),
+                points: indices,
+            }
         };
         Self { map, entries: map.polygons().map(entry).collect(), points, nearby: OnceCell::new() }
     }
@@ -41,7 +50,9 @@ impl<'a> Mesh<'a> {
     }
 
     pub fn has_point_within(&self, position: Point, limit: f64) -> bool {
-        self.nearby.get_or_init(|| Nearby::new(self.points.iter().map(|(_, at)| (*at, ())))).any_within(position, limit)
+        self.nearby
+            .get_or_init(|| Nearby::new(self.points.iter().map(|(_, at)| (*at, ()))))
+            .any_within(position, limit)
     }
 }
 

@@ -33,7 +33,13 @@ use mesh::Mesh;
 pub fn diff(snapshot: &Map, drawing: &Drawing, options: &Options) -> Result<Plan> {
     let tolerances = options.tolerances([snapshot]).map_err(|error| drawing.blame(error))?;
     let (edits, notices) = read_edits([snapshot; 2], drawing, None, options, tolerances);
-    Ok(Plan::assemble(edits.into_iter().map(Draft::from).collect(), notices, snapshot, snapshot, tolerances))
+    Ok(Plan::assemble(
+        edits.into_iter().map(Draft::from).collect(),
+        notices,
+        snapshot,
+        snapshot,
+        tolerances,
+    ))
 }
 
 /// Like [`diff`], for a state that may have changed since the export. The plan applies to the
@@ -41,19 +47,28 @@ pub fn diff(snapshot: &Map, drawing: &Drawing, options: &Options) -> Result<Plan
 ///
 /// # Errors
 /// As for [`diff`], and when the state is of another location or shares no point with the snapshot.
-pub fn diff_against(snapshot: &Map, drawing: &Drawing, state: &Map, options: &Options) -> Result<Plan> {
+pub fn diff_against(
+    snapshot: &Map,
+    drawing: &Drawing,
+    state: &Map,
+    options: &Options,
+) -> Result<Plan> {
     state.expect_location(snapshot.location())?;
     if !snapshot.points.is_empty()
         && !state.points.is_empty()
         && snapshot.points().all(|(id, _)| state.point(id).is_none())
     {
-        let cause = "it has none of the points that were exported, so it is another map of the same name";
-        return Err(state.blame(Error::usage(cause, "Name the state of the floor that was exported.")));
+        let cause =
+            "it has none of the points that were exported, so it is another map of the same name";
+        return Err(
+            state.blame(Error::usage(cause, "Name the state of the floor that was exported."))
+        );
     }
     let tolerances = options.tolerances([snapshot, state]).map_err(|error| drawing.blame(error))?;
     let rekeyed = snapshot.keyed_like(state);
     let (as_exported, snapshot) = (snapshot, rekeyed.as_ref().unwrap_or(snapshot));
-    let (edits, mut notices) = read_edits([as_exported, snapshot], drawing, Some(state), options, tolerances);
+    let (edits, mut notices) =
+        read_edits([as_exported, snapshot], drawing, Some(state), options, tolerances);
     let (drafts, merged) = plan::rebase(edits, snapshot, state, options.prefer, tolerances);
     notices.extend(merged);
     if std::ptr::eq(snapshot, state) && drawing.lacks_manifest {
@@ -85,13 +100,15 @@ fn read_edits(
     let names = names::Names::new(as_exported);
     let mut notices = guessed_encodings(drawing, snapshot, state);
     let mut figures = figure::figures(&drawing.canvas, snapshot, &names);
-    let frame = frame::choose(&drawing.canvas, &figures, &mesh, &names, tolerances.threshold, &mut notices);
+    let frame =
+        frame::choose(&drawing.canvas, &figures, &mesh, &names, tolerances.threshold, &mut notices);
     figures.iter_mut().for_each(|figure| figure.settle(frame));
     let scene = Scene { mesh, figures, layers: &drawing.canvas.layers, tolerances };
 
     let identities = identity::identify(&scene, &names, &mut notices);
     let mut edits = labels::edits(&scene, &identities, &mut notices);
-    let deleted = leftovers::report(&scene, &identities, options.sync_deletions, &mut edits, &mut notices);
+    let deleted =
+        leftovers::report(&scene, &identities, options.sync_deletions, &mut edits, &mut notices);
     let verdicts = votes::count(&scene, &identities, &deleted, state, options.prefer, &mut notices);
     let mut places = places::Places::after(&scene, &verdicts, &deleted);
     edits.extend(verdicts.into_iter().flat_map(|verdict| places.carry_out(verdict)));
@@ -106,8 +123,10 @@ fn guessed_encodings(drawing: &Drawing, snapshot: &Map, state: Option<&Map>) -> 
         ("state", state.and_then(|state| state.origin.guessed_encoding)),
     ];
     let notice = |(what, guess): (&str, Option<&str>)| {
-        let message =
-            format!("The {what} is not UTF-8, and was read as {}. If names look wrong, save it as UTF-8.", guess?);
+        let message = format!(
+            "The {what} is not UTF-8, and was read as {}. If names look wrong, save it as UTF-8.",
+            guess?
+        );
         Some(Notice::info(Code::EncodingGuessed, message))
     };
     guesses.into_iter().filter_map(notice).collect()

@@ -22,7 +22,9 @@ impl<'a> Names<'a> {
         let mut exact: HashMap<_, HashMap<_, Vec<_>>> = HashMap::default();
         for (index, (id, polygon)) in snapshot.polygons().enumerate() {
             let key = id.key();
-            for name in [Some(key), polygon.name().filter(|name| *name != key)].into_iter().flatten() {
+            for name in
+                [Some(key), polygon.name().filter(|name| *name != key)].into_iter().flatten()
+            {
                 exact.entry(id.kind).or_default().entry(name).or_default().push(index);
             }
         }
@@ -50,11 +52,15 @@ impl<'a> Names<'a> {
     pub fn originals(&self, kind: PolygonKind, name: &Name) -> impl Iterator<Item = usize> {
         const MOST_MARKS: usize = 4;
         let code = comparable(&name.decoded());
-        let is_mark = |marked: &str, stem: &str| name.may_end_in_copy_digit() || marked[stem.len()..].starts_with('-');
+        let is_mark = |marked: &str, stem: &str| {
+            name.may_end_in_copy_digit() || marked[stem.len()..].starts_with('-')
+        };
         let unmarked = |marked| without_copy_mark(marked).filter(|stem| is_mark(marked, stem));
         let stems = std::iter::successors(unmarked(&code), |stem| unmarked(stem)).take(MOST_MARKS);
         // Affinity appends a bare digit, even to a name that ends in one.
-        let less_a_digit = code.strip_suffix(|c: char| c.is_ascii_digit()).filter(|_| name.may_end_in_copy_digit());
+        let less_a_digit = code
+            .strip_suffix(|c: char| c.is_ascii_digit())
+            .filter(|_| name.may_end_in_copy_digit());
         let stems: Vec<_> = less_a_digit.into_iter().chain(stems).map(str::to_owned).collect();
         stems.into_iter().flat_map(move |stem| self.with_code(kind, stem).iter().copied())
     }
@@ -63,12 +69,14 @@ impl<'a> Names<'a> {
         let by_code = self.by_code.get_or_init(|| {
             let mut by_code: HashMap<_, Vec<_>> = HashMap::default();
             for (kind, names) in &self.exact {
-                names
-                    .iter()
-                    .for_each(|(name, entries)| by_code.entry((*kind, comparable(name))).or_default().extend(entries));
+                names.iter().for_each(|(name, entries)| {
+                    by_code.entry((*kind, comparable(name))).or_default().extend(entries)
+                });
             }
             // A backup has no keys, and the app draws a triangle under the start of its UUID.
-            for (index, (id, _)) in self.snapshot.polygons().enumerate().filter(|(_, (id, _))| id.short() != id.key()) {
+            for (index, (id, _)) in
+                self.snapshot.polygons().enumerate().filter(|(_, (id, _))| id.short() != id.key())
+            {
                 by_code.entry((id.kind, comparable(id.short()))).or_insert_with(|| vec![index]);
             }
             by_code.retain(|(_, code), entries| {

@@ -38,7 +38,10 @@ impl Options {
     pub(super) fn tolerances<const N: usize>(&self, maps: [&Map; N]) -> Result<Tolerances> {
         let given = self.pixels_per_meter.map(|value| {
             Scale::new(value).ok_or_else(|| {
-                Error::usage(format!("expected a positive scale, but found {value}"), "Correct --pixels-per-meter.")
+                Error::usage(
+                    format!("expected a positive scale, but found {value}"),
+                    "Correct --pixels-per-meter.",
+                )
             })
         });
         let scale = given.transpose()?.or_else(|| maps.into_iter().find_map(Map::scale));
@@ -47,14 +50,19 @@ impl Options {
             Some(pixels) if pixels.is_finite() && pixels >= 0.0 => {
                 Ok(((pixels * 1e9).round() / 1e9).clamp(ROUNDING, 1e12))
             }
-            Some(_) => {
-                Err(Error::usage(format!("expected a distance, but found {distance}"), "Give one of zero or more."))
-            }
+            Some(_) => Err(Error::usage(
+                format!("expected a distance, but found {distance}"),
+                "Give one of zero or more.",
+            )),
             None => Err(Error::usage(
                 "the map has no scale yet, so metres cannot be measured",
                 "Give the scale with --pixels-per-meter, or the distances in pixels, as in --threshold 20px.",
             )),
         };
-        Ok(Tolerances { threshold: pixels(self.threshold)?, snap: pixels(self.snap.unwrap_or(self.threshold))?, scale })
+        Ok(Tolerances {
+            threshold: pixels(self.threshold)?,
+            snap: pixels(self.snap.unwrap_or(self.threshold))?,
+            scale,
+        })
     }
 }

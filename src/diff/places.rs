@@ -55,7 +55,9 @@ impl<'a> Places<'a> {
             is_new: false,
         };
         let mut places: Vec<_> = positions.into_iter().enumerate().map(place).collect();
-        places.sort_by(|a, b| cell(a.position).cmp(&cell(b.position)).then_with(|| a.rank().cmp(&b.rank())));
+        places.sort_by(|a, b| {
+            cell(a.position).cmp(&cell(b.position)).then_with(|| a.rank().cmp(&b.rank()))
+        });
         Self {
             scene,
             nearby: Nearby::new(places.into_iter().map(|place| (place.position, place))),
@@ -77,7 +79,8 @@ impl<'a> Places<'a> {
                 .map(|(_, corner)| corner)
                 .find(|corner| corner.point.id != *id);
             let to = landed_on.unwrap_or_else(|| self.make(cluster.position));
-            let mut polygons: Vec<_> = cluster.voters.iter().map(|&entry| mesh.entries[entry].reference()).collect();
+            let mut polygons: Vec<_> =
+                cluster.voters.iter().map(|&entry| mesh.entries[entry].reference()).collect();
             polygons.sort();
             polygons.dedup();
             Edit::Split(Departure { point, from, to, polygons, staying: Staying::default() })
@@ -107,9 +110,13 @@ impl<'a> Places<'a> {
     pub fn make(&mut self, position: Point) -> Corner {
         let position = tidy(position);
         let id = PointId::from(
-            self.fresh_uuid(&format!("point {:?}", cell(position)), |map, id| map.point(&id.into()).is_none()).as_str(),
+            self.fresh_uuid(&format!("point {:?}", cell(position)), |map, id| {
+                map.point(&id.into()).is_none()
+            })
+            .as_str(),
         );
-        self.nearby.insert(position, Place { is_unused: false, id: id.clone(), position, is_new: true });
+        self.nearby
+            .insert(position, Place { is_unused: false, id: id.clone(), position, is_new: true });
         Corner { point: PointRef { id, name: None }, position, new: true }
     }
 
@@ -117,8 +124,11 @@ impl<'a> Places<'a> {
     pub fn fresh_uuid(&mut self, what: &str, is_free: impl Fn(&Map, &str) -> bool) -> String {
         let map = self.scene.mesh.map;
         let exported_at = map.header.exported_at.as_deref().unwrap_or_default();
-        let mut attempts =
-            (0u64..).map(|attempt| derived_uuid(&format!("{} {exported_at} {what} {attempt}", map.location())));
-        attempts.find(|uuid| is_free(map, uuid) && self.short_ids.insert(uuid[..8].to_owned())).unwrap_or_default()
+        let mut attempts = (0u64..).map(|attempt| {
+            derived_uuid(&format!("{} {exported_at} {what} {attempt}", map.location()))
+        });
+        attempts
+            .find(|uuid| is_free(map, uuid) && self.short_ids.insert(uuid[..8].to_owned()))
+            .unwrap_or_default()
     }
 }

@@ -31,17 +31,25 @@ pub(super) fn count(
     notices: &mut Vec<Notice>,
 ) -> Vec<Verdict> {
     let Scene { mesh, tolerances, .. } = scene;
-    let (mut voters, mut dragged) = (vec![0usize; mesh.points.len()], BTreeMap::<&PointId, (usize, Vec<_>)>::new());
+    let (mut voters, mut dragged) =
+        (vec![0usize; mesh.points.len()], BTreeMap::<&PointId, (usize, Vec<_>)>::new());
     for (index, entry) in mesh.entries.iter().enumerate().filter(|(index, _)| !deleted[*index]) {
         entry.points.iter().for_each(|&point| voters[point] += 1);
         // A polygon that is missing or skipped votes to stay.
         let Some(keeper) = identities.keepers[index] else { continue };
         let corners = scene.figures[keeper.figure].corners(entry.kind(), mesh);
-        let (Ok(corners), Some(alignment)) = (corners, scene.alignment(keeper.figure, index)) else { continue };
+        let (Ok(corners), Some(alignment)) = (corners, scene.alignment(keeper.figure, index))
+        else {
+            continue;
+        };
         for (corner, (&point, was)) in entry.points.iter().zip(&entry.ring).enumerate() {
             let now = corners[alignment.pairing.partner(corner)];
             if !within(*was, now, ROUNDING) {
-                dragged.entry(mesh.points[point].0).or_insert((point, Vec::new())).1.push((index, now));
+                dragged
+                    .entry(mesh.points[point].0)
+                    .or_insert((point, Vec::new()))
+                    .1
+                    .push((index, now));
             }
         }
     }
@@ -51,7 +59,8 @@ pub(super) fn count(
         let was = mesh.points[point].1;
         let (edited, slight): (Vec<_>, Vec<_>) =
             votes.into_iter().partition(|(_, now)| !within(was, *now, tolerances.threshold));
-        let mut clusters = if edited.is_empty() { Vec::new() } else { cluster(&edited, tolerances.snap) };
+        let mut clusters =
+            if edited.is_empty() { Vec::new() } else { cluster(&edited, tolerances.snap) };
         let stayers = join_nearest(slight, &mut clusters, was, tolerances.snap);
         notices.extend(below_threshold(scene, point, &stayers, !clusters.is_empty()));
 
@@ -60,7 +69,8 @@ pub(super) fn count(
         };
         // Where the state has made this very move, its other polygons came along.
         let now = state.and_then(|state| state.point(id)).map_or(was, |point| point.position);
-        let is_held = held.contains(id) && (within(now, was, ROUNDING) || !within(now, only.position, tolerances.snap));
+        let is_held = held.contains(id)
+            && (within(now, was, ROUNDING) || !within(now, only.position, tolerances.snap));
         Some(Verdict { point, is_move: only.voters.len() == voters[point] && !is_held, clusters })
     });
     verdicts.collect()
@@ -87,11 +97,17 @@ fn held_by_state<'a>(
 
 /// A drag of about the threshold must not tear the mesh: a vote just under it joins a cluster
 /// that is nearer than the point. Gives the votes that stay.
-fn join_nearest(slight: Vec<(usize, Point)>, clusters: &mut [Cluster], was: Point, snap: f64) -> Vec<(usize, Point)> {
+fn join_nearest(
+    slight: Vec<(usize, Point)>,
+    clusters: &mut [Cluster],
+    was: Point,
+    snap: f64,
+) -> Vec<(usize, Point)> {
     if slight.is_empty() {
         return Vec::new();
     }
-    let nearby = Nearby::new(clusters.iter().enumerate().map(|(index, cluster)| (cluster.position, index)));
+    let nearby =
+        Nearby::new(clusters.iter().enumerate().map(|(index, cluster)| (cluster.position, index)));
     let stays = |&(voter, now): &(usize, Point)| match nearby.items(now, snap).next() {
         Some((distance, &index)) if distance < now.distance(was) => {
             clusters[index].voters.push(voter);
@@ -102,13 +118,21 @@ fn join_nearest(slight: Vec<(usize, Point)>, clusters: &mut [Cluster], was: Poin
     slight.into_iter().filter(stays).collect()
 }
 
-fn below_threshold(scene: &Scene<'_>, point: usize, stayers: &[(usize, Point)], others_leave: bool) -> Option<Notice> {
+fn below_threshold(
+    scene: &Scene<'_>,
+    point: usize,
+    stayers: &[(usize, Point)],
+    others_leave: bool,
+) -> Option<Notice> {
     let (id, was) = scene.mesh.points[point];
-    let furthest =
-        stayers.iter().map(|(_, now)| *now).max_by_key(|now| ((now.distance(was) * 100.0).round() as u64, cell(*now)));
+    let furthest = stayers
+        .iter()
+        .map(|(_, now)| *now)
+        .max_by_key(|now| ((now.distance(was) * 100.0).round() as u64, cell(*now)));
     let now = furthest.filter(|now| !within(was, *now, JITTER))?;
     let distance = Distance::measured(was.distance(now), scene.tolerances.scale);
-    let dragged_in: Vec<_> = stayers.iter().map(|(entry, _)| scene.mesh.entries[*entry].reference()).collect();
+    let dragged_in: Vec<_> =
+        stayers.iter().map(|(entry, _)| scene.mesh.entries[*entry].reference()).collect();
     let partly = if others_leave { " in the polygons that stay on it" } else { "" };
     let message = format!(
         "{} was dragged {distance}{partly}, which is within the threshold. It stays.",

@@ -22,7 +22,8 @@ impl Container {
     pub fn open(path: &Path, fallback: Option<Kind>, options: &Options) -> Result<Self> {
         let mut archive = Archive::open(path, Limits::DEFAULT)?;
         let by_content = ARCHIVE_FORMATS.iter().find(|format| format.recognises(&mut archive));
-        let format = by_content.or_else(|| ARCHIVE_FORMATS.iter().find(|format| Some(format.kind()) == fallback));
+        let format = by_content
+            .or_else(|| ARCHIVE_FORMATS.iter().find(|format| Some(format.kind()) == fallback));
         if let Some(format) = format {
             archive.enforce(format.limits())?;
         }
@@ -38,9 +39,11 @@ impl Container {
         let mut findings = self.rezipping();
         match self.format {
             Some(format) => findings.extend(format.check(&mut self.archive)?),
-            None => findings.push(Finding::from_error("unknown-kind", &unknown_kind(self.archive.path()))),
+            None => findings
+                .push(Finding::from_error("unknown-kind", &unknown_kind(self.archive.path()))),
         }
-        let reported: HashSet<_> = findings.iter().map(|found| (found.entry.clone(), found.message.clone())).collect();
+        let reported: HashSet<_> =
+            findings.iter().map(|found| (found.entry.clone(), found.message.clone())).collect();
         for error in self.archive.verify() {
             if error.kind() == ErrorKind::Io {
                 return Err(error);
@@ -55,11 +58,15 @@ impl Container {
 
     /// Litter harms no reader, but a wrapper hides every file from most.
     fn rezipping(&self) -> Vec<Finding> {
-        let Some(format) = self.format.filter(|_| !self.archive.is_folder()) else { return Vec::new() };
+        let Some(format) = self.format.filter(|_| !self.archive.is_folder()) else {
+            return Vec::new();
+        };
         let Rezipping { wrapper, litter } = self.archive.rezipping();
         let remedy = "`tapdiff pack` writes a clean copy.";
         let wrapped = wrapper.as_ref().filter(|_| !format.allows_wrapper()).map(|wrapper| {
-            let fault = format!("everything is inside the folder `{wrapper}`, where other programs will not look");
+            let fault = format!(
+                "everything is inside the folder `{wrapper}`, where other programs will not look"
+            );
             Finding::warning("wrapping-folder", format!("{fault}. {remedy}"))
         });
         let littered = (!litter.is_empty()).then(|| {
@@ -77,11 +84,14 @@ impl Container {
         if let Some(format) = self.format {
             return format.inspect(archive);
         }
-        let summary =
-            Summary::new(if archive.is_folder() { "A folder of no known format" } else { "A ZIP of no known format" })
-                .fact("size", Datum::Bytes(archive.size()))
-                .fact("comment", archive.comment())
-                .fact("wrappingFolder", archive.rezipping().wrapper.clone());
+        let summary = Summary::new(if archive.is_folder() {
+            "A folder of no known format"
+        } else {
+            "A ZIP of no known format"
+        })
+        .fact("size", Datum::Bytes(archive.size()))
+        .fact("comment", archive.comment())
+        .fact("wrappingFolder", archive.rezipping().wrapper.clone());
         Ok(with_entries(summary, archive))
     }
 

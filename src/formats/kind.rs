@@ -39,7 +39,9 @@ impl Kind {
             "comapeocat" => Some(Self::Comapeocat),
             "apt" => Some(Self::Apt),
             "cdx" => Some(Self::Cdx),
-            "json" | "gz" if path.file_name()?.to_str()?.contains(".webmap-capture.") => Some(Self::Capture),
+            "json" | "gz" if path.file_name()?.to_str()?.contains(".webmap-capture.") => {
+                Some(Self::Capture)
+            }
             _ => None,
         }
     }

@@ -37,7 +37,10 @@ pub fn identify(path: impl AsRef<Path>) -> Result<Option<Kind>> {
     let path = path.as_ref();
     match Recognised::open(path, &Options::default()) {
         Ok(recognised) => Ok(recognised.kind()),
-        Err(error) => Kind::by_extension(path).filter(|_| error.kind() != ErrorKind::Io).map(Some).ok_or(error),
+        Err(error) => Kind::by_extension(path)
+            .filter(|_| error.kind() != ErrorKind::Io)
+            .map(Some)
+            .ok_or(error),
     }
 }
 
@@ -83,7 +86,11 @@ pub fn inspect(path: impl AsRef<Path>, options: &Options) -> Result<Summary> {
 ///
 /// # Errors
 /// When either cannot be read or is malformed, or when they are of different kinds.
-pub fn compare(old: impl AsRef<Path>, new: impl AsRef<Path>, options: &Options) -> Result<Vec<Difference>> {
+pub fn compare(
+    old: impl AsRef<Path>,
+    new: impl AsRef<Path>,
+    options: &Options,
+) -> Result<Vec<Difference>> {
     let (old, new) = (old.as_ref(), new.as_ref());
     match (Recognised::open(old, options)?, Recognised::open(new, options)?) {
         (Recognised::Unknown, _) => Err(unknown_kind(old)),
@@ -92,8 +99,14 @@ pub fn compare(old: impl AsRef<Path>, new: impl AsRef<Path>, options: &Options) 
             format.diff(old, new, options)
         }
         #[cfg(feature = "archive")]
-        (Recognised::Archive(mut old), Recognised::Archive(mut new)) if old.kind() == new.kind() => old.diff(&mut new),
-        (first, second) if holds_a_floor(first.kind()) && holds_a_floor(second.kind()) => compare_floors(old, new),
+        (Recognised::Archive(mut old), Recognised::Archive(mut new))
+            if old.kind() == new.kind() =>
+        {
+            old.diff(&mut new)
+        }
+        (first, second) if holds_a_floor(first.kind()) && holds_a_floor(second.kind()) => {
+            compare_floors(old, new)
+        }
         (first, second) => {
             let [first, second] = [first, second].map(|side| describe(side.kind()));
             let cause = format!("the files are of different kinds: {first} and {second}");

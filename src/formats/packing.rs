@@ -30,7 +30,12 @@ pub struct Transfer {
 impl Transfer {
     fn of(container: &Container, findings: Vec<Finding>) -> Self {
         let archive = &container.archive;
-        Self { kind: container.kind(), entries: archive.entries().len(), size: archive.size(), findings }
+        Self {
+            kind: container.kind(),
+            entries: archive.entries().len(),
+            size: archive.size(),
+            findings,
+        }
     }
 }
 
@@ -41,7 +46,11 @@ impl Transfer {
 /// # Errors
 /// [`ErrorKind::Blocked`] lists the errors that validation found. After any error, `output` is
 /// as it was.
-pub fn pack(source: impl AsRef<Path>, output: impl AsRef<Path>, options: &Options) -> Result<Transfer> {
+pub fn pack(
+    source: impl AsRef<Path>,
+    output: impl AsRef<Path>,
+    options: &Options,
+) -> Result<Transfer> {
     pack_edited(source.as_ref(), &Edits::new(), output.as_ref(), options)
 }
 
@@ -49,7 +58,12 @@ pub fn pack(source: impl AsRef<Path>, output: impl AsRef<Path>, options: &Option
 pub(super) type Edits = BTreeMap<String, Vec<u8>>;
 
 /// [`pack`], with these entries added or replaced.
-pub(super) fn pack_edited(source: &Path, edits: &Edits, output: &Path, options: &Options) -> Result<Transfer> {
+pub(super) fn pack_edited(
+    source: &Path,
+    edits: &Edits,
+    output: &Path,
+    options: &Options,
+) -> Result<Transfer> {
     protect_inputs(output, [source].into_iter().filter(|source| !source.is_dir()))?;
     let named = Kind::by_extension(output);
     let mut input = Container::open(source, named, options)?;
@@ -62,13 +76,18 @@ pub(super) fn pack_edited(source: &Path, edits: &Edits, output: &Path, options: 
     let kind = format.kind();
     if let Some(named) = named.filter(|named| *named != kind) {
         let cause = format!("the extension says {named}, but the content says {kind}");
-        return Err(Error::usage(cause, "Give the output its own format's extension.").in_file(output));
+        return Err(
+            Error::usage(cause, "Give the output its own format's extension.").in_file(output)
+        );
     }
     if options.compression == Some(Compression::Zstd) && kind != Kind::Cdx {
         let cause = format!("readers of this format ({kind}) do not know Zstandard");
         return Err(Error::usage(cause, "Choose `deflate` or `store`.").in_file(output));
     }
-    refuse_errors(input.check()?.into_iter().filter(|finding| !format.packing_mends(finding)).collect(), source)?;
+    refuse_errors(
+        input.check()?.into_iter().filter(|finding| !format.packing_mends(finding)).collect(),
+        source,
+    )?;
 
     let mut writer = Writer::create(output)?;
     if let Some(seconds) = options.source_date {
@@ -91,10 +110,16 @@ pub(super) fn pack_edited(source: &Path, edits: &Edits, output: &Path, options: 
 ///
 /// # Errors
 /// When the archive is damaged, unsafe or past a limit. Nothing is left behind.
-pub fn unpack(archive: impl AsRef<Path>, folder: impl AsRef<Path>, options: &Options) -> Result<Transfer> {
+pub fn unpack(
+    archive: impl AsRef<Path>,
+    folder: impl AsRef<Path>,
+    options: &Options,
+) -> Result<Transfer> {
     let path = archive.as_ref();
     if path.is_dir() {
-        return Err(Error::usage("it is a folder already", "Name an archive to unpack.").in_file(path));
+        return Err(
+            Error::usage("it is a folder already", "Name an archive to unpack.").in_file(path)
+        );
     }
     let mut container = Container::open(path, Kind::by_extension(path), options)?;
     container.archive.unpack(folder.as_ref())?;
@@ -107,6 +132,7 @@ fn refuse_errors(mut findings: Vec<Finding>, file: &Path) -> Result<Vec<Finding>
         finding.level = Level::Warning;
     }
     let remedy = "Mend what is listed, and pack again. `tapdiff check` shows every fault.";
-    let verdict = finding::refuse_errors(&findings, ErrorKind::Blocked, "not packed, because it has", remedy);
+    let verdict =
+        finding::refuse_errors(&findings, ErrorKind::Blocked, "not packed, because it has", remedy);
     verdict.map(|()| findings).map_err(|error| error.in_file(file))
 }

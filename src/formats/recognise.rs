@@ -29,7 +29,9 @@ impl Recognised {
         let head = if path.is_dir() { Vec::new() } else { head(path)? };
         let is_archive = path.is_dir() || head.starts_with(b"PK");
         let text = decode(&head);
-        if !is_archive && let Some(format) = FILE_FORMATS.iter().find(|format| format.recognises(&text)) {
+        if !is_archive
+            && let Some(format) = FILE_FORMATS.iter().find(|format| format.recognises(&text))
+        {
             return Ok(Self::File(*format));
         }
         let named = Kind::by_extension(path);
@@ -42,7 +44,10 @@ impl Recognised {
             }
             Err(_) => {}
         }
-        Ok(FILE_FORMATS.iter().find(|format| Some(format.kind()) == named).map_or(Self::Unknown, |f| Self::File(*f)))
+        Ok(FILE_FORMATS
+            .iter()
+            .find(|format| Some(format.kind()) == named)
+            .map_or(Self::Unknown, |f| Self::File(*f)))
     }
 
     pub fn kind(&self) -> Option<Kind> {

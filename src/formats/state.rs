@@ -44,7 +44,11 @@ impl State {
     }
 
     #[cfg_attr(not(feature = "tapmap"), expect(unused_variables))]
-    fn read(path: &Path, location: Option<&str>, known: &Table<PolygonId, Polygon>) -> Result<Self> {
+    fn read(
+        path: &Path,
+        location: Option<&str>,
+        known: &Table<PolygonId, Polygon>,
+    ) -> Result<Self> {
         let state = match identify(path)? {
             Some(Kind::Svg) => {
                 let drawing = Drawing::open(path)?;
@@ -58,10 +62,15 @@ impl State {
             // The JSON reader has the best account of a file that nothing recognises.
             Some(Kind::State) | None => Self { map: Map::open(path)?, source: Source::Json },
             other => {
-                let cause = format!("expected a state, but found another kind of file ({})", describe(other));
-                return Err(
-                    Error::usage(cause, "Name a JSON state, an exported SVG or a .tapmap backup.").in_file(path)
+                let cause = format!(
+                    "expected a state, but found another kind of file ({})",
+                    describe(other)
                 );
+                return Err(Error::usage(
+                    cause,
+                    "Name a JSON state, an exported SVG or a .tapmap backup.",
+                )
+                .in_file(path));
             }
         };
         location.map_or(Ok(()), |location| state.map.expect_location(location))?;
@@ -100,7 +109,12 @@ impl State {
     /// # Errors
     /// When the state is no backup, or the app could not decode the result. `path` is then as it was.
     #[cfg(feature = "tapmap")]
-    pub fn save_backup(&self, after: &Map, path: impl AsRef<Path>, options: &super::Options) -> Result<()> {
+    pub fn save_backup(
+        &self,
+        after: &Map,
+        path: impl AsRef<Path>,
+        options: &super::Options,
+    ) -> Result<()> {
         match &self.source {
             Source::Backup(site) => site.rewrite(&self.map, after, path.as_ref(), options),
             _ => Err(needs_a_backup().in_file(path.as_ref())),

@@ -35,38 +35,62 @@ impl Map {
     pub(crate) fn differences(&self, new: &Map) -> Vec<Difference> {
         let mut location = new.location.clone();
         // The app exports the scale as a 32-bit float.
-        if self.pixels_per_meter().map(|scale| scale as f32) == new.pixels_per_meter().map(|scale| scale as f32) {
+        if self.pixels_per_meter().map(|scale| scale as f32)
+            == new.pixels_per_meter().map(|scale| scale as f32)
+        {
             location.pixels_per_meter = self.location.pixels_per_meter.clone();
         }
         let mut found = Vec::new();
-        found.extend(Difference::between("location", &new.location.id, Some(&self.location), Some(&location)));
-        found.extend(Difference::between("manifest", "other keys", Some(&self.unknown), Some(&new.unknown)));
+        found.extend(Difference::between(
+            "location",
+            &new.location.id,
+            Some(&self.location),
+            Some(&location),
+        ));
+        found.extend(Difference::between(
+            "manifest",
+            "other keys",
+            Some(&self.unknown),
+            Some(&new.unknown),
+        ));
         found.extend(self.point_differences(new));
         let compares_zones = !self.origin.zones_are_lent && !new.origin.zones_are_lent;
         for (id, old, new) in pair_by_key(&self.polygons, &new.polygons) {
             if old != new && (compares_zones || id.kind != PolygonKind::Zone) {
                 let [old_view, new_view] = [old, new].map(|polygon| polygon.map(polygon_view));
-                let difference = Difference::between(id.kind.noun(), id.key(), old_view.as_ref(), new_view.as_ref());
-                found.extend(difference.map(|difference| difference.named(new.or(old).and_then(Polygon::name))));
+                let difference = Difference::between(
+                    id.kind.noun(),
+                    id.key(),
+                    old_view.as_ref(),
+                    new_view.as_ref(),
+                );
+                found.extend(
+                    difference
+                        .map(|difference| difference.named(new.or(old).and_then(Polygon::name))),
+                );
             }
         }
         found
     }
 
     fn point_differences(&self, new_map: &Map) -> Vec<Difference> {
-        let compares_calibration = self.origin.records_calibration && new_map.origin.records_calibration;
+        let compares_calibration =
+            self.origin.records_calibration && new_map.origin.records_calibration;
         let pairs = pair_by_key(&self.points, &new_map.points).filter(|(_, old, new)| old != new);
         let differences = pairs.filter_map(|(id, old, new)| {
-            let [old_view, mut new_view] = [old, new].map(|point| Some(point_view(point?, compares_calibration)));
+            let [old_view, mut new_view] =
+                [old, new].map(|point| Some(point_view(point?, compares_calibration)));
             let mut meters = None;
             if let (Some(old), Some(new)) = (&old_view, &mut new_view) {
                 if within(old.position, new.position, ROUNDING) {
                     new.position = old.position;
                 } else {
-                    meters = self.scale().map(|scale| scale.meters(old.position.distance(new.position)));
+                    meters =
+                        self.scale().map(|scale| scale.meters(old.position.distance(new.position)));
                 }
             }
-            let difference = Difference::between("point", id.as_str(), old_view.as_ref(), new_view.as_ref())?;
+            let difference =
+                Difference::between("point", id.as_str(), old_view.as_ref(), new_view.as_ref())?;
             Some(difference.named(new.or(old).and_then(Point::name)).moved(meters))
         });
         differences.collect()
@@ -101,6 +125,8 @@ fn polygon_view(polygon: &Polygon) -> PolygonView<'_> {
 
 /// An unknown member must not hide one of a view's `own`.
 fn apart_from(own: &[&str], unknown: &Unknown) -> Unknown {
-    let key = |key: &String| if own.contains(&key.as_str()) { format!("other {key}") } else { key.clone() };
+    let key = |key: &String| {
+        if own.contains(&key.as_str()) { format!("other {key}") } else { key.clone() }
+    };
     unknown.iter().map(|(name, value)| (key(name), value.clone())).collect()
 }

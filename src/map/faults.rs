@@ -15,13 +15,20 @@ impl Map {
             let path = || json::path(&[kind.layer(), id.key(), member]);
             if polygon.points.len() != kind.corners() {
                 let (expected, found) = (kind.corners(), polygon.points.len());
-                let message = format!("expected {expected} {member} in the {kind} {label}, but found {found}");
+                let message = format!(
+                    "expected {expected} {member} in the {kind} {label}, but found {found}"
+                );
                 faults.push(Finding::error("wrong-corner-count", message).at_path(path()));
             }
             for (index, point) in polygon.points.iter().enumerate() {
                 if !self.points.contains_key(point) {
-                    let message = format!("the {kind} {label} refers to the point {point}, which does not exist");
-                    faults.push(Finding::error("dangling-point", message).at_path(format!("{}[{index}]", path())));
+                    let message = format!(
+                        "the {kind} {label} refers to the point {point}, which does not exist"
+                    );
+                    faults.push(
+                        Finding::error("dangling-point", message)
+                            .at_path(format!("{}[{index}]", path())),
+                    );
                 }
             }
         }
@@ -34,8 +41,10 @@ impl Map {
         if faults.is_empty() {
             return Ok(());
         }
-        let remedy = "Export the map from the app again. For a drawing, name that export with --base.";
-        Err(self.blame(Error::invalid("the manifest contradicts itself", remedy).with_details(faults)))
+        let remedy =
+            "Export the map from the app again. For a drawing, name that export with --base.";
+        Err(self
+            .blame(Error::invalid("the manifest contradicts itself", remedy).with_details(faults)))
     }
 
     pub(crate) fn checked(self) -> Result<Self> {

@@ -71,15 +71,16 @@ pub(crate) struct Pairing {
 
 impl Pairing {
     pub fn partner(self, corner: usize) -> usize {
-        (self.start + if self.reversed { self.corners - corner % self.corners } else { corner }) % self.corners
+        (self.start + if self.reversed { self.corners - corner % self.corners } else { corner })
+            % self.corners
     }
 }
 
 /// Every rotation in both directions, the ring as it stands first.
 pub(crate) fn pairings(corners: usize) -> impl Iterator<Item = Pairing> {
-    [false, true]
-        .into_iter()
-        .flat_map(move |reversed| (0..corners).map(move |start| Pairing { corners, start, reversed }))
+    [false, true].into_iter().flat_map(move |reversed| {
+        (0..corners).map(move |start| Pairing { corners, start, reversed })
+    })
 }
 
 /// A position as integers, for sorting and hashing. Positions that [`tidy`] alike are equal.
@@ -101,7 +102,12 @@ pub(crate) fn spell(point: Point) -> String {
 
 /// `0,0 10,0 10,5.5`, as SVG's `points`.
 pub(crate) fn svg_points(ring: &[Point]) -> String {
-    ring.iter().copied().map(tidy).map(|at| format!("{},{}", at.x, at.y)).collect::<Vec<_>>().join(" ")
+    ring.iter()
+        .copied()
+        .map(tidy)
+        .map(|at| format!("{},{}", at.x, at.y))
+        .collect::<Vec<_>>()
+        .join(" ")
 }
 
 /// A position as `[x, y]` in JSON.
@@ -113,14 +119,18 @@ pub(crate) mod xy {
 
     /// Whole numbers have no fraction: the app decodes a map's dimensions as integers.
     pub fn serialize<S: Serializer>(point: &Point, serializer: S) -> Result<S::Ok, S::Error> {
-        let number = |value: f64| if value.fract() == 0.0 { Value::from(value as i64) } else { Value::from(value) };
+        let number = |value: f64| {
+            if value.fract() == 0.0 { Value::from(value as i64) } else { Value::from(value) }
+        };
         [number(point.x), number(point.y)].serialize(serializer)
     }
 
     pub fn deserialize<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Point, D::Error> {
         match Vec::<f64>::deserialize(deserializer)?[..] {
             [x, y] if super::is_usable(Point::new(x, y)) => Ok(Point::new(x, y)),
-            [_, _] => Err(D::Error::custom("expected coordinates within a billion pixels of the map")),
+            [_, _] => {
+                Err(D::Error::custom("expected coordinates within a billion pixels of the map"))
+            }
             ref other => Err(D::Error::invalid_length(other.len(), &"two numbers")),
         }
     }

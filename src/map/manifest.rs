@@ -96,7 +96,10 @@ struct Zone {
 }
 
 #[derive(Deserialize)]
-#[serde(rename_all = "camelCase", expecting = "a manifest: an object with `tapResolver`, `location` and `mapPoints`")]
+#[serde(
+    rename_all = "camelCase",
+    expecting = "a manifest: an object with `tapResolver`, `location` and `mapPoints`"
+)]
 struct Read {
     tap_resolver: Header,
     location: Location,
@@ -124,7 +127,8 @@ pub(super) fn parse(text: &str) -> Result<Map> {
     check_version(&read.tap_resolver.version)?;
     let kurbo::Point { x: width, y: height } = read.location.map_dimensions;
     if width < 0.0 || height < 0.0 {
-        let cause = format!("location.mapDimensions: expected a size, but found {width} by {height}");
+        let cause =
+            format!("location.mapDimensions: expected a size, but found {width} by {height}");
         return Err(Error::invalid(cause, "Correct that value, or export the file again."));
     }
 
@@ -133,18 +137,38 @@ pub(super) fn parse(text: &str) -> Result<Map> {
         records_calibration: read.map_points.values().any(Point::mentions_calibration),
         ..Origin::default()
     };
-    let triangles = read.triangles.into_iter().map(|(key, Triangle { id, display_name, vertices, unknown })| {
-        let triangle = Polygon { points: vertices, name: display_name, group: Nullable::Absent, uuid: id, unknown };
-        (PolygonId { kind: PolygonKind::Triangle, key }, triangle)
-    });
-    let zones = read.zones.into_iter().map(|(key, Zone { display_name, group_id, corners, unknown })| {
-        let zone = Polygon { points: corners, name: display_name, group: group_id, uuid: Nullable::Absent, unknown };
-        (PolygonId { kind: PolygonKind::Zone, key }, zone)
-    });
-    let mut polygons = Table::with_capacity_and_hasher(triangles.len() + zones.len(), Default::default());
+    let triangles = read.triangles.into_iter().map(
+        |(key, Triangle { id, display_name, vertices, unknown })| {
+            let triangle = Polygon {
+                points: vertices,
+                name: display_name,
+                group: Nullable::Absent,
+                uuid: id,
+                unknown,
+            };
+            (PolygonId { kind: PolygonKind::Triangle, key }, triangle)
+        },
+    );
+    let zones =
+        read.zones.into_iter().map(|(key, Zone { display_name, group_id, corners, unknown })| {
+            let zone = Polygon {
+                points: corners,
+                name: display_name,
+                group: group_id,
+                uuid: Nullable::Absent,
+                unknown,
+            };
+            (PolygonId { kind: PolygonKind::Zone, key }, zone)
+        });
+    let mut polygons =
+        Table::with_capacity_and_hasher(triangles.len() + zones.len(), Default::default());
     for (id, polygon) in triangles.chain(zones) {
         if polygons.insert(id.clone(), polygon).is_some() {
-            let cause = format!("two {}s have the key `{}`, with its accents composed differently", id.kind, id.key());
+            let cause = format!(
+                "two {}s have the key `{}`, with its accents composed differently",
+                id.kind,
+                id.key()
+            );
             return Err(Error::invalid(cause, "Delete one of them, or give it another key."));
         }
     }
@@ -169,10 +193,11 @@ fn check_version(version: &str) -> Result<()> {
 }
 
 fn spelling(read: &Read) -> Spelling {
-    let by_role = read.map_points.values().flat_map(|point| &point.roles).find_map(|role| match role {
-        Role::Corner(_, spelling) => Some(*spelling),
-        Role::Other(_) => None,
-    });
+    let by_role =
+        read.map_points.values().flat_map(|point| &point.roles).find_map(|role| match role {
+            Role::Corner(_, spelling) => Some(*spelling),
+            Role::Other(_) => None,
+        });
     let has_nulls = || read.map_points.values().any(|point| point.name == Nullable::Null);
     by_role.unwrap_or_else(|| if has_nulls() { Spelling::Specification } else { Spelling::App })
 }

@@ -9,12 +9,18 @@ use super::{Map, PointId, Polygon, PolygonId, PolygonKind, Table};
 impl Map {
     /// Updates the points that joined or left one of the `edited` triangles since `before`.
     /// A map that lists no memberships gains none.
-    pub(crate) fn follow_memberships<'a>(&mut self, before: &Map, edited: impl Iterator<Item = &'a PolygonId>) {
+    pub(crate) fn follow_memberships<'a>(
+        &mut self,
+        before: &Map,
+        edited: impl Iterator<Item = &'a PolygonId>,
+    ) {
         if before.points.values().all(|point| point.triangle_memberships.is_absent()) {
             return;
         }
         let lists_keys = (before.points.keys().flat_map(|id| listed(before, id)).next())
-            .is_some_and(|first| before.polygons.contains_key(&PolygonId::new(PolygonKind::Triangle, first)));
+            .is_some_and(|first| {
+                before.polygons.contains_key(&PolygonId::new(PolygonKind::Triangle, first))
+            });
         // Gathered first: one point can be a corner of thousands of triangles.
         let mut updates: Table<&PointId, Update> = Table::default();
         for id in edited.filter(|id| id.kind == PolygonKind::Triangle) {
@@ -29,8 +35,12 @@ impl Map {
                 lists.sort_by_key(|list| list.len());
                 lists.into_iter().flatten().find(|entry| names.include(entry)).map(String::as_str)
             };
-            let entry = || known().or(triangle.uuid().filter(|_| !lists_keys)).unwrap_or(id.key()).to_owned();
-            for point in old.iter().chain(new).filter(|point| old.contains(point) != new.contains(point)) {
+            let entry = || {
+                known().or(triangle.uuid().filter(|_| !lists_keys)).unwrap_or(id.key()).to_owned()
+            };
+            for point in
+                old.iter().chain(new).filter(|point| old.contains(point) != new.contains(point))
+            {
                 let update = updates.entry(point).or_default();
                 update.outdated.add(id, triangle);
                 update.joined.extend(new.contains(point).then(entry));
@@ -38,7 +48,8 @@ impl Map {
         }
         for (point, Update { outdated, joined }) in updates {
             let Some(point) = self.points.get_mut(point) else { continue };
-            let mut entries = std::mem::take(&mut point.triangle_memberships).into_option().unwrap_or_default();
+            let mut entries =
+                std::mem::take(&mut point.triangle_memberships).into_option().unwrap_or_default();
             entries.retain(|entry| !outdated.include(entry));
             entries.extend(joined);
             point.triangle_memberships = Nullable::Given(entries);
@@ -54,7 +65,10 @@ struct Update {
 }
 
 fn listed<'a>(map: &'a Map, point: &PointId) -> &'a [String] {
-    map.points.get(point).and_then(|point| point.triangle_memberships.get()).map_or(&[], Vec::as_slice)
+    map.points
+        .get(point)
+        .and_then(|point| point.triangle_memberships.get())
+        .map_or(&[], Vec::as_slice)
 }
 
 /// What a membership may call some triangles.
@@ -68,7 +82,9 @@ struct Names {
 impl Names {
     fn add(&mut self, id: &PolygonId, triangle: &Polygon) {
         self.keys.insert(id.key().to_owned());
-        self.uuids.extend(triangle.uuid().into_iter().chain(id.uuid_prefix()).map(str::to_ascii_uppercase));
+        self.uuids.extend(
+            triangle.uuid().into_iter().chain(id.uuid_prefix()).map(str::to_ascii_uppercase),
+        );
     }
 
     fn include(&self, entry: &str) -> bool {

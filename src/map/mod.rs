@@ -152,13 +152,21 @@ impl Map {
         self.location.map_dimensions.to_vec2().to_size()
     }
 
-    pub(crate) fn of_kind(&self, kind: PolygonKind) -> impl Iterator<Item = (&PolygonId, &Polygon)> {
+    pub(crate) fn of_kind(
+        &self,
+        kind: PolygonKind,
+    ) -> impl Iterator<Item = (&PolygonId, &Polygon)> {
         self.polygons.iter().filter(move |(id, _)| id.kind == kind)
     }
 
     /// Where a polygon's corners are.
     pub(crate) fn ring(&self, polygon: &Polygon) -> Ring {
-        polygon.points.iter().filter_map(|id| self.points.get(id)).map(|point| point.position).collect()
+        polygon
+            .points
+            .iter()
+            .filter_map(|id| self.points.get(id))
+            .map(|point| point.position)
+            .collect()
     }
 
     /// What a move of the point would discard, if this map can tell.
@@ -183,7 +191,10 @@ impl Map {
         if self.location() == expected {
             return Ok(());
         }
-        let cause = format!("expected a state of the location `{expected}`, but found one of `{}`", self.location());
+        let cause = format!(
+            "expected a state of the location `{expected}`, but found one of `{}`",
+            self.location()
+        );
         Err(self.blame(Error::usage(cause, "Name the state of the floor that was exported.")))
     }
 }

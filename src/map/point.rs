@@ -14,7 +14,9 @@ use crate::base::json::Unknown;
 use crate::base::words::count;
 
 /// A point's id. The app uses upper-case UUIDs.
-#[derive(Clone, Debug, Deserialize, Eq, Hash, JsonSchema, Ord, PartialEq, PartialOrd, Serialize)]
+#[derive(
+    Clone, Debug, Deserialize, Eq, Hash, JsonSchema, Ord, PartialEq, PartialOrd, Serialize,
+)]
 #[serde(transparent)]
 pub struct PointId(Arc<str>);
 
@@ -94,7 +96,8 @@ impl Point {
 
     pub(crate) fn calibration(&self) -> Calibration {
         Calibration {
-            samples: self.canonical_sample_count.get().and_then(Number::as_f64).unwrap_or(0.0) as u64,
+            samples: self.canonical_sample_count.get().and_then(Number::as_f64).unwrap_or(0.0)
+                as u64,
             recorded_positions: self.ar_position_history.get().map_or(0, Vec::len),
             has_canonical_position: self.canonical_position.get().is_some(),
         }
@@ -121,9 +124,11 @@ impl Point {
         let Calibration { samples, .. } = self.calibration();
         // Without a count, the records are the only sign that there is something to lose.
         if samples > 0 {
-            (self.ar_position_history, self.canonical_position) = (Nullable::Absent, Nullable::Absent);
+            (self.ar_position_history, self.canonical_position) =
+                (Nullable::Absent, Nullable::Absent);
         }
-        (self.canonical_confidence, self.triangle_memberships) = (Nullable::Absent, Nullable::Absent);
+        (self.canonical_confidence, self.triangle_memberships) =
+            (Nullable::Absent, Nullable::Absent);
     }
 
     pub(crate) fn is_corner_of(&self, kind: PolygonKind) -> bool {
@@ -165,7 +170,11 @@ impl Calibration {
 impl fmt::Display for Calibration {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match (self.samples, self.recorded_positions) {
-            (0, 0) => f.write_str(if self.has_canonical_position { "a canonical position" } else { "none" }),
+            (0, 0) => f.write_str(if self.has_canonical_position {
+                "a canonical position"
+            } else {
+                "none"
+            }),
             (0, recorded) => f.write_str(&count(recorded, "recorded position")),
             (samples, _) => f.write_str(&count(samples as usize, "sample")),
         }

@@ -16,7 +16,9 @@ use crate::base::json::Unknown;
 use crate::base::text::composed;
 
 /// Whether a polygon is a zone or a triangle of the mesh.
-#[derive(Clone, Copy, Debug, Deserialize, Eq, Hash, JsonSchema, Ord, PartialEq, PartialOrd, Serialize)]
+#[derive(
+    Clone, Copy, Debug, Deserialize, Eq, Hash, JsonSchema, Ord, PartialEq, PartialOrd, Serialize,
+)]
 #[serde(rename_all = "lowercase")]
 #[non_exhaustive]
 pub enum PolygonKind {
@@ -97,8 +99,10 @@ impl PolygonId {
 
     /// A UUID for a triangle whose manifest gave none. It agrees with all that the key tells.
     pub(crate) fn stand_in_uuid(&self, location: &str) -> String {
-        let (known, derived) =
-            (self.uuid_prefix().unwrap_or_default(), derived_uuid(&format!("{location} {}", self.key)));
+        let (known, derived) = (
+            self.uuid_prefix().unwrap_or_default(),
+            derived_uuid(&format!("{location} {}", self.key)),
+        );
         known.to_uppercase() + &derived[known.len()..]
     }
 

@@ -9,12 +9,18 @@ impl Map {
     /// This map, in its order, with the key that `other` has for each triangle of the same UUID.
     /// `None` if no key differs.
     pub(crate) fn keyed_like(&self, other: &Self) -> Option<Self> {
-        let gained = other.of_kind(PolygonKind::Triangle).filter(|(id, _)| self.polygon(id).is_none());
-        let mut gained: HashMap<_, _> =
-            gained.filter_map(|(id, triangle)| Some((triangle.uuid()?.to_uppercase(), id))).collect();
-        let lost = self.of_kind(PolygonKind::Triangle).filter(|(id, _)| other.polygon(id).is_none());
-        let new_keys: HashMap<_, _> =
-            lost.filter_map(|(id, triangle)| Some((id, gained.remove(&triangle.uuid()?.to_uppercase())?))).collect();
+        let gained =
+            other.of_kind(PolygonKind::Triangle).filter(|(id, _)| self.polygon(id).is_none());
+        let mut gained: HashMap<_, _> = gained
+            .filter_map(|(id, triangle)| Some((triangle.uuid()?.to_uppercase(), id)))
+            .collect();
+        let lost =
+            self.of_kind(PolygonKind::Triangle).filter(|(id, _)| other.polygon(id).is_none());
+        let new_keys: HashMap<_, _> = lost
+            .filter_map(|(id, triangle)| {
+                Some((id, gained.remove(&triangle.uuid()?.to_uppercase())?))
+            })
+            .collect();
         if new_keys.is_empty() {
             return None;
         }

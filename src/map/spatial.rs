@@ -16,7 +16,8 @@ pub(crate) struct Nearby<T> {
 impl<T> Nearby<T> {
     /// Items at one position keep the order they are given in.
     pub fn new(items: impl IntoIterator<Item = (Point, T)>) -> Self {
-        let mut items: Vec<_> = items.into_iter().map(|(position, item)| (cell(position), position, item)).collect();
+        let mut items: Vec<_> =
+            items.into_iter().map(|(position, item)| (cell(position), position, item)).collect();
         items.sort_by_key(|(cell, ..)| *cell);
         let (mut leaves, mut piles) = (Vec::new(), Vec::<Vec<T>>::new());
         let mut last = None;
@@ -49,7 +50,8 @@ impl<T> Nearby<T> {
 
     /// The items within `limit` of a position, nearest first, each with its distance.
     pub fn items(&self, position: Point, limit: f64) -> impl Iterator<Item = (f64, &T)> {
-        self.piles(position, limit).flat_map(|(distance, pile)| pile.iter().map(move |item| (distance, item)))
+        self.piles(position, limit)
+            .flat_map(|(distance, pile)| pile.iter().map(move |item| (distance, item)))
     }
 
     pub fn any_within(&self, position: Point, limit: f64) -> bool {

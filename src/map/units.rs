@@ -52,16 +52,19 @@ impl FromStr for Distance {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Self, Error> {
-        let number = |unit| text.trim().strip_suffix(unit)?.trim().parse().ok().filter(|n| (0.0..=1e9).contains(n));
+        let number = |unit| {
+            text.trim().strip_suffix(unit)?.trim().parse().ok().filter(|n| (0.0..=1e9).contains(n))
+        };
         let centimeters = || number("cm").map(|centimeters: f64| centimeters / 100.0);
-        number("px").map(Self::Pixels).or_else(|| centimeters().or_else(|| number("m")).map(Self::Meters)).ok_or_else(
-            || {
+        number("px")
+            .map(Self::Pixels)
+            .or_else(|| centimeters().or_else(|| number("m")).map(Self::Meters))
+            .ok_or_else(|| {
                 Error::usage(
                     format!("expected a distance with its unit, but found `{text}`"),
                     "Write it like 0.5m, 1cm or 20px.",
                 )
-            },
-        )
+            })
     }
 }
 

@@ -39,14 +39,17 @@ impl Plan {
         if faults.is_empty() {
             return Ok(after);
         }
-        Err(self
-            .blame(Error::invalid("the plan contradicts itself", "Plan again from the drawing.").with_details(faults)))
+        Err(self.blame(
+            Error::invalid("the plan contradicts itself", "Plan again from the drawing.")
+                .with_details(faults),
+        ))
     }
 
     /// Fails if a notice blocks the plan.
     pub(crate) fn pass(&self, gate: Gate) -> Result<()> {
         let at_level = |level| self.notices().iter().filter(move |notice| notice.level == level);
-        let conflicts: Vec<_> = at_level(Level::Error).filter(|notice| notice.code == Code::Conflict).collect();
+        let conflicts: Vec<_> =
+            at_level(Level::Error).filter(|notice| notice.code == Code::Conflict).collect();
         let errors: Vec<_> = at_level(Level::Error).filter(|_| gate != Gate::Force).collect();
         let warnings: Vec<_> = at_level(Level::Warning).filter(|_| gate == Gate::Strict).collect();
         let (blocking, noun, remedy): (Vec<&Notice>, _, _) = if !conflicts.is_empty() {
@@ -56,7 +59,11 @@ impl Plan {
                 "Choose a side with --prefer drawing or --prefer state, or leave the change out with --skip.",
             )
         } else if !errors.is_empty() {
-            (errors, "error", "Mend the drawing, leave the change out with --skip, or apply it anyway with --force.")
+            (
+                errors,
+                "error",
+                "Mend the drawing, leave the change out with --skip, or apply it anyway with --force.",
+            )
         } else if !warnings.is_empty() {
             (warnings, "warning", "Mend the drawing, or apply it without --strict.")
         } else {
@@ -74,7 +81,8 @@ fn edited<'a>(before: &'a Map, edits: impl Iterator<Item = &'a Edit> + Clone) ->
     let mut map = before.clone();
     for edit in edits {
         for corner in edit.corners().iter().filter(|corner| corner.new) {
-            let fresh = || Point::new(corner.position, spelling.nullable(corner.point.name.clone()));
+            let fresh =
+                || Point::new(corner.position, spelling.nullable(corner.point.name.clone()));
             map.points.entry(corner.point.id.clone()).or_insert_with(fresh);
         }
         let polygon = edit.polygons().first().and_then(|polygon| map.polygons.get_mut(&polygon.id));
@@ -84,19 +92,26 @@ fn edited<'a>(before: &'a Map, edits: impl Iterator<Item = &'a Edit> + Clone) ->
             }
             (Edit::Add(added), _) => {
                 let is_zone = added.polygon.id.kind == PolygonKind::Zone;
-                let group = if is_zone { spelling.nullable(added.group.clone()) } else { Nullable::Absent };
-                let polygon = Polygon::new(Vec::new(), added.polygon.name.clone(), group, added.uuid.clone());
+                let group =
+                    if is_zone { spelling.nullable(added.group.clone()) } else { Nullable::Absent };
+                let polygon =
+                    Polygon::new(Vec::new(), added.polygon.name.clone(), group, added.uuid.clone());
                 map.polygons.insert(added.polygon.id.clone(), polygon);
             }
             (Edit::Rename { to, .. }, Some(polygon)) => polygon.name = Nullable::Given(to.clone()),
-            (Edit::Regroup { to, .. }, Some(polygon)) => polygon.group = spelling.nullable(to.clone()),
+            (Edit::Regroup { to, .. }, Some(polygon)) => {
+                polygon.group = spelling.nullable(to.clone())
+            }
             _ => {}
         }
     }
     for (id, points) in &outcome.rewired {
         let (Some(points), Some(polygon)) = (points, map.polygons.get_mut(*id)) else { continue };
         for joined in points.iter().filter(|point| !polygon.points.contains(point)) {
-            map.points.get_mut(joined).into_iter().for_each(|point| point.gain_role(id.kind, spelling));
+            map.points
+                .get_mut(joined)
+                .into_iter()
+                .for_each(|point| point.gain_role(id.kind, spelling));
         }
         polygon.points.clone_from(points);
     }

@@ -74,7 +74,8 @@ fn settle_corners(changes: &mut [Change], target: &Map) {
     let mut placed_by: HashMap<PointId, (usize, kurbo::Point)> = HashMap::default();
     for Change { number, edit, needs } in changes {
         for corner in edit.corners_mut() {
-            let (placed, existing) = (placed_by.get(&corner.point.id), target.point(&corner.point.id));
+            let (placed, existing) =
+                (placed_by.get(&corner.point.id), target.point(&corner.point.id));
             corner.new = placed.is_none() && existing.is_none();
             corner.position = placed
                 .map(|(_, position)| *position)
@@ -85,7 +86,9 @@ fn settle_corners(changes: &mut [Change], target: &Map) {
         needs.sort_unstable();
         needs.dedup();
         match edit {
-            Edit::Move { point, to, .. } => drop(placed_by.insert(point.id.clone(), (*number, *to))),
+            Edit::Move { point, to, .. } => {
+                drop(placed_by.insert(point.id.clone(), (*number, *to)))
+            }
             Edit::Split(departure) | Edit::Attach(departure) if departure.to.new => {
                 placed_by.insert(departure.to.point.id.clone(), (*number, departure.to.position));
                 *edit = Edit::Split(departure.clone());
@@ -105,13 +108,17 @@ fn name_bystanders(changes: &mut [Change], target: &Map) {
         .collect();
     let leaving: HashSet<(PointId, PolygonId)> = (changes.iter())
         .filter(|change| matches!(change.op(), Op::Split | Op::Attach))
-        .flat_map(|change| change.polygons().filter_map(|id| Some((change.point()?.clone(), id.clone()))))
+        .flat_map(|change| {
+            change.polygons().filter_map(|id| Some((change.point()?.clone(), id.clone())))
+        })
         .collect();
     let points: Vec<_> = changes.iter().filter_map(Change::point).cloned().collect();
     let users = users(target, &points);
     let groups: HashSet<_> = target.polygons().filter_map(|(_, zone)| zone.group()).collect();
     let mut makers: HashMap<PointId, usize> = HashMap::default();
-    for corner in changes.iter().flat_map(|change| change.edit.corners()).filter(|corner| corner.new) {
+    for corner in
+        changes.iter().flat_map(|change| change.edit.corners()).filter(|corner| corner.new)
+    {
         *makers.entry(corner.point.id.clone()).or_default() += 1;
     }
     let mut takers: HashMap<PointId, Vec<usize>> = HashMap::default();
@@ -120,7 +127,9 @@ fn name_bystanders(changes: &mut [Change], target: &Map) {
         dragged.for_each(|corner| takers.entry(corner.point.id.clone()).or_default().push(*number));
     }
     let remaining = |point: &PointId| {
-        let stays = |id: &&PolygonId| !deleted.contains_key(id) && !leaving.contains(&(point.clone(), (*id).clone()));
+        let stays = |id: &&PolygonId| {
+            !deleted.contains_key(id) && !leaving.contains(&(point.clone(), (*id).clone()))
+        };
         users[point].iter().copied().filter(stays).collect::<Vec<_>>()
     };
 
@@ -128,27 +137,39 @@ fn name_bystanders(changes: &mut [Change], target: &Map) {
     for Change { edit, needs, .. } in changes {
         match edit {
             Edit::Move { point, polygons, calibration, .. } => {
-                *polygons = remaining(&point.id).into_iter().map(|id| PolygonRef::of(id, target)).collect();
+                *polygons =
+                    remaining(&point.id).into_iter().map(|id| PolygonRef::of(id, target)).collect();
                 *calibration = target.point(&point.id).and_then(|point| target.calibration(point));
                 // A polygon that is being deleted had no vote. Kept, it would be dragged along.
                 needs.extend(users[&point.id].iter().filter_map(|id| deleted.get(id)));
                 // Without the changes that put a polygon back on it, it would only lose its calibration.
-                needs.extend(takers.get(&point.id).filter(|_| polygons.is_empty()).into_iter().flatten());
+                needs.extend(
+                    takers.get(&point.id).filter(|_| polygons.is_empty()).into_iter().flatten(),
+                );
             }
             Edit::Split(departure) | Edit::Attach(departure) => {
                 let summary = || {
                     let ids = remaining(&departure.point.id);
                     let zones = ids.iter().filter(|id| id.kind == PolygonKind::Zone).count();
-                    let first = ids.iter().take(MOST_NAMED).map(|id| PolygonRef::of(id, target)).collect();
+                    let first =
+                        ids.iter().take(MOST_NAMED).map(|id| PolygonRef::of(id, target)).collect();
                     Staying { zones, triangles: ids.len() - zones, first }
                 };
-                departure.staying = staying.entry(departure.point.id.clone()).or_insert_with(summary).clone();
-                departure.polygons.iter_mut().for_each(|polygon| *polygon = PolygonRef::of(&polygon.id, target));
+                departure.staying =
+                    staying.entry(departure.point.id.clone()).or_insert_with(summary).clone();
+                departure
+                    .polygons
+                    .iter_mut()
+                    .for_each(|polygon| *polygon = PolygonRef::of(&polygon.id, target));
             }
             Edit::Add(addition) => {
-                addition.is_new_group = addition.group.as_deref().is_some_and(|group| !groups.contains(group));
-                addition.shared_new_points =
-                    addition.corners.iter().filter(|corner| makers.get(&corner.point.id) > Some(&1)).count();
+                addition.is_new_group =
+                    addition.group.as_deref().is_some_and(|group| !groups.contains(group));
+                addition.shared_new_points = addition
+                    .corners
+                    .iter()
+                    .filter(|corner| makers.get(&corner.point.id) > Some(&1))
+                    .count();
             }
             _ => {}
         }

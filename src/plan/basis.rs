@@ -31,7 +31,12 @@ pub(super) fn record(changes: &[Change], map: &Map) -> Vec<Recorded> {
     let recorded = touched.into_iter().filter_map(|id| {
         let polygon = map.polygon(id)?;
         let [uuid, group] = [polygon.uuid(), polygon.group()].map(|text| text.map(str::to_owned));
-        Some(Recorded { polygon: PolygonRef::of(id, map), uuid, group, points: polygon.points.clone() })
+        Some(Recorded {
+            polygon: PolygonRef::of(id, map),
+            uuid,
+            group,
+            points: polygon.points.clone(),
+        })
     });
     recorded.collect()
 }
@@ -46,16 +51,21 @@ impl Plan {
         state.expect_location(self.location())?;
         let changed = Comparison::new(self, state).differences();
         if !changed.is_empty() {
-            let remedy =
-                "If it was applied already, there is nothing to do. If not, plan again from the drawing, with --state.";
-            let error =
-                Error::new(ErrorKind::Stale, "the plan is stale: the state has changed since it was made", remedy);
+            let remedy = "If it was applied already, there is nothing to do. If not, plan again from the drawing, with --state.";
+            let error = Error::new(
+                ErrorKind::Stale,
+                "the plan is stale: the state has changed since it was made",
+                remedy,
+            );
             return Err(self.blame(error.with_details(changed)));
         }
         let mut plan = self.clone();
         for change in &mut plan.body.changes {
             if let Edit::Move { point, calibration, .. } = &mut change.edit {
-                *calibration = state.point(&point.id).and_then(|point| state.calibration(point)).or(*calibration);
+                *calibration = state
+                    .point(&point.id)
+                    .and_then(|point| state.calibration(point))
+                    .or(*calibration);
             }
         }
         Ok(plan.reviewed(state))
@@ -64,13 +74,22 @@ impl Plan {
     /// The polygons that the plan speaks of, for a backup to find its own among.
     pub(crate) fn known_polygons(&self) -> Table<PolygonId, Polygon> {
         let recorded = self.body.basis.iter().map(|Recorded { polygon, uuid, group, points }| {
-            (polygon.id.clone(), Polygon::new(points.clone(), polygon.name.clone(), group.clone().into(), uuid.clone()))
+            (
+                polygon.id.clone(),
+                Polygon::new(
+                    points.clone(),
+                    polygon.name.clone(),
+                    group.clone().into(),
+                    uuid.clone(),
+                ),
+            )
         });
         // An added triangle is known by its UUID, should the backup have it already.
         let added = self.body.changes.iter().filter_map(|change| match &change.edit {
-            Edit::Add(added) => {
-                Some((added.polygon.id.clone(), Polygon::new(Vec::new(), None, None.into(), Some(added.uuid.clone()?))))
-            }
+            Edit::Add(added) => Some((
+                added.polygon.id.clone(),
+                Polygon::new(Vec::new(), None, None.into(), Some(added.uuid.clone()?)),
+            )),
             _ => None,
         });
         recorded.chain(added).collect()
@@ -86,7 +105,8 @@ struct Comparison<'a> {
 
 impl<'a> Comparison<'a> {
     fn new(plan: &'a Plan, state: &'a Map) -> Self {
-        let recorded = plan.body.basis.iter().map(|recorded| (&recorded.polygon.id, recorded)).collect();
+        let recorded =
+            plan.body.basis.iter().map(|recorded| (&recorded.polygon.id, recorded)).collect();
         Self { plan, state, recorded, found: Vec::new() }
     }
 
@@ -95,13 +115,16 @@ impl<'a> Comparison<'a> {
         let of = |op| changes.iter().filter(move |change| change.op() == op);
         let users = users(self.state, of(Op::Move).filter_map(Change::point));
         let deleted: HashSet<_> = of(Op::Delete).flat_map(Change::polygons).collect();
-        let made: HashSet<_> =
-            of(Op::Split).flat_map(|change| change.edit.corners()).map(|corner| &corner.point.id).collect();
+        let made: HashSet<_> = of(Op::Split)
+            .flat_map(|change| change.edit.corners())
+            .map(|corner| &corner.point.id)
+            .collect();
 
         for Change { edit, .. } in changes {
             for corner in edit.corners() {
                 let id = &corner.point.id;
-                let is_to_come = self.state.point(id).is_none() && (corner.new || made.contains(id));
+                let is_to_come =
+                    self.state.point(id).is_none() && (corner.new || made.contains(id));
                 if !is_to_come && !users.contains_key(id) {
                     self.point_is_at(&corner.point, corner.position);
                 }
@@ -110,19 +133,29 @@ impl<'a> Comparison<'a> {
                 Edit::Move { point, from, polygons, calibration, .. } => {
                     if self.point_is_at(point, *from) {
                         self.calibration_is(point, *calibration);
-                        let users = users[&point.id].iter().copied().filter(|id| !deleted.contains(id));
+                        let users =
+                            users[&point.id].iter().copied().filter(|id| !deleted.contains(id));
                         self.users_are(point, polygons, users.collect());
                     }
                 }
                 Edit::Split(departure) | Edit::Attach(departure) => {
                     self.point_is_at(&departure.point, departure.from);
-                    departure.polygons.iter().for_each(|polygon| self.polygon_is_as_recorded(polygon, edit.op()));
+                    departure
+                        .polygons
+                        .iter()
+                        .for_each(|polygon| self.polygon_is_as_recorded(polygon, edit.op()));
                 }
                 Edit::Add(added) if self.state.polygon(&added.polygon.id).is_some() => {
-                    self.found.push(format!("the {} {} exists now", added.polygon.id.kind, added.polygon));
+                    self.found.push(format!(
+                        "the {} {} exists now",
+                        added.polygon.id.kind, added.polygon
+                    ));
                 }
                 Edit::Add(_) => {}
-                _ => edit.polygons().iter().for_each(|polygon| self.polygon_is_as_recorded(polygon, edit.op())),
+                _ => edit
+                    .polygons()
+                    .iter()
+                    .for_each(|polygon| self.polygon_is_as_recorded(polygon, edit.op())),
             }
         }
         let mut seen = HashSet::default();
@@ -133,7 +166,11 @@ impl<'a> Comparison<'a> {
     fn point_is_at(&mut self, point: &PointRef, expected: Point) -> bool {
         let difference = match self.state.point(&point.id).map(|point| point.position) {
             Some(now) if within(now, expected, ROUNDING) => return true,
-            Some(now) => format!("has moved {}, to {}", self.plan.distance(now.distance(expected)), spell(now)),
+            Some(now) => format!(
+                "has moved {}, to {}",
+                self.plan.distance(now.distance(expected)),
+                spell(now)
+            ),
             None => "is gone".into(),
         };
         self.found.push(format!("the point {point} {difference}"));
@@ -146,10 +183,13 @@ impl<'a> Comparison<'a> {
         // An export keeps the count of samples, but not the records behind it.
         let differs = |(reviewed, now): &(Calibration, Calibration)| {
             reviewed.samples != now.samples
-                || (reviewed.recorded_positions != now.recorded_positions && !reviewed.is_count_only())
+                || (reviewed.recorded_positions != now.recorded_positions
+                    && !reviewed.is_count_only())
         };
         if let Some((reviewed, now)) = reviewed.zip(now).filter(differs) {
-            self.found.push(format!("the point {point} was calibrated again: it had {reviewed}, and has {now}"));
+            self.found.push(format!(
+                "the point {point} was calibrated again: it had {reviewed}, and has {now}"
+            ));
         }
     }
 
@@ -157,7 +197,11 @@ impl<'a> Comparison<'a> {
         let reviewed: BTreeSet<_> = reviewed.iter().map(|polygon| &polygon.id).collect();
         for id in reviewed.symmetric_difference(&now) {
             let verb = if now.contains(id) { "now uses" } else { "no longer uses" };
-            self.found.push(format!("the {} {} {verb} the point {point}", id.kind, PolygonRef::of(id, self.state)));
+            self.found.push(format!(
+                "the {} {} {verb} the point {point}",
+                id.kind,
+                PolygonRef::of(id, self.state)
+            ));
         }
     }
 
@@ -166,14 +210,19 @@ impl<'a> Comparison<'a> {
         let difference = match (self.recorded.get(&polygon.id), self.state.polygon(&polygon.id)) {
             (None, _) => "is missing from the plan's `basis`".into(),
             (_, None) => "is gone".into(),
-            (Some(was), Some(now)) if !same_points(&was.points, now.points()) => "has other corners".into(),
+            (Some(was), Some(now)) if !same_points(&was.points, now.points()) => {
+                "has other corners".into()
+            }
             (Some(was), Some(now))
                 if matches!(op, Op::Rename | Op::Delete)
                     && !is_called(now, &polygon.id, was.polygon.name.as_deref().unwrap_or(key)) =>
             {
                 format!("is now called {}", now.name().unwrap_or(key))
             }
-            (Some(was), Some(now)) if matches!(op, Op::Regroup | Op::Delete) && was.group.as_deref() != now.group() => {
+            (Some(was), Some(now))
+                if matches!(op, Op::Regroup | Op::Delete)
+                    && was.group.as_deref() != now.group() =>
+            {
                 format!("is now in {}", now.group().unwrap_or("no group"))
             }
             _ => return,

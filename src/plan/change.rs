@@ -183,7 +183,12 @@ impl Change {
 
 impl Addition {
     /// What depends on the rest of the plan is filled in when that is assembled.
-    pub fn new(polygon: PolygonRef, uuid: Option<String>, group: Option<String>, corners: Vec<Corner>) -> Self {
+    pub fn new(
+        polygon: PolygonRef,
+        uuid: Option<String>,
+        group: Option<String>,
+        corners: Vec<Corner>,
+    ) -> Self {
         Self {
             polygon,
             uuid,
@@ -218,9 +223,9 @@ impl Edit {
 
     pub fn point(&self) -> Option<&PointRef> {
         match self {
-            Self::Move { point, .. } | Self::Split(Departure { point, .. }) | Self::Attach(Departure { point, .. }) => {
-                Some(point)
-            }
+            Self::Move { point, .. }
+            | Self::Split(Departure { point, .. })
+            | Self::Attach(Departure { point, .. }) => Some(point),
             _ => None,
         }
     }
@@ -240,7 +245,10 @@ impl Edit {
 
     /// The point or the polygon that it is about.
     pub fn subject(&self) -> String {
-        self.point().map(PointRef::to_string).or(self.polygons().first().map(PolygonRef::to_string)).unwrap_or_default()
+        self.point()
+            .map(PointRef::to_string)
+            .or(self.polygons().first().map(PolygonRef::to_string))
+            .unwrap_or_default()
     }
 
     /// The points that it gives to polygons.
@@ -254,7 +262,9 @@ impl Edit {
 
     pub fn corners_mut(&mut self) -> &mut [Corner] {
         match self {
-            Self::Split(departure) | Self::Attach(departure) => std::slice::from_mut(&mut departure.to),
+            Self::Split(departure) | Self::Attach(departure) => {
+                std::slice::from_mut(&mut departure.to)
+            }
             Self::Add(Addition { corners, .. }) | Self::Reshape { corners, .. } => corners,
             _ => &mut [],
         }

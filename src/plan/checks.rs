@@ -30,11 +30,19 @@ impl Plan {
         // The first change to a polygon is the one to look at.
         let changes: HashMap<_, _> = (self.changes().iter().rev())
             .flat_map(|change| {
-                change.edit.polygons().iter().map(move |polygon| (&polygon.id, (change.number, polygon)))
+                change
+                    .edit
+                    .polygons()
+                    .iter()
+                    .map(move |polygon| (&polygon.id, (change.number, polygon)))
             })
             .collect();
         let figures = outcome.polygons().map(|(id, points, is_changed)| {
-            let before = outcome.before.polygon(id).filter(|_| is_changed).map(|old| outcome.before.ring(old));
+            let before = outcome
+                .before
+                .polygon(id)
+                .filter(|_| is_changed)
+                .map(|old| outcome.before.ring(old));
             Figure { id, ring: outcome.ring(points), is_changed, before }
         });
         let label = |id: &PolygonId| match changes.get(id) {
@@ -50,14 +58,27 @@ impl Plan {
 
     fn point_faults(&self, outcome: &Outcome<'_>) -> Vec<Notice> {
         let map = outcome.before;
-        let beyond_edge =
-            |at: Point| at.distance(Point::new(at.x.clamp(0.0, map.size().width), at.y.clamp(0.0, map.size().height)));
-        let unseen: Vec<_> = PolygonKind::ALL.into_iter().filter(|kind| map.of_kind(*kind).next().is_none()).collect();
+        let beyond_edge = |at: Point| {
+            at.distance(Point::new(
+                at.x.clamp(0.0, map.size().width),
+                at.y.clamp(0.0, map.size().height),
+            ))
+        };
+        let unseen: Vec<_> = PolygonKind::ALL
+            .into_iter()
+            .filter(|kind| map.of_kind(*kind).next().is_none())
+            .collect();
         let neighbours = landing_neighbours(outcome);
         let (mut found, mut new_points) = (Vec::new(), BTreeSet::new());
         for Change { number, edit, .. } in self.changes() {
-            let mut warn = |code, at, message| found.push(Notice::warning(code, message).at(at).on_change(*number));
-            for corner in edit.corners().iter().filter(|corner| corner.new && beyond_edge(corner.position) > 0.0) {
+            let mut warn = |code, at, message| {
+                found.push(Notice::warning(code, message).at(at).on_change(*number))
+            };
+            for corner in edit
+                .corners()
+                .iter()
+                .filter(|corner| corner.new && beyond_edge(corner.position) > 0.0)
+            {
                 if new_points.insert(&corner.point.id) {
                     warn(
                         Code::OffMap,
@@ -73,9 +94,16 @@ impl Plan {
             }
             if let Some(other) = neighbours.get(id) {
                 let other = PointRef::of(other, map);
-                warn(Code::CoincidentPoints, *to, format!("{point} lands on {other}. They stay two points."));
+                warn(
+                    Code::CoincidentPoints,
+                    *to,
+                    format!("{point} lands on {other}. They stay two points."),
+                );
             }
-            for kind in unseen.iter().filter(|kind| map.point(id).is_some_and(|point| point.is_corner_of(**kind))) {
+            for kind in unseen
+                .iter()
+                .filter(|kind| map.point(id).is_some_and(|point| point.is_corner_of(**kind)))
+            {
                 let message = format!(
                     "{point} is also a corner of {kind}s that are not in this export, and they move with it. Export both layers to see them."
                 );
@@ -91,7 +119,8 @@ fn landing_neighbours<'a>(outcome: &Outcome<'a>) -> HashMap<&'a PointId, &'a Poi
     // Points that travel together can pile up by the thousand.
     const MOST_COMPARED: usize = 16;
     let was = |id: &PointId| outcome.before.point(id).map(|point| point.position);
-    let moved = Nearby::new(outcome.positions.iter().filter_map(|(id, to)| Some((*to, (*id, was(id)?)))));
+    let moved =
+        Nearby::new(outcome.positions.iter().filter_map(|(id, to)| Some((*to, (*id, was(id)?)))));
     let mut neighbours = HashMap::default();
     for (other, point) in outcome.before.points() {
         let now = outcome.positions.get(other).copied().unwrap_or(point.position);

@@ -36,15 +36,21 @@ impl Plan {
 
         let Head { version, .. } = json::parse(text)?;
         if !(1..=VERSION).contains(&version) {
-            let cause = format!("expected a plan of version {VERSION}, but found version {version}");
+            let cause =
+                format!("expected a plan of version {VERSION}, but found version {version}");
             return Err(Error::invalid(cause, "Update tapdiff, or plan again from the drawing."));
         }
         let body: Body = json::parse(text)?;
         for (index, change) in body.changes.iter().enumerate() {
-            if let Edit::Add(Addition { polygon, corners, .. }) | Edit::Reshape { polygon, corners } = &change.edit
+            if let Edit::Add(Addition { polygon, corners, .. }) | Edit::Reshape { polygon, corners } =
+                &change.edit
                 && corners.len() != polygon.id.kind.corners()
             {
-                let cause = format!("changes[{index}]: a {} cannot have {} corners", polygon.id.kind, corners.len());
+                let cause = format!(
+                    "changes[{index}]: a {} cannot have {} corners",
+                    polygon.id.kind,
+                    corners.len()
+                );
                 return Err(Error::invalid(cause, "Plan again from the drawing."));
             }
         }
@@ -62,7 +68,10 @@ impl Plan {
             .and_then(input::gunzip)
             .and_then(text::decode)
             .and_then(|decoded| Self::from_json(&decoded.text));
-        Ok(Self { file: Some(name.to_owned()), ..plan.map_err(|error| error.renaming(path, name))? })
+        Ok(Self {
+            file: Some(name.to_owned()),
+            ..plan.map_err(|error| error.renaming(path, name))?
+        })
     }
 
     /// The JSON Schema of [`Plan::to_json`].

@@ -96,7 +96,8 @@ impl Plan {
     /// Every change in the order of its number, and whether it is kept.
     pub(crate) fn numbered(&self) -> Vec<(&Change, bool)> {
         let kept = self.changes().iter().map(|change| (change, true));
-        let mut all: Vec<_> = kept.chain(self.skipped().iter().map(|change| (change, false))).collect();
+        let mut all: Vec<_> =
+            kept.chain(self.skipped().iter().map(|change| (change, false))).collect();
         all.sort_by_key(|(change, _)| change.number);
         all
     }

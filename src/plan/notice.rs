@@ -107,7 +107,16 @@ impl Code {
 
 impl Notice {
     pub(crate) fn new(level: Level, code: Code, message: String) -> Self {
-        Self { code, level, message, at: None, to: None, polygons: Vec::new(), change: None, line: None }
+        Self {
+            code,
+            level,
+            message,
+            at: None,
+            to: None,
+            polygons: Vec::new(),
+            change: None,
+            line: None,
+        }
     }
 
     pub(crate) fn info(code: Code, message: String) -> Self {
@@ -171,6 +180,9 @@ pub(super) fn sort(notices: &mut [Notice]) {
     notices.sort_by(|a, b| {
         let by_kind = b.level.cmp(&a.level).then(a.code.cmp(&b.code)).then(a.change.cmp(&b.change));
         let by_place = || a.at.partial_cmp(&b.at).unwrap_or(std::cmp::Ordering::Equal);
-        by_kind.then(b.drag().total_cmp(&a.drag())).then_with(|| a.message.cmp(&b.message)).then_with(by_place)
+        by_kind
+            .then(b.drag().total_cmp(&a.drag()))
+            .then_with(|| a.message.cmp(&b.message))
+            .then_with(by_place)
     });
 }

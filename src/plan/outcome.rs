@@ -22,7 +22,10 @@ impl<'a> Outcome<'a> {
     }
 
     fn take(&mut self, edit: &'a Edit) {
-        for corner in edit.corners().iter().filter(|corner| corner.new && self.before.point(&corner.point.id).is_none())
+        for corner in edit
+            .corners()
+            .iter()
+            .filter(|corner| corner.new && self.before.point(&corner.point.id).is_none())
         {
             self.positions.entry(&corner.point.id).or_insert(corner.position);
         }
@@ -30,16 +33,26 @@ impl<'a> Outcome<'a> {
             Edit::Move { point, to, .. } => drop(self.positions.insert(&point.id, *to)),
             Edit::Split(departure) | Edit::Attach(departure) => {
                 for polygon in &departure.polygons {
-                    let Some(old) = self.before.polygon(&polygon.id).map(|old| &old.points) else { continue };
+                    let Some(old) = self.before.polygon(&polygon.id).map(|old| &old.points) else {
+                        continue;
+                    };
                     let new = self.rewired.entry(&polygon.id).or_insert_with(|| Some(old.clone()));
                     // Found in the old ring: one corner may take the point that another leaves.
-                    for (new, _) in new.iter_mut().flatten().zip(old).filter(|(_, old)| **old == departure.point.id) {
+                    for (new, _) in new
+                        .iter_mut()
+                        .flatten()
+                        .zip(old)
+                        .filter(|(_, old)| **old == departure.point.id)
+                    {
                         *new = departure.to.point.id.clone();
                     }
                 }
             }
             Edit::Add(Addition { polygon, corners, .. }) | Edit::Reshape { polygon, corners } => {
-                self.rewired.insert(&polygon.id, Some(corners.iter().map(|corner| corner.point.id.clone()).collect()));
+                self.rewired.insert(
+                    &polygon.id,
+                    Some(corners.iter().map(|corner| corner.point.id.clone()).collect()),
+                );
             }
             Edit::Delete { polygon } => drop(self.rewired.insert(&polygon.id, None)),
             Edit::Rename { .. } | Edit::Regroup { .. } => {}
@@ -64,10 +77,18 @@ impl<'a> Outcome<'a> {
 
     /// Every polygon that exists afterwards, with its points, and whether its outline differs.
     pub fn polygons(&self) -> impl Iterator<Item = (&'a PolygonId, &[PointId], bool)> {
-        let kept = self.before.polygons().filter(|(id, _)| !self.rewired.contains_key(id)).map(|(id, polygon)| {
-            (id, polygon.points(), polygon.points.iter().any(|point| self.positions.contains_key(point)))
-        });
-        kept.chain(self.rewired.iter().filter_map(|(id, points)| Some((*id, points.as_deref()?, true))))
+        let kept = self.before.polygons().filter(|(id, _)| !self.rewired.contains_key(id)).map(
+            |(id, polygon)| {
+                (
+                    id,
+                    polygon.points(),
+                    polygon.points.iter().any(|point| self.positions.contains_key(point)),
+                )
+            },
+        );
+        kept.chain(
+            self.rewired.iter().filter_map(|(id, points)| Some((*id, points.as_deref()?, true))),
+        )
     }
 }
 
@@ -76,7 +97,8 @@ pub(super) fn users<'a>(
     map: &'a Map,
     points: impl IntoIterator<Item = &'a PointId>,
 ) -> Table<PointId, Vec<&'a PolygonId>> {
-    let mut users: Table<_, Vec<_>> = points.into_iter().map(|id| (id.clone(), Vec::new())).collect();
+    let mut users: Table<_, Vec<_>> =
+        points.into_iter().map(|id| (id.clone(), Vec::new())).collect();
     for (id, polygon) in map.polygons() {
         for point in polygon.points() {
             if let Some(users) = users.get_mut(point).filter(|users| users.last() != Some(&id)) {
@@ -90,5 +112,7 @@ pub(super) fn users<'a>(
 
 /// Whether two rings have the same points, wherever they start and whichever way they run.
 pub(super) fn same_points(a: &[PointId], b: &[PointId]) -> bool {
-    a.len() == b.len() && a.iter().all(|point| b.contains(point)) && b.iter().all(|point| a.contains(point))
+    a.len() == b.len()
+        && a.iter().all(|point| b.contains(point))
+        && b.iter().all(|point| a.contains(point))
 }

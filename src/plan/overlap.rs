@@ -51,45 +51,62 @@ impl Triangles {
             .for_each(|corner| *degrees.entry(cell(*corner)).or_default() += 1);
         let (mut items, mut fans) = (Vec::new(), std::collections::BTreeMap::new());
         for (index, triangle) in triangles {
-            let busiest = triangle.into_iter().max_by_key(|corner| (degrees[&cell(*corner)], cell(*corner)));
+            let busiest =
+                triangle.into_iter().max_by_key(|corner| (degrees[&cell(*corner)], cell(*corner)));
             match busiest.filter(|hub| degrees[&cell(*hub)] >= Self::FAN_FROM) {
                 None => items.push(boxed(bounds(&triangle), Item::One(index))),
                 Some(hub) => {
-                    let (hub, area, wedges) = fans.entry(cell(hub)).or_insert((hub, bounds(&triangle), Vec::new()));
+                    let (hub, area, wedges) =
+                        fans.entry(cell(hub)).or_insert((hub, bounds(&triangle), Vec::new()));
                     *area = area.union(bounds(&triangle));
                     wedges.push(boxed(wedge(*hub, &triangle), index));
                 }
             }
         }
-        let fan = |(hub, area, wedges)| boxed(area, Item::Fan { hub, wedges: RTree::bulk_load(wedges) });
+        let fan =
+            |(hub, area, wedges)| boxed(area, Item::Fan { hub, wedges: RTree::bulk_load(wedges) });
         items.extend(fans.into_values().map(fan));
         Self { tree: RTree::bulk_load(items) }
     }
 
     /// Every triangle that may overlap this one, some perhaps twice.
     pub fn near<'a>(&'a self, triangle: &'a Triangle) -> impl Iterator<Item = usize> + 'a {
-        self.tree.locate_in_envelope_intersecting(envelope(bounds(triangle))).flat_map(move |item| {
-            let (one, fan) = match &item.data {
-                Item::One(index) => (Some(*index), None),
-                Item::Fan { hub, wedges } => (None, Some((wedge(*hub, triangle), wedges))),
-            };
-            let in_fan = fan.into_iter().flat_map(|(wedge, wedges)| {
-                let turns = [-TAU, 0.0, TAU].into_iter().map(move |turn| envelope(wedge + kurbo::Vec2::new(turn, 0.0)));
-                turns.flat_map(|turned| wedges.locate_in_envelope_intersecting(turned)).map(|wedge| wedge.data)
-            });
-            one.into_iter().chain(in_fan)
-        })
+        self.tree.locate_in_envelope_intersecting(envelope(bounds(triangle))).flat_map(
+            move |item| {
+                let (one, fan) = match &item.data {
+                    Item::One(index) => (Some(*index), None),
+                    Item::Fan { hub, wedges } => (None, Some((wedge(*hub, triangle), wedges))),
+                };
+                let in_fan = fan.into_iter().flat_map(|(wedge, wedges)| {
+                    let turns = [-TAU, 0.0, TAU]
+                        .into_iter()
+                        .map(move |turn| envelope(wedge + kurbo::Vec2::new(turn, 0.0)));
+                    turns
+                        .flat_map(|turned| wedges.locate_in_envelope_intersecting(turned))
+                        .map(|wedge| wedge.data)
+                });
+                one.into_iter().chain(in_fan)
+            },
+        )
     }
 }
 
 /// The angles that a triangle covers as seen from `hub`, as the x range of a box.
 fn wedge(hub: Point, triangle: &Triangle) -> Rect {
-    let mut angles = triangle.iter().filter(|corner| cell(**corner) != cell(hub)).map(|corner| (*corner - hub).atan2());
+    let mut angles = triangle
+        .iter()
+        .filter(|corner| cell(**corner) != cell(hub))
+        .map(|corner| (*corner - hub).atan2());
     let first = angles.next().unwrap_or(0.0);
     let turns = angles.map(|angle| (angle - first + PI).rem_euclid(TAU) - PI);
-    let (low, high) = turns.fold((0.0f64, 0.0f64), |(low, high), turn| (low.min(turn), high.max(turn)));
+    let (low, high) =
+        turns.fold((0.0f64, 0.0f64), |(low, high), turn| (low.min(turn), high.max(turn)));
     // Half a turn or more means that the hub is inside.
-    if high - low < PI { Rect::new(first + low, 0.0, first + high, 1.0) } else { Rect::new(-PI, 0.0, PI, 1.0) }
+    if high - low < PI {
+        Rect::new(first + low, 0.0, first + high, 1.0)
+    } else {
+        Rect::new(-PI, 0.0, PI, 1.0)
+    }
 }
 
 fn boxed<T>(area: Rect, data: T) -> GeomWithData<Rectangle<[f64; 2]>, T> {
@@ -103,7 +120,9 @@ mod tests {
     use super::*;
 
     fn fan(blades: usize) -> Vec<Triangle> {
-        let rim = |index: usize| (Vec2::from_angle(TAU * index as f64 / blades as f64) * 5000.0).to_point();
+        let rim = |index: usize| {
+            (Vec2::from_angle(TAU * index as f64 / blades as f64) * 5000.0).to_point()
+        };
         (0..blades).map(|index| [Point::ZERO, rim(index), rim(index + 1)]).collect()
     }
 
@@ -125,8 +144,11 @@ mod tests {
         ];
         for probe in probes.map(|corners| corners.map(Point::from)) {
             let offered: Vec<_> = index.near(&probe).collect();
-            let overlapping: Vec<_> = (0..blades.len()).filter(|&blade| overlap(&blades[blade], &probe)).collect();
-            assert!(!overlapping.is_empty() && overlapping.iter().all(|blade| offered.contains(blade)));
+            let overlapping: Vec<_> =
+                (0..blades.len()).filter(|&blade| overlap(&blades[blade], &probe)).collect();
+            assert!(
+                !overlapping.is_empty() && overlapping.iter().all(|blade| offered.contains(blade))
+            );
         }
     }
 }

@@ -25,16 +25,26 @@ pub(crate) struct PolygonRef {
 impl PointRef {
     /// What to call it, given polygons on it. Most points have no name, and are known by their zones.
     pub fn among<'a>(&self, polygons: impl IntoIterator<Item = &'a PolygonRef>) -> String {
-        match (&self.name, polygons.into_iter().find(|polygon| polygon.id.kind == PolygonKind::Zone)) {
+        match (
+            &self.name,
+            polygons.into_iter().find(|polygon| polygon.id.kind == PolygonKind::Zone),
+        ) {
             (None, Some(zone)) => format!("a corner of {zone} ({self})"),
             (None, None) => format!("mesh point {self}"),
             _ => self.to_string(),
         }
     }
 
-    pub fn to_start_a_sentence<'a>(&self, polygons: impl IntoIterator<Item = &'a PolygonRef>) -> String {
+    pub fn to_start_a_sentence<'a>(
+        &self,
+        polygons: impl IntoIterator<Item = &'a PolygonRef>,
+    ) -> String {
         let mut called = self.among(polygons);
-        called.get_mut(..1).filter(|_| self.name.is_none()).into_iter().for_each(str::make_ascii_uppercase);
+        called
+            .get_mut(..1)
+            .filter(|_| self.name.is_none())
+            .into_iter()
+            .for_each(str::make_ascii_uppercase);
         called
     }
 

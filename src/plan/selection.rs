@@ -49,31 +49,44 @@ impl Plan {
             let cause = format!("change {} was left out when the plan was saved", earlier.number);
             return Err(Error::usage(cause, "Plan again from the drawing to review it."));
         }
-        let is_chosen = |number: &usize| (selection.only.is_empty() || only.contains(number)) && !skip.contains(number);
-        let mut kept: BTreeSet<_> = self.changes().iter().map(Change::number).filter(is_chosen).collect();
+        let is_chosen = |number: &usize| {
+            (selection.only.is_empty() || only.contains(number)) && !skip.contains(number)
+        };
+        let mut kept: BTreeSet<_> =
+            self.changes().iter().map(Change::number).filter(is_chosen).collect();
         while let orphans @ [_, ..] = &self.orphans(&kept)[..] {
             for (number, missing) in orphans {
                 kept.remove(number);
                 let numbers: Vec<_> = missing.iter().map(usize::to_string).collect();
-                let needed = format!("{} {}", agree(numbers.len(), "change", "changes"), list(&numbers));
+                let needed =
+                    format!("{} {}", agree(numbers.len(), "change", "changes"), list(&numbers));
                 let message = format!("Change {number} is skipped too: it needs {needed}.");
-                self.body.notices.push(Notice::warning(Code::NeedsSkipped, message).on_change(*number));
+                self.body
+                    .notices
+                    .push(Notice::warning(Code::NeedsSkipped, message).on_change(*number));
             }
         }
-        self.body.skipped.extend(self.body.changes.extract_if(.., |change| !kept.contains(&change.number)));
+        self.body
+            .skipped
+            .extend(self.body.changes.extract_if(.., |change| !kept.contains(&change.number)));
         self.body.skipped.sort_by_key(Change::number);
         self.body.notices.retain(|notice| {
-            notice.code != Code::Conflict || notice.change.is_none_or(|number| kept.contains(&number))
+            notice.code != Code::Conflict
+                || notice.change.is_none_or(|number| kept.contains(&number))
         });
         Ok(self.reviewed(state))
     }
 
     /// The kept changes that need others that are not kept, with those.
     fn orphans(&self, kept: &BTreeSet<usize>) -> Vec<(usize, Vec<usize>)> {
-        let missing =
-            |change: &Change| change.needs.iter().copied().filter(|need| !kept.contains(need)).collect::<Vec<_>>();
+        let missing = |change: &Change| {
+            change.needs.iter().copied().filter(|need| !kept.contains(need)).collect::<Vec<_>>()
+        };
         let changes = self.changes().iter().filter(|change| kept.contains(&change.number));
-        changes.map(|change| (change.number, missing(change))).filter(|(_, missing)| !missing.is_empty()).collect()
+        changes
+            .map(|change| (change.number, missing(change)))
+            .filter(|(_, missing)| !missing.is_empty())
+            .collect()
     }
 
     fn resolve(&self, selectors: &[String]) -> Result<BTreeSet<usize>> {
@@ -81,29 +94,37 @@ impl Plan {
         let numbers: BTreeSet<_> = all.iter().map(|change| change.number).collect();
         let by_number = |text: &str| {
             let (first, last) = text.split_once('-').unwrap_or((text, text));
-            let [first, last] = [first, last].map(|end| end.parse().ok().filter(|end| numbers.contains(end)));
+            let [first, last] =
+                [first, last].map(|end| end.parse().ok().filter(|end| numbers.contains(end)));
             first
                 .zip(last)
                 .filter(|(first, last)| first <= last)
                 .map(|(first, last)| numbers.range(first..=last).copied().collect())
         };
         let by_name = |text: &str| {
-            let named: Vec<_> =
-                all.iter().filter(|change| is_about(change, text)).map(|change| change.number).collect();
+            let named: Vec<_> = all
+                .iter()
+                .filter(|change| is_about(change, text))
+                .map(|change| change.number)
+                .collect();
             (!named.is_empty()).then_some(named)
         };
         let mut resolved = BTreeSet::new();
         for selector in selectors {
             // A name may hold a comma. A list of numbers is never a name.
-            if let Some(named) =
-                Some(selector).filter(|text| text.contains(char::is_alphabetic)).and_then(|text| by_name(text))
+            if let Some(named) = Some(selector)
+                .filter(|text| text.contains(char::is_alphabetic))
+                .and_then(|text| by_name(text))
             {
                 resolved.extend(named);
                 continue;
             }
             for part in selector.split(',').map(str::trim) {
-                resolved
-                    .extend(by_number(part).or_else(|| by_name(part)).ok_or_else(|| no_match(part, numbers.len()))?);
+                resolved.extend(
+                    by_number(part)
+                        .or_else(|| by_name(part))
+                        .ok_or_else(|| no_match(part, numbers.len()))?,
+                );
             }
         }
         Ok(resolved)
@@ -112,17 +133,24 @@ impl Plan {
 
 fn is_about(change: &Change, text: &str) -> bool {
     let is = |name: &Option<String>, ids: [&str; 2]| {
-        name.as_deref().is_some_and(|name| same_name(name, text)) || ids.iter().any(|id| same_name(id, text))
+        name.as_deref().is_some_and(|name| same_name(name, text))
+            || ids.iter().any(|id| same_name(id, text))
     };
     change.edit.point().is_some_and(|point| is(&point.name, [point.id.as_str(), point.id.short()]))
-        || change.edit.polygons().iter().any(|polygon| is(&polygon.name, [polygon.id.key(), polygon.id.short()]))
+        || change
+            .edit
+            .polygons()
+            .iter()
+            .any(|polygon| is(&polygon.name, [polygon.id.key(), polygon.id.short()]))
         || matches!(&change.edit, Edit::Rename { to, .. } if same_name(to, text))
 }
 
 fn no_match(selector: &str, changes: usize) -> Error {
     let remedy = match changes {
         0 => "The plan has no changes to choose from.".into(),
-        last => format!("Give a number from 1 to {last}, or the name or id of a point or a polygon in the plan."),
+        last => format!(
+            "Give a number from 1 to {last}, or the name or id of a point or a polygon in the plan."
+        ),
     };
     Error::usage(format!("no change matches `{selector}`"), remedy)
 }

@@ -13,9 +13,14 @@ use crate::map::{Map, PolygonId, Scale};
 
 /// The geometric faults that a map has already, for `check`.
 pub(crate) fn geometry_faults(map: &Map) -> Vec<Notice> {
-    let figures =
-        map.polygons().map(|(id, polygon)| Figure { id, ring: map.ring(polygon), is_changed: true, before: None });
-    let whole: Vec<_> = figures.filter(|figure| figure.ring.len() == figure.id.kind.corners()).collect();
+    let figures = map.polygons().map(|(id, polygon)| Figure {
+        id,
+        ring: map.ring(polygon),
+        is_changed: true,
+        before: None,
+    });
+    let whole: Vec<_> =
+        figures.filter(|figure| figure.ring.len() == figure.id.kind.corners()).collect();
     let mut found = faults(&whole, &|id| PolygonRef::of(id, map).to_string(), map.scale());
     notice::sort(&mut found);
     found
@@ -49,21 +54,34 @@ pub(super) fn faults(
         let before = before.as_deref();
         let (level, code, fault) = match (unsoundness(ring), before.and_then(unsoundness)) {
             (Some(now), was) if was == Some(now) => continue,
-            (Some(Code::Degenerate), _) => {
-                (Level::Error, Code::Degenerate, "has no area: its corners coincide or lie on one line")
+            (Some(Code::Degenerate), _) => (
+                Level::Error,
+                Code::Degenerate,
+                "has no area: its corners coincide or lie on one line",
+            ),
+            (Some(code), _) => {
+                (Level::Error, code, "crosses itself: a corner lies beyond an opposite edge")
             }
-            (Some(code), _) => (Level::Error, code, "crosses itself: a corner lies beyond an opposite edge"),
-            (None, None) if before.is_some_and(|before| signed_area(before) * signed_area(ring) < 0.0) => {
-                (Level::Warning, Code::Flipped, "is turned inside out: its corners now run the other way round")
+            (None, None)
+                if before.is_some_and(|before| signed_area(before) * signed_area(ring) < 0.0) =>
+            {
+                (
+                    Level::Warning,
+                    Code::Flipped,
+                    "is turned inside out: its corners now run the other way round",
+                )
             }
             _ => continue,
         };
-        found.push(Notice::new(level, code, format!("{} {fault}.", label(id))).at(centre(ring)).about(id));
+        found.push(
+            Notice::new(level, code, format!("{} {fault}.", label(id))).at(centre(ring)).about(id),
+        );
     }
     for pair in new_overlaps(figures) {
         let [a, b] = pair.map(|index| &figures[index]);
-        let outline =
-            |figure: &Figure<'_>| geo::Polygon::new(figure.ring.iter().map(|at| (at.x, at.y)).collect(), Vec::new());
+        let outline = |figure: &Figure<'_>| {
+            geo::Polygon::new(figure.ring.iter().map(|at| (at.x, at.y)).collect(), Vec::new())
+        };
         let shared = outline(a).intersection(&outline(b));
         let area = match scale {
             Some(scale) => format!("{:.2} m²", scale.meters(scale.meters(shared.unsigned_area()))),
@@ -83,7 +101,9 @@ fn unsoundness(ring: &[Point]) -> Option<Code> {
         [a, b, c, d] if a == c || b == d => Some(Code::Degenerate),
         // A zone with two neighbouring corners on one spot is a triangle, and has area.
         [a, b, c, d] if a == b || b == c || c == d || d == a => None,
-        [a, b, c, d] if edge(a, b).intersects(&edge(c, d)) || edge(b, c).intersects(&edge(d, a)) => {
+        [a, b, c, d]
+            if edge(a, b).intersects(&edge(c, d)) || edge(b, c).intersects(&edge(d, a)) =>
+        {
             Some(Code::SelfIntersecting)
         }
         _ => None,
@@ -103,12 +123,16 @@ fn new_overlaps(figures: &[Figure<'_>]) -> BTreeSet<[usize; 2]> {
     const MOST_NEAR: usize = 1024;
     const MOST_COMPARED: usize = 32;
     const MOST_REPORTED: usize = 2;
-    let triangles = || figures.iter().enumerate().filter_map(|(index, figure)| Some((index, figure.triangle()?)));
-    let changed = Triangles::new(triangles().filter(|(index, _)| figures[*index].is_changed).collect());
+    let triangles = || {
+        figures.iter().enumerate().filter_map(|(index, figure)| Some((index, figure.triangle()?)))
+    };
+    let changed =
+        Triangles::new(triangles().filter(|(index, _)| figures[*index].is_changed).collect());
     let mut pairs = BTreeSet::new();
     for (index, triangle) in triangles() {
         let overlaps = |other: &usize| {
-            *other != index && figures[*other].ring[..].try_into().is_ok_and(|other| overlap(&triangle, other))
+            *other != index
+                && figures[*other].ring[..].try_into().is_ok_and(|other| overlap(&triangle, other))
         };
         let is_new = |other: &usize| {
             !figures[index]
@@ -116,9 +140,14 @@ fn new_overlaps(figures: &[Figure<'_>]) -> BTreeSet<[usize; 2]> {
                 .zip(figures[*other].triangle_before())
                 .is_some_and(|(a, b)| overlap(&a, &b))
         };
-        let overlapping = changed.near(&triangle).take(MOST_NEAR).filter(overlaps).take(MOST_COMPARED);
+        let overlapping =
+            changed.near(&triangle).take(MOST_NEAR).filter(overlaps).take(MOST_COMPARED);
         for other in overlapping.filter(is_new).take(MOST_REPORTED) {
-            pairs.insert(if figures[index].is_changed && index > other { [index, other] } else { [other, index] });
+            pairs.insert(if figures[index].is_changed && index > other {
+                [index, other]
+            } else {
+                [other, index]
+            });
         }
     }
     pairs

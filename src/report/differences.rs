@@ -20,7 +20,9 @@ pub(crate) fn write(page: &mut Page, differences: &[Difference]) {
         };
         page.plain("  ").put(style, format!("{sign} {:width$}", difference.subject)).plain("  ");
         match &difference.name {
-            Some(name) if *name != difference.id => page.put(STRONG, name).put(FAINT, format!(" ({})", difference.id)),
+            Some(name) if *name != difference.id => {
+                page.put(STRONG, name).put(FAINT, format!(" ({})", difference.id))
+            }
             _ => page.put(STRONG, &difference.id),
         };
         if let Some(meters) = difference.meters {
@@ -28,7 +30,8 @@ pub(crate) fn write(page: &mut Page, differences: &[Difference]) {
         }
         page.end_line();
         if !difference.members.is_empty() {
-            page.plain(format!("{:1$}{2}", "", width + 6, short_list(&difference.members))).end_line();
+            page.plain(format!("{:1$}{2}", "", width + 6, short_list(&difference.members)))
+                .end_line();
         }
         for change in &difference.properties {
             page.plain(" ".repeat(width + 6) + &describe(change)).end_line();
@@ -38,9 +41,16 @@ pub(crate) fn write(page: &mut Page, differences: &[Difference]) {
         let n = differences.iter().filter(|difference| difference.op == op).count();
         (n > 0).then(|| format!("{n} {word}"))
     };
-    let ops = [(DifferenceOp::Added, "added"), (DifferenceOp::Removed, "removed"), (DifferenceOp::Changed, "changed")];
+    let ops = [
+        (DifferenceOp::Added, "added"),
+        (DifferenceOp::Removed, "removed"),
+        (DifferenceOp::Changed, "changed"),
+    ];
     page.gap()
-        .put(STRONG, format!("Diff: {}.", ops.into_iter().filter_map(tally).collect::<Vec<_>>().join(", ")))
+        .put(
+            STRONG,
+            format!("Diff: {}.", ops.into_iter().filter_map(tally).collect::<Vec<_>>().join(", ")),
+        )
         .end_line();
 }
 
@@ -48,14 +58,20 @@ fn describe(PropertyChange { property, old, new }: &PropertyChange) -> String {
     let label = if property.is_empty() { String::new() } else { format!("{property}: ") };
     let (before, after) = (show(old), show(new));
     let is_short = |text: &str| excerpt(text).len() == text.len();
-    if let (Value::Array(old), Value::Array(new), false) = (old, new, is_short(&before) && is_short(&after)) {
+    if let (Value::Array(old), Value::Array(new), false) =
+        (old, new, is_short(&before) && is_short(&after))
+    {
         return label + &describe_lists(old, new);
     }
     // Long values may differ only past the excerpt, so it starts just before they part.
     let shared = before.chars().zip(after.chars()).take_while(|(a, b)| a == b).count();
     let skip = if is_short(&before) && is_short(&after) { 0 } else { shared.saturating_sub(20) };
     let cut = |text: &str| {
-        format!("{}{}", if skip > 0 { "…" } else { "" }, excerpt(&text.chars().skip(skip).collect::<String>()))
+        format!(
+            "{}{}",
+            if skip > 0 { "…" } else { "" },
+            excerpt(&text.chars().skip(skip).collect::<String>())
+        )
     };
     format!("{label}{} → {}", cut(&before), cut(&after))
 }
@@ -64,18 +80,22 @@ fn describe(PropertyChange { property, old, new }: &PropertyChange) -> String {
 fn describe_lists(old: &[Value], new: &[Value]) -> String {
     let only_in = |sign: char, list: &[Value], other: &[Value]| {
         let mut known: std::collections::BTreeSet<_> = other.iter().map(show).collect();
-        let items: Vec<_> = list.iter().map(show).filter(|item| known.insert(item.clone())).collect();
+        let items: Vec<_> =
+            list.iter().map(show).filter(|item| known.insert(item.clone())).collect();
         let items: Vec<_> = items.iter().map(|item| excerpt(item)).collect();
         (!items.is_empty()).then(|| format!("{sign} {}", short_list(&items)))
     };
-    let parts: Vec<_> = [only_in('-', old, new), only_in('+', new, old)].into_iter().flatten().collect();
+    let parts: Vec<_> =
+        [only_in('-', old, new), only_in('+', new, old)].into_iter().flatten().collect();
     if parts.is_empty() { "the same items, in another order".into() } else { parts.join("  ") }
 }
 
 fn show(value: &Value) -> String {
     match value {
         Value::Null => "none".into(),
-        Value::Array(items) => format!("[{}]", items.iter().map(show).collect::<Vec<_>>().join(", ")),
+        Value::Array(items) => {
+            format!("[{}]", items.iter().map(show).collect::<Vec<_>>().join(", "))
+        }
         other => other.to_string(),
     }
 }

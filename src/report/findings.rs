@@ -11,8 +11,10 @@ pub(crate) fn write(page: &mut Page, file: &str, kind: &str, findings: &[Finding
         let n = findings.iter().filter(|finding| finding.level == level).count();
         (n > 0).then(|| count(n, noun))
     };
-    let faults: Vec<_> =
-        [tally(Level::Error, "error"), tally(Level::Warning, "warning")].into_iter().flatten().collect();
+    let faults: Vec<_> = [tally(Level::Error, "error"), tally(Level::Warning, "warning")]
+        .into_iter()
+        .flatten()
+        .collect();
     if faults.is_empty() {
         page.put(ADDED, "no faults").end_line();
     } else {

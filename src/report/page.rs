@@ -67,9 +67,11 @@ impl Page {
         let (hang, Some(columns)) = (self.hang.take(), self.columns) else { return };
         let line = self.text.split_off(self.text.rfind('\n').map_or(0, |end| end + 1));
         let indent = line.len() - line.trim_start().len();
-        let hang = " ".repeat(hang.unwrap_or(if indent > 0 { indent + 2 } else { 0 }).min(columns / 2));
+        let hang =
+            " ".repeat(hang.unwrap_or(if indent > 0 { indent + 2 } else { 0 }).min(columns / 2));
         let options = textwrap::Options::new(columns).subsequent_indent(&hang).break_words(false);
-        self.text += &textwrap::fill(&line, options.word_splitter(textwrap::WordSplitter::NoHyphenation));
+        self.text +=
+            &textwrap::fill(&line, options.word_splitter(textwrap::WordSplitter::NoHyphenation));
     }
 
     /// Ends a paragraph with one empty line, however often it is called.
@@ -92,10 +94,15 @@ mod tests {
     #[test]
     fn lines_break_between_words_and_colour_takes_no_room() {
         let mut page = Page::new(true, Some(24));
-        page.hang(4).plain("  1 ").put(LOST, "delete").plain(" it with --sync-deletions").end_line();
+        page.hang(4)
+            .plain("  1 ")
+            .put(LOST, "delete")
+            .plain(" it with --sync-deletions")
+            .end_line();
         page.plain("  note: 1234.5, 6789.0 is here").end_line();
-        let expected =
-            format!("  1 {LOST}delete{LOST:#} it with\n    --sync-deletions\n  note: 1234.5, 6789.0\n    is here\n");
+        let expected = format!(
+            "  1 {LOST}delete{LOST:#} it with\n    --sync-deletions\n  note: 1234.5, 6789.0\n    is here\n"
+        );
         assert_eq!(page.into_text(), expected);
     }
 }

@@ -29,7 +29,9 @@ pub(crate) fn write(page: &mut Page, plan: &Plan, layout: Layout) {
     let columns = Columns::of(plan);
     for section in changes.chunk_by(|(a, _), (b, _)| heading(a) == heading(b)) {
         if is_long {
-            page.gap().put(STRONG, format!("{} ({})", heading(section[0].0), section.len())).end_line();
+            page.gap()
+                .put(STRONG, format!("{} ({})", heading(section[0].0), section.len()))
+                .end_line();
         }
         section.iter().for_each(|(change, is_kept)| columns.write(page, plan, change, *is_kept));
     }
@@ -42,7 +44,10 @@ pub(crate) fn write(page: &mut Page, plan: &Plan, layout: Layout) {
         let has_errors = plan.pass(Gate::Normal).is_err();
         page.put(
             LOST,
-            format!("It cannot be applied as it is: see the {} above.", if has_errors { "errors" } else { "warnings" }),
+            format!(
+                "It cannot be applied as it is: see the {} above.",
+                if has_errors { "errors" } else { "warnings" }
+            ),
         )
         .end_line();
     }
@@ -85,11 +90,15 @@ impl Columns {
     }
 
     pub fn write(&self, page: &mut Page, plan: &Plan, change: &Change, is_kept: bool) {
-        let Description { sign, verb, subject, headline, pixels, detail, loss } = wording::describe(plan, change);
-        let (number, verb) = (format!("{:1$} ", change.number, self.number), format!("{verb:0$}  ", self.verb));
+        let Description { sign, verb, subject, headline, pixels, detail, loss } =
+            wording::describe(plan, change);
+        let (number, verb) =
+            (format!("{:1$} ", change.number, self.number), format!("{verb:0$}  ", self.verb));
         let indent = number.len() + 2 + verb.len();
         if !is_kept {
-            page.hang(indent).put(FAINT, format!("{number}  {verb}{subject}  (skipped)")).end_line();
+            page.hang(indent)
+                .put(FAINT, format!("{number}  {verb}{subject}  (skipped)"))
+                .end_line();
             return;
         }
         let style = match change.op() {
@@ -120,7 +129,9 @@ impl Columns {
 /// Notices of one code and level.
 fn notices(page: &mut Page, plan: &Plan, notices: &[Notice], all: bool) {
     let Some(first @ &Notice { level, code, .. }) = notices.first() else { return };
-    let label = |page: &mut Page| _ = page.plain("  ").put(level_style(level), format!("{level}:")).plain(" ");
+    let label = |page: &mut Page| {
+        _ = page.plain("  ").put(level_style(level), format!("{level}:")).plain(" ")
+    };
     let shown = if all || level == Level::Error && notices.len() <= 5 * MOST_OF_A_KIND {
         notices
     } else {
@@ -136,13 +147,23 @@ fn notices(page: &mut Page, plan: &Plan, notices: &[Notice], all: bool) {
     }
     if shown.len() < notices.len() {
         label(page);
-        page.plain(wording::more_of_a_kind(first, notices.len() - shown.len())).plain(" --all lists them.").end_line();
+        page.plain(wording::more_of_a_kind(first, notices.len() - shown.len()))
+            .plain(" --all lists them.")
+            .end_line();
     }
     if code == Code::BelowThreshold {
         let least = notices.iter().map(Notice::drag).fold(f64::INFINITY, f64::min);
-        let threshold = if plan.scale().is_some_and(|scale| scale.meters(least) > 0.01) { "1cm" } else { "1px" };
+        let threshold = if plan.scale().is_some_and(|scale| scale.meters(least) > 0.01) {
+            "1cm"
+        } else {
+            "1px"
+        };
         let edits = agree(notices.len(), "this edit", "these edits");
-        let total = if notices.len() > 1 { format!(" ({})", count(notices.len(), "point")) } else { String::new() };
+        let total = if notices.len() > 1 {
+            format!(" ({})", count(notices.len(), "point"))
+        } else {
+            String::new()
+        };
         page.plain(format!("        --threshold {threshold} takes {edits}{total}.")).end_line();
     }
 }

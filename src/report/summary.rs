@@ -14,7 +14,11 @@ const MOST_ROWS: usize = 50;
 pub(crate) fn write(page: &mut Page, summary: &Summary) {
     page.put(STRONG, &summary.title).end_line().gap();
     let known = summary.facts.iter().filter(|(_, value)| !show(value).is_empty());
-    columns(page, PLAIN, &known.map(|(key, value)| vec![words(key), show(value)]).collect::<Vec<_>>());
+    columns(
+        page,
+        PLAIN,
+        &known.map(|(key, value)| vec![words(key), show(value)]).collect::<Vec<_>>(),
+    );
     for (key, rows) in &summary.tables {
         let Some(first) = rows.first() else { continue };
         page.gap().put(STRONG, format!("{} ({})", words(key), rows.len())).end_line();
@@ -23,7 +27,11 @@ pub(crate) fn write(page: &mut Page, summary: &Summary) {
         lines.extend(rows.iter().take(MOST_ROWS).map(cells));
         columns(page, FAINT, &lines);
         if rows.len() > MOST_ROWS {
-            page.plain(format!("  and {} more; --format json lists them all", rows.len() - MOST_ROWS)).end_line();
+            page.plain(format!(
+                "  and {} more; --format json lists them all",
+                rows.len() - MOST_ROWS
+            ))
+            .end_line();
         }
     }
 }
@@ -31,12 +39,16 @@ pub(crate) fn write(page: &mut Page, summary: &Summary) {
 fn columns(page: &mut Page, first_line: Style, lines: &[Vec<String>]) {
     const WIDEST_ALIGNED: usize = 48;
     let width = |column: usize| {
-        let widths = lines.iter().filter_map(|line| line.get(column)).map(|cell| cell.chars().count());
+        let widths =
+            lines.iter().filter_map(|line| line.get(column)).map(|cell| cell.chars().count());
         widths.max().unwrap_or(0).min(WIDEST_ALIGNED)
     };
     for (index, line) in lines.iter().enumerate() {
-        let padded: String =
-            line.iter().enumerate().map(|(column, cell)| format!("  {cell:0$}", width(column))).collect();
+        let padded: String = line
+            .iter()
+            .enumerate()
+            .map(|(column, cell)| format!("  {cell:0$}", width(column)))
+            .collect();
         page.put(if index == 0 { first_line } else { PLAIN }, padded.trim_end()).end_line();
     }
 }
@@ -44,7 +56,9 @@ fn columns(page: &mut Page, first_line: Style, lines: &[Vec<String>]) {
 /// `pixelsPerMeter` as `pixels per meter`.
 fn words(key: &str) -> String {
     key.chars()
-        .flat_map(|c| c.is_ascii_uppercase().then_some(' ').into_iter().chain([c.to_ascii_lowercase()]))
+        .flat_map(|c| {
+            c.is_ascii_uppercase().then_some(' ').into_iter().chain([c.to_ascii_lowercase()])
+        })
         .collect()
 }
 

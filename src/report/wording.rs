@@ -32,17 +32,23 @@ pub(crate) fn describe(plan: &Plan, change: &Change) -> Description {
         pixels: format!("{} → {}", spell(from), spell(to)),
         ..Description::default()
     };
-    let departure = |sign, verb, Departure { point, from, to, polygons, staying }: &Departure| Description {
-        sign,
-        verb,
-        subject: format!(
-            "{} → {}",
-            point.among(polygons),
-            if to.new { "a new point".into() } else { to.point.to_string() }
-        ),
-        detail: format!("{}: {}   {}", agree(polygons.len(), "leaves", "leave"), company(polygons), stayers(staying)),
-        ..dragged(*from, to.position)
-    };
+    let departure =
+        |sign, verb, Departure { point, from, to, polygons, staying }: &Departure| Description {
+            sign,
+            verb,
+            subject: format!(
+                "{} → {}",
+                point.among(polygons),
+                if to.new { "a new point".into() } else { to.point.to_string() }
+            ),
+            detail: format!(
+                "{}: {}   {}",
+                agree(polygons.len(), "leaves", "leave"),
+                company(polygons),
+                stayers(staying)
+            ),
+            ..dragged(*from, to.position)
+        };
     let about = |sign, verb, polygon: &PolygonRef, headline: String| Description {
         sign,
         verb,
@@ -54,18 +60,30 @@ pub(crate) fn describe(plan: &Plan, change: &Change) -> Description {
     match &change.edit {
         Edit::Move { point, from, to, polygons, calibration } => {
             let (kept, loss) = match calibration {
-                Some(calibration) if calibration.is_empty() => ("; it has no calibration to lose", String::new()),
+                Some(calibration) if calibration.is_empty() => {
+                    ("; it has no calibration to lose", String::new())
+                }
                 Some(calibration) => ("", format!("clears its calibration ({calibration})")),
                 None => ("", "clears its calibration".into()),
             };
             let detail = format!("with {}{kept}", company(polygons));
-            Description { sign: '~', verb: "move", subject: point.among(polygons), detail, loss, ..dragged(*from, *to) }
+            Description {
+                sign: '~',
+                verb: "move",
+                subject: point.among(polygons),
+                detail,
+                loss,
+                ..dragged(*from, *to)
+            }
         }
         Edit::Split(split) => departure('±', "split", split),
         Edit::Attach(attach) => departure('>', "attach", attach),
         Edit::Add(added) => {
             let (headline, detail) = addition(plan, added);
-            Description { detail, ..about('+', added.polygon.id.kind.noun(), &added.polygon, headline) }
+            Description {
+                detail,
+                ..about('+', added.polygon.id.kind.noun(), &added.polygon, headline)
+            }
         }
         Edit::Reshape { polygon, corners } => {
             let corners: Vec<_> = corners.iter().map(|corner| corner.point.to_string()).collect();
@@ -88,10 +106,9 @@ pub(crate) fn describe(plan: &Plan, change: &Change) -> Description {
 
 fn addition(plan: &Plan, added: &Addition) -> (String, String) {
     let copy = added.copy_of.as_ref().map(|original| format!("a copy of {original}"));
-    let group = added
-        .group
-        .as_ref()
-        .map(|group| format!("in {}{group}", if added.is_new_group { "the new group " } else { "" }));
+    let group = added.group.as_ref().map(|group| {
+        format!("in {}{group}", if added.is_new_group { "the new group " } else { "" })
+    });
     let new = added.corners.iter().filter(|corner| corner.new).count();
     let mut points = match (added.corners.len() - new, new) {
         (0, new) => count(new, "new point"),
@@ -111,8 +128,10 @@ fn addition(plan: &Plan, added: &Addition) -> (String, String) {
 
 /// As seen on the map, where y points down.
 fn direction(from: Point, to: Point) -> &'static str {
-    const WAYS: [&str; 8] = ["right", "down-right", "down", "down-left", "left", "up-left", "up", "up-right"];
-    WAYS[((to - from).atan2() / std::f64::consts::FRAC_PI_4).round().rem_euclid(8.0) as usize % WAYS.len()]
+    const WAYS: [&str; 8] =
+        ["right", "down-right", "down", "down-left", "left", "up-left", "up", "up-right"];
+    WAYS[((to - from).atan2() / std::f64::consts::FRAC_PI_4).round().rem_euclid(8.0) as usize
+        % WAYS.len()]
 }
 
 /// `Dunk Theater and 6 triangles`.
@@ -124,14 +143,18 @@ fn company(polygons: &[PolygonRef]) -> String {
 fn stayers(&Staying { zones, triangles, ref first }: &Staying) -> String {
     match zones.saturating_add(triangles) {
         0 => "no polygon stays, but the old point does".into(),
-        n => format!("{}: {}", agree(n, "stays", "stay"), named_or_counted(first, zones, triangles)),
+        n => {
+            format!("{}: {}", agree(n, "stays", "stay"), named_or_counted(first, zones, triangles))
+        }
     }
 }
 
 /// Zones have names that people know; a triangle's is worth giving only when it is alone.
 fn named_or_counted(known: &[PolygonRef], zones: usize, triangles: usize) -> String {
     const MOST_ZONES_NAMED: usize = 4;
-    let of = |kind| known.iter().filter(move |polygon| polygon.id.kind == kind).map(PolygonRef::to_string);
+    let of = |kind| {
+        known.iter().filter(move |polygon| polygon.id.kind == kind).map(PolygonRef::to_string)
+    };
     let mut parts: Vec<_> = of(PolygonKind::Zone).take(MOST_ZONES_NAMED).collect();
     if zones > parts.len() {
         parts.push(count(zones - parts.len(), "more zone"));
@@ -147,10 +170,19 @@ fn named_or_counted(known: &[PolygonRef], zones: usize, triangles: usize) -> Str
 pub(crate) fn heading(plan: &Plan) -> String {
     let body = &plan.body;
     let date = |text: &String| {
-        text.parse::<jiff::Timestamp>().map_or_else(|_| text.clone(), |time| time.strftime("%F %R UTC").to_string())
+        text.parse::<jiff::Timestamp>()
+            .map_or_else(|_| text.clone(), |time| time.strftime("%F %R UTC").to_string())
     };
-    let exported = body.exported_at.as_ref().map(|text| format!(", exported {}", date(text))).unwrap_or_default();
-    let in_pixels = if plan.scale().is_some() { format!(" ({:.1} px)", body.threshold_pixels) } else { String::new() };
+    let exported = body
+        .exported_at
+        .as_ref()
+        .map(|text| format!(", exported {}", date(text)))
+        .unwrap_or_default();
+    let in_pixels = if plan.scale().is_some() {
+        format!(" ({:.1} px)", body.threshold_pixels)
+    } else {
+        String::new()
+    };
     let snap = (body.snap_pixels != body.threshold_pixels)
         .then(|| format!(" Corners snap within {}.", plan.distance(body.snap_pixels)));
     format!(
@@ -188,7 +220,10 @@ pub(crate) fn tally(plan: &Plan) -> String {
         0 => String::new(),
         n => format!(" {} skipped.", count(n, "change")),
     };
-    format!("Plan: {}.{skipped}", if counts.is_empty() { "no changes".into() } else { counts.join(", ") })
+    format!(
+        "Plan: {}.{skipped}",
+        if counts.is_empty() { "no changes".into() } else { counts.join(", ") }
+    )
 }
 
 /// A sentence for the calibration that is lost, and one for what is deleted.
@@ -200,7 +235,8 @@ pub(crate) fn losses(plan: &Plan) -> Vec<String> {
                 if !calibration.as_ref().is_some_and(Calibration::is_empty) =>
             {
                 points.push(point.name.clone().unwrap_or_else(|| point.among(polygons)));
-                samples = samples.saturating_add(calibration.map_or(0, |calibration| calibration.samples));
+                samples = samples
+                    .saturating_add(calibration.map_or(0, |calibration| calibration.samples));
             }
             Edit::Delete { polygon } => deleted.push(polygon.label()),
             _ => {}
@@ -210,7 +246,11 @@ pub(crate) fn losses(plan: &Plan) -> Vec<String> {
     if !points.is_empty() {
         let (n, amount) = (
             points.len(),
-            if samples > 0 { format!(" ({})", count(samples as usize, "sample")) } else { String::new() },
+            if samples > 0 {
+                format!(" ({})", count(samples as usize, "sample"))
+            } else {
+                String::new()
+            },
         );
         sentences.push(format!(
             "{} {} calibration{amount}: {}.",
@@ -241,5 +281,9 @@ pub(crate) fn skipped(plan: &Plan) -> String {
         [first, _, .., last] => format!("{}-{}", first.number, last.number),
         _ => run.iter().map(|change| change.number.to_string()).collect::<Vec<_>>().join(","),
     };
-    plan.skipped().chunk_by(|a, b| b.number.checked_sub(a.number) == Some(1)).map(spell).collect::<Vec<_>>().join(",")
+    plan.skipped()
+        .chunk_by(|a, b| b.number.checked_sub(a.number) == Some(1))
+        .map(spell)
+        .collect::<Vec<_>>()
+        .join(",")
 }

@@ -28,7 +28,11 @@ impl Artwork {
     pub fn with_background(self, image: impl AsRef<Path>) -> Result<Self> {
         let image = image.as_ref();
         let background = Background::from_image(&input::read(image)?).ok_or_else(|| {
-            Error::invalid("expected a PNG, JPEG, GIF or WebP image", "Convert the floor plan to PNG.").in_file(image)
+            Error::invalid(
+                "expected a PNG, JPEG, GIF or WebP image",
+                "Convert the floor plan to PNG.",
+            )
+            .in_file(image)
         })?;
         Ok(Self { background: Some(background), ..self })
     }
@@ -78,11 +82,15 @@ impl Background {
             Self::Embedded { text, uri } => unwrapped(&text[uri.clone()]),
             Self::Linked { href, folder } => {
                 let rebased = || {
-                    let (folder, destination) = (folder.canonicalize().ok()?, destination.canonicalize().ok()?);
+                    let (folder, destination) =
+                        (folder.canonicalize().ok()?, destination.canonicalize().ok()?);
                     let way = pathdiff::diff_paths(folder, destination)?;
-                    let steps = way
-                        .iter()
-                        .map(|step| format!("{}/", utf8_percent_encode(&step.to_string_lossy(), SPECIAL_IN_A_LINK)));
+                    let steps = way.iter().map(|step| {
+                        format!(
+                            "{}/",
+                            utf8_percent_encode(&step.to_string_lossy(), SPECIAL_IN_A_LINK)
+                        )
+                    });
                     Some(steps.chain([href.clone()]).collect::<String>())
                 };
                 is_relative(href).then(rebased).flatten().map_or(href.into(), Cow::Owned)
@@ -97,13 +105,17 @@ impl Background {
         data_uri(&match self {
             Self::Embedded { text, uri } => {
                 let uri = unwrapped(&text[uri.clone()]);
-                base64_simd::forgiving_decode_to_vec(uri.split_once(";base64,")?.1.as_bytes()).ok()?
+                base64_simd::forgiving_decode_to_vec(uri.split_once(";base64,")?.1.as_bytes())
+                    .ok()?
             }
             Self::Linked { href, folder } => {
-                let (folder, href) = (folder.canonicalize().ok()?, href.trim_start_matches("file://"));
+                let (folder, href) =
+                    (folder.canonicalize().ok()?, href.trim_start_matches("file://"));
                 let spellings = [href.into(), percent_decode_str(href).decode_utf8_lossy()];
-                let image = spellings.iter().find_map(|link| folder.join(&**link).canonicalize().ok())?;
-                (image.starts_with(&folder) && image.is_file()).then(|| input::read(&image).ok())??
+                let image =
+                    spellings.iter().find_map(|link| folder.join(&**link).canonicalize().ok())?;
+                (image.starts_with(&folder) && image.is_file())
+                    .then(|| input::read(&image).ok())??
             }
         })
     }
@@ -116,7 +128,9 @@ impl fmt::Display for Background {
             Self::Embedded { uri, .. } => {
                 write!(f, "embedded, {}", words::bytes(uri.len() as u64 * 3 / 4))
             }
-            Self::Linked { href, .. } => write!(f, "linked, {}", percent_decode_str(href).decode_utf8_lossy()),
+            Self::Linked { href, .. } => {
+                write!(f, "linked, {}", percent_decode_str(href).decode_utf8_lossy())
+            }
         }
     }
 }
@@ -147,8 +161,11 @@ fn unwrapped(spelt: &str) -> Cow<'_, str> {
     }
     let element = format!("<a b=\"{}\"/>", spelt.replace('"', "&quot;"));
     let parsed = roxmltree::Document::parse(&element).ok();
-    let mut value =
-        parsed.as_ref().and_then(|document| document.root_element().attribute("b")).unwrap_or(spelt).to_owned();
+    let mut value = parsed
+        .as_ref()
+        .and_then(|document| document.root_element().attribute("b"))
+        .unwrap_or(spelt)
+        .to_owned();
     if value.contains(";base64,") {
         value.retain(|c| !c.is_ascii_whitespace());
     }

@@ -54,7 +54,12 @@ pub(super) fn condense(source: &str, fold: Fold) -> Condensed {
         {
             let uri = range.start + uri.start..range.start + uri.end;
             out.xml += &source[copied..uri.start];
-            out.xml += &format!("{}{}{}", Condensed::IMAGE_PLACEHOLDER, out.images.len(), &source[uri.end..=uri.end]);
+            out.xml += &format!(
+                "{}{}{}",
+                Condensed::IMAGE_PLACEHOLDER,
+                out.images.len(),
+                &source[uri.end..=uri.end]
+            );
             push_line_breaks(&source[uri.clone()], &mut out.xml);
             copied = uri.end + 1;
             out.images.push(uri);
@@ -107,9 +112,9 @@ fn fold_run<'a>(
 }
 
 fn is_named(element: &str, opening: &str) -> bool {
-    element
-        .strip_prefix(opening)
-        .is_some_and(|rest| matches!(rest.as_bytes(), [b' ' | b'\t' | b'\n' | b'\r' | b'>' | b'/', ..]))
+    element.strip_prefix(opening).is_some_and(|rest| {
+        matches!(rest.as_bytes(), [b' ' | b'\t' | b'\n' | b'\r' | b'>' | b'/', ..])
+    })
 }
 
 /// Where in a tag the value of its `href` lies, if that is a `data:` URI.
@@ -119,7 +124,8 @@ fn data_uri(element: &str) -> Option<Range<usize>> {
     loop {
         let quote = position + memchr::memchr2(b'"', b'\'', &bytes[position..])?;
         let value = quote + 1..quote + 1 + memchr::memchr(bytes[quote], &bytes[quote + 1..])?;
-        let attribute = element[position..quote].trim_end_matches(|c: char| c == '=' || c.is_ascii_whitespace());
+        let attribute = element[position..quote]
+            .trim_end_matches(|c: char| c == '=' || c.is_ascii_whitespace());
         if attribute.ends_with("href") && element[value.clone()].starts_with("data:") {
             return Some(value);
         }
@@ -138,18 +144,23 @@ mod tests {
 
     #[test]
     fn folds_text_and_lifts_images_keeping_the_lines() {
-        let source =
-            "<svg><text x='>'>\n <tspan>a </tspan>\n</text>\n<text>b<tspan/></text><image href='data:x\ny'/><g/></svg>";
+        let source = "<svg><text x='>'>\n <tspan>a </tspan>\n</text>\n<text>b<tspan/></text><image href='data:x\ny'/><g/></svg>";
         let condensed = condense(source, Fold::Text);
-        assert_eq!(condensed.xml, "<svg><text x='>'>a b</text\n\n\n><image href='data:,0'\n/><g/></svg>");
+        assert_eq!(
+            condensed.xml,
+            "<svg><text x='>'>a b</text\n\n\n><image href='data:,0'\n/><g/></svg>"
+        );
         assert_eq!(&source[condensed.images[0].clone()], "data:x\ny");
     }
 
     #[test]
     fn leaves_unusual_and_malformed_text_alone() {
-        for source in
-            ["<text>a<![CDATA[<b>]]></text>", "<text><tspan>a</text>", "<!--<text>a</text><text/>-->", "<text>a"]
-        {
+        for source in [
+            "<text>a<![CDATA[<b>]]></text>",
+            "<text><tspan>a</text>",
+            "<!--<text>a</text><text/>-->",
+            "<text>a",
+        ] {
             assert_eq!(condense(source, Fold::Text).xml, source);
         }
     }

@@ -47,25 +47,42 @@ fn export(map: &Map, artwork: &Artwork, folder: &Path) -> String {
 
     let mut svg = Svg(XmlWriter::new(Options { indent: Indent::Spaces(2), ..Options::default() }));
     svg.0.write_declaration();
-    svg.open("svg", [("xmlns", xml::SVG_NAMESPACE), ("xmlns:xlink", "http://www.w3.org/1999/xlink")]);
+    svg.open(
+        "svg",
+        [("xmlns", xml::SVG_NAMESPACE), ("xmlns:xlink", "http://www.w3.org/1999/xlink")],
+    );
     svg.attribute("viewBox", &format!("0 0 {} {}", size.width, size.height));
-    svg.open("defs", []).open("style", []).0.write_text(&style_sheet(map, groups.keys().copied(), artwork));
+    svg.open("defs", []).open("style", []).0.write_text(&style_sheet(
+        map,
+        groups.keys().copied(),
+        artwork,
+    ));
     svg.close().close();
     if let Some(background) = &artwork.background {
         let (width, height) = (size.width.to_string(), size.height.to_string());
         svg.open(
             "image",
-            [("id", "map-background"), ("width", &width), ("height", &height), ("preserveAspectRatio", "none")],
+            [
+                ("id", "map-background"),
+                ("width", &width),
+                ("height", &height),
+                ("preserveAspectRatio", "none"),
+            ],
         );
         svg.attribute("xlink:href", &background.href_from(folder)).close();
     }
 
     let draw = |svg: &mut Svg, id: &PolygonId, polygon: &Polygon, class: &str| {
         let name = as_id(names.get(id).copied().unwrap_or(id.key()));
-        svg.open("polygon", [("id", &name), ("class", class), ("points", &svg_points(&map.ring(polygon)))]).close();
+        svg.open(
+            "polygon",
+            [("id", &name), ("class", class), ("points", &svg_points(&map.ring(polygon)))],
+        )
+        .close();
     };
     svg.open("g", [("id", PolygonKind::Triangle.layer())]);
-    map.of_kind(PolygonKind::Triangle).for_each(|(id, triangle)| draw(&mut svg, id, triangle, "mesh"));
+    map.of_kind(PolygonKind::Triangle)
+        .for_each(|(id, triangle)| draw(&mut svg, id, triangle, "mesh"));
     svg.close().open("g", [("id", PolygonKind::Zone.layer())]);
     for (index, (group, zones)) in groups.iter().enumerate() {
         if let Some(group) = group {
@@ -82,7 +99,11 @@ fn export(map: &Map, artwork: &Artwork, folder: &Path) -> String {
 }
 
 /// The app reads a group's colour from a rule for one class, with the fill as six hex digits.
-fn style_sheet<'a>(map: &Map, groups: impl Iterator<Item = Option<&'a str>>, artwork: &Artwork) -> String {
+fn style_sheet<'a>(
+    map: &Map,
+    groups: impl Iterator<Item = Option<&'a str>>,
+    artwork: &Artwork,
+) -> String {
     let stroke = (map.size().max_side() / 1000.0).round().max(1.0);
     let rule = |class: &str, colour: &str, opacity: f64| {
         format!(
@@ -91,8 +112,13 @@ fn style_sheet<'a>(map: &Map, groups: impl Iterator<Item = Option<&'a str>>, art
     };
     let zones = groups.enumerate().map(|(index, group)| {
         let kept = artwork.colours.get(&comparable(group.unwrap_or_default())).copied().flatten();
-        let colour = kept.map(|Color { red, green, blue, .. }| format!("#{red:02x}{green:02x}{blue:02x}"));
-        rule(&format!("zone{index}"), colour.as_deref().unwrap_or(PALETTE[index % PALETTE.len()]), 0.25)
+        let colour =
+            kept.map(|Color { red, green, blue, .. }| format!("#{red:02x}{green:02x}{blue:02x}"));
+        rule(
+            &format!("zone{index}"),
+            colour.as_deref().unwrap_or(PALETTE[index % PALETTE.len()]),
+            0.25,
+        )
     });
     [rule("mesh", "#6b7785", 0.08)].into_iter().chain(zones).collect::<Vec<_>>().join("\n      ")
 }
@@ -105,7 +131,10 @@ fn element_names(map: &Map) -> HashMap<&PolygonId, &str> {
     named().for_each(|(_, name)| *uses.entry(name).or_insert(0) += 1);
     // A key that is a UUID, or a copy of one, was never made from a name.
     let is_uuid = |key: &str| {
-        [Some(key), key.get(..Hyphenated::LENGTH)].into_iter().flatten().any(|text| Uuid::try_parse(text).is_ok())
+        [Some(key), key.get(..Hyphenated::LENGTH)]
+            .into_iter()
+            .flatten()
+            .any(|text| Uuid::try_parse(text).is_ok())
     };
     let leads_to_key = |id: &PolygonId, name| code_id(name) == id.key() || is_uuid(id.key());
     named().filter(|&(id, name)| uses[name] == 1 && leads_to_key(id, name)).collect()
@@ -113,15 +142,19 @@ fn element_names(map: &Map) -> HashMap<&PolygonId, &str> {
 
 /// XML cannot hold most control characters, so they are spelt as Illustrator spells them.
 fn as_id(name: &str) -> String {
-    name.chars().map(|c| if is_unprintable(c) { format!("_x{:X}_", u32::from(c)) } else { c.into() }).collect()
+    name.chars()
+        .map(|c| if is_unprintable(c) { format!("_x{:X}_", u32::from(c)) } else { c.into() })
+        .collect()
 }
 
 /// Tiny and faint rather than hidden, which editors drop, and fitted inside the canvas, which
 /// editors would grow around it.
 fn write_manifest(svg: &mut Svg, map: &Map) {
     // As escapes these survive any font, code page and folding of spaces.
-    let armour =
-        |line| json::escape_where(line, |c| !(' '..='~').contains(&c) || "&<>".contains(c)).replace("  ", " \\u0020");
+    let armour = |line| {
+        json::escape_where(line, |c| !(' '..='~').contains(&c) || "&<>".contains(c))
+            .replace("  ", " \\u0020")
+    };
     let lines: Vec<_> = for_the_app(map).to_json_lines().into_iter().map(armour).collect();
     let longest = lines.iter().map(String::len).max().unwrap_or(0);
     let size = map.size();
@@ -154,7 +187,9 @@ fn for_the_app(map: &Map) -> Map {
     map.header.complete(Timestamp::UNIX_EPOCH);
     for (id, polygon) in &mut map.polygons {
         match id.kind {
-            PolygonKind::Zone if polygon.name.get().is_none() => polygon.name = Nullable::Given(id.key().into()),
+            PolygonKind::Zone if polygon.name.get().is_none() => {
+                polygon.name = Nullable::Given(id.key().into())
+            }
             PolygonKind::Triangle if polygon.uuid().is_none() => {
                 polygon.uuid = Nullable::Given(id.stand_in_uuid(&map.location.id))
             }
@@ -179,7 +214,11 @@ impl Svg {
     fn attribute(&mut self, name: &str, value: &str) -> &mut Self {
         self.0.write_attribute(
             name,
-            &value.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;").replace('"', "&quot;"),
+            &value
+                .replace('&', "&amp;")
+                .replace('<', "&lt;")
+                .replace('>', "&gt;")
+                .replace('"', "&quot;"),
         );
         self
     }

@@ -18,8 +18,10 @@ impl<'a> Fills<'a> {
 
     pub fn new(document: &'a Document<'_>) -> Self {
         let mut sheet = StyleSheet::new();
-        let styles =
-            document.descendants().filter(|node| node.tag_name().name() == "style").filter_map(|node| node.text());
+        let styles = document
+            .descendants()
+            .filter(|node| node.tag_name().name() == "style")
+            .filter_map(|node| node.text());
         for text in styles.take(Self::MOST_SHEETS) {
             sheet.parse_more(&text[..text.floor_char_boundary(Self::MOST_BYTES)]);
         }
@@ -33,9 +35,13 @@ impl<'a> Fills<'a> {
 
     pub fn of(&self, shape: Node<'_, '_>) -> Option<Color> {
         let fill = shape.ancestors().filter(Node::is_element).take(8).find_map(|node| {
-            let rule = || self.sheet.rules.iter().rev().find(|rule| rule.selector.matches(&Styled(node)));
-            let declared = || rule()?.declarations.iter().rfind(|declaration| declaration.name == "fill");
-            styled(node, "fill").or_else(|| Some(declared()?.value)).or_else(|| node.attribute("fill"))
+            let rule =
+                || self.sheet.rules.iter().rev().find(|rule| rule.selector.matches(&Styled(node)));
+            let declared =
+                || rule()?.declarations.iter().rfind(|declaration| declaration.name == "fill");
+            styled(node, "fill")
+                .or_else(|| Some(declared()?.value))
+                .or_else(|| node.attribute("fill"))
         });
         fill?.parse().ok()
     }

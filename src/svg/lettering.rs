@@ -44,20 +44,29 @@ impl Lettering {
         for node in text.descendants() {
             if node.is_element() {
                 let start = node.range().start.max(counted);
-                setting.line += line_of(&text.document().input_text().as_bytes()[counted..], start - counted) - 1;
+                setting.line +=
+                    line_of(&text.document().input_text().as_bytes()[counted..], start - counted)
+                        - 1;
                 counted = start;
                 pen.x = placement::first_length(node, "x").unwrap_or(pen.x);
                 pen.y = placement::first_length(node, "y").unwrap_or(pen.y)
                     + placement::first_length(node, "dy").unwrap_or(0.0);
             } else if node.is_text()
-                && node.parent().is_none_or(|parent| !matches!(parent.tag_name().name(), "title" | "desc"))
+                && node
+                    .parent()
+                    .is_none_or(|parent| !matches!(parent.tag_name().name(), "title" | "desc"))
             {
                 self.add(node.text().unwrap_or_default(), pen, setting);
             }
         }
     }
 
-    pub fn add(&mut self, data: &str, at: Point, Setting { transform, line, in_data_layer }: Setting) {
+    pub fn add(
+        &mut self,
+        data: &str,
+        at: Point,
+        Setting { transform, line, in_data_layer }: Setting,
+    ) {
         let mut text = String::new();
         push_without_layout(data, &mut text);
         if !text.is_empty() {

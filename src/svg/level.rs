@@ -56,8 +56,9 @@ pub(super) struct Level<'a, 'input> {
 impl<'a, 'input> Level<'a, 'input> {
     pub fn below(parent: Node<'a, 'input>, context: Context) -> Self {
         let is_switch = parent.tag_name().name() == "switch";
-        let next =
-            parent.children().find(|node| is_drawn(node) && !(is_switch && node.has_attribute("requiredExtensions")));
+        let next = parent.children().find(|node| {
+            is_drawn(node) && !(is_switch && node.has_attribute("requiredExtensions"))
+        });
         Self { next, takes_siblings: !is_switch, context, user: None, group: None }
     }
 

@@ -67,7 +67,10 @@ fn parse(text: &str) -> Result<Map, Fault> {
     let object = isolate(text).unwrap_or_else(|| text.find('{').unwrap_or(0)..text.len());
     let (json, rest) = (&text[object.clone()], &text[object.end..]);
     if isolate(rest).is_some_and(|second| rest[second] != *json) {
-        let error = Error::invalid("the drawing holds two different manifests", format!("{USE_BASE}, or delete one."));
+        let error = Error::invalid(
+            "the drawing holds two different manifests",
+            format!("{USE_BASE}, or delete one."),
+        );
         return Err(Fault(error, None));
     }
     Map::from_json_unchecked(json).map_err(|error| {
@@ -80,10 +83,11 @@ fn parse(text: &str) -> Result<Map, Fault> {
 fn isolate(text: &str) -> Option<Range<usize>> {
     // Each try may read to the end, so their number is bounded.
     const MOST_TRIES: usize = 8;
-    let starts =
-        memchr::memchr_iter(b'{', text.as_bytes()).filter(|&start| text[start + 1..].trim_start().starts_with('"'));
+    let starts = memchr::memchr_iter(b'{', text.as_bytes())
+        .filter(|&start| text[start + 1..].trim_start().starts_with('"'));
     starts.take(MOST_TRIES).find_map(|start| {
-        let mut values = serde_json::Deserializer::from_str(&text[start..]).into_iter::<IgnoredAny>();
+        let mut values =
+            serde_json::Deserializer::from_str(&text[start..]).into_iter::<IgnoredAny>();
         values.next()?.ok()?;
         let object = start..start + values.byte_offset();
         text[object.clone()].contains(MARK).then_some(object)
@@ -95,9 +99,12 @@ fn straighten(text: &str) -> String {
     let mut straight = String::with_capacity(text.len());
     let (mut in_string, mut escaped) = (false, false);
     for (offset, c) in text.char_indices() {
-        let ends_a_string = || text[offset + c.len_utf8()..].trim_start().starts_with([':', ',', '}', ']']);
+        let ends_a_string =
+            || text[offset + c.len_utf8()..].trim_start().starts_with([':', ',', '}', ']']);
         let c = match c {
-            '“' | '”' | '„' | '‟' | '″' | '«' | '»' if !in_string || escaped || ends_a_string() => '"',
+            '“' | '”' | '„' | '‟' | '″' | '«' | '»' if !in_string || escaped || ends_a_string() => {
+                '"'
+            }
             c if !in_string && (c.is_whitespace() || matches!(c, '\u{200B}' | '\u{FEFF}')) => ' ',
             c => c,
         };
@@ -118,13 +125,17 @@ fn place(Fault(error, offset): Fault, pieces: &[&Piece], text: &str) -> Error {
     };
     let before = &pieces[..pieces.iter().position(is_past).map_or(pieces.len(), |index| index + 1)];
     let manifest_line = 1 + before.windows(2).filter(|pair| row(pair[0]) != row(pair[1])).count();
-    let near = text[text.floor_char_boundary(offset.saturating_sub(30))..].split_whitespace().take(20);
+    let near =
+        text[text.floor_char_boundary(offset.saturating_sub(30))..].split_whitespace().take(20);
     let cause = format!(
         "the manifest is damaged at its line {manifest_line}, near `{}`: {}",
         excerpt(&near.collect::<Vec<_>>().join(" ")),
         error.reason()
     );
-    let placed = Error::invalid(cause, format!("{USE_BASE}, or undo the edit to the text in the `data` layer."));
+    let placed = Error::invalid(
+        cause,
+        format!("{USE_BASE}, or undo the edit to the text in the `data` layer."),
+    );
     placed.at_line(before.last().map_or(1, |piece| piece.line))
 }
 
@@ -145,7 +156,9 @@ impl From<Trouble> for Error {
                 "show that layer before you export: Export As drops hidden layers, and Save As keeps them",
             ),
         };
-        let remedy = format!("{USE_BASE}, or {setting}. If the drawing never came from the app, use --first-import.");
+        let remedy = format!(
+            "{USE_BASE}, or {setting}. If the drawing never came from the app, use --first-import."
+        );
         Self::invalid(format!("the drawing has no manifest: {cause}"), remedy)
     }
 }

@@ -88,7 +88,8 @@ impl Drawing {
 
     /// Reads the file at `path`, which the user knows as `name`.
     pub(crate) fn open_as(path: &Path, name: &Path) -> Result<Self> {
-        let mut drawing = input::read(path).and_then(read::read).map_err(|error| error.renaming(path, name))?;
+        let mut drawing =
+            input::read(path).and_then(read::read).map_err(|error| error.renaming(path, name))?;
         drawing.file = Some(name.to_owned());
         drawing.artwork.found_beside(name);
         match &mut drawing.manifest {
@@ -115,7 +116,13 @@ impl Drawing {
     /// A snapshot with nothing on it, the size of the canvas, for a drawing that never came from
     /// the app. Against it, every shape is new.
     pub fn blank_snapshot(&self, location: &str, pixels_per_meter: Option<f64>) -> Map {
-        let drawn = || self.canvas.shapes.iter().map(|shape| bounds(&shape.outline.vertices)).reduce(|a, b| a.union(b));
+        let drawn = || {
+            self.canvas
+                .shapes
+                .iter()
+                .map(|shape| bounds(&shape.outline.vertices))
+                .reduce(|a, b| a.union(b))
+        };
         let Rect { x1, y1, .. } = self.canvas.view_box.or_else(drawn).unwrap_or_default();
         let [width, height] = [x1, y1].map(|side| side.clamp(1.0, MAX_COORDINATE));
         Map::empty(Location::new(location, Size::new(width, height), pixels_per_meter))

@@ -48,18 +48,21 @@ pub(super) struct Habits {
 
 impl Habits {
     pub fn of(document: &Document<'_>) -> Self {
-        let mut from_illustrator =
-            document.root_element().namespaces().any(|namespace| namespace.uri().contains("AdobeIllustrator"));
+        let mut from_illustrator = document
+            .root_element()
+            .namespaces()
+            .any(|namespace| namespace.uri().contains("AdobeIllustrator"));
         let mut letters = 0;
         for node in document.descendants() {
             match node.attribute("id") {
                 Some(id) if is_letters(id, 1) => letters += 1,
                 Some(id) if id.contains('_') => {
-                    from_illustrator |= id.match_indices("_x").any(|(at, _)| escape_at(&id[at..]).is_some())
+                    from_illustrator |=
+                        id.match_indices("_x").any(|(at, _)| escape_at(&id[at..]).is_some())
                 }
                 _ => {
-                    from_illustrator |=
-                        node.is_comment() && node.text().is_some_and(|text| text.contains("Adobe Illustrator"))
+                    from_illustrator |= node.is_comment()
+                        && node.text().is_some_and(|text| text.contains("Adobe Illustrator"))
                 }
             }
         }
@@ -110,7 +113,8 @@ impl Name {
         let bare_underscore = if self.source == Source::IllustratorId { ' ' } else { '_' };
         let typed = self.decode(bare_underscore);
         // An id cannot start with a digit, so editors put `_` before one.
-        let unguarded = typed.strip_prefix('_').filter(|rest| rest.starts_with(|c: char| c.is_ascii_digit()));
+        let unguarded =
+            typed.strip_prefix('_').filter(|rest| rest.starts_with(|c: char| c.is_ascii_digit()));
         unguarded.filter(|_| !self.is_verbatim()).unwrap_or(&typed).trim().to_owned()
     }
 
@@ -161,18 +165,22 @@ impl Name {
 
 /// A code ID less one trailing number or `copy`, as editors mark a duplicate.
 pub(crate) fn without_copy_mark(code: &str) -> Option<&str> {
-    let stem = code.strip_suffix("-copy").unwrap_or_else(|| code.trim_end_matches(|c: char| c.is_ascii_digit()));
+    let stem = code
+        .strip_suffix("-copy")
+        .unwrap_or_else(|| code.trim_end_matches(|c: char| c.is_ascii_digit()));
     Some(stem.trim_end_matches('-')).filter(|stem| !stem.is_empty() && stem.len() < code.len())
 }
 
 /// Illustrator makes an id unique with `_1_`, or with fifty digits between underscores.
 fn without_uniqueness_suffix(id: &str) -> &str {
     let suffixed = id.strip_suffix('_').and_then(|id| id.rsplit_once('_'));
-    let is_number = |digits: &str| !digits.is_empty() && digits.bytes().all(|byte| byte.is_ascii_digit());
+    let is_number =
+        |digits: &str| !digits.is_empty() && digits.bytes().all(|byte| byte.is_ascii_digit());
     // In `A_x2B_1_` the middle underscore closes an escape.
     let ends_in_an_escape = |stem: &str| {
-        stem.rfind("_x")
-            .is_some_and(|at| escape_at(&id[at..]).is_some_and(|(_, rest)| id.len() - rest.len() > stem.len()))
+        stem.rfind("_x").is_some_and(|at| {
+            escape_at(&id[at..]).is_some_and(|(_, rest)| id.len() - rest.len() > stem.len())
+        })
     };
     suffixed
         .filter(|(stem, digits)| !stem.is_empty() && is_number(digits) && !ends_in_an_escape(stem))
@@ -204,7 +212,8 @@ fn unescape(id: &str, bare_underscore: char) -> String {
 /// The code of the `_xHH_` that the text starts with, and the text after it.
 fn escape_at(text: &str) -> Option<(u32, &str)> {
     let escape = text.strip_prefix("_x")?;
-    let digits = escape.bytes().take(7).take_while(|byte| matches!(byte, b'0'..=b'9' | b'A'..=b'F')).count();
+    let digits =
+        escape.bytes().take(7).take_while(|byte| matches!(byte, b'0'..=b'9' | b'A'..=b'F')).count();
     Some((u32::from_str_radix(&escape[..digits], 16).ok()?, escape[digits..].strip_prefix('_')?))
 }
 
@@ -254,6 +263,8 @@ mod tests {
         for raw in ["wc", "B", "Room 12", "Triangle Room", "101", "tri-12", "G12", "G_1"] {
             assert!(!id(raw, Source::Id).is_invented(), "{raw}");
         }
-        assert!(id("Layer 2", Source::Label).is_invented() && !id("Oval", Source::Label).is_invented());
+        assert!(
+            id("Layer 2", Source::Label).is_invented() && !id("Oval", Source::Label).is_invented()
+        );
     }
 }

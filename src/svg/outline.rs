@@ -25,7 +25,9 @@ impl Outline {
         self.vertices.iter_mut().for_each(|vertex| *vertex = transform * *vertex);
         self.bulge *= transform.determinant().abs().sqrt();
         if !self.vertices.iter().copied().all(is_usable) {
-            *self = Self::unreadable("has malformed numbers: they are infinite, or beyond a billion pixels".into());
+            *self = Self::unreadable(
+                "has malformed numbers: they are infinite, or beyond a billion pixels".into(),
+            );
         }
     }
 }
@@ -54,7 +56,10 @@ fn polygon(points: &str) -> Outline {
 
 fn rectangle(node: Node<'_, '_>, viewport: Size) -> Result<Outline, Malformed> {
     let kurbo::Rect { x0, y0, x1, y1 } = placement::bounds(node, viewport, Size::ZERO)?;
-    let radii = [placement::length(node, "rx", viewport.width)?, placement::length(node, "ry", viewport.height)?];
+    let radii = [
+        placement::length(node, "rx", viewport.width)?,
+        placement::length(node, "ry", viewport.height)?,
+    ];
     Ok(Outline {
         vertices: [(x0, y0), (x1, y0), (x1, y1), (x0, y1)].map(Point::from).into(),
         bulge: radii.into_iter().flatten().reduce(f64::min).unwrap_or(0.0),
@@ -96,18 +101,28 @@ impl Pen {
             }
             PathSegment::ClosePath { .. } => self.lift(),
             PathSegment::LineTo { x, y, .. } => self.draw(&[], point(x, y)),
-            PathSegment::HorizontalLineTo { x, .. } => self.draw(&[], Point::new(origin.x + x, self.at.y)),
-            PathSegment::VerticalLineTo { y, .. } => self.draw(&[], Point::new(self.at.x, origin.y + y)),
+            PathSegment::HorizontalLineTo { x, .. } => {
+                self.draw(&[], Point::new(origin.x + x, self.at.y))
+            }
+            PathSegment::VerticalLineTo { y, .. } => {
+                self.draw(&[], Point::new(self.at.x, origin.y + y))
+            }
             PathSegment::CurveTo { x1, y1, x2, y2, x, y, .. } => {
                 self.draw(&[point(x1, y1), point(x2, y2)], point(x, y))
             }
-            PathSegment::SmoothCurveTo { x2, y2, x, y, .. } => self.draw(&[smooth, point(x2, y2)], point(x, y)),
+            PathSegment::SmoothCurveTo { x2, y2, x, y, .. } => {
+                self.draw(&[smooth, point(x2, y2)], point(x, y))
+            }
             PathSegment::Quadratic { x1, y1, x, y, .. } => self.draw(&[point(x1, y1)], point(x, y)),
             PathSegment::SmoothQuadratic { x, y, .. } => self.draw(&[smooth], point(x, y)),
             PathSegment::EllipticalArc { rx, ry, large_arc, x, y, .. } => {
-                let (radius, half_chord) = (rx.abs().min(ry.abs()), self.at.distance(point(x, y)) / 2.0);
-                let sagitta =
-                    if large_arc { radius.max(half_chord) } else { half_chord.min(half_chord.powi(2) / radius) };
+                let (radius, half_chord) =
+                    (rx.abs().min(ry.abs()), self.at.distance(point(x, y)) / 2.0);
+                let sagitta = if large_arc {
+                    radius.max(half_chord)
+                } else {
+                    half_chord.min(half_chord.powi(2) / radius)
+                };
                 self.open.bulge = self.open.bulge.max(if radius == 0.0 { 0.0 } else { sagitta });
                 self.draw(&[], point(x, y));
             }
@@ -119,7 +134,10 @@ impl Pen {
             self.open.vertices.push(self.at);
         }
         for &control in controls {
-            self.open.bulge = self.open.bulge.max(Line::new(self.at, to).nearest(control, 0.0).distance_sq.sqrt());
+            self.open.bulge = self
+                .open
+                .bulge
+                .max(Line::new(self.at, to).nearest(control, 0.0).distance_sq.sqrt());
             self.tangent = to - control;
         }
         self.open.vertices.push(to);

@@ -25,11 +25,12 @@ pub(super) fn read(bytes: Vec<u8>) -> Result<Drawing> {
         other => other?,
     };
 
-    let background =
-        found.background.map(|href| match Condensed::image_index(&href).and_then(|index| images.get(index)) {
+    let background = found.background.map(|href| {
+        match Condensed::image_index(&href).and_then(|index| images.get(index)) {
             Some(range) => Background::embedded_in(source, range.clone()),
             None => Background::from_href(href),
-        });
+        }
+    });
     Ok(Drawing {
         file: None,
         canvas: found.canvas,
@@ -40,14 +41,17 @@ pub(super) fn read(bytes: Vec<u8>) -> Result<Drawing> {
     })
 }
 
-const SAVE_AS_SVG: &str = "In Illustrator, choose File > Save As, or Export As, with the format SVG.";
+const SAVE_AS_SVG: &str =
+    "In Illustrator, choose File > Save As, or Export As, with the format SVG.";
 
 fn refuse_other_kinds(bytes: &[u8]) -> Result<()> {
     let (found, remedy) = match bytes {
         [b'%', b'P', b'D', b'F', ..] | [b'%', b'!', b'P', b'S', ..] => {
             ("a PDF or an Illustrator document", SAVE_AS_SVG)
         }
-        [b'P', b'K', 3, 4, ..] => ("a ZIP archive", "Name the edited drawing first. A backup goes after --state."),
+        [b'P', b'K', 3, 4, ..] => {
+            ("a ZIP archive", "Name the edited drawing first. A backup goes after --state.")
+        }
         _ if imagesize::image_type(bytes).is_ok() => ("a picture made of pixels", SAVE_AS_SVG),
         _ => return Ok(()),
     };
@@ -57,9 +61,10 @@ fn refuse_other_kinds(bytes: &[u8]) -> Result<()> {
 fn refuse_other_text(text: &str) -> Result<()> {
     match text.trim_start().chars().next() {
         Some('<') => Ok(()),
-        None => {
-            Err(Error::invalid("the file is empty", "Save the drawing again, or wait until it has finished copying."))
-        }
+        None => Err(Error::invalid(
+            "the file is empty",
+            "Save the drawing again, or wait until it has finished copying.",
+        )),
         Some('{') => Err(Error::invalid(
             "expected an SVG, but found JSON",
             "Name the edited drawing first. A state goes after --state.",

@@ -42,10 +42,14 @@ pub(super) struct Found {
 pub(super) fn walk(document: &Document<'_>) -> Result<Found> {
     let root = document.root_element();
     if root.tag_name().name() != "svg" {
-        let cause = format!("expected an SVG, but found XML that starts with <{}>", excerpt(root.tag_name().name()));
+        let cause = format!(
+            "expected an SVG, but found XML that starts with <{}>",
+            excerpt(root.tag_name().name())
+        );
         return Err(Error::invalid(cause, "Save the drawing in the format SVG."));
     }
-    let sized = || placement::bounds(root, Size::ZERO, Size::ZERO).ok().map(|port| port.size().to_rect());
+    let sized =
+        || placement::bounds(root, Size::ZERO, Size::ZERO).ok().map(|port| port.size().to_rect());
     let view_box = placement::view_box(root).or_else(sized).filter(|view| view.area() > 0.0);
     let mut walker = Walker {
         document,
@@ -84,7 +88,9 @@ impl<'a, 'input> Walker<'a, 'input> {
                 levels.extend(inner);
             } else if let Some(Level { user, group, .. }) = levels.pop() {
                 self.being_used.pop_if(|_| user.is_some());
-                group.into_iter().for_each(|(index, first_shape)| self.close_group(index, first_shape));
+                group
+                    .into_iter()
+                    .for_each(|(index, first_shape)| self.close_group(index, first_shape));
             }
         }
         Ok(())
@@ -100,8 +106,11 @@ impl<'a, 'input> Walker<'a, 'input> {
         if self.being_used.is_empty() {
             let (offset, line) = self.counted;
             let start = node.range().start.max(offset);
-            self.counted =
-                (start, line + line_of(&self.document.input_text().as_bytes()[offset..], start - offset) - 1);
+            self.counted = (
+                start,
+                line + line_of(&self.document.input_text().as_bytes()[offset..], start - offset)
+                    - 1,
+            );
         }
         if outer.depth >= MAX_DEPTH {
             return Err(too_deep().at_line(self.line()));
@@ -109,7 +118,8 @@ impl<'a, 'input> Walker<'a, 'input> {
         let (user, lent_name) = user.unzip();
         let tag = node.tag_name().name();
         // A symbol's name is that of its entry in a panel, not of the shapes that it shows.
-        let name = lent_name.flatten().or_else(|| Name::of(node, self.habits).filter(|_| tag != "symbol"));
+        let name =
+            lent_name.flatten().or_else(|| Name::of(node, self.habits).filter(|_| tag != "symbol"));
         let mut context = Context { depth: outer.depth + 1, ..outer.clone() };
         context.place(placement::transform(node, context.viewport));
 
@@ -118,7 +128,11 @@ impl<'a, 'input> Walker<'a, 'input> {
         }
         let is_container = matches!(tag, "g" | "a" | "switch" | "svg" | "symbol");
         let name = name.filter(|name| !self.enter_layer(name, is_container, &mut context));
-        let setting = Setting { transform: context.transform, line: self.line(), in_data_layer: context.in_data };
+        let setting = Setting {
+            transform: context.transform,
+            line: self.line(),
+            in_data_layer: context.in_data,
+        };
         if let Some(outlined) = node.attribute("aria-label").filter(|_| tag != "text") {
             self.found.lettering.add(outlined, Point::ZERO, setting);
         }
@@ -126,15 +140,24 @@ impl<'a, 'input> Walker<'a, 'input> {
             "text" => self.found.lettering.add_text(node, setting),
             "image" => self.backdrop(node, Some(node), &context),
             // Figma draws an image as a rectangle filled with a pattern.
-            "rect" if context.in_background => self.backdrop(node, self.pattern_image(node), &context),
+            "rect" if context.in_background => {
+                self.backdrop(node, self.pattern_image(node), &context)
+            }
             "svg" | "symbol" => {
-                let port = viewport_of(node, user, context.viewport).map(|port| placement::fit(node, port));
-                context.viewport = port.as_ref().map_or(context.viewport, |(_, viewport)| *viewport);
+                let port = viewport_of(node, user, context.viewport)
+                    .map(|port| placement::fit(node, port));
+                context.viewport =
+                    port.as_ref().map_or(context.viewport, |(_, viewport)| *viewport);
                 context.place(port.map(|(fitted, _)| fitted));
                 return Ok(Some(self.open_group(node, name, context)));
             }
             _ if is_container => return Ok(Some(self.open_group(node, name, context))),
-            _ => self.shapes(node, outlines(node, context.viewport).unwrap_or_default(), name, &context)?,
+            _ => self.shapes(
+                node,
+                outlines(node, context.viewport).unwrap_or_default(),
+                name,
+                &context,
+            )?,
         }
         Ok(None)
     }
@@ -147,8 +170,9 @@ impl<'a, 'input> Walker<'a, 'input> {
             return false;
         }
         let code = comparable(&name.decoded());
-        if let Some(kind) =
-            PolygonKind::ALL.into_iter().find(|kind| kind.layer() == code && context.layer != Some(*kind))
+        if let Some(kind) = PolygonKind::ALL
+            .into_iter()
+            .find(|kind| kind.layer() == code && context.layer != Some(*kind))
         {
             (context.layer, context.group, context.coloured_group) = (Some(kind), None, None);
             if !self.found.canvas.layers.contains(&kind) {
@@ -158,13 +182,19 @@ impl<'a, 'input> Walker<'a, 'input> {
         }
         if code == "data" {
             context.in_data = true;
-            self.found.lettering.data_layer = self.found.lettering.data_layer.max(DataLayer::Present);
+            self.found.lettering.data_layer =
+                self.found.lettering.data_layer.max(DataLayer::Present);
         }
         context.in_background |= code == "map-background";
         code == "data" && context.layer.is_none()
     }
 
-    fn open_group(&mut self, node: Node<'a, 'input>, name: Option<Name>, mut context: Context) -> Level<'a, 'input> {
+    fn open_group(
+        &mut self,
+        node: Node<'a, 'input>,
+        name: Option<Name>,
+        mut context: Context,
+    ) -> Level<'a, 'input> {
         let Some(name) = name else { return Level::below(node, context) };
         let Canvas { shapes, groups, .. } = &mut self.found.canvas;
         let index = groups.len();
@@ -177,9 +207,9 @@ impl<'a, 'input> Walker<'a, 'input> {
         // Figma and Sketch draw one object as two paths, its fill and its stroke.
         let Canvas { shapes, groups, .. } = &mut self.found.canvas;
         if let [fill, stroke] = &shapes[first_shape..]
-            && [fill, stroke]
-                .iter()
-                .all(|shape| shape.name.as_ref().is_none_or(Name::is_invented) && shape.group == Some(index))
+            && [fill, stroke].iter().all(|shape| {
+                shape.name.as_ref().is_none_or(Name::is_invented) && shape.group == Some(index)
+            })
             && footprint(&fill.outline.vertices) == footprint(&stroke.outline.vertices)
         {
             shapes.pop();
@@ -208,13 +238,21 @@ impl<'a, 'input> Walker<'a, 'input> {
             }
             if self.found.canvas.shapes.len() == MAX_SHAPES {
                 let cause = format!("the drawing has more than the limit of {MAX_SHAPES} shapes");
-                return Err(Error::limit(cause, "Remove the artwork that is not part of the map.").at_line(self.line()));
+                return Err(Error::limit(cause, "Remove the artwork that is not part of the map.")
+                    .at_line(self.line()));
             }
             let (layer, group, line) = (context.layer, context.group, self.line());
-            self.found.canvas.shapes.push(Shape { name: name.clone(), layer, group, outline, line });
+            self.found.canvas.shapes.push(Shape {
+                name: name.clone(),
+                layer,
+                group,
+                outline,
+                line,
+            });
             if layer == Some(PolygonKind::Zone) && self.found.colours.len() < MOST_COLOURS {
-                let group =
-                    context.coloured_group.map(|index| comparable(&self.found.canvas.groups[index].name.decoded()));
+                let group = context
+                    .coloured_group
+                    .map(|index| comparable(&self.found.canvas.groups[index].name.decoded()));
                 let fill = || self.fills.get_or_init(|| Fills::new(self.document)).of(node);
                 self.found.colours.entry(group.unwrap_or_default()).or_insert_with(fill);
             }
@@ -235,11 +273,14 @@ impl<'a, 'input> Walker<'a, 'input> {
         let reference = href(node).unwrap_or_default();
         let Some(target) = self.resolve(reference) else {
             let why = format!("is a copy of `{}`, which is not in the file", excerpt(reference));
-            return self.shapes(node, vec![Outline::unreadable(why)], name, &context).map(|()| None);
+            return self
+                .shapes(node, vec![Outline::unreadable(why)], name, &context)
+                .map(|()| None);
         };
         self.reused_bytes += target.range().len();
         let refuse = |cause| {
-            Err(Error::limit(cause, "Expand the symbols, or unlink the clones, in the editor.").at_line(self.line()))
+            Err(Error::limit(cause, "Expand the symbols, or unlink the clones, in the editor.")
+                .at_line(self.line()))
         };
         if self.being_used.contains(&target.id()) {
             return refuse(format!("`use` elements form a cycle through `{}`", excerpt(reference)));
@@ -257,13 +298,17 @@ impl<'a, 'input> Walker<'a, 'input> {
     /// Takes `map-background` as the backdrop, or else the largest image.
     fn backdrop(&mut self, frame: Node<'_, '_>, image: Option<Node<'_, '_>>, context: &Context) {
         let Ok(bounds) = placement::bounds(frame, context.viewport, Size::ZERO) else { return };
-        let placement =
-            context.transform * Affine::new([bounds.width(), 0.0, 0.0, bounds.height(), bounds.x0, bounds.y0]);
+        let placement = context.transform
+            * Affine::new([bounds.width(), 0.0, 0.0, bounds.height(), bounds.x0, bounds.y0]);
         let candidate = Backdrop { placement, is_named: context.in_background };
         let rank = |backdrop: Backdrop| (backdrop.is_named, backdrop.placement.determinant().abs());
-        let (size, view) =
-            (context.transform.transform_rect_bbox(bounds).size(), self.found.canvas.view_box.unwrap_or_default());
-        let is_logo = !candidate.is_named && size.width < view.width() / 2.0 && size.height < view.height() / 2.0;
+        let (size, view) = (
+            context.transform.transform_rect_bbox(bounds).size(),
+            self.found.canvas.view_box.unwrap_or_default(),
+        );
+        let is_logo = !candidate.is_named
+            && size.width < view.width() / 2.0
+            && size.height < view.height() / 2.0;
         if !is_logo && self.found.canvas.backdrop.is_none_or(|best| rank(candidate) > rank(best)) {
             self.found.canvas.backdrop = Some(candidate);
             self.found.background = image.and_then(href).map(str::to_owned);
@@ -271,7 +316,8 @@ impl<'a, 'input> Walker<'a, 'input> {
     }
 
     fn pattern_image(&self, rect: Node<'_, '_>) -> Option<Node<'a, 'input>> {
-        let pattern = self.resolve(rect.attribute("fill")?.strip_prefix("url(")?.trim_end_matches(')'))?;
+        let pattern =
+            self.resolve(rect.attribute("fill")?.strip_prefix("url(")?.trim_end_matches(')'))?;
         let content = pattern.first_element_child()?;
         href(content).and_then(|reference| self.resolve(reference)).or(Some(content))
     }
@@ -280,10 +326,18 @@ impl<'a, 'input> Walker<'a, 'input> {
     fn resolve(&self, reference: &str) -> Option<Node<'a, 'input>> {
         let id = reference.trim().strip_prefix('#')?;
         // Reversed, so that the first of several elements with one id wins.
-        let index =
-            || self.document.descendants().rev().filter_map(|node| Some((node.attribute("id")?, node))).collect();
+        let index = || {
+            self.document
+                .descendants()
+                .rev()
+                .filter_map(|node| Some((node.attribute("id")?, node)))
+                .collect()
+        };
         let by_id = self.by_id.get_or_init(index);
-        by_id.get(id).or_else(|| by_id.get(&*percent_encoding::percent_decode_str(id).decode_utf8_lossy())).copied()
+        by_id
+            .get(id)
+            .or_else(|| by_id.get(&*percent_encoding::percent_decode_str(id).decode_utf8_lossy()))
+            .copied()
     }
 
     fn line(&self) -> usize {
@@ -292,11 +346,17 @@ impl<'a, 'input> Walker<'a, 'input> {
 }
 
 fn href<'a>(node: Node<'a, '_>) -> Option<&'a str> {
-    node.attributes().find(|attribute| attribute.name() == "href").map(|attribute| attribute.value())
+    node.attributes()
+        .find(|attribute| attribute.name() == "href")
+        .map(|attribute| attribute.value())
 }
 
 /// The box of a nested `svg` or a `symbol`. The `use` that shows it can resize it.
-fn viewport_of(node: Node<'_, '_>, user: Option<Node<'_, '_>>, outer: Size) -> Result<Rect, Malformed> {
+fn viewport_of(
+    node: Node<'_, '_>,
+    user: Option<Node<'_, '_>>,
+    outer: Size,
+) -> Result<Rect, Malformed> {
     let port = placement::bounds(node, outer, outer)?;
     let Some(user) = user else { return Ok(port) };
     Ok(port.with_size(placement::bounds(user, outer, port.size())?.size()))

@@ -14,15 +14,23 @@ const LAYER: &str = "/asset/layers/layer-buoys";
 fn findings(sample: &Sample) -> Vec<String> {
     let checked = formats::check(sample.sandbox().path("a.apt"), &Options::default()).unwrap();
     let line = |found: &tapdiff::Finding| {
-        let pointer = found.path.as_ref().map(|path| path[1..].replace(['.', '['], "/").replace(']', ""));
-        format!("{} {} {}", found.level, found.code, pointer.or(found.entry.clone()).unwrap()).trim_end().to_owned()
+        let pointer =
+            found.path.as_ref().map(|path| path[1..].replace(['.', '['], "/").replace(']', ""));
+        format!("{} {} {}", found.level, found.code, pointer.or(found.entry.clone()).unwrap())
+            .trim_end()
+            .to_owned()
     };
     checked.findings.iter().map(line).collect()
 }
 
 #[track_caller]
 fn finds(sample: Sample, expected: &str) {
-    assert_eq!(findings(&sample), expected.split_terminator("; ").collect::<Vec<_>>(), "{}", sample.manifest);
+    assert_eq!(
+        findings(&sample),
+        expected.split_terminator("; ").collect::<Vec<_>>(),
+        "{}",
+        sample.manifest
+    );
 }
 
 /// Runs `test` on each member of each sample, with its pointer.
@@ -31,7 +39,13 @@ fn for_each_member(test: impl Fn(&Sample, &str, &Value)) {
         let mut pending = vec![(String::new(), &sample.manifest)];
         while let Some((pointer, value)) = pending.pop() {
             test(&sample, &pointer, value);
-            pending.extend(value.as_object().into_iter().flatten().map(|(key, at)| (format!("{pointer}/{key}"), at)));
+            pending.extend(
+                value
+                    .as_object()
+                    .into_iter()
+                    .flatten()
+                    .map(|(key, at)| (format!("{pointer}/{key}"), at)),
+            );
         }
     }
 }
@@ -53,7 +67,9 @@ fn every_member_is_required_but_the_optional_ones() {
             "asset" | "image" | "video" | "point" | "route" | "area" => "error no-payload".into(),
             "group-sea" => format!("error empty-table {parent}"),
             "layer-buoys" => {
-                format!("error empty-table {parent}; error unknown-layer /asset/groups/group-sea/layers/0")
+                format!(
+                    "error empty-table {parent}; error unknown-layer /asset/groups/group-sea/layers/0"
+                )
             }
             _ if pointer.ends_with("sea/layers") => {
                 format!("error missing-key {pointer}; warning ungrouped-layer {LAYER}")
@@ -69,7 +85,10 @@ fn every_member_has_a_type() {
     for_each_member(|sample, pointer, _| {
         let Some((_, key)) = pointer.rsplit_once('/') else { return };
         let code = if key == "object-type" { "wrong-value" } else { "wrong-type" };
-        assert_eq!(findings(&sample.clone().set(pointer, true))[0], format!("error {code} {pointer}"));
+        assert_eq!(
+            findings(&sample.clone().set(pointer, true))[0],
+            format!("error {code} {pointer}")
+        );
     });
     finds(video().set("/video/data", json!([7])), "error wrong-type /video/data/0");
 }
@@ -93,7 +112,10 @@ fn only_open_objects_take_unknown_keys() {
 fn every_data_type_has_one_spelling() {
     for_each_member(|sample, pointer, _| {
         if pointer.ends_with("/type") {
-            finds(sample.clone().set(pointer, "shapefile"), &format!("error wrong-value {pointer}"));
+            finds(
+                sample.clone().set(pointer, "shapefile"),
+                &format!("error wrong-value {pointer}"),
+            );
         }
     });
 }
@@ -102,12 +124,26 @@ fn every_data_type_has_one_spelling() {
 fn the_manifest_is_utf8_json_at_the_root() {
     finds(point().file("manifest.json", "{\"date\": "), "error invalid-json manifest.json");
     finds(point().file("manifest.json", "[]"), "error wrong-type");
-    finds(point().file("manifest.json", format!("\u{feff}{}", point().manifest)), "warning not-utf8");
-    finds(point().file("manifest.json", format!("{:#}", point().manifest).replace('\n', "\r\n")), "");
+    finds(
+        point().file("manifest.json", format!("\u{feff}{}", point().manifest)),
+        "warning not-utf8",
+    );
+    finds(
+        point().file("manifest.json", format!("{:#}", point().manifest).replace('\n', "\r\n")),
+        "",
+    );
     let sandbox = point().sandbox();
-    sandbox.write("bare.apt", crate::support::zip([("notes.txt", "")])).write("a.zip", point().zip());
-    assert_eq!(sandbox.run("check bare.apt --format json").exits(1).findings(), ["error missing-entry"]);
-    assert_eq!(sandbox.run("check a.zip --format json").exits(0).findings(), ["warning wrong-extension"]);
+    sandbox
+        .write("bare.apt", crate::support::zip([("notes.txt", "")]))
+        .write("a.zip", point().zip());
+    assert_eq!(
+        sandbox.run("check bare.apt --format json").exits(1).findings(),
+        ["error missing-entry"]
+    );
+    assert_eq!(
+        sandbox.run("check a.zip --format json").exits(0).findings(),
+        ["warning wrong-extension"]
+    );
 }
 
 #[test]
@@ -136,7 +172,8 @@ fn the_header_names_version_one_and_one_payload() {
 
 #[test]
 fn points_have_one_of_eleven_types() {
-    for name in "boat bouy debris fishfarm green oil personnel red unknown vessel yellow".split(' ') {
+    for name in "boat bouy debris fishfarm green oil personnel red unknown vessel yellow".split(' ')
+    {
         finds(point().set("/point/object-type", name), "");
     }
     finds(point().set("/point/object-type", "buoy"), "error wrong-value /point/object-type");
@@ -158,14 +195,18 @@ fn references_are_files_data_or_urls() {
         ("../clip.mp4", "error missing-entry"),
         ("", "error missing-entry"),
     ] {
-        let expected = if finding.is_empty() { String::new() } else { format!("{finding} /video/data/0") };
+        let expected =
+            if finding.is_empty() { String::new() } else { format!("{finding} /video/data/0") };
         finds(video().set("/video/data", json!([reference])), &expected);
     }
     finds(video().set("/video/data", json!([])), "warning empty-list /video/data");
     finds(video().file("clip.mp4", ""), "warning empty-file clip.mp4");
     finds(image().without("photo.jgw"), "error missing-entry /image/bounds/data/0");
     finds(asset().without("buoys.shx"), &format!("error missing-entry {LAYER}/geometry/data/1"));
-    finds(point().set("/point/geometry/data", json!(["at (1).wkt"])), "error missing-entry /point/geometry/data/0");
+    finds(
+        point().set("/point/geometry/data", json!(["at (1).wkt"])),
+        "error missing-entry /point/geometry/data/0",
+    );
 }
 
 #[test]
@@ -173,36 +214,61 @@ fn groups_and_layers_match() {
     let second = |key: &str| asset().set(&format!("/asset/layers/{key}"), layer("More", "buoys"));
     let members = "/asset/groups/group-sea/layers";
     finds(second("layer-2"), "warning ungrouped-layer /asset/layers/layer-2");
-    finds(second("more").set(members, json!(["layer-buoys", "more"])), "error invalid-key /asset/layers/more");
-    finds(asset().set(members, json!(["layer-buoys", "layer-9"])), &format!("error unknown-layer {members}/1"));
+    finds(
+        second("more").set(members, json!(["layer-buoys", "more"])),
+        "error invalid-key /asset/layers/more",
+    );
+    finds(
+        asset().set(members, json!(["layer-buoys", "layer-9"])),
+        &format!("error unknown-layer {members}/1"),
+    );
 
     let group = json!({"name": "More", "layers": ["layer-buoys"]});
     finds(asset().set("/asset/groups/more", group.clone()), "error invalid-key /asset/groups/more");
-    let with_groups =
-        |n| (1..n).fold(asset(), |sample, k| sample.set(&format!("/asset/groups/group-{k}"), group.clone()));
+    let with_groups = |n| {
+        (1..n).fold(asset(), |sample, k| {
+            sample.set(&format!("/asset/groups/group-{k}"), group.clone())
+        })
+    };
     finds(with_groups(9), "");
     finds(with_groups(10), "warning many-groups /asset/groups");
 
-    let repeated =
-        |sample: Sample, from, to| sample.clone().file("manifest.json", sample.manifest.to_string().replace(from, to));
-    finds(repeated(second("layer-2"), "layer-2", "layer-buoys"), &format!("error duplicate-key {LAYER}"));
-    finds(repeated(with_groups(2), "group-1", "group-sea"), "error duplicate-key /asset/groups/group-sea");
+    let repeated = |sample: Sample, from, to| {
+        sample.clone().file("manifest.json", sample.manifest.to_string().replace(from, to))
+    };
+    finds(
+        repeated(second("layer-2"), "layer-2", "layer-buoys"),
+        &format!("error duplicate-key {LAYER}"),
+    );
+    finds(
+        repeated(with_groups(2), "group-1", "group-sea"),
+        "error duplicate-key /asset/groups/group-sea",
+    );
 }
 
 #[test]
 fn ewkt_is_of_the_payloads_type() {
     let with = |key: &str, text: &str| {
-        let sample = [point(), route(), area()].into_iter().find(|sample| sample.manifest.get(key).is_some());
+        let sample = [point(), route(), area()]
+            .into_iter()
+            .find(|sample| sample.manifest.get(key).is_some());
         sample.unwrap().set(&format!("/{key}/geometry/data"), json!([text]))
     };
-    for text in
-        ["POINT(1 2)", "srid=4326; point (1 2 3)", "POINTM(1 2 3)", "POINT ZM (1 2 3 4)", "SRID=32632;POINT(5e5 7e6)"]
-    {
+    for text in [
+        "POINT(1 2)",
+        "srid=4326; point (1 2 3)",
+        "POINTM(1 2 3)",
+        "POINT ZM (1 2 3 4)",
+        "SRID=32632;POINT(5e5 7e6)",
+    ] {
         finds(with("point", text), "");
     }
     finds(with("area", "POLYGON (\r\n  ( 0 0, 1 0, 1 1, 0 0 )\r\n)"), "");
     finds(with("point", "data:text/x-ewkt,POINT(1%202)"), "");
-    finds(with("route", "data:LINESTRING(0 0,1 1)"), "warning invalid-data-uri /route/geometry/data/0");
+    finds(
+        with("route", "data:LINESTRING(0 0,1 1)"),
+        "warning invalid-data-uri /route/geometry/data/0",
+    );
     for (key, text) in [
         ("point", "LINESTRING(0 0,1 1)"),
         ("point", "MULTIPOINT((0 0))"),
@@ -229,7 +295,10 @@ fn images_are_placed_by_six_numbers_and_a_camera() {
     for text in ["1 0 0 -1 10", "1 0 0 -1 10 north", "0 0 0 0 10 63"] {
         finds(image().file("photo.jgw", text), "warning invalid-world-file photo.jgw");
     }
-    finds(image().set("/image/georeference/latitude", 91), "warning out-of-range /image/georeference");
+    finds(
+        image().set("/image/georeference/latitude", 91),
+        "warning out-of-range /image/georeference",
+    );
 }
 
 #[test]
@@ -237,11 +306,20 @@ fn shapefiles_are_whole() {
     let parts = |names: Value| asset().set(&format!("{LAYER}/geometry/data"), names);
     let incomplete = format!("warning shapefile-parts {LAYER}/geometry/data");
     finds(parts(json!(["buoys.shp", "buoys.dbf"])), &incomplete);
-    finds(parts(json!(["buoys.shp", "buoys.shx", "other.dbf"])).file("other.dbf", "?"), &incomplete);
+    finds(
+        parts(json!(["buoys.shp", "buoys.shx", "other.dbf"])).file("other.dbf", "?"),
+        &incomplete,
+    );
     finds(parts(json!(["http://maps.invalid/buoys"])), "");
     finds(asset().shapefile("buoys", UTM, &[Point::new(5e5, 7e6)], &["Far"]), "");
-    finds(asset().shapefile("buoys", WGS_84, &[Point::new(5e5, 7e6)], &["Far"]), "warning invalid-shapefile buoys.shp");
-    finds(asset().file("buoys.dbf", dbf(&[("A", b'C', 1)], &[" a"])), "warning invalid-shapefile buoys.dbf");
+    finds(
+        asset().shapefile("buoys", WGS_84, &[Point::new(5e5, 7e6)], &["Far"]),
+        "warning invalid-shapefile buoys.shp",
+    );
+    finds(
+        asset().file("buoys.dbf", dbf(&[("A", b'C', 1)], &[" a"])),
+        "warning invalid-shapefile buoys.dbf",
+    );
     for part in ["buoys.shp", "buoys.shx", "buoys.dbf", "buoys.prj"] {
         let cut = asset().edit(part, |bytes| bytes.truncate(bytes.len() - 4));
         finds(cut, &format!("warning invalid-shapefile {part}"));
@@ -250,7 +328,10 @@ fn shapefiles_are_whole() {
 
 #[test]
 fn styles_are_sld_with_their_images() {
-    finds(asset().file("red style.sld", "<StyledLayerDescriptor>"), "warning invalid-style red style.sld");
+    finds(
+        asset().file("red style.sld", "<StyledLayerDescriptor>"),
+        "warning invalid-style red style.sld",
+    );
     finds(asset().file("red style.sld", "<svg/>"), "warning invalid-style red style.sld");
     let latin = b"<?xml version='1.0' encoding='ISO-8859-1'?><StyledLayerDescriptor>B\xf8ye</StyledLayerDescriptor>";
     finds(asset().file("red style.sld", latin), "");
@@ -263,9 +344,13 @@ fn later_keys_are_validated_and_warned_of() {
     let corner = json!({"longitude": 15.1, "latitude": 70.0});
     let grid = json!({"pixel_width": 1, "pixel_height": -1, "pixel_units": "m", "rotation_x": 0, "rotation_y": 0, "upperleft": corner});
     let sensor = json!({"shortname": "R", "location_name": "Ship", "manufacturer_name": "M", "model_number": "1", "serial_number": "2"});
-    let observation = json!({"date": "2024-03-04T06:00Z", "bounds_nw": corner, "bounds_se": corner});
-    for (pointer, value) in [("/image/bounds", grid), ("/sensor", sensor), ("/observation", observation)] {
-        let (sample, warning) = (image().set(pointer, value.clone()), format!("warning later-schema {pointer}"));
+    let observation =
+        json!({"date": "2024-03-04T06:00Z", "bounds_nw": corner, "bounds_se": corner});
+    for (pointer, value) in
+        [("/image/bounds", grid), ("/sensor", sensor), ("/observation", observation)]
+    {
+        let (sample, warning) =
+            (image().set(pointer, value.clone()), format!("warning later-schema {pointer}"));
         for key in value.as_object().unwrap().keys() {
             finds(
                 sample.clone().remove(&format!("{pointer}/{key}")),
@@ -274,8 +359,12 @@ fn later_keys_are_validated_and_warned_of() {
         }
         finds(sample, &warning);
     }
-    let spill = area().set("/area/oil_spill", json!({"min_thickness": 1, "max_thickness": "thick"}));
-    finds(spill, "warning later-schema /area/oil_spill; error wrong-type /area/oil_spill/max_thickness");
+    let spill =
+        area().set("/area/oil_spill", json!({"min_thickness": 1, "max_thickness": "thick"}));
+    finds(
+        spill,
+        "warning later-schema /area/oil_spill; error wrong-type /area/oil_spill/max_thickness",
+    );
 }
 
 proptest! {

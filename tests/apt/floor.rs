@@ -6,7 +6,8 @@ use crate::support::{Sandbox, fixture, unzip, zip};
 
 /// A sandbox with the fixture as `floor.json`, after `change`.
 fn floor(change: impl FnOnce(&mut Value)) -> Sandbox {
-    let mut state = serde_json::from_slice(&std::fs::read(fixture("apt/floor.json")).unwrap()).unwrap();
+    let mut state =
+        serde_json::from_slice(&std::fs::read(fixture("apt/floor.json")).unwrap()).unwrap();
     change(&mut state);
     let sandbox = Sandbox::new();
     sandbox.write("floor.json", state.to_string());
@@ -17,8 +18,11 @@ fn floor(change: impl FnOnce(&mut Value)) -> Sandbox {
 fn the_archive_is_sound_reproducible_and_holds_what_the_geojson_does() {
     let sandbox = floor(|_| {});
     let convert = |output: &str| {
-        let arguments = format!("convert floor.json -o {output} --origin -122.4,37.8 --bearing -30");
-        sandbox.run_with(&arguments, |command| _ = command.env("SOURCE_DATE_EPOCH", "1700000000")).exits(0)
+        let arguments =
+            format!("convert floor.json -o {output} --origin -122.4,37.8 --bearing -30");
+        sandbox
+            .run_with(&arguments, |command| _ = command.env("SOURCE_DATE_EPOCH", "1700000000"))
+            .exits(0)
     };
     let [run, ..] = ["a.apt", "b.apt", "direct.geojson"].map(convert);
     assert_eq!(sandbox.read("a.apt"), sandbox.read("b.apt"));
@@ -26,9 +30,11 @@ fn the_archive_is_sound_reproducible_and_holds_what_the_geojson_does() {
     sandbox.run("convert a.apt -o through.geojson").exits(0);
     assert_eq!(sandbox.text("through.geojson"), sandbox.text("direct.geojson"));
 
-    let texts = unzip(&sandbox.read("a.apt")).into_iter().filter(|(name, _)| !name.starts_with("layers/"));
-    let texts: String =
-        texts.map(|(name, bytes)| format!("\n# {name}\n{}", String::from_utf8(bytes).unwrap())).collect();
+    let texts =
+        unzip(&sandbox.read("a.apt")).into_iter().filter(|(name, _)| !name.starts_with("layers/"));
+    let texts: String = texts
+        .map(|(name, bytes)| format!("\n# {name}\n{}", String::from_utf8(bytes).unwrap()))
+        .collect();
     let texts = texts.replace(env!("CARGO_PKG_VERSION"), "VERSION");
     snapshot!("floor", format!("{run}\n{}{texts}", sandbox.text("direct.geojson")));
 }
@@ -41,7 +47,9 @@ fn the_floor_is_scaled_and_turned_about_its_corner() {
         sandbox.run(&format!("convert floor.json -o a.geojson --origin 0,0 {options}")).exits(0);
         let collection: Value = serde_json::from_str(&sandbox.text("a.geojson")).unwrap();
         let features = collection["features"].as_array().unwrap();
-        let corner = features.iter().find(|it| it["properties"]["x_px"] == 500.0 && it["properties"]["y_px"] == 300.0);
+        let corner = features
+            .iter()
+            .find(|it| it["properties"]["x_px"] == 500.0 && it["properties"]["y_px"] == 300.0);
         let degrees = &corner.unwrap()["geometry"]["coordinates"];
         [(0, 111_319.491), (1, 110_574.276)]
             .map(|(axis, meters)| (degrees[axis].as_f64().unwrap() * meters * 1e3).round() / 1e3)
@@ -54,7 +62,9 @@ fn the_floor_is_scaled_and_turned_about_its_corner() {
 #[test]
 fn diff_names_the_features_that_moved() {
     let old = floor(|_| {});
-    let new = floor(|state| state["mapPoints"]["A0000000-0000-4000-8000-000000000001"]["position"] = json!([30, 40]));
+    let new = floor(|state| {
+        state["mapPoints"]["A0000000-0000-4000-8000-000000000001"]["position"] = json!([30, 40])
+    });
     old.write("moved.json", new.read("floor.json"));
     for name in ["floor", "moved"] {
         let arguments = format!("convert {name}.json -o {name}.apt --origin 10.4,63.4");
@@ -69,8 +79,12 @@ fn long_text_is_cut_at_a_character_and_empty_layers_are_left_out() {
         state["zones"]["cafe"]["displayName"] = "語".repeat(100).into();
         state["triangles"] = json!({});
     });
-    let report = sandbox.run("convert floor.json -o a.apt --origin 0,0 --format json").exits(0).json();
-    assert_eq!((&report["features"], &report["findings"][0]["code"]), (&json!(6), &json!("text-cut")));
+    let report =
+        sandbox.run("convert floor.json -o a.apt --origin 0,0 --format json").exits(0).json();
+    assert_eq!(
+        (&report["features"], &report["findings"][0]["code"]),
+        (&json!(6), &json!("text-cut"))
+    );
     sandbox.run("convert a.apt -o a.geojson").exits(0);
     assert!(sandbox.text("a.geojson").contains(&format!("\"{}\"", "語".repeat(84))));
     assert!(unzip(&sandbox.read("a.apt")).iter().all(|(name, _)| !name.contains("triangles")));
@@ -90,7 +104,8 @@ fn an_impossible_placement_writes_nothing() {
         "-o a.apt --origin 179.99999,0 --pixels-per-meter 50",
         "-o a.kml --origin 0,0 --pixels-per-meter 50",
     ];
-    let runs = runs.map(|options| sandbox.run(&format!("convert floor.json {options}")).exits(2).to_string());
+    let runs = runs
+        .map(|options| sandbox.run(&format!("convert floor.json {options}")).exits(2).to_string());
     snapshot!("floor_refused", runs.join("\n"));
     assert_eq!(sandbox.list("."), ["floor.json"]);
 }
@@ -112,7 +127,8 @@ fn an_exported_svg_gives_the_same_floor_as_its_state() {
 #[test]
 fn a_backup_gives_the_points_and_triangles_of_the_chosen_location() {
     let id = |number: u8| format!("A0000000-0000-4000-8000-00000000000{number}");
-    let point = |number, x, y| json!({"id": id(number), "x": x, "y": y, "createdDate": 1, "sessions": []});
+    let point =
+        |number, x, y| json!({"id": id(number), "x": x, "y": y, "createdDate": 1, "sessions": []});
     let triangle = json!({"id": id(9), "vertexIDs": [id(1), id(2), id(3)], "isCalibrated": false, "createdAt": "2026-01-05T08:00:00Z"});
     let table = |rows: Value| json!({"__data_base64": base64_simd::STANDARD.encode_to_string(rows.to_string())});
     let defaults = json!({

@@ -36,11 +36,17 @@ fn with_payload(key: &str, payload: Value) -> Sample {
 }
 
 fn item(key: &str) -> Sample {
-    with_payload(key, json!({"name": "Outer mole", "description": "Seen at dawn", "created": "2024-03-04T06:00Z"}))
+    with_payload(
+        key,
+        json!({"name": "Outer mole", "description": "Seen at dawn", "created": "2024-03-04T06:00Z"}),
+    )
 }
 
 fn placed(key: &str, ewkt: &str) -> Sample {
-    item(key).set(&format!("/{key}/geometry"), json!({"type": "text/x-ewkt", "data": [format!("data:,{ewkt}")]}))
+    item(key).set(
+        &format!("/{key}/geometry"),
+        json!({"type": "text/x-ewkt", "data": [format!("data:,{ewkt}")]}),
+    )
 }
 
 fn filmed(key: &str, file: &str) -> Sample {
@@ -85,16 +91,25 @@ pub fn layer(name: &str, stem: &str) -> Value {
 
 pub fn asset() -> Sample {
     let groups = json!({"group-sea": {"name": "At sea", "layers": ["layer-buoys"]}});
-    with_payload("asset", json!({"layers": {"layer-buoys": layer("Buoys", "buoys")}, "groups": groups}))
-        .file("red style.sld", SLD)
-        .file("icons/buoy.png", "pixels")
-        .shapefile("buoys", WGS_84, &[Point::new(10.0, 63.0), Point::new(11.0, 64.0)], &["North", "South"])
+    with_payload(
+        "asset",
+        json!({"layers": {"layer-buoys": layer("Buoys", "buoys")}, "groups": groups}),
+    )
+    .file("red style.sld", SLD)
+    .file("icons/buoy.png", "pixels")
+    .shapefile(
+        "buoys",
+        WGS_84,
+        &[Point::new(10.0, 63.0), Point::new(11.0, 64.0)],
+        &["North", "South"],
+    )
 }
 
 /// A dBASE table. A column is its name, type and width; a row starts with its mark of deletion.
 pub fn dbf(columns: &[(&str, u8, u8)], rows: &[impl AsRef<[u8]>]) -> Vec<u8> {
     let width = 1 + columns.iter().map(|column| column.2).sum::<u8>();
-    let mut bytes = vec![3, 0, 0, 0, rows.len() as u8, 0, 0, 0, 33 + 32 * columns.len() as u8, 0, width];
+    let mut bytes =
+        vec![3, 0, 0, 0, rows.len() as u8, 0, 0, 0, 33 + 32 * columns.len() as u8, 0, width];
     bytes.resize(32, 0);
     for (name, kind, width) in columns {
         let mut description = [0; 32];
@@ -138,11 +153,18 @@ impl Sample {
         self
     }
 
-    pub fn shapefile(self, stem: &str, prj: &str, shapes: &[impl EsriShape], names: &[&str]) -> Self {
+    pub fn shapefile(
+        self,
+        stem: &str,
+        prj: &str,
+        shapes: &[impl EsriShape],
+        names: &[&str],
+    ) -> Self {
         let (mut shp, mut shx) = (Cursor::new(Vec::new()), Cursor::new(Vec::new()));
         ShapeWriter::with_shx(&mut shp, &mut shx).write_shapes(shapes).unwrap();
         let rows: Vec<_> = names.iter().map(|name| format!(" {name}")).collect();
-        let parts = [shp.into_inner(), shx.into_inner(), dbf(&[("NAME", b'C', 10)], &rows), prj.into()];
+        let parts =
+            [shp.into_inner(), shx.into_inner(), dbf(&[("NAME", b'C', 10)], &rows), prj.into()];
         let named = ["shp", "shx", "dbf", "prj"].into_iter().zip(parts);
         named.fold(self, |sample, (part, bytes)| sample.file(&format!("{stem}.{part}"), bytes))
     }

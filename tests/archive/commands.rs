@@ -13,9 +13,14 @@ fn transcript(sandbox: &Sandbox, commands: &[&str]) -> String {
 #[test]
 fn check_goes_on_after_a_file_that_it_cannot_read() {
     let sandbox = with_document();
-    sandbox.write("cut.cdx", &sandbox.read("doc.cdx")[..200]).write("notes.txt", "words").write("empty.cdx", "");
-    let commands =
-        ["check doc.cdx absent.cdx cut.cdx empty.cdx notes.txt doc", "check absent.cdx cut.cdx --format json"];
+    sandbox
+        .write("cut.cdx", &sandbox.read("doc.cdx")[..200])
+        .write("notes.txt", "words")
+        .write("empty.cdx", "");
+    let commands = [
+        "check doc.cdx absent.cdx cut.cdx empty.cdx notes.txt doc",
+        "check absent.cdx cut.cdx --format json",
+    ];
     snapshot!("check_several", transcript(&sandbox, &commands));
     sandbox.run("check doc cut.cdx").exits(1);
 }
@@ -25,7 +30,10 @@ fn strict_fails_on_warnings() {
     let sandbox = with_document();
     sandbox.write("doc/content/document.json", "{ }");
     sandbox.run("check doc").exits(0);
-    assert_eq!(sandbox.run("check doc --strict --format json").exits(1).json()["files"][0]["passed"], false);
+    assert_eq!(
+        sandbox.run("check doc --strict --format json").exits(1).json()["files"][0]["passed"],
+        false
+    );
 }
 
 #[test]
@@ -55,10 +63,18 @@ fn the_kind_is_told_by_content_and_then_by_name() {
 #[test]
 fn a_zip_of_no_known_format() {
     let sandbox = with_document();
-    let old =
-        [stored("a.json", r#"{"x": 1, "y": 2}"#), stored("b.json", "[1]"), stored("c", "old"), stored("gone", "")];
-    let new =
-        [stored("a.json", r#"{"y":2,"x":1.0}"#), stored("b.json", "[2]"), stored("c", "new"), stored("\u{1b}[2J", "")];
+    let old = [
+        stored("a.json", r#"{"x": 1, "y": 2}"#),
+        stored("b.json", "[1]"),
+        stored("c", "old"),
+        stored("gone", ""),
+    ];
+    let new = [
+        stored("a.json", r#"{"y":2,"x":1.0}"#),
+        stored("b.json", "[2]"),
+        stored("c", "new"),
+        stored("\u{1b}[2J", ""),
+    ];
     sandbox.write("old.zip", raw::zip(&old)).write("new.zip", raw::zip(&new));
     let commands = [
         "inspect new.zip",
@@ -75,7 +91,9 @@ fn a_zip_of_no_known_format() {
 #[test]
 fn json_of_each_command() {
     let sandbox = with_document();
-    sandbox.write("doc/x-notes/todo.txt", "more").write("plain.zip", raw::zip(&[stored("a", "text")]));
+    sandbox
+        .write("doc/x-notes/todo.txt", "more")
+        .write("plain.zip", raw::zip(&[stored("a", "text")]));
     let commands = [
         "pack doc -o new.cdx --format json",
         "unpack new.cdx -o out --format json",
@@ -89,13 +107,17 @@ fn json_of_each_command() {
 fn standard_input() {
     let sandbox = with_document();
     let zip = sandbox.read("doc.cdx");
-    for command in
-        ["check --strict -", "inspect -", "diff - doc --exit-code", "diff doc - --exit-code", "unpack - -o out"]
-    {
+    for command in [
+        "check --strict -",
+        "inspect -",
+        "diff - doc --exit-code",
+        "diff doc - --exit-code",
+        "unpack - -o out",
+    ] {
         sandbox.pipe(command, &zip).exits(0);
     }
-    let refused =
-        ["diff doc -", "diff - doc", "diff - -"].map(|command| sandbox.pipe(command, &zip[..200]).to_string());
+    let refused = ["diff doc -", "diff - doc", "diff - -"]
+        .map(|command| sandbox.pipe(command, &zip[..200]).to_string());
     snapshot!("standard_input", refused.concat());
 }
 
@@ -107,5 +129,7 @@ fn a_pipe_named_as_a_file() {
     let (reader, mut writer) = std::io::pipe().unwrap();
     std::io::Write::write_all(&mut writer, &sandbox.read("doc.cdx")).unwrap();
     drop(writer);
-    sandbox.run_with("diff doc /dev/stdin --exit-code", |command| _ = command.stdin(reader)).exits(0);
+    sandbox
+        .run_with("diff doc /dev/stdin --exit-code", |command| _ = command.stdin(reader))
+        .exits(0);
 }

@@ -23,7 +23,10 @@ const DOCUMENT: [(&str, &str); 3] = [
             "metadata": {"dublinCore": "metadata/dublin-core.json"}}"#,
     ),
     ("content/document.json", "{}"),
-    ("metadata/dublin-core.json", r#"{"version": "1.1", "terms": {"title": "Notes", "creator": "The museum"}}"#),
+    (
+        "metadata/dublin-core.json",
+        r#"{"version": "1.1", "terms": {"title": "Notes", "creator": "The museum"}}"#,
+    ),
 ];
 
 /// A sandbox with the document unpacked in `doc`, and zipped as `doc.cdx`.

@@ -26,7 +26,17 @@ pub fn stored(name: impl AsRef<[u8]>, content: impl AsRef<[u8]>) -> Entry {
     let mut crc = flate2::Crc::new();
     crc.update(&data);
     let size = data.len() as u64;
-    Entry { name, local_name: None, flags: 0, method: 0, crc: crc.sum(), size, data, mode: 0o100644, zip64: false }
+    Entry {
+        name,
+        local_name: None,
+        flags: 0,
+        method: 0,
+        crc: crc.sum(),
+        size,
+        data,
+        mode: 0o100644,
+        zip64: false,
+    }
 }
 
 pub fn deflated(name: &str, content: impl AsRef<[u8]>) -> Entry {
@@ -47,11 +57,23 @@ fn numbers(fields: &[(u64, usize)]) -> Vec<u8> {
 impl Entry {
     /// The fields that both headers have, and the extra field.
     fn header(&self, name: &[u8], deferred: bool) -> (Vec<u8>, Vec<u8>) {
-        let [crc, packed, size] = if deferred { [0; 3] } else { [self.crc.into(), self.data.len() as u64, self.size] };
-        let extra = if self.zip64 { numbers(&[(1, 2), (16, 2), (size, 8), (packed, 8)]) } else { Vec::new() };
+        let [crc, packed, size] =
+            if deferred { [0; 3] } else { [self.crc.into(), self.data.len() as u64, self.size] };
+        let extra = if self.zip64 {
+            numbers(&[(1, 2), (16, 2), (size, 8), (packed, 8)])
+        } else {
+            Vec::new()
+        };
         let [packed, size] = if self.zip64 { [u64::MAX; 2] } else { [packed, size] };
-        let start = numbers(&[(45, 2), (self.flags.into(), 2), (self.method.into(), 2), (0, 2), (0x21, 2)]);
-        let rest = numbers(&[(crc, 4), (packed, 4), (size, 4), (name.len() as u64, 2), (extra.len() as u64, 2)]);
+        let start =
+            numbers(&[(45, 2), (self.flags.into(), 2), (self.method.into(), 2), (0, 2), (0x21, 2)]);
+        let rest = numbers(&[
+            (crc, 4),
+            (packed, 4),
+            (size, 4),
+            (name.len() as u64, 2),
+            (extra.len() as u64, 2),
+        ]);
         ([start, rest].concat(), extra)
     }
 }
@@ -61,7 +83,8 @@ pub fn zip(entries: &[Entry]) -> Vec<u8> {
     for entry in entries {
         let (fields, extra) = entry.header(&entry.name, false);
         let place = numbers(&[(0, 6), (u64::from(entry.mode) << 16, 4), (file.len() as u64, 4)]);
-        directory.extend([b"PK\x01\x02\x2d\x03", &fields[..], &place, &entry.name, &extra].concat());
+        directory
+            .extend([b"PK\x01\x02\x2d\x03", &fields[..], &place, &entry.name, &extra].concat());
 
         let name = entry.local_name.as_ref().unwrap_or(&entry.name);
         let deferred = entry.flags & DATA_DESCRIPTOR != 0;
@@ -69,7 +92,11 @@ pub fn zip(entries: &[Entry]) -> Vec<u8> {
         file.extend([b"PK\x03\x04", &fields[..], name, &extra, &entry.data].concat());
         if deferred {
             file.extend(b"PK\x07\x08");
-            file.extend(numbers(&[(entry.crc.into(), 4), (entry.data.len() as u64, 4), (entry.size, 4)]));
+            file.extend(numbers(&[
+                (entry.crc.into(), 4),
+                (entry.data.len() as u64, 4),
+                (entry.size, 4),
+            ]));
         }
     }
     let [count, length, start] = [entries.len(), directory.len(), file.len()].map(|n| n as u64);
@@ -77,7 +104,16 @@ pub fn zip(entries: &[Entry]) -> Vec<u8> {
     let needs_zip64 = count > 0xFFFF || entries.iter().any(|entry| entry.zip64);
     if needs_zip64 {
         file.extend(b"PK\x06\x06");
-        file.extend(numbers(&[(44, 8), (45, 2), (45, 2), (0, 8), (count, 8), (count, 8), (length, 8), (start, 8)]));
+        file.extend(numbers(&[
+            (44, 8),
+            (45, 2),
+            (45, 2),
+            (0, 8),
+            (count, 8),
+            (count, 8),
+            (length, 8),
+            (start, 8),
+        ]));
         file.extend(b"PK\x06\x07");
         file.extend(numbers(&[(0, 4), (start + length, 8), (1, 4)]));
     }

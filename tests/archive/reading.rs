@@ -22,7 +22,9 @@ fn every_container_form_gives_the_same_files() {
         document(|name, content| Entry { flags: raw::DATA_DESCRIPTOR, ..stored(name, content) }),
         document(|name, content| Entry { zip64: true, ..deflated(name, content) }),
         raw::zip(
-            &with_folders.chain(DOCUMENT.map(|(name, text)| stored(format!("./{name}"), text))).collect::<Vec<_>>(),
+            &with_folders
+                .chain(DOCUMENT.map(|(name, text)| stored(format!("./{name}"), text)))
+                .collect::<Vec<_>>(),
         ),
         [b"#!/bin/sh\nexit 0\n", &plain[..]].concat(),
         plain,
@@ -40,8 +42,10 @@ fn every_container_form_gives_the_same_files() {
 #[test]
 fn an_archive_zipped_again_by_finder() {
     let sandbox = with_document();
-    let wrapped = DOCUMENT.iter().rev().map(|(name, content)| (format!("My notes/{name}"), *content));
-    let litter = ["My notes/.DS_Store", "__MACOSX/My notes/._manifest.json"].map(|name| (name.to_owned(), "litter"));
+    let wrapped =
+        DOCUMENT.iter().rev().map(|(name, content)| (format!("My notes/{name}"), *content));
+    let litter = ["My notes/.DS_Store", "__MACOSX/My notes/._manifest.json"]
+        .map(|name| (name.to_owned(), "litter"));
     sandbox.write("finder.cdx", support::zip(wrapped.chain(litter)));
     snapshot!("zipped_by_finder", sandbox.run("check finder.cdx"));
     sandbox.run("diff doc finder.cdx --exit-code").exits(0);
@@ -54,7 +58,10 @@ fn an_archive_zipped_again_by_finder() {
 #[test]
 fn a_link_inside_unpacks_as_a_copy() {
     let sandbox = Sandbox::new();
-    sandbox.write("a.zip", raw::zip(&[link("latest", "old/link"), link("old/link", "../v1"), deflated("v1", "text")]));
+    sandbox.write(
+        "a.zip",
+        raw::zip(&[link("latest", "old/link"), link("old/link", "../v1"), deflated("v1", "text")]),
+    );
     sandbox.run("unpack a.zip -o out").exits(0);
     assert_eq!(sandbox.text("out/latest"), "text");
     assert!(!sandbox.path("out/latest").is_symlink());
@@ -75,7 +82,8 @@ fn progress_climbs_to_the_total() {
     sandbox.write("a.zip", raw::zip(&[stored("a", vec![1; 600_000]), stored("b", [2; 5])]));
     let heard = Arc::new(Mutex::new(Vec::new()));
     let (mut options, log) = (Options::default(), heard.clone());
-    options.progress = tapdiff::Progress::new(move |done, total| log.lock().unwrap().push((done, total)));
+    options.progress =
+        tapdiff::Progress::new(move |done, total| log.lock().unwrap().push((done, total)));
     formats::unpack(sandbox.path("a.zip"), sandbox.path("out"), &options).unwrap();
     let heard = heard.lock().unwrap();
     assert!(heard.len() > 2 && heard.is_sorted());

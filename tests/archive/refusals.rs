@@ -14,20 +14,33 @@ fn refusal(zip: Vec<u8>) -> String {
     let run = sandbox.write("in/bad.zip", zip).run("unpack in/bad.zip -o in/out").exits(2);
     assert_eq!([sandbox.list("."), sandbox.list("in")], [["in"], ["bad.zip"]]);
     let report = sandbox.run("check in/bad.zip --format json").exits(1).json();
-    let message = report["files"][0]["findings"].as_array().unwrap().last().unwrap()["message"].as_str().unwrap();
+    let message = report["files"][0]["findings"].as_array().unwrap().last().unwrap()["message"]
+        .as_str()
+        .unwrap();
     assert!(run.stderr.contains(message.split(". ").next().unwrap()), "{message}\n{run}");
     run.stderr
 }
 
 /// With a sound entry first, so that an unpack has begun before a late refusal.
 fn refusal_of(entries: impl IntoIterator<Item = Entry>) -> String {
-    refusal(raw::zip(&[stored("first.txt", "sound")].into_iter().chain(entries).collect::<Vec<_>>()))
+    refusal(raw::zip(
+        &[stored("first.txt", "sound")].into_iter().chain(entries).collect::<Vec<_>>(),
+    ))
 }
 
 #[test]
 fn unsafe_names() {
-    let names =
-        ["../up", "a/../../up", "../folder/", "/absolute", "C:/drive", "a/c:drive", "a\\b", "a\0b", "../\u{1b}[2J"];
+    let names = [
+        "../up",
+        "a/../../up",
+        "../folder/",
+        "/absolute",
+        "C:/drive",
+        "a/c:drive",
+        "a\\b",
+        "a\0b",
+        "../\u{1b}[2J",
+    ];
     snapshot!("unsafe_names", names.map(|name| refusal_of([stored(name, "")])).concat());
     assert!(refusal_of([stored("a/".repeat(2049) + "b", "")]).contains("longer than 4096 bytes"));
 }
@@ -35,7 +48,10 @@ fn unsafe_names() {
 #[test]
 fn names_that_clash() {
     let pairs = [["twin", "twin"], ["a/b", "./a//b"], ["caf\u{e9}", "cafe\u{301}"], ["a", "a/b"]];
-    snapshot!("names_that_clash", pairs.map(|pair| refusal_of(pair.map(|name| stored(name, name)))).concat());
+    snapshot!(
+        "names_that_clash",
+        pairs.map(|pair| refusal_of(pair.map(|name| stored(name, name)))).concat()
+    );
 }
 
 #[test]
@@ -85,13 +101,18 @@ fn damage() {
 
 #[test]
 fn limits() {
-    let claiming = |name: &str, size| Entry { size, method: 8, zip64: true, ..stored(name, [0; 1000]) };
+    let claiming =
+        |name: &str, size| Entry { size, method: 8, zip64: true, ..stored(name, [0; 1000]) };
     let large = |n| Entry { data: vec![0; 200], ..claiming(&format!("part{n}"), 30_000_000) };
     let messages = [
         refusal_of([claiming("bomb", 1_000_000_000)]),
         refusal_of([claiming("endless", u64::MAX - 1)]),
         refusal_of((0..3).map(large)),
-        refusal_of((0..600).map(|n| link(&format!("link{n}"), "file")).chain([stored("file", [0; 100_000])])),
+        refusal_of(
+            (0..600)
+                .map(|n| link(&format!("link{n}"), "file"))
+                .chain([stored("file", [0; 100_000])]),
+        ),
         refusal_of((1..=100_000).map(|n| stored(n.to_string(), ""))),
     ];
     snapshot!("limits", messages.concat());

@@ -22,7 +22,9 @@ fn the_same_files_give_the_same_bytes() {
         .set_modified(SystemTime::UNIX_EPOCH)
         .unwrap();
     sandbox.write("doc/.DS_Store", "litter").write("doc/.git/HEAD", "history");
-    sandbox.run_with("pack doc -o second.cdx", |command| _ = command.env("TZ", "Asia/Tokyo")).exits(0);
+    sandbox
+        .run_with("pack doc -o second.cdx", |command| _ = command.env("TZ", "Asia/Tokyo"))
+        .exits(0);
     sandbox.run("pack doc.cdx -o third.cdx").exits(0);
     assert_eq!(sandbox.read("first.cdx"), sandbox.read("second.cdx"));
     assert_eq!(sandbox.read("first.cdx"), sandbox.read("third.cdx"));
@@ -31,11 +33,18 @@ fn the_same_files_give_the_same_bytes() {
 #[test]
 fn entries_are_dated_by_source_date_epoch() {
     let sandbox = with_document();
-    for (epoch, date) in
-        [("", "1980-01-01 00:00:00"), ("0", "1980-01-01 00:00:00"), ("1768833000", "2026-01-19 14:30:00")]
-    {
-        sandbox.run_with("pack doc -o new.cdx", |command| _ = command.env("SOURCE_DATE_EPOCH", epoch)).exits(0);
-        assert_eq!(open(&sandbox, "new.cdx").by_index(1).unwrap().last_modified().unwrap().to_string(), date);
+    for (epoch, date) in [
+        ("", "1980-01-01 00:00:00"),
+        ("0", "1980-01-01 00:00:00"),
+        ("1768833000", "2026-01-19 14:30:00"),
+    ] {
+        sandbox
+            .run_with("pack doc -o new.cdx", |command| _ = command.env("SOURCE_DATE_EPOCH", epoch))
+            .exits(0);
+        assert_eq!(
+            open(&sandbox, "new.cdx").by_index(1).unwrap().last_modified().unwrap().to_string(),
+            date
+        );
     }
 }
 
@@ -64,10 +73,14 @@ fn an_output_inside_the_folder_is_not_packed_into_itself() {
 fn a_refused_pack_changes_nothing() {
     let sandbox = with_document();
     sandbox.write("old.cdx", "the old file").write("doc/notes.txt", "mine");
-    let mut transcript =
-        ["pack doc.cdx -o ./doc.cdx", "pack doc -o doc/notes.txt", "pack doc -o new.apt", "pack doc -o no/new.cdx"]
-            .map(|command| sandbox.run(command).to_string())
-            .concat();
+    let mut transcript = [
+        "pack doc.cdx -o ./doc.cdx",
+        "pack doc -o doc/notes.txt",
+        "pack doc -o new.apt",
+        "pack doc -o no/new.cdx",
+    ]
+    .map(|command| sandbox.run(command).to_string())
+    .concat();
     sandbox.write("doc/metadata/dublin-core.json", r#"{"terms": {"title": ""}}"#);
     transcript += &sandbox.run("pack doc -o old.cdx").to_string();
     snapshot!("refused_pack", transcript);
@@ -83,8 +96,11 @@ fn a_failed_write_leaves_the_old_file_and_one_message() {
     sandbox.write("old.cdx", "the old file").write("doc/assets/photo.jpg", vec![7; 2_000_000]);
     let script = r#"trap '' XFSZ; ulimit -f 100; exec "$0" pack doc -o old.cdx"#;
     let mut shell = std::process::Command::new("sh");
-    let output =
-        shell.args(["-c", script, env!("CARGO_BIN_EXE_tapdiff")]).current_dir(sandbox.path(".")).output().unwrap();
+    let output = shell
+        .args(["-c", script, env!("CARGO_BIN_EXE_tapdiff")])
+        .current_dir(sandbox.path("."))
+        .output()
+        .unwrap();
     snapshot!("failed_write", String::from_utf8(output.stderr).unwrap());
     assert_eq!(output.status.code(), Some(2));
     assert_eq!(sandbox.text("old.cdx"), "the old file");

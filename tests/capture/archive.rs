@@ -20,7 +20,8 @@ fn a_conversion_and_its_result_are_described() {
 #[test]
 fn pmtiles_metadata_has_the_layers_fields_and_zooms() {
     let file = &Map::of(&harbour()).files["tiles/streets.pmtiles"];
-    let (offset, mut text) = (u64::from_le_bytes(file[24..32].try_into().unwrap()) as usize, String::new());
+    let (offset, mut text) =
+        (u64::from_le_bytes(file[24..32].try_into().unwrap()) as usize, String::new());
     flate2::read::GzDecoder::new(&file[offset..]).read_to_string(&mut text).unwrap();
     let layer = |id, minzoom| json!({"id": id, "fields": {"rank": "Number"}, "minzoom": minzoom, "maxzoom": 3});
     let expected = json!({"name": "streets", "format": "pbf", "attribution": "© Harbour", "vector_layers": [layer("piers", 3), layer("roads", 2)]});
@@ -42,7 +43,9 @@ fn differences_are_grouped_by_source_and_zoom() {
     later["style"]["layers"][0]["minzoom"] = json!(2);
     later["resources"]["glyphs"]["Sans Bold/256-511.pbf"] = json!(base64(GLYPHS));
     let sandbox = Map::of(&harbour()).sandbox;
-    sandbox.write("later.json", later.to_string()).write("later.zip", Map::of(&later).sandbox.read("map.zip"));
+    sandbox
+        .write("later.json", later.to_string())
+        .write("later.zip", Map::of(&later).sandbox.read("map.zip"));
     let bundles = run(&sandbox, "diff in.json later.json --exit-code").exits(1);
     assert_eq!(run(&sandbox, "diff map.zip later.zip").stdout, bundles.stdout);
     snapshot!("differences", bundles);
@@ -56,7 +59,13 @@ fn damage_to_an_archive_is_found() {
         Some(String::from_utf8_lossy(&map.files[name]).replace(from, to).into_bytes())
     };
     let flipped = |at: usize| {
-        Some(map.files[TILES].iter().enumerate().map(|(index, byte)| byte ^ u8::from(index == at)).collect())
+        Some(
+            map.files[TILES]
+                .iter()
+                .enumerate()
+                .map(|(index, byte)| byte ^ u8::from(index == at))
+                .collect(),
+        )
     };
     let cases: [(&str, Option<Vec<u8>>); 10] = [
         (TILES, None),
@@ -72,7 +81,10 @@ fn damage_to_an_archive_is_found() {
     ];
     let reports = cases.map(|(name, content)| {
         let others = map.files.clone().into_iter().filter(|(other, _)| other != name);
-        map.sandbox.write("bad.zip", support::zip(others.chain(content.map(|content| (name.into(), content)))));
+        map.sandbox.write(
+            "bad.zip",
+            support::zip(others.chain(content.map(|content| (name.into(), content)))),
+        );
         let report = run(&map.sandbox, "check bad.zip").exits(1).stdout;
         report.lines().filter(|line| line.contains("error:")).collect::<Vec<_>>().join("\n")
     });
@@ -82,8 +94,12 @@ fn damage_to_an_archive_is_found() {
 #[test]
 fn an_archive_survives_unpacking_and_packing() {
     let sandbox = Map::of(&harbour()).sandbox;
-    for command in ["unpack map.zip -o map", "check map", "pack map -o again.zip", "diff map.zip again.zip --exit-code"]
-    {
+    for command in [
+        "unpack map.zip -o map",
+        "check map",
+        "pack map -o again.zip",
+        "diff map.zip again.zip --exit-code",
+    ] {
         run(&sandbox, command).exits(0);
     }
 }

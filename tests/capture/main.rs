@@ -21,9 +21,19 @@ const STREETS: &str = "https://tiles.example.org/streets";
 
 /// A vector tile with one point, whose attribute `rank` is a number.
 fn vector(layer: &str) -> Vec<u8> {
-    let field = |number: u8, payload: &[u8]| [&[number << 3 | 2, payload.len() as u8], payload].concat();
+    let field =
+        |number: u8, payload: &[u8]| [&[number << 3 | 2, payload.len() as u8], payload].concat();
     let feature = [field(2, &[0, 0]), vec![3 << 3, 1], field(4, &[9, 2, 2])].concat();
-    field(3, &[field(1, layer.as_bytes()), field(2, &feature), field(3, b"rank"), field(4, &[4 << 3, 1])].concat())
+    field(
+        3,
+        &[
+            field(1, layer.as_bytes()),
+            field(2, &feature),
+            field(3, b"rank"),
+            field(4, &[4 << 3, 1]),
+        ]
+        .concat(),
+    )
 }
 
 fn gzip(bytes: &[u8]) -> Vec<u8> {
@@ -119,9 +129,14 @@ struct Map {
 impl Map {
     fn of(bundle: &Value) -> Self {
         let sandbox = holding(bundle);
-        let report = run(&sandbox, "convert in.json -o map.zip --offline --format json").exits(0).json();
+        let report =
+            run(&sandbox, "convert in.json -o map.zip --offline --format json").exits(0).json();
         run(&sandbox, "check map.zip").exits(0);
-        Self { files: support::unzip(&sandbox.read("map.zip")).into_iter().collect(), sandbox, report }
+        Self {
+            files: support::unzip(&sandbox.read("map.zip")).into_iter().collect(),
+            sandbox,
+            report,
+        }
     }
 
     fn json(&self, name: &str) -> Value {
@@ -132,16 +147,28 @@ impl Map {
     fn tiles(&self) -> Vec<String> {
         self.sandbox.write("empty.zip", Self::of(&bundle(json!({}))).sandbox.read("map.zip"));
         let report = run(&self.sandbox, "diff empty.zip map.zip --format json").json();
-        let groups = report["differences"].as_array().unwrap().iter().filter(|group| group["subject"] == "tiles");
+        let groups = report["differences"]
+            .as_array()
+            .unwrap()
+            .iter()
+            .filter(|group| group["subject"] == "tiles");
         let lines = groups.flat_map(|group| {
             let source = group["id"].as_str().unwrap().rsplit_once('/').unwrap().0;
-            group["members"].as_array().unwrap().iter().map(move |tile| format!("{source} {}", tile.as_str().unwrap()))
+            group["members"]
+                .as_array()
+                .unwrap()
+                .iter()
+                .map(move |tile| format!("{source} {}", tile.as_str().unwrap()))
         });
         lines.collect()
     }
 
     fn codes(&self) -> Vec<&str> {
-        let codes = self.report["findings"].as_array().unwrap().iter().map(|finding| finding["code"].as_str().unwrap());
+        let codes = self.report["findings"]
+            .as_array()
+            .unwrap()
+            .iter()
+            .map(|finding| finding["code"].as_str().unwrap());
         codes.filter(|code| *code != "viewer-needs-network").collect()
     }
 }

@@ -11,7 +11,9 @@ use super::*;
 
 /// The map of [`harbour`] as the extension records it, when it cannot reach the map object.
 fn harbour_recorded(with_list: bool) -> Value {
-    let streets = |place: [u32; 3]| format!("{STREETS}/{}/{}/{}.pbf?key=SECRET", place[0], place[1], place[2]);
+    let streets = |place: [u32; 3]| {
+        format!("{STREETS}/{}/{}/{}.pbf?key=SECRET", place[0], place[1], place[2])
+    };
     let tiles = [
         (streets([3, 2, 2]), [3, 2, 2], 200, vector("piers")),
         (streets([3, 3, 3]), [3, 3, 3], 404, vector("an error that looks like a tile")),
@@ -31,20 +33,30 @@ fn harbour_recorded(with_list: bool) -> Value {
         response("https://example.org/font/Sans%20Bold/0-255.pbf?key=SECRET", 200, GLYPHS),
     ];
     let responses = tiles.iter().map(|(url, _, status, bytes)| response(url, *status, bytes));
-    let listed: Vec<_> =
-        tiles.iter().filter(|_| with_list).map(|(url, place, _, bytes)| recorded(url, *place, bytes)).collect();
-    bundle(json!({"style": null, "har": har(others.into_iter().chain(responses)), "tiles": listed, "resources": []}))
+    let listed: Vec<_> = tiles
+        .iter()
+        .filter(|_| with_list)
+        .map(|(url, place, _, bytes)| recorded(url, *place, bytes))
+        .collect();
+    bundle(
+        json!({"style": null, "har": har(others.into_iter().chain(responses)), "tiles": listed, "resources": []}),
+    )
 }
 
 #[test]
 fn the_dialects_give_the_same_map_and_count_what_they_drop() {
     let specified = Map::of(&harbour());
-    assert_eq!(specified.tiles(), ["photos 1/0/0", "streets 2/0/1", "streets 3/1/2", "streets 3/2/2"]);
+    assert_eq!(
+        specified.tiles(),
+        ["photos 1/0/0", "streets 2/0/1", "streets 3/1/2", "streets 3/2/2"]
+    );
     for with_list in [true, false] {
         let map = Map::of(&harbour_recorded(with_list));
         assert_eq!(map.report["dropped"], json!({"errors": 2, "empty": 1, "repeats": 1}));
         assert_eq!(map.codes(), ["style-from-har", "dropped-tiles"]);
-        map.sandbox.write("other.zip", specified.sandbox.read("map.zip")).write("other.json", harbour().to_string());
+        map.sandbox
+            .write("other.zip", specified.sandbox.read("map.zip"))
+            .write("other.json", harbour().to_string());
         run(&map.sandbox, "diff map.zip other.zip --exit-code").exits(0);
         run(&map.sandbox, "diff in.json other.json --exit-code").exits(0);
     }
@@ -55,7 +67,8 @@ fn the_form_of_the_file_makes_no_difference() {
     let (map, mut sorted) = (Map::of(&harbour()), harbour());
     let text = format!("{:#}", harbour());
     let tiles = sorted.as_object_mut().unwrap().shift_remove("tiles").unwrap();
-    let tiles_first = format!(r#"{{"tiles":{tiles}{},{}"#, " ".repeat(70_000), &sorted.to_string()[1..]);
+    let tiles_first =
+        format!(r#"{{"tiles":{tiles}{},{}"#, " ".repeat(70_000), &sorted.to_string()[1..]);
     let forms: [Vec<u8>; 6] = [
         gzip(text.as_bytes()),
         format!("\u{feff}{}", text.replace('\n', "\r\n")).into(),
@@ -122,7 +135,10 @@ fn errors_stop_a_conversion_unless_they_are_skipped() {
     assert_eq!((sandbox.text("map.zip").as_str(), sandbox.list("").len()), ("the old archive", 2));
     snapshot!(
         "refused",
-        format!("{refused}{}", run(&sandbox, "convert in.json -o map.zip --offline --skip-invalid").exits(0))
+        format!(
+            "{refused}{}",
+            run(&sandbox, "convert in.json -o map.zip --offline --skip-invalid").exits(0)
+        )
     );
 }
 
@@ -133,36 +149,47 @@ fn damaged_files_are_refused_with_their_place() {
     sandbox.write("comma.json", text.replacen("\"x\": 2,", "\"x\": 2,,", 1));
     sandbox.write("cut.json.gz", gzip(text.as_bytes()).split_last_chunk::<20>().unwrap().0);
     sandbox.write("empty.webmap-capture.json", "");
-    let runs = ["cut.json", "comma.json", "cut.json.gz", "empty.webmap-capture.json"]
-        .map(|name| run(&sandbox, &format!("convert {name} -o map.zip --offline")).exits(2).to_string());
+    let runs = ["cut.json", "comma.json", "cut.json.gz", "empty.webmap-capture.json"].map(|name| {
+        run(&sandbox, &format!("convert {name} -o map.zip --offline")).exits(2).to_string()
+    });
     snapshot!("damaged", runs.concat());
 }
 
 #[test]
 fn a_long_list_keeps_its_order_and_a_repeated_fault_is_cut_short() {
     let place = |index: u32| [10, index % 100, index / 100];
-    let good = (0..4000).map(|index| tile("a", place(index), vector(&format!("layer {}", index % 3))));
+    let good =
+        (0..4000).map(|index| tile("a", place(index), vector(&format!("layer {}", index % 3))));
     let mut tiles: Vec<_> = good.chain([tile("a", place(0), vector("newer"))]).collect();
     let map = Map::of(&bundle(json!({"tiles": tiles})));
-    assert_eq!((&map.report["tiles"], &map.report["findings"][1]["path"]), (&json!(4000), &json!("$.tiles[4000]")));
-    assert_eq!(map.json("manifest.json")["sources"][0]["layers"], json!(["layer 0", "layer 1", "layer 2", "newer"]));
+    assert_eq!(
+        (&map.report["tiles"], &map.report["findings"][1]["path"]),
+        (&json!(4000), &json!("$.tiles[4000]"))
+    );
+    assert_eq!(
+        map.json("manifest.json")["sources"][0]["layers"],
+        json!(["layer 0", "layer 1", "layer 2", "newer"])
+    );
     assert!(map.files["tiles/a.pmtiles"].len() < 16_384 + 1000, "equal tiles are stored once");
 
     tiles.iter_mut().for_each(|tile| tile["data"] = json!("?".repeat(200)));
     let report = run(&holding(&bundle(json!({"tiles": tiles}))), "check in.json").exits(1).stdout;
     assert!(
-        report.contains("$.tiles[99].data") && !report.contains("$.tiles[100]") && report.contains("and 3901 more")
+        report.contains("$.tiles[99].data")
+            && !report.contains("$.tiles[100]")
+            && report.contains("and 3901 more")
     );
 }
 
 fn pointers(value: &Value, at: String, all: &mut Vec<String>) {
     match value {
-        Value::Array(items) => {
-            items.iter().enumerate().for_each(|(index, item)| pointers(item, format!("{at}/{index}"), all))
-        }
-        Value::Object(members) => {
-            members.iter().for_each(|(key, member)| pointers(member, format!("{at}/{}", key.replace('/', "~1")), all))
-        }
+        Value::Array(items) => items
+            .iter()
+            .enumerate()
+            .for_each(|(index, item)| pointers(item, format!("{at}/{index}"), all)),
+        Value::Object(members) => members.iter().for_each(|(key, member)| {
+            pointers(member, format!("{at}/{}", key.replace('/', "~1")), all)
+        }),
         _ => {}
     }
     all.push(at);

@@ -3,7 +3,8 @@
 use super::*;
 
 fn from_har(sources: Value, urls: &[&str]) -> Map {
-    let responses = urls.iter().map(|url| response(url, 200, vector(url.rsplit('=').next().unwrap())));
+    let responses =
+        urls.iter().map(|url| response(url, 200, vector(url.rsplit('=').next().unwrap())));
     Map::of(&bundle(json!({"style": style(sources), "har": har(responses)})))
 }
 
@@ -16,7 +17,10 @@ fn listed_tiles_outrank_the_har_and_a_style_alone_converts() {
     );
     assert_eq!(Map::of(&bundle(json!({"har": har, "tiles": []}))).tiles(), ["example.org 1/1/1"]);
     let alone = Map::of(&bundle(json!({"style": harbour_style()})));
-    assert_eq!(alone.files.keys().collect::<Vec<_>>(), ["manifest.json", "style.json", "viewer.html"]);
+    assert_eq!(
+        alone.files.keys().collect::<Vec<_>>(),
+        ["manifest.json", "style.json", "viewer.html"]
+    );
     assert_eq!(alone.codes(), ["not-captured"; 4]);
 }
 
@@ -43,7 +47,14 @@ fn templates_come_first_then_hosts_then_new_names() {
     );
     assert_eq!(
         map.tiles(),
-        ["by-host 3/0/0", "example.org 3/0/5", "mapbox 3/0/1", "rails 3/0/2", "roads 3/0/3", "south-up 3/0/4"]
+        [
+            "by-host 3/0/0",
+            "example.org 3/0/5",
+            "mapbox 3/0/1",
+            "rails 3/0/2",
+            "roads 3/0/3",
+            "south-up 3/0/4"
+        ]
     );
 }
 
@@ -58,7 +69,10 @@ fn unknown_sets_merge_across_shards_and_part_by_path_and_layer() {
             "https://a.maps.org/two/3/0/2.pbf?layer=y",
         ],
     );
-    assert_eq!(map.tiles(), ["maps.org 3/0/0", "maps.org 3/0/1", "maps.org-2 3/0/2", "maps.org-3 3/0/2"]);
+    assert_eq!(
+        map.tiles(),
+        ["maps.org 3/0/0", "maps.org 3/0/1", "maps.org-2 3/0/2", "maps.org-3 3/0/2"]
+    );
 }
 
 #[test]
@@ -72,7 +86,8 @@ fn a_tilejson_in_the_har_corrects_the_extension() {
     members["style"] = style(json!({"set": {"type": "vector", "url": "set.json?key=1"}}));
     let map = Map::of(&bundle(members));
     assert_eq!(map.tiles(), ["set 3/2/6"]);
-    let local = json!({"type": "vector", "url": "pmtiles://tiles/set.pmtiles", "attribution": "Port"});
+    let local =
+        json!({"type": "vector", "url": "pmtiles://tiles/set.pmtiles", "attribution": "Port"});
     assert_eq!(map.json("style.json")["sources"]["set"], local);
 }
 
@@ -89,18 +104,24 @@ fn the_extensions_false_hits_are_no_errors_and_its_label_is_a_last_resort() {
 #[test]
 fn names_become_distinct_safe_files() {
     let tiles = ["../Roads", "../roads", "", "地図"].map(|name| tile(name, [0, 0, 0], PNG));
-    let map = Map::of(&bundle(json!({"tiles": tiles, "resources": {"glyphs": {"../0-255.pbf": base64(GLYPHS)}}})));
+    let map = Map::of(&bundle(
+        json!({"tiles": tiles, "resources": {"glyphs": {"../0-255.pbf": base64(GLYPHS)}}}),
+    ));
     let files: Vec<_> = map.files.keys().filter(|name| name.contains('/')).collect();
     assert_eq!(
         files,
-        ["tiles/---Roads.pmtiles", "tiles/---roads-2.pmtiles", "tiles/--.pmtiles", "tiles/tiles.pmtiles"]
+        [
+            "tiles/---Roads.pmtiles",
+            "tiles/---roads-2.pmtiles",
+            "tiles/--.pmtiles",
+            "tiles/tiles.pmtiles"
+        ]
     );
 }
 
 #[test]
 fn the_style_points_only_at_local_files_and_holds_no_key() {
-    let relief =
-        json!({"type": "raster-dem", "tiles": ["https://example.org/dem/{z}/{x}/{y}.png?key=SECRET"], "maxzoom": 14});
+    let relief = json!({"type": "raster-dem", "tiles": ["https://example.org/dem/{z}/{x}/{y}.png?key=SECRET"], "maxzoom": 14});
     let mut style = style(json!({
         "terrain": relief,
         "shading": relief,
@@ -125,9 +146,13 @@ fn the_style_points_only_at_local_files_and_holds_no_key() {
 
 #[test]
 fn keys_in_paths_do_not_reach_the_archive_and_other_links_stay() {
-    let (in_tiles, unseen, photo) = ("q7Zt0LmXw3RbN8vKc2Ya", "5f0c9e1ab37d42c6", "9a8b7c6d5e4f3a2b1c0d");
+    let (in_tiles, unseen, photo) =
+        ("q7Zt0LmXw3RbN8vKc2Ya", "5f0c9e1ab37d42c6", "9a8b7c6d5e4f3a2b1c0d");
     let name = |set| format!("https://example.org/{in_tiles}/{set}.json");
-    let links = [format!("https://example.org/{in_tiles}/stop"), format!("https://example.org/{photo}.jpg")];
+    let links = [
+        format!("https://example.org/{in_tiles}/stop"),
+        format!("https://example.org/{photo}.jpg"),
+    ];
     let mut style = style(json!({
         name("roads"): {
             "type": "vector",
@@ -144,11 +169,15 @@ fn keys_in_paths_do_not_reach_the_archive_and_other_links_stay() {
         "tiles": [tile(&name("roads"), [0, 0, 0], vector("roads"))],
         "har": har([response("https://example.org/search?apikey=opensesame", 200, "{}")]),
     }));
-    bundle["metadata"]["url"] = json!(format!("https://example.org/{unseen}/2026-city-parking-map"));
+    bundle["metadata"]["url"] =
+        json!(format!("https://example.org/{unseen}/2026-city-parking-map"));
     let map = Map::of(&bundle);
     for key in [in_tiles, unseen, "hunter2", "swordfish", "opensesame"] {
         for (name, content) in &map.files {
-            assert!(!name.contains(key) && !String::from_utf8_lossy(content).contains(key), "{key} in {name}");
+            assert!(
+                !name.contains(key) && !String::from_utf8_lossy(content).contains(key),
+                "{key} in {name}"
+            );
         }
     }
     let (style, manifest) = (map.json("style.json"), map.json("manifest.json"));
@@ -160,8 +189,11 @@ fn keys_in_paths_do_not_reach_the_archive_and_other_links_stay() {
 
 #[test]
 fn without_a_style_or_a_viewport_both_come_from_the_tiles() {
-    let tiles =
-        [tile("a", [5, 8, 8], vector("roads")), tile("a", [5, 9, 8], vector("roads")), tile("b", [0, 0, 0], PNG)];
+    let tiles = [
+        tile("a", [5, 8, 8], vector("roads")),
+        tile("a", [5, 9, 8], vector("roads")),
+        tile("b", [0, 0, 0], PNG),
+    ];
     let placeholder = bundle(json!({"viewport": {"center": [0, 0], "zoom": 10}, "tiles": tiles}));
     let mut missing = placeholder.clone();
     missing.as_object_mut().unwrap().remove("viewport");
@@ -182,8 +214,13 @@ fn without_a_style_or_a_viewport_both_come_from_the_tiles() {
 
 #[test]
 fn tiles_that_their_source_cannot_draw_are_reported() {
-    let tiles = [tile("a", [1, 0, 0], PNG), tile("a", [1, 0, 1], PNG), tile("a", [1, 1, 1], vector("roads"))];
-    let map = Map::of(&bundle(json!({"style": style(json!({"a": {"type": "vector"}})), "tiles": tiles})));
+    let tiles = [
+        tile("a", [1, 0, 0], PNG),
+        tile("a", [1, 0, 1], PNG),
+        tile("a", [1, 1, 1], vector("roads")),
+    ];
+    let map =
+        Map::of(&bundle(json!({"style": style(json!({"a": {"type": "vector"}})), "tiles": tiles})));
     assert_eq!(map.tiles(), ["a 1/0/0", "a 1/0/1"]);
     assert_eq!(map.codes(), ["mixed-formats", "dropped-tiles", "wrong-source-type"]);
 }

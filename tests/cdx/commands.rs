@@ -9,7 +9,11 @@ use crate::*;
 #[test]
 fn check_reports_every_fault_in_one_run() {
     let doc = Doc::new();
-    doc.in_state("frozen").set(MANIFEST, "/created", "yesterday").set(DUBLIN_CORE, "/terms/creator", Value::Null);
+    doc.in_state("frozen").set(MANIFEST, "/created", "yesterday").set(
+        DUBLIN_CORE,
+        "/terms/creator",
+        Value::Null,
+    );
     doc.delete(LAYOUT).put(IMAGE, "PIXELS").put("assets/my notes.txt", "");
     snapshot!("check", doc.run("check doc"));
 }
@@ -39,7 +43,11 @@ fn diff_names_what_changed() {
         "/terms/creator",
         json!(["The museum", "The library"]),
     );
-    doc.set(CONTENT, "/blocks/0/children/0/value", "Galleries").set(CONTENT, "/blocks/1", paragraph("Tickets first."));
+    doc.set(CONTENT, "/blocks/0/children/0/value", "Galleries").set(
+        CONTENT,
+        "/blocks/1",
+        paragraph("Tickets first."),
+    );
     doc.set(INDEX, "/assets/1", json!({"id": "cover", "aliasOf": "plan"}))
         .put(IMAGE, "new pixels")
         .put("x-notes/a", "");
@@ -60,10 +68,13 @@ fn diff_sees_order_and_marks() {
 fn content_that_is_no_list_of_blocks_is_compared_as_a_file() {
     let doc = Doc::new();
     doc.run("pack doc -o old.cdx").exits(0);
-    for content in
-        [r#"{"blocks": 7}"#.into(), "{".into(), format!(r#"{{"blocks": [{}{}]}}"#, "[".repeat(500), "]".repeat(500))]
-    {
-        let report = doc.put(CONTENT, content).run("diff old.cdx doc --format json").exits(0).json();
+    for content in [
+        r#"{"blocks": 7}"#.into(),
+        "{".into(),
+        format!(r#"{{"blocks": [{}{}]}}"#, "[".repeat(500), "]".repeat(500)),
+    ] {
+        let report =
+            doc.put(CONTENT, content).run("diff old.cdx doc --format json").exits(0).json();
         let differences = report["differences"].as_array().unwrap();
         assert_eq!((differences.len(), &differences[0]["subject"]), (1, &json!("file")));
     }
@@ -87,7 +98,10 @@ fn spacing_key_order_and_compression_are_no_differences() {
 fn the_library_reads_a_typed_document() {
     let doc = Doc::new();
     let document = Document::read(doc.path("doc")).unwrap();
-    assert_eq!((document.dialect(), document.state(), document.id()), (Dialect::Codex, State::Draft, None));
+    assert_eq!(
+        (document.dialect(), document.state(), document.id()),
+        (Dialect::Codex, State::Draft, None)
+    );
     assert_eq!(
         (&*document.metadata.title, &*document.metadata.creators),
         ("Visitor guide", &["The museum".into()][..])
@@ -95,14 +109,18 @@ fn the_library_reads_a_typed_document() {
     assert_eq!((&*document.assets()[0].entry, document.assets()[0].size), (IMAGE, 6));
     assert_eq!(document.file(IMAGE).unwrap(), b"pixels");
 
-    let error = Document::read(doc.set(DUBLIN_CORE, "/terms/creator", json!([])).path("doc")).unwrap_err();
+    let error =
+        Document::read(doc.set(DUBLIN_CORE, "/terms/creator", json!([])).path("doc")).unwrap_err();
     assert!(error.to_string().contains("$.terms.creator: there is no creator"), "{error}");
 }
 
 #[test]
 fn the_library_writes_an_edited_draft_with_fresh_hashes() {
     let doc = Doc::new();
-    doc.set(MANIFEST, "/id", sha256("")).set(DUBLIN_CORE, "/terms/rights", "Ours").run("pack doc -o old.cdx").exits(0);
+    doc.set(MANIFEST, "/id", sha256(""))
+        .set(DUBLIN_CORE, "/terms/rights", "Ours")
+        .run("pack doc -o old.cdx")
+        .exits(0);
     let mut document = Document::read(doc.path("old.cdx")).unwrap();
     document.metadata.title = "Guide".into();
     document.metadata.languages.clear();
@@ -111,8 +129,14 @@ fn the_library_writes_an_edited_draft_with_fresh_hashes() {
 
     let written = Document::read(doc.path("new.cdx")).unwrap();
     let dublin_core: Value = serde_json::from_slice(&written.file(DUBLIN_CORE).unwrap()).unwrap();
-    assert_eq!(dublin_core["terms"], json!({"title": "Guide", "creator": "The museum", "rights": "Ours"}));
-    assert_eq!((written.file(IMAGE).unwrap(), written.assets()[0].size), (b"more pixels".into(), 11));
+    assert_eq!(
+        dublin_core["terms"],
+        json!({"title": "Guide", "creator": "The museum", "rights": "Ours"})
+    );
+    assert_eq!(
+        (written.file(IMAGE).unwrap(), written.assets()[0].size),
+        (b"more pixels".into(), 11)
+    );
     assert!(written.id().is_some() && written.id() != document.id());
 }
 
@@ -126,7 +150,10 @@ fn the_library_never_writes_a_stale_id_or_an_unsound_document() {
     let retitle = |document: &mut Document| document.metadata.title.push('!');
     let doc = Doc::new();
     assert_eq!(write(&doc, |document| document.metadata.creators.clear()), Err(ErrorKind::Blocked));
-    assert_eq!(write(&doc, |document| document.set_file("../outside", "")), Err(ErrorKind::Invalid));
+    assert_eq!(
+        write(&doc, |document| document.set_file("../outside", "")),
+        Err(ErrorKind::Invalid)
+    );
     assert_eq!(write(doc.in_state("frozen"), retitle), Err(ErrorKind::Blocked));
     assert_eq!(write(&doc, |document| document.set_file(IMAGE, "forged")), Err(ErrorKind::Blocked));
     assert_eq!(doc.list("."), ["doc"]);

@@ -3,7 +3,12 @@
 use crate::*;
 
 fn zipped(doc: &Doc, order: [&str; 2]) -> Vec<u8> {
-    support::zip(order.into_iter().chain([DUBLIN_CORE, INDEX, IMAGE, LAYOUT]).map(|entry| (entry, doc.get(entry))))
+    support::zip(
+        order
+            .into_iter()
+            .chain([DUBLIN_CORE, INDEX, IMAGE, LAYOUT])
+            .map(|entry| (entry, doc.get(entry))),
+    )
 }
 
 #[test]
@@ -31,10 +36,16 @@ fn the_extension_and_the_comment() {
     let zip = zipped(&doc, [MANIFEST, CONTENT]);
     doc.write("doc.zip", &zip);
     assert_eq!(doc.faults_of("doc.zip"), ["warning wrong-extension"]);
-    for (comment, faults) in
-        [("CDX v0.1", 1), ("Codex Document Format v0.2", 1), ("Codex Document Format v0.1", 0), ("Hi", 0)]
-    {
-        doc.write("doc.cdx", [&zip[..zip.len() - 2], &[comment.len() as u8, 0], comment.as_bytes()].concat());
+    for (comment, faults) in [
+        ("CDX v0.1", 1),
+        ("Codex Document Format v0.2", 1),
+        ("Codex Document Format v0.1", 0),
+        ("Hi", 0),
+    ] {
+        doc.write(
+            "doc.cdx",
+            [&zip[..zip.len() - 2], &[comment.len() as u8, 0], comment.as_bytes()].concat(),
+        );
         assert_eq!(doc.faults_of("doc.cdx"), ["warning wrong-comment"].repeat(faults));
     }
 }
@@ -42,7 +53,10 @@ fn the_extension_and_the_comment() {
 /// The faults of the document with these empty files added, in a ZIP, where any name can exist.
 fn faults_with(doc: &Doc, names: impl IntoIterator<Item = impl Into<String>>) -> Vec<String> {
     let entries = support::unzip(&zipped(doc, [MANIFEST, CONTENT])).into_iter();
-    doc.write("doc.cdx", support::zip(entries.chain(names.into_iter().map(|name| (name.into(), Vec::new())))));
+    doc.write(
+        "doc.cdx",
+        support::zip(entries.chain(names.into_iter().map(|name| (name.into(), Vec::new())))),
+    );
     doc.faults_of("doc.cdx")
 }
 
@@ -73,7 +87,10 @@ fn recommended_sizes() {
     let numbered = |count: usize| (0..count).map(|n| n.to_string());
     assert_eq!(faults_with(&doc, numbered(9_993).chain(["é".repeat(255)])), NONE);
     assert_eq!(faults_with(&doc, numbered(9_995)), ["warning many-entries"]);
-    assert_eq!(faults_with(&doc, ["a".repeat(256)]), [format!("warning long-path {}", "a".repeat(256))]);
+    assert_eq!(
+        faults_with(&doc, ["a".repeat(256)]),
+        [format!("warning long-path {}", "a".repeat(256))]
+    );
     // Sparse, so it takes no room.
     let film = std::fs::File::create(doc.path("doc/film")).unwrap();
     let at_size = |size| film.set_len(size).map(|()| doc.faults()).unwrap();

@@ -7,9 +7,15 @@ use crate::*;
 
 #[test]
 fn a_mismatch_is_an_error_only_once_the_document_is_signed() {
-    for (state, level) in [("draft", "warning"), ("review", "warning"), ("frozen", "error"), ("published", "error")] {
-        let faults =
-            Doc::new().in_state(state).put(CONTENT, "{}").put(LAYOUT, "[]").put(IMAGE, "other pixels").faults();
+    for (state, level) in
+        [("draft", "warning"), ("review", "warning"), ("frozen", "error"), ("published", "error")]
+    {
+        let faults = Doc::new()
+            .in_state(state)
+            .put(CONTENT, "{}")
+            .put(LAYOUT, "[]")
+            .put(IMAGE, "other pixels")
+            .faults();
         let expected = [
             format!("{level} hash-mismatch manifest.json $.content.hash"),
             format!("{level} hash-mismatch manifest.json $.presentation[0].hash"),
@@ -27,7 +33,10 @@ fn other_algorithms() {
     let with = |hash: String| Doc::new().set(INDEX, "/assets/0/hash", hash).faults();
     assert_eq!(with(format!("sha384:{}", hex(&Sha384::digest("pixels")))), NONE);
     assert_eq!(with(format!("sha512:{}", hex(&Sha512::digest("pixels")))), NONE);
-    assert_eq!(with("sha512:00".into()), [format!("warning hash-mismatch {INDEX} $.assets[0].hash")]);
+    assert_eq!(
+        with("sha512:00".into()),
+        [format!("warning hash-mismatch {INDEX} $.assets[0].hash")]
+    );
     assert_eq!(with("md5:00".into()), [format!("error bad-hash {INDEX} $.assets[0].hash")]);
 }
 
@@ -61,16 +70,25 @@ fn the_id_is_the_hash_of_the_canonical_form() {
         "blocks": [{"value": "cafe\u0301", "crdt": {"clock": 7}, "scale": 1.0}, {"n": 10e20}]}"#;
     let doc = Doc::new();
     doc.put(CONTENT, content).set(MANIFEST, "/content/hash", sha256(content));
-    doc.set(MANIFEST, "/id", sha256(canonical.concat())).set(DUBLIN_CORE, "/terms/rights", "no part of the id");
+    doc.set(MANIFEST, "/id", sha256(canonical.concat())).set(
+        DUBLIN_CORE,
+        "/terms/rights",
+        "no part of the id",
+    );
     assert_eq!(doc.faults(), NONE);
-    assert_eq!(doc.set(DUBLIN_CORE, "/terms/title", "Guide").faults(), ["warning id-mismatch manifest.json $.id"]);
+    assert_eq!(
+        doc.set(DUBLIN_CORE, "/terms/title", "Guide").faults(),
+        ["warning id-mismatch manifest.json $.id"]
+    );
     assert_eq!(doc.as_successor().faults(), ["note not-verified manifest.json $.id"]);
 }
 
 #[test]
 fn encrypted_content_is_hashed_but_not_parsed() {
     let doc = Doc::new();
-    doc.put(CONTENT, "cipher").set(MANIFEST, "/content/hash", sha256("cipher")).put("security/keys.json", "{}");
+    doc.put(CONTENT, "cipher")
+        .set(MANIFEST, "/content/hash", sha256("cipher"))
+        .put("security/keys.json", "{}");
     doc.set(MANIFEST, "/security", json!({"encryption": "security/keys.json"}));
     assert_eq!(doc.faults(), ["note not-verified manifest.json $.security.encryption"]);
 }

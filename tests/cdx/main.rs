@@ -50,9 +50,10 @@ impl Deref for Doc {
 impl Doc {
     fn new() -> Self {
         let doc = Self(Sandbox::new());
-        let heading =
-            json!({"type": "heading", "id": "top", "level": 1, "children": [{"type": "text", "value": "Halls"}]});
-        let content = json!({"version": "0.1", "blocks": [heading, paragraph("Start in the lobby.")]}).to_string();
+        let heading = json!({"type": "heading", "id": "top", "level": 1, "children": [{"type": "text", "value": "Halls"}]});
+        let content =
+            json!({"version": "0.1", "blocks": [heading, paragraph("Start in the lobby.")]})
+                .to_string();
         let image = json!({"id": "plan", "path": "plan.png", "type": "image/png", "size": 6, "hash": sha256("pixels")});
         let terms = json!({"title": "Visitor guide", "creator": "The museum", "language": "en"});
         let manifest = json!({
@@ -64,7 +65,10 @@ impl Doc {
             "extensions": [{"id": "codex.presentation", "version": "0.1", "required": true}],
             "metadata": {"dublinCore": DUBLIN_CORE},
         });
-        doc.put(MANIFEST, manifest.to_string()).put(CONTENT, content).put(LAYOUT, "{}").put(IMAGE, "pixels");
+        doc.put(MANIFEST, manifest.to_string())
+            .put(CONTENT, content)
+            .put(LAYOUT, "{}")
+            .put(IMAGE, "pixels");
         doc.put(INDEX, json!({"version": "0.1", "assets": [image]}).to_string());
         doc.put(DUBLIN_CORE, json!({"version": "1.1", "terms": terms}).to_string());
         doc
@@ -111,7 +115,11 @@ impl Doc {
     fn faults_of(&self, file: &str) -> Vec<String> {
         let checked = tapdiff::formats::check(self.path(file), &Default::default()).unwrap();
         let line = |it: tapdiff::Finding| {
-            let place = [it.entry, it.path].into_iter().flatten().map(|part| format!(" {part}")).collect::<String>();
+            let place = [it.entry, it.path]
+                .into_iter()
+                .flatten()
+                .map(|part| format!(" {part}"))
+                .collect::<String>();
             format!("{} {}{place}", it.level, it.code)
         };
         checked.findings.into_iter().map(line).collect()

@@ -9,8 +9,10 @@ use crate::*;
 /// Packs `doc`, and gives an entry of the result.
 fn packed(doc: &Doc, entry: &str) -> String {
     doc.run("pack doc -o new.cdx").exits(0);
-    String::from_utf8(support::unzip(&doc.read("new.cdx")).into_iter().find(|(name, _)| name == entry).unwrap().1)
-        .unwrap()
+    String::from_utf8(
+        support::unzip(&doc.read("new.cdx")).into_iter().find(|(name, _)| name == entry).unwrap().1,
+    )
+    .unwrap()
 }
 
 fn packed_manifest(doc: &Doc) -> Value {
@@ -25,7 +27,8 @@ fn order_methods_and_comment() {
         doc.run(&format!("pack doc -o new.cdx {options}")).exits(0);
         let zip = zip::ZipArchive::new(Cursor::new(doc.read("new.cdx"))).unwrap();
         let entries = (0..zip.len()).map(|index| zip.by_index_data(index).unwrap());
-        let lines: String = entries.map(|it| format!("  {} {}\n", it.compression(), it.name().unwrap())).collect();
+        let lines: String =
+            entries.map(|it| format!("  {} {}\n", it.compression(), it.name().unwrap())).collect();
         format!("{}\n{lines}", str::from_utf8(zip.comment()).unwrap())
     };
     let usual = layout("");
@@ -41,9 +44,13 @@ fn a_draft_is_refreshed_and_the_rest_of_its_text_stays() {
     let (index, old_content) = (doc.get(INDEX), doc.get(CONTENT));
     doc.put(MANIFEST, &manifest).put(CONTENT, "{ }").put(LAYOUT, "[]").put(IMAGE, "more pixels");
 
-    let expected = manifest.replace(&sha256(old_content), &sha256("{ }")).replace(&sha256("{}"), &sha256("[]"));
+    let expected = manifest
+        .replace(&sha256(old_content), &sha256("{ }"))
+        .replace(&sha256("{}"), &sha256("[]"));
     assert_eq!(packed(&doc, MANIFEST), expected.replace("\"totalSize\":6", "\"totalSize\":11"));
-    let expected = index.replace(&sha256("pixels"), &sha256("more pixels")).replace("\"size\":6", "\"size\":11");
+    let expected = index
+        .replace(&sha256("pixels"), &sha256("more pixels"))
+        .replace("\"size\":6", "\"size\":11");
     assert_eq!(packed(&doc, INDEX), expected);
     assert_eq!(doc.faults_of("new.cdx"), NONE);
     assert_eq!(doc.get(MANIFEST), manifest, "the folder is only read");
@@ -53,7 +60,11 @@ fn a_draft_is_refreshed_and_the_rest_of_its_text_stays() {
 #[test]
 fn placeholders_are_filled_in() {
     let doc = Doc::new();
-    doc.set(MANIFEST, "/content/hash", "").set(MANIFEST, "/id", "sha256:00").set(INDEX, "/assets/0/hash", "to do");
+    doc.set(MANIFEST, "/content/hash", "").set(MANIFEST, "/id", "sha256:00").set(
+        INDEX,
+        "/assets/0/hash",
+        "to do",
+    );
     doc.set(INDEX, "/assets/1", json!({"id": "again", "aliasOf": "plan"}));
     assert_ne!(packed_manifest(&doc)["id"], "pending");
     assert_eq!(doc.faults_of("new.cdx"), NONE);
@@ -71,7 +82,10 @@ fn the_successors_id_goes_back_to_pending_when_the_content_changes() {
 fn modified_follows_source_date_epoch_only_after_a_change() {
     let doc = Doc::new();
     let modified = || {
-        doc.run_with("pack doc -o new.cdx", |command| _ = command.env("SOURCE_DATE_EPOCH", "1768833000")).exits(0);
+        doc.run_with("pack doc -o new.cdx", |command| {
+            _ = command.env("SOURCE_DATE_EPOCH", "1768833000")
+        })
+        .exits(0);
         tapdiff::formats::cdx::Document::read(doc.path("new.cdx")).unwrap().modified().to_owned()
     };
     assert_eq!(modified(), "2026-01-06T10:00:00Z");
@@ -85,6 +99,9 @@ fn other_states_are_never_refreshed() {
     doc.in_state("review").put(CONTENT, "{}");
     assert_eq!(packed(&doc, MANIFEST), doc.get(MANIFEST));
     doc.set(MANIFEST, "/content/hash", "").run("pack doc -o malformed.cdx").exits(1);
-    doc.set(MANIFEST, "/content/hash", sha256("")).in_state("frozen").run("pack doc -o tampered.cdx").exits(1);
+    doc.set(MANIFEST, "/content/hash", sha256(""))
+        .in_state("frozen")
+        .run("pack doc -o tampered.cdx")
+        .exits(1);
     assert_eq!(doc.list("."), ["doc", "new.cdx"]);
 }

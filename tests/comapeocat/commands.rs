@@ -3,12 +3,17 @@
 use crate::{Files, Sandbox, snapshot, support};
 
 fn diff(old: &Files, new: &Files) -> support::Run {
-    old.sandbox().write("new.comapeocat", new.zip()).run("diff in.comapeocat new.comapeocat --exit-code")
+    old.sandbox()
+        .write("new.comapeocat", new.zip())
+        .run("diff in.comapeocat new.comapeocat --exit-code")
 }
 
 #[test]
 fn inspect_summarises_each_layout() {
-    snapshot!("inspect", Files::released().with("notes.txt", "hi").sandbox().run("inspect in.comapeocat"));
+    snapshot!(
+        "inspect",
+        Files::released().with("notes.txt", "hi").sandbox().run("inspect in.comapeocat")
+    );
     for (files, layout) in [(Files::draft(), "draft"), (Files::pre_release(), "pre-release")] {
         let report = files.sandbox().run("inspect in.comapeocat --format json").exits(0).stdout;
         assert!(report.contains(&format!(r#""layout": "{layout}""#)), "{report}");
@@ -26,7 +31,8 @@ fn strict_fails_on_a_warning() {
 #[test]
 fn repacking_keeps_every_byte_and_is_reproducible() {
     for files in [Files::draft(), Files::pre_release(), Files::released()] {
-        let files = files.edit("notes/todo.txt = hi; metadata.json/licence = [1]; translations/pt_BR.json = ?");
+        let files = files
+            .edit("notes/todo.txt = hi; metadata.json/licence = [1]; translations/pt_BR.json = ?");
         let sandbox = files.sandbox();
         for step in [
             "unpack in.comapeocat -o tree",
@@ -55,7 +61,10 @@ fn pack_mends_what_an_editor_or_a_mac_adds() {
     let found = sandbox.run("check in.comapeocat --format json").findings();
     assert_eq!(found, ["warning version-form", "warning byte-order-mark", "warning icon-name"]);
     sandbox.run("pack in.comapeocat -o out.comapeocat").exits(0);
-    assert_eq!(Files::unzip(&sandbox.read("out.comapeocat")).0, clean.with("icons/ni\u{f1}o.svg", icon).0);
+    assert_eq!(
+        Files::unzip(&sandbox.read("out.comapeocat")).0,
+        clean.with("icons/ni\u{f1}o.svg", icon).0
+    );
     sandbox.run("diff in.comapeocat out.comapeocat --exit-code").exits(0);
 }
 
@@ -121,5 +130,8 @@ fn diff_reads_like_a_plan() {
 
 #[test]
 fn diff_refuses_what_it_cannot_read_whole() {
-    snapshot!("diff-refused", diff(&Files::draft(), &Files::draft().edit("presets.json/nest/terms = 3")).exits(2));
+    snapshot!(
+        "diff-refused",
+        diff(&Files::draft(), &Files::draft().edit("presets.json/nest/terms = 3")).exits(2)
+    );
 }

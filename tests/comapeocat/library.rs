@@ -20,7 +20,8 @@ fn tags_fall_back_to_their_defaults() {
 
 #[test]
 fn a_set_can_be_built_from_nothing() {
-    let (path, mut set, mut category) = (Sandbox::new(), CategorySet::default(), Category::default());
+    let (path, mut set, mut category) =
+        (Sandbox::new(), CategorySet::default(), Category::default());
     let write = |set: &CategorySet| set.write(path.path("new.comapeocat"), &Options::default());
     assert_eq!(write(&set).unwrap_err().kind(), ErrorKind::Blocked);
     assert!(path.list(".").is_empty());
@@ -28,7 +29,8 @@ fn a_set_can_be_built_from_nothing() {
     (set.metadata.name, set.metadata.build_date) = ("Tiny".into(), 1);
     (category.name, category.applies_to) = ("Thing".into(), vec![Scope::Observation, Scope::Track]);
     category.tags.insert("thing".into(), TagValue::Bool(true));
-    set.selection.extend(category.applies_to.iter().map(|scope| (scope.clone(), vec!["thing".into()])));
+    set.selection
+        .extend(category.applies_to.iter().map(|scope| (scope.clone(), vec!["thing".into()])));
     set.categories.insert("thing".into(), category);
     assert_eq!(write(&set).unwrap(), []);
     assert_eq!(CategorySet::read(path.path("new.comapeocat")).unwrap(), set);
@@ -45,7 +47,9 @@ fn a_large_file_is_written_without_indentation_to_fit() {
 fn pointers(value: &Value, pointer: &str) -> Vec<String> {
     let children: Vec<_> = match value {
         Value::Object(members) => members.iter().map(|(key, child)| (key.clone(), child)).collect(),
-        Value::Array(items) => items.iter().enumerate().map(|(index, child)| (index.to_string(), child)).collect(),
+        Value::Array(items) => {
+            items.iter().enumerate().map(|(index, child)| (index.to_string(), child)).collect()
+        }
         _ => Vec::new(),
     };
     children

@@ -26,7 +26,10 @@ impl Files {
         for folder in ["", "icons/", "translations/"] {
             for item in fs::read_dir(root.join(folder)).unwrap().map(Result::unwrap) {
                 if item.path().is_file() && !item.file_name().to_string_lossy().starts_with('.') {
-                    files.insert(format!("{folder}{}", item.file_name().display()), fs::read(item.path()).unwrap());
+                    files.insert(
+                        format!("{folder}{}", item.file_name().display()),
+                        fs::read(item.path()).unwrap(),
+                    );
                 }
             }
         }
@@ -40,7 +43,9 @@ impl Files {
     fn pre_release() -> Self {
         let texts = r#"{"preset": {"nest": {"name": "Ninho de tartaruga"}},
             "field": {"state": {"label": "Situação", "options.0.label": "Intacto", "options.1.label": "Eclodido"}}}"#;
-        Self::draft().with("translations/pt.json", texts).edit(r#"presets.json/walk/tags/patrol = "foot""#)
+        Self::draft()
+            .with("translations/pt.json", texts)
+            .edit(r#"presets.json/walk/tags/patrol = "foot""#)
     }
 
     fn released() -> Self {
@@ -56,7 +61,8 @@ impl Files {
     /// without `=` removes.
     fn edit(mut self, edits: &str) -> Self {
         for edit in edits.split("; ") {
-            let (place, new) = edit.split_once(" = ").map_or((edit, None), |(place, new)| (place, Some(new)));
+            let (place, new) =
+                edit.split_once(" = ").map_or((edit, None), |(place, new)| (place, Some(new)));
             let Some((stem, pointer)) = place.split_once(".json/") else {
                 match new {
                     Some(new) => self = self.with(place, new),
@@ -65,7 +71,8 @@ impl Files {
                 continue;
             };
             let (name, pointer) = (format!("{stem}.json"), format!("/{pointer}"));
-            let (mut document, (parent, key)) = (self.json(&name), pointer.rsplit_once('/').unwrap());
+            let (mut document, (parent, key)) =
+                (self.json(&name), pointer.rsplit_once('/').unwrap());
             let parent = document.pointer_mut(parent).unwrap().as_object_mut().unwrap();
             match new {
                 Some(new) => _ = parent.insert(key.into(), serde_json::from_str(new).unwrap()),

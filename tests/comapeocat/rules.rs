@@ -6,9 +6,15 @@ use crate::{Files, snapshot};
 
 /// Each finding as `level code`.
 fn findings(files: &Files) -> String {
-    let checked = formats::check(files.sandbox().path("in.comapeocat"), &Options::default()).unwrap();
+    let checked =
+        formats::check(files.sandbox().path("in.comapeocat"), &Options::default()).unwrap();
     assert!(checked.findings.iter().all(|finding| finding.entry.is_some()), "{checked:?}");
-    checked.findings.iter().map(|finding| format!("{} {}", finding.level, finding.code)).collect::<Vec<_>>().join(", ")
+    checked
+        .findings
+        .iter()
+        .map(|finding| format!("{} {}", finding.level, finding.code))
+        .collect::<Vec<_>>()
+        .join(", ")
 }
 
 /// A line of the table is `edits => findings`. `SET` stands for the file of the categories.
@@ -16,7 +22,8 @@ fn findings(files: &Files) -> String {
 fn holds(layouts: &[Files], table: &str) {
     let mut wrong = Vec::new();
     for files in layouts {
-        let set = if files.0.contains_key("presets.json") { "presets.json" } else { "categories.json" };
+        let set =
+            if files.0.contains_key("presets.json") { "presets.json" } else { "categories.json" };
         for line in table.lines().map(str::trim).filter(|line| !line.is_empty()) {
             let (edits, expected) = line.split_once(" =>").unwrap();
             let found = findings(&files.clone().edit(&edits.replace("SET", set)));
@@ -56,7 +63,10 @@ fn files_and_names() {
         translations/fr.po = x => error invalid-name"#;
     holds(&all(), table);
     holds(&[Files::draft()], "defaults.json => error missing-entry");
-    holds(&[Files::released()], "categorySelection.json => error missing-entry \n presets.json = stale =>");
+    holds(
+        &[Files::released()],
+        "categorySelection.json => error missing-entry \n presets.json = stale =>",
+    );
     assert_eq!(findings(&Files::draft().with("a\\b.txt", "")), "error unreadable");
     assert_eq!(findings(&Files::draft().with("../b.txt", "")), "error unreadable");
 }
@@ -139,7 +149,10 @@ fn categories() {
         SET/walk/geometry = ["line", "vertex"] => warning unknown-scope
         SET/dune/geometry = ["track"]; defaults.json/area = [] => warning unknown-scope, error empty"#;
     holds(&[Files::draft(), Files::pre_release()], older);
-    holds(&[Files::draft()], "SET/nest/tags/a = [1, null] => \n SET/nest/tags/a = [[1]] => error wrong-type");
+    holds(
+        &[Files::draft()],
+        "SET/nest/tags/a = [1, null] => \n SET/nest/tags/a = [[1]] => error wrong-type",
+    );
     holds(&[Files::pre_release(), Files::released()], "SET/nest/tags/a = [1] => error wrong-type");
     let released = r#"
         SET/nest/name = "" => error empty
@@ -173,7 +186,10 @@ fn fields() {
         fields.json/state/options/2/hint = "x" =>
         fields.json/ = {"type": "text", "tagKey": "a", "label": "A"} => error empty, warning unused-field"#;
     holds(&all(), table);
-    holds(&[Files::draft()], "fields.json/state/options/2/value = 1.5 => \n fields.json/state/options/2/value = 2 =>");
+    holds(
+        &[Files::draft()],
+        "fields.json/state/options/2/value = 1.5 => \n fields.json/state/options/2/value = 2 =>",
+    );
     let released = r#"
         fields.json/state/options/2/value = 1.5 => error fractional-option
         fields.json/state/options/2/value = 2.0 => error duplicate
@@ -279,7 +295,10 @@ fn limits_hold_to_the_byte_and_the_entry() {
     assert_eq!(padded(Files::draft(), "fields.json", 1_000_001), "");
     assert_eq!(padded(Files::draft(), "fields.json", 4_000_001), "error over-limit");
     assert_eq!(padded(Files::released(), "VERSION", 101), "error too-large, warning version-form");
-    assert_eq!(findings(&Files::draft().with("metadata.json", "[".repeat(100_000))), "error invalid-json");
+    assert_eq!(
+        findings(&Files::draft().with("metadata.json", "[".repeat(100_000))),
+        "error invalid-json"
+    );
 
     let mut files = Files::draft();
     files.0.extend((files.0.len()..10_000).map(|n| (format!("extra/{n}"), Vec::new())));
@@ -290,7 +309,9 @@ fn limits_hold_to_the_byte_and_the_entry() {
 #[test]
 fn a_flood_of_faults_ends_the_check() {
     let flood = format!(r#"{{"preset": {{"nest": [{}1]}}, "field": {{}}}}"#, "1,".repeat(100_000));
-    let found = findings(&Files::draft().with("translations/de.json", &flood).with("translations/fr.json", &flood));
+    let found = findings(
+        &Files::draft().with("translations/de.json", &flood).with("translations/fr.json", &flood),
+    );
     assert_eq!(found, "error wrong-type, ".repeat(100_001) + "error over-limit");
 }
 
@@ -298,8 +319,13 @@ fn a_flood_of_faults_ends_the_check() {
 fn only_store_and_deflate_are_allowed() {
     use zip::CompressionMethod::{Stored, Zstd};
     for (method, expected) in [(Stored, vec![]), (Zstd, vec!["error compression"])] {
-        let mut zip = zip::ZipWriter::new_append(std::io::Cursor::new(Files::draft().zip())).unwrap();
-        zip.start_file("notes.txt", zip::write::SimpleFileOptions::default().compression_method(method)).unwrap();
+        let mut zip =
+            zip::ZipWriter::new_append(std::io::Cursor::new(Files::draft().zip())).unwrap();
+        zip.start_file(
+            "notes.txt",
+            zip::write::SimpleFileOptions::default().compression_method(method),
+        )
+        .unwrap();
         let sandbox = crate::Sandbox::new();
         sandbox.write("in.comapeocat", zip.finish().unwrap().into_inner());
         assert_eq!(sandbox.run("check in.comapeocat --format json").findings(), expected);

@@ -27,8 +27,15 @@ fn unknown_files_and_properties_carry_over() {
     sandbox.run(CONVERT).exits(0);
     let new = Files::unzip(&sandbox.read("out.comapeocat"));
     let [metadata, categories, fields, selection] =
-        ["metadata", "categories", "fields", "categorySelection"].map(|name| new.json(&format!("{name}.json")));
-    let owners = [&metadata, &categories["nest"], &fields["state"], &fields["state"]["options"][0], &selection];
+        ["metadata", "categories", "fields", "categorySelection"]
+            .map(|name| new.json(&format!("{name}.json")));
+    let owners = [
+        &metadata,
+        &categories["nest"],
+        &fields["state"],
+        &fields["state"]["options"][0],
+        &selection,
+    ];
     assert_eq!(owners.map(|owner| owner["x"].as_u64().unwrap()), [1, 2, 3, 4, 5]);
     assert_eq!(new.0["a/b.bin"], b"hi");
 }

@@ -29,14 +29,16 @@ fn tables(floor: &Floor) -> Value {
 
 fn entries(tables: &Value) -> Vec<(String, Vec<u8>)> {
     let binary = |(key, table): (&String, &Value)| {
-        let data =
-            base64_simd::STANDARD.encode_to_string(table.to_string().replace("\"EXACT\"", EXACT)).replace('/', "\\/");
+        let data = base64_simd::STANDARD
+            .encode_to_string(table.to_string().replace("\"EXACT\"", EXACT))
+            .replace('/', "\\/");
         format!("  \"{key}\" : {{ \"__data_base64\" : \"{data}\" }},\n")
     };
-    let defaults =
-        format!("{{\n{}  \"north\" : {EXACT}\n}}", tables.as_object().unwrap().iter().map(binary).collect::<String>());
-    let locations =
-        json!([{"id": "annex", "name": "Annex"}, {"id": "tower", "name": "Tower", "mapDimensions": [50, 50]}]);
+    let defaults = format!(
+        "{{\n{}  \"north\" : {EXACT}\n}}",
+        tables.as_object().unwrap().iter().map(binary).collect::<String>()
+    );
+    let locations = json!([{"id": "annex", "name": "Annex"}, {"id": "tower", "name": "Tower", "mapDimensions": [50, 50]}]);
     let metadata = json!({"format": "tapresolver.backup.v2", "exportDate": "2026-02-03T12:00:00Z", "totalLocations": 2, "locations": locations});
     let files: [(&str, Vec<u8>); 8] = [
         (DEFAULTS, defaults.into()),
@@ -64,33 +66,47 @@ fn sandbox(floor: &Floor, edit: impl FnOnce(&mut Value)) -> Sandbox {
 }
 
 fn apply(sandbox: &Sandbox, arguments: &str) -> Run {
-    sandbox.run_with(&format!("apply {arguments} --yes"), |command| _ = command.env("SOURCE_DATE_EPOCH", "1800000000"))
+    sandbox.run_with(&format!("apply {arguments} --yes"), |command| {
+        _ = command.env("SOURCE_DATE_EPOCH", "1800000000")
+    })
 }
 
 fn entry(backup: &[u8], name: &str) -> String {
-    String::from_utf8(unzip(backup).into_iter().find(|(found, _)| found == name).unwrap().1).unwrap()
+    String::from_utf8(unzip(backup).into_iter().find(|(found, _)| found == name).unwrap().1)
+        .unwrap()
 }
 
 fn table(backup: &[u8], defaults: &str, key: &str) -> String {
     let defaults: Value = serde_json::from_str(&entry(backup, defaults)).unwrap();
-    String::from_utf8(base64_simd::STANDARD.decode_to_vec(defaults[key]["__data_base64"].as_str().unwrap()).unwrap())
-        .unwrap()
+    String::from_utf8(
+        base64_simd::STANDARD
+            .decode_to_vec(defaults[key]["__data_base64"].as_str().unwrap())
+            .unwrap(),
+    )
+    .unwrap()
 }
 
 #[test]
 fn only_what_the_plan_touches_changes() {
     let sandbox = sandbox(&edited(), |_| {});
-    snapshot!("apply_to_a_backup", apply(&sandbox, "e.svg --state b.tapmap -o new.tapmap").exits(0));
+    snapshot!(
+        "apply_to_a_backup",
+        apply(&sandbox, "e.svg --state b.tapmap -o new.tapmap").exits(0)
+    );
     let (old, new) = (sandbox.read("b.tapmap"), sandbox.read("new.tapmap"));
     assert_eq!(unzip(&old)[1..], unzip(&new)[1..]);
-    let [old_rest, new_rest] =
-        [&old, &new].map(|backup| entry(backup, DEFAULTS).split_once("MetricSquares_v1").unwrap().1.to_owned());
+    let [old_rest, new_rest] = [&old, &new]
+        .map(|backup| entry(backup, DEFAULTS).split_once("MetricSquares_v1").unwrap().1.to_owned());
     assert_eq!(old_rest, new_rest);
 
     let changed = ["MapPoints_v1", "triangles_v1"].map(|key| {
         let (old, new) = (table(&old, DEFAULTS, key), table(&new, DEFAULTS, key));
-        let items = new.trim_matches(['[', ']']).split("{\"id\":").map(|item| item.trim_end_matches(','));
-        items.filter(|item| !old.contains(item)).map(|item| format!("{{\"id\":{item}\n")).collect::<String>()
+        let items =
+            new.trim_matches(['[', ']']).split("{\"id\":").map(|item| item.trim_end_matches(','));
+        items
+            .filter(|item| !old.contains(item))
+            .map(|item| format!("{{\"id\":{item}\n"))
+            .collect::<String>()
     });
     snapshot!("backup_records", changed.concat());
     sandbox.run("check new.tapmap --strict").exits(0);
@@ -124,7 +140,9 @@ fn triangles_are_found_by_id_by_name_or_by_the_digits_of_their_key() {
         tables["triangles_v1"][4]["displayName"] = "tri-A2-upper".into()
     });
     apply(&sandbox, "e.svg --state b.tapmap --strict -o new.tapmap").exits(0);
-    let after: Value = serde_json::from_str(&table(&sandbox.read("new.tapmap"), DEFAULTS, "triangles_v1")).unwrap();
+    let after: Value =
+        serde_json::from_str(&table(&sandbox.read("new.tapmap"), DEFAULTS, "triangles_v1"))
+            .unwrap();
     assert_eq!(
         [&after[4]["vertexIDs"], &after[5]["vertexIDs"]],
         [&json!(["A2", "A3", "B2"].map(id)), &json!(["B2", "A3", "B3"].map(id))]
@@ -135,11 +153,18 @@ fn triangles_are_found_by_id_by_name_or_by_the_digits_of_their_key() {
 #[test]
 fn a_saved_plan_applies_to_a_backup_once() {
     let mut floor = Floor::new();
-    let sandbox =
-        sandbox(floor.drag("A1", [-40.0, 0.0]).draw("triangles", None, None, &["C2", "C3", "X1"].map(at)), |_| {});
+    let sandbox = sandbox(
+        floor.drag("A1", [-40.0, 0.0]).draw("triangles", None, None, &["C2", "C3", "X1"].map(at)),
+        |_| {},
+    );
     sandbox.run("plan e.svg -o plan.json").exits(0);
     apply(&sandbox, "e.svg --state b.tapmap -o direct.tapmap").exits(0);
-    assert!(apply(&sandbox, "plan.json --state b.tapmap -o saved.tapmap").exits(0).stdout.contains("(9 samples)"));
+    assert!(
+        apply(&sandbox, "plan.json --state b.tapmap -o saved.tapmap")
+            .exits(0)
+            .stdout
+            .contains("(9 samples)")
+    );
     assert_eq!(sandbox.read("saved.tapmap"), sandbox.read("direct.tapmap"));
     apply(&sandbox, "plan.json --only 2 --state saved.tapmap -o twice.tapmap").exits(1);
 }
@@ -151,10 +176,18 @@ fn a_first_import_fills_an_empty_location() {
     let sandbox = sandbox(&floor, |_| {});
     apply(&sandbox, "e.svg --first-import --pixels-per-meter 40 --location tower --state b.tapmap -o new.tapmap")
         .exits(0);
-    let points: Value =
-        serde_json::from_str(&table(&sandbox.read("new.tapmap"), "tower/userdefaults.json", "MapPoints_v1")).unwrap();
-    let memberships: Vec<_> =
-        points.as_array().unwrap().iter().map(|point| point["triangleMemberships"].as_array().unwrap().len()).collect();
+    let points: Value = serde_json::from_str(&table(
+        &sandbox.read("new.tapmap"),
+        "tower/userdefaults.json",
+        "MapPoints_v1",
+    ))
+    .unwrap();
+    let memberships: Vec<_> = points
+        .as_array()
+        .unwrap()
+        .iter()
+        .map(|point| point["triangleMemberships"].as_array().unwrap().len())
+        .collect();
     assert_eq!(memberships, [2, 1, 2, 1]);
 }
 
@@ -168,7 +201,10 @@ fn a_result_that_the_app_could_not_decode_is_not_written() {
         tables["MapPoints_v1"][2].as_object_mut().unwrap().remove("sessions");
     });
     let refused = apply(&sandbox, "e.svg --state b.tapmap --prefer state --in-place").exits(1);
-    snapshot!("undecodable_backup", format!("{}{}", refused.stderr, sandbox.run("check b.tapmap").exits(1)));
+    snapshot!(
+        "undecodable_backup",
+        format!("{}{}", refused.stderr, sandbox.run("check b.tapmap").exits(1))
+    );
     assert_eq!(sandbox.list("."), ["b.tapmap", "e.svg"]);
 }
 
@@ -187,7 +223,9 @@ fn export_inspect_unpack_and_pack() {
         "diff b.tapmap again.tapmap",
     ];
     let runs = commands.map(|command| {
-        sandbox.run_with(command, |command| _ = command.env("SOURCE_DATE_EPOCH", "1800000000")).to_string()
+        sandbox
+            .run_with(command, |command| _ = command.env("SOURCE_DATE_EPOCH", "1800000000"))
+            .to_string()
     });
     snapshot!("backup_commands", runs.concat());
     assert!(
@@ -213,8 +251,9 @@ fn a_kill_or_a_full_disk_leaves_the_old_file_whole() {
     for (trap, status) in [("", None), ("trap '' XFSZ;", Some(2))] {
         let sandbox = sandbox(&edited(), |_| {});
         let original = sandbox.read("b.tapmap");
-        let script =
-            format!("{trap} ulimit -c 0; ulimit -f 8; exec \"$0\" apply e.svg --state b.tapmap --in-place --yes");
+        let script = format!(
+            "{trap} ulimit -c 0; ulimit -f 8; exec \"$0\" apply e.svg --state b.tapmap --in-place --yes"
+        );
         let output = std::process::Command::new("sh")
             .args(["-c", &script, env!("CARGO_BIN_EXE_tapdiff")])
             .current_dir(sandbox.path("."))
@@ -230,9 +269,18 @@ fn a_kill_or_a_full_disk_leaves_the_old_file_whole() {
 fn a_backup_serves_as_the_snapshot_of_triangles_drawn_under_their_digits() {
     let mut floor = Floor::new();
     floor.shapes.retain(|shape| shape.layer == "triangles");
-    floor.shapes.iter_mut().zip(0..).for_each(|(shape, index)| shape.name = Some(format!("tri-7000000{index}")));
-    let plan = sandbox(floor.drag("B2", [40.0, 0.0]), |_| {}).run("plan e.svg --base b.tapmap --format json").json();
-    assert_eq!(plan["changes"].as_array().unwrap().iter().map(|change| &change["op"]).collect::<Vec<_>>(), ["move"]);
+    floor
+        .shapes
+        .iter_mut()
+        .zip(0..)
+        .for_each(|(shape, index)| shape.name = Some(format!("tri-7000000{index}")));
+    let plan = sandbox(floor.drag("B2", [40.0, 0.0]), |_| {})
+        .run("plan e.svg --base b.tapmap --format json")
+        .json();
+    assert_eq!(
+        plan["changes"].as_array().unwrap().iter().map(|change| &change["op"]).collect::<Vec<_>>(),
+        ["move"]
+    );
 }
 
 #[test]
@@ -249,7 +297,10 @@ fn a_triangle_known_only_by_its_name_is_renamed_once() {
 #[test]
 fn no_zone_is_to_be_deleted_that_the_app_would_not_import_again() {
     let mut floor = Floor::new();
-    floor.pull("Hall", "A1", [-40.0, 0.0]).rename("Café & Bar", Some("Bistro")).regroup("Hall", None);
+    floor
+        .pull("Hall", "A1", [-40.0, 0.0])
+        .rename("Café & Bar", Some("Bistro"))
+        .regroup("Hall", None);
     snapshot!(
         "zones_not_in_backup",
         sandbox(floor.erase("Store"), |_| {}).run("plan e.svg --state b.tapmap --sync-deletions")
@@ -261,8 +312,8 @@ fn a_folder_whose_accents_a_mac_decomposed_is_still_the_locations() {
     let (sandbox, mut floor) = (Sandbox::new(), edited());
     floor.manifest["location"]["id"] = "mus\u{e9}e".into();
     let renamed = entries(&tables(&Floor::new())).into_iter().map(|(name, content)| {
-        let content =
-            String::from_utf8(content.clone()).map_or(content, |text| text.replace("annex", "mus\u{e9}e").into());
+        let content = String::from_utf8(content.clone())
+            .map_or(content, |text| text.replace("annex", "mus\u{e9}e").into());
         (name.replace("annex", "muse\u{301}e"), content)
     });
     sandbox.write("e.svg", floor.svg()).write("b.tapmap", zip(renamed));
@@ -275,8 +326,10 @@ fn no_output_replaces_a_file_of_an_unpacked_backup() {
     let sandbox = sandbox(&edited(), |_| {});
     sandbox.run("unpack b.tapmap -o open").exits(0);
     sandbox.write("open/annex/notes.zip", zip([("a", "b")]));
-    for command in [&format!("apply e.svg --state open --yes -o open/{DEFAULTS}"), "pack open -o open/annex/notes.zip"]
-    {
+    for command in [
+        &format!("apply e.svg --state open --yes -o open/{DEFAULTS}"),
+        "pack open -o open/annex/notes.zip",
+    ] {
         assert!(sandbox.run(command).exits(2).stderr.contains("would overwrite"));
     }
 }

@@ -24,8 +24,9 @@ fn transcript<const N: usize>(sandbox: &Sandbox, commands: [&str; N]) -> String 
 #[test]
 fn exit_code_tells_whether_there_are_changes() {
     let sandbox = sandbox();
-    let statuses = ["plan edited.svg", "plan edited.svg --exit-code", "plan export.svg --exit-code"]
-        .map(|command| sandbox.run(command).status);
+    let statuses =
+        ["plan edited.svg", "plan edited.svg --exit-code", "plan export.svg --exit-code"]
+            .map(|command| sandbox.run(command).status);
     assert_eq!(statuses, [0, 1, 0]);
 }
 
@@ -42,7 +43,10 @@ fn apply_writes_only_when_told_and_never_over_an_input() {
         "plan edited.svg -o edited.svg",
         "export export.svg -o export.svg",
     ];
-    snapshot!("apply_refuses", commands.map(|command| sandbox.run(command).exits(2).stderr).concat());
+    snapshot!(
+        "apply_refuses",
+        commands.map(|command| sandbox.run(command).exits(2).stderr).concat()
+    );
     assert_eq!(sandbox.list("."), ["edited.svg", "export.svg", "state.json"]);
 }
 
@@ -60,7 +64,9 @@ fn a_blocked_plan_has_status_1_and_an_empty_one_is_written() {
 fn in_place_keeps_each_old_file() {
     let sandbox = sandbox();
     let original = sandbox.text("state.json");
-    (0..2).for_each(|_| _ = sandbox.run("apply edited.svg --state state.json --in-place --yes").exits(0));
+    (0..2).for_each(|_| {
+        _ = sandbox.run("apply edited.svg --state state.json --in-place --yes").exits(0)
+    });
     assert_eq!(
         (sandbox.text("state.old.json"), sandbox.text("state.old-2.json")),
         (original, sandbox.text("state.json"))
@@ -71,7 +77,10 @@ fn in_place_keeps_each_old_file() {
 fn standard_input_is_read_and_json_is_alone_on_standard_output() {
     let sandbox = sandbox();
     let piped = sandbox.pipe("apply - --yes --format json -o after.json", edited().svg()).exits(0);
-    assert_eq!((piped.stdout, piped.stderr.as_str()), (edited().plan().to_json(), "Wrote after.json.\n"));
+    assert_eq!(
+        (piped.stdout, piped.stderr.as_str()),
+        (edited().plan().to_json(), "Wrote after.json.\n")
+    );
     assert!(sandbox.pipe("plan -", "<svg>").stderr.starts_with("error: standard input, line 1:"));
 }
 
@@ -79,7 +88,9 @@ fn standard_input_is_read_and_json_is_alone_on_standard_output() {
 fn a_closed_pipe_is_no_failure() {
     let (reader, writer) = std::io::pipe().unwrap();
     drop(reader);
-    let run = sandbox().run_with("plan edited.svg", |command| _ = command.stdout(Stdio::from(writer))).exits(0);
+    let run = sandbox()
+        .run_with("plan edited.svg", |command| _ = command.stdout(Stdio::from(writer)))
+        .exits(0);
     assert_eq!(run.stderr, "");
 }
 
@@ -97,8 +108,10 @@ fn no_colour_goes_down_a_pipe() {
 fn check_lists_every_fault_with_its_place() {
     let sandbox = sandbox();
     let mut state = Floor::new().state();
-    (state["zones"]["hall"]["corners"][0], state["zones"]["store"]["corners"][3]) = ("gone".into(), "lost".into());
-    (state["mapPoints"][id("A3")]["position"], state["location"]["pixelsPerMeter"]) = (json!([300, 500]), json!(null));
+    (state["zones"]["hall"]["corners"][0], state["zones"]["store"]["corners"][3]) =
+        ("gone".into(), "lost".into());
+    (state["mapPoints"][id("A3")]["position"], state["location"]["pixelsPerMeter"]) =
+        (json!([300, 500]), json!(null));
     let mut drawn = Floor::new();
     drawn.pull("Store", "S1", [150.0, 50.0]).erase("tri-A1-upper").shape("Hall").ring.pop();
     sandbox
@@ -107,7 +120,10 @@ fn check_lists_every_fault_with_its_place() {
         .write("bare.svg", "<svg><g id='zones'>\n<path d='M0 0L'/></g></svg>");
     snapshot!(
         "check",
-        transcript(&sandbox, ["check export.svg edited.svg state.json", "check bad.json bad.svg bare.svg"])
+        transcript(
+            &sandbox,
+            ["check export.svg edited.svg state.json", "check bad.json bad.svg bare.svg"]
+        )
     );
 }
 
@@ -117,7 +133,10 @@ fn inspect_and_diff_take_drawings_states_and_plans() {
     sandbox.run("apply edited.svg --state state.json --yes -o after.json").exits(0);
     sandbox.run("plan edited.svg -o plan.json").exits(0);
     sandbox.run("plan edited.svg --skip 2 --state state.json -o other.json").exits(0);
-    snapshot!("inspect", transcript(&sandbox, ["inspect edited.svg", "inspect state.json", "inspect plan.json"]));
+    snapshot!(
+        "inspect",
+        transcript(&sandbox, ["inspect edited.svg", "inspect state.json", "inspect plan.json"])
+    );
     let commands = [
         "diff state.json after.json --exit-code",
         "diff export.svg edited.svg",
@@ -130,7 +149,8 @@ fn inspect_and_diff_take_drawings_states_and_plans() {
 #[test]
 fn every_command_has_an_example_completions_and_a_manual() {
     let sandbox = Sandbox::new();
-    let (completions, manual) = (sandbox.run("completions zsh").exits(0).stdout, sandbox.run("man").exits(0).stdout);
+    let (completions, manual) =
+        (sandbox.run("completions zsh").exits(0).stdout, sandbox.run("man").exits(0).stdout);
     let help = sandbox.run("--help").exits(0).stdout;
     let listed = help
         .split("Commands:\n")
@@ -141,11 +161,15 @@ fn every_command_has_an_example_completions_and_a_manual() {
         .filter(|name| *name != "help");
     for command in listed {
         assert!(
-            sandbox.run(&format!("{command} --help")).stdout.contains(&format!("  tapdiff {command} ")),
+            sandbox
+                .run(&format!("{command} --help"))
+                .stdout
+                .contains(&format!("  tapdiff {command} ")),
             "{command} has no example"
         );
         assert!(
-            completions.contains(&format!("({command})")) && manual.contains(&format!("tapdiff {command}")),
+            completions.contains(&format!("({command})"))
+                && manual.contains(&format!("tapdiff {command}")),
             "{command}"
         );
     }

@@ -73,34 +73,49 @@ fn every_way_to_mangle_a_name() {
 fn an_underscore_in_a_new_name_is_a_space_only_from_illustrator() {
     let svg = Floor::new().rename("Store", Some("Map_Room")).svg();
     assert_eq!(changes(&plan(svg.clone()))[0]["to"], "Map_Room");
-    assert_eq!(changes(&plan(format!("<!-- Generator: Adobe Illustrator 30.1.0 -->{svg}")))[0]["to"], "Map Room");
+    assert_eq!(
+        changes(&plan(format!("<!-- Generator: Adobe Illustrator 30.1.0 -->{svg}")))[0]["to"],
+        "Map Room"
+    );
 }
 
 fn in_manifest(edit: impl Fn(&str) -> String) -> impl Fn(String) -> String {
     move |svg| {
-        let (start, end) = (svg.find("<text>").unwrap() + "<text>".len(), svg.find("</text>").unwrap());
+        let (start, end) =
+            (svg.find("<text>").unwrap() + "<text>".len(), svg.find("</text>").unwrap());
         format!("{}{}{}", &svg[..start], edit(&svg[start..end]), &svg[end..])
     }
 }
 
 #[test]
 fn every_way_to_cut_up_the_manifest() {
-    survives("a text for each line", in_manifest(|text| text.replace("</tspan>\n", "</tspan></text>\n<text>")));
+    survives(
+        "a text for each line",
+        in_manifest(|text| text.replace("</tspan>\n", "</tspan></text>\n<text>")),
+    );
     survives(
         "cuts inside strings",
         in_manifest(|text| text.replace("Café ", "Ca</tspan>\n   <tspan>fé</tspan> <tspan>")),
     );
-    survives("Figma's line ends", in_manifest(|text| text.replace("</tspan>", "&#10;\u{2028}</tspan>")));
+    survives(
+        "Figma's line ends",
+        in_manifest(|text| text.replace("</tspan>", "&#10;\u{2028}</tspan>")),
+    );
     survives("no-break spaces", in_manifest(|text| text.replace("  ", "\u{a0}\u{a0}")));
     survives("lines from the bottom up", in_manifest(|text| text.lines().rev().collect()));
     survives(
         "labels and comments",
-        in_manifest(|text| format!("<title>{{</title>Notes {{ <!-- x --><![CDATA[<]]>{text} the end }}")),
+        in_manifest(|text| {
+            format!("<title>{{</title>Notes {{ <!-- x --><![CDATA[<]]>{text} the end }}")
+        }),
     );
     survives(
         "curly quotes",
         in_manifest(|text| {
-            text.split("&quot;").zip(["“", "”"].iter().cycle()).flat_map(|(part, quote)| [part, quote]).collect()
+            text.split("&quot;")
+                .zip(["“", "”"].iter().cycle())
+                .flat_map(|(part, quote)| [part, quote])
+                .collect()
         }),
     );
     survives("no data layer", |svg| svg.replace("<g id=\"data\">", "<text>A label</text><g>"));
@@ -114,7 +129,8 @@ fn every_way_to_cut_up_the_manifest() {
 }
 
 fn wrapped(svg: &str, view_box: &str, opening: &str) -> String {
-    svg.replace("\"0 0 1000 800\">", &format!("\"{view_box}\">{opening}")).replace("</svg>", "</g></svg>")
+    svg.replace("\"0 0 1000 800\">", &format!("\"{view_box}\">{opening}"))
+        .replace("</svg>", "</g></svg>")
 }
 
 #[test]
@@ -126,7 +142,9 @@ fn a_shifted_or_rescaled_canvas_is_no_edit() {
             r#"<g transform="translate(31 -7) scale(2)"><image id="map-background" width="1000" height="800"/>"#,
         )
     };
-    let by_shapes = |svg: String| wrapped(&svg, "0 0 600 400", r#"<g transform="scale(.75) translate(-150 -170)">"#);
+    let by_shapes = |svg: String| {
+        wrapped(&svg, "0 0 600 400", r#"<g transform="scale(.75) translate(-150 -170)">"#)
+    };
     let by_pattern = |svg: String| {
         wrapped(
             &svg,
@@ -139,18 +157,28 @@ fn a_shifted_or_rescaled_canvas_is_no_edit() {
     survives("Figma's background", by_pattern);
     snapshot!(
         "frame_corrected",
-        format!("{}\n{}", plan(by_background(Floor::new().svg())), plan(by_shapes(Floor::new().svg())))
+        format!(
+            "{}\n{}",
+            plan(by_background(Floor::new().svg())),
+            plan(by_shapes(Floor::new().svg()))
+        )
     );
 }
 
 #[test]
 fn moving_everything_on_a_canvas_that_stayed_is_an_edit_but_moving_the_background_is_not() {
     assert_eq!(
-        plan(wrapped(&Floor::new().svg(), "0 0 1000 800", r#"<g transform="translate(50)">"#)).changes().len(),
+        plan(wrapped(&Floor::new().svg(), "0 0 1000 800", r#"<g transform="translate(50)">"#))
+            .changes()
+            .len(),
         13
     );
     survives("background alone", |svg| {
-        wrapped(&svg, "0 0 1000 800", r#"<image id="map-background" x="70" width="1000" height="800"/><g>"#)
+        wrapped(
+            &svg,
+            "0 0 1000 800",
+            r#"<image id="map-background" x="70" width="1000" height="800"/><g>"#,
+        )
     });
 }
 
@@ -166,7 +194,10 @@ fn encoded(encoding: &'static encoding_rs::Encoding) -> impl Fn(String) -> Vec<u
 fn every_way_to_store_the_file() {
     let doctype = r#"<!DOCTYPE svg PUBLIC "-//W3C//DTD SVG 1.1//EN" "svg11.dtd" [<!ENTITY ns "http://www.w3.org/2000/svg"><!ENTITY z "zones">]>"#;
     survives("entities", |svg| {
-        format!("{doctype}{}", svg.replace("http://www.w3.org/2000/svg", "&ns;").replace("\"zones\"", "\"&z;\""))
+        format!(
+            "{doctype}{}",
+            svg.replace("http://www.w3.org/2000/svg", "&ns;").replace("\"zones\"", "\"&z;\"")
+        )
     });
     survives("a mark, a blank line and CRLF", |svg| {
         format!("\u{feff}\n<?xml version=\"1.0\"?>{svg}").replace('\n', "\r\n")
@@ -174,7 +205,9 @@ fn every_way_to_store_the_file() {
     survives("CR", |svg| svg.replace('\n', "\r"));
     survives("UTF-16", |svg| utf16(&svg));
     survives("ISO-8859-1", |svg| {
-        encoded(encoding_rs::WINDOWS_1252)(format!("<?xml version='1.0' encoding='iso-8859-1'?>{svg}"))
+        encoded(encoding_rs::WINDOWS_1252)(format!(
+            "<?xml version='1.0' encoding='iso-8859-1'?>{svg}"
+        ))
     });
     survives("undeclared Windows-1252", encoded(encoding_rs::WINDOWS_1252));
     survives("undeclared Mac Roman", encoded(encoding_rs::MACINTOSH));
@@ -199,7 +232,10 @@ fn a_state_in_any_encoding_gives_the_same_plan() {
     let clean = planned(state.clone().into());
     assert_eq!(planned(utf16(&state)), clean);
     assert_eq!(planned(format!("\u{feff}{state}").replace('\n', "\r\n").into()), clean);
-    assert_eq!(planned(state.replace('é', "e\u{301}").replace(": 9", ": 9.0").into())["notices"], clean["notices"]);
+    assert_eq!(
+        planned(state.replace('é', "e\u{301}").replace(": 9", ": 9.0").into())["notices"],
+        clean["notices"]
+    );
     let legacy = planned(encoded(encoding_rs::WINDOWS_1252)(state));
     assert_eq!(
         (&legacy["changes"], legacy["notices"][0]["code"].as_str()),
@@ -222,7 +258,11 @@ fn round_trips_through_inkscape_scour_and_svgo() {
                 && untouched.notices().iter().all(|notice| notice.level() == tapdiff::Level::Info),
             "{editor}:\n{untouched}"
         );
-        assert_eq!(changes(&planned(fixture(&format!("editors/{editor}-edited.svg")))), expected, "{editor}");
+        assert_eq!(
+            changes(&planned(fixture(&format!("editors/{editor}-edited.svg")))),
+            expected,
+            "{editor}"
+        );
     }
     snapshot!("slid_in_inkscape", planned(fixture("editors/inkscape-slid.svg")));
     snapshot!("without_ids", planned(fixture("editors/svgo-no-ids-edited.svg")));
@@ -230,7 +270,9 @@ fn round_trips_through_inkscape_scour_and_svgo() {
 
 #[test]
 fn the_frame_is_found_when_no_shape_is_as_it_was() {
-    let cropped = |floor: &Floor| plan(wrapped(&floor.svg(), "0 0 600 400", r#"<g transform="translate(-150 -170)">"#));
+    let cropped = |floor: &Floor| {
+        plan(wrapped(&floor.svg(), "0 0 600 400", r#"<g transform="translate(-150 -170)">"#))
+    };
     let mut anchored = Floor::new();
     for shape in &mut anchored.shapes {
         let [a, b] = [shape.ring[0], shape.ring[1]];
@@ -245,9 +287,15 @@ fn the_frame_is_found_when_no_shape_is_as_it_was() {
 
 #[test]
 fn a_shift_of_less_than_a_pixel_is_no_edit_under_a_fine_threshold() {
-    let opening = r#"<g transform="translate(.6 .5)"><image id="map-background" width="1000" height="800"/>"#;
+    let opening =
+        r#"<g transform="translate(.6 .5)"><image id="map-background" width="1000" height="800"/>"#;
     let svg = wrapped(&Floor::new().svg(), "0 0 1001 801", opening);
-    assert_eq!(crate::floor::plan_with(svg, |options| options.threshold = "1cm".parse().unwrap()).changes().len(), 0);
+    assert_eq!(
+        crate::floor::plan_with(svg, |options| options.threshold = "1cm".parse().unwrap())
+            .changes()
+            .len(),
+        0
+    );
 }
 
 #[test]

@@ -9,7 +9,9 @@ use crate::support::{Sandbox, fixture};
 /// Reads an export as the app does, by text, and gives its manifest.
 fn as_the_app_reads(svg: &str) -> Value {
     let spans = svg[svg.find("<g id=\"data\"").unwrap()..].split("<tspan").skip(1);
-    let lines: Vec<_> = spans.map(|span| &span[span.find('>').unwrap() + 1..span.find("</tspan>").unwrap()]).collect();
+    let lines: Vec<_> = spans
+        .map(|span| &span[span.find('>').unwrap() + 1..span.find("</tspan>").unwrap()])
+        .collect();
     serde_json::from_str(&lines.join("\n")).unwrap()
 }
 
@@ -23,8 +25,12 @@ fn an_export_is_in_the_form_that_the_app_imports() {
 #[test]
 fn a_triangle_gains_an_id_that_agrees_with_its_key() {
     let mut manifest = Floor::new().manifest;
-    manifest["triangles"] = json!({"tri-00C0FFEE": {"vertices": manifest["triangles"]["tri-A1-upper"]["vertices"]}});
-    let id = as_the_app_reads(&map(&manifest).to_svg())["triangles"]["tri-00C0FFEE"]["id"].as_str().unwrap().to_owned();
+    manifest["triangles"] =
+        json!({"tri-00C0FFEE": {"vertices": manifest["triangles"]["tri-A1-upper"]["vertices"]}});
+    let id = as_the_app_reads(&map(&manifest).to_svg())["triangles"]["tri-00C0FFEE"]["id"]
+        .as_str()
+        .unwrap()
+        .to_owned();
     assert!(id.starts_with("00C0FFEE-") && id.len() == 36, "{id}");
 }
 
@@ -46,12 +52,14 @@ fn any_name_survives_the_round_trip_as_text() {
         let mut manifest = Floor::new().manifest;
         let store = manifest["zones"].as_object_mut().unwrap().remove("store").unwrap();
         manifest["zones"][name] = store;
-        (manifest["zones"][name]["displayName"], manifest["zones"]["hall"]["groupID"]) = (name.into(), name.into());
+        (manifest["zones"][name]["displayName"], manifest["zones"]["hall"]["groupID"]) =
+            (name.into(), name.into());
         let svg = map(&manifest).to_svg();
         assert_eq!(as_the_app_reads(&svg)["zones"], manifest["zones"], "{name:?}");
         let plan = plan(svg);
         assert!(
-            plan.changes().is_empty() && codes(&plan).iter().all(|code| *code == "matched-by-geometry"),
+            plan.changes().is_empty()
+                && codes(&plan).iter().all(|code| *code == "matched-by-geometry"),
             "{name:?}\n{plan}"
         );
     }
@@ -76,11 +84,15 @@ fn apply_keeps_the_colours_and_relinks_the_background() {
         .replace("id=\"Store\"", "id=\"Store\" style=\"fill:teal\"");
     let sandbox = Sandbox::new();
     sandbox.write("in #1/e.svg", svg).write("out/keep", "");
-    sandbox.run_with("apply --yes -o out/new.svg", |command| _ = command.arg("in #1/e.svg")).exits(0);
+    sandbox
+        .run_with("apply --yes -o out/new.svg", |command| _ = command.arg("in #1/e.svg"))
+        .exits(0);
     let written = sandbox.text("out/new.svg");
-    for expected in
-        [r#"xlink:href="../in %231/img/floor plan.png""#, ".zone0 { fill: #008080;", ".zone1 { fill: #cc00ff;"]
-    {
+    for expected in [
+        r#"xlink:href="../in %231/img/floor plan.png""#,
+        ".zone0 { fill: #008080;",
+        ".zone1 { fill: #cc00ff;",
+    ] {
         assert!(written.contains(expected), "{expected} is not in\n{written}");
     }
 }
@@ -89,7 +101,10 @@ fn apply_keeps_the_colours_and_relinks_the_background() {
 fn an_embedded_background_is_carried_over_unwrapped() {
     let image = "<image id=\"map-background\" width=\"1000\" height=\"800\" href=\"data:image/png;base64,iVBO&#10;Rw0K\n GgoA\"/>";
     let sandbox = Sandbox::new();
-    sandbox.write("e.svg", edited().svg().replacen("\n", image, 1)).run("apply e.svg --yes -o new.svg").exits(0);
+    sandbox
+        .write("e.svg", edited().svg().replacen("\n", image, 1))
+        .run("apply e.svg --yes -o new.svg")
+        .exits(0);
     assert!(sandbox.text("new.svg").contains("\"data:image/png;base64,iVBORw0KGgoA\""));
 }
 

@@ -37,7 +37,9 @@ pub fn id(point: &str) -> String {
 
 pub fn at(point: &str) -> At {
     match (point.as_bytes()[0], f64::from(point.as_bytes()[1] - b'0')) {
-        (b'S', corner) => [[800.0, 200.0], [800.0, 300.0], [900.0, 300.0], [900.0, 200.0]][corner as usize - 1],
+        (b'S', corner) => {
+            [[800.0, 200.0], [800.0, 300.0], [900.0, 300.0], [900.0, 200.0]][corner as usize - 1]
+        }
         (b'X', _) => [850.0, 700.0],
         (column, row) => [f64::from(column - b'A' + 1) * 200.0, row * 200.0],
     }
@@ -59,10 +61,15 @@ impl Floor {
             }),
             shapes: Vec::new(),
         };
-        for [nw, ne, sw, se] in
-            [["A1", "B1", "A2", "B2"], ["B1", "C1", "B2", "C2"], ["A2", "B2", "A3", "B3"], ["B2", "C2", "B3", "C3"]]
-        {
-            floor.triangle(&format!("tri-{nw}-upper"), [nw, se, ne]).triangle(&format!("tri-{nw}-lower"), [nw, sw, se]);
+        for [nw, ne, sw, se] in [
+            ["A1", "B1", "A2", "B2"],
+            ["B1", "C1", "B2", "C2"],
+            ["A2", "B2", "A3", "B3"],
+            ["B2", "C2", "B3", "C3"],
+        ] {
+            floor
+                .triangle(&format!("tri-{nw}-upper"), [nw, se, ne])
+                .triangle(&format!("tri-{nw}-lower"), [nw, sw, se]);
         }
         floor.zone("hall", "Hall", Some("gallery-zones"), ["A1", "A2", "B2", "B1"]);
         floor.zone("café--bar", "Café & Bar", Some("gallery-zones"), ["B1", "B2", "C2", "C1"]);
@@ -79,7 +86,13 @@ impl Floor {
     }
 
     /// Adds a zone to the manifest and to the drawing.
-    pub fn zone(&mut self, key: &str, name: &str, group: Option<&str>, points: [&str; 4]) -> &mut Self {
+    pub fn zone(
+        &mut self,
+        key: &str,
+        name: &str,
+        group: Option<&str>,
+        points: [&str; 4],
+    ) -> &mut Self {
         self.manifest["zones"][key] = json!({"displayName": name, "corners": points.map(id)});
         group.inspect(|group| self.manifest["zones"][key]["groupID"] = (*group).into());
         self.give_role(&points, "zone_corner").draw("zones", Some(name), group, &points.map(at))
@@ -88,7 +101,8 @@ impl Floor {
     fn give_role(&mut self, points: &[&str], role: &str) -> &mut Self {
         for point in points {
             let all = self.manifest["mapPoints"].as_object_mut().unwrap();
-            let roles = all.entry(id(point)).or_insert(json!({"position": at(point), "roles": []}))["roles"]
+            let roles = all.entry(id(point)).or_insert(json!({"position": at(point), "roles": []}))
+                ["roles"]
                 .as_array_mut()
                 .unwrap();
             roles.extend((!roles.contains(&role.into())).then(|| role.into()));
@@ -96,8 +110,19 @@ impl Floor {
         self
     }
 
-    pub fn draw(&mut self, layer: &'static str, name: Option<&str>, group: Option<&str>, ring: &[At]) -> &mut Self {
-        self.shapes.push(Shape { name: name.map(Into::into), layer, group: group.map(Into::into), ring: ring.into() });
+    pub fn draw(
+        &mut self,
+        layer: &'static str,
+        name: Option<&str>,
+        group: Option<&str>,
+        ring: &[At],
+    ) -> &mut Self {
+        self.shapes.push(Shape {
+            name: name.map(Into::into),
+            layer,
+            group: group.map(Into::into),
+            ring: ring.into(),
+        });
         self
     }
 
@@ -117,7 +142,8 @@ impl Floor {
 
     /// Drags a point in one shape.
     pub fn pull(&mut self, name: &str, point: &str, by: At) -> &mut Self {
-        *self.shape(name).ring.iter_mut().find(|vertex| **vertex == at(point)).unwrap() = near(point, by);
+        *self.shape(name).ring.iter_mut().find(|vertex| **vertex == at(point)).unwrap() =
+            near(point, by);
         self
     }
 
@@ -152,23 +178,31 @@ impl Floor {
     }
 
     pub fn svg(&self) -> String {
-        let escape = |text: &str| text.replace('&', "&amp;").replace('<', "&lt;").replace('"', "&quot;");
-        let mut svg = String::from("<svg xmlns=\"http://www.w3.org/2000/svg\" viewBox=\"0 0 1000 800\">\n");
+        let escape =
+            |text: &str| text.replace('&', "&amp;").replace('<', "&lt;").replace('"', "&quot;");
+        let mut svg =
+            String::from("<svg xmlns=\"http://www.w3.org/2000/svg\" viewBox=\"0 0 1000 800\">\n");
         for layer in ["triangles", "zones", "notes"] {
             svg += &format!("<g id=\"{layer}\">\n");
-            for Shape { name, group, ring, .. } in self.shapes.iter().filter(|shape| shape.layer == layer) {
-                let id = name.as_ref().map(|name| format!(" id=\"{}\"", escape(name))).unwrap_or_default();
+            for Shape { name, group, ring, .. } in
+                self.shapes.iter().filter(|shape| shape.layer == layer)
+            {
+                let id = name
+                    .as_ref()
+                    .map(|name| format!(" id=\"{}\"", escape(name)))
+                    .unwrap_or_default();
                 let points: Vec<_> = ring.iter().map(|[x, y]| format!("{x},{y}")).collect();
                 let polygon = format!("<polygon{id} points=\"{}\"/>", points.join(" "));
-                svg += &group
-                    .as_ref()
-                    .map_or(polygon.clone(), |group| format!("<g id=\"{}\">{polygon}</g>", escape(group)));
+                svg += &group.as_ref().map_or(polygon.clone(), |group| {
+                    format!("<g id=\"{}\">{polygon}</g>", escape(group))
+                });
                 svg += "\n";
             }
             svg += "</g>\n";
         }
         svg += "<g id=\"data\"><text>\n";
-        for (row, line) in serde_json::to_string_pretty(&self.manifest).unwrap().lines().enumerate() {
+        for (row, line) in serde_json::to_string_pretty(&self.manifest).unwrap().lines().enumerate()
+        {
             svg += &format!("<tspan x=\"0\" y=\"{row}\">{}</tspan>\n", escape(line));
         }
         svg + "</text></g>\n</svg>\n"
@@ -183,8 +217,9 @@ impl Floor {
         let mut state = self.manifest.clone();
         for (id, point) in state["mapPoints"].as_object_mut().unwrap() {
             let triangles = self.manifest["triangles"].as_object().unwrap().values();
-            let members =
-                triangles.filter(|triangle| triangle["vertices"].as_array().unwrap().contains(&id.as_str().into()));
+            let members = triangles.filter(|triangle| {
+                triangle["vertices"].as_array().unwrap().contains(&id.as_str().into())
+            });
             point["triangleMemberships"] = members.map(|triangle| triangle["id"].clone()).collect();
             point["arPositionHistory"] = json!([{"position": [0.1, 0.30000001192092896, 2]}]);
             point["canonicalPosition"] = json!([1.5, 0, 2.5]);
@@ -237,7 +272,11 @@ pub fn changes(plan: &Plan) -> Value {
 /// A move, a split, a copy and a new triangle.
 pub fn edited() -> Floor {
     let mut floor = Floor::new();
-    floor.drag("B2", [40.0, 30.0]).pull("Hall", "A1", [-40.0, 0.0]).copy("Store", "Store", [0.0, 200.0]);
+    floor.drag("B2", [40.0, 30.0]).pull("Hall", "A1", [-40.0, 0.0]).copy(
+        "Store",
+        "Store",
+        [0.0, 200.0],
+    );
     floor.draw("triangles", None, None, &[at("C2"), at("C3"), [700.0, 500.0]]);
     floor
 }

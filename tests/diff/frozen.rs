@@ -13,9 +13,12 @@ fn frozen(name: &str) -> serde_json::Value {
 
 #[test]
 fn a_version_1_plan_with_every_op_still_applies() {
-    let (plan, state) =
-        (Plan::open(fixture("frozen/plan-v1.json")).unwrap(), Map::open(fixture("frozen/state-v1.json")).unwrap());
-    let ops: std::collections::BTreeSet<_> = plan.changes().iter().map(tapdiff::Change::op).collect();
+    let (plan, state) = (
+        Plan::open(fixture("frozen/plan-v1.json")).unwrap(),
+        Map::open(fixture("frozen/state-v1.json")).unwrap(),
+    );
+    let ops: std::collections::BTreeSet<_> =
+        plan.changes().iter().map(tapdiff::Change::op).collect();
     assert_eq!(
         (ops.len(), plan.skipped().len(), plan.notices().len()),
         (8, 1, frozen("plan-v1.json")["notices"].as_array().unwrap().len())
@@ -25,7 +28,10 @@ fn a_version_1_plan_with_every_op_still_applies() {
 
 #[test]
 fn a_version_1_state_opens_whole() {
-    assert_eq!(value(&Map::open(fixture("frozen/applied-v1.json")).unwrap()), frozen("applied-v1.json"));
+    assert_eq!(
+        value(&Map::open(fixture("frozen/applied-v1.json")).unwrap()),
+        frozen("applied-v1.json")
+    );
 }
 
 #[test]
@@ -39,7 +45,14 @@ fn a_version_1_export_opens_whole_and_unchanged() {
 #[test]
 fn the_readme_shows_what_its_command_prints() {
     let readme = include_str!("../../README.md");
-    let command = readme.lines().find_map(|line| line.strip_prefix("cargo run --release -q -- ")).unwrap();
-    let run = Sandbox::new().run_with(command, |command| _ = command.current_dir(env!("CARGO_MANIFEST_DIR"))).exits(0);
-    assert!(readme.contains(&format!("```text\n{}```", run.stdout)), "README.md should show:\n{}", run.stdout);
+    let command =
+        readme.lines().find_map(|line| line.strip_prefix("cargo run --release -q -- ")).unwrap();
+    let run = Sandbox::new()
+        .run_with(command, |command| _ = command.current_dir(env!("CARGO_MANIFEST_DIR")))
+        .exits(0);
+    assert!(
+        readme.contains(&format!("```text\n{}```", run.stdout)),
+        "README.md should show:\n{}",
+        run.stdout
+    );
 }

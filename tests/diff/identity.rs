@@ -25,20 +25,29 @@ fn copies_are_numbered_nearest_first_whatever_the_editor_calls_them() {
 fn the_original_may_be_the_one_that_got_the_suffix() {
     let mut floor = Floor::new();
     floor.copy("Store", "Store-2", [0.0, 0.0]).slide("Store", [0.0, 200.0]);
-    assert_eq!(changes(&floor.plan()), changes(&Floor::new().copy("Store", "Store", [0.0, 200.0]).plan()));
+    assert_eq!(
+        changes(&floor.plan()),
+        changes(&Floor::new().copy("Store", "Store", [0.0, 200.0]).plan())
+    );
 }
 
 #[test]
 fn a_copy_does_not_take_the_place_of_a_flawed_original() {
     let mut floor = Floor::new();
     floor.copy("Store", "Store", [0.0, 200.0]).shape("Store").ring.push([850.0, 150.0]);
-    assert_eq!(floor.plan().changes().iter().map(tapdiff::Change::op).collect::<Vec<_>>(), [Op::Add]);
+    assert_eq!(
+        floor.plan().changes().iter().map(tapdiff::Change::op).collect::<Vec<_>>(),
+        [Op::Add]
+    );
 }
 
 #[test]
 fn renames_and_changes_of_group() {
     let mut floor = Floor::new();
-    floor.rename("Store", Some("Archive")).regroup("Archive", Some("Gallery_Zones")).regroup("Hall", None);
+    floor
+        .rename("Store", Some("Archive"))
+        .regroup("Archive", Some("Gallery_Zones"))
+        .regroup("Hall", None);
     snapshot!("rename_and_regroup", floor.rename("Café & Bar", Some("Café & Bar 2")).plan());
     assert_eq!(floor.applied()["zones"]["store"]["displayName"], "Archive");
 }
@@ -54,11 +63,20 @@ fn a_polygon_renamed_and_edited_at_once_is_new_and_the_plan_says_why() {
 #[test]
 fn namesakes_are_told_apart_by_position() {
     let mut floor = Floor::new();
-    floor.zone("wc-1", "WC", None, ["A2", "A3", "B3", "B2"]).zone("wc-2", "WC", None, ["B2", "B3", "C3", "C2"]);
+    floor.zone("wc-1", "WC", None, ["A2", "A3", "B3", "B2"]).zone(
+        "wc-2",
+        "WC",
+        None,
+        ["B2", "B3", "C3", "C2"],
+    );
     floor.shapes.reverse();
     let plan = floor.pull("WC", "C3", [50.0, 0.0]).plan();
     assert_eq!(
-        plan.changes().iter().flat_map(|change| change.polygons()).map(|id| id.key()).collect::<Vec<_>>(),
+        plan.changes()
+            .iter()
+            .flat_map(|change| change.polygons())
+            .map(|id| id.key())
+            .collect::<Vec<_>>(),
         ["wc-2"]
     );
 }
@@ -74,7 +92,11 @@ fn a_zone_may_have_a_name_that_editors_also_invent() {
 fn shapes_without_names_are_known_by_their_corners() {
     let mut floor = Floor::new();
     let named = floor.drag("A1", [-40.0, -30.0]).pull("Store", "S3", [30.0, 30.0]).plan();
-    floor.shapes.iter_mut().enumerate().for_each(|(index, shape)| shape.name = Some(format!("polygon{index}")));
+    floor
+        .shapes
+        .iter_mut()
+        .enumerate()
+        .for_each(|(index, shape)| shape.name = Some(format!("polygon{index}")));
     snapshot!("matched_by_geometry", floor.plan());
     assert_eq!(changes(&floor.plan()), changes(&named));
 }
@@ -89,7 +111,10 @@ fn a_pairing_that_could_go_two_ways_is_not_made() {
         &[at("A2"), at("B3"), [250.0, 550.0]],
     );
     assert_eq!(codes(&floor.plan()).iter().filter(|code| **code == "missing-polygon").count(), 2);
-    assert_eq!(floor.plan().changes().iter().map(tapdiff::Change::op).collect::<Vec<_>>(), [Op::Add]);
+    assert_eq!(
+        floor.plan().changes().iter().map(tapdiff::Change::op).collect::<Vec<_>>(),
+        [Op::Add]
+    );
 }
 
 #[test]
@@ -106,7 +131,9 @@ fn a_layer_that_is_absent_is_never_deleted() {
     floor.shapes.retain(|shape| shape.layer != "zones");
     snapshot!(
         "absent_layer",
-        plan_with(floor.svg().replace("<g id=\"zones\">", "<g>"), |options| options.sync_deletions = true)
+        plan_with(floor.svg().replace("<g id=\"zones\">", "<g>"), |options| options
+            .sync_deletions =
+            true)
     );
     assert_eq!(
         floor.plan_with(|options| options.sync_deletions = true).changes().len(),
@@ -133,7 +160,11 @@ fn flawed_shapes_are_skipped_and_never_deleted() {
 #[test]
 fn anchors_on_an_edge_are_dropped_but_a_straight_corner_is_not() {
     let mut floor = Floor::new();
-    floor.zone("wedge", "Wedge", None, ["A3", "B3", "C3", "B2"]).shape("Wedge").ring.insert(1, near("A3", [90.0, 0.4]));
+    floor
+        .zone("wedge", "Wedge", None, ["A3", "B3", "C3", "B2"])
+        .shape("Wedge")
+        .ring
+        .insert(1, near("A3", [90.0, 0.4]));
     floor.shape("Store").ring.splice(1..1, (1..100).map(|step| near("S1", [0.0, f64::from(step)])));
     assert_eq!((floor.plan().changes().len(), codes(&floor.plan())), (0, vec![]));
 }
@@ -182,7 +213,10 @@ fn names_stay_text_on_a_terminal_and_in_json() {
 fn a_room_number_is_not_taken_for_an_editors_id() {
     let mut floor = Floor::new();
     floor.zone("group-1", "Group 1", None, ["A2", "A3", "B3", "B2"]).slide("Group 1", [0.0, 50.0]);
-    floor.rename("Group 1", Some("Group_1")).rename("Store", Some("G12")).regroup("Hall", Some("G1"));
+    floor
+        .rename("Group 1", Some("Group_1"))
+        .rename("Store", Some("G12"))
+        .regroup("Hall", Some("G1"));
     let ops: Vec<_> = floor.plan().changes().iter().map(tapdiff::Change::op).collect();
     assert_eq!(ops, [Op::Split, Op::Split, Op::Split, Op::Split, Op::Rename, Op::Regroup]);
 }
@@ -190,7 +224,9 @@ fn a_room_number_is_not_taken_for_an_editors_id() {
 #[test]
 fn a_digit_marks_a_copy_only_in_an_id() {
     let mut floor = Floor::new();
-    floor.zone("room-1", "Room 1", None, ["A2", "A3", "B3", "B2"]).rename("Room 1", Some("Room 12"));
+    floor
+        .zone("room-1", "Room 1", None, ["A2", "A3", "B3", "B2"])
+        .rename("Room 1", Some("Room 12"));
     assert_eq!(codes(&floor.plan()), ["name-kept"]);
     let typed = crate::floor::plan(floor.svg().replace("id=\"Room 12", "data-name=\"Room 12"));
     assert!(typed.changes().iter().map(tapdiff::Change::op).eq([Op::Rename]));
@@ -208,6 +244,10 @@ fn a_skipped_shape_keeps_its_group_and_its_polygon_whatever_is_left_of_it() {
 #[test]
 fn two_spellings_make_one_new_group() {
     let mut floor = Floor::new();
-    let after = floor.regroup("Hall", Some("west-zones")).regroup("Store", Some("West zones")).applied();
-    assert_eq!([&after["zones"]["hall"]["groupID"], &after["zones"]["store"]["groupID"]], ["West zones"; 2]);
+    let after =
+        floor.regroup("Hall", Some("west-zones")).regroup("Store", Some("West zones")).applied();
+    assert_eq!(
+        [&after["zones"]["hall"]["groupID"], &after["zones"]["store"]["groupID"]],
+        ["West zones"; 2]
+    );
 }

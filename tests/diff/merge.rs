@@ -9,7 +9,13 @@ use crate::snapshot;
 pub fn merge(floor: &Floor, state: &Value, prefer: Option<Prefer>) -> Plan {
     let mut options = Options::default();
     (options.prefer, options.sync_deletions) = (prefer, true);
-    tapdiff::diff_against(&floor.snapshot(), &Drawing::from_bytes(floor.svg()).unwrap(), &map(state), &options).unwrap()
+    tapdiff::diff_against(
+        &floor.snapshot(),
+        &Drawing::from_bytes(floor.svg()).unwrap(),
+        &map(state),
+        &options,
+    )
+    .unwrap()
 }
 
 fn state(edit: impl FnOnce(&mut Value)) -> Value {
@@ -27,7 +33,10 @@ fn remove(table: &mut Value, key: &str) {
 fn conflict(name: &str, floor: &Floor, state: &Value) -> [Value; 2] {
     let unsettled = merge(floor, state, None);
     snapshot!(name, unsettled);
-    assert_eq!(unsettled.apply_with(&map(state), Gate::Force).unwrap_err().kind(), ErrorKind::Blocked);
+    assert_eq!(
+        unsettled.apply_with(&map(state), Gate::Force).unwrap_err().kind(),
+        ErrorKind::Blocked
+    );
     [Prefer::Drawing, Prefer::State].map(|side| {
         let plan = merge(floor, state, Some(side));
         assert!(
@@ -64,13 +73,18 @@ fn a_polygon_known_only_from_the_state_votes_to_stay() {
 
 #[test]
 fn a_move_to_the_same_place_is_no_change() {
-    let state = state(|state| state["mapPoints"][id("B2")]["position"] = json!(near("B2", [43.0, 28.0])));
-    assert_eq!(codes(&merge(Floor::new().drag("B2", [40.0, 30.0]), &state, None)), ["already-in-state"]);
+    let state =
+        state(|state| state["mapPoints"][id("B2")]["position"] = json!(near("B2", [43.0, 28.0])));
+    assert_eq!(
+        codes(&merge(Floor::new().drag("B2", [40.0, 30.0]), &state, None)),
+        ["already-in-state"]
+    );
 }
 
 #[test]
 fn a_new_corner_takes_a_point_that_the_state_gained() {
-    let state = state(|state| state["mapPoints"][id("F1")] = json!({"position": [703, 501], "roles": []}));
+    let state =
+        state(|state| state["mapPoints"][id("F1")] = json!({"position": [703, 501], "roles": []}));
     let mut floor = Floor::new();
     floor.draw("triangles", Some("tri-porch"), None, &[at("C2"), at("C3"), [700.0, 500.0]]);
     let after = value(&merge(&floor, &state, None).apply(&map(&state)).unwrap());
@@ -90,7 +104,10 @@ fn the_rest_of_a_plan_applies_after_a_part_of_it() {
         .apply(&map(&floor.state()))
         .unwrap();
     let rest = merge(&floor, &value(&part), None);
-    assert_eq!(value(&rest.apply(&part).unwrap()), value(&whole.apply(&map(&floor.state())).unwrap()));
+    assert_eq!(
+        value(&rest.apply(&part).unwrap()),
+        value(&whole.apply(&map(&floor.state())).unwrap())
+    );
 }
 
 #[test]
@@ -109,19 +126,27 @@ fn a_polygon_edited_here_and_deleted_there() {
         remove(&mut state["zones"], "store");
         remove(&mut state["mapPoints"], &id("S1"));
     });
-    let [drawn, kept] =
-        conflict("conflict_deleted", Floor::new().drag("S1", [-40.0, 0.0]).drag("S2", [-40.0, 0.0]), &state);
+    let [drawn, kept] = conflict(
+        "conflict_deleted",
+        Floor::new().drag("S1", [-40.0, 0.0]).drag("S2", [-40.0, 0.0]),
+        &state,
+    );
     assert_eq!(
         (&drawn["zones"]["store"], &drawn["mapPoints"][id("S1")]["position"]),
         (&Floor::new().manifest["zones"]["store"], &json!([760, 200]))
     );
-    assert_eq!(kept, value(&map(&state)), "no point of a zone that is gone may lose its calibration");
+    assert_eq!(
+        kept,
+        value(&map(&state)),
+        "no point of a zone that is gone may lose its calibration"
+    );
 }
 
 #[test]
 fn a_polygon_rewired_in_two_ways() {
     let state = state(|state| state["zones"]["hall"]["corners"][1] = id("A3").into());
-    let [drawn, kept] = conflict("conflict_rewired", Floor::new().pull("Hall", "A1", [-40.0, 0.0]), &state);
+    let [drawn, kept] =
+        conflict("conflict_rewired", Floor::new().pull("Hall", "A1", [-40.0, 0.0]), &state);
     assert_eq!(
         (drawn["zones"]["hall"]["corners"][1].as_str(), &kept["zones"]),
         (Some(id("A2").as_str()), &state["zones"])
@@ -133,7 +158,8 @@ fn names_groups_additions_and_deletions_that_disagree() {
     let mut in_app = Floor::new();
     in_app.zone("nook", "Nook", None, ["B2", "B3", "C3", "C2"]);
     let mut state = in_app.state();
-    (state["zones"]["store"]["displayName"], state["zones"]["hall"]["groupID"]) = ("Depot".into(), "west-zones".into());
+    (state["zones"]["store"]["displayName"], state["zones"]["hall"]["groupID"]) =
+        ("Depot".into(), "west-zones".into());
     state["zones"]["café--bar"]["displayName"] = "Bistro".into();
     remove(&mut state["mapPoints"], &id("X1"));
     let mut floor = Floor::new();
@@ -146,7 +172,10 @@ fn names_groups_additions_and_deletions_that_disagree() {
     );
     let [drawn, kept] = conflict("conflict_labels", &floor, &state);
     assert_eq!(
-        (drawn["zones"]["store"]["displayName"].as_str(), drawn["mapPoints"][id("X1")]["name"].as_str()),
+        (
+            drawn["zones"]["store"]["displayName"].as_str(),
+            drawn["mapPoints"][id("X1")]["name"].as_str()
+        ),
         (Some("Archive"), Some("Beacon"))
     );
     assert_eq!(kept, value(&map(&state)));
@@ -155,13 +184,16 @@ fn names_groups_additions_and_deletions_that_disagree() {
 #[test]
 fn skipping_a_change_lifts_its_conflict() {
     let state = state(|state| state["mapPoints"][id("B2")]["position"] = json!([360, 400]));
-    let plan = merge(&edited(), &state, None).select(&Selection::default().skip("Pillar"), &map(&state)).unwrap();
+    let plan = merge(&edited(), &state, None)
+        .select(&Selection::default().skip("Pillar"), &map(&state))
+        .unwrap();
     assert!(plan.apply(&map(&state)).is_ok());
 }
 
 #[test]
 fn a_state_of_another_location_is_refused() {
-    let (floor, other) = (Floor::new(), map(&state(|state| state["location"]["id"] = "tower".into())));
+    let (floor, other) =
+        (Floor::new(), map(&state(|state| state["location"]["id"] = "tower".into())));
     let refused = tapdiff::diff_against(
         &floor.snapshot(),
         &Drawing::from_bytes(floor.svg()).unwrap(),
@@ -173,8 +205,12 @@ fn a_state_of_another_location_is_refused() {
 
 #[test]
 fn a_nudge_in_the_state_does_not_pass_for_the_drawings_edit() {
-    let nudged = state(|state| state["mapPoints"][id("B2")]["position"] = json!(near("B2", [2.0, 0.0])));
-    assert_eq!(merge(Floor::new().pull("Hall", "B2", [21.0, 0.0]), &nudged, None).changes().len(), 1);
+    let nudged =
+        state(|state| state["mapPoints"][id("B2")]["position"] = json!(near("B2", [2.0, 0.0])));
+    assert_eq!(
+        merge(Floor::new().pull("Hall", "B2", [21.0, 0.0]), &nudged, None).changes().len(),
+        1
+    );
     assert_eq!(codes(&merge(Floor::new().drag("B2", [21.0, 0.0]), &nudged, None)), ["conflict"]);
 }
 
@@ -186,7 +222,11 @@ fn a_triangle_that_the_state_has_under_another_key_is_known_by_its_id() {
         triangles.insert("tri-rooster".into(), triangle);
     });
     let mut floor = Floor::new();
-    let plan = merge(floor.drag("B2", [40.0, 0.0]).pull("tri-A2-upper", "B3", [0.0, -50.0]), &rekeyed, None);
+    let plan = merge(
+        floor.drag("B2", [40.0, 0.0]).pull("tri-A2-upper", "B3", [0.0, -50.0]),
+        &rekeyed,
+        None,
+    );
     let after = value(&plan.apply_with(&map(&rekeyed), Gate::Strict).unwrap());
     assert_eq!(after["mapPoints"][id("B2")]["position"], json!([440, 400]));
     assert_ne!(after["triangles"]["tri-rooster"]["vertices"][1], id("B3"));
@@ -200,18 +240,26 @@ fn a_zone_that_both_add_is_one_zone_under_any_key_and_its_groups_must_agree() {
     floor.draw("zones", Some("Annex"), Some("new-zones"), &corners.map(at));
     let with_group = |group| {
         state(|state| {
-            state["zones"][id("C9")] = json!({"displayName": "Annex", "groupID": group, "corners": corners.map(id)})
+            state["zones"][id("C9")] =
+                json!({"displayName": "Annex", "groupID": group, "corners": corners.map(id)})
         })
     };
     assert_eq!(codes(&merge(&floor, &with_group("New Zones"), None)), ["already-in-state"]);
     let settled = conflict("conflict_added_in_two_groups", &floor, &with_group("old-zones"));
-    assert_eq!(settled.map(|after| after["zones"][id("C9")]["groupID"].clone()), ["new-zones", "old-zones"]);
+    assert_eq!(
+        settled.map(|after| after["zones"][id("C9")]["groupID"].clone()),
+        ["new-zones", "old-zones"]
+    );
 }
 
 #[test]
 fn a_new_corner_takes_a_point_that_the_state_moved_there() {
     let moved = state(|state| state["mapPoints"][id("X1")]["position"] = json!([700, 500]));
-    let plan = merge(Floor::new().draw("triangles", None, None, &[at("C2"), at("C3"), [700.0, 500.0]]), &moved, None);
+    let plan = merge(
+        Floor::new().draw("triangles", None, None, &[at("C2"), at("C3"), [700.0, 500.0]]),
+        &moved,
+        None,
+    );
     assert_eq!(plan.apply(&map(&moved)).unwrap().points().len(), map(&moved).points().len());
 }
 
@@ -226,7 +274,10 @@ fn skipping_the_conflict_over_a_deleted_polygon_spares_the_calibration_of_its_co
 #[test]
 fn memberships_tell_keys_apart_by_their_case() {
     let mut floor = Floor::new();
-    floor.triangle("tri-x", ["C2", "C3", "X1"]).triangle("tri-X", ["S2", "S3", "X1"]).erase("tri-x");
+    floor
+        .triangle("tri-x", ["C2", "C3", "X1"])
+        .triangle("tri-X", ["S2", "S3", "X1"])
+        .erase("tri-x");
     let mut state = floor.state();
     state["mapPoints"][id("X1")]["triangleMemberships"] = json!(["tri-x", "tri-X"]);
     let after = value(&merge(&floor, &state, None).apply(&map(&state)).unwrap());

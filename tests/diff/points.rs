@@ -19,7 +19,8 @@ fn an_untouched_drawing_has_nothing_to_say() {
 fn a_point_that_all_its_polygons_drag_moves_and_loses_its_calibration() {
     let mut floor = Floor::new();
     snapshot!("move", floor.drag("B2", [40.0, 30.0]).plan());
-    let (before, after) = (floor.state(), value(&floor.plan().apply(&map(&floor.state())).unwrap()));
+    let (before, after) =
+        (floor.state(), value(&floor.plan().apply(&map(&floor.state())).unwrap()));
     let mut expected = before["mapPoints"][id("B2")].clone();
     (expected["position"], expected["arPositionHistory"], expected["canonicalSampleCount"]) =
         (json!([440, 430]), json!([]), 0.into());
@@ -40,9 +41,15 @@ fn the_threshold_itself_is_no_edit() {
 fn no_threshold_takes_the_exports_rounding_for_an_edit() {
     let mut floor = Floor::new();
     floor.manifest["mapPoints"][id("B2")]["position"] = json!([400.04999, 399.95001]);
-    assert!(floor.plan_with(|options| options.threshold = Distance::Pixels(0.0)).changes().is_empty());
+    assert!(
+        floor.plan_with(|options| options.threshold = Distance::Pixels(0.0)).changes().is_empty()
+    );
     assert_eq!(
-        floor.drag("A1", [2.0, 0.0]).plan_with(|options| options.threshold = "1cm".parse().unwrap()).changes().len(),
+        floor
+            .drag("A1", [2.0, 0.0])
+            .plan_with(|options| options.threshold = "1cm".parse().unwrap())
+            .changes()
+            .len(),
         1
     );
 }
@@ -80,14 +87,18 @@ fn a_vote_between_two_places_joins_the_nearer() {
         "A1",
         [-44.0, 0.0],
     );
-    let sizes: Vec<_> = floor.plan().changes().iter().map(|change| change.polygons().count()).collect();
+    let sizes: Vec<_> =
+        floor.plan().changes().iter().map(|change| change.polygons().count()).collect();
     assert_eq!(sizes, [1, 2]);
 }
 
 #[test]
 fn polygons_that_leave_a_point_split_it() {
     let mut floor = Floor::new();
-    snapshot!("split", floor.pull("Hall", "B2", [-40.0, -30.0]).pull("Café & Bar", "B2", [40.0, -30.0]).plan());
+    snapshot!(
+        "split",
+        floor.pull("Hall", "B2", [-40.0, -30.0]).pull("Café & Bar", "B2", [40.0, -30.0]).plan()
+    );
     let after = value(&floor.plan().apply(&map(&floor.state())).unwrap());
     assert_eq!(after["mapPoints"][id("B2")]["canonicalSampleCount"], 9);
     let new = after["zones"]["hall"]["corners"][2].as_str().unwrap();
@@ -99,12 +110,17 @@ fn a_flipped_diagonal_attaches_and_makes_no_point() {
     let mut floor = Floor::new();
     snapshot!(
         "attach",
-        floor.pull("tri-A2-upper", "B3", [-200.0, 0.0]).pull("tri-A2-lower", "A2", [200.0, 0.0]).plan()
+        floor
+            .pull("tri-A2-upper", "B3", [-200.0, 0.0])
+            .pull("tri-A2-lower", "A2", [200.0, 0.0])
+            .plan()
     );
     let after = value(&floor.plan().apply(&map(&floor.state())).unwrap());
     assert_eq!(after["mapPoints"].as_object().unwrap().len(), 14);
     let upper = &after["triangles"]["tri-A2-upper"]["id"];
-    let is_member = |point| after["mapPoints"][id(point)]["triangleMemberships"].as_array().unwrap().contains(upper);
+    let is_member = |point| {
+        after["mapPoints"][id(point)]["triangleMemberships"].as_array().unwrap().contains(upper)
+    };
     assert_eq!([is_member("A3"), is_member("B3")], [true, false]);
 }
 
@@ -129,7 +145,12 @@ fn new_polygons_share_points_with_the_mesh_and_each_other() {
     );
     floor.draw("triangles", None, None, &[at("C1"), at("C2"), [702.0, 500.0]]);
     floor.draw("zones", Some("Fossil Lab"), Some("study-zones"), &["A2", "B2", "B3", "A3"].map(at));
-    floor.draw("zones", None, Some("gallery-zones"), &[[50.0, 50.0], [60.0, 50.0], [60.0, 60.0], [50.0, 60.0]]);
+    floor.draw(
+        "zones",
+        None,
+        Some("gallery-zones"),
+        &[[50.0, 50.0], [60.0, 50.0], [60.0, 60.0], [50.0, 60.0]],
+    );
     snapshot!("additions", floor.plan());
     let after = floor.applied();
     assert_eq!(after["mapPoints"].as_object().unwrap().len(), 14 + 1 + 4);
@@ -147,19 +168,31 @@ fn of_two_points_on_one_spot_a_new_corner_takes_the_one_in_use() {
     let mut floor = Floor::new();
     floor.manifest["mapPoints"][id("01")] = json!({"position": at("C3"), "roles": []});
     floor.draw("triangles", Some("tri-porch"), None, &[at("C2"), at("C3"), [700.0, 500.0]]);
-    assert!(floor.applied()["triangles"]["tri-porch"]["vertices"].as_array().unwrap().contains(&id("C3").into()));
+    assert!(
+        floor.applied()["triangles"]["tri-porch"]["vertices"]
+            .as_array()
+            .unwrap()
+            .contains(&id("C3").into())
+    );
 }
 
 #[test]
 fn the_specifications_spelling_and_unknown_keys_are_written_back() {
     let mut floor = Floor::new();
-    let spelt =
-        floor.manifest.to_string().replace("zone_corner", "zoneCorner").replace("triangle_edge", "triangleEdge");
+    let spelt = floor
+        .manifest
+        .to_string()
+        .replace("zone_corner", "zoneCorner")
+        .replace("triangle_edge", "triangleEdge");
     floor.manifest = serde_json::from_str(&spelt).unwrap();
-    (floor.manifest["later"], floor.manifest["zones"]["store"]["colour"]) = (json!({"a": [0.1]}), "red".into());
+    (floor.manifest["later"], floor.manifest["zones"]["store"]["colour"]) =
+        (json!({"a": [0.1]}), "red".into());
     let after = floor.pull("Hall", "A1", [-40.0, 0.0]).regroup("Hall", None).applied();
     let new = after["zones"]["hall"]["corners"][0].as_str().unwrap();
-    assert_eq!(after["mapPoints"][new], json!({"position": [160, 200], "name": null, "roles": ["zoneCorner"]}));
+    assert_eq!(
+        after["mapPoints"][new],
+        json!({"position": [160, 200], "name": null, "roles": ["zoneCorner"]})
+    );
     assert_eq!(after["zones"]["hall"].get("groupID"), Some(&json!(null)));
     assert_eq!(
         (&after["later"], &after["zones"]["store"]),
@@ -184,16 +217,28 @@ fn errors_block_unless_forced() {
 #[test]
 fn warnings_block_only_when_strict() {
     let mut floor = Floor::new();
-    let plan = floor.drag("A3", [150.0, -150.0]).drag("C1", [0.0, -230.0]).drag("S3", [-50.0, 400.0]).plan();
+    let plan = floor
+        .drag("A3", [150.0, -150.0])
+        .drag("C1", [0.0, -230.0])
+        .drag("S3", [-50.0, 400.0])
+        .plan();
     snapshot!("warnings", plan);
     assert!(plan.apply(&floor.snapshot()).is_ok());
-    assert_eq!(plan.apply_with(&floor.snapshot(), Gate::Strict).unwrap_err().kind(), ErrorKind::Blocked);
+    assert_eq!(
+        plan.apply_with(&floor.snapshot(), Gate::Strict).unwrap_err().kind(),
+        ErrorKind::Blocked
+    );
 }
 
 #[test]
 fn faults_that_the_snapshot_had_are_not_reported() {
     let mut floor = Floor::new();
-    floor.triangle("tri-over", ["A1", "A3", "C3"]).zone("bow", "Bow", None, ["A1", "B2", "A2", "B1"]);
+    floor.triangle("tri-over", ["A1", "A3", "C3"]).zone(
+        "bow",
+        "Bow",
+        None,
+        ["A1", "B2", "A2", "B1"],
+    );
     assert_eq!(codes(&floor.drag("A1", [-30.0, -30.0]).plan()), [""; 0]);
 }
 
@@ -211,7 +256,12 @@ fn a_long_plan_has_headings_and_cuts_repeated_notices_short() {
     floor.drag("B2", [40.0, 0.0]).erase("Store");
     for step in 0..20 {
         let x = 1100.0 + 100.0 * f64::from(step);
-        floor.draw("triangles", Some(&format!("tri-{step:02}")), None, &[[x, 0.0], [x + 50.0, 0.0], [x, 50.0]]);
+        floor.draw(
+            "triangles",
+            Some(&format!("tri-{step:02}")),
+            None,
+            &[[x, 0.0], [x + 50.0, 0.0], [x, 50.0]],
+        );
     }
     snapshot!("long_plan", floor.plan_with(|options| options.sync_deletions = true));
 }

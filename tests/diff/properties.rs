@@ -24,8 +24,9 @@ enum Gesture {
 
 /// Never a round number, so that no two ways of reading an edit tie.
 fn offset() -> impl Strategy<Value = At> {
-    [-900..900, -900..900]
-        .prop_map(|tenths: [i32; 2]| [f64::from(tenths[0]) / 10.0 + 0.03, f64::from(tenths[1]) / 10.0 + 0.01])
+    [-900..900, -900..900].prop_map(|tenths: [i32; 2]| {
+        [f64::from(tenths[0]) / 10.0 + 0.03, f64::from(tenths[1]) / 10.0 + 0.01]
+    })
 }
 
 fn gesture() -> impl Strategy<Value = Gesture> {
@@ -47,7 +48,9 @@ fn gesture() -> impl Strategy<Value = Gesture> {
 fn floor() -> impl Strategy<Value = Floor> {
     prop::collection::vec([-300..300, -300..300], 14).prop_map(|jostles: Vec<[i32; 2]>| {
         let mut floor = Floor::new();
-        for (point, [dx, dy]) in floor.manifest["mapPoints"].as_object_mut().unwrap().values_mut().zip(jostles) {
+        for (point, [dx, dy]) in
+            floor.manifest["mapPoints"].as_object_mut().unwrap().values_mut().zip(jostles)
+        {
             let was: At = serde_json::from_value(point["position"].clone()).unwrap();
             let now = [was[0] + f64::from(dx) / 16.0, was[1] + f64::from(dy) / 16.0];
             point["position"] = json!(now);
@@ -75,15 +78,22 @@ fn make(gesture: Gesture, floor: &mut Floor) {
     let shapes = &mut floor.shapes;
     match gesture {
         Gesture::Drag(vertex, by) => {
-            let dragged = shapes.iter_mut().flat_map(|shape| &mut shape.ring).filter(|at| *at == vertex.get(&vertices));
+            let dragged = shapes
+                .iter_mut()
+                .flat_map(|shape| &mut shape.ring)
+                .filter(|at| *at == vertex.get(&vertices));
             dragged.for_each(|at| *at = shifted(*at, by));
         }
         Gesture::Pull(shape, corner, by) => {
             let at = corner.get_mut(&mut shape.get_mut(shapes).ring);
             *at = shifted(*at, by);
         }
-        Gesture::Snap(shape, corner, onto) => *corner.get_mut(&mut shape.get_mut(shapes).ring) = *onto.get(&vertices),
-        Gesture::Slide(shape, by) => shape.get_mut(shapes).ring.iter_mut().for_each(|at| *at = shifted(*at, by)),
+        Gesture::Snap(shape, corner, onto) => {
+            *corner.get_mut(&mut shape.get_mut(shapes).ring) = *onto.get(&vertices)
+        }
+        Gesture::Slide(shape, by) => {
+            shape.get_mut(shapes).ring.iter_mut().for_each(|at| *at = shifted(*at, by))
+        }
         Gesture::Copy(shape, by) => {
             let mut copy = shape.get(shapes).clone();
             copy.ring.iter_mut().for_each(|at| *at = shifted(*at, by));
@@ -112,11 +122,17 @@ fn assert_whole(state: &Value) {
     let map = map(state);
     for (id, point) in state["mapPoints"].as_object().unwrap() {
         let triangles = map.polygons().filter(|(key, polygon)| {
-            key.kind() == tapdiff::PolygonKind::Triangle && polygon.points().contains(&id.as_str().into())
+            key.kind() == tapdiff::PolygonKind::Triangle
+                && polygon.points().contains(&id.as_str().into())
         });
-        let mut expected: Vec<_> = triangles.map(|(key, _)| state["triangles"][key.key()]["id"].to_string()).collect();
-        let mut listed: Vec<_> =
-            point["triangleMemberships"].as_array().into_iter().flatten().map(Value::to_string).collect();
+        let mut expected: Vec<_> =
+            triangles.map(|(key, _)| state["triangles"][key.key()]["id"].to_string()).collect();
+        let mut listed: Vec<_> = point["triangleMemberships"]
+            .as_array()
+            .into_iter()
+            .flatten()
+            .map(Value::to_string)
+            .collect();
         expected.sort();
         listed.sort();
         assert_eq!(listed, expected, "memberships of {id}");
@@ -232,13 +248,17 @@ fn damage() -> impl Strategy<Value = Vec<Damage>> {
         "“",
     ];
     let one = (any::<Index>(), prop::bool::weighted(0.8), 0..3usize, prop::sample::select(INSERTS));
-    prop::collection::vec(one.prop_map(|(at, on_a_digit, cut, insert)| Damage { at, on_a_digit, cut, insert }), 1..4)
+    prop::collection::vec(
+        one.prop_map(|(at, on_a_digit, cut, insert)| Damage { at, on_a_digit, cut, insert }),
+        1..4,
+    )
 }
 
 impl Damage {
     /// Damage to numbers mostly gets past the parsers, and so reaches the geometry.
     fn spoil(&self, bytes: &mut Vec<u8>) {
-        let places: Vec<_> = (0..bytes.len()).filter(|&at| !self.on_a_digit || bytes[at].is_ascii_digit()).collect();
+        let places: Vec<_> =
+            (0..bytes.len()).filter(|&at| !self.on_a_digit || bytes[at].is_ascii_digit()).collect();
         let start = self.at.get(&places) + 1;
         bytes.splice(start..bytes.len().min(start + self.cut), self.insert.bytes());
     }

@@ -10,7 +10,10 @@ use crate::support::Sandbox;
 #[track_caller]
 pub fn refusal(svg: impl AsRef<[u8]>, options: &str) -> String {
     let sandbox = Sandbox::new();
-    let run = sandbox.write("edited.svg", svg).run(&format!("apply edited.svg {options} --yes -o after.json")).exits(2);
+    let run = sandbox
+        .write("edited.svg", svg)
+        .run(&format!("apply edited.svg {options} --yes -o after.json"))
+        .exits(2);
     assert_eq!(sandbox.list("."), ["edited.svg"]);
     run.stderr
 }
@@ -57,8 +60,12 @@ fn manifests_that_are_damaged() {
         Floor::new().svg().replace("&quot;annex&quot;,", "&quot;annex&quot;"),
         with_manifest(|manifest| manifest["mapPoints"][id("A1")]["position"] = json!([1])),
         with_manifest(|manifest| manifest["mapPoints"][id("A1")]["position"] = json!([1e300, 0])),
-        with_manifest(|manifest| *manifest = json!({"tapResolver": {"version": "2.1"}, "floors": []})),
-        with_manifest(|manifest| _ = manifest["mapPoints"].as_object_mut().unwrap().remove(&id("A3"))),
+        with_manifest(|manifest| {
+            *manifest = json!({"tapResolver": {"version": "2.1"}, "floors": []})
+        }),
+        with_manifest(|manifest| {
+            _ = manifest["mapPoints"].as_object_mut().unwrap().remove(&id("A3"))
+        }),
         with_manifest(|manifest| manifest["zones"]["store"]["corners"] = json!([id("S1")])),
         Floor::new().svg().replace("</svg>", &other[other.find("<g id=\"data\">").unwrap()..]),
     ];
@@ -68,15 +75,19 @@ fn manifests_that_are_damaged() {
 #[test]
 fn a_later_minor_version_is_read() {
     assert!(
-        crate::floor::plan(with_manifest(|manifest| manifest["tapResolver"]["version"] = "1.7".into()))
-            .changes()
-            .is_empty()
+        crate::floor::plan(with_manifest(
+            |manifest| manifest["tapResolver"]["version"] = "1.7".into()
+        ))
+        .changes()
+        .is_empty()
     );
 }
 
 #[test]
 fn options_that_do_not_fit() {
-    let unscaled = with_manifest(|manifest| _ = manifest["location"].as_object_mut().unwrap().remove("pixelsPerMeter"));
+    let unscaled = with_manifest(|manifest| {
+        _ = manifest["location"].as_object_mut().unwrap().remove("pixelsPerMeter")
+    });
     let messages = [
         refusal(&unscaled, ""),
         refusal(&unscaled, "--pixels-per-meter 0"),
@@ -90,7 +101,10 @@ fn options_that_do_not_fit() {
 #[test]
 fn a_map_without_a_scale_is_measured_in_pixels_or_by_the_option() {
     let mut floor = Floor::new();
-    floor.drag("B2", [40.0, 0.0]).manifest["location"].as_object_mut().unwrap().remove("pixelsPerMeter");
+    floor.drag("B2", [40.0, 0.0]).manifest["location"]
+        .as_object_mut()
+        .unwrap()
+        .remove("pixelsPerMeter");
     let sandbox = Sandbox::new();
     sandbox.write("e.svg", floor.svg());
     snapshot!(
@@ -109,7 +123,10 @@ fn a_lost_manifest_is_made_up_for() {
         .write("export.svg", Floor::new().svg())
         .write("s.json", Floor::new().manifest.to_string());
     let expected = crate::floor::changes(&edited().plan());
-    assert_eq!(sandbox.run("plan e.svg --base export.svg --format json").json()["changes"], expected);
+    assert_eq!(
+        sandbox.run("plan e.svg --base export.svg --format json").json()["changes"],
+        expected
+    );
     let from_state = sandbox.run("plan e.svg --state s.json --format json").json();
     assert_eq!(
         (&from_state["changes"], from_state["notices"][0]["code"].as_str()),
@@ -117,7 +134,9 @@ fn a_lost_manifest_is_made_up_for() {
     );
     snapshot!(
         "first_import",
-        sandbox.run("apply e.svg --first-import --pixels-per-meter 40 --location annex --yes -o first.svg")
+        sandbox.run(
+            "apply e.svg --first-import --pixels-per-meter 40 --location annex --yes -o first.svg"
+        )
     );
     assert_eq!(sandbox.run("plan first.svg --exit-code").status, 0);
 }
@@ -129,7 +148,10 @@ fn the_base_wins_over_a_damaged_manifest_but_the_state_does_not() {
         .write("e.svg", edited().svg().replace("&quot;annex&quot;,", ""))
         .write("s.json", Floor::new().manifest.to_string());
     assert_eq!(
-        [sandbox.run("plan e.svg --base s.json").status, sandbox.run("plan e.svg --state s.json").status],
+        [
+            sandbox.run("plan e.svg --base s.json").status,
+            sandbox.run("plan e.svg --state s.json").status
+        ],
         [0, 2]
     );
 }

@@ -19,8 +19,13 @@ fn between<'a>(text: &'a str, start: &str, end: &str) -> &'a str {
 
 /// What a reader sees of some markup, a line for each of its lines.
 fn words(markup: &str) -> String {
-    let text: String = markup.split('<').map(|part| part.split_once('>').map_or(part, |(_, text)| text)).collect();
-    let text = text.replace("&#x2f;", "/").replace("&#x27;", "'").replace("&quot;", "\"").replace("&amp;", "&");
+    let text: String =
+        markup.split('<').map(|part| part.split_once('>').map_or(part, |(_, text)| text)).collect();
+    let text = text
+        .replace("&#x2f;", "/")
+        .replace("&#x27;", "'")
+        .replace("&quot;", "\"")
+        .replace("&amp;", "&");
     text.lines().map(str::trim).filter(|line| !line.is_empty()).collect::<Vec<_>>().join("\n")
 }
 
@@ -34,7 +39,9 @@ fn every_change_and_notice_is_listed_and_marked() {
     floor.erase("tri-A2-lower").drag("C1", [5.0, 5.0]).pull("Store", "S3", [300.0, 0.0]);
     let page = page(&floor.svg(), "--skip 4");
     let marks: Vec<_> = (page.split("<a class=\"mark ").skip(1))
-        .map(|mark| format!("{} at {}", between(mark, "", " href"), between(mark, "style=\"", "\"")))
+        .map(|mark| {
+            format!("{} at {}", between(mark, "", " href"), between(mark, "style=\"", "\""))
+        })
         .collect();
     let parts = [
         words(between(&page, "<header>", "</header>")),
@@ -50,8 +57,13 @@ fn every_change_and_notice_is_listed_and_marked() {
 fn the_new_outlines_are_those_that_apply_writes() {
     let (floor, page) = (edited(), page(&edited().svg(), ""));
     let after = floor.plan().apply(&floor.snapshot()).unwrap().to_svg();
-    let outlines: Vec<_> = page.split("class=\"now\" ").skip(1).map(|rest| between(rest, "", "/>")).collect();
-    assert_eq!(outlines.len(), 10, "6 triangles and 2 zones on the points that change, and 2 new polygons");
+    let outlines: Vec<_> =
+        page.split("class=\"now\" ").skip(1).map(|rest| between(rest, "", "/>")).collect();
+    assert_eq!(
+        outlines.len(),
+        10,
+        "6 triangles and 2 zones on the points that change, and 2 new polygons"
+    );
     outlines.iter().for_each(|points| assert!(after.contains(points), "{points}"));
 }
 
@@ -62,7 +74,10 @@ fn names_stay_text_and_nothing_of_the_drawing_is_markup() {
     floor.manifest["mapPoints"][id("B2")]["name"] = name.into();
     floor.manifest["location"]["id"] = "</title><b>".into();
     floor.draw("zones", Some("\"><iframe>"), Some("<u>-zones"), &["A2", "A3", "B3", "C3"].map(at));
-    let svg = floor.svg().replace('\u{202e}', "\\u202e").replace("<g id=\"notes\">", "<script>steal()</script><g>");
+    let svg = floor
+        .svg()
+        .replace('\u{202e}', "\\u202e")
+        .replace("<g id=\"notes\">", "<script>steal()</script><g>");
     let page = page(&svg, "");
     for markup in ["<img onerror", "<iframe", "<u>", "</title><b>", "steal", "\u{1b}", "\u{202e}"] {
         assert!(!page.contains(markup), "{markup}");
@@ -73,8 +88,12 @@ fn names_stay_text_and_nothing_of_the_drawing_is_markup() {
 #[test]
 fn only_an_image_beside_the_drawing_is_embedded() {
     let (sandbox, png) = (Sandbox::new(), std::fs::read(fixture("demo/floor.png")).unwrap());
-    sandbox.write("outside.png", &png).write("work/art/the floor.png", &png).write("work/secret.txt", "secret");
-    let embedded = format!("data:image/png;base64,{}", base64_simd::STANDARD.encode_to_string(&png));
+    sandbox
+        .write("outside.png", &png)
+        .write("work/art/the floor.png", &png)
+        .write("work/secret.txt", "secret");
+    let embedded =
+        format!("data:image/png;base64,{}", base64_simd::STANDARD.encode_to_string(&png));
     for (href, is_shown) in [
         (&embedded[..], true),
         ("art/the%20floor.png", true),
@@ -83,13 +102,18 @@ fn only_an_image_beside_the_drawing_is_embedded() {
         ("https://example.invalid/floor.png", false),
         ("data:image/svg+xml;base64,PHN2Zy8+", false),
     ] {
-        let image =
-            format!("<image id=\"map-background\" width=\"1000\" height=\"800\" href=\"{href}\"/><g id=\"triangles\">");
+        let image = format!(
+            "<image id=\"map-background\" width=\"1000\" height=\"800\" href=\"{href}\"/><g id=\"triangles\">"
+        );
         sandbox.write("work/e.svg", edited().svg().replace("<g id=\"triangles\">", &image));
         sandbox.run("plan work/e.svg --html r.html").exits(0);
         let page = sandbox.text("r.html");
         assert_eq!(page.matches(" src=").count(), usize::from(is_shown), "{href}");
-        assert_eq!([page.contains(&embedded), !page.contains("floor plan is not shown")], [is_shown; 2], "{href}");
+        assert_eq!(
+            [page.contains(&embedded), !page.contains("floor plan is not shown")],
+            [is_shown; 2],
+            "{href}"
+        );
     }
 }
 
@@ -106,7 +130,9 @@ fn the_command_repeats_the_options_and_is_quoted() {
     ];
     let commands = commands.map(|(file, options)| {
         sandbox.write(file, floor.svg()).write("-s.json", floor.state().to_string());
-        sandbox.run_with(&format!("plan --html r.html {options} --"), |run| _ = run.arg(file)).exits(0);
+        sandbox
+            .run_with(&format!("plan --html r.html {options} --"), |run| _ = run.arg(file))
+            .exits(0);
         command(&sandbox.text("r.html"))
     });
     snapshot!("review_commands", commands.join("\n"));
@@ -117,14 +143,19 @@ fn odd_floors_have_a_frame_and_a_scale_bar() {
     let mut unscaled = edited();
     unscaled.manifest["location"] = json!({"id": "annex", "mapDimensions": [1000, 800]});
     let (mut empty, mut flung) = (Floor::new(), Floor::new());
-    (empty.manifest["triangles"], empty.manifest["zones"], empty.shapes) = (json!({}), json!({}), Vec::new());
+    (empty.manifest["triangles"], empty.manifest["zones"], empty.shapes) =
+        (json!({}), json!({}), Vec::new());
     flung.draw("triangles", None, None, &[at("C2"), at("C3"), near("C3", [9e8, 0.0])]);
-    let framed = [(unscaled, "--threshold 20px"), (empty, ""), (flung, "")].map(|(floor, options)| {
-        let page = page(&floor.svg(), options);
-        let bar = words(&format!("<{}", between(&page, "id=\"sheet-scale\"", "</div>")));
-        format!("{}: {bar}", between(&page, "id=\"geometry\" viewBox=\"", "\""))
-    });
-    assert_eq!(framed, ["123 163 814 474: 100 px", "-50 -50 1100 900: 5 m", "165 165 770 470: 2 m"]);
+    let framed =
+        [(unscaled, "--threshold 20px"), (empty, ""), (flung, "")].map(|(floor, options)| {
+            let page = page(&floor.svg(), options);
+            let bar = words(&format!("<{}", between(&page, "id=\"sheet-scale\"", "</div>")));
+            format!("{}: {bar}", between(&page, "id=\"geometry\" viewBox=\"", "\""))
+        });
+    assert_eq!(
+        framed,
+        ["123 163 814 474: 100 px", "-50 -50 1100 900: 5 m", "165 165 770 470: 2 m"]
+    );
 }
 
 #[test]

@@ -39,7 +39,9 @@ fn a_stale_plan_is_refused_and_says_what_changed() {
     let on = |edit: &dyn Fn(&mut Value)| {
         let mut state = edited().state();
         edit(&mut state);
-        sandbox.write("now.json", state.to_string()).run("apply plan.json --state now.json --force --yes -o after.json")
+        sandbox
+            .write("now.json", state.to_string())
+            .run("apply plan.json --state now.json --force --yes -o after.json")
     };
     let edits: [&dyn Fn(&mut Value); 5] = [
         &|state| state["mapPoints"][id("B2")]["position"] = json!([404, 400]),
@@ -71,7 +73,10 @@ fn plans_that_cannot_be_used() {
     };
     let messages = [
         sandbox.run("apply plan.json --yes -o after.json").exits(2).stderr,
-        sandbox.run("apply plan.json --state state.json --threshold 1cm --yes -o after.json").exits(2).stderr,
+        sandbox
+            .run("apply plan.json --state state.json --threshold 1cm --yes -o after.json")
+            .exits(2)
+            .stderr,
         sandbox.run("apply e.svg --state plan.json --yes -o after.json").exits(2).stderr,
         edited(&|plan| plan["version"] = 2.into()),
         edited(&|plan| plan["changes"][0]["op"] = "melt".into()),

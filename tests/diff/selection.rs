@@ -7,7 +7,14 @@ use crate::snapshot;
 use crate::support::Sandbox;
 
 fn kept(floor: &Floor, selection: Selection) -> Vec<usize> {
-    floor.plan().select(&selection, &floor.snapshot()).unwrap().changes().iter().map(tapdiff::Change::number).collect()
+    floor
+        .plan()
+        .select(&selection, &floor.snapshot())
+        .unwrap()
+        .changes()
+        .iter()
+        .map(tapdiff::Change::number)
+        .collect()
 }
 
 #[test]
@@ -30,7 +37,11 @@ fn a_name_may_hold_a_comma() {
 #[test]
 fn a_change_that_needs_a_skipped_one_is_skipped_and_reported() {
     let mut floor = Floor::new();
-    floor.drag("C3", [0.0, 60.0]).pull("Café & Bar", "C1", [50.0, 0.0]).erase("Hall").drag("A1", [-40.0, 0.0]);
+    floor
+        .drag("C3", [0.0, 60.0])
+        .pull("Café & Bar", "C1", [50.0, 0.0])
+        .erase("Hall")
+        .drag("A1", [-40.0, 0.0]);
     floor.draw(
         "triangles",
         Some("tri-porch"),
@@ -38,7 +49,10 @@ fn a_change_that_needs_a_skipped_one_is_skipped_and_reported() {
         &[near("C1", [50.0, 0.0]), near("C3", [0.0, 60.0]), [750.0, 500.0]],
     );
     let sandbox = Sandbox::new();
-    snapshot!("needs_skipped", sandbox.write("e.svg", floor.svg()).run("plan e.svg --sync-deletions --skip 3,5"));
+    snapshot!(
+        "needs_skipped",
+        sandbox.write("e.svg", floor.svg()).run("plan e.svg --sync-deletions --skip 3,5")
+    );
 }
 
 #[test]
@@ -51,7 +65,12 @@ fn the_checks_run_on_what_is_selected() {
     );
     assert_eq!(codes(&floor.plan()), ["self-intersecting"]);
     assert_eq!(
-        codes(&floor.plan().select(&Selection::default().skip("Store,tri-A2-upper"), &floor.snapshot()).unwrap()),
+        codes(
+            &floor
+                .plan()
+                .select(&Selection::default().skip("Store,tri-A2-upper"), &floor.snapshot())
+                .unwrap()
+        ),
         ["overlap"]
     );
 }

@@ -14,7 +14,9 @@ fn sandbox() -> Sandbox {
 }
 
 fn transcript(sandbox: &Sandbox, commands: &[&str], status: i32) -> String {
-    let run = |command: &&str| format!("$ tapdiff {command}\n{}", sandbox.run(command).exits(status).stderr);
+    let run = |command: &&str| {
+        format!("$ tapdiff {command}\n{}", sandbox.run(command).exits(status).stderr)
+    };
     commands.iter().map(run).collect()
 }
 
@@ -40,8 +42,11 @@ fn no_output_replaces_a_file_of_another_kind_or_an_edited_drawing() {
 
 #[test]
 fn edits_on_a_drawing_that_stands_for_a_state_are_not_dropped_in_silence() {
-    let commands =
-        ["export e.svg -o fresh.svg", "convert e.svg -o f.geojson --origin 1,1", "plan untouched.svg --base e.svg"];
+    let commands = [
+        "export e.svg -o fresh.svg",
+        "convert e.svg -o f.geojson --origin 1,1",
+        "plan untouched.svg --base e.svg",
+    ];
     snapshot!("edits_left_out", transcript(&sandbox(), &commands, 0));
 }
 
@@ -69,16 +74,19 @@ fn a_state_is_not_taken_for_a_plan_because_of_a_name() {
 #[test]
 fn an_unknown_member_hides_no_difference_however_it_is_named_or_nested() {
     let (sandbox, mut state) = (sandbox(), Floor::new().state());
-    state["zones"]["hall"]["name"] = json!([(0..60).fold(json!(1), |inner, _| json!({"a": inner}))]);
+    state["zones"]["hall"]["name"] =
+        json!([(0..60).fold(json!(1), |inner, _| json!({"a": inner}))]);
     sandbox.write("a.json", state.to_string());
     state["zones"]["hall"]["displayName"] = "Foyer".into();
-    let found = sandbox.write("b.json", state.to_string()).run("diff a.json b.json --exit-code").exits(1);
+    let found =
+        sandbox.write("b.json", state.to_string()).run("diff a.json b.json --exit-code").exits(1);
     assert!(found.stdout.contains("Foyer"), "{found}");
 }
 
 #[test]
 fn a_negative_size_and_twin_keys_are_refused() {
-    let (sandbox, [mut negative, mut twins]) = (sandbox(), [Floor::new().state(), Floor::new().state()]);
+    let (sandbox, [mut negative, mut twins]) =
+        (sandbox(), [Floor::new().state(), Floor::new().state()]);
     negative["location"]["mapDimensions"][0] = (-1000).into();
     twins["zones"]["cafe\u{301}--bar"] = twins["zones"]["hall"].clone();
     sandbox.write("negative.json", negative.to_string()).write("twins.json", twins.to_string());
@@ -91,6 +99,10 @@ fn a_negative_size_and_twin_keys_are_refused() {
 fn a_state_from_standard_input_leaves_no_copy_behind() {
     let sandbox = sandbox();
     let (before, state) = (sandbox.list("."), std::fs::File::open(sandbox.path("s.json")).unwrap());
-    sandbox.run_with("plan e.svg --state -", |run| _ = run.stdin(state).env("TMPDIR", sandbox.path("."))).exits(0);
+    sandbox
+        .run_with("plan e.svg --state -", |run| {
+            _ = run.stdin(state).env("TMPDIR", sandbox.path("."))
+        })
+        .exits(0);
     assert_eq!(sandbox.list("."), before);
 }

@@ -1,6 +1,10 @@
 //! Runs the built program in a temporary folder.
 
-#![allow(dead_code, clippy::unwrap_used, reason = "each test binary uses its own share, and may panic")]
+#![allow(
+    dead_code,
+    clippy::unwrap_used,
+    reason = "each test binary uses its own share, and may panic"
+)]
 
 use std::fmt;
 use std::fs;
@@ -78,7 +82,8 @@ impl Sandbox {
     /// The names in a folder, hidden ones too, sorted.
     pub fn list(&self, folder: &str) -> Vec<String> {
         let items = fs::read_dir(self.path(folder)).unwrap();
-        let mut names: Vec<_> = items.map(|item| item.unwrap().file_name().into_string().unwrap()).collect();
+        let mut names: Vec<_> =
+            items.map(|item| item.unwrap().file_name().into_string().unwrap()).collect();
         names.sort();
         names
     }
@@ -99,11 +104,20 @@ impl Sandbox {
     /// Runs the program after `prepare` has set its environment, or added arguments.
     pub fn run_with(&self, arguments: &str, prepare: impl FnOnce(&mut Command)) -> Run {
         let mut command = Command::new(env!("CARGO_BIN_EXE_tapdiff"));
-        command.args(arguments.split_whitespace()).current_dir(self.0.path()).env_remove("SOURCE_DATE_EPOCH");
+        command
+            .args(arguments.split_whitespace())
+            .current_dir(self.0.path())
+            .env_remove("SOURCE_DATE_EPOCH");
         prepare(&mut command);
         let output = command.output().unwrap();
-        let [stdout, stderr] = [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
-        Run { arguments: arguments.into(), status: output.status.code().unwrap_or(-1), stdout, stderr }
+        let [stdout, stderr] =
+            [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
+        Run {
+            arguments: arguments.into(),
+            status: output.status.code().unwrap_or(-1),
+            stdout,
+            stderr,
+        }
     }
 }
 
@@ -132,7 +146,9 @@ impl Run {
     #[track_caller]
     pub fn findings(&self) -> Vec<String> {
         let report = self.json();
-        let line = |finding: &serde_json::Value| ["level", "code"].map(|key| finding[key].as_str().unwrap()).join(" ");
+        let line = |finding: &serde_json::Value| {
+            ["level", "code"].map(|key| finding[key].as_str().unwrap()).join(" ")
+        };
         report["files"][0]["findings"].as_array().unwrap().iter().map(line).collect()
     }
 }

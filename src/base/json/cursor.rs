@@ -56,7 +56,10 @@ impl<'a> Cursor<'a> {
 
     pub fn report(&self, level: Level, code: &'static str, message: impl Into<String>) {
         let finding = Finding::new(level, code, message).at_path(&self.path);
-        self.document.findings.borrow_mut().push(Finding { entry: self.document.entry.clone(), ..finding });
+        self.document
+            .findings
+            .borrow_mut()
+            .push(Finding { entry: self.document.entry.clone(), ..finding });
     }
 
     pub fn error(&self, code: &'static str, message: impl Into<String>) {
@@ -92,7 +95,11 @@ impl<'a> Cursor<'a> {
 
     pub fn items(&self) -> Option<Vec<Cursor<'a>>> {
         let items = self.value.as_array().or_else(|| self.expected("an array"))?;
-        let item = |(index, value)| Self { document: self.document, value, path: format!("{}[{index}]", self.path) };
+        let item = |(index, value)| Self {
+            document: self.document,
+            value,
+            path: format!("{}[{index}]", self.path),
+        };
         Some(items.iter().enumerate().map(item).collect())
     }
 
@@ -148,7 +155,9 @@ impl<'a> Members<'a> {
     pub fn required(&mut self, key: &'static str) -> Option<Cursor<'a>> {
         let member = self.optional(key);
         if member.is_none() {
-            self.cursor.member(key, &Value::Null).error("missing-key", format!("`{key}` is required. Add it."));
+            self.cursor
+                .member(key, &Value::Null)
+                .error("missing-key", format!("`{key}` is required. Add it."));
         }
         member
     }

@@ -18,7 +18,8 @@ pub(crate) type Unknown = serde_json::Map<String, serde_json::Value>;
 pub(crate) fn parse<T: DeserializeOwned>(text: &str) -> Result<T> {
     serde_json::from_str(text).map_err(|error| {
         // Tracking the path is slow, so it is done only once there is a fault to place.
-        let tracked = serde_path_to_error::deserialize::<_, T>(&mut serde_json::Deserializer::from_str(text));
+        let tracked =
+            serde_path_to_error::deserialize::<_, T>(&mut serde_json::Deserializer::from_str(text));
         describe(&error, tracked.err().map(|error| error.path().to_string()))
     })
 }
@@ -28,14 +29,21 @@ pub(crate) fn describe(error: &serde_json::Error, path: Option<String>) -> Error
     let full = error.to_string();
     let what = full.rsplit_once(" at line ").map_or(full.as_str(), |(what, _)| what);
     let described = match (error.classify(), path.filter(|path| path != ".")) {
-        (Category::Eof, _) => {
-            Error::invalid("the JSON ends too early", "The file was cut short. Copy or export it again.")
+        (Category::Eof, _) => Error::invalid(
+            "the JSON ends too early",
+            "The file was cut short. Copy or export it again.",
+        ),
+        (Category::Data, Some(path)) => Error::invalid(
+            format!("{path}: {what}"),
+            "Correct that value, or export the file again.",
+        ),
+        (Category::Data, None) => {
+            Error::invalid(what, "Correct that value, or export the file again.")
         }
-        (Category::Data, Some(path)) => {
-            Error::invalid(format!("{path}: {what}"), "Correct that value, or export the file again.")
-        }
-        (Category::Data, None) => Error::invalid(what, "Correct that value, or export the file again."),
-        _ => Error::invalid(format!("not valid JSON: {what}"), "Correct it there, or export the file again."),
+        _ => Error::invalid(
+            format!("not valid JSON: {what}"),
+            "Correct it there, or export the file again.",
+        ),
     };
     if error.line() == 0 { described } else { described.at(error.line(), error.column()) }
 }

@@ -20,14 +20,23 @@ pub(super) fn check(text: &str) -> Result<()> {
     };
     let mut values = HashMap::new();
     let mut body = 0;
-    let prolog = Markup::new(text).take_while(|(tag, _)| matches!(tag, Tag::Declaration | Tag::Other));
-    for (declared, (name, value, range)) in prolog.filter_map(|(_, range)| entity(text, range)).enumerate() {
+    let prolog =
+        Markup::new(text).take_while(|(tag, _)| matches!(tag, Tag::Declaration | Tag::Other));
+    for (declared, (name, value, range)) in
+        prolog.filter_map(|(_, range)| entity(text, range)).enumerate()
+    {
         if declared == MAX_ENTITIES {
-            return refuse(format!("the DOCTYPE declares more than the limit of {MAX_ENTITIES} entities"), range.start);
+            return refuse(
+                format!("the DOCTYPE declares more than the limit of {MAX_ENTITIES} entities"),
+                range.start,
+            );
         }
         // Elements from entities would escape the limit on nesting, and no editor writes them.
         if value.contains('<') {
-            return refuse(format!("the entity `{name}` holds markup, which is not read"), range.start);
+            return refuse(
+                format!("the entity `{name}` holds markup, which is not read"),
+                range.start,
+            );
         }
         values.entry(name).or_insert(value);
         body = range.end;
@@ -40,15 +49,25 @@ pub(super) fn check(text: &str) -> Result<()> {
     for (offset, name) in references(&text[body..]) {
         total = total.saturating_add(sizes.of(name, 0));
         if total > MAX_EXPANSION_BYTES {
-            return refuse(format!("entities such as `&{name};` expand past the limit of 16 MiB"), body + offset);
+            return refuse(
+                format!("entities such as `&{name};` expand past the limit of 16 MiB"),
+                body + offset,
+            );
         }
     }
     Ok(())
 }
 
 /// The name and value of an entity declared in place. External ones are never read.
-fn entity(text: &str, range: std::ops::Range<usize>) -> Option<(&str, &str, std::ops::Range<usize>)> {
-    let declaration = text[range.clone()].strip_prefix("<!ENTITY")?.trim_start().trim_start_matches('%').trim_start();
+fn entity(
+    text: &str,
+    range: std::ops::Range<usize>,
+) -> Option<(&str, &str, std::ops::Range<usize>)> {
+    let declaration = text[range.clone()]
+        .strip_prefix("<!ENTITY")?
+        .trim_start()
+        .trim_start_matches('%')
+        .trim_start();
     let (name, definition) = declaration.split_once(char::is_whitespace)?;
     let definition = definition.trim_start();
     let quote = definition.chars().next().filter(|c| matches!(c, '"' | '\''))?;
@@ -78,8 +97,9 @@ impl<'a> Sizes<'a> {
         }
         // Meeting the name again before its size is known means a cycle.
         self.known.insert(name, u64::MAX);
-        let size =
-            references(value).fold(value.len() as u64, |sum, (_, inner)| sum.saturating_add(self.of(inner, depth + 1)));
+        let size = references(value).fold(value.len() as u64, |sum, (_, inner)| {
+            sum.saturating_add(self.of(inner, depth + 1))
+        });
         self.known.insert(name, size);
         size
     }

@@ -38,7 +38,8 @@ impl Iterator for Markup<'_> {
     fn next(&mut self) -> Option<Self::Item> {
         let start = self.position + memchr(b'<', &self.text[self.position..])?;
         let rest = &self.text[start..];
-        let through = |from: usize, end: &[u8]| Some(from + memmem::find(&rest[from..], end)? + end.len());
+        let through =
+            |from: usize, end: &[u8]| Some(from + memmem::find(&rest[from..], end)? + end.len());
         let (tag, length) = match rest.get(1)? {
             b'/' => (Tag::End, memchr(b'>', rest)? + 1),
             b'?' => (Tag::Other, through(2, b"?>")?),
@@ -64,7 +65,9 @@ impl Iterator for Markup<'_> {
 
 /// How many attributes a start tag has.
 pub(super) fn attribute_count(tag: &[u8]) -> usize {
-    let next = |at: &usize| Some(at + length_outside_quotes(&tag[*at..], |text| memchr3(b'"', b'\'', b'=', text))?);
+    let next = |at: &usize| {
+        Some(at + length_outside_quotes(&tag[*at..], |text| memchr3(b'"', b'\'', b'=', text))?)
+    };
     std::iter::successors(next(&0), next).count()
 }
 

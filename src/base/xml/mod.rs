@@ -76,5 +76,8 @@ fn check_size(text: &str) -> Result<()> {
 }
 
 pub(crate) fn too_deep() -> Error {
-    Error::limit(format!("elements are nested deeper than the limit of {MAX_DEPTH}"), "Ungroup them in the editor.")
+    Error::limit(
+        format!("elements are nested deeper than the limit of {MAX_DEPTH}"),
+        "Ungroup them in the editor.",
+    )
 }

@@ -41,13 +41,20 @@ impl FloorOptions {
 }
 
 fn origin(text: &str) -> Result<[f64; 2], &'static str> {
-    let numbers: Option<Vec<_>> = text.split(',').map(|number| number.trim().parse().ok()).collect();
-    numbers.and_then(|numbers| numbers.try_into().ok()).ok_or("expected a longitude and a latitude, as in -122.4,37.8")
+    let numbers: Option<Vec<_>> =
+        text.split(',').map(|number| number.trim().parse().ok()).collect();
+    numbers
+        .and_then(|numbers| numbers.try_into().ok())
+        .ok_or("expected a longitude and a latitude, as in -122.4,37.8")
 }
 
 impl Convert {
     pub(super) fn apt_to_geojson(&self, path: &Path) -> Result<Answer> {
-        outputs::expect_extension(&self.destination, "geojson", "an Aptomar archive converts only to GeoJSON")?;
+        outputs::expect_extension(
+            &self.destination,
+            "geojson",
+            "an Aptomar archive converts only to GeoJSON",
+        )?;
         self.report_features(&Bundle::open(path)?.write_geojson(&self.destination)?)
     }
 
@@ -58,10 +65,17 @@ impl Convert {
             return Err(Error::usage("a map does not know where on the Earth it is", remedy));
         };
         let placement = Placement::new(longitude, latitude).bearing(bearing.unwrap_or(0.0));
-        let placement = pixels_per_meter.map_or(placement, |scale| placement.pixels_per_meter(scale));
-        let options = Options { source_date: Some(environment::now()?.as_second()), ..Options::default() };
+        let placement =
+            pixels_per_meter.map_or(placement, |scale| placement.pixels_per_meter(scale));
+        let options =
+            Options { source_date: Some(environment::now()?.as_second()), ..Options::default() };
         let state = State::open(path, location.as_deref())?;
-        self.report_features(&apt::write_floor(state.map(), placement, &self.destination, &options)?)
+        self.report_features(&apt::write_floor(
+            state.map(),
+            placement,
+            &self.destination,
+            &options,
+        )?)
     }
 
     fn report_features(&self, converted: &Converted) -> Result<Answer> {

@@ -37,10 +37,16 @@ pub(super) struct CaptureOptions {
 impl CaptureOptions {
     /// Fails if any is given but `--offline`, which every other conversion is anyway.
     pub fn refuse(&self) -> Result<()> {
-        if self.viewer_libs.is_none() && self.embed_limit == usual_embed_limit() && !self.skip_invalid {
+        if self.viewer_libs.is_none()
+            && self.embed_limit == usual_embed_limit()
+            && !self.skip_invalid
+        {
             return Ok(());
         }
-        Err(Error::usage("it is not a capture bundle", "Leave out --viewer-libs, --embed-limit and --skip-invalid."))
+        Err(Error::usage(
+            "it is not a capture bundle",
+            "Leave out --viewer-libs, --embed-limit and --skip-invalid.",
+        ))
     }
 
     pub fn convert(&self, bundle: &Path, destination: &Path, output: Output) -> Result<Answer> {
@@ -64,7 +70,11 @@ impl CaptureOptions {
         output.report(&report, |page| {
             let Converted { sources, tiles, findings, .. } = &report.converted;
             report::findings::write_list(page, findings);
-            page.gap().plain(format!("Wrote {} of {} to ", count(*tiles, "tile"), count(*sources, "source")));
+            page.gap().plain(format!(
+                "Wrote {} of {} to ",
+                count(*tiles, "tile"),
+                count(*sources, "source")
+            ));
             page.put(STRONG, &report.output).plain(". Unzip it and open viewer.html.").end_line();
         })?;
         Ok(Answer::Yes)
@@ -74,13 +84,17 @@ impl CaptureOptions {
         if let Some(folder) = &self.viewer_libs {
             return ViewerLibraries::from_folder(folder).map(Some);
         }
-        let cache = ViewerLibraries::cache_folder().unwrap_or_else(|| std::env::temp_dir().join("tapdiff-viewer"));
+        let cache = ViewerLibraries::cache_folder()
+            .unwrap_or_else(|| std::env::temp_dir().join("tapdiff-viewer"));
         let cached = ViewerLibraries::from_folder(&cache).ok();
         if cached.is_some() || self.offline {
             return Ok(cached);
         }
         let say = |line: String| terminal::tell(|page| _ = page.plain(line).end_line());
-        say(format!("Fetching MapLibre GL JS and pmtiles.js with npm, once, into {}", cache.display()));
+        say(format!(
+            "Fetching MapLibre GL JS and pmtiles.js with npm, once, into {}",
+            cache.display()
+        ));
         Ok(ViewerLibraries::fetch_into(cache)
             .inspect_err(|error| say(format!("They could not be fetched: {}.", error.reason())))
             .ok())

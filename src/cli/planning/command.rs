@@ -15,8 +15,11 @@ impl Planning {
         let file = if file == Path::new("-") { Path::new("EDITED.svg") } else { file };
         let saved = saved.filter(|_| self.state.is_some());
         let source = saved.unwrap_or(file);
-        let source =
-            if source.to_string_lossy().starts_with('-') { Path::new(".").join(source) } else { source.into() };
+        let source = if source.to_string_lossy().starts_with('-') {
+            Path::new(".").join(source)
+        } else {
+            source.into()
+        };
 
         let mut words: Vec<OsString> = vec!["tapdiff".into(), "apply".into(), source.into()];
         words.extend(self.state.iter().flat_map(|state| option("state", state.into())));

@@ -52,10 +52,16 @@ impl Planning {
     pub fn plan(&self, file: &Path, may_write_backup: bool) -> Result<Planned> {
         let input = Input::new(file)?;
         let open = |file: &Option<PathBuf>| file.as_deref().map(Input::new).transpose();
-        let sources = Sources { state: open(&self.state)?, base: open(&self.reading.base)?, may_write_backup };
+        let sources = Sources {
+            state: open(&self.state)?,
+            base: open(&self.reading.base)?,
+            may_write_backup,
+        };
         let name = PathBuf::from(input.name());
         if input.with(formats::is_saved_plan)? {
-            return self.take_up(Plan::open_as(input.path(), &name)?, sources).map_err(|error| error.in_file(&name));
+            return self
+                .take_up(Plan::open_as(input.path(), &name)?, sources)
+                .map_err(|error| error.in_file(&name));
         }
         let spinner = terminal::spinner("Planning");
         let planned = self.plan_drawing(Drawing::open_as(input.path(), &name)?, file, sources)?;
@@ -75,7 +81,8 @@ impl Planning {
         }
         let remedy = "Name it with --state: a backup, a JSON state or the exported SVG.";
         let state = sources.state(|path| State::open_for_plan(path, &plan))?;
-        let state = state.ok_or_else(|| Error::usage("a saved plan needs the state to apply to", remedy))?;
+        let state = state
+            .ok_or_else(|| Error::usage("a saved plan needs the state to apply to", remedy))?;
         let plan = plan.select(&self.selection(), state.map())?.against(state.map())?;
         Ok(Planned {
             plan,
@@ -97,7 +104,9 @@ impl Planning {
             None if *first_import || drawing.lacks_manifest => None,
             None => Some(drawing.snapshot()?),
         };
-        if let Some((exported, asked)) = exported.map(Map::location).zip(location).filter(|(a, b)| a != b) {
+        if let Some((exported, asked)) =
+            exported.map(Map::location).zip(location).filter(|(a, b)| a != b)
+        {
             let cause = format!("it shows the location `{exported}`, not `{asked}`");
             return Err(drawing.blame(Error::usage(cause, "Leave out --location.")));
         }
@@ -106,7 +115,10 @@ impl Planning {
             None => State::open(path, location),
         })?;
         let blank = first_import.then(|| {
-            let stem = file.file_stem().filter(|stem| *stem != "-").map_or("map".into(), |stem| stem.to_string_lossy());
+            let stem = file
+                .file_stem()
+                .filter(|stem| *stem != "-")
+                .map_or("map".into(), |stem| stem.to_string_lossy());
             drawing.blank_snapshot(
                 state.as_ref().map(|state| state.map().location()).or(location).unwrap_or(&stem),
                 *pixels_per_meter,
@@ -114,19 +126,24 @@ impl Planning {
         });
         let base_artwork = base.as_ref().map(State::artwork).transpose()?.unwrap_or_default();
         // With none of these, the drawing says why it has no manifest.
-        let snapshot =
-            exported.or(blank.as_ref()).or(state.as_ref().map(State::map)).map_or_else(|| drawing.snapshot(), Ok)?;
+        let snapshot = exported
+            .or(blank.as_ref())
+            .or(state.as_ref().map(State::map))
+            .map_or_else(|| drawing.snapshot(), Ok)?;
         let plan = match &state {
             Some(state) => diff_against(snapshot, &drawing, state.map(), &self.reading.options())?
                 .select(&self.selection(), state.map())?,
-            None => diff(snapshot, &drawing, &self.reading.options())?.select(&self.selection(), snapshot)?,
+            None => diff(snapshot, &drawing, &self.reading.options())?
+                .select(&self.selection(), snapshot)?,
         };
         let other = base.map(|base| base.map).or(blank);
         Ok(Planned { plan, drawing: Some(drawing), snapshot: other, base_artwork, state, sources })
     }
 
     fn selection(&self) -> Selection {
-        self.skip.iter().fold(self.only.iter().fold(Selection::default(), Selection::only), Selection::skip)
+        self.skip
+            .iter()
+            .fold(self.only.iter().fold(Selection::default(), Selection::only), Selection::skip)
     }
 
     pub fn gate(&self) -> Gate {

@@ -23,14 +23,18 @@ impl Planned {
         match (self.state.as_ref().map(State::map).or(self.snapshot.as_ref()), &self.drawing) {
             (Some(map), _) => Ok(map),
             (None, Some(drawing)) => drawing.snapshot(),
-            (None, None) => Err(Error::usage("there is no map to apply the plan to", "Name one with --state.")),
+            (None, None) => {
+                Err(Error::usage("there is no map to apply the plan to", "Name one with --state."))
+            }
         }
     }
 
     /// The drawing's, with the base's or the state's background if it has none.
     pub fn artwork(&self) -> Result<Artwork> {
-        let from_state = || self.state.as_ref().map(State::artwork).transpose().map(Option::unwrap_or_default);
-        let Some(mut artwork) = self.drawing.as_ref().map(|drawing| drawing.artwork().clone()) else {
+        let from_state =
+            || self.state.as_ref().map(State::artwork).transpose().map(Option::unwrap_or_default);
+        let Some(mut artwork) = self.drawing.as_ref().map(|drawing| drawing.artwork().clone())
+        else {
             return from_state();
         };
         if artwork.background.is_none() {
@@ -52,6 +56,7 @@ impl Planned {
 
     /// Whether the state is a backup that knows only the zones of a saved plan.
     pub fn has_only_touched_zones(&self) -> bool {
-        self.drawing.is_none() && self.state.as_ref().is_some_and(|state| state.kind() == Kind::Tapmap)
+        self.drawing.is_none()
+            && self.state.as_ref().is_some_and(|state| state.kind() == Kind::Tapmap)
     }
 }

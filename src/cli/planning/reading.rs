@@ -52,7 +52,8 @@ fn distance(text: &str) -> Result<Distance, String> {
 impl Reading {
     pub fn options(&self) -> Options {
         let Reading { threshold, snap, pixels_per_meter, sync_deletions, prefer, .. } = *self;
-        let prefer = prefer.map(|side| if side == Side::Drawing { Prefer::Drawing } else { Prefer::State });
+        let prefer =
+            prefer.map(|side| if side == Side::Drawing { Prefer::Drawing } else { Prefer::State });
         Options {
             threshold: threshold.unwrap_or(Options::default().threshold),
             snap,
@@ -64,7 +65,16 @@ impl Reading {
 
     /// The arguments that give these options again.
     pub fn arguments(&self) -> Vec<OsString> {
-        let Self { threshold, snap, pixels_per_meter, sync_deletions, prefer, base, first_import, location } = self;
+        let Self {
+            threshold,
+            snap,
+            pixels_per_meter,
+            sync_deletions,
+            prefer,
+            base,
+            first_import,
+            location,
+        } = self;
         let distance = |distance| match distance {
             Distance::Meters(meters) => format!("{meters}m").into(),
             Distance::Pixels(pixels) => format!("{pixels}px").into(),
@@ -75,12 +85,19 @@ impl Reading {
             ("threshold", threshold.map(distance)),
             ("snap", snap.map(distance)),
             ("pixels-per-meter", pixels_per_meter.map(|scale| scale.to_string().into())),
-            ("prefer", prefer.map(|side| if side == Side::Drawing { "drawing" } else { "state" }.into())),
+            (
+                "prefer",
+                prefer.map(|side| if side == Side::Drawing { "drawing" } else { "state" }.into()),
+            ),
         ];
-        let valued = valued.into_iter().filter_map(|(name, value)| Some(command::option(name, value?)));
+        let valued =
+            valued.into_iter().filter_map(|(name, value)| Some(command::option(name, value?)));
         valued
             .flatten()
-            .chain(command::flags([("sync-deletions", *sync_deletions), ("first-import", *first_import)]))
+            .chain(command::flags([
+                ("sync-deletions", *sync_deletions),
+                ("first-import", *first_import),
+            ]))
             .collect()
     }
 }

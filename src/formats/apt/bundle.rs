@@ -46,17 +46,29 @@ impl Bundle {
 
     /// The map layers, to edit.
     pub fn layers_mut(&mut self) -> impl Iterator<Item = (&str, &mut Layer)> {
-        self.manifest.asset.iter_mut().flat_map(|asset| &mut asset.layers).map(|(key, layer)| (key.as_str(), layer))
+        self.manifest
+            .asset
+            .iter_mut()
+            .flat_map(|asset| &mut asset.layers)
+            .map(|(key, layer)| (key.as_str(), layer))
     }
 
     /// The groups of layers by key, in the manifest's order.
     pub fn groups(&self) -> impl Iterator<Item = (&str, &Group)> {
-        self.manifest.asset.iter().flat_map(|asset| &asset.groups).map(|(key, group)| (key.as_str(), group))
+        self.manifest
+            .asset
+            .iter()
+            .flat_map(|asset| &asset.groups)
+            .map(|(key, group)| (key.as_str(), group))
     }
 
     /// The groups, to edit.
     pub fn groups_mut(&mut self) -> impl Iterator<Item = (&str, &mut Group)> {
-        self.manifest.asset.iter_mut().flat_map(|asset| &mut asset.groups).map(|(key, group)| (key.as_str(), group))
+        self.manifest
+            .asset
+            .iter_mut()
+            .flat_map(|asset| &mut asset.groups)
+            .map(|(key, group)| (key.as_str(), group))
     }
 
     /// The image, video, point, route or area.
@@ -74,7 +86,9 @@ impl Bundle {
     /// # Errors
     /// When it is remote, missing, damaged or larger than 1 GiB.
     pub fn read(&mut self, reference: &Reference) -> Result<Vec<u8>> {
-        reference.read(&mut self.archive, MAX_INPUT_BYTES).map_err(|error| error.in_file(self.archive.path()))
+        reference
+            .read(&mut self.archive, MAX_INPUT_BYTES)
+            .map_err(|error| error.in_file(self.archive.path()))
     }
 
     /// Writes it as another archive, as [`pack`](crate::formats::pack) does, and gives the warnings.
@@ -100,6 +114,9 @@ impl Bundle {
 
 impl fmt::Debug for Bundle {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Bundle").field("path", &self.archive.path()).field("manifest", &self.manifest).finish()
+        f.debug_struct("Bundle")
+            .field("path", &self.archive.path())
+            .field("manifest", &self.manifest)
+            .finish()
     }
 }

@@ -16,7 +16,8 @@ use crate::base::json;
 use crate::base::words::excerpt;
 
 pub(super) fn check(manifest: &Manifest, archive: &mut Archive) -> Vec<Finding> {
-    let file_names = archive.entries().map(|entry| style::file_name(&entry.name).to_owned()).collect();
+    let file_names =
+        archive.entries().map(|entry| style::file_name(&entry.name).to_owned()).collect();
     let mut checker = Checker {
         archive,
         file_names,
@@ -54,10 +55,14 @@ impl Checker<'_> {
     fn presence(&mut self, reference: &Reference) {
         let Some(name) = reference.file() else { return };
         if !self.archive.contains(name) {
-            let message = format!("`{}` is not in the archive. Add it, or correct the name.", excerpt(name));
+            let message =
+                format!("`{}` is not in the archive. Add it, or correct the name.", excerpt(name));
             self.findings.push(reference.blame(Finding::error("missing-entry", message)));
         } else if !self.has_content(name) && self.read_files.insert(("empty-file", name.into())) {
-            self.findings.push(Finding::warning("empty-file", "the file is empty. Export it again.").in_entry(name));
+            self.findings.push(
+                Finding::warning("empty-file", "the file is empty. Export it again.")
+                    .in_entry(name),
+            );
         }
     }
 
@@ -71,16 +76,21 @@ impl Checker<'_> {
                 if shapefile.parts().all(|name| self.has_content(name))
                     && self.read_shapefiles.insert(shapefile.clone())
                 {
-                    let read = shapefile.crs(self.archive).and_then(|crs| shapefile.read(self.archive, &crs, drop));
+                    let read = shapefile
+                        .crs(self.archive)
+                        .and_then(|crs| shapefile.read(self.archive, &crs, drop));
                     let finding = read.err().map(|error| self.finding("invalid-shapefile", &error));
                     self.findings.extend(finding);
                 }
             }
             // An inline or remote reference may be any part, and an empty list has its own finding.
-            Err(_) if layer.geometry().is_empty() || layer.geometry().iter().any(|part| part.file().is_none()) => {}
+            Err(_)
+                if layer.geometry().is_empty()
+                    || layer.geometry().iter().any(|part| part.file().is_none()) => {}
             Err(error) => {
                 let path = json::path(&["asset", "layers", key, "geometry", "data"]);
-                self.findings.push(self.finding("shapefile-parts", &error).in_entry(MANIFEST).at_path(path));
+                self.findings
+                    .push(self.finding("shapefile-parts", &error).in_entry(MANIFEST).at_path(path));
             }
         }
     }
@@ -88,13 +98,25 @@ impl Checker<'_> {
     fn style(&mut self, reference: &Reference) {
         let Some(style) = self.text(reference, "invalid-style", style::parse) else { return };
         let mut seen = HashSet::new();
-        for image in style.images.iter().filter(|image| !self.file_names.contains(*image) && seen.insert(*image)) {
-            let message = format!("the style draws `{}`, which is not in the archive. Add it.", excerpt(image));
+        for image in style
+            .images
+            .iter()
+            .filter(|image| !self.file_names.contains(*image) && seen.insert(*image))
+        {
+            let message = format!(
+                "the style draws `{}`, which is not in the archive. Add it.",
+                excerpt(image)
+            );
             self.findings.push(reference.blame(Finding::warning("missing-resource", message)));
         }
     }
 
-    fn text<T>(&mut self, reference: &Reference, code: &'static str, parse: impl Fn(&str) -> Result<T>) -> Option<T> {
+    fn text<T>(
+        &mut self,
+        reference: &Reference,
+        code: &'static str,
+        parse: impl Fn(&str) -> Result<T>,
+    ) -> Option<T> {
         let is_due = match reference.file() {
             Some(name) => self.has_content(name) && self.read_files.insert((code, name.into())),
             None => reference.url().is_none(),
@@ -113,8 +135,14 @@ impl Checker<'_> {
     }
 
     fn finding(&self, code: &'static str, error: &Error) -> Finding {
-        let finding =
-            error.entry().map_or_else(|| Finding::from_error(code, error), |_| self.archive.finding(code, error));
-        if finding.code == "damaged-entry" { finding } else { Finding { level: Level::Warning, ..finding } }
+        let finding = error.entry().map_or_else(
+            || Finding::from_error(code, error),
+            |_| self.archive.finding(code, error),
+        );
+        if finding.code == "damaged-entry" {
+            finding
+        } else {
+            Finding { level: Level::Warning, ..finding }
+        }
     }
 }

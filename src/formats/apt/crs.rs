@@ -33,16 +33,23 @@ impl Crs {
     /// Reads a `.prj`: ESRI's WKT, or version 1 or 2 of the standard's.
     pub fn from_prj(text: &str) -> Result<Self> {
         let Some(name) = text.split('"').nth(1).filter(|_| text.trim_end().ends_with(']')) else {
-            return Err(Error::invalid("expected a coordinate system in WKT", "Export the layer again."));
+            return Err(Error::invalid(
+                "expected a coordinate system in WKT",
+                "Export the layer again.",
+            ));
         };
         let capitals = text.to_ascii_uppercase();
         // Every node of interest starts `KEYWORD["name",number`.
         let nodes = |keyword| capitals.split(keyword).skip(1).map(|rest| rest.split([',', ']']));
-        let numbers = |keyword| nodes(keyword).filter_map(|mut node| node.nth(1)?.trim().parse::<f64>().ok());
-        let datum = nodes("ENSEMBLE[").chain(nodes("DATUM[")).next().and_then(|mut node| node.next());
+        let numbers =
+            |keyword| nodes(keyword).filter_map(|mut node| node.nth(1)?.trim().parse::<f64>().ok());
+        let datum =
+            nodes("ENSEMBLE[").chain(nodes("DATUM[")).next().and_then(|mut node| node.next());
         let datum = datum.unwrap_or_default().replace(|c: char| !c.is_ascii_alphanumeric(), "");
         let is_wgs_84 = !["PROJ", "CONVERSION["].iter().any(|derived| capitals.contains(derived))
-            && ["WGS1984", "WGS84", "WORLDGEODETICSYSTEM1984"].iter().any(|known| datum.contains(known))
+            && ["WGS1984", "WGS84", "WORLDGEODETICSYSTEM1984"]
+                .iter()
+                .any(|known| datum.contains(known))
             && numbers("PRIMEM[").all(|meridian| meridian == 0.0)
             && numbers("UNIT[").any(|radians| (radians.to_degrees() - 1.0).abs() < 1e-6);
         Ok(if is_wgs_84 { Self::Wgs84 } else { Self::Other(excerpt(name).into()) })

@@ -21,29 +21,50 @@ use crate::base::error::Result;
 use crate::base::json::{self, Unknown};
 
 /// Each pair is the old side, then the new.
-pub(super) fn differences(mut manifests: [Manifest; 2], archives: [&mut Archive; 2]) -> Result<Vec<Difference>> {
+pub(super) fn differences(
+    mut manifests: [Manifest; 2],
+    archives: [&mut Archive; 2],
+) -> Result<Vec<Difference>> {
     let items = manifests.each_mut().map(|manifest| take(&mut manifest.items));
     let mut assets = manifests.each_mut().map(|manifest| manifest.asset.take().unwrap_or_default());
     let [old_layers, new_layers] = assets.each_mut().map(|asset| take(&mut asset.layers));
     let [old_groups, new_groups] = assets.each_mut().map(|asset| take(&mut asset.groups));
-    let mut comparison =
-        Comparison { archives, understood: HashSet::new(), shapefiles: HashMap::new(), found: Vec::new() };
+    let mut comparison = Comparison {
+        archives,
+        understood: HashSet::new(),
+        shapefiles: HashMap::new(),
+        found: Vec::new(),
+    };
 
-    comparison.found.extend(Difference::between("manifest", MANIFEST, Some(&manifests[0]), Some(&manifests[1])));
-    comparison.found.extend(Difference::between::<Asset>("manifest", "asset", Some(&assets[0]), Some(&assets[1])));
+    comparison.found.extend(Difference::between(
+        "manifest",
+        MANIFEST,
+        Some(&manifests[0]),
+        Some(&manifests[1]),
+    ));
+    comparison.found.extend(Difference::between::<Asset>(
+        "manifest",
+        "asset",
+        Some(&assets[0]),
+        Some(&assets[1]),
+    ));
     let [old_items, new_items] = items;
     for (kind, old, new) in pair_by_key(old_items, new_items) {
         comparison.item(kind, [old, new]);
     }
     for (key, old, new) in pair_by_key(old_groups, new_groups) {
         let name = new.as_ref().or(old.as_ref()).map(|group| &group.name);
-        comparison.found.extend(Difference::between("group", key, old.as_ref(), new.as_ref()).map(|it| it.named(name)));
+        comparison.found.extend(
+            Difference::between("group", key, old.as_ref(), new.as_ref()).map(|it| it.named(name)),
+        );
     }
     for (key, old, new) in pair_by_key(old_layers, new_layers) {
         comparison.layer(&key, [old, new]);
     }
     let Comparison { archives: [old, new], understood, mut found, .. } = comparison;
-    found.extend(entry_differences(old, new, |name| name != MANIFEST && !understood.contains(name))?);
+    found.extend(entry_differences(old, new, |name| {
+        name != MANIFEST && !understood.contains(name)
+    })?);
     Ok(found)
 }
 
@@ -98,19 +119,32 @@ impl Comparison<'_> {
         let mut meters = None;
         if let [Some(old), Some(new)] = &mut sides {
             let mut both = [old, new];
-            if let Some(places) = self.read(&both, |item, archive| places(kind, &item.rest, archive)) {
-                let pairs = places[0].iter().zip(&places[1]).filter(|(old, new)| in_degrees([&old.0, &new.0]));
-                meters = pairs.filter_map(|(old, new)| displacement(&old.1, &new.1)).reduce(f64::max);
+            if let Some(places) =
+                self.read(&both, |item, archive| places(kind, &item.rest, archive))
+            {
+                let pairs = places[0]
+                    .iter()
+                    .zip(&places[1])
+                    .filter(|(old, new)| in_degrees([&old.0, &new.0]));
+                meters =
+                    pairs.filter_map(|(old, new)| displacement(&old.1, &new.1)).reduce(f64::max);
                 for (item, places) in both.iter_mut().zip(places) {
                     let Some(geometry) = &mut item.rest.geometry else { continue };
                     self.understand(&mut geometry.data);
                     // EWKT without an SRID is in WGS 84 too.
-                    item.crs = places.iter().find(|(crs, _)| !in_degrees([crs; 2])).map(|(crs, _)| crs.to_string());
+                    item.crs = places
+                        .iter()
+                        .find(|(crs, _)| !in_degrees([crs; 2]))
+                        .map(|(crs, _)| crs.to_string());
                     item.outline = Some(Outline::of(places.iter().map(|(_, geometry)| geometry)));
                 }
             }
             let world_files = self.read(&both, |item, archive| {
-                let files = item.rest.world_files().iter().map(|file| file.parse_text(archive, ewkt::world_file));
+                let files = item
+                    .rest
+                    .world_files()
+                    .iter()
+                    .map(|file| file.parse_text(archive, ewkt::world_file));
                 Ok(files.collect::<Result<Vec<_>>>()?.concat())
             });
             for (item, numbers) in both.iter_mut().zip(world_files.into_iter().flatten()) {
@@ -120,18 +154,24 @@ impl Comparison<'_> {
                 }
             }
         }
-        let difference = Difference::between(kind.key(), kind.key(), sides[0].as_ref(), sides[1].as_ref());
+        let difference =
+            Difference::between(kind.key(), kind.key(), sides[0].as_ref(), sides[1].as_ref());
         self.found.extend(difference.map(|difference| difference.named(name).moved(meters)));
     }
 
     fn layer(&mut self, key: &str, layers: [Option<Layer>; 2]) {
         let name = layers.iter().flatten().last().map(|layer| layer.name.clone());
-        let mut sides = layers.map(|layer| layer.map(|rest| Resolved { rest, ..Resolved::default() }));
+        let mut sides =
+            layers.map(|layer| layer.map(|rest| Resolved { rest, ..Resolved::default() }));
         let before_features = self.found.len();
         if let [Some(old), Some(new)] = &mut sides {
             let mut both = [old, new];
             let styles = self.read(&both, |layer, archive| {
-                let styles = layer.rest.style().iter().map(|sld| Ok(sld.parse_text(archive, style::parse)?.elements));
+                let styles = layer
+                    .rest
+                    .style()
+                    .iter()
+                    .map(|sld| Ok(sld.parse_text(archive, style::parse)?.elements));
                 Ok(styles.collect::<Result<Vec<_>>>()?.concat())
             });
             for (layer, elements) in both.iter_mut().zip(styles.into_iter().flatten()) {
@@ -144,13 +184,16 @@ impl Comparison<'_> {
                 layer.crs = Some(crs.to_string());
             }
             for layer in both {
-                for files in [&mut layer.rest.geometry].into_iter().chain(&mut layer.rest.resources) {
+                for files in [&mut layer.rest.geometry].into_iter().chain(&mut layer.rest.resources)
+                {
                     files.data.sort_by(|a, b| a.target.cmp(&b.target));
                     files.data.dedup_by(|a, b| a.target == b.target);
                 }
             }
         }
-        if let Some(difference) = Difference::between("layer", key, sides[0].as_ref(), sides[1].as_ref()) {
+        if let Some(difference) =
+            Difference::between("layer", key, sides[0].as_ref(), sides[1].as_ref())
+        {
             self.found.insert(before_features, difference.named(name));
         }
     }
@@ -165,10 +208,15 @@ impl Comparison<'_> {
             Ok((crs, features))
         });
         let systems = read.map(|[(old_crs, old), (new_crs, new)]| {
-            self.found.extend(feature_differences(key, [&old, &new], in_degrees([&old_crs, &new_crs])));
+            self.found.extend(feature_differences(
+                key,
+                [&old, &new],
+                in_degrees([&old_crs, &new_crs]),
+            ));
             // A `.prj` can change and keep its name, so it is left to be compared as a file.
             let parts = shapefiles.iter().flat_map(Shapefile::parts);
-            let is_settled = |name: &&str| old_crs == Crs::Wgs84 || !name.to_ascii_lowercase().ends_with(".prj");
+            let is_settled =
+                |name: &&str| old_crs == Crs::Wgs84 || !name.to_ascii_lowercase().ends_with(".prj");
             self.understood.extend(parts.filter(is_settled).map(str::to_owned));
             [old_crs, new_crs]
         });
@@ -177,12 +225,17 @@ impl Comparison<'_> {
     }
 
     /// What `read` gives on both sides, unless it fails on either.
-    fn read<S, T>(&mut self, sides: &[S; 2], read: impl Fn(&S, &mut Archive) -> Result<T>) -> Option<[T; 2]> {
+    fn read<S, T>(
+        &mut self,
+        sides: &[S; 2],
+        read: impl Fn(&S, &mut Archive) -> Result<T>,
+    ) -> Option<[T; 2]> {
         Some([read(&sides[0], self.archives[0]).ok()?, read(&sides[1], self.archives[1]).ok()?])
     }
 
     fn understand(&mut self, references: &mut Vec<Reference>) {
-        self.understood.extend(take(references).iter().filter_map(Reference::file).map(str::to_owned));
+        self.understood
+            .extend(take(references).iter().filter_map(Reference::file).map(str::to_owned));
     }
 }
 
@@ -202,12 +255,25 @@ fn feature_differences(layer: &str, sides: [&[Feature]; 2], in_degrees: bool) ->
         _ => by_order(sides),
     };
     let difference = |(id, old, new): Pair<'_>| {
-        let flat = [old, new]
-            .map(|side| side.map(|it| Flat { outline: Outline::of(it.geometry.iter()), columns: &it.properties }));
-        let difference = Difference::between("feature", format!("{layer}/{id}"), flat[0].as_ref(), flat[1].as_ref())?;
-        let shapes = old.and_then(|old| old.geometry.as_ref()).zip(new.and_then(|new| new.geometry.as_ref()));
+        let flat = [old, new].map(|side| {
+            side.map(|it| Flat {
+                outline: Outline::of(it.geometry.iter()),
+                columns: &it.properties,
+            })
+        });
+        let difference = Difference::between(
+            "feature",
+            format!("{layer}/{id}"),
+            flat[0].as_ref(),
+            flat[1].as_ref(),
+        )?;
+        let shapes = old
+            .and_then(|old| old.geometry.as_ref())
+            .zip(new.and_then(|new| new.geometry.as_ref()));
         let meters = shapes.filter(|_| in_degrees).and_then(|(old, new)| displacement(old, new));
-        Some(difference.named(new.or(old).and_then(|feature| column(feature, "name"))).moved(meters))
+        Some(
+            difference.named(new.or(old).and_then(|feature| column(feature, "name"))).moved(meters),
+        )
     };
     pairs.into_iter().filter_map(difference).collect()
 }
@@ -215,14 +281,17 @@ fn feature_differences(layer: &str, sides: [&[Feature]; 2], in_degrees: bool) ->
 type Pair<'a> = (String, Option<&'a Feature>, Option<&'a Feature>);
 
 fn column(feature: &Feature, name: &str) -> Option<String> {
-    let (_, value) =
-        feature.properties.iter().find(|(key, value)| key.eq_ignore_ascii_case(name) && !value.is_null())?;
+    let (_, value) = feature
+        .properties
+        .iter()
+        .find(|(key, value)| key.eq_ignore_ascii_case(name) && !value.is_null())?;
     Some(value.as_str().map_or_else(|| value.to_string(), str::to_owned))
 }
 
 /// The features by their column `id`, if it tells them all apart.
 fn by_id(features: &[Feature]) -> Option<HashMap<String, &Feature>> {
-    let table: HashMap<_, _> = features.iter().filter_map(|feature| Some((column(feature, "id")?, feature))).collect();
+    let table: HashMap<_, _> =
+        features.iter().filter_map(|feature| Some((column(feature, "id")?, feature))).collect();
     (table.len() == features.len()).then_some(table)
 }
 
@@ -232,9 +301,18 @@ fn by_order<'a>([old, new]: [&'a [Feature]; 2]) -> Vec<Pair<'a>> {
     let unmatched = |features: &'a [Feature], others: &[Feature]| {
         let mut twins = HashMap::<_, usize>::new();
         others.iter().for_each(|other| *twins.entry(spell(other)).or_default() += 1);
-        let mut is_unmatched =
-            |feature| twins.get_mut(&spell(feature)).filter(|left| **left > 0).map(|left| *left -= 1).is_none();
-        (1..).zip(features).filter(|(_, feature)| is_unmatched(*feature)).enumerate().collect::<Vec<_>>()
+        let mut is_unmatched = |feature| {
+            twins
+                .get_mut(&spell(feature))
+                .filter(|left| **left > 0)
+                .map(|left| *left -= 1)
+                .is_none()
+        };
+        (1..)
+            .zip(features)
+            .filter(|(_, feature)| is_unmatched(*feature))
+            .enumerate()
+            .collect::<Vec<_>>()
     };
     let pairs = pair_by_key(unmatched(old, new), unmatched(new, old)).map(|(_, old, new)| {
         let row = new.or(old).map_or(0, |(row, _)| row);

@@ -27,7 +27,11 @@ pub struct Converted {
     pub findings: Vec<Finding>,
 }
 
-pub(super) fn convert(manifest: &Manifest, archive: &mut Archive, output: &Path) -> Result<Converted> {
+pub(super) fn convert(
+    manifest: &Manifest,
+    archive: &mut Archive,
+    output: &Path,
+) -> Result<Converted> {
     protect_inputs(output, [archive.path()])?;
     let (mut features, mut findings, mut left_out) = (Vec::new(), Vec::new(), Vec::new());
     let mut converted_any = false;
@@ -48,22 +52,31 @@ pub(super) fn convert(manifest: &Manifest, archive: &mut Archive, output: &Path)
         take(format!("the {}", kind.key()), item_features(*kind, item, archive));
     }
     if !converted_any {
-        let error =
-            Error::invalid("nothing in it can be written as GeoJSON", "Mend what is listed, and convert again.");
-        return Err(error.with_details(left_out.iter().map(Finding::to_string).collect()).in_file(archive.path()));
+        let error = Error::invalid(
+            "nothing in it can be written as GeoJSON",
+            "Mend what is listed, and convert again.",
+        );
+        return Err(error
+            .with_details(left_out.iter().map(Finding::to_string).collect())
+            .in_file(archive.path()));
     }
     findings.extend(left_out);
     Ok(Converted { features: write(features, output)?, findings })
 }
 
-fn layer_features(layer: &Layer, archive: &mut Archive, findings: &mut Vec<Finding>) -> Result<Vec<Feature>> {
+fn layer_features(
+    layer: &Layer,
+    archive: &mut Archive,
+    findings: &mut Vec<Finding>,
+) -> Result<Vec<Feature>> {
     let shapefile = Shapefile::of(layer, archive)?;
     let crs = shapefile.crs(archive)?;
     crs.require_wgs_84()?;
     let mut features = Vec::new();
     shapefile.read(archive, &crs, |feature| features.push(in_layer(feature, &layer.name)))?;
     if crs == Crs::Unstated {
-        let message = format!("the layer `{}` has no .prj, and is taken to be in WGS 84", layer.name);
+        let message =
+            format!("the layer `{}` has no .prj, and is taken to be in WGS 84", layer.name);
         findings.push(Finding::warning("assumed-wgs84", message));
     }
     Ok(features)
@@ -82,7 +95,8 @@ pub(super) fn in_layer(mut feature: Feature, name: &str) -> Feature {
 fn item_features(kind: ItemKind, item: &Item, archive: &mut Archive) -> Result<Vec<Feature>> {
     let mut properties = Unknown::from_iter([("kind".into(), kind.key().into())]);
     if let Ok(Value::Object(members)) = serde_json::to_value(item) {
-        let is_property = |key: &str| !["geometry", "georeference", "data", "bounds"].contains(&key);
+        let is_property =
+            |key: &str| !["geometry", "georeference", "data", "bounds"].contains(&key);
         properties.extend(members.into_iter().filter(|(key, _)| is_property(key)));
     }
     let feature = |(crs, geometry): (Crs, Geometry)| {
@@ -92,19 +106,31 @@ fn item_features(kind: ItemKind, item: &Item, archive: &mut Archive) -> Result<V
     };
     let places = places(kind, item, archive)?;
     if places.is_empty() {
-        let remedy = if kind.wkt_type().is_some() { "Give it a geometry." } else { "Give it a `georeference`." };
+        let remedy = if kind.wkt_type().is_some() {
+            "Give it a geometry."
+        } else {
+            "Give it a `georeference`."
+        };
         return Err(Error::invalid("it has no position", remedy));
     }
     places.into_iter().map(feature).collect()
 }
 
 /// An item's geometries, or where the camera stood.
-pub(super) fn places(kind: ItemKind, item: &Item, archive: &mut Archive) -> Result<Vec<(Crs, Geometry)>> {
+pub(super) fn places(
+    kind: ItemKind,
+    item: &Item,
+    archive: &mut Archive,
+) -> Result<Vec<(Crs, Geometry)>> {
     let Some(expected) = kind.wkt_type() else {
-        let cameras = item.georeference.iter().map(|at| position(at.longitude, at.latitude, at.elevation));
+        let cameras =
+            item.georeference.iter().map(|at| position(at.longitude, at.latitude, at.elevation));
         return Ok(cameras.map(|camera| (Crs::Wgs84, Geometry::new_point(camera))).collect());
     };
-    item.data().iter().map(|reference| reference.parse_text(archive, |text| ewkt::parse(text, expected))).collect()
+    item.data()
+        .iter()
+        .map(|reference| reference.parse_text(archive, |text| ewkt::parse(text, expected)))
+        .collect()
 }
 
 /// Writes a feature on each line, and gives their number.
@@ -116,7 +142,10 @@ pub(super) fn write(features: Vec<Feature>, output: &Path) -> Result<usize> {
         for (index, Feature { geometry, properties }) in features.into_iter().enumerate() {
             out.write_all(if index == 0 { b"\n" } else { b",\n" })?;
             let (geometry, properties) = (geometry.map(geojson::Geometry::new), Some(properties));
-            serde_json::to_writer(&mut out, &geojson::Feature { geometry, properties, ..Default::default() })?;
+            serde_json::to_writer(
+                &mut out,
+                &geojson::Feature { geometry, properties, ..Default::default() },
+            )?;
         }
         out.write_all(b"\n]}\n")?;
         out.flush()

@@ -53,16 +53,27 @@ impl Placement {
         let Self { longitude, latitude, bearing, pixels_per_meter } = self;
         if !is_on_earth(longitude, latitude) {
             let cause = format!("the origin {longitude:?},{latitude:?} is not on the Earth");
-            return Err(Error::usage(cause, "Give the longitude (±180) first, then the latitude (±90)."));
+            return Err(Error::usage(
+                cause,
+                "Give the longitude (±180) first, then the latitude (±90).",
+            ));
         }
         if !(-360.0..=360.0).contains(&bearing) {
-            return Err(Error::usage(format!("{bearing:?} is not a bearing"), "Give degrees, within ±360."));
+            return Err(Error::usage(
+                format!("{bearing:?} is not a bearing"),
+                "Give degrees, within ±360.",
+            ));
         }
         match pixels_per_meter {
-            Some(given) => Scale::new(given)
-                .ok_or_else(|| Error::usage(format!("{given:?} is not a scale"), "Give a positive number of pixels.")),
-            None => (map.scale())
-                .ok_or_else(|| map.blame(Error::usage("the map has no scale", "Give one with --pixels-per-meter."))),
+            Some(given) => Scale::new(given).ok_or_else(|| {
+                Error::usage(
+                    format!("{given:?} is not a scale"),
+                    "Give a positive number of pixels.",
+                )
+            }),
+            None => (map.scale()).ok_or_else(|| {
+                map.blame(Error::usage("the map has no scale", "Give one with --pixels-per-meter."))
+            }),
         }
     }
 
@@ -72,11 +83,15 @@ impl Placement {
         const FARTHEST_METERS: f64 = 100_000.0;
         let meters = scale.meters(pixel.to_vec2().hypot());
         if meters > FARTHEST_METERS {
-            let cause = format!("a point lies {:.0} km from the corner, past the limit of 100 km", meters / 1e3);
+            let cause = format!(
+                "a point lies {:.0} km from the corner, past the limit of 100 km",
+                meters / 1e3
+            );
             return Err(Error::limit(cause, "Check the scale: it is in pixels per metre."));
         }
         let azimuth = self.bearing + pixel.x.atan2(-pixel.y).to_degrees();
-        let place = Geodesic.destination(geo::Point::new(self.longitude, self.latitude), azimuth, meters);
+        let place =
+            Geodesic.destination(geo::Point::new(self.longitude, self.latitude), azimuth, meters);
         if (place.x() - self.longitude).abs() > 90.0 {
             let cause = "the floor would cross the 180th meridian or a pole, where its polygons cannot be drawn";
             return Err(Error::usage(cause, "Check the origin."));
@@ -102,7 +117,12 @@ struct Sheet {
 /// # Errors
 /// When the placement is impossible, the map is empty or has no scale, or `output` has another
 /// extension or cannot be written.
-pub fn write_floor(map: &Map, placement: Placement, output: impl AsRef<Path>, options: &Options) -> Result<Converted> {
+pub fn write_floor(
+    map: &Map,
+    placement: Placement,
+    output: impl AsRef<Path>,
+    options: &Options,
+) -> Result<Converted> {
     let output = output.as_ref();
     protect_inputs(output, map.origin.file.as_deref())?;
     let mut findings = Vec::new();
@@ -114,13 +134,17 @@ pub fn write_floor(map: &Map, placement: Placement, output: impl AsRef<Path>, op
             write_archive(map.location(), &sheets, output, options)?;
         }
         Some("geojson") => {
-            let named = |sheet: Sheet| sheet.features.into_iter().map(|feature| export::in_layer(feature, sheet.name));
+            let named = |sheet: Sheet| {
+                sheet.features.into_iter().map(|feature| export::in_layer(feature, sheet.name))
+            };
             export::write(sheets.into_iter().flat_map(named).collect(), output)?;
         }
         _ => {
-            return Err(
-                Error::usage("a floor cannot be written in this format", "Name an .apt or a .geojson.").in_file(output)
-            );
+            return Err(Error::usage(
+                "a floor cannot be written in this format",
+                "Name an .apt or a .geojson.",
+            )
+            .in_file(output));
         }
     }
     Ok(Converted { features, findings })
@@ -134,7 +158,8 @@ fn sheets(map: &Map, placement: Placement) -> Result<Vec<Sheet>> {
         let features = map.of_kind(kind).map(|(id, polygon)| {
             let ring = map.ring(polygon).into_iter().map(locate).collect::<Result<_>>()?;
             let group = (kind == PolygonKind::Zone).then(|| ("group", polygon.group().into()));
-            let columns = [("id", id.key().into()), ("name", polygon.name().into())].into_iter().chain(group);
+            let columns =
+                [("id", id.key().into()), ("name", polygon.name().into())].into_iter().chain(group);
             Ok(feature(Geometry::Polygon { coordinates: wind(vec![ring]) }, columns))
         });
         features.collect::<Result<_>>()
@@ -142,7 +167,8 @@ fn sheets(map: &Map, placement: Placement) -> Result<Vec<Sheet>> {
     let points = map.points().map(|(id, point)| {
         let roles = point.roles.iter().map(Role::as_str).collect::<Vec<_>>().join(" ");
         let (roles, pixel) = (Some(roles).filter(|roles| !roles.is_empty()), tidy(point.position));
-        let texts = [("id", id.as_str().into()), ("name", point.name().into()), ("roles", roles.into())];
+        let texts =
+            [("id", id.as_str().into()), ("name", point.name().into()), ("roles", roles.into())];
         let columns = texts.into_iter().chain([("x_px", pixel.x.into()), ("y_px", pixel.y.into())]);
         Ok(feature(Geometry::new_point(locate(point.position)?), columns))
     });
@@ -159,27 +185,43 @@ fn sheets(map: &Map, placement: Placement) -> Result<Vec<Sheet>> {
     ];
     sheets.retain(|sheet| !sheet.features.is_empty());
     if sheets.is_empty() {
-        return Err(map.blame(Error::invalid("the map has no points", "Convert a map that has been surveyed.")));
+        return Err(map.blame(Error::invalid(
+            "the map has no points",
+            "Convert a map that has been surveyed.",
+        )));
     }
     Ok(sheets)
 }
 
 fn feature(geometry: Geometry, columns: impl Iterator<Item = (&'static str, Value)>) -> Feature {
-    Feature { geometry: Some(geometry), properties: columns.map(|(name, value)| (name.to_owned(), value)).collect() }
+    Feature {
+        geometry: Some(geometry),
+        properties: columns.map(|(name, value)| (name.to_owned(), value)).collect(),
+    }
 }
 
 fn cut_text(sheets: &[Sheet]) -> Option<Finding> {
-    let is_long = |value: &Value| value.as_str().is_some_and(|text| text.len() > table::MAX_TEXT_BYTES);
+    let is_long =
+        |value: &Value| value.as_str().is_some_and(|text| text.len() > table::MAX_TEXT_BYTES);
     let rows = sheets.iter().flat_map(|sheet| &sheet.features).map(|feature| &feature.properties);
-    let ids: Vec<_> = rows.filter(|row| row.values().any(is_long)).filter_map(|row| row.get("id")?.as_str()).collect();
-    let message = format!("text is cut to a shapefile's 254 bytes in {}. GeoJSON keeps it whole.", short_list(&ids));
+    let ids: Vec<_> = rows
+        .filter(|row| row.values().any(is_long))
+        .filter_map(|row| row.get("id")?.as_str())
+        .collect();
+    let message = format!(
+        "text is cut to a shapefile's 254 bytes in {}. GeoJSON keeps it whole.",
+        short_list(&ids)
+    );
     (!ids.is_empty()).then(|| Finding::warning("text-cut", message))
 }
 
 fn write_archive(location: &str, sheets: &[Sheet], output: &Path, options: &Options) -> Result<()> {
     let method = options.method(USUAL_METHOD);
     if method == Method::Zstd {
-        return Err(Error::usage("Aptomar's reader does not know Zstandard", "Choose `deflate` or `store`."));
+        return Err(Error::usage(
+            "Aptomar's reader does not know Zstandard",
+            "Choose `deflate` or `store`.",
+        ));
     }
     let (mut asset, mut files) = (Asset::default(), Vec::new());
     for Sheet { stem, name, style, features } in sheets {
@@ -188,14 +230,20 @@ fn write_archive(location: &str, sheets: &[Sheet], output: &Path, options: &Opti
             files.extend(added);
             Data { media_type: Some(media_type), data, unknown: Unknown::new() }
         };
-        let parts = shapes::write(features)?.map(|(extension, bytes)| (format!("layers/{stem}.{extension}"), bytes));
+        let parts = shapes::write(features)?
+            .map(|(extension, bytes)| (format!("layers/{stem}.{extension}"), bytes));
         let geometry = add(SHAPEFILE, parts.into());
         let style = add(SLD, vec![(format!("styles/{stem}.sld"), style.clone().into())]);
-        asset
-            .layers
-            .insert(format!("layer-{stem}"), Layer { name: (*name).into(), geometry, style, ..Layer::default() });
+        asset.layers.insert(
+            format!("layer-{stem}"),
+            Layer { name: (*name).into(), geometry, style, ..Layer::default() },
+        );
     }
-    let group = Group { name: location.into(), layers: asset.layers.keys().cloned().collect(), ..Group::default() };
+    let group = Group {
+        name: location.into(),
+        layers: asset.layers.keys().cloned().collect(),
+        ..Group::default()
+    };
     asset.groups.insert("group-floor".into(), group);
     let seconds = options.source_date.unwrap_or_else(|| Timestamp::now().as_second());
     let program = concat!("tapdiff ", env!("CARGO_PKG_VERSION")).into();

@@ -31,12 +31,18 @@ pub(super) fn is_on_earth(longitude: f64, latitude: f64) -> bool {
 pub(super) fn paths(geometry: &Geometry) -> Vec<&[Position]> {
     match geometry {
         Geometry::Point { coordinates } => vec![std::slice::from_ref(coordinates)],
-        Geometry::MultiPoint { coordinates } | Geometry::LineString { coordinates } => vec![coordinates],
+        Geometry::MultiPoint { coordinates } | Geometry::LineString { coordinates } => {
+            vec![coordinates]
+        }
         Geometry::MultiLineString { coordinates } | Geometry::Polygon { coordinates } => {
             coordinates.iter().map(Vec::as_slice).collect()
         }
-        Geometry::MultiPolygon { coordinates } => coordinates.iter().flatten().map(Vec::as_slice).collect(),
-        Geometry::GeometryCollection { geometries } => geometries.iter().flat_map(|of| paths(&of.value)).collect(),
+        Geometry::MultiPolygon { coordinates } => {
+            coordinates.iter().flatten().map(Vec::as_slice).collect()
+        }
+        Geometry::GeometryCollection { geometries } => {
+            geometries.iter().flat_map(|of| paths(&of.value)).collect()
+        }
     }
 }
 
@@ -55,12 +61,16 @@ pub(super) fn line(positions: &[Position]) -> LineString {
 /// How far the vertex that moved most has moved, in metres. Only vertices in equal number pair up.
 pub(super) fn displacement(old: &Geometry, new: &Geometry) -> Option<f64> {
     let (old, new) = (positions(old), positions(new));
-    let comparable = old.len() == new.len() && old.iter().chain(&new).all(|at| is_on_earth(at[0], at[1]));
+    let comparable =
+        old.len() == new.len() && old.iter().chain(&new).all(|at| is_on_earth(at[0], at[1]));
     let moved = |(old, new): (&&Position, &&Position)| {
-        let climbed = old.as_slice().get(2).zip(new.as_slice().get(2)).map_or(0.0, |(old, new)| new - old);
+        let climbed =
+            old.as_slice().get(2).zip(new.as_slice().get(2)).map_or(0.0, |(old, new)| new - old);
         Geodesic.distance(flat(old), flat(new)).hypot(climbed)
     };
-    comparable.then(|| old.iter().zip(&new).map(moved).fold(0.0, f64::max)).filter(|meters| *meters > 0.0)
+    comparable
+        .then(|| old.iter().zip(&new).map(moved).fold(0.0, f64::max))
+        .filter(|meters| *meters > 0.0)
 }
 
 /// Closes a polygon's rings and winds them as GeoJSON wants: the first anticlockwise, holes clockwise.
@@ -89,7 +99,9 @@ pub(super) fn assemble(outers: Vec<Ring>, holes: Vec<Ring>) -> Geometry {
     }
     match <[_; 1]>::try_from(polygons) {
         Ok([rings]) => Geometry::Polygon { coordinates: wind(rings) },
-        Err(polygons) => Geometry::MultiPolygon { coordinates: polygons.into_iter().map(wind).collect() },
+        Err(polygons) => {
+            Geometry::MultiPolygon { coordinates: polygons.into_iter().map(wind).collect() }
+        }
     }
 }
 
@@ -100,15 +112,19 @@ fn owners(outers: &[Ring], holes: &[Ring]) -> Vec<Option<usize>> {
     if holes.is_empty() {
         return owners;
     }
-    let starts =
-        holes.iter().enumerate().filter_map(|(index, hole)| Some(GeomWithData::new(flat(hole.first()?).x_y(), index)));
+    let starts = holes
+        .iter()
+        .enumerate()
+        .filter_map(|(index, hole)| Some(GeomWithData::new(flat(hole.first()?).x_y(), index)));
     let mut free = RTree::bulk_load(starts.collect());
     let outlines = outers.iter().map(|ring| Polygon::new(line(ring), Vec::new()));
-    let mut outlines: Vec<_> = outlines.enumerate().map(|(index, it)| (it.unsigned_area(), index, it)).collect();
+    let mut outlines: Vec<_> =
+        outlines.enumerate().map(|(index, it)| (it.unsigned_area(), index, it)).collect();
     outlines.sort_by(|a, b| a.0.total_cmp(&b.0));
     for (_, index, outline) in outlines {
         let Some(around) = outline.bounding_rect() else { continue };
-        let near = free.locate_in_envelope(AABB::from_corners(around.min().x_y(), around.max().x_y()));
+        let near =
+            free.locate_in_envelope(AABB::from_corners(around.min().x_y(), around.max().x_y()));
         let indexed = LazyCell::new(|| IntervalTreeMultiPolygon::new(&outline.into()));
         // A hole may touch its outer ring at a vertex, which may also be repeated.
         let is_inside = |hole: &Ring| hole.iter().take(3).any(|at| indexed.contains(&flat(at)));
@@ -144,8 +160,10 @@ mod tests {
     #[test]
     fn a_ring_in_a_bay_is_no_hole_and_one_that_touches_the_coast_is() {
         let coast = ring(&[[0.0, 0.0], [9.0, 0.0], [9.0, 3.0], [3.0, 3.0], [3.0, 9.0], [0.0, 9.0]]);
-        let (in_bay, touching) =
-            (ring(&[[6.0, 6.0], [7.0, 6.0], [7.0, 7.0]]), ring(&[[0.0, 0.0], [2.0, 1.0], [1.0, 2.0]]));
+        let (in_bay, touching) = (
+            ring(&[[6.0, 6.0], [7.0, 6.0], [7.0, 7.0]]),
+            ring(&[[0.0, 0.0], [2.0, 1.0], [1.0, 2.0]]),
+        );
         assert_eq!(owners(&[coast], &[in_bay, touching]), [None, Some(0)]);
     }
 }

@@ -16,22 +16,29 @@ use crate::base::words::{count, excerpt, list};
 
 pub(super) fn summary(manifest: &Manifest, archive: &mut Archive) -> Summary {
     let layers = manifest.asset.iter().map(|asset| count(asset.layers.len(), "map layer"));
-    let held: Vec<_> = layers.chain(manifest.items.keys().map(|kind| count(1, kind.key()))).collect();
+    let held: Vec<_> =
+        layers.chain(manifest.items.keys().map(|kind| count(1, kind.key()))).collect();
     let remote: BTreeSet<_> = manifest.references().filter_map(Reference::url).collect();
-    let sensor = manifest.sensor.as_ref().map(|sensor| format!("{} on {}", sensor.shortname, sensor.location_name));
-    let object_type = manifest.items.values().find_map(|item| serde_json::to_value(item.object_type?).ok());
-    let mut summary =
-        Summary::new(format!("Aptomar archive: {}", if held.is_empty() { "empty".into() } else { list(&held) }))
-            .fact("description", manifest.description.as_str())
-            .fact("date", date(manifest.date))
-            .fact("program", manifest.generator.program.as_str())
-            .fact("creator", manifest.generator.creator.as_str())
-            .fact("objectType", object_type.as_ref().and_then(serde_json::Value::as_str))
-            .fact("sensor", sensor)
-            .fact("observed", date(manifest.observation.as_ref().and_then(|observation| observation.date)))
-            .fact("files", archive.entries().len())
-            .fact("size", Datum::Bytes(archive.size()))
-            .fact("remoteData", Vec::from_iter(remote));
+    let sensor = manifest
+        .sensor
+        .as_ref()
+        .map(|sensor| format!("{} on {}", sensor.shortname, sensor.location_name));
+    let object_type =
+        manifest.items.values().find_map(|item| serde_json::to_value(item.object_type?).ok());
+    let mut summary = Summary::new(format!(
+        "Aptomar archive: {}",
+        if held.is_empty() { "empty".into() } else { list(&held) }
+    ))
+    .fact("description", manifest.description.as_str())
+    .fact("date", date(manifest.date))
+    .fact("program", manifest.generator.program.as_str())
+    .fact("creator", manifest.generator.creator.as_str())
+    .fact("objectType", object_type.as_ref().and_then(serde_json::Value::as_str))
+    .fact("sensor", sensor)
+    .fact("observed", date(manifest.observation.as_ref().and_then(|observation| observation.date)))
+    .fact("files", archive.entries().len())
+    .fact("size", Datum::Bytes(archive.size()))
+    .fact("remoteData", Vec::from_iter(remote));
     if let Some(asset) = &manifest.asset {
         summary = with_asset(summary, asset, archive);
     }
@@ -41,32 +48,56 @@ pub(super) fn summary(manifest: &Manifest, archive: &mut Archive) -> Summary {
         [key, name, date(item.created), place.into(), description]
     });
     let summary = summary.table("items", ["kind", "name", "created", "place", "description"], rows);
-    let media = manifest.items.values().flat_map(|item| item.media.iter().flatten()).map(|reference| match &reference
-        .target
-    {
-        Target::File(name) => [name.as_str().into(), archive.entry(name).map(|entry| Datum::Bytes(entry.size)).into()],
-        Target::Inline { bytes: data, .. } => ["in the manifest".into(), Datum::Bytes(data.len() as u64)],
-        Target::Remote(url) => [excerpt(url).as_ref().into(), Datum::Unknown],
-    });
+    let media =
+        manifest.items.values().flat_map(|item| item.media.iter().flatten()).map(|reference| {
+            match &reference.target {
+                Target::File(name) => [
+                    name.as_str().into(),
+                    archive.entry(name).map(|entry| Datum::Bytes(entry.size)).into(),
+                ],
+                Target::Inline { bytes: data, .. } => {
+                    ["in the manifest".into(), Datum::Bytes(data.len() as u64)]
+                }
+                Target::Remote(url) => [excerpt(url).as_ref().into(), Datum::Unknown],
+            }
+        });
     summary.table("media", ["source", "size"], media)
 }
 
 fn with_asset(summary: Summary, asset: &Asset, archive: &mut Archive) -> Summary {
     let mut groups = HashMap::<_, Vec<_>>::new();
     for group in asset.groups.values() {
-        group.layers.iter().for_each(|key| groups.entry(key).or_default().push(group.name.as_str()));
+        group
+            .layers
+            .iter()
+            .for_each(|key| groups.entry(key).or_default().push(group.name.as_str()));
     }
     let layers = asset.layers.iter().map(|(key, layer)| {
         let shapefile = Shapefile::of(layer, archive).ok();
-        let (shape, features) = shapefile.as_ref().and_then(|shapefile| shapefile.outline(archive)).unzip();
-        let crs = shapefile.and_then(|shapefile| shapefile.crs(archive).ok()).map(|crs| crs.to_string());
-        let (shape, groups) = (shape.map(|shape| shape.to_string()), groups.remove(key).unwrap_or_default());
-        [key.as_str().into(), layer.name.as_str().into(), shape.into(), features.into(), crs.into(), groups.into()]
+        let (shape, features) =
+            shapefile.as_ref().and_then(|shapefile| shapefile.outline(archive)).unzip();
+        let crs =
+            shapefile.and_then(|shapefile| shapefile.crs(archive).ok()).map(|crs| crs.to_string());
+        let (shape, groups) =
+            (shape.map(|shape| shape.to_string()), groups.remove(key).unwrap_or_default());
+        [
+            key.as_str().into(),
+            layer.name.as_str().into(),
+            shape.into(),
+            features.into(),
+            crs.into(),
+            groups.into(),
+        ]
     });
-    let summary = summary.table("layers", ["key", "name", "shape", "features", "coordinates", "groups"], layers);
+    let summary = summary.table(
+        "layers",
+        ["key", "name", "shape", "features", "coordinates", "groups"],
+        layers,
+    );
     let groups = asset.groups.iter();
-    let groups =
-        groups.map(|(key, group)| [key.as_str().into(), group.name.as_str().into(), group.layers.len().into()]);
+    let groups = groups.map(|(key, group)| {
+        [key.as_str().into(), group.name.as_str().into(), group.layers.len().into()]
+    });
     summary.table("groups", ["key", "name", "layers"], groups)
 }
 
@@ -80,8 +111,12 @@ fn whereabouts(kind: ItemKind, item: &Item, archive: &mut Archive) -> Vec<String
         Bounds::Grid(_) => "with bounds".into(),
     });
     match places(kind, item, archive) {
-        Ok(places) => places.iter().map(|(crs, geometry)| measure(crs, geometry)).chain(bounds).collect(),
-        Err(_) if item.data().iter().any(|reference| reference.url().is_some()) => vec!["remote".into()],
+        Ok(places) => {
+            places.iter().map(|(crs, geometry)| measure(crs, geometry)).chain(bounds).collect()
+        }
+        Err(_) if item.data().iter().any(|reference| reference.url().is_some()) => {
+            vec!["remote".into()]
+        }
         Err(_) => vec!["unreadable".into()],
     }
 }
@@ -90,17 +125,25 @@ fn measure(crs: &Crs, geometry: &Geometry) -> String {
     match (crs, geometry) {
         (Crs::Other(name), _) => format!("in {name}"),
         (_, Geometry::Point { coordinates: at }) => {
-            let (north, east) = (if at[1] < 0.0 { 'S' } else { 'N' }, if at[0] < 0.0 { 'W' } else { 'E' });
+            let (north, east) =
+                (if at[1] < 0.0 { 'S' } else { 'N' }, if at[0] < 0.0 { 'W' } else { 'E' });
             format!("{:.6}° {north} {:.6}° {east}", at[1].abs(), at[0].abs())
         }
         (_, Geometry::LineString { coordinates }) => {
-            format!("{:.1} m through {}", Geodesic.length(&line(coordinates)), count(coordinates.len(), "point"))
+            format!(
+                "{:.1} m through {}",
+                Geodesic.length(&line(coordinates)),
+                count(coordinates.len(), "point")
+            )
         }
         (_, Geometry::Polygon { coordinates }) => {
             let mut rings = coordinates.iter().map(|ring| line(ring));
             let outline = rings.next().unwrap_or_else(geo::LineString::empty);
             let corners = count(outline.0.len().saturating_sub(1), "corner");
-            format!("{:.1} m² within {corners}", Polygon::new(outline, rings.collect()).geodesic_area_signed().abs())
+            format!(
+                "{:.1} m² within {corners}",
+                Polygon::new(outline, rings.collect()).geodesic_area_signed().abs()
+            )
         }
         (_, other) => other.type_name().into(),
     }

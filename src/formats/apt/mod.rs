@@ -80,9 +80,16 @@ impl ArchiveFormat for Apt {
     fn recognises(&self, archive: &mut Archive) -> bool {
         let Ok((text, _)) = archive.read_text(MANIFEST, MAX_TEXT_BYTES) else { return false };
         let parsed = serde_json::from_str::<Value>(&text);
-        let has = |key: &str| parsed.as_ref().map_or_else(|_| text.contains(key), |root| root.get(key).is_some());
-        let has_payload = parsed.is_ok() && (has("asset") || ItemKind::ALL.iter().any(|kind| has(kind.key())));
-        [has("manifest_version"), has("generator"), has_payload].into_iter().filter(|sign| *sign).count() >= 2
+        let has = |key: &str| {
+            parsed.as_ref().map_or_else(|_| text.contains(key), |root| root.get(key).is_some())
+        };
+        let has_payload =
+            parsed.is_ok() && (has("asset") || ItemKind::ALL.iter().any(|kind| has(kind.key())));
+        [has("manifest_version"), has("generator"), has_payload]
+            .into_iter()
+            .filter(|sign| *sign)
+            .count()
+            >= 2
     }
 
     fn check(&self, archive: &mut Archive) -> Result<Vec<Finding>> {
@@ -91,8 +98,13 @@ impl ArchiveFormat for Apt {
             Err(error) => return Ok(vec![archive.finding("invalid-json", &error)]),
         };
         findings.extend(content::check(&manifest, archive));
-        if !archive.is_folder() && archive.path().extension().is_some_and(|found| !found.eq_ignore_ascii_case("apt")) {
-            findings.push(Finding::warning("wrong-extension", "the archive's name should end in `.apt`. Rename it."));
+        if !archive.is_folder()
+            && archive.path().extension().is_some_and(|found| !found.eq_ignore_ascii_case("apt"))
+        {
+            findings.push(Finding::warning(
+                "wrong-extension",
+                "the archive's name should end in `.apt`. Rename it.",
+            ));
         }
         Ok(findings)
     }
@@ -111,7 +123,9 @@ impl ArchiveFormat for Apt {
         // A Mac decomposes the accents of a file's name, and other readers compare names exactly.
         let (manifest, _) = read::manifest(source)?;
         let listed: HashSet<_> = manifest.references().filter_map(Reference::file).collect();
-        let as_listed = |name: String| if listed.contains(&*name) { name } else { composed(&name).into_owned() };
+        let as_listed = |name: String| {
+            if listed.contains(&*name) { name } else { composed(&name).into_owned() }
+        };
         let mut names: Vec<_> = source.names().into_iter().map(as_listed).collect();
         names.sort_by(|a, b| (a != MANIFEST, a).cmp(&(b != MANIFEST, b)));
         let method = options.method(USUAL_METHOD);

@@ -39,8 +39,12 @@ impl Manifest {
     }
 
     pub fn references(&self) -> impl Iterator<Item = &Reference> {
-        let of_layers = self.layers().flat_map(|(_, layer)| [layer.geometry(), layer.style(), layer.resources()]);
-        of_layers.chain(self.items.values().flat_map(|item| [item.data(), item.world_files()])).flatten()
+        let of_layers = self
+            .layers()
+            .flat_map(|(_, layer)| [layer.geometry(), layer.style(), layer.resources()]);
+        of_layers
+            .chain(self.items.values().flat_map(|item| [item.data(), item.world_files()]))
+            .flatten()
     }
 }
 
@@ -151,7 +155,8 @@ pub enum ItemKind {
 }
 
 impl ItemKind {
-    pub(super) const ALL: [Self; 5] = [Self::Image, Self::Video, Self::Point, Self::Route, Self::Area];
+    pub(super) const ALL: [Self; 5] =
+        [Self::Image, Self::Video, Self::Point, Self::Route, Self::Area];
 
     pub(super) fn key(self) -> &'static str {
         match self {
@@ -202,7 +207,10 @@ pub struct Item {
 impl Item {
     /// The image or the video itself, or else the geometry as EWKT.
     pub fn data(&self) -> &[Reference] {
-        self.media.as_ref().or(self.geometry.as_ref().map(|geometry| &geometry.data)).map_or(&[], Vec::as_slice)
+        self.media
+            .as_ref()
+            .or(self.geometry.as_ref().map(|geometry| &geometry.data))
+            .map_or(&[], Vec::as_slice)
     }
 
     pub(super) fn world_files(&self) -> &[Reference] {

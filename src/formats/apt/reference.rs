@@ -50,11 +50,15 @@ impl Reference {
             "data" => data_uri(rest, cursor),
             "http" if rest.starts_with("//") => Target::Remote(text.into()),
             _ if rest.starts_with("//") => {
-                cursor
-                    .warning("url-scheme", "Aptomar's reader takes only `http://` URLs. Put the file in the archive.");
+                cursor.warning(
+                    "url-scheme",
+                    "Aptomar's reader takes only `http://` URLs. Put the file in the archive.",
+                );
                 Target::Remote(text.into())
             }
-            _ if may_be_wkt && looks_like_wkt(text) => Target::Inline { media_type: String::new(), bytes: text.into() },
+            _ if may_be_wkt && looks_like_wkt(text) => {
+                Target::Inline { media_type: String::new(), bytes: text.into() }
+            }
             _ => file(text),
         };
         Some(Self { target, path: cursor.path().to_owned() })
@@ -72,8 +76,13 @@ impl Reference {
     }
 
     /// Hands the data to `parse` as text. An error names the file, if there is one.
-    pub(super) fn parse_text<T>(&self, archive: &mut Archive, parse: impl FnOnce(&str) -> Result<T>) -> Result<T> {
-        let parsed = text::decode(self.read(archive, MAX_TEXT_BYTES)?).and_then(|decoded| parse(&decoded.text));
+    pub(super) fn parse_text<T>(
+        &self,
+        archive: &mut Archive,
+        parse: impl FnOnce(&str) -> Result<T>,
+    ) -> Result<T> {
+        let parsed = text::decode(self.read(archive, MAX_TEXT_BYTES)?)
+            .and_then(|decoded| parse(&decoded.text));
         parsed.map_err(|error| self.file().into_iter().fold(error, Error::in_entry))
     }
 
@@ -89,10 +98,15 @@ impl Serialize for Reference {
         match &self.target {
             Target::File(name) => serializer.collect_str(&format_args!("file:/{name}")),
             Target::Remote(url) => serializer.serialize_str(url),
-            Target::Inline { media_type, bytes } => serializer.serialize_str(&match str::from_utf8(bytes) {
-                Ok(text) => format!("data:{media_type},{}", utf8_percent_encode(text, ESCAPED)),
-                Err(_) => format!("data:{media_type};base64,{}", base64_simd::STANDARD.encode_to_string(bytes)),
-            }),
+            Target::Inline { media_type, bytes } => {
+                serializer.serialize_str(&match str::from_utf8(bytes) {
+                    Ok(text) => format!("data:{media_type},{}", utf8_percent_encode(text, ESCAPED)),
+                    Err(_) => format!(
+                        "data:{media_type};base64,{}",
+                        base64_simd::STANDARD.encode_to_string(bytes)
+                    ),
+                })
+            }
         }
     }
 }
@@ -105,14 +119,21 @@ fn file(path: &str) -> Target {
 
 fn data_uri(rest: &str, cursor: &Cursor<'_>) -> Target {
     // In `data:LINESTRING(0 0,1 1)` the comma is the geometry's own.
-    let is_header = |header: &str| header.is_empty() || (header.contains(['/', ';']) && !header.contains('('));
-    let (header, body) = rest.split_once(',').filter(|(header, _)| is_header(header)).unwrap_or_else(|| {
-        cursor.warning("invalid-data-uri", "a data URI needs a comma before its data. Write `data:,…`.");
-        ("", rest)
-    });
+    let is_header =
+        |header: &str| header.is_empty() || (header.contains(['/', ';']) && !header.contains('('));
+    let (header, body) =
+        rest.split_once(',').filter(|(header, _)| is_header(header)).unwrap_or_else(|| {
+            cursor.warning(
+                "invalid-data-uri",
+                "a data URI needs a comma before its data. Write `data:,…`.",
+            );
+            ("", rest)
+        });
     let bytes: Vec<u8> = percent_decode_str(body).collect();
     let encoded = header.rsplit_once(';').filter(|(_, last)| last.eq_ignore_ascii_case("base64"));
-    let Some((media_type, _)) = encoded else { return Target::Inline { media_type: header.into(), bytes } };
+    let Some((media_type, _)) = encoded else {
+        return Target::Inline { media_type: header.into(), bytes };
+    };
     let bytes = base64_simd::forgiving_decode_to_vec(&bytes).unwrap_or_else(|_| {
         cursor.warning("invalid-data-uri", "the data is not valid base64. Encode it again.");
         bytes

@@ -37,34 +37,51 @@ impl Shapefile {
         let mut stems = BTreeMap::<_, BTreeMap<_, _>>::new();
         for name in layer.geometry().iter().filter_map(|reference| reference.file()) {
             let (stem, extension) = name.rsplit_once('.').unwrap_or_default();
-            if let Some(part) = REQUIRED.iter().chain(&SIDECARS).find(|part| part.eq_ignore_ascii_case(extension)) {
+            if let Some(part) =
+                REQUIRED.iter().chain(&SIDECARS).find(|part| part.eq_ignore_ascii_case(extension))
+            {
                 stems.entry(stem).or_default().insert(*part, name.to_owned());
             }
         }
         let remedy = "List the .shp, .shx and .dbf of one shapefile, as files of the archive.";
         if stems.len() > 1 {
-            return Err(Error::invalid("the parts of a shapefile must share one name, and these do not", remedy));
+            return Err(Error::invalid(
+                "the parts of a shapefile must share one name, and these do not",
+                remedy,
+            ));
         }
         let (stem, mut parts) = stems.pop_first().unwrap_or_default();
-        let missing: Vec<_> =
-            REQUIRED.iter().filter(|part| !parts.contains_key(*part)).map(|part| format!(".{part}")).collect();
+        let missing: Vec<_> = REQUIRED
+            .iter()
+            .filter(|part| !parts.contains_key(*part))
+            .map(|part| format!(".{part}"))
+            .collect();
         let [Some(shp), Some(shx), Some(dbf)] = REQUIRED.map(|part| parts.remove(part)) else {
-            return Err(Error::invalid(format!("the shapefile lacks its {}", list(&missing)), remedy));
+            return Err(Error::invalid(
+                format!("the shapefile lacks its {}", list(&missing)),
+                remedy,
+            ));
         };
         let [prj, cpg] = SIDECARS.map(|part| {
-            let beside = [part.to_owned(), part.to_ascii_uppercase()].map(|part| format!("{stem}.{part}"));
+            let beside =
+                [part.to_owned(), part.to_ascii_uppercase()].map(|part| format!("{stem}.{part}"));
             parts.remove(part).or_else(|| beside.into_iter().find(|name| archive.contains(name)))
         });
         Ok(Self { shp, shx, dbf, prj, cpg })
     }
 
     pub fn parts(&self) -> impl Iterator<Item = &str> {
-        [&self.shp, &self.shx, &self.dbf].into_iter().chain(&self.prj).chain(&self.cpg).map(String::as_str)
+        [&self.shp, &self.shx, &self.dbf]
+            .into_iter()
+            .chain(&self.prj)
+            .chain(&self.cpg)
+            .map(String::as_str)
     }
 
     pub fn crs(&self, archive: &mut Archive) -> Result<Crs> {
         let Some(name) = &self.prj else { return Ok(Crs::Unstated) };
-        Crs::from_prj(&archive.read_text(name, MAX_SIDECAR_BYTES)?.0).map_err(|error| error.in_entry(name))
+        Crs::from_prj(&archive.read_text(name, MAX_SIDECAR_BYTES)?.0)
+            .map_err(|error| error.in_entry(name))
     }
 
     /// The type and the number of the shapes, from the index's header alone.
@@ -75,19 +92,31 @@ impl Shapefile {
     }
 
     /// Hands each feature to `take`, in the coordinates that it is stored in.
-    pub fn read(&self, archive: &mut Archive, crs: &Crs, mut take: impl FnMut(Feature)) -> Result<()> {
-        let code_page = self.cpg.as_ref().map(|name| archive.read_text(name, MAX_SIDECAR_BYTES)).transpose()?;
-        let [shp, shx, dbf] = [&self.shp, &self.shx, &self.dbf].map(|name| archive.read(name, MAX_INPUT_BYTES));
+    pub fn read(
+        &self,
+        archive: &mut Archive,
+        crs: &Crs,
+        mut take: impl FnMut(Feature),
+    ) -> Result<()> {
+        let code_page =
+            self.cpg.as_ref().map(|name| archive.read_text(name, MAX_SIDECAR_BYTES)).transpose()?;
+        let [shp, shx, dbf] =
+            [&self.shp, &self.shx, &self.dbf].map(|name| archive.read(name, MAX_INPUT_BYTES));
         let (shp, shx) = (shp?, shx?);
         let invalid = |name: &str, cause: String| Error::invalid(cause, REMEDY).in_entry(name);
         let damaged = |name| invalid(name, "not part of a shapefile, or cut short".into());
         Header::read_from(&mut shp.as_slice()).map_err(|_| damaged(&self.shp))?;
-        let mut shapes = ShapeReader::with_shx(Cursor::new(&shp), Cursor::new(&shx)).map_err(|_| damaged(&self.shx))?;
+        let mut shapes = ShapeReader::with_shx(Cursor::new(&shp), Cursor::new(&shx))
+            .map_err(|_| damaged(&self.shx))?;
         let table = Table::parse(dbf?, code_page.as_ref().map(|(text, _)| text.as_str()));
         let table = table.map_err(|error| error.in_entry(&self.dbf))?;
         let (rows, indexed) = (table.rows(), shapes.shape_count().unwrap_or_default());
         if rows.len() != indexed {
-            let cause = format!("the table has {} for {}", count(rows.len(), "row"), count(indexed, "shape"));
+            let cause = format!(
+                "the table has {} for {}",
+                count(rows.len(), "row"),
+                count(indexed, "shape")
+            );
             return Err(invalid(&self.dbf, cause));
         }
         // A position takes 16 bytes, or 8 if the position that closes a ring was left out. An index
@@ -96,7 +125,8 @@ impl Shapefile {
         for (index, properties) in rows.enumerate().filter_map(|(index, row)| Some((index, row?))) {
             let faulty = |fault: &str| invalid(&self.shp, format!("shape {} {fault}", index + 1));
             let shape = shapes.read_nth_shape(index).and_then(Result::ok);
-            let geometry = geometry(shape.ok_or_else(|| faulty("is damaged or cut short"))?).map_err(faulty)?;
+            let geometry = geometry(shape.ok_or_else(|| faulty("is damaged or cut short"))?)
+                .map_err(faulty)?;
             if let Some(geometry) = &geometry {
                 crs.check(geometry).map_err(|error| error.in_entry(&self.shp))?;
                 let left = positions_left.checked_sub(positions(geometry).len());
@@ -118,7 +148,11 @@ trait Vertex {
         let (x, y, z) = self.xyz();
         let is_usable = |number: &f64| number.abs() <= MAX_COORDINATE;
         // A height that is unknown is stored as a huge number, or as NaN.
-        [x, y].iter().all(is_usable).then(|| position(x, y, z.filter(is_usable))).ok_or("has an unusable coordinate")
+        [x, y]
+            .iter()
+            .all(is_usable)
+            .then(|| position(x, y, z.filter(is_usable)))
+            .ok_or("has an unusable coordinate")
     }
 }
 
@@ -170,9 +204,9 @@ fn path(vertices: &[impl Vertex], fewest: usize) -> Result<Ring, &'static str> {
 fn lines(parts: &[Vec<impl Vertex>]) -> Result<Geometry, &'static str> {
     Ok(match parts {
         [only] => Geometry::LineString { coordinates: path(only, 2)? },
-        _ => {
-            Geometry::MultiLineString { coordinates: parts.iter().map(|part| path(part, 2)).collect::<Result<_, _>>()? }
-        }
+        _ => Geometry::MultiLineString {
+            coordinates: parts.iter().map(|part| path(part, 2)).collect::<Result<_, _>>()?,
+        },
     })
 }
 
@@ -189,16 +223,25 @@ pub(super) fn write(features: &[Feature]) -> Result<[(&'static str, Vec<u8>); 5]
     let (mut shp, mut shx) = (Cursor::new(Vec::new()), Cursor::new(Vec::new()));
     let mut writer = ShapeWriter::with_shx(&mut shp, &mut shx);
     let written = features.iter().flat_map(|feature| &feature.geometry).try_for_each(|geometry| {
-        let points: Vec<_> = positions(geometry).iter().map(|at| Point::new(at[0], at[1])).collect();
+        let points: Vec<_> =
+            positions(geometry).iter().map(|at| Point::new(at[0], at[1])).collect();
         match points[..] {
             [point] => writer.write_shape(&point),
             _ => writer.write_shape(&shapefile::Polygon::new(PolygonRing::Outer(points))),
         }
     });
     let written = written.and_then(|()| writer.finalize());
-    written.map_err(|error| Error::invalid(format!("cannot make a shapefile: {error}"), "Write GeoJSON instead."))?;
+    written.map_err(|error| {
+        Error::invalid(format!("cannot make a shapefile: {error}"), "Write GeoJSON instead.")
+    })?;
     drop(writer);
     let dbf = table::write(&features.iter().map(|feature| &feature.properties).collect::<Vec<_>>());
     let (shp, shx) = (shp.into_inner(), shx.into_inner());
-    Ok([("shp", shp), ("shx", shx), ("dbf", dbf), ("prj", WGS_84_PRJ.into()), ("cpg", "UTF-8".into())])
+    Ok([
+        ("shp", shp),
+        ("shx", shx),
+        ("dbf", dbf),
+        ("prj", WGS_84_PRJ.into()),
+        ("cpg", "UTF-8".into()),
+    ])
 }

@@ -21,11 +21,16 @@ pub(super) fn parse(text: &str) -> Result<Style> {
         return Err(Error::invalid(cause, "Export the style as SLD."));
     }
     let elements = || document.descendants().filter(Node::is_element);
-    let links = elements().flat_map(|element| element.attributes()).filter(|attribute| attribute.name() == "href");
-    let local = links
-        .map(|link| link.value())
-        .filter(|link| link.starts_with("file:") || !(link.contains("://") || link.starts_with("data:")));
-    Ok(Style { elements: elements().map(spell).collect(), images: local.map(|link| file_name(link).into()).collect() })
+    let links = elements()
+        .flat_map(|element| element.attributes())
+        .filter(|attribute| attribute.name() == "href");
+    let local = links.map(|link| link.value()).filter(|link| {
+        link.starts_with("file:") || !(link.contains("://") || link.starts_with("data:"))
+    });
+    Ok(Style {
+        elements: elements().map(spell).collect(),
+        images: local.map(|link| file_name(link).into()).collect(),
+    })
 }
 
 /// Real styles say `file:a.png` for an image in any folder, so only the name can be matched.
@@ -34,10 +39,16 @@ pub(super) fn file_name(path: &str) -> &str {
 }
 
 fn spell(element: Node<'_, '_>) -> String {
-    let mut attributes: Vec<_> = element.attributes().map(|at| format!("{}={}", at.name(), at.value())).collect();
+    let mut attributes: Vec<_> =
+        element.attributes().map(|at| format!("{}={}", at.name(), at.value())).collect();
     attributes.sort();
-    let text = element.children().filter(Node::is_text).flat_map(|text| text.text()).flat_map(str::split_whitespace);
-    let words = [element.tag_name().name()].into_iter().chain(attributes.iter().map(String::as_str));
+    let text = element
+        .children()
+        .filter(Node::is_text)
+        .flat_map(|text| text.text())
+        .flat_map(str::split_whitespace);
+    let words =
+        [element.tag_name().name()].into_iter().chain(attributes.iter().map(String::as_str));
     words.chain(text).collect::<Vec<_>>().join(" ")
 }
 

@@ -34,19 +34,29 @@ struct Column {
 impl Table {
     /// `code_page` is the text of the `.cpg`, if there is one.
     pub fn parse(bytes: Vec<u8>, code_page: Option<&str>) -> Result<Self> {
-        let damaged = || Error::invalid("not a dBASE table, or one that was cut short", "Export the layer again.");
+        let damaged = || {
+            Error::invalid(
+                "not a dBASE table, or one that was cut short",
+                "Export the layer again.",
+            )
+        };
         let header = bytes.first_chunk::<BLOCK_BYTES>().ok_or_else(damaged)?;
-        let number = |at: Range<usize>| header[at].iter().rev().fold(0, |sum, byte| sum << 8 | usize::from(*byte));
+        let number = |at: Range<usize>| {
+            header[at].iter().rev().fold(0, |sum, byte| sum << 8 | usize::from(*byte))
+        };
         let (rows, start, row_bytes) = (number(4..8), number(8..10), number(10..12));
         let end = rows.checked_mul(row_bytes).and_then(|size| size.checked_add(start));
         let end = end.filter(|end| *end <= bytes.len()).ok_or_else(damaged)?;
         let encoding = code_page.and_then(named_encoding).or_else(|| language_encoding(header[29]));
 
-        let (descriptions, _) = bytes.get(BLOCK_BYTES..start).ok_or_else(damaged)?.as_chunks::<BLOCK_BYTES>();
+        let (descriptions, _) =
+            bytes.get(BLOCK_BYTES..start).ok_or_else(damaged)?.as_chunks::<BLOCK_BYTES>();
         let (mut columns, mut names) = (Vec::new(), HashSet::new());
         // A row starts with the mark of its deletion.
         let mut used = 1;
-        for description in descriptions.iter().take_while(|description| description[0] != END_OF_COLUMNS) {
+        for description in
+            descriptions.iter().take_while(|description| description[0] != END_OF_COLUMNS)
+        {
             let mut name = decode(&description[..11], encoding);
             // Names are cut to ten letters, so two can be the same.
             if !names.insert(name.clone()) {
@@ -54,7 +64,11 @@ impl Table {
             }
             let within_row = used..used + usize::from(description[16]);
             used = within_row.end;
-            columns.extend((!within_row.is_empty()).then_some(Column { name, kind: description[11], within_row }));
+            columns.extend((!within_row.is_empty()).then_some(Column {
+                name,
+                kind: description[11],
+                within_row,
+            }));
         }
         if used > row_bytes {
             return Err(damaged());
@@ -65,8 +79,9 @@ impl Table {
     /// `None` for a deleted row.
     pub fn rows(&self) -> impl ExactSizeIterator<Item = Option<Unknown>> {
         self.bytes[self.body.clone()].chunks_exact(self.row_bytes).map(|row| {
-            let cell =
-                |column: &Column| (column.name.clone(), self.value(column.kind, &row[column.within_row.clone()]));
+            let cell = |column: &Column| {
+                (column.name.clone(), self.value(column.kind, &row[column.within_row.clone()]))
+            };
             (!row.starts_with(b"*")).then(|| self.columns.iter().map(cell).collect())
         })
     }
@@ -76,7 +91,9 @@ impl Table {
         let bare = text.trim_start();
         match (kind, bare.as_bytes()) {
             (_, []) | (b'D', b"00000000") => Value::Null,
-            (b'N' | b'F', _) => bare.parse::<i64>().map_or_else(|_| bare.parse::<f64>().ok().into(), Value::from),
+            (b'N' | b'F', _) => {
+                bare.parse::<i64>().map_or_else(|_| bare.parse::<f64>().ok().into(), Value::from)
+            }
             (b'L', [b'T' | b't' | b'Y' | b'y']) => true.into(),
             (b'L', [b'F' | b'f' | b'N' | b'n']) => false.into(),
             (b'L', _) => Value::Null,
@@ -91,7 +108,8 @@ impl Table {
 /// With no encoding stated, text is UTF-8 if it can be, and else Western.
 fn decode(padded: &[u8], encoding: Option<&'static Encoding>) -> String {
     let bytes = padded.split(|byte| *byte == 0).next().unwrap_or_default().trim_ascii_end();
-    let encoding = encoding.unwrap_or_else(|| if str::from_utf8(bytes).is_ok() { UTF_8 } else { WINDOWS_1252 });
+    let encoding = encoding
+        .unwrap_or_else(|| if str::from_utf8(bytes).is_ok() { UTF_8 } else { WINDOWS_1252 });
     encoding.decode_without_bom_handling(bytes).0.into_owned()
 }
 
@@ -107,7 +125,9 @@ fn named_encoding(text: &str) -> Option<&'static Encoding> {
         iso if iso.starts_with("8859") => format!("iso{}", iso.replace(['-', '_'], "")),
         number => format!("windows-{number}"),
     };
-    [text, &label].into_iter().find_map(|label| Encoding::for_label_no_replacement(label.as_bytes()))
+    [text, &label]
+        .into_iter()
+        .find_map(|label| Encoding::for_label_no_replacement(label.as_bytes()))
 }
 
 /// The code page that the header's language byte names, where it is not Western.
@@ -136,18 +156,23 @@ pub(super) fn write(rows: &[&Unknown]) -> Vec<u8> {
     const DECIMALS: u8 = 2;
     let spell = |value: Option<&Value>| match value {
         Some(Value::String(text)) => text[..text.floor_char_boundary(MAX_TEXT_BYTES)].to_owned(),
-        Some(Value::Number(number)) => format!("{:.*}", DECIMALS.into(), number.as_f64().unwrap_or_default()),
+        Some(Value::Number(number)) => {
+            format!("{:.*}", DECIMALS.into(), number.as_f64().unwrap_or_default())
+        }
         _ => String::new(),
     };
     let widest = |name| rows.iter().map(|row| spell(row.get(name)).len()).fold(1, usize::max);
     let columns = rows.first().into_iter().copied().flatten();
-    let columns: Vec<_> = columns.map(|(name, value)| (name, value.is_number(), widest(name))).collect();
+    let columns: Vec<_> =
+        columns.map(|(name, value)| (name, value.is_number(), widest(name))).collect();
 
     // The version, and 1980-01-01 as the date of the last change.
     let mut bytes = vec![3, 80, 1, 1];
     bytes.extend((rows.len() as u32).to_le_bytes());
     bytes.extend(((BLOCK_BYTES * (1 + columns.len()) + 1) as u16).to_le_bytes());
-    bytes.extend(((1 + columns.iter().map(|(_, _, width)| width).sum::<usize>()) as u16).to_le_bytes());
+    bytes.extend(
+        ((1 + columns.iter().map(|(_, _, width)| width).sum::<usize>()) as u16).to_le_bytes(),
+    );
     bytes.resize(BLOCK_BYTES, 0);
     for &(name, is_number, width) in &columns {
         let (kind, decimals) = if is_number { (b'N', DECIMALS) } else { (b'C', 0) };

@@ -41,8 +41,10 @@ impl Address {
     /// The host without what spreads requests over servers: `b.tile.org`, `tile-b.org` and
     /// `tile2.org` are all one site under a domain.
     pub fn site(&self) -> String {
-        let is_domain = |rest: &str| rest.contains('.') && rest.contains(|c: char| c.is_ascii_alphabetic());
-        let Some((label, rest)) = self.host.split_once('.').filter(|(_, rest)| is_domain(rest)) else {
+        let is_domain =
+            |rest: &str| rest.contains('.') && rest.contains(|c: char| c.is_ascii_alphabetic());
+        let Some((label, rest)) = self.host.split_once('.').filter(|(_, rest)| is_domain(rest))
+        else {
             return self.host.clone();
         };
         let stem = match label.rsplit_once('-').unwrap_or(("", label)) {
@@ -56,16 +58,32 @@ impl Address {
 /// A URL of a style or a TileJSON as the map library would request it.
 pub(super) fn resolve(url: &str, base: &str) -> String {
     match url.strip_prefix("mapbox://") {
-        Some(tileset) if !tileset.contains('/') => format!("https://api.mapbox.com/v4/{tileset}.json"),
+        Some(tileset) if !tileset.contains('/') => {
+            format!("https://api.mapbox.com/v4/{tileset}.json")
+        }
         _ if url.contains("://") => url.to_owned(),
-        _ => url::Url::parse(base).and_then(|base| base.join(url)).map_or_else(|_| url.to_owned(), String::from),
+        _ => url::Url::parse(base)
+            .and_then(|base| base.join(url))
+            .map_or_else(|_| url.to_owned(), String::from),
     }
 }
 
 /// Whether a parameter, in lower case, may be a key or something else that varies by visitor.
 pub(super) fn is_secret(parameter: &str) -> bool {
-    const PARTS: [&str; 12] =
-        ["key", "token", "secret", "sig", "auth", "pass", "credential", "session", "expires", "appid", "app_", "sku"];
+    const PARTS: [&str; 12] = [
+        "key",
+        "token",
+        "secret",
+        "sig",
+        "auth",
+        "pass",
+        "credential",
+        "session",
+        "expires",
+        "appid",
+        "app_",
+        "sku",
+    ];
     PARTS.iter().any(|part| parameter.contains(part)) && !parameter.contains("quad")
 }
 

@@ -56,16 +56,26 @@ impl Capture {
                 (style, url, true)
             }
             None => {
-                findings.push(note("plain-style", "there is no style, here or in the HAR, so a plain one is made"));
-                (Style { sources: described_sources(&responses, store)?, ..Style::default() }, "", false)
+                findings.push(note(
+                    "plain-style",
+                    "there is no style, here or in the HAR, so a plain one is made",
+                ));
+                (
+                    Style { sources: described_sources(&responses, store)?, ..Style::default() },
+                    "",
+                    false,
+                )
             }
         };
 
         style.complete(base, &recording, store)?;
 
-        let assigned = matching::assign(if tiles.is_empty() { &responses } else { &tiles }, &style.sources)?;
+        let assigned =
+            matching::assign(if tiles.is_empty() { &responses } else { &tiles }, &style.sources)?;
         let tile_urls = assigned.values().filter_map(|placed| placed.first()?.1.url.as_deref());
-        tile_urls.chain(style.urls().map(String::as_str)).for_each(|url| secrets.learn_from_map_request(url));
+        tile_urls
+            .chain(style.urls().map(String::as_str))
+            .for_each(|url| secrets.learn_from_map_request(url));
         let mut sieve = Sieve::new(&responses, &mut findings);
         let sets = sift(assigned, &mut sieve, store)?;
         let dropped = Dropped { errors: sieve.dropped.errors + unreadable_tiles, ..sieve.dropped };
@@ -88,7 +98,8 @@ impl Capture {
             }
         }
         for id in recording.take_sprites(&mut style, &mut files) {
-            findings.push(not_captured(format!("the sprite sheet `{id}`"), "its icons are not drawn"));
+            findings
+                .push(not_captured(format!("the sprite sheet `{id}`"), "its icons are not drawn"));
         }
         let names_glyphs = style.glyphs.is_some();
         if !recording.take_glyphs(&mut style, &mut files) && names_glyphs {
@@ -96,7 +107,8 @@ impl Capture {
         }
         style.redact(&secrets);
 
-        let page = Page { title: secrets.redact(&page.title), url: secrets.redact(&page.url), ..page };
+        let page =
+            Page { title: secrets.redact(&page.title), url: secrets.redact(&page.url), ..page };
         let viewport = choose_view(view, &sets, &mut findings);
         let sources = sets.iter().map(|set| entry(set, &style)).collect();
         let manifest = Manifest {
@@ -108,7 +120,14 @@ impl Capture {
             dropped,
             viewer: None,
         };
-        Ok(Self { manifest, style, sets, files, findings: findings.into_vec(), faults_of_the_whole: faults })
+        Ok(Self {
+            manifest,
+            style,
+            sets,
+            files,
+            findings: findings.into_vec(),
+            faults_of_the_whole: faults,
+        })
     }
 }
 
@@ -119,7 +138,9 @@ fn note(code: &'static str, message: impl Into<String>) -> Finding {
 fn not_captured(what: String, result: &str) -> Finding {
     Finding::warning(
         "not-captured",
-        format!("{what} was not recorded, so {result}. Record again, and reload the page meanwhile."),
+        format!(
+            "{what} was not recorded, so {result}. Record again, and reload the page meanwhile."
+        ),
     )
 }
 
@@ -128,17 +149,27 @@ fn described_sources(responses: &[Record], store: &Store) -> Result<IndexMap<Str
     let mut sources = IndexMap::<String, Source>::new();
     for response in responses.iter().filter(|response| response.status == 200) {
         let described = store.json::<Source>(&response.body)?;
-        if let Some(url) = response.url.as_deref().filter(|_| described.is_some_and(|source| !source.tiles.is_empty()))
+        if let Some(url) = response
+            .url
+            .as_deref()
+            .filter(|_| described.is_some_and(|source| !source.tiles.is_empty()))
         {
             matching::allow(sources.len())?;
             let name = unused_name(&Address::new(url).site(), |name| sources.contains_key(name));
-            sources.insert(name, Source { kind: "vector".into(), url: Some(url.into()), ..Source::default() });
+            sources.insert(
+                name,
+                Source { kind: "vector".into(), url: Some(url.into()), ..Source::default() },
+            );
         }
     }
     Ok(sources)
 }
 
-fn sift(assigned: IndexMap<String, Placed>, sieve: &mut Sieve, store: &Store) -> Result<Vec<TileSet>> {
+fn sift(
+    assigned: IndexMap<String, Placed>,
+    sieve: &mut Sieve,
+    store: &Store,
+) -> Result<Vec<TileSet>> {
     // In lower case, because a Mac's disk does not tell `Roads` from `roads`.
     let (mut sets, mut taken) = (Vec::new(), HashSet::default());
     for (name, placed) in assigned.into_iter().filter(|(_, placed)| !placed.is_empty()) {
@@ -168,10 +199,13 @@ fn localise_sources(
         let (url, templates) = (source.url.take(), std::mem::take(&mut source.tiles));
         source.rest.shift_remove("urls");
         // Terrain and its shading are often two sources of one URL.
-        let twin = recorded
-            .iter()
-            .find(|other| (&other.0, &other.1) == (&url, &templates) && (url.is_some() || !templates.is_empty()));
-        let image = url.as_deref().filter(|_| source.kind == "image").and_then(|url| recording.body_of(url));
+        let twin = recorded.iter().find(|other| {
+            (&other.0, &other.1) == (&url, &templates) && (url.is_some() || !templates.is_empty())
+        });
+        let image = url
+            .as_deref()
+            .filter(|_| source.kind == "image")
+            .and_then(|url| recording.body_of(url));
         if let Some(set) = sets.iter().find(|set| set.name == *name).or(twin.map(|twin| twin.2)) {
             source.point_at(set);
             if set.format.is_vector() != (source.kind == "vector") {
@@ -185,7 +219,10 @@ fn localise_sources(
         } else if let Some(body) = image
             && let Content::Tile(format) = body.content
         {
-            files.insert(source.url.insert(format!("images/{index}.{}", format.name())).clone(), *body);
+            files.insert(
+                source.url.insert(format!("images/{index}.{}", format.name())).clone(),
+                *body,
+            );
         } else if source.data.is_none() {
             findings.push(not_captured(format!("the source `{name}`"), "its layers are not drawn"));
         }
@@ -193,13 +230,17 @@ fn localise_sources(
 }
 
 fn choose_view(given: Option<View>, sets: &[TileSet], findings: &mut Findings) -> View {
-    let covers_origin =
-        |set: &TileSet| set.places().any(|tile| tile.z >= 9 && tile.x == 1 << (tile.z - 1) && tile.y == tile.x);
+    let covers_origin = |set: &TileSet| {
+        set.places().any(|tile| tile.z >= 9 && tile.x == 1 << (tile.z - 1) && tile.y == tile.x)
+    };
     let known = given.filter(|view| !view.is_placeholder() || sets.iter().any(covers_origin));
     known
         .or_else(|| {
             let view = View::of_tiles(sets.iter().max_by_key(|set| set.tiles.len())?.places())?;
-            findings.push(note("view-from-tiles", "the viewport is unknown, so the map opens on its tiles"));
+            findings.push(note(
+                "view-from-tiles",
+                "the viewport is unknown, so the map opens on its tiles",
+            ));
             Some(view)
         })
         .or(given)

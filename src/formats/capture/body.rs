@@ -67,9 +67,15 @@ impl Content {
             [] => Self::Empty,
             [0x89, b'P', b'N', b'G', ..] => Self::Tile(TileFormat::Png),
             [0xFF, 0xD8, 0xFF, ..] => Self::Tile(TileFormat::Jpg),
-            [b'R', b'I', b'F', b'F', _, _, _, _, b'W', b'E', b'B', b'P', ..] => Self::Tile(TileFormat::Webp),
-            [_, _, _, _, b'f', b't', b'y', b'p', b'a', b'v', b'i', b'f', ..] => Self::Tile(TileFormat::Avif),
-            _ if let Some(layers) = protobuf::tile_layers(bytes) => return (Self::Tile(TileFormat::Pbf), Some(layers)),
+            [b'R', b'I', b'F', b'F', _, _, _, _, b'W', b'E', b'B', b'P', ..] => {
+                Self::Tile(TileFormat::Webp)
+            }
+            [_, _, _, _, b'f', b't', b'y', b'p', b'a', b'v', b'i', b'f', ..] => {
+                Self::Tile(TileFormat::Avif)
+            }
+            _ if let Some(layers) = protobuf::tile_layers(bytes) => {
+                return (Self::Tile(TileFormat::Pbf), Some(layers));
+            }
             _ if protobuf::is_glyph_range(bytes) => Self::Glyphs,
             _ if !bytes.iter().take(512).all(is_text) => Self::Unknown,
             _ if bytes.iter().find(|byte| byte.is_ascii_graphic()) == Some(&b'{') => Self::Json,
@@ -127,14 +133,21 @@ impl Store {
     /// Tiles are only looked at unless `keeps_tiles`, which saves compressing them.
     pub fn new(folder: &Path, keeps_tiles: bool) -> Result<Self> {
         let file = tempfile::tempfile_in(folder).map_err(|error| Error::writing(folder, &error))?;
-        let spool = Spool { file: BufWriter::with_capacity(1 << 18, file), length: 0, known: HashMap::default() };
+        let spool = Spool {
+            file: BufWriter::with_capacity(1 << 18, file),
+            length: 0,
+            known: HashMap::default(),
+        };
         Ok(Self { folder: folder.to_owned(), keeps_tiles, spool: Mutex::new(spool) })
     }
 
     /// A way in for one thread.
     pub fn intake(&self) -> Intake<'_> {
         // On vector tiles, libdeflate's first level comes within 1 % of zlib's sixth in under half the time.
-        Intake { store: self, compressor: Compressor::new(CompressionLvl::new(1).unwrap_or_default()) }
+        Intake {
+            store: self,
+            compressor: Compressor::new(CompressionLvl::new(1).unwrap_or_default()),
+        }
     }
 
     /// Ends the writing, which must come before any reading.
@@ -147,7 +160,8 @@ impl Store {
     pub fn read(&self, blob: Blob) -> Result<Vec<u8>> {
         let spool = self.spool();
         let (mut file, mut bytes) = (spool.file.get_ref(), vec![0; blob.length as usize]);
-        let read = file.seek(SeekFrom::Start(blob.offset)).and_then(|_| file.read_exact(&mut bytes));
+        let read =
+            file.seek(SeekFrom::Start(blob.offset)).and_then(|_| file.read_exact(&mut bytes));
         read.map(|()| bytes).map_err(|error| Error::reading(&self.folder, &error))
     }
 
@@ -164,13 +178,20 @@ impl Store {
     }
 
     /// Stores what `make` gives, unless something is stored under `key` already.
-    fn put<B: AsRef<[u8]>>(&self, key: u128, make: impl FnOnce() -> io::Result<B>) -> io::Result<Blob> {
+    fn put<B: AsRef<[u8]>>(
+        &self,
+        key: u128,
+        make: impl FnOnce() -> io::Result<B>,
+    ) -> io::Result<Blob> {
         if let Some(blob) = self.spool().known.get(&key) {
             return Ok(*blob);
         }
         let bytes = make()?;
         let mut spool = self.spool();
-        let blob = Blob { offset: spool.length, length: bytes.as_ref().len().try_into().map_err(io::Error::other)? };
+        let blob = Blob {
+            offset: spool.length,
+            length: bytes.as_ref().len().try_into().map_err(io::Error::other)?,
+        };
         spool.file.write_all(bytes.as_ref())?;
         spool.length += u64::from(blob.length);
         Ok(*spool.known.entry(key).or_insert(blob))
@@ -194,9 +215,13 @@ impl Intake<'_> {
         let data = match content {
             Content::Empty | Content::Text | Content::Unknown => Blob::default(),
             Content::Tile(_) if !store.keeps_tiles => Blob::default(),
-            Content::Tile(TileFormat::Pbf) if inflated.is_some() => store.put(self::digest(bytes), || Ok(bytes))?,
+            Content::Tile(TileFormat::Pbf) if inflated.is_some() => {
+                store.put(self::digest(bytes), || Ok(bytes))?
+            }
             Content::Tile(TileFormat::Pbf) => store.put(digest, || self.gzip(plain))?,
-            Content::Tile(_) | Content::Glyphs | Content::Json => store.put(digest, || Ok(plain))?,
+            Content::Tile(_) | Content::Glyphs | Content::Json => {
+                store.put(digest, || Ok(plain))?
+            }
         };
         let layers = match layers.as_ref().map(serde_json::to_vec).transpose()? {
             Some(json) => store.put(self::digest(&json), || Ok(&json))?,

@@ -100,20 +100,33 @@ impl Records {
 
 impl Bundle {
     /// `rest` is the document less its two lists, whose items are in `parts`.
-    pub fn read(rest: Value, parts: impl Iterator<Item = Records>, intake: &mut Intake) -> Result<Self> {
+    pub fn read(
+        rest: Value,
+        parts: impl Iterator<Item = Records>,
+        intake: &mut Intake,
+    ) -> Result<Self> {
         let (document, mut bundle) = (Document::new(rest, None), Self::default());
         if let Some(mut root) = document.root().object() {
-            if let Some(version) = root.required("version").filter(|version| version.value() != "1.0") {
+            if let Some(version) =
+                root.required("version").filter(|version| version.value() != "1.0")
+            {
                 let found = excerpt(&version.value().to_string()).into_owned();
-                version.error("unsupported-version", format!("expected the version \"1.0\", but found {found}"));
+                version.error(
+                    "unsupported-version",
+                    format!("expected the version \"1.0\", but found {found}"),
+                );
             }
-            bundle.page = root.required("metadata").and_then(|metadata| page(&metadata)).unwrap_or_default();
+            bundle.page =
+                root.required("metadata").and_then(|metadata| page(&metadata)).unwrap_or_default();
             bundle.view = root.required("viewport").and_then(|viewport| view(&viewport));
             bundle.style = given(&mut root, "style").and_then(|style| Style::read(&style));
             given(&mut root, "tiles").and_then(|tiles| tiles.items());
-            given(&mut root, "har")
-                .and_then(|har| har.object()?.required("log")?.object()?.required("entries")?.items());
-            for (resource, bytes) in given(&mut root, "resources").and_then(|all| resources(&all)).unwrap_or_default() {
+            given(&mut root, "har").and_then(|har| {
+                har.object()?.required("log")?.object()?.required("entries")?.items()
+            });
+            for (resource, bytes) in
+                given(&mut root, "resources").and_then(|all| resources(&all)).unwrap_or_default()
+            {
                 bundle.resources.push(Resource { body: intake.add(&bytes)?, ..resource });
             }
         }
@@ -135,10 +148,15 @@ fn given<'a>(members: &mut Members<'a>, key: &'static str) -> Option<Cursor<'a>>
     members.optional(key).filter(|member| !member.value().is_null())
 }
 
-fn checked<'a>(cursor: &Cursor<'a>, what: &str, is_valid: impl Fn(&str) -> bool) -> Option<&'a str> {
+fn checked<'a>(
+    cursor: &Cursor<'a>,
+    what: &str,
+    is_valid: impl Fn(&str) -> bool,
+) -> Option<&'a str> {
     cursor.string().inspect(|text| {
         if !is_valid(text) {
-            cursor.error("wrong-value", format!("expected {what}, but found \"{}\"", excerpt(text)));
+            cursor
+                .error("wrong-value", format!("expected {what}, but found \"{}\"", excerpt(text)));
         }
     })
 }
@@ -146,7 +164,10 @@ fn checked<'a>(cursor: &Cursor<'a>, what: &str, is_valid: impl Fn(&str) -> bool)
 fn within(cursor: &Cursor, what: &str, least: f64, most: f64) -> Option<f64> {
     let number = cursor.number()?;
     if !(least..=most).contains(&number) {
-        cursor.error("out-of-range", format!("expected {what} from {least} to {most}, but found {number}"));
+        cursor.error(
+            "out-of-range",
+            format!("expected {what} from {least} to {most}, but found {number}"),
+        );
         return None;
     }
     Some(number)
@@ -155,53 +176,77 @@ fn within(cursor: &Cursor, what: &str, least: f64, most: f64) -> Option<f64> {
 fn page(metadata: &Cursor) -> Option<Page> {
     const LIBRARIES: [&str; 5] = ["maplibre", "mapbox", "leaflet", "openlayers", "unknown"];
     let mut members = metadata.object()?;
-    let url = members.required("url").and_then(|url| checked(&url, "the page's URL", |url| !url.is_empty()));
+    let url = members
+        .required("url")
+        .and_then(|url| checked(&url, "the page's URL", |url| !url.is_empty()));
     let is_time = |text: &str| jiff::fmt::temporal::Pieces::parse(text).is_ok();
-    let time = members.required("capturedAt").and_then(|time| checked(&time, "an ISO 8601 time", is_time));
+    let time =
+        members.required("capturedAt").and_then(|time| checked(&time, "an ISO 8601 time", is_time));
     let title = given(&mut members, "title");
     if title.is_none() {
-        metadata.warning("missing-title", "there is no `title`, so the viewer shows the page's URL. Add one.");
+        metadata.warning(
+            "missing-title",
+            "there is no `title`, so the viewer shows the page's URL. Add one.",
+        );
     }
     given(&mut members, "userAgent").and_then(|agent| agent.string());
-    if let Some(mut library) = given(&mut members, "mapLibrary").and_then(|library| library.object()) {
+    if let Some(mut library) =
+        given(&mut members, "mapLibrary").and_then(|library| library.object())
+    {
         let expected = format!("one of {}", LIBRARIES.join(", "));
-        given(&mut library, "type").and_then(|name| checked(&name, &expected, |name| LIBRARIES.contains(&name)));
+        given(&mut library, "type")
+            .and_then(|name| checked(&name, &expected, |name| LIBRARIES.contains(&name)));
         given(&mut library, "version").and_then(|version| version.string());
     }
-    if let Some(mut statistics) = given(&mut members, "captureStats").and_then(|statistics| statistics.object()) {
-        let zooms = given(&mut statistics, "zoomLevels").and_then(|zooms| zooms.items()).unwrap_or_default();
+    if let Some(mut statistics) =
+        given(&mut members, "captureStats").and_then(|statistics| statistics.object())
+    {
+        let zooms = given(&mut statistics, "zoomLevels")
+            .and_then(|zooms| zooms.items())
+            .unwrap_or_default();
         let counts = ["totalRequests", "tileCount", "estimatedSize", "recordingDuration"];
-        for number in counts.into_iter().filter_map(|key| given(&mut statistics, key)).chain(zooms) {
+        for number in counts.into_iter().filter_map(|key| given(&mut statistics, key)).chain(zooms)
+        {
             number.number();
         }
     }
-    let [title, url, captured_at] =
-        [title.and_then(|title| title.string()), url, time].map(|text| text.unwrap_or_default().to_owned());
+    let [title, url, captured_at] = [title.and_then(|title| title.string()), url, time]
+        .map(|text| text.unwrap_or_default().to_owned());
     Some(Page { title, url, captured_at })
 }
 
 fn view(viewport: &Cursor) -> Option<View> {
     fn pair<'a>(cursor: &Cursor<'a>, what: &str) -> Option<[Cursor<'a>; 2]> {
         let wrong = |items: &Vec<_>| {
-            cursor.error("wrong-value", format!("expected {what}, but found a list of {}", items.len()))
+            cursor.error(
+                "wrong-value",
+                format!("expected {what}, but found a list of {}", items.len()),
+            )
         };
         cursor.items()?.try_into().inspect_err(wrong).ok()
     }
     let position = |cursor: &Cursor| {
         let [longitude, latitude] = pair(cursor, "[longitude, latitude]")?;
         // A map that was panned around the world counts its longitude on past 180.
-        let (longitude, latitude) = (longitude.number(), within(&latitude, "a latitude", -90.0, 90.0));
+        let (longitude, latitude) =
+            (longitude.number(), within(&latitude, "a latitude", -90.0, 90.0));
         Some([longitude?, latitude?])
     };
     let mut members = viewport.object()?;
     let center = members.required("center").and_then(|center| position(&center));
     let zoom = members.required("zoom").and_then(|zoom| within(&zoom, "a zoom", 0.0, 22.0));
-    for corner in given(&mut members, "bounds").and_then(|bounds| pair(&bounds, "two corners")).iter().flatten() {
+    for corner in given(&mut members, "bounds")
+        .and_then(|bounds| pair(&bounds, "two corners"))
+        .iter()
+        .flatten()
+    {
         position(corner);
     }
-    let bearing = given(&mut members, "bearing").and_then(|bearing| bearing.number()).unwrap_or_default();
-    let pitch =
-        given(&mut members, "pitch").and_then(|pitch| within(&pitch, "a pitch", 0.0, 180.0)).unwrap_or_default();
+    let bearing =
+        given(&mut members, "bearing").and_then(|bearing| bearing.number()).unwrap_or_default();
+    let pitch = given(&mut members, "pitch")
+        .and_then(|pitch| within(&pitch, "a pitch", 0.0, 180.0))
+        .unwrap_or_default();
     Some(View { center: center?, zoom: zoom?, bearing, pitch })
 }
 
@@ -213,7 +258,10 @@ fn decode(text: &str) -> Option<Vec<u8>> {
 fn base64(data: &Cursor) -> Option<Vec<u8>> {
     let bytes = decode(data.string()?);
     if bytes.is_none() {
-        data.error("invalid-base64", "this is not valid base64. Record the map again, or remove the item.");
+        data.error(
+            "invalid-base64",
+            "this is not valid base64. Record the map again, or remove the item.",
+        );
     }
     bytes
 }
@@ -235,14 +283,28 @@ fn tile(index: usize, item: &Cursor) -> Option<(Record, Vec<u8>)> {
         checked(&format, "one of pbf, mvt, png, jpg, webp", |name| NAMES.contains(&name))?;
         TileFormat::deserialize(format.value()).ok()
     });
-    let label =
-        Label { tile: Zxy { z: z?, x: x?, y: y? }, source: safe_name(source?).into(), is_guess, format: format? };
-    Some((Record { index, url: url.map(Into::into), status: 200, label: Some(label), body: Body::default() }, bytes?))
+    let label = Label {
+        tile: Zxy { z: z?, x: x?, y: y? },
+        source: safe_name(source?).into(),
+        is_guess,
+        format: format?,
+    };
+    Some((
+        Record {
+            index,
+            url: url.map(Into::into),
+            status: 200,
+            label: Some(label),
+            body: Body::default(),
+        },
+        bytes?,
+    ))
 }
 
 fn response(index: usize, entry: &Cursor) -> Option<(Record, Vec<u8>)> {
     let mut members = entry.object()?;
-    let url = members.required("request").and_then(|request| request.object()?.required("url")?.string());
+    let url =
+        members.required("request").and_then(|request| request.object()?.required("url")?.string());
     let mut response = members.required("response")?.object()?;
     let status = response.required("status").and_then(|status| status.number());
     let mut bytes = Vec::new();
@@ -255,7 +317,16 @@ fn response(index: usize, entry: &Cursor) -> Option<(Record, Vec<u8>)> {
             _ => text.string().map(|text| decode(text).unwrap_or_else(|| text.into()))?,
         };
     }
-    Some((Record { index, url: Some(url?.into()), status: status? as u16, label: None, body: Body::default() }, bytes))
+    Some((
+        Record {
+            index,
+            url: Some(url?.into()),
+            status: status? as u16,
+            label: None,
+            body: Body::default(),
+        },
+        bytes,
+    ))
 }
 
 fn resources(all: &Cursor) -> Option<Vec<(Resource, Vec<u8>)>> {
@@ -267,9 +338,11 @@ fn resources(all: &Cursor) -> Option<Vec<(Resource, Vec<u8>)>> {
     };
     let listed = |item: &Cursor| {
         let mut members = item.object()?;
-        let (url, data) = (members.required("url").and_then(|url| url.string()), members.required("data"));
+        let (url, data) =
+            (members.required("url").and_then(|url| url.string()), members.required("data"));
         let (resource, bytes) = named((url?, data?))?;
-        let [font, start, end] = ["fontStack", "rangeStart", "rangeEnd"].map(|key| &item.value()[key]);
+        let [font, start, end] =
+            ["fontStack", "rangeStart", "rangeEnd"].map(|key| &item.value()[key]);
         let glyph_label = font.as_str().map(|font| format!("{font}/{start}-{end}.pbf"));
         Some((Resource { glyph_label, ..resource }, bytes))
     };
@@ -281,5 +354,11 @@ fn resources(all: &Cursor) -> Option<Vec<(Resource, Vec<u8>)>> {
         return read(all);
     }
     let mut groups = all.object()?;
-    Some(["sprites", "glyphs"].into_iter().filter_map(|key| read(&given(&mut groups, key)?)).flatten().collect())
+    Some(
+        ["sprites", "glyphs"]
+            .into_iter()
+            .filter_map(|key| read(&given(&mut groups, key)?))
+            .flatten()
+            .collect(),
+    )
 }

@@ -20,8 +20,9 @@ pub(super) struct Outline {
 
 impl From<Capture> for Outline {
     fn from(Capture { manifest, style, sets, files, .. }: Capture) -> Self {
-        let tiles =
-            sets.into_iter().map(|set| (set.name, set.tiles.iter().map(|(id, body)| (*id, body.digest)).collect()));
+        let tiles = sets
+            .into_iter()
+            .map(|set| (set.name, set.tiles.iter().map(|(id, body)| (*id, body.digest)).collect()));
         let files = files.into_iter().map(|(path, body)| (path, body.digest)).collect();
         Self { manifest, style, tiles: tiles.collect(), files }
     }
@@ -29,7 +30,12 @@ impl From<Capture> for Outline {
 
 pub(super) fn differences(mut old: Outline, mut new: Outline) -> Vec<Difference> {
     let mut found = Vec::new();
-    found.extend(Difference::between("capture", "page", Some(&old.manifest.page), Some(&new.manifest.page)));
+    found.extend(Difference::between(
+        "capture",
+        "page",
+        Some(&old.manifest.page),
+        Some(&new.manifest.page),
+    ));
     found.extend(Difference::between(
         "capture",
         "viewport",
@@ -39,17 +45,31 @@ pub(super) fn differences(mut old: Outline, mut new: Outline) -> Vec<Difference>
     for (name, old, new) in pair_by_key(&old.style.sources, &new.style.sources) {
         found.extend(Difference::between("source", name, old, new));
     }
-    let [old_layers, new_layers] = [&old, &new]
-        .map(|side| side.style.layers.iter().map(|layer| (&layer.id, layer)).collect::<indexmap::IndexMap<_, _>>());
-    let [old_order, new_order] = [(&old_layers, &new_layers), (&new_layers, &old_layers)].map(|(side, other)| {
-        side.keys().filter(|id| other.contains_key(*id)).map(|id| (*id).clone()).collect::<Vec<_>>()
+    let [old_layers, new_layers] = [&old, &new].map(|side| {
+        side.style
+            .layers
+            .iter()
+            .map(|layer| (&layer.id, layer))
+            .collect::<indexmap::IndexMap<_, _>>()
     });
+    let [old_order, new_order] =
+        [(&old_layers, &new_layers), (&new_layers, &old_layers)].map(|(side, other)| {
+            side.keys()
+                .filter(|id| other.contains_key(*id))
+                .map(|id| (*id).clone())
+                .collect::<Vec<_>>()
+        });
     for (id, old, new) in pair_by_key(old_layers, new_layers) {
         found.extend(Difference::between("layer", id, old, new));
     }
     old.style.rest.insert("layerOrder".into(), old_order.into());
     new.style.rest.insert("layerOrder".into(), new_order.into());
-    found.extend(Difference::between("capture", "style", Some(&old.style.rest), Some(&new.style.rest)));
+    found.extend(Difference::between(
+        "capture",
+        "style",
+        Some(&old.style.rest),
+        Some(&new.style.rest),
+    ));
     for (path, old, new) in pair_by_key(old.files, new.files) {
         found.extend(op(old, new).map(|op| Difference::new(op, "file", path)));
     }
@@ -68,9 +88,15 @@ fn op(old: Option<u128>, new: Option<u128>) -> Option<DifferenceOp> {
     }
 }
 
-fn by_zoom(source: &str, old: Vec<(u64, u128)>, new: Vec<(u64, u128)>) -> impl Iterator<Item = Difference> {
+fn by_zoom(
+    source: &str,
+    old: Vec<(u64, u128)>,
+    new: Vec<(u64, u128)>,
+) -> impl Iterator<Item = Difference> {
     let mut groups = BTreeMap::<_, (DifferenceOp, Vec<Zxy>)>::new();
-    for (op, tile) in pair_by_key(old, new).filter_map(|(id, old, new)| op(old, new).zip(Zxy::from_id(id))) {
+    for (op, tile) in
+        pair_by_key(old, new).filter_map(|(id, old, new)| op(old, new).zip(Zxy::from_id(id)))
+    {
         groups.entry((tile.z, op as u8)).or_insert((op, Vec::new())).1.push(tile);
     }
     groups.into_iter().map(move |((zoom, _), (op, mut tiles))| {

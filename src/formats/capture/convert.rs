@@ -76,7 +76,12 @@ pub fn convert(
     let mut findings = std::mem::take(&mut capture.findings);
     findings.iter_mut().for_each(|finding| finding.level = finding.level.min(Level::Warning));
 
-    let total = capture.sets.iter().flat_map(|set| &set.tiles).map(|(_, body)| u64::from(body.data.length)).sum();
+    let total = capture
+        .sets
+        .iter()
+        .flat_map(|set| &set.tiles)
+        .map(|(_, body)| u64::from(body.data.length))
+        .sum();
     let (mut done, mut size, mut embedded) = (0, 0, Vec::new());
     let failed = |error| Error::writing(archive, &error);
     for (set, entry) in capture.sets.iter().zip(&capture.manifest.sources) {
@@ -108,7 +113,8 @@ pub fn convert(
     for (path, body) in &capture.files {
         let mut content = store.read(body.data)?;
         if body.content == Content::Json {
-            content = crate::base::text::decode(content.clone()).map_or(content, |decoded| decoded.text.into());
+            content = crate::base::text::decode(content.clone())
+                .map_or(content, |decoded| decoded.text.into());
         }
         zip.add_bytes(path, &content, method(path, options))?;
         embedded.push((path, content));
@@ -116,22 +122,31 @@ pub fn convert(
     findings.extend(conversion.libraries.is_none().then(super::needs_network));
 
     let mut manifest = capture.manifest;
-    manifest.viewer = Some(ViewerEntry { embeds_libraries: conversion.libraries.is_some(), embeds_tiles });
-    for (name, text) in [(STYLE, json::pretty(&capture.style)), (MANIFEST, json::pretty(&manifest))] {
+    manifest.viewer =
+        Some(ViewerEntry { embeds_libraries: conversion.libraries.is_some(), embeds_tiles });
+    for (name, text) in [(STYLE, json::pretty(&capture.style)), (MANIFEST, json::pretty(&manifest))]
+    {
         zip.add_bytes(name, text.as_bytes(), method(name, options))?;
     }
     // The size only decides on ZIP64, and by then the files in base64 are nearly all of it.
     let max_bytes = embedded.iter().map(|(_, content)| 2 * content.len() as u64).sum();
     let page = zip.start(VIEWER, max_bytes, method(VIEWER, options))?;
-    viewer::write(page, &manifest, &capture.style, &embedded, conversion.libraries.as_ref()).map_err(failed)?;
+    viewer::write(page, &manifest, &capture.style, &embedded, conversion.libraries.as_ref())
+        .map_err(failed)?;
     zip.finish()?.commit()?;
-    Ok(Converted { sources: manifest.sources.len(), tiles: manifest.tiles(), dropped: manifest.dropped, findings })
+    Ok(Converted {
+        sources: manifest.sources.len(),
+        tiles: manifest.tiles(),
+        dropped: manifest.dropped,
+        findings,
+    })
 }
 
 /// A recording has the odd bad tile, which is dropped and counted. That stops the work only when
 /// no tile is left.
 fn refuse_unusable(capture: &Capture) -> Result<()> {
-    let faults = if capture.sets.is_empty() { &capture.findings } else { &capture.faults_of_the_whole };
+    let faults =
+        if capture.sets.is_empty() { &capture.findings } else { &capture.faults_of_the_whole };
     // A missing viewport is made up for by the tiles.
     let faults = faults.iter().filter(|finding| finding.path.as_deref() != Some("$.viewport"));
     let remedy = "Correct the bundle, or pass --skip-invalid to convert the rest.";

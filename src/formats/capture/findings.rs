@@ -29,8 +29,14 @@ impl Findings {
     }
 
     pub fn into_vec(mut self) -> Vec<Finding> {
-        for ((level, code), total) in self.totals.into_iter().filter(|(_, total)| *total > MOST_OF_A_KIND) {
-            self.listed.push(Finding::new(level, code, format!("and {} more of this kind", total - MOST_OF_A_KIND)));
+        for ((level, code), total) in
+            self.totals.into_iter().filter(|(_, total)| *total > MOST_OF_A_KIND)
+        {
+            self.listed.push(Finding::new(
+                level,
+                code,
+                format!("and {} more of this kind", total - MOST_OF_A_KIND),
+            ));
         }
         self.listed
     }

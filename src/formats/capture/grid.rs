@@ -35,7 +35,8 @@ impl Zxy {
         let side = f64::from(self.z).exp2();
         let (x, y) = ((f64::from(self.x) + east) / side, (f64::from(self.y) + south) / side);
         // PMTiles keeps seven decimals, and the last bits differ between maths libraries.
-        [x * 360.0 - 180.0, (PI * (1.0 - 2.0 * y)).sinh().atan().to_degrees()].map(|angle| (angle * 1e7).round() / 1e7)
+        [x * 360.0 - 180.0, (PI * (1.0 - 2.0 * y)).sinh().atan().to_degrees()]
+            .map(|angle| (angle * 1e7).round() / 1e7)
     }
 }
 
@@ -74,12 +75,19 @@ impl View {
         let mut tiles: Vec<Zxy> = tiles.collect();
         tiles.sort_by_key(|tile| tile.z);
         let level = tiles.chunk_by(|a, b| a.z == b.z).max_by_key(|level| level.len())?;
-        let mean = |of: fn(&Zxy) -> u32| level.iter().map(|tile| f64::from(of(tile))).sum::<f64>() / level.len() as f64;
+        let mean = |of: fn(&Zxy) -> u32| {
+            level.iter().map(|tile| f64::from(of(tile))).sum::<f64>() / level.len() as f64
+        };
         let (x, y) = (mean(|tile| tile.x), mean(|tile| tile.y));
         let offset = |tile: &Zxy| (x - f64::from(tile.x), y - f64::from(tile.y));
         let distance = |tile: &Zxy| offset(tile).0.hypot(offset(tile).1);
         let nearest = level.iter().min_by(|a, b| distance(a).total_cmp(&distance(b)))?;
-        let (east, south) = Some(offset(nearest)).filter(|(x, y)| x.abs().max(y.abs()) <= 0.5).unwrap_or_default();
-        Some(Self { center: nearest.point(0.5 + east, 0.5 + south), zoom: nearest.z.into(), ..Self::default() })
+        let (east, south) =
+            Some(offset(nearest)).filter(|(x, y)| x.abs().max(y.abs()) <= 0.5).unwrap_or_default();
+        Some(Self {
+            center: nearest.point(0.5 + east, 0.5 + south),
+            zoom: nearest.z.into(),
+            ..Self::default()
+        })
     }
 }

@@ -38,7 +38,11 @@ const MAPLIBRE: Pin = Pin {
 
 pub(super) const PINS: [Pin; 5] = [
     MAPLIBRE,
-    Pin { path: "dist/maplibre-gl.css", sha256: "qx5w1Z7EBGW65+cDDaLzzPKBM/1QLmK9WY7vut/XpzI=", ..MAPLIBRE },
+    Pin {
+        path: "dist/maplibre-gl.css",
+        sha256: "qx5w1Z7EBGW65+cDDaLzzPKBM/1QLmK9WY7vut/XpzI=",
+        ..MAPLIBRE
+    },
     Pin { path: "LICENSE.txt", sha256: "7l/AWgZ36vaWAdLH2w2ezWzCfDq8HQczvJ7TRwfPjvI=", ..MAPLIBRE },
     Pin {
         package: "pmtiles",
@@ -79,7 +83,8 @@ impl Pin {
         ];
         let loose = places.iter().find_map(|place| self.verify(File::open(place).ok()?));
         loose.or_else(|| {
-            let packed = File::open(folder.join(format!("{}-{}.tgz", self.package, self.version))).ok()?;
+            let packed =
+                File::open(folder.join(format!("{}-{}.tgz", self.package, self.version))).ok()?;
             let (mut packed, wanted) =
                 (tar::Archive::new(GzDecoder::new(packed)), Path::new("package").join(self.path));
             self.verify(
@@ -94,7 +99,8 @@ impl Pin {
 
     fn verify(&self, file: impl Read) -> Option<String> {
         let text = io::read_to_string(file.take(MAX_FILE_BYTES)).ok()?;
-        (base64_simd::STANDARD.encode_to_string(Sha256::digest(&text)) == self.sha256).then_some(text)
+        (base64_simd::STANDARD.encode_to_string(Sha256::digest(&text)) == self.sha256)
+            .then_some(text)
     }
 }
 
@@ -113,8 +119,10 @@ impl ViewerLibraries {
     /// When a script or the style sheet is missing, or is not the pinned one.
     pub fn from_folder(folder: impl AsRef<Path>) -> Result<Self> {
         let files = PINS.map(|pin| pin.find_in(folder.as_ref()));
-        let missing = PINS.iter().zip(&files).filter(|(pin, file)| file.is_none() && !pin.is_licence());
-        let missing: Vec<_> = missing.map(|(pin, _)| format!("{} {}", pin.name(), pin.version)).collect();
+        let missing =
+            PINS.iter().zip(&files).filter(|(pin, file)| file.is_none() && !pin.is_licence());
+        let missing: Vec<_> =
+            missing.map(|(pin, _)| format!("{} {}", pin.name(), pin.version)).collect();
         if missing.is_empty() {
             return Ok(Self { files });
         }
@@ -126,16 +134,26 @@ impl ViewerLibraries {
     /// Downloads them with `npm`, which runs no script of theirs, and keeps a copy in the folder
     /// if it can be written. Several processes may do so at once.
     pub(crate) fn fetch_into(folder: impl AsRef<Path>) -> Result<Self> {
-        let failed =
-            |cause: String| Error::new(ErrorKind::Io, cause, "Install Node.js and go online, or pass --viewer-libs.");
-        let download = tempfile::tempdir().map_err(|error| Error::writing(&env::temp_dir(), &error))?;
+        let failed = |cause: String| {
+            Error::new(
+                ErrorKind::Io,
+                cause,
+                "Install Node.js and go online, or pass --viewer-libs.",
+            )
+        };
+        let download =
+            tempfile::tempdir().map_err(|error| Error::writing(&env::temp_dir(), &error))?;
         npm_pack(download.path()).map_err(failed)?;
-        let libraries =
-            Self::from_folder(download.path()).map_err(|error| failed(format!("after npm ran, {}", error.reason())))?;
+        let libraries = Self::from_folder(download.path())
+            .map_err(|error| failed(format!("after npm ran, {}", error.reason())))?;
         // A cache that cannot be written only costs another download.
         let _ = fs::create_dir_all(&folder);
         // Backwards, so that whoever finds MapLibre's script finds the licences too.
-        for (pin, text) in PINS.iter().zip(&libraries.files).rev().filter_map(|(pin, text)| Some((pin, text.as_ref()?)))
+        for (pin, text) in PINS
+            .iter()
+            .zip(&libraries.files)
+            .rev()
+            .filter_map(|(pin, text)| Some((pin, text.as_ref()?)))
         {
             let _ = atomic::write(&pin.cached_in(folder.as_ref()), text.as_bytes());
         }
@@ -181,7 +199,9 @@ fn npm_pack(folder: &Path) -> Result<(), String> {
     while start.elapsed() < FETCH_PATIENCE {
         match npm.try_wait().map_err(unrunnable)? {
             Some(status) if status.success() => return Ok(()),
-            Some(status) => return Err(format!("`npm pack {}` failed ({status})", packages().join(" "))),
+            Some(status) => {
+                return Err(format!("`npm pack {}` failed ({status})", packages().join(" ")));
+            }
             None => thread::sleep(Duration::from_millis(20)),
         }
     }
@@ -203,14 +223,23 @@ mod tests {
 
     #[test]
     fn a_file_is_found_in_every_layout_but_only_with_its_hash() {
-        for place in ["a.js", "demo-1.0.0-a.js", "demo/dist/a.js", "node_modules/demo/dist/a.js", "demo-1.0.0.tgz"] {
+        for place in [
+            "a.js",
+            "demo-1.0.0-a.js",
+            "demo/dist/a.js",
+            "node_modules/demo/dist/a.js",
+            "demo-1.0.0.tgz",
+        ] {
             for (content, expected) in [("abc", Some("abc")), ("abd", None)] {
                 let folder = tempfile::tempdir().unwrap();
                 let path = folder.path().join(place);
                 fs::create_dir_all(path.parent().unwrap()).unwrap();
                 fs::write(&path, content).unwrap();
                 if place.ends_with(".tgz") {
-                    let mut packed = tar::Builder::new(flate2::write::GzEncoder::new(Vec::new(), <_>::default()));
+                    let mut packed = tar::Builder::new(flate2::write::GzEncoder::new(
+                        Vec::new(),
+                        <_>::default(),
+                    ));
                     packed.append_path_with_name(&path, "package/dist/a.js").unwrap();
                     fs::write(&path, packed.into_inner().unwrap().finish().unwrap()).unwrap();
                 }

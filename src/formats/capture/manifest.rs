@@ -61,7 +61,8 @@ impl Manifest {
     pub fn summary(&self, style_layers: usize, files: &[&str]) -> Summary {
         let under = |folder| files.iter().filter(|file| file.starts_with(folder)).count();
         let sources = self.sources.iter().map(|source| {
-            let [min_zoom, max_zoom] = [source.min_zoom, source.max_zoom].map(|zoom| Datum::Count(zoom.into()));
+            let [min_zoom, max_zoom] =
+                [source.min_zoom, source.max_zoom].map(|zoom| Datum::Count(zoom.into()));
             let bounds = source.bounds.map(|edge| (edge * 1e4).round() / 1e4).to_vec();
             let (name, format) = (source.name.as_str(), source.format.name());
             [
@@ -88,6 +89,10 @@ impl Manifest {
             .fact("glyphRanges", under("glyphs/"))
             .fact("viewerWorksOffline", self.viewer.map(|viewer| viewer.embeds_libraries))
             .fact("viewerHoldsTiles", self.viewer.map(|viewer| viewer.embeds_tiles))
-            .table("sources", ["name", "format", "tiles", "minZoom", "maxZoom", "layers", "bounds"], sources)
+            .table(
+                "sources",
+                ["name", "format", "tiles", "minZoom", "maxZoom", "layers", "bounds"],
+                sources,
+            )
     }
 }

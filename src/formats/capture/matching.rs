@@ -47,26 +47,35 @@ pub(super) fn assign<'a>(
         });
         let by_template = || {
             let fits = templates.iter().filter_map(|(index, is_tms, template)| {
-                template.read(&url, &site).map(|(fit, tile)| (fit, *index, if *is_tms { tile.flipped() } else { tile }))
+                template
+                    .read(&url, &site)
+                    .map(|(fit, tile)| (fit, *index, if *is_tms { tile.flipped() } else { tile }))
             });
             fits.min_by_key(|(fit, ..)| Reverse(*fit)).map(|(_, index, tile)| (index, tile))
         };
         if let Some((index, tile)) = by_name.or_else(by_template) {
             claimed[index].push((tile, record));
         } else if let Some((tile, shared)) = template::guess(&url).filter(|_| trusted.is_none()) {
-            groups.entry(Group::At(Address { query: Vec::new(), ..shared })).or_default().push((tile, record));
+            groups
+                .entry(Group::At(Address { query: Vec::new(), ..shared }))
+                .or_default()
+                .push((tile, record));
         } else if let Some(label) = &record.label {
             groups.entry(Group::Named(&label.source)).or_default().push((label.tile, record));
         }
     }
     // Many a page has three numbers in its URL.
-    groups.retain(|_, tiles| tiles.iter().any(|(tile, record)| record.label.is_some() || is_tile(*tile, record)));
+    groups.retain(|_, tiles| {
+        tiles.iter().any(|(tile, record)| record.label.is_some() || is_tile(*tile, record))
+    });
     let mut groups: Vec<_> = groups.into_iter().flat_map(split_by_query).collect();
     allow(groups.len())?;
     // The names given below must not depend on which tile happened to load first.
     groups.sort_by_cached_key(|(group, _)| match group {
         Group::Named(name) => (None, (*name).to_owned()),
-        Group::At(address) => (Some(address.host.clone()), format!("{}{:?}", address.path, address.query)),
+        Group::At(address) => {
+            (Some(address.host.clone()), format!("{}{:?}", address.path, address.query))
+        }
     });
     claim_by_host(&mut groups, sources, &mut claimed);
 
@@ -84,13 +93,16 @@ pub(super) fn assign<'a>(
 /// `stem`, or else `stem-2`, `stem-3` and so on.
 pub(super) fn unused_name(stem: &str, is_used: impl Fn(&str) -> bool) -> String {
     let stem = if stem.is_empty() { "tiles" } else { stem };
-    let mut names = std::iter::once(stem.to_owned()).chain((2u32..).map(|number| format!("{stem}-{number}")));
+    let mut names =
+        std::iter::once(stem.to_owned()).chain((2u32..).map(|number| format!("{stem}-{number}")));
     names.find(|name| !is_used(name)).unwrap_or_default()
 }
 
 pub(super) fn allow(sources: usize) -> Result<()> {
     if sources > MAX_SOURCES {
-        let cause = format!("the capture has more sources or URL templates than the limit of {MAX_SOURCES}");
+        let cause = format!(
+            "the capture has more sources or URL templates than the limit of {MAX_SOURCES}"
+        );
         return Err(Error::limit(cause, "Record fewer maps at a time."));
     }
     Ok(())
@@ -102,7 +114,9 @@ fn is_tile(tile: Zxy, record: &Record) -> bool {
 
 /// A query may pick a layer, or only defeat a cache. It picks a layer if it changes a tile.
 fn split_by_query<'a>((group, tiles): (Group<'a>, Placed<'a>)) -> IndexMap<Group<'a>, Placed<'a>> {
-    let shared = |record: &Record| template::guess(&Address::new(record.url.as_deref()?)).map(|(_, shared)| shared);
+    let shared = |record: &Record| {
+        template::guess(&Address::new(record.url.as_deref()?)).map(|(_, shared)| shared)
+    };
     let mut first_at = HashMap::default();
     let picks_layer = matches!(group, Group::At(_))
         && tiles.iter().filter(|(tile, record)| is_tile(*tile, record)).any(|&(tile, record)| {
@@ -114,7 +128,10 @@ fn split_by_query<'a>((group, tiles): (Group<'a>, Placed<'a>)) -> IndexMap<Group
     }
     let mut parts = IndexMap::<Group, Placed>::new();
     for (tile, record) in tiles {
-        parts.entry(Group::At(shared(record).unwrap_or_default())).or_default().push((tile, record));
+        parts
+            .entry(Group::At(shared(record).unwrap_or_default()))
+            .or_default()
+            .push((tile, record));
     }
     parts
 }
@@ -127,30 +144,44 @@ fn claim_by_host<'a>(
     claimed: &mut [Placed<'a>],
 ) {
     let formats = groups.iter().map(|(_, tiles)| {
-        tiles
-            .iter()
-            .find_map(|(_, record)| if let Content::Tile(format) = record.body.content { Some(format) } else { None })
+        tiles.iter().find_map(|(_, record)| {
+            if let Content::Tile(format) = record.body.content { Some(format) } else { None }
+        })
     });
     let formats: Vec<_> = formats.collect();
     let mut pairs = Vec::new();
-    for (index, (name, source)) in
-        sources.iter().enumerate().filter(|(index, (_, source))| source.is_tiled() && claimed[*index].is_empty())
+    for (index, (name, source)) in sources
+        .iter()
+        .enumerate()
+        .filter(|(index, (_, source))| source.is_tiled() && claimed[*index].is_empty())
     {
-        let addresses: Vec<_> = source.tiles.iter().chain(&source.url).map(|url| Address::new(url)).collect();
+        let addresses: Vec<_> =
+            source.tiles.iter().chain(&source.url).map(|url| Address::new(url)).collect();
         let sites: Vec<_> = addresses.iter().map(Address::site).collect();
         for (number, (group, tiles)) in groups.iter().enumerate() {
-            if tiles.first().and_then(|(_, record)| record.label.as_ref()).is_some_and(|label| *label.source == *name) {
+            if tiles
+                .first()
+                .and_then(|(_, record)| record.label.as_ref())
+                .is_some_and(|label| *label.source == *name)
+            {
                 pairs.push((Reverse(None), index, number));
             }
             let Group::At(shared) = group else { continue };
             // A template that did not fit still tells the folder, and another folder is another set.
-            let same_folder = |address: &Address| address.path.split('{').next() == Some(&shared.path);
+            let same_folder =
+                |address: &Address| address.path.split('{').next() == Some(&shared.path);
             if sites.contains(&shared.host)
-                && formats[number].is_some_and(|format| format.is_vector() == (source.kind == "vector"))
+                && formats[number]
+                    .is_some_and(|format| format.is_vector() == (source.kind == "vector"))
                 && (source.tiles.is_empty() || addresses.iter().any(same_folder))
             {
                 let alike = |address: &Address| {
-                    address.path.bytes().zip(shared.path.bytes()).take_while(|(a, b)| a == b).count()
+                    address
+                        .path
+                        .bytes()
+                        .zip(shared.path.bytes())
+                        .take_while(|(a, b)| a == b)
+                        .count()
                 };
                 pairs.push((Reverse(addresses.iter().map(alike).max()), index, number));
             }

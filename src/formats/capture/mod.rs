@@ -74,7 +74,9 @@ impl FileFormat for CaptureBundle {
             ["tiles", "data"],
         ];
         let has = |key: &&str| head.contains(&format!("\"{key}\""));
-        head.trim_start().starts_with('{') && !has(&"mapPoints") && TELLING.iter().any(|keys| keys.iter().all(has))
+        head.trim_start().starts_with('{')
+            && !has(&"mapPoints")
+            && TELLING.iter().any(|keys| keys.iter().all(has))
     }
 
     fn check(&self, path: &Path, options: &Options) -> Result<Vec<Finding>> {
@@ -83,7 +85,8 @@ impl FileFormat for CaptureBundle {
 
     fn inspect(&self, path: &Path, options: &Options) -> Result<Summary> {
         let Capture { manifest, style, files, .. } = survey(path, options)?;
-        Ok(manifest.summary(style.layers.len(), &files.keys().map(String::as_str).collect::<Vec<_>>()))
+        Ok(manifest
+            .summary(style.layers.len(), &files.keys().map(String::as_str).collect::<Vec<_>>()))
     }
 
     fn diff(&self, old: &Path, new: &Path, options: &Options) -> Result<Vec<Difference>> {

@@ -37,7 +37,10 @@ pub(super) fn varint(bytes: &mut &[u8]) -> Option<u64> {
 }
 
 /// Calls `visit` with the number and the payload of each field. A varint's payload is empty.
-fn each_field<'a>(mut message: &'a [u8], mut visit: impl FnMut(u64, &'a [u8]) -> Option<()>) -> Option<()> {
+fn each_field<'a>(
+    mut message: &'a [u8],
+    mut visit: impl FnMut(u64, &'a [u8]) -> Option<()>,
+) -> Option<()> {
     while !message.is_empty() {
         let key = varint(&mut message).filter(|key| key >> 3 != 0)?;
         let length = match key & 7 {
@@ -85,7 +88,9 @@ fn layer(message: &[u8]) -> Option<TileLayer> {
             while number == 2
                 && let (Some(key), Some(value)) = (varint(&mut tags), varint(&mut tags))
             {
-                if let (Some((_, known)), Some(&found)) = (keys.get_mut(key as usize), values.get(value as usize)) {
+                if let (Some((_, known)), Some(&found)) =
+                    (keys.get_mut(key as usize), values.get(value as usize))
+                {
                     *known = Some(known.map_or(found, |known| known.merge(found)));
                 }
             }
@@ -99,5 +104,6 @@ fn layer(message: &[u8]) -> Option<TileLayer> {
 
 /// Whether the bytes are a list of font stacks, as a glyph range is.
 pub(super) fn is_glyph_range(bytes: &[u8]) -> bool {
-    each_field(bytes, |number, stack| each_field(stack, |_, _| Some(())).filter(|()| number == 1)).is_some()
+    each_field(bytes, |number, stack| each_field(stack, |_, _| Some(())).filter(|()| number == 1))
+        .is_some()
 }

@@ -35,7 +35,8 @@ pub(super) fn write(
     store: &Store,
     mut written: impl FnMut(u32),
 ) -> io::Result<()> {
-    let failed = |error| if let PmtError::Reading(error) = error { error } else { io::Error::other(error) };
+    let failed =
+        |error| if let PmtError::Reading(error) = error { error } else { io::Error::other(error) };
     let mut metadata = json!({"name": entry.name, "format": entry.format});
     if let Some(attribution) = &entry.attribution {
         metadata["attribution"] = json!(attribution);
@@ -44,7 +45,8 @@ pub(super) fn write(
         metadata["vector_layers"] = json!(set.layers.values().collect::<Vec<_>>());
     }
     let ((kind, compression), [west, south, east, north]) = (coding(entry.format), entry.bounds);
-    let View { center: [longitude, latitude], zoom, .. } = View::of_tiles(set.places()).unwrap_or_default();
+    let View { center: [longitude, latitude], zoom, .. } =
+        View::of_tiles(set.places()).unwrap_or_default();
     let mut writer = PmTilesWriter::new(kind)
         .dedup_by_key()
         .precompressed(compression)
@@ -57,8 +59,11 @@ pub(super) fn write(
         .create(io::BufWriter::with_capacity(1 << 18, file))
         .map_err(failed)?;
     for (id, body) in &set.tiles {
-        let (tile, bytes) = (TileCoord::from(TileId::new(*id).map_err(failed)?), store.read(body.data));
-        writer.add_tile(tile, &bytes.map_err(io::Error::other)?, Some(body.digest)).map_err(failed)?;
+        let (tile, bytes) =
+            (TileCoord::from(TileId::new(*id).map_err(failed)?), store.read(body.data));
+        writer
+            .add_tile(tile, &bytes.map_err(io::Error::other)?, Some(body.digest))
+            .map_err(failed)?;
         written(body.data.length);
     }
     writer.finalize().map_err(failed)
@@ -80,10 +85,14 @@ pub(super) fn read(file: &File, entry: &SourceEntry) -> Result<Vec<(u64, u128)>,
     for (section, bytes) in reader.sections.iter_mut().zip(head.as_chunks().0.iter().skip(1)) {
         *section = u64::from_le_bytes(*bytes);
     }
-    let header = Header::try_from_bytes(head.into()).ok().filter(|header| header.spec_version() == 3);
+    let header =
+        Header::try_from_bytes(head.into()).ok().filter(|header| header.spec_version() == 3);
     let header = header.ok_or("it is not PMTiles version 3")?;
     if (header.tile_type, header.tile_compression) != coding(entry.format) {
-        return Err(format!("its header does not announce {} tiles, as the manifest does", entry.format.name()));
+        return Err(format!(
+            "its header does not announce {} tiles, as the manifest does",
+            entry.format.name()
+        ));
     }
     let [root, root_length, metadata, metadata_length, ..] = reader.sections;
     let metadata = reader.bytes(metadata, metadata_length).and_then(|bytes| gunzip(&bytes));
@@ -91,11 +100,17 @@ pub(super) fn read(file: &File, entry: &SourceEntry) -> Result<Vec<(u64, u128)>,
         .and_then(|json| serde_json::from_slice::<crate::base::json::Unknown>(&json).ok())
         .ok_or("its metadata is damaged")?;
     reader.directory(root, root_length, true)?;
-    let zooms = [reader.tiles.first(), reader.tiles.last()].map(|tile| Zxy::from_id(tile?.0).map(|tile| tile.z as u8));
+    let zooms = [reader.tiles.first(), reader.tiles.last()]
+        .map(|tile| Zxy::from_id(tile?.0).map(|tile| tile.z as u8));
     if reader.tiles.len() != entry.tiles {
-        return Err(format!("it holds {} tiles, and the manifest says {}", reader.tiles.len(), entry.tiles));
+        return Err(format!(
+            "it holds {} tiles, and the manifest says {}",
+            reader.tiles.len(),
+            entry.tiles
+        ));
     }
-    if zooms != [Some(header.min_zoom), Some(header.max_zoom)] || zooms != [Some(entry.min_zoom), Some(entry.max_zoom)]
+    if zooms != [Some(header.min_zoom), Some(header.max_zoom)]
+        || zooms != [Some(entry.min_zoom), Some(entry.max_zoom)]
     {
         return Err("its tiles, its header and the manifest disagree about its zooms".into());
     }
@@ -117,13 +132,20 @@ impl Reader<'_> {
     fn bytes(&mut self, offset: u64, length: u64) -> Option<Vec<u8>> {
         let is_inside = offset.checked_add(length)? <= self.length && length <= u32::MAX.into();
         let mut bytes = is_inside.then(|| vec![0; length as usize])?;
-        self.file.seek(SeekFrom::Start(offset)).and_then(|_| self.file.read_exact(&mut bytes)).ok().map(|()| bytes)
+        self.file
+            .seek(SeekFrom::Start(offset))
+            .and_then(|_| self.file.read_exact(&mut bytes))
+            .ok()
+            .map(|()| bytes)
     }
 
     /// The writer nests directories no deeper than a root and its leaves.
     fn directory(&mut self, offset: u64, length: u64, is_root: bool) -> Result<(), String> {
         const DAMAGED: &str = "its directory is damaged";
-        let entries = self.bytes(offset, length).and_then(|bytes| entries(&gunzip(&bytes)?)).ok_or(DAMAGED)?;
+        let entries = self
+            .bytes(offset, length)
+            .and_then(|bytes| entries(&gunzip(&bytes)?))
+            .ok_or(DAMAGED)?;
         let [.., leaves, _, data, _] = self.sections;
         for [id, run, length, offset] in entries {
             if self.tiles.last().is_some_and(|(last, _)| *last >= id) || (run == 0 && !is_root) {
@@ -137,8 +159,9 @@ impl Reader<'_> {
                 ));
             } else {
                 let place = Zxy::from_id(id).ok_or(DAMAGED)?;
-                let digest =
-                    self.tile(data.saturating_add(offset), length).ok_or_else(|| format!("tile {place} is damaged"))?;
+                let digest = self
+                    .tile(data.saturating_add(offset), length)
+                    .ok_or_else(|| format!("tile {place} is damaged"))?;
                 self.tiles.extend((id..id + run).map(|id| (id, digest)));
             }
         }
@@ -151,7 +174,8 @@ impl Reader<'_> {
         }
         let (stored, is_vector) = (self.bytes(offset, length)?, self.format.is_vector());
         let plain = if is_vector { gunzip(&stored)? } else { stored };
-        let fits = matches!(Content::of(&plain).0, Content::Tile(found) if found.is_vector() == is_vector);
+        let fits =
+            matches!(Content::of(&plain).0, Content::Tile(found) if found.is_vector() == is_vector);
         fits.then(|| *self.known.entry((offset, length)).or_insert(digest(&plain)))
     }
 }

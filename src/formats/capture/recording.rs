@@ -23,7 +23,9 @@ pub(super) struct Recording<'a> {
 impl<'a> Recording<'a> {
     pub fn new(responses: &'a [Record], resources: &'a [Resource]) -> Self {
         let mut recording = Self { bodies: HashMap::default(), resources, responses };
-        for (url, body) in recording.all().filter(|(_, body)| body.content != Content::Tile(TileFormat::Pbf)) {
+        for (url, body) in
+            recording.all().filter(|(_, body)| body.content != Content::Tile(TileFormat::Pbf))
+        {
             let address = Address::with_ratio(url);
             if !matches!(body.content, Content::Empty | Content::Text | Content::Unknown)
                 && (body.content == Content::Json || template::guess(&Address::new(url)).is_none())
@@ -38,20 +40,27 @@ impl<'a> Recording<'a> {
     /// By the whole URL, or else without its query.
     pub fn body_of(&self, url: &str) -> Option<&'a Body> {
         let address = Address::with_ratio(url);
-        self.bodies.get(&address).or_else(|| self.bodies.get(&Address { query: Vec::new(), ..address })).copied()
+        self.bodies
+            .get(&address)
+            .or_else(|| self.bodies.get(&Address { query: Vec::new(), ..address }))
+            .copied()
     }
 
     /// `resources` comes last, so that it outranks the HAR.
     pub fn all(&self) -> impl Iterator<Item = (&'a str, &'a Body)> + use<'a> {
         let successes = self.responses.iter().filter(|response| response.status == 200);
-        let responses = successes.filter_map(|response| Some((response.url.as_deref()?, &response.body)));
-        responses.chain(self.resources.iter().map(|resource| (resource.name.as_str(), &resource.body)))
+        let responses =
+            successes.filter_map(|response| Some((response.url.as_deref()?, &response.body)));
+        responses
+            .chain(self.resources.iter().map(|resource| (resource.name.as_str(), &resource.body)))
     }
 
     /// Points the style at the glyphs and says whether there are any.
     pub fn take_glyphs(&self, style: &mut Style, files: &mut Files) -> bool {
-        let labelled = self.resources.iter().filter(|resource| glyph_path(&resource.name).is_none());
-        let labelled = labelled.filter_map(|resource| Some((resource.glyph_label.as_deref()?, &resource.body)));
+        let labelled =
+            self.resources.iter().filter(|resource| glyph_path(&resource.name).is_none());
+        let labelled = labelled
+            .filter_map(|resource| Some((resource.glyph_label.as_deref()?, &resource.body)));
         let glyphs = labelled.chain(self.all()).filter(|(_, body)| body.content == Content::Glyphs);
         let before = files.len();
         files.extend(glyphs.filter_map(|(url, body)| Some((glyph_path(url)?, *body))));
@@ -68,16 +77,23 @@ impl<'a> Recording<'a> {
         };
         let (mut found, mut missing) = (Vec::new(), Vec::new());
         for Sheet { id, url } in sheets {
-            let path =
-                if found.is_empty() { "sprites/sprite".into() } else { format!("sprites/sprite-{}", found.len() + 1) };
+            let path = if found.is_empty() {
+                "sprites/sprite".into()
+            } else {
+                format!("sprites/sprite-{}", found.len() + 1)
+            };
             let before = files.len();
             for ratio in ["", "@2x"] {
-                let part =
-                    |extension, content| self.sprite(&url, &format!("{ratio}.{extension}"), content, id == "default");
+                let part = |extension, content| {
+                    self.sprite(&url, &format!("{ratio}.{extension}"), content, id == "default")
+                };
                 if let (Some(index), Some(image)) =
                     (part("json", Content::Json), part("png", Content::Tile(TileFormat::Png)))
                 {
-                    files.extend([(format!("{path}{ratio}.json"), *index), (format!("{path}{ratio}.png"), *image)]);
+                    files.extend([
+                        (format!("{path}{ratio}.json"), *index),
+                        (format!("{path}{ratio}.png"), *image),
+                    ]);
                 }
             }
             if files.len() == before {
@@ -85,8 +101,8 @@ impl<'a> Recording<'a> {
                 continue;
             }
             // A screen of the other density asks for the other pair, and can draw with this one.
-            for [one, two] in
-                ["json", "png"].map(|extension| ["", "@2x"].map(|ratio| format!("{path}{ratio}.{extension}")))
+            for [one, two] in ["json", "png"]
+                .map(|extension| ["", "@2x"].map(|ratio| format!("{path}{ratio}.{extension}")))
             {
                 if let Some(&body) = files.get(&one).or(files.get(&two)) {
                     files.entry(one).or_insert(body);
@@ -104,14 +120,29 @@ impl<'a> Recording<'a> {
     }
 
     /// The specification keys the default sheet `sprite`, and Mapbox serves it under that name.
-    fn sprite(&self, url: &str, ending: &str, content: Content, is_default: bool) -> Option<&'a Body> {
+    fn sprite(
+        &self,
+        url: &str,
+        ending: &str,
+        content: Content,
+        is_default: bool,
+    ) -> Option<&'a Body> {
         let fits = |body: &&Body| body.content == content;
         let own = self.body_of(&format!("{}{ending}", url.split('?').next()?)).filter(fits);
         let name = format!("sprite{ending}");
-        let keyed = || [name.as_str(), name.trim_end_matches(".png")].into_iter().find_map(|key| self.body_of(key));
+        let keyed = || {
+            [name.as_str(), name.trim_end_matches(".png")]
+                .into_iter()
+                .find_map(|key| self.body_of(key))
+        };
         let served = || {
-            let is_named = |url: &str| url.split('?').next().is_some_and(|url| url.ends_with(&format!("/{name}")));
-            self.all().filter(|(url, body)| fits(body) && is_named(url)).last().map(|(_, body)| body)
+            let is_named = |url: &str| {
+                url.split('?').next().is_some_and(|url| url.ends_with(&format!("/{name}")))
+            };
+            self.all()
+                .filter(|(url, body)| fits(body) && is_named(url))
+                .last()
+                .map(|(_, body)| body)
         };
         own.or_else(|| is_default.then(|| keyed().filter(fits).or_else(served))?)
     }
@@ -119,10 +150,12 @@ impl<'a> Recording<'a> {
 
 /// `glyphs/FONT/0-255.pbf`, if the URL or the key ends that way and the font can name a folder.
 fn glyph_path(url: &str) -> Option<String> {
-    let address = Address::with_ratio(&if url.contains("://") { url.into() } else { format!("/{url}") });
+    let address =
+        Address::with_ratio(&if url.contains("://") { url.into() } else { format!("/{url}") });
     let mut segments = address.path.rsplit('/');
     let (start, end) = segments.next()?.trim_end_matches(".pbf").split_once('-')?;
-    let (start, end, font): (u32, u32, _) = (start.parse().ok()?, end.parse().ok()?, segments.next()?);
+    let (start, end, font): (u32, u32, _) =
+        (start.parse().ok()?, end.parse().ok()?, segments.next()?);
     let is_plain = font.starts_with(char::is_alphanumeric)
         && font.len() < 256
         && !font.contains(|c: char| c.is_control() || "\\:*?\"<>|".contains(c));

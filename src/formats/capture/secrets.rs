@@ -21,7 +21,8 @@ impl Secrets {
         while let Some(part) = parts.next() {
             let (name, value) = part.split_once('=').unwrap_or((part, parts.peek().unwrap_or(&"")));
             if names_a_key(name) && (part.contains('=') || is_marker(name)) {
-                self.0.extend(words(value).filter(|word| word.len() >= SHORTEST).map(str::to_owned));
+                self.0
+                    .extend(words(value).filter(|word| word.len() >= SHORTEST).map(str::to_owned));
             }
         }
     }
@@ -36,7 +37,9 @@ impl Secrets {
     /// For text that only describes the map. A key can go by any name, so a URL loses its user, its
     /// query, its fragment and whatever in its path looks like a key.
     pub fn redact(&self, text: &str) -> String {
-        let text = edit_urls(text, |url| mask_path(bare(url), |word| self.0.contains(word) || is_opaque(word)));
+        let text = edit_urls(text, |url| {
+            mask_path(bare(url), |word| self.0.contains(word) || is_opaque(word))
+        });
         mask(&text, |_, word| self.0.contains(word) && is_opaque(word))
     }
 
@@ -44,7 +47,8 @@ impl Secrets {
     /// a key, or is named like one.
     pub fn redact_known(&self, text: &str) -> String {
         edit_urls(text, |url| {
-            let mut names = url.split(['?', '&', '#']).skip(1).filter_map(|pair| pair.split('=').next());
+            let mut names =
+                url.split(['?', '&', '#']).skip(1).filter_map(|pair| pair.split('=').next());
             let is_cut = url.split('/').next().is_some_and(|host| host.contains('@'))
                 || names.any(|name| is_secret(&name.to_ascii_lowercase()));
             mask_path(if is_cut { bare(url) } else { url }, |word| self.0.contains(word))
@@ -65,7 +69,8 @@ pub(super) fn safe_name(name: &str) -> String {
 /// Stricter than [`is_secret`], which takes `author` and `design` too.
 pub(super) fn names_a_key(name: &str) -> bool {
     let name = name.to_ascii_lowercase();
-    ["key", "token", "secret", "password", "sessionid"].iter().any(|end| name.ends_with(end)) && !name.contains("quad")
+    ["key", "token", "secret", "password", "sessionid"].iter().any(|end| name.ends_with(end))
+        && !name.contains("quad")
 }
 
 /// A word of a path that announces a key. `turkey` does not.
@@ -77,16 +82,21 @@ fn is_marker(word: &str) -> bool {
 /// Whether a machine made the word up, and not a person as with `2026-city-map` or `NewYorkParking`.
 fn is_opaque(word: &str) -> bool {
     const SHORTEST: usize = 16;
-    let is_jumble =
-        |run: &str| run.len() >= SHORTEST && run.contains(char::is_numeric) && run.contains(char::is_alphabetic);
+    let is_jumble = |run: &str| {
+        run.len() >= SHORTEST && run.contains(char::is_numeric) && run.contains(char::is_alphabetic)
+    };
     let oddness = word.as_bytes().array_windows().map(|[a, b]| {
-        if a.is_ascii_alphanumeric() && b.is_ascii_alphanumeric() && a.is_ascii_digit() != b.is_ascii_digit() {
+        if a.is_ascii_alphanumeric()
+            && b.is_ascii_alphanumeric()
+            && a.is_ascii_digit() != b.is_ascii_digit()
+        {
             2
         } else {
             usize::from(a.is_ascii_lowercase() && b.is_ascii_uppercase())
         }
     });
-    word.len() >= SHORTEST && (oddness.sum::<usize>() * 4 >= word.len() || word.split(['-', '_']).any(is_jumble))
+    word.len() >= SHORTEST
+        && (oddness.sum::<usize>() * 4 >= word.len() || word.split(['-', '_']).any(is_jumble))
 }
 
 fn ends_word(c: char) -> bool {
@@ -102,7 +112,10 @@ fn mask(text: &str, chosen: impl Fn(&str, &str) -> bool) -> String {
     let (mut kept, mut previous) = (String::with_capacity(text.len()), "");
     for piece in text.split_inclusive(ends_word) {
         let word = piece.trim_end_matches(ends_word);
-        kept.extend([if !word.is_empty() && chosen(previous, word) { MASK } else { word }, &piece[word.len()..]]);
+        kept.extend([
+            if !word.is_empty() && chosen(previous, word) { MASK } else { word },
+            &piece[word.len()..],
+        ]);
         previous = if piece.ends_with(['/', '=']) { word } else { "" };
     }
     kept
@@ -116,7 +129,8 @@ fn mask_path(url: &str, is_key: impl Fn(&str) -> bool) -> String {
 /// Without its user, query and fragment.
 fn bare(url: &str) -> &str {
     let url = url.split(['?', '#']).next().unwrap_or(url);
-    let user = url.split('/').next().and_then(|authority| authority.rfind('@')).map_or(0, |at| at + 1);
+    let user =
+        url.split('/').next().and_then(|authority| authority.rfind('@')).map_or(0, |at| at + 1);
     &url[user..]
 }
 
@@ -140,20 +154,39 @@ mod tests {
     #[test]
     fn urls_lose_their_secrets_and_the_text_around_them_stays() {
         let secrets = Secrets::default();
-        let text = "<a href='https://me:pw@example.org/a?k=1#t'>Who?</a> https://example.org/é?id=2";
-        assert_eq!(secrets.redact(text), "<a href='https://example.org/a'>Who?</a> https://example.org/é");
-        assert_eq!(secrets.redact_known(text), "<a href='https://example.org/a'>Who?</a> https://example.org/é?id=2");
-        assert_eq!(secrets.redact_known("https://example.org/b?id=2&apiKey=3"), "https://example.org/b");
+        let text =
+            "<a href='https://me:pw@example.org/a?k=1#t'>Who?</a> https://example.org/é?id=2";
+        assert_eq!(
+            secrets.redact(text),
+            "<a href='https://example.org/a'>Who?</a> https://example.org/é"
+        );
+        assert_eq!(
+            secrets.redact_known(text),
+            "<a href='https://example.org/a'>Who?</a> https://example.org/é?id=2"
+        );
+        assert_eq!(
+            secrets.redact_known("https://example.org/b?id=2&apiKey=3"),
+            "https://example.org/b"
+        );
     }
 
     #[test]
     fn made_up_words_are_told_from_written_ones() {
-        for key in
-            ["q7Zt0LmXw3RbN8vKc2Ya", "5f0c9e1ab37d42c6", "0b1d7c52-93ae-4f60-a1c8-77e2d94b3f05", "wQxTzLpRvKmNbYhJcDsF"]
-        {
+        for key in [
+            "q7Zt0LmXw3RbN8vKc2Ya",
+            "5f0c9e1ab37d42c6",
+            "0b1d7c52-93ae-4f60-a1c8-77e2d94b3f05",
+            "wQxTzLpRvKmNbYhJcDsF",
+        ] {
             assert!(is_opaque(key), "{key}");
         }
-        for word in ["2026-city-parking-map", "NewYorkCityParkingMap", "World_Imagery_v2", "20260301090000123", "v3"] {
+        for word in [
+            "2026-city-parking-map",
+            "NewYorkCityParkingMap",
+            "World_Imagery_v2",
+            "20260301090000123",
+            "v3",
+        ] {
             assert!(!is_opaque(word), "{word}");
         }
     }
@@ -163,6 +196,9 @@ mod tests {
         let mut secrets = Secrets::default();
         secrets.learn("https://example.org/turkey/ankara/token/opensesame?author=herodotus&api_key=letmein&key=a");
         let link = "https://example.org/ankara/opensesame/herodotus/letmein.png?a";
-        assert_eq!(secrets.redact_known(link), "https://example.org/ankara/REDACTED/herodotus/REDACTED.png?a");
+        assert_eq!(
+            secrets.redact_known(link),
+            "https://example.org/ankara/REDACTED/herodotus/REDACTED.png?a"
+        );
     }
 }

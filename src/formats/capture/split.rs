@@ -60,7 +60,17 @@ pub(super) struct Splitter<R> {
 impl<R: Read> Splitter<R> {
     pub fn new(reader: R, batch_bytes: usize) -> Self {
         let (text, keys, last_string) = Default::default();
-        Self { reader, batch_bytes, text, scanned: 0, depth: 0, keys, in_string: false, last_string, open: None }
+        Self {
+            reader,
+            batch_bytes,
+            text,
+            scanned: 0,
+            depth: 0,
+            keys,
+            in_string: false,
+            last_string,
+            open: None,
+        }
     }
 
     /// The next batch, or `None` at the end. Fails with `FileTooLarge` past [`MAX_HELD_BYTES`].
@@ -72,7 +82,8 @@ impl<R: Read> Splitter<R> {
             if self.text.len() > MAX_HELD_BYTES {
                 return Err(io::ErrorKind::FileTooLarge.into());
             }
-            if self.reader.by_ref().take(self.batch_bytes as u64).read_to_end(&mut self.text)? == 0 {
+            if self.reader.by_ref().take(self.batch_bytes as u64).read_to_end(&mut self.text)? == 0
+            {
                 return Ok(None);
             }
         }
@@ -94,7 +105,8 @@ impl<R: Read> Splitter<R> {
             match byte {
                 b'\\' if self.in_string => self.scanned += 1,
                 b'"' => {
-                    let start = if self.in_string { self.last_string.start } else { self.scanned - 1 };
+                    let start =
+                        if self.in_string { self.last_string.start } else { self.scanned - 1 };
                     self.last_string = start..self.scanned;
                     self.in_string = !self.in_string;
                 }
@@ -121,9 +133,11 @@ impl<R: Read> Splitter<R> {
 
     fn descend(&mut self, bracket: u8) {
         if bracket == b'[' && self.open.is_none() {
-            let is_here = |list: &List| self.keys.get(..self.depth).is_some_and(|keys| keys == list.keys());
+            let is_here =
+                |list: &List| self.keys.get(..self.depth).is_some_and(|keys| keys == list.keys());
             let list = [List::Tiles, List::Har].into_iter().find(is_here);
-            self.open = list.map(|list| OpenList { list, start: self.scanned, first: 0, commas: 0 });
+            self.open =
+                list.map(|list| OpenList { list, start: self.scanned, first: 0, commas: 0 });
         }
         if let Some(key) = self.keys.get_mut(self.depth) {
             key.clear();
@@ -169,9 +183,14 @@ mod tests {
         let mut splitter = Splitter::new(text, batch_bytes);
         let batches: Vec<Batch> = std::iter::from_fn(|| splitter.next_batch().unwrap()).collect();
         let mut whole: Value = serde_json::from_slice(&splitter.into_rest()).ok()?;
-        let parsed = batches.iter().map(|batch| serde_json::from_slice::<Vec<Value>>(&batch.json).ok());
+        let parsed =
+            batches.iter().map(|batch| serde_json::from_slice::<Vec<Value>>(&batch.json).ok());
         for (batch, items) in batches.iter().zip(parsed.collect::<Option<Vec<_>>>()?) {
-            let list = whole.pointer_mut(&format!("/{}", batch.list.keys().join("/"))).unwrap().as_array_mut().unwrap();
+            let list = whole
+                .pointer_mut(&format!("/{}", batch.list.keys().join("/")))
+                .unwrap()
+                .as_array_mut()
+                .unwrap();
             assert_eq!(list.len(), batch.first);
             list.extend(items);
         }

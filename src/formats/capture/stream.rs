@@ -32,21 +32,29 @@ pub(super) fn read(path: &Path, store: &Store, progress: &Progress) -> Result<Bu
         let mut shared = lock();
         let Some((splitter, turn)) = shared.as_mut() else { return Ok(None) };
         *turn += 1;
-        splitter.next_batch().map(|batch| Some(*turn).zip(batch)).map_err(|error| failure(path, &error))
+        splitter
+            .next_batch()
+            .map(|batch| Some(*turn).zip(batch))
+            .map_err(|error| failure(path, &error))
     };
     let work = || {
         let (mut intake, mut parts) = (store.intake(), Vec::new());
         while let Some((turn, batch)) = next_batch()? {
-            parts.push((turn, Records::read(batch.list, batch.first, parse(batch.json, path)?, &mut intake)?));
+            parts.push((
+                turn,
+                Records::read(batch.list, batch.first, parse(batch.json, path)?, &mut intake)?,
+            ));
         }
         Ok(parts)
     };
     let mut parts = Vec::new();
     thread::scope(|scope| {
         let cores = thread::available_parallelism().map_or(1, usize::from);
-        let threads: Vec<_> = (0..cores).map(|_| scope.spawn(|| work().inspect_err(|_| *lock() = None))).collect();
+        let threads: Vec<_> =
+            (0..cores).map(|_| scope.spawn(|| work().inspect_err(|_| *lock() = None))).collect();
         threads.into_iter().try_for_each(|thread| {
-            let done: Result<_> = thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic));
+            let done: Result<_> =
+                thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic));
             done.map(|done| parts.extend(done))
         })
     })?;
@@ -61,8 +69,14 @@ pub(super) fn read(path: &Path, store: &Store, progress: &Progress) -> Result<Bu
 fn parse<T: DeserializeOwned>(piece: Vec<u8>, path: &Path) -> Result<T> {
     let parsed = text::decode(piece).and_then(|piece| json::parse(&piece.text));
     parsed.or_else(|fault| {
-        let whole = serde_json::from_reader::<_, IgnoredAny>(BufReader::new(open(path, &Progress::default())?));
-        Err(whole.map_or_else(|error| json::describe(&error, None), |_| Error::invalid(fault.reason(), fault.remedy())))
+        let whole = serde_json::from_reader::<_, IgnoredAny>(BufReader::new(open(
+            path,
+            &Progress::default(),
+        )?));
+        Err(whole.map_or_else(
+            |error| json::describe(&error, None),
+            |_| Error::invalid(fault.reason(), fault.remedy()),
+        ))
     })
 }
 
@@ -79,7 +93,9 @@ fn open<'a>(path: &Path, progress: &'a Progress) -> Result<Text<'a>> {
         [0xEF, 0xBB, 0xBF, ..] => bytes.consume(3),
         // UTF-16 and UTF-32, which only an editor writes, are read whole.
         head if head.iter().take(4).any(|byte| *byte == 0) => {
-            return Ok(Box::new(io::Cursor::new(text::decode(input::gunzip(input::read(path)?)?)?.text)));
+            return Ok(Box::new(io::Cursor::new(
+                text::decode(input::gunzip(input::read(path)?)?)?.text,
+            )));
         }
         _ => {}
     }
@@ -91,10 +107,16 @@ fn failure(path: &Path, error: &io::Error) -> Error {
         _ if error.raw_os_error().is_some() => Error::reading(path, error),
         io::ErrorKind::FileTooLarge => Error::new(
             ErrorKind::Limit,
-            format!("one tile, or all but the tiles and the HAR, is past the limit of {} MiB", MAX_HELD_BYTES >> 20),
+            format!(
+                "one tile, or all but the tiles and the HAR, is past the limit of {} MiB",
+                MAX_HELD_BYTES >> 20
+            ),
             "Remove the largest values from the bundle.",
         ),
-        _ => Error::invalid(format!("the gzip data is damaged: {error}"), "Save or copy the file again."),
+        _ => Error::invalid(
+            format!("the gzip data is damaged: {error}"),
+            "Save or copy the file again.",
+        ),
     }
 }
 

@@ -87,7 +87,9 @@ impl Source {
             self.tiles.extend(described.tiles.iter().map(|template| resolve(template, url)));
             self.scheme = self.scheme.take().or(described.scheme);
             self.attribution = self.attribution.take().or(described.attribution);
-            for (key, value) in ["tileSize", "encoding"].iter().filter_map(|key| described.rest.remove_entry(*key)) {
+            for (key, value) in
+                ["tileSize", "encoding"].iter().filter_map(|key| described.rest.remove_entry(*key))
+            {
                 self.rest.entry(key).or_insert(value);
             }
         }
@@ -108,14 +110,18 @@ impl Source {
 impl Style {
     pub fn read(style: &Cursor) -> Option<Self> {
         style.object()?;
-        let fault = |error| style.error("invalid-style", format!("{error}. Correct it, or set `style` to null."));
+        let fault = |error| {
+            style.error("invalid-style", format!("{error}. Correct it, or set `style` to null."))
+        };
         serde_path_to_error::deserialize(style.value()).map_err(fault).ok()
     }
 
     /// The last style that the page loaded, and its URL.
     pub fn find<'a>(responses: &'a [Record], store: &Store) -> Result<Option<(Self, &'a str)>> {
         for response in responses.iter().rev().filter(|response| response.status == 200) {
-            let is_style = |style: &Self| style.rest.get("version") == Some(&json!(8)) && !style.layers.is_empty();
+            let is_style = |style: &Self| {
+                style.rest.get("version") == Some(&json!(8)) && !style.layers.is_empty()
+            };
             if let Some(style) = store.json(&response.body)?.filter(is_style) {
                 return Ok(Some((style, response.url.as_deref().unwrap_or_default())));
             }
@@ -140,7 +146,8 @@ impl Style {
     }
 
     fn make_names_safe(&mut self) {
-        self.sources = self.sources.drain(..).map(|(name, source)| (safe_name(&name), source)).collect();
+        self.sources =
+            self.sources.drain(..).map(|(name, source)| (safe_name(&name), source)).collect();
         self.layers.iter_mut().for_each(|layer| layer.id = safe_name(&layer.id));
         let terrain = self.rest.get_mut("terrain").and_then(Value::as_object_mut);
         for user in self.layers.iter_mut().map(|layer| &mut layer.rest).chain(terrain) {
@@ -161,7 +168,10 @@ impl Style {
     /// The URLs of its tiles, TileJSON, sprites and glyphs.
     pub fn urls(&self) -> impl Iterator<Item = &String> {
         let tiled = self.sources.values().filter(|source| source.is_tiled());
-        tiled.flat_map(|source| source.tiles.iter().chain(&source.url)).chain(self.sprite_urls()).chain(&self.glyphs)
+        tiled
+            .flat_map(|source| source.tiles.iter().chain(&source.url))
+            .chain(self.sprite_urls())
+            .chain(&self.glyphs)
     }
 
     /// Draws a set that the style does not: vectors over the rest, and images under it.
@@ -170,29 +180,39 @@ impl Style {
         let source = self.sources.entry(set.name.clone()).or_default();
         source.kind = kind.into();
         source.point_at(set);
-        let layer = |id: String, rest: Value| Layer { id, rest: serde_json::from_value(rest).unwrap_or_default() };
+        let layer = |id: String, rest: Value| Layer {
+            id,
+            rest: serde_json::from_value(rest).unwrap_or_default(),
+        };
         if !set.format.is_vector() {
             source.rest.entry("tileSize").or_insert(256.into());
-            let is_ground =
-                |layer: &&Layer| layer.rest.get("type").is_some_and(|kind| kind == "background" || kind == "raster");
+            let is_ground = |layer: &&Layer| {
+                layer.rest.get("type").is_some_and(|kind| kind == "background" || kind == "raster")
+            };
             let place = self.layers.iter().take_while(is_ground).count();
-            self.layers.insert(place, layer(format!("plain/{}", set.name), json!({"type": kind, "source": set.name})));
+            self.layers.insert(
+                place,
+                layer(format!("plain/{}", set.name), json!({"type": kind, "source": set.name})),
+            );
         }
         for (kind, geometry, opacity) in
             [("fill", "Polygon", 0.06), ("line", "LineString", 0.9), ("circle", "Point", 0.9)]
         {
             for name in set.layers.keys() {
                 // Fills are faint because land cover lies in many sheets. Blue is kept for water.
-                let (hue, opacity) =
-                    if name.contains("water") { (205, 0.6) } else { (digest(name.as_bytes()) % 150, opacity) };
+                let (hue, opacity) = if name.contains("water") {
+                    (205, 0.6)
+                } else {
+                    (digest(name.as_bytes()) % 150, opacity)
+                };
                 let colour = format!("hsl({hue}, 50%, 45%)");
-                let mut paint = json!({format!("{kind}-color"): colour, format!("{kind}-opacity"): opacity});
+                let mut paint =
+                    json!({format!("{kind}-color"): colour, format!("{kind}-opacity"): opacity});
                 if kind == "circle" {
                     paint["circle-radius"] = 3.into();
                 }
                 let filter = json!(["==", "$type", geometry]);
-                let rest =
-                    json!({"type": kind, "source": set.name, "source-layer": name, "filter": filter, "paint": paint});
+                let rest = json!({"type": kind, "source": set.name, "source-layer": name, "filter": filter, "paint": paint});
                 self.layers.push(layer(format!("plain/{}/{name}/{kind}", set.name), rest));
             }
         }
@@ -208,14 +228,21 @@ impl Style {
                 _ => {}
             }
         }
-        let (described, own) = (|text: &str| secrets.redact(text), |text: &str| secrets.redact_known(text));
+        let (described, own) =
+            (|text: &str| secrets.redact(text), |text: &str| secrets.redact_known(text));
         // Style editors keep their keys here.
         if let Some(Value::Object(metadata)) = self.rest.get_mut("metadata") {
             metadata.retain(|name, _| !names_a_key(name));
         }
         // The terrain names a source, and must go on doing so.
-        self.rest.iter_mut().filter(|(key, _)| *key != "terrain").for_each(|(_, value)| walk(value, &described));
-        self.layers.iter_mut().flat_map(|layer| layer.rest.values_mut()).for_each(|value| walk(value, &own));
+        self.rest
+            .iter_mut()
+            .filter(|(key, _)| *key != "terrain")
+            .for_each(|(_, value)| walk(value, &described));
+        self.layers
+            .iter_mut()
+            .flat_map(|layer| layer.rest.values_mut())
+            .for_each(|value| walk(value, &own));
         for source in self.sources.values_mut() {
             source.attribution = source.attribution.as_deref().map(described);
             source.rest.values_mut().for_each(|value| walk(value, &described));

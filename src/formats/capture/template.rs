@@ -27,7 +27,10 @@ impl Template {
     /// The tile, if the URL fits. `site` is the URL's own, which the caller works out once.
     pub fn read(&self, url: &Address, site: &str) -> Option<(Fit, Zxy)> {
         let mut slots = Slots::default();
-        let mut fit = Fit { same_host: slots.fill(&self.address.host, &url.host).is_some(), same_parameters: 0 };
+        let mut fit = Fit {
+            same_host: slots.fill(&self.address.host, &url.host).is_some(),
+            same_parameters: 0,
+        };
         (fit.same_host || self.site == site).then_some(())?;
         slots.fill(&self.address.path, &url.path)?;
         for (name, pattern) in &self.address.query {
@@ -52,8 +55,9 @@ struct Slots {
 impl Slots {
     /// Matches without backtracking: a placeholder runs up to the text that follows it.
     fn fill(&mut self, mut pattern: &str, mut text: &str) -> Option<()> {
-        while let Some((literal, (name, rest))) =
-            pattern.split_once('{').and_then(|(literal, rest)| Some((literal, rest.split_once('}')?)))
+        while let Some((literal, (name, rest))) = pattern
+            .split_once('{')
+            .and_then(|(literal, rest)| Some((literal, rest.split_once('}')?)))
         {
             text = text.strip_prefix(literal)?;
             let end = match rest.split('{').next() {
@@ -64,7 +68,9 @@ impl Slots {
             match name {
                 "z" => self.z = Some(value.parse().ok()?),
                 "x" => self.x = Some(value.parse().ok()?),
-                "y" | "-y" => (self.y, self.counts_from_south) = (Some(value.parse().ok()?), name == "-y"),
+                "y" | "-y" => {
+                    (self.y, self.counts_from_south) = (Some(value.parse().ok()?), name == "-y")
+                }
                 "quadkey" => self.whole = Some(from_quadkey(value)?),
                 "bbox-epsg-3857" => self.whole = Some(from_box(value)?),
                 _ if value.contains('/') => return None,
@@ -100,9 +106,12 @@ fn from_box(edges: &str) -> Option<Zxy> {
 
 /// The tile that a URL seems to ask for, and the address that it shares with the rest of its set.
 pub(super) fn guess(url: &Address) -> Option<(Zxy, Address)> {
-    const NAMES: [&[&str]; 3] = [&["z", "zoom", "tilematrix"], &["x", "col", "tilecol"], &["y", "row", "tilerow"]];
+    const NAMES: [&[&str]; 3] =
+        [&["z", "zoom", "tilematrix"], &["x", "col", "tilecol"], &["y", "row", "tilerow"]];
     let mut shared = Address { host: url.site(), ..url.clone() };
-    let number = |names: &[&str]| names.iter().find_map(|name| url.parameter(name)?.rsplit(':').next()?.parse().ok());
+    let number = |names: &[&str]| {
+        names.iter().find_map(|name| url.parameter(name)?.rsplit(':').next()?.parse().ok())
+    };
     if let [Some(z), Some(x), Some(y)] = NAMES.map(number) {
         shared.query.retain(|(name, _)| !NAMES.iter().any(|names| names.contains(&name.as_str())));
         return Some((Zxy { z, x, y }, shared));
@@ -135,7 +144,10 @@ mod tests {
             ("https://t.org/a b/{z}/{x}/{-y}.png", "https://t.org/a%20b/3/1/5.png"),
             ("https://t.org/t?y={y}&x={x}&z={z}&l=a", "https://t.org/t?l=a&Z=3&X=1&Y=2"),
             ("https://t.org/r{quadkey}.png", "https://t.org/r021.png"),
-            ("https://t.org/?bbox={bbox-epsg-3857}", "https://t.org/?bbox=-15028131,5009377,-10018754,10018754"),
+            (
+                "https://t.org/?bbox={bbox-epsg-3857}",
+                "https://t.org/?bbox=-15028131,5009377,-10018754,10018754",
+            ),
         ] {
             assert_eq!(read(template, url).as_deref(), Some("3/1/2"), "{template}");
         }
@@ -143,16 +155,23 @@ mod tests {
 
     #[test]
     fn another_host_path_or_parameter_does_not_fit() {
-        for url in ["https://u.org/a/3/1/2.png?l=a", "https://t.org/b/3/1/2.png?l=a", "https://t.org/a/3/1/2.png?l=b"] {
+        for url in [
+            "https://u.org/a/3/1/2.png?l=a",
+            "https://t.org/b/3/1/2.png?l=a",
+            "https://t.org/a/3/1/2.png?l=b",
+        ] {
             assert_eq!(read("https://t.org/a/{z}/{x}/{y}.png?l=a", url), None, "{url}");
         }
     }
 
     #[test]
     fn common_urls_are_guessed_without_a_template() {
-        for end in
-            ["3/1/2", "v4/3/1/2@2x.vector.pbf?a=1", "MapServer/tile/3/2/1", "wmts?TileRow=2&TileCol=1&TileMatrix=e:3"]
-        {
+        for end in [
+            "3/1/2",
+            "v4/3/1/2@2x.vector.pbf?a=1",
+            "MapServer/tile/3/2/1",
+            "wmts?TileRow=2&TileCol=1&TileMatrix=e:3",
+        ] {
             let (tile, _) = guess(&Address::new(&format!("https://t.org/{end}"))).unwrap();
             assert_eq!(tile.to_string(), "3/1/2", "{end}");
         }

@@ -48,8 +48,13 @@ pub struct Dropped {
 
 impl Dropped {
     pub(super) fn finding(self) -> Option<Finding> {
-        let counts = [(self.errors, "error response"), (self.empty, "empty response"), (self.repeats, "repeated tile")];
-        let counts: Vec<_> = counts.iter().filter(|(n, _)| *n > 0).map(|(n, noun)| count(*n, noun)).collect();
+        let counts = [
+            (self.errors, "error response"),
+            (self.empty, "empty response"),
+            (self.repeats, "repeated tile"),
+        ];
+        let counts: Vec<_> =
+            counts.iter().filter(|(n, _)| *n > 0).map(|(n, noun)| count(*n, noun)).collect();
         let message = format!("left out {}", crate::base::words::list(&counts));
         (!counts.is_empty()).then(|| Finding::new(Level::Info, "dropped-tiles", message))
     }
@@ -65,28 +70,44 @@ pub(super) struct Sieve<'a> {
 
 impl<'a> Sieve<'a> {
     pub fn new(responses: &'a [Record], findings: &'a mut Findings) -> Self {
-        let with_url = || responses.iter().filter_map(|response| Some((response.url.as_deref()?, response)));
+        let with_url =
+            || responses.iter().filter_map(|response| Some((response.url.as_deref()?, response)));
         let failed: HashSet<_> =
             with_url().filter(|(_, response)| response.status >= 400).map(|(url, _)| url).collect();
-        let retried = with_url().filter(|(url, response)| response.status == 200 && failed.contains(url));
+        let retried =
+            with_url().filter(|(url, response)| response.status == 200 && failed.contains(url));
         let retried = retried.map(|(url, response)| (url, response.body.digest)).collect();
         Self { failed, retried, findings, dropped: Dropped::default() }
     }
 
     /// The set, unless nothing is left of it.
-    pub fn sift(&mut self, name: &str, path: String, placed: Placed, store: &Store) -> Result<Option<TileSet>> {
+    pub fn sift(
+        &mut self,
+        name: &str,
+        path: String,
+        placed: Placed,
+        store: &Store,
+    ) -> Result<Option<TileSet>> {
         // The extension takes `/uploads/2026/03/1.png` for a tile. A real set has some on the grid.
         let is_real = placed.iter().any(|(tile, _)| tile.id().is_some());
-        let admitted =
-            placed.into_iter().filter_map(|(tile, record)| Some((self.admit(tile, record, is_real)?, record)));
+        let admitted = placed
+            .into_iter()
+            .filter_map(|(tile, record)| Some((self.admit(tile, record, is_real)?, record)));
         let mut tiles: Vec<_> = admitted.collect();
         let mut tally = BTreeMap::<TileFormat, usize>::new();
         tiles.iter().for_each(|((_, format), _)| *tally.entry(*format).or_default() += 1);
-        let Some((format, _)) = tally.into_iter().max_by_key(|(_, tiles)| *tiles) else { return Ok(None) };
+        let Some((format, _)) = tally.into_iter().max_by_key(|(_, tiles)| *tiles) else {
+            return Ok(None);
+        };
         // Browsers tell images apart by their bytes, so those may be mixed.
-        for ((_, other), record) in tiles.extract_if(.., |((_, other), _)| other.is_vector() != format.is_vector()) {
-            let message =
-                format!("this is {} data among the {} tiles of `{name}`, and is left out", other.name(), format.name());
+        for ((_, other), record) in
+            tiles.extract_if(.., |((_, other), _)| other.is_vector() != format.is_vector())
+        {
+            let message = format!(
+                "this is {} data among the {} tiles of `{name}`, and is left out",
+                other.name(),
+                format.name()
+            );
             self.findings.push(Finding::warning("mixed-formats", message).at_path(record.path()));
             self.dropped.errors += 1;
         }
@@ -100,9 +121,15 @@ impl<'a> Sieve<'a> {
         };
         for copies in tiles.chunk_by(|((a, _), _), ((b, _), _)| a == b) {
             let Some((((id, _), last), earlier)) = copies.split_last() else { continue };
-            if let Some((_, other)) = earlier.iter().find(|(_, other)| other.body.digest != last.body.digest) {
-                let message = format!("{} is the same tile with other content. This later one is kept.", other.path());
-                self.findings.push(Finding::warning("conflicting-tile", message).at_path(last.path()));
+            if let Some((_, other)) =
+                earlier.iter().find(|(_, other)| other.body.digest != last.body.digest)
+            {
+                let message = format!(
+                    "{} is the same tile with other content. This later one is kept.",
+                    other.path()
+                );
+                self.findings
+                    .push(Finding::warning("conflicting-tile", message).at_path(last.path()));
             }
             self.dropped.repeats += earlier.len();
             set.tiles.push((*id, last.body));
@@ -111,9 +138,15 @@ impl<'a> Sieve<'a> {
     }
 
     fn admit(&mut self, tile: Zxy, record: &Record, is_real: bool) -> Option<(u64, TileFormat)> {
-        let tile = record.label.as_ref().map(|label| label.tile).filter(|listed| listed.id().is_none()).unwrap_or(tile);
+        let tile = record
+            .label
+            .as_ref()
+            .map(|label| label.tile)
+            .filter(|listed| listed.id().is_none())
+            .unwrap_or(tile);
         let (content, url) = (record.body.content, record.url.as_deref().unwrap_or_default());
-        let failed = self.failed.contains(url) && !self.retried.contains(&(url, record.body.digest));
+        let failed =
+            self.failed.contains(url) && !self.retried.contains(&(url, record.body.digest));
         let trusted = record.label.as_ref().filter(|label| !label.is_guess);
         // What a server sent is a fact of the recording; what a bundle asserts can be an error.
         let level = if trusted.is_some() { Level::Error } else { Level::Warning };
@@ -121,7 +154,10 @@ impl<'a> Sieve<'a> {
             let member = if record.label.is_some() { member } else { "" };
             self.findings.push(Finding::new(level, code, message).at_path(record.path() + member));
         };
-        let expected = record.label.as_ref().map_or("a tile".into(), |label| Content::Tile(label.format).describe());
+        let expected = record
+            .label
+            .as_ref()
+            .map_or("a tile".into(), |label| Content::Tile(label.format).describe());
         let mismatch = || format!("expected {expected}, but found {}", content.describe());
         let admitted = match (content, tile.id()) {
             _ if failed || record.status >= 400 => None,
@@ -131,15 +167,21 @@ impl<'a> Sieve<'a> {
             }
             (Content::Tile(format), Some(id)) => {
                 if record.label.as_ref().is_some_and(|label| label.format != format) {
-                    report(level, "wrong-tile-format", ".format", format!("{}. Correct `format`.", mismatch()));
+                    report(
+                        level,
+                        "wrong-tile-format",
+                        ".format",
+                        format!("{}. Correct `format`.", mismatch()),
+                    );
                 }
                 Some((id, format))
             }
             (Content::Tile(_) | Content::Empty, None) => {
                 let (member, rule) = match 1u32.checked_shl(tile.z) {
-                    Some(side) => {
-                        (if tile.x >= side { ".x" } else { ".y" }, format!("x and y run from 0 to {}", side - 1))
-                    }
+                    Some(side) => (
+                        if tile.x >= side { ".x" } else { ".y" },
+                        format!("x and y run from 0 to {}", side - 1),
+                    ),
                     None => (".z", "z runs from 0 to 31".into()),
                 };
                 let level = if is_real && record.label.is_some() { Level::Error } else { level };
@@ -171,11 +213,20 @@ impl TileSet {
             for TileLayer { name, fields } in
                 serde_json::from_slice::<Vec<_>>(&store.read(body.layers)?).unwrap_or_default()
             {
-                let new = |id: &String| VectorLayer { id: id.clone(), fields: BTreeMap::new(), minzoom: z, maxzoom: z };
+                let new = |id: &String| VectorLayer {
+                    id: id.clone(),
+                    fields: BTreeMap::new(),
+                    minzoom: z,
+                    maxzoom: z,
+                };
                 let layer = self.layers.entry(name).or_insert_with_key(new);
                 layer.maxzoom = z;
                 for (field, kind) in fields {
-                    layer.fields.entry(field).and_modify(|known| *known = known.merge(kind)).or_insert(kind);
+                    layer
+                        .fields
+                        .entry(field)
+                        .and_modify(|known| *known = known.merge(kind))
+                        .or_insert(kind);
                 }
             }
         }

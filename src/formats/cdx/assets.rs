@@ -31,7 +31,10 @@ impl Index {
             let id = members.required("id").and_then(|it| {
                 let id = it.string()?;
                 if !ids.insert(id) {
-                    it.error("duplicate-id", format!("another asset is `{}` too. Rename one.", excerpt(id)));
+                    it.error(
+                        "duplicate-id",
+                        format!("another asset is `{}` too. Rename one.", excerpt(id)),
+                    );
                 }
                 Some(id)
             });
@@ -40,14 +43,22 @@ impl Index {
                 None => assets.extend(listed(id, item, members, category, archive)),
             }
         }
-        let originals: HashMap<_, _> = assets.iter().map(|listed| (listed.asset.id.as_str(), listed)).collect();
+        let originals: HashMap<_, _> =
+            assets.iter().map(|listed| (listed.asset.id.as_str(), listed)).collect();
         let resolve = |(id, original): (&str, Cursor<'_>)| {
             let name = original.string()?;
             if !ids.contains(name) {
-                original.error("unknown-asset", format!("no asset of this index is `{}`", excerpt(name)));
+                original.error(
+                    "unknown-asset",
+                    format!("no asset of this index is `{}`", excerpt(name)),
+                );
             }
             let Listed { asset, file, .. } = originals.get(name)?;
-            Some(Listed { asset: Asset { id: id.to_owned(), ..asset.clone() }, file: file.clone(), is_alias: true })
+            Some(Listed {
+                asset: Asset { id: id.to_owned(), ..asset.clone() },
+                file: file.clone(),
+                is_alias: true,
+            })
         };
         let aliases: Vec<_> = aliases.into_iter().filter_map(resolve).collect();
         assets.extend(aliases);
@@ -77,8 +88,14 @@ fn listed(
     let hash = members.required("hash").and_then(|it| hash::read(&it));
     for variant in items(&mut members, "variants") {
         let path = variant.object().and_then(|mut variant| variant.required("path")?.string());
-        if let Some(entry) = path.map(|path| entry_of(&category.index, path)).filter(|entry| !archive.contains(entry)) {
-            variant.warning("missing-variant", format!("`{entry}` is missing, so readers use the full image"));
+        if let Some(entry) = path
+            .map(|path| entry_of(&category.index, path))
+            .filter(|entry| !archive.contains(entry))
+        {
+            variant.warning(
+                "missing-variant",
+                format!("`{entry}` is missing, so readers use the full image"),
+            );
         }
     }
     let entry = entry_of(&category.index, path?);

@@ -12,7 +12,8 @@ pub(super) fn check(archive: &mut Archive) -> Vec<Finding> {
     let mut package = Package::read(archive);
     let mut findings = container::check(archive, &package.manifest);
     findings.append(&mut package.findings);
-    let mut checker = Checker { archive, package: &package, hashes: EntryHashes::default(), findings };
+    let mut checker =
+        Checker { archive, package: &package, hashes: EntryHashes::default(), findings };
     for file in &package.manifest.references {
         checker.file_hash(MANIFEST, file);
     }
@@ -34,10 +35,14 @@ impl Checker<'_> {
     fn mismatch(&mut self, code: &'static str, holder: &str, path: String, fault: &str) {
         let (level, advice) = match self.package.manifest.state {
             Some(State::Draft) => (Level::Warning, "`tapdiff pack` refreshes it."),
-            Some(state) if state.is_signed() => (Level::Error, "The document was changed after it was signed."),
+            Some(state) if state.is_signed() => {
+                (Level::Error, "The document was changed after it was signed.")
+            }
             _ => (Level::Warning, "Correct it, or make the document a draft and pack it."),
         };
-        self.findings.push(Finding::new(level, code, format!("{fault}. {advice}")).in_entry(holder).at_path(path));
+        self.findings.push(
+            Finding::new(level, code, format!("{fault}. {advice}")).in_entry(holder).at_path(path),
+        );
     }
 
     fn file_hash(&mut self, holder: &str, file: &Reference) {
@@ -53,20 +58,32 @@ impl Checker<'_> {
 
     fn assets(&mut self) {
         let Package { manifest, indexes, .. } = self.package;
-        let counts: std::collections::HashMap<_, _> = indexes.iter().map(|it| (&it.entry, it.count)).collect();
+        let counts: std::collections::HashMap<_, _> =
+            indexes.iter().map(|it| (&it.entry, it.count)).collect();
         for category in &manifest.categories {
-            if let Some((stated, &actual)) = category.count.zip(counts.get(&category.index)).filter(|(a, b)| a != *b) {
-                let message = format!("the count is {stated}, but `{}` lists {actual}", category.index);
+            if let Some((stated, &actual)) =
+                category.count.zip(counts.get(&category.index)).filter(|(a, b)| a != *b)
+            {
+                let message =
+                    format!("the count is {stated}, but `{}` lists {actual}", category.index);
                 let finding = Finding::warning("count-mismatch", message);
-                self.findings.push(finding.in_entry(MANIFEST).at_path(format!("{}.count", category.path)));
+                self.findings
+                    .push(finding.in_entry(MANIFEST).at_path(format!("{}.count", category.path)));
             }
         }
         for index in indexes {
             for listed in index.originals() {
                 let (entry, stated) = (&listed.asset.entry, listed.asset.size);
-                if let Some(actual) = self.archive.entry(entry).map(|it| it.size).filter(|size| *size != stated) {
+                if let Some(actual) =
+                    self.archive.entry(entry).map(|it| it.size).filter(|size| *size != stated)
+                {
                     let fault = format!("the size is {stated}, but that of `{entry}` is {actual}");
-                    self.mismatch("size-mismatch", &index.entry, format!("{}.size", listed.file.path), &fault);
+                    self.mismatch(
+                        "size-mismatch",
+                        &index.entry,
+                        format!("{}.size", listed.file.path),
+                        &fault,
+                    );
                 }
                 self.file_hash(&index.entry, &listed.file);
             }
@@ -76,33 +93,45 @@ impl Checker<'_> {
     fn content(&mut self) {
         let entry = self.package.content_entry();
         if self.package.manifest.is_encrypted {
-            return self.not_verified("$.security.encryption", "the content is encrypted, so neither it nor the id is");
+            return self.not_verified(
+                "$.security.encryption",
+                "the content is encrypted, so neither it nor the id is",
+            );
         }
         if !self.archive.contains(entry) {
             return;
         }
         let read = self.archive.read_text(entry, MAX_CONTENT_BYTES);
-        if let Err(error) = read.and_then(|(text, _)| Content::parse(&text).map(|content| self.id(&content))) {
+        if let Err(error) =
+            read.and_then(|(text, _)| Content::parse(&text).map(|content| self.id(&content)))
+        {
             self.findings.push(self.archive.finding("invalid-json", &error.in_entry(entry)));
         }
     }
 
     fn id(&mut self, content: &Content<'_>) {
         let Package { manifest, terms, indexes, .. } = self.package;
-        let Some(stated) = manifest.id.as_deref().filter(|id| hash::is_well_formed(id)) else { return };
+        let Some(stated) = manifest.id.as_deref().filter(|id| hash::is_well_formed(id)) else {
+            return;
+        };
         if manifest.dialect == Dialect::Cdx {
             return self.not_verified("$.id", "the id of a CDX document is not");
         }
         let Some(terms) = &terms.identifying else { return };
         let assets = indexes.iter().flat_map(|index| &index.assets);
-        let asset_hashes = assets.filter_map(|it| Some((it.asset.id.as_str(), it.file.hash.as_deref()?))).collect();
+        let asset_hashes = assets
+            .filter_map(|it| Some((it.asset.id.as_str(), it.file.hash.as_deref()?)))
+            .collect();
         // The specification leaves room for other readings, so a wrong id is never an error.
         let message = match content.id(terms, &asset_hashes, Algorithm::of(stated)) {
             Ok(actual) if actual == stated => return,
-            Ok(actual) => format!("this is not the id of the content, metadata and assets, which is {actual}"),
+            Ok(actual) => {
+                format!("this is not the id of the content, metadata and assets, which is {actual}")
+            }
             Err(error) => format!("the content has no id to compare this with: {}", error.reason()),
         };
-        self.findings.push(Finding::warning("id-mismatch", message).in_entry(MANIFEST).at_path("$.id"));
+        self.findings
+            .push(Finding::warning("id-mismatch", message).in_entry(MANIFEST).at_path("$.id"));
     }
 
     fn signatures(&mut self) {
@@ -115,7 +144,10 @@ impl Checker<'_> {
         };
         match (count, manifest.state.filter(|state| state.is_signed())) {
             (Some(0), Some(state)) => {
-                let message = format!("a {} document must be signed. Sign it, or make it a draft.", state.name());
+                let message = format!(
+                    "a {} document must be signed. Sign it, or make it a draft.",
+                    state.name()
+                );
                 let finding = Finding::error("missing-signatures", message);
                 self.findings.push(finding.in_entry(MANIFEST).at_path("$.security.signatures"));
             }

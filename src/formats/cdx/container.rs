@@ -13,7 +13,8 @@ const RECOMMENDED_FILE_BYTES: u64 = 500_000_000;
 const RECOMMENDED_FILES: usize = 10_000;
 const RECOMMENDED_PATH_CHARACTERS: usize = 255;
 
-const STANDARD_FOLDERS: [&str; 6] = ["content", "presentation", "assets", "security", "metadata", "phantoms"];
+const STANDARD_FOLDERS: [&str; 6] =
+    ["content", "presentation", "assets", "security", "metadata", "phantoms"];
 
 pub(super) fn check(archive: &Archive, manifest: &Manifest) -> Vec<Finding> {
     let mut findings = if archive.is_folder() { Vec::new() } else { zip_rules(archive, manifest) };
@@ -22,14 +23,21 @@ pub(super) fn check(archive: &Archive, manifest: &Manifest) -> Vec<Finding> {
         findings.push(too_big("large-archive", format!("the archive is {}", bytes(size)), "2 GB"));
     }
     if archive.entries().len() > RECOMMENDED_FILES {
-        findings.push(too_big("many-entries", format!("there are {} files", archive.entries().len()), "10000"));
+        findings.push(too_big(
+            "many-entries",
+            format!("there are {} files", archive.entries().len()),
+            "10000",
+        ));
     }
     let mut by_lower_case = HashMap::new();
     for entry in archive.entries() {
         let mut faults = entry_rules(entry);
         if let Some(twin) = by_lower_case.insert(entry.name.to_lowercase(), &entry.name) {
-            let level = if manifest.dialect == Dialect::Cdx { Level::Error } else { Level::Warning };
-            let message = format!("on most Macs and on Windows, this name is the same as `{twin}`. Rename one.");
+            let level =
+                if manifest.dialect == Dialect::Cdx { Level::Error } else { Level::Warning };
+            let message = format!(
+                "on most Macs and on Windows, this name is the same as `{twin}`. Rename one."
+            );
             faults.push(Finding::new(level, "names-differ-by-case", message));
         }
         findings.extend(faults.into_iter().map(|finding| finding.in_entry(&entry.name)));
@@ -40,23 +48,38 @@ pub(super) fn check(archive: &Archive, manifest: &Manifest) -> Vec<Finding> {
 /// What only a packed document can get wrong.
 fn zip_rules(archive: &Archive, manifest: &Manifest) -> Vec<Finding> {
     let mut findings = Vec::new();
-    if let Some(first) = archive.entries().next().filter(|first| first.name != MANIFEST && archive.contains(MANIFEST)) {
+    if let Some(first) = archive
+        .entries()
+        .next()
+        .filter(|first| first.name != MANIFEST && archive.contains(MANIFEST))
+    {
         // The successor's conformance cases only warn, and a file manager gives no choice of order.
         let is_excused = manifest.dialect == Dialect::Cdx || archive.rezipping().happened();
         let level = if is_excused { Level::Warning } else { Level::Error };
-        let message = format!("it must be the first file, but `{}` is. `tapdiff pack` puts it first.", first.name);
+        let message = format!(
+            "it must be the first file, but `{}` is. `tapdiff pack` puts it first.",
+            first.name
+        );
         findings.push(Finding::new(level, "manifest-not-first", message).in_entry(MANIFEST));
     }
     if archive.path().extension().is_some_and(|extension| !extension.eq_ignore_ascii_case("cdx")) {
-        findings.push(Finding::warning("wrong-extension", "a Codex document's name must end in `.cdx`. Rename it."));
+        findings.push(Finding::warning(
+            "wrong-extension",
+            "a Codex document's name must end in `.cdx`. Rename it.",
+        ));
     }
     let comment = archive.comment();
-    let claims_a_format = Dialect::ALL.iter().any(|dialect| comment.starts_with(&dialect.comment("")));
-    if let Some(expected) = manifest.version.as_deref().map(|version| manifest.dialect.comment(version))
+    let claims_a_format =
+        Dialect::ALL.iter().any(|dialect| comment.starts_with(&dialect.comment("")));
+    if let Some(expected) =
+        manifest.version.as_deref().map(|version| manifest.dialect.comment(version))
         && claims_a_format
         && comment.trim_end() != expected
     {
-        let message = format!("the ZIP comment is \"{}\", but the manifest means \"{expected}\"", excerpt(&comment));
+        let message = format!(
+            "the ZIP comment is \"{}\", but the manifest means \"{expected}\"",
+            excerpt(&comment)
+        );
         findings.push(Finding::warning("wrong-comment", message));
     }
     findings
@@ -65,16 +88,24 @@ fn zip_rules(archive: &Archive, manifest: &Manifest) -> Vec<Finding> {
 fn entry_rules(entry: &Entry) -> Vec<Finding> {
     let (name, mut findings) = (entry.name.as_str(), Vec::new());
     if !entry.name_is_utf8 {
-        findings.push(Finding::error("name-not-utf8", "the name is not marked as UTF-8. `tapdiff pack` marks it."));
+        findings.push(Finding::error(
+            "name-not-utf8",
+            "the name is not marked as UTF-8. `tapdiff pack` marks it.",
+        ));
     }
     let folder = name.split_once('/').map_or("", |(folder, _)| folder);
-    let miscased = |found: &str, standard: &str| found != standard && found.eq_ignore_ascii_case(standard);
+    let miscased =
+        |found: &str, standard: &str| found != standard && found.eq_ignore_ascii_case(standard);
     if STANDARD_FOLDERS.iter().any(|standard| miscased(folder, standard))
         || [MANIFEST, CONTENT, DUBLIN_CORE].iter().any(|standard| miscased(name, standard))
     {
-        findings.push(Finding::warning("upper-case-path", "standard paths should be in lower case. Rename it."));
+        findings.push(Finding::warning(
+            "upper-case-path",
+            "standard paths should be in lower case. Rename it.",
+        ));
     }
-    if folder == "assets" && !name.chars().all(|c| c.is_ascii_alphanumeric() || "-._~/".contains(c)) {
+    if folder == "assets" && !name.chars().all(|c| c.is_ascii_alphanumeric() || "-._~/".contains(c))
+    {
         let message = "an asset's name should have only ASCII letters, digits and `-._~`, which are safe in a URL";
         findings.push(Finding::warning("asset-name", message));
     }

@@ -16,11 +16,13 @@ use crate::base::error::Result;
 
 pub(super) fn diff(old: &mut Archive, new: &mut Archive) -> Result<Vec<Difference>> {
     let packages = [Package::open(old)?, Package::open(new)?];
-    let mut pair = Pair { archives: [old, new], compared: BTreeSet::new(), differences: Vec::new() };
+    let mut pair =
+        Pair { archives: [old, new], compared: BTreeSet::new(), differences: Vec::new() };
     let [first, second] = &packages;
 
     pair.compare(MANIFEST, MAX_JSON_BYTES, |texts| {
-        let are_drafts = packages.iter().all(|package| package.manifest.state == Some(State::Draft));
+        let are_drafts =
+            packages.iter().all(|package| package.manifest.state == Some(State::Draft));
         let mut manifests = trees(texts)?;
         manifests.iter_mut().for_each(|manifest| drop_derived(manifest, are_drafts));
         Some(Vec::from_iter(between("document", MANIFEST, &manifests)))
@@ -29,7 +31,12 @@ pub(super) fn diff(old: &mut Archive, new: &mut Archive) -> Result<Vec<Differenc
     pair.compare(dublin_core, MAX_JSON_BYTES, |texts| {
         let mut files = trees(texts)?;
         let terms = files.each_mut().map(|file| listed_terms(remove(file, "terms")));
-        Some(between("metadata", dublin_core, &terms).into_iter().chain(between("file", dublin_core, &files)).collect())
+        Some(
+            between("metadata", dublin_core, &terms)
+                .into_iter()
+                .chain(between("file", dublin_core, &files))
+                .collect(),
+        )
     });
     let content = first.content_entry();
     pair.compare(content, MAX_CONTENT_BYTES, |texts| BLOCKS.differences(content, texts));
@@ -56,8 +63,10 @@ impl Pair<'_> {
         by_meaning: impl FnOnce(&[String; 2]) -> Option<Vec<Difference>>,
     ) {
         if !self.compared.contains(entry)
-            && let [Ok((old, _)), Ok((new, _))] = self.archives.each_mut().map(|it| it.read_text(entry, max_bytes))
-            && let Some(differences) = if old == new { Some(Vec::new()) } else { by_meaning(&[old, new]) }
+            && let [Ok((old, _)), Ok((new, _))] =
+                self.archives.each_mut().map(|it| it.read_text(entry, max_bytes))
+            && let Some(differences) =
+                if old == new { Some(Vec::new()) } else { by_meaning(&[old, new]) }
         {
             self.differences.extend(differences);
             self.compared.insert(entry.to_owned());
@@ -79,7 +88,9 @@ fn drop_derived(manifest: &mut Value, id_too: bool) {
         let (holders, derived): (Vec<&mut Value>, &[&str]) = match (key.as_str(), value) {
             ("content", content) => (vec![content], &["hash", "compression"]),
             ("presentation", Value::Array(layers)) => (layers.iter_mut().collect(), &["hash"]),
-            ("assets", Value::Object(categories)) => (categories.values_mut().collect(), &["count", "totalSize"]),
+            ("assets", Value::Object(categories)) => {
+                (categories.values_mut().collect(), &["count", "totalSize"])
+            }
             _ => continue,
         };
         for holder in holders.into_iter().filter_map(Value::as_object_mut) {

@@ -56,7 +56,8 @@ impl Document {
     /// listed.
     pub fn read(path: impl AsRef<Path>) -> Result<Self> {
         let path = path.as_ref();
-        let Package { manifest, terms, indexes, findings } = Package::open(&mut Archive::open(path, Limits::DEFAULT)?)?;
+        let Package { manifest, terms, indexes, findings } =
+            Package::open(&mut Archive::open(path, Limits::DEFAULT)?)?;
         let remedy = "Mend what `tapdiff check` lists.";
         refuse_errors(&findings, ErrorKind::Invalid, "the document has", remedy)
             .map_err(|error| error.in_file(path))?;
@@ -80,7 +81,11 @@ impl Document {
                 modified: manifest.modified?,
                 content_entry: manifest.content?,
                 extensions: manifest.extensions,
-                assets: indexes.into_iter().flat_map(|index| index.assets).map(|listed| listed.asset).collect(),
+                assets: indexes
+                    .into_iter()
+                    .flat_map(|index| index.assets)
+                    .map(|listed| listed.asset)
+                    .collect(),
                 source: path.to_owned(),
                 edits: Edits::new(),
             })
@@ -168,8 +173,10 @@ impl Document {
 
     fn metadata_edits(&self) -> Result<Edits> {
         if self.state != State::Draft {
-            let cause = format!("the metadata is part of the id, and the state is {}", self.state.name());
-            return Err(Error::new(ErrorKind::Blocked, cause, "Change it only in a draft.").in_file(&self.source));
+            let cause =
+                format!("the metadata is part of the id, and the state is {}", self.state.name());
+            return Err(Error::new(ErrorKind::Blocked, cause, "Change it only in a draft.")
+                .in_file(&self.source));
         }
         let mut archive = self.open()?;
         let mut edit = |entry: &str, object: &str, changes: &[(&str, Value)]| -> Result<_> {
@@ -186,7 +193,8 @@ impl Document {
         };
         // The other terms keep their spelling, on which the id depends.
         let as_read = terms(&self.metadata_as_read);
-        let changed: Vec<_> = terms(&self.metadata).into_iter().filter(|term| !as_read.contains(term)).collect();
+        let changed: Vec<_> =
+            terms(&self.metadata).into_iter().filter(|term| !as_read.contains(term)).collect();
         let mut edits = Edits::from([edit(&self.metadata_entry, "/terms", &changed)?]);
         // Packing refreshes a Codex id, but cannot tell that the successor's is stale.
         if self.dialect == Dialect::Cdx && self.id.is_some() {

@@ -22,12 +22,16 @@ pub(super) enum Algorithm {
 }
 
 impl Algorithm {
-    const ALL: [Self; 6] = [Self::Sha256, Self::Sha384, Self::Sha512, Self::Sha3_256, Self::Sha3_512, Self::Blake3];
+    const ALL: [Self; 6] =
+        [Self::Sha256, Self::Sha384, Self::Sha512, Self::Sha3_256, Self::Sha3_512, Self::Blake3];
 
     /// The algorithm of a hash. A malformed one gets the default, for `pack` to replace it with.
     pub fn of(hash: &str) -> Self {
         let name = hash.split_once(':').map(|(name, _)| name);
-        Self::ALL.into_iter().find(|algorithm| Some(algorithm.name()) == name).unwrap_or(Self::Sha256)
+        Self::ALL
+            .into_iter()
+            .find(|algorithm| Some(algorithm.name()) == name)
+            .unwrap_or(Self::Sha256)
     }
 
     fn name(self) -> &'static str {
@@ -43,7 +47,9 @@ impl Algorithm {
 
     /// The hash of all that `feed` passes to its argument.
     pub fn hash(self, feed: impl FnOnce(&mut dyn FnMut(&[u8])) -> Result<()>) -> Result<String> {
-        fn digest<D: Digest>(feed: impl FnOnce(&mut dyn FnMut(&[u8])) -> Result<()>) -> Result<String> {
+        fn digest<D: Digest>(
+            feed: impl FnOnce(&mut dyn FnMut(&[u8])) -> Result<()>,
+        ) -> Result<String> {
             let mut hasher = D::new();
             feed(&mut |bytes| hasher.update(bytes))?;
             Ok(hex(&hasher.finalize()))
@@ -56,7 +62,8 @@ impl Algorithm {
             Self::Sha3_512 => digest::<Sha3_512>(feed),
             Self::Blake3 => {
                 let mut hasher = blake3::Hasher::new();
-                feed(&mut |bytes| _ = hasher.update(bytes)).map(|()| hex(hasher.finalize().as_bytes()))
+                feed(&mut |bytes| _ = hasher.update(bytes))
+                    .map(|()| hex(hasher.finalize().as_bytes()))
             }
         };
         Ok(format!("{}:{}", self.name(), digest?))
@@ -90,7 +97,12 @@ pub(super) fn read(cursor: &Cursor<'_>) -> Option<String> {
 pub(super) struct EntryHashes(HashMap<(String, Algorithm), Result<String>>);
 
 impl EntryHashes {
-    pub fn get(&mut self, archive: &mut Archive, entry: &str, algorithm: Algorithm) -> Result<String> {
+    pub fn get(
+        &mut self,
+        archive: &mut Archive,
+        entry: &str,
+        algorithm: Algorithm,
+    ) -> Result<String> {
         let compute = || {
             algorithm.hash(|update| {
                 archive.stream(entry, |chunk| {

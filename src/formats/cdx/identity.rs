@@ -20,16 +20,26 @@ impl<'a> Content<'a> {
         serde_json::from_str(text).map(Self).map_err(|error| json::describe(&error, None))
     }
 
-    pub fn id(&self, terms: &Unknown, asset_hashes: &BTreeMap<&str, &str>, algorithm: Algorithm) -> Result<String> {
+    pub fn id(
+        &self,
+        terms: &Unknown,
+        asset_hashes: &BTreeMap<&str, &str>,
+        algorithm: Algorithm,
+    ) -> Result<String> {
         let mut members: Vec<_> = self.0.iter().filter(|(key, _)| *key != "crdt").collect();
         members.sort_by(|(a, _), (b, _)| a.encode_utf16().cmp(b.encode_utf16()));
         let mut terms = Value::Object(terms.clone());
         normalise(&mut terms);
         // The outer object is written by hand, in sorted order, so that blocks go through one by one.
         algorithm.hash(|write| {
-            write(format!(r#"{{"assetHashes":{},"content":{{"#, canonical(asset_hashes)?).as_bytes());
+            write(
+                format!(r#"{{"assetHashes":{},"content":{{"#, canonical(asset_hashes)?).as_bytes(),
+            );
             for (position, (key, raw)) in members.into_iter().enumerate() {
-                write(format!("{}{}:", if position > 0 { "," } else { "" }, canonical(key)?).as_bytes());
+                write(
+                    format!("{}{}:", if position > 0 { "," } else { "" }, canonical(key)?)
+                        .as_bytes(),
+                );
                 write_member(raw, write)?;
             }
             write(format!(r#"}},"metadata":{},"version":"0.1"}}"#, canonical(&terms)?).as_bytes());
@@ -71,6 +81,7 @@ fn normalise(value: &mut Value) {
 }
 
 pub(super) fn canonical(value: &impl Serialize) -> Result<String> {
-    serde_json_canonicalizer::to_string(value)
-        .map_err(|error| Error::invalid(format!("the JSON has no canonical form: {error}"), "Correct that value."))
+    serde_json_canonicalizer::to_string(value).map_err(|error| {
+        Error::invalid(format!("the JSON has no canonical form: {error}"), "Correct that value.")
+    })
 }

@@ -23,8 +23,10 @@ pub(super) struct List {
     is_ordered: bool,
 }
 
-pub(super) const BLOCKS: List = List { key: "blocks", subject: "block", derived: &[], is_ordered: true };
-pub(super) const ASSETS: List = List { key: "assets", subject: "asset", derived: &["hash", "size"], is_ordered: false };
+pub(super) const BLOCKS: List =
+    List { key: "blocks", subject: "block", derived: &[], is_ordered: true };
+pub(super) const ASSETS: List =
+    List { key: "assets", subject: "asset", derived: &["hash", "size"], is_ordered: false };
 
 struct Item<'a> {
     /// Its id, or else its position.
@@ -44,12 +46,18 @@ impl List {
         for key in old.keys().chain(new.keys().filter(|key| !old.contains_key(*key))) {
             let (old, new) = (old.get(key), new.get(key));
             if old.map(|it| it.text.get()) != new.map(|it| it.text.get()) {
-                let value = |item: Option<&Item<'_>>| item.map_or(Some(None), |it| self.value(it.text).map(Some));
+                let value = |item: Option<&Item<'_>>| {
+                    item.map_or(Some(None), |it| self.value(it.text).map(Some))
+                };
                 differences.extend(self.difference(&new.or(old)?.label, value(old)?, value(new)?));
             }
         }
         let orders = [(&old, &new), (&new, &old)].map(|(items, other)| {
-            items.keys().filter(|key| other.contains_key(*key)).map(|key| &old[key].label).collect::<Vec<_>>()
+            items
+                .keys()
+                .filter(|key| other.contains_key(*key))
+                .map(|key| &old[key].label)
+                .collect::<Vec<_>>()
         });
         if self.is_ordered && orders[0] != orders[1] {
             let [old, new] = orders.map(|order| json!({ "order": order }));
@@ -69,7 +77,8 @@ impl List {
             let id = value.get("id").filter(|id| id.is_string());
             let digest: [u8; 32] = Sha256::digest(canonical(id.unwrap_or(&value)).ok()?).into();
             let repeat = *repeats.entry(digest).and_modify(|seen| *seen += 1).or_insert(0);
-            let label = id.and_then(Value::as_str).map_or_else(|| format!("#{position}"), Into::into);
+            let label =
+                id.and_then(Value::as_str).map_or_else(|| format!("#{position}"), Into::into);
             items.insert((digest, repeat), Item { label, text });
         }
         let rest = members.into_iter().map(|(key, text)| Some((key, tree(text)?)));
@@ -84,19 +93,31 @@ impl List {
         Some(value)
     }
 
-    fn difference(&self, label: &str, mut old: Option<Value>, mut new: Option<Value>) -> Option<Difference> {
+    fn difference(
+        &self,
+        label: &str,
+        mut old: Option<Value>,
+        mut new: Option<Value>,
+    ) -> Option<Difference> {
         let texts = [&old, &new].map(|side| side.as_ref().map(text_of).unwrap_or_default());
         let mut name = None;
         match (&mut old, &mut new) {
             (Some(_), Some(_)) if texts[0] == texts[1] => {}
             // A change of wording reads better as text than as a tree.
             (Some(old), Some(new)) => {
-                for (members, text) in [old, new].into_iter().filter_map(Value::as_object_mut).zip(texts) {
+                for (members, text) in
+                    [old, new].into_iter().filter_map(Value::as_object_mut).zip(texts)
+                {
                     members.shift_remove("children");
                     members.entry("text").or_insert(text.into());
                 }
             }
-            _ => name = texts.iter().find(|text| !text.is_empty()).map(|text| excerpt(text).into_owned()),
+            _ => {
+                name = texts
+                    .iter()
+                    .find(|text| !text.is_empty())
+                    .map(|text| excerpt(text).into_owned())
+            }
         }
         Some(Difference::between(self.subject, label, old.as_ref(), new.as_ref())?.named(name))
     }
@@ -112,6 +133,10 @@ fn text_of(block: &Value) -> String {
             children.iter().map(text_of).collect()
         }
         Some(children) => children.iter().map(text_of).collect::<Vec<_>>().join(" "),
-        None => block["value"].as_str().filter(|_| block["type"] == "text").unwrap_or_default().to_owned(),
+        None => block["value"]
+            .as_str()
+            .filter(|_| block["type"] == "text")
+            .unwrap_or_default()
+            .to_owned(),
     }
 }

@@ -10,8 +10,16 @@ use crate::base::words::excerpt;
 pub(super) const PENDING: &str = "pending";
 
 /// The extensions published with the specification, without their `codex.` or `cdx.`.
-const KNOWN_EXTENSIONS: [&str; 8] =
-    ["academic", "collaboration", "forms", "legal", "phantoms", "presentation", "security", "semantic"];
+const KNOWN_EXTENSIONS: [&str; 8] = [
+    "academic",
+    "collaboration",
+    "forms",
+    "legal",
+    "phantoms",
+    "presentation",
+    "security",
+    "semantic",
+];
 
 /// A field is `None` when it is missing or at fault.
 #[derive(Default)]
@@ -57,27 +65,36 @@ impl Manifest {
         let has_key = |dialect: &Dialect| root.value().get(dialect.key()).is_some();
         manifest.dialect = Dialect::ALL.into_iter().find(has_key).unwrap_or_default();
         manifest.version = members.required(manifest.dialect.key()).and_then(|it| version(&it));
-        manifest.state = members.required("state").and_then(|it| it.read("draft, review, frozen or published"));
+        manifest.state =
+            members.required("state").and_then(|it| it.read("draft, review, frozen or published"));
         manifest.id = members.required("id").and_then(|it| id(&it, manifest.state));
         manifest.created = members.required("created").and_then(|it| time(&it));
         manifest.modified = members.required("modified").and_then(|it| time(&it));
         manifest.content = members.required("content").and_then(|it| manifest.hashed_file(&it));
         if let Some(mut metadata) = members.required("metadata").and_then(|it| it.object()) {
-            manifest.dublin_core = metadata.required("dublinCore").and_then(|it| manifest.file(&it)).map(|it| it.entry);
+            manifest.dublin_core = metadata
+                .required("dublinCore")
+                .and_then(|it| manifest.file(&it))
+                .map(|it| it.entry);
             manifest.custom_metadata(&mut metadata);
         }
         for layer in items(&mut members, "presentation") {
             manifest.presentation(&layer);
         }
-        manifest.extensions = items(&mut members, "extensions").iter().filter_map(extension).collect();
+        manifest.extensions =
+            items(&mut members, "extensions").iter().filter_map(extension).collect();
         for (name, category) in object(&mut members, "assets").iter().flat_map(Members::rest) {
             manifest.category(name, &category);
         }
         if let Some(mut security) = object(&mut members, "security") {
-            manifest.signatures = present(&mut security, "signatures").and_then(|it| manifest.file(&it));
-            manifest.is_encrypted = present(&mut security, "encryption").and_then(|it| manifest.file(&it)).is_some();
+            manifest.signatures =
+                present(&mut security, "signatures").and_then(|it| manifest.file(&it));
+            manifest.is_encrypted =
+                present(&mut security, "encryption").and_then(|it| manifest.file(&it)).is_some();
         }
-        if let Some(clusters) = object(&mut members, "phantoms").and_then(|mut it| it.required("clusters")) {
+        if let Some(clusters) =
+            object(&mut members, "phantoms").and_then(|mut it| it.required("clusters"))
+        {
             manifest.file(&clusters);
         }
         // The successor may write an object here, which this reader does not know.
@@ -92,7 +109,11 @@ impl Manifest {
     }
 
     fn file(&mut self, name: &Cursor<'_>) -> Option<Reference> {
-        let reference = Reference { entry: name.string()?.to_owned(), path: name.path().to_owned(), hash: None };
+        let reference = Reference {
+            entry: name.string()?.to_owned(),
+            path: name.path().to_owned(),
+            hash: None,
+        };
         self.references.push(reference.clone());
         Some(reference)
     }
@@ -102,13 +123,18 @@ impl Manifest {
         let mut members = object.object()?;
         let entry = members.required("path").and_then(|it| it.string());
         let hash = members.required("hash").and_then(|it| hash::read(&it));
-        self.references.push(Reference { entry: entry?.to_owned(), path: object.path().to_owned(), hash });
+        self.references.push(Reference {
+            entry: entry?.to_owned(),
+            path: object.path().to_owned(),
+            hash,
+        });
         entry.map(str::to_owned)
     }
 
     fn presentation(&mut self, layer: &Cursor<'_>) {
         let Some(mut members) = layer.object() else { return };
-        self.presentations.extend(members.required("type").and_then(|it| it.string()).map(str::to_owned));
+        self.presentations
+            .extend(members.required("type").and_then(|it| it.string()).map(str::to_owned));
         present(&mut members, "default").and_then(|it| it.read::<bool>("true or false"));
         self.hashed_file(layer);
     }
@@ -128,7 +154,8 @@ impl Manifest {
 
     fn category(&mut self, name: &str, category: &Cursor<'_>) {
         let Some(mut members) = category.object() else { return };
-        let [count, _] = ["count", "totalSize"].map(|key| members.required(key)?.read::<u64>("a whole number"));
+        let [count, _] =
+            ["count", "totalSize"].map(|key| members.required(key)?.read::<u64>("a whole number"));
         if let Some(index) = members.required("index").and_then(|it| self.file(&it)) {
             self.categories.push(Category {
                 name: name.into(),
@@ -158,10 +185,14 @@ fn version(cursor: &Cursor<'_>) -> Option<String> {
     let number = |part: &str| part.parse::<u32>().ok().filter(|_| !part.starts_with('+'));
     match text.split_once('.').and_then(|(major, minor)| number(major).zip(number(minor))) {
         Some((0, _)) => return Some(text.to_owned()),
-        Some(_) => cursor.error("unsupported-version", format!("this is version {text}, and tapdiff reads only 0.x")),
-        None => {
-            cursor.error("wrong-value", format!("expected MAJOR.MINOR, as in 0.1, but found \"{}\"", excerpt(text)))
-        }
+        Some(_) => cursor.error(
+            "unsupported-version",
+            format!("this is version {text}, and tapdiff reads only 0.x"),
+        ),
+        None => cursor.error(
+            "wrong-value",
+            format!("expected MAJOR.MINOR, as in 0.1, but found \"{}\"", excerpt(text)),
+        ),
     }
     None
 }
@@ -171,7 +202,10 @@ fn id(cursor: &Cursor<'_>, state: Option<State>) -> Option<String> {
         return hash::read(cursor);
     }
     if let Some(state) = state.filter(|state| *state != State::Draft) {
-        cursor.error("pending-id", format!("only a draft's id may be pending, and the state is {}", state.name()));
+        cursor.error(
+            "pending-id",
+            format!("only a draft's id may be pending, and the state is {}", state.name()),
+        );
     }
     Some(PENDING.to_owned())
 }
@@ -183,7 +217,10 @@ fn time(cursor: &Cursor<'_>) -> Option<String> {
         return Some(text.to_owned());
     }
     let found = excerpt(text);
-    cursor.error("bad-time", format!("expected an ISO 8601 time, as in 2026-01-19T14:30:00Z, but found \"{found}\""));
+    cursor.error(
+        "bad-time",
+        format!("expected an ISO 8601 time, as in 2026-01-19T14:30:00Z, but found \"{found}\""),
+    );
     None
 }
 
@@ -192,10 +229,14 @@ fn extension(cursor: &Cursor<'_>) -> Option<Extension> {
     let [id, version] = ["id", "version"].map(|key| members.required(key)?.string());
     let (required, id) = (members.required("required")?.read("true or false")?, id?);
     let is_known = id.split_once('.').is_some_and(|(prefix, name)| {
-        Dialect::ALL.iter().any(|dialect| dialect.key() == prefix) && KNOWN_EXTENSIONS.contains(&name)
+        Dialect::ALL.iter().any(|dialect| dialect.key() == prefix)
+            && KNOWN_EXTENSIONS.contains(&name)
     });
     if required && !is_known {
-        let message = format!("the document requires the extension `{}`, which tapdiff does not know", excerpt(id));
+        let message = format!(
+            "the document requires the extension `{}`, which tapdiff does not know",
+            excerpt(id)
+        );
         cursor.error("unknown-extension", message);
     }
     Some(Extension { id: id.to_owned(), version: version?.to_owned(), required })

@@ -63,9 +63,11 @@ impl ArchiveFormat for Cdx {
 
     fn inspect(&self, archive: &mut Archive) -> Result<Summary> {
         let Package { manifest, terms, indexes, .. } = Package::open(archive)?;
-        let format = manifest.version.map(|version| format!("{} {version}", manifest.dialect.name()));
+        let format =
+            manifest.version.map(|version| format!("{} {version}", manifest.dialect.name()));
         let extensions = manifest.extensions.into_iter();
-        let assets = indexes.iter().flat_map(|index| index.assets.iter().map(|listed| &listed.asset));
+        let assets =
+            indexes.iter().flat_map(|index| index.assets.iter().map(|listed| &listed.asset));
         let summary = Summary::new(terms.title.as_deref().unwrap_or("An untitled document"))
             .fact("format", format)
             .fact("state", manifest.state.map(State::name))
@@ -77,7 +79,10 @@ impl ArchiveFormat for Cdx {
             .fact("created", manifest.created)
             .fact("modified", manifest.modified)
             .fact("presentations", manifest.presentations)
-            .fact("signatures", manifest.signatures.map(|file| format!("in {}, not verified", file.entry)))
+            .fact(
+                "signatures",
+                manifest.signatures.map(|file| format!("in {}, not verified", file.entry)),
+            )
             .fact("size", Datum::Bytes(archive.size()))
             .table(
                 "extensions",
@@ -87,7 +92,10 @@ impl ArchiveFormat for Cdx {
             .table(
                 "assets",
                 ["id", "category", "type", "entry"],
-                assets.map(|it| [&it.id, &it.category, &it.media_type, &it.entry].map(|text| text.as_str().into())),
+                assets.map(|it| {
+                    [&it.id, &it.category, &it.media_type, &it.entry]
+                        .map(|text| text.as_str().into())
+                }),
             );
         Ok(with_entries(summary, archive))
     }

@@ -60,13 +60,15 @@ impl Refresher<'_> {
             totals.insert(&index.entry, (index.count, total_size));
             for listed in &index.assets {
                 let stated = listed.file.hash.as_deref().unwrap_or_default();
-                asset_hashes.insert(listed.asset.id.as_str(), self.hash(&listed.file.entry, stated)?);
+                asset_hashes
+                    .insert(listed.asset.id.as_str(), self.hash(&listed.file.entry, stated)?);
             }
         }
         for category in &package.manifest.categories {
             if let Some(&(count, total_size)) = totals.get(&category.index)
                 && (category.count != Some(count) || self.rewritten.contains_key(&category.index))
-                && let Some(summary) = manifest.value.get_mut("assets").and_then(|it| it.get_mut(&category.name))
+                && let Some(summary) =
+                    manifest.value.get_mut("assets").and_then(|it| it.get_mut(&category.name))
             {
                 set(summary, "count", count);
                 set(summary, "totalSize", total_size);
@@ -95,7 +97,9 @@ impl Refresher<'_> {
     fn index(&mut self, entry: &str) -> Result<u64> {
         let mut index = Editable::read(self.source, entry)?;
         let mut total_size = 0u64;
-        for asset in items(&mut index.value, "assets").filter(|asset| asset.get("aliasOf").is_none()) {
+        for asset in
+            items(&mut index.value, "assets").filter(|asset| asset.get("aliasOf").is_none())
+        {
             let size = self.file(asset, entry)?;
             set(asset, "size", size);
             total_size = total_size.saturating_add(size);
@@ -107,7 +111,8 @@ impl Refresher<'_> {
     /// Refreshes an object with `path` and `hash`, and gives its file's size. The path is relative
     /// to the folder of `holder`.
     fn file(&mut self, reference: &mut Value, holder: &str) -> Result<u64> {
-        let [path, stated] = ["path", "hash"].map(|key| reference[key].as_str().unwrap_or_default());
+        let [path, stated] =
+            ["path", "hash"].map(|key| reference[key].as_str().unwrap_or_default());
         let entry = assets::entry_of(holder, path);
         let hash = self.hash(&entry, stated)?;
         set(reference, "hash", hash);
@@ -120,9 +125,16 @@ impl Refresher<'_> {
     }
 
     /// The id to write, if any. One that cannot be computed goes back to pending once it is stale.
-    fn id(&mut self, package: &Package, assets: &BTreeMap<&str, String>, is_stale: bool) -> Result<Option<String>> {
+    fn id(
+        &mut self,
+        package: &Package,
+        assets: &BTreeMap<&str, String>,
+        is_stale: bool,
+    ) -> Result<Option<String>> {
         let Package { manifest, terms, .. } = package;
-        let Some(stated) = manifest.id.as_deref().filter(|id| *id != PENDING) else { return Ok(None) };
+        let Some(stated) = manifest.id.as_deref().filter(|id| *id != PENDING) else {
+            return Ok(None);
+        };
         let is_computable = manifest.dialect == Dialect::Codex && !manifest.is_encrypted;
         let Some(terms) = terms.identifying.as_ref().filter(|_| is_computable) else {
             return Ok((is_stale || !hash::is_well_formed(stated)).then(|| PENDING.to_owned()));
@@ -130,7 +142,9 @@ impl Refresher<'_> {
         let (text, _) = self.source.read_text(package.content_entry(), MAX_CONTENT_BYTES)?;
         let assets = assets.iter().map(|(id, hash)| (*id, hash.as_str())).collect();
         Ok(Some(
-            Content::parse(&text)?.id(terms, &assets, Algorithm::of(stated)).unwrap_or_else(|_| PENDING.to_owned()),
+            Content::parse(&text)?
+                .id(terms, &assets, Algorithm::of(stated))
+                .unwrap_or_else(|_| PENDING.to_owned()),
         ))
     }
 
@@ -188,14 +202,22 @@ impl Editable {
 }
 
 /// Pairs each changed value with the slice of `text` that it replaces.
-fn collect_edits<'a>(text: &'a str, old: &Value, new: &'a Value, edits: &mut Vec<(&'a str, &'a Value)>) {
+fn collect_edits<'a>(
+    text: &'a str,
+    old: &Value,
+    new: &'a Value,
+    edits: &mut Vec<(&'a str, &'a Value)>,
+) {
     if old == new {
         return;
     }
     if let Ok(members) = serde_json::from_str::<BTreeMap<String, &RawValue>>(text) {
         members.iter().for_each(|(key, raw)| collect_edits(raw.get(), &old[key], &new[key], edits));
     } else if let Ok(items) = serde_json::from_str::<Vec<&RawValue>>(text) {
-        items.iter().enumerate().for_each(|(at, raw)| collect_edits(raw.get(), &old[at], &new[at], edits));
+        items
+            .iter()
+            .enumerate()
+            .for_each(|(at, raw)| collect_edits(raw.get(), &old[at], &new[at], edits));
     } else {
         edits.push((text, new));
     }

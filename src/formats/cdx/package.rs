@@ -24,7 +24,9 @@ impl Package {
     pub fn read(archive: &mut Archive) -> Self {
         let mut findings = Vec::new();
         let mut manifest = Manifest::default();
-        if let Some((document, encoding)) = archive.check_json(MANIFEST, MAX_JSON_BYTES, &mut findings) {
+        if let Some((document, encoding)) =
+            archive.check_json(MANIFEST, MAX_JSON_BYTES, &mut findings)
+        {
             if encoding != Encoding::Utf8 {
                 let message = "the manifest must be UTF-8 without a byte-order mark. Save it so.";
                 findings.push(Finding::error("manifest-encoding", message).in_entry(MANIFEST));
@@ -33,12 +35,15 @@ impl Package {
             findings.extend(document.into_findings());
         }
         let dublin_core = manifest.dublin_core.as_deref().unwrap_or(DUBLIN_CORE);
-        let terms = read_part(archive, dublin_core, &mut findings, |root, _| Terms::read(root)).unwrap_or_default();
+        let terms = read_part(archive, dublin_core, &mut findings, |root, _| Terms::read(root))
+            .unwrap_or_default();
         let mut seen = HashSet::new();
         let categories = manifest.categories.iter().filter(|category| seen.insert(&category.index));
         let indexes = categories
             .filter_map(|it| {
-                read_part(archive, &it.index, &mut findings, |root, archive| Index::read(root, it, archive))
+                read_part(archive, &it.index, &mut findings, |root, archive| {
+                    Index::read(root, it, archive)
+                })
             })
             .collect();
         let mut package = Self { manifest, terms, indexes, findings };
@@ -50,10 +55,16 @@ impl Package {
     pub fn open(archive: &mut Archive) -> Result<Self> {
         archive.read_json(MANIFEST, MAX_JSON_BYTES)?;
         let package = Self::read(archive);
-        match package.findings.iter().find(|it| matches!(it.code, "unsupported-version" | "unknown-extension")) {
-            Some(finding) => Err(Error::invalid(&finding.message, "`tapdiff unpack` still gives you its files.")
-                .in_entry(MANIFEST)
-                .in_file(archive.path())),
+        match package
+            .findings
+            .iter()
+            .find(|it| matches!(it.code, "unsupported-version" | "unknown-extension"))
+        {
+            Some(finding) => {
+                Err(Error::invalid(&finding.message, "`tapdiff unpack` still gives you its files.")
+                    .in_entry(MANIFEST)
+                    .in_file(archive.path()))
+            }
             None => Ok(package),
         }
     }
@@ -69,11 +80,17 @@ impl Package {
             self.findings.push(Finding::error("missing-entry", message).in_entry(name));
         }
         let by_manifest = self.manifest.references.iter().map(|file| (MANIFEST, file));
-        let by_index = self.indexes.iter().flat_map(|index| index.originals().map(|it| (&*index.entry, &it.file)));
+        let by_index = self
+            .indexes
+            .iter()
+            .flat_map(|index| index.originals().map(|it| (&*index.entry, &it.file)));
         for (holder, file) in by_manifest.chain(by_index) {
             if !archive.contains(&file.entry) && !required.contains(&&*file.entry) {
-                let message = format!("`{}` is not in the archive. Add it, or correct the path.", file.entry);
-                self.findings.push(Finding::error("missing-entry", message).in_entry(holder).at_path(&file.path));
+                let message =
+                    format!("`{}` is not in the archive. Add it, or correct the path.", file.entry);
+                self.findings.push(
+                    Finding::error("missing-entry", message).in_entry(holder).at_path(&file.path),
+                );
             }
         }
     }

@@ -42,14 +42,17 @@ impl Terms {
             }
             Some(creators)
         });
-        let mut list = |key| present(&mut members, key).and_then(|it| strings(&it)).unwrap_or_default();
+        let mut list =
+            |key| present(&mut members, key).and_then(|it| strings(&it)).unwrap_or_default();
         let (subjects, languages) = (list("subject"), list("language"));
         let written = |key: &str| Some((key.to_owned(), terms.value().get(key)?.clone()));
         Some(Self {
             title,
             creators: creators.unwrap_or_default(),
             subjects,
-            description: present(&mut members, "description").and_then(|it| it.string()).map(str::to_owned),
+            description: present(&mut members, "description")
+                .and_then(|it| it.string())
+                .map(str::to_owned),
             languages,
             identifying: Some(IDENTIFYING.into_iter().filter_map(written).collect()),
         })
@@ -60,7 +63,8 @@ fn strings(cursor: &Cursor<'_>) -> Option<Vec<String>> {
     match cursor.value() {
         Value::String(one) => Some(vec![one.clone()]),
         Value::Array(_) => {
-            let items: Vec<_> = cursor.items()?.iter().map(|item| item.string().map(str::to_owned)).collect();
+            let items: Vec<_> =
+                cursor.items()?.iter().map(|item| item.string().map(str::to_owned)).collect();
             items.into_iter().collect()
         }
         _ => cursor.expected("a string or an array of strings"),

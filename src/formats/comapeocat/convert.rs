@@ -37,10 +37,16 @@ pub(crate) fn to_released(source: &Path, output: &Path, options: &Options) -> Re
     refuse(ErrorKind::Blocked, "not converted, because it has", &findings, source)?;
     let mut set = set.with_other_files(&mut archive)?;
     let (from, findings) = (set.layout, set.upgrade());
-    if let Some((name, scope)) = Layout::Released.scopes().iter().find(|(_, scope)| set.offered(scope).is_empty()) {
+    if let Some((name, scope)) =
+        Layout::Released.scopes().iter().find(|(_, scope)| set.offered(scope).is_empty())
+    {
         let old = scope.name(from);
-        let cause = format!("not converted: CoMapeo needs a category for `{name}`, and no `{old}` preset carries over");
-        let remedy = format!("Unpack it, give a preset with tags the geometry `{old}`, and convert the folder.");
+        let cause = format!(
+            "not converted: CoMapeo needs a category for `{name}`, and no `{old}` preset carries over"
+        );
+        let remedy = format!(
+            "Unpack it, give a preset with tags the geometry `{old}`, and convert the folder."
+        );
         return Err(Error::new(ErrorKind::Blocked, cause, remedy).in_file(source));
     }
     set.write(output, options)?;

@@ -13,11 +13,19 @@ use crate::base::json::Unknown;
 pub(super) fn between(old: &CategorySet, new: &CategorySet) -> Vec<Difference> {
     let mut found = Vec::new();
     let mut compare = |subject, id: &str, name: Option<&String>, [old, new]: [Option<Value>; 2]| {
-        found.extend(Difference::between(subject, id, old.as_ref(), new.as_ref()).map(|it| it.named(name)));
+        found.extend(
+            Difference::between(subject, id, old.as_ref(), new.as_ref()).map(|it| it.named(name)),
+        );
     };
-    let format = |set: &CategorySet| Some(json!({ "layout": set.layout.name(), "version": set.version.0 }));
+    let format =
+        |set: &CategorySet| Some(json!({ "layout": set.layout.name(), "version": set.version.0 }));
     compare("format", "comapeocat", None, [old, new].map(format));
-    compare("metadata", &new.metadata.name, None, [old, new].map(|set| Some(write::metadata(&set.metadata))));
+    compare(
+        "metadata",
+        &new.metadata.name,
+        None,
+        [old, new].map(|set| Some(write::metadata(&set.metadata))),
+    );
     for (id, old, new) in pair_by_key(&old.categories, &new.categories) {
         compare("category", id, new.or(old).map(|it| &it.name), categories([old, new]));
     }
@@ -25,7 +33,12 @@ pub(super) fn between(old: &CategorySet, new: &CategorySet) -> Vec<Difference> {
         compare("field", id, new.or(old).map(|it| &it.label), fields([old, new]));
     }
     for scope in old.selection.keys().chain(new.selection.keys()).collect::<BTreeSet<_>>() {
-        compare("selection", scope.name(Layout::Released), None, [old, new].map(|set| Some(json!(set.offered(scope)))));
+        compare(
+            "selection",
+            scope.name(Layout::Released),
+            None,
+            [old, new].map(|set| Some(json!(set.offered(scope)))),
+        );
     }
     for (key, old, new) in pair_by_key(&old.selection_unknown, &new.selection_unknown) {
         compare("selection", key, None, [old.cloned(), new.cloned()]);
@@ -33,7 +46,12 @@ pub(super) fn between(old: &CategorySet, new: &CategorySet) -> Vec<Difference> {
     let [old_owners, new_owners] =
         [old, new].map(|set| Owners::new(Some(&set.categories), Some(&set.fields), set.layout));
     for (tag, old, new) in pair_by_key(&old.translations, &new.translations) {
-        compare("translation", tag, None, [old.map(|it| texts(it, &old_owners)), new.map(|it| texts(it, &new_owners))]);
+        compare(
+            "translation",
+            tag,
+            None,
+            [old.map(|it| texts(it, &old_owners)), new.map(|it| texts(it, &new_owners))],
+        );
     }
     for (id, old, new) in pair_by_key(&old.icons, &new.icons) {
         let op = match (old, new) {
@@ -67,13 +85,21 @@ fn categories(sides: [Option<&Category>; 2]) -> [Option<Value>; 2] {
 
 /// A tag whose value is `null` differs from no tag, so it is compared as a list of that one value.
 fn tags(tags: &BTreeMap<String, TagValue>) -> Value {
-    tags.iter().map(|(key, value)| (key, if *value == TagValue::Null { json!([null]) } else { json!(value) })).collect()
+    tags.iter()
+        .map(|(key, value)| {
+            (key, if *value == TagValue::Null { json!([null]) } else { json!(value) })
+        })
+        .collect()
 }
 
 /// `#39F` and `#3399ffff` as `#3399ff`.
 fn long_color(color: &str) -> String {
     let digits = color.trim_start_matches('#').to_ascii_lowercase();
-    let digits = if digits.len() <= 4 { digits.chars().flat_map(|digit| [digit; 2]).collect() } else { digits };
+    let digits = if digits.len() <= 4 {
+        digits.chars().flat_map(|digit| [digit; 2]).collect()
+    } else {
+        digits
+    };
     format!("#{}", digits.strip_suffix("ff").filter(|opaque| opaque.len() == 6).unwrap_or(&digits))
 }
 
@@ -90,7 +116,10 @@ fn fields(sides: [Option<&Field>; 2]) -> [Option<Value>; 2] {
         for choice in choices {
             let key = choice.value.json();
             let repeats = seen.entry(key.clone()).and_modify(|repeats| *repeats += 1).or_insert(1);
-            let name = format!("options[value={key}]{}", if *repeats > 1 { format!("#{repeats}") } else { "".into() });
+            let name = format!(
+                "options[value={key}]{}",
+                if *repeats > 1 { format!("#{repeats}") } else { "".into() }
+            );
             value[format!("{name}.label")] = json!(choice.label);
             for (key, unknown) in &choice.unknown {
                 value[format!("{name}.{key}")] = unknown.clone();
@@ -106,8 +135,10 @@ fn fields(sides: [Option<&Field>; 2]) -> [Option<Value>; 2] {
 /// Every text under one key, so that each added or removed one gets a line.
 fn texts(translation: &Translation, owners: &Owners) -> Value {
     let mut texts = translation.unknown.clone();
-    let sections =
-        [("category", &translation.categories, &owners.categories), ("field", &translation.fields, &owners.fields)];
+    let sections = [
+        ("category", &translation.categories, &owners.categories),
+        ("field", &translation.fields, &owners.fields),
+    ];
     for (noun, section, owners) in sections {
         for (id, messages) in section {
             let targets = owners.get(id);
@@ -119,7 +150,10 @@ fn texts(translation: &Translation, owners: &Owners) -> Value {
 
 fn add_texts(texts: &mut Unknown, owner: &str, messages: &[Message], targets: Option<&Targets>) {
     for Message { property, text, unknown } in messages {
-        let key = format!("{owner}.{}", targets.and_then(|targets| targets.resolve(property)).unwrap_or(property));
+        let key = format!(
+            "{owner}.{}",
+            targets.and_then(|targets| targets.resolve(property)).unwrap_or(property)
+        );
         texts.extend(unknown.iter().map(|(name, value)| (format!("{key}.{name}"), value.clone())));
         match texts.entry(key).or_insert(Value::Null) {
             // The draft's lists can have several texts for one property.

@@ -18,23 +18,33 @@ pub(super) fn check(svg: &str) -> Vec<Finding> {
     let root = document.root_element();
     let (name, namespace) = (root.tag_name().name(), root.tag_name().namespace());
     if name != "svg" || namespace.is_some_and(|namespace| namespace != xml::SVG_NAMESPACE) {
-        let message = format!("expected SVG, but found <{}> of another kind of XML. Save it as SVG.", excerpt(name));
+        let message = format!(
+            "expected SVG, but found <{}> of another kind of XML. Save it as SVG.",
+            excerpt(name)
+        );
         return vec![Finding::error("invalid-icon", message)];
     }
     let mut findings = Vec::new();
     if namespace.is_none() {
-        let message = format!("browsers will not draw it. Add xmlns=\"{}\" to <svg>.", xml::SVG_NAMESPACE);
+        let message =
+            format!("browsers will not draw it. Add xmlns=\"{}\" to <svg>.", xml::SVG_NAMESPACE);
         findings.push(Finding::warning("icon-namespace", message));
     }
     let mut sides = ["width", "height"].into_iter().filter_map(|side| root.attribute(side));
-    let is_odd = |side: &&str| side.trim_end_matches("px").parse().is_ok_and(|px| !MEDIUM_SIZES.contains(&px));
+    let is_odd = |side: &&str| {
+        side.trim_end_matches("px").parse().is_ok_and(|px| !MEDIUM_SIZES.contains(&px))
+    };
     if let Some(side) = sides.find(is_odd).filter(|_| !root.has_attribute("viewBox")) {
-        let message = format!("a side is {}, and it cannot scale to about 100 px. Add a viewBox.", excerpt(side));
+        let message = format!(
+            "a side is {}, and it cannot scale to about 100 px. Add a viewBox.",
+            excerpt(side)
+        );
         findings.push(Finding::warning("icon-size", message));
     }
     if let Some((node, what)) = root.descendants().find_map(|node| Some((node, script(node)?))) {
         let offset = svg.len() - svg.trim_start().len() + node.range().start;
-        let finding = Finding::warning("icon-script", format!("{what} would run in a browser. Remove it."));
+        let finding =
+            Finding::warning("icon-script", format!("{what} would run in a browser. Remove it."));
         findings.push(finding.at_line(line_of(svg.as_bytes(), offset)));
     }
     findings
@@ -46,29 +56,36 @@ fn script(node: Node) -> Option<String> {
     }
     let starts = |text: &str, prefix: &str| {
         // Browsers skip white space inside a URL's scheme.
-        let letters = text.bytes().filter(|byte| *byte > b' ').map(|byte| byte.to_ascii_lowercase());
+        let letters =
+            text.bytes().filter(|byte| *byte > b' ').map(|byte| byte.to_ascii_lowercase());
         letters.take(prefix.len()).eq(prefix.bytes())
     };
-    let found = node.attributes().find(|found| starts(found.name(), "on") || starts(found.value(), "javascript:"))?;
+    let found = node
+        .attributes()
+        .find(|found| starts(found.name(), "on") || starts(found.value(), "javascript:"))?;
     Some(format!("the script in `{}`", excerpt(found.name())))
 }
 
 /// Whether only comments, indentation, quoting and the order of attributes differ.
 pub(super) fn same(old: &str, new: &str) -> bool {
-    old == new || matches!((xml::parse(old), xml::parse(new)), (Ok(a), Ok(b)) if same_node(a.root(), b.root()))
+    old == new
+        || matches!((xml::parse(old), xml::parse(new)), (Ok(a), Ok(b)) if same_node(a.root(), b.root()))
 }
 
 /// The parser's depth limit bounds the recursion.
 fn same_node(old: Node, new: Node) -> bool {
     fn attributes<'a>(node: Node<'a, '_>) -> Vec<(Option<&'a str>, &'a str, Vec<&'a str>)> {
-        let mut all: Vec<_> = node.attributes().map(|it| (it.namespace(), it.name(), words(it.value()))).collect();
+        let mut all: Vec<_> =
+            node.attributes().map(|it| (it.namespace(), it.name(), words(it.value()))).collect();
         all.sort_unstable();
         all
     }
     fn words(text: &str) -> Vec<&str> {
         text.split_ascii_whitespace().collect()
     }
-    let text = |node: Node| node.text().filter(|_| node.is_text()).map_or(String::new(), |text| words(text).join(" "));
+    let text = |node: Node| {
+        node.text().filter(|_| node.is_text()).map_or(String::new(), |text| words(text).join(" "))
+    };
     let matters = |node: &Node| node.is_element() || !text(*node).is_empty();
     let (olds, news) = (old.children().filter(matters), new.children().filter(matters));
     old.tag_name() == new.tag_name()

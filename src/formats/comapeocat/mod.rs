@@ -31,7 +31,8 @@ mod write;
 use std::path::Path;
 
 pub use model::{
-    Category, CategorySet, Choice, Field, FieldKind, Layout, Message, Metadata, Scope, TagValue, Translation,
+    Category, CategorySet, Choice, Field, FieldKind, Layout, Message, Metadata, Scope, TagValue,
+    Translation,
 };
 use read::{Reading, Role};
 
@@ -89,7 +90,9 @@ impl CategorySet {
     }
 
     fn with_other_files(mut self, archive: &mut Archive) -> Result<Self> {
-        for name in archive.names().into_iter().filter(|name| Role::of(name, self.layout) == Role::Other) {
+        for name in
+            archive.names().into_iter().filter(|name| Role::of(name, self.layout) == Role::Other)
+        {
             let content = archive.read(&name, LIMITS.total_bytes)?;
             self.other_files.insert(name, content);
         }
@@ -103,7 +106,8 @@ fn refuse<'a>(
     findings: impl IntoIterator<Item = &'a Finding>,
     file: &Path,
 ) -> Result<()> {
-    refuse_errors(findings, kind, refusal, "Mend what is listed, and try again.").map_err(|error| error.in_file(file))
+    refuse_errors(findings, kind, refusal, "Mend what is listed, and try again.")
+        .map_err(|error| error.in_file(file))
 }
 
 pub(super) struct Comapeocat;
@@ -119,9 +123,10 @@ impl ArchiveFormat for Comapeocat {
 
     /// Any two of its files will do, so that `check` can name the missing ones.
     fn recognises(&self, archive: &mut Archive) -> bool {
-        let by_layout =
-            [Layout::Draft, Layout::Released].map(|layout| [layout.categories_file(), layout.selection_file()]);
-        let names = by_layout.into_iter().flatten().chain([read::VERSION, read::METADATA, read::FIELDS]);
+        let by_layout = [Layout::Draft, Layout::Released]
+            .map(|layout| [layout.categories_file(), layout.selection_file()]);
+        let names =
+            by_layout.into_iter().flatten().chain([read::VERSION, read::METADATA, read::FIELDS]);
         names.filter(|name| archive.contains(name)).count() >= 2
     }
 
@@ -132,14 +137,21 @@ impl ArchiveFormat for Comapeocat {
     fn inspect(&self, archive: &mut Archive) -> Result<Summary> {
         let reading = Reading::of(archive);
         if reading.set.categories.is_empty() {
-            refuse(ErrorKind::Invalid, "it cannot be read, because it has", &reading.findings, archive.path())?;
+            refuse(
+                ErrorKind::Invalid,
+                "it cannot be read, because it has",
+                &reading.findings,
+                archive.path(),
+            )?;
         }
         Ok(summary::of(&reading, archive))
     }
 
     fn diff(&self, old: &mut Archive, new: &mut Archive) -> Result<Vec<Difference>> {
         let (before, after) = (Reading::of(old).whole(old)?, Reading::of(new).whole(new)?);
-        let is_other = |name: &str| [before.layout, after.layout].iter().all(|it| Role::of(name, *it) == Role::Other);
+        let is_other = |name: &str| {
+            [before.layout, after.layout].iter().all(|it| Role::of(name, *it) == Role::Other)
+        };
         let mut differences = diff::between(&before, &after);
         differences.extend(crate::archive::entry_differences(old, new, is_other)?);
         Ok(differences)

@@ -216,7 +216,9 @@ impl Serialize for TagValue {
             Self::Null => serializer.serialize_unit(),
             Self::Bool(flag) => flag.serialize(serializer),
             // Translations name an option by its value as JavaScript spells it: `2`, never `2.0`.
-            Self::Number(number) if (*number as i64) as f64 == *number => (*number as i64).serialize(serializer),
+            Self::Number(number) if (*number as i64) as f64 == *number => {
+                (*number as i64).serialize(serializer)
+            }
             Self::Number(number) => number.serialize(serializer),
             Self::Text(text) => text.serialize(serializer),
             Self::List(values) => values.serialize(serializer),

@@ -35,12 +35,16 @@ impl<'a> Role<'a> {
     pub fn of(name: &'a str, layout: Layout) -> Self {
         if name == VERSION {
             Self::Version
-        } else if [METADATA, FIELDS, layout.categories_file(), layout.selection_file()].contains(&name) {
+        } else if [METADATA, FIELDS, layout.categories_file(), layout.selection_file()]
+            .contains(&name)
+        {
             Self::Definitions
         } else if let Some(id) = between(name, "icons/", ".svg") {
             Self::Icon(id)
         } else {
-            language(name).filter(|tag| translation::is_language(tag)).map_or(Self::Other, Self::Translation)
+            language(name)
+                .filter(|tag| translation::is_language(tag))
+                .map_or(Self::Other, Self::Translation)
         }
     }
 }
@@ -96,7 +100,12 @@ impl Reading {
             "wrong-value",
         ];
         let lossy = self.findings.iter().filter(|finding| LOSSY.contains(&finding.code));
-        refuse(ErrorKind::Invalid, "it cannot be read whole, because it has", lossy, archive.path())?;
+        refuse(
+            ErrorKind::Invalid,
+            "it cannot be read whole, because it has",
+            lossy,
+            archive.path(),
+        )?;
         Ok(self.set)
     }
 
@@ -105,17 +114,28 @@ impl Reading {
         let Some(text) = self.text(archive, VERSION, MAX_VERSION_BYTES) else { return true };
         let version = text.trim();
         self.set.version = FormatVersion(version.into());
-        let is_number = |part: &str| !part.is_empty() && part.bytes().all(|byte| byte.is_ascii_digit());
-        let parts = version.split_once('.').filter(|(major, minor)| is_number(major) && is_number(minor));
-        let (major, shown) = (parts.map(|(major, _)| major.trim_start_matches('0')), excerpt(version));
+        let is_number =
+            |part: &str| !part.is_empty() && part.bytes().all(|byte| byte.is_ascii_digit());
+        let parts =
+            version.split_once('.').filter(|(major, minor)| is_number(major) && is_number(minor));
+        let (major, shown) =
+            (parts.map(|(major, _)| major.trim_start_matches('0')), excerpt(version));
         let finding = match major {
-            None => Finding::error("invalid-version", format!("expected a version such as 1.0, but found `{shown}`")),
+            None => Finding::error(
+                "invalid-version",
+                format!("expected a version such as 1.0, but found `{shown}`"),
+            ),
             Some("") => Finding::warning("version-form", "major versions start at 1. Write 1.0."),
             Some("1") if version == text => return true,
-            Some("1") => Finding::warning("version-form", "white space is around the version. `pack` leaves it out."),
+            Some("1") => Finding::warning(
+                "version-form",
+                "white space is around the version. `pack` leaves it out.",
+            ),
             Some(_) => Finding::error(
                 "unsupported-version",
-                format!("this is version {shown} of the format, and only 1.x is known. Use a newer tapdiff."),
+                format!(
+                    "this is version {shown} of the format, and only 1.x is known. Use a newer tapdiff."
+                ),
             ),
         };
         self.findings.push(finding.in_entry(VERSION));
@@ -127,19 +147,28 @@ impl Reading {
         for entry in archive.entries().cloned().collect::<Vec<_>>() {
             let (name, mut found) = (entry.name.as_str(), Vec::new());
             if name.split('/').any(|part| part != part.trim()) {
-                found.push(Finding::error("invalid-name", "a name starts or ends with white space. Rename it."));
+                found.push(Finding::error(
+                    "invalid-name",
+                    "a name starts or ends with white space. Rename it.",
+                ));
             }
             for (folder, extension) in [("icons/", ".svg"), ("translations/", ".json")] {
                 // A hidden file, such as `.gitkeep`, is not meant as an icon or a translation.
                 if name.starts_with(folder) && !name.ends_with(extension) && !name.contains("/.") {
-                    let message = format!("files in {folder} must end in {extension}. Convert or move it.");
+                    let message =
+                        format!("files in {folder} must end in {extension}. Convert or move it.");
                     found.push(Finding::error("invalid-name", message));
                 }
             }
             if entry.method == Method::Zstd {
-                found.push(Finding::error("compression", "readers know only Deflate. Unpack it, and pack it again."));
+                found.push(Finding::error(
+                    "compression",
+                    "readers know only Deflate. Unpack it, and pack it again.",
+                ));
             }
-            found.extend(language(name).and_then(|tag| translation::check_language(tag, self.set.layout)));
+            found.extend(
+                language(name).and_then(|tag| translation::check_language(tag, self.set.layout)),
+            );
             if let Role::Icon(id) = Role::of(name, self.set.layout) {
                 let svg = self.text(archive, name, MAX_ICON_BYTES);
                 found.extend(svg.iter().flat_map(|svg| icon::check(svg)));
@@ -169,11 +198,14 @@ impl Reading {
         for name in archive.names() {
             if let Role::Translation(tag) = Role::of(&name, layout) {
                 if self.findings.len() > MAX_FINDINGS {
-                    let message = format!("checking stops here, after over {MAX_FINDINGS} findings. Mend those first.");
+                    let message = format!(
+                        "checking stops here, after over {MAX_FINDINGS} findings. Mend those first."
+                    );
                     self.findings.push(Finding::error("over-limit", message).in_entry(&name));
                     break;
                 }
-                let translation = self.json(archive, &name, |_, _, root| translation::read(root, layout, &owners));
+                let translation = self
+                    .json(archive, &name, |_, _, root| translation::read(root, layout, &owners));
                 self.set.translations.insert(tag.into(), translation.unwrap_or_default());
             }
         }
@@ -188,17 +220,20 @@ impl Reading {
     /// A Mac may decompose the accents of a file's name, and CoMapeo compares names exactly.
     fn respell_icons(&mut self, archive: &Archive, categories: &Cursor) {
         let categories = categories.value().as_object().into_iter().flatten();
-        let wanted: BTreeSet<_> = categories.filter_map(|(_, category)| category["icon"].as_str()).collect();
+        let wanted: BTreeSet<_> =
+            categories.filter_map(|(_, category)| category["icon"].as_str()).collect();
         for id in &wanted {
             if let Some(entry) = archive.entry(&icon_file(id))
-                && let Some(spelt) = between(&entry.name, "icons/", ".svg").filter(|spelt| !wanted.contains(spelt))
+                && let Some(spelt) =
+                    between(&entry.name, "icons/", ".svg").filter(|spelt| !wanted.contains(spelt))
                 && let Some(svg) = self.set.icons.remove(spelt)
             {
                 self.set.icons.insert((*id).into(), svg);
                 self.respelt.insert(entry.name.clone(), icon_file(id));
                 if !archive.is_folder() {
                     let message = "CoMapeo will miss it, as its accents are encoded in another way. `pack` mends that.";
-                    self.findings.push(Finding::warning("icon-name", message).in_entry(&entry.name));
+                    self.findings
+                        .push(Finding::warning("icon-name", message).in_entry(&entry.name));
                 }
             }
         }
@@ -207,10 +242,16 @@ impl Reading {
     fn unused(&mut self) {
         let Self { set, findings, .. } = self;
         let message = format!("no {} uses it", set.layout.noun());
-        let fields: BTreeSet<_> = set.categories.values().flat_map(|category| &category.fields).collect();
-        let icons: BTreeSet<_> = set.categories.values().flat_map(|category| &category.icon).collect();
+        let fields: BTreeSet<_> =
+            set.categories.values().flat_map(|category| &category.fields).collect();
+        let icons: BTreeSet<_> =
+            set.categories.values().flat_map(|category| &category.icon).collect();
         for id in set.fields.keys().filter(|id| !fields.contains(id)) {
-            findings.push(Finding::warning("unused-field", &message).in_entry(FIELDS).at_path(json::path(&[id])));
+            findings.push(
+                Finding::warning("unused-field", &message)
+                    .in_entry(FIELDS)
+                    .at_path(json::path(&[id])),
+            );
         }
         for id in set.icons.keys().filter(|id| !icons.contains(id)) {
             findings.push(Finding::warning("unused-icon", &message).in_entry(icon_file(id)));
@@ -223,10 +264,15 @@ impl Reading {
         name: &str,
         read: impl FnOnce(&mut Self, &Archive, &Cursor) -> Option<T>,
     ) -> Option<T> {
-        let text =
-            self.text(archive, name, if self.set.layout.is_released() { MAX_JSON_BYTES } else { MAX_TEXT_BYTES })?;
-        let parsed = json::parse(&text).map_err(|error| Finding::from_error("invalid-json", &error).in_entry(name));
-        let document = Document::new(parsed.map_err(|finding| self.findings.push(finding)).ok()?, Some(name));
+        let text = self.text(
+            archive,
+            name,
+            if self.set.layout.is_released() { MAX_JSON_BYTES } else { MAX_TEXT_BYTES },
+        )?;
+        let parsed = json::parse(&text)
+            .map_err(|error| Finding::from_error("invalid-json", &error).in_entry(name));
+        let document =
+            Document::new(parsed.map_err(|finding| self.findings.push(finding)).ok()?, Some(name));
         let value = read(self, archive, &document.root());
         self.findings.extend(document.into_findings());
         value
@@ -235,22 +281,32 @@ impl Reading {
     /// A text that is too large, or is not UTF-8, is reported and still read.
     fn text(&mut self, archive: &mut Archive, name: &str, max_bytes: u64) -> Option<String> {
         let read = archive.read_text(name, MAX_TEXT_BYTES);
-        let (text, encoding) =
-            read.map_err(|error| self.findings.push(archive.finding("unreadable-text", &error))).ok()?;
-        let oversize = archive.entry(name).map(|entry| entry.size).filter(|size| *size > max_bytes).map(|size| {
-            Finding::error(
-                "too-large",
-                format!("expected at most {max_bytes} bytes, but found {size}. Make it smaller."),
-            )
-        });
+        let (text, encoding) = read
+            .map_err(|error| self.findings.push(archive.finding("unreadable-text", &error)))
+            .ok()?;
+        let oversize =
+            archive.entry(name).map(|entry| entry.size).filter(|size| *size > max_bytes).map(
+                |size| {
+                    Finding::error(
+                        "too-large",
+                        format!(
+                            "expected at most {max_bytes} bytes, but found {size}. Make it smaller."
+                        ),
+                    )
+                },
+            );
         let misencoded = match encoding {
-            Encoding::Other => Some(Finding::error("not-utf8", "the text must be UTF-8. Save it as that.")),
-            Encoding::Utf8WithBom if name.ends_with(".json") => {
-                Some(Finding::warning("byte-order-mark", "CoMapeo refuses a byte-order mark. `pack` leaves it out."))
+            Encoding::Other => {
+                Some(Finding::error("not-utf8", "the text must be UTF-8. Save it as that."))
             }
+            Encoding::Utf8WithBom if name.ends_with(".json") => Some(Finding::warning(
+                "byte-order-mark",
+                "CoMapeo refuses a byte-order mark. `pack` leaves it out.",
+            )),
             _ => None,
         };
-        self.findings.extend(oversize.into_iter().chain(misencoded).map(|finding| finding.in_entry(name)));
+        self.findings
+            .extend(oversize.into_iter().chain(misencoded).map(|finding| finding.in_entry(name)));
         Some(text)
     }
 }
@@ -260,12 +316,16 @@ fn layout(archive: &mut Archive) -> Layout {
     let by_file = |file: fn(Layout) -> &'static str| {
         [Layout::Released, Layout::Draft].into_iter().find(|layout| archive.contains(file(*layout)))
     };
-    if by_file(Layout::categories_file).or_else(|| by_file(Layout::selection_file)) != Some(Layout::Draft) {
+    if by_file(Layout::categories_file).or_else(|| by_file(Layout::selection_file))
+        != Some(Layout::Draft)
+    {
         return Layout::Released;
     }
     let mut names = archive.names();
     names.retain(|name| matches!(Role::of(name, Layout::Draft), Role::Translation(_)));
     names.sort();
-    let shape = |name: &String| translation::shape(archive.read_json(name, MAX_TEXT_BYTES).ok()?.0.root().value());
+    let shape = |name: &String| {
+        translation::shape(archive.read_json(name, MAX_TEXT_BYTES).ok()?.0.root().value())
+    };
     names.iter().find_map(shape).unwrap_or(Layout::Draft)
 }

@@ -7,7 +7,9 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use serde_json::Value;
 
-use super::model::{Category, CategorySet, Choice, Field, FieldKind, Layout, Metadata, Scope, TagValue};
+use super::model::{
+    Category, CategorySet, Choice, Field, FieldKind, Layout, Metadata, Scope, TagValue,
+};
 use crate::base::finding::Level;
 use crate::base::json::{Cursor, Members};
 use crate::base::words::{excerpt, list};
@@ -34,7 +36,10 @@ pub(super) fn metadata(root: &Cursor, layout: Layout) -> Option<Metadata> {
     let build_date = members.required("buildDateValue").and_then(|at| {
         let number = at.number()?;
         if number < 1.0 || number.fract() != 0.0 {
-            at.error("wrong-value", format!("expected whole milliseconds since 1970, but found {}", at.value()));
+            at.error(
+                "wrong-value",
+                format!("expected whole milliseconds since 1970, but found {}", at.value()),
+            );
         }
         Some(number as u64)
     });
@@ -63,9 +68,16 @@ pub(super) fn categories(
     Some(categories)
 }
 
-fn category(at: &Cursor, layout: Layout, fields: Defined<Field>, icons: &BTreeMap<String, String>) -> Option<Category> {
+fn category(
+    at: &Cursor,
+    layout: Layout,
+    fields: Defined<Field>,
+    icons: &BTreeMap<String, String>,
+) -> Option<Category> {
     let mut members = at.object()?;
-    let name = members.required("name").and_then(|at| if layout.is_released() { filled(&at) } else { text(&at) });
+    let name = members
+        .required("name")
+        .and_then(|at| if layout.is_released() { filled(&at) } else { text(&at) });
     let applies_to = members.required(layout.scope_key()).and_then(|at| scopes(&at, layout));
     let matched = members.required("tags").and_then(|at| {
         if layout.is_released() && at.value().as_object().is_some_and(|tags| tags.is_empty()) {
@@ -73,19 +85,26 @@ fn category(at: &Cursor, layout: Layout, fields: Defined<Field>, icons: &BTreeMa
         }
         tags(&at, layout)
     });
-    let [add_tags, remove_tags] =
-        ["addTags", "removeTags"].map(|key| members.optional(key).and_then(|at| tags(&at, layout)).unwrap_or_default());
+    let [add_tags, remove_tags] = ["addTags", "removeTags"]
+        .map(|key| members.optional(key).and_then(|at| tags(&at, layout)).unwrap_or_default());
     let field_ids = each(members.required("fields"), |at| {
         let id = filled(at)?;
         if fields.is_some_and(|fields| !fields.contains_key(&id)) {
-            at.error("unknown-field", format!("fields.json has no `{}`. Define it, or remove it here.", excerpt(&id)));
+            at.error(
+                "unknown-field",
+                format!("fields.json has no `{}`. Define it, or remove it here.", excerpt(&id)),
+            );
         }
         Some(id)
     });
     let icon = members.optional("icon").and_then(|at| {
         let id = filled(&at)?;
         if !icons.contains_key(&id) {
-            let remedy = if id.ends_with(".svg") { "Leave `.svg` out here" } else { "Add it, or remove `icon`" };
+            let remedy = if id.ends_with(".svg") {
+                "Leave `.svg` out here"
+            } else {
+                "Add it, or remove `icon`"
+            };
             at.error("unknown-icon", format!("there is no icons/{}.svg. {remedy}.", excerpt(&id)));
         }
         Some(id)
@@ -105,17 +124,25 @@ fn category(at: &Cursor, layout: Layout, fields: Defined<Field>, icons: &BTreeMa
 }
 
 fn scopes(at: &Cursor, layout: Layout) -> Option<Vec<Scope>> {
-    let known = list(&layout.scopes().iter().map(|(name, _)| format!("`{name}`")).collect::<Vec<_>>());
+    let known =
+        list(&layout.scopes().iter().map(|(name, _)| format!("`{name}`")).collect::<Vec<_>>());
     let (mut scopes, mut seen) = (Vec::new(), BTreeSet::new());
     for item in at.items()? {
         let Some(name) = item.string() else { continue };
         let Some((_, scope)) = layout.scopes().iter().find(|(known, _)| *known == name) else {
-            item.warning("unknown-scope", format!("`{}` is none of {known}, so readers ignore it", excerpt(name)));
+            item.warning(
+                "unknown-scope",
+                format!("`{}` is none of {known}, so readers ignore it", excerpt(name)),
+            );
             scopes.push(Scope::Other(name.into()));
             continue;
         };
         if !seen.insert(name) {
-            item.report(error_if_released(layout), "duplicate", format!("`{name}` is listed twice. Remove one."));
+            item.report(
+                error_if_released(layout),
+                "duplicate",
+                format!("`{name}` is listed twice. Remove one."),
+            );
         }
         scopes.push(scope.clone());
     }
@@ -149,9 +176,14 @@ pub(super) fn tag_value(value: &Value) -> Option<TagValue> {
 
 fn color(at: &Cursor) -> Option<String> {
     let color = text(at)?;
-    let is_hex = |digits: &str| matches!(digits.len(), 3 | 4 | 6 | 8) && digits.bytes().all(|b| b.is_ascii_hexdigit());
+    let is_hex = |digits: &str| {
+        matches!(digits.len(), 3 | 4 | 6 | 8) && digits.bytes().all(|b| b.is_ascii_hexdigit())
+    };
     if !color.strip_prefix('#').is_some_and(is_hex) {
-        at.error("invalid-color", format!("expected a colour such as #228B22, but found \"{}\"", excerpt(&color)));
+        at.error(
+            "invalid-color",
+            format!("expected a colour such as #228B22, but found \"{}\"", excerpt(&color)),
+        );
     }
     Some(color)
 }
@@ -189,7 +221,10 @@ fn field_kind(members: &mut Members, layout: Layout) -> Option<FieldKind> {
         "selectOne" => Some(FieldKind::SelectOne(choices(members, layout))),
         "selectMultiple" => Some(FieldKind::SelectMultiple(choices(members, layout))),
         "date" => {
-            at.error("date-field", "the specification has no `date`, and readers before 1.2 refuse it. Use `text`.");
+            at.error(
+                "date-field",
+                "the specification has no `date`, and readers before 1.2 refuse it. Use `text`.",
+            );
             Some(FieldKind::Date)
         }
         other => wrong(&at, "`text`, `number`, `selectOne` or `selectMultiple`", other),
@@ -209,7 +244,10 @@ fn choices(field: &mut Members, layout: Layout) -> Vec<Choice> {
             if layout.is_released() && !seen.insert(value.json()) {
                 at.error(
                     "duplicate",
-                    format!("an earlier option has the value {}. Change one.", excerpt(&value.json())),
+                    format!(
+                        "an earlier option has the value {}. Change one.",
+                        excerpt(&value.json())
+                    ),
                 );
             }
             Some(value)
@@ -218,13 +256,23 @@ fn choices(field: &mut Members, layout: Layout) -> Vec<Choice> {
     })
 }
 
-pub(super) fn selection(root: &Cursor, categories: Defined<Category>, set: &mut CategorySet) -> Option<()> {
+pub(super) fn selection(
+    root: &Cursor,
+    categories: Defined<Category>,
+    set: &mut CategorySet,
+) -> Option<()> {
     let (layout, mut members) = (set.layout, root.object()?);
     for (name, scope) in layout.scopes() {
         // A category with no scope at all has been reported already.
-        let misfit = |category: &Category| !category.applies_to.is_empty() && !category.applies_to.contains(scope);
-        let misfits: BTreeSet<_> =
-            categories.into_iter().flatten().filter(|(_, found)| misfit(found)).map(|(id, _)| id).collect();
+        let misfit = |category: &Category| {
+            !category.applies_to.is_empty() && !category.applies_to.contains(scope)
+        };
+        let misfits: BTreeSet<_> = categories
+            .into_iter()
+            .flatten()
+            .filter(|(_, found)| misfit(found))
+            .map(|(id, _)| id)
+            .collect();
         let listed = members.required(name).inspect(|at| {
             if layout.is_released() {
                 needs_items(at, "category");
@@ -233,8 +281,11 @@ pub(super) fn selection(root: &Cursor, categories: Defined<Category>, set: &mut 
         let ids = each(listed, |at| {
             let id = filled(at)?;
             if categories.is_some_and(|categories| !categories.contains_key(&id)) {
-                let message =
-                    format!("{} has no `{}`. Define it, or remove it here.", layout.categories_file(), excerpt(&id));
+                let message = format!(
+                    "{} has no `{}`. Define it, or remove it here.",
+                    layout.categories_file(),
+                    excerpt(&id)
+                );
                 at.report(error_if_released(layout), "unknown-category", message);
             } else if misfits.contains(&id) {
                 let (id, key) = (excerpt(&id), layout.scope_key());
@@ -257,7 +308,10 @@ fn error_if_released(layout: Layout) -> Level {
 }
 
 /// An object whose keys are ids.
-fn table<T: Default>(at: &Cursor, mut read: impl FnMut(&Cursor) -> Option<T>) -> Option<BTreeMap<String, T>> {
+fn table<T: Default>(
+    at: &Cursor,
+    mut read: impl FnMut(&Cursor) -> Option<T>,
+) -> Option<BTreeMap<String, T>> {
     let row = |(id, at): (&str, Cursor)| {
         if id.is_empty() {
             at.error("empty", "an id must not be empty");
@@ -295,7 +349,10 @@ fn at_most(at: &Cursor, most: usize) -> Option<String> {
     let text = text(at)?;
     let length = text.chars().count();
     if length > most {
-        at.error("too-long", format!("expected at most {most} characters, but found {length}. Shorten it."));
+        at.error(
+            "too-long",
+            format!("expected at most {most} characters, but found {length}. Shorten it."),
+        );
     }
     Some(text)
 }

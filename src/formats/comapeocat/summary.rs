@@ -14,8 +14,13 @@ use crate::base::summary::{Datum, Summary};
 pub(super) fn of(Reading { set, findings, .. }: &Reading, archive: &Archive) -> Summary {
     let (metadata, layout) = (&set.metadata, set.layout);
     let built = i64::try_from(metadata.build_date / 1000).ok().filter(|seconds| *seconds > 0);
-    let builder: Vec<_> = [&metadata.builder_name, &metadata.builder_version].into_iter().flatten().cloned().collect();
-    let other_files = archive.names().into_iter().filter(|name| Role::of(name, layout) == Role::Other);
+    let builder: Vec<_> = [&metadata.builder_name, &metadata.builder_version]
+        .into_iter()
+        .flatten()
+        .cloned()
+        .collect();
+    let other_files =
+        archive.names().into_iter().filter(|name| Role::of(name, layout) == Role::Other);
     let errors = findings.iter().filter(|finding| finding.level == Level::Error).count();
 
     let offered: BTreeSet<_> = set.selection.values().flatten().collect();
@@ -30,17 +35,28 @@ pub(super) fn of(Reading { set, findings, .. }: &Reading, archive: &Archive) -> 
         ]
     };
     let field = |(id, it): (&String, &Field)| {
-        [id.as_str().into(), it.label.as_str().into(), it.kind.name().into(), it.kind.choices().map(<[_]>::len).into()]
+        [
+            id.as_str().into(),
+            it.label.as_str().into(),
+            it.kind.name().into(),
+            it.kind.choices().map(<[_]>::len).into(),
+        ]
     };
     let owners = Owners::new(Some(&set.categories), Some(&set.fields), layout);
     let translatable = translatable(set);
-    let language =
-        |(tag, it): (&String, &Translation)| [tag.as_str().into(), translated(it, &owners).into(), translatable.into()];
+    let language = |(tag, it): (&String, &Translation)| {
+        [tag.as_str().into(), translated(it, &owners).into(), translatable.into()]
+    };
 
     Summary::new(format!("CoMapeo categories: {}", metadata.name))
         .fact("name", metadata.name.as_str())
         .fact("version", metadata.version.clone())
-        .fact("built", built.and_then(|seconds| Timestamp::from_second(seconds).ok()).map(|time| time.to_string()))
+        .fact(
+            "built",
+            built
+                .and_then(|seconds| Timestamp::from_second(seconds).ok())
+                .map(|time| time.to_string()),
+        )
         .fact("builder", (!builder.is_empty()).then(|| builder.join(" ")))
         .fact("layout", layout.name())
         .fact("formatVersion", set.version.0.as_str())
@@ -48,27 +64,42 @@ pub(super) fn of(Reading { set, findings, .. }: &Reading, archive: &Archive) -> 
         .fact("otherFiles", other_files.collect::<Vec<_>>())
         .fact("size", Datum::Bytes(archive.size()))
         .fact("errors", errors)
-        .table("categories", ["id", "name", "appliesTo", "fields", "offered"], set.categories.iter().map(category))
+        .table(
+            "categories",
+            ["id", "name", "appliesTo", "fields", "offered"],
+            set.categories.iter().map(category),
+        )
         .table("fields", ["id", "label", "type", "options"], set.fields.iter().map(field))
-        .table("translations", ["language", "texts", "outOf"], set.translations.iter().map(language))
+        .table(
+            "translations",
+            ["language", "texts", "outOf"],
+            set.translations.iter().map(language),
+        )
 }
 
 /// The texts that the app shows, which search terms are not.
 fn translatable(set: &CategorySet) -> usize {
     let of_field = |it: &Field| {
-        1 + it.placeholder.iter().chain(&it.helper_text).count() + it.kind.choices().unwrap_or_default().len()
+        1 + it.placeholder.iter().chain(&it.helper_text).count()
+            + it.kind.choices().unwrap_or_default().len()
     };
     set.categories.len() + set.fields.values().map(of_field).sum::<usize>()
 }
 
 fn translated(translation: &Translation, owners: &Owners) -> usize {
     let mut total = 0;
-    for (section, owners) in [(&translation.categories, &owners.categories), (&translation.fields, &owners.fields)] {
+    for (section, owners) in
+        [(&translation.categories, &owners.categories), (&translation.fields, &owners.fields)]
+    {
         for (id, messages) in section {
             let targets = owners.get(id);
-            let given =
-                messages.iter().filter(|message| !message.text.is_empty() && !message.property.starts_with("terms"));
-            total += given.filter_map(|message| targets?.resolve(&message.property)).collect::<BTreeSet<_>>().len();
+            let given = messages.iter().filter(|message| {
+                !message.text.is_empty() && !message.property.starts_with("terms")
+            });
+            total += given
+                .filter_map(|message| targets?.resolve(&message.property))
+                .collect::<BTreeSet<_>>()
+                .len();
         }
     }
     total

@@ -26,7 +26,8 @@ pub(super) fn check_language(tag: &str, layout: Layout) -> Option<Finding> {
         let message = "the name is not a BCP 47 language tag, so readers ignore the file. Name it like pt-BR.json.";
         return Some(Finding::warning("invalid-language", message));
     };
-    let plain_length = parsed.primary_language().len() + parsed.region().map_or(0, |region| region.len() + 1);
+    let plain_length =
+        parsed.primary_language().len() + parsed.region().map_or(0, |region| region.len() + 1);
     let message = if layout.is_released() && parsed.primary_language().len() > 3 {
         "readers may ignore a language that is not an ISO 639 code. Use its code of two or three letters."
     } else if tag.len() > plain_length {
@@ -39,7 +40,8 @@ pub(super) fn check_language(tag: &str, layout: Layout) -> Option<Finding> {
 
 /// The older layout whose shape this translation has, if it has any texts to tell by.
 pub(super) fn shape(translation: &Value) -> Option<Layout> {
-    let mut owners = ["preset", "field"].into_iter().filter_map(|key| translation[key].as_object()).flatten();
+    let mut owners =
+        ["preset", "field"].into_iter().filter_map(|key| translation[key].as_object()).flatten();
     owners.find_map(|(_, messages)| match messages {
         Value::Array(_) => Some(Layout::Draft),
         Value::Object(_) => Some(Layout::PreRelease),
@@ -60,7 +62,13 @@ pub(super) struct Targets<'a> {
 impl<'a> Targets<'a> {
     fn of_category(category: &'a Category) -> Self {
         let (unknown, terms) = (&category.unknown, category.terms.len());
-        Self { properties: vec!["name", "terms"], unknown, terms, options: Vec::new(), values: BTreeSet::new() }
+        Self {
+            properties: vec!["name", "terms"],
+            unknown,
+            terms,
+            options: Vec::new(),
+            values: BTreeSet::new(),
+        }
     }
 
     fn of_field(field: &'a Field, layout: Layout) -> Self {
@@ -71,10 +79,18 @@ impl<'a> Targets<'a> {
             // The draft lists it, though no field has one.
             ("name", !layout.is_released()),
         ];
-        let options: Vec<_> =
-            field.kind.choices().into_iter().flatten().map(|it| option_reference(&it.value)).collect();
+        let options: Vec<_> = field
+            .kind
+            .choices()
+            .into_iter()
+            .flatten()
+            .map(|it| option_reference(&it.value))
+            .collect();
         Self {
-            properties: properties.into_iter().filter_map(|(name, exists)| exists.then_some(name)).collect(),
+            properties: properties
+                .into_iter()
+                .filter_map(|(name, exists)| exists.then_some(name))
+                .collect(),
             unknown: &field.unknown,
             terms: 0,
             values: options.iter().cloned().collect(),
@@ -92,7 +108,10 @@ impl<'a> Targets<'a> {
         }
         let exists = self.properties.contains(&reference)
             || self.unknown.contains_key(reference.split(['.', '[']).next()?)
-            || reference.strip_prefix("terms.").and_then(index).is_some_and(|index| index < self.terms);
+            || reference
+                .strip_prefix("terms.")
+                .and_then(index)
+                .is_some_and(|index| index < self.terms);
         exists.then_some(reference)
     }
 }
@@ -107,7 +126,10 @@ fn index(digits: &str) -> Option<usize> {
 }
 
 fn option_value(reference: &str) -> Option<TagValue> {
-    tag_value(&serde_json::from_str(reference.strip_prefix("options[value=")?.strip_suffix("].label")?).ok()?)
+    tag_value(
+        &serde_json::from_str(reference.strip_prefix("options[value=")?.strip_suffix("].label")?)
+            .ok()?,
+    )
 }
 
 pub(super) fn option_reference(value: &TagValue) -> String {
@@ -125,7 +147,10 @@ pub(super) struct Section<'a>(Option<BTreeMap<&'a str, Targets<'a>>>);
 
 impl<'a> Section<'a> {
     fn new<T>(defined: Defined<'a, T>, targets: impl Fn(&'a T) -> Targets<'a>) -> Self {
-        Self(defined.map(|all| all.iter().map(|(id, owner)| (id.as_str(), targets(owner))).collect()))
+        Self(
+            defined
+                .map(|all| all.iter().map(|(id, owner)| (id.as_str(), targets(owner))).collect()),
+        )
     }
 
     pub fn get(&self, id: &str) -> Option<&Targets<'a>> {
@@ -134,7 +159,11 @@ impl<'a> Section<'a> {
 }
 
 impl<'a> Owners<'a> {
-    pub fn new(categories: Defined<'a, Category>, fields: Defined<'a, Field>, layout: Layout) -> Self {
+    pub fn new(
+        categories: Defined<'a, Category>,
+        fields: Defined<'a, Field>,
+        layout: Layout,
+    ) -> Self {
         Self {
             categories: Section::new(categories, Targets::of_category),
             fields: Section::new(fields, |field| Targets::of_field(field, layout)),
@@ -144,9 +173,13 @@ impl<'a> Owners<'a> {
 
 pub(super) fn read(root: &Cursor, layout: Layout, owners: &Owners) -> Option<Translation> {
     let mut members = root.object()?;
-    let [categories, fields] =
-        [(layout.noun(), &owners.categories), ("field", &owners.fields)].map(|(noun, owners)| {
-            let section = if layout == Layout::Draft { members.required(noun) } else { members.optional(noun) };
+    let [categories, fields] = [(layout.noun(), &owners.categories), ("field", &owners.fields)]
+        .map(|(noun, owners)| {
+            let section = if layout == Layout::Draft {
+                members.required(noun)
+            } else {
+                members.optional(noun)
+            };
             let Some(section) = section.and_then(|at| at.object()) else { return BTreeMap::new() };
             let row = |(id, at): (&str, Cursor)| {
                 let targets = owners.get(id);
@@ -163,7 +196,10 @@ pub(super) fn read(root: &Cursor, layout: Layout, owners: &Owners) -> Option<Tra
             section.rest().map(row).collect()
         });
     for (_, at) in members.rest().filter(|_| layout.is_released()) {
-        at.warning("unknown-section", "CoMapeo takes only `category` and `field` here. Rename or remove it.");
+        at.warning(
+            "unknown-section",
+            "CoMapeo takes only `category` and `field` here. Rename or remove it.",
+        );
     }
     Some(Translation { categories, fields, unknown: members.unknown() })
 }
@@ -173,14 +209,17 @@ fn messages(at: Cursor, layout: Layout, targets: Option<&Targets>) -> Option<Vec
         if reference.is_empty() {
             at.error("empty", "a property reference must not be empty");
         } else if targets.is_some_and(|targets| targets.resolve(reference).is_none()) {
-            let message = format!("there is no `{}` to translate. Correct or remove it.", excerpt(reference));
+            let message =
+                format!("there is no `{}` to translate. Correct or remove it.", excerpt(reference));
             at.warning("unused-translation", message);
         }
     };
     if layout == Layout::Draft {
         return Some(each(Some(at), |at| {
             let mut members = at.object()?;
-            let property = members.required("propertyRef").and_then(|at| filled(&at).inspect(|it| judge(&at, it)));
+            let property = members
+                .required("propertyRef")
+                .and_then(|at| filled(&at).inspect(|it| judge(&at, it)));
             let text = members.required("message").and_then(|at| text(&at));
             Some(Message { property: property?, text: text?, unknown: members.unknown() })
         }));

@@ -24,7 +24,8 @@ impl Losses {
     }
 
     fn add(&mut self, code: &'static str, keys: &[&str], message: impl Into<String>) {
-        self.findings.push(Finding::warning(code, message).in_entry(&self.entry).at_path(json::path(keys)));
+        self.findings
+            .push(Finding::warning(code, message).in_entry(&self.entry).at_path(json::path(keys)));
     }
 
     fn dropped(&mut self, keys: &[&str], why: &str) {
@@ -63,18 +64,29 @@ impl CategorySet {
 
     fn upgrade_selection(&mut self, losses: &mut Losses) {
         if let Some(ids) = self.selection.remove(&Scope::Area).filter(|ids| !ids.is_empty()) {
-            losses.dropped(&["area"], &format!("there is no list for areas. It had {}.", short_list(&ids)));
+            losses.dropped(
+                &["area"],
+                &format!("there is no list for areas. It had {}.", short_list(&ids)),
+            );
         }
         for (name, scope) in Layout::Released.scopes() {
-            let (key, ids) = (scope.name(self.layout), self.selection.entry(scope.clone()).or_default());
+            let (key, ids) =
+                (scope.name(self.layout), self.selection.entry(scope.clone()).or_default());
             for id in ids.extract_if(.., |id| !self.categories.contains_key(id)) {
                 losses.dropped(&[key], &format!("there is no category `{}` to list", excerpt(&id)));
             }
             if ids.is_empty() {
-                let fitting = self.categories.iter().filter(|(_, category)| category.applies_to.contains(scope));
+                let fitting = self
+                    .categories
+                    .iter()
+                    .filter(|(_, category)| category.applies_to.contains(scope));
                 ids.extend(fitting.map(|(id, _)| id.clone()));
                 if !ids.is_empty() {
-                    losses.add("changed", &[key], format!("the list cannot be empty, so it has {}", short_list(ids)));
+                    losses.add(
+                        "changed",
+                        &[key],
+                        format!("the list cannot be empty, so it has {}", short_list(ids)),
+                    );
                 }
             }
             if self.selection_unknown.shift_remove(*name).is_some() {
@@ -95,8 +107,12 @@ impl CategorySet {
                 section.retain(|id, messages| {
                     let targets = owners.get(id);
                     match targets {
-                        Some(targets) => *messages = upgrade_messages(&[key, id], take(messages), targets, losses),
-                        None => losses.dropped(&[key, id], &format!("the new archive has no such {key}")),
+                        Some(targets) => {
+                            *messages =
+                                upgrade_messages(&[key, id], take(messages), targets, losses)
+                        }
+                        None => losses
+                            .dropped(&[key, id], &format!("the new archive has no such {key}")),
                     }
                     targets.is_some()
                 });
@@ -110,7 +126,9 @@ impl CategorySet {
     fn upgrade_choices(&mut self, losses: &mut Losses) {
         let mut respelt = BTreeMap::new();
         for (id, field) in &mut self.fields {
-            let (FieldKind::SelectOne(choices) | FieldKind::SelectMultiple(choices)) = &mut field.kind else {
+            let (FieldKind::SelectOne(choices) | FieldKind::SelectMultiple(choices)) =
+                &mut field.kind
+            else {
                 continue;
             };
             let (place, mut seen) = ([id.as_str(), "options"], BTreeSet::new());
@@ -126,19 +144,26 @@ impl CategorySet {
                 }
                 let is_new = seen.insert(value.json());
                 if !is_new {
-                    losses.dropped(&place, &format!("`{}` has the value of an earlier option", excerpt(label)));
+                    losses.dropped(
+                        &place,
+                        &format!("`{}` has the value of an earlier option", excerpt(label)),
+                    );
                 }
                 respelt.entry((id.clone(), old)).or_insert(is_new.then(|| option_reference(value)));
                 is_new
             });
         }
-        for (id, messages) in self.translations.values_mut().flat_map(|translation| &mut translation.fields) {
-            messages.retain_mut(|message| match respelt.get(&(id.clone(), message.property.clone())) {
-                Some(Some(new)) => {
-                    message.property.clone_from(new);
-                    true
+        for (id, messages) in
+            self.translations.values_mut().flat_map(|translation| &mut translation.fields)
+        {
+            messages.retain_mut(|message| {
+                match respelt.get(&(id.clone(), message.property.clone())) {
+                    Some(Some(new)) => {
+                        message.property.clone_from(new);
+                        true
+                    }
+                    dropped => dropped.is_none(),
                 }
-                dropped => dropped.is_none(),
             });
         }
     }
@@ -169,11 +194,14 @@ fn upgrade_category(id: &str, category: &mut Category, losses: &mut Losses) -> b
     for (name, tags) in [("tags", tags), ("addTags", add_tags), ("removeTags", remove_tags)] {
         tags.retain(|key, value| {
             let TagValue::List(values) = value else { return true };
-            let Some(chosen) = written.get(key).filter(|it| values.contains(it)).or(values.first()).cloned() else {
+            let Some(chosen) =
+                written.get(key).filter(|it| values.contains(it)).or(values.first()).cloned()
+            else {
                 losses.dropped(&[id, name, key], "its list of values is empty");
                 return false;
             };
-            let others: Vec<_> = values.iter().filter(|it| **it != chosen).map(TagValue::json).collect();
+            let others: Vec<_> =
+                values.iter().filter(|it| **it != chosen).map(TagValue::json).collect();
             if !others.is_empty() {
                 let (chosen, others) = (chosen.json(), short_list(&others));
                 losses.add(
@@ -191,7 +219,11 @@ fn upgrade_category(id: &str, category: &mut Category, losses: &mut Losses) -> b
         return false;
     }
     if category.tags.is_empty() {
-        losses.add("changed", &[id, "tags"], "the tags cannot be empty, so they are those of `addTags`");
+        losses.add(
+            "changed",
+            &[id, "tags"],
+            "the tags cannot be empty, so they are those of `addTags`",
+        );
         category.tags = category.add_tags.clone();
     }
     if category.name.is_empty() {
@@ -204,7 +236,12 @@ fn upgrade_category(id: &str, category: &mut Category, losses: &mut Losses) -> b
     true
 }
 
-fn upgrade_messages(place: &[&str], messages: Vec<Message>, targets: &Targets, losses: &mut Losses) -> Vec<Message> {
+fn upgrade_messages(
+    place: &[&str],
+    messages: Vec<Message>,
+    targets: &Targets,
+    losses: &mut Losses,
+) -> Vec<Message> {
     let has_label = messages.iter().any(|message| message.property == "label");
     let mut kept = Vec::<Message>::new();
     let mut places = BTreeMap::<&str, usize>::new();
@@ -218,7 +255,10 @@ fn upgrade_messages(place: &[&str], messages: Vec<Message>, targets: &Targets, l
         };
         if !unknown.is_empty() {
             let keys: Vec<_> = unknown.keys().collect();
-            losses.dropped(place, &format!("the text for `{shown}` has no room for {}", short_list(&keys)));
+            losses.dropped(
+                place,
+                &format!("the text for `{shown}` has no room for {}", short_list(&keys)),
+            );
         }
         match places.get(reference).and_then(|index| kept.get_mut(*index)) {
             // Search terms are one text, with commas.
@@ -226,7 +266,11 @@ fn upgrade_messages(place: &[&str], messages: Vec<Message>, targets: &Targets, l
             Some(_) => losses.dropped(place, &format!("`{shown}` has an earlier text")),
             None => {
                 places.insert(reference, kept.len());
-                kept.push(Message { property: reference.into(), text: text.clone(), ..Message::default() });
+                kept.push(Message {
+                    property: reference.into(),
+                    text: text.clone(),
+                    ..Message::default()
+                });
             }
         }
     }

@@ -6,7 +6,9 @@ use std::collections::BTreeMap;
 use serde_json::{Value, json};
 
 use super::MAX_JSON_BYTES;
-use super::model::{Category, CategorySet, Choice, Field, FieldKind, Layout, Message, Metadata, Translation};
+use super::model::{
+    Category, CategorySet, Choice, Field, FieldKind, Layout, Message, Metadata, Translation,
+};
 use super::read::{FIELDS, METADATA, VERSION, icon_file, translation_file};
 use crate::base::json::{self, Unknown};
 
@@ -19,12 +21,17 @@ pub(super) fn entries(set: &CategorySet) -> BTreeMap<String, Cow<'_, [u8]>> {
         (layout.selection_file().into(), object(lists, &set.selection_unknown)),
     ];
     documents.extend((!set.fields.is_empty()).then(|| (FIELDS.into(), by_id(&set.fields, field))));
-    documents.extend(set.translations.iter().map(|(tag, it)| (translation_file(tag), translation(it, layout))));
+    documents.extend(
+        set.translations.iter().map(|(tag, it)| (translation_file(tag), translation(it, layout))),
+    );
 
-    let mut entries: BTreeMap<_, _> = set.other_files.iter().map(|(name, it)| (name.clone(), it.into())).collect();
+    let mut entries: BTreeMap<_, _> =
+        set.other_files.iter().map(|(name, it)| (name.clone(), it.into())).collect();
     entries.insert(VERSION.into(), set.version.0.as_bytes().into());
     entries.extend(set.icons.iter().map(|(id, svg)| (icon_file(id), svg.as_bytes().into())));
-    entries.extend(documents.into_iter().map(|(name, value)| (name, text(&value).into_bytes().into())));
+    entries.extend(
+        documents.into_iter().map(|(name, value)| (name, text(&value).into_bytes().into())),
+    );
     entries
 }
 
@@ -73,7 +80,13 @@ pub(super) fn field(field: &Field) -> Value {
         ("helperText", json!(field.helper_text)),
         ("type", json!(field.kind.name())),
         ("appearance", json!(appearance)),
-        ("options", field.kind.choices().map_or(Value::Null, |choices| choices.iter().map(choice).collect())),
+        (
+            "options",
+            field
+                .kind
+                .choices()
+                .map_or(Value::Null, |choices| choices.iter().map(choice).collect()),
+        ),
     ];
     object(known, &field.unknown)
 }
@@ -86,7 +99,9 @@ fn choice(choice: &Choice) -> Value {
 }
 
 fn translation(translation: &Translation, layout: Layout) -> Value {
-    let listed = |it: &Message| object([("propertyRef", json!(it.property)), ("message", json!(it.text))], &it.unknown);
+    let listed = |it: &Message| {
+        object([("propertyRef", json!(it.property)), ("message", json!(it.text))], &it.unknown)
+    };
     let messages = |messages: &Vec<Message>| match layout {
         Layout::Draft => messages.iter().map(listed).collect(),
         _ => messages.iter().map(|message| (&message.property, message.text.as_str())).collect(),
@@ -101,8 +116,11 @@ fn by_id<T>(table: &BTreeMap<String, T>, write: impl Fn(&T) -> Value) -> Value {
 
 /// The known members that are not `null`, and then the unknown ones.
 fn object(known: impl IntoIterator<Item = (&'static str, Value)>, unknown: &Unknown) -> Value {
-    let mut members: Unknown =
-        known.into_iter().filter(|(_, it)| !it.is_null()).map(|(key, it)| (key.into(), it)).collect();
+    let mut members: Unknown = known
+        .into_iter()
+        .filter(|(_, it)| !it.is_null())
+        .map(|(key, it)| (key.into(), it))
+        .collect();
     for (key, value) in unknown {
         members.entry(key).or_insert_with(|| value.clone());
     }

@@ -11,12 +11,15 @@ use crate::svg::Drawing;
 pub(super) fn map(map: &Map) -> Vec<Finding> {
     let mut findings = map.faults();
     if map.scale().is_none() {
-        let message = "the map has no scale yet. Set one in the app, or plan with --pixels-per-meter.";
+        let message =
+            "the map has no scale yet. Set one in the app, or plan with --pixels-per-meter.";
         findings.push(Finding::warning("no-scale", message).at_path("$.location.pixelsPerMeter"));
     }
     if let Some(encoding) = map.origin.guessed_encoding {
-        findings
-            .push(Finding::warning("encoding-guessed", format!("the file was read as {encoding}. Save it as UTF-8.")));
+        findings.push(Finding::warning(
+            "encoding-guessed",
+            format!("the file was read as {encoding}. Save it as UTF-8."),
+        ));
     }
     findings.extend(geometry_faults(map).iter().filter_map(finding));
     findings
@@ -26,7 +29,9 @@ pub(super) fn map(map: &Map) -> Vec<Finding> {
 pub(super) fn drawing(drawing: &Drawing) -> Result<Vec<Finding>> {
     let mut findings = match &drawing.manifest {
         Ok(manifest) => map(manifest),
-        Err(error) if drawing.lacks_manifest => vec![Finding::from_error("missing-manifest", error)],
+        Err(error) if drawing.lacks_manifest => {
+            vec![Finding::from_error("missing-manifest", error)]
+        }
         Err(error) => vec![Finding::from_error("broken-manifest", error)],
     };
     let blank = drawing.blank_snapshot("", None);

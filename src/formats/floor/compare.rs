@@ -53,19 +53,29 @@ impl Floor {
     }
 
     fn as_drawn(&self) -> Result<Map> {
-        self.pending.as_ref().map_or_else(|| Ok(self.stored.clone()), |plan| plan.apply_with(&self.stored, Gate::Force))
+        self.pending.as_ref().map_or_else(
+            || Ok(self.stored.clone()),
+            |plan| plan.apply_with(&self.stored, Gate::Force),
+        )
     }
 }
 
 /// Numbers shift from plan to plan, so a change is known by what it does to what.
 pub(super) fn plans(old: &Plan, new: &Plan) -> Vec<Difference> {
     let key = |change: &Change| {
-        let target = change.point().and(change.edit.corners().first()).map(|corner| format!(" → {}", corner.point));
+        let target = change
+            .point()
+            .and(change.edit.corners().first())
+            .map(|corner| format!(" → {}", corner.point));
         format!("{} {}{}", change.op(), change.edit.subject(), target.unwrap_or_default())
     };
     let [old, new] = [old, new].map(|plan| {
-        let id = |change: &Change| change.polygons().next().filter(|_| change.point().is_none()).cloned();
+        let id = |change: &Change| {
+            change.polygons().next().filter(|_| change.point().is_none()).cloned()
+        };
         plan.changes().iter().map(move |change| ((key(change), id(change)), &change.edit))
     });
-    pair_by_key(old, new).filter_map(|((key, _), old, new)| Difference::between("change", key, old, new)).collect()
+    pair_by_key(old, new)
+        .filter_map(|((key, _), old, new)| Difference::between("change", key, old, new))
+        .collect()
 }

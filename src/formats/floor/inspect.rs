@@ -14,12 +14,15 @@ use crate::svg::Drawing;
 pub(super) fn map(map: &Map, kind: Kind) -> Summary {
     let (size, scale) = (map.size(), map.scale());
     let tenths = |value: f64| (value * 10.0).round() / 10.0;
-    let area = |polygon: &Polygon| scale.map(|scale| scale.meters(scale.meters(signed_area(&map.ring(polygon)).abs())));
+    let area = |polygon: &Polygon| {
+        scale.map(|scale| scale.meters(scale.meters(signed_area(&map.ring(polygon)).abs())))
+    };
     let used: HashSet<_> = map.polygons().flat_map(|(_, polygon)| polygon.points()).collect();
-    let zones = map
-        .of_kind(PolygonKind::Zone)
-        .map(|(id, zone)| [zone.name().into(), id.key().into(), zone.group().into(), area(zone).map(tenths).into()]);
-    let mesh_area: Option<f64> = map.of_kind(PolygonKind::Triangle).map(|(_, triangle)| area(triangle)).sum();
+    let zones = map.of_kind(PolygonKind::Zone).map(|(id, zone)| {
+        [zone.name().into(), id.key().into(), zone.group().into(), area(zone).map(tenths).into()]
+    });
+    let mesh_area: Option<f64> =
+        map.of_kind(PolygonKind::Triangle).map(|(_, triangle)| area(triangle)).sum();
     Summary::new(format!("{}: {kind}", map.location()))
         .fact("location", map.location())
         .fact("exportedAt", map.header.exported_at.clone())
@@ -28,7 +31,9 @@ pub(super) fn map(map: &Map, kind: Kind) -> Summary {
         .fact("sizeInPixels", vec![size.width, size.height])
         .fact(
             "sizeInMeters",
-            scale.map(|scale| [size.width, size.height].map(|side| tenths(scale.meters(side))).to_vec()),
+            scale.map(|scale| {
+                [size.width, size.height].map(|side| tenths(scale.meters(side))).to_vec()
+            }),
         )
         .fact("pixelsPerMeter", map.pixels_per_meter())
         .fact("points", map.points.len())
@@ -42,12 +47,14 @@ pub(super) fn map(map: &Map, kind: Kind) -> Summary {
 
 pub(super) fn drawing(drawing: &Drawing) -> Result<Summary> {
     let summary = match drawing.snapshot() {
-        Ok(snapshot) => {
-            map(snapshot, Kind::Svg).fact("unappliedChanges", pending_edits(snapshot, drawing, false)?.changes().len())
+        Ok(snapshot) => map(snapshot, Kind::Svg)
+            .fact("unappliedChanges", pending_edits(snapshot, drawing, false)?.changes().len()),
+        Err(error) => {
+            Summary::new("An SVG without a usable manifest").fact("manifestFault", error.reason())
         }
-        Err(error) => Summary::new("An SVG without a usable manifest").fact("manifestFault", error.reason()),
     };
-    let in_layer = |layer| drawing.canvas.shapes.iter().filter(|shape| shape.layer == layer).count();
+    let in_layer =
+        |layer| drawing.canvas.shapes.iter().filter(|shape| shape.layer == layer).count();
     Ok(summary
         .fact("drawnTriangles", in_layer(Some(PolygonKind::Triangle)))
         .fact("drawnZones", in_layer(Some(PolygonKind::Zone)))
@@ -56,10 +63,9 @@ pub(super) fn drawing(drawing: &Drawing) -> Result<Summary> {
 }
 
 pub(super) fn plan(plan: &Plan) -> Summary {
-    let changes = plan
-        .changes()
-        .iter()
-        .map(|change| [change.number.into(), change.op().to_string().into(), Datum::Text(change.edit.subject())]);
+    let changes = plan.changes().iter().map(|change| {
+        [change.number.into(), change.op().to_string().into(), Datum::Text(change.edit.subject())]
+    });
     Summary::new(format!("{}: {}", plan.location(), Kind::Plan))
         .fact("location", plan.location())
         .fact("exportedAt", plan.body.exported_at.clone())

@@ -53,7 +53,9 @@ impl FileFormat for StateFormat {
 
     /// With sorted keys, the header comes after all the points.
     fn recognises(&self, head: &str) -> bool {
-        is_object_with(head, "tapResolver") || is_object_with(head, "mapPoints") || is_object_with(head, "vertices")
+        is_object_with(head, "tapResolver")
+            || is_object_with(head, "mapPoints")
+            || is_object_with(head, "vertices")
     }
 
     fn check(&self, path: &Path, _: &Options) -> Result<Vec<Finding>> {
@@ -76,7 +78,8 @@ impl FileFormat for PlanFormat {
 
     /// With sorted keys, `format` comes after the basis and the changes. A zone can be called either.
     fn recognises(&self, head: &str) -> bool {
-        (is_object_with(head, "tapdiff-plan") || is_object_with(head, "basis")) && !is_object_with(head, "mapPoints")
+        (is_object_with(head, "tapdiff-plan") || is_object_with(head, "basis"))
+            && !is_object_with(head, "mapPoints")
     }
 
     fn check(&self, path: &Path, _: &Options) -> Result<Vec<Finding>> {
@@ -112,7 +115,12 @@ pub(crate) fn unapplied_changes(path: &Path) -> usize {
         super::identify(path).ok().flatten().filter(|kind| *kind == Kind::Svg)?;
         let drawing = Drawing::open(path).ok()?;
         let blank = drawing.blank_snapshot("", None);
-        Some(pending_edits(drawing.snapshot().unwrap_or(&blank), &drawing, true).ok()?.changes().len())
+        Some(
+            pending_edits(drawing.snapshot().unwrap_or(&blank), &drawing, true)
+                .ok()?
+                .changes()
+                .len(),
+        )
     };
     count().unwrap_or(0)
 }

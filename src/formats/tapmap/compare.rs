@@ -16,8 +16,8 @@ use crate::map::{Map, Table};
 /// Who exported a backup, and when, is no difference.
 pub(super) fn backups(old: &mut Archive, new: &mut Archive) -> Result<Vec<Difference>> {
     let (old_metadata, new_metadata) = (Metadata::read(old)?, Metadata::read(new)?);
-    let [old_locations, new_locations] =
-        [&old_metadata, &new_metadata].map(|all| all.locations.iter().map(|listed| (&listed.id, listed)));
+    let [old_locations, new_locations] = [&old_metadata, &new_metadata]
+        .map(|all| all.locations.iter().map(|listed| (&listed.id, listed)));
     let is_one = old_metadata.locations.len() == 1;
     let (mut differences, mut shared) = (Vec::new(), HashSet::default());
     let mut unshared = HashSet::default();
@@ -25,12 +25,14 @@ pub(super) fn backups(old: &mut Archive, new: &mut Archive) -> Result<Vec<Differ
         let (Some(in_old), Some(in_new)) = (in_old, in_new) else {
             let op = if in_old.is_some() { DifferenceOp::Removed } else { DifferenceOp::Added };
             differences.push(
-                Difference::new(op, "location", id).named(in_new.or(in_old).and_then(|listed| listed.name.as_ref())),
+                Difference::new(op, "location", id)
+                    .named(in_new.or(in_old).and_then(|listed| listed.name.as_ref())),
             );
             unshared.insert(composed(id).into_owned());
             continue;
         };
-        let ((old_map, old_settings), (new_map, new_settings)) = (whole(old, in_old)?, whole(new, in_new)?);
+        let ((old_map, old_settings), (new_map, new_settings)) =
+            (whole(old, in_old)?, whole(new, in_new)?);
         let settings = pair_by_key(&old_settings, &new_settings)
             .filter_map(|(key, old, new)| Difference::between("setting", key, old, new));
         for mut difference in old_map.differences(&new_map).into_iter().chain(settings) {
@@ -78,13 +80,19 @@ fn whole(archive: &mut Archive, listed: &Listed) -> Result<(Map, Unknown)> {
         Ok(records.collect())
     };
     let (mut points, mut triangles) = (rest(POINTS)?, rest(TRIANGLES)?);
-    map.points.iter_mut().for_each(|(id, point)| point.unknown = points.swap_remove(id.as_str()).unwrap_or_default());
+    map.points.iter_mut().for_each(|(id, point)| {
+        point.unknown = points.swap_remove(id.as_str()).unwrap_or_default()
+    });
     for triangle in map.polygons.values_mut() {
-        triangle.unknown = triangle.uuid().and_then(|uuid| triangles.swap_remove(uuid)).unwrap_or_default();
+        triangle.unknown =
+            triangle.uuid().and_then(|uuid| triangles.swap_remove(uuid)).unwrap_or_default();
     }
     let settings = defaults.members().filter(|(key, _)| ![POINTS, TRIANGLES].contains(key));
     let decoded = |(key, json): (&str, &str)| {
-        (key.to_owned(), defaults.table(key).or_else(|_| serde_json::from_str(json)).unwrap_or_default())
+        (
+            key.to_owned(),
+            defaults.table(key).or_else(|_| serde_json::from_str(json)).unwrap_or_default(),
+        )
     };
     Ok((map, settings.map(decoded).collect()))
 }

@@ -9,7 +9,8 @@ use crate::archive::Archive;
 use crate::base::finding::Finding;
 use crate::base::json::{Cursor, Document, Members, Unknown};
 
-const ROLES: [&str; 5] = ["triangle_edge", "zone_corner", "feature_marker", "directional_north", "directional_south"];
+const ROLES: [&str; 5] =
+    ["triangle_edge", "zone_corner", "feature_marker", "directional_north", "directional_south"];
 
 /// The Swift type of a member.
 #[derive(Clone, Copy)]
@@ -74,8 +75,10 @@ const TRIANGLE: Record = Record {
     ],
 };
 
-const SQUARE: Record =
-    Record { required: &[("side", Type::Number), ("meters", Type::Number), ("locked", Type::Bool)], optional: &[] };
+const SQUARE: Record = Record {
+    required: &[("side", Type::Number), ("meters", Type::Number), ("locked", Type::Bool)],
+    optional: &[],
+};
 
 /// Every fault of a location's tables. Paths lead into the decoded tables: `$.MapPoints_v1[3].x`.
 pub(super) fn check(archive: &mut Archive, location: &str) -> Vec<Finding> {
@@ -94,7 +97,8 @@ pub(super) fn check(archive: &mut Archive, location: &str) -> Vec<Finding> {
     if let Some(mut tables) = document.root().object() {
         let [mut points, mut triangles, _] =
             [(POINTS, &POINT), (TRIANGLES, &TRIANGLE), (SQUARES, &SQUARE)].map(|(key, record)| {
-                let items = tables.optional(key).and_then(|table| table.items()).unwrap_or_default();
+                let items =
+                    tables.optional(key).and_then(|table| table.items()).unwrap_or_default();
                 items.iter().filter_map(|item| record.check(item)).collect::<Vec<_>>()
             });
         let point_ids = unique_ids(&mut points);
@@ -113,7 +117,10 @@ impl Record {
             members.required(key).inspect(|member| expected.check(member));
         }
         for (key, expected) in self.optional {
-            members.optional(key).filter(|member| !member.value().is_null()).inspect(|member| expected.check(member));
+            members
+                .optional(key)
+                .filter(|member| !member.value().is_null())
+                .inspect(|member| expected.check(member));
         }
         Some(members)
     }
@@ -124,17 +131,28 @@ impl Type {
         let (value, text) = (member.value(), member.value().as_str().unwrap_or_default());
         let (fits, expected) = match self {
             Self::Bool => (value.is_boolean(), "true or false"),
-            Self::Integer => (value.as_f64().is_some_and(|number| number.fract() == 0.0), "a whole number"),
+            Self::Integer => {
+                (value.as_f64().is_some_and(|number| number.fract() == 0.0), "a whole number")
+            }
             Self::Number => (value.is_number(), "a number"),
             Self::Text => (value.is_string(), "a string"),
             Self::Uuid => (text.len() == 36 && uuid::Uuid::try_parse(text).is_ok(), "a UUID"),
-            Self::Role => (ROLES.contains(&text), "one of the app's five roles, such as `zone_corner`"),
+            Self::Role => {
+                (ROLES.contains(&text), "one of the app's five roles, such as `zone_corner`")
+            }
             Self::Date => (
-                value.is_number() || (!text.contains('.') && text.parse::<jiff::Timestamp>().is_ok()),
+                value.is_number()
+                    || (!text.contains('.') && text.parse::<jiff::Timestamp>().is_ok()),
                 "a number, or an ISO 8601 time with whole seconds",
             ),
             Self::Object => (value.is_object(), "an object"),
-            Self::List(item) => return member.items().unwrap_or_default().iter().for_each(|member| item.check(member)),
+            Self::List(item) => {
+                return member
+                    .items()
+                    .unwrap_or_default()
+                    .iter()
+                    .for_each(|member| item.check(member));
+            }
         };
         if !fits {
             member.expected::<()>(expected);
@@ -146,7 +164,10 @@ fn unique_ids(records: &mut [Members<'_>]) -> HashSet<String> {
     let mut ids = HashSet::default();
     for id in records.iter_mut().filter_map(|record| record.optional("id")) {
         if id.value().as_str().is_some_and(|text| !ids.insert(text.to_uppercase())) {
-            id.warning("duplicate-id", "an earlier item has this id. Delete one of them in the app.");
+            id.warning(
+                "duplicate-id",
+                "an earlier item has this id. Delete one of them in the app.",
+            );
         }
     }
     ids
@@ -157,10 +178,14 @@ fn check_vertices(vertices: &Cursor<'_>, points: &HashSet<String>) {
     if ids.len() != 3 {
         vertices.error(
             "wrong-corner-count",
-            format!("expected 3 vertices, but found {}. Delete the triangle in the app.", ids.len()),
+            format!(
+                "expected 3 vertices, but found {}. Delete the triangle in the app.",
+                ids.len()
+            ),
         );
     }
-    for id in ids.iter().filter_map(Value::as_str).filter(|id| !points.contains(&id.to_uppercase())) {
+    for id in ids.iter().filter_map(Value::as_str).filter(|id| !points.contains(&id.to_uppercase()))
+    {
         vertices.warning(
             "dangling-point",
             format!("the point {id} does not exist, so the triangle is passed over. Delete it in the app."),

@@ -31,8 +31,10 @@ impl Defaults {
     pub fn read(archive: &mut Archive, location: &str) -> Result<Self> {
         let entry = format!("{location}/userdefaults.json");
         let (text, _) = archive.read_text(&entry, MAX_ENTRY_BYTES)?;
-        let members: IndexMap<String, &RawValue> = serde_json::from_str(&text)
-            .map_err(|error| json::describe(&error, None).in_entry(&entry).in_file(archive.path()))?;
+        let members: IndexMap<String, &RawValue> =
+            serde_json::from_str(&text).map_err(|error| {
+                json::describe(&error, None).in_entry(&entry).in_file(archive.path())
+            })?;
         let range = |value: &RawValue| {
             let start = value.get().as_ptr().addr() - text.as_ptr().addr();
             start..start + value.get().len()
@@ -56,7 +58,8 @@ impl Defaults {
 
         let Some(range) = self.values.get(key) else { return Ok("[]".into()) };
         let binary = serde_json::from_str::<Binary<'_>>(&self.text[range.clone()]).ok();
-        let bytes = binary.and_then(|binary| base64_simd::forgiving_decode_to_vec(binary.data.as_bytes()).ok());
+        let bytes = binary
+            .and_then(|binary| base64_simd::forgiving_decode_to_vec(binary.data.as_bytes()).ok());
         bytes
             .and_then(|bytes| String::from_utf8(bytes).ok())
             .ok_or_else(|| self.fault(key, "expected JSON text in `__data_base64`"))
@@ -75,7 +78,8 @@ impl Defaults {
     pub fn with_tables(&self, tables: Vec<(&str, String)>) -> Vec<Cow<'_, str>> {
         let opening = self.text.find('{').map_or(0, |brace| brace + 1);
         let place = |key: &str| self.values.get(key).cloned().unwrap_or(opening..opening);
-        let mut tables: Vec<_> = tables.into_iter().map(|(key, table)| (place(key), key, table)).collect();
+        let mut tables: Vec<_> =
+            tables.into_iter().map(|(key, table)| (place(key), key, table)).collect();
         tables.sort_by_key(|(range, ..)| range.start);
         let (mut pieces, mut copied, mut others) = (
             Vec::<Cow<'_, str>>::new(),

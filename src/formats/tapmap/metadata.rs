@@ -35,18 +35,25 @@ pub(super) struct Listed {
 impl Metadata {
     pub fn read(archive: &mut Archive) -> Result<Self> {
         let (text, _) = archive.read_text(ENTRY, MAX_BYTES)?;
-        let metadata = json::parse(&text).and_then(|metadata: Self| match unknown_format(&metadata.format) {
-            Some(cause) => Err(Error::invalid(cause, "If it comes from a newer app, update tapdiff.")),
-            None => Ok(metadata),
-        });
+        let metadata =
+            json::parse(&text).and_then(|metadata: Self| match unknown_format(&metadata.format) {
+                Some(cause) => {
+                    Err(Error::invalid(cause, "If it comes from a newer app, update tapdiff."))
+                }
+                None => Ok(metadata),
+            });
         metadata.map_err(|error| error.in_entry(ENTRY).in_file(archive.path()))
     }
 
     /// The location of this id, or the only one.
     pub fn choose(&self, id: Option<&str>) -> Result<&Listed> {
-        let held = short_list(&self.locations.iter().map(|location| &location.id).collect::<Vec<_>>());
+        let held =
+            short_list(&self.locations.iter().map(|location| &location.id).collect::<Vec<_>>());
         match (id, &self.locations[..]) {
-            (_, []) => Err(Error::invalid("the backup holds no location", "Export it again, with a location chosen.")),
+            (_, []) => Err(Error::invalid(
+                "the backup holds no location",
+                "Export it again, with a location chosen.",
+            )),
             (None, [only]) => Ok(only),
             (None, _) => Err(Error::usage(
                 format!("the backup holds several locations: {held}"),
@@ -63,12 +70,15 @@ impl Metadata {
 }
 
 fn unknown_format(format: &str) -> Option<String> {
-    (!FORMATS.contains(&format)).then(|| format!("expected the format {}, but found `{format}`", FORMATS.join(" or ")))
+    (!FORMATS.contains(&format))
+        .then(|| format!("expected the format {}, but found `{format}`", FORMATS.join(" or ")))
 }
 
 /// Gives the ids of the locations.
 pub(super) fn check(archive: &mut Archive, findings: &mut Vec<Finding>) -> Vec<String> {
-    let Some((document, _)) = archive.check_json(ENTRY, MAX_BYTES, findings) else { return Vec::new() };
+    let Some((document, _)) = archive.check_json(ENTRY, MAX_BYTES, findings) else {
+        return Vec::new();
+    };
     let locations = check_members(&document.root()).unwrap_or_default();
     findings.extend(document.into_findings());
     locations
@@ -79,21 +89,30 @@ fn check_members(root: &Cursor<'_>) -> Option<Vec<String>> {
     if let Some(format) = root.required("format")
         && let Some(fault) = format.string().and_then(unknown_format)
     {
-        format.error("unknown-version", format!("{fault}. If it comes from a newer app, update tapdiff."));
+        format.error(
+            "unknown-version",
+            format!("{fault}. If it comes from a newer app, update tapdiff."),
+        );
     }
     for key in ["exportedBy", "exportDate", "authorName"] {
         root.optional(key).and_then(|member| member.string());
     }
     let locations = root.required("locations")?.items()?;
-    if let Some(total) =
-        root.optional("totalLocations").filter(|total| total.number().is_some_and(|n| n != locations.len() as f64))
+    if let Some(total) = root
+        .optional("totalLocations")
+        .filter(|total| total.number().is_some_and(|n| n != locations.len() as f64))
     {
-        total.warning("wrong-total", format!("the list has {}. Correct the number.", locations.len()));
+        total.warning(
+            "wrong-total",
+            format!("the list has {}. Correct the number.", locations.len()),
+        );
     }
     let id = |location: &Cursor<'_>| {
         let mut location = location.object()?;
         location.optional("name").and_then(|name| name.string());
-        location.optional("mapDimensions").and_then(|size| size.read::<[f64; 2]>("a width and a height"));
+        location
+            .optional("mapDimensions")
+            .and_then(|size| size.read::<[f64; 2]>("a width and a height"));
         Some(location.required("id")?.string()?.to_owned())
     };
     let ids: indexmap::IndexSet<_> = locations.iter().filter_map(id).collect();

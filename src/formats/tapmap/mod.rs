@@ -48,7 +48,9 @@ impl ArchiveFormat for TapmapFormat {
     fn inspect(&self, archive: &mut Archive) -> Result<Summary> {
         let metadata = Metadata::read(archive)?;
         let mut photos: Table<String, usize> = Table::default();
-        for (location, _) in archive.entries().filter_map(|entry| entry.name.split_once("/map-points/")) {
+        for (location, _) in
+            archive.entries().filter_map(|entry| entry.name.split_once("/map-points/"))
+        {
             *photos.entry(composed(location).into()).or_default() += 1;
         }
         let mut rows = Vec::new();
@@ -65,7 +67,16 @@ impl ArchiveFormat for TapmapFormat {
                 photos.get(&*composed(&location.id)).copied().unwrap_or(0).into(),
             ]);
         }
-        let columns = ["id", "name", "points", "calibrated", "triangles", "pixelsPerMeter", "floorPlan", "photos"];
+        let columns = [
+            "id",
+            "name",
+            "points",
+            "calibrated",
+            "triangles",
+            "pixelsPerMeter",
+            "floorPlan",
+            "photos",
+        ];
         Ok(Summary::new(Kind::Tapmap.to_string())
             .fact("format", metadata.format)
             .fact("exportedBy", metadata.exported_by)
@@ -82,9 +93,8 @@ impl ArchiveFormat for TapmapFormat {
 
     /// Stored, as the app writes them.
     fn pack(&self, source: &mut Archive, output: &mut Writer, options: &Options) -> Result<()> {
-        source
-            .names()
-            .iter()
-            .try_for_each(|name| output.copy(source, name, options.method(Method::Store).unless_compressed(name)))
+        source.names().iter().try_for_each(|name| {
+            output.copy(source, name, options.method(Method::Store).unless_compressed(name))
+        })
     }
 }

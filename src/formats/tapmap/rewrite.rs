@@ -32,15 +32,18 @@ impl Site {
     /// `before` is the map that was read from this site.
     pub fn rewrite(&self, before: &Map, after: &Map, path: &Path, options: &Options) -> Result<()> {
         after.expect_location(&self.location)?;
-        let now =
-            options.source_date.and_then(|seconds| Timestamp::from_second(seconds).ok()).unwrap_or_else(Timestamp::now);
+        let now = options
+            .source_date
+            .and_then(|seconds| Timestamp::from_second(seconds).ok())
+            .unwrap_or_else(Timestamp::now);
         let mut source = Archive::open(&self.backup, Limits::DEFAULT)?;
         let defaults = Defaults::read(&mut source, &self.location)?;
         let tables = [
             (POINTS, edit_points(&defaults, before, after, now)?),
             (TRIANGLES, edit_triangles(&defaults, before, after, now)?),
         ];
-        let mut edited: Vec<_> = tables.into_iter().filter_map(|(key, table)| Some((key, table?))).collect();
+        let mut edited: Vec<_> =
+            tables.into_iter().filter_map(|(key, table)| Some((key, table?))).collect();
 
         let mut output = Writer::create(path)?;
         output.set_date(now.as_second());
@@ -54,26 +57,36 @@ impl Site {
             let pieces = defaults.with_tables(std::mem::take(&mut edited));
             let is_stored = source.entry(&name).is_some_and(|entry| entry.method == Method::Store);
             let size = pieces.iter().map(|piece| piece.len() as u64).sum();
-            let file = output.start(&name, size, if is_stored { Method::Store } else { Method::DEFLATE })?;
+            let file = output.start(
+                &name,
+                size,
+                if is_stored { Method::Store } else { Method::DEFLATE },
+            )?;
             let written = pieces.iter().try_for_each(|piece| file.write_all(piece.as_bytes()));
             written.map_err(|error| output.failed(&error))?;
         }
         drop((defaults, source));
         let staged = output.finish()?;
-        self.verify(&mut staged.open(Limits::DEFAULT)?, after).map_err(|error| error.in_file(path))?;
+        self.verify(&mut staged.open(Limits::DEFAULT)?, after)
+            .map_err(|error| error.in_file(path))?;
         staged.commit()
     }
 
     /// Reads back what was written: the app must decode it, and it must be the planned map.
     fn verify(&self, written: &mut Archive, planned: &Map) -> Result<()> {
-        let refuse =
-            |cause: &str, remedy: &str, details: Vec<String>| match details.is_empty() {
-                true => Ok(()),
-                false => Err(Error::new(ErrorKind::Blocked, format!("nothing was written: {cause}"), remedy)
-                    .with_details(details)),
-            };
+        let refuse = |cause: &str, remedy: &str, details: Vec<String>| match details.is_empty() {
+            true => Ok(()),
+            false => {
+                Err(Error::new(ErrorKind::Blocked, format!("nothing was written: {cause}"), remedy)
+                    .with_details(details))
+            }
+        };
         let findings = decodable::check(written, &self.location);
-        let faults = findings.iter().filter(|finding| finding.level == Level::Error).map(ToString::to_string).collect();
+        let faults = findings
+            .iter()
+            .filter(|finding| finding.level == Level::Error)
+            .map(ToString::to_string)
+            .collect();
         refuse(
             "the app could not decode the result",
             "Run `tapdiff check` on the old backup, and export a fresh one from the app.",
@@ -81,7 +94,8 @@ impl Site {
         )?;
 
         let metadata = Metadata::read(written)?;
-        let (_, mut read) = Self::read(written, metadata.choose(Some(&self.location))?, &planned.polygons)?;
+        let (_, mut read) =
+            Self::read(written, metadata.choose(Some(&self.location))?, &planned.polygons)?;
         (read.location, read.unknown) = (planned.location.clone(), planned.unknown.clone());
         let differences = planned
             .differences(&read)
@@ -101,7 +115,11 @@ struct Item<'a>(IndexMap<String, Cow<'a, RawValue>>);
 
 impl Item<'_> {
     fn set(&mut self, key: &str, value: impl Serialize) -> &mut Self {
-        self.0.extend(serde_json::value::to_raw_value(&value).ok().map(|raw| (key.to_owned(), Cow::Owned(raw))));
+        self.0.extend(
+            serde_json::value::to_raw_value(&value)
+                .ok()
+                .map(|raw| (key.to_owned(), Cow::Owned(raw))),
+        );
         self
     }
 }
@@ -128,14 +146,19 @@ fn edit_table<'a>(
     let damaged = |error: serde_json::Error| defaults.fault(key, &error.to_string());
     let (mut items, mut is_changed) = (Vec::<Cow<'_, str>>::new(), !added.is_empty());
     for raw in serde_json::from_str::<Vec<&RawValue>>(&text).map_err(damaged)? {
-        let fate = fate(&serde_json::from_str::<Identified>(raw.get()).map_err(damaged)?.id.to_uppercase());
+        let fate = fate(
+            &serde_json::from_str::<Identified>(raw.get()).map_err(damaged)?.id.to_uppercase(),
+        );
         is_changed |= !matches!(fate, Fate::Keep);
         match fate {
             Fate::Keep => items.push(raw.get().into()),
             Fate::Delete => {}
             Fate::Edit(edit) => {
-                let members: IndexMap<String, &RawValue> = serde_json::from_str(raw.get()).map_err(damaged)?;
-                let mut item = Item(members.into_iter().map(|(key, value)| (key, Cow::Borrowed(value))).collect());
+                let members: IndexMap<String, &RawValue> =
+                    serde_json::from_str(raw.get()).map_err(damaged)?;
+                let mut item = Item(
+                    members.into_iter().map(|(key, value)| (key, Cow::Borrowed(value))).collect(),
+                );
                 edit(&mut item);
                 items.push(json::compact(&item).into());
             }
@@ -149,7 +172,12 @@ fn edit_table<'a>(
     }))
 }
 
-fn edit_points(defaults: &Defaults, before: &Map, after: &Map, now: Timestamp) -> Result<Option<String>> {
+fn edit_points(
+    defaults: &Defaults,
+    before: &Map,
+    after: &Map,
+    now: Timestamp,
+) -> Result<Option<String>> {
     let mut memberships: HashMap<&PointId, Vec<&str>> = HashMap::default();
     for (_, triangle) in after.of_kind(PolygonKind::Triangle) {
         let new_points = triangle.points().iter().filter(|point| before.point(point).is_none());
@@ -161,13 +189,17 @@ fn edit_points(defaults: &Defaults, before: &Map, after: &Map, now: Timestamp) -
             .set("x", point.position.x)
             .set("y", point.position.y)
             .set("createdDate", now.as_second() - SWIFT_EPOCH);
-        item.set("sessions", serde_json::json!([])).set("roles", &point.roles).set("isLocked", true);
+        item.set("sessions", serde_json::json!([]))
+            .set("roles", &point.roles)
+            .set("isLocked", true);
         item.set("triangleMemberships", memberships.remove(id).unwrap_or_default());
         point.name().inspect(|name| _ = item.set("name", name));
         item
     });
     let fate = |id: &str| match before.point(&point_id(id)).zip(after.point(&point_id(id))) {
-        Some((old, new)) if old != new => Fate::Edit(Box::new(move |item| edit_point(item, old, new))),
+        Some((old, new)) if old != new => {
+            Fate::Edit(Box::new(move |item| edit_point(item, old, new)))
+        }
         _ => Fate::Keep,
     };
     edit_table(defaults, POINTS, fate, added.collect())
@@ -186,7 +218,12 @@ fn edit_point(item: &mut Item<'_>, old: &Point, new: &Point) {
     }
 }
 
-fn edit_triangles(defaults: &Defaults, before: &Map, after: &Map, now: Timestamp) -> Result<Option<String>> {
+fn edit_triangles(
+    defaults: &Defaults,
+    before: &Map,
+    after: &Map,
+    now: Timestamp,
+) -> Result<Option<String>> {
     fn by_uuid(map: &Map) -> IndexMap<String, &Polygon> {
         map.of_kind(PolygonKind::Triangle)
             .map(|(_, triangle)| (triangle.uuid().unwrap_or_default().to_uppercase(), triangle))
@@ -209,7 +246,9 @@ fn edit_triangles(defaults: &Defaults, before: &Map, after: &Map, now: Timestamp
         (Some(_), None) | (None, Some(_)) => Fate::Delete,
         (Some(old), Some(new)) if old != new => Fate::Edit(Box::new(move |item| {
             item.set("vertexIDs", new.points());
-            new.name().filter(|name| old.name() != Some(name)).inspect(|name| _ = item.set("displayName", name));
+            new.name()
+                .filter(|name| old.name() != Some(name))
+                .inspect(|name| _ = item.set("displayName", name));
         })),
         _ => Fate::Keep,
     };

@@ -18,7 +18,9 @@ use crate::base::finding::{Finding, Level};
 use crate::base::json;
 use crate::map::geometry::{MAX_COORDINATE, is_usable};
 use crate::map::nullable::Nullable;
-use crate::map::{Location, Map, Point, PointId, Polygon, PolygonId, PolygonKind, Role, Scale, Table};
+use crate::map::{
+    Location, Map, Point, PointId, Polygon, PolygonId, PolygonKind, Role, Scale, Table,
+};
 use crate::svg::{Artwork, Background};
 
 /// Where a map came from in its backup.
@@ -73,11 +75,18 @@ struct Square {
 
 impl Site {
     /// `known` lends its zones, and its keys for the triangles.
-    pub fn open(path: &Path, location: Option<&str>, known: &Table<PolygonId, Polygon>) -> Result<(Self, Map)> {
+    pub fn open(
+        path: &Path,
+        location: Option<&str>,
+        known: &Table<PolygonId, Polygon>,
+    ) -> Result<(Self, Map)> {
         let mut archive = Archive::open(path, Limits::DEFAULT)?;
         let metadata = Metadata::read(&mut archive)?;
-        let (site, mut map) =
-            Self::read(&mut archive, metadata.choose(location).map_err(|error| error.in_file(path))?, known)?;
+        let (site, mut map) = Self::read(
+            &mut archive,
+            metadata.choose(location).map_err(|error| error.in_file(path))?,
+            known,
+        )?;
         (map.header.exported_at, map.header.app) = (metadata.export_date, metadata.exported_by);
         Ok((site, map))
     }
@@ -89,8 +98,12 @@ impl Site {
     ) -> Result<(Self, Map)> {
         let description = Description::read(archive, &listed.id)?;
         let defaults = Defaults::read(archive, &listed.id)?;
-        let size = description.display_width.zip(description.display_height).or(listed.map_dimensions.map(Into::into));
-        let size = Size::from(size.unwrap_or_default()).clamp(Size::ZERO, Size::new(MAX_COORDINATE, MAX_COORDINATE));
+        let size = description
+            .display_width
+            .zip(description.display_height)
+            .or(listed.map_dimensions.map(Into::into));
+        let size = Size::from(size.unwrap_or_default())
+            .clamp(Size::ZERO, Size::new(MAX_COORDINATE, MAX_COORDINATE));
         let squares: Vec<Square> = defaults.table(SQUARES)?;
         let scale = squares
             .iter()
@@ -98,24 +111,38 @@ impl Site {
             .or(squares.first())
             .and_then(|square| Scale::new(square.side / square.meters));
 
-        let mut map = Map::empty(Location::new(&listed.id, size, scale.map(Scale::pixels_per_meter)));
+        let mut map =
+            Map::empty(Location::new(&listed.id, size, scale.map(Scale::pixels_per_meter)));
         map.origin.file = Some(archive.path().to_owned());
         (map.origin.records_calibration, map.origin.zones_are_lent) = (true, true);
-        map.points = defaults.table::<Vec<PointRecord>>(POINTS)?.into_iter().map(PointRecord::into_point).collect();
+        map.points = defaults
+            .table::<Vec<PointRecord>>(POINTS)?
+            .into_iter()
+            .map(PointRecord::into_point)
+            .collect();
         if let Some((id, _)) = map.points().find(|(_, point)| !is_usable(point.position)) {
-            return Err(defaults.fault(POINTS, &format!("the point {id} is more than a billion pixels from the map")));
+            return Err(defaults.fault(
+                POINTS,
+                &format!("the point {id} is more than a billion pixels from the map"),
+            ));
         }
         // A polygon that has lost a point is of no use to the app either. A triangle stays in the file.
-        let zones =
-            known.iter().filter(|(id, _)| id.kind == PolygonKind::Zone).map(|(id, zone)| (id.clone(), zone.clone()));
+        let zones = known
+            .iter()
+            .filter(|(id, _)| id.kind == PolygonKind::Zone)
+            .map(|(id, zone)| (id.clone(), zone.clone()));
         let is_whole = |(id, polygon): &(PolygonId, Polygon)| {
             polygon.points.len() == id.kind.corners()
                 && polygon.points.iter().all(|point| map.points.contains_key(point))
         };
-        map.polygons = keyed(defaults.table(TRIANGLES)?, known).chain(zones).filter(is_whole).collect();
+        map.polygons =
+            keyed(defaults.table(TRIANGLES)?, known).chain(zones).filter(is_whole).collect();
 
         let floor_plan = description.floor_plan(&listed.id).filter(|entry| archive.contains(entry));
-        Ok((Self { backup: archive.path().to_owned(), location: listed.id.clone(), floor_plan }, map))
+        Ok((
+            Self { backup: archive.path().to_owned(), location: listed.id.clone(), floor_plan },
+            map,
+        ))
     }
 
     pub(super) fn has_floor_plan(&self) -> bool {
@@ -125,8 +152,9 @@ impl Site {
     pub fn artwork(&self) -> Result<Artwork> {
         let mut artwork = Artwork::default();
         if let Some(entry) = &self.floor_plan {
-            artwork.background =
-                Background::from_image(&Archive::open(&self.backup, Limits::DEFAULT)?.read(entry, MAX_ENTRY_BYTES)?);
+            artwork.background = Background::from_image(
+                &Archive::open(&self.backup, Limits::DEFAULT)?.read(entry, MAX_ENTRY_BYTES)?,
+            );
         }
         Ok(artwork)
     }
@@ -155,9 +183,10 @@ pub(super) fn check_description(archive: &mut Archive, location: &str) -> Option
     let entry = Description::entry(location);
     let finding = match Description::read(archive, location) {
         Err(error) => archive.finding("invalid-json", &error),
-        Ok(_) if !archive.contains(&entry) => {
-            Finding::error("missing-entry", "the location's description is missing. Export the backup again.")
-        }
+        Ok(_) if !archive.contains(&entry) => Finding::error(
+            "missing-entry",
+            "the location's description is missing. Export the backup again.",
+        ),
         Ok(description) => {
             let plan = description.floor_plan(location).filter(|plan| !archive.contains(plan))?;
             Finding::new(
@@ -196,8 +225,11 @@ fn keyed(
     records: Vec<TriangleRecord>,
     known: &Table<PolygonId, Polygon>,
 ) -> impl Iterator<Item = (PolygonId, Polygon)> {
-    let by_uuid: BTreeMap<_, _> =
-        records.iter().enumerate().map(|(index, record)| (record.id.to_uppercase(), index)).collect();
+    let by_uuid: BTreeMap<_, _> = records
+        .iter()
+        .enumerate()
+        .map(|(index, record)| (record.id.to_uppercase(), index))
+        .collect();
     let by_name: HashMap<_, _> = records
         .iter()
         .enumerate()
@@ -205,13 +237,22 @@ fn keyed(
         .collect();
     let by_prefix = |id: &PolygonId| {
         let digits = id.uuid_prefix()?.to_uppercase();
-        by_uuid.range(digits.clone()..).next().filter(|(uuid, _)| uuid.starts_with(&digits)).map(|(_, index)| index)
+        by_uuid
+            .range(digits.clone()..)
+            .next()
+            .filter(|(uuid, _)| uuid.starts_with(&digits))
+            .map(|(_, index)| index)
     };
     let by_points = LazyCell::new(|| -> HashMap<BTreeSet<PointId>, usize> {
-        records.iter().map(|record| record.vertex_ids.iter().map(|id| point_id(id)).collect()).zip(0..).collect()
+        records
+            .iter()
+            .map(|record| record.vertex_ids.iter().map(|id| point_id(id)).collect())
+            .zip(0..)
+            .collect()
     });
     let mut keys: Vec<Option<PolygonId>> = vec![None; records.len()];
-    let mut unmatched: Vec<_> = known.iter().filter(|(id, _)| id.kind == PolygonKind::Triangle).collect();
+    let mut unmatched: Vec<_> =
+        known.iter().filter(|(id, _)| id.kind == PolygonKind::Triangle).collect();
     type Way<'a> = &'a dyn Fn(&PolygonId, &Polygon) -> Option<usize>;
     let ways: [Way<'_>; 4] = [
         &|_, triangle| by_uuid.get(&triangle.uuid()?.to_uppercase()).copied(),
@@ -226,8 +267,10 @@ fn keyed(
         });
     }
     records.into_iter().zip(keys).map(|(TriangleRecord { id, vertex_ids, display_name }, key)| {
-        let (uuid, points) = (id.to_uppercase(), vertex_ids.iter().map(|id| point_id(id)).collect());
-        let key = key.unwrap_or_else(|| PolygonId::new(PolygonKind::Triangle, &format!("tri-{uuid}")));
+        let (uuid, points) =
+            (id.to_uppercase(), vertex_ids.iter().map(|id| point_id(id)).collect());
+        let key =
+            key.unwrap_or_else(|| PolygonId::new(PolygonKind::Triangle, &format!("tri-{uuid}")));
         (key, Polygon::new(points, display_name, Nullable::Absent, Some(uuid)))
     })
 }

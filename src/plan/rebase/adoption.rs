@@ -12,7 +12,8 @@ pub(super) fn adopt_points(edits: &mut [Edit], snapshot: &Map, state: &Map, snap
     let own: HashSet<PointId> =
         corners.chain(edits.iter().filter_map(Edit::point)).map(|point| point.id.clone()).collect();
     let has_come = |id, now| snapshot.point(id).is_none_or(|was| !within(was.position, now, snap));
-    let gained = state.points().filter(|(id, point)| has_come(id, point.position) && !own.contains(id));
+    let gained =
+        state.points().filter(|(id, point)| has_come(id, point.position) && !own.contains(id));
     let gained = Nearby::new(gained.map(|(id, point)| (point.position, id)));
     // One for one, so that no polygon ends up with a point twice.
     let (mut adopted, mut taken) = (HashMap::default(), HashSet::default());
@@ -23,9 +24,12 @@ pub(super) fn adopt_points(edits: &mut [Edit], snapshot: &Map, state: &Map, snap
             if snapshot.point(id).is_some() || state.point(id).is_some() {
                 continue;
             }
-            let mut near = gained.items(corner.position, if is_split { JITTER } else { snap }).map(|(_, id)| *id);
-            if let Some(other) =
-                *adopted.entry(id.clone()).or_insert_with(|| near.next().filter(|id| taken.insert(*id)))
+            let mut near = gained
+                .items(corner.position, if is_split { JITTER } else { snap })
+                .map(|(_, id)| *id);
+            if let Some(other) = *adopted
+                .entry(id.clone())
+                .or_insert_with(|| near.next().filter(|id| taken.insert(*id)))
             {
                 corner.point = PointRef::of(other, state);
             }

@@ -22,14 +22,21 @@ pub(super) struct Carrier<'a> {
 }
 
 impl<'a> Carrier<'a> {
-    pub fn new(sides: &'a Sides<'a>, rings: &'a Rings<'a>, edits: &'a [Edit], prefer: Option<Prefer>) -> Self {
+    pub fn new(
+        sides: &'a Sides<'a>,
+        rings: &'a Rings<'a>,
+        edits: &'a [Edit],
+        prefer: Option<Prefer>,
+    ) -> Self {
         let gained = sides.state.polygons().filter(|(id, _)| sides.snapshot.polygon(id).is_none());
         Self {
             sides,
             rings,
             prefer,
             users: users(sides.state, edits.iter().filter_map(|edit| Some(&edit.point()?.id))),
-            gained: gained.map(|(id, polygon)| (likeness(id, name(polygon, id), polygon.points()), id)).collect(),
+            gained: gained
+                .map(|(id, polygon)| (likeness(id, name(polygon, id), polygon.points()), id))
+                .collect(),
         }
     }
 
@@ -39,26 +46,39 @@ impl<'a> Carrier<'a> {
             Edit::Split(departure) | Edit::Attach(departure) => self.carry_departure(departure),
             Edit::Add(added) => self.carry_addition(added),
             Edit::Reshape { .. } => Fate::Applies(edit.clone()),
-            Edit::Rename { polygon, to } => self.on_polygon(polygon, Fate::Superseded, |id, was, now| {
-                let clash = (!is_called(now, id, name(was, id)))
-                    .then(|| format!("renames {polygon} to {to}, and the state to {}", name(now, id)));
-                let renamed = Edit::Rename { polygon: PolygonRef::of(id, self.sides.state), to: to.clone() };
-                (!is_called(now, id, to)).then_some((renamed, clash))
-            }),
-            Edit::Regroup { polygon, to, .. } => self.on_polygon(polygon, Fate::Superseded, |id, was, now| {
-                let [drawn, kept] = [to.as_deref(), now.group()].map(|group| group.unwrap_or("no group"));
-                let clash = (!same_group(now.group(), was.group()))
-                    .then(|| format!("puts {polygon} in {drawn}, and the state in {kept}"));
-                let (polygon, from) = (PolygonRef::of(id, self.sides.state), now.group().map(str::to_owned));
-                (!same_group(now.group(), to.as_deref()))
-                    .then(|| (Edit::Regroup { polygon, from, to: to.clone() }, clash))
-            }),
-            Edit::Delete { polygon } => self.on_polygon(polygon, Fate::AlreadyThere, |id, was, now| {
-                Some((
-                    edit.clone(),
-                    changed_in(now, was, id).then(|| format!("deletes {polygon}, and the state edited it")),
-                ))
-            }),
+            Edit::Rename { polygon, to } => {
+                self.on_polygon(polygon, Fate::Superseded, |id, was, now| {
+                    let clash = (!is_called(now, id, name(was, id))).then(|| {
+                        format!("renames {polygon} to {to}, and the state to {}", name(now, id))
+                    });
+                    let renamed = Edit::Rename {
+                        polygon: PolygonRef::of(id, self.sides.state),
+                        to: to.clone(),
+                    };
+                    (!is_called(now, id, to)).then_some((renamed, clash))
+                })
+            }
+            Edit::Regroup { polygon, to, .. } => {
+                self.on_polygon(polygon, Fate::Superseded, |id, was, now| {
+                    let [drawn, kept] =
+                        [to.as_deref(), now.group()].map(|group| group.unwrap_or("no group"));
+                    let clash = (!same_group(now.group(), was.group()))
+                        .then(|| format!("puts {polygon} in {drawn}, and the state in {kept}"));
+                    let (polygon, from) =
+                        (PolygonRef::of(id, self.sides.state), now.group().map(str::to_owned));
+                    (!same_group(now.group(), to.as_deref()))
+                        .then(|| (Edit::Regroup { polygon, from, to: to.clone() }, clash))
+                })
+            }
+            Edit::Delete { polygon } => {
+                self.on_polygon(polygon, Fate::AlreadyThere, |id, was, now| {
+                    Some((
+                        edit.clone(),
+                        changed_in(now, was, id)
+                            .then(|| format!("deletes {polygon}, and the state edited it")),
+                    ))
+                })
+            }
         }
     }
 
@@ -68,13 +88,18 @@ impl<'a> Carrier<'a> {
         }
         // With no polygon left on the point, a move would only cost its calibration.
         let is_abandoned = self.users[id].is_empty() && self.prefer == Some(Prefer::State);
-        let Some(now) = self.sides.state.point(id).filter(|_| !is_abandoned).map(|point| point.position) else {
+        let Some(now) =
+            self.sides.state.point(id).filter(|_| !is_abandoned).map(|point| point.position)
+        else {
             return Fate::Superseded;
         };
         let point = PointRef::of(id, self.sides.state);
         let apart = Distance::measured(now.distance(to), self.sides.tolerances.scale);
-        let what =
-            format!("{point} moves to {} in the drawing, and to {} in the state, {apart} away.", spell(to), spell(now));
+        let what = format!(
+            "{point} moves to {} in the drawing, and to {} in the state, {apart} away.",
+            spell(to),
+            spell(now)
+        );
         let wanted = Edit::moving(point, now, to);
         if within(now, from, ROUNDING) {
             Fate::Applies(wanted)
@@ -85,10 +110,17 @@ impl<'a> Carrier<'a> {
 
     fn carry_departure(&self, departure: &Departure) -> Fate {
         let mut left = departure.clone();
-        left.polygons.retain(|polygon| self.rings.pending.contains(&(&polygon.id, &departure.point.id)));
-        if let (Some(now), false) = (self.sides.state.point(&left.point.id), left.polygons.is_empty()) {
+        left.polygons
+            .retain(|polygon| self.rings.pending.contains(&(&polygon.id, &departure.point.id)));
+        if let (Some(now), false) =
+            (self.sides.state.point(&left.point.id), left.polygons.is_empty())
+        {
             Fate::Applies(Edit::Split(Departure { from: now.position, ..left }))
-        } else if departure.polygons.iter().any(|polygon| self.rings.contested.contains(&polygon.id)) {
+        } else if departure
+            .polygons
+            .iter()
+            .any(|polygon| self.rings.contested.contains(&polygon.id))
+        {
             Fate::Superseded
         } else {
             Fate::AlreadyThere
@@ -100,7 +132,10 @@ impl<'a> Carrier<'a> {
         let points = sorted(corners.iter().map(|corner| &corner.point.id));
         let at = centre(&corners.iter().map(|corner| corner.position).collect::<Ring>());
         let conflict = |wanted, what| Fate::Conflict(Conflict { wanted, at, what });
-        let twin = self.gained.get(&likeness(&polygon.id, polygon.label(), points.iter().copied())).copied();
+        let twin = self
+            .gained
+            .get(&likeness(&polygon.id, polygon.label(), points.iter().copied()))
+            .copied();
         let id = twin.unwrap_or(&polygon.id);
         match (self.sides.state.polygon(id), self.sides.lost_point(corners)) {
             (Some(now), _) if sorted(now.points()) == points => {
@@ -117,9 +152,10 @@ impl<'a> Carrier<'a> {
                 Edit::Reshape { polygon: polygon.clone(), corners: corners.clone() },
                 format!("The drawing and the state both add {polygon}, with different corners."),
             ),
-            (None, Some(lost)) => {
-                conflict(Edit::Add(added.clone()), format!("The new {polygon} uses {lost}, which the state deleted."))
-            }
+            (None, Some(lost)) => conflict(
+                Edit::Add(added.clone()),
+                format!("The new {polygon} uses {lost}, which the state deleted."),
+            ),
             (None, None) => Fate::Applies(Edit::Add(added.clone())),
         }
     }
@@ -133,13 +169,17 @@ impl<'a> Carrier<'a> {
         compare: impl FnOnce(&PolygonId, &Polygon, &Polygon) -> Option<(Edit, Option<String>)>,
     ) -> Fate {
         let Sides { snapshot, state, .. } = self.sides;
-        let Some((was, now)) = snapshot.polygon(&polygon.id).zip(state.polygon(&polygon.id)) else { return if_deleted };
+        let Some((was, now)) = snapshot.polygon(&polygon.id).zip(state.polygon(&polygon.id)) else {
+            return if_deleted;
+        };
         match compare(&polygon.id, was, now) {
             None => Fate::AlreadyThere,
             Some((edit, None)) => Fate::Applies(edit),
-            Some((wanted, Some(clash))) => {
-                Fate::Conflict(Conflict { wanted, at: centre(&state.ring(now)), what: format!("The drawing {clash}.") })
-            }
+            Some((wanted, Some(clash))) => Fate::Conflict(Conflict {
+                wanted,
+                at: centre(&state.ring(now)),
+                what: format!("The drawing {clash}."),
+            }),
         }
     }
 }
@@ -147,7 +187,11 @@ impl<'a> Carrier<'a> {
 /// What makes two new polygons the same: their points and, since zones may overlap, a zone's name.
 type Likeness<'a> = (Vec<&'a PointId>, Option<String>);
 
-fn likeness<'a>(id: &PolygonId, name: &str, points: impl IntoIterator<Item = &'a PointId>) -> Likeness<'a> {
+fn likeness<'a>(
+    id: &PolygonId,
+    name: &str,
+    points: impl IntoIterator<Item = &'a PointId>,
+) -> Likeness<'a> {
     (sorted(points), (id.kind == PolygonKind::Zone).then(|| comparable(name)))
 }
 

@@ -38,16 +38,21 @@ pub(crate) fn rebase(
     let carrier = edits::Carrier::new(&sides, &rings, &edits, prefer);
 
     let (mut drafts, mut notices, mut already_there) = (Vec::new(), Vec::new(), 0);
-    for fate in ring_conflicts.into_iter().map(Fate::Conflict).chain(edits.iter().map(|edit| carrier.carry(edit))) {
+    for fate in ring_conflicts
+        .into_iter()
+        .map(Fate::Conflict)
+        .chain(edits.iter().map(|edit| carrier.carry(edit)))
+    {
         match fate {
             Fate::Applies(edit) => drafts.push(edit.into()),
             Fate::AlreadyThere => already_there += 1,
             Fate::Superseded => {}
-            Fate::Conflict(conflict) if prefer == Some(Prefer::State) => notices.push(conflict.notice(prefer)),
-            // Unsettled, it stays in the plan, where it can be skipped.
-            Fate::Conflict(conflict) => {
-                drafts.push(Draft { conflict: Some(conflict.notice(prefer)), edit: conflict.wanted })
+            Fate::Conflict(conflict) if prefer == Some(Prefer::State) => {
+                notices.push(conflict.notice(prefer))
             }
+            // Unsettled, it stays in the plan, where it can be skipped.
+            Fate::Conflict(conflict) => drafts
+                .push(Draft { conflict: Some(conflict.notice(prefer)), edit: conflict.wanted }),
         }
     }
     if already_there > 0 {
@@ -117,14 +122,16 @@ impl Sides<'_> {
     fn has_arrived(&self, id: &PointId, to: Point) -> bool {
         let Some(now) = self.state.point(id).map(|point| point.position) else { return false };
         let was = self.snapshot.point(id).map(|point| point.position);
-        let has_left = was.is_none_or(|was| !within(was, now, ROUNDING) && now.distance(to) < now.distance(was));
+        let has_left = was
+            .is_none_or(|was| !within(was, now, ROUNDING) && now.distance(to) < now.distance(was));
         has_left && within(now, to, self.tolerances.snap)
     }
 
     /// A corner that the snapshot had and the state deleted.
     fn lost_point<'c>(&self, corners: &'c [Corner]) -> Option<&'c PointRef> {
-        let is_lost =
-            |point: &&PointRef| self.snapshot.point(&point.id).is_some() && self.state.point(&point.id).is_none();
+        let is_lost = |point: &&PointRef| {
+            self.snapshot.point(&point.id).is_some() && self.state.point(&point.id).is_none()
+        };
         corners.iter().map(|corner| &corner.point).find(is_lost)
     }
 }

@@ -27,21 +27,31 @@ struct Edited<'a> {
 pub(super) fn compare<'a>(sides: &Sides<'a>, edits: &'a [Edit]) -> (Rings<'a>, Vec<Conflict>) {
     let (mut rings, mut conflicts) = (Rings::default(), Vec::new());
     for (id, edited) in edited_polygons(sides, edits) {
-        let (Some(was), Some(drawn)) = (sides.snapshot.polygon(id), sides.drawn.points(id)) else { continue };
+        let (Some(was), Some(drawn)) = (sides.snapshot.polygon(id), sides.drawn.points(id)) else {
+            continue;
+        };
         let polygon = PolygonRef::of(id, sides.snapshot);
         let corners: Vec<_> = drawn.iter().filter_map(|point| corner(sides, point)).collect();
         let what = |deed| format!("The drawing edits {polygon}, and the state {deed}.");
         let (what, wanted) = match sides.state.polygon(id) {
-            None => (what("deleted it"), Edit::Add(restored(sides, was, polygon, corners, &edited))),
+            None => {
+                (what("deleted it"), Edit::Add(restored(sides, was, polygon, corners, &edited)))
+            }
             Some(_) if !edited.has_dragged_corner => continue,
-            Some(now) => match (points_to_leave(sides, was, drawn, now), sides.lost_point(&corners)) {
-                (None, _) => (what("gave it other corners"), Edit::Reshape { polygon, corners }),
-                (Some(_), Some(_)) => (what("deleted a point that it needs"), Edit::Reshape { polygon, corners }),
-                (Some(points), None) => {
-                    rings.pending.extend(points.into_iter().map(|point| (id, point)));
-                    continue;
+            Some(now) => {
+                match (points_to_leave(sides, was, drawn, now), sides.lost_point(&corners)) {
+                    (None, _) => {
+                        (what("gave it other corners"), Edit::Reshape { polygon, corners })
+                    }
+                    (Some(_), Some(_)) => {
+                        (what("deleted a point that it needs"), Edit::Reshape { polygon, corners })
+                    }
+                    (Some(points), None) => {
+                        rings.pending.extend(points.into_iter().map(|point| (id, point)));
+                        continue;
+                    }
                 }
-            },
+            }
         };
         rings.contested.insert(id);
         conflicts.push(Conflict { wanted, at: centre(&sides.snapshot.ring(was)), what });
@@ -54,22 +64,30 @@ fn edited_polygons<'a>(sides: &Sides<'a>, edits: &'a [Edit]) -> Table<&'a Polygo
     let mut moving = Vec::new();
     for edit in edits {
         match edit {
-            Edit::Move { point, to, .. } if !sides.has_arrived(&point.id, *to) => moving.push(&point.id),
+            Edit::Move { point, to, .. } if !sides.has_arrived(&point.id, *to) => {
+                moving.push(&point.id)
+            }
             Edit::Split(departure) | Edit::Attach(departure) => {
-                departure
-                    .polygons
-                    .iter()
-                    .for_each(|polygon| edited.entry(&polygon.id).or_default().has_dragged_corner = true);
+                departure.polygons.iter().for_each(|polygon| {
+                    edited.entry(&polygon.id).or_default().has_dragged_corner = true
+                });
             }
             Edit::Rename { polygon, to } => edited.entry(&polygon.id).or_default().name = Some(to),
-            Edit::Regroup { polygon, to, .. } => edited.entry(&polygon.id).or_default().group = Some(to),
+            Edit::Regroup { polygon, to, .. } => {
+                edited.entry(&polygon.id).or_default().group = Some(to)
+            }
             _ => {}
         }
     }
     // A move carries its polygons along, unless the state has taken them off the point.
     for (point, users) in users(sides.snapshot, moving) {
-        let has_left = |id: &&PolygonId| sides.state.polygon(id).is_none_or(|now| !now.points.contains(&point));
-        users.into_iter().filter(has_left).for_each(|id| edited.entry(id).or_default().has_dragged_corner = true);
+        let has_left = |id: &&PolygonId| {
+            sides.state.polygon(id).is_none_or(|now| !now.points.contains(&point))
+        };
+        users
+            .into_iter()
+            .filter(has_left)
+            .for_each(|id| edited.entry(id).or_default().has_dragged_corner = true);
     }
     edited
 }
@@ -87,7 +105,8 @@ fn points_to_leave<'a>(
         for (slot, (was, drawn)) in was.points.iter().zip(drawn).enumerate() {
             let now = now.points.get(pairing.partner(slot))?;
             let is_dragged = was != drawn || sides.drawn.positions.contains_key(was);
-            let is_as_drawn = now == drawn || is_dragged && sides.has_arrived(now, sides.drawn.position(drawn)?);
+            let is_as_drawn =
+                now == drawn || is_dragged && sides.has_arrived(now, sides.drawn.position(drawn)?);
             if !is_as_drawn {
                 to_leave.push(Some(was).filter(|was| *was == now)?);
             }
@@ -110,7 +129,8 @@ fn restored(
     edited: &Edited<'_>,
 ) -> Addition {
     let PolygonRef { id, name } = polygon;
-    let stand_in = || (id.kind == PolygonKind::Triangle).then(|| id.stand_in_uuid(sides.snapshot.location()));
+    let stand_in =
+        || (id.kind == PolygonKind::Triangle).then(|| id.stand_in_uuid(sides.snapshot.location()));
     let uuid = was.uuid().map(str::to_owned).or_else(stand_in);
     let group = edited.group.cloned().unwrap_or_else(|| was.group().map(str::to_owned));
     Addition::new(PolygonRef { id, name: edited.name.cloned().or(name) }, uuid, group, corners)

@@ -54,7 +54,10 @@ pub(super) struct NoticeEntry {
 pub(super) fn changes(plan: &Plan, notices: &[NoticeEntry]) -> Vec<ChangeEntry> {
     let mut alerts: HashMap<_, Vec<_>> = HashMap::default();
     for notice in notices.iter().filter(|notice| notice.level > Level::Info) {
-        alerts.entry(notice.change).or_default().push(Alert { level: notice.level, message: notice.message.clone() });
+        alerts
+            .entry(notice.change)
+            .or_default()
+            .push(Alert { level: notice.level, message: notice.message.clone() });
     }
     let entry = |(change, is_kept): (&Change, bool)| ChangeEntry {
         number: change.number,
@@ -84,17 +87,28 @@ pub(super) fn notices(plan: &Plan, outcome: &Outcome<'_>) -> Vec<NoticeEntry> {
         at: None,
         dragged_to: None,
     };
-    let place = |pair: Option<[f64; 2]>| pair.map(|[x, y]| Point::new(x, y)).filter(|at| is_usable(*at));
+    let place =
+        |pair: Option<[f64; 2]>| pair.map(|[x, y]| Point::new(x, y)).filter(|at| is_usable(*at));
     let (mut entries, mut letters) = (Vec::new(), (0..).map(letter));
     for kind in plan.notices().chunk_by(Notice::is_like) {
         let (shown, rest) = kind.split_at(kind.len().min(MOST_OF_A_KIND));
         for notice in shown {
-            let entry = unplaced(notice, notice.message.clone(), rings(std::slice::from_ref(notice)));
+            let entry =
+                unplaced(notice, notice.message.clone(), rings(std::slice::from_ref(notice)));
             let at = place(notice.at).or(entry.rings.first().map(|ring| centre(ring)));
             let letter = at.and_then(|_| letters.next());
-            entries.push(NoticeEntry { letter, at, dragged_to: place(notice.to), change: notice.change, ..entry });
+            entries.push(NoticeEntry {
+                letter,
+                at,
+                dragged_to: place(notice.to),
+                change: notice.change,
+                ..entry
+            });
         }
-        entries.extend(rest.first().map(|like| unplaced(like, wording::more_of_a_kind(like, rest.len()), rings(rest))));
+        entries
+            .extend(rest.first().map(|like| {
+                unplaced(like, wording::more_of_a_kind(like, rest.len()), rings(rest))
+            }));
     }
     entries
 }

@@ -31,20 +31,26 @@ pub(super) struct ScaleBar {
 
 impl Frame {
     /// Around the polygons and the marks. A mesh often covers a small part of a large image.
-    pub fn around(outcome: &Outcome<'_>, marked: impl Iterator<Item = Point>, scale: Option<Scale>) -> Self {
+    pub fn around(
+        outcome: &Outcome<'_>,
+        marked: impl Iterator<Item = Point>,
+        scale: Option<Scale>,
+    ) -> Self {
         const MARGIN: f64 = 0.05;
         const NARROWEST: f64 = 0.9;
         const WIDEST: f64 = 2.4;
         let map = outcome.before.size().to_rect();
         // One corner that was flung far away must not shrink the floor to a dot.
         let vicinity = map.inflate(map.width(), map.height());
-        let corners = outcome.before.polygons().flat_map(|(_, polygon)| outcome.before.ring(polygon));
+        let corners =
+            outcome.before.polygons().flat_map(|(_, polygon)| outcome.before.ring(polygon));
         let places: Vec<_> = corners
             .chain(outcome.positions.values().copied())
             .chain(marked)
             .filter(|place| vicinity.contains(*place))
             .collect();
-        let content = Some(bounds(&places)).filter(|content| content.size().max_side() > 0.0).unwrap_or(map);
+        let content =
+            Some(bounds(&places)).filter(|content| content.size().max_side() > 0.0).unwrap_or(map);
         let margin = (content.size().max_side() * MARGIN).max(1.0);
         let Size { width, height } = content.inflate(margin, margin).size();
         let size = (width.max(height * NARROWEST), height.max(width / WIDEST));
@@ -75,8 +81,12 @@ impl Frame {
         let most = self.width / 5.0 / pixels;
         let exponent = most.log10().floor();
         let decade = 10f64.powf(exponent);
-        let length = [5.0, 2.0].into_iter().find(|digit| digit * decade <= most).unwrap_or(1.0) * decade;
+        let length =
+            [5.0, 2.0].into_iter().find(|digit| digit * decade <= most).unwrap_or(1.0) * decade;
         let decimals = (-exponent).max(0.0) as usize;
-        ScaleBar { percent: 100.0 * length * pixels / self.width, label: format!("{length:.decimals$} {unit}") }
+        ScaleBar {
+            percent: 100.0 * length * pixels / self.width,
+            label: format!("{length:.decimals$} {unit}"),
+        }
     }
 }

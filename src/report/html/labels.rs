@@ -24,10 +24,13 @@ const LEVELS: i32 = 16;
 pub(super) fn place(frame: &Frame, marks: &mut [Mark], names: &mut [ZoneName]) {
     let mut room = Room::beside_symbols(frame, marks);
     for mark in marks {
-        let width = DIGIT_WIDTH * mark.label.len() as f64 + 10.0 + if mark.is_ringed { SYMBOL.width } else { 0.0 };
+        let width = DIGIT_WIDTH * mark.label.len() as f64
+            + 10.0
+            + if mark.is_ringed { SYMBOL.width } else { 0.0 };
         let size = Size::new(width.max(NUMBER_HEIGHT), NUMBER_HEIGHT);
         let first = mark.heading().unwrap_or(-FRAC_PI_4);
-        let reach = Vec2::new(size.width + SYMBOL.width, size.height + SYMBOL.height) / 2.0 + Vec2::new(1.0, 1.0);
+        let reach = Vec2::new(size.width + SYMBOL.width, size.height + SYMBOL.height) / 2.0
+            + Vec2::new(1.0, 1.0);
         let offsets = [0.0, -1.0, 1.0, -2.0, 2.0, -3.0, 3.0, 4.0].map(|eighths| {
             let side = Vec2::from_angle(first + eighths * FRAC_PI_4).round();
             Vec2::new(side.x * reach.x, side.y * reach.y)
@@ -49,8 +52,14 @@ impl Room {
     fn beside_symbols(frame: &Frame, marks: &[Mark]) -> Self {
         let level = |level| {
             let zoom = frame.zoom_on_paper() * SQRT_2.powi(level);
-            let symbols = marks.iter().flat_map(Mark::places).map(|at| area(at, zoom, Vec2::ZERO, SYMBOL));
-            (zoom, RTree::bulk_load(symbols.map(|symbol| Rectangle::from_aabb(envelope(symbol))).collect()))
+            let symbols =
+                marks.iter().flat_map(Mark::places).map(|at| area(at, zoom, Vec2::ZERO, SYMBOL));
+            (
+                zoom,
+                RTree::bulk_load(
+                    symbols.map(|symbol| Rectangle::from_aabb(envelope(symbol))).collect(),
+                ),
+            )
         };
         Self((0..LEVELS).map(level).collect())
     }
@@ -60,7 +69,10 @@ impl Room {
         let first_free = |offset: Vec2| {
             let is_taken = |(zoom, taken): &(f64, RTree<_>)| {
                 *zoom < least_zoom
-                    || taken.locate_in_envelope_intersecting(envelope(area(at, *zoom, offset, size))).next().is_some()
+                    || taken
+                        .locate_in_envelope_intersecting(envelope(area(at, *zoom, offset, size)))
+                        .next()
+                        .is_some()
             };
             self.0.iter().rposition(is_taken).map_or(0, |level| level + 1)
         };
@@ -73,7 +85,10 @@ impl Room {
             taken.insert(Rectangle::from_aabb(envelope(area(at, *zoom, offset, size))));
         }
         let below = level.checked_sub(1).and_then(|below| self.0.get(below));
-        Tag { offset: [offset.x, offset.y], least_zoom: below.map_or(0.0, |(zoom, _)| zoom * SQRT_2) }
+        Tag {
+            offset: [offset.x, offset.y],
+            least_zoom: below.map_or(0.0, |(zoom, _)| zoom * SQRT_2),
+        }
     }
 }
 

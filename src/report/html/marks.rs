@@ -105,12 +105,23 @@ pub(super) struct ZoneName {
 
 impl Mark {
     /// `context` is how much of the floor to show around it, in map pixels.
-    fn new(label: String, symbol: Symbol, from: Option<Point>, at: Point, rings: &[Ring], context: f64) -> Self {
+    fn new(
+        label: String,
+        symbol: Symbol,
+        from: Option<Point>,
+        at: Point,
+        rings: &[Ring],
+        context: f64,
+    ) -> Self {
         let extent = Rect::from_points(from.unwrap_or(at), at);
         let extent = rings.iter().fold(extent, |extent, ring| extent.union(bounds(ring)));
-        let margin = context.max(extent.size().max_side() * if rings.is_empty() { 1.0 } else { 0.2 });
+        let margin =
+            context.max(extent.size().max_side() * if rings.is_empty() { 1.0 } else { 0.2 });
         let Rect { x0, y0, x1, y1 } = extent.inflate(margin, margin).expand();
-        let drag = from.map(|from| Drag { from: tidy(from), degrees: (at - from).atan2().to_degrees().round() });
+        let drag = from.map(|from| Drag {
+            from: tidy(from),
+            degrees: (at - from).atan2().to_degrees().round(),
+        });
         let is_ringed = matches!(symbol, Symbol::Error | Symbol::Warning | Symbol::Note);
         Self {
             label,
@@ -137,11 +148,19 @@ impl Mark {
 pub(super) fn of(plan: &Plan, notices: &[NoticeEntry], outcome: &Outcome<'_>) -> Vec<Mark> {
     /// Enough to tell which room a corner is in.
     const CONTEXT_METERS: f64 = 4.0;
-    let context =
-        plan.scale().map_or(outcome.before.size().max_side() / 20.0, |scale| scale.pixels_per_meter() * CONTEXT_METERS);
+    let context = plan.scale().map_or(outcome.before.size().max_side() / 20.0, |scale| {
+        scale.pixels_per_meter() * CONTEXT_METERS
+    });
     let of_change = |(change, is_kept): (&Change, bool)| {
         let mark = |from, at, rings| {
-            Mark::new(change.number.to_string(), Symbol::of_change(change.op()), from, at, rings, context)
+            Mark::new(
+                change.number.to_string(),
+                Symbol::of_change(change.op()),
+                from,
+                at,
+                rings,
+                context,
+            )
         };
         let rings: Vec<Ring> = match &change.edit {
             Edit::Move { .. } | Edit::Split(_) | Edit::Attach(_) => Vec::new(),
@@ -167,20 +186,36 @@ pub(super) fn of(plan: &Plan, notices: &[NoticeEntry], outcome: &Outcome<'_>) ->
 pub(super) fn zone_names(plan: &Plan, outcome: &Outcome<'_>) -> Vec<ZoneName> {
     let name = |id: &PolygonId, text, added_by| {
         let ring = last_ring(id, outcome);
-        ZoneName { text, at: tidy(centre(&ring)), width: bounds(&ring).width(), added_by, tag: Tag::default() }
+        ZoneName {
+            text,
+            at: tidy(centre(&ring)),
+            width: bounds(&ring).width(),
+            added_by,
+            tag: Tag::default(),
+        }
     };
     let (mut names, mut renamed) = (Vec::new(), HashMap::default());
     for change in plan.changes() {
         match &change.edit {
             Edit::Add(added) if added.polygon.id.kind == PolygonKind::Zone => {
-                names.push(name(&added.polygon.id, excerpt(added.polygon.label()).into(), Some(change.number)));
+                names.push(name(
+                    &added.polygon.id,
+                    excerpt(added.polygon.label()).into(),
+                    Some(change.number),
+                ));
             }
-            Edit::Rename { polygon, to } => drop(renamed.insert(&polygon.id, format!(" → {}", excerpt(to)))),
+            Edit::Rename { polygon, to } => {
+                drop(renamed.insert(&polygon.id, format!(" → {}", excerpt(to))))
+            }
             _ => {}
         }
     }
     names.extend(outcome.before.of_kind(PolygonKind::Zone).map(|(id, zone)| {
-        name(id, format!("{}{}", excerpt(zone.label(id)), renamed.remove(id).unwrap_or_default()), None)
+        name(
+            id,
+            format!("{}{}", excerpt(zone.label(id)), renamed.remove(id).unwrap_or_default()),
+            None,
+        )
     }));
     names
 }

@@ -25,7 +25,8 @@ use frame::{Frame, ScaleBar};
 use marks::{Mark, Symbol, ZoneName};
 use outlines::{Mesh, Outline};
 
-const SCRIPT: &str = concat!(include_str!("camera.js"), include_str!("choice.js"), include_str!("review.js"));
+const SCRIPT: &str =
+    concat!(include_str!("camera.js"), include_str!("choice.js"), include_str!("review.js"));
 
 #[derive(Serialize)]
 struct Review<'a> {
@@ -70,7 +71,13 @@ impl Plan {
     }
 
     /// Like [`Plan::to_html`], for a command that passes `gate`.
-    pub(crate) fn review_page(&self, state: &Map, artwork: &Artwork, command: &str, gate: Gate) -> Result<String> {
+    pub(crate) fn review_page(
+        &self,
+        state: &Map,
+        artwork: &Artwork,
+        command: &str,
+        gate: Gate,
+    ) -> Result<String> {
         state.expect_location(self.location())?;
         let outcome = Outcome::of(self.changes().iter().map(|change| &change.edit), state);
         let outlines = outlines::touched(self, &outcome);
@@ -92,7 +99,11 @@ impl Plan {
             command,
             skipped: wording::skipped(self),
             scale_bar: frame.scale_bar(),
-            floor_plan_note: artwork.background.as_ref().filter(|_| floor_plan.is_none()).map(why_not_shown),
+            floor_plan_note: artwork
+                .background
+                .as_ref()
+                .filter(|_| floor_plan.is_none())
+                .map(why_not_shown),
             mesh: Mesh::around(&outlines, state, &frame),
             outlines: &outlines,
             legend: marks::legend(&marks),
@@ -102,7 +113,10 @@ impl Plan {
             names,
         };
         render(&review, floor_plan).map_err(|error| {
-            Error::invalid(format!("the review page could not be made: {error}"), "Report this as a bug in tapdiff.")
+            Error::invalid(
+                format!("the review page could not be made: {error}"),
+                "Report this as a bug in tapdiff.",
+            )
         })
     }
 }
@@ -110,9 +124,11 @@ impl Plan {
 fn render(review: &Review<'_>, floor_plan: Option<String>) -> Result<String, minijinja::Error> {
     let mut environment = Environment::new();
     environment.set_undefined_behavior(UndefinedBehavior::Strict);
-    environment.set_formatter(|out, state, value| match value.as_str().filter(|_| !value.is_safe()) {
-        Some(text) => escape_formatter(out, state, &Value::from(printable(text).as_ref())),
-        None => escape_formatter(out, state, value),
+    environment.set_formatter(|out, state, value| {
+        match value.as_str().filter(|_| !value.is_safe()) {
+            Some(text) => escape_formatter(out, state, &Value::from(printable(text).as_ref())),
+            None => escape_formatter(out, state, value),
+        }
     });
     environment.add_template("symbols.html", include_str!("symbols.html"))?;
     environment.add_template("map.html", include_str!("map.html"))?;
@@ -131,7 +147,11 @@ fn render(review: &Review<'_>, floor_plan: Option<String>) -> Result<String, min
 
 fn why_not_shown(background: &Background) -> &'static str {
     match background {
-        Background::Embedded { .. } => "The floor plan is not shown: it is no PNG, JPEG, GIF or WebP image.",
-        Background::Linked { .. } => "The floor plan is not shown: its link leads to no image beside the SVG.",
+        Background::Embedded { .. } => {
+            "The floor plan is not shown: it is no PNG, JPEG, GIF or WebP image."
+        }
+        Background::Linked { .. } => {
+            "The floor plan is not shown: its link leads to no image beside the SVG."
+        }
     }
 }

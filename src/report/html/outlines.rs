@@ -80,9 +80,16 @@ pub(super) fn touched(plan: &Plan, outcome: &Outcome<'_>) -> Vec<Outline> {
             Edit::Move { .. } => {}
             Edit::Split(departure) | Edit::Attach(departure) => {
                 for polygon in &departure.polygons {
-                    let points = before.polygon(&polygon.id).into_iter().flat_map(|old| old.points());
-                    for (corner, _) in points.enumerate().filter(|(_, point)| **point == departure.point.id) {
-                        add(&polygon.id, number, Effect::Corner { corner, to: tidy(departure.to.position) });
+                    let points =
+                        before.polygon(&polygon.id).into_iter().flat_map(|old| old.points());
+                    for (corner, _) in
+                        points.enumerate().filter(|(_, point)| **point == departure.point.id)
+                    {
+                        add(
+                            &polygon.id,
+                            number,
+                            Effect::Corner { corner, to: tidy(departure.to.position) },
+                        );
                     }
                 }
             }
@@ -90,15 +97,20 @@ pub(super) fn touched(plan: &Plan, outcome: &Outcome<'_>) -> Vec<Outline> {
                 let ring: Ring = corners.iter().map(|corner| corner.position).collect();
                 add(&polygon.id, number, Effect::Whole { ring: svg_points(&ring) });
             }
-            Edit::Delete { polygon } => add(&polygon.id, number, Effect::Whole { ring: String::new() }),
+            Edit::Delete { polygon } => {
+                add(&polygon.id, number, Effect::Whole { ring: String::new() })
+            }
             Edit::Rename { polygon, .. } | Edit::Regroup { polygon, .. } => {
                 add(&polygon.id, number, Effect::Relabelled {});
             }
         }
     }
 
-    let symbols: HashMap<_, _> =
-        plan.changes().iter().map(|change| (change.number, Symbol::of_change(change.op()))).collect();
+    let symbols: HashMap<_, _> = plan
+        .changes()
+        .iter()
+        .map(|change| (change.number, Symbol::of_change(change.op())))
+        .collect();
     let outline = |(id, steps): (&PolygonId, Vec<Step>)| {
         let was = before.polygon(id).map(|old| before.ring(old)).unwrap_or_default();
         Outline {
@@ -128,12 +140,18 @@ impl Mesh {
         const TILES_ACROSS: f64 = 12.0;
         let touched: HashSet<_> = outlines.iter().map(|outline| &outline.id).collect();
         let tiled = |kind| {
-            let rings = map.of_kind(kind).filter(|(id, _)| !touched.contains(id)).map(|(_, polygon)| map.ring(polygon));
+            let rings = map
+                .of_kind(kind)
+                .filter(|(id, _)| !touched.contains(id))
+                .map(|(_, polygon)| map.ring(polygon));
             let (mut drawn, mut tiles) = (HashSet::default(), BTreeMap::<_, String>::new());
             for ring in rings {
                 // A shared edge that was drawn twice would come out darker.
-                for edge @ [start, _] in undirected_edges(&ring).filter(|edge| drawn.insert(edge.map(cell))) {
-                    let tile = [start.y, start.x].map(|along| (along / frame.longer_side() * TILES_ACROSS) as i64);
+                for edge @ [start, _] in
+                    undirected_edges(&ring).filter(|edge| drawn.insert(edge.map(cell)))
+                {
+                    let tile = [start.y, start.x]
+                        .map(|along| (along / frame.longer_side() * TILES_ACROSS) as i64);
                     *tiles.entry(tile).or_default() += &segment(edge);
                 }
             }

@@ -18,7 +18,8 @@ pub(super) fn grid(cursor: &Cursor<'_>) -> Option<Grid> {
 }
 
 pub(super) fn oil_spill(mut object: Members<'_>) -> OilSpill {
-    let [min_thickness, max_thickness] = ["min_thickness", "max_thickness"].map(|key| object.optional(key)?.number());
+    let [min_thickness, max_thickness] =
+        ["min_thickness", "max_thickness"].map(|key| object.optional(key)?.number());
     OilSpill { min_thickness, max_thickness, unknown: closed(&object) }
 }
 
@@ -44,7 +45,10 @@ pub(super) fn member<'a>(object: &mut Members<'a>, key: &'static str) -> Option<
 }
 
 fn from_later_schema<'a>(cursor: &Cursor<'a>, what: &str) -> Option<Members<'a>> {
-    cursor.warning("later-schema", format!("{what} is only in Aptomar's later schema; an older reader refuses it"));
+    cursor.warning(
+        "later-schema",
+        format!("{what} is only in Aptomar's later schema; an older reader refuses it"),
+    );
     cursor.object()
 }
 

@@ -29,9 +29,13 @@ pub(super) fn date(object: &mut Members<'_>, key: &'static str) -> Option<Date> 
     let date = Date::parse(&text.replace('–', "-"));
     if date.is_none() {
         let expected = "an ISO 8601 date and time, such as 2012-12-19T08:46Z";
-        cursor.error("invalid-date", format!("expected {expected}, but found \"{}\"", excerpt(text)));
+        cursor
+            .error("invalid-date", format!("expected {expected}, but found \"{}\"", excerpt(text)));
     } else if text.contains('–') {
-        cursor.warning("date-dashes", "Aptomar's reader takes a date with en dashes for 1 January. Use hyphens.");
+        cursor.warning(
+            "date-dashes",
+            "Aptomar's reader takes a date with en dashes for 1 January. Use hyphens.",
+        );
     }
     date
 }
@@ -41,11 +45,18 @@ pub(super) fn georeference(cursor: &Cursor<'_>, needs_elevation: bool) -> Option
     let [longitude, latitude] = ["longitude", "latitude"].map(|key| number(&mut object, key));
     let elevation = object.optional("elevation");
     if elevation.is_none() && needs_elevation {
-        cursor.warning("later-schema", "only Aptomar's later schema lets `elevation` be left out. Add it.");
+        cursor.warning(
+            "later-schema",
+            "only Aptomar's later schema lets `elevation` be left out. Add it.",
+        );
     }
-    let (elevation, longitude, latitude) = (elevation.and_then(|at| at.number()), longitude?, latitude?);
+    let (elevation, longitude, latitude) =
+        (elevation.and_then(|at| at.number()), longitude?, latitude?);
     if !is_on_earth(longitude, latitude) {
-        cursor.warning("out-of-range", "a longitude lies within ±180 and a latitude within ±90. Are they swapped?");
+        cursor.warning(
+            "out-of-range",
+            "a longitude lies within ±180 and a latitude within ±90. Are they swapped?",
+        );
     }
     Some(Georeference { longitude, latitude, elevation, unknown: object.unknown() })
 }
@@ -55,7 +66,10 @@ pub(super) fn closed(object: &Members<'_>) -> Unknown {
     for (key, member) in object.rest() {
         member.error(
             "unknown-key",
-            format!("the schema does not allow `{}` here, so Aptomar's reader refuses it. Remove it.", excerpt(key)),
+            format!(
+                "the schema does not allow `{}` here, so Aptomar's reader refuses it. Remove it.",
+                excerpt(key)
+            ),
         );
     }
     object.unknown()

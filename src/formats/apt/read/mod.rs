@@ -9,7 +9,8 @@ use std::collections::HashSet;
 use indexmap::IndexMap;
 
 use super::model::{
-    Asset, Bounds, Data, EWKT, Generator, Group, Item, ItemKind, Layer, Manifest, SHAPEFILE, SLD, WORLD_FILE,
+    Asset, Bounds, Data, EWKT, Generator, Group, Item, ItemKind, Layer, Manifest, SHAPEFILE, SLD,
+    WORLD_FILE,
 };
 use super::reference::Reference;
 use super::{MANIFEST, MAX_TEXT_BYTES};
@@ -24,10 +25,13 @@ use repeats::repeated_keys;
 /// Fails only when there is no JSON to read.
 pub(super) fn manifest(archive: &mut Archive) -> Result<(Manifest, Vec<Finding>)> {
     let (text, encoding) = archive.read_text(MANIFEST, MAX_TEXT_BYTES)?;
-    let value = json::parse(&text).map_err(|error| error.in_entry(MANIFEST).in_file(archive.path()))?;
+    let value =
+        json::parse(&text).map_err(|error| error.in_entry(MANIFEST).in_file(archive.path()))?;
     let document = Document::new(value, Some(MANIFEST));
     if encoding != Encoding::Utf8 {
-        document.root().warning("not-utf8", "JSON should be UTF-8 without a byte-order mark. Save it so.");
+        document
+            .root()
+            .warning("not-utf8", "JSON should be UTF-8 without a byte-order mark. Save it so.");
     }
     let manifest = root(&document.root()).unwrap_or_default();
     let mut findings = document.into_findings();
@@ -53,7 +57,10 @@ fn root(cursor: &Cursor<'_>) -> Option<Manifest> {
     Some(Manifest {
         date: date(&mut object, "date"),
         description: string(&mut object, "description"),
-        generator: object.required("generator").and_then(|cursor| generator(&cursor)).unwrap_or_default(),
+        generator: object
+            .required("generator")
+            .and_then(|cursor| generator(&cursor))
+            .unwrap_or_default(),
         manifest_version: object.required("manifest_version").and_then(|cursor| version(&cursor)),
         asset: object.optional("asset").and_then(|cursor| asset(&cursor)),
         items: (ItemKind::ALL.into_iter())
@@ -67,7 +74,10 @@ fn root(cursor: &Cursor<'_>) -> Option<Manifest> {
 
 fn version(cursor: &Cursor<'_>) -> Option<serde_json::Number> {
     if cursor.number()? != 1.0 {
-        cursor.warning("unknown-version", format!("only version 1 is defined; {} is read as 1", cursor.value()));
+        cursor.warning(
+            "unknown-version",
+            format!("only version 1 is defined; {} is read as 1", cursor.value()),
+        );
     }
     cursor.value().as_number().cloned()
 }
@@ -83,22 +93,36 @@ fn asset(cursor: &Cursor<'_>) -> Option<Asset> {
     let mut object = cursor.object()?;
     let (layer_table, group_table) = (object.required("layers"), object.required("groups"));
     let layer_cursors = layer_table.and_then(|table| keyed(&table, "layer"));
-    let layers = layer_cursors.iter().flatten().map(|(key, at)| ((*key).to_owned(), layer(at).unwrap_or_default()));
+    let layers = layer_cursors
+        .iter()
+        .flatten()
+        .map(|(key, at)| ((*key).to_owned(), layer(at).unwrap_or_default()));
     let layers: IndexMap<_, _> = layers.collect();
 
     // Without one of the two tables, the other is not to blame for what does not match.
     let is_layer = |key: &str| layer_cursors.is_none() || layers.contains_key(key);
     let group_cursors = group_table.as_ref().and_then(|table| keyed(table, "group"));
     let groups = group_cursors.iter().flatten();
-    let groups: IndexMap<_, _> =
-        groups.map(|(key, at)| ((*key).to_owned(), group(at, is_layer).unwrap_or_default())).collect();
+    let groups: IndexMap<_, _> = groups
+        .map(|(key, at)| ((*key).to_owned(), group(at, is_layer).unwrap_or_default()))
+        .collect();
     if let Some(table) = group_table.filter(|_| groups.len() > MOST_GROUPS) {
-        table
-            .warning("many-groups", format!("there should be fewer than 10 groups, not {}. Merge some.", groups.len()));
+        table.warning(
+            "many-groups",
+            format!("there should be fewer than 10 groups, not {}. Merge some.", groups.len()),
+        );
     }
-    let grouped: HashSet<_> = groups.values().flat_map(|group| &group.layers).map(String::as_str).collect();
-    for (_, at) in layer_cursors.iter().flatten().filter(|(key, _)| !groups.is_empty() && !grouped.contains(key)) {
-        at.warning("ungrouped-layer", "the layer is in no group, so it will not be shown. Add it to one.");
+    let grouped: HashSet<_> =
+        groups.values().flat_map(|group| &group.layers).map(String::as_str).collect();
+    for (_, at) in layer_cursors
+        .iter()
+        .flatten()
+        .filter(|(key, _)| !groups.is_empty() && !grouped.contains(key))
+    {
+        at.warning(
+            "ungrouped-layer",
+            "the layer is in no group, so it will not be shown. Add it to one.",
+        );
     }
     Some(Asset { layers, groups, unknown: closed(&object) })
 }
@@ -110,7 +134,10 @@ fn keyed<'a>(table: &Cursor<'a>, word: &str) -> Option<Vec<(&'a str, Cursor<'a>)
         table.error("empty-table", format!("an asset needs at least one {word}. Add one."));
     }
     for (key, member) in members.iter().filter(|(key, _)| !key.contains(word)) {
-        member.error("invalid-key", format!("the key must contain `{word}`. Rename it `{word}-{}`.", excerpt(key)));
+        member.error(
+            "invalid-key",
+            format!("the key must contain `{word}`. Rename it `{word}-{}`.", excerpt(key)),
+        );
     }
     Some(members)
 }
@@ -119,7 +146,10 @@ fn layer(cursor: &Cursor<'_>) -> Option<Layer> {
     let mut object = cursor.object()?;
     Some(Layer {
         name: string(&mut object, "name"),
-        geometry: object.required("geometry").and_then(|at| data(&at, Some(SHAPEFILE))).unwrap_or_default(),
+        geometry: object
+            .required("geometry")
+            .and_then(|at| data(&at, Some(SHAPEFILE)))
+            .unwrap_or_default(),
         style: object.required("style").and_then(|at| data(&at, Some(SLD))).unwrap_or_default(),
         resources: object.optional("resources").and_then(|at| data(&at, None)),
         unknown: closed(&object),
@@ -132,7 +162,10 @@ fn group(cursor: &Cursor<'_>, is_layer: impl Fn(&str) -> bool) -> Option<Group> 
     let key = |member: &Cursor<'_>| {
         let key = member.string()?;
         if !is_layer(key) {
-            member.error("unknown-layer", format!("there is no layer `{}`. Define it, or take it out.", excerpt(key)));
+            member.error(
+                "unknown-layer",
+                format!("there is no layer `{}`. Define it, or take it out.", excerpt(key)),
+            );
         }
         Some(key.to_owned())
     };
@@ -146,7 +179,8 @@ fn group(cursor: &Cursor<'_>, is_layer: impl Fn(&str) -> bool) -> Option<Group> 
 fn item(cursor: &Cursor<'_>, kind: ItemKind) -> Option<Item> {
     let mut object = cursor.object()?;
     let [name, description] = ["name", "description"].map(|key| string(&mut object, key));
-    let mut item = Item { name, description, created: date(&mut object, "created"), ..Item::default() };
+    let mut item =
+        Item { name, description, created: date(&mut object, "created"), ..Item::default() };
     if kind.wkt_type().is_some() {
         item.geometry = object.required("geometry").and_then(|at| data(&at, Some(EWKT)));
     } else {
@@ -156,11 +190,12 @@ fn item(cursor: &Cursor<'_>, kind: ItemKind) -> Option<Item> {
     match kind {
         ItemKind::Image => item.bounds = object.optional("bounds").and_then(|at| bounds(&at)),
         ItemKind::Point => {
-            let types =
-                "boat, bouy (so spelt), debris, fishfarm, green, oil, personnel, red, unknown, vessel or yellow";
+            let types = "boat, bouy (so spelt), debris, fishfarm, green, oil, personnel, red, unknown, vessel or yellow";
             item.object_type = object.required("object-type").and_then(|at| at.read(types));
         }
-        ItemKind::Area => item.oil_spill = later::member(&mut object, "oil_spill").map(later::oil_spill),
+        ItemKind::Area => {
+            item.oil_spill = later::member(&mut object, "oil_spill").map(later::oil_spill)
+        }
         ItemKind::Video | ItemKind::Route => {}
     }
     Some(Item { unknown: closed(&object), ..item })
@@ -172,11 +207,18 @@ fn data(cursor: &Cursor<'_>, media_type: Option<&'static str>) -> Option<Data> {
         && let Some(at) = object.required("type")
         && let Some(found) = at.string().filter(|found| *found != expected)
     {
-        at.error("wrong-value", format!("expected \"{expected}\", but found \"{}\"", excerpt(found)));
+        at.error(
+            "wrong-value",
+            format!("expected \"{expected}\", but found \"{}\"", excerpt(found)),
+        );
     }
     let data = references(&mut object, media_type == Some(EWKT));
     // The schema leaves a geometry open to more keys, and its later version a world file too.
-    let unknown = if matches!(media_type, Some(EWKT | WORLD_FILE)) { object.unknown() } else { closed(&object) };
+    let unknown = if matches!(media_type, Some(EWKT | WORLD_FILE)) {
+        object.unknown()
+    } else {
+        closed(&object)
+    };
     Some(Data { media_type, data, unknown })
 }
 

@@ -23,7 +23,10 @@ pub(super) fn repeated_keys(text: &str) -> Vec<Finding> {
     }
     let Ok(Root { asset }) = serde_json::from_str(text) else { return Vec::new() };
     let finding = |table, key: &String| {
-        let finding = Finding::error("duplicate-key", "the key is used twice, and only the last counts. Rename one.");
+        let finding = Finding::error(
+            "duplicate-key",
+            "the key is used twice, and only the last counts. Rename one.",
+        );
         finding.in_entry(MANIFEST).at_path(json::path(&["asset", table, key]))
     };
     let of_layers = asset.layers.0.iter().map(|key| finding("layers", key));

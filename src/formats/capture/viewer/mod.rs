@@ -32,7 +32,11 @@ pub(super) fn write(
     const PIECE_BYTES: usize = 3 << 16;
     out.write_all(render(manifest, style, libraries)?.as_bytes())?;
     for (path, bytes) in files {
-        write!(out, "\n<script type=\"text/plain\" data-path=\"{}\">", utf8_percent_encode(path, NON_ALPHANUMERIC))?;
+        write!(
+            out,
+            "\n<script type=\"text/plain\" data-path=\"{}\">",
+            utf8_percent_encode(path, NON_ALPHANUMERIC)
+        )?;
         for piece in bytes.chunks(PIECE_BYTES) {
             out.write_all(base64_simd::STANDARD.encode_to_string(piece).as_bytes())?;
         }
@@ -41,10 +45,15 @@ pub(super) fn write(
     out.write_all(b"\n</body>\n</html>\n")
 }
 
-fn render(manifest: &Manifest, style: &Style, libraries: Option<&ViewerLibraries>) -> io::Result<String> {
+fn render(
+    manifest: &Manifest,
+    style: &Style,
+    libraries: Option<&ViewerLibraries>,
+) -> io::Result<String> {
     let data = serde_json::to_string(&Data { view: manifest.viewport, style })?;
     let [maplibre, css, maplibre_licence, pmtiles, fflate_licence] = std::array::from_fn(|index| {
-        let (pin, text) = (PINS[index], libraries.and_then(|libraries| libraries.files[index].as_deref()));
+        let (pin, text) =
+            (PINS[index], libraries.and_then(|libraries| libraries.files[index].as_deref()));
         let file = format!("{}@{}/{}", pin.package, pin.version, pin.path);
         context! { text, file => Value::from_safe_string(file), version => pin.version, sha256 => Value::from_safe_string(pin.sha256.into()) }
     });
@@ -58,5 +67,7 @@ fn render(manifest: &Manifest, style: &Style, libraries: Option<&ViewerLibraries
         own_script => include_str!("viewer.js"),
         maplibre, css, maplibre_licence, pmtiles, fflate_licence,
     };
-    Environment::new().render_named_str("viewer.html", include_str!("viewer.html"), values).map_err(io::Error::other)
+    Environment::new()
+        .render_named_str("viewer.html", include_str!("viewer.html"), values)
+        .map_err(io::Error::other)
 }
