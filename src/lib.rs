@@ -39,6 +39,7 @@
 // The shared layers serve every feature, and only the full build uses all of them.
 #![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
 
+pub mod app;
 #[cfg(feature = "archive")]
 mod archive;
 mod base;
@@ -47,6 +48,7 @@ mod base;
 pub mod cli;
 mod diff;
 pub mod formats;
+pub mod job;
 mod map;
 mod plan;
 mod report;
@@ -57,7 +59,7 @@ pub use base::error::{Error, ErrorKind, Result};
 pub use base::finding::{Finding, Level};
 pub use base::progress::Progress;
 pub use base::summary::Summary;
-pub use diff::{Options, diff, diff_against};
+pub use diff::{Frame, Options, diff, diff_against};
 pub use map::{Calibration, Distance, Map, Point, PointId, Polygon, PolygonId, PolygonKind};
 pub use plan::{Change, Gate, Notice, Op, Plan, Prefer, Selection};
 pub use svg::{Artwork, Drawing};

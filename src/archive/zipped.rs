@@ -108,7 +108,7 @@ fn blame(zip: &mut Zip, error: Error) -> Error {
 
 /// Makes each link stand for the file it names, so that no link is ever created on disk.
 fn follow_links(zip: &mut Zip, files: &mut [Entry], links: &[usize]) -> Result<()> {
-    const MOST_HOPS: usize = 8;
+    const MAX_HOPS: usize = 8;
     if links.is_empty() {
         return Ok(());
     }
@@ -121,7 +121,7 @@ fn follow_links(zip: &mut Zip, files: &mut [Entry], links: &[usize]) -> Result<(
     }
     for &link in links {
         let mut hops =
-            std::iter::successors(Some(link), |at| targets.get(at).copied()).take(MOST_HOPS);
+            std::iter::successors(Some(link), |at| targets.get(at).copied()).take(MAX_HOPS);
         let file = hops
             .find(|at| !targets.contains_key(at))
             .ok_or_else(|| names::leads_to_no_file(&files[link].name))?;

@@ -143,9 +143,9 @@ impl Error {
 
     /// Lists the particulars under the cause, one a line.
     pub(crate) fn with_details(mut self, mut details: Vec<String>) -> Self {
-        const MOST_SHOWN: usize = 20;
-        if details.len() > MOST_SHOWN {
-            let hidden = details.split_off(MOST_SHOWN).len();
+        const MAX_SHOWN: usize = 20;
+        if details.len() > MAX_SHOWN {
+            let hidden = details.split_off(MAX_SHOWN).len();
             details.push(format!("and {hidden} more"));
         }
         self.0.details = details;

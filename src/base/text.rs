@@ -120,11 +120,11 @@ fn is_mostly_utf8(bytes: &[u8]) -> bool {
 
 /// Western text has its accents one by one, and is too little for a detector to go by.
 fn likeliest_code_page(bytes: &[u8]) -> &'static Encoding {
-    const MOST_WORDS: usize = 10_000;
+    const MAX_WORDS: usize = 10_000;
     let words: Vec<_> = bytes
         .split(|byte| b"\"<>\n".contains(byte))
         .filter(|word| !word.is_ascii())
-        .take(MOST_WORDS)
+        .take(MAX_WORDS)
         .collect();
     let runs = words.iter().flat_map(|word| word.split(u8::is_ascii)).map(<[u8]>::len);
     if runs.map(|run| if run == 1 { -1 } else { run as i64 }).sum::<i64>() <= 0 {

@@ -26,8 +26,8 @@ pub(crate) fn printable(text: &str) -> Cow<'_, str> {
 
 /// The start of a text that may be too long to quote whole.
 pub(crate) fn excerpt(text: &str) -> Cow<'_, str> {
-    const MOST_CHARACTERS: usize = 60;
-    match text.char_indices().nth(MOST_CHARACTERS) {
+    const MAX_CHARACTERS: usize = 60;
+    match text.char_indices().nth(MAX_CHARACTERS) {
         Some((end, _)) => format!("{}…", &text[..end]).into(),
         None => text.into(),
     }
@@ -58,12 +58,12 @@ pub(crate) fn list<S: AsRef<str>>(items: &[S]) -> String {
 
 /// Like [`list`], but a long list ends in `and 7 more`.
 pub(crate) fn short_list<S: AsRef<str>>(items: &[S]) -> String {
-    const MOST_NAMED: usize = 5;
-    if items.len() <= MOST_NAMED + 1 {
+    const MAX_NAMED: usize = 5;
+    if items.len() <= MAX_NAMED + 1 {
         return list(items);
     }
-    let named: Vec<&str> = items[..MOST_NAMED].iter().map(AsRef::as_ref).collect();
-    format!("{} and {} more", named.join(", "), items.len() - MOST_NAMED)
+    let named: Vec<&str> = items[..MAX_NAMED].iter().map(AsRef::as_ref).collect();
+    format!("{} and {} more", named.join(", "), items.len() - MAX_NAMED)
 }
 
 /// A size in decimal units, as Finder shows it: `47.7 kB`.

@@ -46,7 +46,7 @@ pub(super) fn edits(
                 map.polygon(&unnamed_triangle(uuid)).is_none()
             })
         });
-        let original = copy_of.map(|entry| scene.mesh.entries[entry].reference());
+        let original = copy_of.map(|entry| scene.mesh.faces[entry].reference());
         let name = figure.name.map(|name| name.typed()).filter(|name| !name.is_empty());
         let polygon = match (&original, name, &uuid) {
             (Some(original), ..) => {

@@ -4,12 +4,12 @@ use std::collections::BTreeMap;
 
 use kurbo::{Point, Rect};
 
-use crate::map::geometry::{cell, tidy, within};
+use crate::map::geometry::{cell, round_position, within};
 use crate::map::spatial::Nearby;
 
 /// Beyond these, which only thousands of polygons on one point reach, the search is cut short.
-const MOST_NEIGHBOURS: usize = 16;
-const MOST_MEDOID_CANDIDATES: usize = 64;
+const MAX_NEIGHBOURS: usize = 16;
+const MAX_MEDOID_CANDIDATES: usize = 64;
 
 /// Votes of which every pair is at the same place.
 pub(super) struct Cluster {
@@ -28,7 +28,7 @@ pub(super) fn cluster(votes: &[(usize, Point)], snap: f64) -> Vec<Cluster> {
     for &(voter, position) in votes {
         by_cell
             .entry(cell(position))
-            .or_insert_with(|| Spot { position: tidy(position), voters: Vec::new() })
+            .or_insert_with(|| Spot { position: round_position(position), voters: Vec::new() })
             .voters
             .push(voter);
     }
@@ -43,13 +43,13 @@ pub(super) fn cluster(votes: &[(usize, Point)], snap: f64) -> Vec<Cluster> {
     // The tightest knots form first, so that a vote between two places joins the nearer.
     let all = Nearby::new(spots.iter().map(|spot| (spot.position, ())));
     spots.sort_by_cached_key(|spot| {
-        all.piles(spot.position, snap)
+        all.buckets(spot.position, snap)
             .nth(1)
             .map_or(u64::MAX, |(distance, _)| (distance * 1e3) as u64)
     });
     let (mut groups, mut placed) = (Vec::<Group>::new(), Nearby::new([]));
     for spot in spots {
-        let near = placed.items(spot.position, snap).take(MOST_NEIGHBOURS).map(|(_, group)| *group);
+        let near = placed.items(spot.position, snap).take(MAX_NEIGHBOURS).map(|(_, group)| *group);
         let mut near: Vec<usize> = near.collect();
         near.dedup();
         let index = near
@@ -102,7 +102,7 @@ impl Group {
                 .map(|spot| spot.position.distance(to) * spot.voters.len() as f64)
                 .sum::<f64>()
         };
-        let candidates = self.spots.iter().take(MOST_MEDOID_CANDIDATES).map(|spot| spot.position);
+        let candidates = self.spots.iter().take(MAX_MEDOID_CANDIDATES).map(|spot| spot.position);
         let position = candidates
             .min_by_key(|position| (total(*position) * 1e3).round() as u128)
             .unwrap_or(mean.to_point());

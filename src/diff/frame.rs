@@ -3,9 +3,9 @@
 use kurbo::{Affine, Point, TranslateScale, Vec2};
 
 use super::alignment::align;
-use super::figure::Figure;
 use super::mesh::Mesh;
-use super::names::Names;
+use super::names::NameIndex;
+use super::shape::Shape;
 use crate::map::PolygonKind;
 use crate::map::geometry::{
     JITTER, ROUNDING, centre, edges, footprint, is_usable, perimeter, within,
@@ -16,9 +16,9 @@ use crate::svg::Canvas;
 /// The transform from user units to map pixels that leaves the most vertices in place.
 pub(super) fn choose(
     canvas: &Canvas,
-    figures: &[Figure<'_>],
+    figures: &[Shape<'_>],
     mesh: &Mesh<'_>,
-    names: &Names<'_>,
+    names: &NameIndex<'_>,
     threshold: f64,
     notices: &mut Vec<Notice>,
 ) -> Affine {
@@ -46,7 +46,7 @@ pub(super) fn choose(
         let vertices = || {
             figures
                 .iter()
-                .flat_map(Figure::vertices)
+                .flat_map(Shape::vertices)
                 .map(|vertex| frame * *vertex)
                 .filter(|at| is_usable(*at))
         };
@@ -86,14 +86,18 @@ pub(super) fn choose(
 }
 
 /// The uniform scale and offset that most named shapes share.
-fn shared_by_shapes(figures: &[Figure<'_>], mesh: &Mesh<'_>, names: &Names<'_>) -> Option<Affine> {
-    const MOST_JUDGES: usize = 512;
-    const MOST_GUESSES: usize = 64;
+fn shared_by_shapes(
+    figures: &[Shape<'_>],
+    mesh: &Mesh<'_>,
+    names: &NameIndex<'_>,
+) -> Option<Affine> {
+    const MAX_JUDGES: usize = 512;
+    const MAX_GUESSES: usize = 64;
     let named: Vec<_> = (figures.iter())
         .filter_map(|figure| {
             PolygonKind::ALL.into_iter().find_map(|kind| {
                 let &[entry] = names.find(kind, figure.name?) else { return None };
-                Some((figure.corners(kind, mesh).ok()?, &mesh.entries[entry].ring[..]))
+                Some((figure.corners(kind, mesh).ok()?, &mesh.faces[entry].ring[..]))
             })
         })
         .collect();
@@ -103,7 +107,7 @@ fn shared_by_shapes(figures: &[Figure<'_>], mesh: &Mesh<'_>, names: &Names<'_>) 
     let spread = |most: usize| {
         pairs.iter().copied().step_by(pairs.len().div_ceil(most).max(1)).collect::<Vec<_>>()
     };
-    let (judges, sample) = (spread(MOST_JUDGES), spread(MOST_GUESSES));
+    let (judges, sample) = (spread(MAX_JUDGES), spread(MAX_GUESSES));
 
     // One shape gives a rough scale; two far apart give a close one.
     let guesses = sample.iter().enumerate().flat_map(|(index, &(shape, entry))| {

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use super::Scene;
 use super::alignment::{align, cost};
 use super::matching::Reach;
-use super::names::Names;
+use super::names::NameIndex;
 use crate::base::words::{agree, count, short_list};
 use crate::map::PolygonKind;
 use crate::map::geometry::centre;
@@ -47,13 +47,13 @@ pub(super) struct Newcomer {
 
 pub(super) fn identify(
     scene: &Scene<'_>,
-    names: &Names<'_>,
+    names: &NameIndex<'_>,
     notices: &mut Vec<Notice>,
 ) -> Identities {
     let mut claims = Claims {
         scene,
         all: Vec::new(),
-        entry_is_claimed: vec![false; scene.mesh.entries.len()],
+        entry_is_claimed: vec![false; scene.mesh.faces.len()],
         figure_has_claim: vec![false; scene.figures.len()],
     };
     claims.by_name(names);
@@ -110,13 +110,13 @@ impl Claims<'_> {
     fn free_entries(&self, kind: PolygonKind) -> Vec<usize> {
         (0..self.entry_is_claimed.len())
             .filter(|&entry| {
-                !self.entry_is_claimed[entry] && self.scene.mesh.entries[entry].kind() == kind
+                !self.entry_is_claimed[entry] && self.scene.mesh.faces[entry].kind() == kind
             })
             .collect()
     }
 
-    fn by_name(&mut self, names: &Names<'_>) {
-        const MOST_ORIGINALS: usize = 64;
+    fn by_name(&mut self, names: &NameIndex<'_>) {
+        const MAX_ORIGINALS: usize = 64;
         let scene = self.scene;
         // Namesakes are known by the first of them and their number.
         let mut namesakes = BTreeMap::new();
@@ -136,7 +136,7 @@ impl Claims<'_> {
                     .push(index),
                 None => {
                     let mut originals =
-                        kinds().flat_map(|kind| names.originals(kind, name)).take(MOST_ORIGINALS);
+                        kinds().flat_map(|kind| names.originals(kind, name)).take(MAX_ORIGINALS);
                     if let Some(entry) = originals.find(|&entry| scene.is_in_place(index, entry)) {
                         self.add(index, entry, Evidence::CopyName);
                     }
@@ -153,7 +153,7 @@ impl Claims<'_> {
             let free: Vec<_> =
                 entries.iter().copied().filter(|&entry| !self.entry_is_claimed[entry]).collect();
             self.add_all(
-                scene.pair_nearest(scene.mesh.entries[entries[0]].kind(), &figures, &free, reach),
+                scene.pair_nearest(scene.mesh.faces[entries[0]].kind(), &figures, &free, reach),
                 Evidence::Name,
             );
             figures.retain(|&figure| !self.figure_has_claim[figure]);
@@ -169,7 +169,7 @@ impl Claims<'_> {
     }
 
     /// A zone really called `a` keeps its name, once geometry has had its say.
-    fn by_minimal_id(&mut self, names: &Names<'_>) {
+    fn by_minimal_id(&mut self, names: &NameIndex<'_>) {
         for kind in PolygonKind::ALL {
             let named = |figure: usize| {
                 Some((
@@ -190,7 +190,7 @@ impl Claims<'_> {
     fn decide(mut self, notices: &mut Vec<Notice>) -> Identities {
         let scene = self.scene;
         let mut identities = Identities {
-            keepers: vec![None; scene.mesh.entries.len()],
+            keepers: vec![None; scene.mesh.faces.len()],
             newcomers: Vec::new(),
             strays: Vec::new(),
         };
@@ -233,7 +233,7 @@ impl Identities {
 }
 
 fn rank(scene: &Scene<'_>, Claim { figure, by }: Claim, entry: usize) -> impl Ord + use<> {
-    let (shape, ring) = (&scene.figures[figure], &scene.mesh.entries[entry].ring);
+    let (shape, ring) = (&scene.figures[figure], &scene.mesh.faces[entry].ring);
     let (is_edited, distance) = match scene.alignment(figure, entry) {
         Some(alignment) => (alignment.edited > 0, alignment.cost),
         // A flawed shape may well be the original, and then its copy must not move the points.
@@ -248,7 +248,7 @@ fn rank(scene: &Scene<'_>, Claim { figure, by }: Claim, entry: usize) -> impl Or
 
 fn lies_on(scene: &Scene<'_>, copy: usize, keeper: usize, entry: usize) -> bool {
     let [copy, keeper] = [copy, keeper].map(|figure| {
-        scene.figures[figure].corners(scene.mesh.entries[entry].kind(), &scene.mesh).ok()
+        scene.figures[figure].corners(scene.mesh.faces[entry].kind(), &scene.mesh).ok()
     });
     copy.zip(keeper)
         .and_then(|(copy, keeper)| align(&keeper, &copy, scene.tolerances.threshold))
@@ -256,7 +256,7 @@ fn lies_on(scene: &Scene<'_>, copy: usize, keeper: usize, entry: usize) -> bool 
 }
 
 fn stacked_copies(scene: &Scene<'_>, entry: usize, n: usize) -> Option<Notice> {
-    let entry = &scene.mesh.entries[entry];
+    let entry = &scene.mesh.faces[entry];
     let message = format!(
         "{} of {} {} on top of it, and {} ignored.",
         count(n, "copy"),
@@ -273,7 +273,7 @@ fn matched_by_geometry(scene: &Scene<'_>, identities: &Identities) -> Vec<Notice
     let notice = |(evidence, how)| {
         let matched = scene
             .mesh
-            .entries
+            .faces
             .iter()
             .zip(&identities.keepers)
             .filter(|(_, keeper)| keeper.is_some_and(|keeper| keeper.by == evidence));

@@ -16,7 +16,7 @@ pub(super) fn edits(
     let copied: foldhash::HashSet<_> =
         identities.newcomers.iter().filter_map(|newcomer| newcomer.copy_of).collect();
     let mut edits = Vec::new();
-    for (index, (entry, keeper)) in scene.mesh.entries.iter().zip(&identities.keepers).enumerate() {
+    for (index, (entry, keeper)) in scene.mesh.faces.iter().zip(&identities.keepers).enumerate() {
         let Some(keeper) = keeper else { continue };
         let figure = &scene.figures[keeper.figure];
         if figure.flaw_as(entry, &scene.mesh).is_some() {

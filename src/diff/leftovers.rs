@@ -8,7 +8,7 @@ use rstar::primitives::Rectangle;
 
 use super::Scene;
 use super::identity::Identities;
-use super::mesh::Entry;
+use super::mesh::Face;
 use crate::base::words::{agree, count};
 use crate::map::PolygonKind;
 use crate::map::geometry::{JITTER, bounds, centre, within};
@@ -26,8 +26,8 @@ pub(super) fn report(
     report_strays(scene, identities, notices);
     let flawed = PolygonKind::ALL.map(|kind| (kind, Flawed::of(scene, identities, kind)));
     let successors = successors(scene, identities);
-    let mut deleted = vec![false; scene.mesh.entries.len()];
-    for (index, (entry, keeper)) in scene.mesh.entries.iter().zip(&identities.keepers).enumerate() {
+    let mut deleted = vec![false; scene.mesh.faces.len()];
+    for (index, (entry, keeper)) in scene.mesh.faces.iter().zip(&identities.keepers).enumerate() {
         let (label, kind) = (entry.label(), entry.kind());
         let (code, message) = match keeper.map(|keeper| &scene.figures[keeper.figure]) {
             Some(figure) => match figure.flaw_as(entry, &scene.mesh) {
@@ -74,7 +74,7 @@ fn successors(scene: &Scene<'_>, identities: &Identities) -> foldhash::HashMap<u
             new.kind == kind && new.copy_of.is_none() && scene.figures[new.figure].name.is_some()
         });
         let missing = (0..identities.keepers.len()).filter(|&entry| {
-            identities.keepers[entry].is_none() && scene.mesh.entries[entry].kind() == kind
+            identities.keepers[entry].is_none() && scene.mesh.faces[entry].kind() == kind
         });
         scene.pair_all_but_one(
             kind,
@@ -87,7 +87,7 @@ fn successors(scene: &Scene<'_>, identities: &Identities) -> foldhash::HashMap<u
 
 fn report_strays(scene: &Scene<'_>, identities: &Identities, notices: &mut Vec<Notice>) {
     let entries = LazyCell::new(|| {
-        Nearby::new(scene.mesh.entries.iter().map(|entry| (centre(&entry.ring), ())))
+        Nearby::new(scene.mesh.faces.iter().map(|entry| (centre(&entry.ring), ())))
     });
     // Heat maps and other artwork are no edits. A polygon built on the mesh's points is.
     let looks_meant = |vertices: &[Point]| {
@@ -125,7 +125,7 @@ fn report_strays(scene: &Scene<'_>, identities: &Identities, notices: &mut Vec<N
             count(passed_over, "shape"),
             agree(passed_over, "is", "are"),
         );
-        let nothing_is_read = scene.layers.is_empty() && scene.mesh.entries.is_empty();
+        let nothing_is_read = scene.layers.is_empty() && scene.mesh.faces.is_empty();
         notices.push(if nothing_is_read { Notice::warning } else { Notice::info }(
             Code::IgnoredShape,
             message,
@@ -164,14 +164,14 @@ impl<'a> Flawed<'a> {
         }
     }
 
-    fn may_be(&self, entry: &Entry<'_>) -> bool {
-        const MOST_COMPARED: usize = 16;
+    fn may_be(&self, entry: &Face<'_>) -> bool {
+        const MAX_COMPARED: usize = 16;
         let is_corner =
             |vertex: &Point| entry.ring.iter().any(|corner| within(*vertex, *corner, JITTER));
         let mut remnants = entry
             .ring
             .iter()
-            .flat_map(|corner| self.remnants.items(*corner, JITTER).take(MOST_COMPARED));
+            .flat_map(|corner| self.remnants.items(*corner, JITTER).take(MAX_COMPARED));
         self.anywhere
             || self
                 .areas

@@ -9,8 +9,8 @@ use crate::map::PolygonKind;
 use crate::map::geometry::centre;
 use crate::map::spatial::Nearby;
 
-/// More candidates than this only occur in piles and fans, where looking on would be quadratic.
-const MOST_CANDIDATES: usize = 16;
+/// More candidates than this only occur in buckets and fans, where looking on would be quadratic.
+const MAX_CANDIDATES: usize = 16;
 
 #[derive(Clone, Copy, Eq, PartialEq)]
 pub(super) enum Reach {
@@ -21,7 +21,7 @@ pub(super) enum Reach {
 
 impl Scene<'_> {
     pub fn alignment(&self, figure: usize, entry: usize) -> Option<Alignment> {
-        let entry = &self.mesh.entries[entry];
+        let entry = &self.mesh.faces[entry];
         let corners = self.figures[figure].corners(entry.kind(), &self.mesh).ok()?;
         align(&entry.ring, &corners, self.tolerances.threshold)
     }
@@ -31,11 +31,11 @@ impl Scene<'_> {
     }
 
     pub fn changes_group(&self, figure: usize, entry: usize) -> bool {
-        self.figures[figure].group.as_deref() != self.mesh.entries[entry].polygon.group()
+        self.figures[figure].group.as_deref() != self.mesh.faces[entry].polygon.group()
     }
 
     pub fn by_centre(&self, entries: &[usize]) -> Nearby<usize> {
-        Nearby::new(entries.iter().map(|&entry| (centre(&self.mesh.entries[entry].ring), entry)))
+        Nearby::new(entries.iter().map(|&entry| (centre(&self.mesh.faces[entry].ring), entry)))
     }
 
     /// Gives each figure the nearest entry that is free, the closest fits first.
@@ -81,7 +81,7 @@ impl Scene<'_> {
             return Vec::new();
         }
         let keys = |entry: usize| {
-            centres_without_one(&self.mesh.entries[entry].ring).map(move |key| (key, entry))
+            centres_without_one(&self.mesh.faces[entry].ring).map(move |key| (key, entry))
         };
         let nearby = Nearby::new(entries.iter().copied().flat_map(keys));
         let (mut pairs, mut suitors) = (Vec::new(), HashMap::<usize, usize>::default());
@@ -90,7 +90,7 @@ impl Scene<'_> {
             let near = |key| {
                 nearby
                     .items(key, self.tolerances.threshold)
-                    .take(MOST_CANDIDATES)
+                    .take(MAX_CANDIDATES)
                     .map(|(_, entry)| *entry)
             };
             let mut candidates: Vec<_> = centres_without_one(&corners).flat_map(near).collect();
@@ -128,7 +128,7 @@ struct Pool<'a> {
     kind: PolygonKind,
     reach: Reach,
     taken: HashSet<usize>,
-    /// How much of each pile, known by its first entry, is used up.
+    /// How much of each bucket, known by its first entry, is used up.
     first_free: HashMap<usize, usize>,
 }
 
@@ -138,19 +138,20 @@ impl Pool<'_> {
         let corners = figures[figure].corners(self.kind, mesh).ok()?;
         let limit = if self.reach == Reach::InPlace { tolerances.threshold } else { f64::INFINITY };
         let mut best: Option<Bid> = None;
-        for (distance, pile) in self.nearby.piles(centre(&corners), limit).take(MOST_CANDIDATES) {
+        for (distance, bucket) in self.nearby.buckets(centre(&corners), limit).take(MAX_CANDIDATES)
+        {
             // The vertices cannot be nearer, on average, than the centres are.
             if best.is_some_and(|best| best.cost < cost(distance * distance * corners.len() as f64))
             {
                 break;
             }
             let free = self
-                .free_part(pile)
+                .free_part(bucket)
                 .iter()
-                .take(MOST_CANDIDATES)
+                .take(MAX_CANDIDATES)
                 .filter(|entry| !self.taken.contains(entry));
             let bids = free.filter_map(|&entry| {
-                let alignment = align(&mesh.entries[entry].ring, &corners, tolerances.threshold)?;
+                let alignment = align(&mesh.faces[entry].ring, &corners, tolerances.threshold)?;
                 let bid = Bid {
                     cost: alignment.cost,
                     changes_group: self.scene.changes_group(figure, entry),
@@ -166,10 +167,10 @@ impl Pool<'_> {
         best
     }
 
-    fn free_part<'p>(&mut self, pile: &'p [usize]) -> &'p [usize] {
-        let [first, _, ..] = pile else { return pile };
+    fn free_part<'p>(&mut self, bucket: &'p [usize]) -> &'p [usize] {
+        let [first, _, ..] = bucket else { return bucket };
         let used = self.first_free.entry(*first).or_default();
-        *used += pile[*used..].iter().take_while(|entry| self.taken.contains(entry)).count();
-        &pile[*used..]
+        *used += bucket[*used..].iter().take_while(|entry| self.taken.contains(entry)).count();
+        &bucket[*used..]
     }
 }

@@ -11,13 +11,13 @@ use crate::plan::PolygonRef;
 
 pub(super) struct Mesh<'a> {
     pub map: &'a Map,
-    pub entries: Vec<Entry<'a>>,
+    pub faces: Vec<Face<'a>>,
     pub points: Vec<(&'a PointId, Point)>,
     nearby: OnceCell<Nearby<()>>,
 }
 
 /// A polygon of the snapshot.
-pub(super) struct Entry<'a> {
+pub(super) struct Face<'a> {
     pub id: &'a PolygonId,
     pub polygon: &'a Polygon,
     /// Indices into the mesh's points.
@@ -34,14 +34,14 @@ impl<'a> Mesh<'a> {
                 .iter()
                 .filter_map(|point| map.points.get_index_of(point))
                 .collect();
-            Entry {
+            Face {
                 id,
                 polygon,
                 ring: indices.iter().map(|&index| points[index].1).collect(),
                 points: indices,
             }
         };
-        Self { map, entries: map.polygons().map(entry).collect(), points, nearby: OnceCell::new() }
+        Self { map, faces: map.polygons().map(entry).collect(), points, nearby: OnceCell::new() }
     }
 
     /// Whether the snapshot has a point just here.
@@ -56,7 +56,7 @@ impl<'a> Mesh<'a> {
     }
 }
 
-impl Entry<'_> {
+impl Face<'_> {
     pub fn kind(&self) -> PolygonKind {
         self.id.kind
     }

@@ -3,7 +3,7 @@
 mod additions;
 mod alignment;
 mod clusters;
-mod figure;
+mod file_notices;
 mod frame;
 mod identity;
 mod labels;
@@ -13,16 +13,17 @@ mod mesh;
 mod names;
 mod options;
 mod places;
+mod shape;
 mod votes;
 
-pub use options::Options;
+pub use options::{Frame, Options};
 
 use crate::base::error::{Error, Result};
 use crate::map::{Map, PolygonKind};
 use crate::plan::{self, Code, Draft, Edit, Notice, Plan, Tolerances};
 use crate::svg::Drawing;
-use figure::Figure;
 use mesh::Mesh;
+use shape::Shape;
 
 /// Works out what was meant by the edits in a drawing. The plan applies to the snapshot.
 ///
@@ -31,7 +32,7 @@ use mesh::Mesh;
 /// # Errors
 /// When a distance is in metres, and neither the map nor the options give a scale.
 pub fn diff(snapshot: &Map, drawing: &Drawing, options: &Options) -> Result<Plan> {
-    let tolerances = options.tolerances([snapshot]).map_err(|error| drawing.blame(error))?;
+    let tolerances = options.tolerances([snapshot]).map_err(|error| drawing.name_file(error))?;
     let (edits, notices) = read_edits([snapshot; 2], drawing, None, options, tolerances);
     Ok(Plan::assemble(
         edits.into_iter().map(Draft::from).collect(),
@@ -61,10 +62,11 @@ pub fn diff_against(
         let cause =
             "it has none of the points that were exported, so it is another map of the same name";
         return Err(
-            state.blame(Error::usage(cause, "Name the state of the floor that was exported."))
+            state.name_file(Error::usage(cause, "Name the state of the floor that was exported."))
         );
     }
-    let tolerances = options.tolerances([snapshot, state]).map_err(|error| drawing.blame(error))?;
+    let tolerances =
+        options.tolerances([snapshot, state]).map_err(|error| drawing.name_file(error))?;
     let rekeyed = snapshot.keyed_like(state);
     let (as_exported, snapshot) = (snapshot, rekeyed.as_ref().unwrap_or(snapshot));
     let (edits, mut notices) =
@@ -82,7 +84,7 @@ pub fn diff_against(
 /// What every rule looks at.
 struct Scene<'a> {
     mesh: Mesh<'a>,
-    figures: Vec<Figure<'a>>,
+    figures: Vec<Shape<'a>>,
     /// The kinds whose layer the drawing has.
     layers: &'a [PolygonKind],
     tolerances: Tolerances,
@@ -97,12 +99,13 @@ fn read_edits(
     tolerances: Tolerances,
 ) -> (Vec<Edit>, Vec<Notice>) {
     let mesh = Mesh::new(snapshot);
-    let names = names::Names::new(as_exported);
-    let mut notices = guessed_encodings(drawing, snapshot, state);
-    let mut figures = figure::figures(&drawing.canvas, snapshot, &names);
+    let names = names::NameIndex::new(as_exported);
+    let mut notices = Vec::new();
+    let mut figures = shape::shapes(&drawing.canvas, snapshot, &names);
     let frame =
         frame::choose(&drawing.canvas, &figures, &mesh, &names, tolerances.threshold, &mut notices);
     figures.iter_mut().for_each(|figure| figure.settle(frame));
+    notices.extend(file_notices::notices(drawing, snapshot, state, frame));
     let scene = Scene { mesh, figures, layers: &drawing.canvas.layers, tolerances };
 
     let identities = identity::identify(&scene, &names, &mut notices);
@@ -114,20 +117,4 @@ fn read_edits(
     edits.extend(verdicts.into_iter().flat_map(|verdict| places.carry_out(verdict)));
     edits.extend(additions::edits(&scene, &identities.newcomers, &mut places));
     (edits, notices)
-}
-
-fn guessed_encodings(drawing: &Drawing, snapshot: &Map, state: Option<&Map>) -> Vec<Notice> {
-    let guesses = [
-        ("drawing", drawing.guessed_encoding),
-        ("snapshot", snapshot.origin.guessed_encoding),
-        ("state", state.and_then(|state| state.origin.guessed_encoding)),
-    ];
-    let notice = |(what, guess): (&str, Option<&str>)| {
-        let message = format!(
-            "The {what} is not UTF-8, and was read as {}. If names look wrong, save it as UTF-8.",
-            guess?
-        );
-        Some(Notice::info(Code::EncodingGuessed, message))
-    };
-    guesses.into_iter().filter_map(notice).collect()
 }

@@ -8,7 +8,7 @@ use crate::map::code_id::comparable;
 use crate::map::{Map, PolygonKind};
 use crate::svg::{Name, without_copy_mark};
 
-pub(super) struct Names<'a> {
+pub(super) struct NameIndex<'a> {
     snapshot: &'a Map,
     /// Each entry under its key and under its display name.
     exact: HashMap<PolygonKind, HashMap<&'a str, Vec<usize>>>,
@@ -16,7 +16,7 @@ pub(super) struct Names<'a> {
     by_code: OnceCell<HashMap<(PolygonKind, String), Vec<usize>>>,
 }
 
-impl<'a> Names<'a> {
+impl<'a> NameIndex<'a> {
     /// An entry is known by the index of its polygon in the snapshot.
     pub fn new(snapshot: &'a Map) -> Self {
         let mut exact: HashMap<_, HashMap<_, Vec<_>>> = HashMap::default();
@@ -50,13 +50,13 @@ impl<'a> Names<'a> {
 
     /// The entries whose name this is, plus an editor's mark for a copy.
     pub fn originals(&self, kind: PolygonKind, name: &Name) -> impl Iterator<Item = usize> {
-        const MOST_MARKS: usize = 4;
+        const MAX_MARKS: usize = 4;
         let code = comparable(&name.decoded());
         let is_mark = |marked: &str, stem: &str| {
             name.may_end_in_copy_digit() || marked[stem.len()..].starts_with('-')
         };
         let unmarked = |marked| without_copy_mark(marked).filter(|stem| is_mark(marked, stem));
-        let stems = std::iter::successors(unmarked(&code), |stem| unmarked(stem)).take(MOST_MARKS);
+        let stems = std::iter::successors(unmarked(&code), |stem| unmarked(stem)).take(MAX_MARKS);
         // Affinity appends a bare digit, even to a name that ends in one.
         let less_a_digit = code
             .strip_suffix(|c: char| c.is_ascii_digit())

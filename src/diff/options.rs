@@ -19,6 +19,18 @@ pub struct Options {
     pub sync_deletions: bool,
     /// Who wins a conflict with the state. With `None`, a conflict blocks the plan.
     pub prefer: Option<Prefer>,
+    /// Where the map lies on the canvas, for a drawing that leaves this open.
+    pub frame: Option<Frame>,
+}
+
+/// How to find the map on a canvas that has no floor plan.
+#[derive(Clone, Copy, Debug, Eq, PartialEq)]
+#[non_exhaustive]
+pub enum Frame {
+    /// The file's own units are map pixels, so shapes that lie elsewhere were dragged there.
+    File,
+    /// The editor shifted or scaled the canvas, by what most of the displaced shapes share.
+    Shapes,
 }
 
 impl Default for Options {
@@ -29,6 +41,7 @@ impl Default for Options {
             pixels_per_meter: None,
             sync_deletions: false,
             prefer: None,
+            frame: None,
         }
     }
 }

@@ -6,7 +6,7 @@ use kurbo::Point;
 use super::Scene;
 use super::clusters::Cluster;
 use super::votes::Verdict;
-use crate::map::geometry::{JITTER, cell, tidy};
+use crate::map::geometry::{JITTER, cell, round_position};
 use crate::map::spatial::Nearby;
 use crate::map::{Map, PointId, derived_uuid};
 use crate::plan::{Corner, Departure, Edit, PointRef, Staying};
@@ -37,7 +37,7 @@ impl<'a> Places<'a> {
     pub fn after(scene: &'a Scene<'a>, verdicts: &[Verdict], deleted: &[bool]) -> Self {
         let mesh = &scene.mesh;
         let mut uses = vec![0usize; mesh.points.len()];
-        let kept = mesh.entries.iter().zip(deleted).filter(|(_, deleted)| !**deleted);
+        let kept = mesh.faces.iter().zip(deleted).filter(|(_, deleted)| !**deleted);
         kept.flat_map(|(entry, _)| &entry.points).for_each(|&point| uses[point] += 1);
         let mut positions: Vec<_> = mesh.points.iter().map(|(_, position)| *position).collect();
         for verdict in verdicts {
@@ -80,7 +80,7 @@ impl<'a> Places<'a> {
                 .find(|corner| corner.point.id != *id);
             let to = landed_on.unwrap_or_else(|| self.make(cluster.position));
             let mut polygons: Vec<_> =
-                cluster.voters.iter().map(|&entry| mesh.entries[entry].reference()).collect();
+                cluster.voters.iter().map(|&entry| mesh.faces[entry].reference()).collect();
             polygons.sort();
             polygons.dedup();
             Edit::Split(Departure { point, from, to, polygons, staying: Staying::default() })
@@ -92,10 +92,13 @@ impl<'a> Places<'a> {
     pub fn candidates(&self, position: Point, limit: f64) -> Vec<(u64, Corner)> {
         // A zone's other three corners can take at most three.
         const ENOUGH: usize = 4;
-        let piles = self.nearby.piles(position, limit).take(2 * ENOUGH);
-        let mut near: Vec<_> = piles
-            .flat_map(|(distance, pile)| {
-                pile.iter().take(ENOUGH).map(move |place| ((distance * 1e3).round() as u64, place))
+        let buckets = self.nearby.buckets(position, limit).take(2 * ENOUGH);
+        let mut near: Vec<_> = buckets
+            .flat_map(|(distance, bucket)| {
+                bucket
+                    .iter()
+                    .take(ENOUGH)
+                    .map(move |place| ((distance * 1e3).round() as u64, place))
             })
             .collect();
         near.sort_by_key(|(distance, place)| (*distance, place.rank()));
@@ -108,7 +111,7 @@ impl<'a> Places<'a> {
     }
 
     pub fn make(&mut self, position: Point) -> Corner {
-        let position = tidy(position);
+        let position = round_position(position);
         let id = PointId::from(
             self.fresh_uuid(&format!("point {:?}", cell(position)), |map, id| {
                 map.point(&id.into()).is_none()

@@ -33,7 +33,7 @@ pub(super) fn count(
     let Scene { mesh, tolerances, .. } = scene;
     let (mut voters, mut dragged) =
         (vec![0usize; mesh.points.len()], BTreeMap::<&PointId, (usize, Vec<_>)>::new());
-    for (index, entry) in mesh.entries.iter().enumerate().filter(|(index, _)| !deleted[*index]) {
+    for (index, entry) in mesh.faces.iter().enumerate().filter(|(index, _)| !deleted[*index]) {
         entry.points.iter().for_each(|&point| voters[point] += 1);
         // A polygon that is missing or skipped votes to stay.
         let Some(keeper) = identities.keepers[index] else { continue };
@@ -132,7 +132,7 @@ fn below_threshold(
     let now = furthest.filter(|now| !within(was, *now, JITTER))?;
     let distance = Distance::measured(was.distance(now), scene.tolerances.scale);
     let dragged_in: Vec<_> =
-        stayers.iter().map(|(entry, _)| scene.mesh.entries[*entry].reference()).collect();
+        stayers.iter().map(|(entry, _)| scene.mesh.faces[*entry].reference()).collect();
     let partly = if others_leave { " in the polygons that stay on it" } else { "" };
     let message = format!(
         "{} was dragged {distance}{partly}, which is within the threshold. It stays.",

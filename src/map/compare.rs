@@ -54,7 +54,7 @@ impl Map {
             Some(&new.unknown),
         ));
         found.extend(self.point_differences(new));
-        let compares_zones = !self.origin.zones_are_lent && !new.origin.zones_are_lent;
+        let compares_zones = !self.origin.zones_from_snapshot && !new.origin.zones_from_snapshot;
         for (id, old, new) in pair_by_key(&self.polygons, &new.polygons) {
             if old != new && (compares_zones || id.kind != PolygonKind::Zone) {
                 let [old_view, new_view] = [old, new].map(|polygon| polygon.map(polygon_view));

@@ -43,8 +43,9 @@ impl Map {
         }
         let remedy =
             "Export the map from the app again. For a drawing, name that export with --base.";
-        Err(self
-            .blame(Error::invalid("the manifest contradicts itself", remedy).with_details(faults)))
+        Err(self.name_file(
+            Error::invalid("the manifest contradicts itself", remedy).with_details(faults),
+        ))
     }
 
     pub(crate) fn checked(self) -> Result<Self> {

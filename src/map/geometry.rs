@@ -31,7 +31,7 @@ pub(crate) fn reach(limit: f64) -> f64 {
 }
 
 /// To a hundredth of a pixel, which drops the noise of transforms and keeps all that was meant.
-pub(crate) fn tidy(point: Point) -> Point {
+pub(crate) fn round_position(point: Point) -> Point {
     // Adding zero turns -0.0 into 0.0.
     let round = |value: f64| (value * 100.0).round() / 100.0 + 0.0;
     Point::new(round(point.x), round(point.y))
@@ -83,7 +83,7 @@ pub(crate) fn pairings(corners: usize) -> impl Iterator<Item = Pairing> {
     })
 }
 
-/// A position as integers, for sorting and hashing. Positions that [`tidy`] alike are equal.
+/// A position as integers, for sorting and hashing. Positions that [`round_position`] alike are equal.
 pub(crate) fn cell(point: Point) -> [i64; 2] {
     [point.x, point.y].map(|value| (value * 100.0).round() as i64)
 }
@@ -96,7 +96,7 @@ pub(crate) fn footprint(ring: &[Point]) -> Vec<[i64; 2]> {
 }
 
 /// `3532.4, 7055.6`.
-pub(crate) fn spell(point: Point) -> String {
+pub(crate) fn format_position(point: Point) -> String {
     format!("{:.1}, {:.1}", point.x, point.y)
 }
 
@@ -104,7 +104,7 @@ pub(crate) fn spell(point: Point) -> String {
 pub(crate) fn svg_points(ring: &[Point]) -> String {
     ring.iter()
         .copied()
-        .map(tidy)
+        .map(round_position)
         .map(|at| format!("{},{}", at.x, at.y))
         .collect::<Vec<_>>()
         .join(" ")

@@ -61,7 +61,7 @@ pub(crate) struct Origin {
     /// Exports leave calibration out, so there its absence says nothing.
     pub records_calibration: bool,
     /// A backup holds no zones: they were lent by a snapshot, and cannot be written back.
-    pub zones_are_lent: bool,
+    pub zones_from_snapshot: bool,
     pub guessed_encoding: Option<&'static str>,
 }
 
@@ -182,7 +182,7 @@ impl Map {
     }
 
     /// Names the map's file in an error about it.
-    pub(crate) fn blame(&self, error: Error) -> Error {
+    pub(crate) fn name_file(&self, error: Error) -> Error {
         error.in_file_if_known(self.origin.file.as_deref())
     }
 
@@ -195,6 +195,6 @@ impl Map {
             "expected a state of the location `{expected}`, but found one of `{}`",
             self.location()
         );
-        Err(self.blame(Error::usage(cause, "Name the state of the floor that was exported.")))
+        Err(self.name_file(Error::usage(cause, "Name the state of the floor that was exported.")))
     }
 }

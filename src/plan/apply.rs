@@ -39,7 +39,7 @@ impl Plan {
         if faults.is_empty() {
             return Ok(after);
         }
-        Err(self.blame(
+        Err(self.name_file(
             Error::invalid("the plan contradicts itself", "Plan again from the drawing.")
                 .with_details(faults),
         ))
@@ -71,7 +71,7 @@ impl Plan {
         };
         let cause = format!("nothing was written: the plan has {}", count(blocking.len(), noun));
         let details = blocking.into_iter().map(|notice| notice.message.clone()).collect();
-        Err(self.blame(Error::new(ErrorKind::Blocked, cause, remedy).with_details(details)))
+        Err(self.name_file(Error::new(ErrorKind::Blocked, cause, remedy).with_details(details)))
     }
 }
 

@@ -87,7 +87,7 @@ fn settle_corners(changes: &mut [Change], target: &Map) {
         needs.dedup();
         match edit {
             Edit::Move { point, to, .. } => {
-                drop(placed_by.insert(point.id.clone(), (*number, *to)))
+                placed_by.insert(point.id.clone(), (*number, *to));
             }
             Edit::Split(departure) | Edit::Attach(departure) if departure.to.new => {
                 placed_by.insert(departure.to.point.id.clone(), (*number, departure.to.position));
@@ -101,7 +101,7 @@ fn settle_corners(changes: &mut [Change], target: &Map) {
 
 /// Fills in what the map knows around each edit: who moves along, who stays, what is lost.
 fn name_bystanders(changes: &mut [Change], target: &Map) {
-    const MOST_NAMED: usize = 6;
+    const MAX_NAMED: usize = 6;
     let deleted: HashMap<PolygonId, usize> = (changes.iter())
         .filter(|change| change.op() == Op::Delete)
         .flat_map(|change| change.polygons().map(|id| (id.clone(), change.number)))
@@ -152,7 +152,7 @@ fn name_bystanders(changes: &mut [Change], target: &Map) {
                     let ids = remaining(&departure.point.id);
                     let zones = ids.iter().filter(|id| id.kind == PolygonKind::Zone).count();
                     let first =
-                        ids.iter().take(MOST_NAMED).map(|id| PolygonRef::of(id, target)).collect();
+                        ids.iter().take(MAX_NAMED).map(|id| PolygonRef::of(id, target)).collect();
                     Staying { zones, triangles: ids.len() - zones, first }
                 };
                 departure.staying =

@@ -11,7 +11,7 @@ use super::outcome::{same_points, users};
 use super::rebase::is_called;
 use super::{Change, Edit, Op, Plan, PointRef, PolygonRef};
 use crate::base::error::{Error, ErrorKind, Result};
-use crate::map::geometry::{ROUNDING, spell, within};
+use crate::map::geometry::{ROUNDING, format_position, within};
 use crate::map::{Calibration, Map, PointId, Polygon, PolygonId, Table};
 
 /// A polygon as it was when the plan was made.
@@ -57,7 +57,7 @@ impl Plan {
                 "the plan is stale: the state has changed since it was made",
                 remedy,
             );
-            return Err(self.blame(error.with_details(changed)));
+            return Err(self.name_file(error.with_details(changed)));
         }
         let mut plan = self.clone();
         for change in &mut plan.body.changes {
@@ -169,7 +169,7 @@ impl<'a> Comparison<'a> {
             Some(now) => format!(
                 "has moved {}, to {}",
                 self.plan.distance(now.distance(expected)),
-                spell(now)
+                format_position(now)
             ),
             None => "is gone".into(),
         };

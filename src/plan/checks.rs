@@ -7,7 +7,7 @@ use kurbo::Point;
 
 use super::soundness::{Figure, faults};
 use super::{Change, Code, Edit, Notice, Outcome, Plan, PointRef, PolygonRef, notice};
-use crate::map::geometry::{JITTER, spell, within};
+use crate::map::geometry::{JITTER, format_position, within};
 use crate::map::spatial::Nearby;
 use crate::map::{Map, PointId, PolygonId, PolygonKind};
 
@@ -83,14 +83,21 @@ impl Plan {
                     warn(
                         Code::OffMap,
                         corner.position,
-                        format!("A new point lies off the map, at {}.", spell(corner.position)),
+                        format!(
+                            "A new point lies off the map, at {}.",
+                            format_position(corner.position)
+                        ),
                     );
                 }
             }
             let Edit::Move { point, from, to, polygons, .. } = edit else { continue };
             let (id, point) = (&point.id, point.to_start_a_sentence(polygons));
             if beyond_edge(*to) > beyond_edge(*from) {
-                warn(Code::OffMap, *to, format!("{point} moves off the map, to {}.", spell(*to)));
+                warn(
+                    Code::OffMap,
+                    *to,
+                    format!("{point} moves off the map, to {}.", format_position(*to)),
+                );
             }
             if let Some(other) = neighbours.get(id) {
                 let other = PointRef::of(other, map);
@@ -117,14 +124,14 @@ impl Plan {
 /// For each point that moves, a point that it lands on and was not on before.
 fn landing_neighbours<'a>(outcome: &Outcome<'a>) -> HashMap<&'a PointId, &'a PointId> {
     // Points that travel together can pile up by the thousand.
-    const MOST_COMPARED: usize = 16;
+    const MAX_COMPARED: usize = 16;
     let was = |id: &PointId| outcome.before.point(id).map(|point| point.position);
     let moved =
         Nearby::new(outcome.positions.iter().filter_map(|(id, to)| Some((*to, (*id, was(id)?)))));
     let mut neighbours = HashMap::default();
     for (other, point) in outcome.before.points() {
         let now = outcome.positions.get(other).copied().unwrap_or(point.position);
-        for (_, (id, from)) in moved.items(now, JITTER).take(MOST_COMPARED) {
+        for (_, (id, from)) in moved.items(now, JITTER).take(MAX_COMPARED) {
             if !within(*from, point.position, JITTER) {
                 neighbours.entry(*id).or_insert(other);
             }

@@ -79,7 +79,7 @@ impl Plan {
         json::pretty(&schemars::schema_for!(Body))
     }
 
-    pub(super) fn blame(&self, error: Error) -> Error {
+    pub(super) fn name_file(&self, error: Error) -> Error {
         error.in_file_if_known(self.file.as_deref())
     }
 }

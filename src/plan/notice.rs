@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::base::finding::Level;
 use crate::map::PolygonId;
-use crate::map::geometry::tidy;
+use crate::map::geometry::round_position;
 
 /// Something about a [`Plan`](crate::Plan) that its reviewer should know.
 #[derive(Clone, Debug, Deserialize, JsonSchema, PartialEq, Serialize)]
@@ -39,11 +39,17 @@ pub struct Notice {
 #[serde(rename_all = "kebab-case")]
 pub(crate) enum Code {
     Conflict,
+    AmbiguousFrame,
+    UnaccountedShape,
+    UnaccountedMove,
     Degenerate,
     SelfIntersecting,
     SkippedShape,
     IgnoredShape,
     MissingPolygon,
+    UndrawnPolygon,
+    OutsideLayer,
+    StateKept,
     Flipped,
     Overlap,
     OffMap,
@@ -55,6 +61,11 @@ pub(crate) enum Code {
     SnapshotFromState,
     FrameCorrected,
     MatchedByGeometry,
+    AmbiguousReading,
+    Attached,
+    Snapped,
+    DotDragged,
+    Decoration,
     NameKept,
     StackedCopy,
     AlreadyInState,
@@ -65,11 +76,17 @@ impl Code {
     pub fn as_str(self) -> &'static str {
         match self {
             Self::Conflict => "conflict",
+            Self::AmbiguousFrame => "ambiguous-frame",
+            Self::UnaccountedShape => "unaccounted-shape",
+            Self::UnaccountedMove => "unaccounted-move",
             Self::Degenerate => "degenerate",
             Self::SelfIntersecting => "self-intersecting",
             Self::SkippedShape => "skipped-shape",
             Self::IgnoredShape => "ignored-shape",
             Self::MissingPolygon => "missing-polygon",
+            Self::UndrawnPolygon => "undrawn-polygon",
+            Self::OutsideLayer => "outside-layer",
+            Self::StateKept => "state-kept",
             Self::Flipped => "flipped",
             Self::Overlap => "overlap",
             Self::OffMap => "off-map",
@@ -81,6 +98,11 @@ impl Code {
             Self::SnapshotFromState => "snapshot-from-state",
             Self::FrameCorrected => "frame-corrected",
             Self::MatchedByGeometry => "matched-by-geometry",
+            Self::AmbiguousReading => "ambiguous-reading",
+            Self::Attached => "attached",
+            Self::Snapped => "snapped",
+            Self::DotDragged => "dot-dragged",
+            Self::Decoration => "decoration",
             Self::NameKept => "name-kept",
             Self::StackedCopy => "stacked-copy",
             Self::AlreadyInState => "already-in-state",
@@ -171,7 +193,7 @@ impl Notice {
 }
 
 fn pair(position: Point) -> [f64; 2] {
-    let Point { x, y } = tidy(position);
+    let Point { x, y } = round_position(position);
     [x, y]
 }
 

@@ -120,9 +120,9 @@ fn is_flat(ring: &[Point]) -> bool {
 /// Pairs that overlap now and did not before, the changed triangle first.
 fn new_overlaps(figures: &[Figure<'_>]) -> BTreeSet<[usize; 2]> {
     // A pile of copies overlaps in every pair. A few for each triangle show the place.
-    const MOST_NEAR: usize = 1024;
-    const MOST_COMPARED: usize = 32;
-    const MOST_REPORTED: usize = 2;
+    const MAX_NEAR: usize = 1024;
+    const MAX_COMPARED: usize = 32;
+    const MAX_REPORTED: usize = 2;
     let triangles = || {
         figures.iter().enumerate().filter_map(|(index, figure)| Some((index, figure.triangle()?)))
     };
@@ -141,8 +141,8 @@ fn new_overlaps(figures: &[Figure<'_>]) -> BTreeSet<[usize; 2]> {
                 .is_some_and(|(a, b)| overlap(&a, &b))
         };
         let overlapping =
-            changed.near(&triangle).take(MOST_NEAR).filter(overlaps).take(MOST_COMPARED);
-        for other in overlapping.filter(is_new).take(MOST_REPORTED) {
+            changed.near(&triangle).take(MAX_NEAR).filter(overlaps).take(MAX_COMPARED);
+        for other in overlapping.filter(is_new).take(MAX_REPORTED) {
             pairs.insert(if figures[index].is_changed && index > other {
                 [index, other]
             } else {

@@ -20,7 +20,7 @@ impl Plan {
     pub(super) fn unwritable_zones(&self, map: &Map) -> Option<Notice> {
         let zones = map
             .origin
-            .zones_are_lent
+            .zones_from_snapshot
             .then(|| self.changed_zones())
             .filter(|zones| !zones.is_empty())?;
         let named = |is_meant: &dyn Fn(&PolygonRef, &Changed<'_>) -> bool| {

@@ -11,7 +11,7 @@ use crate::plan::{Change, Code, Gate, Notice, Op, Plan};
 /// A longer plan gets its summary on top too, and a heading for each kind of change.
 const SHORT_PLAN: usize = 20;
 /// How many notices of one kind are shown unless all are asked for.
-const MOST_OF_A_KIND: usize = 10;
+const MAX_OF_A_KIND: usize = 10;
 
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Layout {
@@ -132,10 +132,10 @@ fn notices(page: &mut Page, plan: &Plan, notices: &[Notice], all: bool) {
     let label = |page: &mut Page| {
         _ = page.plain("  ").put(level_style(level), format!("{level}:")).plain(" ")
     };
-    let shown = if all || level == Level::Error && notices.len() <= 5 * MOST_OF_A_KIND {
+    let shown = if all || level == Level::Error && notices.len() <= 5 * MAX_OF_A_KIND {
         notices
     } else {
-        &notices[..notices.len().min(MOST_OF_A_KIND)]
+        &notices[..notices.len().min(MAX_OF_A_KIND)]
     };
     for notice in shown {
         label(page);

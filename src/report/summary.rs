@@ -9,7 +9,7 @@ use crate::base::summary::{Datum, Row, Summary};
 use crate::base::words::{bytes, printable};
 
 /// Longer tables are cut short in text; the JSON has every row.
-const MOST_ROWS: usize = 50;
+const MAX_ROWS: usize = 50;
 
 pub(crate) fn write(page: &mut Page, summary: &Summary) {
     page.put(STRONG, &summary.title).end_line().gap();
@@ -24,12 +24,12 @@ pub(crate) fn write(page: &mut Page, summary: &Summary) {
         page.gap().put(STRONG, format!("{} ({})", words(key), rows.len())).end_line();
         let cells = |row: &Row| row.values().map(show).collect();
         let mut lines = vec![first.keys().map(|key| words(key)).collect()];
-        lines.extend(rows.iter().take(MOST_ROWS).map(cells));
+        lines.extend(rows.iter().take(MAX_ROWS).map(cells));
         columns(page, FAINT, &lines);
-        if rows.len() > MOST_ROWS {
+        if rows.len() > MAX_ROWS {
             page.plain(format!(
                 "  and {} more; --format json lists them all",
-                rows.len() - MOST_ROWS
+                rows.len() - MAX_ROWS
             ))
             .end_line();
         }

@@ -6,7 +6,7 @@ use kurbo::Point;
 use serde::Serialize;
 
 use crate::base::words::{agree, count, list, short_list};
-use crate::map::geometry::{JITTER, spell};
+use crate::map::geometry::{JITTER, format_position};
 use crate::map::{Calibration, PolygonKind};
 use crate::plan::{Addition, Change, Departure, Edit, Notice, Op, Plan, PolygonRef, Staying};
 
@@ -29,7 +29,7 @@ pub(crate) struct Description {
 pub(crate) fn describe(plan: &Plan, change: &Change) -> Description {
     let dragged = |from: Point, to: Point| Description {
         headline: format!("{} {}", plan.distance(from.distance(to)), direction(from, to)),
-        pixels: format!("{} → {}", spell(from), spell(to)),
+        pixels: format!("{} → {}", format_position(from), format_position(to)),
         ..Description::default()
     };
     let departure =
@@ -151,11 +151,11 @@ fn stayers(&Staying { zones, triangles, ref first }: &Staying) -> String {
 
 /// Zones have names that people know; a triangle's is worth giving only when it is alone.
 fn named_or_counted(known: &[PolygonRef], zones: usize, triangles: usize) -> String {
-    const MOST_ZONES_NAMED: usize = 4;
+    const MAX_ZONES_NAMED: usize = 4;
     let of = |kind| {
         known.iter().filter(move |polygon| polygon.id.kind == kind).map(PolygonRef::to_string)
     };
-    let mut parts: Vec<_> = of(PolygonKind::Zone).take(MOST_ZONES_NAMED).collect();
+    let mut parts: Vec<_> = of(PolygonKind::Zone).take(MAX_ZONES_NAMED).collect();
     if zones > parts.len() {
         parts.push(count(zones - parts.len(), "more zone"));
     }
@@ -277,13 +277,13 @@ pub(crate) fn more_of_a_kind(like: &Notice, n: usize) -> String {
 
 /// The changes that are left out, as `--skip` takes them: `1,2,5-9`.
 pub(crate) fn skipped(plan: &Plan) -> String {
-    let spell = |run: &[Change]| match run {
+    let format_position = |run: &[Change]| match run {
         [first, _, .., last] => format!("{}-{}", first.number, last.number),
         _ => run.iter().map(|change| change.number.to_string()).collect::<Vec<_>>().join(","),
     };
     plan.skipped()
         .chunk_by(|a, b| b.number.checked_sub(a.number) == Some(1))
-        .map(spell)
+        .map(format_position)
         .collect::<Vec<_>>()
         .join(",")
 }

@@ -13,8 +13,8 @@ pub(super) struct Fills<'a> {
 
 impl<'a> Fills<'a> {
     /// Colours are a courtesy, so a style sheet past these bounds is read in part.
-    const MOST_BYTES: usize = 1 << 16;
-    const MOST_SHEETS: usize = 8;
+    const MAX_BYTES: usize = 1 << 16;
+    const MAX_SHEETS: usize = 8;
 
     pub fn new(document: &'a Document<'_>) -> Self {
         let mut sheet = StyleSheet::new();
@@ -22,8 +22,8 @@ impl<'a> Fills<'a> {
             .descendants()
             .filter(|node| node.tag_name().name() == "style")
             .filter_map(|node| node.text());
-        for text in styles.take(Self::MOST_SHEETS) {
-            sheet.parse_more(&text[..text.floor_char_boundary(Self::MOST_BYTES)]);
+        for text in styles.take(Self::MAX_SHEETS) {
+            sheet.parse_more(&text[..text.floor_char_boundary(Self::MAX_BYTES)]);
         }
         // Matching backtracks, at a cost exponential in the length of the selector.
         sheet.rules.retain(|rule| {

@@ -82,10 +82,10 @@ fn parse(text: &str) -> Result<Map, Fault> {
 /// Finds the manifest's object among labels and other text.
 fn isolate(text: &str) -> Option<Range<usize>> {
     // Each try may read to the end, so their number is bounded.
-    const MOST_TRIES: usize = 8;
+    const MAX_TRIES: usize = 8;
     let starts = memchr::memchr_iter(b'{', text.as_bytes())
         .filter(|&start| text[start + 1..].trim_start().starts_with('"'));
-    starts.take(MOST_TRIES).find_map(|start| {
+    starts.take(MAX_TRIES).find_map(|start| {
         let mut values =
             serde_json::Deserializer::from_str(&text[start..]).into_iter::<IgnoredAny>();
         values.next()?.ok()?;

@@ -134,7 +134,7 @@ impl Drawing {
     }
 
     /// Names the drawing's file in an error about it.
-    pub(crate) fn blame(&self, error: Error) -> Error {
+    pub(crate) fn name_file(&self, error: Error) -> Error {
         error.in_file_if_known(self.file.as_deref())
     }
 }

@@ -27,7 +27,7 @@ use crate::map::geometry::footprint;
 const MAX_REUSED_BYTES: usize = 32 << 20;
 const MAX_SHAPES: usize = 2_000_000;
 /// Later groups get the default colours: each look-up reads the whole style sheet.
-const MOST_COLOURS: usize = 256;
+const MAX_COLOURS: usize = 256;
 
 #[derive(Default)]
 pub(super) struct Found {
@@ -249,7 +249,7 @@ impl<'a, 'input> Walker<'a, 'input> {
                 outline,
                 line,
             });
-            if layer == Some(PolygonKind::Zone) && self.found.colours.len() < MOST_COLOURS {
+            if layer == Some(PolygonKind::Zone) && self.found.colours.len() < MAX_COLOURS {
                 let group = context
                     .coloured_group
                     .map(|index| comparable(&self.found.canvas.groups[index].name.decoded()));

@@ -2,16 +2,22 @@
 
 #![allow(clippy::unwrap_used, clippy::panic, reason = "a test may panic")]
 
+mod app;
 mod backup;
 mod commands;
 mod editors;
 mod export;
 mod floor;
 mod frozen;
+mod gestures;
 mod identity;
+mod job;
 mod limits;
+mod meant;
 mod merge;
+mod objects;
 mod points;
+mod prompts;
 mod properties;
 mod refusals;
 mod review;

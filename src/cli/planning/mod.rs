@@ -108,7 +108,7 @@ impl Planning {
             exported.map(Map::location).zip(location).filter(|(a, b)| a != b)
         {
             let cause = format!("it shows the location `{exported}`, not `{asked}`");
-            return Err(drawing.blame(Error::usage(cause, "Leave out --location.")));
+            return Err(drawing.name_file(Error::usage(cause, "Leave out --location.")));
         }
         let state = sources.state(|path| match exported {
             Some(exported) => State::open_for(path, exported),

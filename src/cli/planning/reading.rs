@@ -60,6 +60,7 @@ impl Reading {
             pixels_per_meter,
             sync_deletions,
             prefer,
+            frame: None,
         }
     }
 

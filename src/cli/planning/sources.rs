@@ -18,7 +18,9 @@ pub(super) struct Sources {
 impl Sources {
     pub fn state(&self, open: impl FnOnce(&Path) -> Result<State>) -> Result<Option<State>> {
         let mut state = self.state.as_ref().map(|input| read(input, open)).transpose()?;
-        state.iter_mut().for_each(|state| state.map.origin.zones_are_lent &= self.may_write_backup);
+        state
+            .iter_mut()
+            .for_each(|state| state.map.origin.zones_from_snapshot &= self.may_write_backup);
         Ok(state)
     }
 

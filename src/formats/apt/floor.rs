@@ -18,7 +18,7 @@ use crate::base::finding::Finding;
 use crate::base::json::{self, Unknown};
 use crate::base::words::short_list;
 use crate::formats::Options;
-use crate::map::geometry::tidy;
+use crate::map::geometry::round_position;
 use crate::map::{Map, PolygonKind, Role, Scale};
 
 /// Where a floor lies on the Earth.
@@ -72,7 +72,10 @@ impl Placement {
                 )
             }),
             None => (map.scale()).ok_or_else(|| {
-                map.blame(Error::usage("the map has no scale", "Give one with --pixels-per-meter."))
+                map.name_file(Error::usage(
+                    "the map has no scale",
+                    "Give one with --pixels-per-meter.",
+                ))
             }),
         }
     }
@@ -153,7 +156,7 @@ pub fn write_floor(
 /// The layers that have features, from the bottom up.
 fn sheets(map: &Map, placement: Placement) -> Result<Vec<Sheet>> {
     let scale = placement.scale(map)?;
-    let locate = |pixel| placement.locate(pixel, scale).map_err(|error| map.blame(error));
+    let locate = |pixel| placement.locate(pixel, scale).map_err(|error| map.name_file(error));
     let polygons = |kind: PolygonKind| {
         let features = map.of_kind(kind).map(|(id, polygon)| {
             let ring = map.ring(polygon).into_iter().map(locate).collect::<Result<_>>()?;
@@ -166,7 +169,8 @@ fn sheets(map: &Map, placement: Placement) -> Result<Vec<Sheet>> {
     };
     let points = map.points().map(|(id, point)| {
         let roles = point.roles.iter().map(Role::as_str).collect::<Vec<_>>().join(" ");
-        let (roles, pixel) = (Some(roles).filter(|roles| !roles.is_empty()), tidy(point.position));
+        let (roles, pixel) =
+            (Some(roles).filter(|roles| !roles.is_empty()), round_position(point.position));
         let texts =
             [("id", id.as_str().into()), ("name", point.name().into()), ("roles", roles.into())];
         let columns = texts.into_iter().chain([("x_px", pixel.x.into()), ("y_px", pixel.y.into())]);
@@ -185,7 +189,7 @@ fn sheets(map: &Map, placement: Placement) -> Result<Vec<Sheet>> {
     ];
     sheets.retain(|sheet| !sheet.features.is_empty());
     if sheets.is_empty() {
-        return Err(map.blame(Error::invalid(
+        return Err(map.name_file(Error::invalid(
             "the map has no points",
             "Convert a map that has been surveyed.",
         )));

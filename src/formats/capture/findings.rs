@@ -4,7 +4,7 @@ use indexmap::IndexMap;
 
 use crate::base::finding::{Finding, Level};
 
-const MOST_OF_A_KIND: usize = 100;
+const MAX_OF_A_KIND: usize = 100;
 
 #[derive(Debug, Default)]
 pub(super) struct Findings {
@@ -16,7 +16,7 @@ impl Findings {
     pub fn push(&mut self, finding: Finding) {
         let total = self.totals.entry((finding.level, finding.code)).or_default();
         *total += 1;
-        if *total <= MOST_OF_A_KIND {
+        if *total <= MAX_OF_A_KIND {
             self.listed.push(finding);
         }
     }
@@ -24,18 +24,18 @@ impl Findings {
     pub fn append(&mut self, later: Self) {
         self.extend(later.listed);
         for (kind, total) in later.totals {
-            *self.totals.entry(kind).or_default() += total.saturating_sub(MOST_OF_A_KIND);
+            *self.totals.entry(kind).or_default() += total.saturating_sub(MAX_OF_A_KIND);
         }
     }
 
     pub fn into_vec(mut self) -> Vec<Finding> {
         for ((level, code), total) in
-            self.totals.into_iter().filter(|(_, total)| *total > MOST_OF_A_KIND)
+            self.totals.into_iter().filter(|(_, total)| *total > MAX_OF_A_KIND)
         {
             self.listed.push(Finding::new(
                 level,
                 code,
-                format!("and {} more of this kind", total - MOST_OF_A_KIND),
+                format!("and {} more of this kind", total - MAX_OF_A_KIND),
             ));
         }
         self.listed

@@ -114,7 +114,7 @@ impl Site {
         let mut map =
             Map::empty(Location::new(&listed.id, size, scale.map(Scale::pixels_per_meter)));
         map.origin.file = Some(archive.path().to_owned());
-        (map.origin.records_calibration, map.origin.zones_are_lent) = (true, true);
+        (map.origin.records_calibration, map.origin.zones_from_snapshot) = (true, true);
         map.points = defaults
             .table::<Vec<PointRecord>>(POINTS)?
             .into_iter()

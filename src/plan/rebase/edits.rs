@@ -6,7 +6,7 @@ use kurbo::Point;
 use super::rings::Rings;
 use super::{Conflict, Fate, Prefer, Sides, changed_in, is_called, name};
 use crate::map::code_id::{comparable, same_group};
-use crate::map::geometry::{ROUNDING, Ring, centre, spell, within};
+use crate::map::geometry::{ROUNDING, Ring, centre, format_position, within};
 use crate::map::{Distance, PointId, Polygon, PolygonId, PolygonKind, Table};
 use crate::plan::outcome::users;
 use crate::plan::{Addition, Departure, Edit, PointRef, PolygonRef};
@@ -97,8 +97,8 @@ impl<'a> Carrier<'a> {
         let apart = Distance::measured(now.distance(to), self.sides.tolerances.scale);
         let what = format!(
             "{point} moves to {} in the drawing, and to {} in the state, {apart} away.",
-            spell(to),
-            spell(now)
+            format_position(to),
+            format_position(now)
         );
         let wanted = Edit::moving(point, now, to);
         if within(now, from, ROUNDING) {

@@ -13,7 +13,7 @@ use crate::plan::{Change, Notice, Op, Outcome, Plan};
 use crate::report::wording::{self, Description};
 
 /// Further notices of one kind are outlined on the map, but share one entry.
-const MOST_OF_A_KIND: usize = 500;
+const MAX_OF_A_KIND: usize = 500;
 
 #[derive(Serialize)]
 pub(super) struct ChangeEntry {
@@ -91,7 +91,7 @@ pub(super) fn notices(plan: &Plan, outcome: &Outcome<'_>) -> Vec<NoticeEntry> {
         |pair: Option<[f64; 2]>| pair.map(|[x, y]| Point::new(x, y)).filter(|at| is_usable(*at));
     let (mut entries, mut letters) = (Vec::new(), (0..).map(letter));
     for kind in plan.notices().chunk_by(Notice::is_like) {
-        let (shown, rest) = kind.split_at(kind.len().min(MOST_OF_A_KIND));
+        let (shown, rest) = kind.split_at(kind.len().min(MAX_OF_A_KIND));
         for notice in shown {
             let entry =
                 unplaced(notice, notice.message.clone(), rings(std::slice::from_ref(notice)));

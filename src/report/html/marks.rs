@@ -11,7 +11,7 @@ use super::entries::NoticeEntry;
 use super::outlines::last_ring;
 use crate::base::finding::Level;
 use crate::base::words::excerpt;
-use crate::map::geometry::{Ring, bounds, centre, tidy, xy};
+use crate::map::geometry::{Ring, bounds, centre, round_position, xy};
 use crate::map::{PolygonId, PolygonKind};
 use crate::plan::{Change, Code, Edit, Notice, Op, Outcome, Plan};
 
@@ -119,7 +119,7 @@ impl Mark {
             context.max(extent.size().max_side() * if rings.is_empty() { 1.0 } else { 0.2 });
         let Rect { x0, y0, x1, y1 } = extent.inflate(margin, margin).expand();
         let drag = from.map(|from| Drag {
-            from: tidy(from),
+            from: round_position(from),
             degrees: (at - from).atan2().to_degrees().round(),
         });
         let is_ringed = matches!(symbol, Symbol::Error | Symbol::Warning | Symbol::Note);
@@ -127,7 +127,7 @@ impl Mark {
             label,
             symbol,
             is_ringed,
-            at: tidy(at),
+            at: round_position(at),
             drag,
             focus: [x0, y0, x1, y1],
             is_skipped: false,
@@ -188,7 +188,7 @@ pub(super) fn zone_names(plan: &Plan, outcome: &Outcome<'_>) -> Vec<ZoneName> {
         let ring = last_ring(id, outcome);
         ZoneName {
             text,
-            at: tidy(centre(&ring)),
+            at: round_position(centre(&ring)),
             width: bounds(&ring).width(),
             added_by,
             tag: Tag::default(),

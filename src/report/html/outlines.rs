@@ -8,7 +8,7 @@ use serde::Serialize;
 
 use super::frame::Frame;
 use super::marks::Symbol;
-use crate::map::geometry::{Ring, cell, edges, svg_points, tidy, xy};
+use crate::map::geometry::{Ring, cell, edges, round_position, svg_points, xy};
 use crate::map::{Map, PolygonId, PolygonKind, Table};
 use crate::plan::{Addition, Change, Edit, Outcome, Plan};
 
@@ -69,10 +69,9 @@ pub(super) fn touched(plan: &Plan, outcome: &Outcome<'_>) -> Vec<Outline> {
         .collect();
     for (id, polygon) in before.polygons() {
         for (corner, point) in polygon.points().iter().enumerate() {
-            moves
-                .get(point)
-                .into_iter()
-                .for_each(|&(change, to)| add(id, change, Effect::Corner { corner, to: tidy(to) }));
+            moves.get(point).into_iter().for_each(|&(change, to)| {
+                add(id, change, Effect::Corner { corner, to: round_position(to) })
+            });
         }
     }
     for &Change { number, ref edit, .. } in plan.changes() {
@@ -88,7 +87,7 @@ pub(super) fn touched(plan: &Plan, outcome: &Outcome<'_>) -> Vec<Outline> {
                         add(
                             &polygon.id,
                             number,
-                            Effect::Corner { corner, to: tidy(departure.to.position) },
+                            Effect::Corner { corner, to: round_position(departure.to.position) },
                         );
                     }
                 }

@@ -89,7 +89,7 @@ fn generator(cursor: &Cursor<'_>) -> Option<Generator> {
 }
 
 fn asset(cursor: &Cursor<'_>) -> Option<Asset> {
-    const MOST_GROUPS: usize = 9;
+    const MAX_GROUPS: usize = 9;
     let mut object = cursor.object()?;
     let (layer_table, group_table) = (object.required("layers"), object.required("groups"));
     let layer_cursors = layer_table.and_then(|table| keyed(&table, "layer"));
@@ -106,7 +106,7 @@ fn asset(cursor: &Cursor<'_>) -> Option<Asset> {
     let groups: IndexMap<_, _> = groups
         .map(|(key, at)| ((*key).to_owned(), group(at, is_layer).unwrap_or_default()))
         .collect();
-    if let Some(table) = group_table.filter(|_| groups.len() > MOST_GROUPS) {
+    if let Some(table) = group_table.filter(|_| groups.len() > MAX_GROUPS) {
         table.warning(
             "many-groups",
             format!("there should be fewer than 10 groups, not {}. Merge some.", groups.len()),

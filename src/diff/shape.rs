@@ -6,15 +6,17 @@ use std::rc::Rc;
 use foldhash::HashMap;
 use kurbo::{Affine, Line, ParamCurveNearest, Point};
 
-use super::mesh::{Entry, Mesh};
-use super::names::Names;
+use super::mesh::{Face, Mesh};
+use super::names::NameIndex;
 use crate::base::words::count;
 use crate::map::code_id::comparable;
-use crate::map::geometry::{JITTER, ROUNDING, Ring, cell, centre, edges, footprint, spell, within};
+use crate::map::geometry::{
+    JITTER, ROUNDING, Ring, cell, centre, edges, footprint, format_position, within,
+};
 use crate::map::{Map, PolygonKind};
 use crate::svg::{Canvas, Name, Outline};
 
-pub(super) struct Figure<'a> {
+pub(super) struct Shape<'a> {
     pub name: Option<&'a Name>,
     /// An id such as `a`, which Illustrator may have given it. A zone might still be called that.
     pub minimal_id: Option<&'a Name>,
@@ -25,11 +27,11 @@ pub(super) struct Figure<'a> {
     pub line: usize,
 }
 
-pub(super) fn figures<'a>(
+pub(super) fn shapes<'a>(
     canvas: &'a Canvas,
     snapshot: &Map,
-    names: &Names<'_>,
-) -> Vec<Figure<'a>> {
+    names: &NameIndex<'_>,
+) -> Vec<Shape<'a>> {
     let groups = resolve_groups(canvas, snapshot);
     let figures = canvas.shapes.iter().map(|shape| {
         // A zone may really be called `Stroke` or `Group 1`.
@@ -43,7 +45,7 @@ pub(super) fn figures<'a>(
         let group = around
             .and_then(|group| group.outermost.as_ref())
             .filter(|(index, _)| Some(*index) != wrapper);
-        Figure {
+        Shape {
             name: name.or(wrapper.map(|index| &canvas.groups[index].name)),
             minimal_id: shape.name.as_ref().filter(|name| name.is_minimal()),
             layer: shape.layer,
@@ -118,7 +120,7 @@ fn new_spellings(canvas: &Canvas) -> HashMap<String, Rc<str>> {
         .collect()
 }
 
-impl<'a> Figure<'a> {
+impl<'a> Shape<'a> {
     /// Brings the outline into map pixels, and drops repeated vertices.
     pub fn settle(&mut self, frame: Affine) {
         if frame != Affine::IDENTITY {
@@ -166,7 +168,7 @@ impl<'a> Figure<'a> {
     }
 
     /// Why it is skipped as a drawing of this entry, if it is.
-    pub fn flaw_as(&self, entry: &Entry<'_>, mesh: &Mesh<'_>) -> Option<Flaw<'_>> {
+    pub fn flaw_as(&self, entry: &Face<'_>, mesh: &Mesh<'_>) -> Option<Flaw<'_>> {
         self.corners(entry.kind(), mesh).err().filter(|_| !self.traces(&entry.ring))
     }
 
@@ -191,7 +193,9 @@ impl<'a> Figure<'a> {
         match (self.name, self.vertices()) {
             (Some(name), _) => name.typed(),
             (None, []) => "An unnamed shape".into(),
-            (None, vertices) => format!("The unnamed shape at {}", spell(centre(vertices))),
+            (None, vertices) => {
+                format!("The unnamed shape at {}", format_position(centre(vertices)))
+            }
         }
     }
 
@@ -223,11 +227,11 @@ impl std::fmt::Display for Flaw<'_> {
 /// Drops vertices that lie on the line between their neighbours, until `wanted` are left.
 fn drop_anchors(ring: &mut Ring, wanted: usize, mesh: &Mesh<'_>) {
     // Choosing each time is quadratic, so a long ring is first thinned in one pass.
-    const MOST_WEIGHED: usize = 64;
+    const MAX_WEIGHED: usize = 64;
     let offset = |before: Point, at: Point, after: Point| {
         Line::new(before, after).nearest(at, 0.0).distance_sq.sqrt()
     };
-    if ring.len() > MOST_WEIGHED {
+    if ring.len() > MAX_WEIGHED {
         let mut kept = vec![ring[0]];
         for pair in ring[1..].windows(2) {
             if kept.last().is_some_and(|last| offset(*last, pair[0], pair[1]) > JITTER) {
@@ -237,7 +241,7 @@ fn drop_anchors(ring: &mut Ring, wanted: usize, mesh: &Mesh<'_>) {
         kept.extend(ring.last());
         *ring = kept;
     }
-    while (wanted + 1..=MOST_WEIGHED).contains(&ring.len()) {
+    while (wanted + 1..=MAX_WEIGHED).contains(&ring.len()) {
         let n = ring.len();
         let offsets = (0..n).map(|index| {
             (index, offset(ring[(index + n - 1) % n], ring[index], ring[(index + 1) % n]))

@@ -1,0 +1,1 @@
+//! The whole job on bytes: from a set of files to a plan, and on to each output.
