@@ -58,6 +58,7 @@ pub use base::difference::{Difference, DifferenceOp};
 pub use base::error::{Error, ErrorKind, Result};
 pub use base::finding::{Finding, Level};
 pub use base::progress::Progress;
+pub use base::setting::Setting;
 pub use base::summary::Summary;
 pub use diff::{Frame, Options, diff, diff_against};
 pub use map::{Calibration, Distance, Map, Point, PointId, Polygon, PolygonId, PolygonKind};

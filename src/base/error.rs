@@ -2,12 +2,18 @@
 
 use std::fmt;
 use std::io;
+use std::panic::AssertUnwindSafe;
 use std::path::Path;
+use std::sync::Arc;
 
+pub(crate) use super::setting::Setting;
 use super::words::printable;
 
 /// A result whose error is [`Error`].
 pub type Result<T, E = Error> = std::result::Result<T, E>;
+
+/// A longer list of details is cut short in print.
+const MAX_DETAILS_SHOWN: usize = 20;
 
 /// What sort of failure an [`Error`] is.
 #[derive(Clone, Copy, Debug, Eq, PartialEq)]
@@ -44,7 +50,13 @@ struct Parts {
     cause: String,
     details: Vec<String>,
     remedy: String,
+    settings: Vec<Setting>,
+    source: Option<Source>,
 }
+
+/// The error underneath. It is shared and never changed, so [`Error`] can be cloned and is
+/// unwind safe, as `io::Error` is not.
+type Source = Arc<AssertUnwindSafe<Box<dyn std::error::Error + Send + Sync>>>;
 
 impl Error {
     pub(crate) fn new(
@@ -61,6 +73,8 @@ impl Error {
             cause: cause.into(),
             details: Vec::new(),
             remedy: remedy.into(),
+            settings: Vec::new(),
+            source: None,
         }))
     }
 
@@ -89,7 +103,7 @@ impl Error {
                 "Check that the file is there and that you may read it.",
             ),
         };
-        Self::new(ErrorKind::Io, cause, remedy).in_file(path)
+        Self::new(ErrorKind::Io, cause, remedy).caused_by(copy_of(error)).in_file(path)
     }
 
     pub(crate) fn writing(path: &Path, error: &io::Error) -> Self {
@@ -104,7 +118,26 @@ impl Error {
             }
             _ => (error.to_string(), "Choose a place where you may write. Nothing was changed."),
         };
-        Self::new(ErrorKind::Io, format!("cannot write it: {cause}"), remedy).in_file(path)
+        Self::new(ErrorKind::Io, format!("cannot write it: {cause}"), remedy)
+            .caused_by(copy_of(error))
+            .in_file(path)
+    }
+
+    /// Points at a setting that would help. The remedy says in words what to do with it.
+    pub(crate) fn suggesting(mut self, setting: Setting) -> Self {
+        if !self.0.settings.contains(&setting) {
+            self.0.settings.push(setting);
+        }
+        self
+    }
+
+    /// Keeps the error underneath, for [`std::error::Error::source`].
+    pub(crate) fn caused_by(
+        mut self,
+        source: impl std::error::Error + Send + Sync + 'static,
+    ) -> Self {
+        self.0.source = Some(Arc::new(AssertUnwindSafe(Box::new(source))));
+        self
     }
 
     /// Names the file, unless a deeper caller already has.
@@ -114,7 +147,10 @@ impl Error {
     }
 
     pub(crate) fn in_file_if_known(self, path: Option<&Path>) -> Self {
-        path.into_iter().fold(self, Self::in_file)
+        match path {
+            Some(path) => self.in_file(path),
+            None => self,
+        }
     }
 
     /// Calls a temporary file by the name of the file it stands for.
@@ -142,12 +178,7 @@ impl Error {
     }
 
     /// Lists the particulars under the cause, one a line.
-    pub(crate) fn with_details(mut self, mut details: Vec<String>) -> Self {
-        const MAX_SHOWN: usize = 20;
-        if details.len() > MAX_SHOWN {
-            let hidden = details.split_off(MAX_SHOWN).len();
-            details.push(format!("and {hidden} more"));
-        }
+    pub(crate) fn with_details(mut self, details: Vec<String>) -> Self {
         self.0.details = details;
         self
     }
@@ -182,9 +213,19 @@ impl Error {
         &self.0.cause
     }
 
+    /// The particulars of the reason, such as each fault that was found. Print shows the first 20.
+    pub fn details(&self) -> &[String] {
+        &self.0.details
+    }
+
     /// What to do about it.
     pub fn remedy(&self) -> &str {
         &self.0.remedy
+    }
+
+    /// The settings that the remedy speaks of, for a program to show its own controls for them.
+    pub fn settings(&self) -> &[Setting] {
+        &self.0.settings
     }
 }
 
@@ -204,11 +245,26 @@ impl fmt::Display for Error {
             write!(f, "{place}: ")?;
         }
         write!(f, "{}", printable(&parts.cause))?;
-        for detail in &parts.details {
+        for detail in parts.details.iter().take(MAX_DETAILS_SHOWN) {
             write!(f, "\n  - {}", printable(detail))?;
+        }
+        if let hidden @ 1.. = parts.details.len().saturating_sub(MAX_DETAILS_SHOWN) {
+            write!(f, "\n  - and {hidden} more")?;
         }
         write!(f, "\n  help: {}", printable(&parts.remedy))
     }
 }
 
-impl std::error::Error for Error {}
+impl std::error::Error for Error {
+    fn source(&self) -> Option<&(dyn std::error::Error + 'static)> {
+        Some(self.0.source.as_ref()?.0.as_ref())
+    }
+}
+
+/// `io::Error` has no `clone`. This keeps its kind, its code and its words.
+fn copy_of(error: &io::Error) -> io::Error {
+    match error.raw_os_error() {
+        Some(code) => io::Error::from_raw_os_error(code),
+        None => io::Error::new(error.kind(), error.to_string()),
+    }
+}

@@ -7,6 +7,7 @@ pub(crate) mod finding;
 pub(crate) mod input;
 pub(crate) mod json;
 pub(crate) mod progress;
+pub(crate) mod setting;
 pub(crate) mod summary;
 pub(crate) mod text;
 pub(crate) mod words;

@@ -6,11 +6,11 @@ use std::path::Path;
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use serde::Serialize;
 
-use crate::base::error::{Error, Result};
+use crate::base::error::{Error, Result, Setting};
 use crate::base::json;
 use crate::base::progress::Progress;
 use crate::formats::Options;
-use crate::report::page::{LOST, Page};
+use crate::report::page::{LOST, Page, STRONG};
 
 /// Work that ends sooner shows no progress.
 const QUIET_START: std::time::Duration = std::time::Duration::from_millis(300);
@@ -73,7 +73,39 @@ pub(super) fn tell_error(error: &Error) {
         for line in error.to_string().lines() {
             page.plain(line).end_line();
         }
+        let flags: Vec<_> = error.settings().iter().copied().map(flag).collect();
+        if !flags.is_empty() {
+            let label = if flags.len() == 1 { "option" } else { "options" };
+            page.plain(format!("  {label}: ")).put(STRONG, flags.join(", ")).end_line();
+        }
     });
+}
+
+/// How a setting is given on the command line.
+fn flag(setting: Setting) -> &'static str {
+    match setting {
+        Setting::Threshold => "--threshold DISTANCE",
+        Setting::Snap => "--snap DISTANCE",
+        Setting::Scale => "--pixels-per-meter NUMBER",
+        Setting::SyncDeletions => "--sync-deletions",
+        Setting::Prefer => "--prefer drawing, --prefer state",
+        Setting::Frame => "--frame file, --frame shapes",
+        Setting::Base => "--base FILE",
+        Setting::FirstImport => "--first-import",
+        Setting::State => "--state FILE",
+        Setting::Location => "--location ID",
+        Setting::Selection => "--skip N",
+        Setting::Force => "--force",
+        Setting::Strict => "--strict",
+        Setting::Replace => "--replace",
+        Setting::Survey => "--survey FILE",
+        Setting::Overwrite => "--overwrite",
+        Setting::Background => "--background IMAGE",
+        Setting::Compression => "--compression METHOD",
+        Setting::SkipInvalid => "--skip-invalid",
+        Setting::ViewerLibraries => "--viewer-libs DIR",
+        Setting::TileOrder => "--tile-order ORDER",
+    }
 }
 
 fn page_for(stream: &impl IsTerminal) -> Page {

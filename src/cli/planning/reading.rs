@@ -4,7 +4,7 @@ use std::ffi::OsString;
 use std::path::PathBuf;
 
 use super::command;
-use crate::diff::Options;
+use crate::diff::{Frame, Options};
 use crate::map::Distance;
 use crate::plan::Prefer;
 
@@ -26,6 +26,9 @@ pub(super) struct Reading {
     /// Who wins where the drawing and the state disagree
     #[arg(long, value_enum, value_name = "SIDE", requires = "state")]
     prefer: Option<Side>,
+    /// Where the map lies, when shapes are displaced and no floor plan tells why
+    #[arg(long, value_enum, value_name = "BY")]
+    frame: Option<FrameName>,
     /// The untouched export, for a drawing that has lost its manifest
     #[arg(long, value_name = "FILE", conflicts_with = "first_import")]
     pub base: Option<PathBuf>,
@@ -45,13 +48,22 @@ enum Side {
     State,
 }
 
+#[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
+enum FrameName {
+    /// The shapes were dragged: take the file's coordinates as they are
+    File,
+    /// The editor shifted or scaled the page: undo what most shapes share
+    Shapes,
+}
+
 fn distance(text: &str) -> Result<Distance, String> {
     text.parse().map_err(|_| "expected a distance with its unit, such as 0.5m, 1cm or 20px".into())
 }
 
 impl Reading {
     pub fn options(&self) -> Options {
-        let Reading { threshold, snap, pixels_per_meter, sync_deletions, prefer, .. } = *self;
+        let Reading { threshold, snap, pixels_per_meter, sync_deletions, prefer, frame, .. } =
+            *self;
         let prefer =
             prefer.map(|side| if side == Side::Drawing { Prefer::Drawing } else { Prefer::State });
         Options {
@@ -60,7 +72,10 @@ impl Reading {
             pixels_per_meter,
             sync_deletions,
             prefer,
-            frame: None,
+            frame: frame.map(|name| match name {
+                FrameName::File => Frame::File,
+                FrameName::Shapes => Frame::Shapes,
+            }),
         }
     }
 
@@ -72,6 +87,7 @@ impl Reading {
             pixels_per_meter,
             sync_deletions,
             prefer,
+            frame,
             base,
             first_import,
             location,
@@ -89,6 +105,10 @@ impl Reading {
             (
                 "prefer",
                 prefer.map(|side| if side == Side::Drawing { "drawing" } else { "state" }.into()),
+            ),
+            (
+                "frame",
+                frame.map(|name| if name == FrameName::File { "file" } else { "shapes" }.into()),
             ),
         ];
         let valued =
