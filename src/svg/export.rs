@@ -2,7 +2,9 @@
 //! pixels, and one whole line of the manifest in each `tspan`.
 
 use std::collections::BTreeMap;
+use std::io;
 use std::path::Path;
+use std::time::SystemTime;
 
 use foldhash::{HashMap, HashMapExt};
 use jiff::Timestamp;
@@ -12,10 +14,10 @@ use uuid::fmt::Hyphenated;
 use xmlwriter::{Indent, Options, XmlWriter};
 
 use super::Artwork;
-use crate::base::error::Result;
+use crate::base::error::{Error, Result};
 use crate::base::words::is_unprintable;
 use crate::base::{atomic, json, xml};
-use crate::map::code_id::{code_id, comparable};
+use crate::map::code_id::code_id;
 use crate::map::geometry::svg_points;
 use crate::map::nullable::Nullable;
 use crate::map::{Map, Polygon, PolygonId, PolygonKind};
@@ -26,18 +28,56 @@ const PALETTE: [&str; 6] = ["#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9
 impl Map {
     /// The map as an SVG to edit, with no background.
     pub fn to_svg(&self) -> String {
-        export(self, &Artwork::default(), Path::new("."))
+        export(self.clone(), &Artwork::default(), None)
+    }
+
+    /// The map as an SVG to edit, with the artwork, and with `exported_at` as its manifest's date.
+    ///
+    /// It reads neither files nor the clock, so a linked background keeps its link as it is.
+    ///
+    /// # Errors
+    /// When the time is outside the years -9999 to 9999.
+    pub fn export_svg(&self, artwork: &Artwork, exported_at: SystemTime) -> Result<String> {
+        let exported_at = Timestamp::try_from(exported_at).map_err(|_| {
+            Error::usage("the time of the export is out of range", "Give the present time.")
+        })?;
+        let mut map = self.clone();
+        map.header.exported_at = None;
+        map.header.complete(exported_at);
+        Ok(export(map, artwork, None))
+    }
+
+    /// Writes what [`Map::export_svg`] gives.
+    pub fn write_svg(
+        &self,
+        mut writer: impl io::Write,
+        artwork: &Artwork,
+        exported_at: SystemTime,
+    ) -> io::Result<()> {
+        let svg = self.export_svg(artwork, exported_at);
+        let svg = svg.map_err(|error| io::Error::new(io::ErrorKind::InvalidInput, error))?;
+        writer.write_all(svg.as_bytes())
     }
 
     /// Writes the map as an SVG to edit, whole or not at all. A linked background is linked anew
     /// from `path`.
     pub fn save_svg(&self, path: impl AsRef<Path>, artwork: &Artwork) -> Result<()> {
         let path = path.as_ref();
-        atomic::write(path, export(self, artwork, atomic::folder_of(path)).as_bytes())
+        let svg = export(self.clone(), artwork, Some(atomic::folder_of(path)));
+        atomic::write(path, svg.as_bytes())
     }
 }
 
-fn export(map: &Map, artwork: &Artwork, folder: &Path) -> String {
+/// `folder` is where the file will be, if it will be one.
+fn export(map: Map, artwork: &Artwork, folder: Option<&Path>) -> String {
+    let mut svg = Svg(XmlWriter::new(Options { indent: Indent::Spaces(2), ..Options::default() }));
+    write_drawing(&mut svg, &map, artwork, folder);
+    write_manifest(&mut svg, &for_the_app(map));
+    svg.0.end_document()
+}
+
+/// Leaves the root open.
+fn write_drawing(svg: &mut Svg, map: &Map, artwork: &Artwork, folder: Option<&Path>) {
     let size = map.size();
     let mut groups: BTreeMap<Option<&str>, Vec<_>> = BTreeMap::new();
     for (id, zone) in map.of_kind(PolygonKind::Zone) {
@@ -45,7 +85,6 @@ fn export(map: &Map, artwork: &Artwork, folder: &Path) -> String {
     }
     let names = element_names(map);
 
-    let mut svg = Svg(XmlWriter::new(Options { indent: Indent::Spaces(2), ..Options::default() }));
     svg.0.write_declaration();
     svg.open(
         "svg",
@@ -81,21 +120,22 @@ fn export(map: &Map, artwork: &Artwork, folder: &Path) -> String {
         .close();
     };
     svg.open("g", [("id", PolygonKind::Triangle.layer())]);
-    map.of_kind(PolygonKind::Triangle)
-        .for_each(|(id, triangle)| draw(&mut svg, id, triangle, "mesh"));
+    for (id, triangle) in map.of_kind(PolygonKind::Triangle) {
+        draw(svg, id, triangle, "mesh");
+    }
     svg.close().open("g", [("id", PolygonKind::Zone.layer())]);
     for (index, (group, zones)) in groups.iter().enumerate() {
         if let Some(group) = group {
             svg.open("g", [("id", &as_id(group))]);
         }
-        zones.iter().for_each(|(id, zone)| draw(&mut svg, id, zone, &format!("zone{index}")));
+        for (id, zone) in zones {
+            draw(svg, id, zone, &format!("zone{index}"));
+        }
         if group.is_some() {
             svg.close();
         }
     }
     svg.close();
-    write_manifest(&mut svg, map);
-    svg.0.end_document()
 }
 
 /// The app reads a group's colour from a rule for one class, with the fill as six hex digits.
@@ -111,7 +151,7 @@ fn style_sheet<'a>(
         )
     };
     let zones = groups.enumerate().map(|(index, group)| {
-        let kept = artwork.colours.get(&comparable(group.unwrap_or_default())).copied().flatten();
+        let kept = artwork.group_colour(group.unwrap_or_default());
         let colour =
             kept.map(|Color { red, green, blue, .. }| format!("#{red:02x}{green:02x}{blue:02x}"));
         rule(
@@ -155,7 +195,7 @@ fn write_manifest(svg: &mut Svg, map: &Map) {
         json::escape_where(line, |c| !(' '..='~').contains(&c) || "&<>".contains(c))
             .replace("  ", " \\u0020")
     };
-    let lines: Vec<_> = for_the_app(map).to_json_lines().into_iter().map(armour).collect();
+    let lines: Vec<_> = map.to_json_lines().into_iter().map(armour).collect();
     let longest = lines.iter().map(String::len).max().unwrap_or(0);
     let size = map.size();
     let fitting = (size.height / (lines.len() + 2) as f64).min(size.width / (longest + 2) as f64);
@@ -182,8 +222,7 @@ fn write_manifest(svg: &mut Svg, map: &Map) {
 }
 
 /// The map with the members that the app's decoder insists on.
-fn for_the_app(map: &Map) -> Map {
-    let mut map = map.clone();
+fn for_the_app(mut map: Map) -> Map {
     map.header.complete(Timestamp::UNIX_EPOCH);
     for (id, polygon) in &mut map.polygons {
         match id.kind {

@@ -88,10 +88,23 @@ impl Drawing {
 
     /// Reads the file at `path`, which the user knows as `name`.
     pub(crate) fn open_as(path: &Path, name: &Path) -> Result<Self> {
-        let mut drawing =
-            input::read(path).and_then(read::read).map_err(|error| error.renaming(path, name))?;
-        drawing.file = Some(name.to_owned());
+        let bytes = input::read(path).map_err(|error| error.renaming(path, name))?;
+        let mut drawing = Self::from_named_bytes(name, bytes)?;
         drawing.artwork.found_beside(name);
+        Ok(drawing)
+    }
+
+    /// Reads an SVG from memory. No file is opened, now or later: a background that the drawing
+    /// links to comes only through [`Drawing::with_resolver`].
+    pub fn from_bytes(bytes: impl Into<Vec<u8>>) -> Result<Self> {
+        read::read(bytes.into())
+    }
+
+    /// Like [`Drawing::from_bytes`], with a name for the errors about it. The name is never opened.
+    pub fn from_named_bytes(name: impl AsRef<Path>, bytes: impl Into<Vec<u8>>) -> Result<Self> {
+        let name = name.as_ref();
+        let mut drawing = Self::from_bytes(bytes).map_err(|error| error.in_file(name))?;
+        drawing.file = Some(name.to_owned());
         match &mut drawing.manifest {
             Ok(map) => map.origin.file = Some(name.to_owned()),
             Err(error) => *error = error.clone().in_file(name),
@@ -99,9 +112,37 @@ impl Drawing {
         Ok(drawing)
     }
 
-    /// Reads an SVG from memory.
-    pub fn from_bytes(bytes: impl Into<Vec<u8>>) -> Result<Self> {
-        read::read(bytes.into())
+    /// Fetches a linked background through `resolver`, and embeds it.
+    ///
+    /// The resolver is called at most once, with [`Artwork::linked_image`]. The link stays if it
+    /// gives `None`, or anything but a PNG, JPEG, GIF or WebP image. The link is the drawing's own
+    /// text, so treat it as untrusted: it may be any path or URL.
+    ///
+    /// ```
+    /// # let png = b"\x89PNG\r\n\x1a\n\0\0\0\0";
+    /// let svg = r#"<svg><image id="map-background" href="floor%201.png"/></svg>"#;
+    /// let drawing = tapdiff::Drawing::from_bytes(svg)?;
+    /// assert_eq!(drawing.artwork().linked_image().as_deref(), Some("floor 1.png"));
+    ///
+    /// let drawing = drawing.with_resolver(|link| (link == "floor 1.png").then(|| png.to_vec()));
+    /// assert!(drawing.artwork().has_background() && drawing.artwork().linked_image().is_none());
+    /// # Ok::<(), tapdiff::Error>(())
+    /// ```
+    #[must_use]
+    pub fn with_resolver(mut self, resolver: impl FnOnce(&str) -> Option<Vec<u8>>) -> Self {
+        let image = self.artwork.linked_image().and_then(|link| resolver(&link));
+        if let Some(background) = image.as_deref().and_then(Background::from_image) {
+            self.artwork.background = Some(background);
+        }
+        self
+    }
+
+    /// Embeds a PNG, JPEG, GIF or WebP image as the floor plan, in place of any that it has.
+    ///
+    /// This is for the review page and for exports. It does not change the plan.
+    pub fn with_background_bytes(mut self, image: &[u8]) -> Result<Self> {
+        self.artwork = self.artwork.with_background_bytes(image)?;
+        Ok(self)
     }
 
     /// The map as it was exported, from the drawing's manifest.
