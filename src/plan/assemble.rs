@@ -52,12 +52,13 @@ impl Plan {
             pixels_per_meter: tolerances.scale.map(Scale::pixels_per_meter),
             threshold_pixels: tolerances.threshold,
             snap_pixels: tolerances.snap,
-            basis: basis::record(&changes, target),
+            basis: basis::Basis::record(&changes, target),
+            digest: String::new(),
             changes,
             skipped: Vec::new(),
             notices,
         };
-        Self { body, file: None }.reviewed(target)
+        Self::new(body).reviewed(target)
     }
 }
 

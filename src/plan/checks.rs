@@ -6,7 +6,8 @@ use foldhash::HashMap;
 use kurbo::Point;
 
 use super::soundness::{Figure, faults};
-use super::{Change, Code, Edit, Notice, Outcome, Plan, PointRef, PolygonRef, notice};
+use super::{Code, Effect, Notice, Outcome, Plan, PointRef, PolygonRef, notice};
+use crate::base::words::{agree, short_list};
 use crate::map::geometry::{JITTER, format_position, within};
 use crate::map::spatial::Nearby;
 use crate::map::{Map, PointId, PolygonId, PolygonKind};
@@ -16,10 +17,10 @@ impl Plan {
     pub(super) fn reviewed(mut self, map: &Map) -> Self {
         self.body.notices.retain(|notice| !notice.code.is_check());
         if !self.changes().is_empty() {
-            let outcome = Outcome::of(self.changes().iter().map(|change| &change.edit), map);
+            let outcome = self.outcome(map);
             let mut found = self.polygon_faults(&outcome);
             found.extend(self.point_faults(&outcome));
-            found.extend(self.unwritable_zones(map));
+            found.extend(self.zones_not_in_backup(map));
             self.body.notices.extend(found);
         }
         notice::sort(&mut self.body.notices);
@@ -70,40 +71,34 @@ impl Plan {
             .collect();
         let neighbours = landing_neighbours(outcome);
         let (mut found, mut new_points) = (Vec::new(), BTreeSet::new());
-        for Change { number, edit, .. } in self.changes() {
+        for (change, effect) in self.effects() {
             let mut warn = |code, at, message| {
-                found.push(Notice::warning(code, message).at(at).on_change(*number))
+                found.push(Notice::warning(code, message).at(at).on_change(change.number))
             };
-            for corner in edit
-                .corners()
-                .iter()
-                .filter(|corner| corner.new && beyond_edge(corner.position) > 0.0)
+            if let Effect::MakePoint { point, after } = effect
+                && beyond_edge(after) > 0.0
+                && new_points.insert(&point.id)
             {
-                if new_points.insert(&corner.point.id) {
-                    warn(
-                        Code::OffMap,
-                        corner.position,
-                        format!(
-                            "A new point lies off the map, at {}.",
-                            format_position(corner.position)
-                        ),
-                    );
-                }
+                let message =
+                    format!("A new point lies off the map, at {}.", format_position(after));
+                warn(Code::OffMap, after, message);
             }
-            let Edit::Move { point, from, to, polygons, .. } = edit else { continue };
+            let Effect::MovePoint { point, before: from, after: to, polygons, .. } = effect else {
+                continue;
+            };
             let (id, point) = (&point.id, point.to_start_a_sentence(polygons));
-            if beyond_edge(*to) > beyond_edge(*from) {
+            if beyond_edge(to) > beyond_edge(from) {
                 warn(
                     Code::OffMap,
-                    *to,
-                    format!("{point} moves off the map, to {}.", format_position(*to)),
+                    to,
+                    format!("{point} moves off the map, to {}.", format_position(to)),
                 );
             }
             if let Some(other) = neighbours.get(id) {
                 let other = PointRef::of(other, map);
                 warn(
                     Code::CoincidentPoints,
-                    *to,
+                    to,
                     format!("{point} lands on {other}. They stay two points."),
                 );
             }
@@ -114,10 +109,30 @@ impl Plan {
                 let message = format!(
                     "{point} is also a corner of {kind}s that are not in this export, and they move with it. Export both layers to see them."
                 );
-                warn(Code::UnseenPolygons, *to, message);
+                warn(Code::UnseenPolygons, to, message);
             }
         }
         found
+    }
+
+    /// A move is no such change: a zone's corner is a point, and a backup has those.
+    fn zones_not_in_backup(&self, map: &Map) -> Option<Notice> {
+        if !map.origin.zones_from_snapshot {
+            return None;
+        }
+        let changed = self.effects().filter_map(|(_, effect)| effect.polygon());
+        let zones: BTreeSet<_> =
+            changed.filter(|polygon| polygon.id.kind == PolygonKind::Zone).collect();
+        let names: Vec<_> = zones.iter().map(|zone| zone.label()).collect();
+        let message = format!(
+            "A backup holds no zones, so the {} to {} cannot be written into one. The files for \
+             the app carry changes to zones.",
+            agree(zones.len(), "change", "changes"),
+            short_list(&names),
+        );
+        let notice = Notice::warning(Code::ZonesNotInBackup, message);
+        (!zones.is_empty())
+            .then(|| zones.iter().fold(notice, |notice, zone| notice.about(&zone.id)))
     }
 }
 

@@ -5,7 +5,7 @@ use std::path::Path;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::{Addition, Body, Edit, Plan};
+use super::{Body, Effect, Plan};
 use crate::base::error::{Error, Result};
 use crate::base::{input, json, text};
 
@@ -40,21 +40,19 @@ impl Plan {
                 format!("expected a plan of version {VERSION}, but found version {version}");
             return Err(Error::invalid(cause, "Update tapdiff, or plan again from the drawing."));
         }
-        let body: Body = json::parse(text)?;
-        for (index, change) in body.changes.iter().enumerate() {
-            if let Edit::Add(Addition { polygon, corners, .. }) | Edit::Reshape { polygon, corners } =
-                &change.edit
-                && corners.len() != polygon.id.kind.corners()
-            {
-                let cause = format!(
-                    "changes[{index}]: a {} cannot have {} corners",
-                    polygon.id.kind,
-                    corners.len()
-                );
-                return Err(Error::invalid(cause, "Plan again from the drawing."));
+        let plan = Self::new(json::parse(text)?);
+        for (index, change) in plan.changes().iter().enumerate() {
+            for effect in plan.effects_of(change) {
+                if let Effect::SetRing { polygon, after: Some(corners), .. } = effect
+                    && corners.len() != polygon.id.kind.corners()
+                {
+                    let (kind, found) = (polygon.id.kind, corners.len());
+                    let cause = format!("changes[{index}]: a {kind} cannot have {found} corners");
+                    return Err(Error::invalid(cause, "Plan again from the drawing."));
+                }
             }
         }
-        Ok(Self { body, file: None })
+        Ok(plan)
     }
 
     /// Reads a saved plan.

@@ -5,6 +5,10 @@ mod assemble;
 mod basis;
 mod change;
 mod checks;
+mod code;
+mod digest;
+mod edit;
+mod effect;
 mod file;
 mod notice;
 mod outcome;
@@ -13,16 +17,18 @@ mod rebase;
 mod reference;
 mod selection;
 mod soundness;
-mod unwritable;
+mod staleness;
 
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 pub use apply::Gate;
 pub(crate) use assemble::{Draft, Tolerances};
-pub(crate) use change::{Addition, Corner, Departure, Edit, Staying};
-pub use change::{Change, Op};
-pub(crate) use notice::Code;
+pub use change::Change;
+pub(crate) use code::Code;
+pub(crate) use edit::{Addition, Departure, Edit, Staying};
+pub use edit::{Corner, Op};
+pub(crate) use effect::{Effect, Label};
 pub use notice::Notice;
 pub(crate) use outcome::Outcome;
 pub use rebase::Prefer;
@@ -62,6 +68,9 @@ pub(crate) struct Body {
     pub threshold_pixels: f64,
     /// Positions this close counted as one place.
     pub snap_pixels: f64,
+    /// Stands for the changes and their numbers, whichever of them are skipped.
+    #[serde(default)]
+    digest: String,
     /// What to do. The changes apply together, not one after another.
     pub changes: Vec<Change>,
     /// Changes that were left out by choice. They are not applied.
@@ -69,10 +78,24 @@ pub(crate) struct Body {
     /// What a reviewer should know, the gravest first.
     pub notices: Vec<Notice>,
     /// The polygons that the changes touch, as they were when the plan was made.
-    basis: Vec<basis::Recorded>,
+    basis: basis::Basis,
 }
 
 impl Plan {
+    /// The digest is worked out anew, so that a plan that was edited by hand does not keep it.
+    fn new(body: Body) -> Self {
+        let mut plan = Self { body, file: None };
+        plan.body.digest = digest::of_plan(&plan);
+        plan
+    }
+
+    /// Twelve hex digits that stand for what the changes do and how they are numbered. Neither a
+    /// [`Selection`] nor new calibration alters it. A choice made by number holds only for a plan
+    /// with the same digest.
+    pub fn digest(&self) -> &str {
+        &self.body.digest
+    }
+
     /// The changes that applying it makes.
     pub fn changes(&self) -> &[Change] {
         &self.body.changes
@@ -110,4 +133,9 @@ impl Plan {
     pub(crate) fn scale(&self) -> Option<Scale> {
         self.body.pixels_per_meter.and_then(Scale::new)
     }
+}
+
+/// A position as the public API gives it.
+fn pair(position: kurbo::Point) -> [f64; 2] {
+    [position.x, position.y]
 }

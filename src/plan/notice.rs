@@ -4,6 +4,7 @@ use kurbo::Point;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
+use super::Code;
 use crate::base::finding::Level;
 use crate::map::PolygonId;
 use crate::map::geometry::round_position;
@@ -33,98 +34,6 @@ pub struct Notice {
     /// The shape's line, for `check`. A plan must not depend on the order of shapes in the file.
     #[serde(skip)]
     pub(crate) line: Option<usize>,
-}
-
-#[derive(Clone, Copy, Debug, Deserialize, Eq, Ord, PartialEq, PartialOrd, Serialize)]
-#[serde(rename_all = "kebab-case")]
-pub(crate) enum Code {
-    Conflict,
-    AmbiguousFrame,
-    UnaccountedShape,
-    UnaccountedMove,
-    Degenerate,
-    SelfIntersecting,
-    SkippedShape,
-    IgnoredShape,
-    MissingPolygon,
-    UndrawnPolygon,
-    OutsideLayer,
-    StateKept,
-    Flipped,
-    Overlap,
-    OffMap,
-    CoincidentPoints,
-    UnseenPolygons,
-    ZonesNotInBackup,
-    NeedsSkipped,
-    EncodingGuessed,
-    SnapshotFromState,
-    FrameCorrected,
-    MatchedByGeometry,
-    AmbiguousReading,
-    Attached,
-    Snapped,
-    DotDragged,
-    Decoration,
-    NameKept,
-    StackedCopy,
-    AlreadyInState,
-    BelowThreshold,
-}
-
-impl Code {
-    pub fn as_str(self) -> &'static str {
-        match self {
-            Self::Conflict => "conflict",
-            Self::AmbiguousFrame => "ambiguous-frame",
-            Self::UnaccountedShape => "unaccounted-shape",
-            Self::UnaccountedMove => "unaccounted-move",
-            Self::Degenerate => "degenerate",
-            Self::SelfIntersecting => "self-intersecting",
-            Self::SkippedShape => "skipped-shape",
-            Self::IgnoredShape => "ignored-shape",
-            Self::MissingPolygon => "missing-polygon",
-            Self::UndrawnPolygon => "undrawn-polygon",
-            Self::OutsideLayer => "outside-layer",
-            Self::StateKept => "state-kept",
-            Self::Flipped => "flipped",
-            Self::Overlap => "overlap",
-            Self::OffMap => "off-map",
-            Self::CoincidentPoints => "coincident-points",
-            Self::UnseenPolygons => "unseen-polygons",
-            Self::ZonesNotInBackup => "zones-not-in-backup",
-            Self::NeedsSkipped => "needs-skipped",
-            Self::EncodingGuessed => "encoding-guessed",
-            Self::SnapshotFromState => "snapshot-from-state",
-            Self::FrameCorrected => "frame-corrected",
-            Self::MatchedByGeometry => "matched-by-geometry",
-            Self::AmbiguousReading => "ambiguous-reading",
-            Self::Attached => "attached",
-            Self::Snapped => "snapped",
-            Self::DotDragged => "dot-dragged",
-            Self::Decoration => "decoration",
-            Self::NameKept => "name-kept",
-            Self::StackedCopy => "stacked-copy",
-            Self::AlreadyInState => "already-in-state",
-            Self::BelowThreshold => "below-threshold",
-        }
-    }
-
-    /// Whether it is about the result, and so is found anew for each selection and state.
-    pub fn is_check(self) -> bool {
-        use Code::*;
-        matches!(
-            self,
-            Degenerate
-                | SelfIntersecting
-                | Flipped
-                | Overlap
-                | OffMap
-                | CoincidentPoints
-                | UnseenPolygons
-                | ZonesNotInBackup
-        )
-    }
 }
 
 impl Notice {
@@ -190,11 +99,30 @@ impl Notice {
     pub fn message(&self) -> &str {
         &self.message
     }
+
+    /// Where on the map it applies: `[x, y]` in map pixels.
+    pub fn position(&self) -> Option<[f64; 2]> {
+        self.at
+    }
+
+    /// For an edit under the threshold, where the point was dragged to.
+    pub fn destination(&self) -> Option<[f64; 2]> {
+        self.to
+    }
+
+    /// The polygons that it is about.
+    pub fn polygons(&self) -> &[PolygonId] {
+        &self.polygons
+    }
+
+    /// The number of the change that it is about.
+    pub fn change(&self) -> Option<usize> {
+        self.change
+    }
 }
 
 fn pair(position: Point) -> [f64; 2] {
-    let Point { x, y } = round_position(position);
-    [x, y]
+    super::pair(round_position(position))
 }
 
 /// The gravest first, in an order that does not depend on the order of shapes in the file.

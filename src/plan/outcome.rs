@@ -1,10 +1,12 @@
-//! A map as it would be after some edits, without a copy of it.
+//! A map as it would be after some effects, without a copy of it.
 
 use kurbo::Point;
 
-use super::{Addition, Edit};
+use super::effect::Prior;
+use super::{Change, Edit, Effect, Label, Plan};
 use crate::map::geometry::Ring;
-use crate::map::{Map, PointId, PolygonId, Table};
+use crate::map::nullable::Nullable;
+use crate::map::{self, Map, PointId, Polygon, PolygonId, PolygonKind, Table};
 
 pub(crate) struct Outcome<'a> {
     pub before: &'a Map,
@@ -12,51 +14,113 @@ pub(crate) struct Outcome<'a> {
     pub positions: Table<&'a PointId, Point>,
     /// The polygons that are new or get other points. `None` is deleted.
     pub rewired: Table<&'a PolygonId, Option<Vec<PointId>>>,
+    /// The names of the new points that have one.
+    point_names: Table<&'a PointId, &'a str>,
+    labels: Table<(&'a PolygonId, Label), Option<&'a str>>,
+}
+
+impl Plan {
+    /// `state` after the changes that are kept.
+    pub(crate) fn outcome<'a>(&'a self, state: &'a Map) -> Outcome<'a> {
+        self.outcome_of(state, |_| true)
+    }
+
+    /// `state` after some of the changes that are kept. The caller minds [`Change::needs`].
+    pub(crate) fn outcome_of<'a>(
+        &'a self,
+        state: &'a Map,
+        is_taken: impl Fn(&Change) -> bool,
+    ) -> Outcome<'a> {
+        let taken = self.changes().iter().filter(|change| is_taken(change));
+        Outcome::of(taken.map(|change| &change.edit), state)
+    }
 }
 
 impl<'a> Outcome<'a> {
     pub fn of(edits: impl IntoIterator<Item = &'a Edit>, before: &'a Map) -> Self {
-        let mut outcome = Self { before, positions: Table::default(), rewired: Table::default() };
-        edits.into_iter().for_each(|edit| outcome.take(edit));
+        let mut outcome = Self {
+            before,
+            positions: Table::default(),
+            rewired: Table::default(),
+            point_names: Table::default(),
+            labels: Table::default(),
+        };
+        for edit in edits {
+            for effect in edit.effects(|id| Prior::in_map(id, before)) {
+                outcome.take(effect);
+            }
+        }
         outcome
     }
 
-    fn take(&mut self, edit: &'a Edit) {
-        for corner in edit
-            .corners()
-            .iter()
-            .filter(|corner| corner.new && self.before.point(&corner.point.id).is_none())
-        {
-            self.positions.entry(&corner.point.id).or_insert(corner.position);
-        }
-        match edit {
-            Edit::Move { point, to, .. } => drop(self.positions.insert(&point.id, *to)),
-            Edit::Split(departure) | Edit::Attach(departure) => {
-                for polygon in &departure.polygons {
-                    let Some(old) = self.before.polygon(&polygon.id).map(|old| &old.points) else {
-                        continue;
-                    };
-                    let new = self.rewired.entry(&polygon.id).or_insert_with(|| Some(old.clone()));
-                    // Found in the old ring: one corner may take the point that another leaves.
-                    for (new, _) in new
-                        .iter_mut()
-                        .flatten()
-                        .zip(old)
-                        .filter(|(_, old)| **old == departure.point.id)
-                    {
-                        *new = departure.to.point.id.clone();
+    fn take(&mut self, effect: Effect<'a>) {
+        match effect {
+            Effect::MakePoint { point, after } => {
+                if self.before.point(&point.id).is_none() {
+                    self.positions.entry(&point.id).or_insert(after);
+                    self.point_names.extend(point.name.as_deref().map(|name| (&point.id, name)));
+                }
+            }
+            Effect::MovePoint { point, after, .. } => {
+                self.positions.insert(&point.id, after);
+            }
+            Effect::SetCorner { polygon, before: (left, _), after } => {
+                let Some(old) = self.before.polygon(&polygon.id) else { return };
+                let ring =
+                    self.rewired.entry(&polygon.id).or_insert_with(|| Some(old.points.clone()));
+                // Found in the old ring: one corner may take the point that another leaves.
+                for (new, old) in ring.iter_mut().flatten().zip(&old.points) {
+                    if *old == left.id {
+                        *new = after.point.id.clone();
                     }
                 }
             }
-            Edit::Add(Addition { polygon, corners, .. }) | Edit::Reshape { polygon, corners } => {
-                self.rewired.insert(
-                    &polygon.id,
-                    Some(corners.iter().map(|corner| corner.point.id.clone()).collect()),
-                );
+            Effect::SetRing { polygon, after, .. } => {
+                let points = after.map(|ring| ring.iter().map(|corner| corner.point.id.clone()));
+                self.rewired.insert(&polygon.id, points.map(Iterator::collect));
             }
-            Edit::Delete { polygon } => drop(self.rewired.insert(&polygon.id, None)),
-            Edit::Rename { .. } | Edit::Regroup { .. } => {}
+            Effect::SetLabel { polygon, label, after, .. } => {
+                self.labels.insert((&polygon.id, label), after);
+            }
         }
+    }
+
+    /// The whole map. A point that moves loses its calibration; roles and memberships follow.
+    pub fn to_map(&self) -> Map {
+        let spelling = self.before.origin.spelling;
+        let mut map = self.before.clone();
+        for (&id, &position) in &self.positions {
+            if let Some(point) = map.points.get_mut(id) {
+                point.move_to(position);
+            } else {
+                let name = self.point_names.get(id).map(|&name| name.to_owned());
+                map.points.insert(id.clone(), map::Point::new(position, spelling.nullable(name)));
+            }
+        }
+        for (&id, points) in &self.rewired {
+            let Some(points) = points else { continue };
+            let blank = || Polygon::new(Vec::new(), None, Nullable::Absent, None);
+            let polygon = map.polygons.entry(id.clone()).or_insert_with(blank);
+            for joined in points.iter().filter(|point| !polygon.points.contains(point)) {
+                if let Some(point) = map.points.get_mut(joined) {
+                    point.gain_role(id.kind, spelling);
+                }
+            }
+            polygon.points.clone_from(points);
+        }
+        for (&(id, label), text) in &self.labels {
+            let Some(polygon) = map.polygons.get_mut(id) else { continue };
+            let text = text.map(str::to_owned);
+            match (label, id.kind) {
+                (Label::Name, _) => polygon.name = text.into(),
+                (Label::Uuid, _) => polygon.uuid = text.into(),
+                (Label::Group, PolygonKind::Zone) => polygon.group = spelling.nullable(text),
+                (Label::Group, PolygonKind::Triangle) => {}
+            }
+        }
+        map.polygons.retain(|id, _| !matches!(self.rewired.get(id), Some(None)));
+        map.follow_memberships(self.before, self.rewired.keys().copied());
+        map
     }
 
     pub fn position(&self, id: &PointId) -> Option<Point> {
@@ -77,18 +141,13 @@ impl<'a> Outcome<'a> {
 
     /// Every polygon that exists afterwards, with its points, and whether its outline differs.
     pub fn polygons(&self) -> impl Iterator<Item = (&'a PolygonId, &[PointId], bool)> {
-        let kept = self.before.polygons().filter(|(id, _)| !self.rewired.contains_key(id)).map(
-            |(id, polygon)| {
-                (
-                    id,
-                    polygon.points(),
-                    polygon.points.iter().any(|point| self.positions.contains_key(point)),
-                )
-            },
-        );
-        kept.chain(
-            self.rewired.iter().filter_map(|(id, points)| Some((*id, points.as_deref()?, true))),
-        )
+        let kept = self.before.polygons().filter(|(id, _)| !self.rewired.contains_key(id));
+        let kept = kept.map(|(id, polygon)| {
+            let has_moved = polygon.points.iter().any(|point| self.positions.contains_key(point));
+            (id, polygon.points(), has_moved)
+        });
+        let rewired = self.rewired.iter();
+        kept.chain(rewired.filter_map(|(id, points)| Some((*id, points.as_deref()?, true))))
     }
 }
 

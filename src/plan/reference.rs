@@ -5,7 +5,7 @@ use std::fmt;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use crate::map::{Map, Point, PointId, Polygon, PolygonId, PolygonKind};
+use crate::map::{Calibration, Map, Point, PointId, Polygon, PolygonId, PolygonKind};
 
 /// A point, by id and by name.
 #[derive(Clone, Debug, Deserialize, JsonSchema, PartialEq, Serialize)]
@@ -46,6 +46,11 @@ impl PointRef {
             .into_iter()
             .for_each(str::make_ascii_uppercase);
         called
+    }
+
+    /// What a move of the point would discard, if the map can tell.
+    pub fn calibration_in(&self, map: &Map) -> Option<Calibration> {
+        map.calibration(map.point(&self.id)?)
     }
 
     pub fn of(id: &PointId, map: &Map) -> Self {

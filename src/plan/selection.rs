@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use super::{Change, Code, Edit, Notice, Plan};
+use super::{Change, Code, Notice, Plan};
 use crate::base::error::{Error, Result};
 use crate::base::words::{agree, list};
 use crate::map::Map;
@@ -142,7 +142,7 @@ fn is_about(change: &Change, text: &str) -> bool {
             .polygons()
             .iter()
             .any(|polygon| is(&polygon.name, [polygon.id.key(), polygon.id.short()]))
-        || matches!(&change.edit, Edit::Rename { to, .. } if same_name(to, text))
+        || change.new_name().is_some_and(|name| same_name(name, text))
 }
 
 fn no_match(selector: &str, changes: usize) -> Error {

@@ -1,0 +1,119 @@
+//! The kinds of notice.
+
+use std::collections::BTreeSet;
+use std::sync::{Mutex, PoisonError};
+
+use serde::{Deserialize, Deserializer, Serialize};
+
+/// Notices of one level are shown in this order.
+#[derive(Clone, Copy, Debug, Deserialize, Eq, Ord, PartialEq, PartialOrd, Serialize)]
+#[serde(rename_all = "kebab-case")]
+pub(crate) enum Code {
+    Conflict,
+    AmbiguousFrame,
+    UnaccountedShape,
+    UnaccountedMove,
+    Degenerate,
+    SelfIntersecting,
+    SkippedShape,
+    IgnoredShape,
+    MissingPolygon,
+    UndrawnPolygon,
+    OutsideLayer,
+    StateKept,
+    Flipped,
+    Overlap,
+    OffMap,
+    CoincidentPoints,
+    UnseenPolygons,
+    ZonesNotInBackup,
+    NeedsSkipped,
+    EncodingGuessed,
+    SnapshotFromState,
+    FrameCorrected,
+    MatchedByGeometry,
+    AmbiguousReading,
+    Attached,
+    Snapped,
+    DotDragged,
+    Decoration,
+    NameKept,
+    StackedCopy,
+    AlreadyInState,
+    BelowThreshold,
+    #[serde(untagged)]
+    Later(LaterCode),
+}
+
+impl Code {
+    pub fn as_str(self) -> &'static str {
+        match self {
+            Self::Conflict => "conflict",
+            Self::AmbiguousFrame => "ambiguous-frame",
+            Self::UnaccountedShape => "unaccounted-shape",
+            Self::UnaccountedMove => "unaccounted-move",
+            Self::Degenerate => "degenerate",
+            Self::SelfIntersecting => "self-intersecting",
+            Self::SkippedShape => "skipped-shape",
+            Self::IgnoredShape => "ignored-shape",
+            Self::MissingPolygon => "missing-polygon",
+            Self::UndrawnPolygon => "undrawn-polygon",
+            Self::OutsideLayer => "outside-layer",
+            Self::StateKept => "state-kept",
+            Self::Flipped => "flipped",
+            Self::Overlap => "overlap",
+            Self::OffMap => "off-map",
+            Self::CoincidentPoints => "coincident-points",
+            Self::UnseenPolygons => "unseen-polygons",
+            Self::ZonesNotInBackup => "zones-not-in-backup",
+            Self::NeedsSkipped => "needs-skipped",
+            Self::EncodingGuessed => "encoding-guessed",
+            Self::SnapshotFromState => "snapshot-from-state",
+            Self::FrameCorrected => "frame-corrected",
+            Self::MatchedByGeometry => "matched-by-geometry",
+            Self::AmbiguousReading => "ambiguous-reading",
+            Self::Attached => "attached",
+            Self::Snapped => "snapped",
+            Self::DotDragged => "dot-dragged",
+            Self::Decoration => "decoration",
+            Self::NameKept => "name-kept",
+            Self::StackedCopy => "stacked-copy",
+            Self::AlreadyInState => "already-in-state",
+            Self::BelowThreshold => "below-threshold",
+            Self::Later(LaterCode(code)) => code,
+        }
+    }
+
+    /// Whether it is about the result, and so is found anew for each selection and state.
+    pub fn is_check(self) -> bool {
+        use Code::*;
+        matches!(
+            self,
+            Degenerate
+                | SelfIntersecting
+                | Flipped
+                | Overlap
+                | OffMap
+                | CoincidentPoints
+                | UnseenPolygons
+                | ZonesNotInBackup
+        )
+    }
+}
+
+/// A code that a later release wrote into a saved plan.
+#[derive(Clone, Copy, Debug, Eq, Ord, PartialEq, PartialOrd, Serialize)]
+pub(crate) struct LaterCode(&'static str);
+
+/// [`Notice::code`](crate::Notice::code) gives a `&'static str`, so each such code is interned:
+/// stored once, for as long as the program runs.
+impl<'de> Deserialize<'de> for LaterCode {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        static INTERNED: Mutex<BTreeSet<&'static str>> = Mutex::new(BTreeSet::new());
+        let code = String::deserialize(deserializer)?;
+        let mut interned = INTERNED.lock().unwrap_or_else(PoisonError::into_inner);
+        let code = interned.get(code.as_str()).copied().unwrap_or_else(|| code.leak());
+        interned.insert(code);
+        Ok(Self(code))
+    }
+}

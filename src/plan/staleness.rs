@@ -1,0 +1,170 @@
+//! Whether a state still has the values that a plan's effects start from.
+
+use std::collections::BTreeSet;
+
+use foldhash::HashSet;
+use indexmap::IndexSet;
+use kurbo::Point;
+
+use super::outcome::{same_points, users};
+use super::{Edit, Effect, Label, Plan, PointRef, PolygonRef};
+use crate::base::error::{Error, ErrorKind, Result};
+use crate::base::text::composed;
+use crate::map::geometry::{ROUNDING, format_position, within};
+use crate::map::{Calibration, Map, PolygonId};
+
+impl Plan {
+    /// The plan as it stands against a state: with that state's calibration, and checked anew.
+    /// Use it on a saved plan before showing it.
+    ///
+    /// # Errors
+    /// [`ErrorKind::Stale`] names whatever the plan touches that has changed since it was made.
+    pub fn against(&self, state: &Map) -> Result<Self> {
+        state.expect_location(self.location())?;
+        let differences = Comparison { plan: self, state, found: IndexSet::new() }.differences();
+        if !differences.is_empty() {
+            let cause = "the plan is stale: the state has changed since it was made";
+            let remedy = "If it was applied already, there is nothing to do. If not, plan again \
+                          from the drawing, against this state.";
+            let error = Error::new(ErrorKind::Stale, cause, remedy).with_details(differences);
+            return Err(self.name_file(error));
+        }
+        let mut plan = self.clone();
+        for change in &mut plan.body.changes {
+            if let Edit::Move { point, calibration, .. } = &mut change.edit {
+                *calibration = point.calibration_in(state).or(*calibration);
+            }
+        }
+        Ok(plan.reviewed(state))
+    }
+}
+
+struct Comparison<'a> {
+    plan: &'a Plan,
+    state: &'a Map,
+    found: IndexSet<String>,
+}
+
+impl Comparison<'_> {
+    fn differences(mut self) -> Vec<String> {
+        let (mut moved, mut made_points) = (Vec::new(), HashSet::default());
+        let (mut made, mut removed) = (HashSet::default(), HashSet::default());
+        for (_, effect) in self.plan.effects() {
+            if let Effect::MovePoint { point, .. } = effect {
+                moved.push(&point.id);
+            } else if let Effect::MakePoint { point, .. } = effect {
+                made_points.insert(&point.id);
+            }
+            made.extend(effect.made_polygon().map(|polygon| &polygon.id));
+            removed.extend(effect.removed_polygon().map(|polygon| &polygon.id));
+        }
+        let users = users(self.state, moved);
+
+        for (_, effect) in self.plan.effects() {
+            for corner in effect.corners() {
+                let id = &corner.point.id;
+                let is_to_come = made_points.contains(id) && self.state.point(id).is_none();
+                if !is_to_come && !users.contains_key(id) {
+                    self.point_is_at(&corner.point, corner.position);
+                }
+            }
+            match effect {
+                Effect::MakePoint { .. } => {}
+                Effect::MovePoint { point, before, polygons, calibration, .. } => {
+                    if self.point_is_at(point, before) {
+                        self.calibration_is(point, calibration);
+                        let users = users[&point.id].iter().filter(|id| !removed.contains(**id));
+                        self.users_are(point, polygons, users.copied().collect());
+                    }
+                }
+                Effect::SetCorner { polygon, before: (point, position), .. } => {
+                    self.point_is_at(point, position);
+                    self.ring_is_as_recorded(polygon);
+                }
+                Effect::SetRing { polygon, before: None, .. } => {
+                    if self.state.polygon(&polygon.id).is_some() {
+                        self.polygon_differs(polygon, "exists now");
+                    }
+                }
+                Effect::SetRing { polygon, before: Some(_), .. } => {
+                    self.ring_is_as_recorded(polygon);
+                }
+                Effect::SetLabel { polygon, label, before, .. } => {
+                    if !made.contains(&polygon.id) && self.ring_is_as_recorded(polygon) {
+                        self.label_is(polygon, label, before);
+                    }
+                }
+            }
+        }
+        self.found.into_iter().collect()
+    }
+
+    fn point_is_at(&mut self, point: &PointRef, expected: Point) -> bool {
+        let difference = match self.state.point(&point.id).map(|point| point.position) {
+            Some(now) if within(now, expected, ROUNDING) => return true,
+            Some(now) => {
+                let distance = self.plan.distance(now.distance(expected));
+                format!("has moved {distance}, to {}", format_position(now))
+            }
+            None => "is gone".into(),
+        };
+        self.found.insert(format!("the point {point} {difference}"));
+        false
+    }
+
+    /// The reviewer agreed to lose what the plan showed, and no more.
+    fn calibration_is(&mut self, point: &PointRef, reviewed: Option<Calibration>) {
+        let Some((reviewed, now)) = reviewed.zip(point.calibration_in(self.state)) else { return };
+        // An export keeps the count of samples, but not the records behind it.
+        let has_other_records =
+            reviewed.recorded_positions != now.recorded_positions && !reviewed.is_count_only();
+        if reviewed.samples != now.samples || has_other_records {
+            self.found.insert(format!(
+                "the point {point} was calibrated again: it had {reviewed}, and has {now}"
+            ));
+        }
+    }
+
+    fn users_are(&mut self, point: &PointRef, reviewed: &[PolygonRef], now: BTreeSet<&PolygonId>) {
+        let reviewed: BTreeSet<_> = reviewed.iter().map(|polygon| &polygon.id).collect();
+        for id in reviewed.symmetric_difference(&now) {
+            let verb = if now.contains(id) { "now uses" } else { "no longer uses" };
+            let polygon = PolygonRef::of(id, self.state);
+            self.polygon_differs(&polygon, &format!("{verb} the point {point}"));
+        }
+    }
+
+    fn ring_is_as_recorded(&mut self, polygon: &PolygonRef) -> bool {
+        let was = self.plan.body.basis.get(&polygon.id);
+        let difference = match (was, self.state.polygon(&polygon.id)) {
+            (Some(was), Some(now)) if same_points(was.points, now.points()) => return true,
+            (Some(_), Some(_)) => "has other corners",
+            (Some(_), None) => "is gone",
+            (None, _) => "is missing from the plan's `basis`",
+        };
+        self.polygon_differs(polygon, difference);
+        false
+    }
+
+    fn label_is(&mut self, polygon: &PolygonRef, label: Label, was: Option<&str>) {
+        let Some(now) = self.state.polygon(&polygon.id) else { return };
+        match label {
+            Label::Name => {
+                // Older manifests have a triangle's display name only as its key.
+                let [was, now] = [was, now.name()].map(|name| name.unwrap_or(polygon.id.key()));
+                if composed(was) != composed(now) {
+                    self.polygon_differs(polygon, &format!("is now called {now}"));
+                }
+            }
+            Label::Group if was != now.group() => {
+                let group = now.group().unwrap_or("no group");
+                self.polygon_differs(polygon, &format!("is now in {group}"));
+            }
+            Label::Group | Label::Uuid => {}
+        }
+    }
+
+    fn polygon_differs(&mut self, polygon: &PolygonRef, how: &str) {
+        self.found.insert(format!("the {} {polygon} {how}", polygon.id.kind));
+    }
+}
