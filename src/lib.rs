@@ -62,5 +62,5 @@ pub use base::setting::Setting;
 pub use base::summary::Summary;
 pub use diff::{Frame, Options, diff, diff_against};
 pub use map::{Calibration, Distance, Map, Point, PointId, Polygon, PolygonId, PolygonKind};
-pub use plan::{Change, Gate, Notice, Op, Plan, Prefer, Selection};
+pub use plan::{Change, Corner, Gate, Notice, Op, Plan, Prefer, Selection};
 pub use svg::{Artwork, Drawing};

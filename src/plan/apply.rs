@@ -1,7 +1,7 @@
 //! Making a plan's changes.
 
 use super::{Code, Notice, Plan};
-use crate::base::error::{Error, ErrorKind, Result};
+use crate::base::error::{Error, ErrorKind, Result, Setting};
 use crate::base::finding::Level;
 use crate::base::words::count;
 use crate::map::Map;
@@ -47,29 +47,32 @@ impl Plan {
     /// Fails if a notice blocks the plan.
     pub(crate) fn pass(&self, gate: Gate) -> Result<()> {
         let at_level = |level| self.notices().iter().filter(move |notice| notice.level == level);
-        let conflicts: Vec<_> =
-            at_level(Level::Error).filter(|notice| notice.code == Code::Conflict).collect();
-        let errors: Vec<_> = at_level(Level::Error).filter(|_| gate != Gate::Force).collect();
-        let warnings: Vec<_> = at_level(Level::Warning).filter(|_| gate == Gate::Strict).collect();
-        let (blocking, noun, remedy): (Vec<&Notice>, _, _) = if !conflicts.is_empty() {
-            (
-                conflicts,
-                "conflict",
-                "Choose a side with --prefer drawing or --prefer state, or leave the change out with --skip.",
-            )
-        } else if !errors.is_empty() {
-            (
-                errors,
-                "error",
-                "Mend the drawing, leave the change out with --skip, or apply it anyway with --force.",
-            )
-        } else if !warnings.is_empty() {
-            (warnings, "warning", "Mend the drawing, or apply it without --strict.")
-        } else {
-            return Ok(());
+        let has_error = |code| at_level(Level::Error).any(|notice| notice.code == code);
+        let block = |notices: Vec<&Notice>, noun, remedy, settings: &[Setting]| {
+            if notices.is_empty() {
+                return Ok(());
+            }
+            let cause = format!("nothing was written: the plan has {}", count(notices.len(), noun));
+            let details = notices.iter().map(|notice| notice.message.clone()).collect();
+            let error = Error::new(ErrorKind::Blocked, cause, remedy).with_details(details);
+            Err(self.name_file(settings.iter().copied().fold(error, Error::suggesting)))
         };
-        let cause = format!("nothing was written: the plan has {}", count(blocking.len(), noun));
-        let details = blocking.into_iter().map(|notice| notice.message.clone()).collect();
-        Err(self.name_file(Error::new(ErrorKind::Blocked, cause, remedy).with_details(details)))
+
+        let conflicts = at_level(Level::Error).filter(|notice| notice.code == Code::Conflict);
+        let remedy = "Choose whether the drawing or the state wins, or leave the change out.";
+        block(conflicts.collect(), "conflict", remedy, &[Setting::Prefer, Setting::Selection])?;
+        if gate != Gate::Force {
+            let (remedy, setting) = if has_error(Code::AmbiguousFrame) {
+                ("Say where the map is on the canvas, or apply the plan anyway.", Setting::Frame)
+            } else {
+                ("Mend the drawing, leave the change out, or apply it anyway.", Setting::Selection)
+            };
+            block(at_level(Level::Error).collect(), "error", remedy, &[setting, Setting::Force])?;
+        }
+        if gate == Gate::Strict {
+            let remedy = "Mend the drawing, or let warnings pass.";
+            block(at_level(Level::Warning).collect(), "warning", remedy, &[Setting::Strict])?;
+        }
+        Ok(())
     }
 }

@@ -15,6 +15,7 @@ pub(crate) enum Code {
     UnaccountedMove,
     Degenerate,
     SelfIntersecting,
+    MostPointsMove,
     SkippedShape,
     IgnoredShape,
     MissingPolygon,
@@ -23,6 +24,7 @@ pub(crate) enum Code {
     StateKept,
     Flipped,
     Overlap,
+    TornEdge,
     OffMap,
     CoincidentPoints,
     UnseenPolygons,
@@ -35,6 +37,7 @@ pub(crate) enum Code {
     AmbiguousReading,
     Attached,
     Snapped,
+    CornerOnEdge,
     DotDragged,
     Decoration,
     NameKept,
@@ -54,6 +57,7 @@ impl Code {
             Self::UnaccountedMove => "unaccounted-move",
             Self::Degenerate => "degenerate",
             Self::SelfIntersecting => "self-intersecting",
+            Self::MostPointsMove => "most-points-move",
             Self::SkippedShape => "skipped-shape",
             Self::IgnoredShape => "ignored-shape",
             Self::MissingPolygon => "missing-polygon",
@@ -62,6 +66,7 @@ impl Code {
             Self::StateKept => "state-kept",
             Self::Flipped => "flipped",
             Self::Overlap => "overlap",
+            Self::TornEdge => "torn-edge",
             Self::OffMap => "off-map",
             Self::CoincidentPoints => "coincident-points",
             Self::UnseenPolygons => "unseen-polygons",
@@ -74,6 +79,7 @@ impl Code {
             Self::AmbiguousReading => "ambiguous-reading",
             Self::Attached => "attached",
             Self::Snapped => "snapped",
+            Self::CornerOnEdge => "corner-on-edge",
             Self::DotDragged => "dot-dragged",
             Self::Decoration => "decoration",
             Self::NameKept => "name-kept",
@@ -91,6 +97,9 @@ impl Code {
             self,
             Degenerate
                 | SelfIntersecting
+                | MostPointsMove
+                | TornEdge
+                | CornerOnEdge
                 | Flipped
                 | Overlap
                 | OffMap

@@ -5,6 +5,7 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::Code;
+use crate::base::error::Setting;
 use crate::base::finding::Level;
 use crate::map::PolygonId;
 use crate::map::geometry::round_position;
@@ -15,7 +16,7 @@ pub struct Notice {
     /// A stable name for the kind of notice. Later releases may add more.
     #[schemars(with = "String")]
     pub(crate) code: Code,
-    /// An error blocks `apply`; a warning does under `--strict`.
+    /// An error blocks the plan; a warning does if it is applied strictly.
     pub(crate) level: Level,
     /// For people. Its wording may change.
     pub(crate) message: String,
@@ -118,6 +119,18 @@ impl Notice {
     /// The number of the change that it is about.
     pub fn change(&self) -> Option<usize> {
         self.change
+    }
+
+    /// The choices that bear on it. Its message names no flag and no button.
+    pub fn settings(&self) -> &'static [Setting] {
+        match (self.code, self.level) {
+            (Code::Conflict, Level::Error) => &[Setting::Prefer],
+            (Code::AmbiguousFrame, _) => &[Setting::Frame],
+            (Code::MissingPolygon, _) => &[Setting::SyncDeletions],
+            (Code::StateKept | Code::SnapshotFromState, _) => &[Setting::Base],
+            (Code::BelowThreshold, _) => &[Setting::Threshold],
+            _ => &[],
+        }
     }
 }
 

@@ -8,7 +8,7 @@ use kurbo::Point;
 
 use super::outcome::{same_points, users};
 use super::{Edit, Effect, Label, Plan, PointRef, PolygonRef};
-use crate::base::error::{Error, ErrorKind, Result};
+use crate::base::error::{Error, ErrorKind, Result, Setting};
 use crate::base::text::composed;
 use crate::map::geometry::{ROUNDING, format_position, within};
 use crate::map::{Calibration, Map, PolygonId};
@@ -27,7 +27,7 @@ impl Plan {
             let remedy = "If it was applied already, there is nothing to do. If not, plan again \
                           from the drawing, against this state.";
             let error = Error::new(ErrorKind::Stale, cause, remedy).with_details(differences);
-            return Err(self.name_file(error));
+            return Err(self.name_file(error.suggesting(Setting::State)));
         }
         let mut plan = self.clone();
         for change in &mut plan.body.changes {

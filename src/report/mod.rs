@@ -2,8 +2,9 @@
 
 pub(crate) mod differences;
 pub(crate) mod findings;
+pub(crate) mod hints;
 #[cfg(feature = "review")]
-mod html;
+pub(crate) mod html;
 pub(crate) mod page;
 pub(crate) mod plan;
 pub(crate) mod summary;

@@ -2,10 +2,10 @@
 
 use std::fmt;
 
+use super::hints::hint;
 use super::page::{ADDED, CHANGED, FAINT, LOST, Page, SPLIT, STRONG, level_style};
 use super::wording::{self, Description};
 use crate::base::finding::Level;
-use crate::base::words::{agree, count};
 use crate::plan::{Change, Code, Gate, Notice, Op, Plan};
 
 /// A longer plan gets its summary on top too, and a heading for each kind of change.
@@ -151,20 +151,8 @@ fn notices(page: &mut Page, plan: &Plan, notices: &[Notice], all: bool) {
             .plain(" --all lists them.")
             .end_line();
     }
-    if code == Code::BelowThreshold {
-        let least = notices.iter().map(Notice::drag).fold(f64::INFINITY, f64::min);
-        let threshold = if plan.scale().is_some_and(|scale| scale.meters(least) > 0.01) {
-            "1cm"
-        } else {
-            "1px"
-        };
-        let edits = agree(notices.len(), "this edit", "these edits");
-        let total = if notices.len() > 1 {
-            format!(" ({})", count(notices.len(), "point"))
-        } else {
-            String::new()
-        };
-        page.plain(format!("        --threshold {threshold} takes {edits}{total}.")).end_line();
+    if let Some(hint) = hint(plan, notices) {
+        page.hang(4).plain("    ").plain(hint.with_flags).end_line();
     }
 }
 

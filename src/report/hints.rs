@@ -1,0 +1,65 @@
+//! What to do about notices of one kind. Their own messages say only what is the matter.
+
+use crate::base::finding::Level;
+use crate::base::words::{agree, count};
+use crate::plan::{Code, Notice, Plan};
+
+/// One piece of advice, in two wordings.
+pub(crate) struct Hint {
+    /// For a page, which shows its own controls for [`Notice::settings`].
+    pub plain: String,
+    /// For the printed plan.
+    pub with_flags: String,
+}
+
+/// `notices` have one code and one level.
+pub(crate) fn hint(plan: &Plan, notices: &[Notice]) -> Option<Hint> {
+    let first = notices.first()?;
+    let them = agree(notices.len(), "it", "them");
+    let either = |plain: &str, flags: &str, rest: &str| Hint {
+        plain: format!("{plain} {rest}"),
+        with_flags: format!("{flags} {rest}"),
+    };
+    Some(match (first.code, first.level) {
+        (Code::Conflict, Level::Error) => either(
+            "Choosing the drawing or the state",
+            "--prefer drawing or --prefer state",
+            &format!("settles {them}."),
+        ),
+        (Code::AmbiguousFrame, _) => Hint {
+            plain: "Choose whether the file's own coordinates or the shapes say where the map is."
+                .into(),
+            with_flags: "--frame file trusts the file's own coordinates; --frame shapes lines \
+                         the shapes up with the map."
+                .into(),
+        },
+        (Code::MissingPolygon, _) => {
+            either("Turning deletions on", "--sync-deletions", &format!("deletes {them}."))
+        }
+        (Code::StateKept, _) => either(
+            "Using the state as the untouched export",
+            "--base FILE, with the state's own file,",
+            "takes the drawing's version instead.",
+        ),
+        (Code::SnapshotFromState, _) => either(
+            "Adding the untouched export",
+            "--base FILE with the untouched export",
+            "avoids that.",
+        ),
+        (Code::ZonesNotInBackup, _) => Hint {
+            plain: "Download the files for the app, and follow their steps.".into(),
+            with_flags: "apply --for-app DIR writes those files.".into(),
+        },
+        (Code::BelowThreshold, _) => {
+            let least = notices.iter().map(Notice::drag).fold(f64::INFINITY, f64::min);
+            let is_over_1cm = plan.scale().is_some_and(|scale| scale.meters(least) > 0.01);
+            let unit = if is_over_1cm { "cm" } else { "px" };
+            let rest = match notices.len() {
+                1 => "takes this edit.".into(),
+                n => format!("takes these edits ({}).", count(n, "point")),
+            };
+            either(&format!("A threshold of 1 {unit}"), &format!("--threshold 1{unit}"), &rest)
+        }
+        _ => return None,
+    })
+}
