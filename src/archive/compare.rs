@@ -1,5 +1,7 @@
 //! Compares entries by their content, however they are compressed.
 
+use std::io::{Read, Seek};
+
 use serde::Serialize;
 use sha2::{Digest, Sha256};
 
@@ -19,7 +21,7 @@ pub(crate) struct Fingerprint {
     pub sha256: String,
 }
 
-impl Archive {
+impl<R: Read + Seek> Archive<R> {
     pub fn fingerprint(&mut self, name: &str) -> Result<Fingerprint> {
         let sha256 = hex(&self.digest::<Sha256>(name)?);
         Ok(Fingerprint { size: self.require(name)?.size, sha256 })

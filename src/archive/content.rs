@@ -1,5 +1,7 @@
 //! Entries as text and as JSON.
 
+use std::io::{Read, Seek};
+
 use super::Archive;
 use crate::base::error::{Error, ErrorKind, Result};
 use crate::base::finding::Finding;
@@ -15,7 +17,7 @@ pub(crate) enum Encoding {
     Other,
 }
 
-impl Archive {
+impl<R: Read + Seek> Archive<R> {
     pub fn read_text(&mut self, name: &str, max_bytes: u64) -> Result<(String, Encoding)> {
         let bytes = self.read(name, max_bytes)?;
         let encoding = match str::from_utf8(&bytes) {

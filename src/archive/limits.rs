@@ -75,7 +75,8 @@ impl Limits {
                 bytes(size),
                 self.ratio
             ),
-            "It may be a decompression bomb. If you trust it, pack its files with `--compression store`.",
+            "It may be a decompression bomb. If you trust it, unzip it with another program, and \
+             use the folder.",
         ))
     }
 }

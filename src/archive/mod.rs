@@ -1,7 +1,7 @@
 //! The only code that knows ZIP: limits, safe names, streaming reads and reproducible writes.
 //!
-//! A ZIP file and a folder are read through the same [`Archive`]. Whatever can be refused from
-//! the directory alone is refused on opening; the rest when the entry is read.
+//! A ZIP in any reader, a folder and a tar are read through the same [`Archive`]. Whatever can be
+//! refused from the directory alone is refused on opening; the rest when the entry is read.
 
 mod compare;
 mod content;
@@ -10,10 +10,15 @@ mod limits;
 mod names;
 mod reader;
 mod sink;
+mod staged;
+#[cfg(feature = "comapeocat")]
+mod tarred;
 mod unpack;
 mod writer;
 mod zipped;
 
+use std::fs::File;
+use std::io::{Read, Seek, SeekFrom};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
@@ -27,11 +32,11 @@ pub(crate) use writer::{Method, Writer};
 use crate::base::error::{Error, Result};
 use crate::base::progress::Progress;
 
-/// An open ZIP file or folder.
-pub(crate) struct Archive {
+/// An open ZIP, folder or tar. `R` is what a ZIP is read from.
+pub(crate) struct Archive<R = File> {
+    /// What errors call it.
     path: PathBuf,
-    /// `None` for a folder.
-    zip: Option<zipped::Zip>,
+    storage: Storage<R>,
     /// By [`names::key`], in the archive's order.
     entries: IndexMap<String, Entry>,
     folders: Vec<String>,
@@ -40,6 +45,13 @@ pub(crate) struct Archive {
     bytes_read: u64,
     bytes_in_all: u64,
     bytes_on_disk: u64,
+}
+
+enum Storage<R> {
+    Zip(zipped::Zip<R>),
+    Folder,
+    #[cfg(feature = "comapeocat")]
+    Tar,
 }
 
 /// A file in an archive. Folders and litter are not entries.
@@ -53,28 +65,29 @@ pub(crate) struct Entry {
     pub method: Method,
     /// False when the name needs the UTF-8 flag and lacks it, or is in a code page.
     pub name_is_utf8: bool,
-    origin: Origin,
+    content: Content,
     /// Whether it has been read to its end, and so has passed its checksum.
     verified: bool,
 }
 
 impl Entry {
     /// It has no checksum to fail.
-    fn unzipped(name: String, size: u64, origin: Origin) -> Self {
+    fn unzipped(name: String, size: u64, content: Content) -> Self {
         Self {
             name,
             size,
             compressed_size: size,
             method: Method::Store,
             name_is_utf8: true,
-            origin,
+            content,
             verified: true,
         }
     }
 }
 
+/// Where an entry's bytes are.
 #[derive(Clone, Debug)]
-enum Origin {
+enum Content {
     Zip { index: usize },
     File(PathBuf),
     Memory(Arc<[u8]>),
@@ -103,33 +116,49 @@ struct Listing {
 }
 
 impl Archive {
-    /// Opens a ZIP file or a folder. No entry is inflated until it is asked for.
+    /// Opens a ZIP file, a folder or a tar. No entry of a ZIP is inflated until it is asked for.
     pub fn open(path: &Path, limits: Limits) -> Result<Self> {
-        Self::open_unnamed(path, limits).map_err(|error| error.in_file(path))
+        let named = |error: Error| error.in_file(path);
+        if path.is_dir() {
+            let listing = folder::list(path, limits).map_err(named)?;
+            let size = total_size(&listing.files);
+            return Self::new(path, Storage::Folder, listing, size, limits);
+        }
+        let file = File::open(path).map_err(|error| Error::reading(path, &error))?;
+        #[cfg(feature = "comapeocat")]
+        if let Some((listing, size)) = tarred::list(&file, path, limits).map_err(named)? {
+            return Self::new(path, Storage::Tar, listing, size, limits);
+        }
+        Self::from_reader(file, path, limits)
+    }
+}
+
+impl<R: Read + Seek> Archive<R> {
+    /// Opens the ZIP that `reader` holds from its start. Errors call it `name`.
+    pub fn from_reader(mut reader: R, name: &Path, limits: Limits) -> Result<Self> {
+        let size = reader.seek(SeekFrom::End(0)).map_err(|error| Error::reading(name, &error))?;
+        let (zip, listing) =
+            zipped::open(reader, name, limits).map_err(|error| error.in_file(name))?;
+        Self::new(name, Storage::Zip(zip), listing, size, limits)
     }
 
-    fn open_unnamed(path: &Path, limits: Limits) -> Result<Self> {
-        let (zip, mut listing) = if path.is_dir() {
-            (None, folder::list(path, limits)?)
-        } else {
-            zipped::open(path, limits).map(|(zip, listing)| (Some(zip), listing))?
-        };
+    fn new(
+        path: &Path,
+        storage: Storage<R>,
+        mut listing: Listing,
+        bytes_on_disk: u64,
+        limits: Limits,
+    ) -> Result<Self> {
         let rezipping = names::undo_rezipping(&mut listing);
-        let bytes_in_all =
-            listing.files.iter().map(|entry| entry.size).fold(0, u64::saturating_add);
-        let bytes_on_disk = match zip {
-            Some(_) => path.metadata().map_err(|error| Error::reading(path, &error))?.len(),
-            None => bytes_in_all,
-        };
         let archive = Self {
             path: path.to_owned(),
-            zip,
-            entries: names::index(listing.files)?,
+            storage,
+            bytes_in_all: total_size(&listing.files),
+            entries: names::index(listing.files).map_err(|error| error.in_file(path))?,
             folders: listing.folders,
             rezipping,
             progress: Progress::default(),
             bytes_read: 0,
-            bytes_in_all,
             bytes_on_disk,
         };
         archive.enforce(limits)?;
@@ -148,7 +177,12 @@ impl Archive {
     }
 
     pub fn is_folder(&self) -> bool {
-        self.zip.is_none()
+        matches!(self.storage, Storage::Folder)
+    }
+
+    #[cfg(feature = "comapeocat")]
+    pub fn is_tar(&self) -> bool {
+        matches!(self.storage, Storage::Tar)
     }
 
     /// In the archive's order; a folder's are sorted by name.
@@ -181,10 +215,10 @@ impl Archive {
 
     /// Empty when there is none.
     pub fn comment(&self) -> String {
-        self.zip
-            .as_ref()
-            .map(|zip| String::from_utf8_lossy(zip.comment()).into_owned())
-            .unwrap_or_default()
+        match &self.storage {
+            Storage::Zip(zip) => String::from_utf8_lossy(zip.comment()).into_owned(),
+            _ => String::new(),
+        }
     }
 
     pub fn rezipping(&self) -> &Rezipping {
@@ -202,7 +236,7 @@ impl Archive {
         let Ok(file) = file.canonicalize() else { return false };
         let before = self.entries.len();
         self.entries
-            .retain(|_, entry| !matches!(&entry.origin, Origin::File(path) if *path == file));
+            .retain(|_, entry| !matches!(&entry.content, Content::File(path) if *path == file));
         self.entries.len() < before
     }
 
@@ -211,7 +245,7 @@ impl Archive {
         let (name, size) = (names::safe(name)?, content.len() as u64);
         let key = names::key(&name).into_owned();
         let replaced =
-            self.entries.insert(key, Entry::unzipped(name, size, Origin::Memory(content.into())));
+            self.entries.insert(key, Entry::unzipped(name, size, Content::Memory(content.into())));
         self.bytes_in_all =
             self.bytes_in_all.saturating_sub(replaced.map_or(0, |it| it.size)).saturating_add(size);
         Ok(())
@@ -220,6 +254,10 @@ impl Archive {
     fn require(&self, name: &str) -> Result<&Entry> {
         self.entry(name).ok_or_else(|| missing(&self.path, name))
     }
+}
+
+fn total_size(entries: &[Entry]) -> u64 {
+    entries.iter().map(|entry| entry.size).fold(0, u64::saturating_add)
 }
 
 fn missing(archive: &Path, name: &str) -> Error {

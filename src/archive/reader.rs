@@ -1,10 +1,10 @@
 //! Streams an entry, holding it to its declared size and its checksum.
 
 use std::fs::File;
-use std::io::{self, Read};
+use std::io::{self, Read, Seek};
 use std::path::Path;
 
-use super::{Archive, Entry, Origin, missing, names, zipped};
+use super::{Archive, Content, Entry, Storage, missing, names, zipped};
 use crate::base::error::{Error, Result};
 use crate::base::progress::Progress;
 use crate::base::words::bytes;
@@ -24,21 +24,21 @@ pub(crate) struct EntryReader<'a> {
     bytes_in_all: u64,
 }
 
-impl Archive {
+impl<R: Read + Seek> Archive<R> {
     pub fn reader(&mut self, name: &str) -> Result<EntryReader<'_>> {
         let archive = self.path.as_path();
         let entry =
             self.entries.get_mut(&*names::key(name)).ok_or_else(|| missing(archive, name))?;
-        let source: Box<dyn Read> = match (&entry.origin, &mut self.zip) {
-            (Origin::File(path), _) => {
+        let source: Box<dyn Read> = match (&entry.content, &mut self.storage) {
+            (Content::File(path), _) => {
                 Box::new(File::open(path).map_err(|error| Error::reading(path, &error))?)
             }
-            (Origin::Memory(content), _) => Box::new(io::Cursor::new(content.clone())),
-            (Origin::Zip { index }, Some(zip)) => Box::new(
+            (Content::Memory(content), _) => Box::new(io::Cursor::new(content.clone())),
+            (Content::Zip { index }, Storage::Zip(zip)) => Box::new(
                 zip.by_index(*index)
                     .map_err(|error| zipped::damaged(&error).in_entry(name).in_file(archive))?,
             ),
-            (Origin::Zip { .. }, None) => return Err(missing(archive, name)),
+            (Content::Zip { .. }, _) => return Err(missing(archive, name)),
         };
         let (progress, bytes_read, bytes_in_all) =
             (&self.progress, &mut self.bytes_read, self.bytes_in_all);
@@ -99,8 +99,8 @@ impl EntryReader<'_> {
     }
 
     fn explain(&self, error: &io::Error) -> Error {
-        match (&self.entry.origin, error.to_string()) {
-            (Origin::File(path), _) => Error::reading(path, error),
+        match (&self.entry.content, error.to_string()) {
+            (Content::File(path), _) => Error::reading(path, error),
             _ if error.raw_os_error().is_some() => Error::reading(self.archive, error),
             (_, why) if why.contains("larger than its declared") => {
                 self.wrong_size("inflates past")
@@ -113,9 +113,9 @@ impl EntryReader<'_> {
     }
 
     fn wrong_size(&self, how: &str) -> Error {
-        self.damaged(match self.entry.origin {
-            Origin::File(_) | Origin::Memory(_) => "it changed while it was being read".into(),
-            Origin::Zip { .. } => {
+        self.damaged(match self.entry.content {
+            Content::File(_) | Content::Memory(_) => "it changed while it was being read".into(),
+            Content::Zip { .. } => {
                 format!("it {how} its declared size of {}", bytes(self.entry.size))
             }
         })

@@ -63,7 +63,10 @@ fn move_content(from: &Path, to: &Path) -> io::Result<()> {
         fs::read_dir(from)?.map(|item| Ok(item?.file_name())).collect::<io::Result<Vec<_>>>()?;
     for (moved, name) in names.iter().enumerate() {
         fs::rename(from.join(name), to.join(name)).inspect_err(|_| {
-            names[..moved].iter().for_each(|name| drop(fs::rename(to.join(name), from.join(name))));
+            for name in &names[..moved] {
+                // The first failure is the one to report.
+                _ = fs::rename(to.join(name), from.join(name));
+            }
         })?;
     }
     Ok(())

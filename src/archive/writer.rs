@@ -1,18 +1,17 @@
-//! Writes a ZIP file: the same bytes for the same calls, and the whole file or nothing.
+//! Writes a ZIP: the same bytes for the same calls.
 
-use std::fs::File;
-use std::io::{self, BufReader, Read, Seek, SeekFrom, Write};
+use std::io::{self, BufReader, Read, Seek, Write};
 use std::path::{Path, PathBuf};
 
 use jiff::{Timestamp, tz::TimeZone};
-use zip::result::{ZipError, ZipResult};
+use zip::result::ZipError;
 use zip::write::SimpleFileOptions;
-use zip::{CompressionMethod, DateTime, System, ZipArchive, ZipWriter};
+use zip::{CompressionMethod, DateTime, System, ZipWriter};
 
 use super::sink::Sink;
-use super::{Archive, Limits, Origin, names, zipped};
-use crate::base::atomic::AtomicFile;
-use crate::base::error::{Error, Result};
+use super::staged::StagedFile;
+use super::{Archive, Content, Storage, names, zipped};
+use crate::base::error::{Error, ErrorKind, Result};
 
 /// How an entry is compressed.
 #[derive(Clone, Copy, Debug, Eq, PartialEq)]
@@ -49,21 +48,24 @@ impl Method {
     }
 }
 
-/// A ZIP file being written, in the order of the calls. Dropping it leaves nothing behind.
-pub(crate) struct Writer {
-    zip: ZipWriter<Sink>,
-    output: AtomicFile,
-    destination: PathBuf,
+/// A ZIP being written, in the order of the calls: by default, to a temporary file.
+pub(crate) struct Writer<W: Write + Seek = StagedFile> {
+    zip: ZipWriter<Sink<W>>,
+    /// What errors call the output.
+    destination: Option<PathBuf>,
     date: DateTime,
 }
 
-impl Writer {
-    pub fn create(destination: &Path) -> Result<Self> {
-        let output = AtomicFile::create(destination)?;
-        let file =
-            output.file().try_clone().map_err(|error| Error::writing(destination, &error))?;
-        let zip = ZipWriter::new(Sink::new(file));
-        Ok(Self { zip, output, destination: destination.to_owned(), date: DateTime::default() })
+impl<W: Write + Seek> Writer<W> {
+    /// Starts a ZIP where `output` stands. Errors call it `destination`.
+    pub fn new(mut output: W, destination: Option<&Path>) -> Result<Self> {
+        let position =
+            output.stream_position().map_err(|error| write_error(destination, &error))?;
+        Ok(Self {
+            zip: ZipWriter::new(Sink::new(output, position)),
+            destination: destination.map(Path::to_owned),
+            date: DateTime::default(),
+        })
     }
 
     /// Dates the entries added from now on, in seconds since 1970. Without it, or outside the
@@ -88,7 +90,7 @@ impl Writer {
     }
 
     pub fn set_comment(&mut self, comment: &str) -> Result<()> {
-        self.zip.set_comment(comment).map_err(|error| failure(&self.destination, error))
+        self.zip.set_comment(comment).map_err(|error| failure(self.destination.as_deref(), error))
     }
 
     /// Starts an entry, which ends at the next call. `max_bytes` need only be an upper bound: it
@@ -108,15 +110,16 @@ impl Writer {
             .system(System::Unix)
             .unix_permissions(0o644)
             .large_file(max_bytes >= ZIP64_FROM_BYTES);
-        let name = names::safe(name).map_err(|error| error.in_file(&self.destination))?;
+        let name = names::safe(name)
+            .map_err(|error| error.in_file_if_known(self.destination.as_deref()))?;
         self.zip
             .start_file(&name, options)
-            .map_err(|error| failure(&self.destination, error).in_entry(&name))?;
+            .map_err(|error| failure(self.destination.as_deref(), error).in_entry(&name))?;
         Ok(&mut self.zip)
     }
 
     pub fn failed(&self, error: &io::Error) -> Error {
-        Error::writing(&self.destination, error)
+        write_error(self.destination.as_deref(), error)
     }
 
     pub fn add_bytes(&mut self, name: &str, bytes: &[u8], method: Method) -> Result<()> {
@@ -143,16 +146,22 @@ impl Writer {
     }
 
     /// Copies an entry, checking it and compressing it anew.
-    pub fn copy(&mut self, source: &mut Archive, name: &str, method: Method) -> Result<()> {
+    pub fn copy(
+        &mut self,
+        source: &mut Archive<impl Read + Seek>,
+        name: &str,
+        method: Method,
+    ) -> Result<()> {
         self.start(name, source.require(name)?.size, method)?;
         source.stream(name, |chunk| self.zip.write_all(chunk).map_err(|error| self.failed(&error)))
     }
 
     /// Copies an entry as it is, with its method, date and checksum, without inflating it.
     /// A folder's file is stored.
-    pub fn copy_raw(&mut self, source: &mut Archive, name: &str) -> Result<()> {
+    pub fn copy_raw(&mut self, source: &mut Archive<impl Read + Seek>, name: &str) -> Result<()> {
         let entry = source.require(name)?.clone();
-        let (Origin::Zip { index }, Some(zip)) = (entry.origin, &mut source.zip) else {
+        let (Content::Zip { index }, Storage::Zip(zip)) = (entry.content, &mut source.storage)
+        else {
             return self.copy(source, name, Method::Store);
         };
         let file = zip.by_index_raw(index);
@@ -160,112 +169,42 @@ impl Writer {
             file.map_err(|error| zipped::damaged(&error).in_entry(name).in_file(&source.path))?;
         self.zip
             .raw_copy_file_rename(file, name)
-            .map_err(|error| failure(&self.destination, error).in_entry(name))?;
+            .map_err(|error| failure(self.destination.as_deref(), error).in_entry(name))?;
         source.bytes_read = source.bytes_read.saturating_add(entry.size).min(source.bytes_in_all);
         source.progress.report(source.bytes_read, source.bytes_in_all);
         Ok(())
     }
 
     /// Adds an entry for each folder that has one in `source`.
-    pub fn copy_folders(&mut self, source: &Archive) -> Result<()> {
+    pub fn copy_folders(&mut self, source: &Archive<impl Read + Seek>) -> Result<()> {
         let options =
             SimpleFileOptions::default().last_modified_time(self.date).system(System::Unix);
         let added =
             source.folders.iter().try_for_each(|folder| self.zip.add_directory(folder, options));
-        added.map_err(|error| failure(&self.destination, error))
+        added.map_err(|error| failure(self.destination.as_deref(), error))
     }
 
-    /// Completes the file, still under its temporary name.
-    pub fn finish(self) -> Result<Staged> {
-        let Self { zip, output, destination, .. } = self;
-        let finished = zip.finish().and_then(|sink| Ok(sink.close()?));
-        finished
-            .and_then(|()| flag_names_as_utf8(output.file()))
-            .map_err(|error| failure(&destination, error))?;
-        Ok(Staged { output, destination })
+    /// Completes the ZIP, and gives the output back.
+    pub fn close(self) -> Result<W> {
+        let closed = self.zip.finish().and_then(|sink| Ok(sink.close()?));
+        closed.map_err(|error| failure(self.destination.as_deref(), error))
     }
 }
 
-/// A complete ZIP file that has not yet taken its destination's place.
-#[must_use = "the file is removed unless it is committed"]
-pub(crate) struct Staged {
-    output: AtomicFile,
-    destination: PathBuf,
-}
-
-impl Staged {
-    /// Opens what was written, to verify it. Errors call it by the destination's name.
-    pub fn open(&self, limits: Limits) -> Result<Archive> {
-        let temporary = self.output.temporary_path();
-        let archive = Archive::open(temporary, limits)
-            .map_err(|error| error.renaming(temporary, &self.destination))?;
-        Ok(Archive { path: self.destination.clone(), ..archive })
-    }
-
-    /// Flushes the file to disk and renames it.
-    pub fn commit(self) -> Result<()> {
-        self.output.commit()
-    }
-}
-
-/// The zip crate flags only names that are not ASCII, and Codex wants the flag on all.
-fn flag_names_as_utf8(mut file: &File) -> ZipResult<()> {
-    const IN_LOCAL_HEADER: u64 = 6;
-    const IN_CENTRAL_HEADER: u64 = 8;
-    let directory = ZipArchive::new(BufReader::new(file))?.metadata();
-    for index in 0..directory.len() {
-        let header = directory.entry(index)?;
-        for offset in [
-            header.header_start() + IN_LOCAL_HEADER,
-            header.central_header_start() + IN_CENTRAL_HEADER,
-        ] {
-            file.seek(SeekFrom::Start(offset))?;
-            file.write_all(&(header.flags().as_u16() | zipped::UTF8_FLAG).to_le_bytes())?;
-        }
-    }
-    Ok(())
-}
-
-fn failure(destination: &Path, error: ZipError) -> Error {
+pub(super) fn failure(destination: Option<&Path>, error: ZipError) -> Error {
     match error {
-        ZipError::Io(error) => Error::writing(destination, &error),
-        other => Error::writing(destination, &io::Error::other(other)),
+        ZipError::Io(error) => write_error(destination, &error),
+        other => write_error(destination, &io::Error::other(other)),
     }
 }
 
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn a_raw_copy_keeps_the_compressed_bytes_and_drops_the_wrapper() {
-        let folder = tempfile::tempdir().unwrap();
-        let [first, second] = ["first.zip", "second.zip"].map(|name| folder.path().join(name));
-        let text = "words and more words ".repeat(500);
-        let mut writer = Writer::create(&first).unwrap();
-        for (name, method) in
-            [("w/a", Method::Store), ("w/b", Method::Deflate(1)), ("w/c", Method::Zstd)]
-        {
-            writer.add_reader(name, text.as_bytes(), u64::MAX, method).unwrap();
-        }
-        writer.finish().unwrap().commit().unwrap();
-
-        let mut source = Archive::open(&first, Limits::DEFAULT).unwrap();
-        let mut writer = Writer::create(&second).unwrap();
-        source.names().iter().for_each(|name| writer.copy_raw(&mut source, name).unwrap());
-        let staged = writer.finish().unwrap();
-        let mut copy = staged.open(Limits::DEFAULT).unwrap();
-        let layout = |archive: &Archive| -> Vec<_> {
-            archive
-                .entries()
-                .map(|entry| (entry.name.clone(), entry.method, entry.compressed_size))
-                .collect()
-        };
-        assert_eq!(layout(&copy), layout(&source));
-        assert!(!copy.rezipping().happened() && copy.verify().is_empty());
-        assert_eq!(copy.read("c", u64::MAX).unwrap(), text.as_bytes());
-
-        drop(staged);
-        assert_eq!(folder.path().read_dir().unwrap().count(), 1, "only a commit leaves a file");
+fn write_error(destination: Option<&Path>, error: &io::Error) -> Error {
+    match destination {
+        Some(path) => Error::writing(path, error),
+        None => Error::new(
+            ErrorKind::Io,
+            format!("cannot write the archive: {error}"),
+            "Free some space, or choose another place.",
+        ),
     }
 }

@@ -1,8 +1,7 @@
 //! Lists a ZIP file, and refuses one that is unsafe or that programs would read differently.
 
 use std::collections::{HashMap, HashSet};
-use std::fs::File;
-use std::io::{self, BufReader, Read};
+use std::io::{self, BufReader, Read, Seek};
 use std::path::Path;
 
 use zip::read::{Config, ZipFileEntry};
@@ -10,10 +9,10 @@ use zip::result::ZipError;
 use zip::unstable::read::ZipIterable;
 use zip::{CompressionMethod, ZipArchive};
 
-use super::{Entry, Limits, Listing, Method, Origin, names};
+use super::{Content, Entry, Limits, Listing, Method, names};
 use crate::base::error::{Error, Result};
 
-pub(super) type Zip = ZipArchive<BufReader<File>>;
+pub(super) type Zip<R> = ZipArchive<BufReader<R>>;
 
 /// Bit 11 of an entry's flags: its name is UTF-8.
 pub(super) const UTF8_FLAG: u16 = 1 << 11;
@@ -21,9 +20,14 @@ pub(super) const UTF8_FLAG: u16 = 1 << 11;
 /// What the first part of a split archive starts with.
 const SPLIT_MAGIC: &[u8] = b"PK\x07\x08";
 
-pub(super) fn open(path: &Path, limits: Limits) -> Result<(Zip, Listing)> {
+pub(super) fn open<R: Read + Seek>(
+    mut reader: R,
+    path: &Path,
+    limits: Limits,
+) -> Result<(Zip<R>, Listing)> {
     let failed = |error| Error::reading(path, &error);
-    let mut file = BufReader::with_capacity(1 << 15, File::open(path).map_err(failed)?);
+    reader.rewind().map_err(failed)?;
+    let mut file = BufReader::with_capacity(1 << 15, reader);
     let is_split = io::BufRead::fill_buf(&mut file).map_err(failed)?.starts_with(SPLIT_MAGIC);
     let refused = |error| match error {
         ZipError::UnsupportedArchive(why) if why.contains("multi-disk") => multi_volume(),
@@ -55,7 +59,7 @@ pub(super) fn open(path: &Path, limits: Limits) -> Result<(Zip, Listing)> {
 
     let mut zip = ZipArchive::new(file).map_err(refused)?;
     if let Err(error) = zip.validate_header_consistency() {
-        return Err(blame(&mut zip, damaged(&error)));
+        return Err(name_faulty_entry(&mut zip, damaged(&error)));
     }
     follow_links(&mut zip, &mut listing.files, &links)?;
     Ok((zip, listing))
@@ -90,13 +94,13 @@ fn entry(header: &ZipFileEntry<'_>, name: String, index: usize) -> Result<Entry>
         method,
         name_is_utf8: raw.is_ascii()
             || (header.flags().as_u16() & UTF8_FLAG != 0 && str::from_utf8(raw).is_ok()),
-        origin: Origin::Zip { index },
+        content: Content::Zip { index },
         verified: false,
     })
 }
 
 /// Names the first entry whose own header contradicts the directory, if that is the fault.
-fn blame(zip: &mut Zip, error: Error) -> Error {
+fn name_faulty_entry(zip: &mut Zip<impl Read + Seek>, error: Error) -> Error {
     let strictly = || zip::ZipReadOptions::new().enforce_header_consistency(true);
     let at_fault =
         (0..zip.len()).find(|&index| zip.by_index_with_options(index, strictly()).is_err());
@@ -107,7 +111,11 @@ fn blame(zip: &mut Zip, error: Error) -> Error {
 }
 
 /// Makes each link stand for the file it names, so that no link is ever created on disk.
-fn follow_links(zip: &mut Zip, files: &mut [Entry], links: &[usize]) -> Result<()> {
+fn follow_links(
+    zip: &mut Zip<impl Read + Seek>,
+    files: &mut [Entry],
+    links: &[usize],
+) -> Result<()> {
     const MAX_HOPS: usize = 8;
     if links.is_empty() {
         return Ok(());
@@ -131,9 +139,9 @@ fn follow_links(zip: &mut Zip, files: &mut [Entry], links: &[usize]) -> Result<(
     Ok(())
 }
 
-fn link_target(zip: &mut Zip, link: &Entry) -> Result<String> {
+fn link_target(zip: &mut Zip<impl Read + Seek>, link: &Entry) -> Result<String> {
     let mut target = String::new();
-    if let Origin::Zip { index } = link.origin {
+    if let Content::Zip { index } = link.content {
         let read =
             zip.by_index(index).and_then(|file| Ok(file.take(4096).read_to_string(&mut target)?));
         read.map_err(|error| damaged(&error).in_entry(&link.name))?;

@@ -1,7 +1,7 @@
 //! Reading a whole file into memory, within the size limit, gzipped or not.
 
 use std::fs::File;
-use std::io::{self, Read};
+use std::io::{self, Read, Seek, SeekFrom};
 use std::path::Path;
 
 use flate2::read::MultiGzDecoder;
@@ -13,19 +13,39 @@ pub(crate) const MAX_INPUT_BYTES: u64 = 1 << 30;
 
 pub(crate) const GZIP_MAGIC: &[u8] = &[0x1F, 0x8B];
 
+pub(crate) const TAR_HEADER_BYTES: usize = 512;
+
+/// Whether a file that starts with these bytes is a tar.
+pub(crate) fn is_tar(head: &[u8]) -> bool {
+    matches!(head.get(257..264), Some(b"ustar\x000" | b"ustar  ")) && !head.starts_with(b"PK\x03")
+}
+
 /// The file's bytes as they are on disk.
 pub(crate) fn read(path: &Path) -> Result<Vec<u8>> {
     let failed = |error| Error::reading(path, &error);
     let file = File::open(path).map_err(failed)?;
     let size = file.metadata().map_err(failed)?.len();
+    read_bounded(file, size, path)
+}
+
+/// All that `reader` holds, from its start. Errors call it `name`.
+pub(crate) fn read_all(mut reader: impl Read + Seek, name: &Path) -> Result<Vec<u8>> {
+    let failed = |error| Error::reading(name, &error);
+    let size = reader.seek(SeekFrom::End(0)).map_err(failed)?;
+    reader.rewind().map_err(failed)?;
+    read_bounded(reader, size, name)
+}
+
+fn read_bounded(reader: impl Read, size: u64, name: &Path) -> Result<Vec<u8>> {
     if size > MAX_INPUT_BYTES {
-        return Err(too_large("is").in_file(path));
+        return Err(too_large("is").in_file(name));
     }
     // A pipe reports no size, so the read is bounded too.
     let mut bytes = Vec::with_capacity(size as usize);
-    file.take(MAX_INPUT_BYTES + 1).read_to_end(&mut bytes).map_err(failed)?;
+    let read = reader.take(MAX_INPUT_BYTES + 1).read_to_end(&mut bytes);
+    read.map_err(|error| Error::reading(name, &error))?;
     if bytes.len() as u64 > MAX_INPUT_BYTES {
-        return Err(too_large("is").in_file(path));
+        return Err(too_large("is").in_file(name));
     }
     Ok(bytes)
 }

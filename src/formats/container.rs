@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 use std::path::Path;
 
-use super::recognise::unknown_kind;
+use super::kind::unknown_kind;
 use super::{ARCHIVE_FORMATS, ArchiveFormat, Kind, Options};
 use crate::archive::{self, Archive, Limits, Rezipping};
 use crate::base::difference::Difference;

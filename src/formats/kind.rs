@@ -5,6 +5,8 @@ use std::path::Path;
 
 use serde::Serialize;
 
+use crate::base::error::Error;
+
 /// A kind of file. It prints as words, and serialises as its name in kebab-case.
 #[derive(Clone, Copy, Debug, Eq, Hash, PartialEq, Serialize)]
 #[serde(rename_all = "kebab-case")]
@@ -28,6 +30,11 @@ pub enum Kind {
     Capture,
     /// The offline map made from a capture bundle.
     MapArchive,
+    /// A location's signal surveys, `.mapsurvey`.
+    Survey,
+    /// A PNG, JPEG, GIF or WebP image. Only [`identify_reader`](super::identify_reader) tells
+    /// one, since nothing else can be asked of it.
+    Image,
 }
 
 impl Kind {
@@ -36,7 +43,9 @@ impl Kind {
         match path.extension()?.to_str()?.to_ascii_lowercase().as_str() {
             "svg" | "svgz" => Some(Self::Svg),
             "tapmap" => Some(Self::Tapmap),
-            "comapeocat" => Some(Self::Comapeocat),
+            "mapsurvey" => Some(Self::Survey),
+            "har" => Some(Self::Capture),
+            "comapeocat" | "mapeosettings" => Some(Self::Comapeocat),
             "apt" => Some(Self::Apt),
             "cdx" => Some(Self::Cdx),
             "json" | "gz" if path.file_name()?.to_str()?.contains(".webmap-capture.") => {
@@ -59,6 +68,22 @@ impl fmt::Display for Kind {
             Self::Cdx => "Codex document",
             Self::Capture => "capture bundle",
             Self::MapArchive => "map archive",
+            Self::Survey => "TapResolver survey",
+            Self::Image => "image",
         })
     }
+}
+
+/// The kind in words.
+pub(crate) fn describe(kind: Option<Kind>) -> String {
+    kind.map_or_else(|| "unknown kind".into(), |kind| kind.to_string())
+}
+
+pub(super) fn unknown_kind(path: &Path) -> Error {
+    Error::invalid(
+        "it is no kind of file that tapdiff knows",
+        "Name an SVG export, a JSON state, a saved plan, a capture bundle, a HAR, or a .tapmap, \
+         .mapsurvey, .comapeocat, .apt or .cdx.",
+    )
+    .in_file(path)
 }

@@ -37,16 +37,19 @@ use std::path::Path;
 #[cfg(feature = "cli")]
 pub(crate) use floor::unapplied_changes;
 pub use kind::Kind;
-pub(crate) use operations::describe;
+pub(crate) use kind::describe;
 pub use operations::{Checked, check, compare, identify, inspect};
 pub use options::{Compression, Options};
 #[cfg(feature = "archive")]
-pub use packing::{Transfer, pack, unpack};
+pub use packing::{Transfer, pack, unpack, write_zip};
+pub use recognise::identify_reader;
 #[cfg(feature = "cli")]
 pub(crate) use recognise::is_saved_plan;
-pub use state::State;
-#[cfg(feature = "cli")]
+#[cfg(feature = "tapmap")]
 pub(crate) use state::needs_a_backup;
+pub use state::{FloorChoice, State};
+#[cfg(feature = "tapmap")]
+pub use tapmap::{BackupLocation, Survey, backup_locations};
 
 #[cfg(feature = "archive")]
 use crate::archive::{Archive, Limits, Writer};
@@ -75,6 +78,8 @@ const ARCHIVE_FORMATS: &[&dyn ArchiveFormat] = &[
 const FILE_FORMATS: &[&dyn FileFormat] = &[
     // One format a line.
     &floor::SvgFormat,
+    #[cfg(feature = "tapmap")]
+    &tapmap::SurveyFormat,
     &floor::PlanFormat,
     &floor::StateFormat,
     #[cfg(feature = "capture")]

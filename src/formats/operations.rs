@@ -5,7 +5,8 @@ use std::path::Path;
 use serde::Serialize;
 
 use super::floor::compare_floors;
-use super::recognise::{Recognised, unknown_kind};
+use super::kind::{describe, unknown_kind};
+use super::recognise::Recognised;
 use super::{Kind, Options};
 use crate::base::difference::Difference;
 use crate::base::error::{Error, ErrorKind, Result};
@@ -117,9 +118,4 @@ pub fn compare(
 
 fn holds_a_floor(kind: Option<Kind>) -> bool {
     matches!(kind, Some(Kind::Svg | Kind::State | Kind::Tapmap))
-}
-
-/// The kind in words.
-pub(crate) fn describe(kind: Option<Kind>) -> String {
-    kind.map_or_else(|| "unknown kind".into(), |kind| kind.to_string())
 }

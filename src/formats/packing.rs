@@ -1,16 +1,17 @@
 //! From a folder to an archive, and back.
 
 use std::collections::BTreeMap;
+use std::io::{Seek, Write};
 use std::path::Path;
 
 use serde::Serialize;
 
 use super::container::Container;
-use super::recognise::unknown_kind;
+use super::kind::unknown_kind;
 use super::{Compression, Kind, Options, identify};
-use crate::archive::Writer;
+use crate::archive::{Method, Writer};
 use crate::base::atomic::protect_inputs;
-use crate::base::error::{Error, ErrorKind, Result};
+use crate::base::error::{Error, ErrorKind, Result, Setting};
 use crate::base::finding::{self, Finding, Level};
 
 /// What [`pack`] or [`unpack`] wrote.
@@ -67,11 +68,13 @@ pub(super) fn pack_edited(
     protect_inputs(output, [source].into_iter().filter(|source| !source.is_dir()))?;
     let named = Kind::by_extension(output);
     let mut input = Container::open(source, named, options)?;
-    // An earlier archive of its kind inside the folder is replaced; any other file there is an input.
+    // An earlier archive of its kind inside the folder is replaced. Any other file is an input.
     if input.archive.leave_out(output) && identify(output).ok().flatten() != input.kind() {
         protect_inputs(output, [output])?;
     }
-    edits.iter().try_for_each(|(name, content)| input.archive.put(name, content))?;
+    for (name, content) in edits {
+        input.archive.put(name, content)?;
+    }
     let format = input.format.ok_or_else(|| unknown_kind(source))?;
     let kind = format.kind();
     if let Some(named) = named.filter(|named| *named != kind) {
@@ -82,7 +85,9 @@ pub(super) fn pack_edited(
     }
     if options.compression == Some(Compression::Zstd) && kind != Kind::Cdx {
         let cause = format!("readers of this format ({kind}) do not know Zstandard");
-        return Err(Error::usage(cause, "Choose `deflate` or `store`.").in_file(output));
+        return Err(Error::usage(cause, "Choose `deflate` or `store`.")
+            .suggesting(Setting::Compression)
+            .in_file(output));
     }
     refuse_errors(
         input.check()?.into_iter().filter(|finding| !format.packing_mends(finding)).collect(),
@@ -124,6 +129,21 @@ pub fn unpack(
     let mut container = Container::open(path, Kind::by_extension(path), options)?;
     container.archive.unpack(folder.as_ref())?;
     Ok(Transfer::of(&container, Vec::new()))
+}
+
+/// Writes a ZIP of these names and contents, in this order. The same entries give the same bytes.
+///
+/// # Errors
+/// When a name is unsafe or repeated, or `output` cannot be written.
+pub fn write_zip<'a>(
+    entries: impl IntoIterator<Item = (&'a str, &'a [u8])>,
+    output: impl Write + Seek,
+) -> Result<()> {
+    let mut writer = Writer::new(output, None)?;
+    for (name, content) in entries {
+        writer.add_bytes(name, content, Method::DEFLATE.unless_compressed(name))?;
+    }
+    writer.close().map(drop)
 }
 
 fn refuse_errors(mut findings: Vec<Finding>, file: &Path) -> Result<Vec<Finding>> {

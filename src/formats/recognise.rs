@@ -1,19 +1,20 @@
 //! Finds the format of a file.
 
 use std::fs::File;
-use std::io::{BufRead, BufReader, Read};
+use std::io::{self, BufRead, BufReader, Read, Seek};
 use std::path::Path;
 
 use flate2::bufread::MultiGzDecoder;
+use imagesize::ImageType;
 
 #[cfg(feature = "archive")]
 use super::container::Container;
 use super::{FILE_FORMATS, FileFormat, Kind, Options};
-use crate::base::error::{Error, Result};
-use crate::base::input::GZIP_MAGIC;
+#[cfg(feature = "tapmap")]
+use crate::archive::{Archive, Limits};
+use crate::base::error::{Error, ErrorKind, Result};
+use crate::base::input::{GZIP_MAGIC, is_tar};
 use crate::base::text;
-
-const HEAD_BYTES: u64 = 1 << 16;
 
 /// A file, and the code that understands it.
 pub(super) enum Recognised {
@@ -26,28 +27,21 @@ pub(super) enum Recognised {
 impl Recognised {
     #[cfg_attr(not(feature = "archive"), expect(unused_variables))]
     pub fn open(path: &Path, options: &Options) -> Result<Self> {
-        let head = if path.is_dir() { Vec::new() } else { head(path)? };
-        let is_archive = path.is_dir() || head.starts_with(b"PK");
-        let text = decode(&head);
-        if !is_archive
-            && let Some(format) = FILE_FORMATS.iter().find(|format| format.recognises(&text))
-        {
-            return Ok(Self::File(*format));
+        let head = if path.is_dir() { Head::default() } else { Head::open(path)? };
+        if let Some(format) = head.file_format() {
+            return Ok(Self::File(format));
         }
         let named = Kind::by_extension(path);
-        // A ZIP may start with anything, such as a program that unpacks it.
         #[cfg(feature = "archive")]
         match Container::open(path, named, options) {
             Ok(container) => return Ok(Self::Archive(Box::new(container))),
-            Err(error) if is_archive || error.entry().is_some() || is_named_as_an_archive(path) => {
+            Err(error) if path.is_dir() || head.is_damaged_archive(path, &error) => {
                 return Err(error);
             }
             Err(_) => {}
         }
-        Ok(FILE_FORMATS
-            .iter()
-            .find(|format| Some(format.kind()) == named)
-            .map_or(Self::Unknown, |f| Self::File(*f)))
+        let by_name = FILE_FORMATS.iter().find(|format| Some(format.kind()) == named);
+        Ok(by_name.map_or(Self::Unknown, |format| Self::File(*format)))
     }
 
     pub fn kind(&self) -> Option<Kind> {
@@ -60,42 +54,101 @@ impl Recognised {
     }
 }
 
-#[cfg(feature = "archive")]
-fn is_named_as_an_archive(path: &Path) -> bool {
-    Kind::by_extension(path).is_some_and(|kind| !matches!(kind, Kind::Svg | Kind::Capture))
-        || path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("zip"))
+/// The kind of what `reader` holds from its start: by its content, or else by the extension of
+/// `name`. Only a small part is read. Of the archives, only a backup is told by its content.
+///
+/// # Errors
+/// When it cannot be read, or is a damaged or unsafe archive whose name does not tell its kind.
+pub fn identify_reader(mut reader: impl Read + Seek, name: &str) -> Result<Option<Kind>> {
+    let name = Path::new(name);
+    let head = reader.rewind().and_then(|()| Head::read(&mut reader));
+    let head = head.map_err(|error| Error::reading(name, &error))?;
+    if head.is_image() {
+        return Ok(Some(Kind::Image));
+    }
+    if let Some(format) = head.file_format() {
+        return Ok(Some(format.kind()));
+    }
+    let named = Kind::by_extension(name);
+    #[cfg(feature = "tapmap")]
+    match Archive::from_reader(reader, name, Limits::DEFAULT) {
+        Ok(mut archive) => {
+            if super::tapmap::is_backup(&mut archive) {
+                return Ok(Some(Kind::Tapmap));
+            }
+        }
+        Err(error) if error.kind() == ErrorKind::Io => return Err(error),
+        Err(error) if named.is_none() && head.is_damaged_archive(name, &error) => {
+            return Err(error);
+        }
+        Err(_) => {}
+    }
+    Ok(named)
 }
 
 /// Cheaper than [`identify`](super::identify), which searches an unknown file for a ZIP.
 #[cfg(feature = "cli")]
 pub(crate) fn is_saved_plan(path: &Path) -> Result<bool> {
-    Ok(super::floor::PlanFormat.recognises(&decode(&head(path)?)))
+    Ok(Head::open(path)?.file_format().is_some_and(|format| format.kind() == Kind::Plan))
 }
 
-pub(super) fn unknown_kind(path: &Path) -> Error {
-    Error::invalid(
-        "it is no kind of file that tapdiff knows",
-        "Name an SVG export, a JSON state, a saved plan, a capture bundle, or a .tapmap, .comapeocat, .apt or .cdx.",
-    )
-    .in_file(path)
-}
+/// The first bytes of a file, gunzipped.
+#[derive(Default)]
+struct Head(Vec<u8>);
 
-fn head(path: &Path) -> Result<Vec<u8>> {
-    let failed = |error| Error::reading(path, &error);
-    let mut file = BufReader::new(File::open(path).map_err(failed)?);
-    let mut head = Vec::new();
-    if file.fill_buf().map_err(failed)?.starts_with(GZIP_MAGIC) {
-        // What came out before any damage still tells the kind, whose reader reports the damage.
-        let _ = MultiGzDecoder::new(file).take(HEAD_BYTES).read_to_end(&mut head);
-    } else {
-        file.take(HEAD_BYTES).read_to_end(&mut head).map_err(failed)?;
+impl Head {
+    const MAX_BYTES: u64 = 1 << 16;
+
+    fn open(path: &Path) -> Result<Self> {
+        File::open(path).and_then(Self::read).map_err(|error| Error::reading(path, &error))
     }
-    Ok(head)
-}
 
-/// The head may end inside a character, or be damaged; neither should hide the kind.
-fn decode(head: &[u8]) -> String {
-    let mut shortened = (0..4).map(|cut| head[..head.len().saturating_sub(cut)].to_vec());
-    let decoded = shortened.find_map(|bytes| text::decode(bytes).ok());
-    decoded.map_or_else(|| String::from_utf8_lossy(head).into_owned(), |decoded| decoded.text)
+    fn read(file: impl Read) -> io::Result<Self> {
+        let (mut file, mut head) = (BufReader::new(file), Vec::new());
+        if file.fill_buf()?.starts_with(GZIP_MAGIC) {
+            // What came out before any damage still tells the kind, whose reader reports it.
+            _ = MultiGzDecoder::new(file).take(Self::MAX_BYTES).read_to_end(&mut head);
+        } else {
+            file.take(Self::MAX_BYTES).read_to_end(&mut head)?;
+        }
+        Ok(Self(head))
+    }
+
+    fn starts_an_archive(&self) -> bool {
+        self.0.starts_with(b"PK") || is_tar(&self.0)
+    }
+
+    /// Whether a failure to open the file as an archive is the fault to report. A ZIP may start
+    /// with anything, such as a program that unpacks it, so every unknown file is tried as one.
+    fn is_damaged_archive(&self, name: &Path, error: &Error) -> bool {
+        let is_named_as_one = match Kind::by_extension(name) {
+            Some(kind) => !matches!(kind, Kind::Svg | Kind::Capture | Kind::Survey),
+            None => name.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("zip")),
+        };
+        self.starts_an_archive() || is_named_as_one || error.entry().is_some()
+    }
+
+    fn is_image(&self) -> bool {
+        matches!(
+            imagesize::image_type(&self.0),
+            Ok(ImageType::Png | ImageType::Jpeg | ImageType::Gif | ImageType::Webp)
+        )
+    }
+
+    fn file_format(&self) -> Option<&'static dyn FileFormat> {
+        if self.starts_an_archive() {
+            return None;
+        }
+        let text = self.text();
+        FILE_FORMATS.iter().copied().find(|format| format.recognises(&text))
+    }
+
+    /// The head may end inside a character, or be damaged; neither should hide the kind.
+    fn text(&self) -> String {
+        let mut shortened = (0..4).map(|cut| self.0[..self.0.len().saturating_sub(cut)].to_vec());
+        match shortened.find_map(|bytes| text::decode(bytes).ok()) {
+            Some(decoded) => decoded.text,
+            None => String::from_utf8_lossy(&self.0).into_owned(),
+        }
+    }
 }

@@ -1,8 +1,9 @@
 //! Two maps compared by id.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 use serde::Serialize;
+use serde_json::{Number, Value, json};
 
 use super::geometry::{ROUNDING, within, xy};
 use super::{Calibration, Map, Point, PointId, Polygon, PolygonKind, Role, Spelling};
@@ -17,7 +18,39 @@ struct PointView<'a> {
     roles: BTreeSet<String>,
     calibration: Option<Calibration>,
     #[serde(flatten)]
+    measurements: Option<Measurements<'a>>,
+    #[serde(flatten)]
     unknown: Unknown,
+}
+
+/// The values of a calibration, where [`Calibration`] has only its counts.
+#[derive(Serialize)]
+#[serde(rename_all = "camelCase")]
+struct Measurements<'a> {
+    canonical_position: Option<&'a Value>,
+    canonical_confidence: Option<&'a Number>,
+    /// By index, so that a difference names its sample.
+    ar_position_history: BTreeMap<usize, Value>,
+}
+
+impl<'a> Measurements<'a> {
+    /// A backup and a JSON state lay a sample out differently. Without `whole_samples`, only
+    /// what both have is taken.
+    fn of(point: &'a Point, whole_samples: bool) -> Self {
+        let view = |sample: &Value| {
+            if whole_samples {
+                return sample.clone();
+            }
+            let position = sample.get("positionArray").or(sample.get("position"));
+            json!({"position": position, "confidenceScore": sample.get("confidenceScore")})
+        };
+        let samples = point.ar_position_history.get().map_or(&[][..], Vec::as_slice);
+        Self {
+            canonical_position: point.canonical_position.get().map(Box::as_ref),
+            canonical_confidence: point.canonical_confidence.get(),
+            ar_position_history: samples.iter().map(view).enumerate().collect(),
+        }
+    }
 }
 
 #[derive(Serialize)]
@@ -55,7 +88,7 @@ impl Map {
         ));
         found.extend(self.point_differences(new));
         let compares_zones = !self.origin.zones_from_snapshot && !new.origin.zones_from_snapshot;
-        for (id, old, new) in pair_by_key(&self.polygons, &new.polygons) {
+        for (id, old, new) in pair_by_key(self.listed_polygons(), new.listed_polygons()) {
             if old != new && (compares_zones || id.kind != PolygonKind::Zone) {
                 let [old_view, new_view] = [old, new].map(|polygon| polygon.map(polygon_view));
                 let difference = Difference::between(
@@ -76,10 +109,19 @@ impl Map {
     fn point_differences(&self, new_map: &Map) -> Vec<Difference> {
         let compares_calibration =
             self.origin.records_calibration && new_map.origin.records_calibration;
+        let is_same_layout =
+            self.origin.backup_hash.is_some() == new_map.origin.backup_hash.is_some();
         let pairs = pair_by_key(&self.points, &new_map.points).filter(|(_, old, new)| old != new);
         let differences = pairs.filter_map(|(id, old, new)| {
-            let [old_view, mut new_view] =
-                [old, new].map(|point| Some(point_view(point?, compares_calibration)));
+            // Where the counts differ, they say all that a reader needs.
+            let compares_values =
+                compares_calibration && old.map(Point::calibration) == new.map(Point::calibration);
+            let [old_view, mut new_view] = [old, new].map(|point| {
+                point.map(|point| PointView {
+                    measurements: compares_values.then(|| Measurements::of(point, is_same_layout)),
+                    ..point_view(point, compares_calibration)
+                })
+            });
             let mut meters = None;
             if let (Some(old), Some(new)) = (&old_view, &mut new_view) {
                 if within(old.position, new.position, ROUNDING) {
@@ -107,6 +149,7 @@ fn point_view(point: &Point, with_calibration: bool) -> PointView<'_> {
         name: point.name(),
         roles: point.roles.iter().map(in_one_spelling).collect(),
         calibration: with_calibration.then(|| point.calibration()),
+        measurements: None,
         unknown: apart_from(&["calibration"], &point.unknown),
     }
 }

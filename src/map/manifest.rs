@@ -172,14 +172,17 @@ pub(super) fn parse(text: &str) -> Result<Map> {
             return Err(Error::invalid(cause, "Delete one of them, or give it another key."));
         }
     }
-    Ok(Map {
+    let mut map = Map {
         header: read.tap_resolver,
         location: read.location,
         points: read.map_points,
         polygons,
+        dangling: Table::default(),
         unknown: read.unknown,
         origin,
-    })
+    };
+    map.set_dangling_aside();
+    Ok(map)
 }
 
 fn check_version(version: &str) -> Result<()> {
@@ -216,11 +219,12 @@ pub(super) struct Written<'a> {
 
 impl<'a> Written<'a> {
     pub fn of(map: &'a Map) -> Self {
-        let triangles = map.of_kind(PolygonKind::Triangle).map(|(id, triangle)| {
+        let of_kind = |kind| map.listed_polygons().filter(move |(id, _)| id.kind == kind);
+        let triangles = of_kind(PolygonKind::Triangle).map(|(id, triangle)| {
             let Polygon { points, name, uuid, unknown, .. } = triangle.clone();
             (id.key(), Triangle { id: uuid, display_name: name, vertices: points, unknown })
         });
-        let zones = map.of_kind(PolygonKind::Zone).map(|(id, zone)| {
+        let zones = of_kind(PolygonKind::Zone).map(|(id, zone)| {
             let Polygon { points, name, group, unknown, .. } = zone.clone();
             (id.key(), Zone { display_name: name, group_id: group, corners: points, unknown })
         });
@@ -245,7 +249,9 @@ impl<'a> Written<'a> {
         }
         fn enclose(opening: String, mut blocks: Vec<Vec<String>>) -> Vec<String> {
             let all_but_last = blocks.iter_mut().rev().skip(1);
-            all_but_last.filter_map(|block| block.last_mut()).for_each(|line| line.push(','));
+            for line in all_but_last.filter_map(|block| block.last_mut()) {
+                line.push(',');
+            }
             [opening].into_iter().chain(blocks.into_iter().flatten()).chain(["}".into()]).collect()
         }
 

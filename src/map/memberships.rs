@@ -17,17 +17,18 @@ impl Map {
         if before.points.values().all(|point| point.triangle_memberships.is_absent()) {
             return;
         }
-        let lists_keys = (before.points.keys().flat_map(|id| listed(before, id)).next())
-            .is_some_and(|first| {
-                before.polygons.contains_key(&PolygonId::new(PolygonKind::Triangle, first))
-            });
+        // The app lists UUIDs, and the specification keys. The first entry tells which.
+        let first_entry = before.points.keys().flat_map(|id| listed(before, id)).next();
+        let lists_keys = first_entry.is_some_and(|entry| {
+            before.polygons.contains_key(&PolygonId::new(PolygonKind::Triangle, entry))
+        });
         // Gathered first: one point can be a corner of thousands of triangles.
         let mut updates: Table<&PointId, Update> = Table::default();
         for id in edited.filter(|id| id.kind == PolygonKind::Triangle) {
             let (old, new) = (before.polygons.get(id), self.polygons.get(id));
             let Some(triangle) = new.or(old) else { continue };
             let [old, new] = [old, new].map(|triangle| triangle.map_or(&[][..], Polygon::points));
-            let mut names = Names::default();
+            let mut names = TriangleAliases::default();
             names.add(id, triangle);
             // An older manifest has only the start of the UUID; its points know the rest.
             let known = || {
@@ -60,7 +61,7 @@ impl Map {
 #[derive(Default)]
 struct Update {
     /// The triangles that joined or left.
-    outdated: Names,
+    outdated: TriangleAliases,
     joined: IndexSet<String>,
 }
 
@@ -73,13 +74,13 @@ fn listed<'a>(map: &'a Map, point: &PointId) -> &'a [String] {
 
 /// What a membership may call some triangles.
 #[derive(Default)]
-struct Names {
+struct TriangleAliases {
     keys: HashSet<String>,
     /// Whole, or their first eight digits, in upper case. A key's case counts; a UUID's does not.
     uuids: HashSet<String>,
 }
 
-impl Names {
+impl TriangleAliases {
     fn add(&mut self, id: &PolygonId, triangle: &Polygon) {
         self.keys.insert(id.key().to_owned());
         self.uuids.extend(

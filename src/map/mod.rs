@@ -41,14 +41,17 @@ pub(crate) fn derived_uuid(text: &str) -> String {
 
 /// One floor: its points, and the triangles and zones that share them.
 ///
-/// Every polygon's points exist. Keys and roles that this library does not know are kept, and
-/// are written back in the spelling they came in.
+/// Every polygon's points exist. A polygon that has lost a point in the app is not listed, but is
+/// written back. So are keys and roles that this library does not know, spelt as they came in.
 #[derive(Clone, Debug)]
 pub struct Map {
     pub(crate) header: Header,
     pub(crate) location: Location,
     pub(crate) points: Table<PointId, Point>,
     pub(crate) polygons: Table<PolygonId, Polygon>,
+    /// The polygons of a point that was deleted in the app, which keeps them but draws none.
+    /// They are only written back.
+    pub(crate) dangling: Table<PolygonId, Polygon>,
     pub(crate) unknown: Unknown,
     pub(crate) origin: Origin,
 }
@@ -60,7 +63,9 @@ pub(crate) struct Origin {
     pub spelling: Spelling,
     /// Exports leave calibration out, so there its absence says nothing.
     pub records_calibration: bool,
-    /// A backup holds no zones: they were lent by a snapshot, and cannot be written back.
+    /// For a map from a backup: a hash of its location's data, as that was read.
+    pub backup_hash: Option<u64>,
+    /// A backup holds no zones: they were taken from a snapshot, and cannot be written back.
     pub zones_from_snapshot: bool,
     pub guessed_encoding: Option<&'static str>,
 }
@@ -76,16 +81,19 @@ impl Map {
         manifest::parse(text)?.checked()
     }
 
-    /// Like [`Map::open`], but a polygon may still refer to points that do not exist.
+    /// Like [`Map::open`], but a polygon may still have the wrong number of corners.
     pub(crate) fn open_unchecked(path: &Path) -> Result<Self> {
-        let read = || {
-            let decoded = text::decode(input::gunzip(input::read(path)?)?)?;
-            let mut map = manifest::parse(&decoded.text)?;
-            map.origin.file = Some(path.to_owned());
-            map.origin.guessed_encoding = decoded.guessed;
-            Ok(map)
-        };
-        read().map_err(|error: Error| error.in_file(path))
+        Self::from_bytes_unchecked(input::read(path)?, path)
+    }
+
+    /// Reads the bytes of a JSON state, which errors call `name`.
+    pub(crate) fn from_bytes_unchecked(bytes: Vec<u8>, name: &Path) -> Result<Self> {
+        let named = |error: Error| error.in_file(name);
+        let decoded = input::gunzip(bytes).and_then(text::decode).map_err(named)?;
+        let mut map = manifest::parse(&decoded.text).map_err(named)?;
+        map.origin.file = Some(name.to_owned());
+        map.origin.guessed_encoding = decoded.guessed;
+        Ok(map)
     }
 
     pub(crate) fn from_json_unchecked(text: &str) -> Result<Self> {
@@ -99,6 +107,7 @@ impl Map {
             location,
             points: Table::default(),
             polygons: Table::default(),
+            dangling: Table::default(),
             unknown: Unknown::new(),
             origin: Origin::default(),
         }
@@ -124,6 +133,12 @@ impl Map {
         self.scale().map(Scale::pixels_per_meter)
     }
 
+    /// `[width, height]` of the floor plan, in map pixels.
+    pub fn size_in_pixels(&self) -> [f64; 2] {
+        let Size { width, height } = self.size();
+        [width, height]
+    }
+
     /// Every point, in the file's order.
     pub fn points(&self) -> impl ExactSizeIterator<Item = (&PointId, &Point)> {
         self.points.iter()
@@ -142,6 +157,40 @@ impl Map {
     /// The polygon with this id.
     pub fn polygon(&self, id: &PolygonId) -> Option<&Polygon> {
         self.polygons.get(id)
+    }
+
+    /// Where the corners of one of this map's polygons are: `[x, y]` in map pixels, in order.
+    pub fn corners(&self, polygon: &Polygon) -> Vec<[f64; 2]> {
+        polygon.points.iter().filter_map(|id| self.point(id)).map(Point::position).collect()
+    }
+
+    /// What a move of one of this map's points would discard. `None` if the map cannot tell:
+    /// the app leaves calibration out of its SVG exports.
+    pub fn calibration(&self, point: &Point) -> Option<Calibration> {
+        self.origin.records_calibration.then(|| point.calibration())
+    }
+
+    /// The corners of a polygon that are no points of this map.
+    pub(crate) fn missing_points<'a>(
+        &'a self,
+        polygon: &'a Polygon,
+    ) -> impl Iterator<Item = &'a PointId> {
+        polygon.points.iter().filter(|id| !self.points.contains_key(*id))
+    }
+
+    /// Moves each polygon that has lost a point, and is otherwise sound, to `dangling`.
+    pub(crate) fn set_dangling_aside(&mut self) {
+        let is_dangling = |id: &PolygonId, polygon: &mut Polygon| {
+            polygon.points.len() == id.kind.corners()
+                && polygon.points.iter().any(|point| !self.points.contains_key(point))
+        };
+        self.dangling.extend(self.polygons.extract_if(.., is_dangling));
+    }
+
+    /// Every polygon that the app lists: the whole ones, and then the dangling ones.
+    pub(crate) fn listed_polygons(&self) -> impl Iterator<Item = (&PolygonId, &Polygon)> + Clone {
+        let dangling = self.dangling.iter().filter(|(id, _)| !self.polygons.contains_key(*id));
+        self.polygons.iter().chain(dangling)
     }
 
     pub(crate) fn scale(&self) -> Option<Scale> {
@@ -167,11 +216,6 @@ impl Map {
             .filter_map(|id| self.points.get(id))
             .map(|point| point.position)
             .collect()
-    }
-
-    /// What a move of the point would discard, if this map can tell.
-    pub(crate) fn calibration(&self, point: &Point) -> Option<Calibration> {
-        self.origin.records_calibration.then(|| point.calibration())
     }
 
     /// How many points have calibration, if this map can tell.

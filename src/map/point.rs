@@ -116,10 +116,10 @@ impl Point {
         self.canonical_position.reset(Nullable::Null);
         self.canonical_confidence.reset(Nullable::Null);
         self.canonical_sample_count.reset(Nullable::Given(0.into()));
+        self.unknown.retain(|key, _| !key.starts_with("consensusDistortionVector"));
     }
 
     /// Leaves out the records, and keeps what tells how much a move would lose.
-    #[cfg(feature = "cli")]
     pub(crate) fn keep_only_sample_count(&mut self) {
         let Calibration { samples, .. } = self.calibration();
         // Without a count, the records are the only sign that there is something to lose.

@@ -10,6 +10,13 @@ const DEFAULTS: &str = "annex/userdefaults.json";
 /// More digits than a double holds, so that any parsing and printing would alter it.
 const EXACT: &str = "0.1000000000000000055511151231257827";
 
+fn sample() -> Value {
+    json!({
+        "id": id("A1"), "sessionID": id("A2"), "timestamp": 790_000_000,
+        "sourceType": "calibration", "confidenceScore": 0.9, "positionArray": [1, 0, 2],
+    })
+}
+
 /// The floor's tables as the app stores them.
 fn tables(floor: &Floor) -> Value {
     let state = floor.state();
@@ -17,7 +24,7 @@ fn tables(floor: &Floor) -> Value {
         json!({
             "id": id, "x": point["position"][0], "y": point["position"][1], "name": point["name"], "createdDate": 790_000_000.25,
             "sessions": [], "roles": point["roles"], "triangleMemberships": point["triangleMemberships"], "later": "EXACT",
-            "arPositionHistory": [{}], "bakedCanonicalPositionArray": [1, 0, 2], "bakedConfidence": 0.5, "bakedSampleCount": 9,
+            "arPositionHistory": [sample()], "bakedCanonicalPositionArray": [1, 0, 2], "bakedConfidence": 0.5, "bakedSampleCount": 9,
         })
     });
     let triangles = state["triangles"].as_object().unwrap().values().map(|triangle| {

@@ -11,8 +11,7 @@ use crate::svg::Drawing;
 pub(super) fn map(map: &Map) -> Vec<Finding> {
     let mut findings = map.faults();
     if map.scale().is_none() {
-        let message =
-            "the map has no scale yet. Set one in the app, or plan with --pixels-per-meter.";
+        let message = "the map has no scale yet. Set one in the app, or give one when you plan.";
         findings.push(Finding::warning("no-scale", message).at_path("$.location.pixelsPerMeter"));
     }
     if let Some(encoding) = map.origin.guessed_encoding {

@@ -76,7 +76,8 @@ impl FileFormat for PlanFormat {
         Kind::Plan
     }
 
-    /// With sorted keys, `format` comes after the basis and the changes. A zone can be called either.
+    /// With sorted keys, `format` comes after the basis and the changes. A state can have a zone
+    /// that is called `basis`.
     fn recognises(&self, head: &str) -> bool {
         (is_object_with(head, "tapdiff-plan") || is_object_with(head, "basis"))
             && !is_object_with(head, "mapPoints")
@@ -95,8 +96,15 @@ impl FileFormat for PlanFormat {
     }
 }
 
+/// A few lines of text above the object, such as a comment, leave the file the kind that it was.
+/// Its reader then says what is wrong with it.
 fn is_object_with(head: &str, word: &str) -> bool {
-    head.trim_start().starts_with('{') && head.contains(&format!("\"{word}\""))
+    const MAX_PREAMBLE_BYTES: usize = 1000;
+    let Some((preamble, object)) = head.trim_start().split_once('{') else { return false };
+    preamble.len() <= MAX_PREAMBLE_BYTES
+        && !preamble.starts_with(['<', '['])
+        && !preamble.contains('\0')
+        && object.contains(&format!("\"{word}\""))
 }
 
 /// The plan that `tapdiff plan` would make, or the nearest to it that a map with no scale allows.

@@ -1,11 +1,13 @@
 //! Two backups compared by meaning.
 
+use std::iter;
+
 use foldhash::HashSet;
 use serde_json::Value;
 
-use super::defaults::{Defaults, POINTS, TRIANGLES};
-use super::metadata::{self, Listed, Metadata};
-use super::site::Site;
+use super::defaults::{POINTS, TRIANGLES};
+use super::location::LocationData;
+use super::metadata::{self, ListedLocation, Metadata};
 use crate::archive::{Archive, entry_differences};
 use crate::base::difference::{Difference, DifferenceOp, pair_by_key};
 use crate::base::error::Result;
@@ -32,7 +34,7 @@ pub(super) fn backups(old: &mut Archive, new: &mut Archive) -> Result<Vec<Differ
             continue;
         };
         let ((old_map, old_settings), (new_map, new_settings)) =
-            (whole(old, in_old)?, whole(new, in_new)?);
+            (map_and_settings(old, in_old)?, map_and_settings(new, in_new)?);
         let settings = pair_by_key(&old_settings, &new_settings)
             .filter_map(|(key, old, new)| Difference::between("setting", key, old, new));
         for mut difference in old_map.differences(&new_map).into_iter().chain(settings) {
@@ -53,8 +55,8 @@ pub(super) fn backups(old: &mut Archive, new: &mut Archive) -> Result<Vec<Differ
     Ok(differences)
 }
 
-/// The location's map with every other member of its records as unknown ones, and its other settings.
-fn whole(archive: &mut Archive, listed: &Listed) -> Result<(Map, Unknown)> {
+/// The location's map, with the rest of each record as unknown members, and its other settings.
+fn map_and_settings(archive: &mut Archive, listed: &ListedLocation) -> Result<(Map, Unknown)> {
     const IN_THE_MAP: [&str; 12] = [
         "id",
         "x",
@@ -69,8 +71,8 @@ fn whole(archive: &mut Archive, listed: &Listed) -> Result<(Map, Unknown)> {
         "bakedCanonicalPositionArray",
         "bakedConfidence",
     ];
-    let (_, mut map) = Site::read(archive, listed, &Table::default())?;
-    let defaults = Defaults::read(archive, &listed.id)?;
+    let LocationData { mut map, defaults, .. } =
+        LocationData::read(archive, listed, iter::empty())?;
     let rest = |key| -> Result<Table<String, Unknown>> {
         let records = defaults.table::<Vec<Unknown>>(key)?.into_iter().map(|mut record| {
             let id = record.get("id").and_then(Value::as_str).unwrap_or_default().to_uppercase();
@@ -80,10 +82,10 @@ fn whole(archive: &mut Archive, listed: &Listed) -> Result<(Map, Unknown)> {
         Ok(records.collect())
     };
     let (mut points, mut triangles) = (rest(POINTS)?, rest(TRIANGLES)?);
-    map.points.iter_mut().for_each(|(id, point)| {
-        point.unknown = points.swap_remove(id.as_str()).unwrap_or_default()
-    });
-    for triangle in map.polygons.values_mut() {
+    for (id, point) in &mut map.points {
+        point.unknown = points.swap_remove(id.as_str()).unwrap_or_default();
+    }
+    for triangle in map.polygons.values_mut().chain(map.dangling.values_mut()) {
         triangle.unknown =
             triangle.uuid().and_then(|uuid| triangles.swap_remove(uuid)).unwrap_or_default();
     }

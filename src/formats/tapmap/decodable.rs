@@ -5,12 +5,13 @@ use foldhash::HashSet;
 use serde_json::Value;
 
 use super::defaults::{Defaults, POINTS, SQUARES, TRIANGLES};
-use crate::archive::Archive;
 use crate::base::finding::Finding;
 use crate::base::json::{Cursor, Document, Members, Unknown};
 
 const ROLES: [&str; 5] =
     ["triangle_edge", "zone_corner", "feature_marker", "directional_north", "directional_south"];
+
+const SOURCE_TYPES: [&str; 4] = ["calibration", "ghostConfirm", "ghostAdjust", "relocalized"];
 
 /// The Swift type of a member.
 #[derive(Clone, Copy)]
@@ -21,19 +22,24 @@ enum Type {
     Text,
     Uuid,
     Role,
+    SourceType,
+    /// Three numbers. The app reads them by index, and crashes if there are fewer.
+    Vector,
+    Record(&'static Layout),
     /// ISO 8601 with whole seconds, or a number.
     Date,
     Object,
     List(&'static Type),
 }
 
-struct Record {
+/// The members of a record.
+struct Layout {
     required: &'static [(&'static str, Type)],
     /// These may be `null`.
     optional: &'static [(&'static str, Type)],
 }
 
-const POINT: Record = Record {
+const POINT: Layout = Layout {
     required: &[
         ("id", Type::Uuid),
         ("x", Type::Number),
@@ -46,7 +52,7 @@ const POINT: Record = Record {
         ("roles", Type::List(&Type::Role)),
         ("isLocked", Type::Bool),
         ("triangleMemberships", Type::List(&Type::Uuid)),
-        ("arPositionHistory", Type::List(&Type::Object)),
+        ("arPositionHistory", Type::List(&Type::Record(&SAMPLE))),
         ("bakedCanonicalPositionArray", Type::List(&Type::Number)),
         ("bakedConfidence", Type::Number),
         ("bakedSampleCount", Type::Integer),
@@ -56,10 +62,25 @@ const POINT: Record = Record {
         ("locationPhotoData", Type::Text),
         ("photoFilename", Type::Text),
         ("photoOutdated", Type::Bool),
+        ("photoCapturedAtPositionX", Type::Number),
+        ("photoCapturedAtPositionY", Type::Number),
     ],
 };
 
-const TRIANGLE: Record = Record {
+/// One position that was measured at a point.
+const SAMPLE: Layout = Layout {
+    required: &[
+        ("id", Type::Uuid),
+        ("sessionID", Type::Uuid),
+        ("timestamp", Type::Number),
+        ("sourceType", Type::SourceType),
+        ("confidenceScore", Type::Number),
+        ("positionArray", Type::Vector),
+    ],
+    optional: &[("distortionArray", Type::Vector)],
+};
+
+const TRIANGLE: Layout = Layout {
     required: &[
         ("id", Type::Uuid),
         ("vertexIDs", Type::List(&Type::Uuid)),
@@ -75,21 +96,17 @@ const TRIANGLE: Record = Record {
     ],
 };
 
-const SQUARE: Record = Record {
+const SQUARE: Layout = Layout {
     required: &[("side", Type::Number), ("meters", Type::Number), ("locked", Type::Bool)],
     optional: &[],
 };
 
 /// Every fault of a location's tables. Paths lead into the decoded tables: `$.MapPoints_v1[3].x`.
-pub(super) fn check(archive: &mut Archive, location: &str) -> Vec<Finding> {
-    let defaults = match Defaults::read(archive, location) {
-        Ok(defaults) => defaults,
-        Err(error) => return vec![archive.finding("invalid-json", &error)],
-    };
+pub(super) fn check(defaults: &Defaults) -> Vec<Finding> {
     let (mut findings, mut tables) = (Vec::new(), Unknown::new());
     for key in [POINTS, TRIANGLES, SQUARES] {
         match defaults.table::<Value>(key) {
-            Ok(table) => drop(tables.insert(key.into(), table)),
+            Ok(table) => _ = tables.insert(key.into(), table),
             Err(error) => findings.push(Finding::from_error("undecodable-table", &error)),
         }
     }
@@ -103,24 +120,28 @@ pub(super) fn check(archive: &mut Archive, location: &str) -> Vec<Finding> {
             });
         let point_ids = unique_ids(&mut points);
         unique_ids(&mut triangles);
-        let vertices = triangles.iter_mut().filter_map(|triangle| triangle.optional("vertexIDs"));
-        vertices.for_each(|vertices| check_vertices(&vertices, &point_ids));
+        for triangle in &mut triangles {
+            if let Some(vertices) = triangle.optional("vertexIDs") {
+                check_vertices(&vertices, &point_ids);
+            }
+        }
     }
     findings.extend(document.into_findings());
     findings
 }
 
-impl Record {
+impl Layout {
     fn check<'a>(&self, item: &Cursor<'a>) -> Option<Members<'a>> {
         let mut members = item.object()?;
         for (key, expected) in self.required {
-            members.required(key).inspect(|member| expected.check(member));
+            if let Some(member) = members.required(key) {
+                expected.check(&member);
+            }
         }
         for (key, expected) in self.optional {
-            members
-                .optional(key)
-                .filter(|member| !member.value().is_null())
-                .inspect(|member| expected.check(member));
+            if let Some(member) = members.optional(key).filter(|member| !member.value().is_null()) {
+                expected.check(&member);
+            }
         }
         Some(members)
     }
@@ -140,6 +161,20 @@ impl Type {
             Self::Role => {
                 (ROLES.contains(&text), "one of the app's five roles, such as `zone_corner`")
             }
+            Self::SourceType => (
+                SOURCE_TYPES.contains(&text),
+                "one of the app's four sources, such as `calibration`",
+            ),
+            Self::Vector => (
+                value
+                    .as_array()
+                    .is_some_and(|xyz| xyz.len() >= 3 && xyz.iter().all(Value::is_number)),
+                "three numbers",
+            ),
+            Self::Record(layout) => {
+                layout.check(member);
+                return;
+            }
             Self::Date => (
                 value.is_number()
                     || (!text.contains('.') && text.parse::<jiff::Timestamp>().is_ok()),
@@ -147,11 +182,10 @@ impl Type {
             ),
             Self::Object => (value.is_object(), "an object"),
             Self::List(item) => {
-                return member
-                    .items()
-                    .unwrap_or_default()
-                    .iter()
-                    .for_each(|member| item.check(member));
+                for member in member.items().unwrap_or_default() {
+                    item.check(&member);
+                }
+                return;
             }
         };
         if !fits {
@@ -178,17 +212,17 @@ fn check_vertices(vertices: &Cursor<'_>, points: &HashSet<String>) {
     if ids.len() != 3 {
         vertices.error(
             "wrong-corner-count",
-            format!(
-                "expected 3 vertices, but found {}. Delete the triangle in the app.",
-                ids.len()
-            ),
+            format!("expected 3 vertices, but found {}. Export the backup again.", ids.len()),
         );
     }
     for id in ids.iter().filter_map(Value::as_str).filter(|id| !points.contains(&id.to_uppercase()))
     {
         vertices.warning(
             "dangling-point",
-            format!("the point {id} does not exist, so the triangle is passed over. Delete it in the app."),
+            format!(
+                "the point {id} was deleted. The app keeps the triangle without drawing it, and \
+                 so does tapdiff."
+            ),
         );
     }
 }

@@ -2,6 +2,8 @@
 //! in place, so that what is not touched stays exact.
 
 use std::borrow::Cow;
+use std::hash::BuildHasher;
+use std::io::{Read, Seek};
 use std::ops::Range;
 use std::path::PathBuf;
 
@@ -18,6 +20,8 @@ use crate::base::json;
 pub(super) const POINTS: &str = "MapPoints_v1";
 pub(super) const TRIANGLES: &str = "triangles_v1";
 pub(super) const SQUARES: &str = "MetricSquares_v1";
+/// The app leaves this one out of a backup, but takes it from one.
+pub(super) const SURVEYS: &str = "surveyPoints_v1";
 
 pub(super) struct Defaults {
     pub entry: String,
@@ -28,19 +32,25 @@ pub(super) struct Defaults {
 }
 
 impl Defaults {
-    pub fn read(archive: &mut Archive, location: &str) -> Result<Self> {
+    pub fn read(archive: &mut Archive<impl Read + Seek>, location: &str) -> Result<Self> {
         let entry = format!("{location}/userdefaults.json");
         let (text, _) = archive.read_text(&entry, MAX_ENTRY_BYTES)?;
-        let members: IndexMap<String, &RawValue> =
-            serde_json::from_str(&text).map_err(|error| {
-                json::describe(&error, None).in_entry(&entry).in_file(archive.path())
-            })?;
-        let range = |value: &RawValue| {
-            let start = value.get().as_ptr().addr() - text.as_ptr().addr();
-            start..start + value.get().len()
-        };
-        let values = members.into_iter().map(|(key, value)| (key, range(value))).collect();
+        let values =
+            value_ranges(&text).map_err(|error| error.in_entry(&entry).in_file(archive.path()))?;
         Ok(Self { entry, file: archive.path().to_owned(), text, values })
+    }
+
+    pub fn text(&self) -> &str {
+        &self.text
+    }
+
+    /// Tells two versions of the text apart, within one run of the program.
+    pub fn hash(&self) -> u64 {
+        foldhash::quality::FixedState::default().hash_one(&self.text)
+    }
+
+    pub fn contains(&self, key: &str) -> bool {
+        self.values.contains_key(key)
     }
 
     /// Every key, with its value's JSON.
@@ -74,33 +84,30 @@ impl Defaults {
         Error::invalid(format!("{key}: {cause}"), remedy).in_entry(&self.entry).in_file(&self.file)
     }
 
-    /// The text with these tables in place of the old ones, in pieces: a table can hold photos.
-    pub fn with_tables(&self, tables: Vec<(&str, String)>) -> Vec<Cow<'_, str>> {
-        let opening = self.text.find('{').map_or(0, |brace| brace + 1);
-        let place = |key: &str| self.values.get(key).cloned().unwrap_or(opening..opening);
-        let mut tables: Vec<_> =
-            tables.into_iter().map(|(key, table)| (place(key), key, table)).collect();
-        tables.sort_by_key(|(range, ..)| range.start);
-        let (mut pieces, mut copied, mut others) = (
-            Vec::<Cow<'_, str>>::new(),
-            0,
-            self.values.len() + tables.iter().filter(|(range, ..)| range.is_empty()).count(),
-        );
-        for (range, key, table) in tables {
-            pieces.push(self.text[copied..range.start].into());
-            pieces.extend(range.is_empty().then(|| format!("\"{key}\":").into()));
-            pieces.extend([
-                r#"{"__data_base64":""#.into(),
-                base64_simd::STANDARD.encode_to_string(table).into(),
-                "\"}".into(),
-            ]);
-            if range.is_empty() {
-                others -= 1;
-                pieces.extend((others > 0).then_some(",".into()));
+    /// Puts this JSON into the binary value of `key`. A new key goes first.
+    pub fn set_table(&mut self, key: &str, table: &str) -> Result<()> {
+        let (range, opening, closing) = match self.values.get(key) {
+            Some(range) => (range.clone(), String::new(), ""),
+            None => {
+                let start = self.text.find('{').map_or(0, |brace| brace + 1);
+                (start..start, format!("\"{key}\":"), if self.values.is_empty() { "" } else { "," })
             }
-            copied = range.end;
-        }
-        pieces.push(self.text[copied..].into());
-        pieces
+        };
+        let mut member = opening + r#"{"__data_base64":""#;
+        base64_simd::STANDARD.encode_append(table, &mut member);
+        member.extend(["\"}", closing]);
+        self.text.replace_range(range, &member);
+        self.values = value_ranges(&self.text).map_err(|error| self.fault(key, error.reason()))?;
+        Ok(())
     }
+}
+
+fn value_ranges(text: &str) -> Result<IndexMap<String, Range<usize>>> {
+    let members: IndexMap<String, &RawValue> =
+        serde_json::from_str(text).map_err(|error| json::describe(&error, None))?;
+    let range = |value: &RawValue| {
+        let start = value.get().as_ptr().addr() - text.as_ptr().addr();
+        start..start + value.get().len()
+    };
+    Ok(members.into_iter().map(|(key, value)| (key, range(value))).collect())
 }

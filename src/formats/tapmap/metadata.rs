@@ -1,9 +1,12 @@
 //! `metadata.json`: the backup's format and its locations.
 
+use std::io::{Read, Seek};
+use std::path::Path;
+
 use serde::Deserialize;
 
-use crate::archive::Archive;
-use crate::base::error::{Error, Result};
+use crate::archive::{Archive, Limits};
+use crate::base::error::{Error, Result, Setting};
 use crate::base::finding::Finding;
 use crate::base::json::{self, Cursor};
 use crate::base::words::short_list;
@@ -20,20 +23,37 @@ pub(super) struct Metadata {
     pub exported_by: Option<String>,
     pub export_date: Option<String>,
     pub author_name: Option<String>,
-    pub locations: Vec<Listed>,
+    pub locations: Vec<ListedLocation>,
 }
 
 #[derive(Deserialize)]
 #[serde(rename_all = "camelCase")]
-pub(super) struct Listed {
+pub(super) struct ListedLocation {
     /// Also the name of its folder.
     pub id: String,
     pub name: Option<String>,
     pub map_dimensions: Option<[f64; 2]>,
 }
 
+/// One of the locations, or floors, that a backup holds.
+#[derive(Clone, Debug, Eq, PartialEq, serde::Serialize)]
+#[non_exhaustive]
+pub struct BackupLocation {
+    /// What [`FloorChoice::Location`](crate::formats::FloorChoice::Location) takes.
+    pub id: String,
+    /// What the app shows for it.
+    pub name: Option<String>,
+}
+
+/// The locations of the backup that `reader` holds, in its order. Errors call it `name`.
+pub fn backup_locations(reader: impl Read + Seek, name: &str) -> Result<Vec<BackupLocation>> {
+    let mut archive = Archive::from_reader(reader, Path::new(name), Limits::DEFAULT)?;
+    let listed = Metadata::read(&mut archive)?.locations.into_iter();
+    Ok(listed.map(|ListedLocation { id, name, .. }| BackupLocation { id, name }).collect())
+}
+
 impl Metadata {
-    pub fn read(archive: &mut Archive) -> Result<Self> {
+    pub fn read(archive: &mut Archive<impl Read + Seek>) -> Result<Self> {
         let (text, _) = archive.read_text(ENTRY, MAX_BYTES)?;
         let metadata =
             json::parse(&text).and_then(|metadata: Self| match unknown_format(&metadata.format) {
@@ -46,7 +66,7 @@ impl Metadata {
     }
 
     /// The location of this id, or the only one.
-    pub fn choose(&self, id: Option<&str>) -> Result<&Listed> {
+    pub fn choose(&self, id: Option<&str>) -> Result<&ListedLocation> {
         let held =
             short_list(&self.locations.iter().map(|location| &location.id).collect::<Vec<_>>());
         match (id, &self.locations[..]) {
@@ -57,8 +77,9 @@ impl Metadata {
             (None, [only]) => Ok(only),
             (None, _) => Err(Error::usage(
                 format!("the backup holds several locations: {held}"),
-                "Choose one with --location ID.",
-            )),
+                "Choose one of them.",
+            )
+            .suggesting(Setting::Location)),
             (Some(id), all) => all.iter().find(|location| location.id == id).ok_or_else(|| {
                 Error::usage(
                     format!("the backup has no location `{id}`, only {held}"),
@@ -95,7 +116,9 @@ fn check_members(root: &Cursor<'_>) -> Option<Vec<String>> {
         );
     }
     for key in ["exportedBy", "exportDate", "authorName"] {
-        root.optional(key).and_then(|member| member.string());
+        if let Some(member) = root.optional(key) {
+            member.string();
+        }
     }
     let locations = root.required("locations")?.items()?;
     if let Some(total) = root
@@ -109,10 +132,12 @@ fn check_members(root: &Cursor<'_>) -> Option<Vec<String>> {
     }
     let id = |location: &Cursor<'_>| {
         let mut location = location.object()?;
-        location.optional("name").and_then(|name| name.string());
-        location
-            .optional("mapDimensions")
-            .and_then(|size| size.read::<[f64; 2]>("a width and a height"));
+        if let Some(name) = location.optional("name") {
+            name.string();
+        }
+        if let Some(size) = location.optional("mapDimensions") {
+            size.read::<[f64; 2]>("a width and a height");
+        }
         Some(location.required("id")?.string()?.to_owned())
     };
     let ids: indexmap::IndexSet<_> = locations.iter().filter_map(id).collect();

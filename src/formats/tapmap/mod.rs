@@ -3,11 +3,20 @@
 mod compare;
 mod decodable;
 mod defaults;
+mod keys;
+mod location;
+mod merge;
 mod metadata;
+mod records;
 mod rewrite;
-mod site;
+mod survey;
 
-pub(super) use site::Site;
+use std::io::{Read, Seek};
+
+pub(super) use location::BackupFloor;
+pub use metadata::{BackupLocation, backup_locations};
+pub use survey::Survey;
+pub(super) use survey::SurveyFormat;
 
 use super::{ArchiveFormat, Kind, Options};
 use crate::archive::{Archive, Method, Writer};
@@ -17,10 +26,19 @@ use crate::base::finding::Finding;
 use crate::base::summary::{Datum, Summary};
 use crate::base::text::composed;
 use crate::map::Table;
+use defaults::Defaults;
+use location::LocationData;
 use metadata::Metadata;
 
 /// The most that one JSON entry, or the floor plan, may hold. Photos can be inside the former.
 const MAX_ENTRY_BYTES: u64 = 512 << 20;
+
+pub(super) fn is_backup(archive: &mut Archive<impl Read + Seek>) -> bool {
+    archive.entries().any(|entry| entry.name.ends_with("/userdefaults.json"))
+        || archive
+            .read_text(metadata::ENTRY, metadata::MAX_BYTES)
+            .is_ok_and(|(text, _)| text.contains(metadata::FORMAT_FAMILY))
+}
 
 pub(super) struct TapmapFormat;
 
@@ -30,17 +48,17 @@ impl ArchiveFormat for TapmapFormat {
     }
 
     fn recognises(&self, archive: &mut Archive) -> bool {
-        archive.entries().any(|entry| entry.name.ends_with("/userdefaults.json"))
-            || archive
-                .read_text(metadata::ENTRY, metadata::MAX_BYTES)
-                .is_ok_and(|(text, _)| text.contains(metadata::FORMAT_FAMILY))
+        is_backup(archive)
     }
 
     fn check(&self, archive: &mut Archive) -> Result<Vec<Finding>> {
         let mut findings = Vec::new();
-        for location in metadata::check(archive, &mut findings) {
-            findings.extend(site::check_description(archive, &location));
-            findings.extend(decodable::check(archive, &location));
+        for id in metadata::check(archive, &mut findings) {
+            findings.extend(location::check_description(archive, &id));
+            match Defaults::read(archive, &id) {
+                Ok(defaults) => findings.extend(decodable::check(&defaults)),
+                Err(error) => findings.push(archive.finding("invalid-json", &error)),
+            }
         }
         Ok(findings)
     }
@@ -55,7 +73,8 @@ impl ArchiveFormat for TapmapFormat {
         }
         let mut rows = Vec::new();
         for location in &metadata.locations {
-            let (site, map) = Site::read(archive, location, &Table::default())?;
+            let LocationData { map, floor_plan, .. } =
+                LocationData::read(archive, location, std::iter::empty())?;
             rows.push([
                 location.id.as_str().into(),
                 location.name.clone().into(),
@@ -63,7 +82,7 @@ impl ArchiveFormat for TapmapFormat {
                 map.calibrated_points().into(),
                 map.polygons.len().into(),
                 map.pixels_per_meter().map(|scale| (scale * 100.0).round() / 100.0).into(),
-                site.has_floor_plan().into(),
+                floor_plan.is_some().into(),
                 photos.get(&*composed(&location.id)).copied().unwrap_or(0).into(),
             ]);
         }
