@@ -4,32 +4,42 @@ use std::fs::File;
 use std::io::{IsTerminal, Read};
 use std::path::{Path, PathBuf};
 
-use super::planning::{Planned, Planning};
-use super::terminal::{self, OutputFormat};
-use super::{Answer, environment, outputs, prompt};
-use crate::base::atomic::{self, protect_inputs};
+use super::lock::Lock;
+use super::overwrite::{Content, Maps, Overwrite};
+use super::planning::{Files, Planning};
+use super::{Answer, environment, prompt, terminal};
+use crate::base::atomic::{self, AtomicFile, protect_inputs};
 use crate::base::error::{Error, Result};
 use crate::base::input::GZIP_MAGIC;
-use crate::formats::{self, Kind, needs_a_backup};
-use crate::map::Map;
-use crate::report::page::{Page, STRONG};
+use crate::formats::{self, Kind};
+use crate::job::{Applied, Output, Planned, Role};
+use crate::report::page::{LOST, STRONG};
+
+const COST_OF_REPLACE: &str = "The app takes a backup only as a .tapmap file, and only by \
+    Replace, which first deletes the location's surveys, anchors and world maps. --for-app DIR \
+    makes the changes without that loss.";
 
 /// Print the plan, ask, and write the result
 ///
-/// The extension of OUT chooses what is written: .svg is a fresh export, .json a state, and
-/// .tapmap or .zip the backup of --state with the changes in it. Restore, in the app, asks for .zip.
+/// --for-app writes the files and the steps that get the changes into the app, through its own SVG
+/// importer.
+///
+/// -o writes the whole map, and the extension chooses how: .svg is a fresh export, .json a state,
+/// and .tapmap the backup of --state with the changes in it. The app takes a backup only by
+/// Replace, which first deletes the location's surveys, anchors and world maps.
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
-  tapdiff apply edited.svg --state backup.tapmap -o new.zip
+  tapdiff apply edited.svg --for-app for-app
+  tapdiff apply edited.svg --state state.json -o new.json -o new.svg
   tapdiff apply plan.json --state state.json --in-place --yes")]
-#[command(group = clap::ArgGroup::new("target").required(true))]
+#[command(group = clap::ArgGroup::new("target").required(true).multiple(true))]
 pub(super) struct Apply {
     /// The edited SVG, or a saved plan; - is standard input
     #[arg(value_name = "EDITED.svg|PLAN.json")]
     file: PathBuf,
-    /// The file to write
+    /// A file to write; give it once for each
     #[arg(short = 'o', long = "output", value_name = "OUT", group = "target")]
-    destination: Option<PathBuf>,
+    destinations: Vec<PathBuf>,
     /// Rewrite --state, and keep the old file beside it
     #[arg(long, group = "target", requires = "state")]
     in_place: bool,
@@ -40,130 +50,139 @@ pub(super) struct Apply {
     #[arg(short, long, conflicts_with = "yes")]
     interactive: bool,
     #[command(flatten)]
+    overwrite: Overwrite,
+    #[command(flatten)]
     planning: Planning,
+}
+
+/// A file to write.
+struct Target<'a> {
+    path: &'a Path,
+    output: Output,
+    /// Held for the state that is rewritten in place.
+    lock: Option<Lock>,
 }
 
 impl Apply {
     pub fn run(self) -> Result<Answer> {
-        let (destination, kind) = self.destination()?;
-        if !self.in_place {
-            outputs::protect_other_kinds(destination, kind)?;
-            outputs::protect_edits(destination)?;
+        let paths = self.planning.paths(&self.file, None);
+        let targets = self.targets(&paths)?;
+        let files = Files::open(&paths)?;
+        let for_backup = targets.iter().any(|target| target.output == Output::Backup);
+        let mut planned = self.planning.plan(&files, for_backup)?;
+        for Target { path, output, .. } in &targets {
+            planned.expect_output(*output).map_err(|error| error.in_file(path))?;
+            // A folder that cannot be written must show before any other file is.
+            drop(AtomicFile::create(path)?);
         }
-        let mut planned = self.planning.plan(&self.file, kind == Kind::Tapmap)?;
-        if kind == Kind::Tapmap
-            && planned.state.as_ref().is_none_or(|state| state.kind() != Kind::Tapmap)
-        {
-            return Err(needs_a_backup().in_file(destination));
-        }
-        let can_ask = std::io::stdin().is_terminal();
+        self.protect_work(&targets, &planned, &files)?;
+
+        let (can_ask, gate) = (std::io::stdin().is_terminal(), self.planning.gate());
         if self.interactive && can_ask {
-            // A folder that cannot be written must not cost the user all the answers.
-            drop(atomic::AtomicFile::create(destination)?);
-            let Some(selection) = prompt::choose_changes(&planned.plan) else {
+            let Some(chosen) = prompt::choose_changes(&planned, gate)? else {
                 return Ok(declined());
             };
-            planned.plan = planned.plan.clone().select(&selection, planned.target()?)?;
-            prompt::tell_choice(&planned.plan);
+            planned = chosen;
         }
-        self.planning.print(&planned.plan)?;
-        let after = planned.plan.apply_with(planned.target()?, self.planning.gate())?;
+        self.planning.print(planned.plan())?;
+        let applied = planned.apply(gate)?;
+        if for_backup {
+            self.planning.output.remark(|page| _ = page.put(LOST, COST_OF_REPLACE).end_line())?;
+        }
         if !self.yes && !can_ask {
-            return Err(Error::usage(
-                "nothing was written: there is no terminal to ask at",
-                "Review the plan, then add --yes.",
-            ));
+            let cause = "nothing was written: there is no terminal to ask at";
+            return Err(Error::usage(cause, "Review the plan, then add --yes."));
         }
-        let verb = if destination.exists() { "Replace" } else { "Write" };
-        if !self.yes && !prompt::confirm(&format!("{verb} {}?", destination.display())) {
+        if !self.yes && !prompt::confirm_writing(targets.iter().map(|target| target.path)) {
             return Ok(declined());
         }
 
-        let write = || write(&planned, after, destination, kind);
-        let kept = if self.in_place {
-            Some(atomic::keeping_the_old(destination, write)?)
-        } else {
-            write().map(|()| None)?
-        };
-        let done = |page: &mut Page| {
-            page.plain("Wrote ").put(STRONG, destination.display().to_string()).plain(".");
-            kept.iter()
-                .for_each(|old| _ = page.plain(format!(" The old file is now {}.", old.display())));
-            if kind != Kind::Tapmap && planned.has_only_touched_zones() {
-                page.plain(" A backup holds no zones, so it has only those that the plan touches.");
-            }
-            page.end_line();
-        };
-        match self.planning.output.format {
-            OutputFormat::Text => terminal::show(|page| done(page.end_line()))?,
-            OutputFormat::Json => terminal::tell(done),
+        for lock in targets.iter().filter_map(|target| target.lock.as_ref()) {
+            lock.expect_unchanged()?;
+        }
+        for target in &targets {
+            self.write(target, &planned, &applied)?;
         }
         Ok(Answer::Yes)
     }
 
-    fn destination(&self) -> Result<(&Path, Kind)> {
-        let (path, kind) = match (&self.destination, &self.planning.state) {
-            (Some(path), _) => {
-                protect_inputs(path, self.planning.inputs(&self.file))?;
-                let extension = path.extension().unwrap_or_default().to_ascii_lowercase();
-                let kinds = [
-                    ("svg", Kind::Svg),
-                    ("json", Kind::State),
-                    ("tapmap", Kind::Tapmap),
-                    ("zip", Kind::Tapmap),
-                ];
-                (
-                    path,
-                    kinds.into_iter().find(|(known, _)| extension == *known).map(|(_, kind)| kind),
-                )
+    /// The state that is rewritten in place comes last, since the others may be made from it.
+    fn targets(&self, inputs: &[(Role, &Path)]) -> Result<Vec<Target<'_>>> {
+        let mut targets = Vec::new();
+        for path in &self.destinations {
+            protect_inputs(path, inputs.iter().map(|(_, path)| *path))?;
+            let Some(output) = Output::for_name(path) else {
+                let cause = "the name does not say what to write";
+                return Err(Error::usage(cause, "End it in .svg, .json or .tapmap.").in_file(path));
+            };
+            targets.push(Target { path, output, lock: None });
+        }
+        if let Some(path) = self.planning.state.as_deref().filter(|_| self.in_place) {
+            if !is_plain_file(path) {
+                let cause = "only a plain file can be rewritten in place";
+                return Err(Error::usage(cause, "Name another file with -o.").in_file(path));
             }
-            (None, Some(state)) if !is_plain_file(state) => {
-                let error = Error::usage(
-                    "only a plain file can be rewritten in place",
-                    "Name another file with -o.",
-                );
-                return Err(error.in_file(state));
-            }
-            (None, Some(state)) => (state, formats::identify(state)?.or(Some(Kind::State))),
-            (None, None) => {
-                return Err(Error::usage("there is no file to write", "Name one with -o."));
-            }
-        };
-        let unknown = || {
-            Error::usage("the name does not say what to write", "End it in .svg, .json or .tapmap.")
-                .in_file(path)
-        };
-        Ok((path, kind.ok_or_else(unknown)?))
+            let lock = Some(Lock::acquire(path)?);
+            // What is no state fails when it is read as one.
+            let output = formats::identify(path)?.and_then(Output::of_kind);
+            targets.push(Target { path, output: output.unwrap_or(Output::State), lock });
+        }
+        Ok(targets)
     }
-}
 
-fn write(planned: &Planned, mut after: Map, path: &Path, kind: Kind) -> Result<()> {
-    let now = environment::now()?;
-    match (kind, &planned.state) {
-        (Kind::Tapmap, Some(state)) => {
-            let mut options = terminal::options("Writing");
-            options.source_date = Some(now.as_second());
-            state.save_backup(&after, path, &options)
+    /// The overwrite rule. The state that is rewritten in place is kept, so it loses nothing.
+    fn protect_work(&self, targets: &[Target<'_>], planned: &Planned, files: &Files) -> Result<()> {
+        let existing =
+            targets.iter().filter(|target| target.lock.is_none() && target.path.exists());
+        for Target { path, output, .. } in existing {
+            let before = planned.before();
+            let after = planned.plan().outcome(before).to_map();
+            let maps = Maps { before, after: &after };
+            let content = match (output, files.get(Role::State)) {
+                (Output::Svg, _) => Content::Export,
+                (Output::Backup, Some(state)) => Content::Backup { source: state.path(), maps },
+                (Output::State | Output::Backup, _) => Content::State(maps),
+            };
+            self.overwrite.check(path, content)?;
         }
-        (Kind::Svg, state) => super::export::save(after, state.as_ref(), path, &planned.artwork()?),
-        _ => {
-            after.header.complete(now);
-            atomic::write(path, after.to_json().as_bytes())
-        }
+        Ok(())
+    }
+
+    fn write(&self, target: &Target<'_>, planned: &Planned, applied: &Applied) -> Result<()> {
+        let Target { path, output, lock } = target;
+        let now = environment::now()?;
+        let save = || applied.save(*output, path, now, terminal::progress("Writing"));
+        let kept = match lock {
+            Some(_) => Some(atomic::keeping_the_old(path, save)?),
+            None => save().map(|()| None)?,
+        };
+        self.planning.output.remark(|page| {
+            page.plain("Wrote ").put(STRONG, path.display().to_string()).plain(".");
+            if let Some(old) = kept {
+                page.plain(format!(" The old file is now {}.", old.display()));
+            }
+            if *output == Output::Backup && Kind::by_extension(path) != Some(Kind::Tapmap) {
+                page.plain(" End its name in .tapmap, or the app will not list it.");
+            }
+            if *output != Output::Backup && planned.has_backup() && planned.drawing().is_none() {
+                page.plain(" A backup holds no zones, so it has only those that the plan touches.");
+            }
+            page.end_line();
+        })
     }
 }
 
 /// Not a pipe, a folder or gzip. A file that is missing is left for the reader to report.
 fn is_plain_file(path: &Path) -> bool {
+    if environment::is_stream(path) || path.is_dir() {
+        return false;
+    }
     let mut start = [0; GZIP_MAGIC.len()];
-    let mut is_gzip = || {
-        File::open(path).and_then(|mut file| file.read_exact(&mut start)).is_ok()
-            && start == GZIP_MAGIC
-    };
-    !environment::is_stream(path) && !path.is_dir() && !is_gzip()
+    let read = File::open(path).and_then(|mut file| file.read_exact(&mut start));
+    read.is_err() || start != GZIP_MAGIC
 }
 
 fn declined() -> Answer {
-    terminal::tell(|page| _ = page.plain("Nothing was written.").end_line());
+    terminal::say("Nothing was written.");
     Answer::No
 }

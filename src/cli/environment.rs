@@ -54,7 +54,8 @@ impl Input {
 
     pub fn new(argument: &Path) -> Result<Self> {
         let is_stdin = argument == Path::new("-");
-        let named = if is_stdin { "standard input".into() } else { argument.to_owned() };
+        let named =
+            if is_stdin { crate::job::Input::STANDARD_INPUT.into() } else { argument.to_owned() };
         if !is_stream(argument) {
             return Ok(Self { named, spooled: None });
         }

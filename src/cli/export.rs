@@ -1,20 +1,21 @@
 //! `tapdiff export`.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use serde::Serialize;
 
 use super::Answer;
 use super::environment::{self, Input};
 use super::outputs;
+use super::overwrite::{Content, Overwrite};
 use super::terminal::Output;
 use crate::base::atomic::protect_inputs;
 use crate::base::error::Result;
 use crate::base::words::count;
 use crate::formats::{Kind, State};
-use crate::map::{Map, Point, PolygonKind};
+use crate::job::for_export;
+use crate::map::PolygonKind;
 use crate::report::page::STRONG;
-use crate::svg::Artwork;
 
 /// Write a state as an SVG to edit
 #[derive(clap::Args)]
@@ -34,6 +35,8 @@ pub(super) struct Export {
     /// The location's id, for a backup that holds several
     #[arg(long, value_name = "ID")]
     location: Option<String>,
+    #[command(flatten)]
+    overwrite: Overwrite,
     #[command(flatten)]
     output: Output,
 }
@@ -56,12 +59,14 @@ impl Export {
             &self.destination,
             [input.path()].into_iter().chain(self.background.as_deref()),
         )?;
-        outputs::protect_edits(&self.destination)?;
+        self.overwrite.check(&self.destination, Content::Export)?;
         let state = input.with(|path| State::open(path, self.location.as_deref()))?;
-        let artwork =
-            self.background.iter().try_fold(state.artwork()?, Artwork::with_background)?;
+        let mut artwork = state.artwork()?;
+        if let Some(image) = &self.background {
+            artwork = artwork.with_background(image)?;
+        }
         let map = state.map();
-        save(map.clone(), Some(&state), &self.destination, &artwork)?;
+        for_export(map, Some(&state), environment::now()?).save_svg(&self.destination, &artwork)?;
 
         let report = Report {
             output: self.destination.display().to_string(),
@@ -93,20 +98,4 @@ impl Export {
         outputs::warn_of_edits_left_out(&input, "`tapdiff apply` takes the changes.");
         Ok(Answer::Yes)
     }
-}
-
-/// Writes a fresh export, dated now.
-pub(super) fn save(
-    mut map: Map,
-    origin: Option<&State>,
-    path: &Path,
-    artwork: &Artwork,
-) -> Result<()> {
-    map.header.exported_at = None;
-    map.header.complete(environment::now()?);
-    // The backup keeps the records. In a drawing they would be thousands of lines of text.
-    if origin.is_some_and(|state| state.kind() == Kind::Tapmap) {
-        map.points.values_mut().for_each(Point::keep_only_sample_count);
-    }
-    map.save_svg(path, artwork)
 }

@@ -9,8 +9,11 @@ mod diff;
 mod environment;
 mod export;
 mod inspect;
+mod lock;
 mod manual;
+mod mistakes;
 mod outputs;
+mod overwrite;
 mod pack;
 mod plan;
 mod planning;
@@ -24,14 +27,15 @@ use clap::{Parser, Subcommand};
 
 use crate::base::error::{ErrorKind, Result};
 
-/// Reads a TapResolver floor map edited in Illustrator, plans the changes for review, and applies them.
+/// Reads a TapResolver floor map edited in Illustrator, plans the changes for review, and applies
+/// them.
 #[derive(Parser)]
 #[command(
     name = "tapdiff",
     version,
     after_help = "The main job:
-  tapdiff plan edited.svg --state backup.tapmap --html review.html
-  tapdiff apply edited.svg --state backup.tapmap -o new.zip
+  tapdiff plan edited.svg --html review.html
+  tapdiff apply edited.svg --for-app for-app
 
 Exit status:
   0  done
@@ -95,9 +99,18 @@ impl Command {
     }
 }
 
+/// Prints the help, or clap's own error, and exits, unless there is a better error to give.
+fn parse_command() -> Result<Command> {
+    let words: Vec<_> = std::env::args_os().collect();
+    match Arguments::try_parse_from(&words) {
+        Ok(arguments) => Ok(arguments.command),
+        Err(error) => Err(mistakes::explain(&error, &words).unwrap_or_else(|| error.exit())),
+    }
+}
+
 /// Runs the program. The status is that of `diff`: 0 done, 1 the answer is no, 2 could not run.
 pub fn run() -> ExitCode {
-    ExitCode::from(match Arguments::parse().command.run() {
+    ExitCode::from(match parse_command().and_then(Command::run) {
         Ok(Answer::Yes) => 0,
         Ok(Answer::No) => 1,
         Ok(Answer::Incomplete) => 2,

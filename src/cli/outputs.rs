@@ -1,4 +1,4 @@
-//! Guards on where a command writes. One slip on the command line must not cost anyone a file.
+//! Guards against slips on the command line: an output's name, and edits that would be left out.
 
 use std::path::Path;
 
@@ -7,7 +7,7 @@ use super::terminal;
 use crate::base::error::{Error, Result};
 use crate::base::finding::Level;
 use crate::base::words::count;
-use crate::formats::{self, Kind};
+use crate::formats;
 use crate::report::page::level_style;
 
 /// Refuses a name with another extension. `cause` says what is written.
@@ -16,38 +16,6 @@ pub(super) fn expect_extension(path: &Path, extension: &str, cause: &str) -> Res
         return Ok(());
     }
     Err(Error::usage(cause, format!("End the name in .{extension}.")).in_file(path))
-}
-
-/// Refuses to replace a known kind of file with one of another kind.
-pub(super) fn protect_other_kinds(path: &Path, written: Kind) -> Result<()> {
-    match path
-        .is_file()
-        .then(|| formats::identify(path).ok())
-        .flatten()
-        .flatten()
-        .filter(|kind| *kind != written)
-    {
-        Some(kind) => {
-            let cause = format!("the output would overwrite another kind of file ({kind})");
-            Err(Error::usage(cause, "Choose another name for it.").in_file(path))
-        }
-        None => Ok(()),
-    }
-}
-
-/// Refuses to replace a drawing that someone has edited.
-pub(super) fn protect_edits(path: &Path) -> Result<()> {
-    match path.is_file().then(|| formats::unapplied_changes(path)) {
-        Some(edits @ 1..) => {
-            let cause = format!(
-                "the output would overwrite a drawing with {}",
-                count(edits, "unapplied change")
-            );
-            Err(Error::usage(cause, "Choose another name for it, or delete the drawing first.")
-                .in_file(path))
-        }
-        _ => Ok(()),
-    }
 }
 
 /// Warns that of a drawing which stands for a state, only the manifest is taken.

@@ -4,8 +4,10 @@ use std::path::{Path, PathBuf};
 
 use serde::Serialize;
 
+use super::overwrite::{Content, Overwrite};
 use super::terminal::{self, Output};
 use super::{Answer, environment};
+use crate::base::atomic::protect_inputs;
 use crate::base::error::Result;
 use crate::base::words::{bytes, count};
 use crate::formats::{self, Compression, Transfer};
@@ -27,6 +29,8 @@ pub(super) struct Pack {
     #[arg(long, value_enum)]
     compression: Option<CompressionName>,
     #[command(flatten)]
+    overwrite: Overwrite,
+    #[command(flatten)]
     output: Output,
 }
 
@@ -42,6 +46,10 @@ enum CompressionName {
 
 impl Pack {
     pub fn run(self) -> Result<Answer> {
+        if !self.source.is_dir() {
+            protect_inputs(&self.destination, [self.source.as_path()])?;
+        }
+        self.overwrite.check(&self.destination, Content::Repacked { source: &self.source })?;
         let mut options = terminal::options("Packing");
         options.source_date = environment::source_seconds()?;
         options.compression = self.compression.map(|name| match name {

@@ -2,20 +2,21 @@
 
 use std::path::PathBuf;
 
-use super::outputs::{expect_extension, protect_other_kinds};
-use super::planning::Planning;
+use super::outputs::expect_extension;
+use super::overwrite::{Content, Overwrite};
+use super::planning::{Files, Planning};
 use super::{Answer, terminal};
 use crate::base::atomic::{self, protect_inputs};
 use crate::base::error::Result;
-use crate::formats::Kind;
 
 /// Print what an edited drawing would change
 ///
-/// It writes only what -o and --html name. A saved plan is checked against --state, and printed again.
+/// It writes only what -o and --html name. A saved plan is checked against --state, and printed
+/// again.
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   tapdiff plan edited.svg --html review.html
-  tapdiff plan edited.svg --state backup.tapmap --skip 2 -o plan.json")]
+  tapdiff plan edited.svg --state backup.tapmap -o plan.json")]
 pub(super) struct Plan {
     /// The edited SVG, or a saved plan; - is standard input
     #[arg(value_name = "EDITED.svg")]
@@ -30,48 +31,47 @@ pub(super) struct Plan {
     #[arg(long)]
     exit_code: bool,
     #[command(flatten)]
+    overwrite: Overwrite,
+    #[command(flatten)]
     planning: Planning,
 }
 
 impl Plan {
     pub fn run(self) -> Result<Answer> {
         let (saved, html) = (self.destination.as_deref(), self.html.as_deref());
-        saved
-            .into_iter()
-            .chain(html)
-            .try_for_each(|output| protect_inputs(output, self.planning.inputs(&self.file)))?;
-        if let Some(saved) = saved {
-            expect_extension(
-                saved,
-                "json",
-                "`plan` saves the plan as JSON, and only `apply` writes its result",
-            )?;
-            protect_other_kinds(saved, Kind::Plan)?;
+        let paths = self.planning.paths(&self.file, None);
+        for output in saved.into_iter().chain(html) {
+            protect_inputs(output, paths.iter().map(|(_, path)| *path))?;
         }
-        html.into_iter()
-            .try_for_each(|html| expect_extension(html, "html", "the review page is HTML"))?;
-        let planned = self.planning.plan(&self.file, true)?;
+        if let Some(saved) = saved {
+            let cause = "`plan` saves the plan as JSON, and only `apply` writes its result";
+            expect_extension(saved, "json", cause)?;
+            self.overwrite.check(saved, Content::Plan)?;
+        }
+        if let Some(html) = html {
+            expect_extension(html, "html", "the review page is HTML")?;
+            self.overwrite.check(html, Content::ReviewPage)?;
+        }
+
+        let files = Files::open(&paths)?;
+        let planned = self.planning.plan(&files, true)?;
+        let plan = planned.plan();
         if let Some(html) = html {
             let command = self.planning.apply_command(&self.file, saved, &planned);
-            let page = planned.plan.review_page(
-                planned.target()?,
-                &planned.artwork()?,
-                &command,
-                self.planning.gate(),
-            )?;
+            let (artwork, gate) = (planned.artwork()?, self.planning.gate());
+            let page = plan.review_page(planned.before(), &artwork, &command, gate)?;
             atomic::write(html, page.as_bytes())?;
         }
         if let Some(saved) = saved {
-            atomic::write(saved, planned.plan.to_json().as_bytes())?;
+            atomic::write(saved, plan.to_json().as_bytes())?;
         }
-        self.planning.print(&planned.plan)?;
+        self.planning.print(plan)?;
         for written in html.into_iter().chain(saved) {
-            terminal::tell(|page| {
-                _ = page.plain(format!("Wrote {}.", written.display())).end_line()
-            });
+            terminal::say(format!("Wrote {}.", written.display()));
         }
-        let answer = Answer::no_if(self.exit_code && !planned.plan.changes().is_empty());
-        planned.abandon();
+        let answer = Answer::no_if(self.exit_code && !plan.changes().is_empty());
+        // The process is about to end, and freeing a large map piece by piece is slow.
+        std::mem::forget(planned);
         Ok(answer)
     }
 }

@@ -1,19 +1,36 @@
 //! Questions at the terminal. They go to standard error, so that standard output stays the report.
 
+use std::path::Path;
+
 use super::terminal;
-use crate::plan::{Plan, Selection};
+use crate::base::error::Result;
+use crate::base::words::list;
+use crate::job::Planned;
+use crate::plan::{Gate, Plan, Selection};
 use crate::report::page::STRONG;
 use crate::report::plan::Columns;
 use crate::report::wording;
 
 /// Anything but a yes is a no.
-pub(super) fn confirm(question: &str) -> bool {
+pub(super) fn confirm_writing<'a>(paths: impl Iterator<Item = &'a Path>) -> bool {
+    let action = |path: &Path| {
+        format!("{} {}", if path.is_file() { "replace" } else { "write" }, path.display())
+    };
+    let mut question = list(&paths.map(action).collect::<Vec<_>>()) + "?";
+    question[..1].make_ascii_uppercase();
     terminal::tell(|page| _ = page.end_line());
-    matches!(ask(question, "[y/N]").as_deref(), Some("y" | "yes"))
+    matches!(ask(&question, "[y/N]").as_deref(), Some("y" | "yes"))
 }
 
 /// Asks about each change. `None` if the user quits.
-pub(super) fn choose_changes(plan: &Plan) -> Option<Selection> {
+pub(super) fn choose_changes(planned: &Planned, _: Gate) -> Result<Option<Planned>> {
+    let Some(selection) = choose(planned.plan()) else { return Ok(None) };
+    let chosen = planned.select(&selection)?;
+    tell_choice(chosen.plan());
+    Ok(Some(chosen))
+}
+
+fn choose(plan: &Plan) -> Option<Selection> {
     let columns = Columns::of(plan);
     let mut refused = std::collections::BTreeSet::new();
     terminal::tell(|page| _ = page.plain(wording::heading(plan)).end_line());
@@ -61,9 +78,9 @@ pub(super) fn choose_changes(plan: &Plan) -> Option<Selection> {
 }
 
 /// Says how to make the same choice without the questions.
-pub(super) fn tell_choice(plan: &Plan) {
+fn tell_choice(plan: &Plan) {
     if !plan.skipped().is_empty() {
-        let option = format!("--skip {}", wording::skipped(plan));
+        let option = format!("--skip {} --expect {}", wording::skipped(plan), plan.digest());
         terminal::tell(|page| {
             _ = page
                 .plain("Your answers amount to ")

@@ -39,6 +39,15 @@ impl Output {
             OutputFormat::Text => show(write),
         }
     }
+
+    /// Adds a paragraph for people to a report. Beside JSON, it goes to standard error.
+    pub fn remark(self, write: impl FnOnce(&mut Page)) -> Result<()> {
+        match self.format {
+            OutputFormat::Json => tell(write),
+            OutputFormat::Text => show(|page| write(page.end_line()))?,
+        }
+        Ok(())
+    }
 }
 
 /// Prints on standard output what `write` puts on the page.
@@ -65,6 +74,11 @@ pub(super) fn tell(write: impl FnOnce(&mut Page)) {
     write(&mut page);
     // There is nowhere left to report a failure to write here.
     let _ = io::stderr().write_all(page.into_text().as_bytes());
+}
+
+/// Prints one plain line on standard error.
+pub(super) fn say(line: impl AsRef<str>) {
+    tell(|page| _ = page.plain(line).end_line());
 }
 
 pub(super) fn tell_error(error: &Error) {

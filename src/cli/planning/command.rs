@@ -1,12 +1,12 @@
 //! The `apply` command that the review page offers.
 
 use std::ffi::OsString;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use os_display::Quotable;
 
-use super::{Planned, Planning};
-use crate::formats::{Kind, State};
+use super::Planning;
+use crate::job::{Output, Planned};
 
 impl Planning {
     /// The command that applies what this run planned, without its selection. A plan that was
@@ -14,38 +14,34 @@ impl Planning {
     pub fn apply_command(&self, file: &Path, saved: Option<&Path>, planned: &Planned) -> String {
         let file = if file == Path::new("-") { Path::new("EDITED.svg") } else { file };
         let saved = saved.filter(|_| self.state.is_some());
-        let source = saved.unwrap_or(file);
-        let source = if source.to_string_lossy().starts_with('-') {
-            Path::new(".").join(source)
-        } else {
-            source.into()
-        };
+        let mut source = PathBuf::from(saved.unwrap_or(file));
+        if source.to_string_lossy().starts_with('-') {
+            source = Path::new(".").join(source);
+        }
 
         let mut words: Vec<OsString> = vec!["tapdiff".into(), "apply".into(), source.into()];
-        words.extend(self.state.iter().flat_map(|state| option("state", state.into())));
-        words.extend(if saved.is_some() { Vec::new() } else { self.reading.arguments() });
+        if let Some(state) = &self.state {
+            words.extend(option("state", state.into()));
+        }
+        if saved.is_none() {
+            words.extend(self.reading.arguments());
+        }
         words.extend(flags([("strict", self.strict), ("force", self.force)]));
-        words.extend(option("output", self.result_name(file, planned)));
-        words.iter().map(|word| word.maybe_quote().to_string()).collect::<Vec<_>>().join(" ")
+        // A file of the state's kind too, but no backup: the app loses data when it takes one.
+        let of_state = planned.state().and_then(|state| Output::of_kind(state.kind()));
+        {
+            let output = of_state.unwrap_or(Output::Svg);
+            words.extend(option("output", planned.file_name(output).into()));
+        }
+        words.extend(option("expect", planned.plan().digest().into()));
+        quoted(&words)
     }
+}
 
-    /// A file of the state's kind: `state-applied.json`. *Restore* in the app asks for a `.zip`.
-    fn result_name(&self, file: &Path, planned: &Planned) -> OsString {
-        let mut name = self
-            .state
-            .as_deref()
-            .filter(|state| state.is_file())
-            .unwrap_or(file)
-            .file_stem()
-            .unwrap_or_default()
-            .to_owned();
-        name.push(match planned.state.as_ref().map(State::kind) {
-            Some(Kind::Tapmap) => "-applied.zip",
-            Some(Kind::State) => "-applied.json",
-            _ => "-applied.svg",
-        });
-        name
-    }
+/// The words as a shell takes them.
+pub(in crate::cli) fn quoted(words: &[OsString]) -> String {
+    let quoted: Vec<_> = words.iter().map(|word| word.maybe_quote().to_string()).collect();
+    quoted.join(" ")
 }
 
 /// An option and its value, joined where the value would pass for another option.

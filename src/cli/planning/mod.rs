@@ -1,149 +1,123 @@
-//! What `plan` and `apply` share: their options, and the way from those to a plan.
+//! What `plan` and `apply` share: their options, and the way from those to a [`Job`]'s plan.
 
-mod command;
-mod planned;
+pub(super) mod command;
 mod reading;
-mod sources;
 
 use std::path::{Path, PathBuf};
 
 use super::environment::Input;
+use super::outputs;
 use super::terminal::{self, Output, OutputFormat};
 use crate::base::error::{Error, Result};
-use crate::diff::{diff, diff_against};
-use crate::formats::{self, State};
-use crate::map::Map;
+use crate::job::{self, Job, Planned, Role, Settings};
 use crate::plan::{Gate, Plan, Selection};
 use crate::report::{self, plan::Layout};
-use crate::svg::{Artwork, Drawing};
-pub(super) use planned::Planned;
 use reading::Reading;
-use sources::Sources;
+
+const CHOOSING: &str = "Choosing changes";
 
 #[derive(clap::Args)]
 pub(super) struct Planning {
-    /// The app's data as it is now: a .tapmap backup, a JSON state or an exported SVG; - is standard input
+    /// The app's data as it is now: a .tapmap backup, a JSON state or an exported SVG; - is
+    /// standard input
     #[arg(long, value_name = "FILE")]
     pub state: Option<PathBuf>,
-    /// List every notice, however many are of one kind
+    /// List every notice, and every change of a gesture
     #[arg(long)]
     all: bool,
     #[command(flatten)]
     pub output: Output,
     /// Leave these changes out: numbers, ranges, or names of points and polygons
-    #[arg(long, value_name = "N,…", help_heading = "Choosing changes", allow_hyphen_values = true)]
+    #[arg(long, value_name = "N,…", help_heading = CHOOSING, allow_hyphen_values = true)]
     skip: Vec<String>,
     /// Take only these changes
-    #[arg(long, value_name = "N,…", help_heading = "Choosing changes", allow_hyphen_values = true)]
+    #[arg(long, value_name = "N,…", help_heading = CHOOSING, allow_hyphen_values = true)]
     only: Vec<String>,
+    /// Stop, with status 1, unless the plan has this digest: the one that was reviewed
+    #[arg(long, value_name = "DIGEST", help_heading = CHOOSING)]
+    expect: Option<String>,
     /// Let warnings block the plan too
-    #[arg(long, help_heading = "Choosing changes", conflicts_with = "force")]
+    #[arg(long, help_heading = CHOOSING, conflicts_with = "force")]
     strict: bool,
     /// Let no error block the plan, except a conflict
-    #[arg(long, help_heading = "Choosing changes")]
+    #[arg(long, help_heading = CHOOSING)]
     force: bool,
     // Last, because its heading holds for all that follows.
     #[command(flatten)]
     reading: Reading,
 }
 
+/// The files that the arguments name. Keep them to the end: one from a pipe lasts only as long as
+/// this does, and a backup is read again when the result is written.
+pub(super) struct Files(Vec<(Role, Input)>);
+
+impl Files {
+    pub fn open(paths: &[(Role, &Path)]) -> Result<Self> {
+        let files = paths.iter().map(|(role, path)| Ok((*role, Input::new(path)?)));
+        Ok(Self(files.collect::<Result<_>>()?))
+    }
+
+    pub fn get(&self, role: Role) -> Option<&Input> {
+        self.0.iter().find(|(has, _)| *has == role).map(|(_, file)| file)
+    }
+
+    /// The edited file comes first.
+    fn inputs(&self) -> Vec<(Role, job::Input)> {
+        let input = |file: &Input| job::Input::open_as(file.path(), &file.name());
+        self.0.iter().map(|(role, file)| (*role, input(file))).collect()
+    }
+}
+
 impl Planning {
-    /// Plans a drawing, or takes up a saved plan.
-    pub fn plan(&self, file: &Path, may_write_backup: bool) -> Result<Planned> {
-        let input = Input::new(file)?;
-        let open = |file: &Option<PathBuf>| file.as_deref().map(Input::new).transpose();
-        let sources = Sources {
-            state: open(&self.state)?,
-            base: open(&self.reading.base)?,
-            may_write_backup,
-        };
-        let name = PathBuf::from(input.name());
-        if input.with(formats::is_saved_plan)? {
-            return self
-                .take_up(Plan::open_as(input.path(), &name)?, sources)
-                .map_err(|error| error.in_file(&name));
+    /// The paths that the arguments name, each with its role.
+    pub fn paths<'a>(
+        &'a self,
+        edited: &'a Path,
+        survey: Option<&'a Path>,
+    ) -> Vec<(Role, &'a Path)> {
+        let paths = [
+            (Role::Edited, Some(edited)),
+            (Role::State, self.state.as_deref()),
+            (Role::Base, self.reading.base.as_deref()),
+            (Role::Survey, survey),
+        ];
+        paths.into_iter().filter_map(|(role, path)| Some((role, path?))).collect()
+    }
+
+    /// Plans a drawing, or checks a saved plan.
+    pub fn plan(&self, files: &Files, for_backup: bool) -> Result<Planned> {
+        let inputs = files.inputs();
+        if let Some((_, plan)) = inputs.first().filter(|(_, edited)| edited.is_plan())
+            && self.reading != Reading::default()
+        {
+            let cause = "a saved plan cannot be read with other options";
+            let remedy = "Leave them out, or plan again from the drawing.";
+            return Err(Error::usage(cause, remedy).in_file(plan.name().as_ref()));
         }
+        let settings = Settings {
+            reading: self.reading.options(),
+            location: self.reading.location.clone(),
+            first_import: self.reading.first_import,
+            for_backup,
+            selection: self.selection(),
+            expected_digest: self.expect.clone(),
+        };
         let spinner = terminal::spinner("Planning");
-        let planned = self.plan_drawing(Drawing::open_as(input.path(), &name)?, file, sources)?;
+        let planned = Job::with_roles(inputs).plan(&settings)?;
         drop(spinner);
-        if planned.plan.changes().is_empty() && planned.plan.skipped().is_empty() {
-            planned.sources.warn_if_swapped();
+
+        // No changes is what the untouched export gives.
+        if planned.drawing().is_some() && planned.plan().numbered().is_empty() {
+            for file in [Role::State, Role::Base].into_iter().filter_map(|role| files.get(role)) {
+                outputs::warn_of_edits_left_out(file, "Are the two files swapped?");
+            }
         }
         Ok(planned)
     }
 
-    fn take_up(&self, plan: Plan, sources: Sources) -> Result<Planned> {
-        if self.reading != Reading::default() {
-            return Err(Error::usage(
-                "a saved plan cannot be read with other options",
-                "Leave them out, or plan again from the drawing.",
-            ));
-        }
-        let remedy = "Name it with --state: a backup, a JSON state or the exported SVG.";
-        let state = sources.state(|path| State::open_for_plan(path, &plan))?;
-        let state = state
-            .ok_or_else(|| Error::usage("a saved plan needs the state to apply to", remedy))?;
-        let plan = plan.select(&self.selection(), state.map())?.against(state.map())?;
-        Ok(Planned {
-            plan,
-            drawing: None,
-            snapshot: None,
-            base_artwork: Artwork::default(),
-            state: Some(state),
-            sources,
-        })
-    }
-
-    fn plan_drawing(&self, drawing: Drawing, file: &Path, sources: Sources) -> Result<Planned> {
-        let Reading { first_import, location, pixels_per_meter, .. } = &self.reading;
-        let own = drawing.manifest.as_ref().ok().map(Map::location);
-        let location = location.as_deref().or(own);
-        let base = sources.base(location)?;
-        let exported = match &base {
-            Some(base) => Some(base.map()),
-            None if *first_import || drawing.lacks_manifest => None,
-            None => Some(drawing.snapshot()?),
-        };
-        if let Some((exported, asked)) =
-            exported.map(Map::location).zip(location).filter(|(a, b)| a != b)
-        {
-            let cause = format!("it shows the location `{exported}`, not `{asked}`");
-            return Err(drawing.name_file(Error::usage(cause, "Leave out --location.")));
-        }
-        let state = sources.state(|path| match exported {
-            Some(exported) => State::open_for(path, exported),
-            None => State::open(path, location),
-        })?;
-        let blank = first_import.then(|| {
-            let stem = file
-                .file_stem()
-                .filter(|stem| *stem != "-")
-                .map_or("map".into(), |stem| stem.to_string_lossy());
-            drawing.blank_snapshot(
-                state.as_ref().map(|state| state.map().location()).or(location).unwrap_or(&stem),
-                *pixels_per_meter,
-            )
-        });
-        let base_artwork = base.as_ref().map(State::artwork).transpose()?.unwrap_or_default();
-        // With none of these, the drawing says why it has no manifest.
-        let snapshot = exported
-            .or(blank.as_ref())
-            .or(state.as_ref().map(State::map))
-            .map_or_else(|| drawing.snapshot(), Ok)?;
-        let plan = match &state {
-            Some(state) => diff_against(snapshot, &drawing, state.map(), &self.reading.options())?
-                .select(&self.selection(), state.map())?,
-            None => diff(snapshot, &drawing, &self.reading.options())?
-                .select(&self.selection(), snapshot)?,
-        };
-        let other = base.map(|base| base.map).or(blank);
-        Ok(Planned { plan, drawing: Some(drawing), snapshot: other, base_artwork, state, sources })
-    }
-
     fn selection(&self) -> Selection {
-        self.skip
-            .iter()
-            .fold(self.only.iter().fold(Selection::default(), Selection::only), Selection::skip)
+        let taken = self.only.iter().fold(Selection::default(), Selection::only);
+        self.skip.iter().fold(taken, Selection::skip)
     }
 
     pub fn gate(&self) -> Gate {
@@ -154,17 +128,11 @@ impl Planning {
         }
     }
 
-    /// The files that an output must not overwrite.
-    pub fn inputs<'a>(&'a self, file: &'a Path) -> impl Iterator<Item = &'a Path> {
-        [Some(file), self.state.as_deref(), self.reading.base.as_deref()].into_iter().flatten()
-    }
-
     pub fn print(&self, plan: &Plan) -> Result<()> {
+        let layout = Layout { all_notices: self.all, gate: self.gate() };
         match self.output.format {
             OutputFormat::Json => terminal::print(&plan.to_json()),
-            OutputFormat::Text => terminal::show(|page| {
-                report::plan::write(page, plan, Layout { all_notices: self.all, gate: self.gate() })
-            }),
+            OutputFormat::Text => terminal::show(|page| report::plan::write(page, plan, layout)),
         }
     }
 }

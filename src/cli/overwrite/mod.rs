@@ -1,0 +1,221 @@
+//! The one rule for every output: an existing file is replaced only if it is of the same kind and
+//! holds no work that would go. A file that cannot be read is taken to hold some.
+//!
+//! `--overwrite` lifts the rule. Nothing lifts the other, that an output is never an input.
+
+mod floor;
+
+use std::fs::{self, File};
+use std::io::{BufRead, BufReader, Read};
+use std::path::Path;
+
+use crate::base::difference::{Difference, DifferenceOp};
+use crate::base::error::{Error, Result, Setting};
+use crate::base::words::count;
+use crate::formats::{self, Kind};
+use crate::map::Map;
+use crate::plan::Plan;
+
+/// The option of every command that writes.
+#[derive(Clone, Copy, clap::Args)]
+pub(super) struct Overwrite {
+    /// Replace an existing file even if it is of another kind, or holds work that would go
+    #[arg(long = "overwrite", id = "overwrite")]
+    pub is_allowed: bool,
+}
+
+/// What a command is about to write.
+#[derive(Clone, Copy)]
+pub(super) enum Content<'a> {
+    /// An SVG export.
+    Export,
+    /// A JSON state.
+    State(Maps<'a>),
+    /// A backup, made from the one at `source`.
+    Backup {
+        source: &'a Path,
+        maps: Maps<'a>,
+    },
+    Plan,
+    ReviewPage,
+    /// The archive or folder at `source`, packed afresh.
+    Repacked {
+        source: &'a Path,
+    },
+    /// The result of `convert` from the file at `source`.
+    Converted {
+        source: &'a Path,
+    },
+}
+
+/// The map that a plan applies to, and the map after it.
+#[derive(Clone, Copy)]
+pub(super) struct Maps<'a> {
+    pub before: &'a Map,
+    pub after: &'a Map,
+}
+
+/// What replacing a file would cost.
+enum Loss {
+    /// A file of another kind, or of none that is known.
+    OtherKind(Option<Kind>),
+    /// It completes "the output would overwrite …".
+    Work {
+        what: String,
+        details: Vec<String>,
+    },
+    Unreadable(Error),
+}
+
+impl Loss {
+    fn work(what: impl Into<String>) -> Self {
+        Self::Work { what: what.into(), details: Vec::new() }
+    }
+}
+
+impl From<Error> for Loss {
+    fn from(error: Error) -> Self {
+        Self::Unreadable(error)
+    }
+}
+
+/// `Ok` if nothing would be lost.
+type Verdict = std::result::Result<(), Loss>;
+
+impl Overwrite {
+    /// Fails if writing `content` to `path` would lose something.
+    pub fn check(self, path: &Path, content: Content<'_>) -> Result<()> {
+        // An empty file holds nothing, and the writer reports what is not a file.
+        let holds_bytes = fs::metadata(path).is_ok_and(|found| found.is_file() && found.len() > 0);
+        if self.is_allowed || !holds_bytes {
+            return Ok(());
+        }
+        let (what, details) = match judge(path, content) {
+            Ok(()) => return Ok(()),
+            Err(Loss::OtherKind(Some(kind))) => (format!("another kind of file ({kind})"), vec![]),
+            Err(Loss::OtherKind(None)) => ("a file that tapdiff did not write".into(), vec![]),
+            Err(Loss::Work { what, details }) => (what, details),
+            Err(Loss::Unreadable(error)) => {
+                let what = "a file that cannot be read, and may hold work";
+                (what.into(), vec![error.reason().to_owned()])
+            }
+        };
+        Err(refusal(path, &what).with_details(details))
+    }
+}
+
+/// `what` completes "the output would overwrite …".
+pub(super) fn refusal(path: &Path, what: &str) -> Error {
+    let remedy = "Choose another name, or overwrite it if you are sure.";
+    Error::usage(format!("the output would overwrite {what}"), remedy)
+        .suggesting(Setting::Overwrite)
+        .in_file(path)
+}
+
+fn judge(path: &Path, content: Content<'_>) -> Verdict {
+    let found = formats::identify(path)?;
+    let expect = |is_same: bool| if is_same { Ok(()) } else { Err(Loss::OtherKind(found)) };
+    match content {
+        Content::Export => {
+            expect(found == Some(Kind::Svg))?;
+            floor::judge_drawing(path)
+        }
+        Content::State(maps) => {
+            expect(found == Some(Kind::State))?;
+            floor::judge_map(&Map::open(path)?, maps)
+        }
+        Content::Backup { source, maps } => {
+            expect(found == Some(Kind::Tapmap))?;
+            floor::judge_backup(path, source, maps)
+        }
+        Content::Plan => {
+            expect(found == Some(Kind::Plan))?;
+            Ok(Plan::open(path).map(drop)?)
+        }
+        Content::ReviewPage => expect(is_review_page(&head(path)?)),
+        Content::Repacked { source } => {
+            // `pack` has the better account of a source that it cannot read.
+            let Ok(Some(kind)) = formats::identify(source) else { return expect(false) };
+            expect(found == Some(kind))?;
+            judge_repacked(path, source)
+        }
+        Content::Converted { source } => match (formats::identify(source)?, found) {
+            (Some(Kind::Comapeocat), Some(Kind::Comapeocat)) => judge_repacked(path, source),
+            (Some(Kind::Comapeocat), _) => expect(false),
+            (Some(Kind::Capture), _) => {
+                expect(found == Some(Kind::MapArchive))?;
+                Ok(formats::inspect(path, &Default::default()).map(drop)?)
+            }
+            _ if Kind::by_extension(path) == Some(Kind::Apt) => {
+                expect(found == Some(Kind::Apt))?;
+                if is_own_apt(path)? { Ok(()) } else { Err(Loss::OtherKind(None)) }
+            }
+            _ => expect(is_own_geojson(path)?),
+        },
+    }
+}
+
+/// What differs in the source is the edit that is being packed. What the source lacks would go.
+fn judge_repacked(path: &Path, source: &Path) -> Verdict {
+    let options = formats::Options::default();
+    let mut differences = match formats::compare(path, source, &options) {
+        Ok(differences) => differences,
+        // If only the source is at fault, the command says how, and writes nothing.
+        Err(_) if formats::inspect(source, &options).is_err() => return Ok(()),
+        Err(error) => return Err(error.into()),
+    };
+    differences.retain(|difference| difference.op == DifferenceOp::Removed);
+    refuse_differences("an archive", &differences)
+}
+
+fn refuse_differences(holder: &str, lost: &[Difference]) -> Verdict {
+    if lost.is_empty() {
+        return Ok(());
+    }
+    let describe = |lost: &Difference| {
+        format!("{} {}", lost.subject, lost.name.as_deref().unwrap_or(&lost.id))
+    };
+    Err(Loss::Work {
+        what: format!("{holder} with {} that would go", count(lost.len(), "item")),
+        details: lost.iter().map(describe).collect(),
+    })
+}
+
+fn head(path: &Path) -> Result<String> {
+    const HEAD_BYTES: u64 = 4096;
+    let mut head = Vec::new();
+    File::open(path)
+        .and_then(|file| file.take(HEAD_BYTES).read_to_end(&mut head))
+        .map_err(|error| Error::reading(path, &error))?;
+    Ok(String::from_utf8_lossy(&head).into_owned())
+}
+
+/// The first release named no generator.
+fn is_review_page(head: &str) -> bool {
+    head.contains(r#"<meta name="generator" content="tapdiff""#)
+        || (head.contains("<title>Review: ") && head.contains("default-src 'none'"))
+}
+
+fn is_own_apt(path: &Path) -> Result<bool> {
+    let mut archive = crate::archive::Archive::open(path, crate::archive::Limits::DEFAULT)?;
+    let (manifest, _) = archive.read_text("manifest.json", crate::base::input::MAX_INPUT_BYTES)?;
+    let manifest: serde_json::Value = crate::base::json::parse(&manifest)?;
+    Ok(manifest["generator"]["creator"] == "tapdiff")
+}
+
+/// GeoJSON names no author, but no other program keeps this layout when it saves: one compact
+/// feature on each line.
+fn is_own_geojson(path: &Path) -> Result<bool> {
+    const OPENING: &str = r#"{"type":"FeatureCollection","features":["#;
+    if head(path)?.lines().next() != Some(OPENING) {
+        return Ok(false);
+    }
+    let failed = |error| Error::reading(path, &error);
+    for line in BufReader::new(File::open(path).map_err(failed)?).lines().skip(1) {
+        let line = line.map_err(failed)?;
+        if !(line.starts_with(r#"{"type":"Feature","geometry":"#) || ["]}", ""].contains(&&*line)) {
+            return Ok(false);
+        }
+    }
+    Ok(true)
+}

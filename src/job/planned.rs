@@ -1,0 +1,131 @@
+//! A plan, and all that it was made from.
+
+use std::sync::Arc;
+
+use super::{Applied, Input};
+use crate::base::error::Result;
+use crate::formats::State;
+use crate::map::Map;
+use crate::plan::{Gate, Plan, Selection};
+use crate::svg::{Artwork, Drawing};
+
+/// A [`Job`](super::Job)'s plan, with the map that it applies to and the files behind it.
+///
+/// It shares them with the job, and stays as it is when the job changes.
+#[derive(Clone, Debug)]
+pub struct Planned {
+    plan: Arc<Plan>,
+    before: Floor,
+    pub(super) sources: Sources,
+}
+
+/// A map, with whatever owns it.
+#[derive(Clone, Debug)]
+pub(super) enum Floor {
+    Snapshot(Arc<Map>),
+    State(Arc<State>),
+}
+
+impl Floor {
+    pub fn map(&self) -> &Map {
+        match self {
+            Self::Snapshot(map) => map,
+            Self::State(state) => state.map(),
+        }
+    }
+}
+
+#[derive(Clone, Debug)]
+pub(super) struct Sources {
+    pub edited: Input,
+    /// `None` for a saved plan.
+    pub drawing: Option<Arc<Drawing>>,
+    pub base: Option<Arc<State>>,
+    /// The input is kept because a backup is read again to write a new one.
+    pub state: Option<(Input, Arc<State>)>,
+    pub survey: Option<Input>,
+    pub floor_plan: Option<Input>,
+}
+
+impl Planned {
+    pub(super) fn new(plan: Plan, before: Floor, sources: Sources) -> Self {
+        Self { plan: Arc::new(plan), before, sources }
+    }
+
+    /// The changes and the notices.
+    pub fn plan(&self) -> &Plan {
+        &self.plan
+    }
+
+    /// The map that the plan applies to: the state if there is one, or else the snapshot.
+    pub fn before(&self) -> &Map {
+        self.before.map()
+    }
+
+    /// The app's data, if the job has it.
+    pub fn state(&self) -> Option<&State> {
+        self.sources.state.as_ref().map(|(_, state)| &**state)
+    }
+
+    /// The edited drawing, unless the plan was a saved one.
+    pub fn drawing(&self) -> Option<&Drawing> {
+        self.sources.drawing.as_deref()
+    }
+
+    /// The same with only the selected changes, checked anew. To take a change back in, select
+    /// again from the whole.
+    ///
+    /// # Errors
+    /// As for [`Plan::select`].
+    pub fn select(&self, selection: &Selection) -> Result<Self> {
+        Ok(self.with_plan(self.plan().clone().select(selection, self.before())?))
+    }
+
+    /// The same with a plan that was made from [`Planned::plan`], as by settling a conflict.
+    #[must_use]
+    pub fn with_plan(&self, plan: Plan) -> Self {
+        Self::new(plan, self.before.clone(), self.sources.clone())
+    }
+
+    /// The colours and the floor plan, for the review page and for a fresh export.
+    ///
+    /// The floor plan is the file in that role, unless the drawing embeds one. A drawing with
+    /// none, or with a link that cannot be followed, takes the base's or the state's.
+    pub fn artwork(&self) -> Result<Artwork> {
+        let mut artwork = match (self.drawing(), self.state()) {
+            (Some(drawing), _) => drawing.artwork().clone(),
+            (None, Some(state)) => state.artwork()?,
+            (None, None) => Artwork::default(),
+        };
+        if embeds_image(&artwork) {
+            return Ok(artwork);
+        }
+        if let Some(image) = &self.sources.floor_plan {
+            artwork.background = image.image()?.background;
+            return Ok(artwork);
+        }
+        let can_follow_link = self.sources.edited.path().is_some();
+        for other in [self.sources.base.as_deref(), self.state()].into_iter().flatten() {
+            if embeds_image(&artwork) || (artwork.has_background() && can_follow_link) {
+                break;
+            }
+            let other = other.artwork()?;
+            if embeds_image(&other) || !artwork.has_background() {
+                artwork.background = other.background;
+            }
+        }
+        Ok(artwork)
+    }
+
+    /// Makes the changes, in memory.
+    ///
+    /// # Errors
+    /// As for [`Plan::apply_with`].
+    pub fn apply(&self, gate: Gate) -> Result<Applied> {
+        Ok(Applied::new(self.clone(), self.plan.apply_with(self.before(), gate)?))
+    }
+}
+
+fn embeds_image(artwork: &Artwork) -> bool {
+    artwork.has_background() && artwork.linked_image().is_none()
+}
