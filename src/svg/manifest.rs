@@ -6,12 +6,12 @@ use std::ops::Range;
 use serde::de::IgnoredAny;
 
 use super::lettering::{DataLayer, Lettering, Piece};
-use crate::base::error::Error;
+use crate::base::error::{Error, Setting};
 use crate::base::words::excerpt;
 use crate::map::Map;
 
 const MARK: &str = "tapResolver";
-const USE_BASE: &str = "Name the untouched export with --base FILE";
+const USE_BASE: &str = "Give the untouched export as the base";
 
 pub(super) enum Trouble {
     Missing(DataLayer),
@@ -71,7 +71,7 @@ fn parse(text: &str) -> Result<Map, Fault> {
             "the drawing holds two different manifests",
             format!("{USE_BASE}, or delete one."),
         );
-        return Err(Fault(error, None));
+        return Err(Fault(error.suggesting(Setting::Base), None));
     }
     Map::from_json_unchecked(json).map_err(|error| {
         let offset = error.column().map(|column| object.start + column.saturating_sub(1));
@@ -136,16 +136,17 @@ fn place(Fault(error, offset): Fault, pieces: &[&Piece], text: &str) -> Error {
         cause,
         format!("{USE_BASE}, or undo the edit to the text in the `data` layer."),
     );
-    placed.at_line(before.last().map_or(1, |piece| piece.line))
+    placed.suggesting(Setting::Base).at_line(before.last().map_or(1, |piece| piece.line))
 }
 
 impl From<Trouble> for Error {
     fn from(trouble: Trouble) -> Self {
-        let (cause, setting) = match trouble {
+        let (cause, advice) = match trouble {
             Trouble::Broken(error) => return error,
             Trouble::Missing(DataLayer::HoldsOutlines) => (
                 "its text was turned into outlines",
-                "keep text as text when you export (Illustrator: Font: SVG; Figma: untick Outline Text)",
+                "keep text as text when you export (Illustrator: Font: SVG; Figma: untick Outline \
+                 Text)",
             ),
             Trouble::Missing(DataLayer::Present) => (
                 "the `data` layer holds no text",
@@ -153,12 +154,16 @@ impl From<Trouble> for Error {
             ),
             Trouble::Missing(DataLayer::Absent) => (
                 "there is no `data` layer",
-                "show that layer before you export: Export As drops hidden layers, and Save As keeps them",
+                "show that layer before you export: Export As drops hidden layers, and Save As \
+                 keeps them",
             ),
         };
         let remedy = format!(
-            "{USE_BASE}, or {setting}. If the drawing never came from the app, use --first-import."
+            "{USE_BASE}, or {advice}. If the drawing never came from the app, make it a first \
+             import."
         );
         Self::invalid(format!("the drawing has no manifest: {cause}"), remedy)
+            .suggesting(Setting::Base)
+            .suggesting(Setting::FirstImport)
     }
 }

@@ -11,6 +11,7 @@ mod name;
 mod outline;
 mod placement;
 mod read;
+mod repair;
 mod walk;
 
 use std::path::{Path, PathBuf};

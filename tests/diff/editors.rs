@@ -303,3 +303,16 @@ fn a_background_that_lost_its_name_still_holds_the_frame() {
     let opening = r#"<image id="image12" width="1000" height="800"/><g transform="translate(50)">"#;
     assert_eq!(plan(wrapped(&Floor::new().svg(), "0 0 1200 800", opening)).changes().len(), 13);
 }
+
+#[test]
+fn ids_that_the_app_leaves_unescaped() {
+    for name in ["Arts & Crafts", "R&D; <new>", "the 5\" step", "\"A\" & \"B\"", "&#x; 🦖&"] {
+        let mut floor = Floor::new();
+        floor.zone("annex", "Annex", Some(name), ["B2", "B3", "C3", "C2"]);
+        floor.triangle(name, ["C1", "S1", "S2"]).drag("S2", [0.0, 40.0]);
+        let escaped = name.replace('&', "&amp;").replace('<', "&lt;").replace('"', "&quot;");
+        let svg = floor.svg().replace(&format!("id=\"{escaped}\""), &format!("id=\"{name}\""));
+        assert_ne!(svg, floor.svg());
+        assert_eq!(plan(svg).to_json(), floor.plan().to_json(), "{name}");
+    }
+}
