@@ -251,14 +251,7 @@ impl Svg {
 
     /// xmlwriter escapes quotes alone, and those in quadratic time.
     fn attribute(&mut self, name: &str, value: &str) -> &mut Self {
-        self.0.write_attribute(
-            name,
-            &value
-                .replace('&', "&amp;")
-                .replace('<', "&lt;")
-                .replace('>', "&gt;")
-                .replace('"', "&quot;"),
-        );
+        self.0.write_attribute(name, &xml::escape(value));
         self
     }
 

@@ -2,6 +2,7 @@
 
 mod artwork;
 mod condense;
+mod dangling;
 mod export;
 mod fill;
 mod lettering;
@@ -152,7 +153,9 @@ impl Drawing {
     /// export then.
     pub fn snapshot(&self) -> Result<&Map> {
         let map = self.manifest.as_ref().map_err(Error::clone)?;
-        map.check().map(|()| map)
+        map.check()?;
+        map.refuse_drawn(&self.canvas.drawn_dangling(map))?;
+        Ok(map)
     }
 
     /// A snapshot with nothing on it, the size of the canvas, for a drawing that never came from

@@ -155,3 +155,33 @@ fn the_base_wins_over_a_damaged_manifest_but_the_state_does_not() {
         [0, 2]
     );
 }
+
+/// The floor as the app exports it once the point `S1` is deleted: Store is listed, and not drawn.
+fn with_a_deleted_point() -> Floor {
+    let mut floor = Floor::new();
+    floor.erase("Store").manifest["mapPoints"].as_object_mut().unwrap().remove(&id("S1"));
+    floor
+}
+
+#[test]
+fn the_polygons_of_a_deleted_point_are_kept_with_a_warning() {
+    let mut floor = with_a_deleted_point();
+    let plan = floor.drag("B2", [40.0, 0.0]).plan_with(|options| options.sync_deletions = true);
+    snapshot!("undrawn_polygon", plan);
+    assert_eq!(floor.applied()["zones"]["store"], floor.manifest["zones"]["store"]);
+}
+
+#[test]
+fn a_polygon_of_a_deleted_point_is_not_confused_with_its_namesake() {
+    let mut floor = with_a_deleted_point();
+    floor.zone("store-2", "Store", None, ["B2", "B3", "C3", "C2"]);
+    assert_eq!(crate::floor::codes(&floor.plan()), ["undrawn-polygon"]);
+}
+
+#[test]
+fn a_drawn_polygon_whose_point_the_base_lacks_blocks_the_plan() {
+    let base = with_a_deleted_point().snapshot();
+    let drawing = tapdiff::Drawing::from_bytes(Floor::new().svg()).unwrap();
+    let plan = tapdiff::diff(&base, &drawing, &Default::default()).unwrap();
+    assert_eq!(plan.apply(&base).unwrap_err().kind(), tapdiff::ErrorKind::Blocked);
+}

@@ -42,6 +42,11 @@ pub(crate) fn parse(text: &str) -> Result<roxmltree::Document<'_>> {
     })
 }
 
+/// The text as character data, or as an attribute's value in double quotes.
+pub(crate) fn escape(text: &str) -> String {
+    text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;").replace('"', "&quot;")
+}
+
 fn check_size(text: &str) -> Result<()> {
     let mut depth = 0usize;
     for (seen, (tag, range)) in Markup::new(text).enumerate() {

@@ -1,0 +1,39 @@
+//! Which dangling polygons a drawing shows. A polygon dangles when one of its points was deleted
+//! in the app, which goes on listing it in the manifest, but no longer draws it.
+
+use foldhash::HashSet;
+
+use super::Canvas;
+use crate::map::code_id::comparable;
+use crate::map::{Map, Polygon, PolygonId, PolygonKind};
+
+impl Canvas {
+    /// The dangling polygons whose name a shape of their layer bears, and no whole polygon does.
+    pub fn drawn_dangling<'a>(&self, map: &'a Map) -> Vec<(&'a PolygonId, &'a Polygon)> {
+        if map.dangling.is_empty() {
+            return Vec::new();
+        }
+        let mut unexplained: HashSet<(PolygonKind, String)> = HashSet::default();
+        for shape in &self.shapes {
+            let group = shape.group.map(|index| &self.groups[index]);
+            let wrapper = group.filter(|group| group.holds_one_shape).map(|group| &group.name);
+            let own_name = shape.name.as_ref().filter(|name| !name.is_invented());
+            if let (Some(kind), Some(name)) = (shape.layer, own_name.or(wrapper)) {
+                unexplained.insert((kind, comparable(&name.decoded())));
+            }
+        }
+        for (id, polygon) in map.polygons() {
+            for code in codes(id, polygon) {
+                unexplained.remove(&code);
+            }
+        }
+        let is_drawn = |(id, polygon): &(&PolygonId, &Polygon)| {
+            codes(id, polygon).iter().any(|code| !code.1.is_empty() && unexplained.contains(code))
+        };
+        map.dangling.iter().filter(is_drawn).collect()
+    }
+}
+
+fn codes(id: &PolygonId, polygon: &Polygon) -> [(PolygonKind, String); 2] {
+    [id.key(), polygon.label(id)].map(|name| (id.kind, comparable(name)))
+}
