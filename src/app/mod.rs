@@ -1,1 +1,218 @@
-//! The way back into the app: files composed for its SVG importer, and the steps to take.
+//! Gets a plan into the app: files for its own SVG importer, and the steps to take with them.
+//!
+//! The importer changes a location in place, and loses nothing else. [`deliver`] composes files
+//! that make it do what is planned, and runs them through a model of it first. A change that would
+//! not arrive is left out and [told](Delivery::undelivered). Afterwards, [`verify`] compares a
+//! fresh export of the app with what was promised.
+//!
+//! ```
+//! use tapdiff::{Drawing, app};
+//!
+//! let drawing = Drawing::open("fixtures/demo/edited.svg")?;
+//! let before = drawing.snapshot()?;
+//! let plan = tapdiff::diff(before, &drawing, &tapdiff::Options::default())?;
+//!
+//! let delivery = app::deliver(&plan, before, &app::Options::default())?;
+//! for file in delivery.files() {
+//!     println!("{}: {} bytes", file.name, file.bytes.len());
+//! }
+//! for words in delivery.checklist() {
+//!     println!("{}", words.title);
+//! }
+//! // An export from before the steps were taken shows that they were not.
+//! assert!(!delivery.verify(before)?.is_complete());
+//! # Ok::<(), tapdiff::Error>(())
+//! ```
+
+mod importer;
+mod obstacles;
+mod page;
+mod replace;
+mod route;
+mod side_effects;
+mod steps;
+mod trial;
+mod verify;
+mod work;
+
+pub use steps::{Action, SideEffect, SideEffectCode, Step, Undelivered, Words};
+pub use verify::{Missing, Verdict};
+
+use crate::base::error::Result;
+use crate::base::json;
+use crate::formats::State;
+use crate::map::code_id::comparable;
+use crate::map::{Map, derived_uuid};
+use crate::plan::{Change, Gate, Plan};
+use crate::svg::Artwork;
+use replace::Losses;
+use route::Route;
+pub(crate) use steps::StepsFile;
+
+/// The name of the steps for programs, among [`Delivery::files`].
+pub const STEPS_JSON: &str = "steps.json";
+/// The name of the steps for people.
+pub const STEPS_PAGE: &str = "steps.html";
+
+/// How a plan may get into the app. The default uses the importer alone.
+#[derive(Clone, Copy, Debug, Default)]
+#[non_exhaustive]
+pub struct Options<'a> {
+    /// What blocks the plan. [`Gate::Force`] also accepts the loss of the surveys or the floor plan
+    /// to [`Options::replace`].
+    pub gate: Gate,
+    /// The drawing's, so that a new group gets the colour that it was drawn in.
+    pub artwork: Option<&'a Artwork>,
+    /// The backup that the plan was made against, with its surveys added. It allows the way through
+    /// the app's *Replace Existing*, which alone can delete a triangle, but first deletes the
+    /// location with its anchors and world maps. That way is taken only if it achieves more.
+    pub replace: Option<&'a State>,
+}
+
+/// A file to hand to the user.
+#[derive(Clone, Debug, Eq, PartialEq)]
+#[non_exhaustive]
+pub struct File {
+    /// Its name, with no folder.
+    pub name: String,
+    /// Its content.
+    pub bytes: Vec<u8>,
+}
+
+/// A backup to hand to the user. It can be large, so the caller writes it, with
+/// `State::write_backup` of the state in [`Options::replace`].
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Backup {
+    /// The name that the steps call it by.
+    pub name: String,
+    /// The floor to put into it.
+    pub map: Map,
+}
+
+/// The way of a plan into the app. The same input gives the same bytes.
+#[derive(Clone, Debug)]
+pub struct Delivery {
+    steps: StepsFile,
+    imports: Vec<File>,
+    backup: Option<Backup>,
+}
+
+/// Works out the files and the steps that make the changes of `plan` in an app that has `before`.
+///
+/// # Errors
+/// As for [`Plan::apply_with`], and when [`Options::replace`] is no backup or would lose the
+/// surveys or the floor plan.
+pub fn deliver(plan: &Plan, before: &Map, options: &Options<'_>) -> Result<Delivery> {
+    let after = plan.apply_with(before, options.gate)?;
+    let in_place = || route::find(plan, before, Route::Importer, options.artwork);
+    let Some(backup) = options.replace else { return in_place() };
+    let losses = Losses::accept(backup, options.gate)?;
+    let replaced = || route::find(plan, before, Route::Replace(losses), options.artwork);
+    // The importer leaves a moved point its old correction, and a backup does not.
+    if work::moves(before, &after).next().is_some() {
+        return replaced();
+    }
+    let in_place = in_place()?;
+    if in_place.undelivered().iter().any(|change| change.needs_replace) {
+        return replaced();
+    }
+    Ok(in_place)
+}
+
+/// Compares a fresh export of the app with what a [`STEPS_JSON`] promised.
+///
+/// # Errors
+/// When the text is no such file, or as for [`Delivery::verify`].
+pub fn verify(steps_json: &str, fresh: &Map) -> Result<Verdict> {
+    StepsFile::from_json(steps_json)?.verify(fresh)
+}
+
+impl Delivery {
+    /// The numbered SVG files, then [`STEPS_PAGE`] and [`STEPS_JSON`].
+    pub fn files(&self) -> Vec<File> {
+        let mut files = self.imports.clone();
+        files.push(File { name: STEPS_PAGE.into(), bytes: page::html(self).into_bytes() });
+        files.push(File { name: STEPS_JSON.into(), bytes: self.to_json().into_bytes() });
+        files
+    }
+
+    /// The one file that is not among [`Delivery::files`], if a step replaces the location.
+    pub fn backup(&self) -> Option<&Backup> {
+        self.backup.as_ref()
+    }
+
+    /// What to do in the app, in order.
+    pub fn steps(&self) -> &[Step] {
+        &self.steps.steps
+    }
+
+    /// The words of all that a person does: getting ready, each of the steps, and the final check.
+    /// It is empty if there are no steps.
+    pub fn checklist(&self) -> Vec<&Words> {
+        let steps = self.steps().iter().map(Step::words);
+        self.steps.before.iter().chain(steps).chain(&self.steps.after).collect()
+    }
+
+    /// The changes that the steps do not make.
+    pub fn undelivered(&self) -> &[Undelivered] {
+        &self.steps.undelivered
+    }
+
+    /// What the steps do besides the changes.
+    pub fn side_effects(&self) -> &[SideEffect] {
+        &self.steps.side_effects
+    }
+
+    /// Compares an export that the app made after the steps with what they promised. New points and
+    /// triangles are known by their places, as the app gives them ids of its own.
+    ///
+    /// # Errors
+    /// When the export is of another location, or lacks a layer that the steps changed.
+    pub fn verify(&self, fresh: &Map) -> Result<Verdict> {
+        self.steps.verify(fresh)
+    }
+
+    /// The content of [`STEPS_JSON`].
+    pub fn to_json(&self) -> String {
+        json::pretty(&self.steps)
+    }
+
+    /// The JSON Schema of [`Delivery::to_json`].
+    pub fn json_schema() -> String {
+        json::pretty(&schemars::schema_for!(StepsFile))
+    }
+}
+
+/// Gives out names such as `1-museum-3fa9.svg`. The digits at the end come from the changes, so
+/// that a file left on the phone from an earlier round is not picked by mistake.
+struct FileNames {
+    stem: String,
+    given: usize,
+}
+
+impl FileNames {
+    fn new(plan: &Plan) -> Self {
+        const MAX_LOCATION_LENGTH: usize = 16;
+        let location = comparable(plan.location());
+        let location = location.chars().filter(char::is_ascii).take(MAX_LOCATION_LENGTH);
+        let digits = derived_uuid(&json::compact(plan.changes()));
+        let stem = format!("{}-{}", location.collect::<String>(), &digits[..4]);
+        Self { stem: comparable(&stem), given: 0 }
+    }
+
+    fn next(&mut self, extension: &str) -> String {
+        self.given += 1;
+        format!("{}-{}.{extension}", self.given, self.stem)
+    }
+}
+
+/// A change in a few words, such as `delete tri-E325D867`.
+fn what(change: &Change) -> String {
+    format!("{} {}", change.op(), change.edit.subject())
+}
+
+/// Text that stays text in XML and HTML, in an attribute too.
+fn escape(text: &str) -> String {
+    text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;").replace('"', "&quot;")
+}

@@ -1,0 +1,161 @@
+//! A location as the app holds it, with what a person can do to its zones by hand.
+
+use foldhash::{HashMap, HashSet};
+use kurbo::Point;
+
+use crate::base::text::composed;
+use crate::map::geometry::{Ring, cell};
+use crate::map::{Map, PointId, PolygonId, PolygonKind, Table};
+
+/// A point of a [`Location`]. The older of two points has the lower index.
+#[derive(Clone, Copy, Debug, Eq, Hash, Ord, PartialEq, PartialOrd)]
+pub(in crate::app) struct PointIndex(pub(super) usize);
+
+#[derive(Clone, Copy, Debug)]
+pub(in crate::app) struct TriangleIndex(pub(super) usize);
+
+pub(super) struct MapPoint {
+    pub position: Point,
+    pub samples: u64,
+    pub merged_into: Option<PointIndex>,
+}
+
+pub(in crate::app) struct Triangle {
+    pub name: Option<String>,
+    pub corners: Vec<PointIndex>,
+}
+
+pub(in crate::app) struct Zone {
+    pub name: String,
+    pub group: Option<String>,
+    pub corners: Vec<PointIndex>,
+}
+
+#[derive(Default)]
+pub(in crate::app) struct Location {
+    pub(super) tolerance: f64,
+    pub(super) points: Vec<MapPoint>,
+    pub(super) triangles: Vec<Triangle>,
+    /// By key, with accents composed: Swift compares strings so.
+    pub(super) zones: Table<String, Zone>,
+    pub(super) groups: HashSet<String>,
+    /// The points that were there at the start. They come before all that the importer makes.
+    pub(super) point_by_id: HashMap<PointId, PointIndex>,
+    /// The first point that the importer made at each place.
+    made_at: HashMap<[i64; 2], PointIndex>,
+    /// The triangles that were there at the start, under each `id` that the importer finds them by.
+    pub(super) triangle_by_id: HashMap<String, TriangleIndex>,
+    triangle_by_key: HashMap<PolygonId, TriangleIndex>,
+    /// Whether the order of the points and their samples are the app's own, as a backup's are.
+    pub(super) knows_samples: bool,
+    /// Points that stand for two that were merged a little apart, and may be at either place.
+    pub(super) unsure_points: HashSet<PointIndex>,
+    /// Places where the importer has three or more points to merge, and is sure to damage the map.
+    pub broken_merges: Vec<Point>,
+    /// Places where a merge may go wrong, depending on samples that are not known.
+    pub risky_merges: Vec<Point>,
+}
+
+impl Location {
+    pub fn new(map: &Map) -> Self {
+        let mut location = Self {
+            tolerance: super::tolerance(map),
+            knows_samples: map.origin.records_calibration,
+            ..Self::default()
+        };
+        for (index, (id, point)) in map.points().enumerate() {
+            let (position, samples) = (point.position, point.calibration().samples);
+            location.points.push(MapPoint { position, samples, merged_into: None });
+            location.point_by_id.insert(id.clone(), PointIndex(index));
+        }
+        // A polygon that has lost a point is not drawn, but its key and its name are still taken.
+        for (id, polygon) in map.listed_polygons() {
+            let corners = polygon.points().iter().filter_map(|id| location.point(id)).collect();
+            let name = polygon.name().map(str::to_owned);
+            match id.kind() {
+                PolygonKind::Zone => {
+                    let group = polygon.group().map(str::to_owned);
+                    location.groups.extend(group.clone());
+                    let name = name.unwrap_or_else(|| id.key().into());
+                    location.zones.insert(composed(id.key()).into(), Zone { name, group, corners });
+                }
+                PolygonKind::Triangle => {
+                    let index = TriangleIndex(location.triangles.len());
+                    let by_uuid = polygon.uuid().map(|uuid| format!("tri-{}", uuid.to_uppercase()));
+                    for alias in [Some(id.key().to_owned()), by_uuid].into_iter().flatten() {
+                        location.triangle_by_id.entry(alias).or_insert(index);
+                    }
+                    location.triangle_by_key.insert(id.clone(), index);
+                    location.triangles.push(Triangle { name, corners });
+                }
+            }
+        }
+        location
+    }
+
+    /// A point that was there at the start.
+    pub fn point(&self, id: &PointId) -> Option<PointIndex> {
+        self.point_by_id.get(id).copied()
+    }
+
+    /// The point that the importer made at this position.
+    pub fn point_made_at(&self, position: Point) -> Option<PointIndex> {
+        self.made_at.get(&cell(position)).copied()
+    }
+
+    /// The point itself, or the one that it was merged into.
+    pub fn survivor(&self, mut point: PointIndex) -> PointIndex {
+        while let Some(kept) = self.points[point.0].merged_into {
+            point = kept;
+        }
+        point
+    }
+
+    pub fn position(&self, point: PointIndex) -> Point {
+        self.points[point.0].position
+    }
+
+    pub fn ring(&self, corners: &[PointIndex]) -> Ring {
+        corners.iter().map(|corner| self.position(*corner)).collect()
+    }
+
+    /// The points that have not been merged away.
+    pub fn live_points(&self) -> impl Iterator<Item = (Point, PointIndex)> {
+        let live = self.points.iter().enumerate().filter(|(_, point)| point.merged_into.is_none());
+        live.map(|(index, point)| (point.position, PointIndex(index)))
+    }
+
+    /// A triangle that was there at the start.
+    pub fn old_triangle(&self, id: &PolygonId) -> Option<&Triangle> {
+        self.triangle_by_key.get(id).map(|index| self.triangle(*index))
+    }
+
+    pub fn triangle(&self, index: TriangleIndex) -> &Triangle {
+        &self.triangles[index.0]
+    }
+
+    pub fn zone(&self, key: &str) -> Option<&Zone> {
+        self.zones.get(&*composed(key))
+    }
+
+    pub fn zones(&self) -> impl ExactSizeIterator<Item = &Zone> {
+        self.zones.values()
+    }
+
+    pub fn delete_zone(&mut self, key: &str) {
+        self.zones.swap_remove(&*composed(key));
+    }
+
+    pub fn rename_zone(&mut self, key: &str, name: &str) {
+        if let Some(zone) = self.zones.get_mut(&*composed(key)) {
+            zone.name = name.trim().into();
+        }
+    }
+
+    pub(super) fn make_point(&mut self, position: Point) -> PointIndex {
+        let index = PointIndex(self.points.len());
+        self.points.push(MapPoint { position, samples: 0, merged_into: None });
+        self.made_at.entry(cell(position)).or_insert(index);
+        index
+    }
+}

@@ -1,0 +1,220 @@
+//! Compares a trial with the plan, effect by effect, and says why a change did not arrive.
+
+use std::collections::BTreeMap;
+
+use foldhash::HashSet;
+use kurbo::Point;
+
+use super::importer::{MERGE_DISTANCE, PointIndex, Skip, is_readable_group, is_writable};
+use super::trial::Trial;
+use crate::base::error::{Error, ErrorKind, Result, Setting};
+use crate::base::words::{agree, list};
+use crate::map::geometry::{centre, format_position};
+use crate::map::spatial::Nearby;
+use crate::map::{PointId, Polygon, PolygonId, PolygonKind};
+use crate::plan::{Effect, Label, Plan};
+
+pub(super) enum Obstacle {
+    TriangleStays,
+    NoGroup,
+    UnusableName,
+    Flat,
+    Exists,
+    /// With the triangle that has its centre here.
+    Overlaps(Point),
+    /// The importer would put a corner on another point, or merge it with one.
+    Crowded,
+    /// Three points lie together here, and the importer would merge them wrongly.
+    BrokenMerge(Point),
+    /// The plan's notice of what the change does without others that were left out.
+    Unsound(String),
+    /// The numbers of changes that were left out.
+    Needs(Vec<usize>),
+}
+
+impl Obstacle {
+    /// Whether it lies in the importer itself, and not in another change.
+    pub fn is_the_importers(&self) -> bool {
+        !matches!(self, Self::Unsound(_) | Self::Needs(_))
+    }
+
+    pub fn why(&self) -> String {
+        match self {
+            Self::TriangleStays => "Nothing in the app deletes one triangle, so it stays. You can \
+                keep it and move its corners instead."
+                .into(),
+            Self::NoGroup => "The app's importer makes a zone only in a group, and nothing in the \
+                app takes a zone out of one. Put the zone in a group in the drawing, or draw it in \
+                the app."
+                .into(),
+            Self::UnusableName => "The app cannot take its name, or its group's: that is blank, \
+                holds a control character, or means something else to the importer. Choose another."
+                .into(),
+            Self::Flat => {
+                "The app's importer skips a triangle with almost no area. Draw it larger.".into()
+            }
+            Self::Exists => "The app's importer skips a triangle on the same three points as \
+                another. Keep only one of them."
+                .into(),
+            Self::Overlaps(at) => format!(
+                "The app's importer skips a new triangle that overlaps another, however slightly. \
+                 This one overlaps the triangle around {}. Let the two meet only at shared corners.",
+                format_position(*at)
+            ),
+            Self::Crowded => format!(
+                "One of its corners lies within {MERGE_DISTANCE} px or 1 cm of another point, and \
+                 the app's importer would mix the two up. Draw the corner further away, or delete \
+                 the spare point in the app."
+            ),
+            Self::BrokenMerge(at) => format!(
+                "It needs the switch “Triangles”, and with that the app's importer would damage \
+                 the map as it merges the points that lie together at {}. Delete the spare points \
+                 there in the app first.",
+                format_position(*at)
+            ),
+            Self::Unsound(notice) => format!(
+                "It fits only together with another change that is left out. On its own: {notice}"
+            ),
+            Self::Needs(numbers) => {
+                let numbers: Vec<_> = numbers.iter().map(usize::to_string).collect();
+                let n = numbers.len();
+                let (noun, verb) = (agree(n, "change", "changes"), agree(n, "is", "are"));
+                format!("It needs {noun} {}, which {verb} left out.", list(&numbers))
+            }
+        }
+    }
+}
+
+/// The changes that did not arrive, by number.
+///
+/// # Errors
+/// When the trial went wrong, and no change is to blame.
+pub(super) fn find(plan: &Plan, trial: &Trial<'_>) -> Result<BTreeMap<usize, Obstacle>> {
+    let mut found = BTreeMap::new();
+    for (change, effect) in plan.effects() {
+        if let Some(obstacle) = obstacle_to(effect, trial) {
+            found.entry(change.number()).or_insert(obstacle);
+        }
+    }
+    if found.is_empty() {
+        found = broken_merges(plan, trial);
+    }
+    if found.is_empty() && !is_as_planned(trial) {
+        let error = Error::new(
+            ErrorKind::Blocked,
+            "nothing was written: the app's importer would change more than is planned",
+            "Leave changes out to find the one that it cannot take.",
+        );
+        return Err(error.suggesting(Setting::Selection));
+    }
+    Ok(found)
+}
+
+fn obstacle_to(effect: Effect<'_>, trial: &Trial<'_>) -> Option<Obstacle> {
+    let location = &trial.location;
+    let planned = effect.polygon().and_then(|polygon| trial.work.goal.polygon(&polygon.id));
+    match effect {
+        // It arrives with the polygon that it is made for.
+        Effect::MakePoint { .. } => None,
+        Effect::MovePoint { point, after, .. } => {
+            let position = location.point(&point.id).map(|point| location.position(point));
+            (position != Some(after)).then_some(Obstacle::Crowded)
+        }
+        Effect::SetCorner { polygon, before: (left, _), after } => {
+            planned?;
+            let (corners, taken) =
+                (trial.polygon(&polygon.id)?.corners, trial.point(&after.point.id));
+            let is_merged_back = after.new && taken == trial.point(&left.id);
+            let uses = corners.iter().filter(|corner| Some(**corner) == taken).count();
+            (uses != 1 || is_merged_back).then_some(Obstacle::Crowded)
+        }
+        Effect::SetRing { polygon, after: None, .. } => {
+            let stays = polygon.id.kind() == PolygonKind::Triangle
+                && trial.work.start.polygon(&polygon.id).is_some();
+            stays.then_some(Obstacle::TriangleStays)
+        }
+        Effect::SetRing { polygon, after: Some(_), .. } => to_ring(&polygon.id, planned?, trial),
+        Effect::SetLabel { polygon, label, .. } => {
+            let (planned, arrived) = (planned?, trial.polygon(&polygon.id)?);
+            match label {
+                Label::Name => {
+                    let name = planned.name()?.trim();
+                    (arrived.name.map(str::trim) != Some(name)).then_some(Obstacle::UnusableName)
+                }
+                Label::Group if arrived.group != planned.group() => Some(to_making(planned)),
+                // It was made again, which finds its corners anew.
+                Label::Group => to_ring(&polygon.id, planned, trial),
+                // The app gives its own.
+                Label::Uuid => None,
+            }
+        }
+    }
+}
+
+fn to_ring(id: &PolygonId, planned: &Polygon, trial: &Trial<'_>) -> Option<Obstacle> {
+    let Some(arrived) = trial.polygon(id) else {
+        return Some(match trial.skip(id) {
+            Some(Skip::Flat) => Obstacle::Flat,
+            Some(Skip::Exists) => Obstacle::Exists,
+            Some(Skip::NoPoint) => Obstacle::Crowded,
+            Some(Skip::Overlaps(other)) => {
+                let corners = &trial.location.triangle(other).corners;
+                Obstacle::Overlaps(centre(&trial.location.ring(corners)))
+            }
+            None => to_making(planned),
+        });
+    };
+    let distinct = |corners: &[PointIndex]| corners.iter().collect::<HashSet<_>>().len();
+    let is_collapsed =
+        distinct(arrived.corners) < planned.points().iter().collect::<HashSet<_>>().len();
+    (is_collapsed || !is_ring(planned.points(), arrived.corners, trial))
+        .then_some(Obstacle::Crowded)
+}
+
+/// Why a zone was not made.
+fn to_making(zone: &Polygon) -> Obstacle {
+    match zone.group() {
+        None => Obstacle::NoGroup,
+        Some(group) if is_readable_group(group) && zone.name().is_none_or(is_writable) => {
+            Obstacle::Crowded
+        }
+        Some(_) => Obstacle::UnusableName,
+    }
+}
+
+fn is_ring(planned: &[PointId], arrived: &[PointIndex], trial: &Trial<'_>) -> bool {
+    planned.iter().map(|id| trial.point(id)).eq(arrived.iter().copied().map(Some))
+}
+
+/// Blames the changes that bring a point to such a place, or else all that need a triangles pass.
+fn broken_merges(plan: &Plan, trial: &Trial<'_>) -> BTreeMap<usize, Obstacle> {
+    let broken = &trial.location.broken_merges;
+    let Some(&first) = broken.first() else { return BTreeMap::new() };
+    let places = Nearby::new(broken.iter().map(|at| (*at, *at)));
+    let (mut at_place, mut elsewhere) = (BTreeMap::new(), BTreeMap::new());
+    for (change, effect) in plan.effects() {
+        let is_of_triangle =
+            effect.polygon().is_some_and(|polygon| polygon.id.kind() == PolygonKind::Triangle);
+        if is_of_triangle || !effect.corners().is_empty() {
+            elsewhere.insert(change.number(), Obstacle::BrokenMerge(first));
+        }
+        if let Effect::SetCorner { after, .. } = effect
+            && let Some((_, at)) = places.items(after.position, MERGE_DISTANCE).next()
+        {
+            at_place.insert(change.number(), Obstacle::BrokenMerge(*at));
+        }
+    }
+    if at_place.is_empty() { elsewhere } else { at_place }
+}
+
+/// Whether the whole map came out as planned, with no stray point.
+fn is_as_planned(trial: &Trial<'_>) -> bool {
+    let (goal, location) = (trial.work.goal, &trial.location);
+    let points: HashSet<_> = goal.points().filter_map(|(id, _)| trial.point(id)).collect();
+    let is_there = |(id, planned): (&PolygonId, &Polygon)| {
+        trial.polygon(id).is_some_and(|arrived| is_ring(planned.points(), arrived.corners, trial))
+    };
+    location.broken_merges.is_empty()
+        && location.live_points().all(|(_, point)| points.contains(&point))
+        && goal.polygons().all(is_there)
+}

@@ -1,0 +1,181 @@
+//! What the steps do besides the plan's changes. No list is cut short.
+
+use foldhash::HashSet;
+use geo::Intersects;
+use rstar::RTree;
+use rstar::primitives::{GeomWithData, Rectangle};
+
+use super::SideEffect;
+use super::SideEffectCode as Code;
+use super::importer::{MERGE_DISTANCE, screens};
+use super::replace::Losses;
+use super::trial::Trial;
+use super::work::Work;
+use crate::base::words::{agree, count, list};
+use crate::map::geometry::{bounds, format_position};
+use crate::map::spatial::envelope;
+use crate::map::{Map, PointId, Polygon, PolygonId, PolygonKind, Table};
+use crate::plan::PointRef;
+
+/// `losses` are given if a step replaces the location.
+pub(super) fn find(trial: &Trial<'_>, losses: Option<Losses>) -> Vec<SideEffect> {
+    let mut found = Vec::new();
+    found.extend(losses.map(of_replace).unwrap_or_default());
+    found.extend(of_merges(trial));
+    found.extend(of_points(trial.work));
+    found.extend(of_zones(trial));
+    found.sort_by_key(|(code, _)| *code);
+    found.into_iter().map(|(code, message)| SideEffect { code, message }).collect()
+}
+
+fn of_replace(losses: Losses) -> Vec<(Code, String)> {
+    let mut found = vec![(
+        Code::LocationReplaced,
+        format!(
+            "Replace deletes the location's {}, which no backup holds, and all that was recorded \
+             since this backup was made.",
+            screens::LOST_BY_REPLACE
+        ),
+    )];
+    if losses.surveys {
+        found.push((Code::SurveysLost, "Replace deletes the location's signal surveys.".into()));
+    }
+    if losses.floor_plan {
+        let message = "Replace deletes the floor plan, which this backup does not hold.";
+        found.push((Code::FloorPlanLost, message.into()));
+    }
+    found
+}
+
+fn of_merges(trial: &Trial<'_>) -> Vec<(Code, String)> {
+    let goal = trial.work.goal;
+    let mut by_survivor: Table<_, Vec<&PointId>> = Table::default();
+    for (id, _) in goal.points() {
+        if let Some(point) = trial.point(id) {
+            by_survivor.entry(point).or_default().push(id);
+        }
+    }
+    let mut found = Vec::new();
+    for (point, merged) in by_survivor.iter().filter(|(_, merged)| merged.len() > 1) {
+        let names: Vec<_> = merged.iter().map(|id| PointRef::of(id, goal).to_string()).collect();
+        let message = format!(
+            "The points {} lie within {MERGE_DISTANCE} px of each other at {}, and the importer \
+             merges them. The one with the most samples stays, and takes the others' polygons and \
+             recorded positions.",
+            list(&names),
+            format_position(trial.location.position(*point))
+        );
+        found.push((Code::PointsMerged, message));
+    }
+    for at in &trial.location.risky_merges {
+        let message = format!(
+            "The merge at {} can leave polygons without a corner, depending on calibration that an \
+             export does not show. To be sure, plan against a backup, or first delete the spare \
+             points there in the app.",
+            format_position(*at)
+        );
+        found.push((Code::MergeUnsure, message));
+    }
+    found
+}
+
+fn of_points(work: &Work<'_>) -> Vec<(Code, String)> {
+    let mut found = Vec::new();
+    if let n @ 1.. = work.moves.len() {
+        let message = format!(
+            "The importer clears the calibration of the {}, but keeps the correction that was \
+             measured at the old place. In AR, {} can be off by as much as the move, so calibrate \
+             {} again.",
+            if n == 1 { "point that moves".into() } else { format!("{n} points that move") },
+            agree(n, "its marker", "their markers"),
+            agree(n, "it", "them")
+        );
+        found.push((Code::CorrectionKept, message));
+    }
+    for (_, point) in work.goal.points().filter(|(id, _)| work.start.point(id).is_none()) {
+        if let Some(name) = point.name() {
+            let at = format_position(point.position);
+            let message = format!("The importer cannot name the new point at {at} “{name}”.");
+            found.push((Code::PointUnnamed, message));
+        }
+    }
+    found
+}
+
+fn of_zones(trial: &Trial<'_>) -> Vec<(Code, String)> {
+    let work = trial.work;
+    let mut found = Vec::new();
+    if trial.runs_triangles_pass() {
+        let message = "The importer counts anew which triangles are in each zone. If you chose a \
+                       zone's triangles by hand in the app, choose them again afterwards.";
+        found.push((Code::MembersRecounted, message.into()));
+    } else if let zones @ [_, ..] = &zones_with_other_members(work)[..] {
+        let message = format!(
+            "After the moves, {} other triangles, but the app keeps the old lists. To edit one, \
+             tap the orange number beside the zone in the “Zones” drawer: {}.",
+            agree(zones.len(), "1 zone touches", &format!("{} touch", count(zones.len(), "zone"))),
+            list(zones)
+        );
+        found.push((Code::MembersStale, message));
+    }
+    for zone in &work.new_zones {
+        if let Some(old) = work.start.polygon(zone.id) {
+            let message = format!(
+                "The app cannot change a zone's group, so “{}” is deleted and made again. Its \
+                 points keep their calibration. Its lock, and triangles chosen by hand, are reset.",
+                old.label(zone.id)
+            );
+            found.push((Code::ZoneRemade, message));
+        }
+    }
+    if let Some(group) = trial.spare_group {
+        let message = format!(
+            "The importer reads zones only in a group, and this map shows none, so the app gets \
+             the empty group “{}”.",
+            screens::group_name(group)
+        );
+        found.push((Code::GroupMade, message));
+    }
+    found
+}
+
+/// The names of the zones that touch other triangles after the moves than before.
+fn zones_with_other_members<'a>(work: &Work<'a>) -> Vec<&'a str> {
+    if work.moves.is_empty() {
+        return Vec::new();
+    }
+    let (before, after) = (Members::of(work.start), Members::of(work.goal));
+    // A zone that is made again is counted as it is made.
+    let remade: HashSet<_> = work.new_zones.iter().map(|zone| zone.id).collect();
+    let differs = |(id, zone): &(&PolygonId, &Polygon)| {
+        let old = work.start.polygon(id).filter(|_| !remade.contains(id));
+        old.is_some_and(|old| before.in_zone(old) != after.in_zone(zone))
+    };
+    work.goal.of_kind(PolygonKind::Zone).filter(differs).map(|(id, zone)| zone.label(id)).collect()
+}
+
+/// Finds a zone's members: the triangles that it touches.
+struct Members<'a> {
+    map: &'a Map,
+    triangles: RTree<GeomWithData<Rectangle<[f64; 2]>, (&'a PolygonId, &'a Polygon)>>,
+}
+
+impl<'a> Members<'a> {
+    fn of(map: &'a Map) -> Self {
+        let leaves = map.of_kind(PolygonKind::Triangle).map(|(id, triangle)| {
+            let area = Rectangle::from_aabb(envelope(bounds(&map.ring(triangle))));
+            GeomWithData::new(area, (id, triangle))
+        });
+        Self { map, triangles: RTree::bulk_load(leaves.collect()) }
+    }
+
+    fn in_zone(&self, zone: &Polygon) -> HashSet<&'a PolygonId> {
+        let outline = |polygon| {
+            let ring = self.map.ring(polygon).into_iter().map(|at| (at.x, at.y));
+            geo::Polygon::new(ring.collect(), Vec::new())
+        };
+        let (area, zone) = (envelope(bounds(&self.map.ring(zone))), outline(zone));
+        let near = self.triangles.locate_in_envelope_intersecting(area).map(|leaf| leaf.data);
+        near.filter(|(_, triangle)| zone.intersects(&outline(triangle))).map(|(id, _)| id).collect()
+    }
+}

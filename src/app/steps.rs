@@ -1,0 +1,204 @@
+//! The steps, and their JSON. `docs/steps.schema.json` is made from these types.
+
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use super::verify::Expected;
+use crate::base::error::{Error, Result};
+use crate::base::json;
+
+pub(super) const VERSION: u32 = 1;
+
+/// What to do in the TapResolver app so that it takes a plan's changes.
+#[derive(Clone, Debug, Deserialize, JsonSchema, Serialize)]
+#[serde(rename_all = "camelCase")]
+#[schemars(title = "tapdiff steps")]
+pub(crate) struct StepsFile {
+    pub(super) format: FormatName,
+    /// The version of this format.
+    #[schemars(range(min = 1, max = VERSION))]
+    pub(super) version: u32,
+    /// The id of the location.
+    pub(crate) location: String,
+    /// The build of the app whose importer the files were composed for.
+    pub(super) app: String,
+    /// What a person does before the steps. Null if there are none.
+    pub(super) before: Option<Words>,
+    /// What to do, in order.
+    pub(crate) steps: Vec<Step>,
+    /// The final check, which a person makes after the steps. Null if there are none.
+    pub(super) after: Option<Words>,
+    /// The changes that the steps do not make.
+    pub(super) undelivered: Vec<Undelivered>,
+    /// What the steps do besides the changes.
+    pub(super) side_effects: Vec<SideEffect>,
+    /// What an export of the app shows after the steps.
+    pub(super) expected: Expected,
+}
+
+/// Tells these steps from other JSON.
+#[derive(Clone, Copy, Debug, Deserialize, JsonSchema, Serialize)]
+#[serde(rename_all = "kebab-case")]
+pub(super) enum FormatName {
+    TapdiffSteps,
+}
+
+/// One thing to do in the app.
+#[derive(Clone, Debug, Deserialize, Eq, JsonSchema, PartialEq, Serialize)]
+pub struct Step {
+    #[serde(flatten)]
+    pub(super) action: Action,
+    #[serde(flatten)]
+    pub(super) words: Words,
+}
+
+/// What a step does.
+#[derive(Clone, Debug, Deserialize, Eq, JsonSchema, PartialEq, Serialize)]
+#[serde(tag = "do", rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Action {
+    /// "Import from SVG".
+    ImportSvg {
+        /// The name of the file.
+        file: String,
+        /// Whether the switch "Triangles" is on.
+        triangles: bool,
+        /// Whether the switch "Zones" is on.
+        zones: bool,
+    },
+    /// Delete a zone in the zone drawer.
+    DeleteZone {
+        /// The zone's key in the app at that moment.
+        key: String,
+    },
+    /// Rename a zone in the zone drawer.
+    RenameZone {
+        /// The zone's key in the app at that moment.
+        key: String,
+        /// Its new name.
+        to: String,
+    },
+    /// Import a backup with "Replace Existing".
+    ReplaceLocation {
+        /// The name of the backup.
+        file: String,
+    },
+}
+
+/// An instruction for a person, in the app's own words. It is plain text, with names from the
+/// drawing unescaped, and its wording may change.
+#[derive(Clone, Debug, Deserialize, Eq, JsonSchema, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Words {
+    /// What is done, in a few words.
+    pub title: String,
+    /// How, in order.
+    pub details: Vec<String>,
+    /// The alert that the app then shows, in several lines.
+    pub answer: Option<String>,
+}
+
+/// A change of the plan that the steps do not make.
+#[derive(Clone, Debug, Deserialize, Eq, JsonSchema, PartialEq, Serialize)]
+#[serde(rename_all = "camelCase")]
+#[non_exhaustive]
+pub struct Undelivered {
+    /// Its number in the plan.
+    pub change: usize,
+    /// The change, in a few words.
+    pub what: String,
+    /// The reason, and what to do instead.
+    pub why: String,
+    /// Whether the way through a backup and Replace can carry it.
+    pub needs_replace: bool,
+}
+
+/// Something that the steps do besides the plan's changes.
+#[derive(Clone, Debug, Deserialize, Eq, JsonSchema, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct SideEffect {
+    /// A stable name for its kind. Later releases may add more.
+    #[schemars(with = "String")]
+    pub code: SideEffectCode,
+    /// For people. Its wording may change.
+    pub message: String,
+}
+
+/// The kind of a [`SideEffect`], the gravest first.
+#[derive(Clone, Copy, Debug, Deserialize, Eq, Ord, PartialEq, PartialOrd, Serialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum SideEffectCode {
+    /// Replace deletes what no backup holds.
+    LocationReplaced,
+    /// Replace deletes the signal surveys, and the backup does not bring them back.
+    SurveysLost,
+    /// Replace deletes the floor plan, and the backup does not bring it back.
+    FloorPlanLost,
+    /// A merge of points may go wrong, depending on calibration that the map does not tell.
+    MergeUnsure,
+    /// Points that lie together become one.
+    PointsMerged,
+    /// A moved point keeps the correction that was measured at its old place.
+    CorrectionKept,
+    /// Every zone's member triangles are counted anew.
+    MembersRecounted,
+    /// A move changes which triangles a zone touches, and its members are not counted anew.
+    MembersStale,
+    /// A zone is deleted and made again.
+    ZoneRemade,
+    /// An empty group is made.
+    GroupMade,
+    /// A new point comes without its name.
+    PointUnnamed,
+    /// A kind that a later release wrote.
+    #[serde(other)]
+    Other,
+}
+
+impl Step {
+    /// What it does.
+    pub fn action(&self) -> &Action {
+        &self.action
+    }
+
+    /// How to do it.
+    pub fn words(&self) -> &Words {
+        &self.words
+    }
+}
+
+impl Action {
+    /// The file that it takes.
+    pub fn file(&self) -> Option<&str> {
+        match self {
+            Self::ImportSvg { file, .. } | Self::ReplaceLocation { file } => Some(file),
+            Self::DeleteZone { .. } | Self::RenameZone { .. } => None,
+        }
+    }
+}
+
+impl StepsFile {
+    /// Reads what this release or an earlier one wrote.
+    pub(crate) fn from_json(text: &str) -> Result<Self> {
+        #[derive(Deserialize)]
+        struct Head {
+            #[serde(rename = "format")]
+            _format: FormatName,
+            version: u32,
+        }
+
+        let text = text.trim_start_matches('\u{FEFF}');
+        let Ok(Head { version, .. }) = serde_json::from_str(text) else {
+            return Err(Error::invalid(
+                "expected the steps for the app, but found another file or a damaged one",
+                "Take the steps.json that came with the files for the app.",
+            ));
+        };
+        if !(1..=VERSION).contains(&version) {
+            let cause = format!("expected steps of version {VERSION}, but found version {version}");
+            return Err(Error::invalid(cause, "Update tapdiff."));
+        }
+        json::parse(text)
+    }
+}

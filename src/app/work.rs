@@ -1,0 +1,154 @@
+//! What has to be done to turn one map into another, in the operations that the app has.
+
+use foldhash::HashSet;
+use kurbo::Point;
+
+use super::importer::{CARRIER_ZONE, is_readable_group, is_writable, zone_key};
+use crate::base::text::composed;
+use crate::map::geometry::Ring;
+use crate::map::{Map, PointId, Polygon, PolygonId, PolygonKind, Table};
+
+/// What the app has no operation for is not in it.
+pub(super) struct Work<'a> {
+    pub start: &'a Map,
+    pub goal: &'a Map,
+    pub moves: Vec<(&'a PointId, Point)>,
+    pub rewirings: Vec<Rewiring<'a>>,
+    /// The triangles that are new, or get another name.
+    pub drawn_triangles: Vec<(&'a PolygonId, &'a Polygon)>,
+    /// Where new triangles have corners on new points.
+    pub new_mesh_points: Vec<Point>,
+    /// With those that change their group, which the app cannot do in place.
+    pub deleted_zones: Vec<&'a PolygonId>,
+    pub new_zones: Vec<NewZone<'a>>,
+    /// Each zone's key in the app, and its new name.
+    pub renamed_zones: Vec<(String, &'a str)>,
+    /// Whether it leaves the zones' member triangles out of date.
+    pub needs_recount: bool,
+}
+
+/// One corner of a polygon leaves its point for the one at `to`.
+pub(super) struct Rewiring<'a> {
+    pub polygon: &'a PolygonId,
+    pub from: &'a PointId,
+    pub to: Point,
+}
+
+pub(super) struct NewZone<'a> {
+    pub id: &'a PolygonId,
+    pub group: &'a str,
+    pub ring: Ring,
+    /// Its name, or a numbered one if the key that its name gives is taken.
+    pub imported_as: String,
+}
+
+impl<'a> Work<'a> {
+    pub fn between(start: &'a Map, goal: &'a Map) -> Self {
+        let mut work = Self {
+            start,
+            goal,
+            moves: moves(start, goal).collect(),
+            rewirings: Vec::new(),
+            drawn_triangles: Vec::new(),
+            new_mesh_points: Vec::new(),
+            deleted_zones: Vec::new(),
+            new_zones: Vec::new(),
+            renamed_zones: Vec::new(),
+            needs_recount: false,
+        };
+        let old_zones = start.of_kind(PolygonKind::Zone).map(|(id, _)| id);
+        work.deleted_zones.extend(old_zones.filter(|id| goal.polygon(id).is_none()));
+        for (id, new) in goal.polygons() {
+            match (id.kind(), start.polygon(id)) {
+                (_, Some(old)) if old == new => {}
+                (PolygonKind::Zone, old) => work.change_zone(id, old, new),
+                (PolygonKind::Triangle, old) => work.change_triangle(id, old, new),
+            }
+        }
+        work.needs_recount |= !work.rewirings.is_empty();
+        work.find_new_mesh_points();
+        work.find_free_keys();
+        work
+    }
+
+    fn change_triangle(&mut self, id: &'a PolygonId, old: Option<&'a Polygon>, new: &'a Polygon) {
+        if let Some(old) = old {
+            self.rewire(id, old, new);
+        }
+        if old.is_none_or(|old| old.name() != new.name()) {
+            self.drawn_triangles.push((id, new));
+        }
+    }
+
+    fn change_zone(&mut self, id: &'a PolygonId, old: Option<&'a Polygon>, new: &'a Polygon) {
+        let name = new.name().unwrap_or(id.key());
+        let needs_making = old.is_none_or(|old| old.group() != new.group());
+        let group = new.group().filter(|group| is_readable_group(group));
+        if let Some(group) = group.filter(|_| needs_making && is_writable(name)) {
+            self.deleted_zones.extend(old.map(|_| id));
+            let ring = self.goal.ring(new);
+            self.new_zones.push(NewZone { id, group, ring, imported_as: name.into() });
+            // The importer counts a new zone's members, but before it stores any new point. And
+            // beside a zone with fresh members, those that a move has outdated would mislead.
+            let is_on_new_points = new.points().iter().any(|id| self.start.point(id).is_none());
+            let has_new_ring = old.is_none_or(|old| old.points() != new.points());
+            self.needs_recount |= is_on_new_points || (has_new_ring && !self.moves.is_empty());
+        } else if let Some(old) = old {
+            self.rewire(id, old, new);
+            if old.name() != new.name() && is_writable(name) {
+                self.renamed_zones.push((id.key().into(), name));
+            }
+        }
+    }
+
+    fn rewire(&mut self, polygon: &'a PolygonId, old: &'a Polygon, new: &Polygon) {
+        for (from, to) in old.points().iter().zip(new.points()).filter(|(from, to)| from != to) {
+            if let Some(to) = self.goal.point(to) {
+                self.rewirings.push(Rewiring { polygon, from, to: to.position });
+            }
+        }
+    }
+
+    fn find_new_mesh_points(&mut self) {
+        let new_triangles =
+            self.drawn_triangles.iter().filter(|(id, _)| self.start.polygon(id).is_none());
+        let corners = new_triangles.flat_map(|(_, triangle)| triangle.points());
+        let places: Table<_, _> = corners
+            .filter(|id| self.start.point(id).is_none())
+            .filter_map(|id| Some((id, self.goal.point(id)?.position)))
+            .collect();
+        self.new_mesh_points = places.into_values().collect();
+    }
+
+    /// The importer skips a zone whose key is taken. Such a zone comes in under a numbered name,
+    /// and is renamed by hand.
+    fn find_free_keys(&mut self) {
+        let deleted: HashSet<_> = self.deleted_zones.iter().copied().collect();
+        let all = self.start.listed_polygons().map(|(id, _)| id);
+        let staying = all.filter(|id| id.kind() == PolygonKind::Zone && !deleted.contains(id));
+        let mut taken: HashSet<_> = staying.map(|id| composed(id.key()).to_lowercase()).collect();
+        taken.extend([String::new(), CARRIER_ZONE.into()]);
+        // Zones that can have their own key get it first.
+        let mut waiting: Vec<_> = self.new_zones.iter_mut().collect();
+        waiting.retain(|zone| !taken.insert(zone_key(&zone.imported_as)));
+        let mut last_numbers = Table::<String, usize>::default();
+        for zone in waiting {
+            let name = self.goal.polygon(zone.id).and_then(Polygon::name).unwrap_or(zone.id.key());
+            let number = last_numbers.entry(zone_key(name)).or_insert(1);
+            while !taken.insert(zone_key(&zone.imported_as)) {
+                *number += 1;
+                zone.imported_as = format!("{name} {number}");
+            }
+            self.renamed_zones.push((zone_key(&zone.imported_as), name));
+        }
+    }
+}
+
+/// The points that `goal` has elsewhere, each with its new position.
+pub(super) fn moves<'a>(
+    start: &'a Map,
+    goal: &'a Map,
+) -> impl Iterator<Item = (&'a PointId, Point)> {
+    let positions = goal.points().map(|(id, point)| (id, point.position));
+    positions.filter(|(id, to)| start.point(id).is_some_and(|old| old.position != *to))
+}
