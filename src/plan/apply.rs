@@ -44,35 +44,44 @@ impl Plan {
         ))
     }
 
+    /// The notices that stop the plan at this gate: its conflicts, else its errors, else its
+    /// warnings.
+    pub(crate) fn blocking(&self, gate: Gate) -> Vec<&Notice> {
+        let rank = |notice: &Notice| match (notice.level, gate) {
+            (Level::Error, _) if notice.code == Code::Conflict => Some(0),
+            (Level::Error, Gate::Normal | Gate::Strict) => Some(1),
+            (Level::Warning, Gate::Strict) => Some(2),
+            _ => None,
+        };
+        let Some(gravest) = self.notices().iter().filter_map(rank).min() else { return Vec::new() };
+        self.notices().iter().filter(|notice| rank(notice) == Some(gravest)).collect()
+    }
+
     /// Fails if a notice blocks the plan.
     pub(crate) fn pass(&self, gate: Gate) -> Result<()> {
-        let at_level = |level| self.notices().iter().filter(move |notice| notice.level == level);
-        let has_error = |code| at_level(Level::Error).any(|notice| notice.code == code);
-        let block = |notices: Vec<&Notice>, noun, remedy, settings: &[Setting]| {
-            if notices.is_empty() {
-                return Ok(());
-            }
-            let cause = format!("nothing was written: the plan has {}", count(notices.len(), noun));
-            let details = notices.iter().map(|notice| notice.message.clone()).collect();
-            let error = Error::new(ErrorKind::Blocked, cause, remedy).with_details(details);
-            Err(self.name_file(settings.iter().copied().fold(error, Error::suggesting)))
+        let notices = self.blocking(gate);
+        let Some(first) = notices.first() else { return Ok(()) };
+        let (noun, remedy, settings): (_, _, &[Setting]) = match (first.level, first.code) {
+            (Level::Error, Code::Conflict) => (
+                "conflict",
+                "Choose whether the drawing or the state wins, or leave the change out.",
+                &[Setting::Prefer, Setting::Selection],
+            ),
+            (Level::Error, Code::AmbiguousFrame) => (
+                "error",
+                "Say where the map is on the canvas, or apply the plan anyway.",
+                &[Setting::Frame, Setting::Force],
+            ),
+            (Level::Error, _) => (
+                "error",
+                "Mend the drawing, leave the change out, or apply it anyway.",
+                &[Setting::Selection, Setting::Force],
+            ),
+            _ => ("warning", "Mend the drawing, or let warnings pass.", &[Setting::Strict]),
         };
-
-        let conflicts = at_level(Level::Error).filter(|notice| notice.code == Code::Conflict);
-        let remedy = "Choose whether the drawing or the state wins, or leave the change out.";
-        block(conflicts.collect(), "conflict", remedy, &[Setting::Prefer, Setting::Selection])?;
-        if gate != Gate::Force {
-            let (remedy, setting) = if has_error(Code::AmbiguousFrame) {
-                ("Say where the map is on the canvas, or apply the plan anyway.", Setting::Frame)
-            } else {
-                ("Mend the drawing, leave the change out, or apply it anyway.", Setting::Selection)
-            };
-            block(at_level(Level::Error).collect(), "error", remedy, &[setting, Setting::Force])?;
-        }
-        if gate == Gate::Strict {
-            let remedy = "Mend the drawing, or let warnings pass.";
-            block(at_level(Level::Warning).collect(), "warning", remedy, &[Setting::Strict])?;
-        }
-        Ok(())
+        let cause = format!("nothing was written: the plan has {}", count(notices.len(), noun));
+        let details = notices.iter().map(|notice| notice.message.clone()).collect();
+        let error = Error::new(ErrorKind::Blocked, cause, remedy).with_details(details);
+        Err(self.name_file(settings.iter().copied().fold(error, Error::suggesting)))
     }
 }

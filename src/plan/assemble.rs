@@ -1,11 +1,10 @@
-//! From loose edits to a plan: their order, their numbers, and what each needs and affects.
+//! From loose edits to a plan: their order, their numbers, and what each needs.
 
-use foldhash::{HashMap, HashSet};
+use foldhash::HashMap;
 
-use super::outcome::users;
-use super::{Body, Change, Edit, Notice, Op, Plan, PolygonRef, Staying, basis, file};
+use super::{Body, Change, Code, Edit, Notice, Place, Plan, basis, checks, context, file, order};
 use crate::map::geometry::cell;
-use crate::map::{Map, PointId, PolygonId, PolygonKind, Scale};
+use crate::map::{Map, PointId, Scale};
 
 /// The distances that a plan was made with, in pixels.
 #[derive(Clone, Copy)]
@@ -36,14 +35,22 @@ impl Plan {
         target: &Map,
         tolerances: Tolerances,
     ) -> Self {
-        drafts.sort_by(|a, b| order(&a.edit).cmp(&order(&b.edit)));
+        settle_positions(&mut drafts, target);
+        let (drafts, gestures) = order::arrange(drafts, target);
         let mut changes = Vec::with_capacity(drafts.len());
-        for (number, Draft { edit, conflict }) in (1..).zip(drafts) {
+        for (number, (Draft { edit, conflict }, gesture)) in (1..).zip(drafts) {
             notices.extend(conflict.map(|conflict| conflict.on_change(number)));
-            changes.push(Change { number, edit, needs: Vec::new() });
+            changes.push(Change {
+                number,
+                edit,
+                needs: Vec::new(),
+                gesture,
+                place: Place::default(),
+            });
         }
-        settle_corners(&mut changes, target);
-        name_bystanders(&mut changes, target);
+        number_unaccounted_moves(&mut notices, &changes);
+        link_corners(&mut changes, target);
+        context::fill_in(&mut changes, target);
         let body = Body {
             format: file::FormatName::TapdiffPlan,
             version: file::VERSION,
@@ -54,125 +61,78 @@ impl Plan {
             snap_pixels: tolerances.snap,
             basis: basis::Basis::record(&changes, target),
             digest: String::new(),
+            leftover_zone_corners: Some(checks::leftover_zone_corners(&changes, snapshot)),
+            unused_points: Vec::new(),
             changes,
+            gestures,
             skipped: Vec::new(),
             notices,
         };
-        Self::new(body).reviewed(target)
+        Self::new(body).checked(target)
     }
 }
 
-/// By kind of change, then by name, with the nameless last.
-fn order(edit: &Edit) -> impl Ord {
-    let op = if edit.op() == Op::Attach { Op::Split } else { edit.op() };
-    let point = edit.point().map(|point| (point.name.is_none(), &point.name, &point.id));
-    let polygon = edit.polygons().first().filter(|_| point.is_none()).map(|polygon| &polygon.id);
-    (op, point, polygon, edit.corners().first().map(|corner| cell(corner.position)))
+/// The audit runs before there are numbers, and names a move by the place that it starts from.
+fn number_unaccounted_moves(notices: &mut [Notice], changes: &[Change]) {
+    let is_unnumbered = |it: &&mut Notice| it.code == Code::UnaccountedMove && it.change.is_none();
+    let mut unnumbered = notices.iter_mut().filter(is_unnumbered).peekable();
+    if unnumbered.peek().is_none() {
+        return;
+    }
+    // Two points can lie on one place, and then each has its notice.
+    let mut moves: HashMap<_, Vec<usize>> = HashMap::default();
+    for change in changes.iter().rev() {
+        if let Edit::Move { from, .. } = change.edit {
+            moves.entry(cell(from)).or_default().push(change.number);
+        }
+    }
+    for notice in unnumbered {
+        let place = notice.at.map(|[x, y]| cell(kurbo::Point::new(x, y)));
+        notice.change = place.and_then(|place| moves.get_mut(&place)?.pop());
+    }
 }
 
-/// Decides which change makes each new point, and so which others need it.
-fn settle_corners(changes: &mut [Change], target: &Map) {
+/// Gives each corner the position that its point has in the end.
+fn settle_positions(drafts: &mut [Draft], target: &Map) {
+    let mut moved = HashMap::default();
+    for draft in drafts.iter() {
+        if let Edit::Move { point, to, .. } = &draft.edit {
+            moved.insert(point.id.clone(), *to);
+        }
+    }
+    for corner in drafts.iter_mut().flat_map(|draft| draft.edit.corners_mut()) {
+        let existing = || target.point(&corner.point.id).map(|point| point.position);
+        if let Some(position) = moved.get(&corner.point.id).copied().or_else(existing) {
+            corner.position = position;
+        }
+    }
+}
+
+/// Decides which change makes each new point. A change needs those that place its corners.
+fn link_corners(changes: &mut [Change], target: &Map) {
     let mut placed_by: HashMap<PointId, (usize, kurbo::Point)> = HashMap::default();
-    for Change { number, edit, needs } in changes {
+    for change in changes.iter() {
+        if let Edit::Move { point, to, .. } = &change.edit {
+            placed_by.insert(point.id.clone(), (change.number, *to));
+        }
+    }
+    for Change { number, edit, needs, .. } in changes {
         for corner in edit.corners_mut() {
-            let (placed, existing) =
-                (placed_by.get(&corner.point.id), target.point(&corner.point.id));
-            corner.new = placed.is_none() && existing.is_none();
-            corner.position = placed
-                .map(|(_, position)| *position)
-                .or(existing.map(|point| point.position))
-                .unwrap_or(corner.position);
-            needs.extend(placed.map(|(number, _)| *number));
-        }
-        needs.sort_unstable();
-        needs.dedup();
-        match edit {
-            Edit::Move { point, to, .. } => {
-                placed_by.insert(point.id.clone(), (*number, *to));
+            let placed = placed_by.get(&corner.point.id);
+            corner.new = placed.is_none() && target.point(&corner.point.id).is_none();
+            if let Some(&(maker, position)) = placed {
+                corner.position = position;
+                needs.push(maker);
             }
-            Edit::Split(departure) | Edit::Attach(departure) if departure.to.new => {
+        }
+        if let Edit::Split(departure) | Edit::Attach(departure) = edit {
+            let departure = departure.clone();
+            *edit = if departure.to.new {
                 placed_by.insert(departure.to.point.id.clone(), (*number, departure.to.position));
-                *edit = Edit::Split(departure.clone());
-            }
-            Edit::Split(departure) => *edit = Edit::Attach(departure.clone()),
-            _ => {}
-        }
-    }
-}
-
-/// Fills in what the map knows around each edit: who moves along, who stays, what is lost.
-fn name_bystanders(changes: &mut [Change], target: &Map) {
-    const MAX_NAMED: usize = 6;
-    let deleted: HashMap<PolygonId, usize> = (changes.iter())
-        .filter(|change| change.op() == Op::Delete)
-        .flat_map(|change| change.polygons().map(|id| (id.clone(), change.number)))
-        .collect();
-    let leaving: HashSet<(PointId, PolygonId)> = (changes.iter())
-        .filter(|change| matches!(change.op(), Op::Split | Op::Attach))
-        .flat_map(|change| {
-            change.polygons().filter_map(|id| Some((change.point()?.clone(), id.clone())))
-        })
-        .collect();
-    let points: Vec<_> = changes.iter().filter_map(Change::point).cloned().collect();
-    let users = users(target, &points);
-    let groups: HashSet<_> = target.polygons().filter_map(|(_, zone)| zone.group()).collect();
-    let mut makers: HashMap<PointId, usize> = HashMap::default();
-    for corner in
-        changes.iter().flat_map(|change| change.edit.corners()).filter(|corner| corner.new)
-    {
-        *makers.entry(corner.point.id.clone()).or_default() += 1;
-    }
-    let mut takers: HashMap<PointId, Vec<usize>> = HashMap::default();
-    for Change { number, edit, .. } in changes.iter() {
-        let dragged = edit.corners().iter().filter(|corner| users.contains_key(&corner.point.id));
-        dragged.for_each(|corner| takers.entry(corner.point.id.clone()).or_default().push(*number));
-    }
-    let remaining = |point: &PointId| {
-        let stays = |id: &&PolygonId| {
-            !deleted.contains_key(id) && !leaving.contains(&(point.clone(), (*id).clone()))
-        };
-        users[point].iter().copied().filter(stays).collect::<Vec<_>>()
-    };
-
-    let mut staying: HashMap<PointId, Staying> = HashMap::default();
-    for Change { edit, needs, .. } in changes {
-        match edit {
-            Edit::Move { point, polygons, calibration, .. } => {
-                *polygons =
-                    remaining(&point.id).into_iter().map(|id| PolygonRef::of(id, target)).collect();
-                *calibration = target.point(&point.id).and_then(|point| target.calibration(point));
-                // A polygon that is being deleted had no vote. Kept, it would be dragged along.
-                needs.extend(users[&point.id].iter().filter_map(|id| deleted.get(id)));
-                // Without the changes that put a polygon back on it, it would only lose its calibration.
-                needs.extend(
-                    takers.get(&point.id).filter(|_| polygons.is_empty()).into_iter().flatten(),
-                );
-            }
-            Edit::Split(departure) | Edit::Attach(departure) => {
-                let summary = || {
-                    let ids = remaining(&departure.point.id);
-                    let zones = ids.iter().filter(|id| id.kind == PolygonKind::Zone).count();
-                    let first =
-                        ids.iter().take(MAX_NAMED).map(|id| PolygonRef::of(id, target)).collect();
-                    Staying { zones, triangles: ids.len() - zones, first }
-                };
-                departure.staying =
-                    staying.entry(departure.point.id.clone()).or_insert_with(summary).clone();
-                departure
-                    .polygons
-                    .iter_mut()
-                    .for_each(|polygon| *polygon = PolygonRef::of(&polygon.id, target));
-            }
-            Edit::Add(addition) => {
-                addition.is_new_group =
-                    addition.group.as_deref().is_some_and(|group| !groups.contains(group));
-                addition.shared_new_points = addition
-                    .corners
-                    .iter()
-                    .filter(|corner| makers.get(&corner.point.id) > Some(&1))
-                    .count();
-            }
-            _ => {}
+                Edit::Split(departure)
+            } else {
+                Edit::Attach(departure)
+            };
         }
     }
 }

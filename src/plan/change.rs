@@ -3,8 +3,8 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::{Corner, Edit, Effect, Label, Op, digest, pair};
-use crate::map::{Calibration, PointId, PolygonId};
+use super::{Corner, Edit, Effect, Label, Op, Place, digest, pair};
+use crate::map::{Calibration, PointId, PolygonId, PolygonKind};
 
 /// One numbered change of a [`Plan`](crate::Plan).
 #[derive(Clone, Debug, Deserialize, JsonSchema, PartialEq, Serialize)]
@@ -15,6 +15,11 @@ pub struct Change {
     pub(crate) edit: Edit,
     /// The numbers of the changes that it cannot do without.
     pub(crate) needs: Vec<usize>,
+    /// The number of the gesture that it is a part of.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) gesture: Option<usize>,
+    #[serde(default, skip_serializing_if = "Place::is_unknown")]
+    pub(crate) place: Place,
 }
 
 impl Change {
@@ -95,8 +100,43 @@ impl Change {
         })
     }
 
+    /// Whether it moves a point that has calibration, or may have.
+    pub fn loses_calibration(&self) -> bool {
+        self.results().any(|effect| {
+            matches!(effect, Effect::MovePoint { calibration, .. } if may_be_calibrated(calibration))
+        })
+    }
+
+    /// Changes that one movement explains, such as the drag of a whole wing, have the same number
+    /// here, and are numbered in a row.
+    pub fn gesture(&self) -> Option<usize> {
+        self.gesture
+    }
+
+    /// The name of the zone that it is in or near.
+    pub fn zone(&self) -> Option<&str> {
+        self.place.zone.as_deref()
+    }
+
+    /// The point that it drags, as people know it: by its name, its zone or its place.
+    pub(crate) fn point_in_words(&self) -> Option<String> {
+        let (point, polygons) = (self.edit.point()?, self.edit.polygons());
+        let has_zone = polygons.iter().any(|polygon| polygon.id.kind == PolygonKind::Zone);
+        let called = point.among(polygons);
+        Some(if point.name.is_some() || has_zone {
+            called
+        } else {
+            format!("{called}{}", self.place)
+        })
+    }
+
     /// The numbers of the changes that it cannot do without.
     pub fn needs(&self) -> &[usize] {
         &self.needs
     }
+}
+
+/// `None` is unknown, and then the worst is assumed.
+pub(super) fn may_be_calibrated(calibration: Option<Calibration>) -> bool {
+    calibration.is_none_or(|calibration| !calibration.is_empty())
 }

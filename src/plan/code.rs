@@ -36,7 +36,7 @@ pub(crate) enum Code {
     MatchedByGeometry,
     AmbiguousReading,
     Attached,
-    Snapped,
+    PointKept,
     CornerOnEdge,
     DotDragged,
     Decoration,
@@ -78,7 +78,7 @@ impl Code {
             Self::MatchedByGeometry => "matched-by-geometry",
             Self::AmbiguousReading => "ambiguous-reading",
             Self::Attached => "attached",
-            Self::Snapped => "snapped",
+            Self::PointKept => "point-kept",
             Self::CornerOnEdge => "corner-on-edge",
             Self::DotDragged => "dot-dragged",
             Self::Decoration => "decoration",
@@ -88,6 +88,11 @@ impl Code {
             Self::BelowThreshold => "below-threshold",
             Self::Later(LaterCode(code)) => code,
         }
+    }
+
+    /// Whether it is about its change alone, and so goes when that is left out.
+    pub fn goes_with_its_change(self) -> bool {
+        matches!(self, Self::Conflict | Self::UnaccountedMove)
     }
 
     /// Whether it is about the result, and so is found anew for each selection and state.

@@ -95,7 +95,7 @@ pub(crate) struct Departure {
     pub staying: Staying,
 }
 
-/// The polygons that stay on a point when others leave it.
+/// The polygons that stay on a point when others leave it. If none does, those that take it.
 #[derive(Clone, Debug, Default, Deserialize, JsonSchema, PartialEq, Serialize)]
 pub(crate) struct Staying {
     pub zones: usize,

@@ -62,14 +62,15 @@ impl Plan {
 
     /// Reads the file at `path`, which the user knows as `name`.
     pub(crate) fn open_as(path: &Path, name: &Path) -> Result<Self> {
-        let plan = input::read(path)
-            .and_then(input::gunzip)
-            .and_then(text::decode)
-            .and_then(|decoded| Self::from_json(&decoded.text));
-        Ok(Self {
-            file: Some(name.to_owned()),
-            ..plan.map_err(|error| error.renaming(path, name))?
-        })
+        let bytes = input::read(path).map_err(|error| error.renaming(path, name))?;
+        Self::from_named_bytes(&name.to_string_lossy(), bytes)
+    }
+
+    /// Reads a saved plan in any common encoding. Its errors, and later ones, give `name`.
+    pub(crate) fn from_named_bytes(name: &str, bytes: Vec<u8>) -> Result<Self> {
+        let read = || Self::from_json(&text::decode(input::gunzip(bytes)?)?.text);
+        let plan = read().map_err(|error| error.in_file(Path::new(name)))?;
+        Ok(Self { file: Some(name.into()), ..plan })
     }
 
     /// The JSON Schema of [`Plan::to_json`].

@@ -6,17 +6,19 @@ mod basis;
 mod change;
 mod checks;
 mod code;
+mod context;
 mod digest;
 mod edit;
 mod effect;
 mod file;
+mod gesture;
 mod notice;
+mod order;
 mod outcome;
-mod overlap;
+mod place;
 mod rebase;
 mod reference;
 mod selection;
-mod soundness;
 mod staleness;
 
 use schemars::JsonSchema;
@@ -25,19 +27,21 @@ use serde::{Deserialize, Serialize};
 pub use apply::Gate;
 pub(crate) use assemble::{Draft, Tolerances};
 pub use change::Change;
+pub(crate) use checks::geometry_faults;
 pub(crate) use code::Code;
 pub(crate) use edit::{Addition, Departure, Edit, Staying};
 pub use edit::{Corner, Op};
 pub(crate) use effect::{Effect, Label};
+pub(crate) use gesture::{Gesture, GestureKind};
 pub use notice::Notice;
 pub(crate) use outcome::Outcome;
+pub(crate) use place::{Landmarks, Place};
 pub use rebase::Prefer;
 pub(crate) use rebase::{changed_in, rebase};
 pub(crate) use reference::{PointRef, PolygonRef};
 pub use selection::Selection;
-pub(crate) use soundness::geometry_faults;
 
-use crate::map::{Distance, Scale};
+use crate::map::{Distance, PointId, Scale};
 
 /// What a drawing would change in a map: numbered changes, and notices about them.
 ///
@@ -75,6 +79,15 @@ pub(crate) struct Body {
     pub changes: Vec<Change>,
     /// Changes that were left out by choice. They are not applied.
     pub skipped: Vec<Change>,
+    /// The movements that each explain several changes, skipped ones too.
+    #[serde(default)]
+    gestures: Vec<Gesture>,
+    /// The points that `changes` leave with no polygon. They stay, with their calibration.
+    #[serde(default)]
+    pub unused_points: Vec<checks::UnusedPoint>,
+    /// The points that move and had the role of a zone's corner, but no zone, in the export.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    leftover_zone_corners: Option<Vec<PointId>>,
     /// What a reviewer should know, the gravest first.
     pub notices: Vec<Notice>,
     /// The polygons that the changes touch, as they were when the plan was made.
@@ -123,6 +136,10 @@ impl Plan {
             kept.chain(self.skipped().iter().map(|change| (change, false))).collect();
         all.sort_by_key(|(change, _)| change.number);
         all
+    }
+
+    pub(crate) fn gesture_of(&self, change: &Change) -> Option<&Gesture> {
+        self.body.gestures.get(change.gesture?.checked_sub(1)?)
     }
 
     /// A length in pixels, as people should see it.

@@ -152,12 +152,15 @@ impl<'a> Outcome<'a> {
 }
 
 /// The polygons that use each of the points, zones first and in the order of their keys.
-pub(super) fn users<'a>(
+pub(super) fn users<'a, 'p>(
     map: &'a Map,
-    points: impl IntoIterator<Item = &'a PointId>,
+    points: impl IntoIterator<Item = &'p PointId>,
 ) -> Table<PointId, Vec<&'a PolygonId>> {
     let mut users: Table<_, Vec<_>> =
         points.into_iter().map(|id| (id.clone(), Vec::new())).collect();
+    if users.is_empty() {
+        return users;
+    }
     for (id, polygon) in map.polygons() {
         for point in polygon.points() {
             if let Some(users) = users.get_mut(point).filter(|users| users.last() != Some(&id)) {
@@ -165,7 +168,9 @@ pub(super) fn users<'a>(
             }
         }
     }
-    users.values_mut().for_each(|users| users.sort_unstable());
+    for users in users.values_mut() {
+        users.sort_unstable();
+    }
     users
 }
 

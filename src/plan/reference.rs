@@ -23,29 +23,29 @@ pub(crate) struct PolygonRef {
 }
 
 impl PointRef {
-    /// What to call it, given polygons on it. Most points have no name, and are known by their zones.
+    /// What to call it, given polygons on it. A point with no name is known by its zone.
     pub fn among<'a>(&self, polygons: impl IntoIterator<Item = &'a PolygonRef>) -> String {
-        match (
-            &self.name,
-            polygons.into_iter().find(|polygon| polygon.id.kind == PolygonKind::Zone),
-        ) {
+        let zone = polygons.into_iter().find(|polygon| polygon.id.kind == PolygonKind::Zone);
+        match (&self.name, zone) {
+            (Some(_), _) => self.to_string(),
             (None, Some(zone)) => format!("a corner of {zone} ({self})"),
             (None, None) => format!("mesh point {self}"),
-            _ => self.to_string(),
         }
     }
 
+    /// Like [`PointRef::among`], with a capital unless it starts with the point's name.
     pub fn to_start_a_sentence<'a>(
         &self,
         polygons: impl IntoIterator<Item = &'a PolygonRef>,
     ) -> String {
-        let mut called = self.among(polygons);
-        called
-            .get_mut(..1)
-            .filter(|_| self.name.is_none())
-            .into_iter()
-            .for_each(str::make_ascii_uppercase);
-        called
+        self.capitalised(self.among(polygons))
+    }
+
+    pub(super) fn capitalised(&self, mut words: String) -> String {
+        if let Some(first) = words.get_mut(..1).filter(|_| self.name.is_none()) {
+            first.make_ascii_uppercase();
+        }
+        words
     }
 
     /// What a move of the point would discard, if the map can tell.

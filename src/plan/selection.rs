@@ -71,10 +71,10 @@ impl Plan {
             .extend(self.body.changes.extract_if(.., |change| !kept.contains(&change.number)));
         self.body.skipped.sort_by_key(Change::number);
         self.body.notices.retain(|notice| {
-            notice.code != Code::Conflict
+            !notice.code.goes_with_its_change()
                 || notice.change.is_none_or(|number| kept.contains(&number))
         });
-        Ok(self.reviewed(state))
+        Ok(self.checked(state))
     }
 
     /// The kept changes that need others that are not kept, with those.

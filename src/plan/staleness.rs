@@ -35,7 +35,7 @@ impl Plan {
                 *calibration = point.calibration_in(state).or(*calibration);
             }
         }
-        Ok(plan.reviewed(state))
+        Ok(plan.checked(state))
     }
 }
 

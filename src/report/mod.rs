@@ -1,6 +1,7 @@
 //! Plans, findings, summaries and differences, for people to read.
 
 pub(crate) mod differences;
+pub(crate) mod entries;
 pub(crate) mod findings;
 pub(crate) mod hints;
 #[cfg(feature = "review")]

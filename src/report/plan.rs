@@ -2,64 +2,70 @@
 
 use std::fmt;
 
+use super::entries::{Entry, entries};
 use super::hints::hint;
-use super::page::{ADDED, CHANGED, FAINT, LOST, Page, SPLIT, STRONG, level_style};
-use super::wording::{self, Description};
+use super::page::{FAINT, LOST, PLAIN, Page, STRONG, level_style};
+use super::wording::{self, Description, traits};
 use crate::base::finding::Level;
-use crate::plan::{Change, Code, Gate, Notice, Op, Plan};
+use crate::plan::{Change, Code, Gate, Notice, Plan};
 
-/// A longer plan gets its summary on top too, and a heading for each kind of change.
+/// A plan of more entries gets its summary on top too, and a heading for each kind of change.
 const SHORT_PLAN: usize = 20;
 /// How many notices of one kind are shown unless all are asked for.
 const MAX_OF_A_KIND: usize = 10;
 
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Layout {
+    /// Whether to list every notice, and every change of a gesture.
     pub all_notices: bool,
     pub gate: Gate,
 }
 
 pub(crate) fn write(page: &mut Page, plan: &Plan, layout: Layout) {
+    let all = layout.all_notices;
     page.plain(wording::heading(plan)).end_line().gap();
-    let changes = plan.numbered();
-    let is_long = changes.len() > SHORT_PLAN;
+    // These put the whole plan in doubt, so they come before it.
+    let (above, below): (Vec<_>, Vec<_>) = (plan.notices().chunk_by(Notice::is_like))
+        .partition(|kind| matches!(kind[0].code, Code::MostPointsMove | Code::AmbiguousFrame));
+    for kind in above {
+        notices(page, plan, kind, all);
+    }
+    page.gap();
+
+    let entries = entries(plan);
+    let is_long = if all { plan.numbered().len() } else { entries.len() } > SHORT_PLAN;
     if is_long {
         summary(page, plan);
     }
     let columns = Columns::of(plan);
-    for section in changes.chunk_by(|(a, _), (b, _)| heading(a) == heading(b)) {
+    let section_of = |entry: &Entry<'_>| traits(entry.first()).section;
+    for section in entries.chunk_by(|a, b| section_of(a) == section_of(b)) {
         if is_long {
-            page.gap()
-                .put(STRONG, format!("{} ({})", heading(section[0].0), section.len()))
-                .end_line();
+            let changes: usize = section.iter().map(|entry| entry.changes.len()).sum();
+            page.gap().put(STRONG, format!("{} ({changes})", section_of(&section[0]))).end_line();
         }
-        section.iter().for_each(|(change, is_kept)| columns.write(page, plan, change, *is_kept));
+        for entry in section {
+            columns.write_entry(page, entry);
+            if all && entry.is_gesture() {
+                for &(change, is_kept) in &entry.changes {
+                    columns.write(page, plan, change, is_kept);
+                }
+            }
+        }
+    }
+    if !all && entries.iter().any(Entry::is_gesture) {
+        page.gap().put(FAINT, "  --all lists the changes in each range of numbers.").end_line();
     }
     page.gap();
-    for kind in plan.notices().chunk_by(Notice::is_like) {
-        notices(page, plan, kind, layout.all_notices);
+    for kind in below {
+        notices(page, plan, kind, all);
     }
+
     summary(page.gap(), plan);
     if plan.pass(layout.gate).is_err() {
-        let has_errors = plan.pass(Gate::Normal).is_err();
-        page.put(
-            LOST,
-            format!(
-                "It cannot be applied as it is: see the {} above.",
-                if has_errors { "errors" } else { "warnings" }
-            ),
-        )
-        .end_line();
-    }
-}
-
-fn heading(change: &Change) -> &'static str {
-    match change.op() {
-        Op::Move => "Points that move",
-        Op::Split | Op::Attach => "Points that polygons leave",
-        Op::Add => "New polygons",
-        Op::Reshape | Op::Rename | Op::Regroup => "Other changes to polygons",
-        Op::Delete => "Deletions",
+        let blocking = if plan.pass(Gate::Normal).is_err() { "errors" } else { "warnings" };
+        let verdict = format!("It cannot be applied as it is: see the {blocking} above.");
+        page.put(LOST, verdict).end_line();
     }
 }
 
@@ -73,8 +79,12 @@ fn summary(page: &mut Page, plan: &Plan) {
     for loss in losses {
         page.put(LOST, loss).end_line();
     }
+    if let Some(unused) = wording::unused_points(plan) {
+        page.plain(unused).end_line();
+    }
 }
 
+/// The widths that line up the entries of a plan.
 pub(crate) struct Columns {
     number: usize,
     verb: usize,
@@ -82,45 +92,55 @@ pub(crate) struct Columns {
 
 impl Columns {
     pub fn of(plan: &Plan) -> Self {
-        let all = || plan.changes().iter().chain(plan.skipped());
-        Self {
-            number: 2 + all().map(|change| change.number).max().unwrap_or(0).to_string().len(),
-            verb: all().map(|change| wording::describe(plan, change).verb.len()).max().unwrap_or(0),
+        let mut columns = Self { number: 0, verb: 0 };
+        for change in plan.changes().iter().chain(plan.skipped()) {
+            let digits = change.number.checked_ilog10().unwrap_or(0) as usize + 1;
+            let gesture = plan.gesture_of(change);
+            let number = if gesture.is_some() { 2 * digits + 1 } else { digits };
+            let verb = gesture.map_or(0, |gesture| wording::gesture_verb(gesture.kind).len());
+            columns.number = columns.number.max(number);
+            columns.verb = columns.verb.max(verb).max(traits(change).verb.len());
         }
+        columns
     }
 
     pub fn write(&self, page: &mut Page, plan: &Plan, change: &Change, is_kept: bool) {
-        let Description { sign, verb, subject, headline, pixels, detail, loss } =
-            wording::describe(plan, change);
-        let (number, verb) =
-            (format!("{:1$} ", change.number, self.number), format!("{verb:0$}  ", self.verb));
+        let words = wording::describe(plan, change);
+        self.write_entry(page, &Entry { changes: vec![(change, is_kept)], words });
+    }
+
+    pub fn write_entry(&self, page: &mut Page, entry: &Entry<'_>) {
+        let Description { sign, verb, subject, headline, pixels, detail, loss } = &entry.words;
+        let number = format!("  {:>1$} ", entry.numbers(), self.number);
+        let verb = format!("{verb:0$}  ", self.verb);
         let indent = number.len() + 2 + verb.len();
-        if !is_kept {
-            page.hang(indent)
-                .put(FAINT, format!("{number}  {verb}{subject}  (skipped)"))
-                .end_line();
+        let skipped = entry.skipped();
+        page.hang(indent);
+        if skipped.len() == entry.changes.len() {
+            page.put(FAINT, format!("{number}  {verb}{subject}  (skipped)")).end_line();
             return;
         }
-        let style = match change.op() {
-            Op::Add => ADDED,
-            Op::Delete => LOST,
-            Op::Split | Op::Attach => SPLIT,
-            _ => CHANGED,
-        };
-        page.hang(indent)
-            .plain(&number)
-            .put(style, format!("{sign} {verb}"))
-            .put(STRONG, subject)
-            .plain(format!("  {headline}"));
+        page.plain(&number).put(traits(entry.first()).style, format!("{sign} {verb}"));
+        // A gesture's subject and headline are one sentence.
+        page.put(STRONG, subject)
+            .plain(if entry.is_gesture() { " " } else { "  " })
+            .plain(headline);
         if !pixels.is_empty() {
             page.plain("   ").put(FAINT, pixels);
         }
+        if !skipped.is_empty() {
+            page.plain("  ").put(FAINT, format!("({} skipped)", wording::ranges(&skipped)));
+        }
         page.end_line();
-        if !detail.is_empty() {
-            page.hang(indent).plain(" ".repeat(indent) + &detail);
-            if !loss.is_empty() {
-                page.plain("; ").put(LOST, loss);
+
+        let mut lead = " ".repeat(indent);
+        for (style, text) in [(PLAIN, detail), (LOST, loss)] {
+            if !text.is_empty() {
+                page.hang(indent).plain(&lead).put(style, text);
+                lead = "; ".into();
             }
+        }
+        if !detail.is_empty() || !loss.is_empty() {
             page.end_line();
         }
     }
@@ -132,11 +152,8 @@ fn notices(page: &mut Page, plan: &Plan, notices: &[Notice], all: bool) {
     let label = |page: &mut Page| {
         _ = page.plain("  ").put(level_style(level), format!("{level}:")).plain(" ")
     };
-    let shown = if all || level == Level::Error && notices.len() <= 5 * MAX_OF_A_KIND {
-        notices
-    } else {
-        &notices[..notices.len().min(MAX_OF_A_KIND)]
-    };
+    let is_whole = all || level == Level::Error && notices.len() <= 5 * MAX_OF_A_KIND;
+    let shown = if is_whole { notices } else { &notices[..notices.len().min(MAX_OF_A_KIND)] };
     for notice in shown {
         label(page);
         page.plain(&notice.message);

@@ -6,27 +6,27 @@ use geo::{Area, BooleanOps, Centroid, Intersects};
 use kurbo::Point;
 
 use super::overlap::{Triangle, Triangles, overlap};
-use super::{Code, Notice, PolygonRef, notice};
 use crate::base::finding::Level;
 use crate::map::geometry::{ROUNDING, Ring, centre, perimeter, signed_area};
 use crate::map::{Map, PolygonId, Scale};
+use crate::plan::{Code, Notice, PolygonRef, notice};
 
 /// The geometric faults that a map has already, for `check`.
 pub(crate) fn geometry_faults(map: &Map) -> Vec<Notice> {
-    let figures = map.polygons().map(|(id, polygon)| Figure {
+    let faces = map.polygons().map(|(id, polygon)| Face {
         id,
         ring: map.ring(polygon),
         is_changed: true,
         before: None,
     });
-    let whole: Vec<_> =
-        figures.filter(|figure| figure.ring.len() == figure.id.kind.corners()).collect();
+    let whole: Vec<_> = faces.filter(|face| face.ring.len() == face.id.kind.corners()).collect();
     let mut found = faults(&whole, &|id| PolygonRef::of(id, map).to_string(), map.scale());
     notice::sort(&mut found);
     found
 }
 
-pub(super) struct Figure<'a> {
+/// A polygon with the positions of its corners.
+pub(super) struct Face<'a> {
     pub id: &'a PolygonId,
     pub ring: Ring,
     pub is_changed: bool,
@@ -34,7 +34,7 @@ pub(super) struct Figure<'a> {
     pub before: Option<Ring>,
 }
 
-impl Figure<'_> {
+impl Face<'_> {
     fn triangle(&self) -> Option<Triangle> {
         self.ring[..].try_into().ok().filter(|_| !is_flat(&self.ring))
     }
@@ -45,14 +45,14 @@ impl Figure<'_> {
 }
 
 pub(super) fn faults(
-    figures: &[Figure<'_>],
+    faces: &[Face<'_>],
     label: &dyn Fn(&PolygonId) -> String,
     scale: Option<Scale>,
 ) -> Vec<Notice> {
     let mut found = Vec::new();
-    for Figure { id, ring, before, .. } in figures.iter().filter(|figure| figure.is_changed) {
+    for Face { id, ring, before, .. } in faces.iter().filter(|face| face.is_changed) {
         let before = before.as_deref();
-        let (level, code, fault) = match (unsoundness(ring), before.and_then(unsoundness)) {
+        let (level, code, fault) = match (defect(ring), before.and_then(defect)) {
             (Some(now), was) if was == Some(now) => continue,
             (Some(Code::Degenerate), _) => (
                 Level::Error,
@@ -77,10 +77,10 @@ pub(super) fn faults(
             Notice::new(level, code, format!("{} {fault}.", label(id))).at(centre(ring)).about(id),
         );
     }
-    for pair in new_overlaps(figures) {
-        let [a, b] = pair.map(|index| &figures[index]);
-        let outline = |figure: &Figure<'_>| {
-            geo::Polygon::new(figure.ring.iter().map(|at| (at.x, at.y)).collect(), Vec::new())
+    for pair in new_overlaps(faces) {
+        let [a, b] = pair.map(|index| &faces[index]);
+        let outline = |face: &Face<'_>| {
+            geo::Polygon::new(face.ring.iter().map(|at| (at.x, at.y)).collect(), Vec::new())
         };
         let shared = outline(a).intersection(&outline(b));
         let area = match scale {
@@ -94,7 +94,7 @@ pub(super) fn faults(
     found
 }
 
-fn unsoundness(ring: &[Point]) -> Option<Code> {
+fn defect(ring: &[Point]) -> Option<Code> {
     let edge = |a: Point, b: Point| geo::Line::new((a.x, a.y), (b.x, b.y));
     match *ring {
         _ if is_flat(ring) => Some(Code::Degenerate),
@@ -118,32 +118,31 @@ fn is_flat(ring: &[Point]) -> bool {
 }
 
 /// Pairs that overlap now and did not before, the changed triangle first.
-fn new_overlaps(figures: &[Figure<'_>]) -> BTreeSet<[usize; 2]> {
+fn new_overlaps(faces: &[Face<'_>]) -> BTreeSet<[usize; 2]> {
     // A pile of copies overlaps in every pair. A few for each triangle show the place.
     const MAX_NEAR: usize = 1024;
     const MAX_COMPARED: usize = 32;
     const MAX_REPORTED: usize = 2;
-    let triangles = || {
-        figures.iter().enumerate().filter_map(|(index, figure)| Some((index, figure.triangle()?)))
-    };
+    let triangles =
+        || faces.iter().enumerate().filter_map(|(index, face)| Some((index, face.triangle()?)));
     let changed =
-        Triangles::new(triangles().filter(|(index, _)| figures[*index].is_changed).collect());
+        Triangles::new(triangles().filter(|(index, _)| faces[*index].is_changed).collect());
     let mut pairs = BTreeSet::new();
     for (index, triangle) in triangles() {
         let overlaps = |other: &usize| {
             *other != index
-                && figures[*other].ring[..].try_into().is_ok_and(|other| overlap(&triangle, other))
+                && faces[*other].ring[..].try_into().is_ok_and(|other| overlap(&triangle, other))
         };
         let is_new = |other: &usize| {
-            !figures[index]
+            !faces[index]
                 .triangle_before()
-                .zip(figures[*other].triangle_before())
+                .zip(faces[*other].triangle_before())
                 .is_some_and(|(a, b)| overlap(&a, &b))
         };
         let overlapping =
             changed.near(&triangle).take(MAX_NEAR).filter(overlaps).take(MAX_COMPARED);
         for other in overlapping.filter(is_new).take(MAX_REPORTED) {
-            pairs.insert(if figures[index].is_changed && index > other {
+            pairs.insert(if faces[index].is_changed && index > other {
                 [index, other]
             } else {
                 [other, index]

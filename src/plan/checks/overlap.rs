@@ -45,10 +45,9 @@ impl Triangles {
 
     pub fn new(triangles: Vec<(usize, Triangle)>) -> Self {
         let mut degrees: HashMap<_, usize> = HashMap::default();
-        triangles
-            .iter()
-            .flat_map(|(_, corners)| corners)
-            .for_each(|corner| *degrees.entry(cell(*corner)).or_default() += 1);
+        for corner in triangles.iter().flat_map(|(_, corners)| corners) {
+            *degrees.entry(cell(*corner)).or_default() += 1;
+        }
         let (mut items, mut fans) = (Vec::new(), std::collections::BTreeMap::new());
         for (index, triangle) in triangles {
             let busiest =

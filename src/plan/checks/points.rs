@@ -1,0 +1,184 @@
+//! Checks on the points that move, are new, or are left behind.
+
+use foldhash::{HashMap, HashSet};
+use kurbo::Point;
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use crate::map::geometry::{JITTER, format_position, within};
+use crate::map::spatial::Nearby;
+use crate::map::{Calibration, Map, PointId, PolygonKind};
+use crate::plan::change::may_be_calibrated;
+use crate::plan::{Change, Code, Effect, Notice, Op, Outcome, Plan, PointRef};
+
+/// A point that had polygons, and is left with none.
+#[derive(Clone, Debug, Deserialize, JsonSchema, PartialEq, Serialize)]
+pub(crate) struct UnusedPoint {
+    #[serde(flatten)]
+    pub point: PointRef,
+    /// What it keeps. Null if the plan was made without a state that records calibration.
+    pub calibration: Option<Calibration>,
+}
+
+impl UnusedPoint {
+    pub fn may_be_calibrated(&self) -> bool {
+        may_be_calibrated(self.calibration)
+    }
+}
+
+pub(super) fn faults(plan: &Plan, outcome: &Outcome<'_>) -> Vec<Notice> {
+    let map = outcome.before;
+    let size = map.size();
+    let beyond_edge = |at: Point| {
+        at.distance(Point::new(at.x.clamp(0.0, size.width), at.y.clamp(0.0, size.height)))
+    };
+    let neighbours = landing_neighbours(outcome);
+    let unseen = Unseen::of(plan, outcome);
+    let (mut found, mut new_points) = (Vec::new(), HashSet::default());
+    for (change, effect) in plan.effects() {
+        let mut warn = |code, at, message| {
+            found.push(Notice::warning(code, message).at(at).on_change(change.number));
+        };
+        if let Effect::MakePoint { point, after } = effect
+            && beyond_edge(after) > 0.0
+            && new_points.insert(&point.id)
+        {
+            let message = format!("A new point lies off the map, at {}.", format_position(after));
+            warn(Code::OffMap, after, message);
+        }
+        let Effect::MovePoint { point, before, after, .. } = effect else { continue };
+        let mut warn = |code, what: String| {
+            let subject = point.capitalised(change.point_in_words().unwrap_or_default());
+            warn(code, after, format!("{subject} {what}"));
+        };
+        if beyond_edge(after) > beyond_edge(before) {
+            warn(Code::OffMap, format!("moves off the map, to {}.", format_position(after)));
+        }
+        if let Some(other) = neighbours.get(&point.id) {
+            let other = PointRef::of(other, map);
+            warn(Code::CoincidentPoints, format!("lands on {other}. They stay two points."));
+        }
+        if let Some(what) = unseen.on(&point.id) {
+            warn(Code::UnseenPolygons, what);
+        }
+    }
+    found
+}
+
+/// Tells from a point's roles that it has polygons that the map does not know.
+///
+/// The app never takes a role away, so a role with no polygon is usually just left over. It is not
+/// if the map has no polygon of that kind at all, or if the point has gained it since the export.
+struct Unseen<'a> {
+    map: &'a Map,
+    absent_kinds: Vec<PolygonKind>,
+    /// The points whose role of a zone's corner is explained. `None` for a plan that cannot tell.
+    zone_corners: Option<HashSet<&'a PointId>>,
+}
+
+impl<'a> Unseen<'a> {
+    fn of(plan: &'a Plan, outcome: &'a Outcome<'_>) -> Self {
+        let map = outcome.before;
+        let is_absent = |kind: &PolygonKind| map.of_kind(*kind).next().is_none();
+        let zone_corners = plan.body.leftover_zone_corners.as_ref().map(|leftover| {
+            let rewired = outcome.rewired.iter().filter(|(id, _)| id.kind == PolygonKind::Zone);
+            let gained = rewired.filter_map(|(_, points)| points.as_ref()).flatten();
+            zone_corners(map).chain(gained).chain(leftover).collect()
+        });
+        let absent_kinds = PolygonKind::ALL.into_iter().filter(is_absent).collect();
+        Self { map, absent_kinds, zone_corners }
+    }
+
+    /// The rest of a sentence about the point.
+    fn on(&self, id: &PointId) -> Option<String> {
+        let point = self.map.point(id)?;
+        let is_unexplained = point.is_corner_of(PolygonKind::Zone)
+            && self.zone_corners.as_ref().is_some_and(|known| !known.contains(id));
+        if let Some(kind) = self.absent_kinds.iter().find(|kind| point.is_corner_of(**kind)) {
+            return Some(format!(
+                "is also a corner of {kind}s that are not in this export, and they move with it. \
+                 Export both layers to see them."
+            ));
+        }
+        is_unexplained.then(|| {
+            "has become a corner of a zone since the export, and that zone moves with it. Export \
+             again to see the zone."
+                .into()
+        })
+    }
+}
+
+fn zone_corners(map: &Map) -> impl Iterator<Item = &PointId> {
+    map.of_kind(PolygonKind::Zone).flat_map(|(_, zone)| zone.points())
+}
+
+/// The points that move, and have the role of a zone's corner in the snapshot but no zone.
+pub(crate) fn leftover_zone_corners(changes: &[Change], snapshot: &Map) -> Vec<PointId> {
+    let in_zones: HashSet<_> = zone_corners(snapshot).collect();
+    let has_role = |id| snapshot.point(id).is_some_and(|at| at.is_corner_of(PolygonKind::Zone));
+    let moved = changes.iter().filter(|change| change.op() == Op::Move).filter_map(Change::point);
+    moved.filter(|id| has_role(*id) && !in_zones.contains(id)).cloned().collect()
+}
+
+/// So much is more often a slip, such as a drag after Select All, than an edit.
+pub(super) fn most_move(plan: &Plan, map: &Map) -> Option<Notice> {
+    // The corners of one zone are not "most", however small the map.
+    const MIN_MOVED: usize = 5;
+    let moved = plan.changes().iter().filter(|change| change.loses_calibration()).count();
+    if moved < MIN_MOVED {
+        return None;
+    }
+    let in_use: HashSet<_> = map.polygons().flat_map(|(_, polygon)| polygon.points()).collect();
+    let calibrated = map
+        .points()
+        .filter(|(id, point)| may_be_calibrated(map.calibration(point)) && in_use.contains(id));
+    let total = calibrated.count();
+    let share =
+        if moved >= total { format!("All {moved}") } else { format!("{moved} of the {total}") };
+    let points = if map.origin.records_calibration { "calibrated points" } else { "points" };
+    let message = format!(
+        "{share} {points} in use would move and lose their calibration. If you did not mean to \
+         move that much, check whether everything was selected when you dragged."
+    );
+    (2 * moved > total).then(|| Notice::warning(Code::MostPointsMove, message))
+}
+
+pub(super) fn left_unused(outcome: &Outcome<'_>) -> Vec<UnusedPoint> {
+    let map = outcome.before;
+    let rewired = outcome.rewired.keys().filter_map(|id| map.polygon(id));
+    let mut unused: HashSet<_> = rewired.flat_map(|polygon| polygon.points()).collect();
+    for (_, points, _) in outcome.polygons() {
+        if unused.is_empty() {
+            break;
+        }
+        for point in points {
+            unused.remove(point);
+        }
+    }
+    let mut unused: Vec<_> = unused.into_iter().map(|id| PointRef::of(id, map)).collect();
+    unused.sort_by(|a, b| {
+        (a.name.is_none(), &a.name, &a.id).cmp(&(b.name.is_none(), &b.name, &b.id))
+    });
+    let with_calibration =
+        |point: PointRef| UnusedPoint { calibration: point.calibration_in(map), point };
+    unused.into_iter().map(with_calibration).collect()
+}
+
+/// For each point that moves, a point that it lands on and was not on before.
+fn landing_neighbours<'a>(outcome: &Outcome<'a>) -> HashMap<&'a PointId, &'a PointId> {
+    // Points that travel together can pile up by the thousand.
+    const MAX_COMPARED: usize = 16;
+    let was = |id: &PointId| outcome.before.point(id).map(|point| point.position);
+    let moved =
+        Nearby::new(outcome.positions.iter().filter_map(|(id, to)| Some((*to, (*id, was(id)?)))));
+    let mut neighbours = HashMap::default();
+    for (other, point) in outcome.before.points() {
+        let now = outcome.positions.get(other).copied().unwrap_or(point.position);
+        for (_, (id, from)) in moved.items(now, JITTER).take(MAX_COMPARED) {
+            if !within(*from, point.position, JITTER) {
+                neighbours.entry(*id).or_insert(other);
+            }
+        }
+    }
+    neighbours
+}

@@ -1,0 +1,136 @@
+//! Checks on how triangles meet: edge to edge, and corner to corner.
+
+use std::collections::BTreeMap;
+
+use foldhash::{HashMap, HashSet};
+use kurbo::{Line, ParamCurveNearest, Point};
+use rstar::RTree;
+use rstar::primitives::GeomWithData;
+use smallvec::SmallVec;
+
+use super::soundness::Face;
+use crate::map::geometry::{JITTER, bounds, cell, edges, within};
+use crate::map::spatial::envelope;
+use crate::map::{PointId, PolygonId, PolygonKind};
+use crate::plan::{Code, Notice, Outcome, Plan};
+
+type Namer<'a> = &'a dyn Fn(&PolygonId) -> String;
+/// The lesser id first, so that two neighbours have the same one.
+type Edge<'a> = [&'a PointId; 2];
+
+fn edges_of(points: &[PointId]) -> impl Iterator<Item = Edge<'_>> {
+    let next = points.iter().cycle().skip(1);
+    points.iter().zip(next).map(|(a, b)| if a <= b { [a, b] } else { [b, a] })
+}
+
+/// Pairs of triangles that shared an edge, and between which the mesh is now open. A flipped
+/// diagonal or a subdivision also parts neighbours, but leaves every edge with one on each side.
+pub(super) fn torn_edges(outcome: &Outcome<'_>, name: Namer<'_>) -> Vec<Notice> {
+    let map = outcome.before;
+    // Only the edges of rewired triangles can tear. These hold the triangles on each.
+    let mut before: HashMap<Edge<'_>, SmallVec<[&PolygonId; 2]>> = HashMap::default();
+    let mut after: HashMap<Edge<'_>, usize> = HashMap::default();
+    let mut ends = HashSet::default();
+    for (id, new) in outcome.rewired.iter().filter(|(id, _)| id.kind == PolygonKind::Triangle) {
+        if let Some((old, new)) = map.polygon(id).zip(new.as_ref()) {
+            before.extend(edges_of(old.points()).map(|edge| (edge, SmallVec::new())));
+            after.extend(edges_of(old.points()).chain(edges_of(new)).map(|edge| (edge, 0)));
+            ends.extend(old.points().iter().chain(new));
+        }
+    }
+    if before.is_empty() {
+        return Vec::new();
+    }
+    let is_near = |points: &[PointId]| points.iter().filter(|id| ends.contains(id)).count() >= 2;
+    for (id, triangle) in
+        map.of_kind(PolygonKind::Triangle).filter(|(_, old)| is_near(old.points()))
+    {
+        for edge in edges_of(triangle.points()) {
+            before.entry(edge).and_modify(|triangles| triangles.push(id));
+        }
+    }
+    for (id, points, _) in outcome.polygons() {
+        if id.kind == PolygonKind::Triangle && is_near(points) {
+            for edge in edges_of(points) {
+                after.entry(edge).and_modify(|triangles| *triangles += 1);
+            }
+        }
+    }
+
+    let line = |[a, b]: Edge<'_>| Some(Line::new(outcome.position(a)?, outcome.position(b)?));
+    // What an edge of a triangle has become.
+    let successor = |id, edge| {
+        let slot = edges_of(map.polygon(id)?.points()).position(|other| other == edge)?;
+        edges_of(outcome.points(id)?).nth(slot)
+    };
+    let tear = |edge, [a, b]: [_; 2]| {
+        let (a, b) = (successor(a, edge)?, successor(b, edge)?);
+        let is_open =
+            after.get(&edge) < Some(&2) && [a, b].iter().any(|new| after.get(new) == Some(&1));
+        let (a, b) = (line(a)?, line(b)?);
+        // One that lies along the other is no gap: `corners_on_edges` speaks of it.
+        let lies_on = |inner: Line, outer| is_on(inner.p0, outer) && is_on(inner.p1, outer);
+        let is_flush = (lies_on(a, b) || lies_on(b, a)) && !(lies_on(a, b) && lies_on(b, a));
+        (is_open && !is_flush).then(|| a.midpoint().midpoint(b.midpoint()))
+    };
+    let share_an_edge = |[a, b]: [&PolygonId; 2]| {
+        let [a, b] = [a, b].map(|id| outcome.points(id).unwrap_or_default());
+        a.iter().filter(|point| b.contains(point)).count() >= 2
+    };
+    let mut found = Vec::new();
+    for (&edge, triangles) in &before {
+        let &[a, b] = &triangles[..] else { continue };
+        // The one that left comes first.
+        let mut pair = [a, b];
+        pair.sort_by_key(|&id| (successor(id, edge) == Some(edge), id));
+        if let Some(at) = tear(edge, pair).filter(|_| !share_an_edge(pair)) {
+            let [a, b] = pair;
+            let message =
+                format!("The mesh tears: {} and {} no longer share an edge.", name(a), name(b));
+            found.push(Notice::warning(Code::TornEdge, message).at(at).about(a).about(b));
+        }
+    }
+    found
+}
+
+/// T-junctions: corners that triangles gain, and that lie on another's edge between its ends.
+pub(super) fn corners_on_edges(plan: &Plan, faces: &[Face<'_>], name: Namer<'_>) -> Vec<Notice> {
+    // The box of a long thin triangle can hold every corner.
+    const MAX_COMPARED: usize = 32;
+    let mut corners = BTreeMap::new();
+    for (change, effect) in plan.effects() {
+        if let Some(triangle) = effect.polygon().filter(|it| it.id.kind == PolygonKind::Triangle) {
+            for corner in effect.corners() {
+                let owner = (change.number, &triangle.id, corner.position);
+                corners.entry(&corner.point.id).or_insert(owner);
+            }
+        }
+    }
+    let leaves =
+        corners.into_values().map(|owner @ (.., at)| GeomWithData::new([at.x, at.y], owner));
+    let corners = RTree::bulk_load(leaves.collect());
+
+    let mut found = BTreeMap::new();
+    for Face { id, ring, .. } in faces.iter().filter(|face| face.id.kind == PolygonKind::Triangle) {
+        let near = corners.locate_in_envelope(envelope(bounds(ring).inflate(JITTER, JITTER)));
+        for &(number, owner, at) in near.take(MAX_COMPARED).map(|corner| &corner.data) {
+            let is_a_corner = ring.iter().any(|corner| within(*corner, at, JITTER));
+            if !is_a_corner && edges(ring).any(|(a, b)| is_on(at, Line::new(a, b))) {
+                found.entry((number, cell(at))).or_insert((owner, *id, at));
+            }
+        }
+    }
+    let notice = |((number, _), (owner, other, at))| {
+        let message = format!(
+            "A corner of {} lies on an edge of {}, which has no corner there.",
+            name(owner),
+            name(other)
+        );
+        Notice::info(Code::CornerOnEdge, message).at(at).about(owner).about(other).on_change(number)
+    };
+    found.into_iter().map(notice).collect()
+}
+
+fn is_on(point: Point, line: Line) -> bool {
+    line.nearest(point, 0.0).distance_sq <= JITTER * JITTER
+}

@@ -1,0 +1,136 @@
+//! The words for each kind of change.
+
+use anstyle::Style;
+
+use super::Description;
+use super::phrases::{company, named_or_counted, vector};
+use crate::base::words::{agree, count, list};
+use crate::map::PolygonKind;
+use crate::map::geometry::{JITTER, format_position};
+use crate::plan::{Addition, Change, Departure, Edit, Op, Place, Plan, Staying};
+use crate::report::page::{ADDED, CHANGED, LOST, SPLIT};
+
+/// How changes of one kind are shown.
+pub(crate) struct Traits {
+    pub sign: char,
+    pub verb: &'static str,
+    /// What it is counted as: `move`, `new zone`.
+    pub noun: &'static str,
+    /// The heading that it stands under in a long plan.
+    pub section: &'static str,
+    pub style: Style,
+}
+
+pub(crate) fn traits(change: &Change) -> Traits {
+    const LEFT: &str = "Corners that leave their points";
+    const NEW: &str = "New polygons";
+    const OTHER: &str = "Other changes to polygons";
+    let is_zone = change.polygons().next().is_some_and(|id| id.kind == PolygonKind::Zone);
+    let (sign, verb, noun, section, style) = match change.op() {
+        Op::Move => ('~', "move", "move", "Points that move", CHANGED),
+        Op::Split => ('±', "split", "split", LEFT, SPLIT),
+        Op::Attach => ('>', "attach", "attachment", LEFT, SPLIT),
+        Op::Add if is_zone => ('+', "zone", "new zone", NEW, ADDED),
+        Op::Add => ('+', "triangle", "new triangle", NEW, ADDED),
+        Op::Reshape => ('~', "reshape", "reshaped polygon", OTHER, CHANGED),
+        Op::Rename => ('~', "rename", "rename", OTHER, CHANGED),
+        Op::Regroup => ('~', "regroup", "regrouped zone", OTHER, CHANGED),
+        Op::Delete => ('-', "delete", "deletion", "Deletions", LOST),
+    };
+    Traits { sign, verb, noun, section, style }
+}
+
+pub(crate) fn describe(plan: &Plan, change: &Change) -> Description {
+    let Traits { sign, verb, .. } = traits(change);
+    let subject = change.point_in_words().unwrap_or_else(|| change.edit.subject());
+    let mut words = Description { sign, verb, subject, ..Description::default() };
+    if let Some((from, to)) = change.edit.drag() {
+        words.headline = vector(plan, to - from);
+        words.pixels = format!("{} → {}", format_position(from), format_position(to));
+    }
+    let group = |group: &Option<String>| group.clone().unwrap_or_else(|| "no group".into());
+    match &change.edit {
+        Edit::Move { polygons, calibration, .. } => {
+            words.detail = format!("with {}", company(polygons));
+            match calibration {
+                Some(had) if had.is_empty() => words.detail += "; it has no calibration to lose",
+                Some(had) => words.loss = format!("clears its calibration ({had})"),
+                None => words.loss = "clears its calibration".into(),
+            }
+        }
+        Edit::Split(departure) => {
+            let gets =
+                agree(departure.polygons.len(), "gets a corner of its", "get a corner of their");
+            words.detail =
+                format!("{} {gets} own; {}", company(&departure.polygons), old_point(departure));
+        }
+        Edit::Attach(departure @ Departure { polygons, to, .. }) => {
+            let target = if to.point.name.is_some() { "" } else { "point " };
+            let joins = agree(polygons.len(), "joins", "join");
+            let (polygons, old) = (company(polygons), old_point(departure));
+            words.detail = format!("{polygons} {joins} {target}{}; {old}", to.point);
+        }
+        Edit::Add(added) => (words.headline, words.detail) = addition(plan, added, &change.place),
+        Edit::Reshape { corners, .. } => {
+            let corners: Vec<_> = corners.iter().map(|corner| corner.point.to_string()).collect();
+            words.headline = "takes the drawing's corners".into();
+            words.detail = format!("on {}", list(&corners));
+        }
+        Edit::Rename { to, .. } => words.headline = format!("→ {to}"),
+        Edit::Regroup { from, to, .. } => {
+            words.headline = format!("{} → {}", group(from), group(to))
+        }
+        Edit::Delete { polygon } => {
+            words.detail = "its points stay".into();
+            words.loss = format!("deletes the {}", polygon.id.kind);
+        }
+    }
+    // A triangle's key does not help anyone to find it.
+    if let [polygon] = change.edit.polygons()
+        && polygon.id.kind == PolygonKind::Triangle
+        && change.point().is_none()
+        && change.op() != Op::Add
+    {
+        words.subject += &change.place.to_string();
+    }
+    words
+}
+
+/// What becomes of the point that polygons leave: `2 triangles keep Fire Exit`.
+fn old_point(Departure { point, staying, .. }: &Departure) -> String {
+    let Staying { zones, triangles, first } = staying;
+    let point = point.name.as_deref().unwrap_or("the old point");
+    match zones.saturating_add(*triangles) {
+        0 => format!("{point} stays where it is, with no polygon"),
+        n => {
+            let polygons = named_or_counted(first, *zones, *triangles);
+            format!("{polygons} {} {point}", agree(n, "keeps", "keep"))
+        }
+    }
+}
+
+/// The headline and the detail.
+fn addition(plan: &Plan, added: &Addition, place: &Place) -> (String, String) {
+    let copy = added.copy_of.as_ref().map(|original| format!("a copy of {original}"));
+    let group = added.group.as_ref().map(|group| {
+        format!("in {}{group}", if added.is_new_group { "the new group " } else { "" })
+    });
+    let new = added.corners.iter().filter(|corner| corner.new).count();
+    let mut points = match (added.corners.len() - new, new) {
+        (0, new) => count(new, "new point"),
+        (existing, 0) => count(existing, "existing point"),
+        (existing, new) => format!("{}, {new} new", count(existing, "existing point")),
+    };
+    match added.shared_new_points {
+        0 => {}
+        1 if new == 1 => points += " (shared)",
+        shared => points += &format!(" ({shared} shared)"),
+    }
+    if added.snapped_pixels > JITTER {
+        points += &format!("; a corner snaps {} to reach one", plan.distance(added.snapped_pixels));
+    }
+    // A zone's place is the zone itself.
+    let is_placed = added.polygon.id.kind == PolygonKind::Triangle && !place.is_unknown();
+    let place = is_placed.then(|| place.to_string().trim_start().to_owned());
+    ([copy, group, place].into_iter().flatten().collect::<Vec<_>>().join(", "), points)
+}

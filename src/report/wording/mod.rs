@@ -1,0 +1,150 @@
+//! A plan in words, for the printed plan and the review page alike.
+
+mod change;
+mod gesture;
+mod phrases;
+
+use std::collections::BTreeMap;
+
+use indexmap::IndexSet;
+use serde::Serialize;
+
+pub(crate) use change::{describe, traits};
+pub(super) use gesture::{describe_gesture, gesture_verb};
+
+use crate::base::words::{agree, count, list, short_list};
+use crate::plan::{Change, Effect, Notice, Plan, PolygonRef};
+
+/// One change, or one gesture. The parts hold names from the drawing, unescaped.
+#[derive(Default, Serialize)]
+pub(crate) struct Description {
+    pub sign: char,
+    /// `move`, `split`, `zone`, `turn`, …
+    pub verb: &'static str,
+    pub subject: String,
+    /// What happens to the subject: `1.24 m right`.
+    pub headline: String,
+    /// `3532.4, 7055.6 → 3590.9, 7055.6`, for a point that is dragged.
+    pub pixels: String,
+    pub detail: String,
+    /// What is lost for good.
+    pub loss: String,
+}
+
+/// `museum, exported 2026-01-19 14:30 UTC. Edits count beyond 0.50 m (23.6 px).`
+pub(crate) fn heading(plan: &Plan) -> String {
+    let body = &plan.body;
+    let date = |text: &String| {
+        text.parse::<jiff::Timestamp>()
+            .map_or_else(|_| text.clone(), |time| time.strftime("%F %R UTC").to_string())
+    };
+    let exported = body
+        .exported_at
+        .as_ref()
+        .map(|text| format!(", exported {}", date(text)))
+        .unwrap_or_default();
+    let in_pixels = if plan.scale().is_some() {
+        format!(" ({:.1} px)", body.threshold_pixels)
+    } else {
+        String::new()
+    };
+    let snap = (body.snap_pixels != body.threshold_pixels)
+        .then(|| format!(" Corners snap within {}.", plan.distance(body.snap_pixels)));
+    format!(
+        "{}{exported}. Edits count beyond {}{in_pixels}.{}",
+        body.location,
+        plan.distance(body.threshold_pixels),
+        snap.unwrap_or_default()
+    )
+}
+
+/// `Plan: 1 move, 1 split, 1 new zone.`
+pub(crate) fn tally(plan: &Plan) -> String {
+    let mut counts = BTreeMap::new();
+    for change in plan.changes() {
+        // Zones come before triangles.
+        let noun = traits(change).noun;
+        *counts.entry((change.op(), std::cmp::Reverse(noun))).or_insert(0) += 1;
+    }
+    let counts: Vec<_> = counts.into_iter().map(|((_, noun), n)| count(n, noun.0)).collect();
+    let counts = if counts.is_empty() { "no changes".into() } else { counts.join(", ") };
+    match plan.skipped().len() {
+        0 => format!("Plan: {counts}."),
+        n => format!("Plan: {counts}. {} skipped.", count(n, "change")),
+    }
+}
+
+/// A sentence for the calibration that is lost, and one for what is deleted.
+pub(crate) fn losses(plan: &Plan) -> Vec<String> {
+    let mut sentences = Vec::new();
+    let cleared: Vec<_> = plan.changes().iter().filter(|it| it.loses_calibration()).collect();
+    if !cleared.is_empty() {
+        sentences.push(format!(
+            "{} {} calibration{}{}.",
+            count(cleared.len(), "point"),
+            agree(cleared.len(), "loses its", "lose their"),
+            phrases::samples(&cleared),
+            which_points(&cleared),
+        ));
+    }
+    let removed =
+        plan.changes().iter().flat_map(Change::results).filter_map(Effect::removed_polygon);
+    let deleted: Vec<_> = removed.map(PolygonRef::label).collect();
+    if !deleted.is_empty() {
+        let (polygons, are) = (count(deleted.len(), "polygon"), agree(deleted.len(), "is", "are"));
+        sentences.push(format!("{polygons} {are} deleted: {}.", short_list(&deleted)));
+    }
+    sentences
+}
+
+/// The end of a sentence that has counted some moves. A few are each described. Of many, it gives
+/// the names that there are, or else the zones around them.
+fn which_points(moves: &[&Change]) -> String {
+    const MAX_DESCRIBED: usize = 3;
+    if moves.len() <= MAX_DESCRIBED {
+        let called = |it: &&Change| it.name().map(str::to_owned).or_else(|| it.point_in_words());
+        return format!(": {}", list(&moves.iter().filter_map(called).collect::<Vec<_>>()));
+    }
+    if moves.iter().any(|change| change.name().is_some()) {
+        return format!(": {}", phrases::points_by_name(moves));
+    }
+    let zones: IndexSet<_> = moves.iter().filter_map(|change| change.zone()).collect();
+    if zones.is_empty() {
+        return String::new();
+    }
+    format!(", in or near {}", short_list(&Vec::from_iter(zones)))
+}
+
+/// A sentence for the points whose calibration stays, but serves no polygon any more.
+pub(crate) fn unused_points(plan: &Plan) -> Option<String> {
+    let unused: Vec<_> =
+        plan.body.unused_points.iter().filter(|it| it.may_be_calibrated()).collect();
+    let noun = if unused.first()?.calibration.is_some() { "calibrated point" } else { "point" };
+    let names = unused.iter().map(|it| it.point.name.as_deref().unwrap_or(it.point.id.short()));
+    Some(format!(
+        "{} {} left with no polygon: {}.",
+        count(unused.len(), noun),
+        agree(unused.len(), "is", "are"),
+        short_list(&names.collect::<Vec<_>>()),
+    ))
+}
+
+/// Stands for notices that are too many to list.
+pub(crate) fn more_of_a_kind(like: &Notice, n: usize) -> String {
+    format!("… and {n} more of this kind ({}).", like.code())
+}
+
+/// The changes that are left out, as a selector: `1,2,5-9`.
+pub(crate) fn skipped(plan: &Plan) -> String {
+    ranges(&plan.skipped().iter().map(Change::number).collect::<Vec<_>>())
+}
+
+/// `1,2,5-9`, from numbers in order.
+pub(crate) fn ranges(numbers: &[usize]) -> String {
+    let format_run = |run: &[usize]| match run {
+        [first, _, .., last] => format!("{first}-{last}"),
+        _ => run.iter().map(usize::to_string).collect::<Vec<_>>().join(","),
+    };
+    let runs = numbers.chunk_by(|a, b| b.checked_sub(*a) == Some(1));
+    runs.map(format_run).collect::<Vec<_>>().join(",")
+}
