@@ -71,12 +71,18 @@ fn write_draft(folder: &Path, photos: &[usize]) {
     for (id, megabytes) in photos.iter().enumerate() {
         let mut file = create(&format!("assets/images/{id}.jpg"));
         let megabyte: Vec<u8> = (0..125_000).flat_map(|_| noise()).collect();
-        (0..*megabytes).for_each(|_| file.write_all(&megabyte).unwrap());
-        assets.push(
-            json!({"id": id.to_string(), "path": format!("{id}.jpg"), "type": "image/jpeg", "size": 0, "hash": ""}),
-        );
+        for _ in 0..*megabytes {
+            file.write_all(&megabyte).unwrap();
+        }
+        assets.push(json!({
+            "id": id.to_string(), "path": format!("{id}.jpg"), "type": "image/jpeg",
+            "size": 0, "hash": "",
+        }));
     }
-    let block = |n| json!({"type": "paragraph", "children": [{"type": "text", "value": format!("Paragraph {n}.")}]});
+    let block = |n| {
+        let text = json!({"type": "text", "value": format!("Paragraph {n}.")});
+        json!({"type": "paragraph", "children": [text]})
+    };
     write(
         "content/document.json",
         json!({"version": "0.1", "blocks": (0..100_000).map(block).collect::<Vec<_>>()}),

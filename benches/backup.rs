@@ -44,7 +44,9 @@ fn main() {
     );
     add("depot/userdefaults.json", defaults(&floor).to_string().replace('/', "\\/").as_bytes());
     let photo = noise_bytes(PHOTO_BYTES);
-    (0..PHOTOS).for_each(|n| add(&format!("depot/map-points/{}.jpg", point_id(n)), &photo));
+    for n in 0..PHOTOS {
+        add(&format!("depot/map-points/{}.jpg", point_id(n)), &photo);
+    }
     zip.finish().unwrap().sync_all().unwrap();
 
     let run = |command: &[&str]| {
@@ -70,14 +72,23 @@ fn main() {
 }
 
 fn defaults(floor: &Floor) -> Value {
-    let binary = |table: Value| json!({"__data_base64": base64_simd::STANDARD.encode_to_string(table.to_string())});
+    let binary = |table: Value| {
+        let data = base64_simd::STANDARD.encode_to_string(table.to_string());
+        json!({"__data_base64": data})
+    };
     let photo = base64_simd::STANDARD
         .encode_to_string(noise_bytes(INLINE_PHOTO_BYTES / floor.points.len() / 4 * 3));
     let points = floor.points.iter().enumerate().map(|(n, [x, y])| {
-        json!({"id": point_id(n), "x": x, "y": y, "createdDate": 0, "sessions": [], "bakedSampleCount": 5, "locationPhotoData": photo})
+        json!({
+            "id": point_id(n), "x": x, "y": y, "createdDate": 0, "sessions": [],
+            "bakedSampleCount": 5, "locationPhotoData": photo,
+        })
     });
     let triangles = floor.triangles.iter().enumerate().map(|(n, points)| {
-        json!({"id": format!("{n:08X}-0000-4000-8000-000000000000"), "vertexIDs": points.map(point_id), "isCalibrated": true, "createdAt": 0})
+        json!({
+            "id": format!("{n:08X}-0000-4000-8000-000000000000"),
+            "vertexIDs": points.map(point_id), "isCalibrated": true, "createdAt": 0,
+        })
     });
     json!({"MapPoints_v1": binary(points.collect()), "triangles_v1": binary(triangles.collect())})
 }

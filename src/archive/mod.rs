@@ -3,11 +3,13 @@
 //! A ZIP in any reader, a folder and a tar are read through the same [`Archive`]. Whatever can be
 //! refused from the directory alone is refused on opening; the rest when the entry is read.
 
+mod code_page;
 mod compare;
 mod content;
 mod folder;
 mod limits;
 mod names;
+mod nesting;
 mod reader;
 mod sink;
 mod staged;
@@ -31,6 +33,7 @@ pub(crate) use writer::{Method, Writer};
 
 use crate::base::error::{Error, Result};
 use crate::base::progress::Progress;
+use nesting::Nesting;
 
 /// An open ZIP, folder or tar. `R` is what a ZIP is read from.
 pub(crate) struct Archive<R = File> {
@@ -41,6 +44,8 @@ pub(crate) struct Archive<R = File> {
     entries: IndexMap<String, Entry>,
     folders: Vec<String>,
     rezipping: Rezipping,
+    name_repairs: NameRepairs,
+    nesting: Option<Nesting>,
     progress: Progress,
     bytes_read: u64,
     bytes_in_all: u64,
@@ -108,11 +113,23 @@ impl Rezipping {
     }
 }
 
+/// What was mended in reading the names of a ZIP.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct NameRepairs {
+    /// The names, as written, whose backslashes were read as slashes.
+    pub with_backslashes: Vec<String>,
+    /// The names of files, as written, that started with `./`.
+    pub with_dot_prefix: Vec<String>,
+    /// What the names that are not UTF-8 were read as.
+    pub code_page: Option<String>,
+}
+
 /// What a ZIP or a folder holds, before litter and the wrapper are taken off.
 #[derive(Default)]
 struct Listing {
     files: Vec<Entry>,
     folders: Vec<String>,
+    name_repairs: NameRepairs,
 }
 
 impl Archive {
@@ -150,18 +167,21 @@ impl<R: Read + Seek> Archive<R> {
         limits: Limits,
     ) -> Result<Self> {
         let rezipping = names::undo_rezipping(&mut listing);
-        let archive = Self {
+        let mut archive = Self {
             path: path.to_owned(),
             storage,
             bytes_in_all: total_size(&listing.files),
             entries: names::index(listing.files).map_err(|error| error.in_file(path))?,
             folders: listing.folders,
             rezipping,
+            name_repairs: listing.name_repairs,
+            nesting: None,
             progress: Progress::default(),
             bytes_read: 0,
             bytes_on_disk,
         };
         archive.enforce(limits)?;
+        archive.nesting = archive.find_nesting();
         Ok(archive)
     }
 
@@ -225,6 +245,10 @@ impl<R: Read + Seek> Archive<R> {
         &self.rezipping
     }
 
+    pub fn name_repairs(&self) -> &NameRepairs {
+        &self.name_repairs
+    }
+
     /// Starts a pass: from here on, the bytes read are reported against [`size`](Self::size).
     pub fn report_to(&mut self, progress: &Progress) {
         self.progress = progress.clone();
@@ -252,7 +276,7 @@ impl<R: Read + Seek> Archive<R> {
     }
 
     fn require(&self, name: &str) -> Result<&Entry> {
-        self.entry(name).ok_or_else(|| missing(&self.path, name))
+        self.entry(name).ok_or_else(|| missing(&self.path, self.nesting.as_ref(), name))
     }
 }
 
@@ -260,8 +284,11 @@ fn total_size(entries: &[Entry]) -> u64 {
     entries.iter().map(|entry| entry.size).fold(0, u64::saturating_add)
 }
 
-fn missing(archive: &Path, name: &str) -> Error {
-    Error::invalid("this file is missing", "Add it, or export the archive again.")
-        .in_entry(name)
-        .in_file(archive)
+fn missing(archive: &Path, nesting: Option<&Nesting>, name: &str) -> Error {
+    let error = match nesting {
+        Some(nesting) => nesting.error(),
+        None => Error::invalid("this file is missing", "Add it, or export the archive again.")
+            .in_entry(name),
+    };
+    error.in_file(archive)
 }

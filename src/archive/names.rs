@@ -13,6 +13,15 @@ const MAX_NAME_BYTES: usize = 4096;
 
 /// The name without `.` and empty segments, if it cannot lead out of a folder on any system.
 pub(super) fn safe(name: &str) -> Result<String> {
+    cleaned(name).map_err(|error| error.in_entry(name))
+}
+
+/// [`safe`] for a name in a ZIP, where some Windows programs put backslashes between folders.
+pub(super) fn safe_with_backslashes(name: &str) -> Result<String> {
+    cleaned(&name.replace('\\', "/")).map_err(|error| error.in_entry(name))
+}
+
+fn cleaned(name: &str) -> Result<String> {
     let segments = || name.split('/').filter(|segment| !matches!(*segment, "" | "."));
     let fault = if name.len() > MAX_NAME_BYTES {
         "is longer than 4096 bytes"
@@ -32,7 +41,7 @@ pub(super) fn safe(name: &str) -> Result<String> {
         return Ok(segments().collect::<Vec<_>>().join("/"));
     };
     let remedy = "Make the archive again, with relative names and forward slashes.";
-    Err(Error::invalid(format!("the name {fault}"), remedy).in_entry(name))
+    Err(Error::invalid(format!("the name {fault}"), remedy))
 }
 
 /// What a name is looked up by. A Mac may decompose the accents of a name that it zips.

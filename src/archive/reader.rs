@@ -27,8 +27,8 @@ pub(crate) struct EntryReader<'a> {
 impl<R: Read + Seek> Archive<R> {
     pub fn reader(&mut self, name: &str) -> Result<EntryReader<'_>> {
         let archive = self.path.as_path();
-        let entry =
-            self.entries.get_mut(&*names::key(name)).ok_or_else(|| missing(archive, name))?;
+        let missing = || missing(archive, self.nesting.as_ref(), name);
+        let entry = self.entries.get_mut(&*names::key(name)).ok_or_else(missing)?;
         let source: Box<dyn Read> = match (&entry.content, &mut self.storage) {
             (Content::File(path), _) => {
                 Box::new(File::open(path).map_err(|error| Error::reading(path, &error))?)
@@ -38,7 +38,7 @@ impl<R: Read + Seek> Archive<R> {
                 zip.by_index(*index)
                     .map_err(|error| zipped::damaged(&error).in_entry(name).in_file(archive))?,
             ),
-            (Content::Zip { .. }, _) => return Err(missing(archive, name)),
+            (Content::Zip { .. }, _) => return Err(missing()),
         };
         let (progress, bytes_read, bytes_in_all) =
             (&self.progress, &mut self.bytes_read, self.bytes_in_all);

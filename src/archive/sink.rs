@@ -6,49 +6,58 @@ use std::io::{self, BufWriter, Seek, SeekFrom, Write};
 /// it is dropped, and prints on standard error if that fails, as it would again on a full disk.
 pub(super) struct Sink<W: Write> {
     /// `None` after a failure.
-    file: Option<BufWriter<W>>,
+    output: Option<BufWriter<W>>,
     position: u64,
+    /// The furthest position so far.
+    end: u64,
 }
 
 impl<W: Write> Sink<W> {
-    /// `position` is where `file` stands.
-    pub fn new(file: W, position: u64) -> Self {
-        Self { file: Some(BufWriter::with_capacity(1 << 18, file)), position }
+    /// `position` is where `output` stands.
+    pub fn new(output: W, position: u64) -> Self {
+        Self { output: Some(BufWriter::with_capacity(1 << 18, output)), position, end: position }
     }
 
     /// Fails if any write has.
     pub fn close(self) -> io::Result<W> {
-        let mut file = self.file.ok_or_else(|| io::Error::other("an earlier write failed"))?;
-        file.flush()?;
-        Ok(file.into_parts().0)
+        let mut output = self.output.ok_or_else(|| io::Error::other("an earlier write failed"))?;
+        output.flush()?;
+        Ok(output.into_parts().0)
     }
 
-    fn attempt(
+    /// `None` if an earlier failure has closed the output.
+    fn attempt<T>(
         &mut self,
-        work: impl FnOnce(&mut BufWriter<W>) -> io::Result<()>,
-    ) -> io::Result<()> {
-        self.file.as_mut().map_or(Ok(()), work).inspect_err(|_| self.file = None)
+        work: impl FnOnce(&mut BufWriter<W>) -> io::Result<T>,
+    ) -> io::Result<Option<T>> {
+        self.output.as_mut().map(work).transpose().inspect_err(|_| {
+            self.output = None;
+            // The zip crate may have been mending a header, and will go on as if from the end.
+            self.position = self.end;
+        })
     }
 }
 
 impl<W: Write> Write for Sink<W> {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.attempt(|output| output.write_all(bytes))?;
         self.position += bytes.len() as u64;
-        self.attempt(|file| file.write_all(bytes)).map(|()| bytes.len())
+        self.end = self.end.max(self.position);
+        Ok(bytes.len())
     }
 
     fn flush(&mut self) -> io::Result<()> {
-        self.attempt(Write::flush)
+        self.attempt(Write::flush).map(drop)
     }
 }
 
 impl<W: Write + Seek> Seek for Sink<W> {
     fn seek(&mut self, to: SeekFrom) -> io::Result<u64> {
-        let mut position =
-            if let SeekFrom::Start(position) = to { position } else { self.position };
-        let outcome = self.attempt(|file| file.seek(to).map(|reached| position = reached));
-        self.position = position;
-        outcome.map(|()| position)
+        self.position = match (self.attempt(|output| output.seek(to))?, to) {
+            (Some(position), _) | (None, SeekFrom::Start(position)) => position,
+            (None, _) => self.end,
+        };
+        Ok(self.position)
     }
 
     fn stream_position(&mut self) -> io::Result<u64> {

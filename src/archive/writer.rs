@@ -179,9 +179,11 @@ impl<W: Write + Seek> Writer<W> {
     pub fn copy_folders(&mut self, source: &Archive<impl Read + Seek>) -> Result<()> {
         let options =
             SimpleFileOptions::default().last_modified_time(self.date).system(System::Unix);
-        let added =
-            source.folders.iter().try_for_each(|folder| self.zip.add_directory(folder, options));
-        added.map_err(|error| failure(self.destination.as_deref(), error))
+        for folder in &source.folders {
+            let added = self.zip.add_directory(folder, options);
+            added.map_err(|error| failure(self.destination.as_deref(), error))?;
+        }
+        Ok(())
     }
 
     /// Completes the ZIP, and gives the output back.

@@ -4,13 +4,16 @@ use std::collections::{HashMap, HashSet};
 use std::io::{self, BufReader, Read, Seek};
 use std::path::Path;
 
+use percent_encoding::percent_decode_str;
 use zip::read::{Config, ZipFileEntry};
 use zip::result::ZipError;
 use zip::unstable::read::ZipIterable;
 use zip::{CompressionMethod, ZipArchive};
 
+use super::code_page::CodePage;
 use super::{Content, Entry, Limits, Listing, Method, names};
 use crate::base::error::{Error, Result};
+use crate::base::text;
 
 pub(super) type Zip<R> = ZipArchive<BufReader<R>>;
 
@@ -38,7 +41,7 @@ pub(super) fn open<R: Read + Seek>(
     // The directory is walked once before it is loaded: loading it drops a duplicate in silence,
     // and takes memory in proportion to a count that has not been checked yet.
     let mut directory = ZipIterable::try_new(&mut file, Config::default()).map_err(refused)?;
-    let (mut listing, mut links, mut seen) = (Listing::default(), Vec::new(), HashSet::new());
+    let (mut headers, mut seen) = (Vec::new(), HashSet::new());
     for (index, header) in directory.files().map_err(refused)?.enumerate() {
         let header = header.map_err(refused)?;
         let written = header.name().map_err(refused)?;
@@ -46,18 +49,16 @@ pub(super) fn open<R: Read + Seek>(
         if !seen.insert(header.name_raw().to_owned()) {
             return Err(names::duplicate(&written));
         }
-        let name = names::safe(&written)?;
-        if header.is_dir() {
-            listing.folders.push(name);
-            continue;
-        }
-        if header.is_symlink() {
-            links.push(listing.files.len());
-        }
-        listing.files.push(entry(&header, name, index).map_err(|error| error.in_entry(&written))?);
+        headers.push(Header {
+            raw_name: header.name_raw().to_owned(),
+            is_link: header.is_symlink(),
+            entry: unnamed_entry(&header, index),
+        });
     }
 
     let mut zip = ZipArchive::new(file).map_err(refused)?;
+    let code_page = find_code_page(&mut zip, &headers);
+    let (mut listing, links) = name_entries(headers, code_page)?;
     if let Err(error) = zip.validate_header_consistency() {
         return Err(name_faulty_entry(&mut zip, damaged(&error)));
     }
@@ -65,10 +66,79 @@ pub(super) fn open<R: Read + Seek>(
     Ok((zip, listing))
 }
 
-fn entry(header: &ZipFileEntry<'_>, name: String, index: usize) -> Result<Entry> {
-    if name.is_empty() {
-        return Err(Error::invalid("a file has no name", "Make the archive again."));
+/// An item of the directory, before its name is decoded.
+struct Header {
+    raw_name: Vec<u8>,
+    is_link: bool,
+    /// A fault counts only if the name turns out to be a file's.
+    entry: Result<Entry>,
+}
+
+/// `None` if every name is UTF-8.
+fn find_code_page(zip: &mut Zip<impl Read + Seek>, headers: &[Header]) -> Option<CodePage> {
+    const MAX_REFERENCE_BYTES: u64 = 4 << 20;
+    let names = headers.iter().map(|header| header.raw_name.as_slice());
+    let undecoded: Vec<_> = names.clone().filter(|name| str::from_utf8(name).is_err()).collect();
+    if undecoded.is_empty() {
+        return None;
     }
+    let (mut references, mut budget) = (String::new(), MAX_REFERENCE_BYTES);
+    for (index, _) in names.enumerate().filter(|(_, name)| name.ends_with(b".json")) {
+        let Ok(file) = zip.by_index(index) else { continue };
+        if file.size() > budget {
+            continue;
+        }
+        budget -= file.size();
+        references.extend(reference_text(file.size(), file));
+    }
+    Some(CodePage::guess(&undecoded, &references))
+}
+
+/// A JSON file with its escapes, and those of its URLs, spelt out. Damage is reported later.
+fn reference_text(size: u64, file: impl Read) -> Option<String> {
+    let mut bytes = Vec::new();
+    file.take(size).read_to_end(&mut bytes).ok()?;
+    let value: serde_json::Value = serde_json::from_str(&text::decode(bytes).ok()?.text).ok()?;
+    Some(text::composed(&percent_decode_str(&value.to_string()).decode_utf8_lossy()).into_owned())
+}
+
+/// Gives the positions of the links among the files too.
+fn name_entries(
+    headers: Vec<Header>,
+    code_page: Option<CodePage>,
+) -> Result<(Listing, Vec<usize>)> {
+    let (mut listing, mut links) = (Listing::default(), Vec::new());
+    listing.name_repairs.code_page = code_page.map(CodePage::name);
+    for Header { raw_name, is_link, entry } in headers {
+        // Decoded first: in Shift JIS, half of a character can be the byte of a backslash.
+        let written = match (str::from_utf8(&raw_name), code_page) {
+            (Err(_), Some(code_page)) => code_page.decode(&raw_name),
+            _ => String::from_utf8_lossy(&raw_name).into_owned(),
+        };
+        let name = names::safe_with_backslashes(&written)?;
+        if written.contains('\\') {
+            listing.name_repairs.with_backslashes.push(written.clone());
+        }
+        if written.ends_with(['/', '\\']) {
+            listing.folders.push(name);
+            continue;
+        }
+        if name.is_empty() {
+            let error = Error::invalid("a file has no name", "Make the archive again.");
+            return Err(error.in_entry(&written));
+        }
+        if written.starts_with("./") {
+            listing.name_repairs.with_dot_prefix.push(written.clone());
+        }
+        if is_link {
+            links.push(listing.files.len());
+        }
+        listing.files.push(Entry { name, ..entry.map_err(|error| error.in_entry(&written))? });
+    }
+    Ok((listing, links))
+}
+
+fn unnamed_entry(header: &ZipFileEntry<'_>, index: usize) -> Result<Entry> {
     if header.encrypted() {
         return Err(Error::invalid(
             "it is encrypted",
@@ -88,7 +158,7 @@ fn entry(header: &ZipFileEntry<'_>, name: String, index: usize) -> Result<Entry>
     };
     let raw = header.name_raw();
     Ok(Entry {
-        name,
+        name: String::new(),
         size: header.size(),
         compressed_size: header.compressed_size(),
         method,

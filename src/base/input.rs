@@ -13,11 +13,13 @@ pub(crate) const MAX_INPUT_BYTES: u64 = 1 << 30;
 
 pub(crate) const GZIP_MAGIC: &[u8] = &[0x1F, 0x8B];
 
+pub(crate) const ZIP_MAGIC: &[u8] = b"PK\x03\x04";
+
 pub(crate) const TAR_HEADER_BYTES: usize = 512;
 
 /// Whether a file that starts with these bytes is a tar.
 pub(crate) fn is_tar(head: &[u8]) -> bool {
-    matches!(head.get(257..264), Some(b"ustar\x000" | b"ustar  ")) && !head.starts_with(b"PK\x03")
+    matches!(head.get(257..264), Some(b"ustar\x000" | b"ustar  ")) && !head.starts_with(ZIP_MAGIC)
 }
 
 /// The file's bytes as they are on disk.

@@ -5,12 +5,15 @@ use std::path::Path;
 
 use super::kind::unknown_kind;
 use super::{ARCHIVE_FORMATS, ArchiveFormat, Kind, Options};
-use crate::archive::{self, Archive, Limits, Rezipping};
+use crate::archive::{self, Archive, Limits, NameRepairs, Rezipping};
 use crate::base::difference::Difference;
 use crate::base::error::{ErrorKind, Result};
 use crate::base::finding::{Finding, Level};
 use crate::base::summary::{Datum, Summary};
 use crate::base::words::short_list;
+
+const BACKSLASH_IN_NAME: &str = "backslash-in-name";
+const DOT_PREFIX: &str = "dot-prefix";
 
 pub(super) struct Container {
     pub archive: Archive,
@@ -36,7 +39,10 @@ impl Container {
     }
 
     pub fn check(&mut self) -> Result<Vec<Finding>> {
-        let mut findings = self.rezipping();
+        if let Err(error) = self.archive.expect_unnested() {
+            return Ok(vec![Finding::from_error("nested-archive", &error)]);
+        }
+        let mut findings = self.repairs();
         match self.format {
             Some(format) => findings.extend(format.check(&mut self.archive)?),
             None => findings
@@ -56,32 +62,64 @@ impl Container {
         Ok(findings)
     }
 
-    /// Litter harms no reader, but a wrapper hides every file from most.
-    fn rezipping(&self) -> Vec<Finding> {
+    /// What was put right in reading the archive, and what `pack` leaves out of a copy.
+    fn repairs(&self) -> Vec<Finding> {
         let Some(format) = self.format.filter(|_| !self.archive.is_folder()) else {
             return Vec::new();
         };
+        let mut findings = Vec::new();
+        let mut report = |level, code, fault: String| {
+            let message = format!("{fault}. `tapdiff pack` writes a clean copy.");
+            findings.push(Finding::new(level, code, message));
+        };
+        // Litter harms no reader, but a wrapper hides every file from most.
         let Rezipping { wrapper, litter } = self.archive.rezipping();
-        let remedy = "`tapdiff pack` writes a clean copy.";
-        let wrapped = wrapper.as_ref().filter(|_| !format.allows_wrapper()).map(|wrapper| {
+        if let Some(wrapper) = wrapper.as_ref().filter(|_| !format.allows_wrapper()) {
             let fault = format!(
                 "everything is inside the folder `{wrapper}`, where other programs will not look"
             );
-            Finding::warning("wrapping-folder", format!("{fault}. {remedy}"))
-        });
-        let littered = (!litter.is_empty()).then(|| {
-            Finding::new(
-                Level::Info,
-                "litter",
-                format!("ignored {}, left by a file manager. {remedy}", short_list(litter)),
-            )
-        });
-        wrapped.into_iter().chain(littered).collect()
+            report(Level::Warning, "wrapping-folder", fault);
+        }
+        if !litter.is_empty() {
+            let fault = format!("ignored {}, left by a file manager", short_list(litter));
+            report(Level::Info, "litter", fault);
+        }
+        let NameRepairs { with_backslashes, with_dot_prefix, code_page } =
+            self.archive.name_repairs();
+        if !with_backslashes.is_empty() {
+            let fault = format!(
+                "expected `/` between folders, but found a backslash in {}",
+                short_list(with_backslashes)
+            );
+            report(format.backslash_level(), BACKSLASH_IN_NAME, fault);
+        }
+        if !with_dot_prefix.is_empty() {
+            let fault = format!("names start with `./`: {}", short_list(with_dot_prefix));
+            report(format.dot_prefix_level(), DOT_PREFIX, fault);
+        }
+        if let Some(code_page) = code_page {
+            let fault = format!("some names are not UTF-8, and were read as {code_page}");
+            report(Level::Info, "name-encoding-guessed", fault);
+        }
+        findings
+    }
+
+    /// Whether `pack` may put this error right. It is refused later if it is still there.
+    pub fn packing_mends(&self, finding: &Finding) -> bool {
+        [BACKSLASH_IN_NAME, DOT_PREFIX].contains(&finding.code)
+            || self.format.is_some_and(|format| format.packing_mends(finding))
+    }
+
+    /// The format, for work that cannot be done without one.
+    pub fn known_format(&self) -> Result<&'static dyn ArchiveFormat> {
+        self.archive.expect_unnested()?;
+        self.format.ok_or_else(|| unknown_kind(self.archive.path()))
     }
 
     pub fn inspect(&mut self) -> Result<Summary> {
         let archive = &mut self.archive;
         if let Some(format) = self.format {
+            archive.expect_unnested()?;
             return format.inspect(archive);
         }
         let summary = Summary::new(if archive.is_folder() {
@@ -91,13 +129,18 @@ impl Container {
         })
         .fact("size", Datum::Bytes(archive.size()))
         .fact("comment", archive.comment())
-        .fact("wrappingFolder", archive.rezipping().wrapper.clone());
+        .fact("wrappingFolder", archive.rezipping().wrapper.clone())
+        .fact("nesting", archive.expect_unnested().err().map(|error| error.reason().to_owned()));
         Ok(with_entries(summary, archive))
     }
 
     pub fn diff(&mut self, new: &mut Self) -> Result<Vec<Difference>> {
         match self.format {
-            Some(format) => format.diff(&mut self.archive, &mut new.archive),
+            Some(format) => {
+                self.archive.expect_unnested()?;
+                new.archive.expect_unnested()?;
+                format.diff(&mut self.archive, &mut new.archive)
+            }
             None => archive::entry_differences(&mut self.archive, &mut new.archive, |_| true),
         }
     }

@@ -43,10 +43,6 @@ pub use options::{Compression, Options};
 #[cfg(feature = "archive")]
 pub use packing::{Transfer, pack, unpack, write_zip};
 pub use recognise::identify_reader;
-#[cfg(feature = "cli")]
-pub(crate) use recognise::is_saved_plan;
-#[cfg(feature = "tapmap")]
-pub(crate) use state::needs_a_backup;
 pub use state::{FloorChoice, State};
 #[cfg(feature = "tapmap")]
 pub use tapmap::{BackupLocation, Survey, backup_locations};
@@ -56,6 +52,8 @@ use crate::archive::{Archive, Limits, Writer};
 use crate::base::difference::Difference;
 use crate::base::error::Result;
 use crate::base::finding::Finding;
+#[cfg(feature = "archive")]
+use crate::base::finding::Level;
 use crate::base::summary::Summary;
 
 /// The first that recognises an archive gets it.
@@ -99,6 +97,16 @@ pub(crate) trait ArchiveFormat {
     /// Whether the format's own readers cope with a wrapping folder. If not, `check` warns.
     fn allows_wrapper(&self) -> bool {
         false
+    }
+
+    /// How much it matters when a name has backslashes between its folders.
+    fn backslash_level(&self) -> Level {
+        Level::Info
+    }
+
+    /// How much it matters when a name starts with `./`.
+    fn dot_prefix_level(&self) -> Level {
+        Level::Info
     }
 
     /// Whether the content is this format's. The extension is tried afterwards, by the caller.

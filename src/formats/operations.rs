@@ -109,6 +109,8 @@ pub fn compare(
             compare_floors(old, new)
         }
         (first, second) => {
+            first.expect_unnested()?;
+            second.expect_unnested()?;
             let [first, second] = [first, second].map(|side| describe(side.kind()));
             let cause = format!("the files are of different kinds: {first} and {second}");
             Err(Error::usage(cause, "Compare two files of one kind."))

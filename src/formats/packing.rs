@@ -7,7 +7,6 @@ use std::path::Path;
 use serde::Serialize;
 
 use super::container::Container;
-use super::kind::unknown_kind;
 use super::{Compression, Kind, Options, identify};
 use crate::archive::{Method, Writer};
 use crate::base::atomic::protect_inputs;
@@ -75,7 +74,7 @@ pub(super) fn pack_edited(
     for (name, content) in edits {
         input.archive.put(name, content)?;
     }
-    let format = input.format.ok_or_else(|| unknown_kind(source))?;
+    let format = input.known_format()?;
     let kind = format.kind();
     if let Some(named) = named.filter(|named| *named != kind) {
         let cause = format!("the extension says {named}, but the content says {kind}");
@@ -90,7 +89,7 @@ pub(super) fn pack_edited(
             .in_file(output));
     }
     refuse_errors(
-        input.check()?.into_iter().filter(|finding| !format.packing_mends(finding)).collect(),
+        input.check()?.into_iter().filter(|finding| !input.packing_mends(finding)).collect(),
         source,
     )?;
 

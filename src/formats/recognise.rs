@@ -13,7 +13,7 @@ use super::{FILE_FORMATS, FileFormat, Kind, Options};
 #[cfg(feature = "tapmap")]
 use crate::archive::{Archive, Limits};
 use crate::base::error::{Error, ErrorKind, Result};
-use crate::base::input::{GZIP_MAGIC, is_tar};
+use crate::base::input::{GZIP_MAGIC, ZIP_MAGIC, is_tar};
 use crate::base::text;
 
 /// A file, and the code that understands it.
@@ -52,6 +52,15 @@ impl Recognised {
             Self::Unknown => None,
         }
     }
+
+    /// Fails if it is an archive that is wrapped too deeply for its kind to be told.
+    pub fn expect_unnested(&self) -> Result<()> {
+        match self {
+            #[cfg(feature = "archive")]
+            Self::Archive(container) => container.archive.expect_unnested(),
+            Self::File(_) | Self::Unknown => Ok(()),
+        }
+    }
 }
 
 /// The kind of what `reader` holds from its start: by its content, or else by the extension of
@@ -86,10 +95,10 @@ pub fn identify_reader(mut reader: impl Read + Seek, name: &str) -> Result<Optio
     Ok(named)
 }
 
-/// Cheaper than [`identify`](super::identify), which searches an unknown file for a ZIP.
-#[cfg(feature = "cli")]
-pub(crate) fn is_saved_plan(path: &Path) -> Result<bool> {
-    Ok(Head::open(path)?.file_format().is_some_and(|format| format.kind() == Kind::Plan))
+/// Whether a file, from its start, looks like a ZIP.
+pub(super) fn starts_as_zip(mut file: impl Read + Seek) -> bool {
+    let mut magic = [0; 4];
+    file.rewind().and_then(|()| file.read_exact(&mut magic)).is_ok() && magic == ZIP_MAGIC
 }
 
 /// The first bytes of a file, gunzipped.

@@ -1,8 +1,10 @@
 //! A floor's state, from whichever kind of file holds it.
 
+use std::fs::File;
 use std::io::{Read, Seek, Write};
 use std::path::Path;
 
+use super::recognise::starts_as_zip;
 #[cfg(feature = "tapmap")]
 use super::tapmap::{BackupFloor, Survey};
 use super::{Kind, describe, identify, identify_reader};
@@ -79,7 +81,8 @@ impl State {
     /// Reads a state from a file, or from the folder that a backup was unpacked into.
     pub fn open_floor(path: impl AsRef<Path>, floor: FloorChoice<'_>) -> Result<Self> {
         let path = path.as_ref();
-        let state = match identify(path)? {
+        let is_zip = || File::open(path).is_ok_and(starts_as_zip);
+        let state = match or_backup(identify(path)?, is_zip) {
             Some(Kind::Svg) => Self::from_drawing(&Drawing::open(path)?)?,
             #[cfg(feature = "tapmap")]
             Some(Kind::Tapmap) => {
@@ -113,7 +116,8 @@ impl State {
         floor: FloorChoice<'_>,
     ) -> Result<Self> {
         let path = Path::new(name);
-        let state = match identify_reader(&mut reader, name)? {
+        let kind = identify_reader(&mut reader, name)?;
+        let state = match or_backup(kind, || starts_as_zip(&mut reader)) {
             Some(Kind::Svg) => {
                 let bytes = input::read_all(reader, path)?;
                 Self::from_drawing(&Drawing::from_named_bytes(name, bytes)?)?
@@ -259,6 +263,11 @@ impl State {
     }
 }
 
+/// A ZIP of no known kind was meant to be a backup, whose reader says what it lacks.
+fn or_backup(kind: Option<Kind>, is_zip: impl FnOnce() -> bool) -> Option<Kind> {
+    kind.or_else(|| is_zip().then_some(Kind::Tapmap))
+}
+
 /// A file of no known kind passes, because the JSON reader has the best account of it.
 fn expect_json(kind: Option<Kind>, file: &Path) -> Result<()> {
     if matches!(kind, Some(Kind::State) | None) {
@@ -270,7 +279,7 @@ fn expect_json(kind: Option<Kind>, file: &Path) -> Result<()> {
 }
 
 #[cfg(feature = "tapmap")]
-pub(crate) fn needs_a_backup() -> Error {
+fn needs_a_backup() -> Error {
     Error::usage(
         "a backup can only be made from a backup, which holds much that a drawing does not",
         "Export a backup from the app, and give it as the state.",

@@ -221,9 +221,13 @@ impl Role {
 
 impl From<String> for Role {
     fn from(role: String) -> Self {
-        let spelt = |spelling| PolygonKind::ALL.map(|kind| Self::Corner(kind, spelling));
-        let mut known = [Spelling::App, Spelling::Specification].into_iter().flat_map(spelt);
-        known.find(|known| known.as_str() == role).unwrap_or(Self::Other(role))
+        match role.as_str() {
+            "zoneCorner" => Self::Corner(PolygonKind::Zone, Spelling::Specification),
+            "zone_corner" => Self::Corner(PolygonKind::Zone, Spelling::App),
+            "triangleEdge" => Self::Corner(PolygonKind::Triangle, Spelling::Specification),
+            "triangle_edge" => Self::Corner(PolygonKind::Triangle, Spelling::App),
+            _ => Self::Other(role),
+        }
     }
 }
 

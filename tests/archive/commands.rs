@@ -41,7 +41,9 @@ fn check_reads_every_entry_and_reports_each_once() {
     let sandbox = Sandbox::new();
     let mut entries = DOCUMENT.map(|(name, content)| stored(name, content)).to_vec();
     entries.push(stored("x-unknown/file", "text"));
-    entries.iter_mut().skip(1).for_each(|entry| entry.crc ^= 1);
+    for entry in &mut entries[1..] {
+        entry.crc ^= 1;
+    }
     let run = sandbox.write("a.cdx", raw::zip(&entries)).run("check a.cdx --format json");
     assert_eq!(run.findings(), ["error damaged-entry"; 3]);
 }

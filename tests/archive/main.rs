@@ -8,21 +8,23 @@ mod reading;
 mod refusals;
 #[path = "../support/mod.rs"]
 mod support;
+mod tars;
+mod windows;
 mod writing;
 
 use support::Sandbox;
 
-/// The smallest valid archive of a known format: a Codex draft. The hash is that of `{}`.
+/// The smallest valid archive of a known format: a Codex draft.
 const DOCUMENT: [(&str, &str); 3] = [
     (
         "manifest.json",
         r#"{"codex": "0.1", "id": "pending", "state": "draft",
             "created": "2026-01-05T09:00:00Z", "modified": "2026-01-05T09:00:00Z",
-            "content": {"path": "content/document.json",
-                        "hash": "sha256:44136fa355b3678a1146ad16f7e8649e94fb4fc21fe77e8310c060f61caaff8a"},
+            "content": {"path": "content/document.json", "hash":
+                "sha256:5d69e5acc01e8b76df35531f9199eda7f594a972eec7d5718071842062fb39cc"},
             "metadata": {"dublinCore": "metadata/dublin-core.json"}}"#,
     ),
-    ("content/document.json", "{}"),
+    ("content/document.json", r#"{"version":"0.1","blocks":[]}"#),
     (
         "metadata/dublin-core.json",
         r#"{"version": "1.1", "terms": {"title": "Notes", "creator": "The museum"}}"#,

@@ -40,6 +40,14 @@ fn every_container_form_gives_the_same_files() {
 }
 
 #[test]
+fn names_that_start_with_a_dot_folder_are_noted() {
+    let (sandbox, dotted) =
+        (Sandbox::new(), document(|name, text| stored(format!("./{name}"), text)));
+    let report = sandbox.write("dotted.cdx", dotted).run("check dotted.cdx --format json");
+    assert_eq!(report.findings(), ["info dot-prefix"]);
+}
+
+#[test]
 fn an_archive_zipped_again_by_finder() {
     let sandbox = with_document();
     let wrapped =
@@ -53,6 +61,25 @@ fn an_archive_zipped_again_by_finder() {
     assert_eq!(sandbox.list("out"), ["content", "manifest.json", "metadata"]);
     sandbox.run("pack finder.cdx -o clean.cdx").exits(0);
     assert!(sandbox.run("check clean.cdx --format json").findings().is_empty());
+}
+
+#[test]
+fn two_wrapping_folders_and_a_zip_in_a_zip_are_named_as_such() {
+    let sandbox = with_document();
+    let deep = support::zip(DOCUMENT.map(|(name, text)| (format!("Downloads/Notes/{name}"), text)));
+    sandbox.write("deep.cdx", &deep).write("deep.zip", &deep);
+    sandbox.write("twice.zip", support::zip([("doc.cdx", sandbox.read("doc.cdx"))]));
+    let runs = [
+        "check deep.cdx deep.zip twice.zip",
+        "inspect deep.cdx",
+        "inspect twice.zip",
+        "diff doc.cdx twice.zip",
+        "pack deep.zip -o new.cdx",
+        "export twice.zip -o map.svg",
+    ];
+    snapshot!("nested", runs.map(|command| sandbox.run(command).to_string()).concat());
+    sandbox.run("unpack deep.zip -o out").exits(0);
+    sandbox.run("diff doc.cdx out/Downloads/Notes --exit-code").exits(0);
 }
 
 #[test]

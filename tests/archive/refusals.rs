@@ -37,7 +37,9 @@ fn unsafe_names() {
         "/absolute",
         "C:/drive",
         "a/c:drive",
-        "a\\b",
+        "a\\..\\..\\up",
+        "\\\\server\\share",
+        "C:\\drive",
         "a\0b",
         "../\u{1b}[2J",
     ];
@@ -47,7 +49,13 @@ fn unsafe_names() {
 
 #[test]
 fn names_that_clash() {
-    let pairs = [["twin", "twin"], ["a/b", "./a//b"], ["caf\u{e9}", "cafe\u{301}"], ["a", "a/b"]];
+    let pairs = [
+        ["twin", "twin"],
+        ["a/b", "./a//b"],
+        ["caf\u{e9}", "cafe\u{301}"],
+        ["a", "a/b"],
+        ["a/b", "a\\b"],
+    ];
     snapshot!(
         "names_that_clash",
         pairs.map(|pair| refusal_of(pair.map(|name| stored(name, name)))).concat()
@@ -151,17 +159,24 @@ fn a_destination_keeps_what_it_had() {
 }
 
 proptest! {
-    #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Default::default() })]
+    #![proptest_config(ProptestConfig {
+        rng_seed: RngSeed::Fixed(1),
+        failure_persistence: None,
+        ..Default::default()
+    })]
 
     /// Damage is a finding, never a panic or a failure to run; and what passes is intact.
     #[test]
-    fn any_damage_is_found_or_harmless(changes in prop::collection::vec(any::<(prop::sample::Index, u8)>(), 1..4)) {
+    fn any_damage_is_found_or_harmless(
+        changes in prop::collection::vec(any::<(prop::sample::Index, u8)>(), 1..4)
+    ) {
         let sandbox = with_document();
         let mut zip = support::zip(DOCUMENT);
         for (place, byte) in changes {
             *place.get_mut(&mut zip) = byte;
         }
-        let (damaged, options) = (sandbox.write("damaged.cdx", zip).path("damaged.cdx"), Options::default());
+        let damaged = sandbox.write("damaged.cdx", zip).path("damaged.cdx");
+        let options = Options::default();
         if !formats::check(&damaged, &options).unwrap().has(tapdiff::Level::Error) {
             prop_assert_eq!(formats::compare(sandbox.path("doc"), &damaged, &options).unwrap(), []);
         }

@@ -4,6 +4,9 @@ use std::fs::File;
 use std::io::Cursor;
 use std::time::SystemTime;
 
+use tapdiff::ErrorKind;
+use tapdiff::formats::write_zip;
+
 use crate::support::{Sandbox, unzip};
 use crate::{snapshot, with_document};
 
@@ -75,14 +78,14 @@ fn a_refused_pack_changes_nothing() {
     sandbox.write("old.cdx", "the old file").write("doc/notes.txt", "mine");
     let mut transcript = [
         "pack doc.cdx -o ./doc.cdx",
-        "pack doc -o doc/notes.txt",
+        "pack doc -o doc/notes.txt --overwrite",
         "pack doc -o new.apt",
         "pack doc -o no/new.cdx",
     ]
     .map(|command| sandbox.run(command).to_string())
     .concat();
     sandbox.write("doc/metadata/dublin-core.json", r#"{"terms": {"title": ""}}"#);
-    transcript += &sandbox.run("pack doc -o old.cdx").to_string();
+    transcript += &sandbox.run("pack doc -o old.cdx --overwrite").to_string();
     snapshot!("refused_pack", transcript);
     assert_eq!([sandbox.text("old.cdx"), sandbox.text("doc/notes.txt")], ["the old file", "mine"]);
     assert_eq!(sandbox.list("."), ["doc", "doc.cdx", "old.cdx"]);
@@ -94,7 +97,7 @@ fn a_refused_pack_changes_nothing() {
 fn a_failed_write_leaves_the_old_file_and_one_message() {
     let sandbox = with_document();
     sandbox.write("old.cdx", "the old file").write("doc/assets/photo.jpg", vec![7; 2_000_000]);
-    let script = r#"trap '' XFSZ; ulimit -f 100; exec "$0" pack doc -o old.cdx"#;
+    let script = r#"trap '' XFSZ; ulimit -f 100; exec "$0" pack doc -o old.cdx --overwrite"#;
     let mut shell = std::process::Command::new("sh");
     let output = shell
         .args(["-c", script, env!("CARGO_BIN_EXE_tapdiff")])
@@ -105,4 +108,18 @@ fn a_failed_write_leaves_the_old_file_and_one_message() {
     assert_eq!(output.status.code(), Some(2));
     assert_eq!(sandbox.text("old.cdx"), "the old file");
     assert_eq!(sandbox.list("."), ["doc", "doc.cdx", "old.cdx"]);
+}
+
+#[test]
+fn entries_in_memory_become_a_zip_with_no_file() {
+    let entries: [(&str, &[u8]); 2] = [("étapes/1.svg", b"<svg/>"), ("steps.json", b"{}")];
+    let mut zip = Cursor::new(Vec::new());
+    write_zip(entries, &mut zip).unwrap();
+    let expected = entries.map(|(name, content)| (name.to_owned(), content.to_vec()));
+    assert_eq!(unzip(zip.get_ref()), expected);
+
+    for room in 0..zip.get_ref().len() {
+        let full = write_zip(entries, Cursor::new(&mut vec![0; room][..]));
+        assert_eq!(full.unwrap_err().kind(), ErrorKind::Io, "with room for {room} bytes");
+    }
 }

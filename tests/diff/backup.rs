@@ -1,11 +1,16 @@
 //! `.tapmap` backups.
 
+mod calibration;
+mod library;
+mod surveys;
+
 use serde_json::{Value, json};
 
 use crate::floor::{Floor, at, edited, id};
 use crate::snapshot;
 use crate::support::{Run, Sandbox, fixture, unzip, zip};
 
+const POINTS: &str = "MapPoints_v1";
 const DEFAULTS: &str = "annex/userdefaults.json";
 /// More digits than a double holds, so that any parsing and printing would alter it.
 const EXACT: &str = "0.1000000000000000055511151231257827";
@@ -22,16 +27,28 @@ fn tables(floor: &Floor) -> Value {
     let state = floor.state();
     let points = state["mapPoints"].as_object().unwrap().iter().map(|(id, point)| {
         json!({
-            "id": id, "x": point["position"][0], "y": point["position"][1], "name": point["name"], "createdDate": 790_000_000.25,
-            "sessions": [], "roles": point["roles"], "triangleMemberships": point["triangleMemberships"], "later": "EXACT",
-            "arPositionHistory": [sample()], "bakedCanonicalPositionArray": [1, 0, 2], "bakedConfidence": 0.5, "bakedSampleCount": 9,
+            "id": id, "x": point["position"][0], "y": point["position"][1], "name": point["name"],
+            "createdDate": 790_000_000.25, "sessions": [], "roles": point["roles"],
+            "triangleMemberships": point["triangleMemberships"], "later": "EXACT",
+            "arPositionHistory": [sample()], "bakedCanonicalPositionArray": [1, 0, 2],
+            "bakedConfidence": 0.5, "bakedSampleCount": 9,
         })
     });
     let triangles = state["triangles"].as_object().unwrap().values().map(|triangle| {
-        json!({"id": triangle["id"], "vertexIDs": triangle["vertices"], "isCalibrated": true, "createdAt": "2026-01-05T08:00:00Z"})
+        json!({
+            "id": triangle["id"], "vertexIDs": triangle["vertices"], "isCalibrated": true,
+            "createdAt": "2026-01-05T08:00:00Z",
+        })
     });
-    let squares = json!([{"side": 10, "meters": 1, "locked": false}, {"side": 80, "meters": 2, "locked": true}]);
-    json!({"MapPoints_v1": points.collect::<Value>(), "triangles_v1": triangles.collect::<Value>(), "MetricSquares_v1": squares})
+    let squares = json!([
+        {"side": 10, "meters": 1, "locked": false},
+        {"side": 80, "meters": 2, "locked": true},
+    ]);
+    json!({
+        "MapPoints_v1": points.collect::<Value>(),
+        "triangles_v1": triangles.collect::<Value>(),
+        "MetricSquares_v1": squares,
+    })
 }
 
 fn entries(tables: &Value) -> Vec<(String, Vec<u8>)> {
@@ -45,16 +62,21 @@ fn entries(tables: &Value) -> Vec<(String, Vec<u8>)> {
         "{{\n{}  \"north\" : {EXACT}\n}}",
         tables.as_object().unwrap().iter().map(binary).collect::<String>()
     );
-    let locations = json!([{"id": "annex", "name": "Annex"}, {"id": "tower", "name": "Tower", "mapDimensions": [50, 50]}]);
-    let metadata = json!({"format": "tapresolver.backup.v2", "exportDate": "2026-02-03T12:00:00Z", "totalLocations": 2, "locations": locations});
+    let locations = json!([
+        {"id": "annex", "name": "Annex"},
+        {"id": "tower", "name": "Tower", "mapDimensions": [50, 50]},
+    ]);
+    let description = json!({
+        "id": "annex", "displayWidth": 1000, "displayHeight": 800,
+        "mapDisplayRel": "assets/map.png",
+    });
+    let metadata = json!({
+        "format": "tapresolver.backup.v2", "exportDate": "2026-02-03T12:00:00Z",
+        "totalLocations": 2, "locations": locations,
+    });
     let files: [(&str, Vec<u8>); 8] = [
         (DEFAULTS, defaults.into()),
-        (
-            "annex/location.json",
-            json!({"id": "annex", "displayWidth": 1000, "displayHeight": 800, "mapDisplayRel": "assets/map.png"})
-                .to_string()
-                .into(),
-        ),
+        ("annex/location.json", description.to_string().into()),
         ("annex/assets/map.png", std::fs::read(fixture("demo/floor.png")).unwrap()),
         ("annex/map-points/pillar.jpg", b"\xff\xd8 a photo".into()),
         ("annex/dots.json", b"[]".into()),
@@ -91,6 +113,16 @@ fn table(backup: &[u8], defaults: &str, key: &str) -> String {
             .unwrap(),
     )
     .unwrap()
+}
+
+/// A table of the annex, parsed.
+fn records(backup: &[u8], key: &str) -> Value {
+    serde_json::from_str(&table(backup, DEFAULTS, key)).unwrap()
+}
+
+/// The record of the point with this name on the floor's grid.
+fn point<'a>(points: &'a mut Value, name: &str) -> &'a mut Value {
+    points.as_array_mut().unwrap().iter_mut().find(|point| point["id"] == id(name)).unwrap()
 }
 
 #[test]
@@ -181,8 +213,8 @@ fn a_first_import_fills_an_empty_location() {
     let mut floor = Floor::new();
     floor.shapes.truncate(2);
     let sandbox = sandbox(&floor, |_| {});
-    apply(&sandbox, "e.svg --first-import --pixels-per-meter 40 --location tower --state b.tapmap -o new.tapmap")
-        .exits(0);
+    let first_import = "--first-import --pixels-per-meter 40 --location tower";
+    apply(&sandbox, &format!("e.svg {first_import} --state b.tapmap -o new.tapmap")).exits(0);
     let points: Value = serde_json::from_str(&table(
         &sandbox.read("new.tapmap"),
         "tower/userdefaults.json",
@@ -259,7 +291,8 @@ fn a_kill_or_a_full_disk_leaves_the_old_file_whole() {
         let sandbox = sandbox(&edited(), |_| {});
         let original = sandbox.read("b.tapmap");
         let script = format!(
-            "{trap} ulimit -c 0; ulimit -f 8; exec \"$0\" apply e.svg --state b.tapmap --in-place --yes"
+            "{trap} ulimit -c 0; ulimit -f 8; \
+             exec \"$0\" apply e.svg --state b.tapmap --in-place --yes"
         );
         let output = std::process::Command::new("sh")
             .args(["-c", &script, env!("CARGO_BIN_EXE_tapdiff")])
@@ -276,11 +309,9 @@ fn a_kill_or_a_full_disk_leaves_the_old_file_whole() {
 fn a_backup_serves_as_the_snapshot_of_triangles_drawn_under_their_digits() {
     let mut floor = Floor::new();
     floor.shapes.retain(|shape| shape.layer == "triangles");
-    floor
-        .shapes
-        .iter_mut()
-        .zip(0..)
-        .for_each(|(shape, index)| shape.name = Some(format!("tri-7000000{index}")));
+    for (index, shape) in floor.shapes.iter_mut().enumerate() {
+        shape.name = Some(format!("tri-7000000{index}"));
+    }
     let plan = sandbox(floor.drag("B2", [40.0, 0.0]), |_| {})
         .run("plan e.svg --base b.tapmap --format json")
         .json();
@@ -325,7 +356,21 @@ fn a_folder_whose_accents_a_mac_decomposed_is_still_the_locations() {
     });
     sandbox.write("e.svg", floor.svg()).write("b.tapmap", zip(renamed));
     apply(&sandbox, "e.svg --state b.tapmap -o new.zip").exits(0);
-    sandbox.run("diff b.tapmap new.zip --exit-code").exits(1);
+    let new = sandbox.read("new.zip");
+    let names = |zip: &[u8]| unzip(zip).into_iter().map(|(name, _)| name).collect::<Vec<_>>();
+    assert_eq!(names(&new), names(&sandbox.read("b.tapmap")));
+
+    // The same edits, to a backup whose folder has no accent.
+    let plain = self::sandbox(&edited(), |_| {});
+    apply(&plain, "e.svg --state b.tapmap -o new.zip").exits(0);
+    let points = |zip: &[u8], defaults| {
+        let points: Vec<Value> = serde_json::from_str(&table(zip, defaults, POINTS)).unwrap();
+        let view = |point: &Value| ["x", "y", "bakedSampleCount"].map(|key| point[key].clone());
+        points.iter().map(view).collect::<Vec<_>>()
+    };
+    let written = points(&new, "muse\u{301}e/userdefaults.json");
+    assert_eq!(written, points(&plain.read("new.zip"), DEFAULTS));
+    assert_ne!(written, points(&plain.read("b.tapmap"), DEFAULTS));
 }
 
 #[test]

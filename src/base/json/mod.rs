@@ -1,6 +1,8 @@
 //! Reading and writing JSON, with errors that name the place.
 
 mod cursor;
+#[cfg(any(feature = "apt", feature = "cdx"))]
+pub(crate) mod repeats;
 
 use serde::Serialize;
 use serde::de::DeserializeOwned;

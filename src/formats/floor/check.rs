@@ -8,7 +8,14 @@ use crate::map::Map;
 use crate::plan::{Notice, geometry_faults};
 use crate::svg::Drawing;
 
-pub(super) fn map(map: &Map) -> Vec<Finding> {
+/// In a drawing, the plan's notices tell of dangling polygons.
+pub(super) fn state(state: &Map) -> Vec<Finding> {
+    let mut findings = map(state);
+    findings.extend(state.dangling_warnings());
+    findings
+}
+
+fn map(map: &Map) -> Vec<Finding> {
     let mut findings = map.faults();
     if map.scale().is_none() {
         let message = "the map has no scale yet. Set one in the app, or give one when you plan.";

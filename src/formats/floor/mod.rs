@@ -59,7 +59,7 @@ impl FileFormat for StateFormat {
     }
 
     fn check(&self, path: &Path, _: &Options) -> Result<Vec<Finding>> {
-        Ok(check::map(&Map::open_unchecked(path)?))
+        Ok(check::state(&Map::open_unchecked(path)?))
     }
 
     fn inspect(&self, path: &Path, _: &Options) -> Result<Summary> {

@@ -165,12 +165,13 @@ impl Type {
                 SOURCE_TYPES.contains(&text),
                 "one of the app's four sources, such as `calibration`",
             ),
-            Self::Vector => (
-                value
-                    .as_array()
-                    .is_some_and(|xyz| xyz.len() >= 3 && xyz.iter().all(Value::is_number)),
-                "three numbers",
-            ),
+            Self::Vector => {
+                Self::List(&Self::Number).check(member);
+                if let Some(found) = value.as_array().map(Vec::len).filter(|length| *length < 3) {
+                    member.error("wrong-value", format!("expected 3 numbers, but found {found}"));
+                }
+                return;
+            }
             Self::Record(layout) => {
                 layout.check(member);
                 return;

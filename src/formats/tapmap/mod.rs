@@ -22,7 +22,7 @@ use super::{ArchiveFormat, Kind, Options};
 use crate::archive::{Archive, Method, Writer};
 use crate::base::difference::Difference;
 use crate::base::error::Result;
-use crate::base::finding::Finding;
+use crate::base::finding::{Finding, Level};
 use crate::base::summary::{Datum, Summary};
 use crate::base::text::composed;
 use crate::map::Table;
@@ -45,6 +45,11 @@ pub(super) struct TapmapFormat;
 impl ArchiveFormat for TapmapFormat {
     fn kind(&self) -> Kind {
         Kind::Tapmap
+    }
+
+    /// The app would not find the location's folder.
+    fn backslash_level(&self) -> Level {
+        Level::Warning
     }
 
     fn recognises(&self, archive: &mut Archive) -> bool {
@@ -112,8 +117,9 @@ impl ArchiveFormat for TapmapFormat {
 
     /// Stored, as the app writes them.
     fn pack(&self, source: &mut Archive, output: &mut Writer, options: &Options) -> Result<()> {
-        source.names().iter().try_for_each(|name| {
-            output.copy(source, name, options.method(Method::Store).unless_compressed(name))
-        })
+        for name in source.names() {
+            output.copy(source, &name, options.method(Method::Store).unless_compressed(&name))?;
+        }
+        Ok(())
     }
 }
