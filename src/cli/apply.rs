@@ -4,10 +4,12 @@ use std::fs::File;
 use std::io::{IsTerminal, Read};
 use std::path::{Path, PathBuf};
 
+use super::for_app::{ForApp, Prepared};
 use super::lock::Lock;
 use super::overwrite::{Content, Maps, Overwrite};
 use super::planning::{Files, Planning};
 use super::{Answer, environment, prompt, terminal};
+use crate::app::STEPS_JSON;
 use crate::base::atomic::{self, AtomicFile, protect_inputs};
 use crate::base::error::{Error, Result};
 use crate::base::input::GZIP_MAGIC;
@@ -32,16 +34,21 @@ const COST_OF_REPLACE: &str = "The app takes a backup only as a .tapmap file, an
   tapdiff apply edited.svg --for-app for-app
   tapdiff apply edited.svg --state state.json -o new.json -o new.svg
   tapdiff apply plan.json --state state.json --in-place --yes")]
-#[command(group = clap::ArgGroup::new("target").required(true).multiple(true))]
+#[command(group = clap::ArgGroup::new("target")
+    .args(["for_app", "destinations", "in_place"])
+    .required(true)
+    .multiple(true))]
 pub(super) struct Apply {
     /// The edited SVG, or a saved plan; - is standard input
     #[arg(value_name = "EDITED.svg|PLAN.json")]
     file: PathBuf,
+    #[command(flatten)]
+    for_app: ForApp,
     /// A file to write; give it once for each
-    #[arg(short = 'o', long = "output", value_name = "OUT", group = "target")]
+    #[arg(short = 'o', long = "output", value_name = "OUT")]
     destinations: Vec<PathBuf>,
     /// Rewrite --state, and keep the old file beside it
-    #[arg(long, group = "target", requires = "state")]
+    #[arg(long, requires = "state")]
     in_place: bool,
     /// Do not ask; required without a terminal
     #[arg(short, long)]
@@ -65,7 +72,7 @@ struct Target<'a> {
 
 impl Apply {
     pub fn run(self) -> Result<Answer> {
-        let paths = self.planning.paths(&self.file, None);
+        let paths = self.planning.paths(&self.file, self.for_app.survey.as_deref());
         let targets = self.targets(&paths)?;
         let files = Files::open(&paths)?;
         let for_backup = targets.iter().any(|target| target.output == Output::Backup);
@@ -73,7 +80,9 @@ impl Apply {
         for Target { path, output, .. } in &targets {
             planned.expect_output(*output).map_err(|error| error.in_file(path))?;
             // A folder that cannot be written must show before any other file is.
-            drop(AtomicFile::create(path)?);
+            if !self.is_in_the_folder_for_app(path) {
+                drop(AtomicFile::create(path)?);
+            }
         }
         self.protect_work(&targets, &planned, &files)?;
 
@@ -86,6 +95,10 @@ impl Apply {
         }
         self.planning.print(planned.plan())?;
         let applied = planned.apply(gate)?;
+        let for_app = self.prepare_for_app(&planned, &paths)?;
+        if let Some(for_app) = &for_app {
+            self.planning.output.remark(|page| for_app.show(page))?;
+        }
         if for_backup {
             self.planning.output.remark(|page| _ = page.put(LOST, COST_OF_REPLACE).end_line())?;
         }
@@ -93,12 +106,19 @@ impl Apply {
             let cause = "nothing was written: there is no terminal to ask at";
             return Err(Error::usage(cause, "Review the plan, then add --yes."));
         }
-        if !self.yes && !prompt::confirm_writing(targets.iter().map(|target| target.path)) {
+        let destinations = targets.iter().map(|target| target.path);
+        let destinations = self.for_app.folder.as_deref().into_iter().chain(destinations);
+        if !self.yes && !prompt::confirm_writing(destinations) {
             return Ok(declined());
         }
 
         for lock in targets.iter().filter_map(|target| target.lock.as_ref()) {
             lock.expect_unchanged()?;
+        }
+        if let Some(for_app) = for_app {
+            let (now, progress) = (environment::now()?, terminal::progress("Writing"));
+            for_app.write(|map, path| planned.save_backup(map, path, now, progress))?;
+            self.planning.output.remark(|page| for_app.tell_written(page))?;
         }
         for target in &targets {
             self.write(target, &planned, &applied)?;
@@ -115,6 +135,10 @@ impl Apply {
                 let cause = "the name does not say what to write";
                 return Err(Error::usage(cause, "End it in .svg, .json or .tapmap.").in_file(path));
             };
+            if self.is_in_the_folder_for_app(path) && path.ends_with(STEPS_JSON) {
+                let cause = "--for-app writes a file of this name";
+                return Err(Error::usage(cause, "Choose another name for it.").in_file(path));
+            }
             targets.push(Target { path, output, lock: None });
         }
         if let Some(path) = self.planning.state.as_deref().filter(|_| self.in_place) {
@@ -128,6 +152,11 @@ impl Apply {
             targets.push(Target { path, output: output.unwrap_or(Output::State), lock });
         }
         Ok(targets)
+    }
+
+    /// That folder is made only when it is written.
+    fn is_in_the_folder_for_app(&self, path: &Path) -> bool {
+        self.for_app.folder.as_deref() == Some(atomic::folder_of(path))
     }
 
     /// The overwrite rule. The state that is rewritten in place is kept, so it loses nothing.
@@ -146,6 +175,17 @@ impl Apply {
             self.overwrite.check(path, content)?;
         }
         Ok(())
+    }
+
+    fn prepare_for_app(
+        &self,
+        planned: &Planned,
+        inputs: &[(Role, &Path)],
+    ) -> Result<Option<Prepared>> {
+        let Some(folder) = &self.for_app.folder else { return Ok(None) };
+        let delivery = planned.deliver(self.planning.gate(), self.for_app.replace)?;
+        let inputs: Vec<_> = inputs.iter().map(|(_, path)| *path).collect();
+        Prepared::new(folder, delivery, &inputs, self.overwrite.is_allowed).map(Some)
     }
 
     fn write(&self, target: &Target<'_>, planned: &Planned, applied: &Applied) -> Result<()> {

@@ -8,6 +8,7 @@ mod convert;
 mod diff;
 mod environment;
 mod export;
+mod for_app;
 mod inspect;
 mod lock;
 mod manual;
@@ -20,6 +21,7 @@ mod planning;
 mod prompt;
 mod terminal;
 mod unpack;
+mod verify;
 
 use std::process::ExitCode;
 
@@ -36,6 +38,7 @@ use crate::base::error::{ErrorKind, Result};
     after_help = "The main job:
   tapdiff plan edited.svg --html review.html
   tapdiff apply edited.svg --for-app for-app
+  tapdiff verify for-app fresh.svg
 
 Exit status:
   0  done
@@ -55,6 +58,7 @@ struct Arguments {
 enum Command {
     Plan(plan::Plan),
     Apply(apply::Apply),
+    Verify(verify::Verify),
     Export(export::Export),
     Check(check::Check),
     Inspect(inspect::Inspect),
@@ -86,6 +90,7 @@ impl Command {
         match self {
             Self::Plan(command) => command.run(),
             Self::Apply(command) => command.run(),
+            Self::Verify(command) => command.run(),
             Self::Export(command) => command.run(),
             Self::Check(command) => command.run(),
             Self::Inspect(command) => command.run(),

@@ -140,7 +140,7 @@ impl Input {
         }
     }
 
-    fn bytes(&self) -> Result<Vec<u8>> {
+    pub(super) fn bytes(&self) -> Result<Vec<u8>> {
         read_all(self.reader()?, self.name().as_ref())
     }
 
@@ -182,7 +182,7 @@ impl Input {
     }
 
     /// Whether it is an export that still shows just what its manifest says.
-    pub(super) fn is_untouched(&self) -> bool {
+    pub fn is_untouched(&self) -> bool {
         *self
             .0
             .is_untouched

@@ -26,12 +26,14 @@
 //! # Ok::<(), tapdiff::Error>(())
 //! ```
 
+mod delivery;
 mod input;
 mod output;
 mod planned;
 mod planning;
 mod roles;
 
+pub use delivery::{verify, verify_steps};
 pub use input::Input;
 pub(crate) use output::for_export;
 pub use output::{Applied, Output};

@@ -86,18 +86,22 @@ impl Planned {
 }
 
 /// Writing a backup.
-#[cfg(feature = "tapmap")]
 impl Planned {
     /// The job's backup as it is to be written, with the job's surveys.
     pub(super) fn backup(&self) -> Result<State> {
-        let backup = self.state().filter(|_| self.has_backup());
-        let mut backup = backup.ok_or_else(no_backup)?.clone();
-        if let Some(survey) = &self.sources.survey {
-            backup.add_surveys(&*survey.survey()?).map_err(|error| survey.name_file(error))?;
+        let backup = self.state().filter(|_| self.has_backup()).ok_or_else(no_backup)?.clone();
+        match &self.sources.survey {
+            #[cfg(feature = "tapmap")]
+            Some(survey) => {
+                let mut backup = backup;
+                backup.add_surveys(&*survey.survey()?).map_err(|error| survey.name_file(error))?;
+                Ok(backup)
+            }
+            _ => Ok(backup),
         }
-        Ok(backup)
     }
 
+    #[cfg(feature = "tapmap")]
     pub(super) fn write_backup(
         &self,
         after: &Map,
@@ -110,6 +114,7 @@ impl Planned {
     }
 
     /// For a job whose backup is on disk.
+    #[cfg(feature = "cli")]
     pub(crate) fn save_backup(
         &self,
         after: &Map,

@@ -134,9 +134,10 @@ fn judge(path: &Path, content: Content<'_>) -> Verdict {
         }
         Content::ReviewPage => expect(is_review_page(&head(path)?)),
         Content::Repacked { source } => {
-            // `pack` has the better account of a source that it cannot read.
-            let Ok(Some(kind)) = formats::identify(source) else { return expect(false) };
-            expect(found == Some(kind))?;
+            let written = formats::identify(source).map(|kind| kind.or(Kind::by_extension(path)));
+            // `pack` says what is wrong with a source that cannot be opened, and writes nothing.
+            let Ok(written) = written else { return Ok(()) };
+            expect(found.is_some() && found == written)?;
             judge_repacked(path, source)
         }
         Content::Converted { source } => match (formats::identify(source)?, found) {
@@ -158,11 +159,9 @@ fn judge(path: &Path, content: Content<'_>) -> Verdict {
 /// What differs in the source is the edit that is being packed. What the source lacks would go.
 fn judge_repacked(path: &Path, source: &Path) -> Verdict {
     let options = formats::Options::default();
-    let mut differences = match formats::compare(path, source, &options) {
-        Ok(differences) => differences,
-        // If only the source is at fault, the command says how, and writes nothing.
-        Err(_) if formats::inspect(source, &options).is_err() => return Ok(()),
-        Err(error) => return Err(error.into()),
+    let Ok(mut differences) = formats::compare(path, source, &options) else {
+        // If only the source is at fault, the command says how.
+        return Ok(formats::inspect(path, &options).map(drop)?);
     };
     differences.retain(|difference| difference.op == DifferenceOp::Removed);
     refuse_differences("an archive", &differences)

@@ -27,10 +27,12 @@ impl Planning {
             words.extend(self.reading.arguments());
         }
         words.extend(flags([("strict", self.strict), ("force", self.force)]));
+        let mut folder = file.file_stem().unwrap_or_default().to_owned();
+        folder.push("-for-app");
+        words.extend(option("for-app", folder));
         // A file of the state's kind too, but no backup: the app loses data when it takes one.
         let of_state = planned.state().and_then(|state| Output::of_kind(state.kind()));
-        {
-            let output = of_state.unwrap_or(Output::Svg);
+        if let output @ (Output::Svg | Output::State) = of_state.unwrap_or(Output::Svg) {
             words.extend(option("output", planned.file_name(output).into()));
         }
         words.extend(option("expect", planned.plan().digest().into()));

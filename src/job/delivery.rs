@@ -1,0 +1,92 @@
+//! A job's way into the app, and the check that it arrived.
+
+#[cfg(feature = "tapmap")]
+use std::io::{Cursor, Seek, Write};
+#[cfg(feature = "tapmap")]
+use std::time::SystemTime;
+
+use super::{Input, Planned};
+use crate::app::{self, Delivery, StepsFile, Verdict};
+use crate::base::error::Result;
+use crate::base::text;
+use crate::formats::FloorChoice;
+use crate::plan::Gate;
+
+impl Planned {
+    /// The files and the steps that get the changes into the app.
+    ///
+    /// `replace` allows the way through the job's backup, with the job's surveys. The app's
+    /// Replace first deletes the location's surveys, anchors and world maps.
+    ///
+    /// # Errors
+    /// As for [`app::deliver`].
+    pub fn deliver(&self, gate: Gate, replace: bool) -> Result<Delivery> {
+        let backup = if replace { Some(self.backup()?) } else { None };
+        let artwork = self.drawing().map(|drawing| drawing.artwork());
+        let options = app::Options { gate, artwork, replace: backup.as_ref() };
+        app::deliver(self.plan(), self.before(), &options)
+    }
+
+    /// Writes the [`Delivery::backup`], or nothing if it has none.
+    #[cfg(feature = "tapmap")]
+    pub fn write_replacement(
+        &self,
+        delivery: &Delivery,
+        writer: impl Write + Seek,
+        now: SystemTime,
+    ) -> Result<()> {
+        match delivery.backup() {
+            Some(backup) => self.write_backup(&backup.map, writer, now),
+            None => Ok(()),
+        }
+    }
+
+    /// Writes all the files of a delivery as one ZIP.
+    ///
+    /// This holds a [`Delivery::backup`] in memory. For a large one, write [`Delivery::files`] and
+    /// [`Planned::write_replacement`] apart.
+    #[cfg(feature = "tapmap")]
+    pub fn write_zip(
+        &self,
+        delivery: &Delivery,
+        writer: impl Write + Seek,
+        now: SystemTime,
+    ) -> Result<()> {
+        let mut replacement = Cursor::new(Vec::new());
+        self.write_replacement(delivery, &mut replacement, now)?;
+        let backup = delivery.backup().map(|backup| (&*backup.name, &**replacement.get_ref()));
+        let files = delivery.files();
+        let files = files.iter().map(|file| (&*file.name, &*file.bytes));
+        crate::formats::write_zip(backup.into_iter().chain(files), writer)
+    }
+}
+
+/// Compares an export that the app made after a delivery's steps with what they promised.
+///
+/// # Errors
+/// When `fresh` is no export, or as for [`Delivery::verify`].
+pub fn verify(delivery: &Delivery, fresh: &Input) -> Result<Verdict> {
+    delivery.verify(fresh.state(FloorChoice::Only, None, true)?.map())
+}
+
+/// [`verify`] on a later day, from the [`app::STEPS_JSON`] of the delivery.
+///
+/// # Errors
+/// As for [`verify`], and when `steps` is no such file.
+pub fn verify_steps(steps: &Input, fresh: &Input) -> Result<Verdict> {
+    let steps = steps.steps()?;
+    steps.verify(fresh.state(FloorChoice::Location(&steps.location), None, true)?.map())
+}
+
+impl Input {
+    /// Whether it is the [`app::STEPS_JSON`] of a delivery.
+    pub fn is_steps(&self) -> bool {
+        // A file of a known kind is none, and may be large.
+        self.kind().is_ok_and(|kind| kind.is_none()) && self.steps().is_ok()
+    }
+
+    fn steps(&self) -> Result<StepsFile> {
+        let read = || StepsFile::from_json(&text::decode(self.bytes()?)?.text);
+        read().map_err(|error| self.name_file(error))
+    }
+}
