@@ -39,7 +39,9 @@ fn tile(seed: u32) -> Vec<u8> {
     let mut layer = [&[15 << 3, 2][..], &field(1, b"walks")].concat();
     while (layer.len() as u64) < size {
         let mut path = vec![9];
-        (0..2).for_each(|_| varint(&mut path, random() as usize % 4096 * 2));
+        for _ in 0..2 {
+            varint(&mut path, random() as usize % 4096 * 2);
+        }
         varint(&mut path, 150 << 3 | 2);
         path.extend((0..300).map(|_| 1 + random() as u8 % 16));
         layer.extend(field(2, &[&[3 << 3, 2][..], &field(4, &path)].concat()));
@@ -75,9 +77,8 @@ fn write_bundle(path: &Path, tiles: u32, has_list: bool, has_har: bool) {
                 r#""source":"walks""#.into()
             };
             let item = if in_har {
-                format!(
-                    r#""request":{{"url":"{url}"}},"response":{{"status":200,"content":{{"encoding":"base64","text":"{data}"}}}}"#
-                )
+                let content = format!(r#""content":{{"encoding":"base64","text":"{data}"}}"#);
+                format!(r#""request":{{"url":"{url}"}},"response":{{"status":200,{content}}}"#)
             } else {
                 format!(r#""z":14,"x":{x},"y":{y},{source},"format":"pbf","data":"{data}""#)
             };

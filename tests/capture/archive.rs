@@ -6,7 +6,7 @@ use super::*;
 
 #[test]
 fn a_conversion_and_its_result_are_described() {
-    let sandbox = holding(&harbour());
+    let sandbox = sandbox_with(&harbour());
     let commands = [
         "convert in.json -o map.zip --offline",
         "inspect in.json",
@@ -23,8 +23,14 @@ fn pmtiles_metadata_has_the_layers_fields_and_zooms() {
     let (offset, mut text) =
         (u64::from_le_bytes(file[24..32].try_into().unwrap()) as usize, String::new());
     flate2::read::GzDecoder::new(&file[offset..]).read_to_string(&mut text).unwrap();
-    let layer = |id, minzoom| json!({"id": id, "fields": {"rank": "Number"}, "minzoom": minzoom, "maxzoom": 3});
-    let expected = json!({"name": "streets", "format": "pbf", "attribution": "© Harbour", "vector_layers": [layer("piers", 3), layer("roads", 2)]});
+    let fields = json!({"rank": "Number"});
+    let layer = |id, minzoom| json!({"id": id, "fields": fields, "minzoom": minzoom, "maxzoom": 3});
+    let expected = json!({
+        "name": "streets",
+        "format": "pbf",
+        "attribution": "© Harbour",
+        "vector_layers": [layer("piers", 3), layer("roads", 2)],
+    });
     assert_eq!(serde_json::from_str::<Value>(&text).unwrap(), expected);
     // Clustered, gzipped directories, gzipped tiles, vector tiles, zooms 2 to 3.
     assert_eq!(file[96..102], [1, 2, 2, 1, 2, 3]);

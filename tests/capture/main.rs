@@ -3,8 +3,12 @@
 #![allow(clippy::unwrap_used, reason = "a test fails by panicking")]
 
 mod archive;
+mod data;
+mod keys;
+mod mapbox;
 mod reading;
 mod sources;
+mod stacking;
 #[path = "../support/mod.rs"]
 mod support;
 mod viewer;
@@ -60,7 +64,8 @@ fn recorded(url: &str, place: [u32; 3], bytes: impl AsRef<[u8]>) -> Value {
 }
 
 fn response(url: &str, status: u16, bytes: impl AsRef<[u8]>) -> Value {
-    json!({"request": {"url": url}, "response": {"status": status, "content": {"text": base64(bytes), "encoding": "base64"}}})
+    let content = json!({"text": base64(bytes), "encoding": "base64"});
+    json!({"request": {"url": url}, "response": {"status": status, "content": content}})
 }
 
 fn har(entries: impl IntoIterator<Item = Value>) -> Value {
@@ -75,7 +80,11 @@ fn style(sources: Value) -> Value {
 fn bundle(mut members: Value) -> Value {
     let mut bundle = json!({
         "version": "1.0",
-        "metadata": {"url": "https://example.org/map/", "title": "Harbour", "capturedAt": "2026-03-01T09:00:00.000Z"},
+        "metadata": {
+            "url": "https://example.org/map/",
+            "title": "Harbour",
+            "capturedAt": "2026-03-01T09:00:00.000Z",
+        },
         "viewport": {"center": [-100.0, 50.0], "zoom": 3},
     });
     bundle.as_object_mut().unwrap().append(members.as_object_mut().unwrap());
@@ -84,8 +93,16 @@ fn bundle(mut members: Value) -> Value {
 
 fn harbour_style() -> Value {
     let mut style = style(json!({
-        "streets": {"type": "vector", "tiles": [format!("{STREETS}/{{z}}/{{x}}/{{y}}.pbf?key=SECRET")], "attribution": "© Harbour"},
-        "photos": {"type": "raster", "tiles": ["https://photos.example.org/{z}/{x}/{y}.png"], "maxzoom": 19},
+        "streets": {
+            "type": "vector",
+            "tiles": [format!("{STREETS}/{{z}}/{{x}}/{{y}}.pbf?key=SECRET")],
+            "attribution": "© Harbour",
+        },
+        "photos": {
+            "type": "raster",
+            "tiles": ["https://photos.example.org/{z}/{x}/{y}.png"],
+            "maxzoom": 19,
+        },
     }));
     style["sprite"] = json!("https://example.org/icons/day?key=SECRET");
     style["glyphs"] = json!("https://example.org/font/{fontstack}/{range}.pbf?key=SECRET");
@@ -102,17 +119,29 @@ fn harbour() -> Value {
             tile("streets", [2, 0, 1], gzip(&vector("roads"))),
             tile("streets", [3, 2, 2], vector("piers")),
         ],
-        "resources": {"sprites": {"sprite": base64(PNG), "sprite.json": "{}"}, "glyphs": {"Sans Bold/0-255.pbf": base64(GLYPHS)}},
+        "resources": {
+            "sprites": {"sprite": base64(PNG), "sprite.json": "{}"},
+            "glyphs": {"Sans Bold/0-255.pbf": base64(GLYPHS)},
+        },
     }))
 }
 
-fn holding(bundle: &Value) -> Sandbox {
+fn point(name: &str, longitude: f64) -> Value {
+    let geometry = json!({"type": "Point", "coordinates": [longitude, 50.0]});
+    json!({"type": "Feature", "properties": {"name": name}, "geometry": geometry})
+}
+
+fn geojson(url: &str, features: &[Value]) -> Value {
+    response(url, 200, json!({"type": "FeatureCollection", "features": features}).to_string())
+}
+
+fn sandbox_with(bundle: &Value) -> Sandbox {
     let sandbox = Sandbox::new();
     sandbox.write("in.json", bundle.to_string());
     sandbox
 }
 
-/// Runs the program with a cache of its own, and with no programs but those in the sandbox's `bin`.
+/// Runs the program with its own cache, and no programs but those in the sandbox's `bin`.
 fn run(sandbox: &Sandbox, arguments: &str) -> Run {
     sandbox.run_with(arguments, |command| {
         _ = command.env("XDG_CACHE_HOME", sandbox.path("cache")).env("PATH", sandbox.path("bin"))
@@ -128,9 +157,13 @@ struct Map {
 
 impl Map {
     fn of(bundle: &Value) -> Self {
-        let sandbox = holding(bundle);
-        let report =
-            run(&sandbox, "convert in.json -o map.zip --offline --format json").exits(0).json();
+        Self::with_flags(bundle, "")
+    }
+
+    fn with_flags(bundle: &Value, flags: &str) -> Self {
+        let sandbox = sandbox_with(bundle);
+        let command = format!("convert in.json -o map.zip --offline --format json {flags}");
+        let report = run(&sandbox, command.trim_end()).exits(0).json();
         run(&sandbox, "check map.zip").exits(0);
         Self {
             files: support::unzip(&sandbox.read("map.zip")).into_iter().collect(),
@@ -143,7 +176,7 @@ impl Map {
         serde_json::from_slice(&self.files[name]).unwrap()
     }
 
-    /// Every tile as `source z/x/y`, read back from the archive by comparing it with an empty one.
+    /// Every tile as `source z/x/y`, read back by comparing the archive with an empty one.
     fn tiles(&self) -> Vec<String> {
         self.sandbox.write("empty.zip", Self::of(&bundle(json!({}))).sandbox.read("map.zip"));
         let report = run(&self.sandbox, "diff empty.zip map.zip --format json").json();
@@ -161,6 +194,22 @@ impl Map {
                 .map(move |tile| format!("{source} {}", tile.as_str().unwrap()))
         });
         lines.collect()
+    }
+
+    /// The sources of the style's layers, from the bottom up.
+    fn stack(&self) -> Vec<String> {
+        let style = self.json("style.json");
+        let layers = style["layers"].as_array().unwrap().iter();
+        let mut sources: Vec<_> =
+            layers.filter_map(|layer| layer["source"].as_str().map(str::to_owned)).collect();
+        sources.dedup();
+        sources
+    }
+
+    fn messages(&self, code: &str) -> Vec<&str> {
+        let findings = self.report["findings"].as_array().unwrap().iter();
+        let chosen = findings.filter(|finding| finding["code"] == code);
+        chosen.map(|finding| finding["message"].as_str().unwrap()).collect()
     }
 
     fn codes(&self) -> Vec<&str> {

@@ -38,9 +38,8 @@ fn harbour_recorded(with_list: bool) -> Value {
         .filter(|_| with_list)
         .map(|(url, place, _, bytes)| recorded(url, *place, bytes))
         .collect();
-    bundle(
-        json!({"style": null, "har": har(others.into_iter().chain(responses)), "tiles": listed, "resources": []}),
-    )
+    let har = har(others.into_iter().chain(responses));
+    bundle(json!({"style": null, "har": har, "tiles": listed, "resources": []}))
 }
 
 #[test]
@@ -60,6 +59,29 @@ fn the_dialects_give_the_same_map_and_count_what_they_drop() {
         run(&map.sandbox, "diff map.zip other.zip --exit-code").exits(0);
         run(&map.sandbox, "diff in.json other.json --exit-code").exits(0);
     }
+}
+
+#[test]
+fn a_bare_har_gives_the_same_map_as_a_bundle_of_it() {
+    let mut bare = harbour_recorded(false)["har"].take();
+    // Developer tools write text as it is, and keep the cached body of a 304.
+    let entries = &mut bare["log"]["entries"];
+    entries[0]["startedDateTime"] = json!("2026-03-01T09:00:01Z");
+    entries[1]["response"]["content"] = json!({"text": harbour_style().to_string()});
+    entries[12]["response"]["status"] = json!(304);
+    let map = Map::of(&bare);
+    assert_eq!(map.tiles(), Map::of(&harbour()).tiles());
+    assert_eq!(map.json("style.json"), Map::of(&harbour()).json("style.json"));
+    let page = |url, title, time| json!({"title": title, "url": url, "capturedAt": time});
+    let first_text = "https://example.org/news/2026/3/1/";
+    assert_eq!(map.json("manifest.json")["page"], page(first_text, "", "2026-03-01T09:00:01Z"));
+
+    let (url, time) = ("https://example.org/map", "2026-03-01T09:00:00Z");
+    bare["log"]["pages"] = json!([{"title": url, "startedDateTime": time}]);
+    assert_eq!(Map::of(&bare).json("manifest.json")["page"], page(url, "", time));
+    bare["log"]["entries"][2]["request"] = json!({});
+    let report = run(&sandbox_with(&bare), "check in.json").exits(1).stdout;
+    assert!(report.contains("$.log.entries[2].request.url"), "{report}");
 }
 
 #[test]
@@ -88,18 +110,28 @@ fn the_form_of_the_file_makes_no_difference() {
 fn every_fault_is_reported_with_its_path() {
     let mut mislabelled = tile("a", [1, 0, 0], PNG);
     mislabelled["format"] = json!("jpg");
-    let sandbox = holding(&json!({
+    let sandbox = sandbox_with(&json!({
         "version": 1,
-        "metadata": {"url": "", "capturedAt": "yesterday", "mapLibrary": {"type": "paper"}, "captureStats": {"zoomLevels": ["9"]}},
+        "metadata": {
+            "url": "",
+            "capturedAt": "yesterday",
+            "mapLibrary": {"type": "paper"},
+            "captureStats": {"zoomLevels": ["9"]},
+        },
         "viewport": {"center": [10, 95], "zoom": 23, "bounds": [[0, 0]], "pitch": "flat"},
         "style": {"sources": {"a": {"tiles": "one"}}},
-        "har": har([json!({"request": {}, "response": {"status": 200, "content": {"text": "!", "encoding": "base64"}}})]),
+        "har": har([json!({
+            "request": {},
+            "response": {"status": 200, "content": {"text": "!", "encoding": "base64"}},
+        })]),
         "tiles": [
             {},
             {"z": 1.5, "x": -1, "y": "0", "source": 7, "data": "not base64!", "format": "gif"},
             tile("a", [2, 4, 0], PNG),
             tile("a", [40, 0, 0], PNG),
-            mislabelled, recorded("https://example.org/1/0/0.png", [1, 0, 2], PNG), tile("b", [1, 0, 0], "Not found"),
+            mislabelled,
+            recorded("https://example.org/1/0/0.png", [1, 0, 2], PNG),
+            tile("b", [1, 0, 0], "Not found"),
             tile("b", [1, 0, 1], &gzip(&vector("cut short"))[..20]),
         ],
         "resources": {"sprites": {"sprite@2x": "?"}, "glyphs": 3},
@@ -113,7 +145,8 @@ fn bad_tiles_are_dropped_and_counted_unless_no_other_is_left() {
     undecodable["data"] = json!("?");
     let mut bad = vec![tile("streets", [3, 0, 1], "Not found"); 150];
     bad.extend([undecodable, tile("streets", [3, 8, 0], vector("roads")), json!({})]);
-    run(&holding(&bundle(json!({"tiles": bad}))), "convert in.json -o map.zip --offline").exits(1);
+    run(&sandbox_with(&bundle(json!({"tiles": bad}))), "convert in.json -o map.zip --offline")
+        .exits(1);
 
     let mut mixed = harbour();
     mixed["tiles"].as_array_mut().unwrap().extend(bad);
@@ -129,7 +162,7 @@ fn bad_tiles_are_dropped_and_counted_unless_no_other_is_left() {
 fn errors_stop_a_conversion_unless_they_are_skipped() {
     let mut faulty = harbour();
     faulty["resources"]["sprites"]["sprite@2x"] = json!("?");
-    let sandbox = holding(&faulty);
+    let sandbox = sandbox_with(&faulty);
     sandbox.write("map.zip", "the old archive");
     let refused = run(&sandbox, "convert in.json -o map.zip --offline").exits(1);
     assert_eq!((sandbox.text("map.zip").as_str(), sandbox.list("").len()), ("the old archive", 2));
@@ -172,8 +205,11 @@ fn a_long_list_keeps_its_order_and_a_repeated_fault_is_cut_short() {
     );
     assert!(map.files["tiles/a.pmtiles"].len() < 16_384 + 1000, "equal tiles are stored once");
 
-    tiles.iter_mut().for_each(|tile| tile["data"] = json!("?".repeat(200)));
-    let report = run(&holding(&bundle(json!({"tiles": tiles}))), "check in.json").exits(1).stdout;
+    for tile in &mut tiles {
+        tile["data"] = json!("?".repeat(200));
+    }
+    let report =
+        run(&sandbox_with(&bundle(json!({"tiles": tiles}))), "check in.json").exits(1).stdout;
     assert!(
         report.contains("$.tiles[99].data")
             && !report.contains("$.tiles[100]")
@@ -183,33 +219,54 @@ fn a_long_list_keeps_its_order_and_a_repeated_fault_is_cut_short() {
 
 fn pointers(value: &Value, at: String, all: &mut Vec<String>) {
     match value {
-        Value::Array(items) => items
-            .iter()
-            .enumerate()
-            .for_each(|(index, item)| pointers(item, format!("{at}/{index}"), all)),
-        Value::Object(members) => members.iter().for_each(|(key, member)| {
-            pointers(member, format!("{at}/{}", key.replace('/', "~1")), all)
-        }),
+        Value::Array(items) => {
+            for (index, item) in items.iter().enumerate() {
+                pointers(item, format!("{at}/{index}"), all);
+            }
+        }
+        Value::Object(members) => {
+            for (key, member) in members {
+                pointers(member, format!("{at}/{}", key.replace('/', "~1")), all);
+            }
+        }
         _ => {}
     }
     all.push(at);
 }
 
+fn whole_captures() -> Vec<Value> {
+    let mut bare = harbour_recorded(false)["har"].take();
+    let added = geojson("https://example.org/stops.json", &[point("Stop", 1.0)]);
+    bare["log"]["entries"].as_array_mut().unwrap().push(added);
+    let mut inline = harbour();
+    inline["style"]["sources"]["stops"] = json!({"type": "geojson", "data": point("Stop", 1.0)});
+    inline["style"]["layers"][0]["filter"] = json!(["match", ["pitch"], 1, ["config", "a"], true]);
+    vec![inline, harbour_recorded(true), harbour_recorded(false), bare]
+}
+
+fn odd_values() -> Vec<Value> {
+    let values = json!([null, 31, -1e300, "", "../é{z}://", [], {}, base64(PNG)]);
+    values.as_array().unwrap().clone()
+}
+
 proptest! {
-    #![proptest_config(ProptestConfig { cases: 200, rng_seed: RngSeed::Fixed(7), failure_persistence: None, ..<_>::default() })]
+    #![proptest_config(ProptestConfig {
+        cases: 200, rng_seed: RngSeed::Fixed(7), failure_persistence: None, ..<_>::default()
+    })]
 
     #[test]
     fn any_value_anywhere_is_refused_or_gives_a_sound_archive(
-        mut bundle in select(vec![harbour(), harbour_recorded(true), harbour_recorded(false)]),
+        mut bundle in select(whole_captures()),
         place: Index,
-        value in select(vec![json!(null), json!(31), json!(-1e300), json!(""), json!("../é{z}://"), json!([]), json!({}), json!(base64(PNG))]),
+        value in select(odd_values()),
     ) {
         let mut all = Vec::new();
         pointers(&bundle, String::new(), &mut all);
         *bundle.pointer_mut(place.get::<String>(&all)).unwrap() = value;
-        let (sandbox, options) = (holding(&bundle), Options::default());
-        match capture::convert(sandbox.path("in.json"), sandbox.path("map.zip"), &Conversion::default(), &options) {
-            Ok(_) => prop_assert!(!formats::check(sandbox.path("map.zip"), &options).unwrap().has(Level::Error)),
+        let (sandbox, options) = (sandbox_with(&bundle), Options::default());
+        let (input, archive) = (sandbox.path("in.json"), sandbox.path("map.zip"));
+        match capture::convert(input, &archive, &Conversion::default(), &options) {
+            Ok(_) => prop_assert!(!formats::check(archive, &options).unwrap().has(Level::Error)),
             Err(error) => prop_assert_eq!(error.kind(), ErrorKind::Blocked),
         }
     }

@@ -21,17 +21,18 @@ fn listed_tiles_outrank_the_har_and_a_style_alone_converts() {
         alone.files.keys().collect::<Vec<_>>(),
         ["manifest.json", "style.json", "viewer.html"]
     );
-    assert_eq!(alone.codes(), ["not-captured"; 4]);
+    assert_eq!(alone.codes(), [["not-captured"; 4].as_slice(), &["empty-map"]].concat());
 }
 
 #[test]
 fn templates_come_first_then_hosts_then_new_names() {
+    let all = "https://t.example.org/v2/all/{z}/{x}/{y}";
     let sources = json!({
         "by-host": {"type": "vector", "url": "https://t.example.org/v2/parks.json"},
         "images": {"type": "raster", "url": "https://t.example.org/v2/trees.json"},
         "mapbox": {"type": "vector", "url": "mapbox://city.blocks"},
-        "rails": {"type": "vector", "tiles": ["https://t.example.org/v2/all/{z}/{x}/{y}?layer=rails"]},
-        "roads": {"type": "vector", "tiles": ["https://t.example.org/v2/all/{z}/{x}/{y}?layer=roads"]},
+        "rails": {"type": "vector", "tiles": [format!("{all}?layer=rails")]},
+        "roads": {"type": "vector", "tiles": [format!("{all}?layer=roads")]},
         "south-up": {"type": "vector", "scheme": "tms", "tiles": ["/local/{z}-{y}-{x}.pbf"]},
     });
     let map = from_har(
@@ -56,6 +57,7 @@ fn templates_come_first_then_hosts_then_new_names() {
             "south-up 3/0/4"
         ]
     );
+    assert_eq!(map.messages("source-by-host").len(), 2);
 }
 
 #[test]
@@ -77,13 +79,18 @@ fn unknown_sets_merge_across_shards_and_part_by_path_and_layer() {
 
 #[test]
 fn a_tilejson_in_the_har_corrects_the_extension() {
-    let described = json!({"tiles": ["https://cdn.example.net/{z}/{y}/{x}"], "scheme": "tms", "attribution": "Port"});
+    let described = json!({
+        "tiles": ["https://cdn.example.net/{z}/{y}/{x}"],
+        "scheme": "tms",
+        "attribution": "Port",
+    });
+    let url = "https://example.org/map/set.json?key=Second2";
     let mut members = json!({
-        "har": har([response("https://example.org/map/set.json?key=2", 200, described.to_string())]),
+        "har": har([response(url, 200, described.to_string())]),
         "tiles": [recorded("https://cdn.example.net/3/1/2", [3, 1, 2], vector("a"))],
     });
     assert_eq!(Map::of(&bundle(members.clone())).tiles(), ["example.org 3/2/6"]);
-    members["style"] = style(json!({"set": {"type": "vector", "url": "set.json?key=1"}}));
+    members["style"] = style(json!({"set": {"type": "vector", "url": "set.json?key=First1"}}));
     let map = Map::of(&bundle(members));
     assert_eq!(map.tiles(), ["set 3/2/6"]);
     let local =
@@ -94,8 +101,12 @@ fn a_tilejson_in_the_har_corrects_the_extension() {
 #[test]
 fn the_extensions_false_hits_are_no_errors_and_its_label_is_a_last_resort() {
     let map = Map::of(&bundle(json!({
-        "style": style(json!({"example": {"type": "vector", "url": "https://elsewhere.org/a.json"}})),
-        "tiles": [recorded("https://example.org/blog/1/2024/5/", [1, 2024, 5], "<p>"), recorded("https://example.org/uploads/2026/3/1.png", [2026, 3, 1], PNG), recorded("https://example.org/t", [1, 0, 1], vector("a"))],
+        "style": style(json!({"example": {"type": "vector", "url": "https://far.org/a.json"}})),
+        "tiles": [
+            recorded("https://example.org/blog/1/2024/5/", [1, 2024, 5], "<p>"),
+            recorded("https://example.org/uploads/2026/3/1.png", [2026, 3, 1], PNG),
+            recorded("https://example.org/t", [1, 0, 1], vector("a")),
+        ],
     })));
     assert_eq!(map.tiles(), ["example 1/0/1"]);
     assert_eq!(map.codes(), ["not-a-tile", "out-of-range", "dropped-tiles"]);
@@ -117,74 +128,6 @@ fn names_become_distinct_safe_files() {
             "tiles/tiles.pmtiles"
         ]
     );
-}
-
-#[test]
-fn the_style_points_only_at_local_files_and_holds_no_key() {
-    let relief = json!({"type": "raster-dem", "tiles": ["https://example.org/dem/{z}/{x}/{y}.png?key=SECRET"], "maxzoom": 14});
-    let mut style = style(json!({
-        "terrain": relief,
-        "shading": relief,
-        "stops": {"type": "geojson", "data": "stops.json?key=SECRET"},
-        "plan": {"type": "image", "url": "plan.png?key=SECRET"},
-        "https://example.org/lost?key=SECRET": {"type": "vector", "url": "https://example.org/SECRET/lost.json", "attribution": "<a href=\"https://example.org/?k=SECRET\">Lost</a>"},
-    }));
-    style["metadata"] = json!({"editor": ["https://user:SECRET@example.org/edit?id=SECRET"]});
-    style["sprite"] = json!([{"id": "shops", "url": "/shops"}, {"id": "lost", "url": "/lost"}]);
-    let mut bundle = bundle(json!({"style": style, "har": har([
-        response("https://example.org/dem/0/0/0.png?key=SECRET", 200, PNG),
-        response("https://example.org/map/stops.json?key=SECRET", 200, r#"{"type":"Point","coordinates":[1,2]}"#),
-        response("https://example.org/map/plan.png?key=SECRET", 200, PNG),
-        response("https://example.org/shops@2x.json", 200, "{}"),
-        response("https://example.org/shops@2x.png", 200, PNG),
-    ])}));
-    bundle["metadata"]["url"] = json!("https://example.org/map/?token=SECRET");
-    let map = Map::of(&bundle);
-    assert!(map.files.values().all(|content| !String::from_utf8_lossy(content).contains("SECRET")));
-    snapshot!("local-style", format!("{:#?}\n{:#}", map.files.keys(), map.json("style.json")));
-}
-
-#[test]
-fn keys_in_paths_do_not_reach_the_archive_and_other_links_stay() {
-    let (in_tiles, unseen, photo) =
-        ("q7Zt0LmXw3RbN8vKc2Ya", "5f0c9e1ab37d42c6", "9a8b7c6d5e4f3a2b1c0d");
-    let name = |set| format!("https://example.org/{in_tiles}/{set}.json");
-    let links = [
-        format!("https://example.org/{in_tiles}/stop"),
-        format!("https://example.org/{photo}.jpg"),
-    ];
-    let mut style = style(json!({
-        name("roads"): {
-            "type": "vector",
-            "tiles": [format!("https://example.org/{in_tiles}/{{z}}/{{x}}/{{y}}.pbf")],
-            "attribution": format!("<a href='/{in_tiles}/terms'>A</a> <a href='https://example.org/key/hunter2'>B</a>"),
-        },
-        name("rails"): {"type": "vector"},
-        "stops": {"type": "geojson", "data": {"type": "Feature", "properties": {"links": links}}},
-    }));
-    style["layers"] = json!([{"id": name("roads"), "type": "line", "source": name("roads")}]);
-    style["metadata"] = json!({"editor:access_token": "swordfish", "from": "https://example.org/opensesame/day.json"});
-    let mut bundle = bundle(json!({
-        "style": style,
-        "tiles": [tile(&name("roads"), [0, 0, 0], vector("roads"))],
-        "har": har([response("https://example.org/search?apikey=opensesame", 200, "{}")]),
-    }));
-    bundle["metadata"]["url"] =
-        json!(format!("https://example.org/{unseen}/2026-city-parking-map"));
-    let map = Map::of(&bundle);
-    for key in [in_tiles, unseen, "hunter2", "swordfish", "opensesame"] {
-        for (name, content) in &map.files {
-            assert!(
-                !name.contains(key) && !String::from_utf8_lossy(content).contains(key),
-                "{key} in {name}"
-            );
-        }
-    }
-    let (style, manifest) = (map.json("style.json"), map.json("manifest.json"));
-    assert_eq!(manifest["page"]["url"], "https://example.org/REDACTED/2026-city-parking-map");
-    assert_eq!(style["sources"]["stops"]["data"]["properties"]["links"][1], links[1]);
-    assert_eq!(style["sources"].as_object().unwrap().len(), 3);
-    assert_eq!(style["layers"][0]["source"], manifest["sources"][0]["name"]);
 }
 
 #[test]
@@ -223,4 +166,89 @@ fn tiles_that_their_source_cannot_draw_are_reported() {
         Map::of(&bundle(json!({"style": style(json!({"a": {"type": "vector"}})), "tiles": tiles})));
     assert_eq!(map.tiles(), ["a 1/0/0", "a 1/0/1"]);
     assert_eq!(map.codes(), ["mixed-formats", "dropped-tiles", "wrong-source-type"]);
+}
+
+#[test]
+fn the_har_supplies_a_source_that_the_list_leaves_empty() {
+    let sources = json!({
+        "base": {"type": "vector", "tiles": ["https://t.org/{z}/{x}/{y}.pbf"]},
+        "own": {"type": "vector", "tiles": ["https://example.org/t/{z}-{x}-{y}.pbf"]},
+    });
+    let urls = [
+        "https://t.org/1/0/0.pbf",
+        "https://t.org/1/0/1.pbf",
+        "https://example.org/t/1-1-0.pbf",
+        "https://added.org/mvt?x=1&y=1&z=1",
+    ];
+    let har = har(urls.map(|url| response(url, 200, vector("a"))));
+    let tiles_with = |listed: Value| {
+        Map::of(&bundle(json!({"style": style(sources.clone()), "har": har, "tiles": [listed]})))
+            .tiles()
+    };
+    let by_extension = tiles_with(recorded(urls[0], [1, 0, 0], vector("a")));
+    assert_eq!(by_extension, ["added.org 1/1/1", "base 1/0/0", "own 1/1/0"]);
+    assert_eq!(tiles_with(tile("base", [1, 0, 0], vector("a"))), ["base 1/0/0", "own 1/1/0"]);
+}
+
+#[test]
+fn a_source_that_was_lost_gets_nothing_of_another_url() {
+    let mut style = style(json!({
+        "by-query": {"type": "vector", "tiles": ["https://a.org/{z}/{x}/{y}?layer=parks"]},
+        "by-tilejson": {"type": "vector", "url": "https://b.org/set.json?layer=parks"},
+        "plan": {"type": "image", "url": "https://c.org/plan?floor=1"},
+    }));
+    style["sprite"] = json!("https://d.org/night/sprite");
+    let described = json!({"tiles": ["https://b.org/{z}/{x}/{y}?layer=schools"]});
+    let map = Map::of(&bundle(json!({"style": style, "har": har([
+        response("https://a.org/1/0/0?layer=schools", 200, vector("a")),
+        response("https://a.org/1/0/0", 200, vector("b")),
+        response("https://b.org/set.json?layer=schools", 200, described.to_string()),
+        response("https://b.org/1/0/0?layer=schools", 200, vector("c")),
+        response("https://c.org/plan?floor=2", 200, PNG),
+        response("https://d.org/day/sprite.json", 200, "{}"),
+        response("https://d.org/day/sprite.png", 200, PNG),
+    ])})));
+    assert_eq!(map.tiles(), ["a.org 1/0/0", "a.org-2 1/0/0", "b.org 1/0/0"]);
+    assert_eq!(map.messages("not-captured").len(), 4);
+}
+
+#[test]
+fn the_hars_copy_of_a_listed_set_goes_to_no_other_source() {
+    let sources = json!({
+        "parks": {"type": "vector", "url": "https://t.org/parks.json"},
+        "trees": {"type": "vector", "url": "https://t.org/trees.json"},
+    });
+    let map = Map::of(&bundle(json!({
+        "style": style(sources),
+        "tiles": [tile("parks", [1, 0, 0], vector("a"))],
+        "har": har([response("https://t.org/parks/1/0/0.pbf", 200, vector("a"))]),
+    })));
+    assert_eq!(map.tiles(), ["parks 1/0/0"]);
+}
+
+#[test]
+fn the_tile_order_holds_for_paths_without_a_template_on_the_chosen_hosts() {
+    let urls = ["https://a.osm.org/5/17/10.png", "https://maps.wmts.at/base/EPSG:3857:5/10/17.png"];
+    let capture = bundle(json!({"har": har(urls.map(|url| response(url, 200, PNG)))}));
+    for (flags, tiles, warnings) in [
+        ("", ["maps.wmts.at 5/10/17", "osm.org 5/17/10"], 1),
+        ("--tile-order zyx", ["maps.wmts.at 5/17/10", "osm.org 5/10/17"], 1),
+        (
+            "--tile-order zyx --tile-order-host wmts.at",
+            ["maps.wmts.at 5/17/10", "osm.org 5/17/10"],
+            0,
+        ),
+    ] {
+        let map = Map::with_flags(&capture, flags);
+        assert_eq!(map.tiles(), tiles, "{flags}");
+        assert_eq!(map.messages("tile-order").len(), warnings, "{flags}");
+    }
+    let templated = Map::with_flags(
+        &bundle(json!({
+            "style": harbour_style(),
+            "har": har([response("https://photos.example.org/5/17/10.png", 200, PNG)]),
+        })),
+        "--tile-order zyx",
+    );
+    assert_eq!(templated.tiles(), ["photos 5/17/10"]);
 }

@@ -29,7 +29,7 @@ fn tiles_are_copied_into_the_viewer_up_to_the_limit() {
 
 #[test]
 fn a_folder_of_other_libraries_is_refused() {
-    let sandbox = holding(&harbour());
+    let sandbox = sandbox_with(&harbour());
     sandbox.write("libs/maplibre-gl.js", "alert(1)");
     snapshot!(
         "other-libraries",
@@ -39,7 +39,7 @@ fn a_folder_of_other_libraries_is_refused() {
 
 #[test]
 fn without_npm_the_archive_is_still_written() {
-    let done = run(&holding(&harbour()), "convert in.json -o map.zip").exits(0);
+    let done = run(&sandbox_with(&harbour()), "convert in.json -o map.zip").exits(0);
     assert!(
         done.stderr.starts_with("Fetching") && done.stderr.contains("npm could not be run"),
         "{done}"
@@ -50,7 +50,7 @@ fn without_npm_the_archive_is_still_written() {
 #[cfg(unix)]
 #[test]
 fn npm_runs_no_scripts_is_not_trusted_and_is_left_alone_offline() {
-    let sandbox = holding(&harbour());
+    let sandbox = sandbox_with(&harbour());
     let log = sandbox.path("log");
     sandbox.write(
         "bin/npm",

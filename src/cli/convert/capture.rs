@@ -1,4 +1,4 @@
-//! `tapdiff convert` for a capture bundle.
+//! `tapdiff convert` for a capture bundle or a HAR.
 
 use std::path::{Path, PathBuf};
 
@@ -8,17 +8,17 @@ use crate::base::error::{Error, Result};
 use crate::base::words::count;
 use crate::cli::terminal::{self, Output};
 use crate::cli::{Answer, environment, outputs};
-use crate::formats::capture::{self, Conversion, Converted, ViewerLibraries};
+use crate::formats::capture::{self, Conversion, Converted, TileOrder, ViewerLibraries};
 use crate::report::{self, page::STRONG};
 
 const MEGABYTE: u64 = 1_000_000;
 
-fn usual_embed_limit() -> u64 {
+fn default_embed_limit() -> u64 {
     Conversion::default().embed_limit / MEGABYTE
 }
 
 #[derive(clap::Args)]
-#[command(next_help_heading = "Capture bundles")]
+#[command(next_help_heading = "Capture bundles and HARs")]
 pub(super) struct CaptureOptions {
     /// A folder with MapLibre GL JS and pmtiles.js for the viewer [default: the cache, else npm]
     #[arg(long, value_name = "DIR")]
@@ -27,25 +27,41 @@ pub(super) struct CaptureOptions {
     #[arg(long)]
     offline: bool,
     /// Copy the tiles into the viewer if they are at most this many megabytes
-    #[arg(long, value_name = "MB", default_value_t = usual_embed_limit(), value_parser = clap::value_parser!(u64).range(..=300))]
+    #[arg(long, value_name = "MB", default_value_t = default_embed_limit())]
+    #[arg(value_parser = clap::value_parser!(u64).range(..=300))]
     embed_limit: u64,
     /// Convert what can be used of a bundle whose errors go beyond single tiles
     #[arg(long)]
     skip_invalid: bool,
+    /// The order of the numbers in tile paths that have no URL template [default: zxy]
+    #[arg(long, value_name = "ORDER")]
+    tile_order: Option<TileOrderName>,
+    /// Use that order only for this host and its subdomains; may be repeated
+    #[arg(long, value_name = "HOST", requires = "tile_order")]
+    tile_order_host: Vec<String>,
+}
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum TileOrderName {
+    /// Zoom, column, row
+    Zxy,
+    /// Zoom, row, column, as WMTS servers have it
+    Zyx,
 }
 
 impl CaptureOptions {
     /// Fails if any is given but `--offline`, which every other conversion is anyway.
     pub fn refuse(&self) -> Result<()> {
         if self.viewer_libs.is_none()
-            && self.embed_limit == usual_embed_limit()
+            && self.embed_limit == default_embed_limit()
             && !self.skip_invalid
+            && self.tile_order.is_none()
         {
             return Ok(());
         }
         Err(Error::usage(
             "it is not a capture bundle",
-            "Leave out --viewer-libs, --embed-limit and --skip-invalid.",
+            "Leave out --viewer-libs, --embed-limit, --skip-invalid and --tile-order.",
         ))
     }
 
@@ -61,6 +77,11 @@ impl CaptureOptions {
             libraries: self.libraries()?,
             embed_limit: self.embed_limit * MEGABYTE,
             skip_invalid: self.skip_invalid,
+            tile_order: match self.tile_order {
+                Some(TileOrderName::Zxy) | None => TileOrder::Zxy,
+                Some(TileOrderName::Zyx) => TileOrder::Zyx,
+            },
+            tile_order_hosts: self.tile_order_host.clone(),
         };
         let mut options = terminal::options("Converting");
         options.source_date = environment::source_seconds()?;
@@ -68,13 +89,17 @@ impl CaptureOptions {
         drop(options);
         let report = Report { output: destination.display().to_string(), converted };
         output.report(&report, |page| {
-            let Converted { sources, tiles, findings, .. } = &report.converted;
+            let Converted { sources, tiles, features, findings, .. } = &report.converted;
             report::findings::write_list(page, findings);
             page.gap().plain(format!(
-                "Wrote {} of {} to ",
+                "Wrote {} of {}",
                 count(*tiles, "tile"),
                 count(*sources, "source")
             ));
+            if *features > 0 {
+                page.plain(format!(" and {}", count(*features, "GeoJSON feature")));
+            }
+            page.plain(" to ");
             page.put(STRONG, &report.output).plain(". Unzip it and open viewer.html.").end_line();
         })?;
         Ok(Answer::Yes)

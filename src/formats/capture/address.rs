@@ -3,7 +3,7 @@
 use percent_encoding::percent_decode_str;
 
 /// A URL or a URL template, decoded, without its scheme, user and `@2x`.
-#[derive(Clone, Debug, Default, Eq, Hash, PartialEq)]
+#[derive(Clone, Debug, Default, Eq, Hash, Ord, PartialEq, PartialOrd)]
 pub(super) struct Address {
     pub host: String,
     pub path: String,
@@ -26,9 +26,12 @@ impl Address {
         let url = url.split_once("://").map_or(url, |(_, rest)| rest);
         let (authority, path) = url.split_at(url.find('/').unwrap_or(url.len()));
         let decode = |text| percent_decode_str(text).decode_utf8_lossy().into_owned();
-        let pairs = query.split('&').filter_map(|pair| pair.split_once('='));
-        let pairs = pairs.map(|(name, value)| (name.to_ascii_lowercase(), decode(value)));
-        let mut query: Vec<_> = pairs.filter(|(name, _)| !is_secret(name)).collect();
+        let pairs = query.split('&').filter(|pair| !pair.is_empty()).map(|pair| {
+            let (name, value) = pair.split_once('=').unwrap_or((pair, ""));
+            (decode(name).to_ascii_lowercase(), decode(value))
+        });
+        let mut query: Vec<_> =
+            pairs.filter(|(name, value)| !is_transient(name) && !is_key(name, value)).collect();
         query.sort();
         let host = authority.rsplit('@').next().unwrap_or(authority).to_ascii_lowercase();
         Self { host, path: decode(path), query }
@@ -61,6 +64,9 @@ pub(super) fn resolve(url: &str, base: &str) -> String {
         Some(tileset) if !tileset.contains('/') => {
             format!("https://api.mapbox.com/v4/{tileset}.json")
         }
+        Some(path) if let Some(style) = path.strip_prefix("sprites/") => {
+            format!("https://api.mapbox.com/styles/v1/{style}/sprite")
+        }
         _ if url.contains("://") => url.to_owned(),
         _ => url::Url::parse(base)
             .and_then(|base| base.join(url))
@@ -68,28 +74,52 @@ pub(super) fn resolve(url: &str, base: &str) -> String {
     }
 }
 
-/// Whether a parameter, in lower case, may be a key or something else that varies by visitor.
-pub(super) fn is_secret(parameter: &str) -> bool {
-    const PARTS: [&str; 12] = [
-        "key",
-        "token",
-        "secret",
-        "sig",
-        "auth",
-        "pass",
-        "credential",
-        "session",
-        "expires",
-        "appid",
-        "app_",
-        "sku",
-    ];
-    PARTS.iter().any(|part| parameter.contains(part)) && !parameter.contains("quad")
+/// Whether a parameter holds a key: an API key, a token, a signature or a password.
+///
+/// Whole names count and not parts, so `keyword`, `author` and `taxonKey` are no keys.
+pub(super) fn is_key(name: &str, value: &str) -> bool {
+    const ENDINGS: &str = "apikey accesskey appkey authkey licensekey secretkey subscriptionkey \
+        token secret password credential signature sessionid appid appcode authorization jwt";
+    // These also pick data, as in `key=amenity` and `session=2019`.
+    const AMBIGUOUS: [&str; 8] = ["key", "auth", "sig", "session", "pass", "pwd", "tk", "ak"];
+    let name = name.to_ascii_lowercase().replace(['-', '_'], "");
+    if AMBIGUOUS.contains(&name.as_str()) {
+        return !is_plain(value);
+    }
+    !name.ends_with("pagetoken") && ENDINGS.split(' ').any(|ending| name.ends_with(ending))
+}
+
+/// Whether the value is ordinary words, such as `Parks` or `addr:street`, or a small number.
+fn is_plain(value: &str) -> bool {
+    let is_word = |word: &str| {
+        let tail = word.strip_prefix(char::is_uppercase).unwrap_or(word);
+        word.len() < 16 && tail.chars().all(char::is_lowercase)
+    };
+    let is_number = |word: &str| word.len() < 6 && word.chars().all(|c| c.is_ascii_digit());
+    is_number(value) || value.split([':', '_', '-', '+', ' ']).all(is_word)
+}
+
+/// Whether a parameter, in lower case, changes from visit to visit and picks no data.
+fn is_transient(name: &str) -> bool {
+    matches!(name, "_" | "sku" | "secure" | "expires" | "policy") || name.starts_with("x-amz-")
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn a_key_is_told_by_its_whole_name_and_its_value() {
+        let holds_key = |pair: &str| Address::new(&format!("/?{pair}")).query.is_empty();
+        for pair in "key=AbC1 key={key} api_key=a access_token=a X-Goog-Signature=a".split(' ') {
+            assert!(holds_key(pair), "{pair}");
+        }
+        let others = "keyword=A1 author=A1 designation=A1 taxonKey=212 quadkey=0212303 passage=A1 \
+            key=addr:street key=7 session=2019 pageToken=A1 parks";
+        for pair in others.split(' ') {
+            assert!(!holds_key(pair), "{pair}");
+        }
+    }
 
     #[test]
     fn shards_of_a_host_are_one_site() {

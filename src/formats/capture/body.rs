@@ -16,7 +16,7 @@ use twox_hash::XxHash3_128;
 use super::protobuf::{self, TileLayer};
 use crate::base::error::{Error, Result};
 use crate::base::input::GZIP_MAGIC;
-use crate::base::{json, text};
+use crate::base::text;
 
 /// A body that inflates to more than this counts as damaged.
 const MAX_INFLATED_BYTES: u64 = 64 << 20;
@@ -49,7 +49,7 @@ impl TileFormat {
 }
 
 #[derive(Clone, Copy, Debug, Default, Eq, PartialEq)]
-pub(super) enum Content {
+pub(super) enum BodyKind {
     #[default]
     Empty,
     Tile(TileFormat),
@@ -59,11 +59,11 @@ pub(super) enum Content {
     Unknown,
 }
 
-impl Content {
+impl BodyKind {
     /// What the inflated bytes are, and their layers if they are a vector tile.
     pub fn of(bytes: &[u8]) -> (Self, Option<Vec<TileLayer>>) {
         let is_text = |byte: &u8| !byte.is_ascii_control() || byte.is_ascii_whitespace();
-        let content = match bytes {
+        let kind = match bytes {
             [] => Self::Empty,
             [0x89, b'P', b'N', b'G', ..] => Self::Tile(TileFormat::Png),
             [0xFF, 0xD8, 0xFF, ..] => Self::Tile(TileFormat::Jpg),
@@ -81,7 +81,7 @@ impl Content {
             _ if bytes.iter().find(|byte| byte.is_ascii_graphic()) == Some(&b'{') => Self::Json,
             _ => Self::Text,
         };
-        (content, None)
+        (kind, None)
     }
 
     pub fn describe(self) -> String {
@@ -104,8 +104,8 @@ pub(super) struct Blob {
 }
 
 #[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Body {
-    pub content: Content,
+pub(super) struct StoredBody {
+    pub kind: BodyKind,
     /// Of the inflated bytes, so that gzip makes no difference.
     pub digest: u128,
     /// As an archive holds it: gzipped if it is a vector tile, else plain.
@@ -122,6 +122,7 @@ pub(super) struct Store {
     spool: Mutex<Spool>,
 }
 
+/// The temporary file, and where each digest is in it.
 #[derive(Debug)]
 struct Spool {
     file: BufWriter<File>,
@@ -141,17 +142,18 @@ impl Store {
         Ok(Self { folder: folder.to_owned(), keeps_tiles, spool: Mutex::new(spool) })
     }
 
-    /// A way in for one thread.
-    pub fn intake(&self) -> Intake<'_> {
-        // On vector tiles, libdeflate's first level comes within 1 % of zlib's sixth in under half the time.
-        Intake {
+    /// A writer for one thread.
+    pub fn writer(&self) -> StoreWriter<'_> {
+        // On vector tiles, libdeflate's first level comes within 1 % of zlib's sixth in under half
+        // the time.
+        StoreWriter {
             store: self,
             compressor: Compressor::new(CompressionLvl::new(1).unwrap_or_default()),
         }
     }
 
     /// Ends the writing, which must come before any reading.
-    pub fn seal(&self) -> Result<()> {
+    pub fn finish_writing(&self) -> Result<()> {
         let mut spool = self.spool();
         spool.known = HashMap::default();
         spool.file.flush().map_err(|error| Error::writing(&self.folder, &error))
@@ -165,12 +167,13 @@ impl Store {
         read.map(|()| bytes).map_err(|error| Error::reading(&self.folder, &error))
     }
 
-    /// The body, if it is JSON of that shape. The extension writes Latin-1, so any encoding will do.
-    pub fn json<T: DeserializeOwned>(&self, body: &Body) -> Result<Option<T>> {
-        if body.content != Content::Json {
+    /// The body, if it is JSON of that shape. Any encoding will do: the extension writes Latin-1.
+    pub fn json<T: DeserializeOwned>(&self, body: &StoredBody) -> Result<Option<T>> {
+        if body.kind != BodyKind::Json {
             return Ok(None);
         }
-        Ok(text::decode(self.read(body.data)?).and_then(|decoded| json::parse(&decoded.text)).ok())
+        let decoded = text::decode(self.read(body.data)?).ok();
+        Ok(decoded.and_then(|decoded| serde_json::from_str(&decoded.text).ok()))
     }
 
     fn spool(&self) -> MutexGuard<'_, Spool> {
@@ -198,28 +201,28 @@ impl Store {
     }
 }
 
-pub(super) struct Intake<'a> {
+pub(super) struct StoreWriter<'a> {
     store: &'a Store,
     compressor: Compressor,
 }
 
-impl Intake<'_> {
-    pub fn add(&mut self, bytes: &[u8]) -> Result<Body> {
+impl StoreWriter<'_> {
+    pub fn add(&mut self, bytes: &[u8]) -> Result<StoredBody> {
         self.try_add(bytes).map_err(|error| Error::writing(&self.store.folder, &error))
     }
 
-    fn try_add(&mut self, bytes: &[u8]) -> io::Result<Body> {
+    fn try_add(&mut self, bytes: &[u8]) -> io::Result<StoredBody> {
         let inflated = if bytes.starts_with(GZIP_MAGIC) { gunzip(bytes) } else { None };
         let plain = inflated.as_deref().unwrap_or(bytes);
-        let (store, digest, (content, layers)) = (self.store, digest(plain), Content::of(plain));
-        let data = match content {
-            Content::Empty | Content::Text | Content::Unknown => Blob::default(),
-            Content::Tile(_) if !store.keeps_tiles => Blob::default(),
-            Content::Tile(TileFormat::Pbf) if inflated.is_some() => {
+        let (store, digest, (kind, layers)) = (self.store, digest(plain), BodyKind::of(plain));
+        let data = match kind {
+            BodyKind::Empty | BodyKind::Text | BodyKind::Unknown => Blob::default(),
+            BodyKind::Tile(_) if !store.keeps_tiles => Blob::default(),
+            BodyKind::Tile(TileFormat::Pbf) if inflated.is_some() => {
                 store.put(self::digest(bytes), || Ok(bytes))?
             }
-            Content::Tile(TileFormat::Pbf) => store.put(digest, || self.gzip(plain))?,
-            Content::Tile(_) | Content::Glyphs | Content::Json => {
+            BodyKind::Tile(TileFormat::Pbf) => store.put(digest, || self.gzip(plain))?,
+            BodyKind::Tile(_) | BodyKind::Glyphs | BodyKind::Json => {
                 store.put(digest, || Ok(plain))?
             }
         };
@@ -227,7 +230,7 @@ impl Intake<'_> {
             Some(json) => store.put(self::digest(&json), || Ok(&json))?,
             None => Blob::default(),
         };
-        Ok(Body { content, digest, data, layers })
+        Ok(StoredBody { kind, digest, data, layers })
     }
 
     fn gzip(&mut self, bytes: &[u8]) -> io::Result<Vec<u8>> {

@@ -1,60 +1,59 @@
-//! A bundle as it was written, in either dialect, and the rules for its shape.
+//! A bundle as it was written, and the rules for its shape. It may follow the specification, or be
+//! what the extension writes, or be a bare HAR: the log of requests that a browser saves.
 
-use serde::{Deserialize, Serialize};
+use serde::Deserialize;
 use serde_json::Value;
 
-use super::body::{Body, Intake, TileFormat};
+use super::address::Address;
+use super::body::{BodyKind, StoreWriter, StoredBody, TileFormat};
 use super::findings::Findings;
 use super::grid::{View, Zxy};
+use super::metadata::{WebPage, checked, given, page, view};
 use super::secrets::safe_name;
-use super::split::List;
-use super::style::Style;
+use super::split::LongList;
+use super::style::MapStyle;
 use crate::base::error::Result;
 use crate::base::finding::Finding;
 use crate::base::json::{Cursor, Document, Members};
 use crate::base::words::excerpt;
 
 #[derive(Default)]
-pub(super) struct Bundle {
-    pub page: Page,
+pub(super) struct RawCapture {
+    pub page: WebPage,
     pub view: Option<View>,
-    pub style: Option<Style>,
+    pub style: Option<MapStyle>,
     pub resources: Vec<Resource>,
-    pub records: Records,
+    pub responses: Responses,
     /// The faults of everything but the items of `tiles` and of the HAR.
     pub faults: Vec<Finding>,
 }
 
-/// The web page that was recorded.
-#[derive(Clone, Debug, Default, Deserialize, Serialize)]
-#[serde(rename_all = "camelCase")]
-pub(super) struct Page {
-    pub title: String,
-    pub url: String,
-    pub captured_at: String,
-}
-
 /// The items of `tiles` and of the HAR, and the faults found so far.
 #[derive(Default)]
-pub(super) struct Records {
-    pub tiles: Vec<Record>,
-    pub responses: Vec<Record>,
+pub(super) struct Responses {
+    pub tiles: Vec<Response>,
+    pub har: Vec<Response>,
     /// The items of `tiles` that were too faulty to read.
     pub unreadable_tiles: usize,
     pub findings: Findings,
+    /// When the HAR's first request was sent.
+    pub started_at: Option<String>,
 }
 
 /// An item of `tiles`, or a response in the HAR.
-pub(super) struct Record {
+pub(super) struct Response {
+    pub list: LongList,
     pub index: usize,
     pub url: Option<Box<str>>,
     pub status: u16,
-    pub label: Option<Label>,
-    pub body: Body,
+    /// Then the URL does not say all that was asked.
+    pub is_post: bool,
+    pub label: Option<TileLabel>,
+    pub body: StoredBody,
 }
 
 /// What an item of `tiles` says of itself.
-pub(super) struct Label {
+pub(super) struct TileLabel {
     pub tile: Zxy,
     pub source: Box<str>,
     /// The extension's `sourceId` and `format` are only guesses from the request.
@@ -62,192 +61,137 @@ pub(super) struct Label {
     pub format: TileFormat,
 }
 
-/// A sprite or a glyph range. Its name is a key of the specification's maps, or the extension's URL.
+/// A sprite or a glyph range, named by its key in the specification's maps or else by its URL.
 pub(super) struct Resource {
     pub name: String,
     /// The extension's label for a glyph range, for when the URL does not tell.
     pub glyph_label: Option<String>,
-    pub body: Body,
+    pub body: StoredBody,
 }
 
-impl Record {
+impl Response {
+    /// Empty for an item of `tiles` that has none.
+    pub fn url(&self) -> &str {
+        self.url.as_deref().unwrap_or_default()
+    }
+
     pub fn path(&self) -> String {
-        if self.label.is_some() { List::Tiles } else { List::Har }.path(self.index)
+        self.list.path(self.index)
     }
 }
 
-impl Records {
-    pub fn read(list: List, first: usize, items: Vec<Value>, intake: &mut Intake) -> Result<Self> {
-        let mut records = Self::default();
+impl Responses {
+    pub fn read(
+        list: LongList,
+        first: usize,
+        items: Vec<Value>,
+        writer: &mut StoreWriter,
+    ) -> Result<Self> {
+        let mut responses = Self::default();
         for (index, item) in (first..).zip(items) {
+            if index == 0 && list == LongList::BareHar {
+                responses.started_at = item["startedDateTime"].as_str().map(str::to_owned);
+            }
             let document = Document::new(item, None);
             let (found, kept) = match list {
-                List::Tiles => (tile(index, &document.root()), &mut records.tiles),
-                List::Har => (response(index, &document.root()), &mut records.responses),
+                LongList::Tiles => (listed_tile(index, &document.root()), &mut responses.tiles),
+                LongList::Har | LongList::BareHar => {
+                    (har_entry(list, index, &document.root()), &mut responses.har)
+                }
             };
             match found {
-                Some((record, bytes)) => kept.push(Record { body: intake.add(&bytes)?, ..record }),
-                None => records.unreadable_tiles += usize::from(matches!(list, List::Tiles)),
+                Some((response, bytes)) => {
+                    kept.push(Response { body: writer.add(&bytes)?, ..response })
+                }
+                None => responses.unreadable_tiles += usize::from(matches!(list, LongList::Tiles)),
             }
-            records.findings.extend(document.into_findings().into_iter().map(|finding| {
+            responses.findings.extend(document.into_findings().into_iter().map(|finding| {
                 let within = finding.path.as_deref().unwrap_or_default().trim_start_matches('$');
                 Finding { path: Some(list.path(index) + within), ..finding }
             }));
         }
-        Ok(records)
+        Ok(responses)
     }
 }
 
-impl Bundle {
-    /// `rest` is the document less its two lists, whose items are in `parts`.
+impl RawCapture {
+    /// `rest` is the document less its long lists, whose items are in `parts`.
     pub fn read(
         rest: Value,
-        parts: impl Iterator<Item = Records>,
-        intake: &mut Intake,
+        parts: impl Iterator<Item = Responses>,
+        writer: &mut StoreWriter,
     ) -> Result<Self> {
+        let is_bare_har = rest.get("log").is_some() && rest.get("metadata").is_none();
         let (document, mut bundle) = (Document::new(rest, None), Self::default());
-        if let Some(mut root) = document.root().object() {
-            if let Some(version) =
-                root.required("version").filter(|version| version.value() != "1.0")
-            {
-                let found = excerpt(&version.value().to_string()).into_owned();
-                version.error(
-                    "unsupported-version",
-                    format!("expected the version \"1.0\", but found {found}"),
-                );
-            }
-            bundle.page =
-                root.required("metadata").and_then(|metadata| page(&metadata)).unwrap_or_default();
-            bundle.view = root.required("viewport").and_then(|viewport| view(&viewport));
-            bundle.style = given(&mut root, "style").and_then(|style| Style::read(&style));
-            given(&mut root, "tiles").and_then(|tiles| tiles.items());
-            given(&mut root, "har").and_then(|har| {
-                har.object()?.required("log")?.object()?.required("entries")?.items()
-            });
-            for (resource, bytes) in
-                given(&mut root, "resources").and_then(|all| resources(&all)).unwrap_or_default()
-            {
-                bundle.resources.push(Resource { body: intake.add(&bytes)?, ..resource });
-            }
+        if is_bare_har {
+            check_har(&document.root());
+            let page = &document.root().value()["log"]["pages"][0];
+            let text = |key| page[key].as_str().unwrap_or_default().to_owned();
+            (bundle.page.title, bundle.page.captured_at) = (text("title"), text("startedDateTime"));
+        } else if let Some(root) = document.root().object() {
+            bundle.read_members(root, writer)?;
         }
         bundle.faults = document.into_findings();
-        let records = &mut bundle.records;
-        records.findings.extend(bundle.faults.iter().cloned());
+        let responses = &mut bundle.responses;
+        responses.findings.extend(bundle.faults.iter().cloned());
         for part in parts {
-            records.tiles.extend(part.tiles);
-            records.responses.extend(part.responses);
-            records.unreadable_tiles += part.unreadable_tiles;
-            records.findings.append(part.findings);
+            responses.tiles.extend(part.tiles);
+            responses.har.extend(part.har);
+            responses.unreadable_tiles += part.unreadable_tiles;
+            responses.findings.append(part.findings);
+            responses.started_at = responses.started_at.take().or(part.started_at);
+        }
+        if is_bare_har {
+            bundle.page.fill_from(responses);
         }
         Ok(bundle)
     }
-}
 
-/// An optional member. The extension writes `null` for what it does not know.
-fn given<'a>(members: &mut Members<'a>, key: &'static str) -> Option<Cursor<'a>> {
-    members.optional(key).filter(|member| !member.value().is_null())
-}
-
-fn checked<'a>(
-    cursor: &Cursor<'a>,
-    what: &str,
-    is_valid: impl Fn(&str) -> bool,
-) -> Option<&'a str> {
-    cursor.string().inspect(|text| {
-        if !is_valid(text) {
-            cursor
-                .error("wrong-value", format!("expected {what}, but found \"{}\"", excerpt(text)));
-        }
-    })
-}
-
-fn within(cursor: &Cursor, what: &str, least: f64, most: f64) -> Option<f64> {
-    let number = cursor.number()?;
-    if !(least..=most).contains(&number) {
-        cursor.error(
-            "out-of-range",
-            format!("expected {what} from {least} to {most}, but found {number}"),
-        );
-        return None;
-    }
-    Some(number)
-}
-
-fn page(metadata: &Cursor) -> Option<Page> {
-    const LIBRARIES: [&str; 5] = ["maplibre", "mapbox", "leaflet", "openlayers", "unknown"];
-    let mut members = metadata.object()?;
-    let url = members
-        .required("url")
-        .and_then(|url| checked(&url, "the page's URL", |url| !url.is_empty()));
-    let is_time = |text: &str| jiff::fmt::temporal::Pieces::parse(text).is_ok();
-    let time =
-        members.required("capturedAt").and_then(|time| checked(&time, "an ISO 8601 time", is_time));
-    let title = given(&mut members, "title");
-    if title.is_none() {
-        metadata.warning(
-            "missing-title",
-            "there is no `title`, so the viewer shows the page's URL. Add one.",
-        );
-    }
-    given(&mut members, "userAgent").and_then(|agent| agent.string());
-    if let Some(mut library) =
-        given(&mut members, "mapLibrary").and_then(|library| library.object())
-    {
-        let expected = format!("one of {}", LIBRARIES.join(", "));
-        given(&mut library, "type")
-            .and_then(|name| checked(&name, &expected, |name| LIBRARIES.contains(&name)));
-        given(&mut library, "version").and_then(|version| version.string());
-    }
-    if let Some(mut statistics) =
-        given(&mut members, "captureStats").and_then(|statistics| statistics.object())
-    {
-        let zooms = given(&mut statistics, "zoomLevels")
-            .and_then(|zooms| zooms.items())
-            .unwrap_or_default();
-        let counts = ["totalRequests", "tileCount", "estimatedSize", "recordingDuration"];
-        for number in counts.into_iter().filter_map(|key| given(&mut statistics, key)).chain(zooms)
+    fn read_members(&mut self, mut root: Members, writer: &mut StoreWriter) -> Result<()> {
+        if let Some(version) = root.required("version")
+            && version.value() != "1.0"
         {
-            number.number();
+            let found = excerpt(&version.value().to_string()).into_owned();
+            let message = format!("expected the version \"1.0\", but found {found}");
+            version.error("unsupported-version", message);
         }
+        self.page = root.required("metadata").and_then(|found| page(&found)).unwrap_or_default();
+        self.view = root.required("viewport").and_then(|viewport| view(&viewport));
+        self.style = given(&mut root, "style").and_then(|style| MapStyle::read(&style));
+        if let Some(tiles) = given(&mut root, "tiles") {
+            tiles.items();
+        }
+        if let Some(har) = given(&mut root, "har") {
+            check_har(&har);
+        }
+        let found = given(&mut root, "resources").and_then(|all| resources(&all));
+        for (resource, bytes) in found.unwrap_or_default() {
+            self.resources.push(Resource { body: writer.add(&bytes)?, ..resource });
+        }
+        Ok(())
     }
-    let [title, url, captured_at] = [title.and_then(|title| title.string()), url, time]
-        .map(|text| text.unwrap_or_default().to_owned());
-    Some(Page { title, url, captured_at })
 }
 
-fn view(viewport: &Cursor) -> Option<View> {
-    fn pair<'a>(cursor: &Cursor<'a>, what: &str) -> Option<[Cursor<'a>; 2]> {
-        let wrong = |items: &Vec<_>| {
-            cursor.error(
-                "wrong-value",
-                format!("expected {what}, but found a list of {}", items.len()),
-            )
-        };
-        cursor.items()?.try_into().inspect_err(wrong).ok()
+impl WebPage {
+    /// A HAR has no member for the page's URL. Chrome gives it as the title, and otherwise the
+    /// page is the first text that was loaded.
+    fn fill_from(&mut self, responses: &Responses) {
+        let is_page = |response: &&Response| response.body.kind == BodyKind::Text;
+        if self.title.starts_with("http://") || self.title.starts_with("https://") {
+            self.url = std::mem::take(&mut self.title);
+        } else if let Some(page) = responses.har.iter().find(is_page) {
+            self.url = page.url().to_owned();
+        } else if let Some(first) = responses.har.first() {
+            self.url = format!("https://{}/", Address::new(first.url()).host);
+        }
+        if self.captured_at.is_empty() {
+            self.captured_at = responses.started_at.clone().unwrap_or_default();
+        }
     }
-    let position = |cursor: &Cursor| {
-        let [longitude, latitude] = pair(cursor, "[longitude, latitude]")?;
-        // A map that was panned around the world counts its longitude on past 180.
-        let (longitude, latitude) =
-            (longitude.number(), within(&latitude, "a latitude", -90.0, 90.0));
-        Some([longitude?, latitude?])
-    };
-    let mut members = viewport.object()?;
-    let center = members.required("center").and_then(|center| position(&center));
-    let zoom = members.required("zoom").and_then(|zoom| within(&zoom, "a zoom", 0.0, 22.0));
-    for corner in given(&mut members, "bounds")
-        .and_then(|bounds| pair(&bounds, "two corners"))
-        .iter()
-        .flatten()
-    {
-        position(corner);
-    }
-    let bearing =
-        given(&mut members, "bearing").and_then(|bearing| bearing.number()).unwrap_or_default();
-    let pitch = given(&mut members, "pitch")
-        .and_then(|pitch| within(&pitch, "a pitch", 0.0, 180.0))
-        .unwrap_or_default();
-    Some(View { center: center?, zoom: zoom?, bearing, pitch })
+}
+
+fn check_har(har: &Cursor) -> Option<()> {
+    har.object()?.required("log")?.object()?.required("entries")?.items().map(drop)
 }
 
 fn decode(text: &str) -> Option<Vec<u8>> {
@@ -266,7 +210,7 @@ fn base64(data: &Cursor) -> Option<Vec<u8>> {
     bytes
 }
 
-fn tile(index: usize, item: &Cursor) -> Option<(Record, Vec<u8>)> {
+fn listed_tile(index: usize, item: &Cursor) -> Option<(Response, Vec<u8>)> {
     let mut members = item.object()?;
     let [z, x, y] = ["z", "x", "y"].map(|key| {
         let member = members.required(key)?;
@@ -283,25 +227,27 @@ fn tile(index: usize, item: &Cursor) -> Option<(Record, Vec<u8>)> {
         checked(&format, "one of pbf, mvt, png, jpg, webp", |name| NAMES.contains(&name))?;
         TileFormat::deserialize(format.value()).ok()
     });
-    let label = Label {
+    let label = TileLabel {
         tile: Zxy { z: z?, x: x?, y: y? },
         source: safe_name(source?).into(),
         is_guess,
         format: format?,
     };
     Some((
-        Record {
+        Response {
+            list: LongList::Tiles,
             index,
             url: url.map(Into::into),
             status: 200,
+            is_post: false,
             label: Some(label),
-            body: Body::default(),
+            body: StoredBody::default(),
         },
         bytes?,
     ))
 }
 
-fn response(index: usize, entry: &Cursor) -> Option<(Record, Vec<u8>)> {
+fn har_entry(list: LongList, index: usize, entry: &Cursor) -> Option<(Response, Vec<u8>)> {
     let mut members = entry.object()?;
     let url =
         members.required("request").and_then(|request| request.object()?.required("url")?.string());
@@ -317,13 +263,20 @@ fn response(index: usize, entry: &Cursor) -> Option<(Record, Vec<u8>)> {
             _ => text.string().map(|text| decode(text).unwrap_or_else(|| text.into()))?,
         };
     }
+    // Developer tools save the cached body with a 304, and that is what the page drew.
+    let status = match status? as u16 {
+        304 if !bytes.is_empty() => 200,
+        status => status,
+    };
     Some((
-        Record {
+        Response {
+            list,
             index,
             url: Some(url?.into()),
-            status: status? as u16,
+            status,
+            is_post: entry.value()["request"]["method"] == "POST",
             label: None,
-            body: Body::default(),
+            body: StoredBody::default(),
         },
         bytes,
     ))
@@ -334,7 +287,10 @@ fn resources(all: &Cursor) -> Option<Vec<(Resource, Vec<u8>)>> {
         // The specification's table has sprite JSON in base64, and its example as plain text.
         let plain = data.value().as_str().filter(|text| text.trim_start().starts_with('{'));
         let bytes = plain.map(Vec::from).or_else(|| base64(&data))?;
-        Some((Resource { name: name.into(), glyph_label: None, body: Body::default() }, bytes))
+        Some((
+            Resource { name: name.into(), glyph_label: None, body: StoredBody::default() },
+            bytes,
+        ))
     };
     let listed = |item: &Cursor| {
         let mut members = item.object()?;

@@ -5,14 +5,17 @@ use std::path::Path;
 
 use serde::Serialize;
 
-use super::archived::method;
 use super::assemble::Capture;
-use super::body::{Content, Store};
-use super::manifest::{MANIFEST, STYLE, VIEWER, ViewerEntry};
-use super::{Dropped, ViewerLibraries, pyramid, viewer};
+use super::body::{BodyKind, Store};
+use super::libraries::ViewerLibraries;
+use super::manifest::{MANIFEST, STYLE, VIEWER, ViewerEntry, needs_network};
+use super::map_archive::method;
+use super::template::TileOrder;
+use super::tileset::Dropped;
+use super::{pmtiles_file, viewer};
 use crate::archive::Writer;
 use crate::base::atomic::{folder_of, protect_inputs};
-use crate::base::error::{Error, ErrorKind, Result};
+use crate::base::error::{Error, ErrorKind, Result, Setting};
 use crate::base::finding::{Finding, Level, refuse_errors};
 use crate::base::json;
 use crate::base::words::bytes;
@@ -27,13 +30,39 @@ pub struct Conversion {
     /// Up to this many bytes of tiles are also copied into the viewer, 32 MB by default. With
     /// more, a viewer that is opened from disk asks for its folder.
     pub embed_limit: u64,
-    /// Writes what can be used of a bundle whose errors go beyond single tiles, instead of refusing it.
+    /// Writes what can be used of a bundle whose errors go beyond single tiles, instead of
+    /// refusing it.
     pub skip_invalid: bool,
+    /// How to read the paths of tiles for which the capture has no URL template.
+    pub tile_order: TileOrder,
+    /// If there are any, `tile_order` holds only for these hosts and their subdomains.
+    pub tile_order_hosts: Vec<String>,
 }
 
 impl Default for Conversion {
     fn default() -> Self {
-        Self { libraries: None, embed_limit: 32_000_000, skip_invalid: false }
+        Self {
+            libraries: None,
+            embed_limit: 32_000_000,
+            skip_invalid: false,
+            tile_order: TileOrder::Zxy,
+            tile_order_hosts: Vec::new(),
+        }
+    }
+}
+
+impl Conversion {
+    fn order_of(&self, host: &str) -> TileOrder {
+        let names_host = |domain: &String| {
+            let subdomain = host.strip_suffix(&domain.to_ascii_lowercase());
+            subdomain.is_some_and(|subdomain| subdomain.is_empty() || subdomain.ends_with('.'))
+        };
+        let hosts = &self.tile_order_hosts;
+        if hosts.is_empty() || hosts.iter().any(names_host) {
+            self.tile_order
+        } else {
+            TileOrder::Zxy
+        }
     }
 }
 
@@ -45,14 +74,16 @@ pub struct Converted {
     pub sources: usize,
     /// The number of tiles in them.
     pub tiles: usize,
+    /// The number of GeoJSON features.
+    pub features: usize,
     /// The tiles that were left out.
     pub dropped: Dropped,
     /// The bundle's faults, and what the archive lacks.
     pub findings: Vec<Finding>,
 }
 
-/// Turns a capture bundle into a ZIP of PMTiles with a viewer. It never uses the network, and the
-/// same input gives the same bytes.
+/// Turns a capture bundle or a HAR into a ZIP of PMTiles with a viewer. It never uses the network,
+/// and the same input gives the same bytes.
 ///
 /// # Errors
 /// When a file cannot be read or written, or the bundle has errors that go beyond single tiles and
@@ -69,12 +100,15 @@ pub fn convert(
     zip.set_date(options.source_date.unwrap_or_default());
     // The disk that takes the archive has room for its parts, and the system's may be in memory.
     let store = Store::new(folder_of(archive), true)?;
-    let mut capture = Capture::read(bundle, &store, &options.progress)?;
+    let mut capture =
+        Capture::read(bundle, &store, &|host| conversion.order_of(host), &options.progress)?;
     if !conversion.skip_invalid {
         refuse_unusable(&capture).map_err(|error| error.in_file(bundle))?;
     }
     let mut findings = std::mem::take(&mut capture.findings);
-    findings.iter_mut().for_each(|finding| finding.level = finding.level.min(Level::Warning));
+    for finding in &mut findings {
+        finding.level = finding.level.min(Level::Warning);
+    }
 
     let total = capture
         .sets
@@ -90,7 +124,7 @@ pub fn convert(
             done += u64::from(length);
             options.progress.report(done, total);
         };
-        pyramid::write(&file, set, entry, &store, report).map_err(failed)?;
+        pmtiles_file::write(&file, set, entry, &store, report).map_err(failed)?;
         let length = file.metadata().map_err(failed)?.len();
         file.rewind().map_err(failed)?;
         zip.add_reader(&set.path, &file, length, method(&set.path, options))?;
@@ -105,21 +139,22 @@ pub fn convert(
     if !embeds_tiles {
         embedded.clear();
         let message = format!(
-            "the tiles are {}, too much to copy into the viewer. Opened from disk, it asks for its folder.",
+            "the tiles are {}, too much to copy into the viewer. Opened from disk, it asks for \
+             its folder.",
             bytes(size)
         );
         findings.push(Finding::new(Level::Info, "viewer-asks-for-folder", message));
     }
     for (path, body) in &capture.files {
         let mut content = store.read(body.data)?;
-        if body.content == Content::Json {
+        if body.kind == BodyKind::Json {
             content = crate::base::text::decode(content.clone())
                 .map_or(content, |decoded| decoded.text.into());
         }
         zip.add_bytes(path, &content, method(path, options))?;
         embedded.push((path, content));
     }
-    findings.extend(conversion.libraries.is_none().then(super::needs_network));
+    findings.extend(conversion.libraries.is_none().then(needs_network));
 
     let mut manifest = capture.manifest;
     manifest.viewer =
@@ -137,6 +172,7 @@ pub fn convert(
     Ok(Converted {
         sources: manifest.sources.len(),
         tiles: manifest.tiles(),
+        features: capture.style.features(),
         dropped: manifest.dropped,
         findings,
     })
@@ -146,9 +182,10 @@ pub fn convert(
 /// no tile is left.
 fn refuse_unusable(capture: &Capture) -> Result<()> {
     let faults =
-        if capture.sets.is_empty() { &capture.findings } else { &capture.faults_of_the_whole };
+        if capture.sets.is_empty() { &capture.findings } else { &capture.structural_faults };
     // A missing viewport is made up for by the tiles.
     let faults = faults.iter().filter(|finding| finding.path.as_deref() != Some("$.viewport"));
-    let remedy = "Correct the bundle, or pass --skip-invalid to convert the rest.";
+    let remedy = "Correct the bundle, or skip what is invalid to convert the rest.";
     refuse_errors(faults, ErrorKind::Blocked, "not converted, because it has", remedy)
+        .map_err(|error| error.suggesting(Setting::SkipInvalid))
 }

@@ -4,7 +4,7 @@ use indexmap::IndexMap;
 
 use crate::base::finding::{Finding, Level};
 
-const MAX_OF_A_KIND: usize = 100;
+const MAX_PER_CODE: usize = 100;
 
 #[derive(Debug, Default)]
 pub(super) struct Findings {
@@ -16,26 +16,34 @@ impl Findings {
     pub fn push(&mut self, finding: Finding) {
         let total = self.totals.entry((finding.level, finding.code)).or_default();
         *total += 1;
-        if *total <= MAX_OF_A_KIND {
+        if *total <= MAX_PER_CODE {
             self.listed.push(finding);
         }
+    }
+
+    pub fn note(&mut self, code: &'static str, message: impl Into<String>) {
+        self.push(Finding::new(Level::Info, code, message));
+    }
+
+    pub fn warn(&mut self, code: &'static str, message: impl Into<String>) {
+        self.push(Finding::warning(code, message));
     }
 
     pub fn append(&mut self, later: Self) {
         self.extend(later.listed);
         for (kind, total) in later.totals {
-            *self.totals.entry(kind).or_default() += total.saturating_sub(MAX_OF_A_KIND);
+            *self.totals.entry(kind).or_default() += total.saturating_sub(MAX_PER_CODE);
         }
     }
 
     pub fn into_vec(mut self) -> Vec<Finding> {
         for ((level, code), total) in
-            self.totals.into_iter().filter(|(_, total)| *total > MAX_OF_A_KIND)
+            self.totals.into_iter().filter(|(_, total)| *total > MAX_PER_CODE)
         {
             self.listed.push(Finding::new(
                 level,
                 code,
-                format!("and {} more of this kind", total - MAX_OF_A_KIND),
+                format!("and {} more of this kind", total - MAX_PER_CODE),
             ));
         }
         self.listed
@@ -44,6 +52,8 @@ impl Findings {
 
 impl Extend<Finding> for Findings {
     fn extend<I: IntoIterator<Item = Finding>>(&mut self, findings: I) {
-        findings.into_iter().for_each(|finding| self.push(finding));
+        for finding in findings {
+            self.push(finding);
+        }
     }
 }

@@ -30,6 +30,11 @@ impl Zxy {
         if self.id().is_some() { Self { y: (1 << self.z) - 1 - self.y, ..self } } else { self }
     }
 
+    /// With its column and row swapped.
+    pub fn transposed(self) -> Self {
+        Self { x: self.y, y: self.x, ..self }
+    }
+
     /// The longitude and latitude of a point in the tile, given as fractions from its north-west.
     fn point(self, east: f64, south: f64) -> [f64; 2] {
         let side = f64::from(self.z).exp2();
@@ -54,6 +59,16 @@ pub(super) fn bounds(tiles: impl Iterator<Item = Zxy>) -> [f64; 4] {
     })
 }
 
+/// Whether a box is in longitude and latitude, give or take rounding, and not in metres.
+pub(super) fn are_degrees([west, south, east, north]: [f64; 4]) -> bool {
+    west >= -540.0 && east <= 540.0 && south >= -90.01 && north <= 90.01
+}
+
+/// Whether two boxes, each of west, south, east and north, have a point in common.
+pub(super) fn intersect(a: [f64; 4], b: [f64; 4]) -> bool {
+    a[0] <= b[2] && b[0] <= a[2] && a[1] <= b[3] && b[1] <= a[3]
+}
+
 /// Where the viewer opens.
 #[derive(Clone, Copy, Debug, Default, Deserialize, PartialEq, Serialize)]
 pub(super) struct View {
@@ -67,6 +82,15 @@ impl View {
     /// What the extension writes when it cannot reach the map.
     pub fn is_placeholder(&self) -> bool {
         self.center == [0.0, 0.0] && self.zoom == 10.0
+    }
+
+    /// A view that shows the whole box in a window of one tile, 512 pixels.
+    pub fn of_bounds([west, south, east, north]: [f64; 4]) -> Self {
+        const STREET_ZOOM: f64 = 15.0;
+        let center = [west.midpoint(east), south.midpoint(north).clamp(-85.0, 85.0)];
+        let span = (east - west).max((north - south) / center[1].to_radians().cos());
+        let zoom = (360.0 / span).log2().floor().clamp(0.0, STREET_ZOOM);
+        Self { center, zoom, ..Self::default() }
     }
 
     /// A view of the zoom with the most tiles. It centres on the tile nearest their middle,

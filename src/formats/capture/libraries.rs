@@ -12,11 +12,11 @@ use flate2::read::GzDecoder;
 use sha2::{Digest, Sha256};
 
 use crate::base::atomic;
-use crate::base::error::{Error, ErrorKind, Result};
+use crate::base::error::{Error, ErrorKind, Result, Setting};
 use crate::base::words::list;
 
 /// Long enough for 9 MB on a slow line, and short enough to wait for on a dead one.
-const FETCH_PATIENCE: Duration = Duration::from_secs(20);
+const FETCH_TIMEOUT: Duration = Duration::from_secs(20);
 const MAX_FILE_BYTES: u64 = 8 << 20;
 
 /// One file of an npm package.
@@ -138,8 +138,9 @@ impl ViewerLibraries {
             Error::new(
                 ErrorKind::Io,
                 cause,
-                "Install Node.js and go online, or pass --viewer-libs.",
+                "Install Node.js and go online, or name a folder that holds the libraries.",
             )
+            .suggesting(Setting::ViewerLibraries)
         };
         let download =
             tempfile::tempdir().map_err(|error| Error::writing(&env::temp_dir(), &error))?;
@@ -196,7 +197,7 @@ fn npm_pack(folder: &Path) -> Result<(), String> {
         .spawn()
         .map_err(unrunnable)?;
     let start = Instant::now();
-    while start.elapsed() < FETCH_PATIENCE {
+    while start.elapsed() < FETCH_TIMEOUT {
         match npm.try_wait().map_err(unrunnable)? {
             Some(status) if status.success() => return Ok(()),
             Some(status) => {
@@ -206,7 +207,7 @@ fn npm_pack(folder: &Path) -> Result<(), String> {
         }
     }
     let _ = npm.kill().and_then(|()| npm.wait());
-    Err(format!("npm did not finish in {} seconds", FETCH_PATIENCE.as_secs()))
+    Err(format!("npm did not finish in {} seconds", FETCH_TIMEOUT.as_secs()))
 }
 
 #[cfg(test)]

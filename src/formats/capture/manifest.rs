@@ -3,9 +3,11 @@
 use serde::{Deserialize, Serialize};
 
 use super::body::TileFormat;
-use super::bundle::Page;
 use super::grid::View;
+use super::metadata::WebPage;
+use super::style::MapStyle;
 use super::tileset::Dropped;
+use crate::base::finding::Finding;
 use crate::base::summary::{Datum, Summary};
 
 pub(super) const FORMAT: &str = "tapdiff-map-archive";
@@ -16,10 +18,10 @@ pub(super) const STYLE: &str = "style.json";
 pub(super) const VIEWER: &str = "viewer.html";
 
 #[derive(Deserialize, Serialize)]
-pub(super) struct Manifest {
+pub(super) struct MapManifest {
     pub format: String,
     pub version: u32,
-    pub page: Page,
+    pub page: WebPage,
     pub viewport: View,
     pub sources: Vec<SourceEntry>,
     pub dropped: Dropped,
@@ -49,7 +51,20 @@ pub(super) struct ViewerEntry {
     pub embeds_tiles: bool,
 }
 
-impl Manifest {
+pub(super) fn needs_network() -> Finding {
+    let message = "the viewer will need the network, because MapLibre GL JS and pmtiles.js are not \
+                   in it. Convert again with npm installed and online, or with a folder that \
+                   holds them.";
+    Finding::warning("viewer-needs-network", message).in_entry(VIEWER)
+}
+
+pub(super) fn empty_map() -> Finding {
+    let message = "the map has no tiles, features or images. Record again, and reload the page \
+                   and move the map meanwhile. A HAR must be saved with its content.";
+    Finding::warning("empty-map", message)
+}
+
+impl MapManifest {
     pub fn title(&self) -> &str {
         if self.page.title.trim().is_empty() { &self.page.url } else { &self.page.title }
     }
@@ -58,7 +73,7 @@ impl Manifest {
         self.sources.iter().map(|source| source.tiles).fold(0, usize::saturating_add)
     }
 
-    pub fn summary(&self, style_layers: usize, files: &[&str]) -> Summary {
+    pub fn summary(&self, style: &MapStyle, files: &[&str]) -> Summary {
         let under = |folder| files.iter().filter(|file| file.starts_with(folder)).count();
         let sources = self.sources.iter().map(|source| {
             let [min_zoom, max_zoom] =
@@ -84,7 +99,8 @@ impl Manifest {
             .fact("droppedErrors", self.dropped.errors)
             .fact("droppedEmpty", self.dropped.empty)
             .fact("droppedRepeats", self.dropped.repeats)
-            .fact("styleLayers", style_layers)
+            .fact("features", style.features())
+            .fact("styleLayers", style.layers.len())
             .fact("spriteFiles", under("sprites/"))
             .fact("glyphRanges", under("glyphs/"))
             .fact("viewerWorksOffline", self.viewer.map(|viewer| viewer.embeds_libraries))

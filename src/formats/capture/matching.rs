@@ -2,90 +2,81 @@
 
 use std::cmp::Reverse;
 
-use foldhash::HashMap;
+use foldhash::{HashMap, HashSet};
 use indexmap::IndexMap;
 
 use super::address::Address;
-use super::body::Content;
-use super::bundle::Record;
+use super::body::BodyKind;
+use super::bundle::Response;
+use super::findings::Findings;
 use super::grid::Zxy;
-use super::style::Source;
-use super::template::{self, Template};
+use super::style::StyleSource;
+use super::template::{self, Template, TileOrder};
+use super::tileset::LocatedTiles;
 use crate::base::error::{Error, Result};
 
 /// Every tile is tried against every template, so their number is bounded.
 pub(super) const MAX_SOURCES: usize = 1000;
 
-pub(super) type Placed<'a> = Vec<(Zxy, &'a Record)>;
+/// The order of the numbers in the paths that no template explains, by host.
+pub(super) type OrderOfHost<'a> = &'a dyn Fn(&str) -> TileOrder;
 
-/// The tiles that no source's name or template claims, by what they have in common.
-#[derive(Clone, Eq, Hash, PartialEq)]
-enum Group<'a> {
+/// What the tiles that no source's name or template claims have in common.
+#[derive(Clone, Eq, Hash, Ord, PartialEq, PartialOrd)]
+enum GroupKey<'a> {
     Named(&'a str),
     At(Address),
 }
 
-/// Sorts the records by source. A name that is not among `sources` is that of a new one.
-pub(super) fn assign<'a>(
-    records: &'a [Record],
-    sources: &IndexMap<String, Source>,
-) -> Result<IndexMap<String, Placed<'a>>> {
-    let templates = sources.values().enumerate().flat_map(|(index, source)| {
-        source.tiles.iter().map(move |template| (index, source.is_tms(), Template::new(template)))
-    });
-    let templates: Vec<_> = templates.collect();
-    allow(templates.len().max(sources.len()))?;
-    let mut claimed = vec![Placed::new(); sources.len()];
-    let mut groups = IndexMap::<Group, Placed>::new();
-    for record in records {
-        let trusted = record.label.as_ref().filter(|label| !label.is_guess);
-        let url = Address::new(record.url.as_deref().unwrap_or_default());
-        let site = url.site();
-        let by_name = trusted.and_then(|label| {
-            let (index, _, source) = sources.get_full(&*label.source)?;
-            source.is_tiled().then_some((index, label.tile))
-        });
-        let by_template = || {
-            let fits = templates.iter().filter_map(|(index, is_tms, template)| {
-                template
-                    .read(&url, &site)
-                    .map(|(fit, tile)| (fit, *index, if *is_tms { tile.flipped() } else { tile }))
-            });
-            fits.min_by_key(|(fit, ..)| Reverse(*fit)).map(|(_, index, tile)| (index, tile))
-        };
-        if let Some((index, tile)) = by_name.or_else(by_template) {
-            claimed[index].push((tile, record));
-        } else if let Some((tile, shared)) = template::guess(&url).filter(|_| trusted.is_none()) {
-            groups
-                .entry(Group::At(Address { query: Vec::new(), ..shared }))
-                .or_default()
-                .push((tile, record));
-        } else if let Some(label) = &record.label {
-            groups.entry(Group::Named(&label.source)).or_default().push((label.tile, record));
-        }
-    }
-    // Many a page has three numbers in its URL.
-    groups.retain(|_, tiles| {
-        tiles.iter().any(|(tile, record)| record.label.is_some() || is_tile(*tile, record))
-    });
-    let mut groups: Vec<_> = groups.into_iter().flat_map(split_by_query).collect();
-    allow(groups.len())?;
-    // The names given below must not depend on which tile happened to load first.
-    groups.sort_by_cached_key(|(group, _)| match group {
-        Group::Named(name) => (None, (*name).to_owned()),
-        Group::At(address) => {
-            (Some(address.host.clone()), format!("{}{:?}", address.path, address.query))
-        }
-    });
-    claim_by_host(&mut groups, sources, &mut claimed);
+type Groups<'a> = IndexMap<GroupKey<'a>, LocatedTiles<'a>>;
 
-    let mut assigned: IndexMap<_, _> = sources.keys().cloned().zip(claimed).collect();
-    for (group, tiles) in groups.into_iter().filter(|(_, tiles)| !tiles.is_empty()) {
-        let stem = match &group {
-            Group::Named(name) => name,
-            Group::At(address) => address.host.split(':').next().unwrap_or_default(),
+/// Sorts the tiles by source. A name that is not among `sources` is that of a new one.
+///
+/// `listed` are the items of `tiles`. The HAR supplies only the sources that those leave empty.
+pub(super) fn assign<'a>(
+    listed: &'a [Response],
+    har: &'a [Response],
+    sources: &IndexMap<String, StyleSource>,
+    order: OrderOfHost,
+    findings: &mut Findings,
+) -> Result<IndexMap<String, LocatedTiles<'a>>> {
+    let urls = listed.iter().filter_map(|tile| tile.url.as_deref());
+    let listed_urls: HashSet<_> = urls.filter(|_| !har.is_empty()).collect();
+    let unlisted = har.iter().filter(|response| !listed_urls.contains(response.url()));
+    let (mut assigned, groups) = claim_by_template(listed.iter().chain(unlisted), sources, order)?;
+    drop(listed_urls);
+
+    // Where `tiles` has no URLs, the HAR's copy of a set is known only by its content.
+    let has_unlisted = groups.values().any(|tiles| !is_listed(tiles));
+    let without_url = listed.iter().filter(|tile| has_unlisted && tile.url.is_none());
+    let copies: HashSet<_> = without_url
+        .filter_map(|tile| Some((tile.label.as_ref()?.tile, tile.body.digest)))
+        .collect();
+    let mut groups: Groups = groups.into_iter().flat_map(split_by_query).collect();
+    groups.retain(|_, tiles| {
+        let is_copy =
+            |(tile, found): &(Zxy, &Response)| copies.contains(&(*tile, found.body.digest));
+        // Many a page has three numbers in its URL.
+        is_listed(tiles) || (tiles.iter().any(is_tile) && !tiles.iter().any(is_copy))
+    });
+    check_source_count(groups.len())?;
+    // The names given below must not depend on which tile happened to load first.
+    groups.sort_keys();
+    claim_by_host(&mut groups, sources, &mut assigned, findings);
+
+    for (key, tiles) in groups {
+        // The specification has `tiles` name every source that is wanted.
+        if tiles.is_empty() || (!copies.is_empty() && !is_listed(&tiles)) {
+            continue;
+        }
+        let stem = match &key {
+            GroupKey::Named(name) => name,
+            GroupKey::At(address) => address.host.split(':').next().unwrap_or_default(),
         };
         assigned.insert(unused_name(stem, |name| assigned.contains_key(name)), tiles);
+    }
+    for tiles in assigned.values_mut().filter(|tiles| is_listed(tiles)) {
+        tiles.retain(|(_, response)| response.label.is_some());
     }
     Ok(assigned)
 }
@@ -98,7 +89,7 @@ pub(super) fn unused_name(stem: &str, is_used: impl Fn(&str) -> bool) -> String 
     names.find(|name| !is_used(name)).unwrap_or_default()
 }
 
-pub(super) fn allow(sources: usize) -> Result<()> {
+pub(super) fn check_source_count(sources: usize) -> Result<()> {
     if sources > MAX_SOURCES {
         let cause = format!(
             "the capture has more sources or URL templates than the limit of {MAX_SOURCES}"
@@ -108,92 +99,160 @@ pub(super) fn allow(sources: usize) -> Result<()> {
     Ok(())
 }
 
-fn is_tile(tile: Zxy, record: &Record) -> bool {
-    record.status == 200 && matches!(record.body.content, Content::Tile(_)) && tile.id().is_some()
+/// Whether any is an item of `tiles`. Those come before the HAR's.
+fn is_listed(tiles: &LocatedTiles) -> bool {
+    tiles.first().is_some_and(|(_, response)| response.label.is_some())
+}
+
+fn is_tile((tile, response): &(Zxy, &Response)) -> bool {
+    response.status == 200 && matches!(response.body.kind, BodyKind::Tile(_)) && tile.id().is_some()
+}
+
+/// Gives each source the tiles that name it or fit its templates, and groups the others.
+fn claim_by_template<'a>(
+    responses: impl Iterator<Item = &'a Response>,
+    sources: &IndexMap<String, StyleSource>,
+    order: OrderOfHost,
+) -> Result<(IndexMap<String, LocatedTiles<'a>>, Groups<'a>)> {
+    let mut templates = Vec::new();
+    for (name, source) in sources {
+        templates
+            .extend(source.tiles.iter().map(|url| (name.as_str(), source, Template::new(url))));
+    }
+    check_source_count(templates.len().max(sources.len()))?;
+    let mut assigned: IndexMap<_, _> =
+        sources.keys().map(|name| (name.clone(), LocatedTiles::new())).collect();
+    let mut groups = Groups::new();
+    for response in responses {
+        let trusted = response.label.as_ref().filter(|label| !label.is_guess);
+        let url = Address::new(response.url());
+        let site = url.site();
+        let by_name = trusted
+            .filter(|label| sources.get(&*label.source).is_some_and(StyleSource::is_tiled))
+            .map(|label| (&*label.source, label.tile));
+        let by_template = || {
+            let fits = templates.iter().filter_map(|(name, source, template)| {
+                let (fit, tile) = template.read(&url, &site)?;
+                Some((fit, *name, if source.is_tms() { tile.flipped() } else { tile }))
+            });
+            fits.min_by_key(|(fit, ..)| Reverse(*fit)).map(|(_, name, tile)| (name, tile))
+        };
+        if let Some((name, tile)) = by_name.or_else(by_template) {
+            assigned[name].push((tile, response));
+        } else if trusted.is_none()
+            && let Some((tile, shared)) = template::guess(&url, order(&url.host))
+        {
+            let key = GroupKey::At(Address { query: Vec::new(), ..shared });
+            groups.entry(key).or_default().push((tile, response));
+        } else if let Some(label) = &response.label {
+            groups.entry(GroupKey::Named(&label.source)).or_default().push((label.tile, response));
+        }
+    }
+    Ok((assigned, groups))
 }
 
 /// A query may pick a layer, or only defeat a cache. It picks a layer if it changes a tile.
-fn split_by_query<'a>((group, tiles): (Group<'a>, Placed<'a>)) -> IndexMap<Group<'a>, Placed<'a>> {
-    let shared = |record: &Record| {
-        template::guess(&Address::new(record.url.as_deref()?)).map(|(_, shared)| shared)
+fn split_by_query<'a>((key, tiles): (GroupKey<'a>, LocatedTiles<'a>)) -> Groups<'a> {
+    let shared = |response: &Response| {
+        let guessed = template::guess(&Address::new(response.url()), TileOrder::Zxy);
+        guessed.map(|(_, shared)| shared).unwrap_or_default()
     };
     let mut first_at = HashMap::default();
-    let picks_layer = matches!(group, Group::At(_))
-        && tiles.iter().filter(|(tile, record)| is_tile(*tile, record)).any(|&(tile, record)| {
-            let first: &Record = first_at.entry(tile).or_insert(record);
-            first.body.digest != record.body.digest && shared(first) != shared(record)
+    let picks_layer = matches!(key, GroupKey::At(_))
+        && tiles.iter().filter(|located| is_tile(located)).any(|&(tile, response)| {
+            let first: &Response = first_at.entry(tile).or_insert(response);
+            first.body.digest != response.body.digest && shared(first) != shared(response)
         });
     if !picks_layer {
-        return [(group, tiles)].into();
+        return [(key, tiles)].into();
     }
-    let mut parts = IndexMap::<Group, Placed>::new();
-    for (tile, record) in tiles {
-        parts
-            .entry(Group::At(shared(record).unwrap_or_default()))
-            .or_default()
-            .push((tile, record));
+    let mut parts = Groups::new();
+    for (tile, response) in tiles {
+        parts.entry(GroupKey::At(shared(response))).or_default().push((tile, response));
     }
     parts
 }
 
-/// Gives each source that has no tiles yet the group on its host whose path is most like its own;
-/// failing that, the group whose `sourceId` is its name.
+/// Why a group may belong to a source. The greater is the better.
+#[derive(Clone, Copy, Eq, Ord, PartialEq, PartialOrd)]
+enum Likeness {
+    /// The extension's `sourceId` is the source's name.
+    Label,
+    /// They are on one host, and their paths share this many bytes.
+    Path(usize),
+}
+
+/// Gives each source that has no tiles yet the group that is most like it.
 fn claim_by_host<'a>(
-    groups: &mut [(Group, Placed<'a>)],
-    sources: &IndexMap<String, Source>,
-    claimed: &mut [Placed<'a>],
+    groups: &mut Groups<'a>,
+    sources: &IndexMap<String, StyleSource>,
+    assigned: &mut IndexMap<String, LocatedTiles<'a>>,
+    findings: &mut Findings,
 ) {
-    let formats = groups.iter().map(|(_, tiles)| {
-        tiles.iter().find_map(|(_, record)| {
-            if let Content::Tile(format) = record.body.content { Some(format) } else { None }
-        })
-    });
-    let formats: Vec<_> = formats.collect();
     let mut pairs = Vec::new();
-    for (index, (name, source)) in sources
-        .iter()
-        .enumerate()
-        .filter(|(index, (_, source))| source.is_tiled() && claimed[*index].is_empty())
-    {
-        let addresses: Vec<_> =
-            source.tiles.iter().chain(&source.url).map(|url| Address::new(url)).collect();
-        let sites: Vec<_> = addresses.iter().map(Address::site).collect();
-        for (number, (group, tiles)) in groups.iter().enumerate() {
-            if tiles
-                .first()
-                .and_then(|(_, record)| record.label.as_ref())
-                .is_some_and(|label| *label.source == *name)
-            {
-                pairs.push((Reverse(None), index, number));
-            }
-            let Group::At(shared) = group else { continue };
-            // A template that did not fit still tells the folder, and another folder is another set.
-            let same_folder =
-                |address: &Address| address.path.split('{').next() == Some(&shared.path);
-            if sites.contains(&shared.host)
-                && formats[number]
-                    .is_some_and(|format| format.is_vector() == (source.kind == "vector"))
-                && (source.tiles.is_empty() || addresses.iter().any(same_folder))
-            {
-                let alike = |address: &Address| {
-                    address
-                        .path
-                        .bytes()
-                        .zip(shared.path.bytes())
-                        .take_while(|(a, b)| a == b)
-                        .count()
-                };
-                pairs.push((Reverse(addresses.iter().map(alike).max()), index, number));
-            }
+    for (name, source) in sources {
+        if !source.is_tiled() || !assigned[name].is_empty() {
+            continue;
+        }
+        let urls = if source.tiles.is_empty() { source.url.as_slice() } else { &source.tiles };
+        let addresses: Vec<_> = urls.iter().map(|url| Address::new(url)).collect();
+        for (key, tiles) in &*groups {
+            let found = likeness(name, source, &addresses, key, tiles);
+            pairs.extend(found.map(|likeness| (Reverse(likeness), name, key.clone())));
         }
     }
-    pairs.sort_unstable();
-    for (_, index, number) in pairs {
-        if claimed[index].is_empty() {
-            claimed[index] = std::mem::take(&mut groups[number].1);
-            if sources[index].is_tms() {
-                claimed[index].iter_mut().for_each(|(tile, _)| *tile = tile.flipped());
+    pairs.sort_by_key(|(likeness, ..)| *likeness);
+    for (_, name, key) in pairs {
+        if !assigned[name].is_empty() || groups[&key].is_empty() {
+            continue;
+        }
+        assigned[name] = std::mem::take(&mut groups[&key]);
+        if sources[name].is_tms() {
+            for (tile, _) in &mut assigned[name] {
+                *tile = tile.flipped();
             }
         }
+        if let GroupKey::At(Address { host, .. }) = key {
+            let message = format!(
+                "no recorded URL template of `{name}` fits a tile, so it gets the likeliest tiles \
+                 from {host}"
+            );
+            findings.note("source-by-host", message);
+        }
     }
+}
+
+/// `addresses` are those of the source's templates, or without any, of its TileJSON.
+fn likeness(
+    name: &str,
+    source: &StyleSource,
+    addresses: &[Address],
+    key: &GroupKey,
+    tiles: &LocatedTiles,
+) -> Option<Likeness> {
+    let (_, first) = tiles.first()?;
+    let has_name = first.label.as_ref().is_some_and(|label| *label.source == *name);
+    let GroupKey::At(shared) = key else { return has_name.then_some(Likeness::Label) };
+    let (request, has_template) = (Address::new(first.url()), !source.tiles.is_empty());
+    let is_vector = tiles.iter().find_map(|(_, response)| match response.body.kind {
+        BodyKind::Tile(format) => Some(format.is_vector()),
+        _ => None,
+    });
+    let on_host = addresses.iter().filter(|address| address.site() == shared.host);
+    if on_host.clone().next().is_none() {
+        return (has_name && !has_template).then_some(Likeness::Label);
+    }
+    // A template that did not fit still tells the folder and the query. Others are another set's.
+    let agrees = |address: &&Address| {
+        let has_folder = !has_template || address.path.split('{').next() == Some(&shared.path);
+        let has_query = address.query.iter().all(|(name, value)| match request.parameter(name) {
+            Some(found) => found == value || value.contains('{'),
+            None => !has_template,
+        });
+        has_folder && has_query && is_vector == Some(source.kind == "vector")
+    };
+    let common_prefix = |address: &Address| {
+        address.path.bytes().zip(shared.path.bytes()).take_while(|(a, b)| a == b).count()
+    };
+    on_host.filter(agrees).map(common_prefix).max().map(Likeness::Path)
 }

@@ -1,7 +1,8 @@
-//! Web map captures: the bundle that the WebMap Archiver extension saves, and the offline archive
-//! made from it.
+//! Web map captures: the bundle that the WebMap Archiver extension saves, or a HAR from a
+//! browser's developer tools, and the offline archive made from either.
 //!
-//! [`check`](super::check), [`inspect`](super::inspect) and [`compare`](super::compare) take both.
+//! [`check`](super::check), [`inspect`](super::inspect) and [`compare`](super::compare) take them
+//! all.
 //!
 //! ```no_run
 //! use tapdiff::formats::Options;
@@ -9,44 +10,53 @@
 //!
 //! let mut conversion = Conversion::default();
 //! conversion.libraries = Some(ViewerLibraries::from_folder("node_modules")?);
-//! let done = capture::convert("city.webmap-capture.json", "city.zip", &conversion, &Options::default())?;
+//! let done = capture::convert("city.har", "city.zip", &conversion, &Options::default())?;
 //! println!("{} tiles", done.tiles);
 //! # Ok::<(), tapdiff::Error>(())
 //! ```
 
-// Reading a bundle: stream cuts it with split, bundle reads the pieces, and body keeps their bytes.
+// Reading a bundle: `stream` cuts it with `split`, `bundle` reads the pieces, and `body` keeps
+// their bytes.
 mod body;
 mod bundle;
 mod findings;
+mod metadata;
 mod protobuf;
 mod split;
 mod stream;
 
-// Making a map of it: assemble has matching sort the tiles by source, and tileset sift them.
+// Making a map of it, in the order that `assemble` gives.
 mod address;
 mod assemble;
+mod base_style;
+mod datasets;
+mod geojson;
 mod grid;
+mod mapbox;
 mod matching;
+mod plain;
 mod recording;
+mod redact;
 mod secrets;
 mod style;
 mod template;
 mod tileset;
 
 // The archive.
-mod archived;
 mod compare;
 mod convert;
 mod libraries;
 mod manifest;
-mod pyramid;
+mod map_archive;
+mod pmtiles_file;
 mod viewer;
 
 use std::path::Path;
 
-pub(super) use archived::MapArchive;
 pub use convert::{Conversion, Converted, convert};
 pub use libraries::ViewerLibraries;
+pub(super) use map_archive::MapArchive;
+pub use template::TileOrder;
 pub use tileset::Dropped;
 
 use self::assemble::Capture;
@@ -66,7 +76,7 @@ impl FileFormat for CaptureBundle {
 
     /// The keys come in any order, so the head may hold nothing but tiles or the HAR.
     fn recognises(&self, head: &str) -> bool {
-        const TELLING: [[&str; 2]; 5] = [
+        const KEY_PAIRS: [[&str; 2]; 5] = [
             ["metadata", "capturedAt"],
             ["viewport", "version"],
             ["viewport", "metadata"],
@@ -74,33 +84,31 @@ impl FileFormat for CaptureBundle {
             ["tiles", "data"],
         ];
         let has = |key: &&str| head.contains(&format!("\"{key}\""));
-        head.trim_start().starts_with('{')
-            && !has(&"mapPoints")
-            && TELLING.iter().any(|keys| keys.iter().all(has))
+        let Some(members) = head.trim_start().strip_prefix('{') else { return false };
+        let is_bare_har = members.trim_start().starts_with("\"log\"")
+            && ["entries", "creator", "pages"].iter().any(has);
+        is_bare_har || (!has(&"mapPoints") && KEY_PAIRS.iter().any(|keys| keys.iter().all(has)))
     }
 
     fn check(&self, path: &Path, options: &Options) -> Result<Vec<Finding>> {
-        Ok(survey(path, options)?.findings)
+        Ok(read_without_tiles(path, options)?.findings)
     }
 
     fn inspect(&self, path: &Path, options: &Options) -> Result<Summary> {
-        let Capture { manifest, style, files, .. } = survey(path, options)?;
-        Ok(manifest
-            .summary(style.layers.len(), &files.keys().map(String::as_str).collect::<Vec<_>>()))
+        let Capture { manifest, style, files, .. } = read_without_tiles(path, options)?;
+        Ok(manifest.summary(&style, &files.keys().map(String::as_str).collect::<Vec<_>>()))
     }
 
     fn diff(&self, old: &Path, new: &Path, options: &Options) -> Result<Vec<Difference>> {
-        Ok(compare::differences(survey(old, options)?.into(), survey(new, options)?.into()))
+        Ok(compare::differences(
+            read_without_tiles(old, options)?.into(),
+            read_without_tiles(new, options)?.into(),
+        ))
     }
 }
 
 /// Reads a bundle without keeping its tiles.
-fn survey(path: &Path, options: &Options) -> Result<Capture> {
-    Capture::read(path, &Store::new(&std::env::temp_dir(), false)?, &options.progress)
-}
-
-fn needs_network() -> Finding {
-    let message = "the viewer will need the network, because MapLibre GL JS and pmtiles.js are not in it. \
-                   Convert again with npm installed and online, or with --viewer-libs.";
-    Finding::warning("viewer-needs-network", message).in_entry(manifest::VIEWER)
+fn read_without_tiles(path: &Path, options: &Options) -> Result<Capture> {
+    let store = Store::new(&std::env::temp_dir(), false)?;
+    Capture::read(path, &store, &|_| TileOrder::Zxy, &options.progress)
 }

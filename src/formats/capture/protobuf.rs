@@ -1,4 +1,4 @@
-//! Just enough Protocol Buffers to know a vector tile or a glyph range, and to list a tile's layers.
+//! Just enough Protocol Buffers to know a vector tile or a glyph range, and to list layers.
 
 use serde::{Deserialize, Serialize};
 

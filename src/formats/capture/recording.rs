@@ -1,54 +1,115 @@
-//! What the HAR and `resources` hold besides tiles: documents by URL, sprites and glyphs.
+//! What the HAR and `resources` hold besides tiles: JSON documents, images, sprites and glyphs.
 
 use std::collections::BTreeMap;
 
 use foldhash::HashMap;
+use serde::Deserialize;
+use serde::de::IgnoredAny;
 
 use super::address::Address;
-use super::body::{Body, Content, TileFormat};
-use super::bundle::{Record, Resource};
-use super::style::{Sheet, Sprites, Style};
-use super::template;
+use super::body::{BodyKind, Store, StoredBody, TileFormat};
+use super::bundle::{Resource, Response};
+use super::style::{MapStyle, SpriteSheet, Sprites};
+use super::template::{self, TileOrder};
+use crate::base::error::Result;
 
 /// The sprites, glyphs and images of an archive, by their path in it.
-pub(super) type Files = BTreeMap<String, Body>;
+pub(super) type Files = BTreeMap<String, StoredBody>;
 
-/// The successful responses that are no tiles, by address. The last of an address wins.
+/// What a JSON response is to a map.
+#[derive(Clone, Copy, Eq, PartialEq)]
+pub(super) enum JsonKind {
+    Style,
+    TileJson,
+    GeoJson,
+    /// TopoJSON or Esri JSON, which MapLibre does not draw.
+    OtherFeatures,
+}
+
+/// The members that tell a [`JsonKind`]. Reading these alone builds no tree of the document.
+#[derive(Deserialize)]
+#[serde(rename_all = "camelCase")]
+struct JsonHead {
+    #[serde(rename = "type")]
+    kind: Option<String>,
+    sources: Option<IgnoredAny>,
+    layers: Option<IgnoredAny>,
+    tiles: Option<IgnoredAny>,
+    features: Option<IgnoredAny>,
+    geometry: Option<IgnoredAny>,
+    geometries: Option<IgnoredAny>,
+    coordinates: Option<IgnoredAny>,
+    geometry_type: Option<IgnoredAny>,
+}
+
+impl JsonHead {
+    fn kind(&self) -> Option<JsonKind> {
+        let (kind, member) = match self.kind.as_deref().unwrap_or_default() {
+            "FeatureCollection" => (JsonKind::GeoJson, self.features),
+            "Feature" => (JsonKind::GeoJson, self.geometry),
+            "GeometryCollection" => (JsonKind::GeoJson, self.geometries),
+            name if matches!(
+                name.trim_start_matches("Multi"),
+                "Point" | "LineString" | "Polygon"
+            ) =>
+            {
+                (JsonKind::GeoJson, self.coordinates)
+            }
+            "Topology" => return Some(JsonKind::OtherFeatures),
+            _ if self.geometry_type.is_some() => (JsonKind::OtherFeatures, self.features),
+            _ if self.sources.is_some() && self.layers.is_some() => return Some(JsonKind::Style),
+            _ => (JsonKind::TileJson, self.tiles),
+        };
+        member.map(|_| kind)
+    }
+}
+
+/// The successful responses that are no tiles.
 pub(super) struct Recording<'a> {
-    bodies: HashMap<Address, &'a Body>,
+    pub har: &'a [Response],
     resources: &'a [Resource],
-    responses: &'a [Record],
+    /// The last body of each address.
+    bodies: HashMap<Address, &'a StoredBody>,
+    documents: Vec<(JsonKind, &'a Response)>,
 }
 
 impl<'a> Recording<'a> {
-    pub fn new(responses: &'a [Record], resources: &'a [Resource]) -> Self {
-        let mut recording = Self { bodies: HashMap::default(), resources, responses };
-        for (url, body) in
-            recording.all().filter(|(_, body)| body.content != Content::Tile(TileFormat::Pbf))
-        {
-            let address = Address::with_ratio(url);
-            if !matches!(body.content, Content::Empty | Content::Text | Content::Unknown)
-                && (body.content == Content::Json || template::guess(&Address::new(url)).is_none())
-            {
-                recording.bodies.insert(Address { query: Vec::new(), ..address.clone() }, body);
-                recording.bodies.insert(address, body);
+    pub fn new(har: &'a [Response], resources: &'a [Resource], store: &Store) -> Result<Self> {
+        let mut recording =
+            Self { har, resources, bodies: HashMap::default(), documents: Vec::new() };
+        for (url, body) in recording.all() {
+            let is_wanted = match body.kind {
+                BodyKind::Json => true,
+                BodyKind::Tile(format) if !format.is_vector() => {
+                    template::guess(&Address::new(url), TileOrder::Zxy).is_none()
+                }
+                _ => false,
+            };
+            if is_wanted {
+                recording.bodies.insert(Address::with_ratio(url), body);
             }
         }
-        recording
+        for response in har.iter().filter(|response| response.status == 200) {
+            let kind = store.json::<JsonHead>(&response.body)?.and_then(|head| head.kind());
+            recording.documents.extend(kind.map(|kind| (kind, response)));
+        }
+        Ok(recording)
     }
 
-    /// By the whole URL, or else without its query.
-    pub fn body_of(&self, url: &str) -> Option<&'a Body> {
-        let address = Address::with_ratio(url);
-        self.bodies
-            .get(&address)
-            .or_else(|| self.bodies.get(&Address { query: Vec::new(), ..address }))
-            .copied()
+    /// The response to this very URL. Only its keys may differ.
+    pub fn body_of(&self, url: &str) -> Option<&'a StoredBody> {
+        self.bodies.get(&Address::with_ratio(url)).copied()
+    }
+
+    /// The responses of one kind, in the order of their requests.
+    pub fn documents(&self, kind: JsonKind) -> impl DoubleEndedIterator<Item = &'a Response> {
+        self.documents.iter().filter(move |found| found.0 == kind).map(|(_, response)| *response)
     }
 
     /// `resources` comes last, so that it outranks the HAR.
-    pub fn all(&self) -> impl Iterator<Item = (&'a str, &'a Body)> + use<'a> {
-        let successes = self.responses.iter().filter(|response| response.status == 200);
+    fn all(&self) -> impl Iterator<Item = (&'a str, &'a StoredBody)> + use<'a> {
+        let successes =
+            self.har.iter().filter(|response| response.status == 200 && !response.is_post);
         let responses =
             successes.filter_map(|response| Some((response.url.as_deref()?, &response.body)));
         responses
@@ -56,12 +117,12 @@ impl<'a> Recording<'a> {
     }
 
     /// Points the style at the glyphs and says whether there are any.
-    pub fn take_glyphs(&self, style: &mut Style, files: &mut Files) -> bool {
+    pub fn take_glyphs(&self, style: &mut MapStyle, files: &mut Files) -> bool {
         let labelled =
             self.resources.iter().filter(|resource| glyph_path(&resource.name).is_none());
         let labelled = labelled
             .filter_map(|resource| Some((resource.glyph_label.as_deref()?, &resource.body)));
-        let glyphs = labelled.chain(self.all()).filter(|(_, body)| body.content == Content::Glyphs);
+        let glyphs = labelled.chain(self.all()).filter(|(_, body)| body.kind == BodyKind::Glyphs);
         let before = files.len();
         files.extend(glyphs.filter_map(|(url, body)| Some((glyph_path(url)?, *body))));
         style.glyphs = (files.len() > before).then(|| "glyphs/{fontstack}/{range}.pbf".into());
@@ -69,14 +130,14 @@ impl<'a> Recording<'a> {
     }
 
     /// Points the style at the sprite sheets that were recorded, and gives the ids of the others.
-    pub fn take_sprites(&self, style: &mut Style, files: &mut Files) -> Vec<String> {
+    pub fn take_sprites(&self, style: &mut MapStyle, files: &mut Files) -> Vec<String> {
         let (sheets, is_single) = match style.sprite.take() {
-            Some(Sprites::One(url)) => (vec![Sheet { id: "default".into(), url }], true),
+            Some(Sprites::One(url)) => (vec![SpriteSheet { id: "default".into(), url }], true),
             Some(Sprites::Several(sheets)) => (sheets, false),
             None => return Vec::new(),
         };
         let (mut found, mut missing) = (Vec::new(), Vec::new());
-        for Sheet { id, url } in sheets {
+        for sheet in sheets {
             let path = if found.is_empty() {
                 "sprites/sprite".into()
             } else {
@@ -84,11 +145,10 @@ impl<'a> Recording<'a> {
             };
             let before = files.len();
             for ratio in ["", "@2x"] {
-                let part = |extension, content| {
-                    self.sprite(&url, &format!("{ratio}.{extension}"), content, id == "default")
-                };
+                let part =
+                    |extension, kind| self.sprite(&sheet, &format!("{ratio}.{extension}"), kind);
                 if let (Some(index), Some(image)) =
-                    (part("json", Content::Json), part("png", Content::Tile(TileFormat::Png)))
+                    (part("json", BodyKind::Json), part("png", BodyKind::Tile(TileFormat::Png)))
                 {
                     files.extend([
                         (format!("{path}{ratio}.json"), *index),
@@ -97,7 +157,7 @@ impl<'a> Recording<'a> {
                 }
             }
             if files.len() == before {
-                missing.push(id);
+                missing.push(sheet.id);
                 continue;
             }
             // A screen of the other density asks for the other pair, and can draw with this one.
@@ -109,7 +169,7 @@ impl<'a> Recording<'a> {
                     files.entry(two).or_insert(body);
                 }
             }
-            found.push(Sheet { id, url: path });
+            found.push(SpriteSheet { url: path, ..sheet });
         }
         style.sprite = match found.as_slice() {
             [] => None,
@@ -119,32 +179,15 @@ impl<'a> Recording<'a> {
         missing
     }
 
-    /// The specification keys the default sheet `sprite`, and Mapbox serves it under that name.
-    fn sprite(
-        &self,
-        url: &str,
-        ending: &str,
-        content: Content,
-        is_default: bool,
-    ) -> Option<&'a Body> {
-        let fits = |body: &&Body| body.content == content;
-        let own = self.body_of(&format!("{}{ending}", url.split('?').next()?)).filter(fits);
-        let name = format!("sprite{ending}");
-        let keyed = || {
-            [name.as_str(), name.trim_end_matches(".png")]
-                .into_iter()
-                .find_map(|key| self.body_of(key))
-        };
-        let served = || {
-            let is_named = |url: &str| {
-                url.split('?').next().is_some_and(|url| url.ends_with(&format!("/{name}")))
-            };
-            self.all()
-                .filter(|(url, body)| fits(body) && is_named(url))
-                .last()
-                .map(|(_, body)| body)
-        };
-        own.or_else(|| is_default.then(|| keyed().filter(fits).or_else(served))?)
+    /// One file of a sprite sheet. The specification's `resources` key the default one `sprite`.
+    fn sprite(&self, sheet: &SpriteSheet, ending: &str, kind: BodyKind) -> Option<&'a StoredBody> {
+        let (path, query) = sheet.url.split_once('?').unwrap_or((&sheet.url, ""));
+        let key = format!("sprite{ending}");
+        let mut names = vec![format!("{path}{ending}?{query}")];
+        if sheet.id == "default" {
+            names.extend([key.trim_end_matches(".png").to_owned(), key]);
+        }
+        names.iter().filter_map(|name| self.body_of(name)).find(|body| body.kind == kind)
     }
 }
 

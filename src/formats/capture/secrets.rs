@@ -1,62 +1,49 @@
-//! Keeps API keys out of the text that an archive holds.
+//! Finds API keys in text, and masks them. A *word* is a run of letters, digits, `-` and `_`.
 
 use foldhash::HashSet;
 
-use super::address::{Address, is_secret};
+use super::address::{Address, is_key};
 use super::body::digest;
 use crate::base::json;
 
 const MASK: &str = "REDACTED";
 
-/// The words that the recorded requests show to be keys. A word is a run of letters, digits, `-` and `_`.
+/// The words that the recorded requests show to be keys.
 #[derive(Default)]
 pub(super) struct Secrets(HashSet<String>);
 
 impl Secrets {
-    /// Notes what any URL calls a key: `?key=WORD`, `/key/WORD`.
+    /// Notes what a URL calls a key: `?key=WORD`, `/key/WORD`.
     pub fn learn(&mut self, url: &str) {
         // A shorter word is more likely to mean something else wherever it recurs.
-        const SHORTEST: usize = 6;
-        let mut parts = url.split(['?', '&', '#', ';', '/']).peekable();
-        while let Some(part) = parts.next() {
-            let (name, value) = part.split_once('=').unwrap_or((part, parts.peek().unwrap_or(&"")));
-            if names_a_key(name) && (part.contains('=') || is_marker(name)) {
-                self.0
-                    .extend(words(value).filter(|word| word.len() >= SHORTEST).map(str::to_owned));
-            }
+        const MIN_LENGTH: usize = 6;
+        for (_, key) in pieces(url) {
+            let long = words(key.unwrap_or_default()).filter(|word| word.len() >= MIN_LENGTH);
+            self.0.extend(long.map(str::to_owned));
         }
     }
 
-    /// A map's server may also take its key as an unnamed part of the path.
+    /// A map's server may take its key under any name, or as a part of the path.
     pub fn learn_from_map_request(&mut self, url: &str) {
-        self.learn(url);
-        let path = url.split(['?', '#']).next().unwrap_or(url);
-        self.0.extend(words(path).filter(|word| is_opaque(word)).map(str::to_owned));
+        self.0.extend(words(url).filter(|word| looks_random(word)).map(str::to_owned));
     }
 
-    /// For text that only describes the map. A key can go by any name, so a URL loses its user, its
-    /// query, its fragment and whatever in its path looks like a key.
-    pub fn redact(&self, text: &str) -> String {
-        let text = edit_urls(text, |url| {
-            mask_path(bare(url), |word| self.0.contains(word) || is_opaque(word))
-        });
-        mask(&text, |_, word| self.0.contains(word) && is_opaque(word))
+    /// For users' own data, where a link must keep working. A URL loses its user and password,
+    /// what it calls a key, and the known keys.
+    pub fn redact_data(&self, text: &str) -> String {
+        edit_urls(text, |url| mask_url(url, |word| self.0.contains(word)))
     }
 
-    /// For users' own data, where a link must keep working: a URL loses only what is known to be
-    /// a key, or is named like one.
-    pub fn redact_known(&self, text: &str) -> String {
-        edit_urls(text, |url| {
-            let mut names =
-                url.split(['?', '&', '#']).skip(1).filter_map(|pair| pair.split('=').next());
-            let is_cut = url.split('/').next().is_some_and(|host| host.contains('@'))
-                || names.any(|name| is_secret(&name.to_ascii_lowercase()));
-            mask_path(if is_cut { bare(url) } else { url }, |word| self.0.contains(word))
-        })
+    /// For text that only describes the map, where any word of a URL that looks random goes too.
+    pub fn redact_description(&self, text: &str) -> String {
+        let is_secret = |word: &str| self.0.contains(word) || looks_random(word);
+        let text = edit_urls(text, |url| mask_url(url, is_secret));
+        mask_words(&text, |word| self.0.contains(word) && looks_random(word))
     }
 }
 
-/// Some pages name a source or a layer by its URL. Its host and a short digest keep such names apart.
+/// Some pages name a source or a layer by its URL. The host and a short digest of the rest
+/// take its place, and keep such names apart.
 pub(super) fn safe_name(name: &str) -> String {
     if !name.contains("://") {
         return name.to_owned();
@@ -66,26 +53,66 @@ pub(super) fn safe_name(name: &str) -> String {
     format!("{host}-{:08x}", digest(json::compact(&(prefix, path, query)).as_bytes()) as u32)
 }
 
-/// Stricter than [`is_secret`], which takes `author` and `design` too.
-pub(super) fn names_a_key(name: &str) -> bool {
-    let name = name.to_ascii_lowercase();
-    ["key", "token", "secret", "password", "sessionid"].iter().any(|end| name.ends_with(end))
-        && !name.contains("quad")
+/// Whether a member of a style's `metadata`, such as `editor:access_token`, holds a key.
+pub(super) fn is_key_member(name: &str, value: &str) -> bool {
+    let name = name.rsplit(':').next().unwrap_or(name);
+    is_key(name, value) || (name.to_ascii_lowercase().ends_with("key") && looks_random(value))
 }
 
-/// A word of a path that announces a key. `turkey` does not.
-fn is_marker(word: &str) -> bool {
-    let word = word.to_ascii_lowercase().replace(['-', '_'], "");
-    ["key", "apikey", "token", "accesstoken", "jsessionid"].contains(&word.as_str())
+/// Cuts a URL after each separator. A piece comes with its value, if the URL calls that a key.
+fn pieces(url: &str) -> impl Iterator<Item = (&str, Option<&str>)> {
+    const SEPARATORS: [char; 4] = ['?', '&', '#', ';'];
+    const PATH_MARKERS: [&str; 5] = ["key", "apikey", "api_key", "token", "access_token"];
+    let (path, query) = url.split_at(url.find(SEPARATORS).unwrap_or(url.len()));
+    let segments = path.split_inclusive('/').scan("", |previous, piece| {
+        let segment = piece.trim_end_matches('/');
+        let name = std::mem::replace(previous, segment);
+        // `/key/legend.png` names a file.
+        let value = segment.rsplit_once('.').map_or(segment, |(stem, _)| stem);
+        let is_marked = PATH_MARKERS.iter().any(|marker| marker.eq_ignore_ascii_case(name));
+        Some((piece, (is_marked && is_key(name, value)).then_some(segment)))
+    });
+    let parameters = query.split_inclusive(SEPARATORS).map(|piece| {
+        let pair = piece.trim_end_matches(SEPARATORS).split_once('=');
+        (piece, pair.filter(|(name, value)| is_key(name, value)).map(|(_, value)| value))
+    });
+    segments.chain(parameters)
 }
 
-/// Whether a machine made the word up, and not a person as with `2026-city-map` or `NewYorkParking`.
-fn is_opaque(word: &str) -> bool {
-    const SHORTEST: usize = 16;
-    let is_jumble = |run: &str| {
-        run.len() >= SHORTEST && run.contains(char::is_numeric) && run.contains(char::is_alphabetic)
+/// Masks what the URL calls a key, and the words that `is_secret`. `url` starts after the scheme.
+fn mask_url(url: &str, is_secret: impl Fn(&str) -> bool) -> String {
+    let (authority, rest) = url.split_at(url.find(['/', '?', '#']).unwrap_or(url.len()));
+    let mut masked = authority.rsplit('@').next().unwrap_or(authority).to_owned();
+    for (piece, key) in pieces(rest) {
+        // A placeholder such as `{token}` is no key.
+        let key = key.filter(|key| !key.is_empty() && !key.starts_with('{'));
+        match key.and_then(|key| piece.rsplit_once(key)) {
+            Some((before, after)) => masked.extend([before, MASK, after]),
+            None => masked.push_str(&mask_words(piece, &is_secret)),
+        }
+    }
+    masked
+}
+
+fn mask_words(text: &str, is_secret: impl Fn(&str) -> bool) -> String {
+    let mut masked = String::with_capacity(text.len());
+    for piece in text.split_inclusive(ends_word) {
+        let word = piece.trim_end_matches(ends_word);
+        masked.extend([if is_secret(word) { MASK } else { word }, &piece[word.len()..]]);
+    }
+    masked
+}
+
+/// Whether a machine made the word up. A person wrote `2026-city-map` and `NewYorkParking`.
+fn looks_random(word: &str) -> bool {
+    const MIN_LENGTH: usize = 16;
+    let mixes_digits = |run: &str| {
+        run.len() >= MIN_LENGTH
+            && run.contains(char::is_numeric)
+            && run.contains(char::is_alphabetic)
     };
-    let oddness = word.as_bytes().array_windows().map(|[a, b]| {
+    // Random text often switches between digits and letters, and from lower case to upper.
+    let switches = word.as_bytes().array_windows().map(|[a, b]| {
         if a.is_ascii_alphanumeric()
             && b.is_ascii_alphanumeric()
             && a.is_ascii_digit() != b.is_ascii_digit()
@@ -95,8 +122,8 @@ fn is_opaque(word: &str) -> bool {
             usize::from(a.is_ascii_lowercase() && b.is_ascii_uppercase())
         }
     });
-    word.len() >= SHORTEST
-        && (oddness.sum::<usize>() * 4 >= word.len() || word.split(['-', '_']).any(is_jumble))
+    word.len() >= MIN_LENGTH
+        && (switches.sum::<usize>() * 4 >= word.len() || word.split(['-', '_']).any(mixes_digits))
 }
 
 fn ends_word(c: char) -> bool {
@@ -105,33 +132,6 @@ fn ends_word(c: char) -> bool {
 
 fn words(text: &str) -> impl Iterator<Item = &str> {
     text.split(ends_word)
-}
-
-/// Replaces the words that are `chosen`, given the word before each and the word itself.
-fn mask(text: &str, chosen: impl Fn(&str, &str) -> bool) -> String {
-    let (mut kept, mut previous) = (String::with_capacity(text.len()), "");
-    for piece in text.split_inclusive(ends_word) {
-        let word = piece.trim_end_matches(ends_word);
-        kept.extend([
-            if !word.is_empty() && chosen(previous, word) { MASK } else { word },
-            &piece[word.len()..],
-        ]);
-        previous = if piece.ends_with(['/', '=']) { word } else { "" };
-    }
-    kept
-}
-
-fn mask_path(url: &str, is_key: impl Fn(&str) -> bool) -> String {
-    let (host, path) = url.split_at(url.find(['/', '?', '#']).unwrap_or(url.len()));
-    host.to_owned() + &mask(path, |previous, word| is_marker(previous) || is_key(word))
-}
-
-/// Without its user, query and fragment.
-fn bare(url: &str) -> &str {
-    let url = url.split(['?', '#']).next().unwrap_or(url);
-    let user =
-        url.split('/').next().and_then(|authority| authority.rfind('@')).map_or(0, |at| at + 1);
-    &url[user..]
 }
 
 /// Has `edit` rewrite what follows the scheme of each URL in the text.
@@ -152,22 +152,23 @@ mod tests {
     use super::*;
 
     #[test]
-    fn urls_lose_their_secrets_and_the_text_around_them_stays() {
-        let secrets = Secrets::default();
-        let text =
-            "<a href='https://me:pw@example.org/a?k=1#t'>Who?</a> https://example.org/é?id=2";
-        assert_eq!(
-            secrets.redact(text),
-            "<a href='https://example.org/a'>Who?</a> https://example.org/é"
-        );
-        assert_eq!(
-            secrets.redact_known(text),
-            "<a href='https://example.org/a'>Who?</a> https://example.org/é?id=2"
-        );
-        assert_eq!(
-            secrets.redact_known("https://example.org/b?id=2&apiKey=3"),
-            "https://example.org/b"
-        );
+    fn a_url_loses_its_keys_and_nothing_else() {
+        let mut secrets = Secrets::default();
+        secrets.learn("https://t.org/turkey/ankara/token/opensesame?author=seneca&api_key=letmein");
+        for (text, expected) in [
+            (
+                "<a href='https://me:pw@t.org/a?k=1#t'>B</a>",
+                "<a href='https://t.org/a?k=1#t'>B</a>",
+            ),
+            ("https://t.org/é?id=2&amp;apiKey=3&b", "https://t.org/é?id=2&amp;apiKey=REDACTED&b"),
+            ("https://t.org/#access_token=a/b.c", "https://t.org/#access_token=REDACTED"),
+            ("https://t.org/key/hunter2/key/map.html", "https://t.org/key/REDACTED/key/map.html"),
+            ("https://t.org/ankara/opensesame/seneca", "https://t.org/ankara/REDACTED/seneca"),
+            ("letmein https://t.org/letmein.png?a", "letmein https://t.org/REDACTED.png?a"),
+        ] {
+            assert_eq!(secrets.redact_data(text), expected);
+            assert_eq!(secrets.redact_description(text), expected);
+        }
     }
 
     #[test]
@@ -178,7 +179,7 @@ mod tests {
             "0b1d7c52-93ae-4f60-a1c8-77e2d94b3f05",
             "wQxTzLpRvKmNbYhJcDsF",
         ] {
-            assert!(is_opaque(key), "{key}");
+            assert!(looks_random(key), "{key}");
         }
         for word in [
             "2026-city-parking-map",
@@ -187,18 +188,7 @@ mod tests {
             "20260301090000123",
             "v3",
         ] {
-            assert!(!is_opaque(word), "{word}");
+            assert!(!looks_random(word), "{word}");
         }
-    }
-
-    #[test]
-    fn only_what_is_named_a_key_is_learnt() {
-        let mut secrets = Secrets::default();
-        secrets.learn("https://example.org/turkey/ankara/token/opensesame?author=herodotus&api_key=letmein&key=a");
-        let link = "https://example.org/ankara/opensesame/herodotus/letmein.png?a";
-        assert_eq!(
-            secrets.redact_known(link),
-            "https://example.org/ankara/REDACTED/herodotus/REDACTED.png?a"
-        );
     }
 }

@@ -10,16 +10,19 @@ pub(super) const MAX_HELD_BYTES: usize = 256 << 20;
 
 /// A list that may be too long to hold.
 #[derive(Clone, Copy, Debug, Eq, PartialEq)]
-pub(super) enum List {
+pub(super) enum LongList {
     Tiles,
     Har,
+    /// The entries of a HAR that is the whole file.
+    BareHar,
 }
 
-impl List {
+impl LongList {
     fn keys(self) -> &'static [&'static str] {
         match self {
             Self::Tiles => &["tiles"],
             Self::Har => &["har", "log", "entries"],
+            Self::BareHar => &["log", "entries"],
         }
     }
 
@@ -30,13 +33,13 @@ impl List {
 
 /// Consecutive items of a list, as a JSON array.
 pub(super) struct Batch {
-    pub list: List,
+    pub list: LongList,
     pub first: usize,
     pub json: Vec<u8>,
 }
 
 struct OpenList {
-    list: List,
+    list: LongList,
     /// Where the items not yet handed out start, just after the `[`.
     start: usize,
     first: usize,
@@ -133,9 +136,11 @@ impl<R: Read> Splitter<R> {
 
     fn descend(&mut self, bracket: u8) {
         if bracket == b'[' && self.open.is_none() {
-            let is_here =
-                |list: &List| self.keys.get(..self.depth).is_some_and(|keys| keys == list.keys());
-            let list = [List::Tiles, List::Har].into_iter().find(is_here);
+            let is_here = |list: &LongList| {
+                self.keys.get(..self.depth).is_some_and(|keys| keys == list.keys())
+            };
+            let list =
+                [LongList::Tiles, LongList::Har, LongList::BareHar].into_iter().find(is_here);
             self.open =
                 list.map(|list| OpenList { list, start: self.scanned, first: 0, commas: 0 });
         }
@@ -173,6 +178,7 @@ impl<R: Read> Splitter<R> {
 #[cfg(test)]
 mod tests {
     use proptest::prelude::*;
+    use proptest::sample::{Index, select};
     use proptest::test_runner::RngSeed;
     use serde_json::{Value, json};
 
@@ -198,16 +204,19 @@ mod tests {
     }
 
     proptest! {
-        #![proptest_config(ProptestConfig { cases: 2000, rng_seed: RngSeed::Fixed(7), failure_persistence: None, ..<_>::default() })]
+        #![proptest_config(ProptestConfig {
+            cases: 2000, rng_seed: RngSeed::Fixed(7), failure_persistence: None, ..<_>::default()
+        })]
 
         #[test]
         fn the_pieces_parse_exactly_when_the_whole_does(
             words in prop::collection::vec(r#"[a"\\\[\]{},:]{0,5}"#, 0..5),
-            damage in prop::option::of((any::<prop::sample::Index>(), prop::sample::select(&br#",[]{}"\: "#[..]), 0..2usize)),
+            damage in prop::option::of((any::<Index>(), select(&br#",[]{}"\: "#[..]), 0..2usize)),
             batch_bytes in 1..40usize,
         ) {
-            let items: Vec<_> = words.iter().map(|word| json!({word: [word], "tiles": [1, 2]})).collect();
-            let whole = json!({"a": {"tiles": [0]}, "har": {"log": {"entries": items}}, "tiles": words, "z": [words]});
+            let items = words.iter().map(|word| json!({word: [word], "tiles": [1, 2]}));
+            let har = json!({"log": {"entries": items.collect::<Vec<_>>()}});
+            let whole = json!({"a": {"tiles": [0]}, "har": har, "tiles": words, "z": [words]});
             let mut text = whole.to_string().into_bytes();
             if let Some((place, byte, replaced)) = damage {
                 let at = place.index(text.len());

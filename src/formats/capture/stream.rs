@@ -11,7 +11,7 @@ use serde::de::{DeserializeOwned, IgnoredAny};
 use serde_json::Value;
 
 use super::body::Store;
-use super::bundle::{Bundle, Records};
+use super::bundle::{RawCapture, Responses};
 use super::split::{MAX_HELD_BYTES, Splitter};
 use crate::base::error::{Error, ErrorKind, Result};
 use crate::base::input::{self, GZIP_MAGIC};
@@ -21,9 +21,9 @@ use crate::base::{json, text};
 /// Large enough that threads seldom meet, and small enough to stay in a core's cache.
 const BATCH_BYTES: usize = 128 << 10;
 
-type Text<'a> = Box<dyn Read + Send + 'a>;
+type TextStream<'a> = Box<dyn Read + Send + 'a>;
 
-pub(super) fn read(path: &Path, store: &Store, progress: &Progress) -> Result<Bundle> {
+pub(super) fn read(path: &Path, store: &Store, progress: &Progress) -> Result<RawCapture> {
     let splitter = Splitter::new(open(path, progress)?, BATCH_BYTES);
     // `None` once a thread has failed, which stops the others.
     let shared = Mutex::new(Some((splitter, 0usize)));
@@ -38,11 +38,11 @@ pub(super) fn read(path: &Path, store: &Store, progress: &Progress) -> Result<Bu
             .map_err(|error| failure(path, &error))
     };
     let work = || {
-        let (mut intake, mut parts) = (store.intake(), Vec::new());
+        let (mut writer, mut parts) = (store.writer(), Vec::new());
         while let Some((turn, batch)) = next_batch()? {
             parts.push((
                 turn,
-                Records::read(batch.list, batch.first, parse(batch.json, path)?, &mut intake)?,
+                Responses::read(batch.list, batch.first, parse(batch.json, path)?, &mut writer)?,
             ));
         }
         Ok(parts)
@@ -52,17 +52,19 @@ pub(super) fn read(path: &Path, store: &Store, progress: &Progress) -> Result<Bu
         let cores = thread::available_parallelism().map_or(1, usize::from);
         let threads: Vec<_> =
             (0..cores).map(|_| scope.spawn(|| work().inspect_err(|_| *lock() = None))).collect();
-        threads.into_iter().try_for_each(|thread| {
+        for thread in threads {
             let done: Result<_> =
                 thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic));
-            done.map(|done| parts.extend(done))
-        })
+            parts.extend(done?);
+        }
+        Ok::<_, Error>(())
     })?;
     parts.sort_unstable_by_key(|(turn, _)| *turn);
     let rest = lock().take().map(|(splitter, _)| splitter.into_rest()).unwrap_or_default();
     let rest: Value = parse(rest, path)?;
-    let bundle = Bundle::read(rest, parts.into_iter().map(|(_, part)| part), &mut store.intake())?;
-    store.seal().map(|()| bundle)
+    let bundle =
+        RawCapture::read(rest, parts.into_iter().map(|(_, part)| part), &mut store.writer())?;
+    store.finish_writing().map(|()| bundle)
 }
 
 /// A piece does not know its place in the file, so the file is read again to place a fault.
@@ -81,13 +83,14 @@ fn parse<T: DeserializeOwned>(piece: Vec<u8>, path: &Path) -> Result<T> {
 }
 
 /// The file as text, gunzipped and without a byte-order mark.
-fn open<'a>(path: &Path, progress: &'a Progress) -> Result<Text<'a>> {
+fn open<'a>(path: &Path, progress: &'a Progress) -> Result<TextStream<'a>> {
     let failed = |error| failure(path, &error);
     let file = File::open(path).map_err(failed)?;
     let total = file.metadata().map_err(failed)?.len();
-    let mut file = BufReader::new(Metered { file, progress, done: 0, total });
+    let mut file = BufReader::new(ProgressReader { file, progress, done: 0, total });
     let is_gzip = file.fill_buf().map_err(failed)?.starts_with(GZIP_MAGIC);
-    let bytes: Text = if is_gzip { Box::new(MultiGzDecoder::new(file)) } else { Box::new(file) };
+    let bytes: TextStream =
+        if is_gzip { Box::new(MultiGzDecoder::new(file)) } else { Box::new(file) };
     let mut bytes = BufReader::new(bytes);
     match bytes.fill_buf().map_err(failed)? {
         [0xEF, 0xBB, 0xBF, ..] => bytes.consume(3),
@@ -120,14 +123,14 @@ fn failure(path: &Path, error: &io::Error) -> Error {
     }
 }
 
-struct Metered<'a> {
+struct ProgressReader<'a> {
     file: File,
     progress: &'a Progress,
     done: u64,
     total: u64,
 }
 
-impl Read for Metered<'_> {
+impl Read for ProgressReader<'_> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         let length = self.file.read(buffer)?;
         self.done += length as u64;

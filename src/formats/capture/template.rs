@@ -26,25 +26,23 @@ impl Template {
 
     /// The tile, if the URL fits. `site` is the URL's own, which the caller works out once.
     pub fn read(&self, url: &Address, site: &str) -> Option<(Fit, Zxy)> {
-        let mut slots = Slots::default();
-        let mut fit = Fit {
-            same_host: slots.fill(&self.address.host, &url.host).is_some(),
-            same_parameters: 0,
+        let mut placeholders = Placeholders::default();
+        let fit = Fit {
+            same_host: placeholders.fill(&self.address.host, &url.host).is_some(),
+            same_parameters: self.address.query.len(),
         };
         (fit.same_host || self.site == site).then_some(())?;
-        slots.fill(&self.address.path, &url.path)?;
+        placeholders.fill(&self.address.path, &url.path)?;
         for (name, pattern) in &self.address.query {
-            if let Some(value) = url.parameter(name) {
-                slots.fill(pattern, value)?;
-                fit.same_parameters += 1;
-            }
+            placeholders.fill(pattern, url.parameter(name)?)?;
         }
-        Some((fit, slots.tile()?))
+        Some((fit, placeholders.tile()?))
     }
 }
 
+/// The values that a URL gives to a template's placeholders.
 #[derive(Default)]
-struct Slots {
+struct Placeholders {
     z: Option<u32>,
     x: Option<u32>,
     y: Option<u32>,
@@ -52,7 +50,7 @@ struct Slots {
     whole: Option<Zxy>,
 }
 
-impl Slots {
+impl Placeholders {
     /// Matches without backtracking: a placeholder runs up to the text that follows it.
     fn fill(&mut self, mut pattern: &str, mut text: &str) -> Option<()> {
         while let Some((literal, (name, rest))) = pattern
@@ -104,24 +102,35 @@ fn from_box(edges: &str) -> Option<Zxy> {
     (z >= 0.0).then_some(Zxy { z: z as u32, x, y })
 }
 
+/// The order of the three numbers that end the path of a tile's URL.
+#[derive(Clone, Copy, Debug, Default, Eq, PartialEq)]
+#[non_exhaustive]
+pub enum TileOrder {
+    /// Zoom, column and row, as most servers have it.
+    #[default]
+    Zxy,
+    /// Zoom, row and column, as most WMTS servers have it.
+    Zyx,
+}
+
 /// The tile that a URL seems to ask for, and the address that it shares with the rest of its set.
-pub(super) fn guess(url: &Address) -> Option<(Zxy, Address)> {
+pub(super) fn guess(url: &Address, order: TileOrder) -> Option<(Zxy, Address)> {
     const NAMES: [&[&str]; 3] =
         [&["z", "zoom", "tilematrix"], &["x", "col", "tilecol"], &["y", "row", "tilerow"]];
     let mut shared = Address { host: url.site(), ..url.clone() };
-    let number = |names: &[&str]| {
-        names.iter().find_map(|name| url.parameter(name)?.rsplit(':').next()?.parse().ok())
-    };
-    if let [Some(z), Some(x), Some(y)] = NAMES.map(number) {
+    // WMTS may put the name of the grid before the zoom: `EPSG:3857:9`.
+    let number = |text: &str| text.rsplit(':').next()?.parse().ok();
+    let named = |names: &[&str]| names.iter().find_map(|name| number(url.parameter(name)?));
+    if let [Some(z), Some(x), Some(y)] = NAMES.map(named) {
         shared.query.retain(|(name, _)| !NAMES.iter().any(|names| names.contains(&name.as_str())));
         return Some((Zxy { z, x, y }, shared));
     }
     let mut segments = url.path.trim_end_matches('/').rsplitn(4, '/');
     let y = segments.next()?.split('.').next()?.parse().ok()?;
-    let (x, z) = (segments.next()?.parse().ok()?, segments.next()?.parse().ok()?);
+    let (x, z) = (segments.next()?.parse().ok()?, number(segments.next()?)?);
     shared.path = format!("{}/", segments.next()?);
-    // ArcGIS servers put the row first.
-    let (x, y) = if shared.path.ends_with("Server/tile/") { (y, x) } else { (x, y) };
+    let is_arcgis = shared.path.ends_with("Server/tile/");
+    let (x, y) = if order == TileOrder::Zyx || is_arcgis { (y, x) } else { (x, y) };
     Some((Zxy { z, x, y }, shared))
 }
 
@@ -137,7 +146,7 @@ mod tests {
     #[test]
     fn every_form_of_template_finds_the_same_tile() {
         for (template, url) in [
-            ("https://t.org/{z}/{x}/{y}.pbf?key=A", "http://T.org/3/1/2.pbf?key=B&v=7"),
+            ("https://t.org/{z}/{x}/{y}.pbf?key=AAA", "http://T.org/3/1/2.pbf?key=BBB&v=7"),
             ("https://{s}.t.org/{z}/{y}/{x}", "https://one.t.org/3/2/1"),
             ("https://a.t.org/{z}/{x}/{y}{ratio}.png", "https://b.t.org/3/1/2@2x.png"),
             ("https://t.org/{prefix}/{x}_{y}_{z}.jpg", "https://t.org/12/1_2_3.jpg"),
@@ -159,6 +168,7 @@ mod tests {
             "https://u.org/a/3/1/2.png?l=a",
             "https://t.org/b/3/1/2.png?l=a",
             "https://t.org/a/3/1/2.png?l=b",
+            "https://t.org/a/3/1/2.png",
         ] {
             assert_eq!(read("https://t.org/a/{z}/{x}/{y}.png?l=a", url), None, "{url}");
         }
@@ -172,9 +182,10 @@ mod tests {
             "MapServer/tile/3/2/1",
             "wmts?TileRow=2&TileCol=1&TileMatrix=e:3",
         ] {
-            let (tile, _) = guess(&Address::new(&format!("https://t.org/{end}"))).unwrap();
+            let (tile, _) =
+                guess(&Address::new(&format!("https://t.org/{end}")), TileOrder::Zxy).unwrap();
             assert_eq!(tile.to_string(), "3/1/2", "{end}");
         }
-        assert_eq!(guess(&Address::new("https://t.org/fonts/1/0-255.pbf")), None);
+        assert_eq!(guess(&Address::new("https://t.org/fonts/1/0-255.pbf"), TileOrder::Zxy), None);
     }
 }

@@ -1,19 +1,21 @@
-//! The tiles of one source, sifted: without error bodies, empty tiles and repeats.
+//! The tiles of one source, without error bodies, empty tiles and repeats.
 
 use std::collections::BTreeMap;
 
 use foldhash::HashSet;
 use serde::{Deserialize, Serialize};
 
-use super::body::{Body, Content, Store, TileFormat};
-use super::bundle::Record;
+use super::body::{BodyKind, Store, StoredBody, TileFormat};
+use super::bundle::Response;
 use super::findings::Findings;
 use super::grid::Zxy;
-use super::matching::Placed;
 use super::protobuf::{FieldType, TileLayer};
 use crate::base::error::Result;
 use crate::base::finding::{Finding, Level};
 use crate::base::words::count;
+
+/// Responses, each with the tile that it answers.
+pub(super) type LocatedTiles<'a> = Vec<(Zxy, &'a Response)>;
 
 pub(super) struct TileSet {
     pub name: String,
@@ -21,8 +23,11 @@ pub(super) struct TileSet {
     pub path: String,
     pub format: TileFormat,
     /// By PMTiles id, ascending, which is also by zoom.
-    pub tiles: Vec<(u64, Body)>,
+    pub tiles: Vec<(u64, StoredBody)>,
     pub layers: BTreeMap<String, VectorLayer>,
+    /// The place of its first tile in `tiles` or in the HAR, and that tile's URL.
+    pub first_index: usize,
+    pub first_url: Option<Box<str>>,
 }
 
 /// An item of TileJSON's `vector_layers`.
@@ -60,16 +65,18 @@ impl Dropped {
     }
 }
 
-pub(super) struct Sieve<'a> {
+/// Builds tile sets, and counts and reports what it leaves out of them.
+pub(super) struct TileFilter<'a> {
     /// The extension lists a tile whatever its status, which only the HAR tells.
     failed: HashSet<&'a str>,
+    /// The digest of what a failed URL gave when it was tried again.
     retried: HashSet<(&'a str, u128)>,
     findings: &'a mut Findings,
     pub dropped: Dropped,
 }
 
-impl<'a> Sieve<'a> {
-    pub fn new(responses: &'a [Record], findings: &'a mut Findings) -> Self {
+impl<'a> TileFilter<'a> {
+    pub fn new(responses: &'a [Response], findings: &'a mut Findings) -> Self {
         let with_url =
             || responses.iter().filter_map(|response| Some((response.url.as_deref()?, response)));
         let failed: HashSet<_> =
@@ -81,26 +88,29 @@ impl<'a> Sieve<'a> {
     }
 
     /// The set, unless nothing is left of it.
-    pub fn sift(
+    pub fn build_set(
         &mut self,
         name: &str,
         path: String,
-        placed: Placed,
+        located: LocatedTiles,
         store: &Store,
     ) -> Result<Option<TileSet>> {
         // The extension takes `/uploads/2026/03/1.png` for a tile. A real set has some on the grid.
-        let is_real = placed.iter().any(|(tile, _)| tile.id().is_some());
-        let admitted = placed
+        let is_real = located.iter().any(|(tile, _)| tile.id().is_some());
+        let admitted = located
             .into_iter()
-            .filter_map(|(tile, record)| Some((self.admit(tile, record, is_real)?, record)));
+            .filter_map(|(tile, response)| Some((self.admit(tile, response, is_real)?, response)));
         let mut tiles: Vec<_> = admitted.collect();
+        let Some(&(_, first)) = tiles.first() else { return Ok(None) };
         let mut tally = BTreeMap::<TileFormat, usize>::new();
-        tiles.iter().for_each(|((_, format), _)| *tally.entry(*format).or_default() += 1);
+        for ((_, format), _) in &tiles {
+            *tally.entry(*format).or_default() += 1;
+        }
         let Some((format, _)) = tally.into_iter().max_by_key(|(_, tiles)| *tiles) else {
             return Ok(None);
         };
         // Browsers tell images apart by their bytes, so those may be mixed.
-        for ((_, other), record) in
+        for ((_, other), response) in
             tiles.extract_if(.., |((_, other), _)| other.is_vector() != format.is_vector())
         {
             let message = format!(
@@ -108,7 +118,7 @@ impl<'a> Sieve<'a> {
                 other.name(),
                 format.name()
             );
-            self.findings.push(Finding::warning("mixed-formats", message).at_path(record.path()));
+            self.findings.push(Finding::warning("mixed-formats", message).at_path(response.path()));
             self.dropped.errors += 1;
         }
         tiles.sort_by_key(|((id, _), _)| *id);
@@ -116,6 +126,8 @@ impl<'a> Sieve<'a> {
             name: name.into(),
             path,
             format,
+            first_index: first.index,
+            first_url: first.url.clone(),
             tiles: Vec::with_capacity(tiles.len()),
             layers: BTreeMap::new(),
         };
@@ -137,36 +149,43 @@ impl<'a> Sieve<'a> {
         set.list_layers(store).map(|()| Some(set))
     }
 
-    fn admit(&mut self, tile: Zxy, record: &Record, is_real: bool) -> Option<(u64, TileFormat)> {
-        let tile = record
+    /// The tile's id and format, unless it is left out.
+    fn admit(
+        &mut self,
+        tile: Zxy,
+        response: &Response,
+        is_real: bool,
+    ) -> Option<(u64, TileFormat)> {
+        let tile = response
             .label
             .as_ref()
             .map(|label| label.tile)
             .filter(|listed| listed.id().is_none())
             .unwrap_or(tile);
-        let (content, url) = (record.body.content, record.url.as_deref().unwrap_or_default());
+        let (kind, url) = (response.body.kind, response.url());
         let failed =
-            self.failed.contains(url) && !self.retried.contains(&(url, record.body.digest));
-        let trusted = record.label.as_ref().filter(|label| !label.is_guess);
+            self.failed.contains(url) && !self.retried.contains(&(url, response.body.digest));
+        let trusted = response.label.as_ref().filter(|label| !label.is_guess);
         // What a server sent is a fact of the recording; what a bundle asserts can be an error.
         let level = if trusted.is_some() { Level::Error } else { Level::Warning };
         let mut report = |level, code, member: &str, message| {
-            let member = if record.label.is_some() { member } else { "" };
-            self.findings.push(Finding::new(level, code, message).at_path(record.path() + member));
+            let member = if response.label.is_some() { member } else { "" };
+            self.findings
+                .push(Finding::new(level, code, message).at_path(response.path() + member));
         };
-        let expected = record
+        let expected = response
             .label
             .as_ref()
-            .map_or("a tile".into(), |label| Content::Tile(label.format).describe());
-        let mismatch = || format!("expected {expected}, but found {}", content.describe());
-        let admitted = match (content, tile.id()) {
-            _ if failed || record.status >= 400 => None,
-            _ if record.status != 200 || (content == Content::Empty && tile.id().is_some()) => {
+            .map_or("a tile".into(), |label| BodyKind::Tile(label.format).describe());
+        let mismatch = || format!("expected {expected}, but found {}", kind.describe());
+        let admitted = match (kind, tile.id()) {
+            _ if failed || response.status >= 400 => None,
+            _ if response.status != 200 || (kind == BodyKind::Empty && tile.id().is_some()) => {
                 self.dropped.empty += 1;
                 return None;
             }
-            (Content::Tile(format), Some(id)) => {
-                if record.label.as_ref().is_some_and(|label| label.format != format) {
+            (BodyKind::Tile(format), Some(id)) => {
+                if response.label.as_ref().is_some_and(|label| label.format != format) {
                     report(
                         level,
                         "wrong-tile-format",
@@ -176,7 +195,7 @@ impl<'a> Sieve<'a> {
                 }
                 Some((id, format))
             }
-            (Content::Tile(_) | Content::Empty, None) => {
+            (BodyKind::Tile(_) | BodyKind::Empty, None) => {
                 let (member, rule) = match 1u32.checked_shl(tile.z) {
                     Some(side) => (
                         if tile.x >= side { ".x" } else { ".y" },
@@ -184,7 +203,7 @@ impl<'a> Sieve<'a> {
                     ),
                     None => (".z", "z runs from 0 to 31".into()),
                 };
-                let level = if is_real && record.label.is_some() { Level::Error } else { level };
+                let level = if is_real && response.label.is_some() { Level::Error } else { level };
                 report(level, "out-of-range", member, format!("there is no tile {tile}: {rule}"));
                 None
             }
@@ -199,7 +218,7 @@ impl<'a> Sieve<'a> {
 }
 
 impl TileSet {
-    pub fn places(&self) -> impl Iterator<Item = Zxy> {
+    pub fn coordinates(&self) -> impl Iterator<Item = Zxy> {
         self.tiles.iter().filter_map(|(id, _)| Zxy::from_id(*id))
     }
 

@@ -6,26 +6,25 @@ use minijinja::{Environment, Value, context};
 use percent_encoding::{NON_ALPHANUMERIC, utf8_percent_encode};
 use serde::Serialize;
 
-use super::ViewerLibraries;
 use super::grid::View;
-use super::libraries::PINS;
-use super::manifest::Manifest;
-use super::style::Style;
+use super::libraries::{PINS, ViewerLibraries};
+use super::manifest::MapManifest;
+use super::style::MapStyle;
 use crate::base::json::escape_where;
 use crate::base::words::printable;
 
 /// What the viewer's script reads.
 #[derive(Serialize)]
-struct Data<'a> {
+struct ViewerData<'a> {
     view: View,
-    style: &'a Style,
+    style: &'a MapStyle,
 }
 
 /// Writes the page. The files go last and in pieces, so that their base64 is never held whole.
 pub(super) fn write(
     out: &mut impl Write,
-    manifest: &Manifest,
-    style: &Style,
+    manifest: &MapManifest,
+    style: &MapStyle,
     files: &[(&str, Vec<u8>)],
     libraries: Option<&ViewerLibraries>,
 ) -> io::Result<()> {
@@ -46,16 +45,17 @@ pub(super) fn write(
 }
 
 fn render(
-    manifest: &Manifest,
-    style: &Style,
+    manifest: &MapManifest,
+    style: &MapStyle,
     libraries: Option<&ViewerLibraries>,
 ) -> io::Result<String> {
-    let data = serde_json::to_string(&Data { view: manifest.viewport, style })?;
+    let data = serde_json::to_string(&ViewerData { view: manifest.viewport, style })?;
     let [maplibre, css, maplibre_licence, pmtiles, fflate_licence] = std::array::from_fn(|index| {
         let (pin, text) =
             (PINS[index], libraries.and_then(|libraries| libraries.files[index].as_deref()));
         let file = format!("{}@{}/{}", pin.package, pin.version, pin.path);
-        context! { text, file => Value::from_safe_string(file), version => pin.version, sha256 => Value::from_safe_string(pin.sha256.into()) }
+        let [file, sha256] = [file, pin.sha256.into()].map(Value::from_safe_string);
+        context! { text, file, sha256, version => pin.version }
     });
     let values = context! {
         title => printable(manifest.title()).as_ref(),
@@ -64,7 +64,11 @@ fn render(
         // Without `<`, nothing in the data can end its script element.
         data => escape_where(data, |c| c == '<'),
         own_css => include_str!("viewer.css"),
-        own_script => include_str!("viewer.js"),
+        own_script => concat!(
+            include_str!("files.js"),
+            include_str!("style.js"),
+            include_str!("viewer.js"),
+        ),
         maplibre, css, maplibre_licence, pmtiles, fflate_licence,
     };
     Environment::new()

@@ -8,7 +8,7 @@ use foldhash::HashMap;
 use pmtiles::{Compression, Header, PmTilesWriter, PmtError, TileCoord, TileId, TileType};
 use serde_json::json;
 
-use super::body::{Content, Store, TileFormat, digest, gunzip};
+use super::body::{BodyKind, Store, TileFormat, digest, gunzip};
 use super::grid::{View, Zxy};
 use super::manifest::SourceEntry;
 use super::protobuf::varint;
@@ -17,7 +17,7 @@ use super::tileset::TileSet;
 /// Runs of one tile make a small file stand for any number of tiles, and each takes memory.
 const MAX_TILES: usize = 50_000_000;
 
-fn coding(format: TileFormat) -> (TileType, Compression) {
+fn header_codes(format: TileFormat) -> (TileType, Compression) {
     match format {
         TileFormat::Pbf => (TileType::Mvt, Compression::Gzip),
         TileFormat::Png => (TileType::Png, Compression::None),
@@ -44,9 +44,10 @@ pub(super) fn write(
     if entry.format.is_vector() {
         metadata["vector_layers"] = json!(set.layers.values().collect::<Vec<_>>());
     }
-    let ((kind, compression), [west, south, east, north]) = (coding(entry.format), entry.bounds);
+    let ((kind, compression), [west, south, east, north]) =
+        (header_codes(entry.format), entry.bounds);
     let View { center: [longitude, latitude], zoom, .. } =
-        View::of_tiles(set.places()).unwrap_or_default();
+        View::of_tiles(set.coordinates()).unwrap_or_default();
     let mut writer = PmTilesWriter::new(kind)
         .dedup_by_key()
         .precompressed(compression)
@@ -72,7 +73,7 @@ pub(super) fn write(
 /// Reads every tile, and gives its id and digest; or else says how the file differs from `entry`.
 pub(super) fn read(file: &File, entry: &SourceEntry) -> Result<Vec<(u64, u128)>, String> {
     let length = file.metadata().map_err(|error| error.to_string())?.len();
-    let mut reader = Reader {
+    let mut reader = DirectoryReader {
         file,
         length,
         sections: [0; 8],
@@ -88,7 +89,7 @@ pub(super) fn read(file: &File, entry: &SourceEntry) -> Result<Vec<(u64, u128)>,
     let header =
         Header::try_from_bytes(head.into()).ok().filter(|header| header.spec_version() == 3);
     let header = header.ok_or("it is not PMTiles version 3")?;
-    if (header.tile_type, header.tile_compression) != coding(entry.format) {
+    if (header.tile_type, header.tile_compression) != header_codes(entry.format) {
         return Err(format!(
             "its header does not announce {} tiles, as the manifest does",
             entry.format.name()
@@ -117,7 +118,7 @@ pub(super) fn read(file: &File, entry: &SourceEntry) -> Result<Vec<(u64, u128)>,
     Ok(reader.tiles)
 }
 
-struct Reader<'a> {
+struct DirectoryReader<'a> {
     file: &'a File,
     length: u64,
     /// The offset and the length of the root, the metadata, the leaves and the tiles.
@@ -128,7 +129,7 @@ struct Reader<'a> {
     known: HashMap<(u64, u64), u128>,
 }
 
-impl Reader<'_> {
+impl DirectoryReader<'_> {
     fn bytes(&mut self, offset: u64, length: u64) -> Option<Vec<u8>> {
         let is_inside = offset.checked_add(length)? <= self.length && length <= u32::MAX.into();
         let mut bytes = is_inside.then(|| vec![0; length as usize])?;
@@ -174,8 +175,8 @@ impl Reader<'_> {
         }
         let (stored, is_vector) = (self.bytes(offset, length)?, self.format.is_vector());
         let plain = if is_vector { gunzip(&stored)? } else { stored };
-        let fits =
-            matches!(Content::of(&plain).0, Content::Tile(found) if found.is_vector() == is_vector);
+        let (kind, _) = BodyKind::of(&plain);
+        let fits = matches!(kind, BodyKind::Tile(found) if found.is_vector() == is_vector);
         fits.then(|| *self.known.entry((offset, length)).or_insert(digest(&plain)))
     }
 }

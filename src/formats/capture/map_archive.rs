@@ -3,14 +3,17 @@
 use std::collections::BTreeMap;
 use std::io::Write;
 
+use foldhash::HashSet;
 use serde::Deserialize;
 use serde::de::DeserializeOwned;
 
 use super::body::digest;
-use super::compare::{self, Outline};
-use super::manifest::{FORMAT, MANIFEST, Manifest, STYLE, SourceEntry, VERSION, VIEWER};
-use super::style::Style;
-use super::{matching, pyramid};
+use super::compare::{self, MapDigests};
+use super::manifest::{
+    FORMAT, MANIFEST, MapManifest, STYLE, SourceEntry, VERSION, VIEWER, empty_map, needs_network,
+};
+use super::style::MapStyle;
+use super::{matching, pmtiles_file};
 use crate::archive::{Archive, Method, Writer};
 use crate::base::difference::Difference;
 use crate::base::error::{Error, ErrorKind, Result};
@@ -26,7 +29,7 @@ const REMEDY: &str = "Convert the bundle again.";
 pub(crate) struct MapArchive;
 
 #[derive(Deserialize)]
-struct Stamp {
+struct FormatVersion {
     format: String,
     version: u32,
 }
@@ -41,13 +44,13 @@ impl ArchiveFormat for MapArchive {
     }
 
     fn recognises(&self, archive: &mut Archive) -> bool {
-        let is_stamped = |archive: &mut Archive| {
-            read::<Stamp>(archive, MANIFEST).is_ok_and(|stamp| stamp.format == FORMAT)
+        let names_the_format = |archive: &mut Archive| {
+            read::<FormatVersion>(archive, MANIFEST).is_ok_and(|stamp| stamp.format == FORMAT)
         };
         match [VIEWER, STYLE].map(|name| archive.contains(name)) {
             [true, true] => true,
             [false, false] => false,
-            _ => is_stamped(archive),
+            _ => names_the_format(archive),
         }
     }
 
@@ -56,7 +59,7 @@ impl ArchiveFormat for MapArchive {
         let manifest = manifest(archive)
             .map_err(|error| findings.push(archive.finding("invalid-manifest", &error)))
             .ok();
-        let style = read::<Style>(archive, STYLE)
+        let style = read::<MapStyle>(archive, STYLE)
             .map_err(|error| findings.push(archive.finding("invalid-style", &error)))
             .ok();
         for source in manifest.iter().flat_map(|manifest| &manifest.sources) {
@@ -66,42 +69,36 @@ impl ArchiveFormat for MapArchive {
                 Ok(_) => {}
             }
         }
-        for name in style
-            .iter()
-            .flat_map(named_files)
-            .chain([VIEWER.into()])
-            .filter(|name| !archive.contains(name))
-        {
-            if !findings
-                .iter()
-                .take(matching::MAX_SOURCES)
-                .any(|finding| finding.entry.as_ref() == Some(&name))
-            {
-                findings.push(
-                    Finding::error("missing-entry", format!("this file is missing. {REMEDY}"))
-                        .in_entry(name),
-                );
+        let mut reported: HashSet<_> =
+            findings.iter().filter_map(|found| found.entry.clone()).collect();
+        for name in style.iter().flat_map(named_files).chain([VIEWER.into()]) {
+            if !archive.contains(&name) && reported.insert(name.clone()) {
+                let message = format!("this file is missing. {REMEDY}");
+                findings.push(Finding::error("missing-entry", message).in_entry(name));
             }
+        }
+        if style.is_some_and(|style| style.is_empty()) {
+            findings.push(empty_map());
         }
         if manifest
             .and_then(|manifest| manifest.viewer)
             .is_some_and(|viewer| !viewer.embeds_libraries)
         {
-            findings.push(super::needs_network());
+            findings.push(needs_network());
         }
         Ok(findings)
     }
 
     fn inspect(&self, archive: &mut Archive) -> Result<Summary> {
-        let (manifest, style) = (manifest(archive)?, read::<Style>(archive, STYLE)?);
+        let (manifest, style) = (manifest(archive)?, read::<MapStyle>(archive, STYLE)?);
         Ok(manifest.summary(
-            style.layers.len(),
+            &style,
             &archive.entries().map(|entry| entry.name.as_str()).collect::<Vec<_>>(),
         ))
     }
 
     fn diff(&self, old: &mut Archive, new: &mut Archive) -> Result<Vec<Difference>> {
-        Ok(compare::differences(outline(old)?, outline(new)?))
+        Ok(compare::differences(digests(old)?, digests(new)?))
     }
 
     fn pack(&self, source: &mut Archive, output: &mut Writer, options: &Options) -> Result<()> {
@@ -123,8 +120,8 @@ fn read<T: DeserializeOwned>(archive: &mut Archive, name: &str) -> Result<T> {
     json::parse(&text).map_err(|error| error.in_entry(name).in_file(archive.path()))
 }
 
-fn manifest(archive: &mut Archive) -> Result<Manifest> {
-    let Stamp { format, version } = read(archive, MANIFEST)?;
+fn manifest(archive: &mut Archive) -> Result<MapManifest> {
+    let FormatVersion { format, version } = read(archive, MANIFEST)?;
     if (format.as_str(), version) != (FORMAT, VERSION) {
         let cause = format!(
             "expected version {VERSION} of {FORMAT}, but found version {version} of {format}"
@@ -133,23 +130,23 @@ fn manifest(archive: &mut Archive) -> Result<Manifest> {
             .in_entry(MANIFEST)
             .in_file(archive.path()));
     }
-    let manifest: Manifest = read(archive, MANIFEST)?;
-    matching::allow(manifest.sources.len())
+    let manifest: MapManifest = read(archive, MANIFEST)?;
+    matching::check_source_count(manifest.sources.len())
         .map(|()| manifest)
         .map_err(|error| error.in_entry(MANIFEST))
 }
 
-/// An entry can only be streamed, and a PMTiles file has its leaves last, so it is read from a copy.
+/// Reads from a copy, because an entry can only be streamed and PMTiles has its leaves last.
 fn tiles(archive: &mut Archive, source: &SourceEntry) -> Result<Vec<(u64, u128)>> {
     let failed = |error| Error::writing(&std::env::temp_dir(), &error);
     let mut copy = tempfile::tempfile().map_err(failed)?;
     archive.stream(&source.path, |chunk| copy.write_all(chunk).map_err(failed))?;
-    pyramid::read(&copy, source).map_err(|cause| {
+    pmtiles_file::read(&copy, source).map_err(|cause| {
         Error::invalid(cause, REMEDY).in_entry(&source.path).in_file(archive.path())
     })
 }
 
-fn named_files(style: &Style) -> Vec<String> {
+fn named_files(style: &MapStyle) -> Vec<String> {
     let sprites = style
         .sprite_urls()
         .into_iter()
@@ -158,7 +155,7 @@ fn named_files(style: &Style) -> Vec<String> {
     sources.map(|url| url.trim_start_matches("pmtiles://").to_owned()).chain(sprites).collect()
 }
 
-fn outline(archive: &mut Archive) -> Result<Outline> {
+fn digests(archive: &mut Archive) -> Result<MapDigests> {
     let (manifest, style) = (manifest(archive)?, read(archive, STYLE)?);
     let sets =
         manifest.sources.iter().map(|source| Ok((source.name.clone(), tiles(archive, source)?)));
@@ -168,5 +165,5 @@ fn outline(archive: &mut Archive) -> Result<Outline> {
     {
         files.insert(name.clone(), digest(&archive.read(&name, MAX_FILE_BYTES)?));
     }
-    Ok(Outline { manifest, style, tiles, files })
+    Ok(MapDigests { manifest, style, tiles, files })
 }

@@ -1,0 +1,124 @@
+//! A bundle's `metadata` and `viewport`, and the rules for their shape.
+
+use serde::{Deserialize, Serialize};
+
+use super::grid::View;
+use crate::base::json::{Cursor, Members};
+use crate::base::words::excerpt;
+
+/// The web page that was recorded.
+#[derive(Clone, Debug, Default, Deserialize, Serialize)]
+#[serde(rename_all = "camelCase")]
+pub(super) struct WebPage {
+    pub title: String,
+    pub url: String,
+    pub captured_at: String,
+}
+
+/// An optional member. The extension writes `null` for what it does not know.
+pub(super) fn given<'a>(members: &mut Members<'a>, key: &'static str) -> Option<Cursor<'a>> {
+    members.optional(key).filter(|member| !member.value().is_null())
+}
+
+/// A string, with an error if it is not valid. `what` says what was expected.
+pub(super) fn checked<'a>(
+    cursor: &Cursor<'a>,
+    what: &str,
+    is_valid: impl Fn(&str) -> bool,
+) -> Option<&'a str> {
+    cursor.string().inspect(|text| {
+        if !is_valid(text) {
+            cursor
+                .error("wrong-value", format!("expected {what}, but found \"{}\"", excerpt(text)));
+        }
+    })
+}
+
+fn within(cursor: &Cursor, what: &str, min: f64, max: f64) -> Option<f64> {
+    let number = cursor.number()?;
+    if !(min..=max).contains(&number) {
+        cursor.error(
+            "out-of-range",
+            format!("expected {what} from {min} to {max}, but found {number}"),
+        );
+        return None;
+    }
+    Some(number)
+}
+
+pub(super) fn page(metadata: &Cursor) -> Option<WebPage> {
+    const LIBRARIES: [&str; 5] = ["maplibre", "mapbox", "leaflet", "openlayers", "unknown"];
+    let mut members = metadata.object()?;
+    let url = members
+        .required("url")
+        .and_then(|url| checked(&url, "the page's URL", |url| !url.is_empty()));
+    let is_time = |text: &str| jiff::fmt::temporal::Pieces::parse(text).is_ok();
+    let time =
+        members.required("capturedAt").and_then(|time| checked(&time, "an ISO 8601 time", is_time));
+    let title = given(&mut members, "title");
+    if title.is_none() {
+        metadata.warning(
+            "missing-title",
+            "there is no `title`, so the viewer shows the page's URL. Add one.",
+        );
+    }
+    given(&mut members, "userAgent").and_then(|agent| agent.string());
+    if let Some(mut library) =
+        given(&mut members, "mapLibrary").and_then(|library| library.object())
+    {
+        let expected = format!("one of {}", LIBRARIES.join(", "));
+        given(&mut library, "type")
+            .and_then(|name| checked(&name, &expected, |name| LIBRARIES.contains(&name)));
+        given(&mut library, "version").and_then(|version| version.string());
+    }
+    if let Some(mut statistics) =
+        given(&mut members, "captureStats").and_then(|statistics| statistics.object())
+    {
+        let zooms = given(&mut statistics, "zoomLevels")
+            .and_then(|zooms| zooms.items())
+            .unwrap_or_default();
+        let counts = ["totalRequests", "tileCount", "estimatedSize", "recordingDuration"];
+        for number in counts.into_iter().filter_map(|key| given(&mut statistics, key)).chain(zooms)
+        {
+            number.number();
+        }
+    }
+    let [title, url, captured_at] = [title.and_then(|title| title.string()), url, time]
+        .map(|text| text.unwrap_or_default().to_owned());
+    Some(WebPage { title, url, captured_at })
+}
+
+pub(super) fn view(viewport: &Cursor) -> Option<View> {
+    fn pair<'a>(cursor: &Cursor<'a>, what: &str) -> Option<[Cursor<'a>; 2]> {
+        let wrong = |items: &Vec<_>| {
+            cursor.error(
+                "wrong-value",
+                format!("expected {what}, but found a list of {}", items.len()),
+            )
+        };
+        cursor.items()?.try_into().inspect_err(wrong).ok()
+    }
+    let position = |cursor: &Cursor| {
+        let [longitude, latitude] = pair(cursor, "[longitude, latitude]")?;
+        // A map that was panned around the world counts its longitude on past 180.
+        let (longitude, latitude) =
+            (longitude.number(), within(&latitude, "a latitude", -90.0, 90.0));
+        Some([longitude?, latitude?])
+    };
+    let mut members = viewport.object()?;
+    let center = members.required("center").and_then(|center| position(&center));
+    let zoom = members.required("zoom").and_then(|zoom| within(&zoom, "a zoom", 0.0, 22.0));
+    for corner in given(&mut members, "bounds")
+        .and_then(|bounds| pair(&bounds, "two corners"))
+        .iter()
+        .flatten()
+    {
+        position(corner);
+    }
+    let bearing =
+        given(&mut members, "bearing").and_then(|bearing| bearing.number()).unwrap_or_default();
+    let pitch = given(&mut members, "pitch")
+        .and_then(|pitch| within(&pitch, "a pitch", 0.0, 180.0))
+        .unwrap_or_default();
+    Some(View { center: center?, zoom: zoom?, bearing, pitch })
+}

@@ -1,0 +1,116 @@
+//! API keys stay out of an archive, and all else stays in.
+
+use super::*;
+
+#[test]
+fn the_style_points_only_at_local_files_and_holds_no_key() {
+    let template = "https://example.org/dem/{z}/{x}/{y}.png?key=SECRET";
+    let relief = json!({"type": "raster-dem", "tiles": [template], "maxzoom": 14});
+    let stop = r#"{"type":"Point","coordinates":[1,2]}"#;
+    let mut style = style(json!({
+        "terrain": relief,
+        "shading": relief,
+        "stops": {"type": "geojson", "data": "stops.json?key=SECRET"},
+        "plan": {"type": "image", "url": "plan.png?key=SECRET"},
+        "https://example.org/lost?key=SECRET": {
+            "type": "vector",
+            "url": "https://example.org/SECRET/lost.json",
+            "attribution": "<a href=\"https://example.org/?k=SECRET\">Lost</a>",
+        },
+    }));
+    style["metadata"] = json!({"editor": ["https://user:SECRET@example.org/edit?id=SECRET"]});
+    style["sprite"] = json!([{"id": "shops", "url": "/shops"}, {"id": "lost", "url": "/lost"}]);
+    let mut bundle = bundle(json!({"style": style, "har": har([
+        response("https://example.org/dem/0/0/0.png?key=SECRET", 200, PNG),
+        response("https://example.org/map/stops.json?key=SECRET", 200, stop),
+        response("https://example.org/map/plan.png?key=SECRET", 200, PNG),
+        response("https://example.org/shops@2x.json", 200, "{}"),
+        response("https://example.org/shops@2x.png", 200, PNG),
+    ])}));
+    bundle["metadata"]["url"] = json!("https://example.org/map/?token=SECRET");
+    let map = Map::of(&bundle);
+    assert!(map.files.values().all(|content| !String::from_utf8_lossy(content).contains("SECRET")));
+    snapshot!("local-style", format!("{:#?}\n{:#}", map.files.keys(), map.json("style.json")));
+}
+
+#[test]
+fn keys_in_paths_do_not_reach_the_archive_and_other_links_stay() {
+    let (in_tiles, unseen, photo) =
+        ("q7Zt0LmXw3RbN8vKc2Ya", "5f0c9e1ab37d42c6", "9a8b7c6d5e4f3a2b1c0d");
+    let name = |set| format!("https://example.org/{in_tiles}/{set}.json");
+    let links = [
+        format!("https://example.org/{in_tiles}/stop"),
+        format!("https://example.org/{photo}.jpg"),
+    ];
+    let mut style = style(json!({
+        name("roads"): {
+            "type": "vector",
+            "tiles": [format!("https://example.org/{in_tiles}/{{z}}/{{x}}/{{y}}.pbf")],
+            "attribution": format!("<a href='/{in_tiles}/terms'>A</a> https://t.org/key/hunter2"),
+        },
+        name("rails"): {"type": "vector"},
+        "stops": {"type": "geojson", "data": {"type": "Feature", "properties": {"links": links}}},
+    }));
+    style["layers"] = json!([{"id": name("roads"), "type": "line", "source": name("roads")}]);
+    style["metadata"] = json!({
+        "editor:access_token": "swordfish",
+        "from": "https://example.org/opensesame/day.json",
+    });
+    let mut bundle = bundle(json!({
+        "style": style,
+        "tiles": [tile(&name("roads"), [0, 0, 0], vector("roads"))],
+        "har": har([response("https://example.org/search?apikey=opensesame", 200, "{}")]),
+    }));
+    bundle["metadata"]["url"] =
+        json!(format!("https://example.org/{unseen}/2026-city-parking-map"));
+    let map = Map::of(&bundle);
+    for key in [in_tiles, unseen, "hunter2", "swordfish", "opensesame"] {
+        for (name, content) in &map.files {
+            assert!(
+                !name.contains(key) && !String::from_utf8_lossy(content).contains(key),
+                "{key} in {name}"
+            );
+        }
+    }
+    let (style, manifest) = (map.json("style.json"), map.json("manifest.json"));
+    assert_eq!(manifest["page"]["url"], "https://example.org/REDACTED/2026-city-parking-map");
+    assert_eq!(style["sources"]["stops"]["data"]["properties"]["links"][1], links[1]);
+    assert_eq!(style["sources"].as_object().unwrap().len(), 3);
+    assert_eq!(style["layers"][0]["source"], manifest["sources"][0]["name"]);
+}
+
+#[test]
+fn only_keys_are_taken_out_and_each_is_reported() {
+    let mut stop = point("Stop", 1.0);
+    let kept = [
+        "https://lib.org/search?author=Ibsen&keyword=ghosts&designation=listed#page=2",
+        "https://lib.org/key/map.html?key=amenity&taxonKey=212",
+    ];
+    stop["properties"]["kept"] = json!(kept);
+    stop["properties"]["photo"] = json!("See \"https://cdn.org/a.jpg?w=9&sig=Zm9v1&h=4\".");
+    // Some servers escape every slash.
+    let text = stop.to_string().replace('/', r"\/");
+    let mut capture = bundle(json!({"har": har([response("https://t.org/stops", 200, text)])}));
+    capture["metadata"]["url"] = json!("https://example.org/?city=oslo&api_key=abc#9/59/10");
+    let map = Map::of(&capture);
+    let properties = &map.json("style.json")["sources"]["stops"]["data"]["properties"];
+    assert_eq!(properties["kept"], json!(kept));
+    assert_eq!(properties["photo"], "See \"https://cdn.org/a.jpg?w=9&sig=REDACTED&h=4\".");
+    assert_eq!(
+        map.messages("redacted"),
+        [
+            "a key is taken out of the page's URL, which leaves \
+             https://example.org/?city=oslo&api_key=REDACTED#9/59/10",
+            "a key is taken out of the source `stops`, which leaves \
+             https://cdn.org/a.jpg?w=9&sig=REDACTED&h=4",
+        ]
+    );
+}
+
+#[test]
+fn added_geojson_is_not_named_after_its_key() {
+    let url = "https://t.org/q7Zt0LmXw3RbN8vKc2Ya.json?token=hunter22&set=stops&k=hunter22";
+    let map = Map::of(&bundle(json!({"har": har([geojson(url, &[point("Stop", 1.0)])])})));
+    assert_eq!(map.stack(), ["stops"]);
+    assert!(!map.report.to_string().contains("hunter22"));
+}
