@@ -103,6 +103,7 @@ fn is_object_with(head: &str, word: &str) -> bool {
     let Some((preamble, object)) = head.trim_start().split_once('{') else { return false };
     preamble.len() <= MAX_PREAMBLE_BYTES
         && !preamble.starts_with(['<', '['])
+        && !preamble.contains("<svg")
         && !preamble.contains('\0')
         && object.contains(&format!("\"{word}\""))
 }

@@ -22,7 +22,7 @@ enum Type {
     Text,
     Uuid,
     Role,
-    SourceType,
+    SampleSource,
     /// Three numbers. The app reads them by index, and crashes if there are fewer.
     Vector,
     Record(&'static Layout),
@@ -73,7 +73,7 @@ const SAMPLE: Layout = Layout {
         ("id", Type::Uuid),
         ("sessionID", Type::Uuid),
         ("timestamp", Type::Number),
-        ("sourceType", Type::SourceType),
+        ("sourceType", Type::SampleSource),
         ("confidenceScore", Type::Number),
         ("positionArray", Type::Vector),
     ],
@@ -161,7 +161,7 @@ impl Type {
             Self::Role => {
                 (ROLES.contains(&text), "one of the app's five roles, such as `zone_corner`")
             }
-            Self::SourceType => (
+            Self::SampleSource => (
                 SOURCE_TYPES.contains(&text),
                 "one of the app's four sources, such as `calibration`",
             ),
