@@ -221,13 +221,12 @@ fn a_first_import_fills_an_empty_location() {
         "MapPoints_v1",
     ))
     .unwrap();
-    let memberships: Vec<_> = points
-        .as_array()
-        .unwrap()
-        .iter()
-        .map(|point| point["triangleMemberships"].as_array().unwrap().len())
-        .collect();
-    assert_eq!(memberships, [2, 1, 2, 1]);
+    let memberships = ["A1", "A2", "B1", "B2"].map(|name| {
+        let is_there = |point: &&Value| [&point["x"], &point["y"]] == at(name);
+        let point = points.as_array().unwrap().iter().find(is_there).unwrap();
+        point["triangleMemberships"].as_array().unwrap().len()
+    });
+    assert_eq!(memberships, [2, 1, 1, 2]);
 }
 
 #[test]
@@ -333,7 +332,7 @@ fn a_triangle_known_only_by_its_name_is_renamed_once() {
 }
 
 #[test]
-fn no_zone_is_to_be_deleted_that_the_app_would_not_import_again() {
+fn the_plan_names_the_zone_changes_that_a_backup_cannot_hold() {
     let mut floor = Floor::new();
     floor
         .pull("Hall", "A1", [-40.0, 0.0])
