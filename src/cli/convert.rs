@@ -8,6 +8,7 @@ use std::path::PathBuf;
 use super::Answer;
 use super::environment::Input;
 use super::outputs;
+use super::overwrite::{Content, Overwrite};
 use super::terminal::Output;
 use crate::base::atomic::protect_inputs;
 use crate::base::error::{Error, Result};
@@ -18,7 +19,7 @@ use crate::formats::{self, Kind};
 /// The input's kind and the output's extension choose the conversion.
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
-  tapdiff convert old.comapeocat -o new.comapeocat
+  tapdiff convert old.mapeosettings -o new.comapeocat
   tapdiff convert survey.apt -o survey.geojson
   tapdiff convert map.svg -o floor.apt --origin -118.28,34.01
   tapdiff convert capture.json -o map.zip")]
@@ -28,6 +29,8 @@ pub(super) struct Convert {
     /// The file to write
     #[arg(short = 'o', long = "output", value_name = "OUT")]
     pub destination: PathBuf,
+    #[command(flatten)]
+    overwrite: Overwrite,
     #[command(flatten)]
     pub output: Output,
     #[command(flatten)]
@@ -40,6 +43,9 @@ impl Convert {
     pub fn run(self) -> Result<Answer> {
         let input = Input::new(&self.file)?;
         protect_inputs(&self.destination, [input.path()])?;
+        input.with(|source| {
+            self.overwrite.check(&self.destination, Content::Converted { source })
+        })?;
         input.with(|path| match formats::identify(path)? {
             Some(Kind::Comapeocat) => {
                 self.floor.refuse().and(self.capture.refuse())?;
