@@ -6,7 +6,7 @@ use serde_json::{Value, json};
 use shapefile::{Point, Polygon, PolygonRing};
 use tapdiff::formats::{self, Options, apt::Bundle};
 
-use crate::samples::{Sample, UTM, WGS_84, area, asset, dbf, image, layer, point, route, video};
+use crate::samples::{ECKERT, Sample, WGS_84, area, asset, dbf, image, layer, point, route, video};
 
 const LAYER: &str = "/asset/layers/layer-buoys";
 
@@ -68,7 +68,8 @@ fn every_member_is_required_but_the_optional_ones() {
             "group-sea" => format!("error empty-table {parent}"),
             "layer-buoys" => {
                 format!(
-                    "error empty-table {parent}; error unknown-layer /asset/groups/group-sea/layers/0"
+                    "error empty-table {parent}; error unknown-layer \
+                     /asset/groups/group-sea/layers/0"
                 )
             }
             _ if pointer.ends_with("sea/layers") => {
@@ -311,7 +312,7 @@ fn shapefiles_are_whole() {
         &incomplete,
     );
     finds(parts(json!(["http://maps.invalid/buoys"])), "");
-    finds(asset().shapefile("buoys", UTM, &[Point::new(5e5, 7e6)], &["Far"]), "");
+    finds(asset().shapefile("buoys", ECKERT, &[Point::new(5e5, 7e6)], &["Far"]), "");
     finds(
         asset().shapefile("buoys", WGS_84, &[Point::new(5e5, 7e6)], &["Far"]),
         "warning invalid-shapefile buoys.shp",
@@ -333,7 +334,8 @@ fn styles_are_sld_with_their_images() {
         "warning invalid-style red style.sld",
     );
     finds(asset().file("red style.sld", "<svg/>"), "warning invalid-style red style.sld");
-    let latin = b"<?xml version='1.0' encoding='ISO-8859-1'?><StyledLayerDescriptor>B\xf8ye</StyledLayerDescriptor>";
+    let latin = b"<?xml version='1.0' encoding='ISO-8859-1'?>\
+        <StyledLayerDescriptor>B\xf8ye</StyledLayerDescriptor>";
     finds(asset().file("red style.sld", latin), "");
     let bare = asset().remove(&format!("{LAYER}/resources")).without("icons/buoy.png");
     finds(bare, &format!("warning missing-resource {LAYER}/style/data/0"));
@@ -342,8 +344,14 @@ fn styles_are_sld_with_their_images() {
 #[test]
 fn later_keys_are_validated_and_warned_of() {
     let corner = json!({"longitude": 15.1, "latitude": 70.0});
-    let grid = json!({"pixel_width": 1, "pixel_height": -1, "pixel_units": "m", "rotation_x": 0, "rotation_y": 0, "upperleft": corner});
-    let sensor = json!({"shortname": "R", "location_name": "Ship", "manufacturer_name": "M", "model_number": "1", "serial_number": "2"});
+    let grid = json!({
+        "pixel_width": 1, "pixel_height": -1, "pixel_units": "m", "rotation_x": 0,
+        "rotation_y": 0, "upperleft": corner,
+    });
+    let sensor = json!({
+        "shortname": "R", "location_name": "Ship", "manufacturer_name": "M",
+        "model_number": "1", "serial_number": "2",
+    });
     let observation =
         json!({"date": "2024-03-04T06:00Z", "bounds_nw": corner, "bounds_se": corner});
     for (pointer, value) in
@@ -368,7 +376,12 @@ fn later_keys_are_validated_and_warned_of() {
 }
 
 proptest! {
-    #![proptest_config(ProptestConfig { cases: 128, rng_seed: RngSeed::Fixed(6), failure_persistence: None, ..Default::default() })]
+    #![proptest_config(ProptestConfig {
+        cases: 128,
+        rng_seed: RngSeed::Fixed(6),
+        failure_persistence: None,
+        ..Default::default()
+    })]
 
     /// Whatever the damage, `convert` refuses exactly the layers that `check` warns of.
     #[test]
@@ -376,12 +389,20 @@ proptest! {
         part in prop::sample::select(&["buoys.shp", "buoys.shx", "buoys.dbf"][..]),
         damage in prop::collection::vec(any::<(prop::sample::Index, u8)>(), 1..4),
     ) {
-        let ring = |size| [(0.0, 0.0), (0.0, size), (size, 0.0)].map(|(x, y)| Point::new(x, y)).to_vec();
-        let holed = Polygon::with_rings(vec![PolygonRing::Outer(ring(2.0)), PolygonRing::Inner(ring(1.0))]);
+        let ring =
+            |size| [(0.0, 0.0), (0.0, size), (size, 0.0)].map(|(x, y)| Point::new(x, y)).to_vec();
+        let rings = vec![PolygonRing::Outer(ring(2.0)), PolygonRing::Inner(ring(1.0))];
+        let holed = Polygon::with_rings(rings);
         let sample = asset().shapefile("buoys", WGS_84, &[holed], &["Holed"]);
-        let sample = sample.edit(part, |bytes| damage.iter().for_each(|(at, byte)| *at.get_mut(bytes) = *byte));
+        let sample = sample.edit(part, |bytes| {
+            for (at, byte) in &damage {
+                *at.get_mut(bytes) = *byte;
+            }
+        });
         let sandbox = sample.sandbox();
-        let converted = Bundle::open(sandbox.path("a.apt")).unwrap().write_geojson(sandbox.path("a.geojson"));
-        prop_assert_eq!(converted.is_ok(), findings(&sample).is_empty());
+        let mut bundle = Bundle::open(sandbox.path("a.apt")).unwrap();
+        let converted = bundle.write_geojson(sandbox.path("a.geojson"));
+        let is_clean = converted.is_ok_and(|converted| converted.findings.is_empty());
+        prop_assert_eq!(is_clean, findings(&sample).is_empty());
     }
 }

@@ -6,7 +6,7 @@ use tapdiff::ErrorKind;
 use tapdiff::formats::Options;
 use tapdiff::formats::apt::{Bundle, ItemKind};
 
-use crate::samples::{SLD, Sample, UTM, WGS_84, area, asset, image, layer, point, route, video};
+use crate::samples::{ECKERT, SLD, Sample, WGS_84, area, asset, image, layer, point, route, video};
 use crate::support::{Run, unzip};
 
 fn diff(old: &Sample, new: &Sample) -> Run {
@@ -120,7 +120,7 @@ fn diff_says_what_changed_and_how_far() {
     let surveyed = surveyed
         .file("red style.sld", SLD.replace("ff0000", "00ff00"))
         .set("/asset/groups/group-sea/name", "Sea");
-    let projected = |x| asset().shapefile("buoys", UTM, &[Point::new(x, 20.0)], &["Near"]);
+    let projected = |x| asset().shapefile("buoys", ECKERT, &[Point::new(x, 20.0)], &["Near"]);
     let pairs = [
         (point(), moved),
         (image(), flown.file("photo.jgw", "0.001 0 0 -0.001 10 64")),
@@ -168,8 +168,12 @@ fn the_library_writes_edits_only_if_they_are_valid() {
     let sandbox = asset().set("/route", route().manifest["route"].clone()).sandbox();
     let mut bundle = Bundle::open(sandbox.path("a.apt")).unwrap();
     bundle.set_description("Second survey");
-    bundle.layers_mut().for_each(|(_, layer)| layer.name = "Marks".into());
-    bundle.items_mut().for_each(|(_, item)| item.name = "Fairway".into());
+    for (_, layer) in bundle.layers_mut() {
+        layer.name = "Marks".into();
+    }
+    for (_, item) in bundle.items_mut() {
+        item.name = "Fairway".into();
+    }
     let warnings = bundle.write(sandbox.path("b.apt"), &Options::default()).unwrap();
     assert_eq!(
         warnings.iter().map(|warning| warning.code).collect::<Vec<_>>(),
@@ -186,7 +190,9 @@ fn the_library_writes_edits_only_if_they_are_valid() {
         bundle.write(sandbox.path("a.apt"), &Options::default()).unwrap_err().kind(),
         ErrorKind::Usage
     );
-    bundle.groups_mut().for_each(|(_, group)| group.layers.push("layer-lost".into()));
+    for (_, group) in bundle.groups_mut() {
+        group.layers.push("layer-lost".into());
+    }
     assert_eq!(
         bundle.write(sandbox.path("c.apt"), &Options::default()).unwrap_err().kind(),
         ErrorKind::Blocked

@@ -129,8 +129,15 @@ fn a_backup_gives_the_points_and_triangles_of_the_chosen_location() {
     let id = |number: u8| format!("A0000000-0000-4000-8000-00000000000{number}");
     let point =
         |number, x, y| json!({"id": id(number), "x": x, "y": y, "createdDate": 1, "sessions": []});
-    let triangle = json!({"id": id(9), "vertexIDs": [id(1), id(2), id(3)], "isCalibrated": false, "createdAt": "2026-01-05T08:00:00Z"});
-    let table = |rows: Value| json!({"__data_base64": base64_simd::STANDARD.encode_to_string(rows.to_string())});
+    let triangle = json!({
+        "id": id(9), "vertexIDs": [id(1), id(2), id(3)], "isCalibrated": false,
+        "createdAt": "2026-01-05T08:00:00Z",
+    });
+    let table = |rows: Value| {
+        json!({
+            "__data_base64": base64_simd::STANDARD.encode_to_string(rows.to_string()),
+        })
+    };
     let defaults = json!({
         "MapPoints_v1": table(json!([point(1, 0, 0), point(2, 100, 0), point(3, 0, 100)])),
         "triangles_v1": table(json!([triangle])),
@@ -140,7 +147,10 @@ fn a_backup_gives_the_points_and_triangles_of_the_chosen_location() {
     let files = [
         (
             "metadata.json",
-            json!({"format": "tapresolver.backup.v2", "exportDate": "2026-02-03T12:00:00Z", "totalLocations": 2, "locations": locations}),
+            json!({
+                "format": "tapresolver.backup.v2", "exportDate": "2026-02-03T12:00:00Z",
+                "totalLocations": 2, "locations": locations,
+            }),
         ),
         ("annex/userdefaults.json", defaults),
         ("annex/location.json", json!({})),

@@ -3,16 +3,13 @@
 use serde_json::{Value, json};
 use shapefile::{Point, PointZ, Polygon, PolygonRing, PolylineZ};
 
-use crate::samples::{Sample, UTM, WGS_84, area, asset, dbf, image, layer, point, route, video};
+use crate::samples::{ECKERT, Sample, WGS_84, area, asset, dbf, image, layer, point, route, video};
 
 const CONVERT: &str = "convert a.apt -o a.geojson";
 
 /// The member `key` of each feature.
 fn converted(sample: &Sample, key: &str) -> Value {
-    let sandbox = sample.sandbox();
-    sandbox.run(CONVERT).exits(0);
-    let collection: Value = serde_json::from_str(&sandbox.text("a.geojson")).unwrap();
-    collection["features"].as_array().unwrap().iter().map(|feature| feature[key].clone()).collect()
+    sample.convert().0.iter().map(|feature| feature[key].clone()).collect()
 }
 
 #[test]
@@ -71,40 +68,109 @@ fn columns_keep_their_types_and_a_deleted_row_takes_its_shape_along() {
     ];
     let sample = asset()
         .file("buoys.dbf", dbf(&columns, &[&b"*gone"[..], b" B\xf8ye 121234567.8901T20240305***"]));
-    let expected = json!({"_layer": "Buoys", "layer": "Bøye", "N": 12, "F": 1234567.8901, "L": true, "D": "2024-03-05", "N_6": null});
+    let expected = json!({
+        "_layer": "Buoys", "layer": "Bøye", "N": 12, "F": 1234567.8901, "L": true,
+        "D": "2024-03-05", "N_6": null,
+    });
     assert_eq!(converted(&sample, "properties"), json!([expected]));
     assert_eq!(converted(&sample, "geometry")[0]["coordinates"], json!([11.0, 64.0]));
 }
 
+/// The first feature's columns, and the codes of the findings.
+fn table(sample: &Sample) -> (Value, Vec<String>) {
+    let (features, findings) = sample.convert();
+    (features[0]["properties"].clone(), findings)
+}
+
 #[test]
 fn text_follows_the_code_page() {
-    let cyrillic = asset().file("buoys.dbf", dbf(&[("NAME", b'C', 3)], &[b" \xe1\xf3\xe9"; 2]));
-    for sample in [
-        cyrillic.clone().file("buoys.cpg", "ANSI 1251\r\n"),
-        cyrillic.edit("buoys.dbf", |bytes| bytes[29] = 0xC9),
-    ] {
-        assert_eq!(converted(&sample, "properties")[0]["NAME"], "буй");
+    let cases: [(&[u8], &str, u8, &str); 10] = [
+        (b"\xe1\xf3\xe9", "ANSI 1251\r\n", 0xC9, "буй"),
+        (b"B\x9bye", "850", 0x02, "Bøye"),
+        (b"B\x9bye", "OEM 865", 0x66, "Bøye"),
+        (b"B\x9bye", "CP437", 0x01, "B¢ye"),
+        (b"\x9d\xa2d\xab", "IBM852", 0x64, "Łódź"),
+        (b"\x98\xa0\x98", "737", 0x6A, "αια"),
+        (b"\x9fi\x8d", "857", 0x6B, "şiı"),
+        (b"\xa1\xe3\xa9", "866", 0x65, "буй"),
+        (b"\x8d\x60", "932", 0x7B, "港"),
+        (b"B\xf8ye", "28591", 0x57, "Bøye"),
+    ];
+    for (cell, cpg, language, text) in cases {
+        let row = [b" ", cell].concat();
+        let sample = asset().file("buoys.dbf", dbf(&[("NAME", b'C', 4)], &[&row, &row]));
+        let with_byte = |byte| sample.clone().edit("buoys.dbf", |bytes| bytes[29] = byte);
+        // The .cpg goes before the language byte.
+        for sample in [with_byte(0xCB).file("buoys.cpg", cpg), with_byte(language)] {
+            let (columns, findings) = table(&sample);
+            assert_eq!((columns["NAME"].as_str(), findings), (Some(text), vec![]), "{cpg}");
+        }
     }
 }
 
 #[test]
-fn only_wgs_84_is_converted() {
+fn a_code_page_that_is_guessed_or_does_not_fit_has_a_warning() {
+    let sample = asset().file("buoys.dbf", dbf(&[("NAME", b'C', 4)], &[b" B\xf8ye"; 2]));
+    assert_eq!(table(&sample).1, ["warning assumed-code-page"]);
+    let stating = |cpg| table(&sample.clone().file("buoys.cpg", cpg)).1;
+    assert_eq!(stating("Mazovia"), ["warning assumed-code-page"]);
+    assert_eq!(stating("UTF-8"), ["warning unreadable-cell"]);
+    assert_eq!(table(&asset().file("buoys.cpg", "Mazovia")).1, [""; 0], "ASCII needs no guess");
+}
+
+#[test]
+fn no_cell_is_lost_in_silence() {
+    let cases = [
+        (b'N', "12,50", json!(12.5), true),
+        (b'N', "18446744073709551615", json!(u64::MAX), true),
+        (b'N', "*****", json!(null), true),
+        (b'L', "?", json!(null), true),
+        (b'N', "1,234", json!("1,234"), false),
+        (b'N', "1.234,5", json!("1.234,5"), false),
+        (b'F', "NaN", json!("NaN"), false),
+        (b'L', "J", json!("J"), false),
+        (b'D', "20240231", json!("20240231"), false),
+        (b'M', "17", json!(null), false),
+    ];
+    let mut transcripts = String::new();
+    for (kind, cell, value, is_readable) in cases {
+        let rows = [format!(" {cell}"), " ".into()];
+        let sample = asset().file("buoys.dbf", dbf(&[("DEPTH", kind, 20)], &rows));
+        let (columns, findings) = table(&sample);
+        assert_eq!((&columns["DEPTH"], findings.is_empty()), (&value, is_readable), "{cell}");
+        if !is_readable {
+            transcripts += &sample.sandbox().run("check --strict a.apt").exits(1).stdout;
+        }
+    }
+    snapshot!("unreadable_cells", transcripts);
+}
+
+#[test]
+fn a_vertex_rounded_past_the_edge_of_the_world_is_put_on_it() {
+    let at = |x, y| asset().shapefile("buoys", WGS_84, &[Point::new(x, y)], &["Edge"]);
+    let geometries = converted(&at(180.000_000_000_000_06, -90.000_000_4), "geometry");
+    assert_eq!(geometries[0]["coordinates"], json!([180.0, -90.0]));
+    at(180.01, 0.0).sandbox().run(CONVERT).exits(2);
+}
+
+#[test]
+fn what_has_no_place_in_wgs_84_is_left_out() {
     let in_system = |prj: &str| asset().file("buoys.prj", prj);
-    let newer = r#"GEOGCRS["WGS 84",ENSEMBLE["World Geodetic System 1984 ensemble",MEMBER["Transit"]],
+    let newer = r#"GEOGCRS["WGS 84",
+        ENSEMBLE["World Geodetic System 1984 ensemble",MEMBER["Transit"]],
         PRIMEM["Greenwich",0],CS[ellipsoidal,2],ANGLEUNIT["degree",0.0174532925199433]]"#;
     assert_eq!(converted(&in_system(newer), "type"), json!(["Feature", "Feature"]));
 
     let unlisted = json!(["buoys.shp", "buoys.shx", "buoys.dbf"]);
-    let unlisted = in_system(UTM).set("/asset/layers/layer-buoys/geometry/data", unlisted);
+    let unlisted = in_system(ECKERT).set("/asset/layers/layer-buoys/geometry/data", unlisted);
     let refusals = [
         unlisted.clone(),
-        in_system(&WGS_84.replace("WGS 84", "ED50").replace("WGS_1984", "European_1950")),
-        in_system(&WGS_84.replace("WGS 84", "WGS_84_Grads").replace("0.01745", "0.01570")),
+        in_system(&format!("{}1{}", "A[\"a\",".repeat(10_000), "]".repeat(10_000))),
         unlisted
             .clone()
             .shapefile("buoys", "", &[Point::new(5e5, 7e6)], &["Far"])
             .without("buoys.prj"),
-        point().set("/point/geometry/data", json!(["SRID=32632;POINT(10 20)"])),
+        point().set("/point/geometry/data", json!(["SRID=999999;POINT(10 20)"])),
         point().set("/point/geometry/data", json!(["http://maps.invalid/at.wkt"])),
         video().remove("/video/georeference"),
     ];
@@ -118,7 +184,7 @@ fn only_wgs_84_is_converted() {
 
     let mixed =
         unlisted.without("buoys.prj").set("/asset/layers/layer-pipes", layer("Pipes", "pipes"));
-    let mixed = mixed.shapefile("pipes", UTM, &[Point::new(10.0, 20.0)], &["Pipe"]);
+    let mixed = mixed.shapefile("pipes", ECKERT, &[Point::new(10.0, 20.0)], &["Pipe"]);
     snapshot!("geojson_partial", mixed.sandbox().run(CONVERT).exits(0));
 }
 

@@ -10,4 +10,5 @@ mod check;
 mod commands;
 mod floor;
 mod geojson;
+mod reproject;
 mod samples;

@@ -6,15 +6,18 @@ use std::io::Cursor;
 use serde_json::{Value, json};
 use shapefile::record::EsriShape;
 use shapefile::{Point, ShapeWriter};
+use tapdiff::formats::apt::Bundle;
 
 use crate::support::{Sandbox, zip};
 
-pub const WGS_84: &str = r#"GEOGCS["WGS 84",DATUM["WGS_1984",SPHEROID["WGS 84",6378137,298.257223563]],
+pub const WGS_84: &str = r#"GEOGCS["WGS 84",DATUM["WGS_1984",
+    SPHEROID["WGS 84",6378137,298.257223563]],
     PRIMEM["Greenwich",0],UNIT["degree",0.0174532925199433]]"#;
-pub const UTM: &str = r#"PROJCS["WGS_1984_UTM_Zone_32N",GEOGCS["GCS_WGS_1984",DATUM["D_WGS_1984",
-    SPHEROID["WGS_1984",6378137.0,298.257223563]],PRIMEM["Greenwich",0.0],UNIT["Degree",0.0174532925199433]],
-    PROJECTION["Transverse_Mercator"],UNIT["Meter",1.0]]"#;
-pub const SLD: &str = r##"<StyledLayerDescriptor version="1.0.0" xmlns:xlink="http://www.w3.org/1999/xlink">
+pub const ECKERT: &str = r#"PROJCS["World_Eckert_IV",GEOGCS["GCS_WGS_1984",DATUM["D_WGS_1984",
+    SPHEROID["WGS_1984",6378137.0,298.257223563]],PRIMEM["Greenwich",0.0],
+    UNIT["Degree",0.0174532925199433]],PROJECTION["Eckert_IV"],UNIT["Meter",1.0]]"#;
+pub const SLD: &str = r##"<StyledLayerDescriptor version="1.0.0"
+    xmlns:xlink="http://www.w3.org/1999/xlink">
     <OnlineResource xlink:href="file:buoy.png"/><CssParameter name="fill">#ff0000</CssParameter>
 </StyledLayerDescriptor>"##;
 
@@ -38,7 +41,9 @@ fn with_payload(key: &str, payload: Value) -> Sample {
 fn item(key: &str) -> Sample {
     with_payload(
         key,
-        json!({"name": "Outer mole", "description": "Seen at dawn", "created": "2024-03-04T06:00Z"}),
+        json!({
+            "name": "Outer mole", "description": "Seen at dawn", "created": "2024-03-04T06:00Z",
+        }),
     )
 }
 
@@ -173,6 +178,16 @@ impl Sample {
         let mut files = self.files.clone();
         files.entry("manifest.json".into()).or_insert_with(|| self.manifest.to_string().into());
         zip(files)
+    }
+
+    /// Its features in GeoJSON, and each finding of the conversion as `level code`.
+    pub fn convert(&self) -> (Vec<Value>, Vec<String>) {
+        let sandbox = self.sandbox();
+        let mut bundle = Bundle::open(sandbox.path("a.apt")).unwrap();
+        let findings = bundle.write_geojson(sandbox.path("a.geojson")).unwrap().findings;
+        let collection: Value = serde_json::from_str(&sandbox.text("a.geojson")).unwrap();
+        let findings = findings.iter().map(|it| format!("{} {}", it.level, it.code)).collect();
+        (collection["features"].as_array().unwrap().clone(), findings)
     }
 
     /// A sandbox that holds it as `a.apt`.

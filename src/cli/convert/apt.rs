@@ -61,7 +61,8 @@ impl Convert {
     pub(super) fn place_floor(&self, path: &Path) -> Result<Answer> {
         let FloorOptions { origin, bearing, pixels_per_meter, location } = &self.floor;
         let Some([longitude, latitude]) = *origin else {
-            let remedy = "Give its top-left corner with --origin LON,LAT, and an .apt or a .geojson to write.";
+            let remedy = "Give its top-left corner with --origin LON,LAT, and an .apt or a \
+                          .geojson to write.";
             return Err(Error::usage("a map does not know where on the Earth it is", remedy));
         };
         let placement = Placement::new(longitude, latitude).bearing(bearing.unwrap_or(0.0));

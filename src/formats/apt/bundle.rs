@@ -91,8 +91,9 @@ impl Bundle {
             .map_err(|error| error.in_file(self.archive.path()))
     }
 
-    /// Writes it as another archive, as [`pack`](crate::formats::pack) does, and gives the warnings.
-    /// The manifest is spelt anew, and the other files are copied from where it was opened.
+    /// Writes it as another archive, as [`pack`](crate::formats::pack) does, and gives the
+    /// warnings. The manifest is written anew, and the other files are copied from where it was
+    /// opened.
     ///
     /// # Errors
     /// [`ErrorKind::Blocked`](crate::ErrorKind::Blocked) lists the errors of an archive that is not
@@ -102,8 +103,8 @@ impl Bundle {
         Ok(pack_edited(self.archive.path(), &edits, output.as_ref(), options)?.findings)
     }
 
-    /// Writes everything that has a place in WGS 84 as one GeoJSON feature collection. Whatever
-    /// is left out, such as a projected layer, has a finding.
+    /// Writes everything that has a place as one GeoJSON feature collection, in WGS 84. Whatever
+    /// is reprojected or left out has a finding.
     ///
     /// # Errors
     /// When nothing can be converted, or `output` cannot be written.

@@ -25,10 +25,14 @@ pub(super) fn check(manifest: &Manifest, archive: &mut Archive) -> Vec<Finding> 
         read_shapefiles: HashSet::new(),
         findings: Vec::new(),
     };
-    manifest.references().for_each(|reference| checker.presence(reference));
+    for reference in manifest.references() {
+        checker.presence(reference);
+    }
     for (key, layer) in manifest.layers() {
         checker.shapefile(key, layer);
-        layer.style().iter().for_each(|reference| checker.style(reference));
+        for reference in layer.style() {
+            checker.style(reference);
+        }
     }
     for (kind, item) in &manifest.items {
         for (expected, reference) in kind.wkt_type().into_iter().cycle().zip(item.data()) {
@@ -57,7 +61,7 @@ impl Checker<'_> {
         if !self.archive.contains(name) {
             let message =
                 format!("`{}` is not in the archive. Add it, or correct the name.", excerpt(name));
-            self.findings.push(reference.blame(Finding::error("missing-entry", message)));
+            self.findings.push(reference.locate(Finding::error("missing-entry", message)));
         } else if !self.has_content(name) && self.read_files.insert(("empty-file", name.into())) {
             self.findings.push(
                 Finding::warning("empty-file", "the file is empty. Export it again.")
@@ -79,8 +83,9 @@ impl Checker<'_> {
                     let read = shapefile
                         .crs(self.archive)
                         .and_then(|crs| shapefile.read(self.archive, &crs, drop));
-                    let finding = read.err().map(|error| self.finding("invalid-shapefile", &error));
-                    self.findings.extend(finding);
+                    let findings = read
+                        .unwrap_or_else(|error| vec![self.finding("invalid-shapefile", &error)]);
+                    self.findings.extend(findings);
                 }
             }
             // An inline or remote reference may be any part, and an empty list has its own finding.
@@ -107,7 +112,7 @@ impl Checker<'_> {
                 "the style draws `{}`, which is not in the archive. Add it.",
                 excerpt(image)
             );
-            self.findings.push(reference.blame(Finding::warning("missing-resource", message)));
+            self.findings.push(reference.locate(Finding::warning("missing-resource", message)));
         }
     }
 
@@ -129,7 +134,7 @@ impl Checker<'_> {
         self.findings.push(if finding.entry.is_some() {
             finding
         } else {
-            reference.blame(Finding { line: None, ..finding })
+            reference.locate(Finding { line: None, ..finding })
         });
         None
     }

@@ -1,8 +1,8 @@
-//! Tells WGS 84 from every other coordinate system. Nothing is reprojected.
+//! The coordinate reference system (CRS) that a layer or an item states.
 
 use std::fmt;
 
-use super::geometry::{Geometry, is_on_earth, positions};
+use super::geometry::{Geometry, is_on_earth, paths_mut};
 use crate::base::error::{Error, Result};
 use crate::base::words::excerpt;
 
@@ -17,8 +17,16 @@ pub(super) enum Crs {
     Wgs84,
     /// Taken for WGS 84, as long as the coordinates fit.
     Unstated,
-    /// With its name.
-    Other(String),
+    Other {
+        name: String,
+        definition: Definition,
+    },
+}
+
+#[derive(Clone, Debug, Eq, PartialEq)]
+pub(super) enum Definition {
+    Epsg(u32),
+    Wkt(String),
 }
 
 impl Crs {
@@ -26,7 +34,7 @@ impl Crs {
         match srid {
             0 => Self::Unstated,
             4326 | 4979 => Self::Wgs84,
-            _ => Self::Other(format!("EPSG:{srid}")),
+            _ => Self::Other { name: format!("EPSG:{srid}"), definition: Definition::Epsg(srid) },
         }
     }
 
@@ -45,33 +53,61 @@ impl Crs {
             |keyword| nodes(keyword).filter_map(|mut node| node.nth(1)?.trim().parse::<f64>().ok());
         let datum =
             nodes("ENSEMBLE[").chain(nodes("DATUM[")).next().and_then(|mut node| node.next());
-        let datum = datum.unwrap_or_default().replace(|c: char| !c.is_ascii_alphanumeric(), "");
         let is_wgs_84 = !["PROJ", "CONVERSION["].iter().any(|derived| capitals.contains(derived))
-            && ["WGS1984", "WGS84", "WORLDGEODETICSYSTEM1984"]
-                .iter()
-                .any(|known| datum.contains(known))
+            && datum.is_some_and(is_wgs_84_datum)
             && numbers("PRIMEM[").all(|meridian| meridian == 0.0)
             && numbers("UNIT[").any(|radians| (radians.to_degrees() - 1.0).abs() < 1e-6);
-        Ok(if is_wgs_84 { Self::Wgs84 } else { Self::Other(excerpt(name).into()) })
+        if is_wgs_84 {
+            return Ok(Self::Wgs84);
+        }
+        // WKT 1 cannot state this projection, so files tell it from Mercator by name alone.
+        let is_web_mercator =
+            ["PSEUDOMERCATOR", "1984WEBMERCATOR"].iter().any(|known| bare(name).contains(known));
+        let definition = if is_web_mercator {
+            Definition::Epsg(3857)
+        } else {
+            Definition::Wkt(text.trim().into())
+        };
+        Ok(Self::Other { name: excerpt(name).into(), definition })
     }
 
-    pub fn require_wgs_84(&self) -> Result<()> {
-        let Self::Other(name) = self else { return Ok(()) };
-        Err(Error::invalid(
-            format!("its coordinates are in {name}, and GeoJSON needs WGS 84"),
-            "Reproject it first, as `ogr2ogr -t_srs EPSG:4326` does.",
-        ))
+    pub fn is_wgs_84(&self) -> bool {
+        matches!(self, Self::Wgs84 | Self::Unstated)
     }
 
-    /// Refuses coordinates that are said, or taken, to be degrees and cannot be.
-    pub fn check(&self, geometry: &Geometry) -> Result<()> {
-        let stray = positions(geometry).into_iter().find(|at| !is_on_earth(at[0], at[1]));
-        let Some(stray) = stray.filter(|_| !matches!(self, Self::Other(_))) else { return Ok(()) };
-        Err(Error::invalid(
-            format!("{:?}, {:?} is not a longitude and a latitude", stray[0], stray[1]),
-            "Put the longitude first, or state the coordinate system that it is in.",
-        ))
+    /// Refuses coordinates that are said, or taken, to be degrees of WGS 84 and cannot be. One
+    /// that rounding has put just past the 180th meridian or a pole is moved onto it.
+    pub fn clamp(&self, geometry: &mut Geometry) -> Result<()> {
+        /// About 11 m.
+        const TOLERANCE_DEGREES: f64 = 1e-4;
+        if !self.is_wgs_84() {
+            return Ok(());
+        }
+        for position in paths_mut(geometry).into_iter().flatten() {
+            let (x, y) = (position[0], position[1]);
+            if is_on_earth(x, y) {
+                continue;
+            }
+            if !(x.abs() <= 180.0 + TOLERANCE_DEGREES && y.abs() <= 90.0 + TOLERANCE_DEGREES) {
+                return Err(Error::invalid(
+                    format!("{x:?}, {y:?} is not a longitude and a latitude"),
+                    "Put the longitude first, or state the coordinate system that it is in.",
+                ));
+            }
+            (position[0], position[1]) = (x.clamp(-180.0, 180.0), y.clamp(-90.0, 90.0));
+        }
+        Ok(())
     }
+}
+
+pub(super) fn is_wgs_84_datum(name: &str) -> bool {
+    let name = bare(name);
+    ["WGS1984", "WGS84", "WORLDGEODETICSYSTEM1984"].iter().any(|known| name.contains(known))
+}
+
+/// A name's letters and digits, in capitals. Dialects of WKT differ in the rest.
+pub(super) fn bare(name: &str) -> String {
+    name.replace(|c: char| !c.is_ascii_alphanumeric(), "").to_ascii_uppercase()
 }
 
 impl fmt::Display for Crs {
@@ -79,7 +115,7 @@ impl fmt::Display for Crs {
         f.write_str(match self {
             Self::Wgs84 => "WGS 84",
             Self::Unstated => "not stated",
-            Self::Other(name) => name,
+            Self::Other { name, .. } => name,
         })
     }
 }

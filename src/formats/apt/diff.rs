@@ -31,7 +31,7 @@ pub(super) fn differences(
     let [old_groups, new_groups] = assets.each_mut().map(|asset| take(&mut asset.groups));
     let mut comparison = Comparison {
         archives,
-        understood: HashSet::new(),
+        compared: HashSet::new(),
         shapefiles: HashMap::new(),
         found: Vec::new(),
     };
@@ -61,17 +61,15 @@ pub(super) fn differences(
     for (key, old, new) in pair_by_key(old_layers, new_layers) {
         comparison.layer(&key, [old, new]);
     }
-    let Comparison { archives: [old, new], understood, mut found, .. } = comparison;
-    found.extend(entry_differences(old, new, |name| {
-        name != MANIFEST && !understood.contains(name)
-    })?);
+    let Comparison { archives: [old, new], compared, mut found, .. } = comparison;
+    found.extend(entry_differences(old, new, |name| name != MANIFEST && !compared.contains(name))?);
     Ok(found)
 }
 
 struct Comparison<'a> {
     archives: [&'a mut Archive; 2],
     /// The files that have been compared by meaning.
-    understood: HashSet<String>,
+    compared: HashSet<String>,
     /// The pairs compared so far, and their coordinate systems if they could be read.
     shapefiles: HashMap<[Shapefile; 2], Option<[Crs; 2]>>,
     found: Vec<Difference>,
@@ -85,7 +83,7 @@ struct Resolved<T> {
     #[serde(skip_serializing_if = "Option::is_none")]
     crs: Option<String>,
     #[serde(flatten)]
-    outline: Option<Outline>,
+    vertex_list: Option<VertexList>,
     #[serde(skip_serializing_if = "Option::is_none")]
     world_file: Option<Vec<f64>>,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -94,14 +92,14 @@ struct Resolved<T> {
 
 /// Geometries as one list of vertices, so that a report can show just those that changed.
 #[derive(Serialize)]
-struct Outline {
+struct VertexList {
     shape: String,
     /// The number of vertices in each line or ring, when there are several.
     parts: Option<Vec<usize>>,
     vertices: Vec<Position>,
 }
 
-impl Outline {
+impl VertexList {
     fn of<'a>(geometries: impl Iterator<Item = &'a Geometry> + Clone) -> Self {
         let paths: Vec<_> = geometries.clone().flat_map(paths).collect();
         Self {
@@ -125,18 +123,19 @@ impl Comparison<'_> {
                 let pairs = places[0]
                     .iter()
                     .zip(&places[1])
-                    .filter(|(old, new)| in_degrees([&old.0, &new.0]));
+                    .filter(|(old, new)| old.0.is_wgs_84() && new.0.is_wgs_84());
                 meters =
                     pairs.filter_map(|(old, new)| displacement(&old.1, &new.1)).reduce(f64::max);
                 for (item, places) in both.iter_mut().zip(places) {
                     let Some(geometry) = &mut item.rest.geometry else { continue };
-                    self.understand(&mut geometry.data);
+                    self.mark_compared(&mut geometry.data);
                     // EWKT without an SRID is in WGS 84 too.
                     item.crs = places
                         .iter()
-                        .find(|(crs, _)| !in_degrees([crs; 2]))
+                        .find(|(crs, _)| !crs.is_wgs_84())
                         .map(|(crs, _)| crs.to_string());
-                    item.outline = Some(Outline::of(places.iter().map(|(_, geometry)| geometry)));
+                    item.vertex_list =
+                        Some(VertexList::of(places.iter().map(|(_, geometry)| geometry)));
                 }
             }
             let world_files = self.read(&both, |item, archive| {
@@ -149,7 +148,7 @@ impl Comparison<'_> {
             });
             for (item, numbers) in both.iter_mut().zip(world_files.into_iter().flatten()) {
                 if let Some(Bounds::WorldFile(files)) = &mut item.rest.bounds {
-                    self.understand(&mut files.data);
+                    self.mark_compared(&mut files.data);
                     item.world_file = Some(numbers);
                 }
             }
@@ -175,7 +174,7 @@ impl Comparison<'_> {
                 Ok(styles.collect::<Result<Vec<_>>>()?.concat())
             });
             for (layer, elements) in both.iter_mut().zip(styles.into_iter().flatten()) {
-                self.understand(&mut layer.rest.style.data);
+                self.mark_compared(&mut layer.rest.style.data);
                 layer.sld = Some(elements);
             }
             let shapefiles = self.read(&both, |layer, archive| Shapefile::of(&layer.rest, archive));
@@ -211,13 +210,13 @@ impl Comparison<'_> {
             self.found.extend(feature_differences(
                 key,
                 [&old, &new],
-                in_degrees([&old_crs, &new_crs]),
+                old_crs.is_wgs_84() && new_crs.is_wgs_84(),
             ));
             // A `.prj` can change and keep its name, so it is left to be compared as a file.
             let parts = shapefiles.iter().flat_map(Shapefile::parts);
             let is_settled =
                 |name: &&str| old_crs == Crs::Wgs84 || !name.to_ascii_lowercase().ends_with(".prj");
-            self.understood.extend(parts.filter(is_settled).map(str::to_owned));
+            self.compared.extend(parts.filter(is_settled).map(str::to_owned));
             [old_crs, new_crs]
         });
         self.shapefiles.insert(shapefiles, systems.clone());
@@ -233,21 +232,17 @@ impl Comparison<'_> {
         Some([read(&sides[0], self.archives[0]).ok()?, read(&sides[1], self.archives[1]).ok()?])
     }
 
-    fn understand(&mut self, references: &mut Vec<Reference>) {
-        self.understood
+    fn mark_compared(&mut self, references: &mut Vec<Reference>) {
+        self.compared
             .extend(take(references).iter().filter_map(Reference::file).map(str::to_owned));
     }
-}
-
-fn in_degrees(systems: [&Crs; 2]) -> bool {
-    systems.iter().all(|crs| !matches!(crs, Crs::Other(_)))
 }
 
 fn feature_differences(layer: &str, sides: [&[Feature]; 2], in_degrees: bool) -> Vec<Difference> {
     #[derive(Serialize)]
     struct Flat<'a> {
         #[serde(flatten)]
-        outline: Outline,
+        vertex_list: VertexList,
         columns: &'a Unknown,
     }
     let pairs: Vec<_> = match sides.map(by_id) {
@@ -257,7 +252,7 @@ fn feature_differences(layer: &str, sides: [&[Feature]; 2], in_degrees: bool) ->
     let difference = |(id, old, new): Pair<'_>| {
         let flat = [old, new].map(|side| {
             side.map(|it| Flat {
-                outline: Outline::of(it.geometry.iter()),
+                vertex_list: VertexList::of(it.geometry.iter()),
                 columns: &it.properties,
             })
         });
@@ -297,22 +292,20 @@ fn by_id(features: &[Feature]) -> Option<HashMap<String, &Feature>> {
 
 /// Without ids, equal features cancel out wherever they stand, and the rest pair up in order.
 fn by_order<'a>([old, new]: [&'a [Feature]; 2]) -> Vec<Pair<'a>> {
-    let spell = |feature: &Feature| json::compact(&(&feature.geometry, &feature.properties));
+    let to_json = |feature: &Feature| json::compact(&(&feature.geometry, &feature.properties));
     let unmatched = |features: &'a [Feature], others: &[Feature]| {
-        let mut twins = HashMap::<_, usize>::new();
-        others.iter().for_each(|other| *twins.entry(spell(other)).or_default() += 1);
-        let mut is_unmatched = |feature| {
-            twins
-                .get_mut(&spell(feature))
-                .filter(|left| **left > 0)
-                .map(|left| *left -= 1)
-                .is_none()
-        };
-        (1..)
-            .zip(features)
-            .filter(|(_, feature)| is_unmatched(*feature))
-            .enumerate()
-            .collect::<Vec<_>>()
+        let mut counts = HashMap::<_, usize>::new();
+        for other in others {
+            *counts.entry(to_json(other)).or_default() += 1;
+        }
+        let mut rows = Vec::new();
+        for (row, feature) in (1..).zip(features) {
+            match counts.get_mut(&to_json(feature)) {
+                Some(left) if *left > 0 => *left -= 1,
+                _ => rows.push((row, feature)),
+            }
+        }
+        rows.into_iter().enumerate()
     };
     let pairs = pair_by_key(unmatched(old, new), unmatched(new, old)).map(|(_, old, new)| {
         let row = new.or(old).map_or(0, |(row, _)| row);

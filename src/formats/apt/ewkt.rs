@@ -41,11 +41,11 @@ pub(super) fn parse(text: &str, expected: &str) -> Result<(Crs, Geometry)> {
     }
     let parsed = format!("{expected} {marks} {body}").parse::<Wkt>();
     let parsed = parsed.map_err(|reason| invalid(format!("not valid EWKT ({reason})")))?;
-    let geometry = geometry(&parsed).map_err(|fault| invalid(fault.into()))?;
+    let mut geometry = geometry(&parsed).map_err(|fault| invalid(fault.into()))?;
     if positions(&geometry).iter().flat_map(|at| at.as_slice()).any(|number| !number.is_finite()) {
         return Err(invalid("a coordinate is not a finite number".into()));
     }
-    crs.check(&geometry)?;
+    crs.clamp(&mut geometry)?;
     Ok((crs, geometry))
 }
 

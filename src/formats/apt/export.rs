@@ -7,15 +7,17 @@ use serde::Serialize;
 use serde_json::Value;
 
 use super::crs::Crs;
-use super::ewkt;
 use super::geometry::{Feature, Geometry, position};
 use super::model::{Item, ItemKind, Layer, Manifest};
 use super::shapes::Shapefile;
+use super::{ewkt, reproject};
 use crate::archive::Archive;
 use crate::base::atomic::{AtomicFile, protect_inputs};
 use crate::base::error::{Error, Result};
 use crate::base::finding::Finding;
 use crate::base::json::Unknown;
+
+const OPENING: &[u8] = br#"{"type":"FeatureCollection","features":["#;
 
 /// What a conversion wrote.
 #[derive(Clone, Debug, Default, Serialize)]
@@ -23,7 +25,7 @@ use crate::base::json::Unknown;
 pub struct Converted {
     /// The number of features.
     pub features: usize,
-    /// What was left out, cut short or assumed.
+    /// What was left out, cut short, reprojected or assumed.
     pub findings: Vec<Finding>,
 }
 
@@ -35,21 +37,24 @@ pub(super) fn convert(
     protect_inputs(output, [archive.path()])?;
     let (mut features, mut findings, mut left_out) = (Vec::new(), Vec::new(), Vec::new());
     let mut converted_any = false;
-    let mut take = |what: String, read: Result<Vec<Feature>>| match read {
-        Ok(read) => {
+    let mut take = |subject: &str, read: Result<Part>| match read {
+        Ok(part) => {
             converted_any = true;
-            features.extend(read);
+            features.extend(part.features);
+            findings.extend(part.findings);
         }
         Err(error) => {
             let why = Finding::from_error("left-out", &error);
-            left_out.push(Finding::warning(why.code, format!("{what} is left out: {why}")));
+            left_out.push(Finding::warning(why.code, format!("{subject} is left out: {why}")));
         }
     };
     for (_, layer) in manifest.layers() {
-        take(format!("the layer `{}`", layer.name), layer_features(layer, archive, &mut findings));
+        let subject = format!("the layer `{}`", layer.name);
+        take(&subject, layer_part(layer, archive, &subject));
     }
     for (kind, item) in &manifest.items {
-        take(format!("the {}", kind.key()), item_features(*kind, item, archive));
+        let subject = format!("the {}", kind.key());
+        take(&subject, item_part(*kind, item, archive, &subject));
     }
     if !converted_any {
         let error = Error::invalid(
@@ -64,22 +69,26 @@ pub(super) fn convert(
     Ok(Converted { features: write(features, output)?, findings })
 }
 
-fn layer_features(
-    layer: &Layer,
-    archive: &mut Archive,
-    findings: &mut Vec<Finding>,
-) -> Result<Vec<Feature>> {
+/// One layer or item, in WGS 84.
+#[derive(Default)]
+struct Part {
+    features: Vec<Feature>,
+    findings: Vec<Finding>,
+}
+
+fn layer_part(layer: &Layer, archive: &mut Archive, subject: &str) -> Result<Part> {
     let shapefile = Shapefile::of(layer, archive)?;
     let crs = shapefile.crs(archive)?;
-    crs.require_wgs_84()?;
     let mut features = Vec::new();
-    shapefile.read(archive, &crs, |feature| features.push(in_layer(feature, &layer.name)))?;
+    let mut findings =
+        shapefile.read(archive, &crs, |feature| features.push(in_layer(feature, &layer.name)))?;
     if crs == Crs::Unstated {
-        let message =
-            format!("the layer `{}` has no .prj, and is taken to be in WGS 84", layer.name);
+        let message = format!("{subject} has no .prj, and is taken to be in WGS 84");
         findings.push(Finding::warning("assumed-wgs84", message));
     }
-    Ok(features)
+    let geometries = features.iter_mut().filter_map(|feature| feature.geometry.as_mut());
+    findings.extend(reproject::to_wgs_84(&crs, &mut Vec::from_iter(geometries), subject)?);
+    Ok(Part { features, findings })
 }
 
 /// Adds the property `layer`; or `_layer`, if a column has that name.
@@ -92,18 +101,13 @@ pub(super) fn in_layer(mut feature: Feature, name: &str) -> Feature {
     feature
 }
 
-fn item_features(kind: ItemKind, item: &Item, archive: &mut Archive) -> Result<Vec<Feature>> {
+fn item_part(kind: ItemKind, item: &Item, archive: &mut Archive, subject: &str) -> Result<Part> {
     let mut properties = Unknown::from_iter([("kind".into(), kind.key().into())]);
     if let Ok(Value::Object(members)) = serde_json::to_value(item) {
         let is_property =
             |key: &str| !["geometry", "georeference", "data", "bounds"].contains(&key);
         properties.extend(members.into_iter().filter(|(key, _)| is_property(key)));
     }
-    let feature = |(crs, geometry): (Crs, Geometry)| {
-        crs.require_wgs_84()?;
-        crs.check(&geometry)?;
-        Ok(Feature { geometry: Some(geometry), properties: properties.clone() })
-    };
     let places = places(kind, item, archive)?;
     if places.is_empty() {
         let remedy = if kind.wkt_type().is_some() {
@@ -113,7 +117,13 @@ fn item_features(kind: ItemKind, item: &Item, archive: &mut Archive) -> Result<V
         };
         return Err(Error::invalid("it has no position", remedy));
     }
-    places.into_iter().map(feature).collect()
+    let mut part = Part::default();
+    for (crs, mut geometry) in places {
+        crs.clamp(&mut geometry)?;
+        part.findings.extend(reproject::to_wgs_84(&crs, &mut [&mut geometry], subject)?);
+        part.features.push(Feature { geometry: Some(geometry), properties: properties.clone() });
+    }
+    Ok(part)
 }
 
 /// An item's geometries, or where the camera stood.
@@ -138,7 +148,7 @@ pub(super) fn write(features: Vec<Feature>, output: &Path) -> Result<usize> {
     let (file, total) = (AtomicFile::create(output)?, features.len());
     let write_all = || -> io::Result<()> {
         let mut out = BufWriter::new(file.file());
-        out.write_all(br#"{"type":"FeatureCollection","features":["#)?;
+        out.write_all(OPENING)?;
         for (index, Feature { geometry, properties }) in features.into_iter().enumerate() {
             out.write_all(if index == 0 { b"\n" } else { b",\n" })?;
             let (geometry, properties) = (geometry.map(geojson::Geometry::new), Some(properties));
@@ -152,4 +162,29 @@ pub(super) fn write(features: Vec<Feature>, output: &Path) -> Result<usize> {
     };
     write_all().map_err(|error| Error::writing(output, &error))?;
     file.commit().map(|()| total)
+}
+
+/// Whether this module wrote this file. GeoJSON names no author, but no other program keeps this
+/// layout when it saves: one compact feature on each line.
+#[cfg(feature = "cli")]
+pub(crate) fn is_own_geojson(path: &Path) -> Result<bool> {
+    use std::io::{BufRead, BufReader, Read};
+
+    let is_own = || -> io::Result<bool> {
+        let (mut file, mut opening) = (BufReader::new(std::fs::File::open(path)?), Vec::new());
+        file.by_ref().take(OPENING.len() as u64).read_to_end(&mut opening)?;
+        if opening != OPENING {
+            return Ok(false);
+        }
+        for line in file.lines() {
+            let line = line?;
+            if !line.starts_with(r#"{"type":"Feature","geometry":"#)
+                && !["", "]}"].contains(&&*line)
+            {
+                return Ok(false);
+            }
+        }
+        Ok(true)
+    };
+    is_own().map_err(|error| Error::reading(path, &error))
 }

@@ -13,13 +13,15 @@ use super::reference::Reference;
 use super::{MANIFEST, USUAL_METHOD, shapes, style, table};
 use crate::archive::{Method, Writer};
 use crate::base::atomic::protect_inputs;
-use crate::base::error::{Error, Result};
+use crate::base::error::{Error, Result, Setting};
 use crate::base::finding::Finding;
 use crate::base::json::{self, Unknown};
 use crate::base::words::short_list;
 use crate::formats::Options;
 use crate::map::geometry::round_position;
 use crate::map::{Map, PolygonKind, Role, Scale};
+
+const CREATOR: &str = "tapdiff";
 
 /// Where a floor lies on the Earth.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -72,10 +74,10 @@ impl Placement {
                 )
             }),
             None => (map.scale()).ok_or_else(|| {
-                map.name_file(Error::usage(
-                    "the map has no scale",
-                    "Give one with --pixels-per-meter.",
-                ))
+                map.name_file(
+                    Error::usage("the map has no scale", "Give one, in pixels per metre.")
+                        .suggesting(Setting::Scale),
+                )
             }),
         }
     }
@@ -83,9 +85,9 @@ impl Placement {
     /// Keeps each pixel's distance and direction from the corner, along the ellipsoid.
     fn locate(self, pixel: kurbo::Point, scale: Scale) -> Result<Position> {
         // Up to here, lengths anywhere on the floor are true to 1 part in 20,000.
-        const FARTHEST_METERS: f64 = 100_000.0;
+        const MAX_DISTANCE_METERS: f64 = 100_000.0;
         let meters = scale.meters(pixel.to_vec2().hypot());
-        if meters > FARTHEST_METERS {
+        if meters > MAX_DISTANCE_METERS {
             let cause = format!(
                 "a point lies {:.0} km from the corner, past the limit of 100 km",
                 meters / 1e3
@@ -96,7 +98,8 @@ impl Placement {
         let place =
             Geodesic.destination(geo::Point::new(self.longitude, self.latitude), azimuth, meters);
         if (place.x() - self.longitude).abs() > 90.0 {
-            let cause = "the floor would cross the 180th meridian or a pole, where its polygons cannot be drawn";
+            let cause = "the floor would cross the 180th meridian or a pole, where its \
+                polygons cannot be drawn";
             return Err(Error::usage(cause, "Check the origin."));
         }
         // Nine decimals are a tenth of a millimetre.
@@ -105,7 +108,7 @@ impl Placement {
 }
 
 /// One of the floor's three layers.
-struct Sheet {
+struct FloorLayer {
     stem: &'static str,
     name: &'static str,
     style: String,
@@ -129,18 +132,18 @@ pub fn write_floor(
     let output = output.as_ref();
     protect_inputs(output, map.origin.file.as_deref())?;
     let mut findings = Vec::new();
-    let sheets = sheets(map, placement)?;
-    let features = sheets.iter().map(|sheet| sheet.features.len()).sum();
+    let layers = layers(map, placement)?;
+    let features = layers.iter().map(|layer| layer.features.len()).sum();
     match output.extension().unwrap_or_default().to_ascii_lowercase().to_str() {
         Some("apt") => {
-            findings.extend(cut_text(&sheets));
-            write_archive(map.location(), &sheets, output, options)?;
+            findings.extend(cut_text(&layers));
+            write_archive(map.location(), &layers, output, options)?;
         }
         Some("geojson") => {
-            let named = |sheet: Sheet| {
-                sheet.features.into_iter().map(|feature| export::in_layer(feature, sheet.name))
+            let named = |layer: FloorLayer| {
+                layer.features.into_iter().map(|feature| export::in_layer(feature, layer.name))
             };
-            export::write(sheets.into_iter().flat_map(named).collect(), output)?;
+            export::write(layers.into_iter().flat_map(named).collect(), output)?;
         }
         _ => {
             return Err(Error::usage(
@@ -154,7 +157,7 @@ pub fn write_floor(
 }
 
 /// The layers that have features, from the bottom up.
-fn sheets(map: &Map, placement: Placement) -> Result<Vec<Sheet>> {
+fn layers(map: &Map, placement: Placement) -> Result<Vec<FloorLayer>> {
     let scale = placement.scale(map)?;
     let locate = |pixel| placement.locate(pixel, scale).map_err(|error| map.name_file(error));
     let polygons = |kind: PolygonKind| {
@@ -176,25 +179,25 @@ fn sheets(map: &Map, placement: Placement) -> Result<Vec<Sheet>> {
         let columns = texts.into_iter().chain([("x_px", pixel.x.into()), ("y_px", pixel.y.into())]);
         Ok(feature(Geometry::new_point(locate(point.position)?), columns))
     });
-    let sheet = |stem, name, colour, features| Sheet {
+    let layer = |stem, name, colour, features| FloorLayer {
         stem,
         name,
         style: style::write(name, colour, stem == "points", stem != "triangles"),
         features,
     };
-    let mut sheets = vec![
-        sheet("triangles", "Triangles", "#8c8c8c", polygons(PolygonKind::Triangle)?),
-        sheet("zones", "Zones", "#0072b2", polygons(PolygonKind::Zone)?),
-        sheet("points", "Points", "#d55e00", points.collect::<Result<_>>()?),
+    let mut layers = vec![
+        layer("triangles", "Triangles", "#8c8c8c", polygons(PolygonKind::Triangle)?),
+        layer("zones", "Zones", "#0072b2", polygons(PolygonKind::Zone)?),
+        layer("points", "Points", "#d55e00", points.collect::<Result<_>>()?),
     ];
-    sheets.retain(|sheet| !sheet.features.is_empty());
-    if sheets.is_empty() {
+    layers.retain(|layer| !layer.features.is_empty());
+    if layers.is_empty() {
         return Err(map.name_file(Error::invalid(
             "the map has no points",
             "Convert a map that has been surveyed.",
         )));
     }
-    Ok(sheets)
+    Ok(layers)
 }
 
 fn feature(geometry: Geometry, columns: impl Iterator<Item = (&'static str, Value)>) -> Feature {
@@ -204,10 +207,10 @@ fn feature(geometry: Geometry, columns: impl Iterator<Item = (&'static str, Valu
     }
 }
 
-fn cut_text(sheets: &[Sheet]) -> Option<Finding> {
+fn cut_text(layers: &[FloorLayer]) -> Option<Finding> {
     let is_long =
         |value: &Value| value.as_str().is_some_and(|text| text.len() > table::MAX_TEXT_BYTES);
-    let rows = sheets.iter().flat_map(|sheet| &sheet.features).map(|feature| &feature.properties);
+    let rows = layers.iter().flat_map(|layer| &layer.features).map(|feature| &feature.properties);
     let ids: Vec<_> = rows
         .filter(|row| row.values().any(is_long))
         .filter_map(|row| row.get("id")?.as_str())
@@ -219,7 +222,12 @@ fn cut_text(sheets: &[Sheet]) -> Option<Finding> {
     (!ids.is_empty()).then(|| Finding::warning("text-cut", message))
 }
 
-fn write_archive(location: &str, sheets: &[Sheet], output: &Path, options: &Options) -> Result<()> {
+fn write_archive(
+    location: &str,
+    layers: &[FloorLayer],
+    output: &Path,
+    options: &Options,
+) -> Result<()> {
     let method = options.method(USUAL_METHOD);
     if method == Method::Zstd {
         return Err(Error::usage(
@@ -228,7 +236,7 @@ fn write_archive(location: &str, sheets: &[Sheet], output: &Path, options: &Opti
         ));
     }
     let (mut asset, mut files) = (Asset::default(), Vec::new());
-    for Sheet { stem, name, style, features } in sheets {
+    for FloorLayer { stem, name, style, features } in layers {
         let mut add = |media_type, added: Vec<(String, Vec<u8>)>| {
             let data = added.iter().map(|(name, _)| Reference::to_file(name)).collect();
             files.extend(added);
@@ -254,7 +262,7 @@ fn write_archive(location: &str, sheets: &[Sheet], output: &Path, options: &Opti
     let manifest = Manifest {
         date: Some(Date(Timestamp::from_second(seconds).unwrap_or_default())),
         description: format!("The TapResolver floor map of {location}"),
-        generator: Generator { program, creator: "tapdiff".into(), ..Generator::default() },
+        generator: Generator { program, creator: CREATOR.into(), ..Generator::default() },
         manifest_version: Some(1.into()),
         asset: Some(asset),
         ..Manifest::default()
@@ -265,4 +273,13 @@ fn write_archive(location: &str, sheets: &[Sheet], output: &Path, options: &Opti
     writer.add_bytes(MANIFEST, json::pretty(&manifest).as_bytes(), method)?;
     files.iter().try_for_each(|(name, bytes)| writer.add_bytes(name, bytes, method))?;
     writer.finish()?.commit()
+}
+
+/// Whether [`write_floor`] made this archive.
+#[cfg(feature = "cli")]
+pub(crate) fn is_own_archive(path: &Path) -> Result<bool> {
+    use crate::archive::{Archive, Limits};
+
+    let (manifest, _) = super::read::manifest(&mut Archive::open(path, Limits::DEFAULT)?)?;
+    Ok(manifest.generator.creator == CREATOR)
 }

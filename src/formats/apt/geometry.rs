@@ -46,6 +46,25 @@ pub(super) fn paths(geometry: &Geometry) -> Vec<&[Position]> {
     }
 }
 
+/// [`paths`], to edit.
+pub(super) fn paths_mut(geometry: &mut Geometry) -> Vec<&mut [Position]> {
+    match geometry {
+        Geometry::Point { coordinates } => vec![std::slice::from_mut(coordinates)],
+        Geometry::MultiPoint { coordinates } | Geometry::LineString { coordinates } => {
+            vec![coordinates]
+        }
+        Geometry::MultiLineString { coordinates } | Geometry::Polygon { coordinates } => {
+            coordinates.iter_mut().map(Vec::as_mut_slice).collect()
+        }
+        Geometry::MultiPolygon { coordinates } => {
+            coordinates.iter_mut().flatten().map(Vec::as_mut_slice).collect()
+        }
+        Geometry::GeometryCollection { geometries } => {
+            geometries.iter_mut().flat_map(|of| paths_mut(&mut of.value)).collect()
+        }
+    }
+}
+
 pub(super) fn positions(geometry: &Geometry) -> Vec<&Position> {
     paths(geometry).into_iter().flatten().collect()
 }
@@ -73,7 +92,8 @@ pub(super) fn displacement(old: &Geometry, new: &Geometry) -> Option<f64> {
         .filter(|meters| *meters > 0.0)
 }
 
-/// Closes a polygon's rings and winds them as GeoJSON wants: the first anticlockwise, holes clockwise.
+/// Closes a polygon's rings and winds them as GeoJSON wants: the first anticlockwise, holes
+/// clockwise.
 pub(super) fn wind(mut rings: Vec<Ring>) -> Vec<Ring> {
     for (index, ring) in rings.iter_mut().enumerate() {
         if ring.first() != ring.last() {
@@ -105,8 +125,8 @@ pub(super) fn assemble(outers: Vec<Ring>, holes: Vec<Ring>) -> Geometry {
     }
 }
 
-/// Each outer ring, from the smallest up, takes the holes in it that are still free. So a ring never
-/// sees the holes of its islands, and a long coast is indexed once for all its lakes.
+/// Each outer ring, from the smallest up, takes the holes in it that are still free. So a ring
+/// never sees the holes of its islands, and a long coast is indexed once for all its lakes.
 fn owners(outers: &[Ring], holes: &[Ring]) -> Vec<Option<usize>> {
     let mut owners = vec![None; holes.len()];
     if holes.is_empty() {

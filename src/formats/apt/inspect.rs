@@ -43,7 +43,7 @@ pub(super) fn summary(manifest: &Manifest, archive: &mut Archive) -> Summary {
         summary = with_asset(summary, asset, archive);
     }
     let rows = manifest.items.iter().map(|(kind, item)| {
-        let place = whereabouts(*kind, item, archive);
+        let place = describe_places(*kind, item, archive);
         let [key, name, description] = [kind.key(), &item.name, &item.description].map(Datum::from);
         [key, name, date(item.created), place.into(), description]
     });
@@ -67,15 +67,14 @@ pub(super) fn summary(manifest: &Manifest, archive: &mut Archive) -> Summary {
 fn with_asset(summary: Summary, asset: &Asset, archive: &mut Archive) -> Summary {
     let mut groups = HashMap::<_, Vec<_>>::new();
     for group in asset.groups.values() {
-        group
-            .layers
-            .iter()
-            .for_each(|key| groups.entry(key).or_default().push(group.name.as_str()));
+        for key in &group.layers {
+            groups.entry(key).or_default().push(group.name.as_str());
+        }
     }
     let layers = asset.layers.iter().map(|(key, layer)| {
         let shapefile = Shapefile::of(layer, archive).ok();
         let (shape, features) =
-            shapefile.as_ref().and_then(|shapefile| shapefile.outline(archive)).unzip();
+            shapefile.as_ref().and_then(|shapefile| shapefile.type_and_count(archive)).unzip();
         let crs =
             shapefile.and_then(|shapefile| shapefile.crs(archive).ok()).map(|crs| crs.to_string());
         let (shape, groups) =
@@ -105,7 +104,7 @@ fn date(date: Option<Date>) -> Datum {
     date.map(|date| date.0.to_string()).into()
 }
 
-fn whereabouts(kind: ItemKind, item: &Item, archive: &mut Archive) -> Vec<String> {
+fn describe_places(kind: ItemKind, item: &Item, archive: &mut Archive) -> Vec<String> {
     let bounds = item.bounds.iter().map(|bounds| match bounds {
         Bounds::WorldFile(_) => "with a world file".into(),
         Bounds::Grid(_) => "with bounds".into(),
@@ -123,7 +122,7 @@ fn whereabouts(kind: ItemKind, item: &Item, archive: &mut Archive) -> Vec<String
 
 fn measure(crs: &Crs, geometry: &Geometry) -> String {
     match (crs, geometry) {
-        (Crs::Other(name), _) => format!("in {name}"),
+        (Crs::Other { name, .. }, _) => format!("in {name}"),
         (_, Geometry::Point { coordinates: at }) => {
             let (north, east) =
                 (if at[1] < 0.0 { 'S' } else { 'N' }, if at[0] < 0.0 { 'W' } else { 'E' });
@@ -138,11 +137,11 @@ fn measure(crs: &Crs, geometry: &Geometry) -> String {
         }
         (_, Geometry::Polygon { coordinates }) => {
             let mut rings = coordinates.iter().map(|ring| line(ring));
-            let outline = rings.next().unwrap_or_else(geo::LineString::empty);
-            let corners = count(outline.0.len().saturating_sub(1), "corner");
+            let exterior = rings.next().unwrap_or_else(geo::LineString::empty);
+            let corners = count(exterior.0.len().saturating_sub(1), "corner");
             format!(
                 "{:.1} m² within {corners}",
-                Polygon::new(outline, rings.collect()).geodesic_area_signed().abs()
+                Polygon::new(exterior, rings.collect()).geodesic_area_signed().abs()
             )
         }
         (_, other) => other.type_name().into(),

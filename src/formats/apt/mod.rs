@@ -20,6 +20,7 @@
 //! ```
 
 mod bundle;
+mod code_page;
 mod content;
 mod crs;
 mod diff;
@@ -31,6 +32,7 @@ mod inspect;
 mod model;
 mod read;
 mod reference;
+mod reproject;
 mod shapes;
 mod style;
 mod table;
@@ -44,6 +46,8 @@ pub use export::Converted;
 pub use floor::{Placement, write_floor};
 pub use model::{Group, Item, ItemKind, Layer};
 pub use reference::Reference;
+#[cfg(feature = "cli")]
+pub(crate) use {export::is_own_geojson, floor::is_own_archive};
 
 use super::{ArchiveFormat, Kind, Options};
 use crate::archive::{Archive, Method, Writer};

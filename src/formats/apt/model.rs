@@ -1,4 +1,4 @@
-//! The manifest. It serialises in one canonical spelling, which is what is written and compared.
+//! The manifest. It serialises in one canonical form, which is what is written and compared.
 
 use std::collections::BTreeMap;
 

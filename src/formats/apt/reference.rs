@@ -87,7 +87,7 @@ impl Reference {
     }
 
     /// Places a finding at this reference in the manifest.
-    pub(super) fn blame(&self, finding: Finding) -> Finding {
+    pub(super) fn locate(&self, finding: Finding) -> Finding {
         finding.in_entry(MANIFEST).at_path(&self.path)
     }
 }

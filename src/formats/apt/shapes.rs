@@ -12,6 +12,7 @@ use super::model::Layer;
 use super::table::{self, Table};
 use crate::archive::Archive;
 use crate::base::error::{Error, Result};
+use crate::base::finding::Finding;
 use crate::base::input::MAX_INPUT_BYTES;
 use crate::base::words::{count, list};
 
@@ -85,19 +86,20 @@ impl Shapefile {
     }
 
     /// The type and the number of the shapes, from the index's header alone.
-    pub fn outline(&self, archive: &mut Archive) -> Option<(ShapeType, usize)> {
+    pub fn type_and_count(&self, archive: &mut Archive) -> Option<(ShapeType, usize)> {
         let header = Header::read_from(&mut archive.reader(&self.shx).ok()?).ok()?;
         // In 16-bit words: 50 for the header, and 4 for each shape.
         Some((header.shape_type, usize::try_from(header.file_length).ok()?.checked_sub(50)? / 4))
     }
 
-    /// Hands each feature to `take`, in the coordinates that it is stored in.
+    /// Hands each feature to `take`, in the coordinates that it is stored in. Gives the warnings
+    /// about its table.
     pub fn read(
         &self,
         archive: &mut Archive,
         crs: &Crs,
         mut take: impl FnMut(Feature),
-    ) -> Result<()> {
+    ) -> Result<Vec<Finding>> {
         let code_page =
             self.cpg.as_ref().map(|name| archive.read_text(name, MAX_SIDECAR_BYTES)).transpose()?;
         let [shp, shx, dbf] =
@@ -109,7 +111,7 @@ impl Shapefile {
         let mut shapes = ShapeReader::with_shx(Cursor::new(&shp), Cursor::new(&shx))
             .map_err(|_| damaged(&self.shx))?;
         let table = Table::parse(dbf?, code_page.as_ref().map(|(text, _)| text.as_str()));
-        let table = table.map_err(|error| error.in_entry(&self.dbf))?;
+        let mut table = table.map_err(|error| error.in_entry(&self.dbf))?;
         let (rows, indexed) = (table.rows(), shapes.shape_count().unwrap_or_default());
         if rows.len() != indexed {
             let cause = format!(
@@ -125,16 +127,16 @@ impl Shapefile {
         for (index, properties) in rows.enumerate().filter_map(|(index, row)| Some((index, row?))) {
             let faulty = |fault: &str| invalid(&self.shp, format!("shape {} {fault}", index + 1));
             let shape = shapes.read_nth_shape(index).and_then(Result::ok);
-            let geometry = geometry(shape.ok_or_else(|| faulty("is damaged or cut short"))?)
+            let mut geometry = geometry(shape.ok_or_else(|| faulty("is damaged or cut short"))?)
                 .map_err(faulty)?;
-            if let Some(geometry) = &geometry {
-                crs.check(geometry).map_err(|error| error.in_entry(&self.shp))?;
+            if let Some(geometry) = &mut geometry {
+                crs.clamp(geometry).map_err(|error| error.in_entry(&self.shp))?;
                 let left = positions_left.checked_sub(positions(geometry).len());
                 positions_left = left.ok_or_else(|| faulty("overlaps another in the file"))?;
             }
             take(Feature { geometry, properties });
         }
-        Ok(())
+        Ok(table.findings().into_iter().map(|finding| finding.in_entry(&self.dbf)).collect())
     }
 }
 

@@ -28,7 +28,7 @@ pub(super) fn parse(text: &str) -> Result<Style> {
         link.starts_with("file:") || !(link.contains("://") || link.starts_with("data:"))
     });
     Ok(Style {
-        elements: elements().map(spell).collect(),
+        elements: elements().map(canonical_form).collect(),
         images: local.map(|link| file_name(link).into()).collect(),
     })
 }
@@ -38,7 +38,7 @@ pub(super) fn file_name(path: &str) -> &str {
     path.rsplit(['/', '\\', ':']).next().unwrap_or(path)
 }
 
-fn spell(element: Node<'_, '_>) -> String {
+fn canonical_form(element: Node<'_, '_>) -> String {
     let mut attributes: Vec<_> =
         element.attributes().map(|at| format!("{}={}", at.name(), at.value())).collect();
     attributes.sort();
@@ -59,7 +59,9 @@ pub(super) fn write(name: &str, colour: &str, is_points: bool, is_labelled: bool
     let shape = if is_points {
         format!(
             "<PointSymbolizer>
-            <Graphic><Mark><WellKnownName>circle</WellKnownName><Fill>{fill}</Fill></Mark><Size>6</Size></Graphic>
+            <Graphic>
+              <Mark><WellKnownName>circle</WellKnownName><Fill>{fill}</Fill></Mark><Size>6</Size>
+            </Graphic>
           </PointSymbolizer>"
         )
     } else {
@@ -70,11 +72,15 @@ pub(super) fn write(name: &str, colour: &str, is_points: bool, is_labelled: bool
           </PolygonSymbolizer>"#
         )
     };
-    let label = "\n          <TextSymbolizer><Label><ogc:PropertyName>name</ogc:PropertyName></Label></TextSymbolizer>";
+    let label = "
+          <TextSymbolizer>
+            <Label><ogc:PropertyName>name</ogc:PropertyName></Label>
+          </TextSymbolizer>";
     let label = if is_labelled { label } else { "" };
     format!(
         r#"<?xml version="1.0" encoding="UTF-8"?>
-<StyledLayerDescriptor version="1.0.0" xmlns="http://www.opengis.net/sld" xmlns:ogc="http://www.opengis.net/ogc">
+<StyledLayerDescriptor version="1.0.0" xmlns="http://www.opengis.net/sld"
+    xmlns:ogc="http://www.opengis.net/ogc">
   <NamedLayer>
     <Name>{name}</Name>
     <UserStyle>

@@ -6,11 +6,14 @@
 use std::collections::HashSet;
 use std::ops::Range;
 
-use encoding_rs::{Encoding, UTF_8, WINDOWS_1252};
+use jiff::civil::Date;
 use serde_json::Value;
 
+use super::code_page::Decoder;
 use crate::base::error::{Error, Result};
+use crate::base::finding::Finding;
 use crate::base::json::Unknown;
+use crate::base::words::{count, excerpt};
 
 /// Of the file's header, and of each column's description after it.
 const BLOCK_BYTES: usize = 32;
@@ -22,13 +25,22 @@ pub(super) struct Table {
     body: Range<usize>,
     row_bytes: usize,
     columns: Vec<Column>,
-    encoding: Option<&'static Encoding>,
+    decoder: Decoder,
 }
 
 struct Column {
     name: String,
     kind: u8,
+    decimals: usize,
     within_row: Range<usize>,
+    unreadable: Option<Unreadable>,
+}
+
+/// The cells of a column that do not hold what its type promises.
+struct Unreadable {
+    count: usize,
+    first_row: usize,
+    first_text: String,
 }
 
 impl Table {
@@ -47,7 +59,7 @@ impl Table {
         let (rows, start, row_bytes) = (number(4..8), number(8..10), number(10..12));
         let end = rows.checked_mul(row_bytes).and_then(|size| size.checked_add(start));
         let end = end.filter(|end| *end <= bytes.len()).ok_or_else(damaged)?;
-        let encoding = code_page.and_then(named_encoding).or_else(|| language_encoding(header[29]));
+        let mut decoder = Decoder::new(code_page, header[29]);
 
         let (descriptions, _) =
             bytes.get(BLOCK_BYTES..start).ok_or_else(damaged)?.as_chunks::<BLOCK_BYTES>();
@@ -57,7 +69,7 @@ impl Table {
         for description in
             descriptions.iter().take_while(|description| description[0] != END_OF_COLUMNS)
         {
-            let mut name = decode(&description[..11], encoding);
+            let (mut name, _) = decoder.decode(&description[..11]);
             // Names are cut to ten letters, so two can be the same.
             if !names.insert(name.clone()) {
                 name = format!("{name}_{}", columns.len() + 1);
@@ -67,101 +79,127 @@ impl Table {
             columns.extend((!within_row.is_empty()).then_some(Column {
                 name,
                 kind: description[11],
+                decimals: description[17].into(),
                 within_row,
+                unreadable: None,
             }));
         }
         if used > row_bytes {
             return Err(damaged());
         }
-        Ok(Self { bytes, body: start..end, row_bytes, columns, encoding })
+        Ok(Self { bytes, body: start..end, row_bytes, columns, decoder })
     }
 
     /// `None` for a deleted row.
-    pub fn rows(&self) -> impl ExactSizeIterator<Item = Option<Unknown>> {
-        self.bytes[self.body.clone()].chunks_exact(self.row_bytes).map(|row| {
-            let cell = |column: &Column| {
-                (column.name.clone(), self.value(column.kind, &row[column.within_row.clone()]))
-            };
-            (!row.starts_with(b"*")).then(|| self.columns.iter().map(cell).collect())
+    pub fn rows(&mut self) -> impl ExactSizeIterator<Item = Option<Unknown>> {
+        let Self { bytes, body, row_bytes, columns, decoder } = self;
+        bytes[body.clone()].chunks_exact(*row_bytes).enumerate().map(|(index, row)| {
+            let cell =
+                |column: &mut Column| (column.name.clone(), column.read(index + 1, row, decoder));
+            (!row.starts_with(b"*")).then(|| columns.iter_mut().map(cell).collect())
         })
     }
 
-    fn value(&self, kind: u8, cell: &[u8]) -> Value {
-        let text = decode(cell, self.encoding);
-        let bare = text.trim_start();
-        match (kind, bare.as_bytes()) {
-            (_, []) | (b'D', b"00000000") => Value::Null,
-            (b'N' | b'F', _) => {
-                bare.parse::<i64>().map_or_else(|_| bare.parse::<f64>().ok().into(), Value::from)
-            }
-            (b'L', [b'T' | b't' | b'Y' | b'y']) => true.into(),
-            (b'L', [b'F' | b'f' | b'N' | b'n']) => false.into(),
-            (b'L', _) => Value::Null,
-            (b'D', digits) if digits.len() == 8 && digits.is_ascii() => {
-                format!("{}-{}-{}", &bare[..4], &bare[4..6], &bare[6..]).into()
-            }
-            _ => text.into(),
-        }
+    /// What was assumed, or could not be read, in the rows read so far.
+    pub fn findings(&self) -> Vec<Finding> {
+        let of_columns = self.columns.iter().filter_map(Column::finding);
+        self.decoder.finding().into_iter().chain(of_columns).collect()
     }
 }
 
-/// With no encoding stated, text is UTF-8 if it can be, and else Western.
-fn decode(padded: &[u8], encoding: Option<&'static Encoding>) -> String {
-    let bytes = padded.split(|byte| *byte == 0).next().unwrap_or_default().trim_ascii_end();
-    let encoding = encoding
-        .unwrap_or_else(|| if str::from_utf8(bytes).is_ok() { UTF_8 } else { WINDOWS_1252 });
-    encoding.decode_without_bom_handling(bytes).0.into_owned()
-}
+impl Column {
+    /// A cell that cannot be read as its type is counted, and kept as text if it has any.
+    fn read(&mut self, row_number: usize, row: &[u8], decoder: &mut Decoder) -> Value {
+        let cell = &row[self.within_row.clone()];
+        let (text, value) = if self.is_written_as_text() {
+            let (text, is_whole) = decoder.decode(cell);
+            let value = self.parse(&text).filter(|_| is_whole);
+            (Some(text), value)
+        } else {
+            (None, cell.trim_ascii().is_empty().then_some(Value::Null))
+        };
+        value.unwrap_or_else(|| {
+            let text = text.as_deref().map(str::trim_start);
+            let first = || Unreadable {
+                count: 0,
+                first_row: row_number,
+                first_text: text.unwrap_or_default().into(),
+            };
+            self.unreadable.get_or_insert_with(first).count += 1;
+            text.into()
+        })
+    }
 
-/// A `.cpg` holds a label such as `UTF-8`, or a number such as `1251`, `ANSI 1251` or `88592`.
-fn named_encoding(text: &str) -> Option<&'static Encoding> {
-    let text = text.trim();
-    let label = match text.trim_start_matches(|c: char| !c.is_ascii_digit()) {
-        "65001" => "utf-8".into(),
-        "866" => "ibm866".into(),
-        "932" => "shift_jis".into(),
-        "936" => "gbk".into(),
-        "950" => "big5".into(),
-        iso if iso.starts_with("8859") => format!("iso{}", iso.replace(['-', '_'], "")),
-        number => format!("windows-{number}"),
-    };
-    [text, &label]
-        .into_iter()
-        .find_map(|label| Encoding::for_label_no_replacement(label.as_bytes()))
-}
+    /// The other types are binary, or point into a memo file. Shapefiles do not allow them.
+    fn is_written_as_text(&self) -> bool {
+        b"CNFLD".contains(&self.kind)
+    }
 
-/// The code page that the header's language byte names, where it is not Western.
-fn language_encoding(language: u8) -> Option<&'static Encoding> {
-    named_encoding(match language {
-        0x13 | 0x7B => "932",
-        0x26 | 0x65 => "866",
-        0x4D | 0x7A => "936",
-        0x4E | 0x79 => "949",
-        0x4F | 0x78 => "950",
-        0x50 | 0x7C => "874",
-        0x7D => "1255",
-        0x7E => "1256",
-        0xC8 => "1250",
-        0xC9 => "1251",
-        0xCA => "1254",
-        0xCB => "1253",
-        0xCC => "1257",
-        _ => return None,
-    })
+    fn parse(&self, text: &str) -> Option<Value> {
+        let bare = text.trim_start();
+        match (self.kind, bare) {
+            (_, "") | (b'D', "0" | "00000000") | (b'L', "?") => Some(Value::Null),
+            // GDAL fills an empty number with asterisks.
+            (b'N' | b'F', _) if bare.bytes().all(|byte| byte == b'*') => Some(Value::Null),
+            (b'N' | b'F', _) => self.number(bare),
+            (b'L', "T" | "t" | "Y" | "y") => Some(true.into()),
+            (b'L', "F" | "f" | "N" | "n") => Some(false.into()),
+            (b'L', _) => None,
+            (b'D', _) => bare.parse::<Date>().ok().map(|date| date.to_string().into()),
+            _ => Some(text.into()),
+        }
+    }
+
+    fn number(&self, text: &str) -> Option<Value> {
+        if let Ok(whole) = text.parse::<i128>() {
+            return serde_json::Number::from_i128(whole).map(Value::Number);
+        }
+        // Some programs write a decimal comma. In 1,234 it could as well mark thousands.
+        if text.split_once(',').is_some_and(|(_, rest)| rest.len() == 3 && self.decimals != 3) {
+            return None;
+        }
+        serde_json::Number::from_f64(text.replace(',', ".").parse().ok()?).map(Value::Number)
+    }
+
+    fn finding(&self) -> Option<Finding> {
+        let Unreadable { count: cells, first_row, first_text } = self.unreadable.as_ref()?;
+        let (column, cells) = (&self.name, count(*cells, "cell"));
+        let kept = "Such a cell is kept as text. Correct it in the table.";
+        let (expected, outcome) = match self.kind {
+            b'N' | b'F' => ("a number", kept),
+            b'L' => ("true or false", kept),
+            b'D' => ("a date", kept),
+            b'C' => ("text in its code page", "Name the right one in a .cpg file."),
+            other => {
+                let message = format!(
+                    "the column `{column}` has the dBASE type `{}`, which tapdiff does not read, \
+                     so {cells} became null. Export it as text or as a number.",
+                    other.escape_ascii()
+                );
+                return Some(Finding::warning("unreadable-cell", message));
+            }
+        };
+        let message = format!(
+            "expected {expected} in the column `{column}`, but found \"{}\" in row {first_row} \
+             ({cells} in all). {outcome}",
+            excerpt(first_text)
+        );
+        Some(Finding::warning("unreadable-cell", message))
+    }
 }
 
 /// Writes rows that all have the first one's keys, in UTF-8. Longer text than
 /// [`MAX_TEXT_BYTES`] is cut, and numbers have two decimals.
 pub(super) fn write(rows: &[&Unknown]) -> Vec<u8> {
     const DECIMALS: u8 = 2;
-    let spell = |value: Option<&Value>| match value {
+    let format_cell = |value: Option<&Value>| match value {
         Some(Value::String(text)) => text[..text.floor_char_boundary(MAX_TEXT_BYTES)].to_owned(),
         Some(Value::Number(number)) => {
             format!("{:.*}", DECIMALS.into(), number.as_f64().unwrap_or_default())
         }
         _ => String::new(),
     };
-    let widest = |name| rows.iter().map(|row| spell(row.get(name)).len()).fold(1, usize::max);
+    let widest = |name| rows.iter().map(|row| format_cell(row.get(name)).len()).fold(1, usize::max);
     let columns = rows.first().into_iter().copied().flatten();
     let columns: Vec<_> =
         columns.map(|(name, value)| (name, value.is_number(), widest(name))).collect();
@@ -183,7 +221,7 @@ pub(super) fn write(rows: &[&Unknown]) -> Vec<u8> {
     for row in rows {
         bytes.push(b' ');
         for &(name, is_number, width) in &columns {
-            let text = spell(row.get(name));
+            let text = format_cell(row.get(name));
             let padding = " ".repeat(width - text.len());
             bytes.extend(if is_number { padding + &text } else { text + &padding }.bytes());
         }

@@ -2,7 +2,6 @@
 
 mod later;
 mod members;
-mod repeats;
 
 use std::collections::HashSet;
 
@@ -16,11 +15,11 @@ use super::reference::Reference;
 use super::{MANIFEST, MAX_TEXT_BYTES};
 use crate::archive::{Archive, Encoding};
 use crate::base::error::Result;
-use crate::base::finding::Finding;
+use crate::base::finding::{Finding, Level};
+use crate::base::json::repeats::repeated_keys;
 use crate::base::json::{self, Cursor, Document, Members};
 use crate::base::words::{excerpt, list};
 use members::{array, closed, date, georeference, string};
-use repeats::repeated_keys;
 
 /// Fails only when there is no JSON to read.
 pub(super) fn manifest(archive: &mut Archive) -> Result<(Manifest, Vec<Finding>)> {
@@ -35,7 +34,14 @@ pub(super) fn manifest(archive: &mut Archive) -> Result<(Manifest, Vec<Finding>)
     }
     let manifest = root(&document.root()).unwrap_or_default();
     let mut findings = document.into_findings();
-    findings.extend(repeated_keys(&text));
+    for repeat in repeated_keys(&text) {
+        // The specification demands unique keys of these two tables alone.
+        let is_id = ["$.asset.layers", "$.asset.groups"].contains(&repeat.object.as_str());
+        let level = if is_id { Level::Error } else { Level::Warning };
+        let message = "the key is used twice, and only the last counts. Rename one.";
+        let finding = Finding::new(level, "duplicate-key", message);
+        findings.push(finding.in_entry(MANIFEST).at_path(repeat.path()));
+    }
     Ok((manifest, findings))
 }
 
@@ -45,13 +51,16 @@ fn root(cursor: &Cursor<'_>) -> Option<Manifest> {
     match &payloads.filter(|key| cursor.value().get(key).is_some()).collect::<Vec<_>>()[..] {
         [] => cursor.error(
             "no-payload",
-            "there is nothing to import. Add `image`, `video`, `point`, `route`, `area`, or `asset` around \
-             `layers` and `groups`.",
+            "there is nothing to import. Add `image`, `video`, `point`, `route`, `area`, or \
+             `asset` around `layers` and `groups`.",
         ),
         [_] => {}
         several => cursor.warning(
             "several-payloads",
-            format!("an archive should hold one payload, but this has {}. Give each its own.", list(several)),
+            format!(
+                "an archive should hold one payload, but this has {}. Give each its own.",
+                list(several)
+            ),
         ),
     }
     Some(Manifest {
@@ -99,7 +108,7 @@ fn asset(cursor: &Cursor<'_>) -> Option<Asset> {
         .map(|(key, at)| ((*key).to_owned(), layer(at).unwrap_or_default()));
     let layers: IndexMap<_, _> = layers.collect();
 
-    // Without one of the two tables, the other is not to blame for what does not match.
+    // Without one of the two tables, references between them cannot be checked.
     let is_layer = |key: &str| layer_cursors.is_none() || layers.contains_key(key);
     let group_cursors = group_table.as_ref().and_then(|table| keyed(table, "group"));
     let groups = group_cursors.iter().flatten();
@@ -190,7 +199,8 @@ fn item(cursor: &Cursor<'_>, kind: ItemKind) -> Option<Item> {
     match kind {
         ItemKind::Image => item.bounds = object.optional("bounds").and_then(|at| bounds(&at)),
         ItemKind::Point => {
-            let types = "boat, bouy (so spelt), debris, fishfarm, green, oil, personnel, red, unknown, vessel or yellow";
+            let types = "boat, bouy (so spelt), debris, fishfarm, green, oil, personnel, red, \
+                unknown, vessel or yellow";
             item.object_type = object.required("object-type").and_then(|at| at.read(types));
         }
         ItemKind::Area => {
