@@ -63,9 +63,10 @@ fn faults_with(doc: &Doc, names: impl IntoIterator<Item = impl Into<String>>) ->
 #[test]
 fn names() {
     let doc = Doc::new();
-    assert_eq!(faults_with(&doc, ["x-mine/Any name.txt", "unprefixed/é", "loose"]), NONE);
+    assert_eq!(faults_with(&doc, ["legal/Any name.txt", "forms/é", "loose"]), NONE);
     assert_eq!(faults_with(&doc, ["Assets/a.png"]), ["warning upper-case-path Assets/a.png"]);
     assert_eq!(faults_with(&doc, ["assets/a b.png"]), ["warning asset-name assets/a b.png"]);
+    assert_eq!(faults_with(&doc, ["legal\\a.txt"]), ["error backslash-in-name"]);
     assert_eq!(faults_with(&doc, ["a", "A"]), ["warning names-differ-by-case A"]);
     assert_eq!(faults_with(doc.as_successor(), ["a", "A"]), ["error names-differ-by-case A"]);
 }
@@ -76,9 +77,12 @@ fn a_name_in_a_code_page() {
     assert_eq!(faults_with(&doc, ["caf?-notes"]), NONE);
     let mut zip = doc.read("doc.cdx");
     let places: Vec<_> = (0..zip.len()).filter(|&at| zip[at..].starts_with(b"?-notes")).collect();
-    places.into_iter().for_each(|at| zip[at] = 0x82);
+    for at in places {
+        zip[at] = 0x82;
+    }
     doc.write("doc.cdx", zip);
-    assert_eq!(doc.faults_of("doc.cdx"), ["error name-not-utf8 café-notes"]);
+    let expected = ["note name-encoding-guessed", "error name-not-utf8 café-notes"];
+    assert_eq!(doc.faults_of("doc.cdx"), expected);
 }
 
 #[test]
@@ -97,4 +101,19 @@ fn recommended_sizes() {
     assert_eq!(at_size(500_000_000), NONE);
     assert_eq!(at_size(500_000_001), ["warning large-entry film"]);
     assert_eq!(at_size(2_000_000_000), ["warning large-archive", "warning large-entry film"]);
+}
+
+#[test]
+fn a_custom_folder_must_be_documented_and_should_have_a_prefix() {
+    let with = |name: &str, extension: &str| {
+        let declared = serde_json::json!({"id": extension, "version": "1", "required": false});
+        Doc::new().put(name, "text").set(MANIFEST, "/extensions/1", declared).faults()
+    };
+    assert_eq!(with("x-tours/a.txt", "museum.tours"), NONE);
+    assert_eq!(with("semantic/a.txt", "museum.tours"), NONE);
+    assert_eq!(with("x-shop/a.txt", "museum.tours"), ["warning custom-folder x-shop/"]);
+    assert_eq!(with("tours/a.txt", "museum.tours"), ["warning custom-folder tours/"]);
+    let doc = Doc::new();
+    doc.put("x-shop/a.txt", "text").set(MANIFEST, "/prices", "x-shop/a.txt");
+    assert_eq!(doc.faults(), NONE);
 }

@@ -6,8 +6,9 @@ use crate::*;
 
 #[test]
 fn each_required_key() {
-    let manifest = "codex id state created modified content content/path content/hash metadata metadata/dublinCore \
-        presentation/0/type presentation/0/path presentation/0/hash extensions/0/id extensions/0/version \
+    let manifest = "codex id state created modified content content/path content/hash metadata \
+        metadata/dublinCore presentation/0/type presentation/0/path presentation/0/hash \
+        extensions/0/id extensions/0/version \
         extensions/0/required assets/images/count assets/images/totalSize assets/images/index";
     let index = "assets assets/0/id assets/0/path assets/0/type assets/0/size assets/0/hash";
     for (entry, pointers) in [

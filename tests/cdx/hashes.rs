@@ -12,7 +12,7 @@ fn a_mismatch_is_an_error_only_once_the_document_is_signed() {
     {
         let faults = Doc::new()
             .in_state(state)
-            .put(CONTENT, "{}")
+            .put(CONTENT, NO_BLOCKS)
             .put(LAYOUT, "[]")
             .put(IMAGE, "other pixels")
             .faults();
@@ -63,11 +63,14 @@ fn the_id_is_the_hash_of_the_canonical_form() {
     let canonical = [
         r#"{"assetHashes":{"plan":""#,
         &sha256("pixels"),
-        r#""},"content":{"blocks":[{"scale":1,"value":"café"},{"n":1e+21}],"none":[],"version":"0.1"},"#,
-        r#""metadata":{"creator":"The museum","language":"en","title":"Visitor guide"},"version":"0.1"}"#,
+        r#""},"content":{"blocks":[{"scale":1,"type":"text","value":"café"},"#,
+        r#"{"n":1e+21,"type":"break"}],"none":[],"version":"0.1"},"#,
+        r#""metadata":{"creator":"The museum","language":"en","title":"Visitor guide"},"#,
+        r#""version":"0.1"}"#,
     ];
     let content = r#"{"version": "0.1", "crdt": 1, "none": [ ],
-        "blocks": [{"value": "cafe\u0301", "crdt": {"clock": 7}, "scale": 1.0}, {"n": 10e20}]}"#;
+        "blocks": [{"type": "text", "value": "cafe\u0301", "crdt": {"clock": 7}, "scale": 1.0},
+                   {"type": "break", "n": 10e20}]}"#;
     let doc = Doc::new();
     doc.put(CONTENT, content).set(MANIFEST, "/content/hash", sha256(content));
     doc.set(MANIFEST, "/id", sha256(canonical.concat())).set(
@@ -91,4 +94,71 @@ fn encrypted_content_is_hashed_but_not_parsed() {
         .put("security/keys.json", "{}");
     doc.set(MANIFEST, "/security", json!({"encryption": "security/keys.json"}));
     assert_eq!(doc.faults(), ["note not-verified manifest.json $.security.encryption"]);
+}
+
+#[test]
+fn every_hash_of_the_manifest_is_verified_and_refreshed() {
+    const BIBLIOGRAPHY: &str = "semantic/bibliography.json";
+    let doc = Doc::new();
+    let reference = json!({"path": BIBLIOGRAPHY, "hash": sha256("[]")});
+    doc.put(BIBLIOGRAPHY, "[]").set(MANIFEST, "/semantic", json!({"sources": [reference]}));
+    doc.set(MANIFEST, "/assets/images/hash", sha256(doc.get(INDEX)));
+    assert_eq!(doc.faults(), NONE);
+
+    // The index is rewritten for the new image, and then has a new hash itself.
+    doc.put(BIBLIOGRAPHY, "[1]").put(IMAGE, "PIXELS").run("pack doc -o new.cdx").exits(0);
+    assert_eq!(doc.faults_of("new.cdx"), NONE);
+    doc.run("diff doc new.cdx --exit-code").exits(0);
+
+    doc.put(IMAGE, "pixels").put(INDEX, doc.get(INDEX) + " ").in_state("frozen");
+    let expected = [
+        "error hash-mismatch manifest.json $.assets.images.hash",
+        "error hash-mismatch manifest.json $.semantic.sources[0].hash",
+    ];
+    assert_eq!(doc.faults()[..2], expected);
+    let faults = doc.delete(BIBLIOGRAPHY).faults();
+    assert_eq!(faults[0], "error missing-entry manifest.json $.semantic.sources[0]");
+}
+
+#[test]
+fn the_merkle_root_is_verified_and_refreshed() {
+    let digest = |parts: &[&[u8]]| Sha256::digest(parts.concat());
+    let block = br#"{"type":"break"}"#;
+    let (leaf, tagged) = (digest(&[block]), digest(&[&[0], block]));
+    let (pair, tagged_pair) = (digest(&[&leaf, &leaf]), digest(&[&[1], &tagged, &tagged]));
+    let roots = [digest(&[&pair, &pair]), digest(&[&[1], &tagged_pair, &tagged])];
+
+    for (is_successor, root) in [false, true].into_iter().zip(roots) {
+        let doc = Doc::new();
+        if is_successor {
+            doc.as_successor();
+        }
+        doc.set(CONTENT, "/blocks", vec![json!({"type": "break"}); 3]);
+        doc.set(MANIFEST, "/content/hash", sha256(doc.get(CONTENT)));
+        doc.set(MANIFEST, "/content/merkleRoot", format!("sha256:{}", hex(&root)));
+        assert_eq!(doc.set(MANIFEST, "/content/blockCount", 3).faults(), NONE);
+
+        let faults = doc.set(CONTENT, "/blocks/0", paragraph("New")).faults();
+        let expected = [
+            "warning hash-mismatch manifest.json $.content.hash",
+            "warning count-mismatch manifest.json $.content.blockCount",
+            "warning hash-mismatch manifest.json $.content.merkleRoot",
+        ];
+        assert_eq!(faults, expected);
+        doc.run("pack doc -o new.cdx").exits(0);
+        assert_eq!(doc.faults_of("new.cdx"), NONE);
+
+        let faults = doc.set(MANIFEST, "/content/construction", "other").faults();
+        assert_eq!(faults[2], "note not-verified manifest.json $.content.merkleRoot");
+    }
+}
+
+#[test]
+fn a_presentation_of_other_content_stays_stale() {
+    let doc = Doc::new();
+    doc.set(MANIFEST, "/presentation/0/contentHash", sha256(doc.get(CONTENT)));
+    assert_eq!(doc.faults(), NONE);
+    doc.put(CONTENT, NO_BLOCKS).run("pack doc -o new.cdx").exits(0);
+    let stale = "warning stale-presentation manifest.json $.presentation[0].contentHash";
+    assert_eq!(doc.faults_of("new.cdx"), [stale]);
 }

@@ -4,6 +4,7 @@
 
 mod commands;
 mod container;
+mod content;
 mod description;
 mod hashes;
 mod pack;
@@ -22,6 +23,8 @@ const DUBLIN_CORE: &str = "metadata/dublin-core.json";
 const INDEX: &str = "assets/images/index.json";
 const IMAGE: &str = "assets/images/plan.png";
 const LAYOUT: &str = "presentation/paginated.json";
+/// Valid content, other than that of a new [`Doc`].
+const NO_BLOCKS: &str = r#"{"version": "0.1", "blocks": []}"#;
 const SIGNATURES: &str = "security/signatures.json";
 
 fn hex(digest: &[u8]) -> String {
@@ -50,11 +53,17 @@ impl Deref for Doc {
 impl Doc {
     fn new() -> Self {
         let doc = Self(Sandbox::new());
-        let heading = json!({"type": "heading", "id": "top", "level": 1, "children": [{"type": "text", "value": "Halls"}]});
+        let heading = json!({
+            "type": "heading", "id": "top", "level": 1,
+            "children": [{"type": "text", "value": "Halls"}],
+        });
         let content =
             json!({"version": "0.1", "blocks": [heading, paragraph("Start in the lobby.")]})
                 .to_string();
-        let image = json!({"id": "plan", "path": "plan.png", "type": "image/png", "size": 6, "hash": sha256("pixels")});
+        let image = json!({
+            "id": "plan", "path": "plan.png", "type": "image/png", "size": 6,
+            "hash": sha256("pixels"),
+        });
         let terms = json!({"title": "Visitor guide", "creator": "The museum", "language": "en"});
         let manifest = json!({
             "codex": "0.1", "id": "pending", "state": "draft",

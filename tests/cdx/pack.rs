@@ -8,7 +8,7 @@ use crate::*;
 
 /// Packs `doc`, and gives an entry of the result.
 fn packed(doc: &Doc, entry: &str) -> String {
-    doc.run("pack doc -o new.cdx").exits(0);
+    doc.run("pack doc -o new.cdx --overwrite").exits(0);
     String::from_utf8(
         support::unzip(&doc.read("new.cdx")).into_iter().find(|(name, _)| name == entry).unwrap().1,
     )
@@ -42,10 +42,13 @@ fn a_draft_is_refreshed_and_the_rest_of_its_text_stays() {
     let odd = "{\r\n\t\"x-big\" : 123456789012345678901234567890, \"x-text\": \"\\u00e9\",";
     let manifest = doc.get(MANIFEST).replacen('{', odd, 1);
     let (index, old_content) = (doc.get(INDEX), doc.get(CONTENT));
-    doc.put(MANIFEST, &manifest).put(CONTENT, "{ }").put(LAYOUT, "[]").put(IMAGE, "more pixels");
+    doc.put(MANIFEST, &manifest)
+        .put(CONTENT, NO_BLOCKS)
+        .put(LAYOUT, "[]")
+        .put(IMAGE, "more pixels");
 
     let expected = manifest
-        .replace(&sha256(old_content), &sha256("{ }"))
+        .replace(&sha256(old_content), &sha256(NO_BLOCKS))
         .replace(&sha256("{}"), &sha256("[]"));
     assert_eq!(packed(&doc, MANIFEST), expected.replace("\"totalSize\":6", "\"totalSize\":11"));
     let expected = index
@@ -75,28 +78,28 @@ fn the_successors_id_goes_back_to_pending_when_the_content_changes() {
     let doc = Doc::new();
     doc.as_successor().set(MANIFEST, "/id", sha256("")).put(LAYOUT, "[]");
     assert_eq!(packed_manifest(&doc)["id"], sha256(""));
-    assert_eq!(packed_manifest(doc.put(CONTENT, "{}"))["id"], "pending");
+    assert_eq!(packed_manifest(doc.put(CONTENT, NO_BLOCKS))["id"], "pending");
 }
 
 #[test]
 fn modified_follows_source_date_epoch_only_after_a_change() {
     let doc = Doc::new();
     let modified = || {
-        doc.run_with("pack doc -o new.cdx", |command| {
+        doc.run_with("pack doc -o new.cdx --overwrite", |command| {
             _ = command.env("SOURCE_DATE_EPOCH", "1768833000")
         })
         .exits(0);
         tapdiff::formats::cdx::Document::read(doc.path("new.cdx")).unwrap().modified().to_owned()
     };
     assert_eq!(modified(), "2026-01-06T10:00:00Z");
-    doc.put(CONTENT, "{}");
+    doc.put(CONTENT, NO_BLOCKS);
     assert_eq!(modified(), "2026-01-19T14:30:00Z");
 }
 
 #[test]
 fn other_states_are_never_refreshed() {
     let doc = Doc::new();
-    doc.in_state("review").put(CONTENT, "{}");
+    doc.in_state("review").put(CONTENT, NO_BLOCKS);
     assert_eq!(packed(&doc, MANIFEST), doc.get(MANIFEST));
     doc.set(MANIFEST, "/content/hash", "").run("pack doc -o malformed.cdx").exits(1);
     doc.set(MANIFEST, "/content/hash", sha256(""))

@@ -1,12 +1,18 @@
 //! Every fault of a document: its container, its description, its hashes and its id.
 
+use std::collections::{BTreeSet, HashMap};
+
 use super::hash::{self, Algorithm, EntryHashes};
 use super::identity::Content;
 use super::manifest::Reference;
 use super::package::{Package, read_part};
-use super::{Dialect, MANIFEST, MAX_CONTENT_BYTES, State, container};
+use super::{
+    Dialect, MANIFEST, MAX_CONTENT_BYTES, MAX_JSON_BYTES, State, blocks, container, merkle,
+};
 use crate::archive::Archive;
+use crate::base::error::Result;
 use crate::base::finding::{Finding, Level};
+use crate::base::json::repeats::repeated_keys;
 
 pub(super) fn check(archive: &mut Archive) -> Vec<Finding> {
     let mut package = Package::read(archive);
@@ -19,6 +25,8 @@ pub(super) fn check(archive: &mut Archive) -> Vec<Finding> {
     }
     checker.assets();
     checker.content();
+    checker.presentations();
+    checker.repeats();
     checker.signatures();
     checker.findings
 }
@@ -58,8 +66,7 @@ impl Checker<'_> {
 
     fn assets(&mut self) {
         let Package { manifest, indexes, .. } = self.package;
-        let counts: std::collections::HashMap<_, _> =
-            indexes.iter().map(|it| (&it.entry, it.count)).collect();
+        let counts: HashMap<_, _> = indexes.iter().map(|it| (&it.entry, it.count)).collect();
         for category in &manifest.categories {
             if let Some((stated, &actual)) =
                 category.count.zip(counts.get(&category.index)).filter(|(a, b)| a != *b)
@@ -101,11 +108,81 @@ impl Checker<'_> {
         if !self.archive.contains(entry) {
             return;
         }
-        let read = self.archive.read_text(entry, MAX_CONTENT_BYTES);
-        if let Err(error) =
-            read.and_then(|(text, _)| Content::parse(&text).map(|content| self.id(&content)))
-        {
+        if let Err(error) = self.read_content(entry) {
             self.findings.push(self.archive.finding("invalid-json", &error.in_entry(entry)));
+        }
+    }
+
+    fn read_content(&mut self, entry: &str) -> Result<()> {
+        let (text, _) = self.archive.read_text(entry, MAX_CONTENT_BYTES)?;
+        let content = Content::parse(&text)?;
+        self.repeats_in(entry, &text);
+        self.findings.extend(blocks::check(&content, entry)?);
+        self.tree(&content);
+        self.id(&content);
+        Ok(())
+    }
+
+    fn tree(&mut self, content: &Content<'_>) {
+        const PATH: &str = "$.content.merkleRoot";
+        let manifest = &self.package.manifest;
+        let Some(blocks) = content.blocks() else { return };
+        if let Some(stated) = manifest.block_count.filter(|count| *count != blocks.len() as u64) {
+            let message = format!("the count is {stated}, but the content has {}", blocks.len());
+            let finding = Finding::warning("count-mismatch", message);
+            self.findings.push(finding.in_entry(MANIFEST).at_path("$.content.blockCount"));
+        }
+        let stated = manifest.merkle_root.as_deref();
+        let Some(stated) = stated.filter(|root| hash::is_well_formed(root)) else { return };
+        let actual = merkle::root(&blocks, manifest.dialect, Algorithm::of(stated));
+        let Some(actual) = actual.filter(|_| !manifest.has_foreign_tree) else {
+            return self.not_verified(PATH, "the Merkle root is not");
+        };
+        if actual == stated {
+            return;
+        }
+        let fault = format!("this is not the Merkle root of the blocks, which is {actual}");
+        match manifest.dialect {
+            Dialect::Cdx => self.mismatch("hash-mismatch", MANIFEST, PATH.into(), &fault),
+            // Codex does not say whether two hashes are joined as bytes or as text.
+            Dialect::Codex => {
+                let finding = Finding::warning("hash-mismatch", fault);
+                self.findings.push(finding.in_entry(MANIFEST).at_path(PATH));
+            }
+        }
+    }
+
+    /// A presentation may record the content that it was made from.
+    fn presentations(&mut self) {
+        let (manifest, entry) = (&self.package.manifest, self.package.content_entry());
+        for (path, stated) in &manifest.presented_content {
+            let actual = self.hashes.get(self.archive, entry, Algorithm::of(stated));
+            if actual.is_ok_and(|actual| actual != *stated) {
+                let message = "this presentation was made from other content. Generate it again.";
+                let finding = Finding::warning("stale-presentation", message);
+                self.findings.push(finding.in_entry(MANIFEST).at_path(path));
+            }
+        }
+    }
+
+    /// In the manifest and the JSON files that it names. The content has been searched already.
+    fn repeats(&mut self) {
+        let named = self.package.manifest.references.iter().map(|file| file.entry.as_str());
+        let mut entries: BTreeSet<_> = named.filter(|entry| entry.ends_with(".json")).collect();
+        entries.insert(MANIFEST);
+        entries.remove(self.package.content_entry());
+        for entry in entries {
+            if let Ok((text, _)) = self.archive.read_text(entry, MAX_JSON_BYTES) {
+                self.repeats_in(entry, &text);
+            }
+        }
+    }
+
+    fn repeats_in(&mut self, entry: &str, text: &str) {
+        let message = "the key is used twice, and readers differ on which counts. Remove one.";
+        for repeat in repeated_keys(text) {
+            let finding = Finding::error("duplicate-key", message);
+            self.findings.push(finding.in_entry(entry).at_path(repeat.path()));
         }
     }
 

@@ -1,8 +1,8 @@
 //! The rules of the container chapter that the archive layer does not enforce for every format.
 
-use std::collections::HashMap;
+use std::collections::{BTreeSet, HashMap};
 
-use super::manifest::Manifest;
+use super::manifest::{KNOWN_EXTENSIONS, Manifest};
 use super::{CONTENT, DUBLIN_CORE, Dialect, MANIFEST};
 use crate::archive::{Archive, Entry};
 use crate::base::finding::{Finding, Level};
@@ -13,8 +13,8 @@ const RECOMMENDED_FILE_BYTES: u64 = 500_000_000;
 const RECOMMENDED_FILES: usize = 10_000;
 const RECOMMENDED_PATH_CHARACTERS: usize = 255;
 
-const STANDARD_FOLDERS: [&str; 6] =
-    ["content", "presentation", "assets", "security", "metadata", "phantoms"];
+const STANDARD_FOLDERS: [&str; 7] =
+    ["content", "presentation", "assets", "security", "metadata", "phantoms", "provenance"];
 
 pub(super) fn check(archive: &Archive, manifest: &Manifest) -> Vec<Finding> {
     let mut findings = if archive.is_folder() { Vec::new() } else { zip_rules(archive, manifest) };
@@ -32,17 +32,42 @@ pub(super) fn check(archive: &Archive, manifest: &Manifest) -> Vec<Finding> {
     let mut by_lower_case = HashMap::new();
     for entry in archive.entries() {
         let mut faults = entry_rules(entry);
-        if let Some(twin) = by_lower_case.insert(entry.name.to_lowercase(), &entry.name) {
+        if let Some(other) = by_lower_case.insert(entry.name.to_lowercase(), &entry.name) {
             let level =
                 if manifest.dialect == Dialect::Cdx { Level::Error } else { Level::Warning };
             let message = format!(
-                "on most Macs and on Windows, this name is the same as `{twin}`. Rename one."
+                "on most Macs and on Windows, this name is the same as `{other}`. Rename one."
             );
             faults.push(Finding::new(level, "names-differ-by-case", message));
         }
         findings.extend(faults.into_iter().map(|finding| finding.in_entry(&entry.name)));
     }
+    findings.extend(custom_folders(archive, manifest));
     findings
+}
+
+/// An extension's own folder must be documented in the manifest, and should have a prefix. These
+/// are warnings, because readers must ignore a folder that they do not know.
+fn custom_folders(archive: &Archive, manifest: &Manifest) -> Vec<Finding> {
+    let is_standard = |folder: &str| {
+        STANDARD_FOLDERS.iter().chain(&KNOWN_EXTENSIONS).any(|it| it.eq_ignore_ascii_case(folder))
+    };
+    let folders = archive.entries().filter_map(|entry| Some(entry.name.split_once('/')?.0));
+    let folders: BTreeSet<_> = folders.filter(|folder| !is_standard(folder)).collect();
+    let finding = |folder: &str| {
+        let name = folder.strip_prefix("x-").unwrap_or(folder);
+        let is_documented = manifest.mentions.contains(folder)
+            || manifest.extensions.iter().any(|it| it.id.rsplit('.').next() == Some(name));
+        let message = if !is_documented {
+            "the manifest must document a custom folder. Declare its extension, or name its files."
+        } else if !folder.contains(['-', '.']) {
+            "a custom folder should have a prefix, such as `x-`. Rename it."
+        } else {
+            return None;
+        };
+        Some(Finding::warning("custom-folder", message).in_entry(format!("{folder}/")))
+    };
+    folders.into_iter().filter_map(finding).collect()
 }
 
 /// What only a packed document can get wrong.
@@ -106,7 +131,8 @@ fn entry_rules(entry: &Entry) -> Vec<Finding> {
     }
     if folder == "assets" && !name.chars().all(|c| c.is_ascii_alphanumeric() || "-._~/".contains(c))
     {
-        let message = "an asset's name should have only ASCII letters, digits and `-._~`, which are safe in a URL";
+        let message = "an asset's name should have only ASCII letters, digits and `-._~`, \
+            which are safe in a URL";
         findings.push(Finding::warning("asset-name", message));
     }
     if entry.size > RECOMMENDED_FILE_BYTES {

@@ -8,6 +8,7 @@ use std::collections::BTreeSet;
 use serde_json::Value;
 
 use super::items::{ASSETS, BLOCKS};
+use super::manifest::hashed_files;
 use super::package::Package;
 use super::{DUBLIN_CORE, MANIFEST, MAX_CONTENT_BYTES, MAX_JSON_BYTES, State, terms};
 use crate::archive::{Archive, entry_differences};
@@ -24,7 +25,9 @@ pub(super) fn diff(old: &mut Archive, new: &mut Archive) -> Result<Vec<Differenc
         let are_drafts =
             packages.iter().all(|package| package.manifest.state == Some(State::Draft));
         let mut manifests = trees(texts)?;
-        manifests.iter_mut().for_each(|manifest| drop_derived(manifest, are_drafts));
+        for manifest in &mut manifests {
+            drop_derived(manifest, are_drafts);
+        }
         Some(Vec::from_iter(between("document", MANIFEST, &manifests)))
     });
     let dublin_core = first.manifest.dublin_core.as_deref().unwrap_or(DUBLIN_CORE);
@@ -55,7 +58,8 @@ struct Pair<'a> {
 }
 
 impl Pair<'_> {
-    /// Has `by_meaning` compare both versions of an entry. If it cannot, that is left to be done as for any file.
+    /// Has `by_meaning` compare both versions of an entry. If it cannot, that is left to be done as
+    /// for any file.
     fn compare(
         &mut self,
         entry: &str,
@@ -83,11 +87,13 @@ fn between(subject: &'static str, id: &str, [old, new]: &[Value; 2]) -> Option<D
 }
 
 fn drop_derived(manifest: &mut Value, id_too: bool) {
+    for file in hashed_files(manifest) {
+        remove(file, "hash");
+    }
     let Some(members) = manifest.as_object_mut() else { return };
     for (key, value) in members.iter_mut() {
         let (holders, derived): (Vec<&mut Value>, &[&str]) = match (key.as_str(), value) {
-            ("content", content) => (vec![content], &["hash", "compression"]),
-            ("presentation", Value::Array(layers)) => (layers.iter_mut().collect(), &["hash"]),
+            ("content", content) => (vec![content], &["compression", "merkleRoot", "blockCount"]),
             ("assets", Value::Object(categories)) => {
                 (categories.values_mut().collect(), &["count", "totalSize"])
             }

@@ -151,8 +151,8 @@ impl Document {
         self.edits.insert(entry.into(), content.into());
     }
 
-    /// Writes it as another archive, as [`pack`](crate::formats::pack) does, and gives the warnings.
-    /// What was not changed is copied from where it was read.
+    /// Writes it as another archive, as [`pack`](crate::formats::pack) does, and gives the
+    /// warnings. What was not changed is copied from where it was read.
     ///
     /// # Errors
     /// [`ErrorKind::Blocked`] when the result would not be valid, or the metadata of a document

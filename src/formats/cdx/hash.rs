@@ -1,6 +1,7 @@
 //! Hashes, written as `algorithm:hex`.
 
 use std::collections::HashMap;
+use std::convert::Infallible;
 
 use sha2::{Digest, Sha256, Sha384, Sha512};
 use sha3::{Sha3_256, Sha3_512};
@@ -47,26 +48,48 @@ impl Algorithm {
 
     /// The hash of all that `feed` passes to its argument.
     pub fn hash(self, feed: impl FnOnce(&mut dyn FnMut(&[u8])) -> Result<()>) -> Result<String> {
-        fn digest<D: Digest>(
-            feed: impl FnOnce(&mut dyn FnMut(&[u8])) -> Result<()>,
-        ) -> Result<String> {
+        Ok(self.format(&self.digest(feed)?))
+    }
+
+    pub fn format(self, digest: &[u8]) -> String {
+        format!("{}:{}", self.name(), hex(digest))
+    }
+
+    /// The digest of the parts, one after another.
+    pub fn digest_of(self, parts: &[&[u8]]) -> Vec<u8> {
+        let feed = |write: &mut dyn FnMut(&[u8])| {
+            for part in parts {
+                write(part);
+            }
+            Ok::<_, Infallible>(())
+        };
+        let Ok(digest) = self.digest(feed);
+        digest
+    }
+
+    fn digest<E>(
+        self,
+        feed: impl FnOnce(&mut dyn FnMut(&[u8])) -> Result<(), E>,
+    ) -> Result<Vec<u8>, E> {
+        fn run<D: Digest, E>(
+            feed: impl FnOnce(&mut dyn FnMut(&[u8])) -> Result<(), E>,
+        ) -> Result<Vec<u8>, E> {
             let mut hasher = D::new();
             feed(&mut |bytes| hasher.update(bytes))?;
-            Ok(hex(&hasher.finalize()))
+            Ok(hasher.finalize().to_vec())
         }
-        let digest = match self {
-            Self::Sha256 => digest::<Sha256>(feed),
-            Self::Sha384 => digest::<Sha384>(feed),
-            Self::Sha512 => digest::<Sha512>(feed),
-            Self::Sha3_256 => digest::<Sha3_256>(feed),
-            Self::Sha3_512 => digest::<Sha3_512>(feed),
+        match self {
+            Self::Sha256 => run::<Sha256, E>(feed),
+            Self::Sha384 => run::<Sha384, E>(feed),
+            Self::Sha512 => run::<Sha512, E>(feed),
+            Self::Sha3_256 => run::<Sha3_256, E>(feed),
+            Self::Sha3_512 => run::<Sha3_512, E>(feed),
             Self::Blake3 => {
                 let mut hasher = blake3::Hasher::new();
-                feed(&mut |bytes| _ = hasher.update(bytes))
-                    .map(|()| hex(hasher.finalize().as_bytes()))
+                feed(&mut |bytes| _ = hasher.update(bytes))?;
+                Ok(hasher.finalize().as_bytes().to_vec())
             }
-        };
-        Ok(format!("{}:{}", self.name(), digest?))
+        }
     }
 }
 
@@ -86,7 +109,10 @@ pub(super) fn read(cursor: &Cursor<'_>) -> Option<String> {
         let found = excerpt(hash);
         cursor.error(
             "bad-hash",
-            format!("expected an algorithm and lower-case hex, as in `sha256:9f86…`, but found \"{found}\""),
+            format!(
+                "expected an algorithm and lower-case hex, as in `sha256:9f86…`, but \
+                found \"{found}\""
+            ),
         );
     }
     Some(hash.to_owned())

@@ -20,6 +20,15 @@ impl<'a> Content<'a> {
         serde_json::from_str(text).map(Self).map_err(|error| json::describe(&error, None))
     }
 
+    pub fn member(&self, key: &str) -> Option<&'a RawValue> {
+        self.0.get(key).copied()
+    }
+
+    /// The top-level blocks, if the root has an array of them.
+    pub fn blocks(&self) -> Option<Vec<&'a RawValue>> {
+        serde_json::from_str(self.member("blocks")?.get()).ok()
+    }
+
     pub fn id(
         &self,
         terms: &Unknown,
@@ -30,7 +39,8 @@ impl<'a> Content<'a> {
         members.sort_by(|(a, _), (b, _)| a.encode_utf16().cmp(b.encode_utf16()));
         let mut terms = Value::Object(terms.clone());
         normalise(&mut terms);
-        // The outer object is written by hand, in sorted order, so that blocks go through one by one.
+        // The outer object is written by hand, in sorted order, so that blocks go through one by
+        // one.
         algorithm.hash(|write| {
             write(
                 format!(r#"{{"assetHashes":{},"content":{{"#, canonical(asset_hashes)?).as_bytes(),

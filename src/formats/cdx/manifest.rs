@@ -1,16 +1,19 @@
 //! Reads `manifest.json`, reporting every fault and keeping what is sound.
 
+use std::collections::HashSet;
+
 use jiff::Timestamp;
 use jiff::civil::DateTime;
+use serde_json::Value;
 
-use super::{Dialect, Extension, State, hash};
+use super::{Dialect, Extension, State, hash, merkle};
 use crate::base::json::{Cursor, Members};
 use crate::base::words::excerpt;
 
 pub(super) const PENDING: &str = "pending";
 
 /// The extensions published with the specification, without their `codex.` or `cdx.`.
-const KNOWN_EXTENSIONS: [&str; 8] = [
+pub(super) const KNOWN_EXTENSIONS: [&str; 8] = [
     "academic",
     "collaboration",
     "forms",
@@ -39,6 +42,14 @@ pub(super) struct Manifest {
     pub categories: Vec<Category>,
     /// Every file that it names.
     pub references: Vec<Reference>,
+    pub merkle_root: Option<String>,
+    /// Whether the Merkle tree is of a construction that this reader does not know.
+    pub has_foreign_tree: bool,
+    pub block_count: Option<u64>,
+    /// The JSON path of each presentation's `contentHash`, and its value.
+    pub presented_content: Vec<(String, String)>,
+    /// Each of its keys and strings, up to the first slash. A folder among them is documented.
+    pub mentions: HashSet<String>,
 }
 
 /// A file named by the manifest or by an index.
@@ -70,7 +81,10 @@ impl Manifest {
         manifest.id = members.required("id").and_then(|it| id(&it, manifest.state));
         manifest.created = members.required("created").and_then(|it| time(&it));
         manifest.modified = members.required("modified").and_then(|it| time(&it));
-        manifest.content = members.required("content").and_then(|it| manifest.hashed_file(&it));
+        if let Some(content) = members.required("content") {
+            manifest.content = manifest.hashed_file(&content);
+            manifest.tree(&content);
+        }
         if let Some(mut metadata) = members.required("metadata").and_then(|it| it.object()) {
             manifest.dublin_core = metadata
                 .required("dublinCore")
@@ -105,7 +119,49 @@ impl Manifest {
             present(&mut lineage, "parent").and_then(|it| it.string());
             present(&mut lineage, "version").and_then(|it| it.read::<u64>("a whole number"));
         }
+        manifest.search(root);
         manifest
+    }
+
+    /// Finds the hashed files and the folders that extensions name, wherever they do so. The
+    /// parser's depth limit bounds the recursion.
+    fn search(&mut self, at: &Cursor<'_>) {
+        let mut mention = |text: &str| {
+            let folder = text.split('/').find(|part| !matches!(*part, "" | "."));
+            self.mentions.extend(folder.map(str::to_owned));
+        };
+        let mut nested = Vec::new();
+        match at.value() {
+            Value::String(text) => mention(text),
+            Value::Array(_) => nested = at.items().unwrap_or_default(),
+            Value::Object(_) => {
+                for (key, member) in at.object().iter().flat_map(Members::rest) {
+                    mention(key);
+                    nested.push(member);
+                }
+            }
+            _ => {}
+        }
+        let is_read = at.path() == "$.content" || at.path().starts_with("$.presentation[");
+        if let Some(entry) = hashed_entry(at.value()).filter(|_| !is_read) {
+            let hash = at.object().and_then(|mut it| hash::read(&it.required("hash")?));
+            self.references.push(Reference { entry: entry.into(), path: at.path().into(), hash });
+        }
+        for member in &nested {
+            self.search(member);
+        }
+    }
+
+    fn tree(&mut self, content: &Cursor<'_>) {
+        if !content.value().is_object() {
+            return;
+        }
+        let Some(mut members) = content.object() else { return };
+        self.merkle_root = present(&mut members, "merkleRoot").and_then(|it| hash::read(&it));
+        self.block_count =
+            present(&mut members, "blockCount").and_then(|it| it.read("a whole number"));
+        self.has_foreign_tree = present(&mut members, "construction")
+            .is_some_and(|name| name.value() != merkle::CONSTRUCTION);
     }
 
     fn file(&mut self, name: &Cursor<'_>) -> Option<Reference> {
@@ -136,6 +192,9 @@ impl Manifest {
         self.presentations
             .extend(members.required("type").and_then(|it| it.string()).map(str::to_owned));
         present(&mut members, "default").and_then(|it| it.read::<bool>("true or false"));
+        if let Some(at) = present(&mut members, "contentHash") {
+            self.presented_content.extend(at.string().map(|hash| (at.path().into(), hash.into())));
+        }
         self.hashed_file(layer);
     }
 
@@ -164,6 +223,25 @@ impl Manifest {
                 path: category.path().into(),
             });
         }
+    }
+}
+
+/// The file whose hash an object gives: its `path`, or the `index` of a category of assets.
+pub(super) fn hashed_entry(object: &Value) -> Option<&str> {
+    object.get("hash")?.as_str()?;
+    let name = object.get("path").or(object.get("index"))?.as_str()?;
+    (!name.contains("://")).then_some(name)
+}
+
+/// Every object in `value` that gives a file's hash.
+pub(super) fn hashed_files(value: &mut Value) -> Vec<&mut Value> {
+    if hashed_entry(value).is_some() {
+        return vec![value];
+    }
+    match value {
+        Value::Array(items) => items.iter_mut().flat_map(hashed_files).collect(),
+        Value::Object(members) => members.values_mut().flat_map(hashed_files).collect(),
+        _ => Vec::new(),
     }
 }
 

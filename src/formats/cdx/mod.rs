@@ -4,6 +4,7 @@
 //! compare, pack and unpack it.
 
 mod assets;
+mod blocks;
 mod check;
 mod container;
 mod diff;
@@ -12,6 +13,7 @@ mod hash;
 mod identity;
 mod items;
 mod manifest;
+mod merkle;
 mod model;
 mod pack;
 mod package;
@@ -26,7 +28,7 @@ use super::{ArchiveFormat, Kind, Options};
 use crate::archive::{Archive, Writer};
 use crate::base::difference::Difference;
 use crate::base::error::Result;
-use crate::base::finding::Finding;
+use crate::base::finding::{Finding, Level};
 use crate::base::summary::{Datum, Summary};
 
 const MANIFEST: &str = "manifest.json";
@@ -43,6 +45,10 @@ pub(super) struct Cdx;
 impl ArchiveFormat for Cdx {
     fn kind(&self) -> Kind {
         Kind::Cdx
+    }
+
+    fn backslash_level(&self) -> Level {
+        Level::Error
     }
 
     fn recognises(&self, archive: &mut Archive) -> bool {

@@ -8,9 +8,9 @@ use serde_json::value::RawValue;
 
 use super::hash::{self, Algorithm, EntryHashes};
 use super::identity::Content;
-use super::manifest::PENDING;
+use super::manifest::{PENDING, hashed_entry, hashed_files};
 use super::package::Package;
-use super::{Dialect, MANIFEST, MAX_CONTENT_BYTES, MAX_JSON_BYTES, State, assets};
+use super::{Dialect, MANIFEST, MAX_CONTENT_BYTES, MAX_JSON_BYTES, State, assets, merkle};
 use crate::archive::{Archive, Method, Writer};
 use crate::base::error::Result;
 use crate::base::json;
@@ -78,8 +78,11 @@ impl Refresher<'_> {
             self.file(content, "")?;
         }
         let identity_changed = manifest.is_changed() || !self.rewritten.is_empty();
-        for layer in items(&mut manifest.value, "presentation") {
-            self.file(layer, "")?;
+        for file in hashed_files(&mut manifest.value) {
+            self.file(file, "")?;
+        }
+        if let Some(content) = manifest.value.get_mut("content") {
+            self.tree(package, content)?;
         }
         if let Some(id) = self.id(package, &asset_hashes, identity_changed)? {
             set(&mut manifest.value, "id", id);
@@ -108,20 +111,41 @@ impl Refresher<'_> {
         Ok(total_size)
     }
 
-    /// Refreshes an object with `path` and `hash`, and gives its file's size. The path is relative
-    /// to the folder of `holder`.
+    /// Refreshes an object that gives a file's hash, and gives that file's size. The path is
+    /// relative to the folder of `holder`.
     fn file(&mut self, reference: &mut Value, holder: &str) -> Result<u64> {
-        let [path, stated] =
-            ["path", "hash"].map(|key| reference[key].as_str().unwrap_or_default());
-        let entry = assets::entry_of(holder, path);
-        let hash = self.hash(&entry, stated)?;
+        let entry = assets::entry_of(holder, hashed_entry(reference).unwrap_or_default());
+        let hash = self.hash(&entry, reference["hash"].as_str().unwrap_or_default())?;
         set(reference, "hash", hash);
         Ok(self.source.entry(&entry).map_or(0, |entry| entry.size))
     }
 
-    /// The true hash, by the stated one's algorithm.
+    /// The hash of the entry as it will be written, by the stated hash's algorithm.
     fn hash(&mut self, entry: &str, stated: &str) -> Result<String> {
-        self.hashes.get(self.source, entry, Algorithm::of(stated))
+        let algorithm = Algorithm::of(stated);
+        match self.source.entry(entry).and_then(|entry| self.rewritten.get(&entry.name)) {
+            Some(text) => Ok(algorithm.format(&algorithm.digest_of(&[text.as_bytes()]))),
+            None => self.hashes.get(self.source, entry, algorithm),
+        }
+    }
+
+    /// Refreshes the count and the Merkle root of the blocks, where the manifest gives them.
+    fn tree(&mut self, package: &Package, content: &mut Value) -> Result<()> {
+        let manifest = &package.manifest;
+        if manifest.is_encrypted
+            || (manifest.merkle_root.is_none() && manifest.block_count.is_none())
+        {
+            return Ok(());
+        }
+        let (text, _) = self.source.read_text(package.content_entry(), MAX_CONTENT_BYTES)?;
+        let blocks = Content::parse(&text)?.blocks().unwrap_or_default();
+        set(content, "blockCount", blocks.len());
+        if let Some(stated) = manifest.merkle_root.as_ref().filter(|_| !manifest.has_foreign_tree)
+            && let Some(root) = merkle::root(&blocks, manifest.dialect, Algorithm::of(stated))
+        {
+            set(content, "merkleRoot", root);
+        }
+        Ok(())
     }
 
     /// The id to write, if any. One that cannot be computed goes back to pending once it is stale.
@@ -168,7 +192,8 @@ fn set(object: &mut Value, key: &str, value: impl Into<Value>) {
     }
 }
 
-/// A JSON file whose strings and numbers can be replaced, while the rest of its text stays as it is.
+/// A JSON file whose strings and numbers can be replaced, while the rest of its text stays as it
+/// is.
 struct Editable {
     text: String,
     original: Value,
@@ -212,12 +237,13 @@ fn collect_edits<'a>(
         return;
     }
     if let Ok(members) = serde_json::from_str::<BTreeMap<String, &RawValue>>(text) {
-        members.iter().for_each(|(key, raw)| collect_edits(raw.get(), &old[key], &new[key], edits));
+        for (key, raw) in &members {
+            collect_edits(raw.get(), &old[key], &new[key], edits);
+        }
     } else if let Ok(items) = serde_json::from_str::<Vec<&RawValue>>(text) {
-        items
-            .iter()
-            .enumerate()
-            .for_each(|(at, raw)| collect_edits(raw.get(), &old[at], &new[at], edits));
+        for (index, raw) in items.iter().enumerate() {
+            collect_edits(raw.get(), &old[index], &new[index], edits);
+        }
     } else {
         edits.push((text, new));
     }

@@ -51,7 +51,8 @@ impl Package {
         package
     }
 
-    /// Like [`read`](Self::read), but refuses a document that the format forbids a reader to process.
+    /// Like [`read`](Self::read), but refuses a document that the format forbids a reader to
+    /// process.
     pub fn open(archive: &mut Archive) -> Result<Self> {
         archive.read_json(MANIFEST, MAX_JSON_BYTES)?;
         let package = Self::read(archive);
@@ -84,8 +85,9 @@ impl Package {
             .indexes
             .iter()
             .flat_map(|index| index.originals().map(|it| (&*index.entry, &it.file)));
+        let mut reported = HashSet::from(required);
         for (holder, file) in by_manifest.chain(by_index) {
-            if !archive.contains(&file.entry) && !required.contains(&&*file.entry) {
+            if !archive.contains(&file.entry) && reported.insert(&file.entry) {
                 let message =
                     format!("`{}` is not in the archive. Add it, or correct the path.", file.entry);
                 self.findings.push(
