@@ -33,16 +33,20 @@ async function readWhole(file) {
   }
 }
 
-for (const [layout, command] of [['released', 'pack'], ['draft', 'convert']]) {
+const COMMANDS = { released: 'pack', draft: 'convert', mapeo: 'convert' }
+
+for (const [layout, command] of Object.entries(COMMANDS)) {
   const folder = `${work}/${layout}`
   fs.cpSync(`fixtures/comapeocat/${layout}`, folder, { recursive: true })
-  const names = [...fs.readdirSync(folder).filter((name) => name.endsWith('.json')), 'translations/pt.json']
+  const names = fs.readdirSync(folder).filter((name) => name.endsWith('.json'))
+  if (layout !== 'mapeo') names.push('translations/pt.json')
   let [written, refused] = [0, 0]
   for (const name of names) {
     const original = fs.readFileSync(`${folder}/${name}`)
     const document = JSON.parse(original)
     for (const change of mutations(document, name)) {
       fs.writeFileSync(`${folder}/${name}`, JSON.stringify(document))
+      fs.rmSync(output, { force: true })
       const { status, stderr } = spawnSync(tapdiff, [command, folder, '-o', output])
       if (status === 1) {
         refused++
@@ -56,6 +60,7 @@ for (const [layout, command] of [['released', 'pack'], ['draft', 'convert']]) {
     }
     fs.writeFileSync(`${folder}/${name}`, original)
   }
-  if (!written || !refused) throw new Error(`${command} wrote ${written} archives and refused ${refused}`)
-  console.log(`${command}: refused ${refused} edited ${layout} sets, and CoMapeo's reader opened the other ${written}`)
+  const tally = `${command} refused ${refused} edited ${layout} sets, and wrote ${written}`
+  if (!written || !refused) throw new Error(tally)
+  console.log(`${tally}, which CoMapeo's reader opened`)
 }

@@ -69,6 +69,22 @@ fn pack_mends_what_an_editor_or_a_mac_adds() {
 }
 
 #[test]
+fn pack_marks_a_name_as_utf_8() {
+    let icon = &Files::released().0["icons/nest.svg"];
+    let files = Files::released().edit("icons/nest.svg; categories.json/nest/icon = \"niño\"");
+    // An ASCII name gets no mark. Then its bytes are replaced, as `zip -r` would have written them.
+    let mut zip = files.clone().with("icons/ni??o.svg", icon).zip();
+    while let Some(at) = zip.windows(5).position(|bytes| bytes == b"ni??o") {
+        zip[at..at + 5].copy_from_slice("niño".as_bytes());
+    }
+    let sandbox = files.sandbox();
+    let run = sandbox.write("in.comapeocat", zip).run("check --strict in.comapeocat --format json");
+    assert_eq!(run.exits(1).findings(), ["warning name-not-utf8"]);
+    sandbox.run("pack in.comapeocat -o out.comapeocat").exits(0);
+    sandbox.run("check --strict out.comapeocat").exits(0);
+}
+
+#[test]
 fn pack_refuses_a_faulty_folder() {
     let sandbox = Sandbox::new();
     for (name, content) in Files::released().edit("icons/nest.svg").0 {
@@ -81,12 +97,14 @@ fn pack_refuses_a_faulty_folder() {
 #[test]
 fn spelling_is_no_difference() {
     let respelt = Files::released().edit(concat!(
-        r##"categories.json/nest/color = "#C84F"; categories.json/nest/addTags = {"wildlife": "nest"}; "##,
+        r##"categories.json/nest/color = "#C84F"; "##,
+        r##"categories.json/nest/addTags = {"wildlife": "nest"}; "##,
         r#"categories.json/walk/removeTags = {}; categories.json/walk/terms = []; "#,
         r#"fields.json/notes/appearance = "multiline"; fields.json/state/options/1/value = 2.0; "#,
         r#"translations/pt.json/field/state/options[value=2].label; "#,
         r#"translations/pt.json/field/state/options.1.label = "Eclodido"; "#,
-        r##"icons/nest.svg = <svg viewBox='0 0  100 100' xmlns="http://www.w3.org/2000/svg"> <!-- egg -->
+        r##"icons/nest.svg = <svg viewBox='0 0  100 100'
+            xmlns="http://www.w3.org/2000/svg"> <!-- egg -->
             <circle fill="#c84" r="40" cx="50" cy="50"></circle> </svg>"##,
     ));
     diff(&Files::released(), &respelt).exits(0);
@@ -117,12 +135,17 @@ fn each_change_of_meaning_is_a_difference() {
 #[test]
 fn diff_reads_like_a_plan() {
     let new = Files::released().edit(concat!(
-        r#"metadata.json/version = "4"; categories.json/nest/fields = ["eggs", "state", "notes"]; "#,
-        r#"categories.json/nest/tags/wildlife = "turtle"; categorySelection.json/observation = ["net", "nest"]; "#,
-        r#"categories.json/net = {"name": "Ghost net", "appliesTo": ["observation"], "tags": {"a": 1}, "fields": []}; "#,
-        r#"fields.json/state/options = [{"label": "Hatched", "value": 2}, {"label": "Whole", "value": "intact"},
+        r#"metadata.json/version = "4"; "#,
+        r#"categories.json/nest/fields = ["eggs", "state", "notes"]; "#,
+        r#"categories.json/nest/tags/wildlife = "turtle"; "#,
+        r#"categorySelection.json/observation = ["net", "nest"]; "#,
+        r#"categories.json/net = {"name": "Ghost net", "appliesTo": ["observation"], "#,
+        r#""tags": {"a": 1}, "fields": []}; "#,
+        r#"fields.json/state/options = [{"label": "Hatched", "value": 2},
+            {"label": "Whole", "value": "intact"},
             {"label": "Raided", "value": "raided"}]; "#,
-        r#"translations/pt.json/category/net = {"name": "Rede"}; icons/nest.svg = <svg/>; notes.txt = hi"#,
+        r#"translations/pt.json/category/net = {"name": "Rede"}; icons/nest.svg = <svg/>; "#,
+        r#"notes.txt = hi"#,
     ));
     snapshot!("diff", diff(&Files::released(), &new));
     snapshot!("diff-layouts", diff(&Files::draft(), &Files::released()));

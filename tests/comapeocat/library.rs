@@ -77,19 +77,32 @@ const VALUES: [&str; 14] = [
 ];
 
 proptest! {
-    #![proptest_config(ProptestConfig { cases: 400, rng_seed: RngSeed::Fixed(6), failure_persistence: None, ..Default::default() })]
+    #![proptest_config(ProptestConfig {
+        cases: 400,
+        rng_seed: RngSeed::Fixed(6),
+        failure_persistence: None,
+        ..Default::default()
+    })]
 
-    /// Whatever value is put wherever: if `check` passes it, it is written back the same, and upgrades.
+    /// Whatever value is put wherever: if `check` passes it, it is written back the same, and
+    /// upgrades.
     #[test]
-    fn what_passes_check_survives_writing(layout in 0..3usize, place: Index, value in select(&VALUES)) {
+    fn what_passes_check_survives_writing(
+        layout in 0..3usize,
+        place: Index,
+        value in select(&VALUES),
+    ) {
         let files = [Files::draft, Files::pre_release, Files::released][layout]();
         let names = files.0.keys().filter(|name| name.ends_with(".json"));
         let places: Vec<_> =
-            names.flat_map(|name| pointers(&files.json(name), "").into_iter().map(move |it| (name, it))).collect();
+            names
+                .flat_map(|name| std::iter::repeat(name).zip(pointers(&files.json(name), "")))
+                .collect();
         let (name, pointer) = place.get(&places);
         let mut document = files.json(name);
         *document.pointer_mut(pointer).unwrap() = serde_json::from_str(value).unwrap();
-        let (sandbox, options) = (files.clone().with(name, document.to_string()).sandbox(), Options::default());
+        let sandbox = files.clone().with(name, document.to_string()).sandbox();
+        let options = Options::default();
         let [input, output] = ["in.comapeocat", "out.comapeocat"].map(|name| sandbox.path(name));
 
         if !formats::check(&input, &options).unwrap().has(Level::Error) {

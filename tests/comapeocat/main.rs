@@ -4,6 +4,7 @@
 
 mod commands;
 mod library;
+mod mapeo;
 mod rules;
 #[path = "../support/mod.rs"]
 mod support;
@@ -24,7 +25,7 @@ impl Files {
         let root = support::fixture("comapeocat").join(layout);
         let mut files = BTreeMap::new();
         for folder in ["", "icons/", "translations/"] {
-            for item in fs::read_dir(root.join(folder)).unwrap().map(Result::unwrap) {
+            for item in fs::read_dir(root.join(folder)).into_iter().flatten().map(Result::unwrap) {
                 if item.path().is_file() && !item.file_name().to_string_lossy().starts_with('.') {
                     files.insert(
                         format!("{folder}{}", item.file_name().display()),
@@ -42,7 +43,8 @@ impl Files {
 
     fn pre_release() -> Self {
         let texts = r#"{"preset": {"nest": {"name": "Ninho de tartaruga"}},
-            "field": {"state": {"label": "Situação", "options.0.label": "Intacto", "options.1.label": "Eclodido"}}}"#;
+            "field": {"state": {"label": "Situação",
+                "options.0.label": "Intacto", "options.1.label": "Eclodido"}}}"#;
         Self::draft()
             .with("translations/pt.json", texts)
             .edit(r#"presets.json/walk/tags/patrol = "foot""#)
@@ -57,8 +59,8 @@ impl Files {
         self
     }
 
-    /// Applies edits, separated by `;`: `FILE = TEXT` and `FILE.json/pointer = JSON` set, and either
-    /// without `=` removes.
+    /// Applies edits, separated by `;`: `FILE = TEXT` and `FILE.json/pointer = JSON` set, and
+    /// either without `=` removes.
     fn edit(mut self, edits: &str) -> Self {
         for edit in edits.split("; ") {
             let (place, new) =

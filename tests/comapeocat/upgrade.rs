@@ -21,8 +21,8 @@ fn every_layout_becomes_the_released_fixture() {
 
 #[test]
 fn unknown_files_and_properties_carry_over() {
-    let edits = "a/b.bin = hi; metadata.json/x = 1; presets.json/nest/x = 2; fields.json/state/x = 3; \
-                 fields.json/state/options/0/x = 4; defaults.json/x = 5";
+    let edits = "a/b.bin = hi; metadata.json/x = 1; presets.json/nest/x = 2; \
+                 fields.json/state/x = 3; fields.json/state/options/0/x = 4; defaults.json/x = 5";
     let sandbox = Files::draft().edit(edits).sandbox();
     sandbox.run(CONVERT).exits(0);
     let new = Files::unzip(&sandbox.read("out.comapeocat"));
@@ -44,14 +44,20 @@ fn unknown_files_and_properties_carry_over() {
 fn what_only_the_draft_allows_is_mended_and_reported() {
     let sandbox = Files::draft()
         .edit(concat!(
-            r#"metadata.json/version = ""; presets.json/nest/name = ""; presets.json/walk/tags = {"a": []}; "#,
-            r#"presets.json/walk/geometry = ["line", "line", "track"]; presets.json/walk/appliesTo = 1; "#,
-            r#"presets.json/any = {"name": "Any", "geometry": ["point"], "tags": {}, "fields": []}; "#,
+            r#"metadata.json/version = ""; presets.json/nest/name = ""; "#,
+            r#"presets.json/walk/tags = {"a": []}; "#,
+            r#"presets.json/walk/geometry = ["line", "line", "track"]; "#,
+            r#"presets.json/walk/appliesTo = 1; "#,
+            r#"presets.json/any = {"name": "Any", "geometry": ["point"], "tags": {}, "#,
+            r#""fields": []}; "#,
             r#"defaults.json/point = ["any", "ferry"]; categorySelection.json = stale; "#,
             r#"fields.json/state/options/0/value = 0.5; fields.json/state/options/2/value = 2; "#,
-            r#"translations/pt.json/by = "Ana"; translations/pt.json/field/state/0/propertyRef = "name"; "#,
-            r#"translations/pt.json/preset/nest = [{"propertyRef": "terms", "message": "ovos", "checked": true},
-                {"propertyRef": "terms", "message": "postura"}, {"propertyRef": "label", "message": "?"}]"#,
+            r#"translations/pt.json/by = "Ana"; "#,
+            r#"translations/pt.json/field/state/0/propertyRef = "name"; "#,
+            r#"translations/pt.json/preset/nest = [
+                {"propertyRef": "terms", "message": "ovos", "checked": true},
+                {"propertyRef": "terms", "message": "postura"},
+                {"propertyRef": "label", "message": "?"}]"#,
         ))
         .sandbox();
     snapshot!("convert-losses", sandbox.run(CONVERT).exits(0));

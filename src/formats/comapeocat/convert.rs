@@ -42,7 +42,8 @@ pub(crate) fn to_released(source: &Path, output: &Path, options: &Options) -> Re
     {
         let old = scope.name(from);
         let cause = format!(
-            "not converted: CoMapeo needs a category for `{name}`, and no `{old}` preset carries over"
+            "not converted: CoMapeo needs a category for `{name}`, and no `{old}` preset \
+             carries over"
         );
         let remedy = format!(
             "Unpack it, give a preset with tags the geometry `{old}`, and convert the folder."

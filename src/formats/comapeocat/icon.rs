@@ -68,8 +68,11 @@ fn script(node: Node) -> Option<String> {
 
 /// Whether only comments, indentation, quoting and the order of attributes differ.
 pub(super) fn same(old: &str, new: &str) -> bool {
-    old == new
-        || matches!((xml::parse(old), xml::parse(new)), (Ok(a), Ok(b)) if same_node(a.root(), b.root()))
+    if old == new {
+        return true;
+    }
+    let (Ok(old), Ok(new)) = (xml::parse(old), xml::parse(new)) else { return false };
+    same_node(old.root(), new.root())
 }
 
 /// The parser's depth limit bounds the recursion.

@@ -20,6 +20,9 @@
 pub(crate) mod convert;
 mod diff;
 mod icon;
+mod lints;
+mod losses;
+mod mapeo;
 mod model;
 mod read;
 mod schema;
@@ -39,8 +42,8 @@ use read::{Reading, Role};
 use super::{ArchiveFormat, Kind, Options};
 use crate::archive::{Archive, Limits, Method, Writer};
 use crate::base::difference::Difference;
-use crate::base::error::{ErrorKind, Result};
-use crate::base::finding::{Finding, refuse_errors};
+use crate::base::error::{Error, ErrorKind, Result};
+use crate::base::finding::{Finding, Level, refuse_errors};
 use crate::base::summary::Summary;
 
 /// The count is the specification's. The size is this program's, as a set is held in memory.
@@ -71,10 +74,14 @@ impl CategorySet {
     /// and options give the same bytes.
     ///
     /// # Errors
-    /// [`ErrorKind::Blocked`] lists the errors of a set that is not valid. After any error, the
-    /// file at `path` is as it was.
+    /// [`ErrorKind::Blocked`] lists the errors of a set that is not valid, or is in
+    /// [`Layout::Mapeo`]. After any error, the file at `path` is as it was.
     pub fn write(&self, path: impl AsRef<Path>, options: &Options) -> Result<Vec<Finding>> {
         let path = path.as_ref();
+        if self.layout == Layout::Mapeo {
+            let cause = "a Mapeo configuration cannot be written in its own layout";
+            return Err(Error::new(ErrorKind::Blocked, cause, "Upgrade it first.").in_file(path));
+        }
         let mut writer = Writer::create(path)?;
         if let Some(seconds) = options.source_date {
             writer.set_date(seconds);
@@ -121,17 +128,32 @@ impl ArchiveFormat for Comapeocat {
         LIMITS
     }
 
+    /// CoMapeo looks for `VERSION`, and misses `./VERSION`.
+    fn dot_prefix_level(&self) -> Level {
+        Level::Warning
+    }
+
     /// Any two of its files will do, so that `check` can name the missing ones.
     fn recognises(&self, archive: &mut Archive) -> bool {
         let by_layout = [Layout::Draft, Layout::Released]
             .map(|layout| [layout.categories_file(), layout.selection_file()]);
         let names =
             by_layout.into_iter().flatten().chain([read::VERSION, read::METADATA, read::FIELDS]);
-        names.filter(|name| archive.contains(name)).count() >= 2
+        names.filter(|name| archive.contains(name)).count() >= 2 || mapeo::recognises(archive)
     }
 
     fn check(&self, archive: &mut Archive) -> Result<Vec<Finding>> {
-        Ok(Reading::of(archive).findings)
+        let Reading { set, mut findings, .. } = Reading::of(archive);
+        let (level, what) = match set.layout {
+            Layout::Released if archive.is_tar() => (Level::Warning, "a tar"),
+            Layout::Released => return Ok(findings),
+            Layout::Draft | Layout::PreRelease => (Level::Warning, "an older layout"),
+            Layout::Mapeo => (Level::Error, "a Mapeo configuration"),
+        };
+        let message =
+            format!("this is {what}, which CoMapeo does not open. `tapdiff convert` upgrades it.");
+        findings.insert(0, Finding::new(level, "old-layout", message));
+        Ok(findings)
     }
 
     fn inspect(&self, archive: &mut Archive) -> Result<Summary> {
@@ -159,7 +181,7 @@ impl ArchiveFormat for Comapeocat {
 
     /// Files keep their bytes, except for what an editor or a Mac adds and CoMapeo trips over.
     fn pack(&self, source: &mut Archive, output: &mut Writer, options: &Options) -> Result<()> {
-        let Reading { set, respelt, .. } = Reading::of(source);
+        let Reading { set, renamed_icons, .. } = Reading::of(source);
         let (mut names, method) = (source.names(), options.method(USUAL_METHOD));
         names.sort();
         for name in &names {
@@ -168,7 +190,11 @@ impl ArchiveFormat for Comapeocat {
                 Role::Version => output.add_bytes(name, set.version.0.as_bytes(), method)?,
                 _ => {
                     let (text, _) = source.read_text(name, MAX_TEXT_BYTES)?;
-                    output.add_bytes(respelt.get(name).unwrap_or(name), text.as_bytes(), method)?;
+                    output.add_bytes(
+                        renamed_icons.get(name).unwrap_or(name),
+                        text.as_bytes(),
+                        method,
+                    )?;
                 }
             }
         }

@@ -1,9 +1,10 @@
-//! One model for all three layouts.
+//! One model for all layouts.
 
 use std::collections::BTreeMap;
 
 use serde::{Serialize, Serializer};
 
+use crate::base::finding::Finding;
 use crate::base::json::Unknown;
 
 /// The contents of a `.comapeocat` archive.
@@ -29,6 +30,8 @@ pub struct CategorySet {
     pub(super) version: FormatVersion,
     pub(super) selection_unknown: Unknown,
     pub(super) other_files: BTreeMap<String, Vec<u8>>,
+    /// What this model could not hold of a Mapeo configuration.
+    pub(super) reading_losses: Vec<Finding>,
 }
 
 impl CategorySet {
@@ -37,7 +40,7 @@ impl CategorySet {
     }
 }
 
-/// How an archive names its files and keys. All three say `1.0` in `VERSION`.
+/// How an archive names its files and keys.
 #[derive(Clone, Copy, Debug, Default, Eq, PartialEq)]
 #[non_exhaustive]
 pub enum Layout {
@@ -48,6 +51,9 @@ pub enum Layout {
     /// `categories.json` and `categorySelection.json`: the only layout that CoMapeo opens.
     #[default]
     Released,
+    /// What mapeo-settings-builder wrote, as a `.mapeosettings` tar or a ZIP: one `presets.json`
+    /// with presets, fields and defaults. It can be read and upgraded, but not written.
+    Mapeo,
 }
 
 impl Layout {
@@ -56,6 +62,7 @@ impl Layout {
             Self::Draft => "draft",
             Self::PreRelease => "pre-release",
             Self::Released => "released",
+            Self::Mapeo => "mapeo",
         }
     }
 
@@ -215,7 +222,7 @@ impl Serialize for TagValue {
         match self {
             Self::Null => serializer.serialize_unit(),
             Self::Bool(flag) => flag.serialize(serializer),
-            // Translations name an option by its value as JavaScript spells it: `2`, never `2.0`.
+            // Translations name an option by its value as JavaScript writes it: `2`, never `2.0`.
             Self::Number(number) if (*number as i64) as f64 == *number => {
                 (*number as i64).serialize(serializer)
             }
@@ -258,7 +265,7 @@ pub enum FieldKind {
     SelectOne(Vec<Choice>),
     /// Any of the choices.
     SelectMultiple(Vec<Choice>),
-    /// A date. It is read, but not valid: the specification and older apps lack it.
+    /// A date, which CoMapeo's reader knows from version 1.2.
     Date,
 }
 

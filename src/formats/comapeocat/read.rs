@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use super::model::{CategorySet, FormatVersion, Layout};
 use super::translation::{self, Owners};
-use super::{MAX_JSON_BYTES, MAX_TEXT_BYTES, icon, refuse, schema};
+use super::{MAX_JSON_BYTES, MAX_TEXT_BYTES, icon, lints, mapeo, refuse, schema};
 use crate::archive::{Archive, Encoding, Method};
 use crate::base::error::{ErrorKind, Result};
 use crate::base::finding::Finding;
@@ -35,6 +35,8 @@ impl<'a> Role<'a> {
     pub fn of(name: &'a str, layout: Layout) -> Self {
         if name == VERSION {
             Self::Version
+        } else if layout == Layout::Mapeo {
+            if mapeo::is_known_file(name) { Self::Definitions } else { Self::Other }
         } else if [METADATA, FIELDS, layout.categories_file(), layout.selection_file()]
             .contains(&name)
         {
@@ -70,15 +72,18 @@ pub(super) fn translation_file(language: &str) -> String {
 pub(super) struct Reading {
     pub set: CategorySet,
     pub findings: Vec<Finding>,
-    /// Icon files whose accents are composed otherwise than in the categories, and their right names.
-    pub respelt: BTreeMap<String, String>,
+    /// Icon files whose accents are composed otherwise than in the categories, and their right
+    /// names.
+    pub renamed_icons: BTreeMap<String, String>,
 }
 
 impl Reading {
     pub fn of(archive: &mut Archive) -> Self {
         let mut reading = Self::default();
         reading.set.layout = layout(archive);
-        if reading.version(archive) {
+        if reading.set.layout == Layout::Mapeo {
+            mapeo::read(archive, &mut reading.set, &mut reading.findings);
+        } else if reading.version(archive) {
             reading.entries(archive);
             reading.definitions(archive);
         }
@@ -134,7 +139,8 @@ impl Reading {
             Some(_) => Finding::error(
                 "unsupported-version",
                 format!(
-                    "this is version {shown} of the format, and only 1.x is known. Use a newer tapdiff."
+                    "this is version {shown} of the format, and only 1.x is known. Use a \
+                     newer tapdiff."
                 ),
             ),
         };
@@ -170,6 +176,11 @@ impl Reading {
                 language(name).and_then(|tag| translation::check_language(tag, self.set.layout)),
             );
             if let Role::Icon(id) = Role::of(name, self.set.layout) {
+                if !entry.name_is_utf8 {
+                    let message = "CoMapeo will miss it, as its name is not marked as UTF-8. \
+                        `pack` marks it.";
+                    found.push(Finding::warning("name-not-utf8", message));
+                }
                 let svg = self.text(archive, name, MAX_ICON_BYTES);
                 found.extend(svg.iter().flat_map(|svg| icon::check(svg)));
                 self.set.icons.insert(id.into(), svg.unwrap_or_default());
@@ -188,7 +199,7 @@ impl Reading {
             Some(BTreeMap::new())
         };
         let categories = self.json(archive, layout.categories_file(), |this, archive, root| {
-            this.respell_icons(archive, root);
+            this.rename_icons(archive, root);
             schema::categories(root, layout, fields.as_ref(), &this.set.icons)
         });
         self.json(archive, layout.selection_file(), |this, _, root| {
@@ -213,48 +224,30 @@ impl Reading {
         self.set.fields = fields.unwrap_or_default();
         if let Some(categories) = categories {
             self.set.categories = categories;
-            self.unused();
+            self.findings.extend(lints::check(&self.set));
         }
     }
 
     /// A Mac may decompose the accents of a file's name, and CoMapeo compares names exactly.
-    fn respell_icons(&mut self, archive: &Archive, categories: &Cursor) {
+    fn rename_icons(&mut self, archive: &Archive, categories: &Cursor) {
         let categories = categories.value().as_object().into_iter().flatten();
         let wanted: BTreeSet<_> =
             categories.filter_map(|(_, category)| category["icon"].as_str()).collect();
         for id in &wanted {
             if let Some(entry) = archive.entry(&icon_file(id))
-                && let Some(spelt) =
-                    between(&entry.name, "icons/", ".svg").filter(|spelt| !wanted.contains(spelt))
-                && let Some(svg) = self.set.icons.remove(spelt)
+                && let Some(stored) =
+                    between(&entry.name, "icons/", ".svg").filter(|stored| !wanted.contains(stored))
+                && let Some(svg) = self.set.icons.remove(stored)
             {
                 self.set.icons.insert((*id).into(), svg);
-                self.respelt.insert(entry.name.clone(), icon_file(id));
+                self.renamed_icons.insert(entry.name.clone(), icon_file(id));
                 if !archive.is_folder() {
-                    let message = "CoMapeo will miss it, as its accents are encoded in another way. `pack` mends that.";
+                    let message = "CoMapeo will miss it, as its accents are encoded in \
+                        another way. `pack` mends that.";
                     self.findings
                         .push(Finding::warning("icon-name", message).in_entry(&entry.name));
                 }
             }
-        }
-    }
-
-    fn unused(&mut self) {
-        let Self { set, findings, .. } = self;
-        let message = format!("no {} uses it", set.layout.noun());
-        let fields: BTreeSet<_> =
-            set.categories.values().flat_map(|category| &category.fields).collect();
-        let icons: BTreeSet<_> =
-            set.categories.values().flat_map(|category| &category.icon).collect();
-        for id in set.fields.keys().filter(|id| !fields.contains(id)) {
-            findings.push(
-                Finding::warning("unused-field", &message)
-                    .in_entry(FIELDS)
-                    .at_path(json::path(&[id])),
-            );
-        }
-        for id in set.icons.keys().filter(|id| !icons.contains(id)) {
-            findings.push(Finding::warning("unused-icon", &message).in_entry(icon_file(id)));
         }
     }
 
@@ -311,7 +304,8 @@ impl Reading {
     }
 }
 
-/// File names tell the released layout from the older two, and translations tell those apart.
+/// File names tell the released layout from the older ones, and the shape of the JSON tells those
+/// apart.
 fn layout(archive: &mut Archive) -> Layout {
     let by_file = |file: fn(Layout) -> &'static str| {
         [Layout::Released, Layout::Draft].into_iter().find(|layout| archive.contains(file(*layout)))
@@ -320,6 +314,9 @@ fn layout(archive: &mut Archive) -> Layout {
         != Some(Layout::Draft)
     {
         return Layout::Released;
+    }
+    if mapeo::recognises(archive) {
+        return Layout::Mapeo;
     }
     let mut names = archive.names();
     names.retain(|name| matches!(Role::of(name, Layout::Draft), Role::Translation(_)));

@@ -19,13 +19,14 @@ pub(super) type Defined<'a, T> = Option<&'a BTreeMap<String, T>>;
 
 pub(super) fn metadata(root: &Cursor, layout: Layout) -> Option<Metadata> {
     let mut members = root.object()?;
-    let name = members.required("name").and_then(|at| filled(&at).and_then(|_| at_most(&at, 100)));
-    let mut optional = |key, most| {
+    let name =
+        members.required("name").and_then(|at| non_empty(&at).and_then(|_| at_most(&at, 100)));
+    let mut optional = |key, max| {
         let at = members.optional(key)?;
         if layout.is_released() {
-            filled(&at)?;
+            non_empty(&at)?;
         }
-        at_most(&at, most)
+        at_most(&at, max)
     };
     let version = optional("version", 20);
     let (builder_name, builder_version) = if layout.is_released() {
@@ -77,7 +78,7 @@ fn category(
     let mut members = at.object()?;
     let name = members
         .required("name")
-        .and_then(|at| if layout.is_released() { filled(&at) } else { text(&at) });
+        .and_then(|at| if layout.is_released() { non_empty(&at) } else { text(&at) });
     let applies_to = members.required(layout.scope_key()).and_then(|at| scopes(&at, layout));
     let matched = members.required("tags").and_then(|at| {
         if layout.is_released() && at.value().as_object().is_some_and(|tags| tags.is_empty()) {
@@ -88,7 +89,7 @@ fn category(
     let [add_tags, remove_tags] = ["addTags", "removeTags"]
         .map(|key| members.optional(key).and_then(|at| tags(&at, layout)).unwrap_or_default());
     let field_ids = each(members.required("fields"), |at| {
-        let id = filled(at)?;
+        let id = non_empty(at)?;
         if fields.is_some_and(|fields| !fields.contains_key(&id)) {
             at.error(
                 "unknown-field",
@@ -98,7 +99,7 @@ fn category(
         Some(id)
     });
     let icon = members.optional("icon").and_then(|at| {
-        let id = filled(&at)?;
+        let id = non_empty(&at)?;
         if !icons.contains_key(&id) {
             let remedy = if id.ends_with(".svg") {
                 "Leave `.svg` out here"
@@ -174,12 +175,15 @@ pub(super) fn tag_value(value: &Value) -> Option<TagValue> {
     }
 }
 
+pub(super) fn is_color(text: &str) -> bool {
+    text.strip_prefix('#').is_some_and(|digits| {
+        matches!(digits.len(), 3 | 4 | 6 | 8) && digits.bytes().all(|b| b.is_ascii_hexdigit())
+    })
+}
+
 fn color(at: &Cursor) -> Option<String> {
     let color = text(at)?;
-    let is_hex = |digits: &str| {
-        matches!(digits.len(), 3 | 4 | 6 | 8) && digits.bytes().all(|b| b.is_ascii_hexdigit())
-    };
-    if !color.strip_prefix('#').is_some_and(is_hex) {
+    if !is_color(&color) {
         at.error(
             "invalid-color",
             format!("expected a colour such as #228B22, but found \"{}\"", excerpt(&color)),
@@ -192,8 +196,8 @@ pub(super) fn fields(root: &Cursor, layout: Layout) -> Option<BTreeMap<String, F
     table(root, |at| {
         let mut members = at.object()?;
         Some(Field {
-            tag_key: members.required("tagKey").and_then(|at| filled(&at)).unwrap_or_default(),
-            label: members.required("label").and_then(|at| filled(&at)).unwrap_or_default(),
+            tag_key: members.required("tagKey").and_then(|at| non_empty(&at)).unwrap_or_default(),
+            label: members.required("label").and_then(|at| non_empty(&at)).unwrap_or_default(),
             kind: field_kind(&mut members, layout).unwrap_or_default(),
             placeholder: members.optional("placeholder").and_then(|at| text(&at)),
             helper_text: members.optional("helperText").and_then(|at| text(&at)),
@@ -221,13 +225,12 @@ fn field_kind(members: &mut Members, layout: Layout) -> Option<FieldKind> {
         "selectOne" => Some(FieldKind::SelectOne(choices(members, layout))),
         "selectMultiple" => Some(FieldKind::SelectMultiple(choices(members, layout))),
         "date" => {
-            at.error(
-                "date-field",
-                "the specification has no `date`, and readers before 1.2 refuse it. Use `text`.",
-            );
+            let message =
+                "CoMapeo's reader knows `date` from version 1.2, and older ones refuse it";
+            at.report(Level::Info, "date-field", message);
             Some(FieldKind::Date)
         }
-        other => wrong(&at, "`text`, `number`, `selectOne` or `selectMultiple`", other),
+        other => wrong(&at, "`text`, `number`, `date`, `selectOne` or `selectMultiple`", other),
     }
 }
 
@@ -235,7 +238,7 @@ fn choices(field: &mut Members, layout: Layout) -> Vec<Choice> {
     let mut seen = BTreeSet::new();
     each(field.required("options").inspect(|at| needs_items(at, "option")), |at| {
         let mut members = at.object()?;
-        let label = members.required("label").and_then(|at| filled(&at)).unwrap_or_default();
+        let label = members.required("label").and_then(|at| non_empty(&at)).unwrap_or_default();
         let value = members.required("value").and_then(|at| {
             let value = scalar(&at)?;
             if layout.is_released() && value.is_fraction() {
@@ -264,13 +267,13 @@ pub(super) fn selection(
     let (layout, mut members) = (set.layout, root.object()?);
     for (name, scope) in layout.scopes() {
         // A category with no scope at all has been reported already.
-        let misfit = |category: &Category| {
+        let lacks_scope = |category: &Category| {
             !category.applies_to.is_empty() && !category.applies_to.contains(scope)
         };
-        let misfits: BTreeSet<_> = categories
+        let out_of_scope: BTreeSet<_> = categories
             .into_iter()
             .flatten()
-            .filter(|(_, found)| misfit(found))
+            .filter(|(_, found)| lacks_scope(found))
             .map(|(id, _)| id)
             .collect();
         let listed = members.required(name).inspect(|at| {
@@ -279,7 +282,7 @@ pub(super) fn selection(
             }
         });
         let ids = each(listed, |at| {
-            let id = filled(at)?;
+            let id = non_empty(at)?;
             if categories.is_some_and(|categories| !categories.contains_key(&id)) {
                 let message = format!(
                     "{} has no `{}`. Define it, or remove it here.",
@@ -287,7 +290,7 @@ pub(super) fn selection(
                     excerpt(&id)
                 );
                 at.report(error_if_released(layout), "unknown-category", message);
-            } else if misfits.contains(&id) {
+            } else if out_of_scope.contains(&id) {
                 let (id, key) = (excerpt(&id), layout.scope_key());
                 at.error(
                     "wrong-scope",
@@ -336,7 +339,7 @@ pub(super) fn text(at: &Cursor) -> Option<String> {
     at.string().map(str::to_owned)
 }
 
-pub(super) fn filled(at: &Cursor) -> Option<String> {
+pub(super) fn non_empty(at: &Cursor) -> Option<String> {
     let text = text(at)?;
     if text.is_empty() {
         at.error("empty", "expected some text, but found an empty string");
@@ -345,13 +348,14 @@ pub(super) fn filled(at: &Cursor) -> Option<String> {
     Some(text)
 }
 
-fn at_most(at: &Cursor, most: usize) -> Option<String> {
+fn at_most(at: &Cursor, max: usize) -> Option<String> {
     let text = text(at)?;
-    let length = text.chars().count();
-    if length > most {
+    // As JavaScript counts them: an emoji is two.
+    let length = text.encode_utf16().count();
+    if length > max {
         at.error(
             "too-long",
-            format!("expected at most {most} characters, but found {length}. Shorten it."),
+            format!("expected at most {max} characters, but found {length}. Shorten it."),
         );
     }
     Some(text)

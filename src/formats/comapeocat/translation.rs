@@ -6,7 +6,7 @@ use oxilangtag::LanguageTag;
 use serde_json::Value;
 
 use super::model::{Category, Field, Layout, Message, TagValue, Translation};
-use super::schema::{Defined, each, filled, tag_value, text};
+use super::schema::{Defined, each, non_empty, tag_value, text};
 use crate::base::finding::Finding;
 use crate::base::json::{Cursor, Unknown};
 use crate::base::words::excerpt;
@@ -23,13 +23,15 @@ pub(super) fn is_language(tag: &str) -> bool {
 
 pub(super) fn check_language(tag: &str, layout: Layout) -> Option<Finding> {
     let Some(parsed) = parse_language(tag) else {
-        let message = "the name is not a BCP 47 language tag, so readers ignore the file. Name it like pt-BR.json.";
+        let message = "the name is not a BCP 47 language tag, so readers ignore the file. \
+            Name it like pt-BR.json.";
         return Some(Finding::warning("invalid-language", message));
     };
     let plain_length =
         parsed.primary_language().len() + parsed.region().map_or(0, |region| region.len() + 1);
     let message = if layout.is_released() && parsed.primary_language().len() > 3 {
-        "readers may ignore a language that is not an ISO 639 code. Use its code of two or three letters."
+        "readers may ignore a language that is not an ISO 639 code. Use its code of two or \
+         three letters."
     } else if tag.len() > plain_length {
         "the name should have only a language and a region, like pt-BR.json, unless more is needed"
     } else {
@@ -98,7 +100,7 @@ impl<'a> Targets<'a> {
         }
     }
 
-    /// The reference as the released layout spells it, or `None` if it names nothing.
+    /// The reference as the released layout writes it, or `None` if it names nothing.
     pub fn resolve<'r>(&'r self, reference: &'r str) -> Option<&'r str> {
         if let Some(index) = option_index(reference) {
             return self.options.get(index).map(String::as_str);
@@ -205,7 +207,7 @@ pub(super) fn read(root: &Cursor, layout: Layout, owners: &Owners) -> Option<Tra
 }
 
 fn messages(at: Cursor, layout: Layout, targets: Option<&Targets>) -> Option<Vec<Message>> {
-    let judge = |at: &Cursor, reference: &str| {
+    let check_reference = |at: &Cursor, reference: &str| {
         if reference.is_empty() {
             at.error("empty", "a property reference must not be empty");
         } else if targets.is_some_and(|targets| targets.resolve(reference).is_none()) {
@@ -219,13 +221,13 @@ fn messages(at: Cursor, layout: Layout, targets: Option<&Targets>) -> Option<Vec
             let mut members = at.object()?;
             let property = members
                 .required("propertyRef")
-                .and_then(|at| filled(&at).inspect(|it| judge(&at, it)));
+                .and_then(|at| non_empty(&at).inspect(|it| check_reference(&at, it)));
             let text = members.required("message").and_then(|at| text(&at));
             Some(Message { property: property?, text: text?, unknown: members.unknown() })
         }));
     }
     let message = |(reference, at): (&str, Cursor)| {
-        judge(&at, reference);
+        check_reference(&at, reference);
         Some(Message { property: reference.to_owned(), text: text(&at)?, unknown: Unknown::new() })
     };
     Some(at.object()?.rest().filter_map(message).collect())

@@ -3,63 +3,67 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::mem::take;
 
+use super::losses::{Losses, Part};
 use super::model::{Category, CategorySet, Choice, FieldKind, Layout, Message, Scope, TagValue};
-use super::read::{FIELDS, METADATA, translation_file};
 use super::translation::{Owners, Targets, option_reference};
 use crate::base::finding::Finding;
-use crate::base::json;
 use crate::base::words::{excerpt, short_list};
-
-/// The losses so far, and the old archive's file that is being upgraded.
-#[derive(Default)]
-struct Losses {
-    entry: String,
-    findings: Vec<Finding>,
-}
-
-impl Losses {
-    fn of(&mut self, entry: impl Into<String>) -> &mut Self {
-        self.entry = entry.into();
-        self
-    }
-
-    fn add(&mut self, code: &'static str, keys: &[&str], message: impl Into<String>) {
-        self.findings
-            .push(Finding::warning(code, message).in_entry(&self.entry).at_path(json::path(keys)));
-    }
-
-    fn dropped(&mut self, keys: &[&str], why: &str) {
-        self.add("dropped", keys, format!("left out: {why}"));
-    }
-}
 
 impl CategorySet {
     /// Moves the set to the released layout, and gives what was left out or changed, each with
     /// its place in the old layout.
     ///
     /// Points become observations, and lines tracks. The released layout needs a category for
-    /// each; none is invented, so [`write`](Self::write) refuses a set that lacks one.
+    /// each, and [`write`](Self::write) refuses a set that lacks one. Mapeo had no tracks, so a
+    /// configuration of it that has no lines gets a plain category for them.
     pub fn upgrade(&mut self) -> Vec<Finding> {
-        let (old, mut losses) = (self.layout, Losses::default());
+        let (old, mut losses) = (self.layout, Losses::new(self.layout));
         if old.is_released() {
             return Vec::new();
         }
+        losses.findings = take(&mut self.reading_losses);
         if self.metadata.version.take_if(|version| version.is_empty()).is_some() {
-            losses.of(METADATA).dropped(&["version"], "it is empty");
+            losses.of(Part::Metadata).dropped(&["version"], "it is empty");
         }
-        losses.of(old.categories_file());
+        losses.of(Part::Categories);
         self.categories.retain(|id, category| upgrade_category(id, category, &mut losses));
-        self.upgrade_selection(losses.of(old.selection_file()));
+        if old == Layout::Mapeo {
+            self.add_track_category(&mut losses);
+            for name in take(&mut self.other_files).keys() {
+                losses.of(Part::File(name)).dropped(&[], "CoMapeo has no use for this file");
+            }
+        }
+        self.upgrade_selection(losses.of(Part::Selection));
         // Texts name options by their old places, so they go before the options change.
         self.upgrade_translations(&mut losses);
-        self.upgrade_choices(losses.of(FIELDS));
+        self.upgrade_choices(losses.of(Part::Fields));
         self.layout = Layout::Released;
         for name in [self.layout.categories_file(), self.layout.selection_file()] {
             if self.other_files.remove(name).is_some() {
-                losses.of(name).dropped(&[], TAKEN);
+                losses.of(Part::File(name)).dropped(&[], TAKEN);
             }
         }
         losses.findings
+    }
+
+    fn add_track_category(&mut self, losses: &mut Losses) {
+        if self.categories.values().any(|category| category.applies_to.contains(&Scope::Track)) {
+            return;
+        }
+        let mut id = String::from("track");
+        while self.categories.contains_key(&id) {
+            id.push('_');
+        }
+        let message = format!("CoMapeo needs a category for tracks, so `{id}` was added");
+        losses.add("added", &[], message);
+        let category = Category {
+            name: "Track".into(),
+            applies_to: vec![Scope::Track],
+            tags: [("type".into(), TagValue::Text(id.clone()))].into(),
+            ..Category::default()
+        };
+        self.selection.insert(Scope::Track, vec![id.clone()]);
+        self.categories.insert(id, category);
     }
 
     fn upgrade_selection(&mut self, losses: &mut Losses) {
@@ -82,8 +86,7 @@ impl CategorySet {
                     .filter(|(_, category)| category.applies_to.contains(scope));
                 ids.extend(fitting.map(|(id, _)| id.clone()));
                 if !ids.is_empty() {
-                    losses.add(
-                        "changed",
+                    losses.changed(
                         &[key],
                         format!("the list cannot be empty, so it has {}", short_list(ids)),
                     );
@@ -98,12 +101,13 @@ impl CategorySet {
     fn upgrade_translations(&mut self, losses: &mut Losses) {
         let owners = Owners::new(Some(&self.categories), Some(&self.fields), Layout::Released);
         for (tag, translation) in &mut self.translations {
-            losses.of(translation_file(tag));
+            losses.of(Part::Translation(tag));
             let sections = [
                 ("preset", &mut translation.categories, &owners.categories),
                 ("field", &mut translation.fields, &owners.fields),
             ];
-            for (key, section, owners) in sections {
+            for (noun, section, owners) in sections {
+                let key = &format!("{noun}{}", if self.layout == Layout::Mapeo { "s" } else { "" });
                 section.retain(|id, messages| {
                     let targets = owners.get(id);
                     match targets {
@@ -112,7 +116,7 @@ impl CategorySet {
                                 upgrade_messages(&[key, id], take(messages), targets, losses)
                         }
                         None => losses
-                            .dropped(&[key, id], &format!("the new archive has no such {key}")),
+                            .dropped(&[key, id], &format!("the new archive has no such {noun}")),
                     }
                     targets.is_some()
                 });
@@ -124,7 +128,7 @@ impl CategorySet {
     }
 
     fn upgrade_choices(&mut self, losses: &mut Losses) {
-        let mut respelt = BTreeMap::new();
+        let mut new_references = BTreeMap::new();
         for (id, field) in &mut self.fields {
             let (FieldKind::SelectOne(choices) | FieldKind::SelectMultiple(choices)) =
                 &mut field.kind
@@ -135,8 +139,7 @@ impl CategorySet {
             choices.retain_mut(|Choice { label, value, .. }| {
                 let (old, is_fraction) = (option_reference(value), value.is_fraction());
                 if is_fraction {
-                    losses.add(
-                        "changed",
+                    losses.changed(
                         &place,
                         format!("CoMapeo refuses fractions, so {} is now text", value.json()),
                     );
@@ -149,7 +152,9 @@ impl CategorySet {
                         &format!("`{}` has the value of an earlier option", excerpt(label)),
                     );
                 }
-                respelt.entry((id.clone(), old)).or_insert(is_new.then(|| option_reference(value)));
+                new_references
+                    .entry((id.clone(), old))
+                    .or_insert(is_new.then(|| option_reference(value)));
                 is_new
             });
         }
@@ -157,7 +162,7 @@ impl CategorySet {
             self.translations.values_mut().flat_map(|translation| &mut translation.fields)
         {
             messages.retain_mut(|message| {
-                match respelt.get(&(id.clone(), message.property.clone())) {
+                match new_references.get(&(id.clone(), message.property.clone())) {
                     Some(Some(new)) => {
                         message.property.clone_from(new);
                         true
@@ -204,8 +209,7 @@ fn upgrade_category(id: &str, category: &mut Category, losses: &mut Losses) -> b
                 values.iter().filter(|it| **it != chosen).map(TagValue::json).collect();
             if !others.is_empty() {
                 let (chosen, others) = (chosen.json(), short_list(&others));
-                losses.add(
-                    "changed",
+                losses.changed(
                     &[id, name, key],
                     format!("a tag has one value: kept {chosen}, left out {others}"),
                 );
@@ -219,15 +223,11 @@ fn upgrade_category(id: &str, category: &mut Category, losses: &mut Losses) -> b
         return false;
     }
     if category.tags.is_empty() {
-        losses.add(
-            "changed",
-            &[id, "tags"],
-            "the tags cannot be empty, so they are those of `addTags`",
-        );
+        losses.changed(&[id, "tags"], "the tags cannot be empty, so they are those of `addTags`");
         category.tags = category.add_tags.clone();
     }
     if category.name.is_empty() {
-        losses.add("changed", &[id, "name"], "the name cannot be empty, so it is the id");
+        losses.changed(&[id, "name"], "the name cannot be empty, so it is the id");
         category.name = id.into();
     }
     if category.unknown.shift_remove("appliesTo").is_some() {
