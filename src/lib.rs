@@ -19,15 +19,17 @@
 //!
 //! | To | Use |
 //! |---|---|
+//! | do all that the program does, on bytes | [`job`] |
+//! | get the changes into the app, and check that they arrived | [`app`] |
 //! | plan against the app's data as it is now | [`formats::State::open_for`], [`diff_against`] |
 //! | leave changes out | [`Plan::select`] |
 //! | save a plan, and apply it later | [`Plan::to_json`], [`Plan::open`], [`Plan::apply`] |
-//! | write the result | [`Map::to_json`], [`Map::save_svg`], `State::save_backup` |
+//! | write the result | [`Map::to_json`], [`Map::export_svg`], [`Map::save_svg`] |
 //! | check, inspect or compare a file of any kind | [`formats`] |
 //!
 //! # Features
 //!
-//! With `default-features = false`, the crate is the diff alone.
+//! With `default-features = false`, the crate is the diff, [`job`] and [`app`] alone.
 //!
 //! | Feature | Adds |
 //! |---|---|
