@@ -232,7 +232,7 @@ fn planning_again_reads_nothing() {
 #[cfg(feature = "tapmap")]
 fn of_a_backup_only_the_floor_is_read_and_only_once() {
     use std::io::Write;
-    const SCAN_BYTES: usize = 4 << 20;
+    const SCAN_BYTES: usize = 16 << 20;
     let mut zip = zip::ZipWriter::new_append(Cursor::new(BACKUP.to_vec())).unwrap();
     let stored = zip::write::SimpleFileOptions::default();
     zip.start_file("scan.bin", stored.compression_method(zip::CompressionMethod::Stored)).unwrap();

@@ -81,15 +81,10 @@ pub(crate) fn protect_inputs<'a>(
     inputs: impl IntoIterator<Item = &'a Path>,
 ) -> Result<()> {
     let Ok(target) = fs::canonicalize(output) else { return Ok(()) };
-    if inputs
-        .into_iter()
-        .any(|input| fs::canonicalize(input).is_ok_and(|input| target.starts_with(input)))
-    {
-        return Err(Error::usage(
-            "the output would overwrite an input",
-            "Choose another name for it.",
-        )
-        .in_file(output));
+    let mut inputs = inputs.into_iter().filter_map(|input| fs::canonicalize(input).ok());
+    if inputs.any(|input| target.starts_with(input)) {
+        let cause = "the output would overwrite an input";
+        return Err(Error::usage(cause, "Choose another name for it.").in_file(output));
     }
     Ok(())
 }

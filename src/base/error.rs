@@ -51,12 +51,12 @@ struct Parts {
     details: Vec<String>,
     remedy: String,
     settings: Vec<Setting>,
-    source: Option<Source>,
+    source: Option<SharedError>,
 }
 
 /// The error underneath. It is shared and never changed, so [`Error`] can be cloned and is
 /// unwind safe, as `io::Error` is not.
-type Source = Arc<AssertUnwindSafe<Box<dyn std::error::Error + Send + Sync>>>;
+type SharedError = Arc<AssertUnwindSafe<Box<dyn std::error::Error + Send + Sync>>>;
 
 impl Error {
     pub(crate) fn new(

@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use super::for_app::{ForApp, Prepared};
 use super::lock::Lock;
 use super::overwrite::{Content, Maps, Overwrite};
-use super::planning::{Files, Planning};
+use super::planning::{FileArguments, Planning};
 use super::{Answer, environment, prompt, terminal};
 use crate::app::STEPS_JSON;
 use crate::base::atomic::{self, AtomicFile, protect_inputs};
@@ -74,7 +74,7 @@ impl Apply {
     pub fn run(self) -> Result<Answer> {
         let paths = self.planning.paths(&self.file, self.for_app.survey.as_deref());
         let targets = self.targets(&paths)?;
-        let files = Files::open(&paths)?;
+        let files = FileArguments::open(&paths)?;
         let for_backup = targets.iter().any(|target| target.output == Output::Backup);
         let mut planned = self.planning.plan(&files, for_backup)?;
         for Target { path, output, .. } in &targets {
@@ -97,10 +97,10 @@ impl Apply {
         let applied = planned.apply(gate)?;
         let for_app = self.prepare_for_app(&planned, &paths)?;
         if let Some(for_app) = &for_app {
-            self.planning.output.remark(|page| for_app.show(page))?;
+            self.planning.printer.remark(|page| for_app.show(page))?;
         }
         if for_backup {
-            self.planning.output.remark(|page| _ = page.put(LOST, COST_OF_REPLACE).end_line())?;
+            self.planning.printer.remark(|page| _ = page.put(LOST, COST_OF_REPLACE).end_line())?;
         }
         if !self.yes && !can_ask {
             let cause = "nothing was written: there is no terminal to ask at";
@@ -118,7 +118,7 @@ impl Apply {
         if let Some(for_app) = for_app {
             let (now, progress) = (environment::now()?, terminal::progress("Writing"));
             for_app.write(|map, path| planned.save_backup(map, path, now, progress))?;
-            self.planning.output.remark(|page| for_app.tell_written(page))?;
+            self.planning.printer.remark(|page| for_app.tell_written(page))?;
         }
         for target in &targets {
             self.write(target, &planned, &applied)?;
@@ -160,7 +160,12 @@ impl Apply {
     }
 
     /// The overwrite rule. The state that is rewritten in place is kept, so it loses nothing.
-    fn protect_work(&self, targets: &[Target<'_>], planned: &Planned, files: &Files) -> Result<()> {
+    fn protect_work(
+        &self,
+        targets: &[Target<'_>],
+        planned: &Planned,
+        files: &FileArguments,
+    ) -> Result<()> {
         let existing =
             targets.iter().filter(|target| target.lock.is_none() && target.path.exists());
         for Target { path, output, .. } in existing {
@@ -196,7 +201,7 @@ impl Apply {
             Some(_) => Some(atomic::keeping_the_old(path, save)?),
             None => save().map(|()| None)?,
         };
-        self.planning.output.remark(|page| {
+        self.planning.printer.remark(|page| {
             page.plain("Wrote ").put(STRONG, path.display().to_string()).plain(".");
             if let Some(old) = kept {
                 page.plain(format!(" The old file is now {}.", old.display()));

@@ -5,8 +5,8 @@ use std::path::PathBuf;
 use serde::Serialize;
 
 use super::Answer;
-use super::environment::Input;
-use super::terminal::{self, Output};
+use super::environment::FileArgument;
+use super::terminal::{self, Printer};
 use crate::base::error::Result;
 use crate::base::finding::Level;
 use crate::formats::{self, Checked};
@@ -25,7 +25,7 @@ pub(super) struct Check {
     #[arg(long)]
     strict: bool,
     #[command(flatten)]
-    output: Output,
+    printer: Printer,
 }
 
 #[derive(Serialize)]
@@ -47,16 +47,10 @@ struct FileReport {
 impl Check {
     pub fn run(self) -> Result<Answer> {
         let report = Report { files: self.files.iter().map(|file| self.check(file)).collect() };
-        self.output.report(&report, |page| {
-            for FileReport { file, checked, .. } in
-                report.files.iter().filter(|file| file.error.is_none())
-            {
-                report::findings::write(
-                    page,
-                    file,
-                    &formats::describe(checked.kind),
-                    &checked.findings,
-                );
+        self.printer.report(&report, |page| {
+            for file in report.files.iter().filter(|file| file.error.is_none()) {
+                let kind = formats::describe(file.checked.kind);
+                report::findings::write(page, &file.file, &kind, &file.checked.findings);
             }
         })?;
         if report.files.iter().any(|file| file.error.is_some()) {
@@ -68,7 +62,7 @@ impl Check {
     fn check(&self, file: &std::path::Path) -> FileReport {
         let options = terminal::options("Checking");
         let failing = if self.strict { Level::Warning } else { Level::Error };
-        let outcome = Input::new(file).and_then(|input| {
+        let outcome = FileArgument::new(file).and_then(|input| {
             Ok((input.name(), input.with(|path| formats::check(path, &options))?))
         });
         drop(options);

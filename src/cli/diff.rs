@@ -5,8 +5,8 @@ use std::path::{Path, PathBuf};
 use serde::Serialize;
 
 use super::Answer;
-use super::environment::Input;
-use super::terminal::{self, Output};
+use super::environment::FileArgument;
+use super::terminal::{self, Printer};
 use crate::base::difference::Difference;
 use crate::base::error::{Error, Result};
 use crate::{formats, report};
@@ -25,7 +25,7 @@ pub(super) struct Diff {
     #[arg(long)]
     exit_code: bool,
     #[command(flatten)]
-    output: Output,
+    printer: Printer,
 }
 
 #[derive(Serialize)]
@@ -43,11 +43,11 @@ impl Diff {
                 "Name the other.",
             ));
         }
-        let (old, new) = (Input::new(&self.old)?, Input::new(&self.new)?);
+        let (old, new) = (FileArgument::new(&self.old)?, FileArgument::new(&self.new)?);
         let differences = formats::compare(old.path(), new.path(), &terminal::options("Comparing"))
             .map_err(|error| old.rename_in(new.rename_in(error)))?;
         let report = Report { old: old.name(), new: new.name(), differences };
-        self.output
+        self.printer
             .report(&report, |page| report::differences::write(page, &report.differences))?;
         Ok(Answer::no_if(self.exit_code && !report.differences.is_empty()))
     }

@@ -25,14 +25,13 @@ fn source_date() -> Result<Option<Timestamp>> {
         return Ok(None);
     };
     let text = text.to_string_lossy();
-    text.parse().ok().and_then(|seconds| Timestamp::from_second(seconds).ok()).map(Some).ok_or_else(
-        || {
-            Error::usage(
-                format!("expected seconds since 1970 in SOURCE_DATE_EPOCH, but found `{text}`"),
-                "Correct or unset it.",
-            )
-        },
-    )
+    match text.parse().ok().and_then(|seconds| Timestamp::from_second(seconds).ok()) {
+        Some(date) => Ok(Some(date)),
+        None => Err(Error::usage(
+            format!("expected seconds since 1970 in SOURCE_DATE_EPOCH, but found `{text}`"),
+            "Correct or unset it.",
+        )),
+    }
 }
 
 /// Whether an argument is `-`, or names a pipe.
@@ -43,12 +42,14 @@ pub(super) fn is_stream(argument: &Path) -> bool {
 
 /// A file named on the command line. `-` is standard input. That, or any other pipe, is kept in a
 /// temporary file, because a file is read more than once and archives need random access.
-pub(super) struct Input {
+pub(super) struct FileArgument {
     named: PathBuf,
     spooled: Option<TempPath>,
 }
 
-impl Input {
+pub(super) use FileArgument as Input;
+
+impl FileArgument {
     /// Endless input must not fill the disk.
     const MAX_SPOOLED_BYTES: u64 = crate::base::input::MAX_INPUT_BYTES;
 

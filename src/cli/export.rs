@@ -5,10 +5,10 @@ use std::path::PathBuf;
 use serde::Serialize;
 
 use super::Answer;
-use super::environment::{self, Input};
+use super::environment::{self, FileArgument};
 use super::outputs;
 use super::overwrite::{Content, Overwrite};
-use super::terminal::Output;
+use super::terminal::Printer;
 use crate::base::atomic::protect_inputs;
 use crate::base::error::Result;
 use crate::base::words::count;
@@ -38,7 +38,7 @@ pub(super) struct Export {
     #[command(flatten)]
     overwrite: Overwrite,
     #[command(flatten)]
-    output: Output,
+    printer: Printer,
 }
 
 #[derive(Serialize)]
@@ -54,7 +54,7 @@ struct Report<'a> {
 impl Export {
     pub fn run(self) -> Result<Answer> {
         outputs::expect_extension(&self.destination, "svg", "an export is an SVG")?;
-        let input = Input::new(&self.file)?;
+        let input = FileArgument::new(&self.file)?;
         protect_inputs(
             &self.destination,
             [input.path()].into_iter().chain(self.background.as_deref()),
@@ -76,7 +76,7 @@ impl Export {
             zones: map.of_kind(PolygonKind::Zone).count(),
             background: artwork.background.is_some(),
         };
-        self.output.report(&report, |page| {
+        self.printer.report(&report, |page| {
             let held = [
                 count(report.points, "point"),
                 count(report.triangles, "triangle"),

@@ -5,8 +5,8 @@ use std::path::PathBuf;
 use serde::Serialize;
 
 use super::Answer;
-use super::environment::Input;
-use super::terminal::{self, Output};
+use super::environment::FileArgument;
+use super::terminal::{self, Printer};
 use crate::base::error::Result;
 use crate::base::summary::Summary;
 use crate::formats::{self, Kind};
@@ -19,7 +19,7 @@ pub(super) struct Inspect {
     /// A file of any supported kind, an unpacked folder or any ZIP; - is standard input
     file: PathBuf,
     #[command(flatten)]
-    output: Output,
+    printer: Printer,
 }
 
 #[derive(Serialize)]
@@ -32,14 +32,14 @@ struct Report {
 
 impl Inspect {
     pub fn run(self) -> Result<Answer> {
-        let input = Input::new(&self.file)?;
+        let input = FileArgument::new(&self.file)?;
         let summary = input.with(|path| formats::inspect(path, &terminal::options("Reading")))?;
         let report = Report {
             file: input.name(),
             kind: input.with(|path| formats::identify(path))?,
             summary,
         };
-        self.output.report(&report, |page| report::summary::write(page, &report.summary))?;
+        self.printer.report(&report, |page| report::summary::write(page, &report.summary))?;
         Ok(Answer::Yes)
     }
 }

@@ -30,8 +30,9 @@ pub(super) struct Man;
 
 impl Man {
     pub fn run(self) -> Result<Answer> {
-        terminal::print(&page().map_err(|error| Error::writing(Path::new("the manual"), &error))?)
-            .map(|()| Answer::Yes)
+        let page = page().map_err(|error| Error::writing(Path::new("the manual"), &error))?;
+        terminal::print(&page)?;
+        Ok(Answer::Yes)
     }
 }
 
@@ -45,28 +46,24 @@ fn page() -> std::io::Result<String> {
     manual.render_synopsis_section(&mut roff)?;
     manual.render_description_section(&mut roff)?;
     let mut page = String::from_utf8_lossy(&roff).into_owned();
-    page +=
-        &verbatim("NOTES", &program.get_after_help().map(ToString::to_string).unwrap_or_default());
+    page += &after_help("NOTES", &program);
     for command in program.get_subcommands() {
         let (manual, mut roff) = (clap_mangen::Man::new(command.clone()), Vec::new());
         manual.render_synopsis_section(&mut roff)?;
         manual.render_description_section(&mut roff)?;
         manual.render_options_section(&mut roff)?;
-        page += &format!(
-            ".SH \"tapdiff {}\"\n{}",
-            command.get_name(),
-            String::from_utf8_lossy(&roff).replace(".SH ", ".SS ")
-        );
-        page += &verbatim(
-            "EXAMPLES",
-            &command.get_after_help().map(ToString::to_string).unwrap_or_default(),
-        )
-        .replace(".SH ", ".SS ");
+        let sections =
+            String::from_utf8_lossy(&roff).into_owned() + &after_help("EXAMPLES", command);
+        // In roff, `.SH` starts a section and `.SS` a subsection.
+        page += &format!(".SH \"tapdiff {}\"\n", command.get_name());
+        page += &sections.replace(".SH ", ".SS ");
     }
     Ok(page)
 }
 
-fn verbatim(heading: &str, text: &str) -> String {
+/// The text below a command's options, as a section whose lines are kept as they are.
+fn after_help(heading: &str, command: &clap::Command) -> String {
+    let text = command.get_after_help().map(ToString::to_string).unwrap_or_default();
     let lines: String = text
         .lines()
         .filter(|line| !line.starts_with("Example"))

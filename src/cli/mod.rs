@@ -42,7 +42,8 @@ use crate::base::error::{ErrorKind, Result};
 
 Exit status:
   0  done
-  1  the answer is no: errors or changes were found, or apply was blocked or declined
+  1  the answer is no: errors or changes were found, a change did not arrive,
+     or apply was blocked or declined
   2  could not run
 
 Environment:
@@ -56,7 +57,7 @@ struct Arguments {
 
 #[derive(Subcommand)]
 enum Command {
-    Plan(plan::Plan),
+    Plan(plan::PlanCommand),
     Apply(apply::Apply),
     Verify(verify::Verify),
     Export(export::Export),

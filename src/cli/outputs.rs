@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use super::environment::Input;
+use super::environment::FileArgument;
 use super::terminal;
 use crate::base::error::{Error, Result};
 use crate::base::finding::Level;
@@ -19,7 +19,7 @@ pub(super) fn expect_extension(path: &Path, extension: &str, cause: &str) -> Res
 }
 
 /// Warns that of a drawing which stands for a state, only the manifest is taken.
-pub(super) fn warn_of_edits_left_out(input: &Input, remedy: &str) {
+pub(super) fn warn_of_edits_left_out(input: &FileArgument, remedy: &str) {
     if let edits @ 1.. = formats::unapplied_changes(input.path()) {
         let (name, edits) = (input.name(), count(edits, "unapplied change"));
         terminal::tell(|page| {

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use serde::Serialize;
 
 use super::overwrite::{Content, Overwrite};
-use super::terminal::{self, Output};
+use super::terminal::{self, Printer};
 use super::{Answer, environment};
 use crate::base::atomic::protect_inputs;
 use crate::base::error::Result;
@@ -31,7 +31,7 @@ pub(super) struct Pack {
     #[command(flatten)]
     overwrite: Overwrite,
     #[command(flatten)]
-    output: Output,
+    printer: Printer,
 }
 
 #[derive(Clone, Copy, clap::ValueEnum)]
@@ -59,12 +59,12 @@ impl Pack {
         });
         let transfer = formats::pack(&self.source, &self.destination, &options)?;
         drop(options);
-        report_transfer(self.output, "Packed", &self.destination, &transfer)
+        report_transfer(self.printer, "Packed", &self.destination, &transfer)
     }
 }
 
 pub(super) fn report_transfer(
-    output: Output,
+    printer: Printer,
     verb: &str,
     destination: &Path,
     transfer: &Transfer,
@@ -76,7 +76,7 @@ pub(super) fn report_transfer(
         transfer: &'a Transfer,
     }
     let report = Report { output: destination.display().to_string(), transfer };
-    output.report(&report, |page| {
+    printer.report(&report, |page| {
         report::findings::write_list(page, &transfer.findings);
         let kind = transfer.kind.map(|kind| format!(" ({kind})")).unwrap_or_default();
         page.gap().plain(format!(

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use super::outputs::expect_extension;
 use super::overwrite::{Content, Overwrite};
-use super::planning::{Files, Planning};
+use super::planning::{FileArguments, Planning};
 use super::{Answer, terminal};
 use crate::base::atomic::{self, protect_inputs};
 use crate::base::error::Result;
@@ -17,7 +17,7 @@ use crate::base::error::Result;
 #[command(after_help = "Examples:
   tapdiff plan edited.svg --html review.html
   tapdiff plan edited.svg --state backup.tapmap -o plan.json")]
-pub(super) struct Plan {
+pub(super) struct PlanCommand {
     /// The edited SVG, or a saved plan; - is standard input
     #[arg(value_name = "EDITED.svg")]
     file: PathBuf,
@@ -36,7 +36,7 @@ pub(super) struct Plan {
     planning: Planning,
 }
 
-impl Plan {
+impl PlanCommand {
     pub fn run(self) -> Result<Answer> {
         let (saved, html) = (self.destination.as_deref(), self.html.as_deref());
         let paths = self.planning.paths(&self.file, None);
@@ -53,7 +53,7 @@ impl Plan {
             self.overwrite.check(html, Content::ReviewPage)?;
         }
 
-        let files = Files::open(&paths)?;
+        let files = FileArguments::open(&paths)?;
         let planned = self.planning.plan(&files, true)?;
         let plan = planned.plan();
         if let Some(html) = html {

@@ -23,15 +23,17 @@ pub(super) enum OutputFormat {
     Json,
 }
 
-/// The option shared by every command that reports.
+/// Prints a report in the format that was asked for. Every command that reports has one.
 #[derive(Clone, Copy, clap::Args)]
-pub(super) struct Output {
+pub(super) struct Printer {
     /// How to print the result
     #[arg(long, value_enum, default_value = "text")]
     pub format: OutputFormat,
 }
 
-impl Output {
+pub(super) use Printer as Output;
+
+impl Printer {
     /// Prints `value` as JSON, or what `write` puts on the page.
     pub fn report(self, value: &impl Serialize, write: impl FnOnce(&mut Page)) -> Result<()> {
         match self.format {
@@ -160,19 +162,18 @@ pub(super) fn progress(doing: &'static str) -> Progress {
     })
 }
 
-/// Like [`progress`], for work whose size is not known. It turns until it is dropped.
+/// Like [`progress`], for work whose size is not known. It shows the time until it is dropped.
 pub(super) fn spinner(doing: &'static str) -> Option<ProgressBar> {
-    io::stderr().is_terminal().then(|| {
-        let turning = move |state: &indicatif::ProgressState, line: &mut dyn std::fmt::Write| {
-            if state.elapsed() > QUIET_START {
-                _ = write!(line, "{doing}… {:.1} s", state.elapsed().as_secs_f64());
-            }
-        };
-        let style = ProgressStyle::with_template("{turning}")
-            .map(|style| style.with_key("turning", turning));
-        let spinner = ProgressBar::new_spinner()
-            .with_style(style.unwrap_or_else(|_| ProgressStyle::default_spinner()));
-        spinner.enable_steady_tick(QUIET_START / 3);
-        spinner.with_finish(ProgressFinish::AndClear)
-    })
+    if !io::stderr().is_terminal() {
+        return None;
+    }
+    let elapsed = move |state: &indicatif::ProgressState, line: &mut dyn std::fmt::Write| {
+        if state.elapsed() > QUIET_START {
+            _ = write!(line, "{doing}… {:.1} s", state.elapsed().as_secs_f64());
+        }
+    };
+    let style = ProgressStyle::with_template("{doing}").ok()?.with_key("doing", elapsed);
+    let spinner = ProgressBar::new_spinner().with_style(style);
+    spinner.enable_steady_tick(QUIET_START / 3);
+    Some(spinner.with_finish(ProgressFinish::AndClear))
 }

@@ -4,10 +4,10 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 use super::Answer;
-use super::environment::Input;
+use super::environment::FileArgument;
 use super::overwrite::Overwrite;
 use super::pack::report_transfer;
-use super::terminal::{self, Output};
+use super::terminal::{self, Printer};
 use crate::base::atomic::{folder_of, protect_inputs};
 use crate::base::error::{Error, Result, Setting};
 use crate::formats::{self, Transfer};
@@ -27,12 +27,12 @@ pub(super) struct Unpack {
     #[command(flatten)]
     overwrite: Overwrite,
     #[command(flatten)]
-    output: Output,
+    printer: Printer,
 }
 
 impl Unpack {
     pub fn run(self) -> Result<Answer> {
-        let input = Input::new(&self.file)?;
+        let input = FileArgument::new(&self.file)?;
         let folder = &self.destination;
         let has_files = fs::read_dir(folder).is_ok_and(|mut items| items.next().is_some());
         let transfer = match (has_files, self.overwrite.is_allowed) {
@@ -44,16 +44,16 @@ impl Unpack {
                 return Err(error.suggesting(Setting::Overwrite).in_file(folder));
             }
         };
-        report_transfer(self.output, "Unpacked", folder, &transfer)
+        report_transfer(self.printer, "Unpacked", folder, &transfer)
     }
 }
 
-fn unpack(input: &Input, folder: &Path) -> Result<Transfer> {
+fn unpack(input: &FileArgument, folder: &Path) -> Result<Transfer> {
     input.with(|path| formats::unpack(path, folder, &terminal::options("Unpacking")))
 }
 
 /// No file is replaced until the whole archive is out, and each has a place to go.
-fn unpack_over(input: &Input, folder: &Path) -> Result<Transfer> {
+fn unpack_over(input: &FileArgument, folder: &Path) -> Result<Transfer> {
     let staging = tempfile::Builder::new().prefix(".tapdiff-").tempdir_in(folder);
     let staging = staging.map_err(|error| Error::writing(folder, &error))?;
     let transfer = unpack(input, staging.path()).map_err(|error| {

@@ -19,11 +19,11 @@ use crate::svg::{Artwork, Drawing};
 ///
 /// Clones are cheap, and share what has been parsed.
 #[derive(Clone)]
-pub struct Input(Arc<Shared>);
+pub struct Input(Arc<InputData>);
 
-struct Shared {
+struct InputData {
     name: String,
-    source: Source,
+    storage: Storage,
     kind: OnceLock<Result<Option<Kind>>>,
     drawing: OnceLock<Result<Arc<Drawing>>>,
     is_untouched: OnceLock<bool>,
@@ -34,7 +34,7 @@ struct Shared {
     state: Mutex<Option<(FloorKey, Arc<State>)>>,
 }
 
-enum Source {
+enum Storage {
     Path(PathBuf),
     Reader(Box<dyn Fn() -> Box<dyn ReadSeek> + Send + Sync>),
 }
@@ -47,7 +47,7 @@ impl<R: Read + Seek> ReadSeek for R {}
 /// zones were taken from.
 struct FloorKey {
     location: Option<String>,
-    zones_from: Option<Weak<Shared>>,
+    zones_from: Option<Weak<InputData>>,
 }
 
 impl PartialEq for FloorKey {
@@ -72,7 +72,7 @@ impl Input {
         name: &str,
         reader: impl Read + Seek + Clone + Send + Sync + 'static,
     ) -> Self {
-        Self::new(name, Source::Reader(Box::new(move || Box::new(reader.clone()))))
+        Self::new(name, Storage::Reader(Box::new(move || Box::new(reader.clone()))))
     }
 
     /// A file on disk, or the folder that a backup was unpacked into. It is read when it is
@@ -83,13 +83,13 @@ impl Input {
 
     /// The file at `path`, which the user knows as `name`.
     pub(crate) fn open_as(path: &Path, name: &str) -> Self {
-        Self::new(name, Source::Path(path.to_owned()))
+        Self::new(name, Storage::Path(path.to_owned()))
     }
 
-    fn new(name: &str, source: Source) -> Self {
-        Self(Arc::new(Shared {
+    fn new(name: &str, storage: Storage) -> Self {
+        Self(Arc::new(InputData {
             name: name.to_owned(),
-            source,
+            storage,
             kind: OnceLock::new(),
             drawing: OnceLock::new(),
             is_untouched: OnceLock::new(),
@@ -114,25 +114,25 @@ impl Input {
 
     /// What kind of file it is, told by its content, or by its name if it is too damaged for that.
     pub fn kind(&self) -> Result<Option<Kind>> {
-        self.once(&self.0.kind, || match &self.0.source {
-            Source::Path(path) => formats::identify(path),
-            Source::Reader(_) => formats::identify_reader(self.reader()?, self.name()),
+        self.once(&self.0.kind, || match &self.0.storage {
+            Storage::Path(path) => formats::identify(path),
+            Storage::Reader(_) => formats::identify_reader(self.reader()?, self.name()),
         })
     }
 
     /// Where it is on disk, if it is.
     pub(super) fn path(&self) -> Option<&Path> {
-        match &self.0.source {
-            Source::Path(path) => Some(path),
-            Source::Reader(_) => None,
+        match &self.0.storage {
+            Storage::Path(path) => Some(path),
+            Storage::Reader(_) => None,
         }
     }
 
     pub(super) fn reader(&self) -> Result<Box<dyn ReadSeek>> {
         let failed = |error| Error::reading(self.name().as_ref(), &error);
-        match &self.0.source {
-            Source::Path(path) => Ok(Box::new(File::open(path).map_err(failed)?)),
-            Source::Reader(open) => {
+        match &self.0.storage {
+            Storage::Path(path) => Ok(Box::new(File::open(path).map_err(failed)?)),
+            Storage::Reader(open) => {
                 let mut reader = open();
                 reader.rewind().map_err(failed)?;
                 Ok(reader)
@@ -154,9 +154,9 @@ impl Input {
     }
 
     pub(super) fn name_file(&self, error: Error) -> Error {
-        match &self.0.source {
-            Source::Path(path) => error.renaming(path, self.name().as_ref()),
-            Source::Reader(_) => error.in_file(self.name().as_ref()),
+        match &self.0.storage {
+            Storage::Path(path) => error.renaming(path, self.name().as_ref()),
+            Storage::Reader(_) => error.in_file(self.name().as_ref()),
         }
     }
 
@@ -165,17 +165,14 @@ impl Input {
     }
 
     pub(super) fn plan(&self) -> Result<Arc<Plan>> {
-        self.once(&self.0.plan, || match self.path() {
-            Some(path) => Plan::open_as(path, self.name().as_ref()).map(Arc::new),
-            None => Plan::from_json(&crate::base::text::decode(self.bytes()?)?.text).map(Arc::new),
-        })
+        self.once(&self.0.plan, || Plan::from_named_bytes(self.name(), self.bytes()?).map(Arc::new))
     }
 
     pub(crate) fn drawing(&self) -> Result<Arc<Drawing>> {
         self.once(&self.0.drawing, || {
-            let drawing = match &self.0.source {
-                Source::Path(path) => Drawing::open_as(path, self.name().as_ref())?,
-                Source::Reader(_) => Drawing::from_named_bytes(self.name(), self.bytes()?)?,
+            let drawing = match &self.0.storage {
+                Storage::Path(path) => Drawing::open_as(path, self.name().as_ref())?,
+                Storage::Reader(_) => Drawing::from_named_bytes(self.name(), self.bytes()?)?,
             };
             Ok(Arc::new(drawing))
         })
@@ -247,10 +244,10 @@ impl Input {
     }
 
     fn read_state(&self, floor: FloorChoice<'_>) -> Result<State> {
-        let mut state = match (self.kind()?, &self.0.source) {
+        let mut state = match (self.kind()?, &self.0.storage) {
             (Some(Kind::Svg), _) => State::from_drawing(&*self.drawing()?)?,
-            (_, Source::Path(path)) => State::open_floor(path, floor)?,
-            (_, Source::Reader(_)) => State::from_reader(self.reader()?, self.name(), floor)?,
+            (_, Storage::Path(path)) => State::open_floor(path, floor)?,
+            (_, Storage::Reader(_)) => State::from_reader(self.reader()?, self.name(), floor)?,
         };
         state.map.origin.file = Some(self.name().into());
         Ok(state)

@@ -43,7 +43,7 @@ pub use roles::{FileInfo, Question, Role};
 
 use crate::base::error::{Error, Result};
 use crate::formats;
-use roles::{Assignment, File};
+use roles::{Assignment, JobFile};
 
 /// The files of one job, and the role that each plays.
 ///
@@ -51,7 +51,7 @@ use roles::{Assignment, File};
 /// reads nothing, and replacing one file keeps the others parsed.
 #[derive(Clone, Debug, Default)]
 pub struct Job {
-    files: Vec<File>,
+    files: Vec<JobFile>,
 }
 
 impl Job {
@@ -62,7 +62,7 @@ impl Job {
 
     /// A job whose roles are all known. Two inputs may have one name.
     pub(crate) fn with_roles(inputs: impl IntoIterator<Item = (Role, Input)>) -> Self {
-        let file = |(role, input)| File { input, chosen_role: Some(role) };
+        let file = |(role, input)| JobFile { input, chosen_role: Some(role) };
         Self { files: inputs.into_iter().map(file).collect() }
     }
 
@@ -79,10 +79,10 @@ impl Job {
         }
         if let Some(file) = self.files.iter_mut().find(|file| file.input.name() == input.name()) {
             let chosen_role = file.chosen_role.filter(|role| possible.contains(role));
-            *file = File { input, chosen_role };
+            *file = JobFile { input, chosen_role };
             return Ok(());
         }
-        self.files.push(File { input, chosen_role: None });
+        self.files.push(JobFile { input, chosen_role: None });
         // An earlier answer did not know of this file, so the question is open again.
         if let Some(contested) = Assignment::of(&self.files).claim(self.files.len() - 1) {
             self.release(contested);
@@ -94,7 +94,7 @@ impl Job {
     pub fn add_as(&mut self, role: Role, input: Input) {
         self.remove(input.name());
         self.release(role);
-        self.files.push(File { input, chosen_role: Some(role) });
+        self.files.push(JobFile { input, chosen_role: Some(role) });
     }
 
     /// Gives a role to a file of the job, and takes it from any other.

@@ -15,18 +15,18 @@ use crate::svg::{Artwork, Drawing};
 #[derive(Clone, Debug)]
 pub struct Planned {
     plan: Arc<Plan>,
-    before: Floor,
+    before: SharedMap,
     pub(super) sources: Sources,
 }
 
 /// A map, with whatever owns it.
 #[derive(Clone, Debug)]
-pub(super) enum Floor {
+pub(super) enum SharedMap {
     Snapshot(Arc<Map>),
     State(Arc<State>),
 }
 
-impl Floor {
+impl SharedMap {
     pub fn map(&self) -> &Map {
         match self {
             Self::Snapshot(map) => map,
@@ -48,7 +48,7 @@ pub(super) struct Sources {
 }
 
 impl Planned {
-    pub(super) fn new(plan: Plan, before: Floor, sources: Sources) -> Self {
+    pub(super) fn new(plan: Plan, before: SharedMap, sources: Sources) -> Self {
         Self { plan: Arc::new(plan), before, sources }
     }
 

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::planned::{Floor, Planned, Sources};
+use super::planned::{Planned, SharedMap, Sources};
 use super::roles::Assignment;
 use super::{Input, Role};
 use crate::base::error::{Error, ErrorKind, Result, Setting};
@@ -80,7 +80,7 @@ fn check_saved_plan(
     sources.state = Some((input.clone(), Arc::clone(&state)));
     // The selection comes first, so that a change that has gone stale can be left out.
     let plan = settings.select(Plan::clone(&saved), state.map())?.against(state.map())?;
-    Ok(Planned::new(plan, Floor::State(state), sources))
+    Ok(Planned::new(plan, SharedMap::State(state), sources))
 }
 
 fn plan_drawing(
@@ -99,10 +99,10 @@ fn plan_drawing(
         Some(input) => {
             let base = input.state(by_location, None, settings.for_backup)?;
             sources.base = Some(Arc::clone(&base));
-            Some((Floor::State(base), input))
+            Some((SharedMap::State(base), input))
         }
         None if drawing.lacks_manifest => None,
-        None => Some((Floor::Snapshot(Arc::new(drawing.snapshot()?.clone())), &sources.edited)),
+        None => Some((SharedMap::Snapshot(Arc::new(drawing.snapshot()?.clone())), &sources.edited)),
     };
     if let (Some((exported, _)), Some(asked)) = (&exported, location)
         && exported.map().location() != asked
@@ -119,7 +119,7 @@ fn plan_drawing(
         };
         sources.state = Some((input.clone(), input.state(floor, zones_from, settings.for_backup)?));
     }
-    let state = sources.state.as_ref().map(|(_, state)| Floor::State(Arc::clone(state)));
+    let state = sources.state.as_ref().map(|(_, state)| SharedMap::State(Arc::clone(state)));
 
     let snapshot = match (exported, &state) {
         (Some((exported, _)), _) => exported,
@@ -127,11 +127,11 @@ fn plan_drawing(
             let known = state.as_ref().map(|state| state.map().location()).or(location);
             let location = known.unwrap_or(sources.edited.stem());
             let blank = drawing.blank_snapshot(location, settings.reading.pixels_per_meter);
-            Floor::Snapshot(Arc::new(blank))
+            SharedMap::Snapshot(Arc::new(blank))
         }
         (None, Some(state)) => state.clone(),
         // The drawing says why it has no manifest.
-        (None, None) => Floor::Snapshot(Arc::new(drawing.snapshot()?.clone())),
+        (None, None) => SharedMap::Snapshot(Arc::new(drawing.snapshot()?.clone())),
     };
     let plan = match &state {
         Some(state) => diff_against(snapshot.map(), &drawing, state.map(), &settings.reading)?,

@@ -91,12 +91,12 @@ impl Question {
 }
 
 #[derive(Clone, Debug)]
-pub(super) struct File {
+pub(super) struct JobFile {
     pub input: Input,
     pub chosen_role: Option<Role>,
 }
 
-impl File {
+impl JobFile {
     fn kind(&self) -> Option<Kind> {
         self.input.kind().ok().flatten()
     }
@@ -104,13 +104,13 @@ impl File {
 
 /// The files, and the role that each claims.
 pub(super) struct Assignment<'a> {
-    files: &'a [File],
+    files: &'a [JobFile],
     claims: Vec<Option<Role>>,
 }
 
 impl<'a> Assignment<'a> {
-    pub fn of(files: &'a [File]) -> Self {
-        let likeliest = |file: &File| Role::possible_for(file.kind()).first().copied();
+    pub fn of(files: &'a [JobFile]) -> Self {
+        let likeliest = |file: &JobFile| Role::possible_for(file.kind()).first().copied();
         let claims = files.iter().map(|file| file.chosen_role.or_else(|| likeliest(file)));
         let mut assignment = Self { files, claims: claims.collect() };
         assignment.tell_exports_apart();
@@ -137,12 +137,12 @@ impl<'a> Assignment<'a> {
     }
 
     /// The role of an untouched export, from its date and that of the edited drawing.
-    fn role_beside(&self, edited: &File, export: &File) -> Option<Role> {
+    fn role_beside(&self, edited: &JobFile, export: &JobFile) -> Option<Role> {
         if edited.kind() == Some(Kind::Plan) {
             return Some(Role::State);
         }
         // The dates are ISO 8601 in UTC, which sorts as text.
-        let date = |file: &File| {
+        let date = |file: &JobFile| {
             let drawing = file.input.drawing().ok()?;
             Some(drawing.snapshot().ok()?.header.exported_at.clone())
         };
@@ -187,7 +187,7 @@ impl<'a> Assignment<'a> {
     }
 
     pub fn describe(&self) -> Vec<FileInfo> {
-        let describe = |(index, file): (usize, &File)| FileInfo {
+        let describe = |(index, file): (usize, &JobFile)| FileInfo {
             name: file.input.name().to_owned(),
             kind: file.kind(),
             role: self.claims[index].filter(|role| self.holder(*role) == Some(index)),

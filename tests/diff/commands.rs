@@ -4,9 +4,9 @@ use std::process::Stdio;
 
 use serde_json::json;
 
-use crate::floor::{Floor, edited, id};
+use crate::floor::{Floor, edited, id, near};
 use crate::snapshot;
-use crate::support::{Run, Sandbox};
+use crate::support::{Run, Sandbox, fixture};
 
 fn sandbox() -> Sandbox {
     let sandbox = Sandbox::new();
@@ -64,9 +64,10 @@ fn a_blocked_plan_has_status_1_and_an_empty_one_is_written() {
 fn in_place_keeps_each_old_file() {
     let sandbox = sandbox();
     let original = sandbox.text("state.json");
-    (0..2).for_each(|_| {
-        _ = sandbox.run("apply edited.svg --state state.json --in-place --yes").exits(0)
-    });
+    for _ in 0..2 {
+        sandbox.run("apply edited.svg --state state.json --in-place --yes").exits(0);
+    }
+    assert_ne!(sandbox.text("state.json"), original);
     assert_eq!(
         (sandbox.text("state.old.json"), sandbox.text("state.old-2.json")),
         (original, sandbox.text("state.json"))
@@ -96,12 +97,112 @@ fn a_closed_pipe_is_no_failure() {
 
 #[test]
 fn no_colour_goes_down_a_pipe() {
-    assert!(
-        !sandbox()
-            .run_with("plan edited.svg", |command| _ = command.env("CLICOLOR_FORCE", "1"))
-            .stdout
-            .contains('\u{1b}')
+    let run = sandbox().run_with("plan edited.svg", |run| _ = run.env("CLICOLOR_FORCE", "1"));
+    assert!(run.stdout.contains("Pillar") && !run.stdout.contains('\u{1b}'), "{run}");
+}
+
+#[test]
+fn all_lists_every_notice() {
+    let (sandbox, mut floor) = (Sandbox::new(), Floor::new());
+    for index in 0..12 {
+        let x = 10.0 + 70.0 * f64::from(index);
+        floor.draw("zones", None, None, &[[x, 20.0], [x + 30.0, 60.0]]);
+    }
+    sandbox.write("e.svg", floor.svg());
+    let [some, all] =
+        ["plan e.svg", "plan e.svg --all"].map(|run| sandbox.run(run).exits(0).stdout);
+    assert_eq!(
+        [some.matches("has 2 corners").count(), all.matches("has 2 corners").count()],
+        [10, 12],
+        "{all}"
     );
+    assert!(some.contains("--all") && !all.contains("--all"), "{some}");
+}
+
+#[test]
+fn each_output_is_as_if_it_were_the_only_one() {
+    let sandbox = sandbox();
+    let apply = |outputs: &str| {
+        let command = format!("apply edited.svg --state state.json --yes {outputs}");
+        sandbox.run_with(&command, |run| _ = run.env("SOURCE_DATE_EPOCH", "0"))
+    };
+    apply("-o never.json -o nowhere/never.svg").exits(2);
+    assert!(!sandbox.path("never.json").exists());
+
+    apply("-o alone.json").exits(0);
+    apply("-o alone.svg").exits(0);
+    apply("-o app/steps.json --for-app app").exits(2);
+    apply("-o both.json -o app/both.svg --for-app app --in-place").exits(0);
+    assert_eq!(sandbox.text("both.json"), sandbox.text("alone.json"));
+    assert_eq!(sandbox.text("state.json"), sandbox.text("alone.json"));
+    assert_eq!(sandbox.text("app/both.svg"), sandbox.text("alone.svg"));
+    assert!(sandbox.path("app/steps.json").exists());
+}
+
+#[test]
+fn a_number_from_another_review_skips_nothing() {
+    let sandbox = sandbox();
+    let reviewed = sandbox.run("plan edited.svg --format json").json();
+    let digest = reviewed["digest"].as_str().unwrap();
+    let command = format!("apply edited.svg --skip 1 --expect {digest} --yes -o after.json");
+    sandbox.write("edited.svg", edited().drag("C1", [60.0, 0.0]).svg());
+    let stale = sandbox.run(&command).exits(1);
+    assert!(stale.stderr.contains(digest) && !sandbox.path("after.json").exists(), "{stale}");
+
+    sandbox.write("edited.svg", edited().svg()).run(&command).exits(0);
+    sandbox.run("plan edited.svg --state state.json --skip 2 -o plan.json").exits(0);
+    let saved = sandbox.run("plan plan.json --state state.json --format json").json();
+    let again = format!("plan edited.svg --state state.json --expect {}", saved["digest"]);
+    sandbox.run(&again.replace('"', "")).exits(0);
+}
+
+#[test]
+#[cfg(unix)]
+fn runs_in_place_at_once_lose_no_change() {
+    let sandbox = sandbox();
+    sandbox.write("state.json", Floor::new().state().to_string());
+    let points = ["A1", "B1", "C1", "A3", "B3", "C3"];
+    for point in points {
+        sandbox.write(&format!("{point}.svg"), Floor::new().drag(point, [0.0, 30.0]).svg());
+    }
+    let start = |point| {
+        let arguments = format!("apply {point}.svg --state state.json --in-place --yes");
+        sandbox.command(&arguments).stdout(Stdio::null()).stderr(Stdio::null()).spawn().unwrap()
+    };
+    for mut run in points.map(start) {
+        assert!(run.wait().unwrap().success());
+    }
+    let state: serde_json::Value = serde_json::from_str(&sandbox.text("state.json")).unwrap();
+    for point in points {
+        assert_eq!(state["mapPoints"][id(point)]["position"][1], near(point, [0.0, 30.0])[1]);
+    }
+}
+
+#[test]
+#[cfg(unix)]
+fn a_full_disk_prints_one_message_and_leaves_nothing() {
+    let sandbox = Sandbox::new();
+    for name in ["edited.svg", "backup.tapmap"] {
+        sandbox.write(name, std::fs::read(fixture(&format!("demo/{name}"))).unwrap());
+    }
+    for output in ["new.tapmap", "new.svg", "new.json"] {
+        // A limit on the size of files stands in for a full disk.
+        let run = std::process::Command::new("sh")
+            .args(["-c", r#"trap '' XFSZ; ulimit -f 2; exec "$@""#, "sh"])
+            .arg(env!("CARGO_BIN_EXE_tapdiff"))
+            .args(["apply", "edited.svg", "--state", "backup.tapmap", "--yes", "-o", output])
+            .current_dir(sandbox.path("."))
+            .output()
+            .unwrap();
+        let message = String::from_utf8(run.stderr).unwrap();
+        assert!(
+            message.starts_with(&format!("error: {output}: "))
+                && message.contains("cannot write it"),
+            "{message}"
+        );
+        assert_eq!((run.status.code(), message.lines().count()), (Some(2), 2), "{message}");
+        assert_eq!(sandbox.list("."), ["backup.tapmap", "edited.svg"]);
+    }
 }
 
 #[test]
@@ -152,25 +253,15 @@ fn every_command_has_an_example_completions_and_a_manual() {
     let (completions, manual) =
         (sandbox.run("completions zsh").exits(0).stdout, sandbox.run("man").exits(0).stdout);
     let help = sandbox.run("--help").exits(0).stdout;
-    let listed = help
-        .split("Commands:\n")
-        .nth(1)
-        .unwrap()
-        .lines()
-        .map_while(|line| line.split_whitespace().next())
-        .filter(|name| *name != "help");
-    for command in listed {
-        assert!(
-            sandbox
-                .run(&format!("{command} --help"))
-                .stdout
-                .contains(&format!("  tapdiff {command} ")),
-            "{command} has no example"
-        );
-        assert!(
-            completions.contains(&format!("({command})"))
-                && manual.contains(&format!("tapdiff {command}")),
-            "{command}"
-        );
+    let (_, list) = help.split_once("Commands:\n").unwrap();
+    let names = list.lines().map_while(|line| line.split_whitespace().next());
+    let commands: Vec<_> = names.filter(|name| *name != "help").collect();
+    assert!(commands.contains(&"plan") && commands.contains(&"man"), "{commands:?}");
+    for command in commands {
+        let help = sandbox.run(&format!("{command} --help")).exits(0).stdout;
+        assert!(help.contains(&format!("\n  tapdiff {command} ")), "{command} has no example");
+        assert!(!help.contains("Restore"), "{command} speaks of a button that the app lacks");
+        assert!(completions.contains(&format!("({command})")), "{command} has no completions");
+        assert!(manual.contains(&format!("tapdiff {command}")), "{command} is not in the manual");
     }
 }

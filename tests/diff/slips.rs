@@ -4,7 +4,7 @@ use serde_json::json;
 
 use crate::floor::{Floor, edited, id};
 use crate::snapshot;
-use crate::support::Sandbox;
+use crate::support::{Sandbox, fixture, unzip, zip};
 
 fn sandbox() -> Sandbox {
     let sandbox = Sandbox::new();
@@ -38,6 +38,147 @@ fn no_output_replaces_a_file_of_another_kind_or_an_edited_drawing() {
     snapshot!("slips_refused", transcript(&sandbox, &commands, 2));
     assert_eq!(files(), before);
     sandbox.run("export s.json -o untouched.svg").exits(0);
+}
+
+/// Each command is refused and changes nothing, and then does its work with `--overwrite`.
+fn refusals(sandbox: &Sandbox, cases: &[(&str, &str)]) -> String {
+    let mut messages = String::new();
+    for (command, file) in cases {
+        let (command, before) = (format!("{command} {file}"), sandbox.read(file));
+        messages += &transcript(sandbox, &[&command], 2);
+        assert_eq!(sandbox.read(file), before, "{command}");
+        sandbox.run(&format!("{command} --overwrite")).exits(0);
+        assert_ne!(sandbox.read(file), before, "{command}");
+    }
+    messages
+}
+
+fn demo_backup() -> Vec<u8> {
+    std::fs::read(fixture("demo/backup.tapmap")).unwrap()
+}
+
+#[test]
+fn no_output_replaces_what_it_does_not_know_or_cannot_read() {
+    let sandbox = sandbox();
+    for name in ["a.json", "b.json", "c.html", "d.geojson", "e.apt", "f.tapmap"] {
+        sandbox.write(name, r#"{"name": "mine"}"#);
+    }
+    sandbox.write("cut.svg", &edited().svg()[..400]).write("backup.tapmap", demo_backup());
+    sandbox.write("cut.json", &sandbox.text("s.json")[..400]);
+    let cases = [
+        ("plan e.svg -o", "a.json"),
+        ("apply e.svg --yes -o", "b.json"),
+        ("plan e.svg --html", "c.html"),
+        ("convert s.json --origin 1,1 -o", "d.geojson"),
+        ("convert s.json --origin 1,1 -o", "e.apt"),
+        ("pack backup.tapmap -o", "f.tapmap"),
+        ("export s.json -o", "cut.svg"),
+        ("apply e.svg --yes -o", "cut.json"),
+    ];
+    snapshot!("overwrite_unknown", refusals(&sandbox, &cases));
+}
+
+#[test]
+fn no_output_replaces_work_in_a_drawing() {
+    let sandbox = sandbox();
+    let mut noted = Floor::new();
+    noted.draw("notes", None, None, &[[10.0, 10.0], [90.0, 10.0], [50.0, 70.0]]);
+    let saved = format!("<!-- Generator: Adobe Illustrator 30.1 -->\n{}", Floor::new().svg());
+    sandbox.write("nudged.svg", Floor::new().drag("B2", [4.0, 0.0]).svg());
+    sandbox.write("noted.svg", noted.svg()).write("saved.svg", saved);
+    sandbox.write("logo.svg", "<svg><circle r='4'/></svg>");
+    let cases = ["nudged.svg", "noted.svg", "saved.svg", "logo.svg"];
+    let cases = cases.map(|file| ("export s.json -o", file));
+    snapshot!("overwrite_drawings", refusals(&sandbox, &cases));
+}
+
+#[test]
+fn no_output_replaces_work_that_was_done_in_the_app() {
+    let sandbox = sandbox();
+    let [mut measured, mut attic, mut later] = [(); 3].map(|()| Floor::new().state());
+    measured["mapPoints"][id("C3")]["canonicalPosition"] = json!([7, 0, 7]);
+    attic["location"]["id"] = "attic".into();
+    later["tapResolver"]["exportedAt"] = "2026-09-01T10:00:00Z".into();
+    later["zones"]["hall"]["displayName"] = "Foyer".into();
+    let mut grown = Floor::new();
+    grown.triangle("tri-gained", ["C2", "C3", "X1"]);
+    sandbox.write("measured.json", measured.to_string()).write("attic.json", attic.to_string());
+    sandbox.write("later.json", later.to_string()).write("grown.json", grown.state().to_string());
+    let files = ["measured.json", "attic.json", "later.json", "grown.json"];
+    let mut cases = files.map(|file| ("apply e.svg --state s.json --yes -o", file)).to_vec();
+    cases.push(("apply e.svg --yes -o", "s.json"));
+
+    let mut entries = unzip(&demo_backup());
+    entries.push(("museum/scan.json".into(), b"{}".into()));
+    sandbox.write("fuller.tapmap", zip(entries.clone())).write("packed.tapmap", zip(entries));
+    sandbox.write("backup.tapmap", demo_backup());
+    sandbox.write("demo.svg", std::fs::read(fixture("demo/edited.svg")).unwrap());
+    cases.push(("apply demo.svg --state backup.tapmap --yes -o", "fuller.tapmap"));
+    cases.push(("pack backup.tapmap -o", "packed.tapmap"));
+    sandbox.run("apply demo.svg --state backup.tapmap --yes -o moved.tapmap").exits(0);
+    cases.push(("pack moved.tapmap -o", "backup.tapmap"));
+    snapshot!("overwrite_states", refusals(&sandbox, &cases));
+}
+
+#[test]
+fn a_command_replaces_its_own_earlier_output() {
+    let sandbox = sandbox();
+    sandbox.write("backup.tapmap", demo_backup()).write("empty.json", "");
+    for name in ["edited.svg", "export.svg"] {
+        sandbox.write(name, std::fs::read(fixture(&format!("demo/{name}"))).unwrap());
+    }
+    sandbox.run("unpack backup.tapmap -o folder").exits(0);
+    // Between two runs the selection changes, or the designer takes every edit back.
+    for drawing in ["edited.svg --skip 1", "edited.svg", "export.svg", "edited.svg --only 1"] {
+        for command in [
+            format!("plan {drawing} -o plan.json --html review.html"),
+            format!("apply {drawing} --yes -o empty.json -o a.svg --for-app app"),
+            format!("apply {drawing} --state backup.tapmap --yes -o b.json -o b.svg -o b.zip"),
+            "export b.json -o c.svg".into(),
+            "convert b.json --origin 1,1 -o d.geojson".into(),
+            "convert b.json --origin 1,1 -o d.apt".into(),
+            "pack folder -o packed.tapmap".into(),
+        ] {
+            sandbox.run(&command).exits(0);
+        }
+    }
+}
+
+#[test]
+fn overwriting_spares_inputs_and_the_other_files_of_a_folder() {
+    let sandbox = sandbox();
+    sandbox.run("apply e.svg --state s.json --yes --overwrite -o s.json").exits(2);
+    sandbox.write(
+        "a.zip",
+        zip([("top.txt", ""), ("sub/old.txt", "new"), ("sub/deep/added.txt", "added")]),
+    );
+    sandbox.write("out/sub/old.txt", "old").write("out/sub/mine.txt", "mine");
+    sandbox.run("unpack a.zip -o out").exits(2);
+    sandbox.run("unpack a.zip -o out --overwrite").exits(0);
+    let files = ["old.txt", "mine.txt", "deep/added.txt"];
+    assert_eq!(
+        files.map(|name| sandbox.text(&format!("out/sub/{name}"))),
+        ["new", "mine", "added"]
+    );
+    assert_eq!(sandbox.list("out"), ["sub", "top.txt"]);
+
+    sandbox.write("clash/sub/old.txt", "old").write("clash/sub/deep", "a file");
+    sandbox.run("unpack a.zip -o clash --overwrite").exits(2);
+    assert_eq!(sandbox.text("clash/sub/old.txt"), "old");
+}
+
+#[test]
+fn a_natural_mistake_gets_the_command_that_was_meant() {
+    let commands = [
+        "e.svg",
+        "s.json",
+        "e.svg s.json",
+        "plan e.svg s.json --skip 1",
+        "plan s.json e.svg",
+        "apply e.svg new.json",
+        "export s.json map.svg",
+    ];
+    snapshot!("natural_mistakes", transcript(&sandbox(), &commands, 2));
 }
 
 #[test]

@@ -19,7 +19,9 @@ use zip::write::SimpleFileOptions;
 macro_rules! snapshot {
     ($name:expr, $text:expr) => {
         insta::with_settings!({
-            snapshot_path => concat!(env!("CARGO_MANIFEST_DIR"), "/snapshots/", env!("CARGO_CRATE_NAME")),
+            snapshot_path => concat!(
+                env!("CARGO_MANIFEST_DIR"), "/snapshots/", env!("CARGO_CRATE_NAME")
+            ),
             prepend_module_to_snapshot => false,
             omit_expression => true,
         }, { insta::assert_snapshot!($name, $text.to_string()) })
@@ -88,6 +90,14 @@ impl Sandbox {
         names
     }
 
+    /// The program with these arguments, for a test to start itself.
+    pub fn command(&self, arguments: &str) -> Command {
+        let mut command = Command::new(env!("CARGO_BIN_EXE_tapdiff"));
+        command.args(arguments.split_whitespace()).current_dir(self.0.path());
+        command.env_remove("SOURCE_DATE_EPOCH");
+        command
+    }
+
     /// Runs the program. The arguments are split at spaces.
     pub fn run(&self, arguments: &str) -> Run {
         self.run_with(arguments, |_| {})
@@ -103,11 +113,7 @@ impl Sandbox {
 
     /// Runs the program after `prepare` has set its environment, or added arguments.
     pub fn run_with(&self, arguments: &str, prepare: impl FnOnce(&mut Command)) -> Run {
-        let mut command = Command::new(env!("CARGO_BIN_EXE_tapdiff"));
-        command
-            .args(arguments.split_whitespace())
-            .current_dir(self.0.path())
-            .env_remove("SOURCE_DATE_EPOCH");
+        let mut command = self.command(arguments);
         prepare(&mut command);
         let output = command.output().unwrap();
         let [stdout, stderr] =

@@ -1,11 +1,13 @@
 //! The work that a drawing, a JSON state or a backup can hold.
 
+use std::fs::File;
 use std::path::Path;
 
 use uuid::{Uuid, Version};
 
-use super::{Loss, Maps, Verdict, head, refuse_differences};
+use super::{Loss, Maps, head, refuse_differences};
 use crate::base::difference::{Difference, DifferenceOp};
+use crate::base::error::Error;
 use crate::base::words::count;
 use crate::formats::{self, State};
 use crate::job;
@@ -16,7 +18,7 @@ use crate::plan::Code;
 const EDITOR_SIGNATURES: [&str; 4] = ["Adobe Illustrator", "inkscape", "serif.com", "Sketch"];
 
 /// An export is a copy of a map, so its work is what was drawn on it since.
-pub(super) fn judge_drawing(path: &Path) -> Verdict {
+pub(super) fn judge_drawing(path: &Path) -> Result<(), Loss> {
     let input = job::Input::open(path);
     let drawing = input.drawing()?;
     if drawing.lacks_manifest {
@@ -30,12 +32,9 @@ pub(super) fn judge_drawing(path: &Path) -> Verdict {
     let notices =
         edits.notices().iter().filter(|notice| !about_the_export.contains(&notice.code()));
     let details: Vec<_> = notices.map(|notice| notice.message().to_owned()).collect();
-    // Notes, guides and other artwork make no change and no notice.
+    // An editor can add what makes no change and no notice, such as text.
     let head = head(path)?;
-    if !details.is_empty()
-        || drawing.canvas.shapes.iter().any(|shape| shape.layer.is_none())
-        || EDITOR_SIGNATURES.iter().any(|signature| head.contains(signature))
-    {
+    if !details.is_empty() || EDITOR_SIGNATURES.iter().any(|signature| head.contains(signature)) {
         return Err(Loss::Work { what: "a drawing that someone has worked on".into(), details });
     }
     Ok(())
@@ -43,19 +42,12 @@ pub(super) fn judge_drawing(path: &Path) -> Verdict {
 
 /// The result of an earlier run holds nothing but its input and a drawing's edits. Anything else
 /// that is neither in this run's input nor in its result was done in the app.
-pub(super) fn judge_map(old: &Map, maps: Maps<'_>) -> Verdict {
+pub(super) fn judge_map(old: &Map, maps: Maps<'_>) -> Result<(), Loss> {
     let Maps { before, after } = maps;
     if old.location() != before.location() {
         return Err(Loss::work(format!("a map of another location, `{}`", old.location())));
     }
-    let is_kept = |id: &PointId, point: &Point| {
-        [before, after].iter().filter_map(|map| map.point(id)).any(|new| supersedes(new, point))
-    };
-    let calibrated = old.points().filter(|(_, point)| !point.calibration().is_empty());
-    if let lost @ 1.. = calibrated.filter(|(id, point)| !is_kept(id, point)).count() {
-        let points = count(lost, "point");
-        return Err(Loss::work(format!("the calibration of {points}, which no input holds")));
-    }
+    judge_calibration(old, &[before, after])?;
 
     let mut only_here = old.differences(after);
     let in_neither: foldhash::HashSet<_> =
@@ -72,7 +64,7 @@ pub(super) fn judge_map(old: &Map, maps: Maps<'_>) -> Verdict {
 }
 
 /// A backup holds more than one floor: other locations, settings, images and surveys.
-pub(super) fn judge_backup(path: &Path, source: &Path, maps: Maps<'_>) -> Verdict {
+pub(super) fn judge_backup(path: &Path, source: &Path, maps: Maps<'_>) -> Result<(), Loss> {
     let location = maps.before.location();
     let is_of_the_floor = |found: &Difference| {
         let other = found.id.split_once('/').is_some_and(|(of, _)| of != location);
@@ -89,6 +81,34 @@ pub(super) fn judge_backup(path: &Path, source: &Path, maps: Maps<'_>) -> Verdic
     let is_later = is_later(old.map(), maps.before);
     let newer = rest.into_iter().filter(|found| is_later && found.op == DifferenceOp::Changed);
     refuse_differences("a later backup", &newer.collect::<Vec<_>>())
+}
+
+/// Packing is for edits by hand, but none of those is meant to cost calibration.
+pub(super) fn judge_repacked_backup(path: &Path, source: &Path) -> Result<(), Loss> {
+    let file = File::open(path).map_err(|error| Error::reading(path, &error))?;
+    for location in formats::backup_locations(file, &path.to_string_lossy())? {
+        let old = State::open(path, Some(&location.id))?;
+        // If the source is at fault, `pack` says how.
+        if let Ok(new) = State::open(source, Some(&location.id)) {
+            judge_calibration(old.map(), &[new.map()])?;
+        }
+    }
+    Ok(())
+}
+
+/// `kept` are the maps that will still exist.
+fn judge_calibration(old: &Map, kept: &[&Map]) -> Result<(), Loss> {
+    let is_kept = |id: &PointId, point: &Point| {
+        kept.iter().filter_map(|map| map.point(id)).any(|new| supersedes(new, point))
+    };
+    let calibrated = old.points().filter(|(_, point)| !point.calibration().is_empty());
+    match calibrated.filter(|(id, point)| !is_kept(id, point)).count() {
+        0 => Ok(()),
+        lost => Err(Loss::work(format!(
+            "the calibration of {}, which no input holds",
+            count(lost, "point")
+        ))),
+    }
 }
 
 /// Whether `new` has the calibration of `old`, or more that was measured since.

@@ -79,9 +79,6 @@ impl From<Error> for Loss {
     }
 }
 
-/// `Ok` if nothing would be lost.
-type Verdict = std::result::Result<(), Loss>;
-
 impl Overwrite {
     /// Fails if writing `content` to `path` would lose something.
     pub fn check(self, path: &Path, content: Content<'_>) -> Result<()> {
@@ -112,7 +109,7 @@ pub(super) fn refusal(path: &Path, what: &str) -> Error {
         .in_file(path)
 }
 
-fn judge(path: &Path, content: Content<'_>) -> Verdict {
+fn judge(path: &Path, content: Content<'_>) -> Result<(), Loss> {
     let found = formats::identify(path)?;
     let expect = |is_same: bool| if is_same { Ok(()) } else { Err(Loss::OtherKind(found)) };
     match content {
@@ -138,6 +135,9 @@ fn judge(path: &Path, content: Content<'_>) -> Verdict {
             // `pack` says what is wrong with a source that cannot be opened, and writes nothing.
             let Ok(written) = written else { return Ok(()) };
             expect(found.is_some() && found == written)?;
+            if found == Some(Kind::Tapmap) {
+                floor::judge_repacked_backup(path, source)?;
+            }
             judge_repacked(path, source)
         }
         Content::Converted { source } => match (formats::identify(source)?, found) {
@@ -157,7 +157,7 @@ fn judge(path: &Path, content: Content<'_>) -> Verdict {
 }
 
 /// What differs in the source is the edit that is being packed. What the source lacks would go.
-fn judge_repacked(path: &Path, source: &Path) -> Verdict {
+fn judge_repacked(path: &Path, source: &Path) -> Result<(), Loss> {
     let options = formats::Options::default();
     let Ok(mut differences) = formats::compare(path, source, &options) else {
         // If only the source is at fault, the command says how.
@@ -167,7 +167,7 @@ fn judge_repacked(path: &Path, source: &Path) -> Verdict {
     refuse_differences("an archive", &differences)
 }
 
-fn refuse_differences(holder: &str, lost: &[Difference]) -> Verdict {
+fn refuse_differences(holder: &str, lost: &[Difference]) -> Result<(), Loss> {
     if lost.is_empty() {
         return Ok(());
     }

@@ -5,9 +5,9 @@ mod reading;
 
 use std::path::{Path, PathBuf};
 
-use super::environment::Input;
+use super::environment::FileArgument;
 use super::outputs;
-use super::terminal::{self, Output, OutputFormat};
+use super::terminal::{self, OutputFormat, Printer};
 use crate::base::error::{Error, Result};
 use crate::job::{self, Job, Planned, Role, Settings};
 use crate::plan::{Gate, Plan, Selection};
@@ -26,7 +26,7 @@ pub(super) struct Planning {
     #[arg(long)]
     all: bool,
     #[command(flatten)]
-    pub output: Output,
+    pub printer: Printer,
     /// Leave these changes out: numbers, ranges, or names of points and polygons
     #[arg(long, value_name = "N,…", help_heading = CHOOSING, allow_hyphen_values = true)]
     skip: Vec<String>,
@@ -49,21 +49,21 @@ pub(super) struct Planning {
 
 /// The files that the arguments name. Keep them to the end: one from a pipe lasts only as long as
 /// this does, and a backup is read again when the result is written.
-pub(super) struct Files(Vec<(Role, Input)>);
+pub(super) struct FileArguments(Vec<(Role, FileArgument)>);
 
-impl Files {
+impl FileArguments {
     pub fn open(paths: &[(Role, &Path)]) -> Result<Self> {
-        let files = paths.iter().map(|(role, path)| Ok((*role, Input::new(path)?)));
+        let files = paths.iter().map(|(role, path)| Ok((*role, FileArgument::new(path)?)));
         Ok(Self(files.collect::<Result<_>>()?))
     }
 
-    pub fn get(&self, role: Role) -> Option<&Input> {
+    pub fn get(&self, role: Role) -> Option<&FileArgument> {
         self.0.iter().find(|(has, _)| *has == role).map(|(_, file)| file)
     }
 
     /// The edited file comes first.
     fn inputs(&self) -> Vec<(Role, job::Input)> {
-        let input = |file: &Input| job::Input::open_as(file.path(), &file.name());
+        let input = |file: &FileArgument| job::Input::open_as(file.path(), &file.name());
         self.0.iter().map(|(role, file)| (*role, input(file))).collect()
     }
 }
@@ -85,7 +85,7 @@ impl Planning {
     }
 
     /// Plans a drawing, or checks a saved plan.
-    pub fn plan(&self, files: &Files, for_backup: bool) -> Result<Planned> {
+    pub fn plan(&self, files: &FileArguments, for_backup: bool) -> Result<Planned> {
         let inputs = files.inputs();
         if let Some((_, plan)) = inputs.first().filter(|(_, edited)| edited.is_plan())
             && self.reading != Reading::default()
@@ -130,7 +130,7 @@ impl Planning {
 
     pub fn print(&self, plan: &Plan) -> Result<()> {
         let layout = Layout { all_notices: self.all, gate: self.gate() };
-        match self.output.format {
+        match self.printer.format {
             OutputFormat::Json => terminal::print(&plan.to_json()),
             OutputFormat::Text => terminal::show(|page| report::plan::write(page, plan, layout)),
         }

@@ -3,6 +3,8 @@
 use std::ffi::OsString;
 use std::path::PathBuf;
 
+use clap::ValueEnum;
+
 use super::command;
 use crate::diff::{Frame, Options};
 use crate::map::Distance;
@@ -25,7 +27,7 @@ pub(super) struct Reading {
     sync_deletions: bool,
     /// Who wins where the drawing and the state disagree
     #[arg(long, value_enum, value_name = "SIDE", requires = "state")]
-    prefer: Option<Side>,
+    prefer: Option<PreferName>,
     /// Where the map lies, when shapes are displaced and no floor plan tells why
     #[arg(long, value_enum, value_name = "BY")]
     frame: Option<FrameName>,
@@ -41,7 +43,7 @@ pub(super) struct Reading {
 }
 
 #[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
-enum Side {
+enum PreferName {
     /// The edited SVG
     Drawing,
     /// The app's data
@@ -60,19 +62,23 @@ fn distance(text: &str) -> Result<Distance, String> {
     text.parse().map_err(|_| "expected a distance with its unit, such as 0.5m, 1cm or 20px".into())
 }
 
+/// The word that the command line takes for a value.
+fn word(value: impl ValueEnum) -> Option<OsString> {
+    Some(value.to_possible_value()?.get_name().into())
+}
+
 impl Reading {
     pub fn options(&self) -> Options {
-        let Reading { threshold, snap, pixels_per_meter, sync_deletions, prefer, frame, .. } =
-            *self;
-        let prefer =
-            prefer.map(|side| if side == Side::Drawing { Prefer::Drawing } else { Prefer::State });
         Options {
-            threshold: threshold.unwrap_or(Options::default().threshold),
-            snap,
-            pixels_per_meter,
-            sync_deletions,
-            prefer,
-            frame: frame.map(|name| match name {
+            threshold: self.threshold.unwrap_or(Options::default().threshold),
+            snap: self.snap,
+            pixels_per_meter: self.pixels_per_meter,
+            sync_deletions: self.sync_deletions,
+            prefer: self.prefer.map(|side| match side {
+                PreferName::Drawing => Prefer::Drawing,
+                PreferName::State => Prefer::State,
+            }),
+            frame: self.frame.map(|name| match name {
                 FrameName::File => Frame::File,
                 FrameName::Shapes => Frame::Shapes,
             }),
@@ -96,29 +102,23 @@ impl Reading {
             Distance::Meters(meters) => format!("{meters}m").into(),
             Distance::Pixels(pixels) => format!("{pixels}px").into(),
         };
-        let valued = [
+        let options = [
             ("base", base.clone().map(PathBuf::into)),
             ("location", location.clone().map(String::into)),
             ("threshold", threshold.map(distance)),
             ("snap", snap.map(distance)),
             ("pixels-per-meter", pixels_per_meter.map(|scale| scale.to_string().into())),
-            (
-                "prefer",
-                prefer.map(|side| if side == Side::Drawing { "drawing" } else { "state" }.into()),
-            ),
-            (
-                "frame",
-                frame.map(|name| if name == FrameName::File { "file" } else { "shapes" }.into()),
-            ),
+            ("prefer", prefer.and_then(word)),
+            ("frame", frame.and_then(word)),
         ];
-        let valued =
-            valued.into_iter().filter_map(|(name, value)| Some(command::option(name, value?)));
-        valued
-            .flatten()
-            .chain(command::flags([
-                ("sync-deletions", *sync_deletions),
-                ("first-import", *first_import),
-            ]))
-            .collect()
+        let mut arguments = Vec::new();
+        for (name, value) in options {
+            if let Some(value) = value {
+                arguments.extend(command::option(name, value));
+            }
+        }
+        let flags = [("sync-deletions", *sync_deletions), ("first-import", *first_import)];
+        arguments.extend(command::flags(flags));
+        arguments
     }
 }
