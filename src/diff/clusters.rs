@@ -4,26 +4,27 @@ use std::collections::BTreeMap;
 
 use kurbo::{Point, Rect};
 
+use super::index::FaceIndex;
+use super::scene::MAX_NEIGHBOURS;
 use crate::map::geometry::{cell, round_position, within};
 use crate::map::spatial::Nearby;
 
-/// Beyond these, which only thousands of polygons on one point reach, the search is cut short.
-const MAX_NEIGHBOURS: usize = 16;
+/// Beyond this, which only thousands of polygons on one point reach, the search is cut short.
 const MAX_MEDOID_CANDIDATES: usize = 64;
 
 /// Votes of which every pair is at the same place.
 pub(super) struct Cluster {
     /// The medoid: the position voted for that is nearest to all the others.
     pub position: Point,
-    pub voters: Vec<usize>,
+    pub voters: Vec<FaceIndex>,
 }
 
 struct Spot {
     position: Point,
-    voters: Vec<usize>,
+    voters: Vec<FaceIndex>,
 }
 
-pub(super) fn cluster(votes: &[(usize, Point)], snap: f64) -> Vec<Cluster> {
+pub(super) fn cluster(votes: &[(FaceIndex, Point)], snap: f64) -> Vec<Cluster> {
     let mut by_cell = BTreeMap::new();
     for &(voter, position) in votes {
         by_cell
@@ -40,7 +41,7 @@ pub(super) fn cluster(votes: &[(usize, Point)], snap: f64) -> Vec<Cluster> {
             .collect();
     }
 
-    // The tightest knots form first, so that a vote between two places joins the nearer.
+    // The closest votes are placed first, so that a vote between two places joins the nearer.
     let all = Nearby::new(spots.iter().map(|spot| (spot.position, ())));
     spots.sort_by_cached_key(|spot| {
         all.buckets(spot.position, snap)

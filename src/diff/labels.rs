@@ -1,7 +1,12 @@
 //! Renames, and changes of group.
 
-use super::Scene;
-use super::identity::{Evidence, Identities};
+use foldhash::HashSet;
+
+use super::identity::{Claim, Identities, Match};
+use super::index::{FaceIndex, ShapeIndex};
+use super::mesh::Face;
+use super::scene::Scene;
+use crate::base::text::composed;
 use crate::map::code_id::{comparable, same_group};
 use crate::map::geometry::centre;
 use crate::map::{PolygonId, PolygonKind};
@@ -10,53 +15,131 @@ use crate::svg::{Name, without_copy_mark};
 
 pub(super) fn edits(
     scene: &Scene<'_>,
-    identities: &Identities,
+    identities: &Identities<'_>,
     notices: &mut Vec<Notice>,
 ) -> Vec<Edit> {
-    let copied: foldhash::HashSet<_> =
-        identities.newcomers.iter().filter_map(|newcomer| newcomer.copy_of).collect();
+    let copied: HashSet<_> = identities.new_shapes.iter().filter_map(|new| new.copy_of).collect();
     let mut edits = Vec::new();
-    for (index, (entry, keeper)) in scene.mesh.faces.iter().zip(&identities.keepers).enumerate() {
-        let Some(keeper) = keeper else { continue };
-        let figure = &scene.figures[keeper.figure];
-        if figure.flaw_as(entry, &scene.mesh).is_some() {
+    for (index, face) in scene.mesh.faces.iter_enumerated() {
+        let Some(matched) = identities.matches[index] else { continue };
+        let shape = &scene.shapes[matched.shape];
+        if shape.flaw_as(face, &scene.mesh).is_some() {
             continue;
         }
-        let is_retyped = |name: &Name| {
-            name.is_verbatim()
-                && ![entry.id.key(), entry.id.short(), entry.label()].contains(&name.raw())
-        };
-        match (figure.name, keeper.by) {
-            (Some(name), Evidence::Place) if !name.typed().is_empty() => {
-                edits.push(Edit::Rename { polygon: entry.reference(), to: name.typed() })
-            }
-            (Some(name), by)
-                if is_retyped(name) || (by == Evidence::CopyName && !copied.contains(&index)) =>
-            {
+        match read_name(scene, identities, index, matched, copied.contains(&index)) {
+            Naming::Same => {}
+            Naming::Renamed(to) => edits.push(Edit::Rename { polygon: face.reference(), to }),
+            Naming::NotTaken(name, why) => {
                 let message = format!(
-                    "{} keeps its name: `{}` differs from it only as editors' spellings and copies do. Rename it in the app if that was meant.",
-                    entry.label(),
-                    name.typed(),
+                    "{} keeps its name: `{name}` {why}. Rename it in the app if that was meant.",
+                    face.label(),
                 );
-                notices.push(
-                    Notice::info(Code::NameKept, message).at(centre(&entry.ring)).about(entry.id),
-                );
+                let note = Notice::info(Code::NameKept, message);
+                notices.push(note.at(centre(&face.ring)).about(face.id));
             }
-            _ => {}
         }
-        let (from, to) = (entry.polygon.group(), figure.group.as_deref());
-        if entry.kind() == PolygonKind::Zone
-            && figure.layer == Some(PolygonKind::Zone)
-            && !is_same_group(scene, from, to)
-        {
-            edits.push(Edit::Regroup {
-                polygon: entry.reference(),
-                from: from.map(str::to_owned),
-                to: to.map(str::to_owned),
-            });
+        let (from, to) = (face.polygon.group(), shape.group.as_deref());
+        let is_zone = face.kind() == PolygonKind::Zone && shape.layer == Some(PolygonKind::Zone);
+        if is_zone && !is_same_group(scene, from, to) {
+            let [from, to] = [from, to].map(|group| group.map(str::to_owned));
+            edits.push(Edit::Regroup { polygon: face.reference(), from, to });
         }
     }
     edits
+}
+
+/// What a shape's name means for its face.
+enum Naming {
+    Same,
+    Renamed(String),
+    /// The name, and why it is not taken.
+    NotTaken(String, &'static str),
+}
+
+fn read_name(
+    scene: &Scene<'_>,
+    identities: &Identities<'_>,
+    index: FaceIndex,
+    Match { shape, by }: Match,
+    has_copies: bool,
+) -> Naming {
+    const RESPELT: &str = "differs from it only as editors' spellings and copies do";
+    let (face, claim) = (&scene.mesh.faces[index], identities.claims[shape]);
+    let spellings = [face.id.key(), face.id.short(), face.label()];
+    let name = scene.shapes[shape].name.filter(|name| !spellings.contains(&name.raw()));
+    let Some((name, meant)) = name.and_then(|n| Some((n, name_meant(scene, identities, shape)?)))
+    else {
+        return Naming::Same;
+    };
+    if by.is_geometry() && !claim.faces().contains(&index) {
+        return match face.kind() {
+            PolygonKind::Triangle if is_generated(&meant) => Naming::Same,
+            _ if was_imported_as(name, face) => Naming::Same,
+            _ if scene.shapes.iter().filter(|it| it.line == scene.shapes[shape].line).count() > 1 /* shares_element */ => {
+                Naming::NotTaken(meant, "is the name of a path that holds several polygons")
+            }
+            _ => Naming::Renamed(meant),
+        };
+    }
+    match claim {
+        Claim::CopyMarked(_) if has_copies && !name.is_verbatim() => Naming::Same,
+        Claim::CopyMarked(_) => Naming::NotTaken(name.typed(), RESPELT),
+        _ if face.kind() == PolygonKind::Zone && differs_in_case(&meant, face) => {
+            Naming::Renamed(meant)
+        }
+        _ if name.is_verbatim() || adds_punctuation(name, face) => {
+            Naming::NotTaken(name.typed(), RESPELT)
+        }
+        _ => Naming::Same,
+    }
+}
+
+/// The name that a shape gives its polygon. An old polygon's name, as the export or an editor
+/// spelt it, stands for that name as the snapshot has it.
+pub(super) fn name_meant(
+    scene: &Scene<'_>,
+    identities: &Identities<'_>,
+    shape: ShapeIndex,
+) -> Option<String> {
+    let typed = scene.shapes[shape].name?.typed();
+    let mut claimed = identities.claims[shape].faces().iter().map(|&face| &scene.mesh.faces[face]);
+    let spelt_by_editor = claimed.find(|face| {
+        comparable(&typed) == comparable(face.label()) && !differs_in_case(&typed, face)
+    });
+    let is_verbatim = scene.shapes[shape].name.is_some_and(Name::is_verbatim);
+    match spelt_by_editor.filter(|face| !is_verbatim || typed == face.id.key()) {
+        Some(face) => Some(face.label().to_owned()),
+        None => Some(typed).filter(|typed| !typed.is_empty()),
+    }
+}
+
+/// Whether it is a key that the app or tapdiff made up: `tri-` and a UUID, or the start of one.
+pub(super) fn is_generated(name: &str) -> bool {
+    let digits = name.strip_prefix("tri-").and_then(|rest| rest.get(..8));
+    digits.is_some_and(|digits| digits.bytes().all(|digit| digit.is_ascii_hexdigit()))
+}
+
+/// Whether the face has the name that an earlier import gave this shape: its own, or, beside a
+/// namesake, its own with a number such as `-01`.
+fn was_imported_as(name: &Name, face: &Face<'_>) -> bool {
+    let is_number = |digits: &str| digits.len() == 2 && digits.starts_with('0');
+    let typed = name.typed();
+    let rest = face.label().strip_prefix(&typed);
+    rest.is_some_and(|rest| rest.is_empty() || rest.strip_prefix('-').is_some_and(is_number))
+}
+
+/// Editors mangle spaces and punctuation, but none changes the case of a letter.
+fn differs_in_case(name: &str, face: &Face<'_>) -> bool {
+    let letters = |text: &str| composed(text).replace(|c: char| !c.is_alphanumeric(), "");
+    let name = letters(name);
+    name != letters(face.label()) && name != letters(face.id.key())
+}
+
+/// Editors drop punctuation, but none adds any.
+fn adds_punctuation(name: &Name, face: &Face<'_>) -> bool {
+    let is_added =
+        |c: char| c.is_ascii_punctuation() && !matches!(c, '-' | '_') && !face.label().contains(c);
+    name.typed().contains(is_added)
 }
 
 fn is_same_group(scene: &Scene<'_>, from: Option<&str>, to: Option<&str>) -> bool {

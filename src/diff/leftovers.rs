@@ -1,140 +1,120 @@
-//! Shapes that could not be used, and entries that have no shape. None passes in silence.
+//! Shapes that could not be used, and faces that have no shape. None passes in silence.
 
 use std::cell::LazyCell;
 
 use kurbo::Point;
 use rstar::RTree;
 use rstar::primitives::Rectangle;
+use typed_index_collections::TiVec;
 
-use super::Scene;
-use super::identity::Identities;
+use super::alignment::has_vertex_at;
+use super::identity::{Identities, Stray};
+use super::index::{FaceIndex, ShapeIndex};
 use super::mesh::Face;
+use super::scene::{MAX_NEIGHBOURS, Scene};
 use crate::base::words::{agree, count};
 use crate::map::PolygonKind;
-use crate::map::geometry::{JITTER, bounds, centre, within};
-use crate::map::spatial::{Nearby, envelope};
-use crate::plan::{Code, Edit, Notice};
+use crate::map::geometry::{JITTER, bounds, centre};
+use crate::map::spatial::{Grid, Nearby, envelope};
+use crate::plan::{Code, Notice};
 
-/// Adds the notices and the deletions. Says for each entry whether it is deleted.
+pub(super) struct Leftovers {
+    pub is_deleted: TiVec<FaceIndex, bool>,
+    /// The shapes in the layers that are no triangle or quadrilateral.
+    pub skipped: Vec<ShapeIndex>,
+}
+
 pub(super) fn report(
     scene: &Scene<'_>,
-    identities: &Identities,
+    identities: &Identities<'_>,
     sync_deletions: bool,
-    edits: &mut Vec<Edit>,
     notices: &mut Vec<Notice>,
-) -> Vec<bool> {
-    report_strays(scene, identities, notices);
-    let flawed = PolygonKind::ALL.map(|kind| (kind, Flawed::of(scene, identities, kind)));
-    let successors = successors(scene, identities);
-    let mut deleted = vec![false; scene.mesh.faces.len()];
-    for (index, (entry, keeper)) in scene.mesh.faces.iter().zip(&identities.keepers).enumerate() {
-        let (label, kind) = (entry.label(), entry.kind());
-        let (code, message) = match keeper.map(|keeper| &scene.figures[keeper.figure]) {
-            Some(figure) => match figure.flaw_as(entry, &scene.mesh) {
-                Some(flaw) => (
-                    Code::SkippedShape,
-                    format!("{label} {flaw}. It stays as it was, and its edits are not taken."),
-                ),
-                None => continue,
-            },
-            None => {
-                let why = if !scene.layers.contains(&kind) {
-                    format!("Nor is the `{}` layer, so nothing in it is deleted.", kind.layer())
-                } else if flawed.iter().any(|(of, flawed)| *of == kind && flawed.may_be(entry)) {
-                    "It may be a shape that was skipped, so it is never deleted.".into()
-                } else if sync_deletions {
-                    deleted[index] = true;
-                    edits.push(Edit::Delete { polygon: entry.reference() });
-                    continue;
-                } else if let Some(successor) = successors.get(&index) {
-                    format!(
-                        "If {} is it, rename it and edit it in two rounds. If not, --sync-deletions deletes it.",
-                        scene.figures[*successor].describe()
-                    )
-                } else {
-                    "--sync-deletions deletes it.".into()
-                };
-                (Code::MissingPolygon, format!("{label} is not in the drawing and stays. {why}"))
-            }
-        };
-        let line = keeper.map(|keeper| scene.figures[keeper.figure].line);
-        notices.push(Notice {
-            line,
-            ..Notice::warning(code, message).at(centre(&entry.ring)).about(entry.id)
-        });
-    }
-    deleted
-}
-
-/// For a missing entry, the new named shape that has all its corners but one. That is how a
-/// polygon looks that was renamed and edited at once, and no rule may assume it.
-fn successors(scene: &Scene<'_>, identities: &Identities) -> foldhash::HashMap<usize, usize> {
-    let pairs = PolygonKind::ALL.into_iter().flat_map(|kind| {
-        let named = identities.newcomers.iter().filter(|new| {
-            new.kind == kind && new.copy_of.is_none() && scene.figures[new.figure].name.is_some()
-        });
-        let missing = (0..identities.keepers.len()).filter(|&entry| {
-            identities.keepers[entry].is_none() && scene.mesh.faces[entry].kind() == kind
-        });
-        scene.pair_all_but_one(
-            kind,
-            &named.map(|new| new.figure).collect::<Vec<_>>(),
-            &missing.collect::<Vec<_>>(),
-        )
-    });
-    pairs.map(|(figure, entry)| (entry, figure)).collect()
-}
-
-fn report_strays(scene: &Scene<'_>, identities: &Identities, notices: &mut Vec<Notice>) {
-    let entries = LazyCell::new(|| {
-        Nearby::new(scene.mesh.faces.iter().map(|entry| (centre(&entry.ring), ())))
-    });
-    // Heat maps and other artwork are no edits. A polygon built on the mesh's points is.
-    let looks_meant = |vertices: &[Point]| {
-        (3..=4).contains(&vertices.len())
-            && vertices.iter().filter(|vertex| scene.mesh.has_point_at(**vertex)).count() >= 2
-            && !entries.any_within(centre(vertices), JITTER)
-    };
-    let mut passed_over = 0;
-    for stray in &identities.strays {
-        let figure = &scene.figures[stray.figure];
-        let vertices = figure.vertices();
-        let notice = match figure.layer.map(|kind| figure.corners(kind, &scene.mesh)) {
-            Some(Err(flaw)) => Notice::warning(
-                Code::SkippedShape,
-                format!("{} {flaw}. It is left out.", figure.describe()),
-            ),
-            _ if stray.is_copy || looks_meant(vertices) => {
-                let message = format!(
-                    "{} is in neither the `zones` nor the `triangles` layer, and is left out.",
-                    figure.describe()
-                );
-                Notice::warning(Code::IgnoredShape, message)
-            }
-            _ => {
-                passed_over += 1;
+) -> Leftovers {
+    let mut skipped = report_strays(scene, &identities.strays, notices);
+    let unknown = PolygonKind::ALL.map(|kind| (kind, Unrecognised::of(scene, &skipped, kind)));
+    let mut is_deleted: TiVec<_, _> = vec![false; scene.mesh.faces.len()].into();
+    for (index, face) in scene.mesh.faces.iter_enumerated() {
+        let (label, kind) = (face.label(), face.kind());
+        let notice = if let Some(shape) = identities.shape_of(index) {
+            let Some(flaw) = scene.shapes[shape].flaw_as(face, &scene.mesh) else { continue };
+            skipped.push(shape);
+            let message =
+                format!("{label} {flaw}. It stays as it was, and its edits are not taken.");
+            let line = Some(scene.shapes[shape].line);
+            Notice { line, ..Notice::warning(Code::SkippedShape, message) }
+        } else {
+            let why = if !scene.layers.contains(&kind) {
+                format!(" Nor is the `{}` layer, so nothing in it is deleted.", kind.layer())
+            } else if unknown.iter().any(|(of, unknown)| *of == kind && unknown.may_be(face)) {
+                " It may be a shape that was skipped, so it is never deleted.".into()
+            } else if sync_deletions {
+                is_deleted[index] = true;
                 continue;
-            }
+            } else {
+                String::new()
+            };
+            let message = format!("{label} is not in the drawing and stays.{why}");
+            Notice::warning(Code::MissingPolygon, message)
         };
-        let notice = Notice { line: Some(figure.line), ..notice };
+        notices.push(notice.at(centre(&face.ring)).about(face.id));
+    }
+    skipped.sort_by_cached_key(|&shape| scene.shapes[shape].order());
+    Leftovers { is_deleted, skipped }
+}
+
+/// Gives those that are skipped for a flaw.
+fn report_strays(
+    scene: &Scene<'_>,
+    strays: &[Stray],
+    notices: &mut Vec<Notice>,
+) -> Vec<ShapeIndex> {
+    let mesh = &scene.mesh;
+    let centres = LazyCell::new(|| Grid::new(mesh.faces.iter().map(|f| (centre(&f.ring), ()))));
+    // Heat maps and spare copies are no edits. A polygon on the mesh's points, or with a face's
+    // name, may be one, unless it lies just where a face does.
+    let looks_meant = |stray: &Stray, vertices: &[Point]| {
+        let is_on_points = || {
+            (3..=4).contains(&vertices.len())
+                && vertices.iter().filter(|vertex| mesh.has_point_at(**vertex)).count() >= 2
+        };
+        (stray.namesake.is_some() || is_on_points())
+            && centres.at(centre(vertices)).next().is_none()
+    };
+    let (mut skipped, mut artwork) = (Vec::new(), 0);
+    for stray in strays {
+        let shape = &scene.shapes[stray.shape];
+        let (called, vertices) = (|| shape.describe(), shape.vertices());
+        let notice = if let Some(Err(flaw)) = shape.layer.map(|kind| shape.corners(kind, mesh)) {
+            skipped.push(stray.shape);
+            Notice::warning(Code::SkippedShape, format!("{} {flaw}. It is left out.", called()))
+        } else if looks_meant(stray, vertices) {
+            let message = format!(
+                "{} is in neither the `zones` nor the `triangles` layer, and is left out.",
+                called()
+            );
+            Notice::warning(Code::IgnoredShape, message)
+        } else {
+            artwork += 1;
+            continue;
+        };
+        let notice = Notice { line: Some(shape.line), ..notice };
         notices.push(if vertices.is_empty() { notice } else { notice.at(centre(vertices)) });
     }
-    if passed_over > 0 {
+    if artwork > 0 {
         let message = format!(
             "{} outside the `zones` and `triangles` layers {} taken for artwork, and ignored.",
-            count(passed_over, "shape"),
-            agree(passed_over, "is", "are"),
+            count(artwork, "shape"),
+            agree(artwork, "is", "are"),
         );
-        let nothing_is_read = scene.layers.is_empty() && scene.mesh.faces.is_empty();
-        notices.push(if nothing_is_read { Notice::warning } else { Notice::info }(
-            Code::IgnoredShape,
-            message,
-        ));
+        let nothing_is_read = scene.layers.is_empty() && mesh.faces.is_empty();
+        let notice = if nothing_is_read { Notice::warning } else { Notice::info };
+        notices.push(notice(Code::IgnoredShape, message));
     }
+    skipped
 }
 
-/// Where a layer has skipped shapes that no name ties to an entry.
-struct Flawed<'a> {
+/// Where a layer has skipped shapes that no name ties to a face.
+struct Unrecognised<'a> {
     areas: RTree<Rectangle<[f64; 2]>>,
     /// Those of both layers, by their first vertex. What is left of a polygon may have no area.
     remnants: Nearby<&'a [Point]>,
@@ -142,42 +122,28 @@ struct Flawed<'a> {
     anywhere: bool,
 }
 
-impl<'a> Flawed<'a> {
-    fn of(scene: &'a Scene<'_>, identities: &Identities, kind: PolygonKind) -> Self {
-        let skipped = identities
-            .strays
-            .iter()
-            .map(|stray| &scene.figures[stray.figure])
-            .filter(|figure| figure.layer.is_some());
-        let figures = skipped.clone().filter(|figure| figure.layer == Some(kind));
+impl<'a> Unrecognised<'a> {
+    fn of(scene: &'a Scene<'_>, skipped: &[ShapeIndex], kind: PolygonKind) -> Self {
+        let skipped = || skipped.iter().map(|&shape| &scene.shapes[shape]);
+        let in_layer = || skipped().filter(|shape| shape.layer == Some(kind));
+        let areas =
+            in_layer().map(|shape| Rectangle::from_aabb(envelope(bounds(shape.vertices()))));
+        let remnants = skipped().filter_map(|s| Some((*s.vertices().first()?, s.vertices())));
         Self {
-            areas: RTree::bulk_load(
-                figures
-                    .clone()
-                    .map(|figure| Rectangle::from_aabb(envelope(bounds(figure.vertices()))))
-                    .collect(),
-            ),
-            remnants: Nearby::new(
-                skipped.filter_map(|figure| Some((*figure.vertices().first()?, figure.vertices()))),
-            ),
-            anywhere: figures.clone().any(|figure| figure.outline.malformed.is_some()),
+            areas: RTree::bulk_load(areas.collect()),
+            remnants: Nearby::new(remnants),
+            anywhere: in_layer().any(|shape| shape.outline.malformed.is_some()),
         }
     }
 
-    fn may_be(&self, entry: &Face<'_>) -> bool {
-        const MAX_COMPARED: usize = 16;
-        let is_corner =
-            |vertex: &Point| entry.ring.iter().any(|corner| within(*vertex, *corner, JITTER));
-        let mut remnants = entry
-            .ring
-            .iter()
-            .flat_map(|corner| self.remnants.items(*corner, JITTER).take(MAX_COMPARED));
+    fn may_be(&self, face: &Face<'_>) -> bool {
+        let Point { x, y } = centre(&face.ring);
+        let near = |corner: &Point| self.remnants.items(*corner, JITTER).take(MAX_NEIGHBOURS);
+        let is_remnant = |vertices: &[Point]| {
+            vertices.len() > 1 && vertices.iter().all(|vertex| has_vertex_at(&face.ring, *vertex))
+        };
         self.anywhere
-            || self
-                .areas
-                .locate_all_at_point(<(f64, f64)>::from(centre(&entry.ring)).into())
-                .next()
-                .is_some()
-            || remnants.any(|(_, vertices)| vertices.len() > 1 && vertices.iter().all(is_corner))
+            || self.areas.locate_all_at_point([x, y]).next().is_some()
+            || face.ring.iter().flat_map(near).any(|(_, vertices)| is_remnant(vertices))
     }
 }

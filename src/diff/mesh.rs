@@ -3,56 +3,93 @@
 use std::cell::OnceCell;
 
 use kurbo::Point;
+use smallvec::SmallVec;
+use typed_index_collections::TiVec;
 
-use crate::map::geometry::{JITTER, Ring};
-use crate::map::spatial::Nearby;
+use super::index::{FaceIndex, PointIndex};
+use crate::map::spatial::{Grid, Nearby};
 use crate::map::{Map, PointId, Polygon, PolygonId, PolygonKind};
 use crate::plan::PolygonRef;
 
+/// The positions of a triangle's or a zone's corners, in order.
+pub(super) type Corners = SmallVec<[Point; 4]>;
+
 pub(super) struct Mesh<'a> {
     pub map: &'a Map,
-    pub faces: Vec<Face<'a>>,
-    pub points: Vec<(&'a PointId, Point)>,
-    nearby: OnceCell<Nearby<()>>,
+    pub faces: TiVec<FaceIndex, Face<'a>>,
+    pub ids: TiVec<PointIndex, &'a PointId>,
+    pub positions: TiVec<PointIndex, Point>,
+    /// The faces on each point, one point after another, and where each point's begin.
+    incident: Vec<FaceIndex>,
+    incident_starts: Vec<usize>,
+    grid: OnceCell<Grid<PointIndex>>,
+    tree: OnceCell<Nearby<PointIndex>>,
 }
 
 /// A polygon of the snapshot.
 pub(super) struct Face<'a> {
     pub id: &'a PolygonId,
     pub polygon: &'a Polygon,
-    /// Indices into the mesh's points.
-    pub points: Vec<usize>,
-    pub ring: Ring,
+    pub points: SmallVec<[PointIndex; 4]>,
+    pub ring: Corners,
 }
 
 impl<'a> Mesh<'a> {
     pub fn new(map: &'a Map) -> Self {
-        let points: Vec<_> = map.points().map(|(id, point)| (id, point.position)).collect();
-        let entry = |(id, polygon): (&'a PolygonId, &'a Polygon)| {
-            let indices: Vec<_> = polygon
-                .points()
-                .iter()
-                .filter_map(|point| map.points.get_index_of(point))
-                .collect();
-            Face {
-                id,
-                polygon,
-                ring: indices.iter().map(|&index| points[index].1).collect(),
-                points: indices,
-            }
+        let (ids, positions): (TiVec<_, _>, TiVec<PointIndex, _>) =
+            map.points().map(|(id, point)| (id, point.position)).unzip();
+        let face = |(id, polygon): (&'a PolygonId, &'a Polygon)| {
+            let indices = polygon.points().iter().filter_map(|id| map.points.get_index_of(id));
+            let points: SmallVec<_> = indices.map(PointIndex::from).collect();
+            let ring = points.iter().map(|&point| positions[point]).collect();
+            Face { id, polygon, points, ring }
         };
-        Self { map, faces: map.polygons().map(entry).collect(), points, nearby: OnceCell::new() }
+        let faces: TiVec<FaceIndex, _> = map.polygons().map(face).collect();
+
+        // A counting sort by point.
+        let mut incident_starts = vec![0; ids.len() + 1];
+        for &point in faces.iter().flat_map(|face| &face.points) {
+            incident_starts[usize::from(point)] += 1;
+        }
+        let mut total = 0;
+        for start in &mut incident_starts {
+            total += *start;
+            *start = total;
+        }
+        let mut incident = vec![FaceIndex::from(0); total];
+        for (index, face) in faces.iter_enumerated().rev() {
+            for &point in &face.points {
+                let start = &mut incident_starts[usize::from(point)];
+                *start -= 1;
+                incident[*start] = index;
+            }
+        }
+        let (grid, tree) = (OnceCell::new(), OnceCell::new());
+        Self { map, faces, ids, positions, incident, incident_starts, grid, tree }
     }
 
-    /// Whether the snapshot has a point just here.
+    /// The faces that have the point as a corner.
+    pub fn faces_on(&self, point: PointIndex) -> &[FaceIndex] {
+        let point = usize::from(point);
+        &self.incident[self.incident_starts[point]..self.incident_starts[point + 1]]
+    }
+
+    /// The points at a position, to the pixel.
+    pub fn points_at(&self, position: Point) -> impl Iterator<Item = PointIndex> {
+        let grid = self.grid.get_or_init(|| Grid::new(self.located()));
+        grid.at(position).copied()
+    }
+
     pub fn has_point_at(&self, position: Point) -> bool {
-        self.has_point_within(position, JITTER)
+        self.points_at(position).next().is_some()
     }
 
-    pub fn has_point_within(&self, position: Point, limit: f64) -> bool {
-        self.nearby
-            .get_or_init(|| Nearby::new(self.points.iter().map(|(_, at)| (*at, ()))))
-            .any_within(position, limit)
+    pub fn nearby(&self) -> &Nearby<PointIndex> {
+        self.tree.get_or_init(|| Nearby::new(self.located()))
+    }
+
+    fn located(&self) -> impl Iterator<Item = (Point, PointIndex)> {
+        self.positions.iter_enumerated().map(|(point, position)| (*position, point))
     }
 }
 

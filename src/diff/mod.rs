@@ -1,29 +1,43 @@
-//! A snapshot and a drawing to a plan. Each file here is one rule of `docs/rules.md`.
+//! A snapshot and a drawing to a plan. [`read_edits`] has the steps, in the order of
+//! `docs/rules.md`.
+//!
+//! A *face* is a polygon of the snapshot, and has *corners*, each on a shared *point*. A *shape* is
+//! an outline in the drawing, and has *vertices*.
 
 mod additions;
 mod alignment;
+mod anchors;
+mod audit;
 mod clusters;
 mod file_notices;
 mod frame;
 mod identity;
+mod index;
+mod keys;
 mod labels;
 mod leftovers;
-mod matching;
 mod mesh;
 mod names;
 mod options;
+mod pairing;
 mod places;
+mod scene;
 mod shape;
+mod verdicts;
 mod votes;
 
 pub use options::{Frame, Options};
 
 use crate::base::error::{Error, Result};
-use crate::map::{Map, PolygonKind};
+use crate::map::Map;
 use crate::plan::{self, Code, Draft, Edit, Notice, Plan, Tolerances};
 use crate::svg::Drawing;
+use anchors::Anchors;
+use leftovers::Leftovers;
 use mesh::Mesh;
-use shape::Shape;
+use names::NameIndex;
+use places::Places;
+use scene::Scene;
 
 /// Works out what was meant by the edits in a drawing. The plan applies to the snapshot.
 ///
@@ -33,14 +47,10 @@ use shape::Shape;
 /// When a distance is in metres, and neither the map nor the options give a scale.
 pub fn diff(snapshot: &Map, drawing: &Drawing, options: &Options) -> Result<Plan> {
     let tolerances = options.tolerances([snapshot]).map_err(|error| drawing.name_file(error))?;
-    let (edits, notices) = read_edits([snapshot; 2], drawing, None, options, tolerances);
-    Ok(Plan::assemble(
-        edits.into_iter().map(Draft::from).collect(),
-        notices,
-        snapshot,
-        snapshot,
-        tolerances,
-    ))
+    let maps = Maps { as_exported: snapshot, snapshot, state: None };
+    let (edits, notices) = read_edits(maps, drawing, options, tolerances);
+    let drafts = edits.into_iter().map(Draft::from).collect();
+    Ok(Plan::assemble(drafts, notices, snapshot, snapshot, tolerances))
 }
 
 /// Like [`diff`], for a state that may have changed since the export. The plan applies to the
@@ -54,67 +64,85 @@ pub fn diff_against(
     state: &Map,
     options: &Options,
 ) -> Result<Plan> {
-    state.expect_location(snapshot.location())?;
-    if !snapshot.points.is_empty()
-        && !state.points.is_empty()
-        && snapshot.points().all(|(id, _)| state.point(id).is_none())
-    {
-        let cause =
-            "it has none of the points that were exported, so it is another map of the same name";
-        return Err(
-            state.name_file(Error::usage(cause, "Name the state of the floor that was exported."))
-        );
-    }
+    expect_same_floor(snapshot, state)?;
     let tolerances =
         options.tolerances([snapshot, state]).map_err(|error| drawing.name_file(error))?;
     let rekeyed = snapshot.keyed_like(state);
     let (as_exported, snapshot) = (snapshot, rekeyed.as_ref().unwrap_or(snapshot));
-    let (edits, mut notices) =
-        read_edits([as_exported, snapshot], drawing, Some(state), options, tolerances);
-    let (drafts, merged) = plan::rebase(edits, snapshot, state, options.prefer, tolerances);
-    notices.extend(merged);
+    let maps = Maps { as_exported, snapshot, state: Some(state) };
+    let (edits, mut notices) = read_edits(maps, drawing, options, tolerances);
+    let drafts = plan::rebase(edits, snapshot, state, options.prefer, tolerances, &mut notices);
     if std::ptr::eq(snapshot, state) && drawing.lacks_manifest {
-        let message = "The drawing has no manifest, so it is compared with the state. What the app changed since the export \
-                       shows as an edit back. --base FILE with the untouched export avoids that.";
+        let message = "The drawing has no manifest, so it is compared with the state. What the \
+                       app changed since the export shows as an edit back.";
         notices.push(Notice::info(Code::SnapshotFromState, message.into()));
     }
     Ok(Plan::assemble(drafts, notices, snapshot, state, tolerances))
 }
 
-/// What every rule looks at.
-struct Scene<'a> {
-    mesh: Mesh<'a>,
-    figures: Vec<Shape<'a>>,
-    /// The kinds whose layer the drawing has.
-    layers: &'a [PolygonKind],
-    tolerances: Tolerances,
+fn expect_same_floor(snapshot: &Map, state: &Map) -> Result<()> {
+    state.expect_location(snapshot.location())?;
+    let shares_a_point = snapshot.points().any(|(id, _)| state.point(id).is_some());
+    if shares_a_point || snapshot.points.is_empty() || state.points.is_empty() {
+        return Ok(());
+    }
+    let cause =
+        "it has none of the points that were exported, so it is another map of the same name";
+    Err(state.name_file(Error::usage(cause, "Name the state of the floor that was exported.")))
 }
 
-/// `snapshot` is `as_exported`, but for the keys that the state has changed.
+struct Maps<'a> {
+    /// The names in the drawing are this map's.
+    as_exported: &'a Map,
+    /// The same, but for the keys that the state has changed.
+    snapshot: &'a Map,
+    state: Option<&'a Map>,
+}
+
 fn read_edits(
-    [as_exported, snapshot]: [&Map; 2],
+    Maps { as_exported, snapshot, state }: Maps<'_>,
     drawing: &Drawing,
-    state: Option<&Map>,
     options: &Options,
     tolerances: Tolerances,
 ) -> (Vec<Edit>, Vec<Notice>) {
-    let mesh = Mesh::new(snapshot);
-    let names = names::NameIndex::new(as_exported);
-    let mut notices = Vec::new();
-    let mut figures = shape::shapes(&drawing.canvas, snapshot, &names);
-    let frame =
-        frame::choose(&drawing.canvas, &figures, &mesh, &names, tolerances.threshold, &mut notices);
-    figures.iter_mut().for_each(|figure| figure.settle(frame));
-    notices.extend(file_notices::notices(drawing, snapshot, state, frame));
-    let scene = Scene { mesh, figures, layers: &drawing.canvas.layers, tolerances };
+    let (canvas, names, mut notices) = (&drawing.canvas, NameIndex::new(as_exported), Vec::new());
+    let shapes = shape::shapes(canvas, snapshot, &names).into();
+    let mut scene = Scene { mesh: Mesh::new(snapshot), shapes, layers: &canvas.layers, tolerances };
 
+    // Where is the map on the canvas?
+    let frame = frame::choose(&scene, canvas, &names, options.frame, &mut notices);
+    for shape in &mut scene.shapes {
+        shape.settle(frame);
+    }
+    notices.extend(file_notices::notices(drawing, snapshot, state, frame));
+
+    // Which shape is which face, and which vertex is which corner?
     let identities = identity::identify(&scene, &names, &mut notices);
+    let drawn = pairing::pair(&scene, |face| identities.shape_of(face));
+    let Leftovers { is_deleted, skipped } =
+        leftovers::report(&scene, &identities, options.sync_deletions, &mut notices);
+
+    // Which points move, and which do faces leave?
+    let tallies = votes::count(&scene, &drawn, &is_deleted, &mut notices);
+    let mut anchors = Anchors::new(&scene, &tallies);
+    if let Some(state) = state {
+        anchors.by_state(state, options.prefer, &is_deleted, &identities.new_shapes);
+    }
+    anchors.by_new_shapes(&identities.new_shapes);
+    anchors.by_skipped_shapes(&skipped);
+    anchors.by_coincident_points(&is_deleted);
+    anchors.by_arrivals();
+    let anchors = anchors.found;
+    let verdicts = verdicts::decide(&scene, &drawn, tallies, &anchors, &mut notices);
+
+    // The edits.
+    let mut places = Places::after(&scene, &verdicts, &is_deleted);
     let mut edits = labels::edits(&scene, &identities, &mut notices);
-    let deleted =
-        leftovers::report(&scene, &identities, options.sync_deletions, &mut edits, &mut notices);
-    let verdicts = votes::count(&scene, &identities, &deleted, state, options.prefer, &mut notices);
-    let mut places = places::Places::after(&scene, &verdicts, &deleted);
-    edits.extend(verdicts.into_iter().flat_map(|verdict| places.carry_out(verdict)));
-    edits.extend(additions::edits(&scene, &identities.newcomers, &mut places));
+    let deleted = scene.mesh.faces.iter().zip(&is_deleted).filter(|(_, is_deleted)| **is_deleted);
+    edits.extend(deleted.map(|(face, _)| Edit::Delete { polygon: face.reference() }));
+    edits.extend(verdicts.into_iter().map(|verdict| places.carry_out(verdict, &mut notices)));
+    edits.extend(additions::edits(&scene, &identities, &drawn, &mut places, &mut notices));
+
+    notices.extend(audit::breaches(&scene, &edits, &notices));
     (edits, notices)
 }

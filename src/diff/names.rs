@@ -1,38 +1,42 @@
-//! Which entries of the snapshot go by a name.
+//! Which faces of the snapshot go by a name.
 
 use std::cell::OnceCell;
 
 use foldhash::HashMap;
+use smallvec::{SmallVec, smallvec};
 
+use super::index::FaceIndex;
 use crate::map::code_id::comparable;
 use crate::map::{Map, PolygonKind};
 use crate::svg::{Name, without_copy_mark};
 
+/// Nearly always one.
+type Faces = SmallVec<[FaceIndex; 2]>;
+
 pub(super) struct NameIndex<'a> {
     snapshot: &'a Map,
-    /// Each entry under its key and under its display name.
-    exact: HashMap<PolygonKind, HashMap<&'a str, Vec<usize>>>,
+    /// Each face under its key and under its display name.
+    exact: HashMap<PolygonKind, HashMap<&'a str, Faces>>,
     /// Most drawings never need it.
-    by_code: OnceCell<HashMap<(PolygonKind, String), Vec<usize>>>,
+    by_code: OnceCell<HashMap<(PolygonKind, String), Faces>>,
 }
 
 impl<'a> NameIndex<'a> {
-    /// An entry is known by the index of its polygon in the snapshot.
     pub fn new(snapshot: &'a Map) -> Self {
-        let mut exact: HashMap<_, HashMap<_, Vec<_>>> = HashMap::default();
+        let mut exact: HashMap<_, HashMap<_, Faces>> = HashMap::default();
         for (index, (id, polygon)) in snapshot.polygons().enumerate() {
             let key = id.key();
             for name in
                 [Some(key), polygon.name().filter(|name| *name != key)].into_iter().flatten()
             {
-                exact.entry(id.kind).or_default().entry(name).or_default().push(index);
+                exact.entry(id.kind).or_default().entry(name).or_default().push(index.into());
             }
         }
         Self { snapshot, exact, by_code: OnceCell::new() }
     }
 
-    /// The entries of this name, or failing that of its code ID.
-    pub fn find(&self, kind: PolygonKind, name: &Name) -> &[usize] {
+    /// The faces of this name, or failing that of its code ID.
+    pub fn find(&self, kind: PolygonKind, name: &Name) -> &[FaceIndex] {
         let exact = self.exactly(kind, name.raw());
         if !exact.is_empty() {
             return exact;
@@ -44,12 +48,12 @@ impl<'a> NameIndex<'a> {
         }
     }
 
-    pub fn exactly(&self, kind: PolygonKind, name: &str) -> &[usize] {
-        self.exact.get(&kind).and_then(|names| names.get(name)).map_or(&[], Vec::as_slice)
+    pub fn exactly(&self, kind: PolygonKind, name: &str) -> &[FaceIndex] {
+        self.exact.get(&kind).and_then(|names| names.get(name)).map_or(&[], Faces::as_slice)
     }
 
-    /// The entries whose name this is, plus an editor's mark for a copy.
-    pub fn originals(&self, kind: PolygonKind, name: &Name) -> impl Iterator<Item = usize> {
+    /// The faces whose name this is, plus an editor's mark for a copy.
+    pub fn originals(&self, kind: PolygonKind, name: &Name) -> impl Iterator<Item = FaceIndex> {
         const MAX_MARKS: usize = 4;
         let code = comparable(&name.decoded());
         let is_mark = |marked: &str, stem: &str| {
@@ -65,27 +69,29 @@ impl<'a> NameIndex<'a> {
         stems.into_iter().flat_map(move |stem| self.with_code(kind, stem).iter().copied())
     }
 
-    pub fn with_code(&self, kind: PolygonKind, code: String) -> &[usize] {
+    fn with_code(&self, kind: PolygonKind, code: String) -> &[FaceIndex] {
         let by_code = self.by_code.get_or_init(|| {
-            let mut by_code: HashMap<_, Vec<_>> = HashMap::default();
+            let mut by_code: HashMap<_, Faces> = HashMap::default();
             for (kind, names) in &self.exact {
-                names.iter().for_each(|(name, entries)| {
-                    by_code.entry((*kind, comparable(name))).or_default().extend(entries)
-                });
+                for (name, faces) in names {
+                    by_code.entry((*kind, comparable(name))).or_default().extend_from_slice(faces);
+                }
             }
             // A backup has no keys, and the app draws a triangle under the start of its UUID.
             for (index, (id, _)) in
                 self.snapshot.polygons().enumerate().filter(|(_, (id, _))| id.short() != id.key())
             {
-                by_code.entry((id.kind, comparable(id.short()))).or_insert_with(|| vec![index]);
+                by_code
+                    .entry((id.kind, comparable(id.short())))
+                    .or_insert_with(|| smallvec![index.into()]);
             }
-            by_code.retain(|(_, code), entries| {
-                entries.sort_unstable();
-                entries.dedup();
+            by_code.retain(|(_, code), faces| {
+                faces.sort_unstable();
+                faces.dedup();
                 !code.is_empty()
             });
             by_code
         });
-        by_code.get(&(kind, code)).map_or(&[], Vec::as_slice)
+        by_code.get(&(kind, code)).map_or(&[], Faces::as_slice)
     }
 }

@@ -1,6 +1,6 @@
 //! What the user may tune about a diff.
 
-use crate::base::error::{Error, Result};
+use crate::base::error::{Error, Result, Setting};
 use crate::map::geometry::ROUNDING;
 use crate::map::{Distance, Map, Scale};
 use crate::plan::{Prefer, Tolerances};
@@ -53,8 +53,9 @@ impl Options {
             Scale::new(value).ok_or_else(|| {
                 Error::usage(
                     format!("expected a positive scale, but found {value}"),
-                    "Correct --pixels-per-meter.",
+                    "Give the number of pixels to a metre.",
                 )
+                .suggesting(Setting::Scale)
             })
         });
         let scale = given.transpose()?.or_else(|| maps.into_iter().find_map(Map::scale));
@@ -69,8 +70,10 @@ impl Options {
             )),
             None => Err(Error::usage(
                 "the map has no scale yet, so metres cannot be measured",
-                "Give the scale with --pixels-per-meter, or the distances in pixels, as in --threshold 20px.",
-            )),
+                "Give the scale, or the threshold in pixels, such as 20px.",
+            )
+            .suggesting(Setting::Scale)
+            .suggesting(Setting::Threshold)),
         };
         Ok(Tolerances {
             threshold: pixels(self.threshold)?,

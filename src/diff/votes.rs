@@ -1,142 +1,109 @@
-//! Move or split: every polygon on a point votes on where it goes.
+//! Every face on a point votes on where the point is: on its place, or where the face has it now.
 
 use std::collections::BTreeMap;
 
-use foldhash::HashSet;
 use kurbo::Point;
+use typed_index_collections::TiSlice;
 
-use super::Scene;
 use super::clusters::{Cluster, cluster};
-use super::identity::Identities;
+use super::index::{FaceIndex, PointIndex};
+use super::pairing::Drawn;
+use super::scene::Scene;
+use crate::map::Distance;
 use crate::map::geometry::{JITTER, ROUNDING, cell, within};
 use crate::map::spatial::Nearby;
-use crate::map::{Distance, Map, PointId};
-use crate::plan::{Code, Notice, PointRef, Prefer, changed_in};
+use crate::plan::{Code, Notice, PointRef};
 
-/// What becomes of a point that some polygon left.
-pub(super) struct Verdict {
-    pub point: usize,
+/// The votes on a point that some face has left.
+pub(super) struct Tally {
+    pub point: PointIndex,
+    /// The places that faces left it for.
     pub clusters: Vec<Cluster>,
-    /// One cluster, and nobody stays.
-    pub is_move: bool,
+    /// Whether any face votes to stay.
+    pub has_stayers: bool,
 }
 
-/// The verdicts in the order of the points' ids.
+impl Tally {
+    /// The one place that all faces vote for.
+    pub fn unanimous(&self) -> Option<&Cluster> {
+        self.clusters.first().filter(|_| self.clusters.len() == 1 && !self.has_stayers)
+    }
+}
+
+type Vote = (FaceIndex, Point);
+
+/// The tallies in the order of the points' ids. A face that is missing or skipped votes to stay,
+/// and one that is deleted has no vote.
 pub(super) fn count(
     scene: &Scene<'_>,
-    identities: &Identities,
-    deleted: &[bool],
-    state: Option<&Map>,
-    prefer: Option<Prefer>,
+    drawn: &Drawn,
+    is_deleted: &TiSlice<FaceIndex, bool>,
     notices: &mut Vec<Notice>,
-) -> Vec<Verdict> {
+) -> Vec<Tally> {
     let Scene { mesh, tolerances, .. } = scene;
-    let (mut voters, mut dragged) =
-        (vec![0usize; mesh.points.len()], BTreeMap::<&PointId, (usize, Vec<_>)>::new());
-    for (index, entry) in mesh.faces.iter().enumerate().filter(|(index, _)| !deleted[*index]) {
-        entry.points.iter().for_each(|&point| voters[point] += 1);
-        // A polygon that is missing or skipped votes to stay.
-        let Some(keeper) = identities.keepers[index] else { continue };
-        let corners = scene.figures[keeper.figure].corners(entry.kind(), mesh);
-        let (Ok(corners), Some(alignment)) = (corners, scene.alignment(keeper.figure, index))
-        else {
-            continue;
-        };
-        for (corner, (&point, was)) in entry.points.iter().zip(&entry.ring).enumerate() {
-            let now = corners[alignment.pairing.partner(corner)];
-            if !within(*was, now, ROUNDING) {
-                dragged
-                    .entry(mesh.points[point].0)
-                    .or_insert((point, Vec::new()))
-                    .1
-                    .push((index, now));
+    let mut dragged = BTreeMap::<PointIndex, Vec<Vote>>::new();
+    for (index, face) in mesh.faces.iter_enumerated() {
+        for (&point, &now) in face.points.iter().zip(drawn[index].iter().flatten()) {
+            if !within(mesh.positions[point], now, ROUNDING) {
+                dragged.entry(point).or_default().push((index, now));
             }
         }
     }
 
-    let held = state.map(|state| held_by_state(scene, state, deleted, prefer)).unwrap_or_default();
-    let verdicts = dragged.into_iter().filter_map(|(id, (point, votes))| {
-        let was = mesh.points[point].1;
+    let mut tallies = Vec::new();
+    for (point, votes) in dragged {
+        let was = mesh.positions[point];
         let (edited, slight): (Vec<_>, Vec<_>) =
             votes.into_iter().partition(|(_, now)| !within(was, *now, tolerances.threshold));
-        let mut clusters =
-            if edited.is_empty() { Vec::new() } else { cluster(&edited, tolerances.snap) };
+        let mut clusters = cluster(&edited, tolerances.snap);
         let stayers = join_nearest(slight, &mut clusters, was, tolerances.snap);
         notices.extend(below_threshold(scene, point, &stayers, !clusters.is_empty()));
-
-        let [only] = &clusters[..] else {
-            return (!clusters.is_empty()).then_some(Verdict { point, clusters, is_move: false });
-        };
-        // Where the state has made this very move, its other polygons came along.
-        let now = state.and_then(|state| state.point(id)).map_or(was, |point| point.position);
-        let is_held = held.contains(id)
-            && (within(now, was, ROUNDING) || !within(now, only.position, tolerances.snap));
-        Some(Verdict { point, is_move: only.voters.len() == voters[point] && !is_held, clusters })
-    });
-    verdicts.collect()
-}
-
-/// The points that the state's polygons use in a way that the drawing could not see.
-fn held_by_state<'a>(
-    scene: &Scene<'_>,
-    state: &'a Map,
-    deleted: &[bool],
-    prefer: Option<Prefer>,
-) -> HashSet<&'a PointId> {
-    let mut held = HashSet::default();
-    for (id, now) in state.polygons() {
-        let was = scene.mesh.map.polygons.get_full(id);
-        let is_spared = |&(index, _, was): &(usize, _, _)| {
-            deleted[index] && prefer == Some(Prefer::State) && changed_in(now, was, id)
-        };
-        let seen = was.filter(|was| !is_spared(was)).map_or(&[][..], |(.., was)| was.points());
-        held.extend(now.points().iter().filter(|point| !seen.contains(point)));
+        if !clusters.is_empty() {
+            let voters = mesh.faces_on(point).iter().filter(|&&face| !is_deleted[face]).count();
+            let leavers: usize = clusters.iter().map(|cluster| cluster.voters.len()).sum();
+            tallies.push(Tally { point, clusters, has_stayers: leavers < voters });
+        }
     }
-    held
+    tallies.sort_unstable_by_key(|tally| mesh.ids[tally.point]);
+    tallies
 }
 
 /// A drag of about the threshold must not tear the mesh: a vote just under it joins a cluster
 /// that is nearer than the point. Gives the votes that stay.
-fn join_nearest(
-    slight: Vec<(usize, Point)>,
-    clusters: &mut [Cluster],
-    was: Point,
-    snap: f64,
-) -> Vec<(usize, Point)> {
-    if slight.is_empty() {
-        return Vec::new();
+fn join_nearest(slight: Vec<Vote>, clusters: &mut [Cluster], was: Point, snap: f64) -> Vec<Vote> {
+    if slight.is_empty() || clusters.is_empty() {
+        return slight;
     }
-    let nearby =
-        Nearby::new(clusters.iter().enumerate().map(|(index, cluster)| (cluster.position, index)));
-    let stays = |&(voter, now): &(usize, Point)| match nearby.items(now, snap).next() {
-        Some((distance, &index)) if distance < now.distance(was) => {
-            clusters[index].voters.push(voter);
-            false
+    let nearby = Nearby::new(clusters.iter().map(|cluster| cluster.position).zip(0..));
+    let mut stayers = Vec::new();
+    for (voter, now) in slight {
+        match nearby.items(now, snap).next() {
+            Some((distance, &nearest)) if distance < now.distance(was) => {
+                let cluster: &mut Cluster = &mut clusters[nearest];
+                cluster.voters.push(voter);
+            }
+            _ => stayers.push((voter, now)),
         }
-        _ => true,
-    };
-    slight.into_iter().filter(stays).collect()
+    }
+    stayers
 }
 
 fn below_threshold(
     scene: &Scene<'_>,
-    point: usize,
-    stayers: &[(usize, Point)],
+    point: PointIndex,
+    stayers: &[Vote],
     others_leave: bool,
 ) -> Option<Notice> {
-    let (id, was) = scene.mesh.points[point];
-    let furthest = stayers
-        .iter()
-        .map(|(_, now)| *now)
-        .max_by_key(|now| ((now.distance(was) * 100.0).round() as u64, cell(*now)));
+    let (mesh, was) = (&scene.mesh, scene.mesh.positions[point]);
+    let by_distance = |now: &Point| ((now.distance(was) * 100.0).round() as u64, cell(*now));
+    let furthest = stayers.iter().map(|(_, now)| *now).max_by_key(by_distance);
     let now = furthest.filter(|now| !within(was, *now, JITTER))?;
     let distance = Distance::measured(was.distance(now), scene.tolerances.scale);
-    let dragged_in: Vec<_> =
-        stayers.iter().map(|(entry, _)| scene.mesh.faces[*entry].reference()).collect();
+    let faces: Vec<_> = stayers.iter().map(|(face, _)| mesh.faces[*face].reference()).collect();
     let partly = if others_leave { " in the polygons that stay on it" } else { "" };
     let message = format!(
         "{} was dragged {distance}{partly}, which is within the threshold. It stays.",
-        PointRef::of(id, scene.mesh.map).to_start_a_sentence(&dragged_in)
+        PointRef::of(mesh.ids[point], mesh.map).to_start_a_sentence(&faces)
     );
     Some(Notice::info(Code::BelowThreshold, message).at(was).dragged_to(now))
 }

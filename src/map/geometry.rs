@@ -83,7 +83,23 @@ pub(crate) fn pairings(corners: usize) -> impl Iterator<Item = Pairing> {
     })
 }
 
-/// A position as integers, for sorting and hashing. Positions that [`round_position`] alike are equal.
+/// Whether two rings can be laid over each other so that no two partners are beyond `limit`.
+pub(crate) fn coincide(a: &[Point], b: &[Point], limit: f64) -> bool {
+    let fits = |pairing: Pairing| {
+        a.iter().enumerate().all(|(corner, at)| within(*at, b[pairing.partner(corner)], limit))
+    };
+    a.len() == b.len() && pairings(a.len()).any(fits)
+}
+
+/// How far a vertex of the ring may be snapped: `limit`, or less in a ring with short edges,
+/// which a longer snap would deform.
+pub(crate) fn snap_distance(ring: &[Point], limit: f64) -> f64 {
+    const MAX_SHARE_OF_EDGE: f64 = 0.2;
+    let shortest = edges(ring).map(|(a, b)| a.distance(b)).fold(f64::INFINITY, f64::min);
+    (shortest * MAX_SHARE_OF_EDGE).max(JITTER).min(limit)
+}
+
+/// A position as integers, for sorting and hashing. Positions that round alike are equal.
 pub(crate) fn cell(point: Point) -> [i64; 2] {
     [point.x, point.y].map(|value| (value * 100.0).round() as i64)
 }

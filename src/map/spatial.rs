@@ -1,13 +1,14 @@
 //! Finds what is near a position.
 
+use foldhash::HashMap;
 use kurbo::{Point, Rect};
 use rstar::primitives::GeomWithData;
 use rstar::{AABB, RTree};
 
-use super::geometry::{cell, reach};
+use super::geometry::{JITTER, cell, reach, within};
 
 /// An R-tree of positions, each with the items that lie there. Items at one position share a
-/// leaf, so a bucket of thousands costs a query no more than one item does.
+/// leaf, their *bucket*, so thousands of them cost a query no more than one item does.
 pub(crate) struct Nearby<T> {
     tree: RTree<GeomWithData<[f64; 2], usize>>,
     buckets: Vec<Vec<T>>,
@@ -56,6 +57,48 @@ impl<T> Nearby<T> {
 
     pub fn any_within(&self, position: Point, limit: f64) -> bool {
         self.tree.locate_within_distance([position.x, position.y], reach(limit)).next().is_some()
+    }
+}
+
+/// A spatial hash, which finds what is at a position to the pixel. It is quicker to build and to
+/// ask than [`Nearby`].
+pub(crate) struct Grid<T> {
+    /// Each item with the index of the one before it in its square.
+    items: Vec<(Point, T, Option<u32>)>,
+    last_in_square: HashMap<[i32; 2], u32>,
+}
+
+impl<T> Grid<T> {
+    /// Most searches then touch one square, and none more than four.
+    const SIDE: f64 = 8.0 * JITTER;
+
+    pub fn new(located: impl IntoIterator<Item = (Point, T)>) -> Self {
+        let located = located.into_iter();
+        let (mut items, mut last_in_square) = (Vec::new(), HashMap::default());
+        last_in_square.reserve(located.size_hint().0);
+        for (index, (position, item)) in (0..).zip(located) {
+            let before = last_in_square.insert([position.x, position.y].map(Self::step), index);
+            items.push((position, item, before));
+        }
+        Self { items, last_in_square }
+    }
+
+    /// The items within [`JITTER`] of a position, in no useful order.
+    pub fn at(&self, position: Point) -> impl Iterator<Item = &T> {
+        let steps = |value: f64| Self::step(value - JITTER)..=Self::step(value + JITTER);
+        let squares = steps(position.x).flat_map(move |x| steps(position.y).map(move |y| [x, y]));
+        let item = |index: u32| &self.items[index as usize];
+        squares
+            .filter_map(move |square| self.last_in_square.get(&square).copied().map(item))
+            .flat_map(move |last| {
+                std::iter::successors(Some(last), move |(.., next)| next.map(item))
+            })
+            .filter(move |(at, ..)| within(*at, position, JITTER))
+            .map(|(_, item, _)| item)
+    }
+
+    fn step(value: f64) -> i32 {
+        (value / Self::SIDE).floor() as i32
     }
 }
 

@@ -2,7 +2,7 @@
 
 use foldhash::{HashMap, HashSet};
 
-use crate::map::geometry::{JITTER, within};
+use crate::map::geometry::{JITTER, snap_distance, within};
 use crate::map::spatial::Nearby;
 use crate::map::{Map, PointId};
 use crate::plan::{Edit, PointRef};
@@ -18,15 +18,14 @@ pub(super) fn adopt_points(edits: &mut [Edit], snapshot: &Map, state: &Map, snap
     // One for one, so that no polygon ends up with a point twice.
     let (mut adopted, mut taken) = (HashMap::default(), HashSet::default());
     for edit in edits {
-        let is_split = edit.point().is_some();
+        let ring: Vec<_> = edit.corners().iter().map(|corner| corner.position).collect();
+        let limit = if edit.point().is_some() { JITTER } else { snap_distance(&ring, snap) };
         for corner in edit.corners_mut() {
             let id = &corner.point.id;
             if snapshot.point(id).is_some() || state.point(id).is_some() {
                 continue;
             }
-            let mut near = gained
-                .items(corner.position, if is_split { JITTER } else { snap })
-                .map(|(_, id)| *id);
+            let mut near = gained.items(corner.position, limit).map(|(_, id)| *id);
             if let Some(other) = *adopted
                 .entry(id.clone())
                 .or_insert_with(|| near.next().filter(|id| taken.insert(*id)))

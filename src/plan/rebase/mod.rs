@@ -2,17 +2,20 @@
 
 mod adoption;
 mod edits;
+mod gained;
+mod kept;
 mod rings;
 
 use kurbo::Point;
 
 use super::outcome::same_points;
-use super::{Code, Corner, Draft, Edit, Notice, Outcome, PointRef, Tolerances};
+use super::{Code, Corner, Draft, Edit, Notice, Outcome, Plan, PointRef, Tolerances};
 use crate::base::finding::Level;
 use crate::base::text::composed;
 use crate::base::words::{agree, count};
 use crate::map::geometry::{ROUNDING, within};
 use crate::map::{Map, PointId, Polygon, PolygonId};
+use gained::Gained;
 
 /// Who wins where the drawing and the state changed one thing differently.
 #[derive(Clone, Copy, Debug, Eq, PartialEq)]
@@ -24,35 +27,37 @@ pub enum Prefer {
     State,
 }
 
-/// The edits that are left to make on the state, and notices about the rest.
+/// The edits that are left to make on the state. `notices` has the diff's, and gets the merge's.
 pub(crate) fn rebase(
     mut edits: Vec<Edit>,
     snapshot: &Map,
     state: &Map,
     prefer: Option<Prefer>,
     tolerances: Tolerances,
-) -> (Vec<Draft>, Vec<Notice>) {
+    notices: &mut Vec<Notice>,
+) -> Vec<Draft> {
     adoption::adopt_points(&mut edits, snapshot, state, tolerances.snap);
     let sides = Sides { snapshot, state, drawn: Outcome::of(&edits, snapshot), tolerances };
     let (rings, ring_conflicts) = rings::compare(&sides, &edits);
-    let carrier = edits::Carrier::new(&sides, &rings, &edits, prefer);
+    let gained = Gained::new(&sides, &edits);
+    notices.extend(kept::warnings(&sides, &edits, &rings, &gained, notices));
+    let merger = edits::Merger::new(&sides, &rings, &gained, &edits, prefer);
 
-    let (mut drafts, mut notices, mut already_there) = (Vec::new(), Vec::new(), 0);
-    for fate in ring_conflicts
-        .into_iter()
-        .map(Fate::Conflict)
-        .chain(edits.iter().map(|edit| carrier.carry(edit)))
-    {
-        match fate {
-            Fate::Applies(edit) => drafts.push(edit.into()),
-            Fate::AlreadyThere => already_there += 1,
-            Fate::Superseded => {}
-            Fate::Conflict(conflict) if prefer == Some(Prefer::State) => {
-                notices.push(conflict.notice(prefer))
+    let (mut drafts, mut already_there) = (Vec::new(), 0);
+    let ring_conflicts = ring_conflicts.into_iter().map(Merged::Conflict);
+    for merged in ring_conflicts.chain(edits.iter().map(|edit| merger.merge(edit))) {
+        match merged {
+            Merged::Applies(edit) => drafts.push(edit.into()),
+            Merged::AlreadyThere => already_there += 1,
+            Merged::Superseded => {}
+            Merged::Conflict(conflict) if prefer == Some(Prefer::State) => {
+                notices.push(conflict.notice(prefer));
             }
             // Unsettled, it stays in the plan, where it can be skipped.
-            Fate::Conflict(conflict) => drafts
-                .push(Draft { conflict: Some(conflict.notice(prefer)), edit: conflict.wanted }),
+            Merged::Conflict(conflict) => {
+                let notice = conflict.notice(prefer);
+                drafts.push(Draft { conflict: Some(notice), edit: conflict.wanted });
+            }
         }
     }
     if already_there > 0 {
@@ -63,8 +68,27 @@ pub(crate) fn rebase(
         );
         notices.push(Notice::info(Code::AlreadyInState, message));
     }
-    (drafts, notices)
+    drafts
 }
+
+impl Plan {
+    /// Settles the conflict over one change for the drawing, as [`Prefer::Drawing`] does for all.
+    /// To settle it for the state, leave the change out.
+    #[must_use]
+    pub fn settle_for_drawing(mut self, change: usize) -> Self {
+        for notice in &mut self.body.notices {
+            let is_open = notice.code == Code::Conflict && notice.level == Level::Error;
+            if is_open && notice.change == Some(change) {
+                notice.level = Level::Info;
+                notice.message += DRAWING_WINS;
+            }
+        }
+        super::notice::sort(&mut self.body.notices);
+        self
+    }
+}
+
+const DRAWING_WINS: &str = " The drawing wins.";
 
 /// Whether the state gave a polygon other corners, another name or another group.
 pub(crate) fn changed_in(state: &Polygon, snapshot: &Polygon, id: &PolygonId) -> bool {
@@ -83,7 +107,7 @@ pub(super) fn is_called(polygon: &Polygon, id: &PolygonId, called: &str) -> bool
 }
 
 /// What becomes of an edit on the state.
-enum Fate {
+enum Merged {
     Applies(Edit),
     AlreadyThere,
     /// A conflict over its polygon speaks for it.
@@ -101,11 +125,11 @@ struct Conflict {
 impl Conflict {
     fn notice(&self, prefer: Option<Prefer>) -> Notice {
         let (level, verdict) = match prefer {
-            None => (Level::Error, "This conflict needs --prefer drawing or --prefer state."),
-            Some(Prefer::Drawing) => (Level::Info, "The drawing wins."),
-            Some(Prefer::State) => (Level::Info, "The state wins."),
+            None => (Level::Error, ""),
+            Some(Prefer::Drawing) => (Level::Info, DRAWING_WINS),
+            Some(Prefer::State) => (Level::Info, " The state wins."),
         };
-        Notice::new(level, Code::Conflict, format!("{} {verdict}", self.what)).at(self.at)
+        Notice::new(level, Code::Conflict, format!("{}{verdict}", self.what)).at(self.at)
     }
 }
 

@@ -5,8 +5,9 @@ use foldhash::HashSet;
 use super::{Conflict, Sides};
 use crate::map::geometry::{centre, pairings};
 use crate::map::{PointId, Polygon, PolygonId, PolygonKind, Table};
+use crate::plan::effect::Prior;
 use crate::plan::outcome::users;
-use crate::plan::{Addition, Corner, Edit, PointRef, PolygonRef};
+use crate::plan::{Addition, Corner, Edit, Effect, Label, PointRef, PolygonRef};
 
 #[derive(Default)]
 pub(super) struct Rings<'a> {
@@ -20,8 +21,15 @@ pub(super) struct Rings<'a> {
 #[derive(Default)]
 struct Edited<'a> {
     has_dragged_corner: bool,
-    name: Option<&'a String>,
-    group: Option<&'a Option<String>>,
+    labels: Vec<(Label, Option<&'a str>)>,
+}
+
+impl Edited<'_> {
+    /// The label as the drawing has it.
+    fn label(&self, wanted: Label, was: Option<&str>) -> Option<String> {
+        let set = self.labels.iter().find(|(label, _)| *label == wanted);
+        set.map_or(was, |(_, text)| *text).map(str::to_owned)
+    }
 }
 
 pub(super) fn compare<'a>(sides: &Sides<'a>, edits: &'a [Edit]) -> (Rings<'a>, Vec<Conflict>) {
@@ -62,21 +70,20 @@ pub(super) fn compare<'a>(sides: &Sides<'a>, edits: &'a [Edit]) -> (Rings<'a>, V
 fn edited_polygons<'a>(sides: &Sides<'a>, edits: &'a [Edit]) -> Table<&'a PolygonId, Edited<'a>> {
     let mut edited: Table<_, Edited<'_>> = Table::default();
     let mut moving = Vec::new();
-    for edit in edits {
-        match edit {
-            Edit::Move { point, to, .. } if !sides.has_arrived(&point.id, *to) => {
-                moving.push(&point.id)
+    for effect in edits.iter().flat_map(|edit| edit.effects(|id| Prior::in_map(id, sides.snapshot)))
+    {
+        match effect {
+            Effect::MovePoint { point, after, .. } => {
+                moving.extend((!sides.has_arrived(&point.id, after)).then_some(&point.id));
             }
-            Edit::Split(departure) | Edit::Attach(departure) => {
-                departure.polygons.iter().for_each(|polygon| {
-                    edited.entry(&polygon.id).or_default().has_dragged_corner = true
-                });
+            Effect::SetCorner { polygon, .. } => {
+                edited.entry(&polygon.id).or_default().has_dragged_corner = true;
             }
-            Edit::Rename { polygon, to } => edited.entry(&polygon.id).or_default().name = Some(to),
-            Edit::Regroup { polygon, to, .. } => {
-                edited.entry(&polygon.id).or_default().group = Some(to)
+            Effect::SetLabel { polygon, label, after, .. } => {
+                edited.entry(&polygon.id).or_default().labels.push((label, after));
             }
-            _ => {}
+            // Whole polygons that come or go are merged one by one.
+            Effect::MakePoint { .. } | Effect::SetRing { .. } => {}
         }
     }
     // A move carries its polygons along, unless the state has taken them off the point.
@@ -84,10 +91,9 @@ fn edited_polygons<'a>(sides: &Sides<'a>, edits: &'a [Edit]) -> Table<&'a Polygo
         let has_left = |id: &&PolygonId| {
             sides.state.polygon(id).is_none_or(|now| !now.points.contains(&point))
         };
-        users
-            .into_iter()
-            .filter(has_left)
-            .for_each(|id| edited.entry(id).or_default().has_dragged_corner = true);
+        for id in users.into_iter().filter(has_left) {
+            edited.entry(id).or_default().has_dragged_corner = true;
+        }
     }
     edited
 }
@@ -132,6 +138,6 @@ fn restored(
     let stand_in =
         || (id.kind == PolygonKind::Triangle).then(|| id.stand_in_uuid(sides.snapshot.location()));
     let uuid = was.uuid().map(str::to_owned).or_else(stand_in);
-    let group = edited.group.cloned().unwrap_or_else(|| was.group().map(str::to_owned));
-    Addition::new(PolygonRef { id, name: edited.name.cloned().or(name) }, uuid, group, corners)
+    let name = edited.label(Label::Name, name.as_deref());
+    Addition::new(PolygonRef { id, name }, uuid, edited.label(Label::Group, was.group()), corners)
 }

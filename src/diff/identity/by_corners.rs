@@ -1,0 +1,157 @@
+//! Matches shapes with faces that they share most corners with.
+
+use std::cmp::Ordering;
+use std::hash::Hash;
+
+use foldhash::{HashMap, HashSet};
+use kurbo::Point;
+
+use super::Pair;
+use crate::diff::alignment::{corner_pairs, orders};
+use crate::diff::index::{FaceIndex, PointIndex, ShapeIndex};
+use crate::diff::mesh::Corners;
+use crate::diff::pairing::Drawn;
+use crate::diff::scene::{MAX_NEIGHBOURS, Scene};
+use crate::map::geometry::{signed_area, snap_distance, within};
+use crate::map::spatial::Nearby;
+
+/// A shape that has at least two corners of a face.
+pub(super) struct Overlay {
+    pub pair: Pair,
+    /// How many.
+    pub shared: usize,
+    /// The shape's vertices, in the order of the face's corners.
+    drawn: Corners,
+}
+
+/// The shapes that share corners with a face to the pixel, and with no other face as many.
+pub(super) fn overlays(
+    scene: &Scene<'_>,
+    shapes: &[ShapeIndex],
+    faces: &[FaceIndex],
+) -> Vec<Overlay> {
+    Search::new(scene, shapes, faces, scene.exact()).round(faces)
+}
+
+/// Corners count within the threshold, and also where the faces that are `drawn` took them. Each
+/// match tells where more points went, so a wing without names is found from its edge inwards.
+pub(super) fn pairs_with_neighbours(
+    scene: &Scene<'_>,
+    shapes: &[ShapeIndex],
+    faces: &[FaceIndex],
+    drawn: &Drawn,
+) -> Vec<Pair> {
+    let mut search = Search::new(scene, shapes, faces, scene.tolerances.threshold);
+    for (face, ring) in drawn.iter_enumerated() {
+        search.learn(face, ring.as_deref().unwrap_or_default());
+    }
+    let mut missing: HashSet<_> = faces.iter().copied().collect();
+    let (mut pairs, mut frontier) = (Vec::new(), faces.to_vec());
+    while !frontier.is_empty() {
+        let overlays = search.round(&frontier);
+        frontier.clear();
+        for Overlay { pair, drawn, .. } in overlays {
+            missing.remove(&pair.face);
+            search.taken.insert(pair.shape);
+            let moved = search.learn(pair.face, &drawn);
+            frontier.extend(moved.into_iter().flat_map(|point| scene.mesh.faces_on(point)));
+            pairs.push(pair);
+        }
+        frontier.retain(|face| missing.contains(face));
+        frontier.sort_unstable();
+        frontier.dedup();
+    }
+    pairs
+}
+
+struct Search<'a> {
+    scene: &'a Scene<'a>,
+    limit: f64,
+    /// Two rings with two corners in common have the middle between them in common.
+    midpoints: Nearby<ShapeIndex>,
+    taken: HashSet<ShapeIndex>,
+    /// Where the first face to leave a point took it.
+    destinations: HashMap<PointIndex, Point>,
+}
+
+impl<'a> Search<'a> {
+    fn new(scene: &'a Scene<'a>, shapes: &[ShapeIndex], faces: &[FaceIndex], limit: f64) -> Self {
+        let mut located = Vec::new();
+        for &shape in shapes {
+            let corners = faces.first().and_then(|&face| scene.corners_as(shape, face));
+            located.extend(midpoints(&corners.unwrap_or_default()).map(|middle| (middle, shape)));
+        }
+        let (taken, destinations) = (HashSet::default(), HashMap::default());
+        Self { scene, limit, midpoints: Nearby::new(located), taken, destinations }
+    }
+
+    /// Notes where a face's corners are drawn, and gives the points that were not known to move.
+    fn learn(&mut self, face: FaceIndex, drawn: &[Point]) -> Vec<PointIndex> {
+        let mut moved = Vec::new();
+        for (&point, &now) in self.scene.mesh.faces[face].points.iter().zip(drawn) {
+            let has_moved = !within(self.scene.mesh.positions[point], now, self.scene.exact());
+            if has_moved && !self.destinations.contains_key(&point) {
+                self.destinations.insert(point, now);
+                moved.push(point);
+            }
+        }
+        moved
+    }
+
+    /// The overlays that are better than any other of their face, and of their shape.
+    fn round(&self, faces: &[FaceIndex]) -> Vec<Overlay> {
+        let mut all: Vec<_> = faces.iter().flat_map(|&face| self.overlays_of(face)).collect();
+        let of_face = sole_best(all.iter().map(|overlay| (overlay.pair.face, overlay.shared)));
+        let of_shape = sole_best(all.iter().map(|overlay| (overlay.pair.shape, overlay.shared)));
+        all.retain(|&Overlay { pair, shared, .. }| {
+            of_face[&pair.face] == (shared, true) && of_shape[&pair.shape] == (shared, true)
+        });
+        all
+    }
+
+    fn overlays_of(&self, index: FaceIndex) -> Vec<Overlay> {
+        let face = &self.scene.mesh.faces[index];
+        let limit = snap_distance(&face.ring, self.limit);
+        let destination = |(point, was)| *self.destinations.get(point).unwrap_or(was);
+        let expected: Corners = face.points.iter().zip(&face.ring).map(destination).collect();
+        let mut shapes: Vec<_> = (midpoints(&face.ring))
+            .chain(midpoints(&expected).filter(|_| expected != face.ring))
+            .flat_map(|middle| self.midpoints.items(middle, limit).take(MAX_NEIGHBOURS))
+            .map(|(_, shape)| *shape)
+            .filter(|shape| !self.taken.contains(shape))
+            .collect();
+        shapes.sort_unstable();
+        shapes.dedup();
+
+        let shared = |drawn: &Corners| {
+            let is_at = |ring: &Corners, corner: usize| within(ring[corner], drawn[corner], limit);
+            (0..drawn.len()).filter(|&c| is_at(&face.ring, c) || is_at(&expected, c)).count()
+        };
+        // A neighbour across an edge has two corners in common too, but runs the other way.
+        let keeps_winding = |drawn: &Corners| signed_area(drawn) * signed_area(&face.ring) >= 0.0;
+        let overlay = |shape| {
+            let corners = self.scene.corners_as(shape, index)?;
+            let drawn = orders(&corners).filter(keeps_winding).max_by_key(shared)?;
+            Some(Overlay { pair: Pair { shape, face: index }, shared: shared(&drawn), drawn })
+        };
+        shapes.into_iter().filter_map(overlay).filter(|overlay| overlay.shared >= 2).collect()
+    }
+}
+
+fn midpoints(ring: &[Point]) -> impl Iterator<Item = Point> {
+    corner_pairs(ring.len()).map(|(a, b)| ring[a].midpoint(ring[b]))
+}
+
+/// For each key, its highest score, and whether it has that only once.
+fn sole_best<K: Eq + Hash>(scores: impl Iterator<Item = (K, usize)>) -> HashMap<K, (usize, bool)> {
+    let mut best = HashMap::default();
+    for (key, score) in scores {
+        let (highest, is_sole) = best.entry(key).or_insert((0, false));
+        match score.cmp(highest) {
+            Ordering::Greater => (*highest, *is_sole) = (score, true),
+            Ordering::Equal => *is_sole = false,
+            Ordering::Less => {}
+        }
+    }
+    best
+}

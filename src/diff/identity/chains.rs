@@ -1,0 +1,233 @@
+//! Shapes that lie on one face's place under another's name: were they renamed, or moved?
+//!
+//! A *link* leads from the face whose name a shape has to the face on whose place it lies. Links
+//! form *chains*. Swapped names are a closed chain. Renumbered rooms are a chain whose first place
+//! is filled by a new name. A wing that slid by one bay is a chain whose first place is left empty.
+
+use foldhash::{HashMap, HashSet};
+use kurbo::Point;
+use typed_index_collections::TiVec;
+
+use super::by_name::{self, Side};
+use super::{Matching, Pair, by_corners, by_place};
+use crate::base::words::{agree, count};
+use crate::diff::alignment::has_vertex_at;
+use crate::diff::index::{FaceIndex, ShapeIndex};
+use crate::diff::scene::{MAX_NEIGHBOURS, Scene};
+use crate::map::PolygonKind;
+use crate::map::geometry::centre;
+use crate::plan::{Code, Notice};
+
+#[derive(Clone, Copy)]
+struct Link {
+    /// The face whose name the shape has, if it is the nearest shape of that name.
+    from: Option<FaceIndex>,
+    /// The shape, and the face on whose place it lies.
+    to: Pair,
+    /// It lies there only roughly, or with only two corners. That counts only if its neighbours
+    /// in the chain confirm it.
+    is_weak: bool,
+}
+
+struct Chain {
+    links: Vec<Link>,
+    start: Start,
+}
+
+/// What lies on the place of a chain's first face.
+#[derive(Clone, Copy, PartialEq)]
+enum Start {
+    /// Nothing.
+    Empty,
+    /// A shape that is no other face's.
+    Filled,
+    /// The chain's last shape.
+    Closed,
+}
+
+/// The shapes that are the face on whose place they lie.
+pub(super) fn pairs(matching: &Matching<'_, '_>, notices: &mut Vec<Notice>) -> Vec<Pair> {
+    let scene = matching.scene;
+    // The reading in which every name holds.
+    let mut by_name: TiVec<FaceIndex, _> =
+        scene.mesh.faces.keys().map(|face| matching.shape_of(face)).collect();
+    let mut named_for = HashMap::default();
+    for Pair { shape, face } in by_name::pairs(matching, Side::Inside, f64::INFINITY) {
+        by_name[face] = Some(shape);
+        named_for.insert(shape, face);
+    }
+    let reading = Reading { scene, by_name, named_for };
+
+    let mut links = Vec::new();
+    for chain in chains(matching.of_each_kind(|shapes, faces| reading.links(shapes, faces))) {
+        let confirms = chain.start != Start::Empty && chain.links.len() > 1;
+        links.extend(chain.links.into_iter().filter(|link| confirms || !link.is_weak));
+    }
+    let chains = chains(links);
+    let has_moved = reading.moved_chains(&chains);
+    let (mut renamed, mut moved) = (Vec::new(), Vec::new());
+    for (chain, has_moved) in chains.into_iter().zip(has_moved) {
+        let pairs = chain.links.into_iter().map(|link| link.to);
+        if has_moved { moved.extend(pairs) } else { renamed.extend(pairs) }
+    }
+    notices.extend(note_on_moved(scene, &moved));
+    renamed
+}
+
+/// Each face has at most one link from it and one to it.
+fn chains(mut links: Vec<Link>) -> Vec<Chain> {
+    links.sort_unstable_by_key(|link| link.to.face);
+    let mut onward: HashMap<_, _> =
+        links.iter().filter_map(|link| Some((link.from?, *link))).collect();
+    let is_covered = |face| links.binary_search_by_key(&face, |link| link.to.face).is_ok();
+    let start = |link: &Link| match link.from {
+        None => Start::Filled,
+        Some(face) if is_covered(face) => Start::Closed,
+        Some(_) => Start::Empty,
+    };
+    let mut chains = Vec::new();
+    // Once the open chains are walked, every link that is left is part of a closed one.
+    for wanted in [Start::Filled, Start::Empty, Start::Closed] {
+        for first in links.iter().filter(|link| start(link) == wanted) {
+            if first.from.is_none_or(|face| onward.remove(&face).is_some()) {
+                let links =
+                    std::iter::successors(Some(*first), |link| onward.remove(&link.to.face));
+                chains.push(Chain { links: links.collect(), start: wanted });
+            }
+        }
+    }
+    chains
+}
+
+struct Reading<'a> {
+    scene: &'a Scene<'a>,
+    by_name: TiVec<FaceIndex, Option<ShapeIndex>>,
+    /// The inverse, for the shapes that are not in place.
+    named_for: HashMap<ShapeIndex, FaceIndex>,
+}
+
+impl Reading<'_> {
+    fn links(&self, shapes: &[ShapeIndex], faces: &[FaceIndex]) -> Vec<Link> {
+        let scene = self.scene;
+        let link =
+            |to: Pair, is_weak| Link { from: self.named_for.get(&to.shape).copied(), to, is_weak };
+        let exact = by_place::pairs(scene, shapes, faces, scene.exact());
+        let mut links: Vec<_> = exact.into_iter().map(|pair| link(pair, false)).collect();
+        // People name zones, and so may rename one and edit it at once. Triangles are too much
+        // alike for part of one to outweigh a name.
+        if scene.mesh.faces[faces[0]].kind() == PolygonKind::Triangle {
+            return links;
+        }
+        let (shapes, faces) = unlinked(shapes, faces, &links);
+        let near = by_place::pairs(scene, &shapes, &faces, scene.tolerances.threshold);
+        links.extend(near.into_iter().map(|pair| link(pair, true)));
+
+        let (shapes, faces) = unlinked(&shapes, &faces, &links);
+        for overlay in by_corners::overlays(scene, &shapes, &faces) {
+            let link = link(overlay.pair, overlay.shared < 3);
+            let is_better = |face| self.corners_in_place(face) < overlay.shared;
+            if is_better(link.to.face) && link.from.is_none_or(is_better) {
+                links.push(link);
+            }
+        }
+        links
+    }
+
+    /// The vertices of the shape that has the face's name.
+    fn drawn(&self, face: FaceIndex) -> &[Point] {
+        self.by_name[face].map_or(&[], |shape| self.scene.shapes[shape].vertices())
+    }
+
+    fn corners_in_place(&self, face: FaceIndex) -> usize {
+        self.corners_shifted_by(face, kurbo::Vec2::ZERO)
+    }
+
+    fn corners_shifted_by(&self, face: FaceIndex, shift: kurbo::Vec2) -> usize {
+        let corners = self.scene.mesh.faces[face].ring.iter();
+        corners.filter(|corner| has_vertex_at(self.drawn(face), **corner + shift)).count()
+    }
+
+    /// For each chain, whether its shapes moved and kept their names.
+    fn moved_chains(&self, chains: &[Chain]) -> Vec<bool> {
+        let mesh = &self.scene.mesh;
+        let sources = |chain: usize| chains[chain].links.iter().filter_map(|link| link.from);
+        let chain_of: HashMap<_, _> = (0..chains.len())
+            .flat_map(|chain| sources(chain).map(move |face| (face, chain)))
+            .collect();
+        let mut has_moved: Vec<_> = chains.iter().map(|chain| self.has_slid(chain)).collect();
+        let mut pending: Vec<_> = (0..chains.len()).flat_map(sources).collect();
+        while let Some(face) = pending.pop() {
+            let Some(&chain) = chain_of.get(&face) else { continue };
+            let is_trusted = |other| chain_of.get(&other).is_none_or(|&chain| has_moved[chain]);
+            let is_open = !has_moved[chain] && chains[chain].start != Start::Filled;
+            if is_open && self.neighbours_moved_along(face, is_trusted) {
+                has_moved[chain] = true;
+                // Its faces are now witnesses for their own neighbours.
+                for &point in sources(chain).flat_map(|face| &mesh.faces[face].points) {
+                    pending.extend(mesh.faces_on(point).iter().take(MAX_NEIGHBOURS));
+                }
+            }
+        }
+        has_moved
+    }
+
+    /// Whether a place is left empty, and each face of the chain, the last one too, went one step.
+    fn has_slid(&self, Chain { links, start }: &Chain) -> bool {
+        let Some(&Link { from: Some(first), to, .. }) = links.first() else { return false };
+        let middle = |face: FaceIndex| centre(&self.scene.mesh.faces[face].ring);
+        let step = middle(to.face) - middle(first);
+        let mut faces = links.iter().map(|link| link.to.face).chain([first]);
+        *start == Start::Empty && faces.all(|face| self.corners_shifted_by(face, step) >= 2)
+    }
+
+    /// Whether more of the faces on its points went with the face's shape than stayed behind.
+    fn neighbours_moved_along(
+        &self,
+        face: FaceIndex,
+        is_trusted: impl Fn(FaceIndex) -> bool,
+    ) -> bool {
+        let (mesh, drawn) = (&self.scene.mesh, self.drawn(face));
+        let (mut along, mut behind) = (0, 0);
+        for &point in &mesh.faces[face].points {
+            let was = mesh.positions[point];
+            let neighbours = mesh.faces_on(point).iter().copied().take(MAX_NEIGHBOURS);
+            for other in neighbours.filter(|&other| other != face && is_trusted(other)) {
+                let others = self.drawn(other);
+                if has_vertex_at(others, was) {
+                    behind += usize::from(!has_vertex_at(drawn, was));
+                } else {
+                    along += usize::from(others.iter().any(|vertex| has_vertex_at(drawn, *vertex)));
+                }
+            }
+        }
+        along > behind
+    }
+}
+
+fn unlinked(
+    shapes: &[ShapeIndex],
+    faces: &[FaceIndex],
+    links: &[Link],
+) -> (Vec<ShapeIndex>, Vec<FaceIndex>) {
+    let (linked_shapes, linked_faces): (HashSet<_>, HashSet<_>) =
+        links.iter().map(|link| (link.to.shape, link.to.face)).unzip();
+    (
+        shapes.iter().copied().filter(|shape| !linked_shapes.contains(shape)).collect(),
+        faces.iter().copied().filter(|face| !linked_faces.contains(face)).collect(),
+    )
+}
+
+fn note_on_moved(scene: &Scene<'_>, moved: &[Pair]) -> Option<Notice> {
+    let first = &scene.mesh.faces[moved.iter().map(|pair| pair.face).min()?];
+    let message = format!(
+        "{} exactly where {} was. That is read as a move and not as a change of names, because \
+         the shapes around {} moved the same way.",
+        match moved.len() {
+            1 => "A shape lies".to_owned(),
+            n => format!("Each of {} lies", count(n, "shape")),
+        },
+        agree(moved.len(), first.label(), "another"),
+        agree(moved.len(), "it", "them"),
+    );
+    Some(Notice::info(Code::AmbiguousReading, message).at(centre(&first.ring)))
+}

@@ -1,0 +1,75 @@
+//! The keys and names of new polygons.
+
+use foldhash::{HashMap, HashSet};
+
+use crate::map::code_id::{code_id, comparable};
+use crate::map::{Map, PolygonId, PolygonKind};
+use crate::plan::PolygonRef;
+
+pub(super) struct Keys<'a> {
+    snapshot: &'a Map,
+    taken: HashSet<PolygonId>,
+    /// The keys that new zones asked for, whether they got them or not.
+    wanted: HashSet<String>,
+    last_number: HashMap<PolygonId, usize>,
+}
+
+impl<'a> Keys<'a> {
+    pub fn new(snapshot: &'a Map) -> Self {
+        let (taken, wanted, last_number) = Default::default();
+        Self { snapshot, taken, wanted, last_number }
+    }
+
+    pub fn for_copy(&mut self, original: &PolygonRef) -> PolygonRef {
+        self.numbered(original.id.kind, original.id.key(), original.name.as_deref())
+    }
+
+    pub fn for_triangle(&mut self, name: &str) -> PolygonRef {
+        let id = PolygonId::new(PolygonKind::Triangle, name);
+        if self.take(&id) {
+            return PolygonRef { id, name: Some(name.to_owned()) };
+        }
+        self.numbered(PolygonKind::Triangle, name, Some(name))
+    }
+
+    /// A zone's key is its name's code ID. If an old zone has that key under another name, only
+    /// the new key is numbered. A zone with no name is called after its group.
+    pub fn for_zone(&mut self, name: Option<String>, group: Option<&str>) -> PolygonRef {
+        let has_code = |name: &&str| !comparable(name).is_empty();
+        let Some(key) = name.as_deref().filter(has_code).map(code_id) else {
+            let stem = group.filter(has_code).map_or_else(|| "zone".into(), code_id);
+            let numbered = self.numbered(PolygonKind::Zone, &stem, None);
+            return PolygonRef { name: name.or(numbered.name), ..numbered };
+        };
+        let id = PolygonId::new(PolygonKind::Zone, &key);
+        if !self.wanted.insert(key.clone()) {
+            self.numbered(PolygonKind::Zone, &key, name.as_deref())
+        } else if self.take(&id) {
+            PolygonRef { id, name }
+        } else {
+            PolygonRef { name, ..self.numbered(PolygonKind::Zone, &key, None) }
+        }
+    }
+
+    fn take(&mut self, id: &PolygonId) -> bool {
+        self.snapshot.polygon(id).is_none() && self.taken.insert(id.clone())
+    }
+
+    /// The first free of `STEM-01`, `STEM-02`, …. A name gets the same number, so that the app,
+    /// which makes keys from names, arrives at the same key.
+    fn numbered(&mut self, kind: PolygonKind, stem: &str, name: Option<&str>) -> PolygonRef {
+        loop {
+            let number = self.last_number.entry(PolygonId::new(kind, stem)).or_default();
+            *number += 1;
+            let key = format!("{stem}-{number:02}");
+            let name = name.map(|name| format!("{name}-{number:02}"));
+            let id = PolygonId::new(kind, &key);
+            if self.take(&id) {
+                return PolygonRef {
+                    name: name.or((kind == PolygonKind::Zone).then_some(key)),
+                    id,
+                };
+            }
+        }
+    }
+}

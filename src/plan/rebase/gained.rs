@@ -1,0 +1,71 @@
+//! The polygons that the state has gained, and which of the drawing's new ones they are.
+
+use foldhash::{HashMap, HashSet};
+
+use super::{Sides, name};
+use crate::map::code_id::{same_group, same_name};
+use crate::map::{PointId, PolygonId, PolygonKind};
+use crate::plan::{Addition, Edit};
+
+/// A polygon of the state on the very points of a new one of the drawing, under whatever key.
+#[derive(Clone, Copy)]
+pub(super) enum Twin<'a> {
+    Same(&'a PolygonId),
+    /// A zone of the same group that has another name, and is not drawn under that one.
+    Renamed(&'a PolygonId),
+}
+
+pub(super) struct Gained<'a> {
+    twins: HashMap<&'a PolygonId, Twin<'a>>,
+    /// Those that the drawing does not have, in the state's order.
+    pub undrawn: Vec<&'a PolygonId>,
+}
+
+impl<'a> Gained<'a> {
+    pub fn new(Sides { snapshot, state, .. }: &Sides<'a>, edits: &'a [Edit]) -> Self {
+        let gained = || state.polygons().filter(|(id, _)| snapshot.polygon(id).is_none());
+        let mut on_points = HashMap::<_, Vec<_>>::default();
+        for (id, polygon) in gained() {
+            on_points.entry(sorted(polygon.points())).or_default().push((id, polygon));
+        }
+        let candidates = |added: &'a Addition| {
+            let points = sorted(added.corners.iter().map(|corner| &corner.point.id));
+            on_points.get(&points).into_iter().flatten().copied()
+        };
+        let additions = || {
+            edits.iter().filter_map(|edit| if let Edit::Add(it) = edit { Some(it) } else { None })
+        };
+
+        // Zones may overlap, so for them the name counts too.
+        let (mut twins, mut drawn) = (HashMap::default(), HashSet::default());
+        for added in additions() {
+            let twin = candidates(added).find(|(id, polygon)| {
+                id.kind == PolygonKind::Triangle
+                    || same_name(name(polygon, id), added.polygon.label())
+            });
+            drawn.insert(twin.map_or(&added.polygon.id, |(id, _)| id));
+            twins.extend(twin.map(|(id, _)| (&added.polygon.id, Twin::Same(id))));
+        }
+        for added in additions() {
+            let is_open = !twins.contains_key(&added.polygon.id);
+            let twin = candidates(added).filter(|_| is_open).find(|(id, polygon)| {
+                same_group(polygon.group(), added.group.as_deref()) && drawn.insert(id)
+            });
+            twins.extend(twin.map(|(id, _)| (&added.polygon.id, Twin::Renamed(id))));
+        }
+        Self {
+            twins,
+            undrawn: gained().map(|(id, _)| id).filter(|id| !drawn.contains(id)).collect(),
+        }
+    }
+
+    pub fn twin_of(&self, new: &PolygonId) -> Option<Twin<'a>> {
+        self.twins.get(new).copied()
+    }
+}
+
+pub(super) fn sorted<'a>(points: impl IntoIterator<Item = &'a PointId>) -> Vec<&'a PointId> {
+    let mut points: Vec<_> = points.into_iter().collect();
+    points.sort_unstable();
+    points
+}

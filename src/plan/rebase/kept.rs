@@ -1,0 +1,147 @@
+//! Warns where the state differs from the drawing, and is kept.
+//!
+//! What the drawing leaves as it was exported is no edit, so the state's version stays. But in a
+//! second round it may be an edit that the designer took back, and that must not vanish unseen.
+
+use foldhash::{HashMap, HashSet};
+
+use super::gained::Gained;
+use super::rings::Rings;
+use super::{Sides, is_called, name};
+use crate::base::words::{agree, short_list};
+use crate::map::code_id::same_group;
+use crate::map::geometry::{centre, coincide, within};
+use crate::map::{Distance, Map, PointId, Polygon, PolygonId, PolygonKind};
+use crate::plan::effect::Prior;
+use crate::plan::outcome::same_points;
+use crate::plan::{Code, Edit, Effect, Label, Notice, PointRef, PolygonRef};
+
+/// `earlier` are the diff's notices, which say what is missing from the drawing.
+pub(super) fn warnings(
+    sides: &Sides<'_>,
+    edits: &[Edit],
+    rings: &Rings<'_>,
+    gained: &Gained<'_>,
+    earlier: &[Notice],
+) -> Vec<Notice> {
+    let Sides { snapshot, state, drawn, .. } = sides;
+    let missing = earlier.iter().filter(|notice| notice.code == Code::MissingPolygon);
+    let missing: HashSet<_> = missing.flat_map(|notice| &notice.polygons).collect();
+    let effects = edits.iter().flat_map(|edit| edit.effects(|_| Prior::default()));
+    let mut relabelled = HashSet::default();
+    for effect in effects {
+        if let Effect::SetLabel { polygon, label, .. } = effect {
+            relabelled.insert((&polygon.id, label));
+        }
+    }
+
+    let (mut warnings, mut deleted) = (moved_points(sides), Vec::new());
+    for (id, was) in snapshot.polygons() {
+        if drawn.points(id).is_none() || rings.contested.contains(id) || missing.contains(id) {
+            continue;
+        }
+        let Some(now) = state.polygon(id) else {
+            deleted.push(id);
+            continue;
+        };
+        let is_edited = |label| relabelled.contains(&(id, label));
+        for difference in differences(sides, id, [was, now], is_edited) {
+            let polygon = PolygonRef::of(id, snapshot);
+            let message = format!("The state has {polygon} {difference}, and that is kept.");
+            let warning = Notice::warning(Code::StateKept, message);
+            warnings.push(warning.at(centre(&state.ring(now))).about(id));
+        }
+    }
+    let (one, many) = (
+        "is in the drawing but was deleted from the state, and stays deleted",
+        "are in the drawing but were deleted from the state, and stay deleted",
+    );
+    warnings.extend(one_sided(&deleted, snapshot, [one, many]));
+    let (one, many) = (
+        "is in the state but not in the drawing, and stays",
+        "are in the state but not in the drawing, and stay",
+    );
+    warnings.extend(one_sided(&gained.undrawn, state, [one, many]));
+    warnings
+}
+
+/// The points that are drawn where they were exported, and that the state has moved.
+fn moved_points(Sides { snapshot, state, drawn, tolerances }: &Sides<'_>) -> Vec<Notice> {
+    let mut moved: HashMap<&PointId, Vec<&PolygonId>> = HashMap::default();
+    for (id, was) in snapshot.points().filter(|(id, _)| !drawn.positions.contains_key(id)) {
+        let now = state.point(id).map_or(was.position, |now| now.position);
+        if !within(was.position, now, tolerances.threshold) {
+            moved.insert(id, Vec::new());
+        }
+    }
+    if moved.is_empty() {
+        return Vec::new();
+    }
+    for (polygon, points, _) in drawn.polygons() {
+        for point in points {
+            if let Some(users) = moved.get_mut(point) {
+                users.push(polygon);
+            }
+        }
+    }
+    let warning = |(id, users): (&PointId, Vec<&PolygonId>)| {
+        let (was, now) = (snapshot.point(id)?.position, state.point(id)?.position);
+        let takes_it = |user: &&&PolygonId| {
+            [snapshot, state]
+                .iter()
+                .all(|map| map.polygon(user).is_none_or(|it| !it.points.contains(id)))
+        };
+        let follows = match users.iter().find(takes_it) {
+            Some(_) => " The corner that is newly drawn on it follows it there.",
+            None => "",
+        };
+        let users: Vec<_> = users.iter().map(|user| PolygonRef::of(user, snapshot)).collect();
+        let message = format!(
+            "{} has moved {} in the state but not in the drawing, and stays there.{follows}",
+            PointRef::of(id, state).to_start_a_sentence(&users),
+            Distance::measured(was.distance(now), tolerances.scale),
+        );
+        (!users.is_empty()).then(|| Notice::warning(Code::StateKept, message).at(was))
+    };
+    moved.into_iter().filter_map(warning).collect()
+}
+
+/// What the state changed about a polygon and the drawing did not, each as the end of a clause.
+fn differences(
+    sides: &Sides<'_>,
+    id: &PolygonId,
+    [was, now]: [&Polygon; 2],
+    is_edited: impl Fn(Label) -> bool,
+) -> Vec<String> {
+    let mut differences = Vec::new();
+    let drawn = sides.drawn.points(id).unwrap_or_default();
+    // Where the drawing drags a corner too, the merge has compared them all.
+    let is_dragged = || {
+        sides.drawn.rewired.contains_key(id)
+            || drawn.iter().any(|point| sides.drawn.positions.contains_key(point))
+    };
+    if !same_points(was.points(), now.points()) && !is_dragged() {
+        let (drawn, now) = (sides.drawn.ring(drawn), sides.state.ring(now));
+        if !coincide(&drawn, &now, sides.tolerances.threshold) {
+            differences.push("with other corners".into());
+        }
+    }
+    if id.kind == PolygonKind::Zone {
+        if !is_called(now, id, name(was, id)) && !is_edited(Label::Name) {
+            differences.push(format!("under the name {}", name(now, id)));
+        }
+        if !same_group(now.group(), was.group()) && !is_edited(Label::Group) {
+            differences.push(format!("in {}", now.group().unwrap_or("no group")));
+        }
+    }
+    differences
+}
+
+/// One warning for the polygons that only one side has.
+fn one_sided(ids: &[&PolygonId], map: &Map, [one, many]: [&str; 2]) -> Option<Notice> {
+    let at = centre(&map.ring(map.polygon(ids.first()?)?));
+    let labels: Vec<_> = ids.iter().map(|id| PolygonRef::of(id, map).to_string()).collect();
+    let message = format!("{} {}.", short_list(&labels), agree(ids.len(), one, many));
+    let warning = Notice::warning(Code::StateKept, message).at(at);
+    Some(ids.iter().fold(warning, |warning, id| warning.about(id)))
+}
