@@ -30,7 +30,7 @@ fn words(markup: &str) -> String {
 }
 
 fn command(page: &str) -> String {
-    words(between(page, "<code id=\"command\">", "</code>"))
+    words(between(page, "<code id=\"command\" tabindex=\"0\">", "</code>"))
 }
 
 #[test]
@@ -40,14 +40,16 @@ fn every_change_and_notice_is_listed_and_marked() {
     let page = page(&floor.svg(), "--skip 4");
     let marks: Vec<_> = (page.split("<a class=\"mark ").skip(1))
         .map(|mark| {
-            format!("{} at {}", between(mark, "", " href"), between(mark, "style=\"", "\""))
+            let [kind, id, place] =
+                ["", "id=\"", "style=\""].map(|start| between(mark, start, "\""));
+            format!("{id}: {kind} at {place}")
         })
         .collect();
     let parts = [
-        words(between(&page, "<header>", "</header>")),
+        words(between(&page, "<div id=\"summary\">", "<h2")),
         marks.join("\n"),
         words(between(&page, "aria-label=\"Legend\">", "</ul>")),
-        words(between(&page, "<tbody>", "<ul class=\"keys")),
+        words(between(&page, "<div id=\"changes\">", "<ul class=\"keys")),
         command(&page),
     ];
     snapshot!("review_page", parts.join("\n\n"));
@@ -64,7 +66,9 @@ fn the_new_outlines_are_those_that_apply_writes() {
         10,
         "6 triangles and 2 zones on the points that change, and 2 new polygons"
     );
-    outlines.iter().for_each(|points| assert!(after.contains(points), "{points}"));
+    for points in outlines {
+        assert!(after.contains(points), "{points}");
+    }
 }
 
 #[test]
@@ -102,10 +106,10 @@ fn only_an_image_beside_the_drawing_is_embedded() {
         ("https://example.invalid/floor.png", false),
         ("data:image/svg+xml;base64,PHN2Zy8+", false),
     ] {
-        let image = format!(
-            "<image id=\"map-background\" width=\"1000\" height=\"800\" href=\"{href}\"/><g id=\"triangles\">"
-        );
-        sandbox.write("work/e.svg", edited().svg().replace("<g id=\"triangles\">", &image));
+        let image =
+            format!(r#"<image id="map-background" width="1000" height="800" href="{href}"/>"#);
+        let layer = r#"<g id="triangles">"#;
+        sandbox.write("work/e.svg", edited().svg().replace(layer, &format!("{image}{layer}")));
         sandbox.run("plan work/e.svg --html r.html").exits(0);
         let page = sandbox.text("r.html");
         assert_eq!(page.matches(" src=").count(), usize::from(is_shown), "{href}");
@@ -150,12 +154,22 @@ fn odd_floors_have_a_frame_and_a_scale_bar() {
         [(unscaled, "--threshold 20px"), (empty, ""), (flung, "")].map(|(floor, options)| {
             let page = page(&floor.svg(), options);
             let bar = words(&format!("<{}", between(&page, "id=\"sheet-scale\"", "</div>")));
-            format!("{}: {bar}", between(&page, "id=\"geometry\" viewBox=\"", "\""))
+            format!("{}: {bar}", between(&page, "viewBox=\"", "\""))
         });
     assert_eq!(
         framed,
         ["123 163 814 474: 100 px", "-50 -50 1100 900: 5 m", "165 165 770 470: 2 m"]
     );
+}
+
+#[test]
+fn the_frame_holds_a_new_polygon_far_out_on_the_pasteboard() {
+    let mut floor = Floor::new();
+    floor.draw("triangles", None, None, &[[9000.0, 100.0], [9000.0, 300.0], [9400.0, 200.0]]);
+    let page = page(&floor.svg(), "");
+    let frame: Vec<f64> =
+        between(&page, "viewBox=\"", "\"").split(' ').map(|side| side.parse().unwrap()).collect();
+    assert!(frame[0] < 200.0 && frame[0] + frame[2] > 9400.0, "{frame:?}");
 }
 
 #[test]

@@ -40,17 +40,18 @@ impl Frame {
         const NARROWEST: f64 = 0.9;
         const WIDEST: f64 = 2.4;
         let map = outcome.before.size().to_rect();
-        // One corner that was flung far away must not shrink the floor to a dot.
-        let vicinity = map.inflate(map.width(), map.height());
-        let corners =
-            outcome.before.polygons().flat_map(|(_, polygon)| outcome.before.ring(polygon));
-        let places: Vec<_> = corners
-            .chain(outcome.positions.values().copied())
-            .chain(marked)
-            .filter(|place| vicinity.contains(*place))
-            .collect();
-        let content =
-            Some(bounds(&places)).filter(|content| content.size().max_side() > 0.0).unwrap_or(map);
+        // A new polygon may lie far out on the pasteboard. Beyond this, though, a browser could not
+        // zoom in far enough to show the floor.
+        const REACH_IN_MAPS: f64 = 200.0;
+        let reach = map.size().max_side() * REACH_IN_MAPS;
+        let vicinity = map.inflate(reach, reach);
+        let old = outcome.before.polygons().flat_map(|(_, polygon)| outcome.before.ring(polygon));
+        let altered = outcome.polygons().filter(|(_, _, is_altered)| *is_altered);
+        let new = altered.flat_map(|(_, points, _)| outcome.ring(points));
+        let mut places: Vec<_> = old.chain(new).chain(marked).collect();
+        places.retain(|place| vicinity.contains(*place));
+        let content = bounds(&places);
+        let content = if content.size().max_side() > 0.0 { content } else { map };
         let margin = (content.size().max_side() * MARGIN).max(1.0);
         let Size { width, height } = content.inflate(margin, margin).size();
         let size = (width.max(height * NARROWEST), height.max(width / WIDEST));
@@ -78,11 +79,11 @@ impl Frame {
     /// The longest round length that takes at most a fifth of the width.
     pub fn scale_bar(&self) -> ScaleBar {
         let (pixels, unit) = self.pixels_per_meter.map_or((1.0, "px"), |pixels| (pixels, "m"));
-        let most = self.width / 5.0 / pixels;
-        let exponent = most.log10().floor();
+        let longest = self.width / 5.0 / pixels;
+        let exponent = longest.log10().floor();
         let decade = 10f64.powf(exponent);
-        let length =
-            [5.0, 2.0].into_iter().find(|digit| digit * decade <= most).unwrap_or(1.0) * decade;
+        let digit = [5.0, 2.0].into_iter().find(|digit| digit * decade <= longest);
+        let length = digit.unwrap_or(1.0) * decade;
         let decimals = (-exponent).max(0.0) as usize;
         ScaleBar {
             percent: 100.0 * length * pixels / self.width,

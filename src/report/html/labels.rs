@@ -4,8 +4,8 @@
 use std::f64::consts::{FRAC_PI_4, SQRT_2};
 
 use kurbo::{Point, Rect, Size, Vec2};
-use rstar::RTree;
 use rstar::primitives::Rectangle;
+use rstar::{RTree, RTreeObject};
 
 use super::frame::Frame;
 use super::marks::{Mark, Tag, ZoneName};
@@ -21,77 +21,88 @@ const LETTER_WIDTH: f64 = 6.5;
 /// Zoom levels are a factor of √2 apart, so the last is 180 times the first.
 const LEVELS: i32 = 16;
 
-pub(super) fn place(frame: &Frame, marks: &mut [Mark], names: &mut [ZoneName]) {
-    let mut room = Room::beside_symbols(frame, marks);
-    for mark in marks {
-        let width = DIGIT_WIDTH * mark.label.len() as f64
-            + 10.0
-            + if mark.is_ringed { SYMBOL.width } else { 0.0 };
-        let size = Size::new(width.max(NUMBER_HEIGHT), NUMBER_HEIGHT);
-        let first = mark.heading().unwrap_or(-FRAC_PI_4);
-        let reach = Vec2::new(size.width + SYMBOL.width, size.height + SYMBOL.height) / 2.0
-            + Vec2::new(1.0, 1.0);
-        let offsets = [0.0, -1.0, 1.0, -2.0, 2.0, -3.0, 3.0, 4.0].map(|eighths| {
-            let side = Vec2::from_angle(first + eighths * FRAC_PI_4).round();
-            Vec2::new(side.x * reach.x, side.y * reach.y)
-        });
-        mark.tag = room.take(mark.at, size, &offsets, 0.0);
-    }
-    for name in names {
-        let size = Size::new(LETTER_WIDTH * name.text.chars().count() as f64, NAME_HEIGHT);
-        let offsets = [0.0, 17.0, -17.0, 36.0].map(|down| Vec2::new(0.0, down));
-        // A name that is much wider than its zone would seem to be the neighbour's.
-        name.tag = room.take(name.at, size, &offsets, size.width / name.width.max(1.0) / 1.5);
-    }
+/// What is taken at each zoom level.
+#[derive(Clone)]
+pub(super) struct Room {
+    levels: Vec<ZoomLevel>,
 }
 
-/// What is taken at each zoom, in CSS pixels.
-struct Room(Vec<(f64, RTree<Rectangle<[f64; 2]>>)>);
+#[derive(Clone)]
+struct ZoomLevel {
+    /// CSS pixels to a map pixel.
+    zoom: f64,
+    /// In CSS pixels.
+    taken: RTree<Rectangle<[f64; 2]>>,
+}
 
 impl Room {
-    fn beside_symbols(frame: &Frame, marks: &[Mark]) -> Self {
+    /// With only the symbols of these marks in it, which never give way.
+    pub fn around_symbols<'a>(frame: &Frame, marks: impl Iterator<Item = &'a Mark>) -> Self {
+        let places: Vec<_> = marks.flat_map(Mark::places).collect();
         let level = |level| {
             let zoom = frame.zoom_on_paper() * SQRT_2.powi(level);
-            let symbols =
-                marks.iter().flat_map(Mark::places).map(|at| area(at, zoom, Vec2::ZERO, SYMBOL));
-            (
-                zoom,
-                RTree::bulk_load(
-                    symbols.map(|symbol| Rectangle::from_aabb(envelope(symbol))).collect(),
-                ),
-            )
+            let symbols = places.iter().map(|at| area(*at, zoom, Vec2::ZERO, SYMBOL));
+            ZoomLevel { zoom, taken: RTree::bulk_load(symbols.collect()) }
         };
-        Self((0..LEVELS).map(level).collect())
+        Self { levels: (0..LEVELS).map(level).collect() }
+    }
+
+    pub fn label_marks(&mut self, marks: &mut [Mark]) {
+        for mark in marks {
+            let symbol_width = if mark.is_ringed { SYMBOL.width } else { 0.0 };
+            let width = DIGIT_WIDTH * mark.label.len() as f64 + 10.0 + symbol_width;
+            let size = Size::new(width.max(NUMBER_HEIGHT), NUMBER_HEIGHT);
+            let reach = (size + SYMBOL).to_vec2() / 2.0 + Vec2::splat(1.0);
+            let first = mark.heading().unwrap_or(-FRAC_PI_4);
+            let offsets = [0.0, -1.0, 1.0, -2.0, 2.0, -3.0, 3.0, 4.0].map(|eighths| {
+                let side = Vec2::from_angle(first + eighths * FRAC_PI_4).round();
+                Vec2::new(side.x * reach.x, side.y * reach.y)
+            });
+            mark.tag = self.take(mark.at, size, &offsets, 0.0);
+        }
+    }
+
+    pub fn label_names(&mut self, names: &mut [ZoneName]) {
+        for name in names {
+            let size = Size::new(LETTER_WIDTH * name.text.chars().count() as f64, NAME_HEIGHT);
+            let offsets = [0.0, 17.0, -17.0, 36.0].map(|down| Vec2::new(0.0, down));
+            // A name that is much wider than its zone would seem to be the neighbour's.
+            let min_zoom = size.width / name.width.max(1.0) / 1.5;
+            name.tag = self.take(name.at, size, &offsets, min_zoom);
+        }
     }
 
     /// Takes the offset that is free from the lowest zoom upward.
-    fn take(&mut self, at: Point, size: Size, offsets: &[Vec2], least_zoom: f64) -> Tag {
-        let first_free = |offset: Vec2| {
-            let is_taken = |(zoom, taken): &(f64, RTree<_>)| {
-                *zoom < least_zoom
-                    || taken
-                        .locate_in_envelope_intersecting(envelope(area(at, *zoom, offset, size)))
-                        .next()
-                        .is_some()
+    fn take(&mut self, at: Point, size: Size, offsets: &[Vec2], min_zoom: f64) -> Tag {
+        let first_free_level = |offset: Vec2| {
+            let is_taken = |ZoomLevel { zoom, taken }: &ZoomLevel| {
+                let wanted = area(at, *zoom, offset, size).envelope();
+                *zoom < min_zoom || taken.locate_in_envelope_intersecting(wanted).next().is_some()
             };
-            self.0.iter().rposition(is_taken).map_or(0, |level| level + 1)
+            self.levels.iter().rposition(is_taken).map_or(0, |level| level + 1)
         };
-        let (level, offset) = offsets
-            .iter()
-            .map(|&offset| (first_free(offset), offset))
-            .min_by_key(|(level, _)| *level)
-            .unwrap_or_default();
-        for (zoom, taken) in &mut self.0[level..] {
-            taken.insert(Rectangle::from_aabb(envelope(area(at, *zoom, offset, size))));
+        let (mut first, mut offset) = (usize::MAX, Vec2::ZERO);
+        for &candidate in offsets {
+            let level = first_free_level(candidate);
+            if level < first {
+                (first, offset) = (level, candidate);
+            }
+            if first == 0 {
+                break;
+            }
         }
-        let below = level.checked_sub(1).and_then(|below| self.0.get(below));
+        for ZoomLevel { zoom, taken } in self.levels.iter_mut().skip(first) {
+            taken.insert(area(at, *zoom, offset, size));
+        }
+        let last_crowded = first.checked_sub(1).and_then(|below| self.levels.get(below));
         Tag {
             offset: [offset.x, offset.y],
-            least_zoom: below.map_or(0.0, |(zoom, _)| zoom * SQRT_2),
+            min_zoom: last_crowded.map_or(0.0, |level| level.zoom * SQRT_2),
         }
     }
 }
 
-fn area(at: Point, zoom: f64, offset: Vec2, size: Size) -> Rect {
-    Rect::from_center_size((at.to_vec2() * zoom + offset).to_point(), size)
+fn area(at: Point, zoom: f64, offset: Vec2, size: Size) -> Rectangle<[f64; 2]> {
+    let middle = (at.to_vec2() * zoom + offset).to_point();
+    Rectangle::from_aabb(envelope(Rect::from_center_size(middle, size)))
 }

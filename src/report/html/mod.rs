@@ -1,56 +1,174 @@
-//! The review page: the plan drawn on the floor, in one file that asks for nothing else.
+//! The review: a plan drawn on its floor, beside a list of its changes and notices.
 //!
-//! All of it is rendered here, so that it reads and prints without its script.
+//! It has two hosts. The *standalone* page is one file that [`Plan::to_html`] writes, and it reads
+//! and prints without its script. The *live* page, in `web/`, has the library beside it, and
+//! renders the parts that depend on the ticks again after each one. Both use these templates,
+//! styles and scripts. The scripts decide nothing about a plan: they look up what is rendered here.
 
-mod entries;
 mod frame;
 mod labels;
 mod marks;
+mod mesh;
+mod notices;
 mod outlines;
+mod rows;
+mod symbol;
+mod templates;
 
-use minijinja::value::Serde;
-use minijinja::{Environment, UndefinedBehavior, Value, context, escape_formatter};
+use std::collections::BTreeMap;
+
+use minijinja::{Value, context};
 use serde::Serialize;
-use sha2::{Digest, Sha256};
 
 use super::wording;
-use crate::base::error::{Error, Result};
+use crate::base::error::Result;
 use crate::base::json;
-use crate::base::words::printable;
+use crate::base::words::count;
 use crate::map::Map;
-use crate::plan::{Gate, Outcome, Plan};
+use crate::plan::{Gate, Plan};
 use crate::svg::{Artwork, Background};
-use entries::{ChangeEntry, NoticeEntry};
-use frame::{Frame, ScaleBar};
-use marks::{Mark, Symbol, ZoneName};
-use outlines::{Mesh, Outline};
+use frame::Frame;
+use labels::Room;
+use marks::{Mark, ZoneName};
+use mesh::MeshPaths;
+use notices::NoticeRow;
+use templates::{Templates, value};
 
-const SCRIPT: &str =
-    concat!(include_str!("camera.js"), include_str!("choice.js"), include_str!("review.js"));
-
-#[derive(Serialize)]
-struct Review<'a> {
-    location: &'a str,
-    heading: String,
-    tally: String,
-    losses: Vec<String>,
-    /// `1 error and 2 warnings`.
-    alerts: Option<String>,
-    is_blocked: bool,
-    changes: Vec<ChangeEntry>,
-    notices: Vec<NoticeEntry>,
-    command: &'a str,
-    /// The changes that the plan leaves out, as `--skip` takes them.
-    skipped: String,
+/// Where a plan's changes lie on the page. It holds for every selection from that plan.
+pub struct Review {
     frame: Frame,
-    scale_bar: ScaleBar,
-    /// Why the floor plan is not shown, if there is one.
-    floor_plan_note: Option<&'static str>,
-    mesh: Mesh,
-    outlines: &'a [Outline],
     marks: Vec<Mark>,
     names: Vec<ZoneName>,
-    legend: Vec<Symbol>,
+    /// What the marks of the changes take up. Notices find their room around it.
+    room: Room,
+    templates: Templates,
+}
+
+/// The parts of a review that depend on which changes are ticked, as HTML.
+#[derive(Serialize)]
+pub struct ReviewParts {
+    /// The content of each element, by its `id`.
+    elements: BTreeMap<&'static str, String>,
+    /// The warnings and errors in the row of each change that has any, by its number.
+    alerts: BTreeMap<usize, String>,
+}
+
+impl Review {
+    /// Lays out `plan` on `state`, the map that it applies to.
+    pub fn new(plan: &Plan, state: &Map) -> Result<Self> {
+        state.expect_location(plan.location())?;
+        let whole = plan.outcome_of(state, |_| true);
+        let mut marks = marks::of_changes(plan, &whole);
+        let mut noticed = marks::of_notices(plan, &notices::rows(plan, &whole), state);
+        let marked = marks.iter().chain(&noticed).flat_map(Mark::places);
+        let frame = Frame::around(&whole, marked, plan.scale());
+
+        let mut room = Room::around_symbols(&frame, marks.iter().chain(&noticed));
+        room.label_marks(&mut marks);
+        let mut names = marks::zone_names(plan, &whole);
+        let mut left_over = room.clone();
+        left_over.label_marks(&mut noticed);
+        left_over.label_names(&mut names);
+        Ok(Self { frame, marks, names, room, templates: Templates::new()? })
+    }
+
+    /// The map and the list for the live page, which supplies the floor plan and the buttons.
+    pub fn to_html(
+        &self,
+        plan: &Plan,
+        state: &Map,
+        artwork: &Artwork,
+        gate: Gate,
+    ) -> Result<String> {
+        let is_linked = matches!(artwork.background, Some(Background::Linked { .. }));
+        let host = context! { is_live => true, floor_plan => (), lacks_floor_plan => is_linked };
+        self.render("review.html", plan, state, gate, host)
+    }
+
+    /// What to replace in [`Review::to_html`] to show `plan`, a selection from the same plan.
+    pub fn parts(&self, plan: &Plan, state: &Map, gate: Gate) -> Result<ReviewParts> {
+        let notices = notices::rows(plan, &plan.outcome(state));
+        let values =
+            context! { is_live => true, ..self.selection_values(plan, state, gate, &notices) };
+        let mut parts = ReviewParts { elements: BTreeMap::new(), alerts: BTreeMap::new() };
+        for id in ["verdicts", "notices", "notice-lines", "notice-marks"] {
+            let html = self.templates.render(&format!("{id}.html"), values.clone())?;
+            parts.elements.insert(id, html);
+        }
+        for (number, alerts) in notices::alerts_by_change(&notices) {
+            let html =
+                self.templates.render("alerts.html", context! { alerts => value(&alerts) })?;
+            parts.alerts.insert(number, html);
+        }
+        Ok(parts)
+    }
+
+    /// The floor plan, if it is a PNG, JPEG, GIF or WebP image.
+    pub fn floor_plan(artwork: &Artwork) -> Option<Vec<u8>> {
+        artwork.background.as_ref()?.image().map(|(_, bytes)| bytes)
+    }
+
+    /// Whether the plan's notices keep it from being applied.
+    pub fn is_blocked(plan: &Plan, gate: Gate) -> bool {
+        plan.pass(gate).is_err()
+    }
+
+    fn selection_values(
+        &self,
+        plan: &Plan,
+        state: &Map,
+        gate: Gate,
+        notices: &[NoticeRow],
+    ) -> Value {
+        let mut notice_marks = marks::of_notices(plan, notices, state);
+        if !notice_marks.is_empty() {
+            self.room.clone().label_marks(&mut notice_marks);
+        }
+        context! {
+            frame => value(&self.frame),
+            tally => wording::tally(plan),
+            losses => wording::losses(plan),
+            unused_points => wording::unused_points(plan),
+            doubts => value(&notices::doubts(plan)),
+            takes_changes => !plan.changes().is_empty(),
+            alert_count => notices::alert_count(plan),
+            is_blocked => Self::is_blocked(plan, gate),
+            notices => value(&notices),
+            notice_marks => value(&notice_marks),
+        }
+    }
+
+    fn render(
+        &self,
+        name: &str,
+        plan: &Plan,
+        state: &Map,
+        gate: Gate,
+        host: Value,
+    ) -> Result<String> {
+        let outcome = plan.outcome(state);
+        let outlines = outlines::touched(plan, &outcome);
+        let variants: Vec<_> = outlines.iter().map(|outline| &outline.variants).collect();
+        let notices = notices::rows(plan, &outcome);
+        let rows = rows::of_changes(plan, &notices);
+        let symbols = self.marks.iter().map(|mark| mark.symbol);
+        let values = context! {
+            location => plan.location(),
+            heading => wording::heading(plan),
+            change_count => count(rows.len(), "change"),
+            list => value(&rows::List::new(plan, rows)),
+            scale_bar => value(&self.frame.scale_bar()),
+            mesh => value(&MeshPaths::untouched(state, &outlines, &self.frame)),
+            outlines => value(&outlines),
+            // Numbers and nothing else, so it needs no escaping.
+            variants => Value::from_safe_string(json::compact(&variants)),
+            marks => value(&self.marks),
+            names => value(&self.names),
+            legend => value(&symbol::distinct(symbols.chain(notices::marked_symbols(&notices)))),
+            ..self.selection_values(plan, state, gate, &notices)
+        };
+        self.templates.render(name, context! { ..minijinja::value::merge_maps([values, host]) })
+    }
 }
 
 impl Plan {
@@ -61,8 +179,10 @@ impl Plan {
     ///
     /// ```
     /// let drawing = tapdiff::Drawing::open("fixtures/demo/edited.svg")?;
-    /// let plan = tapdiff::diff(drawing.snapshot()?, &drawing, &Default::default())?;
-    /// let page = plan.to_html(drawing.snapshot()?, drawing.artwork(), "tapdiff apply edited.svg -o new.svg")?;
+    /// let snapshot = drawing.snapshot()?;
+    /// let plan = tapdiff::diff(snapshot, &drawing, &Default::default())?;
+    /// let command = "tapdiff apply edited.svg -o new.svg";
+    /// let page = plan.to_html(snapshot, drawing.artwork(), command)?;
     /// assert!(page.contains("North Pillar"));
     /// # Ok::<(), tapdiff::Error>(())
     /// ```
@@ -78,80 +198,16 @@ impl Plan {
         command: &str,
         gate: Gate,
     ) -> Result<String> {
-        state.expect_location(self.location())?;
-        let outcome = Outcome::of(self.changes().iter().map(|change| &change.edit), state);
-        let outlines = outlines::touched(self, &outcome);
-        let notices = entries::notices(self, &outcome);
-        let mut marks = marks::of(self, &notices, &outcome);
-        let frame = Frame::around(&outcome, marks.iter().flat_map(Mark::places), self.scale());
-        let mut names = marks::zone_names(self, &outcome);
-        labels::place(&frame, &mut marks, &mut names);
+        let review = Review::new(self, state)?;
         let floor_plan = artwork.background.as_ref().and_then(Background::to_data_uri);
-
-        let review = Review {
-            location: self.location(),
-            heading: wording::heading(self),
-            tally: wording::tally(self),
-            losses: wording::losses(self),
-            alerts: entries::alerts(self),
-            is_blocked: self.pass(gate).is_err(),
-            changes: entries::changes(self, &notices),
+        let host = context! {
+            is_live => false,
+            lacks_floor_plan => artwork.background.is_some() && floor_plan.is_none(),
+            floor_plan => floor_plan.map(Value::from_safe_string),
             command,
-            skipped: wording::skipped(self),
-            scale_bar: frame.scale_bar(),
-            floor_plan_note: artwork
-                .background
-                .as_ref()
-                .filter(|_| floor_plan.is_none())
-                .map(why_not_shown),
-            mesh: Mesh::around(&outlines, state, &frame),
-            outlines: &outlines,
-            legend: marks::legend(&marks),
-            notices,
-            frame,
-            marks,
-            names,
+            skipped => wording::skipped(self),
+            ..templates::standalone_assets()
         };
-        render(&review, floor_plan).map_err(|error| {
-            Error::invalid(
-                format!("the review page could not be made: {error}"),
-                "Report this as a bug in tapdiff.",
-            )
-        })
-    }
-}
-
-fn render(review: &Review<'_>, floor_plan: Option<String>) -> Result<String, minijinja::Error> {
-    let mut environment = Environment::new();
-    environment.set_undefined_behavior(UndefinedBehavior::Strict);
-    environment.set_formatter(|out, state, value| {
-        match value.as_str().filter(|_| !value.is_safe()) {
-            Some(text) => escape_formatter(out, state, &Value::from(printable(text).as_ref())),
-            None => escape_formatter(out, state, value),
-        }
-    });
-    environment.add_template("symbols.html", include_str!("symbols.html"))?;
-    environment.add_template("map.html", include_str!("map.html"))?;
-    // A browser hashes the script after it has turned every line end into a line feed.
-    let script = SCRIPT.replace("\r\n", "\n");
-    let values = context! {
-        review => Value::from(Serde(review)),
-        floor_plan => floor_plan.map(Value::from_safe_string),
-        histories => Value::from_safe_string(json::compact(&review.outlines.iter().map(|outline| &outline.history).collect::<Vec<_>>())),
-        style => Value::from_safe_string(concat!(include_str!("page.css"), include_str!("map.css"), include_str!("print.css")).into()),
-        script_hash => Value::from_safe_string(base64_simd::STANDARD.encode_to_string(Sha256::digest(&script))),
-        script => Value::from_safe_string(script),
-    };
-    environment.render_named_str("page.html", include_str!("page.html"), values)
-}
-
-fn why_not_shown(background: &Background) -> &'static str {
-    match background {
-        Background::Embedded { .. } => {
-            "The floor plan is not shown: it is no PNG, JPEG, GIF or WebP image."
-        }
-        Background::Linked { .. } => {
-            "The floor plan is not shown: its link leads to no image beside the SVG."
-        }
+        review.render("page.html", self, state, gate, host)
     }
 }

@@ -1,172 +1,139 @@
-//! The polygons: those that the plan touches, before and after, and the faint rest.
+//! The polygons that a plan touches, before and after.
 
-use std::collections::BTreeMap;
-
-use foldhash::{HashMap, HashSet};
+use foldhash::HashMap;
 use kurbo::Point;
 use serde::Serialize;
 
-use super::frame::Frame;
-use super::marks::Symbol;
-use crate::map::geometry::{Ring, cell, edges, round_position, svg_points, xy};
-use crate::map::{Map, PolygonId, PolygonKind, Table};
-use crate::plan::{Addition, Change, Edit, Outcome, Plan};
+use super::symbol::Symbol;
+use crate::map::geometry::{Ring, cell, edges, svg_points};
+use crate::map::{PointId, PolygonId, PolygonKind, Table};
+use crate::plan::{Change, Effect, Outcome, Plan};
 
-/// A polygon that the plan touches. The rings are as SVG's `points`, and empty where there is none.
+/// A polygon that the plan touches. Rings are as SVG's `points`, and empty where there is none.
 #[derive(Serialize)]
-pub(super) struct Outline {
+pub(super) struct TouchedPolygon {
     #[serde(skip)]
-    id: PolygonId,
+    pub id: PolygonId,
     kind: PolygonKind,
     /// Of the first change to it, which gives it its colour.
-    symbol: Option<Symbol>,
+    symbol: Symbol,
     now: String,
+    is_unchanged: bool,
     /// The old edges as SVG path data.
     dashes: String,
-    pub history: History,
+    #[serde(skip)]
+    pub variants: Variants,
 }
 
-/// From this the script redraws an outline for the changes that are ticked.
+/// A polygon's outline for every set of ticks, for the script to choose from.
 #[derive(Serialize)]
-pub(super) struct History {
-    was: String,
-    steps: Vec<Step>,
+pub(super) struct Variants {
+    /// The numbers of the changes that touch it.
+    changes: Vec<usize>,
+    /// Its corners, each as `x,y`.
+    ring: Alternatives<Vec<Alternatives<String>>>,
 }
 
-/// What one change does to an outline. A later step overrides an earlier one.
-#[derive(Serialize)]
-struct Step {
-    change: usize,
-    #[serde(flatten)]
-    effect: Effect,
+/// Values, each with the number of a change. The first whose change is ticked holds. The last has
+/// no change: it is the value as it was.
+type Alternatives<T> = Vec<(Option<usize>, T)>;
+
+/// What the changes do to one polygon's own ring.
+struct Alterations<'a> {
+    first: &'a Change,
+    changes: Vec<usize>,
+    /// A change, and the ring that it gives the polygon.
+    rings: Vec<(usize, Ring)>,
+    /// A change, the point that it takes from the polygon, and where it puts that corner.
+    corners: Vec<(usize, &'a PointId, Point)>,
 }
 
-#[derive(Serialize)]
-#[serde(untagged)]
-enum Effect {
-    Corner {
-        corner: usize,
-        #[serde(with = "xy")]
-        to: Point,
-    },
-    Whole {
-        ring: String,
-    },
-    Relabelled {},
-}
-
-pub(super) fn touched(plan: &Plan, outcome: &Outcome<'_>) -> Vec<Outline> {
-    let before = outcome.before;
-    let mut steps: Table<&PolygonId, Vec<Step>> = Table::default();
-    let mut add = |id, change, effect| steps.entry(id).or_default().push(Step { change, effect });
-
-    // A move names only the polygons that follow it, but unticking a split adds to those.
-    let moves: HashMap<_, _> = (plan.changes().iter())
-        .filter_map(|change| match &change.edit {
-            Edit::Move { point, to, .. } => Some((&point.id, (change.number, *to))),
-            _ => None,
-        })
-        .collect();
-    for (id, polygon) in before.polygons() {
-        for (corner, point) in polygon.points().iter().enumerate() {
-            moves.get(point).into_iter().for_each(|&(change, to)| {
-                add(id, change, Effect::Corner { corner, to: round_position(to) })
-            });
+impl<'a> Alterations<'a> {
+    fn by<'t>(
+        change: &'a Change,
+        polygon: &'a PolygonId,
+        table: &'t mut Table<&'a PolygonId, Self>,
+    ) -> &'t mut Self {
+        let none = || Self { first: change, changes: vec![], rings: vec![], corners: vec![] };
+        let alterations = table.entry(polygon).or_insert_with(none);
+        if !alterations.changes.contains(&change.number()) {
+            alterations.changes.push(change.number());
         }
+        alterations
     }
-    for &Change { number, ref edit, .. } in plan.changes() {
-        match edit {
-            Edit::Move { .. } => {}
-            Edit::Split(departure) | Edit::Attach(departure) => {
-                for polygon in &departure.polygons {
-                    let points =
-                        before.polygon(&polygon.id).into_iter().flat_map(|old| old.points());
-                    for (corner, _) in
-                        points.enumerate().filter(|(_, point)| **point == departure.point.id)
-                    {
-                        add(
-                            &polygon.id,
-                            number,
-                            Effect::Corner { corner, to: round_position(departure.to.position) },
-                        );
-                    }
+}
+
+/// Triangles first, so that the zones are drawn over them.
+pub(super) fn touched(plan: &Plan, outcome: &Outcome<'_>) -> Vec<TouchedPolygon> {
+    let before = outcome.before;
+    let mut altered = Table::default();
+    let mut moves = HashMap::default();
+    for (change, _) in plan.numbered() {
+        for effect in plan.effects_of(change) {
+            match effect {
+                Effect::MakePoint { .. } => {}
+                Effect::MovePoint { point, after, .. } => {
+                    moves.insert(&point.id, (change, after));
+                }
+                Effect::SetCorner { polygon, before: (point, _), after } => {
+                    let corner = (change.number(), &point.id, after.position);
+                    Alterations::by(change, &polygon.id, &mut altered).corners.push(corner);
+                }
+                Effect::SetRing { polygon, after, .. } => {
+                    let ring = after.unwrap_or_default().iter().map(|corner| corner.position);
+                    let ring = (change.number(), ring.collect());
+                    Alterations::by(change, &polygon.id, &mut altered).rings.push(ring);
+                }
+                Effect::SetLabel { polygon, .. } => {
+                    Alterations::by(change, &polygon.id, &mut altered);
                 }
             }
-            Edit::Add(Addition { polygon, corners, .. }) | Edit::Reshape { polygon, corners } => {
-                let ring: Ring = corners.iter().map(|corner| corner.position).collect();
-                add(&polygon.id, number, Effect::Whole { ring: svg_points(&ring) });
-            }
-            Edit::Delete { polygon } => {
-                add(&polygon.id, number, Effect::Whole { ring: String::new() })
-            }
-            Edit::Rename { polygon, .. } | Edit::Regroup { polygon, .. } => {
-                add(&polygon.id, number, Effect::Relabelled {});
-            }
+        }
+    }
+    // A move names only the polygons that follow it, but unticking a split adds to those.
+    for (id, polygon) in before.polygons() {
+        for (change, _) in polygon.points().iter().filter_map(|point| moves.get(point)) {
+            Alterations::by(change, id, &mut altered);
         }
     }
 
-    let symbols: HashMap<_, _> = plan
-        .changes()
-        .iter()
-        .map(|change| (change.number, Symbol::of_change(change.op())))
-        .collect();
-    let outline = |(id, steps): (&PolygonId, Vec<Step>)| {
-        let was = before.polygon(id).map(|old| before.ring(old)).unwrap_or_default();
-        Outline {
+    let mut touched = Vec::new();
+    for (id, Alterations { first, changes, rings, corners }) in altered {
+        let old_points = before.polygon(id).map(|old| old.points()).unwrap_or_default();
+        let old_ring = before.polygon(id).map(|old| before.ring(old)).unwrap_or_default();
+        let corner = |(point, position): (&PointId, &Point)| {
+            let departures = corners.iter().filter(|(_, left, _)| *left == point);
+            let departures = departures.map(|(number, _, to)| (Some(*number), *to));
+            let moved = moves.get(point).map(|(change, to)| (Some(change.number()), *to));
+            let places = departures.chain(moved).chain([(None, *position)]);
+            places.map(|(number, place)| (number, svg_points(&[place]))).collect()
+        };
+        let fixed = |place: &Point| vec![(None, svg_points(&[*place]))];
+        let replaced = rings.iter().map(|(n, ring)| (Some(*n), ring.iter().map(fixed).collect()));
+        let kept = (None, old_points.iter().zip(&old_ring).map(corner).collect());
+        let new_ring = outcome.points(id).map(|new| outcome.ring(new)).unwrap_or_default();
+        touched.push(TouchedPolygon {
             id: id.clone(),
             kind: id.kind,
-            symbol: steps.first().and_then(|step| symbols.get(&step.change).copied()),
-            now: outcome.points(id).map(|new| svg_points(&outcome.ring(new))).unwrap_or_default(),
-            dashes: undirected_edges(&was).map(segment).collect(),
-            history: History { was: svg_points(&was), steps },
-        }
-    };
-    let mut outlines: Vec<_> = steps.into_iter().map(outline).collect();
-    outlines.sort_by_key(|outline| outline.kind == PolygonKind::Zone);
-    outlines
-}
-
-/// The polygons that the plan leaves alone, as SVG path data.
-#[derive(Serialize)]
-pub(super) struct Mesh {
-    triangles: Vec<String>,
-    zones: Vec<String>,
-}
-
-impl Mesh {
-    pub fn around(outlines: &[Outline], map: &Map, frame: &Frame) -> Self {
-        /// A path for each tile lets the browser pass over those that are out of view.
-        const TILES_ACROSS: f64 = 12.0;
-        let touched: HashSet<_> = outlines.iter().map(|outline| &outline.id).collect();
-        let tiled = |kind| {
-            let rings = map
-                .of_kind(kind)
-                .filter(|(id, _)| !touched.contains(id))
-                .map(|(_, polygon)| map.ring(polygon));
-            let (mut drawn, mut tiles) = (HashSet::default(), BTreeMap::<_, String>::new());
-            for ring in rings {
-                // A shared edge that was drawn twice would come out darker.
-                for edge @ [start, _] in
-                    undirected_edges(&ring).filter(|edge| drawn.insert(edge.map(cell)))
-                {
-                    let tile = [start.y, start.x]
-                        .map(|along| (along / frame.longer_side() * TILES_ACROSS) as i64);
-                    *tiles.entry(tile).or_default() += &segment(edge);
-                }
-            }
-            tiles.into_values().collect()
-        };
-        Self { triangles: tiled(PolygonKind::Triangle), zones: tiled(PolygonKind::Zone) }
+            symbol: Symbol::of_change(first.op()),
+            now: svg_points(&new_ring),
+            is_unchanged: new_ring == old_ring,
+            dashes: undirected_edges(&old_ring).map(segment).collect(),
+            variants: Variants { changes, ring: replaced.chain([kept]).collect() },
+        });
     }
+    touched.sort_by_key(|polygon| polygon.kind == PolygonKind::Zone);
+    touched
 }
 
 /// Neighbours give the edge that they share in one direction, so that their dashes coincide
 /// instead of filling each other's gaps.
-fn undirected_edges(ring: &[Point]) -> impl Iterator<Item = [Point; 2]> {
+pub(super) fn undirected_edges(ring: &[Point]) -> impl Iterator<Item = [Point; 2]> {
     edges(ring).map(|(a, b)| if cell(a) <= cell(b) { [a, b] } else { [b, a] })
 }
 
-fn segment(edge: [Point; 2]) -> String {
+/// An edge as SVG path data.
+pub(super) fn segment(edge: [Point; 2]) -> String {
     format!("M{}", svg_points(&edge))
 }
 

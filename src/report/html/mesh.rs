@@ -1,0 +1,43 @@
+//! The polygons that a plan leaves alone, which are drawn faintly.
+
+use std::collections::BTreeMap;
+
+use foldhash::HashSet;
+use serde::Serialize;
+
+use super::frame::Frame;
+use super::outlines::{TouchedPolygon, segment, undirected_edges};
+use crate::map::geometry::cell;
+use crate::map::{Map, PolygonKind};
+
+/// A path for each tile of the frame lets the browser pass over those that are out of view.
+const TILES_ACROSS: f64 = 12.0;
+
+/// SVG path data, one for each tile.
+#[derive(Serialize)]
+pub(super) struct MeshPaths {
+    triangles: Vec<String>,
+    zones: Vec<String>,
+}
+
+impl MeshPaths {
+    pub fn untouched(map: &Map, touched: &[TouchedPolygon], frame: &Frame) -> Self {
+        let touched: HashSet<_> = touched.iter().map(|polygon| &polygon.id).collect();
+        let tile_side = frame.longer_side() / TILES_ACROSS;
+        let paths = |kind| {
+            let mut drawn = HashSet::default();
+            let mut tiles = BTreeMap::<_, String>::new();
+            for (_, polygon) in map.of_kind(kind).filter(|(id, _)| !touched.contains(id)) {
+                for edge @ [start, _] in undirected_edges(&map.ring(polygon)) {
+                    // A shared edge that was drawn twice would come out darker.
+                    if drawn.insert(edge.map(cell)) {
+                        let tile = [start.y, start.x].map(|along| (along / tile_side) as i64);
+                        *tiles.entry(tile).or_default() += &segment(edge);
+                    }
+                }
+            }
+            tiles.into_values().collect()
+        };
+        Self { triangles: paths(PolygonKind::Triangle), zones: paths(PolygonKind::Zone) }
+    }
+}

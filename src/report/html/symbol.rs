@@ -1,0 +1,55 @@
+//! The sign that stands for a kind of change or notice, on the map and in the list.
+
+use std::collections::BTreeSet;
+
+use serde::Serialize;
+
+use crate::base::finding::Level;
+use crate::plan::{Code, Notice, Op};
+
+/// Each has a shape of its own in `symbols.html`, so that none relies on its colour.
+#[derive(Clone, Copy, Eq, Ord, PartialEq, PartialOrd, Serialize)]
+#[serde(rename_all = "lowercase")]
+pub(super) enum Symbol {
+    Move,
+    Split,
+    Attach,
+    Add,
+    Reshape,
+    Relabel,
+    Delete,
+    Error,
+    Warning,
+    Missing,
+    Nudge,
+    Note,
+}
+
+impl Symbol {
+    pub fn of_change(op: Op) -> Self {
+        match op {
+            Op::Move => Self::Move,
+            Op::Split => Self::Split,
+            Op::Attach => Self::Attach,
+            Op::Add => Self::Add,
+            Op::Reshape => Self::Reshape,
+            Op::Rename | Op::Regroup => Self::Relabel,
+            Op::Delete => Self::Delete,
+        }
+    }
+
+    pub fn of_notice(notice: &Notice) -> Self {
+        match (notice.code, notice.level) {
+            (Code::MissingPolygon, _) => Self::Missing,
+            (Code::BelowThreshold, _) => Self::Nudge,
+            (_, Level::Error) => Self::Error,
+            (_, Level::Warning) => Self::Warning,
+            (_, Level::Info) => Self::Note,
+        }
+    }
+}
+
+/// Each of the symbols once, in the legend's order.
+pub(super) fn distinct(symbols: impl Iterator<Item = Symbol>) -> BTreeSet<Symbol> {
+    symbols.collect()
+}
