@@ -77,7 +77,7 @@ impl Plan {
                 "Mend the drawing, leave the change out, or apply it anyway.",
                 &[Setting::Selection, Setting::Force],
             ),
-            _ => ("warning", "Mend the drawing, or let warnings pass.", &[Setting::Strict]),
+            _ => ("warning", "Mend the drawing, or turn strict checking off.", &[Setting::Strict]),
         };
         let cause = format!("nothing was written: the plan has {}", count(notices.len(), noun));
         let details = notices.iter().map(|notice| notice.message.clone()).collect();

@@ -2,6 +2,7 @@
 
 use foldhash::HashMap;
 
+use super::outcome::users;
 use super::{Body, Change, Code, Edit, Notice, Place, Plan, basis, checks, context, file, order};
 use crate::map::geometry::cell;
 use crate::map::{Map, PointId, Scale};
@@ -36,7 +37,8 @@ impl Plan {
         tolerances: Tolerances,
     ) -> Self {
         settle_positions(&mut drafts, target);
-        let (drafts, gestures) = order::arrange(drafts, target);
+        let users = users(target, drafts.iter().filter_map(|draft| Some(&draft.edit.point()?.id)));
+        let (drafts, gestures) = order::arrange(drafts, &users, target);
         let mut changes = Vec::with_capacity(drafts.len());
         for (number, (Draft { edit, conflict }, gesture)) in (1..).zip(drafts) {
             notices.extend(conflict.map(|conflict| conflict.on_change(number)));
@@ -50,7 +52,7 @@ impl Plan {
         }
         number_unaccounted_moves(&mut notices, &changes);
         link_corners(&mut changes, target);
-        context::fill_in(&mut changes, target);
+        context::fill_in(&mut changes, users, target);
         let body = Body {
             format: file::FormatName::TapdiffPlan,
             version: file::VERSION,
@@ -61,7 +63,7 @@ impl Plan {
             snap_pixels: tolerances.snap,
             basis: basis::Basis::record(&changes, target),
             digest: String::new(),
-            leftover_zone_corners: Some(checks::leftover_zone_corners(&changes, snapshot)),
+            leftover_zone_corners: Some(checks::leftover_zone_corners(&changes, snapshot, target)),
             unused_points: Vec::new(),
             changes,
             gestures,

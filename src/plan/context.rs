@@ -3,15 +3,15 @@
 use foldhash::{HashMap, HashSet};
 
 use super::order::anchor;
-use super::outcome::users;
+use super::outcome::Users;
 use super::{Change, Edit, Effect, Landmarks, Place, PolygonRef, Staying};
-use crate::map::{Map, PointId, PolygonId, PolygonKind, Table};
+use crate::map::{Map, PointId, PolygonId, PolygonKind};
 
-pub(super) fn fill_in(changes: &mut [Change], map: &Map) {
+pub(super) fn fill_in(changes: &mut [Change], users: Users<'_>, map: &Map) {
     if changes.is_empty() {
         return;
     }
-    let traffic = Traffic::of(changes, map);
+    let traffic = Traffic::of(changes, users);
     let landmarks = Landmarks::of(map);
     let groups: HashSet<_> = map.polygons().filter_map(|(_, zone)| zone.group()).collect();
     // One point can be split thousands of times.
@@ -51,7 +51,7 @@ pub(super) fn fill_in(changes: &mut [Change], map: &Map) {
 /// Which polygons come to, and go from, the points that are dragged. Numbers are the changes'.
 #[derive(Default)]
 struct Traffic<'a> {
-    users: Table<PointId, Vec<&'a PolygonId>>,
+    users: Users<'a>,
     removed: HashMap<PolygonId, usize>,
     leaving: HashMap<PointId, HashSet<PolygonId>>,
     arriving: HashMap<PointId, Vec<(usize, PolygonRef)>>,
@@ -60,8 +60,7 @@ struct Traffic<'a> {
 }
 
 impl<'a> Traffic<'a> {
-    fn of(changes: &[Change], map: &'a Map) -> Self {
-        let users = users(map, changes.iter().filter_map(Change::point));
+    fn of(changes: &[Change], users: Users<'a>) -> Self {
         let mut traffic = Self { users, ..Self::default() };
         for change in changes {
             for effect in change.results() {

@@ -1,14 +1,15 @@
 //! Short texts that stand for what a plan or a change does. They guard against slips, such as a
 //! choice by number that was made for an older save. They are no signatures.
 
+use std::fmt::Write;
+
 use kurbo::Point;
 
-use super::{Change, Corner, Effect, Plan};
-use crate::map::{PolygonId, derived_uuid};
+use super::{Change, Corner, Effect, Label, Plan, PolygonRef};
+use crate::map::derived_uuid;
 
 pub(super) fn of_plan(plan: &Plan) -> String {
-    // Positions are kept to a hundredth of a pixel.
-    let mut text = Canonical { text: String::new(), steps_per_pixel: 100.0 };
+    let mut text = Canonical { text: String::new(), is_exact: true };
     text.word(plan.location());
     for (change, _) in plan.numbered() {
         text.number(change.number as i64);
@@ -18,8 +19,7 @@ pub(super) fn of_plan(plan: &Plan) -> String {
 }
 
 pub(super) fn of_change(change: &Change) -> String {
-    // Each save rounds the coordinates anew.
-    let mut text = Canonical { text: String::new(), steps_per_pixel: 1.0 };
+    let mut text = Canonical { text: String::new(), is_exact: false };
     text.change(change);
     text.hash()
 }
@@ -27,65 +27,67 @@ pub(super) fn of_change(change: &Change) -> String {
 /// Effects as text: the same for the same result, and different for any other.
 struct Canonical {
     text: String,
-    steps_per_pixel: f64,
+    /// Each save rounds the coordinates anew, and the ids of new things are derived from those.
+    /// An inexact text has whole pixels, and none of these ids.
+    is_exact: bool,
 }
 
 impl Canonical {
     fn change(&mut self, change: &Change) {
+        let mut is_new = false;
         for effect in change.results() {
+            is_new |= effect.made_polygon().is_some();
+            if let Some(polygon) = effect.polygon() {
+                self.polygon(polygon, is_new);
+            }
             match effect {
-                // The corners stand for these. Their ids are made up, from the exact positions.
-                Effect::MakePoint { .. } | Effect::SetLabel { label: super::Label::Uuid, .. } => {}
+                // The corner that takes a new point stands for it, and a key for its UUID.
+                Effect::MakePoint { .. } | Effect::SetLabel { label: Label::Uuid, .. } => {}
                 Effect::MovePoint { point, after, .. } => {
                     self.word("move");
                     self.word(point.id.as_str());
                     self.position(after);
                 }
-                Effect::SetCorner { polygon, before: (left, _), after } => {
+                Effect::SetCorner { before: (left, _), .. } => {
                     self.word("corner");
-                    self.polygon(&polygon.id);
                     self.word(left.id.as_str());
-                    self.corner(after);
                 }
-                Effect::SetRing { polygon, before, after } => {
-                    self.word("ring");
-                    // So is the key of a new polygon that has no name.
-                    if before.is_some() || polygon.name.is_some() {
-                        self.polygon(&polygon.id);
-                    }
-                    for corner in after.unwrap_or_default() {
-                        self.corner(corner);
-                    }
-                }
-                Effect::SetLabel { after: None, polygon, .. } if is_made(change, &polygon.id) => {}
-                Effect::SetLabel { polygon, label, after, .. } => {
+                Effect::SetRing { .. } => self.word("ring"),
+                Effect::SetLabel { label, after, .. } => {
                     self.number(label as i64);
-                    self.polygon(&polygon.id);
                     self.word(after.unwrap_or_default());
                 }
+            }
+            for corner in effect.corners() {
+                self.corner(corner);
             }
         }
     }
 
+    fn polygon(&mut self, polygon: &PolygonRef, is_new: bool) {
+        self.word(polygon.id.kind.noun());
+        if self.is_exact || !is_new {
+            self.word(polygon.id.key());
+        }
+    }
+
     fn corner(&mut self, corner: &Corner) {
-        self.word(if corner.new { "new" } else { corner.point.id.as_str() });
+        if self.is_exact {
+            self.word(corner.point.id.as_str());
+        }
         self.position(corner.position);
     }
 
-    fn polygon(&mut self, id: &PolygonId) {
-        self.word(id.kind.noun());
-        self.word(id.key());
-    }
-
     fn position(&mut self, position: Point) {
+        let steps_per_pixel = if self.is_exact { 100.0 } else { 1.0 };
         for coordinate in [position.x, position.y] {
-            self.number((coordinate * self.steps_per_pixel).round() as i64);
+            self.number((coordinate * steps_per_pixel).round() as i64);
         }
     }
 
     fn number(&mut self, number: i64) {
-        self.text += &number.to_string();
-        self.text.push(' ');
+        // Writing to a string cannot fail.
+        _ = write!(self.text, "{number} ");
     }
 
     /// Its length comes first, so that no name can pass for two.
@@ -94,13 +96,9 @@ impl Canonical {
         self.text += word;
     }
 
-    /// The first 48 bits of a version 5 UUID are those of the text's SHA-1.
+    /// The first 48 bits of a version 5 UUID are those of a SHA-1 hash.
     fn hash(&self) -> String {
         let digits = derived_uuid(&self.text).replace('-', "");
         digits[..12].to_ascii_lowercase()
     }
-}
-
-fn is_made(change: &Change, id: &PolygonId) -> bool {
-    change.results().filter_map(Effect::made_polygon).any(|made| made.id == *id)
 }

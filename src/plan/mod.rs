@@ -85,7 +85,7 @@ pub(crate) struct Body {
     /// The points that `changes` leave with no polygon. They stay, with their calibration.
     #[serde(default)]
     pub unused_points: Vec<checks::UnusedPoint>,
-    /// The points that move and had the role of a zone's corner, but no zone, in the export.
+    /// The points that move, have no zone, and had the role of a zone's corner in the export.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     leftover_zone_corners: Option<Vec<PointId>>,
     /// What a reviewer should know, the gravest first.

@@ -4,6 +4,7 @@ use kurbo::Point;
 
 use super::effect::Prior;
 use super::gesture::{self, Drag, Gesture};
+use super::outcome::Users;
 use super::{Draft, Edit, Op};
 use crate::map::geometry::{Ring, cell, centre};
 use crate::map::{Map, PointId, PolygonId};
@@ -24,12 +25,19 @@ pub(super) fn anchor(edit: &Edit, map: &Map) -> Point {
 /// The drafts in order, each with the number of its gesture, and those gestures.
 pub(super) fn arrange(
     mut drafts: Vec<Draft>,
+    users: &Users<'_>,
     map: &Map,
 ) -> (Vec<(Draft, Option<usize>)>, Vec<Gesture>) {
     drafts.sort_by_cached_key(|draft| sort_key(&draft.edit, map));
     // Drags sort first, so a drag has the index of its draft.
     let drags = drafts.iter().map_while(|Draft { edit, .. }| {
-        edit.drag().map(|(from, to)| Drag { from, to, polygons: edit.polygons() })
+        let (from, to) = edit.drag()?;
+        // A move does not list its polygons yet.
+        let polygons = match edit.polygons() {
+            [] => users[&edit.point()?.id].clone(),
+            leaving => leaving.iter().map(|polygon| &polygon.id).collect(),
+        };
+        Some(Drag { from, to, polygons })
     });
     let mut groups = gesture::find(&drags.collect::<Vec<_>>());
     groups.sort_by_key(|group| group.members.first().copied());

@@ -151,11 +151,13 @@ impl<'a> Outcome<'a> {
     }
 }
 
-/// The polygons that use each of the points, zones first and in the order of their keys.
+/// The polygons that use each of some points, zones first and in the order of their keys.
+pub(super) type Users<'a> = Table<PointId, Vec<&'a PolygonId>>;
+
 pub(super) fn users<'a, 'p>(
     map: &'a Map,
     points: impl IntoIterator<Item = &'p PointId>,
-) -> Table<PointId, Vec<&'a PolygonId>> {
+) -> Users<'a> {
     let mut users: Table<_, Vec<_>> =
         points.into_iter().map(|id| (id.clone(), Vec::new())).collect();
     if users.is_empty() {

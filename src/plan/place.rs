@@ -21,7 +21,7 @@ pub(crate) struct Place {
     /// The name of the zone that it is in, or of the nearest one.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub zone: Option<Arc<str>>,
-    /// Whether it is in that zone, or is one of its corners.
+    /// Whether it is in that zone, or on its outline.
     #[serde(default)]
     pub is_inside: bool,
     /// The name of a point that is nearer than any zone.
@@ -107,7 +107,11 @@ impl Landmarks {
             let distance = position.distance(Point::new(x, y));
             (distance <= self.reach).then_some((distance, &wall.data))
         });
-        let reach = nearest_wall.map_or(self.reach, |(distance, _)| (distance - JITTER).max(0.0));
+        let reach = match nearest_wall {
+            Some((distance, zone)) if distance <= JITTER => return Place::inside(zone.clone()),
+            Some((distance, _)) => distance - JITTER,
+            None => self.reach,
+        };
         let point = self.points.items(position, reach).next().map(|(_, name)| name.clone());
         Place { zone: nearest_wall.map(|(_, name)| name.clone()), is_inside: false, point }
     }

@@ -54,8 +54,12 @@ impl Plan {
         };
         let mut kept: BTreeSet<_> =
             self.changes().iter().map(Change::number).filter(is_chosen).collect();
-        while let orphans @ [_, ..] = &self.orphans(&kept)[..] {
-            for (number, missing) in orphans {
+        loop {
+            let orphans = self.orphans(&kept);
+            if orphans.is_empty() {
+                break;
+            }
+            for (number, missing) in &orphans {
                 kept.remove(number);
                 let numbers: Vec<_> = missing.iter().map(usize::to_string).collect();
                 let needed =
@@ -112,19 +116,15 @@ impl Plan {
         let mut resolved = BTreeSet::new();
         for selector in selectors {
             // A name may hold a comma. A list of numbers is never a name.
-            if let Some(named) = Some(selector)
-                .filter(|text| text.contains(char::is_alphabetic))
-                .and_then(|text| by_name(text))
+            if selector.contains(char::is_alphabetic)
+                && let Some(named) = by_name(selector)
             {
                 resolved.extend(named);
                 continue;
             }
             for part in selector.split(',').map(str::trim) {
-                resolved.extend(
-                    by_number(part)
-                        .or_else(|| by_name(part))
-                        .ok_or_else(|| no_match(part, numbers.len()))?,
-                );
+                let found = by_number(part).or_else(|| by_name(part));
+                resolved.extend(found.ok_or_else(|| no_match(part, numbers.len()))?);
             }
         }
         Ok(resolved)
@@ -149,7 +149,8 @@ fn no_match(selector: &str, changes: usize) -> Error {
     let remedy = match changes {
         0 => "The plan has no changes to choose from.".into(),
         last => format!(
-            "Give a number from 1 to {last}, or the name or id of a point or a polygon in the plan."
+            "Give a number from 1 to {last}, or the name or id of a point or a polygon in the \
+             plan."
         ),
     };
     Error::usage(format!("no change matches `{selector}`"), remedy)

@@ -7,9 +7,9 @@ use serde::{Deserialize, Serialize};
 
 use crate::map::geometry::{JITTER, format_position, within};
 use crate::map::spatial::Nearby;
-use crate::map::{Calibration, Map, PointId, PolygonKind};
+use crate::map::{self, Calibration, Map, PointId, PolygonKind};
 use crate::plan::change::may_be_calibrated;
-use crate::plan::{Change, Code, Effect, Notice, Op, Outcome, Plan, PointRef};
+use crate::plan::{Change, Code, Effect, Landmarks, Notice, Op, Outcome, Place, Plan, PointRef};
 
 /// A point that had polygons, and is left with none.
 #[derive(Clone, Debug, Deserialize, JsonSchema, PartialEq, Serialize)]
@@ -18,6 +18,8 @@ pub(crate) struct UnusedPoint {
     pub point: PointRef,
     /// What it keeps. Null if the plan was made without a state that records calibration.
     pub calibration: Option<Calibration>,
+    #[serde(default, skip_serializing_if = "Place::is_unknown")]
+    pub place: Place,
 }
 
 impl UnusedPoint {
@@ -112,9 +114,13 @@ fn zone_corners(map: &Map) -> impl Iterator<Item = &PointId> {
     map.of_kind(PolygonKind::Zone).flat_map(|(_, zone)| zone.points())
 }
 
-/// The points that move, and have the role of a zone's corner in the snapshot but no zone.
-pub(crate) fn leftover_zone_corners(changes: &[Change], snapshot: &Map) -> Vec<PointId> {
-    let in_zones: HashSet<_> = zone_corners(snapshot).collect();
+/// The points that move, have no zone, and had the role of a zone's corner in the snapshot already.
+pub(crate) fn leftover_zone_corners(
+    changes: &[Change],
+    snapshot: &Map,
+    target: &Map,
+) -> Vec<PointId> {
+    let in_zones: HashSet<_> = zone_corners(target).collect();
     let has_role = |id| snapshot.point(id).is_some_and(|at| at.is_corner_of(PolygonKind::Zone));
     let moved = changes.iter().filter(|change| change.op() == Op::Move).filter_map(Change::point);
     moved.filter(|id| has_role(*id) && !in_zones.contains(id)).cloned().collect()
@@ -155,13 +161,17 @@ pub(super) fn left_unused(outcome: &Outcome<'_>) -> Vec<UnusedPoint> {
             unused.remove(point);
         }
     }
-    let mut unused: Vec<_> = unused.into_iter().map(|id| PointRef::of(id, map)).collect();
-    unused.sort_by(|a, b| {
-        (a.name.is_none(), &a.name, &a.id).cmp(&(b.name.is_none(), &b.name, &b.id))
-    });
-    let with_calibration =
-        |point: PointRef| UnusedPoint { calibration: point.calibration_in(map), point };
-    unused.into_iter().map(with_calibration).collect()
+    if unused.is_empty() {
+        return Vec::new();
+    }
+    let landmarks = Landmarks::of(map);
+    let in_map_order = map.points().filter(|(id, _)| unused.contains(id));
+    let describe = |(id, point): (_, &map::Point)| UnusedPoint {
+        point: PointRef::of(id, map),
+        calibration: map.calibration(point),
+        place: landmarks.locate(point.position),
+    };
+    in_map_order.map(describe).collect()
 }
 
 /// For each point that moves, a point that it lands on and was not on before.

@@ -12,9 +12,9 @@ use kurbo::{Affine, Point};
 
 use super::GestureKind;
 use super::fit::Moments;
+use crate::map::PolygonId;
 use crate::map::geometry::{JITTER, within};
 use crate::map::spatial::Nearby;
-use crate::plan::PolygonRef;
 
 /// The simplest first: of two that explain as much, the first is taken.
 const KINDS: [GestureKind; 5] = [
@@ -36,7 +36,7 @@ const SAME_VECTOR: f64 = 1.5 * JITTER;
 pub(crate) struct Drag<'a> {
     pub from: Point,
     pub to: Point,
-    pub polygons: &'a [PolygonRef],
+    pub polygons: Vec<&'a PolygonId>,
 }
 
 /// A transform, and the indices of the drags that it explains, in their order.
@@ -77,8 +77,8 @@ fn components(drags: &[Drag<'_>]) -> Vec<Vec<usize>> {
     let mut parents: Vec<_> = (0..drags.len()).collect();
     let mut first_drags = HashMap::default();
     for (index, drag) in drags.iter().enumerate() {
-        for polygon in drag.polygons {
-            let other = *first_drags.entry(&polygon.id).or_insert(index);
+        for &polygon in &drag.polygons {
+            let other = *first_drags.entry(polygon).or_insert(index);
             let (a, b) = (root(&mut parents, index), root(&mut parents, other));
             parents[a.max(b)] = a.min(b);
         }

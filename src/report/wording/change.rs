@@ -103,7 +103,7 @@ fn old_point(Departure { point, staying, .. }: &Departure) -> String {
     match zones.saturating_add(*triangles) {
         0 => format!("{point} stays where it is, with no polygon"),
         n => {
-            let polygons = named_or_counted(first, *zones, *triangles);
+            let polygons = named_or_counted(first.iter(), *zones, *triangles);
             format!("{polygons} {} {point}", agree(n, "keeps", "keep"))
         }
     }

@@ -5,7 +5,7 @@ use std::f64::consts::PI;
 use foldhash::HashSet;
 use kurbo::{Affine, Vec2};
 
-use super::phrases::{points_by_name, samples, vector};
+use super::phrases::{by_name, named_or_counted, samples, vector};
 use super::{Description, traits};
 use crate::base::words::{agree, count, list};
 use crate::map::PolygonKind;
@@ -20,8 +20,7 @@ pub(crate) fn describe_gesture(plan: &Plan, gesture: &Gesture, members: &[&Chang
     subject.extend((!departures.is_empty()).then(|| count(departures.len(), "corner")));
 
     let movement = movement(plan, gesture, members.len());
-    let together = agree(members.len(), "", " together");
-    let headline = format!("{movement}{together}, with {}", carried(members));
+    let headline = format!("{movement}, with {}", carried(members));
 
     let cleared: Vec<_> = moves.iter().copied().filter(|it| it.loses_calibration()).collect();
     let mut detail = Vec::new();
@@ -34,7 +33,11 @@ pub(crate) fn describe_gesture(plan: &Plan, gesture: &Gesture, members: &[&Chang
             detail.extend((!moves.is_empty()).then(|| format!("{nothing} no calibration to lose")));
             String::new()
         }
-        _ => format!("clears the calibration of {}{}", points_by_name(&cleared), samples(&cleared)),
+        _ => format!(
+            "clears the calibration of {}{}",
+            by_name(cleared.iter().map(|change| change.name()), "point"),
+            samples(&cleared)
+        ),
     };
     Description {
         sign: members.first().map_or('~', |first| traits(first).sign),
@@ -58,23 +61,23 @@ pub(crate) fn gesture_verb(kind: GestureKind) -> &'static str {
     }
 }
 
-/// What `n` points do: `turn 90° clockwise`.
+/// What `n` points do: `turn 90° clockwise together`.
 fn movement(plan: &Plan, gesture: &Gesture, n: usize) -> String {
     let transform = gesture.transform();
     let [a, b, _, d, ..] = transform.as_coeffs();
     let (scale, angle) = (Vec2::new(a, b).length(), Vec2::new(a, b).atan2());
-    let are = agree(n, "is", "are");
+    let (are, together) = (agree(n, "is", "are"), agree(n, "", " together"));
     let also_scaled = match percent(scale) {
         same if same == percent(1.0) => String::new(),
         size => format!(" and {are} scaled to {size}"),
     };
     let moves = agree(n, "moves", "move");
     match gesture.kind {
-        GestureKind::Drag => format!("{moves} {}", vector(plan, transform.translation())),
-        GestureKind::Scale => format!("{are} scaled to {}", percent(scale)),
+        GestureKind::Drag => format!("{moves} {}{together}", vector(plan, transform.translation())),
+        GestureKind::Scale => format!("{are} scaled{together} to {}", percent(scale)),
         GestureKind::Stretch => {
             let (width, height) = (percent(a), percent(d));
-            format!("{are} scaled to {width} in width and {height} in height")
+            format!("{are} scaled{together} to {width} in width and {height} in height")
         }
         GestureKind::Turn => {
             let way = match angle {
@@ -83,10 +86,10 @@ fn movement(plan: &Plan, gesture: &Gesture, n: usize) -> String {
                 _ => " anticlockwise",
             };
             let turns = agree(n, "turns", "turn");
-            format!("{turns} {}{way}{also_scaled}", degrees(angle.abs()))
+            format!("{turns} {}{way}{together}{also_scaled}", degrees(angle.abs()))
         }
-        GestureKind::Mirror => format!("{are} mirrored{}{also_scaled}", flip(transform)),
-        GestureKind::Other => moves.into(),
+        GestureKind::Mirror => format!("{are} mirrored{}{together}{also_scaled}", flip(transform)),
+        GestureKind::Other => format!("{moves}{together}"),
     }
 }
 
@@ -109,47 +112,55 @@ fn degrees(radians: f64) -> String {
     format!("{}°", (radians.to_degrees() * 10.0).round() / 10.0)
 }
 
-/// The polygons that go along. If none is a zone, where the triangles are.
-fn carried(members: &[&Change]) -> String {
+/// The polygons of some changes in words, and how many there are.
+fn polygons_of(changes: &[&Change]) -> (String, usize) {
     let mut seen = HashSet::default();
-    let all = members.iter().flat_map(|change| change.edit.polygons());
+    let all = changes.iter().flat_map(|change| change.edit.polygons());
     let (zones, triangles): (Vec<&PolygonRef>, Vec<&PolygonRef>) = all
         .filter(|polygon| seen.insert(&polygon.id))
         .partition(|polygon| polygon.id.kind == PolygonKind::Zone);
-    if let [first, _, _, _, ..] = zones[..] {
-        return format!("{first} and {}", count(zones.len() - 1, "more zone"));
-    }
-    let mut parts: Vec<_> = zones.iter().map(ToString::to_string).collect();
-    match triangles[..] {
-        [] if !zones.is_empty() => {}
-        [only] => parts.push(only.to_string()),
-        _ => parts.push(count(triangles.len(), "triangle")),
-    }
-    let place = members.iter().map(|change| &change.place).find(|place| !place.is_unknown());
-    match place.filter(|_| zones.is_empty()) {
-        Some(place) => format!("{}{place}", list(&parts)),
-        None => list(&parts),
+    let words = match zones[..] {
+        [first, _, _, _, ..] => format!("{first} and {}", count(zones.len() - 1, "more zone")),
+        _ => {
+            named_or_counted(zones.iter().chain(&triangles).copied(), zones.len(), triangles.len())
+        }
+    };
+    (words, seen.len())
+}
+
+/// The polygons that go along. If none is a zone, it says where they are.
+fn carried(members: &[&Change]) -> String {
+    let (polygons, _) = polygons_of(members);
+    let mut ids = members.iter().flat_map(|change| change.polygons());
+    match members.iter().map(|change| &change.place).find(|place| !place.is_unknown()) {
+        Some(place) if ids.all(|id| id.kind != PolygonKind::Zone) => format!("{polygons}{place}"),
+        _ => polygons,
     }
 }
 
-/// What splits and attachments do, as opposed to moves.
+/// What splits and attachments do: `Lobby gets 4 corners of its own; the old points stay …`.
 fn left_behind(departures: &[&Change]) -> String {
-    let n = departures.len();
+    let (polygons, n) = polygons_of(departures);
     let attached = departures.iter().filter(|change| change.op() == Op::Attach).count();
-    let fate = match attached {
-        0 => agree(n, "the corner gets a point of its own", "the corners get points of their own"),
-        _ if attached == n => {
-            agree(n, "the corner joins another point", "the corners join other points")
-        }
-        _ => "the corners get points of their own, or join others",
-    };
+    let mut deeds = Vec::new();
+    if attached < departures.len() {
+        let corners = count(departures.len() - attached, "corner");
+        deeds.push(format!(
+            "{} {corners} of {} own",
+            agree(n, "gets", "get"),
+            agree(n, "its", "their")
+        ));
+    }
+    if attached > 0 {
+        deeds.push(format!("{} {}", agree(n, "joins", "join"), count(attached, "other point")));
+    }
     let mut seen = HashSet::default();
-    let old: Vec<_> = departures.iter().copied().filter(|it| seen.insert(it.point())).collect();
+    let old: Vec<_> = departures.iter().filter(|change| seen.insert(change.point())).collect();
     let stay = agree(old.len(), "stays where it is", "stay where they are");
     let old = if old.iter().any(|change| change.name().is_some()) {
-        points_by_name(&old)
+        by_name(old.iter().map(|change| change.name()), "point")
     } else {
         agree(old.len(), "the old point", "the old points").into()
     };
-    format!("{fate}, and {old} {stay}")
+    format!("{polygons} {}; {old} {stay}", list(&deeds))
 }

@@ -11,6 +11,7 @@ use serde::Serialize;
 
 pub(crate) use change::{describe, traits};
 pub(super) use gesture::{describe_gesture, gesture_verb};
+use phrases::{by_name, samples};
 
 use crate::base::words::{agree, count, list, short_list};
 use crate::plan::{Change, Effect, Notice, Plan, PolygonRef};
@@ -83,8 +84,8 @@ pub(crate) fn losses(plan: &Plan) -> Vec<String> {
             "{} {} calibration{}{}.",
             count(cleared.len(), "point"),
             agree(cleared.len(), "loses its", "lose their"),
-            phrases::samples(&cleared),
-            which_points(&cleared),
+            samples(&cleared),
+            which_moves(&cleared),
         ));
     }
     let removed =
@@ -97,22 +98,27 @@ pub(crate) fn losses(plan: &Plan) -> Vec<String> {
     sentences
 }
 
-/// The end of a sentence that has counted some moves. A few are each described. Of many, it gives
-/// the names that there are, or else the zones around them.
-fn which_points(moves: &[&Change]) -> String {
+/// The end of a sentence that has counted some moves. A few are each described.
+fn which_moves(moves: &[&Change]) -> String {
     const MAX_DESCRIBED: usize = 3;
-    if moves.len() <= MAX_DESCRIBED {
-        let called = |it: &&Change| it.name().map(str::to_owned).or_else(|| it.point_in_words());
-        return format!(": {}", list(&moves.iter().filter_map(called).collect::<Vec<_>>()));
+    if moves.len() > MAX_DESCRIBED {
+        return which_points(&Vec::from_iter(moves.iter().map(|it| (it.name(), it.zone()))));
     }
-    if moves.iter().any(|change| change.name().is_some()) {
-        return format!(": {}", phrases::points_by_name(moves));
+    let called = |it: &&Change| it.name().map(str::to_owned).or_else(|| it.point_in_words());
+    format!(": {}", list(&moves.iter().filter_map(called).collect::<Vec<_>>()))
+}
+
+/// The end of a sentence that has counted some points, each given by its name and its zone. It
+/// gives the names that there are, or else the zones.
+fn which_points(points: &[(Option<&str>, Option<&str>)]) -> String {
+    let zones: IndexSet<_> = points.iter().filter_map(|(_, zone)| *zone).collect();
+    if points.iter().any(|(name, _)| name.is_some()) {
+        format!(": {}", by_name(points.iter().map(|(name, _)| *name), "point"))
+    } else if zones.is_empty() {
+        String::new()
+    } else {
+        format!(", in or near {}", by_name(zones.into_iter().map(Some), "zone"))
     }
-    let zones: IndexSet<_> = moves.iter().filter_map(|change| change.zone()).collect();
-    if zones.is_empty() {
-        return String::new();
-    }
-    format!(", in or near {}", short_list(&Vec::from_iter(zones)))
 }
 
 /// A sentence for the points whose calibration stays, but serves no polygon any more.
@@ -120,12 +126,12 @@ pub(crate) fn unused_points(plan: &Plan) -> Option<String> {
     let unused: Vec<_> =
         plan.body.unused_points.iter().filter(|it| it.may_be_calibrated()).collect();
     let noun = if unused.first()?.calibration.is_some() { "calibrated point" } else { "point" };
-    let names = unused.iter().map(|it| it.point.name.as_deref().unwrap_or(it.point.id.short()));
+    let points = unused.iter().map(|it| (it.point.name.as_deref(), it.place.zone.as_deref()));
     Some(format!(
-        "{} {} left with no polygon: {}.",
+        "{} {} left with no polygon{}.",
         count(unused.len(), noun),
         agree(unused.len(), "is", "are"),
-        short_list(&names.collect::<Vec<_>>()),
+        which_points(&points.collect::<Vec<_>>()),
     ))
 }
 

@@ -19,14 +19,18 @@ pub(super) fn vector(plan: &Plan, vector: Vec2) -> String {
 /// `Dunk Theater and 6 triangles`.
 pub(super) fn company(polygons: &[PolygonRef]) -> String {
     let zones = polygons.iter().filter(|polygon| polygon.id.kind == PolygonKind::Zone).count();
-    named_or_counted(polygons, zones, polygons.len() - zones)
+    named_or_counted(polygons.iter(), zones, polygons.len() - zones)
 }
 
 /// Zones have names that people know; a triangle's is worth giving only when it is alone.
-pub(super) fn named_or_counted(known: &[PolygonRef], zones: usize, triangles: usize) -> String {
+pub(super) fn named_or_counted<'a>(
+    known: impl Iterator<Item = &'a PolygonRef> + Clone,
+    zones: usize,
+    triangles: usize,
+) -> String {
     const MAX_ZONES_NAMED: usize = 4;
     let of = |kind| {
-        known.iter().filter(move |polygon| polygon.id.kind == kind).map(PolygonRef::to_string)
+        known.clone().filter(move |polygon| polygon.id.kind == kind).map(PolygonRef::to_string)
     };
     let mut parts: Vec<_> = of(PolygonKind::Zone).take(MAX_ZONES_NAMED).collect();
     if zones > parts.len() {
@@ -49,14 +53,18 @@ pub(super) fn samples(moves: &[&Change]) -> String {
     }
 }
 
-/// `Pillar, Fire Exit and 60 more points`, for changes that drag one point each.
-pub(super) fn points_by_name(changes: &[&Change]) -> String {
+/// `Pillar, Fire Exit and 60 more points`: the first few that have a name, and a count of the rest.
+pub(super) fn by_name<'a>(
+    names: impl ExactSizeIterator<Item = Option<&'a str>>,
+    noun: &str,
+) -> String {
     const MAX_NAMED: usize = 4;
-    let names = changes.iter().filter_map(|change| change.name());
-    let mut parts: Vec<_> = names.take(MAX_NAMED).map(str::to_owned).collect();
-    let noun = if parts.is_empty() { "point" } else { "more point" };
-    if changes.len() > parts.len() {
-        parts.push(count(changes.len() - parts.len(), noun));
+    let total = names.len();
+    let mut parts: Vec<_> = names.flatten().take(MAX_NAMED).map(str::to_owned).collect();
+    match (parts.len(), total - parts.len()) {
+        (_, 0) => {}
+        (0, rest) => parts.push(count(rest, noun)),
+        (_, rest) => parts.push(count(rest, &format!("more {noun}"))),
     }
     list(&parts)
 }
