@@ -57,13 +57,8 @@ impl Plan {
 
     /// Reads a saved plan.
     pub fn open(path: impl AsRef<Path>) -> Result<Self> {
-        Self::open_as(path.as_ref(), path.as_ref())
-    }
-
-    /// Reads the file at `path`, which the user knows as `name`.
-    pub(crate) fn open_as(path: &Path, name: &Path) -> Result<Self> {
-        let bytes = input::read(path).map_err(|error| error.renaming(path, name))?;
-        Self::from_named_bytes(&name.to_string_lossy(), bytes)
+        let path = path.as_ref();
+        Self::from_named_bytes(&path.to_string_lossy(), input::read(path)?)
     }
 
     /// Reads a saved plan in any common encoding. Its errors, and later ones, give `name`.
