@@ -101,7 +101,7 @@ impl<W: Write + Seek> Writer<W> {
         let (method, level) = match method {
             Method::Store => (CompressionMethod::Stored, None),
             Method::Deflate(level) => (CompressionMethod::Deflated, Some(level.into())),
-            Method::Zstd => (CompressionMethod::Zstd, None),
+            Method::Zstd => (CompressionMethod::ZSTD, None),
         };
         let options = SimpleFileOptions::default()
             .compression_method(method)

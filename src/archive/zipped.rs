@@ -148,7 +148,7 @@ fn unnamed_entry(header: &ZipFileEntry<'_>, index: usize) -> Result<Entry> {
     let method = match header.compression() {
         CompressionMethod::Stored => Method::Store,
         CompressionMethod::Deflated => Method::DEFLATE,
-        CompressionMethod::Zstd => Method::Zstd,
+        CompressionMethod::ZSTD => Method::Zstd,
         other => {
             return Err(Error::invalid(
                 format!("expected no compression, Deflate or Zstandard, but found {other}"),
