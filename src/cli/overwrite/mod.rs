@@ -6,13 +6,13 @@
 mod floor;
 
 use std::fs::{self, File};
-use std::io::{BufRead, BufReader, Read};
+use std::io::Read;
 use std::path::Path;
 
 use crate::base::difference::{Difference, DifferenceOp};
 use crate::base::error::{Error, Result, Setting};
 use crate::base::words::count;
-use crate::formats::{self, Kind};
+use crate::formats::{self, Kind, apt};
 use crate::map::Map;
 use crate::plan::Plan;
 
@@ -149,9 +149,9 @@ fn judge(path: &Path, content: Content<'_>) -> Result<(), Loss> {
             }
             _ if Kind::by_extension(path) == Some(Kind::Apt) => {
                 expect(found == Some(Kind::Apt))?;
-                if is_own_apt(path)? { Ok(()) } else { Err(Loss::OtherKind(None)) }
+                if apt::is_own_archive(path)? { Ok(()) } else { Err(Loss::OtherKind(None)) }
             }
-            _ => expect(is_own_geojson(path)?),
+            _ => expect(apt::is_own_geojson(path)?),
         },
     }
 }
@@ -193,28 +193,4 @@ fn head(path: &Path) -> Result<String> {
 fn is_review_page(head: &str) -> bool {
     head.contains(r#"<meta name="generator" content="tapdiff""#)
         || (head.contains("<title>Review: ") && head.contains("default-src 'none'"))
-}
-
-fn is_own_apt(path: &Path) -> Result<bool> {
-    let mut archive = crate::archive::Archive::open(path, crate::archive::Limits::DEFAULT)?;
-    let (manifest, _) = archive.read_text("manifest.json", crate::base::input::MAX_INPUT_BYTES)?;
-    let manifest: serde_json::Value = crate::base::json::parse(&manifest)?;
-    Ok(manifest["generator"]["creator"] == "tapdiff")
-}
-
-/// GeoJSON names no author, but no other program keeps this layout when it saves: one compact
-/// feature on each line.
-fn is_own_geojson(path: &Path) -> Result<bool> {
-    const OPENING: &str = r#"{"type":"FeatureCollection","features":["#;
-    if head(path)?.lines().next() != Some(OPENING) {
-        return Ok(false);
-    }
-    let failed = |error| Error::reading(path, &error);
-    for line in BufReader::new(File::open(path).map_err(failed)?).lines().skip(1) {
-        let line = line.map_err(failed)?;
-        if !(line.starts_with(r#"{"type":"Feature","geometry":"#) || ["]}", ""].contains(&&*line)) {
-            return Ok(false);
-        }
-    }
-    Ok(true)
 }
