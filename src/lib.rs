@@ -65,4 +65,7 @@ pub use base::summary::Summary;
 pub use diff::{Frame, Options, diff, diff_against};
 pub use map::{Calibration, Distance, Map, Point, PointId, Polygon, PolygonId, PolygonKind};
 pub use plan::{Change, Corner, Gate, Notice, Op, Plan, Prefer, Selection};
+#[cfg(feature = "review")]
+#[doc(hidden)]
+pub use report::html::{Review, ReviewParts};
 pub use svg::{Artwork, Drawing};
