@@ -24,6 +24,7 @@
 //! # Ok::<(), tapdiff::Error>(())
 //! ```
 
+mod expected;
 mod importer;
 mod obstacles;
 mod page;
@@ -35,6 +36,8 @@ mod trial;
 mod verify;
 mod work;
 
+use kurbo::Point;
+
 pub use steps::{Action, SideEffect, SideEffectCode, Step, Undelivered, Words};
 pub use verify::{Missing, Verdict};
 
@@ -42,12 +45,14 @@ use crate::base::error::Result;
 use crate::base::json;
 use crate::formats::State;
 use crate::map::code_id::comparable;
-use crate::map::{Map, derived_uuid};
-use crate::plan::{Change, Gate, Plan};
+use crate::map::geometry::format_position;
+use crate::map::{Map, PolygonKind, derived_uuid};
+use crate::plan::{Change, Gate, Landmarks, Plan};
 use crate::svg::Artwork;
-use replace::Losses;
+use replace::ReplaceLosses;
 use route::Route;
 pub(crate) use steps::StepsFile;
+pub(crate) use verify::export_lacks;
 
 /// The name of the steps for programs, among [`Delivery::files`].
 pub const STEPS_JSON: &str = "steps.json";
@@ -107,7 +112,7 @@ pub fn deliver(plan: &Plan, before: &Map, options: &Options<'_>) -> Result<Deliv
     let after = plan.apply_with(before, options.gate)?;
     let in_place = || route::find(plan, before, Route::Importer, options.artwork);
     let Some(backup) = options.replace else { return in_place() };
-    let losses = Losses::accept(backup, options.gate)?;
+    let losses = ReplaceLosses::accept(backup, options.gate)?;
     let replaced = || route::find(plan, before, Route::Replace(losses), options.artwork);
     // The importer leaves a moved point its old correction, and a backup does not.
     if work::moves(before, &after).next().is_some() {
@@ -196,7 +201,8 @@ impl FileNames {
         const MAX_LOCATION_LENGTH: usize = 16;
         let location = comparable(plan.location());
         let location = location.chars().filter(char::is_ascii).take(MAX_LOCATION_LENGTH);
-        let digits = derived_uuid(&json::compact(plan.changes()));
+        let digits =
+            derived_uuid(&plan.changes().iter().map(Change::fingerprint).collect::<String>());
         let stem = format!("{}-{}", location.collect::<String>(), &digits[..4]);
         Self { stem: comparable(&stem), given: 0 }
     }
@@ -207,12 +213,18 @@ impl FileNames {
     }
 }
 
-/// A change in a few words, such as `delete tri-E325D867`.
+/// A change in a few words, such as `delete tri-E325D867 in Hall`.
 fn what(change: &Change) -> String {
-    format!("{} {}", change.op(), change.edit.subject())
+    let (op, edit) = (change.op(), &change.edit);
+    let subject = edit.point().map_or_else(|| edit.subject(), |point| point.among(edit.polygons()));
+    let is_named = edit.point().is_some_and(|point| point.name.is_some());
+    if is_named || change.polygons().any(|polygon| polygon.kind() == PolygonKind::Zone) {
+        return format!("{op} {subject}");
+    }
+    format!("{op} {subject}{}", change.place)
 }
 
-/// Text that stays text in XML and HTML, in an attribute too.
-fn escape(text: &str) -> String {
-    text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;").replace('"', "&quot;")
+/// A position for people, such as `766.8, 991.0 near Hall`.
+fn whereabouts(landmarks: &Landmarks, at: Point) -> String {
+    format!("{}{}", format_position(at), landmarks.locate(at))
 }

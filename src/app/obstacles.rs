@@ -5,14 +5,17 @@ use std::collections::BTreeMap;
 use foldhash::HashSet;
 use kurbo::Point;
 
-use super::importer::{MERGE_DISTANCE, PointIndex, Skip, is_readable_group, is_writable};
+use super::importer::{
+    MERGE_DISTANCE, PointIndex, Skip, StoredTriangle, is_readable_group, is_writable,
+};
 use super::trial::Trial;
+use super::whereabouts;
 use crate::base::error::{Error, ErrorKind, Result, Setting};
 use crate::base::words::{agree, list};
-use crate::map::geometry::{centre, format_position};
+use crate::map::geometry::centre;
 use crate::map::spatial::Nearby;
 use crate::map::{PointId, Polygon, PolygonId, PolygonKind};
-use crate::plan::{Effect, Label, Plan};
+use crate::plan::{Effect, Label, Landmarks, Plan, PolygonRef};
 
 pub(super) enum Obstacle {
     TriangleStays,
@@ -22,6 +25,8 @@ pub(super) enum Obstacle {
     Exists,
     /// With the triangle that has its centre here.
     Overlaps(Point),
+    /// It lies on this triangle, which the plan deletes.
+    Supplants(String),
     /// The importer would put a corner on another point, or merge it with one.
     Crowded,
     /// Three points lie together here, and the importer would merge them wrongly.
@@ -38,7 +43,7 @@ impl Obstacle {
         !matches!(self, Self::Unsound(_) | Self::Needs(_))
     }
 
-    pub fn why(&self) -> String {
+    pub fn why(&self, landmarks: &Landmarks) -> String {
         match self {
             Self::TriangleStays => "Nothing in the app deletes one triangle, so it stays. You can \
                 keep it and move its corners instead."
@@ -59,7 +64,11 @@ impl Obstacle {
             Self::Overlaps(at) => format!(
                 "The app's importer skips a new triangle that overlaps another, however slightly. \
                  This one overlaps the triangle around {}. Let the two meet only at shared corners.",
-                format_position(*at)
+                whereabouts(landmarks, *at)
+            ),
+            Self::Supplants(triangle) => format!(
+                "It takes the place of {triangle}, which the app cannot delete, and the app's \
+                 importer skips a new triangle that overlaps another."
             ),
             Self::Crowded => format!(
                 "One of its corners lies within {MERGE_DISTANCE} px or 1 cm of another point, and \
@@ -70,7 +79,7 @@ impl Obstacle {
                 "It needs the switch “Triangles”, and with that the app's importer would damage \
                  the map as it merges the points that lie together at {}. Delete the spare points \
                  there in the app first.",
-                format_position(*at)
+                whereabouts(landmarks, *at)
             ),
             Self::Unsound(notice) => format!(
                 "It fits only together with another change that is left out. On its own: {notice}"
@@ -157,10 +166,7 @@ fn to_ring(id: &PolygonId, planned: &Polygon, trial: &Trial<'_>) -> Option<Obsta
             Some(Skip::Flat) => Obstacle::Flat,
             Some(Skip::Exists) => Obstacle::Exists,
             Some(Skip::NoPoint) => Obstacle::Crowded,
-            Some(Skip::Overlaps(other)) => {
-                let corners = &trial.location.triangle(other).corners;
-                Obstacle::Overlaps(centre(&trial.location.ring(corners)))
-            }
+            Some(Skip::Overlaps(other)) => to_overlap(trial.location.triangle(other), trial),
             None => to_making(planned),
         });
     };
@@ -169,6 +175,13 @@ fn to_ring(id: &PolygonId, planned: &Polygon, trial: &Trial<'_>) -> Option<Obsta
         distinct(arrived.corners) < planned.points().iter().collect::<HashSet<_>>().len();
     (is_collapsed || !is_ring(planned.points(), arrived.corners, trial))
         .then_some(Obstacle::Crowded)
+}
+
+fn to_overlap(other: &StoredTriangle, trial: &Trial<'_>) -> Obstacle {
+    match other.id.as_ref().filter(|id| trial.work.goal.polygon(id).is_none()) {
+        Some(deleted) => Obstacle::Supplants(PolygonRef::of(deleted, trial.work.start).to_string()),
+        None => Obstacle::Overlaps(centre(&trial.location.ring(&other.corners))),
+    }
 }
 
 /// Why a zone was not made.

@@ -1,13 +1,14 @@
 //! The steps as a page to read on the phone. It has no script, as the Files app runs none.
 
-use super::{Delivery, STEPS_JSON, Words, escape};
+use super::{Delivery, STEPS_JSON, Words};
 use crate::base::words::{count, printable};
+use crate::base::xml::escape;
 
 pub(super) fn html(delivery: &Delivery) -> String {
     let title = format!("Steps for {}", text(&delivery.steps.location));
     let checklist = delivery.checklist();
     let mut body = vec![format!("<h1>{title}</h1>")];
-    body.push(match delivery.steps.expected.change_count() {
+    body.push(match delivery.steps.expected.changes.len() {
         0 => "<p>There is nothing to do in the app.</p>".into(),
         n => format!("<p>These steps bring {} into TapResolver.</p>", count(n, "change")),
     });
@@ -19,7 +20,7 @@ pub(super) fn html(delivery: &Delivery) -> String {
     body.extend(cautions("What else will happen", side_effects));
     if !checklist.is_empty() {
         body.push("<h2>What to do</h2>\n<ol>".into());
-        body.extend(checklist.iter().zip(1..).map(|(words, number)| step(number, words)));
+        body.extend(checklist.iter().zip(0..).map(|(words, number)| step(number, words)));
         body.push(format!(
             "</ol>\n<p>For that check, drop the export on the tapdiff page that made these files. \
              Or, in their folder, run <code>tapdiff verify {STEPS_JSON} EXPORT.svg</code>.</p>"
@@ -61,13 +62,13 @@ fn cautions(heading: &str, items: impl ExactSizeIterator<Item = String>) -> Opti
 }
 
 fn step(number: usize, words: &Words) -> String {
-    let title = text(&words.title);
+    let title = text(&words.numbered(number));
     let details = list(words.details.iter().map(|detail| text(detail)));
     let answer = words.answer.as_ref().map(|answer| {
         format!("<samp>{}</samp>", answer.lines().map(text).collect::<Vec<_>>().join("\n"))
     });
     format!(
-        "<li><label><input type=\"checkbox\"><span>{number}. {title}</span></label>\n\
+        "<li><label><input type=\"checkbox\"><span>{title}</span></label>\n\
          <ul>\n{details}</ul>{}</li>",
         answer.unwrap_or_default()
     )

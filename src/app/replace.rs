@@ -6,12 +6,12 @@ use crate::plan::Gate;
 
 /// What Replace deletes that a backup can bring back, and this one does not.
 #[derive(Clone, Copy)]
-pub(super) struct Losses {
+pub(super) struct ReplaceLosses {
     pub surveys: bool,
     pub floor_plan: bool,
 }
 
-impl Losses {
+impl ReplaceLosses {
     /// Fails if the state is no backup, or if there is a loss and the gate does not force it.
     pub fn accept(backup: &State, gate: Gate) -> Result<Self> {
         if backup.kind() != Kind::Tapmap {

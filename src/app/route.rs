@@ -5,17 +5,17 @@ use std::collections::BTreeMap;
 
 use foldhash::HashSet;
 
+use super::expected::Expected;
 use super::importer::{BUILD, screens};
 use super::obstacles::{self, Obstacle};
-use super::replace::Losses;
+use super::replace::ReplaceLosses;
 use super::steps::{FormatName, VERSION};
 use super::trial::Trial;
-use super::verify::Expected;
 use super::work::Work;
 use super::{Action, Backup, Delivery, FileNames, Step, StepsFile, Undelivered, side_effects};
 use crate::base::error::Result;
 use crate::map::{Map, PolygonKind};
-use crate::plan::{Change, Code, Gate, Notice, Plan, Selection};
+use crate::plan::{Change, Code, Gate, Landmarks, Notice, Plan, Selection};
 use crate::svg::Artwork;
 
 #[derive(Clone, Copy)]
@@ -23,7 +23,7 @@ pub(super) enum Route {
     /// Everything goes through the SVG importer, or is done by hand.
     Importer,
     /// Points and triangles go in a backup. It holds no zones, so those still take the other route.
-    Replace(Losses),
+    Replace(ReplaceLosses),
 }
 
 pub(super) fn find(
@@ -66,7 +66,7 @@ pub(super) fn find(
                     before: has_steps.then(|| screens::get_ready(before, &files)),
                     steps,
                     after: has_steps.then(screens::final_check),
-                    undelivered: undelivered(whole, &plan, left_out, route),
+                    undelivered: undelivered(whole, &plan, before, left_out, route),
                     side_effects,
                     expected,
                 };
@@ -81,7 +81,7 @@ pub(super) fn find(
 }
 
 impl Route {
-    fn losses(self) -> Option<Losses> {
+    fn losses(self) -> Option<ReplaceLosses> {
         match self {
             Self::Importer => None,
             Self::Replace(losses) => Some(losses),
@@ -135,10 +135,12 @@ fn new_faults(plan: &Plan, whole: &Plan) -> BTreeMap<usize, Obstacle> {
 fn undelivered(
     whole: &Plan,
     delivered: &Plan,
+    before: &Map,
     mut obstacles: BTreeMap<usize, Obstacle>,
     route: Route,
 ) -> Vec<Undelivered> {
     let kept: HashSet<_> = delivered.changes().iter().map(Change::number).collect();
+    let landmarks = Landmarks::of(before);
     let is_direct = matches!(route, Route::Importer);
     let left_out = whole.changes().iter().filter(|change| !kept.contains(&change.number()));
     let describe = |change: &Change| {
@@ -148,7 +150,7 @@ fn undelivered(
         });
         let is_of_triangles = change.polygons().all(|id| id.kind() == PolygonKind::Triangle);
         let needs_replace = is_direct && is_of_triangles && obstacle.is_the_importers();
-        let mut why = obstacle.why();
+        let mut why = obstacle.why(&landmarks);
         if needs_replace {
             why += " The way through a backup and Replace can carry it, at a cost.";
         }

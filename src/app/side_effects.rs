@@ -5,20 +5,19 @@ use geo::Intersects;
 use rstar::RTree;
 use rstar::primitives::{GeomWithData, Rectangle};
 
-use super::SideEffect;
-use super::SideEffectCode as Code;
 use super::importer::{MERGE_DISTANCE, screens};
-use super::replace::Losses;
+use super::replace::ReplaceLosses;
 use super::trial::Trial;
 use super::work::Work;
+use super::{SideEffect, SideEffectCode as Code, whereabouts};
 use crate::base::words::{agree, count, list};
 use crate::map::geometry::{bounds, format_position};
 use crate::map::spatial::envelope;
 use crate::map::{Map, PointId, Polygon, PolygonId, PolygonKind, Table};
-use crate::plan::PointRef;
+use crate::plan::{Landmarks, PointRef};
 
 /// `losses` are given if a step replaces the location.
-pub(super) fn find(trial: &Trial<'_>, losses: Option<Losses>) -> Vec<SideEffect> {
+pub(super) fn find(trial: &Trial<'_>, losses: Option<ReplaceLosses>) -> Vec<SideEffect> {
     let mut found = Vec::new();
     found.extend(losses.map(of_replace).unwrap_or_default());
     found.extend(of_merges(trial));
@@ -28,7 +27,7 @@ pub(super) fn find(trial: &Trial<'_>, losses: Option<Losses>) -> Vec<SideEffect>
     found.into_iter().map(|(code, message)| SideEffect { code, message }).collect()
 }
 
-fn of_replace(losses: Losses) -> Vec<(Code, String)> {
+fn of_replace(losses: ReplaceLosses) -> Vec<(Code, String)> {
     let mut found = vec![(
         Code::LocationReplaced,
         format!(
@@ -49,6 +48,7 @@ fn of_replace(losses: Losses) -> Vec<(Code, String)> {
 
 fn of_merges(trial: &Trial<'_>) -> Vec<(Code, String)> {
     let goal = trial.work.goal;
+    let landmarks = Landmarks::of(goal);
     let mut by_survivor: Table<_, Vec<&PointId>> = Table::default();
     for (id, _) in goal.points() {
         if let Some(point) = trial.point(id) {
@@ -63,7 +63,7 @@ fn of_merges(trial: &Trial<'_>) -> Vec<(Code, String)> {
              merges them. The one with the most samples stays, and takes the others' polygons and \
              recorded positions.",
             list(&names),
-            format_position(trial.location.position(*point))
+            whereabouts(&landmarks, trial.location.position(*point))
         );
         found.push((Code::PointsMerged, message));
     }
@@ -72,7 +72,7 @@ fn of_merges(trial: &Trial<'_>) -> Vec<(Code, String)> {
             "The merge at {} can leave polygons without a corner, depending on calibration that an \
              export does not show. To be sure, plan against a backup, or first delete the spare \
              points there in the app.",
-            format_position(*at)
+            whereabouts(&landmarks, *at)
         );
         found.push((Code::MergeUnsure, message));
     }
@@ -144,7 +144,7 @@ fn zones_with_other_members<'a>(work: &Work<'a>) -> Vec<&'a str> {
     if work.moves.is_empty() {
         return Vec::new();
     }
-    let (before, after) = (Members::of(work.start), Members::of(work.goal));
+    let (before, after) = (MemberFinder::of(work.start), MemberFinder::of(work.goal));
     // A zone that is made again is counted as it is made.
     let remade: HashSet<_> = work.new_zones.iter().map(|zone| zone.id).collect();
     let differs = |(id, zone): &(&PolygonId, &Polygon)| {
@@ -155,12 +155,12 @@ fn zones_with_other_members<'a>(work: &Work<'a>) -> Vec<&'a str> {
 }
 
 /// Finds a zone's members: the triangles that it touches.
-struct Members<'a> {
+struct MemberFinder<'a> {
     map: &'a Map,
     triangles: RTree<GeomWithData<Rectangle<[f64; 2]>, (&'a PolygonId, &'a Polygon)>>,
 }
 
-impl<'a> Members<'a> {
+impl<'a> MemberFinder<'a> {
     fn of(map: &'a Map) -> Self {
         let leaves = map.of_kind(PolygonKind::Triangle).map(|(id, triangle)| {
             let area = Rectangle::from_aabb(envelope(bounds(&map.ring(triangle))));

@@ -3,7 +3,7 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::verify::Expected;
+use super::expected::Expected;
 use crate::base::error::{Error, Result};
 use crate::base::json;
 
@@ -165,6 +165,13 @@ impl Step {
     /// How to do it.
     pub fn words(&self) -> &Words {
         &self.words
+    }
+}
+
+impl Words {
+    /// The title of the entry at this index of the checklist. Getting ready has no number.
+    pub(crate) fn numbered(&self, index: usize) -> String {
+        if index == 0 { self.title.clone() } else { format!("{index}. {}", self.title) }
     }
 }
 

@@ -2,7 +2,9 @@
 
 use foldhash::HashMap;
 
-use super::importer::{self, Location, PointIndex, Skip, Triangle, Zone, screens, zone_key};
+use super::importer::{
+    self, AppModel, PointIndex, Skip, StoredTriangle, StoredZone, screens, zone_key,
+};
 use super::work::Work;
 use super::{Action, File, FileNames, Step};
 use crate::map::{PointId, PolygonId, PolygonKind};
@@ -13,7 +15,7 @@ pub(super) struct Trial<'a> {
     pub steps: Vec<Step>,
     pub files: Vec<File>,
     /// The app after the last step.
-    pub location: Location,
+    pub location: AppModel,
     pub spare_group: Option<&'static str>,
     /// The key that the app gives each zone that it makes.
     new_keys: HashMap<&'a PolygonId, String>,
@@ -35,7 +37,7 @@ impl<'a> Trial<'a> {
             work,
             steps: Vec::new(),
             files: Vec::new(),
-            location: Location::new(work.start),
+            location: AppModel::new(work.start),
             spare_group: None,
             new_keys: new_keys.collect(),
             drawn_triangles: HashMap::default(),
@@ -101,12 +103,12 @@ impl<'a> Trial<'a> {
         match id.kind() {
             PolygonKind::Zone => {
                 let key = self.new_keys.get(id).map(String::as_str);
-                let Zone { name, group, corners } =
+                let StoredZone { name, group, corners } =
                     self.location.zone(key.or(is_old.then(|| id.key()))?)?;
                 Some(Arrived { corners, name: Some(name), group: group.as_deref() })
             }
             PolygonKind::Triangle => {
-                let Triangle { name, corners } = if is_old {
+                let StoredTriangle { name, corners, .. } = if is_old {
                     self.location.old_triangle(id)?
                 } else {
                     self.location.triangle(self.drawn_triangles.get(id)?.ok()?)

@@ -120,6 +120,16 @@ impl<'a> Work<'a> {
         self.new_mesh_points = places.into_values().collect();
     }
 
+    /// A saved plan with a backup knows only the zones that it touches. But where it has numbered
+    /// the key of a new zone, the plain key was taken when it was made.
+    fn unseen_key(&self, zone: &NewZone<'_>) -> Option<String> {
+        let plain = PolygonId::new(PolygonKind::Zone, &zone_key(&zone.imported_as));
+        let number = zone.id.key().strip_prefix(plain.key())?.strip_prefix('-')?;
+        let is_known = [self.start, self.goal].iter().any(|map| map.polygon(&plain).is_some());
+        let is_new = self.start.polygon(zone.id).is_none();
+        (is_new && !is_known && number.parse::<u32>().is_ok()).then(|| plain.key().into())
+    }
+
     /// The importer skips a zone whose key is taken. Such a zone comes in under a numbered name,
     /// and is renamed by hand.
     fn find_free_keys(&mut self) {
@@ -128,6 +138,7 @@ impl<'a> Work<'a> {
         let staying = all.filter(|id| id.kind() == PolygonKind::Zone && !deleted.contains(id));
         let mut taken: HashSet<_> = staying.map(|id| composed(id.key()).to_lowercase()).collect();
         taken.extend([String::new(), CARRIER_ZONE.into()]);
+        taken.extend(self.new_zones.iter().filter_map(|zone| self.unseen_key(zone)));
         // Zones that can have their own key get it first.
         let mut waiting: Vec<_> = self.new_zones.iter_mut().collect();
         waiting.retain(|zone| !taken.insert(zone_key(&zone.imported_as)));

@@ -93,7 +93,7 @@ impl Prepared {
             page.end_line().plain("There is nothing to do in the app.").end_line();
         } else {
             page.end_line().put(STRONG, "In the app").end_line();
-            for (words, number) in checklist.iter().zip(1..) {
+            for (words, number) in checklist.iter().zip(0..) {
                 show_step(page, number, words);
             }
             let folder = self.folder.maybe_quote();
@@ -149,7 +149,7 @@ impl Prepared {
 }
 
 fn show_step(page: &mut Page, number: usize, words: &Words) {
-    page.gap().hang(5).put(STRONG, format!("{number:>3}. {}", words.title)).end_line();
+    page.gap().hang(5).put(STRONG, format!("  {}", words.numbered(number))).end_line();
     for detail in &words.details {
         page.hang(5).plain("     ").plain(detail).end_line();
     }

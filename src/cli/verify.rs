@@ -2,13 +2,12 @@
 
 use std::path::PathBuf;
 
-use super::environment::Input;
-use super::terminal::Output;
+use super::environment::FileArgument;
+use super::terminal::Printer;
 use super::{Answer, for_app};
-use crate::app::{STEPS_JSON, StepsFile};
+use crate::app::STEPS_JSON;
 use crate::base::error::Result;
-use crate::base::{input, text};
-use crate::formats::State;
+use crate::job;
 use crate::report::page::{ADDED, LOST};
 
 /// Say whether the changes arrived in the app
@@ -25,20 +24,17 @@ pub(super) struct Verify {
     #[arg(value_name = "EXPORT.svg")]
     export: PathBuf,
     #[command(flatten)]
-    output: Output,
+    printer: Printer,
 }
 
 impl Verify {
     pub fn run(self) -> Result<Answer> {
         let file = if self.steps.is_dir() { self.steps.join(STEPS_JSON) } else { self.steps };
-        let steps = Input::new(&file)?.with(|path| {
-            let decoded = input::read(path).and_then(text::decode);
-            let steps = decoded.and_then(|decoded| StepsFile::from_json(&decoded.text));
-            steps.map_err(|error| error.in_file(path))
-        })?;
-        let verdict = Input::new(&self.export)?
-            .with(|path| steps.verify(State::open(path, Some(&steps.location))?.map()))?;
-        self.output.report(&verdict, |page| {
+        let arguments = [FileArgument::new(&file)?, FileArgument::new(&self.export)?];
+        let [steps, export] =
+            arguments.each_ref().map(|file| job::Input::open_as(file.path(), &file.name()));
+        let verdict = job::verify_steps(&steps, &export)?;
+        self.printer.report(&verdict, |page| {
             page.put(if verdict.is_complete() { ADDED } else { LOST }, verdict.summary());
             page.end_line();
             for missing in &verdict.missing {

@@ -18,7 +18,7 @@ use std::cell::OnceCell;
 use foldhash::HashSet;
 use kurbo::Point;
 
-use super::file::{ImportFile, ListedPoint, ListedTriangle, ListedZone, Manifest, Shape};
+use super::file::{Claims, ImportFile, ListedPoint, ListedTriangle, ListedZone, PolygonElement};
 use super::{MERGE_DISTANCE, is_readable_group, is_writable, tolerance};
 use crate::app::work::{Rewiring, Work};
 use crate::map::spatial::Nearby;
@@ -74,7 +74,7 @@ pub(in crate::app) fn compose<'a>(
         of_kind(PolygonKind::Zone).partition(|rewiring| moved.contains(rewiring.from));
     let of_triangles: Vec<_> = of_kind(PolygonKind::Triangle).collect();
 
-    let mut first = Draft::new(&composer);
+    let mut first = FileBuilder::new(&composer);
     // A zones pass makes a group if there is none. That is worse than a triangles pass, unless
     // that would merge points.
     let needs_zones_pass = || !early.is_empty() || !late.is_empty() || composer.has_twins();
@@ -83,18 +83,18 @@ pub(in crate::app) fn compose<'a>(
     first.rewire(PolygonKind::Zone, &early);
     first.make_zones();
 
-    let mut second = Draft::new(&composer);
+    let mut second = FileBuilder::new(&composer);
     second.rewire(PolygonKind::Triangle, &of_triangles);
     second.make_points();
     second.rewire(PolygonKind::Zone, &late);
 
-    let mut third = Draft::new(&composer);
+    let mut third = FileBuilder::new(&composer);
     third.draw_triangles();
     let is_recounted = !second.file.triangles.is_empty() && late.is_empty();
     if third.file.triangles.is_empty() && work.needs_recount && !is_recounted {
         third.idle();
     }
-    [first, second, third].into_iter().filter_map(Draft::finish).collect()
+    [first, second, third].into_iter().filter_map(FileBuilder::finish).collect()
 }
 
 /// What the files have in common.
@@ -147,14 +147,14 @@ impl<'a> Composer<'a> {
 }
 
 /// A file that is being composed.
-struct Draft<'a, 'c> {
+struct FileBuilder<'a, 'c> {
     composer: &'c Composer<'a>,
     file: ImportFile,
     contents: Contents<'a>,
     carried_by_zone: Vec<Vote<'a>>,
 }
 
-impl<'a, 'c> Draft<'a, 'c> {
+impl<'a, 'c> FileBuilder<'a, 'c> {
     fn new(composer: &'c Composer<'a>) -> Self {
         let (file, contents) = Default::default();
         Self { composer, file, contents, carried_by_zone: Vec::new() }
@@ -209,7 +209,7 @@ impl<'a, 'c> Draft<'a, 'c> {
             let group = self.file.groups.entry(zone.group.into()).or_default();
             group.colour = artwork.and_then(|artwork| artwork.group_colour(zone.group));
             let id = Some(zone.imported_as.clone());
-            group.zones.push(Shape { id, vertices: zone.ring.clone() });
+            group.zones.push(PolygonElement { id, vertices: zone.ring.clone() });
         }
         self.contents.new_zones = work.new_zones.len();
     }
@@ -223,7 +223,7 @@ impl<'a, 'c> Draft<'a, 'c> {
         }
         for (index, at) in places.iter().enumerate() {
             let id = Some(format!("{IDLE_TRIANGLE}{index}"));
-            self.file.triangles.push(Shape { id, vertices: vec![*at; 3] });
+            self.file.triangles.push(PolygonElement { id, vertices: vec![*at; 3] });
         }
         self.contents.new_points = places.len();
     }
@@ -234,7 +234,9 @@ impl<'a, 'c> Draft<'a, 'c> {
         let work = self.composer.work;
         for (id, triangle) in &work.drawn_triangles {
             let name = triangle.name().filter(|name| is_writable(name)).map(str::to_owned);
-            self.file.triangles.push(Shape { id: name, vertices: work.goal.ring(triangle) });
+            self.file
+                .triangles
+                .push(PolygonElement { id: name, vertices: work.goal.ring(triangle) });
             self.contents.drawn_triangles.push(id);
         }
     }
@@ -244,7 +246,7 @@ impl<'a, 'c> Draft<'a, 'c> {
         self.vote(PolygonKind::Triangle, IDLE_TRIANGLE.into(), &[]);
     }
 
-    fn manifest(&mut self) -> &mut Manifest {
+    fn manifest(&mut self) -> &mut Claims {
         self.file.manifest.get_or_insert_default()
     }
 
@@ -275,7 +277,7 @@ impl<'a, 'c> Draft<'a, 'c> {
                 vertices.resize(3, FAR_AWAY);
                 let listed = ListedTriangle { id: id.clone(), vertices: points };
                 self.manifest().triangles.insert(id.clone(), listed);
-                self.file.triangles.push(Shape { id: Some(id), vertices });
+                self.file.triangles.push(PolygonElement { id: Some(id), vertices });
             }
             PolygonKind::Zone => {
                 // With four corners it would be made, if the app has no zone of the key that its
@@ -287,7 +289,7 @@ impl<'a, 'c> Draft<'a, 'c> {
                     self.contents.spare_group = Some(SPARE_GROUP);
                 }
                 let group = self.composer.group.unwrap_or(SPARE_GROUP).into();
-                let shape = Shape { id: Some(id), vertices };
+                let shape = PolygonElement { id: Some(id), vertices };
                 self.file.groups.entry(group).or_default().zones.push(shape);
             }
         }

@@ -6,28 +6,27 @@ use serde::{Deserialize, Serialize};
 use svgtypes::Color;
 
 use super::BUILD;
-use crate::app::escape;
 use crate::base::json;
-use crate::base::xml::SVG_NAMESPACE;
+use crate::base::xml::{SVG_NAMESPACE, escape};
 use crate::map::{PointId, Table};
 
 /// A `polygon` element.
-pub(super) struct Shape {
+pub(super) struct PolygonElement {
     pub id: Option<String>,
     pub vertices: Vec<Point>,
 }
 
 /// A named group in the zones layer.
 #[derive(Default)]
-pub(super) struct Group {
+pub(super) struct GroupElement {
     pub colour: Option<Color>,
-    pub zones: Vec<Shape>,
+    pub zones: Vec<PolygonElement>,
 }
 
 /// The manifest's tables, with the members that the app's decoder insists on.
 #[derive(Default, Deserialize, Serialize)]
 #[serde(rename_all = "camelCase")]
-pub(super) struct Manifest {
+pub(super) struct Claims {
     pub map_points: Table<PointId, ListedPoint>,
     pub triangles: Table<String, ListedTriangle>,
     pub zones: Table<String, ListedZone>,
@@ -54,9 +53,9 @@ pub(super) struct ListedZone {
 
 #[derive(Default)]
 pub(super) struct ImportFile {
-    pub manifest: Option<Manifest>,
-    pub triangles: Vec<Shape>,
-    pub groups: Table<String, Group>,
+    pub manifest: Option<Claims>,
+    pub triangles: Vec<PolygonElement>,
+    pub groups: Table<String, GroupElement>,
 }
 
 impl ImportFile {
@@ -114,18 +113,21 @@ impl ImportFile {
             file.manifest = serde_json::from_str(&lines.join("\n")).ok();
         }
         if let Some(triangles) = layer("triangles") {
-            file.triangles = Shape::all_in(triangles);
+            file.triangles = PolygonElement::all_in(triangles);
         }
         for group in layer("zones").iter().flat_map(Node::children) {
             if let Some(id) = group.attribute("id") {
-                file.groups.insert(id.into(), Group { colour: None, zones: Shape::all_in(group) });
+                file.groups.insert(
+                    id.into(),
+                    GroupElement { colour: None, zones: PolygonElement::all_in(group) },
+                );
             }
         }
         file
     }
 }
 
-impl Shape {
+impl PolygonElement {
     /// Coordinates are written in full: the importer puts points exactly where they say.
     fn to_svg(&self, class: &str) -> String {
         let id = self.id.as_ref().map(|id| format!(r#" id="{}""#, escape(id)));
@@ -144,19 +146,19 @@ impl Shape {
     }
 }
 
-impl Manifest {
+impl Claims {
     fn to_json(&self, location: &str, size: Size) -> String {
         #[derive(Serialize)]
         #[serde(rename_all = "camelCase")]
         struct Whole<'a> {
-            tap_resolver: Header,
-            location: Place<'a>,
+            tap_resolver: ListedHeader,
+            location: ListedLocation<'a>,
             #[serde(flatten)]
-            tables: &'a Manifest,
+            tables: &'a Claims,
         }
         #[derive(Serialize)]
         #[serde(rename_all = "camelCase")]
-        struct Header {
+        struct ListedHeader {
             version: &'static str,
             exported_at: &'static str,
             app: &'static str,
@@ -164,14 +166,19 @@ impl Manifest {
         }
         #[derive(Serialize)]
         #[serde(rename_all = "camelCase")]
-        struct Place<'a> {
+        struct ListedLocation<'a> {
             id: &'a str,
             map_dimensions: [i64; 2],
         }
 
         let whole = Whole {
-            tap_resolver: Header { version: "1.0", exported_at: "", app: "tapdiff", device: "" },
-            location: Place {
+            tap_resolver: ListedHeader {
+                version: "1.0",
+                exported_at: "",
+                app: "tapdiff",
+                device: "",
+            },
+            location: ListedLocation {
                 id: location,
                 map_dimensions: [size.width as i64, size.height as i64],
             },

@@ -9,6 +9,7 @@
 
 mod compose;
 mod file;
+mod mesh;
 mod model;
 mod passes;
 pub(super) mod screens;
@@ -16,8 +17,8 @@ pub(super) mod screens;
 use unicode_normalization::char::is_combining_mark;
 
 pub(super) use compose::{CARRIER_ZONE, Import, compose};
-pub(super) use model::{Location, PointIndex, Triangle, TriangleIndex, Zone};
-pub(super) use passes::{Answer, Skip};
+pub(super) use model::{AppModel, PointIndex, StoredTriangle, StoredZone, TriangleIndex};
+pub(super) use passes::{ImportResult, Skip};
 
 use crate::base::text::composed;
 use crate::map::Map;

@@ -7,7 +7,7 @@ use crate::base::text::composed;
 use crate::map::geometry::{Ring, cell};
 use crate::map::{Map, PointId, PolygonId, PolygonKind, Table};
 
-/// A point of a [`Location`]. The older of two points has the lower index.
+/// A point of an [`AppModel`]. The older of two points has the lower index.
 #[derive(Clone, Copy, Debug, Eq, Hash, Ord, PartialEq, PartialOrd)]
 pub(in crate::app) struct PointIndex(pub(super) usize);
 
@@ -20,24 +20,26 @@ pub(super) struct MapPoint {
     pub merged_into: Option<PointIndex>,
 }
 
-pub(in crate::app) struct Triangle {
+pub(in crate::app) struct StoredTriangle {
+    /// `None` if the importer made it.
+    pub id: Option<PolygonId>,
     pub name: Option<String>,
     pub corners: Vec<PointIndex>,
 }
 
-pub(in crate::app) struct Zone {
+pub(in crate::app) struct StoredZone {
     pub name: String,
     pub group: Option<String>,
     pub corners: Vec<PointIndex>,
 }
 
 #[derive(Default)]
-pub(in crate::app) struct Location {
+pub(in crate::app) struct AppModel {
     pub(super) tolerance: f64,
     pub(super) points: Vec<MapPoint>,
-    pub(super) triangles: Vec<Triangle>,
+    pub(super) triangles: Vec<StoredTriangle>,
     /// By key, with accents composed: Swift compares strings so.
-    pub(super) zones: Table<String, Zone>,
+    pub(super) zones: Table<String, StoredZone>,
     pub(super) groups: HashSet<String>,
     /// The points that were there at the start. They come before all that the importer makes.
     pub(super) point_by_id: HashMap<PointId, PointIndex>,
@@ -56,7 +58,7 @@ pub(in crate::app) struct Location {
     pub risky_merges: Vec<Point>,
 }
 
-impl Location {
+impl AppModel {
     pub fn new(map: &Map) -> Self {
         let mut location = Self {
             tolerance: super::tolerance(map),
@@ -77,7 +79,9 @@ impl Location {
                     let group = polygon.group().map(str::to_owned);
                     location.groups.extend(group.clone());
                     let name = name.unwrap_or_else(|| id.key().into());
-                    location.zones.insert(composed(id.key()).into(), Zone { name, group, corners });
+                    location
+                        .zones
+                        .insert(composed(id.key()).into(), StoredZone { name, group, corners });
                 }
                 PolygonKind::Triangle => {
                     let index = TriangleIndex(location.triangles.len());
@@ -86,7 +90,7 @@ impl Location {
                         location.triangle_by_id.entry(alias).or_insert(index);
                     }
                     location.triangle_by_key.insert(id.clone(), index);
-                    location.triangles.push(Triangle { name, corners });
+                    location.triangles.push(StoredTriangle { id: Some(id.clone()), name, corners });
                 }
             }
         }
@@ -126,19 +130,19 @@ impl Location {
     }
 
     /// A triangle that was there at the start.
-    pub fn old_triangle(&self, id: &PolygonId) -> Option<&Triangle> {
+    pub fn old_triangle(&self, id: &PolygonId) -> Option<&StoredTriangle> {
         self.triangle_by_key.get(id).map(|index| self.triangle(*index))
     }
 
-    pub fn triangle(&self, index: TriangleIndex) -> &Triangle {
+    pub fn triangle(&self, index: TriangleIndex) -> &StoredTriangle {
         &self.triangles[index.0]
     }
 
-    pub fn zone(&self, key: &str) -> Option<&Zone> {
+    pub fn zone(&self, key: &str) -> Option<&StoredZone> {
         self.zones.get(&*composed(key))
     }
 
-    pub fn zones(&self) -> impl ExactSizeIterator<Item = &Zone> {
+    pub fn zones(&self) -> impl ExactSizeIterator<Item = &StoredZone> {
         self.zones.values()
     }
 

@@ -2,25 +2,23 @@
 
 use foldhash::HashMap;
 use kurbo::Point;
-use rstar::RTree;
-use rstar::primitives::{GeomWithData, Rectangle};
 
-use super::file::{ImportFile, Manifest, Shape};
-use super::model::{Location, PointIndex, Triangle, TriangleIndex, Zone};
+use super::file::{Claims, ImportFile, PolygonElement};
+use super::mesh::TriangleLookup;
+use super::model::{AppModel, PointIndex, StoredTriangle, StoredZone, TriangleIndex};
 use super::{Import, MERGE_DISTANCE, is_triangle_name, zone_key};
 use crate::base::text::composed;
-use crate::map::geometry::{bounds, edges};
-use crate::map::spatial::{Nearby, envelope};
+use crate::map::spatial::Nearby;
 use crate::map::{PointId, PolygonKind, Table};
 
 /// What the app reports of an import.
 #[derive(Default)]
-pub(in crate::app) struct Answer {
-    pub triangles: Option<TrianglesAnswer>,
-    pub zones: Option<ZonesAnswer>,
+pub(in crate::app) struct ImportResult {
+    pub triangles: Option<TrianglesResult>,
+    pub zones: Option<ZonesResult>,
 }
 
-pub(in crate::app) struct TrianglesAnswer {
+pub(in crate::app) struct TrianglesResult {
     /// How many of the shapes that the manifest lists are triangles of the location.
     pub(super) found: usize,
     /// What became of each shape that the manifest does not list.
@@ -29,7 +27,7 @@ pub(in crate::app) struct TrianglesAnswer {
 }
 
 #[derive(Default)]
-pub(in crate::app) struct ZonesAnswer {
+pub(in crate::app) struct ZonesResult {
     /// The `id` and the number of corners of each shape that has not four.
     pub(super) misshapen: Vec<(String, usize)>,
     pub(super) created: usize,
@@ -54,31 +52,31 @@ pub(in crate::app) enum Skip {
 }
 
 /// A vertex that is drawn away from where the manifest has its point.
-struct Difference<'a> {
+struct VertexDiff<'a> {
     kind: PolygonKind,
     polygon: &'a str,
     drawn: Point,
 }
 
-type Differences<'a> = Table<&'a PointId, (Point, Vec<Difference<'a>>)>;
+type VertexDiffs<'a> = Table<&'a PointId, (Point, Vec<VertexDiff<'a>>)>;
 
-impl Location {
+impl AppModel {
     /// Runs an import from its text, so that what is foreseen is what the file says.
-    pub fn import(&mut self, import: &Import<'_>) -> Answer {
+    pub fn import(&mut self, import: &Import<'_>) -> ImportResult {
         let file = ImportFile::parse(&import.svg);
         let triangles = import.triangles.then(|| self.triangles_pass(&file));
         let zones = import.zones.then(|| self.zones_pass(&file));
-        Answer { triangles, zones }
+        ImportResult { triangles, zones }
     }
 
-    fn triangles_pass(&mut self, file: &ImportFile) -> TrianglesAnswer {
+    fn triangles_pass(&mut self, file: &ImportFile) -> TrianglesResult {
         let manifest = file.manifest.as_ref();
         if let Some(manifest) = manifest {
             let listed = |shape| Some((shape, manifest.triangle_for(shape)?));
             let shapes = file.triangles.iter().filter_map(listed);
             self.apply(self.differences(manifest, PolygonKind::Triangle, shapes));
         }
-        let is_listed = |shape: &&Shape| {
+        let is_listed = |shape: &&PolygonElement| {
             manifest.zip(shape.id.as_ref()).is_some_and(|(all, id)| all.triangles.contains_key(id))
         };
         let (listed, unlisted): (Vec<_>, Vec<_>) = file.triangles.iter().partition(is_listed);
@@ -86,17 +84,17 @@ impl Location {
         let found = ids.filter(|id| self.triangle_by_id.contains_key(*id)).count();
         self.merge_points();
 
-        let (mut resolver, mut mesh) = (Resolver::new(self), Mesh::new(self));
+        let (mut resolver, mut mesh) = (Resolver::new(self), TriangleLookup::new(self));
         let make = |shape| self.make_triangle(shape, &mut resolver, &mut mesh);
         let unlisted = unlisted.into_iter().map(make).collect();
-        TrianglesAnswer { found, unlisted, points: resolver.counts(self) }
+        TrianglesResult { found, unlisted, points: resolver.counts(self) }
     }
 
     fn make_triangle(
         &mut self,
-        shape: &Shape,
+        shape: &PolygonElement,
         resolver: &mut Resolver,
-        mesh: &mut Mesh,
+        mesh: &mut TriangleLookup,
     ) -> Result<TriangleIndex, Skip> {
         let [a, b, c] = shape.vertices[..] else { return Err(Skip::Flat) };
         let corners = [a, b, c].map(|vertex| resolver.resolve(self, vertex)).to_vec();
@@ -109,7 +107,7 @@ impl Location {
             return Err(Skip::Flat);
         }
         let name = shape.id.clone().filter(|id| is_triangle_name(id));
-        if let Some(existing) = mesh.by_corners.get(&as_set(&corners)) {
+        if let Some(existing) = mesh.on_corners(&corners) {
             if name.is_some() {
                 self.triangles[existing.0].name = name;
             }
@@ -122,18 +120,18 @@ impl Location {
             return Err(Skip::Overlaps(other));
         }
         let index = TriangleIndex(self.triangles.len());
-        self.triangles.push(Triangle { name, corners });
+        self.triangles.push(StoredTriangle { id: None, name, corners });
         mesh.insert(self, index);
         Ok(index)
     }
 
-    fn zones_pass(&mut self, file: &ImportFile) -> ZonesAnswer {
+    fn zones_pass(&mut self, file: &ImportFile) -> ZonesResult {
         if let Some(manifest) = &file.manifest {
             let listed = |shape| Some((shape, manifest.zone_for(shape)?));
             let shapes = file.groups.values().flat_map(|group| &group.zones).filter_map(listed);
             self.apply(self.differences(manifest, PolygonKind::Zone, shapes));
         }
-        let (mut resolver, mut answer) = (Resolver::new(self), ZonesAnswer::default());
+        let (mut resolver, mut answer) = (Resolver::new(self), ZonesResult::default());
         for (group, content) in &file.groups {
             answer.groups += usize::from(self.groups.insert(group.clone()));
             for shape in &content.zones {
@@ -143,30 +141,31 @@ impl Location {
                     answer.misshapen.push((name, shape.vertices.len()));
                 } else if !self.zones.contains_key(&key) {
                     let corners = shape.vertices.iter().map(|at| resolver.resolve(self, *at));
-                    let zone = Zone { corners: corners.collect(), name, group: Some(group.into()) };
+                    let zone =
+                        StoredZone { corners: corners.collect(), name, group: Some(group.into()) };
                     self.zones.insert(key, zone);
                     answer.created += 1;
                 }
             }
         }
-        ZonesAnswer { points: resolver.counts(self), ..answer }
+        ZonesResult { points: resolver.counts(self), ..answer }
     }
 
     /// Compares each shape with the polygon that the manifest lists for it, vertex by index.
     fn differences<'a>(
         &self,
-        manifest: &'a Manifest,
+        manifest: &'a Claims,
         kind: PolygonKind,
-        shapes: impl Iterator<Item = (&'a Shape, (&'a str, &'a [PointId]))>,
-    ) -> Differences<'a> {
-        let mut differences = Differences::default();
+        shapes: impl Iterator<Item = (&'a PolygonElement, (&'a str, &'a [PointId]))>,
+    ) -> VertexDiffs<'a> {
+        let mut differences = VertexDiffs::default();
         for (shape, (polygon, points)) in shapes {
             for (id, &drawn) in points.iter().zip(&shape.vertices) {
                 if let Some(listed) = manifest.position(id)
                     && listed.distance(drawn) >= self.tolerance
                 {
                     let (_, at_point) = differences.entry(id).or_insert((listed, Vec::new()));
-                    at_point.push(Difference { kind, polygon, drawn });
+                    at_point.push(VertexDiff { kind, polygon, drawn });
                 }
             }
         }
@@ -175,7 +174,7 @@ impl Location {
 
     /// A point whose differences agree moves. Otherwise they are grouped by whole pixel, and each
     /// group gets a new point, except one in the pixel where the manifest has the point.
-    fn apply(&mut self, differences: Differences<'_>) {
+    fn apply(&mut self, differences: VertexDiffs<'_>) {
         let pixel = |at: Point| [at.x as i64, at.y as i64];
         for (id, (listed, differences)) in differences {
             let (old, first) = (self.point(id), differences[0].drawn);
@@ -186,7 +185,7 @@ impl Location {
                 continue;
             }
             let mut made = HashMap::default();
-            for Difference { kind, polygon, drawn } in differences {
+            for VertexDiff { kind, polygon, drawn } in differences {
                 if pixel(drawn) == pixel(listed) {
                     continue;
                 }
@@ -253,14 +252,14 @@ impl Location {
     }
 }
 
-impl Manifest {
+impl Claims {
     fn position(&self, id: &PointId) -> Option<Point> {
         let [x, y] = self.map_points.get(id)?.position;
         Some(Point::new(x.into(), y.into()))
     }
 
     /// By the key that its `id` would give, else by the `id`, else by either in another case.
-    fn zone_for(&self, shape: &Shape) -> Option<(&str, &[PointId])> {
+    fn zone_for(&self, shape: &PolygonElement) -> Option<(&str, &[PointId])> {
         let id = shape.id.as_ref()?;
         let spellings = [zone_key(id), id.to_lowercase()];
         let exact = self.zones.get_key_value(&spellings[0]).or(self.zones.get_key_value(id));
@@ -271,7 +270,7 @@ impl Manifest {
 
     /// By its `id`, else by a key that holds the `id` or is held in it. The app has a third way, by
     /// place, which no shape of a composed file comes to.
-    fn triangle_for(&self, shape: &Shape) -> Option<(&str, &[PointId])> {
+    fn triangle_for(&self, shape: &PolygonElement) -> Option<(&str, &[PointId])> {
         let id = shape.id.as_ref()?;
         let in_part =
             || self.triangles.iter().find(|(key, _)| key.contains(id) || id.contains(*key));
@@ -290,7 +289,7 @@ struct Resolver {
 }
 
 impl Resolver {
-    fn new(location: &Location) -> Self {
+    fn new(location: &AppModel) -> Self {
         Self {
             first_new: PointIndex(location.points.len()),
             stored: Nearby::new(location.live_points()),
@@ -299,7 +298,7 @@ impl Resolver {
         }
     }
 
-    fn resolve(&mut self, location: &mut Location, at: Point) -> PointIndex {
+    fn resolve(&mut self, location: &mut AppModel, at: Point) -> PointIndex {
         let pixel = [at.x.round() as i64, at.y.round() as i64];
         if let Some(point) = self.given_by_pixel.get(&pixel) {
             return *point;
@@ -315,66 +314,8 @@ impl Resolver {
         point
     }
 
-    fn counts(&self, location: &Location) -> PointCounts {
+    fn counts(&self, location: &AppModel) -> PointCounts {
         let new = location.points.len() - self.first_new.0;
         PointCounts { new, reused: self.given_by_pixel.len() - new }
     }
-}
-
-/// The location's triangles, by their corners and by their place.
-struct Mesh {
-    by_corners: HashMap<Vec<PointIndex>, TriangleIndex>,
-    by_bounds: RTree<GeomWithData<Rectangle<[f64; 2]>, TriangleIndex>>,
-}
-
-impl Mesh {
-    fn new(location: &Location) -> Self {
-        let all = (0..location.triangles.len()).map(TriangleIndex);
-        let whole = all.filter(|index| location.triangle(*index).corners.len() == 3);
-        let corners = |index| (as_set(&location.triangle(index).corners), index);
-        Self {
-            // Reversed, so that of two on the same corners the first is found.
-            by_corners: whole.clone().rev().map(corners).collect(),
-            by_bounds: RTree::bulk_load(whole.map(|index| Self::leaf(location, index)).collect()),
-        }
-    }
-
-    fn leaf(
-        location: &Location,
-        index: TriangleIndex,
-    ) -> GeomWithData<Rectangle<[f64; 2]>, TriangleIndex> {
-        let ring = location.ring(&location.triangle(index).corners);
-        GeomWithData::new(Rectangle::from_aabb(envelope(bounds(&ring))), index)
-    }
-
-    fn insert(&mut self, location: &Location, index: TriangleIndex) {
-        self.by_corners.insert(as_set(&location.triangle(index).corners), index);
-        self.by_bounds.insert(Self::leaf(location, index));
-    }
-
-    fn overlapped_by(&self, location: &Location, ring: &[Point]) -> Option<TriangleIndex> {
-        let near = self.by_bounds.locate_in_envelope_intersecting(envelope(bounds(ring)));
-        near.map(|leaf| leaf.data)
-            .find(|other| overlap(ring, &location.ring(&location.triangle(*other).corners)))
-    }
-}
-
-fn as_set(corners: &[PointIndex]) -> Vec<PointIndex> {
-    let mut set = corners.to_vec();
-    set.sort_unstable();
-    set.dedup();
-    set
-}
-
-/// The app's own test, with its own arithmetic: any crossing of two edges counts, however slight.
-fn overlap(a: &[Point], b: &[Point]) -> bool {
-    let side = |(from, to): (Point, Point), at: Point| (to - from).cross(at - from);
-    let straddles = |edge, (from, to)| side(edge, from) * side(edge, to) < 0.0;
-    let is_inside = |at: Point, triangle: &[Point]| {
-        let area = side((triangle[0], triangle[1]), triangle[2]);
-        edges(triangle).all(|edge| side(edge, at) / area > 1e-4)
-    };
-    edges(a).any(|one| edges(b).any(|other| straddles(one, other) && straddles(other, one)))
-        || a.iter().any(|at| is_inside(*at, b))
-        || b.iter().any(|at| is_inside(*at, a))
 }

@@ -3,8 +3,8 @@
 use kurbo::Point;
 
 use super::compose::Contents;
-use super::passes::{PointCounts, TrianglesAnswer, ZonesAnswer};
-use super::{Answer, Import, Location, Zone};
+use super::passes::{PointCounts, TrianglesResult, ZonesResult};
+use super::{AppModel, Import, ImportResult, StoredZone};
 use crate::app::Words;
 use crate::base::text::composed;
 use crate::base::words::{agree, count, list};
@@ -65,7 +65,7 @@ pub(in crate::app) fn replace_location(map: &Map, file: &str) -> Words {
     Words { title: format!("Replace the location with {file}"), details, answer: None }
 }
 
-pub(in crate::app) fn import_svg(import: &Import<'_>, file: &str, answer: &Answer) -> Words {
+pub(in crate::app) fn import_svg(import: &Import<'_>, file: &str, answer: &ImportResult) -> Words {
     let switch = |is_on| if is_on { "on" } else { "off" };
     let mut details = vec![
         purpose(&import.contents),
@@ -90,8 +90,8 @@ pub(in crate::app) fn import_svg(import: &Import<'_>, file: &str, answer: &Answe
     details.push(closing + " Tap “OK”, and then “Done”.");
 
     let mut alert = vec!["Import Complete".to_owned()];
-    alert.extend(answer.triangles.iter().flat_map(TrianglesAnswer::lines));
-    alert.extend(answer.zones.iter().flat_map(ZonesAnswer::lines));
+    alert.extend(answer.triangles.iter().flat_map(TrianglesResult::lines));
+    alert.extend(answer.zones.iter().flat_map(ZonesResult::lines));
     Words { title: format!("Import {file}"), details, answer: Some(alert.join("\n")) }
 }
 
@@ -115,7 +115,7 @@ fn purpose(contents: &Contents<'_>) -> String {
     format!("This file {}.", list(&parts))
 }
 
-impl TrianglesAnswer {
+impl TrianglesResult {
     fn skipped(&self) -> usize {
         self.found + self.unlisted.iter().filter(|made| made.is_err()).count()
     }
@@ -126,7 +126,7 @@ impl TrianglesAnswer {
     }
 }
 
-impl ZonesAnswer {
+impl ZonesResult {
     fn lines(&self) -> Vec<String> {
         const MAX_ERRORS_SHOWN: usize = 3;
         if self.misshapen.is_empty() {
@@ -145,7 +145,11 @@ impl PointCounts {
     }
 }
 
-pub(in crate::app) fn delete_zone(location: &Location, zone: &Zone, is_remade: bool) -> Words {
+pub(in crate::app) fn delete_zone(
+    location: &AppModel,
+    zone: &StoredZone,
+    is_remade: bool,
+) -> Words {
     let mut details = find_zone(location, zone);
     details.push("If its padlock is yellow, tap the padlock to unlock it.".into());
     details.push(format!("Tap the red ×. The app asks “Delete '{}'?”. Tap “Delete”.", zone.name));
@@ -155,7 +159,7 @@ pub(in crate::app) fn delete_zone(location: &Location, zone: &Zone, is_remade: b
     Words { title: format!("Delete the zone “{}”", zone.name), details, answer: None }
 }
 
-pub(in crate::app) fn rename_zone(location: &Location, zone: &Zone, to: &str) -> Words {
+pub(in crate::app) fn rename_zone(location: &AppModel, zone: &StoredZone, to: &str) -> Words {
     let mut details = find_zone(location, zone);
     details.push(format!("Press its name until “Rename Zone” appears. Type “{to}”. Tap “Rename”."));
     Words {
@@ -168,7 +172,7 @@ pub(in crate::app) fn group_name(id: &str) -> &str {
     id.strip_suffix("-zones").unwrap_or(id)
 }
 
-fn find_zone(location: &Location, zone: &Zone) -> Vec<String> {
+fn find_zone(location: &AppModel, zone: &StoredZone) -> Vec<String> {
     let section = match zone.group.as_deref() {
         Some(group) => format!("in the group “{}”", group_name(group)),
         None => "under “Ungrouped”".into(),
@@ -179,7 +183,8 @@ fn find_zone(location: &Location, zone: &Zone) -> Vec<String> {
         zone.name
     )];
     let name = composed(&zone.name);
-    let is_namesake = |other: &&Zone| other.group == zone.group && composed(&other.name) == name;
+    let is_namesake =
+        |other: &&StoredZone| other.group == zone.group && composed(&other.name) == name;
     let namesakes: Vec<_> = location.zones().filter(is_namesake).collect();
     if namesakes.len() > 1 {
         details.push(format!(
@@ -192,7 +197,7 @@ fn find_zone(location: &Location, zone: &Zone) -> Vec<String> {
 }
 
 /// Ranks a zone among its namesakes by the measure in which it differs most from the nearest.
-fn tell_apart(location: &Location, zone: &Zone, namesakes: &[&Zone]) -> String {
+fn tell_apart(location: &AppModel, zone: &StoredZone, namesakes: &[&StoredZone]) -> String {
     type Measure = fn(&[Point]) -> f64;
     let measures: [(Measure, &str, &str); 3] = [
         (|ring| centre(ring).x, "the leftmost", "the rightmost"),
