@@ -4,7 +4,7 @@
 
 use std::ops::Range;
 
-use super::lettering::push_without_layout;
+use super::text::push_without_layout;
 use crate::base::xml::MAX_DEPTH;
 use crate::base::xml::markup::{Markup, Tag};
 
@@ -42,6 +42,11 @@ pub(super) fn condense(source: &str, fold: Fold) -> Condensed {
             copied = range.end;
             let unfolded = out.xml.len();
             match fold_run(source, markup.clone(), copied, &mut out.xml) {
+                // Every member of the manifest has a colon. Labels keep their own places.
+                Some((rest, _)) if !out.xml[unfolded..].contains(':') => {
+                    out.xml.truncate(unfolded);
+                    markup = rest;
+                }
                 Some((rest, end)) => (markup, copied) = (rest, end),
                 // Something unusual is in it: leave it, and what follows, to the parser.
                 None => {
@@ -144,22 +149,24 @@ mod tests {
 
     #[test]
     fn folds_text_and_lifts_images_keeping_the_lines() {
-        let source = "<svg><text x='>'>\n <tspan>a </tspan>\n</text>\n<text>b<tspan/></text><image href='data:x\ny'/><g/></svg>";
+        let source = "<svg><text x='>'>\n <tspan>a: </tspan>\n</text>\n<text>b<tspan/></text>\
+                      <image href='data:x\ny'/><g/></svg>";
         let condensed = condense(source, Fold::Text);
         assert_eq!(
             condensed.xml,
-            "<svg><text x='>'>a b</text\n\n\n><image href='data:,0'\n/><g/></svg>"
+            "<svg><text x='>'>a: b</text\n\n\n><image href='data:,0'\n/><g/></svg>"
         );
         assert_eq!(&source[condensed.images[0].clone()], "data:x\ny");
     }
 
     #[test]
-    fn leaves_unusual_and_malformed_text_alone() {
+    fn leaves_labels_and_unusual_text_alone() {
         for source in [
-            "<text>a<![CDATA[<b>]]></text>",
-            "<text><tspan>a</text>",
-            "<!--<text>a</text><text/>-->",
+            "<text>a:<![CDATA[<b>]]></text>",
+            "<text><tspan>a:</text>",
+            "<!--<text>a:</text><text/>-->",
             "<text>a",
+            "<text>Hall</text><text>Store</text>",
         ] {
             assert_eq!(condense(source, Fold::Text).xml, source);
         }

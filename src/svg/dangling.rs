@@ -16,9 +16,8 @@ impl Canvas {
         let mut unexplained: HashSet<(PolygonKind, String)> = HashSet::default();
         for shape in &self.shapes {
             let group = shape.group.map(|index| &self.groups[index]);
-            let wrapper = group.filter(|group| group.holds_one_shape).map(|group| &group.name);
-            let own_name = shape.name.as_ref().filter(|name| !name.is_invented());
-            if let (Some(kind), Some(name)) = (shape.layer, own_name.or(wrapper)) {
+            let wrapper = group.filter(|group| group.objects.len() == 1).map(|group| &group.name);
+            if let (Some(kind), Some(name)) = (shape.layer, shape.given_name().or(wrapper)) {
                 unexplained.insert((kind, comparable(&name.decoded())));
             }
         }

@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use serde::de::IgnoredAny;
 
-use super::lettering::{DataLayer, Lettering, Piece};
+use super::text::{DataLayer, Run, Text};
 use crate::base::error::{Error, Setting};
 use crate::base::words::excerpt;
 use crate::map::Map;
@@ -13,51 +13,51 @@ use crate::map::Map;
 const MARK: &str = "tapResolver";
 const USE_BASE: &str = "Give the untouched export as the base";
 
-pub(super) enum Trouble {
+pub(super) enum ManifestError {
     Missing(DataLayer),
     Broken(Error),
 }
 
-pub(super) fn recover(lettering: &Lettering) -> Result<Map, Trouble> {
-    let in_layer: Vec<_> = lettering.pieces.iter().filter(|piece| piece.in_data_layer).collect();
+pub(super) fn recover(text: &Text) -> Result<Map, ManifestError> {
+    let in_layer: Vec<_> = text.runs.iter().filter(|run| run.in_data_layer).collect();
     let layer_text = join(&in_layer);
     if layer_text.contains(MARK) {
-        return from_pieces(in_layer, &layer_text);
+        return from_runs(in_layer, &layer_text);
     }
-    let everywhere: Vec<_> = lettering.pieces.iter().collect();
+    let everywhere: Vec<_> = text.runs.iter().collect();
     let all_text = join(&everywhere);
     if all_text.contains(MARK) {
-        from_pieces(everywhere, &all_text)
+        from_runs(everywhere, &all_text)
     } else if layer_text.contains('{') {
-        from_pieces(in_layer, &layer_text)
+        from_runs(in_layer, &layer_text)
     } else {
-        Err(Trouble::Missing(lettering.data_layer))
+        Err(ManifestError::Missing(text.data_layer))
     }
 }
 
-fn from_pieces(pieces: Vec<&Piece>, text: &str) -> Result<Map, Trouble> {
+fn from_runs(runs: Vec<&Run>, text: &str) -> Result<Map, ManifestError> {
     let first_fault = match parse(text) {
         Ok(map) => return Ok(map),
         Err(fault) => fault,
     };
-    let mut sorted = pieces.clone();
+    let mut sorted = runs.clone();
     sorted.sort_by(|a, b| row(a).cmp(&row(b)).then(a.position.x.total_cmp(&b.position.x)));
     let top_down = join(&sorted);
     parse(&top_down)
         .or_else(|_| parse(&straighten(text)))
         .or_else(|_| parse(&straighten(&top_down)))
-        .map_err(|_| Trouble::Broken(place(first_fault, &pieces, text)))
+        .map_err(|_| ManifestError::Broken(locate(first_fault, &runs, text)))
 }
 
-fn join<'a>(pieces: &[&'a Piece]) -> Cow<'a, str> {
-    match pieces {
+fn join<'a>(runs: &[&'a Run]) -> Cow<'a, str> {
+    match runs {
         [only] => only.text.as_str().into(),
-        _ => pieces.iter().map(|piece| piece.text.as_str()).collect::<String>().into(),
+        _ => runs.iter().map(|run| run.text.as_str()).collect::<String>().into(),
     }
 }
 
-fn row(piece: &Piece) -> i64 {
-    (piece.position.y * 1000.0).round() as i64
+fn row(run: &Run) -> i64 {
+    (run.position.y * 1000.0).round() as i64
 }
 
 /// An error, and the offset in the joined text where it lies.
@@ -94,7 +94,8 @@ fn isolate(text: &str) -> Option<Range<usize>> {
     })
 }
 
-/// Undoes typography. A curly quote is JSON's only next to its punctuation, so a name keeps its own.
+/// Undoes typography. A curly quote counts as JSON's only next to its punctuation, so that a name
+/// keeps its own.
 fn straighten(text: &str) -> String {
     let mut straight = String::with_capacity(text.len());
     let (mut in_string, mut escaped) = (false, false);
@@ -116,14 +117,14 @@ fn straighten(text: &str) -> String {
 }
 
 /// Turns a place in the joined text into one that a person can find.
-fn place(Fault(error, offset): Fault, pieces: &[&Piece], text: &str) -> Error {
+fn locate(Fault(error, offset): Fault, runs: &[&Run], text: &str) -> Error {
     let Some(offset) = offset else { return error };
     let mut end = 0;
-    let is_past = |piece: &&Piece| {
-        end += piece.text.len();
+    let is_past = |run: &&Run| {
+        end += run.text.len();
         end > offset
     };
-    let before = &pieces[..pieces.iter().position(is_past).map_or(pieces.len(), |index| index + 1)];
+    let before = &runs[..runs.iter().position(is_past).map_or(runs.len(), |index| index + 1)];
     let manifest_line = 1 + before.windows(2).filter(|pair| row(pair[0]) != row(pair[1])).count();
     let near =
         text[text.floor_char_boundary(offset.saturating_sub(30))..].split_whitespace().take(20);
@@ -136,23 +137,23 @@ fn place(Fault(error, offset): Fault, pieces: &[&Piece], text: &str) -> Error {
         cause,
         format!("{USE_BASE}, or undo the edit to the text in the `data` layer."),
     );
-    placed.suggesting(Setting::Base).at_line(before.last().map_or(1, |piece| piece.line))
+    placed.suggesting(Setting::Base).at_line(before.last().map_or(1, |run| run.line))
 }
 
-impl From<Trouble> for Error {
-    fn from(trouble: Trouble) -> Self {
-        let (cause, advice) = match trouble {
-            Trouble::Broken(error) => return error,
-            Trouble::Missing(DataLayer::HoldsOutlines) => (
+impl From<ManifestError> for Error {
+    fn from(error: ManifestError) -> Self {
+        let (cause, advice) = match error {
+            ManifestError::Broken(error) => return error,
+            ManifestError::Missing(DataLayer::HoldsOutlines) => (
                 "its text was turned into outlines",
                 "keep text as text when you export (Illustrator: Font: SVG; Figma: untick Outline \
                  Text)",
             ),
-            Trouble::Missing(DataLayer::Present) => (
+            ManifestError::Missing(DataLayer::Present) => (
                 "the `data` layer holds no text",
                 "make that layer's text visible before you export, as editors drop hidden objects",
             ),
-            Trouble::Missing(DataLayer::Absent) => (
+            ManifestError::Missing(DataLayer::Absent) => (
                 "there is no `data` layer",
                 "show that layer before you export: Export As drops hidden layers, and Save As \
                  keeps them",

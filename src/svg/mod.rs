@@ -1,33 +1,47 @@
 //! Bytes to a [`Drawing`], and a map to an SVG.
+//!
+//! `read` has the steps. `walk` visits each element once, and `objects` joins the elements that an
+//! editor made of one shape. Nothing here knows the snapshot: what depends on it is in the diff.
 
 mod artwork;
+mod backdrop;
+mod canvas;
+mod clip;
 mod condense;
+mod cursor;
 mod dangling;
 mod export;
-mod fill;
-mod lettering;
-mod level;
+mod layers;
+mod length;
 mod manifest;
 mod name;
+mod objects;
 mod outline;
-mod placement;
 mod read;
 mod repair;
+mod source;
+pub(crate) mod stroke;
+mod style;
+mod text;
+mod transform;
+mod viewport;
 mod walk;
 
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
-use kurbo::{Affine, Rect, Size};
+use kurbo::{Rect, Size};
 
 pub use artwork::Artwork;
 pub(crate) use artwork::Background;
+pub(crate) use canvas::{Canvas, Group, GroupIndex, Object};
 pub(crate) use name::{Name, without_copy_mark};
-pub(crate) use outline::Outline;
+pub(crate) use outline::{Form, Outline, Outlines, bounding_box};
 
 use crate::base::error::{Error, Result};
 use crate::base::input;
-use crate::map::geometry::{MAX_COORDINATE, bounds};
-use crate::map::{Location, Map, PolygonKind};
+use crate::map::geometry::MAX_COORDINATE;
+use crate::map::{Location, Map};
 
 /// An SVG as an editor saved it, reduced to its shapes and its manifest.
 #[derive(Debug)]
@@ -36,48 +50,10 @@ pub struct Drawing {
     pub(crate) canvas: Canvas,
     pub(crate) artwork: Artwork,
     /// As it was read: its references are not checked yet.
-    pub(crate) manifest: Result<Map>,
+    pub(crate) manifest: Result<Arc<Map>>,
     /// True when it is gone, rather than damaged.
     pub(crate) lacks_manifest: bool,
     pub(crate) guessed_encoding: Option<&'static str>,
-}
-
-/// The geometry of a drawing, in the root's user units.
-#[derive(Debug, Default)]
-pub(crate) struct Canvas {
-    pub shapes: Vec<Shape>,
-    /// A group comes after its parent.
-    pub groups: Vec<Group>,
-    /// The kinds whose layer exists, even if it is empty.
-    pub layers: Vec<PolygonKind>,
-    pub view_box: Option<Rect>,
-    pub backdrop: Option<Backdrop>,
-}
-
-#[derive(Debug)]
-pub(crate) struct Shape {
-    pub name: Option<Name>,
-    pub layer: Option<PolygonKind>,
-    /// The innermost group with a name, below the layer.
-    pub group: Option<usize>,
-    pub outline: Outline,
-    pub line: usize,
-}
-
-#[derive(Debug)]
-pub(crate) struct Group {
-    pub name: Name,
-    pub parent: Option<usize>,
-    pub holds_one_shape: bool,
-}
-
-/// Where the floor plan lies.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Backdrop {
-    /// Takes the unit square to the image.
-    pub placement: Affine,
-    /// Whether it is called `map-background`, or is merely the largest image.
-    pub is_named: bool,
 }
 
 impl Drawing {
@@ -108,7 +84,7 @@ impl Drawing {
         let mut drawing = Self::from_bytes(bytes).map_err(|error| error.in_file(name))?;
         drawing.file = Some(name.to_owned());
         match &mut drawing.manifest {
-            Ok(map) => map.origin.file = Some(name.to_owned()),
+            Ok(map) => Arc::make_mut(map).origin.file = Some(name.to_owned()),
             Err(error) => *error = error.clone().in_file(name),
         }
         Ok(drawing)
@@ -152,6 +128,15 @@ impl Drawing {
     /// It fails if an editor dropped or damaged the manifest. Take the snapshot of the untouched
     /// export then.
     pub fn snapshot(&self) -> Result<&Map> {
+        self.checked_manifest().map(Arc::as_ref)
+    }
+
+    /// The [`Drawing::snapshot`], to keep without a copy.
+    pub(crate) fn shared_snapshot(&self) -> Result<Arc<Map>> {
+        self.checked_manifest().cloned()
+    }
+
+    fn checked_manifest(&self) -> Result<&Arc<Map>> {
         let map = self.manifest.as_ref().map_err(Error::clone)?;
         map.check()?;
         map.refuse_drawn(&self.canvas.drawn_dangling(map))?;
@@ -162,11 +147,8 @@ impl Drawing {
     /// the app. Against it, every shape is new.
     pub fn blank_snapshot(&self, location: &str, pixels_per_meter: Option<f64>) -> Map {
         let drawn = || {
-            self.canvas
-                .shapes
-                .iter()
-                .map(|shape| bounds(&shape.outline.vertices))
-                .reduce(|a, b| a.union(b))
+            let boxes = self.canvas.shapes.iter().filter_map(|shape| bounding_box(&shape.outlines));
+            boxes.reduce(|a, b| a.union(b))
         };
         let Rect { x1, y1, .. } = self.canvas.view_box.or_else(drawn).unwrap_or_default();
         let [width, height] = [x1, y1].map(|side| side.clamp(1.0, MAX_COORDINATE));

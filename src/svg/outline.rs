@@ -1,45 +1,102 @@
-//! The vertices of a `polygon`, `polyline`, `rect` or `path`.
+//! The vertices of an element that draws.
 
-use kurbo::{Affine, Line, ParamCurveNearest, Point, Size, Vec2};
+use std::f64::consts::TAU;
+
+use kurbo::{Affine, Line, ParamCurveNearest, Point, Rect, Size, Vec2};
 use roxmltree::Node;
-use svgtypes::{NumberListParser, PathParser, PathSegment};
+use smallvec::{SmallVec, smallvec};
+use svgtypes::{
+    NumberListParser, PathParser, PathSegment, SimplePathSegment, SimplifyingPathParser,
+};
 
-use super::placement::{self, Malformed, malformed};
-use crate::map::geometry::{Ring, is_usable};
+use super::length::{self, Malformed, malformed};
+use crate::map::geometry::{MAX_COORDINATE, ROUNDING, Ring, bounds, is_usable, within};
+
+const OUT_OF_RANGE: &str = "has malformed numbers: they are infinite, or beyond a billion pixels";
+
+/// The outlines of one element: a path has one for each subpath.
+pub(crate) type Outlines = SmallVec<[Outline; 1]>;
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Outline {
-    /// If the outline is malformed, those that could be read.
+    /// If it is malformed, those that could be read. If it is no path, enough to show where it is.
     pub vertices: Ring,
     /// How far its curves stray from their chords. Whether that is far depends on the frame.
     pub bulge: f64,
     pub malformed: Option<Malformed>,
+    pub form: Form,
+}
+
+/// What an outline was drawn as. Only a path can be a triangle or a zone.
+#[derive(Clone, Copy, Debug, Default, Eq, PartialEq)]
+pub(crate) enum Form {
+    /// A `polygon`, `polyline`, `rect` or `line`, or a subpath.
+    #[default]
+    Path,
+    Circle,
+    Ellipse,
+    /// Lines that touch, but are not joined.
+    Lines,
+    Image,
+    /// The many pieces of outlined text, or of a symbol.
+    Glyphs,
 }
 
 impl Outline {
+    pub fn new(form: Form, vertices: Ring) -> Self {
+        Self { vertices, form, ..Self::default() }
+    }
+
+    pub fn from_rect(form: Form, Rect { x0, y0, x1, y1 }: Rect) -> Self {
+        Self::new(form, [(x0, y0), (x1, y0), (x1, y1), (x0, y1)].map(Point::from).into())
+    }
+
     pub(super) fn unreadable(why: Malformed) -> Self {
         Self { malformed: Some(why), ..Self::default() }
     }
 
     pub fn transform(&mut self, transform: Affine) {
-        self.vertices.iter_mut().for_each(|vertex| *vertex = transform * *vertex);
+        for vertex in &mut self.vertices {
+            *vertex = transform * *vertex;
+        }
         self.bulge *= transform.determinant().abs().sqrt();
         if !self.vertices.iter().copied().all(is_usable) {
-            *self = Self::unreadable(
-                "has malformed numbers: they are infinite, or beyond a billion pixels".into(),
-            );
+            *self = Self::unreadable(OUT_OF_RANGE.into());
+        }
+    }
+
+    /// The vertices, without the first one again at the end.
+    pub fn ring(&self) -> &[Point] {
+        match &self.vertices[..] {
+            [first, .., last] if within(*first, *last, ROUNDING) => {
+                &self.vertices[..self.vertices.len() - 1]
+            }
+            all => all,
         }
     }
 }
 
-/// One outline for each subpath, in the element's own coordinates. `None` if it is no shape.
-pub(super) fn outlines(node: Node<'_, '_>, viewport: Size) -> Option<Vec<Outline>> {
-    match node.tag_name().name() {
-        "polygon" | "polyline" => Some(vec![polygon(node.attribute("points").unwrap_or_default())]),
-        "rect" => Some(vec![rectangle(node, viewport).unwrap_or_else(Outline::unreadable)]),
-        "path" => Some(path(node.attribute("d").unwrap_or_default())),
-        _ => None,
-    }
+/// The box around all the vertices, if there are any.
+pub(crate) fn bounding_box(outlines: &[Outline]) -> Option<Rect> {
+    let drawn = outlines.iter().filter(|outline| !outline.vertices.is_empty());
+    drawn.map(|outline| bounds(&outline.vertices)).reduce(|a, b| a.union(b))
+}
+
+/// In the element's own coordinates. There are none if it is no shape or image.
+pub(super) fn outlines(node: Node<'_, '_>, viewport: Size) -> Outlines {
+    let outline = match node.tag_name().name() {
+        "polygon" | "polyline" => Ok(polygon(node.attribute("points").unwrap_or_default())),
+        "path" => return path(node.attribute("d").unwrap_or_default()),
+        "rect" => rect(node, viewport),
+        "line" => line(node, viewport),
+        "circle" => ellipse(node, viewport, ["r", "r"]),
+        "ellipse" => ellipse(node, viewport, ["rx", "ry"]),
+        "image" => {
+            length::rect(node, viewport, Size::ZERO).map(|at| Outline::from_rect(Form::Image, at))
+        }
+        _ => return Outlines::new(),
+    };
+    smallvec![outline.unwrap_or_else(Outline::unreadable)]
 }
 
 fn polygon(points: &str) -> Outline {
@@ -54,94 +111,102 @@ fn polygon(points: &str) -> Outline {
     }
 }
 
-fn rectangle(node: Node<'_, '_>, viewport: Size) -> Result<Outline, Malformed> {
-    let kurbo::Rect { x0, y0, x1, y1 } = placement::bounds(node, viewport, Size::ZERO)?;
-    let radii = [
-        placement::length(node, "rx", viewport.width)?,
-        placement::length(node, "ry", viewport.height)?,
-    ];
-    Ok(Outline {
-        vertices: [(x0, y0), (x1, y0), (x1, y1), (x0, y1)].map(Point::from).into(),
-        bulge: radii.into_iter().flatten().reduce(f64::min).unwrap_or(0.0),
-        malformed: None,
-    })
+fn rect(node: Node<'_, '_>, viewport: Size) -> Result<Outline, Malformed> {
+    let outline = Outline::from_rect(Form::Path, length::rect(node, viewport, Size::ZERO)?);
+    let radii = [length::of(node, "rx", viewport.width)?, length::of(node, "ry", viewport.height)?];
+    Ok(Outline { bulge: radii.into_iter().flatten().reduce(f64::min).unwrap_or(0.0), ..outline })
 }
 
-fn path(data: &str) -> Vec<Outline> {
+fn point(node: Node<'_, '_>, viewport: Size, [x, y]: [&str; 2]) -> Result<Point, Malformed> {
+    let x = length::of(node, x, viewport.width)?;
+    let y = length::of(node, y, viewport.height)?;
+    Ok(Point::new(x.unwrap_or(0.0), y.unwrap_or(0.0)))
+}
+
+fn line(node: Node<'_, '_>, viewport: Size) -> Result<Outline, Malformed> {
+    let ends = vec![point(node, viewport, ["x1", "y1"])?, point(node, viewport, ["x2", "y2"])?];
+    Ok(Outline::new(Form::Path, ends))
+}
+
+fn ellipse(node: Node<'_, '_>, viewport: Size, radii: [&str; 2]) -> Result<Outline, Malformed> {
+    const VERTICES: u8 = 8;
+    let centre = point(node, viewport, ["cx", "cy"])?;
+    let radii = point(node, viewport, radii)?;
+    let vertex = |index| {
+        let direction = Vec2::from_angle(TAU * f64::from(index) / f64::from(VERTICES));
+        centre + Vec2::new(direction.x * radii.x, direction.y * radii.y)
+    };
+    let form = if node.tag_name().name() == "circle" { Form::Circle } else { Form::Ellipse };
+    Ok(Outline::new(form, (0..VERTICES).map(vertex).collect()))
+}
+
+fn path(data: &str) -> Outlines {
+    if !is_cheap_to_simplify(data) {
+        return smallvec![Outline::unreadable(malformed("d", data))];
+    }
     let mut pen = Pen::default();
-    for segment in PathParser::from(data) {
+    for segment in SimplifyingPathParser::from(data) {
         match segment {
-            Ok(segment) => pen.follow(segment),
+            Ok(SimplePathSegment::MoveTo { x, y }) => {
+                pen.lift();
+                pen.at = Point::new(x, y);
+            }
+            Ok(SimplePathSegment::LineTo { x, y }) => pen.draw(&[], (x, y)),
+            Ok(SimplePathSegment::Quadratic { x1, y1, x, y }) => pen.draw(&[(x1, y1)], (x, y)),
+            Ok(SimplePathSegment::CurveTo { x1, y1, x2, y2, x, y }) => {
+                pen.draw(&[(x1, y1), (x2, y2)], (x, y));
+            }
+            Ok(SimplePathSegment::ClosePath) => pen.lift(),
             Err(_) => pen.open.malformed = Some(malformed("d", data)),
+        }
+        // An arc from that far out would be cut into curves without end.
+        if !is_usable(pen.at) {
+            return smallvec![Outline::unreadable(OUT_OF_RANGE.into())];
         }
     }
     pen.lift();
-    if pen.finished.is_empty() { vec![Outline::default()] } else { pen.finished }
+    if pen.finished.is_empty() { smallvec![Outline::default()] } else { pen.finished }
+}
+
+/// The simplifying parser cuts an arc into more curves the larger it is, and recurses at each `z`
+/// that follows another. No editor writes enough of either to matter.
+fn is_cheap_to_simplify(data: &str) -> bool {
+    const MAX_CLOSES_IN_A_ROW: usize = 128;
+    const MAX_RATIO_OF_RADII: f64 = 1e4;
+    if data.len() <= MAX_CLOSES_IN_A_ROW && !data.contains(['a', 'A']) {
+        return true;
+    }
+    let mut closes = 0;
+    PathParser::from(data).map_while(Result::ok).all(|segment| {
+        closes = if matches!(segment, PathSegment::ClosePath { .. }) { closes + 1 } else { 0 };
+        let PathSegment::EllipticalArc { rx, ry, x, y, .. } = segment else {
+            return closes <= MAX_CLOSES_IN_A_ROW;
+        };
+        let (least, most) = (rx.abs().min(ry.abs()), rx.abs().max(ry.abs()));
+        let is_modest = most <= MAX_COORDINATE && most <= least * MAX_RATIO_OF_RADII;
+        is_usable(Point::new(x, y)) && (least == 0.0 || is_modest)
+    })
 }
 
 #[derive(Default)]
 struct Pen {
-    finished: Vec<Outline>,
+    finished: Outlines,
     open: Outline,
     at: Point,
-    start: Point,
-    /// From the last control point to the pen, which a smooth curve carries on.
-    tangent: Vec2,
 }
 
 impl Pen {
-    fn follow(&mut self, segment: PathSegment) {
-        let origin = if segment.is_abs() { Point::ZERO } else { self.at };
-        let point = |x, y| origin + Vec2::new(x, y);
-        let smooth = self.at + std::mem::take(&mut self.tangent);
-        match segment {
-            PathSegment::MoveTo { x, y, .. } => {
-                self.start = point(x, y);
-                self.lift();
-            }
-            PathSegment::ClosePath { .. } => self.lift(),
-            PathSegment::LineTo { x, y, .. } => self.draw(&[], point(x, y)),
-            PathSegment::HorizontalLineTo { x, .. } => {
-                self.draw(&[], Point::new(origin.x + x, self.at.y))
-            }
-            PathSegment::VerticalLineTo { y, .. } => {
-                self.draw(&[], Point::new(self.at.x, origin.y + y))
-            }
-            PathSegment::CurveTo { x1, y1, x2, y2, x, y, .. } => {
-                self.draw(&[point(x1, y1), point(x2, y2)], point(x, y))
-            }
-            PathSegment::SmoothCurveTo { x2, y2, x, y, .. } => {
-                self.draw(&[smooth, point(x2, y2)], point(x, y))
-            }
-            PathSegment::Quadratic { x1, y1, x, y, .. } => self.draw(&[point(x1, y1)], point(x, y)),
-            PathSegment::SmoothQuadratic { x, y, .. } => self.draw(&[smooth], point(x, y)),
-            PathSegment::EllipticalArc { rx, ry, large_arc, x, y, .. } => {
-                let (radius, half_chord) =
-                    (rx.abs().min(ry.abs()), self.at.distance(point(x, y)) / 2.0);
-                let sagitta = if large_arc {
-                    radius.max(half_chord)
-                } else {
-                    half_chord.min(half_chord.powi(2) / radius)
-                };
-                self.open.bulge = self.open.bulge.max(if radius == 0.0 { 0.0 } else { sagitta });
-                self.draw(&[], point(x, y));
-            }
-        }
-    }
-
-    fn draw(&mut self, controls: &[Point], to: Point) {
+    fn draw(&mut self, controls: &[(f64, f64)], to: (f64, f64)) {
         if self.open.vertices.is_empty() {
             self.open.vertices.push(self.at);
         }
+        let chord = Line::new(self.at, to);
         for &control in controls {
-            self.open.bulge = self
-                .open
-                .bulge
-                .max(Line::new(self.at, to).nearest(control, 0.0).distance_sq.sqrt());
-            self.tangent = to - control;
+            let offset = chord.nearest(control.into(), 0.0).distance_sq.sqrt();
+            self.open.bulge = self.open.bulge.max(offset);
         }
-        self.open.vertices.push(to);
-        self.at = to;
+        self.open.vertices.push(chord.p1);
+        self.at = chord.p1;
     }
 
     /// Ends the subpath. One that drew nothing is a stray anchor, not a shape.
@@ -150,6 +215,5 @@ impl Pen {
         if !outline.vertices.is_empty() || outline.malformed.is_some() {
             self.finished.push(outline);
         }
-        self.at = self.start;
     }
 }

@@ -1,8 +1,10 @@
 //! The steps from bytes to a drawing.
 
 use std::ops::Range;
+use std::sync::Arc;
 
 use super::condense::{Condensed, Fold, condense};
+use super::manifest::ManifestError;
 use super::walk::{Found, walk};
 use super::{Artwork, Background, Drawing, manifest, repair};
 use crate::base::error::{Error, ErrorKind, Result, Setting};
@@ -33,8 +35,8 @@ pub(super) fn read(bytes: Vec<u8>) -> Result<Drawing> {
         file: None,
         canvas: found.canvas,
         artwork: Artwork { background, colours: found.colours },
-        lacks_manifest: matches!(manifest, Err(manifest::Trouble::Missing(_))),
-        manifest: manifest.map_err(Error::from),
+        lacks_manifest: matches!(manifest, Err(ManifestError::Missing(_))),
+        manifest: manifest.map(Arc::new).map_err(Error::from),
         guessed_encoding: guessed,
     })
 }
@@ -43,7 +45,7 @@ struct Parsed {
     found: Found,
     /// Where each embedded image lies in the source.
     images: Vec<Range<usize>>,
-    manifest: Result<Map, manifest::Trouble>,
+    manifest: Result<Map, ManifestError>,
 }
 
 fn parse(source: &str) -> Result<Parsed> {
@@ -51,12 +53,12 @@ fn parse(source: &str) -> Result<Parsed> {
         let Condensed { xml, images } = condense(source, fold);
         let mut found = walk(&xml::parse(&xml)?)?;
         drop(xml);
-        let manifest = manifest::recover(&std::mem::take(&mut found.lettering));
+        let manifest = manifest::recover(&std::mem::take(&mut found.text));
         Ok(Parsed { found, images, manifest })
     };
     // Folded text has lost its positions, which a manifest out of order and its error both need.
     match attempt(Fold::Text)? {
-        Parsed { manifest: Err(manifest::Trouble::Broken(_)), .. } => attempt(Fold::Nothing),
+        Parsed { manifest: Err(ManifestError::Broken(_)), .. } => attempt(Fold::Nothing),
         parsed => Ok(parsed),
     }
 }

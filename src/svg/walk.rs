@@ -1,38 +1,38 @@
-//! One pass over the element tree, gathering shapes, groups, text and the background.
+//! One pass over the element tree, gathering objects, groups, text and the background.
 
-use std::cell::OnceCell;
 use std::collections::BTreeMap;
+use std::rc::Rc;
 
-use foldhash::HashMap;
-use kurbo::{Affine, Point, Rect, Size};
+use kurbo::{Affine, Point, Size};
 use roxmltree::{Document, Node, NodeId};
+use smallvec::smallvec;
 use svgtypes::Color;
 
-use super::fill::Fills;
-use super::lettering::{DataLayer, Lettering, Setting};
-use super::level::{Context, Level};
-use super::name::Habits;
-use super::outline::outlines;
-use super::placement::{self, Malformed};
-use super::{Backdrop, Canvas, Group, Name, Outline, Shape};
+use super::canvas::{Canvas, Dot, Group, GroupIndex, Label, Object};
+use super::cursor::{Context, Cursor, Inside, is_container};
+use super::layers::{self, Layer};
+use super::name::{Dialect, Name};
+use super::objects::{Objects, Saved};
+use super::outline::{Form, Outline, Outlines, bounding_box, outlines};
+use super::source::{Instance, Source, Use, href};
+use super::text::{DataLayer, LineCounter, Text, TextPlace};
+use super::{backdrop, clip, length, transform, viewport};
 use crate::base::error::{Error, Result};
-use crate::base::text::line_of;
 use crate::base::words::excerpt;
 use crate::base::xml::{MAX_DEPTH, too_deep};
 use crate::map::PolygonKind;
 use crate::map::code_id::comparable;
-use crate::map::geometry::footprint;
 
 /// How much markup all `use` elements together may repeat.
 const MAX_REUSED_BYTES: usize = 32 << 20;
 const MAX_SHAPES: usize = 2_000_000;
-/// Later groups get the default colours: each look-up reads the whole style sheet.
+/// Later groups get the default colours.
 const MAX_COLOURS: usize = 256;
 
 #[derive(Default)]
 pub(super) struct Found {
     pub canvas: Canvas,
-    pub lettering: Lettering,
+    pub text: Text,
     /// The `href` of the backdrop.
     pub background: Option<String>,
     /// By the group's comparable code ID, which is empty for ungrouped zones.
@@ -42,245 +42,269 @@ pub(super) struct Found {
 pub(super) fn walk(document: &Document<'_>) -> Result<Found> {
     let root = document.root_element();
     if root.tag_name().name() != "svg" {
-        let cause = format!(
-            "expected an SVG, but found XML that starts with <{}>",
-            excerpt(root.tag_name().name())
-        );
+        let tag = excerpt(root.tag_name().name());
+        let cause = format!("expected an SVG, but found XML that starts with <{tag}>");
         return Err(Error::invalid(cause, "Save the drawing in the format SVG."));
     }
-    let sized =
-        || placement::bounds(root, Size::ZERO, Size::ZERO).ok().map(|port| port.size().to_rect());
-    let view_box = placement::view_box(root).or_else(sized).filter(|view| view.area() > 0.0);
-    let mut walker = Walker {
-        document,
-        habits: Habits::of(document),
-        by_id: OnceCell::new(),
-        fills: OnceCell::new(),
-        being_used: Vec::new(),
-        reused_bytes: 0,
-        counted: (0, 1),
-        found: Found::default(),
-    };
-    walker.found.canvas.view_box = view_box;
-    let viewport = view_box.unwrap_or_default().size();
-    walker.run(Level::below(root, Context { viewport, ..Context::default() }))?;
-    Ok(walker.found)
+    let (source, dialect) = (Source::new(document)?, Dialect::of(document));
+    let found = Walker::new(&source, dialect).run(None)?;
+    // Illustrator writes a document's only layer as the root. Others put the file's name there.
+    let code = Name::of(root, dialect).map(|name| comparable(&name.decoded()));
+    match code.and_then(|code| layers::kind_of(root, &code, None)) {
+        Some(kind) if !found.canvas.layers.contains(&kind) => {
+            Walker::new(&source, dialect).run(Some(kind))
+        }
+        _ => Ok(found),
+    }
 }
 
-struct Walker<'a, 'input> {
-    document: &'a Document<'input>,
-    habits: Habits,
-    by_id: OnceCell<HashMap<&'a str, Node<'a, 'input>>>,
-    fills: OnceCell<Fills<'a>>,
+struct Walker<'s, 'a, 'input> {
+    source: &'s Source<'a, 'input>,
+    dialect: Dialect,
+    /// At the last element met outside any `use`.
+    lines: LineCounter,
     being_used: Vec<NodeId>,
     reused_bytes: usize,
-    /// The offset and the line of the last element met outside any `use`.
-    counted: (usize, usize),
+    outline_count: usize,
+    objects: Objects<'a, 'input>,
+    layers: Vec<Layer<'a, 'input>>,
     found: Found,
 }
 
-impl<'a, 'input> Walker<'a, 'input> {
-    fn run(&mut self, root: Level<'a, 'input>) -> Result<()> {
-        let mut levels = vec![root];
-        while let Some(level) = levels.last_mut() {
-            if let Some(node) = level.advance() {
-                let inner = self.element(node, level.user.clone(), &level.context)?;
-                levels.extend(inner);
-            } else if let Some(Level { user, group, .. }) = levels.pop() {
-                self.being_used.pop_if(|_| user.is_some());
-                group
-                    .into_iter()
-                    .for_each(|(index, first_shape)| self.close_group(index, first_shape));
-            }
+impl<'s, 'a, 'input> Walker<'s, 'a, 'input> {
+    fn new(source: &'s Source<'a, 'input>, dialect: Dialect) -> Self {
+        Self {
+            source,
+            dialect,
+            lines: LineCounter::default(),
+            being_used: Vec::new(),
+            reused_bytes: 0,
+            outline_count: 0,
+            objects: Objects::default(),
+            layers: Vec::new(),
+            found: Found::default(),
         }
-        Ok(())
     }
 
-    /// Takes in one element, and gives the level below it if there is one to visit.
-    fn element(
+    /// `layer` is the layer that the root is.
+    fn run(mut self, layer: Option<PolygonKind>) -> Result<Found> {
+        let root = self.source.document.root_element();
+        self.found.canvas.view_box = viewport::of_root(root);
+        self.found.canvas.layers.extend(layer);
+        let viewport = self.found.canvas.view_box.unwrap_or_default().size();
+        let context = Context { viewport, layer, ..Context::default() };
+        self.objects.open_container();
+        let mut stack = vec![Cursor::below(root, context, Inside::Layer(None))];
+        while let Some(cursor) = stack.last_mut() {
+            if let Some(node) = cursor.advance() {
+                let inner = self.visit(node, cursor)?;
+                stack.extend(inner);
+            } else if let Some(cursor) = stack.pop() {
+                self.leave(cursor);
+            }
+        }
+        self.found.canvas.shapes = self.objects.finish();
+        layers::set_spares_aside(&self.layers, &mut self.found.canvas.shapes, self.source);
+        Ok(self.found)
+    }
+
+    /// Takes in one element, and gives a cursor on its content if there is any to visit.
+    fn visit(
         &mut self,
         node: Node<'a, 'input>,
-        user: Option<(Node<'a, 'input>, Option<Name>)>,
-        outer: &Context,
-    ) -> Result<Option<Level<'a, 'input>>> {
+        parent: &Cursor<'a, 'input>,
+    ) -> Result<Option<Cursor<'a, 'input>>> {
+        let (tag, outer) = (node.tag_name().name(), &parent.context);
+        // The app's heat maps are thousands of circles, and none can be a polygon.
+        if matches!(tag, "circle" | "ellipse" | "line") && outer.layer.is_none() && !outer.in_dots {
+            return Ok(None);
+        }
         if self.being_used.is_empty() {
-            let (offset, line) = self.counted;
-            let start = node.range().start.max(offset);
-            self.counted = (
-                start,
-                line + line_of(&self.document.input_text().as_bytes()[offset..], start - offset)
-                    - 1,
-            );
+            self.lines.advance_to(node);
         }
         if outer.depth >= MAX_DEPTH {
-            return Err(too_deep().at_line(self.line()));
+            return Err(too_deep().at_line(self.lines.line));
         }
-        let (user, lent_name) = user.unzip();
-        let tag = node.tag_name().name();
-        // A symbol's name is that of its entry in a panel, not of the shapes that it shows.
-        let name =
-            lent_name.flatten().or_else(|| Name::of(node, self.habits).filter(|_| tag != "symbol"));
+        let mut name = match &parent.inside {
+            Inside::Use(Some(name)) => Some(name.clone()),
+            // A symbol's name is that of its entry in a panel, not of the shapes that it shows.
+            _ if tag == "symbol" => None,
+            _ => Name::of(node, self.dialect),
+        };
         let mut context = Context { depth: outer.depth + 1, ..outer.clone() };
-        context.place(placement::transform(node, context.viewport));
+        let mut layer = None;
+        // An optimiser can merge a layer into its only child, so a lone shape may be one.
+        if tag != "use" && (is_container(node) || context.layer.is_none()) {
+            layer = self.read_special_name(node, &mut name, &mut context);
+        }
+        if is_container(node) && name.as_ref().is_some_and(|name| !name.is_invented()) {
+            context.enter_scope(node);
+        }
+        let outlines = outlines(node, context.viewport);
+        self.move_and_clip(node, &outlines, layer.is_some(), &mut context);
+        self.read_text(node, &context);
 
         if tag == "use" {
-            return self.reuse(node, name, context);
+            return self.enter_use(node, name, context);
         }
-        let is_container = matches!(tag, "g" | "a" | "switch" | "svg" | "symbol");
-        let name = name.filter(|name| !self.enter_layer(name, is_container, &mut context));
-        let setting = Setting {
-            transform: context.transform,
-            line: self.line(),
-            in_data_layer: context.in_data,
-        };
-        if let Some(outlined) = node.attribute("aria-label").filter(|_| tag != "text") {
-            self.found.lettering.add(outlined, Point::ZERO, setting);
+        if matches!(tag, "svg" | "symbol") {
+            let user = context.shown_by.filter(|by| by.target == node).map(|by| by.node);
+            let entered = viewport::enter(node, user, context.viewport);
+            context.viewport = entered.as_ref().map_or(context.viewport, |(_, size)| *size);
+            context.place(entered.map(|(transform, _)| transform));
         }
-        match tag {
-            "text" => self.found.lettering.add_text(node, setting),
-            "image" => self.backdrop(node, Some(node), &context),
-            // Figma draws an image as a rectangle filled with a pattern.
-            "rect" if context.in_background => {
-                self.backdrop(node, self.pattern_image(node), &context)
-            }
-            "svg" | "symbol" => {
-                let port = viewport_of(node, user, context.viewport)
-                    .map(|port| placement::fit(node, port));
-                context.viewport =
-                    port.as_ref().map_or(context.viewport, |(_, viewport)| *viewport);
-                context.place(port.map(|(fitted, _)| fitted));
-                return Ok(Some(self.open_group(node, name, context)));
-            }
-            _ if is_container => return Ok(Some(self.open_group(node, name, context))),
-            _ => self.shapes(
-                node,
-                outlines(node, context.viewport).unwrap_or_default(),
-                name,
-                &context,
-            )?,
+        if is_container(node) {
+            return Ok(Some(self.enter_container(node, name, layer, context)));
+        }
+        let is_floor_plan = matches!(tag, "image" | "rect")
+            && (context.in_background
+                || (tag == "image" && name.as_ref().is_some_and(Name::is_map_background)));
+        if is_floor_plan || tag == "image" {
+            context.in_background = is_floor_plan;
+            backdrop::consider(node, &context, self.source, &mut self.found);
+        }
+        if !is_floor_plan && (tag != "image" || context.layer.is_some()) {
+            self.add_element(node, name, outlines, &context)?;
         }
         Ok(None)
     }
 
-    /// Notes what a special name means for the elements below. True if it is a layer's, and so
-    /// names no shape or group.
-    fn enter_layer(&mut self, name: &Name, is_container: bool, context: &mut Context) -> bool {
-        // An optimiser can merge a layer into its only child, so a lone shape may be one.
-        if !is_container && context.layer.is_some() {
-            return false;
-        }
-        let code = comparable(&name.decoded());
-        if let Some(kind) = PolygonKind::ALL
-            .into_iter()
-            .find(|kind| kind.layer() == code && context.layer != Some(*kind))
-        {
-            (context.layer, context.group, context.coloured_group) = (Some(kind), None, None);
-            if !self.found.canvas.layers.contains(&kind) {
-                self.found.canvas.layers.push(kind);
+    /// Notes what a name of the app's means for the elements below. A layer's name is taken away,
+    /// as it names no shape or group. Gives the kind, for one of the two layers.
+    fn read_special_name(
+        &mut self,
+        node: Node<'a, 'input>,
+        name: &mut Option<Name>,
+        context: &mut Context<'a, 'input>,
+    ) -> Option<PolygonKind> {
+        let code = comparable(&name.as_ref()?.decoded());
+        match code.as_str() {
+            "data" => {
+                context.in_data = true;
+                self.found.text.data_layer = self.found.text.data_layer.max(DataLayer::Present);
+                name.take_if(|_| context.layer.is_none());
             }
-            return true;
+            Name::MAP_BACKGROUND => context.in_background = true,
+            "mappoints-original" => context.in_dots = true,
+            _ => {}
         }
-        if code == "data" {
-            context.in_data = true;
-            self.found.lettering.data_layer =
-                self.found.lettering.data_layer.max(DataLayer::Present);
+        let kind = layers::kind_of(node, &code, context.layer)?;
+        *name = None;
+        (context.layer, context.group, context.coloured_group) = (Some(kind), None, None);
+        context.enter_scope(node);
+        if !self.found.canvas.layers.contains(&kind) {
+            self.found.canvas.layers.push(kind);
         }
-        context.in_background |= code == "map-background";
-        code == "data" && context.layer.is_none()
+        Some(kind)
     }
 
-    fn open_group(
-        &mut self,
+    fn move_and_clip(
+        &self,
         node: Node<'a, 'input>,
-        name: Option<Name>,
-        mut context: Context,
-    ) -> Level<'a, 'input> {
-        let Some(name) = name else { return Level::below(node, context) };
-        let Canvas { shapes, groups, .. } = &mut self.found.canvas;
-        let index = groups.len();
-        context.coloured_group = context.coloured_group.or((!name.is_invented()).then_some(index));
-        groups.push(Group { name, parent: context.group.replace(index), holds_one_shape: false });
-        Level { group: Some((index, shapes.len())), ..Level::below(node, context) }
+        outlines: &[Outline],
+        is_layer: bool,
+        context: &mut Context<'a, 'input>,
+    ) {
+        if !self.source.may_move_or_clip(node) {
+            return;
+        }
+        let fill_box = bounding_box(outlines);
+        context.place(transform::of(node, &self.source.geometry, context.viewport, fill_box));
+        if !is_layer && let Some(mut clip) = clip::of(node, self.source, context.viewport) {
+            clip.transform(context.transform);
+            context.clip = Some(Rc::new(clip));
+        }
     }
 
-    fn close_group(&mut self, index: usize, first_shape: usize) {
-        // Figma and Sketch draw one object as two paths, its fill and its stroke.
-        let Canvas { shapes, groups, .. } = &mut self.found.canvas;
-        if let [fill, stroke] = &shapes[first_shape..]
-            && [fill, stroke].iter().all(|shape| {
-                shape.name.as_ref().is_none_or(Name::is_invented) && shape.group == Some(index)
-            })
-            && footprint(&fill.outline.vertices) == footprint(&stroke.outline.vertices)
+    fn read_text(&mut self, node: Node<'a, 'input>, context: &Context<'a, 'input>) {
+        let Found { text, canvas, .. } = &mut self.found;
+        let (transform, line) = (context.transform, self.lines.line);
+        let place = TextPlace { transform, line, in_data_layer: context.in_data };
+        if !matches!(node.tag_name().name(), "text" | "foreignObject") {
+            // Inkscape keeps the text that it outlines.
+            if let Some(outlined) = node.attribute("aria-label") {
+                text.add(outlined, Point::ZERO, place);
+            }
+            return;
+        }
+        let earlier = text.runs.len();
+        text.add_element(node, place);
+        if let (Some(layer), runs @ [first, ..]) = (context.layer, &text.runs[earlier..])
+            && !context.in_data
         {
-            shapes.pop();
+            let words: String = runs.iter().map(|run| run.text.as_str()).collect();
+            let text = excerpt(words.trim()).into_owned();
+            canvas.labels.push(Label { text, position: first.position, layer });
         }
-        groups[index].holds_one_shape = shapes.len() == first_shape + 1;
     }
 
-    fn shapes(
+    fn enter_container(
         &mut self,
         node: Node<'a, 'input>,
-        outlines: Vec<Outline>,
         name: Option<Name>,
-        context: &Context,
-    ) -> Result<()> {
-        for mut outline in outlines {
-            if context.is_lettering() {
-                self.found.lettering.data_layer = DataLayer::HoldsOutlines;
-                // A polygon drawn on the wrong layer is kept, to be reported.
-                if outline.bulge > 0.0 || outline.vertices.len() > 5 {
-                    continue;
+        layer: Option<PolygonKind>,
+        mut context: Context<'a, 'input>,
+    ) -> Cursor<'a, 'input> {
+        self.objects.open_container();
+        let objects = self.objects.len()..self.objects.len();
+        let inside = match (layer, name) {
+            (Some(kind), _) => {
+                self.layers.push(Layer { kind, node, objects });
+                Inside::Layer(Some(self.layers.len() - 1))
+            }
+            (None, Some(name)) => {
+                let groups = &mut self.found.canvas.groups;
+                let index = GroupIndex(groups.len());
+                if !name.is_invented() {
+                    context.coloured_group.get_or_insert(index);
+                }
+                let parent = context.group.replace(index);
+                groups.push(Group { name, parent, layer: context.layer, objects });
+                Inside::Container(Some(index))
+            }
+            (None, None) => Inside::Container(None),
+        };
+        Cursor::below(node, context, inside)
+    }
+
+    fn leave(&mut self, cursor: Cursor<'a, 'input>) {
+        match cursor.inside {
+            Inside::Use(_) => drop(self.being_used.pop()),
+            Inside::Layer(index) => {
+                self.objects.close_layer();
+                if let Some(index) = index {
+                    self.layers[index].objects.end = self.objects.len();
                 }
             }
-            match &context.malformed {
-                Some(why) => outline = Outline::unreadable(why.to_string()),
-                None => outline.transform(context.transform),
-            }
-            if self.found.canvas.shapes.len() == MAX_SHAPES {
-                let cause = format!("the drawing has more than the limit of {MAX_SHAPES} shapes");
-                return Err(Error::limit(cause, "Remove the artwork that is not part of the map.")
-                    .at_line(self.line()));
-            }
-            let (layer, group, line) = (context.layer, context.group, self.line());
-            self.found.canvas.shapes.push(Shape {
-                name: name.clone(),
-                layer,
-                group,
-                outline,
-                line,
-            });
-            if layer == Some(PolygonKind::Zone) && self.found.colours.len() < MAX_COLOURS {
-                let group = context
-                    .coloured_group
-                    .map(|index| comparable(&self.found.canvas.groups[index].name.decoded()));
-                let fill = || self.fills.get_or_init(|| Fills::new(self.document)).of(node);
-                self.found.colours.entry(group.unwrap_or_default()).or_insert_with(fill);
+            Inside::Container(index) => {
+                self.objects.close_group(cursor.context.scope);
+                if let Some(index) = index {
+                    self.found.canvas.groups[index].objects.end = self.objects.len();
+                }
             }
         }
-        Ok(())
     }
 
-    fn reuse(
+    fn enter_use(
         &mut self,
         node: Node<'a, 'input>,
         name: Option<Name>,
-        mut context: Context,
-    ) -> Result<Option<Level<'a, 'input>>> {
-        if context.is_lettering() {
-            self.found.lettering.data_layer = DataLayer::HoldsOutlines;
+        mut context: Context<'a, 'input>,
+    ) -> Result<Option<Cursor<'a, 'input>>> {
+        if context.is_in_manifest() {
+            self.found.text.data_layer = DataLayer::HoldsOutlines;
             return Ok(None);
         }
         let reference = href(node).unwrap_or_default();
-        let Some(target) = self.resolve(reference) else {
+        let Some(target) = self.source.resolve(reference) else {
             let why = format!("is a copy of `{}`, which is not in the file", excerpt(reference));
-            return self
-                .shapes(node, vec![Outline::unreadable(why)], name, &context)
-                .map(|()| None);
+            self.add_element(node, name, smallvec![Outline::unreadable(why)], &context)?;
+            return Ok(None);
         };
         self.reused_bytes += target.range().len();
         let refuse = |cause| {
-            Err(Error::limit(cause, "Expand the symbols, or unlink the clones, in the editor.")
-                .at_line(self.line()))
+            let remedy = "Expand the symbols, or unlink the clones, in the editor.";
+            Err(Error::limit(cause, remedy).at_line(self.lines.line))
         };
         if self.being_used.contains(&target.id()) {
             return refuse(format!("`use` elements form a cycle through `{}`", excerpt(reference)));
@@ -288,76 +312,86 @@ impl<'a, 'input> Walker<'a, 'input> {
         if self.reused_bytes > MAX_REUSED_BYTES {
             return refuse("`use` elements expand past the limit of 32 MiB".into());
         }
-        let offset = placement::bounds(node, context.viewport, Size::ZERO);
-        context.place(offset.map(|port| Affine::translate(port.origin().to_vec2())));
+        let rect = length::rect(node, context.viewport, Size::ZERO);
+        context.place(rect.map(|rect| Affine::translate(rect.origin().to_vec2())));
+        context.shown_by = Some(Use { node, target });
         self.being_used.push(target.id());
-        let user = Some((node, name.filter(|name| !name.is_invented())));
-        Ok(Some(Level { next: Some(target), takes_siblings: false, context, user, group: None }))
+        let name = name.filter(|name| !name.is_invented());
+        Ok(Some(Cursor::at(target, context, Inside::Use(name))))
     }
 
-    /// Takes `map-background` as the backdrop, or else the largest image.
-    fn backdrop(&mut self, frame: Node<'_, '_>, image: Option<Node<'_, '_>>, context: &Context) {
-        let Ok(bounds) = placement::bounds(frame, context.viewport, Size::ZERO) else { return };
-        let placement = context.transform
-            * Affine::new([bounds.width(), 0.0, 0.0, bounds.height(), bounds.x0, bounds.y0]);
-        let candidate = Backdrop { placement, is_named: context.in_background };
-        let rank = |backdrop: Backdrop| (backdrop.is_named, backdrop.placement.determinant().abs());
-        let (size, view) = (
-            context.transform.transform_rect_bbox(bounds).size(),
-            self.found.canvas.view_box.unwrap_or_default(),
-        );
-        let is_logo = !candidate.is_named
-            && size.width < view.width() / 2.0
-            && size.height < view.height() / 2.0;
-        if !is_logo && self.found.canvas.backdrop.is_none_or(|best| rank(candidate) > rank(best)) {
-            self.found.canvas.backdrop = Some(candidate);
-            self.found.background = image.and_then(href).map(str::to_owned);
+    /// `outlines` are in the element's own coordinates.
+    fn add_element(
+        &mut self,
+        node: Node<'a, 'input>,
+        name: Option<Name>,
+        mut outlines: Outlines,
+        context: &Context<'a, 'input>,
+    ) -> Result<()> {
+        if context.is_in_manifest() && !outlines.is_empty() {
+            self.found.text.data_layer = DataLayer::HoldsOutlines;
+            // A polygon drawn on the wrong layer is kept, to be reported.
+            outlines.retain(|outline| outline.bulge == 0.0 && outline.vertices.len() <= 5);
+        }
+        if outlines.is_empty() {
+            return Ok(());
+        }
+        self.outline_count += outlines.len();
+        if self.outline_count > MAX_SHAPES {
+            let cause = format!("the drawing has more than the limit of {MAX_SHAPES} shapes");
+            let remedy = "Remove the artwork that is not part of the map.";
+            return Err(Error::limit(cause, remedy).at_line(self.lines.line));
+        }
+        for outline in &mut outlines {
+            match &context.malformed {
+                Some(why) => *outline = Outline::unreadable(why.to_string()),
+                None => outline.transform(context.transform),
+            }
+        }
+        let (layer, group, line) = (context.layer, context.group, self.lines.line);
+        let mut object = Object { name, layer, group, outlines, line };
+        if context.in_dots && self.add_dot(&object) {
+            return Ok(());
+        }
+        let is_named = object.given_name().is_some();
+        let clip = context.clip.as_deref();
+        let painted = clip.filter(|clip| clip::paints(clip, &object.outlines, is_named));
+        if let Some(clip) = painted {
+            object.outlines = smallvec![clip.clone()];
+        }
+        let instance = Instance { node, shown_by: context.shown_by };
+        if layer == Some(PolygonKind::Zone) && object.outlines[0].form == Form::Path {
+            self.note_colour(instance, context.coloured_group);
+        }
+        let scale = context.transform.determinant().abs().sqrt();
+        let saved = Saved { instance, scope: context.scope, scale, paints_clip: painted.is_some() };
+        self.objects.add(object, saved, self.source);
+        Ok(())
+    }
+
+    /// False if the object is no dot, but something that was drawn on their layer.
+    fn add_dot(&mut self, object: &Object) -> bool {
+        let Canvas { groups, dots, .. } = &mut self.found.canvas;
+        let is_round = |outline: &Outline| outline.form != Form::Path || outline.bulge > 0.0;
+        let name = object.given_name().or(object.group.map(|index| &groups[index].name));
+        let (Some(name), Some(bounds)) = (name, bounding_box(&object.outlines)) else {
+            return false;
+        };
+        let is_dot = object.outlines.iter().all(is_round);
+        if is_dot {
+            dots.push(Dot { name: name.clone(), position: bounds.center() });
+        }
+        is_dot
+    }
+
+    /// A group has the colour of its first zone.
+    fn note_colour(&mut self, zone: Instance<'a, 'input>, group: Option<GroupIndex>) {
+        let Found { colours, canvas, .. } = &mut self.found;
+        if colours.len() < MAX_COLOURS {
+            let code = group.map(|index| comparable(&canvas.groups[index].name.decoded()));
+            colours
+                .entry(code.unwrap_or_default())
+                .or_insert_with(|| self.source.fill_colour(zone));
         }
     }
-
-    fn pattern_image(&self, rect: Node<'_, '_>) -> Option<Node<'a, 'input>> {
-        let pattern =
-            self.resolve(rect.attribute("fill")?.strip_prefix("url(")?.trim_end_matches(')'))?;
-        let content = pattern.first_element_child()?;
-        href(content).and_then(|reference| self.resolve(reference)).or(Some(content))
-    }
-
-    /// The element that `#id` names. Other files are never opened.
-    fn resolve(&self, reference: &str) -> Option<Node<'a, 'input>> {
-        let id = reference.trim().strip_prefix('#')?;
-        // Reversed, so that the first of several elements with one id wins.
-        let index = || {
-            self.document
-                .descendants()
-                .rev()
-                .filter_map(|node| Some((node.attribute("id")?, node)))
-                .collect()
-        };
-        let by_id = self.by_id.get_or_init(index);
-        by_id
-            .get(id)
-            .or_else(|| by_id.get(&*percent_encoding::percent_decode_str(id).decode_utf8_lossy()))
-            .copied()
-    }
-
-    fn line(&self) -> usize {
-        self.counted.1
-    }
-}
-
-fn href<'a>(node: Node<'a, '_>) -> Option<&'a str> {
-    node.attributes()
-        .find(|attribute| attribute.name() == "href")
-        .map(|attribute| attribute.value())
-}
-
-/// The box of a nested `svg` or a `symbol`. The `use` that shows it can resize it.
-fn viewport_of(
-    node: Node<'_, '_>,
-    user: Option<Node<'_, '_>>,
-    outer: Size,
-) -> Result<Rect, Malformed> {
-    let port = placement::bounds(node, outer, outer)?;
-    let Some(user) = user else { return Ok(port) };
-    Ok(port.with_size(placement::bounds(user, outer, port.size())?.size()))
 }

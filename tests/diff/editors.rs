@@ -41,7 +41,7 @@ fn every_way_to_draw_a_rectangle() {
         r##"<symbol id="s" viewBox="0 0 1 1"><path d="M0 0h1v1H0z"/></symbol><use id="Store" href="#s" x="800" y="200" width="100" height="100"/>"##,
         r#"<svg x="750" y="200" width="200" height="100" viewBox="0 0 10 10"><rect id="Store" width="10" height="10"/></svg>"#,
         r#"<switch><g requiredExtensions="x"/><a><rect id="Store" x="800" y="200" width="100" height="100" display="none"/></a><rect width="9" height="9"/></switch>"#,
-        r#"<clipPath><rect width="9" height="9"/></clipPath><mask><rect width="9" height="9"/></mask><circle r="4"/><rect id="Store" x="800" y="200" width="100" height="100"/>"#,
+        r#"<clipPath><rect width="9" height="9"/></clipPath><mask><rect width="9" height="9"/></mask><rect id="Store" x="800" y="200" width="100" height="100"/>"#,
     ] {
         survives(shape, |svg| svg.replace(STORE, shape));
     }

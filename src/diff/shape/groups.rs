@@ -1,0 +1,193 @@
+//! What a named group of the drawing is: a group of zones, or the *wrapper* of one shape, which
+//! takes its name. Editors wrap a shape to save its stroke, and designers to add a door or a label.
+
+use std::rc::Rc;
+
+use foldhash::HashMap;
+
+use super::Shape;
+use crate::diff::names::NameIndex;
+use crate::map::code_id::comparable;
+use crate::map::geometry::{bounds, centre};
+use crate::map::{Map, PolygonKind};
+use crate::svg::{Canvas, Form, Group, GroupIndex, Name};
+
+/// What a group's name says about it.
+pub(super) struct Meaning {
+    /// Its name as a group of zones, spelt as in the snapshot. `None` if it cannot be one.
+    pub spelling: Option<Rc<str>>,
+    /// The outermost group that has a spelling, of this one and those around it.
+    pub outermost: Option<GroupIndex>,
+    pub may_wrap: bool,
+}
+
+/// One for each group of the canvas.
+pub(super) fn meanings(canvas: &Canvas, snapshot: &Map, names: &NameIndex<'_>) -> Vec<Meaning> {
+    let known: Vec<&str> = snapshot.polygons().filter_map(|(_, zone)| zone.group()).collect();
+    let exact: HashMap<&str, Rc<str>> =
+        known.iter().map(|group| (*group, Rc::from(*group))).collect();
+    let mut by_code: HashMap<String, Rc<str>> =
+        known.iter().rev().map(|group| (comparable(group), exact[group].clone())).collect();
+    by_code.remove("");
+    let new_spellings = new_spellings(canvas);
+
+    let mut meanings: Vec<Meaning> = Vec::with_capacity(canvas.groups.len());
+    for (index, Group { name, parent, layer, .. }) in canvas.groups.iter().enumerate() {
+        let decoded = name.decoded();
+        let code = comparable(&decoded);
+        let in_snapshot = exact.get(name.raw()).or(exact.get(&*decoded)).or(by_code.get(&code));
+        // A layer within an artboard of its own name is no group.
+        let is_meant = !name.is_invented() && layer.is_none_or(|kind| kind.layer() != code);
+        let new = || new_spellings.get(&code).cloned().unwrap_or_else(|| name.typed().into());
+        let spelling = in_snapshot.cloned().or_else(|| is_meant.then(new));
+        let around = parent.and_then(|parent| meanings[parent].outermost);
+        meanings.push(Meaning {
+            outermost: around.or(spelling.is_some().then_some(GroupIndex(index))),
+            spelling,
+            may_wrap: in_snapshot.is_none()
+                && !code.ends_with("-zones")
+                && (is_meant || is_known(name, *layer, names)),
+        });
+    }
+    meanings
+}
+
+/// One spelling for the groups of each code ID, whatever their order in the file.
+fn new_spellings(canvas: &Canvas) -> HashMap<String, Rc<str>> {
+    let outermost = canvas.groups.iter().filter(|group| group.parent.is_none());
+    let mut typed: Vec<_> = outermost.map(|group| group.name.typed()).collect();
+    typed.sort_unstable();
+    let by_code = typed.into_iter().rev().map(|name| (comparable(&name), name.into()));
+    by_code.filter(|(code, _)| !code.is_empty()).collect()
+}
+
+/// Whether a polygon of the snapshot has the name. A zone may really be called `Group 1`.
+pub(super) fn is_known(name: &Name, layer: Option<PolygonKind>, names: &NameIndex<'_>) -> bool {
+    !name.is_minimal() && layer.is_some_and(|kind| !names.find(kind, name).is_empty())
+}
+
+/// A shape, while the groups around it are being read.
+pub(super) struct Member<'a> {
+    pub shape: Shape<'a>,
+    /// The innermost group with a name.
+    pub parent: Option<GroupIndex>,
+    /// The group that is this shape, and so is not its group of zones.
+    pub wrapper: Option<GroupIndex>,
+    pub is_decoration: bool,
+}
+
+/// Reads a group as the wrapper of one shape, if it is one: it holds one unnamed polygon, its
+/// *body*, and otherwise nothing that could be a polygon of its own.
+///
+/// Groups must come from the inside out, so that the nearest name wins.
+pub(super) fn unwrap<'a>(
+    index: GroupIndex,
+    group: &'a Group,
+    members: &mut [Member<'a>],
+    names: &NameIndex<'_>,
+) {
+    /// Groups nest, so without a limit the work would grow with their depth.
+    const MAX_MEMBERS: usize = 1000;
+    if let [only] = members {
+        return take_name(only, index, group, names);
+    }
+    let Some(kind) = group.layer.filter(|_| members.len() <= MAX_MEMBERS) else { return };
+    let Some(body) = body(members, kind) else { return };
+    let mut decoration = Vec::new();
+    let mut rivals = Vec::new();
+    for (position, member) in members.iter().enumerate() {
+        if position == body || member.is_decoration {
+            continue;
+        }
+        if decorates(member, &members[body].shape, kind, names) {
+            decoration.push(position);
+        } else if member.shape.name.is_some() {
+            return;
+        } else if member.shape.looks_like(kind) {
+            rivals.push(position);
+        }
+    }
+    // Several polygons in the wrapper of a known one are that polygon and its copies or pieces.
+    if !rivals.is_empty() && !is_known(&group.name, group.layer, names) {
+        return;
+    }
+    take_name(&mut members[body], index, group, names);
+    if members[body].wrapper != Some(index) {
+        return;
+    }
+    for position in rivals {
+        take_name(&mut members[position], index, group, names);
+    }
+    for position in decoration {
+        members[position].is_decoration = true;
+        // Images have a note of their own.
+        if members[position].shape.outline.form != Form::Image {
+            let noun = members[position].shape.noun();
+            members[body].shape.note_decoration(noun);
+        }
+    }
+}
+
+fn take_name<'a>(
+    member: &mut Member<'a>,
+    index: GroupIndex,
+    group: &'a Group,
+    names: &NameIndex<'_>,
+) {
+    // Some editors give a polygon's name both to the shape and to its wrapper.
+    let is_repeated = |name: &Name| {
+        group.layer.is_some_and(|kind| {
+            let polygons = names.find(kind, &group.name);
+            !polygons.is_empty() && polygons == names.find(kind, name)
+        })
+    };
+    if member.shape.name.is_none_or(is_repeated) {
+        member.shape.name.get_or_insert(&group.name);
+        member.wrapper = Some(index);
+    }
+}
+
+/// The largest polygon, unless it is a detail of something larger that is none.
+fn body(members: &[Member<'_>], kind: PolygonKind) -> Option<usize> {
+    let largest = |is_eligible: &dyn Fn(&Shape<'_>) -> bool| {
+        let eligible = (0..members.len()).filter(|&position| {
+            !members[position].is_decoration && is_eligible(&members[position].shape)
+        });
+        eligible.max_by(|&a, &b| members[a].shape.area().total_cmp(&members[b].shape.area()))
+    };
+    let of_all = largest(&|shape| shape.outline.form != Form::Image)?;
+    let polygon = largest(&|shape| shape.looks_like(kind));
+    polygon
+        .filter(|&found| !is_detail(&members[found].shape, &members[of_all].shape))
+        .or(Some(of_all))
+}
+
+/// Whether a member adorns the body. What has a polygon's name never does, and nor does what is
+/// large or far enough to be a polygon that was redrawn badly.
+fn decorates(
+    member: &Member<'_>,
+    body: &Shape<'_>,
+    kind: PolygonKind,
+    names: &NameIndex<'_>,
+) -> bool {
+    let shape = &member.shape;
+    let is_unreadable = shape.outline.malformed.is_some();
+    if is_unreadable || shape.name.is_some_and(|name| is_known(name, shape.layer, names)) {
+        false
+    } else if shape.looks_like(kind) {
+        let has_own_name = shape.name.is_some() && member.wrapper.is_none();
+        !has_own_name && is_detail(shape, body)
+    } else {
+        let room = bounds(body.vertices());
+        let around = room.inflate(room.width() / 4.0, room.height() / 4.0);
+        matches!(shape.outline.form, Form::Image | Form::Glyphs)
+            || (2.0 * shape.area() <= body.area() && around.overlaps(bounds(shape.vertices())))
+    }
+}
+
+/// Whether a shape is much smaller than the body, and in it or on its edge: a door, a desk.
+fn is_detail(shape: &Shape<'_>, body: &Shape<'_>) -> bool {
+    let thickness = bounds(shape.vertices()).size().min_side();
+    let room = bounds(body.vertices()).inflate(thickness / 4.0, thickness / 4.0);
+    10.0 * shape.area() < body.area() && room.contains(centre(shape.vertices()))
+}

@@ -1,0 +1,118 @@
+//! What the subpaths of one path are. Most are separate polygons that were combined. But they may
+//! be a stroke with no fill, a polygon and its holes, or outlined text.
+
+use std::borrow::Cow;
+use std::cell::OnceCell;
+
+use kurbo::{Affine, Point};
+
+use super::Remark;
+use crate::map::Map;
+use crate::map::geometry::{JITTER, bounds, is_usable, signed_area};
+use crate::map::spatial::Nearby;
+use crate::svg::stroke::{encloses, is_band};
+use crate::svg::{Canvas, Form, Outline, bounding_box};
+
+/// The outlines to compare, and what was done to get the first of them.
+pub(super) fn read<'a>(
+    outlines: &'a [Outline],
+    points: &KnownPoints<'_>,
+) -> (Vec<Cow<'a, Outline>>, Option<Remark>) {
+    let area = |outline: &Outline| signed_area(outline.ring()).abs();
+    let by_area = |a: &usize, b: &usize| area(&outlines[*a]).total_cmp(&area(&outlines[*b]));
+    let Some(index) = (0..outlines.len()).max_by(by_area) else { return (Vec::new(), None) };
+    let largest = &outlines[index];
+    if let Some(bounds) = bounding_box(outlines).filter(|_| are_glyphs(outlines, largest)) {
+        return (vec![Cow::Owned(Outline::from_rect(Form::Glyphs, bounds))], None);
+    }
+    let are_polygons =
+        |inner: &Outline| points.has_all(inner.ring()) && points.has_all(largest.ring());
+    let is_hole = |inner: &&Outline| {
+        inner.ring().len() >= 3 && encloses(largest.ring(), inner.ring()) && !are_polygons(inner)
+    };
+    let others = outlines[..index].iter().chain(&outlines[index + 1..]);
+    let (holes, separate): (Vec<_>, Vec<_>) = others.partition(is_hole);
+    let (first, remark) = match holes[..] {
+        [] => (Cow::Borrowed(largest), None),
+        [inner] if is_band(largest, inner) => {
+            (path_of_band(largest, inner, points), Some(Remark::OnlyStroke))
+        }
+        _ => (Cow::Borrowed(largest), Some(Remark::Decoration(vec!["hole"; holes.len()]))),
+    };
+    ([first].into_iter().chain(separate.into_iter().map(Cow::Borrowed)).collect(), remark)
+}
+
+/// Whether most of the pieces are no polygons, and even the largest is a small part of the whole.
+fn are_glyphs(outlines: &[Outline], largest: &Outline) -> bool {
+    let is_intricate = |outline: &&Outline| outline.bulge > JITTER || outline.ring().len() > 5;
+    let whole = bounding_box(outlines).unwrap_or_default();
+    outlines.len() >= 3
+        && 2 * outlines.iter().filter(is_intricate).count() > outlines.len()
+        && 2.0 * bounds(largest.ring()).area() < whole.area()
+}
+
+/// The path that a stroke had before it was expanded into a band. It ran along the middle, or
+/// along either edge for a stroke inside or outside. Only the snapshot's points can tell which.
+fn path_of_band<'a>(
+    outer: &'a Outline,
+    inner: &'a Outline,
+    points: &KnownPoints<'_>,
+) -> Cow<'a, Outline> {
+    // Round and bevelled joins give the outer edge more vertices than the path had.
+    if outer.ring().len() != inner.ring().len() {
+        return Cow::Borrowed(inner);
+    }
+    let halfway = |vertex: &Point| {
+        let distance = |other: &&Point| other.distance_squared(*vertex);
+        let partner = outer.ring().iter().min_by(|a, b| distance(a).total_cmp(&distance(b)));
+        vertex.midpoint(*partner.unwrap_or(vertex))
+    };
+    let middle = Outline { vertices: inner.ring().iter().map(halfway).collect(), ..inner.clone() };
+    let candidates = [Cow::Owned(middle), Cow::Borrowed(outer), Cow::Borrowed(inner)];
+    let best = candidates
+        .into_iter()
+        .min_by(|a, b| points.mismatch(a.ring()).total_cmp(&points.mismatch(b.ring())));
+    best.unwrap_or(Cow::Borrowed(inner))
+}
+
+/// The snapshot's points, for a look before the frame is chosen.
+pub(super) struct KnownPoints<'a> {
+    snapshot: &'a Map,
+    /// The likely frames: the file's own units, and the background's.
+    frames: Vec<Affine>,
+    nearby: OnceCell<Nearby<()>>,
+}
+
+impl<'a> KnownPoints<'a> {
+    pub fn new(canvas: &Canvas, snapshot: &'a Map) -> Self {
+        let size = snapshot.size();
+        let by_background = canvas.backdrop.map(|backdrop| {
+            Affine::scale_non_uniform(size.width, size.height) * backdrop.placement.inverse()
+        });
+        let mut frames = vec![Affine::IDENTITY];
+        frames.extend(by_background.filter(Affine::is_finite));
+        Self { snapshot, frames, nearby: OnceCell::new() }
+    }
+
+    fn has_all(&self, ring: &[Point]) -> bool {
+        let fits = |frame: &Affine| ring.iter().all(|at| self.distance(*frame * *at).is_some());
+        self.frames.iter().any(fits)
+    }
+
+    /// How far the vertices are from points, in all. A vertex counts for a pixel at most.
+    fn mismatch(&self, ring: &[Point]) -> f64 {
+        let in_frame = |frame: &Affine| -> f64 {
+            ring.iter().map(|vertex| self.distance(*frame * *vertex).unwrap_or(JITTER)).sum()
+        };
+        self.frames.iter().map(in_frame).fold(f64::INFINITY, f64::min)
+    }
+
+    /// To the nearest point, if that is within a pixel.
+    fn distance(&self, position: Point) -> Option<f64> {
+        let nearby = self.nearby.get_or_init(|| {
+            Nearby::new(self.snapshot.points().map(|(_, point)| (point.position, ())))
+        });
+        let position = Some(position).filter(|at| is_usable(*at))?;
+        nearby.items(position, JITTER).next().map(|(distance, ())| distance)
+    }
+}

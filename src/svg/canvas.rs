@@ -1,0 +1,96 @@
+//! What a drawing shows, once its markup is read.
+
+use std::ops::{Index, IndexMut, Range};
+
+use kurbo::{Affine, Point, Rect};
+
+use super::{Name, Outlines};
+use crate::map::PolygonKind;
+
+/// The geometry of a drawing, in the root's user units.
+#[derive(Debug, Default)]
+pub(crate) struct Canvas {
+    /// In the order in which they are painted.
+    pub shapes: Vec<Object>,
+    /// A group comes after its parent.
+    pub groups: Vec<Group>,
+    /// The kinds whose layer exists, even if it is empty.
+    pub layers: Vec<PolygonKind>,
+    pub labels: Vec<Label>,
+    pub dots: Vec<Dot>,
+    pub view_box: Option<Rect>,
+    pub backdrop: Option<Backdrop>,
+}
+
+/// One thing to the designer. An editor may have saved it as several elements, such as a fill and
+/// a stroke: then it has the outlines of the fill.
+#[derive(Debug)]
+pub(crate) struct Object {
+    pub name: Option<Name>,
+    pub layer: Option<PolygonKind>,
+    /// The innermost group with a name, below the layer.
+    pub group: Option<GroupIndex>,
+    pub outlines: Outlines,
+    /// Its line in the file.
+    pub line: usize,
+}
+
+/// A `g`, or another container, that has a name.
+#[derive(Debug)]
+pub(crate) struct Group {
+    pub name: Name,
+    pub parent: Option<GroupIndex>,
+    pub layer: Option<PolygonKind>,
+    /// Which of the canvas's shapes are in it, at any depth.
+    pub objects: Range<usize>,
+}
+
+/// A place among the canvas's groups, or in any list that has an item for each.
+#[derive(Clone, Copy, Debug, Eq, PartialEq)]
+pub(crate) struct GroupIndex(pub usize);
+
+impl<T> Index<GroupIndex> for Vec<T> {
+    type Output = T;
+
+    fn index(&self, index: GroupIndex) -> &T {
+        &self[index.0]
+    }
+}
+
+impl<T> IndexMut<GroupIndex> for Vec<T> {
+    fn index_mut(&mut self, index: GroupIndex) -> &mut T {
+        &mut self[index.0]
+    }
+}
+
+/// Text in one of the two layers.
+#[derive(Debug)]
+pub(crate) struct Label {
+    pub text: String,
+    pub position: Point,
+    pub layer: PolygonKind,
+}
+
+/// A dot of the layer `mappoints-original`, where the app marks each point.
+#[derive(Debug)]
+pub(crate) struct Dot {
+    /// It starts with the first eight digits of the point's id.
+    pub name: Name,
+    pub position: Point,
+}
+
+/// Where the floor plan lies.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Backdrop {
+    /// Takes the unit square to the image.
+    pub placement: Affine,
+    /// Whether it is called `map-background`, or is merely the largest image.
+    pub is_named: bool,
+}
+
+impl Object {
+    /// Its own name, unless an editor made that up.
+    pub fn given_name(&self) -> Option<&Name> {
+        self.name.as_ref().filter(|name| !name.is_invented())
+    }
+}

@@ -1,0 +1,105 @@
+//! Where the walk over the tree stands: what an element inherits, and what comes after it.
+
+use std::rc::Rc;
+
+use kurbo::{Affine, Size};
+use roxmltree::{Node, NodeId};
+
+use super::length::Malformed;
+use super::source::Use;
+use super::{GroupIndex, Name, Outline};
+use crate::base::xml::SVG_NAMESPACE;
+use crate::map::PolygonKind;
+
+/// What an element inherits from those around it.
+#[derive(Clone, Default)]
+pub(super) struct Context<'a, 'input> {
+    pub transform: Affine,
+    /// Set below a transform that could not be read.
+    pub malformed: Option<Rc<str>>,
+    pub viewport: Size,
+    pub depth: usize,
+    pub layer: Option<PolygonKind>,
+    pub group: Option<GroupIndex>,
+    /// The outermost group below the layer that a person named.
+    pub coloured_group: Option<GroupIndex>,
+    /// The innermost layer or group that a person named.
+    pub scope: Option<NodeId>,
+    /// The innermost clip or mask within the scope, in the root's units.
+    pub clip: Option<Rc<Outline>>,
+    pub shown_by: Option<Use<'a, 'input>>,
+    pub in_data: bool,
+    pub in_background: bool,
+    pub in_dots: bool,
+}
+
+impl Context<'_, '_> {
+    pub fn place(&mut self, transform: Result<Affine, Malformed>) {
+        match transform {
+            Ok(transform) => self.transform *= transform,
+            Err(why) => self.malformed = Some(why.into()),
+        }
+    }
+
+    pub fn enter_scope(&mut self, node: Node<'_, '_>) {
+        (self.scope, self.clip) = (Some(node.id()), None);
+    }
+
+    /// Whether a shape here is likely a glyph of an outlined manifest, and no geometry.
+    pub fn is_in_manifest(&self) -> bool {
+        self.in_data && self.layer.is_none()
+    }
+}
+
+/// An element that the walk is inside. The stack of these is explicit, so that the deepest
+/// drawing allowed is read on any thread.
+pub(super) struct Cursor<'a, 'input> {
+    /// The element to visit next, and the siblings after it if `takes_siblings`.
+    next: Option<Node<'a, 'input>>,
+    takes_siblings: bool,
+    pub context: Context<'a, 'input>,
+    pub inside: Inside,
+}
+
+/// What the element of a [`Cursor`] is.
+pub(super) enum Inside {
+    /// A layer, by its place among those found. The root has none.
+    Layer(Option<usize>),
+    /// Any other container, with its group if it has a name.
+    Container(Option<GroupIndex>),
+    /// A `use`, with the name that it gives to what it shows.
+    Use(Option<Name>),
+}
+
+impl<'a, 'input> Cursor<'a, 'input> {
+    pub fn below(parent: Node<'a, 'input>, context: Context<'a, 'input>, inside: Inside) -> Self {
+        // A `switch` draws only the first child that needs no extension.
+        let is_switch = parent.tag_name().name() == "switch";
+        let next = parent.children().find(|node| {
+            is_drawn(node) && !(is_switch && node.has_attribute("requiredExtensions"))
+        });
+        Self { next, takes_siblings: !is_switch, context, inside }
+    }
+
+    pub fn at(only: Node<'a, 'input>, context: Context<'a, 'input>, inside: Inside) -> Self {
+        Self { next: Some(only), takes_siblings: false, context, inside }
+    }
+
+    pub fn advance(&mut self) -> Option<Node<'a, 'input>> {
+        let node = self.next.take()?;
+        if self.takes_siblings {
+            self.next = node.next_siblings().skip(1).find(is_drawn);
+        }
+        Some(node)
+    }
+}
+
+fn is_drawn(node: &Node<'_, '_>) -> bool {
+    node.is_element()
+        && node.tag_name().namespace().is_none_or(|namespace| namespace == SVG_NAMESPACE)
+        && !matches!(node.tag_name().name(), "symbol" | "title" | "desc" | "metadata" | "defs")
+}
+
+pub(super) fn is_container(node: Node<'_, '_>) -> bool {
+    matches!(node.tag_name().name(), "g" | "a" | "switch" | "svg" | "symbol")
+}

@@ -1,0 +1,103 @@
+//! What editors call an object that nobody named, in the languages that they ship in. The words
+//! are code IDs, and a number may follow each.
+
+use std::sync::LazyLock;
+
+use foldhash::HashSet;
+use roxmltree::Node;
+
+use crate::svg::cursor::is_container;
+
+/// These can be on any element: an optimiser moves a group's id to its only child.
+const ENGLISH: &str = "artboard circle clip-group clip-path-group clippath combined-shape \
+    compound-path curve ellipse fill frame group image layer line mask mask-group page path \
+    polygon polyline rect rectangle shape stroke svgid triangle union untitled vector xmlid";
+
+/// Path, rectangle, polygon and the like, with a language or a script on each line.
+const SHAPES: &str = "\
+    pfad zusammengesetzter-pfad rechteck vieleck dreieck linie kurve \
+    tracé tracé-transparent polygone ligne courbe \
+    trazado trazado-compuesto rectángulo polígono línea elipse curva \
+    tracciato tracciato-composto rettangolo poligono linea ellisse \
+    caminho demarcador retângulo linha \
+    pad rechthoek veelhoek lijn \
+    bana bane kurv rektangel monikulmio suorakulmio reitti \
+    ścieżka prostokąt wielokąt cesta obdélník mnohoúhelník görbe téglalap sokszög \
+    yol dikdörtgen çokgen \
+    контур составной-контур прямоугольник многоугольник кривая линия эллипс прямокутник \
+    パス 複合パス 長方形 多角形 楕円形 線 カーブ \
+    路径 复合路径 矩形 长方形 多边形 椭圆 直线 形状 曲线 路徑 多邊形 \
+    패스 사각형 다각형 타원 \
+    مسار مستطيل";
+
+/// Layer, group and artboard. On a shape these are names: `Ebene 2` is also a level of a building.
+const CONTAINERS: &str = "\
+    ebene gruppe gruppieren maskengruppe beschnittgruppe zeichenfläche seite \
+    calque groupe groupe-de-masques plan-de-travail \
+    capa grupo mesa-de-trabajo \
+    livello gruppo raggruppa tavola-disegno \
+    camada prancheta \
+    laag groep tekengebied \
+    lag grupp taso ryhmä \
+    warstwa grupa vrstva skupina réteg csoport strat \
+    katman grup \
+    слой группа монтажная-область шар група επίπεδο στρώση \
+    レイヤー レイヤ グループ アートボード \
+    图层 组 编组 画板 圖層 群組 \
+    레이어 그룹 대지 \
+    الطبقة طبقة مجموعة שכבה קבוצה lớp";
+
+/// Swedish for a layer, and German for a storeroom, which a floor is likely to have.
+const LAYER_OR_ROOM: &str = "lager";
+
+/// What editors append to the name of a duplicate.
+#[rustfmt::skip]
+pub(super) const COPY_WORDS: &[&str] = &[
+    "-copy", "-kopie", "-copie", "-copia", "-cópia", "-kopia", "-kopi", "-kopio", "-kopya",
+    "-másolat", "-копия", "-копія", "のコピー", "副本", "拷贝", "拷貝", "-복사", "-사본",
+];
+
+/// What bears a name, as far as that tells whether the name is a default.
+#[derive(Clone, Copy, Eq, PartialEq)]
+pub(super) enum Element {
+    Shape,
+    Container,
+    /// A container that starts with something named, and so is not the wrapper of one shape.
+    ContainerOfNamed,
+}
+
+impl Element {
+    pub fn of(node: Node<'_, '_>) -> Self {
+        if !is_container(node) {
+            Self::Shape
+        } else if node.first_element_child().is_some_and(|child| child.has_attribute("id")) {
+            Self::ContainerOfNamed
+        } else {
+            Self::Container
+        }
+    }
+}
+
+/// `stem` is a code ID without its number.
+pub(super) fn is_default_name(stem: &str, element: Element) -> bool {
+    static ON_ANY: LazyLock<HashSet<&str>> =
+        LazyLock::new(|| ENGLISH.split(' ').chain(SHAPES.split(' ')).collect());
+    static ON_CONTAINERS: LazyLock<HashSet<&str>> =
+        LazyLock::new(|| CONTAINERS.split(' ').collect());
+    ON_ANY.contains(stem)
+        || (element != Element::Shape && ON_CONTAINERS.contains(stem))
+        || (element == Element::ContainerOfNamed && stem == LAYER_OR_ROOM)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::map::code_id::comparable;
+
+    #[test]
+    fn every_word_is_a_code_id() {
+        for word in [ENGLISH, SHAPES, CONTAINERS].iter().flat_map(|words| words.split(' ')) {
+            assert!(!word.is_empty() && comparable(word) == word, "{word:?}");
+        }
+    }
+}

@@ -1,0 +1,126 @@
+//! The parsed document, with its references and styles. Most drawings need few of them, so they
+//! are indexed on first use.
+
+use std::cell::OnceCell;
+
+use foldhash::HashMap;
+use percent_encoding::percent_decode_str;
+use roxmltree::{Document, Node};
+use svgtypes::Color;
+
+use super::length;
+use super::style::{StyleSheet, style_texts};
+use crate::base::error::{Error, Result};
+
+const GEOMETRY_PROPERTIES: &[&str] = &[
+    "transform",
+    "transform-origin",
+    "transform-box",
+    "translate",
+    "rotate",
+    "scale",
+    "clip-path",
+    "mask",
+];
+const PAINT_PROPERTIES: &[&str] = &["fill", "stroke-width", "display", "visibility"];
+
+pub(super) struct Source<'a, 'input> {
+    pub document: &'a Document<'input>,
+    /// The rules that move or clip an element.
+    pub geometry: StyleSheet<'a>,
+    style_texts: Vec<&'a str>,
+    paint: OnceCell<StyleSheet<'a>>,
+    by_id: OnceCell<HashMap<&'a str, Node<'a, 'input>>>,
+}
+
+/// An element where it is drawn. Under a `use`, it inherits from that and not from its parents.
+#[derive(Clone, Copy)]
+pub(super) struct Instance<'a, 'input> {
+    pub node: Node<'a, 'input>,
+    pub shown_by: Option<Use<'a, 'input>>,
+}
+
+/// A `use` element, and the element that it shows.
+#[derive(Clone, Copy)]
+pub(super) struct Use<'a, 'input> {
+    pub node: Node<'a, 'input>,
+    pub target: Node<'a, 'input>,
+}
+
+impl<'a, 'input> Source<'a, 'input> {
+    pub fn new(document: &'a Document<'input>) -> Result<Self> {
+        let style_texts = style_texts(document);
+        let geometry = StyleSheet::new(&style_texts, GEOMETRY_PROPERTIES);
+        if geometry.is_cut_short {
+            return Err(Error::limit(
+                "the style sheets have too many rules that move or clip shapes",
+                "Save the drawing with presentation attributes in place of CSS.",
+            ));
+        }
+        Ok(Self { document, geometry, style_texts, paint: OnceCell::new(), by_id: OnceCell::new() })
+    }
+
+    /// Whether anything may move or clip the element itself. This is the test that most fail.
+    pub fn may_move_or_clip(&self, node: Node<'a, 'input>) -> bool {
+        let mut names = node.attributes().map(|attribute| attribute.name());
+        names.any(|name| matches!(name, "transform" | "style" | "clip-path" | "mask"))
+            || self.geometry.has_rule_for(node)
+    }
+
+    /// The element that `#id` names. Other files are never opened.
+    pub fn resolve(&self, reference: &str) -> Option<Node<'a, 'input>> {
+        let id = reference.trim().strip_prefix('#')?;
+        let by_id = self.by_id.get_or_init(|| {
+            // Reversed, so that the first of several elements with one id wins.
+            let nodes = self.document.descendants().rev();
+            nodes.filter_map(|node| Some((node.attribute("id")?, node))).collect()
+        });
+        by_id.get(id).or_else(|| by_id.get(&*percent_decode_str(id).decode_utf8_lossy())).copied()
+    }
+
+    /// The element that `url(#id)` names.
+    pub fn resolve_url(&self, value: &str) -> Option<Node<'a, 'input>> {
+        let (reference, _) = value.strip_prefix("url(")?.rsplit_once(')')?;
+        self.resolve(reference.trim().trim_matches(['"', '\'']))
+    }
+
+    pub fn fill_colour(&self, instance: Instance<'a, 'input>) -> Option<Color> {
+        self.inherited(instance, "fill")?.parse().ok()
+    }
+
+    pub fn is_filled(&self, instance: Instance<'a, 'input>) -> bool {
+        !matches!(self.inherited(instance, "fill"), Some("none" | "transparent"))
+    }
+
+    /// In the element's own units.
+    pub fn stroke_width(&self, instance: Instance<'a, 'input>) -> f64 {
+        let value = self.inherited(instance, "stroke-width");
+        value.and_then(|value| length::parse("stroke-width", value, 0.0).ok()).unwrap_or(1.0)
+    }
+
+    pub fn is_hidden(&self, node: Node<'a, 'input>) -> bool {
+        self.paint().value(node, "display") == Some("none")
+            || self.paint().value(node, "visibility") == Some("hidden")
+    }
+
+    fn inherited(&self, instance: Instance<'a, 'input>, property: &str) -> Option<&'a str> {
+        const MAX_ANCESTORS: usize = 32;
+        let parent = |node: &Node<'a, 'input>| match instance.shown_by {
+            Some(shown_by) if shown_by.target == *node => Some(shown_by.node),
+            _ => node.parent_element(),
+        };
+        let ancestors = std::iter::successors(Some(instance.node), parent).take(MAX_ANCESTORS);
+        let mut values = ancestors.filter_map(|node| self.paint().value(node, property));
+        values.find(|value| *value != "inherit")
+    }
+
+    fn paint(&self) -> &StyleSheet<'a> {
+        self.paint.get_or_init(|| StyleSheet::new(&self.style_texts, PAINT_PROPERTIES))
+    }
+}
+
+/// `href`, in any namespace.
+pub(super) fn href<'a>(node: Node<'a, '_>) -> Option<&'a str> {
+    let attribute = node.attributes().find(|attribute| attribute.name() == "href")?;
+    Some(attribute.value())
+}

@@ -1,0 +1,108 @@
+//! An element's own transform, as a browser reads it.
+
+use kurbo::{Affine, Rect, Size, Vec2};
+use roxmltree::Node;
+use svgtypes::{Angle, Transform, TransformOrigin};
+
+use super::length::{self, Malformed, malformed};
+use super::style::StyleSheet;
+
+/// `fill_box` is the bounding box of a shape. That of a group is not known yet.
+pub(super) fn of<'a>(
+    node: Node<'a, '_>,
+    sheet: &StyleSheet<'a>,
+    viewport: Size,
+    fill_box: Option<Rect>,
+) -> Result<Affine, Malformed> {
+    for property in ["transform", "translate", "rotate", "scale"] {
+        if sheet.is_in_doubt(node, property) {
+            return Err(
+                "may be moved by a conditional or complex CSS rule, which is not read".into()
+            );
+        }
+        if property != "transform" && sheet.css_value(node, property).is_some_and(|v| v != "none") {
+            return Err(format!("is moved by the CSS property `{property}`, which is not read"));
+        }
+    }
+    let Some(value) = sheet.value(node, "transform").filter(|value| *value != "none") else {
+        return Ok(Affine::IDENTITY);
+    };
+    // Percentages and the origin refer to the reference box.
+    let reference = match (sheet.css_value(node, "transform-box"), fill_box) {
+        (None | Some("view-box"), _) => viewport.to_rect(),
+        (Some("fill-box" | "content-box"), Some(fill_box)) => fill_box,
+        (Some(other), _) => {
+            let transform = parse(value, Size::ZERO)?;
+            let is_shift = transform.with_translation(Vec2::ZERO) == Affine::IDENTITY;
+            return if is_shift && !value.contains('%') {
+                Ok(transform)
+            } else {
+                Err(format!("is transformed about a `transform-box: {other}` of unknown size"))
+            };
+        }
+    };
+    let mut origin = reference.origin().to_vec2();
+    if let Some(value) = sheet.value(node, "transform-origin") {
+        origin += parse_origin(value, reference.size())
+            .ok_or_else(|| malformed("transform-origin", value))?;
+    }
+    Ok(Affine::translate(origin) * parse(value, reference.size())? * Affine::translate(-origin))
+}
+
+fn parse_origin(value: &str, reference: Size) -> Option<Vec2> {
+    let origin: TransformOrigin = value.parse().ok()?;
+    Some(Vec2::new(
+        length::user_units(origin.x_offset, reference.width)?,
+        length::user_units(origin.y_offset, reference.height)?,
+    ))
+}
+
+/// A list of transforms in SVG's syntax, or in that of CSS, which has units and more functions.
+fn parse(value: &str, reference: Size) -> Result<Affine, Malformed> {
+    if let Ok(Transform { a, b, c, d, e, f }) = value.parse() {
+        return Ok(Affine::new([a, b, c, d, e, f]));
+    }
+    let broken = || malformed("transform", value);
+    let shift = |text, whole| length::parse("transform", text, whole);
+    let number = |text: &str| text.parse::<f64>().map_err(|_| broken());
+    let angle = |text: &str| match text.parse::<Angle>() {
+        Ok(angle) => Ok(angle.to_degrees().to_radians()),
+        Err(_) => Err(broken()),
+    };
+    let mut product = Affine::IDENTITY;
+    for function in value.strip_suffix(')').ok_or_else(broken)?.split(')') {
+        let (name, arguments) = function.split_once('(').ok_or_else(broken)?;
+        let name = name.trim().to_ascii_lowercase();
+        let arguments: Vec<_> = arguments.split(',').flat_map(str::split_whitespace).collect();
+        product *= match (name.as_str(), arguments.as_slice()) {
+            ("translate" | "translatex", [x]) => {
+                Affine::translate((shift(x, reference.width)?, 0.0))
+            }
+            ("translatey", [y]) => Affine::translate((0.0, shift(y, reference.height)?)),
+            ("translate", [x, y]) | ("translate3d", [x, y, _]) => {
+                Affine::translate((shift(x, reference.width)?, shift(y, reference.height)?))
+            }
+            ("scale", [factor]) => Affine::scale(number(factor)?),
+            ("scale", [x, y]) => Affine::scale_non_uniform(number(x)?, number(y)?),
+            ("scalex", [x]) => Affine::scale_non_uniform(number(x)?, 1.0),
+            ("scaley", [y]) => Affine::scale_non_uniform(1.0, number(y)?),
+            ("rotate" | "rotatez", [turn]) => Affine::rotate(angle(turn)?),
+            ("skew" | "skewx", [x]) => Affine::skew(angle(x)?.tan(), 0.0),
+            ("skewy", [y]) => Affine::skew(0.0, angle(y)?.tan()),
+            ("skew", [x, y]) => Affine::skew(angle(x)?.tan(), angle(y)?.tan()),
+            ("matrix", [a, b, c, d, e, f]) => Affine::new([
+                number(a)?,
+                number(b)?,
+                number(c)?,
+                number(d)?,
+                number(e)?,
+                number(f)?,
+            ]),
+            ("matrix3d" | "rotate3d" | "scale3d" | "rotatex" | "rotatey" | "perspective", _) => {
+                return Err(format!("has the 3D transform `{name}`, which is not read"));
+            }
+            _ => return Err(broken()),
+        };
+    }
+    Ok(product)
+}
