@@ -54,6 +54,12 @@ pub(crate) fn describe(error: &serde_json::Error, path: Option<String>) -> Error
 pub(crate) fn pretty<T: Serialize + ?Sized>(value: &T) -> String {
     // Serialising fails only for a map whose keys are not strings, and no type here has one.
     let json = serde_json::to_string_pretty(value).unwrap_or_default() + "\n";
+    // serde_json escapes the controls below a space. The other unprintable characters start with
+    // one of these bytes, which are far quicker to look for.
+    let bytes = json.as_bytes();
+    if memchr::memchr(0x7F, bytes).or_else(|| memchr::memchr3(0xC2, 0xE2, 0xEF, bytes)).is_none() {
+        return json;
+    }
     escape_where(json, |c| c != '\n' && is_unprintable(c))
 }
 
@@ -76,4 +82,16 @@ pub(crate) fn escape_where(json: String, chosen: impl Fn(char) -> bool) -> Strin
 /// JSON on one line.
 pub(crate) fn compact<T: Serialize + ?Sized>(value: &T) -> String {
     serde_json::to_string(value).unwrap_or_default()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn pretty_escapes_every_unprintable_character() {
+        for c in ('\0'..=char::MAX).filter(|c| is_unprintable(*c)) {
+            assert!(!pretty(&c).trim_end().contains(c), "{c:?}");
+        }
+    }
 }
