@@ -1,13 +1,15 @@
 //! A job's way into the app, and the check that it arrived.
 
 #[cfg(feature = "tapmap")]
-use std::io::{Cursor, Seek, Write};
+use std::io::{Cursor, Read, Seek, SeekFrom, Write};
 #[cfg(feature = "tapmap")]
 use std::time::SystemTime;
 
 use super::{Input, Planned};
 use crate::app::{self, Delivery, StepsFile, Verdict};
-use crate::base::error::Result;
+#[cfg(feature = "tapmap")]
+use crate::archive::{Method, Writer};
+use crate::base::error::{Error, Result};
 use crate::base::text;
 use crate::formats::FloorChoice;
 use crate::plan::Gate;
@@ -43,8 +45,7 @@ impl Planned {
 
     /// Writes all the files of a delivery as one ZIP.
     ///
-    /// This holds a [`Delivery::backup`] in memory. For a large one, write [`Delivery::files`] and
-    /// [`Planned::write_replacement`] apart.
+    /// This holds a [`Delivery::backup`] in memory. For a large one, use [`write_zip`].
     #[cfg(feature = "tapmap")]
     pub fn write_zip(
         &self,
@@ -54,11 +55,29 @@ impl Planned {
     ) -> Result<()> {
         let mut replacement = Cursor::new(Vec::new());
         self.write_replacement(delivery, &mut replacement, now)?;
-        let backup = delivery.backup().map(|backup| (&*backup.name, &**replacement.get_ref()));
-        let files = delivery.files();
-        let files = files.iter().map(|file| (&*file.name, &*file.bytes));
-        crate::formats::write_zip(backup.into_iter().chain(files), writer)
+        write_zip(delivery, replacement, writer)
     }
+}
+
+/// Writes all the files of a delivery as one ZIP. `replacement` holds what
+/// [`Planned::write_replacement`] wrote, and is copied a slice at a time.
+#[cfg(feature = "tapmap")]
+pub fn write_zip(
+    delivery: &Delivery,
+    mut replacement: impl Read + Seek,
+    writer: impl Write + Seek,
+) -> Result<()> {
+    let mut zip = Writer::new(writer, None)?;
+    if let Some(backup) = delivery.backup() {
+        let failed = |error| Error::reading(backup.name.as_ref(), &error);
+        let size = replacement.seek(SeekFrom::End(0)).map_err(failed)?;
+        replacement.rewind().map_err(failed)?;
+        zip.add_reader(&backup.name, replacement, size, Method::Store)?;
+    }
+    for file in delivery.files() {
+        zip.add_bytes(&file.name, &file.bytes, Method::DEFLATE)?;
+    }
+    zip.close().map(drop)
 }
 
 /// Compares an export that the app made after a delivery's steps with what they promised.

@@ -33,6 +33,8 @@ mod planned;
 mod planning;
 mod roles;
 
+#[cfg(feature = "tapmap")]
+pub use delivery::write_zip;
 pub use delivery::{verify, verify_steps};
 pub use input::Input;
 pub(crate) use output::for_export;
