@@ -31,13 +31,29 @@ fn what_maplibre_does_not_know_is_mended_or_left_out_and_reported() {
 }
 
 #[test]
-fn a_mapbox_url_finds_its_sprites() {
-    let mut style = style(json!({}));
+fn mapbox_urls_find_what_its_library_requests_for_them() {
+    let mut style = style(json!({
+        "composite": {"type": "vector", "url": "mapbox://city.roads"},
+        "photos": {"type": "raster", "url": "mapbox://city.photos"},
+    }));
     style["sprite"] = json!("mapbox://sprites/city/day");
-    let url = |ending| format!("https://api.mapbox.com/styles/v1/city/day/sprite{ending}");
+    let api = |path: &str, body: &[u8]| {
+        response(&format!("https://api.mapbox.com/{path}&access_token=pk.1"), 200, body)
+    };
+    let tilejson = |set, extension| {
+        let template = format!("https://a.tiles.mapbox.com/v4/{set}/{{z}}/{{x}}/{{y}}.{extension}");
+        let body = json!({"tiles": [template + "?access_token=pk.1"]}).to_string();
+        api(&format!("v4/{set}.json?secure"), body.as_bytes())
+    };
     let map = Map::of(&bundle(json!({"style": style, "har": har([
-        response(&url("@2x.json?access_token=pk.1"), 200, "{}"),
-        response(&url("@2x.png?access_token=pk.1"), 200, PNG),
+        tilejson("city.roads", "vector.pbf"),
+        tilejson("city.photos", "png"),
+        api("v4/city.roads/1/0/0.vector.pbf?sku=101", &vector("roads")),
+        api("v4/city.photos/1/0/1@2x.webp?sku=101", PNG),
+        api("styles/v1/city/day/sprite@2x.json?fresh=true", b"{}"),
+        api("styles/v1/city/day/sprite@2x.png?fresh=true", PNG),
     ])})));
+    assert_eq!(map.tiles(), ["composite 1/0/0", "photos 1/0/1"]);
     assert_eq!(map.files["sprites/sprite.png"], PNG);
+    assert_eq!(map.codes(), ["source-by-host"]);
 }

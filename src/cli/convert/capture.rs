@@ -67,7 +67,7 @@ impl CaptureOptions {
 
     pub fn convert(&self, bundle: &Path, destination: &Path, output: Output) -> Result<Answer> {
         #[derive(Serialize)]
-        struct Report {
+        struct ConversionReport {
             output: String,
             #[serde(flatten)]
             converted: Converted,
@@ -87,7 +87,7 @@ impl CaptureOptions {
         options.source_date = environment::source_seconds()?;
         let converted = capture::convert(bundle, destination, &conversion, &options)?;
         drop(options);
-        let report = Report { output: destination.display().to_string(), converted };
+        let report = ConversionReport { output: destination.display().to_string(), converted };
         output.report(&report, |page| {
             let Converted { sources, tiles, features, findings, .. } = &report.converted;
             report::findings::write_list(page, findings);

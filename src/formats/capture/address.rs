@@ -34,6 +34,8 @@ impl Address {
             pairs.filter(|(name, value)| !is_transient(name) && !is_key(name, value)).collect();
         query.sort();
         let host = authority.rsplit('@').next().unwrap_or(authority).to_ascii_lowercase();
+        // Mapbox's TileJSON names the hosts that its library no longer asks.
+        let host = if host.ends_with(".tiles.mapbox.com") { "api.mapbox.com".into() } else { host };
         Self { host, path: decode(path), query }
     }
 
@@ -101,7 +103,8 @@ fn is_plain(value: &str) -> bool {
 
 /// Whether a parameter, in lower case, changes from visit to visit and picks no data.
 fn is_transient(name: &str) -> bool {
-    matches!(name, "_" | "sku" | "secure" | "expires" | "policy") || name.starts_with("x-amz-")
+    matches!(name, "_" | "sku" | "mtsid" | "secure" | "expires" | "policy")
+        || name.starts_with("x-amz-")
 }
 
 #[cfg(test)]

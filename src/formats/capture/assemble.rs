@@ -12,7 +12,7 @@ use super::findings::Findings;
 use super::grid::{self, View};
 use super::manifest::{self, MapManifest, SourceEntry};
 use super::matching::{self, OrderOfHost, unused_name};
-use super::recording::{Files, Recording};
+use super::recording::{Recording, ResourceFiles};
 use super::redact::Redactor;
 use super::secrets::Secrets;
 use super::style::MapStyle;
@@ -27,7 +27,7 @@ pub(super) struct Capture {
     pub manifest: MapManifest,
     pub style: MapStyle,
     pub sets: Vec<TileSet>,
-    pub files: Files,
+    pub files: ResourceFiles,
     pub findings: Vec<Finding>,
     /// Those of the findings that are not about one tile or one response.
     pub structural_faults: Vec<Finding>,
@@ -74,7 +74,7 @@ impl Capture {
         if let StyleOrigin::Missing = origin {
             style.sources.retain(|name, _| sets.iter().any(|set| set.name == *name));
         }
-        let mut files = Files::new();
+        let mut files = ResourceFiles::new();
         localise_sources(&mut style, origin, &sets, &recording, &mut files, &mut findings);
         localise_symbols(&mut style, &recording, &mut files, &mut findings);
         plain::add_tile_sets(&mut style, origin, &sets, &har, &mut findings);
@@ -145,7 +145,7 @@ fn localise_sources(
     origin: StyleOrigin,
     sets: &[TileSet],
     recording: &Recording,
-    files: &mut Files,
+    files: &mut ResourceFiles,
     findings: &mut Findings,
 ) {
     let set_named = |name: &str| sets.iter().find(|set| set.name == name);
@@ -192,7 +192,7 @@ fn localise_sources(
 fn localise_symbols(
     style: &mut MapStyle,
     recording: &Recording,
-    files: &mut Files,
+    files: &mut ResourceFiles,
     findings: &mut Findings,
 ) {
     for id in recording.take_sprites(style, files) {

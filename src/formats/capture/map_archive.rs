@@ -29,7 +29,7 @@ const REMEDY: &str = "Convert the bundle again.";
 pub(crate) struct MapArchive;
 
 #[derive(Deserialize)]
-struct FormatVersion {
+struct ManifestHead {
     format: String,
     version: u32,
 }
@@ -45,7 +45,7 @@ impl ArchiveFormat for MapArchive {
 
     fn recognises(&self, archive: &mut Archive) -> bool {
         let names_the_format = |archive: &mut Archive| {
-            read::<FormatVersion>(archive, MANIFEST).is_ok_and(|stamp| stamp.format == FORMAT)
+            read::<ManifestHead>(archive, MANIFEST).is_ok_and(|stamp| stamp.format == FORMAT)
         };
         match [VIEWER, STYLE].map(|name| archive.contains(name)) {
             [true, true] => true,
@@ -121,7 +121,7 @@ fn read<T: DeserializeOwned>(archive: &mut Archive, name: &str) -> Result<T> {
 }
 
 fn manifest(archive: &mut Archive) -> Result<MapManifest> {
-    let FormatVersion { format, version } = read(archive, MANIFEST)?;
+    let ManifestHead { format, version } = read(archive, MANIFEST)?;
     if (format.as_str(), version) != (FORMAT, VERSION) {
         let cause = format!(
             "expected version {VERSION} of {FORMAT}, but found version {version} of {format}"

@@ -175,7 +175,7 @@ fn split_by_query<'a>((key, tiles): (GroupKey<'a>, LocatedTiles<'a>)) -> Groups<
 
 /// Why a group may belong to a source. The greater is the better.
 #[derive(Clone, Copy, Eq, Ord, PartialEq, PartialOrd)]
-enum Likeness {
+enum MatchQuality {
     /// The extension's `sourceId` is the source's name.
     Label,
     /// They are on one host, and their paths share this many bytes.
@@ -194,14 +194,14 @@ fn claim_by_host<'a>(
         if !source.is_tiled() || !assigned[name].is_empty() {
             continue;
         }
-        let urls = if source.tiles.is_empty() { source.url.as_slice() } else { &source.tiles };
-        let addresses: Vec<_> = urls.iter().map(|url| Address::new(url)).collect();
+        let urls = source.tiles.iter().chain(&source.url);
+        let addresses: Vec<_> = urls.map(|url| Address::new(url)).collect();
         for (key, tiles) in &*groups {
-            let found = likeness(name, source, &addresses, key, tiles);
-            pairs.extend(found.map(|likeness| (Reverse(likeness), name, key.clone())));
+            let found = match_quality(name, source, &addresses, key, tiles);
+            pairs.extend(found.map(|quality| (Reverse(quality), name, key.clone())));
         }
     }
-    pairs.sort_by_key(|(likeness, ..)| *likeness);
+    pairs.sort_by_key(|(quality, ..)| *quality);
     for (_, name, key) in pairs {
         if !assigned[name].is_empty() || groups[&key].is_empty() {
             continue;
@@ -222,25 +222,24 @@ fn claim_by_host<'a>(
     }
 }
 
-/// `addresses` are those of the source's templates, or without any, of its TileJSON.
-fn likeness(
+/// `addresses` are those of the source's templates, and then that of its TileJSON.
+fn match_quality(
     name: &str,
     source: &StyleSource,
     addresses: &[Address],
     key: &GroupKey,
     tiles: &LocatedTiles,
-) -> Option<Likeness> {
+) -> Option<MatchQuality> {
     let (_, first) = tiles.first()?;
     let has_name = first.label.as_ref().is_some_and(|label| *label.source == *name);
-    let GroupKey::At(shared) = key else { return has_name.then_some(Likeness::Label) };
+    let GroupKey::At(shared) = key else { return has_name.then_some(MatchQuality::Label) };
     let (request, has_template) = (Address::new(first.url()), !source.tiles.is_empty());
     let is_vector = tiles.iter().find_map(|(_, response)| match response.body.kind {
         BodyKind::Tile(format) => Some(format.is_vector()),
         _ => None,
     });
-    let on_host = addresses.iter().filter(|address| address.site() == shared.host);
-    if on_host.clone().next().is_none() {
-        return (has_name && !has_template).then_some(Likeness::Label);
+    if !addresses.iter().any(|address| address.site() == shared.host) {
+        return (has_name && !has_template).then_some(MatchQuality::Label);
     }
     // A template that did not fit still tells the folder and the query. Others are another set's.
     let agrees = |address: &&Address| {
@@ -254,5 +253,6 @@ fn likeness(
     let common_prefix = |address: &Address| {
         address.path.bytes().zip(shared.path.bytes()).take_while(|(a, b)| a == b).count()
     };
-    on_host.filter(agrees).map(common_prefix).max().map(Likeness::Path)
+    let own = if has_template { &addresses[..source.tiles.len()] } else { addresses };
+    own.iter().filter(agrees).map(common_prefix).max().map(MatchQuality::Path)
 }

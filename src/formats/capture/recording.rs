@@ -14,7 +14,7 @@ use super::template::{self, TileOrder};
 use crate::base::error::Result;
 
 /// The sprites, glyphs and images of an archive, by their path in it.
-pub(super) type Files = BTreeMap<String, StoredBody>;
+pub(super) type ResourceFiles = BTreeMap<String, StoredBody>;
 
 /// What a JSON response is to a map.
 #[derive(Clone, Copy, Eq, PartialEq)]
@@ -117,7 +117,7 @@ impl<'a> Recording<'a> {
     }
 
     /// Points the style at the glyphs and says whether there are any.
-    pub fn take_glyphs(&self, style: &mut MapStyle, files: &mut Files) -> bool {
+    pub fn take_glyphs(&self, style: &mut MapStyle, files: &mut ResourceFiles) -> bool {
         let labelled =
             self.resources.iter().filter(|resource| glyph_path(&resource.name).is_none());
         let labelled = labelled
@@ -130,7 +130,7 @@ impl<'a> Recording<'a> {
     }
 
     /// Points the style at the sprite sheets that were recorded, and gives the ids of the others.
-    pub fn take_sprites(&self, style: &mut MapStyle, files: &mut Files) -> Vec<String> {
+    pub fn take_sprites(&self, style: &mut MapStyle, files: &mut ResourceFiles) -> Vec<String> {
         let (sheets, is_single) = match style.sprite.take() {
             Some(Sprites::One(url)) => (vec![SpriteSheet { id: "default".into(), url }], true),
             Some(Sprites::Several(sheets)) => (sheets, false),
@@ -187,7 +187,15 @@ impl<'a> Recording<'a> {
         if sheet.id == "default" {
             names.extend([key.trim_end_matches(".png").to_owned(), key]);
         }
-        names.iter().filter_map(|name| self.body_of(name)).find(|body| body.kind == kind)
+        // A page may add a parameter of its own to every request.
+        let wanted = Address::with_ratio(&names[0]);
+        let with_more = self.bodies.iter().filter(|(address, _)| {
+            (&address.host, &address.path) == (&wanted.host, &wanted.path)
+                && wanted.query.iter().all(|pair| address.query.contains(pair))
+        });
+        let with_more = with_more.min_by_key(|(address, _)| *address).map(|(_, body)| *body);
+        let exact = names.iter().filter_map(|name| self.body_of(name));
+        exact.chain(with_more).find(|body| body.kind == kind)
     }
 }
 
