@@ -121,6 +121,7 @@ recorded = [
 
 # Conversion knows some of these as Mapbox's. Only MapLibre's validator refuses the others.
 foreign = {**style, "fog": {}, "light": {"anchor": "moon"}, "projection": {"name": "globe"}}
+foreign["state"] = {"wanted": {"default": True}, "broken": None}
 foreign["layers"] = [
     {"id": "sky", "type": "sky"},
     drawn("land", "fill", paint={"fill-color": "#cdb", "fill-emissive-strength": 1}),
@@ -132,7 +133,7 @@ foreign["layers"] = [
     drawn("towns", "hillshade", id="type"),
     drawn("ferries", "line", id="deep", minzoom=6),
     {"id": "old", "ref": "ferries", "paint": {"line-color": "#00c"}},
-    {"id": "buoy", "type": "circle", "source": "buoy"},
+    {"id": "buoy", "type": "circle", "source": "buoy", "filter": ["global-state", "wanted"]},
 ]
 point = {"type": "Point", "coordinates": [20, 10]}
 buoy = {"type": "geojson", "data": point, "dynamic": True}

@@ -79,6 +79,7 @@ async function testForeignStyle(page) {
   assert.deepEqual(await layersDrawn(page, "foreign"), kept);
   const problems = await textsOf(page, "#problem-list li");
   assert.deepEqual(problems.map((problem) => problem.split(". ")[0]), [
+    'Left out the state "broken"',
     '"dynamic" is left out of the source "buoy"',
     '"</script><img src="https://example.org/x" onerror="alert(1)">" is left out of the layer ' +
       '"property"',
@@ -94,7 +95,7 @@ async function testForeignStyle(page) {
   assert.deepEqual(await layersDrawn(page, "enlarged"), ["deep", "ferries", "land", "lit", "old"]);
 
   await page.evaluate(() => void map.addSource("lost", { type: "geojson", data: "data:,oops" }));
-  await page.waitForFunction(() => document.querySelectorAll("#problem-list li").length === 7);
+  await page.waitForFunction(() => document.querySelectorAll("#problem-list li").length === 8);
 }
 
 async function testOverlays(page) {

@@ -6,7 +6,7 @@ use serde::Serialize;
 
 use crate::base::error::{Error, Result};
 use crate::base::words::count;
-use crate::cli::terminal::{self, Output};
+use crate::cli::terminal::{self, Printer};
 use crate::cli::{Answer, environment, outputs};
 use crate::formats::capture::{self, Conversion, Converted, TileOrder, ViewerLibraries};
 use crate::report::{self, page::STRONG};
@@ -65,7 +65,7 @@ impl CaptureOptions {
         ))
     }
 
-    pub fn convert(&self, bundle: &Path, destination: &Path, output: Output) -> Result<Answer> {
+    pub fn convert(&self, bundle: &Path, destination: &Path, output: Printer) -> Result<Answer> {
         #[derive(Serialize)]
         struct ConversionReport {
             output: String,

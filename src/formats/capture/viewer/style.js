@@ -58,13 +58,12 @@ function addPart(name, part, add, optionalGroups = []) {
 const local = (path) => `archive://${path}`;
 
 /** What a map must be given at its start: no sources and no layers yet. */
-function emptyStyle({ sprite, glyphs, state, transition }) {
+function emptyStyle({ sprite, glyphs, transition }) {
   const sheets = typeof sprite === "string" ? [{ id: "default", url: sprite }] : sprite;
   return {
     version: 8,
     sources: {},
     layers: [],
-    state,
     transition,
     sprite: sheets?.map(({ id, url }) => ({ id, url: local(url) })),
     glyphs: glyphs && local(glyphs),
@@ -72,6 +71,9 @@ function emptyStyle({ sprite, glyphs, state, transition }) {
 }
 
 function addStyle(map, style) {
+  for (const [name, state] of Object.entries(style.state ?? {})) {
+    addPart(`the state "${name}"`, state, (part) => map.setGlobalStateProperty(name, part.default));
+  }
   // Attributions are HTML, and MapLibre would show them as such.
   for (const [name, { attribution, ...source }] of Object.entries(style.sources)) {
     if (!source.url && !source.data) {
