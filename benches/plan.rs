@@ -14,6 +14,8 @@ use support::{Measure, TAPDIFF, measure};
 
 const RUNS: usize = 5;
 
+type Edit = fn(Floor) -> Floor;
+
 fn main() {
     let folder = Path::new(env!("CARGO_TARGET_TMPDIR")).join("plan");
     std::fs::create_dir_all(&folder).unwrap();
@@ -22,7 +24,8 @@ fn main() {
         measure(&folder, RUNS, &[TAPDIFF, "plan", name, "--format", "json"])
     };
     println!(
-        "| Input | File | Time | Against xmllint | Peak memory | Against the file |\n|---|--:|--:|--:|--:|--:|"
+        "| Input | File | Time | Against xmllint | Peak memory | Against the file |\n\
+         |---|--:|--:|--:|--:|--:|"
     );
     let row = |title: &str, name: &str, svg: String| {
         let (bytes, ours) = (svg.len() as f64, plan(name, svg));
@@ -40,6 +43,19 @@ fn main() {
     let small = row("10,000 triangles", "small.svg", Floor::grid(10_000).svg(0));
     let unnamed =
         row("100,000 triangles, no ids", "unnamed.svg", Floor::grid(100_000).without_ids().svg(0));
+    let whole_floor: [(&str, Edit); 3] = [
+        ("dragged", |floor| floor.transformed(|[x, y]| [x + 80.0, y])),
+        ("turned", |floor| {
+            let size = floor.size() as f64;
+            floor.transformed(|[x, y]| [size - y, x])
+        }),
+        ("renamed", Floor::renamed),
+    ];
+    let whole_floor = whole_floor.map(|(how, edit)| {
+        let svg = |triangles| edit(Floor::grid(triangles)).svg(0);
+        let large = row(&format!("100,000 triangles, all {how}"), "whole.svg", svg(100_000));
+        (how, large, plan("whole.svg", svg(10_000)))
+    });
     row("200 triangles, 80 MB background", "background.svg", Floor::grid(200).svg(80_000_000));
 
     println!("\n| Comparison | Time | Peak memory |\n|---|--:|--:|");
@@ -47,6 +63,9 @@ fn main() {
         println!("| {title} | {:.1} × | {:.1} × |", a.seconds / b.seconds, a.peak_mib / b.peak_mib)
     };
     compare("100,000 triangles against 10,000", large, small);
+    for (how, large, small) in whole_floor {
+        compare(&format!("the same, all {how}"), large, small);
+    }
     compare("no ids against ids", unnamed, large);
     let growth = |title: &str, floor: fn(usize) -> Floor| {
         let [few, many] = [2000, 20_000]

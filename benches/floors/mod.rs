@@ -1,4 +1,4 @@
-//! Large edited drawings, saved as Illustrator saves them: one `text` for each line of the manifest.
+//! Large edited drawings, saved as Illustrator saves them: a `text` for each line of the manifest.
 
 #![allow(dead_code, reason = "each benchmark uses its own share")]
 
@@ -116,6 +116,22 @@ impl Floor {
         floor
     }
 
+    /// Every point is drawn where `place` puts it, and nothing else is edited.
+    pub fn transformed(mut self, place: impl Fn(At) -> At) -> Self {
+        self.draw(|_, at| plus(place(at), [0.0; 2]));
+        self
+    }
+
+    /// Every polygon has a new name.
+    pub fn renamed(mut self) -> Self {
+        for (n, (name, _)) in
+            self.drawn_triangles.iter_mut().chain(&mut self.drawn_zones).enumerate()
+        {
+            *name = Some(format!("Bay {n}"));
+        }
+        self
+    }
+
     pub fn without_ids(mut self) -> Self {
         self.drawn_triangles
             .iter_mut()
@@ -158,12 +174,25 @@ impl Floor {
         let zones = self.zones.iter().enumerate().map(|(n, points)| {
             (
                 format!("room-{n}"),
-                json!({"displayName": format!("Room {n}"), "groupID": "main-zones", "corners": points.map(point_id)}),
+                json!({
+                    "displayName": format!("Room {n}"),
+                    "groupID": "main-zones",
+                    "corners": points.map(point_id),
+                }),
             )
         });
         json!({
-            "tapResolver": {"version": "1.0", "exportedAt": "2026-03-02T09:15:00Z", "app": "TapResolver iOS 1.0", "device": "iPad"},
-            "location": {"id": "depot", "mapDimensions": [self.size(), self.size()], "pixelsPerMeter": 40},
+            "tapResolver": {
+                "version": "1.0",
+                "exportedAt": "2026-03-02T09:15:00Z",
+                "app": "TapResolver iOS 1.0",
+                "device": "iPad",
+            },
+            "location": {
+                "id": "depot",
+                "mapDimensions": [self.size(), self.size()],
+                "pixelsPerMeter": 40,
+            },
             "mapPoints": points.collect::<Map<_, _>>(),
             "triangles": triangles.collect::<Map<_, _>>(),
             "zones": zones.collect::<Map<_, _>>(),
@@ -174,11 +203,17 @@ impl Floor {
     pub fn svg(&self, background: usize) -> String {
         let size = self.size();
         let mut svg = format!(
-            "<svg xmlns=\"http://www.w3.org/2000/svg\" xmlns:xlink=\"http://www.w3.org/1999/xlink\" viewBox=\"0 0 {size} {size}\">\n"
+            "<svg xmlns=\"http://www.w3.org/2000/svg\" \
+             xmlns:xlink=\"http://www.w3.org/1999/xlink\" viewBox=\"0 0 {size} {size}\">\n"
         );
         if background > 0 {
             let image = base64_simd::STANDARD.encode_to_string(noise_bytes(background / 4 * 3));
-            writeln!(svg, "  <image id=\"map-background\" width=\"{size}\" height=\"{size}\" xlink:href=\"data:image/png;base64,{image}\"/>").unwrap();
+            writeln!(
+                svg,
+                "  <image id=\"map-background\" width=\"{size}\" height=\"{size}\" \
+                 xlink:href=\"data:image/png;base64,{image}\"/>"
+            )
+            .unwrap();
         }
         for (opening, closing, shapes) in [
             ("<g id=\"triangles\">", "</g>", &self.drawn_triangles),
@@ -199,7 +234,12 @@ impl Floor {
         svg += "\n  <g id=\"data\">\n";
         for (row, line) in format!("{:#}", self.manifest()).lines().enumerate() {
             let (y, line) = (20.0 + 14.4 * row as f64, line.trim_start().replace('"', "&quot;"));
-            writeln!(svg, "    <text class=\"st1\" transform=\"translate(10 {y:.1})\"><tspan x=\"0\" y=\"0\" xml:space=\"preserve\"> {line}</tspan></text>").unwrap();
+            writeln!(
+                svg,
+                "    <text class=\"st1\" transform=\"translate(10 {y:.1})\">\
+                 <tspan x=\"0\" y=\"0\" xml:space=\"preserve\"> {line}</tspan></text>"
+            )
+            .unwrap();
         }
         svg + "  </g>\n</svg>\n"
     }

@@ -21,6 +21,8 @@ pub(super) struct Fit {
     is_in_place: bool,
     /// The face was turned, mirrored or scaled as a whole.
     pub is_similarity: bool,
+    /// The same, but not mirrored. A rectangle that was turned looks mirrored too.
+    is_turn: bool,
     /// How many corners are within the threshold.
     near: usize,
     keeps_winding: bool,
@@ -61,13 +63,16 @@ pub(super) fn fit(face: &[Point], drawn: &[Point], threshold: f64) -> Fit {
     let shift = centre(drawn) - centre(face);
     let is_translation = pairs().all(|(was, now)| within(was + shift, now, JITTER));
     let near = count_within(threshold);
+    let is_similarity = is_translation || is_similar(face, drawn);
+    let keeps_winding = signed_area(face) * signed_area(drawn) >= 0.0;
     Fit {
         is_translation,
         exact: count_within(JITTER),
         is_in_place: near == face.len(),
-        is_similarity: is_translation || is_similar(face, drawn),
+        is_similarity,
+        is_turn: is_similarity && keeps_winding,
         near,
-        keeps_winding: signed_area(face) * signed_area(drawn) >= 0.0,
+        keeps_winding,
         cost: Reverse(cost(pairs().map(|(was, now)| was.distance_squared(now)).sum())),
         start: [0, 1].map(|corner| drawn.get(corner).copied().map(cell).unwrap_or_default()),
     }

@@ -132,3 +132,49 @@ fn wrong_move(point: PointRef, was: Point) -> Notice {
     );
     Notice::new(Level::Error, Code::UnaccountedMove, message).at(was)
 }
+
+#[cfg(test)]
+mod tests {
+    use kurbo::Vec2;
+
+    use super::*;
+    use crate::diff::names::NameIndex;
+    use crate::diff::{Maps, Options, read_edits};
+    use crate::svg::Drawing;
+
+    /// The breaches in the demo's edits, once a broken rule has spoilt them.
+    fn breaches_after(spoil: impl FnOnce(&mut Vec<Edit>)) -> Vec<&'static str> {
+        let drawing = Drawing::from_bytes(include_str!("../../fixtures/demo/edited.svg")).unwrap();
+        let (snapshot, options) = (drawing.snapshot().unwrap(), Options::default());
+        let tolerances = options.tolerances([snapshot]).unwrap();
+        let maps = Maps { as_exported: snapshot, snapshot, state: None };
+        let (mut edits, notices) = read_edits(maps, &drawing, &options, tolerances);
+        spoil(&mut edits);
+        let mut scene =
+            Scene::new(snapshot, &drawing.canvas, &NameIndex::new(snapshot), tolerances);
+        scene.settle(kurbo::Affine::IDENTITY);
+        breaches(&scene, &edits, &notices).iter().map(Notice::code).collect()
+    }
+
+    #[test]
+    fn a_right_result_has_no_breach() {
+        assert_eq!(breaches_after(|_| {}), [""; 0]);
+    }
+
+    #[test]
+    fn a_dropped_edit_is_a_breach() {
+        let found = breaches_after(|edits| edits.retain(|edit| !matches!(edit, Edit::Add(_))));
+        assert_eq!(found, ["unaccounted-shape"; 3]);
+    }
+
+    #[test]
+    fn a_move_from_under_a_new_corner_is_a_breach() {
+        let found = breaches_after(|edits| {
+            let mut corners = edits.iter().flat_map(Edit::corners);
+            let corner = corners.find(|corner| !corner.new).unwrap().clone();
+            let to = corner.position + Vec2::new(5.0, 0.0);
+            edits.push(Edit::moving(corner.point, corner.position, to));
+        });
+        assert_eq!(found, ["unaccounted-move"]);
+    }
+}

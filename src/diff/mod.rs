@@ -34,7 +34,6 @@ use crate::plan::{self, Code, Draft, Edit, Notice, Plan, Tolerances};
 use crate::svg::Drawing;
 use anchors::Anchors;
 use leftovers::Leftovers;
-use mesh::Mesh;
 use names::NameIndex;
 use places::Places;
 use scene::Scene;
@@ -106,14 +105,11 @@ fn read_edits(
     tolerances: Tolerances,
 ) -> (Vec<Edit>, Vec<Notice>) {
     let (canvas, names, mut notices) = (&drawing.canvas, NameIndex::new(as_exported), Vec::new());
-    let shapes = shape::shapes(canvas, snapshot, &names).into();
-    let mut scene = Scene { mesh: Mesh::new(snapshot), shapes, layers: &canvas.layers, tolerances };
+    let mut scene = Scene::new(snapshot, canvas, &names, tolerances);
 
     // Where is the map on the canvas?
     let frame = frame::choose(&scene, canvas, &names, options.frame, &mut notices);
-    for shape in &mut scene.shapes {
-        shape.settle(frame);
-    }
+    scene.settle(frame);
     notices.extend(file_notices::notices(drawing, snapshot, state, frame));
 
     // Which shape is which face, and which vertex is which corner?

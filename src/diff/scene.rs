@@ -2,15 +2,17 @@
 
 use std::borrow::Cow;
 
-use kurbo::Point;
+use kurbo::{Affine, Point};
 use typed_index_collections::TiVec;
 
 use super::index::{FaceIndex, ShapeIndex};
 use super::mesh::Mesh;
-use super::shape::Shape;
-use crate::map::PolygonKind;
+use super::names::NameIndex;
+use super::shape::{self, Shape};
 use crate::map::geometry::{JITTER, coincide};
+use crate::map::{Map, PolygonKind};
 use crate::plan::Tolerances;
+use crate::svg::Canvas;
 
 /// Only piles and fans have more candidates or neighbours, and there looking on is quadratic.
 pub(super) const MAX_NEIGHBOURS: usize = 16;
@@ -23,7 +25,25 @@ pub(super) struct Scene<'a> {
     pub tolerances: Tolerances,
 }
 
-impl Scene<'_> {
+impl<'a> Scene<'a> {
+    /// The shapes are in the file's units until they are [settled](Self::settle).
+    pub fn new(
+        snapshot: &'a Map,
+        canvas: &'a Canvas,
+        names: &NameIndex<'_>,
+        tolerances: Tolerances,
+    ) -> Self {
+        let shapes = shape::shapes(canvas, snapshot, names).into();
+        Self { mesh: Mesh::new(snapshot), shapes, layers: &canvas.layers, tolerances }
+    }
+
+    /// Brings the shapes into map pixels.
+    pub fn settle(&mut self, frame: Affine) {
+        for shape in &mut self.shapes {
+            shape.settle(frame);
+        }
+    }
+
     /// The shape's corners, if it can be a polygon of this kind.
     pub fn corners(&self, shape: ShapeIndex, kind: PolygonKind) -> Option<Cow<'_, [Point]>> {
         self.shapes[shape].corners(kind, &self.mesh).ok()

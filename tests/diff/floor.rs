@@ -264,6 +264,13 @@ pub fn codes(plan: &Plan) -> Vec<&'static str> {
     plan.notices().iter().map(tapdiff::Notice::code).collect()
 }
 
+/// What the changes do, sorted.
+pub fn ops(plan: &Plan) -> Vec<tapdiff::Op> {
+    let mut ops: Vec<_> = plan.changes().iter().map(tapdiff::Change::op).collect();
+    ops.sort();
+    ops
+}
+
 /// The changes alone, which no editor may alter.
 pub fn changes(plan: &Plan) -> Value {
     serde_json::from_str::<Value>(&plan.to_json()).unwrap()["changes"].take()

@@ -3,7 +3,7 @@
 use serde_json::json;
 use tapdiff::Op;
 
-use crate::floor::{Floor, at, changes, codes, edited, id, near, plan, plan_with};
+use crate::floor::{Floor, at, changes, codes, edited, id, near, ops, plan, plan_with};
 use crate::snapshot;
 
 #[test]
@@ -53,14 +53,6 @@ fn renames_and_changes_of_group() {
 }
 
 #[test]
-fn a_polygon_renamed_and_edited_at_once_is_new_and_the_plan_says_why() {
-    snapshot!(
-        "renamed_and_edited",
-        Floor::new().pull("Store", "S1", [-50.0, 0.0]).rename("Store", Some("Archive")).plan()
-    );
-}
-
-#[test]
 fn namesakes_are_told_apart_by_position() {
     let mut floor = Floor::new();
     floor.zone("wc-1", "WC", None, ["A2", "A3", "B3", "B2"]).zone(
@@ -104,17 +96,12 @@ fn shapes_without_names_are_known_by_their_corners() {
 #[test]
 fn a_pairing_that_could_go_two_ways_is_not_made() {
     let mut floor = Floor::new();
-    floor.erase("tri-A2-upper").erase("tri-A2-lower").draw(
-        "triangles",
-        None,
-        None,
-        &[at("A2"), at("B3"), [250.0, 550.0]],
-    );
-    assert_eq!(codes(&floor.plan()).iter().filter(|code| **code == "missing-polygon").count(), 2);
-    assert_eq!(
-        floor.plan().changes().iter().map(tapdiff::Change::op).collect::<Vec<_>>(),
-        [Op::Add]
-    );
+    floor.erase("tri-A2-lower").draw("triangles", None, None, &["A2", "B3", "A3"].map(at));
+    floor.shapes.last_mut().unwrap().ring[2] = [250.0, 550.0];
+    assert_eq!(ops(&floor.plan()), [Op::Move]);
+    floor.draw("triangles", None, None, &[at("A2"), at("A3"), [250.0, 550.0]]);
+    assert_eq!(ops(&floor.plan()), [Op::Add; 2]);
+    assert!(codes(&floor.plan()).contains(&"missing-polygon"));
 }
 
 #[test]

@@ -2,15 +2,19 @@
 
 #![allow(clippy::unwrap_used, clippy::panic, reason = "a test may panic")]
 
+mod afternoons;
 mod app;
 mod backup;
 mod commands;
+mod damage;
 mod editors;
 mod export;
 mod floor;
+mod frames;
 mod frozen;
 mod gestures;
 mod identity;
+mod intent;
 mod job;
 mod limits;
 mod meant;
@@ -21,6 +25,7 @@ mod prompts;
 mod properties;
 mod refusals;
 mod review;
+mod rounds;
 mod saved;
 mod selection;
 mod slips;

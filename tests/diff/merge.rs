@@ -227,7 +227,8 @@ fn a_triangle_that_the_state_has_under_another_key_is_known_by_its_id() {
         &rekeyed,
         None,
     );
-    let after = value(&plan.apply_with(&map(&rekeyed), Gate::Strict).unwrap());
+    assert_eq!(codes(&plan), ["torn-edge"; 2]);
+    let after = value(&plan.apply(&map(&rekeyed)).unwrap());
     assert_eq!(after["mapPoints"][id("B2")]["position"], json!([440, 400]));
     assert_ne!(after["triangles"]["tri-rooster"]["vertices"][1], id("B3"));
     assert_eq!(after["triangles"]["tri-A2-upper"], Value::Null);

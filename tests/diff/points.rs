@@ -265,3 +265,10 @@ fn a_long_plan_has_headings_and_cuts_repeated_notices_short() {
     }
     snapshot!("long_plan", floor.plan_with(|options| options.sync_deletions = true));
 }
+
+#[test]
+fn two_points_that_move_to_one_place_stay_two() {
+    let plan = Floor::new().drag("C3", [150.0, -100.0]).drag("S2", [-50.0, 200.0]).plan();
+    assert_eq!(crate::floor::ops(&plan), [Op::Move; 2]);
+    assert!(codes(&plan).contains(&"coincident-points"), "{plan}");
+}

@@ -1,10 +1,10 @@
-//! What must hold for any edits, on any floor.
+//! What must hold for any edits, on any floor, however they get in each other's way.
 
 use proptest::prelude::*;
 use proptest::sample::Index;
 use proptest::test_runner::RngSeed;
 use serde_json::{Value, json};
-use tapdiff::{Distance, Drawing, Gate, Op, Options, Plan, Selection};
+use tapdiff::{Distance, Gate, Map, Op, Plan, Selection};
 
 use crate::floor::{At, Floor, codes, map, plan_with, value};
 use crate::merge::merge;
@@ -65,7 +65,7 @@ fn floor() -> impl Strategy<Value = Floor> {
     })
 }
 
-fn edited_floor() -> impl Strategy<Value = Floor> {
+pub fn edited_floor() -> impl Strategy<Value = Floor> {
     (floor(), prop::collection::vec(gesture(), 1..7)).prop_map(|(mut floor, gestures)| {
         gestures.into_iter().for_each(|gesture| make(gesture, &mut floor));
         floor
@@ -113,7 +113,7 @@ fn make(gesture: Gesture, floor: &mut Floor) {
     }
 }
 
-fn plan(floor: &Floor) -> Plan {
+pub fn plan(floor: &Floor) -> Plan {
     floor.plan_with(|options| options.sync_deletions = true)
 }
 
@@ -139,138 +139,136 @@ fn assert_whole(state: &Value) {
     }
 }
 
+fn forced(floor: &Floor) -> Map {
+    plan(floor).apply_with(&floor.snapshot(), Gate::Force).unwrap()
+}
+
+fn rings(map: &Map) -> Vec<Vec<At>> {
+    let state = value(map);
+    let position = |id: &tapdiff::PointId| {
+        serde_json::from_value(state["mapPoints"][id.as_str()]["position"].clone()).unwrap()
+    };
+    map.polygons().map(|(_, polygon)| polygon.points().iter().map(position).collect()).collect()
+}
+
+/// Whether each corner of either ring is within `limit` of a corner of the other.
+fn covers(a: &[At], b: &[At], limit: f64) -> bool {
+    let is_near =
+        |[x, y]: &At, ring: &[At]| ring.iter().any(|[u, v]| (x - u).hypot(y - v) <= limit);
+    a.iter().all(|at| is_near(at, b)) && b.iter().all(|at| is_near(at, a))
+}
+
+/// A shape with two vertices on one spot is skipped, and a notice says so.
+fn is_whole(ring: &[At]) -> bool {
+    (1..ring.len()).all(|corner| !ring[..corner].contains(&ring[corner]))
+}
+
+fn shuffled(floor: &Floor, turns: Vec<(u16, Index, bool)>) -> Floor {
+    let mut ranked: Vec<_> = floor.shapes.iter().cloned().zip(turns).collect();
+    ranked.sort_by_key(|(_, (rank, ..))| *rank);
+    let shapes = ranked.into_iter().map(|(mut shape, (_, start, reversed))| {
+        let start = start.index(shape.ring.len());
+        shape.ring.rotate_left(start);
+        if reversed {
+            shape.ring.reverse();
+        }
+        shape
+    });
+    Floor { shapes: shapes.collect(), ..floor.clone() }
+}
+
+fn assert_selection_is_sound(floor: &Floor, skips: u32) {
+    let (before, plan) = (map(&floor.state()), Plan::from_json(&plan(floor).to_json()).unwrap());
+    let numbers = plan.changes().iter().map(tapdiff::Change::number);
+    let skipped = numbers.filter(|number| skips >> (number % 32) & 1 == 1);
+    let selection = skipped.fold(Selection::default(), |all, number| all.skip(number.to_string()));
+    let plan = plan.select(&selection, &before).unwrap();
+    let after = value(&plan.apply_with(&before, Gate::Force).unwrap());
+    assert_whole(&after);
+
+    let moves = plan.changes().iter().filter(|change| change.op() == Op::Move);
+    let moved: Vec<_> = moves.filter_map(|change| change.point()).collect();
+    for (id, was) in value(&before)["mapPoints"].as_object().unwrap() {
+        let mut now = after["mapPoints"][id].clone();
+        assert!(now["roles"].as_array().unwrap().starts_with(was["roles"].as_array().unwrap()));
+        for key in ["roles", "triangleMemberships"] {
+            now[key] = was[key].clone();
+        }
+        assert_eq!(now == *was, !moved.contains(&&id.as_str().into()), "{id}");
+    }
+}
+
 proptest! {
-    #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(2), failure_persistence: None, ..Default::default() })]
+    #![proptest_config(ProptestConfig {
+        rng_seed: RngSeed::Fixed(2),
+        failure_persistence: None,
+        ..Default::default()
+    })]
 
     #[test]
     fn an_export_plans_as_unchanged(floor in floor()) {
-        let plan = plan_with(floor.snapshot().to_svg(), |options| options.threshold = Distance::Pixels(0.0));
+        let exactly = |options: &mut tapdiff::Options| options.threshold = Distance::Pixels(0.0);
+        let plan = plan_with(floor.snapshot().to_svg(), exactly);
         prop_assert_eq!((plan.changes().len(), codes(&plan)), (0, vec![]));
     }
 
     #[test]
+    fn the_result_is_what_was_drawn(floor in edited_floor()) {
+        let (plan, result) = (plan(&floor), rings(&forced(&floor)));
+        prop_assert!(!codes(&plan).iter().any(|code| code.starts_with("unaccounted")), "{}", plan);
+        for shape in floor.shapes.iter().filter(|shape| is_whole(&shape.ring)) {
+            let has_arrived = result.iter().any(|ring| covers(ring, &shape.ring, 21.0));
+            prop_assert!(has_arrived, "{:?}\n{}", shape, plan);
+        }
+        if floor.shapes.iter().all(|shape| is_whole(&shape.ring)) {
+            let is_drawn = |ring: &Vec<At>| floor.shapes.iter().any(|s| covers(ring, &s.ring, 21.0));
+            prop_assert!(result.iter().all(is_drawn), "{}", plan);
+        }
+    }
+
+    #[test]
+    fn a_polygon_that_is_still_drawn_keeps_its_points_on_their_places(floor in edited_floor()) {
+        let (before, after) = (floor.snapshot(), value(&forced(&floor)));
+        for ((_, polygon), ring) in before.polygons().zip(rings(&before)) {
+            if floor.shapes.iter().any(|shape| covers(&ring, &shape.ring, 0.0)) {
+                for (id, was) in polygon.points().iter().zip(ring) {
+                    let now = after["mapPoints"][id.as_str()]["position"].clone();
+                    let now: At = serde_json::from_value(now).unwrap();
+                    prop_assert_eq!(now, was, "{}", plan(&floor));
+                }
+            }
+        }
+    }
+
+    #[test]
     fn after_apply_and_export_nothing_is_left_to_change(floor in edited_floor()) {
-        let after = plan(&floor).apply_with(&floor.snapshot(), Gate::Force).unwrap();
-        let again = plan_with(after.to_svg(), |options| (options.threshold, options.sync_deletions) = (Distance::Pixels(1.0), true));
+        let again = plan_with(forced(&floor).to_svg(), |options| {
+            (options.threshold, options.sync_deletions) = (Distance::Pixels(1.0), true);
+        });
         prop_assert!(again.changes().is_empty(), "{}", again);
     }
 
     #[test]
     fn applying_twice_changes_nothing_more(floor in edited_floor()) {
-        let once = merge(&floor, &floor.state(), None).apply_with(&map(&floor.state()), Gate::Force).unwrap();
+        let state = floor.state();
+        let once = merge(&floor, &state, None).apply_with(&map(&state), Gate::Force).unwrap();
         let again = merge(&floor, &value(&once), None);
         prop_assert!(again.changes().is_empty(), "{}", again);
     }
 
     #[test]
-    fn the_order_of_shapes_and_of_vertices_does_not_matter(floor in edited_floor(), turns in prop::collection::vec(any::<(u16, Index, bool)>(), 20)) {
-        let mut shuffled: Vec<_> = floor.shapes.iter().cloned().zip(turns).collect();
-        shuffled.sort_by_key(|(_, (rank, ..))| *rank);
-        let shapes = shuffled.into_iter().map(|(mut shape, (_, start, reversed))| {
-            let start = start.index(shape.ring.len());
-            shape.ring.rotate_left(start);
-            if reversed {
-                shape.ring.reverse();
-            }
-            shape
-        });
-        prop_assert_eq!(plan(&Floor { shapes: shapes.collect(), ..floor.clone() }).to_json(), plan(&floor).to_json());
+    fn the_order_of_shapes_and_of_vertices_does_not_matter(
+        floor in edited_floor(),
+        turns in prop::collection::vec(any::<(u16, Index, bool)>(), 20),
+    ) {
+        prop_assert_eq!(plan(&shuffled(&floor, turns)).to_json(), plan(&floor).to_json());
     }
 
     #[test]
-    fn any_selection_leaves_a_whole_map_and_touches_no_other_point(floor in edited_floor(), skips in any::<u32>()) {
-        let (before, plan) = (map(&floor.state()), Plan::from_json(&plan(&floor).to_json()).unwrap());
-        let skipped = plan.changes().iter().map(tapdiff::Change::number).filter(|number| skips >> (number % 32) & 1 == 1);
-        let selection = skipped.fold(Selection::default(), |selection, number| selection.skip(number.to_string()));
-        let plan = plan.select(&selection, &before).unwrap();
-        let after = value(&plan.apply_with(&before, Gate::Force).unwrap());
-        assert_whole(&after);
-
-        let moved: Vec<_> = plan.changes().iter().filter(|change| change.op() == Op::Move).filter_map(|change| change.point()).collect();
-        for (id, was) in value(&before)["mapPoints"].as_object().unwrap() {
-            let mut now = after["mapPoints"][id].clone();
-            prop_assert!(now["roles"].as_array().unwrap().starts_with(was["roles"].as_array().unwrap()));
-            (now["roles"], now["triangleMemberships"]) = (was["roles"].clone(), was["triangleMemberships"].clone());
-            prop_assert_eq!(now == *was, !moved.contains(&&id.as_str().into()), "{}", id);
-        }
+    fn any_selection_leaves_a_whole_map_and_touches_no_other_point(
+        floor in edited_floor(),
+        skips in any::<u32>(),
+    ) {
+        assert_selection_is_sound(&floor, skips);
     }
-
-    #[test]
-    fn no_damage_to_a_drawing_causes_a_panic(damage in damage()) {
-        let mut svg = include_str!("../../fixtures/editors/every-element.svg").replace("MANIFEST", &Floor::new().manifest.to_string().replace('&', "&amp;")).into_bytes();
-        prop_assert!(survives(svg.clone()).is_some(), "the undamaged drawing is read");
-        damage.iter().for_each(|damage| damage.spoil(&mut svg));
-        survives(svg);
-    }
-
-    #[test]
-    fn no_damage_to_a_saved_plan_or_a_state_causes_a_panic(floor in edited_floor(), damage in damage()) {
-        let [mut plan, mut state] = [plan(&floor).to_json(), floor.state().to_string()].map(String::into_bytes);
-        damage.iter().for_each(|damage| damage.spoil(if damage.at.index(2) == 0 { &mut plan } else { &mut state }));
-        if let (Ok(plan), Ok(state)) = (Plan::from_json(&String::from_utf8_lossy(&plan)), tapdiff::Map::from_json(&String::from_utf8_lossy(&state))) {
-            prop_assert!(plan.to_string().contains("Plan: "));
-            prop_assert_eq!(plan.to_html(&state, &Default::default(), "").is_ok(), plan.location() == state.location());
-            prop_assert!(plan.apply_with(&state, Gate::Force).is_ok_and(|after| tapdiff::Map::from_json(&after.to_json()).is_ok()) || plan.apply(&state).is_err());
-        }
-    }
-}
-
-#[derive(Clone, Debug)]
-struct Damage {
-    at: Index,
-    on_a_digit: bool,
-    cut: usize,
-    insert: &'static str,
-}
-
-fn damage() -> impl Strategy<Value = Vec<Damage>> {
-    const INSERTS: &[&str] = &[
-        "",
-        "0",
-        "9",
-        "-",
-        "e308",
-        "e-320",
-        "999999999",
-        ".",
-        " ",
-        "NaN",
-        "é",
-        "\u{0}",
-        "\"",
-        "<",
-        "&",
-        "_x",
-        "z",
-        "%",
-        "</g>",
-        "{",
-        "“",
-    ];
-    let one = (any::<Index>(), prop::bool::weighted(0.8), 0..3usize, prop::sample::select(INSERTS));
-    prop::collection::vec(
-        one.prop_map(|(at, on_a_digit, cut, insert)| Damage { at, on_a_digit, cut, insert }),
-        1..4,
-    )
-}
-
-impl Damage {
-    /// Damage to numbers mostly gets past the parsers, and so reaches the geometry.
-    fn spoil(&self, bytes: &mut Vec<u8>) {
-        let places: Vec<_> =
-            (0..bytes.len()).filter(|&at| !self.on_a_digit || bytes[at].is_ascii_digit()).collect();
-        let start = self.at.get(&places) + 1;
-        bytes.splice(start..bytes.len().min(start + self.cut), self.insert.bytes());
-    }
-}
-
-/// Takes a drawing all the way. Whatever is applied must export as a drawing that can be read.
-fn survives(svg: Vec<u8>) -> Option<()> {
-    let drawing = Drawing::from_bytes(svg).ok()?;
-    let plan = tapdiff::diff(drawing.snapshot().ok()?, &drawing, &Options::default()).ok()?;
-    assert_eq!(Plan::from_json(&plan.to_json()).unwrap().to_string(), plan.to_string());
-    plan.to_html(drawing.snapshot().ok()?, drawing.artwork(), "").unwrap();
-    let after = plan.apply_with(drawing.snapshot().ok()?, Gate::Force).unwrap();
-    Drawing::from_bytes(after.to_svg()).unwrap().snapshot().map(drop).unwrap();
-    Some(())
 }

@@ -6,12 +6,13 @@ use std::hash::Hash;
 use foldhash::{HashMap, HashSet};
 use kurbo::Point;
 
-use super::Pair;
+use super::{Free, Pair};
 use crate::diff::alignment::{corner_pairs, orders};
 use crate::diff::index::{FaceIndex, PointIndex, ShapeIndex};
 use crate::diff::mesh::Corners;
 use crate::diff::pairing::Drawn;
 use crate::diff::scene::{MAX_NEIGHBOURS, Scene};
+use crate::map::PolygonKind;
 use crate::map::geometry::{signed_area, snap_distance, within};
 use crate::map::spatial::Nearby;
 
@@ -25,28 +26,20 @@ pub(super) struct Overlay {
 }
 
 /// The shapes that share corners with a face to the pixel, and with no other face as many.
-pub(super) fn overlays(
-    scene: &Scene<'_>,
-    shapes: &[ShapeIndex],
-    faces: &[FaceIndex],
-) -> Vec<Overlay> {
-    Search::new(scene, shapes, faces, scene.exact()).round(faces)
+pub(super) fn overlays(scene: &Scene<'_>, free: &Free) -> Vec<Overlay> {
+    Search::new(scene, std::slice::from_ref(free), scene.exact()).round(&free.faces)
 }
 
 /// Corners count within the threshold, and also where the faces that are `drawn` took them. Each
 /// match tells where more points went, so a wing without names is found from its edge inwards.
-pub(super) fn pairs_with_neighbours(
-    scene: &Scene<'_>,
-    shapes: &[ShapeIndex],
-    faces: &[FaceIndex],
-    drawn: &Drawn,
-) -> Vec<Pair> {
-    let mut search = Search::new(scene, shapes, faces, scene.tolerances.threshold);
+pub(super) fn pairs_with_neighbours(scene: &Scene<'_>, free: &[Free], drawn: &Drawn) -> Vec<Pair> {
+    let mut search = Search::new(scene, free, scene.tolerances.threshold);
     for (face, ring) in drawn.iter_enumerated() {
         search.learn(face, ring.as_deref().unwrap_or_default());
     }
-    let mut missing: HashSet<_> = faces.iter().copied().collect();
-    let (mut pairs, mut frontier) = (Vec::new(), faces.to_vec());
+    let mut frontier: Vec<_> = free.iter().flat_map(|free| &free.faces).copied().collect();
+    let mut missing: HashSet<_> = frontier.iter().copied().collect();
+    let mut pairs = Vec::new();
     while !frontier.is_empty() {
         let overlays = search.round(&frontier);
         frontier.clear();
@@ -68,18 +61,20 @@ struct Search<'a> {
     scene: &'a Scene<'a>,
     limit: f64,
     /// Two rings with two corners in common have the middle between them in common.
-    midpoints: Nearby<ShapeIndex>,
+    midpoints: Nearby<(ShapeIndex, PolygonKind)>,
     taken: HashSet<ShapeIndex>,
     /// Where the first face to leave a point took it.
     destinations: HashMap<PointIndex, Point>,
 }
 
 impl<'a> Search<'a> {
-    fn new(scene: &'a Scene<'a>, shapes: &[ShapeIndex], faces: &[FaceIndex], limit: f64) -> Self {
+    fn new(scene: &'a Scene<'a>, free: &[Free], limit: f64) -> Self {
         let mut located = Vec::new();
-        for &shape in shapes {
-            let corners = faces.first().and_then(|&face| scene.corners_as(shape, face));
-            located.extend(midpoints(&corners.unwrap_or_default()).map(|middle| (middle, shape)));
+        for &Free { kind, ref shapes, .. } in free {
+            for &shape in shapes {
+                let corners = scene.corners(shape, kind).unwrap_or_default();
+                located.extend(midpoints(&corners).map(|middle| (middle, (shape, kind))));
+            }
         }
         let (taken, destinations) = (HashSet::default(), HashMap::default());
         Self { scene, limit, midpoints: Nearby::new(located), taken, destinations }
@@ -117,8 +112,8 @@ impl<'a> Search<'a> {
         let mut shapes: Vec<_> = (midpoints(&face.ring))
             .chain(midpoints(&expected).filter(|_| expected != face.ring))
             .flat_map(|middle| self.midpoints.items(middle, limit).take(MAX_NEIGHBOURS))
-            .map(|(_, shape)| *shape)
-            .filter(|shape| !self.taken.contains(shape))
+            .filter(|(_, (shape, kind))| *kind == face.kind() && !self.taken.contains(shape))
+            .map(|(_, (shape, _))| *shape)
             .collect();
         shapes.sort_unstable();
         shapes.dedup();

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use foldhash::HashSet;
 use typed_index_collections::TiVec;
 
-use super::{Matching, Pair, by_place};
+use super::{Free, Matching, Pair, by_place};
 use crate::diff::alignment::{align, cost, displacement, fit};
 use crate::diff::index::{FaceIndex, ShapeIndex};
 use crate::diff::names::NameIndex;
@@ -128,14 +128,17 @@ pub(super) fn outside_layers(matching: &Matching<'_, '_>) -> Vec<Pair> {
 
 /// A zone really called `a` keeps its name, once geometry has had its say.
 pub(super) fn minimal_ids(matching: &Matching<'_, '_>, names: &NameIndex<'_>) -> Vec<Pair> {
-    let scene = matching.scene;
-    matching.of_each_kind(|shapes, faces| {
-        let kind = scene.mesh.faces[faces[0]].kind();
-        let named = |&shape: &ShapeIndex| {
-            let face = *names.exactly(kind, scene.shapes[shape].minimal_id?.raw()).first()?;
-            matching.matches[face].is_none().then_some(Pair { shape, face })
-        };
-        let mut taken = HashSet::default();
-        shapes.iter().filter_map(named).filter(|pair| taken.insert(pair.face)).collect()
-    })
+    let (mut pairs, mut taken) = (Vec::new(), HashSet::default());
+    for Free { kind, shapes, .. } in matching.free() {
+        for shape in shapes {
+            let id = matching.scene.shapes[shape].minimal_id;
+            if let Some(&[face, ..]) = id.map(|id| names.exactly(kind, id.raw()))
+                && matching.matches[face].is_none()
+                && taken.insert(face)
+            {
+                pairs.push(Pair { shape, face });
+            }
+        }
+    }
+    pairs
 }

@@ -9,7 +9,7 @@ use kurbo::Point;
 use typed_index_collections::TiVec;
 
 use super::by_name::{self, Side};
-use super::{Matching, Pair, by_corners, by_place};
+use super::{Free, Matching, Pair, by_corners, by_place};
 use crate::base::words::{agree, count};
 use crate::diff::alignment::has_vertex_at;
 use crate::diff::index::{FaceIndex, ShapeIndex};
@@ -59,7 +59,7 @@ pub(super) fn pairs(matching: &Matching<'_, '_>, notices: &mut Vec<Notice>) -> V
     let reading = Reading { scene, by_name, named_for };
 
     let mut links = Vec::new();
-    for chain in chains(matching.of_each_kind(|shapes, faces| reading.links(shapes, faces))) {
+    for chain in chains(matching.free().flat_map(|free| reading.links(free)).collect()) {
         let confirms = chain.start != Start::Empty && chain.links.len() > 1;
         links.extend(chain.links.into_iter().filter(|link| confirms || !link.is_weak));
     }
@@ -107,23 +107,23 @@ struct Reading<'a> {
 }
 
 impl Reading<'_> {
-    fn links(&self, shapes: &[ShapeIndex], faces: &[FaceIndex]) -> Vec<Link> {
+    fn links(&self, mut free: Free) -> Vec<Link> {
         let scene = self.scene;
         let link =
             |to: Pair, is_weak| Link { from: self.named_for.get(&to.shape).copied(), to, is_weak };
-        let exact = by_place::pairs(scene, shapes, faces, scene.exact());
+        let exact = by_place::pairs(scene, &free.shapes, &free.faces, scene.exact());
         let mut links: Vec<_> = exact.into_iter().map(|pair| link(pair, false)).collect();
         // People name zones, and so may rename one and edit it at once. Triangles are too much
         // alike for part of one to outweigh a name.
-        if scene.mesh.faces[faces[0]].kind() == PolygonKind::Triangle {
+        if free.kind == PolygonKind::Triangle {
             return links;
         }
-        let (shapes, faces) = unlinked(shapes, faces, &links);
-        let near = by_place::pairs(scene, &shapes, &faces, scene.tolerances.threshold);
+        drop_linked(&mut free, &links);
+        let near = by_place::pairs(scene, &free.shapes, &free.faces, scene.tolerances.threshold);
         links.extend(near.into_iter().map(|pair| link(pair, true)));
 
-        let (shapes, faces) = unlinked(&shapes, &faces, &links);
-        for overlay in by_corners::overlays(scene, &shapes, &faces) {
+        drop_linked(&mut free, &links);
+        for overlay in by_corners::overlays(scene, &free) {
             let link = link(overlay.pair, overlay.shared < 3);
             let is_better = |face| self.corners_in_place(face) < overlay.shared;
             if is_better(link.to.face) && link.from.is_none_or(is_better) {
@@ -204,24 +204,18 @@ impl Reading<'_> {
     }
 }
 
-fn unlinked(
-    shapes: &[ShapeIndex],
-    faces: &[FaceIndex],
-    links: &[Link],
-) -> (Vec<ShapeIndex>, Vec<FaceIndex>) {
-    let (linked_shapes, linked_faces): (HashSet<_>, HashSet<_>) =
+fn drop_linked(free: &mut Free, links: &[Link]) {
+    let (shapes, faces): (HashSet<_>, HashSet<_>) =
         links.iter().map(|link| (link.to.shape, link.to.face)).unzip();
-    (
-        shapes.iter().copied().filter(|shape| !linked_shapes.contains(shape)).collect(),
-        faces.iter().copied().filter(|face| !linked_faces.contains(face)).collect(),
-    )
+    free.shapes.retain(|shape| !shapes.contains(shape));
+    free.faces.retain(|face| !faces.contains(face));
 }
 
 fn note_on_moved(scene: &Scene<'_>, moved: &[Pair]) -> Option<Notice> {
     let first = &scene.mesh.faces[moved.iter().map(|pair| pair.face).min()?];
     let message = format!(
         "{} exactly where {} was. That is read as a move and not as a change of names, because \
-         the shapes around {} moved the same way.",
+         the shapes beside {} moved the same way.",
         match moved.len() {
             1 => "A shape lies".to_owned(),
             n => format!("Each of {} lies", count(n, "shape")),

@@ -124,13 +124,18 @@ impl Matching<'_, '_> {
             Evidence::Place => chains::pairs(self, notices),
             Evidence::Name => by_name::pairs(self, Side::Inside, f64::INFINITY),
             Evidence::NearPlace => {
-                self.of_each_kind(|shapes, faces| by_place::pairs(scene, shapes, faces, threshold))
+                let near =
+                    |free: Free| by_place::pairs(scene, &free.shapes, &free.faces, threshold);
+                self.free().flat_map(near).collect()
             }
             Evidence::MinimalId => by_name::minimal_ids(self, names),
-            Evidence::MostCorners => self.of_each_kind(|shapes, faces| {
-                let drawn = pairing::pair(scene, |face| self.shape_of(face));
-                by_corners::pairs_with_neighbours(scene, shapes, faces, &drawn)
-            }),
+            Evidence::MostCorners => match &self.free().collect::<Vec<_>>()[..] {
+                [] => Vec::new(),
+                free => {
+                    let drawn = pairing::pair(scene, |face| self.shape_of(face));
+                    by_corners::pairs_with_neighbours(scene, free, &drawn)
+                }
+            },
             Evidence::NameOutsideLayers => by_name::outside_layers(self),
         }
     }
@@ -139,12 +144,11 @@ impl Matching<'_, '_> {
         self.matches[face].map(|matched| matched.shape)
     }
 
-    /// Lets `pair` match the free shapes of each layer with the free faces of its kind. In a
-    /// drawing with neither layer, the number of its corners says what a shape is.
-    fn of_each_kind<T>(&self, pair: impl Fn(&[ShapeIndex], &[FaceIndex]) -> Vec<T>) -> Vec<T> {
+    /// For each kind that has both free shapes and free faces. In a drawing with neither layer,
+    /// the number of its vertices says what a shape is.
+    fn free(&self) -> impl Iterator<Item = Free> {
         let Scene { mesh, shapes, layers, .. } = self.scene;
-        let mut pairs = Vec::new();
-        for kind in PolygonKind::ALL {
+        let of_kind = move |kind: PolygonKind| {
             let is_free = |&shape: &ShapeIndex| {
                 let is_of_kind = || shapes[shape].vertices().len() == kind.corners();
                 !self.is_matched[shape]
@@ -152,12 +156,17 @@ impl Matching<'_, '_> {
             };
             let is_missing =
                 |&face: &FaceIndex| self.matches[face].is_none() && mesh.faces[face].kind() == kind;
-            let shapes: Vec<_> = shapes.keys().filter(is_free).collect();
-            let faces: Vec<_> = mesh.faces.keys().filter(is_missing).collect();
-            if !shapes.is_empty() && !faces.is_empty() {
-                pairs.extend(pair(&shapes, &faces));
-            }
-        }
-        pairs
+            let shapes = shapes.keys().filter(is_free).collect();
+            Free { kind, shapes, faces: mesh.faces.keys().filter(is_missing).collect() }
+        };
+        let kinds = PolygonKind::ALL.into_iter().map(of_kind);
+        kinds.filter(|free| !free.shapes.is_empty() && !free.faces.is_empty())
     }
+}
+
+/// The shapes and faces of one kind that are not matched yet.
+struct Free {
+    kind: PolygonKind,
+    shapes: Vec<ShapeIndex>,
+    faces: Vec<FaceIndex>,
 }

@@ -19,8 +19,8 @@ pub(super) fn explain(matching: &Matching<'_, '_>, notices: &mut Vec<Notice>) {
             Evidence::NameAndPlace | Evidence::Name | Evidence::MinimalId => continue,
             Evidence::Place | Evidence::NearPlace | Evidence::MostCorners => {
                 let why = match (scene.is_in_place(index, face_index), has_others_name) {
-                    (true, true) if is_named_zone() => "lies where that was",
-                    (false, _) if is_named_zone() => "has corners of it",
+                    (true, true) if is_named_zone() => "lies just where that zone was",
+                    (false, _) if is_named_zone() => "keeps some of that zone's corners",
                     (true, _) => {
                         by_position.push(face);
                         continue;
@@ -31,7 +31,8 @@ pub(super) fn explain(matching: &Matching<'_, '_>, notices: &mut Vec<Notice>) {
                     }
                 };
                 let called = shape.describe();
-                let message = format!("The shape called {called} is taken for {label}: it {why}.");
+                let message =
+                    format!("The shape called {called} is taken for {label}, because it {why}.");
                 Notice::info(Code::AmbiguousReading, message)
             }
             Evidence::NameOutsideLayers => {

@@ -2,7 +2,9 @@
 //!
 //! A shape alone can mislead: a mirrored rectangle looks like one that slid. So the faces on each
 //! point are heard first ([`witnesses`]), and a shape's own [`Fit`] settles what they leave open.
+//! A face with no neighbours goes the way of the rest of the floor if it can ([`motions`]).
 
+mod motions;
 mod witnesses;
 
 use kurbo::Point;
@@ -57,6 +59,7 @@ pub(super) fn pair(scene: &Scene<'_>, shape_of: impl Fn(FaceIndex) -> Option<Sha
             }
         }
     }
+    motions::carry_lone_faces(scene, &mut drawn, has_witnesses);
     drawn
 }
 

@@ -1,0 +1,52 @@
+//! A free-standing rectangle fits a turn of half a circle as well as it fits none. If the mesh was
+//! turned or mirrored, and that same motion lays the rectangle on its shape, it went along.
+
+use kurbo::{Affine, Point};
+
+use super::Drawn;
+use crate::diff::alignment::{fit, orders};
+use crate::diff::mesh::Face;
+use crate::diff::scene::{MAX_NEIGHBOURS, Scene};
+use crate::map::geometry::{JITTER, coincide, snap_distance, within};
+
+pub(super) fn carry_lone_faces(
+    scene: &Scene<'_>,
+    drawn: &mut Drawn,
+    has_witnesses: impl Fn(&Face<'_>) -> bool,
+) {
+    let threshold = scene.tolerances.threshold;
+    let explains = |motion: &Affine, face: &Face<'_>, ring: &[Point]| {
+        let limit = snap_distance(ring, threshold);
+        face.ring.iter().zip(ring).all(|(was, now)| within(*motion * *was, *now, limit))
+    };
+    let (mut motions, mut lone) = (Vec::new(), Vec::new());
+    for (face, ring) in scene.mesh.faces.iter().zip(drawn) {
+        let Some(ring) = ring.as_mut().filter(|ring| !coincide(&face.ring, ring, JITTER)) else {
+            continue;
+        };
+        if !has_witnesses(face) {
+            lone.push((face, ring));
+        } else if motions.len() < MAX_NEIGHBOURS
+            && !motions.iter().any(|motion| explains(motion, face, ring))
+            && fit(&face.ring, ring, threshold).is_similarity
+        {
+            motions.extend(between(&face.ring, ring));
+        }
+    }
+    for (face, ring) in lone {
+        let carried = |motion| orders(ring).find(|order| explains(motion, face, order));
+        if let Some(order) = motions.iter().find_map(carried) {
+            *ring = order;
+        }
+    }
+}
+
+/// The transform that takes the first three corners of one ring to those of the other.
+fn between(from: &[Point], to: &[Point]) -> Option<Affine> {
+    let basis = |ring: &[Point]| {
+        let [origin, a, b] = *ring.first_chunk()?;
+        let (a, b) = (a - origin, b - origin);
+        Some(Affine::new([a.x, a.y, b.x, b.y, origin.x, origin.y]))
+    };
+    Some(basis(to)? * basis(from)?.inverse()).filter(Affine::is_finite)
+}
