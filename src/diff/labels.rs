@@ -75,7 +75,7 @@ fn read_name(
         return match face.kind() {
             PolygonKind::Triangle if is_generated(&meant) => Naming::Same,
             _ if was_imported_as(name, face) => Naming::Same,
-            _ if scene.shapes.iter().filter(|it| it.line == scene.shapes[shape].line).count() > 1 /* shares_element */ => {
+            _ if scene.shapes[shape].shares_element => {
                 Naming::NotTaken(meant, "is the name of a path that holds several polygons")
             }
             _ => Naming::Renamed(meant),

@@ -110,6 +110,7 @@ fn read_edits(
     // Where is the map on the canvas?
     let frame = frame::choose(&scene, canvas, &names, options.frame, &mut notices);
     scene.settle(frame);
+    notices.extend(shape::notices(&scene.shapes));
     notices.extend(file_notices::notices(drawing, snapshot, state, frame));
 
     // Which shape is which face, and which vertex is which corner?

@@ -113,7 +113,8 @@ pub(crate) fn footprint(ring: &[Point]) -> Vec<[i64; 2]> {
 
 /// `3532.4, 7055.6`.
 pub(crate) fn format_position(point: Point) -> String {
-    format!("{:.1}, {:.1}", point.x, point.y)
+    let [x, y] = [point.x, point.y].map(|value| if value.abs() < 0.05 { 0.0 } else { value });
+    format!("{x:.1}, {y:.1}")
 }
 
 /// `0,0 10,0 10,5.5`, as SVG's `points`.

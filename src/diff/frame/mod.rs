@@ -16,7 +16,7 @@ use super::shape::Shape;
 use crate::base::finding::Level;
 use crate::base::words::count;
 use crate::map::PolygonKind;
-use crate::map::geometry::{JITTER, ROUNDING, is_usable, within};
+use crate::map::geometry::{JITTER, ROUNDING, format_position, is_usable, within};
 use crate::plan::{Code, Notice};
 use crate::svg::Canvas;
 
@@ -150,10 +150,8 @@ fn in_place(scene: &Scene<'_>, names: &NameIndex<'_>, frame: Affine) -> [usize; 
 
 fn corrected(frame: Affine, witness: &str) -> Notice {
     let undone = frame.inverse();
-    let (shift, scale) =
-        ((undone.translation() * 10.0).round() / 10.0, undone.determinant().abs().sqrt());
-    // Adding zero turns -0.0 into 0.0.
-    let shifted = format!("shifted by {:.1}, {:.1}", shift.x + 0.0, shift.y + 0.0);
+    let (shift, scale) = (undone.translation(), undone.determinant().abs().sqrt());
+    let shifted = format!("shifted by {}", format_position(shift.to_point()));
     let how = match (shift.length() > ROUNDING, (scale - 1.0).abs() > 5e-4) {
         (true, true) => format!("{shifted} and scaled by {scale:.3}"),
         (true, false) => shifted,
