@@ -8,7 +8,7 @@ pub(crate) fn is_unprintable(c: char) -> bool {
         || matches!(c, '\u{2028}'..='\u{202E}' | '\u{2066}'..='\u{2069}' | '\u{FFFE}' | '\u{FFFF}')
 }
 
-/// The text with every unprintable character spelt out, as `\n` or `\u{1b}`.
+/// The text with every unprintable character escaped, as `\n` or `\u{1b}`.
 pub(crate) fn printable(text: &str) -> Cow<'_, str> {
     if !text.contains(is_unprintable) {
         return text.into();
@@ -85,7 +85,7 @@ mod tests {
     use super::*;
 
     #[test]
-    fn escapes_and_direction_overrides_are_spelt_out() {
+    fn escapes_and_direction_overrides_are_escaped() {
         assert_eq!(printable("Café\u{1b}[2J\n\u{202e}"), r"Café\u{1b}[2J\n\u{202e}");
     }
 

@@ -84,7 +84,7 @@ fn number_unaccounted_moves(notices: &mut [Notice], changes: &[Change]) {
     // Two points can lie on one place, and then each has its notice.
     let mut moves: HashMap<_, Vec<usize>> = HashMap::default();
     for change in changes.iter().rev() {
-        if let Edit::Move { from, .. } = change.edit {
+        if let Some((_, from, _)) = change.edit.moved_point() {
             moves.entry(cell(from)).or_default().push(change.number);
         }
     }
@@ -96,12 +96,8 @@ fn number_unaccounted_moves(notices: &mut [Notice], changes: &[Change]) {
 
 /// Gives each corner the position that its point has in the end.
 fn settle_positions(drafts: &mut [Draft], target: &Map) {
-    let mut moved = HashMap::default();
-    for draft in drafts.iter() {
-        if let Edit::Move { point, to, .. } = &draft.edit {
-            moved.insert(point.id.clone(), *to);
-        }
-    }
+    let moves = drafts.iter().filter_map(|draft| draft.edit.moved_point());
+    let moved: HashMap<_, _> = moves.map(|(id, _, to)| (id.clone(), to)).collect();
     for corner in drafts.iter_mut().flat_map(|draft| draft.edit.corners_mut()) {
         let existing = || target.point(&corner.point.id).map(|point| point.position);
         if let Some(position) = moved.get(&corner.point.id).copied().or_else(existing) {
@@ -114,8 +110,8 @@ fn settle_positions(drafts: &mut [Draft], target: &Map) {
 fn link_corners(changes: &mut [Change], target: &Map) {
     let mut placed_by: HashMap<PointId, (usize, kurbo::Point)> = HashMap::default();
     for change in changes.iter() {
-        if let Edit::Move { point, to, .. } = &change.edit {
-            placed_by.insert(point.id.clone(), (change.number, *to));
+        if let Some((id, _, to)) = change.edit.moved_point() {
+            placed_by.insert(id.clone(), (change.number, to));
         }
     }
     for Change { number, edit, needs, .. } in changes {

@@ -103,7 +103,8 @@ impl Change {
     /// Whether it moves a point that has calibration, or may have.
     pub fn loses_calibration(&self) -> bool {
         self.results().any(|effect| {
-            matches!(effect, Effect::MovePoint { calibration, .. } if may_be_calibrated(calibration))
+            let Effect::MovePoint { calibration, .. } = effect else { return false };
+            may_be_calibrated(calibration)
         })
     }
 

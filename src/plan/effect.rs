@@ -1,11 +1,11 @@
 //! Effects: the few things that a change can do to a map.
 //!
-//! A change is what a person reviews. [`Edit::effects`](super::Edit::effects) lowers it to
+//! A change is what a person reviews. [`Edit::effects`] lowers it to
 //! effects, and all that applies, checks or draws a plan reads those.
 
 use kurbo::Point;
 
-use super::{Change, Corner, Plan, PointRef, PolygonRef};
+use super::{Change, Corner, Edit, Plan, PointRef, PolygonRef};
 use crate::map::{Calibration, Map, PointId, PolygonId};
 
 /// One value of a map, before and after.
@@ -87,6 +87,16 @@ impl<'a> Effect<'a> {
     /// The polygon that it removes.
     pub fn removed_polygon(self) -> Option<&'a PolygonRef> {
         self.polygon().filter(|_| matches!(self, Self::SetRing { after: None, .. }))
+    }
+}
+
+impl Edit {
+    /// The point that it moves, with the positions before and after.
+    pub fn moved_point(&self) -> Option<(&PointId, Point, Point)> {
+        self.effects(|_| Prior::default()).into_iter().find_map(|effect| {
+            let Effect::MovePoint { point, before, after, .. } = effect else { return None };
+            Some((&point.id, before, after))
+        })
     }
 }
 

@@ -46,12 +46,8 @@ pub(crate) fn write(page: &mut Page, differences: &[Difference]) {
         (DifferenceOp::Removed, "removed"),
         (DifferenceOp::Changed, "changed"),
     ];
-    page.gap()
-        .put(
-            STRONG,
-            format!("Diff: {}.", ops.into_iter().filter_map(tally).collect::<Vec<_>>().join(", ")),
-        )
-        .end_line();
+    let tallies: Vec<_> = ops.into_iter().filter_map(tally).collect();
+    page.gap().put(STRONG, format!("Diff: {}.", tallies.join(", "))).end_line();
 }
 
 fn describe(PropertyChange { property, old, new }: &PropertyChange) -> String {
@@ -67,11 +63,8 @@ fn describe(PropertyChange { property, old, new }: &PropertyChange) -> String {
     let shared = before.chars().zip(after.chars()).take_while(|(a, b)| a == b).count();
     let skip = if is_short(&before) && is_short(&after) { 0 } else { shared.saturating_sub(20) };
     let cut = |text: &str| {
-        format!(
-            "{}{}",
-            if skip > 0 { "…" } else { "" },
-            excerpt(&text.chars().skip(skip).collect::<String>())
-        )
+        let rest: String = text.chars().skip(skip).collect();
+        format!("{}{}", if skip > 0 { "…" } else { "" }, excerpt(&rest))
     };
     format!("{label}{} → {}", cut(&before), cut(&after))
 }

@@ -101,7 +101,8 @@ mod tests {
             .end_line();
         page.plain("  note: 1234.5, 6789.0 is here").end_line();
         let expected = format!(
-            "  1 {LOST}delete{LOST:#} it with\n    --sync-deletions\n  note: 1234.5, 6789.0\n    is here\n"
+            "  1 {LOST}delete{LOST:#} it with\n    --sync-deletions\n  note: 1234.5, 6789.0\n    \
+             is here\n"
         );
         assert_eq!(page.into_text(), expected);
     }

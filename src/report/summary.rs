@@ -14,11 +14,8 @@ const MAX_ROWS: usize = 50;
 pub(crate) fn write(page: &mut Page, summary: &Summary) {
     page.put(STRONG, &summary.title).end_line().gap();
     let known = summary.facts.iter().filter(|(_, value)| !show(value).is_empty());
-    columns(
-        page,
-        PLAIN,
-        &known.map(|(key, value)| vec![words(key), show(value)]).collect::<Vec<_>>(),
-    );
+    let facts: Vec<_> = known.map(|(key, value)| vec![words(key), show(value)]).collect();
+    columns(page, PLAIN, &facts);
     for (key, rows) in &summary.tables {
         let Some(first) = rows.first() else { continue };
         page.gap().put(STRONG, format!("{} ({})", words(key), rows.len())).end_line();
@@ -27,21 +24,18 @@ pub(crate) fn write(page: &mut Page, summary: &Summary) {
         lines.extend(rows.iter().take(MAX_ROWS).map(cells));
         columns(page, FAINT, &lines);
         if rows.len() > MAX_ROWS {
-            page.plain(format!(
-                "  and {} more; --format json lists them all",
-                rows.len() - MAX_ROWS
-            ))
-            .end_line();
+            let more = rows.len() - MAX_ROWS;
+            page.plain(format!("  and {more} more; --format json lists them all")).end_line();
         }
     }
 }
 
 fn columns(page: &mut Page, first_line: Style, lines: &[Vec<String>]) {
-    const WIDEST_ALIGNED: usize = 48;
+    const MAX_ALIGNED_WIDTH: usize = 48;
     let width = |column: usize| {
         let widths =
             lines.iter().filter_map(|line| line.get(column)).map(|cell| cell.chars().count());
-        widths.max().unwrap_or(0).min(WIDEST_ALIGNED)
+        widths.max().unwrap_or(0).min(MAX_ALIGNED_WIDTH)
     };
     for (index, line) in lines.iter().enumerate() {
         let padded: String = line
@@ -55,11 +49,14 @@ fn columns(page: &mut Page, first_line: Style, lines: &[Vec<String>]) {
 
 /// `pixelsPerMeter` as `pixels per meter`.
 fn words(key: &str) -> String {
-    key.chars()
-        .flat_map(|c| {
-            c.is_ascii_uppercase().then_some(' ').into_iter().chain([c.to_ascii_lowercase()])
-        })
-        .collect()
+    let mut words = String::new();
+    for letter in key.chars() {
+        if letter.is_ascii_uppercase() {
+            words.push(' ');
+        }
+        words.push(letter.to_ascii_lowercase());
+    }
+    words
 }
 
 fn show(datum: &Datum) -> String {

@@ -157,6 +157,22 @@ fn moving_most_of_the_calibrated_points_is_warned_of_above_the_plan() {
 }
 
 #[test]
+fn a_mesh_that_is_dragged_over_a_triangle_that_stays_overlaps_it() {
+    let mut floor = Floor::new();
+    floor.triangle("tri-shed", ["S1", "S2", "S3"]);
+    for shape in &mut floor.shapes {
+        let dragged = shape.ring.iter_mut().filter(|vertex| GRID.map(at).contains(vertex));
+        for [x, y] in dragged {
+            (*x, *y) = (*x + 260.0, *y + 30.0);
+        }
+    }
+    let plan = floor.plan();
+    let overlaps = plan.notices().iter().filter(|notice| notice.code() == "overlap");
+    let keys = overlaps.map(|notice| notice.polygons().iter().map(|id| id.key()).collect());
+    assert_eq!(keys.collect::<Vec<Vec<_>>>(), [["tri-B1-upper", "tri-shed"]], "{plan}");
+}
+
+#[test]
 fn a_tear_in_the_mesh_is_warned_of() {
     let mut floor = Floor::new();
     floor.pull("tri-A1-upper", "B2", [-25.0, -60.0]);

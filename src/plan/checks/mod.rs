@@ -9,6 +9,7 @@ use std::cell::LazyCell;
 use std::collections::BTreeSet;
 
 use foldhash::HashMap;
+use kurbo::{Affine, Point};
 
 pub(super) use points::{UnusedPoint, leftover_zone_corners};
 use soundness::Face;
@@ -59,7 +60,7 @@ impl Plan {
             Some((_, polygon)) => polygon.to_string(),
             None => PolygonRef::of(id, map).to_string(),
         };
-        let mut found = soundness::faults(&faces, &label, self.scale());
+        let mut found = soundness::faults(&faces, self.main_movement(), &label, self.scale());
         found.extend(seams::torn_edges(outcome, &label));
         found.extend(seams::corners_on_edges(self, &faces, &label));
 
@@ -70,13 +71,21 @@ impl Plan {
             // Few triangles have a name to find them by.
             let has_zone = notice.polygons.iter().any(|id| id.kind == PolygonKind::Zone);
             if let Some([x, y]) = notice.at.filter(|_| !has_zone) {
-                let place = landmarks.locate(kurbo::Point::new(x, y));
+                let place = landmarks.locate(Point::new(x, y));
                 if !place.is_unknown() {
                     notice.message += &format!(" This is{place}.");
                 }
             }
         }
         found
+    }
+
+    /// That of the gesture with the most changes.
+    fn main_movement(&self) -> Affine {
+        let runs = self.changes().chunk_by(|a, b| a.gesture == b.gesture);
+        let gestures = runs.filter_map(|run| Some((run.len(), self.gesture_of(&run[0])?)));
+        let largest = gestures.max_by_key(|(changes, _)| *changes);
+        largest.map_or(Affine::IDENTITY, |(_, gesture)| gesture.transform())
     }
 
     /// A move is no such change: a zone's corner is a point, and a backup has those.

@@ -9,7 +9,7 @@ use crate::map::geometry::{JITTER, format_position, within};
 use crate::map::spatial::Nearby;
 use crate::map::{self, Calibration, Map, PointId, PolygonKind};
 use crate::plan::change::may_be_calibrated;
-use crate::plan::{Change, Code, Effect, Landmarks, Notice, Op, Outcome, Place, Plan, PointRef};
+use crate::plan::{Change, Code, Effect, Landmarks, Notice, Outcome, Place, Plan, PointRef};
 
 /// A point that had polygons, and is left with none.
 #[derive(Clone, Debug, Deserialize, JsonSchema, PartialEq, Serialize)]
@@ -122,7 +122,7 @@ pub(crate) fn leftover_zone_corners(
 ) -> Vec<PointId> {
     let in_zones: HashSet<_> = zone_corners(target).collect();
     let has_role = |id| snapshot.point(id).is_some_and(|at| at.is_corner_of(PolygonKind::Zone));
-    let moved = changes.iter().filter(|change| change.op() == Op::Move).filter_map(Change::point);
+    let moved = changes.iter().filter_map(|change| Some(change.edit.moved_point()?.0));
     moved.filter(|id| has_role(*id) && !in_zones.contains(id)).cloned().collect()
 }
 

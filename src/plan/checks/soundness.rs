@@ -1,13 +1,14 @@
 //! The geometric faults of polygons: no area, crossing edges, a reversed winding, and overlap.
 
+use std::cmp::Reverse;
 use std::collections::BTreeSet;
 
 use geo::{Area, BooleanOps, Centroid, Intersects};
-use kurbo::Point;
+use kurbo::{Affine, Point};
 
 use super::overlap::{Triangle, Triangles, overlap};
 use crate::base::finding::Level;
-use crate::map::geometry::{ROUNDING, Ring, centre, perimeter, signed_area};
+use crate::map::geometry::{JITTER, ROUNDING, Ring, centre, perimeter, signed_area, within};
 use crate::map::{Map, PolygonId, Scale};
 use crate::plan::{Code, Notice, PolygonRef, notice};
 
@@ -20,7 +21,8 @@ pub(crate) fn geometry_faults(map: &Map) -> Vec<Notice> {
         before: None,
     });
     let whole: Vec<_> = faces.filter(|face| face.ring.len() == face.id.kind.corners()).collect();
-    let mut found = faults(&whole, &|id| PolygonRef::of(id, map).to_string(), map.scale());
+    let label = |id: &PolygonId| PolygonRef::of(id, map).to_string();
+    let mut found = faults(&whole, Affine::IDENTITY, &label, map.scale());
     notice::sort(&mut found);
     found
 }
@@ -39,13 +41,21 @@ impl Face<'_> {
         self.ring[..].try_into().ok().filter(|_| !is_flat(&self.ring))
     }
 
+    fn is_carried_by(&self, movement: Affine) -> bool {
+        let mut corners = self.before.iter().flatten().zip(&self.ring);
+        self.before.is_some()
+            && corners.all(|(was, now)| within(movement * *was, *now, JITTER / 2.0))
+    }
+
     fn triangle_before(&self) -> Option<Triangle> {
         if self.is_changed { self.before.as_deref()?.try_into().ok() } else { self.triangle() }
     }
 }
 
+/// `movement` is the one that carries the most polygons. It only saves time.
 pub(super) fn faults(
     faces: &[Face<'_>],
+    movement: Affine,
     label: &dyn Fn(&PolygonId) -> String,
     scale: Option<Scale>,
 ) -> Vec<Notice> {
@@ -77,7 +87,7 @@ pub(super) fn faults(
             Notice::new(level, code, format!("{} {fault}.", label(id))).at(centre(ring)).about(id),
         );
     }
-    for pair in new_overlaps(faces) {
+    for pair in new_overlaps(faces, movement) {
         let [a, b] = pair.map(|index| &faces[index]);
         let outline = |face: &Face<'_>| {
             geo::Polygon::new(face.ring.iter().map(|at| (at.x, at.y)).collect(), Vec::new())
@@ -118,35 +128,41 @@ fn is_flat(ring: &[Point]) -> bool {
 }
 
 /// Pairs that overlap now and did not before, the changed triangle first.
-fn new_overlaps(faces: &[Face<'_>]) -> BTreeSet<[usize; 2]> {
+fn new_overlaps(faces: &[Face<'_>], movement: Affine) -> BTreeSet<[usize; 2]> {
     // A pile of copies overlaps in every pair. A few for each triangle show the place.
     const MAX_NEAR: usize = 1024;
     const MAX_COMPARED: usize = 32;
     const MAX_REPORTED: usize = 2;
-    let triangles =
-        || faces.iter().enumerate().filter_map(|(index, face)| Some((index, face.triangle()?)));
-    let changed =
-        Triangles::new(triangles().filter(|(index, _)| faces[*index].is_changed).collect());
+    // Two triangles that stay, or that one movement carries, lie to each other as they did. So
+    // every new pair has a triangle from outside the larger of these sets, and only those are
+    // indexed.
+    let stays: Vec<_> = faces.iter().map(|face| !face.is_changed).collect();
+    let is_carried: Vec<_> = faces.iter().map(|face| face.is_carried_by(movement)).collect();
+    let size = |set: &[bool]| set.iter().filter(|&&is_in| is_in).count();
+    let is_left_out = if size(&is_carried) > size(&stays) { is_carried } else { stays };
+    let triangle = |index: usize| Some((index, faces[index].triangle()?));
+    let indexed: Vec<_> =
+        (0..faces.len()).filter(|&at| !is_left_out[at]).filter_map(triangle).collect();
     let mut pairs = BTreeSet::new();
-    for (index, triangle) in triangles() {
+    if indexed.is_empty() {
+        return pairs;
+    }
+    let indexed = Triangles::new(indexed);
+    for (index, triangle) in (0..faces.len()).filter_map(triangle) {
         let overlaps = |other: &usize| {
             *other != index
                 && faces[*other].ring[..].try_into().is_ok_and(|other| overlap(&triangle, other))
         };
         let is_new = |other: &usize| {
-            !faces[index]
-                .triangle_before()
-                .zip(faces[*other].triangle_before())
-                .is_some_and(|(a, b)| overlap(&a, &b))
+            let before = faces[index].triangle_before().zip(faces[*other].triangle_before());
+            !before.is_some_and(|(a, b)| overlap(&a, &b))
         };
         let overlapping =
-            changed.near(&triangle).take(MAX_NEAR).filter(overlaps).take(MAX_COMPARED);
+            indexed.near(&triangle).take(MAX_NEAR).filter(overlaps).take(MAX_COMPARED);
         for other in overlapping.filter(is_new).take(MAX_REPORTED) {
-            pairs.insert(if faces[index].is_changed && index > other {
-                [index, other]
-            } else {
-                [other, index]
-            });
+            let mut pair = [index, other];
+            pair.sort_by_key(|&index| Reverse((faces[index].is_changed, index)));
+            pairs.insert(pair);
         }
     }
     pairs
