@@ -202,6 +202,19 @@ fn a_lost_manifest_asks_for_the_untouched_export() {
 }
 
 #[test]
+fn the_final_check_takes_saved_steps_and_knows_an_export_with_no_manifest() {
+    let delivery = plan(&job_of([text("e.svg", EDITED)])).deliver(Gate::Normal, false).unwrap();
+    let steps = text("any name", &delivery.to_json());
+    assert!(steps.is_steps() && !text("steps.json", STATE).is_steps());
+    assert!(!job::verify_steps(&steps, &text("old.svg", EXPORT)).unwrap().is_complete());
+
+    let bare = text("bare.svg", &without_manifest(EXPORT));
+    let error = job::verify_steps(&steps, &bare).unwrap_err();
+    assert!(error.reason().contains("triangles or zones"), "{error}");
+    assert_eq!(error.file(), Some("bare.svg"));
+}
+
+#[test]
 fn a_file_of_no_use_leaves_the_job_as_it_was() {
     let mut job = job_of([text("e.svg", EDITED)]);
     let error = job.add(text("e.ai", "%PDF-1.6")).unwrap_err();

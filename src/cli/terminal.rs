@@ -112,7 +112,7 @@ fn flag(setting: Setting) -> &'static str {
         Setting::Location => "--location ID",
         Setting::Selection => "--skip N",
         Setting::Force => "--force",
-        Setting::Strict => "--strict",
+        Setting::Strict => "without --strict",
         Setting::Replace => "--replace",
         Setting::Survey => "--survey FILE",
         Setting::Overwrite => "--overwrite",

@@ -2,6 +2,7 @@
 
 #[cfg(feature = "tapmap")]
 use std::io::{Cursor, Read, Seek, SeekFrom, Write};
+use std::sync::Arc;
 #[cfg(feature = "tapmap")]
 use std::time::SystemTime;
 
@@ -11,7 +12,7 @@ use crate::app::{self, Delivery, StepsFile, Verdict};
 use crate::archive::{Method, Writer};
 use crate::base::error::{Error, Result};
 use crate::base::text;
-use crate::formats::FloorChoice;
+use crate::formats::{FloorChoice, Kind, State};
 use crate::plan::Gate;
 
 impl Planned {
@@ -85,7 +86,7 @@ pub fn write_zip(
 /// # Errors
 /// When `fresh` is no export, or as for [`Delivery::verify`].
 pub fn verify(delivery: &Delivery, fresh: &Input) -> Result<Verdict> {
-    delivery.verify(fresh.state(FloorChoice::Only, None, true)?.map())
+    delivery.verify(fresh.export(FloorChoice::Only)?.map())
 }
 
 /// [`verify`] on a later day, from the [`app::STEPS_JSON`] of the delivery.
@@ -94,7 +95,7 @@ pub fn verify(delivery: &Delivery, fresh: &Input) -> Result<Verdict> {
 /// As for [`verify`], and when `steps` is no such file.
 pub fn verify_steps(steps: &Input, fresh: &Input) -> Result<Verdict> {
     let steps = steps.steps()?;
-    steps.verify(fresh.state(FloorChoice::Location(&steps.location), None, true)?.map())
+    steps.verify(fresh.export(FloorChoice::Location(&steps.location))?.map())
 }
 
 impl Input {
@@ -102,6 +103,14 @@ impl Input {
     pub fn is_steps(&self) -> bool {
         // A file of a known kind is none, and may be large.
         self.kind().is_ok_and(|kind| kind.is_none()) && self.steps().is_ok()
+    }
+
+    /// The app's export has no manifest unless its switch for triangles or for zones is on.
+    fn export(&self, floor: FloorChoice<'_>) -> Result<Arc<State>> {
+        if self.kind()? == Some(Kind::Svg) && self.drawing()?.lacks_manifest {
+            return Err(self.name_file(app::export_lacks("triangles or zones")));
+        }
+        self.state(floor, None, true)
     }
 
     fn steps(&self) -> Result<StepsFile> {

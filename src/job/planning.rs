@@ -102,7 +102,7 @@ fn plan_drawing(
             Some((SharedMap::State(base), input))
         }
         None if drawing.lacks_manifest => None,
-        None => Some((SharedMap::Snapshot(Arc::new(drawing.snapshot()?.clone())), &sources.edited)),
+        None => Some((SharedMap::Snapshot(drawing.shared_snapshot()?), &sources.edited)),
     };
     if let (Some((exported, _)), Some(asked)) = (&exported, location)
         && exported.map().location() != asked
@@ -131,7 +131,7 @@ fn plan_drawing(
         }
         (None, Some(state)) => state.clone(),
         // The drawing says why it has no manifest.
-        (None, None) => SharedMap::Snapshot(Arc::new(drawing.snapshot()?.clone())),
+        (None, None) => SharedMap::Snapshot(drawing.shared_snapshot()?),
     };
     let plan = match &state {
         Some(state) => diff_against(snapshot.map(), &drawing, state.map(), &settings.reading)?,

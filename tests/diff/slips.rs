@@ -100,6 +100,7 @@ fn no_output_replaces_work_that_was_done_in_the_app() {
     attic["location"]["id"] = "attic".into();
     later["tapResolver"]["exportedAt"] = "2026-09-01T10:00:00Z".into();
     later["zones"]["hall"]["displayName"] = "Foyer".into();
+    later["zones"]["nook"] = later["zones"]["store"].clone();
     let mut grown = Floor::new();
     grown.triangle("tri-gained", ["C2", "C3", "X1"]);
     sandbox.write("measured.json", measured.to_string()).write("attic.json", attic.to_string());

@@ -56,7 +56,7 @@ pub(super) fn judge_map(old: &Map, maps: Maps<'_>) -> Result<(), Loss> {
     let drawn = drawn_ids(old);
     let is_later = is_later(old, before);
     only_here.retain(|found| match found.op {
-        DifferenceOp::Removed => !drawn.contains(found.id.as_str()),
+        DifferenceOp::Removed => is_later || !drawn.contains(found.id.as_str()),
         DifferenceOp::Changed => is_later,
         DifferenceOp::Added => false,
     });
