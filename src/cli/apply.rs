@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 
 use super::for_app::{ForApp, Prepared};
 use super::lock::Lock;
-use super::overwrite::{Content, Maps, Overwrite};
+use super::overwrite::{BeforeAfter, Content, Overwrite};
 use super::planning::{FileArguments, Planning};
 use super::{Answer, environment, prompt, terminal};
 use crate::app::STEPS_JSON;
@@ -35,7 +35,7 @@ const COST_OF_REPLACE: &str = "The app takes a backup only as a .tapmap file, an
   tapdiff apply edited.svg --state state.json -o new.json -o new.svg
   tapdiff apply plan.json --state state.json --in-place --yes")]
 #[command(group = clap::ArgGroup::new("target")
-    .args(["for_app", "destinations", "in_place"])
+    .args(["for_app", "outputs", "in_place"])
     .required(true)
     .multiple(true))]
 pub(super) struct Apply {
@@ -46,7 +46,7 @@ pub(super) struct Apply {
     for_app: ForApp,
     /// A file to write; give it once for each
     #[arg(short = 'o', long = "output", value_name = "OUT")]
-    destinations: Vec<PathBuf>,
+    outputs: Vec<PathBuf>,
     /// Rewrite --state, and keep the old file beside it
     #[arg(long, requires = "state")]
     in_place: bool,
@@ -63,7 +63,7 @@ pub(super) struct Apply {
 }
 
 /// A file to write.
-struct Target<'a> {
+struct Destination<'a> {
     path: &'a Path,
     output: Output,
     /// Held for the state that is rewritten in place.
@@ -73,18 +73,19 @@ struct Target<'a> {
 impl Apply {
     pub fn run(self) -> Result<Answer> {
         let paths = self.planning.paths(&self.file, self.for_app.survey.as_deref());
-        let targets = self.targets(&paths)?;
+        let destinations = self.destinations(&paths)?;
         let files = FileArguments::open(&paths)?;
-        let for_backup = targets.iter().any(|target| target.output == Output::Backup);
+        let for_backup =
+            destinations.iter().any(|destination| destination.output == Output::Backup);
         let mut planned = self.planning.plan(&files, for_backup)?;
-        for Target { path, output, .. } in &targets {
+        for Destination { path, output, .. } in &destinations {
             planned.expect_output(*output).map_err(|error| error.in_file(path))?;
             // A folder that cannot be written must show before any other file is.
             if !self.is_in_the_folder_for_app(path) {
                 drop(AtomicFile::create(path)?);
             }
         }
-        self.protect_work(&targets, &planned, &files)?;
+        self.protect_work(&destinations, &planned, &files)?;
 
         let (can_ask, gate) = (std::io::stdin().is_terminal(), self.planning.gate());
         if self.interactive && can_ask {
@@ -106,13 +107,13 @@ impl Apply {
             let cause = "nothing was written: there is no terminal to ask at";
             return Err(Error::usage(cause, "Review the plan, then add --yes."));
         }
-        let destinations = targets.iter().map(|target| target.path);
-        let destinations = self.for_app.folder.as_deref().into_iter().chain(destinations);
-        if !self.yes && !prompt::confirm_writing(destinations) {
+        let written = destinations.iter().map(|destination| destination.path);
+        let written = self.for_app.folder.as_deref().into_iter().chain(written);
+        if !self.yes && !prompt::confirm_writing(written) {
             return Ok(declined());
         }
 
-        for lock in targets.iter().filter_map(|target| target.lock.as_ref()) {
+        for lock in destinations.iter().filter_map(|destination| destination.lock.as_ref()) {
             lock.expect_unchanged()?;
         }
         if let Some(for_app) = for_app {
@@ -120,16 +121,16 @@ impl Apply {
             for_app.write(|map, path| planned.save_backup(map, path, now, progress))?;
             self.planning.printer.remark(|page| for_app.tell_written(page))?;
         }
-        for target in &targets {
-            self.write(target, &planned, &applied)?;
+        for destination in &destinations {
+            self.write(destination, &planned, &applied)?;
         }
         Ok(Answer::Yes)
     }
 
     /// The state that is rewritten in place comes last, since the others may be made from it.
-    fn targets(&self, inputs: &[(Role, &Path)]) -> Result<Vec<Target<'_>>> {
-        let mut targets = Vec::new();
-        for path in &self.destinations {
+    fn destinations(&self, inputs: &[(Role, &Path)]) -> Result<Vec<Destination<'_>>> {
+        let mut destinations = Vec::new();
+        for path in &self.outputs {
             protect_inputs(path, inputs.iter().map(|(_, path)| *path))?;
             let Some(output) = Output::for_name(path) else {
                 let cause = "the name does not say what to write";
@@ -139,7 +140,7 @@ impl Apply {
                 let cause = "--for-app writes a file of this name";
                 return Err(Error::usage(cause, "Choose another name for it.").in_file(path));
             }
-            targets.push(Target { path, output, lock: None });
+            destinations.push(Destination { path, output, lock: None });
         }
         if let Some(path) = self.planning.state.as_deref().filter(|_| self.in_place) {
             if !is_plain_file(path) {
@@ -149,9 +150,9 @@ impl Apply {
             let lock = Some(Lock::acquire(path)?);
             // What is no state fails when it is read as one.
             let output = formats::identify(path)?.and_then(Output::of_kind);
-            targets.push(Target { path, output: output.unwrap_or(Output::State), lock });
+            destinations.push(Destination { path, output: output.unwrap_or(Output::State), lock });
         }
-        Ok(targets)
+        Ok(destinations)
     }
 
     /// That folder is made only when it is written.
@@ -162,16 +163,17 @@ impl Apply {
     /// The overwrite rule. The state that is rewritten in place is kept, so it loses nothing.
     fn protect_work(
         &self,
-        targets: &[Target<'_>],
+        destinations: &[Destination<'_>],
         planned: &Planned,
         files: &FileArguments,
     ) -> Result<()> {
-        let existing =
-            targets.iter().filter(|target| target.lock.is_none() && target.path.exists());
-        for Target { path, output, .. } in existing {
+        let existing = destinations
+            .iter()
+            .filter(|destination| destination.lock.is_none() && destination.path.exists());
+        for Destination { path, output, .. } in existing {
             let before = planned.before();
             let after = planned.plan().outcome(before).to_map();
-            let maps = Maps { before, after: &after };
+            let maps = BeforeAfter { before, after: &after };
             let content = match (output, files.get(Role::State)) {
                 (Output::Svg, _) => Content::Export,
                 (Output::Backup, Some(state)) => Content::Backup { source: state.path(), maps },
@@ -193,8 +195,13 @@ impl Apply {
         Prepared::new(folder, delivery, &inputs, self.overwrite.is_allowed).map(Some)
     }
 
-    fn write(&self, target: &Target<'_>, planned: &Planned, applied: &Applied) -> Result<()> {
-        let Target { path, output, lock } = target;
+    fn write(
+        &self,
+        destination: &Destination<'_>,
+        planned: &Planned,
+        applied: &Applied,
+    ) -> Result<()> {
+        let Destination { path, output, lock } = destination;
         let now = environment::now()?;
         let save = || applied.save(*output, path, now, terminal::progress("Writing"));
         let kept = match lock {

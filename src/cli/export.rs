@@ -22,7 +22,7 @@ use crate::report::page::STRONG;
 #[command(after_help = "Examples:
   tapdiff export state.json -o map.svg --background floor.png
   tapdiff export backup.tapmap -o map.svg --location museum")]
-pub(super) struct Export {
+pub(super) struct ExportCommand {
     /// A JSON state, a .tapmap backup or an exported SVG; - is standard input
     #[arg(value_name = "STATE")]
     file: PathBuf,
@@ -51,7 +51,7 @@ struct Report<'a> {
     background: bool,
 }
 
-impl Export {
+impl ExportCommand {
     pub fn run(self) -> Result<Answer> {
         outputs::expect_extension(&self.destination, "svg", "an export is an SVG")?;
         let input = FileArgument::new(&self.file)?;

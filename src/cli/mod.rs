@@ -60,7 +60,7 @@ enum Command {
     Plan(plan::PlanCommand),
     Apply(apply::Apply),
     Verify(verify::Verify),
-    Export(export::Export),
+    Export(export::ExportCommand),
     Check(check::Check),
     Inspect(inspect::Inspect),
     Diff(diff::Diff),

@@ -23,7 +23,7 @@ pub struct Input(Arc<InputData>);
 
 struct InputData {
     name: String,
-    storage: Storage,
+    backing: Backing,
     kind: OnceLock<Result<Option<Kind>>>,
     drawing: OnceLock<Result<Arc<Drawing>>>,
     is_untouched: OnceLock<bool>,
@@ -34,7 +34,7 @@ struct InputData {
     state: Mutex<Option<(FloorKey, Arc<State>)>>,
 }
 
-enum Storage {
+enum Backing {
     Path(PathBuf),
     Reader(Box<dyn Fn() -> Box<dyn ReadSeek> + Send + Sync>),
 }
@@ -72,7 +72,7 @@ impl Input {
         name: &str,
         reader: impl Read + Seek + Clone + Send + Sync + 'static,
     ) -> Self {
-        Self::new(name, Storage::Reader(Box::new(move || Box::new(reader.clone()))))
+        Self::new(name, Backing::Reader(Box::new(move || Box::new(reader.clone()))))
     }
 
     /// A file on disk, or the folder that a backup was unpacked into. It is read when it is
@@ -83,13 +83,13 @@ impl Input {
 
     /// The file at `path`, which the user knows as `name`.
     pub(crate) fn open_as(path: &Path, name: &str) -> Self {
-        Self::new(name, Storage::Path(path.to_owned()))
+        Self::new(name, Backing::Path(path.to_owned()))
     }
 
-    fn new(name: &str, storage: Storage) -> Self {
+    fn new(name: &str, backing: Backing) -> Self {
         Self(Arc::new(InputData {
             name: name.to_owned(),
-            storage,
+            backing,
             kind: OnceLock::new(),
             drawing: OnceLock::new(),
             is_untouched: OnceLock::new(),
@@ -114,25 +114,25 @@ impl Input {
 
     /// What kind of file it is, told by its content, or by its name if it is too damaged for that.
     pub fn kind(&self) -> Result<Option<Kind>> {
-        self.once(&self.0.kind, || match &self.0.storage {
-            Storage::Path(path) => formats::identify(path),
-            Storage::Reader(_) => formats::identify_reader(self.reader()?, self.name()),
+        self.once(&self.0.kind, || match &self.0.backing {
+            Backing::Path(path) => formats::identify(path),
+            Backing::Reader(_) => formats::identify_reader(self.reader()?, self.name()),
         })
     }
 
     /// Where it is on disk, if it is.
     pub(super) fn path(&self) -> Option<&Path> {
-        match &self.0.storage {
-            Storage::Path(path) => Some(path),
-            Storage::Reader(_) => None,
+        match &self.0.backing {
+            Backing::Path(path) => Some(path),
+            Backing::Reader(_) => None,
         }
     }
 
     pub(super) fn reader(&self) -> Result<Box<dyn ReadSeek>> {
         let failed = |error| Error::reading(self.name().as_ref(), &error);
-        match &self.0.storage {
-            Storage::Path(path) => Ok(Box::new(File::open(path).map_err(failed)?)),
-            Storage::Reader(open) => {
+        match &self.0.backing {
+            Backing::Path(path) => Ok(Box::new(File::open(path).map_err(failed)?)),
+            Backing::Reader(open) => {
                 let mut reader = open();
                 reader.rewind().map_err(failed)?;
                 Ok(reader)
@@ -154,9 +154,9 @@ impl Input {
     }
 
     pub(super) fn name_file(&self, error: Error) -> Error {
-        match &self.0.storage {
-            Storage::Path(path) => error.renaming(path, self.name().as_ref()),
-            Storage::Reader(_) => error.in_file(self.name().as_ref()),
+        match &self.0.backing {
+            Backing::Path(path) => error.renaming(path, self.name().as_ref()),
+            Backing::Reader(_) => error.in_file(self.name().as_ref()),
         }
     }
 
@@ -170,9 +170,9 @@ impl Input {
 
     pub(crate) fn drawing(&self) -> Result<Arc<Drawing>> {
         self.once(&self.0.drawing, || {
-            let drawing = match &self.0.storage {
-                Storage::Path(path) => Drawing::open_as(path, self.name().as_ref())?,
-                Storage::Reader(_) => Drawing::from_named_bytes(self.name(), self.bytes()?)?,
+            let drawing = match &self.0.backing {
+                Backing::Path(path) => Drawing::open_as(path, self.name().as_ref())?,
+                Backing::Reader(_) => Drawing::from_named_bytes(self.name(), self.bytes()?)?,
             };
             Ok(Arc::new(drawing))
         })
@@ -244,10 +244,10 @@ impl Input {
     }
 
     fn read_state(&self, floor: FloorChoice<'_>) -> Result<State> {
-        let mut state = match (self.kind()?, &self.0.storage) {
+        let mut state = match (self.kind()?, &self.0.backing) {
             (Some(Kind::Svg), _) => State::from_drawing(&*self.drawing()?)?,
-            (_, Storage::Path(path)) => State::open_floor(path, floor)?,
-            (_, Storage::Reader(_)) => State::from_reader(self.reader()?, self.name(), floor)?,
+            (_, Backing::Path(path)) => State::open_floor(path, floor)?,
+            (_, Backing::Reader(_)) => State::from_reader(self.reader()?, self.name(), floor)?,
         };
         state.map.origin.file = Some(self.name().into());
         Ok(state)

@@ -5,7 +5,7 @@ use std::path::Path;
 
 use uuid::{Uuid, Version};
 
-use super::{Loss, Maps, head, refuse_differences};
+use super::{BeforeAfter, Objection, head, refuse_differences};
 use crate::base::difference::{Difference, DifferenceOp};
 use crate::base::error::Error;
 use crate::base::words::count;
@@ -18,15 +18,18 @@ use crate::plan::Code;
 const EDITOR_SIGNATURES: [&str; 4] = ["Adobe Illustrator", "inkscape", "serif.com", "Sketch"];
 
 /// An export is a copy of a map, so its work is what was drawn on it since.
-pub(super) fn judge_drawing(path: &Path) -> Result<(), Loss> {
+pub(super) fn judge_drawing(path: &Path) -> Result<(), Objection> {
     let input = job::Input::open(path);
     let drawing = input.drawing()?;
     if drawing.lacks_manifest {
-        return Err(Loss::work("a drawing that is not an untouched export"));
+        return Err(Objection::work("a drawing that is not an untouched export"));
     }
     let edits = input.drawn_edits()?;
     if let changes @ 1.. = edits.changes().len() {
-        return Err(Loss::work(format!("a drawing with {}", count(changes, "unapplied change"))));
+        return Err(Objection::work(format!(
+            "a drawing with {}",
+            count(changes, "unapplied change")
+        )));
     }
     let about_the_export = [Code::EncodingGuessed, Code::UndrawnPolygon].map(Code::as_str);
     let notices =
@@ -35,17 +38,20 @@ pub(super) fn judge_drawing(path: &Path) -> Result<(), Loss> {
     // An editor can add what makes no change and no notice, such as text.
     let head = head(path)?;
     if !details.is_empty() || EDITOR_SIGNATURES.iter().any(|signature| head.contains(signature)) {
-        return Err(Loss::Work { what: "a drawing that someone has worked on".into(), details });
+        return Err(Objection::Work {
+            what: "a drawing that someone has worked on".into(),
+            details,
+        });
     }
     Ok(())
 }
 
 /// The result of an earlier run holds nothing but its input and a drawing's edits. Anything else
 /// that is neither in this run's input nor in its result was done in the app.
-pub(super) fn judge_map(old: &Map, maps: Maps<'_>) -> Result<(), Loss> {
-    let Maps { before, after } = maps;
+pub(super) fn judge_map(old: &Map, maps: BeforeAfter<'_>) -> Result<(), Objection> {
+    let BeforeAfter { before, after } = maps;
     if old.location() != before.location() {
-        return Err(Loss::work(format!("a map of another location, `{}`", old.location())));
+        return Err(Objection::work(format!("a map of another location, `{}`", old.location())));
     }
     judge_calibration(old, &[before, after])?;
 
@@ -64,7 +70,11 @@ pub(super) fn judge_map(old: &Map, maps: Maps<'_>) -> Result<(), Loss> {
 }
 
 /// A backup holds more than one floor: other locations, settings, images and surveys.
-pub(super) fn judge_backup(path: &Path, source: &Path, maps: Maps<'_>) -> Result<(), Loss> {
+pub(super) fn judge_backup(
+    path: &Path,
+    source: &Path,
+    maps: BeforeAfter<'_>,
+) -> Result<(), Objection> {
     let location = maps.before.location();
     let is_of_the_floor = |found: &Difference| {
         let other = found.id.split_once('/').is_some_and(|(of, _)| of != location);
@@ -84,7 +94,7 @@ pub(super) fn judge_backup(path: &Path, source: &Path, maps: Maps<'_>) -> Result
 }
 
 /// Packing is for edits by hand, but none of those is meant to cost calibration.
-pub(super) fn judge_repacked_backup(path: &Path, source: &Path) -> Result<(), Loss> {
+pub(super) fn judge_repacked_backup(path: &Path, source: &Path) -> Result<(), Objection> {
     let file = File::open(path).map_err(|error| Error::reading(path, &error))?;
     for location in formats::backup_locations(file, &path.to_string_lossy())? {
         let old = State::open(path, Some(&location.id))?;
@@ -97,14 +107,14 @@ pub(super) fn judge_repacked_backup(path: &Path, source: &Path) -> Result<(), Lo
 }
 
 /// `kept` are the maps that will still exist.
-fn judge_calibration(old: &Map, kept: &[&Map]) -> Result<(), Loss> {
+fn judge_calibration(old: &Map, kept: &[&Map]) -> Result<(), Objection> {
     let is_kept = |id: &PointId, point: &Point| {
         kept.iter().filter_map(|map| map.point(id)).any(|new| supersedes(new, point))
     };
     let calibrated = old.points().filter(|(_, point)| !point.calibration().is_empty());
     match calibrated.filter(|(id, point)| !is_kept(id, point)).count() {
         0 => Ok(()),
-        lost => Err(Loss::work(format!(
+        lost => Err(Objection::work(format!(
             "the calibration of {}, which no input holds",
             count(lost, "point")
         ))),

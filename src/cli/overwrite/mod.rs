@@ -30,11 +30,11 @@ pub(super) enum Content<'a> {
     /// An SVG export.
     Export,
     /// A JSON state.
-    State(Maps<'a>),
+    State(BeforeAfter<'a>),
     /// A backup, made from the one at `source`.
     Backup {
         source: &'a Path,
-        maps: Maps<'a>,
+        maps: BeforeAfter<'a>,
     },
     Plan,
     ReviewPage,
@@ -50,13 +50,13 @@ pub(super) enum Content<'a> {
 
 /// The map that a plan applies to, and the map after it.
 #[derive(Clone, Copy)]
-pub(super) struct Maps<'a> {
+pub(super) struct BeforeAfter<'a> {
     pub before: &'a Map,
     pub after: &'a Map,
 }
 
-/// What replacing a file would cost.
-enum Loss {
+/// Why a file may not be replaced.
+enum Objection {
     /// A file of another kind, or of none that is known.
     OtherKind(Option<Kind>),
     /// It completes "the output would overwrite …".
@@ -67,13 +67,13 @@ enum Loss {
     Unreadable(Error),
 }
 
-impl Loss {
+impl Objection {
     fn work(what: impl Into<String>) -> Self {
         Self::Work { what: what.into(), details: Vec::new() }
     }
 }
 
-impl From<Error> for Loss {
+impl From<Error> for Objection {
     fn from(error: Error) -> Self {
         Self::Unreadable(error)
     }
@@ -89,10 +89,12 @@ impl Overwrite {
         }
         let (what, details) = match judge(path, content) {
             Ok(()) => return Ok(()),
-            Err(Loss::OtherKind(Some(kind))) => (format!("another kind of file ({kind})"), vec![]),
-            Err(Loss::OtherKind(None)) => ("a file that tapdiff did not write".into(), vec![]),
-            Err(Loss::Work { what, details }) => (what, details),
-            Err(Loss::Unreadable(error)) => {
+            Err(Objection::OtherKind(Some(kind))) => {
+                (format!("another kind of file ({kind})"), vec![])
+            }
+            Err(Objection::OtherKind(None)) => ("a file that tapdiff did not write".into(), vec![]),
+            Err(Objection::Work { what, details }) => (what, details),
+            Err(Objection::Unreadable(error)) => {
                 let what = "a file that cannot be read, and may hold work";
                 (what.into(), vec![error.reason().to_owned()])
             }
@@ -109,9 +111,9 @@ pub(super) fn refusal(path: &Path, what: &str) -> Error {
         .in_file(path)
 }
 
-fn judge(path: &Path, content: Content<'_>) -> Result<(), Loss> {
+fn judge(path: &Path, content: Content<'_>) -> Result<(), Objection> {
     let found = formats::identify(path)?;
-    let expect = |is_same: bool| if is_same { Ok(()) } else { Err(Loss::OtherKind(found)) };
+    let expect = |is_same: bool| if is_same { Ok(()) } else { Err(Objection::OtherKind(found)) };
     match content {
         Content::Export => {
             expect(found == Some(Kind::Svg))?;
@@ -149,7 +151,7 @@ fn judge(path: &Path, content: Content<'_>) -> Result<(), Loss> {
             }
             _ if Kind::by_extension(path) == Some(Kind::Apt) => {
                 expect(found == Some(Kind::Apt))?;
-                if apt::is_own_archive(path)? { Ok(()) } else { Err(Loss::OtherKind(None)) }
+                if apt::is_own_archive(path)? { Ok(()) } else { Err(Objection::OtherKind(None)) }
             }
             _ => expect(apt::is_own_geojson(path)?),
         },
@@ -157,7 +159,7 @@ fn judge(path: &Path, content: Content<'_>) -> Result<(), Loss> {
 }
 
 /// What differs in the source is the edit that is being packed. What the source lacks would go.
-fn judge_repacked(path: &Path, source: &Path) -> Result<(), Loss> {
+fn judge_repacked(path: &Path, source: &Path) -> Result<(), Objection> {
     let options = formats::Options::default();
     let Ok(mut differences) = formats::compare(path, source, &options) else {
         // If only the source is at fault, the command says how.
@@ -167,14 +169,14 @@ fn judge_repacked(path: &Path, source: &Path) -> Result<(), Loss> {
     refuse_differences("an archive", &differences)
 }
 
-fn refuse_differences(holder: &str, lost: &[Difference]) -> Result<(), Loss> {
+fn refuse_differences(holder: &str, lost: &[Difference]) -> Result<(), Objection> {
     if lost.is_empty() {
         return Ok(());
     }
     let describe = |lost: &Difference| {
         format!("{} {}", lost.subject, lost.name.as_deref().unwrap_or(&lost.id))
     };
-    Err(Loss::Work {
+    Err(Objection::Work {
         what: format!("{holder} with {} that would go", count(lost.len(), "item")),
         details: lost.iter().map(describe).collect(),
     })

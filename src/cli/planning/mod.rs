@@ -12,7 +12,7 @@ use crate::base::error::{Error, Result};
 use crate::job::{self, Job, Planned, Role, Settings};
 use crate::plan::{Gate, Plan, Selection};
 use crate::report::{self, plan::Layout};
-use reading::Reading;
+use reading::DrawingOptions;
 
 const CHOOSING: &str = "Choosing changes";
 
@@ -44,7 +44,7 @@ pub(super) struct Planning {
     force: bool,
     // Last, because its heading holds for all that follows.
     #[command(flatten)]
-    reading: Reading,
+    reading: DrawingOptions,
 }
 
 /// The files that the arguments name. Keep them to the end: one from a pipe lasts only as long as
@@ -88,7 +88,7 @@ impl Planning {
     pub fn plan(&self, files: &FileArguments, for_backup: bool) -> Result<Planned> {
         let inputs = files.inputs();
         if let Some((_, plan)) = inputs.first().filter(|(_, edited)| edited.is_plan())
-            && self.reading != Reading::default()
+            && self.reading != DrawingOptions::default()
         {
             let cause = "a saved plan cannot be read with other options";
             let remedy = "Leave them out, or plan again from the drawing.";

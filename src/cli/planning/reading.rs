@@ -12,7 +12,7 @@ use crate::plan::Prefer;
 
 #[derive(Default, PartialEq, clap::Args)]
 #[command(next_help_heading = "Reading the drawing")]
-pub(super) struct Reading {
+pub(super) struct DrawingOptions {
     /// A corner dragged further than this is an edit: in m, cm or px [default: 0.5m]
     #[arg(long, value_name = "DISTANCE", value_parser = distance)]
     threshold: Option<Distance>,
@@ -67,7 +67,7 @@ fn word(value: impl ValueEnum) -> Option<OsString> {
     Some(value.to_possible_value()?.get_name().into())
 }
 
-impl Reading {
+impl DrawingOptions {
     pub fn options(&self) -> Options {
         Options {
             threshold: self.threshold.unwrap_or(Options::default().threshold),
