@@ -178,7 +178,8 @@ mod tests {
 
     #[test]
     fn a_declared_code_page_is_used_and_a_guess_is_reported() {
-        assert!(decoded(b"<?xml version='1.0' encoding='KOI8-R'?>\xda\xc1\xcc").0.ends_with("зал"));
+        let (text, _) = decoded(b"<?xml version='1.0' encoding='KOI8-R'?>\xda\xc1\xcc");
+        assert!(text.ends_with("зал"));
         assert_eq!(decoded(b"<a>Caf\xe9</a>"), (TEXT.into(), Some("windows-1252")));
         for (encoding, text) in [
             (encoding_rs::WINDOWS_1251, "<a>Большой зал музея</a>"),

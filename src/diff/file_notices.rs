@@ -22,21 +22,23 @@ pub(super) fn notices(
 ) -> Vec<Notice> {
     let mut notices = guessed_encodings(drawing, snapshot, state);
     notices.extend(dangling_polygons(drawing, snapshot));
-    notices.extend(labels_and_images(&drawing.canvas, frame));
+    notices.extend(captions_and_images(&drawing.canvas, frame));
     notices.extend(dragged_dots(&drawing.canvas, snapshot, frame));
     notices
 }
 
 /// A note for the text in each layer, and one for its images, at the first of them.
-fn labels_and_images(canvas: &Canvas, frame: Affine) -> Vec<Notice> {
+fn captions_and_images(canvas: &Canvas, frame: Affine) -> Vec<Notice> {
     let note = |message, at: Point| Notice::info(Code::Decoration, message).at(frame * at);
     let mut notices = Vec::new();
     for kind in PolygonKind::ALL {
         let layer = kind.layer();
-        let mut labels: Vec<_> = canvas.labels.iter().filter(|label| label.layer == kind).collect();
-        labels.sort_by_key(|label| (&label.text, cell(label.position)));
-        if let Some(first) = labels.first() {
-            let texts: Vec<_> = labels.iter().map(|label| format!("`{}`", label.text)).collect();
+        let mut captions: Vec<_> =
+            canvas.captions.iter().filter(|caption| caption.layer == kind).collect();
+        captions.sort_by_key(|caption| (&caption.text, cell(caption.position)));
+        if let Some(first) = captions.first() {
+            let texts: Vec<_> =
+                captions.iter().map(|caption| format!("`{}`", caption.text)).collect();
             let message = format!(
                 "Text in the `{layer}` layer is decoration, and names no {kind}: {}.",
                 short_list(&texts)

@@ -4,16 +4,16 @@ use kurbo::{Affine, Size};
 use roxmltree::Node;
 
 use super::canvas::Backdrop;
-use super::cursor::Context;
+use super::context::Context;
 use super::length;
-use super::source::{Source, href};
+use super::tree::{Tree, href};
 use super::walk::Found;
 
 /// Takes an `image`, or a `rect` that stands for one, if it is the best so far.
 pub(super) fn consider<'a, 'input>(
     node: Node<'a, 'input>,
     context: &Context<'a, 'input>,
-    source: &Source<'a, 'input>,
+    tree: &Tree<'a, 'input>,
     found: &mut Found,
 ) {
     let Ok(rect) = length::rect(node, context.viewport, Size::ZERO) else { return };
@@ -29,7 +29,7 @@ pub(super) fn consider<'a, 'input>(
     let rank = |backdrop: Backdrop| (backdrop.is_named, backdrop.placement.determinant().abs());
     if found.canvas.backdrop.is_none_or(|best| rank(candidate) > rank(best)) {
         let is_image = node.tag_name().name() == "image";
-        let image = if is_image { Some(node) } else { pattern_image(node, source) };
+        let image = if is_image { Some(node) } else { pattern_image(node, tree) };
         found.canvas.backdrop = Some(candidate);
         found.background = image.and_then(href).map(str::to_owned);
     }
@@ -38,8 +38,8 @@ pub(super) fn consider<'a, 'input>(
 /// Figma draws an image as a rectangle that is filled with a pattern.
 fn pattern_image<'a, 'input>(
     rect: Node<'a, 'input>,
-    source: &Source<'a, 'input>,
+    tree: &Tree<'a, 'input>,
 ) -> Option<Node<'a, 'input>> {
-    let content = source.resolve_url(rect.attribute("fill")?)?.first_element_child()?;
-    href(content).and_then(|reference| source.resolve(reference)).or(Some(content))
+    let content = tree.resolve_url(rect.attribute("fill")?)?.first_element_child()?;
+    href(content).and_then(|reference| tree.resolve(reference)).or(Some(content))
 }

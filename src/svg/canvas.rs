@@ -13,10 +13,10 @@ pub(crate) struct Canvas {
     /// In the order in which they are painted.
     pub shapes: Vec<Object>,
     /// A group comes after its parent.
-    pub groups: Vec<Group>,
+    pub groups: Vec<NamedGroup>,
     /// The kinds whose layer exists, even if it is empty.
     pub layers: Vec<PolygonKind>,
-    pub labels: Vec<Label>,
+    pub captions: Vec<Caption>,
     pub dots: Vec<Dot>,
     pub view_box: Option<Rect>,
     pub backdrop: Option<Backdrop>,
@@ -37,7 +37,7 @@ pub(crate) struct Object {
 
 /// A `g`, or another container, that has a name.
 #[derive(Debug)]
-pub(crate) struct Group {
+pub(crate) struct NamedGroup {
     pub name: Name,
     pub parent: Option<GroupIndex>,
     pub layer: Option<PolygonKind>,
@@ -65,7 +65,7 @@ impl<T> IndexMut<GroupIndex> for Vec<T> {
 
 /// Text in one of the two layers.
 #[derive(Debug)]
-pub(crate) struct Label {
+pub(crate) struct Caption {
     pub text: String,
     pub position: Point,
     pub layer: PolygonKind,
@@ -86,6 +86,14 @@ pub(crate) struct Backdrop {
     pub placement: Affine,
     /// Whether it is called `map-background`, or is merely the largest image.
     pub is_named: bool,
+}
+
+impl Canvas {
+    /// How many outlines a layer has, or with `None`, the rest of the drawing.
+    pub fn count_in(&self, layer: Option<PolygonKind>) -> usize {
+        let objects = self.shapes.iter().filter(|object| object.layer == layer);
+        objects.map(|object| object.outlines.len()).sum()
+    }
 }
 
 impl Object {

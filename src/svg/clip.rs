@@ -5,19 +5,19 @@ use kurbo::{Affine, Size};
 use roxmltree::Node;
 
 use super::outline::outlines;
-use super::source::{Source, href};
+use super::tree::{Tree, href};
 use super::{Form, Outline, length, stroke, transform};
 
 /// The one outline that clips or masks the element, in the element's own coordinates.
 pub(super) fn of<'a, 'input>(
     node: Node<'a, 'input>,
-    source: &Source<'a, 'input>,
+    tree: &Tree<'a, 'input>,
     viewport: Size,
 ) -> Option<Outline> {
     /// A clip is read again for each element that it clips, and a polygon is shorter than this.
     const MAX_BYTES: usize = 4096;
     let is_short = |node: &Node<'_, '_>| node.range().len() <= MAX_BYTES;
-    let referenced = |property| source.resolve_url(source.geometry.value(node, property)?);
+    let referenced = |property| tree.resolve_url(tree.geometry.value(node, property)?);
     let clip = referenced("clip-path").or_else(|| referenced("mask")).filter(is_short)?;
     let units = clip.attribute("clipPathUnits").or_else(|| clip.attribute("maskContentUnits"));
     if units == Some("objectBoundingBox") {
@@ -25,11 +25,11 @@ pub(super) fn of<'a, 'input>(
     }
     // For a stroke outside, Figma's mask is a white sheet, and then the shape in black.
     let mut shape = clip.last_element_child()?;
-    let own_transform = |node| transform::of(node, &source.geometry, viewport, None).ok();
+    let own_transform = |node| transform::of(node, &tree.geometry, viewport, None).ok();
     let mut placement = own_transform(clip)? * own_transform(shape)?;
     if shape.tag_name().name() == "use" {
         let offset = length::rect(shape, viewport, Size::ZERO).ok()?.origin();
-        shape = source.resolve(href(shape)?).filter(is_short)?;
+        shape = tree.resolve(href(shape)?).filter(is_short)?;
         placement *= Affine::translate(offset.to_vec2()) * own_transform(shape)?;
     }
     let [mut outline] = outlines(shape, viewport).into_inner().ok()?;

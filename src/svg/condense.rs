@@ -6,7 +6,7 @@ use std::ops::Range;
 
 use super::text::push_without_layout;
 use crate::base::xml::MAX_DEPTH;
-use crate::base::xml::markup::{Markup, Tag};
+use crate::base::xml::markup::{Markup, MarkupKind};
 
 #[derive(Clone, Copy, Eq, PartialEq)]
 pub(super) enum Fold {
@@ -37,7 +37,7 @@ pub(super) fn condense(source: &str, fold: Fold) -> Condensed {
     let mut folds = fold == Fold::Text;
     while let Some((tag, range)) = markup.next() {
         let element = &source[range.clone()];
-        if folds && tag == Tag::Start && is_named(element, "<text") {
+        if folds && tag == MarkupKind::Start && is_named(element, "<text") {
             out.xml += &source[copied..range.end];
             copied = range.end;
             let unfolded = out.xml.len();
@@ -89,13 +89,17 @@ fn fold_run<'a>(
         position = range.end;
         let element = &source[range];
         match tag {
-            Tag::Start if is_named(element, "<tspan") && open_spans < MAX_DEPTH => open_spans += 1,
-            Tag::Empty if is_named(element, "<tspan") => {}
-            Tag::End if is_named(element, "</tspan") => open_spans = open_spans.checked_sub(1)?,
-            Tag::End if is_named(element, "</text") && open_spans == 0 => {
+            MarkupKind::Start if is_named(element, "<tspan") && open_spans < MAX_DEPTH => {
+                open_spans += 1
+            }
+            MarkupKind::Empty if is_named(element, "<tspan") => {}
+            MarkupKind::End if is_named(element, "</tspan") => {
+                open_spans = open_spans.checked_sub(1)?
+            }
+            MarkupKind::End if is_named(element, "</text") && open_spans == 0 => {
                 let mut ahead = markup.clone();
                 match ahead.next() {
-                    Some((Tag::Start, next))
+                    Some((MarkupKind::Start, next))
                         if is_named(&source[next.clone()], "<text")
                             && source[position..next.start].trim_ascii().is_empty() =>
                     {

@@ -72,7 +72,7 @@ impl Map {
 fn export(map: Map, artwork: &Artwork, folder: Option<&Path>) -> String {
     let mut svg = Svg(XmlWriter::new(Options { indent: Indent::Spaces(2), ..Options::default() }));
     write_drawing(&mut svg, &map, artwork, folder);
-    write_manifest(&mut svg, &for_the_app(map));
+    write_manifest(&mut svg, &with_required_members(map));
     svg.0.end_document()
 }
 
@@ -112,7 +112,7 @@ fn write_drawing(svg: &mut Svg, map: &Map, artwork: &Artwork, folder: Option<&Pa
     }
 
     let draw = |svg: &mut Svg, id: &PolygonId, polygon: &Polygon, class: &str| {
-        let name = as_id(names.get(id).copied().unwrap_or(id.key()));
+        let name = escape_id(names.get(id).copied().unwrap_or(id.key()));
         svg.open(
             "polygon",
             [("id", &name), ("class", class), ("points", &svg_points(&map.ring(polygon)))],
@@ -126,7 +126,7 @@ fn write_drawing(svg: &mut Svg, map: &Map, artwork: &Artwork, folder: Option<&Pa
     svg.close().open("g", [("id", PolygonKind::Zone.layer())]);
     for (index, (group, zones)) in groups.iter().enumerate() {
         if let Some(group) = group {
-            svg.open("g", [("id", &as_id(group))]);
+            svg.open("g", [("id", &escape_id(group))]);
         }
         for (id, zone) in zones {
             draw(svg, id, zone, &format!("zone{index}"));
@@ -147,7 +147,8 @@ fn style_sheet<'a>(
     let stroke = (map.size().max_side() / 1000.0).round().max(1.0);
     let rule = |class: &str, colour: &str, opacity: f64| {
         format!(
-            ".{class} {{ fill: {colour}; fill-opacity: {opacity}; stroke: {colour}; stroke-width: {stroke}px; stroke-linejoin: round; }}"
+            ".{class} {{ fill: {colour}; fill-opacity: {opacity}; stroke: {colour}; \
+             stroke-width: {stroke}px; stroke-linejoin: round; }}"
         )
     };
     let zones = groups.enumerate().map(|(index, group)| {
@@ -168,20 +169,20 @@ fn style_sheet<'a>(
 fn element_names(map: &Map) -> HashMap<&PolygonId, &str> {
     let named = || map.of_kind(PolygonKind::Zone).filter_map(|(id, zone)| Some((id, zone.name()?)));
     let mut uses = HashMap::new();
-    named().for_each(|(_, name)| *uses.entry(name).or_insert(0) += 1);
+    for (_, name) in named() {
+        *uses.entry(name).or_insert(0) += 1;
+    }
     // A key that is a UUID, or a copy of one, was never made from a name.
     let is_uuid = |key: &str| {
-        [Some(key), key.get(..Hyphenated::LENGTH)]
-            .into_iter()
-            .flatten()
-            .any(|text| Uuid::try_parse(text).is_ok())
+        let start = key.get(..Hyphenated::LENGTH).unwrap_or(key);
+        Uuid::try_parse(key).is_ok() || Uuid::try_parse(start).is_ok()
     };
     let leads_to_key = |id: &PolygonId, name| code_id(name) == id.key() || is_uuid(id.key());
     named().filter(|&(id, name)| uses[name] == 1 && leads_to_key(id, name)).collect()
 }
 
-/// XML cannot hold most control characters, so they are spelt as Illustrator spells them.
-fn as_id(name: &str) -> String {
+/// XML cannot hold most control characters, so they are escaped as Illustrator escapes them.
+fn escape_id(name: &str) -> String {
     name.chars()
         .map(|c| if is_unprintable(c) { format!("_x{:X}_", u32::from(c)) } else { c.into() })
         .collect()
@@ -191,11 +192,11 @@ fn as_id(name: &str) -> String {
 /// editors would grow around it.
 fn write_manifest(svg: &mut Svg, map: &Map) {
     // As escapes these survive any font, code page and folding of spaces.
-    let armour = |line| {
+    let to_ascii = |line| {
         json::escape_where(line, |c| !(' '..='~').contains(&c) || "&<>".contains(c))
             .replace("  ", " \\u0020")
     };
-    let lines: Vec<_> = map.to_json_lines().into_iter().map(armour).collect();
+    let lines: Vec<_> = map.to_json_lines().into_iter().map(to_ascii).collect();
     let longest = lines.iter().map(String::len).max().unwrap_or(0);
     let size = map.size();
     let fitting = (size.height / (lines.len() + 2) as f64).min(size.width / (longest + 2) as f64);
@@ -222,7 +223,7 @@ fn write_manifest(svg: &mut Svg, map: &Map) {
 }
 
 /// The map with the members that the app's decoder insists on.
-fn for_the_app(mut map: Map) -> Map {
+fn with_required_members(mut map: Map) -> Map {
     map.header.complete(Timestamp::UNIX_EPOCH);
     for (id, polygon) in &mut map.polygons {
         match id.kind {

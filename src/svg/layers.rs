@@ -8,12 +8,12 @@ use roxmltree::Node;
 
 use super::canvas::Object;
 use super::outline::outlines;
-use super::source::Source;
+use super::tree::Tree;
 use crate::map::PolygonKind;
 use crate::map::geometry::footprint;
 
 /// A container that was read as a layer.
-pub(super) struct Layer<'a, 'input> {
+pub(super) struct LayerElement<'a, 'input> {
     pub kind: PolygonKind,
     pub node: Node<'a, 'input>,
     pub objects: Range<usize>,
@@ -43,9 +43,9 @@ fn may_hold(container: Node<'_, '_>, kind: PolygonKind) -> bool {
 /// `zones copy` is no layer to begin with, but some editors give a copy the very same name. The
 /// real layer is then the visible one, else the one whose id has no suffix, else the first.
 pub(super) fn set_spares_aside<'a, 'input>(
-    layers: &[Layer<'a, 'input>],
+    layers: &[LayerElement<'a, 'input>],
     objects: &mut [Object],
-    source: &Source<'a, 'input>,
+    tree: &Tree<'a, 'input>,
 ) {
     for kind in PolygonKind::ALL {
         let mut namesakes: Vec<_> =
@@ -55,7 +55,7 @@ pub(super) fn set_spares_aside<'a, 'input>(
         }
         namesakes.sort_by_cached_key(|layer| {
             let id = layer.node.attribute("id").unwrap_or_default();
-            (source.is_hidden(layer.node), !id.eq_ignore_ascii_case(kind.layer()))
+            (tree.is_hidden(layer.node), !id.eq_ignore_ascii_case(kind.layer()))
         });
         let mut seen = Seen::default();
         for layer in namesakes {

@@ -44,8 +44,8 @@ fn from_runs(runs: Vec<&Run>, text: &str) -> Result<Map, ManifestError> {
     sorted.sort_by(|a, b| row(a).cmp(&row(b)).then(a.position.x.total_cmp(&b.position.x)));
     let top_down = join(&sorted);
     parse(&top_down)
-        .or_else(|_| parse(&straighten(text)))
-        .or_else(|_| parse(&straighten(&top_down)))
+        .or_else(|_| parse(&straighten_quotes(text)))
+        .or_else(|_| parse(&straighten_quotes(&top_down)))
         .map_err(|_| ManifestError::Broken(locate(first_fault, &runs, text)))
 }
 
@@ -64,9 +64,9 @@ fn row(run: &Run) -> i64 {
 struct Fault(Error, Option<usize>);
 
 fn parse(text: &str) -> Result<Map, Fault> {
-    let object = isolate(text).unwrap_or_else(|| text.find('{').unwrap_or(0)..text.len());
+    let object = find_object(text).unwrap_or_else(|| text.find('{').unwrap_or(0)..text.len());
     let (json, rest) = (&text[object.clone()], &text[object.end..]);
-    if isolate(rest).is_some_and(|second| rest[second] != *json) {
+    if find_object(rest).is_some_and(|second| rest[second] != *json) {
         let error = Error::invalid(
             "the drawing holds two different manifests",
             format!("{USE_BASE}, or delete one."),
@@ -80,7 +80,7 @@ fn parse(text: &str) -> Result<Map, Fault> {
 }
 
 /// Finds the manifest's object among labels and other text.
-fn isolate(text: &str) -> Option<Range<usize>> {
+fn find_object(text: &str) -> Option<Range<usize>> {
     // Each try may read to the end, so their number is bounded.
     const MAX_TRIES: usize = 8;
     let starts = memchr::memchr_iter(b'{', text.as_bytes())
@@ -96,16 +96,15 @@ fn isolate(text: &str) -> Option<Range<usize>> {
 
 /// Undoes typography. A curly quote counts as JSON's only next to its punctuation, so that a name
 /// keeps its own.
-fn straighten(text: &str) -> String {
+fn straighten_quotes(text: &str) -> String {
+    const CURLY_QUOTES: &str = "“”„‟″«»";
     let mut straight = String::with_capacity(text.len());
     let (mut in_string, mut escaped) = (false, false);
     for (offset, c) in text.char_indices() {
         let ends_a_string =
             || text[offset + c.len_utf8()..].trim_start().starts_with([':', ',', '}', ']']);
         let c = match c {
-            '“' | '”' | '„' | '‟' | '″' | '«' | '»' if !in_string || escaped || ends_a_string() => {
-                '"'
-            }
+            c if CURLY_QUOTES.contains(c) && (!in_string || escaped || ends_a_string()) => '"',
             c if !in_string && (c.is_whitespace() || matches!(c, '\u{200B}' | '\u{FEFF}')) => ' ',
             c => c,
         };

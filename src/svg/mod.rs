@@ -8,7 +8,7 @@ mod backdrop;
 mod canvas;
 mod clip;
 mod condense;
-mod cursor;
+mod context;
 mod dangling;
 mod export;
 mod layers;
@@ -19,11 +19,11 @@ mod objects;
 mod outline;
 mod read;
 mod repair;
-mod source;
 pub(crate) mod stroke;
 mod style;
 mod text;
 mod transform;
+mod tree;
 mod viewport;
 mod walk;
 
@@ -34,7 +34,7 @@ use kurbo::{Rect, Size};
 
 pub use artwork::Artwork;
 pub(crate) use artwork::Background;
-pub(crate) use canvas::{Canvas, Group, GroupIndex, Object};
+pub(crate) use canvas::{Canvas, GroupIndex, NamedGroup, Object};
 pub(crate) use name::{Name, without_copy_mark};
 pub(crate) use outline::{Form, Outline, Outlines, bounding_box};
 

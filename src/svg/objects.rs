@@ -3,13 +3,14 @@
 //! An object's *body* is the element that has its true outline: the fill, if there is one. Its
 //! strokes and further coats of paint are saved next to the body, or in one group with it.
 
+use kurbo::{Point, Shape, Triangle};
 use roxmltree::NodeId;
 
 use super::canvas::Object;
-use super::source::{Instance, Source};
+use super::tree::{Instance, Tree};
 use super::{Form, Name, Outline, stroke, without_copy_mark};
 use crate::map::code_id::comparable;
-use crate::map::geometry::{JITTER, within};
+use crate::map::geometry::{JITTER, ROUNDING, within};
 
 /// How an object was saved.
 #[derive(Clone, Copy)]
@@ -25,7 +26,7 @@ pub(super) struct Saved<'a, 'input> {
 
 /// An object that a later element may belong to.
 #[derive(Clone, Copy)]
-struct Candidate<'a, 'input> {
+struct EarlierObject<'a, 'input> {
     index: usize,
     saved: Saved<'a, 'input>,
 }
@@ -33,9 +34,9 @@ struct Candidate<'a, 'input> {
 #[derive(Default)]
 pub(super) struct Objects<'a, 'input> {
     objects: Vec<Object>,
-    previous: Option<Candidate<'a, 'input>>,
+    previous: Option<EarlierObject<'a, 'input>>,
     /// The first object in each container that is open, outermost first.
-    firsts: Vec<Option<Candidate<'a, 'input>>>,
+    firsts: Vec<Option<EarlierObject<'a, 'input>>>,
 }
 
 impl<'a, 'input> Objects<'a, 'input> {
@@ -73,7 +74,7 @@ impl<'a, 'input> Objects<'a, 'input> {
     }
 
     /// Adds an element, as a part of an earlier object or as an object of its own.
-    pub fn add(&mut self, mut new: Object, saved: Saved<'a, 'input>, source: &Source<'a, 'input>) {
+    pub fn add(&mut self, mut new: Object, saved: Saved<'a, 'input>, tree: &Tree<'a, 'input>) {
         // A stroke that is clipped is often in a container of its own, so two are looked at.
         let firsts = self.firsts.iter().rev().take(2).flatten().copied();
         let owner = self.previous.into_iter().chain(firsts).find_map(|candidate| {
@@ -81,10 +82,10 @@ impl<'a, 'input> Objects<'a, 'input> {
             if candidate.saved.scope != saved.scope || !have_one_name(old, &new) {
                 return None;
             }
-            Some((candidate, relate((old, candidate.saved), (&new, saved), source)?))
+            Some((candidate, relate((old, candidate.saved), (&new, saved), tree)?))
         });
         let Some((mut owner, relation)) = owner else {
-            let added = Some(Candidate { index: self.objects.len(), saved });
+            let added = Some(EarlierObject { index: self.objects.len(), saved });
             self.objects.push(new);
             self.previous = added;
             for first in self.firsts.iter_mut().rev().take_while(|first| first.is_none()) {
@@ -120,12 +121,15 @@ enum Relation {
 fn relate<'a, 'input>(
     old: (&Object, Saved<'a, 'input>),
     new: (&Object, Saved<'a, 'input>),
-    source: &Source<'a, 'input>,
+    tree: &Tree<'a, 'input>,
 ) -> Option<Relation> {
-    let is_filled = |saved: Saved<'a, 'input>| source.is_filled(saved.instance);
+    if are_separate_triangles(&old.0.outlines, &new.0.outlines) {
+        return None;
+    }
+    let is_filled = |saved: Saved<'a, 'input>| tree.is_filled(saved.instance);
     let is_stroke_of = |(part, saved): (&Object, Saved<'a, 'input>), body: &Object| {
         let [body] = &body.outlines[..] else { return false };
-        let width = || source.stroke_width(saved.instance) * saved.scale;
+        let width = || tree.stroke_width(saved.instance) * saved.scale;
         stroke::is_expanded_stroke(&part.outlines, body.ring())
             || matches!(&part.outlines[..], [only]
                 if stroke::is_offset(only, body.ring(), width) && !is_filled(saved))
@@ -145,6 +149,18 @@ fn relate<'a, 'input>(
     } else {
         continues(&old_object.outlines, &new_object.outlines).then_some(Relation::NextLine)
     }
+}
+
+/// A quick answer for a mesh without names, where each triangle would be tried on its neighbour.
+/// Of a triangle and its stroke, one has the other's centre in it.
+fn are_separate_triangles(a: &[Outline], b: &[Outline]) -> bool {
+    let triangle = |outlines: &[Outline]| match outlines {
+        [only] => <[Point; 3]>::try_from(only.ring()).ok().map(|[a, b, c]| Triangle::new(a, b, c)),
+        _ => None,
+    };
+    let (Some(a), Some(b)) = (triangle(a), triangle(b)) else { return false };
+    let (a_centre, b_centre) = (a.centroid(), b.centroid());
+    !a.contains(b_centre) && !b.contains(a_centre) && !within(a_centre, b_centre, ROUNDING)
 }
 
 fn have_same_outlines(a: &Object, b: &Object) -> bool {

@@ -108,7 +108,7 @@ impl<'a> StyleSheet<'a> {
         let candidates = by_class.chain(&self.without_class);
         candidates
             .map(|&index| (index, &self.rules[index]))
-            .filter(move |(_, rule)| rule.selector.matches(&Element(node)))
+            .filter(move |(_, rule)| rule.selector.matches(&StyledNode(node)))
     }
 }
 
@@ -161,9 +161,9 @@ fn blocks(css: &str) -> impl Iterator<Item = Block<'_>> {
     })
 }
 
-struct Element<'a, 'input>(Node<'a, 'input>);
+struct StyledNode<'a, 'input>(Node<'a, 'input>);
 
-impl simplecss::Element for Element<'_, '_> {
+impl simplecss::Element for StyledNode<'_, '_> {
     fn parent_element(&self) -> Option<Self> {
         self.0.parent_element().map(Self)
     }

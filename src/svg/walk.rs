@@ -8,14 +8,14 @@ use roxmltree::{Document, Node, NodeId};
 use smallvec::smallvec;
 use svgtypes::Color;
 
-use super::canvas::{Canvas, Dot, Group, GroupIndex, Label, Object};
-use super::cursor::{Context, Cursor, Inside, is_container};
-use super::layers::{self, Layer};
-use super::name::{Dialect, Name};
+use super::canvas::{Canvas, Caption, Dot, GroupIndex, NamedGroup, Object};
+use super::context::{Context, Inside, OpenElement, is_container};
+use super::layers::{self, LayerElement};
+use super::name::{IdConventions, Name};
 use super::objects::{Objects, Saved};
 use super::outline::{Form, Outline, Outlines, bounding_box, outlines};
-use super::source::{Instance, Source, Use, href};
 use super::text::{DataLayer, LineCounter, Text, TextPlace};
+use super::tree::{Instance, Tree, Use, href};
 use super::{backdrop, clip, length, transform, viewport};
 use crate::base::error::{Error, Result};
 use crate::base::words::excerpt;
@@ -46,36 +46,36 @@ pub(super) fn walk(document: &Document<'_>) -> Result<Found> {
         let cause = format!("expected an SVG, but found XML that starts with <{tag}>");
         return Err(Error::invalid(cause, "Save the drawing in the format SVG."));
     }
-    let (source, dialect) = (Source::new(document)?, Dialect::of(document));
-    let found = Walker::new(&source, dialect).run(None)?;
+    let (tree, conventions) = (Tree::new(document)?, IdConventions::of(document));
+    let found = Walker::new(&tree, conventions).run(None)?;
     // Illustrator writes a document's only layer as the root. Others put the file's name there.
-    let code = Name::of(root, dialect).map(|name| comparable(&name.decoded()));
+    let code = Name::of(root, conventions).map(|name| comparable(&name.decoded()));
     match code.and_then(|code| layers::kind_of(root, &code, None)) {
         Some(kind) if !found.canvas.layers.contains(&kind) => {
-            Walker::new(&source, dialect).run(Some(kind))
+            Walker::new(&tree, conventions).run(Some(kind))
         }
         _ => Ok(found),
     }
 }
 
 struct Walker<'s, 'a, 'input> {
-    source: &'s Source<'a, 'input>,
-    dialect: Dialect,
+    tree: &'s Tree<'a, 'input>,
+    conventions: IdConventions,
     /// At the last element met outside any `use`.
     lines: LineCounter,
     being_used: Vec<NodeId>,
     reused_bytes: usize,
     outline_count: usize,
     objects: Objects<'a, 'input>,
-    layers: Vec<Layer<'a, 'input>>,
+    layers: Vec<LayerElement<'a, 'input>>,
     found: Found,
 }
 
 impl<'s, 'a, 'input> Walker<'s, 'a, 'input> {
-    fn new(source: &'s Source<'a, 'input>, dialect: Dialect) -> Self {
+    fn new(tree: &'s Tree<'a, 'input>, conventions: IdConventions) -> Self {
         Self {
-            source,
-            dialect,
+            tree,
+            conventions,
             lines: LineCounter::default(),
             being_used: Vec::new(),
             reused_bytes: 0,
@@ -88,32 +88,32 @@ impl<'s, 'a, 'input> Walker<'s, 'a, 'input> {
 
     /// `layer` is the layer that the root is.
     fn run(mut self, layer: Option<PolygonKind>) -> Result<Found> {
-        let root = self.source.document.root_element();
+        let root = self.tree.document.root_element();
         self.found.canvas.view_box = viewport::of_root(root);
         self.found.canvas.layers.extend(layer);
         let viewport = self.found.canvas.view_box.unwrap_or_default().size();
         let context = Context { viewport, layer, ..Context::default() };
         self.objects.open_container();
-        let mut stack = vec![Cursor::below(root, context, Inside::Layer(None))];
-        while let Some(cursor) = stack.last_mut() {
-            if let Some(node) = cursor.advance() {
-                let inner = self.visit(node, cursor)?;
+        let mut stack = vec![OpenElement::below(root, context, Inside::Layer(None))];
+        while let Some(open) = stack.last_mut() {
+            if let Some(node) = open.advance() {
+                let inner = self.visit(node, open)?;
                 stack.extend(inner);
-            } else if let Some(cursor) = stack.pop() {
-                self.leave(cursor);
+            } else if let Some(open) = stack.pop() {
+                self.leave(open);
             }
         }
         self.found.canvas.shapes = self.objects.finish();
-        layers::set_spares_aside(&self.layers, &mut self.found.canvas.shapes, self.source);
+        layers::set_spares_aside(&self.layers, &mut self.found.canvas.shapes, self.tree);
         Ok(self.found)
     }
 
-    /// Takes in one element, and gives a cursor on its content if there is any to visit.
+    /// Takes in one element, and gives it back as open if it has content to visit.
     fn visit(
         &mut self,
         node: Node<'a, 'input>,
-        parent: &Cursor<'a, 'input>,
-    ) -> Result<Option<Cursor<'a, 'input>>> {
+        parent: &OpenElement<'a, 'input>,
+    ) -> Result<Option<OpenElement<'a, 'input>>> {
         let (tag, outer) = (node.tag_name().name(), &parent.context);
         // The app's heat maps are thousands of circles, and none can be a polygon.
         if matches!(tag, "circle" | "ellipse" | "line") && outer.layer.is_none() && !outer.in_dots {
@@ -129,7 +129,7 @@ impl<'s, 'a, 'input> Walker<'s, 'a, 'input> {
             Inside::Use(Some(name)) => Some(name.clone()),
             // A symbol's name is that of its entry in a panel, not of the shapes that it shows.
             _ if tag == "symbol" => None,
-            _ => Name::of(node, self.dialect),
+            _ => Name::of(node, self.conventions),
         };
         let mut context = Context { depth: outer.depth + 1, ..outer.clone() };
         let mut layer = None;
@@ -161,7 +161,7 @@ impl<'s, 'a, 'input> Walker<'s, 'a, 'input> {
                 || (tag == "image" && name.as_ref().is_some_and(Name::is_map_background)));
         if is_floor_plan || tag == "image" {
             context.in_background = is_floor_plan;
-            backdrop::consider(node, &context, self.source, &mut self.found);
+            backdrop::consider(node, &context, self.tree, &mut self.found);
         }
         if !is_floor_plan && (tag != "image" || context.layer.is_some()) {
             self.add_element(node, name, outlines, &context)?;
@@ -205,12 +205,12 @@ impl<'s, 'a, 'input> Walker<'s, 'a, 'input> {
         is_layer: bool,
         context: &mut Context<'a, 'input>,
     ) {
-        if !self.source.may_move_or_clip(node) {
+        if !self.tree.may_move_or_clip(node) {
             return;
         }
         let fill_box = bounding_box(outlines);
-        context.place(transform::of(node, &self.source.geometry, context.viewport, fill_box));
-        if !is_layer && let Some(mut clip) = clip::of(node, self.source, context.viewport) {
+        context.place(transform::of(node, &self.tree.geometry, context.viewport, fill_box));
+        if !is_layer && let Some(mut clip) = clip::of(node, self.tree, context.viewport) {
             clip.transform(context.transform);
             context.clip = Some(Rc::new(clip));
         }
@@ -234,7 +234,7 @@ impl<'s, 'a, 'input> Walker<'s, 'a, 'input> {
         {
             let words: String = runs.iter().map(|run| run.text.as_str()).collect();
             let text = excerpt(words.trim()).into_owned();
-            canvas.labels.push(Label { text, position: first.position, layer });
+            canvas.captions.push(Caption { text, position: first.position, layer });
         }
     }
 
@@ -244,12 +244,12 @@ impl<'s, 'a, 'input> Walker<'s, 'a, 'input> {
         name: Option<Name>,
         layer: Option<PolygonKind>,
         mut context: Context<'a, 'input>,
-    ) -> Cursor<'a, 'input> {
+    ) -> OpenElement<'a, 'input> {
         self.objects.open_container();
         let objects = self.objects.len()..self.objects.len();
         let inside = match (layer, name) {
             (Some(kind), _) => {
-                self.layers.push(Layer { kind, node, objects });
+                self.layers.push(LayerElement { kind, node, objects });
                 Inside::Layer(Some(self.layers.len() - 1))
             }
             (None, Some(name)) => {
@@ -259,16 +259,16 @@ impl<'s, 'a, 'input> Walker<'s, 'a, 'input> {
                     context.coloured_group.get_or_insert(index);
                 }
                 let parent = context.group.replace(index);
-                groups.push(Group { name, parent, layer: context.layer, objects });
+                groups.push(NamedGroup { name, parent, layer: context.layer, objects });
                 Inside::Container(Some(index))
             }
             (None, None) => Inside::Container(None),
         };
-        Cursor::below(node, context, inside)
+        OpenElement::below(node, context, inside)
     }
 
-    fn leave(&mut self, cursor: Cursor<'a, 'input>) {
-        match cursor.inside {
+    fn leave(&mut self, open: OpenElement<'a, 'input>) {
+        match open.inside {
             Inside::Use(_) => drop(self.being_used.pop()),
             Inside::Layer(index) => {
                 self.objects.close_layer();
@@ -277,7 +277,7 @@ impl<'s, 'a, 'input> Walker<'s, 'a, 'input> {
                 }
             }
             Inside::Container(index) => {
-                self.objects.close_group(cursor.context.scope);
+                self.objects.close_group(open.context.scope);
                 if let Some(index) = index {
                     self.found.canvas.groups[index].objects.end = self.objects.len();
                 }
@@ -290,13 +290,13 @@ impl<'s, 'a, 'input> Walker<'s, 'a, 'input> {
         node: Node<'a, 'input>,
         name: Option<Name>,
         mut context: Context<'a, 'input>,
-    ) -> Result<Option<Cursor<'a, 'input>>> {
+    ) -> Result<Option<OpenElement<'a, 'input>>> {
         if context.is_in_manifest() {
             self.found.text.data_layer = DataLayer::HoldsOutlines;
             return Ok(None);
         }
         let reference = href(node).unwrap_or_default();
-        let Some(target) = self.source.resolve(reference) else {
+        let Some(target) = self.tree.resolve(reference) else {
             let why = format!("is a copy of `{}`, which is not in the file", excerpt(reference));
             self.add_element(node, name, smallvec![Outline::unreadable(why)], &context)?;
             return Ok(None);
@@ -317,7 +317,7 @@ impl<'s, 'a, 'input> Walker<'s, 'a, 'input> {
         context.shown_by = Some(Use { node, target });
         self.being_used.push(target.id());
         let name = name.filter(|name| !name.is_invented());
-        Ok(Some(Cursor::at(target, context, Inside::Use(name))))
+        Ok(Some(OpenElement::at(target, context, Inside::Use(name))))
     }
 
     /// `outlines` are in the element's own coordinates.
@@ -365,7 +365,7 @@ impl<'s, 'a, 'input> Walker<'s, 'a, 'input> {
         }
         let scale = context.transform.determinant().abs().sqrt();
         let saved = Saved { instance, scope: context.scope, scale, paints_clip: painted.is_some() };
-        self.objects.add(object, saved, self.source);
+        self.objects.add(object, saved, self.tree);
         Ok(())
     }
 
@@ -389,9 +389,7 @@ impl<'s, 'a, 'input> Walker<'s, 'a, 'input> {
         let Found { colours, canvas, .. } = &mut self.found;
         if colours.len() < MAX_COLOURS {
             let code = group.map(|index| comparable(&canvas.groups[index].name.decoded()));
-            colours
-                .entry(code.unwrap_or_default())
-                .or_insert_with(|| self.source.fill_colour(zone));
+            colours.entry(code.unwrap_or_default()).or_insert_with(|| self.tree.fill_colour(zone));
         }
     }
 }

@@ -30,18 +30,29 @@ fn every_way_to_draw_a_rectangle() {
         r#"<rect id="Store" x="800" y="200" width="100px" height="75pt"/>"#,
         r#"<rect id="Store" x="80%" y="25%" width="100" height="100" rx="0"/>"#,
         r#"<rect id="Store" width="100" height="100" transform="translate(900 200) rotate(90)"/>"#,
-        r#"<rect id="Store" width="50" height="50" style="transform: translate(800px, 200px) scale(2)"/>"#,
-        r#"<rect id="Store" x="800" y="200" width="100" height="100" transform="rotate(180)" transform-origin="850 250"/>"#,
+        r#"<rect id="Store" width="50" height="50"
+           style="transform: translate(800px, 200px) scale(2)"/>"#,
+        r#"<rect id="Store" x="800" y="200" width="100" height="100" transform="rotate(180)"
+           transform-origin="850 250"/>"#,
         "<polyline id=\"Store\" points=\"9e2 300\n\t900 200 800 200 800 200 800 300 900 300 \"/>",
         r#"<path id="Store" d="m800 200h100v100H800zM5 5"/>"#,
-        r#"<path id="Store" d="M800 200C820 200 850 200 900 200L900 250T900 300Q850 300 800 300A0 0 0 0 0 800 200Z"/>"#,
-        r#"<g id="Store" transform="matrix(-.5,0,0,.5,1000,0)"><g><path d="m400 400 0 200-200 0 0-200z"/></g></g>"#,
-        r#"<g id="Store"><path d="M800 200h100v100h-100z"/><path d="M800 200v100h100v-100z" fill="none"/></g>"#,
-        r##"<defs><rect id="SVGID_1_" width="100" height="100"/></defs><use id="Store" href="#SVGID_1_" x="800" y="200"/>"##,
-        r##"<symbol id="s" viewBox="0 0 1 1"><path d="M0 0h1v1H0z"/></symbol><use id="Store" href="#s" x="800" y="200" width="100" height="100"/>"##,
-        r#"<svg x="750" y="200" width="200" height="100" viewBox="0 0 10 10"><rect id="Store" width="10" height="10"/></svg>"#,
-        r#"<switch><g requiredExtensions="x"/><a><rect id="Store" x="800" y="200" width="100" height="100" display="none"/></a><rect width="9" height="9"/></switch>"#,
-        r#"<clipPath><rect width="9" height="9"/></clipPath><mask><rect width="9" height="9"/></mask><rect id="Store" x="800" y="200" width="100" height="100"/>"#,
+        r#"<path id="Store"
+           d="M800 200C820 200 850 200 900 200L900 250T900 300Q850 300 800 300A0 0 0 0 0 800 200Z"/>"#,
+        r#"<g id="Store" transform="matrix(-.5,0,0,.5,1000,0)"><g>
+           <path d="m400 400 0 200-200 0 0-200z"/></g></g>"#,
+        r#"<g id="Store"><path d="M800 200h100v100h-100z"/>
+           <path d="M800 200v100h100v-100z" fill="none"/></g>"#,
+        r##"<defs><rect id="SVGID_1_" width="100" height="100"/></defs>
+            <use id="Store" href="#SVGID_1_" x="800" y="200"/>"##,
+        r##"<symbol id="s" viewBox="0 0 1 1"><path d="M0 0h1v1H0z"/></symbol>
+            <use id="Store" href="#s" x="800" y="200" width="100" height="100"/>"##,
+        r#"<svg x="750" y="200" width="200" height="100" viewBox="0 0 10 10">
+           <rect id="Store" width="10" height="10"/></svg>"#,
+        r#"<switch><g requiredExtensions="x"/><a>
+           <rect id="Store" x="800" y="200" width="100" height="100" display="none"/></a>
+           <rect width="9" height="9"/></switch>"#,
+        r#"<clipPath><rect width="9" height="9"/></clipPath><mask><rect width="9" height="9"/>
+           </mask><rect id="Store" x="800" y="200" width="100" height="100"/>"#,
     ] {
         survives(shape, |svg| svg.replace(STORE, shape));
     }
@@ -54,7 +65,8 @@ fn every_way_to_mangle_a_name() {
         r#"id="Caf&#195;&#169; &amp; Bar""#,
         r#"id="Cafe&#769;---Bar""#,
         r#"id="uuid-77" data-name="Café &amp; Bar""#,
-        r#"id="path12" xmlns:i="http://www.inkscape.org/namespaces/inkscape" i:label="Café &amp; Bar""#,
+        r#"id="path12" xmlns:i="http://www.inkscape.org/namespaces/inkscape"
+           i:label="Café &amp; Bar""#,
         r#"id="x1" xmlns:s="http://www.serif.com/" s:id="Café &amp; Bar""#,
     ] {
         survives(name, |svg| svg.replace(r#"id="Café &amp; Bar""#, name));
@@ -139,7 +151,8 @@ fn a_shifted_or_rescaled_canvas_is_no_edit() {
         wrapped(
             &svg,
             "0 0 1000 800",
-            r#"<g transform="translate(31 -7) scale(2)"><image id="map-background" width="1000" height="800"/>"#,
+            r#"<g transform="translate(31 -7) scale(2)">
+               <image id="map-background" width="1000" height="800"/>"#,
         )
     };
     let by_shapes = |svg: String| {
@@ -149,7 +162,8 @@ fn a_shifted_or_rescaled_canvas_is_no_edit() {
         wrapped(
             &svg,
             "0 0 1000 800",
-            r#"<g transform="translate(50)"><g id="map-background"><rect width="1000" height="800"/></g>"#,
+            r#"<g transform="translate(50)"><g id="map-background">
+               <rect width="1000" height="800"/></g>"#,
         )
     };
     survives("background", by_background);

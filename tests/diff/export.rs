@@ -1,6 +1,9 @@
 //! The SVGs that tapdiff writes.
 
+use std::time::{Duration, SystemTime};
+
 use serde_json::{Value, json};
+use tapdiff::{Drawing, Options};
 
 use crate::floor::{Floor, codes, edited, map, plan};
 use crate::snapshot;
@@ -68,7 +71,9 @@ fn any_name_survives_the_round_trip_as_text() {
 #[test]
 fn a_long_manifest_stays_on_the_canvas() {
     let mut manifest = Floor::new().manifest;
-    (0..3000).for_each(|n| manifest["mapPoints"][format!("p{n}")] = json!({"position": [n, n]}));
+    for n in 0..3000 {
+        manifest["mapPoints"][format!("p{n}")] = json!({"position": [n, n]});
+    }
     let svg = map(&manifest).to_svg();
     let last_y = svg.rsplit_once(" y=\"").unwrap().1.split('"').next().unwrap();
     assert!(last_y.parse::<f64>().unwrap() < 800.0 && !svg.contains("display:"));
@@ -76,7 +81,8 @@ fn a_long_manifest_stays_on_the_canvas() {
 
 #[test]
 fn apply_keeps_the_colours_and_relinks_the_background() {
-    let artwork = r#"<style>.st1, .st2 { fill: #c0f }</style><image id="map-background" width="1000" height="800" href="img/floor plan.png"/>"#;
+    let artwork = r#"<style>.st1, .st2 { fill: #c0f }</style>
+        <image id="map-background" width="1000" height="800" href="img/floor plan.png"/>"#;
     let svg = edited()
         .svg()
         .replacen("\n", artwork, 1)
@@ -99,7 +105,8 @@ fn apply_keeps_the_colours_and_relinks_the_background() {
 
 #[test]
 fn an_embedded_background_is_carried_over_unwrapped() {
-    let image = "<image id=\"map-background\" width=\"1000\" height=\"800\" href=\"data:image/png;base64,iVBO&#10;Rw0K\n GgoA\"/>";
+    let image = "<image id=\"map-background\" width=\"1000\" height=\"800\" \
+                 href=\"data:image/png;base64,iVBO&#10;Rw0K\n GgoA\"/>";
     let sandbox = Sandbox::new();
     sandbox
         .write("e.svg", edited().svg().replacen("\n", image, 1))
@@ -124,4 +131,44 @@ fn export_embeds_an_image_and_takes_its_date_from_the_environment() {
         sandbox.run("export s.json -o x.svg --background s.json"),
     ];
     snapshot!("export_command", runs.map(|run| run.to_string()).concat());
+}
+
+/// The link leads to an image from the working directory, which is the crate's in a test.
+fn linking_to_the_demo() -> String {
+    let image = r#"<image id="map-background" width="1000" height="800"
+                          href="fixtures/demo/floor.png"/>"#;
+    edited().svg().replacen("\n", image, 1)
+}
+
+#[test]
+fn a_drawing_from_memory_gets_a_linked_background_only_from_a_resolver() {
+    let shows_floor_plan = |drawing: &Drawing| {
+        let snapshot = drawing.snapshot().unwrap();
+        let plan = tapdiff::diff(snapshot, drawing, &Options::default()).unwrap();
+        plan.to_html(snapshot, drawing.artwork(), "").unwrap().contains("iVBORw0KGgo")
+    };
+    let drawing = || Drawing::from_named_bytes("e.svg", linking_to_the_demo()).unwrap();
+    assert!(!shows_floor_plan(&drawing()));
+    assert!(!shows_floor_plan(&drawing().with_resolver(|_| Some(b"no image".into()))));
+    assert!(shows_floor_plan(&drawing().with_resolver(|link| std::fs::read(link).ok())));
+}
+
+#[test]
+fn an_export_is_written_to_memory_with_its_background_and_the_given_time() {
+    let image = std::fs::read(fixture("demo/floor.png")).unwrap();
+    let drawing = Drawing::from_bytes(linking_to_the_demo()).unwrap();
+    let drawing = drawing.with_background_bytes(&image).unwrap();
+    let time = SystemTime::UNIX_EPOCH + Duration::from_secs(1_800_000_000);
+    let mut written = Vec::new();
+    drawing.snapshot().unwrap().write_svg(&mut written, drawing.artwork(), time).unwrap();
+    let svg = String::from_utf8(written).unwrap();
+    assert!(svg.contains("href=\"data:image/png;base64,iVBORw0KGgo"));
+    assert_eq!(as_the_app_reads(&svg)["tapResolver"]["exportedAt"], "2027-01-15T08:00:00Z");
+}
+
+#[test]
+fn errors_about_a_drawing_from_memory_bear_its_name() {
+    let unreadable = Drawing::from_named_bytes("a.svg", "<svg").unwrap_err();
+    let no_manifest = Drawing::from_named_bytes("b.svg", "<svg/>").unwrap().snapshot().unwrap_err();
+    assert_eq!([unreadable.file(), no_manifest.file()], [Some("a.svg"), Some("b.svg")]);
 }

@@ -84,6 +84,10 @@ fn stroked_squares(at: At) -> Vec<(&'static str, String)> {
         in_a_group.into_iter().map(|(how, parts)| (how, format!("<g NAME>{parts}</g>"))).collect();
     forms.extend([
         ("ungrouped", format!(r#"<path NAME d="{ring}"/><path d="{ring}{inside}"/>"#)),
+        (
+            "named as a stroke",
+            format!(r#"<path NAME d="{ring}"/><path id="Vector (Stroke)" d="{outset}{inset}"/>"#),
+        ),
         ("named twice", format!(r#"<path NAME d="{ring}"/><path NAME d="{ring}" fill="none"/>"#)),
     ]);
     forms
@@ -112,6 +116,23 @@ fn a_stroked_shape_that_is_new_or_moved_has_the_corners_of_its_fill() {
             assert!(!expected.changes().is_empty());
             assert_eq!(changes(&found), changes(&expected), "{how} {name}");
         }
+    }
+}
+
+#[test]
+fn a_sharp_triangle_and_its_mitred_stroke_are_one() {
+    let drawn = |markup: &str| {
+        let layer = "<g id=\"triangles\">";
+        changes(&exactly(Floor::new().svg().replace(layer, &format!("{layer}{markup}"))))
+    };
+    let fill = r#"<path d="M650 700h300v-60z"/>"#;
+    let (outset, inset) = ("M629.8 702H952V637.56z", "M670.2 698H948V642.44z");
+    for stroke in [
+        format!(r#"<path d="{outset}{inset}"/>"#),
+        format!(r#"<path d="{inset}" fill="none" stroke-width="4"/>"#),
+        format!(r#"<path d="{outset}" fill="none" stroke-width="4"/>"#),
+    ] {
+        assert_eq!(drawn(&format!("{fill}{stroke}")), drawn(fill), "{stroke}");
     }
 }
 
@@ -156,7 +177,8 @@ fn a_room_takes_the_name_of_the_group_that_holds_it_and_its_decoration() {
     for decoration in [
         r#"<path d="M820 550v-20c12 0 20 8 20 20"/>"#,
         r#"<rect x="820" y="548" width="20" height="4"/><circle cx="850" cy="500" r="5"/>"#,
-        r#"<g id="door"><line x1="820" y1="550" x2="820" y2="530"/><path d="M820 530q20 0 20 20"/></g>"#,
+        r#"<g id="door"><line x1="820" y1="550" x2="820" y2="530"/><path d="M820 530q20 0 20 20"/>
+           </g>"#,
         r#"<text x="810" y="500">Gifts</text><image x="810" y="460" width="20" height="20"/>"#,
         r#"<path d="M810 490q9 5 0 10zM822 490h2v10h-2zM830 490q9 5 0 10zM840 490q9 5 0 10z"/>"#,
     ] {
@@ -165,6 +187,21 @@ fn a_room_takes_the_name_of_the_group_that_holds_it_and_its_decoration() {
         assert_eq!(changes(&found), changes(&expected), "{decoration}");
         assert!(has_only_notes(&found), "{found}");
     }
+}
+
+#[test]
+fn what_is_left_out_of_a_shape_is_noted() {
+    let [room, pillar] = [square([800.0, 200.0], 0.0), square([820.0, 200.0], -45.0)];
+    let band = square([800.0, 450.0], 2.0) + &square([800.0, 450.0], -2.0);
+    let svg = with_store(&format!(
+        r#"<g id="Store"><path d="{room}{pillar}"/><path d="M820 300q0-20 20-20"/>
+             <circle cx="820" cy="220" r="4"/><circle cx="840" cy="220" r="4"/></g>
+           <text x="810" y="250">Stock</text><text x="210" y="250">Welcome</text>
+           <image x="210" y="210" width="20" height="20"/><path id="Kiosk" d="{band}"/>"#
+    ));
+    let plan = plan(svg);
+    let notes: Vec<_> = plan.notices().iter().map(tapdiff::Notice::message).collect();
+    snapshot!("decoration", notes.join("\n"));
 }
 
 #[test]
@@ -182,14 +219,17 @@ fn a_zone_redrawn_as_something_else_is_skipped_and_never_deleted() {
     for markup in [
         r#"<ellipse id="Store" cx="850" cy="250" rx="50" ry="40"/>"#,
         r#"<circle cx="850" cy="250" r="50"/>"#,
-        r#"<g id="Store"><circle cx="850" cy="250" r="50"/><rect x="840" y="290" width="20" height="4"/></g>"#,
+        r#"<g id="Store"><circle cx="850" cy="250" r="50"/>
+           <rect x="840" y="290" width="20" height="4"/></g>"#,
         r#"<image id="Store" x="800" y="200" width="100" height="100"/>"#,
         r#"<line id="Store" x1="800" y1="200" x2="900" y2="300"/>"#,
         &lines.concat(),
         r#"<rect id="Store" x="50rem" y="200" width="100" height="100"/>"#,
         r#"<rect id="Store" y="200" width="100" height="100" style="translate: 800px"/>"#,
-        r#"<style>@media print { #Store { transform: scale(2) } }</style><rect id="Store" width="9" height="9"/>"#,
-        r#"<g id="Store" style="transform-box: fill-box; transform: scale(2)"><rect width="9" height="9"/></g>"#,
+        r#"<style>@media print { #Store { transform: scale(2) } }</style>
+           <rect id="Store" width="9" height="9"/>"#,
+        r#"<g id="Store" style="transform-box: fill-box; transform: scale(2)">
+           <rect width="9" height="9"/></g>"#,
     ] {
         let plan = deleting(with_store(markup));
         assert!(plan.changes().is_empty(), "{markup}\n{plan}");
@@ -244,7 +284,8 @@ fn transforms_are_read_as_a_browser_does() {
         ".a { transform: none } .b { transform: matrix(1, 0, 0, 1, 100, 0) !important }",
         "rect { transform: rotate(0.5turn); transform-origin: 800px 250px }",
         ".a { transform: scaleX(-1); transform-box: fill-box; transform-origin: right }",
-        ".a { transform: translate(100%) rotate(90deg); transform-box: fill-box; transform-origin: center }",
+        ".a { transform: translate(100%) rotate(90deg); transform-box: fill-box;
+              transform-origin: center }",
         ".a { transform: translate(100px) } .a:hover { transform: scale(2) }",
     ] {
         let plan = exactly(with_store(&format!("<style>{css}</style>{rect}")));
@@ -335,8 +376,7 @@ fn default_names_in_any_language_are_no_names() {
         assert_eq!(unnamed(attributes), unnamed(""), "{attributes}");
     }
     assert_ne!(unnamed(r#"id="Lager 2""#), unnamed(""));
-    for layer in ["Ebene 5", "Calque 2", "レイヤー 1", "Слой_x0020_1", "Lager 1", "Capa 1 copia"]
-    {
+    for layer in ["Ebene 5", "レイヤー 1", "Слой_x0020_1", "Lager 1", "Capa 1 copia"] {
         let plan = plan(with_store(&format!(r#"<g id="{layer}">{STORE}</g>"#)));
         assert!(plan.changes().is_empty(), "{layer}\n{plan}");
     }

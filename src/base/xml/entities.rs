@@ -2,7 +2,7 @@
 
 use foldhash::{HashMap, HashMapExt};
 
-use super::markup::{Markup, Tag};
+use super::markup::{Markup, MarkupKind};
 use crate::base::error::{Error, Result};
 use crate::base::text::line_of;
 
@@ -20,8 +20,8 @@ pub(super) fn check(text: &str) -> Result<()> {
     };
     let mut values = HashMap::new();
     let mut body = 0;
-    let prolog =
-        Markup::new(text).take_while(|(tag, _)| matches!(tag, Tag::Declaration | Tag::Other));
+    let prolog = Markup::new(text)
+        .take_while(|(tag, _)| matches!(tag, MarkupKind::Declaration | MarkupKind::Other));
     for (declared, (name, value, range)) in
         prolog.filter_map(|(_, range)| entity(text, range)).enumerate()
     {

@@ -9,7 +9,7 @@ use memchr::{memchr, memchr3, memmem};
 const SKIPPED_DECLARATIONS: [&str; 3] = ["<!ELEMENT", "<!ATTLIST", "<!NOTATION"];
 
 #[derive(Clone, Copy, Debug, Eq, PartialEq)]
-pub(crate) enum Tag {
+pub(crate) enum MarkupKind {
     Start,
     End,
     Empty,
@@ -33,7 +33,7 @@ impl<'a> Markup<'a> {
 }
 
 impl Iterator for Markup<'_> {
-    type Item = (Tag, Range<usize>);
+    type Item = (MarkupKind, Range<usize>);
 
     fn next(&mut self) -> Option<Self::Item> {
         let start = self.position + memchr(b'<', &self.text[self.position..])?;
@@ -41,21 +41,24 @@ impl Iterator for Markup<'_> {
         let through =
             |from: usize, end: &[u8]| Some(from + memmem::find(&rest[from..], end)? + end.len());
         let (tag, length) = match rest.get(1)? {
-            b'/' => (Tag::End, memchr(b'>', rest)? + 1),
-            b'?' => (Tag::Other, through(2, b"?>")?),
-            b'!' if rest.starts_with(b"<!--") => (Tag::Other, through(4, b"-->")?),
-            b'!' if rest.starts_with(b"<![CDATA[") => (Tag::Other, through(9, b"]]>")?),
+            b'/' => (MarkupKind::End, memchr(b'>', rest)? + 1),
+            b'?' => (MarkupKind::Other, through(2, b"?>")?),
+            b'!' if rest.starts_with(b"<!--") => (MarkupKind::Other, through(4, b"-->")?),
+            b'!' if rest.starts_with(b"<![CDATA[") => (MarkupKind::Other, through(9, b"]]>")?),
             // The parser skips these up to the first `>`, quoted or not, and the two must agree.
             b'!' if SKIPPED_DECLARATIONS.iter().any(|start| rest.starts_with(start.as_bytes())) => {
-                (Tag::Declaration, memchr(b'>', rest)? + 1)
+                (MarkupKind::Declaration, memchr(b'>', rest)? + 1)
             }
             b'!' => {
                 let find = |text: &[u8]| text.iter().position(|byte| b"\"'>[".contains(byte));
-                (Tag::Declaration, length_outside_quotes(rest, find)?)
+                (MarkupKind::Declaration, length_outside_quotes(rest, find)?)
             }
             _ => {
                 let length = length_outside_quotes(rest, |text| memchr3(b'"', b'\'', b'>', text))?;
-                (if rest[length - 2] == b'/' { Tag::Empty } else { Tag::Start }, length)
+                (
+                    if rest[length - 2] == b'/' { MarkupKind::Empty } else { MarkupKind::Start },
+                    length,
+                )
             }
         };
         self.position = start + length;
@@ -71,7 +74,8 @@ pub(super) fn attribute_count(tag: &[u8]) -> usize {
     std::iter::successors(next(&0), next).count()
 }
 
-/// The length up to the first delimiter that is not quoted. `find` gives the next quote or delimiter.
+/// The length up to the first delimiter that is not quoted. `find` gives the next quote or
+/// delimiter.
 fn length_outside_quotes(text: &[u8], find: impl Fn(&[u8]) -> Option<usize>) -> Option<usize> {
     let mut at = 0;
     loop {

@@ -3,7 +3,7 @@
 mod entities;
 pub(crate) mod markup;
 
-use markup::{Markup, Tag, attribute_count};
+use markup::{Markup, MarkupKind, attribute_count};
 
 use super::error::{Error, Result};
 use super::text::line_of;
@@ -51,8 +51,8 @@ fn check_size(text: &str) -> Result<()> {
     let mut depth = 0usize;
     for (seen, (tag, range)) in Markup::new(text).enumerate() {
         let refused = match tag {
-            Tag::Start | Tag::Empty if depth == MAX_DEPTH => too_deep(),
-            Tag::Start | Tag::Empty
+            MarkupKind::Start | MarkupKind::Empty if depth == MAX_DEPTH => too_deep(),
+            MarkupKind::Start | MarkupKind::Empty
                 if range.len() > MAX_ATTRIBUTES
                     && attribute_count(&text.as_bytes()[range.clone()]) > MAX_ATTRIBUTES =>
             {
@@ -65,11 +65,11 @@ fn check_size(text: &str) -> Result<()> {
                 format!("the file has more than the limit of {MAX_TAGS} tags"),
                 "Remove the artwork that is not part of the map.",
             ),
-            Tag::Start => {
+            MarkupKind::Start => {
                 depth += 1;
                 continue;
             }
-            Tag::End => {
+            MarkupKind::End => {
                 depth = depth.saturating_sub(1);
                 continue;
             }

@@ -10,7 +10,7 @@ use crate::diff::names::NameIndex;
 use crate::map::code_id::comparable;
 use crate::map::geometry::{bounds, centre};
 use crate::map::{Map, PolygonKind};
-use crate::svg::{Canvas, Form, Group, GroupIndex, Name};
+use crate::svg::{Canvas, Form, GroupIndex, Name, NamedGroup};
 
 /// What a group's name says about it.
 pub(super) struct Meaning {
@@ -32,7 +32,7 @@ pub(super) fn meanings(canvas: &Canvas, snapshot: &Map, names: &NameIndex<'_>) -
     let new_spellings = new_spellings(canvas);
 
     let mut meanings: Vec<Meaning> = Vec::with_capacity(canvas.groups.len());
-    for (index, Group { name, parent, layer, .. }) in canvas.groups.iter().enumerate() {
+    for (index, NamedGroup { name, parent, layer, .. }) in canvas.groups.iter().enumerate() {
         let decoded = name.decoded();
         let code = comparable(&decoded);
         let in_snapshot = exact.get(name.raw()).or(exact.get(&*decoded)).or(by_code.get(&code));
@@ -82,7 +82,7 @@ pub(super) struct Member<'a> {
 /// Groups must come from the inside out, so that the nearest name wins.
 pub(super) fn unwrap<'a>(
     index: GroupIndex,
-    group: &'a Group,
+    group: &'a NamedGroup,
     members: &mut [Member<'a>],
     names: &NameIndex<'_>,
 ) {
@@ -131,7 +131,7 @@ pub(super) fn unwrap<'a>(
 fn take_name<'a>(
     member: &mut Member<'a>,
     index: GroupIndex,
-    group: &'a Group,
+    group: &'a NamedGroup,
     names: &NameIndex<'_>,
 ) {
     // Some editors give a polygon's name both to the shape and to its wrapper.

@@ -6,9 +6,9 @@ use std::sync::LazyLock;
 use foldhash::HashSet;
 use roxmltree::Node;
 
-use crate::svg::cursor::is_container;
+use crate::svg::context::is_container;
 
-/// These can be on any element: an optimiser moves a group's id to its only child.
+/// These can be on any bearer: an optimiser moves a group's id to its only child.
 const ENGLISH: &str = "artboard circle clip-group clip-path-group clippath combined-shape \
     compound-path curve ellipse fill frame group image layer line mask mask-group page path \
     polygon polyline rect rectangle shape stroke svgid triangle union untitled vector xmlid";
@@ -50,23 +50,25 @@ const CONTAINERS: &str = "\
 /// Swedish for a layer, and German for a storeroom, which a floor is likely to have.
 const LAYER_OR_ROOM: &str = "lager";
 
-/// What editors append to the name of a duplicate.
+/// What editors append to the name of a duplicate. Figma also names an expanded stroke after its
+/// shape: `Hall (Stroke)`.
 #[rustfmt::skip]
 pub(super) const COPY_WORDS: &[&str] = &[
     "-copy", "-kopie", "-copie", "-copia", "-cópia", "-kopia", "-kopi", "-kopio", "-kopya",
     "-másolat", "-копия", "-копія", "のコピー", "副本", "拷贝", "拷貝", "-복사", "-사본",
+    "-stroke",
 ];
 
 /// What bears a name, as far as that tells whether the name is a default.
 #[derive(Clone, Copy, Eq, PartialEq)]
-pub(super) enum Element {
+pub(super) enum Bearer {
     Shape,
     Container,
     /// A container that starts with something named, and so is not the wrapper of one shape.
     ContainerOfNamed,
 }
 
-impl Element {
+impl Bearer {
     pub fn of(node: Node<'_, '_>) -> Self {
         if !is_container(node) {
             Self::Shape
@@ -79,14 +81,14 @@ impl Element {
 }
 
 /// `stem` is a code ID without its number.
-pub(super) fn is_default_name(stem: &str, element: Element) -> bool {
+pub(super) fn is_default_name(stem: &str, bearer: Bearer) -> bool {
     static ON_ANY: LazyLock<HashSet<&str>> =
         LazyLock::new(|| ENGLISH.split(' ').chain(SHAPES.split(' ')).collect());
     static ON_CONTAINERS: LazyLock<HashSet<&str>> =
         LazyLock::new(|| CONTAINERS.split(' ').collect());
     ON_ANY.contains(stem)
-        || (element != Element::Shape && ON_CONTAINERS.contains(stem))
-        || (element == Element::ContainerOfNamed && stem == LAYER_OR_ROOM)
+        || (bearer != Bearer::Shape && ON_CONTAINERS.contains(stem))
+        || (bearer == Bearer::ContainerOfNamed && stem == LAYER_OR_ROOM)
 }
 
 #[cfg(test)]

@@ -9,7 +9,7 @@ use std::sync::Arc;
 use roxmltree::{Document, Node};
 
 use crate::map::code_id::comparable;
-use defaults::{COPY_WORDS, Element, is_default_name};
+use defaults::{Bearer, COPY_WORDS, is_default_name};
 use escapes::{
     from_bytes_as_characters, has_illustrator_escape, unescape, without_uniqueness_suffix,
 };
@@ -23,12 +23,12 @@ const TAGS: &[&str] = &["g", "id", "svg", "switch", "symbol", "use"];
 #[derive(Clone, Debug, Eq, Ord, PartialEq, PartialOrd)]
 pub(crate) struct Name {
     raw: Arc<str>,
-    source: Source,
+    kind: NameKind,
     is_invented: bool,
 }
 
 #[derive(Clone, Copy, Debug, Eq, Ord, PartialEq, PartialOrd)]
-enum Source {
+enum NameKind {
     /// An attribute that holds the name as it was typed.
     Label,
     Id,
@@ -42,13 +42,13 @@ enum Source {
 
 /// How the editor that saved a file writes ids, which only the whole file tells.
 #[derive(Clone, Copy)]
-pub(super) struct Dialect {
-    ordinary_ids: Source,
+pub(super) struct IdConventions {
+    ordinary_ids: NameKind,
     /// The single letters have run out, so `aa` is invented too, though `wc` could be a name.
     has_minimal_ids: bool,
 }
 
-impl Dialect {
+impl IdConventions {
     pub fn of(document: &Document<'_>) -> Self {
         let declares = |vendor| {
             document.root_element().namespaces().any(|namespace| namespace.uri().contains(vendor))
@@ -58,24 +58,25 @@ impl Dialect {
         for node in document.descendants() {
             if let Some(id) = node.attribute("id") {
                 letters += usize::from(is_letters(id, 1));
-                from_illustrator = from_illustrator || has_illustrator_escape(id);
+                from_illustrator =
+                    from_illustrator || (id.contains('_') && has_illustrator_escape(id));
             } else if node.is_comment() {
                 from_illustrator |= node.text().unwrap_or_default().contains("Adobe Illustrator");
             }
         }
         let ordinary_ids = if from_illustrator {
-            Source::IllustratorId
+            NameKind::IllustratorId
         } else if declares("serif.com") {
-            Source::AffinityId
+            NameKind::AffinityId
         } else {
-            Source::Id
+            NameKind::Id
         };
         Self { ordinary_ids, has_minimal_ids: letters >= 20 }
     }
 
-    fn source(self, id: &str) -> Source {
+    fn kind(self, id: &str) -> NameKind {
         let max_letters = if self.has_minimal_ids { 4 } else { 1 };
-        if is_letters(id, max_letters) { Source::MinimalId } else { self.ordinary_ids }
+        if is_letters(id, max_letters) { NameKind::MinimalId } else { self.ordinary_ids }
     }
 }
 
@@ -87,32 +88,34 @@ impl Name {
     /// The code ID of the app's floor plan.
     pub(super) const MAP_BACKGROUND: &str = "map-background";
 
-    pub(super) fn of(node: Node<'_, '_>, dialect: Dialect) -> Option<Self> {
+    pub(super) fn of(node: Node<'_, '_>, conventions: IdConventions) -> Option<Self> {
         const LINEARITY: u8 = 3;
         let candidates = node.attributes().filter_map(|attribute| {
-            let (rank, source) = match (attribute.name(), attribute.namespace()) {
-                ("data-name", None) => (0, Source::Label),
-                ("label", Some(namespace)) if namespace.contains("inkscape") => (1, Source::Label),
-                ("id", Some(namespace)) if namespace.contains("serif") => (2, Source::Label),
-                ("layerName", Some(_)) => (LINEARITY, Source::Label),
-                ("id", None) => (4, dialect.source(attribute.value())),
+            let (rank, kind) = match (attribute.name(), attribute.namespace()) {
+                ("data-name", None) => (0, NameKind::Label),
+                ("label", Some(namespace)) if namespace.contains("inkscape") => {
+                    (1, NameKind::Label)
+                }
+                ("id", Some(namespace)) if namespace.contains("serif") => (2, NameKind::Label),
+                ("layerName", Some(_)) => (LINEARITY, NameKind::Label),
+                ("id", None) => (4, conventions.kind(attribute.value())),
                 _ => return None,
             };
             let raw = attribute.value();
-            (raw.len() <= MAX_BYTES && !raw.trim().is_empty()).then_some((rank, source, raw))
+            (raw.len() <= MAX_BYTES && !raw.trim().is_empty()).then_some((rank, kind, raw))
         });
-        let (rank, source, raw) = candidates.min()?;
-        let element = Element::of(node);
-        let mut name = Self::new(raw, source, element);
+        let (rank, kind, raw) = candidates.min()?;
+        let bearer = Bearer::of(node);
+        let mut name = Self::new(raw, kind, bearer);
         // Linearity labels every object, with `Curve` or the like if nobody named it.
-        name.is_invented |= rank == LINEARITY && is_default_name(&comparable(raw), element);
+        name.is_invented |= rank == LINEARITY && is_default_name(&comparable(raw), bearer);
         Some(name)
     }
 
-    fn new(raw: &str, source: Source, element: Element) -> Self {
-        let mut name = Self { raw: raw.into(), source, is_invented: false };
+    fn new(raw: &str, kind: NameKind, bearer: Bearer) -> Self {
+        let mut name = Self { raw: raw.into(), kind, is_invented: false };
         // Most names are the app's for a triangle, and the test is slow.
-        name.is_invented = !raw.starts_with("tri-") && name.looks_invented(element);
+        name.is_invented = !raw.starts_with("tri-") && name.looks_invented(bearer);
         name
     }
 
@@ -128,18 +131,18 @@ impl Name {
 
     /// As its author typed it, for naming something new.
     pub fn typed(&self) -> String {
-        let bare_underscore = if self.source == Source::IllustratorId { ' ' } else { '_' };
+        let bare_underscore = if self.kind == NameKind::IllustratorId { ' ' } else { '_' };
         let typed = self.decode(bare_underscore);
         // An id cannot start with a digit, so editors put `_` before one.
         let unguarded =
             typed.strip_prefix('_').filter(|rest| rest.starts_with(|c: char| c.is_ascii_digit()));
-        let may_be_guarded = !matches!(self.source, Source::Label | Source::AffinityId);
+        let may_be_guarded = !matches!(self.kind, NameKind::Label | NameKind::AffinityId);
         unguarded.filter(|_| may_be_guarded).unwrap_or(&typed).trim().to_owned()
     }
 
     /// Whether the editor kept the name exactly, so that a small difference was meant.
     pub fn is_verbatim(&self) -> bool {
-        self.source == Source::Label
+        self.kind == NameKind::Label
     }
 
     /// Whether an editor made it up: `polygon12`, `Ebene 5`, `XMLID_492_`, `uuid-…`, `a`.
@@ -147,14 +150,14 @@ impl Name {
         self.is_invented
     }
 
-    fn looks_invented(&self, element: Element) -> bool {
+    fn looks_invented(&self, bearer: Bearer) -> bool {
         let decoded = self.decoded();
         let code = comparable(&decoded);
         let mut stem = code.as_str();
         while let Some(shorter) = without_copy_mark(stem) {
             stem = shorter;
         }
-        let is_default = is_default_name(stem, element);
+        let is_default = is_default_name(stem, bearer);
         if self.is_verbatim() {
             // Illustrator shows `<Path>`. Without that or a number, someone typed it.
             return is_default && (stem != code || decoded.starts_with('<'));
@@ -169,12 +172,12 @@ impl Name {
 
     /// Whether it is one of `a`, `b`, …, which tell nothing even when a zone is called so.
     pub fn is_minimal(&self) -> bool {
-        self.source == Source::MinimalId
+        self.kind == NameKind::MinimalId
     }
 
     /// Whether a digit at its end may mark a copy, as in Affinity's ids.
     pub fn may_end_in_copy_digit(&self) -> bool {
-        matches!(self.source, Source::Id | Source::AffinityId)
+        matches!(self.kind, NameKind::Id | NameKind::AffinityId)
     }
 
     pub(super) fn is_map_background(&self) -> bool {
@@ -201,8 +204,8 @@ pub(crate) fn without_copy_mark(code: &str) -> Option<&str> {
 mod tests {
     use super::*;
 
-    fn id(raw: &str, source: Source) -> Name {
-        Name::new(raw, source, Element::Shape)
+    fn id(raw: &str, kind: NameKind) -> Name {
+        Name::new(raw, kind, Bearer::Shape)
     }
 
     #[test]
@@ -215,28 +218,28 @@ mod tests {
             ("Rex__xD83E__xDD96_", "Rex 🦖"),
             ("Room_2", "Room 2"),
         ] {
-            assert_eq!(id(raw, Source::IllustratorId).typed(), typed);
+            assert_eq!(id(raw, NameKind::IllustratorId).typed(), typed);
         }
     }
 
     #[test]
     fn other_ids_keep_their_underscores_and_regain_their_accents() {
-        assert_eq!(id("Caf\u{c3}\u{a9}_West", Source::Id).typed(), "Café_West");
-        assert_eq!(id("Café", Source::Id).typed(), "Café");
+        assert_eq!(id("Caf\u{c3}\u{a9}_West", NameKind::Id).typed(), "Café_West");
+        assert_eq!(id("Café", NameKind::Id).typed(), "Café");
     }
 
     #[test]
     fn a_word_for_a_layer_is_a_default_name_only_on_a_container() {
         for raw in ["Ebene 5", "Calque 2 copie", "レイヤー 1", "Слой 3", "图层 2 副本", "<Gruppe>"]
         {
-            assert!(Name::new(raw, Source::Label, Element::Container).is_invented(), "{raw}");
-            assert!(!Name::new(raw, Source::Label, Element::Shape).is_invented(), "{raw}");
+            assert!(Name::new(raw, NameKind::Label, Bearer::Container).is_invented(), "{raw}");
+            assert!(!Name::new(raw, NameKind::Label, Bearer::Shape).is_invented(), "{raw}");
         }
     }
 
     #[test]
     fn corel_ids_give_what_was_typed() {
-        assert_eq!(id("Map_Room_x0020_A_x002f_B", Source::Id).typed(), "Map_Room A/B");
+        assert_eq!(id("Map_Room_x0020_A_x002f_B", NameKind::Id).typed(), "Map_Room A/B");
     }
 
     #[test]
@@ -257,7 +260,7 @@ mod tests {
             "长方形_3",
             "Rechteck-Kopie-2",
         ] {
-            assert!(id(raw, Source::Id).is_invented(), "{raw}");
+            assert!(id(raw, NameKind::Id).is_invented(), "{raw}");
         }
         for raw in [
             "wc",
@@ -271,10 +274,11 @@ mod tests {
             "_101",
             "Ebene 2",
         ] {
-            assert!(!id(raw, Source::Id).is_invented(), "{raw}");
+            assert!(!id(raw, NameKind::Id).is_invented(), "{raw}");
         }
         assert!(
-            id("Layer 2", Source::Label).is_invented() && !id("Oval", Source::Label).is_invented()
+            id("Layer 2", NameKind::Label).is_invented()
+                && !id("Oval", NameKind::Label).is_invented()
         );
     }
 }

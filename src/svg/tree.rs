@@ -24,7 +24,7 @@ const GEOMETRY_PROPERTIES: &[&str] = &[
 ];
 const PAINT_PROPERTIES: &[&str] = &["fill", "stroke-width", "display", "visibility"];
 
-pub(super) struct Source<'a, 'input> {
+pub(super) struct Tree<'a, 'input> {
     pub document: &'a Document<'input>,
     /// The rules that move or clip an element.
     pub geometry: StyleSheet<'a>,
@@ -47,7 +47,7 @@ pub(super) struct Use<'a, 'input> {
     pub target: Node<'a, 'input>,
 }
 
-impl<'a, 'input> Source<'a, 'input> {
+impl<'a, 'input> Tree<'a, 'input> {
     pub fn new(document: &'a Document<'input>) -> Result<Self> {
         let style_texts = style_texts(document);
         let geometry = StyleSheet::new(&style_texts, GEOMETRY_PROPERTIES);

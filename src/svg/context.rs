@@ -6,7 +6,7 @@ use kurbo::{Affine, Size};
 use roxmltree::{Node, NodeId};
 
 use super::length::Malformed;
-use super::source::Use;
+use super::tree::Use;
 use super::{GroupIndex, Name, Outline};
 use crate::base::xml::SVG_NAMESPACE;
 use crate::map::PolygonKind;
@@ -53,7 +53,7 @@ impl Context<'_, '_> {
 
 /// An element that the walk is inside. The stack of these is explicit, so that the deepest
 /// drawing allowed is read on any thread.
-pub(super) struct Cursor<'a, 'input> {
+pub(super) struct OpenElement<'a, 'input> {
     /// The element to visit next, and the siblings after it if `takes_siblings`.
     next: Option<Node<'a, 'input>>,
     takes_siblings: bool,
@@ -61,7 +61,7 @@ pub(super) struct Cursor<'a, 'input> {
     pub inside: Inside,
 }
 
-/// What the element of a [`Cursor`] is.
+/// What the element of a [`OpenElement`] is.
 pub(super) enum Inside {
     /// A layer, by its place among those found. The root has none.
     Layer(Option<usize>),
@@ -71,7 +71,7 @@ pub(super) enum Inside {
     Use(Option<Name>),
 }
 
-impl<'a, 'input> Cursor<'a, 'input> {
+impl<'a, 'input> OpenElement<'a, 'input> {
     pub fn below(parent: Node<'a, 'input>, context: Context<'a, 'input>, inside: Inside) -> Self {
         // A `switch` draws only the first child that needs no extension.
         let is_switch = parent.tag_name().name() == "switch";
