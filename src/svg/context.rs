@@ -61,7 +61,7 @@ pub(super) struct OpenElement<'a, 'input> {
     pub inside: Inside,
 }
 
-/// What the element of a [`OpenElement`] is.
+/// What the element of an [`OpenElement`] is.
 pub(super) enum Inside {
     /// A layer, by its place among those found. The root has none.
     Layer(Option<usize>),

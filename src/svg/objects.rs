@@ -3,7 +3,7 @@
 //! An object's *body* is the element that has its true outline: the fill, if there is one. Its
 //! strokes and further coats of paint are saved next to the body, or in one group with it.
 
-use kurbo::{Point, Shape, Triangle};
+use kurbo::{Point, Rect, Shape, Triangle};
 use roxmltree::NodeId;
 
 use super::canvas::Object;
@@ -18,6 +18,7 @@ pub(super) struct Saved<'a, 'input> {
     pub instance: Instance<'a, 'input>,
     /// The innermost layer or group that a person named. No object reaches beyond one.
     pub scope: Option<NodeId>,
+    pub bounds: Rect,
     /// How much its transform enlarges a stroke.
     pub scale: f64,
     /// Whether its outline is that of its clip, which it paints.
@@ -79,7 +80,8 @@ impl<'a, 'input> Objects<'a, 'input> {
         let firsts = self.firsts.iter().rev().take(2).flatten().copied();
         let owner = self.previous.into_iter().chain(firsts).find_map(|candidate| {
             let old = self.objects.get(candidate.index)?;
-            if candidate.saved.scope != saved.scope || !have_one_name(old, &new) {
+            let is_near = candidate.saved.bounds.inflate(JITTER, JITTER).overlaps(saved.bounds);
+            if !is_near || candidate.saved.scope != saved.scope || !have_one_name(old, &new) {
                 return None;
             }
             Some((candidate, relate((old, candidate.saved), (&new, saved), tree)?))
@@ -101,6 +103,7 @@ impl<'a, 'input> Objects<'a, 'input> {
             Relation::Paint => {}
             Relation::Body => (old.outlines, owner.saved) = (new.outlines, saved),
             Relation::NextLine => {
+                owner.saved.bounds = owner.saved.bounds.union(saved.bounds);
                 old.outlines[0].form = Form::Lines;
                 old.outlines[0].vertices.append(&mut new.outlines[0].vertices);
             }
@@ -123,7 +126,16 @@ fn relate<'a, 'input>(
     new: (&Object, Saved<'a, 'input>),
     tree: &Tree<'a, 'input>,
 ) -> Option<Relation> {
-    if are_separate_triangles(&old.0.outlines, &new.0.outlines) {
+    /// A stroke is not this many times as large as its body, even with sharp mitres.
+    const MAX_GROWTH: f64 = 4.0;
+    let ((old_object, old_saved), (new_object, new_saved)) = (old, new);
+    if continues(&old_object.outlines, &new_object.outlines) {
+        return Some(Relation::NextLine);
+    }
+    let [old_size, new_size] = [old_saved, new_saved].map(|saved| saved.bounds.size().max_side());
+    if old_size.max(new_size) > MAX_GROWTH * old_size.min(new_size)
+        || are_separate_triangles(&old_object.outlines, &new_object.outlines)
+    {
         return None;
     }
     let is_filled = |saved: Saved<'a, 'input>| tree.is_filled(saved.instance);
@@ -134,7 +146,6 @@ fn relate<'a, 'input>(
             || matches!(&part.outlines[..], [only]
                 if stroke::is_offset(only, body.ring(), width) && !is_filled(saved))
     };
-    let ((old_object, old_saved), (new_object, new_saved)) = (old, new);
     if have_same_outlines(old_object, new_object) {
         // Two that are painted alike are a shape and its copy.
         let is_paint = old_saved.paints_clip
@@ -144,10 +155,8 @@ fn relate<'a, 'input>(
         is_paint.then_some(Relation::Paint)
     } else if is_stroke_of(new, old_object) {
         Some(Relation::Paint)
-    } else if is_stroke_of(old, new_object) {
-        Some(Relation::Body)
     } else {
-        continues(&old_object.outlines, &new_object.outlines).then_some(Relation::NextLine)
+        is_stroke_of(old, new_object).then_some(Relation::Body)
     }
 }
 

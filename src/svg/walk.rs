@@ -363,8 +363,13 @@ impl<'s, 'a, 'input> Walker<'s, 'a, 'input> {
         if layer == Some(PolygonKind::Zone) && object.outlines[0].form == Form::Path {
             self.note_colour(instance, context.coloured_group);
         }
-        let scale = context.transform.determinant().abs().sqrt();
-        let saved = Saved { instance, scope: context.scope, scale, paints_clip: painted.is_some() };
+        let saved = Saved {
+            instance,
+            scope: context.scope,
+            bounds: bounding_box(&object.outlines).unwrap_or_default(),
+            scale: context.transform.determinant().abs().sqrt(),
+            paints_clip: painted.is_some(),
+        };
         self.objects.add(object, saved, self.tree);
         Ok(())
     }

@@ -37,7 +37,8 @@ fn every_way_to_draw_a_rectangle() {
         "<polyline id=\"Store\" points=\"9e2 300\n\t900 200 800 200 800 200 800 300 900 300 \"/>",
         r#"<path id="Store" d="m800 200h100v100H800zM5 5"/>"#,
         r#"<path id="Store"
-           d="M800 200C820 200 850 200 900 200L900 250T900 300Q850 300 800 300A0 0 0 0 0 800 200Z"/>"#,
+           d="M800 200C820 200 850 200 900 200L900 250T900 300
+              Q850 300 800 300A0 0 0 0 0 800 200Z"/>"#,
         r#"<g id="Store" transform="matrix(-.5,0,0,.5,1000,0)"><g>
            <path d="m400 400 0 200-200 0 0-200z"/></g></g>"#,
         r#"<g id="Store"><path d="M800 200h100v100h-100z"/>
@@ -206,7 +207,8 @@ fn encoded(encoding: &'static encoding_rs::Encoding) -> impl Fn(String) -> Vec<u
 
 #[test]
 fn every_way_to_store_the_file() {
-    let doctype = r#"<!DOCTYPE svg PUBLIC "-//W3C//DTD SVG 1.1//EN" "svg11.dtd" [<!ENTITY ns "http://www.w3.org/2000/svg"><!ENTITY z "zones">]>"#;
+    let doctype = r#"<!DOCTYPE svg PUBLIC "-//W3C//DTD SVG 1.1//EN" "svg11.dtd" [
+        <!ENTITY ns "http://www.w3.org/2000/svg"><!ENTITY z "zones">]>"#;
     survives("entities", |svg| {
         format!(
             "{doctype}{}",

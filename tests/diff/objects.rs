@@ -190,6 +190,15 @@ fn a_room_takes_the_name_of_the_group_that_holds_it_and_its_decoration() {
 }
 
 #[test]
+fn a_small_polygon_of_the_map_is_never_decoration() {
+    let around = r#"<rect x="650" y="50" width="340" height="400"/>"#;
+    let store = STORE.replace(r#"id="Store""#, "");
+    let plan = deleting(with_store(&format!(r#"<g id="Yard">{around}{store}</g>"#)));
+    let ops: Vec<_> = plan.changes().iter().map(|change| change.op().to_string()).collect();
+    assert_eq!(ops, ["add", "regroup"], "{plan}");
+}
+
+#[test]
 fn what_is_left_out_of_a_shape_is_noted() {
     let [room, pillar] = [square([800.0, 200.0], 0.0), square([820.0, 200.0], -45.0)];
     let band = square([800.0, 450.0], 2.0) + &square([800.0, 450.0], -2.0);

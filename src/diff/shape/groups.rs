@@ -6,6 +6,7 @@ use std::rc::Rc;
 use foldhash::HashMap;
 
 use super::Shape;
+use super::subpaths::KnownPoints;
 use crate::diff::names::NameIndex;
 use crate::map::code_id::comparable;
 use crate::map::geometry::{bounds, centre};
@@ -85,6 +86,7 @@ pub(super) fn unwrap<'a>(
     group: &'a NamedGroup,
     members: &mut [Member<'a>],
     names: &NameIndex<'_>,
+    points: &KnownPoints<'_>,
 ) {
     /// Groups nest, so without a limit the work would grow with their depth.
     const MAX_MEMBERS: usize = 1000;
@@ -93,13 +95,16 @@ pub(super) fn unwrap<'a>(
     }
     let Some(kind) = group.layer.filter(|_| members.len() <= MAX_MEMBERS) else { return };
     let Some(body) = body(members, kind) else { return };
+    // A large image may well have its corners on the room's.
+    let is_on_points =
+        |shape: &Shape<'_>| shape.outline.form != Form::Image && points.are_under(shape.vertices());
     let mut decoration = Vec::new();
     let mut rivals = Vec::new();
     for (position, member) in members.iter().enumerate() {
         if position == body || member.is_decoration {
             continue;
         }
-        if decorates(member, &members[body].shape, kind, names) {
+        if decorates(member, &members[body].shape, kind, names) && !is_on_points(&member.shape) {
             decoration.push(position);
         } else if member.shape.name.is_some() {
             return;
@@ -176,7 +181,8 @@ fn decorates(
         false
     } else if shape.looks_like(kind) {
         let has_own_name = shape.name.is_some() && member.wrapper.is_none();
-        !has_own_name && is_detail(shape, body)
+        // A mesh has triangles of all sizes.
+        kind == PolygonKind::Zone && !has_own_name && is_detail(shape, body)
     } else {
         let room = bounds(body.vertices());
         let around = room.inflate(room.width() / 4.0, room.height() / 4.0);

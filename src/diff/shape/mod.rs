@@ -65,7 +65,7 @@ pub(super) fn shapes<'a>(
     for (index, group) in canvas.groups.iter().enumerate().rev() {
         let objects = starts.get(group.objects.start..=group.objects.end);
         if let Some(&[start, .., end]) = objects.filter(|_| meanings[index].may_wrap) {
-            groups::unwrap(GroupIndex(index), group, &mut members[start..end], names);
+            groups::unwrap(GroupIndex(index), group, &mut members[start..end], names, &points);
         }
     }
 

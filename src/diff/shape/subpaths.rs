@@ -25,10 +25,11 @@ pub(super) fn read<'a>(
     if let Some(bounds) = bounding_box(outlines).filter(|_| are_glyphs(outlines, largest)) {
         return (vec![Cow::Owned(Outline::from_rect(Form::Glyphs, bounds))], None);
     }
-    let are_polygons =
-        |inner: &Outline| points.has_all(inner.ring()) && points.has_all(largest.ring());
+    // The edge of a band can be on points too, but then the other edge is not.
+    let is_polygon =
+        |inner: &Outline| points.are_under(inner.ring()) && points.are_under(largest.ring());
     let is_hole = |inner: &&Outline| {
-        inner.ring().len() >= 3 && encloses(largest.ring(), inner.ring()) && !are_polygons(inner)
+        inner.ring().len() >= 3 && encloses(largest.ring(), inner.ring()) && !is_polygon(inner)
     };
     let others = outlines[..index].iter().chain(&outlines[index + 1..]);
     let (holes, separate): (Vec<_>, Vec<_>) = others.partition(is_hole);
@@ -94,8 +95,11 @@ impl<'a> KnownPoints<'a> {
         Self { snapshot, frames, nearby: OnceCell::new() }
     }
 
-    fn has_all(&self, ring: &[Point]) -> bool {
-        let fits = |frame: &Affine| ring.iter().all(|at| self.distance(*frame * *at).is_some());
+    /// Whether three of the vertices are on points, as those of a polygon of the map would be.
+    pub fn are_under(&self, ring: &[Point]) -> bool {
+        let fits = |frame: &Affine| {
+            ring.iter().filter(|at| self.distance(*frame * **at).is_some()).nth(2).is_some()
+        };
         self.frames.iter().any(fits)
     }
 
