@@ -138,10 +138,11 @@ fn a_sharp_triangle_and_its_mitred_stroke_are_one() {
 
 #[test]
 fn a_stroke_with_no_fill_is_on_the_side_that_the_points_tell() {
-    for (outer, inner) in [(0.0, -4.0), (4.0, 0.0), (2.0, -2.0)] {
+    for (outer, inner) in [(0.0, -4.0), (4.0, 0.0), (2.0, -2.0), (0.5, -0.5)] {
         let [outer, inner] = [outer, inner].map(|by| square([800.0, 200.0], by));
         let plan = exactly(with_store(&format!(r#"<path id="Store" d="{outer}{inner}"/>"#)));
-        assert!(plan.changes().is_empty() && has_only_notes(&plan), "{plan}");
+        assert_eq!(codes(&plan), ["decoration"]);
+        assert!(plan.changes().is_empty(), "{plan}");
     }
 }
 

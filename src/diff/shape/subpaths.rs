@@ -25,9 +25,12 @@ pub(super) fn read<'a>(
     if let Some(bounds) = bounding_box(outlines).filter(|_| are_glyphs(outlines, largest)) {
         return (vec![Cow::Owned(Outline::from_rect(Form::Glyphs, bounds))], None);
     }
-    // The edge of a band can be on points too, but then the other edge is not.
-    let is_polygon =
-        |inner: &Outline| points.are_under(inner.ring()) && points.are_under(largest.ring());
+    // A polygon of the map can lie within another. A hairline's two edges are both on points too.
+    let is_polygon = |inner: &Outline| {
+        points.are_under(inner.ring())
+            && points.are_under(largest.ring())
+            && !is_band(largest, inner)
+    };
     let is_hole = |inner: &&Outline| {
         inner.ring().len() >= 3 && encloses(largest.ring(), inner.ring()) && !is_polygon(inner)
     };
