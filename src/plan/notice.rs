@@ -1,5 +1,7 @@
 //! What a plan tells its reviewer besides the changes.
 
+use std::cmp::{Ordering, Reverse};
+
 use kurbo::Point;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
@@ -32,6 +34,9 @@ pub struct Notice {
     /// The number of the change that it is about.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub(crate) change: Option<usize>,
+    /// True if the settings that bear on other notices of its kind would not alter this one.
+    #[serde(default, rename = "isFinal", skip_serializing_if = "std::ops::Not::not")]
+    pub(crate) is_final: bool,
     /// The shape's line, for `check`. A plan must not depend on the order of shapes in the file.
     #[serde(skip)]
     pub(crate) line: Option<usize>,
@@ -47,6 +52,7 @@ impl Notice {
             to: None,
             polygons: Vec::new(),
             change: None,
+            is_final: false,
             line: None,
         }
     }
@@ -76,9 +82,14 @@ impl Notice {
         Self { change: Some(number), ..self }
     }
 
-    /// Whether the two are of one kind and level.
+    /// For a notice that no setting would alter, such as of a polygon that is never deleted.
+    pub(crate) fn without_settings(self) -> Self {
+        Self { is_final: true, ..self }
+    }
+
+    /// Whether the two are of one kind and level, and the same advice holds for both.
     pub(crate) fn is_like(&self, other: &Self) -> bool {
-        (self.level, self.code) == (other.level, other.code)
+        (self.level, self.code, self.is_final) == (other.level, other.code, other.is_final)
     }
 
     /// How far an edit under the threshold went, in pixels.
@@ -124,6 +135,7 @@ impl Notice {
     /// The choices that bear on it. Its message names no flag and no button.
     pub fn settings(&self) -> &'static [Setting] {
         match (self.code, self.level) {
+            _ if self.is_final => &[],
             (Code::Conflict, Level::Error) => &[Setting::Prefer],
             (Code::AmbiguousFrame, _) => &[Setting::Frame],
             (Code::MissingPolygon, _) => &[Setting::SyncDeletions],
@@ -141,8 +153,9 @@ fn pair(position: Point) -> [f64; 2] {
 /// The gravest first, in an order that does not depend on the order of shapes in the file.
 pub(super) fn sort(notices: &mut [Notice]) {
     notices.sort_by(|a, b| {
-        let by_kind = b.level.cmp(&a.level).then(a.code.cmp(&b.code)).then(a.change.cmp(&b.change));
-        let by_place = || a.at.partial_cmp(&b.at).unwrap_or(std::cmp::Ordering::Equal);
+        let kind = |it: &Notice| (Reverse(it.level), it.code, it.is_final, it.change);
+        let by_kind = kind(a).cmp(&kind(b));
+        let by_place = || a.at.partial_cmp(&b.at).unwrap_or(Ordering::Equal);
         by_kind
             .then(b.drag().total_cmp(&a.drag()))
             .then_with(|| a.message.cmp(&b.message))

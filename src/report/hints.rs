@@ -12,7 +12,7 @@ pub(crate) struct Hint {
     pub with_flags: String,
 }
 
-/// `notices` have one code and one level.
+/// `notices` are all [alike](Notice::is_like).
 pub(crate) fn hint(plan: &Plan, notices: &[Notice]) -> Option<Hint> {
     let first = notices.first()?;
     let them = agree(notices.len(), "it", "them");
@@ -33,7 +33,7 @@ pub(crate) fn hint(plan: &Plan, notices: &[Notice]) -> Option<Hint> {
                          the shapes up with the map."
                 .into(),
         },
-        (Code::MissingPolygon, _) => {
+        (Code::MissingPolygon, _) if !first.settings().is_empty() => {
             either("Turning deletions on", "--sync-deletions", &format!("deletes {them}."))
         }
         (Code::StateKept, _) => either(

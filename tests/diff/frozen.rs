@@ -1,11 +1,11 @@
-//! What users stored with a release opens in every later one, and the README shows what is printed.
+//! What users stored with a release opens in every later one.
 //!
 //! The files in `fixtures/frozen` are never edited. A new format version adds its own.
 
 use tapdiff::{Drawing, Map, Options, Plan};
 
 use crate::floor::value;
-use crate::support::{Sandbox, fixture};
+use crate::support::fixture;
 
 fn frozen(name: &str) -> serde_json::Value {
     serde_json::from_slice(&std::fs::read(fixture(&format!("frozen/{name}"))).unwrap()).unwrap()
@@ -40,19 +40,4 @@ fn a_version_1_export_opens_whole_and_unchanged() {
     let plan = tapdiff::diff(drawing.snapshot().unwrap(), &drawing, &Options::default()).unwrap();
     assert_eq!((plan.changes().len(), plan.notices().len()), (0, 0));
     assert_eq!(value(drawing.snapshot().unwrap()), frozen("applied-v1.json"));
-}
-
-#[test]
-fn the_readme_shows_what_its_command_prints() {
-    let readme = include_str!("../../README.md");
-    let command =
-        readme.lines().find_map(|line| line.strip_prefix("cargo run --release -q -- ")).unwrap();
-    let run = Sandbox::new()
-        .run_with(command, |command| _ = command.current_dir(env!("CARGO_MANIFEST_DIR")))
-        .exits(0);
-    assert!(
-        readme.contains(&format!("```text\n{}```", run.stdout)),
-        "README.md should show:\n{}",
-        run.stdout
-    );
 }

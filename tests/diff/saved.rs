@@ -233,3 +233,18 @@ fn an_unaccounted_move_blocks_until_it_is_skipped() {
     assert_eq!(without("2").apply(&state).unwrap_err().kind(), ErrorKind::Blocked);
     without("1").apply(&state).unwrap();
 }
+
+#[test]
+fn a_notice_that_no_setting_alters_gets_no_advice() {
+    let mut plan = json_of(&edited().plan());
+    let notice = |message: &str, is_final: bool| {
+        let code = "missing-polygon";
+        json!({"code": code, "level": "warning", "message": message, "isFinal": is_final})
+    };
+    plan["notices"] = json!([notice("A stays for good.", true), notice("B stays.", false)]);
+    let plan = Plan::from_json(&plan.to_string()).unwrap().against(&edited().snapshot()).unwrap();
+    let settings: Vec<_> = plan.notices().iter().map(tapdiff::Notice::settings).collect();
+    assert_eq!(settings, [&[Setting::SyncDeletions][..], &[]]);
+    let expected = "B stays.\n    --sync-deletions deletes it.\n  warning: A stays for good.\n\n";
+    assert!(plan.to_string().contains(expected), "{plan}");
+}

@@ -113,6 +113,7 @@ mod tests {
             (Scale, Affine::scale(1.2)),
             (Mirror, Affine::FLIP_X),
             (Mirror, Affine::FLIP_Y * turn(20.0)),
+            (Mirror, (Affine::FLIP_X * turn(37.0)).then_translate(Vec2::new(512.3, -77.7))),
             (Stretch, Affine::scale_non_uniform(1.3, 0.8)),
         ];
         for (kind, transform) in kinds {
