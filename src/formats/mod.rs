@@ -41,7 +41,7 @@ pub(crate) use kind::describe;
 pub use operations::{Checked, check, compare, identify, inspect};
 pub use options::{Compression, Options};
 #[cfg(feature = "archive")]
-pub use packing::{Transfer, pack, unpack, write_zip};
+pub use packing::{Transfer, pack, unpack};
 pub use recognise::identify_reader;
 pub use state::{FloorChoice, State};
 #[cfg(feature = "tapmap")]

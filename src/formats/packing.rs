@@ -1,14 +1,13 @@
 //! From a folder to an archive, and back.
 
 use std::collections::BTreeMap;
-use std::io::{Seek, Write};
 use std::path::Path;
 
 use serde::Serialize;
 
 use super::container::Container;
 use super::{Compression, Kind, Options, identify};
-use crate::archive::{Method, Writer};
+use crate::archive::Writer;
 use crate::base::atomic::protect_inputs;
 use crate::base::error::{Error, ErrorKind, Result, Setting};
 use crate::base::finding::{self, Finding, Level};
@@ -128,21 +127,6 @@ pub fn unpack(
     let mut container = Container::open(path, Kind::by_extension(path), options)?;
     container.archive.unpack(folder.as_ref())?;
     Ok(Transfer::of(&container, Vec::new()))
-}
-
-/// Writes a ZIP of these names and contents, in this order. The same entries give the same bytes.
-///
-/// # Errors
-/// When a name is unsafe or repeated, or `output` cannot be written.
-pub fn write_zip<'a>(
-    entries: impl IntoIterator<Item = (&'a str, &'a [u8])>,
-    output: impl Write + Seek,
-) -> Result<()> {
-    let mut writer = Writer::new(output, None)?;
-    for (name, content) in entries {
-        writer.add_bytes(name, content, Method::DEFLATE.unless_compressed(name))?;
-    }
-    writer.close().map(drop)
 }
 
 fn refuse_errors(mut findings: Vec<Finding>, file: &Path) -> Result<Vec<Finding>> {

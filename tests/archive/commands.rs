@@ -28,7 +28,7 @@ fn check_goes_on_after_a_file_that_it_cannot_read() {
 #[test]
 fn strict_fails_on_warnings() {
     let sandbox = with_document();
-    sandbox.write("doc/content/document.json", "{ }");
+    sandbox.write("doc/content/document.json", format!("{}\n", DOCUMENT[1].1));
     sandbox.run("check doc").exits(0);
     assert_eq!(
         sandbox.run("check doc --strict --format json").exits(1).json()["files"][0]["passed"],
@@ -40,7 +40,7 @@ fn strict_fails_on_warnings() {
 fn check_reads_every_entry_and_reports_each_once() {
     let sandbox = Sandbox::new();
     let mut entries = DOCUMENT.map(|(name, content)| stored(name, content)).to_vec();
-    entries.push(stored("x-unknown/file", "text"));
+    entries.push(stored("assets/unlisted", "text"));
     for entry in &mut entries[1..] {
         entry.crc ^= 1;
     }
@@ -94,7 +94,7 @@ fn a_zip_of_no_known_format() {
 fn json_of_each_command() {
     let sandbox = with_document();
     sandbox
-        .write("doc/x-notes/todo.txt", "more")
+        .write("doc/assets/todo.txt", "more")
         .write("plain.zip", raw::zip(&[stored("a", "text")]));
     let commands = [
         "pack doc -o new.cdx --format json",

@@ -4,9 +4,6 @@ use std::fs::File;
 use std::io::Cursor;
 use std::time::SystemTime;
 
-use tapdiff::ErrorKind;
-use tapdiff::formats::write_zip;
-
 use crate::support::{Sandbox, unzip};
 use crate::{snapshot, with_document};
 
@@ -108,18 +105,4 @@ fn a_failed_write_leaves_the_old_file_and_one_message() {
     assert_eq!(output.status.code(), Some(2));
     assert_eq!(sandbox.text("old.cdx"), "the old file");
     assert_eq!(sandbox.list("."), ["doc", "doc.cdx", "old.cdx"]);
-}
-
-#[test]
-fn entries_in_memory_become_a_zip_with_no_file() {
-    let entries: [(&str, &[u8]); 2] = [("étapes/1.svg", b"<svg/>"), ("steps.json", b"{}")];
-    let mut zip = Cursor::new(Vec::new());
-    write_zip(entries, &mut zip).unwrap();
-    let expected = entries.map(|(name, content)| (name.to_owned(), content.to_vec()));
-    assert_eq!(unzip(zip.get_ref()), expected);
-
-    for room in 0..zip.get_ref().len() {
-        let full = write_zip(entries, Cursor::new(&mut vec![0; room][..]));
-        assert_eq!(full.unwrap_err().kind(), ErrorKind::Io, "with room for {room} bytes");
-    }
 }

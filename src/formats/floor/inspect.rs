@@ -53,8 +53,7 @@ pub(super) fn drawing(drawing: &Drawing) -> Result<Summary> {
             Summary::new("An SVG without a usable manifest").fact("manifestFault", error.reason())
         }
     };
-    let in_layer =
-        |layer| drawing.canvas.shapes.iter().filter(|shape| shape.layer == layer).count();
+    let in_layer = |layer| drawing.canvas.count_in(layer);
     Ok(summary
         .fact("drawnTriangles", in_layer(Some(PolygonKind::Triangle)))
         .fact("drawnZones", in_layer(Some(PolygonKind::Zone)))

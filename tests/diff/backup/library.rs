@@ -1,12 +1,14 @@
 //! States and backups through the library, with no files.
 
 use std::cell::Cell;
-use std::io::{self, Cursor, Read, Seek, SeekFrom};
+use std::io::{self, Cursor, Read, Seek, SeekFrom, Write};
 use std::rc::Rc;
 
 use serde_json::{Value, json};
 use tapdiff::formats::{self, FloorChoice, Kind, State, Survey};
 use tapdiff::{Drawing, ErrorKind, Map, Options, PolygonId, PolygonKind, Progress};
+use zip::write::SimpleFileOptions;
+use zip::{CompressionMethod, ZipWriter};
 
 use super::{POINTS, apply, entries, point, records, sandbox, tables};
 use crate::floor::{Floor, at, edited, id};
@@ -83,13 +85,26 @@ fn a_backup_in_memory_is_written_as_the_program_writes_it() {
 }
 
 #[test]
+fn an_output_that_fills_up_is_an_error_wherever_it_does() {
+    let backup = zip(entries(&json!({})));
+    let state = open(&backup, FloorChoice::Location("tower"));
+    let size = written(&state, &backup, state.map()).unwrap().len();
+    for room in (0..size).step_by(97) {
+        let mut space = vec![0; room];
+        let (original, output) = (Cursor::new(&backup), Cursor::new(&mut space[..]));
+        let full = state.write_backup(original, state.map(), output, DATE, &Progress::default());
+        assert_eq!(full.unwrap_err().kind(), ErrorKind::Io, "with room for {room} bytes");
+    }
+}
+
+#[test]
 fn opening_a_backup_does_not_read_its_photos() {
-    let mut entries = entries(&tables(&Floor::new()));
-    entries.insert(1, ("annex/map-points/large.jpg".into(), vec![7; 4_000_000]));
-    let mut backup = Cursor::new(Vec::new());
-    let entries = entries.iter().map(|(name, content)| (name.as_str(), content.as_slice()));
-    formats::write_zip(entries, &mut backup).unwrap();
-    assert!(backup.get_ref().len() > 4_000_000);
+    let backup = Cursor::new(zip(entries(&tables(&Floor::new()))));
+    let mut writer = ZipWriter::new_append(backup).unwrap();
+    let stored = SimpleFileOptions::default().compression_method(CompressionMethod::Stored);
+    writer.start_file("annex/map-points/large.jpg", stored).unwrap();
+    writer.write_all(&vec![7; 4_000_000]).unwrap();
+    let backup = writer.finish().unwrap();
 
     let bytes_read = Rc::new(Cell::new(0));
     let reader = Counting(Cursor::new(backup.get_ref()), bytes_read.clone());
