@@ -142,9 +142,9 @@ impl FactWriter<'_> {
 
     /// The polygon with its name and group. A key is enough to find it by.
     fn labelled(&self, id: &PolygonId) -> Option<Fact> {
-        let (polygon, mut described) = (self.after.polygon(id)?, self.describe(id, self.after)?);
-        described.name = polygon.name().map(str::to_owned);
-        described.group = polygon.group().map(str::to_owned);
+        let (polygon, mut described) = (self.trial.polygon(id)?, self.describe(id, self.after)?);
+        described.name = polygon.name.map(str::to_owned);
+        described.group = polygon.group.map(str::to_owned);
         if described.key.is_some() {
             described.corners.clear();
         }

@@ -6,7 +6,8 @@ use foldhash::HashSet;
 use kurbo::Point;
 
 use super::importer::{
-    MERGE_DISTANCE, PointIndex, Skip, StoredTriangle, is_readable_group, is_writable,
+    MERGE_DISTANCE, PointIndex, Skip, StoredTriangle, is_readable_group, is_triangle_name,
+    is_writable,
 };
 use super::trial::Trial;
 use super::whereabouts;
@@ -63,7 +64,8 @@ impl Obstacle {
                 .into(),
             Self::Overlaps(at) => format!(
                 "The app's importer skips a new triangle that overlaps another, however slightly. \
-                 This one overlaps the triangle around {}. Let the two meet only at shared corners.",
+                 This one overlaps the triangle around {}. Let the two meet only at shared \
+                 corners.",
                 whereabouts(landmarks, *at)
             ),
             Self::Supplants(triangle) => format!(
@@ -148,7 +150,12 @@ fn obstacle_to(effect: Effect<'_>, trial: &Trial<'_>) -> Option<Obstacle> {
             match label {
                 Label::Name => {
                     let name = planned.name()?.trim();
-                    (arrived.name.map(str::trim) != Some(name)).then_some(Obstacle::UnusableName)
+                    // A new triangle that is named like `tri-E325D867` gets a UUID in its place.
+                    let is_only_an_id = polygon.id.kind() == PolygonKind::Triangle
+                        && trial.work.start.polygon(&polygon.id).is_none()
+                        && !is_triangle_name(name);
+                    let has_arrived = is_only_an_id || arrived.name.map(str::trim) == Some(name);
+                    (!has_arrived).then_some(Obstacle::UnusableName)
                 }
                 Label::Group if arrived.group != planned.group() => Some(to_making(planned)),
                 // It was made again, which finds its corners anew.

@@ -32,8 +32,13 @@ fn of_replace(losses: ReplaceLosses) -> Vec<(Code, String)> {
         Code::LocationReplaced,
         format!(
             "Replace deletes the location's {}, which no backup holds, and all that was recorded \
-             since this backup was made.",
-            screens::LOST_BY_REPLACE
+             since this backup was made.{}",
+            screens::LOST_BY_REPLACE,
+            if losses.surveys {
+                ""
+            } else {
+                " The signal surveys come back as they were exported."
+            }
         ),
     )];
     if losses.surveys {

@@ -183,6 +183,17 @@ fn new_triangles_get_their_points_first() {
 }
 
 #[test]
+fn a_new_triangle_that_is_named_like_an_id_arrives_without_a_name() {
+    let mut floor = Floor::new();
+    floor.draw("triangles", Some("tri-E325D867"), None, &[at("C2"), at("C3"), at("X1")]);
+    let delivery = deliver(&floor);
+    assert_eq!((steps(&delivery), reasons(&delivery)), (vec!["T".into()], String::new()));
+    let mut phone = Phone::new(floor.state());
+    phone.follow(&delivery, 1);
+    assert_eq!(delivery.verify(&phone.export()).unwrap().arrived, 1);
+}
+
+#[test]
 fn a_zone_is_regrouped_by_making_it_again() {
     let delivery = arrives(Floor::new().regroup("Store", GALLERY));
     assert_eq!(steps(&delivery), ["delete store", "Z"]);

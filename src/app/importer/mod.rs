@@ -64,7 +64,7 @@ pub(super) fn is_readable_group(group: &str) -> bool {
 }
 
 /// Whether the importer takes a triangle's `id` for a display name, and not for a UUID.
-fn is_triangle_name(id: &str) -> bool {
+pub(super) fn is_triangle_name(id: &str) -> bool {
     let is_uuid = |rest: &str| {
         rest.len() >= 8 && rest.bytes().all(|byte| byte.is_ascii_hexdigit() || byte == b'-')
     };

@@ -22,9 +22,12 @@ fn transcript(sandbox: &Sandbox, commands: &[&str]) -> String {
     commands.iter().map(|command| sandbox.run(command).to_string()).collect()
 }
 
-/// What is printed after the plan, whose wording is tested elsewhere.
-fn steps_of(run: &Run) -> &str {
-    &run.stdout[run.stdout.find("In the app").unwrap()..]
+/// What is printed after the plan, whose wording is tested elsewhere. The digits in the names of
+/// the files follow the plan, and are masked.
+fn steps_of(run: &Run) -> String {
+    let steps = &run.stdout[run.stdout.find("In the app").unwrap()..];
+    let end = steps.find(".svg").unwrap();
+    steps.replace(&steps[end - "-3fa9".len()..end], "-xxxx")
 }
 
 #[test]
@@ -127,11 +130,13 @@ fn verify_answers_with_its_status() {
         sandbox.write(&format!("out/{name}.json"), bytes);
     }
     sandbox.write("other.svg", fs::read(fixture("demo/export.svg")).unwrap());
+    sandbox.write("bare.svg", r#"<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 9 9"/>"#);
     sandbox.write("later.json", r#"{"format": "tapdiff-steps", "version": 2}"#);
     let commands = [
         "verify out out/after.json",
         "verify out/steps.json out/before.json",
         "verify out other.svg",
+        "verify out bare.svg",
         "verify other.svg out/after.json",
         "verify later.json out/after.json",
     ];

@@ -32,6 +32,11 @@ fn code_id(name: &str) -> String {
     spaced.chars().filter(|c| c.is_alphanumeric() || *c == '-').collect()
 }
 
+fn is_name(id: &str) -> bool {
+    let digits = id.strip_prefix("tri-").and_then(|rest| rest.get(..8));
+    !id.is_empty() && digits.is_none_or(|digits| u32::from_str_radix(digits, 16).is_err())
+}
+
 fn ring_key(table: &str) -> &'static str {
     if table == "zones" { "corners" } else { "vertices" }
 }
@@ -199,7 +204,7 @@ impl Phone {
             if let Some(existing) = self.table("triangles").values_mut().find(has_them) {
                 existing["displayName"] = name.as_str().into();
             } else if set.len() == 3 {
-                let (id, name) = (self.new_id(), Some(name).filter(|name| !name.is_empty()));
+                let (id, name) = (self.new_id(), Some(name).filter(|name| is_name(name)));
                 self.state["triangles"][format!("tri-{id}")] =
                     json!({"id": id, "displayName": name, "vertices": corners});
                 created += 1;
