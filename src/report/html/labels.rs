@@ -2,6 +2,7 @@
 //! appears once the reader zooms in far enough, and never changes its side.
 
 use std::f64::consts::{FRAC_PI_4, SQRT_2};
+use std::ops::Range;
 
 use kurbo::{Point, Rect, Size, Vec2};
 use rstar::primitives::Rectangle;
@@ -18,8 +19,10 @@ const NAME_HEIGHT: f64 = 15.0;
 const DIGIT_WIDTH: f64 = 8.0;
 const LETTER_WIDTH: f64 = 6.5;
 
-/// Zoom levels are a factor of √2 apart, so the last is 180 times the first.
-const LEVELS: i32 = 16;
+/// Zoom levels are a factor of √2 apart, and 0 is the whole floor on paper. The first is about the
+/// whole floor on a phone.
+const LEVELS: Range<i32> = -3..16;
+const PAPER_INDEX: usize = LEVELS.start.unsigned_abs() as usize;
 
 /// What is taken at each zoom level.
 #[derive(Clone)]
@@ -44,7 +47,7 @@ impl Room {
             let symbols = places.iter().map(|at| area(*at, zoom, Vec2::ZERO, SYMBOL));
             ZoomLevel { zoom, taken: RTree::bulk_load(symbols.collect()) }
         };
-        Self { levels: (0..LEVELS).map(level).collect() }
+        Self { levels: LEVELS.map(level).collect() }
     }
 
     pub fn label_marks(&mut self, marks: &mut [Mark]) {
@@ -65,14 +68,14 @@ impl Room {
     pub fn label_names(&mut self, names: &mut [ZoneName]) {
         for name in names {
             let size = Size::new(LETTER_WIDTH * name.text.chars().count() as f64, NAME_HEIGHT);
-            let offsets = [0.0, 17.0, -17.0, 36.0].map(|down| Vec2::new(0.0, down));
+            let offsets = [0.0, 17.0, -17.0, 36.0, -36.0].map(|down| Vec2::new(0.0, down));
             // A name that is much wider than its zone would seem to be the neighbour's.
             let min_zoom = size.width / name.width.max(1.0) / 1.5;
             name.tag = self.take(name.at, size, &offsets, min_zoom);
         }
     }
 
-    /// Takes the offset that is free from the lowest zoom upward.
+    /// Takes the first offset that is free on paper, or else the one that is free soonest.
     fn take(&mut self, at: Point, size: Size, offsets: &[Vec2], min_zoom: f64) -> Tag {
         let first_free_level = |offset: Vec2| {
             let is_taken = |ZoomLevel { zoom, taken }: &ZoomLevel| {
@@ -87,7 +90,7 @@ impl Room {
             if level < first {
                 (first, offset) = (level, candidate);
             }
-            if first == 0 {
+            if first <= PAPER_INDEX {
                 break;
             }
         }
@@ -97,6 +100,7 @@ impl Room {
         let last_crowded = first.checked_sub(1).and_then(|below| self.levels.get(below));
         Tag {
             offset: [offset.x, offset.y],
+            is_crowded_on_paper: first > PAPER_INDEX,
             min_zoom: last_crowded.map_or(0.0, |level| level.zoom * SQRT_2),
         }
     }

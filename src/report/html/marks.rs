@@ -44,6 +44,8 @@ pub(super) struct Tag {
     pub offset: [f64; 2],
     /// There is no room for it until a map pixel takes this many CSS pixels. Zero is always.
     pub min_zoom: f64,
+    /// It has no room in the view that is printed, and that a page without its script shows.
+    pub is_crowded_on_paper: bool,
 }
 
 #[derive(Serialize)]

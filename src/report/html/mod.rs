@@ -126,7 +126,6 @@ impl Review {
         }
         context! {
             frame => value(&self.frame),
-            tally => wording::tally(plan),
             losses => wording::losses(plan),
             unused_points => wording::unused_points(plan),
             doubts => value(&notices::doubts(plan)),
@@ -154,6 +153,7 @@ impl Review {
         let symbols = self.marks.iter().map(|mark| mark.symbol);
         let values = context! {
             location => plan.location(),
+            tally => wording::tally(plan),
             heading => wording::heading(plan),
             change_count => count(rows.len(), "change"),
             list => value(&rows::List::new(plan, rows)),

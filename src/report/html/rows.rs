@@ -151,7 +151,7 @@ fn by_gesture(plan: &Plan, rows: &[ChangeRow]) -> Vec<Group> {
     groups
 }
 
-/// The zones come in the order of their first change, and the changes in no zone last.
+/// The zones come in the order of their names, and the changes in no zone last.
 fn by_zone(plan: &Plan) -> Vec<Group> {
     let titled = |title: &str| Group {
         heading: Some(Description { subject: title.to_owned(), ..Description::default() }),
@@ -166,5 +166,14 @@ fn by_zone(plan: &Plan) -> Vec<Group> {
         };
         group.rows.push(index);
     }
+    zones.sort_by_cached_key(|name, _| natural_order(name));
     zones.into_values().chain([elsewhere]).filter(|group| !group.rows.is_empty()).collect()
+}
+
+/// A key that ignores case, and puts `Room 9` before `Room 10`.
+fn natural_order(name: &str) -> Vec<(Option<usize>, Vec<u8>)> {
+    let name = name.to_lowercase();
+    let runs = name.as_bytes().chunk_by(|a, b| a.is_ascii_digit() == b.is_ascii_digit());
+    let digit_count = |run: &[u8]| run.iter().all(u8::is_ascii_digit).then_some(run.len());
+    runs.map(|run| (digit_count(run), run.to_vec())).collect()
 }

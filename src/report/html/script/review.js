@@ -114,6 +114,7 @@ export class Review {
   #highlight(label) {
     for (const element of all(".chosen")) element.classList.remove("chosen");
     this.#chosen = label;
+    one("#linked").textContent = "";
     if (!label) return;
     const outlines = this.#outlines.of(Number(label)).map(({ group }) => group);
     for (const element of [...all(`[data-label="${label}"]`), ...outlines]) {
@@ -135,6 +136,8 @@ export class Review {
     if (!(box instanceof HTMLInputElement)) return;
     const change = this.ticks.get(Number(reached(event, ".change")?.dataset.label));
     const changes = change ? [change] : (this.#list?.shown(reached(event, ".group")) ?? []);
+    // If the summary shrank with a tick, the next box would slip from under the pointer.
+    one("#summary").style.minHeight = `${one("#summary").offsetHeight}px`;
     this.tick(changes, box.checked);
     this.#onTick();
   }

@@ -24,8 +24,7 @@ function onTick() {
 function showCommand() {
   const numbers = ranges(review.ticks.unticked.map(({ number }) => number));
   one("#skip").textContent = numbers && ` --skip ${numbers}`;
-  one("#instruction").textContent =
-    "This checks the ticked changes again, and applies them. Run it where you planned:";
+  one("#instruction").textContent = "This checks the ticked changes again, and applies them:";
   control("copy").textContent = "Copy";
 }
 
