@@ -1,0 +1,150 @@
+// The settings form, and the control that stands for each setting that the library can suggest.
+
+import { all, control, one } from "../../src/report/html/script/dom.js";
+import { recall, remember } from "../../src/report/html/script/memory.js";
+import { button, make } from "./elements.js";
+
+/** @import { Files } from "./library.js" */
+
+/**
+ * `Settings` in `src/settings.rs` has the same members. Distances are a number and a unit.
+ * @typedef {ReturnType<SettingsForm["read"]>} Settings
+ */
+
+/** @type {Record<string, [label: string, action: () => void]>} */
+const REMEDIES = {
+  threshold: ["Change the threshold", () => goTo("threshold")],
+  snap: ["Change the snap distance", () => goTo("snap")],
+  scale: ["Give the scale", () => goTo("scale-given")],
+  frame: ["Say where the map lies", () => goTo("frame")],
+  location: ["Choose the location", () => goTo("location")],
+  "sync-deletions": ["Turn deletions on", () => turnOn("sync-deletions")],
+  "first-import": ["Treat every shape as new", () => turnOn("first-import")],
+  replace: ["Allow Replace…", () => goTo("replace")],
+  force: ["Go ahead anyway…", () => goTo("force")],
+  prefer: ["Choose a side", goToConflict],
+  base: ["Add the untouched export", pickFiles],
+  state: ["Add a backup or a fresh export", pickFiles],
+  survey: ["Add the survey file", pickFiles],
+  background: ["Add the floor plan", pickFiles],
+};
+
+export function pickFiles() {
+  control("picker").click();
+}
+
+/** @param {string} id */
+function goTo(id) {
+  dispatchEvent(new Event("settings-wanted"));
+  for (const folded of all("#settings, #settings details")) {
+    if (folded.contains(control(id))) folded.setAttribute("open", "");
+  }
+  control(id).focus();
+}
+
+/** @param {string} id */
+function turnOn(id) {
+  if (!control(id).checked) control(id).click();
+}
+
+function goToConflict() {
+  const sides = document.querySelector(".sides:not(:has(:checked))");
+  if (sides) one("a", sides.closest(".row") ?? sides).click();
+}
+
+/**
+ * A button for each of the settings that the page has a control for.
+ * @param {string[]} settings
+ */
+export function remedies(settings) {
+  const buttons = settings.flatMap((name) => (REMEDIES[name] ? [button(...REMEDIES[name])] : []));
+  return buttons.length > 0 && make("span", { className: "remedies" }, ...buttons);
+}
+
+/** Gives buttons to the notices of the review that suggest settings. */
+export function addRemedies() {
+  for (const place of all("[data-settings]:not(:has(.remedies))")) {
+    place.append(remedies(place.dataset.settings?.split(" ") ?? []) || "");
+  }
+}
+
+export class SettingsForm {
+  element = one("#settings");
+  /** @type {HTMLFormElement} */
+  #form = one("form", this.element);
+  /** @type {HTMLInputElement[]} */
+  #fields = all("input, select", this.#form);
+
+  /** @param {() => void} onChange */
+  constructor(onChange) {
+    const remembered = recall("settings", /** @type {Record<string, string | boolean>} */ ({}));
+    for (const field of this.#fields.filter(({ id }) => id in remembered)) {
+      const value = remembered[field.id];
+      Object.assign(field, typeof value === "boolean" ? { checked: value } : { value });
+    }
+    this.#summarise();
+    this.#form.addEventListener("submit", (event) => event.preventDefault());
+    this.#form.addEventListener("change", () => {
+      if (!this.#form.reportValidity()) return;
+      this.#remember();
+      onChange();
+    });
+  }
+
+  read() {
+    const text = (/** @type {string} */ id) => control(id).value.trim() || null;
+    const distance = (/** @type {string} */ id) => text(id) && `${text(id)}${text("unit")}`;
+    return {
+      threshold: distance("threshold"),
+      snap: distance("snap"),
+      scale: text("scale-given") ? Number(text("scale-given")) : null,
+      frame: text("frame"),
+      location: text("location"),
+      syncDeletions: control("sync-deletions").checked,
+      firstImport: control("first-import").checked,
+      replace: control("replace").checked,
+      force: control("force").checked,
+    };
+  }
+
+  reset() {
+    this.#form.reset();
+    this.#remember();
+  }
+
+  /** @param {string} id */
+  chooseLocation(id) {
+    control("location").value = id;
+    control("location").dispatchEvent(new Event("change", { bubbles: true }));
+  }
+
+  /** @param {Files["locations"]} locations */
+  offerLocations(locations) {
+    const options = locations.map(({ id, name }) => make("option", { value: id }, name));
+    one("#locations").replaceChildren(...options);
+  }
+
+  #remember() {
+    const value = (/** @type {HTMLInputElement} */ field) =>
+      field.type === "checkbox" ? field.checked : field.value;
+    remember("settings", Object.fromEntries(this.#fields.map((field) => [field.id, value(field)])));
+    this.#summarise();
+  }
+
+  /** Says, while the form is folded, all that is not as usual. */
+  #summarise() {
+    const { threshold, snap, scale, frame, location, ...switches } = this.read();
+    const parts = [
+      threshold && `threshold ${control("threshold").value} ${control("unit").value}`,
+      `deletions ${switches.syncDeletions ? "on" : "off"}`,
+      snap && `snap ${control("snap").value} ${control("unit").value}`,
+      scale !== null && `${scale} px to a metre`,
+      frame && "map placed by hand",
+      location && `location ${location}`,
+      switches.firstImport && "every shape new",
+      switches.replace && "Replace allowed",
+      switches.force && "errors ignored",
+    ];
+    one("#settings-now").textContent = parts.filter(Boolean).join(" · ");
+  }
+}

@@ -1,0 +1,138 @@
+//! Files, as the worker holds them. They stay with the browser, and cross in slices.
+
+use std::io::{self, BufWriter, Read, Seek, SeekFrom, Write};
+
+use tapdiff::job::Input;
+use wasm_bindgen::prelude::*;
+
+use crate::problem;
+
+/// Each crossing has a cost of its own, so small reads and writes are gathered to this size.
+const READ_AHEAD: usize = 256 << 10;
+const WRITE_BEHIND: usize = 4 << 20;
+/// A slice is copied on its way, so a longer one would only take more memory.
+const MAX_SLICE: usize = 16 << 20;
+
+#[wasm_bindgen]
+extern "C" {
+    #[wasm_bindgen(catch, js_namespace = host, js_name = readSlice)]
+    fn read_slice(handle: u32, offset: f64, into: &mut [u8]) -> Result<(), JsValue>;
+
+    #[wasm_bindgen(js_namespace = host, js_name = sizeOf)]
+    fn file_size(handle: u32) -> f64;
+
+    #[wasm_bindgen(js_namespace = host, js_name = beginDownload)]
+    fn begin_download(name: &str);
+
+    #[wasm_bindgen(js_namespace = host, js_name = writeSlice)]
+    fn write_slice(offset: f64, bytes: &[u8]);
+
+    #[wasm_bindgen(js_namespace = host, js_name = notePanic)]
+    pub fn note_panic(message: &str);
+}
+
+/// The file that the worker knows by `handle`.
+pub fn input(name: &str, handle: u32) -> Input {
+    Input::from_reader(name, HeldFile::new(handle))
+}
+
+/// Has `write` make a file, which the worker hands to the page with its answer.
+pub fn download(
+    name: &str,
+    write: impl FnOnce(&mut BufWriter<WrittenFile>) -> problem::Result<()>,
+) -> problem::Result<()> {
+    begin_download(name);
+    let mut file = BufWriter::with_capacity(WRITE_BEHIND, WrittenFile(Place::default()));
+    write(&mut file)?;
+    Ok(file.flush()?)
+}
+
+#[derive(Clone, Default)]
+struct Place {
+    position: u64,
+    size: u64,
+}
+
+impl Place {
+    fn seek(&mut self, to: SeekFrom) -> io::Result<u64> {
+        let position = match to {
+            SeekFrom::Start(position) => Some(position),
+            SeekFrom::End(offset) => self.size.checked_add_signed(offset),
+            SeekFrom::Current(offset) => self.position.checked_add_signed(offset),
+        };
+        self.position = position.ok_or(io::ErrorKind::InvalidInput)?;
+        Ok(self.position)
+    }
+}
+
+#[derive(Clone)]
+pub struct HeldFile {
+    handle: u32,
+    place: Place,
+    /// The bytes from `ahead_start` on. Unlike a `BufReader`'s, they outlast a seek, and a ZIP
+    /// reader seeks often.
+    ahead: Vec<u8>,
+    ahead_start: u64,
+}
+
+impl HeldFile {
+    pub fn new(handle: u32) -> Self {
+        let place = Place { position: 0, size: file_size(handle) as u64 };
+        Self { handle, place, ahead: Vec::new(), ahead_start: 0 }
+    }
+
+    fn fetch(&self, into: &mut [u8]) -> io::Result<()> {
+        read_slice(self.handle, self.place.position as f64, into).map_err(|_| {
+            io::Error::other("it was changed or moved after it was chosen, so choose it again")
+        })
+    }
+}
+
+impl Read for HeldFile {
+    fn read(&mut self, into: &mut [u8]) -> io::Result<usize> {
+        let Place { position, size } = self.place;
+        let left = size.saturating_sub(position).min(MAX_SLICE as u64) as usize;
+        let mut length = into.len().min(left);
+        if length >= READ_AHEAD {
+            self.fetch(&mut into[..length])?;
+        } else if length > 0 {
+            let held = self.ahead_start..self.ahead_start + self.ahead.len() as u64;
+            if !held.contains(&position) {
+                let mut ahead = vec![0; left.min(READ_AHEAD)];
+                self.fetch(&mut ahead)?;
+                (self.ahead, self.ahead_start) = (ahead, position);
+            }
+            length = (&self.ahead[(position - self.ahead_start) as usize..]).read(into)?;
+        }
+        self.place.position += length as u64;
+        Ok(length)
+    }
+}
+
+impl Seek for HeldFile {
+    fn seek(&mut self, to: SeekFrom) -> io::Result<u64> {
+        self.place.seek(to)
+    }
+}
+
+pub struct WrittenFile(Place);
+
+impl Write for WrittenFile {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        let Self(place) = self;
+        write_slice(place.position as f64, bytes);
+        place.position += bytes.len() as u64;
+        place.size = place.size.max(place.position);
+        Ok(bytes.len())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}
+
+impl Seek for WrittenFile {
+    fn seek(&mut self, to: SeekFrom) -> io::Result<u64> {
+        self.0.seek(to)
+    }
+}

@@ -1,0 +1,52 @@
+//! The page's settings form, as the library takes it.
+
+use serde::Deserialize;
+use tapdiff::{Frame, Gate, job};
+
+use crate::problem::Result;
+
+/// `SettingsForm.read` in `page/settings.js` gives the same members.
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields, rename_all = "camelCase")]
+pub struct Settings {
+    /// With its unit, as `snap` too: `0.5m`.
+    threshold: Option<String>,
+    snap: Option<String>,
+    scale: Option<f64>,
+    frame: Option<FrameChoice>,
+    location: Option<String>,
+    sync_deletions: bool,
+    first_import: bool,
+    pub replace: bool,
+    force: bool,
+}
+
+#[derive(Clone, Copy, Deserialize)]
+#[serde(rename_all = "lowercase")]
+enum FrameChoice {
+    File,
+    Shapes,
+}
+
+impl Settings {
+    pub fn gate(&self) -> Gate {
+        if self.force { Gate::Force } else { Gate::Normal }
+    }
+
+    pub fn for_job(&self) -> Result<job::Settings> {
+        let mut settings = job::Settings::default();
+        if let Some(threshold) = &self.threshold {
+            settings.reading.threshold = threshold.parse()?;
+        }
+        settings.reading.snap = self.snap.as_deref().map(str::parse).transpose()?;
+        settings.reading.pixels_per_meter = self.scale;
+        settings.reading.sync_deletions = self.sync_deletions;
+        settings.reading.frame = self.frame.map(|frame| match frame {
+            FrameChoice::File => Frame::File,
+            FrameChoice::Shapes => Frame::Shapes,
+        });
+        settings.location.clone_from(&self.location);
+        settings.first_import = self.first_import;
+        Ok(settings)
+    }
+}
