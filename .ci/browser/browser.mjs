@@ -7,7 +7,11 @@ import assert from "node:assert/strict";
 import { execFileSync } from "node:child_process";
 import { createRequire } from "node:module";
 
-const puppeteer = createRequire(new URL("../../target/browser/", import.meta.url))("puppeteer-core");
+const installed = createRequire(new URL("../../target/browser/", import.meta.url));
+const puppeteer = installed("puppeteer-core");
+
+/** Only a hang takes this long, however busy the machine is. */
+export const PATIENCE_MS = 300_000;
 
 const FLAGS = [
   "--no-sandbox",
@@ -18,11 +22,18 @@ const FLAGS = [
 /** An emulated graphics card. It draws a plain page far slower than no card does. */
 const WEBGL_FLAGS = ["--use-angle=swiftshader", "--enable-unsafe-swiftshader"];
 
-/** Runs `work` with a browser that can resolve no host but 127.0.0.1. */
-export async function withBrowser(work, { webgl = false } = {}) {
+/** Starts a browser that can resolve no host but 127.0.0.1. */
+export function launch({ webgl = false } = {}) {
   const find = ["-c", 'command -v "${CHROMIUM:-chromium}"'];
   const executablePath = execFileSync("sh", find, { encoding: "utf8" }).trim();
-  const browser = await puppeteer.launch({ executablePath, args: [...FLAGS, ...(webgl ? WEBGL_FLAGS : ["--disable-gpu"])] });
+  const args = [...FLAGS, ...(webgl ? WEBGL_FLAGS : ["--disable-gpu"])];
+  const patience = { timeout: PATIENCE_MS, protocolTimeout: PATIENCE_MS };
+  return puppeteer.launch({ executablePath, args, ...patience });
+}
+
+/** Runs `work` with such a browser. */
+export async function withBrowser(work, options) {
+  const browser = await launch(options);
   try {
     return await work(browser);
   } finally {
@@ -34,10 +45,14 @@ export async function withBrowser(work, { webgl = false } = {}) {
  * Opens `url` and runs `work` with the Puppeteer page. Fails if the page logs an error, throws,
  * opens a dialog, or requests anything but itself, data: and blob: URLs, and what `allow` accepts.
  */
-export async function withPage(browser, url, work, { width = 1024, height = 700, scale = 1, allow = () => false } = {}) {
+export async function withPage(browser, url, work, options = {}) {
+  const { width = 1024, height = 700, scale = 1, allow = () => false } = options;
   const page = await browser.newPage();
   const faults = [];
-  page.on("console", (message) => message.type() === "error" && faults.push(`console: ${message.text()}`));
+  page.setDefaultTimeout(PATIENCE_MS);
+  page.on("console", (message) => {
+    if (message.type() === "error") faults.push(`console: ${message.text()}`);
+  });
   page.on("pageerror", (error) => faults.push(`exception: ${error.message}`));
   page.on("dialog", (dialog) => {
     faults.push(`dialog: ${dialog.message()}`);
@@ -45,8 +60,9 @@ export async function withPage(browser, url, work, { width = 1024, height = 700,
   });
   page.on("request", (request) => {
     const target = request.url();
-    const isOwn = target.split("#")[0] === String(url).split("#")[0] || /^(data|blob):/.test(target);
-    if (!isOwn && !allow(target)) faults.push(`request: ${target}`);
+    const isItself = target.split("#")[0] === String(url).split("#")[0];
+    if (!isItself && !/^(data|blob):/.test(target) && !allow(target))
+      faults.push(`request: ${target}`);
   });
   try {
     await page.setViewport({ width, height, deviceScaleFactor: scale });

@@ -1,0 +1,136 @@
+// A tab of WebKitGTK, over WebDriver, with the methods that `chromium-tab.mjs` has too.
+// It needs a display: run it under xvfb-run.
+
+import assert from "node:assert/strict";
+import { spawn } from "node:child_process";
+import { once } from "node:events";
+import { writeFileSync } from "node:fs";
+import { createServer } from "node:net";
+import { setTimeout as sleep } from "node:timers/promises";
+import { PATIENCE_MS } from "./browser.mjs";
+
+const KEYS = {
+  Backspace: "\uE003",
+  Tab: "\uE004",
+  Enter: "\uE007",
+  Space: " ",
+  ArrowDown: "\uE015",
+};
+
+async function freePort() {
+  const server = createServer().listen(0, "127.0.0.1");
+  await once(server, "listening");
+  const { port } = server.address();
+  await once(server.close(), "close");
+  return port;
+}
+
+/**
+ * Runs in the page. WebDriver reports neither errors nor downloads, so this keeps both. It takes
+ * the file of a download link in place of the browser, which would ask where to save it.
+ */
+function watch() {
+  const [blobs, createObjectURL] = [new Map(), URL.createObjectURL];
+  Object.assign(window, { faults: [], downloads: [] });
+  for (const type of ["error", "unhandledrejection", "securitypolicyviolation"]) {
+    addEventListener(type, (event) => {
+      window.faults.push(`${type}: ${event.message ?? event.reason ?? event.violatedDirective}`);
+    });
+  }
+  URL.createObjectURL = (blob) => {
+    const url = createObjectURL(blob);
+    blobs.set(url, blob);
+    return url;
+  };
+  const take = ({ download, href }) => window.downloads.push([download, blobs.get(href)]);
+  const { click } = HTMLAnchorElement.prototype;
+  HTMLAnchorElement.prototype.click = function () {
+    return this.download ? take(this) : click.call(this);
+  };
+  addEventListener("click", (event) => {
+    if (!event.target.download) return;
+    event.preventDefault();
+    take(event.target);
+  });
+}
+
+/** Runs in the page. */
+async function nextDownload() {
+  while (window.downloads.length === 0) await new Promise((done) => setTimeout(done, 20));
+  const [name, blob] = window.downloads.shift();
+  const reader = new FileReader();
+  await new Promise((done) => Object.assign(reader, { onload: done }).readAsDataURL(blob));
+  return [name, reader.result.split(",")[1]];
+}
+
+export async function startWebKit() {
+  const port = await freePort();
+  const env = { ...process.env, WEBKIT_DISABLE_COMPOSITING_MODE: "1", NO_AT_BRIDGE: "1" };
+  const driver = spawn("WebKitWebDriver", [`--port=${port}`], { env, stdio: "ignore" });
+
+  async function call(method, path, body) {
+    const request = { method, body: JSON.stringify(body) };
+    const { value } = await (await fetch(`http://127.0.0.1:${port}${path}`, request)).json();
+    if (value?.error) throw new Error(`${path}: ${value.error}: ${value.message}`);
+    return value;
+  }
+  while (!(await call("GET", "/status").catch(() => false))) {
+    assert.equal(driver.exitCode, null, "WebKitWebDriver did not start");
+    await sleep(50);
+  }
+
+  async function open(url, work) {
+    const capabilities = { alwaysMatch: { timeouts: { script: PATIENCE_MS } } };
+    const session = `/session/${(await call("POST", "/session", { capabilities })).sessionId}`;
+    const post = (path, body = {}) => call("POST", session + path, body);
+    const run = (script, ...args) =>
+      post("/execute/sync", { script: `return (${script})(...arguments)`, args });
+    const element = async (value) =>
+      `/element/${Object.values(await post("/element", { using: "css selector", value }))[0]}`;
+    const expectNoFaults = async () => assert.deepEqual(await run(() => window.faults), []);
+    const tab = {
+      run,
+      click: async (selector) => post(`${await element(selector)}/click`),
+      async pick(paths) {
+        await post(`${await element("input[type=file]")}/value`, { text: paths.join("\n") });
+      },
+      async press(...keys) {
+        const strokes = keys.map((key) => KEYS[key] ?? key);
+        const actions = strokes.flatMap((value) => [
+          { type: "keyDown", value },
+          { type: "keyUp", value },
+        ]);
+        await post("/actions", { actions: [{ type: "key", id: "keys", actions }] });
+      },
+      async reload() {
+        await expectNoFaults();
+        await post("/refresh");
+        await run(watch);
+      },
+      async resize(width, height) {
+        const chrome = await run(() => outerHeight - innerHeight);
+        await post("/window/rect", { width, height: height + chrome });
+      },
+      async screenshot(path) {
+        writeFileSync(path, await call("GET", `${session}/screenshot`), "base64");
+      },
+      async download(action) {
+        await action();
+        const [name, content] = await run(nextDownload);
+        return { name, bytes: Buffer.from(content, "base64") };
+      },
+    };
+    try {
+      await tab.resize(1400, 860);
+      await post("/url", { url: String(url) });
+      await run(watch);
+      const result = await work(tab);
+      await expectNoFaults();
+      return result;
+    } finally {
+      await call("DELETE", session);
+    }
+  }
+
+  return { name: "WebKit", open, close: () => driver.kill() };
+}

@@ -1,0 +1,194 @@
+// The live page in Chromium beside the program, as a Markdown table. `.ci/web-bench` runs it.
+
+import { execFileSync } from "node:child_process";
+import { randomBytes } from "node:crypto";
+import { readFileSync, rmSync, statSync } from "node:fs";
+import { loadavg } from "node:os";
+import { resolve } from "node:path";
+import { pathToFileURL } from "node:url";
+import { crc32, deflateSync } from "node:zlib";
+import { withBrowser, withPage } from "../browser/browser.mjs";
+import { backupWithPhotos } from "./backups.mjs";
+import { large, varied } from "./floors.mjs";
+import { demo, inRepository, workIn, written } from "./support.mjs";
+
+const RUNS = 5;
+const PAGE = pathToFileURL(inRepository("target/web/tapdiff.html"));
+const LAPTOP = { width: 1400, height: 860 };
+
+const ms = (time) => `${Math.round(time)} ms`;
+const megabytes = (bytes) => `${(bytes / 1e6).toFixed(1)} MB`;
+const quantile = (times, share) =>
+  times.toSorted((a, b) => a - b)[Math.floor(times.length * share)];
+const spread = (times) => `${ms(quantile(times, 0.5))}, ${ms(quantile(times, 0.9))}`;
+const row = (...cells) => console.log(`| ${cells.join(" | ")} |`);
+
+/** A PNG of noise, which does not compress. */
+function noise(side) {
+  const number = (value) => Buffer.from(value.toString(16).padStart(8, "0"), "hex");
+  const chunk = (type, data) => {
+    const body = Buffer.concat([Buffer.from(type), data]);
+    return Buffer.concat([number(data.length), body, number(crc32(body))]);
+  };
+  const lines = randomBytes(side * (side * 3 + 1));
+  for (let start = 0; start < lines.length; start += side * 3 + 1) lines[start] = 0;
+  return Buffer.concat([
+    Buffer.from("89504e470d0a1a0a", "hex"),
+    chunk("IHDR", Buffer.concat([number(side), number(side), Buffer.from([8, 2, 0, 0, 0])])),
+    chunk("IDAT", deflateSync(lines, { level: 0 })),
+    chunk("IEND", Buffer.alloc(0)),
+  ]);
+}
+
+/** Runs in the page. Its promises give the times from the next pick of files. */
+function startClock() {
+  const afterPaint = () => new Promise((done) => requestAnimationFrame(() => setTimeout(done)));
+  const when = (condition) =>
+    new Promise((done) => {
+      const observer = new MutationObserver(() => condition() && done(observer.disconnect()));
+      observer.observe(document.body, { attributes: true, childList: true, subtree: true });
+    });
+  let start;
+  addEventListener("change", () => (start = performance.now()), { capture: true, once: true });
+  const since = () => performance.now() - start;
+  const listed = when(() => document.querySelector(".change"));
+  window.times = { listed: listed.then(since), painted: listed.then(afterPaint).then(since) };
+  Object.assign(window, { afterPaint, when });
+}
+
+/** Runs in the page: from a click until the library's answer is in the page, and is painted. */
+async function timeTicks() {
+  const times = { answered: [], painted: [] };
+  for (const box of [...document.querySelectorAll(".change .take input")].slice(0, 30)) {
+    const start = performance.now();
+    box.click();
+    await window.when(() => !document.body.ariaBusy);
+    times.answered.push(performance.now() - start);
+    await window.afterPaint();
+    times.painted.push(performance.now() - start);
+  }
+  return times;
+}
+
+/** Runs in the page: the times between frames while the map is zoomed, and while it is panned. */
+async function timeFrames() {
+  const stage = document.querySelector("#stage");
+  const gestures = [
+    (n) => new WheelEvent("wheel", { deltaY: n < 30 ? -40 : 20, clientX: 400, clientY: 400 }),
+    (n) =>
+      new KeyboardEvent("keydown", {
+        key: `Arrow${n % 20 < 10 ? "Right" : "Left"}`,
+        bubbles: true,
+      }),
+  ];
+  const results = [];
+  for (const gesture of gestures) {
+    const frames = [await new Promise(requestAnimationFrame)];
+    for (let n = 0; n < 60; n++) {
+      stage.dispatchEvent(gesture(n));
+      frames.push(await new Promise(requestAnimationFrame));
+    }
+    results.push(frames.slice(1).map((time, index) => time - frames[index]));
+  }
+  return results;
+}
+
+/** Runs in the worker: keeps the length of each slice that it reads. */
+function countReads() {
+  const { prototype } = self.FileReaderSync;
+  const { readAsArrayBuffer } = prototype;
+  self.slices = [];
+  prototype.readAsArrayBuffer = function (blob) {
+    self.slices.push(blob.size);
+    return readAsArrayBuffer.call(this, blob);
+  };
+}
+
+/** Opens the page afresh, waits until it is ready as a user's hand would, and picks the files. */
+function withFiles(browser, paths, work) {
+  const visit = async (page) => {
+    await page.waitForSelector("html[data-ready]");
+    await page.workers()[0].evaluate(countReads);
+    await page.evaluate(startClock);
+    await (await page.$("input[type=file]")).uploadFile(...paths);
+    const times = await page.evaluate(() => Promise.all(Object.values(window.times)));
+    await page.waitForSelector("body:not([aria-busy])");
+    return work(page, times);
+  };
+  return withPage(browser, PAGE, visit, LAPTOP);
+}
+
+/** The program's time, and the time that its page then takes to be painted. */
+async function timeProgram(browser, drawing) {
+  const start = performance.now();
+  execFileSync(process.env.TAPDIFF, ["plan", drawing, "--html", "review.html"], {
+    stdio: "ignore",
+  });
+  const program = performance.now() - start;
+  const painted = () =>
+    new Promise((done) => requestAnimationFrame(() => setTimeout(() => done(performance.now()))));
+  const url = pathToFileURL("review.html");
+  return [program, await withPage(browser, url, (page) => page.evaluate(painted), LAPTOP)];
+}
+
+workIn("web/bench");
+const loadBefore = loadavg()[0];
+const background = `data:image/png;base64,${noise(4472).toString("base64")}`;
+const drawings = {
+  "10,000 triangles, as Illustrator saves them": written("lines.svg", large({ inLines: true })),
+  "the same, with the manifest on one line": written("large.svg", large()),
+  "98 triangles on a background": written("background.svg", varied({ background })),
+};
+
+await withBrowser(async (browser) => {
+  row(
+    "Input",
+    "File",
+    "`plan --html`",
+    "Drop to review",
+    "Ratio",
+    "Painted",
+    "The program's page, painted",
+  );
+  row("---", ...Array(6).fill("--:"));
+  for (const [name, drawing] of Object.entries(drawings)) {
+    const runs = [];
+    for (let run = 0; run < RUNS; run++) {
+      const [program, opened] = await timeProgram(browser, drawing);
+      const [listed, painted] = await withFiles(browser, [drawing], (_, times) => times);
+      runs.push([program, listed, painted, program + opened]);
+    }
+    const [program, listed, ...painted] = runs[0].map((_, n) =>
+      Math.min(...runs.map((it) => it[n])),
+    );
+    const ratio = `${(listed / program).toFixed(1)} ×`;
+    row(
+      name,
+      megabytes(statSync(drawing).size),
+      ms(program),
+      ms(listed),
+      ratio,
+      ...painted.map(ms),
+    );
+  }
+
+  console.log("\nAt 10,000 triangles and 500 changes, the median and the ninth decile:");
+  await withFiles(browser, [resolve("large.svg")], async (page) => {
+    const { answered, painted } = await page.evaluate(timeTicks);
+    console.log(`- a tick is answered in ${spread(answered)}, and painted in ${spread(painted)}`);
+    const [zoom, pan] = await page.evaluate(timeFrames);
+    console.log(`- a frame takes ${spread(zoom)} in a zoom, and ${spread(pan)} in a pan`);
+  });
+
+  const backup = backupWithPhotos(250);
+  await withFiles(browser, [demo("edited.svg"), backup], async (page, [listed]) => {
+    const slices = await page.workers()[0].evaluate(() => self.slices);
+    const [total, longest] = [slices.reduce((a, b) => a + b), Math.max(...slices)].map(megabytes);
+    const size = megabytes(statSync(backup).size);
+    console.log(`\nWith a backup of ${size}, the review takes ${ms(listed)}.`);
+    console.log(`It reads ${total} in ${slices.length} slices of at most ${longest}.`);
+  });
+  rmSync(backup);
+});
+console.log(`\nThe page has ${megabytes(readFileSync(PAGE).length)}.`);
+console.log(`The load was ${loadBefore.toFixed(1)} before, and ${loadavg()[0].toFixed(1)} after.`);

@@ -1,0 +1,359 @@
+// Does the whole job in target/web/tapdiff.html, and holds the downloads against the program's.
+
+import assert from "node:assert/strict";
+import { execFileSync } from "node:child_process";
+import { createHash } from "node:crypto";
+import { once } from "node:events";
+import { existsSync, readFileSync, readdirSync, rmSync, statSync } from "node:fs";
+import { createServer } from "node:http";
+import { basename } from "node:path";
+import { test } from "node:test";
+import { pathToFileURL } from "node:url";
+import { withBrowser } from "../browser/browser.mjs";
+import { backupOfTwoLocations, backupWithPhotos } from "./backups.mjs";
+import { conflictingState, untouched, varied, withFold } from "./floors.mjs";
+import { numberOf, testReview, toggle } from "./review-tests.mjs";
+import {
+  NOW,
+  SCREENS,
+  demo,
+  inEachBrowser,
+  inRepository,
+  tapdiff,
+  workIn,
+  written,
+} from "./support.mjs";
+
+const PAGE = inRepository("target/web/tapdiff.html");
+/** A file that Illustrator saved. It is no part of this repository. */
+const ILLUSTRATOR_FILE = process.env.ILLUSTRATOR_FILE ?? "";
+
+workIn("web/tests");
+
+const filesIn = (folder) =>
+  Object.fromEntries(readdirSync(folder).map((name) => [name, readFileSync(`${folder}/${name}`)]));
+
+/** What `apply --for-app` writes. */
+function forApp(...args) {
+  rmSync("expected", { recursive: true, force: true });
+  tapdiff("apply", ...args, "--for-app", "expected", "--yes");
+  return filesIn("expected");
+}
+
+/** Clicks "Download for the app", and gives the files in the ZIP. */
+async function downloadForApp(tab, action = () => tab.use("#for-app")) {
+  const { name, bytes } = await tab.download(action);
+  assert.match(name, /-for-app\.zip$/);
+  rmSync("downloaded", { recursive: true, force: true });
+  execFileSync("unzip", ["-q", written("download.zip", bytes), "-d", "downloaded"]);
+  await tab.rest();
+  return filesIn("downloaded");
+}
+
+async function pick(tab, ...paths) {
+  await tab.run(() => {
+    window.isPicked = false;
+    addEventListener("change", () => (window.isPicked = true), { once: true });
+  });
+  await tab.pick(paths);
+  await tab.until(() => window.isPicked);
+  await tab.rest();
+}
+
+/** Drops files as the browser would, after a drag from the desktop. */
+async function drop(tab, ...paths) {
+  const files = paths.map((path) => [basename(path), readFileSync(path, "base64")]);
+  await tab.run((files) => {
+    const dataTransfer = new DataTransfer();
+    for (const [name, content] of files) {
+      const bytes = Uint8Array.from(atob(content), (byte) => byte.charCodeAt(0));
+      dataTransfer.items.add(new File([bytes], name));
+    }
+    document.body.dispatchEvent(new DragEvent("drop", { dataTransfer, bubbles: true }));
+  }, files);
+  await tab.rest();
+}
+
+/** Clicks the one button on show that has these words. */
+async function press(tab, words) {
+  const found = await tab.run((words) => {
+    document.querySelector("[data-wanted]")?.removeAttribute("data-wanted");
+    const buttons = [...document.querySelectorAll("button")].filter((it) => it.checkVisibility());
+    const named = buttons.filter((button) => button.textContent.trim() === words);
+    named[0]?.setAttribute("data-wanted", "");
+    return named.length;
+  }, words);
+  assert.equal(found, 1, `expected one button "${words}"`);
+  await tab.use("[data-wanted]");
+}
+
+const view = (tab) => tab.run(() => document.body.dataset.view);
+
+async function expectNoFlags(tab) {
+  assert.doesNotMatch(await tab.run(() => document.body.innerText), /--[a-z]|tapdiff (plan|apply)/);
+}
+
+test("the page is one small file with one file picker", () => {
+  assert(statSync(PAGE).size <= 4_000_000, `it has ${statSync(PAGE).size} bytes`);
+  assert.equal(readFileSync(PAGE, "utf8").match(/<input type="file"/g).length, 1);
+});
+
+inEachBrowser((browser, open) => {
+  const stopClock = (tab) => tab.run((now) => void (Date.now = () => now), NOW);
+  const visit = (work) => open(pathToFileURL(PAGE), (tab) => stopClock(tab).then(() => work(tab)));
+  const review = (paths, work) =>
+    visit(async (tab) => {
+      await pick(tab, ...[paths].flat());
+      return work(tab, () => tab.reload().then(() => pick(tab, ...[paths].flat())));
+    });
+
+  testReview(browser, review);
+
+  test("the demo goes from the start to the final check", () =>
+    visit(async (tab) => {
+      await press(tab, "Try the demo");
+      assert.match(await tab.text("#verdicts"), /1 point loses its calibration \(14 samples\)/);
+      const planning = [demo("edited.svg"), "--state", demo("backup.tapmap")];
+      const expected = forApp(...planning);
+      assert.deepEqual(
+        await downloadForApp(tab, () => press(tab, "Download for the app")),
+        expected,
+      );
+      await expectNoFlags(tab);
+      for (const [name, bytes] of Object.entries(expected)) {
+        const single = await tab.download(() => tab.use(`a[download="${name}"]`));
+        assert.deepEqual(single, { name, bytes });
+      }
+
+      await drop(tab, demo("export.svg"));
+      assert.match(await tab.text("#arrival .costly"), /North Pillar/);
+      tapdiff("apply", ...planning, "-o", "fresh.svg", "--yes", "--overwrite");
+      await drop(tab, "fresh.svg");
+      assert.match(await tab.text("#arrival .safe"), /6 changes/);
+
+      await tab.reload();
+      await drop(tab, "fresh.svg", "expected/steps.json");
+      assert.match(await tab.text("#later-check .safe"), /6 changes/, "on a later day too");
+    }));
+
+  const skip = !existsSync(ILLUSTRATOR_FILE) && "ILLUSTRATOR_FILE names no file";
+  test("a file from Illustrator goes from the drop to the download", { skip }, () =>
+    visit(async (tab) => {
+      await drop(tab, ILLUSTRATOR_FILE);
+      await tab.screenshot(`${browser}-illustrator.png`);
+      assert.deepEqual(await downloadForApp(tab), forApp(ILLUSTRATOR_FILE));
+    }),
+  );
+
+  test("the other downloads are the program's too", () =>
+    review([demo("backup.tapmap"), demo("edited.svg")], async (tab) => {
+      await toggle(tab, 2);
+      const planning = [demo("edited.svg"), "--state", demo("backup.tapmap"), "--skip", "2"];
+      const outputs = { svg: "o.svg", state: "o.json", backup: "o.tapmap", plan: "plan.json" };
+      for (const [output, file] of Object.entries(outputs)) {
+        rmSync(file, { force: true });
+        if (output === "plan") tapdiff("plan", ...planning, "-o", file);
+        else tapdiff("apply", ...planning, "-o", file, "--yes");
+        await press(tab, "Other files");
+        const { bytes } = await tab.download(() => tab.use(`[data-output=${output}]`));
+        assert(bytes.equals(readFileSync(file)), `${file} differs`);
+      }
+    }));
+
+  test("Replace carries the surveys through a backup", () =>
+    review([demo("edited.svg"), demo("backup.tapmap")], async (tab) => {
+      await tab.use("#settings > summary");
+      await tab.use("#settings details > summary");
+      await tab.use("#replace");
+      await tab.use("#for-app");
+      assert.match(await tab.text(".problem"), /survey/);
+      await expectNoFlags(tab);
+      await pick(tab, demo("survey.mapsurvey"));
+      const replacing = ["--replace", "--survey", demo("survey.mapsurvey")];
+      const expected = forApp(demo("edited.svg"), "--state", demo("backup.tapmap"), ...replacing);
+      assert.deepEqual(await downloadForApp(tab), expected);
+      const name = Object.keys(expected).find((name) => name.endsWith(".tapmap"));
+      assert.deepEqual(await tab.download(() => press(tab, name)), { name, bytes: expected[name] });
+    }));
+
+  test("a backup that is too large to be fetched at once gives the same files", () => {
+    const backup = backupWithPhotos(70);
+    return review([demo("edited.svg"), backup], async (tab) => {
+      assert.match(await tab.text("#verdicts"), /14 samples/);
+      assert.deepEqual(await downloadForApp(tab), forApp(demo("edited.svg"), "--state", backup));
+      rmSync("o.tapmap", { force: true });
+      tapdiff("apply", demo("edited.svg"), "--state", backup, "-o", "o.tapmap", "--yes");
+      // Only the hash crosses from the page: WebDriver would take long over the bytes.
+      await tab.run(() => {
+        HTMLAnchorElement.prototype.click = () => {};
+        URL.createObjectURL = (blob) => void (window.saved = blob);
+        document.querySelector("[data-output=backup]").click();
+      });
+      await tab.rest();
+      const hash = await tab.run(async () => [
+        ...new Uint8Array(await crypto.subtle.digest("SHA-256", await window.saved.arrayBuffer())),
+      ]);
+      assert.deepEqual(hash, [...createHash("sha256").update(readFileSync("o.tapmap")).digest()]);
+    });
+  });
+
+  test("the notices are those of the ticked changes", () =>
+    review(written("fold.svg", withFold()), async (tab) => {
+      const [fold] = await tab.numbers(".change:has(.alert)");
+      const alerts = () => tab.count(".alert, #notices .row, #notice-marks .mark");
+      const before = await alerts();
+      await toggle(tab, fold);
+      assert.equal(await alerts(), 0);
+      assert.match(await tab.text("#verdicts"), /1 point loses/);
+      await toggle(tab, fold);
+      assert.equal(await alerts(), before);
+    }));
+
+  test("settings and a newer save plan again, and keep the ticks", () =>
+    review(written("varied.svg", varied()), async (tab) => {
+      const split = () => numberOf(tab, "2.15 m up-left");
+      const first = await split();
+      await toggle(tab, first);
+      await expectNoFlags(tab);
+      await press(tab, "Turn deletions on");
+      await numberOf(tab, "deletes the zone");
+      await press(tab, "Change the threshold");
+      await tab.set("#threshold", "0.1");
+      await numberOf(tab, "0.28 m down-right");
+      const newer = written("varied copy.svg", varied({ isLaterSave: true }));
+      await pick(tab, newer);
+      assert.notEqual(await split(), first);
+      assert.deepEqual(await tab.unticked(), [await split()]);
+
+      const options = ["--sync-deletions", "--threshold", "0.1m", "--skip", `${await split()}`];
+      assert.deepEqual(await downloadForApp(tab), forApp(newer, ...options));
+    }));
+
+  test("each conflict has its own side", () => {
+    const [drawing, state] = [written("v.svg", varied()), written("s.json", conflictingState())];
+    return review([drawing, state], async (tab) => {
+      const [first, second] = await tab.numbers(".change:has(.sides)");
+      await tab.screenshot(`${browser}-conflicts.png`);
+      await tab.expectAccessible();
+      await expectNoFlags(tab);
+      await tab.use(`#row-${first} [value=drawing]`);
+      assert.deepEqual(await tab.numbers(".change:has(.alert.error)"), [second]);
+      assert.deepEqual(await tab.each("#for-app", "disabled"), [true]);
+      await tab.use(`#row-${second} [value=app]`);
+      const options = ["--prefer", "drawing", "--skip", (await tab.unticked()).join()];
+      assert.deepEqual(await downloadForApp(tab), forApp(drawing, "--state", state, ...options));
+    });
+  });
+
+  test("bad input gets a message, and the choices stay", () =>
+    review(written("varied.svg", varied()), async (tab) => {
+      await toggle(tab, 1);
+      const unticked = await tab.unticked();
+      await pick(tab, written("<b>notes.txt", "Buy milk."));
+      assert.match(await tab.text(".problem"), /<b>notes\.txt/);
+      assert.deepEqual(await tab.unticked(), unticked);
+
+      await pick(tab, written("varied.svg", varied().slice(0, 3000)));
+      assert.match(await tab.text(".problem"), /varied\.svg, line \d+/);
+      await pick(tab, written("varied.svg", varied({ hasManifest: false })));
+      await tab.screenshot(`${browser}-lost-manifest.png`);
+      await tab.expectAccessible();
+      await expectNoFlags(tab);
+      assert.match(await tab.text(".problem button"), /Add the untouched export/);
+      await pick(tab, written("export.svg", untouched()));
+      assert.deepEqual([await view(tab), await tab.count(".problem")], ["review", 0]);
+      assert.deepEqual(await tab.unticked(), unticked);
+    }));
+
+  test("it asks which file is meant, and for a linked floor plan", () => {
+    const linked = written("b.svg", varied({ isLaterSave: true, background: "floor.png" }));
+    return review([written("a.svg", varied()), linked], async (tab) => {
+      assert.match(await tab.text("#question"), /Which is the edited drawing\?/);
+      await press(tab, "b.svg");
+      await numberOf(tab, "1.25 m up");
+      assert.match(await tab.text("#legend button"), /Add the floor plan/);
+      await pick(tab, demo("floor.png"));
+      await tab.until(() => document.querySelector("#floor img")?.naturalWidth > 0);
+      assert.equal(await tab.count("#legend button"), 0);
+    });
+  });
+
+  test("it asks for the location where the drawing does not say", () => {
+    const drawing = readFileSync(demo("edited.svg"), "utf8").replace(/<g id="data".*<\/g>/s, "");
+    return review([written("bare.svg", drawing), backupOfTwoLocations()], async (tab) => {
+      assert.match(await tab.text("#question"), /Which location/);
+      await tab.use("#question button:last-child");
+      assert.match(await tab.text("#summary h1"), /to annex$/);
+    });
+  });
+
+  test("the job can be done by keyboard", () =>
+    visit(async (tab) => {
+      async function tabTo(selector) {
+        for (let presses = 0; presses < 80; presses++) {
+          await tab.press("Tab");
+          if (await tab.run((it) => document.activeElement.matches(it), selector)) return;
+        }
+        assert.fail(`Tab does not lead to ${selector}`);
+      }
+      await tabTo("#pick");
+      await tabTo("#demo");
+      await tab.press("Enter");
+      await tab.rest();
+      await tabTo("#row-2 input");
+      await tab.press("Space");
+      await tabTo("#for-app");
+      const expected = forApp(demo("edited.svg"), "--state", demo("backup.tapmap"), "--skip", "2");
+      assert.deepEqual(await downloadForApp(tab, () => tab.press("Enter")), expected);
+      await tabTo("#checklist input");
+      await tab.press("Space");
+      assert.equal(await tab.count("#checklist :checked"), 1);
+      await tabTo(".target button");
+    }));
+
+  test("axe-core finds nothing in the other views, on any screen, light or dark", () =>
+    visit(async (tab) => {
+      async function look(name) {
+        for (const [screen, size] of Object.entries(SCREENS).reverse()) {
+          await tab.resize(...size);
+          for (const theme of ["dark", "light"]) {
+            await tab.run((theme) => (document.documentElement.dataset.theme = theme), theme);
+            await tab.screenshot(`${browser}-${name}-${screen}-${theme}.png`);
+            await tab.expectAccessible();
+          }
+          assert(await tab.run(() => document.documentElement.scrollWidth <= innerWidth));
+        }
+      }
+      await look("start");
+      await tab.use("#demo");
+      await tab.use("#tab-steps");
+      await look("steps");
+      await tab.use("#tab-files");
+      await tab.use("#settings > summary");
+      await tab.use("#settings details > summary");
+      await look("files");
+    }));
+});
+
+// Chromium reports what the policy refuses as a console error, which fails every other test.
+test("the policy refuses every request", async () => {
+  const server = createServer((_, response) => response.end()).listen(0, "127.0.0.1");
+  let connections = 0;
+  server.on("connection", () => connections++);
+  await once(server, "listening");
+  await withBrowser(async (browser) => {
+    const page = await browser.newPage();
+    await page.goto(String(pathToFileURL(PAGE)));
+    const refused = await page.evaluate(async (url) => {
+      const directives = [];
+      addEventListener("securitypolicyviolation", (it) => directives.push(it.effectiveDirective));
+      await fetch(url).catch(() => {});
+      await Object.assign(new Image(), { src: url })
+        .decode()
+        .catch(() => {});
+      while (directives.length < 2) await new Promise(requestAnimationFrame);
+      return directives.sort();
+    }, `http://127.0.0.1:${server.address().port}/`);
+    assert.deepEqual([refused, connections], [["connect-src", "img-src"], 0]);
+  }).finally(() => server.close());
+});

@@ -1,0 +1,119 @@
+// Uses the page that `plan --html` writes as a designer would.
+
+import assert from "node:assert/strict";
+import { execFileSync } from "node:child_process";
+import { delimiter, dirname } from "node:path";
+import { test } from "node:test";
+import { pathToFileURL } from "node:url";
+import { large, varied } from "./floors.mjs";
+import { numberOf, testReview, toggle } from "./review-tests.mjs";
+import { demo, inEachBrowser, tapdiff, workIn, written } from "./support.mjs";
+
+const AWKWARD_NAME = "it's a $(floor) & more.svg";
+
+workIn("review");
+
+function runInShell(command) {
+  const env = { ...process.env, PATH: dirname(process.env.TAPDIFF) + delimiter + process.env.PATH };
+  return execFileSync("sh", ["-c", command], { env, stdio: "pipe" });
+}
+
+inEachBrowser((browser, open) => {
+  function review(planArguments, work) {
+    tapdiff("plan", ...[planArguments].flat(), "--html", "review.html");
+    return open(pathToFileURL("review.html"), async (tab) => {
+      await tab.rest();
+      return work(tab, () => tab.reload().then(tab.rest));
+    });
+  }
+
+  testReview(browser, review);
+
+  test("the command and the outlines follow the ticks as the program has them", async () => {
+    written(AWKWARD_NAME, varied());
+    const options = [AWKWARD_NAME, "--sync-deletions"];
+    const outlines = (tab) => tab.each("#outlines .now", "outerHTML");
+    const [skipped, redrawn] = await review(options, async (tab) => {
+      const asPlanned = await outlines(tab);
+      const chosen = ["1.50 m right", "2.15 m up-left", "deletes the zone"];
+      for (const words of chosen) await toggle(tab, await numberOf(tab, words));
+      const skipped = await tab.unticked();
+      assert.equal(skipped.length, 4, "the new triangle needs the move");
+      const verdict = "4 of 8 changes ticked. 1 point loses its calibration.";
+      assert.equal(await tab.text("#ticked-verdict"), verdict);
+      assert.equal(await tab.count(".as-planned"), 0);
+      assert.notDeepEqual(await outlines(tab), asPlanned);
+
+      const [command] = await tab.each("#command", "textContent");
+      assert.match(command, / --expect \w+ .*--skip [\d,-]+$/);
+      const applied = JSON.parse(runInShell(`${command} --yes --overwrite --format json`));
+      assert.deepEqual(
+        applied.skipped.map(({ number }) => number),
+        skipped,
+      );
+      return [skipped, await outlines(tab)];
+    });
+    await review([...options, "--skip", skipped.join()], async (tab) => {
+      assert.deepEqual(await outlines(tab), redrawn, "the script draws what the program would");
+      await tab.use("#tick-shown");
+      assert.deepEqual(await tab.unticked(), skipped, "what the plan left out stays out");
+    });
+  });
+
+  if (browser !== "Chromium") return;
+
+  test("what is under the pointer stays there in a drag and a zoom", () =>
+    review(demo("edited.svg"), async (tab) => {
+      const { mouse } = tab.page;
+      const start = await tab.box("#mark-3 .symbol");
+      await mouse.move(start.x + 10, start.y + 10);
+      await mouse.down();
+      await mouse.move(start.x - 90, start.y - 40, { steps: 4 });
+      await mouse.up();
+      const { width } = await tab.box("#sheet");
+      await mouse.wheel({ deltaY: -300 });
+      await tab.until((it) => document.querySelector("#sheet").clientWidth > 1.5 * it, width);
+      const end = await tab.box("#mark-3 .symbol");
+      assert(Math.hypot(end.x - start.x + 100, end.y - start.y + 50) < 3);
+      assert.equal(await tab.count(".chosen"), 0, "a drag chooses nothing");
+    }));
+
+  test("it follows the system into the dark, until the reader says otherwise", () =>
+    review(demo("edited.svg"), async (tab) => {
+      const paper = () => tab.run(() => getComputedStyle(document.body).backgroundColor);
+      const light = await paper();
+      await tab.page.emulateMediaFeatures([{ name: "prefers-color-scheme", value: "dark" }]);
+      assert.notEqual(await paper(), light);
+      await tab.use("#theme");
+      assert.equal(await paper(), light);
+    }));
+
+  test("it reads without its script", () =>
+    review(demo("edited.svg"), async (tab) => {
+      await tab.page.setJavaScriptEnabled(false);
+      await tab.reload();
+      await tab.screenshot("unscripted.png");
+      const counts = [".change", ".mark .tag", ".scale", "button"].map(tab.count);
+      assert.deepEqual(await Promise.all(counts), [6, 7, 1, 0]);
+    }));
+
+  test("on paper it has the whole map, and no row is cut", () =>
+    review(written("large.svg", large()), async (tab) => {
+      await tab.use("#zoom-in");
+      for (const format of ["A4", "Letter"]) {
+        await tab.page.pdf({ path: `${format}.pdf`, format, timeout: 0 });
+        const text = execFileSync("pdftotext", ["-layout", `${format}.pdf`, "-"], {
+          encoding: "utf8",
+        });
+        const pages = text.split("\f");
+        const onEachPage = (pattern) => pages.map((page) => page.match(pattern)?.length ?? 0);
+        const beginnings = onEachPage(/\d +(Move|Split) /g);
+        assert.deepEqual(beginnings, onEachPage(/its\s+calibration$|old\s+point$/gm));
+        assert.equal(
+          beginnings.reduce((a, b) => a + b),
+          500,
+        );
+        assert.match(pages[0], /^\s*50 m$/m, "the whole map is printed, whatever the zoom");
+      }
+    }));
+});
