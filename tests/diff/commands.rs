@@ -112,7 +112,7 @@ fn all_lists_every_notice() {
     let [some, all] =
         ["plan e.svg", "plan e.svg --all"].map(|run| sandbox.run(run).exits(0).stdout);
     assert_eq!(
-        [some.matches("has 2 corners").count(), all.matches("has 2 corners").count()],
+        [some.matches("unnamed shape at").count(), all.matches("unnamed shape at").count()],
         [10, 12],
         "{all}"
     );
