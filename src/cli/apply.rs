@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 
 use super::for_app::{ForApp, Prepared};
 use super::lock::Lock;
-use super::overwrite::{BeforeAfter, Content, Overwrite};
+use super::overwrite::{BeforeAfter, NewContent, Overwrite};
 use super::planning::{FileArguments, Planning};
 use super::{Answer, environment, prompt, terminal};
 use crate::app::STEPS_JSON;
@@ -175,9 +175,9 @@ impl Apply {
             let after = planned.plan().outcome(before).to_map();
             let maps = BeforeAfter { before, after: &after };
             let content = match (output, files.get(Role::State)) {
-                (Output::Svg, _) => Content::Export,
-                (Output::Backup, Some(state)) => Content::Backup { source: state.path(), maps },
-                (Output::State | Output::Backup, _) => Content::State(maps),
+                (Output::Svg, _) => NewContent::Export,
+                (Output::Backup, Some(state)) => NewContent::Backup { source: state.path(), maps },
+                (Output::State | Output::Backup, _) => NewContent::State(maps),
             };
             self.overwrite.check(path, content)?;
         }

@@ -6,10 +6,10 @@ mod capture;
 use std::path::PathBuf;
 
 use super::Answer;
-use super::environment::Input;
+use super::environment::FileArgument;
 use super::outputs;
-use super::overwrite::{Content, Overwrite};
-use super::terminal::Output;
+use super::overwrite::{NewContent, Overwrite};
+use super::terminal::Printer;
 use crate::base::atomic::protect_inputs;
 use crate::base::error::{Error, Result};
 use crate::formats::{self, Kind};
@@ -32,7 +32,7 @@ pub(super) struct Convert {
     #[command(flatten)]
     overwrite: Overwrite,
     #[command(flatten)]
-    pub output: Output,
+    pub printer: Printer,
     #[command(flatten)]
     capture: capture::CaptureOptions,
     #[command(flatten)]
@@ -41,10 +41,10 @@ pub(super) struct Convert {
 
 impl Convert {
     pub fn run(self) -> Result<Answer> {
-        let input = Input::new(&self.file)?;
+        let input = FileArgument::new(&self.file)?;
         protect_inputs(&self.destination, [input.path()])?;
         input.with(|source| {
-            self.overwrite.check(&self.destination, Content::Converted { source })
+            self.overwrite.check(&self.destination, NewContent::Converted { source })
         })?;
         input.with(|path| match formats::identify(path)? {
             Some(Kind::Comapeocat) => {
@@ -53,7 +53,7 @@ impl Convert {
             }
             Some(Kind::Capture) => {
                 self.floor.refuse()?;
-                self.capture.convert(path, &self.destination, self.output)
+                self.capture.convert(path, &self.destination, self.printer)
             }
             Some(Kind::Apt) => {
                 self.floor.refuse().and(self.capture.refuse())?;
@@ -78,7 +78,7 @@ impl Convert {
         let options = formats::Options { source_date, ..Default::default() };
         let upgraded =
             formats::comapeocat::convert::to_released(path, &self.destination, &options)?;
-        self.output.report(&upgraded, |page| {
+        self.printer.report(&upgraded, |page| {
             crate::report::findings::write_list(page, &upgraded.findings);
             page.gap().plain(upgraded.to_string()).end_line();
         })?;

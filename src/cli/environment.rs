@@ -47,8 +47,6 @@ pub(super) struct FileArgument {
     spooled: Option<TempPath>,
 }
 
-pub(super) use FileArgument as Input;
-
 impl FileArgument {
     /// Endless input must not fill the disk.
     const MAX_SPOOLED_BYTES: u64 = crate::base::input::MAX_INPUT_BYTES;

@@ -7,7 +7,7 @@ use serde::Serialize;
 use super::Answer;
 use super::environment::{self, FileArgument};
 use super::outputs;
-use super::overwrite::{Content, Overwrite};
+use super::overwrite::{NewContent, Overwrite};
 use super::terminal::Printer;
 use crate::base::atomic::protect_inputs;
 use crate::base::error::Result;
@@ -59,7 +59,7 @@ impl ExportCommand {
             &self.destination,
             [input.path()].into_iter().chain(self.background.as_deref()),
         )?;
-        self.overwrite.check(&self.destination, Content::Export)?;
+        self.overwrite.check(&self.destination, NewContent::Export)?;
         let state = input.with(|path| State::open(path, self.location.as_deref()))?;
         let mut artwork = state.artwork()?;
         if let Some(image) = &self.background {

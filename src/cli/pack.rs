@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use serde::Serialize;
 
-use super::overwrite::{Content, Overwrite};
+use super::overwrite::{NewContent, Overwrite};
 use super::terminal::{self, Printer};
 use super::{Answer, environment};
 use crate::base::atomic::protect_inputs;
@@ -49,7 +49,7 @@ impl Pack {
         if !self.source.is_dir() {
             protect_inputs(&self.destination, [self.source.as_path()])?;
         }
-        self.overwrite.check(&self.destination, Content::Repacked { source: &self.source })?;
+        self.overwrite.check(&self.destination, NewContent::Repacked { source: &self.source })?;
         let mut options = terminal::options("Packing");
         options.source_date = environment::source_seconds()?;
         options.compression = self.compression.map(|name| match name {

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use super::outputs::expect_extension;
-use super::overwrite::{Content, Overwrite};
+use super::overwrite::{NewContent, Overwrite};
 use super::planning::{FileArguments, Planning};
 use super::{Answer, terminal};
 use crate::base::atomic::{self, protect_inputs};
@@ -46,11 +46,11 @@ impl PlanCommand {
         if let Some(saved) = saved {
             let cause = "`plan` saves the plan as JSON, and only `apply` writes its result";
             expect_extension(saved, "json", cause)?;
-            self.overwrite.check(saved, Content::Plan)?;
+            self.overwrite.check(saved, NewContent::Plan)?;
         }
         if let Some(html) = html {
             expect_extension(html, "html", "the review page is HTML")?;
-            self.overwrite.check(html, Content::ReviewPage)?;
+            self.overwrite.check(html, NewContent::ReviewPage)?;
         }
 
         let files = FileArguments::open(&paths)?;

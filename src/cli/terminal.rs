@@ -31,8 +31,6 @@ pub(super) struct Printer {
     pub format: OutputFormat,
 }
 
-pub(super) use Printer as Output;
-
 impl Printer {
     /// Prints `value` as JSON, or what `write` puts on the page.
     pub fn report(self, value: &impl Serialize, write: impl FnOnce(&mut Page)) -> Result<()> {

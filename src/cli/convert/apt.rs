@@ -87,7 +87,7 @@ impl Convert {
             converted: &'a Converted,
         }
         let report = Report { output: self.destination.display().to_string(), converted };
-        self.output.report(&report, |page| {
+        self.printer.report(&report, |page| {
             findings::write_list(page, &converted.findings);
             page.gap().plain(format!("Wrote {} into ", count(converted.features, "feature")));
             page.put(STRONG, &report.output).plain(".").end_line();

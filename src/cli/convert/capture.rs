@@ -65,7 +65,7 @@ impl CaptureOptions {
         ))
     }
 
-    pub fn convert(&self, bundle: &Path, destination: &Path, output: Printer) -> Result<Answer> {
+    pub fn convert(&self, bundle: &Path, destination: &Path, printer: Printer) -> Result<Answer> {
         #[derive(Serialize)]
         struct ConversionReport {
             output: String,
@@ -88,7 +88,7 @@ impl CaptureOptions {
         let converted = capture::convert(bundle, destination, &conversion, &options)?;
         drop(options);
         let report = ConversionReport { output: destination.display().to_string(), converted };
-        output.report(&report, |page| {
+        printer.report(&report, |page| {
             let Converted { sources, tiles, features, findings, .. } = &report.converted;
             report::findings::write_list(page, findings);
             page.gap().plain(format!(

@@ -26,7 +26,7 @@ pub(super) struct Overwrite {
 
 /// What a command is about to write.
 #[derive(Clone, Copy)]
-pub(super) enum Content<'a> {
+pub(super) enum NewContent<'a> {
     /// An SVG export.
     Export,
     /// A JSON state.
@@ -81,7 +81,7 @@ impl From<Error> for Objection {
 
 impl Overwrite {
     /// Fails if writing `content` to `path` would lose something.
-    pub fn check(self, path: &Path, content: Content<'_>) -> Result<()> {
+    pub fn check(self, path: &Path, content: NewContent<'_>) -> Result<()> {
         // An empty file holds nothing, and the writer reports what is not a file.
         let holds_bytes = fs::metadata(path).is_ok_and(|found| found.is_file() && found.len() > 0);
         if self.is_allowed || !holds_bytes {
@@ -111,28 +111,28 @@ pub(super) fn refusal(path: &Path, what: &str) -> Error {
         .in_file(path)
 }
 
-fn judge(path: &Path, content: Content<'_>) -> Result<(), Objection> {
+fn judge(path: &Path, content: NewContent<'_>) -> Result<(), Objection> {
     let found = formats::identify(path)?;
     let expect = |is_same: bool| if is_same { Ok(()) } else { Err(Objection::OtherKind(found)) };
     match content {
-        Content::Export => {
+        NewContent::Export => {
             expect(found == Some(Kind::Svg))?;
             floor::judge_drawing(path)
         }
-        Content::State(maps) => {
+        NewContent::State(maps) => {
             expect(found == Some(Kind::State))?;
             floor::judge_map(&Map::open(path)?, maps)
         }
-        Content::Backup { source, maps } => {
+        NewContent::Backup { source, maps } => {
             expect(found == Some(Kind::Tapmap))?;
             floor::judge_backup(path, source, maps)
         }
-        Content::Plan => {
+        NewContent::Plan => {
             expect(found == Some(Kind::Plan))?;
             Ok(Plan::open(path).map(drop)?)
         }
-        Content::ReviewPage => expect(is_review_page(&head(path)?)),
-        Content::Repacked { source } => {
+        NewContent::ReviewPage => expect(is_review_page(&head(path)?)),
+        NewContent::Repacked { source } => {
             let written = formats::identify(source).map(|kind| kind.or(Kind::by_extension(path)));
             // `pack` says what is wrong with a source that cannot be opened, and writes nothing.
             let Ok(written) = written else { return Ok(()) };
@@ -142,7 +142,7 @@ fn judge(path: &Path, content: Content<'_>) -> Result<(), Objection> {
             }
             judge_repacked(path, source)
         }
-        Content::Converted { source } => match (formats::identify(source)?, found) {
+        NewContent::Converted { source } => match (formats::identify(source)?, found) {
             (Some(Kind::Comapeocat), Some(Kind::Comapeocat)) => judge_repacked(path, source),
             (Some(Kind::Comapeocat), _) => expect(false),
             (Some(Kind::Capture), _) => {
