@@ -54,7 +54,8 @@ pub(super) fn report(
                 String::new()
             };
             let message = format!("{label} is not in the drawing and stays.{why}");
-            Notice::warning(Code::MissingPolygon, message)
+            let warning = Notice::warning(Code::MissingPolygon, message);
+            if why.is_empty() { warning } else { warning.without_settings() }
         };
         notices.push(notice.at(centre(&face.ring)).about(face.id));
     }
