@@ -45,7 +45,7 @@ fn captions_and_images(canvas: &Canvas, frame: Affine) -> Vec<Notice> {
             );
             notices.push(note(message, first.position));
         }
-        let in_layer = canvas.shapes.iter().filter(|object| object.layer == Some(kind));
+        let in_layer = canvas.objects.iter().filter(|object| object.layer == Some(kind));
         let outlines = in_layer.flat_map(|object| &object.outlines);
         let images = outlines.filter(|outline| outline.form == Form::Image);
         let centres: Vec<_> = images.map(|image| centre(&image.vertices)).collect();
@@ -68,7 +68,7 @@ fn dragged_dots(canvas: &Canvas, snapshot: &Map, frame: Affine) -> Vec<Notice> {
     }
     let points = LazyCell::new(|| Nearby::new(snapshot.points().map(|(_, p)| (p.position, ()))));
     let vertices = LazyCell::new(|| {
-        let in_layers = canvas.shapes.iter().filter(|object| object.layer.is_some());
+        let in_layers = canvas.objects.iter().filter(|object| object.layer.is_some());
         let all = in_layers.flat_map(|object| &object.outlines).flat_map(Outline::ring);
         Nearby::new(all.map(|at| frame * *at).filter(|at| is_usable(*at)).map(|at| (at, ())))
     });

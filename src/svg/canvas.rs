@@ -11,7 +11,7 @@ use crate::map::PolygonKind;
 #[derive(Debug, Default)]
 pub(crate) struct Canvas {
     /// In the order in which they are painted.
-    pub shapes: Vec<Object>,
+    pub objects: Vec<Object>,
     /// A group comes after its parent.
     pub groups: Vec<NamedGroup>,
     /// The kinds whose layer exists, even if it is empty.
@@ -41,7 +41,7 @@ pub(crate) struct NamedGroup {
     pub name: Name,
     pub parent: Option<GroupIndex>,
     pub layer: Option<PolygonKind>,
-    /// Which of the canvas's shapes are in it, at any depth.
+    /// Which of the canvas's objects are in it, at any depth.
     pub objects: Range<usize>,
 }
 
@@ -91,7 +91,7 @@ pub(crate) struct Backdrop {
 impl Canvas {
     /// How many outlines a layer has, or with `None`, the rest of the drawing.
     pub fn count_in(&self, layer: Option<PolygonKind>) -> usize {
-        let objects = self.shapes.iter().filter(|object| object.layer == layer);
+        let objects = self.objects.iter().filter(|object| object.layer == layer);
         objects.map(|object| object.outlines.len()).sum()
     }
 }

@@ -14,10 +14,10 @@ impl Canvas {
             return Vec::new();
         }
         let mut unexplained: HashSet<(PolygonKind, String)> = HashSet::default();
-        for shape in &self.shapes {
-            let group = shape.group.map(|index| &self.groups[index]);
+        for object in &self.objects {
+            let group = object.group.map(|index| &self.groups[index]);
             let wrapper = group.filter(|group| group.objects.len() == 1).map(|group| &group.name);
-            if let (Some(kind), Some(name)) = (shape.layer, shape.given_name().or(wrapper)) {
+            if let (Some(kind), Some(name)) = (object.layer, object.given_name().or(wrapper)) {
                 unexplained.insert((kind, comparable(&name.decoded())));
             }
         }

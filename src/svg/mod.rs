@@ -147,7 +147,8 @@ impl Drawing {
     /// the app. Against it, every shape is new.
     pub fn blank_snapshot(&self, location: &str, pixels_per_meter: Option<f64>) -> Map {
         let drawn = || {
-            let boxes = self.canvas.shapes.iter().filter_map(|shape| bounding_box(&shape.outlines));
+            let boxes =
+                self.canvas.objects.iter().filter_map(|object| bounding_box(&object.outlines));
             boxes.reduce(|a, b| a.union(b))
         };
         let Rect { x1, y1, .. } = self.canvas.view_box.or_else(drawn).unwrap_or_default();

@@ -103,8 +103,8 @@ impl<'s, 'a, 'input> Walker<'s, 'a, 'input> {
                 self.leave(open);
             }
         }
-        self.found.canvas.shapes = self.objects.finish();
-        layers::set_spares_aside(&self.layers, &mut self.found.canvas.shapes, self.tree);
+        self.found.canvas.objects = self.objects.finish();
+        layers::set_spares_aside(&self.layers, &mut self.found.canvas.objects, self.tree);
         Ok(self.found)
     }
 

@@ -52,10 +52,10 @@ pub(super) fn shapes<'a>(
     names: &NameIndex<'_>,
 ) -> Vec<Shape<'a>> {
     let points = KnownPoints::new(canvas, snapshot);
-    let mut members = Vec::with_capacity(canvas.shapes.len());
+    let mut members = Vec::with_capacity(canvas.objects.len());
     // Where each object's shapes start among the members, and where the last one's end.
-    let mut starts = Vec::with_capacity(canvas.shapes.len() + 1);
-    for object in &canvas.shapes {
+    let mut starts = Vec::with_capacity(canvas.objects.len() + 1);
+    for object in &canvas.objects {
         starts.push(members.len());
         add_members(object, &points, names, &mut members);
     }
