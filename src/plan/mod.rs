@@ -138,6 +138,13 @@ impl Plan {
         all
     }
 
+    /// The change with this number, kept or skipped.
+    pub(crate) fn change(&self, number: usize) -> Option<&Change> {
+        [self.changes(), self.skipped()].into_iter().find_map(|changes| {
+            changes.get(changes.binary_search_by_key(&number, Change::number).ok()?)
+        })
+    }
+
     pub(crate) fn gesture_of(&self, change: &Change) -> Option<&Gesture> {
         self.body.gestures.get(change.gesture?.checked_sub(1)?)
     }

@@ -207,6 +207,7 @@ fn a_corner_on_another_triangles_edge_gets_a_note() {
     floor.draw("triangles", None, None, &[middle, at("B3"), at("B2")]);
     let plan = floor.plan();
     assert!(!codes(&plan).contains(&"torn-edge"), "{plan}");
+    assert!(plan.to_string().contains("2 existing points, 1 from change 1"), "{plan}");
     let note = plan.notices().iter().find(|notice| notice.code() == "corner-on-edge").unwrap();
     let polygons: Vec<_> = note.polygons().iter().map(|polygon| polygon.key()).collect();
     assert_eq!(polygons, ["tri-A2-upper", "tri-A2-lower"]);

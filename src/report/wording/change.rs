@@ -7,7 +7,7 @@ use super::phrases::{company, named_or_counted, vector};
 use crate::base::words::{agree, count, list};
 use crate::map::PolygonKind;
 use crate::map::geometry::{JITTER, format_position};
-use crate::plan::{Addition, Change, Departure, Edit, Op, Place, Plan, Staying};
+use crate::plan::{Addition, Change, Departure, Edit, Op, Plan, Staying};
 use crate::report::page::{ADDED, CHANGED, LOST, SPLIT};
 
 /// How changes of one kind are shown.
@@ -70,7 +70,7 @@ pub(crate) fn describe(plan: &Plan, change: &Change) -> Description {
             let (polygons, old) = (company(polygons), old_point(departure));
             words.detail = format!("{polygons} {joins} {target}{}; {old}", to.point);
         }
-        Edit::Add(added) => (words.headline, words.detail) = addition(plan, added, &change.place),
+        Edit::Add(added) => (words.headline, words.detail) = addition(plan, change, added),
         Edit::Reshape { corners, .. } => {
             let corners: Vec<_> = corners.iter().map(|corner| corner.point.to_string()).collect();
             words.headline = "takes the drawing's corners".into();
@@ -81,8 +81,7 @@ pub(crate) fn describe(plan: &Plan, change: &Change) -> Description {
             words.headline = format!("{} → {}", group(from), group(to))
         }
         Edit::Delete { polygon } => {
-            words.detail = "its points stay".into();
-            words.loss = format!("deletes the {}", polygon.id.kind);
+            words.loss = format!("the {} is deleted, and its points stay", polygon.id.kind);
         }
     }
     // A triangle's key does not help anyone to find it.
@@ -110,17 +109,30 @@ fn old_point(Departure { point, staying, .. }: &Departure) -> String {
 }
 
 /// The headline and the detail.
-fn addition(plan: &Plan, added: &Addition, place: &Place) -> (String, String) {
+fn addition(plan: &Plan, change: &Change, added: &Addition) -> (String, String) {
+    let place = &change.place;
     let copy = added.copy_of.as_ref().map(|original| format!("a copy of {original}"));
     let group = added.group.as_ref().map(|group| {
         format!("in {}{group}", if added.is_new_group { "the new group " } else { "" })
     });
     let new = added.corners.iter().filter(|corner| corner.new).count();
-    let mut points = match (added.corners.len() - new, new) {
-        (0, new) => count(new, "new point"),
-        (existing, 0) => count(existing, "existing point"),
-        (existing, new) => format!("{}, {new} new", count(existing, "existing point")),
-    };
+    // Each split that it needs makes one of its corners.
+    let is_split = |number: &&usize| plan.change(**number).is_some_and(|it| it.op() == Op::Split);
+    let splits: Vec<_> = change.needs().iter().filter(is_split).map(usize::to_string).collect();
+    let existing = added.corners.len().saturating_sub(new + splits.len());
+    let mut parts = Vec::new();
+    if existing > 0 {
+        parts.push(count(existing, "existing point"));
+    }
+    if !splits.is_empty() {
+        let n = splits.len();
+        let points = if parts.is_empty() { count(n, "point") } else { n.to_string() };
+        parts.push(format!("{points} from {} {}", agree(n, "change", "changes"), list(&splits)));
+    }
+    if new > 0 {
+        parts.push(if parts.is_empty() { count(new, "new point") } else { format!("{new} new") });
+    }
+    let mut points = parts.join(", ");
     match added.shared_new_points {
         0 => {}
         1 if new == 1 => points += " (shared)",
