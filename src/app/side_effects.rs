@@ -159,10 +159,12 @@ fn zones_with_other_members<'a>(work: &Work<'a>) -> Vec<&'a str> {
     work.goal.of_kind(PolygonKind::Zone).filter(differs).map(|(id, zone)| zone.label(id)).collect()
 }
 
+type BoundedTriangle<'a> = GeomWithData<Rectangle<[f64; 2]>, (&'a PolygonId, &'a Polygon)>;
+
 /// Finds a zone's members: the triangles that it touches.
 struct MemberFinder<'a> {
     map: &'a Map,
-    triangles: RTree<GeomWithData<Rectangle<[f64; 2]>, (&'a PolygonId, &'a Polygon)>>,
+    triangles: RTree<BoundedTriangle<'a>>,
 }
 
 impl<'a> MemberFinder<'a> {
