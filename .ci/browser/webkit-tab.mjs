@@ -4,7 +4,6 @@
 import assert from "node:assert/strict";
 import { spawn } from "node:child_process";
 import { once } from "node:events";
-import { writeFileSync } from "node:fs";
 import { createServer } from "node:net";
 import { setTimeout as sleep } from "node:timers/promises";
 import { PATIENCE_MS } from "./browser.mjs";
@@ -16,6 +15,9 @@ const KEYS = {
   Space: " ",
   ArrowDown: "\uE015",
 };
+
+/** The browser's toolbar allows no less, so here a phone is a large one. */
+const MIN_WINDOW_WIDTH = 450;
 
 async function freePort() {
   const server = createServer().listen(0, "127.0.0.1");
@@ -61,6 +63,14 @@ async function nextDownload() {
   const reader = new FileReader();
   await new Promise((done) => Object.assign(reader, { onload: done }).readAsDataURL(blob));
   return [name, reader.result.split(",")[1]];
+}
+
+/** Runs in the page. */
+async function untilDrawnAt({ width, height }) {
+  const frame = () => new Promise(requestAnimationFrame);
+  while (innerWidth !== width || Math.abs(innerHeight - height) > 50) await frame();
+  await frame();
+  await frame();
 }
 
 export async function startWebKit() {
@@ -109,11 +119,12 @@ export async function startWebKit() {
       },
       async resize(width, height) {
         const chrome = await run(() => outerHeight - innerHeight);
-        await post("/window/rect", { width, height: height + chrome });
+        const size = { width: Math.max(width, MIN_WINDOW_WIDTH), height };
+        await post("/window/rect", { ...size, height: height + chrome });
+        await run(untilDrawnAt, size);
       },
-      async screenshot(path) {
-        writeFileSync(path, await call("GET", `${session}/screenshot`), "base64");
-      },
+      // The driver often never answers a request for one, and no test depends on them.
+      screenshot: async () => {},
       async download(action) {
         await action();
         const [name, content] = await run(nextDownload);

@@ -98,7 +98,7 @@ test("the page is one small file with one file picker", () => {
   assert.equal(readFileSync(PAGE, "utf8").match(/<input type="file"/g).length, 1);
 });
 
-inEachBrowser((browser, open) => {
+inEachBrowser((open) => {
   const stopClock = (tab) => tab.run((now) => void (Date.now = () => now), NOW);
   const visit = (work) => open(pathToFileURL(PAGE), (tab) => stopClock(tab).then(() => work(tab)));
   const review = (paths, work) =>
@@ -107,7 +107,7 @@ inEachBrowser((browser, open) => {
       return work(tab, () => tab.reload().then(() => pick(tab, ...[paths].flat())));
     });
 
-  testReview(browser, review);
+  testReview(review);
 
   test("the demo goes from the start to the final check", () =>
     visit(async (tab) => {
@@ -140,7 +140,7 @@ inEachBrowser((browser, open) => {
   test("a file from Illustrator goes from the drop to the download", { skip }, () =>
     visit(async (tab) => {
       await drop(tab, ILLUSTRATOR_FILE);
-      await tab.screenshot(`${browser}-illustrator.png`);
+      await tab.screenshot(`illustrator.png`);
       assert.deepEqual(await downloadForApp(tab), forApp(ILLUSTRATOR_FILE));
     }),
   );
@@ -233,7 +233,7 @@ inEachBrowser((browser, open) => {
     const [drawing, state] = [written("v.svg", varied()), written("s.json", conflictingState())];
     return review([drawing, state], async (tab) => {
       const [first, second] = await tab.numbers(".change:has(.sides)");
-      await tab.screenshot(`${browser}-conflicts.png`);
+      await tab.screenshot(`conflicts.png`);
       await tab.expectAccessible();
       await expectNoFlags(tab);
       await tab.use(`#row-${first} [value=drawing]`);
@@ -256,7 +256,7 @@ inEachBrowser((browser, open) => {
       await pick(tab, written("varied.svg", varied().slice(0, 3000)));
       assert.match(await tab.text(".problem"), /varied\.svg, line \d+/);
       await pick(tab, written("varied.svg", varied({ hasManifest: false })));
-      await tab.screenshot(`${browser}-lost-manifest.png`);
+      await tab.screenshot(`lost-manifest.png`);
       await tab.expectAccessible();
       await expectNoFlags(tab);
       assert.match(await tab.text(".problem button"), /Add the untouched export/);
@@ -318,7 +318,7 @@ inEachBrowser((browser, open) => {
           await tab.resize(...size);
           for (const theme of ["dark", "light"]) {
             await tab.run((theme) => (document.documentElement.dataset.theme = theme), theme);
-            await tab.screenshot(`${browser}-${name}-${screen}-${theme}.png`);
+            await tab.screenshot(`${name}-${screen}-${theme}.png`);
             await tab.expectAccessible();
           }
           assert(await tab.run(() => document.documentElement.scrollWidth <= innerWidth));

@@ -39,7 +39,7 @@ function untilRowIsInView(tab, number) {
  * `review(drawing, work)` opens the review of a drawing, and gives `work` the tab and a function
  * that reloads the review.
  */
-export function testReview(browser, review) {
+export function testReview(review) {
   test("a row leads to its mark, and a mark to its row", () =>
     review(demo("edited.svg"), async (tab) => {
       await tab.until(() => document.querySelector("#floor img")?.naturalWidth > 0);
@@ -152,7 +152,7 @@ export function testReview(browser, review) {
         await tab.run((theme) => (document.documentElement.dataset.theme = theme), theme);
         for (const [screen, size] of Object.entries(SCREENS)) {
           await tab.resize(...size);
-          await tab.screenshot(`${browser}-review-${screen}-${theme}.png`);
+          await tab.screenshot(`review-${screen}-${theme}.png`);
           await tab.expectAccessible();
           const [width, height] = await tab.run(() => [innerWidth, innerHeight]);
           const stage = await tab.box("#stage");

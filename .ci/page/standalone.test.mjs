@@ -18,7 +18,7 @@ function runInShell(command) {
   return execFileSync("sh", ["-c", command], { env, stdio: "pipe" });
 }
 
-inEachBrowser((browser, open) => {
+inEachBrowser((open, browser) => {
   function review(planArguments, work) {
     tapdiff("plan", ...[planArguments].flat(), "--html", "review.html");
     return open(pathToFileURL("review.html"), async (tab) => {
@@ -27,7 +27,7 @@ inEachBrowser((browser, open) => {
     });
   }
 
-  testReview(browser, review);
+  testReview(review);
 
   test("the command and the outlines follow the ticks as the program has them", async () => {
     written(AWKWARD_NAME, varied());

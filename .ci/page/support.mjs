@@ -38,7 +38,7 @@ export function tapdiff(...args) {
   return execFileSync(process.env.TAPDIFF, args, options);
 }
 
-/** Declares tests once for each browser. They get the browser's name, and a way to open a page. */
+/** Declares tests once for each browser. They get a way to open a page, and its name. */
 export function inEachBrowser(declare) {
   for (const [name, start] of Object.entries({ Chromium: startChromium, WebKit: startWebKit })) {
     if (process.env.BROWSERS && !process.env.BROWSERS.includes(name)) continue;
@@ -46,14 +46,17 @@ export function inEachBrowser(declare) {
       let browser;
       before(async () => (browser = await start()));
       after(() => browser.close());
-      declare(name, (url, work) => browser.open(url, (tab) => work(withQueries(tab))));
+      declare((url, work) => browser.open(url, (tab) => work(withQueries(tab))), name);
     });
   }
 }
 
 /** Runs in the page: the elements that match, and are rendered. */
 function visible(selector, property) {
-  const found = [...document.querySelectorAll(selector)].filter((it) => it.checkVisibility());
+  // WebKit calls what is in a closed `details` visible.
+  const isShown = (it) =>
+    it.checkVisibility() && !it.closest("details:not([open]) > :not(summary)");
+  const found = [...document.querySelectorAll(selector)].filter(isShown);
   return found.map((element) => element[property] ?? element.getAttribute(property));
 }
 

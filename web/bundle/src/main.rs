@@ -33,7 +33,7 @@ fn main() -> Result<()> {
     bindgen.input_path(module).no_modules(true)?.typescript(true).remove_name_section(true);
     let mut bindings = bindgen.generate_output()?;
     fs::write(folder.join("bindings.d.ts"), bindings.ts().context("no types were generated")?)?;
-    let mut packed = GzEncoder::new(Vec::new(), Compression::default());
+    let mut packed = GzEncoder::new(Vec::new(), Compression::best());
     packed.write_all(&bindings.wasm_mut().emit_wasm())?;
 
     let script = joined_modules(Path::new("page/main.js"), &mut HashSet::new())?;
