@@ -76,7 +76,8 @@ fn once(folder: &Path, command: &[&str]) -> Measure {
 
 pub fn print_header() {
     println!(
-        "| Run | Wall time | CPU time | Peak memory | Wall time against the peer |\n|---|--:|--:|--:|--:|"
+        "| Run | Wall time | CPU time | Peak memory | Wall time against the peer |\n\
+         |---|--:|--:|--:|--:|"
     );
 }
 

@@ -3,7 +3,7 @@
 use std::fs;
 use std::path::Path;
 
-use super::{Content, Entry, Limits, Listing, names};
+use super::{Entry, EntrySource, Limits, Listing, names};
 use crate::base::error::{Error, Result};
 
 pub(super) fn list(path: &Path, limits: Limits) -> Result<Listing> {
@@ -54,5 +54,5 @@ fn file(root: &Path, name: String) -> Result<Entry> {
         return Err(Error::invalid("it is not an ordinary file", "Move it out of the folder.")
             .in_entry(&name));
     }
-    Ok(Entry::unzipped(name, metadata.len(), Content::File(path)))
+    Ok(Entry::unzipped(name, metadata.len(), EntrySource::File(path)))
 }

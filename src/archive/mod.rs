@@ -70,14 +70,14 @@ pub(crate) struct Entry {
     pub method: Method,
     /// False when the name needs the UTF-8 flag and lacks it, or is in a code page.
     pub name_is_utf8: bool,
-    content: Content,
+    content: EntrySource,
     /// Whether it has been read to its end, and so has passed its checksum.
     verified: bool,
 }
 
 impl Entry {
     /// It has no checksum to fail.
-    fn unzipped(name: String, size: u64, content: Content) -> Self {
+    fn unzipped(name: String, size: u64, content: EntrySource) -> Self {
         Self {
             name,
             size,
@@ -92,7 +92,7 @@ impl Entry {
 
 /// Where an entry's bytes are.
 #[derive(Clone, Debug)]
-enum Content {
+enum EntrySource {
     Zip { index: usize },
     File(PathBuf),
     Memory(Arc<[u8]>),
@@ -260,7 +260,7 @@ impl<R: Read + Seek> Archive<R> {
         let Ok(file) = file.canonicalize() else { return false };
         let before = self.entries.len();
         self.entries
-            .retain(|_, entry| !matches!(&entry.content, Content::File(path) if *path == file));
+            .retain(|_, entry| !matches!(&entry.content, EntrySource::File(path) if *path == file));
         self.entries.len() < before
     }
 
@@ -268,8 +268,9 @@ impl<R: Read + Seek> Archive<R> {
     pub fn put(&mut self, name: &str, content: &[u8]) -> Result<()> {
         let (name, size) = (names::safe(name)?, content.len() as u64);
         let key = names::key(&name).into_owned();
-        let replaced =
-            self.entries.insert(key, Entry::unzipped(name, size, Content::Memory(content.into())));
+        let replaced = self
+            .entries
+            .insert(key, Entry::unzipped(name, size, EntrySource::Memory(content.into())));
         self.bytes_in_all =
             self.bytes_in_all.saturating_sub(replaced.map_or(0, |it| it.size)).saturating_add(size);
         Ok(())

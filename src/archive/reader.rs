@@ -4,7 +4,7 @@ use std::fs::File;
 use std::io::{self, Read, Seek};
 use std::path::Path;
 
-use super::{Archive, Content, Entry, Storage, missing, names, zipped};
+use super::{Archive, Entry, EntrySource, Storage, missing, names, zipped};
 use crate::base::error::{Error, Result};
 use crate::base::progress::Progress;
 use crate::base::words::bytes;
@@ -30,15 +30,15 @@ impl<R: Read + Seek> Archive<R> {
         let missing = || missing(archive, self.nesting.as_ref(), name);
         let entry = self.entries.get_mut(&*names::key(name)).ok_or_else(missing)?;
         let source: Box<dyn Read> = match (&entry.content, &mut self.storage) {
-            (Content::File(path), _) => {
+            (EntrySource::File(path), _) => {
                 Box::new(File::open(path).map_err(|error| Error::reading(path, &error))?)
             }
-            (Content::Memory(content), _) => Box::new(io::Cursor::new(content.clone())),
-            (Content::Zip { index }, Storage::Zip(zip)) => Box::new(
+            (EntrySource::Memory(content), _) => Box::new(io::Cursor::new(content.clone())),
+            (EntrySource::Zip { index }, Storage::Zip(zip)) => Box::new(
                 zip.by_index(*index)
                     .map_err(|error| zipped::damaged(&error).in_entry(name).in_file(archive))?,
             ),
-            (Content::Zip { .. }, _) => return Err(missing()),
+            (EntrySource::Zip { .. }, _) => return Err(missing()),
         };
         let (progress, bytes_read, bytes_in_all) =
             (&self.progress, &mut self.bytes_read, self.bytes_in_all);
@@ -100,7 +100,7 @@ impl EntryReader<'_> {
 
     fn explain(&self, error: &io::Error) -> Error {
         match (&self.entry.content, error.to_string()) {
-            (Content::File(path), _) => Error::reading(path, error),
+            (EntrySource::File(path), _) => Error::reading(path, error),
             _ if error.raw_os_error().is_some() => Error::reading(self.archive, error),
             (_, why) if why.contains("larger than its declared") => {
                 self.wrong_size("inflates past")
@@ -114,8 +114,10 @@ impl EntryReader<'_> {
 
     fn wrong_size(&self, how: &str) -> Error {
         self.damaged(match self.entry.content {
-            Content::File(_) | Content::Memory(_) => "it changed while it was being read".into(),
-            Content::Zip { .. } => {
+            EntrySource::File(_) | EntrySource::Memory(_) => {
+                "it changed while it was being read".into()
+            }
+            EntrySource::Zip { .. } => {
                 format!("it {how} its declared size of {}", bytes(self.entry.size))
             }
         })

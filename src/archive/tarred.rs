@@ -7,7 +7,7 @@ use std::path::Path;
 use flate2::bufread::MultiGzDecoder;
 use tar::EntryType;
 
-use super::{Content, Entry, Limits, Listing, names};
+use super::{Entry, EntrySource, Limits, Listing, names};
 use crate::base::error::{Error, Result};
 use crate::base::input::{GZIP_MAGIC, TAR_HEADER_BYTES, is_tar};
 use crate::base::words::bytes;
@@ -55,7 +55,7 @@ fn read_entries(stream: impl Read, limits: Limits) -> Result<Listing> {
                 if content.len() as u64 != member.size() {
                     return Err(damaged(io::ErrorKind::UnexpectedEof.into()).in_entry(&name));
                 }
-                let content = Content::Memory(content.into());
+                let content = EntrySource::Memory(content.into());
                 listing.files.push(Entry::unzipped(name, member.size(), content));
             }
             _ => {

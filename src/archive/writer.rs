@@ -10,7 +10,7 @@ use zip::{CompressionMethod, DateTime, System, ZipWriter};
 
 use super::sink::Sink;
 use super::staged::StagedFile;
-use super::{Archive, Content, Storage, names, zipped};
+use super::{Archive, EntrySource, Storage, names, zipped};
 use crate::base::error::{Error, ErrorKind, Result};
 
 /// How an entry is compressed.
@@ -160,7 +160,7 @@ impl<W: Write + Seek> Writer<W> {
     /// A folder's file is stored.
     pub fn copy_raw(&mut self, source: &mut Archive<impl Read + Seek>, name: &str) -> Result<()> {
         let entry = source.require(name)?.clone();
-        let (Content::Zip { index }, Storage::Zip(zip)) = (entry.content, &mut source.storage)
+        let (EntrySource::Zip { index }, Storage::Zip(zip)) = (entry.content, &mut source.storage)
         else {
             return self.copy(source, name, Method::Store);
         };

@@ -11,7 +11,7 @@ use zip::unstable::read::ZipIterable;
 use zip::{CompressionMethod, ZipArchive};
 
 use super::code_page::CodePage;
-use super::{Content, Entry, Limits, Listing, Method, names};
+use super::{Entry, EntrySource, Limits, Listing, Method, names};
 use crate::base::error::{Error, Result};
 use crate::base::text;
 
@@ -49,7 +49,7 @@ pub(super) fn open<R: Read + Seek>(
         if !seen.insert(header.name_raw().to_owned()) {
             return Err(names::duplicate(&written));
         }
-        headers.push(Header {
+        headers.push(DirectoryRecord {
             raw_name: header.name_raw().to_owned(),
             is_link: header.is_symlink(),
             entry: unnamed_entry(&header, index),
@@ -67,7 +67,7 @@ pub(super) fn open<R: Read + Seek>(
 }
 
 /// An item of the directory, before its name is decoded.
-struct Header {
+struct DirectoryRecord {
     raw_name: Vec<u8>,
     is_link: bool,
     /// A fault counts only if the name turns out to be a file's.
@@ -75,7 +75,10 @@ struct Header {
 }
 
 /// `None` if every name is UTF-8.
-fn find_code_page(zip: &mut Zip<impl Read + Seek>, headers: &[Header]) -> Option<CodePage> {
+fn find_code_page(
+    zip: &mut Zip<impl Read + Seek>,
+    headers: &[DirectoryRecord],
+) -> Option<CodePage> {
     const MAX_REFERENCE_BYTES: u64 = 4 << 20;
     let names = headers.iter().map(|header| header.raw_name.as_slice());
     let undecoded: Vec<_> = names.clone().filter(|name| str::from_utf8(name).is_err()).collect();
@@ -104,12 +107,12 @@ fn reference_text(size: u64, file: impl Read) -> Option<String> {
 
 /// Gives the positions of the links among the files too.
 fn name_entries(
-    headers: Vec<Header>,
+    headers: Vec<DirectoryRecord>,
     code_page: Option<CodePage>,
 ) -> Result<(Listing, Vec<usize>)> {
     let (mut listing, mut links) = (Listing::default(), Vec::new());
     listing.name_repairs.code_page = code_page.map(CodePage::name);
-    for Header { raw_name, is_link, entry } in headers {
+    for DirectoryRecord { raw_name, is_link, entry } in headers {
         // Decoded first: in Shift JIS, half of a character can be the byte of a backslash.
         let written = match (str::from_utf8(&raw_name), code_page) {
             (Err(_), Some(code_page)) => code_page.decode(&raw_name),
@@ -164,7 +167,7 @@ fn unnamed_entry(header: &ZipFileEntry<'_>, index: usize) -> Result<Entry> {
         method,
         name_is_utf8: raw.is_ascii()
             || (header.flags().as_u16() & UTF8_FLAG != 0 && str::from_utf8(raw).is_ok()),
-        content: Content::Zip { index },
+        content: EntrySource::Zip { index },
         verified: false,
     })
 }
@@ -211,7 +214,7 @@ fn follow_links(
 
 fn link_target(zip: &mut Zip<impl Read + Seek>, link: &Entry) -> Result<String> {
     let mut target = String::new();
-    if let Content::Zip { index } = link.content {
+    if let EntrySource::Zip { index } = link.content {
         let read =
             zip.by_index(index).and_then(|file| Ok(file.take(4096).read_to_string(&mut target)?));
         read.map_err(|error| damaged(&error).in_entry(&link.name))?;

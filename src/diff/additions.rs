@@ -13,7 +13,7 @@ use super::pairing::Drawn;
 use super::places::{Places, thousandths};
 use super::scene::Scene;
 use crate::map::geometry::{JITTER, cell, centre, signed_area, snap_distance, within};
-use crate::map::spatial::Grid;
+use crate::map::spatial::SpatialHash;
 use crate::map::{PolygonId, PolygonKind};
 use crate::plan::{Addition, Code, Corner, Edit, Notice, PolygonRef};
 
@@ -92,10 +92,10 @@ fn in_standard_order(ring: &[Point]) -> Corners {
 }
 
 /// The points that are drawn a little off their place, by where they are drawn.
-fn nudged_points(scene: &Scene<'_>, drawn: &Drawn, places: &Places<'_>) -> Grid<PointIndex> {
+fn nudged_points(scene: &Scene<'_>, drawn: &Drawn, places: &Places<'_>) -> SpatialHash<PointIndex> {
     let faces = scene.mesh.faces.iter().zip(drawn);
     let corners = faces.flat_map(|(face, ring)| ring.iter().flatten().zip(&face.points));
-    Grid::new(corners.map(|(at, point)| (*at, *point)).filter(|&(at, point)| {
+    SpatialHash::new(corners.map(|(at, point)| (*at, *point)).filter(|&(at, point)| {
         let place = places.position(point);
         !within(at, place, JITTER) && within(at, place, scene.tolerances.threshold)
     }))
@@ -106,7 +106,7 @@ fn nudged_points(scene: &Scene<'_>, drawn: &Drawn, places: &Places<'_>) -> Grid<
 fn take_points(
     ring: &[Point],
     limit: f64,
-    nudged: &Grid<PointIndex>,
+    nudged: &SpatialHash<PointIndex>,
     places: &mut Places<'_>,
 ) -> Vec<Corner> {
     let mut offers = Vec::new();

@@ -14,7 +14,7 @@ use super::scene::{MAX_NEIGHBOURS, Scene};
 use super::shape::Shape;
 use crate::base::finding::Level;
 use crate::map::geometry::{JITTER, centre, coincide, within};
-use crate::map::spatial::{Grid, Nearby};
+use crate::map::spatial::{Nearby, SpatialHash};
 use crate::map::{Map, PointId, PolygonId, PolygonKind};
 use crate::plan::{Code, Edit, Notice, Outcome, PointRef};
 
@@ -35,7 +35,8 @@ pub(super) fn breaches(scene: &Scene<'_>, edits: &[Edit], notices: &[Notice]) ->
         })
         .collect();
     let centres = || result.iter().map(|polygon| (centre(&polygon.ring), polygon));
-    let (exactly, roughly) = (Grid::new(centres()), LazyCell::new(|| Nearby::new(centres())));
+    let (exactly, roughly) =
+        (SpatialHash::new(centres()), LazyCell::new(|| Nearby::new(centres())));
     let limit = scene.tolerances.threshold.max(scene.tolerances.snap) + JITTER;
     let polygon_at = |ring: &[Point]| {
         let is_ring = |polygon: &&&Resulting<'_>| coincide(&polygon.ring, ring, limit);
@@ -44,7 +45,7 @@ pub(super) fn breaches(scene: &Scene<'_>, edits: &[Edit], notices: &[Notice]) ->
         exactly.at(centre(ring)).find(is_ring).or_else(near).copied()
     };
     let moved = outcome.positions.keys().filter_map(|&id| Some((before.point(id)?.position, id)));
-    let moved = Grid::new(moved.map(|(was, id)| (was, (was, id))));
+    let moved = SpatialHash::new(moved.map(|(was, id)| (was, (was, id))));
     let confessions = LazyCell::new(|| Confessions::of(notices, before));
 
     let (mut breaches, mut reported) = (Vec::new(), HashSet::default());

@@ -19,7 +19,7 @@ pub(super) struct Cluster {
     pub voters: Vec<FaceIndex>,
 }
 
-struct Spot {
+struct Bucket {
     position: Point,
     voters: Vec<FaceIndex>,
 }
@@ -29,7 +29,7 @@ pub(super) fn cluster(votes: &[(FaceIndex, Point)], snap: f64) -> Vec<Cluster> {
     for &(voter, position) in votes {
         by_cell
             .entry(cell(position))
-            .or_insert_with(|| Spot { position: round_position(position), voters: Vec::new() })
+            .or_insert_with(|| Bucket { position: round_position(position), voters: Vec::new() })
             .voters
             .push(voter);
     }
@@ -37,7 +37,7 @@ pub(super) fn cluster(votes: &[(FaceIndex, Point)], snap: f64) -> Vec<Cluster> {
     if spots.len() == 1 {
         return spots
             .into_iter()
-            .map(|Spot { position, voters }| Cluster { position, voters })
+            .map(|Bucket { position, voters }| Cluster { position, voters })
             .collect();
     }
 
@@ -48,7 +48,7 @@ pub(super) fn cluster(votes: &[(FaceIndex, Point)], snap: f64) -> Vec<Cluster> {
             .nth(1)
             .map_or(u64::MAX, |(distance, _)| (distance * 1e3) as u64)
     });
-    let (mut groups, mut placed) = (Vec::<Group>::new(), Nearby::new([]));
+    let (mut groups, mut placed) = (Vec::<OpenCluster>::new(), Nearby::new([]));
     for spot in spots {
         let near = placed.items(spot.position, snap).take(MAX_NEIGHBOURS).map(|(_, group)| *group);
         let mut near: Vec<usize> = near.collect();
@@ -57,7 +57,7 @@ pub(super) fn cluster(votes: &[(FaceIndex, Point)], snap: f64) -> Vec<Cluster> {
             .into_iter()
             .find(|&group| groups[group].admits(spot.position, snap))
             .unwrap_or_else(|| {
-                groups.push(Group {
+                groups.push(OpenCluster {
                     bounds: Rect::from_points(spot.position, spot.position),
                     spots: Vec::new(),
                 });
@@ -67,17 +67,17 @@ pub(super) fn cluster(votes: &[(FaceIndex, Point)], snap: f64) -> Vec<Cluster> {
         groups[index].bounds = groups[index].bounds.union_pt(spot.position);
         groups[index].spots.push(spot);
     }
-    let mut clusters: Vec<_> = groups.into_iter().map(Group::into_cluster).collect();
+    let mut clusters: Vec<_> = groups.into_iter().map(OpenCluster::into_cluster).collect();
     clusters.sort_by_key(|cluster| cell(cluster.position));
     clusters
 }
 
-struct Group {
+struct OpenCluster {
     bounds: Rect,
-    spots: Vec<Spot>,
+    spots: Vec<Bucket>,
 }
 
-impl Group {
+impl OpenCluster {
     fn admits(&self, position: Point, snap: f64) -> bool {
         let Rect { x0, y0, x1, y1 } = self.bounds;
         [(x0, y0), (x0, y1), (x1, y0), (x1, y1)]

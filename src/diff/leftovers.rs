@@ -15,7 +15,7 @@ use super::scene::{MAX_NEIGHBOURS, Scene};
 use crate::base::words::{agree, count};
 use crate::map::PolygonKind;
 use crate::map::geometry::{JITTER, bounds, centre};
-use crate::map::spatial::{Grid, Nearby, envelope};
+use crate::map::spatial::{Nearby, SpatialHash, envelope};
 use crate::plan::{Code, Notice};
 
 pub(super) struct Leftovers {
@@ -70,7 +70,8 @@ fn report_strays(
     notices: &mut Vec<Notice>,
 ) -> Vec<ShapeIndex> {
     let mesh = &scene.mesh;
-    let centres = LazyCell::new(|| Grid::new(mesh.faces.iter().map(|f| (centre(&f.ring), ()))));
+    let centres =
+        LazyCell::new(|| SpatialHash::new(mesh.faces.iter().map(|f| (centre(&f.ring), ()))));
     // Heat maps and spare copies are no edits. A polygon on the mesh's points, or with a face's
     // name, may be one, unless it lies just where a face does.
     let looks_meant = |stray: &Stray, vertices: &[Point]| {

@@ -7,7 +7,7 @@ use smallvec::SmallVec;
 use typed_index_collections::TiVec;
 
 use super::index::{FaceIndex, PointIndex};
-use crate::map::spatial::{Grid, Nearby};
+use crate::map::spatial::{Nearby, SpatialHash};
 use crate::map::{Map, PointId, Polygon, PolygonId, PolygonKind};
 use crate::plan::PolygonRef;
 
@@ -22,7 +22,7 @@ pub(super) struct Mesh<'a> {
     /// The faces on each point, one point after another, and where each point's begin.
     incident: Vec<FaceIndex>,
     incident_starts: Vec<usize>,
-    grid: OnceCell<Grid<PointIndex>>,
+    grid: OnceCell<SpatialHash<PointIndex>>,
     tree: OnceCell<Nearby<PointIndex>>,
 }
 
@@ -76,7 +76,7 @@ impl<'a> Mesh<'a> {
 
     /// The points at a position, to the pixel.
     pub fn points_at(&self, position: Point) -> impl Iterator<Item = PointIndex> {
-        let grid = self.grid.get_or_init(|| Grid::new(self.located()));
+        let grid = self.grid.get_or_init(|| SpatialHash::new(self.located()));
         grid.at(position).copied()
     }
 

@@ -21,9 +21,9 @@ mod names;
 mod options;
 mod pairing;
 mod places;
+mod resolutions;
 mod scene;
 mod shape;
-mod verdicts;
 mod votes;
 
 pub use options::{Frame, Options};
@@ -130,14 +130,16 @@ fn read_edits(
     anchors.by_coincident_points(&is_deleted);
     anchors.by_arrivals();
     let anchors = anchors.found;
-    let verdicts = verdicts::decide(&scene, &drawn, tallies, &anchors, &mut notices);
+    let resolutions = resolutions::decide(&scene, &drawn, tallies, &anchors, &mut notices);
 
     // The edits.
-    let mut places = Places::after(&scene, &verdicts, &is_deleted);
+    let mut places = Places::after(&scene, &resolutions, &is_deleted);
     let mut edits = labels::edits(&scene, &identities, &mut notices);
     let deleted = scene.mesh.faces.iter().zip(&is_deleted).filter(|(_, is_deleted)| **is_deleted);
     edits.extend(deleted.map(|(face, _)| Edit::Delete { polygon: face.reference() }));
-    edits.extend(verdicts.into_iter().map(|verdict| places.carry_out(verdict, &mut notices)));
+    edits.extend(
+        resolutions.into_iter().map(|resolution| places.carry_out(resolution, &mut notices)),
+    );
     edits.extend(additions::edits(&scene, &identities, &drawn, &mut places, &mut notices));
 
     notices.extend(audit::breaches(&scene, &edits, &notices));

@@ -6,8 +6,8 @@ use typed_index_collections::{TiSlice, TiVec};
 
 use super::clusters::Cluster;
 use super::index::{FaceIndex, PointIndex};
+use super::resolutions::{Reach, Resolution};
 use super::scene::{MAX_NEIGHBOURS, Scene};
-use super::verdicts::{Reach, Verdict};
 use crate::base::words::{agree, short_list};
 use crate::map::geometry::{JITTER, cell, round_position};
 use crate::map::spatial::Nearby;
@@ -44,30 +44,30 @@ impl Candidate {
 impl<'a> Places<'a> {
     pub fn after(
         scene: &'a Scene<'a>,
-        verdicts: &[Verdict],
+        resolutions: &[Resolution],
         is_deleted: &TiSlice<FaceIndex, bool>,
     ) -> Self {
         let mesh = &scene.mesh;
         let kept = |point| mesh.faces_on(point).iter().filter(|&&face| !is_deleted[face]).count();
         let mut uses: TiVec<_, _> = mesh.ids.keys().map(kept).collect();
         let mut positions = mesh.positions.clone();
-        for verdict in verdicts {
-            match verdict {
-                Verdict::Move { point, to } => positions[*point] = *to,
-                Verdict::Leave { point, cluster, .. } => uses[*point] -= cluster.voters.len(),
+        for resolution in resolutions {
+            match resolution {
+                Resolution::Move { point, to } => positions[*point] = *to,
+                Resolution::Leave { point, cluster, .. } => uses[*point] -= cluster.voters.len(),
             }
         }
         let (moved, made, short_ids) = (Default::default(), Nearby::new([]), HashSet::default());
         Self { scene, positions, uses, moved, made, short_ids }
     }
 
-    pub fn carry_out(&mut self, verdict: Verdict, notices: &mut Vec<Notice>) -> Edit {
+    pub fn carry_out(&mut self, resolution: Resolution, notices: &mut Vec<Notice>) -> Edit {
         let mesh = &self.scene.mesh;
-        match verdict {
-            Verdict::Move { point, to } => {
+        match resolution {
+            Resolution::Move { point, to } => {
                 Edit::moving(PointRef::of(mesh.ids[point], mesh.map), mesh.positions[point], to)
             }
-            Verdict::Leave { point, cluster, reach } => {
+            Resolution::Leave { point, cluster, reach } => {
                 Edit::Split(self.departure(point, &cluster, reach, notices))
             }
         }

@@ -6,7 +6,7 @@ use serde::Serialize;
 use serde_json::{Number, Value, json};
 
 use super::geometry::{ROUNDING, within, xy};
-use super::{Calibration, Map, Point, PointId, Polygon, PolygonKind, Role, Spelling};
+use super::{Calibration, Map, Point, PointId, PointRole, Polygon, PolygonKind, Spelling};
 use crate::base::difference::{Difference, pair_by_key};
 use crate::base::json::Unknown;
 
@@ -140,9 +140,9 @@ impl Map {
 }
 
 fn point_view(point: &Point, with_calibration: bool) -> PointView<'_> {
-    let in_one_spelling = |role: &Role| match role {
-        Role::Corner(kind, _) => Role::Corner(*kind, Spelling::App).into(),
-        Role::Other(role) => role.clone(),
+    let in_one_spelling = |role: &PointRole| match role {
+        PointRole::Corner(kind, _) => PointRole::Corner(*kind, Spelling::App).into(),
+        PointRole::Other(role) => role.clone(),
     };
     PointView {
         position: point.position,

@@ -57,7 +57,7 @@ impl Map {
             return Ok(());
         }
         let remedy =
-            "Export the map from the app again. For a drawing, give that export as the base.";
+            "Export the map from the app again. For a drawing, add that as the untouched export.";
         Err(self.contradiction(faults, remedy))
     }
 
@@ -71,7 +71,7 @@ impl Map {
         if faults.is_empty() {
             return Ok(());
         }
-        let remedy = "If the manifest was edited, give the untouched export as the base. If the \
+        let remedy = "If the manifest was edited, add the untouched export. If the \
                       point was deleted in the app and you drew the shape anew, give the shape \
                       another name.";
         Err(self.contradiction(faults, remedy))

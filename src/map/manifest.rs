@@ -7,7 +7,9 @@ use serde::{Deserialize, Serialize};
 
 use super::geometry::xy;
 use super::nullable::Nullable;
-use super::{Map, Origin, Point, PointId, Polygon, PolygonId, PolygonKind, Role, Spelling, Table};
+use super::{
+    Map, Origin, Point, PointId, PointRole, Polygon, PolygonId, PolygonKind, Spelling, Table,
+};
 use crate::base::error::{Error, Result};
 use crate::base::json::{self, Unknown};
 
@@ -85,7 +87,7 @@ struct Triangle {
 
 #[derive(Deserialize, Serialize)]
 #[serde(rename_all = "camelCase", expecting = "a zone: an object with `corners`")]
-struct Zone {
+struct ZoneRecord {
     #[serde(default, skip_serializing_if = "Nullable::is_absent")]
     display_name: Nullable<String>,
     #[serde(default, rename = "groupID", skip_serializing_if = "Nullable::is_absent")]
@@ -107,7 +109,7 @@ struct Read {
     #[serde(default)]
     triangles: Table<Arc<str>, Triangle>,
     #[serde(default)]
-    zones: Table<Arc<str>, Zone>,
+    zones: Table<Arc<str>, ZoneRecord>,
     #[serde(flatten)]
     unknown: Unknown,
 }
@@ -149,8 +151,8 @@ pub(super) fn parse(text: &str) -> Result<Map> {
             (PolygonId { kind: PolygonKind::Triangle, key }, triangle)
         },
     );
-    let zones =
-        read.zones.into_iter().map(|(key, Zone { display_name, group_id, corners, unknown })| {
+    let zones = read.zones.into_iter().map(
+        |(key, ZoneRecord { display_name, group_id, corners, unknown })| {
             let zone = Polygon {
                 points: corners,
                 name: display_name,
@@ -159,7 +161,8 @@ pub(super) fn parse(text: &str) -> Result<Map> {
                 unknown,
             };
             (PolygonId { kind: PolygonKind::Zone, key }, zone)
-        });
+        },
+    );
     let mut polygons =
         Table::with_capacity_and_hasher(triangles.len() + zones.len(), Default::default());
     for (id, polygon) in triangles.chain(zones) {
@@ -198,8 +201,8 @@ fn check_version(version: &str) -> Result<()> {
 fn spelling(read: &Read) -> Spelling {
     let by_role =
         read.map_points.values().flat_map(|point| &point.roles).find_map(|role| match role {
-            Role::Corner(_, spelling) => Some(*spelling),
-            Role::Other(_) => None,
+            PointRole::Corner(_, spelling) => Some(*spelling),
+            PointRole::Other(_) => None,
         });
     let has_nulls = || read.map_points.values().any(|point| point.name == Nullable::Null);
     by_role.unwrap_or_else(|| if has_nulls() { Spelling::Specification } else { Spelling::App })
@@ -212,7 +215,7 @@ pub(super) struct Written<'a> {
     location: &'a Location,
     map_points: &'a Table<PointId, Point>,
     triangles: Table<&'a str, Triangle>,
-    zones: Table<&'a str, Zone>,
+    zones: Table<&'a str, ZoneRecord>,
     #[serde(flatten)]
     unknown: &'a Unknown,
 }
@@ -226,7 +229,7 @@ impl<'a> Written<'a> {
         });
         let zones = of_kind(PolygonKind::Zone).map(|(id, zone)| {
             let Polygon { points, name, group, unknown, .. } = zone.clone();
-            (id.key(), Zone { display_name: name, group_id: group, corners: points, unknown })
+            (id.key(), ZoneRecord { display_name: name, group_id: group, corners: points, unknown })
         });
         Self {
             tap_resolver: &map.header,

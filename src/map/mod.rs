@@ -20,7 +20,7 @@ use kurbo::Size;
 
 pub(crate) use manifest::{Header, Location};
 pub use point::{Calibration, Point, PointId};
-pub(crate) use point::{Role, Spelling};
+pub(crate) use point::{PointRole, Spelling};
 pub use polygon::{Polygon, PolygonId, PolygonKind};
 pub use units::Distance;
 pub(crate) use units::Scale;

@@ -53,7 +53,7 @@ pub struct Point {
     #[serde(default, skip_serializing_if = "Nullable::is_absent")]
     pub(crate) name: Nullable<String>,
     #[serde(default)]
-    pub(crate) roles: Vec<Role>,
+    pub(crate) roles: Vec<PointRole>,
     // The app's records are carried through unread.
     #[serde(default, skip_serializing_if = "Nullable::is_absent")]
     pub(crate) ar_position_history: Nullable<Vec<Value>>,
@@ -132,12 +132,12 @@ impl Point {
     }
 
     pub(crate) fn is_corner_of(&self, kind: PolygonKind) -> bool {
-        self.roles.iter().any(|role| matches!(role, Role::Corner(of, _) if *of == kind))
+        self.roles.iter().any(|role| matches!(role, PointRole::Corner(of, _) if *of == kind))
     }
 
     pub(crate) fn gain_role(&mut self, kind: PolygonKind, spelling: Spelling) {
         if !self.is_corner_of(kind) {
-            self.roles.push(Role::Corner(kind, spelling));
+            self.roles.push(PointRole::Corner(kind, spelling));
         }
     }
 }
@@ -202,12 +202,12 @@ impl Spelling {
 
 #[derive(Clone, Debug, Deserialize, Eq, PartialEq, Serialize)]
 #[serde(from = "String", into = "String")]
-pub(crate) enum Role {
+pub(crate) enum PointRole {
     Corner(PolygonKind, Spelling),
     Other(String),
 }
 
-impl Role {
+impl PointRole {
     pub fn as_str(&self) -> &str {
         match self {
             Self::Corner(PolygonKind::Zone, Spelling::Specification) => "zoneCorner",
@@ -219,7 +219,7 @@ impl Role {
     }
 }
 
-impl From<String> for Role {
+impl From<String> for PointRole {
     fn from(role: String) -> Self {
         match role.as_str() {
             "zoneCorner" => Self::Corner(PolygonKind::Zone, Spelling::Specification),
@@ -231,8 +231,8 @@ impl From<String> for Role {
     }
 }
 
-impl From<Role> for String {
-    fn from(role: Role) -> Self {
+impl From<PointRole> for String {
+    fn from(role: PointRole) -> Self {
         role.as_str().to_owned()
     }
 }

@@ -62,13 +62,13 @@ impl<T> Nearby<T> {
 
 /// A spatial hash, which finds what is at a position to the pixel. It is quicker to build and to
 /// ask than [`Nearby`].
-pub(crate) struct Grid<T> {
+pub(crate) struct SpatialHash<T> {
     /// Each item with the index of the one before it in its square.
     items: Vec<(Point, T, Option<u32>)>,
     last_in_square: HashMap<[i32; 2], u32>,
 }
 
-impl<T> Grid<T> {
+impl<T> SpatialHash<T> {
     /// Most searches then touch one square, and none more than four.
     const SIDE: f64 = 8.0 * JITTER;
 

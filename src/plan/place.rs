@@ -50,14 +50,14 @@ impl fmt::Display for Place {
     }
 }
 
-struct Zone {
+struct ZoneOutline {
     name: Arc<str>,
     outline: geo::Polygon,
 }
 
 /// An index of a map's zones and named points.
 pub(crate) struct Landmarks {
-    zones: RTree<GeomWithData<Rectangle<[f64; 2]>, Zone>>,
+    zones: RTree<GeomWithData<Rectangle<[f64; 2]>, ZoneOutline>>,
     walls: RTree<GeomWithData<Line<[f64; 2]>, Arc<str>>>,
     points: Nearby<Arc<str>>,
     /// How far "near" goes, in pixels.
@@ -75,7 +75,7 @@ impl Landmarks {
             }
             let outline = geo::Polygon::new(ring.iter().map(|at| (at.x, at.y)).collect(), vec![]);
             let area = Rectangle::from_aabb(envelope(bounds(&ring)));
-            zones.push(GeomWithData::new(area, Zone { name, outline }));
+            zones.push(GeomWithData::new(area, ZoneOutline { name, outline }));
         }
         let named =
             map.points().filter_map(|(_, point)| Some((point.position, point.name()?.into())));

@@ -21,7 +21,7 @@ impl Plan {
     /// [`ErrorKind::Stale`] names whatever the plan touches that has changed since it was made.
     pub fn against(&self, state: &Map) -> Result<Self> {
         state.expect_location(self.location())?;
-        let differences = Comparison { plan: self, state, found: IndexSet::new() }.differences();
+        let differences = StaleCheck { plan: self, state, found: IndexSet::new() }.differences();
         if !differences.is_empty() {
             let cause = "the plan is stale: the state has changed since it was made";
             let remedy = "If it was applied already, there is nothing to do. If not, plan again \
@@ -39,13 +39,13 @@ impl Plan {
     }
 }
 
-struct Comparison<'a> {
+struct StaleCheck<'a> {
     plan: &'a Plan,
     state: &'a Map,
     found: IndexSet<String>,
 }
 
-impl Comparison<'_> {
+impl StaleCheck<'_> {
     fn differences(mut self) -> Vec<String> {
         let (mut moved, mut made_points) = (Vec::new(), HashSet::default());
         let (mut made, mut removed) = (HashSet::default(), HashSet::default());

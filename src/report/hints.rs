@@ -36,11 +36,14 @@ pub(crate) fn hint(plan: &Plan, notices: &[Notice]) -> Option<Hint> {
         (Code::MissingPolygon, _) if !first.settings().is_empty() => {
             either("Turning deletions on", "--sync-deletions", &format!("deletes {them}."))
         }
-        (Code::StateKept, _) => either(
-            "Using the state as the untouched export",
-            "--base FILE, with the state's own file,",
-            "takes the drawing's version instead.",
-        ),
+        (Code::StateKept, _) => Hint {
+            plain: "To take the drawing's version instead, go to Files and make the app's data \
+                    the untouched export."
+                .into(),
+            with_flags: "--base FILE, with the state's own file, takes the drawing's version \
+                         instead."
+                .into(),
+        },
         (Code::SnapshotFromState, _) => either(
             "Adding the untouched export",
             "--base FILE with the untouched export",

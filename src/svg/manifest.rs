@@ -11,7 +11,7 @@ use crate::base::words::excerpt;
 use crate::map::Map;
 
 const MARK: &str = "tapResolver";
-const USE_BASE: &str = "Give the untouched export as the base";
+const ADD_EXPORT: &str = "Add the untouched export";
 
 pub(super) enum ManifestError {
     Missing(DataLayer),
@@ -69,7 +69,7 @@ fn parse(text: &str) -> Result<Map, Fault> {
     if find_object(rest).is_some_and(|second| rest[second] != *json) {
         let error = Error::invalid(
             "the drawing holds two different manifests",
-            format!("{USE_BASE}, or delete one."),
+            format!("{ADD_EXPORT}, or delete one."),
         );
         return Err(Fault(error.suggesting(Setting::Base), None));
     }
@@ -134,7 +134,7 @@ fn locate(Fault(error, offset): Fault, runs: &[&Run], text: &str) -> Error {
     );
     let placed = Error::invalid(
         cause,
-        format!("{USE_BASE}, or undo the edit to the text in the `data` layer."),
+        format!("{ADD_EXPORT}, or undo the edit to the text in the `data` layer."),
     );
     placed.suggesting(Setting::Base).at_line(before.last().map_or(1, |run| run.line))
 }
@@ -159,7 +159,7 @@ impl From<ManifestError> for Error {
             ),
         };
         let remedy = format!(
-            "{USE_BASE}, or {advice}. If the drawing never came from the app, make it a first \
+            "{ADD_EXPORT}, or {advice}. If the drawing never came from the app, make it a first \
              import."
         );
         Self::invalid(format!("the drawing has no manifest: {cause}"), remedy)

@@ -167,7 +167,7 @@ fn scrambled(mut floor: Floor, seed: usize) -> Floor {
     floor.shapes.rotate_left(seed % count);
     for (index, shape) in floor.shapes.iter_mut().enumerate() {
         shape.ring.rotate_left((seed + index) % 3);
-        if (seed / 3 + index) % 2 == 0 {
+        if (seed / 3 + index).is_multiple_of(2) {
             shape.ring.reverse();
         }
     }
@@ -194,7 +194,8 @@ proptest! {
         let mut intent = Intent::regular();
         intent.transform(|[x, y]| {
             let x = if is_mirrored { -x } else { x };
-            [2000.0 + x * cos - y * sin, 2000.0 + x * sin + y * cos].map(|value| (value * 10.0).round() / 10.0)
+            let turned = [x * cos - y * sin, x * sin + y * cos];
+            turned.map(|value| 2000.0 + (value * 10.0).round() / 10.0)
         });
         intent.check_drawn_as(&scrambled(intent.floor(), degrees as usize));
     }

@@ -53,9 +53,16 @@ impl Floor {
     pub fn new() -> Self {
         let mut floor = Self {
             manifest: json!({
-                "tapResolver": {"version": "1.0", "exportedAt": "2026-02-01T10:00:00Z", "app": "TapResolver iOS 1.0", "device": "iPad"},
+                "tapResolver": {
+                    "version": "1.0",
+                    "exportedAt": "2026-02-01T10:00:00Z",
+                    "app": "TapResolver iOS 1.0",
+                    "device": "iPad",
+                },
                 "location": {"id": "annex", "mapDimensions": [1000, 800], "pixelsPerMeter": 40.0},
-                "mapPoints": {id("X1"): {"position": at("X1"), "name": "Beacon", "roles": ["feature_marker"]}},
+                "mapPoints": {
+                    id("X1"): {"position": at("X1"), "name": "Beacon", "roles": ["feature_marker"]},
+                },
                 "triangles": {},
                 "zones": {},
             }),

@@ -39,11 +39,11 @@ fn conflict(name: &str, floor: &Floor, state: &Value) -> [Value; 2] {
     );
     [Prefer::Drawing, Prefer::State].map(|side| {
         let plan = merge(floor, state, Some(side));
-        assert!(
-            plan.notices().iter().any(|notice| notice.code() == "conflict" && notice.level() == tapdiff::Level::Info)
-        );
+        let conflict = plan.notices().iter().find(|notice| notice.code() == "conflict");
+        assert_eq!(conflict.map(tapdiff::Notice::level), Some(tapdiff::Level::Info));
         let after = value(&plan.apply(&map(state)).unwrap());
-        assert_eq!(merge(floor, &after, Some(side)).changes().len(), 0, "{side:?} does not settle it for good");
+        let again = merge(floor, &after, Some(side));
+        assert_eq!(again.changes().len(), 0, "{side:?} does not settle it for good");
         after
     })
 }

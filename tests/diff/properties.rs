@@ -33,8 +33,8 @@ fn gesture() -> impl Strategy<Value = Gesture> {
     let index = any::<Index>;
     prop_oneof![
         3 => (index(), offset()).prop_map(|(vertex, by)| Gesture::Drag(vertex, by)),
-        3 => (index(), index(), offset()).prop_map(|(shape, corner, by)| Gesture::Pull(shape, corner, by)),
-        1 => (index(), index(), index()).prop_map(|(shape, corner, onto)| Gesture::Snap(shape, corner, onto)),
+        3 => (index(), index(), offset()).prop_map(|(a, b, by)| Gesture::Pull(a, b, by)),
+        1 => (index(), index(), index()).prop_map(|(a, b, onto)| Gesture::Snap(a, b, onto)),
         1 => (index(), offset()).prop_map(|(shape, by)| Gesture::Slide(shape, by)),
         1 => (index(), offset()).prop_map(|(shape, by)| Gesture::Copy(shape, by)),
         2 => (index(), index(), offset()).prop_map(|(a, b, by)| Gesture::Draw(a, b, by)),
@@ -67,7 +67,9 @@ fn floor() -> impl Strategy<Value = Floor> {
 
 pub fn edited_floor() -> impl Strategy<Value = Floor> {
     (floor(), prop::collection::vec(gesture(), 1..7)).prop_map(|(mut floor, gestures)| {
-        gestures.into_iter().for_each(|gesture| make(gesture, &mut floor));
+        for gesture in gestures {
+            make(gesture, &mut floor);
+        }
         floor
     })
 }
@@ -221,7 +223,8 @@ proptest! {
             prop_assert!(has_arrived, "{:?}\n{}", shape, plan);
         }
         if floor.shapes.iter().all(|shape| is_whole(&shape.ring)) {
-            let is_drawn = |ring: &Vec<At>| floor.shapes.iter().any(|s| covers(ring, &s.ring, 21.0));
+            let drawn = || floor.shapes.iter().map(|shape| &shape.ring);
+            let is_drawn = |ring: &Vec<At>| drawn().any(|drawn| covers(ring, drawn, 21.0));
             prop_assert!(result.iter().all(is_drawn), "{}", plan);
         }
     }

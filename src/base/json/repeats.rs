@@ -32,7 +32,7 @@ fn key_step(key: &str) -> String {
     super::path(&[key]).split_off("$".len())
 }
 
-enum Step {
+enum PathSegment {
     Key(String),
     Index(usize),
 }
@@ -40,15 +40,15 @@ enum Step {
 #[derive(Default)]
 struct Walk {
     /// From the root to the value being read.
-    steps: Vec<Step>,
+    steps: Vec<PathSegment>,
     repeats: Vec<Repeat>,
 }
 
 impl Walk {
     fn path(&self) -> String {
         self.steps.iter().fold("$".into(), |path, step| match step {
-            Step::Key(key) => path + &key_step(key),
-            Step::Index(index) => format!("{path}[{index}]"),
+            PathSegment::Key(key) => path + &key_step(key),
+            PathSegment::Index(index) => format!("{path}[{index}]"),
         })
     }
 }
@@ -79,7 +79,7 @@ impl<'de> Visitor<'de> for &mut Walk {
 
     fn visit_seq<A: SeqAccess<'de>>(self, mut items: A) -> Result<(), A::Error> {
         for index in 0.. {
-            self.steps.push(Step::Index(index));
+            self.steps.push(PathSegment::Index(index));
             let item = items.next_element_seed(&mut *self)?;
             self.steps.pop();
             if item.is_none() {
@@ -95,9 +95,9 @@ impl<'de> Visitor<'de> for &mut Walk {
             if seen.contains(&key) && self.repeats.len() < MAX_REPEATS {
                 self.repeats.push(Repeat { object: self.path(), key: key.clone() });
             }
-            self.steps.push(Step::Key(key));
+            self.steps.push(PathSegment::Key(key));
             members.next_value_seed(&mut *self)?;
-            if let Some(Step::Key(key)) = self.steps.pop() {
+            if let Some(PathSegment::Key(key)) = self.steps.pop() {
                 seen.insert(key);
             }
         }

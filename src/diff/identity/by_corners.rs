@@ -27,13 +27,13 @@ pub(super) struct Overlay {
 
 /// The shapes that share corners with a face to the pixel, and with no other face as many.
 pub(super) fn overlays(scene: &Scene<'_>, free: &Free) -> Vec<Overlay> {
-    Search::new(scene, std::slice::from_ref(free), scene.exact()).round(&free.faces)
+    OverlayFinder::new(scene, std::slice::from_ref(free), scene.exact()).round(&free.faces)
 }
 
 /// Corners count within the threshold, and also where the faces that are `drawn` took them. Each
 /// match tells where more points went, so a wing without names is found from its edge inwards.
 pub(super) fn pairs_with_neighbours(scene: &Scene<'_>, free: &[Free], drawn: &Drawn) -> Vec<Pair> {
-    let mut search = Search::new(scene, free, scene.tolerances.threshold);
+    let mut search = OverlayFinder::new(scene, free, scene.tolerances.threshold);
     for (face, ring) in drawn.iter_enumerated() {
         search.learn(face, ring.as_deref().unwrap_or_default());
     }
@@ -57,7 +57,7 @@ pub(super) fn pairs_with_neighbours(scene: &Scene<'_>, free: &[Free], drawn: &Dr
     pairs
 }
 
-struct Search<'a> {
+struct OverlayFinder<'a> {
     scene: &'a Scene<'a>,
     limit: f64,
     /// Two rings with two corners in common have the middle between them in common.
@@ -67,7 +67,7 @@ struct Search<'a> {
     destinations: HashMap<PointIndex, Point>,
 }
 
-impl<'a> Search<'a> {
+impl<'a> OverlayFinder<'a> {
     fn new(scene: &'a Scene<'a>, free: &[Free], limit: f64) -> Self {
         let mut located = Vec::new();
         for &Free { kind, ref shapes, .. } in free {

@@ -56,7 +56,7 @@ pub(super) fn pairs(matching: &Matching<'_, '_>, notices: &mut Vec<Notice>) -> V
         by_name[face] = Some(shape);
         named_for.insert(shape, face);
     }
-    let reading = Reading { scene, by_name, named_for };
+    let reading = NamedShapes { scene, by_name, named_for };
 
     let mut links = Vec::new();
     for chain in chains(matching.free().flat_map(|free| reading.links(free)).collect()) {
@@ -99,14 +99,14 @@ fn chains(mut links: Vec<Link>) -> Vec<Chain> {
     chains
 }
 
-struct Reading<'a> {
+struct NamedShapes<'a> {
     scene: &'a Scene<'a>,
     by_name: TiVec<FaceIndex, Option<ShapeIndex>>,
     /// The inverse, for the shapes that are not in place.
     named_for: HashMap<ShapeIndex, FaceIndex>,
 }
 
-impl Reading<'_> {
+impl NamedShapes<'_> {
     fn links(&self, mut free: Free) -> Vec<Link> {
         let scene = self.scene;
         let link =

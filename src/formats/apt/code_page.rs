@@ -9,13 +9,13 @@ use crate::base::words::excerpt;
 
 pub(super) struct Decoder {
     /// Without one, text is UTF-8 if it can be, and else Windows-1252.
-    code_page: Option<CodePage>,
+    code_page: Option<TableEncoding>,
     /// Why Windows-1252 is only a guess, if it is.
     doubt: Option<String>,
     has_guessed: bool,
 }
 
-enum CodePage {
+enum TableEncoding {
     Web(&'static Encoding),
     Dos(&'static TableType),
 }
@@ -25,8 +25,8 @@ impl Decoder {
     pub fn new(cpg: Option<&str>, language: u8) -> Self {
         let cpg = cpg.map(str::trim).filter(|label| !label.is_empty());
         let code_page = cpg
-            .and_then(CodePage::from_label)
-            .or_else(|| CodePage::from_number(language_code_page(language)?));
+            .and_then(TableEncoding::from_label)
+            .or_else(|| TableEncoding::from_number(language_code_page(language)?));
         let doubt = match (cpg, language) {
             (Some(label), _) => Some(format!("tapdiff does not know `{}`", excerpt(label))),
             // These say Windows-1252, and many programs write them above UTF-8 too.
@@ -41,12 +41,12 @@ impl Decoder {
     pub fn decode(&mut self, padded: &[u8]) -> (String, bool) {
         let bytes = padded.split(|byte| *byte == 0).next().unwrap_or_default().trim_ascii_end();
         let encoding = match (&self.code_page, str::from_utf8(bytes)) {
-            (Some(CodePage::Dos(table)), _) => {
+            (Some(TableEncoding::Dos(table)), _) => {
                 let text = table.decode_string_lossy(bytes);
                 let is_whole = !text.contains(char::REPLACEMENT_CHARACTER);
                 return (text, is_whole);
             }
-            (Some(CodePage::Web(encoding)), _) => encoding,
+            (Some(TableEncoding::Web(encoding)), _) => encoding,
             (None, Ok(text)) => return (text.into(), true),
             (None, Err(_)) => {
                 self.has_guessed = true;
@@ -68,7 +68,7 @@ impl Decoder {
     }
 }
 
-impl CodePage {
+impl TableEncoding {
     /// A name such as `UTF-8`, or a number such as `1251`, `ANSI 1251`, `CP850` or `88592`.
     fn from_label(label: &str) -> Option<Self> {
         let number = label.trim_start_matches(|c: char| !c.is_ascii_digit());

@@ -37,7 +37,7 @@ pub(super) fn convert(
     protect_inputs(output, [archive.path()])?;
     let (mut features, mut findings, mut left_out) = (Vec::new(), Vec::new(), Vec::new());
     let mut converted_any = false;
-    let mut take = |subject: &str, read: Result<Part>| match read {
+    let mut take = |subject: &str, read: Result<ExportedLayer>| match read {
         Ok(part) => {
             converted_any = true;
             features.extend(part.features);
@@ -71,12 +71,12 @@ pub(super) fn convert(
 
 /// One layer or item, in WGS 84.
 #[derive(Default)]
-struct Part {
+struct ExportedLayer {
     features: Vec<Feature>,
     findings: Vec<Finding>,
 }
 
-fn layer_part(layer: &Layer, archive: &mut Archive, subject: &str) -> Result<Part> {
+fn layer_part(layer: &Layer, archive: &mut Archive, subject: &str) -> Result<ExportedLayer> {
     let shapefile = Shapefile::of(layer, archive)?;
     let crs = shapefile.crs(archive)?;
     let mut features = Vec::new();
@@ -88,7 +88,7 @@ fn layer_part(layer: &Layer, archive: &mut Archive, subject: &str) -> Result<Par
     }
     let geometries = features.iter_mut().filter_map(|feature| feature.geometry.as_mut());
     findings.extend(reproject::to_wgs_84(&crs, &mut Vec::from_iter(geometries), subject)?);
-    Ok(Part { features, findings })
+    Ok(ExportedLayer { features, findings })
 }
 
 /// Adds the property `layer`; or `_layer`, if a column has that name.
@@ -101,7 +101,12 @@ pub(super) fn in_layer(mut feature: Feature, name: &str) -> Feature {
     feature
 }
 
-fn item_part(kind: ItemKind, item: &Item, archive: &mut Archive, subject: &str) -> Result<Part> {
+fn item_part(
+    kind: ItemKind,
+    item: &Item,
+    archive: &mut Archive,
+    subject: &str,
+) -> Result<ExportedLayer> {
     let mut properties = Unknown::from_iter([("kind".into(), kind.key().into())]);
     if let Ok(Value::Object(members)) = serde_json::to_value(item) {
         let is_property =
@@ -117,7 +122,7 @@ fn item_part(kind: ItemKind, item: &Item, archive: &mut Archive, subject: &str) 
         };
         return Err(Error::invalid("it has no position", remedy));
     }
-    let mut part = Part::default();
+    let mut part = ExportedLayer::default();
     for (crs, mut geometry) in places {
         crs.clamp(&mut geometry)?;
         part.findings.extend(reproject::to_wgs_84(&crs, &mut [&mut geometry], subject)?);

@@ -19,7 +19,7 @@ use crate::base::json::{self, Unknown};
 use crate::base::words::short_list;
 use crate::formats::Options;
 use crate::map::geometry::round_position;
-use crate::map::{Map, PolygonKind, Role, Scale};
+use crate::map::{Map, PointRole, PolygonKind, Scale};
 
 const CREATOR: &str = "tapdiff";
 
@@ -171,7 +171,7 @@ fn layers(map: &Map, placement: Placement) -> Result<Vec<FloorLayer>> {
         features.collect::<Result<_>>()
     };
     let points = map.points().map(|(id, point)| {
-        let roles = point.roles.iter().map(Role::as_str).collect::<Vec<_>>().join(" ");
+        let roles = point.roles.iter().map(PointRole::as_str).collect::<Vec<_>>().join(" ");
         let (roles, pixel) =
             (Some(roles).filter(|roles| !roles.is_empty()), round_position(point.position));
         let texts =

@@ -46,8 +46,10 @@ pub(super) fn to_wgs_84(
         Definition::Wkt(text) => unproject_wkt(text, &mut positions),
     };
     let shift = match datum.map_err(refuse)? {
-        Datum::Wgs84 => Shift::NotNeeded,
-        Datum::Other { name, code } => shift(code, &mut positions).unwrap_or(Shift::Unknown(name)),
+        GeodeticDatum::Wgs84 => Shift::NotNeeded,
+        GeodeticDatum::Other { name, code } => {
+            shift(code, &mut positions).unwrap_or(Shift::Unknown(name))
+        }
     };
     // Nine decimals are a tenth of a millimetre.
     let round = |degrees: f64| (degrees * 1e9).round() / 1e9 + 0.0;
@@ -71,7 +73,7 @@ pub(super) fn to_wgs_84(
 }
 
 /// What the positions are on, after the inverse projection.
-enum Datum {
+enum GeodeticDatum {
     Wgs84,
     /// With its EPSG code, if the registry knows it.
     Other {
@@ -80,7 +82,7 @@ enum Datum {
     },
 }
 
-fn unproject_epsg(code: u32, positions: &mut [&mut Position]) -> Result<Datum, String> {
+fn unproject_epsg(code: u32, positions: &mut [&mut Position]) -> Result<GeodeticDatum, String> {
     let unknown = || "tapdiff does not know this code".to_owned();
     let crs = proj_core::lookup_epsg(code).and_then(|crs| crs.horizontal_crs());
     let crs = crs.ok_or_else(unknown)?;
@@ -89,15 +91,15 @@ fn unproject_epsg(code: u32, positions: &mut [&mut Position]) -> Result<Datum, S
     let transform = Transform::from_crs_defs(&crs, &base).map_err(|error| error.to_string())?;
     apply(positions, |xy| transform.convert(xy))?;
     Ok(match base.epsg() {
-        WGS_84 => Datum::Wgs84,
-        code => Datum::Other {
+        WGS_84 => GeodeticDatum::Wgs84,
+        code => GeodeticDatum::Other {
             name: base.name().into(),
             code: proj_core::lookup_datum_code_for_crs(code),
         },
     })
 }
 
-fn unproject_wkt(text: &str, positions: &mut [&mut Position]) -> Result<Datum, String> {
+fn unproject_wkt(text: &str, positions: &mut [&mut Position]) -> Result<GeodeticDatum, String> {
     let unreadable = || "its WKT is damaged, or of a kind that tapdiff does not read".to_owned();
     if text.matches('[').count() > MAX_BRACKETS {
         return Err(unreadable());
@@ -134,14 +136,14 @@ fn unproject_wkt(text: &str, positions: &mut [&mut Position]) -> Result<Datum, S
 
     let name = geographic.datum.name;
     if states_shift || is_wgs_84_datum(name) {
-        return Ok(Datum::Wgs84);
+        return Ok(GeodeticDatum::Wgs84);
     }
     // Longitudes count from Greenwich by now, so "NTF (Paris)" has become "NTF".
     let meridian = geographic.prime_meridian.as_ref().map_or(String::new(), |it| bare(it.name));
     let from_greenwich = bare(name);
     let from_greenwich = from_greenwich.strip_suffix(&meridian).unwrap_or(&from_greenwich);
     let code = proj_core::lookup_datum_code_for_name(from_greenwich);
-    Ok(Datum::Other { name: excerpt(name).into(), code })
+    Ok(GeodeticDatum::Other { name: excerpt(name).into(), code })
 }
 
 fn proj_string(node: &Node<'_>) -> Option<String> {

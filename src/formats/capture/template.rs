@@ -12,7 +12,7 @@ pub(super) struct Template {
 
 /// How well a URL fits a template. Greater is better.
 #[derive(Clone, Copy, Debug, Eq, Ord, PartialEq, PartialOrd)]
-pub(super) struct Fit {
+pub(super) struct UrlMatch {
     same_host: bool,
     same_parameters: usize,
 }
@@ -25,9 +25,9 @@ impl Template {
     }
 
     /// The tile, if the URL fits. `site` is the URL's own, which the caller works out once.
-    pub fn read(&self, url: &Address, site: &str) -> Option<(Fit, Zxy)> {
+    pub fn read(&self, url: &Address, site: &str) -> Option<(UrlMatch, Zxy)> {
         let mut placeholders = Placeholders::default();
-        let fit = Fit {
+        let fit = UrlMatch {
             same_host: placeholders.fill(&self.address.host, &url.host).is_some(),
             same_parameters: self.address.query.len(),
         };

@@ -2,7 +2,7 @@
 
 use std::collections::{HashMap, HashSet};
 
-use super::manifest::{Category, Reference, items};
+use super::manifest::{AssetCategory, FileReference, items};
 use super::{Asset, hash};
 use crate::archive::Archive;
 use crate::base::json::{Cursor, Members};
@@ -17,13 +17,13 @@ pub(super) struct Index {
 
 pub(super) struct Listed {
     pub asset: Asset,
-    pub file: Reference,
+    pub file: FileReference,
     /// An alias repeats another item's file, under its own id.
     pub is_alias: bool,
 }
 
 impl Index {
-    pub fn read(root: &Cursor<'_>, category: &Category, archive: &Archive) -> Option<Self> {
+    pub fn read(root: &Cursor<'_>, category: &AssetCategory, archive: &Archive) -> Option<Self> {
         let items = root.object()?.required("assets")?.items()?;
         let (mut assets, mut aliases, mut ids) = (Vec::new(), Vec::new(), HashSet::new());
         for item in &items {
@@ -80,7 +80,7 @@ fn listed(
     id: Option<&str>,
     item: &Cursor<'_>,
     mut members: Members<'_>,
-    category: &Category,
+    category: &AssetCategory,
     archive: &Archive,
 ) -> Option<Listed> {
     let [path, media_type] = ["path", "type"].map(|key| members.required(key)?.string());
@@ -100,7 +100,7 @@ fn listed(
     }
     let entry = entry_of(&category.index, path?);
     Some(Listed {
-        file: Reference { entry: entry.clone(), path: item.path().to_owned(), hash },
+        file: FileReference { entry: entry.clone(), path: item.path().to_owned(), hash },
         asset: Asset {
             category: category.name.clone(),
             id: id?.into(),

@@ -4,7 +4,7 @@ use std::collections::{BTreeSet, HashMap};
 
 use super::hash::{self, Algorithm, EntryHashes};
 use super::identity::Content;
-use super::manifest::Reference;
+use super::manifest::FileReference;
 use super::package::{Package, read_part};
 use super::{
     Dialect, MANIFEST, MAX_CONTENT_BYTES, MAX_JSON_BYTES, State, blocks, container, merkle,
@@ -53,7 +53,7 @@ impl Checker<'_> {
         );
     }
 
-    fn file_hash(&mut self, holder: &str, file: &Reference) {
+    fn file_hash(&mut self, holder: &str, file: &FileReference) {
         // A malformed hash and a missing or damaged file are each reported elsewhere.
         if let Some(stated) = file.hash.as_deref().filter(|stated| hash::is_well_formed(stated))
             && let Ok(actual) = self.hashes.get(self.archive, &file.entry, Algorithm::of(stated))

@@ -18,7 +18,7 @@ use crate::base::error::Result;
 pub(super) fn diff(old: &mut Archive, new: &mut Archive) -> Result<Vec<Difference>> {
     let packages = [Package::open(old)?, Package::open(new)?];
     let mut pair =
-        Pair { archives: [old, new], compared: BTreeSet::new(), differences: Vec::new() };
+        BothDocuments { archives: [old, new], compared: BTreeSet::new(), differences: Vec::new() };
     let [first, second] = &packages;
 
     pair.compare(MANIFEST, MAX_JSON_BYTES, |texts| {
@@ -46,18 +46,18 @@ pub(super) fn diff(old: &mut Archive, new: &mut Archive) -> Result<Vec<Differenc
     for index in first.indexes.iter().chain(&second.indexes) {
         pair.compare(&index.entry, MAX_JSON_BYTES, |texts| ASSETS.differences(&index.entry, texts));
     }
-    let Pair { archives: [old, new], compared, mut differences } = pair;
+    let BothDocuments { archives: [old, new], compared, mut differences } = pair;
     differences.extend(entry_differences(old, new, |name| !compared.contains(name))?);
     Ok(differences)
 }
 
-struct Pair<'a> {
+struct BothDocuments<'a> {
     archives: [&'a mut Archive; 2],
     compared: BTreeSet<String>,
     differences: Vec<Difference>,
 }
 
-impl Pair<'_> {
+impl BothDocuments<'_> {
     /// Has `by_meaning` compare both versions of an entry. If it cannot, that is left to be done as
     /// for any file.
     fn compare(

@@ -28,14 +28,14 @@ pub(super) const BLOCKS: List =
 pub(super) const ASSETS: List =
     List { key: "assets", subject: "asset", derived: &["hash", "size"], is_ordered: false };
 
-struct Item<'a> {
+struct ListItem<'a> {
     /// Its id, or else its position.
     label: String,
     text: &'a RawValue,
 }
 
 /// By the digest of the id, or of the content where there is none. Repeats are numbered.
-type Items<'a> = IndexMap<([u8; 32], usize), Item<'a>>;
+type Items<'a> = IndexMap<([u8; 32], usize), ListItem<'a>>;
 
 impl List {
     /// The items' differences, then those of their order and of the rest of the file. `None` when
@@ -46,7 +46,7 @@ impl List {
         for key in old.keys().chain(new.keys().filter(|key| !old.contains_key(*key))) {
             let (old, new) = (old.get(key), new.get(key));
             if old.map(|it| it.text.get()) != new.map(|it| it.text.get()) {
-                let value = |item: Option<&Item<'_>>| {
+                let value = |item: Option<&ListItem<'_>>| {
                     item.map_or(Some(None), |it| self.value(it.text).map(Some))
                 };
                 differences.extend(self.difference(&new.or(old)?.label, value(old)?, value(new)?));
@@ -79,7 +79,7 @@ impl List {
             let repeat = *repeats.entry(digest).and_modify(|seen| *seen += 1).or_insert(0);
             let label =
                 id.and_then(Value::as_str).map_or_else(|| format!("#{position}"), Into::into);
-            items.insert((digest, repeat), Item { label, text });
+            items.insert((digest, repeat), ListItem { label, text });
         }
         let rest = members.into_iter().map(|(key, text)| Some((key, tree(text)?)));
         Some((items, rest.collect::<Option<_>>()?))

@@ -35,13 +35,13 @@ pub(super) struct Manifest {
     pub modified: Option<String>,
     pub content: Option<String>,
     pub dublin_core: Option<String>,
-    pub signatures: Option<Reference>,
+    pub signatures: Option<FileReference>,
     pub is_encrypted: bool,
     pub presentations: Vec<String>,
     pub extensions: Vec<Extension>,
-    pub categories: Vec<Category>,
+    pub categories: Vec<AssetCategory>,
     /// Every file that it names.
-    pub references: Vec<Reference>,
+    pub references: Vec<FileReference>,
     pub merkle_root: Option<String>,
     /// Whether the Merkle tree is of a construction that this reader does not know.
     pub has_foreign_tree: bool,
@@ -54,14 +54,14 @@ pub(super) struct Manifest {
 
 /// A file named by the manifest or by an index.
 #[derive(Clone)]
-pub(super) struct Reference {
+pub(super) struct FileReference {
     pub entry: String,
     /// The JSON path of the object that has the hash, or else of the name itself.
     pub path: String,
     pub hash: Option<String>,
 }
 
-pub(super) struct Category {
+pub(super) struct AssetCategory {
     pub name: String,
     pub index: String,
     pub count: Option<u64>,
@@ -145,7 +145,11 @@ impl Manifest {
         let is_read = at.path() == "$.content" || at.path().starts_with("$.presentation[");
         if let Some(entry) = hashed_entry(at.value()).filter(|_| !is_read) {
             let hash = at.object().and_then(|mut it| hash::read(&it.required("hash")?));
-            self.references.push(Reference { entry: entry.into(), path: at.path().into(), hash });
+            self.references.push(FileReference {
+                entry: entry.into(),
+                path: at.path().into(),
+                hash,
+            });
         }
         for member in &nested {
             self.search(member);
@@ -164,8 +168,8 @@ impl Manifest {
             .is_some_and(|name| name.value() != merkle::CONSTRUCTION);
     }
 
-    fn file(&mut self, name: &Cursor<'_>) -> Option<Reference> {
-        let reference = Reference {
+    fn file(&mut self, name: &Cursor<'_>) -> Option<FileReference> {
+        let reference = FileReference {
             entry: name.string()?.to_owned(),
             path: name.path().to_owned(),
             hash: None,
@@ -179,7 +183,7 @@ impl Manifest {
         let mut members = object.object()?;
         let entry = members.required("path").and_then(|it| it.string());
         let hash = members.required("hash").and_then(|it| hash::read(&it));
-        self.references.push(Reference {
+        self.references.push(FileReference {
             entry: entry?.to_owned(),
             path: object.path().to_owned(),
             hash,
@@ -216,7 +220,7 @@ impl Manifest {
         let [count, _] =
             ["count", "totalSize"].map(|key| members.required(key)?.read::<u64>("a whole number"));
         if let Some(index) = members.required("index").and_then(|it| self.file(&it)) {
-            self.categories.push(Category {
+            self.categories.push(AssetCategory {
                 name: name.into(),
                 index: index.entry,
                 count,

@@ -37,7 +37,7 @@ pub use model::{
     Category, CategorySet, Choice, Field, FieldKind, Layout, Message, Metadata, Scope, TagValue,
     Translation,
 };
-use read::{Reading, Role};
+use read::{EntryKind, Reading};
 
 use super::{ArchiveFormat, Kind, Options};
 use crate::archive::{Archive, Limits, Method, Writer};
@@ -97,8 +97,10 @@ impl CategorySet {
     }
 
     fn with_other_files(mut self, archive: &mut Archive) -> Result<Self> {
-        for name in
-            archive.names().into_iter().filter(|name| Role::of(name, self.layout) == Role::Other)
+        for name in archive
+            .names()
+            .into_iter()
+            .filter(|name| EntryKind::of(name, self.layout) == EntryKind::Other)
         {
             let content = archive.read(&name, LIMITS.total_bytes)?;
             self.other_files.insert(name, content);
@@ -172,7 +174,9 @@ impl ArchiveFormat for Comapeocat {
     fn diff(&self, old: &mut Archive, new: &mut Archive) -> Result<Vec<Difference>> {
         let (before, after) = (Reading::of(old).whole(old)?, Reading::of(new).whole(new)?);
         let is_other = |name: &str| {
-            [before.layout, after.layout].iter().all(|it| Role::of(name, *it) == Role::Other)
+            [before.layout, after.layout]
+                .iter()
+                .all(|it| EntryKind::of(name, *it) == EntryKind::Other)
         };
         let mut differences = diff::between(&before, &after);
         differences.extend(crate::archive::entry_differences(old, new, is_other)?);
@@ -185,9 +189,9 @@ impl ArchiveFormat for Comapeocat {
         let (mut names, method) = (source.names(), options.method(USUAL_METHOD));
         names.sort();
         for name in &names {
-            match Role::of(name, set.layout) {
-                Role::Other => output.copy(source, name, method)?,
-                Role::Version => output.add_bytes(name, set.version.0.as_bytes(), method)?,
+            match EntryKind::of(name, set.layout) {
+                EntryKind::Other => output.copy(source, name, method)?,
+                EntryKind::Version => output.add_bytes(name, set.version.0.as_bytes(), method)?,
                 _ => {
                     let (text, _) = source.read_text(name, MAX_TEXT_BYTES)?;
                     output.add_bytes(

@@ -23,7 +23,7 @@ const MAX_FINDINGS: usize = 100_000;
 
 /// What an entry is to the format.
 #[derive(Clone, Copy, Eq, PartialEq)]
-pub(super) enum Role<'a> {
+pub(super) enum EntryKind<'a> {
     Version,
     Definitions,
     Icon(&'a str),
@@ -31,7 +31,7 @@ pub(super) enum Role<'a> {
     Other,
 }
 
-impl<'a> Role<'a> {
+impl<'a> EntryKind<'a> {
     pub fn of(name: &'a str, layout: Layout) -> Self {
         if name == VERSION {
             Self::Version
@@ -175,7 +175,7 @@ impl Reading {
             found.extend(
                 language(name).and_then(|tag| translation::check_language(tag, self.set.layout)),
             );
-            if let Role::Icon(id) = Role::of(name, self.set.layout) {
+            if let EntryKind::Icon(id) = EntryKind::of(name, self.set.layout) {
                 if !entry.name_is_utf8 {
                     let message = "CoMapeo will miss it, as its name is not marked as UTF-8. \
                         `pack` marks it.";
@@ -207,7 +207,7 @@ impl Reading {
         });
         let owners = Owners::new(categories.as_ref(), fields.as_ref(), layout);
         for name in archive.names() {
-            if let Role::Translation(tag) = Role::of(&name, layout) {
+            if let EntryKind::Translation(tag) = EntryKind::of(&name, layout) {
                 if self.findings.len() > MAX_FINDINGS {
                     let message = format!(
                         "checking stops here, after over {MAX_FINDINGS} findings. Mend those first."
@@ -319,7 +319,7 @@ fn layout(archive: &mut Archive) -> Layout {
         return Layout::Mapeo;
     }
     let mut names = archive.names();
-    names.retain(|name| matches!(Role::of(name, Layout::Draft), Role::Translation(_)));
+    names.retain(|name| matches!(EntryKind::of(name, Layout::Draft), EntryKind::Translation(_)));
     names.sort();
     let shape = |name: &String| {
         translation::shape(archive.read_json(name, MAX_TEXT_BYTES).ok()?.0.root().value())

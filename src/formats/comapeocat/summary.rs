@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use jiff::Timestamp;
 
 use super::model::{Category, CategorySet, Field, Translation};
-use super::read::{Reading, Role};
+use super::read::{EntryKind, Reading};
 use super::translation::Owners;
 use crate::archive::Archive;
 use crate::base::finding::Level;
@@ -20,7 +20,7 @@ pub(super) fn of(Reading { set, findings, .. }: &Reading, archive: &Archive) -> 
         .cloned()
         .collect();
     let other_files =
-        archive.names().into_iter().filter(|name| Role::of(name, layout) == Role::Other);
+        archive.names().into_iter().filter(|name| EntryKind::of(name, layout) == EntryKind::Other);
     let errors = findings.iter().filter(|finding| finding.level == Level::Error).count();
 
     let offered: BTreeSet<_> = set.selection.values().flatten().collect();

@@ -25,7 +25,7 @@ enum Type {
     SampleSource,
     /// Three numbers. The app reads them by index, and crashes if there are fewer.
     Vector,
-    Record(&'static Layout),
+    Record(&'static RecordSchema),
     /// ISO 8601 with whole seconds, or a number.
     Date,
     Object,
@@ -33,13 +33,13 @@ enum Type {
 }
 
 /// The members of a record.
-struct Layout {
+struct RecordSchema {
     required: &'static [(&'static str, Type)],
     /// These may be `null`.
     optional: &'static [(&'static str, Type)],
 }
 
-const POINT: Layout = Layout {
+const POINT: RecordSchema = RecordSchema {
     required: &[
         ("id", Type::Uuid),
         ("x", Type::Number),
@@ -68,7 +68,7 @@ const POINT: Layout = Layout {
 };
 
 /// One position that was measured at a point.
-const SAMPLE: Layout = Layout {
+const SAMPLE: RecordSchema = RecordSchema {
     required: &[
         ("id", Type::Uuid),
         ("sessionID", Type::Uuid),
@@ -80,7 +80,7 @@ const SAMPLE: Layout = Layout {
     optional: &[("distortionArray", Type::Vector)],
 };
 
-const TRIANGLE: Layout = Layout {
+const TRIANGLE: RecordSchema = RecordSchema {
     required: &[
         ("id", Type::Uuid),
         ("vertexIDs", Type::List(&Type::Uuid)),
@@ -96,7 +96,7 @@ const TRIANGLE: Layout = Layout {
     ],
 };
 
-const SQUARE: Layout = Layout {
+const SQUARE: RecordSchema = RecordSchema {
     required: &[("side", Type::Number), ("meters", Type::Number), ("locked", Type::Bool)],
     optional: &[],
 };
@@ -130,7 +130,7 @@ pub(super) fn check(defaults: &Defaults) -> Vec<Finding> {
     findings
 }
 
-impl Layout {
+impl RecordSchema {
     fn check<'a>(&self, item: &Cursor<'a>) -> Option<Members<'a>> {
         let mut members = item.object()?;
         for (key, expected) in self.required {

@@ -20,7 +20,7 @@ use crate::formats::FloorChoice;
 use crate::map::geometry::{MAX_COORDINATE, is_usable};
 use crate::map::nullable::Nullable;
 use crate::map::{
-    Location, Map, Point, PointId, Polygon, PolygonId, PolygonKind, Role, Scale, Table,
+    Location, Map, Point, PointId, PointRole, Polygon, PolygonId, PolygonKind, Scale, Table,
 };
 use crate::svg::{Artwork, Background};
 
@@ -55,7 +55,7 @@ pub(super) struct LocationData {
 /// `location.json`.
 #[derive(Default, Deserialize)]
 #[serde(rename_all = "camelCase")]
-struct Description {
+struct LocationFile {
     display_width: Option<f64>,
     display_height: Option<f64>,
     map_display_rel: Option<String>,
@@ -68,7 +68,7 @@ struct PointRecord {
     x: f64,
     y: f64,
     name: Option<String>,
-    roles: Option<Vec<Role>>,
+    roles: Option<Vec<PointRole>>,
     triangle_memberships: Option<Vec<String>>,
     ar_position_history: Option<Vec<Value>>,
     baked_canonical_position_array: Option<Box<Value>>,
@@ -172,7 +172,7 @@ impl LocationData {
         listed: &ListedLocation,
         known: impl Iterator<Item = (&'a PolygonId, &'a Polygon)> + Clone,
     ) -> Result<Self> {
-        let description = Description::read(archive, &listed.id)?;
+        let description = LocationFile::read(archive, &listed.id)?;
         let defaults = Defaults::read(archive, &listed.id)?;
         let described_size = description.display_width.zip(description.display_height);
         let size = described_size.or(listed.map_dimensions.map(Into::into)).unwrap_or_default();
@@ -219,7 +219,7 @@ pub(super) fn read_map<'a>(
     Ok(map)
 }
 
-impl Description {
+impl LocationFile {
     fn entry(location: &str) -> String {
         format!("{location}/location.json")
     }
@@ -239,8 +239,8 @@ impl Description {
 }
 
 pub(super) fn check_description(archive: &mut Archive, location: &str) -> Option<Finding> {
-    let entry = Description::entry(location);
-    let finding = match Description::read(archive, location) {
+    let entry = LocationFile::entry(location);
+    let finding = match LocationFile::read(archive, location) {
         Err(error) => archive.finding("invalid-json", &error),
         Ok(_) if !archive.contains(&entry) => Finding::error(
             "missing-entry",

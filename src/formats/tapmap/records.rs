@@ -55,7 +55,7 @@ impl<'a> Record<'a> {
 }
 
 /// What becomes of the record of a `T`.
-enum Action<'a, T> {
+enum RecordEdit<'a, T> {
     Keep,
     Edit { old: &'a T, new: &'a T },
     Delete,
@@ -66,7 +66,7 @@ enum Action<'a, T> {
 fn edit_table<'a, T: 'a>(
     defaults: &Defaults,
     key: &str,
-    action: impl Fn(&str) -> Action<'a, T>,
+    action: impl Fn(&str) -> RecordEdit<'a, T>,
     edit: fn(&mut Record<'_>, &T, &T),
     added: Vec<Record<'_>>,
 ) -> Result<Option<String>> {
@@ -81,9 +81,9 @@ fn edit_table<'a, T: 'a>(
     for raw in serde_json::from_str::<Vec<&RawValue>>(&text).map_err(damaged)? {
         let Identified { id } = serde_json::from_str(raw.get()).map_err(damaged)?;
         match action(&id.to_uppercase()) {
-            Action::Keep => records.push(raw.get().into()),
-            Action::Delete => is_changed = true,
-            Action::Edit { old, new } => {
+            RecordEdit::Keep => records.push(raw.get().into()),
+            RecordEdit::Delete => is_changed = true,
+            RecordEdit::Edit { old, new } => {
                 let mut record = Record::parse(raw.get()).map_err(damaged)?;
                 edit(&mut record, old, new);
                 records.push(json::compact(&record).into());
@@ -128,8 +128,8 @@ pub(super) fn edit_points(
         record
     });
     let action = |uuid: &str| match (before.point(&point_id(uuid)), after.point(&point_id(uuid))) {
-        (Some(old), Some(new)) if old != new => Action::Edit { old, new },
-        _ => Action::Keep,
+        (Some(old), Some(new)) if old != new => RecordEdit::Edit { old, new },
+        _ => RecordEdit::Keep,
     };
     edit_table(defaults, POINTS, action, edit_point, added.collect())
 }
@@ -186,11 +186,11 @@ pub(super) fn edit_triangles(
         record
     });
     let action = |uuid: &str| match (old.get(uuid), new.get(uuid)) {
-        (Some(_), None) => Action::Delete,
+        (Some(_), None) => RecordEdit::Delete,
         // A dangling triangle that the drawing restores gives way to its new record.
-        (None, Some(_)) => Action::Delete,
-        (Some(&old), Some(&new)) if old != new => Action::Edit { old, new },
-        _ => Action::Keep,
+        (None, Some(_)) => RecordEdit::Delete,
+        (Some(&old), Some(&new)) if old != new => RecordEdit::Edit { old, new },
+        _ => RecordEdit::Keep,
     };
     edit_table(defaults, TRIANGLES, action, edit_triangle, added.collect())
 }

@@ -46,13 +46,13 @@ struct Envelope<'a> {
 #[serde(rename_all = "camelCase")]
 struct Export {
     exported_at: Option<String>,
-    location: Location,
+    location: SurveyedLocation,
     survey_points: Vec<SurveyPoint>,
 }
 
 #[derive(Deserialize)]
 #[serde(expecting = "an object with an `id`")]
-struct Location {
+struct SurveyedLocation {
     id: String,
 }
 

@@ -12,7 +12,7 @@ use foldhash::HashMap;
 use kurbo::{Affine, Point};
 
 pub(super) use points::{UnusedPoint, leftover_zone_corners};
-use soundness::Face;
+use soundness::PlacedPolygon;
 pub(crate) use soundness::geometry_faults;
 
 use super::{Code, Landmarks, Notice, Outcome, Plan, PolygonRef, notice};
@@ -42,7 +42,7 @@ impl Plan {
         let face = |(id, points, is_changed)| {
             let before = if is_changed { map.polygon(id) } else { None };
             let before = before.map(|old| map.ring(old));
-            Face { id, ring: outcome.ring(points), is_changed, before }
+            PlacedPolygon { id, ring: outcome.ring(points), is_changed, before }
         };
         let faces: Vec<_> = outcome.polygons().map(face).collect();
 

@@ -8,7 +8,7 @@ use rstar::RTree;
 use rstar::primitives::GeomWithData;
 use smallvec::SmallVec;
 
-use super::soundness::Face;
+use super::soundness::PlacedPolygon;
 use crate::map::geometry::{JITTER, bounds, cell, edges, within};
 use crate::map::spatial::envelope;
 use crate::map::{PointId, PolygonId, PolygonKind};
@@ -94,7 +94,11 @@ pub(super) fn torn_edges(outcome: &Outcome<'_>, name: Namer<'_>) -> Vec<Notice> 
 }
 
 /// T-junctions: corners that triangles gain, and that lie on another's edge between its ends.
-pub(super) fn corners_on_edges(plan: &Plan, faces: &[Face<'_>], name: Namer<'_>) -> Vec<Notice> {
+pub(super) fn corners_on_edges(
+    plan: &Plan,
+    faces: &[PlacedPolygon<'_>],
+    name: Namer<'_>,
+) -> Vec<Notice> {
     // The box of a long thin triangle can hold every corner.
     const MAX_COMPARED: usize = 32;
     let mut corners = BTreeMap::new();
@@ -111,7 +115,9 @@ pub(super) fn corners_on_edges(plan: &Plan, faces: &[Face<'_>], name: Namer<'_>)
     let corners = RTree::bulk_load(leaves.collect());
 
     let mut found = BTreeMap::new();
-    for Face { id, ring, .. } in faces.iter().filter(|face| face.id.kind == PolygonKind::Triangle) {
+    for PlacedPolygon { id, ring, .. } in
+        faces.iter().filter(|face| face.id.kind == PolygonKind::Triangle)
+    {
         let near = corners.locate_in_envelope(envelope(bounds(ring).inflate(JITTER, JITTER)));
         for &(number, owner, at) in near.take(MAX_COMPARED).map(|corner| &corner.data) {
             let is_a_corner = ring.iter().any(|corner| within(*corner, at, JITTER));

@@ -14,7 +14,7 @@ use crate::plan::{Code, Notice, PolygonRef, notice};
 
 /// The geometric faults that a map has already, for `check`.
 pub(crate) fn geometry_faults(map: &Map) -> Vec<Notice> {
-    let faces = map.polygons().map(|(id, polygon)| Face {
+    let faces = map.polygons().map(|(id, polygon)| PlacedPolygon {
         id,
         ring: map.ring(polygon),
         is_changed: true,
@@ -28,7 +28,7 @@ pub(crate) fn geometry_faults(map: &Map) -> Vec<Notice> {
 }
 
 /// A polygon with the positions of its corners.
-pub(super) struct Face<'a> {
+pub(super) struct PlacedPolygon<'a> {
     pub id: &'a PolygonId,
     pub ring: Ring,
     pub is_changed: bool,
@@ -36,7 +36,7 @@ pub(super) struct Face<'a> {
     pub before: Option<Ring>,
 }
 
-impl Face<'_> {
+impl PlacedPolygon<'_> {
     fn triangle(&self) -> Option<Triangle> {
         self.ring[..].try_into().ok().filter(|_| !is_flat(&self.ring))
     }
@@ -54,13 +54,13 @@ impl Face<'_> {
 
 /// `movement` is the one that carries the most polygons. It only saves time.
 pub(super) fn faults(
-    faces: &[Face<'_>],
+    faces: &[PlacedPolygon<'_>],
     movement: Affine,
     label: &dyn Fn(&PolygonId) -> String,
     scale: Option<Scale>,
 ) -> Vec<Notice> {
     let mut found = Vec::new();
-    for Face { id, ring, before, .. } in faces.iter().filter(|face| face.is_changed) {
+    for PlacedPolygon { id, ring, before, .. } in faces.iter().filter(|face| face.is_changed) {
         let before = before.as_deref();
         let (level, code, fault) = match (defect(ring), before.and_then(defect)) {
             (Some(now), was) if was == Some(now) => continue,
@@ -89,7 +89,7 @@ pub(super) fn faults(
     }
     for pair in new_overlaps(faces, movement) {
         let [a, b] = pair.map(|index| &faces[index]);
-        let outline = |face: &Face<'_>| {
+        let outline = |face: &PlacedPolygon<'_>| {
             geo::Polygon::new(face.ring.iter().map(|at| (at.x, at.y)).collect(), Vec::new())
         };
         let shared = outline(a).intersection(&outline(b));
@@ -128,7 +128,7 @@ fn is_flat(ring: &[Point]) -> bool {
 }
 
 /// Pairs that overlap now and did not before, the changed triangle first.
-fn new_overlaps(faces: &[Face<'_>], movement: Affine) -> BTreeSet<[usize; 2]> {
+fn new_overlaps(faces: &[PlacedPolygon<'_>], movement: Affine) -> BTreeSet<[usize; 2]> {
     // A pile of copies overlaps in every pair. A few for each triangle show the place.
     const MAX_NEAR: usize = 1024;
     const MAX_COMPARED: usize = 32;

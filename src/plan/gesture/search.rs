@@ -40,13 +40,13 @@ pub(crate) struct Drag<'a> {
 }
 
 /// A transform, and the indices of the drags that it explains, in their order.
-pub(crate) struct Group {
+pub(crate) struct Explained {
     pub kind: GestureKind,
     pub transform: Affine,
     pub members: Vec<usize>,
 }
 
-impl Group {
+impl Explained {
     /// A vector has fewer degrees of freedom, so any other kind must explain one drag more.
     fn score(&self) -> usize {
         self.members.len().saturating_sub(usize::from(self.kind != GestureKind::Drag))
@@ -54,7 +54,7 @@ impl Group {
 }
 
 /// The result depends on the order of the drags, so give them in the order of their places.
-pub(crate) fn find(drags: &[Drag<'_>]) -> Vec<Group> {
+pub(crate) fn find(drags: &[Drag<'_>]) -> Vec<Explained> {
     let mut search = Search { drags, is_taken: vec![false; drags.len()], groups: Vec::new() };
     for component in components(drags) {
         search.take_transforms(component);
@@ -95,7 +95,7 @@ fn components(drags: &[Drag<'_>]) -> Vec<Vec<usize>> {
 struct Search<'a> {
     drags: &'a [Drag<'a>],
     is_taken: Vec<bool>,
-    groups: Vec<Group>,
+    groups: Vec<Explained>,
 }
 
 impl Search<'_> {
@@ -129,12 +129,12 @@ impl Search<'_> {
             members.sort_unstable();
             if members.len() >= 2 {
                 let kind = GestureKind::Drag;
-                self.take(Group { kind, transform: self.fit(kind, &members), members });
+                self.take(Explained { kind, transform: self.fit(kind, &members), members });
             }
         }
     }
 
-    fn take(&mut self, group: Group) {
+    fn take(&mut self, group: Explained) {
         for &index in &group.members {
             self.is_taken[index] = true;
         }
@@ -145,8 +145,8 @@ impl Search<'_> {
         (0..self.drags.len()).filter(|&index| !self.is_taken[index]).collect()
     }
 
-    fn best_among(&self, among: &[usize]) -> Option<Group> {
-        let mut best: Option<Group> = None;
+    fn best_among(&self, among: &[usize]) -> Option<Explained> {
+        let mut best: Option<Explained> = None;
         for &seed in among.iter().step_by(among.len().div_ceil(MAX_SEEDS).max(1)) {
             let Some(neighbours) = self.two_nearest(seed, among) else { continue };
             for kind in KINDS {
@@ -155,7 +155,8 @@ impl Search<'_> {
                     start.extend(neighbours);
                 }
                 let group = self.grown(kind, start, among);
-                if group.score() > best.as_ref().map_or(1, Group::score) && self.is_telling(&group)
+                if group.score() > best.as_ref().map_or(1, Explained::score)
+                    && self.is_telling(&group)
                 {
                     if group.members.len() == among.len() {
                         return Some(group);
@@ -169,7 +170,7 @@ impl Search<'_> {
 
     /// Any two columns of points that are each dragged sideways fit a stretch, or a scale along a
     /// line. Those are two drags.
-    fn is_telling(&self, group: &Group) -> bool {
+    fn is_telling(&self, group: &Explained) -> bool {
         if matches!(group.kind, GestureKind::Drag | GestureKind::Mirror) {
             return true;
         }
@@ -200,8 +201,8 @@ impl Search<'_> {
     }
 
     /// A fit to a few neighbours holds only near them. Each new fit reaches further.
-    fn grown(&self, kind: GestureKind, start: Vec<usize>, among: &[usize]) -> Group {
-        let mut group = Group { kind, transform: self.fit(kind, &start), members: Vec::new() };
+    fn grown(&self, kind: GestureKind, start: Vec<usize>, among: &[usize]) -> Explained {
+        let mut group = Explained { kind, transform: self.fit(kind, &start), members: Vec::new() };
         let explains = |transform: Affine, index: usize| {
             within(transform * self.drags[index].from, self.drags[index].to, JITTER)
         };
@@ -214,7 +215,7 @@ impl Search<'_> {
             if members.len() <= group.members.len() {
                 break;
             }
-            group = Group { kind, transform: self.fit(kind, &members), members };
+            group = Explained { kind, transform: self.fit(kind, &members), members };
         }
         group
     }

@@ -12,13 +12,13 @@ use super::pairing::Drawn;
 use super::scene::{MAX_NEIGHBOURS, Scene};
 use super::votes::Tally;
 use crate::map::geometry::{JITTER, snap_distance, within};
-use crate::map::spatial::Grid;
+use crate::map::spatial::SpatialHash;
 use crate::plan::Notice;
 
 /// A hand misses a point by up to this share of the snap distance.
 const BY_HAND: f64 = 0.25;
 
-pub(super) enum Verdict {
+pub(super) enum Resolution {
     Move {
         point: PointIndex,
         to: kurbo::Point,
@@ -55,7 +55,7 @@ pub(super) fn decide(
     tallies: Vec<Tally>,
     anchors: &HashMap<PointIndex, Anchor>,
     notices: &mut Vec<Notice>,
-) -> Vec<Verdict> {
+) -> Vec<Resolution> {
     let mesh = &scene.mesh;
     let dragged: HashSet<_> = tallies.iter().map(|tally| tally.point).collect();
     let reach = |point: PointIndex, cluster: &Cluster| {
@@ -85,7 +85,7 @@ pub(super) fn decide(
     // A welded point stays too, so the faces that land exactly on it are welded in turn.
     if !welded.is_empty() {
         let landings =
-            Grid::new(free.iter().map(|(point, to)| (to.position, (*point, to.position))));
+            SpatialHash::new(free.iter().map(|(point, to)| (to.position, (*point, to.position))));
         while let Some(point) = welded.pop() {
             if moving.remove(&point) {
                 let was = mesh.positions[point];
@@ -95,15 +95,15 @@ pub(super) fn decide(
         }
     }
 
-    let mut verdicts = Vec::new();
+    let mut resolutions = Vec::new();
     for Tally { point, clusters, .. } in tallies {
         notices.extend(anchors.get(&point).and_then(|anchor| anchor.note(scene, point)));
         for cluster in clusters {
-            verdicts.push(match moving.contains(&point) {
-                true => Verdict::Move { point, to: cluster.position },
-                false => Verdict::Leave { point, reach: reach(point, &cluster), cluster },
+            resolutions.push(match moving.contains(&point) {
+                true => Resolution::Move { point, to: cluster.position },
+                false => Resolution::Leave { point, reach: reach(point, &cluster), cluster },
             });
         }
     }
-    verdicts
+    resolutions
 }
