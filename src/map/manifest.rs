@@ -148,7 +148,7 @@ pub(super) fn parse(text: &str) -> Result<Map> {
                 uuid: id,
                 unknown,
             };
-            (PolygonId { kind: PolygonKind::Triangle, key }, triangle)
+            (PolygonId { kind: PolygonKind::Triangle, key: key.into() }, triangle)
         },
     );
     let zones = read.zones.into_iter().map(
@@ -160,12 +160,18 @@ pub(super) fn parse(text: &str) -> Result<Map> {
                 uuid: Nullable::Absent,
                 unknown,
             };
-            (PolygonId { kind: PolygonKind::Zone, key }, zone)
+            (PolygonId { kind: PolygonKind::Zone, key: key.into() }, zone)
         },
     );
     let mut polygons =
         Table::with_capacity_and_hasher(triangles.len() + zones.len(), Default::default());
-    for (id, polygon) in triangles.chain(zones) {
+    for (id, mut polygon) in triangles.chain(zones) {
+        // Ids that share their text compare without reading it.
+        for point in &mut polygon.points {
+            if let Some((shared, _)) = read.map_points.get_key_value(point) {
+                point.clone_from(shared);
+            }
+        }
         if polygons.insert(id.clone(), polygon).is_some() {
             let cause = format!(
                 "two {}s have the key `{}`, with its accents composed differently",

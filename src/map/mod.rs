@@ -4,6 +4,7 @@ pub(crate) mod code_id;
 mod compare;
 mod faults;
 pub(crate) mod geometry;
+mod hashed;
 mod manifest;
 mod memberships;
 pub(crate) mod nullable;

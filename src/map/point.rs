@@ -1,7 +1,6 @@
 //! A point: its id, its roles and its calibration.
 
 use std::fmt;
-use std::sync::Arc;
 
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
@@ -9,6 +8,7 @@ use serde_json::{Number, Value};
 
 use super::PolygonKind;
 use super::geometry::xy;
+use super::hashed::HashedText;
 use super::nullable::Nullable;
 use crate::base::json::Unknown;
 use crate::base::words::count;
@@ -18,7 +18,7 @@ use crate::base::words::count;
     Clone, Debug, Deserialize, Eq, Hash, JsonSchema, Ord, PartialEq, PartialOrd, Serialize,
 )]
 #[serde(transparent)]
-pub struct PointId(Arc<str>);
+pub struct PointId(HashedText);
 
 impl PointId {
     /// The id as it stands in the file.

@@ -4,12 +4,12 @@ use std::borrow::Cow;
 use std::cmp::Ordering;
 use std::fmt;
 use std::hash::{Hash, Hasher};
-use std::sync::Arc;
 
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use uuid::Uuid;
 
+use super::hashed::HashedText;
 use super::nullable::Nullable;
 use super::{PointId, derived_uuid};
 use crate::base::json::Unknown;
@@ -66,7 +66,7 @@ pub struct PolygonId {
     /// Which table of the manifest it is in.
     pub(crate) kind: PolygonKind,
     /// Its key in that table.
-    pub(crate) key: Arc<str>,
+    pub(crate) key: HashedText,
 }
 
 impl PolygonId {
@@ -101,7 +101,7 @@ impl PolygonId {
     pub(crate) fn stand_in_uuid(&self, location: &str) -> String {
         let (known, derived) = (
             self.uuid_prefix().unwrap_or_default(),
-            derived_uuid(&format!("{location} {}", self.key)),
+            derived_uuid(&format!("{location} {}", self.key())),
         );
         known.to_uppercase() + &derived[known.len()..]
     }
@@ -114,7 +114,7 @@ impl PolygonId {
 
 impl PartialEq for PolygonId {
     fn eq(&self, other: &Self) -> bool {
-        self.identity() == other.identity()
+        self.kind == other.kind && self.key == other.key || self.identity() == other.identity()
     }
 }
 
@@ -134,7 +134,7 @@ impl PartialOrd for PolygonId {
 
 impl Hash for PolygonId {
     fn hash<H: Hasher>(&self, state: &mut H) {
-        self.identity().hash(state);
+        (self.kind, &self.key).hash(state);
     }
 }
 
