@@ -13,20 +13,28 @@ use super::pairing::Drawn;
 use super::places::{Places, thousandths};
 use super::scene::Scene;
 use crate::map::geometry::{JITTER, cell, centre, signed_area, snap_distance, within};
-use crate::map::spatial::SpatialHash;
-use crate::map::{PolygonId, PolygonKind};
+use crate::map::spatial::{Nearby, SpatialHash};
+use crate::map::{Map, PolygonId, PolygonKind};
 use crate::plan::{Addition, Code, Corner, Edit, Notice, PolygonRef};
 
 pub(super) fn edits(
     scene: &Scene<'_>,
     identities: &Identities<'_>,
     drawn: &Drawn,
+    state: Option<&Map>,
     places: &mut Places<'_>,
     notices: &mut Vec<Notice>,
 ) -> Vec<Edit> {
-    // A name that someone typed has first choice of its key.
+    // A name that someone typed has first choice of its key. Of the rest, those that an earlier
+    // round added come first, in the order of their keys, so that they get the same numbers again.
+    let earlier = added_earlier(scene, state);
     let mut new_shapes = identities.new_shapes.clone();
-    new_shapes.sort_by_key(|new| new.copy_of.is_some() || scene.shapes[new.shape].name.is_none());
+    new_shapes.sort_by_cached_key(|new| {
+        let shape = &scene.shapes[new.shape];
+        let mut near = earlier.items(centre(shape.vertices()), scene.tolerances.snap);
+        let key = near.next().map(|(_, id)| *id);
+        (new.copy_of.is_some() || shape.name.is_none()).then_some((key.is_none(), key))
+    });
     let nudged = nudged_points(scene, drawn, places);
 
     let mut keys = Keys::new(scene.mesh.map);
@@ -61,6 +69,20 @@ pub(super) fn edits(
         edits.push(Edit::Add(Addition { copy_of: original, snapped_pixels, ..added }));
     }
     edits
+}
+
+/// The polygons that the state has gained under a numbered key, by their centres.
+fn added_earlier<'a>(scene: &Scene<'_>, state: Option<&'a Map>) -> Nearby<&'a PolygonId> {
+    let is_numbered = |id: &PolygonId| {
+        let number = id.key().rsplit_once('-').map(|(_, number)| number);
+        number.is_some_and(|number| number.len() < 8 && number.parse::<u32>().is_ok())
+    };
+    let gained = state.into_iter().flat_map(|state| {
+        let is_gained = |id| is_numbered(id) && scene.mesh.map.polygon(id).is_none();
+        let gained = state.polygons().filter(move |(id, _)| is_gained(id));
+        gained.map(|(id, polygon)| (centre(&state.ring(polygon)), id))
+    });
+    Nearby::new(gained)
 }
 
 /// The app's manifest lists only one of the triangles that share a name. The others look new.

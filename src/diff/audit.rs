@@ -51,14 +51,15 @@ pub(super) fn breaches(scene: &Scene<'_>, edits: &[Edit], notices: &[Notice]) ->
     let (mut breaches, mut reported) = (Vec::new(), HashSet::default());
     for shape in scene.shapes.iter().filter(|shape| shape.layer.is_some()) {
         let kinds = shape.layer.into_iter().chain(PolygonKind::ALL);
-        let rings = kinds.filter_map(|kind| shape.corners(kind, &scene.mesh).ok());
-        let polygon = rings.clone().find_map(|ring| polygon_at(&ring));
+        let mut rings = kinds.filter_map(|kind| shape.corners(kind, &scene.mesh).ok());
+        let polygon = rings.find_map(|ring| polygon_at(&ring));
         // A polygon with two corners on one spot, or one on a straight edge, is drawn with fewer.
         let is_collapsed = || {
             shape.layer.is_some_and(|kind| (1..kind.corners()).contains(&shape.vertices().len()))
                 && shape.vertices().iter().all(|vertex| scene.mesh.has_point_at(*vertex))
         };
-        let is_flawed = || rings.clone().next().is_none();
+        let is_flawed =
+            || shape.layer.is_some_and(|kind| shape.corners(kind, &scene.mesh).is_err());
         if polygon.is_none() && !is_collapsed() && !confessions.name(shape, is_flawed(), limit) {
             breaches.push(lost_shape(shape));
         }
@@ -113,7 +114,7 @@ impl Confessions {
     fn name(&self, shape: &Shape<'_>, is_flawed: bool, limit: f64) -> bool {
         let vertices = shape.vertices();
         is_flawed && self.lines.contains(&shape.line)
-            || self.places.any_within(centre(vertices), JITTER)
+            || self.places.any_within(centre(vertices), limit)
             || vertices.iter().any(|vertex| self.places.any_within(*vertex, limit))
     }
 }

@@ -95,14 +95,20 @@ fn read_name(
 }
 
 /// The name that a shape gives its polygon. An old polygon's name, as the export or an editor
-/// spelt it, stands for that name as the snapshot has it.
+/// spelt it, stands for that name as the snapshot has it. The key of a polygon that keeps
+/// its name does not.
 pub(super) fn name_meant(
     scene: &Scene<'_>,
     identities: &Identities<'_>,
     shape: ShapeIndex,
 ) -> Option<String> {
     let typed = scene.shapes[shape].name?.typed();
-    let mut claimed = identities.claims[shape].faces().iter().map(|&face| &scene.mesh.faces[face]);
+    let is_vacant = |&&face: &&FaceIndex| {
+        let holder = identities.matches[face].filter(|it| it.shape != shape);
+        holder.is_none_or(|it| it.by.is_geometry()) || typed != scene.mesh.faces[face].id.key()
+    };
+    let claimed = identities.claims[shape].faces().iter().filter(is_vacant);
+    let mut claimed = claimed.map(|&face| &scene.mesh.faces[face]);
     let spelt_by_editor = claimed.find(|face| {
         comparable(&typed) == comparable(face.label()) && !differs_in_case(&typed, face)
     });

@@ -12,7 +12,8 @@ use super::identity::{Identities, Stray};
 use super::index::{FaceIndex, ShapeIndex};
 use super::mesh::Face;
 use super::scene::{MAX_NEIGHBOURS, Scene};
-use crate::base::words::{agree, count};
+use super::shape::Shape;
+use crate::base::words::{agree, count, short_list};
 use crate::map::PolygonKind;
 use crate::map::geometry::{JITTER, bounds, centre};
 use crate::map::spatial::{Nearby, SpatialHash, envelope};
@@ -82,7 +83,7 @@ fn report_strays(
         (stray.namesake.is_some() || is_on_points())
             && centres.at(centre(vertices)).next().is_none()
     };
-    let (mut skipped, mut artwork) = (Vec::new(), 0);
+    let (mut skipped, mut artwork) = (Vec::new(), Vec::new());
     for stray in strays {
         let shape = &scene.shapes[stray.shape];
         let (called, vertices) = (|| shape.describe(), shape.vertices());
@@ -96,15 +97,29 @@ fn report_strays(
             );
             Notice::warning(Code::IgnoredShape, message)
         } else {
-            artwork += 1;
+            artwork.push(shape);
             continue;
         };
         let notice = Notice { line: Some(shape.line), ..notice };
         notices.push(if vertices.is_empty() { notice } else { notice.at(centre(vertices)) });
     }
-    if artwork > 0 {
+    if !artwork.is_empty() {
+        // A zone that was drawn in the wrong layer is found by its name.
+        let is_like_zone = |shape: &&&Shape<'_>| shape.vertices().len() == 4;
+        let zones = artwork.iter().filter(is_like_zone);
+        let mut names: Vec<_> = zones.filter_map(|shape| Some(shape.name?.typed())).collect();
+        names.sort_unstable();
+        let advice = match names.len() {
+            0 => String::new(),
+            _ => format!(
+                " To make a zone of {}, drag {} into a group in `zones`.",
+                short_list(&names),
+                agree(names.len(), "it", "them"),
+            ),
+        };
+        let artwork = artwork.len();
         let message = format!(
-            "{} outside the `zones` and `triangles` layers {} taken for artwork, and ignored.",
+            "{} outside the `zones` and `triangles` layers {} taken for artwork, and ignored.{advice}",
             count(artwork, "shape"),
             agree(artwork, "is", "are"),
         );

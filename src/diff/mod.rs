@@ -140,7 +140,7 @@ fn read_edits(
     edits.extend(
         resolutions.into_iter().map(|resolution| places.carry_out(resolution, &mut notices)),
     );
-    edits.extend(additions::edits(&scene, &identities, &drawn, &mut places, &mut notices));
+    edits.extend(additions::edits(&scene, &identities, &drawn, state, &mut places, &mut notices));
 
     notices.extend(audit::breaches(&scene, &edits, &notices));
     (edits, notices)

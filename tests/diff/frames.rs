@@ -62,3 +62,23 @@ fn without_a_background_two_frames_are_an_error_that_an_option_settles() {
     let cropped = on_canvas(&shifted(floor, [-35.0, -45.0]), None);
     assert!(codes(&plan(cropped)).contains(&"ambiguous-frame"));
 }
+
+#[test]
+fn a_cropped_canvas_is_found_although_the_names_are_lost() {
+    let mut floor = Floor::new();
+    let expected = changes(&floor.drag("B2", [40.0, 0.0]).plan());
+    for shape in &mut floor.shapes {
+        shape.name = None;
+    }
+    assert_eq!(changes(&plan(on_canvas(&shifted(floor, [-170.0, -150.0]), None))), expected);
+}
+
+#[test]
+fn names_that_shift_along_a_row_do_not_shift_the_frame() {
+    let mut row = Intent::regular();
+    row.polygons.drain(..row.find("Ash"));
+    let mut row = row.exported();
+    row.rename("Fir", "Elm").rename("Cedar", "Fir").rename("Birch", "Cedar").rename("Ash", "Birch");
+    let cropped = on_canvas(&shifted(row.floor(), [-70.0, -600.0]), None);
+    assert_eq!(ops(&plan(cropped)), [Op::Rename; 4]);
+}

@@ -79,6 +79,41 @@ fn a_new_neighbour_is_not_the_zone_that_was_deleted() {
 }
 
 #[test]
+fn the_half_of_a_cut_zone_is_not_its_deleted_neighbour() {
+    let mut row = Intent::regular();
+    row.polygons.drain(..row.find("Hall"));
+    assert_eq!(
+        ops(&row.exported().erase("Shop").cut("Hall", "Elm").check()),
+        [Op::Split, Op::Split, Op::Add, Op::Delete]
+    );
+}
+
+#[test]
+fn neighbours_may_swap_names_while_the_wing_beside_them_is_dragged() {
+    let mut intent = Intent::regular();
+    intent.swap_names("Lab", "Den").shift([node(4, 2)], [30.0, 20.0]).check();
+    Intent::regular()
+        .swap_names("Hall", "Shop")
+        .shift((0..5).map(|row| node(1, row)), [30.0, 0.0])
+        .check();
+}
+
+#[test]
+fn a_swatch_is_no_zone_even_when_the_layer_is_gone() {
+    let swatch = [[20.0, 20.0], [20.0, 40.0], [40.0, 40.0], [40.0, 20.0]];
+    let svg = Floor::new().erase("Store").draw("notes", Some("Store"), None, &swatch).svg();
+    let plan = plan(svg.replace("<g id=\"zones\">", "<g id=\"Rooms\">"));
+    assert_eq!((ops(&plan), codes(&plan)), (vec![], vec!["ignored-shape", "missing-polygon"]));
+}
+
+#[test]
+fn a_copy_near_a_nudged_original_is_not_taken_to_lie_on_it() {
+    let plan = Floor::new().slide("Store", [12.0, 9.0]).copy("Store", "Store", [12.0, 9.0]).plan();
+    assert!(plan.apply(&Floor::new().snapshot()).is_ok(), "{plan}");
+    assert_eq!(ops(&plan), [Op::Add]);
+}
+
+#[test]
 fn a_wing_without_names_is_found_from_its_edge() {
     let mut intent = Intent::new(|point| [(point * 7 % 11) as f64, (point * 5 % 13) as f64]);
     let mut floor = intent.shift(Intent::wing(2), [45.0, 30.0]).floor();
@@ -124,6 +159,9 @@ fn a_new_zone_whose_name_is_only_anothers_key_keeps_it() {
         floor.draw("zones", Some("Annex"), None, &["B2", "B3", "C3", "C2"].map(at)).applied();
     let names = ["annex", "annex-01"].map(|key| after["zones"][key]["displayName"].clone());
     assert_eq!(names, ["Library", "Annex"]);
+
+    let after = Floor::new().copy("Store", "store", [0.0, 200.0]).applied();
+    assert_eq!(after["zones"]["store-01"]["displayName"], "store");
 }
 
 #[test]

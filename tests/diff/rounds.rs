@@ -67,3 +67,13 @@ fn settling_each_conflict_for_the_drawing_is_preferring_it() {
     assert_ne!(open.to_json(), preferred.to_json());
     assert_eq!(open.settle_for_drawing(1).to_json(), preferred.to_json());
 }
+
+#[test]
+fn an_unnamed_zone_keeps_its_number_when_a_second_round_adds_another() {
+    let mut first = Floor::new();
+    first.draw("zones", None, None, &["B2", "B3", "C3", "C2"].map(at));
+    let mut second = first.clone();
+    second.draw("zones", None, None, &["A2", "A3", "B3", "B2"].map(at));
+    let plan = second_round(&first, &second);
+    assert_eq!((ops(&plan), codes(&plan)), (vec![Op::Add], vec!["already-in-state"]));
+}

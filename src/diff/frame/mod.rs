@@ -3,6 +3,7 @@
 //! A *frame* is a transform from the file's units to map pixels. Three can be had: the file's own
 //! units, the one in which the floor plan covers the map, and the one that most shapes share.
 
+mod extent;
 mod shared;
 
 use kurbo::{Affine, Point, Size};
@@ -82,7 +83,13 @@ fn by_shapes(
     notices: &mut Vec<Notice>,
 ) -> Option<Affine> {
     let named = scene.shapes.iter().filter_map(|shape| named_face(scene, names, shape));
-    let shared = shared::find(named.collect())?;
+    let shared = shared::find(named.collect());
+    let so_far = [Affine::IDENTITY].into_iter().chain(shared.as_ref().map(|it| it.frame));
+    if let Some(frame) = extent::better_than(scene, so_far) {
+        notices.push(corrected(frame, "the shapes' outline"));
+        return Some(frame);
+    }
+    let shared = shared?;
     let is_better =
         || in_place(scene, names, shared.frame) > in_place(scene, names, Affine::IDENTITY);
     if !is_visible(shared.frame, scene.mesh.map.size()) || !is_asked && !is_better() {

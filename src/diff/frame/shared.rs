@@ -20,7 +20,7 @@ pub(super) struct Shared {
 }
 
 /// Another frame that leaves whole polygons in place: the file's own units, or one that leaves at
-/// least half as many points.
+/// least a third as many points.
 pub(super) struct Rival {
     pub points: usize,
     pub is_own_units: bool,
@@ -42,6 +42,9 @@ pub(super) fn find(mut all: Vec<Named<'_>>) -> Option<Shared> {
     let (fitting, rest): (Vec<_>, Vec<_>) =
         all.iter().partition(|(shape, face)| coincide(&face.ring, &placed(best, shape), JITTER));
     let points = count_points(&inliers(best, &fitting, 0));
+    // A copy of a shape that is in place speaks for no frame.
+    let in_place: HashSet<_> = fitting.iter().map(|(_, face)| face.id).collect();
+    let rest: Vec<_> = rest.into_iter().filter(|(_, face)| !in_place.contains(face.id)).collect();
 
     let rival = |guess, is_own_units| Rival {
         points: count_points(&inliers(guess, &rest, 0)),
@@ -50,7 +53,7 @@ pub(super) fn find(mut all: Vec<Named<'_>>) -> Option<Shared> {
     let own_units = Some(rival(TranslateScale::default(), true)).filter(|rival| rival.points > 0);
     let second = || {
         let second = rival(best_guess(&rest)?, false);
-        (second.points > 0 && second.points * 2 >= points).then_some(second)
+        (second.points > 0 && second.points * 3 >= points).then_some(second)
     };
     Some(Shared { frame: best.into(), points, rival: own_units.or_else(second) })
 }

@@ -7,7 +7,7 @@ use foldhash::{HashMap, HashSet};
 use kurbo::Point;
 
 use super::{Free, Pair};
-use crate::diff::alignment::{corner_pairs, orders};
+use crate::diff::alignment::{corner_pairs, has_vertex_at, orders};
 use crate::diff::index::{FaceIndex, PointIndex, ShapeIndex};
 use crate::diff::mesh::Corners;
 use crate::diff::pairing::Drawn;
@@ -127,7 +127,16 @@ impl<'a> OverlayFinder<'a> {
         let overlay = |shape| {
             let corners = self.scene.corners_as(shape, index)?;
             let drawn = orders(&corners).filter(keeps_winding).max_by_key(shared)?;
-            Some(Overlay { pair: Pair { shape, face: index }, shared: shared(&drawn), drawn })
+            // The half that a cut leaves of a neighbour has a vertex on a corner's old place, and
+            // another where that corner seems to have gone. It is not this face.
+            let is_left_behind = |corner: usize| {
+                !within(face.ring[corner], drawn[corner], limit)
+                    && within(expected[corner], drawn[corner], limit)
+                    && has_vertex_at(&drawn, face.ring[corner])
+            };
+            let is_half = shared(&drawn) < drawn.len() && (0..drawn.len()).any(is_left_behind);
+            let pair = Pair { shape, face: index };
+            (!is_half).then(|| Overlay { pair, shared: shared(&drawn), drawn })
         };
         shapes.into_iter().filter_map(overlay).filter(|overlay| overlay.shared >= 2).collect()
     }

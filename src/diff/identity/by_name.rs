@@ -11,7 +11,7 @@ use crate::diff::index::{FaceIndex, ShapeIndex};
 use crate::diff::names::NameIndex;
 use crate::diff::scene::Scene;
 use crate::map::PolygonKind;
-use crate::map::geometry::{centre, within};
+use crate::map::geometry::{centre, perimeter, within};
 
 /// The faces that a shape's name points to.
 #[derive(Clone, Copy)]
@@ -54,7 +54,7 @@ impl<'a> Claim<'a> {
 /// Where a shape lies, for the face that it claims.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Side {
-    /// In a layer, or anywhere if the face's layer is gone.
+    /// In a layer. If the face's layer is gone, anywhere, as long as it has about the face's size.
     Inside,
     Outside,
 }
@@ -73,7 +73,8 @@ pub(super) fn pairs(matching: &Matching<'_, '_>, side: Side, limit: f64) -> Vec<
     for (shape, claim) in matching.claims.iter_enumerated() {
         let faces @ &[face, ..] = claim.faces() else { continue };
         let is_outside = scene.shapes[shape].layer.is_none()
-            && scene.layers.contains(&scene.mesh.faces[face].kind());
+            && (scene.layers.contains(&scene.mesh.faces[face].kind())
+                || is_out_of_scale(scene, shape, face));
         if matching.is_matched[shape] || is_outside != (side == Side::Outside) {
             continue;
         }
@@ -96,6 +97,13 @@ pub(super) fn pairs(matching: &Matching<'_, '_>, side: Side, limit: f64) -> Vec<
     best.into_iter_enumerated()
         .filter_map(|(face, shape)| Some(Pair { shape: shape?, face }))
         .collect()
+}
+
+/// Whether the shape is less than half as large as the face, or over twice, as a swatch may be.
+fn is_out_of_scale(scene: &Scene<'_>, shape: ShapeIndex, face: FaceIndex) -> bool {
+    let [drawn, exported] = [scene.shapes[shape].vertices(), &scene.mesh.faces[face].ring];
+    scene.corners_as(shape, face).is_some()
+        && !(0.5..=2.0).contains(&(perimeter(drawn) / perimeter(exported)))
 }
 
 /// How far a shape is from a face, for comparing shapes of one name.

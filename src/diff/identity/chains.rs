@@ -61,7 +61,13 @@ pub(super) fn pairs(matching: &Matching<'_, '_>, notices: &mut Vec<Notice>) -> V
     let mut links = Vec::new();
     for chain in chains(matching.free().flat_map(|free| reading.links(free)).collect()) {
         let confirms = chain.start != Start::Empty && chain.links.len() > 1;
-        links.extend(chain.links.into_iter().filter(|link| confirms || !link.is_weak));
+        for link in chain.links {
+            if confirms || !link.is_weak {
+                links.push(link);
+            } else if link.from.is_none() {
+                notices.extend(reading.note_on_stand_in(link.to));
+            }
+        }
     }
     let chains = chains(links);
     let has_moved = reading.moved_chains(&chains);
@@ -147,6 +153,19 @@ impl NamedShapes<'_> {
         corners.filter(|corner| has_vertex_at(self.drawn(face), **corner + shift)).count()
     }
 
+    /// For a shape that lies only roughly where a face was, whose name has gone elsewhere.
+    fn note_on_stand_in(&self, Pair { shape, face }: Pair) -> Option<Notice> {
+        self.by_name[face]?;
+        let face = &self.scene.mesh.faces[face];
+        let message = format!(
+            "{} lies about where {label} was, but is taken to be new, and {label} to have moved. \
+             If it is {label} under a new name, rename it in a round of its own.",
+            self.scene.shapes[shape].describe(),
+            label = face.label(),
+        );
+        Some(Notice::info(Code::AmbiguousReading, message).at(centre(&face.ring)).about(face.id))
+    }
+
     /// For each chain, whether its shapes moved and kept their names.
     fn moved_chains(&self, chains: &[Chain]) -> Vec<bool> {
         let mesh = &self.scene.mesh;
@@ -154,13 +173,16 @@ impl NamedShapes<'_> {
         let chain_of: HashMap<_, _> = (0..chains.len())
             .flat_map(|chain| sources(chain).map(move |face| (face, chain)))
             .collect();
+        let links = chains.iter().flat_map(|chain| &chain.links);
+        let on_place: HashMap<_, _> = links.map(|link| (link.to.face, link.to.shape)).collect();
         let mut has_moved: Vec<_> = chains.iter().map(|chain| self.has_slid(chain)).collect();
         let mut pending: Vec<_> = (0..chains.len()).flat_map(sources).collect();
         while let Some(face) = pending.pop() {
             let Some(&chain) = chain_of.get(&face) else { continue };
             let is_trusted = |other| chain_of.get(&other).is_none_or(|&chain| has_moved[chain]);
             let is_open = !has_moved[chain] && chains[chain].start != Start::Filled;
-            if is_open && self.neighbours_moved_along(face, is_trusted) {
+            let rival = on_place.get(&face).map_or(&[][..], |&it| self.scene.shapes[it].vertices());
+            if is_open && self.neighbours_moved_along(face, rival, is_trusted) {
                 has_moved[chain] = true;
                 // Its faces are now witnesses for their own neighbours.
                 for &point in sources(chain).flat_map(|face| &mesh.faces[face].points) {
@@ -181,9 +203,11 @@ impl NamedShapes<'_> {
     }
 
     /// Whether more of the faces on its points went with the face's shape than stayed behind.
+    /// `rival` is the shape on the face's place. A vertex that both have decides nothing.
     fn neighbours_moved_along(
         &self,
         face: FaceIndex,
+        rival: &[Point],
         is_trusted: impl Fn(FaceIndex) -> bool,
     ) -> bool {
         let (mesh, drawn) = (&self.scene.mesh, self.drawn(face));
@@ -196,7 +220,9 @@ impl NamedShapes<'_> {
                 if has_vertex_at(others, was) {
                     behind += usize::from(!has_vertex_at(drawn, was));
                 } else {
-                    along += usize::from(others.iter().any(|vertex| has_vertex_at(drawn, *vertex)));
+                    let tells =
+                        |at: &Point| has_vertex_at(drawn, *at) && !has_vertex_at(rival, *at);
+                    along += usize::from(others.iter().any(tells));
                 }
             }
         }

@@ -64,7 +64,8 @@ pub(super) fn sort_out(
         let distance = copy_of.map(|face| (face, by_name::distance(scene, shape, face)));
         (distance, scene.shapes[shape].order())
     });
-    notices.extend(stacked.into_iter().map(|(face, copies)| stacked_copies(scene, face, copies)));
+    notices
+        .extend(stacked.into_iter().map(|(face, copies)| stacked_copies(matching, face, copies)));
     (new_shapes, strays)
 }
 
@@ -77,25 +78,35 @@ fn is_copy(matching: &Matching<'_, '_>, shape: ShapeIndex, index: FaceIndex) -> 
     else {
         return true;
     };
-    face.kind() == PolygonKind::Triangle
-        || same_name(&name, &originals)
-        || original.is_some_and(|original| !original.by.is_geometry())
-            && (same_name(&name, face.label())
-                || matches!(matching.claims[shape], by_name::Claim::CopyMarked(_))
-                || same_name(face.id.key(), face.label()))
+    if face.kind() == PolygonKind::Triangle || name == originals {
+        return true;
+    }
+    let is_key_alone = name == face.id.key() && name != face.label();
+    let keeps_its_name = original.is_some_and(|original| !original.by.is_geometry());
+    let is_marked = matches!(matching.claims[shape], by_name::Claim::CopyMarked(_));
+    // An editor may have marked the original's id as the copy's.
+    let is_typed_key = is_key_alone && !originals.starts_with(&*name);
+    keeps_its_name
+        && !is_typed_key
+        && (is_marked || same_name(&name, &originals) || same_name(&name, face.label()))
 }
 
 /// Whether a copy lies on the shape that is the face.
 fn is_stacked(matching: &Matching<'_, '_>, copy: ShapeIndex, face: FaceIndex) -> bool {
     let scene = matching.scene;
-    let original = matching.shape_of(face).and_then(|shape| scene.corners_as(shape, face));
+    // An original within the threshold stays where it was, so the copy must be there too.
+    let original = (matching.shape_of(face))
+        .filter(|&shape| !scene.is_in_place(shape, face) || scene.is_in_place(copy, face))
+        .and_then(|shape| scene.corners_as(shape, face));
     original.zip(scene.corners_as(copy, face)).is_some_and(|(original, copy)| {
         coincide(&original, &copy, snap_distance(&copy, scene.tolerances.threshold))
     })
 }
 
-fn stacked_copies(scene: &Scene<'_>, face: FaceIndex, copies: usize) -> Notice {
-    let face = &scene.mesh.faces[face];
+fn stacked_copies(matching: &Matching<'_, '_>, face: FaceIndex, copies: usize) -> Notice {
+    let Scene { mesh, shapes, .. } = matching.scene;
+    let (original, face) = (matching.shape_of(face), &mesh.faces[face]);
+    let drawn = original.map_or(&face.ring[..], |shape| shapes[shape].vertices());
     let message = format!(
         "{} of {} {} on top of it, and {} ignored.",
         count(copies, "copy"),
@@ -103,5 +114,5 @@ fn stacked_copies(scene: &Scene<'_>, face: FaceIndex, copies: usize) -> Notice {
         agree(copies, "lies", "lie"),
         agree(copies, "is", "are")
     );
-    Notice::info(Code::StackedCopy, message).at(centre(&face.ring)).about(face.id)
+    Notice::info(Code::StackedCopy, message).at(centre(drawn)).about(face.id)
 }
