@@ -41,8 +41,9 @@ use kurbo::Point;
 pub use steps::{Action, SideEffect, SideEffectCode, Step, Undelivered, Words};
 pub use verify::{Missing, Verdict};
 
-use crate::base::error::Result;
+use crate::base::error::{Error, ErrorKind, Result, Setting};
 use crate::base::json;
+use crate::base::words::count;
 use crate::formats::State;
 use crate::map::code_id::comparable;
 use crate::map::geometry::format_position;
@@ -107,8 +108,24 @@ pub struct Delivery {
 ///
 /// # Errors
 /// As for [`Plan::apply_with`], and when [`Options::replace`] is no backup or would lose the
-/// surveys or the floor plan.
+/// surveys or the floor plan. With [`Gate::Strict`], also when a change would not arrive.
 pub fn deliver(plan: &Plan, before: &Map, options: &Options<'_>) -> Result<Delivery> {
+    let delivery = by_best_route(plan, before, options)?;
+    let undelivered = delivery.undelivered();
+    if options.gate != Gate::Strict || undelivered.is_empty() {
+        return Ok(delivery);
+    }
+    let cause =
+        format!("nothing was written: {} would not arrive", count(undelivered.len(), "change"));
+    let remedy = "Mend the drawing, leave the change out, or turn strict checking off.";
+    let describe = |it: &Undelivered| format!("Change {} ({}): {}", it.change, it.what, it.why);
+    Err(Error::new(ErrorKind::Blocked, cause, remedy)
+        .with_details(undelivered.iter().map(describe).collect())
+        .suggesting(Setting::Selection)
+        .suggesting(Setting::Strict))
+}
+
+fn by_best_route(plan: &Plan, before: &Map, options: &Options<'_>) -> Result<Delivery> {
     let after = plan.apply_with(before, options.gate)?;
     let in_place = || route::find(plan, before, Route::Importer, options.artwork);
     let Some(backup) = options.replace else { return in_place() };

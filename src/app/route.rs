@@ -63,6 +63,7 @@ pub(super) fn find(
                     version: VERSION,
                     location: before.location().into(),
                     app: BUILD.into(),
+                    exported_at: (&whole.body.exported_at).max(&before.header.exported_at).clone(),
                     before: has_steps.then(|| screens::get_ready(before, &files)),
                     steps,
                     after: has_steps.then(screens::final_check),

@@ -21,6 +21,8 @@ pub struct Verdict {
     pub arrived: usize,
     /// The changes that the steps should have made, and that the export does not show.
     pub missing: Vec<Missing>,
+    /// How many changes of the plan were not part of the steps. The notes name them.
+    pub undelivered: usize,
     /// What else is worth knowing. It does not count against the steps.
     pub notes: Vec<String>,
 }
@@ -43,14 +45,20 @@ impl Verdict {
         self.missing.is_empty()
     }
 
-    /// The verdict in one sentence.
+    /// The verdict in one line.
     pub fn summary(&self) -> String {
         let all = count(self.arrived + self.missing.len(), "change");
-        match (self.arrived, self.missing.len()) {
+        let of_the_steps = match (self.arrived, self.missing.len()) {
             (0, 0) => "The steps had no change to make.".into(),
+            (_, 0) if self.undelivered > 0 => format!("{all} arrived."),
             (_, 0) => format!("Everything arrived: {all}."),
-            (0, _) => format!("Nothing arrived, of {all}."),
+            (0, 1) => "The change did not arrive.".into(),
+            (0, _) => format!("None of the {all} arrived."),
             (_, missing) => format!("Of {all}, {missing} did not arrive."),
+        };
+        match self.undelivered {
+            0 => of_the_steps,
+            n => format!("{of_the_steps} The steps left out {} of the plan.", count(n, "change")),
         }
     }
 }
@@ -86,7 +94,7 @@ impl StepsFile {
                 missing.push(Missing { change: *change, what: what.clone(), why });
             }
         }
-        let mut notes = Vec::new();
+        let (arrived, mut notes) = (expected.changes.len() - missing.len(), Vec::new());
         if missing.is_empty() {
             for (noun, planned, found) in totals.into_iter().filter(|(_, a, b)| a != b) {
                 notes.push(format!(
@@ -96,6 +104,12 @@ impl StepsFile {
                     agree(planned, "was", "were")
                 ));
             }
+        } else if arrived == 0 && self.is_later_than(fresh) {
+            notes.push(
+                "This file is from before the steps: it is no newer than those that the plan was \
+                 made from. After the steps, export again from the app, and check that export."
+                    .into(),
+            );
         } else {
             notes.push(
                 "To bring in the rest, plan the same drawing again with this export as the state. \
@@ -107,7 +121,13 @@ impl StepsFile {
             let (number, what) = (left_out.change, &left_out.what);
             notes.push(format!("Change {number} ({what}) was not part of the steps."));
         }
-        Ok(Verdict { arrived: expected.changes.len() - missing.len(), missing, notes })
+        Ok(Verdict { arrived, missing, undelivered: self.undelivered.len(), notes })
+    }
+
+    /// The dates are ISO 8601 in UTC, which sorts as text. They prove nothing alone, since a JSON
+    /// state keeps its date through changes.
+    fn is_later_than(&self, map: &Map) -> bool {
+        map.header.exported_at.is_some() && map.header.exported_at <= self.exported_at
     }
 }
 

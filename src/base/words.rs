@@ -66,6 +66,11 @@ pub(crate) fn short_list<S: AsRef<str>>(items: &[S]) -> String {
     format!("{} and {} more", named.join(", "), items.len() - MAX_NAMED)
 }
 
+/// `2026-01-19 14:30 UTC`.
+pub(crate) fn date(time: jiff::Timestamp) -> String {
+    time.strftime("%F %R UTC").to_string()
+}
+
 /// A size in decimal units, as Finder shows it: `47.7 kB`.
 pub(crate) fn bytes(size: u64) -> String {
     let units = [(1e12, "TB"), (1e9, "GB"), (1e6, "MB"), (1e3, "kB")];

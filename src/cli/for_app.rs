@@ -34,6 +34,8 @@ pub(super) struct Prepared {
     files: Vec<app::File>,
     /// The files of an earlier run in the folder. Nobody must import those by mistake.
     earlier: Vec<String>,
+    /// An empty plan leaves an earlier run alone, whose steps may not have been taken yet.
+    keeps_earlier: bool,
 }
 
 /// The names that a readable `steps.json` in the folder shows to be an earlier run's.
@@ -45,7 +47,8 @@ fn earlier_files(folder: &Path) -> Vec<String> {
         name.starts_with(|c: char| c.is_ascii_digit()) && !name.contains(['/', '\\', ':'])
     };
     let numbered = earlier.steps.iter().filter_map(|step| step.action().file()).filter(is_numbered);
-    numbered.chain([STEPS_PAGE, STEPS_JSON]).map(str::to_owned).collect()
+    let names = numbered.chain([STEPS_PAGE, STEPS_JSON]);
+    names.filter(|name| folder.join(name).is_file()).map(str::to_owned).collect()
 }
 
 impl Prepared {
@@ -57,14 +60,23 @@ impl Prepared {
         overwrite: bool,
     ) -> Result<Self> {
         let (files, earlier) = (delivery.files(), earlier_files(folder));
-        let prepared = Self { folder: folder.into(), delivery, files, earlier };
-        prepared.check_folder(inputs, overwrite)?;
+        let is_empty = delivery.steps().is_empty() && delivery.undelivered().is_empty();
+        let keeps_earlier = is_empty && !earlier.is_empty();
+        let prepared = Self { folder: folder.into(), delivery, files, earlier, keeps_earlier };
+        if !keeps_earlier {
+            prepared.check_folder(inputs, overwrite)?;
+        }
         Ok(prepared)
     }
 
     fn names(&self) -> impl Iterator<Item = &String> {
         let backup = self.delivery.backup().map(|backup| &backup.name);
         backup.into_iter().chain(self.files.iter().map(|file| &file.name))
+    }
+
+    /// The files of an earlier run that no new file takes the place of.
+    fn stale(&self) -> impl Iterator<Item = &String> {
+        self.earlier.iter().filter(|old| self.names().all(|new| new != *old))
     }
 
     fn check_folder(&self, inputs: &[&Path], overwrite: bool) -> Result<()> {
@@ -124,6 +136,9 @@ impl Prepared {
 
     /// The backup comes first, as it is the likeliest to fail, and `steps.json` last.
     pub fn write(&self, save_backup: impl FnOnce(&Map, &Path) -> Result<()>) -> Result<()> {
+        if self.keeps_earlier {
+            return Ok(());
+        }
         fs::create_dir_all(&self.folder).map_err(|error| Error::writing(&self.folder, &error))?;
         if let Some(backup) = self.delivery.backup() {
             save_backup(&backup.map, &self.folder.join(&backup.name))?;
@@ -131,7 +146,7 @@ impl Prepared {
         for file in &self.files {
             atomic::write(&self.folder.join(&file.name), &file.bytes)?;
         }
-        for stale in self.earlier.iter().filter(|old| self.names().all(|new| new != *old)) {
+        for stale in self.stale() {
             let path = self.folder.join(stale);
             if path.is_file() {
                 fs::remove_file(&path).map_err(|error| Error::writing(&path, &error))?;
@@ -142,9 +157,19 @@ impl Prepared {
 
     /// Says what [`Prepared::write`] has written.
     pub fn tell_written(&self, page: &mut Page) {
+        let folder = self.folder.display().to_string();
+        if self.keeps_earlier {
+            page.plain("Nothing was written into ").put(STRONG, folder);
+            page.plain(". The files there are from an earlier run.").end_line();
+            return;
+        }
         let names: Vec<_> = self.names().collect();
         page.plain(format!("Wrote {} into ", list(&names)));
-        page.put(STRONG, self.folder.display().to_string()).plain(".").end_line();
+        page.put(STRONG, folder).plain(".");
+        if let removed @ 1.. = self.stale().count() {
+            page.plain(format!(" Removed {} of an earlier run.", count(removed, "file")));
+        }
+        page.end_line();
     }
 }
 

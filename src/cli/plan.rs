@@ -54,7 +54,7 @@ impl PlanCommand {
         }
 
         let files = FileArguments::open(&paths)?;
-        let planned = self.planning.plan(&files, true)?;
+        let planned = self.planning.plan(&files, true)?.with_backup_warning_as_note();
         let plan = planned.plan();
         if let Some(html) = html {
             let command = self.planning.apply_command(&self.file, saved, &planned);

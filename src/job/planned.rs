@@ -87,6 +87,17 @@ impl Planned {
         Self::new(plan, self.before.clone(), self.sources.clone())
     }
 
+    /// The same with the warning of [`Settings::for_backup`](super::Settings::for_backup) as a
+    /// note, for a plan that is shown or saved while it is open whether a backup will be written.
+    /// Writing one checks the plan again.
+    #[must_use]
+    pub fn with_backup_warning_as_note(self) -> Self {
+        match self.plan.with_backup_warning_as_note() {
+            Some(plan) => self.with_plan(plan),
+            None => self,
+        }
+    }
+
     /// The colours and the floor plan, for the review page and for a fresh export.
     ///
     /// The floor plan is the file in that role, unless the drawing embeds one. A drawing with

@@ -7,9 +7,10 @@ use super::roles::Assignment;
 use super::{Input, Role};
 use crate::base::error::{Error, ErrorKind, Result, Setting};
 use crate::diff::{Options, diff, diff_against};
-use crate::formats::FloorChoice;
-use crate::map::Map;
+use crate::formats::{FloorChoice, Kind};
+use crate::map::{Map, PolygonKind};
 use crate::plan::{Plan, Selection};
+use crate::svg::Drawing;
 
 /// How to plan. Start from [`Settings::default`] and set what you need.
 #[derive(Clone, Debug, Default)]
@@ -133,6 +134,7 @@ fn plan_drawing(
         // The drawing says why it has no manifest.
         (None, None) => SharedMap::Snapshot(drawing.shared_snapshot()?),
     };
+    expect_zones_known(&snapshot, &drawing)?;
     let plan = match &state {
         Some(state) => diff_against(snapshot.map(), &drawing, state.map(), &settings.reading)?,
         None => diff(snapshot.map(), &drawing, &settings.reading)?,
@@ -141,4 +143,20 @@ fn plan_drawing(
     let plan = settings.select(plan, before.map())?;
     sources.drawing = Some(drawing);
     Ok(Planned::new(plan, before, sources))
+}
+
+/// A backup holds no zones, so with one as the snapshot every zone in the drawing would be new.
+fn expect_zones_known(snapshot: &SharedMap, drawing: &Drawing) -> Result<()> {
+    let is_backup = matches!(snapshot, SharedMap::State(state) if state.kind() == Kind::Tapmap);
+    let mut objects = drawing.canvas.objects.iter();
+    if !is_backup || !objects.any(|object| object.layer == Some(PolygonKind::Zone)) {
+        return Ok(());
+    }
+    let error = Error::usage(
+        "a backup cannot stand in for its manifest: a backup holds no zones, so every zone in the \
+         drawing would be made a second time",
+        "Give the untouched export that the drawing was made from. If the drawing never came from \
+         the app, treat every shape as new.",
+    );
+    Err(drawing.name_file(error.suggesting(Setting::Base).suggesting(Setting::FirstImport)))
 }

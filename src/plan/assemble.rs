@@ -51,6 +51,7 @@ impl Plan {
             });
         }
         number_unaccounted_moves(&mut notices, &changes);
+        notices.extend(checks::outdated_state(snapshot, target));
         link_corners(&mut changes, target);
         context::fill_in(&mut changes, users, target);
         let body = Body {

@@ -15,6 +15,7 @@ pub(crate) enum Code {
     UnaccountedMove,
     Degenerate,
     SelfIntersecting,
+    OutdatedState,
     MostPointsMove,
     SkippedShape,
     IgnoredShape,
@@ -57,6 +58,7 @@ impl Code {
             Self::UnaccountedMove => "unaccounted-move",
             Self::Degenerate => "degenerate",
             Self::SelfIntersecting => "self-intersecting",
+            Self::OutdatedState => "outdated-state",
             Self::MostPointsMove => "most-points-move",
             Self::SkippedShape => "skipped-shape",
             Self::IgnoredShape => "ignored-shape",
@@ -88,6 +90,11 @@ impl Code {
             Self::BelowThreshold => "below-threshold",
             Self::Later(LaterCode(code)) => code,
         }
+    }
+
+    /// Whether it puts the whole plan in doubt, and so is shown above the changes.
+    pub fn casts_doubt(self) -> bool {
+        matches!(self, Self::AmbiguousFrame | Self::OutdatedState | Self::MostPointsMove)
     }
 
     /// Whether it is about its change alone, and so goes when that is left out.

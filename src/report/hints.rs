@@ -40,7 +40,7 @@ pub(crate) fn hint(plan: &Plan, notices: &[Notice]) -> Option<Hint> {
             plain: "To take the drawing's version instead, go to Files and make the app's data \
                     the untouched export."
                 .into(),
-            with_flags: "--base FILE, with the state's own file, takes the drawing's version \
+            with_flags: "--base FILE, with a fresh export of the app, takes the drawing's version \
                          instead."
                 .into(),
         },

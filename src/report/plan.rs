@@ -24,9 +24,8 @@ pub(crate) struct Layout {
 pub(crate) fn write(page: &mut Page, plan: &Plan, layout: Layout) {
     let all = layout.all_notices;
     page.plain(wording::heading(plan)).end_line().gap();
-    // These put the whole plan in doubt, so they come before it.
-    let (above, below): (Vec<_>, Vec<_>) = (plan.notices().chunk_by(Notice::is_like))
-        .partition(|kind| matches!(kind[0].code, Code::MostPointsMove | Code::AmbiguousFrame));
+    let (above, below): (Vec<_>, Vec<_>) =
+        (plan.notices().chunk_by(Notice::is_like)).partition(|kind| kind[0].code.casts_doubt());
     for kind in above {
         notices(page, plan, kind, all);
     }

@@ -336,6 +336,42 @@ fn the_check_names_what_did_not_arrive() {
 }
 
 #[test]
+fn the_check_tells_an_export_from_before_the_steps() {
+    let floor = busy();
+    let delivery = deliver(&floor);
+    let advice = |fresh: &Map| app::verify(&delivery.to_json(), fresh).unwrap().notes.remove(0);
+    assert!(advice(&floor.snapshot()).contains("from before the steps"));
+
+    let mut later = floor.state();
+    later["tapResolver"]["exportedAt"] = "2026-02-01T11:00:00Z".into();
+    // The phone repeats the date of the first export.
+    let mut phone = Phone::new(floor.state());
+    phone.follow(&delivery, delivery.steps().len() - 1);
+    for fresh in [map(&later), phone.export()] {
+        assert!(advice(&fresh).contains("plan the same drawing again"));
+    }
+}
+
+#[test]
+fn a_step_says_whether_it_makes_or_renames_a_triangle() {
+    let mut floor = Floor::new();
+    floor.draw("triangles", None, None, &[at("C2"), at("C3"), at("X1")]);
+    let steps = deliver(floor.rename("tri-B1-upper", Some("tri-rooster"))).to_json();
+    assert!(steps.contains("This file makes 1 triangle and renames 1 triangle."), "{steps}");
+}
+
+#[test]
+fn everything_has_arrived_only_if_nothing_was_left_out() {
+    let mut floor = Floor::new();
+    let delivery = deliver(floor.drag("B2", [40.0, 30.0]));
+    let mut phone = Phone::new(floor.state());
+    let summary = |phone: &Phone| delivery.verify(&phone.export()).unwrap().summary();
+    assert_eq!(summary(&phone), "The change did not arrive.");
+    phone.follow(&delivery, 1);
+    assert_eq!(summary(&phone), "Everything arrived: 1 change.");
+}
+
+#[test]
 fn the_check_sees_a_split_that_was_taken_for_a_move() {
     let mut floor = Floor::new();
     let delivery = deliver(floor.pull("Hall", "A1", [-40.0, 0.0]));
@@ -385,8 +421,9 @@ fn steps_of_version_1_still_open() {
     let steps = std::fs::read_to_string(fixture("steps/steps-v1.json")).unwrap();
     assert_eq!(validate(&steps), Ok(()));
     let check = |name| app::verify(&steps, &Map::open(fixture(name)).unwrap()).unwrap().summary();
-    assert_eq!(check("steps/before-v1.json"), "Nothing arrived, of 7 changes.");
-    assert_eq!(check("steps/after-v1.json"), "Everything arrived: 7 changes.");
+    let left_out = "The steps left out 1 change of the plan.";
+    assert_eq!(check("steps/before-v1.json"), format!("None of the 7 changes arrived. {left_out}"));
+    assert_eq!(check("steps/after-v1.json"), format!("7 changes arrived. {left_out}"));
 }
 
 /// Edits that each have a part of the floor to themselves.

@@ -345,6 +345,19 @@ fn the_plan_names_the_zone_changes_that_a_backup_cannot_hold() {
 }
 
 #[test]
+fn a_change_to_a_zone_is_a_warning_only_when_a_backup_is_written() {
+    let sandbox = sandbox(Floor::new().rename("Hall", Some("Foyer")), |_| {});
+    let run = sandbox.run("plan e.svg --state b.tapmap --strict -o p.json --html r.html").exits(0);
+    assert!(!run.stdout.contains("cannot be applied"), "{run}");
+    assert!(sandbox.text("p.json").contains("zones-not-in-backup"));
+    assert!(!sandbox.text("r.html").contains("1 warning"));
+    for file in ["e.svg", "p.json"] {
+        apply(&sandbox, &format!("{file} --state b.tapmap --strict --for-app app")).exits(0);
+        apply(&sandbox, &format!("{file} --state b.tapmap --strict -o new.tapmap")).exits(1);
+    }
+}
+
+#[test]
 fn a_folder_whose_accents_a_mac_decomposed_is_still_the_locations() {
     let (sandbox, mut floor) = (Sandbox::new(), edited());
     floor.manifest["location"]["id"] = "mus\u{e9}e".into();

@@ -146,6 +146,58 @@ fn a_command_replaces_its_own_earlier_output() {
 }
 
 #[test]
+fn what_an_output_replaces_without_asking_can_be_made_again() {
+    let sandbox = sandbox();
+    sandbox.write("other.svg", Floor::new().drag("C3", [40.0, 0.0]).svg());
+    sandbox.write("copy.svg", sandbox.read("untouched.svg"));
+    sandbox.run("apply e.svg --state s.json --yes -o new.json -o untouched.svg").exits(0);
+    let first = sandbox.read("new.json");
+    sandbox.run("apply other.svg --state s.json --yes -o new.json").exits(0);
+    assert_ne!(sandbox.read("new.json"), first);
+
+    sandbox.run("apply e.svg --state s.json --yes -o new.json").exits(0);
+    assert_eq!(sandbox.read("new.json"), first);
+    sandbox.run("export e.svg -o untouched.svg").exits(0);
+    sandbox.run("diff copy.svg untouched.svg --exit-code").exits(0);
+}
+
+#[test]
+fn a_backup_cannot_stand_in_for_the_manifest_of_a_drawing_with_zones() {
+    let sandbox = sandbox();
+    sandbox.write("b.tapmap", demo_backup()).run("export b.tapmap -o mesh.svg").exits(0);
+    let without_manifest = |svg: String| {
+        let (start, end) = (svg.find("<text").unwrap(), svg.rfind("</text>").unwrap());
+        [&svg[..start], &svg[end + "</text>".len()..]].concat()
+    };
+    let export = std::fs::read_to_string(fixture("demo/export.svg")).unwrap();
+    sandbox.write("export.svg", &export).write("lost.svg", without_manifest(export));
+    sandbox.write("mesh.svg", without_manifest(sandbox.text("mesh.svg")));
+    let commands =
+        ["apply lost.svg --state b.tapmap --for-app app --yes", "plan export.svg --base b.tapmap"];
+    snapshot!("backup_as_snapshot", transcript(&sandbox, &commands, 2));
+    sandbox.run("plan lost.svg --state b.tapmap --base export.svg --exit-code").exits(0);
+    sandbox.run("plan mesh.svg --state b.tapmap --exit-code").exits(0);
+}
+
+#[test]
+fn a_state_from_before_the_export_is_warned_of_if_it_lacks_something() {
+    let (sandbox, mut grown) = (sandbox(), Floor::new());
+    grown.triangle("tri-gained", ["C2", "C3", "X1"]);
+    sandbox.write("grown.svg", grown.drag("B2", [40.0, 0.0]).svg());
+    for (name, date) in [("old.json", "2026-01-05T08:00:00Z"), ("new.json", "2026-03-01T08:00:00Z")]
+    {
+        let mut state = Floor::new().state();
+        state["tapResolver"]["exportedAt"] = date.into();
+        sandbox.write(name, state.to_string());
+    }
+    snapshot!("outdated_state", sandbox.run("plan grown.svg --state old.json"));
+    for files in ["e.svg --state old.json", "grown.svg --state new.json"] {
+        let run = sandbox.run(&format!("plan {files} --format json")).exits(0);
+        assert!(!run.stdout.contains("outdated-state"), "{run}");
+    }
+}
+
+#[test]
 fn overwriting_spares_inputs_and_the_other_files_of_a_folder() {
     let sandbox = sandbox();
     sandbox.run("apply e.svg --state s.json --yes --overwrite -o s.json").exits(2);

@@ -57,6 +57,8 @@ pub(in crate::app) struct Contents<'a> {
     pub new_points: usize,
     /// The triangles to make or to name, in the file's order.
     pub drawn_triangles: Vec<&'a PolygonId>,
+    /// How many of those exist, and only get another name.
+    pub renamed_triangles: usize,
     /// An empty group that it makes, only to have a place for the carrier zone.
     pub spare_group: Option<&'static str>,
 }
@@ -238,6 +240,7 @@ impl<'a, 'c> FileBuilder<'a, 'c> {
                 .triangles
                 .push(PolygonElement { id: name, vertices: work.goal.ring(triangle) });
             self.contents.drawn_triangles.push(id);
+            self.contents.renamed_triangles += usize::from(work.start.polygon(id).is_some());
         }
     }
 

@@ -102,7 +102,8 @@ fn purpose(contents: &Contents<'_>) -> String {
         ("changes the corners of", contents.rewired_zones, "zone"),
         ("makes", contents.new_zones, "zone"),
         ("prepares the new triangles with", contents.new_points, "point"),
-        ("makes or names", contents.drawn_triangles.len(), "triangle"),
+        ("makes", contents.drawn_triangles.len() - contents.renamed_triangles, "triangle"),
+        ("renames", contents.renamed_triangles, "triangle"),
     ];
     let parts = parts.iter().filter(|(_, n, _)| *n > 0);
     let parts: Vec<_> =

@@ -1,5 +1,6 @@
 //! Checks on the result. Only what the plan brings about is reported, not what the map had.
 
+mod outdated;
 mod overlap;
 mod points;
 mod seams;
@@ -11,11 +12,13 @@ use std::collections::BTreeSet;
 use foldhash::HashMap;
 use kurbo::{Affine, Point};
 
+pub(super) use outdated::outdated_state;
 pub(super) use points::{UnusedPoint, leftover_zone_corners};
 use soundness::PlacedPolygon;
 pub(crate) use soundness::geometry_faults;
 
 use super::{Code, Landmarks, Notice, Outcome, Plan, PolygonRef, notice};
+use crate::base::finding::Level;
 use crate::base::words::{agree, short_list};
 use crate::map::{Map, PolygonId, PolygonKind};
 
@@ -35,6 +38,15 @@ impl Plan {
         }
         notice::sort(&mut self.body.notices);
         self
+    }
+
+    /// The same with `zones-not-in-backup` as a note, if it has that warning.
+    pub(crate) fn with_backup_warning_as_note(&self) -> Option<Self> {
+        let index = self.notices().iter().position(|it| it.code == Code::ZonesNotInBackup)?;
+        let mut plan = self.clone();
+        plan.body.notices[index].level = Level::Info;
+        notice::sort(&mut plan.body.notices);
+        Some(plan)
     }
 
     fn polygon_faults(&self, outcome: &Outcome<'_>) -> Vec<Notice> {

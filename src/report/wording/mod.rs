@@ -13,7 +13,7 @@ pub(crate) use change::{describe, traits};
 pub(super) use gesture::{describe_gesture, gesture_verb};
 use phrases::{by_name, samples};
 
-use crate::base::words::{agree, count, list, short_list};
+use crate::base::words::{self, agree, count, list, short_list};
 use crate::plan::{Change, Effect, Notice, Plan, PolygonRef};
 
 /// One change, or one gesture. The parts hold names from the drawing, unescaped.
@@ -35,10 +35,7 @@ pub(crate) struct Description {
 /// `museum, exported 2026-01-19 14:30 UTC. Edits count beyond 0.50 m (23.6 px).`
 pub(crate) fn heading(plan: &Plan) -> String {
     let body = &plan.body;
-    let date = |text: &String| {
-        text.parse::<jiff::Timestamp>()
-            .map_or_else(|_| text.clone(), |time| time.strftime("%F %R UTC").to_string())
-    };
+    let date = |text: &String| text.parse().map_or_else(|_| text.clone(), words::date);
     let exported = body
         .exported_at
         .as_ref()

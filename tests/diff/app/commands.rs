@@ -61,13 +61,37 @@ fn a_second_run_takes_away_its_own_files_and_no_other() {
     sandbox.write("second.svg", Floor::new().drag("B2", [40.0, 0.0]).svg());
     sandbox.run("apply first.svg --yes --for-app out").exits(0);
     assert_eq!(sandbox.list("out").len(), 6);
-    sandbox.run("apply second.svg --yes --for-app out").exits(0);
+    let second = sandbox.run("apply second.svg --yes --for-app out").exits(0);
+    assert!(second.stdout.contains("Removed 3 files of an earlier run."), "{second}");
     assert_eq!(sandbox.list("out")[1..], ["notes.txt", "steps.html", "steps.json"]);
 
     sandbox.write("other/steps.json", "[\"left\", \"right\"]");
     sandbox.run("apply second.svg --yes --for-app other").exits(2);
     assert_eq!(sandbox.list("other"), ["steps.json"]);
     sandbox.run("apply second.svg --yes --for-app other --overwrite").exits(0);
+}
+
+#[test]
+fn an_empty_plan_leaves_an_earlier_run_alone() {
+    let sandbox = demo();
+    sandbox.run("apply export.svg --yes --for-app out").exits(0);
+    assert_eq!(sandbox.list("out"), ["steps.html", "steps.json"]);
+    sandbox.run("apply edited.svg --yes --for-app out").exits(0);
+    let files = || (sandbox.list("out"), sandbox.text("out/steps.json"));
+    let before = files();
+    let run = sandbox.run("apply export.svg --yes --for-app out").exits(0);
+    assert!(run.stdout.contains("Nothing was written into out."), "{run}");
+    assert_eq!(files(), before);
+}
+
+#[test]
+fn strict_checking_blocks_a_change_that_would_not_arrive() {
+    let sandbox = Sandbox::new();
+    sandbox.write("e.svg", Floor::new().drag("B2", [40.0, 0.0]).erase("tri-A2-lower").svg());
+    let command = "apply e.svg --sync-deletions --strict --yes --for-app out";
+    snapshot!("app-strict", sandbox.run(command).exits(1).stderr);
+    assert!(!sandbox.path("out").exists());
+    sandbox.run(&format!("{command} --skip 2")).exits(0);
 }
 
 #[test]
