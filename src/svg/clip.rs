@@ -1,15 +1,120 @@
-//! Clipping paths and masks. Most only crop artwork, and change no shape. But editors also use
-//! them to paint a shape: with a texture that covers it, or with half of a stroke.
+//! Clipping paths and masks. Most are a *frame*: an artboard, or a window on several shapes, which
+//! changes none of them. But editors also use them to paint a shape: with a texture that covers
+//! it, or with half of a stroke. And one may cut a shape, so that its corners do not show.
 
-use kurbo::{Affine, Size};
-use roxmltree::Node;
+use kurbo::{Affine, Point, Rect, Size};
+use roxmltree::{Node, NodeId};
+use smallvec::smallvec;
 
+use super::canvas::Object;
+use super::context::Context;
 use super::outline::outlines;
 use super::tree::{Tree, href};
 use super::{Form, Outline, length, stroke, transform};
+use crate::map::geometry::signed_area;
 
-/// The one outline that clips or masks the element, in the element's own coordinates.
-pub(super) fn of<'a, 'input>(
+const IS_CUT: &str = "is cut by a clipping path or mask, so its corners are not those that show";
+
+pub(super) struct Clip {
+    /// In the root's units.
+    outline: Outline,
+    /// The innermost layer or named group, at the element that it clips.
+    scope: Option<NodeId>,
+    /// Whether it clips several elements.
+    is_shared: bool,
+}
+
+impl Clip {
+    /// What clips or masks the element, if that is one outline.
+    pub fn of<'a, 'input>(
+        node: Node<'a, 'input>,
+        tree: &Tree<'a, 'input>,
+        context: &Context<'a, 'input>,
+    ) -> Option<Self> {
+        let mut outline = outline_of(node, tree, context.viewport)?;
+        outline.transform(context.transform);
+        Some(Self { outline, scope: context.scope, is_shared: is_shared(node, tree) })
+    }
+
+    /// Gives an object that only paints the clip the clip's outline, and says whether it did.
+    /// An object that is cut is marked as unreadable: either outline may be the one meant.
+    pub fn apply(&self, object: &mut Object, scope: Option<NodeId>, page: Option<Rect>) -> bool {
+        // What has a name below the clip is a shape in its own right, and never paint.
+        let has_name = object.given_name().is_some();
+        let is_own_shape = has_name || scope != self.scope;
+        let outlines = &object.outlines[..];
+        let is_painted = scope == self.scope
+            && ((!has_name && self.is_covered_by(outlines, page))
+                || stroke::is_expanded_stroke(outlines, self.outline.ring()));
+        if is_painted {
+            object.outlines = smallvec![self.outline.clone()];
+            return true;
+        }
+        let is_frame = self.is_shared && (is_own_shape || self.dwarfs(outlines));
+        if is_frame || !outlines.iter().any(|outline| self.cuts(outline, page)) {
+            return false;
+        }
+        if !is_own_shape {
+            // This lets it join an element that draws the clip's outline in full.
+            object.outlines = smallvec![self.outline.clone()];
+        }
+        for outline in &mut object.outlines {
+            outline.malformed = Some(IS_CUT.into());
+        }
+        !is_own_shape
+    }
+
+    /// A shape that only runs off the page covers the box that crops it there, and is no paint.
+    fn is_covered_by(&self, outlines: &[Outline], page: Option<Rect>) -> bool {
+        let [only] = outlines else { return false };
+        let only_leaves_page = || self.cuts(only, None) && !self.cuts(only, page);
+        stroke::encloses(only.ring(), self.outline.ring()) && !only_leaves_page()
+    }
+
+    fn dwarfs(&self, outlines: &[Outline]) -> bool {
+        let area = |outline: &Outline| signed_area(outline.ring()).abs();
+        let half = area(&self.outline) / 2.0;
+        outlines.iter().all(|outline| area(outline) <= half)
+    }
+
+    /// Whether it hides a vertex, other than by ending where the page does.
+    fn cuts(&self, outline: &Outline, page: Option<Rect>) -> bool {
+        if outline.form != Form::Path || outline.malformed.is_some() {
+            return false;
+        }
+        let shows = |vertex: Point| stroke::encloses(self.outline.ring(), &[vertex]);
+        let nearest_on_page = |Point { x, y }| match page {
+            Some(page) => Point::new(x.max(page.x0).min(page.x1), y.max(page.y0).min(page.y1)),
+            None => Point::new(x, y),
+        };
+        outline.ring().iter().any(|&vertex| !shows(vertex) && !shows(nearest_on_page(vertex)))
+    }
+}
+
+fn referenced<'a, 'input>(
+    node: Node<'a, 'input>,
+    tree: &Tree<'a, 'input>,
+) -> Option<Node<'a, 'input>> {
+    let by = |property| tree.resolve_url(tree.geometry.value(node, property)?);
+    by("clip-path").or_else(|| by("mask"))
+}
+
+/// Editors set a clip on a group, or on each of its members.
+fn is_shared<'a, 'input>(node: Node<'a, 'input>, tree: &Tree<'a, 'input>) -> bool {
+    /// Clipped groups nest, so without a limit the work would grow with their depth.
+    const MAX_NODES: usize = 256;
+    let draws = |inner: &Node<'_, '_>| {
+        let parent = inner.parent_element().map(|parent| parent.tag_name().name());
+        matches!(inner.tag_name().name(), "polygon" | "polyline" | "path" | "rect" | "use")
+            && !matches!(parent, Some("clipPath" | "mask" | "defs"))
+    };
+    let mut neighbours = node.prev_sibling_element().into_iter().chain(node.next_sibling_element());
+    node.descendants().take(MAX_NODES).filter(draws).nth(1).is_some()
+        || neighbours.any(|neighbour| referenced(neighbour, tree) == referenced(node, tree))
+}
+
+/// In the coordinates of the element that is clipped.
+fn outline_of<'a, 'input>(
     node: Node<'a, 'input>,
     tree: &Tree<'a, 'input>,
     viewport: Size,
@@ -17,8 +122,7 @@ pub(super) fn of<'a, 'input>(
     /// A clip is read again for each element that it clips, and a polygon is shorter than this.
     const MAX_BYTES: usize = 4096;
     let is_short = |node: &Node<'_, '_>| node.range().len() <= MAX_BYTES;
-    let referenced = |property| tree.resolve_url(tree.geometry.value(node, property)?);
-    let clip = referenced("clip-path").or_else(|| referenced("mask")).filter(is_short)?;
+    let clip = referenced(node, tree).filter(is_short)?;
     let units = clip.attribute("clipPathUnits").or_else(|| clip.attribute("maskContentUnits"));
     if units == Some("objectBoundingBox") {
         return None;
@@ -35,12 +139,4 @@ pub(super) fn of<'a, 'input>(
     let [mut outline] = outlines(shape, viewport).into_inner().ok()?;
     outline.transform(placement);
     (outline.malformed.is_none() && outline.form != Form::Image).then_some(outline)
-}
-
-/// Whether all that shows of an element under this clip is the clip's own shape. An element with
-/// a name is a shape in its own right, even if it is cropped.
-pub(super) fn paints(clip: &Outline, outlines: &[Outline], is_named: bool) -> bool {
-    let covers = |outline: &Outline| stroke::encloses(outline.ring(), clip.ring());
-    matches!(outlines, [only] if !is_named && covers(only))
-        || stroke::is_expanded_stroke(outlines, clip.ring())
 }

@@ -5,9 +5,10 @@ use std::rc::Rc;
 use kurbo::{Affine, Size};
 use roxmltree::{Node, NodeId};
 
+use super::clip::Clip;
 use super::length::Malformed;
 use super::tree::Use;
-use super::{GroupIndex, Name, Outline};
+use super::{GroupIndex, Name};
 use crate::base::xml::SVG_NAMESPACE;
 use crate::map::PolygonKind;
 
@@ -25,8 +26,8 @@ pub(super) struct Context<'a, 'input> {
     pub coloured_group: Option<GroupIndex>,
     /// The innermost layer or group that a person named.
     pub scope: Option<NodeId>,
-    /// The innermost clip or mask within the scope, in the root's units.
-    pub clip: Option<Rc<Outline>>,
+    /// The innermost clip or mask below the layer.
+    pub clip: Option<Rc<Clip>>,
     pub shown_by: Option<Use<'a, 'input>>,
     pub in_data: bool,
     pub in_background: bool,
@@ -39,10 +40,6 @@ impl Context<'_, '_> {
             Ok(transform) => self.transform *= transform,
             Err(why) => self.malformed = Some(why.into()),
         }
-    }
-
-    pub fn enter_scope(&mut self, node: Node<'_, '_>) {
-        (self.scope, self.clip) = (Some(node.id()), None);
     }
 
     /// Whether a shape here is likely a glyph of an outlined manifest, and no geometry.

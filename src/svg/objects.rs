@@ -116,7 +116,7 @@ impl<'a, 'input> Objects<'a, 'input> {
 enum Relation {
     /// A stroke, or another coat of paint.
     Paint,
-    /// Its body: so far, the object was a stroke.
+    /// Its body: so far, the object was a stroke, or paint on a part of a clip.
     Body,
     NextLine,
 }
@@ -152,7 +152,8 @@ fn relate<'a, 'input>(
             || new_saved.paints_clip
             || old_saved.instance.node == new_saved.instance.node
             || is_filled(old_saved) != is_filled(new_saved);
-        is_paint.then_some(Relation::Paint)
+        let was_cut = old_saved.paints_clip && old_object.outlines[0].malformed.is_some();
+        is_paint.then_some(if was_cut { Relation::Body } else { Relation::Paint })
     } else if is_stroke_of(new, old_object) {
         Some(Relation::Paint)
     } else {

@@ -8,7 +8,7 @@ use percent_encoding::percent_decode_str;
 use roxmltree::{Document, Node};
 use svgtypes::Color;
 
-use super::length;
+use super::length::{self, Malformed};
 use super::style::{StyleSheet, style_texts};
 use crate::base::error::{Error, Result};
 
@@ -22,6 +22,8 @@ const GEOMETRY_PROPERTIES: &[&str] = &[
     "clip-path",
     "mask",
 ];
+/// CSS can set these in place of the attributes of a `rect`, a `use` or a `path`.
+const OUTLINE_PROPERTIES: &[&str] = &["x", "y", "width", "height", "rx", "ry", "d"];
 const PAINT_PROPERTIES: &[&str] = &["fill", "stroke-width", "display", "visibility"];
 
 pub(super) struct Tree<'a, 'input> {
@@ -29,6 +31,7 @@ pub(super) struct Tree<'a, 'input> {
     /// The rules that move or clip an element.
     pub geometry: StyleSheet<'a>,
     style_texts: Vec<&'a str>,
+    outline: OnceCell<StyleSheet<'a>>,
     paint: OnceCell<StyleSheet<'a>>,
     by_id: OnceCell<HashMap<&'a str, Node<'a, 'input>>>,
 }
@@ -57,7 +60,14 @@ impl<'a, 'input> Tree<'a, 'input> {
                 "Save the drawing with presentation attributes in place of CSS.",
             ));
         }
-        Ok(Self { document, geometry, style_texts, paint: OnceCell::new(), by_id: OnceCell::new() })
+        Ok(Self {
+            document,
+            geometry,
+            style_texts,
+            outline: OnceCell::new(),
+            paint: OnceCell::new(),
+            by_id: OnceCell::new(),
+        })
     }
 
     /// Whether anything may move or clip the element itself. This is the test that most fail.
@@ -65,6 +75,32 @@ impl<'a, 'input> Tree<'a, 'input> {
         let mut names = node.attributes().map(|attribute| attribute.name());
         names.any(|name| matches!(name, "transform" | "style" | "clip-path" | "mask"))
             || self.geometry.has_rule_for(node)
+    }
+
+    /// Why the element's attributes may not give its outline: CSS overrides them.
+    pub fn unread_geometry(&self, node: Node<'a, 'input>) -> Option<Malformed> {
+        let properties: &[&str] = match node.tag_name().name() {
+            "rect" => &["x", "y", "width", "height", "rx", "ry"],
+            "use" => &["x", "y"],
+            "path" => &["d"],
+            _ => return None,
+        };
+        let sheet =
+            self.outline.get_or_init(|| StyleSheet::new(&self.style_texts, OUTLINE_PROPERTIES));
+        if sheet.is_cut_short {
+            return Some("may be shaped by CSS rules, of which there are too many to read".into());
+        }
+        let is_overridden = |property: &str| {
+            let attribute = node.attribute(property);
+            let differs = |value: &str| match attribute {
+                Some(attribute) => value.trim_end_matches("px") != attribute.trim_end_matches("px"),
+                None => !matches!(value, "auto" | "0" | "0px"),
+            };
+            sheet.css_value(node, property).is_some_and(differs)
+                || sheet.is_in_doubt(node, property)
+        };
+        let property = properties.iter().find(|property| is_overridden(property))?;
+        Some(format!("is shaped by the CSS property `{property}`, which is not read"))
     }
 
     /// The element that `#id` names. Other files are never opened.

@@ -1,7 +1,6 @@
 //! One pass over the element tree, gathering objects, groups, text and the background.
 
 use std::collections::BTreeMap;
-use std::rc::Rc;
 
 use kurbo::{Affine, Point, Size};
 use roxmltree::{Document, Node, NodeId};
@@ -9,6 +8,7 @@ use smallvec::smallvec;
 use svgtypes::Color;
 
 use super::canvas::{Canvas, Caption, Dot, GroupIndex, NamedGroup, Object};
+use super::clip::Clip;
 use super::context::{Context, Inside, OpenElement, is_container};
 use super::layers::{self, LayerElement};
 use super::name::{IdConventions, Name};
@@ -16,7 +16,7 @@ use super::objects::{Objects, Saved};
 use super::outline::{Form, Outline, Outlines, bounding_box, outlines};
 use super::text::{DataLayer, LineCounter, Text, TextPlace};
 use super::tree::{Instance, Tree, Use, href};
-use super::{backdrop, clip, length, transform, viewport};
+use super::{backdrop, length, transform, viewport};
 use crate::base::error::{Error, Result};
 use crate::base::words::excerpt;
 use crate::base::xml::{MAX_DEPTH, too_deep};
@@ -138,7 +138,7 @@ impl<'s, 'a, 'input> Walker<'s, 'a, 'input> {
             layer = self.read_special_name(node, &mut name, &mut context);
         }
         if is_container(node) && name.as_ref().is_some_and(|name| !name.is_invented()) {
-            context.enter_scope(node);
+            context.scope = Some(node.id());
         }
         let outlines = outlines(node, context.viewport);
         self.move_and_clip(node, &outlines, layer.is_some(), &mut context);
@@ -191,7 +191,7 @@ impl<'s, 'a, 'input> Walker<'s, 'a, 'input> {
         let kind = layers::kind_of(node, &code, context.layer)?;
         *name = None;
         (context.layer, context.group, context.coloured_group) = (Some(kind), None, None);
-        context.enter_scope(node);
+        (context.scope, context.clip) = (Some(node.id()), None);
         if !self.found.canvas.layers.contains(&kind) {
             self.found.canvas.layers.push(kind);
         }
@@ -205,14 +205,16 @@ impl<'s, 'a, 'input> Walker<'s, 'a, 'input> {
         is_layer: bool,
         context: &mut Context<'a, 'input>,
     ) {
+        if let Some(why) = self.tree.unread_geometry(node) {
+            context.place(Err(why));
+        }
         if !self.tree.may_move_or_clip(node) {
             return;
         }
         let fill_box = bounding_box(outlines);
         context.place(transform::of(node, &self.tree.geometry, context.viewport, fill_box));
-        if !is_layer && let Some(mut clip) = clip::of(node, self.tree, context.viewport) {
-            clip.transform(context.transform);
-            context.clip = Some(Rc::new(clip));
+        if !is_layer && let Some(clip) = Clip::of(node, self.tree, context) {
+            context.clip = Some(clip.into());
         }
     }
 
@@ -353,12 +355,8 @@ impl<'s, 'a, 'input> Walker<'s, 'a, 'input> {
         if context.in_dots && self.add_dot(&object) {
             return Ok(());
         }
-        let is_named = object.given_name().is_some();
-        let clip = context.clip.as_deref();
-        let painted = clip.filter(|clip| clip::paints(clip, &object.outlines, is_named));
-        if let Some(clip) = painted {
-            object.outlines = smallvec![clip.clone()];
-        }
+        let (clip, page) = (context.clip.as_deref(), self.found.canvas.view_box);
+        let paints_clip = clip.is_some_and(|clip| clip.apply(&mut object, context.scope, page));
         let instance = Instance { node, shown_by: context.shown_by };
         if layer == Some(PolygonKind::Zone) && object.outlines[0].form == Form::Path {
             self.note_colour(instance, context.coloured_group);
@@ -368,7 +366,7 @@ impl<'s, 'a, 'input> Walker<'s, 'a, 'input> {
             scope: context.scope,
             bounds: bounding_box(&object.outlines).unwrap_or_default(),
             scale: context.transform.determinant().abs().sqrt(),
-            paints_clip: painted.is_some(),
+            paints_clip,
         };
         self.objects.add(object, saved, self.tree);
         Ok(())

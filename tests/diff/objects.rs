@@ -163,12 +163,127 @@ fn shapes_that_are_only_near_each_other_stay_apart() {
     }
 }
 
+fn clip_path(d: &str) -> String {
+    format!(r#"<clipPath id="c"><path d="{d}"/></clipPath>"#)
+}
+
+fn only_message(plan: &Plan, code: &str) -> String {
+    assert_eq!(codes(plan), [code], "{plan}");
+    plan.notices()[0].message().to_owned()
+}
+
 #[test]
-fn a_clip_that_crops_a_named_zone_moves_nothing() {
-    let window = square([800.0, 200.0], -30.0);
-    let clip = format!(r#"<clipPath id="c"><path d="{window}"/></clipPath>"#);
-    let svg = with_store(&format!(r##"{clip}<g clip-path="url(#c)">{STORE}</g>"##));
-    assert!(plan(svg).changes().is_empty());
+fn a_shape_that_its_clip_cuts_is_skipped_and_never_deleted() {
+    let clip = clip_path(&square([800.0, 200.0], 0.0));
+    let fill = r#"d="M750 150v200h130v-200z""#;
+    for markup in [
+        format!(r#"<g id="Store"><g clip-path="url(#c)"><path {fill}/></g></g>"#),
+        format!(r#"<g id="Store" clip-path="url(#c)"><path {fill}/><path {fill}/></g>"#),
+        format!(r#"<g clip-path="url(#c)"><g id="Store"><path {fill}/></g></g>"#),
+        format!(r#"<path id="Store" clip-path="url(#c)" {fill}/>"#),
+        format!(r#"<path id="Store" clip-path="url(#c)" d="{}"/>"#, square([800.0, 200.0], 30.0)),
+        r#"<g id="Store" clip-path="url(#c)"><path d="M770 170v50h50v-50z"/></g>"#.to_owned(),
+    ] {
+        let plan = deleting(with_store(&format!("{clip}{markup}")));
+        assert!(plan.changes().is_empty(), "{markup}\n{plan}");
+        assert!(only_message(&plan, "skipped-shape").starts_with("Store is cut by a clipping"));
+    }
+}
+
+#[test]
+fn paint_on_part_of_a_clip_belongs_to_the_shape_that_draws_the_clip() {
+    let ring = square([800.0, 450.0], 0.0);
+    let (clip, body) = (clip_path(&ring), format!(r#"<path d="{ring}"/>"#));
+    let paint = r#"<path clip-path="url(#c)" d="M750 400v200h130v-200z"/>"#;
+    let drawn = |parts: &str| plan(with_store(&format!(r#"{clip}<g id="Store">{parts}</g>"#)));
+    for parts in [format!("{body}{paint}"), format!("{paint}{body}")] {
+        assert_eq!(drawn(&parts).to_json(), drawn(&body).to_json(), "{parts}");
+    }
+}
+
+#[test]
+fn a_frame_changes_no_shape_even_if_a_corner_sticks_out() {
+    let long = r#"d="M800 200v100h250v-100z""#;
+    let annex = r#"d="M700 500v50h50v-50z""#;
+    let (page, window) = ("M0 0H1000V800H0z", "M650 150H950V600H650z");
+    for (frame, markup) in [
+        (page, format!(r#"<g CLIP><path id="Store" {long}/></g>"#)),
+        (page, format!(r#"<g id="Store" CLIP><path {long}/></g>"#)),
+        ("M800 200H1000V300H800z", format!(r#"<g id="Store" CLIP><path {long}/></g>"#)),
+        (window, format!(r#"<g CLIP><path id="Store" {long}/><path {annex}/></g>"#)),
+        (window, format!(r#"<g CLIP><path {long}/><path {annex}/></g>"#)),
+        (window, format!(r#"<path CLIP id="Store" {long}/><path CLIP {annex}/>"#)),
+    ] {
+        let [found, expected] = [r#"clip-path="url(#c)""#, ""]
+            .map(|clip| plan(with_store(&(clip_path(frame) + &markup.replace("CLIP", clip)))));
+        assert!(!expected.changes().is_empty());
+        assert_eq!(found.to_json(), expected.to_json(), "{markup}");
+    }
+}
+
+#[test]
+fn a_small_named_quadrilateral_in_a_rooms_group_is_decoration() {
+    let door = r#"<rect id="Door" x="820" y="298" width="20" height="4"/>"#;
+    let room = format!(r#"d="{}""#, square([800.0, 200.0], 0.0));
+    for group in [r#"id="Store""#, r#"id="Depot""#, r#"id="Store" transform="translate(0 150)""#] {
+        let drawn = |door| deleting(with_store(&format!("<g {group}><path {room}/>{door}</g>")));
+        let found = drawn(door);
+        assert_eq!(changes(&found), changes(&drawn("")), "{group}");
+        let note = found.notices().iter().find(|notice| notice.code() == "decoration");
+        assert!(note.unwrap().message().contains("`Door`") && has_only_notes(&found), "{found}");
+    }
+    // Beside a room that has its own name, it is a zone of the same group.
+    let wing = plan(with_store(&format!(r#"<g id="Wing">{STORE}{door}</g>"#)));
+    let ops: Vec<_> = wing.changes().iter().map(|change| change.op().to_string()).collect();
+    assert_eq!(ops, ["add", "regroup"], "{wing}");
+}
+
+#[test]
+fn geometry_set_in_css_is_skipped_with_the_reason() {
+    let rect = r#"rect id="Store" x="800" y="200" width="100" height="100""#;
+    let path = format!(r#"path id="Store" d="{}""#, square([800.0, 200.0], 0.0));
+    for (property, markup) in [
+        ("width", format!(r#"<{rect} style="width:30px"/>"#)),
+        ("y", format!(r#"<style>.low {{ y: 500px }}</style><{rect} class="low"/>"#)),
+        ("height", format!("<style>@media print {{ #Store {{ height: 9px }} }}</style><{rect}/>")),
+        ("d", format!(r#"<{path} style="d:path('M0 0v90h90v-90z')"/>"#)),
+    ] {
+        let plan = deleting(with_store(&markup));
+        assert!(plan.changes().is_empty(), "{plan}");
+        assert!(only_message(&plan, "skipped-shape").contains(&format!("property `{property}`")));
+    }
+    for markup in [
+        format!(r#"<{rect} style="stroke-width:3px; x:800px; rx:auto"/>"#),
+        format!(r#"<style>svg {{ width: 100% }}</style><{path} style="width:3px"/>"#),
+    ] {
+        let plan = plan(with_store(&markup));
+        assert!(plan.changes().is_empty() && plan.notices().is_empty(), "{markup}\n{plan}");
+    }
+}
+
+#[test]
+fn the_group_of_isolation_mode_is_no_group_of_zones() {
+    for group in [r#"id="Isolation_Mode""#, r#"id="Isolation_Mode" data-name="Isolation Mode""#] {
+        let plan = plan(with_store(&format!("<g {group}>{STORE}</g>")));
+        assert!(plan.changes().is_empty() && plan.notices().is_empty(), "{group}\n{plan}");
+    }
+}
+
+#[test]
+fn a_name_that_is_not_taken_gets_a_note() {
+    let new = format!(r#"d="{}""#, square([800.0, 450.0], 0.0));
+    for (name, markup) in [
+        ("`Circle`", format!(r#"{STORE}<path id="Circle" {new}/>"#)),
+        ("`Union`", format!(r#"{STORE}<g id="Union"><path {new}/></g>"#)),
+        ("`Depot`", format!(r#"<g id="back-zones"><g id="Depot">{STORE}</g></g>"#)),
+    ] {
+        assert!(only_message(&plan(with_store(&markup)), "name-kept").contains(name), "{markup}");
+    }
+    for markup in
+        [format!(r#"{STORE}<path id="Vector" {new}/>"#), format!(r#"<g id="Depot">{STORE}</g>"#)]
+    {
+        assert_eq!(codes(&plan(with_store(&markup))), [""; 0], "{markup}");
+    }
 }
 
 #[test]

@@ -5,13 +5,13 @@ use std::rc::Rc;
 
 use foldhash::HashMap;
 
-use super::Shape;
 use super::subpaths::KnownPoints;
+use super::{Remark, Shape};
 use crate::diff::names::NameIndex;
 use crate::map::code_id::comparable;
 use crate::map::geometry::{bounds, centre};
 use crate::map::{Map, PolygonKind};
-use crate::svg::{Canvas, Form, GroupIndex, Name, NamedGroup};
+use crate::svg::{Canvas, Form, GroupIndex, Name, NamedGroup, without_copy_mark};
 
 /// What a group's name says about it.
 pub(super) struct Meaning {
@@ -70,11 +70,34 @@ pub(super) fn is_known(name: &Name, layer: Option<PolygonKind>, names: &NameInde
 /// A shape, while the groups around it are being read.
 pub(super) struct Member<'a> {
     pub shape: Shape<'a>,
+    /// Its element's name, if a person may have typed what counts as invented.
+    pub doubtful_name: Option<&'a Name>,
     /// The innermost group with a name.
     pub parent: Option<GroupIndex>,
     /// The group that is this shape, and so is not its group of zones.
     pub wrapper: Option<GroupIndex>,
+    /// The innermost group that would be its wrapper, if the shape had no name already.
+    pub passed_over: Option<GroupIndex>,
     pub is_decoration: bool,
+}
+
+impl Member<'_> {
+    /// A name on or around a zone that becomes neither its own nor that of its group of zones.
+    /// `group` is that group.
+    pub fn lost_name(&self, group: Option<GroupIndex>, canvas: &Canvas) -> Option<Remark> {
+        let Some(name) = self.shape.name else {
+            let around = self.parent.map(|parent| &canvas.groups[parent]);
+            let around = around.filter(|around| around.objects.len() == 1);
+            let name = self.doubtful_name.or(around.map(|around| &around.name))?;
+            return name.is_doubtful().then(|| Remark::DefaultName(name.typed()));
+        };
+        let outer = &canvas.groups[self.passed_over.filter(|outer| Some(*outer) != group)?].name;
+        let [own_code, outer_code] = [name, outer].map(|name| comparable(&name.decoded()));
+        let is_repeated = own_code == outer_code
+            || without_copy_mark(&own_code) == Some(&outer_code)
+            || without_copy_mark(&outer_code) == Some(&own_code);
+        (!is_repeated).then(|| Remark::OuterName(outer.typed()))
+    }
 }
 
 /// Reads a group as the wrapper of one shape, if it is one: it holds one unnamed polygon, its
@@ -104,7 +127,9 @@ pub(super) fn unwrap<'a>(
         if position == body || member.is_decoration {
             continue;
         }
-        if decorates(member, &members[body].shape, kind, names) && !is_on_points(&member.shape) {
+        if decorates(&member.shape, &members[body].shape, kind, names)
+            && !is_on_points(&member.shape)
+        {
             decoration.push(position);
         } else if member.shape.name.is_some() {
             return;
@@ -125,8 +150,11 @@ pub(super) fn unwrap<'a>(
     }
     for position in decoration {
         members[position].is_decoration = true;
-        // Images have a note of their own.
-        if members[position].shape.outline.form != Form::Image {
+        let shape = &members[position].shape;
+        if let Some(name) = shape.name.filter(|_| shape.looks_like(kind)) {
+            members[body].shape.remarks.insert(0, Remark::NamedDetail(name.typed()));
+        } else if shape.outline.form != Form::Image {
+            // Images have a note of their own.
             let noun = members[position].shape.noun();
             members[body].shape.note_decoration(noun);
         }
@@ -149,6 +177,8 @@ fn take_name<'a>(
     if member.shape.name.is_none_or(is_repeated) {
         member.shape.name.get_or_insert(&group.name);
         member.wrapper = Some(index);
+    } else {
+        member.passed_over.get_or_insert(index);
     }
 }
 
@@ -167,22 +197,20 @@ fn body(members: &[Member<'_>], kind: PolygonKind) -> Option<usize> {
         .or(Some(of_all))
 }
 
-/// Whether a member adorns the body. What has a polygon's name never does, and nor does what is
+/// Whether a shape adorns the body. What has a polygon's name never does, and nor does what is
 /// large or far enough to be a polygon that was redrawn badly.
 fn decorates(
-    member: &Member<'_>,
+    shape: &Shape<'_>,
     body: &Shape<'_>,
     kind: PolygonKind,
     names: &NameIndex<'_>,
 ) -> bool {
-    let shape = &member.shape;
     let is_unreadable = shape.outline.malformed.is_some();
     if is_unreadable || shape.name.is_some_and(|name| is_known(name, shape.layer, names)) {
         false
     } else if shape.looks_like(kind) {
-        let has_own_name = shape.name.is_some() && member.wrapper.is_none();
         // A mesh has triangles of all sizes.
-        kind == PolygonKind::Zone && !has_own_name && is_detail(shape, body)
+        kind == PolygonKind::Zone && is_detail(shape, body)
     } else {
         let room = bounds(body.vertices());
         let around = room.inflate(room.width() / 4.0, room.height() / 4.0);

@@ -43,6 +43,21 @@ enum Remark {
     Decoration(Vec<&'static str>),
     /// It was a stroke with no fill, which may have lain to either side of its path.
     OnlyStroke,
+    /// The name of a small quadrilateral in its group, which was left out.
+    NamedDetail(String),
+    /// Its id, which was taken for one that an editor made up.
+    DefaultName(String),
+    /// The name of a group around it, which was not taken.
+    OuterName(String),
+}
+
+impl Remark {
+    fn code(&self) -> Code {
+        match self {
+            Self::Decoration(_) | Self::OnlyStroke | Self::NamedDetail(_) => Code::Decoration,
+            Self::DefaultName(_) | Self::OuterName(_) => Code::NameKept,
+        }
+    }
 }
 
 /// The shapes that may be polygons. Decoration is left out: see [`notices`].
@@ -69,16 +84,19 @@ pub(super) fn shapes<'a>(
         }
     }
 
-    let finish = |Member { mut shape, parent, wrapper, is_decoration }: Member<'a>| {
+    let finish = |mut member: Member<'a>| {
+        let Member { ref shape, parent, wrapper, is_decoration, .. } = member;
         // An image matters here only if it may be a polygon that was turned into pixels.
         let is_mere_image = shape.outline.form == Form::Image
             && !shape.name.is_some_and(|name| is_known(name, shape.layer, names));
         if shape.layer == Some(PolygonKind::Zone) {
             let outermost = parent.and_then(|parent| meanings[parent].outermost);
             let group = outermost.filter(|_| outermost != wrapper);
-            shape.group = group.and_then(|group| meanings[group].spelling.clone());
+            member.shape.group = group.and_then(|group| meanings[group].spelling.clone());
+            let lost_name = member.lost_name(group, canvas);
+            member.shape.remarks.extend(lost_name);
         }
-        (!is_decoration && !is_mere_image).then_some(shape)
+        (!is_decoration && !is_mere_image).then_some(member.shape)
     };
     members.into_iter().filter_map(finish).collect()
 }
@@ -102,7 +120,14 @@ fn add_members<'a>(
             shares_element,
             remarks: Vec::from_iter(remark),
         };
-        members.push(Member { shape, parent: object.group, wrapper: None, is_decoration: false });
+        members.push(Member {
+            shape,
+            doubtful_name: name.filter(|name| name.is_doubtful()),
+            parent: object.group,
+            wrapper: None,
+            passed_over: None,
+            is_decoration: false,
+        });
     };
     if let [only] = &object.outlines[..] {
         return add(Cow::Borrowed(only), false, None);
@@ -119,7 +144,7 @@ pub(super) fn notices<'s, 'a: 's>(shapes: impl IntoIterator<Item = &'s Shape<'a>
     let mut notices = Vec::new();
     for shape in shapes.into_iter().filter(|shape| shape.layer.is_some()) {
         for remark in &shape.remarks {
-            let notice = Notice::info(Code::Decoration, format!("{} {remark}.", shape.describe()));
+            let notice = Notice::info(remark.code(), format!("{} {remark}.", shape.describe()));
             notices.push(Notice { line: Some(shape.line), ..notice.at(centre(shape.vertices())) });
         }
     }
@@ -140,6 +165,21 @@ impl fmt::Display for Remark {
             Self::OnlyStroke => f.write_str(
                 "is an expanded stroke with no fill, so its corners are known only to within the \
                  stroke's width",
+            ),
+            Self::NamedDetail(name) => write!(
+                f,
+                "is read as its outline, without its decoration: `{name}`. If that is a zone, \
+                 move it out of the group"
+            ),
+            Self::DefaultName(name) => write!(
+                f,
+                "does not take the name `{name}`, which editors give to unnamed objects. Rename \
+                 it in the app if that was meant"
+            ),
+            Self::OuterName(name) => write!(
+                f,
+                "keeps its name: `{name}` is the name of a group around it. Rename the shape \
+                 itself if that was meant"
             ),
         }
     }

@@ -47,6 +47,18 @@ const CONTAINERS: &str = "\
     레이어 그룹 대지 \
     الطبقة طبقة مجموعة שכבה קבוצה lớp";
 
+/// The group that Illustrator saves around what is being edited on its own. It has no number.
+#[rustfmt::skip]
+pub(super) const ISOLATION_MODE: &[&str] = &[
+    "isolation-mode", "isolationsmodus", "mode-isolation", "modo-de-aislamiento",
+    "modalità-isolamento", "modo-de-isolamento", "isolatiemodus", "режим-изоляции",
+    "編集モード", "隔离模式",
+];
+
+/// Default names that a room may have too, spelt as a person would type them.
+pub(super) const DEFAULT_OR_ROOM: &[&str] =
+    &["Circle", "Curve", "Ellipse", "Frame", "Image", "Line", "Mask", "Page", "Triangle", "Union"];
+
 /// Swedish for a layer, and German for a storeroom, which a floor is likely to have.
 const LAYER_OR_ROOM: &str = "lager";
 

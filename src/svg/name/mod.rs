@@ -9,7 +9,7 @@ use std::sync::Arc;
 use roxmltree::{Document, Node};
 
 use crate::map::code_id::comparable;
-use defaults::{Bearer, COPY_WORDS, is_default_name};
+use defaults::{Bearer, COPY_WORDS, DEFAULT_OR_ROOM, ISOLATION_MODE, is_default_name};
 use escapes::{
     from_bytes_as_characters, has_illustrator_escape, unescape, without_uniqueness_suffix,
 };
@@ -150,12 +150,20 @@ impl Name {
         self.is_invented
     }
 
+    /// Whether it counts as invented, though a person may have typed it: `Circle`, `Union`.
+    pub fn is_doubtful(&self) -> bool {
+        self.is_invented && !self.is_verbatim() && DEFAULT_OR_ROOM.contains(&self.raw())
+    }
+
     fn looks_invented(&self, bearer: Bearer) -> bool {
         let decoded = self.decoded();
         let code = comparable(&decoded);
         let mut stem = code.as_str();
         while let Some(shorter) = without_copy_mark(stem) {
             stem = shorter;
+        }
+        if ISOLATION_MODE.contains(&stem) {
+            return true;
         }
         let is_default = is_default_name(stem, bearer);
         if self.is_verbatim() {
