@@ -92,6 +92,11 @@ fn the_half_of_a_cut_zone_is_not_its_deleted_neighbour() {
 fn neighbours_may_swap_names_while_the_wing_beside_them_is_dragged() {
     let mut intent = Intent::regular();
     intent.swap_names("Lab", "Den").shift([node(4, 2)], [30.0, 20.0]).check();
+    let mut rooms = Intent::regular();
+    rooms.polygons.drain(..rooms.find("Hall"));
+    rooms.draw(Some("Attic"), &cell(0, 1)).draw(Some("Cellar"), &cell(1, 1));
+    let wing = (0..3).flat_map(|row| [node(1, row), node(2, row)]);
+    rooms.exported().swap_names("Hall", "Attic").shift(wing, [25.0, 15.0]).check();
     Intent::regular()
         .swap_names("Hall", "Shop")
         .shift((0..5).map(|row| node(1, row)), [30.0, 0.0])

@@ -203,7 +203,7 @@ impl NamedShapes<'_> {
     }
 
     /// Whether more of the faces on its points went with the face's shape than stayed behind.
-    /// `rival` is the shape on the face's place. A vertex that both have decides nothing.
+    /// `rival` is the shape on the face's place. A neighbour that touches both decides nothing.
     fn neighbours_moved_along(
         &self,
         face: FaceIndex,
@@ -220,9 +220,8 @@ impl NamedShapes<'_> {
                 if has_vertex_at(others, was) {
                     behind += usize::from(!has_vertex_at(drawn, was));
                 } else {
-                    let tells =
-                        |at: &Point| has_vertex_at(drawn, *at) && !has_vertex_at(rival, *at);
-                    along += usize::from(others.iter().any(tells));
+                    let touches = |ring| others.iter().any(|vertex| has_vertex_at(ring, *vertex));
+                    along += usize::from(touches(drawn) && !touches(rival));
                 }
             }
         }
