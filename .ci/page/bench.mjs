@@ -12,7 +12,7 @@ import { backupWithPhotos } from "./backups.mjs";
 import { large, varied } from "./floors.mjs";
 import { demo, inRepository, workIn, written } from "./support.mjs";
 
-const RUNS = 5;
+const RUNS = Number(process.env.RUNS ?? 5);
 const PAGE = pathToFileURL(inRepository("target/web/tapdiff.html"));
 const LAPTOP = { width: 1400, height: 860 };
 
@@ -104,11 +104,13 @@ function countReads() {
   };
 }
 
-/** Opens the page afresh, waits until it is ready as a user's hand would, and picks the files. */
-function withFiles(browser, paths, work) {
+/** Opens the page afresh, and picks the files when it has warmed up, or else at once. */
+function withFiles(browser, paths, work, { isWarm = true } = {}) {
   const visit = async (page) => {
-    await page.waitForSelector("html[data-ready]");
-    await page.workers()[0].evaluate(countReads);
+    if (isWarm) {
+      await page.waitForSelector("html[data-warm]");
+      await page.workers()[0].evaluate(countReads);
+    }
     await page.evaluate(startClock);
     await (await page.$("input[type=file]")).uploadFile(...paths);
     const times = await page.evaluate(() => Promise.all(Object.values(window.times)));
@@ -148,28 +150,23 @@ await withBrowser(async (browser) => {
     "Drop to review",
     "Ratio",
     "Painted",
+    "Dropped as the page opens",
     "The program's page, painted",
   );
-  row("---", ...Array(6).fill("--:"));
+  row("---", ...Array(7).fill("--:"));
   for (const [name, drawing] of Object.entries(drawings)) {
     const runs = [];
     for (let run = 0; run < RUNS; run++) {
       const [program, opened] = await timeProgram(browser, drawing);
       const [listed, painted] = await withFiles(browser, [drawing], (_, times) => times);
-      runs.push([program, listed, painted, program + opened]);
+      const [cold] = await withFiles(browser, [drawing], (_, times) => times, { isWarm: false });
+      runs.push([program, listed, painted, cold, program + opened]);
     }
-    const [program, listed, ...painted] = runs[0].map((_, n) =>
+    const [program, listed, ...others] = runs[0].map((_, n) =>
       Math.min(...runs.map((it) => it[n])),
     );
     const ratio = `${(listed / program).toFixed(1)} ×`;
-    row(
-      name,
-      megabytes(statSync(drawing).size),
-      ms(program),
-      ms(listed),
-      ratio,
-      ...painted.map(ms),
-    );
+    row(name, megabytes(statSync(drawing).size), ms(program), ms(listed), ratio, ...others.map(ms));
   }
 
   console.log("\nAt 10,000 triangles and 500 changes, the median and the ninth decile:");

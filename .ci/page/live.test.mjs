@@ -216,7 +216,7 @@ inEachBrowser((open) => {
       await toggle(tab, first);
       await expectNoFlags(tab);
       await press(tab, "Turn deletions on");
-      await numberOf(tab, "deletes the zone");
+      await numberOf(tab, "delete Room 6x6");
       await press(tab, "Change the threshold");
       await tab.set("#threshold", "0.1");
       await numberOf(tab, "0.28 m down-right");

@@ -35,7 +35,7 @@ inEachBrowser((open, browser) => {
     const outlines = (tab) => tab.each("#outlines .now", "outerHTML");
     const [skipped, redrawn] = await review(options, async (tab) => {
       const asPlanned = await outlines(tab);
-      const chosen = ["1.50 m right", "2.15 m up-left", "deletes the zone"];
+      const chosen = ["1.50 m right", "2.15 m up-left", "delete Room 6x6"];
       for (const words of chosen) await toggle(tab, await numberOf(tab, words));
       const skipped = await tab.unticked();
       assert.equal(skipped.length, 4, "the new triangle needs the move");
@@ -93,8 +93,8 @@ inEachBrowser((open, browser) => {
       await tab.page.setJavaScriptEnabled(false);
       await tab.reload();
       await tab.screenshot("unscripted.png");
-      const counts = [".change", ".mark .tag", ".scale", "button"].map(tab.count);
-      assert.deepEqual(await Promise.all(counts), [6, 7, 1, 0]);
+      const counts = [".change", "#sheet > .mark .tag", ".scale", "button"].map(tab.count);
+      assert.deepEqual(await Promise.all(counts), [6, 6, 1, 0]);
     }));
 
   test("on paper it has the whole map, and no row is cut", () =>

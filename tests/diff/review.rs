@@ -163,6 +163,16 @@ fn odd_floors_have_a_frame_and_a_scale_bar() {
 }
 
 #[test]
+fn a_notice_quotes_names_without_backticks() {
+    let svg = edited().svg();
+    let stray = r#"<g id="triangles"><path id="Lamp" d="M0 0C50 0 50 50 0 50"/>"#;
+    let svg = svg.replace(r#"<g id="triangles">"#, stray);
+    assert!(crate::floor::plan(svg.clone()).to_string().contains("`Lamp`"));
+    let notices = words(between(&page(&svg, ""), "<div id=\"notices\">", "</ul>"));
+    assert!(notices.contains("“Lamp”") && !notices.contains('`'), "{notices}");
+}
+
+#[test]
 fn the_frame_holds_a_new_polygon_far_out_on_the_pasteboard() {
     let mut floor = Floor::new();
     floor.draw("triangles", None, None, &[[9000.0, 100.0], [9000.0, 300.0], [9400.0, 200.0]]);

@@ -20,6 +20,7 @@ export class Job {
   /** The work that is under way and waiting. One piece runs at a time. */
   #queue = Promise.resolve();
   #waiting = 0;
+  #hasBegun = false;
   #isDemo = false;
   /** Whether the steps.json of an earlier visit waits for a fresh export. */
   #hasEarlierSteps = false;
@@ -62,6 +63,24 @@ export class Job {
       this.#isFloorPlanStale = true;
       await this.#plan({ added });
     });
+  }
+
+  /**
+   * A browser makes WebAssembly fast only once it has seen it run, and a first plan of a large
+   * floor takes several times as long as the next. So this plans the demo while the user looks for
+   * a file.
+   * @param {File} drawing
+   */
+  async warmUp(drawing) {
+    const REHEARSALS = 40;
+    try {
+      for (let done = 0; done < REHEARSALS && !this.#hasBegun; done++) {
+        await this.#library.ask("rehearse", drawing, this.#settings.read());
+      }
+    } catch {
+      // Whatever is wrong is shown when it meets the user's own files.
+    }
+    document.documentElement.dataset.warm = "";
   }
 
   startAgain() {
@@ -132,6 +151,7 @@ export class Job {
    */
   #run(work) {
     this.#waiting++;
+    this.#hasBegun = true;
     document.body.ariaBusy = "true";
     this.#queue = this.#queue.then(async () => {
       clearProblems();

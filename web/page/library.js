@@ -46,6 +46,7 @@ import { one } from "../../src/report/html/script/dom.js";
  *
  * @typedef {object} Requests
  * @property {(packedModule: string) => Promise<void>} start
+ * @property {(drawing: File, settings: Settings) => void} rehearse Plans, and keeps nothing.
  * @property {(file: File) => void} add
  * @property {(name: string) => void} remove
  * @property {(name: string, role: Role) => void} setRole
@@ -104,10 +105,7 @@ export class Library {
     this.#onProgress = onProgress;
     this.#started = this.#send("start", [one("#module").textContent ?? ""]);
     // A failure is shown when the first request meets it.
-    this.#started.then(
-      () => (document.documentElement.dataset.ready = ""),
-      () => {},
-    );
+    this.#started.catch(() => {});
   }
 
   /**

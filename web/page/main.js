@@ -69,5 +69,6 @@ addEventListener("drop", (event) => {
   job.take([...(event.dataTransfer?.files ?? [])]);
 });
 
+job.warmUp(demoFiles()[0]);
 one("#remembered").hidden = job.choices.isEmpty;
 document.documentElement.classList.add("live");

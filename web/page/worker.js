@@ -4,6 +4,9 @@ import { HeldFile } from "./held-file.js";
 
 /** @import { Requests } from "./library.js" */
 
+/** Few, because a real request has to wait for them. */
+const RUNS_IN_A_REHEARSAL = 4;
+
 /** The files that the library reads, by their handles. @type {HeldFile[]} */
 const held = [];
 /** The handles of the files that are in the job, by their names. @type {Map<string, number>} */
@@ -28,7 +31,8 @@ const host = {
   readSlice(handle, offset, into) {
     held[handle].read(offset, into);
     bytesRead += into.length;
-    postMessage({ progress: Math.min(bytesRead / host.sizeOf(handle), 1) });
+    if (into.length > 2 ** 20)
+      postMessage({ progress: Math.min(bytesRead / host.sizeOf(handle), 1) });
   },
 
   /** @param {string} name */
@@ -63,6 +67,14 @@ const requests = {
     const unpacked = new Response(bytes).body?.pipeThrough(new DecompressionStream("gzip"));
     await wasm_bindgen({ module_or_path: await new Response(unpacked).arrayBuffer() });
     session = new wasm_bindgen.Session();
+  },
+  rehearse(drawing, settings) {
+    const rehearsal = new wasm_bindgen.Session();
+    for (let run = 0; run < RUNS_IN_A_REHEARSAL; run++) {
+      rehearsal.add(drawing.name, handleOf(drawing));
+      rehearsal.plan(JSON.stringify(settings));
+    }
+    rehearsal.free();
   },
   add(file) {
     session.add(file.name, handleOf(file));

@@ -7,11 +7,10 @@ use wasm_bindgen::prelude::*;
 
 use crate::problem;
 
-/// Each crossing has a cost of its own, so small reads and writes are gathered to this size.
-const READ_AHEAD: usize = 256 << 10;
-const WRITE_BEHIND: usize = 4 << 20;
-/// A slice is copied on its way, so a longer one would only take more memory.
-const MAX_SLICE: usize = 16 << 20;
+/// The first slice after a seek, which is often only for the header of an entry in a ZIP.
+const MIN_SLICE: usize = 4 << 10;
+/// Each crossing has a cost of its own, so slices grow to this while a file is read or written on.
+const MAX_SLICE: usize = 4 << 20;
 
 #[wasm_bindgen]
 extern "C" {
@@ -42,7 +41,7 @@ pub fn download(
     write: impl FnOnce(&mut BufWriter<WrittenFile>) -> problem::Result<()>,
 ) -> problem::Result<()> {
     begin_download(name);
-    let mut file = BufWriter::with_capacity(WRITE_BEHIND, WrittenFile(Place::default()));
+    let mut file = BufWriter::with_capacity(MAX_SLICE, WrittenFile(Place::default()));
     write(&mut file)?;
     Ok(file.flush()?)
 }
@@ -81,8 +80,11 @@ impl HeldFile {
         Self { handle, place, ahead: Vec::new(), ahead_start: 0 }
     }
 
-    fn fetch(&self, into: &mut [u8]) -> io::Result<()> {
-        read_slice(self.handle, self.place.position as f64, into).map_err(|_| {
+    fn fetch(&mut self, length: usize) -> io::Result<()> {
+        self.ahead.resize(length, 0);
+        self.ahead_start = self.place.position;
+        read_slice(self.handle, self.ahead_start as f64, &mut self.ahead).map_err(|_| {
+            self.ahead.clear();
             io::Error::other("it was changed or moved after it was chosen, so choose it again")
         })
     }
@@ -91,19 +93,15 @@ impl HeldFile {
 impl Read for HeldFile {
     fn read(&mut self, into: &mut [u8]) -> io::Result<usize> {
         let Place { position, size } = self.place;
-        let left = size.saturating_sub(position).min(MAX_SLICE as u64) as usize;
-        let mut length = into.len().min(left);
-        if length >= READ_AHEAD {
-            self.fetch(&mut into[..length])?;
-        } else if length > 0 {
-            let held = self.ahead_start..self.ahead_start + self.ahead.len() as u64;
-            if !held.contains(&position) {
-                let mut ahead = vec![0; left.min(READ_AHEAD)];
-                self.fetch(&mut ahead)?;
-                (self.ahead, self.ahead_start) = (ahead, position);
-            }
-            length = (&self.ahead[(position - self.ahead_start) as usize..]).read(into)?;
+        if position >= size {
+            return Ok(0);
         }
+        let held = self.ahead_start..self.ahead_start + self.ahead.len() as u64;
+        if !held.contains(&position) {
+            let grown = if position == held.end { 4 * self.ahead.len() } else { 0 };
+            self.fetch((size - position).min(grown.clamp(MIN_SLICE, MAX_SLICE) as u64) as usize)?;
+        }
+        let length = (&self.ahead[(position - self.ahead_start) as usize..]).read(into)?;
         self.place.position += length as u64;
         Ok(length)
     }

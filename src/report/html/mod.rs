@@ -128,7 +128,7 @@ impl Review {
             frame => value(&self.frame),
             losses => wording::losses(plan),
             unused_points => wording::unused_points(plan),
-            doubts => value(&notices::doubts(plan)),
+            doubts => notices::doubts(plan),
             takes_changes => !plan.changes().is_empty(),
             alert_count => notices::alert_count(plan),
             is_blocked => Self::is_blocked(plan, gate),

@@ -67,12 +67,12 @@ pub(super) fn rows(plan: &Plan, outcome: &Outcome<'_>) -> Vec<NoticeRow> {
                 at,
                 dragged_to: place(notice.to),
                 change: notice.change,
-                ..NoticeRow::unplaced(notice, notice.message.clone(), rings)
+                ..NoticeRow::unplaced(notice, &notice.message, rings)
             });
         }
         if let Some(like) = rest.first() {
             let message = wording::more_of_a_kind(like, rest.len());
-            rows.push(NoticeRow::unplaced(like, message, rings(rest, outcome)));
+            rows.push(NoticeRow::unplaced(like, &message, rings(rest, outcome)));
         }
         if let Some((last, hint)) = rows.last_mut().zip(hint(plan, kind)) {
             let Hint { plain, with_flags } = hint;
@@ -84,12 +84,12 @@ pub(super) fn rows(plan: &Plan, outcome: &Outcome<'_>) -> Vec<NoticeRow> {
 }
 
 impl NoticeRow {
-    fn unplaced(like: &Notice, message: String, rings: Vec<Ring>) -> Self {
+    fn unplaced(like: &Notice, message: &str, rings: Vec<Ring>) -> Self {
         Self {
             letter: None,
             symbol: Symbol::of_notice(like),
             level: like.level,
-            message,
+            message: with_quotation_marks(message),
             change: None,
             remedy: None,
             outline: rings.iter().map(|ring| format!("M{}Z", svg_points(ring))).collect(),
@@ -98,6 +98,18 @@ impl NoticeRow {
             dragged_to: None,
         }
     }
+}
+
+/// Messages put names between backticks, as is usual in a terminal but not on a page.
+fn with_quotation_marks(message: &str) -> String {
+    let (mut quoted, mut rest) = (String::new(), message);
+    while let Some((before, after)) = rest.split_once('`')
+        && let Some((name, after)) = after.split_once('`')
+    {
+        quoted += &format!("{before}“{name}”");
+        rest = after;
+    }
+    quoted + rest
 }
 
 fn rings(notices: &[Notice], outcome: &Outcome<'_>) -> Vec<Ring> {
@@ -127,10 +139,10 @@ pub(super) fn marked_symbols(rows: &[NoticeRow]) -> impl Iterator<Item = Symbol>
 }
 
 /// The messages that put the reading of the whole drawing in doubt. They go above the list.
-pub(super) fn doubts(plan: &Plan) -> Vec<&str> {
+pub(super) fn doubts(plan: &Plan) -> Vec<String> {
     let is_doubt =
         |notice: &&Notice| matches!(notice.code, Code::MostPointsMove | Code::AmbiguousFrame);
-    plan.notices().iter().filter(is_doubt).map(Notice::message).collect()
+    plan.notices().iter().filter(is_doubt).map(Notice::message).map(with_quotation_marks).collect()
 }
 
 /// `1 error and 2 warnings`, if there are any.
