@@ -90,7 +90,10 @@ async function press(tab, words) {
 const view = (tab) => tab.run(() => document.body.dataset.view);
 
 async function expectNoFlags(tab) {
-  assert.doesNotMatch(await tab.run(() => document.body.innerText), /--[a-z]|tapdiff (plan|apply)/);
+  assert.doesNotMatch(
+    await tab.run(() => document.body.innerText),
+    /--[a-z]|tapdiff (plan|apply)|`/,
+  );
 }
 
 test("the page is one small file with one file picker", () => {
@@ -196,6 +199,34 @@ inEachBrowser((open) => {
       assert.deepEqual(hash, [...createHash("sha256").update(readFileSync("o.tapmap")).digest()]);
     });
   });
+
+  test("the last download can still be checked, and a new round starts from its export", () =>
+    review([demo("edited.svg"), demo("backup.tapmap")], async (tab) => {
+      assert.equal(await tab.text("#sources"), "From edited.svg, with backup.tapmap");
+      await downloadForApp(tab);
+      await toggle(tab, 1);
+      await press(tab, "Check that one");
+      tapdiff("apply", demo("edited.svg"), "-o", "fresh.svg", "--yes", "--overwrite");
+      await drop(tab, "fresh.svg");
+      assert.match(await tab.text("#later-check .safe"), /6 changes/);
+
+      await drop(tab, written("next.svg", readFileSync(demo("edited.svg"))));
+      assert.equal(await tab.text("#sources"), "From next.svg, with fresh.svg");
+      assert.equal(await tab.count(".change"), 0);
+    }));
+
+  test("it says before the download what has no edits, and what will not arrive", () =>
+    review(demo("export.svg"), async (tab) => {
+      assert.match(await tab.text("#summary"), /export\.svg has no edits/);
+      const erased = untouched().replace(/<polygon id="tri-6x6-upper"[^>]*>/, "");
+      await pick(tab, written("export.svg", erased));
+      await press(tab, "Turn deletions on");
+      assert.match(await tab.text("#undelivered"), /^Change 1 will not arrive/);
+      assert.match(await tab.text("#row-1 .alert"), /^Will not arrive/);
+      await expectNoFlags(tab);
+      await toggle(tab, 1);
+      assert.equal(await tab.count("#undelivered, .alert"), 0);
+    }));
 
   test("the notices are those of the ticked changes", () =>
     review(written("fold.svg", withFold()), async (tab) => {

@@ -10,6 +10,14 @@ function printable(text) {
 }
 
 /**
+ * A message of the library, with quotation marks in place of the backticks around its names.
+ * @param {string} message
+ */
+export function quoted(message) {
+  return message.replace(/`([^`]*)`/g, "“$1”");
+}
+
+/**
  * @template {keyof HTMLElementTagNameMap} Tag
  * @param {Tag} tag
  * @param {Partial<NoInfer<HTMLElementTagNameMap[Tag]>>} properties

@@ -1,16 +1,18 @@
 // The job: files in, a review, and downloads out. Every decision about a plan is the library's.
 
-import { all, control, counted, one } from "../../src/report/html/script/dom.js";
+import { all, control, one } from "../../src/report/html/script/dom.js";
 import { Review } from "../../src/report/html/script/review.js";
+import { FinalCheck } from "./check.js";
 import { Choices } from "./choices.js";
 import { make, save } from "./elements.js";
 import { ask, askForRole, showFiles } from "./files.js";
 import { Crash, Library, Problem } from "./library.js";
+import { Foresight, showOutlook, showSources } from "./outlook.js";
 import { SettingsForm, addRemedies } from "./settings.js";
 import { clearProblems, showActivity, showProblem, showProgress } from "./status.js";
-import { showLaterCheck, showSteps, showVerdict } from "./steps.js";
+import { showSteps } from "./steps.js";
 
-/** @import { Chosen, Files, Output, Role } from "./library.js" */
+/** @import { Files, Output, Role } from "./library.js" */
 /** @typedef {"files" | "review" | "steps"} View */
 
 export class Job {
@@ -22,14 +24,15 @@ export class Job {
   #waiting = 0;
   #hasBegun = false;
   #isDemo = false;
-  /** Whether the steps.json of an earlier visit waits for a fresh export. */
-  #hasEarlierSteps = false;
+  #check = new FinalCheck(() => this.show("files"));
+  /** @type {Foresight | undefined} */
+  #foresight;
   /** @type {Review | undefined} */
   #review;
   /** What the library was last asked to choose, as JSON. */
   #choice = "";
-  /** The changes that were last downloaded for the app. */
-  #downloaded = "";
+  /** What was last downloaded for the app. @type {{ identity: string, steps: File[] }?} */
+  #downloaded = null;
   #floorPlan = make("img", { alt: "", draggable: false, decoding: "async" });
   #isFloorPlanStale = true;
 
@@ -50,11 +53,19 @@ export class Job {
   take(dropped, { isDemo = false } = {}) {
     if (dropped.length === 0) return;
     this.#run(async () => {
-      const files = await this.#useForCheck(dropped);
+      let files = await this.#check.take(this.#library, dropped);
       if (files.length === 0) return;
+      const { passedExport } = this.#check;
       // The demo is no part of a real job, nor the other way round.
-      if (isDemo || this.#isDemo) await this.#removeAll();
-      [this.#isDemo, this.#hasEarlierSteps] = [isDemo, false];
+      if (isDemo || this.#isDemo) {
+        await this.#removeAll();
+      } else if (passedExport) {
+        // The app has moved on, so the files and the choices of the last round are out of date.
+        await this.#forget();
+        files = [passedExport, ...files];
+      }
+      this.#isDemo = isDemo;
+      this.#check.earlierSteps = this.#check.passedExport = null;
       const added = [];
       for (const file of files) {
         showActivity(`Reading ${file.name}`);
@@ -85,12 +96,21 @@ export class Job {
 
   startAgain() {
     this.#run(async () => {
-      await this.#removeAll();
-      this.choices.clear();
-      this.#settings.reset();
-      [this.#downloaded, this.#hasEarlierSteps] = ["", false];
+      await this.#forget();
       await this.#plan();
     });
+  }
+
+  /** Asks for the export to check the last download with, whatever has changed here since. */
+  checkLastDownload() {
+    this.take(this.#downloaded?.steps ?? []);
+  }
+
+  async #forget() {
+    await this.#removeAll();
+    this.choices.clear();
+    this.#settings.reset();
+    this.#downloaded = this.#check.earlierSteps = this.#check.passedExport = null;
   }
 
   /**
@@ -108,13 +128,17 @@ export class Job {
     this.#run(async () => {
       showActivity("Making the files for the app");
       const { value, files } = await this.#library.ask("deliver");
-      this.#hasEarlierSteps = false;
+      this.#check.earlierSteps = null;
       showSteps(value, files, this.#identity, () => this.download("replacement"));
       if (document.body.dataset.view !== "steps") {
         this.show("steps");
         one("#steps").scrollTop = 0;
       }
-      if (andSave && value.checklist.length > 0) await this.#saveZip(value.replacement !== null);
+      if (!andSave || value.checklist.length === 0) return;
+      await this.#saveZip(value.replacement !== null);
+      const steps = files.filter(({ name }) => name === "steps.json");
+      this.#downloaded = { identity: this.#identity, steps };
+      one("#last-download").hidden = true;
     });
   }
 
@@ -135,7 +159,6 @@ export class Job {
     const replacement = replaces ? await this.#write("replacement") : new File([], "none");
     const { files } = await this.#library.ask("writeZip", replacement);
     save(files[0]);
-    this.#downloaded = this.#identity;
     one("#outlook").replaceChildren(make("bdi", {}, `Downloaded ${files[0].name}.`));
   }
 
@@ -247,6 +270,7 @@ export class Job {
       const { value: html } = await this.#library.ask("plan", this.#settings.read());
       const staysOnFiles = document.body.dataset.view === "files" && !wasStuck && !added.length;
       this.#openReview(html, staysOnFiles ? "files" : "review");
+      showSources(files);
     } catch (error) {
       this.#closeReview();
       if (error instanceof Problem && error.settings.includes("location") && locations.length > 1) {
@@ -259,6 +283,7 @@ export class Job {
     }
     await this.#choose();
     await this.#showFloorPlan();
+    await this.#foresight?.show(this.#library);
   }
 
   /**
@@ -273,13 +298,13 @@ export class Job {
       this.choices.record(review);
       this.#onChoice();
     }, this.#review);
-    [this.#review, this.#choice] = [review, ""];
+    [this.#review, this.#choice, this.#foresight] = [review, "", new Foresight(review)];
     this.choices.restore(review);
     if (!this.#isFloorPlanStale && this.#floorPlan.src) one("#floor").append(this.#floorPlan);
     control("tab-review").disabled = false;
     this.show(view);
-    if (hadFocus instanceof HTMLElement && this.#settings.element.contains(hadFocus))
-      hadFocus.focus();
+    const wasInSettings = this.#settings.element.contains(hadFocus);
+    if (wasInSettings && hadFocus instanceof HTMLElement) hadFocus.focus();
     if (scrolled) one("#panel").scrollTop = scrolled;
   }
 
@@ -294,9 +319,7 @@ export class Job {
   async #showFloorPlan() {
     if (!this.#isFloorPlanStale) return;
     showActivity("Reading the floor plan");
-    const {
-      files: [image],
-    } = await this.#library.ask("floorPlan");
+    const [image] = (await this.#library.ask("floorPlan")).files;
     URL.revokeObjectURL(this.#floorPlan.src);
     this.#floorPlan.removeAttribute("src");
     this.#isFloorPlanStale = false;
@@ -307,69 +330,23 @@ export class Job {
 
   #onChoice() {
     if (document.body.dataset.view === "steps") this.show("review");
-    this.#run(() => this.#choose());
+    this.#run(async () => {
+      if (await this.#choose()) await this.#foresight?.show(this.#library);
+    });
   }
 
-  /** Has the library check the ticked changes, unless a request before this one already has. */
+  /** Has the library check the ticked changes. False if a request before this one already has. */
   async #choose() {
-    if (!this.#review) return;
+    if (!this.#review) return false;
     const choice = this.choices.inNumbers(this.#review);
-    if (JSON.stringify(choice) === this.#choice) return;
+    if (JSON.stringify(choice) === this.#choice) return false;
     const { value: chosen } = await this.#library.ask("choose", choice);
     this.#choice = JSON.stringify(choice);
     this.#review.update(chosen.parts);
     addRemedies();
-    this.#showOutlook(chosen, this.#review.ticks.changes.length);
-  }
-
-  /**
-   * Says what a download would hold, or why there is none.
-   * @param {Chosen} chosen
-   * @param {number} total
-   */
-  #showOutlook({ taken, isBlocked, downloads }, total) {
-    let outlook = `${taken} of ${counted(total, "change")} ticked.`;
-    if (total === 0) outlook = "There is nothing to bring into the app.";
-    if (isBlocked) outlook = "Settle the errors first, or untick the changes that cause them.";
-    else if (this.#downloaded && this.#downloaded !== this.#identity) {
-      outlook += " Your last download has other changes.";
-    }
-    one("#outlook").textContent = outlook;
-    control("for-app").disabled = control("tab-steps").disabled = isBlocked || taken === 0;
-    for (const offer of all("#others [data-output]")) {
-      offer.hidden = !downloads.some((output) => output === offer.dataset.output);
-    }
-  }
-
-  /**
-   * Makes the final check, if the files are for that: a fresh export beside the steps, or with the
-   * steps.json of an earlier visit.
-   * @param {File[]} dropped
-   * @returns {Promise<File[]>} The files that are for something else.
-   */
-  async #useForCheck(dropped) {
-    const others = [];
-    for (const file of dropped) {
-      const { value: isSteps } = await this.#library.ask("takeSteps", file);
-      if (!isSteps) others.push(file);
-    }
-    if (others.length < dropped.length) {
-      this.#hasEarlierSteps = true;
-      this.show("files");
-      showLaterCheck();
-    }
-    const isExpected = this.#hasEarlierSteps || document.body.dataset.view === "steps";
-    if (!isExpected || others.length !== 1) return others;
-
-    showActivity(`Checking ${others[0].name}`);
-    const { value: verdict } = await this.#library.ask("verify", others[0]);
-    if (!verdict) return others;
-    if (this.#hasEarlierSteps) {
-      this.show("files");
-      showLaterCheck(verdict);
-    } else {
-      showVerdict(verdict);
-    }
-    return [];
+    showOutlook(chosen, this.#review.ticks.changes.length);
+    one("#last-download").hidden =
+      !this.#downloaded || this.#downloaded.identity === this.#identity;
+    return true;
   }
 }

@@ -23,6 +23,7 @@ const BUTTONS = {
   "tab-review": () => job.show("review"),
   "tab-steps": () => job.deliver(),
   "for-app": () => job.deliver({ andSave: true }),
+  "check-last": () => job.checkLastDownload(),
   zip: () => job.deliver({ andSave: true }),
 };
 for (const [id, action] of Object.entries(BUTTONS)) control(id).addEventListener("click", action);

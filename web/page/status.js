@@ -1,7 +1,7 @@
 // What the page is doing, and what went wrong.
 
 import { one } from "../../src/report/html/script/dom.js";
-import { bullets, button, make } from "./elements.js";
+import { bullets, button, make, quoted } from "./elements.js";
 import { remedies } from "./settings.js";
 
 /** @import { Problem } from "./library.js" */
@@ -25,14 +25,14 @@ export function clearProblems() {
 
 /** @param {Problem} problem */
 export function showProblem({ place, reason, details, remedy, settings }) {
-  const sentence = `${reason.charAt(0).toUpperCase()}${reason.slice(1)}`;
+  const sentence = quoted(`${reason.charAt(0).toUpperCase()}${reason.slice(1)}`);
   const card = make(
     "div",
     { className: "problem card costly" },
     place && make("p", { className: "detail" }, place),
     make("p", { className: "reason" }, details.length > 0 ? sentence : `${sentence}.`),
-    bullets(details),
-    make("p", {}, remedy),
+    bullets(details.map(quoted)),
+    make("p", {}, quoted(remedy)),
     remedies(settings),
   );
   const close = button("×", () => card.remove(), "close");
