@@ -165,7 +165,7 @@ fn odd_floors_have_a_frame_and_a_scale_bar() {
 #[test]
 fn a_notice_quotes_names_without_backticks() {
     let svg = edited().svg();
-    let stray = r#"<g id="triangles"><path id="Lamp" d="M0 0C50 0 50 50 0 50"/>"#;
+    let stray = r#"<g id="triangles"><text>Lamp</text>"#;
     let svg = svg.replace(r#"<g id="triangles">"#, stray);
     assert!(crate::floor::plan(svg.clone()).to_string().contains("`Lamp`"));
     let notices = words(between(&page(&svg, ""), "<div id=\"notices\">", "</ul>"));

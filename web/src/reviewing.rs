@@ -181,6 +181,7 @@ impl Reviewing {
                 let mut settings = self.settings.for_job()?;
                 settings.for_backup = true;
                 let saved = self.choice.made_in(&self.job.plan(&settings)?)?;
+                let saved = saved.with_backup_warning_as_note();
                 write_file(&named("plan.json"), saved.plan().to_json().as_bytes())
             }
             Download::Review => {

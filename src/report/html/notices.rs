@@ -11,7 +11,7 @@ use crate::base::error::Setting;
 use crate::base::finding::Level;
 use crate::base::words::{count, list};
 use crate::map::geometry::{Ring, centre, is_usable, svg_points};
-use crate::plan::{Code, Notice, Outcome, Plan};
+use crate::plan::{Notice, Outcome, Plan};
 use crate::report::hints::{Hint, hint};
 use crate::report::wording;
 
@@ -140,9 +140,8 @@ pub(super) fn marked_symbols(rows: &[NoticeRow]) -> impl Iterator<Item = Symbol>
 
 /// The messages that put the reading of the whole drawing in doubt. They go above the list.
 pub(super) fn doubts(plan: &Plan) -> Vec<String> {
-    let is_doubt =
-        |notice: &&Notice| matches!(notice.code, Code::MostPointsMove | Code::AmbiguousFrame);
-    plan.notices().iter().filter(is_doubt).map(Notice::message).map(with_quotation_marks).collect()
+    let doubts = plan.notices().iter().filter(|notice| notice.code.casts_doubt());
+    doubts.map(|notice| with_quotation_marks(notice.message())).collect()
 }
 
 /// `1 error and 2 warnings`, if there are any.
