@@ -8,8 +8,10 @@ use std::cell::LazyCell;
 
 use foldhash::HashSet;
 use kurbo::Point;
+use typed_index_collections::TiVec;
 
-use super::mesh::Corners;
+use super::index::PointIndex;
+use super::mesh::{Corners, Mesh};
 use super::scene::{MAX_NEIGHBOURS, Scene};
 use super::shape::Shape;
 use crate::base::finding::Level;
@@ -28,12 +30,7 @@ struct Resulting<'a> {
 pub(super) fn breaches(scene: &Scene<'_>, edits: &[Edit], notices: &[Notice]) -> Vec<Notice> {
     let before = scene.mesh.map;
     let outcome = Outcome::of(edits, before);
-    let result: Vec<_> = (outcome.polygons())
-        .map(|(id, points, _)| {
-            let ring = points.iter().filter_map(|id| outcome.position(id)).collect();
-            Resulting { id, points, ring }
-        })
-        .collect();
+    let result = resulting_polygons(&scene.mesh, &outcome);
     let centres = || result.iter().map(|polygon| (centre(&polygon.ring), polygon));
     let (exactly, roughly) =
         (SpatialHash::new(centres()), LazyCell::new(|| Nearby::new(centres())));
@@ -76,6 +73,23 @@ pub(super) fn breaches(scene: &Scene<'_>, edits: &[Edit], notices: &[Notice]) ->
         }
     }
     breaches
+}
+
+fn resulting_polygons<'a>(mesh: &Mesh<'a>, outcome: &'a Outcome<'a>) -> Vec<Resulting<'a>> {
+    // By index, as most polygons keep their points, and looking up each by its id is slow.
+    let after = |(id, was): (&&PointId, &Point)| *outcome.positions.get(id).unwrap_or(was);
+    let positions: TiVec<PointIndex, _> = mesh.ids.iter().zip(&mesh.positions).map(after).collect();
+    let kept = mesh.faces.iter().filter(|face| !outcome.rewired.contains_key(face.id));
+    let kept = kept.map(|face| {
+        let ring = face.points.iter().map(|&point| positions[point]).collect();
+        Resulting { id: face.id, points: face.polygon.points(), ring }
+    });
+    let rewired = outcome.new_rings().map(|(id, points)| Resulting {
+        id,
+        points,
+        ring: outcome.ring(points).into(),
+    });
+    kept.chain(rewired).collect()
 }
 
 /// Whether the polygon is new, or keeps a point at this place that does not move.

@@ -21,6 +21,13 @@ pub(crate) struct HashedText {
     hash: u64,
 }
 
+impl HashedText {
+    /// Whether the two are equal once their accents are composed.
+    pub fn is_equivalent(&self, other: &Self) -> bool {
+        self == other || self.hash == other.hash && composed(self) == composed(other)
+    }
+}
+
 impl From<Arc<str>> for HashedText {
     fn from(text: Arc<str>) -> Self {
         static HASHER: LazyLock<foldhash::fast::RandomState> = LazyLock::new(Default::default);

@@ -114,7 +114,7 @@ impl PolygonId {
 
 impl PartialEq for PolygonId {
     fn eq(&self, other: &Self) -> bool {
-        self.kind == other.kind && self.key == other.key || self.identity() == other.identity()
+        self.kind == other.kind && self.key.is_equivalent(&other.key)
     }
 }
 

@@ -141,13 +141,25 @@ impl<'a> Outcome<'a> {
 
     /// Every polygon that exists afterwards, with its points, and whether its outline differs.
     pub fn polygons(&self) -> impl Iterator<Item = (&'a PolygonId, &[PointId], bool)> {
-        let kept = self.before.polygons().filter(|(id, _)| !self.rewired.contains_key(id));
-        let kept = kept.map(|(id, polygon)| {
-            let has_moved = polygon.points.iter().any(|point| self.positions.contains_key(point));
-            (id, polygon.points(), has_moved)
+        let kept = self.kept().map(|(id, points)| {
+            (id, points, points.iter().any(|point| self.positions.contains_key(point)))
         });
-        let rewired = self.rewired.iter();
-        kept.chain(rewired.filter_map(|(id, points)| Some((*id, points.as_deref()?, true))))
+        kept.chain(self.new_rings().map(|(id, points)| (id, points, true)))
+    }
+
+    /// The same without the question, which costs a lookup for each corner.
+    pub fn rings(&self) -> impl Iterator<Item = (&'a PolygonId, &[PointId])> {
+        self.kept().chain(self.new_rings())
+    }
+
+    fn kept(&self) -> impl Iterator<Item = (&'a PolygonId, &[PointId])> {
+        let kept = self.before.polygons().filter(|(id, _)| !self.rewired.contains_key(id));
+        kept.map(|(id, polygon)| (id, polygon.points()))
+    }
+
+    /// The polygons that are new or get other points.
+    pub fn new_rings(&self) -> impl Iterator<Item = (&'a PolygonId, &[PointId])> {
+        self.rewired.iter().filter_map(|(id, points)| Some((*id, points.as_deref()?)))
     }
 }
 

@@ -82,10 +82,13 @@ fn fold_run<'a>(
     start: usize,
     xml: &mut String,
 ) -> Option<(Markup<'a>, usize)> {
+    const QUOTE: &str = "&quot;";
     let (mut position, mut open_spans, written) = (start, 0usize, xml.len());
     loop {
         let (tag, range) = markup.next()?;
-        push_without_layout(&source[position..range.start], xml);
+        if position < range.start {
+            push_without_layout(&source[position..range.start], xml);
+        }
         position = range.end;
         let element = &source[range];
         match tag {
@@ -112,8 +115,13 @@ fn fold_run<'a>(
         }
     }
     // Quotes need no escape here, and without any escape the parser takes the text uncopied.
-    let text = xml.split_off(written).replace("&quot;", "\"");
-    *xml += &text;
+    let (text, mut copied) = (xml.split_off(written), 0);
+    for escape in memchr::memmem::find_iter(text.as_bytes(), QUOTE) {
+        *xml += &text[copied..escape];
+        xml.push('"');
+        copied = escape + QUOTE.len();
+    }
+    *xml += &text[copied..];
     *xml += "</text";
     push_line_breaks(&source[start..position], xml);
     xml.push('>');

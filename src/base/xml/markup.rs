@@ -36,12 +36,16 @@ impl Iterator for Markup<'_> {
     type Item = (MarkupKind, Range<usize>);
 
     fn next(&mut self) -> Option<Self::Item> {
-        let start = self.position + memchr(b'<', &self.text[self.position..])?;
+        // Most markup follows other markup at once, and most end tags are short.
+        let start = match &self.text[self.position..] {
+            [b'<', ..] => self.position,
+            data => self.position + memchr(b'<', data)?,
+        };
         let rest = &self.text[start..];
         let through =
             |from: usize, end: &[u8]| Some(from + memmem::find(&rest[from..], end)? + end.len());
         let (tag, length) = match rest.get(1)? {
-            b'/' => (MarkupKind::End, memchr(b'>', rest)? + 1),
+            b'/' => (MarkupKind::End, rest.iter().position(|&byte| byte == b'>')? + 1),
             b'?' => (MarkupKind::Other, through(2, b"?>")?),
             b'!' if rest.starts_with(b"<!--") => (MarkupKind::Other, through(4, b"-->")?),
             b'!' if rest.starts_with(b"<![CDATA[") => (MarkupKind::Other, through(9, b"]]>")?),
@@ -54,7 +58,7 @@ impl Iterator for Markup<'_> {
                 (MarkupKind::Declaration, length_outside_quotes(rest, find)?)
             }
             _ => {
-                let length = length_outside_quotes(rest, |text| memchr3(b'"', b'\'', b'>', text))?;
+                let length = start_tag_length(rest)?;
                 (
                     if rest[length - 2] == b'/' { MarkupKind::Empty } else { MarkupKind::Start },
                     length,
@@ -64,6 +68,18 @@ impl Iterator for Markup<'_> {
         self.position = start + length;
         Some((tag, start..self.position))
     }
+}
+
+fn start_tag_length(text: &[u8]) -> Option<usize> {
+    // The first `>` ends the tag if the quotes before it are all double, and pair up.
+    let first = memchr(b'>', text)?;
+    let (is_open, has_single) = text[..first].iter().fold((0u8, 0u8), |(open, single), &byte| {
+        (open ^ u8::from(byte == b'"'), single | u8::from(byte == b'\''))
+    });
+    if is_open | has_single == 0 {
+        return Some(first + 1);
+    }
+    length_outside_quotes(text, |text| memchr3(b'"', b'\'', b'>', text))
 }
 
 /// How many attributes a start tag has.

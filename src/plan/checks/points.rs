@@ -153,7 +153,7 @@ pub(super) fn left_unused(outcome: &Outcome<'_>) -> Vec<UnusedPoint> {
     let map = outcome.before;
     let rewired = outcome.rewired.keys().filter_map(|id| map.polygon(id));
     let mut unused: HashSet<_> = rewired.flat_map(|polygon| polygon.points()).collect();
-    for (_, points, _) in outcome.polygons() {
+    for (_, points) in outcome.rings() {
         if unused.is_empty() {
             break;
         }

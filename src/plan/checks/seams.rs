@@ -49,7 +49,7 @@ pub(super) fn torn_edges(outcome: &Outcome<'_>, name: Namer<'_>) -> Vec<Notice> 
             before.entry(edge).and_modify(|triangles| triangles.push(id));
         }
     }
-    for (id, points, _) in outcome.polygons() {
+    for (id, points) in outcome.rings() {
         if id.kind == PolygonKind::Triangle && is_near(points) {
             for edge in edges_of(points) {
                 after.entry(edge).and_modify(|triangles| *triangles += 1);

@@ -77,7 +77,7 @@ fn moved_points(Sides { snapshot, state, drawn, tolerances }: &Sides<'_>) -> Vec
     if moved.is_empty() {
         return Vec::new();
     }
-    for (polygon, points, _) in drawn.polygons() {
+    for (polygon, points) in drawn.rings() {
         for point in points {
             if let Some(users) = moved.get_mut(point) {
                 users.push(polygon);
