@@ -313,7 +313,8 @@ inEachBrowser((open) => {
     const drawing = readFileSync(demo("edited.svg"), "utf8").replace(/<g id="data".*<\/g>/s, "");
     return review([written("bare.svg", drawing), backupOfTwoLocations()], async (tab) => {
       assert.match(await tab.text("#question"), /Which location/);
-      await tab.use("#question button:last-child");
+      await press(tab, "Annex");
+      await press(tab, "Treat every shape as new");
       assert.match(await tab.text("#summary h1"), /to annex$/);
     });
   });
