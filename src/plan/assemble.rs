@@ -3,7 +3,9 @@
 use foldhash::HashMap;
 
 use super::outcome::users;
-use super::{Body, Change, Code, Edit, Notice, Place, Plan, basis, checks, context, file, order};
+use super::{
+    Body, Change, Code, Edit, Landmarks, Notice, Place, Plan, basis, checks, context, file, order,
+};
 use crate::map::geometry::cell;
 use crate::map::{Map, PointId, Scale};
 
@@ -53,7 +55,8 @@ impl Plan {
         number_unaccounted_moves(&mut notices, &changes);
         notices.extend(checks::outdated_state(snapshot, target));
         link_corners(&mut changes, target);
-        context::fill_in(&mut changes, users, target);
+        let landmarks = Landmarks::of(target);
+        context::fill_in(&mut changes, users, target, &landmarks);
         let body = Body {
             format: file::FormatName::TapdiffPlan,
             version: file::VERSION,
@@ -71,7 +74,7 @@ impl Plan {
             skipped: Vec::new(),
             notices,
         };
-        Self::new(body).checked(target)
+        Self::new(body).checked(target, &landmarks)
     }
 }
 

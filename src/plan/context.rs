@@ -7,12 +7,16 @@ use super::outcome::Users;
 use super::{Change, Edit, Effect, Landmarks, Place, PolygonRef, Staying};
 use crate::map::{Map, PointId, PolygonId, PolygonKind};
 
-pub(super) fn fill_in(changes: &mut [Change], users: Users<'_>, map: &Map) {
+pub(super) fn fill_in(
+    changes: &mut [Change],
+    users: Users<'_>,
+    map: &Map,
+    landmarks: &Landmarks<'_>,
+) {
     if changes.is_empty() {
         return;
     }
     let traffic = Traffic::of(changes, users);
-    let landmarks = Landmarks::of(map);
     let groups: HashSet<_> = map.polygons().filter_map(|(_, zone)| zone.group()).collect();
     // One point can be split thousands of times.
     let mut staying: HashMap<PointId, Staying> = HashMap::default();

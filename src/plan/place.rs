@@ -1,5 +1,6 @@
 //! Says where a position is, by the zones and the named points around it.
 
+use std::cell::OnceCell;
 use std::fmt;
 use std::sync::Arc;
 
@@ -55,8 +56,23 @@ struct ZoneOutline {
     outline: geo::Polygon,
 }
 
-/// An index of a map's zones and named points.
-pub(crate) struct Landmarks {
+/// A map's zones and named points. They are indexed when the first position is located.
+pub(crate) struct Landmarks<'a> {
+    map: &'a Map,
+    index: OnceCell<LandmarkIndex>,
+}
+
+impl<'a> Landmarks<'a> {
+    pub fn of(map: &'a Map) -> Self {
+        Self { map, index: OnceCell::new() }
+    }
+
+    pub fn locate(&self, position: Point) -> Place {
+        self.index.get_or_init(|| LandmarkIndex::of(self.map)).locate(position)
+    }
+}
+
+struct LandmarkIndex {
     zones: RTree<GeomWithData<Rectangle<[f64; 2]>, ZoneOutline>>,
     walls: RTree<GeomWithData<Line<[f64; 2]>, Arc<str>>>,
     points: Nearby<Arc<str>>,
@@ -64,8 +80,8 @@ pub(crate) struct Landmarks {
     reach: f64,
 }
 
-impl Landmarks {
-    pub fn of(map: &Map) -> Self {
+impl LandmarkIndex {
+    fn of(map: &Map) -> Self {
         const NEAR_METERS: f64 = 10.0;
         let (mut zones, mut walls) = (Vec::new(), Vec::new());
         for (id, zone) in map.of_kind(PolygonKind::Zone) {
@@ -91,7 +107,7 @@ impl Landmarks {
         }
     }
 
-    pub fn locate(&self, position: Point) -> Place {
+    fn locate(&self, position: Point) -> Place {
         // Zones may be stacked by the thousand.
         const MAX_COMPARED: usize = 16;
         let at = [position.x, position.y];

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use super::{Change, Code, Notice, Plan};
+use super::{Change, Code, Landmarks, Notice, Plan};
 use crate::base::error::{Error, Result};
 use crate::base::words::{agree, list};
 use crate::map::Map;
@@ -78,7 +78,7 @@ impl Plan {
             !notice.code.goes_with_its_change()
                 || notice.change.is_none_or(|number| kept.contains(&number))
         });
-        Ok(self.checked(state))
+        Ok(self.checked(state, &Landmarks::of(state)))
     }
 
     /// The kept changes that need others that are not kept, with those.

@@ -7,7 +7,7 @@ use indexmap::IndexSet;
 use kurbo::Point;
 
 use super::outcome::{same_points, users};
-use super::{Edit, Effect, Label, Plan, PointRef, PolygonRef};
+use super::{Edit, Effect, Label, Landmarks, Plan, PointRef, PolygonRef};
 use crate::base::error::{Error, ErrorKind, Result, Setting};
 use crate::base::text::composed;
 use crate::map::geometry::{ROUNDING, format_position, within};
@@ -35,7 +35,7 @@ impl Plan {
                 *calibration = point.calibration_in(state).or(*calibration);
             }
         }
-        Ok(plan.checked(state))
+        Ok(plan.checked(state, &Landmarks::of(state)))
     }
 }
 

@@ -164,13 +164,14 @@ fn errors_stop_a_conversion_unless_they_are_skipped() {
     faulty["resources"]["sprites"]["sprite@2x"] = json!("?");
     let sandbox = sandbox_with(&faulty);
     sandbox.write("map.zip", "the old archive");
-    let refused = run(&sandbox, "convert in.json -o map.zip --offline").exits(1);
+    let refused = run(&sandbox, "convert in.json -o map.zip --offline --overwrite").exits(1);
     assert_eq!((sandbox.text("map.zip").as_str(), sandbox.list("").len()), ("the old archive", 2));
     snapshot!(
         "refused",
         format!(
             "{refused}{}",
-            run(&sandbox, "convert in.json -o map.zip --offline --skip-invalid").exits(0)
+            run(&sandbox, "convert in.json -o map.zip --offline --overwrite --skip-invalid")
+                .exits(0)
         )
     );
 }

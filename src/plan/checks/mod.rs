@@ -24,16 +24,16 @@ use crate::map::{Map, PolygonId, PolygonKind};
 
 impl Plan {
     /// Runs the checks on the changes that are selected, in place of any earlier run.
-    pub(super) fn checked(mut self, map: &Map) -> Self {
+    pub(super) fn checked(mut self, map: &Map, landmarks: &Landmarks<'_>) -> Self {
         self.body.notices.retain(|notice| !notice.code.is_check());
         self.body.unused_points.clear();
         if !self.changes().is_empty() {
             let outcome = self.outcome(map);
-            let mut found = self.polygon_faults(&outcome);
+            let mut found = self.polygon_faults(&outcome, landmarks);
             found.extend(points::faults(&self, &outcome));
             found.extend(points::most_move(&self, map));
             found.extend(self.zones_not_in_backup(map));
-            self.body.unused_points = points::left_unused(&outcome);
+            self.body.unused_points = points::left_unused(&outcome, landmarks);
             self.body.notices.extend(found);
         }
         notice::sort(&mut self.body.notices);
@@ -49,7 +49,7 @@ impl Plan {
         Some(plan)
     }
 
-    fn polygon_faults(&self, outcome: &Outcome<'_>) -> Vec<Notice> {
+    fn polygon_faults(&self, outcome: &Outcome<'_>, landmarks: &Landmarks<'_>) -> Vec<Notice> {
         let map = outcome.before;
         let face = |(id, points, is_changed)| {
             let before = if is_changed { map.polygon(id) } else { None };
@@ -76,7 +76,6 @@ impl Plan {
         found.extend(seams::torn_edges(outcome, &label));
         found.extend(seams::corners_on_edges(self, &faces, &label));
 
-        let landmarks = LazyCell::new(|| Landmarks::of(map));
         for notice in &mut found {
             let first = notice.polygons.iter().find_map(|id| first_changes.get(id));
             notice.change = notice.change.or(first.map(|(change, _)| change.number));

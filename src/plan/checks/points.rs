@@ -149,7 +149,7 @@ pub(super) fn most_move(plan: &Plan, map: &Map) -> Option<Notice> {
     (2 * moved > total).then(|| Notice::warning(Code::MostPointsMove, message))
 }
 
-pub(super) fn left_unused(outcome: &Outcome<'_>) -> Vec<UnusedPoint> {
+pub(super) fn left_unused(outcome: &Outcome<'_>, landmarks: &Landmarks<'_>) -> Vec<UnusedPoint> {
     let map = outcome.before;
     let rewired = outcome.rewired.keys().filter_map(|id| map.polygon(id));
     let mut unused: HashSet<_> = rewired.flat_map(|polygon| polygon.points()).collect();
@@ -164,7 +164,6 @@ pub(super) fn left_unused(outcome: &Outcome<'_>) -> Vec<UnusedPoint> {
     if unused.is_empty() {
         return Vec::new();
     }
-    let landmarks = Landmarks::of(map);
     let in_map_order = map.points().filter(|(id, _)| unused.contains(id));
     let describe = |(id, point): (_, &map::Point)| UnusedPoint {
         point: PointRef::of(id, map),
