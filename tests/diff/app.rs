@@ -1,6 +1,7 @@
 //! The way into the app: the files for its importer, the steps, and the final check.
 
 mod commands;
+mod importer;
 mod phone;
 
 use proptest::prelude::*;

@@ -7,6 +7,7 @@
 //! a *pass*, the triangles first. A pass compares the file's shapes with the file's own manifest,
 //! never with the app's data, so a manifest can be written to make it do just what is planned.
 
+mod alert;
 mod compose;
 mod file;
 mod mesh;

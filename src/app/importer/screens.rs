@@ -3,7 +3,6 @@
 use kurbo::Point;
 
 use super::compose::Contents;
-use super::passes::{PointCounts, TrianglesResult, ZonesResult};
 use super::{AppModel, Import, ImportResult, StoredZone};
 use crate::app::Words;
 use crate::base::text::composed;
@@ -78,21 +77,15 @@ pub(in crate::app) fn import_svg(import: &Import<'_>, file: &str, answer: &Impor
         ),
         format!("Tap “Import from SVG”, and choose {file}."),
     ];
-    let warns = answer.zones.as_ref().is_some_and(|zones| !zones.misshapen.is_empty());
-    let skips = answer.triangles.as_ref().is_some_and(|triangles| triangles.skipped() > 0);
     let mut closing = String::from("The app answers as shown below.");
-    if warns {
+    if answer.has_zone_errors() {
         closing += " “Zone Errors” is expected and harmless: the changes are made all the same.";
     }
-    if skips {
+    if answer.skips_triangles() {
         closing += " What it calls “skipped” is not lost.";
     }
     details.push(closing + " Tap “OK”, and then “Done”.");
-
-    let mut alert = vec!["Import Complete".to_owned()];
-    alert.extend(answer.triangles.iter().flat_map(TrianglesResult::lines));
-    alert.extend(answer.zones.iter().flat_map(ZonesResult::lines));
-    Words { title: format!("Import {file}"), details, answer: Some(alert.join("\n")) }
+    Words { title: format!("Import {file}"), details, answer: Some(answer.alert()) }
 }
 
 fn purpose(contents: &Contents<'_>) -> String {
@@ -114,36 +107,6 @@ fn purpose(contents: &Contents<'_>) -> String {
             .into();
     }
     format!("This file {}.", list(&parts))
-}
-
-impl TrianglesResult {
-    fn skipped(&self) -> usize {
-        self.found + self.unlisted.iter().filter(|made| made.is_err()).count()
-    }
-
-    fn lines(&self) -> [String; 2] {
-        let created = self.unlisted.iter().flatten().count();
-        [format!("✅ Triangles: {created} created, {} skipped", self.skipped()), self.points.line()]
-    }
-}
-
-impl ZonesResult {
-    fn lines(&self) -> Vec<String> {
-        const MAX_ERRORS_SHOWN: usize = 3;
-        if self.misshapen.is_empty() {
-            let made = format!("✅ Zones: {} created, {} groups", self.created, self.groups);
-            return vec![made, self.points.line()];
-        }
-        let error = |(id, corners): &_| format!("Zone '{id}' has {corners} corners, expected 4");
-        let errors = self.misshapen.iter().take(MAX_ERRORS_SHOWN).map(error);
-        ["⚠️ Zone Errors:".to_owned()].into_iter().chain(errors).collect()
-    }
-}
-
-impl PointCounts {
-    fn line(&self) -> String {
-        format!("   MapPoints: {} new, {} reused", self.new, self.reused)
-    }
 }
 
 pub(in crate::app) fn delete_zone(
