@@ -1,14 +1,9 @@
 //! Writes a ZIP to a path: the whole file, or nothing.
 
-use std::fs::File;
-use std::io::{self, BufReader, Seek, SeekFrom, Write};
+use std::io::{self, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
 
-use zip::ZipArchive;
-use zip::result::ZipResult;
-
-use super::writer::failure;
-use super::{Archive, Limits, Writer, zipped};
+use super::{Archive, Limits, Writer};
 use crate::base::atomic::AtomicFile;
 use crate::base::error::Result;
 
@@ -42,10 +37,7 @@ impl Writer {
 
     /// Completes the file, still under its temporary name.
     pub fn finish(self) -> Result<Staged> {
-        let file = self.close()?;
-        flag_names_as_utf8(file.output.file())
-            .map_err(|error| failure(Some(&file.destination), error))?;
-        Ok(Staged(file))
+        self.close().map(Staged)
     }
 }
 
@@ -66,24 +58,6 @@ impl Staged {
     pub fn commit(self) -> Result<()> {
         self.0.output.commit()
     }
-}
-
-/// The zip crate flags only names that are not ASCII, and Codex wants the flag on all.
-fn flag_names_as_utf8(mut file: &File) -> ZipResult<()> {
-    const IN_LOCAL_HEADER: u64 = 6;
-    const IN_CENTRAL_HEADER: u64 = 8;
-    let directory = ZipArchive::new(BufReader::new(file))?.metadata();
-    for index in 0..directory.len() {
-        let header = directory.entry(index)?;
-        for offset in [
-            header.header_start() + IN_LOCAL_HEADER,
-            header.central_header_start() + IN_CENTRAL_HEADER,
-        ] {
-            file.seek(SeekFrom::Start(offset))?;
-            file.write_all(&(header.flags().as_u16() | zipped::UTF8_FLAG).to_le_bytes())?;
-        }
-    }
-    Ok(())
 }
 
 #[cfg(test)]

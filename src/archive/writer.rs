@@ -1,12 +1,12 @@
 //! Writes a ZIP: the same bytes for the same calls.
 
-use std::io::{self, BufReader, Read, Seek, Write};
+use std::io::{self, BufReader, Read, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
 
 use jiff::{Timestamp, tz::TimeZone};
-use zip::result::ZipError;
+use zip::result::{ZipError, ZipResult};
 use zip::write::SimpleFileOptions;
-use zip::{CompressionMethod, DateTime, System, ZipWriter};
+use zip::{CompressionMethod, DateTime, System, ZipArchive, ZipWriter};
 
 use super::sink::Sink;
 use super::staged::StagedFile;
@@ -167,9 +167,13 @@ impl<W: Write + Seek> Writer<W> {
         let file = zip.by_index_raw(index);
         let file =
             file.map_err(|error| zipped::damaged(&error).in_entry(name).in_file(&source.path))?;
-        self.zip
-            .raw_copy_file_rename(file, name)
-            .map_err(|error| failure(self.destination.as_deref(), error).in_entry(name))?;
+        // Renaming drops the UTF-8 flag, and mending a header is slow in a browser's download.
+        let copied = if file.name_raw() == name.as_bytes() {
+            self.zip.raw_copy_file(file)
+        } else {
+            self.zip.raw_copy_file_rename(file, name)
+        };
+        copied.map_err(|error| failure(self.destination.as_deref(), error).in_entry(name))?;
         source.bytes_read = source.bytes_read.saturating_add(entry.size).min(source.bytes_in_all);
         source.progress.report(source.bytes_read, source.bytes_in_all);
         Ok(())
@@ -188,12 +192,44 @@ impl<W: Write + Seek> Writer<W> {
 
     /// Completes the ZIP, and gives the output back.
     pub fn close(self) -> Result<W> {
-        let closed = self.zip.finish().and_then(|sink| Ok(sink.close()?));
-        closed.map_err(|error| failure(self.destination.as_deref(), error))
+        close(self.zip).map_err(|error| failure(self.destination.as_deref(), error))
     }
 }
 
-pub(super) fn failure(destination: Option<&Path>, error: ZipError) -> Error {
+fn close<W: Write + Seek>(zip: ZipWriter<Sink<W>>) -> ZipResult<W> {
+    if let Some(sink) = zip.get_ref() {
+        sink.keep_tail();
+    }
+    let mut sink = zip.finish()?;
+    flag_names_as_utf8(&mut sink)?;
+    Ok(sink.close()?)
+}
+
+/// The zip crate flags only names that are not ASCII. The app flags all, and Codex wants that too.
+fn flag_names_as_utf8(sink: &mut Sink<impl Write + Seek>) -> ZipResult<()> {
+    const IN_LOCAL_HEADER: u64 = 6;
+    const IN_CENTRAL_HEADER: u64 = 8;
+    let end = sink.stream_position()?;
+    let directory = ZipArchive::new(BufReader::new(&mut *sink))?.metadata();
+    for index in 0..directory.len() {
+        let header = directory.entry(index)?;
+        let flags = header.flags().as_u16();
+        if flags & zipped::UTF8_FLAG != 0 {
+            continue;
+        }
+        for offset in [
+            header.header_start() + IN_LOCAL_HEADER,
+            header.central_header_start() + IN_CENTRAL_HEADER,
+        ] {
+            sink.seek(SeekFrom::Start(offset))?;
+            sink.write_all(&(flags | zipped::UTF8_FLAG).to_le_bytes())?;
+        }
+    }
+    sink.seek(SeekFrom::Start(end))?;
+    Ok(())
+}
+
+fn failure(destination: Option<&Path>, error: ZipError) -> Error {
     match error {
         ZipError::Io(error) => write_error(destination, &error),
         other => write_error(destination, &io::Error::other(other)),

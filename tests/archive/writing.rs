@@ -1,10 +1,12 @@
 //! `pack`: the same bytes each time, and never at an input's cost.
 
 use std::fs::File;
-use std::io::Cursor;
+use std::io::{Cursor, Write};
 use std::time::SystemTime;
 
-use crate::support::{Sandbox, unzip};
+use tapdiff::formats::State;
+
+use crate::support::{self, Sandbox, fixture, unzip};
 use crate::{snapshot, with_document};
 
 fn open(sandbox: &Sandbox, name: &str) -> zip::ZipArchive<Cursor<Vec<u8>>> {
@@ -48,16 +50,47 @@ fn entries_are_dated_by_source_date_epoch() {
     }
 }
 
+/// The names whose two headers both have the UTF-8 flag.
+fn flagged_names(bytes: &[u8]) -> Vec<String> {
+    let zip = zip::ZipArchive::new(Cursor::new(bytes)).unwrap();
+    let mut names = Vec::new();
+    for entry in (0..zip.len()).map(|index| zip.by_index_data(index).unwrap()) {
+        let high_bytes = [entry.header_start() + 7, entry.central_header_start() + 9];
+        if high_bytes.map(|offset| bytes[offset as usize]) == [0x08; 2] {
+            names.push(String::from_utf8(entry.name_raw().into()).unwrap());
+        }
+    }
+    names
+}
+
 #[test]
 fn every_name_is_flagged_as_utf8_in_both_headers() {
     let sandbox = with_document();
     sandbox.write("doc/x-notes/café.txt", "").run("pack doc -o new.cdx").exits(0);
-    let (bytes, zip) = (sandbox.read("new.cdx"), open(&sandbox, "new.cdx"));
-    assert_eq!(zip.len(), 4);
-    for entry in (0..4).map(|index| zip.by_index_data(index).unwrap()) {
-        let high_bytes = [entry.header_start() + 7, entry.central_header_start() + 9];
-        assert_eq!(high_bytes.map(|offset| bytes[offset as usize]), [0x08; 2]);
-    }
+    assert_eq!(flagged_names(&sandbox.read("new.cdx")).len(), 4);
+}
+
+/// Without the flag, the app reads a name in code page 437.
+#[test]
+fn so_is_every_name_of_a_rewritten_backup() {
+    let mut entries = unzip(&std::fs::read(fixture("demo/backup.tapmap")).unwrap());
+    entries.push(("museum/assets/Entrée 一階.png".into(), b"pixels".into()));
+    let names: Vec<_> = entries.iter().map(|(name, _)| name.clone()).collect();
+    let sandbox = Sandbox::new();
+    sandbox.write("old.tapmap", support::zip(entries));
+    sandbox.write("edited.svg", std::fs::read(fixture("demo/edited.svg")).unwrap());
+    sandbox.run("apply edited.svg --state old.tapmap -o new.tapmap --yes").exits(0);
+    assert_eq!(flagged_names(&sandbox.read("new.tapmap")), names);
+
+    // An output that cannot be read back, and does not start at 0.
+    let state = State::open(sandbox.path("old.tapmap"), None).unwrap();
+    let mut output = std::io::BufWriter::new(Cursor::new(Vec::new()));
+    output.write_all(b"prefix").unwrap();
+    let original = Cursor::new(sandbox.read("old.tapmap"));
+    state.write_backup(original, state.map(), &mut output, 0, &Default::default()).unwrap();
+    let output = output.into_inner().unwrap();
+    assert_eq!(output.position(), output.get_ref().len() as u64);
+    assert_eq!(flagged_names(output.get_ref()), names);
 }
 
 #[test]
