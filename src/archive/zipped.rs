@@ -10,7 +10,7 @@ use zip::result::ZipError;
 use zip::unstable::read::ZipIterable;
 use zip::{CompressionMethod, ZipArchive};
 
-use super::code_page::CodePage;
+use super::code_page::{CodePage, RawName};
 use super::{Entry, EntrySource, Limits, Listing, Method, names};
 use crate::base::error::{Error, Result};
 use crate::base::text;
@@ -52,12 +52,16 @@ pub(super) fn open<R: Read + Seek>(
         headers.push(DirectoryRecord {
             raw_name: header.name_raw().to_owned(),
             is_link: header.is_symlink(),
+            has_content: header.size() > 0,
             entry: unnamed_entry(&header, index),
         });
     }
 
     let mut zip = ZipArchive::new(file).map_err(refused)?;
-    let code_page = find_code_page(&mut zip, &headers);
+    let raw_names = headers
+        .iter()
+        .map(|header| RawName { bytes: &header.raw_name, is_file: header.has_content });
+    let code_page = CodePage::guess(&Vec::from_iter(raw_names), || references(&mut zip, &headers));
     let (mut listing, links) = name_entries(headers, code_page)?;
     if let Err(error) = zip.validate_header_consistency() {
         return Err(name_faulty_entry(&mut zip, damaged(&error)));
@@ -70,21 +74,15 @@ pub(super) fn open<R: Read + Seek>(
 struct DirectoryRecord {
     raw_name: Vec<u8>,
     is_link: bool,
+    has_content: bool,
     /// A fault counts only if the name turns out to be a file's.
     entry: Result<Entry>,
 }
 
-/// `None` if every name is UTF-8.
-fn find_code_page(
-    zip: &mut Zip<impl Read + Seek>,
-    headers: &[DirectoryRecord],
-) -> Option<CodePage> {
+/// The text of the JSON files, which may mention the other files' names.
+fn references(zip: &mut Zip<impl Read + Seek>, headers: &[DirectoryRecord]) -> String {
     const MAX_REFERENCE_BYTES: u64 = 4 << 20;
     let names = headers.iter().map(|header| header.raw_name.as_slice());
-    let undecoded: Vec<_> = names.clone().filter(|name| str::from_utf8(name).is_err()).collect();
-    if undecoded.is_empty() {
-        return None;
-    }
     let (mut references, mut budget) = (String::new(), MAX_REFERENCE_BYTES);
     for (index, _) in names.enumerate().filter(|(_, name)| name.ends_with(b".json")) {
         let Ok(file) = zip.by_index(index) else { continue };
@@ -94,7 +92,7 @@ fn find_code_page(
         budget -= file.size();
         references.extend(reference_text(file.size(), file));
     }
-    Some(CodePage::guess(&undecoded, &references))
+    references
 }
 
 /// A JSON file with its escapes, and those of its URLs, spelt out. Damage is reported later.
@@ -112,15 +110,16 @@ fn name_entries(
 ) -> Result<(Listing, Vec<usize>)> {
     let (mut listing, mut links) = (Listing::default(), Vec::new());
     listing.name_repairs.code_page = code_page.map(CodePage::name);
-    for DirectoryRecord { raw_name, is_link, entry } in headers {
+    for DirectoryRecord { raw_name, is_link, has_content, entry } in headers {
         // Decoded first: in Shift JIS, half of a character can be the byte of a backslash.
-        let written = match (str::from_utf8(&raw_name), code_page) {
-            (Err(_), Some(code_page)) => code_page.decode(&raw_name),
-            _ => String::from_utf8_lossy(&raw_name).into_owned(),
-        };
+        let written = CodePage::decode(code_page, &raw_name);
         let name = names::safe_with_backslashes(&written)?;
         if written.contains('\\') {
             listing.name_repairs.with_backslashes.push(written.clone());
+        }
+        if written.ends_with('\\') && has_content {
+            let cause = "it holds data, but has the name of a folder";
+            return Err(Error::invalid(cause, "Make the archive again.").in_entry(&written));
         }
         if written.ends_with(['/', '\\']) {
             listing.folders.push(name);

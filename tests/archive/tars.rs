@@ -7,12 +7,13 @@ use tar::EntryType;
 
 use crate::{DOCUMENT, snapshot, with_document};
 
-fn tar(entries: &[(&str, &str)], kind: EntryType) -> Vec<u8> {
+fn tar(entries: &[(impl AsRef<[u8]>, &str)], kind: EntryType) -> Vec<u8> {
     let mut tar = tar::Builder::new(Vec::new());
     for (name, content) in entries {
+        let name = name.as_ref();
         let mut header = tar::Header::new_gnu();
         // Not `set_path`, which refuses an unsafe name.
-        header.as_old_mut().name[..name.len()].copy_from_slice(name.as_bytes());
+        header.as_old_mut().name[..name.len()].copy_from_slice(name);
         header.set_size(content.len() as u64);
         header.set_entry_type(kind);
         header.set_cksum();
@@ -55,4 +56,27 @@ fn unsafe_and_damaged_tars_are_refused() {
     let refusal = |tar| sandbox.write("bad.tar", tar).run("unpack bad.tar -o out").exits(2).stderr;
     snapshot!("faulty_tars", faulty.map(refusal).concat());
     assert_eq!(sandbox.list("."), ["bad.tar", "doc", "doc.cdx"]);
+}
+
+#[test]
+fn a_tar_is_refused_wherever_it_is_cut_before_its_end_mark() {
+    let whole = tar(&DOCUMENT, EntryType::Regular);
+    let sandbox = with_document();
+    let end_mark = whole.len() - 1024;
+    for length in (512..=end_mark).step_by(256) {
+        for cut in [gzip(&whole[..length]), whole[..length].to_vec()] {
+            let refusal = sandbox.write("cut.tar", cut).run("unpack cut.tar -o out").exits(2);
+            assert!(refusal.stderr.contains("cut short"), "{length}: {refusal}");
+        }
+    }
+    sandbox.write("cut.tar", &whole[..end_mark + 512]).run("unpack cut.tar -o out").exits(0);
+}
+
+#[test]
+fn names_may_be_in_a_code_page() {
+    let (name, ..) = encoding_rs::SHIFT_JIS.encode("予定表");
+    let sandbox = with_document();
+    sandbox.write("a.tar", tar(&[(name, "content")], EntryType::Regular));
+    sandbox.run("unpack a.tar -o out").exits(0);
+    assert_eq!(sandbox.text("out/予定表"), "content");
 }

@@ -89,3 +89,32 @@ fn a_guessed_code_page_is_reported_and_packing_mends_it() {
     sandbox.run("check --strict clean.cdx").exits(0);
     sandbox.run("diff old.cdx clean.cdx --exit-code").exits(0);
 }
+
+#[test]
+fn a_letter_whose_second_byte_is_a_backslash_does_not_end_a_folder() {
+    let unpacked = |name: Vec<u8>, beside: &str| {
+        let sandbox = Sandbox::new();
+        let entries = [stored(beside, "other"), stored(name, "content")];
+        sandbox.write("a.zip", raw::zip(&entries)).run("unpack a.zip -o out").exits(0);
+        sandbox
+    };
+    for name in ["表", "予定表", "表.txt", "一覧表.csv", "ソフト", "機能", "図表/構造.png"]
+    {
+        for beside in ["notes.txt", "more/notes.txt", "more\\notes.txt"] {
+            let sandbox = unpacked(windows(SHIFT_JIS, name), beside);
+            assert!(sandbox.path("out").join(name).is_file(), "{name}: {:?}", sandbox.list("out"));
+            assert_eq!(sandbox.text(&format!("out/{name}")), "content");
+        }
+    }
+    for (number, name) in [(850, "café/menu.txt"), (866, "планы/этаж.png")] {
+        let sandbox = unpacked(dos(number, &name.replace('/', "\\")), "notes.txt");
+        assert_eq!(sandbox.text(&format!("out/{name}")), "content");
+    }
+}
+
+#[test]
+fn a_file_is_never_taken_for_a_folder() {
+    let sandbox = Sandbox::new();
+    sandbox.write("a.zip", raw::zip(&[stored("notes\\", "content")]));
+    assert!(sandbox.run("unpack a.zip -o out").exits(2).stderr.contains("it holds data"));
+}
