@@ -162,3 +162,31 @@ fn a_presentation_of_other_content_stays_stale() {
     let stale = "warning stale-presentation manifest.json $.presentation[0].contentHash";
     assert_eq!(doc.faults_of("new.cdx"), [stale]);
 }
+
+#[test]
+fn an_images_variants_are_verified_and_refreshed() {
+    let doc = Doc::new();
+    let variants = json!([
+        {"path": "small.png", "size": 3, "hash": sha256("few")},
+        {"path": "unhashed.png", "size": 4},
+        {"path": "absent.png", "size": 1, "hash": sha256("?")},
+    ]);
+    doc.set(INDEX, "/assets/0/variants", variants);
+    doc.put("assets/images/small.png", "few").put("assets/images/unhashed.png", "some");
+    let missing = [format!("warning missing-variant {INDEX} $.assets[0].variants[2]")];
+    assert_eq!(doc.faults(), missing);
+
+    doc.put("assets/images/small.png", "fewer").put("assets/images/unhashed.png", "others");
+    doc.run("pack doc -o new.cdx").exits(0);
+    assert_eq!(doc.faults_of("new.cdx"), missing);
+    doc.run("diff doc new.cdx --exit-code").exits(0);
+
+    let mut errors = doc.in_state("frozen").faults();
+    errors.retain(|fault| fault.starts_with("error"));
+    let expected = [
+        format!("error size-mismatch {INDEX} $.assets[0].variants[0].size"),
+        format!("error hash-mismatch {INDEX} $.assets[0].variants[0].hash"),
+        format!("error size-mismatch {INDEX} $.assets[0].variants[1].size"),
+    ];
+    assert_eq!(errors, expected);
+}

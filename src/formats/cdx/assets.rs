@@ -2,7 +2,7 @@
 
 use std::collections::{HashMap, HashSet};
 
-use super::manifest::{AssetCategory, FileReference, items};
+use super::manifest::{self, AssetCategory, FileReference, present};
 use super::{Asset, hash};
 use crate::archive::Archive;
 use crate::base::json::{Cursor, Members};
@@ -13,6 +13,14 @@ pub(super) struct Index {
     /// How many items it has, sound or not.
     pub count: u64,
     pub assets: Vec<Listed>,
+    /// Those that are in the archive.
+    pub variants: Vec<Variant>,
+}
+
+/// Another resolution of an image, which a reader may show in its place.
+pub(super) struct Variant {
+    pub file: FileReference,
+    pub size: Option<u64>,
 }
 
 pub(super) struct Listed {
@@ -26,6 +34,7 @@ impl Index {
     pub fn read(root: &Cursor<'_>, category: &AssetCategory, archive: &Archive) -> Option<Self> {
         let items = root.object()?.required("assets")?.items()?;
         let (mut assets, mut aliases, mut ids) = (Vec::new(), Vec::new(), HashSet::new());
+        let mut variants = Vec::new();
         for item in &items {
             let Some(mut members) = item.object() else { continue };
             let id = members.required("id").and_then(|it| {
@@ -38,9 +47,12 @@ impl Index {
                 }
                 Some(id)
             });
+            for variant in manifest::items(&mut members, "variants") {
+                variants.extend(Variant::read(&variant, category, archive));
+            }
             match members.optional("aliasOf") {
                 Some(original) => aliases.extend(id.map(|id| (id, original))),
-                None => assets.extend(listed(id, item, members, category, archive)),
+                None => assets.extend(listed(id, item, members, category)),
             }
         }
         let originals: HashMap<_, _> =
@@ -62,11 +74,26 @@ impl Index {
         };
         let aliases: Vec<_> = aliases.into_iter().filter_map(resolve).collect();
         assets.extend(aliases);
-        Some(Self { entry: category.index.clone(), count: items.len() as u64, assets })
+        Some(Self { entry: category.index.clone(), count: items.len() as u64, assets, variants })
     }
 
     pub fn originals(&self) -> impl Iterator<Item = &Listed> {
         self.assets.iter().filter(|listed| !listed.is_alias)
+    }
+}
+
+impl Variant {
+    fn read(item: &Cursor<'_>, category: &AssetCategory, archive: &Archive) -> Option<Self> {
+        let mut members = item.object()?;
+        let entry = entry_of(&category.index, members.required("path")?.string()?);
+        if !archive.contains(&entry) {
+            let message = format!("`{entry}` is missing, so readers use the full image");
+            item.warning("missing-variant", message);
+            return None;
+        }
+        let size = present(&mut members, "size").and_then(|it| it.read("a whole number of bytes"));
+        let hash = present(&mut members, "hash").and_then(|it| hash::read(&it));
+        Some(Self { file: FileReference { entry, path: item.path().to_owned(), hash }, size })
     }
 }
 
@@ -81,23 +108,10 @@ fn listed(
     item: &Cursor<'_>,
     mut members: Members<'_>,
     category: &AssetCategory,
-    archive: &Archive,
 ) -> Option<Listed> {
     let [path, media_type] = ["path", "type"].map(|key| members.required(key)?.string());
     let size = members.required("size").and_then(|it| it.read("a whole number of bytes"));
     let hash = members.required("hash").and_then(|it| hash::read(&it));
-    for variant in items(&mut members, "variants") {
-        let path = variant.object().and_then(|mut variant| variant.required("path")?.string());
-        if let Some(entry) = path
-            .map(|path| entry_of(&category.index, path))
-            .filter(|entry| !archive.contains(entry))
-        {
-            variant.warning(
-                "missing-variant",
-                format!("`{entry}` is missing, so readers use the full image"),
-            );
-        }
-    }
     let entry = entry_of(&category.index, path?);
     Some(Listed {
         file: FileReference { entry: entry.clone(), path: item.path().to_owned(), hash },

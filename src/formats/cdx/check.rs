@@ -80,21 +80,24 @@ impl Checker<'_> {
         }
         for index in indexes {
             for listed in index.originals() {
-                let (entry, stated) = (&listed.asset.entry, listed.asset.size);
-                if let Some(actual) =
-                    self.archive.entry(entry).map(|it| it.size).filter(|size| *size != stated)
-                {
-                    let fault = format!("the size is {stated}, but that of `{entry}` is {actual}");
-                    self.mismatch(
-                        "size-mismatch",
-                        &index.entry,
-                        format!("{}.size", listed.file.path),
-                        &fault,
-                    );
-                }
-                self.file_hash(&index.entry, &listed.file);
+                self.asset_file(&index.entry, &listed.file, Some(listed.asset.size));
+            }
+            for variant in &index.variants {
+                self.asset_file(&index.entry, &variant.file, variant.size);
             }
         }
+    }
+
+    fn asset_file(&mut self, index: &str, file: &FileReference, stated_size: Option<u64>) {
+        let entry = &file.entry;
+        if let Some(stated) = stated_size
+            && let Some(actual) = self.archive.entry(entry).map(|it| it.size)
+            && actual != stated
+        {
+            let fault = format!("the size is {stated}, but that of `{entry}` is {actual}");
+            self.mismatch("size-mismatch", index, format!("{}.size", file.path), &fault);
+        }
+        self.file_hash(index, file);
     }
 
     fn content(&mut self) {

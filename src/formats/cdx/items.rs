@@ -87,10 +87,18 @@ impl List {
 
     fn value(&self, item: &RawValue) -> Option<Value> {
         let mut value = tree(item)?;
-        if let Some(members) = value.as_object_mut() {
-            members.retain(|key, _| !self.derived.contains(&key.as_str()));
-        }
+        self.drop_derived(&mut value);
         Some(value)
+    }
+
+    fn drop_derived(&self, item: &mut Value) {
+        let Some(members) = item.as_object_mut() else { return };
+        members.retain(|key, _| !self.derived.contains(&key.as_str()));
+        if let Some(Value::Array(variants)) = members.get_mut("variants") {
+            for variant in variants {
+                self.drop_derived(variant);
+            }
+        }
     }
 
     fn difference(

@@ -100,15 +100,29 @@ impl Refresher<'_> {
     fn index(&mut self, entry: &str) -> Result<u64> {
         let mut index = Editable::read(self.source, entry)?;
         let mut total_size = 0u64;
-        for asset in
-            items(&mut index.value, "assets").filter(|asset| asset.get("aliasOf").is_none())
-        {
-            let size = self.file(asset, entry)?;
-            set(asset, "size", size);
-            total_size = total_size.saturating_add(size);
+        for asset in items(&mut index.value, "assets") {
+            for variant in items(asset, "variants") {
+                self.variant(variant, entry)?;
+            }
+            if asset.get("aliasOf").is_none() {
+                let size = self.file(asset, entry)?;
+                set(asset, "size", size);
+                total_size = total_size.saturating_add(size);
+            }
         }
         self.keep(entry, &index);
         Ok(total_size)
+    }
+
+    /// Unlike an asset, a variant may lack its hash, and its file too.
+    fn variant(&mut self, variant: &mut Value, index: &str) -> Result<()> {
+        let entry = assets::entry_of(index, variant["path"].as_str().unwrap_or_default());
+        let Some(size) = self.source.entry(&entry).map(|entry| entry.size) else { return Ok(()) };
+        set(variant, "size", size);
+        if hashed_entry(variant).is_some() {
+            self.file(variant, index)?;
+        }
+        Ok(())
     }
 
     /// Refreshes an object that gives a file's hash, and gives that file's size. The path is
