@@ -123,3 +123,40 @@ fn the_library_writes_it_only_once_it_is_upgraded() {
     assert!(set.upgrade().iter().any(|loss| loss.path.as_deref() == Some("$.projectKey")));
     assert_eq!(write(&set).unwrap(), []);
 }
+
+#[test]
+fn a_key_that_the_builder_split_at_its_dots_is_joined_again() {
+    let options =
+        json!(["Under 0.5 m", "1.5", "Eggs, shells etc.", {"label": "v1.2.3", "value": "v"}]);
+    let presets = json!({
+        "fields": {"nest.size": {"key": "size", "type": "select_one", "options": options}},
+        "presets": {"nest.old": {
+            "name": "Nest", "geometry": ["point", "line"], "tags": {"a": "b"}, "fields": ["nest.size"],
+        }},
+    });
+    let options = json!({
+        "\"Under 0": {"5 m\"": "Bajo"},
+        "1": {"5": {"label": "Medio"}},
+        "Eggs, shells etc": {"": "Huevos"},
+        "v1": {"2": {"3": "Uve"}},
+    });
+    let translations = json!({"es": {
+        "fields": {"nest": {"size": {"label": "Tamaño", "options": options}}},
+        "presets": {"nest": {"old": {"name": "Nido", "terms": ["puesta", "hoyo"]}}},
+    }});
+    let files = mapeo()
+        .with("presets.json", presets.to_string())
+        .with("translations.json", translations.to_string());
+    let sandbox = files.sandbox();
+    sandbox.run(CONVERT).exits(0);
+    let spanish = Files::unzip(&sandbox.read("out.comapeocat")).json("translations/es.json");
+    let expected = json!({
+        "label": "Tamaño",
+        "options[value=\"Under 0.5 m\"].label": "Bajo",
+        "options[value=\"1.5\"].label": "Medio",
+        "options[value=\"Eggs, shells etc.\"].label": "Huevos",
+        "options[value=\"v\"].label": "Uve",
+    });
+    assert_eq!(spanish["field"]["nest.size"], expected);
+    assert_eq!(spanish["category"]["nest.old"]["name"], "Nido");
+}

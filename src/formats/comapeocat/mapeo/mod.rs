@@ -59,7 +59,7 @@ pub(super) fn read(archive: &mut Archive, set: &mut CategorySet, findings: &mut 
     }
     definitions::rewrite(&mut root, &mut losses);
     read_definitions(root, set, findings);
-    set.translations = texts::read(&translations, &set.fields, &mut losses);
+    set.translations = texts::read(&translations, set, &mut losses);
     set.reading_losses = losses.findings;
 }
 
