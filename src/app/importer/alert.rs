@@ -1,6 +1,6 @@
 //! The alert that the app shows after an import, word for word.
 
-use super::passes::{ImportResult, PointCounts, TrianglesResult, ZonesResult};
+use super::passes::{ImportError, ImportResult, PointCounts, TrianglesResult, ZonesResult};
 
 impl ImportResult {
     /// The title, and then the lines of each pass.
@@ -13,7 +13,7 @@ impl ImportResult {
 
     /// Whether the alert says "Zone Errors".
     pub fn has_zone_errors(&self) -> bool {
-        self.zones.as_ref().is_some_and(|zones| !zones.misshapen.is_empty())
+        self.zones.as_ref().is_some_and(|zones| !zones.errors.is_empty())
     }
 
     /// Whether the alert counts any triangle as "skipped".
@@ -28,6 +28,9 @@ impl TrianglesResult {
     }
 
     fn lines(&self) -> [String; 2] {
+        if let Some(error) = &self.error {
+            return ["⚠️ Triangle Errors:".into(), error.line()];
+        }
         let created = self.unlisted.iter().flatten().count();
         [format!("✅ Triangles: {created} created, {} skipped", self.skipped()), self.points.line()]
     }
@@ -36,13 +39,32 @@ impl TrianglesResult {
 impl ZonesResult {
     fn lines(&self) -> Vec<String> {
         const MAX_ERRORS_SHOWN: usize = 3;
-        if self.misshapen.is_empty() {
+        if self.errors.is_empty() {
             let made = format!("✅ Zones: {} created, {} groups", self.created, self.groups);
             return vec![made, self.points.line()];
         }
-        let error = |(id, corners): &_| format!("Zone '{id}' has {corners} corners, expected 4");
-        let errors = self.misshapen.iter().take(MAX_ERRORS_SHOWN).map(error);
+        let errors = self.errors.iter().take(MAX_ERRORS_SHOWN).map(ImportError::line);
         ["⚠️ Zone Errors:".to_owned()].into_iter().chain(errors).collect()
+    }
+}
+
+impl ImportError {
+    fn line(&self) -> String {
+        match self {
+            // The system words the rest, and only this wording is known: that for a bare `&`.
+            Self::Xml(roxmltree::Error::MalformedEntityReference(_)) => "XML parse error: The \
+                operation could not be completed. (NSXMLParserErrorDomain error 23.)"
+                .into(),
+            Self::Xml(_) => "XML parse error".into(),
+            Self::NoTriangles => "No triangles found in SVG. Ensure polygons are inside \
+                <g id=\"triangles\"> layer."
+                .into(),
+            Self::NoZones => "No zones found in SVG file".into(),
+            Self::Misshapen(id, ..3) => format!("Polygon '{id}' has fewer than 3 points"),
+            Self::Misshapen(id, corners) => {
+                format!("Zone '{id}' has {corners} corners, expected 4")
+            }
+        }
     }
 }
 

@@ -10,34 +10,33 @@
 //!    the points that a rewiring has doubled, and recounts the zones' members.
 //!
 //! A *vote* is a vertex drawn away from where the manifest claims its point to be. One vote moves
-//! the point. Two that disagree split it, so each rewiring comes with a second vote, the *decoy*.
+//! the point. Two that disagree split it, so a rewiring comes with a second vote, the *decoy*.
 //! Votes of no real polygon ride on *carriers*: shapes that the importer compares but never makes.
-
-use std::cell::OnceCell;
 
 use foldhash::HashSet;
 use kurbo::Point;
 
-use super::file::{Claims, ImportFile, ListedPoint, ListedTriangle, ListedZone, PolygonElement};
-use super::{MERGE_DISTANCE, is_readable_group, is_writable, tolerance};
+use super::decoy::Hosts;
+use super::file::{ImportFile, PolygonElement};
+use super::manifest::{ListedPoint, ListedTriangle, ListedZone, Manifest};
+use super::{MERGE_DISTANCE, is_readable_group, is_writable, zone_key};
 use crate::app::work::{Rewiring, Work};
+use crate::map::geometry::MAX_COORDINATE;
 use crate::map::spatial::Nearby;
-use crate::map::{PointId, PolygonId, PolygonKind};
+use crate::map::{Map, PointId, PolygonId, PolygonKind, Table};
 use crate::svg::Artwork;
 
-/// The `id` of the carrier zone, which the app shows in its alert.
+/// The `id` of the carrier zone, which the app shows in its alert. It is numbered if a zone has it.
 pub(in crate::app) const CARRIER_ZONE: &str = "tapdiff";
+/// How the `id` of a carrier triangle starts. It passes for a UUID, so the importer gives it to no
+/// triangle as a name, and yet it is part of none.
+const CARRIER_TRIANGLE: &str = "tri---------";
 /// The group that is made for the carrier zone in a location that has none.
 const SPARE_GROUP: &str = "tapdiff-zones";
-/// The key of a carrier triangle with no votes. It passes for a UUID, and is part of none.
-const IDLE_TRIANGLE: &str = "tri---------";
 
-/// Far from any vertex, so that every vertex is a vote.
-const FAR_AWAY: Point = Point::new(-1e6, -1e6);
-/// The importer cuts coordinates towards zero, so these lie in one of its pixels, yet 2.8 apart.
-/// A decoy in the claimed pixel makes no point.
-const CLAIMED_IN_PIXEL: Point = Point::new(-0.99, -0.99);
-const DECOY_IN_PIXEL: Point = Point::new(0.99, 0.99);
+/// Where the manifest claims every point to be. It is beyond any map, so at any scale each vertex
+/// is a vote, none lies in the claimed pixel, and no shape is taken for another by its place.
+const FAR_AWAY: Point = Point::new(-2.0 * MAX_COORDINATE, -2.0 * MAX_COORDINATE);
 
 /// One file, and the switches to read it with.
 pub(in crate::app) struct Import<'a> {
@@ -79,7 +78,7 @@ pub(in crate::app) fn compose<'a>(
     let mut first = FileBuilder::new(&composer);
     // A zones pass makes a group if there is none. That is worse than a triangles pass, unless
     // that would merge points.
-    let needs_zones_pass = || !early.is_empty() || !late.is_empty() || composer.has_twins();
+    let needs_zones_pass = || !early.is_empty() || !late.is_empty() || has_twins(work.goal);
     let by_zones = composer.group.is_some() || needs_zones_pass();
     first.move_points(if by_zones { PolygonKind::Zone } else { PolygonKind::Triangle });
     first.rewire(PolygonKind::Zone, &early);
@@ -99,52 +98,40 @@ pub(in crate::app) fn compose<'a>(
     [first, second, third].into_iter().filter_map(FileBuilder::finish).collect()
 }
 
+fn has_twins(map: &Map) -> bool {
+    let points = Nearby::new(map.points().map(|(_, point)| (point.position, ())));
+    map.points().any(|(_, point)| points.items(point.position, MERGE_DISTANCE).nth(1).is_some())
+}
+
 /// What the files have in common.
 struct Composer<'a> {
     work: &'a Work<'a>,
     artwork: Option<&'a Artwork>,
     /// A group that the app has or gets anyway. The zones pass reads no shape outside a group.
     group: Option<&'a str>,
-    /// Whether a decoy within the claimed pixel is far enough from the claim to be a vote.
-    has_room_in_pixel: bool,
-    points: OnceCell<Nearby<()>>,
+    hosts: Hosts<'a>,
 }
 
 impl<'a> Composer<'a> {
     fn new(work: &'a Work<'a>, artwork: Option<&'a Artwork>) -> Self {
-        let old_groups = work.start.polygons().filter_map(|(_, zone)| zone.group());
+        let old_groups = work.start.listed_polygons().filter_map(|(_, zone)| zone.group());
         let mut groups = old_groups.chain(work.new_zones.iter().map(|zone| zone.group));
-        let room = CLAIMED_IN_PIXEL.distance(DECOY_IN_PIXEL);
-        let is_clear = |rewiring: &Rewiring<'_>| rewiring.to.distance(Point::ZERO) > 2.0 * room;
-        Self {
-            work,
-            artwork,
-            group: groups.find(|group| is_readable_group(group)),
-            has_room_in_pixel: tolerance(work.start) < room - 0.1
-                && work.rewirings.iter().all(is_clear),
-            points: OnceCell::new(),
+        let group = groups.find(|group| is_readable_group(group));
+        Self { work, artwork, group, hosts: Hosts::new(work.start, work.goal) }
+    }
+
+    /// An `id` under which the importer finds no zone, and takes no other shape for the carrier.
+    fn carrier_zone(&self) -> String {
+        let polygons = self.work.start.listed_polygons().map(|(id, _)| id);
+        let old = polygons.filter(|id| id.kind() == PolygonKind::Zone).map(PolygonId::key);
+        let new = self.work.new_zones.iter().map(|zone| zone.imported_as.as_str());
+        let taken: HashSet<_> = old.chain(new).map(zone_key).collect();
+        let (mut id, mut number) = (CARRIER_ZONE.to_owned(), 1);
+        while taken.contains(&id) {
+            number += 1;
+            id = format!("{CARRIER_ZONE}-{number}");
         }
-    }
-
-    fn is_alone(&self, at: Point) -> bool {
-        let positions = self.work.goal.points().map(|(_, point)| (point.position, ()));
-        let points = self.points.get_or_init(|| Nearby::new(positions));
-        points.items(at, MERGE_DISTANCE).nth(1).is_none()
-    }
-
-    fn has_twins(&self) -> bool {
-        self.work.goal.points().any(|(_, point)| !self.is_alone(point.position))
-    }
-
-    /// Where a point is claimed to be, and where its decoy is drawn. Without room in the pixel,
-    /// the decoy makes a point on top of one that exists, and the next merge removes it.
-    fn claim_and_decoy(&self, split: &PointId) -> (Point, Point) {
-        if self.has_room_in_pixel {
-            return (CLAIMED_IN_PIXEL, DECOY_IN_PIXEL);
-        }
-        let hosts = [split].into_iter().chain(self.work.start.points().map(|(id, _)| id));
-        let mut places = hosts.filter_map(|id| Some(self.work.goal.point(id)?.position));
-        (FAR_AWAY, places.find(|at| self.is_alone(*at)).unwrap_or_default())
+        id
     }
 }
 
@@ -165,7 +152,7 @@ impl<'a, 'c> FileBuilder<'a, 'c> {
     fn move_points(&mut self, pass: PolygonKind) {
         let moves = &self.composer.work.moves;
         for (point, _) in moves {
-            self.claim(point, FAR_AWAY);
+            self.claim(point);
         }
         self.carry(pass, moves);
         self.contents.moves = moves.len();
@@ -173,23 +160,30 @@ impl<'a, 'c> FileBuilder<'a, 'c> {
 
     /// The rewirings of one polygon come in a row.
     fn rewire(&mut self, kind: PolygonKind, rewirings: &[&Rewiring<'a>]) {
-        let (mut split, mut decoys) = (HashSet::default(), Vec::new());
+        let mut targets: Table<&PointId, Vec<Point>> = Table::default();
         for corners in rewirings.chunk_by(|a, b| a.polygon == b.polygon) {
             let id = self.id_in_app(corners[0].polygon);
             if !is_writable(&id) {
                 continue;
             }
             let votes: Vec<_> = corners.iter().map(|corner| (corner.from, corner.to)).collect();
-            for (point, _) in votes.iter().filter(|(point, _)| split.insert(*point)) {
-                let (claim, decoy) = self.composer.claim_and_decoy(point);
-                self.claim(point, claim);
-                decoys.push((*point, decoy));
+            for (point, to) in &votes {
+                targets.entry(point).or_default().push(*to);
             }
             self.vote(kind, id, &votes);
             match kind {
                 PolygonKind::Zone => self.contents.rewired_zones += 1,
                 PolygonKind::Triangle => self.contents.rewired_triangles += 1,
             }
+        }
+        let mut decoys = Vec::new();
+        for (point, targets) in targets {
+            if targets.iter().all(|to| to.distance(targets[0]) < MERGE_DISTANCE) {
+                // Without a decoy the point would move. Without a claim its votes do not count.
+                let Some(host) = self.composer.hosts.find(point, &targets) else { continue };
+                decoys.push((point, host));
+            }
+            self.claim(point);
         }
         self.carry(kind, &decoys);
     }
@@ -216,16 +210,11 @@ impl<'a, 'c> FileBuilder<'a, 'c> {
         self.contents.new_zones = work.new_zones.len();
     }
 
-    /// A flat triangle is skipped, but only after its points are made. Its `id` holds the idle
-    /// triangle's key, so that the importer compares it with that, and not with one near by.
+    /// A flat triangle is skipped, but only after its points are made.
     fn make_points(&mut self) {
         let places = &self.composer.work.new_mesh_points;
-        if !places.is_empty() {
-            self.idle();
-        }
-        for (index, at) in places.iter().enumerate() {
-            let id = Some(format!("{IDLE_TRIANGLE}{index}"));
-            self.file.triangles.push(PolygonElement { id, vertices: vec![*at; 3] });
+        for at in places {
+            self.file.triangles.push(PolygonElement { id: None, vertices: vec![*at; 3] });
         }
         self.contents.new_points = places.len();
     }
@@ -246,15 +235,16 @@ impl<'a, 'c> FileBuilder<'a, 'c> {
 
     /// A triangles pass runs only if it finds a shape.
     fn idle(&mut self) {
-        self.vote(PolygonKind::Triangle, IDLE_TRIANGLE.into(), &[]);
+        self.vote(PolygonKind::Triangle, CARRIER_TRIANGLE.into(), &[]);
     }
 
-    fn manifest(&mut self) -> &mut Claims {
-        self.file.manifest.get_or_insert_default()
+    fn manifest(&mut self) -> &mut Manifest {
+        self.file.manifest.get_or_insert_with(|| Manifest::new(self.composer.work.start))
     }
 
-    fn claim(&mut self, point: &PointId, at: Point) {
-        let listed = ListedPoint { position: [at.x as f32, at.y as f32], roles: Vec::new() };
+    fn claim(&mut self, point: &PointId) {
+        let position = [FAR_AWAY.x as f32, FAR_AWAY.y as f32];
+        let listed = ListedPoint { position, roles: Vec::new() };
         self.manifest().map_points.insert(point.clone(), listed);
     }
 
@@ -264,7 +254,7 @@ impl<'a, 'c> FileBuilder<'a, 'c> {
             PolygonKind::Zone => self.carried_by_zone.extend(votes),
             PolygonKind::Triangle => {
                 for votes in votes.chunks(3) {
-                    let id = format!("carrier-{}", self.file.triangles.len());
+                    let id = format!("{CARRIER_TRIANGLE}{}", self.file.triangles.len());
                     self.vote(PolygonKind::Triangle, id, votes);
                 }
             }
@@ -301,12 +291,11 @@ impl<'a, 'c> FileBuilder<'a, 'c> {
     fn finish(mut self) -> Option<Import<'a>> {
         let carried = std::mem::take(&mut self.carried_by_zone);
         if !carried.is_empty() {
-            self.vote(PolygonKind::Zone, CARRIER_ZONE.into(), &carried);
+            self.vote(PolygonKind::Zone, self.composer.carrier_zone(), &carried);
         }
         let (triangles, zones) = (!self.file.triangles.is_empty(), !self.file.groups.is_empty());
-        let start = self.composer.work.start;
         (triangles || zones).then(|| Import {
-            svg: self.file.to_svg(start.location(), start.size()),
+            svg: self.file.to_svg(self.composer.work.start.size()),
             triangles,
             zones,
             contents: self.contents,

@@ -18,7 +18,7 @@ pub(super) struct TriangleLookup {
 impl TriangleLookup {
     pub fn new(location: &AppModel) -> Self {
         let all = (0..location.triangles.len()).map(TriangleIndex);
-        let whole = all.filter(|index| location.triangle(*index).corners.len() == 3);
+        let whole = all.filter(|index| is_whole(location, *index));
         let corners = |index| (as_set(&location.triangle(index).corners), index);
         Self {
             // Reversed, so that of two on the same corners the first is found.
@@ -49,6 +49,11 @@ impl TriangleLookup {
         near.map(|leaf| leaf.data)
             .find(|other| overlap(ring, &location.ring(&location.triangle(*other).corners)))
     }
+}
+
+fn is_whole(location: &AppModel, index: TriangleIndex) -> bool {
+    let corners = &location.triangle(index).corners;
+    corners.len() == 3 && corners.iter().all(|corner| location.is_live(*corner))
 }
 
 fn as_set(corners: &[PointIndex]) -> Vec<PointIndex> {

@@ -9,9 +9,13 @@
 
 mod alert;
 mod compose;
+mod decoy;
 mod file;
+mod manifest;
+mod merge;
 mod mesh;
 mod model;
+mod parsers;
 mod passes;
 pub(super) mod screens;
 

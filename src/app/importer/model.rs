@@ -5,7 +5,7 @@ use kurbo::Point;
 
 use crate::base::text::composed;
 use crate::map::geometry::{Ring, cell};
-use crate::map::{Map, PointId, PolygonId, PolygonKind, Table};
+use crate::map::{Map, PointId, Polygon, PolygonId, PolygonKind, Table};
 
 /// A point of an [`AppModel`]. The older of two points has the lower index.
 #[derive(Clone, Copy, Debug, Eq, Hash, Ord, PartialEq, PartialOrd)]
@@ -16,8 +16,17 @@ pub(in crate::app) struct TriangleIndex(pub(super) usize);
 
 pub(super) struct MapPoint {
     pub position: Point,
-    pub samples: u64,
-    pub merged_into: Option<PointIndex>,
+    /// `None` if the map does not tell.
+    pub samples: Option<u64>,
+    pub fate: Fate,
+}
+
+#[derive(Clone, Copy, Eq, PartialEq)]
+pub(super) enum Fate {
+    Live,
+    MergedInto(PointIndex),
+    /// By a broken merge that it had no part in.
+    Deleted,
 }
 
 pub(in crate::app) struct StoredTriangle {
@@ -40,6 +49,7 @@ pub(in crate::app) struct AppModel {
     pub(super) triangles: Vec<StoredTriangle>,
     /// By key, with accents composed: Swift compares strings so.
     pub(super) zones: Table<String, StoredZone>,
+    /// Likewise.
     pub(super) groups: HashSet<String>,
     /// The points that were there at the start. They come before all that the importer makes.
     pub(super) point_by_id: HashMap<PointId, PointIndex>,
@@ -48,13 +58,13 @@ pub(in crate::app) struct AppModel {
     /// The triangles that were there at the start, under each `id` that the importer finds them by.
     pub(super) triangle_by_id: HashMap<String, TriangleIndex>,
     triangle_by_key: HashMap<PolygonId, TriangleIndex>,
-    /// Whether the order of the points and their samples are the app's own, as a backup's are.
-    pub(super) knows_samples: bool,
+    /// Whether the points are in the app's own order, as a backup's are. An export sorts them.
+    pub(super) knows_order: bool,
     /// Points that stand for two that were merged a little apart, and may be at either place.
     pub(super) unsure_points: HashSet<PointIndex>,
-    /// Places where the importer has three or more points to merge, and is sure to damage the map.
+    /// Places where the importer has three or more points to merge, and damages the map.
     pub broken_merges: Vec<Point>,
-    /// Places where a merge may go wrong, depending on samples that are not known.
+    /// Places where a merge may go wrong, depending on an order or samples that are not known.
     pub risky_merges: Vec<Point>,
 }
 
@@ -62,12 +72,12 @@ impl AppModel {
     pub fn new(map: &Map) -> Self {
         let mut location = Self {
             tolerance: super::tolerance(map),
-            knows_samples: map.origin.records_calibration,
+            knows_order: map.origin.backup_hash.is_some(),
             ..Self::default()
         };
         for (index, (id, point)) in map.points().enumerate() {
-            let (position, samples) = (point.position, point.calibration().samples);
-            location.points.push(MapPoint { position, samples, merged_into: None });
+            let samples = map.calibration(point).map(|calibration| calibration.samples);
+            location.points.push(MapPoint { position: point.position, samples, fate: Fate::Live });
             location.point_by_id.insert(id.clone(), PointIndex(index));
         }
         // A polygon that has lost a point is not drawn, but its key and its name are still taken.
@@ -77,7 +87,7 @@ impl AppModel {
             match id.kind() {
                 PolygonKind::Zone => {
                     let group = polygon.group().map(str::to_owned);
-                    location.groups.extend(group.clone());
+                    location.groups.extend(group.as_deref().map(|id| composed(id).into()));
                     let name = name.unwrap_or_else(|| id.key().into());
                     location
                         .zones
@@ -85,8 +95,7 @@ impl AppModel {
                 }
                 PolygonKind::Triangle => {
                     let index = TriangleIndex(location.triangles.len());
-                    let by_uuid = polygon.uuid().map(|uuid| format!("tri-{}", uuid.to_uppercase()));
-                    for alias in [Some(id.key().to_owned()), by_uuid].into_iter().flatten() {
+                    for alias in aliases(id, polygon) {
                         location.triangle_by_id.entry(alias).or_insert(index);
                     }
                     location.triangle_by_key.insert(id.clone(), index);
@@ -109,7 +118,7 @@ impl AppModel {
 
     /// The point itself, or the one that it was merged into.
     pub fn survivor(&self, mut point: PointIndex) -> PointIndex {
-        while let Some(kept) = self.points[point.0].merged_into {
+        while let Fate::MergedInto(kept) = self.points[point.0].fate {
             point = kept;
         }
         point
@@ -123,9 +132,9 @@ impl AppModel {
         corners.iter().map(|corner| self.position(*corner)).collect()
     }
 
-    /// The points that have not been merged away.
+    /// The points that the app still has.
     pub fn live_points(&self) -> impl Iterator<Item = (Point, PointIndex)> {
-        let live = self.points.iter().enumerate().filter(|(_, point)| point.merged_into.is_none());
+        let live = self.points.iter().enumerate().filter(|(_, point)| point.fate == Fate::Live);
         live.map(|(index, point)| (point.position, PointIndex(index)))
     }
 
@@ -156,10 +165,34 @@ impl AppModel {
         }
     }
 
+    pub(super) fn is_live(&self, point: PointIndex) -> bool {
+        self.points[point.0].fate == Fate::Live
+    }
+
+    /// Whether the point was there at the start.
+    pub(super) fn is_old(&self, point: PointIndex) -> bool {
+        point.0 < self.point_by_id.len()
+    }
+
+    pub(super) fn samples(&self, point: PointIndex) -> Option<u64> {
+        self.points[point.0].samples
+    }
+
     pub(super) fn make_point(&mut self, position: Point) -> PointIndex {
         let index = PointIndex(self.points.len());
-        self.points.push(MapPoint { position, samples: 0, merged_into: None });
+        self.points.push(MapPoint { position, samples: Some(0), fate: Fate::Live });
         self.made_at.entry(cell(position)).or_insert(index);
         index
     }
+}
+
+/// The importer finds a triangle by its name, its UUID, or the first eight digits of that. The key
+/// is one of these, and all that some maps tell.
+fn aliases(id: &PolygonId, triangle: &Polygon) -> Vec<String> {
+    let mut aliases = vec![id.key().to_owned()];
+    aliases.extend(triangle.name().map(str::to_owned));
+    if let Some(uuid) = triangle.uuid().map(str::to_uppercase) {
+        aliases.extend([format!("tri-{uuid}"), format!("tri-{uuid:.8}")]);
+    }
+    aliases
 }

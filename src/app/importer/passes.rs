@@ -3,10 +3,11 @@
 use foldhash::HashMap;
 use kurbo::Point;
 
-use super::file::{Claims, ImportFile, PolygonElement};
+use super::manifest::{Listing, Manifest};
 use super::mesh::TriangleLookup;
 use super::model::{AppModel, PointIndex, StoredTriangle, StoredZone, TriangleIndex};
-use super::{Import, MERGE_DISTANCE, is_triangle_name, zone_key};
+use super::parsers::{ParsedFile, RawTriangle, RawZone};
+use super::{Import, is_triangle_name, zone_key};
 use crate::base::text::composed;
 use crate::map::spatial::Nearby;
 use crate::map::{PointId, PolygonKind, Table};
@@ -18,7 +19,10 @@ pub(in crate::app) struct ImportResult {
     pub zones: Option<ZonesResult>,
 }
 
+#[derive(Default)]
 pub(in crate::app) struct TrianglesResult {
+    /// The pass did nothing if there is one.
+    pub(super) error: Option<ImportError>,
     /// How many of the shapes that the manifest lists are triangles of the location.
     pub(super) found: usize,
     /// What became of each shape that the manifest does not list.
@@ -28,11 +32,20 @@ pub(in crate::app) struct TrianglesResult {
 
 #[derive(Default)]
 pub(in crate::app) struct ZonesResult {
-    /// The `id` and the number of corners of each shape that has not four.
-    pub(super) misshapen: Vec<(String, usize)>,
+    /// They do not stop the pass.
+    pub(super) errors: Vec<ImportError>,
     pub(super) created: usize,
     pub(super) groups: usize,
     pub(super) points: PointCounts,
+}
+
+/// What the app calls an error.
+pub(super) enum ImportError {
+    Xml(roxmltree::Error),
+    NoTriangles,
+    NoZones,
+    /// The `id` and the number of corners of a zone that has not four.
+    Misshapen(String, usize),
 }
 
 #[derive(Default)]
@@ -63,20 +76,25 @@ type VertexDiffs<'a> = Table<&'a PointId, (Point, Vec<VertexDiff<'a>>)>;
 impl AppModel {
     /// Runs an import from its text, so that what is foreseen is what the file says.
     pub fn import(&mut self, import: &Import<'_>) -> ImportResult {
-        let file = ImportFile::parse(&import.svg);
+        let file = ParsedFile::read(&import.svg);
         let triangles = import.triangles.then(|| self.triangles_pass(&file));
         let zones = import.zones.then(|| self.zones_pass(&file));
         ImportResult { triangles, zones }
     }
 
-    fn triangles_pass(&mut self, file: &ImportFile) -> TrianglesResult {
+    fn triangles_pass(&mut self, file: &ParsedFile) -> TrianglesResult {
+        if file.xml_error.is_some() || file.triangles.is_empty() {
+            let error = file.xml_error.clone().map_or(ImportError::NoTriangles, ImportError::Xml);
+            return TrianglesResult { error: Some(error), ..TrianglesResult::default() };
+        }
         let manifest = file.manifest.as_ref();
         if let Some(manifest) = manifest {
-            let listed = |shape| Some((shape, manifest.triangle_for(shape)?));
-            let shapes = file.triangles.iter().filter_map(listed);
+            let shapes = file.triangles.iter().filter_map(|RawTriangle { id, vertices }| {
+                Some((&vertices[..], manifest.triangle_for(id.as_deref(), vertices)?))
+            });
             self.apply(self.differences(manifest, PolygonKind::Triangle, shapes));
         }
-        let is_listed = |shape: &&PolygonElement| {
+        let is_listed = |shape: &&RawTriangle| {
             manifest.zip(shape.id.as_ref()).is_some_and(|(all, id)| all.triangles.contains_key(id))
         };
         let (listed, unlisted): (Vec<_>, Vec<_>) = file.triangles.iter().partition(is_listed);
@@ -87,16 +105,16 @@ impl AppModel {
         let (mut resolver, mut mesh) = (Resolver::new(self), TriangleLookup::new(self));
         let make = |shape| self.make_triangle(shape, &mut resolver, &mut mesh);
         let unlisted = unlisted.into_iter().map(make).collect();
-        TrianglesResult { found, unlisted, points: resolver.counts(self) }
+        TrianglesResult { error: None, found, unlisted, points: resolver.counts(self) }
     }
 
     fn make_triangle(
         &mut self,
-        shape: &PolygonElement,
+        shape: &RawTriangle,
         resolver: &mut Resolver,
         mesh: &mut TriangleLookup,
     ) -> Result<TriangleIndex, Skip> {
-        let [a, b, c] = shape.vertices[..] else { return Err(Skip::Flat) };
+        let [a, b, c] = shape.vertices;
         let corners = [a, b, c].map(|vertex| resolver.resolve(self, vertex)).to_vec();
         for corner in &corners {
             if self.unsure_points.remove(corner) {
@@ -125,27 +143,32 @@ impl AppModel {
         Ok(index)
     }
 
-    fn zones_pass(&mut self, file: &ImportFile) -> ZonesResult {
+    fn zones_pass(&mut self, file: &ParsedFile) -> ZonesResult {
+        let mut answer = ZonesResult::default();
+        for (id, corners) in &file.zones.misshapen {
+            answer.errors.push(ImportError::Misshapen(id.clone(), *corners));
+        }
+        answer.errors.extend(file.xml_error.clone().map(ImportError::Xml));
+        if file.zones.shapes.is_empty() {
+            answer.errors.push(ImportError::NoZones);
+            return answer;
+        }
         if let Some(manifest) = &file.manifest {
-            let listed = |shape| Some((shape, manifest.zone_for(shape)?));
-            let shapes = file.groups.values().flat_map(|group| &group.zones).filter_map(listed);
+            let shapes = (file.zones.shapes.iter())
+                .filter_map(|shape| Some((&shape.corners[..], manifest.zone_for(&shape.id)?)));
             self.apply(self.differences(manifest, PolygonKind::Zone, shapes));
         }
-        let (mut resolver, mut answer) = (Resolver::new(self), ZonesResult::default());
-        for (group, content) in &file.groups {
-            answer.groups += usize::from(self.groups.insert(group.clone()));
-            for shape in &content.zones {
-                let name = shape.id.clone().unwrap_or_default();
-                let key = zone_key(&name);
-                if shape.vertices.len() != 4 {
-                    answer.misshapen.push((name, shape.vertices.len()));
-                } else if !self.zones.contains_key(&key) {
-                    let corners = shape.vertices.iter().map(|at| resolver.resolve(self, *at));
-                    let zone =
-                        StoredZone { corners: corners.collect(), name, group: Some(group.into()) };
-                    self.zones.insert(key, zone);
-                    answer.created += 1;
-                }
+        for group in file.zones.groups.keys() {
+            answer.groups += usize::from(self.groups.insert(composed(group).into()));
+        }
+        let mut resolver = Resolver::new(self);
+        for RawZone { id, group, corners } in &file.zones.shapes {
+            let key = zone_key(id);
+            if corners.len() == 4 && !self.zones.contains_key(&key) {
+                let corners = corners.iter().map(|at| resolver.resolve(self, *at)).collect();
+                let zone = StoredZone { name: id.clone(), group: Some(group.clone()), corners };
+                self.zones.insert(key, zone);
+                answer.created += 1;
             }
         }
         ZonesResult { points: resolver.counts(self), ..answer }
@@ -154,13 +177,13 @@ impl AppModel {
     /// Compares each shape with the polygon that the manifest lists for it, vertex by index.
     fn differences<'a>(
         &self,
-        manifest: &'a Claims,
+        manifest: &'a Manifest,
         kind: PolygonKind,
-        shapes: impl Iterator<Item = (&'a PolygonElement, (&'a str, &'a [PointId]))>,
+        shapes: impl Iterator<Item = (&'a [Point], Listing<'a>)>,
     ) -> VertexDiffs<'a> {
         let mut differences = VertexDiffs::default();
-        for (shape, (polygon, points)) in shapes {
-            for (id, &drawn) in points.iter().zip(&shape.vertices) {
+        for (vertices, (polygon, points)) in shapes {
+            for (id, &drawn) in points.iter().zip(vertices) {
                 if let Some(listed) = manifest.position(id)
                     && listed.distance(drawn) >= self.tolerance
                 {
@@ -180,7 +203,7 @@ impl AppModel {
             let (old, first) = (self.point(id), differences[0].drawn);
             if differences.iter().all(|difference| difference.drawn.distance(first) < 1.0) {
                 if let Some(point) = old.map(|old| &mut self.points[old.0]) {
-                    (point.position, point.samples) = (first, 0);
+                    (point.position, point.samples) = (first, Some(0));
                 }
                 continue;
             }
@@ -203,79 +226,6 @@ impl AppModel {
             PolygonKind::Zone => &mut self.zones.get_mut(&*composed(id))?.corners,
             PolygonKind::Triangle => &mut self.triangles[self.triangle_by_id.get(id)?.0].corners,
         })
-    }
-
-    /// Of two points that lie together, the one with more samples is kept, or else the older.
-    ///
-    /// When the older is dropped, the app goes on comparing it with a third. It then leaves
-    /// polygons on a point that is gone, or deletes a point that had no part in it.
-    fn merge_points(&mut self) {
-        let live: Vec<_> = self.live_points().collect();
-        let nearby = Nearby::new(live.iter().copied());
-        for (at, older) in live {
-            if self.survivor(older) != older {
-                continue;
-            }
-            let near = nearby.items(at, MERGE_DISTANCE).map(|(_, other)| *other);
-            let mut twins: Vec<_> = near
-                .filter(|other| *other > older && self.survivor(*other) == *other)
-                .filter(|other| self.position(*other).distance(at) < MERGE_DISTANCE)
-                .collect();
-            twins.sort_unstable();
-            let old_twin = twins.first().filter(|twin| twin.0 < self.point_by_id.len());
-            if let Some(twin) = old_twin.filter(|_| !self.knows_samples) {
-                if twins.len() > 1 {
-                    self.risky_merges.push(at);
-                } else if self.position(*twin).distance(at) >= self.tolerance {
-                    self.unsure_points.insert(older);
-                }
-            }
-            for newer in twins {
-                let kept = self.survivor(older);
-                if kept != older {
-                    self.broken_merges.push(at);
-                }
-                if self.points[kept.0].samples >= self.points[newer.0].samples {
-                    self.points[newer.0].merged_into = Some(kept);
-                } else {
-                    self.points[kept.0].merged_into = Some(newer);
-                }
-            }
-        }
-        let survivors: Vec<_> =
-            (0..self.points.len()).map(|index| self.survivor(PointIndex(index))).collect();
-        let of_triangles = self.triangles.iter_mut().flat_map(|triangle| &mut triangle.corners);
-        let of_zones = self.zones.values_mut().flat_map(|zone| &mut zone.corners);
-        for corner in of_triangles.chain(of_zones) {
-            *corner = survivors[corner.0];
-        }
-    }
-}
-
-impl Claims {
-    fn position(&self, id: &PointId) -> Option<Point> {
-        let [x, y] = self.map_points.get(id)?.position;
-        Some(Point::new(x.into(), y.into()))
-    }
-
-    /// By the key that its `id` would give, else by the `id`, else by either in another case.
-    fn zone_for(&self, shape: &PolygonElement) -> Option<(&str, &[PointId])> {
-        let id = shape.id.as_ref()?;
-        let spellings = [zone_key(id), id.to_lowercase()];
-        let exact = self.zones.get_key_value(&spellings[0]).or(self.zones.get_key_value(id));
-        let in_any_case =
-            || self.zones.iter().find(|(key, _)| spellings.contains(&key.to_lowercase()));
-        exact.or_else(in_any_case).map(|(key, zone)| (key.as_str(), &zone.corners[..]))
-    }
-
-    /// By its `id`, else by a key that holds the `id` or is held in it. The app has a third way, by
-    /// place, which no shape of a composed file comes to.
-    fn triangle_for(&self, shape: &PolygonElement) -> Option<(&str, &[PointId])> {
-        let id = shape.id.as_ref()?;
-        let in_part =
-            || self.triangles.iter().find(|(key, _)| key.contains(id) || id.contains(*key));
-        let (key, triangle) = self.triangles.get_key_value(id).or_else(in_part)?;
-        Some((key, &triangle.vertices))
     }
 }
 
