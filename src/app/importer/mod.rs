@@ -17,6 +17,8 @@ mod mesh;
 mod model;
 mod parsers;
 mod passes;
+#[cfg(test)]
+mod recordings;
 pub(super) mod screens;
 
 use unicode_normalization::char::is_combining_mark;
