@@ -111,10 +111,14 @@ fn a_corner_that_joins_twins_is_a_third_point_and_a_decoy_is_none() {
 #[test]
 fn a_point_that_moves_beside_twins_is_a_third_point() {
     let mut floor = growing();
+    // On so coarse a scale, a drag that ends 1.5 px from a point does not join it.
+    floor.manifest["location"]["pixelsPerMeter"] = 5.into();
     add_point(&mut floor, "F1", [150.0, 200.0]);
     add_point(&mut floor, "F2", [148.5, 200.0]);
     assert_eq!(unsure_merges(&floor), 0);
-    assert_eq!(unsure_merges(floor.drag("A1", [-48.5, 0.0])), 1);
+    floor.drag("A1", [-48.5, 0.0]);
+    assert!(ops(&plan(&floor)).contains(&Op::Move), "{:?}", ops(&plan(&floor)));
+    assert_eq!(unsure_merges(&floor), 1);
 }
 
 #[test]
