@@ -103,12 +103,17 @@ async function testOverlays(page) {
   assert.deepEqual(await layersDrawn(page, "overlays"), plain);
   const names = ["wrecks", "chart.example.org", "sea.example.org"];
   assert.deepEqual(await textsOf(page, "#layers label"), names);
-  assert.deepEqual(await middleColour(page), [240, 230, 200]);
-  const chart = (await page.$$("#layers input"))[1];
-  await change(page, () => chart.click());
-  assert.deepEqual(await middleColour(page), [170, 210, 230]);
-  await change(page, () => chart.click());
-  assert.deepEqual(await middleColour(page), [240, 230, 200]);
+  // Both are opaque. Together they show half and half, and each alone shows as it is.
+  const [seaColour, chartColour] = [[170, 210, 230], [240, 230, 200]];
+  const isBlend = (value, at) => Math.abs(value - (seaColour[at] + chartColour[at]) / 2) <= 1;
+  assert((await middleColour(page)).every(isBlend));
+  const [, chart, sea] = await page.$$("#layers input");
+  for (const [box, left] of [[chart, seaColour], [sea, chartColour]]) {
+    await change(page, () => box.click());
+    assert.deepEqual(await middleColour(page), left);
+    await change(page, () => box.click());
+    assert((await middleColour(page)).every(isBlend));
+  }
   assert.deepEqual(await textsOf(page, "#problem-list li"), []);
 }
 

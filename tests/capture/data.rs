@@ -110,3 +110,42 @@ fn diff_names_the_features_that_differ() {
     assert_eq!(run(&sandbox, "diff map.zip new.zip").stdout, bundles.stdout);
     snapshot!("feature-differences", bundles);
 }
+
+#[test]
+fn polling_is_one_source_with_its_last_state() {
+    let poll =
+        |query: &str, name| geojson(&format!("https://t.org/buses?{query}"), &[point(name, 1.0)]);
+    for [first, second] in [["t=1", "t=2"], ["1772355600000", "1772355605000"], ["", "ts=17.5"]] {
+        let polls = har([poll(first, "Old"), poll(second, "New")]);
+        let named = style(
+            json!({"buses": {"type": "geojson", "data": format!("https://t.org/buses?{first}")}}),
+        );
+        for map in [Map::of(&polls), Map::of(&bundle(json!({"style": named, "har": polls})))] {
+            assert_eq!(names_in(&map, "buses"), ["New"], "{second}");
+            assert_eq!(map.report["features"], 1, "{second}");
+        }
+    }
+    let frames = json!({
+        "a": {"type": "geojson", "data": "https://t.org/buses?t=1"},
+        "b": {"type": "geojson", "data": "https://t.org/buses?t=2"},
+    });
+    let polls = har([poll("t=1", "A"), poll("t=2", "B")]);
+    let map = Map::of(&bundle(json!({"style": style(frames), "har": polls})));
+    assert_eq!([names_in(&map, "a"), names_in(&map, "b")], [["A"], ["B"]]);
+    assert_eq!(Map::of(&har([poll("t=2019", "A"), poll("t=2020", "B")])).stack().len(), 2);
+}
+
+#[test]
+fn half_a_surrogate_pair_is_replaced_in_the_file_and_in_a_body() {
+    let halves = r"\ud83d \ude00\ud83d\ude00 \\ud83d";
+    let stop = point("NAME", 1.0).to_string().replace("NAME", halves);
+    let capture = bundle(json!({"har": har([response("https://t.org/stop", 200, stop)])}));
+    let sandbox = Sandbox::new();
+    sandbox.write("in.json", capture.to_string().replace("Harbour", halves));
+    run(&sandbox, "convert in.json -o map.zip --offline").exits(0);
+    let files: BTreeMap<_, _> = support::unzip(&sandbox.read("map.zip")).into_iter().collect();
+    let read = |name: &str| serde_json::from_slice::<Value>(&files[name]).unwrap();
+    let expected = "\u{fffd} \u{fffd}\u{1f600} \\ud83d";
+    assert_eq!(read("manifest.json")["page"]["title"], expected);
+    assert_eq!(read("style.json")["sources"]["stop"]["data"]["properties"]["name"], expected);
+}

@@ -114,3 +114,86 @@ fn added_geojson_is_not_named_after_its_key() {
     assert_eq!(map.stack(), ["stops"]);
     assert!(!map.report.to_string().contains("hunter22"));
 }
+
+const KEY: &str = "q7Zt0LmXw3RbN8vKc2Ya";
+
+fn holds(bytes: &[u8], text: impl AsRef<[u8]>) -> bool {
+    bytes.windows(text.as_ref().len()).any(|part| part == text.as_ref())
+}
+
+fn with_header(mut entry: Value, side: &str, name: &str, value: &str) -> Value {
+    entry[side]["headers"] = json!([{"name": name, "value": value}]);
+    entry
+}
+
+#[test]
+fn a_key_of_any_request_is_in_no_feature_and_no_name() {
+    for key in [KEY, "swordfish"] {
+        let login = || response("https://t.org/login", 200, "{}");
+        let mut form = login();
+        form["request"]["postData"] =
+            json!({"mimeType": "application/x-www-form-urlencoded", "text": format!("pwd={key}")});
+        let basic = format!("Basic {}", base64(format!("demo:{key}")));
+        for shown in [
+            response(&format!("https://t.org/login?user=demo&pass={key}"), 200, "{}"),
+            response(&format!("https://demo:{key}@t.org/login"), 200, "{}"),
+            with_header(login(), "request", "Authorization", &format!("Bearer {key}")),
+            with_header(login(), "request", "authorization", &basic),
+            with_header(login(), "request", "X-Api-Key", key),
+            with_header(login(), "request", "Cookie", &format!("city=Chicago; token={key}")),
+            with_header(login(), "response", "Set-Cookie", &format!("JSESSIONID={key}; Path=/")),
+            form,
+        ] {
+            let escaped: String = key.bytes().map(|byte| format!("%{byte:02X}")).collect();
+            let mut stop = point("Chicago", 1.0);
+            stop["properties"][key] = json!([format!("a.jpg?t={key}"), escaped, base64(key)]);
+            let stops = geojson(&format!("https://t.org/stops?as={key}"), &[stop]);
+            let tile = response(&format!("https://{key}.t.org/0/0/0"), 200, vector("a"));
+            let map = Map::of(&har([shown.clone(), stops, tile]));
+            for form in [key, &key.to_lowercase(), &escaped, &base64(key)[..12]] {
+                for (name, content) in &map.files {
+                    assert!(!name.contains(form) && !holds(content, form), "{form} {name} {shown}");
+                }
+                assert!(!map.report.to_string().contains(form), "{form} {shown}");
+            }
+            assert!(holds(&map.files["style.json"], "Chicago"));
+            assert_eq!((map.stack().len(), map.warnings()), (2, vec![]));
+        }
+    }
+}
+
+#[test]
+fn a_key_is_overwritten_in_tiles_and_files_which_stay_whole() {
+    let commented = |text: &str| {
+        let plain = png([8, 8], OPAQUE);
+        [&plain[..33], &png_chunk("tEXt", format!("URL\0{text}").as_bytes()), &plain[33..]].concat()
+    };
+    let capture = |text: &str| {
+        let mut capture = harbour();
+        capture["metadata"]["url"] = json!(format!("https://example.org/?token={KEY}"));
+        capture["tiles"][0] = tile("streets", [3, 1, 2], gzip(&vector(text)));
+        capture["tiles"][1] = tile("photos", [1, 0, 0], commented(text));
+        capture["resources"]["sprites"]["sprite.json"] = json!(json!({text: {}}).to_string());
+        capture["style"]["layers"][0]["source-layer"] = json!(text);
+        capture
+    };
+    let map = Map::of(&capture(KEY));
+    map.sandbox
+        .write("masked.zip", Map::of(&capture(&"*".repeat(KEY.len()))).sandbox.read("map.zip"));
+    run(&map.sandbox, "diff map.zip masked.zip --exit-code").exits(0);
+}
+
+#[test]
+fn a_key_that_reaches_the_written_bytes_stops_the_conversion() {
+    // Nothing renames the folder of a font.
+    let capture = |key: &str| {
+        let mut capture = harbour();
+        capture["metadata"]["url"] = json!(format!("https://example.org/?token={key}"));
+        capture["resources"]["glyphs"] = json!({format!("{key}/0-255.pbf"): base64(GLYPHS)});
+        capture
+    };
+    let sandbox = sandbox_with(&capture(KEY));
+    snapshot!("leak", run(&sandbox, "convert in.json -o map.zip --offline").exits(1));
+    assert_eq!(sandbox.list(""), ["in.json"]);
+    assert!(Map::of(&capture("Gothic")).codes().contains(&"possible-key"));
+}

@@ -6,6 +6,8 @@ mod archive;
 mod data;
 mod keys;
 mod mapbox;
+mod omissions;
+mod placement;
 mod reading;
 mod sources;
 mod stacking;
@@ -20,6 +22,8 @@ use serde_json::{Value, json};
 use support::{Run, Sandbox};
 
 const PNG: &[u8] = b"\x89PNG\r\n\x1a\n";
+const OPAQUE: [u8; 4] = [90, 160, 200, 255];
+const CLEAR: [u8; 4] = [200, 0, 0, 90];
 const GLYPHS: &[u8] = b"\x0a\x06\x0a\x04Sans";
 const STREETS: &str = "https://tiles.example.org/streets";
 
@@ -38,6 +42,36 @@ fn vector(layer: &str) -> Vec<u8> {
         ]
         .concat(),
     )
+}
+
+fn png_chunk(name: &str, data: &[u8]) -> Vec<u8> {
+    let (content, mut checksum) = ([name.as_bytes(), data].concat(), flate2::Crc::new());
+    checksum.update(&content);
+    [&(data.len() as u32).to_be_bytes()[..], &content, &checksum.sum().to_be_bytes()].concat()
+}
+
+/// An image of one colour. Its rows take turns in using PNG's five filters.
+fn png([width, height]: [u32; 2], colour: [u8; 4]) -> Vec<u8> {
+    let mut rows = Vec::new();
+    for y in 0..height {
+        let filter = (y + 4) as usize % 5;
+        rows.push(filter as u8);
+        for x in 0..width {
+            rows.extend(colour.map(|value| {
+                let [left, above] = [x, y].map(|place| if place == 0 { 0 } else { value });
+                value - [0, left, above, left.midpoint(above), left.max(above)][filter]
+            }));
+        }
+    }
+    let mut packed = flate2::write::ZlibEncoder::new(Vec::new(), flate2::Compression::fast());
+    packed.write_all(&rows).unwrap();
+    let head = [&width.to_be_bytes()[..], &height.to_be_bytes(), &[8, 6, 0, 0, 0]].concat();
+    let pixels = png_chunk("IDAT", &packed.finish().unwrap());
+    [PNG, &png_chunk("IHDR", &head), &pixels, &png_chunk("IEND", &[])].concat()
+}
+
+fn image(address: &str, colour: [u8; 4]) -> Value {
+    response(&format!("https://{address}"), 200, png([8, 8], colour))
 }
 
 fn gzip(bytes: &[u8]) -> Vec<u8> {
@@ -209,6 +243,13 @@ impl Map {
     fn messages(&self, code: &str) -> Vec<&str> {
         let findings = self.report["findings"].as_array().unwrap().iter();
         let chosen = findings.filter(|finding| finding["code"] == code);
+        chosen.map(|finding| finding["message"].as_str().unwrap()).collect()
+    }
+
+    fn warnings(&self) -> Vec<&str> {
+        let findings = self.report["findings"].as_array().unwrap().iter();
+        let chosen = findings
+            .filter(|found| found["level"] == "warning" && found["code"] != "viewer-needs-network");
         chosen.map(|finding| finding["message"].as_str().unwrap()).collect()
     }
 

@@ -252,3 +252,14 @@ fn the_tile_order_holds_for_paths_without_a_template_on_the_chosen_hosts() {
     );
     assert_eq!(templated.tiles(), ["photos 5/17/10"]);
 }
+
+#[test]
+fn polled_tiles_are_one_source() {
+    let urls = [1, 2].map(|time| format!("https://t.org/3/1/2.pbf?t={time}"));
+    let radar = json!({"type": "vector", "tiles": ["https://t.org/{z}/{x}/{y}.pbf?t=1"]});
+    for (sources, tile) in [(json!({}), "t.org 3/1/2"), (json!({"radar": radar}), "radar 3/1/2")] {
+        let map = from_har(sources, &[&urls[0], &urls[1]]);
+        assert_eq!(map.tiles(), [tile]);
+        assert_eq!(map.json("manifest.json")["sources"][0]["layers"], json!(["2"]));
+    }
+}

@@ -43,6 +43,21 @@ impl Address {
         self.query.iter().find(|(known, _)| known == name).map(|(_, value)| value.as_str())
     }
 
+    /// Without the time or the counter that a page adds when it polls. A style may tell its sources
+    /// apart by just that, so it is a part of an address otherwise.
+    pub fn without_clock(mut self) -> Self {
+        self.query.retain(|(name, value)| !is_clock(name, value));
+        self
+    }
+
+    /// With only the parameters by which a map server picks a layer.
+    pub fn layer(mut self) -> Self {
+        const NAMES: &str =
+            "layer layers lyrs style styles tilematrixset typename typenames request";
+        self.query.retain(|(name, _)| NAMES.split(' ').any(|known| known == name));
+        self
+    }
+
     /// The host without what spreads requests over servers: `b.tile.org`, `tile-b.org` and
     /// `tile2.org` are all one site under a domain.
     pub fn site(&self) -> String {
@@ -81,9 +96,10 @@ pub(super) fn resolve(url: &str, base: &str) -> String {
 /// Whole names count and not parts, so `keyword`, `author` and `taxonKey` are no keys.
 pub(super) fn is_key(name: &str, value: &str) -> bool {
     const ENDINGS: &str = "apikey accesskey appkey authkey licensekey secretkey subscriptionkey \
-        token secret password credential signature sessionid appid appcode authorization jwt";
+        token secret password passwd passphrase passcode pwd credential signature sessionid \
+        sessid appid appcode authorization jwt";
     // These also pick data, as in `key=amenity` and `session=2019`.
-    const AMBIGUOUS: [&str; 8] = ["key", "auth", "sig", "session", "pass", "pwd", "tk", "ak"];
+    const AMBIGUOUS: [&str; 8] = ["key", "auth", "sig", "session", "pass", "pw", "tk", "ak"];
     let name = name.to_ascii_lowercase().replace(['-', '_'], "");
     if AMBIGUOUS.contains(&name.as_str()) {
         return !is_plain(value);
@@ -92,7 +108,7 @@ pub(super) fn is_key(name: &str, value: &str) -> bool {
 }
 
 /// Whether the value is ordinary words, such as `Parks` or `addr:street`, or a small number.
-fn is_plain(value: &str) -> bool {
+pub(super) fn is_plain(value: &str) -> bool {
     let is_word = |word: &str| {
         let tail = word.strip_prefix(char::is_uppercase).unwrap_or(word);
         word.len() < 16 && tail.chars().all(char::is_lowercase)
@@ -105,6 +121,30 @@ fn is_plain(value: &str) -> bool {
 fn is_transient(name: &str) -> bool {
     matches!(name, "_" | "sku" | "mtsid" | "secure" | "expires" | "policy")
         || name.starts_with("x-amz-")
+}
+
+/// Whether a parameter, in lower case, only keeps a cache from answering.
+pub(super) fn is_clock(name: &str, value: &str) -> bool {
+    const NAMES: &str = "t ts timestamp now cb cachebust cachebuster nocache rand random rnd dc";
+    let has_digits = |text: &str, lengths: &[usize]| {
+        lengths.contains(&text.len()) && text.bytes().all(|byte| byte.is_ascii_digit())
+    };
+    let name = name.trim_start_matches('_');
+    // It may stand alone, as in `?1772355600000`.
+    let stamp = if value.is_empty() { name } else { value };
+    let is_milliseconds = stamp.starts_with('1') && has_digits(stamp, &[13]);
+    let is_random =
+        stamp.strip_prefix("0.").is_some_and(|rest| has_digits(rest, &[15, 16, 17, 18]));
+    match name {
+        "time" | "v" | "r" => is_milliseconds || is_random || has_digits(value, &[10]),
+        _ if value.is_empty() => is_milliseconds || is_random,
+        // `t=2019` picks a year.
+        _ => {
+            let is_year = has_digits(value, &[4]) && ("1800".."2100").contains(&value);
+            let is_named = NAMES.split(' ').any(|known| known == name);
+            is_named && value.starts_with(|c: char| c.is_ascii_digit()) && !is_year
+        }
+    }
 }
 
 #[cfg(test)]

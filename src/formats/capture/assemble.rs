@@ -7,17 +7,18 @@ use indexmap::IndexMap;
 
 use super::base_style::{BaseStyle, StyleOrigin};
 use super::body::{BodyKind, Store};
-use super::bundle::{RawCapture, Responses};
+use super::bundle::{RawCapture, Response, Responses};
 use super::findings::Findings;
-use super::grid::{self, View};
 use super::manifest::{self, MapManifest, SourceEntry};
 use super::matching::{self, OrderOfHost, unused_name};
+use super::omissions::{self, Kept};
 use super::recording::{Recording, ResourceFiles};
 use super::redact::Redactor;
 use super::secrets::Secrets;
+use super::spellings::Spellings;
 use super::style::MapStyle;
 use super::tileset::{Dropped, LocatedTiles, TileFilter, TileSet};
-use super::{datasets, mapbox, plain, stream};
+use super::{datasets, grid, mapbox, placement, plain, stream};
 use crate::base::error::Result;
 use crate::base::finding::Finding;
 use crate::base::progress::Progress;
@@ -28,6 +29,8 @@ pub(super) struct Capture {
     pub style: MapStyle,
     pub sets: Vec<TileSet>,
     pub files: ResourceFiles,
+    /// The recording's keys. The tiles and the files may still have them.
+    pub keys: Spellings,
     pub findings: Vec<Finding>,
     /// Those of the findings that are not about one tile or one response.
     pub structural_faults: Vec<Finding>,
@@ -47,22 +50,28 @@ impl Capture {
 
     fn assemble(bundle: RawCapture, store: &Store, order: OrderOfHost) -> Result<Self> {
         let RawCapture { mut page, view, style, resources, responses, faults } = bundle;
-        let Responses { tiles, har, unreadable_tiles, mut findings, .. } = responses;
+        let Responses { tiles, har, unreadable_tiles, mut findings, mut credentials, .. } =
+            responses;
         let recording = Recording::new(&har, &resources, store)?;
         let BaseStyle { mut style, origin, data_addresses } =
             BaseStyle::new(style, &page.url, &recording, store)?;
 
-        let mut secrets = Secrets::default();
-        for url in tiles.iter().chain(&har).map(|response| response.url()).chain([&*page.url]) {
-            secrets.learn(url);
+        let requests = tiles.iter().chain(&har).map(Response::url);
+        let others = resources.iter().map(|resource| &resource.name).chain(style.urls());
+        for url in requests.chain(others.chain([&page.url]).map(String::as_str)) {
+            credentials.learn_url(url);
         }
+        credentials.learn_metadata(&style);
+        let mut secrets = Secrets::new(credentials);
         report_origin(origin, &mut secrets, &mut findings);
-        Redactor::new(&secrets, &mut findings).names(&mut style);
+        let mut redactor = Redactor::new(&secrets);
+        redactor.urls_in_names(&mut style);
+        redactor.report(&mut findings);
         mapbox::remove_extensions(&mut style, &mut findings);
 
         let assigned = matching::assign(&tiles, &har, &style.sources, order, &mut findings)?;
-        let mut filter = TileFilter::new(&har, &mut findings);
-        let sets = build_sets(assigned, &mut filter, store)?;
+        let mut filter = TileFilter::new(&har, &secrets.keys, &mut findings);
+        let mut sets = build_sets(&assigned, &mut filter, &secrets, store)?;
         let dropped =
             Dropped { errors: filter.dropped.errors + unreadable_tiles, ..filter.dropped };
         findings.extend(dropped.finding());
@@ -70,34 +79,42 @@ impl Capture {
         for url in tile_urls.chain(style.urls().map(String::as_str)) {
             secrets.learn_from_map_request(url);
         }
+        let mut kept = Kept::of_tiles(&sets, assigned);
 
-        if let StyleOrigin::Missing = origin {
-            style.sources.retain(|name, _| sets.iter().any(|set| set.name == *name));
-        }
-        let mut files = ResourceFiles::new();
-        localise_sources(&mut style, origin, &sets, &recording, &mut files, &mut findings);
-        localise_symbols(&mut style, &recording, &mut files, &mut findings);
-        plain::add_tile_sets(&mut style, origin, &sets, &har, &mut findings);
+        style
+            .sources
+            .retain(|name, source| !source.is_added || sets.iter().any(|set| set.name == *name));
         let added = datasets::find(&recording, &data_addresses, store, &secrets, &mut findings)?;
+        let extents = added.iter().filter_map(|dataset| dataset.bounds);
+        placement::check_grids(&mut sets, view, &style, extents, &mut findings);
+        let mut files = ResourceFiles::new();
+        localise_sources(&mut style, &sets, &recording, &mut files, &mut findings);
+        localise_symbols(&mut style, &recording, &mut files, &mut findings);
+        kept.add_documents(&recording, origin, &files);
+        omissions::report(&har, &kept, &secrets, &mut findings);
+        plain::add_tile_sets(&mut style, origin, &sets, &har, &mut findings);
         plain::add_datasets(&mut style, added, &mut findings);
-        let mut redactor = Redactor::new(&secrets, &mut findings);
+        let mut redactor = Redactor::new(&secrets);
+        redactor.keys_in_names(&mut style, &mut sets);
         redactor.page(&mut page);
         redactor.style(&mut style);
+        redactor.report(&mut findings);
 
-        let sources: Vec<_> = sets.iter().map(|set| entry(set, &style)).collect();
-        report_doubtful_order(&sets, &sources, &mut findings);
         findings.extend(style.is_empty().then(manifest::empty_map));
         let manifest = MapManifest {
             format: manifest::FORMAT.into(),
             version: manifest::VERSION,
             page,
-            viewport: choose_view(view, &sets, &style, &mut findings),
-            sources,
+            viewport: placement::choose_view(view, &sets, &style, &mut findings),
+            sources: sets.iter().map(|set| entry(set, &style)).collect(),
             dropped,
             viewer: None,
         };
-        let findings = findings.into_vec();
-        Ok(Self { manifest, style, sets, files, findings, structural_faults: faults })
+        let (mut findings, mut structural_faults) = (findings.into_vec(), faults);
+        for finding in findings.iter_mut().chain(&mut structural_faults) {
+            finding.message = secrets.redact_known(&finding.message);
+        }
+        Ok(Self { manifest, style, sets, files, keys: secrets.keys, findings, structural_faults })
     }
 }
 
@@ -106,7 +123,7 @@ fn report_origin(origin: StyleOrigin, secrets: &mut Secrets, findings: &mut Find
         StyleOrigin::Bundle => {}
         StyleOrigin::Har(response) => {
             secrets.learn_from_map_request(response.url());
-            let url = secrets.redact_description(response.url());
+            let url = secrets.quote(response.url());
             let message = format!("there is no style, so {url} from the HAR is used");
             findings.note("style-from-har", message);
         }
@@ -123,18 +140,19 @@ fn report_not_captured(what: &str, result: &str, findings: &mut Findings) {
 }
 
 fn build_sets(
-    assigned: IndexMap<String, LocatedTiles>,
+    assigned: &IndexMap<String, LocatedTiles>,
     filter: &mut TileFilter,
+    secrets: &Secrets,
     store: &Store,
 ) -> Result<Vec<TileSet>> {
     // In lower case, because a Mac's disk does not tell `Roads` from `roads`.
     let (mut sets, mut taken) = (Vec::new(), HashSet::default());
-    for (name, tiles) in assigned.into_iter().filter(|(_, tiles)| !tiles.is_empty()) {
+    for (name, tiles) in assigned.iter().filter(|(_, tiles)| !tiles.is_empty()) {
         let plain = |c: char| if c.is_ascii_alphanumeric() || c == '_' { c } else { '-' };
-        let stem: String = name.chars().take(64).map(plain).collect();
+        let stem: String = secrets.redact_data(name).chars().take(64).map(plain).collect();
         let stem = unused_name(&stem, |stem| taken.contains(&stem.to_lowercase()));
         taken.insert(stem.to_lowercase());
-        sets.extend(filter.build_set(&name, format!("tiles/{stem}.pmtiles"), tiles, store)?);
+        sets.extend(filter.build_set(name, format!("tiles/{stem}.pmtiles"), tiles, store)?);
     }
     Ok(sets)
 }
@@ -142,7 +160,6 @@ fn build_sets(
 /// Points each source at its file. One that was not recorded keeps its layers, and loses its URLs.
 fn localise_sources(
     style: &mut MapStyle,
-    origin: StyleOrigin,
     sets: &[TileSet],
     recording: &Recording,
     files: &mut ResourceFiles,
@@ -163,9 +180,7 @@ fn localise_sources(
         source.rest.shift_remove("urls");
         if let Some(set) = set_named(name).or(by_urls.get(&urls).copied()) {
             source.point_at(&set.path);
-            if set.format.is_vector() != (source.kind == "vector")
-                && !matches!(origin, StyleOrigin::Missing)
-            {
+            if set.format.is_vector() != (source.kind == "vector") && !source.is_added {
                 let message = format!(
                     "the style has `{name}` as {}, and cannot draw its {} tiles. Correct its \
                      `type`.",
@@ -203,57 +218,6 @@ fn localise_symbols(
     if !recording.take_glyphs(style, files) && names_glyphs {
         report_not_captured("the style's font", "labels use the browser's own", findings);
     }
-}
-
-/// Two sets of one map cover the same place. If they would do so only with the columns and rows of
-/// one swapped, then one was read in the wrong order, and nothing tells which.
-fn report_doubtful_order(sets: &[TileSet], entries: &[SourceEntry], findings: &mut Findings) {
-    for (index, (set, entry)) in sets.iter().zip(entries).enumerate().skip(1) {
-        let earlier = || entries[..index].iter();
-        if set.first_url.is_none()
-            || earlier().any(|other| grid::intersect(other.bounds, entry.bounds))
-        {
-            continue;
-        }
-        let swapped = grid::bounds(set.coordinates().map(grid::Zxy::transposed));
-        if let Some(other) = earlier().find(|other| grid::intersect(other.bounds, swapped)) {
-            let message = format!(
-                "`{}` and `{}` lie apart, and would meet if the paths of one were z/y/x. Convert \
-                 with the tile order zyx for its host.",
-                other.name, set.name
-            );
-            findings.warn("tile-order", message);
-        }
-    }
-}
-
-fn choose_view(
-    given: Option<View>,
-    sets: &[TileSet],
-    style: &MapStyle,
-    findings: &mut Findings,
-) -> View {
-    let covers_origin = |set: &TileSet| {
-        set.coordinates().any(|tile| tile.z >= 9 && tile.x == 1 << (tile.z - 1) && tile.y == tile.x)
-    };
-    if let Some(view) = given
-        && (!view.is_placeholder() || sets.iter().any(covers_origin))
-    {
-        return view;
-    }
-    let largest = sets.iter().max_by_key(|set| set.tiles.len());
-    let mut extents = style.sources.values().filter_map(|source| source.data.as_ref()?.bounds());
-    let (view, what) = if let Some(view) = largest.and_then(|set| View::of_tiles(set.coordinates()))
-    {
-        (view, "tiles")
-    } else if let Some(bounds) = extents.find(|bounds| grid::are_degrees(*bounds)) {
-        (View::of_bounds(bounds), "features")
-    } else {
-        return given.unwrap_or_default();
-    };
-    let message = format!("the viewport is unknown, so the map opens on its {what}");
-    findings.note("view-from-tiles", message);
-    view
 }
 
 fn entry(set: &TileSet, style: &MapStyle) -> SourceEntry {

@@ -18,7 +18,7 @@ pub(super) enum StyleOrigin<'a> {
     Bundle,
     /// The last style that the page loaded. It lacks what the page added afterwards.
     Har(&'a Response),
-    /// There is none, so it has no layers, and only the sources that TileJSON describes.
+    /// There is none, so it has no layers.
     Missing,
 }
 
@@ -58,6 +58,10 @@ impl<'a> BaseStyle<'a> {
             let from_page = Some(resolve(url, page_url));
             from_page.filter(|url| recording.body_of(url).is_some()).unwrap_or(resolve(url, base))
         };
+        let data_address =
+            |source: &StyleSource| Some(Address::new(&locate(&source.data.as_ref()?.url()?)));
+        let polled: Vec<_> =
+            style.sources.values().filter_map(data_address).map(Address::without_clock).collect();
         let mut data_addresses = HashSet::default();
         for source in style.sources.values_mut() {
             for template in &mut source.tiles {
@@ -65,10 +69,14 @@ impl<'a> BaseStyle<'a> {
             }
             source.url = source.url.as_deref().map(locate);
             take_in_tilejson(source, recording, store)?;
-            if let Some(url) = source.data.as_ref().and_then(GeoJsonText::url) {
-                let address = Address::new(&locate(&url));
+            if let Some(exact) = data_address(source) {
+                // A page may poll a source's URL, unless the time is what tells it from another.
+                let timeless = exact.clone().without_clock();
+                let is_alone = polled.iter().filter(|other| **other == timeless).count() == 1;
+                let address = if is_alone { timeless } else { exact };
                 let is_own = |response: &&Response| {
-                    !response.is_post && Address::new(response.url()) == address
+                    let found = Address::new(response.url());
+                    !response.is_post && (found == address || found.without_clock() == address)
                 };
                 source.data = match recording.documents(JsonKind::GeoJson).rfind(is_own) {
                     Some(response) => GeoJsonText::read(&response.body, store)?,
@@ -77,6 +85,7 @@ impl<'a> BaseStyle<'a> {
                 data_addresses.insert(address);
             }
         }
+        add_described_sources(&mut style, recording, store)?;
         Ok(Self { style, origin, data_addresses })
     }
 }
@@ -90,21 +99,33 @@ fn find<'a>(recording: &Recording<'a>, store: &Store) -> Result<(MapStyle, Style
             return Ok((style, StyleOrigin::Har(response)));
         }
     }
-    // A TileJSON still tells a set's URLs, scheme and attribution.
-    let mut style = MapStyle::default();
+    Ok((MapStyle::default(), StyleOrigin::Missing))
+}
+
+/// A TileJSON that the style does not name still tells a set's URLs, scheme and attribution.
+fn add_described_sources(style: &mut MapStyle, recording: &Recording, store: &Store) -> Result<()> {
     for response in recording.documents(JsonKind::TileJson) {
-        let described = store.json::<StyleSource>(&response.body)?;
-        if described.is_some_and(|described| !described.tiles.is_empty()) {
+        let address = Address::new(response.url());
+        // A source whose TileJSON was not found may have asked for this one, by another URL.
+        let may_be_own = |source: &StyleSource| {
+            let Some(own) = source.url.as_deref().map(Address::new) else { return false };
+            own == address
+                || (source.is_tiled() && source.tiles.is_empty() && own.site() == address.site())
+        };
+        if style.sources.values().any(may_be_own) {
+            continue;
+        }
+        let url = Some(response.url().to_owned());
+        let mut source =
+            StyleSource { kind: "vector".into(), url, is_added: true, ..<_>::default() };
+        take_in_tilejson(&mut source, recording, store)?;
+        if !source.tiles.is_empty() {
             check_source_count(style.sources.len())?;
-            let site = Address::new(response.url()).site();
-            let name = unused_name(&site, |name| style.sources.contains_key(name));
-            let url = Some(response.url().to_owned());
-            style
-                .sources
-                .insert(name, StyleSource { kind: "vector".into(), url, ..<_>::default() });
+            let name = unused_name(&address.site(), |name| style.sources.contains_key(name));
+            style.sources.insert(name, source);
         }
     }
-    Ok((style, StyleOrigin::Missing))
+    Ok(())
 }
 
 /// Fills in what the source's TileJSON says, if that was recorded.

@@ -9,10 +9,13 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 use flate2::bufread::GzDecoder;
 use foldhash::HashMap;
 use libdeflater::{CompressionLvl, Compressor};
+use memchr::memchr;
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 use twox_hash::XxHash3_128;
 
+use super::image::ImageFacts;
+use super::positions;
 use super::protobuf::{self, TileLayer};
 use crate::base::error::{Error, Result};
 use crate::base::input::GZIP_MAGIC;
@@ -112,6 +115,9 @@ pub(super) struct StoredBody {
     pub data: Blob,
     /// The layers of a vector tile.
     pub layers: Blob,
+    pub image: ImageFacts,
+    /// Whether it is a text with positions on a map.
+    pub has_positions: bool,
 }
 
 /// Bodies by content, each written once. It is shared by the threads that read a bundle.
@@ -173,7 +179,7 @@ impl Store {
             return Ok(None);
         }
         let decoded = text::decode(self.read(body.data)?).ok();
-        Ok(decoded.and_then(|decoded| serde_json::from_str(&decoded.text).ok()))
+        Ok(decoded.and_then(|decoded| serde_json::from_str(&mend_surrogates(decoded.text)).ok()))
     }
 
     fn spool(&self) -> MutexGuard<'_, Spool> {
@@ -230,7 +236,18 @@ impl StoreWriter<'_> {
             Some(json) => store.put(self::digest(&json), || Ok(&json))?,
             None => Blob::default(),
         };
-        Ok(StoredBody { kind, digest, data, layers })
+        let mut body = StoredBody { kind, digest, data, layers, ..<_>::default() };
+        match kind {
+            BodyKind::Json | BodyKind::Text => body.has_positions = positions::are_in(plain),
+            BodyKind::Tile(TileFormat::Pbf) | BodyKind::Empty | BodyKind::Glyphs => {}
+            BodyKind::Tile(format) => body.image = ImageFacts::of(plain, Some(format)),
+            BodyKind::Unknown => body.image = ImageFacts::of(plain, None),
+        }
+        Ok(body)
+    }
+
+    pub fn gzip_tile(&mut self, bytes: &[u8]) -> Result<Vec<u8>> {
+        self.gzip(bytes).map_err(|error| Error::writing(&self.store.folder, &error))
     }
 
     fn gzip(&mut self, bytes: &[u8]) -> io::Result<Vec<u8>> {
@@ -250,4 +267,25 @@ pub(super) fn gunzip(mut bytes: &[u8]) -> Option<Vec<u8>> {
     let mut inflated = Vec::with_capacity(bytes.len() * 2);
     GzDecoder::new(&mut bytes).take(MAX_INFLATED_BYTES + 1).read_to_end(&mut inflated).ok()?;
     (bytes.is_empty() && inflated.len() as u64 <= MAX_INFLATED_BYTES).then_some(inflated)
+}
+
+/// Puts U+FFFD for each half of a surrogate pair that stands alone. JSON allows one, and a script
+/// makes one when it shortens a text, but no Rust string can hold it.
+pub(super) fn mend_surrogates(mut json: String) -> String {
+    let unit_at = |json: &str, at: usize| {
+        u16::from_str_radix(json.get(at..at + 6)?.strip_prefix("\\u")?, 16).ok()
+    };
+    let mut scanned = 0;
+    while let Some(found) = json.as_bytes().get(scanned..).and_then(|rest| memchr(b'\\', rest)) {
+        let at = scanned + found;
+        scanned = at + 2;
+        match unit_at(&json, at) {
+            Some(0xD800..0xDC00) if matches!(unit_at(&json, at + 6), Some(0xDC00..0xE000)) => {
+                scanned = at + 12;
+            }
+            Some(0xD800..0xE000) => json.replace_range(at..at + 6, "\\ufffd"),
+            _ => {}
+        }
+    }
+    json
 }

@@ -6,9 +6,11 @@ use serde_json::Value;
 
 use super::address::Address;
 use super::body::{BodyKind, StoreWriter, StoredBody, TileFormat};
+use super::credentials::Credentials;
 use super::findings::Findings;
 use super::grid::{View, Zxy};
-use super::metadata::{WebPage, checked, given, page, view};
+use super::image;
+use super::metadata::{WebPage, checked, given, has_small_tiles, page, view};
 use super::secrets::safe_name;
 use super::split::LongList;
 use super::style::MapStyle;
@@ -36,6 +38,7 @@ pub(super) struct Responses {
     /// The items of `tiles` that were too faulty to read.
     pub unreadable_tiles: usize,
     pub findings: Findings,
+    pub credentials: Credentials,
     /// When the HAR's first request was sent.
     pub started_at: Option<String>,
 }
@@ -50,6 +53,35 @@ pub(super) struct Response {
     pub is_post: bool,
     pub label: Option<TileLabel>,
     pub body: StoredBody,
+    pub media: Media,
+    /// The body's length as it was sent, which may be more than was recorded.
+    pub size: u32,
+    pub is_cut: bool,
+}
+
+/// What a response's media type says that it is.
+#[derive(Clone, Copy, Eq, PartialEq)]
+pub(super) enum Media {
+    Geographic,
+    Image,
+    Json,
+    /// A part of the page itself: markup, a script, a font or a film.
+    Page,
+    Other,
+}
+
+impl Media {
+    fn of(media_type: &str) -> Self {
+        const PARTS: [(Media, &str); 4] = [
+            (Media::Geographic, "geo+json geojson kml kmz gpx gml vector-tile mvt tiff flatgeobuf"),
+            (Media::Image, "image/"),
+            (Media::Page, "html script css font wasm video/ audio/ pdf manifest"),
+            (Media::Json, "json"),
+        ];
+        let media_type = media_type.to_ascii_lowercase();
+        let fits = |parts: &str| parts.split(' ').any(|part| media_type.contains(part));
+        PARTS.iter().find(|(_, parts)| fits(parts)).map_or(Self::Other, |(media, _)| *media)
+    }
 }
 
 /// What an item of `tiles` says of itself.
@@ -78,6 +110,29 @@ impl Response {
     pub fn path(&self) -> String {
         self.list.path(self.index)
     }
+
+    fn with_body(mut self, bytes: &[u8], writer: &mut StoreWriter) -> Result<Self> {
+        self.body = writer.add(bytes)?;
+        let length = bytes.len().try_into().unwrap_or(u32::MAX);
+        // Recorders count sizes in several ways, so the bytes must look cut too.
+        self.is_cut = self.size > length
+            && match self.body.kind {
+                BodyKind::Tile(TileFormat::Pbf | TileFormat::Avif) => false,
+                BodyKind::Empty | BodyKind::Glyphs => false,
+                BodyKind::Tile(_) => !image::is_whole(bytes),
+                BodyKind::Unknown => true,
+                // Latin-1 takes at least half the bytes of UTF-8.
+                BodyKind::Json | BodyKind::Text => {
+                    self.size / 2 > length
+                        || !matches!(bytes.trim_ascii_end(), [.., b'}' | b']' | b'>'])
+                }
+            };
+        if self.is_cut && matches!(self.body.kind, BodyKind::Tile(_)) {
+            self.body.kind = BodyKind::Unknown;
+        }
+        self.size = self.size.max(length);
+        Ok(self)
+    }
 }
 
 impl Responses {
@@ -92,6 +147,7 @@ impl Responses {
             if index == 0 && list == LongList::BareHar {
                 responses.started_at = item["startedDateTime"].as_str().map(str::to_owned);
             }
+            responses.credentials.learn_entry(&item);
             let document = Document::new(item, None);
             let (found, kept) = match list {
                 LongList::Tiles => (listed_tile(index, &document.root()), &mut responses.tiles),
@@ -100,9 +156,7 @@ impl Responses {
                 }
             };
             match found {
-                Some((response, bytes)) => {
-                    kept.push(Response { body: writer.add(&bytes)?, ..response })
-                }
+                Some((response, bytes)) => kept.push(response.with_body(&bytes, writer)?),
                 None => responses.unreadable_tiles += usize::from(matches!(list, LongList::Tiles)),
             }
             responses.findings.extend(document.into_findings().into_iter().map(|finding| {
@@ -139,6 +193,7 @@ impl RawCapture {
             responses.har.extend(part.har);
             responses.unreadable_tiles += part.unreadable_tiles;
             responses.findings.append(part.findings);
+            responses.credentials.append(part.credentials);
             responses.started_at = responses.started_at.take().or(part.started_at);
         }
         if is_bare_har {
@@ -155,8 +210,15 @@ impl RawCapture {
             let message = format!("expected the version \"1.0\", but found {found}");
             version.error("unsupported-version", message);
         }
-        self.page = root.required("metadata").and_then(|found| page(&found)).unwrap_or_default();
+        let metadata = root.required("metadata");
+        self.page = metadata.as_ref().and_then(page).unwrap_or_default();
         self.view = root.required("viewport").and_then(|viewport| view(&viewport));
+        if let Some(view) = &mut self.view
+            && !view.is_placeholder()
+            && metadata.is_some_and(|metadata| has_small_tiles(metadata.value()))
+        {
+            view.zoom -= 1.0;
+        }
         self.style = given(&mut root, "style").and_then(|style| MapStyle::read(&style));
         if let Some(tiles) = given(&mut root, "tiles") {
             tiles.items();
@@ -242,6 +304,9 @@ fn listed_tile(index: usize, item: &Cursor) -> Option<(Response, Vec<u8>)> {
             is_post: false,
             label: Some(label),
             body: StoredBody::default(),
+            media: Media::Other,
+            size: 0,
+            is_cut: false,
         },
         bytes?,
     ))
@@ -263,9 +328,13 @@ fn har_entry(list: LongList, index: usize, entry: &Cursor) -> Option<(Response, 
             _ => text.string().map(|text| decode(text).unwrap_or_else(|| text.into()))?,
         };
     }
-    // Developer tools save the cached body with a 304, and that is what the page drew.
+    let method = entry.value()["request"]["method"].as_str().unwrap_or_default();
+    let content = &entry.value()["response"]["content"];
     let status = match status? as u16 {
+        // Developer tools save the cached body with a 304, and that is what the page drew.
         304 if !bytes.is_empty() => 200,
+        // These ask for no content.
+        _ if matches!(method, "HEAD" | "OPTIONS") => 204,
         status => status,
     };
     Some((
@@ -274,9 +343,12 @@ fn har_entry(list: LongList, index: usize, entry: &Cursor) -> Option<(Response, 
             index,
             url: Some(url?.into()),
             status,
-            is_post: entry.value()["request"]["method"] == "POST",
+            is_post: method == "POST",
             label: None,
             body: StoredBody::default(),
+            media: Media::of(content["mimeType"].as_str().unwrap_or_default()),
+            size: content["size"].as_f64().unwrap_or_default() as u32,
+            is_cut: false,
         },
         bytes,
     ))

@@ -6,14 +6,15 @@ use std::path::Path;
 use serde::Serialize;
 
 use super::assemble::Capture;
-use super::body::{BodyKind, Store};
+use super::body::{Store, StoredBody};
+use super::leaks::{self, MaskingReader};
 use super::libraries::ViewerLibraries;
 use super::manifest::{MANIFEST, STYLE, VIEWER, ViewerEntry, needs_network};
 use super::map_archive::method;
 use super::template::TileOrder;
 use super::tileset::Dropped;
 use super::{pmtiles_file, viewer};
-use crate::archive::Writer;
+use crate::archive::{Limits, Writer};
 use crate::base::atomic::{folder_of, protect_inputs};
 use crate::base::error::{Error, ErrorKind, Result, Setting};
 use crate::base::finding::{Finding, Level, refuse_errors};
@@ -86,8 +87,8 @@ pub struct Converted {
 /// and the same input gives the same bytes.
 ///
 /// # Errors
-/// When a file cannot be read or written, or the bundle has errors that go beyond single tiles and
-/// responses. Nothing is written then.
+/// When a file cannot be read or written, the bundle has errors that go beyond single tiles and
+/// responses, or a key of the recording cannot be kept out. Nothing is written then.
 pub fn convert(
     bundle: impl AsRef<Path>,
     archive: impl AsRef<Path>,
@@ -118,13 +119,16 @@ pub fn convert(
         .sum();
     let (mut done, mut size, mut embedded) = (0, 0, Vec::new());
     let failed = |error| Error::writing(archive, &error);
+    let mut bodies = MaskingReader::new(&store, &capture.keys);
     for (set, entry) in capture.sets.iter().zip(&capture.manifest.sources) {
         let mut file = tempfile::tempfile_in(folder_of(archive)).map_err(failed)?;
-        let report = |length| {
-            done += u64::from(length);
+        let content = |body: &StoredBody| {
+            done += u64::from(body.data.length);
             options.progress.report(done, total);
+            bodies.read(body)
         };
-        pmtiles_file::write(&file, set, entry, &store, report).map_err(failed)?;
+        pmtiles_file::write(&file, set, entry, content).map_err(failed)?;
+        findings.extend(bodies.report("tile", &set.path));
         let length = file.metadata().map_err(failed)?.len();
         file.rewind().map_err(failed)?;
         zip.add_reader(&set.path, &file, length, method(&set.path, options))?;
@@ -146,11 +150,8 @@ pub fn convert(
         findings.push(Finding::new(Level::Info, "viewer-asks-for-folder", message));
     }
     for (path, body) in &capture.files {
-        let mut content = store.read(body.data)?;
-        if body.kind == BodyKind::Json {
-            content = crate::base::text::decode(content.clone())
-                .map_or(content, |decoded| decoded.text.into());
-        }
+        let content = bodies.read(body)?;
+        findings.extend(bodies.report("file", path));
         zip.add_bytes(path, &content, method(path, options))?;
         embedded.push((path, content));
     }
@@ -168,7 +169,13 @@ pub fn convert(
     let page = zip.start(VIEWER, max_bytes, method(VIEWER, options))?;
     viewer::write(page, &manifest, &capture.style, &embedded, conversion.libraries.as_ref())
         .map_err(failed)?;
-    zip.finish()?.commit()?;
+    let written = zip.finish()?;
+    if !capture.keys.is_empty() {
+        let limits = Limits { entries: usize::MAX, total_bytes: u64::MAX, ratio: u64::MAX };
+        let leaks = leaks::check(&mut written.open(limits)?, &manifest, &capture.keys);
+        findings.extend(leaks.map_err(|error| error.in_file(bundle))?);
+    }
+    written.commit()?;
     Ok(Converted {
         sources: manifest.sources.len(),
         tiles: manifest.tiles(),
@@ -183,8 +190,11 @@ pub fn convert(
 fn refuse_unusable(capture: &Capture) -> Result<()> {
     let faults =
         if capture.sets.is_empty() { &capture.findings } else { &capture.structural_faults };
-    // A missing viewport is made up for by the tiles.
-    let faults = faults.iter().filter(|finding| finding.path.as_deref() != Some("$.viewport"));
+    // The tiles make up for a viewport that is missing or wrong.
+    let is_of_viewport = |finding: &Finding| {
+        finding.path.as_ref().is_some_and(|path| path.starts_with("$.viewport"))
+    };
+    let faults = faults.iter().filter(|finding| !is_of_viewport(finding));
     let remedy = "Correct the bundle, or skip what is invalid to convert the rest.";
     refuse_errors(faults, ErrorKind::Blocked, "not converted, because it has", remedy)
         .map_err(|error| error.suggesting(Setting::SkipInvalid))

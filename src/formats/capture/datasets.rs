@@ -4,7 +4,7 @@ use foldhash::HashSet;
 use indexmap::IndexMap;
 
 use super::address::Address;
-use super::body::{BodyKind, Store, digest};
+use super::body::{Store, digest};
 use super::bundle::Response;
 use super::findings::Findings;
 use super::geojson::GeoJsonText;
@@ -22,6 +22,9 @@ pub(super) struct Dataset {
     /// Of its first request, without keys.
     pub url: String,
     pub data: GeoJsonText,
+    pub bounds: Option<[f64; 4]>,
+    /// Whether an answer changed, and the later one replaced it.
+    pub was_polled: bool,
 }
 
 /// The datasets in the order of their first request. `named` are the addresses that the style has.
@@ -34,24 +37,39 @@ pub(super) fn find(
 ) -> Result<Vec<Dataset>> {
     // A repeated GET replaces the earlier answer. Each POST may have asked for something else.
     let mut groups = IndexMap::<Address, IndexMap<_, &Response>>::new();
+    let mut replaced = HashSet::default();
     for response in recording.documents(JsonKind::GeoJson) {
-        let address = Address::new(response.url());
-        if response.is_post || !named.contains(&address) {
-            let parts = groups.entry(dataset_address(&address)).or_default();
-            parts.insert((address, response.is_post.then_some(response.body.digest)), response);
+        let exact = Address::new(response.url());
+        let address = exact.clone().without_clock();
+        if response.is_post || !(named.contains(&exact) || named.contains(&address)) {
+            let shared = dataset_address(&address);
+            let parts = groups.entry(shared.clone()).or_default();
+            let part = (address, response.is_post.then_some(response.body.digest));
+            if parts
+                .insert(part, response)
+                .is_some_and(|old| old.body.digest != response.body.digest)
+            {
+                replaced.insert(shared);
+            }
         }
     }
     let mut datasets = Vec::new();
     for (address, parts) in &groups {
-        let url = secrets.redact_description(parts[0].url());
+        let url = secrets.quote(parts[0].url());
         if datasets.len() == MAX_DATASETS {
             let message = format!("{url} is left out: it is past {MAX_DATASETS} sets of GeoJSON");
             findings.warn("data-not-drawn", message);
         } else if let Some(data) = merge(parts.values().copied(), store)? {
-            datasets.push(Dataset { name: name(address, secrets), url, data });
+            let (name, bounds) = (name(address, secrets), data.bounds());
+            datasets.push(Dataset {
+                name,
+                url,
+                data,
+                bounds,
+                was_polled: replaced.contains(address),
+            });
         }
     }
-    report_unusable(recording, named, secrets, findings);
     Ok(datasets)
 }
 
@@ -88,12 +106,14 @@ fn merge<'a>(
 
 /// The file's stem, and the words of the query that pick the data: `ows-schools`.
 fn name(address: &Address, secrets: &Secrets) -> String {
-    const PROTOCOL: &str = "service version request f format outputformat srsname outfields";
+    // These are of the protocol, or may be a login even when they are ordinary words.
+    const UNNAMED: &str = "service version request f format outputformat srsname outfields \
+        user username login pass pw key auth session";
     let file = address.path.rsplit('/').find(|segment| !segment.is_empty());
     let mut words =
         vec![file.map_or(&*address.host, |file| file.split('.').next().unwrap_or(file))];
     for (name, value) in &address.query {
-        if value.starts_with(char::is_alphabetic) && !PROTOCOL.split(' ').any(|word| word == name) {
+        if value.starts_with(char::is_alphabetic) && !UNNAMED.split(' ').any(|word| word == name) {
             words.push(value);
         }
     }
@@ -104,32 +124,4 @@ fn name(address: &Address, secrets: &Secrets) -> String {
     });
     let name: String = words.join("-").chars().take(60).collect();
     if name.is_empty() { address.host.clone() } else { name }
-}
-
-fn report_unusable(
-    recording: &Recording,
-    named: &HashSet<Address>,
-    secrets: &Secrets,
-    findings: &mut Findings,
-) {
-    for response in recording.documents(JsonKind::OtherFeatures) {
-        let url = secrets.redact_description(response.url());
-        findings.warn("data-not-drawn", format!("{url} is left out: it is TopoJSON or Esri JSON"));
-    }
-    // The extension keeps no body of 10 MiB or more, nor one whose media type is not JSON.
-    for response in recording.har {
-        if response.status == 200
-            && response.body.kind == BodyKind::Empty
-            && response.url().contains("geojson")
-            && !named.contains(&Address::new(response.url()))
-            && recording.body_of(response.url()).is_none()
-        {
-            let message = format!(
-                "the content of {} was not recorded, so it is not drawn. Save a HAR with content \
-                 from the browser's developer tools, and convert that.",
-                secrets.redact_description(response.url())
-            );
-            findings.warn("not-captured", message);
-        }
-    }
 }

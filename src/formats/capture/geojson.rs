@@ -69,17 +69,15 @@ impl GeoJsonText {
         bounds
     }
 
-    /// Has `edit` rewrite each string that may hold a URL. All other text stays as it is.
-    pub fn edit_links(&mut self, mut edit: impl FnMut(&mut String)) {
+    /// Has `edit` rewrite each string. All other text stays as it is.
+    pub fn edit_strings(&mut self, mut edit: impl FnMut(&mut String)) {
         let (text, mut edited, mut copied, mut scanned) = (self.0.get(), String::new(), 0, 0);
         while let Some(quote) = text[scanned..].find('"') {
             let start = scanned + quote;
             let mut strings = serde_json::Deserializer::from_str(&text[start..]).into_iter();
             let Some(Ok::<&RawValue, _>(literal)) = strings.next() else { break };
             scanned = start + literal.get().len();
-            if literal.get().contains(['/', '\\'])
-                && let Ok(before) = serde_json::from_str::<String>(literal.get())
-            {
+            if let Ok(before) = serde_json::from_str::<String>(literal.get()) {
                 let mut after = before.clone();
                 edit(&mut after);
                 if after != before {

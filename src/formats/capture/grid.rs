@@ -53,10 +53,15 @@ impl fmt::Display for Zxy {
 
 /// West, south, east and north of all the tiles.
 pub(super) fn bounds(tiles: impl Iterator<Item = Zxy>) -> [f64; 4] {
-    tiles.fold([180.0, 90.0, -180.0, -90.0], |[west, south, east, north], tile| {
-        let ([left, bottom], [right, top]) = (tile.point(0.0, 1.0), tile.point(1.0, 0.0));
-        [left.min(west), bottom.min(south), right.max(east), top.max(north)]
-    })
+    let of_tile = |tile: Zxy| {
+        let ([west, south], [east, north]) = (tile.point(0.0, 1.0), tile.point(1.0, 0.0));
+        [west, south, east, north]
+    };
+    tiles.map(of_tile).fold([180.0, 90.0, -180.0, -90.0], union)
+}
+
+pub(super) fn union(a: [f64; 4], b: [f64; 4]) -> [f64; 4] {
+    [a[0].min(b[0]), a[1].min(b[1]), a[2].max(b[2]), a[3].max(b[3])]
 }
 
 /// Whether a box is in longitude and latitude, give or take rounding, and not in metres.
@@ -67,6 +72,11 @@ pub(super) fn are_degrees([west, south, east, north]: [f64; 4]) -> bool {
 /// Whether two boxes, each of west, south, east and north, have a point in common.
 pub(super) fn intersect(a: [f64; 4], b: [f64; 4]) -> bool {
     a[0] <= b[2] && b[0] <= a[2] && a[1] <= b[3] && b[1] <= a[3]
+}
+
+/// Like [`intersect`], but a common edge is not enough.
+pub(super) fn overlap(a: [f64; 4], b: [f64; 4]) -> bool {
+    a[0] < b[2] && b[0] < a[2] && a[1] < b[3] && b[1] < a[3]
 }
 
 /// Where the viewer opens.
@@ -82,6 +92,13 @@ impl View {
     /// What the extension writes when it cannot reach the map.
     pub fn is_placeholder(&self) -> bool {
         self.center == [0.0, 0.0] && self.zoom == 10.0
+    }
+
+    /// About what it shows in a window of one tile.
+    pub fn surroundings(&self) -> [f64; 4] {
+        let ([x, y], reach) = (self.center, 180.0 / self.zoom.exp2());
+        let x = (x + 180.0).rem_euclid(360.0) - 180.0;
+        [x - reach, y - reach, x + reach, y + reach]
     }
 
     /// A view that shows the whole box in a window of one tile, 512 pixels.

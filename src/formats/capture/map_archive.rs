@@ -63,7 +63,7 @@ impl ArchiveFormat for MapArchive {
             .map_err(|error| findings.push(archive.finding("invalid-style", &error)))
             .ok();
         for source in manifest.iter().flat_map(|manifest| &manifest.sources) {
-            match tiles(archive, source) {
+            match tiles(archive, source, &mut |_| {}) {
                 Err(error) if error.kind() == ErrorKind::Io => return Err(error),
                 Err(error) => findings.push(archive.finding("invalid-pmtiles", &error)),
                 Ok(_) => {}
@@ -137,11 +137,15 @@ fn manifest(archive: &mut Archive) -> Result<MapManifest> {
 }
 
 /// Reads from a copy, because an entry can only be streamed and PMTiles has its leaves last.
-fn tiles(archive: &mut Archive, source: &SourceEntry) -> Result<Vec<(u64, u128)>> {
+pub(super) fn tiles(
+    archive: &mut Archive,
+    source: &SourceEntry,
+    see: &mut dyn FnMut(&[u8]),
+) -> Result<Vec<(u64, u128)>> {
     let failed = |error| Error::writing(&std::env::temp_dir(), &error);
     let mut copy = tempfile::tempfile().map_err(failed)?;
     archive.stream(&source.path, |chunk| copy.write_all(chunk).map_err(failed))?;
-    pmtiles_file::read(&copy, source).map_err(|cause| {
+    pmtiles_file::read(&copy, source, see).map_err(|cause| {
         Error::invalid(cause, REMEDY).in_entry(&source.path).in_file(archive.path())
     })
 }
@@ -157,8 +161,10 @@ fn named_files(style: &MapStyle) -> Vec<String> {
 
 fn digests(archive: &mut Archive) -> Result<MapDigests> {
     let (manifest, style) = (manifest(archive)?, read(archive, STYLE)?);
-    let sets =
-        manifest.sources.iter().map(|source| Ok((source.name.clone(), tiles(archive, source)?)));
+    let sets = manifest
+        .sources
+        .iter()
+        .map(|source| Ok((source.name.clone(), tiles(archive, source, &mut |_| {})?)));
     let (tiles, mut files) = (sets.collect::<Result<_>>()?, BTreeMap::new());
     for name in
         archive.names().into_iter().filter(|name| name.contains('/') && !name.ends_with(".pmtiles"))

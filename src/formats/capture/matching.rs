@@ -142,7 +142,7 @@ fn claim_by_template<'a>(
         } else if trusted.is_none()
             && let Some((tile, shared)) = template::guess(&url, order(&url.host))
         {
-            let key = GroupKey::At(Address { query: Vec::new(), ..shared });
+            let key = GroupKey::At(shared.layer());
             groups.entry(key).or_default().push((tile, response));
         } else if let Some(label) = &response.label {
             groups.entry(GroupKey::Named(&label.source)).or_default().push((label.tile, response));
@@ -155,7 +155,7 @@ fn claim_by_template<'a>(
 fn split_by_query<'a>((key, tiles): (GroupKey<'a>, LocatedTiles<'a>)) -> Groups<'a> {
     let shared = |response: &Response| {
         let guessed = template::guess(&Address::new(response.url()), TileOrder::Zxy);
-        guessed.map(|(_, shared)| shared).unwrap_or_default()
+        guessed.map(|(_, shared)| shared.without_clock()).unwrap_or_default()
     };
     let mut first_at = HashMap::default();
     let picks_layer = matches!(key, GroupKey::At(_))

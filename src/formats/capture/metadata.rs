@@ -1,6 +1,7 @@
 //! A bundle's `metadata` and `viewport`, and the rules for their shape.
 
 use serde::{Deserialize, Serialize};
+use serde_json::Value;
 
 use super::grid::View;
 use crate::base::json::{Cursor, Members};
@@ -88,6 +89,11 @@ pub(super) fn page(metadata: &Cursor) -> Option<WebPage> {
     Some(WebPage { title, url, captured_at })
 }
 
+/// Whether the page's library counts zooms in tiles of 256 pixels, and so one more than MapLibre.
+pub(super) fn has_small_tiles(metadata: &Value) -> bool {
+    matches!(metadata["mapLibrary"]["type"].as_str(), Some("leaflet" | "openlayers"))
+}
+
 pub(super) fn view(viewport: &Cursor) -> Option<View> {
     fn pair<'a>(cursor: &Cursor<'a>, what: &str) -> Option<[Cursor<'a>; 2]> {
         let wrong = |items: &Vec<_>| {
@@ -107,7 +113,8 @@ pub(super) fn view(viewport: &Cursor) -> Option<View> {
     };
     let mut members = viewport.object()?;
     let center = members.required("center").and_then(|center| position(&center));
-    let zoom = members.required("zoom").and_then(|zoom| within(&zoom, "a zoom", 0.0, 22.0));
+    // A map that is smaller than one tile has a zoom below 0.
+    let zoom = members.required("zoom").and_then(|zoom| within(&zoom, "a zoom", -22.0, 22.0));
     for corner in given(&mut members, "bounds")
         .and_then(|bounds| pair(&bounds, "two corners"))
         .iter()

@@ -19,8 +19,11 @@
 // their bytes.
 mod body;
 mod bundle;
+mod credentials;
 mod findings;
+mod image;
 mod metadata;
+mod positions;
 mod protobuf;
 mod split;
 mod stream;
@@ -34,10 +37,13 @@ mod geojson;
 mod grid;
 mod mapbox;
 mod matching;
+mod omissions;
+mod placement;
 mod plain;
 mod recording;
 mod redact;
 mod secrets;
+mod spellings;
 mod style;
 mod template;
 mod tileset;
@@ -45,6 +51,7 @@ mod tileset;
 // The archive.
 mod compare;
 mod convert;
+mod leaks;
 mod libraries;
 mod manifest;
 mod map_archive;

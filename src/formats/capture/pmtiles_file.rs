@@ -8,11 +8,12 @@ use foldhash::HashMap;
 use pmtiles::{Compression, Header, PmTilesWriter, PmtError, TileCoord, TileId, TileType};
 use serde_json::json;
 
-use super::body::{BodyKind, Store, TileFormat, digest, gunzip};
+use super::body::{BodyKind, StoredBody, TileFormat, digest, gunzip};
 use super::grid::{View, Zxy};
 use super::manifest::SourceEntry;
 use super::protobuf::varint;
 use super::tileset::TileSet;
+use crate::base::error::Error;
 
 /// Runs of one tile make a small file stand for any number of tiles, and each takes memory.
 const MAX_TILES: usize = 50_000_000;
@@ -27,13 +28,12 @@ fn header_codes(format: TileFormat) -> (TileType, Compression) {
     }
 }
 
-/// Writes the set in the order of its ids, which clusters it. `written` hears each tile's size.
+/// Writes the set in the order of its ids, which clusters it. `content` gives each tile's bytes.
 pub(super) fn write(
     file: &File,
     set: &TileSet,
     entry: &SourceEntry,
-    store: &Store,
-    mut written: impl FnMut(u32),
+    mut content: impl FnMut(&StoredBody) -> Result<Vec<u8>, Error>,
 ) -> io::Result<()> {
     let failed =
         |error| if let PmtError::Reading(error) = error { error } else { io::Error::other(error) };
@@ -60,21 +60,25 @@ pub(super) fn write(
         .create(io::BufWriter::with_capacity(1 << 18, file))
         .map_err(failed)?;
     for (id, body) in &set.tiles {
-        let (tile, bytes) =
-            (TileCoord::from(TileId::new(*id).map_err(failed)?), store.read(body.data));
+        let (tile, bytes) = (TileCoord::from(TileId::new(*id).map_err(failed)?), content(body));
         writer
             .add_tile(tile, &bytes.map_err(io::Error::other)?, Some(body.digest))
             .map_err(failed)?;
-        written(body.data.length);
     }
     writer.finalize().map_err(failed)
 }
 
 /// Reads every tile, and gives its id and digest; or else says how the file differs from `entry`.
-pub(super) fn read(file: &File, entry: &SourceEntry) -> Result<Vec<(u64, u128)>, String> {
+/// `see` is shown the metadata and the tiles, inflated.
+pub(super) fn read(
+    file: &File,
+    entry: &SourceEntry,
+    see: &mut dyn FnMut(&[u8]),
+) -> Result<Vec<(u64, u128)>, String> {
     let length = file.metadata().map_err(|error| error.to_string())?.len();
     let mut reader = DirectoryReader {
         file,
+        see,
         length,
         sections: [0; 8],
         format: entry.format,
@@ -98,6 +102,7 @@ pub(super) fn read(file: &File, entry: &SourceEntry) -> Result<Vec<(u64, u128)>,
     let [root, root_length, metadata, metadata_length, ..] = reader.sections;
     let metadata = reader.bytes(metadata, metadata_length).and_then(|bytes| gunzip(&bytes));
     metadata
+        .inspect(|json| (reader.see)(json))
         .and_then(|json| serde_json::from_slice::<crate::base::json::Unknown>(&json).ok())
         .ok_or("its metadata is damaged")?;
     reader.directory(root, root_length, true)?;
@@ -120,6 +125,7 @@ pub(super) fn read(file: &File, entry: &SourceEntry) -> Result<Vec<(u64, u128)>,
 
 struct DirectoryReader<'a> {
     file: &'a File,
+    see: &'a mut dyn FnMut(&[u8]),
     length: u64,
     /// The offset and the length of the root, the metadata, the leaves and the tiles.
     sections: [u64; 8],
@@ -175,6 +181,7 @@ impl DirectoryReader<'_> {
         }
         let (stored, is_vector) = (self.bytes(offset, length)?, self.format.is_vector());
         let plain = if is_vector { gunzip(&stored)? } else { stored };
+        (self.see)(&plain);
         let (kind, _) = BodyKind::of(&plain);
         let fits = matches!(kind, BodyKind::Tile(found) if found.is_vector() == is_vector);
         fits.then(|| *self.known.entry((offset, length)).or_insert(digest(&plain)))

@@ -22,13 +22,10 @@ pub(super) enum JsonKind {
     Style,
     TileJson,
     GeoJson,
-    /// TopoJSON or Esri JSON, which MapLibre does not draw.
-    OtherFeatures,
 }
 
 /// The members that tell a [`JsonKind`]. Reading these alone builds no tree of the document.
 #[derive(Deserialize)]
-#[serde(rename_all = "camelCase")]
 struct JsonHead {
     #[serde(rename = "type")]
     kind: Option<String>,
@@ -39,7 +36,6 @@ struct JsonHead {
     geometry: Option<IgnoredAny>,
     geometries: Option<IgnoredAny>,
     coordinates: Option<IgnoredAny>,
-    geometry_type: Option<IgnoredAny>,
 }
 
 impl JsonHead {
@@ -55,8 +51,6 @@ impl JsonHead {
             {
                 (JsonKind::GeoJson, self.coordinates)
             }
-            "Topology" => return Some(JsonKind::OtherFeatures),
-            _ if self.geometry_type.is_some() => (JsonKind::OtherFeatures, self.features),
             _ if self.sources.is_some() && self.layers.is_some() => return Some(JsonKind::Style),
             _ => (JsonKind::TileJson, self.tiles),
         };
@@ -66,7 +60,7 @@ impl JsonHead {
 
 /// The successful responses that are no tiles.
 pub(super) struct Recording<'a> {
-    pub har: &'a [Response],
+    har: &'a [Response],
     resources: &'a [Resource],
     /// The last body of each address.
     bodies: HashMap<Address, &'a StoredBody>,

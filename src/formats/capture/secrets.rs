@@ -1,44 +1,63 @@
 //! Finds API keys in text, and masks them. A *word* is a run of letters, digits, `-` and `_`.
 
-use foldhash::HashSet;
+use std::collections::BTreeSet;
 
 use super::address::{Address, is_key};
 use super::body::digest;
+use super::credentials::Credentials;
+use super::spellings::Spellings;
 use crate::base::json;
 
 const MASK: &str = "REDACTED";
 
-/// The words that the recorded requests show to be keys.
-#[derive(Default)]
-pub(super) struct Secrets(HashSet<String>);
+/// The keys of a recording, ready to be taken out of text.
+pub(super) struct Secrets {
+    /// What no link may have as a word.
+    words: BTreeSet<String>,
+    /// What nothing may have.
+    pub keys: Spellings,
+}
 
 impl Secrets {
-    /// Notes what a URL calls a key: `?key=WORD`, `/key/WORD`.
-    pub fn learn(&mut self, url: &str) {
-        // A shorter word is more likely to mean something else wherever it recurs.
-        const MIN_LENGTH: usize = 6;
-        for (_, key) in pieces(url) {
-            let long = words(key.unwrap_or_default()).filter(|word| word.len() >= MIN_LENGTH);
-            self.0.extend(long.map(str::to_owned));
-        }
+    pub fn new(Credentials { known, mut suspected }: Credentials) -> Self {
+        let keys = Spellings::of(known.iter().map(String::as_str));
+        suspected.extend(known);
+        Self { words: suspected, keys }
     }
 
     /// A map's server may take its key under any name, or as a part of the path.
     pub fn learn_from_map_request(&mut self, url: &str) {
-        self.0.extend(words(url).filter(|word| looks_random(word)).map(str::to_owned));
+        self.words.extend(words(url).filter(|word| looks_random(word)).map(str::to_owned));
     }
 
-    /// For users' own data, where a link must keep working. A URL loses its user and password,
-    /// what it calls a key, and the known keys.
+    /// For users' own data, where a link must keep working. A link loses its user and password,
+    /// what it calls a key, and the suspected words. All text loses the known keys.
     pub fn redact_data(&self, text: &str) -> String {
-        edit_urls(text, |url| mask_url(url, |word| self.0.contains(word)))
+        self.redact_known(&mask_links(text, &|word| self.words.contains(word)))
     }
 
-    /// For text that only describes the map, where any word of a URL that looks random goes too.
+    /// For text that only describes the map, where any word of a link that looks random goes too.
     pub fn redact_description(&self, text: &str) -> String {
-        let is_secret = |word: &str| self.0.contains(word) || looks_random(word);
-        let text = edit_urls(text, |url| mask_url(url, is_secret));
-        mask_words(&text, |word| self.0.contains(word) && looks_random(word))
+        let text = mask_links(text, &|word| self.words.contains(word) || looks_random(word));
+        self.redact_known(&mask_words(&text, |word| {
+            self.words.contains(word) && looks_random(word)
+        }))
+    }
+
+    pub fn redact_known(&self, text: &str) -> String {
+        let mut bytes = text.as_bytes().to_vec();
+        self.keys.mask(&mut bytes);
+        String::from_utf8_lossy(&bytes).into_owned()
+    }
+
+    /// A URL for a message.
+    pub fn quote(&self, url: &str) -> String {
+        const MAX_CHARACTERS: usize = 160;
+        let url = self.redact_description(url);
+        match url.char_indices().nth(MAX_CHARACTERS) {
+            Some((end, _)) => format!("{}…", &url[..end]),
+            None => url,
+        }
     }
 }
 
@@ -53,14 +72,14 @@ pub(super) fn safe_name(name: &str) -> String {
     format!("{host}-{:08x}", digest(json::compact(&(prefix, path, query)).as_bytes()) as u32)
 }
 
-/// Whether a member of a style's `metadata`, such as `editor:access_token`, holds a key.
+/// Whether a header, or a member of a style's `metadata` such as `editor:token`, holds a key.
 pub(super) fn is_key_member(name: &str, value: &str) -> bool {
     let name = name.rsplit(':').next().unwrap_or(name);
     is_key(name, value) || (name.to_ascii_lowercase().ends_with("key") && looks_random(value))
 }
 
 /// Cuts a URL after each separator. A piece comes with its value, if the URL calls that a key.
-fn pieces(url: &str) -> impl Iterator<Item = (&str, Option<&str>)> {
+pub(super) fn pieces(url: &str) -> impl Iterator<Item = (&str, Option<&str>)> {
     const SEPARATORS: [char; 4] = ['?', '&', '#', ';'];
     const PATH_MARKERS: [&str; 5] = ["key", "apikey", "api_key", "token", "access_token"];
     let (path, query) = url.split_at(url.find(SEPARATORS).unwrap_or(url.len()));
@@ -79,16 +98,42 @@ fn pieces(url: &str) -> impl Iterator<Item = (&str, Option<&str>)> {
     segments.chain(parameters)
 }
 
-/// Masks what the URL calls a key, and the words that `is_secret`. `url` starts after the scheme.
-fn mask_url(url: &str, is_secret: impl Fn(&str) -> bool) -> String {
-    let (authority, rest) = url.split_at(url.find(['/', '?', '#']).unwrap_or(url.len()));
-    let mut masked = authority.rsplit('@').next().unwrap_or(authority).to_owned();
-    for (piece, key) in pieces(rest) {
+/// Masks the keys in each link of the text, whether it is a whole URL or a relative one.
+fn mask_links(text: &str, is_secret: &dyn Fn(&str) -> bool) -> String {
+    let mut masked = String::with_capacity(text.len());
+    for part in text.split_inclusive(ends_link) {
+        let link = part.trim_end_matches(ends_link);
+        let (start, url) = match link.find("://") {
+            Some(at) => link.split_at(at + "://".len()),
+            None if link.starts_with("//") => link.split_at("//".len()),
+            None => (link, ""),
+        };
+        let has_query = start.split_once('?').is_some_and(|(_, query)| query.contains('='));
+        if has_query || start.trim_start_matches('.').starts_with('/') {
+            masked += &mask_path(start, is_secret);
+        } else {
+            masked += start;
+        }
+        let (authority, path) = url.split_at(url.find(['/', '?', '#']).unwrap_or(url.len()));
+        let host = authority.rsplit('@').next().unwrap_or(authority);
+        masked.extend([host, &mask_path(path, is_secret), &part[link.len()..]]);
+    }
+    masked
+}
+
+pub(super) fn ends_link(c: char) -> bool {
+    c.is_whitespace() || matches!(c, '"' | '\'' | '<' | '>')
+}
+
+/// Masks what a path and its query call a key, and the words that `is_secret`.
+fn mask_path(path: &str, is_secret: &dyn Fn(&str) -> bool) -> String {
+    let mut masked = String::new();
+    for (piece, key) in pieces(path) {
         // A placeholder such as `{token}` is no key.
         let key = key.filter(|key| !key.is_empty() && !key.starts_with('{'));
         match key.and_then(|key| piece.rsplit_once(key)) {
             Some((before, after)) => masked.extend([before, MASK, after]),
-            None => masked.push_str(&mask_words(piece, &is_secret)),
+            None => masked.push_str(&mask_words(piece, is_secret)),
         }
     }
     masked
@@ -104,7 +149,7 @@ fn mask_words(text: &str, is_secret: impl Fn(&str) -> bool) -> String {
 }
 
 /// Whether a machine made the word up. A person wrote `2026-city-map` and `NewYorkParking`.
-fn looks_random(word: &str) -> bool {
+pub(super) fn looks_random(word: &str) -> bool {
     const MIN_LENGTH: usize = 16;
     let mixes_digits = |run: &str| {
         run.len() >= MIN_LENGTH
@@ -130,21 +175,8 @@ fn ends_word(c: char) -> bool {
     !c.is_ascii_alphanumeric() && c != '-' && c != '_'
 }
 
-fn words(text: &str) -> impl Iterator<Item = &str> {
+pub(super) fn words(text: &str) -> impl Iterator<Item = &str> {
     text.split(ends_word)
-}
-
-/// Has `edit` rewrite what follows the scheme of each URL in the text.
-fn edit_urls(mut text: &str, edit: impl Fn(&str) -> String) -> String {
-    let mut kept = String::with_capacity(text.len());
-    while let Some(at) = text.find("://") {
-        let (before, rest) = text.split_at(at + "://".len());
-        let ends_url = |c: char| c.is_whitespace() || matches!(c, '"' | '\'' | '<' | '>');
-        let (url, after) = rest.split_at(rest.find(ends_url).unwrap_or(rest.len()));
-        kept.extend([before, &edit(url)]);
-        text = after;
-    }
-    kept + text
 }
 
 #[cfg(test)]
@@ -153,8 +185,11 @@ mod tests {
 
     #[test]
     fn a_url_loses_its_keys_and_nothing_else() {
-        let mut secrets = Secrets::default();
-        secrets.learn("https://t.org/turkey/ankara/token/opensesame?author=seneca&api_key=letmein");
+        let mut found = Credentials::default();
+        found.learn_url(
+            "https://t.org/turkey/ankara/token/opensesame?author=seneca&api_key=letmein",
+        );
+        let secrets = Secrets::new(found);
         for (text, expected) in [
             (
                 "<a href='https://me:pw@t.org/a?k=1#t'>B</a>",
@@ -164,7 +199,12 @@ mod tests {
             ("https://t.org/#access_token=a/b.c", "https://t.org/#access_token=REDACTED"),
             ("https://t.org/key/hunter2/key/map.html", "https://t.org/key/REDACTED/key/map.html"),
             ("https://t.org/ankara/opensesame/seneca", "https://t.org/ankara/REDACTED/seneca"),
-            ("letmein https://t.org/letmein.png?a", "letmein https://t.org/REDACTED.png?a"),
+            ("letmein https://t.org/letmein.png?a", "******* https://t.org/REDACTED.png?a"),
+            (
+                "a.jpg?token=1 ../opensesame //me:pw@t.org",
+                "a.jpg?token=REDACTED ../REDACTED //t.org",
+            ),
+            ("opensesame? key/A1 token=2", "opensesame? key/A1 token=2"),
         ] {
             assert_eq!(secrets.redact_data(text), expected);
             assert_eq!(secrets.redact_description(text), expected);

@@ -10,7 +10,7 @@ use flate2::bufread::MultiGzDecoder;
 use serde::de::{DeserializeOwned, IgnoredAny};
 use serde_json::Value;
 
-use super::body::Store;
+use super::body::{Store, mend_surrogates};
 use super::bundle::{RawCapture, Responses};
 use super::split::{MAX_HELD_BYTES, Splitter};
 use crate::base::error::{Error, ErrorKind, Result};
@@ -69,7 +69,7 @@ pub(super) fn read(path: &Path, store: &Store, progress: &Progress) -> Result<Ra
 
 /// A piece does not know its place in the file, so the file is read again to place a fault.
 fn parse<T: DeserializeOwned>(piece: Vec<u8>, path: &Path) -> Result<T> {
-    let parsed = text::decode(piece).and_then(|piece| json::parse(&piece.text));
+    let parsed = text::decode(piece).and_then(|piece| json::parse(&mend_surrogates(piece.text)));
     parsed.or_else(|fault| {
         let whole = serde_json::from_reader::<_, IgnoredAny>(BufReader::new(open(
             path,

@@ -50,6 +50,9 @@ pub(super) struct StyleSource {
     /// GeoJSON, or its URL.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub data: Option<GeoJsonText>,
+    /// Whether only a recorded TileJSON tells of it, and no style.
+    #[serde(skip)]
+    pub is_added: bool,
     #[serde(flatten)]
     pub rest: Unknown,
 }
@@ -69,6 +72,15 @@ impl StyleSource {
 
     pub fn is_tms(&self) -> bool {
         self.scheme.as_deref() == Some("tms")
+    }
+
+    /// The map's zoom less that of the tiles which it then draws at their own size.
+    pub fn zoom_offset(&self) -> f64 {
+        const USUAL_SIZE: f64 = 512.0;
+        match self.rest.get("tileSize").and_then(Value::as_f64) {
+            Some(size) if size >= 1.0 && self.kind != "vector" => (size / USUAL_SIZE).log2(),
+            _ => 0.0,
+        }
     }
 
     /// Points it at a PMTiles file, whose header has the true zooms and bounds.

@@ -1,6 +1,6 @@
 //! Which tile a URL asks for: by a source's URL template, or else by the look of it.
 
-use super::address::Address;
+use super::address::{Address, is_clock};
 use super::grid::Zxy;
 
 /// A tile URL with placeholders, such as `https://{s}.example.org/{z}/{x}/{-y}{ratio}.png?layer=a`.
@@ -27,14 +27,18 @@ impl Template {
     /// The tile, if the URL fits. `site` is the URL's own, which the caller works out once.
     pub fn read(&self, url: &Address, site: &str) -> Option<(UrlMatch, Zxy)> {
         let mut placeholders = Placeholders::default();
-        let fit = UrlMatch {
+        let mut fit = UrlMatch {
             same_host: placeholders.fill(&self.address.host, &url.host).is_some(),
             same_parameters: self.address.query.len(),
         };
         (fit.same_host || self.site == site).then_some(())?;
         placeholders.fill(&self.address.path, &url.path)?;
         for (name, pattern) in &self.address.query {
-            placeholders.fill(pattern, url.parameter(name)?)?;
+            if !is_clock(name, pattern) {
+                placeholders.fill(pattern, url.parameter(name)?)?;
+            } else if url.parameter(name) != Some(pattern) {
+                fit.same_parameters -= 1;
+            }
         }
         Some((fit, placeholders.tile()?))
     }
@@ -92,14 +96,20 @@ fn from_quadkey(key: &str) -> Option<Zxy> {
     })
 }
 
-/// WMS names a tile by its west, south, east and north edges in metres.
+/// WMS names a tile by its west, south, east and north edges in metres. Any other box is no tile.
 fn from_box(edges: &str) -> Option<Zxy> {
     const EQUATOR: f64 = 40_075_016.685_578_49;
+    /// In tiles: about a pixel.
+    const TOLERANCE: f64 = 0.004;
     let edges: Vec<f64> = edges.split(',').map(|edge| edge.parse().ok()).collect::<Option<_>>()?;
-    let [west, _, east, north] = edges[..] else { return None };
+    let [west, south, east, north] = edges[..] else { return None };
     let z = (EQUATOR / (east - west)).log2().round();
-    let [x, y] = [west, -north].map(|edge| ((edge / EQUATOR + 0.5) * z.exp2()).round() as u32);
-    (z >= 0.0).then_some(Zxy { z: z as u32, x, y })
+    let lines = [west, -north, east, -south].map(|edge| (edge / EQUATOR + 0.5) * z.exp2());
+    let [x, y] = [lines[0].round(), lines[1].round()];
+    let mut offsets = lines.iter().zip([x, y, x + 1.0, y + 1.0]).map(|(line, whole)| line - whole);
+    let is_tile = z >= 0.0 && y >= 0.0 && offsets.all(|offset| offset.abs() < TOLERANCE);
+    // A map that was panned around the world asks past the 180th meridian.
+    is_tile.then_some(Zxy { z: z as u32, x: x.rem_euclid(z.exp2()) as u32, y: y as u32 })
 }
 
 /// The order of the three numbers that end the path of a tile's URL.
@@ -124,6 +134,10 @@ pub(super) fn guess(url: &Address, order: TileOrder) -> Option<(Zxy, Address)> {
     if let [Some(z), Some(x), Some(y)] = NAMES.map(named) {
         shared.query.retain(|(name, _)| !NAMES.iter().any(|names| names.contains(&name.as_str())));
         return Some((Zxy { z, x, y }, shared));
+    }
+    if let Some(tile) = url.parameter("bbox").and_then(from_box) {
+        shared.query.retain(|(name, _)| name != "bbox");
+        return Some((tile, shared));
     }
     let mut segments = url.path.trim_end_matches('/').rsplitn(4, '/');
     let y = segments.next()?.split('.').next()?.parse().ok()?;

@@ -10,6 +10,7 @@ use super::bundle::Response;
 use super::findings::Findings;
 use super::grid::Zxy;
 use super::protobuf::{FieldType, TileLayer};
+use super::spellings::Spellings;
 use crate::base::error::Result;
 use crate::base::finding::{Finding, Level};
 use crate::base::words::count;
@@ -28,6 +29,14 @@ pub(super) struct TileSet {
     /// The place of its first tile in `tiles` or in the HAR, and that tile's URL.
     pub first_index: usize,
     pub first_url: Option<Box<str>>,
+}
+
+/// How much of what lies under a set it hides. The order is that of a stack, from the bottom.
+#[derive(Clone, Copy, Eq, Ord, PartialEq, PartialOrd)]
+pub(super) enum Cover {
+    Whole,
+    Partial,
+    Clear,
 }
 
 /// An item of TileJSON's `vector_layers`.
@@ -72,11 +81,12 @@ pub(super) struct TileFilter<'a> {
     /// The digest of what a failed URL gave when it was tried again.
     retried: HashSet<(&'a str, u128)>,
     findings: &'a mut Findings,
+    keys: &'a Spellings,
     pub dropped: Dropped,
 }
 
 impl<'a> TileFilter<'a> {
-    pub fn new(responses: &'a [Response], findings: &'a mut Findings) -> Self {
+    pub fn new(responses: &'a [Response], keys: &'a Spellings, findings: &'a mut Findings) -> Self {
         let with_url =
             || responses.iter().filter_map(|response| Some((response.url.as_deref()?, response)));
         let failed: HashSet<_> =
@@ -84,7 +94,7 @@ impl<'a> TileFilter<'a> {
         let retried =
             with_url().filter(|(url, response)| response.status == 200 && failed.contains(url));
         let retried = retried.map(|(url, response)| (url, response.body.digest)).collect();
-        Self { failed, retried, findings, dropped: Dropped::default() }
+        Self { failed, retried, findings, keys, dropped: Dropped::default() }
     }
 
     /// The set, unless nothing is left of it.
@@ -92,14 +102,14 @@ impl<'a> TileFilter<'a> {
         &mut self,
         name: &str,
         path: String,
-        located: LocatedTiles,
+        located: &LocatedTiles,
         store: &Store,
     ) -> Result<Option<TileSet>> {
         // The extension takes `/uploads/2026/03/1.png` for a tile. A real set has some on the grid.
         let is_real = located.iter().any(|(tile, _)| tile.id().is_some());
         let admitted = located
-            .into_iter()
-            .filter_map(|(tile, response)| Some((self.admit(tile, response, is_real)?, response)));
+            .iter()
+            .filter_map(|&(tile, response)| Some((self.admit(tile, response, is_real)?, response)));
         let mut tiles: Vec<_> = admitted.collect();
         let Some(&(_, first)) = tiles.first() else { return Ok(None) };
         let mut tally = BTreeMap::<TileFormat, usize>::new();
@@ -131,22 +141,28 @@ impl<'a> TileFilter<'a> {
             tiles: Vec::with_capacity(tiles.len()),
             layers: BTreeMap::new(),
         };
+        let mut conflicts = Vec::new();
         for copies in tiles.chunk_by(|((a, _), _), ((b, _), _)| a == b) {
             let Some((((id, _), last), earlier)) = copies.split_last() else { continue };
             if let Some((_, other)) =
                 earlier.iter().find(|(_, other)| other.body.digest != last.body.digest)
             {
-                let message = format!(
-                    "{} is the same tile with other content. This later one is kept.",
-                    other.path()
-                );
-                self.findings
-                    .push(Finding::warning("conflicting-tile", message).at_path(last.path()));
+                conflicts.push((*other, *last));
             }
             self.dropped.repeats += earlier.len();
             set.tiles.push((*id, last.body));
         }
-        set.list_layers(store).map(|()| Some(set))
+        if let Some((earlier, later)) = conflicts.first() {
+            let mut message = format!(
+                "{} is the same tile with other content. This later one is kept.",
+                earlier.path()
+            );
+            if conflicts.len() > 1 {
+                message += &format!(" So it is with {} tiles of `{name}`.", conflicts.len());
+            }
+            self.findings.push(Finding::warning("conflicting-tile", message).at_path(later.path()));
+        }
+        set.list_layers(store, self.keys).map(|()| Some(set))
     }
 
     /// The tile's id and format, unless it is left out.
@@ -222,15 +238,37 @@ impl TileSet {
         self.tiles.iter().filter_map(|(id, _)| Zxy::from_id(*id))
     }
 
-    fn list_layers(&mut self, store: &Store) -> Result<()> {
+    pub fn has(&self, tile: Zxy) -> bool {
+        tile.id().is_some_and(|id| self.tiles.binary_search_by_key(&id, |(id, _)| *id).is_ok())
+    }
+
+    pub fn cover(&self) -> Cover {
+        match self.tiles.iter().filter(|(_, body)| body.image.is_opaque).count() {
+            0 => Cover::Clear,
+            opaque if opaque < self.tiles.len() => Cover::Partial,
+            _ => Cover::Whole,
+        }
+    }
+
+    /// Counts the rows from the other pole.
+    pub fn flip_rows(&mut self) {
+        for (id, _) in &mut self.tiles {
+            *id = Zxy::from_id(*id).and_then(|tile| tile.flipped().id()).unwrap_or(*id);
+        }
+        self.tiles.sort_by_key(|(id, _)| *id);
+    }
+
+    fn list_layers(&mut self, store: &Store, keys: &Spellings) -> Result<()> {
         let mut seen = HashSet::default();
         for (id, body) in self.tiles.iter().filter(|_| self.format.is_vector()) {
             let z = Zxy::from_id(*id).unwrap_or_default().z;
             if !seen.insert((z, body.layers)) {
                 continue;
             }
+            let mut layers = store.read(body.layers)?;
+            keys.mask(&mut layers);
             for TileLayer { name, fields } in
-                serde_json::from_slice::<Vec<_>>(&store.read(body.layers)?).unwrap_or_default()
+                serde_json::from_slice::<Vec<_>>(&layers).unwrap_or_default()
             {
                 let new = |id: &String| VectorLayer {
                     id: id.clone(),

@@ -12,6 +12,10 @@ function showAttribution(style) {
 function showLayerSwitch(map) {
   const layers = map.getLayersOrder().map((id) => map.getLayer(id));
   const isShown = ({ id }) => map.getLayoutProperty(id, "visibility") !== "none";
+  // Images that would hide others are half transparent, for as long as those are on.
+  const opacity = ({ id, type }) => type === "raster" && map.getPaintProperty(id, "raster-opacity");
+  const faded = layers.filter((layer) => layer.id.startsWith("plain/") && opacity(layer));
+  const opacities = faded.map(opacity);
   for (const source of new Set(layers.map((layer) => layer.source).filter(Boolean).reverse())) {
     const own = layers.filter((layer) => layer.source === source);
     const shown = own.filter(isShown);
@@ -21,6 +25,10 @@ function showLayerSwitch(map) {
       // Layers that the style hides stay hidden, unless the source has no others.
       for (const { id } of shown.length > 0 ? shown : own) {
         map.setLayoutProperty(id, "visibility", box.checked ? "visible" : "none");
+      }
+      const lowest = layers.find((layer) => layer.source && isShown(layer));
+      for (const [index, { id }] of faded.entries()) {
+        map.setPaintProperty(id, "raster-opacity", id === lowest?.id ? 1 : opacities[index]);
       }
     };
     element("layers").appendChild(document.createElement("label")).append(box, source);
