@@ -11,7 +11,7 @@ use super::trial::Trial;
 use super::what;
 use crate::map::geometry::xy;
 use crate::map::{Map, PointId, PolygonId, PolygonKind};
-use crate::plan::{Change, Effect, Plan};
+use crate::plan::{Change, Effect, Op, Plan};
 
 /// What an export of the app shows after the steps.
 #[derive(Clone, Debug, Deserialize, JsonSchema, Serialize)]
@@ -33,6 +33,9 @@ pub(super) struct Promise {
     /// The change, in a few words.
     pub what: String,
     pub facts: Vec<Fact>,
+    /// The point that it deletes.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub deletes: Option<PointId>,
 }
 
 #[derive(Clone, Debug, Deserialize, JsonSchema, Serialize)]
@@ -92,10 +95,11 @@ impl Expected {
             change: change.number(),
             what: what(change),
             facts: plan.effects_of(change).flat_map(|effect| writer.facts(effect)).collect(),
+            deletes: if change.op() == Op::DeletePoint { change.point().cloned() } else { None },
         };
         let triangles = after.listed_polygons().map(|(id, _)| id);
         Self {
-            points: trial.location.live_points().count(),
+            points: trial.points().count(),
             triangles: triangles.filter(|id| id.kind() == PolygonKind::Triangle).count(),
             zones: trial.location.zones().len(),
             changes: plan.changes().iter().map(promise).collect(),
@@ -115,8 +119,8 @@ struct FactWriter<'a> {
 impl FactWriter<'_> {
     fn facts(&self, effect: Effect<'_>) -> Vec<Fact> {
         let facts = match effect {
-            // It shows as a corner.
-            Effect::MakePoint { .. } => [None, None],
+            // The one shows as a corner, and the other is in the promise itself.
+            Effect::MakePoint { .. } | Effect::RemovePoint { .. } => [None, None],
             Effect::MovePoint { point, .. } => [self.spot(&point.id).map(Fact::Point), None],
             Effect::SetCorner { polygon, before: (left, was_at), .. } => {
                 // A split that was taken for a move has dragged this point along.

@@ -24,22 +24,33 @@
 //! # Ok::<(), tapdiff::Error>(())
 //! ```
 
+mod clearance;
 mod expected;
+mod facts;
 mod importer;
+mod losses;
 mod obstacles;
 mod page;
+mod record;
 mod replace;
 mod route;
+mod sequel;
+mod sheet;
 mod side_effects;
+mod standing;
 mod steps;
 mod trial;
+mod unplanned;
 mod verify;
+mod walk;
 mod work;
 
 use kurbo::Point;
 
 pub use steps::{Action, SideEffect, SideEffectCode, Step, Undelivered, Words};
+pub use unplanned::Unplanned;
 pub use verify::{Missing, Verdict};
+pub use walk::PointToCalibrate;
 
 use crate::base::error::{Error, ErrorKind, Result, Setting};
 use crate::base::json;
@@ -48,10 +59,12 @@ use crate::formats::State;
 use crate::map::code_id::comparable;
 use crate::map::geometry::format_position;
 use crate::map::{Map, PolygonKind, derived_uuid};
-use crate::plan::{Change, Gate, Landmarks, Plan};
+use crate::plan::{Change, Code, Gate, Landmarks, Op, Plan};
 use crate::svg::Artwork;
+use record::KeptCalibration;
 use replace::ReplaceLosses;
-use route::Route;
+use route::{Attempt, Route};
+pub(crate) use sequel::Sequel;
 pub(crate) use steps::StepsFile;
 pub(crate) use verify::export_lacks;
 
@@ -59,6 +72,8 @@ pub(crate) use verify::export_lacks;
 pub const STEPS_JSON: &str = "steps.json";
 /// The name of the steps for people.
 pub const STEPS_PAGE: &str = "steps.html";
+/// The name of the page that shows the points to calibrate.
+pub const CALIBRATION_SHEET: &str = "calibrate.html";
 
 /// How a plan may get into the app. The default uses the importer alone.
 #[derive(Clone, Copy, Debug, Default)]
@@ -67,12 +82,23 @@ pub struct Options<'a> {
     /// What blocks the plan. [`Gate::Force`] also accepts the loss of the surveys or the floor plan
     /// to [`Options::replace`].
     pub gate: Gate,
-    /// The drawing's, so that a new group gets the colour that it was drawn in.
+    /// The colours for new groups, in place of those that the plan has from its drawing.
     pub artwork: Option<&'a Artwork>,
+    /// An artwork whose background is drawn under the points to calibrate.
+    pub floor_plan: Option<&'a Artwork>,
     /// The backup that the plan was made against, with its surveys added. It allows the way through
     /// the app's *Replace Existing*, which alone can delete a triangle, but first deletes the
     /// location with its anchors and world maps. That way is taken only if it achieves more.
     pub replace: Option<&'a State>,
+    pub(crate) sequel: Option<&'a Sequel>,
+}
+
+impl Options<'_> {
+    /// The calibration from earlier steps that a backup could bring back to this map.
+    fn returning_to(&self, map: &Map) -> Vec<KeptCalibration> {
+        let kept = self.sequel.and_then(|sequel| sequel.calibration.as_ref());
+        kept.into_iter().flatten().filter(|kept| kept.fits(map)).cloned().collect()
+    }
 }
 
 /// A file to hand to the user.
@@ -100,8 +126,10 @@ pub struct Backup {
 #[derive(Clone, Debug)]
 pub struct Delivery {
     steps: StepsFile,
-    imports: Vec<File>,
+    /// The imports, and the sheet.
+    files: Vec<File>,
     backup: Option<Backup>,
+    losses: Vec<String>,
 }
 
 /// Works out the files and the steps that make the changes of `plan` in an app that has `before`.
@@ -127,19 +155,32 @@ pub fn deliver(plan: &Plan, before: &Map, options: &Options<'_>) -> Result<Deliv
 
 fn by_best_route(plan: &Plan, before: &Map, options: &Options<'_>) -> Result<Delivery> {
     let after = plan.apply_with(before, options.gate)?;
-    let in_place = || route::find(plan, before, Route::Importer, options.artwork);
-    let Some(backup) = options.replace else { return in_place() };
-    let losses = ReplaceLosses::accept(backup, options.gate)?;
-    let replaced = || route::find(plan, before, Route::Replace(losses), options.artwork);
-    // The importer leaves a moved point its old correction, and a backup does not.
-    if work::moves(before, &after).next().is_some() {
-        return replaced();
+    let by = |route| Attempt { whole: plan, before, route, options }.deliver();
+    let Some(backup) = options.replace else { return by(Route::Importer) };
+    let replace = Route::Replace(ReplaceLosses::accept(backup, options.gate)?);
+    // The importer leaves a moved point its old correction, and cannot bring calibration back.
+    if work::moves(before, &after).next().is_some() || !options.returning_to(&after).is_empty() {
+        return by(replace);
     }
-    let in_place = in_place()?;
+    let in_place = by(Route::Importer)?;
     if in_place.undelivered().iter().any(|change| change.needs_replace) {
-        return replaced();
+        return by(replace);
     }
     Ok(in_place)
+}
+
+/// The [`Delivery::losses`] that the importer would bring, for a review that comes before the files.
+pub(crate) fn foreseen_losses(plan: &Plan, before: &Map) -> Vec<String> {
+    if !losses::may_merge(plan, before) {
+        return Vec::new();
+    }
+    // A conflict is settled before anything is delivered, and may be for the drawing.
+    let mut plan = plan.clone();
+    plan.body.notices.retain(|notice| notice.code != Code::Conflict);
+    let attempt =
+        Attempt { whole: &plan, before, route: Route::Importer, options: &Options::default() };
+    // A plan that cannot be delivered loses nothing on the way.
+    attempt.run(|success| losses::find(&success.trial, false)).unwrap_or_default()
 }
 
 /// Compares a fresh export of the app with what a [`STEPS_JSON`] promised.
@@ -151,9 +192,10 @@ pub fn verify(steps_json: &str, fresh: &Map) -> Result<Verdict> {
 }
 
 impl Delivery {
-    /// The numbered SVG files, then [`STEPS_PAGE`] and [`STEPS_JSON`].
+    /// The numbered SVG files, the [`CALIBRATION_SHEET`] if there are points to calibrate, and then
+    /// [`STEPS_PAGE`] and [`STEPS_JSON`].
     pub fn files(&self) -> Vec<File> {
-        let mut files = self.imports.clone();
+        let mut files = self.files.clone();
         files.push(File { name: STEPS_PAGE.into(), bytes: page::html(self).into_bytes() });
         files.push(File { name: STEPS_JSON.into(), bytes: self.to_json().into_bytes() });
         files
@@ -186,6 +228,17 @@ impl Delivery {
         &self.steps.side_effects
     }
 
+    /// The side effects that cost calibration, scans or photos, in sentences. Show them with the
+    /// plan's own losses: a plan that loses nothing can still have some.
+    pub fn losses(&self) -> &[String] {
+        &self.losses
+    }
+
+    /// The points that have moved or are new, in an order to walk them in.
+    pub fn to_calibrate(&self) -> &[PointToCalibrate] {
+        &self.steps.to_calibrate
+    }
+
     /// Compares an export that the app made after the steps with what they promised. New points and
     /// triangles are known by their places, as the app gives them ids of its own.
     ///
@@ -193,6 +246,10 @@ impl Delivery {
     /// When the export is of another location, or lacks a layer that the steps changed.
     pub fn verify(&self, fresh: &Map) -> Result<Verdict> {
         self.steps.verify(fresh)
+    }
+
+    pub(crate) fn steps_file(&self) -> &StepsFile {
+        &self.steps
     }
 
     /// The content of [`STEPS_JSON`].
@@ -231,9 +288,14 @@ impl FileNames {
 }
 
 /// A change in a few words, such as `delete tri-E325D867 in Hall`.
-fn what(change: &Change) -> String {
+pub(crate) fn what(change: &Change) -> String {
     let (op, edit) = (change.op(), &change.edit);
-    let subject = edit.point().map_or_else(|| edit.subject(), |point| point.among(edit.polygons()));
+    let subject = edit.point_or_polygon();
+    let op = match op {
+        Op::AddPoint => Op::Add,
+        Op::DeletePoint => Op::Delete,
+        op => op,
+    };
     let is_named = edit.point().is_some_and(|point| point.name.is_some());
     if is_named || change.polygons().any(|polygon| polygon.kind() == PolygonKind::Zone) {
         return format!("{op} {subject}");

@@ -16,12 +16,14 @@ use crate::base::words::{agree, list};
 use crate::map::geometry::centre;
 use crate::map::spatial::Nearby;
 use crate::map::{PointId, Polygon, PolygonId, PolygonKind};
-use crate::plan::{Effect, Label, Landmarks, Plan, PolygonRef};
+use crate::plan::{Effect, Label, Landmarks, Op, Plan, PolygonRef};
 
 pub(super) enum Obstacle {
     TriangleStays,
     NoGroup,
     UnusableName,
+    NameStays,
+    LonePoint,
     Flat,
     Exists,
     /// With the triangle that has its centre here.
@@ -55,6 +57,10 @@ impl Obstacle {
                 .into(),
             Self::UnusableName => "The app cannot take its name, or its group's: that is blank, \
                 holds a control character, or means something else to the importer. Choose another."
+                .into(),
+            Self::NameStays => "Nothing in the app takes a triangle's name away.".into(),
+            Self::LonePoint => "The app's importer makes a point only as a corner. Add it by hand \
+                in the app."
                 .into(),
             Self::Flat => {
                 "The app's importer skips a triangle with almost no area. Draw it larger.".into()
@@ -103,7 +109,10 @@ impl Obstacle {
 pub(super) fn find(plan: &Plan, trial: &Trial<'_>) -> Result<BTreeMap<usize, Obstacle>> {
     let mut found = BTreeMap::new();
     for (change, effect) in plan.effects() {
-        if let Some(obstacle) = obstacle_to(effect, trial) {
+        if change.op() == Op::AddPoint && change.point().is_some_and(|id| trial.point(id).is_none())
+        {
+            found.insert(change.number(), Obstacle::LonePoint);
+        } else if let Some(obstacle) = obstacle_to(effect, trial) {
             found.entry(change.number()).or_insert(obstacle);
         }
     }
@@ -125,8 +134,8 @@ fn obstacle_to(effect: Effect<'_>, trial: &Trial<'_>) -> Option<Obstacle> {
     let location = &trial.location;
     let planned = effect.polygon().and_then(|polygon| trial.work.goal.polygon(&polygon.id));
     match effect {
-        // It arrives with the polygon that it is made for.
-        Effect::MakePoint { .. } => None,
+        // The one arrives with the polygon that it is made for, and the other is done by hand.
+        Effect::MakePoint { .. } | Effect::RemovePoint { .. } => None,
         Effect::MovePoint { point, after, .. } => {
             let position = location.point(&point.id).map(|point| location.position(point));
             (position != Some(after)).then_some(Obstacle::Crowded)
@@ -149,7 +158,11 @@ fn obstacle_to(effect: Effect<'_>, trial: &Trial<'_>) -> Option<Obstacle> {
             let (planned, arrived) = (planned?, trial.polygon(&polygon.id)?);
             match label {
                 Label::Name => {
-                    let name = planned.name()?.trim();
+                    let Some(name) = planned.name().map(str::trim) else {
+                        let is_triangle = polygon.id.kind() == PolygonKind::Triangle;
+                        return (is_triangle && arrived.name.is_some())
+                            .then_some(Obstacle::NameStays);
+                    };
                     // A new triangle that is named like `tri-E325D867` gets a UUID in its place.
                     let is_only_an_id = polygon.id.kind() == PolygonKind::Triangle
                         && trial.work.start.polygon(&polygon.id).is_none()
@@ -227,14 +240,23 @@ fn broken_merges(plan: &Plan, trial: &Trial<'_>) -> BTreeMap<usize, Obstacle> {
     if at_place.is_empty() { elsewhere } else { at_place }
 }
 
-/// Whether the whole map came out as planned, with no stray point.
+/// Whether the whole map came out as planned, with every point in its place and none to spare.
 fn is_as_planned(trial: &Trial<'_>) -> bool {
     let (goal, location) = (trial.work.goal, &trial.location);
-    let points: HashSet<_> = goal.points().filter_map(|(id, _)| trial.point(id)).collect();
+    let mut expected = HashSet::default();
+    for (id, planned) in goal.points() {
+        let Some(point) = trial.point(id) else { return false };
+        // A merge leaves a point where its twin was, and no further off.
+        if location.position(point).distance(planned.position) >= MERGE_DISTANCE {
+            return false;
+        }
+        expected.insert(point);
+    }
     let is_there = |(id, planned): (&PolygonId, &Polygon)| {
         trial.polygon(id).is_some_and(|arrived| is_ring(planned.points(), arrived.corners, trial))
     };
     location.broken_merges.is_empty()
-        && location.live_points().all(|(_, point)| points.contains(&point))
+        && trial.points().count() == expected.len()
+        && trial.points().all(|(_, point)| expected.contains(&point))
         && goal.polygons().all(is_there)
 }

@@ -26,29 +26,37 @@ pub(super) fn html(delivery: &Delivery) -> String {
              Or, in their folder, run <code>tapdiff verify {STEPS_JSON} EXPORT.svg</code>.</p>"
         ));
     }
+    let footer = format!(
+        "<footer>These steps were worked out from the source of {}. They have not been tried on a \
+         device, so do make the last check.</footer>",
+        text(&delivery.steps.app)
+    );
+    document(&title, &body.join("\n"), &footer)
+}
+
+/// All three are HTML.
+pub(super) fn document(title: &str, main: &str, footer: &str) -> String {
     format!(
         r#"<!DOCTYPE html>
 <html lang="en">
 <meta charset="utf-8">
 <meta name="viewport" content="width=device-width, initial-scale=1">
-<meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'">
+<meta http-equiv="Content-Security-Policy"
+  content="default-src 'none'; img-src data:; style-src 'unsafe-inline'">
 <title>{title}</title>
 <style>
 {style}</style>
 <main>
-{body}
+{main}
 </main>
-<footer>These steps were worked out from the source of {app}. They have not been tried on a device,
-so do make the last check.</footer>
+{footer}
 </html>
 "#,
         style = include_str!("page.css"),
-        body = body.join("\n"),
-        app = text(&delivery.steps.app),
     )
 }
 
-fn text(plain: &str) -> String {
+pub(super) fn text(plain: &str) -> String {
     escape(&printable(plain))
 }
 

@@ -8,12 +8,17 @@ use foldhash::HashSet;
 use super::expected::Expected;
 use super::importer::{BUILD, screens};
 use super::obstacles::{self, Obstacle};
+use super::record::{KeptCalibration, Record};
 use super::replace::ReplaceLosses;
-use super::steps::{FormatName, VERSION};
+use super::steps::{FormatName, version_for};
 use super::trial::Trial;
 use super::work::Work;
-use super::{Action, Backup, Delivery, FileNames, Step, StepsFile, Undelivered, side_effects};
+use super::{
+    Action, Backup, CALIBRATION_SHEET, Delivery, File, FileNames, Options, Step, StepsFile,
+    Undelivered, clearance, losses, sheet, side_effects, walk,
+};
 use crate::base::error::Result;
+use crate::map::nullable::Nullable;
 use crate::map::{Map, PolygonKind};
 use crate::plan::{Change, Code, Gate, Landmarks, Notice, Plan, Selection};
 use crate::svg::Artwork;
@@ -26,59 +31,122 @@ pub(super) enum Route {
     Replace(ReplaceLosses),
 }
 
-pub(super) fn find(
-    whole: &Plan,
-    before: &Map,
-    route: Route,
-    artwork: Option<&Artwork>,
-) -> Result<Delivery> {
-    let mut plan = Cow::Borrowed(whole);
-    let mut left_out = BTreeMap::new();
-    // Each round leaves out at least one change, or is the last.
-    loop {
-        let mut found = new_faults(&plan, whole);
-        if found.is_empty() {
-            let after = plan.apply_with(before, Gate::Force)?;
-            let mut names = FileNames::new(&plan);
-            let backup = match route {
-                Route::Replace(_) if !plan.changes().is_empty() => {
-                    Some(Backup { name: names.next("tapmap"), map: with_zones_of(before, &after) })
-                }
-                Route::Replace(_) | Route::Importer => None,
-            };
-            let mut work = Work::between(backup.as_ref().map_or(before, |new| &new.map), &after);
-            work.needs_recount |= backup.is_some() && triangles_differ(before, &after);
-            let trial = Trial::run(&work, artwork, &mut names);
-            found = obstacles::find(&plan, &trial)?;
+/// The reason why each change is left out, by its number.
+type Obstacles = BTreeMap<usize, Obstacle>;
+
+/// A plan on its way by one route.
+pub(super) struct Attempt<'a> {
+    pub whole: &'a Plan,
+    pub before: &'a Map,
+    pub route: Route,
+    pub options: &'a Options<'a>,
+}
+
+/// What the app should have in the end, and the backup that takes it part of the way.
+pub(super) struct Target {
+    after: Map,
+    backup: Option<Backup>,
+    returned: Vec<KeptCalibration>,
+}
+
+impl Attempt<'_> {
+    /// Gives `conclude` the first trial in which nothing fails.
+    pub fn run<T>(&self, conclude: impl Fn(Success<'_>) -> T) -> Result<T> {
+        let saved_colours = Artwork::of_colours(&self.whole.body.group_colours);
+        let colours = self.options.artwork.unwrap_or(&saved_colours);
+        let mut plan = Cow::Borrowed(self.whole);
+        let mut left_out = Obstacles::new();
+        // Each round leaves out at least one change, or is the last.
+        loop {
+            let mut found = new_faults(&plan, self.whole);
             if found.is_empty() {
-                let expected = Expected::of(&plan, before, &trial);
-                let losses = backup.as_ref().and(route.losses());
-                let side_effects = side_effects::find(&trial, losses);
-                let Trial { mut steps, files: imports, .. } = trial;
-                steps.splice(..0, backup.as_ref().map(replace_step));
-                let files: Vec<_> = steps.iter().filter_map(|step| step.action.file()).collect();
-                let has_steps = !steps.is_empty();
-                let steps = StepsFile {
-                    format: FormatName::TapdiffSteps,
-                    version: VERSION,
-                    location: before.location().into(),
-                    app: BUILD.into(),
-                    exported_at: (&whole.body.exported_at).max(&before.header.exported_at).clone(),
-                    before: has_steps.then(|| screens::get_ready(before, &files)),
-                    steps,
-                    after: has_steps.then(screens::final_check),
-                    undelivered: undelivered(whole, &plan, before, left_out, route),
-                    side_effects,
-                    expected,
-                };
-                return Ok(Delivery { steps, imports, backup });
+                let mut names = FileNames::new(&plan);
+                let target = self.target(&plan, &mut names)?;
+                let start = target.backup.as_ref().map_or(self.before, |backup| &backup.map);
+                let mut work = Work::between(start, &target.after);
+                work.needs_recount |= triangles_differ(self.before, start);
+                let trial = Trial::run(&work, Some(colours), &mut names);
+                found = obstacles::find(&plan, &trial)?;
+                if found.is_empty() {
+                    return Ok(conclude(Success { plan: &plan, target: &target, trial, left_out }));
+                }
             }
+            let skip = |selection: Selection, number: &usize| selection.skip(number.to_string());
+            let selection = found.keys().fold(Selection::default(), skip);
+            plan = Cow::Owned(plan.into_owned().select(&selection, self.before)?);
+            left_out.extend(found);
         }
-        let skip = |selection: Selection, number: &usize| selection.skip(number.to_string());
-        let selection = found.keys().fold(Selection::default(), skip);
-        plan = Cow::Owned(plan.into_owned().select(&selection, before)?);
-        left_out.extend(found);
     }
+
+    pub fn deliver(&self) -> Result<Delivery> {
+        self.run(|success| self.delivery(success))
+    }
+
+    fn target(&self, plan: &Plan, names: &mut FileNames) -> Result<Target> {
+        let mut after = plan.apply_with(self.before, Gate::Force)?;
+        if matches!(self.route, Route::Importer) {
+            clearance::keep_clear_of_edges(self.before, &mut after);
+            return Ok(Target { after, backup: None, returned: Vec::new() });
+        }
+        let returned = self.options.returning_to(&after);
+        for kept in &returned {
+            after.points[&kept.point].set_calibration(kept.records.clone());
+        }
+        let has_news = !plan.changes().is_empty() || !returned.is_empty();
+        let backup = has_news.then(|| Backup {
+            name: names.next("tapmap"),
+            map: with_zones_of(self.before, &after),
+        });
+        Ok(Target { after, backup, returned })
+    }
+
+    fn delivery(&self, success: Success<'_>) -> Delivery {
+        let Success { plan, target, trial, left_out } = success;
+        let Self { whole, before, route, options } = *self;
+        let Target { after, backup, returned } = target;
+        let replace_losses = backup.as_ref().and(route.losses());
+        let of_sequel = options.sequel.map(|sequel| sequel.side_effects(plan, after, returned));
+        let side_effects =
+            side_effects::find(&trial, replace_losses, of_sequel.unwrap_or_default());
+        let calibrated = options.sequel.and_then(|sequel| sequel.calibrated.as_ref());
+        let to_calibrate = walk::points_to_calibrate(calibrated.unwrap_or(before), &trial);
+        let expected = Expected::of(plan, before, &trial);
+        let record = Record::of(before, &trial, returned.clone());
+        let losses = losses::find(&trial, backup.is_some());
+
+        let Trial { mut steps, mut files, .. } = trial;
+        steps.splice(..0, backup.as_ref().map(replace_step));
+        let to_send: Vec<_> = steps.iter().filter_map(|step| step.action.file()).collect();
+        let has_steps = !steps.is_empty();
+        if has_steps && !to_calibrate.is_empty() {
+            let page = sheet::html(&to_calibrate, after, options.floor_plan);
+            files.push(File { name: CALIBRATION_SHEET.into(), bytes: page.into_bytes() });
+        }
+        let steps = StepsFile {
+            format: FormatName::TapdiffSteps,
+            version: version_for(&steps),
+            location: before.location().into(),
+            app: BUILD.into(),
+            exported_at: (&whole.body.exported_at).max(&before.header.exported_at).clone(),
+            before: has_steps.then(|| screens::get_ready(before, &to_send)),
+            steps,
+            after: has_steps.then(|| screens::final_check(to_calibrate.len())),
+            undelivered: undelivered(whole, plan, before, left_out, route),
+            side_effects,
+            expected,
+            to_calibrate,
+            record: Some(record),
+        };
+        Delivery { steps, files, backup: backup.clone(), losses }
+    }
+}
+
+/// A trial in which every change of `plan` arrived.
+pub(super) struct Success<'a> {
+    plan: &'a Plan,
+    target: &'a Target,
+    pub trial: Trial<'a>,
+    left_out: Obstacles,
 }
 
 impl Route {
@@ -97,12 +165,27 @@ fn replace_step(backup: &Backup) -> Step {
     }
 }
 
-/// What the app has after Replace: the new points and triangles, and the zones that it had.
+/// What the app has after Replace: the new points and triangles, and the zones that it had. A point
+/// that the plan deletes stays for now if one of those is on it, or that zone would lose a corner.
 fn with_zones_of(before: &Map, after: &Map) -> Map {
     let mut map = after.clone();
     map.polygons.retain(|id, _| id.kind() != PolygonKind::Zone);
-    let zones = before.of_kind(PolygonKind::Zone);
-    map.polygons.extend(zones.map(|(id, zone)| (id.clone(), zone.clone())));
+    map.dangling.retain(|id, _| id.kind() != PolygonKind::Zone);
+    for (id, zone) in before.listed_polygons().filter(|(id, _)| id.kind() == PolygonKind::Zone) {
+        map.polygons.insert(id.clone(), zone.clone());
+        for id in zone.points() {
+            if after.point(id).is_none()
+                && let Some(point) = before.point(id)
+            {
+                let triangle_memberships = Nullable::Given(Vec::new());
+                map.points.insert(
+                    id.clone(),
+                    crate::map::Point { triangle_memberships, ..point.clone() },
+                );
+            }
+        }
+    }
+    map.set_dangling_aside();
     map
 }
 
@@ -115,7 +198,7 @@ fn triangles_differ(before: &Map, after: &Map) -> bool {
 
 /// The changes that are sound only beside one that was left out, such as a triangle that grows over
 /// one that cannot be deleted.
-fn new_faults(plan: &Plan, whole: &Plan) -> BTreeMap<usize, Obstacle> {
+fn new_faults(plan: &Plan, whole: &Plan) -> Obstacles {
     let is_fault = |notice: &&Notice| {
         [Code::Degenerate, Code::SelfIntersecting, Code::Flipped, Code::Overlap]
             .contains(&notice.code)
@@ -137,7 +220,7 @@ fn undelivered(
     whole: &Plan,
     delivered: &Plan,
     before: &Map,
-    mut obstacles: BTreeMap<usize, Obstacle>,
+    mut obstacles: Obstacles,
     route: Route,
 ) -> Vec<Undelivered> {
     let kept: HashSet<_> = delivered.changes().iter().map(Change::number).collect();

@@ -7,18 +7,22 @@ use rstar::primitives::{GeomWithData, Rectangle};
 
 use super::importer::{MERGE_DISTANCE, screens};
 use super::replace::ReplaceLosses;
-use super::trial::Trial;
+use super::trial::{Merge, Trial};
 use super::work::Work;
 use super::{SideEffect, SideEffectCode as Code, whereabouts};
 use crate::base::words::{agree, count, list};
 use crate::map::geometry::{bounds, format_position};
 use crate::map::spatial::envelope;
-use crate::map::{Map, PointId, Polygon, PolygonId, PolygonKind, Table};
+use crate::map::{Map, Polygon, PolygonId, PolygonKind};
 use crate::plan::{Landmarks, PointRef};
 
-/// `losses` are given if a step replaces the location.
-pub(super) fn find(trial: &Trial<'_>, losses: Option<ReplaceLosses>) -> Vec<SideEffect> {
-    let mut found = Vec::new();
+/// `losses` are given if a step replaces the location. `of_sequel` are those of an undo.
+pub(super) fn find(
+    trial: &Trial<'_>,
+    losses: Option<ReplaceLosses>,
+    of_sequel: Vec<(Code, String)>,
+) -> Vec<SideEffect> {
+    let mut found = of_sequel;
     found.extend(losses.map(of_replace).unwrap_or_default());
     found.extend(of_merges(trial));
     found.extend(of_points(trial.work));
@@ -41,6 +45,9 @@ fn of_replace(losses: ReplaceLosses) -> Vec<(Code, String)> {
             }
         ),
     )];
+    let message = "After Replace, the app works out every point's calibration anew from its \
+                   samples. Where those are scattered, a point can shift by tens of centimetres.";
+    found.push((Code::CalibrationRecomputed, message.into()));
     if losses.surveys {
         found.push((Code::SurveysLost, "Replace deletes the location's signal surveys.".into()));
     }
@@ -54,21 +61,20 @@ fn of_replace(losses: ReplaceLosses) -> Vec<(Code, String)> {
 fn of_merges(trial: &Trial<'_>) -> Vec<(Code, String)> {
     let goal = trial.work.goal;
     let landmarks = Landmarks::of(goal);
-    let mut by_survivor: Table<_, Vec<&PointId>> = Table::default();
-    for (id, _) in goal.points() {
-        if let Some(point) = trial.point(id) {
-            by_survivor.entry(point).or_default().push(id);
-        }
-    }
     let mut found = Vec::new();
-    for (point, merged) in by_survivor.iter().filter(|(_, merged)| merged.len() > 1) {
-        let names: Vec<_> = merged.iter().map(|id| PointRef::of(id, goal).to_string()).collect();
+    for Merge { mut points, survivor } in trial.merges() {
+        // One that the plan deletes is a change, and no side effect.
+        points.retain(|id| goal.point(id).is_some());
+        if points.len() < 2 {
+            continue;
+        }
+        let names: Vec<_> = points.iter().map(|id| PointRef::of(id, goal).to_string()).collect();
         let message = format!(
             "The points {} lie within {MERGE_DISTANCE} px of each other at {}, and the importer \
              merges them. The one with the most samples stays, and takes the others' polygons and \
-             recorded positions.",
+             recorded positions. Their scans and photos are lost.",
             list(&names),
-            whereabouts(&landmarks, trial.location.position(*point))
+            whereabouts(&landmarks, trial.location.position(survivor))
         );
         found.push((Code::PointsMerged, message));
     }
@@ -97,6 +103,7 @@ fn of_points(work: &Work<'_>) -> Vec<(Code, String)> {
         );
         found.push((Code::CorrectionKept, message));
     }
+    found.extend(photos_kept(work).map(|message| (Code::PhotoKept, message)));
     for (_, point) in work.goal.points().filter(|(id, _)| work.start.point(id).is_none()) {
         if let Some(name) = point.name() {
             let at = format_position(point.position);
@@ -105,6 +112,22 @@ fn of_points(work: &Work<'_>) -> Vec<(Code, String)> {
         }
     }
     found
+}
+
+/// Only a backup tells which points have a photo.
+fn photos_kept(work: &Work<'_>) -> Option<String> {
+    const UNMARKED: &str = "The importer does not mark a moved point's photo as outdated";
+    if work.start.origin.backup_hash.is_none() {
+        let advice = "If one has a photo, take it again.";
+        return (!work.moves.is_empty()).then(|| format!("{UNMARKED}. {advice}"));
+    }
+    let mut names = Vec::new();
+    for (id, _) in &work.moves {
+        if work.start.point(id).is_some_and(|point| point.has_photo) {
+            names.push(PointRef::of(id, work.start).to_string());
+        }
+    }
+    (!names.is_empty()).then(|| format!("{UNMARKED}. Take a new one at {}.", list(&names)))
 }
 
 fn of_zones(trial: &Trial<'_>) -> Vec<(Code, String)> {

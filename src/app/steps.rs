@@ -3,11 +3,21 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
+use super::PointToCalibrate;
 use super::expected::Expected;
+use super::record::Record;
 use crate::base::error::{Error, Result};
 use crate::base::json;
+use crate::map::PointId;
 
-pub(super) const VERSION: u32 = 1;
+/// The newest that this release reads.
+const VERSION: u32 = 2;
+
+/// The oldest version that can hold these steps.
+pub(super) fn version_for(steps: &[Step]) -> u32 {
+    let deletes_a_point = |step: &Step| matches!(step.action, Action::DeletePoint { .. });
+    if steps.iter().any(deletes_a_point) { 2 } else { 1 }
+}
 
 /// What to do in the TapResolver app so that it takes a plan's changes.
 #[derive(Clone, Debug, Deserialize, JsonSchema, Serialize)]
@@ -37,6 +47,11 @@ pub(crate) struct StepsFile {
     pub(super) side_effects: Vec<SideEffect>,
     /// What an export of the app shows after the steps.
     pub(super) expected: Expected,
+    /// The points that have moved or are new, in an order to walk them in.
+    #[serde(default)]
+    pub(crate) to_calibrate: Vec<PointToCalibrate>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(super) record: Option<Record>,
 }
 
 /// Tells these steps from other JSON.
@@ -85,6 +100,11 @@ pub enum Action {
     ReplaceLocation {
         /// The name of the backup.
         file: String,
+    },
+    /// Delete a point that nothing uses, in the point drawer. It needs version 2.
+    DeletePoint {
+        /// The point's id in the app.
+        id: PointId,
     },
 }
 
@@ -138,12 +158,22 @@ pub enum SideEffectCode {
     SurveysLost,
     /// Replace deletes the floor plan, and the backup does not bring it back.
     FloorPlanLost,
+    /// After Replace, the app works every point's calibration out anew from its samples.
+    CalibrationRecomputed,
     /// A merge of points may go wrong, depending on calibration that the map does not tell.
     MergeUnsure,
     /// Points that lie together become one.
     PointsMerged,
+    /// An undo cannot take something back.
+    NotUndone,
+    /// Calibration that was cleared could return, but only through Replace.
+    CalibrationNeedsReplace,
+    /// An undo brings back calibration that was cleared.
+    CalibrationReturns,
     /// A moved point keeps the correction that was measured at its old place.
     CorrectionKept,
+    /// A moved point's photo shows its old place, and is not marked as outdated.
+    PhotoKept,
     /// Every zone's member triangles are counted anew.
     MembersRecounted,
     /// A move changes which triangles a zone touches, and its members are not counted anew.
@@ -183,7 +213,7 @@ impl Action {
     pub fn file(&self) -> Option<&str> {
         match self {
             Self::ImportSvg { file, .. } | Self::ReplaceLocation { file } => Some(file),
-            Self::DeleteZone { .. } | Self::RenameZone { .. } => None,
+            Self::DeleteZone { .. } | Self::RenameZone { .. } | Self::DeletePoint { .. } => None,
         }
     }
 }
@@ -206,7 +236,8 @@ impl StepsFile {
             ));
         };
         if !(1..=VERSION).contains(&version) {
-            let cause = format!("expected steps of version {VERSION}, but found version {version}");
+            let cause =
+                format!("expected steps of version 1 to {VERSION}, but found version {version}");
             return Err(Error::invalid(cause, "Update tapdiff."));
         }
         json::parse(text)

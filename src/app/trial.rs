@@ -1,13 +1,14 @@
 //! A trial run: the steps are taken on a model of the app, to see what they do.
 
-use foldhash::HashMap;
+use foldhash::{HashMap, HashSet};
+use kurbo::Point;
 
 use super::importer::{
     self, AppModel, PointIndex, Skip, StoredTriangle, StoredZone, screens, zone_key,
 };
 use super::work::Work;
 use super::{Action, File, FileNames, Step};
-use crate::map::{PointId, PolygonId, PolygonKind};
+use crate::map::{Map, PointId, PolygonId, PolygonKind, Table};
 use crate::svg::Artwork;
 
 pub(super) struct Trial<'a> {
@@ -17,9 +18,17 @@ pub(super) struct Trial<'a> {
     /// The app after the last step.
     pub location: AppModel,
     pub spare_group: Option<&'static str>,
+    /// The points that were deleted by hand.
+    deleted_points: HashSet<PointIndex>,
     /// The key that the app gives each zone that it makes.
     new_keys: HashMap<&'a PolygonId, String>,
     drawn_triangles: HashMap<&'a PolygonId, Result<importer::TriangleIndex, Skip>>,
+}
+
+/// Points that the importer makes one.
+pub(super) struct Merge<'a> {
+    pub points: Vec<&'a PointId>,
+    pub survivor: PointIndex,
 }
 
 /// A polygon as the app has it.
@@ -30,7 +39,8 @@ pub(super) struct Arrived<'a> {
 }
 
 impl<'a> Trial<'a> {
-    /// Deletions come first, since they free keys, and renames last, since some are of new zones.
+    /// Zones are deleted first, since that frees their keys, and renamed after the imports, since
+    /// some are new. Points are deleted last, when nothing is on them.
     pub fn run(work: &'a Work<'a>, artwork: Option<&'a Artwork>, names: &mut FileNames) -> Self {
         let new_keys = work.new_zones.iter().map(|zone| (zone.id, zone_key(&zone.imported_as)));
         let mut trial = Self {
@@ -39,6 +49,7 @@ impl<'a> Trial<'a> {
             files: Vec::new(),
             location: AppModel::new(work.start),
             spare_group: None,
+            deleted_points: HashSet::default(),
             new_keys: new_keys.collect(),
             drawn_triangles: HashMap::default(),
         };
@@ -50,6 +61,9 @@ impl<'a> Trial<'a> {
         }
         for (key, name) in &work.renamed_zones {
             trial.rename_zone(key, name.trim());
+        }
+        for point in &work.deleted_points {
+            trial.delete_point(point);
         }
         trial
     }
@@ -82,6 +96,46 @@ impl<'a> Trial<'a> {
         self.location.rename_zone(key, to);
     }
 
+    fn delete_point(&mut self, id: &PointId) {
+        let Some(point) = self.location.point(id) else { return };
+        if self.location.survivor(point) == point {
+            let words = screens::delete_point(self.location.position(point));
+            self.steps.push(Step { action: Action::DeletePoint { id: id.clone() }, words });
+            self.deleted_points.insert(point);
+        }
+    }
+
+    /// The points that the app has in the end.
+    pub fn points(&self) -> impl Iterator<Item = (Point, PointIndex)> {
+        self.location.live_points().filter(|(_, point)| !self.deleted_points.contains(point))
+    }
+
+    pub fn merges(&self) -> Vec<Merge<'a>> {
+        let mut by_survivor = Table::<_, Vec<_>>::default();
+        let staying = self.work.goal.points().map(|(id, _)| id);
+        for id in staying.chain(self.work.absorbed_points.keys().copied()) {
+            if let Some(survivor) = self.point(id) {
+                by_survivor.entry(survivor).or_default().push(id);
+            }
+        }
+        by_survivor.retain(|_, points| points.len() > 1);
+        by_survivor.into_iter().map(|(survivor, points)| Merge { points, survivor }).collect()
+    }
+
+    /// The goal, with the names and the keys that the app gives to what it makes.
+    pub fn map_in_app(&self) -> Map {
+        let mut map = self.work.goal.clone();
+        for id in self.drawn_triangles.keys() {
+            if let Some((triangle, arrived)) = map.polygons.get_mut(*id).zip(self.polygon(id)) {
+                triangle.name = arrived.name.map(str::to_owned).into();
+            }
+        }
+        let keyed = |(id, key): (&&PolygonId, &String)| {
+            ((*id).clone(), PolygonId::new(PolygonKind::Zone, key))
+        };
+        map.with_polygon_ids(&self.new_keys.iter().map(keyed).collect())
+    }
+
     pub fn runs_triangles_pass(&self) -> bool {
         let is_on = |step: &Step| matches!(step.action, Action::ImportSvg { triangles: true, .. });
         self.steps.iter().any(is_on)
@@ -99,7 +153,7 @@ impl<'a> Trial<'a> {
 
     /// The polygon of the app that a polygon of the goal has become.
     pub fn polygon(&self, id: &PolygonId) -> Option<Arrived<'_>> {
-        let is_old = self.work.start.polygon(id).is_some();
+        let is_old = self.work.start.listed_polygon(id).is_some();
         match id.kind() {
             PolygonKind::Zone => {
                 let key = self.new_keys.get(id).map(String::as_str);

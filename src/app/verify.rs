@@ -1,26 +1,40 @@
-//! The final check: whether a fresh export of the app shows what the steps promised.
+//! The final check: whether the app has what the steps promised, and has come to no harm.
 
-use foldhash::{HashMap, HashSet};
 use serde::Serialize;
 
 use super::StepsFile;
-use super::expected::{Fact, PolygonPattern, Promise, Spot};
-use super::importer::{MERGE_DISTANCE, screens};
+use super::expected::Promise;
+use super::facts::ExportIndex;
+use super::importer::screens;
+use super::record::Record;
+use super::standing::Standing;
+use super::unplanned::{self, Unplanned};
 use crate::base::error::{Error, Result};
-use crate::base::text::composed;
 use crate::base::words::{agree, count};
-use crate::map::geometry::{ROUNDING, centre, format_position, pairings, within};
-use crate::map::spatial::Nearby;
-use crate::map::{Map, PointId, Polygon, PolygonId, PolygonKind};
+use crate::map::geometry::format_position;
+use crate::map::{Map, PointId, PolygonKind};
+use crate::plan::{Plan, Purpose};
 
-/// Whether the changes arrived in the app.
+/// Whether the changes arrived in the app, and what else has happened there.
 #[derive(Clone, Debug, Eq, PartialEq, Serialize)]
+#[serde(rename_all = "camelCase")]
 #[non_exhaustive]
 pub struct Verdict {
     /// How many changes did.
     pub arrived: usize,
     /// The changes that the steps should have made, and that the export does not show.
     pub missing: Vec<Missing>,
+    /// The points and polygons that have moved, gone or been doubled, though that was not planned.
+    pub harm: Vec<Unplanned>,
+    /// What else was added or renamed in the app. It is no fault.
+    pub other_work: Vec<Unplanned>,
+    /// What could not be checked, in sentences.
+    pub unchecked: Vec<String>,
+    /// Whether the rest of the map was searched for harm. Steps from before there was an undo do
+    /// not hold the map.
+    pub looked_for_harm: bool,
+    /// Whether more steps can bring the app nearer to the plan.
+    pub can_finish: bool,
     /// How many changes of the plan were not part of the steps. The notes name them.
     pub undelivered: usize,
     /// What else is worth knowing. It does not count against the steps.
@@ -40,26 +54,35 @@ pub struct Missing {
 }
 
 impl Verdict {
-    /// Whether all that the steps promised has arrived.
+    /// Whether all that the steps promised has arrived, and no harm was found.
     pub fn is_complete(&self) -> bool {
-        self.missing.is_empty()
+        self.missing.is_empty() && self.harm.is_empty()
     }
 
     /// The verdict in one line.
     pub fn summary(&self) -> String {
         let all = count(self.arrived + self.missing.len(), "change");
-        let of_the_steps = match (self.arrived, self.missing.len()) {
+        let is_clean = self.harm.is_empty() && self.unchecked.is_empty();
+        let mut sentences = vec![match (self.arrived, self.missing.len()) {
             (0, 0) => "The steps had no change to make.".into(),
-            (_, 0) if self.undelivered > 0 => format!("{all} arrived."),
+            (_, 0) if self.undelivered > 0 || !is_clean => format!("{all} arrived."),
             (_, 0) => format!("Everything arrived: {all}."),
             (0, 1) => "The change did not arrive.".into(),
             (0, _) => format!("None of the {all} arrived."),
             (_, missing) => format!("Of {all}, {missing} did not arrive."),
-        };
-        match self.undelivered {
-            0 => of_the_steps,
-            n => format!("{of_the_steps} The steps left out {} of the plan.", count(n, "change")),
+        }];
+        if self.undelivered > 0 {
+            let changes = count(self.undelivered, "change");
+            sentences.push(format!("The steps left out {changes} of the plan."));
         }
+        if !self.harm.is_empty() {
+            sentences.push(format!("{} may be harm.", count(self.harm.len(), "unplanned change")));
+        } else if !self.unchecked.is_empty() {
+            sentences.push("Not everything could be checked.".into());
+        } else if self.looked_for_harm && self.missing.is_empty() {
+            sentences.push("Nothing else has moved or gone.".into());
+        }
+        sentences.join(" ")
     }
 }
 
@@ -72,56 +95,131 @@ pub(crate) fn export_lacks(layers: &str) -> Error {
 }
 
 impl StepsFile {
-    pub(crate) fn verify(&self, fresh: &Map) -> Result<Verdict> {
-        fresh.expect_location(&self.location)?;
-        let (expected, export) = (&self.expected, ExportIndex::new(fresh));
-        let mut totals = vec![("point", expected.points, fresh.points().len())];
-        for (kind, planned) in
-            [(PolygonKind::Triangle, expected.triangles), (PolygonKind::Zone, expected.zones)]
-        {
-            let all = fresh.listed_polygons().map(|(id, _)| id);
-            let found = all.filter(|id| id.kind() == kind).count();
-            if found > 0 {
-                totals.push((kind.noun(), planned, found));
-            } else if planned > 0 && expected.changes.iter().any(|change| change.is_about(kind)) {
-                return Err(fresh.name_file(export_lacks(kind.layer())));
-            }
-        }
-
-        let mut missing = Vec::new();
-        for Promise { change, what, facts } in &expected.changes {
-            if let Some(why) = facts.iter().find_map(|fact| export.contradicts(fact)) {
-                missing.push(Missing { change: *change, what: what.clone(), why });
-            }
-        }
-        let (arrived, mut notes) = (expected.changes.len() - missing.len(), Vec::new());
-        if missing.is_empty() {
-            for (noun, planned, found) in totals.into_iter().filter(|(_, a, b)| a != b) {
-                notes.push(format!(
-                    "The app has {}, and {planned} {} expected. That is fine if it was changed in \
-                     other ways too. If not, a step may have been left out or taken twice.",
-                    count(found, noun),
-                    agree(planned, "was", "were")
-                ));
-            }
-        } else if arrived == 0 && self.is_later_than(fresh) {
-            notes.push(
+    pub(crate) fn verify(&self, now: &Map) -> Result<Verdict> {
+        now.expect_location(&self.location)?;
+        let mut verdict = match &self.record {
+            Some(record) => self.verify_by_maps(record, now)?,
+            None => self.verify_by_counts(now)?,
+        };
+        if verdict.arrived == 0 && !verdict.missing.is_empty() && self.is_later_than(now) {
+            verdict.notes = vec![
                 "This file is from before the steps: it is no newer than those that the plan was \
                  made from. After the steps, export again from the app, and check that export."
                     .into(),
-            );
-        } else {
-            notes.push(
+            ];
+        }
+        for left_out in &self.undelivered {
+            let (number, what) = (left_out.change, &left_out.what);
+            verdict.notes.push(format!("Change {number} ({what}) was not part of the steps."));
+        }
+        Ok(verdict)
+    }
+
+    fn verify_by_maps(&self, record: &Record, now: &Map) -> Result<Verdict> {
+        let standing = Standing::new(self, record, now);
+        self.expect_layers(&standing.absent_layers, now)?;
+        let finished = standing.finished();
+        let rest = Plan::comparing(&standing.tidied, &finished, Purpose::Compare, Vec::new());
+        let unplanned::Differences { harm, other_work } = unplanned::find(&standing, &finished);
+        let stays = |id: &PointId| finished.point(id).is_none() && now.point(id).is_some();
+        let mut verdict = Verdict {
+            harm,
+            other_work,
+            unchecked: unchecked(record, &standing),
+            looked_for_harm: true,
+            can_finish: !rest.changes().is_empty() || !standing.strays.is_empty(),
+            ..self.tally(&ExportIndex::new(now, standing.keys.clone()), now, stays)
+        };
+        // The facts say which change is missing, but the comparison has the last word.
+        if verdict.is_complete() {
+            let why = "The steps should have left no need for this.";
+            let left = rest.changes().iter().map(super::what);
+            verdict.harm.extend(left.map(|what| Unplanned { what, why: why.into() }));
+        }
+        if verdict.is_complete() && !standing.spares.is_empty() {
+            verdict.notes.push(format!(
+                "A step was left out or taken too early, so the app has {} that nothing uses, and \
+                 may not have counted which triangles are in each zone. One more import mends both.",
+                count(standing.spares.len(), "spare point")
+            ));
+        }
+        Ok(verdict)
+    }
+
+    /// For steps that keep no map, and say only how many points and polygons to expect.
+    fn verify_by_counts(&self, now: &Map) -> Result<Verdict> {
+        let expected = &self.expected;
+        let mut totals = vec![("point", expected.points, now.points().len())];
+        for (kind, planned) in
+            [(PolygonKind::Triangle, expected.triangles), (PolygonKind::Zone, expected.zones)]
+        {
+            let found = now.listed_polygons().filter(|(id, _)| id.kind() == kind).count();
+            if found > 0 {
+                totals.push((kind.noun(), planned, found));
+            } else if planned > 0 {
+                self.expect_layers(&[kind], now)?;
+            }
+        }
+        let mut verdict = self.tally(&ExportIndex::new(now, Default::default()), now, |_| false);
+        if !verdict.missing.is_empty() {
+            verdict.notes.push(
                 "To bring in the rest, plan the same drawing again with this export as the state. \
                  That gives steps for only what is missing."
                     .into(),
             );
+            return Ok(verdict);
         }
-        for left_out in &self.undelivered {
-            let (number, what) = (left_out.change, &left_out.what);
-            notes.push(format!("Change {number} ({what}) was not part of the steps."));
+        for (noun, planned, found) in totals.into_iter().filter(|(_, a, b)| a != b) {
+            verdict.notes.push(format!(
+                "The app has {}, and {planned} {} expected. That is fine if it was changed in \
+                 other ways too. If not, a step may have been left out or taken twice.",
+                count(found, noun),
+                agree(planned, "was", "were")
+            ));
         }
-        Ok(Verdict { arrived, missing, undelivered: self.undelivered.len(), notes })
+        Ok(verdict)
+    }
+
+    fn expect_layers(&self, absent: &[PolygonKind], now: &Map) -> Result<()> {
+        for kind in absent {
+            if self.expected.changes.iter().any(|change| change.is_about(*kind)) {
+                return Err(now.name_file(export_lacks(kind.layer())));
+            }
+        }
+        Ok(())
+    }
+
+    /// Which changes arrived. `stays` tells whether a point is still there to delete.
+    fn tally(
+        &self,
+        export: &ExportIndex<'_>,
+        now: &Map,
+        stays: impl Fn(&PointId) -> bool,
+    ) -> Verdict {
+        let mut missing = Vec::new();
+        for Promise { change, what, facts, deletes } in &self.expected.changes {
+            let mut why = facts.iter().find_map(|fact| export.contradicts(fact));
+            if let Some(point) =
+                deletes.as_ref().filter(|id| stays(id)).and_then(|id| now.point(id))
+            {
+                why = Some(format!(
+                    "The point at {} is still there.",
+                    format_position(point.position)
+                ));
+            }
+            missing.extend(why.map(|why| Missing { change: *change, what: what.clone(), why }));
+        }
+        Verdict {
+            arrived: self.expected.changes.len() - missing.len(),
+            missing,
+            harm: Vec::new(),
+            other_work: Vec::new(),
+            unchecked: Vec::new(),
+            looked_for_harm: false,
+            can_finish: false,
+            undelivered: self.undelivered.len(),
+            notes: Vec::new(),
+        }
     }
 
     /// The dates are ISO 8601 in UTC, which sorts as text. They prove nothing alone, since a JSON
@@ -131,109 +229,36 @@ impl StepsFile {
     }
 }
 
-/// A map, indexed for looking facts up.
-struct ExportIndex<'a> {
-    map: &'a Map,
-    points: Nearby<&'a PointId>,
-    users: HashMap<(&'a PointId, PolygonKind), Vec<&'a Polygon>>,
-}
-
-impl<'a> ExportIndex<'a> {
-    fn new(map: &'a Map) -> Self {
-        let mut users: HashMap<_, Vec<_>> = HashMap::default();
-        for (id, polygon) in map.polygons() {
-            for point in polygon.points() {
-                users.entry((point, id.kind())).or_default().push(polygon);
-            }
-        }
-        let points = Nearby::new(map.points().map(|(id, point)| (point.position, id)));
-        Self { map, points, users }
-    }
-
-    /// The points that may be this one. One whose id is gone may have been merged with a neighbour.
-    fn points_for(&self, spot: &Spot) -> HashSet<&'a PointId> {
-        match spot.id.as_ref().and_then(|id| self.map.points.get_key_value(id)) {
-            Some((id, _)) => [id].into_iter().collect(),
-            None => self.points.items(spot.at, MERGE_DISTANCE).map(|(_, id)| *id).collect(),
+fn unchecked(record: &Record, standing: &Standing<'_>) -> Vec<String> {
+    let mut sentences = Vec::new();
+    for kind in PolygonKind::ALL {
+        let layer = kind.layer();
+        if standing.absent_layers.contains(&kind) {
+            sentences.push(format!(
+                "This file has no {layer}. Either it was exported without them, or they are all \
+                 gone. Export again. {}",
+                screens::EXPORT_BOTH_LAYERS
+            ));
+        } else if record.before.of_kind(kind).next().is_none()
+            && standing.now.of_kind(kind).any(|(id, _)| standing.after.polygon(id).is_none())
+        {
+            sentences.push(format!(
+                "The plan saw no {layer}, so harm to those that the app has would not show."
+            ));
         }
     }
-
-    /// The polygons with the description's key and corners.
-    fn candidates(&self, described: &PolygonPattern) -> Vec<&'a Polygon> {
-        let corners: Vec<_> = described.corners.iter().map(|at| self.points_for(at)).collect();
-        let has_corners = |polygon: &&Polygon| {
-            let points = polygon.points();
-            corners.is_empty()
-                || (points.len() == corners.len()
-                    && pairings(points.len()).any(|pairing| {
-                        (0..points.len()).all(|i| corners[i].contains(&points[pairing.partner(i)]))
-                    }))
-        };
-        if let Some(key) = &described.key {
-            let id = PolygonId::new(described.kind, key);
-            let keyed = self.map.polygon(&id).or(self.map.dangling.get(&id));
-            return keyed.into_iter().filter(has_corners).collect();
-        }
-        let users = |id: &&'a PointId| self.users.get(&(*id, described.kind));
-        // A point at the hub of a fan has thousands, so the search starts from the quietest corner.
-        let use_count =
-            |ids: &&HashSet<_>| ids.iter().filter_map(users).map(Vec::len).sum::<usize>();
-        let quietest = corners.iter().min_by_key(use_count).into_iter().flatten();
-        quietest.filter_map(users).flatten().copied().filter(has_corners).collect()
+    if let n @ 1.. = standing.hidden_namesakes {
+        sentences.push(format!(
+            "An export leaves out a triangle if another has its name, so {} could not be seen.",
+            count(n, "triangle")
+        ));
     }
-
-    /// What the map shows instead, if the fact does not hold.
-    fn contradicts(&self, fact: &Fact) -> Option<String> {
-        match fact {
-            Fact::Point(spot) => {
-                let expected = format_position(spot.at);
-                match spot.id.as_ref().and_then(|id| self.map.point(id)) {
-                    Some(point) if within(point.position, spot.at, ROUNDING) => None,
-                    Some(point) => {
-                        let found = format_position(point.position);
-                        Some(format!("The point is at {found}, and should be at {expected}."))
-                    }
-                    None if self.points_for(spot).is_empty() => {
-                        Some(format!("The app has no point at {expected}."))
-                    }
-                    None => None,
-                }
-            }
-            Fact::Polygon(described) => self.lacks(described),
-            Fact::NoPolygon(described) => {
-                let name = self.candidates(described).first()?.name();
-                let name = name.map(|name| format!(" “{name}”")).unwrap_or_default();
-                Some(format!("The {}{name} is still there.", described.kind))
-            }
-        }
+    if !record.returned.is_empty() && !standing.now.origin.records_calibration {
+        sentences.push(format!(
+            "An export does not show calibration. To see that it has returned to {}, add a new \
+             backup to this check.",
+            count(record.returned.len(), "point")
+        ));
     }
-
-    fn lacks(&self, described: &PolygonPattern) -> Option<String> {
-        let PolygonPattern { kind, corners, name, group, .. } = described;
-        let fits = |expected: &Option<String>, found: Option<&str>| {
-            let plain = |text: &str| composed(text.trim()).into_owned();
-            expected.as_deref().is_none_or(|expected| found.map(plain) == Some(plain(expected)))
-        };
-        let mut found = self.candidates(described);
-        if found.is_empty() {
-            let ring: Vec<_> = corners.iter().map(|corner| corner.at).collect();
-            return Some(match ring[..] {
-                [] => format!("The app no longer has this {kind}."),
-                _ => {
-                    let at = format_position(centre(&ring));
-                    format!("The {kind} around {at} is not there with the planned corners.")
-                }
-            });
-        }
-        found.retain(|polygon| fits(group, polygon.group()));
-        if found.iter().any(|polygon| fits(name, polygon.name())) {
-            return None;
-        }
-        let quoted = |text: &Option<String>| format!("“{}”", text.as_deref().unwrap_or_default());
-        Some(match found.iter().filter_map(|polygon| polygon.name()).min() {
-            _ if found.is_empty() => format!("The {kind} is not in the group {}.", quoted(group)),
-            Some(called) => format!("The {kind} is called “{called}”, and not {}.", quoted(name)),
-            None => format!("The {kind} is not called {}.", quoted(name)),
-        })
-    }
+    sentences
 }

@@ -1,11 +1,14 @@
 //! What has to be done to turn one map into another, in the operations that the app has.
 
+use std::cell::LazyCell;
+
 use foldhash::HashSet;
 use kurbo::Point;
 
-use super::importer::{CARRIER_ZONE, is_readable_group, is_writable, zone_key};
+use super::importer::{CARRIER_ZONE, MERGE_DISTANCE, is_readable_group, is_writable, zone_key};
 use crate::base::text::composed;
 use crate::map::geometry::Ring;
+use crate::map::spatial::Nearby;
 use crate::map::{Map, PointId, Polygon, PolygonId, PolygonKind, Table};
 
 /// What the app has no operation for is not in it.
@@ -23,7 +26,11 @@ pub(super) struct Work<'a> {
     pub new_zones: Vec<NewZone<'a>>,
     /// Each zone's key in the app, and its new name.
     pub renamed_zones: Vec<(String, &'a str)>,
-    /// Whether it leaves the zones' member triangles out of date.
+    /// The points to delete by hand, once nothing is on them.
+    pub deleted_points: Vec<&'a PointId>,
+    /// The points that go because they lie on another, which a triangles pass merges them with.
+    pub absorbed_points: Table<&'a PointId, &'a PointId>,
+    /// Whether it leaves the zones' member triangles out of date, or points to merge.
     pub needs_recount: bool,
 }
 
@@ -54,28 +61,49 @@ impl<'a> Work<'a> {
             deleted_zones: Vec::new(),
             new_zones: Vec::new(),
             renamed_zones: Vec::new(),
+            deleted_points: Vec::new(),
+            absorbed_points: Table::default(),
             needs_recount: false,
         };
-        let old_zones = start.of_kind(PolygonKind::Zone).map(|(id, _)| id);
-        work.deleted_zones.extend(old_zones.filter(|id| goal.polygon(id).is_none()));
+        work.remove_points();
+        for (id, _) in start.listed_polygons() {
+            if id.kind() == PolygonKind::Zone && goal.listed_polygon(id).is_none() {
+                work.deleted_zones.push(id);
+            }
+        }
         for (id, new) in goal.polygons() {
-            match (id.kind(), start.polygon(id)) {
-                (_, Some(old)) if old == new => {}
+            // One that has lost a point is mended in place, like any that changes a corner.
+            match (id.kind(), start.listed_polygon(id)) {
+                (_, Some(old)) if old == new && start.polygon(id).is_some() => {}
                 (PolygonKind::Zone, old) => work.change_zone(id, old, new),
                 (PolygonKind::Triangle, old) => work.change_triangle(id, old, new),
             }
         }
-        work.needs_recount |= !work.rewirings.is_empty();
+        work.needs_recount |= !work.rewirings.is_empty() || !work.absorbed_points.is_empty();
         work.find_new_mesh_points();
         work.find_free_keys();
         work
+    }
+
+    fn remove_points(&mut self) {
+        let staying = LazyCell::new(|| {
+            Nearby::new(self.goal.points().map(|(id, point)| (point.position, id)))
+        });
+        for (id, point) in self.start.points().filter(|(id, _)| self.goal.point(id).is_none()) {
+            match staying.items(point.position, MERGE_DISTANCE).next() {
+                Some((distance, twin)) if distance < MERGE_DISTANCE => {
+                    self.absorbed_points.insert(id, twin);
+                }
+                _ => self.deleted_points.push(id),
+            }
+        }
     }
 
     fn change_triangle(&mut self, id: &'a PolygonId, old: Option<&'a Polygon>, new: &'a Polygon) {
         if let Some(old) = old {
             self.rewire(id, old, new);
         }
-        if old.is_none_or(|old| old.name() != new.name()) {
+        if old.is_none_or(|old| new.name().is_some() && old.name() != new.name()) {
             self.drawn_triangles.push((id, new));
         }
     }
@@ -102,7 +130,12 @@ impl<'a> Work<'a> {
     }
 
     fn rewire(&mut self, polygon: &'a PolygonId, old: &'a Polygon, new: &Polygon) {
-        for (from, to) in old.points().iter().zip(new.points()).filter(|(from, to)| from != to) {
+        for (from, to) in old.points().iter().zip(new.points()) {
+            let stays = from == to && self.start.point(from).is_some();
+            // The merge itself takes a corner from an absorbed point to its twin.
+            if stays || self.absorbed_points.get(from) == Some(&to) {
+                continue;
+            }
             if let Some(to) = self.goal.point(to) {
                 self.rewirings.push(Rewiring { polygon, from, to: to.position });
             }
@@ -111,7 +144,7 @@ impl<'a> Work<'a> {
 
     fn find_new_mesh_points(&mut self) {
         let new_triangles =
-            self.drawn_triangles.iter().filter(|(id, _)| self.start.polygon(id).is_none());
+            self.drawn_triangles.iter().filter(|(id, _)| self.start.listed_polygon(id).is_none());
         let corners = new_triangles.flat_map(|(_, triangle)| triangle.points());
         let places: Table<_, _> = corners
             .filter(|id| self.start.point(id).is_none())
@@ -120,7 +153,7 @@ impl<'a> Work<'a> {
         self.new_mesh_points = places.into_values().collect();
     }
 
-    /// A saved plan with a backup knows only the zones that it touches. But where it has numbered
+    /// An older saved plan with a backup knows only the zones that it touches. But where it has numbered
     /// the key of a new zone, the plain key was taken when it was made.
     fn unseen_key(&self, zone: &NewZone<'_>) -> Option<String> {
         let plain = PolygonId::new(PolygonKind::Zone, &zone_key(&zone.imported_as));

@@ -4,7 +4,7 @@ use std::fs::{self, File};
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
-use tempfile::NamedTempFile;
+use tempfile::{NamedTempFile, TempPath};
 
 use super::error::{Error, Result};
 
@@ -34,9 +34,7 @@ impl AtomicFile {
             .in_file(destination));
         }
         // `make_in`, unlike `tempfile_in`, gives the file a new file's usual permissions.
-        let temporary = tempfile::Builder::new()
-            .prefix(".tapdiff-")
-            .suffix(".tmp")
+        let temporary = hidden_file()
             .make_in(folder_of(&target), |path| File::create_new(path))
             .map_err(failed)?;
         if let Some(existing) = existing {
@@ -54,6 +52,11 @@ impl AtomicFile {
         self.temporary.path()
     }
 
+    /// The hidden file's path, which removes the file when it is dropped, and its destination.
+    pub(super) fn into_paths(self) -> (TempPath, PathBuf) {
+        (self.temporary.into_temp_path(), self.destination)
+    }
+
     /// Flushes the file to disk and renames it.
     pub fn commit(self) -> Result<()> {
         let failed = |error| Error::writing(&self.destination, &error);
@@ -61,6 +64,12 @@ impl AtomicFile {
         self.temporary.persist(&self.destination).map_err(|failure| failed(failure.error))?;
         Ok(())
     }
+}
+
+pub(super) fn hidden_file() -> tempfile::Builder<'static, 'static> {
+    let mut builder = tempfile::Builder::new();
+    builder.prefix(".tapdiff-").suffix(".tmp");
+    builder
 }
 
 /// Writes the whole file, or nothing.

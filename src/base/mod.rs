@@ -1,6 +1,7 @@
 //! What every other module stands on: errors, findings, text, JSON, XML and safe writes.
 
 pub(crate) mod atomic;
+pub(crate) mod batch;
 pub(crate) mod difference;
 pub(crate) mod error;
 pub(crate) mod finding;

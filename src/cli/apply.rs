@@ -1,25 +1,27 @@
 //! `tapdiff apply`.
 
 use std::fs::File;
-use std::io::{IsTerminal, Read};
+use std::io::Read;
 use std::path::{Path, PathBuf};
 
-use super::for_app::{ForApp, Prepared};
+use super::for_app::{self, ForApp, Prepared};
 use super::lock::Lock;
 use super::overwrite::{BeforeAfter, NewContent, Overwrite};
 use super::planning::{FileArguments, Planning};
-use super::{Answer, environment, prompt, terminal};
+use super::prompt::{Consent, declined};
+use super::{Answer, environment, terminal};
 use crate::app::STEPS_JSON;
 use crate::base::atomic::{self, AtomicFile, protect_inputs};
+use crate::base::batch::Batch;
 use crate::base::error::{Error, Result};
 use crate::base::input::GZIP_MAGIC;
 use crate::formats::{self, Kind};
 use crate::job::{Applied, Output, Planned, Role};
-use crate::report::page::{LOST, STRONG};
+use crate::report::page::{LOST, Page, STRONG};
 
 const COST_OF_REPLACE: &str = "The app takes a backup only as a .tapmap file, and only by \
-    Replace, which first deletes the location's surveys, anchors and world maps. --for-app DIR \
-    makes the changes without that loss.";
+    Replace, which first deletes the location's surveys, anchors and world maps, and has all \
+    calibration worked out anew. --for-app DIR makes the changes without that loss.";
 
 /// Print the plan, ask, and write the result
 ///
@@ -50,12 +52,8 @@ pub(super) struct Apply {
     /// Rewrite --state, and keep the old file beside it
     #[arg(long, requires = "state")]
     in_place: bool,
-    /// Do not ask; required without a terminal
-    #[arg(short, long)]
-    yes: bool,
-    /// Ask about each change
-    #[arg(short, long, conflicts_with = "yes")]
-    interactive: bool,
+    #[command(flatten)]
+    consent: Consent,
     #[command(flatten)]
     overwrite: Overwrite,
     #[command(flatten)]
@@ -77,7 +75,7 @@ impl Apply {
         let files = FileArguments::open(&paths)?;
         let for_backup =
             destinations.iter().any(|destination| destination.output == Output::Backup);
-        let mut planned = self.planning.plan(&files, for_backup)?;
+        let planned = self.planning.plan(&files, for_backup)?;
         for Destination { path, output, .. } in &destinations {
             planned.expect_output(*output).map_err(|error| error.in_file(path))?;
             // A folder that cannot be written must show before any other file is.
@@ -87,43 +85,32 @@ impl Apply {
         }
         self.protect_work(&destinations, &planned, &files)?;
 
-        let (can_ask, gate) = (std::io::stdin().is_terminal(), self.planning.gate());
-        if self.interactive && can_ask {
-            let Some(chosen) = prompt::choose_changes(&planned, gate)? else {
-                return Ok(declined());
-            };
-            planned = chosen;
-        }
-        self.planning.print(planned.plan())?;
+        let choosing = &self.planning.choosing;
+        let (gate, printer) = (choosing.gate(), choosing.printer);
+        let Some(planned) = self.consent.choose(planned, gate)? else { return Ok(declined()) };
+        // The plan is printed even if it is blocked, and its summary counts what the steps lose.
+        let inputs: Vec<_> = paths.iter().map(|(_, path)| *path).collect();
+        let prepare =
+            |folder| self.for_app.prepare(folder, &planned, gate, &inputs, self.overwrite);
+        let prepared = self.for_app.folder.as_deref().map(prepare);
+        let losses = prepared.as_ref().map(|it| for_app::losses(it.as_ref().ok(), &planned));
+        choosing.print(planned.plan(), &losses.unwrap_or_default())?;
         let applied = planned.apply(gate)?;
-        let for_app = self.prepare_for_app(&planned, &paths)?;
-        if let Some(for_app) = &for_app {
-            self.planning.printer.remark(|page| for_app.show(page))?;
+        let prepared = prepared.transpose()?;
+        if let Some(prepared) = &prepared {
+            printer.remark(|page| prepared.show(page))?;
         }
         if for_backup {
-            self.planning.printer.remark(|page| _ = page.put(LOST, COST_OF_REPLACE).end_line())?;
-        }
-        if !self.yes && !can_ask {
-            let cause = "nothing was written: there is no terminal to ask at";
-            return Err(Error::usage(cause, "Review the plan, then add --yes."));
+            printer.remark(|page| _ = page.put(LOST, COST_OF_REPLACE).end_line())?;
         }
         let written = destinations.iter().map(|destination| destination.path);
-        let written = self.for_app.folder.as_deref().into_iter().chain(written);
-        if !self.yes && !prompt::confirm_writing(written) {
+        if !self
+            .consent
+            .allows_writing(self.for_app.folder.as_deref().into_iter().chain(written))?
+        {
             return Ok(declined());
         }
-
-        for lock in destinations.iter().filter_map(|destination| destination.lock.as_ref()) {
-            lock.expect_unchanged()?;
-        }
-        if let Some(for_app) = for_app {
-            let (now, progress) = (environment::now()?, terminal::progress("Writing"));
-            for_app.write(|map, path| planned.save_backup(map, path, now, progress))?;
-            self.planning.printer.remark(|page| for_app.tell_written(page))?;
-        }
-        for destination in &destinations {
-            self.write(destination, &planned, &applied)?;
-        }
+        self.write(prepared.as_ref(), &destinations, &planned, &applied)?;
         Ok(Answer::Yes)
     }
 
@@ -184,43 +171,56 @@ impl Apply {
         Ok(())
     }
 
-    fn prepare_for_app(
-        &self,
-        planned: &Planned,
-        inputs: &[(Role, &Path)],
-    ) -> Result<Option<Prepared>> {
-        let Some(folder) = &self.for_app.folder else { return Ok(None) };
-        let delivery = planned.deliver(self.planning.gate(), self.for_app.replace)?;
-        let inputs: Vec<_> = inputs.iter().map(|(_, path)| *path).collect();
-        Prepared::new(folder, delivery, &inputs, self.overwrite.is_allowed).map(Some)
-    }
-
+    /// Writes every file, or none.
     fn write(
         &self,
-        destination: &Destination<'_>,
+        for_app: Option<&Prepared>,
+        destinations: &[Destination<'_>],
         planned: &Planned,
         applied: &Applied,
     ) -> Result<()> {
-        let Destination { path, output, lock } = destination;
-        let now = environment::now()?;
-        let save = || applied.save(*output, path, now, terminal::progress("Writing"));
-        let kept = match lock {
-            Some(_) => Some(atomic::keeping_the_old(path, save)?),
-            None => save().map(|()| None)?,
+        let (mut batch, now) = (Batch::default(), environment::now()?);
+        let in_place = destinations.iter().find_map(|it| Some((it.path, it.lock.as_ref()?)));
+        if let Some((_, lock)) = in_place {
+            lock.expect_unchanged()?;
+        }
+        let written = for_app.map(|prepared| prepared.add_to(&mut batch, planned)).transpose()?;
+        for Destination { path, output, .. } in destinations {
+            let progress = terminal::progress("Writing");
+            batch.add_with(path, |temporary| applied.save(*output, temporary, now, progress))?;
+        }
+        let kept = match in_place {
+            Some((path, _)) => Some(atomic::keeping_the_old(path, || batch.commit())?),
+            None => batch.commit().map(|()| None)?,
         };
-        self.planning.printer.remark(|page| {
-            page.plain("Wrote ").put(STRONG, path.display().to_string()).plain(".");
-            if let Some(old) = kept {
-                page.plain(format!(" The old file is now {}.", old.display()));
-            }
-            if *output == Output::Backup && Kind::by_extension(path) != Some(Kind::Tapmap) {
-                page.plain(" End its name in .tapmap, or the app will not list it.");
-            }
-            if *output != Output::Backup && planned.has_backup() && planned.drawing().is_none() {
-                page.plain(" A backup holds no zones, so it has only those that the plan touches.");
-            }
-            page.end_line();
-        })
+
+        let printer = self.planning.choosing.printer;
+        if let Some(written) = written {
+            printer.remark(|page| written.tell(page))?;
+        }
+        for destination in destinations {
+            printer.remark(|page| destination.tell_written(page, planned, kept.as_deref()))?;
+        }
+        Ok(())
+    }
+}
+
+impl Destination<'_> {
+    /// `kept` is the old file of the state that was rewritten in place.
+    fn tell_written(&self, page: &mut Page, planned: &Planned, kept: Option<&Path>) {
+        let Self { path, output, lock } = self;
+        page.plain("Wrote ").put(STRONG, path.display().to_string()).plain(".");
+        if let (Some(old), Some(_)) = (kept, lock) {
+            page.plain(format!(" The old file is now {}.", old.display()));
+        }
+        if *output == Output::Backup && Kind::by_extension(path) != Some(Kind::Tapmap) {
+            page.plain(" End its name in .tapmap, or the app will not list it.");
+        }
+        if *output != Output::Backup && planned.has_backup() && planned.plan().body.zones.is_none()
+        {
+            page.plain(" A backup holds no zones, so it has only those that the plan touches.");
+        }
+        page.end_line();
     }
 }
 
@@ -232,9 +232,4 @@ fn is_plain_file(path: &Path) -> bool {
     let mut start = [0; GZIP_MAGIC.len()];
     let read = File::open(path).and_then(|mut file| file.read_exact(&mut start));
     read.is_err() || start != GZIP_MAGIC
-}
-
-fn declined() -> Answer {
-    terminal::say("Nothing was written.");
-    Answer::No
 }

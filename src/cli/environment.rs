@@ -8,6 +8,7 @@ use jiff::Timestamp;
 use tempfile::TempPath;
 
 use crate::base::error::{Error, Result};
+use crate::job::Input;
 
 /// The time in whole seconds: `SOURCE_DATE_EPOCH` if it is set, so that output can be reproduced.
 pub(super) fn now() -> Result<Timestamp> {
@@ -53,8 +54,7 @@ impl FileArgument {
 
     pub fn new(argument: &Path) -> Result<Self> {
         let is_stdin = argument == Path::new("-");
-        let named =
-            if is_stdin { crate::job::Input::STANDARD_INPUT.into() } else { argument.to_owned() };
+        let named = if is_stdin { Input::STANDARD_INPUT.into() } else { argument.to_owned() };
         if !is_stream(argument) {
             return Ok(Self { named, spooled: None });
         }
@@ -85,6 +85,10 @@ impl FileArgument {
     /// What to call it.
     pub fn name(&self) -> String {
         self.named.display().to_string()
+    }
+
+    pub fn input(&self) -> Input {
+        Input::open_as(self.path(), &self.name())
     }
 
     /// For work on several inputs: renames an error about this one, and leaves any other alone.

@@ -1,16 +1,22 @@
-//! `apply --for-app`: the folder of files for the app, and its steps on the terminal.
+//! `--for-app`: the folder of files for the app, and its steps on the terminal.
 
 use std::fs;
 use std::path::{Path, PathBuf};
 
 use os_display::Quotable;
 
-use crate::app::{self, Delivery, STEPS_JSON, STEPS_PAGE, StepsFile, Words};
+use super::overwrite::Overwrite;
+use super::{environment, terminal};
+use crate::app::{
+    self, CALIBRATION_SHEET, Delivery, STEPS_JSON, STEPS_PAGE, SideEffectCode, StepsFile, Words,
+};
 use crate::base::atomic;
+use crate::base::batch::{Batch, HeldFolder};
 use crate::base::error::{Error, Result, Setting};
 use crate::base::finding::Level;
 use crate::base::words::{count, list};
-use crate::map::Map;
+use crate::job::Planned;
+use crate::plan::Gate;
 use crate::report::page::{FAINT, Page, STRONG, level_style};
 
 #[derive(clap::Args)]
@@ -27,15 +33,59 @@ pub(super) struct ForApp {
     pub survey: Option<PathBuf>,
 }
 
+impl ForApp {
+    /// Works the files out, checks that the folder can take them, and writes nothing.
+    pub fn prepare(
+        &self,
+        folder: &Path,
+        planned: &Planned,
+        gate: Gate,
+        inputs: &[&Path],
+        overwrite: Overwrite,
+    ) -> Result<Prepared> {
+        let delivery = planned.deliver(gate, self.replace)?;
+        let prepared = Prepared {
+            folder: folder.into(),
+            files: delivery.files(),
+            delivery,
+            inputs: inputs.iter().map(PathBuf::from).collect(),
+            overwrite,
+        };
+        if folder.exists() {
+            if !folder.is_dir() {
+                let error = Error::usage("it exists, and is not a folder", "Choose another name.");
+                return Err(error.in_file(folder));
+            }
+            let _held = HeldFolder::wait_for(folder);
+            prepared.check_folder()?;
+        }
+        Ok(prepared)
+    }
+}
+
+/// What the way into the app loses: by these steps or, if they could not be made, by any.
+pub(super) fn losses(prepared: Option<&Prepared>, planned: &Planned) -> Vec<String> {
+    match prepared {
+        Some(prepared) => prepared.delivery.losses().to_vec(),
+        None => app::foreseen_losses(planned.plan(), planned.before()),
+    }
+}
+
 /// The files for the app, ready to be shown and written.
 pub(super) struct Prepared {
     folder: PathBuf,
     delivery: Delivery,
     files: Vec<app::File>,
-    /// The files of an earlier run in the folder. Nobody must import those by mistake.
-    earlier: Vec<String>,
+    inputs: Vec<PathBuf>,
+    overwrite: Overwrite,
+}
+
+/// What writing does to the folder.
+pub(super) enum FolderChange {
     /// An empty plan leaves an earlier run alone, whose steps may not have been taken yet.
-    keeps_earlier: bool,
+    None,
+    /// Those files of an earlier run go that no new file replaces. Nobody must import them.
+    Removes(Vec<String>),
 }
 
 /// The names that a readable `steps.json` in the folder shows to be an earlier run's.
@@ -47,47 +97,29 @@ fn earlier_files(folder: &Path) -> Vec<String> {
         name.starts_with(|c: char| c.is_ascii_digit()) && !name.contains(['/', '\\', ':'])
     };
     let numbered = earlier.steps.iter().filter_map(|step| step.action().file()).filter(is_numbered);
-    let names = numbered.chain([STEPS_PAGE, STEPS_JSON]);
+    let sheet = (!earlier.to_calibrate.is_empty()).then_some(CALIBRATION_SHEET);
+    let names = numbered.chain(sheet).chain([STEPS_PAGE, STEPS_JSON]);
     names.filter(|name| folder.join(name).is_file()).map(str::to_owned).collect()
 }
 
 impl Prepared {
-    /// Checks that the folder can take the files, and writes nothing.
-    pub fn new(
-        folder: &Path,
-        delivery: Delivery,
-        inputs: &[&Path],
-        overwrite: bool,
-    ) -> Result<Self> {
-        let (files, earlier) = (delivery.files(), earlier_files(folder));
-        let is_empty = delivery.steps().is_empty() && delivery.undelivered().is_empty();
-        let keeps_earlier = is_empty && !earlier.is_empty();
-        let prepared = Self { folder: folder.into(), delivery, files, earlier, keeps_earlier };
-        if !keeps_earlier {
-            prepared.check_folder(inputs, overwrite)?;
-        }
-        Ok(prepared)
-    }
-
     fn names(&self) -> impl Iterator<Item = &String> {
         let backup = self.delivery.backup().map(|backup| &backup.name);
         backup.into_iter().chain(self.files.iter().map(|file| &file.name))
     }
 
-    /// The files of an earlier run that no new file takes the place of.
-    fn stale(&self) -> impl Iterator<Item = &String> {
-        self.earlier.iter().filter(|old| self.names().all(|new| new != *old))
-    }
-
-    fn check_folder(&self, inputs: &[&Path], overwrite: bool) -> Result<()> {
-        if self.folder.exists() && !self.folder.is_dir() {
-            let error = Error::usage("it exists, and is not a folder", "Choose another name.");
-            return Err(error.in_file(&self.folder));
+    /// The caller holds the folder, so that no other run is halfway through it.
+    fn check_folder(&self) -> Result<FolderChange> {
+        let mut earlier = earlier_files(&self.folder);
+        let is_empty = self.delivery.steps().is_empty() && self.delivery.undelivered().is_empty();
+        if is_empty && !earlier.is_empty() {
+            return Ok(FolderChange::None);
         }
-        for name in self.names().chain(&self.earlier) {
+        for name in self.names().chain(&earlier) {
             let path = self.folder.join(name);
-            atomic::protect_inputs(&path, inputs.iter().copied())?;
-            if !overwrite && !self.earlier.contains(name) && path.symlink_metadata().is_ok() {
+            atomic::protect_inputs(&path, self.inputs.iter().map(PathBuf::as_path))?;
+            let is_foreign = !earlier.contains(name) && path.symlink_metadata().is_ok();
+            if is_foreign && !self.overwrite.is_allowed {
                 let error = Error::usage(
                     "the output would overwrite a file that is not from an earlier run",
                     "Choose another folder, or allow it to be replaced.",
@@ -95,7 +127,8 @@ impl Prepared {
                 return Err(error.suggesting(Setting::Overwrite).in_file(&path));
             }
         }
-        Ok(())
+        earlier.retain(|old| self.names().all(|new| new != old));
+        Ok(FolderChange::Removes(earlier))
     }
 
     /// The steps, and then what a reader must not miss before answering the question.
@@ -112,64 +145,82 @@ impl Prepared {
             page.plain("     For that check, run: ");
             page.put(STRONG, format!("tapdiff verify {folder} EXPORT.svg")).end_line();
         }
-
-        let caution = level_style(Level::Warning);
-        if !self.delivery.side_effects().is_empty() {
-            page.gap().put(caution, "What else will happen").end_line();
-        }
-        for effect in self.delivery.side_effects() {
-            page.hang(4).plain("  - ").plain(&effect.message).end_line();
-        }
-        let undelivered = self.delivery.undelivered();
-        if !undelivered.is_empty() {
-            let heading = format!("{} will not arrive", count(undelivered.len(), "change"));
-            page.gap().put(caution, heading).end_line();
-        }
-        for change in undelivered {
-            show_change(page, change.change, &change.what, &change.why);
-        }
-        if undelivered.iter().any(|change| change.needs_replace) {
-            page.hang(4).plain("  For that way, add ");
-            page.plain("--replace --state BACKUP.tapmap --survey FILE.mapsurvey").end_line();
-        }
+        show_cautions(page, &self.delivery);
     }
 
-    /// The backup comes first, as it is the likeliest to fail, and `steps.json` last.
-    pub fn write(&self, save_backup: impl FnOnce(&Map, &Path) -> Result<()>) -> Result<()> {
-        if self.keeps_earlier {
-            return Ok(());
-        }
-        fs::create_dir_all(&self.folder).map_err(|error| Error::writing(&self.folder, &error))?;
-        if let Some(backup) = self.delivery.backup() {
-            save_backup(&backup.map, &self.folder.join(&backup.name))?;
-        }
-        for file in &self.files {
-            atomic::write(&self.folder.join(&file.name), &file.bytes)?;
-        }
-        for stale in self.stale() {
-            let path = self.folder.join(stale);
-            if path.is_file() {
-                fs::remove_file(&path).map_err(|error| Error::writing(&path, &error))?;
+    /// `steps.json` takes its place first. If the run is killed after that, the next one knows the
+    /// files for its own.
+    pub fn add_to(&self, batch: &mut Batch, planned: &Planned) -> Result<Written<'_>> {
+        batch.hold_folder(&self.folder)?;
+        let change = self.check_folder()?;
+        if let FolderChange::Removes(stale) = &change {
+            for name in stale {
+                batch.remove(&self.folder.join(name));
+            }
+            for file in self.files.iter().rev() {
+                batch.add(&self.folder.join(&file.name), &file.bytes)?;
+            }
+            if let Some(backup) = self.delivery.backup() {
+                let (now, progress) = (environment::now()?, terminal::progress("Writing"));
+                let save = |path: &Path| planned.save_backup(&backup.map, path, now, progress);
+                batch.add_with(&self.folder.join(&backup.name), save)?;
             }
         }
-        Ok(())
+        Ok(Written { prepared: self, change })
     }
+}
 
-    /// Says what [`Prepared::write`] has written.
-    pub fn tell_written(&self, page: &mut Page) {
-        let folder = self.folder.display().to_string();
-        if self.keeps_earlier {
-            page.plain("Nothing was written into ").put(STRONG, folder);
+/// What [`Prepared::add_to`] has written, once its batch is committed.
+pub(super) struct Written<'a> {
+    prepared: &'a Prepared,
+    change: FolderChange,
+}
+
+impl Written<'_> {
+    pub fn tell(&self, page: &mut Page) {
+        let Prepared { folder, delivery, .. } = self.prepared;
+        let FolderChange::Removes(stale) = &self.change else {
+            page.plain("Nothing was written into ").put(STRONG, folder.display().to_string());
             page.plain(". The files there are from an earlier run.").end_line();
             return;
-        }
-        let names: Vec<_> = self.names().collect();
+        };
+        let names: Vec<_> = self.prepared.names().collect();
         page.plain(format!("Wrote {} into ", list(&names)));
-        page.put(STRONG, folder).plain(".");
-        if let removed @ 1.. = self.stale().count() {
-            page.plain(format!(" Removed {} of an earlier run.", count(removed, "file")));
+        page.put(STRONG, folder.display().to_string()).plain(".");
+        if !stale.is_empty() {
+            page.plain(format!(" Removed {} of an earlier run.", count(stale.len(), "file")));
         }
         page.end_line();
+        if !delivery.steps().is_empty() {
+            page.plain("Keep that folder. To take these steps back, run: ");
+            page.put(STRONG, format!("tapdiff undo {} EXPORT.svg", folder.maybe_quote()));
+            page.end_line();
+        }
+    }
+}
+
+/// The side effects, and the changes that will not arrive.
+pub(super) fn show_cautions(page: &mut Page, delivery: &Delivery) {
+    let caution = level_style(Level::Warning);
+    if !delivery.side_effects().is_empty() {
+        page.gap().put(caution, "What else will happen").end_line();
+    }
+    for effect in delivery.side_effects() {
+        page.hang(4).plain("  - ").plain(&effect.message).end_line();
+    }
+    let undelivered = delivery.undelivered();
+    if !undelivered.is_empty() {
+        let heading = format!("{} will not arrive", count(undelivered.len(), "change"));
+        page.gap().put(caution, heading).end_line();
+    }
+    for change in undelivered {
+        show_change(page, change.change, &change.what, &change.why);
+    }
+    let keeps_calibration_back =
+        delivery.side_effects().iter().any(|it| it.code == SideEffectCode::CalibrationNeedsReplace);
+    if keeps_calibration_back || undelivered.iter().any(|change| change.needs_replace) {
+        page.hang(4).plain("  For the way through Replace, make a new backup, and add ");
+        page.plain("--replace --state BACKUP.tapmap --survey FILE.mapsurvey").end_line();
     }
 }
 

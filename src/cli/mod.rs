@@ -4,10 +4,12 @@
 
 mod apply;
 mod check;
+mod choosing;
 mod convert;
 mod diff;
 mod environment;
 mod export;
+mod follow_up;
 mod for_app;
 mod inspect;
 mod lock;
@@ -20,6 +22,7 @@ mod plan;
 mod planning;
 mod prompt;
 mod terminal;
+mod undo;
 mod unpack;
 mod verify;
 
@@ -40,10 +43,13 @@ use crate::base::error::{ErrorKind, Result};
   tapdiff apply edited.svg --for-app for-app
   tapdiff verify for-app fresh.svg
 
+The way back:
+  tapdiff undo for-app fresh.svg --for-app back
+
 Exit status:
   0  done
   1  the answer is no: errors or changes were found, a change did not arrive,
-     or apply was blocked or declined
+     the check found harm, or apply was blocked or declined
   2  could not run
 
 Environment:
@@ -60,6 +66,7 @@ enum Command {
     Plan(plan::PlanCommand),
     Apply(apply::Apply),
     Verify(verify::Verify),
+    Undo(undo::Undo),
     Export(export::ExportCommand),
     Check(check::Check),
     Inspect(inspect::Inspect),
@@ -92,6 +99,7 @@ impl Command {
             Self::Plan(command) => command.run(),
             Self::Apply(command) => command.run(),
             Self::Verify(command) => command.run(),
+            Self::Undo(command) => command.run(),
             Self::Export(command) => command.run(),
             Self::Check(command) => command.run(),
             Self::Inspect(command) => command.run(),

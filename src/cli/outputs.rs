@@ -3,7 +3,9 @@
 use std::path::Path;
 
 use super::environment::FileArgument;
+use super::overwrite::{NewContent, Overwrite};
 use super::terminal;
+use crate::base::atomic::protect_inputs;
 use crate::base::error::{Error, Result};
 use crate::base::finding::Level;
 use crate::base::words::count;
@@ -16,6 +18,17 @@ pub(super) fn expect_extension(path: &Path, extension: &str, cause: &str) -> Res
         return Ok(());
     }
     Err(Error::usage(cause, format!("End the name in .{extension}.")).in_file(path))
+}
+
+/// Refuses a name for the review page that is not HTML, or that would lose something.
+pub(super) fn expect_review_page<'a>(
+    path: &Path,
+    inputs: impl IntoIterator<Item = &'a Path>,
+    overwrite: Overwrite,
+) -> Result<()> {
+    protect_inputs(path, inputs)?;
+    expect_extension(path, "html", "the review page is HTML")?;
+    overwrite.check(path, NewContent::ReviewPage)
 }
 
 /// Warns that of a drawing which stands for a state, only the manifest is taken.

@@ -2,11 +2,13 @@
 
 use std::path::PathBuf;
 
-use super::outputs::expect_extension;
+use super::outputs::{expect_extension, expect_review_page};
 use super::overwrite::{NewContent, Overwrite};
 use super::planning::{FileArguments, Planning};
 use super::{Answer, terminal};
-use crate::base::atomic::{self, protect_inputs};
+use crate::app;
+use crate::base::atomic::protect_inputs;
+use crate::base::batch::Batch;
 use crate::base::error::Result;
 
 /// Print what an edited drawing would change
@@ -40,32 +42,32 @@ impl PlanCommand {
     pub fn run(self) -> Result<Answer> {
         let (saved, html) = (self.destination.as_deref(), self.html.as_deref());
         let paths = self.planning.paths(&self.file, None);
-        for output in saved.into_iter().chain(html) {
-            protect_inputs(output, paths.iter().map(|(_, path)| *path))?;
-        }
+        let inputs = paths.iter().map(|(_, path)| *path);
         if let Some(saved) = saved {
+            protect_inputs(saved, inputs.clone())?;
             let cause = "`plan` saves the plan as JSON, and only `apply` writes its result";
             expect_extension(saved, "json", cause)?;
             self.overwrite.check(saved, NewContent::Plan)?;
         }
         if let Some(html) = html {
-            expect_extension(html, "html", "the review page is HTML")?;
-            self.overwrite.check(html, NewContent::ReviewPage)?;
+            expect_review_page(html, inputs, self.overwrite)?;
         }
 
         let files = FileArguments::open(&paths)?;
         let planned = self.planning.plan(&files, true)?.with_backup_warning_as_note();
-        let plan = planned.plan();
+        let (plan, choosing) = (planned.plan(), &self.planning.choosing);
+        let mut batch = Batch::default();
         if let Some(html) = html {
             let command = self.planning.apply_command(&self.file, saved, &planned);
-            let (artwork, gate) = (planned.artwork()?, self.planning.gate());
+            let (artwork, gate) = (planned.artwork()?, choosing.gate());
             let page = plan.review_page(planned.before(), &artwork, &command, gate)?;
-            atomic::write(html, page.as_bytes())?;
+            batch.add(html, page.as_bytes())?;
         }
         if let Some(saved) = saved {
-            atomic::write(saved, plan.to_json().as_bytes())?;
+            batch.add(saved, plan.to_json().as_bytes())?;
         }
-        self.planning.print(plan)?;
+        batch.commit()?;
+        choosing.print(plan, &app::foreseen_losses(plan, planned.before()))?;
         for written in html.into_iter().chain(saved) {
             terminal::say(format!("Wrote {}.", written.display()));
         }

@@ -1,10 +1,11 @@
 //! Questions at the terminal. They go to standard error, so that standard output stays the report.
 
 use std::collections::BTreeSet;
+use std::io::{IsTerminal, stdin};
 use std::path::Path;
 
-use super::terminal;
-use crate::base::error::Result;
+use super::{Answer, terminal};
+use crate::base::error::{Error, Result};
 use crate::base::finding::Level;
 use crate::base::words::list;
 use crate::job::Planned;
@@ -14,8 +15,42 @@ use crate::report::page::{Page, STRONG, level_style};
 use crate::report::plan::Columns;
 use crate::report::wording;
 
+/// The options of a command that asks before it writes.
+#[derive(clap::Args)]
+pub(super) struct Consent {
+    /// Do not ask; required without a terminal
+    #[arg(short, long)]
+    yes: bool,
+    /// Ask about each change
+    #[arg(short, long, conflicts_with = "yes")]
+    interactive: bool,
+}
+
+impl Consent {
+    /// The changes that the user wants. `None` if they quit.
+    pub fn choose(&self, planned: Planned, gate: Gate) -> Result<Option<Planned>> {
+        if self.interactive && stdin().is_terminal() {
+            return choose_changes(&planned, gate);
+        }
+        Ok(Some(planned))
+    }
+
+    pub fn allows_writing<'a>(&self, paths: impl Iterator<Item = &'a Path>) -> Result<bool> {
+        if !self.yes && !stdin().is_terminal() {
+            let cause = "nothing was written: there is no terminal to ask at";
+            return Err(Error::usage(cause, "Review the plan, then add --yes."));
+        }
+        Ok(self.yes || confirm_writing(paths))
+    }
+}
+
+pub(super) fn declined() -> Answer {
+    terminal::say("Nothing was written.");
+    Answer::No
+}
+
 /// Asks whether to write these files. Anything but a yes is a no.
-pub(super) fn confirm_writing<'a>(paths: impl Iterator<Item = &'a Path>) -> bool {
+fn confirm_writing<'a>(paths: impl Iterator<Item = &'a Path>) -> bool {
     let action = |path: &Path| {
         format!("{} {}", if path.is_file() { "replace" } else { "write" }, path.display())
     };
@@ -26,7 +61,7 @@ pub(super) fn confirm_writing<'a>(paths: impl Iterator<Item = &'a Path>) -> bool
 }
 
 /// Asks about each change, or once about all those of a gesture. `None` if the user quits.
-pub(super) fn choose_changes(planned: &Planned, gate: Gate) -> Result<Option<Planned>> {
+fn choose_changes(planned: &Planned, gate: Gate) -> Result<Option<Planned>> {
     let plan = planned.plan();
     let mut interview = Interview { planned, refused: BTreeSet::new(), settled: BTreeSet::new() };
     // Nobody should answer every question only to learn that no answers would have done.
@@ -207,7 +242,7 @@ fn choose(question: &str, choices: &str, allowed: &[Reply]) -> Option<Reply> {
 fn ask(question: &str, choices: &str) -> Option<String> {
     terminal::tell(|page| _ = page.put(STRONG, question).plain(format!(" {choices} ")));
     let mut answer = String::new();
-    match std::io::stdin().read_line(&mut answer) {
+    match stdin().read_line(&mut answer) {
         Ok(1..) => Some(answer.trim().to_lowercase()),
         Ok(0) | Err(_) => None,
     }

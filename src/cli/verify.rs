@@ -1,49 +1,105 @@
 //! `tapdiff verify`.
 
-use std::path::PathBuf;
-
-use super::environment::FileArgument;
-use super::terminal::Printer;
+use super::follow_up::FollowUpArguments;
+use super::planning::command::quoted;
 use super::{Answer, for_app};
-use crate::app::STEPS_JSON;
+use crate::app::{Unplanned, Verdict};
 use crate::base::error::Result;
-use crate::job;
-use crate::report::page::{ADDED, LOST};
+use crate::base::finding::Level;
+use crate::plan::Plan;
+use crate::report::page::{ADDED, LOST, Page, STRONG, level_style};
 
-/// Say whether the changes arrived in the app
+/// How much other work is listed unless all is asked for.
+const MAX_OTHER_WORK: usize = 10;
+
+/// Say whether the changes arrived in the app, and whether anything else came to harm
 ///
 /// After the steps of `apply --for-app`, export the map again with Triangles and Zones on. The
-/// status is 0 when everything arrived, and 1 when something did not.
+/// status is 1 when a change is missing, or when a point or a polygon has moved, gone or been
+/// doubled though that was not planned. Other work done in the app is listed, and is no fault.
+///
+/// --for-app then writes the steps for what is missing, whatever was skipped or swapped.
 #[derive(clap::Args)]
-#[command(after_help = "Example:\n  tapdiff verify for-app fresh.svg")]
+#[command(after_help = "Examples:
+  tapdiff verify for-app fresh.svg
+  tapdiff verify for-app fresh.svg --for-app again")]
 pub(super) struct Verify {
-    /// The folder that `apply --for-app` wrote, or its steps.json
-    #[arg(value_name = "DIR|steps.json")]
-    steps: PathBuf,
-    /// What the app exported after the steps; - is standard input
-    #[arg(value_name = "EXPORT.svg")]
-    export: PathBuf,
     #[command(flatten)]
-    printer: Printer,
+    arguments: FollowUpArguments,
 }
 
 impl Verify {
     pub fn run(self) -> Result<Answer> {
-        let file = if self.steps.is_dir() { self.steps.join(STEPS_JSON) } else { self.steps };
-        let arguments = [FileArgument::new(&file)?, FileArgument::new(&self.export)?];
-        let [steps, export] =
-            arguments.each_ref().map(|file| job::Input::open_as(file.path(), &file.name()));
-        let verdict = job::verify_steps(&steps, &export)?;
-        self.printer.report(&verdict, |page| {
-            page.put(if verdict.is_complete() { ADDED } else { LOST }, verdict.summary());
-            page.end_line();
-            for missing in &verdict.missing {
-                for_app::show_change(page, missing.change, &missing.what, &missing.why);
+        let Self { arguments } = &self;
+        let (opened, choosing) = (arguments.open()?, &arguments.choosing);
+        let verdict = opened.job.verdict()?;
+        choosing.printer.report(&verdict, |page| self.show(page, &verdict))?;
+
+        if let Some(folder) = &arguments.for_app.folder {
+            if verdict.is_complete() && !verdict.can_finish {
+                let nothing = "There is nothing left to do, so nothing was written.";
+                choosing.printer.remark(|page| _ = page.plain(nothing).end_line())?;
+            } else {
+                let planned = opened.job.finish(&choosing.settings())?;
+                let print = |plan: &Plan, losses: &[String]| {
+                    choosing.printer.remark(|page| choosing.write(page, plan, losses))
+                };
+                arguments.deliver(planned, folder, &opened.inputs(), print)?;
             }
-            for note in &verdict.notes {
-                page.plain("note: ").plain(note).end_line();
-            }
-        })?;
+        }
         Ok(Answer::no_if(!verdict.is_complete()))
+    }
+
+    fn show(&self, page: &mut Page, verdict: &Verdict) {
+        let caution = level_style(Level::Warning);
+        let style = match (verdict.is_complete(), verdict.unchecked.is_empty()) {
+            (true, true) => ADDED,
+            (true, false) => caution,
+            (false, _) => LOST,
+        };
+        page.put(style, verdict.summary()).end_line();
+        for missing in &verdict.missing {
+            for_app::show_change(page, missing.change, &missing.what, &missing.why);
+        }
+        if !verdict.harm.is_empty() {
+            page.gap().put(LOST, "Not planned").end_line();
+            show_unplanned(page, &verdict.harm);
+        }
+        if !verdict.other_work.is_empty() {
+            page.gap().put(STRONG, "Also in the app, and no fault").end_line();
+            let all = &verdict.other_work;
+            let shown = if self.arguments.choosing.all { all.len() } else { MAX_OTHER_WORK };
+            show_unplanned(page, &all[..shown.min(all.len())]);
+            if let hidden @ 1.. = all.len().saturating_sub(shown) {
+                page.plain(format!("     … and {hidden} more. --all lists them.")).end_line();
+            }
+        }
+        if verdict.looked_for_harm && !verdict.is_complete() || !verdict.other_work.is_empty() {
+            page.gap();
+        }
+        for sentence in &verdict.unchecked {
+            page.put(caution, "not checked:").plain(" ").plain(sentence).end_line();
+        }
+        for note in &verdict.notes {
+            page.plain("note: ").plain(note).end_line();
+        }
+        if verdict.can_finish && self.arguments.for_app.folder.is_none() {
+            let command = quoted(&self.arguments.command("verify"));
+            page.plain("For the steps that finish the job, run: ");
+            page.put(STRONG, format!("{command} --for-app again")).end_line();
+        } else if !verdict.harm.is_empty() && !verdict.can_finish {
+            page.plain(
+                "If you did this in the app yourself, all is well. If other steps did it, such as \
+                 those of an earlier download, `tapdiff undo` with their folder takes them back.",
+            );
+            page.end_line();
+        }
+    }
+}
+
+fn show_unplanned(page: &mut Page, all: &[Unplanned]) {
+    for Unplanned { what, why } in all {
+        page.hang(5).plain("  -  ").put(STRONG, what).end_line();
+        page.hang(5).plain("     ").plain(why).end_line();
     }
 }

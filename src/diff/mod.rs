@@ -30,7 +30,7 @@ pub use options::{Frame, Options};
 
 use crate::base::error::{Error, Result};
 use crate::map::Map;
-use crate::plan::{self, Code, Draft, Edit, Notice, Plan, Tolerances};
+use crate::plan::{self, Change, Code, Draft, Edit, Notice, Plan, Tolerances};
 use crate::svg::Drawing;
 use anchors::Anchors;
 use leftovers::Leftovers;
@@ -49,7 +49,7 @@ pub fn diff(snapshot: &Map, drawing: &Drawing, options: &Options) -> Result<Plan
     let maps = Maps { as_exported: snapshot, snapshot, state: None };
     let (edits, notices) = read_edits(maps, drawing, options, tolerances);
     let drafts = edits.into_iter().map(Draft::from).collect();
-    Ok(Plan::assemble(drafts, notices, snapshot, snapshot, tolerances))
+    Ok(with_colours(Plan::assemble(drafts, notices, snapshot, snapshot, tolerances), drawing))
 }
 
 /// Like [`diff`], for a state that may have changed since the export. The plan applies to the
@@ -76,7 +76,14 @@ pub fn diff_against(
                        app changed since the export shows as an edit back.";
         notices.push(Notice::info(Code::SnapshotFromState, message.into()));
     }
-    Ok(Plan::assemble(drafts, notices, snapshot, state, tolerances))
+    Ok(with_colours(Plan::assemble(drafts, notices, snapshot, state, tolerances), drawing))
+}
+
+/// A saved plan must give a new group the colour that it was drawn in, as its drawing would.
+fn with_colours(mut plan: Plan, drawing: &Drawing) -> Plan {
+    let groups = plan.changes().iter().filter_map(Change::new_group);
+    plan.body.group_colours = drawing.artwork().colours_of(groups);
+    plan
 }
 
 fn expect_same_floor(snapshot: &Map, state: &Map) -> Result<()> {

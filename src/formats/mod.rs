@@ -35,14 +35,17 @@ mod tapmap;
 use std::path::Path;
 
 #[cfg(feature = "cli")]
-pub(crate) use floor::unapplied_changes;
+pub(crate) use floor::{FloorComparison, unapplied_changes};
 pub use kind::Kind;
 pub(crate) use kind::describe;
+#[cfg(feature = "cli")]
+pub(crate) use operations::holds_a_floor;
 pub use operations::{Checked, check, compare, identify, inspect};
 pub use options::{Compression, Options};
 #[cfg(feature = "archive")]
 pub use packing::{Transfer, pack, unpack};
 pub use recognise::identify_reader;
+pub(crate) use recognise::starts_as_zip;
 pub use state::{FloorChoice, State};
 #[cfg(feature = "tapmap")]
 pub use tapmap::{BackupLocation, Survey, backup_locations};

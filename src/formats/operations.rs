@@ -118,6 +118,6 @@ pub fn compare(
     }
 }
 
-fn holds_a_floor(kind: Option<Kind>) -> bool {
+pub(crate) fn holds_a_floor(kind: Option<Kind>) -> bool {
     matches!(kind, Some(Kind::Svg | Kind::State | Kind::Tapmap))
 }

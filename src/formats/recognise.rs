@@ -96,7 +96,7 @@ pub fn identify_reader(mut reader: impl Read + Seek, name: &str) -> Result<Optio
 }
 
 /// Whether a file, from its start, looks like a ZIP.
-pub(super) fn starts_as_zip(mut file: impl Read + Seek) -> bool {
+pub(crate) fn starts_as_zip(mut file: impl Read + Seek) -> bool {
     let mut magic = [0; 4];
     file.rewind().and_then(|()| file.read_exact(&mut magic)).is_ok() && magic == ZIP_MAGIC
 }

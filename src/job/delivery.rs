@@ -1,18 +1,15 @@
-//! A job's way into the app, and the check that it arrived.
+//! A job's way into the app.
 
 #[cfg(feature = "tapmap")]
 use std::io::{Cursor, Read, Seek, SeekFrom, Write};
-use std::sync::Arc;
 #[cfg(feature = "tapmap")]
 use std::time::SystemTime;
 
-use super::{Input, Planned};
-use crate::app::{self, Delivery, StepsFile, Verdict};
+use super::Planned;
+use crate::app::{self, Delivery};
 #[cfg(feature = "tapmap")]
 use crate::archive::{Method, Writer};
 use crate::base::error::{Error, Result};
-use crate::base::text;
-use crate::formats::{FloorChoice, Kind, State};
 use crate::plan::Gate;
 
 impl Planned {
@@ -25,8 +22,19 @@ impl Planned {
     /// As for [`app::deliver`].
     pub fn deliver(&self, gate: Gate, replace: bool) -> Result<Delivery> {
         let backup = if replace { Some(self.backup()?) } else { None };
-        let artwork = self.drawing().map(|drawing| drawing.artwork());
-        let options = app::Options { gate, artwork, replace: backup.as_ref() };
+        // The state's comes first, so that a saved plan gives the same files as its drawing. The
+        // sheet can do without one that cannot be read.
+        let floor_plan = match self.state() {
+            Some(state) if self.sources.sequel.is_none() => state.artwork().ok(),
+            _ => self.artwork().ok(),
+        };
+        let options = app::Options {
+            gate,
+            artwork: None,
+            floor_plan: floor_plan.as_ref(),
+            replace: backup.as_ref(),
+            sequel: self.sources.sequel.as_deref(),
+        };
         app::deliver(self.plan(), self.before(), &options)
     }
 
@@ -79,42 +87,4 @@ pub fn write_zip(
         zip.add_bytes(&file.name, &file.bytes, Method::DEFLATE)?;
     }
     zip.close().map(drop)
-}
-
-/// Compares an export that the app made after a delivery's steps with what they promised.
-///
-/// # Errors
-/// When `fresh` is no export, or as for [`Delivery::verify`].
-pub fn verify(delivery: &Delivery, fresh: &Input) -> Result<Verdict> {
-    delivery.verify(fresh.export(FloorChoice::Only)?.map())
-}
-
-/// [`verify`] on a later day, from the [`app::STEPS_JSON`] of the delivery.
-///
-/// # Errors
-/// As for [`verify`], and when `steps` is no such file.
-pub fn verify_steps(steps: &Input, fresh: &Input) -> Result<Verdict> {
-    let steps = steps.steps()?;
-    steps.verify(fresh.export(FloorChoice::Location(&steps.location))?.map())
-}
-
-impl Input {
-    /// Whether it is the [`app::STEPS_JSON`] of a delivery.
-    pub fn is_steps(&self) -> bool {
-        // A file of a known kind is none, and may be large.
-        self.kind().is_ok_and(|kind| kind.is_none()) && self.steps().is_ok()
-    }
-
-    /// The app's export has no manifest unless its switch for triangles or for zones is on.
-    fn export(&self, floor: FloorChoice<'_>) -> Result<Arc<State>> {
-        if self.kind()? == Some(Kind::Svg) && self.drawing()?.lacks_manifest {
-            return Err(self.name_file(app::export_lacks("triangles or zones")));
-        }
-        self.state(floor, None, true)
-    }
-
-    fn steps(&self) -> Result<StepsFile> {
-        let read = || StepsFile::from_json(&text::decode(self.bytes()?)?.text);
-        read().map_err(|error| self.name_file(error))
-    }
 }

@@ -27,6 +27,7 @@
 //! ```
 
 mod delivery;
+mod follow_up;
 mod input;
 mod output;
 mod planned;
@@ -35,7 +36,7 @@ mod roles;
 
 #[cfg(feature = "tapmap")]
 pub use delivery::write_zip;
-pub use delivery::{verify, verify_steps};
+pub use follow_up::{FollowUp, verify, verify_steps};
 pub use input::Input;
 pub(crate) use output::for_export;
 pub use output::{Applied, Output};

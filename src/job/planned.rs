@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::{Applied, Input};
+use crate::app::Sequel;
 use crate::base::error::Result;
 use crate::formats::State;
 use crate::map::Map;
@@ -45,6 +46,8 @@ pub(super) struct Sources {
     pub state: Option<(Input, Arc<State>)>,
     pub survey: Option<Input>,
     pub floor_plan: Option<Input>,
+    /// For a plan that finishes or undoes earlier steps.
+    pub sequel: Option<Arc<Sequel>>,
 }
 
 impl Planned {

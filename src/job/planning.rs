@@ -32,7 +32,7 @@ pub struct Settings {
 }
 
 impl Settings {
-    fn select(&self, plan: Plan, before: &Map) -> Result<Plan> {
+    pub(super) fn select(&self, plan: Plan, before: &Map) -> Result<Plan> {
         match &self.expected_digest {
             Some(expected) if !expected.eq_ignore_ascii_case(plan.digest()) => Err(Error::new(
                 ErrorKind::Stale,
@@ -56,6 +56,7 @@ pub(super) fn plan(roles: &Assignment<'_>, settings: &Settings) -> Result<Planne
         state: None,
         survey: roles.input(Role::Survey).cloned(),
         floor_plan: roles.input(Role::FloorPlan).cloned(),
+        sequel: None,
     };
     if edited.is_plan() {
         check_saved_plan(sources, roles.input(Role::State), settings)

@@ -5,12 +5,13 @@ mod compare;
 mod faults;
 pub(crate) mod geometry;
 mod hashed;
+mod ids;
 mod manifest;
 mod memberships;
+pub(crate) mod merge;
 pub(crate) mod nullable;
 mod point;
 mod polygon;
-mod rekey;
 pub(crate) mod spatial;
 mod units;
 
@@ -19,9 +20,10 @@ use std::path::{Path, PathBuf};
 use indexmap::IndexMap;
 use kurbo::Size;
 
+pub(crate) use ids::NewIds;
 pub(crate) use manifest::{Header, Location};
 pub use point::{Calibration, Point, PointId};
-pub(crate) use point::{PointRole, Spelling};
+pub(crate) use point::{CalibrationRecords, PointRole, Spelling};
 pub use polygon::{Polygon, PolygonId, PolygonKind};
 pub use units::Distance;
 pub(crate) use units::Scale;
@@ -192,6 +194,16 @@ impl Map {
     pub(crate) fn listed_polygons(&self) -> impl Iterator<Item = (&PolygonId, &Polygon)> + Clone {
         let dangling = self.dangling.iter().filter(|(id, _)| !self.polygons.contains_key(*id));
         self.polygons.iter().chain(dangling)
+    }
+
+    /// The polygon with this id, whole or dangling.
+    pub(crate) fn listed_polygon(&self, id: &PolygonId) -> Option<&Polygon> {
+        self.polygons.get(id).or_else(|| self.dangling.get(id))
+    }
+
+    /// The points that some whole polygon has as a corner.
+    pub(crate) fn points_in_use(&self) -> foldhash::HashSet<&PointId> {
+        self.polygons.values().flat_map(Polygon::points).collect()
     }
 
     pub(crate) fn scale(&self) -> Option<Scale> {

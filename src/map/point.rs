@@ -67,6 +67,25 @@ pub struct Point {
     pub(crate) triangle_memberships: Nullable<Vec<String>>,
     #[serde(flatten)]
     pub(crate) unknown: Unknown,
+    // Only a backup tells the rest.
+    /// The measured position less the map's, which the app adds to what it predicts.
+    #[serde(skip)]
+    pub(crate) correction: Option<Box<Value>>,
+    #[serde(skip)]
+    pub(crate) has_scans: bool,
+    #[serde(skip)]
+    pub(crate) has_photo: bool,
+}
+
+/// All that a move clears from a point of a backup. The values are the app's, and are not read.
+#[derive(Clone, Debug, Deserialize, JsonSchema, PartialEq, Serialize)]
+#[serde(rename_all = "camelCase")]
+pub(crate) struct CalibrationRecords {
+    pub history: Option<Vec<Value>>,
+    pub position: Option<Box<Value>>,
+    pub confidence: Option<Number>,
+    pub sample_count: Option<Number>,
+    pub correction: Option<Box<Value>>,
 }
 
 impl Point {
@@ -81,6 +100,9 @@ impl Point {
             canonical_sample_count: Nullable::Absent,
             triangle_memberships: Nullable::Absent,
             unknown: Unknown::new(),
+            correction: None,
+            has_scans: false,
+            has_photo: false,
         }
     }
 
@@ -103,6 +125,11 @@ impl Point {
         }
     }
 
+    /// Whether it is known to have something that was collected on foot.
+    pub(crate) fn holds_field_work(&self) -> bool {
+        !self.calibration().is_empty() || self.has_scans || self.has_photo
+    }
+
     pub(crate) fn mentions_calibration(&self) -> bool {
         !(self.ar_position_history.is_absent()
             && self.canonical_position.is_absent()
@@ -116,7 +143,26 @@ impl Point {
         self.canonical_position.reset(Nullable::Null);
         self.canonical_confidence.reset(Nullable::Null);
         self.canonical_sample_count.reset(Nullable::Given(0.into()));
+        self.correction = None;
         self.unknown.retain(|key, _| !key.starts_with("consensusDistortionVector"));
+    }
+
+    pub(crate) fn calibration_records(&self) -> CalibrationRecords {
+        CalibrationRecords {
+            history: self.ar_position_history.get().cloned(),
+            position: self.canonical_position.get().cloned(),
+            confidence: self.canonical_confidence.get().cloned(),
+            sample_count: self.canonical_sample_count.get().cloned(),
+            correction: self.correction.clone(),
+        }
+    }
+
+    pub(crate) fn set_calibration(&mut self, records: CalibrationRecords) {
+        self.ar_position_history = records.history.into();
+        self.canonical_position = records.position.into();
+        self.canonical_confidence = records.confidence.into();
+        self.canonical_sample_count = records.sample_count.into();
+        self.correction = records.correction;
     }
 
     /// Leaves out the records, and keeps what tells how much a move would lose.

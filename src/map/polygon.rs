@@ -9,6 +9,7 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use uuid::Uuid;
 
+use super::geometry::pairings;
 use super::hashed::HashedText;
 use super::nullable::Nullable;
 use super::{PointId, derived_uuid};
@@ -177,6 +178,51 @@ impl Polygon {
 
     pub(crate) fn uuid(&self) -> Option<&str> {
         self.uuid.get().map(String::as_str)
+    }
+
+    pub(crate) fn has_other_uuid_than(&self, other: &Self) -> bool {
+        self.uuid().zip(other.uuid()).is_some_and(|(a, b)| !a.eq_ignore_ascii_case(b))
+    }
+
+    /// The key that the app gives a triangle that has no name.
+    pub(crate) fn key_by_uuid(&self) -> Option<PolygonId> {
+        let key = format!("tri-{}", self.uuid()?.to_uppercase());
+        Some(PolygonId::new(PolygonKind::Triangle, &key))
+    }
+
+    /// Its display name, which older manifests have only as its key.
+    pub(crate) fn given_name<'a>(&'a self, id: &'a PolygonId) -> Option<&'a str> {
+        let is_named_by_key = self.uuid().is_none() && id.uuid_prefix().is_none();
+        self.name().or(is_named_by_key.then(|| id.key()))
+    }
+
+    /// Its [name](Self::given_name) as the app stores and compares it: trimmed and composed.
+    pub(crate) fn comparable_name<'a>(&'a self, id: &'a PolygonId) -> Option<Cow<'a, str>> {
+        self.given_name(id).map(|name| composed(name.trim()))
+    }
+
+    pub(crate) fn sorted_points(&self) -> Vec<PointId> {
+        let mut points = self.points.clone();
+        points.sort_unstable();
+        points
+    }
+
+    /// Its points, started and turned so that the most are where `ring` has them.
+    pub(crate) fn laid_over(&self, ring: &[PointId]) -> Vec<PointId> {
+        let (mut best, mut most) = (self.points.clone(), 0);
+        for pairing in pairings(self.points.len()) {
+            let turned = (0..self.points.len()).map(|slot| &self.points[pairing.partner(slot)]);
+            let agreeing = turned.clone().zip(ring).filter(|(a, b)| a == b).count();
+            if agreeing > most {
+                (best, most) = (turned.cloned().collect(), agreeing);
+            }
+        }
+        best
+    }
+
+    /// Whether it has the same ring, wherever that starts and whichever way it runs.
+    pub(crate) fn has_ring_of(&self, other: &Self) -> bool {
+        self.points == other.points || self.laid_over(&other.points) == other.points
     }
 
     /// What to call it in a message.

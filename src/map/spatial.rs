@@ -85,7 +85,12 @@ impl<T> SpatialHash<T> {
 
     /// The items within [`JITTER`] of a position, in no useful order.
     pub fn at(&self, position: Point) -> impl Iterator<Item = &T> {
-        let steps = |value: f64| Self::step(value - JITTER)..=Self::step(value + JITTER);
+        self.near(position, JITTER)
+    }
+
+    /// The items within a few pixels of a position, in no useful order.
+    pub fn near(&self, position: Point, limit: f64) -> impl Iterator<Item = &T> {
+        let steps = move |value: f64| Self::step(value - limit)..=Self::step(value + limit);
         let squares = steps(position.x).flat_map(move |x| steps(position.y).map(move |y| [x, y]));
         let item = |index: u32| &self.items[index as usize];
         squares
@@ -93,7 +98,7 @@ impl<T> SpatialHash<T> {
             .flat_map(move |last| {
                 std::iter::successors(Some(last), move |(.., next)| next.map(item))
             })
-            .filter(move |(at, ..)| within(*at, position, JITTER))
+            .filter(move |(at, ..)| within(*at, position, limit))
             .map(|(_, item, _)| item)
     }
 

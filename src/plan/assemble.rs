@@ -32,12 +32,26 @@ impl From<Edit> for Draft {
 impl Plan {
     /// `target` is the map that the edits apply to: the state if there is one, else the snapshot.
     pub(crate) fn assemble(
-        mut drafts: Vec<Draft>,
-        mut notices: Vec<Notice>,
+        drafts: Vec<Draft>,
+        notices: Vec<Notice>,
         snapshot: &Map,
         target: &Map,
         tolerances: Tolerances,
     ) -> Self {
+        let landmarks = Landmarks::of(target);
+        Self::unchecked(drafts, notices, snapshot, &landmarks, tolerances)
+            .checked(target, &landmarks)
+    }
+
+    /// `landmarks` are those of the map that the edits apply to.
+    pub(super) fn unchecked(
+        mut drafts: Vec<Draft>,
+        mut notices: Vec<Notice>,
+        snapshot: &Map,
+        landmarks: &Landmarks<'_>,
+        tolerances: Tolerances,
+    ) -> Self {
+        let target = landmarks.map;
         settle_positions(&mut drafts, target);
         let users = users(target, drafts.iter().filter_map(|draft| Some(&draft.edit.point()?.id)));
         let (drafts, gestures) = order::arrange(drafts, &users, target);
@@ -55,17 +69,19 @@ impl Plan {
         number_unaccounted_moves(&mut notices, &changes);
         notices.extend(checks::outdated_state(snapshot, target));
         link_corners(&mut changes, target);
-        let landmarks = Landmarks::of(target);
-        context::fill_in(&mut changes, users, target, &landmarks);
+        context::fill_in(&mut changes, users, target, landmarks);
         let body = Body {
             format: file::FormatName::TapdiffPlan,
-            version: file::VERSION,
+            version: file::version_for(&changes),
             location: target.location().to_owned(),
             exported_at: snapshot.header.exported_at.clone(),
             pixels_per_meter: tolerances.scale.map(Scale::pixels_per_meter),
             threshold_pixels: tolerances.threshold,
             snap_pixels: tolerances.snap,
             basis: basis::Basis::record(&changes, target),
+            zones: Some(basis::Recorded::zones_of(target)),
+            group_colours: Default::default(),
+            purpose: None,
             digest: String::new(),
             leftover_zone_corners: Some(checks::leftover_zone_corners(&changes, snapshot, target)),
             unused_points: Vec::new(),
@@ -74,7 +90,7 @@ impl Plan {
             skipped: Vec::new(),
             notices,
         };
-        Self::new(body).checked(target, &landmarks)
+        Self::new(body)
     }
 }
 

@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 
 use super::effect::Prior;
 use super::{Change, Effect, Label, Plan, PolygonRef};
-use crate::map::{Map, PointId, Polygon, PolygonId, Table};
+use crate::map::{Map, PointId, Polygon, PolygonId, PolygonKind, Table};
 
 /// In the order of their ids.
 #[derive(Clone, Debug, Deserialize, JsonSchema, PartialEq, Serialize)]
@@ -15,7 +15,7 @@ pub(super) struct Basis(Vec<Recorded>);
 
 /// A polygon as it was when the plan was made.
 #[derive(Clone, Debug, Deserialize, JsonSchema, PartialEq, Serialize)]
-struct Recorded {
+pub(crate) struct Recorded {
     #[serde(flatten)]
     polygon: PolygonRef,
     #[serde(default, skip_serializing_if = "Option::is_none")]
@@ -32,18 +32,26 @@ impl From<Vec<Recorded>> for Basis {
     }
 }
 
+impl Recorded {
+    fn of(id: &PolygonId, polygon: &Polygon) -> Self {
+        Self {
+            polygon: PolygonRef { id: id.clone(), name: polygon.name().map(str::to_owned) },
+            uuid: polygon.uuid().map(str::to_owned),
+            group: polygon.group().map(str::to_owned),
+            points: polygon.points.clone(),
+        }
+    }
+
+    pub fn zones_of(map: &Map) -> Vec<Self> {
+        let zones = map.listed_polygons().filter(|(id, _)| id.kind == PolygonKind::Zone);
+        zones.map(|(id, zone)| Self::of(id, zone)).collect()
+    }
+}
+
 impl Basis {
     pub fn record(changes: &[Change], map: &Map) -> Self {
         let touched: foldhash::HashSet<_> = changes.iter().flat_map(Change::polygons).collect();
-        let record = |id: &PolygonId| {
-            let polygon = map.polygon(id)?;
-            Some(Recorded {
-                polygon: PolygonRef { id: id.clone(), name: polygon.name().map(str::to_owned) },
-                uuid: polygon.uuid().map(str::to_owned),
-                group: polygon.group().map(str::to_owned),
-                points: polygon.points.clone(),
-            })
-        };
+        let record = |id| Some(Recorded::of(id, map.listed_polygon(id)?));
         touched.into_iter().filter_map(record).collect::<Vec<_>>().into()
     }
 
@@ -58,7 +66,8 @@ impl Plan {
     /// The polygons that the plan speaks of, for a backup to find its own among.
     pub(crate) fn known_polygons(&self) -> Table<PolygonId, Polygon> {
         let mut known = Table::default();
-        for Recorded { polygon, uuid, group, points } in self.body.basis.0.iter().cloned() {
+        let recorded = self.body.zones.iter().flatten().chain(&self.body.basis.0);
+        for Recorded { polygon, uuid, group, points } in recorded.cloned() {
             known.insert(polygon.id, Polygon::new(points, polygon.name, group.into(), uuid));
         }
         // An added triangle is known by its UUID, should the backup have it already.

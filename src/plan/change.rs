@@ -39,7 +39,7 @@ impl Change {
         self.edit.op()
     }
 
-    /// The point that moves, or that polygons leave.
+    /// The point that moves, that polygons leave, or that is added or deleted on its own.
     pub fn point(&self) -> Option<&PointId> {
         self.edit.point().map(|point| &point.id)
     }
@@ -108,6 +108,11 @@ impl Change {
         })
     }
 
+    /// Whether it deletes a point that has calibration, or may have.
+    pub(crate) fn deletes_calibration(&self) -> bool {
+        matches!(self.edit, Edit::DeletePoint { calibration, .. } if may_be_calibrated(calibration))
+    }
+
     /// Changes that one movement explains, such as the drag of a whole wing, have the same number
     /// here, and are numbered in a row.
     pub fn gesture(&self) -> Option<usize> {
@@ -123,7 +128,7 @@ impl Change {
     pub(crate) fn point_in_words(&self) -> Option<String> {
         let (point, polygons) = (self.edit.point()?, self.edit.polygons());
         let has_zone = polygons.iter().any(|polygon| polygon.id.kind == PolygonKind::Zone);
-        let called = point.among(polygons);
+        let called = self.edit.point_or_polygon();
         Some(if point.name.is_some() || has_zone {
             called
         } else {

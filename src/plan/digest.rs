@@ -5,7 +5,7 @@ use std::fmt::Write;
 
 use kurbo::Point;
 
-use super::{Change, Corner, Effect, Label, Plan, PolygonRef};
+use super::{Change, Corner, Edit, Effect, Label, Plan, PolygonRef};
 use crate::map::derived_uuid;
 
 pub(super) fn of_plan(plan: &Plan) -> String {
@@ -35,6 +35,10 @@ struct Canonical {
 impl Canonical {
     fn change(&mut self, change: &Change) {
         let mut is_new = false;
+        if let Edit::AddPoint { point } = &change.edit {
+            self.word("point");
+            self.corner(point);
+        }
         for effect in change.results() {
             is_new |= effect.made_polygon().is_some();
             if let Some(polygon) = effect.polygon() {
@@ -47,6 +51,10 @@ impl Canonical {
                     self.word("move");
                     self.word(point.id.as_str());
                     self.position(after);
+                }
+                Effect::RemovePoint { point, .. } => {
+                    self.word("remove");
+                    self.word(point.id.as_str());
                 }
                 Effect::SetCorner { before: (left, _), .. } => {
                     self.word("corner");

@@ -32,6 +32,10 @@ pub enum Op {
     Regroup,
     /// A polygon is deleted. Its points stay.
     Delete,
+    /// A new point that no polygon uses. Only a comparison of two maps has it.
+    AddPoint,
+    /// A point is deleted. Only a comparison of two maps has it.
+    DeletePoint,
 }
 
 impl fmt::Display for Op {
@@ -45,12 +49,14 @@ impl fmt::Display for Op {
             Self::Rename => "rename",
             Self::Regroup => "regroup",
             Self::Delete => "delete",
+            Self::AddPoint => "add-point",
+            Self::DeletePoint => "delete-point",
         })
     }
 }
 
 #[derive(Clone, Debug, Deserialize, JsonSchema, PartialEq, Serialize)]
-#[serde(tag = "op", rename_all = "lowercase")]
+#[serde(tag = "op", rename_all = "kebab-case")]
 pub(crate) enum Edit {
     /// A point moves with all its polygons, and loses its calibration.
     Move {
@@ -74,12 +80,25 @@ pub(crate) enum Edit {
     Add(Addition),
     /// A polygon takes the drawing's corners, to settle a conflict with the state.
     Reshape { polygon: PolygonRef, corners: Vec<Corner> },
-    /// A polygon gets another display name. Its key stays.
+    /// A polygon gets another display name, or none if `to` is empty. Its key stays.
     Rename { polygon: PolygonRef, to: String },
     /// A zone goes to another group. Null is no group.
     Regroup { polygon: PolygonRef, from: Option<String>, to: Option<String> },
     /// A polygon is deleted. Its points stay.
     Delete { polygon: PolygonRef },
+    /// A new point that no polygon uses. It needs version 2.
+    AddPoint { point: Corner },
+    /// A point is deleted. It needs version 2.
+    DeletePoint {
+        point: PointRef,
+        #[serde(with = "xy")]
+        #[schemars(with = "[f64; 2]")]
+        at: Point,
+        /// The polygons that are still on it, and so are lost with it.
+        polygons: Vec<PolygonRef>,
+        /// What is lost. Null if the map does not record calibration.
+        calibration: Option<Calibration>,
+    },
 }
 
 /// Polygons that leave one point for another.
@@ -195,6 +214,8 @@ impl Edit {
             Self::Rename { .. } => Op::Rename,
             Self::Regroup { .. } => Op::Regroup,
             Self::Delete { .. } => Op::Delete,
+            Self::AddPoint { .. } => Op::AddPoint,
+            Self::DeletePoint { .. } => Op::DeletePoint,
         }
     }
 
@@ -231,18 +252,19 @@ impl Edit {
                 effects.push(Effect::SetRing { polygon, before, after: Some(corners) });
             }
             Self::Rename { polygon, to } => {
-                effects.push(label(polygon, Label::Name, prior(&polygon.id).name, Some(to)));
+                let after = (!to.is_empty()).then_some(to.as_str());
+                effects.push(label(polygon, Label::Name, prior(&polygon.id).name, after));
             }
             Self::Regroup { polygon, to, .. } => {
                 effects.push(label(polygon, Label::Group, prior(&polygon.id).group, to.as_deref()));
             }
-            Self::Delete { polygon } => {
-                let Prior { points, name, group } = prior(&polygon.id);
-                effects.extend([
-                    label(polygon, Label::Name, name, None),
-                    label(polygon, Label::Group, group, None),
-                    Effect::SetRing { polygon, before: Some(points), after: None },
-                ]);
+            Self::Delete { polygon } => effects.extend(removal(polygon, prior(&polygon.id))),
+            Self::AddPoint { .. } => {}
+            Self::DeletePoint { point, at, polygons, .. } => {
+                for polygon in polygons {
+                    effects.extend(removal(polygon, prior(&polygon.id)));
+                }
+                effects.push(Effect::RemovePoint { point, before: *at });
             }
         }
         effects
@@ -259,13 +281,20 @@ impl Edit {
             | Self::Reshape { .. }
             | Self::Rename { .. }
             | Self::Regroup { .. }
-            | Self::Delete { .. } => None,
+            | Self::Delete { .. }
+            | Self::AddPoint { .. }
+            | Self::DeletePoint { .. } => None,
         }
     }
 
-    /// The point that moves, or that polygons leave.
+    /// The point that moves, that polygons leave, or that is added or deleted on its own.
     pub fn point(&self) -> Option<&PointRef> {
-        self.dragged().map(|(point, ..)| point)
+        match self {
+            Self::AddPoint { point: Corner { point, .. } } | Self::DeletePoint { point, .. } => {
+                Some(point)
+            }
+            _ => self.dragged().map(|(point, ..)| point),
+        }
     }
 
     /// Where a corner is dragged from, and where to.
@@ -276,6 +305,7 @@ impl Edit {
     pub fn polygons(&self) -> &[PolygonRef] {
         match self {
             Self::Move { polygons, .. }
+            | Self::DeletePoint { polygons, .. }
             | Self::Split(Departure { polygons, .. })
             | Self::Attach(Departure { polygons, .. }) => polygons,
             Self::Add(Addition { polygon, .. })
@@ -283,6 +313,7 @@ impl Edit {
             | Self::Rename { polygon, .. }
             | Self::Regroup { polygon, .. }
             | Self::Delete { polygon } => std::slice::from_ref(polygon),
+            Self::AddPoint { .. } => &[],
         }
     }
 
@@ -292,15 +323,28 @@ impl Edit {
         self.point().map(PointRef::to_string).or_else(polygon).unwrap_or_default()
     }
 
+    /// Like [`Edit::subject`], but a point with no name is known by what is on it.
+    pub fn point_or_polygon(&self) -> String {
+        match self.point() {
+            Some(point) if point.name.is_none() && self.polygons().is_empty() => {
+                format!("point {point}")
+            }
+            Some(point) => point.among(self.polygons()),
+            None => self.subject(),
+        }
+    }
+
     /// The points that it gives to polygons.
     pub fn corners(&self) -> &[Corner] {
         match self {
             Self::Split(departure) | Self::Attach(departure) => std::slice::from_ref(&departure.to),
             Self::Add(Addition { corners, .. }) | Self::Reshape { corners, .. } => corners,
+            Self::AddPoint { point } => std::slice::from_ref(point),
             Self::Move { .. }
             | Self::Rename { .. }
             | Self::Regroup { .. }
-            | Self::Delete { .. } => &[],
+            | Self::Delete { .. }
+            | Self::DeletePoint { .. } => &[],
         }
     }
 
@@ -310,10 +354,20 @@ impl Edit {
                 std::slice::from_mut(&mut departure.to)
             }
             Self::Add(Addition { corners, .. }) | Self::Reshape { corners, .. } => corners,
+            Self::AddPoint { point } => std::slice::from_mut(point),
             Self::Move { .. }
             | Self::Rename { .. }
             | Self::Regroup { .. }
-            | Self::Delete { .. } => &mut [],
+            | Self::Delete { .. }
+            | Self::DeletePoint { .. } => &mut [],
         }
     }
+}
+
+fn removal<'a>(polygon: &'a PolygonRef, prior: Prior<'a>) -> [Effect<'a>; 3] {
+    [
+        Effect::SetLabel { polygon, label: Label::Name, before: prior.name, after: None },
+        Effect::SetLabel { polygon, label: Label::Group, before: prior.group, after: None },
+        Effect::SetRing { polygon, before: Some(prior.points), after: None },
+    ]
 }

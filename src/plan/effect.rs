@@ -12,7 +12,10 @@ use crate::map::{Calibration, Map, PointId, PolygonId};
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Effect<'a> {
     /// Several changes may make the same point.
-    MakePoint { point: &'a PointRef, after: Point },
+    MakePoint {
+        point: &'a PointRef,
+        after: Point,
+    },
     MovePoint {
         point: &'a PointRef,
         before: Point,
@@ -22,10 +25,22 @@ pub(crate) enum Effect<'a> {
         /// What the point has before, if that is known. It has none after.
         calibration: Option<Calibration>,
     },
+    RemovePoint {
+        point: &'a PointRef,
+        before: Point,
+    },
     /// `before` is a point, and its position, in the ring as it is before any effect.
-    SetCorner { polygon: &'a PolygonRef, before: (&'a PointRef, Point), after: &'a Corner },
+    SetCorner {
+        polygon: &'a PolygonRef,
+        before: (&'a PointRef, Point),
+        after: &'a Corner,
+    },
     /// A polygon with no ring before is made, and one with no ring after is removed.
-    SetRing { polygon: &'a PolygonRef, before: Option<&'a [PointId]>, after: Option<&'a [Corner]> },
+    SetRing {
+        polygon: &'a PolygonRef,
+        before: Option<&'a [PointId]>,
+        after: Option<&'a [Corner]>,
+    },
     SetLabel {
         polygon: &'a PolygonRef,
         label: Label,
@@ -54,7 +69,7 @@ pub(crate) struct Prior<'a> {
 
 impl<'a> Prior<'a> {
     pub fn in_map(id: &PolygonId, map: &'a Map) -> Self {
-        let Some(polygon) = map.polygon(id) else { return Self::default() };
+        let Some(polygon) = map.listed_polygon(id) else { return Self::default() };
         Self { points: polygon.points(), name: polygon.name(), group: polygon.group() }
     }
 }
@@ -63,7 +78,7 @@ impl<'a> Effect<'a> {
     /// The polygon whose record it alters. A move alters none: it alters the point's.
     pub fn polygon(self) -> Option<&'a PolygonRef> {
         match self {
-            Self::MakePoint { .. } | Self::MovePoint { .. } => None,
+            Self::MakePoint { .. } | Self::MovePoint { .. } | Self::RemovePoint { .. } => None,
             Self::SetCorner { polygon, .. }
             | Self::SetRing { polygon, .. }
             | Self::SetLabel { polygon, .. } => Some(polygon),
@@ -75,7 +90,10 @@ impl<'a> Effect<'a> {
         match self {
             Self::SetCorner { after, .. } => std::slice::from_ref(after),
             Self::SetRing { after, .. } => after.unwrap_or_default(),
-            Self::MakePoint { .. } | Self::MovePoint { .. } | Self::SetLabel { .. } => &[],
+            Self::MakePoint { .. }
+            | Self::MovePoint { .. }
+            | Self::RemovePoint { .. }
+            | Self::SetLabel { .. } => &[],
         }
     }
 

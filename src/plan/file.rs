@@ -5,11 +5,18 @@ use std::path::Path;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::{Body, Effect, Plan};
+use super::{Body, Change, Effect, Op, Plan};
 use crate::base::error::{Error, Result};
 use crate::base::{input, json, text};
 
-pub(super) const VERSION: u32 = 1;
+/// The newest that this release reads.
+pub(super) const VERSION: u32 = 2;
+
+/// The oldest version that can hold these changes.
+pub(super) fn version_for(changes: &[Change]) -> u32 {
+    let is_about_a_lone_point = |it: &Change| matches!(it.op(), Op::AddPoint | Op::DeletePoint);
+    if changes.iter().any(is_about_a_lone_point) { 2 } else { 1 }
+}
 
 /// Tells a plan from other JSON.
 #[derive(Clone, Copy, Debug, Deserialize, JsonSchema, PartialEq, Serialize)]
@@ -37,7 +44,7 @@ impl Plan {
         let Head { version, .. } = json::parse(text)?;
         if !(1..=VERSION).contains(&version) {
             let cause =
-                format!("expected a plan of version {VERSION}, but found version {version}");
+                format!("expected a plan of version 1 to {VERSION}, but found version {version}");
             return Err(Error::invalid(cause, "Update tapdiff, or plan again from the drawing."));
         }
         let plan = Self::new(json::parse(text)?);

@@ -6,6 +6,7 @@ mod basis;
 mod change;
 mod checks;
 mod code;
+mod comparison;
 mod context;
 mod digest;
 mod edit;
@@ -21,6 +22,8 @@ mod reference;
 mod selection;
 mod staleness;
 
+use std::collections::BTreeMap;
+
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
@@ -29,6 +32,7 @@ pub(crate) use assemble::{Draft, Tolerances};
 pub use change::Change;
 pub(crate) use checks::geometry_faults;
 pub(crate) use code::Code;
+pub(crate) use comparison::Purpose;
 pub(crate) use edit::{Addition, Departure, Edit, Staying};
 pub use edit::{Corner, Op};
 pub(crate) use effect::{Effect, Label};
@@ -92,6 +96,15 @@ pub(crate) struct Body {
     pub notices: Vec<Notice>,
     /// The polygons that the changes touch, as they were when the plan was made.
     basis: basis::Basis,
+    /// Every zone of the map, since a backup holds none. Older plans do not have this.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub zones: Option<Vec<basis::Recorded>>,
+    /// The colour that each group which gets a zone was drawn in, as `#rrggbb`.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub group_colours: BTreeMap<String, String>,
+    /// What it is for, if it was made from two maps and not from a drawing.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub purpose: Option<Purpose>,
 }
 
 impl Plan {

@@ -14,6 +14,9 @@ pub(super) fn anchor(edit: &Edit, map: &Map) -> Point {
     if let Some((from, _)) = edit.drag() {
         return from;
     }
+    if let Edit::DeletePoint { at, .. } = edit {
+        return *at;
+    }
     let mut ring: Ring = edit.corners().iter().map(|corner| corner.position).collect();
     if let Some(polygon) = edit.polygons().first().filter(|_| ring.is_empty()) {
         let points = Prior::in_map(&polygon.id, map).points.iter();
@@ -69,5 +72,5 @@ fn sort_key(edit: &Edit, map: &Map) -> impl Ord + use<> {
     let row = at.y / map.size().height.max(1.0) * ROWS;
     let place = [row, at.x, at.y].map(|value| value.round() as i64);
     let target = edit.drag().map(|(_, to)| cell(to));
-    (point.is_none(), op, kind, place, point, target, polygon)
+    (target.is_none(), op, kind, place, point, target, polygon)
 }

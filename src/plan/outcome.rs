@@ -1,5 +1,6 @@
 //! A map as it would be after some effects, without a copy of it.
 
+use foldhash::HashSet;
 use kurbo::Point;
 
 use super::effect::Prior;
@@ -14,6 +15,7 @@ pub(crate) struct Outcome<'a> {
     pub positions: Table<&'a PointId, Point>,
     /// The polygons that are new or get other points. `None` is deleted.
     pub rewired: Table<&'a PolygonId, Option<Vec<PointId>>>,
+    pub removed_points: HashSet<&'a PointId>,
     /// The names of the new points that have one.
     point_names: Table<&'a PointId, &'a str>,
     labels: Table<(&'a PolygonId, Label), Option<&'a str>>,
@@ -42,6 +44,7 @@ impl<'a> Outcome<'a> {
             before,
             positions: Table::default(),
             rewired: Table::default(),
+            removed_points: HashSet::default(),
             point_names: Table::default(),
             labels: Table::default(),
         };
@@ -63,6 +66,9 @@ impl<'a> Outcome<'a> {
             }
             Effect::MovePoint { point, after, .. } => {
                 self.positions.insert(&point.id, after);
+            }
+            Effect::RemovePoint { point, .. } => {
+                self.removed_points.insert(&point.id);
             }
             Effect::SetCorner { polygon, before: (left, _), after } => {
                 let Some(old) = self.before.polygon(&polygon.id) else { return };
@@ -119,6 +125,8 @@ impl<'a> Outcome<'a> {
             }
         }
         map.polygons.retain(|id, _| !matches!(self.rewired.get(id), Some(None)));
+        map.dangling.retain(|id, _| !matches!(self.rewired.get(id), Some(None)));
+        map.points.retain(|id, _| !self.removed_points.contains(id));
         map.follow_memberships(self.before, self.rewired.keys().copied());
         map
     }

@@ -58,7 +58,7 @@ struct ZoneOutline {
 
 /// A map's zones and named points. They are indexed when the first position is located.
 pub(crate) struct Landmarks<'a> {
-    map: &'a Map,
+    pub map: &'a Map,
     index: OnceCell<LandmarkIndex>,
 }
 

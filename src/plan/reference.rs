@@ -70,7 +70,10 @@ impl fmt::Display for PointRef {
 
 impl PolygonRef {
     pub fn of(id: &PolygonId, map: &Map) -> Self {
-        Self { id: id.clone(), name: map.polygon(id).and_then(Polygon::name).map(str::to_owned) }
+        Self {
+            id: id.clone(),
+            name: map.listed_polygon(id).and_then(Polygon::name).map(str::to_owned),
+        }
     }
 
     pub fn label(&self) -> &str {

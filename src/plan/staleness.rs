@@ -7,7 +7,7 @@ use indexmap::IndexSet;
 use kurbo::Point;
 
 use super::outcome::{same_points, users};
-use super::{Edit, Effect, Label, Landmarks, Plan, PointRef, PolygonRef};
+use super::{Change, Edit, Effect, Label, Landmarks, Op, Plan, PointRef, PolygonRef};
 use crate::base::error::{Error, ErrorKind, Result, Setting};
 use crate::base::text::composed;
 use crate::map::geometry::{ROUNDING, format_position, within};
@@ -73,9 +73,14 @@ impl StaleCheck<'_> {
                 Effect::MovePoint { point, before, polygons, calibration, .. } => {
                     if self.point_is_at(point, before) {
                         self.calibration_is(point, calibration);
-                        let users = users[&point.id].iter().filter(|id| !removed.contains(**id));
-                        self.users_are(point, polygons, users.copied().collect());
+                        let stays = |id: &&PolygonId| !removed.contains(*id);
+                        let reviewed = polygons.iter().map(|polygon| &polygon.id).filter(stays);
+                        let now = users[&point.id].iter().copied().filter(stays);
+                        self.users_are(point, reviewed.collect(), now.collect());
                     }
+                }
+                Effect::RemovePoint { point, before } => {
+                    self.point_is_at(point, before);
                 }
                 Effect::SetCorner { polygon, before: (point, position), .. } => {
                     self.point_is_at(point, position);
@@ -125,8 +130,12 @@ impl StaleCheck<'_> {
         }
     }
 
-    fn users_are(&mut self, point: &PointRef, reviewed: &[PolygonRef], now: BTreeSet<&PolygonId>) {
-        let reviewed: BTreeSet<_> = reviewed.iter().map(|polygon| &polygon.id).collect();
+    fn users_are(
+        &mut self,
+        point: &PointRef,
+        reviewed: BTreeSet<&PolygonId>,
+        now: BTreeSet<&PolygonId>,
+    ) {
         for id in reviewed.symmetric_difference(&now) {
             let verb = if now.contains(id) { "now uses" } else { "no longer uses" };
             let polygon = PolygonRef::of(id, self.state);
@@ -138,12 +147,18 @@ impl StaleCheck<'_> {
         let was = self.plan.body.basis.get(&polygon.id);
         let difference = match (was, self.state.polygon(&polygon.id)) {
             (Some(was), Some(now)) if same_points(was.points, now.points()) => return true,
+            (Some(_), None) if self.is_deleting_dangling(&polygon.id) => return true,
             (Some(_), Some(_)) => "has other corners",
             (Some(_), None) => "is gone",
             (None, _) => "is missing from the plan's `basis`",
         };
         self.polygon_differs(polygon, difference);
         false
+    }
+
+    fn is_deleting_dangling(&self, id: &PolygonId) -> bool {
+        let deletes = |change: &Change| change.op() == Op::Delete && change.polygons().eq([id]);
+        self.state.dangling.contains_key(id) && self.plan.changes().iter().any(deletes)
     }
 
     fn label_is(&mut self, polygon: &PolygonRef, label: Label, was: Option<&str>) {

@@ -15,13 +15,15 @@ const SHORT_PLAN: usize = 20;
 const MAX_OF_A_KIND: usize = 10;
 
 #[derive(Clone, Copy, Default)]
-pub(crate) struct Layout {
+pub(crate) struct Layout<'a> {
     /// Whether to list every notice, and every change of a gesture.
     pub all_notices: bool,
     pub gate: Gate,
+    /// What the way into the app loses besides.
+    pub losses_in_app: &'a [String],
 }
 
-pub(crate) fn write(page: &mut Page, plan: &Plan, layout: Layout) {
+pub(crate) fn write(page: &mut Page, plan: &Plan, layout: Layout<'_>) {
     let all = layout.all_notices;
     page.plain(wording::heading(plan)).end_line().gap();
     let (above, below): (Vec<_>, Vec<_>) =
@@ -34,7 +36,7 @@ pub(crate) fn write(page: &mut Page, plan: &Plan, layout: Layout) {
     let entries = entries(plan);
     let is_long = if all { plan.numbered().len() } else { entries.len() } > SHORT_PLAN;
     if is_long {
-        summary(page, plan);
+        summary(page, plan, layout);
     }
     let columns = Columns::of(plan);
     let section_of = |entry: &Entry<'_>| traits(entry.first()).section;
@@ -60,7 +62,7 @@ pub(crate) fn write(page: &mut Page, plan: &Plan, layout: Layout) {
         notices(page, plan, kind, all);
     }
 
-    summary(page.gap(), plan);
+    summary(page.gap(), plan, layout);
     if plan.pass(layout.gate).is_err() {
         let blocking = if plan.pass(Gate::Normal).is_err() { "errors" } else { "warnings" };
         let verdict = format!("It cannot be applied as it is: see the {blocking} above.");
@@ -68,10 +70,10 @@ pub(crate) fn write(page: &mut Page, plan: &Plan, layout: Layout) {
     }
 }
 
-fn summary(page: &mut Page, plan: &Plan) {
+fn summary(page: &mut Page, plan: &Plan, layout: Layout<'_>) {
     page.put(STRONG, wording::tally(plan));
-    let losses = wording::losses(plan);
-    if losses.is_empty() && !plan.changes().is_empty() {
+    let losses = [&wording::losses(plan), layout.losses_in_app].concat();
+    if wording::is_harmless(plan, &losses) {
         page.plain(" No calibration is lost.");
     }
     page.end_line();

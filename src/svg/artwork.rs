@@ -59,6 +59,27 @@ impl Artwork {
         self.colours.get(&comparable(group)).copied().flatten()
     }
 
+    /// The colours of these groups, as `#rrggbb`.
+    pub(crate) fn colours_of<'a>(
+        &self,
+        groups: impl Iterator<Item = &'a str>,
+    ) -> BTreeMap<String, String> {
+        let mut colours = BTreeMap::new();
+        for group in groups {
+            if let Some(Color { red, green, blue, .. }) = self.group_colour(group) {
+                colours.insert(group.to_owned(), format!("#{}", words::hex(&[red, green, blue])));
+            }
+        }
+        colours
+    }
+
+    /// An artwork of nothing but what [`Artwork::colours_of`] gave.
+    pub(crate) fn of_colours(colours: &BTreeMap<String, String>) -> Self {
+        let colours =
+            colours.iter().map(|(group, colour)| (comparable(group), colour.parse().ok()));
+        Self { background: None, colours: colours.collect() }
+    }
+
     /// Links are relative to the SVG that holds them.
     pub(super) fn found_beside(&mut self, svg: &Path) {
         if let Some(Background::Linked { folder, .. }) = &mut self.background {
@@ -107,7 +128,6 @@ impl Background {
 
     /// The image's media type and its bytes. The type is read from the bytes, so that nothing else
     /// of the SVG gets through. A link is followed only to an image in the SVG's folder, or below.
-    #[cfg(feature = "review")]
     pub fn image(&self) -> Option<(&'static str, Vec<u8>)> {
         let bytes = match self {
             Self::Embedded { text, uri } => {
@@ -121,7 +141,6 @@ impl Background {
     }
 
     /// The [`Background::image`] as a `data:` URI.
-    #[cfg(feature = "review")]
     pub fn to_data_uri(&self) -> Option<String> {
         data_uri(&self.image()?.1)
     }
@@ -141,7 +160,6 @@ fn link_prefix(from: &Path, to: &Path) -> Option<String> {
 }
 
 /// The file that a link names, if it is in `folder` or below it.
-#[cfg(feature = "review")]
 fn read_within(folder: &Path, href: &str) -> Option<Vec<u8>> {
     let folder = folder.canonicalize().ok()?;
     let href = href.trim_start_matches("file://");

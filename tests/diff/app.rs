@@ -1,5 +1,6 @@
 //! The way into the app: the files for its importer, the steps, and the final check.
 
+mod aftermath;
 mod commands;
 mod importer;
 mod phone;
@@ -8,7 +9,7 @@ use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 use serde_json::{Value, json};
 use tapdiff::app::{self, Action, Delivery, SideEffectCode as Code};
-use tapdiff::{Gate, Map, Plan, Selection};
+use tapdiff::{Distance, Gate, Map, Plan, Selection};
 
 use crate::floor::{At, Floor, at, changes, edited, id, map, near};
 use crate::snapshot;
@@ -39,13 +40,16 @@ fn steps(delivery: &Delivery) -> Vec<String> {
         }
         Action::DeleteZone { key } => format!("delete {key}"),
         Action::RenameZone { key, to } => format!("rename {key} to {to}"),
+        Action::DeletePoint { id } => format!("delete the point {id}"),
         other => format!("{other:?}"),
     };
     delivery.steps().iter().map(short).collect()
 }
 
 fn codes(delivery: &Delivery) -> Vec<Code> {
-    delivery.side_effects().iter().map(|effect| effect.code).collect()
+    // Without a backup, every move is told that it may have a photo.
+    let codes = delivery.side_effects().iter().map(|effect| effect.code);
+    codes.filter(|code| *code != Code::PhotoKept).collect()
 }
 
 fn reasons(delivery: &Delivery) -> String {
@@ -86,6 +90,7 @@ fn travel(floor: &Floor) -> Delivery {
     let verdict = delivery.verify(&fresh).unwrap();
     assert_eq!((verdict.arrived, &verdict.missing[..]), (delivered.changes().len(), &[][..]));
     assert_eq!(verdict.notes.len(), delivery.undelivered().len(), "{:?}", verdict.notes);
+    assert_eq!((verdict.harm, verdict.other_work, verdict.can_finish), (vec![], vec![], false));
     delivery
 }
 
@@ -131,7 +136,7 @@ fn a_move_needs_no_triangles_pass_and_so_merges_nothing() {
 fn a_move_that_changes_a_zones_members_says_so() {
     let delivery = arrives(Floor::new().drag("C1", [230.0, 50.0]));
     assert_eq!(codes(&delivery), [Code::CorrectionKept, Code::MembersStale]);
-    assert!(delivery.side_effects()[1].message.ends_with(": Store."));
+    assert!(delivery.side_effects()[2].message.ends_with(": Store."));
 }
 
 #[test]
@@ -276,9 +281,39 @@ fn a_triangle_does_not_grow_over_one_that_cannot_be_deleted() {
 }
 
 #[test]
-fn the_slightest_crossing_of_edges_is_foreseen() {
+fn a_corner_drawn_on_an_edge_arrives_whichever_way_it_was_rounded() {
+    // C3 moves, so that the edge from C2 is askew.
+    let (from, to) = (at("C2"), near("C3", [70.0, 0.0]));
+    for step in 1..=20 {
+        let share = f64::from(step) / 23.0;
+        let on_edge = [0, 1].map(|axis| from[axis] + (to[axis] - from[axis]) * share);
+        let rounded = on_edge.map(|value| (value * 10.0).round() / 10.0);
+        let mut floor = Floor::new();
+        floor.drag("C3", [70.0, 0.0]).draw(
+            "triangles",
+            None,
+            None,
+            &[from, rounded, [760.0, 400.0]],
+        );
+        let delivery = app::deliver(
+            &floor.plan_with(|options| options.snap = Some(Distance::Pixels(2.0))),
+            &floor.snapshot(),
+            &app::Options::default(),
+        );
+        let (delivery, mut phone) = (delivery.unwrap(), Phone::new(floor.state()));
+        assert_eq!(reasons(&delivery), "", "at {rounded:?}");
+        phone.follow(&delivery, delivery.steps().len());
+        let fresh = phone.export();
+        assert!(delivery.verify(&fresh).unwrap().is_complete());
+        let is_there = |[x, y]: At| (x - rounded[0]).hypot(y - rounded[1]) < 0.08;
+        assert!(fresh.points().any(|(_, point)| is_there(point.position())));
+    }
+}
+
+#[test]
+fn a_real_crossing_of_edges_is_foreseen() {
     let mut floor = Floor::new();
-    floor.draw("triangles", None, None, &[[599.98, 500.0], [700.0, 450.0], [700.0, 550.0]]);
+    floor.draw("triangles", None, None, &[[598.5, 500.0], [700.0, 450.0], [700.0, 550.0]]);
     assert!(reasons(&travel(&floor)).contains("overlaps the triangle around 533.3, 466.7"));
 }
 
@@ -340,8 +375,11 @@ fn the_check_names_what_did_not_arrive() {
 fn the_check_tells_an_export_from_before_the_steps() {
     let floor = busy();
     let delivery = deliver(&floor);
-    let advice = |fresh: &Map| app::verify(&delivery.to_json(), fresh).unwrap().notes.remove(0);
-    assert!(advice(&floor.snapshot()).contains("from before the steps"));
+    let is_told = |fresh: &Map| {
+        let notes = app::verify(&delivery.to_json(), fresh).unwrap().notes;
+        notes.concat().contains("from before the steps")
+    };
+    assert!(is_told(&floor.snapshot()));
 
     let mut later = floor.state();
     later["tapResolver"]["exportedAt"] = "2026-02-01T11:00:00Z".into();
@@ -349,7 +387,7 @@ fn the_check_tells_an_export_from_before_the_steps() {
     let mut phone = Phone::new(floor.state());
     phone.follow(&delivery, delivery.steps().len() - 1);
     for fresh in [map(&later), phone.export()] {
-        assert!(advice(&fresh).contains("plan the same drawing again"));
+        assert!(!is_told(&fresh));
     }
 }
 
@@ -369,7 +407,7 @@ fn everything_has_arrived_only_if_nothing_was_left_out() {
     let summary = |phone: &Phone| delivery.verify(&phone.export()).unwrap().summary();
     assert_eq!(summary(&phone), "The change did not arrive.");
     phone.follow(&delivery, 1);
-    assert_eq!(summary(&phone), "Everything arrived: 1 change.");
+    assert_eq!(summary(&phone), "Everything arrived: 1 change. Nothing else has moved or gone.");
 }
 
 #[test]
@@ -414,7 +452,7 @@ fn the_steps_follow_the_published_schema() {
     let steps = deliver(&busy()).to_json();
     assert_eq!(validate(&steps), Ok(()));
     assert!(validate(&steps.replace("delete-zone", "burn-zone")).is_err());
-    assert!(validate(&steps.replace("\"version\": 1", "\"version\": 2")).is_err());
+    assert!(validate(&steps.replace("\"version\": 1", "\"version\": 3")).is_err());
 }
 
 #[test]
@@ -459,7 +497,7 @@ proptest! {
             }
         }
         let delivery = arrives(&floor);
-        prop_assert!(delivery.files().len() <= 3 + 2);
+        prop_assert!(delivery.files().iter().filter(|file| file.name.ends_with(".svg")).count() <= 3);
         prop_assert_eq!(delivery.files(), deliver(&floor).files());
     }
 }

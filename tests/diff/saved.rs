@@ -79,7 +79,7 @@ fn plans_that_cannot_be_used() {
             .exits(2)
             .stderr,
         sandbox.run("apply e.svg --state plan.json --yes -o after.json").exits(2).stderr,
-        edited(&|plan| plan["version"] = 2.into()),
+        edited(&|plan| plan["version"] = 3.into()),
         edited(&|plan| plan["changes"][0]["op"] = "melt".into()),
         edited(&|plan| plan["changes"][2]["corners"] = json!([])),
     ];

@@ -191,7 +191,7 @@ impl<'a, 'c> FileBuilder<'a, 'c> {
     /// A triangle's UUID is surer than its name, which another may have too.
     fn id_in_app(&self, polygon: &PolygonId) -> String {
         let start = self.composer.work.start;
-        match start.polygon(polygon).and_then(|triangle| triangle.uuid()) {
+        match start.listed_polygon(polygon).and_then(|triangle| triangle.uuid()) {
             Some(uuid) if uuid != polygon.stand_in_uuid(start.location()) => {
                 format!("tri-{}", uuid.to_uppercase())
             }

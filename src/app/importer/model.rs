@@ -25,7 +25,7 @@ pub(super) struct MapPoint {
 pub(super) enum Fate {
     Live,
     MergedInto(PointIndex),
-    /// By a broken merge that it had no part in.
+    /// In the app, or by a broken merge that it had no part in.
     Deleted,
 }
 
@@ -53,6 +53,8 @@ pub(in crate::app) struct AppModel {
     pub(super) groups: HashSet<String>,
     /// The points that were there at the start. They come before all that the importer makes.
     pub(super) point_by_id: HashMap<PointId, PointIndex>,
+    /// The points that were deleted from under polygons, which still have their ids.
+    pub(super) deleted_by_id: HashMap<PointId, PointIndex>,
     /// The first point that the importer made at each place.
     made_at: HashMap<[i64; 2], PointIndex>,
     /// The triangles that were there at the start, under each `id` that the importer finds them by.
@@ -82,7 +84,7 @@ impl AppModel {
         }
         // A polygon that has lost a point is not drawn, but its key and its name are still taken.
         for (id, polygon) in map.listed_polygons() {
-            let corners = polygon.points().iter().filter_map(|id| location.point(id)).collect();
+            let corners = polygon.points().iter().map(|id| location.corner(id)).collect();
             let name = polygon.name().map(str::to_owned);
             match id.kind() {
                 PolygonKind::Zone => {
@@ -104,6 +106,19 @@ impl AppModel {
             }
         }
         location
+    }
+
+    fn corner(&mut self, id: &PointId) -> PointIndex {
+        self.point(id).unwrap_or_else(|| {
+            *self.deleted_by_id.entry(id.clone()).or_insert_with(|| {
+                self.points.push(MapPoint {
+                    position: Point::ZERO,
+                    samples: None,
+                    fate: Fate::Deleted,
+                });
+                PointIndex(self.points.len() - 1)
+            })
+        })
     }
 
     /// A point that was there at the start.
@@ -129,7 +144,8 @@ impl AppModel {
     }
 
     pub fn ring(&self, corners: &[PointIndex]) -> Ring {
-        corners.iter().map(|corner| self.position(*corner)).collect()
+        let live = corners.iter().filter(|corner| self.is_live(**corner));
+        live.map(|corner| self.position(*corner)).collect()
     }
 
     /// The points that the app still has.

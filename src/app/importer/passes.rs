@@ -207,6 +207,8 @@ impl AppModel {
                 }
                 continue;
             }
+            // A polygon can be taken off a point that is gone.
+            let old = old.or(self.deleted_by_id.get(id).copied());
             let mut made = HashMap::default();
             for VertexDiff { kind, polygon, drawn } in differences {
                 if pixel(drawn) == pixel(listed) {

@@ -4,7 +4,7 @@ use kurbo::Point;
 
 use super::compose::Contents;
 use super::{AppModel, Import, ImportResult, StoredZone};
-use crate::app::Words;
+use crate::app::{CALIBRATION_SHEET, Words};
 use crate::base::text::composed;
 use crate::base::words::{agree, count, list};
 use crate::map::Map;
@@ -131,6 +131,23 @@ pub(in crate::app) fn rename_zone(location: &AppModel, zone: &StoredZone, to: &s
     }
 }
 
+/// The drawer lists a point by its coordinates, cut to whole numbers.
+pub(in crate::app) fn delete_point(at: Point) -> Words {
+    let listed = format!("({},{})", at.x as i64, at.y as i64);
+    let details = vec![
+        format!(
+            "On the map, open the “Map Points” drawer, which is just above “Zones”. The newest \
+             points are at the top. Tap {listed} to see that point."
+        ),
+        "No triangle or zone should have a corner there. If one has, leave the point, and go on to \
+         the last check."
+            .into(),
+        "If its padlock is yellow, tap the padlock. Then tap the red ×. The app does not ask again."
+            .into(),
+    ];
+    Words { title: format!("Delete the spare point {listed}"), details, answer: None }
+}
+
 /// What the zone drawer calls a group that came from an SVG.
 pub(in crate::app) fn group_name(id: &str) -> &str {
     id.strip_suffix("-zones").unwrap_or(id)
@@ -187,13 +204,17 @@ fn tell_apart(location: &AppModel, zone: &StoredZone, namesakes: &[&StoredZone])
     words
 }
 
-pub(in crate::app) fn final_check() -> Words {
-    let details = vec![
+pub(in crate::app) fn final_check(to_calibrate: usize) -> Words {
+    let mut details = vec![
         OPEN_PANEL.into(),
         format!("{EXPORT_BOTH_LAYERS} Send the file to the computer."),
         "Have tapdiff check that export. It says that everything arrived, or what did not.".into(),
         "Make your next edits on that export: the app gives new points ids of its own.".into(),
     ];
+    if to_calibrate > 0 {
+        let points = count(to_calibrate, "point");
+        details.push(format!("Then calibrate the {points} that {CALIBRATION_SHEET} shows."));
+    }
     Words { title: "Check that everything arrived".into(), details, answer: None }
 }
 

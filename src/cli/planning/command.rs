@@ -12,21 +12,17 @@ impl Planning {
     /// The command that applies what this run planned, without its selection. A plan that was
     /// `saved` is preferred to its drawing, which may be edited again in the meantime.
     pub fn apply_command(&self, file: &Path, saved: Option<&Path>, planned: &Planned) -> String {
-        let file = if file == Path::new("-") { Path::new("EDITED.svg") } else { file };
         let saved = saved.filter(|_| self.state.is_some());
-        let mut source = PathBuf::from(saved.unwrap_or(file));
-        if source.to_string_lossy().starts_with('-') {
-            source = Path::new(".").join(source);
-        }
-
-        let mut words: Vec<OsString> = vec!["tapdiff".into(), "apply".into(), source.into()];
+        let source = operand(saved.unwrap_or(file), "EDITED.svg");
+        let mut words: Vec<OsString> = vec!["tapdiff".into(), "apply".into(), source];
         if let Some(state) = &self.state {
             words.extend(option("state", state.into()));
         }
         if saved.is_none() {
             words.extend(self.reading.arguments());
         }
-        words.extend(flags([("strict", self.strict), ("force", self.force)]));
+        words.extend(self.choosing.gate_flags());
+        let file = PathBuf::from(operand(file, "EDITED.svg"));
         let mut folder = file.file_stem().unwrap_or_default().to_owned();
         folder.push("-for-app");
         words.extend(option("for-app", folder));
@@ -46,8 +42,19 @@ pub(in crate::cli) fn quoted(words: &[OsString]) -> String {
     quoted.join(" ")
 }
 
+/// A file as an argument of its own. Standard input cannot be given again, and is `stand_in`.
+pub(in crate::cli) fn operand(file: &Path, stand_in: &str) -> OsString {
+    if file == Path::new("-") {
+        stand_in.into()
+    } else if file.to_string_lossy().starts_with('-') {
+        Path::new(".").join(file).into()
+    } else {
+        file.into()
+    }
+}
+
 /// An option and its value, joined where the value would pass for another option.
-pub(super) fn option(name: &str, value: OsString) -> Vec<OsString> {
+pub(in crate::cli) fn option(name: &str, value: OsString) -> Vec<OsString> {
     if value.to_string_lossy().starts_with('-') {
         vec![OsString::from_iter([format!("--{name}=").into(), value])]
     } else {
@@ -55,6 +62,8 @@ pub(super) fn option(name: &str, value: OsString) -> Vec<OsString> {
     }
 }
 
-pub(super) fn flags<const N: usize>(flags: [(&str, bool); N]) -> impl Iterator<Item = OsString> {
+pub(in crate::cli) fn flags<const N: usize>(
+    flags: [(&str, bool); N],
+) -> impl Iterator<Item = OsString> {
     flags.into_iter().filter(|(_, is_set)| *is_set).map(|(name, _)| format!("--{name}").into())
 }

@@ -5,16 +5,12 @@ mod reading;
 
 use std::path::{Path, PathBuf};
 
+use super::choosing::Choosing;
 use super::environment::FileArgument;
-use super::outputs;
-use super::terminal::{self, OutputFormat, Printer};
+use super::{outputs, terminal};
 use crate::base::error::{Error, Result};
 use crate::job::{self, Job, Planned, Role, Settings};
-use crate::plan::{Gate, Plan, Selection};
-use crate::report::{self, plan::Layout};
 use reading::DrawingOptions;
-
-const CHOOSING: &str = "Choosing changes";
 
 #[derive(clap::Args)]
 pub(super) struct Planning {
@@ -22,26 +18,8 @@ pub(super) struct Planning {
     /// standard input
     #[arg(long, value_name = "FILE")]
     pub state: Option<PathBuf>,
-    /// List every notice, and every change of a gesture
-    #[arg(long)]
-    all: bool,
     #[command(flatten)]
-    pub printer: Printer,
-    /// Leave these changes out: numbers, ranges, or names of points and polygons
-    #[arg(long, value_name = "N,…", help_heading = CHOOSING, allow_hyphen_values = true)]
-    skip: Vec<String>,
-    /// Take only these changes
-    #[arg(long, value_name = "N,…", help_heading = CHOOSING, allow_hyphen_values = true)]
-    only: Vec<String>,
-    /// Stop, with status 1, unless the plan has this digest: the one that was reviewed
-    #[arg(long, value_name = "DIGEST", help_heading = CHOOSING)]
-    expect: Option<String>,
-    /// Let warnings block the plan too
-    #[arg(long, help_heading = CHOOSING, conflicts_with = "force")]
-    strict: bool,
-    /// Let no error block the plan, except a conflict
-    #[arg(long, help_heading = CHOOSING)]
-    force: bool,
+    pub choosing: Choosing,
     // Last, because its heading holds for all that follows.
     #[command(flatten)]
     reading: DrawingOptions,
@@ -63,8 +41,7 @@ impl FileArguments {
 
     /// The edited file comes first.
     fn inputs(&self) -> Vec<(Role, job::Input)> {
-        let input = |file: &FileArgument| job::Input::open_as(file.path(), &file.name());
-        self.0.iter().map(|(role, file)| (*role, input(file))).collect()
+        self.0.iter().map(|(role, file)| (*role, file.input())).collect()
     }
 }
 
@@ -99,8 +76,7 @@ impl Planning {
             location: self.reading.location.clone(),
             first_import: self.reading.first_import,
             for_backup,
-            selection: self.selection(),
-            expected_digest: self.expect.clone(),
+            ..self.choosing.settings()
         };
         let spinner = terminal::spinner("Planning");
         let planned = Job::with_roles(inputs).plan(&settings)?;
@@ -113,26 +89,5 @@ impl Planning {
             }
         }
         Ok(planned)
-    }
-
-    fn selection(&self) -> Selection {
-        let taken = self.only.iter().fold(Selection::default(), Selection::only);
-        self.skip.iter().fold(taken, Selection::skip)
-    }
-
-    pub fn gate(&self) -> Gate {
-        match (self.strict, self.force) {
-            (true, _) => Gate::Strict,
-            (_, true) => Gate::Force,
-            _ => Gate::Normal,
-        }
-    }
-
-    pub fn print(&self, plan: &Plan) -> Result<()> {
-        let layout = Layout { all_notices: self.all, gate: self.gate() };
-        match self.printer.format {
-            OutputFormat::Json => terminal::print(&plan.to_json()),
-            OutputFormat::Text => terminal::show(|page| report::plan::write(page, plan, layout)),
-        }
     }
 }

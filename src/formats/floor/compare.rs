@@ -3,27 +3,20 @@
 use std::path::Path;
 
 use super::pending_edits;
-use crate::base::difference::{Difference, pair_by_key};
+use crate::base::difference::{Difference, DifferenceOp, pair_by_key};
 use crate::base::error::Result;
-use crate::formats::{Kind, State, identify};
+use crate::base::words::count;
+use crate::formats::{FloorChoice, Kind, State, identify};
 use crate::map::Map;
-use crate::plan::{Change, Gate, Plan};
-use crate::svg::Drawing;
+use crate::plan::{Change, Code, Gate, Notice, Plan};
+use crate::svg::{Artwork, Drawing};
 
 /// Compares any two of a drawing, a JSON state and one location of a backup.
 ///
 /// A drawing is its manifest. Where two manifests are the same, the difference can only be in
 /// what was drawn since, so that is compared.
 pub(in crate::formats) fn compare_floors(old: &Path, new: &Path) -> Result<Vec<Difference>> {
-    // A backup is read for the location, and with the triangle keys, of the other file.
-    let (old, new) = if identify(old)? == Some(Kind::Tapmap) {
-        let new = Floor::open(new, None)?;
-        (Floor::open(old, Some(&new.stored))?, new)
-    } else {
-        let old = Floor::open(old, None)?;
-        let new = Floor::open(new, Some(&old.stored))?;
-        (old, new)
-    };
+    let [old, new] = Floor::open_both(old, new, None)?;
     let mut differences = old.stored.differences(&new.stored);
     if differences.is_empty() {
         return Ok(old.as_drawn()?.differences(&new.as_drawn()?));
@@ -33,23 +26,89 @@ pub(in crate::formats) fn compare_floors(old: &Path, new: &Path) -> Result<Vec<D
     Ok(differences)
 }
 
+/// The same comparison as a plan, for the review page to draw.
+#[cfg(feature = "cli")]
+pub(crate) struct FloorComparison {
+    pub plan: Plan,
+    pub old: Map,
+    pub artwork: Artwork,
+}
+
+#[cfg(feature = "cli")]
+impl FloorComparison {
+    /// `location` chooses among those of a backup.
+    pub fn of(old: &Path, new: &Path, location: Option<&str>) -> Result<Self> {
+        let [old, new] = Floor::open_both(old, new, location)?;
+        new.stored.expect_location(old.stored.location())?;
+        let (from, to) = if old.stored.differences(&new.stored).is_empty() {
+            (old.as_drawn()?, new.as_drawn()?)
+        } else {
+            (old.stored, new.stored)
+        };
+        let mut plan = Plan::between(&from, &to)?;
+        if let n @ 1.. = unshown_differences(&from, &to) {
+            let message = format!(
+                "The map does not show {}, such as in calibration, a point's name or the scale. \
+                 `tapdiff diff` prints them all.",
+                count(n, "other difference")
+            );
+            plan.body.notices.push(Notice::warning(Code::NotShown, message));
+        }
+        let artwork = if new.artwork.has_background() { new.artwork } else { old.artwork };
+        Ok(Self { plan, old: from, artwork })
+    }
+}
+
+/// How many things differ in what a plan has no change for: the points that stay, and the location.
+#[cfg(feature = "cli")]
+fn unshown_differences(old: &Map, new: &Map) -> usize {
+    let is_unshown = |difference: &Difference| match difference.subject {
+        "zone" | "triangle" => false,
+        "point" => {
+            let has = |name| difference.properties.iter().any(|it| it.property == name);
+            // A point's roles follow from its polygons.
+            let has_only_roles = has("roles") && difference.properties.len() == 1;
+            difference.op == DifferenceOp::Changed && !has("position") && !has_only_roles
+        }
+        _ => true,
+    };
+    old.differences(new).into_iter().filter(is_unshown).count()
+}
+
 struct Floor {
     stored: Map,
     pending: Option<Plan>,
+    artwork: Artwork,
 }
 
 impl Floor {
-    fn open(path: &Path, other: Option<&Map>) -> Result<Self> {
-        let state = match (identify(path)?, other) {
-            (Some(Kind::Svg), _) => {
+    /// A backup is read for the location, and with the zones and triangle keys, of the other file.
+    fn open_both(old: &Path, new: &Path, location: Option<&str>) -> Result<[Self; 2]> {
+        let first = location.map_or(FloorChoice::Only, FloorChoice::Location);
+        if identify(old)? == Some(Kind::Tapmap) {
+            let new = Self::open(new, first)?;
+            Ok([Self::open(old, FloorChoice::Snapshot(&new.stored))?, new])
+        } else {
+            let old = Self::open(old, first)?;
+            let new = Self::open(new, FloorChoice::Snapshot(&old.stored))?;
+            Ok([old, new])
+        }
+    }
+
+    /// `in_backup` is the floor to take if the file is a backup.
+    fn open(path: &Path, in_backup: FloorChoice<'_>) -> Result<Self> {
+        let state = match identify(path)? {
+            Some(Kind::Svg) => {
                 let drawing = Drawing::open(path)?;
                 let stored = drawing.snapshot()?.clone();
-                return Ok(Self { pending: Some(pending_edits(&stored, &drawing, true)?), stored });
+                let pending = Some(pending_edits(&stored, &drawing, true)?);
+                return Ok(Self { stored, pending, artwork: drawing.artwork });
             }
-            (Some(Kind::Tapmap), Some(other)) => State::open_for(path, other)?,
+            Some(Kind::Tapmap) => State::open_floor(path, in_backup)?,
             _ => State::open(path, None)?,
         };
-        Ok(Self { stored: state.map().clone(), pending: None })
+        let artwork = state.artwork().unwrap_or_default();
+        Ok(Self { stored: state.map, pending: None, artwork })
     }
 
     fn as_drawn(&self) -> Result<Map> {

@@ -1,7 +1,5 @@
 //! Summaries of a state, a drawing and a saved plan.
 
-use foldhash::HashSet;
-
 use super::pending_edits;
 use crate::base::error::Result;
 use crate::base::summary::{Datum, Summary};
@@ -17,7 +15,7 @@ pub(super) fn map(map: &Map, kind: Kind) -> Summary {
     let area = |polygon: &Polygon| {
         scale.map(|scale| scale.meters(scale.meters(signed_area(&map.ring(polygon)).abs())))
     };
-    let used: HashSet<_> = map.polygons().flat_map(|(_, polygon)| polygon.points()).collect();
+    let used = map.points_in_use();
     let zones = map.of_kind(PolygonKind::Zone).map(|(id, zone)| {
         [zone.name().into(), id.key().into(), zone.group().into(), area(zone).map(tenths).into()]
     });

@@ -6,6 +6,8 @@ mod inspect;
 
 use std::path::Path;
 
+#[cfg(feature = "cli")]
+pub(crate) use compare::FloorComparison;
 pub(super) use compare::compare_floors;
 
 use super::{FileFormat, Kind, Options};
@@ -53,9 +55,10 @@ impl FileFormat for StateFormat {
 
     /// With sorted keys, the header comes after all the points.
     fn recognises(&self, head: &str) -> bool {
-        is_object_with(head, "tapResolver")
-            || is_object_with(head, "mapPoints")
-            || is_object_with(head, "vertices")
+        let has_a_map =
+            ["tapResolver", "mapPoints", "vertices"].iter().any(|key| is_object_with(head, key));
+        // The steps for the app hold two.
+        has_a_map && !is_object_with(head, "tapdiff-steps")
     }
 
     fn check(&self, path: &Path, _: &Options) -> Result<Vec<Finding>> {

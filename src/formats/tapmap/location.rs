@@ -7,6 +7,8 @@ use std::sync::Arc;
 
 use kurbo::Size;
 use serde::Deserialize;
+use serde::de::IgnoredAny;
+use serde_json::value::RawValue;
 use serde_json::{Number, Value};
 
 use super::defaults::{Defaults, POINTS, SQUARES, SURVEYS, TRIANGLES};
@@ -74,6 +76,10 @@ struct PointRecord {
     baked_canonical_position_array: Option<Box<Value>>,
     baked_confidence: Option<Number>,
     baked_sample_count: Option<Number>,
+    consensus_distortion_vector_array: Option<Box<Value>>,
+    sessions: Option<Box<RawValue>>,
+    photo_filename: Option<IgnoredAny>,
+    location_photo_data: Option<IgnoredAny>,
 }
 
 #[derive(Deserialize)]
@@ -275,6 +281,9 @@ impl PointRecord {
             canonical_confidence: self.baked_confidence.into(),
             canonical_sample_count: Nullable::Given(self.baked_sample_count.unwrap_or(0.into())),
             triangle_memberships: Nullable::Given(self.triangle_memberships.unwrap_or_default()),
+            correction: self.consensus_distortion_vector_array,
+            has_scans: self.sessions.is_some_and(|sessions| sessions.get().contains('{')),
+            has_photo: self.photo_filename.is_some() || self.location_photo_data.is_some(),
             ..Point::new((self.x, self.y).into(), self.name.into())
         };
         (point_id(&self.id), point)

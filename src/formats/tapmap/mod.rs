@@ -5,7 +5,6 @@ mod decodable;
 mod defaults;
 mod keys;
 mod location;
-mod merge;
 mod metadata;
 mod records;
 mod rewrite;

@@ -7,23 +7,15 @@ use indexmap::IndexMap;
 use jiff::Timestamp;
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
+use serde_json::Value;
 use serde_json::value::RawValue;
 
 use super::defaults::{Defaults, POINTS, TRIANGLES};
 use super::location::point_id;
 use crate::base::error::Result;
 use crate::base::json;
-use crate::map::{Map, Point, PointId, Polygon, PolygonKind};
+use crate::map::{CalibrationRecords, Map, Point, PointId, Polygon, PolygonKind};
 
-/// What was measured at a point's old place. The last is the measured position less the map's,
-/// which the app adds to what it predicts: kept after a move of 2 m, it puts the marker 2 m off.
-const CALIBRATION_KEYS: [&str; 5] = [
-    "arPositionHistory",
-    "bakedCanonicalPositionArray",
-    "bakedConfidence",
-    "bakedSampleCount",
-    "consensusDistortionVectorArray",
-];
 /// The app takes a photo for outdated when its point is further than this from where it was taken.
 const MAX_PHOTO_DRIFT_PIXELS: f64 = 1.1;
 /// Swift counts seconds from 2001-01-01 UTC.
@@ -129,6 +121,7 @@ pub(super) fn edit_points(
     });
     let action = |uuid: &str| match (before.point(&point_id(uuid)), after.point(&point_id(uuid))) {
         (Some(old), Some(new)) if old != new => RecordEdit::Edit { old, new },
+        (Some(_), None) => RecordEdit::Delete,
         _ => RecordEdit::Keep,
     };
     edit_table(defaults, POINTS, action, edit_point, added.collect())
@@ -138,16 +131,37 @@ fn edit_point(record: &mut Record<'_>, old: &Point, new: &Point) {
     if old.position != new.position {
         record.set("x", new.position.x);
         record.set("y", new.position.y);
-        record.0.retain(|key, _| !CALIBRATION_KEYS.contains(&key.as_str()));
         if photo_is_outdated(record, new.position) {
             record.set("photoOutdated", true);
         }
+    }
+    if old.position != new.position || old.calibration_records() != new.calibration_records() {
+        set_calibration(record, new);
     }
     if old.roles != new.roles {
         record.set("roles", &new.roles);
     }
     if old.triangle_memberships != new.triangle_memberships {
         record.set("triangleMemberships", &new.triangle_memberships);
+    }
+}
+
+/// The correction goes with the rest: kept after a move of 2 m, it puts the marker 2 m off.
+fn set_calibration(record: &mut Record<'_>, point: &Point) {
+    let CalibrationRecords { history, position, confidence, sample_count, correction } =
+        point.calibration_records();
+    let members = [
+        ("arPositionHistory", history.map(Value::from)),
+        ("bakedCanonicalPositionArray", position.map(|position| *position)),
+        ("bakedConfidence", confidence.map(Value::from)),
+        ("bakedSampleCount", sample_count.map(Value::from)),
+        ("consensusDistortionVectorArray", correction.map(|correction| *correction)),
+    ];
+    for (key, value) in members {
+        match value {
+            Some(value) if !point.calibration().is_empty() => record.set(key, value),
+            _ => _ = record.0.shift_remove(key),
+        }
     }
 }
 
@@ -197,7 +211,9 @@ pub(super) fn edit_triangles(
 
 fn edit_triangle(record: &mut Record<'_>, old: &Polygon, new: &Polygon) {
     record.set("vertexIDs", new.points());
-    if let Some(name) = new.name().filter(|name| old.name() != Some(name)) {
-        record.set("displayName", name);
+    match new.name() {
+        name if name == old.name() => {}
+        Some(name) => record.set("displayName", name),
+        None => _ = record.0.shift_remove("displayName"),
     }
 }

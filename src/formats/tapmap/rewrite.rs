@@ -7,14 +7,16 @@ use std::io::{Read, Seek, Write};
 use jiff::Timestamp;
 
 use super::defaults::{Defaults, POINTS, SURVEYS, TRIANGLES};
-use super::location::{BackupFloor, read_map};
-use super::{decodable, merge, records};
+use super::location::{BackupFloor, point_id, read_map};
+use super::{decodable, records};
 use crate::archive::{Archive, Method, Writer};
 use crate::base::error::{Error, ErrorKind, Result};
 use crate::base::finding::Level;
 use crate::base::progress::Progress;
 use crate::base::text::composed;
-use crate::map::Map;
+use crate::map::merge::{Clash, Merged, Winner, merge};
+use crate::map::{Map, PolygonId, PolygonKind};
+use crate::plan::PolygonRef;
 
 /// A backup with its new `userdefaults.json`, which has been checked.
 pub(in crate::formats) struct Rewrite<R> {
@@ -66,21 +68,66 @@ impl BackupFloor {
         Ok(Rewrite { original, defaults: is_changed.then_some(defaults), date })
     }
 
-    /// The backup's map with the edits of `edited`, which was made from another map.
+    /// The backup's map with the edits of `edited`, which was made from another map. That is older
+    /// than the backup, and has no calibration. Put in the backup's place, it would undo whatever
+    /// was done in the app since.
     fn merged(&self, defaults: &Defaults, before: &Map, edited: &Map) -> Result<Map> {
         // Read again, so that each triangle has the key that `edited` has for it.
         let mut known = self.known_polygons().clone();
         known.extend(edited.polygons.clone());
         let current = read_map(defaults, before.location.clone(), known.iter())?;
         let base = match self.snapshot() {
-            Some(snapshot) => snapshot,
-            None => {
-                merge::expect_every_triangle(edited, &current, |id| known.contains_key(id))?;
-                &current
-            }
+            Some(snapshot) => in_backup_terms(snapshot),
+            None => presumed_base(edited, &current, |id| known.contains_key(id))?,
         };
-        merge::merge(base, edited, &current)
+        let Merged { map, clashes } =
+            merge(&base, &in_backup_terms(edited), &current, Winner::Current);
+        let describe = |clash: &Clash| match clash {
+            Clash::Point(id) | Clash::NeededPoint(id) => format!("the point {}", id.short()),
+            Clash::Polygon(id) => format!("the {} {}", id.kind, PolygonRef::of(id, edited)),
+        };
+        if !clashes.is_empty() {
+            let cause = "nothing was written: the app has changed what the map changes too";
+            return Err(stale(cause, clashes.iter().map(describe).collect()));
+        }
+        Ok(map)
     }
+}
+
+/// A backup spells ids in upper case, and has a UUID for every triangle.
+fn in_backup_terms(map: &Map) -> Map {
+    let respelt = map.points().map(|(id, _)| (id.clone(), point_id(id.as_str())));
+    let mut map = map.with_point_ids(&respelt.filter(|(old, new)| old != new).collect());
+    for (id, triangle) in &mut map.polygons {
+        if id.kind == PolygonKind::Triangle {
+            let uuid = triangle.uuid().map(str::to_uppercase);
+            triangle.uuid = Some(uuid.unwrap_or_else(|| id.stand_in_uuid(&map.location.id))).into();
+        }
+    }
+    map
+}
+
+/// With no snapshot, what `edited` lacks may have been deleted from it, or be new in the app. A
+/// point then stays. A triangle is refused, unless it is `known` to have been there.
+fn presumed_base(edited: &Map, current: &Map, known: impl Fn(&PolygonId) -> bool) -> Result<Map> {
+    let lacking: Vec<_> = current
+        .of_kind(PolygonKind::Triangle)
+        .filter(|(id, _)| edited.polygon(id).is_none() && !known(id))
+        .map(|(id, triangle)| format!("the triangle {}", triangle.label(id)))
+        .collect();
+    if !lacking.is_empty() {
+        let cause = "nothing was written: the map lacks triangles that the app may have gained";
+        return Err(stale(cause, lacking));
+    }
+    let mut base = current.clone();
+    base.points.retain(|id, _| edited.point(id).is_some());
+    base.dangling.clear();
+    Ok(base)
+}
+
+fn stale(cause: &str, details: Vec<String>) -> Error {
+    let remedy = "Plan against the backup's own map, and apply the plan to that map.";
+    Error::new(ErrorKind::Stale, cause, remedy).with_details(details)
 }
 
 impl<R: Read + Seek> Rewrite<R> {

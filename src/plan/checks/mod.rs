@@ -17,7 +17,7 @@ pub(super) use points::{UnusedPoint, leftover_zone_corners};
 use soundness::PlacedPolygon;
 pub(crate) use soundness::geometry_faults;
 
-use super::{Code, Landmarks, Notice, Outcome, Plan, PolygonRef, notice};
+use super::{Code, Landmarks, Notice, Outcome, Plan, PolygonRef, Purpose, notice};
 use crate::base::finding::Level;
 use crate::base::words::{agree, short_list};
 use crate::map::{Map, PolygonId, PolygonKind};
@@ -27,7 +27,8 @@ impl Plan {
     pub(super) fn checked(mut self, map: &Map, landmarks: &Landmarks<'_>) -> Self {
         self.body.notices.retain(|notice| !notice.code.is_check());
         self.body.unused_points.clear();
-        if !self.changes().is_empty() {
+        // What has happened already needs no warning.
+        if !self.changes().is_empty() && self.body.purpose != Some(Purpose::Compare) {
             let outcome = self.outcome(map);
             let mut found = self.polygon_faults(&outcome, landmarks);
             found.extend(points::faults(&self, &outcome));

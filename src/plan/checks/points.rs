@@ -134,7 +134,7 @@ pub(super) fn most_move(plan: &Plan, map: &Map) -> Option<Notice> {
     if moved < MIN_MOVED {
         return None;
     }
-    let in_use: HashSet<_> = map.polygons().flat_map(|(_, polygon)| polygon.points()).collect();
+    let in_use = map.points_in_use();
     let calibrated = map
         .points()
         .filter(|(id, point)| may_be_calibrated(map.calibration(point)) && in_use.contains(id));
@@ -153,6 +153,7 @@ pub(super) fn left_unused(outcome: &Outcome<'_>, landmarks: &Landmarks<'_>) -> V
     let map = outcome.before;
     let rewired = outcome.rewired.keys().filter_map(|id| map.polygon(id));
     let mut unused: HashSet<_> = rewired.flat_map(|polygon| polygon.points()).collect();
+    unused.retain(|point| !outcome.removed_points.contains(point));
     for (_, points) in outcome.rings() {
         if unused.is_empty() {
             break;

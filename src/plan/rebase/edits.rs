@@ -42,7 +42,10 @@ impl<'a> Merger<'a> {
             Edit::Move { point, from, to, .. } => self.merge_move(&point.id, *from, *to),
             Edit::Split(departure) | Edit::Attach(departure) => self.merge_departure(departure),
             Edit::Add(added) => self.merge_addition(added),
-            Edit::Reshape { .. } => Merged::Applies(edit.clone()),
+            // No drawing gives these.
+            Edit::Reshape { .. } | Edit::AddPoint { .. } | Edit::DeletePoint { .. } => {
+                Merged::Applies(edit.clone())
+            }
             Edit::Rename { polygon, to } => {
                 self.on_polygon(polygon, Merged::Superseded, |id, was, now| {
                     let clash = (!is_called(now, id, name(was, id))).then(|| {

@@ -83,7 +83,7 @@ fn edited_polygons<'a>(sides: &Sides<'a>, edits: &'a [Edit]) -> Table<&'a Polygo
                 edited.entry(&polygon.id).or_default().labels.push((label, after));
             }
             // Whole polygons that come or go are merged one by one.
-            Effect::MakePoint { .. } | Effect::SetRing { .. } => {}
+            Effect::MakePoint { .. } | Effect::RemovePoint { .. } | Effect::SetRing { .. } => {}
         }
     }
     // A move carries its polygons along, unless the state has taken them off the point.

@@ -11,7 +11,7 @@ use super::symbol::Symbol;
 use crate::base::words::excerpt;
 use crate::map::geometry::{Ring, bounds, centre, round_position, xy};
 use crate::map::{Map, PolygonId, PolygonKind};
-use crate::plan::{Change, Effect, Label, Outcome, Plan};
+use crate::plan::{Change, Effect, Label, Op, Outcome, Plan};
 
 #[derive(Serialize)]
 pub(super) struct Mark {
@@ -114,7 +114,7 @@ fn surroundings(plan: &Plan, map: &Map) -> f64 {
 pub(super) fn of_changes(plan: &Plan, whole: &Outcome<'_>) -> Vec<Mark> {
     let surroundings = surroundings(plan, whole.before);
     let mark = |(change, is_kept): (&Change, bool)| {
-        let (mut dragged, mut rings) = (None, Vec::new());
+        let (mut dragged, mut rings, mut point) = (None, Vec::new(), None);
         for effect in plan.effects_of(change) {
             match effect {
                 Effect::MovePoint { before, after, .. } => dragged = Some((before, after)),
@@ -124,12 +124,20 @@ pub(super) fn of_changes(plan: &Plan, whole: &Outcome<'_>) -> Vec<Mark> {
                 Effect::SetRing { polygon, .. } | Effect::SetLabel { polygon, .. } => {
                     rings = vec![last_ring(&polygon.id, whole)];
                 }
+                Effect::RemovePoint { before, .. } => point = Some(before),
+                Effect::MakePoint { after, .. } if change.op() == Op::AddPoint => {
+                    point = Some(after)
+                }
                 Effect::MakePoint { .. } => {}
             }
         }
         let subject = match dragged {
             Some((from, at)) => Subject { from: Some(from), at, rings: &[] },
-            None => Subject { from: None, at: centre(&rings.concat()), rings: &rings },
+            None => Subject {
+                from: None,
+                at: point.unwrap_or_else(|| centre(&rings.concat())),
+                rings: &rings,
+            },
         };
         let (label, symbol) = (change.number().to_string(), Symbol::of_change(change.op()));
         Mark { is_skipped: !is_kept, ..Mark::new(label, symbol, &subject, surroundings) }

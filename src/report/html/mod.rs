@@ -21,11 +21,12 @@ use minijinja::{Value, context};
 use serde::Serialize;
 
 use super::wording;
+use crate::app;
 use crate::base::error::Result;
 use crate::base::json;
 use crate::base::words::count;
 use crate::map::Map;
-use crate::plan::{Gate, Plan};
+use crate::plan::{Gate, Plan, Purpose};
 use crate::svg::{Artwork, Background};
 use frame::Frame;
 use labels::Room;
@@ -124,12 +125,18 @@ impl Review {
         if !notice_marks.is_empty() {
             self.room.clone().label_marks(&mut notice_marks);
         }
+        let is_comparison = plan.body.purpose == Some(Purpose::Compare);
+        let losses = wording::losses(plan);
+        let losses_in_app =
+            if is_comparison { Vec::new() } else { app::foreseen_losses(plan, state) };
         context! {
             frame => value(&self.frame),
-            losses => wording::losses(plan),
+            is_comparison,
+            is_harmless => wording::is_harmless(plan, &[&losses[..], &losses_in_app].concat()),
+            losses,
+            losses_in_app,
             unused_points => wording::unused_points(plan),
             doubts => notices::doubts(plan),
-            takes_changes => !plan.changes().is_empty(),
             alert_count => notices::alert_count(plan),
             is_blocked => Self::is_blocked(plan, gate),
             notices => value(&notices),

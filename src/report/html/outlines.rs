@@ -71,7 +71,7 @@ pub(super) fn touched(plan: &Plan, outcome: &Outcome<'_>) -> Vec<TouchedPolygon>
     for (change, _) in plan.numbered() {
         for effect in plan.effects_of(change) {
             match effect {
-                Effect::MakePoint { .. } => {}
+                Effect::MakePoint { .. } | Effect::RemovePoint { .. } => {}
                 Effect::MovePoint { point, after, .. } => {
                     moves.insert(&point.id, (change, after));
                 }

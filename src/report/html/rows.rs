@@ -95,7 +95,7 @@ pub(super) fn of_changes(plan: &Plan, notices: &[NoticeRow]) -> Vec<ChangeRow> {
 }
 
 fn loss(change: &Change) -> Option<Loss> {
-    if change.loses_calibration() {
+    if change.loses_calibration() || change.deletes_calibration() {
         return Some(Loss::Calibration);
     }
     change.results().find_map(Effect::removed_polygon).map(|_| Loss::Polygon)

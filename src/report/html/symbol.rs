@@ -31,10 +31,10 @@ impl Symbol {
             Op::Move => Self::Move,
             Op::Split => Self::Split,
             Op::Attach => Self::Attach,
-            Op::Add => Self::Add,
+            Op::Add | Op::AddPoint => Self::Add,
             Op::Reshape => Self::Reshape,
             Op::Rename | Op::Regroup => Self::Relabel,
-            Op::Delete => Self::Delete,
+            Op::Delete | Op::DeletePoint => Self::Delete,
         }
     }
 

@@ -7,7 +7,7 @@ use super::phrases::{company, named_or_counted, vector};
 use crate::base::words::{agree, count, list};
 use crate::map::PolygonKind;
 use crate::map::geometry::{JITTER, format_position};
-use crate::plan::{Addition, Change, Departure, Edit, Op, Plan, Staying};
+use crate::plan::{Addition, Change, Departure, Edit, Op, Plan, Purpose, Staying};
 use crate::report::page::{ADDED, CHANGED, LOST, SPLIT};
 
 /// How changes of one kind are shown.
@@ -36,6 +36,8 @@ pub(crate) fn traits(change: &Change) -> Traits {
         Op::Rename => ('~', "rename", "rename", OTHER, CHANGED),
         Op::Regroup => ('~', "regroup", "regrouped zone", OTHER, CHANGED),
         Op::Delete => ('-', "delete", "deletion", "Deletions", LOST),
+        Op::AddPoint => ('+', "point", "new point", "New points", ADDED),
+        Op::DeletePoint => ('-', "delete", "deleted point", "Deleted points", LOST),
     };
     Traits { sign, verb, noun, section, style }
 }
@@ -55,33 +57,60 @@ pub(crate) fn describe(plan: &Plan, change: &Change) -> Description {
             match calibration {
                 Some(had) if had.is_empty() => words.detail += "; it has no calibration to lose",
                 Some(had) => words.loss = format!("clears its calibration ({had})"),
+                None if plan.body.purpose == Some(Purpose::Undo) => {
+                    words.loss = "clears any calibration made since".into();
+                }
                 None => words.loss = "clears its calibration".into(),
             }
         }
         Edit::Split(departure) => {
             let gets =
                 agree(departure.polygons.len(), "gets a corner of its", "get a corner of their");
-            words.detail =
-                format!("{} {gets} own; {}", company(&departure.polygons), old_point(departure));
+            words.detail = format!(
+                "{} {gets} own; {}",
+                company(&departure.polygons),
+                old_point(plan, departure)
+            );
         }
         Edit::Attach(departure @ Departure { polygons, to, .. }) => {
             let target = if to.point.name.is_some() { "" } else { "point " };
             let joins = agree(polygons.len(), "joins", "join");
-            let (polygons, old) = (company(polygons), old_point(departure));
+            let (polygons, old) = (company(polygons), old_point(plan, departure));
             words.detail = format!("{polygons} {joins} {target}{}; {old}", to.point);
         }
         Edit::Add(added) => (words.headline, words.detail) = addition(plan, change, added),
         Edit::Reshape { corners, .. } => {
             let corners: Vec<_> = corners.iter().map(|corner| corner.point.to_string()).collect();
-            words.headline = "takes the drawing's corners".into();
+            let whose = if plan.body.purpose.is_some() { "other" } else { "the drawing's" };
+            words.headline = format!("takes {whose} corners");
             words.detail = format!("on {}", list(&corners));
         }
+        Edit::Rename { to, .. } if to.is_empty() => words.headline = "→ no name".into(),
         Edit::Rename { to, .. } => words.headline = format!("→ {to}"),
         Edit::Regroup { from, to, .. } => {
             words.headline = format!("{} → {}", group(from), group(to))
         }
         Edit::Delete { polygon } => {
-            words.loss = format!("the {} is deleted, and its points stay", polygon.id.kind);
+            // In a comparison, its points may go by changes of their own.
+            let points = if plan.body.purpose.is_some() { "" } else { ", and its points stay" };
+            words.loss = format!("the {} is deleted{points}", polygon.id.kind);
+        }
+        Edit::AddPoint { point } => words.pixels = format_position(point.position),
+        Edit::DeletePoint { at, polygons, calibration, .. } => {
+            words.pixels = format_position(*at);
+            let mut lost = Vec::new();
+            match calibration {
+                Some(had) if had.is_empty() => {
+                    words.detail = "it has no calibration to lose".into()
+                }
+                Some(had) => lost.push(format!("its calibration is lost ({had})")),
+                None => lost.push("any calibration that it has is lost".into()),
+            }
+            if !polygons.is_empty() {
+                let loses = agree(polygons.len(), "loses", "lose");
+                lost.push(format!("{} {loses} a corner", company(polygons)));
+            }
+            words.loss = lost.join("; ");
         }
     }
     // A triangle's key does not help anyone to find it.
@@ -96,10 +125,12 @@ pub(crate) fn describe(plan: &Plan, change: &Change) -> Description {
 }
 
 /// What becomes of the point that polygons leave: `2 triangles keep Fire Exit`.
-fn old_point(Departure { point, staying, .. }: &Departure) -> String {
+fn old_point(plan: &Plan, Departure { point, staying, .. }: &Departure) -> String {
     let Staying { zones, triangles, first } = staying;
     let point = point.name.as_deref().unwrap_or("the old point");
     match zones.saturating_add(*triangles) {
+        // In a comparison, a change of its own may delete it.
+        0 if plan.body.purpose.is_some() => format!("{point} is left with no polygon"),
         0 => format!("{point} stays where it is, with no polygon"),
         n => {
             let polygons = named_or_counted(first.iter(), *zones, *triangles);

@@ -14,7 +14,7 @@ pub(super) use gesture::{describe_gesture, gesture_verb};
 use phrases::{by_name, samples};
 
 use crate::base::words::{self, agree, count, list, short_list};
-use crate::plan::{Change, Effect, Notice, Plan, PolygonRef};
+use crate::plan::{Change, Effect, Notice, Plan, Purpose};
 
 /// One change, or one gesture. The parts hold names from the drawing, unescaped.
 #[derive(Default, Serialize)]
@@ -41,6 +41,18 @@ pub(crate) fn heading(plan: &Plan) -> String {
         .as_ref()
         .map(|text| format!(", exported {}", date(text)))
         .unwrap_or_default();
+    match body.purpose {
+        Some(Purpose::Compare) => {
+            return format!("{}{exported}, and what has changed since.", body.location);
+        }
+        Some(Purpose::Finish) => {
+            return format!("{}{exported}. This is what is left to do.", body.location);
+        }
+        Some(Purpose::Undo) => {
+            return format!("{}{exported}. This takes the earlier steps back.", body.location);
+        }
+        None => {}
+    }
     let in_pixels = if plan.scale().is_some() {
         format!(" ({:.1} px)", body.threshold_pixels)
     } else {
@@ -67,6 +79,7 @@ pub(crate) fn tally(plan: &Plan) -> String {
     let counts: Vec<_> = counts.into_iter().map(|((_, noun), n)| count(n, noun.0)).collect();
     let counts = if counts.is_empty() { "no changes".into() } else { counts.join(", ") };
     match plan.skipped().len() {
+        0 if plan.body.purpose == Some(Purpose::Compare) => format!("Differences: {counts}."),
         0 => format!("Plan: {counts}."),
         n => format!("Plan: {counts}. {} skipped.", count(n, "change")),
     }
@@ -76,23 +89,43 @@ pub(crate) fn tally(plan: &Plan) -> String {
 pub(crate) fn losses(plan: &Plan) -> Vec<String> {
     let mut sentences = Vec::new();
     let cleared: Vec<_> = plan.changes().iter().filter(|it| it.loses_calibration()).collect();
-    if !cleared.is_empty() {
-        sentences.push(format!(
-            "{} {} calibration{}{}.",
-            count(cleared.len(), "point"),
-            agree(cleared.len(), "loses its", "lose their"),
-            samples(&cleared),
-            which_moves(&cleared),
-        ));
+    if let Some(first) = cleared.first() {
+        let n = cleared.len();
+        // The earlier steps cleared it, so there is some only if someone has been there since.
+        let is_unlikely =
+            plan.body.purpose == Some(Purpose::Undo) && first.discarded_calibration().is_none();
+        let loses = if is_unlikely {
+            agree(n, "loses any calibration made since", "lose any calibration made since")
+        } else {
+            agree(n, "loses its calibration", "lose their calibration")
+        };
+        let (points, samples, which) =
+            (count(n, "point"), samples(&cleared), which_moves(&cleared));
+        sentences.push(format!("{points} {loses}{samples}{which}."));
+    }
+    if let n @ 1.. = plan.changes().iter().filter(|it| it.deletes_calibration()).count() {
+        let are = agree(
+            n,
+            "is deleted, with any calibration that it has",
+            "are deleted, with any calibration that they have",
+        );
+        sentences.push(format!("{} {are}.", count(n, "point")));
     }
     let removed =
         plan.changes().iter().flat_map(Change::results).filter_map(Effect::removed_polygon);
-    let deleted: Vec<_> = removed.map(PolygonRef::label).collect();
+    let removed: IndexSet<_> = removed.map(|polygon| (&polygon.id, polygon.label())).collect();
+    let deleted: Vec<_> = removed.into_iter().map(|(_, label)| label).collect();
     if !deleted.is_empty() {
         let (polygons, are) = (count(deleted.len(), "polygon"), agree(deleted.len(), "is", "are"));
         sentences.push(format!("{polygons} {are} deleted: {}.", short_list(&deleted)));
     }
     sentences
+}
+
+/// Whether to say that no calibration is lost, given all the sentences about losses. Two maps can
+/// differ in calibration without a move, so a comparison does not say so.
+pub(crate) fn is_harmless(plan: &Plan, losses: &[String]) -> bool {
+    losses.is_empty() && !plan.changes().is_empty() && plan.body.purpose != Some(Purpose::Compare)
 }
 
 /// The end of a sentence that has counted some moves. A few are each described.

@@ -60,10 +60,13 @@ fn a_second_run_takes_away_its_own_files_and_no_other() {
     sandbox.write("first.svg", edited().svg()).write("out/notes.txt", "mine");
     sandbox.write("second.svg", Floor::new().drag("B2", [40.0, 0.0]).svg());
     sandbox.run("apply first.svg --yes --for-app out").exits(0);
-    assert_eq!(sandbox.list("out").len(), 6);
+    assert_eq!(sandbox.list("out").len(), 7);
     let second = sandbox.run("apply second.svg --yes --for-app out").exits(0);
     assert!(second.stdout.contains("Removed 3 files of an earlier run."), "{second}");
-    assert_eq!(sandbox.list("out")[1..], ["notes.txt", "steps.html", "steps.json"]);
+    assert_eq!(
+        sandbox.list("out")[1..],
+        ["calibrate.html", "notes.txt", "steps.html", "steps.json"]
+    );
 
     sandbox.write("other/steps.json", "[\"left\", \"right\"]");
     sandbox.run("apply second.svg --yes --for-app other").exits(2);
@@ -155,7 +158,7 @@ fn verify_answers_with_its_status() {
     }
     sandbox.write("other.svg", fs::read(fixture("demo/export.svg")).unwrap());
     sandbox.write("bare.svg", r#"<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 9 9"/>"#);
-    sandbox.write("later.json", r#"{"format": "tapdiff-steps", "version": 2}"#);
+    sandbox.write("later.json", r#"{"format": "tapdiff-steps", "version": 3}"#);
     let commands = [
         "verify out out/after.json",
         "verify out/steps.json out/before.json",
@@ -165,4 +168,195 @@ fn verify_answers_with_its_status() {
         "verify later.json out/after.json",
     ];
     snapshot!("app-verify", transcript(&sandbox, &commands));
+}
+
+fn files_in(sandbox: &Sandbox, folder: &str) -> Vec<(String, String)> {
+    let with_text = |name: String| (sandbox.text(&format!("{folder}/{name}")), name);
+    sandbox.list(folder).into_iter().map(with_text).map(|(text, name)| (name, text)).collect()
+}
+
+#[test]
+fn a_saved_plan_gives_the_same_files_as_its_drawing() {
+    let sandbox = demo();
+    for state in ["backup.tapmap", "state.json", "export.svg"] {
+        sandbox.run(&format!("plan edited.svg --state {state} -o plan.json")).exits(0);
+        sandbox.run(&format!("apply edited.svg --state {state} --yes --for-app drawn")).exits(0);
+        sandbox.run(&format!("apply plan.json --state {state} --yes --for-app saved")).exits(0);
+        let files = files_in(&sandbox, "saved");
+        assert!(files[0].1.contains("{ fill: #"), "the new group has its colour");
+        assert_eq!(files, files_in(&sandbox, "drawn"), "with {state}");
+    }
+}
+
+/// Runs the program on a disk that takes no file of more than so many blocks.
+#[cfg(unix)]
+fn on_a_full_disk(sandbox: &Sandbox, blocks: usize, arguments: &str) -> String {
+    let script = format!("trap '' XFSZ; ulimit -f {blocks}; exec \"$0\" {arguments}");
+    let mut shell = std::process::Command::new("sh");
+    shell.args(["-c", &script, env!("CARGO_BIN_EXE_tapdiff")]).current_dir(sandbox.path("."));
+    let output = shell.output().unwrap();
+    assert_eq!(output.status.code(), Some(2));
+    String::from_utf8(output.stderr).unwrap()
+}
+
+#[cfg(unix)]
+#[test]
+fn a_full_disk_leaves_every_file_as_it_was() {
+    let sandbox = demo();
+    let apply = "apply edited.svg --yes --for-app new/out";
+    let listed = sandbox.list(".");
+    assert!(on_a_full_disk(&sandbox, 16, apply).contains("Nothing was changed."));
+    assert_eq!(sandbox.list("."), listed);
+
+    sandbox.run(&format!("{apply} --skip 1")).exits(0);
+    let earlier = files_in(&sandbox, "new/out");
+    on_a_full_disk(&sandbox, 16, apply);
+    assert_eq!(files_in(&sandbox, "new/out"), earlier);
+
+    // The state fits, and the export with its floor plan does not.
+    sandbox.run("apply edited.svg --yes -o fits.json -o large.svg").exits(0);
+    let [state, export] = ["fits.json", "large.svg"].map(|name| sandbox.read(name).len());
+    assert!(2 * state + 2048 < export, "shells count blocks of 512 or of 1024 bytes");
+    let listed = sandbox.list(".");
+    let error =
+        on_a_full_disk(&sandbox, state / 512 + 1, "apply edited.svg --yes -o a.json -o b.svg");
+    assert!(error.starts_with("error: b.svg: "), "{error}");
+    assert_eq!(sandbox.list("."), listed);
+}
+
+#[cfg(unix)]
+#[test]
+fn two_runs_at_once_leave_the_files_of_one() {
+    let sandbox = demo();
+    sandbox.write("out/notes.txt", "mine");
+    // Both wait at the folder, and go on together.
+    let folder = fs::File::open(sandbox.path("out")).unwrap();
+    folder.lock().unwrap();
+    let runs = ["", "--skip 1", "--skip 2"].map(|more| {
+        let mut run = sandbox.command(&format!("apply edited.svg --yes --for-app out {more}"));
+        run.stdout(std::process::Stdio::null()).spawn().unwrap()
+    });
+    drop(folder);
+    for mut run in runs {
+        assert!(run.wait().unwrap().success());
+    }
+    let steps = sandbox.text("out/steps.json");
+    let imports = sandbox.list("out").into_iter().filter(|name| name.ends_with(".svg"));
+    assert_eq!(imports.filter(|name| !steps.contains(name)).collect::<Vec<_>>(), [""; 0]);
+}
+
+#[test]
+fn no_summary_denies_the_loss_of_a_merge() {
+    let mut floor = Floor::new();
+    super::add_point(&mut floor, "F1", crate::floor::at("A3"));
+    let sandbox = Sandbox::new();
+    sandbox.write("e.svg", floor.pull("Hall", "A1", [-40.0, 0.0]).svg());
+    let planned = sandbox.run("plan e.svg --html review.html").exits(0).stdout;
+    let applied = sandbox.run("apply e.svg --yes --for-app out").exits(0).stdout;
+    let page = sandbox.text("review.html");
+    for text in [&planned, &applied, &page[..page.find("<script").unwrap()]] {
+        assert!(text.contains("1 point is merged into its twin"), "{text}");
+        assert!(!text.contains("No calibration is lost"), "{text}");
+    }
+}
+
+/// The demo after its steps. tapdiff's own result stands in for the app's.
+fn demo_after_the_steps() -> Sandbox {
+    let sandbox = demo();
+    let results = "-o now.tapmap -o fresh.svg";
+    let apply = format!("apply edited.svg --state backup.tapmap --yes --for-app out {results}");
+    sandbox.run(&apply).exits(0);
+    sandbox
+}
+
+#[test]
+fn the_check_takes_the_zip_and_writes_the_steps_that_are_left() {
+    let sandbox = demo_after_the_steps();
+    let files = files_in(&sandbox, "out");
+    sandbox
+        .write("download.zip", zip(files.iter().map(|(name, text)| (format!("out/{name}"), text))));
+    sandbox.write("other.zip", zip([("notes.txt", "")]));
+    sandbox.run("apply edited.svg --yes --skip 1,6 -o half.svg").exits(0);
+    let commands = [
+        "verify download.zip fresh.svg",
+        "verify download.zip fresh.svg --for-app again",
+        "verify other.zip fresh.svg",
+        "verify out half.svg",
+    ];
+    let mut printed = transcript(&sandbox, &commands);
+    assert!(!sandbox.path("again").exists());
+    printed += &sandbox.run("verify out half.svg --for-app out --yes").exits(2).stderr;
+    snapshot!("app-follow-up", printed);
+
+    let run = sandbox.run("verify out half.svg --for-app again --yes").exits(1);
+    assert!(run.stdout.contains("Plan: 1 move, 1 rename."), "{run}");
+    sandbox.run("verify again fresh.svg").exits(0);
+}
+
+#[test]
+fn undoing_through_replace_returns_the_calibration_and_leaves_no_zone_dangling() {
+    let sandbox = demo_after_the_steps();
+    let undo =
+        "undo out fresh.svg --for-app back --yes --replace --survey survey.mapsurvey --state";
+    let stale = sandbox.run(&format!("{undo} backup.tapmap")).exits(1);
+    assert!(stale.stderr.contains("not made at the same time"), "{stale}");
+    fs::rename(sandbox.path("backup.tapmap"), sandbox.path("elsewhere")).unwrap();
+    let run = sandbox.run(&format!("{undo} now.tapmap")).exits(0);
+    assert!(run.stdout.contains("The calibration of the point North Pillar (73AB4876) returns."));
+
+    // All but the points that the zones are still on is as it was, down to the last sample.
+    let backup = format!("back/{}", sandbox.list("back")[0]);
+    let differences = sandbox.run(&format!("diff elsewhere {backup} --format json")).json();
+    let differences = differences["differences"].as_array().unwrap().iter();
+    let is_about_calibration = |it: &&serde_json::Value| {
+        it["subject"] != "setting" && !it.to_string().contains("\"roles\"")
+    };
+    let left: Vec<_> = differences.filter(is_about_calibration).collect();
+    let steps = sandbox.text("back/steps.json");
+    assert_eq!(left.len(), 2, "{left:#?}");
+    for point in left {
+        assert_eq!(point["op"], "added");
+        let step = format!("\"do\": \"delete-point\",\n      \"id\": {}", point["id"]);
+        assert!(steps.contains(&step), "{point}");
+    }
+}
+
+#[test]
+fn undo_shows_its_plan_before_anything_is_written() {
+    let sandbox = demo_after_the_steps();
+    let listed = sandbox.list(".");
+    snapshot!("app-undo-command", sandbox.run("undo out fresh.svg --state now.tapmap").exits(0));
+    sandbox.run("undo out fresh.svg --for-app back").exits(2);
+    assert_eq!(sandbox.list("."), listed);
+    sandbox.run("undo out fresh.svg --html review.html").exits(0);
+    assert!(sandbox.text("review.html").contains("This takes the earlier steps back."));
+
+    let old_steps = fs::read(fixture("steps/steps-v1.json")).unwrap();
+    sandbox
+        .write("old.json", old_steps)
+        .write("old-after.json", fs::read(fixture("steps/after-v1.json")).unwrap());
+    let refusal = sandbox.run("undo old.json old-after.json").exits(2).stderr;
+    assert!(refusal.contains("did not keep the map"), "{refusal}");
+}
+
+#[test]
+fn two_maps_are_compared_on_the_floor_plan() {
+    let sandbox = demo_after_the_steps();
+    for (files, tally) in [
+        ("export.svg fresh.svg", "1 move, 1 split, 1 new zone, 2 new triangles, 1 rename"),
+        ("export.svg edited.svg", "1 move, 1 split, 1 new zone, 2 new triangles, 1 rename"),
+        ("backup.tapmap now.tapmap", "1 move, 2 new triangles, 1 new point"),
+        ("now.tapmap backup.tapmap", "1 move, 2 deletions, 2 deleted points"),
+    ] {
+        sandbox.run(&format!("diff {files} --html changes.html")).exits(0);
+        let page = sandbox.text("changes.html");
+        assert!(page.contains(&format!("Differences: {tally}.")), "for {files}");
+        assert!(page.contains("data:image/png") && !page.contains("id=\"command\""));
+        assert!(!page.contains("does not show"), "for {files}");
+    }
+
+    let recalibrated = sandbox.text("state.json").replace("Count\": 14", "Count\": 15");
+    sandbox.write("later.json", recalibrated);
+    sandbox.run("diff state.json later.json --html changes.html").exits(0);
+    assert!(sandbox.text("changes.html").contains("The map does not show 1 other difference"));
 }

@@ -6,11 +6,12 @@ use std::collections::{BTreeMap, BTreeSet};
 use roxmltree::{Document, Node};
 use serde_json::{Value, json};
 use tapdiff::Map;
-use tapdiff::app::{Action, Delivery};
+use tapdiff::app::{Action, Delivery, Step};
 
 use crate::floor::{At, map};
 
 /// Its data is a JSON state.
+#[derive(Clone)]
 pub struct Phone {
     pub state: Value,
     made: usize,
@@ -52,29 +53,42 @@ impl Phone {
 
     /// Takes the first `count` steps, and checks that the app answers as they say.
     pub fn follow(&mut self, delivery: &Delivery, count: usize) {
-        let files = delivery.files();
         for step in &delivery.steps()[..count] {
-            match step.action() {
-                Action::ImportSvg { file, triangles, zones } => {
-                    let file = files.iter().find(|each| each.name == *file).unwrap();
-                    let svg = std::str::from_utf8(&file.bytes).unwrap();
-                    let passes = [("triangles", *triangles), ("zones", *zones)];
-                    for (layer, _) in passes.into_iter().filter(|(_, is_on)| *is_on) {
-                        let line = self.pass(svg, layer);
-                        let promised = step.words().answer.as_ref().unwrap();
-                        assert!(promised.contains(&line), "expected {promised}, but found {line}");
-                    }
-                }
-                Action::DeleteZone { key } => drop(self.table("zones").shift_remove(key).unwrap()),
-                Action::RenameZone { key, to } => {
-                    self.table("zones")[key]["displayName"] = to.as_str().into();
-                }
-                other => panic!("the stand-in cannot {other:?}"),
+            for line in self.take(delivery, step).expect("the zone or the point must be there") {
+                let promised = step.words().answer.as_ref().unwrap();
+                assert!(promised.contains(&line), "expected {promised}, but found {line}");
             }
         }
     }
 
-    fn table(&mut self, name: &str) -> &mut serde_json::Map<String, Value> {
+    /// Takes the steps with these indices, and passes over one whose zone or point is not there.
+    pub fn stumble(&mut self, delivery: &Delivery, order: &[usize]) {
+        for index in order {
+            self.take(delivery, &delivery.steps()[*index]);
+        }
+    }
+
+    /// Gives a line of the alert for each pass.
+    fn take(&mut self, delivery: &Delivery, step: &Step) -> Option<Vec<String>> {
+        match step.action() {
+            Action::ImportSvg { file, triangles, zones } => {
+                let file = delivery.files().into_iter().find(|each| each.name == *file).unwrap();
+                let svg = String::from_utf8(file.bytes).unwrap();
+                let passes = [("triangles", *triangles), ("zones", *zones)];
+                let passes = passes.into_iter().filter(|(_, is_on)| *is_on);
+                return Some(passes.map(|(layer, _)| self.pass(&svg, layer)).collect());
+            }
+            Action::DeleteZone { key } => drop(self.table("zones").shift_remove(key)?),
+            Action::RenameZone { key, to } => {
+                self.table("zones").get_mut(key)?["displayName"] = to.as_str().into();
+            }
+            Action::DeletePoint { id } => drop(self.table("mapPoints").shift_remove(id.as_str())?),
+            other => panic!("the stand-in cannot {other:?}"),
+        }
+        Some(Vec::new())
+    }
+
+    pub fn table(&mut self, name: &str) -> &mut serde_json::Map<String, Value> {
         self.state[name].as_object_mut().unwrap()
     }
 
@@ -141,7 +155,9 @@ impl Phone {
         for (point, differences) in differences {
             let first = differences[0].1;
             if differences.iter().all(|(_, at)| distance(*at, first) < 1.0) {
-                let moved = self.table("mapPoints")[point].as_object_mut().unwrap();
+                let Some(Value::Object(moved)) = self.table("mapPoints").get_mut(point) else {
+                    continue;
+                };
                 moved["position"] = json!(first);
                 moved.retain(|key, _| !key.starts_with("canonical") && key != "arPositionHistory");
                 continue;

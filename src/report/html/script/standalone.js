@@ -35,17 +35,19 @@ function showVerdict() {
   const [points, polygons] = ["calibration", "polygon"].map(
     (loss) => ticked.filter(({ row }) => row.dataset.loses === loss).length,
   );
-  const sentences = [
-    `${ticked.length} of ${counted(changes.length, "change")} ticked.`,
-    points > 0
-      ? `${counted(points, "point loses its", "points lose their")} calibration.`
-      : "No calibration is lost.",
-  ];
+  // What the app's importer loses was worked out for the whole plan, and may hold for this part.
+  const mayLoseInApp = ticked.length > 0 && document.querySelector("#verdicts .in-app") !== null;
+  const sentences = [`${ticked.length} of ${counted(changes.length, "change")} ticked.`];
+  if (points > 0) {
+    sentences.push(`${counted(points, "point loses its", "points lose their")} calibration.`);
+  } else if (!mayLoseInApp) {
+    sentences.push("No calibration is lost.");
+  }
   if (polygons > 0) sentences.push(`${counted(polygons, "polygon is", "polygons are")} deleted.`);
   const verdict = one("#ticked-verdict");
   verdict.textContent = sentences.join(" ");
   verdict.classList.toggle("costly", points + polygons > 0);
-  verdict.classList.toggle("safe", points + polygons === 0);
+  verdict.classList.toggle("safe", points + polygons === 0 && !mayLoseInApp);
 }
 
 async function copyCommand() {

@@ -1,0 +1,194 @@
+//! The plans that follow a delivery: the rest of its job, and the way back.
+
+use foldhash::HashSet;
+use indexmap::IndexSet;
+
+use super::importer::screens;
+use super::record::{KeptCalibration, Record};
+use super::standing::Standing;
+use super::verify::export_lacks;
+use super::{Action, SideEffectCode, StepsFile};
+use crate::base::error::{Error, Result};
+use crate::base::words::{agree, count, short_list};
+use crate::map::geometry::centre;
+use crate::map::merge::{Clash, Merged};
+use crate::map::{Map, PolygonKind};
+use crate::plan::{Code, Notice, Op, Plan, PointRef, PolygonRef, Purpose};
+
+/// What the delivery of such a plan needs to know of the one before it.
+#[derive(Debug)]
+pub(crate) struct Sequel {
+    /// Calibration to put back, if the way through Replace is taken. `None` if none was kept.
+    pub(super) calibration: Option<Vec<KeptCalibration>>,
+    /// The map from before the whole job, for the list of points to calibrate.
+    pub(super) calibrated: Option<Map>,
+    /// What no steps can take back, in sentences.
+    pub(super) irreversible: Vec<String>,
+}
+
+impl Sequel {
+    /// What becomes of the calibration that the earlier steps cleared, and what cannot return.
+    /// `plan` is what is delivered, and leaves `after`.
+    pub(super) fn side_effects(
+        &self,
+        plan: &Plan,
+        after: &Map,
+        returned: &[KeptCalibration],
+    ) -> Vec<(SideEffectCode, String)> {
+        let mut found = Vec::new();
+        if !returned.is_empty() {
+            let message = format!("The calibration of {} returns.", named(returned.iter(), after));
+            found.push((SideEffectCode::CalibrationReturns, message));
+        }
+        let waiting = self.calibration.iter().flatten().filter(|kept| kept.fits(after));
+        if waiting.clone().next().is_some() {
+            let message = format!(
+                "The calibration of {} does not return through the importer. It is kept with the \
+                 earlier steps, and the way through a backup and Replace brings it back, at a cost.",
+                named(waiting, after)
+            );
+            found.push((SideEffectCode::CalibrationNeedsReplace, message));
+        }
+        let moves = plan.changes().iter().filter(|change| change.op() == Op::Move).count();
+        if self.calibration.is_none() && moves > 0 {
+            let message = format!(
+                "The old calibration of the {} back cannot return. The earlier steps were made \
+                 without a backup, so it was not kept.",
+                agree(moves, "point that moves", "points that move")
+            );
+            found.push((SideEffectCode::NotUndone, message));
+        }
+        for sentence in &self.irreversible {
+            found.push((SideEffectCode::NotUndone, sentence.clone()));
+        }
+        found
+    }
+}
+
+fn named<'a>(kept: impl Iterator<Item = &'a KeptCalibration>, map: &Map) -> String {
+    let names: Vec<_> = kept.map(|kept| PointRef::of(&kept.point, map).to_string()).collect();
+    format!("{} {}", agree(names.len(), "the point", "the points"), short_list(&names))
+}
+
+impl StepsFile {
+    /// The plan that does, in an app that has `now`, what these steps were to do and have not.
+    pub(crate) fn finish(&self, now: &Map) -> Result<(Plan, Sequel)> {
+        let (record, standing) = self.standing(now)?;
+        let plan = Plan::comparing(now, &standing.finished(), Purpose::Finish, Vec::new());
+        let sequel = Sequel {
+            calibration: Some(record.returned.clone()),
+            calibrated: Some(standing.before),
+            irreversible: Vec::new(),
+        };
+        Ok((plan, sequel))
+    }
+
+    /// The plan that takes back, in an app that has `now`, what these steps did.
+    pub(crate) fn undo(&self, now: &Map) -> Result<(Plan, Sequel)> {
+        let (record, standing) = self.standing(now)?;
+        let Merged { map, clashes } = standing.undone();
+        let notices = clashes.iter().map(|clash| changed_since(clash, &standing)).collect();
+        let sequel = Sequel {
+            calibration: record.cleared.clone(),
+            calibrated: None,
+            irreversible: self.irreversible(record, &standing),
+        };
+        Ok((Plan::comparing(now, &map, Purpose::Undo, notices), sequel))
+    }
+
+    fn standing<'a>(&self, now: &'a Map) -> Result<(&Record, Standing<'a>)> {
+        now.expect_location(&self.location)?;
+        let Some(record) = &self.record else {
+            return Err(Error::usage(
+                "these steps are from an earlier tapdiff, which did not keep the map with them",
+                "To finish them, plan the same drawing again with the fresh export as the state. \
+                 To go back, plan the untouched export with the fresh one as its base.",
+            ));
+        };
+        let standing = Standing::new(self, record, now);
+        // Without a layer, a point could be taken for unused, and deleted from under its polygons.
+        if let Some(kind) = standing.absent_layers.first() {
+            return Err(now.name_file(export_lacks(kind.layer())));
+        }
+        Ok((record, standing))
+    }
+
+    fn irreversible(&self, record: &Record, standing: &Standing<'_>) -> Vec<String> {
+        let Standing { now, before, after, .. } = standing;
+        let mut sentences = Vec::new();
+        if self.steps.iter().any(|step| matches!(step.action(), Action::ReplaceLocation { .. })) {
+            let lost = screens::LOST_BY_REPLACE;
+            sentences.push(format!("The {lost} that Replace deleted cannot return."));
+        }
+
+        let merged = standing.merged_away.iter();
+        let merged = merged.filter(|id| record.before.point(id).is_some());
+        let merged = merged.filter(|id| record.after.point(id).is_some());
+        let merged: Vec<_> =
+            merged.map(|id| PointRef::of(id, &record.before).to_string()).collect();
+        if !merged.is_empty() {
+            sentences.push(format!(
+                "{} that the importer merged away cannot return, since it would merge {} again: {}.",
+                count(merged.len(), "point"),
+                agree(merged.len(), "it", "them"),
+                short_list(&merged)
+            ));
+        }
+
+        let triangles = before.of_kind(PolygonKind::Triangle);
+        let deleted = triangles.filter(|(id, _)| after.polygon(id).or(now.polygon(id)).is_none());
+        if let n @ 1.. = deleted.count() {
+            sentences.push(format!(
+                "{} can return only as new, without the measurements that the app had of {}.",
+                count(n, "deleted triangle"),
+                agree(n, "it", "them")
+            ));
+        }
+
+        let old_groups: HashSet<_> = groups(before).collect();
+        let groups_now: HashSet<_> = groups(now).collect();
+        let made = groups(after).filter(|it| !old_groups.contains(it) && groups_now.contains(it));
+        for group in made.collect::<IndexSet<_>>() {
+            let name = screens::group_name(group);
+            sentences.push(format!("The group “{name}” stays in the “Zones” drawer."));
+        }
+        sentences
+    }
+}
+
+fn groups(map: &Map) -> impl Iterator<Item = &str> {
+    map.listed_polygons().filter_map(|(_, zone)| zone.group())
+}
+
+fn changed_since(clash: &Clash, standing: &Standing<'_>) -> Notice {
+    let Standing { now, before, after, .. } = standing;
+    let warning = |message| Notice::warning(Code::ChangedSince, message);
+    match clash {
+        Clash::Point(id) => {
+            let point = PointRef::of(id, before);
+            match now.point(id) {
+                Some(moved) => warning(format!(
+                    "The point {point} has been moved again since, and stays where it is."
+                ))
+                .at(moved.position),
+                None => warning(format!("The point {point} has been deleted since, and stays so.")),
+            }
+        }
+        Clash::NeededPoint(id) => warning(format!(
+            "The point {} has been deleted since. It is made again, without its calibration.",
+            PointRef::of(id, before)
+        )),
+        Clash::Polygon(id) => match now.listed_polygon(id) {
+            Some(polygon) => warning(format!(
+                "{} has been changed again since, and keeps that change.",
+                polygon.label(id)
+            ))
+            .at(centre(&now.ring(polygon)))
+            .about(id),
+            None => {
+                let polygon = PolygonRef::of(id, after);
+                warning(format!("{polygon} has been deleted since, and stays so."))
+            }
+        },
+    }
+}

@@ -1,0 +1,206 @@
+//! Where a job stands: the maps before and after its steps, beside what the app has now.
+//!
+//! ```text
+//! before ── the steps ──► after
+//!                           ┆  slips, harm, other work
+//!                          now
+//! ```
+//!
+//! To finish is to carry `before → after` over to `now`, and to undo is to carry `after → before`.
+//! Whatever then still differs between `after` and the finished map was not planned.
+
+use foldhash::HashSet;
+
+use super::importer::MERGE_DISTANCE;
+use super::record::Record;
+use super::{Action, StepsFile};
+use crate::map::merge::{Merged, Winner, merge};
+use crate::map::spatial::Nearby;
+use crate::map::{Map, NewIds, PointId, PolygonId, PolygonKind, Table};
+
+pub(super) struct Standing<'a> {
+    pub now: &'a Map,
+    /// With the ids that `now` has, and without what `now` cannot show.
+    pub before: Map,
+    /// Likewise.
+    pub after: Map,
+    /// Each point that a slip has left on top of one of `after`, with that one.
+    pub strays: Table<PointId, PointId>,
+    /// The strays that the steps put there on purpose, and that nothing uses. They do no harm.
+    pub spares: HashSet<PointId>,
+    /// Each point that the steps were to leave alone, and that has given way to another.
+    pub replaced: Vec<PointId>,
+    /// The points that the importer has merged into others, as was announced.
+    pub merged_away: Vec<PointId>,
+    /// The keys that polygons have now, where those are not the recorded ones.
+    pub keys: NewIds<PolygonId>,
+    /// The kinds of polygon that `now` was exported without.
+    pub absent_layers: Vec<PolygonKind>,
+    /// How many triangles an export leaves out because another has their name.
+    pub hidden_namesakes: usize,
+    /// `now`, with each stray joined to its point.
+    pub tidied: Map,
+    /// The zones that the steps delete, if only to make them again.
+    deleted_by_hand: HashSet<PolygonId>,
+}
+
+impl<'a> Standing<'a> {
+    pub fn new(steps: &StepsFile, record: &Record, now: &'a Map) -> Self {
+        let known = union(&record.before, &record.after);
+        let mut point_ids = known.point_ids_in(now);
+        let merged_away = follow_merges(&record.merges, now, &mut point_ids);
+        let is_old =
+            |id: &&PointId| record.before.point(id).is_some() && record.after.point(id).is_some();
+        let mut replaced: Vec<_> = point_ids.keys().filter(is_old).collect();
+        replaced.retain(|id| !record.merges.iter().any(|merge| merge.contains(id)));
+        let mut replaced: Vec<_> = replaced.into_iter().map(|id| point_ids[id].clone()).collect();
+        replaced.sort_unstable();
+
+        let known = known.with_point_ids(&point_ids);
+        let after = record.after.with_point_ids(&point_ids);
+        let strays = strays(now, &known, &after);
+        let tidied = now.with_point_ids(&strays.clone().into_iter().collect());
+        let keys = known.polygon_ids_in(&tidied);
+        let mut standing = Self {
+            now,
+            before: record.before.with_point_ids(&point_ids).with_polygon_ids(&keys),
+            after: after.with_polygon_ids(&keys),
+            spares: spares(&strays, record, now),
+            strays,
+            replaced,
+            merged_away,
+            keys,
+            absent_layers: Vec::new(),
+            hidden_namesakes: 0,
+            tidied,
+            deleted_by_hand: zones_deleted_by(steps),
+        };
+        standing.forget_absent_layers();
+        standing.forget_hidden_namesakes();
+        standing
+    }
+
+    /// `now`, with all that the steps were to do.
+    pub fn finished(&self) -> Map {
+        merge(&self.before, &self.after, &self.tidied, Winner::Edited).map
+    }
+
+    /// `now`, without what the steps did. What has been changed again since stays.
+    pub fn undone(&self) -> Merged {
+        // A zone that was deleted to be made again, and never was, is not the user's deletion.
+        let mut after = self.after.clone();
+        after.polygons.retain(|id, _| {
+            !self.deleted_by_hand.contains(id) || self.tidied.listed_polygon(id).is_some()
+        });
+        // A point that the steps made stays if someone has calibrated it.
+        after.points.retain(|id, _| {
+            let now = self.now.point(id);
+            self.before.point(id).is_some() || now.is_none_or(|now| !now.holds_field_work())
+        });
+        merge(&after, &self.before, &self.tidied, Winner::Current)
+    }
+
+    /// An export that was made with a switch off lacks even the polygons that nothing touched.
+    fn forget_absent_layers(&mut self) {
+        for kind in PolygonKind::ALL {
+            let stays_throughout = |id: &PolygonId| {
+                self.before.polygon(id).is_some() && !self.deleted_by_hand.contains(id)
+            };
+            if self.now.listed_polygons().all(|(id, _)| id.kind() != kind)
+                && self.after.of_kind(kind).any(|(id, _)| stays_throughout(id))
+            {
+                self.absent_layers.push(kind);
+                self.forget(|id| id.kind() == kind);
+            }
+        }
+    }
+
+    /// The app keys a triangle by its name, so of namesakes only one is in an export.
+    fn forget_hidden_namesakes(&mut self) {
+        if self.now.origin.backup_hash.is_some() {
+            return;
+        }
+        let triangles = self.now.listed_polygons().filter(|(id, _)| id.kind() != PolygonKind::Zone);
+        let names: HashSet<_> = triangles.filter_map(|(_, triangle)| triangle.name()).collect();
+        let mut hidden = HashSet::default();
+        for (id, triangle) in self.after.of_kind(PolygonKind::Triangle) {
+            if self.now.listed_polygon(id).is_none()
+                && self.before.polygon(id).is_some()
+                && triangle.name().is_some_and(|name| names.contains(name))
+            {
+                hidden.insert(id.clone());
+            }
+        }
+        self.hidden_namesakes = hidden.len();
+        self.forget(|id| hidden.contains(id));
+    }
+
+    fn forget(&mut self, is_unseen: impl Fn(&PolygonId) -> bool) {
+        for map in [&mut self.before, &mut self.after] {
+            map.polygons.retain(|id, _| !is_unseen(id));
+            map.dangling.retain(|id, _| !is_unseen(id));
+        }
+    }
+}
+
+/// `after`, and what only `before` has.
+fn union(before: &Map, after: &Map) -> Map {
+    let mut all = after.clone();
+    for (id, point) in before.points() {
+        all.points.entry(id.clone()).or_insert_with(|| point.clone());
+    }
+    for (id, polygon) in before.listed_polygons() {
+        if after.listed_polygon(id).is_none() {
+            all.polygons.insert(id.clone(), polygon.clone());
+        }
+    }
+    all
+}
+
+/// Has each point of an announced merge that is gone stand for one that is left. Gives the former.
+fn follow_merges(merges: &[Vec<PointId>], now: &Map, ids: &mut NewIds<PointId>) -> Vec<PointId> {
+    let mut merged_away = Vec::new();
+    for merge in merges {
+        let id_now = |id: &PointId| ids.get(id).unwrap_or(id).clone();
+        let (left, gone): (Vec<_>, Vec<_>) =
+            merge.iter().partition(|id| now.point(&id_now(id)).is_some());
+        let Some(survivor) = left.first().map(|id| id_now(id)) else { continue };
+        for id in gone {
+            ids.insert(id.clone(), survivor.clone());
+            merged_away.push(id.clone());
+        }
+    }
+    merged_away
+}
+
+fn strays(now: &Map, known: &Map, after: &Map) -> Table<PointId, PointId> {
+    let mut unknown = now.points().filter(|(id, _)| known.point(id).is_none()).peekable();
+    let mut strays = Table::default();
+    if unknown.peek().is_none() {
+        return strays;
+    }
+    let expected = Nearby::new(after.points().map(|(id, point)| (point.position, id)));
+    for (id, point) in unknown {
+        let mut near = expected.items(point.position, MERGE_DISTANCE);
+        if let Some((_, twin)) = near.find(|(_, twin)| now.point(twin).is_some()) {
+            strays.insert(id.clone(), (*twin).clone());
+        }
+    }
+    strays
+}
+
+fn spares(strays: &Table<PointId, PointId>, record: &Record, now: &Map) -> HashSet<PointId> {
+    let (hosts, in_use) = (HashSet::from_iter(&record.hosts), now.points_in_use());
+    let spares = strays.iter().filter(|(id, twin)| hosts.contains(twin) && !in_use.contains(id));
+    spares.map(|(id, _)| id.clone()).collect()
+}
+
+fn zones_deleted_by(steps: &StepsFile) -> HashSet<PolygonId> {
+    let mut zones = HashSet::default();
+    for step in &steps.steps {
+        if let Action::DeleteZone { key } = step.action() {
+            zones.insert(PolygonId::new(PolygonKind::Zone, key));
+        }
+    }
+    zones
+}

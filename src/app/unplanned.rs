@@ -1,0 +1,214 @@
+//! What the app has that the steps did not plan: harm, and other work.
+
+use foldhash::{HashMap, HashSet};
+use serde::Serialize;
+
+use super::standing::Standing;
+use super::{what, whereabouts};
+use crate::base::words::{agree, short_list};
+use crate::map::code_id::comparable;
+use crate::map::geometry::{Ring, bounds, footprint, format_position, within};
+use crate::map::{Map, PointId, Polygon, PolygonId, PolygonKind};
+use crate::plan::{Addition, Change, Edit, Landmarks, Plan, PointRef, PolygonRef, Purpose};
+
+use super::importer::MERGE_DISTANCE;
+
+/// A difference between the app and the map that the steps should leave, which is no change of
+/// theirs.
+#[derive(Clone, Debug, Eq, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Unplanned {
+    /// The difference as a plan would name it, such as `move a corner of Hall (E325D867)`.
+    pub what: String,
+    /// What the app has now.
+    pub why: String,
+}
+
+#[derive(Default)]
+pub(super) struct Differences {
+    pub harm: Vec<Unplanned>,
+    pub other_work: Vec<Unplanned>,
+}
+
+/// `finished` is [`Standing::finished`].
+pub(super) fn find(standing: &Standing<'_>, finished: &Map) -> Differences {
+    let plan = Plan::comparing(&standing.after, finished, Purpose::Compare, Vec::new());
+    let originals = Originals::of(&standing.after, finished);
+    let mut found = Differences::default();
+    for change in plan.changes() {
+        let original = match &change.edit {
+            Edit::Add(added) => originals.doubled_by(added),
+            _ => None,
+        };
+        let why = match &original {
+            Some(original) => format!("It lies on {original}, which is now there twice."),
+            None => why(&plan, change),
+        };
+        let unplanned = Unplanned { what: what(change), why };
+        if original.is_some() || is_harm(&change.edit) {
+            found.harm.push(unplanned);
+        } else {
+            found.other_work.push(unplanned);
+        }
+    }
+    found.harm.extend(harm_to_points(standing));
+    found.harm.extend(unknown_dangling_polygons(standing));
+    found
+}
+
+/// What a person can add or relabel in the app costs nothing.
+fn is_harm(edit: &Edit) -> bool {
+    match edit {
+        Edit::Move { .. }
+        | Edit::Split(_)
+        | Edit::Attach(_)
+        | Edit::Reshape { .. }
+        | Edit::Delete { .. }
+        | Edit::DeletePoint { .. } => true,
+        Edit::Add(_) | Edit::AddPoint { .. } | Edit::Rename { .. } | Edit::Regroup { .. } => false,
+    }
+}
+
+fn why(plan: &Plan, change: &Change) -> String {
+    match &change.edit {
+        Edit::Move { from, to, .. } => format!(
+            "The point has moved {}, from {} to {}.",
+            plan.distance(from.distance(*to)),
+            format_position(*from),
+            format_position(*to)
+        ),
+        Edit::Split(departure) | Edit::Attach(departure) => format!(
+            "{} {} left the point at {} for one at {}.",
+            labels(&departure.polygons),
+            agree(departure.polygons.len(), "has", "have"),
+            format_position(departure.from),
+            format_position(departure.to.position)
+        ),
+        Edit::Reshape { polygon, .. } => format!("The {} has other corners.", polygon.id.kind()),
+        Edit::Delete { polygon } => format!("The {} is gone.", polygon.id.kind()),
+        Edit::DeletePoint { at, polygons, .. } => {
+            let gone = format!("The point at {} is gone.", format_position(*at));
+            if polygons.is_empty() {
+                return gone;
+            }
+            let has = agree(polygons.len(), "has", "have");
+            format!("{gone} {} {has} lost a corner, and cannot be drawn.", labels(polygons))
+        }
+        Edit::Add(added) => format!("The {} is new.", added.polygon.id.kind()),
+        Edit::AddPoint { point } => {
+            format!("The point at {} is new.", format_position(point.position))
+        }
+        Edit::Rename { to, .. } if to.is_empty() => "It has no name now.".into(),
+        Edit::Rename { to, .. } => format!("It is now called “{to}”."),
+        Edit::Regroup { to: Some(group), .. } => format!("It is now in the group “{group}”."),
+        Edit::Regroup { to: None, .. } => "It is now in no group.".into(),
+    }
+}
+
+fn labels(polygons: &[PolygonRef]) -> String {
+    short_list(&polygons.iter().map(PolygonRef::label).collect::<Vec<_>>())
+}
+
+/// The expected polygons that are still there, for finding the one that a new polygon doubles.
+struct Originals<'a> {
+    map: &'a Map,
+    by_outline: HashMap<Vec<[i64; 2]>, &'a PolygonId>,
+    zones_by_name: HashMap<String, Vec<(&'a PolygonId, &'a Polygon)>>,
+}
+
+impl<'a> Originals<'a> {
+    fn of(expected: &Map, map: &'a Map) -> Self {
+        let mut originals =
+            Self { map, by_outline: HashMap::default(), zones_by_name: HashMap::default() };
+        for (id, polygon) in map.polygons().filter(|(id, _)| expected.polygon(id).is_some()) {
+            originals.by_outline.insert(footprint(&map.ring(polygon)), id);
+            if id.kind() == PolygonKind::Zone {
+                let name = comparable(polygon.label(id));
+                originals.zones_by_name.entry(name).or_default().push((id, polygon));
+            }
+        }
+        originals
+    }
+
+    /// One with the same outline, or a zone of the same name that it mostly covers. The importer
+    /// makes the second kind from a zone whose corner was edited.
+    fn doubled_by(&self, added: &Addition) -> Option<PolygonRef> {
+        let ring: Ring =
+            added.corners.iter().map(|corner| self.position(&corner.point.id)).collect();
+        if let Some(id) = self.by_outline.get(&footprint(&ring)) {
+            return Some(PolygonRef::of(id, self.map));
+        }
+        if added.polygon.id.kind() != PolygonKind::Zone {
+            return None;
+        }
+        let area = bounds(&ring);
+        for (id, zone) in self.zones_by_name.get(&comparable(added.polygon.label()))? {
+            let other = bounds(&self.map.ring(zone));
+            if 2.0 * area.intersect(other).area() > area.area().min(other.area()) {
+                return Some(PolygonRef::of(id, self.map));
+            }
+        }
+        None
+    }
+
+    fn position(&self, id: &PointId) -> kurbo::Point {
+        self.map.point(id).map(|point| point.position).unwrap_or_default()
+    }
+}
+
+/// What two maps of the same outlines can still differ in.
+fn harm_to_points(standing: &Standing<'_>) -> Vec<Unplanned> {
+    let Standing { now, after, .. } = standing;
+    let landmarks = Landmarks::of(after);
+    let mut harm = Vec::new();
+    let mut report = |verb: &str, id: &PointId, why: &str| {
+        let at = now.point(id).map(|point| point.position).unwrap_or_default();
+        let what =
+            format!("{verb} point {} at {}", PointRef::of(id, now), whereabouts(&landmarks, at));
+        harm.push(Unplanned { what, why: why.into() });
+    };
+    let mut doubled = HashSet::default();
+    for (stray, twin) in &standing.strays {
+        // A stray at the place that a point has yet to move to is no twin so far.
+        let places = now.point(stray).zip(now.point(twin));
+        if places.is_some_and(|(a, b)| within(a.position, b.position, MERGE_DISTANCE))
+            && !standing.spares.contains(stray)
+            && doubled.insert(twin)
+        {
+            report("double", twin, "There are two points here, where there should be one.");
+        }
+    }
+    for id in &standing.replaced {
+        report(
+            "replace",
+            id,
+            "The point that was here is gone, with its calibration. This one is new.",
+        );
+    }
+    for (id, expected) in after.points() {
+        let Some(point) = now.point(id) else { continue };
+        let is_cleared = now.calibration(point).is_some_and(|calibration| calibration.is_empty());
+        if is_cleared
+            && !expected.calibration().is_empty()
+            && point.position.distance(expected.position) < MERGE_DISTANCE
+            && !standing.replaced.contains(id)
+        {
+            report("clear", id, "It should have its calibration, and has none.");
+        }
+    }
+    harm
+}
+
+/// One that the steps knew is reported with the point that it lost.
+fn unknown_dangling_polygons(standing: &Standing<'_>) -> Vec<Unplanned> {
+    let mut harm = Vec::new();
+    for (id, polygon) in &standing.now.dangling {
+        let is_known = |map: &Map| map.listed_polygon(id).is_some();
+        let saw_its_layer = standing.before.of_kind(id.kind()).next().is_some();
+        if saw_its_layer && !is_known(&standing.before) && !is_known(&standing.after) {
+            let why = format!("The {} has lost a corner, and cannot be drawn.", id.kind());
+            harm.push(Unplanned { what: format!("add {}", polygon.label(id)), why });
+        }
+    }
+    harm
+}

@@ -1,0 +1,186 @@
+//! What comes after the steps: the check, the rest of the job, and the way back.
+
+use std::sync::Arc;
+
+use super::planned::{SharedMap, Sources};
+use super::{Input, Planned, Settings};
+use crate::app::{self, Delivery, Sequel, StepsFile, Verdict};
+use crate::base::error::{Error, ErrorKind, Result, Setting};
+use crate::base::text;
+use crate::formats::{FloorChoice, Kind, State};
+use crate::map::Map;
+use crate::plan::{Edit, Plan, Purpose};
+
+/// The steps of a delivery, beside an export that the app made after they were taken.
+///
+/// It needs no drawing: the steps hold the map before them and the map after.
+#[derive(Clone, Debug)]
+pub struct FollowUp {
+    steps: Arc<StepsFile>,
+    export: (Input, Arc<State>),
+    backup: Option<(Input, Arc<State>)>,
+    survey: Option<Input>,
+}
+
+impl FollowUp {
+    /// `steps` is the [`app::STEPS_JSON`] of a delivery, or the ZIP of all its files.
+    ///
+    /// # Errors
+    /// When `steps` is neither, or `fresh` is no export of the same location.
+    pub fn new(steps: &Input, fresh: &Input) -> Result<Self> {
+        Self::of(steps.steps()?, fresh)
+    }
+
+    /// For a delivery that is still at hand.
+    ///
+    /// # Errors
+    /// When `fresh` is no export of its location.
+    pub fn of_delivery(delivery: &Delivery, fresh: &Input) -> Result<Self> {
+        Self::of(delivery.steps_file().clone(), fresh)
+    }
+
+    fn of(steps: StepsFile, fresh: &Input) -> Result<Self> {
+        let state = fresh.export(FloorChoice::Location(&steps.location))?;
+        Ok(Self { steps: steps.into(), export: (fresh.clone(), state), backup: None, survey: None })
+    }
+
+    /// Adds a backup that was made with the export. It shows the calibration, and allows the way
+    /// through Replace.
+    ///
+    /// # Errors
+    /// [`ErrorKind::Stale`] when it has other points or triangles than the export.
+    pub fn with_backup(self, backup: &Input) -> Result<Self> {
+        let (fresh, export) = &self.export;
+        let state = backup.state(FloorChoice::Snapshot(export.map()), Some(fresh), false)?;
+        expect_same_moment(export.map(), state.map())?;
+        Ok(Self { backup: Some((backup.clone(), state)), ..self })
+    }
+
+    /// Adds the location's surveys, to carry through Replace.
+    #[must_use]
+    pub fn with_survey(self, survey: &Input) -> Self {
+        Self { survey: Some(survey.clone()), ..self }
+    }
+
+    /// What arrived, what is missing, and what was not planned.
+    ///
+    /// # Errors
+    /// As for [`Delivery::verify`].
+    pub fn verdict(&self) -> Result<Verdict> {
+        self.steps.verify(self.now().1.map())
+    }
+
+    /// The plan that does what the steps were to do and have not, whatever was skipped or swapped.
+    /// Of the settings, only the selection and the expected digest count.
+    ///
+    /// # Errors
+    /// When the steps are from before there was an undo, or the export lacks a layer.
+    pub fn finish(&self, settings: &Settings) -> Result<Planned> {
+        self.planned(self.steps.finish(self.now().1.map())?, settings)
+    }
+
+    /// The plan that takes back what the steps did, and keeps what was done since.
+    ///
+    /// # Errors
+    /// As for [`FollowUp::finish`].
+    pub fn undo(&self, settings: &Settings) -> Result<Planned> {
+        self.planned(self.steps.undo(self.now().1.map())?, settings)
+    }
+
+    fn now(&self) -> &(Input, Arc<State>) {
+        self.backup.as_ref().unwrap_or(&self.export)
+    }
+
+    fn planned(&self, (plan, sequel): (Plan, Sequel), settings: &Settings) -> Result<Planned> {
+        let ((fresh, export), (_, now)) = (&self.export, self.now());
+        let sources = Sources {
+            edited: fresh.clone(),
+            drawing: None,
+            base: Some(Arc::clone(export)),
+            state: Some(self.now().clone()),
+            survey: self.survey.clone(),
+            floor_plan: None,
+            sequel: Some(sequel.into()),
+        };
+        let plan = settings.select(plan, now.map())?;
+        Ok(Planned::new(plan, SharedMap::State(Arc::clone(now)), sources))
+    }
+}
+
+/// The backup from before the import is the likeliest to be at hand, and Replace with that one
+/// would take corners from under the zones.
+fn expect_same_moment(export: &Map, backup: &Map) -> Result<()> {
+    let mut differences = Vec::new();
+    for change in Plan::comparing(export, backup, Purpose::Compare, Vec::new()).changes() {
+        // An export leaves out a triangle if another has its name.
+        let is_hidden = matches!(&change.edit, Edit::Add(added) if added.polygon.name.is_some());
+        if !is_hidden {
+            differences.push(app::what(change));
+        }
+    }
+    if differences.is_empty() {
+        return Ok(());
+    }
+    let cause = "the backup and the export differ, so they were not made at the same time";
+    let remedy = "Make a new backup and a new export, with no work in the app between them.";
+    let error = Error::new(ErrorKind::Stale, cause, remedy).with_details(differences);
+    Err(backup.name_file(error.suggesting(Setting::State)))
+}
+
+/// Compares an export that the app made after a delivery's steps with what they promised.
+///
+/// # Errors
+/// When `fresh` is no export, or as for [`Delivery::verify`].
+pub fn verify(delivery: &Delivery, fresh: &Input) -> Result<Verdict> {
+    FollowUp::of_delivery(delivery, fresh)?.verdict()
+}
+
+/// [`verify`] on a later day, from the [`app::STEPS_JSON`] of the delivery, or the ZIP of its files.
+///
+/// # Errors
+/// As for [`verify`], and when `steps` is no such file.
+pub fn verify_steps(steps: &Input, fresh: &Input) -> Result<Verdict> {
+    FollowUp::new(steps, fresh)?.verdict()
+}
+
+impl Input {
+    /// Whether it is the [`app::STEPS_JSON`] of a delivery, or the ZIP of its files.
+    pub fn is_steps(&self) -> bool {
+        // A file of a known kind is none, and may be large.
+        self.kind().is_ok_and(|kind| kind.is_none()) && self.steps().is_ok()
+    }
+
+    /// The app's export has no manifest unless its switch for triangles or for zones is on.
+    fn export(&self, floor: FloorChoice<'_>) -> Result<Arc<State>> {
+        if self.kind()? == Some(Kind::Svg) && self.drawing()?.lacks_manifest {
+            return Err(self.name_file(app::export_lacks("triangles or zones")));
+        }
+        self.state(floor, None, true)
+    }
+
+    fn steps(&self) -> Result<StepsFile> {
+        let read = || StepsFile::from_json(&text::decode(self.steps_bytes()?)?.text);
+        read().map_err(|error| self.name_file(error))
+    }
+
+    fn steps_bytes(&self) -> Result<Vec<u8>> {
+        #[cfg(feature = "archive")]
+        if crate::formats::starts_as_zip(self.reader()?) {
+            use crate::archive::{Archive, Limits};
+
+            let mut zip =
+                Archive::from_reader(self.reader()?, self.name().as_ref(), Limits::DEFAULT)?;
+            if !zip.contains(app::STEPS_JSON) {
+                return Err(Error::invalid(
+                    format!(
+                        "expected the files for the app, but this ZIP has no {}",
+                        app::STEPS_JSON
+                    ),
+                    "Take the ZIP that the tapdiff page gave you.",
+                ));
+            }
+            return zip.read(app::STEPS_JSON, crate::base::input::MAX_INPUT_BYTES);
+        }
+        self.bytes()
+    }
+}
