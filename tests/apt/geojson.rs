@@ -1,7 +1,7 @@
 //! `convert FILE.apt -o FILE.geojson`.
 
 use serde_json::{Value, json};
-use shapefile::{Point, PointZ, Polygon, PolygonRing, PolylineZ};
+use shapefile::{Point, PointZ, Polygon, PolygonRing, Polyline, PolylineZ};
 
 use crate::samples::{ECKERT, Sample, WGS_84, area, asset, dbf, image, layer, point, route, video};
 
@@ -116,6 +116,79 @@ fn a_code_page_that_is_guessed_or_does_not_fit_has_a_warning() {
     assert_eq!(stating("Mazovia"), ["warning assumed-code-page"]);
     assert_eq!(stating("UTF-8"), ["warning unreadable-cell"]);
     assert_eq!(table(&asset().file("buoys.cpg", "Mazovia")).1, [""; 0], "ASCII needs no guess");
+}
+
+#[test]
+fn a_letter_cut_in_half_leaves_the_rest_of_its_cell() {
+    let names = |cells: [&[u8]; 2]| {
+        let rows = cells.map(|cell| [b" ", cell].concat());
+        asset().file("buoys.dbf", dbf(&[("NAME", b'C', 7)], &rows))
+    };
+    let cases = [
+        (names([&"Причал".as_bytes()[..7], b""]), "При\u{FFFD}"),
+        (names([&"Tromsø".as_bytes()[..6], "Bodø".as_bytes()]), "Troms\u{FFFD}"),
+        (names([b"\x8d\x60\x8d", b""]).file("buoys.cpg", "932"), "港\u{FFFD}"),
+    ];
+    for (sample, text) in &cases {
+        let (columns, findings) = table(sample);
+        assert_eq!(columns["NAME"], *text);
+        assert_eq!(findings, ["warning unreadable-cell"]);
+    }
+    snapshot!("cut_letter", cases[0].0.sandbox().run(CONVERT));
+    assert_eq!(table(&names([b"Le caf\xe9", b""])).0["NAME"], "Le café");
+}
+
+#[test]
+fn an_empty_prj_is_as_none() {
+    for prj in ["", "\u{feff} \r\n", "\0"] {
+        let (features, findings) = asset().file("buoys.prj", prj).convert();
+        assert_eq!((features.len(), findings), (2, vec!["warning assumed-wgs84".into()]));
+    }
+}
+
+#[test]
+fn a_bad_shape_loses_only_its_own_geometry() {
+    let second_at = |prj: &str, x| {
+        asset().shapefile("buoys", prj, &[Point::new(10.0, 63.0), Point::new(x, 63.0)], &["A", "B"])
+    };
+    let samples = [
+        second_at(WGS_84, f64::NAN),
+        second_at(WGS_84, 5e5),
+        second_at(&WGS_84.replace("WGS_1984", "ETRS89"), 5e5),
+        asset().edit("buoys.shp", |bytes| bytes.truncate(bytes.len() - 4)),
+    ];
+    let mut transcripts = String::new();
+    for sample in samples {
+        let point = json!({"type": "Point", "coordinates": [10.0, 63.0]});
+        assert_eq!(converted(&sample, "geometry"), json!([point, null]));
+        transcripts += &sample.sandbox().run(CONVERT).stdout;
+    }
+    let item = point().set("/point/geometry/data", json!(["POINT(1)", "POINT(1 2)"]));
+    assert_eq!(converted(&item, "geometry")[0]["coordinates"], json!([1.0, 2.0]));
+    snapshot!("bad_shapes", transcripts + &item.sandbox().run(CONVERT).stdout);
+}
+
+#[test]
+fn bad_shapes_do_not_hide_a_difference_or_a_missing_system() {
+    let at = |xs: [f64; 3]| {
+        asset().shapefile("buoys", WGS_84, &xs.map(|x| Point::new(x, 0.0)), &["A", "B", "C"])
+    };
+    let sandbox = at([1.0, 2.0, 300.0]).sandbox();
+    sandbox.write("b.apt", at([1.0, 2.0, 400.0]).zip());
+    sandbox.run("diff a.apt b.apt --exit-code").exits(1);
+    at([100.0, 200.0, 300.0]).file("buoys.prj", "").sandbox().run(CONVERT).exits(2);
+}
+
+#[test]
+fn an_index_that_repeats_a_bad_shape_is_refused() {
+    let line = |length| Polyline::new(vec![Point::new(500.0, 0.0); length]);
+    let lines = [line(1000), line(2), line(2), line(2)];
+    let sample = asset().shapefile("buoys", WGS_84, &lines, &["A"; 4]).edit("buoys.shx", |bytes| {
+        for record in [108, 116, 124] {
+            bytes.copy_within(100..108, record);
+        }
+    });
+    assert!(sample.sandbox().run(CONVERT).exits(2).stderr.contains("overlaps another"));
 }
 
 #[test]

@@ -1,6 +1,6 @@
 //! The encoding of a table's text, which its `.cpg` file or its header's language byte states.
 
-use encoding_rs::{Encoding, WINDOWS_1252};
+use encoding_rs::{Encoding, UTF_8, WINDOWS_1252};
 use oem_cp::code_table::DECODING_TABLE_CP_MAP;
 use oem_cp::code_table_type::TableType;
 
@@ -13,6 +13,8 @@ pub(super) struct Decoder {
     /// Why Windows-1252 is only a guess, if it is.
     doubt: Option<String>,
     has_guessed: bool,
+    /// Whether a cell that ends in half a letter of UTF-8 is taken to be that, and not `café`.
+    is_mostly_utf8: bool,
 }
 
 enum TableEncoding {
@@ -21,8 +23,9 @@ enum TableEncoding {
 }
 
 impl Decoder {
-    /// `cpg` is the text of the `.cpg`, which goes before the language byte.
-    pub fn new(cpg: Option<&str>, language: u8) -> Self {
+    /// `cpg` is the text of the `.cpg`, which goes before the language byte. `text` is all the
+    /// table's names and cells.
+    pub fn new<'a>(cpg: Option<&str>, language: u8, text: impl Iterator<Item = &'a [u8]>) -> Self {
         let cpg = cpg.map(str::trim).filter(|label| !label.is_empty());
         let code_page = cpg
             .and_then(TableEncoding::from_label)
@@ -34,7 +37,8 @@ impl Decoder {
             (None, 0) => Some("the table states no code page".into()),
             (None, _) => Some(format!("tapdiff does not know the language byte {language:#04X}")),
         };
-        Self { code_page, doubt, has_guessed: false }
+        let is_mostly_utf8 = code_page.is_none() && is_mostly_utf8(text);
+        Self { code_page, doubt, has_guessed: false, is_mostly_utf8 }
     }
 
     /// The text without its padding, and whether every byte of it could be decoded.
@@ -48,6 +52,7 @@ impl Decoder {
             }
             (Some(TableEncoding::Web(encoding)), _) => encoding,
             (None, Ok(text)) => return (text.into(), true),
+            (None, Err(error)) if error.error_len().is_none() && self.is_mostly_utf8 => UTF_8,
             (None, Err(_)) => {
                 self.has_guessed = true;
                 WINDOWS_1252
@@ -66,6 +71,16 @@ impl Decoder {
         );
         Some(Finding::warning("assumed-code-page", message))
     }
+}
+
+/// Letters of UTF-8 beyond ASCII are rare by chance.
+fn is_mostly_utf8<'a>(text: impl Iterator<Item = &'a [u8]>) -> bool {
+    let (mut letters, mut faults) = (0, 0);
+    for chunk in text.flat_map(<[u8]>::utf8_chunks) {
+        letters += chunk.valid().chars().filter(|letter| !letter.is_ascii()).count();
+        faults += usize::from(!chunk.invalid().is_empty());
+    }
+    letters >= faults
 }
 
 impl TableEncoding {

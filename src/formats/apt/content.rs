@@ -7,7 +7,7 @@ use std::collections::HashSet;
 
 use super::model::{Layer, Manifest};
 use super::reference::Reference;
-use super::shapes::Shapefile;
+use super::shapes::{self, Shapefile};
 use super::{MANIFEST, ewkt, style};
 use crate::archive::Archive;
 use crate::base::error::{Error, Result};
@@ -77,14 +77,14 @@ impl Checker<'_> {
     fn shapefile(&mut self, key: &str, layer: &Layer) {
         match Shapefile::of(layer, self.archive) {
             Ok(shapefile) => {
-                if shapefile.parts().all(|name| self.has_content(name))
+                if shapefile.required_parts().iter().all(|name| self.has_content(name))
                     && self.read_shapefiles.insert(shapefile.clone())
                 {
                     let read = shapefile
                         .crs(self.archive)
                         .and_then(|crs| shapefile.read(self.archive, &crs, drop));
-                    let findings = read
-                        .unwrap_or_else(|error| vec![self.finding("invalid-shapefile", &error)]);
+                    let findings =
+                        read.unwrap_or_else(|error| vec![self.finding(shapes::INVALID, &error)]);
                     self.findings.extend(findings);
                 }
             }

@@ -13,11 +13,11 @@ use super::export::places;
 use super::geometry::{Feature, Geometry, Position, displacement, paths};
 use super::model::{Asset, Bounds, Item, ItemKind, Layer, Manifest};
 use super::reference::Reference;
-use super::shapes::Shapefile;
+use super::shapes::{self, Shapefile};
 use super::{MANIFEST, ewkt, style};
 use crate::archive::{Archive, entry_differences};
 use crate::base::difference::{Difference, pair_by_key};
-use crate::base::error::Result;
+use crate::base::error::{Error, Result};
 use crate::base::json::{self, Unknown};
 
 /// Each pair is the old side, then the new.
@@ -117,9 +117,9 @@ impl Comparison<'_> {
         let mut meters = None;
         if let [Some(old), Some(new)] = &mut sides {
             let mut both = [old, new];
-            if let Some(places) =
-                self.read(&both, |item, archive| places(kind, &item.rest, archive))
-            {
+            if let Some(places) = self.read(&both, |item, archive| {
+                places(kind, &item.rest, archive).into_iter().collect::<Result<Vec<_>>>()
+            }) {
                 let pairs = places[0]
                     .iter()
                     .zip(&places[1])
@@ -203,7 +203,11 @@ impl Comparison<'_> {
         }
         let read = self.read(&shapefiles, |shapefile, archive| {
             let (crs, mut features) = (shapefile.crs(archive)?, Vec::new());
-            shapefile.read(archive, &crs, |feature| features.push(feature))?;
+            let findings = shapefile.read(archive, &crs, |feature| features.push(feature))?;
+            // Bad shapes all read alike, so such files are compared as bytes.
+            if let Some(fault) = findings.iter().find(|it| it.code == shapes::INVALID) {
+                return Err(Error::invalid(&fault.message, ""));
+            }
             Ok((crs, features))
         });
         let systems = read.map(|[(old_crs, old), (new_crs, new)]| {

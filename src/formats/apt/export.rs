@@ -43,10 +43,7 @@ pub(super) fn convert(
             features.extend(part.features);
             findings.extend(part.findings);
         }
-        Err(error) => {
-            let why = Finding::from_error("left-out", &error);
-            left_out.push(Finding::warning(why.code, format!("{subject} is left out: {why}")));
-        }
+        Err(error) => left_out.push(leave_out(subject, &error)),
     };
     for (_, layer) in manifest.layers() {
         let subject = format!("the layer `{}`", layer.name);
@@ -69,11 +66,27 @@ pub(super) fn convert(
     Ok(Converted { features: write(features, output)?, findings })
 }
 
+fn leave_out(subject: &str, error: &Error) -> Finding {
+    let why = Finding::from_error("left-out", error);
+    Finding::warning(why.code, format!("{subject} is left out: {why}"))
+}
+
 /// One layer or item, in WGS 84.
 #[derive(Default)]
 struct ExportedLayer {
     features: Vec<Feature>,
     findings: Vec<Finding>,
+}
+
+impl ExportedLayer {
+    fn add(&mut self, place: (Crs, Geometry), properties: &Unknown, subject: &str) -> Result<()> {
+        let (crs, mut geometry) = place;
+        crs.clamp(&mut geometry)?;
+        let mut features = [Feature { geometry: Some(geometry), properties: properties.clone() }];
+        self.findings.extend(reproject::to_wgs_84(&crs, &mut features, subject)?);
+        self.features.extend(features);
+        Ok(())
+    }
 }
 
 fn layer_part(layer: &Layer, archive: &mut Archive, subject: &str) -> Result<ExportedLayer> {
@@ -83,11 +96,11 @@ fn layer_part(layer: &Layer, archive: &mut Archive, subject: &str) -> Result<Exp
     let mut findings =
         shapefile.read(archive, &crs, |feature| features.push(in_layer(feature, &layer.name)))?;
     if crs == Crs::Unstated {
-        let message = format!("{subject} has no .prj, and is taken to be in WGS 84");
+        let message =
+            format!("{subject} has no .prj, or an empty one, and is taken to be in WGS 84");
         findings.push(Finding::warning("assumed-wgs84", message));
     }
-    let geometries = features.iter_mut().filter_map(|feature| feature.geometry.as_mut());
-    findings.extend(reproject::to_wgs_84(&crs, &mut Vec::from_iter(geometries), subject)?);
+    findings.extend(reproject::to_wgs_84(&crs, &mut features, subject)?);
     Ok(ExportedLayer { features, findings })
 }
 
@@ -113,22 +126,19 @@ fn item_part(
             |key: &str| !["geometry", "georeference", "data", "bounds"].contains(&key);
         properties.extend(members.into_iter().filter(|(key, _)| is_property(key)));
     }
-    let places = places(kind, item, archive)?;
-    if places.is_empty() {
-        let remedy = if kind.wkt_type().is_some() {
-            "Give it a geometry."
-        } else {
-            "Give it a `georeference`."
-        };
-        return Err(Error::invalid("it has no position", remedy));
+    let (mut part, mut first_error) = (ExportedLayer::default(), None);
+    for (index, place) in places(kind, item, archive).into_iter().enumerate() {
+        if let Err(error) = place.and_then(|place| part.add(place, &properties, subject)) {
+            part.findings.push(leave_out(&format!("geometry {} of {subject}", index + 1), &error));
+            first_error.get_or_insert(error);
+        }
     }
-    let mut part = ExportedLayer::default();
-    for (crs, mut geometry) in places {
-        crs.clamp(&mut geometry)?;
-        part.findings.extend(reproject::to_wgs_84(&crs, &mut [&mut geometry], subject)?);
-        part.features.push(Feature { geometry: Some(geometry), properties: properties.clone() });
+    if !part.features.is_empty() {
+        return Ok(part);
     }
-    Ok(part)
+    let remedy =
+        if kind.wkt_type().is_some() { "Give it a geometry." } else { "Give it a `georeference`." };
+    Err(first_error.unwrap_or_else(|| Error::invalid("it has no position", remedy)))
 }
 
 /// An item's geometries, or where the camera stood.
@@ -136,11 +146,11 @@ pub(super) fn places(
     kind: ItemKind,
     item: &Item,
     archive: &mut Archive,
-) -> Result<Vec<(Crs, Geometry)>> {
+) -> Vec<Result<(Crs, Geometry)>> {
     let Some(expected) = kind.wkt_type() else {
         let cameras =
             item.georeference.iter().map(|at| position(at.longitude, at.latitude, at.elevation));
-        return Ok(cameras.map(|camera| (Crs::Wgs84, Geometry::new_point(camera))).collect());
+        return cameras.map(|camera| Ok((Crs::Wgs84, Geometry::new_point(camera)))).collect();
     };
     item.data()
         .iter()

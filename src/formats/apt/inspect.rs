@@ -109,7 +109,7 @@ fn describe_places(kind: ItemKind, item: &Item, archive: &mut Archive) -> Vec<St
         Bounds::WorldFile(_) => "with a world file".into(),
         Bounds::Grid(_) => "with bounds".into(),
     });
-    match places(kind, item, archive) {
+    match places(kind, item, archive).into_iter().collect::<Result<Vec<_>, _>>() {
         Ok(places) => {
             places.iter().map(|(crs, geometry)| measure(crs, geometry)).chain(bounds).collect()
         }

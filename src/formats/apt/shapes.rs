@@ -1,7 +1,8 @@
 //! Shapefiles: finding their parts, and reading and writing their features.
 
+use std::cell::Cell;
 use std::collections::BTreeMap;
-use std::io::Cursor;
+use std::io::{self, Cursor, Read, Seek, SeekFrom};
 
 use shapefile::header::Header;
 use shapefile::{Point, PointM, PointZ, PolygonRing, Shape, ShapeReader, ShapeType, ShapeWriter};
@@ -19,6 +20,7 @@ use crate::base::words::{count, list};
 const REQUIRED: [&str; 3] = ["shp", "shx", "dbf"];
 const SIDECARS: [&str; 2] = ["prj", "cpg"];
 const MAX_SIDECAR_BYTES: u64 = 100_000;
+pub(super) const INVALID: &str = "invalid-shapefile";
 const REMEDY: &str = "Export the layer again.";
 
 /// The names of a shapefile's parts in the archive.
@@ -72,11 +74,11 @@ impl Shapefile {
     }
 
     pub fn parts(&self) -> impl Iterator<Item = &str> {
+        self.required_parts().into_iter().chain(self.prj.as_deref()).chain(self.cpg.as_deref())
+    }
+
+    pub fn required_parts(&self) -> [&str; 3] {
         [&self.shp, &self.shx, &self.dbf]
-            .into_iter()
-            .chain(&self.prj)
-            .chain(&self.cpg)
-            .map(String::as_str)
     }
 
     pub fn crs(&self, archive: &mut Archive) -> Result<Crs> {
@@ -93,7 +95,7 @@ impl Shapefile {
     }
 
     /// Hands each feature to `take`, in the coordinates that it is stored in. Gives the warnings
-    /// about its table.
+    /// about its shapes and its table. A bad shape leaves its feature without a geometry.
     pub fn read(
         &self,
         archive: &mut Archive,
@@ -108,8 +110,10 @@ impl Shapefile {
         let invalid = |name: &str, cause: String| Error::invalid(cause, REMEDY).in_entry(name);
         let damaged = |name| invalid(name, "not part of a shapefile, or cut short".into());
         Header::read_from(&mut shp.as_slice()).map_err(|_| damaged(&self.shp))?;
-        let mut shapes = ShapeReader::with_shx(Cursor::new(&shp), Cursor::new(&shx))
-            .map_err(|_| damaged(&self.shx))?;
+        let bytes_read = Cell::new(0);
+        let metered = Metered { bytes: Cursor::new(&shp), bytes_read: &bytes_read };
+        let mut shapes =
+            ShapeReader::with_shx(metered, Cursor::new(&shx)).map_err(|_| damaged(&self.shx))?;
         let table = Table::parse(dbf?, code_page.as_ref().map(|(text, _)| text.as_str()));
         let mut table = table.map_err(|error| error.in_entry(&self.dbf))?;
         let (rows, indexed) = (table.rows(), shapes.shape_count().unwrap_or_default());
@@ -121,23 +125,95 @@ impl Shapefile {
             );
             return Err(invalid(&self.dbf, cause));
         }
-        // A position takes 16 bytes, or 8 if the position that closes a ring was left out. An index
-        // that names one large shape again and again would be read for ever.
-        let mut positions_left = shp.len() / 8;
-        for (index, properties) in rows.enumerate().filter_map(|(index, row)| Some((index, row?))) {
-            let faulty = |fault: &str| invalid(&self.shp, format!("shape {} {fault}", index + 1));
+        let (mut bad, mut good) = (BadShapes::default(), 0);
+        for (index, row) in rows.enumerate() {
+            let Some(properties) = row else { continue };
             let shape = shapes.read_nth_shape(index).and_then(Result::ok);
-            let mut geometry = geometry(shape.ok_or_else(|| faulty("is damaged or cut short"))?)
-                .map_err(faulty)?;
-            if let Some(geometry) = &mut geometry {
-                crs.clamp(geometry).map_err(|error| error.in_entry(&self.shp))?;
-                let left = positions_left.checked_sub(positions(geometry).len());
-                positions_left = left.ok_or_else(|| faulty("overlaps another in the file"))?;
+            // An index that names one large shape again and again would be read for ever.
+            if bytes_read.get() / 2 > shp.len() {
+                let cause = format!("shape {} overlaps another in the file", index + 1);
+                return Err(invalid(&self.shp, cause));
             }
+            let geometry = checked_geometry(shape, crs).unwrap_or_else(|error| {
+                bad.add(index, error);
+                None
+            });
+            good += usize::from(geometry.is_some());
             take(Feature { geometry, properties });
         }
-        Ok(table.findings().into_iter().map(|finding| finding.in_entry(&self.dbf)).collect())
+        // When most shapes fail without a stated system, the rest are not in degrees either.
+        if let Some((index, error)) = &bad.first
+            && (good == 0 || (*crs == Crs::Unstated && bad.count > good))
+        {
+            let cause = format!("shape {}: {}", index + 1, error.reason());
+            return Err(Error::invalid(cause, error.remedy()).in_entry(&self.shp));
+        }
+        let of_shapes = bad.finding(INVALID, "shape").map(|finding| finding.in_entry(&self.shp));
+        let of_table = table.findings().into_iter().map(|finding| finding.in_entry(&self.dbf));
+        Ok(of_shapes.into_iter().chain(of_table).collect())
     }
+}
+
+/// The shapes of a layer that are left out, while the others stay.
+#[derive(Default)]
+pub(super) struct BadShapes {
+    count: usize,
+    /// Its index, and its fault.
+    first: Option<(usize, Error)>,
+}
+
+impl BadShapes {
+    pub fn add(&mut self, index: usize, fault: Error) {
+        self.count += 1;
+        self.first.get_or_insert((index, fault));
+    }
+
+    pub fn first(&self) -> Option<&Error> {
+        self.first.as_ref().map(|(_, fault)| fault)
+    }
+
+    /// `noun` comes before the first one's number.
+    pub fn finding(&self, code: &'static str, noun: &str) -> Option<Finding> {
+        let (index, fault) = self.first.as_ref()?;
+        let message = format!(
+            "{noun} {}: {} ({} in all). Such a feature keeps its columns, but has no geometry. {}",
+            index + 1,
+            fault.reason(),
+            count(self.count, "bad shape"),
+            fault.remedy()
+        );
+        Some(Finding::warning(code, message))
+    }
+}
+
+/// Counts the bytes that are read.
+struct Metered<'a> {
+    bytes: Cursor<&'a [u8]>,
+    bytes_read: &'a Cell<usize>,
+}
+
+impl Read for Metered<'_> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let length = self.bytes.read(buffer)?;
+        self.bytes_read.set(self.bytes_read.get().saturating_add(length));
+        Ok(length)
+    }
+}
+
+impl Seek for Metered<'_> {
+    fn seek(&mut self, to: SeekFrom) -> io::Result<u64> {
+        self.bytes.seek(to)
+    }
+}
+
+/// `shape` is `None` if it could not be read.
+fn checked_geometry(shape: Option<Shape>, crs: &Crs) -> Result<Option<Geometry>> {
+    let geometry = shape.ok_or("is damaged or cut short").and_then(geometry);
+    let mut geometry = geometry.map_err(|fault| Error::invalid(format!("it {fault}"), REMEDY))?;
+    if let Some(geometry) = &mut geometry {
+        crs.clamp(geometry)?;
+    }
+    Ok(geometry)
 }
 
 /// The three kinds of vertex. GeoJSON has no place for a measure.

@@ -59,10 +59,11 @@ impl Table {
         let (rows, start, row_bytes) = (number(4..8), number(8..10), number(10..12));
         let end = rows.checked_mul(row_bytes).and_then(|size| size.checked_add(start));
         let end = end.filter(|end| *end <= bytes.len()).ok_or_else(damaged)?;
-        let mut decoder = Decoder::new(code_page, header[29]);
-
         let (descriptions, _) =
             bytes.get(BLOCK_BYTES..start).ok_or_else(damaged)?.as_chunks::<BLOCK_BYTES>();
+        let raw_names = descriptions.iter().map(|description| &description[..11]);
+        let mut decoder =
+            Decoder::new(code_page, header[29], raw_names.chain([&bytes[start..end]]));
         let (mut columns, mut names) = (Vec::new(), HashSet::new());
         // A row starts with the mark of its deletion.
         let mut used = 1;
@@ -169,6 +170,10 @@ impl Column {
             b'N' | b'F' => ("a number", kept),
             b'L' => ("true or false", kept),
             b'D' => ("a date", kept),
+            b'C' if is_cut_in_a_letter(first_text) => (
+                "whole letters",
+                "A letter that was cut in half is kept as \u{FFFD}. Export it with a wider column.",
+            ),
             b'C' => ("text in its code page", "Name the right one in a .cpg file."),
             other => {
                 let message = format!(
@@ -186,6 +191,12 @@ impl Column {
         );
         Some(Finding::warning("unreadable-cell", message))
     }
+}
+
+/// Whether all but the last letter could be decoded.
+fn is_cut_in_a_letter(text: &str) -> bool {
+    text.strip_suffix(char::REPLACEMENT_CHARACTER)
+        .is_some_and(|start| !start.contains(char::REPLACEMENT_CHARACTER))
 }
 
 /// Writes rows that all have the first one's keys, in UTF-8. Longer text than
