@@ -131,7 +131,8 @@ fn a_key_that_the_builder_split_at_its_dots_is_joined_again() {
     let presets = json!({
         "fields": {"nest.size": {"key": "size", "type": "select_one", "options": options}},
         "presets": {"nest.old": {
-            "name": "Nest", "geometry": ["point", "line"], "tags": {"a": "b"}, "fields": ["nest.size"],
+            "name": "Nest", "geometry": ["point", "line"], "tags": {"a": "b"},
+            "fields": ["nest.size"],
         }},
     });
     let options = json!({
