@@ -137,6 +137,10 @@ inEachBrowser((open) => {
       await tab.reload();
       await drop(tab, "fresh.svg", "expected/steps.json");
       assert.match(await tab.text("#later-check .safe"), /6 changes/, "on a later day too");
+
+      tapdiff("apply", ...planning, "--skip", "1", "--for-app", "unticked", "--yes");
+      await drop(tab, "fresh.svg", "unticked/steps.json");
+      assert.match(await tab.text("#later-check .costly"), /Not planned: move North Pillar/);
     }));
 
   const skip = !existsSync(ILLUSTRATOR_FILE) && "ILLUSTRATOR_FILE names no file";

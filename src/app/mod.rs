@@ -275,8 +275,13 @@ impl FileNames {
         const MAX_LOCATION_LENGTH: usize = 16;
         let location = comparable(plan.location());
         let location = location.chars().filter(char::is_ascii).take(MAX_LOCATION_LENGTH);
-        let digits =
-            derived_uuid(&plan.changes().iter().map(Change::fingerprint).collect::<String>());
+        let mut text: String = plan.changes().iter().map(Change::fingerprint).collect();
+        // Steps that finish a job can have the very changes of the first, and a newer backup.
+        if plan.body.purpose.is_some() {
+            text += "again";
+            text.extend(plan.body.exported_at.as_deref());
+        }
+        let digits = derived_uuid(&text);
         let stem = format!("{}-{}", location.collect::<String>(), &digits[..4]);
         Self { stem: comparable(&stem), given: 0 }
     }

@@ -128,9 +128,9 @@ impl StepsFile {
             merged.map(|id| PointRef::of(id, &record.before).to_string()).collect();
         if !merged.is_empty() {
             sentences.push(format!(
-                "{} that the importer merged away cannot return, since it would merge {} again: {}.",
+                "{} that the importer merged into {} cannot return: {}.",
                 count(merged.len(), "point"),
-                agree(merged.len(), "it", "them"),
+                agree(merged.len(), "its twin", "their twins"),
                 short_list(&merged)
             ));
         }

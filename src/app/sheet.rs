@@ -53,7 +53,7 @@ pub(super) fn html(points: &[PointToCalibrate], map: &Map, floor_plan: Option<&A
 
 fn row(number: usize, point: &PointToCalibrate) -> String {
     let what = match (&point.name, point.is_new) {
-        (Some(name), _) => format!("<bdi>{}</bdi>, moved", text(name)),
+        (Some(name), _) => format!("<bdi>{}</bdi> (moved)", text(name)),
         (None, true) => "New point".into(),
         (None, false) => "Moved point".into(),
     };

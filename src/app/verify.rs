@@ -77,9 +77,9 @@ impl Verdict {
         }
         if !self.harm.is_empty() {
             sentences.push(format!("{} may be harm.", count(self.harm.len(), "unplanned change")));
-        } else if !self.unchecked.is_empty() {
+        } else if self.missing.is_empty() && !self.unchecked.is_empty() {
             sentences.push("Not everything could be checked.".into());
-        } else if self.looked_for_harm && self.missing.is_empty() {
+        } else if self.missing.is_empty() && self.looked_for_harm {
             sentences.push("Nothing else has moved or gone.".into());
         }
         sentences.join(" ")
@@ -255,8 +255,8 @@ fn unchecked(record: &Record, standing: &Standing<'_>) -> Vec<String> {
     }
     if !record.returned.is_empty() && !standing.now.origin.records_calibration {
         sentences.push(format!(
-            "An export does not show calibration. To see that it has returned to {}, add a new \
-             backup to this check.",
+            "An export does not show calibration. To see that it has returned to {}, check again \
+             with a new backup as the state.",
             count(record.returned.len(), "point")
         ));
     }

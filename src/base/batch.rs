@@ -125,16 +125,16 @@ fn roll_back(done: Vec<Swapped>) -> Result<()> {
     let mut stuck = Vec::new();
     for (path, old) in done.into_iter().rev() {
         let shown = path.display();
-        match old {
-            None if remove_if_there(&path).is_err() => stuck.push(format!("{shown} is new")),
-            None => {}
-            // Where the two are names of one file, the rename leaves both, and the drop takes one.
-            Some(mut old) => {
-                if fs::rename(&old, &path).is_err() {
-                    old.disable_cleanup(true);
-                    stuck.push(format!("the old {shown} is now {}", old.display()));
-                }
+        let Some(mut old) = old else {
+            if remove_if_there(&path).is_err() {
+                stuck.push(format!("{shown} is new"));
             }
+            continue;
+        };
+        // Where the two are names of one file, the rename leaves both, and the drop takes one.
+        if fs::rename(&old, &path).is_err() {
+            old.disable_cleanup(true);
+            stuck.push(format!("the old {shown} is now {}", old.display()));
         }
     }
     if stuck.is_empty() {

@@ -16,7 +16,7 @@ use crate::base::error::{Error, Result, Setting};
 use crate::base::finding::Level;
 use crate::base::words::{count, list};
 use crate::job::Planned;
-use crate::plan::Gate;
+use crate::plan::{Gate, Purpose};
 use crate::report::page::{FAINT, Page, STRONG, level_style};
 
 #[derive(clap::Args)]
@@ -48,6 +48,7 @@ impl ForApp {
             folder: folder.into(),
             files: delivery.files(),
             delivery,
+            purpose: planned.plan().body.purpose,
             inputs: inputs.iter().map(PathBuf::from).collect(),
             overwrite,
         };
@@ -75,6 +76,7 @@ pub(super) fn losses(prepared: Option<&Prepared>, planned: &Planned) -> Vec<Stri
 pub(super) struct Prepared {
     folder: PathBuf,
     delivery: Delivery,
+    purpose: Option<Purpose>,
     files: Vec<app::File>,
     inputs: Vec<PathBuf>,
     overwrite: Overwrite,
@@ -178,7 +180,7 @@ pub(super) struct Written<'a> {
 
 impl Written<'_> {
     pub fn tell(&self, page: &mut Page) {
-        let Prepared { folder, delivery, .. } = self.prepared;
+        let Prepared { folder, delivery, purpose, .. } = self.prepared;
         let FolderChange::Removes(stale) = &self.change else {
             page.plain("Nothing was written into ").put(STRONG, folder.display().to_string());
             page.plain(". The files there are from an earlier run.").end_line();
@@ -191,12 +193,22 @@ impl Written<'_> {
             page.plain(format!(" Removed {} of an earlier run.", count(stale.len(), "file")));
         }
         page.end_line();
-        if !delivery.steps().is_empty() {
+        if *purpose == Some(Purpose::Finish) {
+            page.plain("Keep the first folder too: undoing the whole job needs that one.")
+                .end_line();
+        } else if !delivery.steps().is_empty() {
             page.plain("Keep that folder. To take these steps back, run: ");
             page.put(STRONG, format!("tapdiff undo {} EXPORT.svg", folder.maybe_quote()));
             page.end_line();
         }
     }
+}
+
+/// A folder to suggest: `stem`, or `stem-2` and so on if that is there.
+pub(super) fn unused_folder(stem: &str) -> PathBuf {
+    let numbered = (2..).map(|number| format!("{stem}-{number}"));
+    let mut names = [stem.to_owned()].into_iter().chain(numbered).map(PathBuf::from);
+    names.find(|name| name.symlink_metadata().is_err()).unwrap_or_default()
 }
 
 /// The side effects, and the changes that will not arrive.

@@ -1,6 +1,6 @@
 //! `tapdiff undo`.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use super::follow_up::FollowUpArguments;
 use super::outputs::expect_review_page;
@@ -64,7 +64,8 @@ impl Undo {
 
     /// The command that writes the steps for this plan, without its selection.
     fn command(&self, planned: &Planned) -> String {
-        let folder = self.arguments.for_app.folder.as_deref().unwrap_or(Path::new("back"));
+        let folder = self.arguments.for_app.folder.clone();
+        let folder = folder.unwrap_or_else(|| for_app::unused_folder("back"));
         let mut words = self.arguments.command("undo");
         words.extend(self.arguments.choosing.gate_flags());
         words.extend(option("for-app", folder.into()));

@@ -85,8 +85,9 @@ impl Verify {
         }
         if verdict.can_finish && self.arguments.for_app.folder.is_none() {
             let command = quoted(&self.arguments.command("verify"));
+            let folder = for_app::unused_folder("again");
             page.plain("For the steps that finish the job, run: ");
-            page.put(STRONG, format!("{command} --for-app again")).end_line();
+            page.put(STRONG, format!("{command} --for-app {}", folder.display())).end_line();
         } else if !verdict.harm.is_empty() && !verdict.can_finish {
             page.plain(
                 "If you did this in the app yourself, all is well. If other steps did it, such as \

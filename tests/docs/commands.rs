@@ -9,11 +9,11 @@ use crate::{in_repository, inputs};
 
 /// Stands in for the reader, and for the builds that a test cannot start.
 const PRELUDE: &str = r#"
-# Answers yes where `apply` would ask. With no PATH, `convert` cannot fetch anything with npm.
+# Answers yes where a command would ask. With no PATH, `convert` cannot fetch anything with npm.
 tapdiff() {
   case "$*" in
-    apply*--yes*) ;;
-    apply*) set -- "$@" --yes ;;
+    *--yes*) ;;
+    apply* | *--for-app*) set -- "$@" --yes ;;
   esac
   PATH=/nonexistent "$TAPDIFF" "$@"
 }

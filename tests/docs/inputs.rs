@@ -10,7 +10,7 @@ use crate::page::Page;
 use crate::support::{self, Sandbox};
 
 /// A script that makes each file that any page may name.
-const COMMON: [(&str, &str); 9] = [
+const COMMON: [(&str, &str); 10] = [
     ("edited.svg", "cp $demo/edited.svg ."),
     ("export.svg", "cp $demo/export.svg ."),
     ("untouched-export.svg", "cp $demo/export.svg untouched-export.svg"),
@@ -21,6 +21,7 @@ const COMMON: [(&str, &str); 9] = [
     ("museum.svg", "cp $demo/export.svg museum.svg"),
     // What the app would export after the steps.
     ("fresh.svg", "tapdiff apply $demo/edited.svg -o fresh.svg"),
+    ("now.tapmap", "tapdiff apply $demo/edited.svg --state $demo/backup.tapmap -o now.tapmap"),
 ];
 
 const APTOMAR: &str = "

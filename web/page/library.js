@@ -38,10 +38,17 @@ import { one } from "../../src/report/html/script/dom.js";
  * @property {string[]} sideEffects
  * @property {string | null} replacement The name of the backup, which is written on request.
  *
+ * @typedef {object} Unplanned
+ * @property {string} what
+ * @property {string} why
+ *
  * @typedef {object} Verdict
  * @property {boolean} isComplete
  * @property {string} summary
  * @property {Shortfall[]} missing
+ * @property {Unplanned[]} harm
+ * @property {Unplanned[]} otherWork
+ * @property {string[]} unchecked
  * @property {string[]} notes
  *
  * @typedef {object} Requests

@@ -5,7 +5,7 @@ import { recall, remember } from "../../src/report/html/script/memory.js";
 import { bullets, button, downloadLink, make } from "./elements.js";
 import { pickFiles, remedies } from "./settings.js";
 
-/** @import { Delivery, Shortfall, Step, Verdict } from "./library.js" */
+/** @import { Delivery, Shortfall, Step, Unplanned, Verdict } from "./library.js" */
 
 /** The links on show, whose files the browser holds for them. @type {HTMLAnchorElement[]} */
 let links = [];
@@ -93,13 +93,28 @@ function caveats({ undelivered, sideEffects }) {
 }
 
 /** @param {Verdict} verdict */
-function verdictCard({ isComplete, summary, missing, notes }) {
+function verdictCard({ isComplete, summary, missing, harm, otherWork, unchecked, notes }) {
+  const doubtOrSafe = unchecked.length > 0 ? "doubtful" : "safe";
   return make(
     "div",
-    { className: `card ${isComplete ? "safe" : "costly"}` },
+    { className: `card ${isComplete ? doubtOrSafe : "costly"}` },
     make("h2", {}, summary),
-    bullets([...missing.map(shortfallItem), ...notes]),
+    bullets([
+      ...missing.map(shortfallItem),
+      ...harm.map((each) => unplannedItem("Not planned", each)),
+      ...otherWork.map((each) => unplannedItem("Other work in the app", each)),
+      ...unchecked,
+      ...notes,
+    ]),
   );
+}
+
+/**
+ * @param {string} kind
+ * @param {Unplanned} unplanned
+ */
+function unplannedItem(kind, { what, why }) {
+  return make("span", {}, make("b", {}, `${kind}: ${what}. `), why);
 }
 
 /** @param {Verdict} verdict */

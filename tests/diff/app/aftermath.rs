@@ -96,7 +96,8 @@ fn every_slip_is_mended(delivery: &Delivery, start: &Phone) {
 fn the_check_names_harm_and_lists_other_work() {
     let mut floor = Floor::new();
     let (delivery, done) = after_the_steps(floor.pull("Store", "S3", [40.0, 40.0]));
-    let happenings: [(&str, fn(&mut Value)); 13] = [
+    type Happening = (&'static str, fn(&mut Value));
+    let happenings: [Happening; 13] = [
         ("nothing", |_| {}),
         ("a point moves", |app| app["mapPoints"][id("B2")]["position"] = json!([520.0, 400.0])),
         ("a point is deleted", |app| remove(app, "mapPoints", &id("C1"))),
@@ -309,7 +310,7 @@ fn the_moved_and_the_new_points_are_listed_in_a_walking_order() {
     let sheet = delivery.files().into_iter().find(|file| file.name == app::CALIBRATION_SHEET);
     let sheet = String::from_utf8(sheet.unwrap().bytes).unwrap();
     assert!(
-        sheet.contains("<b>6</b><span><bdi>Pillar</bdi>, moved") && sheet.contains("(440,430)")
+        sheet.contains("<b>6</b><span><bdi>Pillar</bdi> (moved)") && sheet.contains("(440,430)")
     );
 
     // The steps that finish the job list the points of the whole job.

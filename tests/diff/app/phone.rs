@@ -54,7 +54,7 @@ impl Phone {
     /// Takes the first `count` steps, and checks that the app answers as they say.
     pub fn follow(&mut self, delivery: &Delivery, count: usize) {
         for step in &delivery.steps()[..count] {
-            for line in self.take(delivery, step).expect("the zone or the point must be there") {
+            for line in self.take(delivery, step).unwrap() {
                 let promised = step.words().answer.as_ref().unwrap();
                 assert!(promised.contains(&line), "expected {promised}, but found {line}");
             }
