@@ -11,6 +11,8 @@ use crate::base::words::excerpt;
 use crate::map::Map;
 
 const MARK: &str = "tapResolver";
+/// How the app's name, `TapResolver iOS`, starts in a manifest whose spaces became mere gaps.
+const APP_WITHOUT_SPACES: &str = "\"TapResolveriOS";
 const ADD_EXPORT: &str = "Add the untouched export";
 
 pub(super) enum ManifestError {
@@ -57,7 +59,9 @@ fn join<'a>(runs: &[&'a Run]) -> Cow<'a, str> {
 }
 
 fn row(run: &Run) -> i64 {
-    (run.position.y * 1000.0).round() as i64
+    /// Finer than any line spacing, and coarser than the noise of a transform.
+    const STEPS_PER_UNIT: f64 = 1000.0;
+    (run.position.y * STEPS_PER_UNIT).round() as i64
 }
 
 /// An error, and the offset in the joined text where it lies.
@@ -70,6 +74,13 @@ fn parse(text: &str) -> Result<Map, Fault> {
         let error = Error::invalid(
             "the drawing holds two different manifests",
             format!("{ADD_EXPORT}, or delete one."),
+        );
+        return Err(Fault(error.suggesting(Setting::Base), None));
+    }
+    if json.contains(APP_WITHOUT_SPACES) {
+        let error = Error::invalid(
+            "the names in the manifest have lost their spaces, as happens on the way through PDF",
+            format!("{ADD_EXPORT}, or save the drawing straight to SVG."),
         );
         return Err(Fault(error.suggesting(Setting::Base), None));
     }
