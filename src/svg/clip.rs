@@ -14,6 +14,8 @@ use super::{Form, Outline, length, stroke, transform};
 use crate::map::geometry::signed_area;
 
 const IS_CUT: &str = "is cut by a clipping path or mask, so its corners are not those that show";
+const IS_CROPPED: &str = "is cut by the edge of its `symbol` or inner `svg`, so its corners are not \
+                          those that show";
 
 pub(super) struct Clip {
     /// In the root's units.
@@ -34,6 +36,22 @@ impl Clip {
         let mut outline = outline_of(node, tree, context.viewport)?;
         outline.transform(context.transform);
         Some(Self { outline, scope: context.scope, is_shared: is_shared(node, tree) })
+    }
+
+    /// The viewport of a nested `svg` or a `symbol`, which `transform` takes to the root's units.
+    pub fn of_viewport(port: Rect, transform: Affine) -> Self {
+        let mut outline = Outline::from_rect(Form::Path, port);
+        outline.transform(transform);
+        Self { outline, scope: None, is_shared: false }
+    }
+
+    /// For a viewport, which is never a way to paint a shape.
+    pub fn mark_if_cut(&self, object: &mut Object, page: Option<Rect>) {
+        for outline in &mut object.outlines {
+            if self.cuts(outline, page) {
+                outline.malformed = Some(IS_CROPPED.into());
+            }
+        }
     }
 
     /// Gives an object that only paints the clip the clip's outline, and says whether it did.

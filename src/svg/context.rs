@@ -6,10 +6,10 @@ use kurbo::{Affine, Size};
 use roxmltree::{Node, NodeId};
 
 use super::clip::Clip;
+use super::conditions::{Audience, audience, is_alternative, is_drawn};
 use super::length::Malformed;
 use super::tree::Use;
 use super::{GroupIndex, Name};
-use crate::base::xml::SVG_NAMESPACE;
 use crate::map::PolygonKind;
 
 /// What an element inherits from those around it.
@@ -28,6 +28,8 @@ pub(super) struct Context<'a, 'input> {
     pub scope: Option<NodeId>,
     /// The innermost clip or mask below the layer.
     pub clip: Option<Rc<Clip>>,
+    /// The innermost viewport below the layer that hides what lies outside it.
+    pub viewport_clip: Option<Rc<Clip>>,
     pub shown_by: Option<Use<'a, 'input>>,
     pub in_data: bool,
     pub in_background: bool,
@@ -51,11 +53,19 @@ impl Context<'_, '_> {
 /// An element that the walk is inside. The stack of these is explicit, so that the deepest
 /// drawing allowed is read on any thread.
 pub(super) struct OpenElement<'a, 'input> {
-    /// The element to visit next, and the siblings after it if `takes_siblings`.
+    /// The element to visit next.
     next: Option<Node<'a, 'input>>,
-    takes_siblings: bool,
+    siblings: Siblings,
     pub context: Context<'a, 'input>,
     pub inside: Inside,
+}
+
+/// Which of an element's siblings are visited after it.
+enum Siblings {
+    All,
+    /// Those that a `switch` may show in its place.
+    Alternatives,
+    None,
 }
 
 /// What the element of an [`OpenElement`] is.
@@ -70,31 +80,28 @@ pub(super) enum Inside {
 
 impl<'a, 'input> OpenElement<'a, 'input> {
     pub fn below(parent: Node<'a, 'input>, context: Context<'a, 'input>, inside: Inside) -> Self {
-        // A `switch` draws only the first child that needs no extension.
-        let is_switch = parent.tag_name().name() == "switch";
-        let next = parent.children().find(|node| {
-            is_drawn(node) && !(is_switch && node.has_attribute("requiredExtensions"))
-        });
-        Self { next, takes_siblings: !is_switch, context, inside }
+        let (next, siblings) = match parent.tag_name().name() {
+            "switch" => (parent.children().find(is_alternative), Siblings::Alternatives),
+            _ => (parent.children().find(is_drawn), Siblings::All),
+        };
+        Self { next, siblings, context, inside }
     }
 
     pub fn at(only: Node<'a, 'input>, context: Context<'a, 'input>, inside: Inside) -> Self {
-        Self { next: Some(only), takes_siblings: false, context, inside }
+        Self { next: Some(only), siblings: Siblings::None, context, inside }
     }
 
     pub fn advance(&mut self) -> Option<Node<'a, 'input>> {
         let node = self.next.take()?;
-        if self.takes_siblings {
-            self.next = node.next_siblings().skip(1).find(is_drawn);
-        }
+        let mut later = node.next_siblings().skip(1);
+        self.next = match self.siblings {
+            Siblings::All => later.find(is_drawn),
+            Siblings::Alternatives if audience(node) == Audience::Everyone => None,
+            Siblings::Alternatives => later.find(is_alternative),
+            Siblings::None => None,
+        };
         Some(node)
     }
-}
-
-fn is_drawn(node: &Node<'_, '_>) -> bool {
-    node.is_element()
-        && node.tag_name().namespace().is_none_or(|namespace| namespace == SVG_NAMESPACE)
-        && !matches!(node.tag_name().name(), "symbol" | "title" | "desc" | "metadata" | "defs")
 }
 
 pub(super) fn is_container(node: Node<'_, '_>) -> bool {

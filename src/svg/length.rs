@@ -4,6 +4,7 @@ use kurbo::{Rect, Size};
 use roxmltree::Node;
 use svgtypes::{Length, LengthListParser, LengthUnit};
 
+use super::tree::plain_attribute;
 use crate::base::words::excerpt;
 
 /// Why a shape's numbers could not be read, as the end of a sentence about it.
@@ -33,7 +34,7 @@ pub(super) fn of(
     attribute: &str,
     whole: f64,
 ) -> Result<Option<f64>, Malformed> {
-    let value = node.attribute(attribute).map(str::trim).filter(|value| *value != "auto");
+    let value = plain_attribute(node, attribute).map(str::trim).filter(|value| *value != "auto");
     value.map(|value| parse(attribute, value, whole)).transpose()
 }
 
@@ -66,5 +67,8 @@ pub(super) fn rect(node: Node<'_, '_>, viewport: Size, default: Size) -> Result<
     let y = of(node, "y", viewport.height)?.unwrap_or(0.0);
     let width = of(node, "width", viewport.width)?.unwrap_or(default.width);
     let height = of(node, "height", viewport.height)?.unwrap_or(default.height);
+    if width < 0.0 || height < 0.0 {
+        return Err("has a negative width or height, which SVG does not allow".into());
+    }
     Ok(Rect::new(x, y, x + width, y + height))
 }

@@ -10,6 +10,7 @@ use svgtypes::{
 };
 
 use super::length::{self, Malformed, malformed};
+use super::tree::plain_attribute;
 use crate::map::geometry::{MAX_COORDINATE, ROUNDING, Ring, bounds, is_usable, within};
 
 const OUT_OF_RANGE: &str = "has malformed numbers: they are infinite, or beyond a billion pixels";
@@ -85,8 +86,8 @@ pub(crate) fn bounding_box(outlines: &[Outline]) -> Option<Rect> {
 /// In the element's own coordinates. There are none if it is no shape or image.
 pub(super) fn outlines(node: Node<'_, '_>, viewport: Size) -> Outlines {
     let outline = match node.tag_name().name() {
-        "polygon" | "polyline" => Ok(polygon(node.attribute("points").unwrap_or_default())),
-        "path" => return path(node.attribute("d").unwrap_or_default()),
+        "polygon" | "polyline" => Ok(polygon(plain_attribute(node, "points").unwrap_or_default())),
+        "path" => return path(plain_attribute(node, "d").unwrap_or_default()),
         "rect" => rect(node, viewport),
         "line" => line(node, viewport),
         "circle" => ellipse(node, viewport, ["r", "r"]),
@@ -114,7 +115,9 @@ fn polygon(points: &str) -> Outline {
 fn rect(node: Node<'_, '_>, viewport: Size) -> Result<Outline, Malformed> {
     let outline = Outline::from_rect(Form::Path, length::rect(node, viewport, Size::ZERO)?);
     let radii = [length::of(node, "rx", viewport.width)?, length::of(node, "ry", viewport.height)?];
-    Ok(Outline { bulge: radii.into_iter().flatten().reduce(f64::min).unwrap_or(0.0), ..outline })
+    // A negative radius counts as not given, and then the other stands for both.
+    let given = radii.into_iter().flatten().filter(|radius| *radius >= 0.0);
+    Ok(Outline { bulge: given.reduce(f64::min).unwrap_or(0.0), ..outline })
 }
 
 fn point(node: Node<'_, '_>, viewport: Size, [x, y]: [&str; 2]) -> Result<Point, Malformed> {
@@ -129,6 +132,7 @@ fn line(node: Node<'_, '_>, viewport: Size) -> Result<Outline, Malformed> {
 }
 
 fn ellipse(node: Node<'_, '_>, viewport: Size, radii: [&str; 2]) -> Result<Outline, Malformed> {
+    /// Enough to show where it is, and too many for a triangle or a zone.
     const VERTICES: u8 = 8;
     let centre = point(node, viewport, ["cx", "cy"])?;
     let radii = point(node, viewport, radii)?;

@@ -1,13 +1,18 @@
 //! The value of a CSS property, by an element's `style`, the style sheets, or its attribute.
 
 use foldhash::HashMap;
-use memchr::{memchr, memchr3, memmem};
 use roxmltree::{Document, Node};
 use simplecss::{AttributeOperator, PseudoClass, Selector};
 
+use super::css::{self, Declared, declared};
+use super::tree::plain_attribute;
+
+/// Editors write a rule for each look, not for each shape, so no drawing comes near this.
 const MAX_RULES: usize = 10_000;
 /// Each of these is tried on every element.
 const MAX_RULES_WITHOUT_CLASS: usize = 256;
+/// Matching a selector backtracks, at a cost exponential in the number of its compounds.
+const MAX_COMPOUNDS: usize = 2;
 
 /// The rules of a document's style sheets that set some properties.
 #[derive(Default)]
@@ -27,34 +32,54 @@ struct Rule<'a> {
     is_certain: bool,
 }
 
-/// The text of each `style` element.
-pub(super) fn style_texts<'a>(document: &'a Document<'_>) -> Vec<&'a str> {
-    let styles = document.descendants().filter(|node| node.tag_name().name() == "style");
-    styles.filter_map(|node| node.text()).collect()
+/// The text of a `style` element.
+pub(super) struct StyleText<'a> {
+    css: &'a str,
+    /// Whether it is only for some media, such as print.
+    is_conditional: bool,
+}
+
+pub(super) fn style_texts<'a>(document: &'a Document<'_>) -> Vec<StyleText<'a>> {
+    let mut texts = Vec::new();
+    for style in document.descendants().filter(|node| node.tag_name().name() == "style") {
+        let language = style.attribute("type").unwrap_or_default().trim();
+        if !language.is_empty() && !language.eq_ignore_ascii_case("text/css") {
+            continue;
+        }
+        let media = style.attribute("media").unwrap_or_default().trim();
+        let is_conditional = !matches!(media, "" | "all" | "screen");
+        // An XML comment cuts the text in two.
+        let parts = style.children().filter(Node::is_text).filter_map(|part| part.text());
+        texts.extend(parts.map(|css| StyleText { css, is_conditional }));
+    }
+    texts
 }
 
 impl<'a> StyleSheet<'a> {
-    pub fn new(texts: &[&'a str], properties: &[&str]) -> Self {
+    pub fn new(texts: &[StyleText<'a>], properties: &[&str]) -> Self {
         let mut sheet = Self::default();
-        // The app writes a rule for each triangle, and a search is much faster than a parse.
-        let is_relevant = |text: &str| {
-            properties.iter().any(|name| memmem::find(text.as_bytes(), name.as_bytes()).is_some())
-        };
-        let blocks = texts.iter().filter(|text| is_relevant(text)).flat_map(|text| blocks(text));
-        for block in blocks {
-            if properties.iter().any(|name| declared(block.declarations, name).is_some()) {
-                for selector in block.selectors.split(',') {
-                    sheet.add(selector.trim(), &block);
-                }
+        for text in texts {
+            // The app writes a rule for each triangle, and a search is much faster than a parse.
+            if !mentions(text.css, properties) {
+                continue;
             }
-            if sheet.is_cut_short {
-                break;
+            for block in css::blocks(text.css) {
+                if properties.iter().all(|name| declared(block.declarations, name).is_none()) {
+                    continue;
+                }
+                let is_conditional = text.is_conditional || block.is_nested;
+                for selector in block.selectors.split(',') {
+                    sheet.add(css::trim(selector), block.declarations, is_conditional);
+                }
+                if sheet.is_cut_short {
+                    return sheet;
+                }
             }
         }
         sheet
     }
 
-    fn add(&mut self, selector: &'a str, block: &Block<'a>) {
+    fn add(&mut self, selector: &'a str, declarations: &'a str, is_conditional: bool) {
         if self.rules.len() == MAX_RULES || self.without_class.len() == MAX_RULES_WITHOUT_CLASS {
             self.is_cut_short = true;
             return;
@@ -62,34 +87,38 @@ impl<'a> StyleSheet<'a> {
         // A compound, such as `g.hall`, is what one element must match.
         let compounds =
             || selector.split([' ', '\t', '\n', '>', '+', '~']).filter(|c| !c.is_empty());
-        let Some(last) = compounds().next_back() else { return };
-        let subject = last.split([':', '[']).next().unwrap_or(last);
-        // Matching backtracks, at a cost exponential in the number of compounds.
-        let whole = if compounds().count() <= 2 { Selector::parse(selector) } else { None };
-        let is_certain = whole.is_some() && !block.is_conditional;
+        let Some(subject) = compounds().next_back().map(subject) else { return };
+        let is_short = compounds().count() <= MAX_COMPOUNDS;
+        let whole = if is_short { Selector::parse(selector) } else { None };
+        let is_certain = whole.is_some() && !is_conditional;
         let Some(selector) = whole.or_else(|| Selector::parse(subject)) else { return };
         match subject.rsplit_once('.').filter(|(_, class)| !class.contains('#')) {
             Some((_, class)) => self.by_class.entry(class).or_default().push(self.rules.len()),
             None => self.without_class.push(self.rules.len()),
         }
-        self.rules.push(Rule { selector, declarations: block.declarations, is_certain });
+        self.rules.push(Rule { selector, declarations, is_certain });
     }
 
     /// The element's own value for a property. Nothing is inherited.
     pub fn value(&self, node: Node<'a, '_>, property: &str) -> Option<&'a str> {
-        self.css_value(node, property).or_else(|| node.attribute(property).map(str::trim))
+        self.css_value(node, property).or_else(|| plain_attribute(node, property).map(str::trim))
     }
 
     /// Like [`Self::value`], for a property that has no attribute.
     pub fn css_value(&self, node: Node<'a, '_>, property: &str) -> Option<&'a str> {
-        if let Some(value) = node.attribute("style").and_then(|style| declared(style, property)) {
-            return Some(value);
-        }
+        let inline = node.attribute("style").and_then(|style| declared(style, property));
+        // Of two that are equally important, the last wins: so the element's own comes last.
+        let candidates = self.by_rules(node, property).into_iter().chain(inline);
+        Some(candidates.max_by_key(|declared| declared.is_important)?.value)
+    }
+
+    fn by_rules(&self, node: Node<'a, '_>, property: &str) -> Option<Declared<'a>> {
         let certain = self.matching(node).filter(|(_, rule)| rule.is_certain);
         let ranked = certain.filter_map(|(index, rule)| {
-            Some((rule.selector.specificity(), index, declared(rule.declarations, property)?))
+            let declared = declared(rule.declarations, property)?;
+            Some(((declared.is_important, rule.selector.specificity(), index), declared))
         });
-        ranked.max().map(|(.., value)| value)
+        ranked.max_by_key(|(rank, _)| *rank).map(|(_, declared)| declared)
     }
 
     pub fn has_rule_for(&self, node: Node<'a, '_>) -> bool {
@@ -112,53 +141,18 @@ impl<'a> StyleSheet<'a> {
     }
 }
 
-/// A property's value among declarations. simplecss would stop at the first that it cannot read.
-fn declared<'a>(declarations: &'a str, property: &str) -> Option<&'a str> {
-    let mut pairs = declarations.rsplit(';').filter_map(|declaration| declaration.split_once(':'));
-    let (_, value) = pairs.find(|(name, _)| after_comments(name).trim() == property)?;
-    Some(value.trim().trim_end_matches("!important").trim_end())
+fn mentions(css: &str, properties: &[&str]) -> bool {
+    let css = css.to_ascii_lowercase();
+    properties.iter().any(|property| css.contains(property))
 }
 
-fn after_comments(text: &str) -> &str {
-    text.rsplit_once("*/").map_or(text, |(_, rest)| rest)
-}
-
-/// `selectors { declarations }`.
-struct Block<'a> {
-    selectors: &'a str,
-    declarations: &'a str,
-    /// Whether it is inside an at-rule, such as `@media`.
-    is_conditional: bool,
-}
-
-fn blocks(css: &str) -> impl Iterator<Item = Block<'_>> {
-    let bytes = css.as_bytes();
-    let (mut position, mut open_at_rules) = (0, 0usize);
-    std::iter::from_fn(move || {
-        let mut start = position;
-        loop {
-            let at = position + memchr3(b'{', b'}', b'/', &bytes[position..])?;
-            position = at + 1;
-            match &bytes[at..] {
-                [b'/', b'*', rest @ ..] => position = at + 4 + memmem::find(rest, b"*/")?,
-                [b'/', ..] => continue,
-                [b'}', ..] => open_at_rules = open_at_rules.saturating_sub(1),
-                _ => {
-                    // A statement such as `@import …;` may come before the selectors.
-                    let selectors = css[start..at].rsplit(';').next()?.trim();
-                    if !selectors.starts_with('@') {
-                        let end = position + memchr(b'}', &bytes[position..])?;
-                        let declarations = &css[position..end];
-                        position = end + 1;
-                        let is_conditional = open_at_rules > 0;
-                        return Some(Block { selectors, declarations, is_conditional });
-                    }
-                    open_at_rules += 1;
-                }
-            }
-            start = position;
-        }
-    })
+/// The part of a compound that is sure to be understood: `rect.hall` of `rect.hall:last-child`.
+fn subject(compound: &str) -> &str {
+    const MATCHES_ANY_TAG: &[&str] = &["[", ":is(", ":where(", ":not(", "*|"];
+    if MATCHES_ANY_TAG.iter().any(|start| compound.starts_with(start)) {
+        return "*";
+    }
+    compound.split([':', '[']).next().unwrap_or(compound)
 }
 
 struct StyledNode<'a, 'input>(Node<'a, 'input>);

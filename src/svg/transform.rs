@@ -20,19 +20,24 @@ pub(super) fn of<'a>(
                 "may be moved by a conditional or complex CSS rule, which is not read".into()
             );
         }
-        if property != "transform" && sheet.css_value(node, property).is_some_and(|v| v != "none") {
+        if property != "transform" && sheet.css_value(node, property).is_some_and(moves) {
             return Err(format!("is moved by the CSS property `{property}`, which is not read"));
         }
     }
-    let Some(value) = sheet.value(node, "transform").filter(|value| *value != "none") else {
+    let Some(value) = sheet.value(node, "transform").filter(|value| moves(value)) else {
         return Ok(Affine::IDENTITY);
     };
+    // Chromium applies it, as SVG 2 says. librsvg does not, as SVG 1.1 says.
+    if node.tag_name().name() == "symbol" {
+        return Err("is in a `symbol` with a transform, which only some programs apply".into());
+    }
+    let is_css = sheet.css_value(node, "transform").is_some();
     // Percentages and the origin refer to the reference box.
     let reference = match (sheet.css_value(node, "transform-box"), fill_box) {
         (None | Some("view-box"), _) => viewport.to_rect(),
         (Some("fill-box" | "content-box"), Some(fill_box)) => fill_box,
         (Some(other), _) => {
-            let transform = parse(value, Size::ZERO)?;
+            let transform = parse(value, is_css, Size::ZERO)?;
             let is_shift = transform.with_translation(Vec2::ZERO) == Affine::IDENTITY;
             return if is_shift && !value.contains('%') {
                 Ok(transform)
@@ -43,10 +48,28 @@ pub(super) fn of<'a>(
     };
     let mut origin = reference.origin().to_vec2();
     if let Some(value) = sheet.value(node, "transform-origin") {
+        if sheet.css_value(node, "transform-origin").is_some() {
+            value
+                .split_whitespace()
+                .try_for_each(|offset| need_unit("transform-origin", offset))?;
+        }
         origin += parse_origin(value, reference.size())
             .ok_or_else(|| malformed("transform-origin", value))?;
     }
-    Ok(Affine::translate(origin) * parse(value, reference.size())? * Affine::translate(-origin))
+    let transform = parse(value, is_css, reference.size())?;
+    Ok(Affine::translate(origin) * transform * Affine::translate(-origin))
+}
+
+fn moves(value: &str) -> bool {
+    !["none", "initial", "unset"].iter().any(|keyword| value.eq_ignore_ascii_case(keyword))
+}
+
+/// Browsers drop a declaration with a bare number, and some editors do not.
+fn need_unit(property: &str, value: &str) -> Result<(), Malformed> {
+    if value.parse::<f64>().is_ok_and(|number| number != 0.0) {
+        return Err(format!("has a CSS `{property}` without units, which browsers ignore"));
+    }
+    Ok(())
 }
 
 fn parse_origin(value: &str, reference: Size) -> Option<Vec2> {
@@ -57,23 +80,36 @@ fn parse_origin(value: &str, reference: Size) -> Option<Vec2> {
     ))
 }
 
-/// A list of transforms in SVG's syntax, or in that of CSS, which has units and more functions.
-fn parse(value: &str, reference: Size) -> Result<Affine, Malformed> {
-    if let Ok(Transform { a, b, c, d, e, f }) = value.parse() {
-        return Ok(Affine::new([a, b, c, d, e, f]));
+/// A property has CSS's syntax, and an attribute has SVG's. Neither holds in the other's place.
+fn parse(value: &str, is_css: bool, reference: Size) -> Result<Affine, Malformed> {
+    if is_css {
+        return parse_css(value, reference);
     }
+    match value.parse() {
+        Ok(Transform { a, b, c, d, e, f }) => Ok(Affine::new([a, b, c, d, e, f])),
+        Err(_) if parse_css(value, reference).is_ok() => {
+            Err("has CSS in its `transform` attribute, which not every browser reads".into())
+        }
+        Err(_) => Err(malformed("transform", value)),
+    }
+}
+
+fn parse_css(value: &str, reference: Size) -> Result<Affine, Malformed> {
     let broken = || malformed("transform", value);
-    let shift = |text, whole| length::parse("transform", text, whole);
+    let shift = |text, whole| {
+        need_unit("transform", text)?;
+        length::parse("transform", text, whole)
+    };
     let number = |text: &str| text.parse::<f64>().map_err(|_| broken());
-    let angle = |text: &str| match text.parse::<Angle>() {
-        Ok(angle) => Ok(angle.to_degrees().to_radians()),
-        Err(_) => Err(broken()),
+    let angle = |text: &str| -> Result<f64, Malformed> {
+        need_unit("transform", text)?;
+        Ok(text.parse::<Angle>().map_err(|_| broken())?.to_degrees().to_radians())
     };
     let mut product = Affine::IDENTITY;
     for function in value.strip_suffix(')').ok_or_else(broken)?.split(')') {
         let (name, arguments) = function.split_once('(').ok_or_else(broken)?;
         let name = name.trim().to_ascii_lowercase();
-        let arguments: Vec<_> = arguments.split(',').flat_map(str::split_whitespace).collect();
+        let arguments: Vec<_> = arguments.split(',').map(str::trim).collect();
         product *= match (name.as_str(), arguments.as_slice()) {
             ("translate" | "translatex", [x]) => {
                 Affine::translate((shift(x, reference.width)?, 0.0))

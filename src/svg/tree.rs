@@ -9,7 +9,7 @@ use roxmltree::{Document, Node};
 use svgtypes::Color;
 
 use super::length::{self, Malformed};
-use super::style::{StyleSheet, style_texts};
+use super::style::{StyleSheet, StyleText, style_texts};
 use crate::base::error::{Error, Result};
 
 const GEOMETRY_PROPERTIES: &[&str] = &[
@@ -24,13 +24,13 @@ const GEOMETRY_PROPERTIES: &[&str] = &[
 ];
 /// CSS can set these in place of the attributes of a `rect`, a `use` or a `path`.
 const OUTLINE_PROPERTIES: &[&str] = &["x", "y", "width", "height", "rx", "ry", "d"];
-const PAINT_PROPERTIES: &[&str] = &["fill", "stroke-width", "display", "visibility"];
+const PAINT_PROPERTIES: &[&str] = &["fill", "stroke-width", "display", "visibility", "overflow"];
 
 pub(super) struct Tree<'a, 'input> {
     pub document: &'a Document<'input>,
     /// The rules that move or clip an element.
     pub geometry: StyleSheet<'a>,
-    style_texts: Vec<&'a str>,
+    style_texts: Vec<StyleText<'a>>,
     outline: OnceCell<StyleSheet<'a>>,
     paint: OnceCell<StyleSheet<'a>>,
     by_id: OnceCell<HashMap<&'a str, Node<'a, 'input>>>,
@@ -91,7 +91,7 @@ impl<'a, 'input> Tree<'a, 'input> {
             return Some("may be shaped by CSS rules, of which there are too many to read".into());
         }
         let is_overridden = |property: &str| {
-            let attribute = node.attribute(property);
+            let attribute = plain_attribute(node, property);
             let differs = |value: &str| match attribute {
                 Some(attribute) => value.trim_end_matches("px") != attribute.trim_end_matches("px"),
                 None => !matches!(value, "auto" | "0" | "0px"),
@@ -139,7 +139,13 @@ impl<'a, 'input> Tree<'a, 'input> {
             || self.paint().value(node, "visibility") == Some("hidden")
     }
 
+    /// Whether an `svg` or a `symbol` shows what lies outside its viewport.
+    pub fn shows_overflow(&self, node: Node<'a, 'input>) -> bool {
+        matches!(self.paint().value(node, "overflow"), Some("visible" | "auto"))
+    }
+
     fn inherited(&self, instance: Instance<'a, 'input>, property: &str) -> Option<&'a str> {
+        /// Paint is set on a shape or a group near it, and each step is a match of the rules.
         const MAX_ANCESTORS: usize = 32;
         let parent = |node: &Node<'a, 'input>| match instance.shown_by {
             Some(shown_by) if shown_by.target == *node => Some(shown_by.node),
@@ -155,8 +161,14 @@ impl<'a, 'input> Tree<'a, 'input> {
     }
 }
 
-/// `href`, in any namespace.
+/// An attribute in no namespace. `Node::attribute` also takes an editor's own, such as `bx:d`.
+pub(super) fn plain_attribute<'a>(node: Node<'a, '_>, name: &str) -> Option<&'a str> {
+    let mut attributes = node.attributes();
+    Some(attributes.find(|it| it.name() == name && it.namespace().is_none())?.value())
+}
+
+/// `href`, or else the older `xlink:href`.
 pub(super) fn href<'a>(node: Node<'a, '_>) -> Option<&'a str> {
-    let attribute = node.attributes().find(|attribute| attribute.name() == "href")?;
-    Some(attribute.value())
+    let hrefs = node.attributes().filter(|attribute| attribute.name() == "href");
+    Some(hrefs.min_by_key(|attribute| attribute.namespace().is_some())?.value())
 }

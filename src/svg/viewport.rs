@@ -12,18 +12,17 @@ pub(super) fn of_root(root: Node<'_, '_>) -> Option<Rect> {
     view_box(root).or_else(by_size).filter(|canvas| canvas.area() > 0.0)
 }
 
-/// The transform into a nested `svg` or a `symbol`, and the viewport in there. The `use` that
-/// shows it can resize it.
-pub(super) fn enter(
+/// The box that a nested `svg` or a `symbol` fills. The `use` that shows it can resize it.
+pub(super) fn port(
     node: Node<'_, '_>,
     user: Option<Node<'_, '_>>,
     outer: Size,
-) -> Result<(Affine, Size), Malformed> {
-    let mut port = length::rect(node, outer, outer)?;
-    if let Some(user) = user {
-        port = port.with_size(length::rect(user, outer, port.size())?.size());
+) -> Result<Rect, Malformed> {
+    let port = length::rect(node, outer, outer)?;
+    match user {
+        Some(user) => Ok(port.with_size(length::rect(user, outer, port.size())?.size())),
+        None => Ok(port),
     }
-    Ok(fit(node, port))
 }
 
 fn view_box(node: Node<'_, '_>) -> Option<Rect> {
@@ -31,8 +30,8 @@ fn view_box(node: Node<'_, '_>) -> Option<Rect> {
     Some(Rect::new(x, y, x + w, y + h)).filter(Rect::is_finite)
 }
 
-/// Fits the element's `viewBox` into `port`.
-fn fit(node: Node<'_, '_>, port: Rect) -> (Affine, Size) {
+/// Fits the element's `viewBox` into `port`. Gives the transform, and the viewport in there.
+pub(super) fn fit(node: Node<'_, '_>, port: Rect) -> (Affine, Size) {
     let Some(view) = view_box(node) else {
         return (Affine::translate(port.origin().to_vec2()), port.size());
     };

@@ -16,7 +16,7 @@ use super::objects::{Objects, Saved};
 use super::outline::{Form, Outline, Outlines, bounding_box, outlines};
 use super::text::{DataLayer, LineCounter, Text, TextPlace};
 use super::tree::{Instance, Tree, Use, href};
-use super::{backdrop, length, transform, viewport};
+use super::{backdrop, conditions, length, transform, viewport};
 use crate::base::error::{Error, Result};
 use crate::base::words::excerpt;
 use crate::base::xml::{MAX_DEPTH, too_deep};
@@ -25,9 +25,12 @@ use crate::map::code_id::comparable;
 
 /// How much markup all `use` elements together may repeat.
 const MAX_REUSED_BYTES: usize = 32 << 20;
+/// Far more than any floor has, and what still fits in memory.
 const MAX_SHAPES: usize = 2_000_000;
 /// Later groups get the default colours.
 const MAX_COLOURS: usize = 256;
+/// A zone's four corners, and the first again. Straight outlines with more are glyphs.
+const MAX_POLYGON_VERTICES: usize = 5;
 
 #[derive(Default)]
 pub(super) struct Found {
@@ -148,10 +151,7 @@ impl<'s, 'a, 'input> Walker<'s, 'a, 'input> {
             return self.enter_use(node, name, context);
         }
         if matches!(tag, "svg" | "symbol") {
-            let user = context.shown_by.filter(|by| by.target == node).map(|by| by.node);
-            let entered = viewport::enter(node, user, context.viewport);
-            context.viewport = entered.as_ref().map_or(context.viewport, |(_, size)| *size);
-            context.place(entered.map(|(transform, _)| transform));
+            self.enter_viewport(node, layer.is_some(), &mut context);
         }
         if is_container(node) {
             return Ok(Some(self.enter_container(node, name, layer, context)));
@@ -191,7 +191,7 @@ impl<'s, 'a, 'input> Walker<'s, 'a, 'input> {
         let kind = layers::kind_of(node, &code, context.layer)?;
         *name = None;
         (context.layer, context.group, context.coloured_group) = (Some(kind), None, None);
-        (context.scope, context.clip) = (Some(node.id()), None);
+        (context.scope, context.clip, context.viewport_clip) = (Some(node.id()), None, None);
         if !self.found.canvas.layers.contains(&kind) {
             self.found.canvas.layers.push(kind);
         }
@@ -205,7 +205,8 @@ impl<'s, 'a, 'input> Walker<'s, 'a, 'input> {
         is_layer: bool,
         context: &mut Context<'a, 'input>,
     ) {
-        if let Some(why) = self.tree.unread_geometry(node) {
+        if let Some(why) = conditions::why_skipped(node).or_else(|| self.tree.unread_geometry(node))
+        {
             context.place(Err(why));
         }
         if !self.tree.may_move_or_clip(node) {
@@ -216,6 +217,25 @@ impl<'s, 'a, 'input> Walker<'s, 'a, 'input> {
         if !is_layer && let Some(clip) = Clip::of(node, self.tree, context) {
             context.clip = Some(clip.into());
         }
+    }
+
+    fn enter_viewport(
+        &self,
+        node: Node<'a, 'input>,
+        is_layer: bool,
+        context: &mut Context<'a, 'input>,
+    ) {
+        let user = context.shown_by.filter(|by| by.target == node).map(|by| by.node);
+        let port = match viewport::port(node, user, context.viewport) {
+            Ok(port) => port,
+            Err(why) => return context.place(Err(why)),
+        };
+        if context.layer.is_some() && !is_layer && !self.tree.shows_overflow(node) {
+            context.viewport_clip = Some(Clip::of_viewport(port, context.transform).into());
+        }
+        let (transform, size) = viewport::fit(node, port);
+        context.transform *= transform;
+        context.viewport = size;
     }
 
     fn read_text(&mut self, node: Node<'a, 'input>, context: &Context<'a, 'input>) {
@@ -333,7 +353,9 @@ impl<'s, 'a, 'input> Walker<'s, 'a, 'input> {
         if context.is_in_manifest() && !outlines.is_empty() {
             self.found.text.data_layer = DataLayer::HoldsOutlines;
             // A polygon drawn on the wrong layer is kept, to be reported.
-            outlines.retain(|outline| outline.bulge == 0.0 && outline.vertices.len() <= 5);
+            outlines.retain(|outline| {
+                outline.bulge == 0.0 && outline.vertices.len() <= MAX_POLYGON_VERTICES
+            });
         }
         if outlines.is_empty() {
             return Ok(());
@@ -357,6 +379,9 @@ impl<'s, 'a, 'input> Walker<'s, 'a, 'input> {
         }
         let (clip, page) = (context.clip.as_deref(), self.found.canvas.view_box);
         let paints_clip = clip.is_some_and(|clip| clip.apply(&mut object, context.scope, page));
+        if let Some(viewport) = &context.viewport_clip {
+            viewport.mark_if_cut(&mut object, page);
+        }
         let instance = Instance { node, shown_by: context.shown_by };
         if layer == Some(PolygonKind::Zone) && object.outlines[0].form == Form::Path {
             self.note_colour(instance, context.coloured_group);

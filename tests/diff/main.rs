@@ -5,6 +5,7 @@
 mod afternoons;
 mod app;
 mod backup;
+mod browser;
 mod commands;
 mod damage;
 mod editors;

@@ -5,21 +5,21 @@ use tapdiff::{Drawing, Level, Options, Plan};
 use crate::floor::{At, Floor, changes, codes, plan, plan_with};
 use crate::snapshot;
 
-const STORE: &str = r#"<polygon id="Store" points="800,200 800,300 900,300 900,200"/>"#;
+pub const STORE: &str = r#"<polygon id="Store" points="800,200 800,300 900,300 900,200"/>"#;
 
 /// The floor's drawing, with other markup in place of the zone Store.
-fn with_store(markup: &str) -> String {
+pub fn with_store(markup: &str) -> String {
     let svg = Floor::new().svg();
     assert!(svg.contains(STORE));
     svg.replace(STORE, markup)
 }
 
 /// So that a corner which is half a stroke off shows as a change.
-fn exactly(svg: String) -> Plan {
+pub fn exactly(svg: String) -> Plan {
     plan_with(svg, |options| options.threshold = "0.5px".parse().unwrap())
 }
 
-fn deleting(svg: String) -> Plan {
+pub fn deleting(svg: String) -> Plan {
     plan_with(svg, |options| options.sync_deletions = true)
 }
 
@@ -167,7 +167,7 @@ fn clip_path(d: &str) -> String {
     format!(r#"<clipPath id="c"><path d="{d}"/></clipPath>"#)
 }
 
-fn only_message(plan: &Plan, code: &str) -> String {
+pub fn only_message(plan: &Plan, code: &str) -> String {
     assert_eq!(codes(plan), [code], "{plan}");
     plan.notices()[0].message().to_owned()
 }
