@@ -269,6 +269,7 @@ fn what_would_be_misread_is_refused() {
         projected(&base, "Mercator_Auxiliary_Sphere", "Standard_Parallel_1=40", METER),
         projected(&base, "Miller_Cylindrical", "", METER),
         st_stephen(),
+        projected(&base, "Orthographic", "latitude_of_origin=90", METER),
         base.replace("UNIT", r#"AXIS["Lon",WEST],AXIS["Lat",NORTH],UNIT"#),
     ];
     let samples = systems.iter().map(|prj| layer_at(prj, [50.0, 50.0]));

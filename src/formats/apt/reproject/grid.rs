@@ -44,7 +44,12 @@ impl Grid {
             return Err(Refusal::Disputed);
         }
         let datum = proj_core::lookup_datum_code_for_name(crs.geogcs.datum.name);
-        if is_ambiguous(&parameters, datum, &method, !crs.axis_directions.is_empty()) {
+        // ESRI's polar views are on a sphere, which GDAL's WKT does not state.
+        let is_polar_view =
+            method == "ORTHOGRAPHIC" && stated("LATITUDEOFORIGIN").map(f64::abs) == Some(90.0);
+        if (is_polar_view && !is_on_sphere)
+            || is_ambiguous(&parameters, datum, &method, !crs.axis_directions.is_empty())
+        {
             return Err(Refusal::Ambiguous);
         }
 
