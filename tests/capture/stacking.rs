@@ -80,6 +80,20 @@ fn a_style_neither_hides_added_images_nor_is_hidden_by_them() {
 }
 
 #[test]
+fn a_clear_colour_counts_only_if_a_pixel_has_it() {
+    for (pixel, stack) in [(0, ["photos.org", "o.org"]), (1, ["o.org", "photos.org"])] {
+        let mut bytes = Vec::new();
+        let mut encoder = png::Encoder::new(&mut bytes, 1, 1);
+        encoder.set_color(png::ColorType::Indexed);
+        encoder.set_palette(vec![9; 6]);
+        encoder.set_trns(vec![255, 0]);
+        encoder.write_header().unwrap().write_image_data(&[pixel]).unwrap();
+        let photo = response("https://photos.org/1/0/0", 200, bytes);
+        assert_eq!(Map::of(&har([image("o.org/1/0/0", CLEAR), photo])).stack(), stack);
+    }
+}
+
+#[test]
 fn heights_are_kept_and_not_painted() {
     let described = json!({"encoding": "mapbox", "tiles": ["https://a.org/{z}/{x}/{y}"]});
     let map = Map::of(&har([

@@ -1,11 +1,10 @@
 //! What an image's bytes tell without drawing it: its size, and whether it hides what is under it.
 
-use std::io::Read;
-use std::ops::Range;
+use std::io::Cursor;
 
 use flate2::Crc;
-use flate2::bufread::ZlibDecoder;
 use memchr::memmem;
+use png::{ColorType, Decoder, DecodingError, Transformations};
 
 use super::body::TileFormat;
 
@@ -28,7 +27,7 @@ impl ImageFacts {
         let is_opaque = match format {
             Some(TileFormat::Jpg) => true,
             Some(TileFormat::Png) if width.max(height) <= MAX_TILE_SIDE => {
-                is_opaque_png(bytes, width.into(), height.into())
+                is_opaque_png(bytes).unwrap_or(false)
             }
             Some(TileFormat::Webp) => is_opaque_webp(bytes),
             Some(TileFormat::Avif) => memmem::find(bytes, b"auxiliary:alpha").is_none(),
@@ -51,70 +50,35 @@ pub(super) fn is_whole(bytes: &[u8]) -> bool {
 
 /// Makes a PNG valid again after its bytes were overwritten.
 pub(super) fn renew_png_checksums(png: &mut [u8]) {
-    for chunk in png_chunks(png) {
+    // After the signature, each chunk has a length, a name, its data and a checksum.
+    let mut rest = png.get_mut(8..).unwrap_or_default();
+    while let Some((length, chunk)) = rest.split_first_chunk_mut()
+        && let covered = (u32::from_be_bytes(*length) as usize).saturating_add(4)
+        && let Some((content, after)) = chunk.split_at_mut_checked(covered)
+        && let Some((stored, next)) = after.split_first_chunk_mut()
+    {
         let mut checksum = Crc::new();
-        checksum.update(&png[chunk.clone()]);
-        png[chunk.end..][..4].copy_from_slice(&checksum.sum().to_be_bytes());
+        checksum.update(content);
+        *stored = checksum.sum().to_be_bytes();
+        rest = next;
     }
 }
 
-/// Where each chunk's name and data are. Its length comes before them, and its checksum after.
-fn png_chunks(png: &[u8]) -> Vec<Range<usize>> {
-    let (mut chunks, mut at) = (Vec::new(), 8);
-    while let Some((length, rest)) = png[at.min(png.len())..].split_first_chunk() {
-        let length = u32::from_be_bytes(*length) as usize;
-        if length.saturating_add(8) > rest.len() {
-            break;
-        }
-        chunks.push(at + 4..at + 8 + length);
-        at += 12 + length;
+/// A tile may have an alpha channel, or a clear colour in its palette, and not use it.
+fn is_opaque_png(bytes: &[u8]) -> Result<bool, DecodingError> {
+    let mut decoder = Decoder::new(Cursor::new(bytes));
+    decoder.set_transformations(Transformations::normalize_to_color8());
+    let mut reader = decoder.read_info()?;
+    let (colour, _) = reader.output_color_type();
+    if !matches!(colour, ColorType::GrayscaleAlpha | ColorType::Rgba) {
+        return Ok(true);
     }
-    chunks
-}
-
-fn is_opaque_png(png: &[u8], width: usize, height: usize) -> bool {
-    let Some(&[depth, colour_type, _, _, interlacing]) = png.get(24..29) else { return false };
-    let mut packed = Vec::new();
-    for chunk in png_chunks(png) {
-        match png[chunk].split_at(4) {
-            (b"tRNS", alphas) if alphas.iter().any(|alpha| *alpha < 255) => return false,
-            (b"IDAT", data) => packed.extend(data),
-            _ => {}
+    while let Some(row) = reader.next_row()? {
+        if row.data().chunks_exact(colour.samples()).any(|pixel| pixel.last() != Some(&u8::MAX)) {
+            return Ok(false);
         }
     }
-    let channels = match colour_type {
-        4 => 2,
-        6 => 4,
-        _ => return true,
-    };
-    let sample_bytes = if depth == 16 { 2 } else { 1 };
-    let pixel_bytes = channels * sample_bytes;
-    let (mut rows, mut row) = (ZlibDecoder::new(&packed[..]), vec![0; 1 + width * pixel_bytes]);
-    for y in 0..height {
-        if interlacing != 0 || rows.read_exact(&mut row).is_err() {
-            return false;
-        }
-        for (x, pixel) in row[1..].chunks_exact(pixel_bytes).enumerate() {
-            if pixel[pixel_bytes - sample_bytes] != filtered_full_alpha(row[0], x, y) {
-                return false;
-            }
-        }
-    }
-    true
-}
-
-/// What a row's filter makes of an alpha of 255, if all before it are 255 too. A filter subtracts
-/// what it predicts from the pixels to the left and above, which are 0 outside the image.
-fn filtered_full_alpha(filter: u8, x: usize, y: usize) -> u8 {
-    let [left, above] = [x, y].map(|place| if place == 0 { 0 } else { u8::MAX });
-    let predicted = match filter {
-        1 => left,
-        2 => above,
-        3 => left.midpoint(above),
-        4 => left.max(above),
-        _ => 0,
-    };
-    u8::MAX - predicted
+    Ok(true)
 }
 
 /// The lossless and the extended form each have a flag for alpha. The simple form has no alpha.
