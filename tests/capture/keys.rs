@@ -41,6 +41,7 @@ fn keys_in_paths_do_not_reach_the_archive_and_other_links_stay() {
     let links = [
         format!("https://example.org/{in_tiles}/stop"),
         format!("https://example.org/{photo}.jpg"),
+        format!("photos/{in_tiles}/stop.jpg"),
     ];
     let mut style = style(json!({
         name("roads"): {
@@ -133,6 +134,9 @@ fn a_key_of_any_request_is_in_no_feature_and_no_name() {
         let mut form = login();
         form["request"]["postData"] =
             json!({"mimeType": "application/x-www-form-urlencoded", "text": format!("pwd={key}")});
+        let mut posted = login();
+        let body = json!([{"key": "Chicago1", "login": {"password": key}}]);
+        posted["request"]["postData"] = json!({"text": body.to_string()});
         let basic = format!("Basic {}", base64(format!("demo:{key}")));
         for shown in [
             response(&format!("https://t.org/login?user=demo&pass={key}"), 200, "{}"),
@@ -140,12 +144,14 @@ fn a_key_of_any_request_is_in_no_feature_and_no_name() {
             with_header(login(), "request", "Authorization", &format!("Bearer {key}")),
             with_header(login(), "request", "authorization", &basic),
             with_header(login(), "request", "X-Api-Key", key),
-            with_header(login(), "request", "Cookie", &format!("city=Chicago; token={key}")),
+            with_header(login(), "request", "Cookie", &format!("author=Chicago1; token={key}")),
             with_header(login(), "response", "Set-Cookie", &format!("JSESSIONID={key}; Path=/")),
+            response(&format!("https://t.org/login?login=demo&pw={key}"), 200, "{}"),
             form,
+            posted,
         ] {
             let escaped: String = key.bytes().map(|byte| format!("%{byte:02X}")).collect();
-            let mut stop = point("Chicago", 1.0);
+            let mut stop = point("Chicago1", 1.0);
             stop["properties"][key] = json!([format!("a.jpg?t={key}"), escaped, base64(key)]);
             let stops = geojson(&format!("https://t.org/stops?as={key}"), &[stop]);
             let tile = response(&format!("https://{key}.t.org/0/0/0"), 200, vector("a"));
@@ -156,10 +162,17 @@ fn a_key_of_any_request_is_in_no_feature_and_no_name() {
                 }
                 assert!(!map.report.to_string().contains(form), "{form} {shown}");
             }
-            assert!(holds(&map.files["style.json"], "Chicago"));
+            assert!(holds(&map.files["style.json"], "Chicago1"));
             assert_eq!((map.stack().len(), map.warnings()), (2, vec![]));
         }
     }
+}
+
+#[test]
+fn a_random_value_of_a_header_that_ends_in_auth_is_a_key() {
+    let stops = geojson("https://t.org/stops", &[point(KEY, 1.0)]);
+    let map = Map::of(&har([with_header(stops, "request", "X-Map-Auth", KEY)]));
+    assert!(!holds(&map.files["style.json"], KEY));
 }
 
 #[test]

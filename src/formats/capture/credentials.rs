@@ -44,10 +44,13 @@ impl Credentials {
             }
         }
         // Beside a user, `pass` is no mountain pass.
-        if url.contains("pass=") {
+        for name in ["pass", "pw"] {
+            if !url.contains(name) {
+                continue;
+            }
             let address = Address::new(url);
             let has_user = ["user", "username", "login"].map(|name| address.parameter(name));
-            if let Some(password) = address.parameter("pass")
+            if let Some(password) = address.parameter(name)
                 && has_user.iter().any(Option::is_some)
             {
                 self.learn(password);
@@ -55,7 +58,7 @@ impl Credentials {
         }
     }
 
-    /// Notes the keys in the headers, the cookies and the form of a HAR's entry.
+    /// Notes the keys in the headers, the cookies and the request's body of a HAR's entry.
     pub fn learn_entry(&mut self, entry: &Value) {
         let (request, response) = (&entry["request"], &entry["response"]);
         for message in [request, response] {
@@ -72,10 +75,32 @@ impl Credentials {
                 self.learn_named(name, value);
             }
         }
-        if let (Some(kind), Some(text)) = (form["mimeType"].as_str(), form["text"].as_str())
-            && kind.contains("urlencoded")
-        {
+        let text = form["text"].as_str().unwrap_or_default();
+        // Pages send JSON under any media type.
+        if let Ok(body) = serde_json::from_str(text) {
+            self.learn_member("", &body);
+        } else if form["mimeType"].as_str().is_some_and(|kind| kind.contains("urlencoded")) {
             self.learn_url(&format!("?{text}"));
+        }
+    }
+
+    fn learn_member(&mut self, name: &str, value: &Value) {
+        match value {
+            // In JSON, `key` mostly names a column or a record, as in `"key": "B01003"`.
+            Value::String(text) if is_key(name, "") || is_key(name, text) && looks_random(text) => {
+                self.learn_named(name, text);
+            }
+            Value::Object(members) => {
+                for (name, member) in members {
+                    self.learn_member(name, member);
+                }
+            }
+            Value::Array(items) => {
+                for item in items {
+                    self.learn_member("", item);
+                }
+            }
+            _ => {}
         }
     }
 
@@ -122,9 +147,11 @@ impl Credentials {
 
     /// Most cookies hold settings, such as `city=Chicago`, which the map may have too.
     fn learn_cookie(&mut self, name: &str, value: &str) {
-        const SESSION_PARTS: [&str; 5] = ["sess", "sid", "auth", "login", "srf"];
+        const SESSION_ENDINGS: [&str; 4] = ["sid", "auth", "login", "srf"];
         let (name, value) = (name.to_ascii_lowercase(), value.trim().trim_matches('"'));
-        let names_session = SESSION_PARTS.iter().any(|part| name.contains(part));
+        // `sidebar` and `author` name none.
+        let ends_part = |ending| name.split(['.', '-', '_']).any(|part| part.ends_with(ending));
+        let names_session = name.contains("sess") || SESSION_ENDINGS.into_iter().any(ends_part);
         if is_key(&name, value)
             || (names_session && !is_plain(value))
             || words(value).any(looks_random)

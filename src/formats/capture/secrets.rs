@@ -74,8 +74,9 @@ pub(super) fn safe_name(name: &str) -> String {
 
 /// Whether a header, or a member of a style's `metadata` such as `editor:token`, holds a key.
 pub(super) fn is_key_member(name: &str, value: &str) -> bool {
-    let name = name.rsplit(':').next().unwrap_or(name);
-    is_key(name, value) || (name.to_ascii_lowercase().ends_with("key") && looks_random(value))
+    let name = name.rsplit(':').next().unwrap_or(name).to_ascii_lowercase();
+    let may_be_key = name.ends_with("key") || name.ends_with("auth");
+    is_key(&name, value) || (may_be_key && looks_random(value))
 }
 
 /// Cuts a URL after each separator. A piece comes with its value, if the URL calls that a key.
@@ -111,6 +112,9 @@ fn mask_links(text: &str, is_secret: &dyn Fn(&str) -> bool) -> String {
         let has_query = start.split_once('?').is_some_and(|(_, query)| query.contains('='));
         if has_query || start.trim_start_matches('.').starts_with('/') {
             masked += &mask_path(start, is_secret);
+        } else if start.contains('/') {
+            // `img/WORD/a.png` is a link, and `and/or` is none.
+            masked += &mask_words(start, |word| is_secret(word) && looks_random(word));
         } else {
             masked += start;
         }
