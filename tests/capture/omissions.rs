@@ -38,6 +38,7 @@ fn each_kind_of_loss_is_named_once() {
         part,
         of_size(2_000_000, typed("parcels", "application/json", r#"{"type": "FeatureColl"#)),
         of_size(20_000_000, typed("api/trees", "application/json", "")),
+        of_size(3000, typed("trees.csv", "text/csv", "")),
         of_size(tile.len(), typed("cut/3/1/2.png", "image/png", &tile[..50])),
         response("https://base.org/3/1/3.pbf", 304, ""),
         response("https://t.org/cached.json", 304, ""),

@@ -35,11 +35,30 @@ fn a_grid_is_doubted_if_its_url_names_another_or_its_tiles_lie_apart() {
     for url in others.map(String::from).into_iter().chain(["WorldCRS84Quad", "250m"].map(wmts)) {
         assert_eq!(doubts(&url, &[]), 1, "{url}");
     }
+    for url in ["geodetic/13/2100/3044", "wmts/a/13/2100/3044"] {
+        assert_eq!(doubts(url, &[]), 1, "{url}");
+    }
+    for url in [wmts("default028mm"), "wmts/a/13/2100/3044".into()] {
+        assert_eq!(doubts(&url, &base_map()), 0, "{url}");
+    }
     for url in [wmts("EPSG:900913"), wmts("PM"), "13/4326/3044".into()] {
         assert_eq!(doubts(&url, &[]), 0, "{url}");
     }
     assert_eq!(doubts("13/2101/3044", &base_map()), 0);
     assert_eq!(doubts("13/4200/2188", &base_map()), 1);
+}
+
+#[test]
+fn a_set_that_is_alone_is_doubted_if_its_page_says_tms() {
+    for (script, doubts) in [
+        ("L.tileLayer(url, {tms: true})", 1),
+        ("new XYZ({url: '{z}/{x}/{-y}.png'})", 1),
+        ("options = {tms:!1}; url.replace(/\\{-y\\}/g, row)", 0),
+    ] {
+        let page = response("https://o.org/map.js", 200, script);
+        let map = Map::of(&har([page, image("o.org/13/2100/5147.png", OPAQUE)]));
+        assert_eq!(map.messages("tile-grid").len(), doubts, "{script}");
+    }
 }
 
 #[test]

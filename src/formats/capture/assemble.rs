@@ -86,7 +86,7 @@ impl Capture {
             .retain(|name, source| !source.is_added || sets.iter().any(|set| set.name == *name));
         let added = datasets::find(&recording, &data_addresses, store, &secrets, &mut findings)?;
         let extents = added.iter().filter_map(|dataset| dataset.bounds);
-        placement::check_grids(&mut sets, view, &style, extents, &mut findings);
+        placement::check_grids(&mut sets, view, &style, extents, &har, order, &mut findings);
         let mut files = ResourceFiles::new();
         localise_sources(&mut style, &sets, &recording, &mut files, &mut findings);
         localise_symbols(&mut style, &recording, &mut files, &mut findings);

@@ -118,6 +118,8 @@ pub(super) struct StoredBody {
     pub image: ImageFacts,
     /// Whether it is a text with positions on a map.
     pub has_positions: bool,
+    /// Whether it is a page or a script that counts the rows of some layer from the south.
+    pub sets_tms: bool,
 }
 
 /// Bodies by content, each written once. It is shared by the threads that read a bundle.
@@ -238,7 +240,10 @@ impl StoreWriter<'_> {
         };
         let mut body = StoredBody { kind, digest, data, layers, ..<_>::default() };
         match kind {
-            BodyKind::Json | BodyKind::Text => body.has_positions = positions::are_in(plain),
+            BodyKind::Json | BodyKind::Text => {
+                body.has_positions = positions::are_in(plain);
+                body.sets_tms = positions::sets_tms(plain);
+            }
             BodyKind::Tile(TileFormat::Pbf) | BodyKind::Empty | BodyKind::Glyphs => {}
             BodyKind::Tile(format) => body.image = ImageFacts::of(plain, Some(format)),
             BodyKind::Unknown => body.image = ImageFacts::of(plain, None),

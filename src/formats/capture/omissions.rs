@@ -171,18 +171,18 @@ fn is_map_data(response: &Response, address: &Address) -> bool {
         && (asks_for_map(address) || (may_be_tile && asks_for_tile(address)))
 }
 
-/// Whether it is large, binary, or JSON of which too little was recorded to tell what it holds.
+/// Whether it is large, binary, or data of which too little was recorded to tell what it holds.
 fn may_be_anything(response: &Response, address: &Address) -> bool {
     let Response { body, media, size, status, is_cut, .. } = *response;
     if is_of_page(response, address) || body.image.width > 0 {
         return false;
     }
-    let is_json_file = has_extension(address, "json");
-    let is_missing = body.kind == BodyKind::Empty && (size > 0 || status == 304 || is_json_file);
+    let is_data_file = has_extension(address, "json csv tsv xml");
+    let is_missing = body.kind == BodyKind::Empty && (size > 0 || status == 304 || is_data_file);
     status == 206
         || size >= LARGE_BYTES
         || (body.kind == BodyKind::Unknown && size >= MIN_BINARY_BYTES && !is_image(response))
-        || ((media == Media::Json || is_json_file) && (is_cut || is_missing))
+        || ((media == Media::Json || is_data_file) && (is_cut || is_missing))
 }
 
 /// For an image whose URL says nothing. One that was not recorded has no shape.

@@ -4,8 +4,10 @@
 //! the layers of a map are recorded at the same places, so the others can put that guess to a test.
 
 use super::address::Address;
+use super::bundle::Response;
 use super::findings::Findings;
 use super::grid::{self, View, Zxy};
+use super::matching::OrderOfHost;
 use super::style::{MapStyle, StyleSource};
 use super::template::{self, TileOrder};
 use super::tileset::TileSet;
@@ -43,14 +45,23 @@ pub(super) fn check_grids(
     view: Option<View>,
     style: &MapStyle,
     features: impl Iterator<Item = [f64; 4]>,
+    har: &[Response],
+    order: OrderOfHost,
     findings: &mut Findings,
 ) {
+    // Of several layers, a script does not tell which one it means.
+    let page_sets_tms = sets.len() == 1 && har.iter().any(|response| response.body.sets_tms);
     let (mut guessed, mut certain) = (Vec::new(), Vec::new());
     for set in sets {
         let has_template = style.sources.get(&set.name).is_some_and(|own| !own.tiles.is_empty());
         let url = Address::new(set.first_url.as_deref().unwrap_or_default());
         match template::guess(&url, TileOrder::Zxy) {
-            Some((_, shared)) if !has_template => guessed.push((url_words(&url, &shared), set)),
+            Some((_, shared)) if !has_template => {
+                let words = url_words(&url, &shared);
+                let guesses_order = shared.path != url.path && order(&url.host) == TileOrder::Zxy;
+                let doubt = doubt(&words, page_sets_tms, guesses_order);
+                guessed.push((words, doubt, set));
+            }
             _ => certain.push(&*set),
         }
     }
@@ -70,8 +81,8 @@ pub(super) fn check_grids(
         known.push(Area { name: "the features".into(), by_zoom: vec![bounds] });
     }
     // The base map goes first, because it is the likeliest to be on the usual grid.
-    guessed.sort_by_key(|(_, set)| (set.cover(), set.first_index));
-    for (words, set) in guessed {
+    guessed.sort_by_key(|(_, _, set)| (set.cover(), set.first_index));
+    for (words, doubt, set) in guessed {
         if names_other_grid(&words) {
             let message = format!(
                 "the URLs of `{}` name another grid than Web Mercator's, on which its tiles are \
@@ -82,12 +93,25 @@ pub(super) fn check_grids(
             findings.warn("tile-grid", message);
             continue;
         }
-        check_against(&known, set, words.iter().any(|word| word == "tms"), findings);
+        check_against(&known, set, doubt, findings);
         known.push(Area::of_tiles(&set.name, set.coordinates()));
     }
 }
 
-fn check_against(known: &[Area], set: &mut TileSet, names_tms: bool, findings: &mut Findings) {
+/// What speaks against z/x/y on the usual grid, unless another part of the map confirms that.
+fn doubt(words: &[String], page_sets_tms: bool, guesses_order: bool) -> Option<&'static str> {
+    if page_sets_tms || has_word(words, "tms") {
+        Some("its URLs or the page say TMS, whose rows count from the south")
+    } else if guesses_order && has_word(words, "wmts") {
+        Some("WMTS mostly has z/y/x. If so, convert with the tile order zyx for its host")
+    } else if has_word(words, "tilematrixset") && !names_web_mercator(words) {
+        Some("its URLs name a grid that tapdiff does not know")
+    } else {
+        None
+    }
+}
+
+fn check_against(known: &[Area], set: &mut TileSet, doubt: Option<&str>, findings: &mut Findings) {
     let area = Area::of_tiles(&set.name, set.coordinates());
     let flipped = Area::of_tiles(&set.name, set.coordinates().map(Zxy::flipped));
     let transposed = Area::of_tiles(&set.name, set.coordinates().map(Zxy::transposed));
@@ -122,12 +146,8 @@ fn check_against(known: &[Area], set: &mut TileSet, names_tms: bool, findings: &
             other.name
         );
         findings.warn("tile-grid", message);
-    } else if names_tms {
-        let message = format!(
-            "the URLs of {name} say TMS, whose rows count from the south, but nothing confirms \
-             that. If they do, its rows are in the wrong order and hemisphere."
-        );
-        findings.warn("tile-grid", message);
+    } else if let Some(doubt) = doubt {
+        findings.warn("tile-grid", format!("{name} may be in the wrong place: {doubt}."));
     }
 }
 
@@ -143,15 +163,23 @@ fn url_words(url: &Address, shared: &Address) -> Vec<String> {
 }
 
 fn names_other_grid(words: &[String]) -> bool {
-    const WEB_MERCATOR: &str = "3857 900913 3785 102100 webmercator googlemaps";
-    const OTHERS: &str = "epsg wgs84 crs84 tilematrixset";
     /// The codes of world and national grids, which some servers give without `EPSG`.
     const CODES: &str = "4326 4258 4490 3395 3413 3031 2056 21781 25832 25833 27700 28992";
-    let has_part =
-        |names: &str| names.split(' ').any(|name| words.iter().any(|word| word.contains(name)));
-    let has_word = |names: &str| names.split(' ').any(|name| words.iter().any(|word| word == name));
-    let is_usual = has_part(WEB_MERCATOR) || has_word("mercator pm");
-    !is_usual && (has_part(OTHERS) || has_word(CODES))
+    !names_web_mercator(words)
+        && (has_part(words, "epsg wgs84 crs84 geodetic") || has_word(words, CODES))
+}
+
+fn names_web_mercator(words: &[String]) -> bool {
+    has_part(words, "3857 900913 3785 102100 webmercator googlemaps")
+        || has_word(words, "mercator pm")
+}
+
+fn has_word(words: &[String], names: &str) -> bool {
+    names.split(' ').any(|name| words.iter().any(|word| word == name))
+}
+
+fn has_part(words: &[String], names: &str) -> bool {
+    names.split(' ').any(|name| words.iter().any(|word| word.contains(name)))
 }
 
 pub(super) fn choose_view(

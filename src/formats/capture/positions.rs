@@ -9,12 +9,24 @@ pub(super) fn are_in(text: &[u8]) -> bool {
     const NAMES: &str = "coordinates lat latitude latlng lnglat location position marker \
         circlemarker polyline point linestring polygon multilinestring multipolygon";
     let text = text.to_ascii_lowercase();
-    let named = NAMES.split(' ').flat_map(|name| values_of(name, &text));
-    named.filter(|value| starts_with_degrees(value)).count() >= MIN_POSITIONS
-        || values_of("\"coordinates", &text).any(starts_with_degrees)
+    // A library's own code has no quotes round its names.
+    let is_number = |value| skip(value, b"[-").first().is_some_and(u8::is_ascii_digit);
+    names_positions(NAMES, &text)
+        || values_of("\"coordinates", &text).any(is_number)
         || is_geographic_json(&text)
         || is_geographic_xml(&text)
         || is_geographic_table(&text)
+}
+
+/// Whether a text has Leaflet's option for TMS, or a template that counts rows from the south.
+pub(super) fn sets_tms(text: &[u8]) -> bool {
+    values_of("tms", text).any(|value| value.starts_with(b"true") || value.starts_with(b"!0"))
+        || memmem::find(text, b"/{-y}").is_some()
+}
+
+fn names_positions(names: &str, text: &[u8]) -> bool {
+    let named = names.split(' ').flat_map(|name| values_of(name, text));
+    named.filter(|value| starts_with_degrees(value)).count() >= MIN_POSITIONS
 }
 
 /// What follows the word wherever it stands: `[1, 2]…` in `"name": [1, 2]` and in `name([1, 2])`.
@@ -43,12 +55,16 @@ fn starts_with_degrees(value: &[u8]) -> bool {
 /// GeoJSON in any wrapper, Esri JSON, TopoJSON, a route, or a bare list of pairs.
 fn is_geographic_json(text: &[u8]) -> bool {
     const MEMBERS: [&str; 5] = ["geometry", "coordinates", "arcs", "rings", "overview_polyline"];
+    /// In a script, these are of any drawing.
+    const NAMES: &str = "\"y coord coords latlngs path points pos";
+    const TYPES: [&[u8]; 2] = [b"topology\"", b"featurecollection\""];
     let is_nested = |value: &[u8]| matches!(value, [b'{' | b'[', ..]);
     let start = skip(text, b"\xEF\xBB\xBF\x1E");
     let Some((b'{' | b'[', rest)) = start.split_first() else { return false };
     (is_nested(skip(rest, b"")) && starts_with_degrees(rest))
         || MEMBERS.iter().any(|member| values_of(member, text).any(is_nested))
-        || values_of("\"type", text).any(|value| value.starts_with(b"topology\""))
+        || names_positions(NAMES, text)
+        || values_of("\"type", text).any(|value| TYPES.iter().any(|it| value.starts_with(it)))
 }
 
 fn is_geographic_xml(text: &[u8]) -> bool {
@@ -83,6 +99,10 @@ mod tests {
             r#"[{"stop_lat": "41.87"}, {"stop_lat": "41.88"}]"#,
             r#"[{"at": "POINT(-87.69 41.87)"}, {"at": "POINT (-87.68 41.87)"}]"#,
             "[[41.87, -87.69, 0.5]]",
+            r#"{"type": "FeatureCollection", "feat"#,
+            r#"[{"x": -87.69, "y": 41.87}, {"x": -87.68, "y": 41.87}]"#,
+            r#"[{"coords": [41.87, -87.69]}, {"coords": [41.88, -87.69]}]"#,
+            r#"wells({"type": "Point", "coordinates": [-9761000, 5141000]})"#,
             r#"var wells = {"type": "Point", "coordinates": [-87.69, 41.87]};"#,
             "<script>L.marker([41.87, -87.69]); L.marker(\n[41.88, -87.69])</script>",
             "<?xml version='1.0'?><kml>",
