@@ -1,7 +1,7 @@
 //! Where the map lies on the canvas.
 
 use serde_json::json;
-use tapdiff::{ErrorKind, Frame, Op};
+use tapdiff::{Drawing, ErrorKind, Frame, Op, Options};
 
 use crate::floor::{Floor, changes, codes, ops, plan, plan_with};
 use crate::intent::{COLUMNS, Intent, node, plus};
@@ -81,4 +81,32 @@ fn names_that_shift_along_a_row_do_not_shift_the_frame() {
     row.rename("Fir", "Elm").rename("Cedar", "Fir").rename("Birch", "Cedar").rename("Ash", "Birch");
     let cropped = on_canvas(&shifted(row.floor(), [-70.0, -600.0]), None);
     assert_eq!(ops(&plan(cropped)), [Op::Rename; 4]);
+}
+
+/// As Cairo writes it: in points, with no layers or names, and with the manifest as outlines.
+fn through_pdf(floor: &Floor, artwork: &str) -> String {
+    let mut svg = String::from(r#"<svg width="750pt" height="600pt" viewBox="0 0 750 600">"#);
+    for shape in &floor.shapes {
+        let ring: Vec<_> =
+            shape.ring.iter().map(|[x, y]| format!("{} {}", x * 0.75, y * 0.75)).collect();
+        svg += &format!(r#"<path d="M{}Z"/>"#, ring.join("L"));
+    }
+    for line in 0..40 {
+        svg += &format!(r#"<path d="M5 {}h0.4v0.1h-0.4z"/>"#, 5 + line);
+    }
+    svg + artwork + "</svg>"
+}
+
+#[test]
+fn the_scale_of_a_file_that_went_through_pdf_is_found() {
+    let mut floor = Floor::new();
+    let expected = changes(&floor.drag("B2", [40.0, 0.0]).plan());
+    let border = r#"<rect x="9" y="9" width="730" height="580" fill="none" stroke="red"/>"#;
+    for svg in [through_pdf(&floor, border), through_pdf(&shifted(floor.clone(), [30.0, 70.0]), "")]
+    {
+        let drawing = Drawing::from_bytes(svg).unwrap();
+        let plan = tapdiff::diff(&floor.snapshot(), &drawing, &Options::default()).unwrap();
+        assert_eq!(changes(&plan), expected);
+        assert!(plan.to_string().contains("scaled by 0.750"), "{plan}");
+    }
 }

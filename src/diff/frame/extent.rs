@@ -5,7 +5,10 @@ use foldhash::HashSet;
 use kurbo::{Affine, Point, Rect};
 
 use crate::diff::scene::{MAX_NEIGHBOURS, Scene};
-use crate::map::geometry::bounds;
+use crate::map::geometry::{bounds, signed_area};
+
+/// A file that went through PDF is measured in points, of which an inch has 72, and not 96.
+const PIXELS_PER_POINT: f64 = 96.0 / 72.0;
 
 /// A frame that leaves most points in place, and more than any of the `others` does.
 pub(super) fn better_than(
@@ -14,7 +17,8 @@ pub(super) fn better_than(
 ) -> Option<Affine> {
     let mesh = &scene.mesh;
     let shapes = scene.shapes.iter().filter(|it| it.layer.is_some() || scene.layers.is_empty());
-    let drawn: Vec<Point> = shapes.flat_map(|shape| shape.vertices()).copied().collect();
+    let rings: Vec<&[Point]> = shapes.map(|shape| shape.vertices()).collect();
+    let drawn = rings.concat();
     let used =
         mesh.positions.iter_enumerated().filter(|(point, _)| !mesh.faces_on(*point).is_empty());
     let used: Vec<Point> = used.map(|(_, position)| *position).collect();
@@ -27,16 +31,34 @@ pub(super) fn better_than(
         return None;
     }
 
-    // An edit may have pushed out any side, so each corner and each side's length gets a try.
-    let (from, to) = (bounds(&drawn), bounds(&used));
-    let corners = |Rect { x0, y0, x1, y1 }| [(x0, y0), (x1, y0), (x0, y1), (x1, y1)];
-    let scales = [1.0, to.width() / from.width(), to.height() / from.height()];
-    let guesses = scales.into_iter().flat_map(|scale| {
-        corners(from).into_iter().zip(corners(to)).map(move |((x, y), to)| {
-            Affine::translate(to) * Affine::scale(scale) * Affine::translate((-x, -y))
-        })
-    });
-    let scored = guesses.filter(Affine::is_finite).map(|frame| (points_in_place(frame), frame));
+    let (whole, to) = (bounds(&drawn), bounds(&used));
+    let mut guesses = box_on_box(whole, to);
+    // Without layers, outlined text and other small artwork are among the shapes.
+    let of_largest = bounds_of_largest(rings, mesh.faces.len());
+    if of_largest != whole {
+        guesses.extend(box_on_box(of_largest, to));
+    }
+    guesses.extend([PIXELS_PER_POINT, PIXELS_PER_POINT.recip()].map(Affine::scale));
+    guesses.retain(Affine::is_finite);
+    let scored = guesses.into_iter().map(|frame| (points_in_place(frame), frame));
     let best = scored.rev().max_by_key(|(points, _)| *points);
     best.filter(|(points, _)| *points > to_beat).map(|(_, frame)| frame)
+}
+
+/// An edit may have pushed out any side, so each corner and each side's length gets a try.
+fn box_on_box(from: Rect, to: Rect) -> Vec<Affine> {
+    let corners = |Rect { x0, y0, x1, y1 }| [(x0, y0), (x1, y0), (x0, y1), (x1, y1)];
+    let mut guesses = Vec::new();
+    for scale in [1.0, to.width() / from.width(), to.height() / from.height()] {
+        for ((x, y), to) in corners(from).into_iter().zip(corners(to)) {
+            guesses.push(Affine::translate((-x, -y)).then_scale(scale).then_translate(to.into()));
+        }
+    }
+    guesses
+}
+
+fn bounds_of_largest(mut rings: Vec<&[Point]>, count: usize) -> Rect {
+    rings.sort_by(|a, b| signed_area(b).abs().total_cmp(&signed_area(a).abs()));
+    rings.truncate(count);
+    bounds(&rings.concat())
 }
