@@ -46,8 +46,11 @@ pub(crate) enum GestureKind {
 
 impl Gesture {
     pub(super) fn new(number: usize, kind: GestureKind, transform: Affine) -> Self {
+        /// Eight decimals hide the float's noise, and move no point of a map by a visible amount.
+        const PRECISION: f64 = 1e8;
         // Adding zero turns -0.0 into 0.0.
-        let matrix = transform.as_coeffs().map(|value| (value * 1e8).round() / 1e8 + 0.0);
+        let matrix =
+            transform.as_coeffs().map(|value| (value * PRECISION).round() / PRECISION + 0.0);
         Self { number, kind, matrix }
     }
 
@@ -59,9 +62,12 @@ impl Gesture {
 #[cfg(test)]
 mod tests {
     use kurbo::{Point, Vec2};
+    use proptest::prelude::*;
+    use proptest::test_runner::RngSeed;
 
     use super::GestureKind::{Mirror, Scale, Stretch, Turn};
     use super::*;
+    use crate::map::geometry::JITTER;
     use crate::map::{PolygonId, PolygonKind};
 
     /// Points that one polygon connects, and where they are dragged to.
@@ -94,7 +100,8 @@ mod tests {
         let groups = find(&drags);
         for group in &groups {
             let error = |&at: &usize| (group.transform * drags[at].from).distance(drags[at].to);
-            assert!(group.members.iter().all(|member| error(member) < 1.0));
+            assert!(group.members.len() >= 2, "{:?} of {:?}", group.kind, group.members);
+            assert!(group.members.iter().all(|member| error(member) <= 2.0 * JITTER));
         }
         groups.iter().map(|group| (group.kind, group.members.len())).collect()
     }
@@ -166,5 +173,40 @@ mod tests {
             *to += Vec2::from_angle(f64::from(n * n)) * f64::from(20 + 3 * n);
         }
         assert_eq!(found(&[by_hand]), []);
+    }
+
+    fn movement() -> impl Strategy<Value = Affine> {
+        let linear = prop_oneof![
+            Just(Affine::IDENTITY),
+            (5.0..355.0).prop_map(turn),
+            (1.2..3.0).prop_map(Affine::scale),
+            (0.0..360.0).prop_map(|degrees| Affine::FLIP_X * turn(degrees)),
+        ];
+        (linear, 30.0..900.0, -900.0..900.0)
+            .prop_map(|(linear, x, y)| linear.then_translate(Vec2::new(x, y)))
+    }
+
+    proptest! {
+        #![proptest_config(ProptestConfig {
+            rng_seed: RngSeed::Fixed(1),
+            failure_persistence: None,
+            cases: 1000,
+            ..Default::default()
+        })]
+
+        #[test]
+        fn a_noisy_movement_is_a_gesture_and_none_is_empty(
+            side in 3u32..9,
+            transform in movement(),
+            noise in prop::collection::vec((-0.8..0.8, -0.8..0.8), 64),
+        ) {
+            let mut noisy = patch(side, 100.0, transform);
+            for ((_, to), by) in noisy.drags.iter_mut().zip(noise) {
+                *to += Vec2::from(by);
+            }
+            let all = noisy.drags.len();
+            let gestures = found(&[noisy]);
+            prop_assert!(gestures.len() == 1 && gestures[0].1 == all, "{gestures:?} of {all}");
+        }
     }
 }

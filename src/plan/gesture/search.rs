@@ -24,14 +24,24 @@ const KINDS: [GestureKind; 5] = [
     GestureKind::Mirror,
     GestureKind::Stretch,
 ];
-// These bound the work. Past them, drags are only grouped by their vectors.
+/// A seed fails where it or a neighbour was adjusted by hand, and so many rarely all do.
 const MAX_SEEDS: usize = 8;
+/// Each refit reaches several times as far as the last, so these cross any floor.
 const MAX_REFITS: usize = 8;
+/// Each costs a pass over the component. Past these, drags are only grouped by their vectors.
 const MAX_GESTURES_IN_A_COMPONENT: usize = 16;
-/// How many gestures may also take in drags that no polygon connects to them.
+/// How many gestures may also take in drags that no polygon connects to them. Each costs a pass
+/// over all drags.
 const MAX_WIDENED: usize = 16;
-/// Two vectors that are each rounded to whole pixels can be this far apart.
-const SAME_VECTOR: f64 = 1.5 * JITTER;
+/// Any one drag is a vector, so it takes two to share one.
+const MIN_SHARING_A_VECTOR: usize = 2;
+/// Any two drags fit some turn, so it takes three to show one. So too for the other kinds.
+const MIN_SHARING_A_TRANSFORM: usize = 3;
+/// How far a drag may be from its gesture. Two positions that are each rounded to whole pixels can
+/// be this far apart, and a fit to such positions is itself a little off.
+const SAME_MOVEMENT: f64 = 1.5 * JITTER;
+/// How far a seed may be from its own fit. This is stricter, as so few drags fit by chance.
+const SEED_FITS: f64 = JITTER;
 
 pub(crate) struct Drag<'a> {
     pub from: Point,
@@ -87,7 +97,7 @@ fn components(drags: &[Drag<'_>]) -> Vec<Vec<usize>> {
     for index in 0..drags.len() {
         components[root(&mut parents, index)].push(index);
     }
-    components.retain(|component| component.len() >= 3);
+    components.retain(|component| component.len() >= MIN_SHARING_A_TRANSFORM);
     components.sort_by_key(|component| Reverse(component.len()));
     components
 }
@@ -109,7 +119,7 @@ impl Search<'_> {
                 continue;
             }
             if self.groups.len() < MAX_WIDENED {
-                group = self.grown(group.kind, group.members, &self.free());
+                group = self.grown(group, &self.free());
             }
             self.take(group);
         }
@@ -124,12 +134,14 @@ impl Search<'_> {
             if self.is_taken[first] {
                 continue;
             }
-            let alike = vectors.items(vector(first), SAME_VECTOR).map(|(_, index)| *index);
-            let mut members: Vec<_> = alike.filter(|&index| !self.is_taken[index]).collect();
-            members.sort_unstable();
-            if members.len() >= 2 {
-                let kind = GestureKind::Drag;
-                self.take(Explained { kind, transform: self.fit(kind, &members), members });
+            // The first may lie at one edge of its gesture's noise, and others at the far edge.
+            let near = vectors.items(vector(first), 2.0 * SAME_MOVEMENT).map(|(_, index)| *index);
+            let mut near: Vec<_> = near.filter(|&index| !self.is_taken[index]).collect();
+            near.sort_unstable();
+            let Some(seeded) = self.seeded(GestureKind::Drag, vec![first]) else { continue };
+            let group = self.grown(seeded, &near);
+            if group.members.len() >= MIN_SHARING_A_VECTOR {
+                self.take(group);
             }
         }
     }
@@ -154,7 +166,8 @@ impl Search<'_> {
                 if kind != GestureKind::Drag {
                     start.extend(neighbours);
                 }
-                let group = self.grown(kind, start, among);
+                let Some(seeded) = self.seeded(kind, start) else { continue };
+                let group = self.grown(seeded, among);
                 if group.score() > best.as_ref().map_or(1, Explained::score)
                     && self.is_telling(&group)
                 {
@@ -177,10 +190,10 @@ impl Search<'_> {
         let mut vectors: Vec<Point> = Vec::new();
         group.members.iter().any(|&index| {
             let vector = (self.drags[index].to - self.drags[index].from).to_point();
-            if !vectors.iter().any(|other| within(*other, vector, SAME_VECTOR)) {
+            if !vectors.iter().any(|other| within(*other, vector, SAME_MOVEMENT)) {
                 vectors.push(vector);
             }
-            vectors.len() >= 3
+            vectors.len() >= MIN_SHARING_A_TRANSFORM
         })
     }
 
@@ -200,24 +213,32 @@ impl Search<'_> {
         Some([first, nearest_but(first)?])
     }
 
-    /// A fit to a few neighbours holds only near them. Each new fit reaches further.
-    fn grown(&self, kind: GestureKind, start: Vec<usize>, among: &[usize]) -> Explained {
-        let mut group = Explained { kind, transform: self.fit(kind, &start), members: Vec::new() };
-        let explains = |transform: Affine, index: usize| {
-            within(transform * self.drags[index].from, self.drags[index].to, JITTER)
-        };
-        if !start.iter().all(|&index| explains(group.transform, index)) {
-            return group;
-        }
+    fn seeded(&self, kind: GestureKind, mut members: Vec<usize>) -> Option<Explained> {
+        members.sort_unstable();
+        let transform = self.fit(kind, &members);
+        let fits = members.iter().all(|&index| self.miss(transform, index) <= SEED_FITS);
+        fits.then_some(Explained { kind, transform, members })
+    }
+
+    /// A fit to a few neighbours holds only near them. Each new fit reaches further. The group
+    /// never shrinks.
+    fn grown(&self, mut group: Explained, among: &[usize]) -> Explained {
         for _ in 0..MAX_REFITS {
-            let explained = among.iter().copied().filter(|&index| explains(group.transform, index));
-            let members: Vec<_> = explained.collect();
+            let mut members = among.to_vec();
+            members.retain(|&index| self.miss(group.transform, index) <= SAME_MOVEMENT);
             if members.len() <= group.members.len() {
                 break;
             }
-            group = Explained { kind, transform: self.fit(kind, &members), members };
+            group.transform = self.fit(group.kind, &members);
+            group.members = members;
         }
         group
+    }
+
+    /// How far from the drag's end the transform takes its start.
+    fn miss(&self, transform: Affine, index: usize) -> f64 {
+        let Drag { from, to, .. } = self.drags[index];
+        (transform * from - to).length()
     }
 
     fn fit(&self, kind: GestureKind, members: &[usize]) -> Affine {
