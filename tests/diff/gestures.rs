@@ -71,6 +71,27 @@ fn a_turn_a_scale_and_a_stretch_are_each_one_entry() {
 }
 
 #[test]
+fn a_room_that_changes_shape_says_how_far_it_jumps() {
+    let (sin, cos) = 20f64.to_radians().sin_cos();
+    for (verb, [a, b, c, d]) in [
+        ("stretch", [1.6, 0.0, 0.0, 0.5]),
+        ("scale", [1.6, 0.0, 0.0, 1.6]),
+        ("turn", [cos, sin, -sin, cos]),
+    ] {
+        let mut floor = Floor::new();
+        for [x, y] in &mut floor.shape("Store").ring {
+            let [dx, dy] = [*x - 850.0, *y - 250.0];
+            (*x, *y) = (850.0 + a * dx + c * dy, 250.0 + b * dx + d * dy);
+        }
+        let exactly = |options: &mut Options| options.threshold = "2px".parse().unwrap();
+        let in_place = floor.plan_with(exactly).to_string();
+        assert!(in_place.contains(verb) && !in_place.contains("middle"), "{in_place}");
+        let jumped = floor.slide("Store", [-760.0, 0.0]).plan().to_string();
+        assert!(jumped.contains(verb) && jumped.contains("middle moves 19.00 m left"), "{jumped}");
+    }
+}
+
+#[test]
 fn the_matrix_of_a_gesture_takes_each_point_to_its_place() {
     let plan = turned().plan();
     let [a, b, c, d, e, f]: [f64; 6] =

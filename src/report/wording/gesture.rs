@@ -9,6 +9,7 @@ use super::phrases::{by_name, named_or_counted, samples, vector};
 use super::{Description, traits};
 use crate::base::words::{agree, count, list};
 use crate::map::PolygonKind;
+use crate::map::geometry::JITTER;
 use crate::plan::{Change, Gesture, GestureKind, Op, Plan, PolygonRef};
 
 /// `members` are the changes to speak of.
@@ -20,7 +21,8 @@ pub(crate) fn describe_gesture(plan: &Plan, gesture: &Gesture, members: &[&Chang
     subject.extend((!departures.is_empty()).then(|| count(departures.len(), "corner")));
 
     let movement = movement(plan, gesture, members.len());
-    let headline = format!("{movement}, with {}", carried(members));
+    let travel = travel(plan, gesture, members);
+    let headline = format!("{movement}, with {}{travel}", carried(members));
 
     let cleared: Vec<_> = moves.iter().copied().filter(|it| it.loses_calibration()).collect();
     let mut detail = Vec::new();
@@ -93,8 +95,21 @@ fn movement(plan: &Plan, gesture: &Gesture, n: usize) -> String {
     }
 }
 
+/// How far the points go as a whole, which a turn or a scale does not tell.
+fn travel(plan: &Plan, gesture: &Gesture, members: &[&Change]) -> String {
+    let drags = members.iter().filter_map(|change| change.edit.drag());
+    let mean = drags.map(|(from, to)| to - from).sum::<Vec2>() / members.len() as f64;
+    // About their own middle, they go nowhere but for rounding.
+    let is_edit = mean.length() > plan.body.threshold_pixels.max(JITTER);
+    if gesture.kind == GestureKind::Drag || !is_edit {
+        return String::new();
+    }
+    let whose = agree(members.len(), "it", "their middle");
+    format!("; {whose} moves {}", vector(plan, mean))
+}
+
 fn flip(mirror: Affine) -> &'static str {
-    // The cosine of one degree.
+    /// The cosine of one degree. No eye tells an axis that leans less from an upright one.
     const UPRIGHT: f64 = 0.999_85;
     let [a, b, ..] = mirror.as_coeffs();
     match a / a.hypot(b) {
