@@ -26,6 +26,8 @@ pub(super) fn fill_in(
             *calibration = point.calibration_in(map);
             // A polygon that is being deleted had no vote. Kept, it would be dragged along.
             needs.extend(traffic.users[&point.id].iter().filter_map(|id| traffic.removed.get(id)));
+            // So would one that leaves the point.
+            needs.extend(traffic.leaving.get(&point.id).into_iter().flat_map(HashMap::values));
             // With no polygon left or put on the point, the move would only cost its calibration.
             if polygons.is_empty() {
                 needs.extend(traffic.arrivals(&point.id).iter().map(|(number, _)| number));
@@ -57,7 +59,7 @@ pub(super) fn fill_in(
 struct Traffic<'a> {
     users: Users<'a>,
     removed: HashMap<PolygonId, usize>,
-    leaving: HashMap<PointId, HashSet<PolygonId>>,
+    leaving: HashMap<PointId, HashMap<PolygonId, usize>>,
     arriving: HashMap<PointId, Vec<(usize, PolygonRef)>>,
     /// How many changes make each new point.
     makers: HashMap<PointId, usize>,
@@ -80,7 +82,7 @@ impl<'a> Traffic<'a> {
         }
         let Some(polygon) = effect.polygon() else { return };
         if let Effect::SetCorner { before: (point, _), .. } = effect {
-            self.leaving.entry(point.id.clone()).or_default().insert(polygon.id.clone());
+            self.leaving.entry(point.id.clone()).or_default().insert(polygon.id.clone(), number);
         }
         if effect.removed_polygon().is_some() {
             self.removed.insert(polygon.id.clone(), number);
@@ -96,7 +98,8 @@ impl<'a> Traffic<'a> {
     fn remaining(&self, point: &PointId) -> impl Iterator<Item = &'a PolygonId> {
         let leaving = self.leaving.get(point);
         self.users[point].iter().copied().filter(move |id| {
-            !self.removed.contains_key(id) && !leaving.is_some_and(|leaving| leaving.contains(id))
+            !self.removed.contains_key(id)
+                && !leaving.is_some_and(|leaving| leaving.contains_key(id))
         })
     }
 

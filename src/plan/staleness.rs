@@ -49,11 +49,14 @@ impl StaleCheck<'_> {
     fn differences(mut self) -> Vec<String> {
         let (mut moved, mut made_points) = (Vec::new(), HashSet::default());
         let (mut made, mut removed) = (HashSet::default(), HashSet::default());
+        let mut leaving = HashSet::default();
         for (_, effect) in self.plan.effects() {
             if let Effect::MovePoint { point, .. } = effect {
                 moved.push(&point.id);
             } else if let Effect::MakePoint { point, .. } = effect {
                 made_points.insert(&point.id);
+            } else if let Effect::SetCorner { polygon, before: (point, _), .. } = effect {
+                leaving.insert((&polygon.id, &point.id));
             }
             made.extend(effect.made_polygon().map(|polygon| &polygon.id));
             removed.extend(effect.removed_polygon().map(|polygon| &polygon.id));
@@ -73,7 +76,9 @@ impl StaleCheck<'_> {
                 Effect::MovePoint { point, before, polygons, calibration, .. } => {
                     if self.point_is_at(point, before) {
                         self.calibration_is(point, calibration);
-                        let stays = |id: &&PolygonId| !removed.contains(*id);
+                        let stays = |id: &&PolygonId| {
+                            !removed.contains(*id) && !leaving.contains(&(*id, &point.id))
+                        };
                         let reviewed = polygons.iter().map(|polygon| &polygon.id).filter(stays);
                         let now = users[&point.id].iter().copied().filter(stays);
                         self.users_are(point, reviewed.collect(), now.collect());

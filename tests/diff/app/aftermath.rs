@@ -13,24 +13,24 @@ use crate::floor::{At, Floor, at, id, map, near, ops};
 use crate::snapshot;
 
 /// A phone on which every step has been taken.
-fn after_the_steps(floor: &Floor) -> (Delivery, Phone) {
+pub fn after_the_steps(floor: &Floor) -> (Delivery, Phone) {
     let (delivery, mut phone) = (deliver(floor), Phone::new(floor.state()));
     phone.follow(&delivery, delivery.steps().len());
     (delivery, phone)
 }
 
 /// From the text of the steps, as on a later day.
-fn follow_up(delivery: &Delivery, phone: &Phone) -> FollowUp {
+pub fn follow_up(delivery: &Delivery, phone: &Phone) -> FollowUp {
     let steps = Input::from_bytes("steps.json", delivery.to_json().into_bytes());
     let fresh = Input::from_bytes("fresh.json", phone.state.to_string().into_bytes());
     FollowUp::new(&steps, &fresh).unwrap()
 }
 
-fn check(delivery: &Delivery, phone: &Phone) -> Verdict {
+pub fn check(delivery: &Delivery, phone: &Phone) -> Verdict {
     follow_up(delivery, phone).verdict().unwrap()
 }
 
-fn carry_out(planned: &Planned, phone: &mut Phone) -> Delivery {
+pub fn carry_out(planned: &Planned, phone: &mut Phone) -> Delivery {
     let delivery = planned.deliver(Gate::Normal, false).unwrap();
     phone.follow(&delivery, delivery.steps().len());
     let verdict = check(&delivery, phone);
@@ -38,16 +38,16 @@ fn carry_out(planned: &Planned, phone: &mut Phone) -> Delivery {
     delivery
 }
 
-fn finish(delivery: &Delivery, phone: &mut Phone) -> Delivery {
+pub fn finish(delivery: &Delivery, phone: &mut Phone) -> Delivery {
     carry_out(&follow_up(delivery, phone).finish(&Settings::default()).unwrap(), phone)
 }
 
-fn way_back(delivery: &Delivery, phone: &Phone) -> Planned {
+pub fn way_back(delivery: &Delivery, phone: &Phone) -> Planned {
     follow_up(delivery, phone).undo(&Settings::default()).unwrap()
 }
 
 /// The map without its calibration, which no importer brings back.
-fn outlines(map: &Map, before: &Map) -> Vec<String> {
+pub fn outlines(map: &Map, before: &Map) -> Vec<String> {
     let mut state: Value = serde_json::from_str(&map.to_json()).unwrap();
     for point in state["mapPoints"].as_object_mut().unwrap().values_mut() {
         point.as_object_mut().unwrap().retain(|key, _| key == "position");
@@ -141,7 +141,7 @@ fn the_check_names_harm_and_lists_other_work() {
     snapshot!("app-harm", transcript);
 }
 
-fn remove(state: &mut Value, table: &str, key: &str) {
+pub fn remove(state: &mut Value, table: &str, key: &str) {
     state[table].as_object_mut().unwrap().shift_remove(key).unwrap();
 }
 
@@ -367,5 +367,40 @@ proptest! {
         let exported = Floor::new().snapshot();
         prop_assert_eq!(outlines(&result, &exported), outlines(&new, &exported));
         prop_assert!(Plan::between(&result, &new).unwrap().changes().is_empty());
+    }
+
+    /// No drawing gives such maps: here a point can move while corners leave it or come to it.
+    #[test]
+    fn the_plan_between_any_two_meshes_can_be_applied(
+        edits in prop::array::uniform2(prop::collection::vec((0..4u8, 0..99usize, 0..99usize), 0..12)),
+    ) {
+        let [old, new] = edits.map(|edits| {
+            let mut state = Floor::new().manifest;
+            for (kind, first, second) in edits {
+                stir(&mut state, kind, first, second);
+            }
+            map(&state)
+        });
+        let result = Plan::between(&old, &new).unwrap().apply_with(&old, Gate::Force).unwrap();
+        prop_assert_eq!(outlines(&result, &old), outlines(&new, &old));
+    }
+}
+
+/// Moves a point, deletes a polygon, or puts a corner on another point. The numbers choose which.
+fn stir(state: &mut Value, kind: u8, first: usize, second: usize) {
+    let nth_key =
+        |table: &Value, n: usize| table.as_object().unwrap().keys().cycle().nth(n).cloned();
+    let point = nth_key(&state["mapPoints"], first).unwrap();
+    let (table, ring) = [("zones", "corners"), ("triangles", "vertices")][second % 2];
+    let Some(key) = nth_key(&state[table], second / 2) else { return };
+    match kind {
+        0 => remove(state, table, &key),
+        1 => state["mapPoints"][&point]["position"] = json!([first * 7 + 3, second * 7 + 3]),
+        _ => {
+            let ring = state[table][&key][ring].as_array_mut().unwrap();
+            if !ring.contains(&point.as_str().into()) {
+                ring[first % 3] = point.into();
+            }
+        }
     }
 }
