@@ -1,12 +1,15 @@
 //! The points to calibrate as a page for the phone and for paper. It has no script.
 
 use kurbo::{Point, Rect, Size, Vec2};
+use rstar::RTree;
+use rstar::primitives::{GeomWithData, Rectangle};
 
 use super::PointToCalibrate;
 use super::page::{document, text};
 use crate::base::words::{count, excerpt};
 use crate::map::geometry::{bounds, centre, svg_points};
-use crate::map::{Map, PolygonKind};
+use crate::map::spatial::envelope;
+use crate::map::{Map, Polygon, PolygonId, PolygonKind};
 use crate::svg::{Artwork, Background};
 
 /// So many numbers can be told apart on a phone, and their list fits under the map on paper.
@@ -37,13 +40,14 @@ pub(super) fn html(points: &[PointToCalibrate], map: &Map, floor_plan: Option<&A
              </defs></svg>"
         ));
     }
+    let polygons = Polygons::of(map);
     for (index, leg) in points.chunks(POINTS_PER_MAP).enumerate() {
         let first = index * POINTS_PER_MAP + 1;
         body.push("<section class=\"leg\">".into());
         if points.len() > leg.len() {
             body.push(format!("<h2>{first} to {}</h2>", first + leg.len() - 1));
         }
-        body.push(drawing(leg, first, map));
+        body.push(drawing(leg, first, map, &polygons));
         body.push("<ol class=\"stops\">".into());
         body.extend(leg.iter().zip(first..).map(|(point, number)| row(number, point)));
         body.push("</ol>\n</section>".into());
@@ -79,7 +83,31 @@ fn view(places: &[Point], map: &Map) -> Rect {
     Rect::from_center_size(area.center(), (width.max(height), height.max(width * 0.6))).expand()
 }
 
-fn drawing(leg: &[PointToCalibrate], first: usize, map: &Map) -> String {
+/// A map's polygons in the order that they are painted in, for finding those in a view.
+struct Polygons<'a> {
+    painted: Vec<(&'a PolygonId, &'a Polygon)>,
+    areas: RTree<GeomWithData<Rectangle<[f64; 2]>, usize>>,
+}
+
+impl<'a> Polygons<'a> {
+    fn of(map: &'a Map) -> Self {
+        let painted: Vec<_> =
+            map.of_kind(PolygonKind::Triangle).chain(map.of_kind(PolygonKind::Zone)).collect();
+        let areas = painted.iter().enumerate().map(|(index, (_, polygon))| {
+            GeomWithData::new(Rectangle::from_aabb(envelope(bounds(&map.ring(polygon)))), index)
+        });
+        Self { areas: RTree::bulk_load(areas.collect()), painted }
+    }
+
+    fn in_view(&self, view: Rect) -> impl Iterator<Item = (&'a PolygonId, &'a Polygon)> {
+        let near = self.areas.locate_in_envelope_intersecting(envelope(view));
+        let mut indices: Vec<_> = near.map(|leaf| leaf.data).collect();
+        indices.sort_unstable();
+        indices.into_iter().map(|index| self.painted[index])
+    }
+}
+
+fn drawing(leg: &[PointToCalibrate], first: usize, map: &Map, polygons: &Polygons<'_>) -> String {
     let places: Vec<_> = leg.iter().map(PointToCalibrate::at).collect();
     let view = view(&places, map);
     // Map pixels to a CSS pixel.
@@ -97,26 +125,21 @@ fn drawing(leg: &[PointToCalibrate], first: usize, map: &Map) -> String {
         "<use href=\"#floor\"/>".into(),
     ];
     let mut names = Vec::new();
-    for kind in [PolygonKind::Triangle, PolygonKind::Zone] {
-        for (id, polygon) in map.of_kind(kind) {
-            let ring = map.ring(polygon);
-            let shown = bounds(&ring).intersect(view);
-            if shown.area() > 0.0 {
-                lines.push(format!("<polygon class=\"{kind}\" points=\"{}\"/>", svg_points(&ring)));
-            }
-            if kind == PolygonKind::Zone {
-                let name = excerpt(polygon.label(id));
-                // About the width of a letter: a name that is wider than its zone would mislead.
-                if shown.width() >= 5.0 * unit * name.chars().count() as f64
-                    && shown.height() >= 20.0 * unit
-                {
-                    let middle = if view.contains_rect(bounds(&ring)) {
-                        centre(&ring)
-                    } else {
-                        shown.center()
-                    };
-                    names.push(label("name", middle, &text(&name)));
-                }
+    for (id, polygon) in polygons.in_view(view) {
+        let (kind, ring) = (id.kind(), map.ring(polygon));
+        let shown = bounds(&ring).intersect(view);
+        if shown.area() > 0.0 {
+            lines.push(format!("<polygon class=\"{kind}\" points=\"{}\"/>", svg_points(&ring)));
+        }
+        if kind == PolygonKind::Zone {
+            let name = excerpt(polygon.label(id));
+            // About the width of a letter: a name that is wider than its zone would mislead.
+            if shown.width() >= 5.0 * unit * name.chars().count() as f64
+                && shown.height() >= 20.0 * unit
+            {
+                let middle =
+                    if view.contains_rect(bounds(&ring)) { centre(&ring) } else { shown.center() };
+                names.push(label("name", middle, &text(&name)));
             }
         }
     }
