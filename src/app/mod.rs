@@ -37,6 +37,7 @@ mod route;
 mod sequel;
 mod sheet;
 mod side_effects;
+mod slots;
 mod standing;
 mod steps;
 mod trial;
@@ -216,6 +217,18 @@ impl Delivery {
     pub fn checklist(&self) -> Vec<&Words> {
         let steps = self.steps().iter().map(Step::words);
         self.steps.before.iter().chain(steps).chain(&self.steps.after).collect()
+    }
+
+    /// What the steps are for, if they make no change of a plan.
+    pub(crate) fn errand(&self) -> Option<&'static str> {
+        let record = self.steps.record.as_ref()?;
+        if self.steps().is_empty() || !self.steps.expected.changes.is_empty() {
+            None
+        } else if record.returned.is_empty() {
+            Some("No shape changes. These steps have the app count each zone's triangles anew.")
+        } else {
+            Some("No shape changes. These steps bring calibration back.")
+        }
     }
 
     /// The changes that the steps do not make.

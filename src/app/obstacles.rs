@@ -46,8 +46,15 @@ impl Obstacle {
         !matches!(self, Self::Unsound(_) | Self::Needs(_))
     }
 
-    pub fn why(&self, landmarks: &Landmarks) -> String {
+    pub fn why(&self, landmarks: &Landmarks, has_drawing: bool) -> String {
         match self {
+            Self::TriangleStays if !has_drawing => {
+                "Nothing in the app deletes one triangle, so it stays.".into()
+            }
+            Self::NoGroup if !has_drawing => "The app's importer makes a zone only in a group, \
+                and nothing in the app takes a zone out of one. To have it in no group, draw it \
+                anew in the app."
+                .into(),
             Self::TriangleStays => "Nothing in the app deletes one triangle, so it stays. You can \
                 keep it and move its corners instead."
                 .into(),
@@ -150,7 +157,7 @@ fn obstacle_to(effect: Effect<'_>, trial: &Trial<'_>) -> Option<Obstacle> {
         }
         Effect::SetRing { polygon, after: None, .. } => {
             let stays = polygon.id.kind() == PolygonKind::Triangle
-                && trial.work.start.polygon(&polygon.id).is_some();
+                && trial.work.start.listed_polygon(&polygon.id).is_some();
             stays.then_some(Obstacle::TriangleStays)
         }
         Effect::SetRing { polygon, after: Some(_), .. } => to_ring(&polygon.id, planned?, trial),

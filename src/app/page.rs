@@ -9,7 +9,9 @@ pub(super) fn html(delivery: &Delivery) -> String {
     let checklist = delivery.checklist();
     let mut body = vec![format!("<h1>{title}</h1>")];
     body.push(match delivery.steps.expected.changes.len() {
-        0 => "<p>There is nothing to do in the app.</p>".into(),
+        0 => {
+            format!("<p>{}</p>", delivery.errand().unwrap_or("There is nothing to do in the app."))
+        }
         n => format!("<p>These steps bring {} into TapResolver.</p>", count(n, "change")),
     });
     let undelivered = delivery.undelivered().iter().map(|change| {

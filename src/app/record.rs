@@ -28,6 +28,10 @@ pub(super) struct Record {
     pub cleared: Option<Vec<KeptCalibration>>,
     /// The calibration that the steps of an undo bring back.
     pub returned: Vec<KeptCalibration>,
+    /// Whether the last import only has the zones' members counted anew, and so leaves no trace in
+    /// an export.
+    #[serde(default, rename = "endsInRecount", skip_serializing_if = "std::ops::Not::not")]
+    pub ends_in_recount: bool,
 }
 
 /// A point's calibration, as a backup had it.
@@ -54,11 +58,14 @@ impl Record {
     pub fn of(before: &Map, trial: &Trial<'_>, returned: Vec<KeptCalibration>) -> Self {
         let after = trial.work.goal;
         let merges = trial.merges().into_iter().map(|merge| merge.points);
+        let hosts = hosts(trial);
         Self {
             before: outline(before.clone()),
             after: outline(trial.map_in_app()),
             merges: merges.map(|points| points.into_iter().cloned().collect()).collect(),
-            hosts: hosts(trial),
+            // Without that import, a spare point would still lie on its host.
+            ends_in_recount: trial.ends_idle && hosts.is_empty(),
+            hosts,
             cleared: before.origin.backup_hash.map(|_| cleared(before, after)),
             returned,
         }

@@ -65,6 +65,7 @@ impl Attempt<'_> {
                 let start = target.backup.as_ref().map_or(self.before, |backup| &backup.map);
                 let mut work = Work::between(start, &target.after);
                 work.needs_recount |= triangles_differ(self.before, start);
+                work.needs_recount |= self.options.sequel.is_some_and(|sequel| sequel.recounts);
                 let trial = Trial::run(&work, Some(colours), &mut names);
                 found = obstacles::find(&plan, &trial)?;
                 if found.is_empty() {
@@ -234,7 +235,7 @@ fn undelivered(
         });
         let is_of_triangles = change.polygons().all(|id| id.kind() == PolygonKind::Triangle);
         let needs_replace = is_direct && is_of_triangles && obstacle.is_the_importers();
-        let mut why = obstacle.why(&landmarks);
+        let mut why = obstacle.why(&landmarks, whole.body.purpose.is_none());
         if needs_replace {
             why += " The way through a backup and Replace can carry it, at a cost.";
         }

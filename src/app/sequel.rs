@@ -6,7 +6,7 @@ use indexmap::IndexSet;
 use super::importer::screens;
 use super::record::{KeptCalibration, Record};
 use super::standing::Standing;
-use super::verify::export_lacks;
+use super::verify::{FROM_BEFORE_THE_STEPS, export_lacks};
 use super::{Action, SideEffectCode, StepsFile};
 use crate::base::error::{Error, Result};
 use crate::base::words::{agree, count, short_list};
@@ -24,6 +24,8 @@ pub(crate) struct Sequel {
     pub(super) calibrated: Option<Map>,
     /// What no steps can take back, in sentences.
     pub(super) irreversible: Vec<String>,
+    /// Whether to have the zones' members counted anew, even if nothing else calls for that.
+    pub(super) recounts: bool,
 }
 
 impl Sequel {
@@ -74,24 +76,48 @@ impl StepsFile {
     /// The plan that does, in an app that has `now`, what these steps were to do and have not.
     pub(crate) fn finish(&self, now: &Map) -> Result<(Plan, Sequel)> {
         let (record, standing) = self.standing(now)?;
-        let plan = Plan::comparing(now, &standing.finished(), Purpose::Finish, Vec::new());
+        let Merged { map, clashes } = standing.finished();
+        let mut notices = changed_since(&clashes, &standing, &standing.after);
+        for id in standing.vanished() {
+            let polygon = PolygonRef::of(id, &standing.after);
+            let message = format!("{polygon} has been deleted since. It is made again.");
+            notices.push(Notice::warning(Code::ChangedSince, message));
+        }
+        let plan = Plan::comparing(now, &map, Purpose::Finish, notices);
         let sequel = Sequel {
             calibration: Some(record.returned.clone()),
             calibrated: Some(standing.before),
             irreversible: Vec::new(),
+            recounts: record.ends_in_recount,
         };
         Ok((plan, sequel))
     }
 
-    /// The plan that takes back, in an app that has `now`, what these steps did.
-    pub(crate) fn undo(&self, now: &Map) -> Result<(Plan, Sequel)> {
+    /// The plan that takes back, in an app that has `now`, what these steps did. `unlisted` is how
+    /// many triangles the app is known to have besides.
+    pub(crate) fn undo(&self, now: &Map, unlisted: usize) -> Result<(Plan, Sequel)> {
         let (record, standing) = self.standing(now)?;
-        let Merged { map, clashes } = standing.undone();
-        let notices = clashes.iter().map(|clash| changed_since(clash, &standing)).collect();
+        let Merged { mut map, clashes } = standing.undone();
+        let mut notices = changed_since(&clashes, &standing, &standing.before);
+        let had_changes = !self.expected.changes.is_empty();
+        if had_changes
+            && self.is_later_than(now)
+            && clashes.is_empty()
+            && Plan::between(now, &map)?.changes().is_empty()
+        {
+            let message = format!("{FROM_BEFORE_THE_STEPS} Export again from the app.");
+            notices.push(Notice::warning(Code::OutdatedState, message));
+        } else {
+            notices.extend(not_found(&standing));
+        }
+        if unlisted + standing.hidden_namesakes > 0 {
+            notices.extend(keep_every_point(&mut map, &standing.tidied));
+        }
         let sequel = Sequel {
             calibration: record.cleared.clone(),
             calibrated: None,
             irreversible: self.irreversible(record, &standing),
+            recounts: false,
         };
         Ok((Plan::comparing(now, &map, Purpose::Undo, notices), sequel))
     }
@@ -160,7 +186,47 @@ fn groups(map: &Map) -> impl Iterator<Item = &str> {
     map.listed_polygons().filter_map(|(_, zone)| zone.group())
 }
 
-fn changed_since(clash: &Clash, standing: &Standing<'_>) -> Notice {
+/// Gives `undone` back the points of `now` that it lacks, as a triangle that is not listed may be
+/// on any of them.
+fn keep_every_point(undone: &mut Map, now: &Map) -> Option<Notice> {
+    let had = undone.points.len();
+    for (id, point) in now.points() {
+        undone.points.entry(id.clone()).or_insert_with(|| point.clone());
+    }
+    let kept = undone.points.len() - had;
+    let message = format!(
+        "An export leaves out a triangle if another has its name, so {} that the steps made may \
+         be in use, and {} not deleted. With a new backup as the state, tapdiff can tell.",
+        count(kept, "point"),
+        agree(kept, "is", "are")
+    );
+    (kept > 0).then(|| Notice::warning(Code::NotShown, message))
+}
+
+/// A warning for each polygon that the steps were to make, and that the app does not show.
+fn not_found(standing: &Standing<'_>) -> Vec<Notice> {
+    let Standing { now, before, after, .. } = standing;
+    let mut notices = Vec::new();
+    for (id, polygon) in after.polygons() {
+        if before.listed_polygon(id).or(now.listed_polygon(id)).is_none() {
+            let message = format!(
+                "The new {} {} cannot be found. If it is in the app in another form, it stays.",
+                id.kind(),
+                polygon.label(id)
+            );
+            let at = centre(&after.ring(polygon));
+            notices.push(Notice::warning(Code::ChangedSince, message).at(at));
+        }
+    }
+    notices
+}
+
+/// `goal` is the map that the plan would lead to if nothing had been changed since.
+fn changed_since(clashes: &[Clash], standing: &Standing<'_>, goal: &Map) -> Vec<Notice> {
+    clashes.iter().map(|clash| warning_of(clash, standing, goal)).collect()
+}
+
+fn warning_of(clash: &Clash, standing: &Standing<'_>, goal: &Map) -> Notice {
     let Standing { now, before, after, .. } = standing;
     let warning = |message| Notice::warning(Code::ChangedSince, message);
     match clash {
@@ -179,12 +245,16 @@ fn changed_since(clash: &Clash, standing: &Standing<'_>) -> Notice {
             PointRef::of(id, before)
         )),
         Clash::Polygon(id) => match now.listed_polygon(id) {
-            Some(polygon) => warning(format!(
-                "{} has been changed again since, and keeps that change.",
-                polygon.label(id)
-            ))
-            .at(centre(&now.ring(polygon)))
-            .about(id),
+            Some(polygon) => {
+                let outcome = match goal.listed_polygon(id) {
+                    Some(_) => "keeps that change",
+                    None => "is not deleted",
+                };
+                let label = polygon.label(id);
+                warning(format!("{label} has been changed again since, and {outcome}."))
+                    .at(centre(&now.ring(polygon)))
+                    .about(id)
+            }
             None => {
                 let polygon = PolygonRef::of(id, after);
                 warning(format!("{polygon} has been deleted since, and stays so."))

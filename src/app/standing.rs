@@ -11,10 +11,10 @@
 
 use foldhash::HashSet;
 
-use super::importer::MERGE_DISTANCE;
+use super::importer::{MERGE_DISTANCE, zone_key};
 use super::record::Record;
-use super::{Action, StepsFile};
-use crate::map::merge::{Merged, Winner, merge};
+use super::{Action, StepsFile, slots};
+use crate::map::merge::{Clash, Merged, merge};
 use crate::map::spatial::Nearby;
 use crate::map::{Map, NewIds, PointId, PolygonId, PolygonKind, Table};
 
@@ -42,6 +42,7 @@ pub(super) struct Standing<'a> {
     pub tidied: Map,
     /// The zones that the steps delete, if only to make them again.
     deleted_by_hand: HashSet<PolygonId>,
+    renamed_by_hand: HashSet<PolygonId>,
 }
 
 impl<'a> Standing<'a> {
@@ -60,7 +61,9 @@ impl<'a> Standing<'a> {
         let after = record.after.with_point_ids(&point_ids);
         let strays = strays(now, &known, &after);
         let tidied = now.with_point_ids(&strays.clone().into_iter().collect());
-        let keys = known.polygon_ids_in(&tidied);
+        let displaced = slots::made_points_in(&tidied, &record.before, &after, &known);
+        let after = after.with_point_ids(&displaced);
+        let keys = known.with_point_ids(&displaced).polygon_ids_in(&tidied);
         let mut standing = Self {
             now,
             before: record.before.with_point_ids(&point_ids).with_polygon_ids(&keys),
@@ -73,16 +76,39 @@ impl<'a> Standing<'a> {
             absent_layers: Vec::new(),
             hidden_namesakes: 0,
             tidied,
-            deleted_by_hand: zones_deleted_by(steps),
+            deleted_by_hand: HashSet::default(),
+            renamed_by_hand: HashSet::default(),
         };
+        for step in &steps.steps {
+            let (zones, key) = match step.action() {
+                Action::DeleteZone { key } => (&mut standing.deleted_by_hand, key),
+                Action::RenameZone { key, .. } => (&mut standing.renamed_by_hand, key),
+                _ => continue,
+            };
+            zones.insert(PolygonId::new(PolygonKind::Zone, key));
+        }
         standing.forget_absent_layers();
         standing.forget_hidden_namesakes();
         standing
     }
 
-    /// `now`, with all that the steps were to do.
-    pub fn finished(&self) -> Map {
-        merge(&self.before, &self.after, &self.tidied, Winner::Edited).map
+    /// `now`, with all that the steps were to do. What has been changed since stays, but a polygon
+    /// that is gone is made again.
+    pub fn finished(&self) -> Merged {
+        let mut before = self.before.clone();
+        before.polygons.retain(|id, _| !self.is_to_make_again(id));
+        merge(&before, &self.after, &self.with_planned_names())
+    }
+
+    /// The polygons that the steps were to change, and that something else has deleted.
+    pub fn vanished(&self) -> impl Iterator<Item = &PolygonId> {
+        let old = self.before.polygons.keys();
+        old.filter(|id| self.is_to_make_again(id) && !self.deleted_by_hand.contains(id))
+    }
+
+    fn is_to_make_again(&self, id: &PolygonId) -> bool {
+        self.tidied.listed_polygon(id).is_none()
+            && self.after.polygon(id).is_some_and(|new| self.before.polygon(id) != Some(new))
     }
 
     /// `now`, without what the steps did. What has been changed again since stays.
@@ -92,12 +118,54 @@ impl<'a> Standing<'a> {
         after.polygons.retain(|id, _| {
             !self.deleted_by_hand.contains(id) || self.tidied.listed_polygon(id).is_some()
         });
+        let current = self.with_planned_names();
+        let mut undone = merge(&after, &self.before, &current);
+        // A zone that stays must not be joined by the one that it was made again from.
+        let mut heirs = NewIds::default();
+        for clash in &undone.clashes {
+            if let Clash::Polygon(id) = clash {
+                heirs.extend(self.forerunner(id).map(|old| (old.clone(), id.clone())));
+            }
+        }
+        if !heirs.is_empty() {
+            undone = merge(&after, &self.before.clone().with_polygon_ids(&heirs), &current);
+        }
         // A point that the steps made stays if someone has calibrated it.
-        after.points.retain(|id, _| {
-            let now = self.now.point(id);
-            self.before.point(id).is_some() || now.is_none_or(|now| !now.holds_field_work())
-        });
-        merge(&after, &self.before, &self.tidied, Winner::Current)
+        for (id, point) in self.tidied.points().filter(|(_, point)| point.holds_field_work()) {
+            undone.map.points.entry(id.clone()).or_insert_with(|| point.clone());
+        }
+        undone
+    }
+
+    /// The key that a zone had, if the steps deleted it and made it again under this one.
+    fn forerunner(&self, id: &PolygonId) -> Option<&PolygonId> {
+        let new = self.after.polygon(id)?;
+        if self.before.listed_polygon(id).is_some() {
+            return None;
+        }
+        for (old_id, old) in self.before.of_kind(PolygonKind::Zone) {
+            let is_gone =
+                self.after.polygon(old_id).or(self.tidied.listed_polygon(old_id)).is_none();
+            if is_gone && (old.has_ring_of(new) || old.label(old_id) == new.label(id)) {
+                return Some(old_id);
+            }
+        }
+        None
+    }
+
+    /// `tidied`. A zone that still waits for its renaming by hand has the name that it was imported
+    /// under, which is nobody's work, and so gets the planned one.
+    fn with_planned_names(&self) -> Map {
+        let mut map = self.tidied.clone();
+        for id in &self.renamed_by_hand {
+            if let Some(zone) = map.polygons.get_mut(id).or(map.dangling.get_mut(id))
+                && let Some(planned) = self.after.polygon(id)
+                && zone_key(zone.label(id)) == id.key()
+            {
+                zone.name = planned.name.clone();
+            }
+        }
+        map
     }
 
     /// An export that was made with a switch off lacks even the polygons that nothing touched.
@@ -193,14 +261,4 @@ fn spares(strays: &Table<PointId, PointId>, record: &Record, now: &Map) -> HashS
     let (hosts, in_use) = (HashSet::from_iter(&record.hosts), now.points_in_use());
     let spares = strays.iter().filter(|(id, twin)| hosts.contains(twin) && !in_use.contains(id));
     spares.map(|(id, _)| id.clone()).collect()
-}
-
-fn zones_deleted_by(steps: &StepsFile) -> HashSet<PolygonId> {
-    let mut zones = HashSet::default();
-    for step in &steps.steps {
-        if let Action::DeleteZone { key } = step.action() {
-            zones.insert(PolygonId::new(PolygonKind::Zone, key));
-        }
-    }
-    zones
 }

@@ -219,6 +219,16 @@ impl Action {
 }
 
 impl StepsFile {
+    /// Whether these steps can be undone, and start from another map than the `later` ones.
+    #[cfg(feature = "cli")]
+    pub(crate) fn is_an_earlier_round_than(&self, later: &Self) -> bool {
+        let Some((own, later)) = self.record.as_ref().zip(later.record.as_ref()) else {
+            return false;
+        };
+        let between = crate::plan::Plan::between(&own.before, &later.before);
+        !self.steps.is_empty() && !between.is_ok_and(|plan| plan.changes().is_empty())
+    }
+
     /// Reads what this release or an earlier one wrote.
     pub(crate) fn from_json(text: &str) -> Result<Self> {
         #[derive(Deserialize)]

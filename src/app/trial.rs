@@ -18,6 +18,8 @@ pub(super) struct Trial<'a> {
     /// The app after the last step.
     pub location: AppModel,
     pub spare_group: Option<&'static str>,
+    /// Whether the last import carries no change.
+    pub ends_idle: bool,
     /// The points that were deleted by hand.
     deleted_points: HashSet<PointIndex>,
     /// The key that the app gives each zone that it makes.
@@ -49,6 +51,7 @@ impl<'a> Trial<'a> {
             files: Vec::new(),
             location: AppModel::new(work.start),
             spare_group: None,
+            ends_idle: false,
             deleted_points: HashSet::default(),
             new_keys: new_keys.collect(),
             drawn_triangles: HashMap::default(),
@@ -78,6 +81,7 @@ impl<'a> Trial<'a> {
     fn import(&mut self, import: importer::Import<'a>, file: String) {
         let answer = self.location.import(&import);
         let words = screens::import_svg(&import, &file, &answer);
+        self.ends_idle = import.contents.is_idle();
         if let Some(triangles) = answer.triangles {
             let drawn = import.contents.drawn_triangles.into_iter();
             self.drawn_triangles.extend(drawn.zip(triangles.unlisted));

@@ -3,13 +3,14 @@
 use foldhash::{HashMap, HashSet};
 use serde::Serialize;
 
+use super::record::Record;
 use super::standing::Standing;
 use super::{what, whereabouts};
 use crate::base::words::{agree, short_list};
 use crate::map::code_id::comparable;
 use crate::map::geometry::{Ring, bounds, footprint, format_position, within};
 use crate::map::{Map, PointId, Polygon, PolygonId, PolygonKind};
-use crate::plan::{Addition, Change, Edit, Landmarks, Plan, PointRef, PolygonRef, Purpose};
+use crate::plan::{Addition, Change, Edit, Landmarks, Op, Plan, PointRef, PolygonRef, Purpose};
 
 use super::importer::MERGE_DISTANCE;
 
@@ -31,10 +32,13 @@ pub(super) struct Differences {
 }
 
 /// `finished` is [`Standing::finished`].
-pub(super) fn find(standing: &Standing<'_>, finished: &Map) -> Differences {
+pub(super) fn find(record: &Record, standing: &Standing<'_>, finished: &Map) -> Differences {
     let plan = Plan::comparing(&standing.after, finished, Purpose::Compare, Vec::new());
     let originals = Originals::of(&standing.after, finished);
     let mut found = Differences::default();
+    // Of a layer that the plan did not see, nobody can tell what is new.
+    let mut unseen = PolygonKind::ALL.to_vec();
+    unseen.retain(|kind| record.before.of_kind(*kind).next().is_none());
     for change in plan.changes() {
         let original = match &change.edit {
             Edit::Add(added) => originals.doubled_by(added),
@@ -47,11 +51,12 @@ pub(super) fn find(standing: &Standing<'_>, finished: &Map) -> Differences {
         let unplanned = Unplanned { what: what(change), why };
         if original.is_some() || is_harm(&change.edit) {
             found.harm.push(unplanned);
-        } else {
+        } else if change.op() != Op::Add || change.polygons().all(|id| !unseen.contains(&id.kind()))
+        {
             found.other_work.push(unplanned);
         }
     }
-    found.harm.extend(harm_to_points(standing));
+    found.harm.extend(harm_to_points(record, standing));
     found.harm.extend(unknown_dangling_polygons(standing));
     found
 }
@@ -112,34 +117,36 @@ fn labels(polygons: &[PolygonRef]) -> String {
 /// The expected polygons that are still there, for finding the one that a new polygon doubles.
 struct Originals<'a> {
     map: &'a Map,
-    by_outline: HashMap<Vec<[i64; 2]>, &'a PolygonId>,
+    triangles_by_outline: HashMap<Vec<[i64; 2]>, &'a PolygonId>,
     zones_by_name: HashMap<String, Vec<(&'a PolygonId, &'a Polygon)>>,
 }
 
 impl<'a> Originals<'a> {
     fn of(expected: &Map, map: &'a Map) -> Self {
-        let mut originals =
-            Self { map, by_outline: HashMap::default(), zones_by_name: HashMap::default() };
+        let mut originals = Self {
+            map,
+            triangles_by_outline: HashMap::default(),
+            zones_by_name: HashMap::default(),
+        };
         for (id, polygon) in map.polygons().filter(|(id, _)| expected.polygon(id).is_some()) {
-            originals.by_outline.insert(footprint(&map.ring(polygon)), id);
             if id.kind() == PolygonKind::Zone {
                 let name = comparable(polygon.label(id));
                 originals.zones_by_name.entry(name).or_default().push((id, polygon));
+            } else {
+                originals.triangles_by_outline.insert(footprint(&map.ring(polygon)), id);
             }
         }
         originals
     }
 
-    /// One with the same outline, or a zone of the same name that it mostly covers. The importer
-    /// makes the second kind from a zone whose corner was edited.
+    /// A triangle with the same outline, or a zone of the same name that it mostly covers: the
+    /// importer doubles a zone whose corner was edited. One room can hold two zones on purpose.
     fn doubled_by(&self, added: &Addition) -> Option<PolygonRef> {
         let ring: Ring =
             added.corners.iter().map(|corner| self.position(&corner.point.id)).collect();
-        if let Some(id) = self.by_outline.get(&footprint(&ring)) {
-            return Some(PolygonRef::of(id, self.map));
-        }
         if added.polygon.id.kind() != PolygonKind::Zone {
-            return None;
+            let id = self.triangles_by_outline.get(&footprint(&ring))?;
+            return Some(PolygonRef::of(id, self.map));
         }
         let area = bounds(&ring);
         for (id, zone) in self.zones_by_name.get(&comparable(added.polygon.label()))? {
@@ -157,7 +164,7 @@ impl<'a> Originals<'a> {
 }
 
 /// What two maps of the same outlines can still differ in.
-fn harm_to_points(standing: &Standing<'_>) -> Vec<Unplanned> {
+fn harm_to_points(record: &Record, standing: &Standing<'_>) -> Vec<Unplanned> {
     let Standing { now, after, .. } = standing;
     let landmarks = Landmarks::of(after);
     let mut harm = Vec::new();
@@ -185,7 +192,9 @@ fn harm_to_points(standing: &Standing<'_>) -> Vec<Unplanned> {
             "The point that was here is gone, with its calibration. This one is new.",
         );
     }
-    for (id, expected) in after.points() {
+    // Calibration that was to return is missing, and has come to no harm.
+    let returning: HashSet<_> = record.returned.iter().map(|kept| &kept.point).collect();
+    for (id, expected) in after.points().filter(|(id, _)| !returning.contains(id)) {
         let Some(point) = now.point(id) else { continue };
         let is_cleared = now.calibration(point).is_some_and(|calibration| calibration.is_empty());
         if is_cleared

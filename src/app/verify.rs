@@ -1,19 +1,24 @@
 //! The final check: whether the app has what the steps promised, and has come to no harm.
 
+use foldhash::HashMap;
 use serde::Serialize;
 
 use super::StepsFile;
-use super::expected::Promise;
+use super::expected::{Fact, Promise, Spot};
 use super::facts::ExportIndex;
 use super::importer::screens;
-use super::record::Record;
+use super::record::{KeptCalibration, Record};
 use super::standing::Standing;
 use super::unplanned::{self, Unplanned};
 use crate::base::error::{Error, Result};
-use crate::base::words::{agree, count};
+use crate::base::words::{agree, count, list};
 use crate::map::geometry::format_position;
-use crate::map::{Map, PointId, PolygonKind};
-use crate::plan::{Plan, Purpose};
+use crate::map::merge::merge;
+use crate::map::{Map, Point, PointId, PolygonKind};
+use crate::plan::{Plan, PointRef, Purpose};
+
+pub(super) const FROM_BEFORE_THE_STEPS: &str =
+    "This file is from before the steps: it is no newer than those that the plan was made from.";
 
 /// Whether the changes arrived in the app, and what else has happened there.
 #[derive(Clone, Debug, Eq, PartialEq, Serialize)]
@@ -24,6 +29,9 @@ pub struct Verdict {
     pub arrived: usize,
     /// The changes that the steps should have made, and that the export does not show.
     pub missing: Vec<Missing>,
+    /// The changes whose point or polygon is neither as it was nor as planned. No steps overwrite
+    /// that. What it is now counts as harm or as other work, like any other difference.
+    pub changed_since: Vec<Missing>,
     /// The points and polygons that have moved, gone or been doubled, though that was not planned.
     pub harm: Vec<Unplanned>,
     /// What else was added or renamed in the app. It is no fault.
@@ -35,6 +43,10 @@ pub struct Verdict {
     pub looked_for_harm: bool,
     /// Whether more steps can bring the app nearer to the plan.
     pub can_finish: bool,
+    /// Whether those steps must take the way through Replace, to bring calibration back.
+    pub needs_replace: bool,
+    /// Whether the last import leaves no trace in an export. The steps that finish the job repeat it.
+    pub ends_in_recount: bool,
     /// How many changes of the plan were not part of the steps. The notes name them.
     pub undelivered: usize,
     /// What else is worth knowing. It does not count against the steps.
@@ -45,7 +57,7 @@ pub struct Verdict {
 #[derive(Clone, Debug, Eq, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct Missing {
-    /// Its number in the plan.
+    /// Its number in the plan, or 0 for calibration that was to return to a point that stays.
     pub change: usize,
     /// The change, in a few words.
     pub what: String,
@@ -61,16 +73,7 @@ impl Verdict {
 
     /// The verdict in one line.
     pub fn summary(&self) -> String {
-        let all = count(self.arrived + self.missing.len(), "change");
-        let is_clean = self.harm.is_empty() && self.unchecked.is_empty();
-        let mut sentences = vec![match (self.arrived, self.missing.len()) {
-            (0, 0) => "The steps had no change to make.".into(),
-            (_, 0) if self.undelivered > 0 || !is_clean => format!("{all} arrived."),
-            (_, 0) => format!("Everything arrived: {all}."),
-            (0, 1) => "The change did not arrive.".into(),
-            (0, _) => format!("None of the {all} arrived."),
-            (_, missing) => format!("Of {all}, {missing} did not arrive."),
-        }];
+        let mut sentences = vec![self.arrivals()];
         if self.undelivered > 0 {
             let changes = count(self.undelivered, "change");
             sentences.push(format!("The steps left out {changes} of the plan."));
@@ -83,6 +86,29 @@ impl Verdict {
             sentences.push("Nothing else has moved or gone.".into());
         }
         sentences.join(" ")
+    }
+
+    fn arrivals(&self) -> String {
+        let (missing, altered) = (self.missing.len(), self.changed_since.len());
+        let all = count(self.arrived + missing + altered, "change");
+        let is_clean = self.harm.is_empty() && self.unchecked.is_empty();
+        match (self.arrived, missing, altered) {
+            (0, 0, 0) if !self.unchecked.is_empty() => "The steps had no shape to change.".into(),
+            (0, 0, 0) => "The steps had no change to make.".into(),
+            (_, 0, 0) if self.undelivered > 0 || !is_clean => format!("{all} arrived."),
+            (_, 0, 0) => format!("Everything arrived: {all}."),
+            (0, 1, 0) => "The change did not arrive.".into(),
+            (0, _, 0) => format!("None of the {all} arrived."),
+            (_, _, 0) => format!("Of {all}, {missing} did not arrive."),
+            (0, 0, 1) => "The change has been altered since.".into(),
+            (arrived, ..) => {
+                let since = agree(altered, "has been altered since", "have been altered since");
+                let parts = [(arrived, "arrived"), (missing, "did not arrive"), (altered, since)];
+                let parts = parts.iter().filter(|(n, _)| *n > 0);
+                let parts: Vec<_> = parts.map(|(n, what)| format!("{n} {what}")).collect();
+                format!("Of {all}, {}.", list(&parts))
+            }
+        }
     }
 }
 
@@ -102,11 +128,8 @@ impl StepsFile {
             None => self.verify_by_counts(now)?,
         };
         if verdict.arrived == 0 && !verdict.missing.is_empty() && self.is_later_than(now) {
-            verdict.notes = vec![
-                "This file is from before the steps: it is no newer than those that the plan was \
-                 made from. After the steps, export again from the app, and check that export."
-                    .into(),
-            ];
+            let advice = "After the steps, export again from the app, and check that export.";
+            verdict.notes = vec![format!("{FROM_BEFORE_THE_STEPS} {advice}")];
         }
         for left_out in &self.undelivered {
             let (number, what) = (left_out.change, &left_out.what);
@@ -118,18 +141,34 @@ impl StepsFile {
     fn verify_by_maps(&self, record: &Record, now: &Map) -> Result<Verdict> {
         let standing = Standing::new(self, record, now);
         self.expect_layers(&standing.absent_layers, now)?;
-        let finished = standing.finished();
+        let finished = standing.finished().map;
         let rest = Plan::comparing(&standing.tidied, &finished, Purpose::Compare, Vec::new());
-        let unplanned::Differences { harm, other_work } = unplanned::find(&standing, &finished);
+        let unplanned::Differences { harm, other_work } =
+            unplanned::find(record, &standing, &finished);
         let stays = |id: &PointId| finished.point(id).is_none() && now.point(id).is_some();
+        let export = ExportIndex::new(now, standing.keys.clone());
+        let is_yet_to_return = |kept: &KeptCalibration| {
+            kept.fits(&finished) && (now.origin.records_calibration || !kept.fits(now))
+        };
+        let needs_replace = record.returned.iter().any(is_yet_to_return);
         let mut verdict = Verdict {
             harm,
             other_work,
             unchecked: unchecked(record, &standing),
             looked_for_harm: true,
-            can_finish: !rest.changes().is_empty() || !standing.strays.is_empty(),
-            ..self.tally(&ExportIndex::new(now, standing.keys.clone()), now, stays)
+            can_finish: !rest.changes().is_empty() || !standing.strays.is_empty() || needs_replace,
+            needs_replace,
+            ends_in_recount: record.ends_in_recount,
+            ..self.tally(&export, now, stays)
         };
+        if !verdict.missing.is_empty() {
+            let planned_only = merge(&finished, &standing.after, now).map;
+            let planned_only = ExportIndex::new(&planned_only, standing.keys.clone());
+            self.set_later_work_apart(&mut verdict, &export, &planned_only);
+        }
+        if now.origin.records_calibration {
+            self.tally_calibration(&mut verdict, &record.returned, now);
+        }
         // The facts say which change is missing, but the comparison has the last word.
         if verdict.is_complete() {
             let why = "The steps should have left no need for this.";
@@ -144,6 +183,63 @@ impl StepsFile {
             ));
         }
         Ok(verdict)
+    }
+
+    /// A change is missing only if it is so in `planned_only`, the export without all that was not
+    /// planned.
+    fn set_later_work_apart(
+        &self,
+        verdict: &mut Verdict,
+        export: &ExportIndex<'_>,
+        planned_only: &ExportIndex<'_>,
+    ) {
+        let promises: HashMap<_, _> =
+            self.expected.changes.iter().map(|promise| (promise.change, promise)).collect();
+        for missing in std::mem::take(&mut verdict.missing) {
+            let Promise { facts, deletes, .. } = promises[&missing.change];
+            if deletes.is_some() || facts.iter().any(|it| planned_only.contradicts(it).is_some()) {
+                verdict.missing.push(missing);
+                continue;
+            }
+            // A split has arrived, wherever the point that it left has gone since.
+            let is_of_polygons = facts.iter().any(|fact| !matches!(fact, Fact::Point(_)));
+            let mut own =
+                facts.iter().filter(|it| !is_of_polygons || !matches!(it, Fact::Point(_)));
+            match own.find_map(|fact| export.contradicts(fact)) {
+                Some(why) => verdict.changed_since.push(Missing { why, ..missing }),
+                None => verdict.arrived += 1,
+            }
+        }
+    }
+
+    /// Calibration that was to return belongs to the move of its point, or is a change of its own.
+    fn tally_calibration(&self, verdict: &mut Verdict, returned: &[KeptCalibration], now: &Map) {
+        let mut moves = HashMap::default();
+        for promise in &self.expected.changes {
+            if let [Fact::Point(Spot { id: Some(id), .. })] = &promise.facts[..] {
+                moves.insert(id, promise);
+            }
+        }
+        for kept in returned {
+            let why = "The point is in its place, but its calibration has not returned.".into();
+            match (moves.get(&kept.point), kept.fits(now)) {
+                (Some(_), false) => {}
+                (Some(Promise { change, what, .. }), true) => {
+                    verdict.arrived = verdict.arrived.saturating_sub(1);
+                    verdict.missing.push(Missing { change: *change, what: what.clone(), why });
+                }
+                (None, true) => {
+                    let point = PointRef::of(&kept.point, now);
+                    let what = format!("bring back the calibration of the point {point}");
+                    verdict.missing.push(Missing { change: 0, what, why });
+                }
+                (None, false) => {
+                    let has_some = |point: &Point| !point.calibration().is_empty();
+                    verdict.arrived += usize::from(now.point(&kept.point).is_some_and(has_some));
+                }
+            }
+        }
+        verdict.missing.sort_by_key(|missing| missing.change);
     }
 
     /// For steps that keep no map, and say only how many points and polygons to expect.
@@ -212,11 +308,14 @@ impl StepsFile {
         Verdict {
             arrived: self.expected.changes.len() - missing.len(),
             missing,
+            changed_since: Vec::new(),
             harm: Vec::new(),
             other_work: Vec::new(),
             unchecked: Vec::new(),
             looked_for_harm: false,
             can_finish: false,
+            needs_replace: false,
+            ends_in_recount: false,
             undelivered: self.undelivered.len(),
             notes: Vec::new(),
         }
@@ -224,7 +323,7 @@ impl StepsFile {
 
     /// The dates are ISO 8601 in UTC, which sorts as text. They prove nothing alone, since a JSON
     /// state keeps its date through changes.
-    fn is_later_than(&self, map: &Map) -> bool {
+    pub(super) fn is_later_than(&self, map: &Map) -> bool {
         map.header.exported_at.is_some() && map.header.exported_at <= self.exported_at
     }
 }
@@ -237,6 +336,12 @@ fn unchecked(record: &Record, standing: &Standing<'_>) -> Vec<String> {
             sentences.push(format!(
                 "This file has no {layer}. Either it was exported without them, or they are all \
                  gone. Export again. {}",
+                screens::EXPORT_BOTH_LAYERS
+            ));
+        } else if record.before.of_kind(kind).next().is_some() && may_lack(standing.now, kind) {
+            sentences.push(format!(
+                "This file has no {layer}, and would look the same if it was exported without \
+                 them. If it may have been, export again. {}",
                 screens::EXPORT_BOTH_LAYERS
             ));
         } else if record.before.of_kind(kind).next().is_none()
@@ -253,6 +358,13 @@ fn unchecked(record: &Record, standing: &Standing<'_>) -> Vec<String> {
             count(n, "triangle")
         ));
     }
+    if record.ends_in_recount {
+        sentences.push(
+            "An export cannot show whether the last import was made, and made last. It has the app \
+             count anew which triangles are in each zone."
+                .into(),
+        );
+    }
     if !record.returned.is_empty() && !standing.now.origin.records_calibration {
         sentences.push(format!(
             "An export does not show calibration. To see that it has returned to {}, check again \
@@ -261,4 +373,10 @@ fn unchecked(record: &Record, standing: &Standing<'_>) -> Vec<String> {
         ));
     }
     sentences
+}
+
+/// Whether the map has none of a kind, and that can be due to a switch. A backup has every triangle.
+fn may_lack(map: &Map, kind: PolygonKind) -> bool {
+    let is_certain = kind == PolygonKind::Triangle && map.origin.backup_hash.is_some();
+    !is_certain && map.listed_polygons().all(|(id, _)| id.kind() != kind)
 }

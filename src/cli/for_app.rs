@@ -44,13 +44,14 @@ impl ForApp {
         overwrite: Overwrite,
     ) -> Result<Prepared> {
         let delivery = planned.deliver(gate, self.replace)?;
-        let prepared = Prepared {
+        let mut prepared = Prepared {
             folder: folder.into(),
             files: delivery.files(),
             delivery,
             purpose: planned.plan().body.purpose,
             inputs: inputs.iter().map(PathBuf::from).collect(),
             overwrite,
+            earlier_round: None,
         };
         if folder.exists() {
             if !folder.is_dir() {
@@ -58,7 +59,9 @@ impl ForApp {
                 return Err(error.in_file(folder));
             }
             let _held = HeldFolder::wait_for(folder);
-            prepared.check_folder()?;
+            if let FolderChange::Replaces { kept, .. } = prepared.check_folder()? {
+                prepared.earlier_round = kept.map(|kept| kept.path);
+            }
         }
         Ok(prepared)
     }
@@ -80,20 +83,29 @@ pub(super) struct Prepared {
     files: Vec<app::File>,
     inputs: Vec<PathBuf>,
     overwrite: Overwrite,
+    /// Where the steps of an earlier round will be kept.
+    earlier_round: Option<PathBuf>,
 }
 
 /// What writing does to the folder.
 pub(super) enum FolderChange {
     /// An empty plan leaves an earlier run alone, whose steps may not have been taken yet.
     None,
-    /// Those files of an earlier run go that no new file replaces. Nobody must import them.
-    Removes(Vec<String>),
+    Replaces {
+        /// The files of an earlier run that no new file replaces. Nobody must import them.
+        stale: Vec<String>,
+        kept: Option<KeptSteps>,
+    },
 }
 
-/// The names that a readable `steps.json` in the folder shows to be an earlier run's.
-fn earlier_files(folder: &Path) -> Vec<String> {
-    let text = fs::read_to_string(folder.join(STEPS_JSON)).unwrap_or_default();
-    let Ok(earlier) = StepsFile::from_json(&text) else { return Vec::new() };
+/// The `steps.json` of an earlier round under a free name. It is the only way back from that round.
+pub(super) struct KeptSteps {
+    path: PathBuf,
+    text: String,
+}
+
+/// The names that a `steps.json` in the folder shows to be an earlier run's.
+fn earlier_files(folder: &Path, earlier: &StepsFile) -> Vec<String> {
     // The file may have been edited, and must not point at anything else.
     let is_numbered = |name: &&str| {
         name.starts_with(|c: char| c.is_ascii_digit()) && !name.contains(['/', '\\', ':'])
@@ -112,7 +124,10 @@ impl Prepared {
 
     /// The caller holds the folder, so that no other run is halfway through it.
     fn check_folder(&self) -> Result<FolderChange> {
-        let mut earlier = earlier_files(&self.folder);
+        let text = fs::read_to_string(self.folder.join(STEPS_JSON)).unwrap_or_default();
+        let steps = StepsFile::from_json(&text).ok();
+        let mut earlier =
+            steps.as_ref().map(|steps| earlier_files(&self.folder, steps)).unwrap_or_default();
         let is_empty = self.delivery.steps().is_empty() && self.delivery.undelivered().is_empty();
         if is_empty && !earlier.is_empty() {
             return Ok(FolderChange::None);
@@ -130,12 +145,20 @@ impl Prepared {
             }
         }
         earlier.retain(|old| self.names().all(|new| new != old));
-        Ok(FolderChange::Removes(earlier))
+        let mut kept = None;
+        if steps.is_some_and(|steps| steps.is_an_earlier_round_than(self.delivery.steps_file())) {
+            let path = unused(|number| self.folder.join(format!("earlier-steps{number}.json")));
+            kept = Some(KeptSteps { path, text });
+        }
+        Ok(FolderChange::Replaces { stale: earlier, kept })
     }
 
     /// The steps, and then what a reader must not miss before answering the question.
     pub fn show(&self, page: &mut Page) {
         let checklist = self.delivery.checklist();
+        if let Some(errand) = self.delivery.errand() {
+            page.plain(errand).end_line();
+        }
         if checklist.is_empty() {
             page.end_line().plain("There is nothing to do in the app.").end_line();
         } else {
@@ -148,6 +171,11 @@ impl Prepared {
             page.put(STRONG, format!("tapdiff verify {folder} EXPORT.svg")).end_line();
         }
         show_cautions(page, &self.delivery);
+        if let Some(path) = &self.earlier_round {
+            page.gap()
+                .plain("The folder holds the steps of an earlier round. They will be kept as ");
+            page.put(STRONG, path.display().to_string()).plain(".").end_line();
+        }
     }
 
     /// `steps.json` takes its place first. If the run is killed after that, the next one knows the
@@ -155,7 +183,10 @@ impl Prepared {
     pub fn add_to(&self, batch: &mut Batch, planned: &Planned) -> Result<Written<'_>> {
         batch.hold_folder(&self.folder)?;
         let change = self.check_folder()?;
-        if let FolderChange::Removes(stale) = &change {
+        if let FolderChange::Replaces { stale, kept } = &change {
+            if let Some(KeptSteps { path, text }) = kept {
+                batch.add(path, text.as_bytes())?;
+            }
             for name in stale {
                 batch.remove(&self.folder.join(name));
             }
@@ -181,7 +212,7 @@ pub(super) struct Written<'a> {
 impl Written<'_> {
     pub fn tell(&self, page: &mut Page) {
         let Prepared { folder, delivery, purpose, .. } = self.prepared;
-        let FolderChange::Removes(stale) = &self.change else {
+        let FolderChange::Replaces { stale, kept } = &self.change else {
             page.plain("Nothing was written into ").put(STRONG, folder.display().to_string());
             page.plain(". The files there are from an earlier run.").end_line();
             return;
@@ -193,6 +224,10 @@ impl Written<'_> {
             page.plain(format!(" Removed {} of an earlier run.", count(stale.len(), "file")));
         }
         page.end_line();
+        if let Some(KeptSteps { path, .. }) = kept {
+            page.plain("To take the earlier round back, run: ");
+            page.put(STRONG, format!("tapdiff undo {} EXPORT.svg", path.maybe_quote())).end_line();
+        }
         if *purpose == Some(Purpose::Finish) {
             page.plain("Keep the first folder too: undoing the whole job needs that one.")
                 .end_line();
@@ -206,8 +241,13 @@ impl Written<'_> {
 
 /// A folder to suggest: `stem`, or `stem-2` and so on if that is there.
 pub(super) fn unused_folder(stem: &str) -> PathBuf {
-    let numbered = (2..).map(|number| format!("{stem}-{number}"));
-    let mut names = [stem.to_owned()].into_iter().chain(numbered).map(PathBuf::from);
+    unused(|number| format!("{stem}{number}").into())
+}
+
+/// The first path that is free, of those that `name` makes from nothing, `-2`, `-3` and so on.
+fn unused(name: impl Fn(&str) -> PathBuf) -> PathBuf {
+    let numbered = (2..).map(|number| name(&format!("-{number}")));
+    let mut names = [name("")].into_iter().chain(numbered);
     names.find(|name| name.symlink_metadata().is_err()).unwrap_or_default()
 }
 
@@ -246,8 +286,9 @@ fn show_step(page: &mut Page, number: usize, words: &Words) {
     }
 }
 
-/// A change that will not arrive, or did not.
+/// A change that will not arrive, or did not. One that is in no plan has the number 0.
 pub(super) fn show_change(page: &mut Page, number: usize, what: &str, why: &str) {
+    let number = if number == 0 { "-".into() } else { number.to_string() };
     page.hang(5).plain(format!("{number:>3}  ")).put(STRONG, what).end_line();
     page.hang(5).plain("     ").plain(why).end_line();
 }

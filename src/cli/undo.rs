@@ -1,15 +1,20 @@
 //! `tapdiff undo`.
 
+use std::ffi::OsString;
 use std::path::PathBuf;
+
+use indexmap::IndexMap;
 
 use super::follow_up::FollowUpArguments;
 use super::outputs::expect_review_page;
 use super::planning::command::{option, quoted};
 use super::{Answer, for_app, terminal};
+use crate::app::{Delivery, SideEffectCode};
 use crate::base::atomic;
 use crate::base::error::Result;
+use crate::base::words::{agree, list};
 use crate::job::Planned;
-use crate::plan::{Gate, Plan};
+use crate::plan::{Change, Gate, Plan};
 use crate::report::page::STRONG;
 
 /// Plan the way back from an import, and write the steps for it
@@ -39,9 +44,15 @@ impl Undo {
         let planned = opened.job.undo(&choosing.settings())?;
         if let Some(html) = html {
             expect_review_page(html, opened.inputs(), arguments.overwrite)?;
-            let (plan, command) = (planned.plan(), self.command(&planned));
-            let page =
-                plan.review_page(planned.before(), &planned.artwork()?, &command, choosing.gate())?;
+            let cautions = cautions(&planned.deliver(Gate::Force, arguments.for_app.replace)?);
+            let (artwork, command) = (planned.artwork()?, quoted(&self.command(&planned)));
+            let page = planned.plan().review_page_with(
+                planned.before(),
+                &artwork,
+                &command,
+                choosing.gate(),
+                cautions,
+            )?;
             atomic::write(html, page.as_bytes())?;
             terminal::say(format!("Wrote {}.", html.display()));
         }
@@ -55,21 +66,56 @@ impl Undo {
         choosing.printer.remark(|page| {
             for_app::show_cautions(page, &delivery);
             if !delivery.steps().is_empty() {
-                page.gap().plain("For the steps, run: ").put(STRONG, self.command(&planned));
-                page.end_line();
+                let command = [self.command(&planned), skip_option(planned.plan())].concat();
+                page.gap().plain("For the steps, run: ").put(STRONG, quoted(&command)).end_line();
             }
         })?;
         Ok(Answer::Yes)
     }
 
-    /// The command that writes the steps for this plan, without its selection.
-    fn command(&self, planned: &Planned) -> String {
+    /// The command that writes the steps for this plan, without its selection, which the review
+    /// page adds from its ticks.
+    fn command(&self, planned: &Planned) -> Vec<OsString> {
         let folder = self.arguments.for_app.folder.clone();
         let folder = folder.unwrap_or_else(|| for_app::unused_folder("back"));
         let mut words = self.arguments.command("undo");
         words.extend(self.arguments.choosing.gate_flags());
         words.extend(option("for-app", folder.into()));
         words.extend(option("expect", planned.plan().digest().into()));
-        quoted(&words)
+        words
     }
+}
+
+/// The plan's selection, such as `--skip 2,5-9`.
+fn skip_option(plan: &Plan) -> Vec<OsString> {
+    let numbers: Vec<_> = plan.skipped().iter().map(Change::number).collect();
+    let mut ranges = Vec::new();
+    for run in numbers.chunk_by(|a, b| a + 1 == *b) {
+        ranges.push(match run {
+            [first, .., last] => format!("{first}-{last}"),
+            _ => run[0].to_string(),
+        });
+    }
+    if ranges.is_empty() { Vec::new() } else { option("skip", ranges.join(",").into()) }
+}
+
+/// What the review must say above its list: what it is, and what of it the app will not get.
+fn cautions(delivery: &Delivery) -> Vec<String> {
+    let mut cautions = vec!["This is an undo: it takes the earlier steps back.".to_owned()];
+    let mut by_reason = IndexMap::<_, Vec<_>>::new();
+    for left_out in delivery.undelivered() {
+        by_reason.entry(&left_out.why).or_default().push(left_out.change.to_string());
+    }
+    for (why, numbers) in by_reason {
+        let changes = agree(numbers.len(), "Change", "Changes");
+        cautions.push(format!("{changes} {} will not arrive. {why}", list(&numbers)));
+    }
+    for effect in delivery.side_effects() {
+        use SideEffectCode::{CalibrationNeedsReplace, LocationReplaced, NotUndone};
+
+        if matches!(effect.code, LocationReplaced | NotUndone | CalibrationNeedsReplace) {
+            cautions.push(effect.message.clone());
+        }
+    }
+    cautions
 }

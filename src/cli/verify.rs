@@ -1,7 +1,7 @@
 //! `tapdiff verify`.
 
 use super::follow_up::FollowUpArguments;
-use super::planning::command::quoted;
+use super::planning::command::{option, quoted};
 use super::{Answer, for_app};
 use crate::app::{Unplanned, Verdict};
 use crate::base::error::Result;
@@ -36,7 +36,7 @@ impl Verify {
         choosing.printer.report(&verdict, |page| self.show(page, &verdict))?;
 
         if let Some(folder) = &arguments.for_app.folder {
-            if verdict.is_complete() && !verdict.can_finish {
+            if verdict.is_complete() && !verdict.can_finish && !verdict.ends_in_recount {
                 let nothing = "There is nothing left to do, so nothing was written.";
                 choosing.printer.remark(|page| _ = page.plain(nothing).end_line())?;
             } else {
@@ -52,7 +52,8 @@ impl Verify {
 
     fn show(&self, page: &mut Page, verdict: &Verdict) {
         let caution = level_style(Level::Warning);
-        let style = match (verdict.is_complete(), verdict.unchecked.is_empty()) {
+        let is_certain = verdict.unchecked.is_empty() && verdict.changed_since.is_empty();
+        let style = match (verdict.is_complete(), is_certain) {
             (true, true) => ADDED,
             (true, false) => caution,
             (false, _) => LOST,
@@ -60,6 +61,12 @@ impl Verify {
         page.put(style, verdict.summary()).end_line();
         for missing in &verdict.missing {
             for_app::show_change(page, missing.change, &missing.what, &missing.why);
+        }
+        if !verdict.changed_since.is_empty() {
+            page.gap().put(caution, "Changed since, and left as it is").end_line();
+        }
+        for altered in &verdict.changed_since {
+            for_app::show_change(page, altered.change, &altered.what, &altered.why);
         }
         if !verdict.harm.is_empty() {
             page.gap().put(LOST, "Not planned").end_line();
@@ -83,18 +90,36 @@ impl Verify {
         for note in &verdict.notes {
             page.plain("note: ").plain(note).end_line();
         }
-        if verdict.can_finish && self.arguments.for_app.folder.is_none() {
-            let command = quoted(&self.arguments.command("verify"));
-            let folder = for_app::unused_folder("again");
-            page.plain("For the steps that finish the job, run: ");
-            page.put(STRONG, format!("{command} --for-app {}", folder.display())).end_line();
-        } else if !verdict.harm.is_empty() && !verdict.can_finish {
+        if self.arguments.for_app.folder.is_none() {
+            if verdict.can_finish {
+                page.plain("For the steps that finish the job, run: ");
+                page.put(STRONG, self.command(verdict)).end_line();
+            } else if verdict.ends_in_recount {
+                page.plain("If you are not sure of that import, this writes it again: ");
+                page.put(STRONG, self.command(verdict)).end_line();
+            }
+        }
+        if !verdict.harm.is_empty() && !verdict.can_finish {
             page.plain(
                 "If you did this in the app yourself, all is well. If other steps did it, such as \
                  those of an earlier download, `tapdiff undo` with their folder takes them back.",
             );
             page.end_line();
         }
+    }
+
+    /// The command that writes the steps for what is left.
+    fn command(&self, verdict: &Verdict) -> String {
+        let mut words = self.arguments.command("verify");
+        words.extend(option("for-app", for_app::unused_folder("again").into()));
+        if verdict.needs_replace {
+            if self.arguments.state.is_none() {
+                words.extend(option("state", "NOW.tapmap".into()));
+            }
+            words.push("--replace".into());
+            words.extend(option("survey", "NOW.mapsurvey".into()));
+        }
+        quoted(&words)
     }
 }
 

@@ -8,7 +8,7 @@ use crate::app::{self, Delivery, Sequel, StepsFile, Verdict};
 use crate::base::error::{Error, ErrorKind, Result, Setting};
 use crate::base::text;
 use crate::formats::{FloorChoice, Kind, State};
-use crate::map::Map;
+use crate::map::{Map, PolygonKind};
 use crate::plan::{Edit, Plan, Purpose};
 
 /// The steps of a delivery, beside an export that the app made after they were taken.
@@ -84,7 +84,14 @@ impl FollowUp {
     /// # Errors
     /// As for [`FollowUp::finish`].
     pub fn undo(&self, settings: &Settings) -> Result<Planned> {
-        self.planned(self.steps.undo(self.now().1.map())?, settings)
+        let (input, now) = self.now();
+        let mut unlisted = 0;
+        // An export draws every triangle, but lists only one of those that share a name.
+        if now.kind() == Kind::Svg {
+            let drawn = input.drawing()?.canvas.count_in(Some(PolygonKind::Triangle));
+            unlisted = drawn.saturating_sub(now.map().of_kind(PolygonKind::Triangle).count());
+        }
+        self.planned(self.steps.undo(now.map(), unlisted)?, settings)
     }
 
     fn now(&self) -> &(Input, Arc<State>) {

@@ -2,16 +2,12 @@
 //!
 //! All three must give one thing one id. Each position, corner, name and group is merged on its
 //! own, so a zone that was renamed on one side and had a corner split on the other gets both.
+//! Where both sides have changed one value, the current map keeps its own.
+
+use foldhash::HashSet;
 
 use super::geometry::{ROUNDING, within};
-use super::{Map, Point, PointId, Polygon, PolygonId};
-
-/// Which side a value is taken from, where both have changed it.
-#[derive(Clone, Copy, Eq, PartialEq)]
-pub(crate) enum Winner {
-    Edited,
-    Current,
-}
+use super::{Map, Point, PointId, Polygon, PolygonId, PolygonKind};
 
 /// Something that both sides have changed, in different ways.
 #[derive(Debug, PartialEq)]
@@ -28,9 +24,16 @@ pub(crate) struct Merged {
 }
 
 /// `current` with what `edited` has changed in `base`. A point that `edited` deletes stays if
-/// something still uses it.
-pub(crate) fn merge(base: &Map, edited: &Map, current: &Map, winner: Winner) -> Merged {
-    let mut merge = Merge { edited, winner, map: current.clone(), clashes: Vec::new() };
+/// something still uses it. If `current` has moved it, it stays with all that is on it.
+pub(crate) fn merge(base: &Map, edited: &Map, current: &Map) -> Merged {
+    let (spared, clashes) = Default::default();
+    let mut merge = Merge { edited, current, spared, map: current.clone(), clashes };
+    for (id, old) in base.points().filter(|(id, _)| edited.point(id).is_none()) {
+        if current.point(id).is_some_and(|now| !within(now.position, old.position, ROUNDING)) {
+            merge.spared.insert(id);
+            merge.clashes.push(Clash::Point(id.clone()));
+        }
+    }
     for (id, new) in edited.points() {
         merge.point(id, base.point(id), new);
     }
@@ -43,19 +46,21 @@ pub(crate) fn merge(base: &Map, edited: &Map, current: &Map, winner: Winner) -> 
             changed.push(id);
         }
     }
-    let Merge { mut map, clashes, .. } = merge;
+    let Merge { mut map, clashes, spared, .. } = merge;
     map.set_dangling_aside();
     map.follow_memberships(current, changed.into_iter());
 
-    let in_use = map.points_in_use().into_iter().cloned().collect::<foldhash::HashSet<_>>();
+    let in_use = map.points_in_use().into_iter().cloned().collect::<HashSet<_>>();
     let is_deleted = |id: &PointId| base.point(id).is_some() && edited.point(id).is_none();
-    map.points.retain(|id, _| !is_deleted(id) || in_use.contains(id));
+    map.points.retain(|id, _| !is_deleted(id) || in_use.contains(id) || spared.contains(id));
     Merged { map, clashes }
 }
 
 struct Merge<'a> {
     edited: &'a Map,
-    winner: Winner,
+    current: &'a Map,
+    /// The points that `edited` deletes, and that `current` has moved.
+    spared: HashSet<&'a PointId>,
     map: Map,
     clashes: Vec<Clash>,
 }
@@ -66,7 +71,7 @@ impl Merge<'_> {
         if !is_as_in_base && self.clashes.last() != Some(&clash) {
             self.clashes.push(clash);
         }
-        is_as_in_base || self.winner == Winner::Edited
+        is_as_in_base
     }
 
     fn point(&mut self, id: &PointId, old: Option<&Point>, new: &Point) {
@@ -100,7 +105,7 @@ impl Merge<'_> {
         let merged = match (old, new, &now) {
             (_, None, None) | (None, None, _) => return,
             (Some(old), None, Some(now)) => {
-                if !self.takes(old.has_ring_of(now), clash()) {
+                if !self.takes(self.is_untouched(id, old, now), clash()) {
                     return;
                 }
                 None
@@ -127,6 +132,20 @@ impl Merge<'_> {
         self.map.polygons.insert(id.clone(), merged);
     }
 
+    /// Whether to delete it would take nothing away that the current map has done to it.
+    fn is_untouched(&self, id: &PolygonId, old: &Polygon, now: &Polygon) -> bool {
+        let old_ring = old.laid_over(now.points());
+        let has_old_labels =
+            old.comparable_name(id) == now.comparable_name(id) && old.group() == now.group();
+        (has_old_labels || id.kind == PolygonKind::Triangle)
+            && old_ring.iter().zip(now.points()).all(|(old, now)| self.is_free(Some(old), now))
+    }
+
+    /// Whether a corner holds no work of the current map. One that has lost its point never does.
+    fn is_free(&self, old: Option<&PointId>, now: &PointId) -> bool {
+        self.current.point(now).is_none() || (old == Some(now) && !self.spared.contains(now))
+    }
+
     /// With no `old`, both sides have added the polygon.
     fn members(
         &mut self,
@@ -140,7 +159,8 @@ impl Merge<'_> {
         let new_ring = new.laid_over(old_ring.as_deref().unwrap_or(now.points()));
         for (slot, (corner, new)) in merged.points.iter_mut().zip(new_ring).enumerate() {
             let old = old_ring.as_ref().and_then(|ring| ring.get(slot));
-            if self.takes_member(id, old, &new, corner) {
+            let is_edited = old != Some(&new) && *corner != new;
+            if is_edited && self.takes(self.is_free(old, corner), Clash::Polygon(id.clone())) {
                 *corner = new;
             }
         }

@@ -9,7 +9,7 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::{
-    Addition, Change, Corner, Departure, Draft, Edit, Effect, Landmarks, Notice, Op, Plan,
+    Addition, Change, Code, Corner, Departure, Draft, Edit, Effect, Landmarks, Notice, Op, Plan,
     PointRef, PolygonRef, Staying, Tolerances,
 };
 use crate::base::error::Result;
@@ -63,8 +63,23 @@ impl Plan {
         plan.body.purpose = Some(purpose);
         free_moves_of_deletions(&mut plan.body.changes);
         delete_points_last(&mut plan.body.changes, from);
+        plan.body.notices.extend(mended_polygons(&plan.body.changes, from));
         plan.checked(from, &landmarks)
     }
+}
+
+/// A map does not draw a polygon that has lost a point, so the plan has it as an addition.
+fn mended_polygons(changes: &[Change], from: &Map) -> Vec<Notice> {
+    let mut notices = Vec::new();
+    for change in changes {
+        if let Edit::Add(Addition { polygon, .. }) = &change.edit
+            && from.dangling.contains_key(&polygon.id)
+        {
+            let message = format!("{polygon} is not new: it had lost a corner, and is mended.");
+            notices.push(Notice::info(Code::UndrawnPolygon, message).on_change(change.number));
+        }
+    }
+    notices
 }
 
 /// The two maps give one thing one id.

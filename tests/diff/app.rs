@@ -3,6 +3,7 @@
 mod aftermath;
 mod commands;
 mod importer;
+mod later_work;
 mod phone;
 
 use proptest::prelude::*;

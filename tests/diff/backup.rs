@@ -87,7 +87,7 @@ fn entries(tables: &Value) -> Vec<(String, Vec<u8>)> {
     files.map(|(name, content)| (name.to_owned(), content)).into()
 }
 
-fn sandbox(floor: &Floor, edit: impl FnOnce(&mut Value)) -> Sandbox {
+pub fn sandbox(floor: &Floor, edit: impl FnOnce(&mut Value)) -> Sandbox {
     let (sandbox, mut tables) = (Sandbox::new(), tables(&Floor::new()));
     edit(&mut tables);
     sandbox.write("e.svg", floor.svg()).write("b.tapmap", zip(entries(&tables)));

@@ -62,6 +62,13 @@ pub(in crate::app) struct Contents<'a> {
     pub spare_group: Option<&'static str>,
 }
 
+impl Contents<'_> {
+    pub fn is_idle(&self) -> bool {
+        let rewired = self.rewired_zones + self.rewired_triangles;
+        self.moves + rewired + self.new_zones + self.new_points + self.drawn_triangles.len() == 0
+    }
+}
+
 type Vote<'a> = (&'a PointId, Point);
 
 pub(in crate::app) fn compose<'a>(

@@ -40,11 +40,15 @@ impl FloorComparison {
     pub fn of(old: &Path, new: &Path, location: Option<&str>) -> Result<Self> {
         let [old, new] = Floor::open_both(old, new, location)?;
         new.stored.expect_location(old.stored.location())?;
-        let (from, to) = if old.stored.differences(&new.stored).is_empty() {
+        let (mut from, mut to) = if old.stored.differences(&new.stored).is_empty() {
             (old.as_drawn()?, new.as_drawn()?)
         } else {
             (old.stored, new.stored)
         };
+        let has_one_backup = from.origin.zones_from_snapshot != to.origin.zones_from_snapshot;
+        if has_one_backup {
+            keep_only_common_zones(&mut from, &mut to);
+        }
         let mut plan = Plan::between(&from, &to)?;
         if let n @ 1.. = unshown_differences(&from, &to) {
             let message = format!(
@@ -54,8 +58,24 @@ impl FloorComparison {
             );
             plan.body.notices.push(Notice::warning(Code::NotShown, message));
         }
+        if has_one_backup {
+            let message = "A backup holds no zones, so zones are not compared.".into();
+            plan.body.notices.push(Notice::info(Code::NotShown, message));
+        }
         let artwork = if new.artwork.has_background() { new.artwork } else { old.artwork };
         Ok(Self { plan, old: from, artwork })
+    }
+}
+
+/// A backup has borrowed the other file's zones. Those that fit it stay, to find one's way by.
+#[cfg(feature = "cli")]
+fn keep_only_common_zones(old: &mut Map, new: &mut Map) {
+    use crate::map::PolygonKind::Triangle;
+
+    old.polygons.retain(|id, _| id.kind() == Triangle || new.polygon(id).is_some());
+    new.polygons.retain(|id, _| id.kind() == Triangle || old.polygon(id).is_some());
+    for map in [old, new] {
+        map.dangling.retain(|id, _| id.kind() == Triangle);
     }
 }
 

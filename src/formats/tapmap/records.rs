@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use foldhash::HashMap;
+use foldhash::{HashMap, HashSet};
 use indexmap::IndexMap;
 use jiff::Timestamp;
 use serde::de::DeserializeOwned;
@@ -131,8 +131,10 @@ fn edit_point(record: &mut Record<'_>, old: &Point, new: &Point) {
     if old.position != new.position {
         record.set("x", new.position.x);
         record.set("y", new.position.y);
-        if photo_is_outdated(record, new.position) {
-            record.set("photoOutdated", true);
+        // A point that returns to where its photo was taken has a true photo again.
+        let is_outdated = photo_is_outdated(record, new.position);
+        if is_outdated || record.get("photoOutdated") == Some(true) {
+            record.set("photoOutdated", is_outdated);
         }
     }
     if old.position != new.position || old.calibration_records() != new.calibration_records() {
@@ -199,7 +201,11 @@ pub(super) fn edit_triangles(
         }
         record
     });
+    let deleted = before.dangling.iter().filter(|(id, _)| after.listed_polygon(id).is_none());
+    let deleted_dangling: HashSet<_> =
+        deleted.filter_map(|(_, triangle)| triangle.uuid()).map(str::to_uppercase).collect();
     let action = |uuid: &str| match (old.get(uuid), new.get(uuid)) {
+        (None, None) if deleted_dangling.contains(uuid) => RecordEdit::Delete,
         (Some(_), None) => RecordEdit::Delete,
         // A dangling triangle that the drawing restores gives way to its new record.
         (None, Some(_)) => RecordEdit::Delete,

@@ -14,7 +14,7 @@ use crate::base::error::{Error, ErrorKind, Result};
 use crate::base::finding::Level;
 use crate::base::progress::Progress;
 use crate::base::text::composed;
-use crate::map::merge::{Clash, Merged, Winner, merge};
+use crate::map::merge::{Clash, Merged, merge};
 use crate::map::{Map, PolygonId, PolygonKind};
 use crate::plan::PolygonRef;
 
@@ -80,8 +80,7 @@ impl BackupFloor {
             Some(snapshot) => in_backup_terms(snapshot),
             None => presumed_base(edited, &current, |id| known.contains_key(id))?,
         };
-        let Merged { map, clashes } =
-            merge(&base, &in_backup_terms(edited), &current, Winner::Current);
+        let Merged { map, clashes } = merge(&base, &in_backup_terms(edited), &current);
         let describe = |clash: &Clash| match clash {
             Clash::Point(id) | Clash::NeededPoint(id) => format!("the point {}", id.short()),
             Clash::Polygon(id) => format!("the {} {}", id.kind, PolygonRef::of(id, edited)),

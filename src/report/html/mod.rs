@@ -43,6 +43,8 @@ pub struct Review {
     /// What the marks of the changes take up. Notices find their room around it.
     room: Room,
     templates: Templates,
+    /// What to say above the list that the plan itself does not know.
+    cautions: Vec<String>,
 }
 
 /// The parts of a review that depend on which changes are ticked, as HTML.
@@ -70,7 +72,7 @@ impl Review {
         let mut left_over = room.clone();
         left_over.label_marks(&mut noticed);
         left_over.label_names(&mut names);
-        Ok(Self { frame, marks, names, room, templates: Templates::new()? })
+        Ok(Self { frame, marks, names, room, templates: Templates::new()?, cautions: Vec::new() })
     }
 
     /// The map and the list for the live page, which supplies the floor plan and the buttons.
@@ -136,7 +138,7 @@ impl Review {
             losses,
             losses_in_app,
             unused_points => wording::unused_points(plan),
-            doubts => notices::doubts(plan),
+            doubts => [notices::doubts(plan), self.cautions.clone()].concat(),
             alert_count => notices::alert_count(plan),
             is_blocked => Self::is_blocked(plan, gate),
             notices => value(&notices),
@@ -205,7 +207,19 @@ impl Plan {
         command: &str,
         gate: Gate,
     ) -> Result<String> {
-        let review = Review::new(self, state)?;
+        self.review_page_with(state, artwork, command, gate, Vec::new())
+    }
+
+    /// Like [`Plan::review_page`], with sentences to put above the list.
+    pub(crate) fn review_page_with(
+        &self,
+        state: &Map,
+        artwork: &Artwork,
+        command: &str,
+        gate: Gate,
+        cautions: Vec<String>,
+    ) -> Result<String> {
+        let review = Review { cautions, ..Review::new(self, state)? };
         let floor_plan = artwork.background.as_ref().and_then(Background::to_data_uri);
         let host = context! {
             is_live => false,

@@ -329,7 +329,12 @@ fn undo_shows_its_plan_before_anything_is_written() {
     sandbox.run("undo out fresh.svg --for-app back").exits(2);
     assert_eq!(sandbox.list("."), listed);
     sandbox.run("undo out fresh.svg --html review.html").exits(0);
-    assert!(sandbox.text("review.html").contains("This takes the earlier steps back."));
+    let page = sandbox.text("review.html");
+    for caution in
+        ["This is an undo", "will not arrive. Nothing in the app", "Replace brings it back"]
+    {
+        assert!(page.contains(caution), "{caution}");
+    }
 
     let old_steps = fs::read(fixture("steps/steps-v1.json")).unwrap();
     sandbox
@@ -337,6 +342,60 @@ fn undo_shows_its_plan_before_anything_is_written() {
         .write("old-after.json", fs::read(fixture("steps/after-v1.json")).unwrap());
     let refusal = sandbox.run("undo old.json old-after.json").exits(2).stderr;
     assert!(refusal.contains("did not keep the map"), "{refusal}");
+}
+
+#[test]
+fn the_command_that_undo_suggests_keeps_the_selection() {
+    let sandbox = demo_after_the_steps();
+    let shown = sandbox.run("undo out fresh.svg --only 1").exits(0).stdout;
+    let command = shown.split("run: tapdiff ").nth(1).unwrap().trim();
+    assert!(shown.contains("Plan: 1 move. "), "{shown}");
+    assert!(sandbox.run(&format!("{command} --yes")).exits(0).stdout.contains("Plan: 1 move. "));
+}
+
+#[test]
+fn a_second_round_into_one_folder_keeps_the_way_back_from_the_first() {
+    let sandbox = demo_after_the_steps();
+    let first = sandbox.text("out/steps.json");
+    let second = sandbox.text("fresh.svg").replacen("id=\"Lobby\"", "id=\"Diner\"", 1);
+    sandbox.write("second.svg", second).write("out/earlier-steps.json", "mine");
+    let asked = sandbox.run("apply second.svg --for-app out").exits(2).stdout;
+    assert!(asked.contains("will be kept as") && asked.contains("earlier-steps-2.json"), "{asked}");
+    // The second run starts from the same map as the first of them.
+    for _ in 0..2 {
+        sandbox.run("apply second.svg --for-app out --yes").exits(0);
+    }
+    assert_eq!(
+        sandbox.list("out"),
+        ["earlier-steps-2.json", "earlier-steps.json", "steps.html", "steps.json"]
+    );
+    assert_eq!(sandbox.text("out/earlier-steps-2.json"), first);
+}
+
+#[test]
+fn calibration_that_has_not_returned_is_missing_and_needs_replace() {
+    let sandbox = crate::backup::sandbox(Floor::new().drag("B2", [40.0, 30.0]), |_| {});
+    let yes = "--yes --force";
+    sandbox
+        .run(&format!(
+            "apply e.svg --state b.tapmap {yes} --for-app out -o moved.tapmap -o moved.svg"
+        ))
+        .exits(0);
+    let replace = format!("--replace {yes} --for-app");
+    sandbox.run(&format!("undo out moved.svg --state moved.tapmap {replace} back")).exits(0);
+    // The point goes back without its calibration, as it does through the importer.
+    sandbox.write("plan.json", sandbox.run("undo out moved.svg --format json").exits(0).stdout);
+    sandbox.run(&format!("apply plan.json --state moved.tapmap {yes} -o now.tapmap")).exits(0);
+    sandbox.write("now.svg", Floor::new().svg());
+
+    let now = "now.svg --state now.tapmap";
+    let only = sandbox.run(&format!("undo out {now} {replace} only")).exits(0).stdout;
+    assert!(only.contains("These steps bring calibration back."), "{only}");
+    for folder in ["back", "only"] {
+        let verdict = sandbox.run(&format!("verify {folder} {now}")).exits(1).stdout;
+        assert!(verdict.starts_with("The change did not arrive.\n"), "{verdict}");
+        assert!(verdict.contains("has not returned") && verdict.contains("--replace"), "{verdict}");
+    }
 }
 
 #[test]
@@ -354,6 +413,11 @@ fn two_maps_are_compared_on_the_floor_plan() {
         assert!(page.contains("data:image/png") && !page.contains("id=\"command\""));
         assert!(!page.contains("does not show"), "for {files}");
     }
+
+    sandbox.run("diff backup.tapmap fresh.svg --html changes.html").exits(0);
+    let page = sandbox.text("changes.html");
+    assert!(page.contains("Differences: 1 move, 2 new triangles, 1 new point."));
+    assert!(page.contains("zones are not compared"));
 
     let recalibrated = sandbox.text("state.json").replace("Count\": 14", "Count\": 15");
     sandbox.write("later.json", recalibrated);

@@ -46,6 +46,19 @@ fn a_move_clears_the_distortion_and_outdates_the_photo() {
 }
 
 #[test]
+fn a_photo_is_true_again_when_its_point_returns() {
+    let sandbox = sandbox(Floor::new().drag("A1", [0.0, 40.0]), |tables| {
+        let record = point(&mut tables[POINTS], "A1");
+        (record["photoFilename"], record["photoOutdated"]) = ("photo.jpg".into(), true.into());
+        record["photoCapturedAtPositionX"] = record["x"].clone();
+        record["photoCapturedAtPositionY"] = (record["y"].as_f64().unwrap() + 40.0).into();
+    });
+    apply(&sandbox, "e.svg --state b.tapmap -o new.tapmap").exits(0);
+    let mut points = records(&sandbox.read("new.tapmap"), POINTS);
+    assert_eq!(point(&mut points, "A1")["photoOutdated"], false);
+}
+
+#[test]
 fn check_looks_inside_the_samples() {
     let sandbox = sandbox(&Floor::new(), |tables| {
         let samples = |tables: &mut Value, index: usize, key: &str, value: Value| {
