@@ -14,8 +14,9 @@ use crate::base::atomic;
 use crate::base::error::Result;
 use crate::base::words::{agree, list};
 use crate::job::Planned;
-use crate::plan::{Change, Gate, Plan};
+use crate::plan::{Gate, Plan};
 use crate::report::page::STRONG;
+use crate::report::wording;
 
 /// Plan the way back from an import, and write the steps for it
 ///
@@ -88,15 +89,11 @@ impl Undo {
 
 /// The plan's selection, such as `--skip 2,5-9`.
 fn skip_option(plan: &Plan) -> Vec<OsString> {
-    let numbers: Vec<_> = plan.skipped().iter().map(Change::number).collect();
-    let mut ranges = Vec::new();
-    for run in numbers.chunk_by(|a, b| a + 1 == *b) {
-        ranges.push(match run {
-            [first, .., last] => format!("{first}-{last}"),
-            _ => run[0].to_string(),
-        });
+    if plan.skipped().is_empty() {
+        Vec::new()
+    } else {
+        option("skip", wording::skipped(plan).into())
     }
-    if ranges.is_empty() { Vec::new() } else { option("skip", ranges.join(",").into()) }
 }
 
 /// What the review must say above its list: what it is, and what of it the app will not get.

@@ -46,6 +46,7 @@ import { one } from "../../src/report/html/script/dom.js";
  * @property {boolean} isComplete
  * @property {string} summary
  * @property {Shortfall[]} missing
+ * @property {Shortfall[]} changedSince
  * @property {Unplanned[]} harm
  * @property {Unplanned[]} otherWork
  * @property {string[]} unchecked

@@ -93,14 +93,16 @@ function caveats({ undelivered, sideEffects }) {
 }
 
 /** @param {Verdict} verdict */
-function verdictCard({ isComplete, summary, missing, harm, otherWork, unchecked, notes }) {
-  const doubtOrSafe = unchecked.length > 0 ? "doubtful" : "safe";
+function verdictCard(verdict) {
+  const { isComplete, summary, missing, changedSince, harm, otherWork, unchecked, notes } = verdict;
+  const doubtOrSafe = unchecked.length + changedSince.length > 0 ? "doubtful" : "safe";
   return make(
     "div",
     { className: `card ${isComplete ? doubtOrSafe : "costly"}` },
     make("h2", {}, summary),
     bullets([
       ...missing.map(shortfallItem),
+      ...changedSince.map((each) => unplannedItem("Changed since, and left as it is", each)),
       ...harm.map((each) => unplannedItem("Not planned", each)),
       ...otherWork.map((each) => unplannedItem("Other work in the app", each)),
       ...unchecked,
