@@ -22,6 +22,7 @@
 //! | do all that the program does, on bytes | [`job`] |
 //! | get the changes into the app, and check that they arrived | [`app`] |
 //! | plan against the app's data as it is now | [`formats::State::open_for`], [`diff_against`] |
+//! | take another reading of the drawing | [`Plan::choices`], [`Options::choices`] |
 //! | leave changes out | [`Plan::select`] |
 //! | save a plan, and apply it later | [`Plan::to_json`], [`Plan::open`], [`Plan::apply`] |
 //! | write the result | [`Map::to_json`], [`Map::export_svg`], [`Map::save_svg`] |
@@ -64,7 +65,7 @@ pub use base::setting::Setting;
 pub use base::summary::Summary;
 pub use diff::{Frame, Options, diff, diff_against};
 pub use map::{Calibration, Distance, Map, Point, PointId, Polygon, PolygonId, PolygonKind};
-pub use plan::{Change, Corner, Gate, Notice, Op, Plan, Prefer, Selection};
+pub use plan::{Change, Choice, Corner, Gate, Notice, Op, Plan, Prefer, Selection};
 #[cfg(feature = "review")]
 #[doc(hidden)]
 pub use report::html::{Review, ReviewParts};

@@ -87,7 +87,10 @@ impl Apply {
 
         let choosing = &self.planning.choosing;
         let (gate, printer) = (choosing.gate(), choosing.printer);
-        let Some(planned) = self.consent.choose(planned, gate)? else { return Ok(declined()) };
+        let plan_with = |choices: &[String]| self.planning.plan_with(&files, for_backup, choices);
+        let Some(planned) = self.consent.choose_with_readings(planned, gate, plan_with)? else {
+            return Ok(declined());
+        };
         // The plan is printed even if it is blocked, and its summary counts what the steps lose.
         let inputs: Vec<_> = paths.iter().map(|(_, path)| *path).collect();
         let prepare =

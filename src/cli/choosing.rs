@@ -14,7 +14,7 @@ const CHOOSING: &str = "Choosing changes";
 
 #[derive(clap::Args)]
 pub(super) struct Choosing {
-    /// List every notice, and every change of a gesture
+    /// List every notice, every change of a gesture, and every choice
     #[arg(long)]
     pub all: bool,
     #[command(flatten)]

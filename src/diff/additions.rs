@@ -5,25 +5,24 @@ use kurbo::Point;
 
 use super::alignment::orders;
 use super::identity::{Identities, NewShape};
-use super::index::PointIndex;
 use super::keys::Keys;
-use super::labels::name_meant;
+use super::labels::{is_generated, name_meant};
 use super::mesh::Corners;
-use super::pairing::Drawn;
+use super::observations::{Observations, OfPoint, OfShape};
 use super::places::{Places, thousandths};
 use super::scene::Scene;
+use super::tolerances::MAX_ON_A_SPOT;
 use crate::map::geometry::{JITTER, cell, centre, signed_area, snap_distance, within};
 use crate::map::spatial::{Nearby, SpatialHash};
 use crate::map::{Map, PolygonId, PolygonKind};
-use crate::plan::{Addition, Code, Corner, Edit, Notice, PolygonRef};
+use crate::plan::{Addition, Corner, Edit, PolygonRef};
 
 pub(super) fn edits(
     scene: &Scene<'_>,
     identities: &Identities<'_>,
-    drawn: &Drawn,
     state: Option<&Map>,
     places: &mut Places<'_>,
-    notices: &mut Vec<Notice>,
+    seen: &mut Observations,
 ) -> Vec<Edit> {
     // A name that someone typed has first choice of its key. Of the rest, those that an earlier
     // round added come first, in the order of their keys, so that they get the same numbers again.
@@ -35,14 +34,21 @@ pub(super) fn edits(
         let key = near.next().map(|(_, id)| *id);
         (new.copy_of.is_some() || shape.name.is_none()).then_some((key.is_none(), key))
     });
-    let nudged = nudged_points(scene, drawn, places);
+    let limits = snap_limits(scene, &new_shapes);
 
-    let mut keys = Keys::new(scene.mesh.map);
+    let mut keys = Keys::new(scene.mesh.map, state);
     let (mut edits, mut twins) = (Vec::new(), HashMap::<_, usize>::default());
     for NewShape { shape, kind, copy_of } in new_shapes {
         let ring = in_standard_order(&scene.corners(shape, kind).unwrap_or_default());
-        let limit = snap_distance(&ring, scene.tolerances.snap);
-        let mut corners = take_points(&ring, limit, &nudged, places);
+        let mut corners = take_points(&ring, &limits, places);
+        for (vertex, corner) in ring.iter().zip(&corners) {
+            if !within(*vertex, corner.position, JITTER) {
+                let mut here = places.candidates(*vertex, JITTER).into_iter();
+                let is_a_guess =
+                    !corner.new && here.all(|it| it.corner.point.id != corner.point.id);
+                seen.points.push(OfPoint::Snapped { onto: corner.point.clone(), is_a_guess });
+            }
+        }
         let snaps = ring.iter().zip(&corners).map(|(at, corner)| at.distance(corner.position));
         let snapped_pixels = (snaps.fold(0.0, f64::max) * 10.0).round() / 10.0;
         if signed_area(&corners.iter().map(|corner| corner.position).collect::<Corners>()) > 0.0 {
@@ -53,7 +59,7 @@ pub(super) fn edits(
             let points: Vec<_> = corners.iter().map(|corner| corner.point.id.as_str()).collect();
             let twins = twins.entry(points.join(" ")).and_modify(|twins| *twins += 1).or_default();
             places.fresh_uuid(&format!("triangle {} {twins}", points.join(" ")), |map, uuid| {
-                map.polygon(&unnamed_triangle(uuid)).is_none()
+                map.listed_polygon(&unnamed_triangle(uuid)).is_none()
             })
         });
         let original = copy_of.map(|face| scene.mesh.faces[face].reference());
@@ -64,7 +70,8 @@ pub(super) fn edits(
             (None, None, Some(uuid)) => PolygonRef { id: unnamed_triangle(uuid), name: None },
             (None, name, None) => keys.for_zone(name, group),
         };
-        notices.extend(original.as_ref().and_then(|of| unlisted_namesake(of, &polygon, &corners)));
+        seen.shapes
+            .extend(original.as_ref().and_then(|of| unlisted_namesake(of, &polygon, &corners)));
         let added = Addition::new(polygon, uuid, group.map(str::to_owned), corners);
         edits.push(Edit::Add(Addition { copy_of: original, snapped_pixels, ..added }));
     }
@@ -90,17 +97,14 @@ fn unlisted_namesake(
     original: &PolygonRef,
     new: &PolygonRef,
     corners: &[Corner],
-) -> Option<Notice> {
+) -> Option<OfShape> {
     let is_named_triangle =
-        original.id.kind == PolygonKind::Triangle && !super::labels::is_generated(original.label());
-    (is_named_triangle && corners.iter().all(|corner| !corner.new)).then(|| {
-        let message = format!(
-            "A second triangle is called {original}, and lies on points that exist. The app \
-             exports only one triangle of each name, so it may have this one already."
-        );
-        let ring: Corners = corners.iter().map(|corner| corner.position).collect();
-        Notice::warning(Code::AmbiguousReading, message).at(centre(&ring)).about(&new.id)
-    })
+        original.id.kind == PolygonKind::Triangle && !is_generated(original.label());
+    if !is_named_triangle || corners.iter().any(|corner| corner.new) {
+        return None;
+    }
+    let at = centre(&corners.iter().map(|corner| corner.position).collect::<Corners>());
+    Some(OfShape::UnlistedNamesake { original: original.clone(), new: new.id.clone(), at })
 }
 
 fn unnamed_triangle(uuid: &str) -> PolygonId {
@@ -113,30 +117,28 @@ fn in_standard_order(ring: &[Point]) -> Corners {
     orders(ring).min_by_key(cells).unwrap_or_default()
 }
 
-/// The points that are drawn a little off their place, by where they are drawn.
-fn nudged_points(scene: &Scene<'_>, drawn: &Drawn, places: &Places<'_>) -> SpatialHash<PointIndex> {
-    let faces = scene.mesh.faces.iter().zip(drawn);
-    let corners = faces.flat_map(|(face, ring)| ring.iter().flatten().zip(&face.points));
-    SpatialHash::new(corners.map(|(at, point)| (*at, *point)).filter(|&(at, point)| {
-        let place = places.position(point);
-        !within(at, place, JITTER) && within(at, place, scene.tolerances.threshold)
-    }))
+/// How far each vertex of the new shapes may snap, by its position.
+fn snap_limits(scene: &Scene<'_>, new_shapes: &[NewShape]) -> SpatialHash<f64> {
+    let mut limits = Vec::new();
+    for &NewShape { shape, kind, .. } in new_shapes {
+        let ring = scene.corners(shape, kind).unwrap_or_default();
+        let limit = snap_distance(&ring, scene.tolerances.snap);
+        limits.extend(ring.iter().map(|vertex| (*vertex, limit)));
+    }
+    // In a pile only some are looked at, and those must not depend on the file's order.
+    limits.sort_by(|(_, a), (_, b)| b.total_cmp(a));
+    SpatialHash::new(limits)
 }
 
-/// Each vertex takes the nearest point within `limit`, or makes one. Where two want the same
-/// point, the nearer gets it. A vertex on a nudged corner means that corner's point.
-fn take_points(
-    ring: &[Point],
-    limit: f64,
-    nudged: &SpatialHash<PointIndex>,
-    places: &mut Places<'_>,
-) -> Vec<Corner> {
+/// Each vertex takes the nearest point within its limit, or makes one. Where two want the same
+/// point, the nearer gets it. Vertices on one spot all go by the least of their limits, so that
+/// they stay together.
+fn take_points(ring: &[Point], limits: &SpatialHash<f64>, places: &mut Places<'_>) -> Vec<Corner> {
     let mut offers = Vec::new();
     for (vertex, &at) in ring.iter().enumerate() {
-        let near = places.candidates(at, limit).into_iter();
+        let limit = limits.at(at).take(MAX_ON_A_SPOT).copied().fold(f64::INFINITY, f64::min);
+        let near = places.snaps(at, limit).into_iter();
         offers.extend(near.map(|near| (thousandths(near.distance), vertex, near.corner)));
-        let meant = nudged.at(at).next().map(|&point| places.corner(point));
-        offers.extend(meant.map(|corner| (thousandths(JITTER), vertex, corner)));
     }
     offers.sort_by_key(|(distance, ..)| *distance);
     let mut taken: Vec<Option<Corner>> = vec![None; ring.len()];

@@ -10,22 +10,23 @@ use typed_index_collections::{TiSlice, TiVec};
 use super::identity::NewShape;
 use super::index::{FaceIndex, PointIndex, ShapeIndex};
 use super::mesh::Corners;
-use super::scene::{MAX_NEIGHBOURS, Scene};
+use super::scene::Scene;
+use super::tolerances::{MAX_CANDIDATES, MAX_ON_A_SPOT};
 use super::votes::Tally;
 use crate::map::geometry::{JITTER, ROUNDING, centre, coincide, snap_distance, within};
 use crate::map::spatial::Nearby;
 use crate::map::{Map, PointId, Polygon};
-use crate::plan::{Code, Notice, PointRef, Prefer, changed_in};
+use crate::plan::{Prefer, changed_in};
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Eq, Ord, PartialEq, PartialOrd)]
 pub(super) enum Anchor {
-    /// A new or skipped shape has a corner there.
+    /// A shape that is new, skipped or outside the layers has a corner there.
     Shape(ShapeIndex),
     /// A face stays there on another point, or came there on its own.
     Face(FaceIndex),
     /// The points around it only changed places with each other.
     Exchange,
-    /// The state has a polygon on the point that the drawing could not see.
+    /// The state has a polygon on the point that the drawing could not see, or has split it.
     State,
 }
 
@@ -57,7 +58,7 @@ impl<'a> Anchors<'a> {
     /// The points whose old place is here.
     fn points_at(&self, position: Point) -> impl Iterator<Item = PointIndex> + use<'a> {
         let (mesh, exact) = (&self.scene.mesh, self.scene.exact());
-        let near = mesh.points_at(position).take(MAX_NEIGHBOURS);
+        let near = mesh.points_at(position);
         near.filter(move |&point| within(mesh.positions[point], position, exact))
     }
 
@@ -83,10 +84,12 @@ impl<'a> Anchors<'a> {
         }
     }
 
-    pub fn by_skipped_shapes(&mut self, skipped: &[ShapeIndex]) {
-        for &shape in skipped {
-            for &vertex in self.scene.shapes[shape].vertices() {
-                for point in self.points_at(vertex) {
+    /// Shapes that do not arrive anchor the points within `limit` of their vertices.
+    pub fn by_unused_shapes(&mut self, shapes: &[ShapeIndex], limit: f64) {
+        let scene = self.scene;
+        for &shape in shapes {
+            for &vertex in scene.shapes[shape].vertices() {
+                for (_, &point) in scene.mesh.nearby().items(vertex, limit).take(MAX_ON_A_SPOT) {
                     self.anchor(point, Anchor::Shape(shape));
                 }
             }
@@ -172,7 +175,7 @@ impl<'a> Anchors<'a> {
             };
             let ring: Corners = polygon.points().iter().filter_map(after).collect();
             let limit = snap_distance(&ring, tolerances.snap);
-            centres.items(centre(&ring), limit).take(MAX_NEIGHBOURS).any(|(_, new)| {
+            centres.items(centre(&ring), limit).take(MAX_CANDIDATES).any(|(_, new)| {
                 let corners = self.scene.corners(new.shape, new.kind);
                 corners.is_some_and(|corners| coincide(&ring, &corners, limit))
             })
@@ -191,6 +194,9 @@ impl<'a> Anchors<'a> {
             };
             held.extend(now.points().iter().filter(|id| !seen.contains(id)).filter_map(index_of));
         }
+        held.extend(
+            self.tallies.iter().map(|it| it.point).filter(|&it| self.is_split_in(state, it)),
+        );
         for point in held {
             let was = mesh.positions[point];
             let now = state.point(mesh.ids[point]).map_or(was, |point| point.position);
@@ -202,27 +208,21 @@ impl<'a> Anchors<'a> {
             }
         }
     }
-}
 
-impl Anchor {
-    /// Says why the point does not move. The plan itself names the state's polygons that stay.
-    pub fn note(self, scene: &Scene<'_>, point: PointIndex) -> Option<Notice> {
-        let mesh = &scene.mesh;
-        let who = match self {
-            Self::Shape(shape) => match scene.shapes[shape].name {
-                Some(name) => name.typed(),
-                None => "an unnamed shape".into(),
-            },
-            Self::Face(face) => mesh.faces[face].label().to_owned(),
-            Self::Exchange => "a polygon that changed places".into(),
-            Self::State => return None,
+    /// Whether an earlier round gave some of the point's faces a new point at its destination.
+    /// The rest then follow them there.
+    fn is_split_in(&self, state: &Map, point: PointIndex) -> bool {
+        let (mesh, snap) = (&self.scene.mesh, self.scene.tolerances.snap);
+        let Some(to) = self.destination(point) else { return false };
+        let is_made_there = |id: &PointId| {
+            mesh.map.point(id).is_none()
+                && state.point(id).is_some_and(|made| within(made.position, to, snap))
         };
-        let faces = mesh.faces_on(point).iter().map(|&face| mesh.faces[face].reference());
-        let message = format!(
-            "{} does not move, and keeps its calibration: {who} has a corner on its place.",
-            PointRef::of(mesh.ids[point], mesh.map).to_start_a_sentence(&faces.collect::<Vec<_>>())
-        );
-        Some(Notice::info(Code::PointKept, message).at(mesh.positions[point]))
+        let mut faces =
+            mesh.faces_on(point).iter().filter_map(|&it| state.polygon(mesh.faces[it].id));
+        faces.any(|now| {
+            !now.points().contains(mesh.ids[point]) && now.points().iter().any(is_made_there)
+        })
     }
 }
 

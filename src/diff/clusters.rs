@@ -5,18 +5,17 @@ use std::collections::BTreeMap;
 use kurbo::{Point, Rect};
 
 use super::index::FaceIndex;
-use super::scene::MAX_NEIGHBOURS;
+use super::tolerances::{MAX_CANDIDATES, MAX_MEDOID_CANDIDATES};
 use crate::map::geometry::{cell, round_position, within};
 use crate::map::spatial::Nearby;
-
-/// Beyond this, which only thousands of polygons on one point reach, the search is cut short.
-const MAX_MEDOID_CANDIDATES: usize = 64;
 
 /// Votes of which every pair is at the same place.
 pub(super) struct Cluster {
     /// The medoid: the position voted for that is nearest to all the others.
     pub position: Point,
     pub voters: Vec<FaceIndex>,
+    /// How far the furthest vote is from that position.
+    pub spread: f64,
 }
 
 struct Bucket {
@@ -37,7 +36,7 @@ pub(super) fn cluster(votes: &[(FaceIndex, Point)], snap: f64) -> Vec<Cluster> {
     if spots.len() == 1 {
         return spots
             .into_iter()
-            .map(|Bucket { position, voters }| Cluster { position, voters })
+            .map(|Bucket { position, voters }| Cluster { position, voters, spread: 0.0 })
             .collect();
     }
 
@@ -50,7 +49,7 @@ pub(super) fn cluster(votes: &[(FaceIndex, Point)], snap: f64) -> Vec<Cluster> {
     });
     let (mut groups, mut placed) = (Vec::<OpenCluster>::new(), Nearby::new([]));
     for spot in spots {
-        let near = placed.items(spot.position, snap).take(MAX_NEIGHBOURS).map(|(_, group)| *group);
+        let near = placed.items(spot.position, snap).take(MAX_CANDIDATES).map(|(_, group)| *group);
         let mut near: Vec<usize> = near.collect();
         near.dedup();
         let index = near
@@ -107,6 +106,9 @@ impl OpenCluster {
         let position = candidates
             .min_by_key(|position| (total(*position) * 1e3).round() as u128)
             .unwrap_or(mean.to_point());
-        Cluster { position, voters: self.spots.into_iter().flat_map(|spot| spot.voters).collect() }
+        let spread =
+            self.spots.iter().map(|spot| spot.position.distance(position)).fold(0.0, f64::max);
+        let voters = self.spots.into_iter().flat_map(|spot| spot.voters).collect();
+        Cluster { position, voters, spread }
     }
 }

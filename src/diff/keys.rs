@@ -8,6 +8,7 @@ use crate::plan::PolygonRef;
 
 pub(super) struct Keys<'a> {
     snapshot: &'a Map,
+    state: Option<&'a Map>,
     taken: HashSet<PolygonId>,
     /// The keys that new zones asked for, whether they got them or not.
     wanted: HashSet<String>,
@@ -15,9 +16,9 @@ pub(super) struct Keys<'a> {
 }
 
 impl<'a> Keys<'a> {
-    pub fn new(snapshot: &'a Map) -> Self {
+    pub fn new(snapshot: &'a Map, state: Option<&'a Map>) -> Self {
         let (taken, wanted, last_number) = Default::default();
-        Self { snapshot, taken, wanted, last_number }
+        Self { snapshot, state, taken, wanted, last_number }
     }
 
     pub fn for_copy(&mut self, original: &PolygonRef) -> PolygonRef {
@@ -51,8 +52,11 @@ impl<'a> Keys<'a> {
         }
     }
 
+    /// A whole polygon that only the state has may be this very one, from an earlier round, and the
+    /// merge sees to that. A dangling one keeps its key.
     fn take(&mut self, id: &PolygonId) -> bool {
-        self.snapshot.polygon(id).is_none() && self.taken.insert(id.clone())
+        let is_dangling = self.state.is_some_and(|state| state.dangling.contains_key(id));
+        self.snapshot.listed_polygon(id).is_none() && !is_dangling && self.taken.insert(id.clone())
     }
 
     /// The first free of `STEM-01`, `STEM-02`, …. A name gets the same number, so that the app,

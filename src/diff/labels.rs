@@ -5,18 +5,18 @@ use foldhash::HashSet;
 use super::identity::{Claim, Identities, Match};
 use super::index::{FaceIndex, ShapeIndex};
 use super::mesh::Face;
+use super::observations::{NameDoubt, OfShape};
 use super::scene::Scene;
 use crate::base::text::composed;
 use crate::map::code_id::{comparable, same_group};
-use crate::map::geometry::centre;
 use crate::map::{PolygonId, PolygonKind};
-use crate::plan::{Code, Edit, Notice};
+use crate::plan::Edit;
 use crate::svg::{Name, without_copy_mark};
 
 pub(super) fn edits(
     scene: &Scene<'_>,
     identities: &Identities<'_>,
-    notices: &mut Vec<Notice>,
+    seen: &mut Vec<OfShape>,
 ) -> Vec<Edit> {
     let copied: HashSet<_> = identities.new_shapes.iter().filter_map(|new| new.copy_of).collect();
     let mut edits = Vec::new();
@@ -28,21 +28,36 @@ pub(super) fn edits(
         }
         match read_name(scene, identities, index, matched, copied.contains(&index)) {
             Naming::Same => {}
-            Naming::Renamed(to) => edits.push(Edit::Rename { polygon: face.reference(), to }),
-            Naming::NotTaken(name, why) => {
-                let message = format!(
-                    "{} keeps its name: `{name}` {why}. Rename it in the app if that was meant.",
-                    face.label(),
-                );
-                let note = Notice::info(Code::NameKept, message);
-                notices.push(note.at(centre(&face.ring)).about(face.id));
+            Naming::NotTaken(name, why) if !scene.chosen.takes_name(&name) => {
+                seen.push(OfShape::NameNotTaken {
+                    shape: matched.shape,
+                    face: Some(index),
+                    name,
+                    why,
+                });
+            }
+            Naming::Renamed(to) | Naming::NotTaken(to, _) => {
+                edits.push(Edit::Rename { polygon: face.reference(), to });
             }
         }
         let (from, to) = (face.polygon.group(), shape.group.as_deref());
-        let is_zone = face.kind() == PolygonKind::Zone && shape.layer == Some(PolygonKind::Zone);
-        if is_zone && !is_same_group(scene, from, to) {
+        let is_zone = face.kind() == PolygonKind::Zone;
+        if is_zone && shape.shows_its_group() && !is_same_group(scene, from, to) {
             let [from, to] = [from, to].map(|group| group.map(str::to_owned));
             edits.push(Edit::Regroup { polygon: face.reference(), from, to });
+        }
+    }
+    for new in identities.new_shapes.iter().filter(|new| new.kind == PolygonKind::Zone) {
+        // A new shape is expected to have a default name, so only a likely one gets a word.
+        if let Some((name, why)) = scene.shapes[new.shape].untaken_name
+            && (why == NameDoubt::Serial || name.suits_a_room())
+        {
+            seen.push(OfShape::NameNotTaken {
+                shape: new.shape,
+                face: None,
+                name: name.typed(),
+                why,
+            });
         }
     }
     edits
@@ -52,10 +67,17 @@ pub(super) fn edits(
 enum Naming {
     Same,
     Renamed(String),
-    /// The name, and why it is not taken.
-    NotTaken(String, &'static str),
+    NotTaken(String, NameDoubt),
 }
 
+/// For a zone that was exported as `Hall`, and is still in its place:
+///
+/// | Its shape is called | and | It is |
+/// |---|---|---|
+/// | `Hall`, `hall`, `_Hall_1_` | | the same |
+/// | `HALL`, `Foyer`, `Hall 2` | | renamed |
+/// | `Hall-2`, `Hall copy`, `Hall!` | | not renamed, with a note |
+/// | `Hall-2` | its copy is `Hall` | not renamed |
 fn read_name(
     scene: &Scene<'_>,
     identities: &Identities<'_>,
@@ -63,32 +85,38 @@ fn read_name(
     Match { shape, by }: Match,
     has_copies: bool,
 ) -> Naming {
-    const RESPELT: &str = "differs from it only as editors' spellings and copies do";
     let (face, claim) = (&scene.mesh.faces[index], identities.claims[shape]);
-    let spellings = [face.id.key(), face.id.short(), face.label()];
-    let name = scene.shapes[shape].name.filter(|name| !spellings.contains(&name.raw()));
-    let Some((name, meant)) = name.and_then(|n| Some((n, name_meant(scene, identities, shape)?)))
-    else {
-        return Naming::Same;
+    let is_zone = face.kind() == PolygonKind::Zone;
+    let Some(name) = scene.shapes[shape].name else {
+        return match scene.shapes[shape].untaken_name {
+            Some((name, why)) if is_zone => Naming::NotTaken(name.typed(), why),
+            _ => Naming::Same,
+        };
     };
+    if [face.id.key(), face.id.short(), face.label()].contains(&name.raw()) {
+        return Naming::Same;
+    }
+    let Some(meant) = name_meant(scene, identities, shape) else { return Naming::Same };
     if by.is_geometry() && !claim.faces().contains(&index) {
         return match face.kind() {
             PolygonKind::Triangle if is_generated(&meant) => Naming::Same,
-            _ if was_imported_as(name, face) => Naming::Same,
+            _ if was_imported_as(name, face, claim) => Naming::Same,
             _ if scene.shapes[shape].shares_element => {
-                Naming::NotTaken(meant, "is the name of a path that holds several polygons")
+                Naming::NotTaken(meant, NameDoubt::SharedPath)
             }
             _ => Naming::Renamed(meant),
         };
     }
+    let not_taken = |why| Naming::NotTaken(name.typed(), why);
     match claim {
-        Claim::CopyMarked(_) if has_copies && !name.is_verbatim() => Naming::Same,
-        Claim::CopyMarked(_) => Naming::NotTaken(name.typed(), RESPELT),
-        _ if face.kind() == PolygonKind::Zone && differs_in_case(&meant, face) => {
-            Naming::Renamed(meant)
+        Claim::MadeUnique(_) => not_taken(NameDoubt::MadeUnique),
+        Claim::CopyMarked(_) if has_copies && !name.is_verbatim() => {
+            not_taken(NameDoubt::SwappedWithCopy)
         }
-        _ if name.is_verbatim() || adds_punctuation(name, face) => {
-            Naming::NotTaken(name.typed(), RESPELT)
+        Claim::CopyMarked(_) => not_taken(NameDoubt::Respelt),
+        _ if is_zone && differs_in_case(&meant, face) => Naming::Renamed(meant),
+        _ if name.is_verbatim() && meant != face.label() || adds_punctuation(name, face) => {
+            not_taken(NameDoubt::Respelt)
         }
         _ => Naming::Same,
     }
@@ -127,11 +155,16 @@ pub(super) fn is_generated(name: &str) -> bool {
 
 /// Whether the face has the name that an earlier import gave this shape: its own, or, beside a
 /// namesake, its own with a number such as `-01`.
-fn was_imported_as(name: &Name, face: &Face<'_>) -> bool {
-    let is_number = |digits: &str| digits.len() == 2 && digits.starts_with('0');
-    let typed = name.typed();
-    let rest = face.label().strip_prefix(&typed);
-    rest.is_some_and(|rest| rest.is_empty() || rest.strip_prefix('-').is_some_and(is_number))
+fn was_imported_as(name: &Name, face: &Face<'_>, claim: Claim<'_>) -> bool {
+    let (typed, label) = (name.typed(), face.label());
+    let may_be_a_number_of_its_own = claim.faces().is_empty() && !label.contains("-0");
+    label == typed || is_numbered_after(label, &typed) && !may_be_a_number_of_its_own
+}
+
+/// Whether the name is the stem with a number such as tapdiff gives: `-01`, `-12`.
+pub(super) fn is_numbered_after(name: &str, stem: &str) -> bool {
+    let digits = name.strip_prefix(stem).and_then(|rest| rest.strip_prefix('-'));
+    digits.is_some_and(|digits| digits.len() >= 2 && digits.bytes().all(|it| it.is_ascii_digit()))
 }
 
 /// Editors mangle spaces and punctuation, but none changes the case of a letter.
@@ -148,7 +181,7 @@ fn adds_punctuation(name: &Name, face: &Face<'_>) -> bool {
     name.typed().contains(is_added)
 }
 
-fn is_same_group(scene: &Scene<'_>, from: Option<&str>, to: Option<&str>) -> bool {
+pub(super) fn is_same_group(scene: &Scene<'_>, from: Option<&str>, to: Option<&str>) -> bool {
     if same_group(from, to) {
         return true;
     }

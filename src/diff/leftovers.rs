@@ -1,7 +1,5 @@
 //! Shapes that could not be used, and faces that have no shape. None passes in silence.
 
-use std::cell::LazyCell;
-
 use kurbo::Point;
 use rstar::RTree;
 use rstar::primitives::Rectangle;
@@ -11,123 +9,100 @@ use super::alignment::has_vertex_at;
 use super::identity::{Identities, Stray};
 use super::index::{FaceIndex, ShapeIndex};
 use super::mesh::Face;
-use super::scene::{MAX_NEIGHBOURS, Scene};
-use super::shape::Shape;
-use crate::base::words::{agree, count, short_list};
-use crate::map::PolygonKind;
+use super::observations::{MissingDoubt, OfShape, Omission};
+use super::scene::Scene;
+use super::tolerances::MAX_ON_A_SPOT;
+use super::votes::Tally;
 use crate::map::geometry::{JITTER, bounds, centre};
-use crate::map::spatial::{Nearby, SpatialHash, envelope};
-use crate::plan::{Code, Notice};
+use crate::map::spatial::{Nearby, envelope};
+use crate::map::{Map, PolygonKind};
+use crate::plan::ChoiceKind;
 
 pub(super) struct Leftovers {
     pub is_deleted: TiVec<FaceIndex, bool>,
-    /// The shapes in the layers that are no triangle or quadrilateral.
+    /// The shapes that are meant as polygons and are no triangle or quadrilateral.
     pub skipped: Vec<ShapeIndex>,
+    /// The strays that are not in a layer.
+    outside: Vec<Stray>,
 }
 
-pub(super) fn report(
+pub(super) fn sort_out(
     scene: &Scene<'_>,
     identities: &Identities<'_>,
+    state: Option<&Map>,
     sync_deletions: bool,
-    notices: &mut Vec<Notice>,
+    seen: &mut Vec<OfShape>,
 ) -> Leftovers {
-    let mut skipped = report_strays(scene, &identities.strays, notices);
+    let (flawed, outside): (Vec<Stray>, _) =
+        identities.strays.iter().partition(|stray| scene.shapes[stray.shape].layer.is_some());
+    let mut skipped: Vec<_> = flawed.iter().map(|stray| stray.shape).collect();
+    seen.extend(
+        skipped.iter().map(|&shape| OfShape::LeftOut { shape, why: Omission::Flawed(None) }),
+    );
+
     let unknown = PolygonKind::ALL.map(|kind| (kind, Unrecognised::of(scene, &skipped, kind)));
     let mut is_deleted: TiVec<_, _> = vec![false; scene.mesh.faces.len()].into();
     for (index, face) in scene.mesh.faces.iter_enumerated() {
-        let (label, kind) = (face.label(), face.kind());
-        let notice = if let Some(shape) = identities.shape_of(index) {
-            let Some(flaw) = scene.shapes[shape].flaw_as(face, &scene.mesh) else { continue };
-            skipped.push(shape);
-            let message =
-                format!("{label} {flaw}. It stays as it was, and its edits are not taken.");
-            let line = Some(scene.shapes[shape].line);
-            Notice { line, ..Notice::warning(Code::SkippedShape, message) }
+        if let Some(shape) = identities.shape_of(index) {
+            if scene.shapes[shape].flaw_as(face, &scene.mesh).is_some() {
+                skipped.push(shape);
+                seen.push(OfShape::LeftOut { shape, why: Omission::Flawed(Some(index)) });
+            }
+            continue;
+        }
+        let doubt = if !scene.layers.contains(&face.kind()) {
+            Some(MissingDoubt::LayerAbsent)
+        } else if unknown.iter().any(|(kind, it)| *kind == face.kind() && it.may_be(face)) {
+            Some(MissingDoubt::MaybeSkipped)
         } else {
-            let why = if !scene.layers.contains(&kind) {
-                format!(" Nor is the `{}` layer, so nothing in it is deleted.", kind.layer())
-            } else if unknown.iter().any(|(of, unknown)| *of == kind && unknown.may_be(face)) {
-                " It may be a shape that was skipped, so it is never deleted.".into()
-            } else if sync_deletions {
-                is_deleted[index] = true;
-                continue;
-            } else {
-                String::new()
-            };
-            let message = format!("{label} is not in the drawing and stays.{why}");
-            let warning = Notice::warning(Code::MissingPolygon, message);
-            if why.is_empty() { warning } else { warning.without_settings() }
+            None
         };
-        notices.push(notice.at(centre(&face.ring)).about(face.id));
+        let is_wanted = sync_deletions || scene.chosen.for_polygon(ChoiceKind::Delete, face.id);
+        let is_gone_already = state.is_some_and(|state| state.listed_polygon(face.id).is_none());
+        if is_gone_already || is_wanted && doubt.is_none() {
+            is_deleted[index] = true;
+        } else {
+            seen.push(OfShape::Missing { face: index, doubt });
+        }
     }
     skipped.sort_by_cached_key(|&shape| scene.shapes[shape].order());
-    Leftovers { is_deleted, skipped }
+    Leftovers { is_deleted, skipped, outside }
 }
 
-/// Gives those that are skipped for a flaw.
-fn report_strays(
-    scene: &Scene<'_>,
-    strays: &[Stray],
-    notices: &mut Vec<Notice>,
-) -> Vec<ShapeIndex> {
-    let mesh = &scene.mesh;
-    let centres =
-        LazyCell::new(|| SpatialHash::new(mesh.faces.iter().map(|f| (centre(&f.ring), ()))));
-    // Heat maps and spare copies are no edits. A polygon on the mesh's points, or with a face's
-    // name, may be one, unless it lies just where a face does.
-    let looks_meant = |stray: &Stray, vertices: &[Point]| {
-        let is_on_points = || {
-            (3..=4).contains(&vertices.len())
-                && vertices.iter().filter(|vertex| mesh.has_point_at(**vertex)).count() >= 2
-        };
-        (stray.namesake.is_some() || is_on_points())
-            && centres.at(centre(vertices)).next().is_none()
-    };
-    let (mut skipped, mut artwork) = (Vec::new(), Vec::new());
-    for stray in strays {
-        let shape = &scene.shapes[stray.shape];
-        let (called, vertices) = (|| shape.describe(), shape.vertices());
-        let notice = if let Some(Err(flaw)) = shape.layer.map(|kind| shape.corners(kind, mesh)) {
-            skipped.push(stray.shape);
-            Notice::warning(Code::SkippedShape, format!("{} {flaw}. It is left out.", called()))
-        } else if looks_meant(stray, vertices) {
-            let message = format!(
-                "{} is in neither the `zones` nor the `triangles` layer, and is left out.",
-                called()
-            );
-            Notice::warning(Code::IgnoredShape, message)
-        } else {
-            artwork.push(shape);
-            continue;
-        };
-        let notice = Notice { line: Some(shape.line), ..notice };
-        notices.push(if vertices.is_empty() { notice } else { notice.at(centre(vertices)) });
+impl Leftovers {
+    /// Tells artwork from polygons that were left in the wrong place, and gives those of them that
+    /// may be a piece cut off a face.
+    ///
+    /// Heat maps, spare copies and the walls of a floor plan are no edits. A shape with a face's
+    /// name, or on two of the mesh's points, may be one, unless it lies where a face does. Walls
+    /// pass near points all the time, so a near miss counts only at a point that faces have left.
+    pub fn pieces_outside(
+        &self,
+        scene: &Scene<'_>,
+        tallies: &[Tally],
+        seen: &mut Vec<OfShape>,
+    ) -> Vec<ShapeIndex> {
+        if self.outside.is_empty() {
+            return Vec::new();
+        }
+        let vacated = tallies.iter().filter(|tally| tally.unanimous().is_some());
+        let vacated = Nearby::new(vacated.map(|tally| (scene.mesh.positions[tally.point], ())));
+        let mut pieces = Vec::new();
+        for &Stray { shape, has_known_name } in &self.outside {
+            let vertices = scene.shapes[shape].vertices();
+            let is_on_points =
+                || vertices.iter().filter(|it| scene.mesh.has_point_at(**it)).count() >= 2;
+            let is_at_a_drag =
+                || vertices.iter().any(|it| vacated.any_within(*it, scene.by_hand()));
+            let is_piece = scene.may_be_a_piece(shape) && (is_on_points() || is_at_a_drag());
+            let is_meant = is_piece || has_known_name && scene.faces_under(shape).next().is_none();
+            let why = if is_meant { Omission::OutsideLayers } else { Omission::Artwork };
+            seen.push(OfShape::LeftOut { shape, why });
+            pieces.extend(is_piece.then_some(shape));
+        }
+        pieces.sort_by_cached_key(|&shape| scene.shapes[shape].order());
+        pieces
     }
-    if !artwork.is_empty() {
-        // A zone that was drawn in the wrong layer is found by its name.
-        let is_like_zone = |shape: &&&Shape<'_>| shape.vertices().len() == 4;
-        let zones = artwork.iter().filter(is_like_zone);
-        let mut names: Vec<_> = zones.filter_map(|shape| Some(shape.name?.typed())).collect();
-        names.sort_unstable();
-        let advice = match names.len() {
-            0 => String::new(),
-            _ => format!(
-                " To make a zone of {}, drag {} into a group in `zones`.",
-                short_list(&names),
-                agree(names.len(), "it", "them"),
-            ),
-        };
-        let artwork = artwork.len();
-        let message = format!(
-            "{} outside the `zones` and `triangles` layers {} taken for artwork, and ignored.{advice}",
-            count(artwork, "shape"),
-            agree(artwork, "is", "are"),
-        );
-        let nothing_is_read = scene.layers.is_empty() && mesh.faces.is_empty();
-        let notice = if nothing_is_read { Notice::warning } else { Notice::info };
-        notices.push(notice(Code::IgnoredShape, message));
-    }
-    skipped
 }
 
 /// Where a layer has skipped shapes that no name ties to a face.
@@ -155,7 +130,7 @@ impl<'a> Unrecognised<'a> {
 
     fn may_be(&self, face: &Face<'_>) -> bool {
         let Point { x, y } = centre(&face.ring);
-        let near = |corner: &Point| self.remnants.items(*corner, JITTER).take(MAX_NEIGHBOURS);
+        let near = |corner: &Point| self.remnants.items(*corner, JITTER).take(MAX_ON_A_SPOT);
         let is_remnant = |vertices: &[Point]| {
             vertices.len() > 1 && vertices.iter().all(|vertex| has_vertex_at(&face.ring, *vertex))
         };

@@ -1,12 +1,14 @@
 //! The snapshot with its references resolved to indices.
 
-use std::cell::OnceCell;
+use std::cell::{Cell, OnceCell};
 
 use kurbo::Point;
 use smallvec::SmallVec;
 use typed_index_collections::TiVec;
 
 use super::index::{FaceIndex, PointIndex};
+use super::tolerances::MAX_ON_A_SPOT;
+use crate::map::geometry::cell;
 use crate::map::spatial::{Nearby, SpatialHash};
 use crate::map::{Map, PointId, Polygon, PolygonId, PolygonKind};
 use crate::plan::PolygonRef;
@@ -24,6 +26,7 @@ pub(super) struct Mesh<'a> {
     incident_starts: Vec<usize>,
     grid: OnceCell<SpatialHash<PointIndex>>,
     tree: OnceCell<Nearby<PointIndex>>,
+    cap_reached: Cell<Option<Point>>,
 }
 
 /// A polygon of the snapshot.
@@ -64,8 +67,8 @@ impl<'a> Mesh<'a> {
                 incident[*start] = index;
             }
         }
-        let (grid, tree) = (OnceCell::new(), OnceCell::new());
-        Self { map, faces, ids, positions, incident, incident_starts, grid, tree }
+        let (grid, tree, cap_reached) = Default::default();
+        Self { map, faces, ids, positions, incident, incident_starts, grid, tree, cap_reached }
     }
 
     /// The faces that have the point as a corner.
@@ -77,7 +80,35 @@ impl<'a> Mesh<'a> {
     /// The points at a position, to the pixel.
     pub fn points_at(&self, position: Point) -> impl Iterator<Item = PointIndex> {
         let grid = self.grid.get_or_init(|| SpatialHash::new(self.located()));
-        grid.at(position).copied()
+        self.capped(grid.at(position).copied(), MAX_ON_A_SPOT, position)
+    }
+
+    /// The first `cap` results of a search near `at`. Asking for more is noted.
+    pub fn capped<T>(
+        &self,
+        search: impl Iterator<Item = T>,
+        cap: usize,
+        at: Point,
+    ) -> impl Iterator<Item = T> {
+        search.enumerate().map_while(move |(index, result)| {
+            if index < cap {
+                return Some(result);
+            }
+            self.note_cap(at);
+            None
+        })
+    }
+
+    /// Of several places the leftmost is kept, whatever the order of the searches.
+    pub fn note_cap(&self, at: Point) {
+        if self.cap_reached.get().is_none_or(|other| cell(at) < cell(other)) {
+            self.cap_reached.set(Some(at));
+        }
+    }
+
+    /// A place where a search was cut short.
+    pub fn cap_reached(&self) -> Option<Point> {
+        self.cap_reached.get()
     }
 
     pub fn has_point_at(&self, position: Point) -> bool {

@@ -1,5 +1,4 @@
-//! A snapshot and a drawing to a plan. [`read_edits`] has the steps, in the order of
-//! `docs/rules.md`.
+//! A snapshot and a drawing to a plan. [`read`] has the steps, in the order of `docs/rules.md`.
 //!
 //! A *face* is a polygon of the snapshot, and has *corners*, each on a shared *point*. A *shape* is
 //! an outline in the drawing, and has *vertices*.
@@ -8,8 +7,9 @@ mod additions;
 mod alignment;
 mod anchors;
 mod audit;
+mod choices;
 mod clusters;
-mod file_notices;
+mod files;
 mod frame;
 mod identity;
 mod index;
@@ -18,23 +18,29 @@ mod labels;
 mod leftovers;
 mod mesh;
 mod names;
+mod observations;
 mod options;
 mod pairing;
 mod places;
 mod resolutions;
 mod scene;
 mod shape;
+mod tolerances;
 mod votes;
+mod wording;
+
+use indexmap::IndexSet;
 
 pub use options::{Frame, Options};
 
 use crate::base::error::{Error, Result};
 use crate::map::Map;
-use crate::plan::{self, Change, Code, Draft, Edit, Notice, Plan, Tolerances};
+use crate::plan::{self, Change, ChoiceKind, Draft, Edit, Merge, Notice, Offer, Plan, Tolerances};
 use crate::svg::Drawing;
 use anchors::Anchors;
-use leftovers::Leftovers;
+use choices::Chosen;
 use names::NameIndex;
+use observations::{Observations, OfFile, OfPoint};
 use places::Places;
 use scene::Scene;
 
@@ -43,13 +49,12 @@ use scene::Scene;
 /// The snapshot is the map as it was exported: usually [`Drawing::snapshot`].
 ///
 /// # Errors
-/// When a distance is in metres, and neither the map nor the options give a scale.
+/// When a distance is in metres, and neither the map nor the options give a scale. When one of
+/// the options' choices is not on offer.
 pub fn diff(snapshot: &Map, drawing: &Drawing, options: &Options) -> Result<Plan> {
     let tolerances = options.tolerances([snapshot]).map_err(|error| drawing.name_file(error))?;
-    let maps = Maps { as_exported: snapshot, snapshot, state: None };
-    let (edits, notices) = read_edits(maps, drawing, options, tolerances);
-    let drafts = edits.into_iter().map(Draft::from).collect();
-    Ok(with_colours(Plan::assemble(drafts, notices, snapshot, snapshot, tolerances), drawing))
+    let names = NameIndex::new(snapshot);
+    Task { drawing, snapshot, names, state: None, options, tolerances }.plan()
 }
 
 /// Like [`diff`], for a state that may have changed since the export. The plan applies to the
@@ -66,24 +71,9 @@ pub fn diff_against(
     expect_same_floor(snapshot, state)?;
     let tolerances =
         options.tolerances([snapshot, state]).map_err(|error| drawing.name_file(error))?;
-    let rekeyed = snapshot.keyed_like(state);
-    let (as_exported, snapshot) = (snapshot, rekeyed.as_ref().unwrap_or(snapshot));
-    let maps = Maps { as_exported, snapshot, state: Some(state) };
-    let (edits, mut notices) = read_edits(maps, drawing, options, tolerances);
-    let drafts = plan::rebase(edits, snapshot, state, options.prefer, tolerances, &mut notices);
-    if std::ptr::eq(snapshot, state) && drawing.lacks_manifest {
-        let message = "The drawing has no manifest, so it is compared with the state. What the \
-                       app changed since the export shows as an edit back.";
-        notices.push(Notice::info(Code::SnapshotFromState, message.into()));
-    }
-    Ok(with_colours(Plan::assemble(drafts, notices, snapshot, state, tolerances), drawing))
-}
-
-/// A saved plan must give a new group the colour that it was drawn in, as its drawing would.
-fn with_colours(mut plan: Plan, drawing: &Drawing) -> Plan {
-    let groups = plan.changes().iter().filter_map(Change::new_group);
-    plan.body.group_colours = drawing.artwork().colours_of(groups);
-    plan
+    let (names, rekeyed) = (NameIndex::new(snapshot), snapshot.keyed_like(state));
+    let snapshot = rekeyed.as_ref().unwrap_or(snapshot);
+    Task { drawing, snapshot, names, state: Some(state), options, tolerances }.plan()
 }
 
 fn expect_same_floor(snapshot: &Map, state: &Map) -> Result<()> {
@@ -97,58 +87,136 @@ fn expect_same_floor(snapshot: &Map, state: &Map) -> Result<()> {
     Err(state.name_file(Error::usage(cause, "Name the state of the floor that was exported.")))
 }
 
-struct Maps<'a> {
-    /// The names in the drawing are this map's.
-    as_exported: &'a Map,
-    /// The same, but for the keys that the state has changed.
+/// All the inputs of a diff.
+struct Task<'a> {
+    drawing: &'a Drawing,
+    /// With the keys that the state has for its polygons.
     snapshot: &'a Map,
+    /// As they were exported, and so as the drawing has them.
+    names: NameIndex<'a>,
     state: Option<&'a Map>,
+    options: &'a Options,
+    tolerances: Tolerances,
 }
 
-fn read_edits(
-    Maps { as_exported, snapshot, state }: Maps<'_>,
-    drawing: &Drawing,
-    options: &Options,
-    tolerances: Tolerances,
-) -> (Vec<Edit>, Vec<Notice>) {
-    let (canvas, names, mut notices) = (&drawing.canvas, NameIndex::new(as_exported), Vec::new());
-    let mut scene = Scene::new(snapshot, canvas, &names, tolerances);
+/// What the rules made of the drawing.
+struct Reading {
+    /// To the snapshot.
+    edits: Vec<Edit>,
+    seen: Observations,
+}
 
-    // Where is the map on the canvas?
-    let frame = frame::choose(&scene, canvas, &names, options.frame, &mut notices);
-    scene.settle(frame);
-    notices.extend(shape::notices(&scene.shapes));
-    notices.extend(file_notices::notices(drawing, snapshot, state, frame));
+impl Task<'_> {
+    /// A choice counts only if the plan without it offers it. So the drawing is read with none,
+    /// then with those on offer, and so on until all are taken.
+    fn plan(&self) -> Result<Plan> {
+        let wanted: IndexSet<_> = self.options.choices.iter().map(String::as_str).collect();
+        let (mut wanted, mut chosen) = (Vec::from_iter(wanted), Chosen::default());
+        loop {
+            let (plan, offers) = {
+                let mut seen = Observations::default();
+                let scene = self.scene(&chosen, &mut seen);
+                self.conclude(&scene, read(self, &scene, seen))
+            };
+            if wanted.is_empty() {
+                return Ok(plan);
+            }
+            wanted =
+                chosen.take(&wanted, &plan, &offers).map_err(|it| self.drawing.name_file(it))?;
+        }
+    }
+
+    /// Finds the map on the canvas.
+    fn scene<'s>(&'s self, chosen: &'s Chosen, seen: &mut Observations) -> Scene<'s> {
+        let Self { drawing, snapshot, ref names, state, options, tolerances } = *self;
+        let mut scene = Scene::new(snapshot, &drawing.canvas, names, tolerances, chosen);
+        let frame = frame::choose(&scene, &drawing.canvas, names, options.frame, &mut seen.file);
+        scene.settle(frame);
+        seen.file.extend(files::observe(drawing, snapshot, state, frame));
+        if drawing.lacks_manifest && state.is_some_and(|state| std::ptr::eq(snapshot, state)) {
+            seen.file.push(OfFile::SnapshotFromState);
+        }
+        scene
+    }
+
+    /// Merges the edits with the state, puts all into words, and has the plan audited.
+    fn conclude(&self, scene: &Scene<'_>, reading: Reading) -> (Plan, Vec<Offer>) {
+        let Self { snapshot, ref names, state, options, tolerances, .. } = *self;
+        let Reading { edits, mut seen } = reading;
+        let (drafts, mut notices) = self.merge(scene, edits.clone(), &mut seen);
+        let (worded, offers) = wording::words(scene, state, &seen);
+        notices.extend(worded);
+        let target = state.unwrap_or(snapshot);
+        let mut plan = Plan::assemble(drafts, notices, &offers, snapshot, target, tolerances);
+        // A saved plan must give a new group the colour that it was drawn in, as its drawing would.
+        let groups = plan.changes().iter().filter_map(Change::new_group);
+        plan.body.group_colours = self.drawing.artwork().colours_of(groups);
+
+        let (seen, edits) = (&seen, &edits[..]);
+        let case = audit::Case { scene, names, options, seen, edits, state, plan: &plan };
+        let breaches = audit::breaches(&case).into_iter();
+        let breaches = breaches.map(|breach| wording::breach(scene, breach)).collect();
+        (plan.with_notices(breaches), offers)
+    }
+
+    fn merge(
+        &self,
+        scene: &Scene<'_>,
+        edits: Vec<Edit>,
+        seen: &mut Observations,
+    ) -> (Vec<Draft>, Vec<Notice>) {
+        let mut notices = Vec::new();
+        let Some(state) = self.state else {
+            return (edits.into_iter().map(Draft::from).collect(), notices);
+        };
+        let missing = seen.missing_faces().map(|face| scene.mesh.faces[face].id).collect();
+        let (maps, prefer) = ([self.snapshot, state], self.options.prefer);
+        let Merge { mut drafts, nudges } =
+            plan::rebase(edits, &missing, maps, prefer, self.tolerances, &mut notices);
+        for nudge in nudges {
+            if scene.chosen.for_point(ChoiceKind::Nudge, &nudge.point.id) {
+                drafts.push(Edit::moving(nudge.point, nudge.from, nudge.to).into());
+            } else {
+                seen.points.push(OfPoint::NudgedSinceState(nudge));
+            }
+        }
+        (drafts, notices)
+    }
+}
+
+fn read(task: &Task<'_>, scene: &Scene<'_>, mut seen: Observations) -> Reading {
+    let Task { ref names, state, options, .. } = *task;
 
     // Which shape is which face, and which vertex is which corner?
-    let identities = identity::identify(&scene, &names, &mut notices);
-    let drawn = pairing::pair(&scene, |face| identities.shape_of(face));
-    let Leftovers { is_deleted, skipped } =
-        leftovers::report(&scene, &identities, options.sync_deletions, &mut notices);
+    let identities = identity::identify(scene, names, &mut seen.shapes);
+    let drawn = pairing::pair(scene, |face| identities.shape_of(face));
+    let leftovers =
+        leftovers::sort_out(scene, &identities, state, options.sync_deletions, &mut seen.shapes);
+    let is_deleted = &leftovers.is_deleted;
 
     // Which points move, and which do faces leave?
-    let tallies = votes::count(&scene, &drawn, &is_deleted, &mut notices);
-    let mut anchors = Anchors::new(&scene, &tallies);
+    let votes = votes::count(scene, &drawn, is_deleted, &identities.new_shapes, &mut seen.points);
+    let pieces = leftovers.pieces_outside(scene, &votes.tallies, &mut seen.shapes);
+    let mut anchors = Anchors::new(scene, &votes.tallies);
     if let Some(state) = state {
-        anchors.by_state(state, options.prefer, &is_deleted, &identities.new_shapes);
+        anchors.by_state(state, options.prefer, is_deleted, &identities.new_shapes);
     }
     anchors.by_new_shapes(&identities.new_shapes);
-    anchors.by_skipped_shapes(&skipped);
-    anchors.by_coincident_points(&is_deleted);
+    anchors.by_unused_shapes(&leftovers.skipped, scene.exact());
+    anchors.by_unused_shapes(&pieces, scene.by_hand());
+    anchors.by_coincident_points(is_deleted);
     anchors.by_arrivals();
     let anchors = anchors.found;
-    let resolutions = resolutions::decide(&scene, &drawn, tallies, &anchors, &mut notices);
+    let resolutions = resolutions::decide(scene, &drawn, votes, &anchors, &mut seen.points);
 
     // The edits.
-    let mut places = Places::after(&scene, &resolutions, &is_deleted);
-    let mut edits = labels::edits(&scene, &identities, &mut notices);
-    let deleted = scene.mesh.faces.iter().zip(&is_deleted).filter(|(_, is_deleted)| **is_deleted);
+    let mut places = Places::after(scene, &drawn, &resolutions, is_deleted);
+    let mut edits = labels::edits(scene, &identities, &mut seen.shapes);
+    let deleted = scene.mesh.faces.iter().zip(is_deleted).filter(|(_, is_deleted)| **is_deleted);
     edits.extend(deleted.map(|(face, _)| Edit::Delete { polygon: face.reference() }));
-    edits.extend(
-        resolutions.into_iter().map(|resolution| places.carry_out(resolution, &mut notices)),
-    );
-    edits.extend(additions::edits(&scene, &identities, &drawn, state, &mut places, &mut notices));
-
-    notices.extend(audit::breaches(&scene, &edits, &notices));
-    (edits, notices)
+    for resolution in resolutions {
+        edits.push(places.carry_out(resolution, &mut seen.points));
+    }
+    edits.extend(additions::edits(scene, &identities, state, &mut places, &mut seen));
+    Reading { edits, seen }
 }

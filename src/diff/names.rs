@@ -6,6 +6,7 @@ use foldhash::HashMap;
 use smallvec::{SmallVec, smallvec};
 
 use super::index::FaceIndex;
+use super::tolerances::MAX_COPY_MARKS;
 use crate::map::code_id::comparable;
 use crate::map::{Map, PolygonKind};
 use crate::svg::{Name, without_copy_mark};
@@ -52,21 +53,36 @@ impl<'a> NameIndex<'a> {
         self.exact.get(&kind).and_then(|names| names.get(name)).map_or(&[], Faces::as_slice)
     }
 
-    /// The faces whose name this is, plus an editor's mark for a copy.
-    pub fn originals(&self, kind: PolygonKind, name: &Name) -> impl Iterator<Item = FaceIndex> {
-        const MAX_MARKS: usize = 4;
+    pub fn is_empty(&self) -> bool {
+        self.exact.is_empty()
+    }
+
+    /// The faces whose name this is, plus an editor's mark for a copy: a set for each reading.
+    pub fn originals(&self, kind: PolygonKind, name: &Name) -> impl Iterator<Item = &[FaceIndex]> {
+        if kind == PolygonKind::Zone && name.ends_in_typed_number() {
+            return Vec::new().into_iter();
+        }
         let code = comparable(&name.decoded());
-        let is_mark = |marked: &str, stem: &str| {
-            name.may_end_in_copy_digit() || marked[stem.len()..].starts_with('-')
-        };
-        let unmarked = |marked| without_copy_mark(marked).filter(|stem| is_mark(marked, stem));
-        let stems = std::iter::successors(unmarked(&code), |stem| unmarked(stem)).take(MAX_MARKS);
+        let mut stems = Vec::new();
         // Affinity appends a bare digit, even to a name that ends in one.
-        let less_a_digit = code
-            .strip_suffix(|c: char| c.is_ascii_digit())
-            .filter(|_| name.may_end_in_copy_digit());
-        let stems: Vec<_> = less_a_digit.into_iter().chain(stems).map(str::to_owned).collect();
-        stems.into_iter().flat_map(move |stem| self.with_code(kind, stem).iter().copied())
+        stems.extend(code.strip_suffix(|c: char| c.is_ascii_digit()).map(|stem| (stem, true)));
+        let mut marked = code.as_str();
+        while let Some(stem) = without_copy_mark(marked).filter(|_| stems.len() <= MAX_COPY_MARKS) {
+            stems.push((stem, !marked[stem.len()..].starts_with('-')));
+            marked = stem;
+        }
+        let mut originals = Vec::new();
+        for (stem, is_bare) in stems {
+            let faces = self.with_code(kind, stem.to_owned());
+            // Illustrator appends a bare digit too, but only to tell namesakes apart.
+            let tells_namesakes_apart = faces.len() > 1 && !name.is_verbatim();
+            if !faces.is_empty()
+                && (!is_bare || name.may_end_in_copy_digit() || tells_namesakes_apart)
+            {
+                originals.push(faces);
+            }
+        }
+        originals.into_iter()
     }
 
     fn with_code(&self, kind: PolygonKind, code: String) -> &[FaceIndex] {

@@ -21,6 +21,8 @@ pub struct Options {
     pub prefer: Option<Prefer>,
     /// Where the map lies on the canvas, for a drawing that leaves this open.
     pub frame: Option<Frame>,
+    /// The ids of the [choices](crate::Plan::choices) to take.
+    pub choices: Vec<String>,
 }
 
 /// How to find the map on a canvas that has no floor plan.
@@ -42,6 +44,7 @@ impl Default for Options {
             sync_deletions: false,
             prefer: None,
             frame: None,
+            choices: Vec::new(),
         }
     }
 }

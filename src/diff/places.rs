@@ -1,26 +1,31 @@
 //! The points as they will be after the moves, and the new ones made so far.
 
+use std::cell::OnceCell;
+
 use foldhash::HashSet;
 use kurbo::Point;
 use typed_index_collections::{TiSlice, TiVec};
 
-use super::clusters::Cluster;
 use super::index::{FaceIndex, PointIndex};
-use super::resolutions::{Reach, Resolution};
-use super::scene::{MAX_NEIGHBOURS, Scene};
-use crate::base::words::{agree, short_list};
-use crate::map::geometry::{JITTER, cell, round_position};
-use crate::map::spatial::Nearby;
-use crate::map::{Distance, Map, PointId, derived_uuid};
-use crate::plan::{Code, Corner, Departure, Edit, Notice, PointRef, PolygonRef, Staying};
+use super::observations::{Landing, OfPoint};
+use super::pairing::Drawn;
+use super::resolutions::Resolution;
+use super::scene::Scene;
+use super::tolerances::MAX_CANDIDATES;
+use crate::map::geometry::{JITTER, cell, round_position, within};
+use crate::map::spatial::{Nearby, SpatialHash};
+use crate::map::{Map, PointId, derived_uuid};
+use crate::plan::{ChoiceKind, Corner, Departure, Edit, PointRef, Staying};
 
 pub(super) struct Places<'a> {
     scene: &'a Scene<'a>,
     positions: TiVec<PointIndex, Point>,
     /// How many faces keep each point.
     uses: TiVec<PointIndex, usize>,
+    /// The points that are drawn a little off their place, by where they are drawn.
+    drawn_off: SpatialHash<PointIndex>,
     /// The points that moved. The mesh finds the others.
-    moved: std::cell::OnceCell<Nearby<PointIndex>>,
+    moved: OnceCell<Nearby<PointIndex>>,
     made: Nearby<Corner>,
     /// The first groups of the ids given out: people and triangle keys tell ids apart by them.
     short_ids: HashSet<String>,
@@ -44,78 +49,111 @@ impl Candidate {
 impl<'a> Places<'a> {
     pub fn after(
         scene: &'a Scene<'a>,
+        drawn: &Drawn,
         resolutions: &[Resolution],
         is_deleted: &TiSlice<FaceIndex, bool>,
     ) -> Self {
         let mesh = &scene.mesh;
         let kept = |point| mesh.faces_on(point).iter().filter(|&&face| !is_deleted[face]).count();
         let mut uses: TiVec<_, _> = mesh.ids.keys().map(kept).collect();
-        let mut positions = mesh.positions.clone();
-        for resolution in resolutions {
-            match resolution {
-                Resolution::Move { point, to } => positions[*point] = *to,
-                Resolution::Leave { point, cluster, .. } => uses[*point] -= cluster.voters.len(),
+        let (mut positions, mut leavers) = (mesh.positions.clone(), HashSet::default());
+        for &Resolution { point, ref cluster, moves, .. } in resolutions {
+            if moves {
+                positions[point] = cluster.position;
+            } else {
+                uses[point] -= cluster.voters.len();
+                leavers.extend(cluster.voters.iter().map(|&face| (face, point)));
             }
         }
-        let (moved, made, short_ids) = (Default::default(), Nearby::new([]), HashSet::default());
-        Self { scene, positions, uses, moved, made, short_ids }
+        let mut drawn_off = Vec::new();
+        for (index, face) in mesh.faces.iter_enumerated() {
+            for (&vertex, &point) in drawn[index].iter().flatten().zip(&face.points) {
+                if !within(vertex, positions[point], JITTER)
+                    && within(vertex, positions[point], scene.tolerances.threshold)
+                    && !leavers.contains(&(index, point))
+                {
+                    drawn_off.push((vertex, point));
+                }
+            }
+        }
+        let drawn_off = SpatialHash::new(drawn_off);
+        let (moved, made, short_ids) = (OnceCell::new(), Nearby::new([]), HashSet::default());
+        Self { scene, positions, uses, drawn_off, moved, made, short_ids }
     }
 
-    pub fn carry_out(&mut self, resolution: Resolution, notices: &mut Vec<Notice>) -> Edit {
+    /// Whether faces that leave make a split or an attach is settled when the plan is assembled.
+    pub fn carry_out(&mut self, mut resolution: Resolution, seen: &mut Vec<OfPoint>) -> Edit {
         let mesh = &self.scene.mesh;
-        match resolution {
-            Resolution::Move { point, to } => {
-                Edit::moving(PointRef::of(mesh.ids[point], mesh.map), mesh.positions[point], to)
-            }
-            Resolution::Leave { point, cluster, reach } => {
-                Edit::Split(self.departure(point, &cluster, reach, notices))
-            }
+        resolution.cluster.voters.sort_by_key(|&face| mesh.faces[face].id);
+        resolution.cluster.voters.dedup();
+        let Resolution { point, ref cluster, moves, .. } = resolution;
+        let (reference, from) = (PointRef::of(mesh.ids[point], mesh.map), mesh.positions[point]);
+        let to = self.landing(&resolution, seen);
+        if cluster.spread > JITTER {
+            let (faces, spread) = (cluster.voters.clone(), cluster.spread);
+            let (onto, at) = (to.point.id.clone(), to.position);
+            seen.push(OfPoint::Joined { point, faces, spread, onto, at });
         }
+        if moves {
+            seen.push(OfPoint::Moves { point });
+            return Edit::moving(reference, from, to.position);
+        }
+        if to.new {
+            seen.push(OfPoint::Splits { point });
+        }
+        let polygons = cluster.voters.iter().map(|&face| mesh.faces[face].reference()).collect();
+        Edit::Split(Departure { point: reference, from, to, polygons, staying: Staying::default() })
     }
 
-    /// Whether it is a split or an attach is settled when the plan is assembled.
-    fn departure(
-        &mut self,
-        point: PointIndex,
-        cluster: &Cluster,
-        reach: Reach,
-        notices: &mut Vec<Notice>,
-    ) -> Departure {
+    /// The point that the faces of the cluster end up on.
+    fn landing(&mut self, resolution: &Resolution, seen: &mut Vec<OfPoint>) -> Corner {
+        let &Resolution { point, ref cluster, moves, reach } = resolution;
         let mesh = &self.scene.mesh;
-        let mut polygons: Vec<_> =
-            cluster.voters.iter().map(|&face| mesh.faces[face].reference()).collect();
-        polygons.sort();
-        polygons.dedup();
-        let landed_on =
-            self.candidates(cluster.position, reach.furthest()).into_iter().find(|to| {
-                to.corner.point.id != *mesh.ids[point] && reach.takes(to.distance, !to.was_used)
-            });
-        notices.extend(landed_on.as_ref().and_then(|to| self.note_on_miss(&polygons, to)));
-        Departure {
-            point: PointRef::of(mesh.ids[point], mesh.map),
-            from: mesh.positions[point],
-            to: landed_on.map_or_else(|| self.make(cluster.position), |to| to.corner),
-            polygons,
-            staying: Staying::default(),
+        let mut near =
+            self.candidates(cluster.position, reach.furthest.max(self.scene.tolerances.snap));
+        near.retain(|other| other.corner.point.id != *mesh.ids[point]);
+        if reach.is_chosen {
+            near.retain(|other| self.is_joinable(resolution, other));
         }
+        let observed = |other: &Candidate| Landing {
+            point,
+            faces: cluster.voters.clone(),
+            near: other.corner.point.clone(),
+            at: other.corner.position,
+            distance: other.distance,
+        };
+        let taken = near.iter().find(|other| reach.takes(other.distance, !other.was_used));
+        if let Some(taken) = taken.filter(|_| !moves) {
+            if taken.distance > JITTER {
+                seen.push(OfPoint::Attached(observed(taken)));
+            }
+            return taken.corner.clone();
+        }
+        if let Some(missed) = near.iter().find(|other| self.is_joinable(resolution, other)) {
+            seen.push(OfPoint::Missed { landing: observed(missed), is_alone: reach.is_alone });
+        }
+        if moves { self.corner(point) } else { self.make(cluster.position) }
     }
 
-    fn note_on_miss(&self, polygons: &[PolygonRef], to: &Candidate) -> Option<Notice> {
-        (to.distance > JITTER).then(|| {
-            let labels: Vec<_> = polygons.iter().map(PolygonRef::label).collect();
-            let message = format!(
-                "{} {} was dragged to {} from {}, and is taken to be meant for it.",
-                agree(labels.len(), "A corner of", "The common corner of"),
-                short_list(&labels),
-                Distance::measured(to.distance, self.scene.tolerances.scale),
-                to.corner.point.name.as_deref().unwrap_or("another point"),
-            );
-            let note = Notice::info(Code::Attached, message).at(to.corner.position);
-            polygons.iter().take(MAX_NEIGHBOURS).fold(note, |note, face| note.about(&face.id))
-        })
+    /// Whether the corner may have been meant for the other point: it came nearer to it, and that
+    /// is a point of the map which none of its faces has already.
+    fn is_joinable(
+        &self,
+        Resolution { point, cluster, .. }: &Resolution,
+        other: &Candidate,
+    ) -> bool {
+        let mesh = &self.scene.mesh;
+        let Some(index) = mesh.map.points.get_index_of(&other.corner.point.id) else {
+            return false;
+        };
+        let index = PointIndex::from(index);
+        let before = mesh.positions[*point].distance(mesh.positions[index]);
+        other.distance + JITTER < before
+            && cluster.voters.iter().all(|&face| !mesh.faces[face].points.contains(&index))
     }
 
     /// The best few points within `limit`: the nearest first, then one in use, then the lower id.
+    /// A corner that is drawn off its point stands for that point.
     pub fn candidates(&self, position: Point, limit: f64) -> Vec<Candidate> {
         // A zone's other three corners can take at most three.
         const ENOUGH: usize = 4;
@@ -125,10 +163,13 @@ impl<'a> Places<'a> {
             let moved = self.positions.keys().filter(|&point| has_moved(point));
             Nearby::new(moved.map(|point| (self.positions[point], point)))
         });
-        let near_old_place = mesh.nearby().items(position, limit).take(ENOUGH * MAX_NEIGHBOURS);
-        let stayed = near_old_place.filter(|(_, point)| !has_moved(**point)).take(MAX_NEIGHBOURS);
+        let stayed = mesh.nearby().items(position, limit).take(ENOUGH * MAX_CANDIDATES);
+        let stayed = stayed.filter(|(_, point)| !has_moved(**point)).take(MAX_CANDIDATES);
+        let moved = moved.items(position, limit).take(MAX_CANDIDATES);
+        let drawn_off = self.drawn_off.at(position).min().map(|point| (JITTER, point));
+
         let mut near = Vec::new();
-        for (distance, &point) in stayed.chain(moved.items(position, limit).take(MAX_NEIGHBOURS)) {
+        for (distance, &point) in stayed.chain(moved).chain(drawn_off) {
             let (is_used, was_used) = (self.uses[point] > 0, !mesh.faces_on(point).is_empty());
             near.push(Candidate { distance, was_used, is_used, corner: self.corner(point) });
         }
@@ -141,18 +182,24 @@ impl<'a> Places<'a> {
             });
         }
         near.sort_by(|a, b| a.rank().cmp(&b.rank()));
-        near.truncate(ENOUGH);
+        near.truncate(ENOUGH + 1);
         near
     }
 
-    pub fn corner(&self, point: PointIndex) -> Corner {
+    /// Like [`Self::candidates`], less the points that new corners were chosen not to snap to.
+    pub fn snaps(&self, position: Point, limit: f64) -> Vec<Candidate> {
+        let mut near = self.candidates(position, limit);
+        near.retain(|Candidate { corner, distance, .. }| {
+            *distance <= JITTER
+                || !self.scene.chosen.for_point(ChoiceKind::Unsnap, &corner.point.id)
+        });
+        near
+    }
+
+    fn corner(&self, point: PointIndex) -> Corner {
         let mesh = &self.scene.mesh;
         let reference = PointRef::of(mesh.ids[point], mesh.map);
         Corner { point: reference, position: self.positions[point], new: false }
-    }
-
-    pub fn position(&self, point: PointIndex) -> Point {
-        self.positions[point]
     }
 
     pub fn make(&mut self, position: Point) -> Corner {

@@ -1,109 +1,185 @@
 //! Move, split or attach: what becomes of a point that faces have left.
 //!
 //! A point moves only if all its faces went to one place, nothing [anchors](super::anchors) it, and
-//! no point that stays is at that place. In every other case it stays, and keeps its calibration.
+//! no other point is drawn at that place. In every other case it stays, and keeps its calibration.
+
+use std::collections::BTreeMap;
 
 use foldhash::{HashMap, HashSet};
+use kurbo::Point;
 
 use super::anchors::Anchor;
 use super::clusters::Cluster;
 use super::index::PointIndex;
+use super::observations::OfPoint;
 use super::pairing::Drawn;
-use super::scene::{MAX_NEIGHBOURS, Scene};
-use super::votes::Tally;
-use crate::map::geometry::{JITTER, snap_distance, within};
+use super::scene::Scene;
+use super::tolerances::{BY_HAND, MAX_CANDIDATES, MAX_ON_A_SPOT, TWICE_ROUNDED};
+use super::votes::{Tally, Votes};
+use crate::map::geometry::{JITTER, cell, snap_distance, within};
 use crate::map::spatial::SpatialHash;
-use crate::plan::Notice;
+use crate::plan::ChoiceKind;
 
-/// A hand misses a point by up to this share of the snap distance.
-const BY_HAND: f64 = 0.25;
-
-pub(super) enum Resolution {
-    Move {
-        point: PointIndex,
-        to: kurbo::Point,
-    },
-    /// The point stays. The faces of the cluster take a point within reach, or get a new one.
-    Leave {
-        point: PointIndex,
-        cluster: Cluster,
-        reach: Reach,
-    },
+/// What becomes of the faces that left a point for one place.
+pub(super) struct Resolution {
+    pub point: PointIndex,
+    pub cluster: Cluster,
+    /// Whether the point goes with them. If not, they take a point within reach, or get a new one.
+    pub moves: bool,
+    pub reach: Reach,
 }
 
 /// How far from a point a dragged corner may land, and still be meant to lie on it.
 #[derive(Clone, Copy)]
 pub(super) struct Reach {
-    to_used: f64,
-    /// An unused point is not a corner of anything, so a wing may come near one by chance.
-    to_unused: f64,
+    pub furthest: f64,
+    /// Whether no other corner of its faces was dragged.
+    pub is_alone: bool,
+    /// Whether the reviewer chose to join it to the point that it missed.
+    pub is_chosen: bool,
 }
 
 impl Reach {
-    pub fn furthest(self) -> f64 {
-        self.to_used
-    }
-
+    /// An unused point is not a corner of anything, so a wing may come near one by chance.
     pub fn takes(self, distance: f64, is_unused: bool) -> bool {
-        distance <= if is_unused { self.to_unused } else { self.to_used }
+        let is_by_chance = is_unused && !self.is_alone && !self.is_chosen;
+        distance <= if is_by_chance { JITTER } else { self.furthest }
     }
 }
 
 pub(super) fn decide(
     scene: &Scene<'_>,
     drawn: &Drawn,
-    tallies: Vec<Tally>,
+    votes: Votes,
     anchors: &HashMap<PointIndex, Anchor>,
-    notices: &mut Vec<Notice>,
+    seen: &mut Vec<OfPoint>,
 ) -> Vec<Resolution> {
-    let mesh = &scene.mesh;
-    let dragged: HashSet<_> = tallies.iter().map(|tally| tally.point).collect();
-    let reach = |point: PointIndex, cluster: &Cluster| {
-        let (mut limit, mut is_alone) = (scene.tolerances.snap * BY_HAND, true);
-        for &face in &cluster.voters {
-            limit = snap_distance(drawn[face].as_deref().unwrap_or_default(), limit);
-            is_alone &= mesh.faces[face].points.iter().all(|p| *p == point || !dragged.contains(p));
-        }
-        let to_used = limit.max(JITTER);
-        Reach { to_used, to_unused: if is_alone { to_used } else { JITTER } }
-    };
-
-    let unanimous = tallies.iter().filter_map(|tally| Some((tally.point, tally.unanimous()?)));
-    let free: Vec<_> = unanimous.filter(|(point, _)| !anchors.contains_key(point)).collect();
-    let mut moving: HashSet<_> = free.iter().map(|(point, _)| *point).collect();
-    let staying = mesh.positions.iter_enumerated().filter(|(point, _)| !moving.contains(point));
-    let lands_on_stayer = |&&(point, cluster): &&(PointIndex, &Cluster)| {
-        let reach = reach(point, cluster);
-        let mut near = mesh.nearby().items(cluster.position, reach.furthest()).take(MAX_NEIGHBOURS);
-        near.any(|(distance, &other)| {
-            !moving.contains(&other) && reach.takes(distance, mesh.faces_on(other).is_empty())
-        })
-    };
-    let can_weld = staying.count() > 0;
-    let mut welded: Vec<_> =
-        free.iter().filter(|free| can_weld && lands_on_stayer(free)).map(|(p, _)| *p).collect();
-    // A welded point stays too, so the faces that land exactly on it are welded in turn.
-    if !welded.is_empty() {
-        let landings =
-            SpatialHash::new(free.iter().map(|(point, to)| (to.position, (*point, to.position))));
-        while let Some(point) = welded.pop() {
-            if moving.remove(&point) {
-                let was = mesh.positions[point];
-                let onto = landings.at(was).filter(|(_, to)| within(*to, was, scene.exact()));
-                welded.extend(onto.map(|(other, _)| *other).filter(|other| moving.contains(other)));
-            }
-        }
-    }
-
+    let dragged: HashSet<_> = votes.tallies.iter().map(|tally| tally.point).collect();
     let mut resolutions = Vec::new();
-    for Tally { point, clusters, .. } in tallies {
-        notices.extend(anchors.get(&point).and_then(|anchor| anchor.note(scene, point)));
-        for cluster in clusters {
-            resolutions.push(match moving.contains(&point) {
-                true => Resolution::Move { point, to: cluster.position },
-                false => Resolution::Leave { point, reach: reach(point, &cluster), cluster },
-            });
+    for tally in votes.tallies {
+        let point = tally.point;
+        let is_chosen = |kind| scene.is_chosen(kind, point);
+        let anchor = anchors.get(&point).filter(|_| !is_chosen(ChoiceKind::Move));
+        seen.extend(anchor.map(|&by| OfPoint::Anchored { point, by }));
+        let stays = anchor.is_some() || is_chosen(ChoiceKind::Keep) || is_chosen(ChoiceKind::Join);
+        let carrier = if stays { None } else { carrying_cluster(scene, &tally) };
+        for (index, cluster) in tally.clusters.into_iter().enumerate() {
+            let reach = reach(scene, drawn, &dragged, point, &cluster);
+            resolutions.push(Resolution { point, cluster, moves: carrier == Some(index), reach });
         }
     }
+
+    let mut held = landing_on_stayers(scene, &resolutions, &votes.nudged);
+    held.extend(meeting(scene, &resolutions, seen));
+    hold(scene, &mut resolutions, held);
     resolutions
+}
+
+/// Which of its clusters the point would move with: the only one, or by choice the largest.
+fn carrying_cluster(scene: &Scene<'_>, tally: &Tally) -> Option<usize> {
+    if scene.is_chosen(ChoiceKind::Move, tally.point) {
+        return (0..tally.clusters.len()).max_by_key(|&index| tally.clusters[index].voters.len());
+    }
+    tally.unanimous().map(|_| 0)
+}
+
+fn reach(
+    scene: &Scene<'_>,
+    drawn: &Drawn,
+    dragged: &HashSet<PointIndex>,
+    point: PointIndex,
+    cluster: &Cluster,
+) -> Reach {
+    let snap = scene.tolerances.snap;
+    // No corner may end up beyond the snap distance, and joining the cluster took some of that.
+    let (mut limit, mut is_alone) = ((snap * BY_HAND).min(snap - cluster.spread), true);
+    for &face in &cluster.voters {
+        limit = snap_distance(drawn[face].as_deref().unwrap_or_default(), limit);
+        is_alone &=
+            scene.mesh.faces[face].points.iter().all(|p| *p == point || !dragged.contains(p));
+    }
+    let is_chosen = scene.is_chosen(ChoiceKind::Join, point);
+    if is_chosen {
+        limit = snap;
+    } else if scene.is_chosen(ChoiceKind::Apart, point) {
+        limit = JITTER;
+    }
+    Reach { furthest: limit.max(JITTER), is_alone, is_chosen }
+}
+
+/// The moving points that land on a point that stays, or on where such a point is drawn.
+fn landing_on_stayers(
+    scene: &Scene<'_>,
+    resolutions: &[Resolution],
+    nudged: &SpatialHash<PointIndex>,
+) -> Vec<PointIndex> {
+    let mesh = &scene.mesh;
+    let moves = || resolutions.iter().filter(|it| it.moves);
+    let moving: HashSet<_> = moves().map(|it| it.point).collect();
+    if moving.len() == mesh.ids.len() {
+        return Vec::new();
+    }
+    let mut landing = Vec::new();
+    for &Resolution { point, ref cluster, reach, .. } in moves() {
+        let near = mesh.nearby().items(cluster.position, reach.furthest);
+        let is_on_a_point =
+            mesh.capped(near, MAX_CANDIDATES, cluster.position).any(|(distance, it)| {
+                !moving.contains(it) && reach.takes(distance, mesh.faces_on(*it).is_empty())
+            });
+        if is_on_a_point || nudged.at(cluster.position).any(|other| *other != point) {
+            landing.push(point);
+        }
+    }
+    landing
+}
+
+/// The moving points that land on one spot, having come from different ones. One corner was snapped
+/// onto the other, but the file does not tell which, and it costs nothing if neither moves.
+fn meeting(
+    scene: &Scene<'_>,
+    resolutions: &[Resolution],
+    seen: &mut Vec<OfPoint>,
+) -> Vec<PointIndex> {
+    let mesh = &scene.mesh;
+    let moves = || resolutions.iter().filter(|it| it.moves);
+    let landings = SpatialHash::new(moves().map(|it| (it.cluster.position, it)));
+    let mut spots: BTreeMap<_, (Point, Vec<PointIndex>)> = BTreeMap::new();
+    for &Resolution { point, ref cluster, .. } in moves() {
+        let here = || {
+            let here = landings.near(cluster.position, scene.exact());
+            mesh.capped(here, MAX_ON_A_SPOT, cluster.position)
+        };
+        let was = mesh.positions[point];
+        if here().any(|other| !within(mesh.positions[other.point], was, TWICE_ROUNDED)) {
+            let spot = here().map(|other| cell(other.cluster.position)).min();
+            spots.entry(spot).or_insert((cluster.position, Vec::new())).1.push(point);
+        }
+    }
+    let mut met = Vec::new();
+    for (at, points) in spots.into_values() {
+        met.extend(&points);
+        if !points.iter().any(|&point| scene.is_chosen(ChoiceKind::Move, point)) {
+            seen.push(OfPoint::Met { points, at });
+        }
+    }
+    met
+}
+
+/// Keeps these points from moving, and in turn those that land on their places.
+fn hold(scene: &Scene<'_>, resolutions: &mut [Resolution], mut held: Vec<PointIndex>) {
+    if held.is_empty() {
+        return;
+    }
+    let moves = || resolutions.iter().filter(|it| it.moves);
+    let mut moving: HashSet<_> = moves().map(|it| it.point).collect();
+    let landings = SpatialHash::new(moves().map(|it| (it.cluster.position, it.point)));
+    while let Some(point) = held.pop() {
+        if !scene.is_chosen(ChoiceKind::Move, point) && moving.remove(&point) {
+            let onto = landings.near(scene.mesh.positions[point], scene.exact());
+            held.extend(onto.filter(|other| moving.contains(other)));
+        }
+    }
+    for resolution in resolutions {
+        resolution.moves &= moving.contains(&resolution.point);
+    }
 }

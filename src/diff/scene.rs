@@ -5,17 +5,16 @@ use std::borrow::Cow;
 use kurbo::{Affine, Point};
 use typed_index_collections::TiVec;
 
-use super::index::{FaceIndex, ShapeIndex};
+use super::choices::Chosen;
+use super::index::{FaceIndex, PointIndex, ShapeIndex};
 use super::mesh::Mesh;
 use super::names::NameIndex;
 use super::shape::{self, Shape};
+use super::tolerances::{BY_HAND, MAX_CANDIDATES, MAX_WITNESSES};
 use crate::map::geometry::{JITTER, coincide};
 use crate::map::{Map, PolygonKind};
-use crate::plan::Tolerances;
+use crate::plan::{ChoiceKind, Tolerances};
 use crate::svg::Canvas;
-
-/// Only piles and fans have more candidates or neighbours, and there looking on is quadratic.
-pub(super) const MAX_NEIGHBOURS: usize = 16;
 
 pub(super) struct Scene<'a> {
     pub mesh: Mesh<'a>,
@@ -23,6 +22,7 @@ pub(super) struct Scene<'a> {
     /// The kinds whose layer the drawing has.
     pub layers: &'a [PolygonKind],
     pub tolerances: Tolerances,
+    pub chosen: &'a Chosen,
 }
 
 impl<'a> Scene<'a> {
@@ -32,9 +32,15 @@ impl<'a> Scene<'a> {
         canvas: &'a Canvas,
         names: &NameIndex<'_>,
         tolerances: Tolerances,
+        chosen: &'a Chosen,
     ) -> Self {
-        let shapes = shape::shapes(canvas, snapshot, names).into();
-        Self { mesh: Mesh::new(snapshot), shapes, layers: &canvas.layers, tolerances }
+        let mut shapes = shape::shapes(canvas, snapshot, names);
+        for shape in &mut shapes {
+            let taken = shape.untaken_name.take_if(|(name, _)| chosen.takes_name(&name.typed()));
+            shape.name = taken.map(|(name, _)| name).or(shape.name);
+        }
+        let (mesh, layers) = (Mesh::new(snapshot), &canvas.layers[..]);
+        Self { mesh, shapes: shapes.into(), layers, tolerances, chosen }
     }
 
     /// Brings the shapes into map pixels.
@@ -59,6 +65,38 @@ impl<'a> Scene<'a> {
         self.corners_as(shape, face).is_some_and(|corners| {
             coincide(&self.mesh.faces[face].ring, &corners, self.tolerances.threshold)
         })
+    }
+
+    /// The faces on whose place the shape lies, within the threshold. Some come twice.
+    pub fn faces_under(&self, shape: ShapeIndex) -> impl Iterator<Item = FaceIndex> {
+        let first = self.shapes[shape].vertices().first();
+        let near = first.into_iter().flat_map(|vertex| {
+            self.mesh.nearby().items(*vertex, self.tolerances.threshold).take(MAX_CANDIDATES)
+        });
+        let faces =
+            near.flat_map(|(_, point)| self.mesh.faces_on(*point).iter().take(MAX_WITNESSES));
+        faces.copied().filter(move |&face| self.is_in_place(shape, face))
+    }
+
+    /// Whether the shape could have been cut off a face: it is a polygon with two corners on
+    /// points, as nearly as a hand gets them, and it is no copy of a face.
+    pub fn may_be_a_piece(&self, shape: ShapeIndex) -> bool {
+        let vertices = self.shapes[shape].vertices();
+        let is_on_a_point =
+            |vertex: &&Point| self.mesh.nearby().any_within(**vertex, self.by_hand());
+        (3..=4).contains(&vertices.len())
+            && !self.shapes[shape].is_hidden
+            && vertices.iter().filter(is_on_a_point).count() >= 2
+            && self.faces_under(shape).next().is_none()
+    }
+
+    pub fn is_chosen(&self, kind: ChoiceKind, point: PointIndex) -> bool {
+        self.chosen.for_point(kind, self.mesh.ids[point])
+    }
+
+    /// How far a hand misses a point.
+    pub fn by_hand(&self) -> f64 {
+        (self.tolerances.snap * BY_HAND).max(JITTER)
     }
 
     pub fn changes_group(&self, shape: ShapeIndex, face: FaceIndex) -> bool {

@@ -5,14 +5,24 @@ use std::collections::BTreeMap;
 use kurbo::Point;
 use typed_index_collections::TiSlice;
 
+use super::alignment::has_vertex_at;
 use super::clusters::{Cluster, cluster};
+use super::identity::NewShape;
 use super::index::{FaceIndex, PointIndex};
+use super::observations::OfPoint;
 use super::pairing::Drawn;
 use super::scene::Scene;
-use crate::map::Distance;
+use super::tolerances::{MAX_ON_A_SPOT, MAX_WITNESSES, TWICE_ROUNDED};
 use crate::map::geometry::{JITTER, ROUNDING, cell, within};
-use crate::map::spatial::Nearby;
-use crate::plan::{Code, Notice, PointRef};
+use crate::map::spatial::{Nearby, SpatialHash};
+use crate::plan::ChoiceKind;
+
+pub(super) struct Votes {
+    /// In the order of the points' ids.
+    pub tallies: Vec<Tally>,
+    /// The points that faces stay on although they are drawn off them, by where they are drawn.
+    pub nudged: SpatialHash<PointIndex>,
+}
 
 /// The votes on a point that some face has left.
 pub(super) struct Tally {
@@ -32,14 +42,14 @@ impl Tally {
 
 type Vote = (FaceIndex, Point);
 
-/// The tallies in the order of the points' ids. A face that is missing or skipped votes to stay,
-/// and one that is deleted has no vote.
+/// A face that is missing or skipped votes to stay, and one that is deleted has no vote.
 pub(super) fn count(
     scene: &Scene<'_>,
     drawn: &Drawn,
     is_deleted: &TiSlice<FaceIndex, bool>,
-    notices: &mut Vec<Notice>,
-) -> Vec<Tally> {
+    new_shapes: &[NewShape],
+    seen: &mut Vec<OfPoint>,
+) -> Votes {
     let Scene { mesh, tolerances, .. } = scene;
     let mut dragged = BTreeMap::<PointIndex, Vec<Vote>>::new();
     for (index, face) in mesh.faces.iter_enumerated() {
@@ -50,14 +60,30 @@ pub(super) fn count(
         }
     }
 
-    let mut tallies = Vec::new();
+    let new_edges = NewEdges::of(scene, new_shapes);
+    let (mut tallies, mut nudged) = (Vec::new(), Vec::new());
     for (point, votes) in dragged {
         let was = mesh.positions[point];
-        let (edited, slight): (Vec<_>, Vec<_>) =
-            votes.into_iter().partition(|(_, now)| !within(was, *now, tolerances.threshold));
-        let mut clusters = cluster(&edited, tolerances.snap);
-        let stayers = join_nearest(slight, &mut clusters, was, tolerances.snap);
-        notices.extend(below_threshold(scene, point, &stayers, !clusters.is_empty()));
+        let (mut threshold, mut snap) = (tolerances.threshold, tolerances.snap);
+        let is_parted = new_edges.part(&votes);
+        if is_parted || scene.is_chosen(ChoiceKind::Nudge, point) {
+            threshold = scene.exact();
+        }
+        if is_parted || scene.is_chosen(ChoiceKind::Apart, point) {
+            snap = scene.exact();
+        }
+        let (edited, slight): (Vec<_>, Vec<_>) = votes
+            .into_iter()
+            .partition(|(_, now)| !within(was, *now, threshold) || new_edges.span(*now, was));
+        let mut clusters = cluster(&edited, snap);
+        let mut stayers = join_nearest(slight, &mut clusters, was, snap);
+        stayers.retain(|(_, now)| !within(was, *now, JITTER));
+        nudged.extend(stayers.iter().map(|(_, now)| (*now, point)));
+        let by_distance = |now: &Point| ((now.distance(was) * 100.0).round() as u64, cell(*now));
+        if let Some(to) = stayers.iter().map(|(_, now)| *now).max_by_key(by_distance) {
+            let faces = stayers.iter().map(|(face, _)| *face).collect();
+            seen.push(OfPoint::Nudged { point, to, faces, others_leave: !clusters.is_empty() });
+        }
         if !clusters.is_empty() {
             let voters = mesh.faces_on(point).iter().filter(|&&face| !is_deleted[face]).count();
             let leavers: usize = clusters.iter().map(|cluster| cluster.voters.len()).sum();
@@ -65,7 +91,30 @@ pub(super) fn count(
         }
     }
     tallies.sort_unstable_by_key(|tally| mesh.ids[tally.point]);
-    tallies
+    Votes { tallies, nudged: SpatialHash::new(nudged) }
+}
+
+/// The new shapes, by their vertices. Two spots that are corners of one new shape are meant to be
+/// two, however close they are: as when a thin piece is cut off a room.
+struct NewEdges<'a>(SpatialHash<&'a [Point]>);
+
+impl<'a> NewEdges<'a> {
+    fn of(scene: &'a Scene<'_>, new_shapes: &[NewShape]) -> Self {
+        let rings = new_shapes.iter().map(|new| scene.shapes[new.shape].vertices());
+        Self(SpatialHash::new(rings.flat_map(|ring| ring.iter().map(move |at| (*at, ring)))))
+    }
+
+    fn span(&self, from: Point, to: Point) -> bool {
+        let mut rings = self.0.at(from).take(MAX_ON_A_SPOT);
+        !within(from, to, TWICE_ROUNDED) && rings.any(|ring| has_vertex_at(ring, to))
+    }
+
+    /// Whether one spans two of the votes on a point.
+    fn part(&self, votes: &[Vote]) -> bool {
+        let spots = || votes.iter().take(MAX_WITNESSES).map(|(_, now)| *now);
+        spots()
+            .any(|from| self.0.at(from).next().is_some() && spots().any(|to| self.span(from, to)))
+    }
 }
 
 /// A drag of about the threshold must not tear the mesh: a vote just under it joins a cluster
@@ -81,29 +130,10 @@ fn join_nearest(slight: Vec<Vote>, clusters: &mut [Cluster], was: Point, snap: f
             Some((distance, &nearest)) if distance < now.distance(was) => {
                 let cluster: &mut Cluster = &mut clusters[nearest];
                 cluster.voters.push(voter);
+                cluster.spread = cluster.spread.max(distance);
             }
             _ => stayers.push((voter, now)),
         }
     }
     stayers
-}
-
-fn below_threshold(
-    scene: &Scene<'_>,
-    point: PointIndex,
-    stayers: &[Vote],
-    others_leave: bool,
-) -> Option<Notice> {
-    let (mesh, was) = (&scene.mesh, scene.mesh.positions[point]);
-    let by_distance = |now: &Point| ((now.distance(was) * 100.0).round() as u64, cell(*now));
-    let furthest = stayers.iter().map(|(_, now)| *now).max_by_key(by_distance);
-    let now = furthest.filter(|now| !within(was, *now, JITTER))?;
-    let distance = Distance::measured(was.distance(now), scene.tolerances.scale);
-    let faces: Vec<_> = stayers.iter().map(|(face, _)| mesh.faces[*face].reference()).collect();
-    let partly = if others_leave { " in the polygons that stay on it" } else { "" };
-    let message = format!(
-        "{} was dragged {distance}{partly}, which is within the threshold. It stays.",
-        PointRef::of(mesh.ids[point], mesh.map).to_start_a_sentence(&faces)
-    );
-    Some(Notice::info(Code::BelowThreshold, message).at(was).dragged_to(now))
 }

@@ -22,9 +22,28 @@ pub(crate) fn same_name(a: &str, b: &str) -> bool {
     a == b || Some(comparable(a)).is_some_and(|a| !a.is_empty() && a == comparable(b))
 }
 
-/// Whether two zones are in one group, or both in none.
+/// A spelling that all the spellings of a name share: its code ID, unless that is empty.
+pub(crate) fn name_key(name: &str) -> String {
+    let code = comparable(name);
+    if code.is_empty() { name.to_owned() } else { code }
+}
+
+/// The emoji and like signs in a name, which its code ID leaves out.
+pub(crate) fn symbols(name: &str) -> String {
+    // Below this are letters, accents, and typographic dashes and quotes.
+    const FIRST_SYMBOL: char = '\u{2190}';
+    name.chars().filter(|c| *c >= FIRST_SYMBOL && !c.is_alphanumeric()).collect()
+}
+
+/// Whether two zones are in one group, or both in none. An editor may drop an emoji, but never
+/// puts another in its place.
 pub(crate) fn same_group(a: Option<&str>, b: Option<&str>) -> bool {
-    same_name(a.map_or("", str::trim), b.map_or("", str::trim))
+    let [a, b] = [a, b].map(|group| group.map_or("", str::trim));
+    if a == b {
+        return true;
+    }
+    let [of_a, of_b] = [a, b].map(symbols);
+    same_name(a, b) && (of_a == of_b || of_a.is_empty() || of_b.is_empty())
 }
 
 #[cfg(test)]

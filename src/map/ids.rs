@@ -47,11 +47,7 @@ impl Map {
     pub(crate) fn polygon_ids_in(&self, other: &Self) -> NewIds<PolygonId> {
         let (mut lost, mut gained) = (self.lacking_in(other), other.lacking_in(self));
         let mut pairs = pair(&mut lost, &mut gained, |_, it| it.uuid().map(str::to_uppercase));
-        // An older export has only the first digits of a triangle's UUID, in its key.
-        pairs.extend(pair(&mut lost, &mut gained, |id, triangle| {
-            let digits = triangle.uuid().or(id.uuid_prefix())?.get(..8)?;
-            (id.kind == PolygonKind::Triangle).then(|| digits.to_uppercase())
-        }));
+        pairs.extend(pair(&mut lost, &mut gained, first_digits));
         pairs.extend(pair(&mut lost, &mut gained, |id, polygon| {
             let name = (id.kind == PolygonKind::Zone).then(|| comparable(polygon.label(id)));
             Some((polygon.sorted_points(), name))
@@ -127,6 +123,7 @@ impl Map {
         let mut new_keys = pair(&mut lost, &mut gained, |id, triangle| {
             triangle.uuid().filter(|_| !is_zone(id)).map(str::to_uppercase)
         });
+        new_keys.extend(pair(&mut lost, &mut gained, first_digits));
         new_keys.extend(pair(&mut lost, &mut gained, |id, zone| {
             is_zone(id).then(|| comparable(zone.label(id))).filter(|name| !name.is_empty())
         }));
@@ -138,13 +135,19 @@ impl Map {
         }
         let polygons = self.polygons().map(|(id, polygon)| {
             let (new_key, mut polygon) = (new_keys.get(id).copied(), polygon.clone());
-            if new_key.is_some() && polygon.name().is_none() {
+            if new_key.is_some() && polygon.name().is_none() && id.uuid_prefix().is_none() {
                 polygon.name = Nullable::Given(id.key().into());
             }
             (new_key.unwrap_or(id).clone(), polygon)
         });
         Some(Self { polygons: polygons.collect(), ..self.clone() })
     }
+}
+
+/// An older export has only the first digits of a triangle's UUID, in its key.
+fn first_digits(id: &PolygonId, triangle: &Polygon) -> Option<String> {
+    let digits = triangle.uuid().or(id.uuid_prefix())?.get(..8)?;
+    (id.kind == PolygonKind::Triangle).then(|| digits.to_uppercase())
 }
 
 /// Pairs off the polygons that are alone on their side in having some `mark`.

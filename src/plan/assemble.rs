@@ -4,9 +4,8 @@ use foldhash::HashMap;
 
 use super::outcome::users;
 use super::{
-    Body, Change, Code, Edit, Landmarks, Notice, Place, Plan, basis, checks, context, file, order,
+    Body, Change, Edit, Landmarks, Notice, Offer, Place, Plan, basis, checks, context, file, order,
 };
-use crate::map::geometry::cell;
 use crate::map::{Map, PointId, Scale};
 
 /// The distances that a plan was made with, in pixels.
@@ -34,12 +33,13 @@ impl Plan {
     pub(crate) fn assemble(
         drafts: Vec<Draft>,
         notices: Vec<Notice>,
+        offers: &[Offer],
         snapshot: &Map,
         target: &Map,
         tolerances: Tolerances,
     ) -> Self {
         let landmarks = Landmarks::of(target);
-        Self::unchecked(drafts, notices, snapshot, &landmarks, tolerances)
+        Self::unchecked(drafts, notices, offers, snapshot, &landmarks, tolerances)
             .checked(target, &landmarks)
     }
 
@@ -47,6 +47,7 @@ impl Plan {
     pub(super) fn unchecked(
         mut drafts: Vec<Draft>,
         mut notices: Vec<Notice>,
+        offers: &[Offer],
         snapshot: &Map,
         landmarks: &Landmarks<'_>,
         tolerances: Tolerances,
@@ -66,7 +67,6 @@ impl Plan {
                 place: Place::default(),
             });
         }
-        number_unaccounted_moves(&mut notices, &changes);
         notices.extend(checks::outdated_state(snapshot, target));
         link_corners(&mut changes, target);
         context::fill_in(&mut changes, users, target, landmarks);
@@ -89,28 +89,11 @@ impl Plan {
             gestures,
             skipped: Vec::new(),
             notices,
+            choices: Vec::new(),
         };
-        Self::new(body)
-    }
-}
-
-/// The audit runs before there are numbers, and names a move by the place that it starts from.
-fn number_unaccounted_moves(notices: &mut [Notice], changes: &[Change]) {
-    let is_unnumbered = |it: &&mut Notice| it.code == Code::UnaccountedMove && it.change.is_none();
-    let mut unnumbered = notices.iter_mut().filter(is_unnumbered).peekable();
-    if unnumbered.peek().is_none() {
-        return;
-    }
-    // Two points can lie on one place, and then each has its notice.
-    let mut moves: HashMap<_, Vec<usize>> = HashMap::default();
-    for change in changes.iter().rev() {
-        if let Some((_, from, _)) = change.edit.moved_point() {
-            moves.entry(cell(from)).or_default().push(change.number);
-        }
-    }
-    for notice in unnumbered {
-        let place = notice.at.map(|[x, y]| cell(kurbo::Point::new(x, y)));
-        notice.change = place.and_then(|place| moves.get_mut(&place)?.pop());
+        let mut plan = Self { body, file: None };
+        plan.offer(offers);
+        Self::new(plan.body)
     }
 }
 

@@ -13,6 +13,10 @@ pub(crate) enum Code {
     AmbiguousFrame,
     UnaccountedShape,
     UnaccountedMove,
+    UnaccountedLoss,
+    UnaccountedFrame,
+    UnaccountedLabel,
+    UnaccountedCorner,
     Degenerate,
     SelfIntersecting,
     OutdatedState,
@@ -22,6 +26,7 @@ pub(crate) enum Code {
     MissingPolygon,
     UndrawnPolygon,
     OutsideLayer,
+    SharedName,
     StateKept,
     ChangedSince,
     NotShown,
@@ -38,6 +43,10 @@ pub(crate) enum Code {
     FrameCorrected,
     MatchedByGeometry,
     AmbiguousReading,
+    SearchCapped,
+    HiddenShape,
+    Joined,
+    NearMiss,
     Attached,
     PointKept,
     CornerOnEdge,
@@ -58,6 +67,10 @@ impl Code {
             Self::AmbiguousFrame => "ambiguous-frame",
             Self::UnaccountedShape => "unaccounted-shape",
             Self::UnaccountedMove => "unaccounted-move",
+            Self::UnaccountedLoss => "unaccounted-loss",
+            Self::UnaccountedFrame => "unaccounted-frame",
+            Self::UnaccountedLabel => "unaccounted-label",
+            Self::UnaccountedCorner => "unaccounted-corner",
             Self::Degenerate => "degenerate",
             Self::SelfIntersecting => "self-intersecting",
             Self::OutdatedState => "outdated-state",
@@ -67,6 +80,7 @@ impl Code {
             Self::MissingPolygon => "missing-polygon",
             Self::UndrawnPolygon => "undrawn-polygon",
             Self::OutsideLayer => "outside-layer",
+            Self::SharedName => "shared-name",
             Self::StateKept => "state-kept",
             Self::ChangedSince => "changed-since",
             Self::NotShown => "not-shown",
@@ -83,6 +97,10 @@ impl Code {
             Self::FrameCorrected => "frame-corrected",
             Self::MatchedByGeometry => "matched-by-geometry",
             Self::AmbiguousReading => "ambiguous-reading",
+            Self::SearchCapped => "search-capped",
+            Self::HiddenShape => "hidden-shape",
+            Self::Joined => "joined",
+            Self::NearMiss => "near-miss",
             Self::Attached => "attached",
             Self::PointKept => "point-kept",
             Self::CornerOnEdge => "corner-on-edge",
@@ -98,12 +116,18 @@ impl Code {
 
     /// Whether it puts the whole plan in doubt, and so is shown above the changes.
     pub fn casts_doubt(self) -> bool {
-        matches!(self, Self::AmbiguousFrame | Self::OutdatedState | Self::MostPointsMove)
+        matches!(
+            self,
+            Self::AmbiguousFrame
+                | Self::UnaccountedFrame
+                | Self::OutdatedState
+                | Self::MostPointsMove
+        )
     }
 
     /// Whether it is about its change alone, and so goes when that is left out.
     pub fn goes_with_its_change(self) -> bool {
-        matches!(self, Self::Conflict | Self::UnaccountedMove)
+        matches!(self, Self::Conflict | Self::UnaccountedMove | Self::UnaccountedLoss)
     }
 
     /// Whether it is about the result, and so is found anew for each selection and state.
@@ -121,6 +145,7 @@ impl Code {
                 | OffMap
                 | CoincidentPoints
                 | UnseenPolygons
+                | SharedName
                 | ZonesNotInBackup
         )
     }

@@ -59,7 +59,7 @@ impl Plan {
         let drafts = edits(from, &to).into_iter().map(Draft::from).collect();
         let tolerances = Tolerances { threshold: 0.0, snap: 0.0, scale: from.scale() };
         let landmarks = Landmarks::of(from);
-        let mut plan = Self::unchecked(drafts, notices, from, &landmarks, tolerances);
+        let mut plan = Self::unchecked(drafts, notices, &[], from, &landmarks, tolerances);
         plan.body.purpose = Some(purpose);
         free_moves_of_deletions(&mut plan.body.changes);
         delete_points_last(&mut plan.body.changes, from);

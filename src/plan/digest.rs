@@ -1,5 +1,5 @@
 //! Short texts that stand for what a plan or a change does. They guard against slips, such as a
-//! choice by number that was made for an older save. They are no signatures.
+//! selection by number that was made for an older save. They are no signatures.
 
 use std::fmt::Write;
 
@@ -14,6 +14,9 @@ pub(super) fn of_plan(plan: &Plan) -> String {
     for (change, _) in plan.numbered() {
         text.number(change.number as i64);
         text.change(change);
+    }
+    for choice in plan.choices().iter().filter(|choice| choice.is_taken()) {
+        text.word(choice.id());
     }
     text.hash()
 }

@@ -5,6 +5,7 @@ mod assemble;
 mod basis;
 mod change;
 mod checks;
+mod choice;
 mod code;
 mod comparison;
 mod context;
@@ -31,6 +32,8 @@ pub use apply::Gate;
 pub(crate) use assemble::{Draft, Tolerances};
 pub use change::Change;
 pub(crate) use checks::geometry_faults;
+pub use choice::Choice;
+pub(crate) use choice::{ChoiceKind, Offer, Subject};
 pub(crate) use code::Code;
 pub(crate) use comparison::Purpose;
 pub(crate) use edit::{Addition, Departure, Edit, Staying};
@@ -41,7 +44,7 @@ pub use notice::Notice;
 pub(crate) use outcome::Outcome;
 pub(crate) use place::{Landmarks, Place};
 pub use rebase::Prefer;
-pub(crate) use rebase::{changed_in, rebase};
+pub(crate) use rebase::{Merge, Nudge, changed_in, rebase};
 pub(crate) use reference::{PointRef, PolygonRef};
 pub use selection::Selection;
 
@@ -76,7 +79,7 @@ pub(crate) struct Body {
     pub threshold_pixels: f64,
     /// Positions this close counted as one place.
     pub snap_pixels: f64,
-    /// Stands for the changes and their numbers, whichever of them are skipped.
+    /// Stands for the changes, their numbers and the choices taken, whichever changes are skipped.
     #[serde(default)]
     digest: String,
     /// What to do. The changes apply together, not one after another.
@@ -94,6 +97,9 @@ pub(crate) struct Body {
     leftover_zone_corners: Option<Vec<PointId>>,
     /// What a reviewer should know, the gravest first.
     pub notices: Vec<Notice>,
+    /// The second readings of the drawing: those that were taken, and those on offer.
+    #[serde(default)]
+    choices: Vec<Choice>,
     /// The polygons that the changes touch, as they were when the plan was made.
     basis: basis::Basis,
     /// Every zone of the map, since a backup holds none. Older plans do not have this.
@@ -115,9 +121,9 @@ impl Plan {
         plan
     }
 
-    /// Twelve hex digits that stand for what the changes do and how they are numbered. Neither a
-    /// [`Selection`] nor new calibration alters it. A choice made by number holds only for a plan
-    /// with the same digest.
+    /// Twelve hex digits that stand for what the changes do, how they are numbered, and which
+    /// [choices](Self::choices) were taken. Neither a [`Selection`] nor new calibration alters it.
+    /// A selection by number holds only for a plan with the same digest.
     pub fn digest(&self) -> &str {
         &self.body.digest
     }

@@ -34,6 +34,9 @@ pub struct Notice {
     /// The number of the change that it is about.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub(crate) change: Option<usize>,
+    /// The ids of the choices that would read it otherwise.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub(crate) choices: Vec<String>,
     /// True if the settings that bear on other notices of its kind would not alter this one.
     #[serde(default, rename = "isFinal", skip_serializing_if = "std::ops::Not::not")]
     pub(crate) is_final: bool,
@@ -52,6 +55,7 @@ impl Notice {
             to: None,
             polygons: Vec::new(),
             change: None,
+            choices: Vec::new(),
             is_final: false,
             line: None,
         }
@@ -82,6 +86,15 @@ impl Notice {
         Self { change: Some(number), ..self }
     }
 
+    pub(crate) fn offering(mut self, choice: String) -> Self {
+        self.choices.push(choice);
+        self
+    }
+
+    pub(crate) fn at_line(self, line: usize) -> Self {
+        Self { line: Some(line), ..self }
+    }
+
     /// For a notice that no setting would alter, such as of a polygon that is never deleted.
     pub(crate) fn without_settings(self) -> Self {
         Self { is_final: true, ..self }
@@ -90,6 +103,12 @@ impl Notice {
     /// Whether the two are of one kind and level, and the same advice holds for both.
     pub(crate) fn is_like(&self, other: &Self) -> bool {
         (self.level, self.code, self.is_final) == (other.level, other.code, other.is_final)
+    }
+
+    /// Whether it is about one shape that seems meant for the map, and is not read.
+    pub(crate) fn leaves_a_shape_out(&self) -> bool {
+        let is_about_one = self.level == Level::Warning && self.at.is_some();
+        self.code == Code::SkippedShape || self.code == Code::IgnoredShape && is_about_one
     }
 
     /// How far an edit under the threshold went, in pixels.
@@ -132,12 +151,17 @@ impl Notice {
         self.change
     }
 
-    /// The choices that bear on it. Its message names no flag and no button.
+    /// The ids of the [choices](crate::Plan::choices) that would read it otherwise.
+    pub fn choices(&self) -> &[String] {
+        &self.choices
+    }
+
+    /// The settings that bear on it. Its message names no flag and no button.
     pub fn settings(&self) -> &'static [Setting] {
         match (self.code, self.level) {
             _ if self.is_final => &[],
             (Code::Conflict, Level::Error) => &[Setting::Prefer],
-            (Code::AmbiguousFrame, _) => &[Setting::Frame],
+            (Code::AmbiguousFrame | Code::UnaccountedFrame, _) => &[Setting::Frame],
             (Code::MissingPolygon, _) => &[Setting::SyncDeletions],
             (Code::StateKept | Code::SnapshotFromState, _) => &[Setting::Base],
             (Code::BelowThreshold, _) => &[Setting::Threshold],

@@ -143,6 +143,21 @@ impl<'a> Outcome<'a> {
         }
     }
 
+    /// A polygon's name, group or UUID afterwards.
+    pub fn label(&self, id: &PolygonId, label: Label) -> Option<&'a str> {
+        // The table's keys outlive `id`, so it is searched as one of shorter-lived keys.
+        let labels: &Table<(&PolygonId, Label), Option<&'a str>> = &self.labels;
+        if let Some(text) = labels.get(&(id, label)) {
+            return *text;
+        }
+        let polygon = self.before.polygon(id)?;
+        match label {
+            Label::Name => polygon.name(),
+            Label::Group => polygon.group(),
+            Label::Uuid => polygon.uuid(),
+        }
+    }
+
     pub fn ring(&self, points: &[PointId]) -> Ring {
         points.iter().filter_map(|id| self.position(id)).collect()
     }
@@ -155,7 +170,7 @@ impl<'a> Outcome<'a> {
         kept.chain(self.new_rings().map(|(id, points)| (id, points, true)))
     }
 
-    /// The same without the question, which costs a lookup for each corner.
+    /// Like [`Self::polygons`], without the flag for changed ones, which is slow to work out.
     pub fn rings(&self) -> impl Iterator<Item = (&'a PolygonId, &[PointId])> {
         self.kept().chain(self.new_rings())
     }

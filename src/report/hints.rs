@@ -2,7 +2,7 @@
 
 use crate::base::finding::Level;
 use crate::base::words::{agree, count};
-use crate::plan::{Code, Notice, Plan};
+use crate::plan::{Choice, Code, Notice, Plan};
 
 /// One piece of advice, in two wordings.
 pub(crate) struct Hint {
@@ -10,6 +10,40 @@ pub(crate) struct Hint {
     pub plain: String,
     /// For the printed plan.
     pub with_flags: String,
+}
+
+impl Hint {
+    /// Where a setting takes all of several, the first one's choice shows how to take them singly.
+    fn or_singly(mut self, notices: &[Notice], does: &str) -> Self {
+        if let [first, _, ..] = notices
+            && let Some(id) = first.choices().first()
+        {
+            self.with_flags += &format!(" {} {does}.", flag(id));
+        }
+        self
+    }
+}
+
+/// The choices to show with a notice, where the drawing is in real doubt. A missing polygon and a
+/// slight drag have a setting that their hint names.
+pub(crate) fn choices_in_doubt<'a>(plan: &'a Plan, notice: &Notice) -> Vec<&'a Choice> {
+    // A note on a whole wing can have hundreds.
+    const MAX_SHOWN: usize = 3;
+    if !notice.settings().is_empty() {
+        return Vec::new();
+    }
+    let ids = notice.choices().iter().take(MAX_SHOWN);
+    let choices = ids.filter_map(|id| plan.choices().iter().find(|choice| choice.id() == id));
+    choices.filter(|choice| !choice.is_taken()).collect()
+}
+
+/// `--choose move:79CB9E86`, as a shell takes it.
+pub(crate) fn flag(id: &str) -> String {
+    if id.chars().all(|c| c.is_alphanumeric() || ":-_/.".contains(c)) {
+        format!("--choose {id}")
+    } else {
+        format!("--choose '{}'", id.replace('\'', r"'\''"))
+    }
 }
 
 /// `notices` are all [alike](Notice::is_like).
@@ -26,7 +60,7 @@ pub(crate) fn hint(plan: &Plan, notices: &[Notice]) -> Option<Hint> {
             "--prefer drawing or --prefer state",
             &format!("settles {them}."),
         ),
-        (Code::AmbiguousFrame, _) => Hint {
+        (Code::AmbiguousFrame | Code::UnaccountedFrame, _) => Hint {
             plain: "Choose whether the file's own coordinates or the shapes say where the map is."
                 .into(),
             with_flags: "--frame file trusts the file's own coordinates; --frame shapes lines \
@@ -34,7 +68,9 @@ pub(crate) fn hint(plan: &Plan, notices: &[Notice]) -> Option<Hint> {
                 .into(),
         },
         (Code::MissingPolygon, _) if !first.settings().is_empty() => {
-            either("Turning deletions on", "--sync-deletions", &format!("deletes {them}."))
+            let hint =
+                either("Turning deletions on", "--sync-deletions", &format!("deletes {them}."));
+            hint.or_singly(notices, "deletes only the first")
         }
         (Code::StateKept, _) => Hint {
             plain: "To take the drawing's version instead, go to Files and make the app's data \
@@ -62,6 +98,7 @@ pub(crate) fn hint(plan: &Plan, notices: &[Notice]) -> Option<Hint> {
                 n => format!("takes these edits ({}).", count(n, "point")),
             };
             either(&format!("A threshold of 1 {unit}"), &format!("--threshold 1{unit}"), &rest)
+                .or_singly(notices, "takes only the first")
         }
         _ => return None,
     })

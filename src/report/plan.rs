@@ -3,11 +3,11 @@
 use std::fmt;
 
 use super::entries::{Entry, entries};
-use super::hints::hint;
+use super::hints::{choices_in_doubt, flag, hint};
 use super::page::{FAINT, LOST, PLAIN, Page, STRONG, level_style};
 use super::wording::{self, Description, traits};
 use crate::base::finding::Level;
-use crate::plan::{Change, Code, Gate, Notice, Plan};
+use crate::plan::{Change, Choice, Code, Gate, Notice, Plan};
 
 /// A plan of more entries gets its summary on top too, and a heading for each kind of change.
 const SHORT_PLAN: usize = 20;
@@ -16,7 +16,7 @@ const MAX_OF_A_KIND: usize = 10;
 
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Layout<'a> {
-    /// Whether to list every notice, and every change of a gesture.
+    /// Whether to list every notice, every change of a gesture, and every choice.
     pub all_notices: bool,
     pub gate: Gate,
     /// What the way into the app loses besides.
@@ -25,7 +25,11 @@ pub(crate) struct Layout<'a> {
 
 pub(crate) fn write(page: &mut Page, plan: &Plan, layout: Layout<'_>) {
     let all = layout.all_notices;
-    page.plain(wording::heading(plan)).end_line().gap();
+    page.plain(wording::heading(plan)).end_line();
+    for choice in plan.choices().iter().filter(|choice| choice.is_taken()) {
+        page.hang(2).plain(format!("Chosen, {}: {}", choice.id(), choice.message())).end_line();
+    }
+    page.gap();
     let (above, below): (Vec<_>, Vec<_>) =
         (plan.notices().chunk_by(Notice::is_like)).partition(|kind| kind[0].code.casts_doubt());
     for kind in above {
@@ -60,6 +64,12 @@ pub(crate) fn write(page: &mut Page, plan: &Plan, layout: Layout<'_>) {
     page.gap();
     for kind in below {
         notices(page, plan, kind, all);
+    }
+    if all && plan.choices().iter().any(|choice| !choice.is_taken()) {
+        page.gap().put(STRONG, "Other readings").end_line();
+        for choice in plan.choices().iter().filter(|choice| !choice.is_taken()) {
+            write_choice(page.plain("  "), choice);
+        }
     }
 
     summary(page.gap(), plan, layout);
@@ -147,6 +157,10 @@ impl Columns {
     }
 }
 
+fn write_choice(page: &mut Page, choice: &Choice) {
+    page.hang(6).plain(flag(choice.id())).plain("  ").plain(choice.message()).end_line();
+}
+
 /// Notices of one code and level.
 fn notices(page: &mut Page, plan: &Plan, notices: &[Notice], all: bool) {
     let Some(first @ &Notice { level, code, .. }) = notices.first() else { return };
@@ -155,13 +169,21 @@ fn notices(page: &mut Page, plan: &Plan, notices: &[Notice], all: bool) {
     };
     let is_whole = all || level == Level::Error && notices.len() <= 5 * MAX_OF_A_KIND;
     let shown = if is_whole { notices } else { &notices[..notices.len().min(MAX_OF_A_KIND)] };
-    for notice in shown {
+    // Namesakes can give one sentence several times, for different places.
+    for same in shown.chunk_by(|a, b| (&a.message, a.change) == (&b.message, b.change)) {
+        let notice = &same[0];
         label(page);
         page.plain(&notice.message);
         if let Some(number) = notice.change.filter(|_| code != Code::NeedsSkipped) {
             page.plain(" ").put(FAINT, format!("(change {number})"));
         }
+        if same.len() > 1 {
+            page.plain(" ").put(FAINT, format!("({} times)", same.len()));
+        }
         page.end_line();
+        for choice in same.iter().flat_map(|notice| choices_in_doubt(plan, notice)) {
+            write_choice(page.plain("    "), choice);
+        }
     }
     if shown.len() < notices.len() {
         label(page);

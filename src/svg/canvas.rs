@@ -31,8 +31,20 @@ pub(crate) struct Object {
     /// The innermost group with a name, below the layer.
     pub group: Option<GroupIndex>,
     pub outlines: Outlines,
+    /// Whether it is hidden or unpainted. A layer that is hidden as a whole does not count.
+    pub is_hidden: bool,
+    pub window: Option<Window>,
     /// Its line in the file.
     pub line: usize,
+}
+
+/// A clip that an object shares with others, and that does not change its outline.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Window {
+    /// The same for all the objects behind it.
+    pub id: usize,
+    /// Whether it hides a vertex of this object.
+    pub crops: bool,
 }
 
 /// A `g`, or another container, that has a name.

@@ -1,12 +1,12 @@
-//! Clipping paths and masks. Most are a *frame*: an artboard, or a window on several shapes, which
-//! changes none of them. But editors also use them to paint a shape: with a texture that covers
+//! Clipping paths and masks. Most are an artboard, or a *window* on several shapes, and change no
+//! outline. But editors also use them to paint a shape: with a texture that covers
 //! it, or with half of a stroke. And one may cut a shape, so that its corners do not show.
 
 use kurbo::{Affine, Point, Rect, Size};
 use roxmltree::{Node, NodeId};
 use smallvec::smallvec;
 
-use super::canvas::Object;
+use super::canvas::{Object, Window};
 use super::context::Context;
 use super::outline::outlines;
 use super::tree::{Tree, href};
@@ -22,8 +22,8 @@ pub(super) struct Clip {
     outline: Outline,
     /// The innermost layer or named group, at the element that it clips.
     scope: Option<NodeId>,
-    /// Whether it clips several elements.
-    is_shared: bool,
+    /// The `clipPath` or `mask`, if it clips several elements.
+    shared: Option<NodeId>,
 }
 
 impl Clip {
@@ -35,14 +35,15 @@ impl Clip {
     ) -> Option<Self> {
         let mut outline = outline_of(node, tree, context.viewport)?;
         outline.transform(context.transform);
-        Some(Self { outline, scope: context.scope, is_shared: is_shared(node, tree) })
+        let shared = is_shared(node, tree).then_some(referenced(node, tree)?.id());
+        Some(Self { outline, scope: context.scope, shared })
     }
 
     /// The viewport of a nested `svg` or a `symbol`, which `transform` takes to the root's units.
     pub fn of_viewport(port: Rect, transform: Affine) -> Self {
         let mut outline = Outline::from_rect(Form::Path, port);
         outline.transform(transform);
-        Self { outline, scope: None, is_shared: false }
+        Self { outline, scope: None, shared: None }
     }
 
     /// For a viewport, which is never a way to paint a shape.
@@ -68,8 +69,14 @@ impl Clip {
             object.outlines = smallvec![self.outline.clone()];
             return true;
         }
-        let is_frame = self.is_shared && (is_own_shape || self.dwarfs(outlines));
-        if is_frame || !outlines.iter().any(|outline| self.cuts(outline, page)) {
+        let crops = outlines.iter().any(|outline| self.cuts(outline, page));
+        if let Some(clip) = self.shared
+            && (is_own_shape || self.dwarfs(outlines))
+        {
+            object.window = Some(Window { id: clip.get_usize(), crops });
+            return false;
+        }
+        if !crops {
             return false;
         }
         if !is_own_shape {
@@ -89,6 +96,7 @@ impl Clip {
         stroke::encloses(only.ring(), self.outline.ring()) && !only_leaves_page()
     }
 
+    /// Paint covers most of its clip, so what has half its area or less is a shape behind a window.
     fn dwarfs(&self, outlines: &[Outline]) -> bool {
         let area = |outline: &Outline| signed_area(outline.ring()).abs();
         let half = area(&self.outline) / 2.0;

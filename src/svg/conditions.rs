@@ -20,6 +20,8 @@ pub(super) fn is_drawn(node: &Node<'_, '_>) -> bool {
     node.is_element()
         && node.tag_name().namespace().is_none_or(|namespace| namespace == SVG_NAMESPACE)
         && !matches!(node.tag_name().name(), "symbol" | "title" | "desc" | "metadata" | "defs")
+        // LibreOffice saves an unpainted box with each shape.
+        && node.attribute("class") != Some("BoundingBox")
 }
 
 /// Whether a `switch` may show this child. Old Illustrator's first needs an extension of Adobe's.

@@ -31,6 +31,8 @@ pub(super) struct Context<'a, 'input> {
     /// The innermost viewport below the layer that hides what lies outside it.
     pub viewport_clip: Option<Rc<Clip>>,
     pub shown_by: Option<Use<'a, 'input>>,
+    /// Whether it is hidden, or a group around it is. A hidden layer hides nothing here.
+    pub is_hidden: bool,
     pub in_data: bool,
     pub in_background: bool,
     pub in_dots: bool,

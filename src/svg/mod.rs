@@ -36,7 +36,7 @@ use kurbo::{Rect, Size};
 
 pub use artwork::Artwork;
 pub(crate) use artwork::Background;
-pub(crate) use canvas::{Canvas, GroupIndex, NamedGroup, Object};
+pub(crate) use canvas::{Canvas, GroupIndex, NamedGroup, Object, Window};
 pub(crate) use name::{Name, without_copy_mark};
 pub(crate) use outline::{Form, Outline, Outlines, bounding_box};
 

@@ -69,6 +69,8 @@ impl<'a, 'input> Objects<'a, 'input> {
                 && have_same_outlines(coat, body)
         };
         if body.given_name().is_none() && coats.iter().all(is_coat) {
+            let are_hidden = coats.iter().all(|coat| coat.is_hidden);
+            self.objects[first.index].is_hidden &= are_hidden;
             self.objects.truncate(first.index + 1);
             self.previous = Some(first);
         }
@@ -99,6 +101,7 @@ impl<'a, 'input> Objects<'a, 'input> {
         if old.given_name().is_none() && (old.name.is_none() || new.given_name().is_some()) {
             old.name = new.name;
         }
+        old.is_hidden &= new.is_hidden;
         match relation {
             Relation::Paint => {}
             Relation::Body => (old.outlines, owner.saved) = (new.outlines, saved),

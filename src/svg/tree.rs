@@ -24,7 +24,8 @@ const GEOMETRY_PROPERTIES: &[&str] = &[
 ];
 /// CSS can set these in place of the attributes of a `rect`, a `use` or a `path`.
 const OUTLINE_PROPERTIES: &[&str] = &["x", "y", "width", "height", "rx", "ry", "d"];
-const PAINT_PROPERTIES: &[&str] = &["fill", "stroke-width", "display", "visibility", "overflow"];
+const PAINT_PROPERTIES: &[&str] = &["fill", "stroke", "stroke-width", "opacity", "overflow"];
+const VISIBILITY_PROPERTIES: &[&str] = &["display", "visibility"];
 
 pub(super) struct Tree<'a, 'input> {
     pub document: &'a Document<'input>,
@@ -33,6 +34,7 @@ pub(super) struct Tree<'a, 'input> {
     style_texts: Vec<StyleText<'a>>,
     outline: OnceCell<StyleSheet<'a>>,
     paint: OnceCell<StyleSheet<'a>>,
+    visibility: OnceCell<StyleSheet<'a>>,
     by_id: OnceCell<HashMap<&'a str, Node<'a, 'input>>>,
 }
 
@@ -66,6 +68,7 @@ impl<'a, 'input> Tree<'a, 'input> {
             style_texts,
             outline: OnceCell::new(),
             paint: OnceCell::new(),
+            visibility: OnceCell::new(),
             by_id: OnceCell::new(),
         })
     }
@@ -128,6 +131,14 @@ impl<'a, 'input> Tree<'a, 'input> {
         !matches!(self.inherited(instance, "fill"), Some("none" | "transparent"))
     }
 
+    /// Whether it leaves no mark: it has neither fill nor stroke, or is wholly transparent.
+    pub fn is_unpainted(&self, instance: Instance<'a, 'input>) -> bool {
+        let has_stroke =
+            || !matches!(self.inherited(instance, "stroke"), None | Some("none" | "transparent"));
+        let opacity = self.inherited(instance, "opacity").and_then(|it| it.parse::<f64>().ok());
+        opacity == Some(0.0) || !self.is_filled(instance) && !has_stroke()
+    }
+
     /// In the element's own units.
     pub fn stroke_width(&self, instance: Instance<'a, 'input>) -> f64 {
         let value = self.inherited(instance, "stroke-width");
@@ -135,8 +146,11 @@ impl<'a, 'input> Tree<'a, 'input> {
     }
 
     pub fn is_hidden(&self, node: Node<'a, 'input>) -> bool {
-        self.paint().value(node, "display") == Some("none")
-            || self.paint().value(node, "visibility") == Some("hidden")
+        let sheet = self
+            .visibility
+            .get_or_init(|| StyleSheet::new(&self.style_texts, VISIBILITY_PROPERTIES));
+        sheet.value(node, "display") == Some("none")
+            || matches!(sheet.value(node, "visibility"), Some("hidden" | "collapse"))
     }
 
     /// Whether an `svg` or a `symbol` shows what lies outside its viewport.

@@ -140,6 +140,7 @@ impl<'s, 'a, 'input> Walker<'s, 'a, 'input> {
         if tag != "use" && (is_container(node) || context.layer.is_none()) {
             layer = self.read_special_name(node, &mut name, &mut context);
         }
+        context.is_hidden = layer.is_none() && (outer.is_hidden || self.tree.is_hidden(node));
         if is_container(node) && name.as_ref().is_some_and(|name| !name.is_invented()) {
             context.scope = Some(node.id());
         }
@@ -373,7 +374,8 @@ impl<'s, 'a, 'input> Walker<'s, 'a, 'input> {
             }
         }
         let (layer, group, line) = (context.layer, context.group, self.lines.line);
-        let mut object = Object { name, layer, group, outlines, line };
+        let (is_hidden, window) = (context.is_hidden, None);
+        let mut object = Object { name, layer, group, outlines, is_hidden, window, line };
         if context.in_dots && self.add_dot(&object) {
             return Ok(());
         }
@@ -383,6 +385,10 @@ impl<'s, 'a, 'input> Walker<'s, 'a, 'input> {
             viewport.mark_if_cut(&mut object, page);
         }
         let instance = Instance { node, shown_by: context.shown_by };
+        // A large mesh has a style rule for each triangle, so a named one is taken to be painted.
+        if layer != Some(PolygonKind::Triangle) || object.given_name().is_none() {
+            object.is_hidden |= self.tree.is_unpainted(instance);
+        }
         if layer == Some(PolygonKind::Zone) && object.outlines[0].form == Form::Path {
             self.note_colour(instance, context.coloured_group);
         }

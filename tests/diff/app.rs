@@ -264,9 +264,14 @@ fn what_cannot_arrive_is_told_and_leaves_no_stray_point() {
     let mut floor = Floor::new();
     floor.drag("A1", [-40.0, 0.0]).regroup("Café & Bar", None).erase("tri-A2-lower");
     floor.draw("zones", Some("Yard"), None, &YARD);
-    let (ring, middle) = (["A2", "A3", "B3"].map(at), near("A3", [50.0, -50.0]));
-    for (name, from, to) in [("tri-west", 0, 1), ("tri-south", 1, 2), ("tri-east", 2, 0)] {
-        floor.draw("triangles", Some(name), None, &[ring[from], ring[to], middle]);
+    // No piece has two of the old corners, so none can stand for the old triangle.
+    let [west, south, east] = [[200.0, 500.0], [300.0, 600.0], [300.0, 500.0]];
+    for (name, ring) in [
+        ("tri-north", [at("A2"), west, east]),
+        ("tri-west", [west, at("A3"), south]),
+        ("tri-east", [east, south, at("B3")]),
+    ] {
+        floor.draw("triangles", Some(name), None, &ring);
     }
     let delivery = travel(&floor);
     assert_eq!(steps(&delivery), ["Z"]);

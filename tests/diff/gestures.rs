@@ -198,7 +198,7 @@ fn a_tear_in_the_mesh_is_warned_of() {
     let mut floor = Floor::new();
     floor.pull("tri-A1-upper", "B2", [-25.0, -60.0]);
     let plan = floor.plan();
-    assert_eq!(codes(&plan), ["torn-edge"; 2]);
+    assert_eq!(codes(&plan), ["torn-edge"]);
     snapshot!("torn_edge", plan);
 }
 

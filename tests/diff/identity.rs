@@ -99,7 +99,7 @@ fn a_pairing_that_could_go_two_ways_is_not_made() {
     floor.erase("tri-A2-lower").draw("triangles", None, None, &["A2", "B3", "A3"].map(at));
     floor.shapes.last_mut().unwrap().ring[2] = [250.0, 550.0];
     assert_eq!(ops(&floor.plan()), [Op::Move]);
-    floor.draw("triangles", None, None, &[at("A2"), at("A3"), [250.0, 550.0]]);
+    floor.draw("triangles", None, None, &[at("A2"), at("A3"), [450.0, 550.0]]);
     assert_eq!(ops(&floor.plan()), [Op::Add; 2]);
     assert!(codes(&floor.plan()).contains(&"missing-polygon"));
 }
@@ -211,11 +211,9 @@ fn a_room_number_is_not_taken_for_an_editors_id() {
 #[test]
 fn a_digit_marks_a_copy_only_in_an_id() {
     let mut floor = Floor::new();
-    floor
-        .zone("room-1", "Room 1", None, ["A2", "A3", "B3", "B2"])
-        .rename("Room 1", Some("Room 12"));
+    floor.zone("room1", "Room1", None, ["A2", "A3", "B3", "B2"]).rename("Room1", Some("Room12"));
     assert_eq!(codes(&floor.plan()), ["name-kept"]);
-    let typed = crate::floor::plan(floor.svg().replace("id=\"Room 12", "data-name=\"Room 12"));
+    let typed = crate::floor::plan(floor.svg().replace("id=\"Room12", "data-name=\"Room12"));
     assert!(typed.changes().iter().map(tapdiff::Change::op).eq([Op::Rename]));
 }
 

@@ -77,7 +77,7 @@ fn a_move_to_the_same_place_is_no_change() {
         state(|state| state["mapPoints"][id("B2")]["position"] = json!(near("B2", [43.0, 28.0])));
     assert_eq!(
         codes(&merge(Floor::new().drag("B2", [40.0, 30.0]), &state, None)),
-        ["already-in-state"]
+        ["already-in-state", "below-threshold"]
     );
 }
 
@@ -227,7 +227,7 @@ fn a_triangle_that_the_state_has_under_another_key_is_known_by_its_id() {
         &rekeyed,
         None,
     );
-    assert_eq!(codes(&plan), ["torn-edge"; 2]);
+    assert_eq!(codes(&plan), ["torn-edge"]);
     let after = value(&plan.apply(&map(&rekeyed)).unwrap());
     assert_eq!(after["mapPoints"][id("B2")]["position"], json!([440, 400]));
     assert_ne!(after["triangles"]["tri-rooster"]["vertices"][1], id("B3"));

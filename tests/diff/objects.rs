@@ -217,7 +217,7 @@ fn a_frame_changes_no_shape_even_if_a_corner_sticks_out() {
         let [found, expected] = [r#"clip-path="url(#c)""#, ""]
             .map(|clip| plan(with_store(&(clip_path(frame) + &markup.replace("CLIP", clip)))));
         assert!(!expected.changes().is_empty());
-        assert_eq!(found.to_json(), expected.to_json(), "{markup}");
+        assert_eq!(crate::floor::changes(&found), crate::floor::changes(&expected), "{markup}");
     }
 }
 

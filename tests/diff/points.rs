@@ -267,8 +267,10 @@ fn a_long_plan_has_headings_and_cuts_repeated_notices_short() {
 }
 
 #[test]
-fn two_points_that_move_to_one_place_stay_two() {
-    let plan = Floor::new().drag("C3", [150.0, -100.0]).drag("S2", [-50.0, 200.0]).plan();
+fn two_points_that_are_chosen_to_move_to_one_place_stay_two() {
+    let mut floor = Floor::new();
+    floor.drag("C3", [150.0, -100.0]).drag("S2", [-50.0, 200.0]);
+    let plan = crate::choices::choosing(&floor, &["move:000000C3", "move:00000052"]);
     assert_eq!(crate::floor::ops(&plan), [Op::Move; 2]);
     assert!(codes(&plan).contains(&"coincident-points"), "{plan}");
 }

@@ -216,3 +216,33 @@ fn a_terminal_gets_colour_unless_it_declines() {
     assert!(declined.contains("calibration") && !declined.contains('\u{1b}'), "{declined}");
     assert_eq!(dumb, declined);
 }
+
+#[test]
+fn a_reading_in_doubt_is_asked_about_first() {
+    let (sandbox, mut floor) = (sandbox(), Floor::new());
+    floor.drag("B2", [40.0, 30.0]).shape("tri-B2-lower").ring[0] = at("B2");
+    sandbox.write("e.svg", floor.svg());
+    let shown = Terminal::start(&sandbox, "apply e.svg --state s.json -o new.json -i")
+        .wait_for("1 triangle stayed behind at Pillar")
+        .answer("Take one of these readings?", "1")
+        .answer("Take it?", "y")
+        .answer("[y/N]", "y")
+        .exits(0);
+    assert_eq!(position(&sandbox, "new.json", "B2"), near("B2", [40.0, 30.0]));
+    assert_eq!(expect_options_repeat(&sandbox, &shown), "--choose move:000000B2");
+}
+
+#[test]
+fn any_other_reading_can_be_asked_for() {
+    let sandbox = sandbox();
+    let shown = Terminal::start(&sandbox, "apply e.svg --state s.json -o new.json -i")
+        .answer("[o]ther readings", "o")
+        .wait_for("1  Leave Pillar")
+        .answer("Take one of these readings?", "1")
+        .answer("Take one of these readings?", "n")
+        .answer("Take it?", "a")
+        .answer("[y/N]", "y")
+        .exits(0);
+    assert_eq!(position(&sandbox, "new.json", "B2"), at("B2"));
+    assert_eq!(expect_options_repeat(&sandbox, &shown), "--choose keep:000000B2");
+}

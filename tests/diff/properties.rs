@@ -6,7 +6,7 @@ use proptest::test_runner::RngSeed;
 use serde_json::{Value, json};
 use tapdiff::{Distance, Gate, Map, Op, Plan, Selection};
 
-use crate::floor::{At, Floor, codes, map, plan_with, value};
+use crate::floor::{At, Floor, Shape, changes, codes, map, plan_with, value};
 use crate::merge::merge;
 
 #[derive(Clone, Debug)]
@@ -74,6 +74,31 @@ pub fn edited_floor() -> impl Strategy<Value = Floor> {
     })
 }
 
+/// Gestures that all fall on the two zones which share a wall, and on their copies, with offsets
+/// around the threshold: each drags, snaps onto or copies what another has just edited.
+fn floor_with_piled_edits() -> impl Strategy<Value = Floor> {
+    (floor(), prop::collection::vec((gesture(), 1..5), 3..9)).prop_map(|(mut floor, gestures)| {
+        let is_near = |shape: &Shape| shape.layer == "zones" && shape.group.is_some();
+        let others: Vec<_> = floor.shapes.extract_if(.., |shape| !is_near(shape)).collect();
+        for (mut gesture, divisor) in gestures {
+            if let Gesture::Drag(_, by) | Gesture::Pull(.., by) | Gesture::Slide(_, by) =
+                &mut gesture
+            {
+                *by = by.map(|length| length / f64::from(divisor));
+            }
+            if floor.shapes.len() > 1 || !matches!(gesture, Gesture::Erase(_)) {
+                make(gesture, &mut floor);
+            }
+        }
+        floor.shapes.extend(others);
+        floor
+    })
+}
+
+fn any_edited_floor() -> impl Strategy<Value = Floor> {
+    prop_oneof![edited_floor(), floor_with_piled_edits()]
+}
+
 fn make(gesture: Gesture, floor: &mut Floor) {
     let vertices: Vec<At> = floor.shapes.iter().flat_map(|shape| shape.ring.clone()).collect();
     let shifted = |[x, y]: At, [dx, dy]: At| [x + dx, y + dy];
@@ -139,6 +164,10 @@ fn assert_whole(state: &Value) {
         listed.sort();
         assert_eq!(listed, expected, "memberships of {id}");
     }
+}
+
+fn is_accounted_for(plan: &Plan) -> bool {
+    !codes(plan).iter().any(|code| code.starts_with("unaccounted"))
 }
 
 fn forced(floor: &Floor) -> Map {
@@ -215,9 +244,9 @@ proptest! {
     }
 
     #[test]
-    fn the_result_is_what_was_drawn(floor in edited_floor()) {
+    fn the_result_is_what_was_drawn(floor in any_edited_floor()) {
         let (plan, result) = (plan(&floor), rings(&forced(&floor)));
-        prop_assert!(!codes(&plan).iter().any(|code| code.starts_with("unaccounted")), "{}", plan);
+        prop_assert!(is_accounted_for(&plan), "{}", plan);
         for shape in floor.shapes.iter().filter(|shape| is_whole(&shape.ring)) {
             let has_arrived = result.iter().any(|ring| covers(ring, &shape.ring, 21.0));
             prop_assert!(has_arrived, "{:?}\n{}", shape, plan);
@@ -230,7 +259,7 @@ proptest! {
     }
 
     #[test]
-    fn a_polygon_that_is_still_drawn_keeps_its_points_on_their_places(floor in edited_floor()) {
+    fn a_polygon_that_is_still_drawn_keeps_its_points_on_their_places(floor in any_edited_floor()) {
         let (before, after) = (floor.snapshot(), value(&forced(&floor)));
         for ((_, polygon), ring) in before.polygons().zip(rings(&before)) {
             if floor.shapes.iter().any(|shape| covers(&ring, &shape.ring, 0.0)) {
@@ -252,16 +281,29 @@ proptest! {
     }
 
     #[test]
-    fn applying_twice_changes_nothing_more(floor in edited_floor()) {
+    fn applying_twice_changes_nothing_more(floor in any_edited_floor()) {
         let state = floor.state();
         let once = merge(&floor, &state, None).apply_with(&map(&state), Gate::Force).unwrap();
         let again = merge(&floor, &value(&once), None);
-        prop_assert!(again.changes().is_empty(), "{}", again);
+        prop_assert!(again.changes().is_empty() && is_accounted_for(&again), "{}", again);
+    }
+
+    #[test]
+    fn every_choice_on_offer_gives_a_sound_plan(floor in any_edited_floor()) {
+        let (offering, before) = (floor.plan(), map(&floor.state()));
+        for choice in offering.choices() {
+            let plan = floor.plan_with(|options| options.choices = vec![choice.id().into()]);
+            let taken: Vec<_> = plan.choices().iter().filter(|it| it.is_taken()).collect();
+            prop_assert!(taken.len() == 1 && taken[0].id() == choice.id(), "{}", plan);
+            prop_assert!(is_accounted_for(&plan), "{}", plan);
+            prop_assert_ne!(changes(&plan), changes(&offering), "{} does nothing", choice.id());
+            assert_whole(&value(&plan.apply_with(&before, Gate::Force).unwrap()));
+        }
     }
 
     #[test]
     fn the_order_of_shapes_and_of_vertices_does_not_matter(
-        floor in edited_floor(),
+        floor in any_edited_floor(),
         turns in prop::collection::vec(any::<(u16, Index, bool)>(), 20),
     ) {
         prop_assert_eq!(plan(&shuffled(&floor, turns)).to_json(), plan(&floor).to_json());

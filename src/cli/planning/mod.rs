@@ -71,15 +71,8 @@ impl Planning {
             let remedy = "Leave them out, or plan again from the drawing.";
             return Err(Error::usage(cause, remedy).in_file(plan.name().as_ref()));
         }
-        let settings = Settings {
-            reading: self.reading.options(),
-            location: self.reading.location.clone(),
-            first_import: self.reading.first_import,
-            for_backup,
-            ..self.choosing.settings()
-        };
         let spinner = terminal::spinner("Planning");
-        let planned = Job::with_roles(inputs).plan(&settings)?;
+        let planned = Job::with_roles(inputs).plan(&self.settings(for_backup))?;
         drop(spinner);
 
         // No changes is what the untouched export gives.
@@ -89,5 +82,28 @@ impl Planning {
             }
         }
         Ok(planned)
+    }
+
+    /// Plans the drawing again, with choices besides those of the arguments. The digest that was
+    /// expected is that of the plan without them.
+    pub fn plan_with(
+        &self,
+        files: &FileArguments,
+        for_backup: bool,
+        choices: &[String],
+    ) -> Result<Planned> {
+        let mut settings = Settings { expected_digest: None, ..self.settings(for_backup) };
+        settings.reading.choices.extend_from_slice(choices);
+        Job::with_roles(files.inputs()).plan(&settings)
+    }
+
+    fn settings(&self, for_backup: bool) -> Settings {
+        Settings {
+            reading: self.reading.options(),
+            location: self.reading.location.clone(),
+            first_import: self.reading.first_import,
+            for_backup,
+            ..self.choosing.settings()
+        }
     }
 }

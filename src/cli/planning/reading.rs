@@ -31,6 +31,9 @@ pub(super) struct DrawingOptions {
     /// Where the map lies, when shapes are displaced and no floor plan tells why
     #[arg(long, value_enum, value_name = "BY")]
     frame: Option<FrameName>,
+    /// Take another reading that the plan offers; give it once for each. --all lists them
+    #[arg(long, value_name = "ID")]
+    choose: Vec<String>,
     /// The untouched export, for a drawing that has lost its manifest
     #[arg(long, value_name = "FILE", conflicts_with = "first_import")]
     pub base: Option<PathBuf>,
@@ -82,6 +85,7 @@ impl DrawingOptions {
                 FrameName::File => Frame::File,
                 FrameName::Shapes => Frame::Shapes,
             }),
+            choices: self.choose.clone(),
         }
     }
 
@@ -94,6 +98,7 @@ impl DrawingOptions {
             sync_deletions,
             prefer,
             frame,
+            choose,
             base,
             first_import,
             location,
@@ -116,6 +121,9 @@ impl DrawingOptions {
             if let Some(value) = value {
                 arguments.extend(command::option(name, value));
             }
+        }
+        for id in choose {
+            arguments.extend(command::option("choose", id.into()));
         }
         let flags = [("sync-deletions", *sync_deletions), ("first-import", *first_import)];
         arguments.extend(command::flags(flags));

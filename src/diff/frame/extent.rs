@@ -4,7 +4,7 @@
 use foldhash::HashSet;
 use kurbo::{Affine, Point, Rect};
 
-use crate::diff::scene::{MAX_NEIGHBOURS, Scene};
+use crate::diff::scene::Scene;
 use crate::map::geometry::{bounds, signed_area};
 
 /// A file that went through PDF is measured in points, of which an inch has 72, and not 96.
@@ -23,7 +23,7 @@ pub(super) fn better_than(
         mesh.positions.iter_enumerated().filter(|(point, _)| !mesh.faces_on(*point).is_empty());
     let used: Vec<Point> = used.map(|(_, position)| *position).collect();
     let points_in_place = |frame: Affine| {
-        let at = |vertex: &Point| mesh.points_at(frame * *vertex).take(MAX_NEIGHBOURS);
+        let at = |vertex: &Point| mesh.points_at(frame * *vertex);
         drawn.iter().flat_map(at).collect::<HashSet<_>>().len()
     };
     let to_beat = others.map(points_in_place).fold(used.len() / 2, usize::max);

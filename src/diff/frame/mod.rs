@@ -12,13 +12,12 @@ use super::Frame;
 use super::alignment::align;
 use super::mesh::{Corners, Face};
 use super::names::NameIndex;
+use super::observations::{FrameWitness, OfFile};
 use super::scene::Scene;
 use super::shape::Shape;
-use crate::base::finding::Level;
-use crate::base::words::count;
+use super::tolerances::{ROUNDED_SCALE, SAME_PROPORTIONS};
 use crate::map::PolygonKind;
-use crate::map::geometry::{JITTER, ROUNDING, format_position, is_usable, within};
-use crate::plan::{Code, Notice};
+use crate::map::geometry::{JITTER, ROUNDING, is_usable, within};
 use crate::svg::Canvas;
 
 /// The scene's shapes are still in the file's units.
@@ -27,19 +26,38 @@ pub(super) fn choose(
     canvas: &Canvas,
     names: &NameIndex<'_>,
     asked: Option<Frame>,
-    notices: &mut Vec<Notice>,
+    seen: &mut Vec<OfFile>,
 ) -> Affine {
     let size = scene.mesh.map.size();
-    let frame = match (asked, by_background(canvas, size)) {
+    let found = match (asked, by_background(canvas, size)) {
         (Some(Frame::File), _) => None,
-        (None, Some(frame)) => {
-            let frame = Some(frame).filter(|frame| is_visible(*frame, size));
-            frame.and_then(|frame| unless_moved_alone(scene, names, frame, notices))
+        (None, Some(frame)) if is_visible(frame, size) => {
+            with_background(scene, names, frame, seen)
         }
+        (None, Some(_)) => None,
         (None, None) if canvas.view_box == Some(size.to_rect()) => None,
-        (None | Some(Frame::Shapes), _) => by_shapes(scene, names, asked.is_some(), notices),
+        (None | Some(Frame::Shapes), _) => by_shapes(scene, names, asked.is_some(), seen),
     };
-    frame.unwrap_or(Affine::IDENTITY)
+    let Some((frame, by)) = found else { return Affine::IDENTITY };
+    seen.push(OfFile::FrameCorrected { frame, by });
+    frame
+}
+
+/// A shift or a scale of the settled shapes that would put most vertices back in place, when few
+/// are there now.
+pub(super) fn sparing_most(scene: &Scene<'_>, names: &NameIndex<'_>) -> Option<Affine> {
+    // One polygon that is dragged is a shift of the whole drawing too.
+    const MIN_FACES: usize = 3;
+    if scene.mesh.faces.len() < MIN_FACES {
+        return None;
+    }
+    let corners: usize = scene.mesh.faces.iter().map(|face| face.ring.len()).sum();
+    let in_place = |frame| in_place(scene, names, frame).to_the_pixel;
+    if 4 * in_place(Affine::IDENTITY) >= corners {
+        return None;
+    }
+    let (frame, _) = by_shapes(scene, names, false, &mut Vec::new())?;
+    (2 * in_place(frame) > corners).then_some(frame)
 }
 
 /// An image is the floor plan if it is called so, or has the map's proportions.
@@ -47,7 +65,7 @@ fn by_background(canvas: &Canvas, size: Size) -> Option<Affine> {
     let backdrop = canvas.backdrop?;
     let frame = Affine::scale_non_uniform(size.width, size.height) * backdrop.placement.inverse();
     let [a, b, c, d, ..] = frame.as_coeffs();
-    (backdrop.is_named || (a.hypot(b) / c.hypot(d) - 1.0).abs() < 0.01).then_some(frame)
+    (backdrop.is_named || (a.hypot(b) / c.hypot(d) - 1.0).abs() < SAME_PROPORTIONS).then_some(frame)
 }
 
 /// Whether the frame differs from the file's own units anywhere on the map.
@@ -56,38 +74,57 @@ fn is_visible(frame: Affine, size: Size) -> bool {
     frame.is_finite() && corners.into_iter().any(|corner| !within(frame * corner, corner, ROUNDING))
 }
 
-/// The floor plan says where the map is, unless the file's own units leave more in place.
-fn unless_moved_alone(
+/// The floor plan says where the map is, unless the file's own units leave more in place. Where
+/// those leave nothing, the shapes may show that the floor plan has the wrong scale.
+fn with_background(
     scene: &Scene<'_>,
     names: &NameIndex<'_>,
     frame: Affine,
-    notices: &mut Vec<Notice>,
-) -> Option<Affine> {
-    let [own, by_background] = [Affine::IDENTITY, frame].map(|at| in_place(scene, names, at));
-    if own <= by_background {
-        notices.push(corrected(frame, "the background image"));
-        return Some(frame);
+    seen: &mut Vec<OfFile>,
+) -> Option<(Affine, FrameWitness)> {
+    let [own, background] = [Affine::IDENTITY, frame].map(|at| in_place(scene, names, at));
+    let vertices: usize = scene.mesh.faces.iter().map(|face| face.ring.len()).sum();
+    let (to_beat, mut doubts) = (2 * background.to_the_pixel, Vec::new());
+    if own.to_the_pixel == 0
+        && to_beat < vertices
+        && !scene.chosen.trusts_floor_plan()
+        && let Some((shapes, _)) = by_shapes(scene, names, false, &mut doubts)
+        && is_misjudged_by(frame, shapes, scene.mesh.map.size())
+        && in_place(scene, names, shapes).to_the_pixel > to_beat
+    {
+        seen.extend(doubts);
+        return Some((shapes, FrameWitness::ShapesAgainstBackground));
     }
-    if own[0] > by_background[0] {
-        let message = "The background image was moved or resized, and the shapes were not. \
-                       That is no edit.";
-        notices.push(Notice::info(Code::FrameCorrected, message.into()));
+    if own <= background {
+        return Some((frame, FrameWitness::Background));
+    }
+    if own.to_the_pixel > background.to_the_pixel {
+        seen.push(OfFile::BackgroundMovedAlone);
     }
     None
+}
+
+/// Whether the two frames differ in scale as they do when the image was replaced, or its scale
+/// rounded. Nobody scales all the shapes by a hair, or by just what the canvas was scaled back.
+/// At one scale, the shapes may well have been dragged across the floor plan.
+fn is_misjudged_by(background: Affine, shapes: Affine, size: Size) -> bool {
+    let [by_background, by_shapes] = [background, shapes].map(|it| it.determinant().abs().sqrt());
+    let shows = |ratio: f64| (ratio - 1.0).abs() * size.max_side() > JITTER;
+    let ratio = by_shapes / by_background;
+    shows(ratio) && (!shows(by_shapes) || (ratio - 1.0).abs() <= ROUNDED_SCALE)
 }
 
 fn by_shapes(
     scene: &Scene<'_>,
     names: &NameIndex<'_>,
     is_asked: bool,
-    notices: &mut Vec<Notice>,
-) -> Option<Affine> {
+    seen: &mut Vec<OfFile>,
+) -> Option<(Affine, FrameWitness)> {
     let named = scene.shapes.iter().filter_map(|shape| named_face(scene, names, shape));
     let shared = shared::find(named.collect());
     let so_far = [Affine::IDENTITY].into_iter().chain(shared.as_ref().map(|it| it.frame));
     if let Some(frame) = extent::better_than(scene, so_far) {
-        notices.push(corrected(frame, "the shapes' outline"));
-        return Some(frame);
+        return Some((frame, FrameWitness::Extent));
     }
     let shared = shared?;
     let is_better =
@@ -95,22 +132,14 @@ fn by_shapes(
     if !is_visible(shared.frame, scene.mesh.map.size()) || !is_asked && !is_better() {
         return None;
     }
-    notices.push(corrected(shared.frame, "the shapes"));
-    if let Some(rival) = shared.rival.filter(|_| !is_asked) {
-        let message = format!(
-            "It cannot be told what was dragged: the drawing has no background image, and its \
-             canvas is not the map's. This plan takes the canvas to have shifted with {}, so \
-             that another {} moved. It may be the other way round. {}",
-            count(shared.points, "point"),
-            rival.points,
-            match rival.is_own_units {
-                true => "Say which frame holds, or put the floor plan back into the drawing.",
-                false => "Accept the shapes' frame, or put the floor plan back into the drawing.",
-            }
-        );
-        notices.push(Notice::new(Level::Error, Code::AmbiguousFrame, message));
+    if let (Some(rival), false) = (shared.rival, is_asked) {
+        seen.push(OfFile::AmbiguousFrame {
+            points: shared.points,
+            rival_points: rival.points,
+            rival_is_own_units: rival.is_own_units,
+        });
     }
-    Some(shared.frame)
+    Some((shared.frame, FrameWitness::Shapes))
 }
 
 /// A shape's corners and the one face that has its name.
@@ -127,16 +156,23 @@ fn named_face<'a>(
     })
 }
 
-/// How many vertices a frame leaves in place: to the pixel, within the threshold, and exactly.
-/// One alone in its shape does not count, as it may be there by chance.
-fn in_place(scene: &Scene<'_>, names: &NameIndex<'_>, frame: Affine) -> [usize; 3] {
+/// How many vertices a frame leaves in place, the weightiest count first.
+#[derive(Clone, Copy, Default, PartialEq, PartialOrd)]
+struct InPlace {
+    to_the_pixel: usize,
+    within_threshold: usize,
+    exactly: usize,
+}
+
+/// A vertex that is alone in its shape does not count, as it may be there by chance.
+fn in_place(scene: &Scene<'_>, names: &NameIndex<'_>, frame: Affine) -> InPlace {
     let threshold = scene.tolerances.threshold;
     let to_nearest_point = |vertex: Point| {
         let near =
             is_usable(vertex).then(|| scene.mesh.nearby().items(vertex, threshold.max(JITTER)));
         near.and_then(|mut near| near.next()).map_or(f64::INFINITY, |(distance, _)| distance)
     };
-    let mut totals = [0; 3];
+    let mut totals = InPlace::default();
     for shape in &scene.shapes {
         let distances: Vec<f64> = match named_face(scene, names, shape) {
             Some((corners, face)) => {
@@ -147,25 +183,13 @@ fn in_place(scene: &Scene<'_>, names: &NameIndex<'_>, frame: Affine) -> [usize; 
             None if shape.layer.is_none() && !scene.layers.is_empty() => continue,
             None => shape.vertices().iter().map(|at| to_nearest_point(frame * *at)).collect(),
         };
-        for (total, limit) in totals.iter_mut().zip([JITTER, threshold, ROUNDING]) {
+        let within = |limit: f64| {
             let near = distances.iter().filter(|distance| **distance <= limit).count();
-            *total += if near > 1 { near } else { 0 };
-        }
+            if near > 1 { near } else { 0 }
+        };
+        totals.to_the_pixel += within(JITTER);
+        totals.within_threshold += within(threshold);
+        totals.exactly += within(ROUNDING);
     }
     totals
-}
-
-fn corrected(frame: Affine, witness: &str) -> Notice {
-    let undone = frame.inverse();
-    let (shift, scale) = (undone.translation(), undone.determinant().abs().sqrt());
-    let shifted = format!("shifted by {}", format_position(shift.to_point()));
-    let how = match (shift.length() > ROUNDING, (scale - 1.0).abs() > 5e-4) {
-        (true, true) => format!("{shifted} and scaled by {scale:.3}"),
-        (true, false) => shifted,
-        (false, true) => format!("scaled by {scale:.3}"),
-        (false, false) => "transformed".into(),
-    };
-    let message =
-        format!("The canvas was {how}, judging by {witness}. That is undone, and is no edit.");
-    Notice::info(Code::FrameCorrected, message)
 }

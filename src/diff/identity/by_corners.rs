@@ -7,14 +7,16 @@ use foldhash::{HashMap, HashSet};
 use kurbo::Point;
 
 use super::{Free, Pair};
-use crate::diff::alignment::{corner_pairs, has_vertex_at, orders};
+use crate::diff::alignment::{corner_pairs, displacement, has_vertex_at, orders};
 use crate::diff::index::{FaceIndex, PointIndex, ShapeIndex};
 use crate::diff::mesh::Corners;
 use crate::diff::pairing::Drawn;
-use crate::diff::scene::{MAX_NEIGHBOURS, Scene};
+use crate::diff::scene::Scene;
+use crate::diff::tolerances::MAX_CANDIDATES;
 use crate::map::PolygonKind;
 use crate::map::geometry::{signed_area, snap_distance, within};
 use crate::map::spatial::Nearby;
+use crate::svg::stroke::encloses;
 
 /// A shape that has at least two corners of a face.
 pub(super) struct Overlay {
@@ -111,7 +113,9 @@ impl<'a> OverlayFinder<'a> {
         let expected: Corners = face.points.iter().zip(&face.ring).map(destination).collect();
         let mut shapes: Vec<_> = (midpoints(&face.ring))
             .chain(midpoints(&expected).filter(|_| expected != face.ring))
-            .flat_map(|middle| self.midpoints.items(middle, limit).take(MAX_NEIGHBOURS))
+            .flat_map(|middle| {
+                self.scene.mesh.capped(self.midpoints.items(middle, limit), MAX_CANDIDATES, middle)
+            })
             .filter(|(_, (shape, kind))| *kind == face.kind() && !self.taken.contains(shape))
             .map(|(_, (shape, _))| *shape)
             .collect();
@@ -138,7 +142,22 @@ impl<'a> OverlayFinder<'a> {
             let pair = Pair { shape, face: index };
             (!is_half).then(|| Overlay { pair, shared: shared(&drawn), drawn })
         };
-        shapes.into_iter().filter_map(overlay).filter(|overlay| overlay.shared >= 2).collect()
+        let overlays = shapes.into_iter().filter_map(overlay).filter(|overlay| overlay.shared >= 2);
+        self.with_one_piece(index, overlays.collect())
+    }
+
+    /// The pieces of a triangle that was cut up all fit it equally. Any will do, and one must: the
+    /// app's importer can drag a triangle's corner, but cannot delete a triangle.
+    fn with_one_piece(&self, index: FaceIndex, mut overlays: Vec<Overlay>) -> Vec<Overlay> {
+        let face = &self.scene.mesh.faces[index];
+        let is_piece = |it: &Overlay| it.shared == 2 && encloses(&face.ring, &it.drawn);
+        if face.kind() == PolygonKind::Triangle && overlays.iter().all(is_piece) {
+            overlays.sort_by_cached_key(|it| {
+                (displacement(&face.ring, &it.drawn), self.scene.shapes[it.pair.shape].order())
+            });
+            overlays.truncate(1);
+        }
+        overlays
     }
 }
 

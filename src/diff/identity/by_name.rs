@@ -10,6 +10,7 @@ use crate::diff::alignment::{align, cost, displacement, fit};
 use crate::diff::index::{FaceIndex, ShapeIndex};
 use crate::diff::names::NameIndex;
 use crate::diff::scene::Scene;
+use crate::diff::tolerances::SAME_SCALE;
 use crate::map::PolygonKind;
 use crate::map::geometry::{centre, perimeter, within};
 
@@ -19,13 +20,14 @@ pub(in crate::diff) enum Claim<'a> {
     None,
     /// Their key or display name is the shape's name. Several faces are *namesakes*.
     Named(&'a [FaceIndex]),
+    /// The name is that of these namesakes, with the number that an editor tells them apart by.
+    MadeUnique(&'a [FaceIndex]),
     /// The name is the face's with an editor's mark for a copy, and the shape lies on the face.
     CopyMarked(FaceIndex),
 }
 
 impl<'a> Claim<'a> {
     pub(super) fn of(scene: &Scene<'_>, names: &'a NameIndex<'_>, index: ShapeIndex) -> Self {
-        const MAX_ORIGINALS: usize = 64;
         let shape = &scene.shapes[index];
         let Some(name) = shape.name else { return Self::None };
         // A polygon that strayed into the other layer is still itself.
@@ -37,15 +39,25 @@ impl<'a> Claim<'a> {
         if let Some(faces) = named.find(|faces| !faces.is_empty()) {
             return Self::Named(faces);
         }
-        let mut originals =
-            kinds().flat_map(|kind| names.originals(kind, name)).take(MAX_ORIGINALS);
-        originals.find(|&face| scene.is_in_place(index, face)).map_or(Self::None, Self::CopyMarked)
+        for faces in kinds().flat_map(|kind| names.originals(kind, name)) {
+            if faces.len() > 1 && !name.is_verbatim() {
+                return Self::MadeUnique(faces);
+            }
+            let original = match *faces {
+                [face] => Some(face).filter(|&face| scene.is_in_place(index, face)),
+                _ => scene.faces_under(index).find(|face| faces.binary_search(face).is_ok()),
+            };
+            if let Some(face) = original {
+                return Self::CopyMarked(face);
+            }
+        }
+        Self::None
     }
 
     pub fn faces(&self) -> &[FaceIndex] {
         match self {
             Self::None => &[],
-            Self::Named(faces) => faces,
+            Self::Named(faces) | Self::MadeUnique(faces) => faces,
             Self::CopyMarked(face) => std::slice::from_ref(face),
         }
     }
@@ -65,7 +77,8 @@ pub(super) fn pairs(matching: &Matching<'_, '_>, side: Side, limit: f64) -> Vec<
     let rank = |shape: ShapeIndex, face| {
         let is_marked = matches!(matching.claims[shape], Claim::CopyMarked(_));
         let order = scene.shapes[shape].order();
-        (distance(scene, shape, face), scene.changes_group(shape, face), is_marked, order)
+        let (distance, is_hidden) = (distance(scene, shape, face), scene.shapes[shape].is_hidden);
+        (distance, is_hidden, scene.changes_group(shape, face), is_marked, order)
     };
     let mut best: TiVec<FaceIndex, Option<ShapeIndex>> = vec![None; scene.mesh.faces.len()].into();
     // Namesakes are known by the first of them and their number.
@@ -90,7 +103,11 @@ pub(super) fn pairs(matching: &Matching<'_, '_>, side: Side, limit: f64) -> Vec<
     for (faces, shapes) in namesakes.into_values() {
         let is_free = |&face: &FaceIndex| matching.matches[face].is_none() && best[face].is_none();
         let free: Vec<_> = faces.iter().copied().filter(is_free).collect();
-        for Pair { shape, face } in by_place::pairs(scene, &shapes, &free, limit) {
+        let pairs = match limit.is_finite() {
+            true => by_place::pairs(scene, &shapes, &free, limit),
+            false => by_place::pairs_anywhere(scene, &shapes, &free),
+        };
+        for Pair { shape, face } in pairs {
             best[face] = Some(shape);
         }
     }
@@ -99,11 +116,10 @@ pub(super) fn pairs(matching: &Matching<'_, '_>, side: Side, limit: f64) -> Vec<
         .collect()
 }
 
-/// Whether the shape is less than half as large as the face, or over twice, as a swatch may be.
 fn is_out_of_scale(scene: &Scene<'_>, shape: ShapeIndex, face: FaceIndex) -> bool {
     let [drawn, exported] = [scene.shapes[shape].vertices(), &scene.mesh.faces[face].ring];
     scene.corners_as(shape, face).is_some()
-        && !(0.5..=2.0).contains(&(perimeter(drawn) / perimeter(exported)))
+        && !SAME_SCALE.contains(&(perimeter(drawn) / perimeter(exported)))
 }
 
 /// How far a shape is from a face, for comparing shapes of one name.

@@ -1,13 +1,15 @@
 //! Matches shapes with the faces that lie nearest.
 
 use foldhash::{HashMap, HashSet};
+use kurbo::Point;
 
 use super::Pair;
 use crate::diff::alignment::{cost, displacement};
 use crate::diff::index::{FaceIndex, ShapeIndex};
-use crate::diff::scene::{MAX_NEIGHBOURS, Scene};
+use crate::diff::scene::Scene;
+use crate::diff::tolerances::{MAX_CANDIDATES, MAX_ON_A_SPOT};
 use crate::map::PolygonKind;
-use crate::map::geometry::{centre, coincide};
+use crate::map::geometry::{JITTER, cell, centre, coincide};
 use crate::map::spatial::Nearby;
 
 /// Gives each shape the nearest free face, the closest fits first, if no corner is beyond `limit`.
@@ -35,6 +37,51 @@ pub(super) fn pairs(
         Some(Pair { shape, face })
     };
     bids.into_iter().filter_map(settle).collect()
+}
+
+/// Pairs off namesakes that were edited, until the shapes or the faces run out.
+pub(super) fn pairs_anywhere(
+    scene: &Scene<'_>,
+    shapes: &[ShapeIndex],
+    faces: &[FaceIndex],
+) -> Vec<Pair> {
+    let Some(&first) = faces.first() else { return Vec::new() };
+    let mut shapes = shapes.to_vec();
+    shapes.retain(|&shape| scene.corners_as(shape, first).is_some());
+    if let Some(pairs) = dragged_together(scene, &shapes, faces) {
+        return pairs;
+    }
+    let mut pairs = pairs(scene, &shapes, faces, f64::INFINITY);
+    // The search gives up where all the nearest faces are taken, and has said so.
+    let (paired_shapes, paired_faces): (HashSet<_>, HashSet<_>) =
+        pairs.iter().map(|pair| (pair.shape, pair.face)).unzip();
+    shapes.retain(|shape| !paired_shapes.contains(shape));
+    shapes.sort_by_cached_key(|&shape| scene.shapes[shape].order());
+    let mut faces: Vec<_> = faces.iter().copied().filter(|it| !paired_faces.contains(it)).collect();
+    faces.sort_by_cached_key(|&face| cell(centre(&scene.mesh.faces[face].ring)));
+    pairs.extend(shapes.into_iter().zip(faces).map(|(shape, face)| Pair { shape, face }));
+    pairs
+}
+
+/// The pairs, if one shift lays each shape on a face. The nearest face would be the wrong one.
+fn dragged_together(
+    scene: &Scene<'_>,
+    shapes: &[ShapeIndex],
+    faces: &[FaceIndex],
+) -> Option<Vec<Pair>> {
+    if shapes.len() != faces.len() {
+        return None;
+    }
+    let middle = |&shape: &ShapeIndex| Some(centre(&scene.corners_as(shape, *faces.first()?)?));
+    let drawn: Vec<Point> = shapes.iter().map(middle).collect::<Option<_>>()?;
+    let exported: Vec<_> = faces.iter().map(|&face| centre(&scene.mesh.faces[face].ring)).collect();
+    let (shift, centres) = (centre(&drawn) - centre(&exported), by_centre(scene, faces));
+    let (mut pairs, mut taken) = (Vec::new(), HashSet::default());
+    for (&shape, at) in shapes.iter().zip(drawn) {
+        let (_, &face) = centres.items(at - shift, JITTER).next()?;
+        pairs.push(taken.insert(face).then_some(Pair { shape, face })?);
+    }
+    Some(pairs)
 }
 
 pub(super) fn by_centre(scene: &Scene<'_>, faces: &[FaceIndex]) -> Nearby<FaceIndex> {
@@ -65,14 +112,18 @@ impl Pool<'_> {
         let (scene, limit) = (self.scene, self.limit);
         let corners = scene.corners(shape, self.kind)?;
         let mut best: Option<Bid> = None;
-        for (distance, bucket) in self.centres.buckets(centre(&corners), limit).take(MAX_NEIGHBOURS)
-        {
+        let middle = centre(&corners);
+        for (searched, (distance, bucket)) in self.centres.buckets(middle, limit).enumerate() {
             // The vertices cannot be nearer, on average, than the centres are.
             let least = cost(distance * distance * corners.len() as f64);
             if best.is_some_and(|best| best.cost < least) {
                 break;
             }
-            let free = self.free_part(bucket).iter().take(MAX_NEIGHBOURS);
+            if searched == MAX_CANDIDATES {
+                scene.mesh.note_cap(middle);
+                break;
+            }
+            let free = self.free_part(bucket).iter().take(MAX_ON_A_SPOT);
             let bids = free.filter(|face| !self.taken.contains(face)).filter_map(|&face| {
                 let ring = &scene.mesh.faces[face].ring;
                 coincide(ring, &corners, limit).then(|| Bid {

@@ -3,6 +3,12 @@
 //! A *link* leads from the face whose name a shape has to the face on whose place it lies. Links
 //! form *chains*. Swapped names are a closed chain. Renumbered rooms are a chain whose first place
 //! is filled by a new name. A wing that slid by one bay is a chain whose first place is left empty.
+//!
+//! ```text
+//! exported     | A | B | C |        the links are A → B and B → C in both drawings
+//! renumbered   | X | A | B |        A's place is filled: three renames
+//! slid             | A | B | C |    A's place is empty, and all went one step: moves
+//! ```
 
 use foldhash::{HashMap, HashSet};
 use kurbo::Point;
@@ -10,13 +16,14 @@ use typed_index_collections::TiVec;
 
 use super::by_name::{self, Side};
 use super::{Free, Matching, Pair, by_corners, by_place};
-use crate::base::words::{agree, count};
 use crate::diff::alignment::has_vertex_at;
 use crate::diff::index::{FaceIndex, ShapeIndex};
-use crate::diff::scene::{MAX_NEIGHBOURS, Scene};
+use crate::diff::observations::OfShape;
+use crate::diff::scene::Scene;
+use crate::diff::tolerances::MAX_WITNESSES;
 use crate::map::PolygonKind;
 use crate::map::geometry::centre;
-use crate::plan::{Code, Notice};
+use crate::plan::ChoiceKind;
 
 #[derive(Clone, Copy)]
 struct Link {
@@ -46,8 +53,11 @@ enum Start {
 }
 
 /// The shapes that are the face on whose place they lie.
-pub(super) fn pairs(matching: &Matching<'_, '_>, notices: &mut Vec<Notice>) -> Vec<Pair> {
+pub(super) fn pairs(matching: &Matching<'_, '_>, seen: &mut Vec<OfShape>) -> Vec<Pair> {
     let scene = matching.scene;
+    let is_chosen = |link: &Link| {
+        scene.chosen.for_polygon(ChoiceKind::ByPlace, scene.mesh.faces[link.to.face].id)
+    };
     // The reading in which every name holds.
     let mut by_name: TiVec<FaceIndex, _> =
         scene.mesh.faces.keys().map(|face| matching.shape_of(face)).collect();
@@ -62,10 +72,13 @@ pub(super) fn pairs(matching: &Matching<'_, '_>, notices: &mut Vec<Notice>) -> V
     for chain in chains(matching.free().flat_map(|free| reading.links(free)).collect()) {
         let confirms = chain.start != Start::Empty && chain.links.len() > 1;
         for link in chain.links {
-            if confirms || !link.is_weak {
+            let Pair { shape, face } = link.to;
+            // Were the name to hold, one face would move as a whole and the other go missing.
+            let is_cheaper = link.from.is_some() && reading.by_name[face].is_none();
+            if confirms || !link.is_weak || is_cheaper || is_chosen(&link) {
                 links.push(link);
-            } else if link.from.is_none() {
-                notices.extend(reading.note_on_stand_in(link.to));
+            } else if link.from.is_none() && reading.by_name[face].is_some() {
+                seen.push(OfShape::StandIn { shape, face });
             }
         }
     }
@@ -73,10 +86,15 @@ pub(super) fn pairs(matching: &Matching<'_, '_>, notices: &mut Vec<Notice>) -> V
     let has_moved = reading.moved_chains(&chains);
     let (mut renamed, mut moved) = (Vec::new(), Vec::new());
     for (chain, has_moved) in chains.into_iter().zip(has_moved) {
-        let pairs = chain.links.into_iter().map(|link| link.to);
-        if has_moved { moved.extend(pairs) } else { renamed.extend(pairs) }
+        if has_moved && !chain.links.iter().any(is_chosen) {
+            moved.extend(chain.links.iter().map(|link| link.to.face));
+        } else {
+            renamed.extend(chain.links.iter().map(|link| link.to));
+        }
     }
-    notices.extend(note_on_moved(scene, &moved));
+    if !moved.is_empty() {
+        seen.push(OfShape::Slid { faces: moved });
+    }
     renamed
 }
 
@@ -153,19 +171,6 @@ impl NamedShapes<'_> {
         corners.filter(|corner| has_vertex_at(self.drawn(face), **corner + shift)).count()
     }
 
-    /// For a shape that lies only roughly where a face was, whose name has gone elsewhere.
-    fn note_on_stand_in(&self, Pair { shape, face }: Pair) -> Option<Notice> {
-        self.by_name[face]?;
-        let face = &self.scene.mesh.faces[face];
-        let message = format!(
-            "{} lies about where {label} was, but is taken to be new, and {label} to have moved. \
-             If it is {label} under a new name, rename it in a round of its own.",
-            self.scene.shapes[shape].describe(),
-            label = face.label(),
-        );
-        Some(Notice::info(Code::AmbiguousReading, message).at(centre(&face.ring)).about(face.id))
-    }
-
     /// For each chain, whether its shapes moved and kept their names.
     fn moved_chains(&self, chains: &[Chain]) -> Vec<bool> {
         let mesh = &self.scene.mesh;
@@ -186,7 +191,7 @@ impl NamedShapes<'_> {
                 has_moved[chain] = true;
                 // Its faces are now witnesses for their own neighbours.
                 for &point in sources(chain).flat_map(|face| &mesh.faces[face].points) {
-                    pending.extend(mesh.faces_on(point).iter().take(MAX_NEIGHBOURS));
+                    pending.extend(mesh.faces_on(point).iter().take(MAX_WITNESSES));
                 }
             }
         }
@@ -214,7 +219,7 @@ impl NamedShapes<'_> {
         let (mut along, mut behind) = (0, 0);
         for &point in &mesh.faces[face].points {
             let was = mesh.positions[point];
-            let neighbours = mesh.faces_on(point).iter().copied().take(MAX_NEIGHBOURS);
+            let neighbours = mesh.faces_on(point).iter().copied().take(MAX_WITNESSES);
             for other in neighbours.filter(|&other| other != face && is_trusted(other)) {
                 let others = self.drawn(other);
                 if has_vertex_at(others, was) {
@@ -234,19 +239,4 @@ fn drop_linked(free: &mut Free, links: &[Link]) {
         links.iter().map(|link| (link.to.shape, link.to.face)).unzip();
     free.shapes.retain(|shape| !shapes.contains(shape));
     free.faces.retain(|face| !faces.contains(face));
-}
-
-fn note_on_moved(scene: &Scene<'_>, moved: &[Pair]) -> Option<Notice> {
-    let first = &scene.mesh.faces[moved.iter().map(|pair| pair.face).min()?];
-    let message = format!(
-        "{} exactly where {} was. That is read as a move and not as a change of names, because \
-         the shapes beside {} moved the same way.",
-        match moved.len() {
-            1 => "A shape lies".to_owned(),
-            n => format!("Each of {} lies", count(n, "shape")),
-        },
-        agree(moved.len(), first.label(), "another"),
-        agree(moved.len(), "it", "them"),
-    );
-    Some(Notice::info(Code::AmbiguousReading, message).at(centre(&first.ring)))
 }

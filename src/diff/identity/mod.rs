@@ -7,17 +7,18 @@ mod by_corners;
 mod by_name;
 mod by_place;
 mod chains;
-mod notes;
+mod hidden;
 mod rest;
 
 use typed_index_collections::TiVec;
 
 use super::index::{FaceIndex, ShapeIndex};
 use super::names::NameIndex;
+use super::observations::OfShape;
 use super::pairing;
 use super::scene::Scene;
 use crate::map::PolygonKind;
-use crate::plan::Notice;
+use crate::plan::ChoiceKind;
 pub(super) use by_name::Claim;
 use by_name::Side;
 pub(super) use rest::{NewShape, Stray};
@@ -82,22 +83,31 @@ impl Identities<'_> {
 pub(super) fn identify<'a>(
     scene: &Scene<'_>,
     names: &'a NameIndex<'_>,
-    notices: &mut Vec<Notice>,
+    seen: &mut Vec<OfShape>,
 ) -> Identities<'a> {
     let mut matching = Matching {
         scene,
         claims: scene.shapes.keys().map(|shape| Claim::of(scene, names, shape)).collect(),
         matches: vec![None; scene.mesh.faces.len()].into(),
         is_matched: vec![false; scene.shapes.len()].into(),
+        places_hidden: false,
     };
-    for by in Evidence::BY_WEIGHT {
-        for Pair { shape, face } in matching.propose(by, names, notices) {
-            matching.matches[face] = Some(Match { shape, by });
-            matching.is_matched[shape] = true;
-        }
+    let has_hidden = scene.shapes.iter().any(|shape| shape.is_hidden);
+    if has_hidden {
+        hidden::set_spares_aside(&mut matching, seen);
     }
-    notes::explain(&matching, notices);
-    let (new_shapes, strays) = rest::sort_out(&matching, notices);
+    for by in Evidence::BY_WEIGHT {
+        matching.take(by, names, seen);
+    }
+    if has_hidden {
+        matching.places_hidden = true;
+        matching.take(Evidence::NearPlace, names, seen);
+        matching.take(Evidence::MostCorners, names, seen);
+    }
+    let (new_shapes, strays) = rest::sort_out(&matching, seen);
+    if has_hidden {
+        hidden::observe(&matching, &new_shapes, seen);
+    }
     Identities { matches: matching.matches, claims: matching.claims, new_shapes, strays }
 }
 
@@ -113,15 +123,31 @@ struct Matching<'s, 'a> {
     claims: TiVec<ShapeIndex, Claim<'a>>,
     matches: TiVec<FaceIndex, Option<Match>>,
     is_matched: TiVec<ShapeIndex, bool>,
+    /// Whether hidden shapes are matched by their place yet. The visible ones come first.
+    places_hidden: bool,
 }
 
 impl Matching<'_, '_> {
+    fn take(&mut self, by: Evidence, names: &NameIndex<'_>, seen: &mut Vec<OfShape>) {
+        let mut pairs = self.propose(by, names, seen);
+        pairs.sort_unstable_by_key(|pair| pair.face);
+        for Pair { shape, face } in pairs {
+            self.matches[face] = Some(Match { shape, by });
+            self.is_matched[shape] = true;
+            let named = self.claims[shape].faces();
+            if by.is_geometry() && !named.contains(&face) || by == Evidence::NameOutsideLayers {
+                let has_others_name = !named.is_empty();
+                seen.push(OfShape::Recognised { shape, face, by, has_others_name });
+            }
+        }
+    }
+
     /// The free shapes and faces that this evidence ties together, one to one.
-    fn propose(&self, by: Evidence, names: &NameIndex<'_>, notices: &mut Vec<Notice>) -> Vec<Pair> {
+    fn propose(&self, by: Evidence, names: &NameIndex<'_>, seen: &mut Vec<OfShape>) -> Vec<Pair> {
         let (scene, threshold) = (self.scene, self.scene.tolerances.threshold);
         match by {
             Evidence::NameAndPlace => by_name::pairs(self, Side::Inside, threshold),
-            Evidence::Place => chains::pairs(self, notices),
+            Evidence::Place => chains::pairs(self, seen),
             Evidence::Name => by_name::pairs(self, Side::Inside, f64::INFINITY),
             Evidence::NearPlace => {
                 let near =
@@ -147,15 +173,19 @@ impl Matching<'_, '_> {
     /// For each kind that has both free shapes and free faces. In a drawing with neither layer,
     /// the number of its vertices says what a shape is.
     fn free(&self) -> impl Iterator<Item = Free> {
-        let Scene { mesh, shapes, layers, .. } = self.scene;
+        let Scene { mesh, shapes, layers, chosen, .. } = self.scene;
         let of_kind = move |kind: PolygonKind| {
             let is_free = |&shape: &ShapeIndex| {
                 let is_of_kind = || shapes[shape].vertices().len() == kind.corners();
                 !self.is_matched[shape]
+                    && (self.places_hidden || !shapes[shape].is_hidden)
                     && (shapes[shape].layer == Some(kind) || layers.is_empty() && is_of_kind())
             };
-            let is_missing =
-                |&face: &FaceIndex| self.matches[face].is_none() && mesh.faces[face].kind() == kind;
+            let is_missing = |&face: &FaceIndex| {
+                self.matches[face].is_none()
+                    && mesh.faces[face].kind() == kind
+                    && !chosen.for_polygon(ChoiceKind::ByName, mesh.faces[face].id)
+            };
             let shapes = shapes.keys().filter(is_free).collect();
             Free { kind, shapes, faces: mesh.faces.keys().filter(is_missing).collect() }
         };

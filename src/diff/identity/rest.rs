@@ -1,17 +1,13 @@
 //! What the shapes are that match no face: copies, new polygons, or strays.
 
-use std::collections::BTreeMap;
-
 use foldhash::HashMap;
 
-use super::{Matching, by_name, by_place};
-use crate::base::words::{agree, count};
+use super::{Claim, Matching, by_name, by_place};
 use crate::diff::index::{FaceIndex, ShapeIndex};
-use crate::diff::scene::Scene;
+use crate::diff::observations::{OfShape, Omission};
 use crate::map::PolygonKind;
 use crate::map::code_id::same_name;
 use crate::map::geometry::{centre, coincide, snap_distance};
-use crate::plan::{Code, Notice};
 
 /// A shape that becomes a new polygon.
 #[derive(Clone, Copy)]
@@ -23,15 +19,16 @@ pub(in crate::diff) struct NewShape {
 }
 
 /// A shape that is no face, and cannot be a new polygon: it is flawed, or outside the layers.
+#[derive(Clone, Copy)]
 pub(in crate::diff) struct Stray {
     pub shape: ShapeIndex,
-    /// The face whose name it has.
-    pub namesake: Option<FaceIndex>,
+    /// Whether a face has its name.
+    pub has_known_name: bool,
 }
 
 pub(super) fn sort_out(
     matching: &Matching<'_, '_>,
-    notices: &mut Vec<Notice>,
+    seen: &mut Vec<OfShape>,
 ) -> (Vec<NewShape>, Vec<Stray>) {
     let scene = matching.scene;
     let mut nearest_namesakes = HashMap::default();
@@ -47,26 +44,47 @@ pub(super) fn sort_out(
         }
     };
 
-    let (mut new_shapes, mut strays, mut stacked) = (Vec::new(), Vec::new(), BTreeMap::new());
+    let (mut new_shapes, mut strays) = (Vec::new(), Vec::new());
     for shape in scene.shapes.keys().filter(|&shape| !matching.is_matched[shape]) {
         let namesake = namesake(shape);
         let copy_of = namesake.filter(|&face| is_copy(matching, shape, face));
-        let layer = scene.shapes[shape].layer;
-        match (copy_of, layer.filter(|&kind| scene.corners(shape, kind).is_some())) {
-            (Some(face), Some(_)) if is_stacked(matching, shape, face) => {
-                *stacked.entry(face).or_insert(0) += 1;
+        let kind = scene.shapes[shape].layer.filter(|&kind| scene.corners(shape, kind).is_some());
+        match (omission(matching, shape, copy_of), kind) {
+            (Some(why), _) => seen.push(OfShape::LeftOut { shape, why }),
+            (None, Some(kind)) => {
+                // A name with a mark is a name of its own, and needs no number.
+                let has_mark = !matches!(matching.claims[shape], Claim::Named(_));
+                new_shapes.push(NewShape {
+                    shape,
+                    kind,
+                    copy_of: if has_mark { None } else { copy_of },
+                });
             }
-            (_, Some(kind)) => new_shapes.push(NewShape { shape, kind, copy_of }),
-            (_, None) => strays.push(Stray { shape, namesake }),
+            (None, None) => strays.push(Stray { shape, has_known_name: namesake.is_some() }),
         }
     }
     new_shapes.sort_by_cached_key(|&NewShape { shape, copy_of, .. }| {
         let distance = copy_of.map(|face| (face, by_name::distance(scene, shape, face)));
         (distance, scene.shapes[shape].order())
     });
-    notices
-        .extend(stacked.into_iter().map(|(face, copies)| stacked_copies(matching, face, copies)));
     (new_shapes, strays)
+}
+
+/// Why a shape in a layer is not meant to be a polygon of its own, if it is not.
+fn omission(
+    matching: &Matching<'_, '_>,
+    index: ShapeIndex,
+    copy_of: Option<FaceIndex>,
+) -> Option<Omission> {
+    let (scene, shape) = (matching.scene, &matching.scene.shapes[index]);
+    shape.layer?;
+    if let Some(face) = copy_of.filter(|&face| is_stacked(matching, index, face)) {
+        return Some(Omission::StackedCopy(face));
+    }
+    if shape.is_hidden {
+        return scene.faces_under(index).min().map(Omission::HiddenSpare);
+    }
+    (shape.is_pattern && !scene.may_be_a_piece(index)).then_some(Omission::Pattern)
 }
 
 /// A shape is no copy of a face that now has another name, or whose key alone it has.
@@ -83,7 +101,7 @@ fn is_copy(matching: &Matching<'_, '_>, shape: ShapeIndex, index: FaceIndex) -> 
     }
     let is_key_alone = name == face.id.key() && name != face.label();
     let keeps_its_name = original.is_some_and(|original| !original.by.is_geometry());
-    let is_marked = matches!(matching.claims[shape], by_name::Claim::CopyMarked(_));
+    let is_marked = matches!(matching.claims[shape], Claim::CopyMarked(_) | Claim::MadeUnique(_));
     // An editor may have marked the original's id as the copy's.
     let is_typed_key = is_key_alone && !originals.starts_with(&*name);
     keeps_its_name
@@ -101,18 +119,4 @@ fn is_stacked(matching: &Matching<'_, '_>, copy: ShapeIndex, face: FaceIndex) ->
     original.zip(scene.corners_as(copy, face)).is_some_and(|(original, copy)| {
         coincide(&original, &copy, snap_distance(&copy, scene.tolerances.threshold))
     })
-}
-
-fn stacked_copies(matching: &Matching<'_, '_>, face: FaceIndex, copies: usize) -> Notice {
-    let Scene { mesh, shapes, .. } = matching.scene;
-    let (original, face) = (matching.shape_of(face), &mesh.faces[face]);
-    let drawn = original.map_or(&face.ring[..], |shape| shapes[shape].vertices());
-    let message = format!(
-        "{} of {} {} on top of it, and {} ignored.",
-        count(copies, "copy"),
-        face.label(),
-        agree(copies, "lies", "lie"),
-        agree(copies, "is", "are")
-    );
-    Notice::info(Code::StackedCopy, message).at(centre(drawn)).about(face.id)
 }

@@ -13,7 +13,8 @@ use typed_index_collections::TiVec;
 use super::alignment::{Fit, align, fit, orders};
 use super::index::{FaceIndex, PointIndex, ShapeIndex};
 use super::mesh::{Corners, Face};
-use super::scene::{MAX_NEIGHBOURS, Scene};
+use super::scene::Scene;
+use super::tolerances::MAX_WITNESSES;
 use crate::map::geometry::{JITTER, within};
 use witnesses::Destinations;
 
@@ -45,7 +46,10 @@ pub(super) fn pair(scene: &Scene<'_>, shape_of: impl Fn(FaceIndex) -> Option<Sha
     let mut pending: Vec<_> = seeds.into_iter().rev().collect();
     while let Some(index) = pending.pop() {
         let face = &mesh.faces[index];
-        let (false, Some(ring)) = (is_done[index], &mut drawn[index]) else { continue };
+        if is_done[index] {
+            continue;
+        }
+        let Some(ring) = &mut drawn[index] else { continue };
         is_done[index] = true;
         let judge = |way: &Corners| Agreement::of(face, way, &destinations, &chosen);
         if !judge(ring).is_beyond_doubt(face) {
@@ -55,7 +59,7 @@ pub(super) fn pair(scene: &Scene<'_>, shape_of: impl Fn(FaceIndex) -> Option<Sha
         for (&point, &vertex) in face.points.iter().zip(&*ring) {
             if is_open(point) && chosen[point].is_none() && is_among(vertex, &destinations[point]) {
                 chosen[point] = Some(vertex);
-                pending.extend(mesh.faces_on(point).iter().take(MAX_NEIGHBOURS));
+                pending.extend(mesh.faces_on(point).iter().take(MAX_WITNESSES));
             }
         }
     }

@@ -6,7 +6,8 @@ use kurbo::{Affine, Point};
 use super::Drawn;
 use crate::diff::alignment::{fit, orders};
 use crate::diff::mesh::Face;
-use crate::diff::scene::{MAX_NEIGHBOURS, Scene};
+use crate::diff::scene::Scene;
+use crate::diff::tolerances::MAX_MOTIONS;
 use crate::map::geometry::{JITTER, coincide, snap_distance, within};
 
 pub(super) fn carry_lone_faces(
@@ -26,7 +27,7 @@ pub(super) fn carry_lone_faces(
         };
         if !has_witnesses(face) {
             lone.push((face, ring));
-        } else if motions.len() < MAX_NEIGHBOURS
+        } else if motions.len() < MAX_MOTIONS
             && !motions.iter().any(|motion| explains(motion, face, ring))
             && fit(&face.ring, ring, threshold).is_similarity
         {
@@ -34,11 +35,21 @@ pub(super) fn carry_lone_faces(
         }
     }
     for (face, ring) in lone {
-        let carried = |motion| orders(ring).find(|order| explains(motion, face, order));
+        // A motion that fits only roughly does not outweigh corners that are in place to the pixel.
+        let in_place = exact_corners(Affine::IDENTITY, face, ring);
+        let carried = |motion: &Affine| {
+            orders(ring).find(|order| {
+                explains(motion, face, order) && exact_corners(*motion, face, order) >= in_place
+            })
+        };
         if let Some(order) = motions.iter().find_map(carried) {
             *ring = order;
         }
     }
+}
+
+fn exact_corners(motion: Affine, face: &Face<'_>, ring: &[Point]) -> usize {
+    face.ring.iter().zip(ring).filter(|(was, now)| within(motion * **was, **now, JITTER)).count()
 }
 
 /// The transform that takes the first three corners of one ring to those of the other.

@@ -2,6 +2,13 @@
 //!
 //! A point's *witnesses* are the edited faces on it. If they took it along together, all their
 //! shapes have a vertex at its *destination*. That holds whichever way their rings run.
+//!
+//! ```text
+//!   A ─── P ─── B      A ─────── B      Both faces on P now have a vertex at Q, and so P went
+//!     ╲   │   ╱         ╲ ╲   ╱ ╱       there, unless Q is the place of a point that stays.
+//!       ╲ │ ╱             ╲ Q ╱
+//!         C                 C
+//! ```
 
 use kurbo::Point;
 use smallvec::SmallVec;
@@ -11,7 +18,7 @@ use super::Drawn;
 use crate::diff::alignment::has_vertex_at;
 use crate::diff::index::{FaceIndex, PointIndex};
 use crate::diff::mesh::Mesh;
-use crate::diff::scene::MAX_NEIGHBOURS;
+use crate::diff::tolerances::MAX_WITNESSES;
 use crate::map::geometry::{JITTER, coincide};
 
 /// For each point, the positions that its witnesses agree on: one, or one for each point that all
@@ -36,14 +43,18 @@ pub(super) fn destinations(mesh: &Mesh<'_>, drawn: &Drawn) -> Destinations {
 
     let hear = |point: PointIndex| {
         let faces = mesh.faces_on(point).iter().copied();
-        let witnesses: SmallVec<[(FaceIndex, &[Point]); MAX_NEIGHBOURS]> = (faces.clone())
-            .filter(|&face| is_edited[face])
-            .filter_map(|face| Some((face, &drawn[face].as_ref()?[..])))
-            .take(MAX_NEIGHBOURS)
-            .collect();
-        let agreed = common_vertices(mesh, &witnesses);
-        let is_kept = witnesses.iter().all(|(_, ring)| has_vertex_at(ring, mesh.positions[point]));
-        let is_sure = agreed.len() == 1 || faces.clone().any(|face| !is_edited[face]);
+        let edited = faces.clone().filter(|&face| is_edited[face]);
+        let edited = edited.filter_map(|face| Some((face, &drawn[face].as_ref()?[..])));
+        let witnesses: SmallVec<[(FaceIndex, &[Point]); MAX_WITNESSES]> =
+            mesh.capped(edited, MAX_WITNESSES, mesh.positions[point]).collect();
+        let is_there = |(_, ring): &(_, &[Point])| has_vertex_at(ring, mesh.positions[point]);
+        let is_kept = witnesses.iter().all(is_there);
+        let has_untouched = faces.clone().any(|face| !is_edited[face]);
+        // A witness with a vertex on a point that is sure to stay has more likely stayed there too.
+        // What it shares with the others is then another of its corners.
+        let is_divided = has_untouched && !is_kept && witnesses.iter().any(is_there);
+        let agreed = if is_divided { SmallVec::new() } else { common_vertices(mesh, &witnesses) };
+        let is_sure = agreed.len() == 1 || has_untouched;
         let stays = match (is_kept, is_sure) {
             (false, _) => Stays::No,
             (true, false) => Stays::Perhaps,
@@ -66,7 +77,7 @@ pub(super) fn destinations(mesh: &Mesh<'_>, drawn: &Drawn) -> Destinations {
             Stays::Perhaps => !is_sole,
             Stays::Surely => true,
         };
-        if agreed.iter().any(|at| mesh.points_at(*at).take(MAX_NEIGHBOURS).any(has_claim)) {
+        if agreed.iter().any(|at| mesh.points_at(*at).any(has_claim)) {
             agreed.clear();
         }
     }

@@ -3,15 +3,17 @@
 
 use std::rc::Rc;
 
-use foldhash::HashMap;
+use foldhash::{HashMap, HashSet};
 
 use super::subpaths::KnownPoints;
 use super::{Remark, Shape};
 use crate::diff::names::NameIndex;
-use crate::map::code_id::comparable;
+use crate::diff::observations::NameDoubt;
+use crate::diff::tolerances::{DETAIL_AREA, ORNAMENT_AREA, OVERHANG};
+use crate::map::code_id::{comparable, same_group, symbols};
 use crate::map::geometry::{bounds, centre};
 use crate::map::{Map, PolygonKind};
-use crate::svg::{Canvas, Form, GroupIndex, Name, NamedGroup, without_copy_mark};
+use crate::svg::{Canvas, Form, GroupIndex, Name, NamedGroup, Window, without_copy_mark};
 
 /// What a group's name says about it.
 pub(super) struct Meaning {
@@ -20,6 +22,9 @@ pub(super) struct Meaning {
     /// The outermost group that has a spelling, of this one and those around it.
     pub outermost: Option<GroupIndex>,
     pub may_wrap: bool,
+    /// In a drawing with no `zones` layer, the innermost group that looks like a group of zones,
+    /// of this one and those around it.
+    pub likeliest: Option<GroupIndex>,
 }
 
 /// One for each group of the canvas.
@@ -30,36 +35,50 @@ pub(super) fn meanings(canvas: &Canvas, snapshot: &Map, names: &NameIndex<'_>) -
     let mut by_code: HashMap<String, Rc<str>> =
         known.iter().rev().map(|group| (comparable(group), exact[group].clone())).collect();
     by_code.remove("");
+    let in_snapshot = |name: &Name| {
+        let decoded = name.decoded();
+        let by_code =
+            || by_code.get(&comparable(&decoded)).filter(|it| same_group(Some(it), Some(&decoded)));
+        exact.get(name.raw()).or(exact.get(&*decoded)).or_else(by_code).cloned()
+    };
     let new_spellings = new_spellings(canvas);
+    // A layer that was renamed still holds the groups that were exported in it.
+    let exported = canvas.groups.iter().filter(|group| in_snapshot(&group.name).is_some());
+    let renamed_layers: HashSet<_> = exported.filter_map(|group| Some(group.parent?.0)).collect();
 
     let mut meanings: Vec<Meaning> = Vec::with_capacity(canvas.groups.len());
-    for (index, NamedGroup { name, parent, layer, .. }) in canvas.groups.iter().enumerate() {
-        let decoded = name.decoded();
-        let code = comparable(&decoded);
-        let in_snapshot = exact.get(name.raw()).or(exact.get(&*decoded)).or(by_code.get(&code));
+    for (index, NamedGroup { name, parent, layer, objects }) in canvas.groups.iter().enumerate() {
+        let (code, old) = (comparable(&name.decoded()), in_snapshot(name));
+        let signs = symbols(&name.decoded());
         // A layer within an artboard of its own name is no group.
-        let is_meant = !name.is_invented() && layer.is_none_or(|kind| kind.layer() != code);
-        let new = || new_spellings.get(&code).cloned().unwrap_or_else(|| name.typed().into());
-        let spelling = in_snapshot.cloned().or_else(|| is_meant.then(new));
-        let around = parent.and_then(|parent| meanings[parent].outermost);
+        let repeats_layer = signs.is_empty() && layer.is_some_and(|kind| kind.layer() == code);
+        let is_meant = !name.is_invented() && !repeats_layer;
+        let is_for_zones = old.is_some() || code.ends_with("-zones") || is_meant && code == "zones";
+        let is_beside_such =
+            objects.len() > 1 && parent.is_some_and(|it| renamed_layers.contains(&it.0));
+        let new =
+            || new_spellings.get(&(code, signs)).cloned().unwrap_or_else(|| name.typed().into());
+        let spelling = old.or_else(|| is_meant.then(new));
+        let (around, this) = (parent.map(|parent| &meanings[parent]), GroupIndex(index));
+        let is_likely = spelling.is_some() && (is_for_zones || is_beside_such);
         meanings.push(Meaning {
-            outermost: around.or(spelling.is_some().then_some(GroupIndex(index))),
+            outermost: around.and_then(|it| it.outermost).or(spelling.is_some().then_some(this)),
+            likeliest: is_likely.then_some(this).or(around.and_then(|it| it.likeliest)),
             spelling,
-            may_wrap: in_snapshot.is_none()
-                && !code.ends_with("-zones")
-                && (is_meant || is_known(name, *layer, names)),
+            may_wrap: !is_for_zones && (is_meant || is_known(name, *layer, names)),
         });
     }
     meanings
 }
 
-/// One spelling for the groups of each code ID, whatever their order in the file.
-fn new_spellings(canvas: &Canvas) -> HashMap<String, Rc<str>> {
+/// One spelling for the groups of each code ID and emoji, whatever their order in the file.
+fn new_spellings(canvas: &Canvas) -> HashMap<(String, String), Rc<str>> {
     let outermost = canvas.groups.iter().filter(|group| group.parent.is_none());
     let mut typed: Vec<_> = outermost.map(|group| group.name.typed()).collect();
     typed.sort_unstable();
-    let by_code = typed.into_iter().rev().map(|name| (comparable(&name), name.into()));
-    by_code.filter(|(code, _)| !code.is_empty()).collect()
+    let by_code =
+        typed.into_iter().rev().map(|name| ((comparable(&name), symbols(&name)), name.into()));
+    by_code.filter(|((code, _), _)| !code.is_empty()).collect()
 }
 
 /// Whether a polygon of the snapshot has the name. A zone may really be called `Group 1`.
@@ -72,6 +91,7 @@ pub(super) struct Member<'a> {
     pub shape: Shape<'a>,
     /// Its element's name, if a person may have typed what counts as invented.
     pub doubtful_name: Option<&'a Name>,
+    pub window: Option<Window>,
     /// The innermost group with a name.
     pub parent: Option<GroupIndex>,
     /// The group that is this shape, and so is not its group of zones.
@@ -81,16 +101,35 @@ pub(super) struct Member<'a> {
     pub is_decoration: bool,
 }
 
-impl Member<'_> {
-    /// A name on or around a zone that becomes neither its own nor that of its group of zones.
-    /// `group` is that group.
-    pub fn lost_name(&self, group: Option<GroupIndex>, canvas: &Canvas) -> Option<Remark> {
-        let Some(name) = self.shape.name else {
-            let around = self.parent.map(|parent| &canvas.groups[parent]);
-            let around = around.filter(|around| around.objects.len() == 1);
-            let name = self.doubtful_name.or(around.map(|around| &around.name))?;
-            return name.is_doubtful().then(|| Remark::DefaultName(name.typed()));
+impl<'a> Member<'a> {
+    /// Gives a zone its group, and notes the names on and around it that are not taken.
+    pub fn take_group(&mut self, meanings: &[Meaning], canvas: &'a Canvas) {
+        let meaning = self.parent.map(|parent| &meanings[parent.0]);
+        let is_in_layer = self.shape.layer == Some(PolygonKind::Zone);
+        let group = if is_in_layer {
+            meaning.and_then(|it| it.outermost)
+        } else if !canvas.layers.contains(&PolygonKind::Zone)
+            && self.shape.looks_like(PolygonKind::Zone)
+        {
+            meaning.and_then(|it| it.likeliest)
+        } else {
+            return;
         };
+        let group = group.filter(|group| Some(*group) != self.wrapper);
+        self.shape.group = group.and_then(|group| meanings[group.0].spelling.clone());
+        if self.shape.name.is_none() {
+            let around = self.parent.map(|parent| &canvas.groups[parent]);
+            let around = around.filter(|it| it.objects.len() == 1 && it.name.suits_a_room());
+            let name = self.doubtful_name.or(around.map(|around| &around.name));
+            self.shape.untaken_name = name.map(|name| (name, NameDoubt::EditorsDefault));
+        } else if is_in_layer {
+            self.shape.remarks.extend(self.outer_name(group, canvas));
+        }
+    }
+
+    /// The name of a group around a named zone that is not `group`, its group of zones.
+    fn outer_name(&self, group: Option<GroupIndex>, canvas: &Canvas) -> Option<Remark> {
+        let name = self.shape.name?;
         let outer = &canvas.groups[self.passed_over.filter(|outer| Some(*outer) != group)?].name;
         let [own_code, outer_code] = [name, outer].map(|name| comparable(&name.decoded()));
         let is_repeated = own_code == outer_code
@@ -121,6 +160,14 @@ pub(super) fn unwrap<'a>(
     // A large image may well have its corners on the room's.
     let is_on_points =
         |shape: &Shape<'_>| shape.outline.form != Form::Image && points.are_under(shape.vertices());
+    // Named polygons within an outline that can be none are the rooms of a floor.
+    let is_room = |it: &Member<'_>| it.shape.name.is_some() && it.shape.looks_like(kind);
+    if !members[body].shape.looks_like(kind)
+        && !is_known(&group.name, group.layer, names)
+        && members.iter().any(is_room)
+    {
+        return;
+    }
     let mut decoration = Vec::new();
     let mut rivals = Vec::new();
     for (position, member) in members.iter().enumerate() {
@@ -152,7 +199,7 @@ pub(super) fn unwrap<'a>(
         members[position].is_decoration = true;
         let shape = &members[position].shape;
         if let Some(name) = shape.name.filter(|_| shape.looks_like(kind)) {
-            members[body].shape.remarks.insert(0, Remark::NamedDetail(name.typed()));
+            members[body].shape.note_detail(name.typed());
         } else if shape.outline.form != Form::Image {
             // Images have a note of their own.
             let noun = members[position].shape.noun();
@@ -213,15 +260,16 @@ fn decorates(
         kind == PolygonKind::Zone && is_detail(shape, body)
     } else {
         let room = bounds(body.vertices());
-        let around = room.inflate(room.width() / 4.0, room.height() / 4.0);
+        let around = room.inflate(room.width() * OVERHANG, room.height() * OVERHANG);
         matches!(shape.outline.form, Form::Image | Form::Glyphs)
-            || (2.0 * shape.area() <= body.area() && around.overlaps(bounds(shape.vertices())))
+            || (shape.area() <= ORNAMENT_AREA * body.area()
+                && around.overlaps(bounds(shape.vertices())))
     }
 }
 
 /// Whether a shape is much smaller than the body, and in it or on its edge: a door, a desk.
 fn is_detail(shape: &Shape<'_>, body: &Shape<'_>) -> bool {
     let thickness = bounds(shape.vertices()).size().min_side();
-    let room = bounds(body.vertices()).inflate(thickness / 4.0, thickness / 4.0);
-    10.0 * shape.area() < body.area() && room.contains(centre(shape.vertices()))
+    let room = bounds(body.vertices()).inflate(thickness * OVERHANG, thickness * OVERHANG);
+    shape.area() < DETAIL_AREA * body.area() && room.contains(centre(shape.vertices()))
 }

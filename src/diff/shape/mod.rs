@@ -2,65 +2,62 @@
 
 mod corners;
 mod groups;
+mod naming;
 mod subpaths;
 
 use std::borrow::Cow;
-use std::fmt;
 use std::rc::Rc;
 
+use foldhash::HashSet;
 use kurbo::{Affine, Point};
 
 use super::mesh::{Face, Mesh};
 use super::names::NameIndex;
-use crate::base::words::{count, list};
+use super::observations::NameDoubt;
 use crate::map::geometry::{
     JITTER, ROUNDING, centre, footprint, format_position, signed_area, within,
 };
 use crate::map::{Map, PolygonKind};
-use crate::plan::{Code, Notice};
 use crate::svg::stroke::is_near;
-use crate::svg::{Canvas, Form, GroupIndex, Name, Object, Outline};
+use crate::svg::{Canvas, Form, GroupIndex, Name, Object, Outline, Window};
 use groups::{Member, is_known};
 use subpaths::KnownPoints;
 
 pub(super) struct Shape<'a> {
     pub name: Option<&'a Name>,
+    /// A name that it has in the file, and that is taken for an editor's.
+    pub untaken_name: Option<(&'a Name, NameDoubt)>,
     /// An id such as `a`, which Illustrator may have given it. A zone might still be called that.
     pub minimal_id: Option<&'a Name>,
     pub layer: Option<PolygonKind>,
     /// Spelt as in the snapshot, if it has such a group.
     pub group: Option<Rc<str>>,
     pub outline: Cow<'a, Outline>,
+    /// Whether it is hidden or unpainted, while other shapes in its layer show.
+    pub is_hidden: bool,
+    /// Whether it has no name, and is behind a clip that crops such shapes, as hatching is.
+    pub is_pattern: bool,
     pub line: usize,
     /// Whether it is one of several polygons of one path, which all have the path's name.
     pub shares_element: bool,
-    remarks: Vec<Remark>,
+    pub remarks: Vec<Remark>,
 }
 
 /// How a shape differs from what was drawn.
-enum Remark {
+pub(super) enum Remark {
     /// What was left out of it, as a noun for each thing.
     Decoration(Vec<&'static str>),
     /// It was a stroke with no fill, which may have lain to either side of its path.
     OnlyStroke,
-    /// The name of a small quadrilateral in its group, which was left out.
-    NamedDetail(String),
-    /// Its id, which was taken for one that an editor made up.
-    DefaultName(String),
+    /// The names of small quadrilaterals in its group, which were left out.
+    NamedDetails(Vec<String>),
+    /// A clip hides some of it.
+    Cropped,
     /// The name of a group around it, which was not taken.
     OuterName(String),
 }
 
-impl Remark {
-    fn code(&self) -> Code {
-        match self {
-            Self::Decoration(_) | Self::OnlyStroke | Self::NamedDetail(_) => Code::Decoration,
-            Self::DefaultName(_) | Self::OuterName(_) => Code::NameKept,
-        }
-    }
-}
-
-/// The shapes that may be polygons. Decoration is left out: see [`notices`].
+/// The shapes that may be polygons. Decoration is left out, with a [`Remark`].
 pub(super) fn shapes<'a>(
     canvas: &'a Canvas,
     snapshot: &Map,
@@ -84,21 +81,42 @@ pub(super) fn shapes<'a>(
         }
     }
 
-    let finish = |mut member: Member<'a>| {
-        let Member { ref shape, parent, wrapper, is_decoration, .. } = member;
+    let patterned = patterned_windows(&members);
+    let shown: HashSet<_> =
+        canvas.objects.iter().filter(|it| !it.is_hidden).map(|it| it.layer).collect();
+    let mut shapes = Vec::with_capacity(members.len());
+    for mut member in members {
         // An image matters here only if it may be a polygon that was turned into pixels.
-        let is_mere_image = shape.outline.form == Form::Image
-            && !shape.name.is_some_and(|name| is_known(name, shape.layer, names));
-        if shape.layer == Some(PolygonKind::Zone) {
-            let outermost = parent.and_then(|parent| meanings[parent].outermost);
-            let group = outermost.filter(|_| outermost != wrapper);
-            member.shape.group = group.and_then(|group| meanings[group].spelling.clone());
-            let lost_name = member.lost_name(group, canvas);
-            member.shape.remarks.extend(lost_name);
+        let is_mere_image = member.shape.outline.form == Form::Image
+            && !member.shape.name.is_some_and(|name| is_known(name, member.shape.layer, names));
+        if member.is_decoration || is_mere_image {
+            continue;
         }
-        (!is_decoration && !is_mere_image).then_some(member.shape)
-    };
-    members.into_iter().filter_map(finish).collect()
+        member.take_group(&meanings, canvas);
+        let Member { mut shape, window, .. } = member;
+        shape.is_hidden &= shown.contains(&shape.layer);
+        shape.is_pattern =
+            shape.name.is_none() && window.is_some_and(|it| patterned.contains(&it.id));
+        if matches!(window, Some(Window { crops: true, .. })) {
+            shape.remarks.push(Remark::Cropped);
+        }
+        shapes.push(shape);
+    }
+    naming::drop_serial_names(&mut shapes, canvas, names);
+    shapes
+}
+
+/// The windows that crop several unnamed shapes. One alone may just stick out.
+fn patterned_windows(members: &[Member<'_>]) -> HashSet<usize> {
+    let (mut once, mut again) = (HashSet::default(), HashSet::default());
+    for member in members.iter().filter(|member| member.shape.name.is_none()) {
+        if let Some(Window { id, crops: true }) = member.window
+            && !once.insert(id)
+        {
+            again.insert(id);
+        }
+    }
+    again
 }
 
 fn add_members<'a>(
@@ -107,15 +125,18 @@ fn add_members<'a>(
     names: &NameIndex<'_>,
     members: &mut Vec<Member<'a>>,
 ) {
-    let Object { layer, line, .. } = *object;
+    let Object { layer, is_hidden, window, line, .. } = *object;
     let name = object.name.as_ref();
     let mut add = |outline, shares_element, remark: Option<Remark>| {
         let shape = Shape {
             name: name.filter(|name| !name.is_invented() || is_known(name, layer, names)),
+            untaken_name: None,
             minimal_id: name.filter(|name| name.is_minimal()),
             layer,
             group: None,
             outline,
+            is_hidden,
+            is_pattern: false,
             line,
             shares_element,
             remarks: Vec::from_iter(remark),
@@ -123,6 +144,7 @@ fn add_members<'a>(
         members.push(Member {
             shape,
             doubtful_name: name.filter(|name| name.is_doubtful()),
+            window,
             parent: object.group,
             wrapper: None,
             passed_over: None,
@@ -139,52 +161,6 @@ fn add_members<'a>(
     }
 }
 
-/// A note for each shape in the layers that is not all of what was drawn. They must be settled.
-pub(super) fn notices<'s, 'a: 's>(shapes: impl IntoIterator<Item = &'s Shape<'a>>) -> Vec<Notice> {
-    let mut notices = Vec::new();
-    for shape in shapes.into_iter().filter(|shape| shape.layer.is_some()) {
-        for remark in &shape.remarks {
-            let notice = Notice::info(remark.code(), format!("{} {remark}.", shape.describe()));
-            notices.push(Notice { line: Some(shape.line), ..notice.at(centre(shape.vertices())) });
-        }
-    }
-    notices
-}
-
-/// The end of a sentence about the shape.
-impl fmt::Display for Remark {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            Self::Decoration(nouns) => {
-                let mut nouns = nouns.clone();
-                nouns.sort_unstable();
-                let counts: Vec<_> =
-                    nouns.chunk_by(|a, b| a == b).map(|same| count(same.len(), same[0])).collect();
-                write!(f, "is read as its outline, without its decoration: {}", list(&counts))
-            }
-            Self::OnlyStroke => f.write_str(
-                "is an expanded stroke with no fill, so its corners are known only to within the \
-                 stroke's width",
-            ),
-            Self::NamedDetail(name) => write!(
-                f,
-                "is read as its outline, without its decoration: `{name}`. If that is a zone, \
-                 move it out of the group"
-            ),
-            Self::DefaultName(name) => write!(
-                f,
-                "does not take the name `{name}`, which editors give to unnamed objects. Rename \
-                 it in the app if that was meant"
-            ),
-            Self::OuterName(name) => write!(
-                f,
-                "keeps its name: `{name}` is the name of a group around it. Rename the shape \
-                 itself if that was meant"
-            ),
-        }
-    }
-}
-
 impl<'a> Shape<'a> {
     /// Brings the outline into map pixels, and drops repeated vertices.
     pub fn settle(&mut self, frame: Affine) {
@@ -197,12 +173,17 @@ impl<'a> Shape<'a> {
         }
     }
 
+    /// Whether it lies where its group of zones can be told. Having none then means ungrouped.
+    pub fn shows_its_group(&self) -> bool {
+        self.layer == Some(PolygonKind::Zone) || self.group.is_some()
+    }
+
     /// Without the first vertex again at the end.
     pub fn vertices(&self) -> &[Point] {
         self.outline.ring()
     }
 
-    /// Its corners as a polygon of this kind, or why it is none, as the end of a sentence.
+    /// Its corners as a polygon of this kind, or why it is none.
     pub fn corners(
         &self,
         kind: PolygonKind,
@@ -287,6 +268,13 @@ impl<'a> Shape<'a> {
         }
     }
 
+    fn note_detail(&mut self, name: String) {
+        match self.remarks.first_mut() {
+            Some(Remark::NamedDetails(names)) => names.push(name),
+            _ => self.remarks.insert(0, Remark::NamedDetails(vec![name])),
+        }
+    }
+
     /// What to call it in a message, at the start of a sentence.
     pub fn describe(&self) -> String {
         match (self.name, self.vertices()) {
@@ -304,29 +292,10 @@ impl<'a> Shape<'a> {
     }
 }
 
-/// Why a shape is no triangle or zone. It prints as the end of a sentence.
+/// Why a shape is no triangle or zone.
 pub(crate) enum Flaw<'a> {
     Malformed(&'a str),
     Form(Form),
     Curved,
     Corners(usize, PolygonKind),
-}
-
-impl fmt::Display for Flaw<'_> {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(match self {
-            Self::Malformed(why) => why,
-            Self::Form(Form::Circle) => "is a circle, which has no corners",
-            Self::Form(Form::Ellipse) => "is an ellipse, which has no corners",
-            Self::Form(Form::Lines) => "is made of lines that are not joined into one path",
-            Self::Form(Form::Image) => "is an image, which has no outline",
-            Self::Form(Form::Glyphs) => "is a path of many small pieces, such as outlined text",
-            Self::Form(Form::Path) | Self::Curved => "has a curved edge or a rounded corner",
-            Self::Corners(2, _) => "is a line, which encloses nothing",
-            Self::Corners(found, kind) => {
-                let found = count(*found, "corner");
-                return write!(f, "has {found}, and a {kind} needs {}", kind.corners());
-            }
-        })
-    }
 }

@@ -7,6 +7,7 @@ use std::cell::OnceCell;
 use kurbo::{Affine, Point};
 
 use super::Remark;
+use crate::diff::tolerances::{LETTER_AREA, MAX_PLAIN_VERTICES};
 use crate::map::Map;
 use crate::map::geometry::{JITTER, bounds, is_usable, signed_area};
 use crate::map::spatial::Nearby;
@@ -48,11 +49,12 @@ pub(super) fn read<'a>(
 
 /// Whether most of the pieces are no polygons, and even the largest is a small part of the whole.
 fn are_glyphs(outlines: &[Outline], largest: &Outline) -> bool {
-    let is_intricate = |outline: &&Outline| outline.bulge > JITTER || outline.ring().len() > 5;
+    let is_intricate =
+        |outline: &&Outline| outline.bulge > JITTER || outline.ring().len() > MAX_PLAIN_VERTICES;
     let whole = bounding_box(outlines).unwrap_or_default();
     outlines.len() >= 3
         && 2 * outlines.iter().filter(is_intricate).count() > outlines.len()
-        && 2.0 * bounds(largest.ring()).area() < whole.area()
+        && bounds(largest.ring()).area() < LETTER_AREA * whole.area()
 }
 
 /// The path that a stroke had before it was expanded into a band. It ran along the middle, or

@@ -1,10 +1,12 @@
 //! Checks on the result. Only what the plan brings about is reported, not what the map had.
 
+mod namesakes;
 mod outdated;
 mod overlap;
 mod points;
 mod seams;
 mod soundness;
+mod stragglers;
 
 use std::cell::LazyCell;
 use std::collections::BTreeSet;
@@ -30,13 +32,21 @@ impl Plan {
         // What has happened already needs no warning.
         if !self.changes().is_empty() && self.body.purpose != Some(Purpose::Compare) {
             let outcome = self.outcome(map);
-            let mut found = self.polygon_faults(&outcome, landmarks);
+            let faults = self.polygon_faults(&outcome, landmarks);
+            let mut found = stragglers::fold(&self, &outcome, faults);
+            found.extend(namesakes::shared_names(&self, &outcome));
             found.extend(points::faults(&self, &outcome));
             found.extend(points::most_move(&self, map));
             found.extend(self.zones_not_in_backup(map));
             self.body.unused_points = points::left_unused(&outcome, landmarks);
             self.body.notices.extend(found);
         }
+        self.link_choices_to_notices();
+        self.with_notices(Vec::new())
+    }
+
+    pub(crate) fn with_notices(mut self, notices: Vec<Notice>) -> Self {
+        self.body.notices.extend(notices);
         notice::sort(&mut self.body.notices);
         self
     }

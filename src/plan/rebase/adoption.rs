@@ -19,18 +19,25 @@ pub(super) fn adopt_points(edits: &mut [Edit], snapshot: &Map, state: &Map, snap
     let (mut adopted, mut taken) = (HashMap::default(), HashSet::default());
     for edit in edits {
         let ring: Vec<_> = edit.corners().iter().map(|corner| corner.position).collect();
-        let limit = if edit.point().is_some() { JITTER } else { snap_distance(&ring, snap) };
+        let is_split = edit.point().is_some();
+        let limit = if is_split { snap } else { snap_distance(&ring, snap) };
+        // A split snaps to nothing, except to the point that the state gave these very polygons.
+        let in_state = edit.polygons().iter().filter_map(|polygon| state.polygon(&polygon.id));
+        let theirs: HashSet<_> = in_state.flat_map(|polygon| polygon.points()).collect();
         for corner in edit.corners_mut() {
             let id = &corner.point.id;
             if snapshot.point(id).is_some() || state.point(id).is_some() {
                 continue;
             }
-            let mut near = gained.items(corner.position, limit).map(|(_, id)| *id);
-            if let Some(other) = *adopted
-                .entry(id.clone())
-                .or_insert_with(|| near.next().filter(|id| taken.insert(*id)))
-            {
-                corner.point = PointRef::of(other, state);
+            let partner = adopted.entry(id.clone()).or_insert_with(|| {
+                let (_, &nearest) =
+                    gained.items(corner.position, limit).find(|(distance, id)| {
+                        !is_split || *distance <= JITTER || theirs.contains(**id)
+                    })?;
+                taken.insert(nearest).then_some(nearest)
+            });
+            if let Some(partner) = partner {
+                corner.point = PointRef::of(partner, state);
             }
         }
     }

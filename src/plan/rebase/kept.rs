@@ -16,17 +16,15 @@ use crate::plan::effect::Prior;
 use crate::plan::outcome::same_points;
 use crate::plan::{Code, Edit, Effect, Label, Notice, PointRef, PolygonRef};
 
-/// `earlier` are the diff's notices, which say what is missing from the drawing.
+/// The polygons that are `missing` from the drawing have a notice already.
 pub(super) fn warnings(
     sides: &Sides<'_>,
     edits: &[Edit],
     rings: &Rings<'_>,
     gained: &Gained<'_>,
-    earlier: &[Notice],
+    missing: &HashSet<&PolygonId>,
 ) -> Vec<Notice> {
     let Sides { snapshot, state, drawn, .. } = sides;
-    let missing = earlier.iter().filter(|notice| notice.code == Code::MissingPolygon);
-    let missing: HashSet<_> = missing.flat_map(|notice| &notice.polygons).collect();
     let effects = edits.iter().flat_map(|edit| edit.effects(|_| Prior::default()));
     let mut relabelled = HashSet::default();
     for effect in effects {

@@ -6,6 +6,7 @@ mod gained;
 mod kept;
 mod rings;
 
+use foldhash::HashSet;
 use kurbo::Point;
 
 use super::outcome::same_points;
@@ -13,7 +14,7 @@ use super::{Code, Corner, Draft, Edit, Notice, Outcome, Plan, PointRef, Toleranc
 use crate::base::finding::Level;
 use crate::base::text::composed;
 use crate::base::words::{agree, count};
-use crate::map::geometry::{ROUNDING, within};
+use crate::map::geometry::{JITTER, ROUNDING, within};
 use crate::map::{Map, PointId, Polygon, PolygonId};
 use gained::Gained;
 
@@ -27,25 +28,51 @@ pub enum Prefer {
     State,
 }
 
-/// The edits that are left to make on the state. `notices` has the diff's, and gets the merge's.
+/// What is left of the edits on the state.
+pub(crate) struct Merge {
+    pub drafts: Vec<Draft>,
+    pub nudges: Vec<Nudge>,
+}
+
+/// A point that the state has nearly where it is drawn: an earlier round put it there, and it has
+/// been dragged a little further since.
+#[derive(Clone)]
+pub(crate) struct Nudge {
+    pub point: PointRef,
+    pub from: Point,
+    pub to: Point,
+}
+
+/// `missing` are the polygons that the drawing lacks. `notices` gets those of the merge.
 pub(crate) fn rebase(
     mut edits: Vec<Edit>,
-    snapshot: &Map,
-    state: &Map,
+    missing: &HashSet<&PolygonId>,
+    [snapshot, state]: [&Map; 2],
     prefer: Option<Prefer>,
     tolerances: Tolerances,
     notices: &mut Vec<Notice>,
-) -> Vec<Draft> {
+) -> Merge {
     adoption::adopt_points(&mut edits, snapshot, state, tolerances.snap);
     let sides = Sides { snapshot, state, drawn: Outcome::of(&edits, snapshot), tolerances };
     let (rings, ring_conflicts) = rings::compare(&sides, &edits);
     let gained = Gained::new(&sides, &edits);
-    notices.extend(kept::warnings(&sides, &edits, &rings, &gained, notices));
+    notices.extend(kept::warnings(&sides, &edits, &rings, &gained, missing));
     let merger = edits::Merger::new(&sides, &rings, &gained, &edits, prefer);
 
     let (mut drafts, mut already_there) = (Vec::new(), 0);
-    let ring_conflicts = ring_conflicts.into_iter().map(Merged::Conflict);
-    for merged in ring_conflicts.chain(edits.iter().map(|edit| merger.merge(edit))) {
+    let mut merged: Vec<_> = ring_conflicts.into_iter().map(Merged::Conflict).collect();
+    let mut nudges = Vec::new();
+    for edit in &edits {
+        let result = merger.merge(edit);
+        if matches!(result, Merged::AlreadyThere) {
+            nudges.extend(sides.nudges(edit));
+        }
+        merged.push(result);
+    }
+    // Several new polygons can share a point.
+    nudges.sort_by(|a, b| a.point.id.cmp(&b.point.id));
+    nudges.dedup_by(|a, b| a.point.id == b.point.id);
+    for merged in merged {
         match merged {
             Merged::Applies(edit) => drafts.push(edit.into()),
             Merged::AlreadyThere => already_there += 1,
@@ -68,7 +95,7 @@ pub(crate) fn rebase(
         );
         notices.push(Notice::info(Code::AlreadyInState, message));
     }
-    drafts
+    Merge { drafts, nudges }
 }
 
 impl Plan {
@@ -149,6 +176,20 @@ impl Sides<'_> {
         let has_left = was
             .is_none_or(|was| !within(was, now, ROUNDING) && now.distance(to) < now.distance(was));
         has_left && within(now, to, self.tolerances.snap)
+    }
+
+    /// Where the points that an edit moves or makes are not quite where the state has them.
+    fn nudges(&self, edit: &Edit) -> Vec<Nudge> {
+        let moved = edit.moved_point().map(|(id, _, to)| (id, to));
+        let made = edit.corners().iter().filter(|corner| corner.new);
+        let mut nudges = Vec::new();
+        for (id, to) in made.map(|corner| (&corner.point.id, corner.position)).chain(moved) {
+            if let Some(now) = self.state.point(id).filter(|now| !within(now.position, to, JITTER))
+            {
+                nudges.push(Nudge { point: PointRef::of(id, self.state), from: now.position, to });
+            }
+        }
+        nudges
     }
 
     /// A corner that the snapshot had and the state deleted.

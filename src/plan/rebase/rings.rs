@@ -114,7 +114,10 @@ fn points_to_leave<'a>(
             let is_as_drawn =
                 now == drawn || is_dragged && sides.has_arrived(now, sides.drawn.position(drawn)?);
             if !is_as_drawn {
-                to_leave.push(Some(was).filter(|was| *was == now)?);
+                if was != now {
+                    return None;
+                }
+                to_leave.push(was);
             }
         }
         Some(to_leave)

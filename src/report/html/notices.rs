@@ -11,8 +11,8 @@ use crate::base::error::Setting;
 use crate::base::finding::Level;
 use crate::base::words::{count, list};
 use crate::map::geometry::{Ring, centre, is_usable, svg_points};
-use crate::plan::{Notice, Outcome, Plan};
-use crate::report::hints::{Hint, hint};
+use crate::plan::{Choice, Notice, Outcome, Plan};
+use crate::report::hints::{Hint, choices_in_doubt, flag, hint};
 use crate::report::wording;
 
 /// Further notices of one kind are outlined on the map, but share one row.
@@ -67,6 +67,7 @@ pub(super) fn rows(plan: &Plan, outcome: &Outcome<'_>) -> Vec<NoticeRow> {
                 at,
                 dragged_to: place(notice.to),
                 change: notice.change,
+                remedy: choices(plan, notice),
                 ..NoticeRow::unplaced(notice, &notice.message, rings)
             });
         }
@@ -81,6 +82,18 @@ pub(super) fn rows(plan: &Plan, outcome: &Outcome<'_>) -> Vec<NoticeRow> {
         }
     }
     rows
+}
+
+/// A page has no control for a choice, so it gives the command line's.
+fn choices(plan: &Plan, notice: &Notice) -> Option<Remedy> {
+    let sentence =
+        |it: &&Choice| format!("{} Plan again with {} for that.", it.message(), flag(it.id()));
+    let text = choices_in_doubt(plan, notice).iter().map(sentence).collect::<Vec<_>>().join(" ");
+    (!text.is_empty()).then(|| Remedy {
+        plain: text.clone(),
+        settings: Vec::new(),
+        with_flags: text,
+    })
 }
 
 impl NoticeRow {

@@ -78,11 +78,15 @@ pub(crate) fn tally(plan: &Plan) -> String {
     }
     let counts: Vec<_> = counts.into_iter().map(|((_, noun), n)| count(n, noun.0)).collect();
     let counts = if counts.is_empty() { "no changes".into() } else { counts.join(", ") };
-    match plan.skipped().len() {
+    let mut tally = match plan.skipped().len() {
         0 if plan.body.purpose == Some(Purpose::Compare) => format!("Differences: {counts}."),
         0 => format!("Plan: {counts}."),
         n => format!("Plan: {counts}. {} skipped.", count(n, "change")),
+    };
+    if let n @ 1.. = plan.notices().iter().filter(|notice| notice.leaves_a_shape_out()).count() {
+        tally += &format!(" {} {} left out.", count(n, "shape"), agree(n, "is", "are"));
     }
+    tally
 }
 
 /// A sentence for the calibration that is lost, and one for what is deleted.

@@ -24,6 +24,25 @@ pub(super) fn from_bytes_as_characters(id: &str) -> Cow<'_, str> {
     bytes.and_then(|bytes| String::from_utf8(bytes).ok()).map_or(id.into(), Cow::Owned)
 }
 
+/// Illustrator's Export As escapes a label twice, so the parser leaves `&lt;Path&gt;`.
+pub(super) fn without_entities(label: &str) -> Cow<'_, str> {
+    const ENTITIES: [(&str, &str); 6] = [
+        ("&lt;", "<"),
+        ("&gt;", ">"),
+        ("&quot;", "\""),
+        ("&apos;", "'"),
+        ("&#39;", "'"),
+        ("&amp;", "&"),
+    ];
+    let mut text = Cow::Borrowed(label);
+    for (entity, character) in ENTITIES {
+        if text.contains(entity) {
+            text = text.replace(entity, character).into();
+        }
+    }
+    text
+}
+
 /// Decodes `_xHH_`. An emoji arrives as two UTF-16 halves, so the text is gathered as UTF-16.
 pub(super) fn unescape(id: &str, bare_underscore: char) -> String {
     let mut units = Vec::new();

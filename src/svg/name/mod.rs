@@ -11,7 +11,8 @@ use roxmltree::{Document, Node};
 use crate::map::code_id::comparable;
 use defaults::{Bearer, COPY_WORDS, DEFAULT_OR_ROOM, ISOLATION_MODE, is_default_name};
 use escapes::{
-    from_bytes_as_characters, has_illustrator_escape, unescape, without_uniqueness_suffix,
+    from_bytes_as_characters, has_illustrator_escape, unescape, without_entities,
+    without_uniqueness_suffix,
 };
 
 /// Longer text is no name. Each subpath of a path bears its name, so the length multiplies.
@@ -92,6 +93,10 @@ impl Name {
         const LINEARITY: u8 = 3;
         let candidates = node.attributes().filter_map(|attribute| {
             let (rank, kind) = match (attribute.name(), attribute.namespace()) {
+                // A file that was saved, opened and saved again has the first id as its name.
+                ("data-name", None) if has_illustrator_escape(attribute.value()) => {
+                    (0, NameKind::IllustratorId)
+                }
                 ("data-name", None) => (0, NameKind::Label),
                 ("label", Some(namespace)) if namespace.contains("inkscape") => {
                     (1, NameKind::Label)
@@ -150,9 +155,34 @@ impl Name {
         self.is_invented
     }
 
-    /// Whether it counts as invented, though a person may have typed it: `Circle`, `Union`.
+    /// Whether it counts as invented, though a person may have typed it: `Path`, `Line 2`. An
+    /// editor's own names start with a small letter, or are all capitals, or in angle brackets.
     pub fn is_doubtful(&self) -> bool {
-        self.is_invented && !self.is_verbatim() && DEFAULT_OR_ROOM.contains(&self.raw())
+        let decoded = self.decoded();
+        self.is_invented
+            && decoded.starts_with(char::is_uppercase)
+            && decoded.contains(char::is_lowercase)
+    }
+
+    /// Whether it is an editor's default that a room may well be called: `Circle`, `Line 2`.
+    pub fn suits_a_room(&self) -> bool {
+        let typed = self.typed();
+        let word = typed.trim_end_matches(|c: char| c.is_ascii_digit() || c == ' ');
+        self.is_invented && DEFAULT_OR_ROOM.contains(&word)
+    }
+
+    /// Whether it ends in a number that someone typed. An editor that numbers ids to keep them
+    /// unique puts no space before the number, and leaves the label alone.
+    pub fn ends_in_typed_number(&self) -> bool {
+        let typed = self.typed();
+        let stem = typed.trim_end_matches(|c: char| c.is_ascii_digit());
+        let follows_copy_word = || {
+            let code = comparable(stem);
+            COPY_WORDS.iter().any(|word| code.ends_with(word))
+        };
+        stem.len() < typed.len()
+            && (self.is_verbatim() || stem.ends_with(' '))
+            && !follows_copy_word()
     }
 
     fn looks_invented(&self, bearer: Bearer) -> bool {
@@ -193,7 +223,10 @@ impl Name {
     }
 
     fn decode(&self, bare_underscore: char) -> Cow<'_, str> {
-        if self.is_verbatim() || (self.raw.is_ascii() && !self.raw.contains('_')) {
+        if self.is_verbatim() {
+            return without_entities(&self.raw);
+        }
+        if self.raw.is_ascii() && !self.raw.contains('_') {
             return Cow::Borrowed(&self.raw);
         }
         let id = without_uniqueness_suffix(&self.raw);

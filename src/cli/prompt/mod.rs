@@ -1,5 +1,7 @@
 //! Questions at the terminal. They go to standard error, so that standard output stays the report.
 
+mod readings;
+
 use std::collections::BTreeSet;
 use std::io::{IsTerminal, stdin};
 use std::path::Path;
@@ -11,9 +13,11 @@ use crate::base::words::list;
 use crate::job::Planned;
 use crate::plan::{Change, Code, Gate, Notice, Plan, Selection};
 use crate::report::entries::{Entry, entries};
+use crate::report::hints::flag;
 use crate::report::page::{Page, STRONG, level_style};
 use crate::report::plan::Columns;
 use crate::report::wording;
+use readings::Readings;
 
 /// The options of a command that asks before it writes.
 #[derive(clap::Args)]
@@ -21,7 +25,7 @@ pub(super) struct Consent {
     /// Do not ask; required without a terminal
     #[arg(short, long)]
     yes: bool,
-    /// Ask about each change
+    /// Ask about other readings, and about each change
     #[arg(short, long, conflicts_with = "yes")]
     interactive: bool,
 }
@@ -29,10 +33,39 @@ pub(super) struct Consent {
 impl Consent {
     /// The changes that the user wants. `None` if they quit.
     pub fn choose(&self, planned: Planned, gate: Gate) -> Result<Option<Planned>> {
-        if self.interactive && stdin().is_terminal() {
-            return choose_changes(&planned, gate);
+        if !self.interactive || !stdin().is_terminal() {
+            return Ok(Some(planned));
         }
-        Ok(Some(planned))
+        Ok(match choose_changes(&planned, gate, false)? {
+            Ending::Chosen(chosen) => Some(chosen),
+            Ending::Quit | Ending::OtherReadings => None,
+        })
+    }
+
+    /// Like [`Self::choose`], with the plan's choices too. `plan_with` plans again with some.
+    pub fn choose_with_readings(
+        &self,
+        mut planned: Planned,
+        gate: Gate,
+        plan_with: impl Fn(&[String]) -> Result<Planned>,
+    ) -> Result<Option<Planned>> {
+        // A saved plan cannot be read again, and a choice would shift the numbers of a selection.
+        let is_fixed = planned.drawing().is_none() || !planned.plan().skipped().is_empty();
+        if !self.interactive || is_fixed || !stdin().is_terminal() {
+            return self.choose(planned, gate);
+        }
+        let mut readings = Readings::new(&plan_with);
+        let mut lists_all = planned.plan().changes().is_empty();
+        loop {
+            let Some(read) = readings.ask(planned, lists_all) else { return Ok(None) };
+            planned = read;
+            let has_others = planned.plan().choices().iter().any(|choice| !choice.is_taken());
+            match choose_changes(&planned, gate, has_others)? {
+                Ending::Chosen(chosen) => return Ok(Some(chosen)),
+                Ending::Quit => return Ok(None),
+                Ending::OtherReadings => lists_all = true,
+            }
+        }
     }
 
     pub fn allows_writing<'a>(&self, paths: impl Iterator<Item = &'a Path>) -> Result<bool> {
@@ -60,18 +93,28 @@ fn confirm_writing<'a>(paths: impl Iterator<Item = &'a Path>) -> bool {
     matches!(ask(&question, "[y/N]").as_deref(), Some("y" | "yes"))
 }
 
-/// Asks about each change, or once about all those of a gesture. `None` if the user quits.
-fn choose_changes(planned: &Planned, gate: Gate) -> Result<Option<Planned>> {
+/// How the questions about the changes end.
+enum Ending {
+    Chosen(Planned),
+    Quit,
+    /// The user wants to see the choices. The questions then start again.
+    OtherReadings,
+}
+
+/// Asks about each change, or once about all those of a gesture.
+fn choose_changes(planned: &Planned, gate: Gate, has_other_readings: bool) -> Result<Ending> {
     let plan = planned.plan();
     let mut interview = Interview { planned, refused: BTreeSet::new(), settled: BTreeSet::new() };
     // Nobody should answer every question only to learn that no answers would have done.
     let with_none = planned.select(&skipping(plan.changes().iter().map(Change::number)))?;
     if with_none.plan().pass(gate).is_err() {
-        return Ok(Some(planned.clone()));
+        return Ok(Ending::Chosen(planned.clone()));
     }
     terminal::say(wording::heading(plan));
-    if interview.ask_about_entries().is_none() {
-        return Ok(None);
+    match interview.ask_about_entries(has_other_readings) {
+        None => return Ok(Ending::Quit),
+        Some(Reply::OtherReadings) => return Ok(Ending::OtherReadings),
+        Some(_) => {}
     }
     // A gesture, "all the rest", or the choice as a whole can still hold a change that blocks.
     loop {
@@ -82,11 +125,11 @@ fn choose_changes(planned: &Planned, gate: Gate) -> Result<Option<Planned>> {
         });
         let Some((notice, number)) = obstacle else {
             interview.tell_options(chosen.plan());
-            return Ok(Some(chosen));
+            return Ok(Ending::Chosen(chosen));
         };
         terminal::tell(|page| show_notice(page.end_line(), notice));
         if interview.ask_about_obstacle(notice, number).is_none() {
-            return Ok(None);
+            return Ok(Ending::Quit);
         }
     }
 }
@@ -106,10 +149,19 @@ enum Reply {
     No,
     AllTheRest,
     NoneOfTheRest,
+    OtherReadings,
 }
 
 impl Interview<'_> {
-    fn ask_about_entries(&mut self) -> Option<()> {
+    /// Gives [`Reply::OtherReadings`] if the user breaks off for those.
+    fn ask_about_entries(&mut self, has_other_readings: bool) -> Option<Reply> {
+        let mut replies = vec![Reply::Yes, Reply::No, Reply::AllTheRest, Reply::NoneOfTheRest];
+        let mut keys = String::from("[y]es, [n]o, [a]ll the rest, [d]one: skip the rest, ");
+        if has_other_readings {
+            replies.push(Reply::OtherReadings);
+            keys += "[o]ther readings, ";
+        }
+        keys += "[q]uit:";
         let plan = self.planned.plan();
         let entries = entries(plan);
         let columns = Columns::of(plan);
@@ -144,9 +196,8 @@ impl Interview<'_> {
                 continue;
             }
             let question = if numbers.len() > 1 { "Take them?" } else { "Take it?" };
-            let choices = "[y]es, [n]o, [a]ll the rest, [d]one: skip the rest, [q]uit:";
-            let replies = [Reply::Yes, Reply::No, Reply::AllTheRest, Reply::NoneOfTheRest];
-            match choose(question, choices, &replies)? {
+            match choose(question, &keys, &replies)? {
+                Reply::OtherReadings => return Some(Reply::OtherReadings),
                 Reply::Yes => {}
                 Reply::AllTheRest => break,
                 reply @ (Reply::No | Reply::NoneOfTheRest) => {
@@ -155,7 +206,7 @@ impl Interview<'_> {
                 }
             }
         }
-        Some(())
+        Some(Reply::Yes)
     }
 
     /// Settles or leaves out the change that `notice` blocks.
@@ -163,8 +214,8 @@ impl Interview<'_> {
         // No option could repeat the choice for a saved plan.
         if is_open_conflict(notice) && self.planned.drawing().is_some() {
             let question = format!("Let the drawing win change {number}?");
-            let choices = "[y]es, [n]o: keep what the app has, [q]uit:";
-            if choose(&question, choices, &[Reply::Yes, Reply::No])? == Reply::Yes {
+            let keys = "[y]es, [n]o: keep what the app has, [q]uit:";
+            if choose(&question, keys, &[Reply::Yes, Reply::No])? == Reply::Yes {
                 self.settled.insert(number);
                 return Some(());
             }
@@ -186,7 +237,8 @@ impl Interview<'_> {
 
     /// Says how to make the same choice without the questions.
     fn tell_options(&self, chosen: &Plan) {
-        let mut options = Vec::new();
+        let taken = chosen.choices().iter().filter(|choice| choice.is_taken());
+        let mut options: Vec<_> = taken.map(|choice| flag(choice.id())).collect();
         if !self.settled.is_empty() {
             options.push("--prefer drawing".to_owned());
         }
@@ -222,13 +274,14 @@ fn show_notice(page: &mut Page, notice: &Notice) {
 }
 
 /// Asks until the reply is one of `allowed`. `None` is to quit.
-fn choose(question: &str, choices: &str, allowed: &[Reply]) -> Option<Reply> {
+fn choose(question: &str, keys: &str, allowed: &[Reply]) -> Option<Reply> {
     loop {
-        let reply = match ask(question, choices)?.as_str() {
+        let reply = match ask(question, keys)?.as_str() {
             "y" | "yes" => Reply::Yes,
             "n" | "no" => Reply::No,
             "a" | "all" => Reply::AllTheRest,
             "d" | "done" => Reply::NoneOfTheRest,
+            "o" | "other" => Reply::OtherReadings,
             "q" | "quit" => return None,
             _ => continue,
         };
@@ -239,8 +292,8 @@ fn choose(question: &str, choices: &str, allowed: &[Reply]) -> Option<Reply> {
 }
 
 /// The answer in lower case, or `None` at the end of input.
-fn ask(question: &str, choices: &str) -> Option<String> {
-    terminal::tell(|page| _ = page.put(STRONG, question).plain(format!(" {choices} ")));
+fn ask(question: &str, keys: &str) -> Option<String> {
+    terminal::tell(|page| _ = page.put(STRONG, question).plain(format!(" {keys} ")));
     let mut answer = String::new();
     match stdin().read_line(&mut answer) {
         Ok(1..) => Some(answer.trim().to_lowercase()),

@@ -1,0 +1,103 @@
+//! Is each edit in the final result, and does that keep all that the plan does not change?
+
+use super::result::{Polygons, Resulting};
+use super::{Breach, Case};
+use crate::base::text::composed;
+use crate::diff::mesh::Corners;
+use crate::diff::tolerances::TWICE_ROUNDED;
+use crate::map::code_id::same_group;
+use crate::map::geometry::{centre, within};
+use crate::map::{Map, PointId, PolygonId};
+use crate::plan::{Edit, Label, Outcome, PolygonRef};
+
+/// A polygon that the state deleted or broke may be put back, but no other may be written over.
+pub(super) fn replaced(case: &Case<'_>) -> Vec<Breach> {
+    let snapshot = case.scene.mesh.map;
+    let target = case.state.unwrap_or(snapshot);
+    let mut breaches = Vec::new();
+    for change in case.plan.changes() {
+        if let Edit::Add(added) = &change.edit
+            && target.listed_polygon(&added.polygon.id).is_some()
+            && snapshot.polygon(&added.polygon.id).is_none()
+        {
+            breaches
+                .push(Breach::Replaced { polygon: added.polygon.clone(), change: change.number });
+        }
+    }
+    breaches
+}
+
+pub(super) fn lost(case: &Case<'_>, edited: &Outcome<'_>, state: &Map) -> Vec<Breach> {
+    if case.edits.is_empty() {
+        return Vec::new();
+    }
+    let (snapshot, result) = (edited.before, case.plan.outcome(state));
+    // The state may have made the same edit by hand, a little way off.
+    let limit = case.scene.tolerances.snap + TWICE_ROUNDED;
+    let gained = result.rings().filter(|(id, _)| snapshot.polygon(id).is_none());
+    let gained =
+        gained.map(|(id, points)| Resulting { id, points, ring: result.ring(points).into() });
+    let gained = Polygons::new(gained.collect());
+
+    let mut lost: Vec<&PolygonId> = Vec::new();
+    for (id, points, _) in edited.polygons().filter(|(.., is_changed)| *is_changed) {
+        let has_arrived = match snapshot.polygon(id) {
+            Some(old) => has_dragged_corners(id, [old.points(), points], edited, &result, limit),
+            // It may be there under another key, and it follows the points that the state moved.
+            None => {
+                let place = |point| result.position(point).or(edited.position(point));
+                let ring: Corners = points.iter().filter_map(place).collect();
+                gained.like(&ring, limit).next().is_some()
+            }
+        };
+        if !has_arrived {
+            lost.push(id);
+        }
+    }
+    for edit in case.edits {
+        let (polygon, has_arrived) = match edit {
+            Edit::Rename { polygon, to } => {
+                let name = result.label(&polygon.id, Label::Name).unwrap_or(polygon.id.key());
+                (polygon, composed(name) == composed(to))
+            }
+            Edit::Regroup { polygon, to, .. } => {
+                (polygon, same_group(result.label(&polygon.id, Label::Group), to.as_deref()))
+            }
+            Edit::Delete { polygon } => (polygon, result.points(&polygon.id).is_none()),
+            _ => continue,
+        };
+        if !has_arrived {
+            lost.push(&polygon.id);
+        }
+    }
+    lost.sort_unstable();
+    lost.dedup();
+    let breach = |id: &PolygonId| {
+        let points = edited.points(id).or(snapshot.polygon(id).map(|old| old.points()));
+        let name = edited.label(id, Label::Name).map(str::to_owned);
+        let at = centre(&edited.ring(points.unwrap_or_default()));
+        Breach::LostInMerge { polygon: PolygonRef { id: id.clone(), name }, at }
+    };
+    lost.into_iter().map(breach).collect()
+}
+
+/// Whether the polygon ends up with a corner wherever the drawing dragged one to.
+fn has_dragged_corners(
+    id: &PolygonId,
+    [old, new]: [&[PointId]; 2],
+    edited: &Outcome<'_>,
+    result: &Outcome<'_>,
+    limit: f64,
+) -> bool {
+    let points = result.points(id).unwrap_or_default();
+    let ring = result.ring(points);
+    old.iter().zip(new).all(|(old, new)| match edited.positions.get(new) {
+        Some(to) => ring.iter().any(|corner| within(*corner, *to, limit)),
+        // A corner that takes an old point follows it, wherever the state has moved it.
+        None if old != new => {
+            let to = edited.position(new).unwrap_or_default();
+            points.contains(new) || ring.iter().any(|corner| within(*corner, to, limit))
+        }
+        None => true,
+    })
+}

@@ -1,0 +1,150 @@
+//! Compares the finished plan with the drawing, knowing nothing of how the rules reached it.
+//!
+//! Every difference between the two needs an account: an [observation](super::observations) of
+//! that very shape or point, or a choice. What has none is a *breach*.
+//!
+//! The comparison takes two steps. The drawing must agree with the snapshot as the edits leave it
+//! ([`shapes`], [`points`]), and each of those edits must be in the final result ([`merge`]).
+
+mod merge;
+mod points;
+mod result;
+mod shapes;
+
+use foldhash::HashSet;
+use kurbo::{Affine, Point};
+
+use super::frame;
+use super::index::ShapeIndex;
+use super::names::NameIndex;
+use super::observations::{Observations, OfPoint, OfShape, Omission};
+use super::options::Options;
+use super::scene::Scene;
+use crate::map::{Map, PointId};
+use crate::plan::{Code, Edit, Outcome, Plan, PointRef, PolygonRef, Prefer};
+use result::Polygons;
+
+pub(super) enum Breach {
+    /// No polygon has the shape's outline.
+    Lost(ShapeIndex),
+    /// Its polygon has a corner this far from where it is drawn.
+    Displaced {
+        shape: ShapeIndex,
+        by: f64,
+    },
+    /// Its polygon has this name instead.
+    Misnamed {
+        shape: ShapeIndex,
+        label: String,
+    },
+    Misgrouped(ShapeIndex),
+    /// A hidden shape makes or renames a polygon.
+    HiddenCounts(ShapeIndex),
+    /// Corners that are drawn on this spot get different points.
+    Parted(Point),
+    /// A point moves while something that stays is drawn on its place.
+    MovedFromUnder {
+        point: PointRef,
+        was: Point,
+        change: usize,
+    },
+    LostInMerge {
+        polygon: PolygonRef,
+        at: Point,
+    },
+    /// A new polygon takes the key of one that the plan does not delete.
+    Replaced {
+        polygon: PolygonRef,
+        change: usize,
+    },
+    /// This transform of the whole drawing would leave most points in place.
+    Reframed(Affine),
+}
+
+/// What the diff made of a drawing.
+pub(super) struct Case<'a> {
+    pub scene: &'a Scene<'a>,
+    pub names: &'a NameIndex<'a>,
+    pub options: &'a Options,
+    pub seen: &'a Observations,
+    /// To the snapshot.
+    pub edits: &'a [Edit],
+    pub state: Option<&'a Map>,
+    pub plan: &'a Plan,
+}
+
+pub(super) fn breaches(case: &Case<'_>) -> Vec<Breach> {
+    let accounts = Accounts::of(case.seen, case.scene);
+    let edited = Outcome::of(case.edits, case.scene.mesh.map);
+    let polygons = Polygons::after(&case.scene.mesh, &edited);
+    let (mut breaches, arrivals) = shapes::compare(case, &accounts, &edited, &polygons);
+    breaches.extend(points::parted(case.scene, &edited, &arrivals));
+    breaches.extend(points::moved_from_under(case, &edited, &arrivals));
+    breaches.extend(merge::replaced(case));
+    // Where the state wins a conflict, the drawing's edit is meant to be lost.
+    let has_lost = case.options.prefer == Some(Prefer::State) && has_notice(case, Code::Conflict);
+    if let Some(state) = case.state.filter(|_| !has_lost) {
+        breaches.extend(merge::lost(case, &edited, state));
+    }
+    breaches.extend(reframed(case));
+    breaches
+}
+
+fn has_notice(case: &Case<'_>, code: Code) -> bool {
+    case.plan.notices().iter().any(|notice| notice.code == code)
+}
+
+fn reframed(case: &Case<'_>) -> Option<Breach> {
+    let is_decided = case.options.frame.is_some() || case.scene.chosen.trusts_floor_plan();
+    let is_said = has_notice(case, Code::MostPointsMove) || has_notice(case, Code::AmbiguousFrame);
+    let moves = || case.plan.changes().iter().any(|change| change.edit.moved_point().is_some());
+    if is_decided || is_said || !moves() {
+        return None;
+    }
+    frame::sparing_most(case.scene, case.names).map(Breach::Reframed)
+}
+
+/// The shapes and points that the plan has something to say about.
+#[derive(Default)]
+struct Accounts<'a> {
+    left_out: HashSet<ShapeIndex>,
+    name_not_taken: HashSet<ShapeIndex>,
+    hidden: HashSet<ShapeIndex>,
+    /// The points that a corner takes although it is not drawn on them.
+    missed: HashSet<&'a PointId>,
+}
+
+impl<'a> Accounts<'a> {
+    fn of(seen: &'a Observations, scene: &'a Scene<'a>) -> Self {
+        let mut accounts = Self::default();
+        for observation in &seen.shapes {
+            match *observation {
+                OfShape::LeftOut { shape, .. } => accounts.left_out.insert(shape),
+                OfShape::NameNotTaken { shape, .. } => accounts.name_not_taken.insert(shape),
+                OfShape::Hidden { shape, .. } => accounts.hidden.insert(shape),
+                _ => continue,
+            };
+        }
+        for observation in &seen.points {
+            accounts.missed.insert(match observation {
+                OfPoint::Nudged { point, .. } => scene.mesh.ids[*point],
+                OfPoint::Joined { onto, .. } => onto,
+                OfPoint::Attached(landing) => &landing.near.id,
+                OfPoint::Snapped { onto, .. } => &onto.id,
+                _ => continue,
+            });
+        }
+        accounts
+    }
+}
+
+/// The shapes that were passed over as artwork, with no word about any one of them.
+fn artwork(seen: &Observations) -> impl Iterator<Item = ShapeIndex> {
+    seen.shapes.iter().filter_map(|observation| match observation {
+        OfShape::LeftOut { shape, why: Omission::Artwork } => Some(*shape),
+        _ => None,
+    })
+}
+
+#[cfg(test)]
+mod tests;

@@ -1,0 +1,115 @@
+//! Are corners on one spot one point, and does each point that moves leave its place empty?
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use foldhash::HashMap;
+use kurbo::Point;
+
+use super::shapes::Arrival;
+use super::{Breach, Case, artwork};
+use crate::diff::alignment::corner_pairs;
+use crate::diff::scene::Scene;
+use crate::diff::tolerances::{MAX_ON_A_SPOT, TWICE_ROUNDED};
+use crate::map::PointId;
+use crate::map::geometry::{ROUNDING, cell, within};
+use crate::map::spatial::{Nearby, SpatialHash};
+use crate::plan::{ChoiceKind, Outcome, PointRef};
+
+/// Each corner as it is drawn, with its point and where that ends up.
+fn corners<'a>(arrival: &'a Arrival<'a>) -> impl Iterator<Item = (Point, &'a PointId, Point)> {
+    let corners = arrival.polygon.points.iter().zip(&arrival.polygon.ring);
+    arrival.drawn.iter().zip(corners).map(|(vertex, (id, position))| (*vertex, id, *position))
+}
+
+/// The spots where a point that moves or is new is drawn, and another point too.
+pub(super) fn parted(
+    scene: &Scene<'_>,
+    edited: &Outcome<'_>,
+    arrivals: &[Arrival<'_>],
+) -> Vec<Breach> {
+    if edited.positions.is_empty() {
+        return Vec::new();
+    }
+    // A polygon with two corners on one spot needs two points there, and has a notice of its own.
+    let sound = || arrivals.iter().filter(|arrival| !is_pinched(&arrival.drawn));
+    let mut placed = BTreeMap::new();
+    for (vertex, id, _) in sound().flat_map(corners) {
+        if edited.positions.contains_key(id) {
+            placed.insert((cell(vertex), id), vertex);
+        }
+    }
+    let placed = SpatialHash::new(placed.into_iter().map(|((_, id), vertex)| (vertex, id)));
+    let were_on_one_spot = |a, b| {
+        let places = edited.before.point(a).zip(edited.before.point(b));
+        places.is_some_and(|(a, b)| within(a.position, b.position, TWICE_ROUNDED))
+    };
+    let was_chosen = |id| scene.chosen.for_point(ChoiceKind::Move, id);
+    let mut spots = BTreeMap::new();
+    for (vertex, id, _) in sound().flat_map(corners) {
+        for &other in placed.near(vertex, ROUNDING).take(MAX_ON_A_SPOT) {
+            if other != id && !were_on_one_spot(id, other) && !was_chosen(id) && !was_chosen(other)
+            {
+                let spot = vertex.round();
+                spots.insert(cell(spot), spot);
+            }
+        }
+    }
+    spots.into_values().map(Breach::Parted).collect()
+}
+
+fn is_pinched(ring: &[Point]) -> bool {
+    corner_pairs(ring.len()).any(|(a, b)| within(ring[a], ring[b], TWICE_ROUNDED))
+}
+
+pub(super) fn moved_from_under(
+    case: &Case<'_>,
+    edited: &Outcome<'_>,
+    arrivals: &[Arrival<'_>],
+) -> Vec<Breach> {
+    let (scene, snapshot) = (case.scene, case.scene.mesh.map);
+    let mut moves = HashMap::default();
+    for change in case.plan.changes() {
+        if let Some((id, was, _)) = change.edit.moved_point()
+            && edited.positions.contains_key(id)
+            && !scene.chosen.for_point(ChoiceKind::Move, id)
+        {
+            let was = snapshot.point(id).map_or(was, |point| point.position);
+            moves.insert(change.number, (id, was));
+        }
+    }
+    if moves.is_empty() {
+        return Vec::new();
+    }
+    let vacated = || moves.iter().map(|(number, (_, was))| (*was, *number));
+    let (at_hand, mut wrong) = (SpatialHash::new(vacated()), BTreeSet::new());
+    for arrival in arrivals {
+        let old = snapshot.polygon(arrival.polygon.id);
+        for (vertex, id, position) in corners(arrival) {
+            let numbers = at_hand.near(vertex, scene.exact()).take(MAX_ON_A_SPOT);
+            for &number in numbers {
+                // An old polygon may have come there along with the point's own.
+                let stays = old.is_none_or(|old| {
+                    old.points().contains(id)
+                        && !edited.positions.contains_key(id)
+                        && within(position, vertex, scene.exact())
+                });
+                if stays {
+                    wrong.insert(number);
+                }
+            }
+        }
+    }
+    // A piece of a polygon may have been left outside the layers.
+    let pieces: Vec<_> = artwork(case.seen).filter(|&it| scene.may_be_a_piece(it)).collect();
+    if !pieces.is_empty() {
+        let vacated = Nearby::new(vacated());
+        for vertex in pieces.into_iter().flat_map(|shape| scene.shapes[shape].vertices()) {
+            wrong.extend(vacated.items(*vertex, scene.exact()).map(|(_, number)| *number).next());
+        }
+    }
+    let breach = |change: usize| {
+        let (id, was) = moves[&change];
+        Breach::MovedFromUnder { point: PointRef::of(id, snapshot), was, change }
+    };
+    wrong.into_iter().map(breach).collect()
+}

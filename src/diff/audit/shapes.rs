@@ -1,0 +1,188 @@
+//! Does each shape arrive with its outline, its name and its group?
+
+use foldhash::HashSet;
+use kurbo::Point;
+
+use super::result::{Polygons, Resulting};
+use super::{Accounts, Breach, Case};
+use crate::diff::alignment::orders;
+use crate::diff::index::{FaceIndex, ShapeIndex};
+use crate::diff::labels::{is_generated, is_numbered_after, is_same_group};
+use crate::diff::mesh::Corners;
+use crate::diff::tolerances::{MAX_CANDIDATES, TWICE_ROUNDED};
+use crate::map::code_id::{comparable, same_name};
+use crate::map::geometry::within;
+use crate::map::spatial::Nearby;
+use crate::map::{PolygonId, PolygonKind};
+use crate::plan::{ChoiceKind, Edit, Label, Outcome, Subject};
+use crate::svg::Name;
+
+/// A shape, and the polygon that it became.
+pub(super) struct Arrival<'a> {
+    pub polygon: &'a Resulting<'a>,
+    /// The shape's vertices, in the order of the polygon's corners.
+    pub drawn: Corners,
+}
+
+struct Comparison<'a> {
+    case: &'a Case<'a>,
+    accounts: &'a Accounts<'a>,
+    edited: &'a Outcome<'a>,
+    polygons: &'a Polygons<'a>,
+    /// They are named after their original, whatever mark the editor gave them.
+    copies: HashSet<&'a PolygonId>,
+    /// Where the points go that were chosen to move with everything on them, by where they were.
+    carried: Nearby<Point>,
+}
+
+pub(super) fn compare<'a>(
+    case: &'a Case<'a>,
+    accounts: &'a Accounts<'a>,
+    edited: &'a Outcome<'a>,
+    polygons: &'a Polygons<'a>,
+) -> (Vec<Breach>, Vec<Arrival<'a>>) {
+    let mut copies = HashSet::default();
+    for edit in case.edits {
+        if let Edit::Add(added) = edit {
+            copies.extend(added.copy_of.is_some().then_some(&added.polygon.id));
+        }
+    }
+    let mut carried = Vec::new();
+    for offer in &case.scene.chosen.offers {
+        if let (ChoiceKind::Move, Subject::Point(id)) = (offer.kind, &offer.subject) {
+            carried.extend(edited.before.point(id).map(|it| it.position).zip(edited.position(id)));
+        }
+    }
+    let carried = Nearby::new(carried);
+    let comparison = Comparison { case, accounts, edited, polygons, copies, carried };
+
+    let (mut breaches, mut arrivals) = (Vec::new(), Vec::with_capacity(case.scene.shapes.len()));
+    for shape in case.scene.shapes.keys().filter(|shape| !accounts.left_out.contains(shape)) {
+        match comparison.best_arrival(shape) {
+            Some((arrival, faults)) => {
+                arrivals.push(arrival);
+                breaches.extend(faults);
+            }
+            None if comparison.is_collapsed(shape) => {}
+            None => breaches.push(Breach::Lost(shape)),
+        }
+    }
+    (breaches, arrivals)
+}
+
+impl<'a> Comparison<'a> {
+    /// Zones can lie on top of each other, so the shape is held to the one that suits it best.
+    fn best_arrival(&self, index: ShapeIndex) -> Option<(Arrival<'a>, Vec<Breach>)> {
+        let scene = self.case.scene;
+        // A corner can join others, and all of them a point that they miss.
+        let limit = 2.0 * scene.tolerances.threshold.max(scene.tolerances.snap) + TWICE_ROUNDED;
+        let mut best: Option<(Arrival<'a>, Vec<Breach>)> = None;
+        for kind in PolygonKind::ALL {
+            let Some(corners) = scene.corners(index, kind) else { continue };
+            for ring in self.readings(&corners) {
+                for (tried, polygon) in self.polygons.like(&ring, limit).enumerate() {
+                    let arrival = Arrival { polygon, drawn: paired(&ring, &polygon.ring) };
+                    let faults = self.faults(index, &arrival);
+                    // In a pile there is no telling which polygon is whose.
+                    if faults.is_empty() || tried == 2 * MAX_CANDIDATES {
+                        return Some((arrival, Vec::new()));
+                    }
+                    if best.as_ref().is_none_or(|(_, fewest)| faults.len() < fewest.len()) {
+                        best = Some((arrival, faults));
+                    }
+                }
+            }
+        }
+        best
+    }
+
+    /// The ring as it is drawn, and with any of its corners carried along by a chosen move.
+    fn readings(&self, ring: &[Point]) -> smallvec::SmallVec<[Corners; 1]> {
+        let mut readings = smallvec::smallvec![Corners::from_slice(ring)];
+        if self.case.scene.chosen.offers.is_empty() {
+            return readings;
+        }
+        for (corner, vertex) in ring.iter().enumerate() {
+            let near = self.carried.items(*vertex, self.case.scene.tolerances.threshold);
+            for (_, to) in near.take(2) {
+                for mut reading in readings.clone() {
+                    reading[corner] = *to;
+                    readings.push(reading);
+                }
+            }
+        }
+        readings
+    }
+
+    fn faults(&self, index: ShapeIndex, Arrival { polygon, drawn }: &Arrival<'_>) -> Vec<Breach> {
+        let (scene, id) = (self.case.scene, polygon.id);
+        let shape = &scene.shapes[index];
+        let mut faults = Vec::new();
+        for ((vertex, position), point) in drawn.iter().zip(&polygon.ring).zip(polygon.points) {
+            if !within(*vertex, *position, TWICE_ROUNDED) && !self.accounts.missed.contains(point) {
+                faults.push(Breach::Displaced { shape: index, by: vertex.distance(*position) });
+                break;
+            }
+        }
+        if let Some(name) = shape.name
+            && !self.bears(id, name)
+            && !self.accounts.name_not_taken.contains(&index)
+        {
+            faults.push(Breach::Misnamed { shape: index, label: self.label(id).to_owned() });
+        }
+        if id.kind == PolygonKind::Zone
+            && shape.shows_its_group()
+            && !is_same_group(scene, self.edited.label(id, Label::Group), shape.group.as_deref())
+        {
+            faults.push(Breach::Misgrouped(index));
+        }
+        if shape.is_hidden && !self.keeps_its_name(id) && !self.accounts.hidden.contains(&index) {
+            faults.push(Breach::HiddenCounts(index));
+        }
+        faults
+    }
+
+    fn label(&self, id: &'a PolygonId) -> &'a str {
+        self.edited.label(id, Label::Name).unwrap_or(id.short())
+    }
+
+    /// False for a new polygon.
+    fn keeps_its_name(&self, id: &PolygonId) -> bool {
+        let old = self.edited.before.polygon(id);
+        old.is_some_and(|old| old.name() == self.edited.label(id, Label::Name))
+    }
+
+    fn bears(&self, id: &'a PolygonId, name: &Name) -> bool {
+        let is_keyed = name.raw() == id.key() || is_generated(name.raw());
+        if id.kind == PolygonKind::Triangle && is_keyed || self.copies.contains(id) {
+            return true;
+        }
+        let (typed, label) = (name.typed(), self.label(id));
+        let face = self.edited.before.polygons.get_index_of(id).map(FaceIndex::from);
+        let was_called_so =
+            || face.is_some_and(|it| self.case.names.find(id.kind, name).contains(&it));
+        same_name(&typed, label)
+            || is_numbered_after(&comparable(label), &comparable(&typed))
+            || self.keeps_its_name(id) && was_called_so()
+    }
+
+    /// A polygon with two corners on one spot, or one on a straight edge, is drawn with fewer.
+    fn is_collapsed(&self, index: ShapeIndex) -> bool {
+        let scene = self.case.scene;
+        let (shape, vertices) = (&scene.shapes[index], scene.shapes[index].vertices());
+        let corners = shape.layer.unwrap_or(PolygonKind::Zone).corners();
+        (1..corners).contains(&vertices.len())
+            && vertices.iter().all(|vertex| scene.mesh.has_point_at(*vertex))
+    }
+}
+
+/// The ring in the order that lies best on `corners`.
+fn paired(ring: &[Point], corners: &[Point]) -> Corners {
+    if ring.iter().zip(corners).all(|(a, b)| within(*a, *b, TWICE_ROUNDED)) {
+        return ring.into();
+    }
+    let misfit = |order: &Corners| -> f64 {
+        order.iter().zip(corners).map(|(vertex, corner)| vertex.distance_squared(*corner)).sum()
+    };
+    orders(ring).min_by(|a, b| misfit(a).total_cmp(&misfit(b))).unwrap_or_default()
+}

@@ -1,0 +1,87 @@
+//! The reviewer's choices, as an input of the rules.
+
+use foldhash::{HashMap, HashSet};
+
+use crate::base::error::{Error, Result};
+use crate::base::words::{excerpt, short_list};
+use crate::map::code_id::name_key;
+use crate::map::{PointId, PolygonId};
+use crate::plan::{Choice, ChoiceKind, Offer, Plan, Subject};
+
+#[derive(Default)]
+pub(super) struct Chosen {
+    /// As they were offered.
+    pub offers: Vec<Offer>,
+    taken: HashSet<(ChoiceKind, Subject)>,
+}
+
+impl Chosen {
+    pub fn for_point(&self, kind: ChoiceKind, point: &PointId) -> bool {
+        self.has(kind, || Subject::Point(point.clone()))
+    }
+
+    pub fn for_polygon(&self, kind: ChoiceKind, polygon: &PolygonId) -> bool {
+        self.has(kind, || Subject::Polygon(polygon.clone()))
+    }
+
+    pub fn takes_name(&self, name: &str) -> bool {
+        self.has(ChoiceKind::Name, || Subject::Name(name_key(name)))
+    }
+
+    pub fn trusts_floor_plan(&self) -> bool {
+        self.has(ChoiceKind::Frame, || Subject::FloorPlan)
+    }
+
+    /// The subject is made only if needed, since most plans are made with no choice.
+    fn has(&self, kind: ChoiceKind, subject: impl FnOnce() -> Subject) -> bool {
+        !self.taken.is_empty() && self.taken.contains(&(kind, subject()))
+    }
+
+    /// Takes those of the `wanted` ids that the plan offers, and gives the rest.
+    ///
+    /// A choice can bring others into play, or rule them out: a nudge that is taken is a move, and
+    /// that move can keep its point. So only one choice is taken for each subject, and the others
+    /// wait for the next plan.
+    ///
+    /// # Errors
+    /// When the plan offers none of them.
+    pub fn take<'w>(
+        &mut self,
+        wanted: &[&'w str],
+        plan: &Plan,
+        offers: &[Offer],
+    ) -> Result<Vec<&'w str>> {
+        let open: Vec<_> = plan.choices().iter().filter(|choice| !choice.is_taken()).collect();
+        let ids: HashSet<_> = open.iter().map(|choice| choice.id()).collect();
+        let offers = offers.iter().filter(|offer| ids.contains(offer.id.as_str()));
+        let by_id: HashMap<_, _> = offers.map(|offer| (offer.id.as_str(), offer)).collect();
+        let (mut subjects, mut waiting) = (HashSet::default(), Vec::new());
+        for &id in wanted {
+            match by_id.get(id) {
+                Some(&offer) if subjects.insert(&offer.subject) => {
+                    self.taken.insert((offer.kind, offer.subject.clone()));
+                    self.offers.push(Offer { is_taken: true, ..offer.clone() });
+                }
+                _ => waiting.push(id),
+            }
+        }
+        match waiting.first() {
+            Some(id) if subjects.is_empty() => Err(not_on_offer(id, &open)),
+            _ => Ok(waiting),
+        }
+    }
+}
+
+fn not_on_offer(id: &str, open: &[&Choice]) -> Error {
+    let subject = |id: &str| id.split_once(':').map_or(id, |(_, rest)| rest).to_lowercase();
+    let ids: Vec<_> = open.iter().map(|choice| choice.id()).collect();
+    let alike: Vec<_> = ids.iter().filter(|other| subject(other) == subject(id)).collect();
+    let remedy = if !alike.is_empty() {
+        format!("Did you mean {}?", short_list(&alike).replace(" and ", " or "))
+    } else if ids.is_empty() {
+        "Leave it out: the plan offers no other choice.".into()
+    } else {
+        format!("The plan offers {}.", short_list(&ids))
+    };
+    Error::usage(format!("the choice `{}` is not on offer", excerpt(id)), remedy)
+}

@@ -1,0 +1,91 @@
+//! What there is to see in the files themselves, as opposed to the edits in them.
+
+use std::cell::LazyCell;
+
+use foldhash::{HashMap, HashSet};
+use kurbo::Affine;
+
+use super::observations::OfFile;
+use crate::map::geometry::{JITTER, cell, centre, is_usable, within};
+use crate::map::spatial::Nearby;
+use crate::map::{Map, PolygonKind};
+use crate::svg::{Canvas, Drawing, Form, Outline};
+
+/// `frame` takes the drawing's units to map pixels.
+pub(super) fn observe(
+    drawing: &Drawing,
+    snapshot: &Map,
+    state: Option<&Map>,
+    frame: Affine,
+) -> Vec<OfFile> {
+    let mut seen = Vec::new();
+    for (file, guess) in [
+        ("drawing", drawing.guessed_encoding),
+        ("snapshot", snapshot.origin.guessed_encoding),
+        ("state", state.and_then(|state| state.origin.guessed_encoding)),
+    ] {
+        seen.extend(guess.map(|encoding| OfFile::EncodingGuessed { file, encoding }));
+    }
+    // A drawing's own manifest is refused earlier for one that is drawn. A base is not.
+    let drawn: HashSet<_> =
+        drawing.canvas.drawn_dangling(snapshot).into_iter().map(|(id, _)| id).collect();
+    for id in snapshot.dangling.keys() {
+        seen.push(OfFile::Dangling { id: id.clone(), is_drawn: drawn.contains(id) });
+    }
+    seen.extend(captions_and_images(&drawing.canvas, frame));
+    seen.extend(dragged_dots(&drawing.canvas, snapshot, frame));
+    seen
+}
+
+/// The text in each layer, and its images, each at the first of them.
+fn captions_and_images(canvas: &Canvas, frame: Affine) -> Vec<OfFile> {
+    let mut seen = Vec::new();
+    for layer in PolygonKind::ALL {
+        let mut captions: Vec<_> =
+            canvas.captions.iter().filter(|caption| caption.layer == layer).collect();
+        captions.sort_by_key(|caption| (&caption.text, cell(caption.position)));
+        if let Some(first) = captions.first() {
+            let texts = captions.iter().map(|caption| caption.text.clone()).collect();
+            seen.push(OfFile::Captions { layer, texts, at: frame * first.position });
+        }
+        let in_layer = canvas.objects.iter().filter(|object| object.layer == Some(layer));
+        let outlines = in_layer.flat_map(|object| &object.outlines);
+        let images = outlines.filter(|outline| outline.form == Form::Image);
+        let centres: Vec<_> = images.map(|image| centre(&image.vertices)).collect();
+        if let Some(first) = centres.iter().min_by_key(|at| cell(**at)) {
+            seen.push(OfFile::Images { layer, count: centres.len(), at: frame * *first });
+        }
+    }
+    seen
+}
+
+/// The app can mark each point with a dot. Dragging one looks like moving the point, and is not.
+fn dragged_dots(canvas: &Canvas, snapshot: &Map, frame: Affine) -> Vec<OfFile> {
+    if canvas.dots.is_empty() {
+        return Vec::new();
+    }
+    let mut by_short_id: HashMap<String, Vec<_>> = HashMap::default();
+    for (id, point) in snapshot.points() {
+        by_short_id.entry(id.short().to_uppercase()).or_default().push((id, point));
+    }
+    let points = LazyCell::new(|| Nearby::new(snapshot.points().map(|(_, p)| (p.position, ()))));
+    let vertices = LazyCell::new(|| {
+        let in_layers = canvas.objects.iter().filter(|object| object.layer.is_some());
+        let all = in_layers.flat_map(|object| &object.outlines).flat_map(Outline::ring);
+        Nearby::new(all.map(|at| frame * *at).filter(|at| is_usable(*at)).map(|at| (at, ())))
+    });
+    let mut seen = Vec::new();
+    for dot in &canvas.dots {
+        let (name, position) = (dot.name.typed().to_uppercase(), frame * dot.position);
+        let namesakes = name.get(..8).and_then(|short_id| by_short_id.get(short_id));
+        let Some(namesakes @ [(id, point), ..]) = namesakes.map(Vec::as_slice) else { continue };
+        let is_in_place = namesakes.iter().any(|(_, it)| within(it.position, position, JITTER));
+        let went_with_a_corner =
+            || vertices.any_within(position, JITTER) && !points.any_within(position, JITTER);
+        if is_in_place || !is_usable(position) || went_with_a_corner() {
+            continue;
+        }
+        seen.push(OfFile::DotDragged { point: (*id).clone(), from: point.position, to: position });
+    }
+    seen
+}

@@ -1,0 +1,78 @@
+//! The words for what the audit finds.
+
+use super::file::movement;
+use super::shapes::on_shape;
+use crate::base::finding::Level;
+use crate::diff::audit::Breach;
+use crate::diff::index::ShapeIndex;
+use crate::diff::scene::Scene;
+use crate::map::Distance;
+use crate::map::geometry::format_position;
+use crate::plan::{Code, Notice};
+
+const OUR_FAULT: &str = "That is a fault in tapdiff. Please report it, with the drawing.";
+
+/// What loses something for good is an error. The rest are warnings: the reviewer can see on the
+/// map whether the plan is right, and the audit must not stand in the way of one that is.
+pub(in crate::diff) fn breach(scene: &Scene<'_>, breach: Breach) -> Notice {
+    let error = |code, what: String| Notice::new(Level::Error, code, format!("{what} {OUR_FAULT}"));
+    let of_shape = |code, shape: ShapeIndex, what: String| {
+        let shape = &scene.shapes[shape];
+        on_shape(Notice::warning(code, format!("{} {what}", shape.describe())), shape)
+    };
+    match breach {
+        Breach::Lost(shape) => {
+            let shape = &scene.shapes[shape];
+            let what = format!("{} would not arrive as it is drawn.", shape.describe());
+            on_shape(error(Code::UnaccountedShape, what), shape)
+        }
+        Breach::LostInMerge { polygon, at } => {
+            let what = format!("The edit to {polygon} would not arrive in the state.");
+            error(Code::UnaccountedShape, what).at(at).about(&polygon.id)
+        }
+        Breach::Replaced { polygon, change } => {
+            let what = format!("The new {polygon} would replace a polygon that has its key.");
+            error(Code::UnaccountedLoss, what).about(&polygon.id).on_change(change)
+        }
+        Breach::MovedFromUnder { point, was, change } => {
+            let what = format!(
+                "{} would move and lose its calibration, though a corner stays on its place.",
+                point.to_start_a_sentence([])
+            );
+            error(Code::UnaccountedMove, what).at(was).on_change(change)
+        }
+        Breach::Displaced { shape, by } => {
+            let by = Distance::measured(by, scene.tolerances.scale);
+            let what = format!("would have a corner {by} from where it is drawn. Check it there.");
+            of_shape(Code::UnaccountedCorner, shape, what)
+        }
+        Breach::Parted(at) => {
+            let message = format!(
+                "Corners that are drawn on one spot, at {}, would not share a point. Put all the \
+                 corners that belong together there on the very same spot.",
+                format_position(at)
+            );
+            Notice::warning(Code::UnaccountedCorner, message).at(at)
+        }
+        Breach::Misnamed { shape, label } => {
+            let what = format!("would be called {label}. Rename it in the app if that is wrong.");
+            of_shape(Code::UnaccountedLabel, shape, what)
+        }
+        Breach::Misgrouped(shape) => {
+            let what = "would not be in the group that it is drawn in. Check its group in the app.";
+            of_shape(Code::UnaccountedLabel, shape, what.into())
+        }
+        Breach::HiddenCounts(shape) => {
+            let what = "is hidden, and still changes the map. Delete it if it is a spare.";
+            of_shape(Code::UnaccountedLabel, shape, what.into())
+        }
+        Breach::Reframed(frame) => {
+            let message = format!(
+                "Nearly all the shapes are {} alike. That is more often the editor's doing than \
+                 an edit, and this plan takes it for an edit.",
+                movement(frame.inverse())
+            );
+            Notice::warning(Code::UnaccountedFrame, message)
+        }
+    }
+}

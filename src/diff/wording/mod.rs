@@ -1,0 +1,137 @@
+//! Observations in a designer's words: as notices, and as the choices that go with them.
+
+mod breaches;
+mod file;
+mod points;
+mod shapes;
+
+use std::cell::OnceCell;
+
+use foldhash::{HashMap, HashSet};
+
+pub(super) use breaches::breach;
+
+use super::index::{FaceIndex, PointIndex};
+use super::observations::Observations;
+use super::scene::Scene;
+use crate::base::words::short_list;
+use crate::map::geometry::{centre, format_position};
+use crate::map::{Distance, Map, PointId, PolygonId, PolygonKind};
+use crate::plan::{ChoiceKind, Code, Notice, Offer, PointRef, Subject};
+
+/// A notice can be about as many polygons as the drawing has. It lists no more than this.
+const MAX_LISTED: usize = 100;
+
+/// The notices, and the choices: those that were taken, and those on offer.
+pub(super) fn words(
+    scene: &Scene<'_>,
+    state: Option<&Map>,
+    seen: &Observations,
+) -> (Vec<Notice>, Vec<Offer>) {
+    let offers = scene.chosen.offers.clone();
+    let offered = offers.iter().map(|offer| offer.id.clone()).collect();
+    let (notices, ambiguous) = (Vec::new(), OnceCell::new());
+    let mut words = Words { scene, state, notices, offers, offered, ambiguous };
+    for observation in &seen.file {
+        words.of_file(observation);
+    }
+    words.of_shapes(&seen.shapes);
+    words.of_points(&seen.points);
+    if let Some(at) = scene.mesh.cap_reached() {
+        let message = format!(
+            "So many points or polygons lie together near {} that not all of them were compared. \
+             Check the plan there.",
+            format_position(at)
+        );
+        words.notices.push(Notice::info(Code::SearchCapped, message).at(at));
+    }
+    (words.notices, words.offers)
+}
+
+struct Words<'a> {
+    scene: &'a Scene<'a>,
+    state: Option<&'a Map>,
+    notices: Vec<Notice>,
+    offers: Vec<Offer>,
+    /// Their ids.
+    offered: HashSet<String>,
+    /// The short ids that several points have.
+    ambiguous: OnceCell<HashSet<&'a str>>,
+}
+
+impl Words<'_> {
+    /// Gives the choice's id.
+    fn offer(&mut self, kind: ChoiceKind, subject: Subject, message: String) -> String {
+        let id = match &subject {
+            Subject::Point(point) => format!("{}:{}", kind.word(), self.unique_start(point)),
+            Subject::Polygon(polygon) => format!("{}:{}", kind.word(), self.unique_key(polygon)),
+            Subject::Name(name) => format!("{}:{name}", kind.word()),
+            Subject::FloorPlan => format!("{}:floor-plan", kind.word()),
+        };
+        if self.offered.insert(id.clone()) {
+            self.offers.push(Offer { id: id.clone(), message, kind, subject, is_taken: false });
+        }
+        id
+    }
+
+    fn unique_start<'p>(&self, point: &'p PointId) -> &'p str {
+        let ambiguous = self.ambiguous.get_or_init(|| {
+            let (mut first, mut ambiguous) = (HashMap::default(), HashSet::default());
+            let maps = [self.scene.mesh.map].into_iter().chain(self.state);
+            for (id, _) in maps.flat_map(Map::points) {
+                if *first.entry(id.short()).or_insert(id) != id {
+                    ambiguous.insert(id.short());
+                }
+            }
+            ambiguous
+        });
+        if ambiguous.contains(point.short()) { point.as_str() } else { point.short() }
+    }
+
+    /// A triangle and a zone can have one key.
+    fn unique_key(&self, polygon: &PolygonId) -> String {
+        let zone = PolygonId::new(PolygonKind::Zone, polygon.key());
+        if *polygon != zone && self.scene.mesh.map.polygon(&zone).is_some() {
+            return format!("{}/{}", polygon.kind, polygon.key());
+        }
+        polygon.key().to_owned()
+    }
+
+    fn distance(&self, pixels: f64) -> Distance {
+        Distance::measured(pixels, self.scene.tolerances.scale)
+    }
+
+    /// `North Pillar (73AB4876)`, or `a corner of Lobby (1E2FEB89)`.
+    fn point(&self, point: PointIndex) -> String {
+        let mesh = &self.scene.mesh;
+        let mut faces = mesh.faces_on(point).iter().map(|&face| &mesh.faces[face]);
+        let zone = faces.find(|face| face.kind() == PolygonKind::Zone).map(|it| it.reference());
+        PointRef::of(mesh.ids[point], mesh.map).among(&zone)
+    }
+
+    /// Like [`Self::point`], by one of these faces, and for the start of a sentence.
+    fn point_in(&self, point: PointIndex, faces: &[FaceIndex]) -> String {
+        let mesh = &self.scene.mesh;
+        let faces: Vec<_> = faces.iter().map(|&face| mesh.faces[face].reference()).collect();
+        PointRef::of(mesh.ids[point], mesh.map).to_start_a_sentence(&faces)
+    }
+
+    /// `Hall, Shop and tri-0AB34C11`.
+    fn labels(&self, faces: &[FaceIndex]) -> String {
+        let faces = faces.iter().map(|&face| &self.scene.mesh.faces[face]);
+        short_list(&faces.map(|face| face.label()).collect::<Vec<_>>())
+    }
+
+    fn about(&self, mut notice: Notice, faces: &[FaceIndex]) -> Notice {
+        for &face in faces.iter().take(MAX_LISTED) {
+            notice = notice.about(self.scene.mesh.faces[face].id);
+        }
+        notice
+    }
+
+    /// Like [`Self::about`], and placed on the first of the faces.
+    fn on(&self, notice: Notice, faces: &[FaceIndex]) -> Notice {
+        let Some(&first) = faces.first() else { return notice };
+        self.about(notice.at(centre(&self.scene.mesh.faces[first].ring)), faces)
+    }
+}

@@ -1,0 +1,91 @@
+//! Triangles that stayed behind when the others on their point were dragged. Each overlaps its
+//! neighbours or tears away from them, and all of that has one cause and one remedy.
+
+use std::collections::BTreeMap;
+
+use foldhash::HashMap;
+
+use crate::base::words::count;
+use crate::map::{PolygonId, PolygonKind};
+use crate::plan::{Change, Choice, ChoiceKind, Code, Departure, Edit, Notice, Outcome, Plan};
+
+/// The faults, with one warning in place of all those between the two sides of a split.
+pub(super) fn fold(plan: &Plan, outcome: &Outcome<'_>, faults: Vec<Notice>) -> Vec<Notice> {
+    if faults.is_empty() {
+        return faults;
+    }
+    let splits = lone_splits(plan);
+    let (mut others, mut by_split) = (Vec::new(), BTreeMap::new());
+    for fault in faults {
+        match cause(&fault, &splits, outcome) {
+            Some(split) => {
+                by_split.entry(split.change.number).or_insert((split, Vec::new())).1.push(fault);
+            }
+            None => others.push(fault),
+        }
+    }
+    others.extend(by_split.into_values().map(|(split, faults)| warning(split, &faults)));
+    others
+}
+
+/// A split that is no part of a gesture, and that could be a move.
+#[derive(Clone, Copy)]
+struct Split<'a> {
+    change: &'a Change,
+    departure: &'a Departure,
+    as_move: &'a Choice,
+}
+
+/// By each polygon that leaves.
+fn lone_splits(plan: &Plan) -> HashMap<&PolygonId, Vec<Split<'_>>> {
+    let mut splits: HashMap<_, Vec<_>> = HashMap::default();
+    for as_move in plan.choices().iter().filter(|it| it.is_of(ChoiceKind::Move) && !it.is_taken()) {
+        for change in as_move.changes().iter().filter_map(|number| plan.change(*number)) {
+            let Edit::Split(departure) = &change.edit else { continue };
+            if change.gesture.is_none() && departure.staying.triangles > 0 {
+                for polygon in &departure.polygons {
+                    let split = Split { change, departure, as_move };
+                    splits.entry(&polygon.id).or_default().push(split);
+                }
+            }
+        }
+    }
+    splits
+}
+
+/// The split that one of the fault's two triangles leaves by, while the other stays on the point.
+fn cause<'a>(
+    fault: &Notice,
+    splits: &HashMap<&PolygonId, Vec<Split<'a>>>,
+    outcome: &Outcome<'_>,
+) -> Option<Split<'a>> {
+    let ([a, b], Code::Overlap | Code::TornEdge) = (&fault.polygons[..], fault.code) else {
+        return None;
+    };
+    for (leaver, stayer) in [(a, b), (b, a)] {
+        for split in splits.get(leaver).into_iter().flatten() {
+            let has_left = outcome.points(leaver)?.contains(&split.departure.to.point.id);
+            if has_left && outcome.points(stayer)?.contains(&split.departure.point.id) {
+                return Some(*split);
+            }
+        }
+    }
+    None
+}
+
+fn warning(Split { change, departure, as_move }: Split<'_>, faults: &[Notice]) -> Notice {
+    let overlaps = faults.iter().any(|fault| fault.code == Code::Overlap);
+    let (code, harm) =
+        if overlaps { (Code::Overlap, "overlaps") } else { (Code::TornEdge, "tears") };
+    let message = format!(
+        "{} stayed behind at {}, so the mesh {harm} there. If you meant to move the point, choose \
+         that.",
+        count(departure.staying.triangles, PolygonKind::Triangle.noun()),
+        change.point_in_words().unwrap_or_default(),
+    );
+    let mut polygons: Vec<_> = faults.iter().flat_map(|fault| fault.polygons.clone()).collect();
+    polygons.sort();
+    polygons.dedup();
+    let warning = Notice::warning(code, message).at(departure.from).on_change(change.number);
+    Notice { polygons, ..warning }.offering(as_move.id().to_owned())
+}

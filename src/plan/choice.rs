@@ -1,0 +1,191 @@
+//! The second readings that a plan offers.
+
+use foldhash::{HashMap, HashSet};
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use super::{Change, Code, Edit, Notice, Plan};
+use crate::map::code_id::name_key;
+use crate::map::{PointId, PolygonId};
+
+/// Another way to read a part of the drawing. To take it, plan again with its id in
+/// [`Options::choices`](crate::Options::choices).
+#[derive(Clone, Debug, Deserialize, JsonSchema, PartialEq, Serialize)]
+pub struct Choice {
+    /// A kind and what it concerns, such as `move:79CB9E86`. A new save does not alter it.
+    id: String,
+    /// What taking it does, for people. Its wording may change.
+    message: String,
+    /// The numbers of the changes that it belongs to.
+    changes: Vec<usize>,
+    /// The code of the notice that it belongs to. That notice lists its id.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    #[schemars(with = "Option<String>")]
+    notice: Option<Code>,
+    /// Whether the plan was made with it.
+    taken: bool,
+}
+
+impl Choice {
+    /// A kind and what it concerns, such as `move:79CB9E86`. A new save does not alter it.
+    pub fn id(&self) -> &str {
+        &self.id
+    }
+
+    /// A sentence that says what taking it does. It holds names from the drawing, unescaped.
+    pub fn message(&self) -> &str {
+        &self.message
+    }
+
+    /// The numbers of the changes that it belongs to.
+    pub fn changes(&self) -> &[usize] {
+        &self.changes
+    }
+
+    /// Whether the plan was made with it.
+    pub fn is_taken(&self) -> bool {
+        self.taken
+    }
+
+    pub(crate) fn is_of(&self, kind: ChoiceKind) -> bool {
+        self.id.split_once(':').is_some_and(|(word, _)| word == kind.word())
+    }
+}
+
+/// What a choice does. `docs/rules.md` has a table of them.
+#[derive(Clone, Copy, Debug, Eq, Hash, Ord, PartialEq, PartialOrd)]
+pub(crate) enum ChoiceKind {
+    Move,
+    Keep,
+    Nudge,
+    Join,
+    Apart,
+    Unsnap,
+    ByName,
+    ByPlace,
+    Spare,
+    Delete,
+    Name,
+    Frame,
+}
+
+impl ChoiceKind {
+    /// The start of a choice's id.
+    pub fn word(self) -> &'static str {
+        match self {
+            Self::Move => "move",
+            Self::Keep => "keep",
+            Self::Nudge => "nudge",
+            Self::Join => "join",
+            Self::Apart => "apart",
+            Self::Unsnap => "unsnap",
+            Self::ByName => "by-name",
+            Self::ByPlace => "by-place",
+            Self::Spare => "spare",
+            Self::Delete => "delete",
+            Self::Name => "name",
+            Self::Frame => "frame",
+        }
+    }
+}
+
+/// What a choice concerns.
+#[derive(Clone, Debug, Eq, Hash, PartialEq)]
+pub(crate) enum Subject {
+    Point(PointId),
+    Polygon(PolygonId),
+    /// A name in the drawing, as [`name_key`] spells it.
+    Name(String),
+    FloorPlan,
+}
+
+/// A choice, before the changes have numbers.
+#[derive(Clone)]
+pub(crate) struct Offer {
+    pub id: String,
+    pub message: String,
+    pub kind: ChoiceKind,
+    pub subject: Subject,
+    pub is_taken: bool,
+}
+
+impl Plan {
+    /// The second readings: those that the plan was made with, and those on offer.
+    pub fn choices(&self) -> &[Choice] {
+        &self.body.choices
+    }
+
+    /// An offer that belongs to no change and to no notice is dropped: the state has settled it.
+    pub(super) fn offer(&mut self, offers: &[Offer]) {
+        if offers.is_empty() {
+            return;
+        }
+        let numbers = ChangeNumbers::of(&self.body.changes);
+        let in_notices: HashSet<_> = self.notices().iter().flat_map(Notice::choices).collect();
+        let mut choices = Vec::new();
+        for offer in offers {
+            let changes = numbers.about(offer);
+            if offer.is_taken || !changes.is_empty() || in_notices.contains(&offer.id) {
+                let (id, message) = (offer.id.clone(), offer.message.clone());
+                choices.push(Choice { id, message, changes, notice: None, taken: offer.is_taken });
+            }
+        }
+        choices.sort_by(|a, b| (a.changes.first(), &a.id).cmp(&(b.changes.first(), &b.id)));
+        self.body.choices = choices;
+    }
+
+    /// Each run of the checks can add a notice that has a choice, or take one away.
+    pub(super) fn link_choices_to_notices(&mut self) {
+        let mut codes = HashMap::default();
+        for notice in &self.body.notices {
+            codes.extend(notice.choices.iter().map(|id| (id, notice.code)));
+        }
+        for choice in &mut self.body.choices {
+            choice.notice = codes.get(&choice.id).copied();
+        }
+    }
+}
+
+/// The numbers of the changes, by what they concern.
+#[derive(Default)]
+struct ChangeNumbers<'a> {
+    dragged: HashMap<&'a PointId, Vec<usize>>,
+    corner_of_new: HashMap<&'a PointId, Vec<usize>>,
+    polygons: HashMap<&'a PolygonId, Vec<usize>>,
+    new_names: HashMap<String, Vec<usize>>,
+}
+
+impl<'a> ChangeNumbers<'a> {
+    fn of(changes: &'a [Change]) -> Self {
+        let mut numbers = Self::default();
+        for change in changes {
+            let number = change.number;
+            if let Some(point) = change.point() {
+                numbers.dragged.entry(point).or_default().push(number);
+            }
+            if let Edit::Add(added) = &change.edit {
+                for corner in &added.corners {
+                    numbers.corner_of_new.entry(corner.point()).or_default().push(number);
+                }
+            }
+            for polygon in change.polygons() {
+                numbers.polygons.entry(polygon).or_default().push(number);
+            }
+            if let Some(name) = change.new_name() {
+                numbers.new_names.entry(name_key(name)).or_default().push(number);
+            }
+        }
+        numbers
+    }
+
+    fn about(&self, offer: &Offer) -> Vec<usize> {
+        let numbers = match &offer.subject {
+            Subject::Point(id) if offer.kind == ChoiceKind::Unsnap => self.corner_of_new.get(id),
+            Subject::Point(id) => self.dragged.get(id),
+            Subject::Polygon(id) => self.polygons.get(id),
+            Subject::Name(name) => self.new_names.get(name),
+            Subject::FloorPlan => None,
+        };
+        numbers.cloned().unwrap_or_default()
+    }
+}
