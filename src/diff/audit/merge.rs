@@ -1,12 +1,14 @@
 //! Is each edit in the final result, and does that keep all that the plan does not change?
 
+use std::collections::BTreeMap;
+
 use super::result::{Polygons, Resulting};
-use super::{Breach, Case};
+use super::{Accounts, Breach, Case};
 use crate::base::text::composed;
 use crate::diff::mesh::Corners;
 use crate::diff::tolerances::TWICE_ROUNDED;
 use crate::map::code_id::same_group;
-use crate::map::geometry::{centre, within};
+use crate::map::geometry::{cell, centre, within};
 use crate::map::{Map, PointId, PolygonId};
 use crate::plan::{Edit, Label, Outcome, PolygonRef};
 
@@ -25,6 +27,30 @@ pub(super) fn replaced(case: &Case<'_>) -> Vec<Breach> {
         }
     }
     breaches
+}
+
+/// The corners that the plan leaves as the state has them, a little way from where they are drawn.
+pub(super) fn short(
+    case: &Case<'_>,
+    accounts: &Accounts<'_>,
+    edited: &Outcome<'_>,
+    state: &Map,
+) -> Vec<Breach> {
+    let result = case.plan.outcome(state);
+    let mut drawn = BTreeMap::new();
+    for (id, points) in edited.rings().filter(|(id, _)| !result.rewired.contains_key(id)) {
+        for to in points.iter().filter_map(|point| edited.positions.get(point)) {
+            let corners = result.points(id).unwrap_or_default().iter();
+            let misses = corners.filter_map(|it| Some((result.position(it)?.distance(*to), it)));
+            if let Some((by, point)) = misses.min_by(|a, b| a.0.total_cmp(&b.0))
+                && (TWICE_ROUNDED..=case.scene.tolerances.snap).contains(&by)
+                && !accounts.missed.contains(point)
+            {
+                drawn.insert(cell(*to), Breach::DisplacedInMerge { at: *to, by });
+            }
+        }
+    }
+    drawn.into_values().collect()
 }
 
 pub(super) fn lost(case: &Case<'_>, edited: &Outcome<'_>, state: &Map) -> Vec<Breach> {

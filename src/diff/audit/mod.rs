@@ -15,7 +15,7 @@ use foldhash::HashSet;
 use kurbo::{Affine, Point};
 
 use super::frame;
-use super::index::ShapeIndex;
+use super::index::{FaceIndex, ShapeIndex};
 use super::names::NameIndex;
 use super::observations::{Observations, OfPoint, OfShape, Omission};
 use super::options::Options;
@@ -52,6 +52,16 @@ pub(super) enum Breach {
         polygon: PolygonRef,
         at: Point,
     },
+    /// The state has a corner this far from where it is drawn, and the plan leaves it there.
+    DisplacedInMerge {
+        at: Point,
+        by: f64,
+    },
+    /// A zone moves as a whole onto the place of another that has no shape. A rename would do.
+    TakesPlace {
+        zone: FaceIndex,
+        of: FaceIndex,
+    },
     /// A new polygon takes the key of one that the plan does not delete.
     Replaced {
         polygon: PolygonRef,
@@ -80,11 +90,13 @@ pub(super) fn breaches(case: &Case<'_>) -> Vec<Breach> {
     let (mut breaches, arrivals) = shapes::compare(case, &accounts, &edited, &polygons);
     breaches.extend(points::parted(case.scene, &edited, &arrivals));
     breaches.extend(points::moved_from_under(case, &edited, &arrivals));
+    breaches.extend(points::needless_moves(case, &edited));
     breaches.extend(merge::replaced(case));
     // Where the state wins a conflict, the drawing's edit is meant to be lost.
     let has_lost = case.options.prefer == Some(Prefer::State) && has_notice(case, Code::Conflict);
     if let Some(state) = case.state.filter(|_| !has_lost) {
         breaches.extend(merge::lost(case, &edited, state));
+        breaches.extend(merge::short(case, &accounts, &edited, state));
     }
     breaches.extend(reframed(case));
     breaches
@@ -128,6 +140,7 @@ impl<'a> Accounts<'a> {
         for observation in &seen.points {
             accounts.missed.insert(match observation {
                 OfPoint::Nudged { point, .. } => scene.mesh.ids[*point],
+                OfPoint::NudgedSinceState(nudge) => &nudge.point.id,
                 OfPoint::Joined { onto, .. } => onto,
                 OfPoint::Attached(landing) => &landing.near.id,
                 OfPoint::Snapped { onto, .. } => &onto.id,

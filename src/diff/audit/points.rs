@@ -2,17 +2,20 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use foldhash::HashMap;
+use foldhash::{HashMap, HashSet};
 use kurbo::Point;
 
 use super::shapes::Arrival;
 use super::{Breach, Case, artwork};
 use crate::diff::alignment::corner_pairs;
+use crate::diff::index::FaceIndex;
+use crate::diff::mesh::Corners;
+use crate::diff::observations::OfShape;
 use crate::diff::scene::Scene;
 use crate::diff::tolerances::{MAX_ON_A_SPOT, TWICE_ROUNDED};
-use crate::map::PointId;
-use crate::map::geometry::{ROUNDING, cell, within};
+use crate::map::geometry::{ROUNDING, cell, centre, coincide, within};
 use crate::map::spatial::{Nearby, SpatialHash};
+use crate::map::{PointId, PolygonKind};
 use crate::plan::{ChoiceKind, Outcome, PointRef};
 
 /// Each corner as it is drawn, with its point and where that ends up.
@@ -104,7 +107,7 @@ pub(super) fn moved_from_under(
     if !pieces.is_empty() {
         let vacated = Nearby::new(vacated());
         for vertex in pieces.into_iter().flat_map(|shape| scene.shapes[shape].vertices()) {
-            wrong.extend(vacated.items(*vertex, scene.exact()).map(|(_, number)| *number).next());
+            wrong.extend(vacated.items(*vertex, scene.by_hand()).map(|(_, number)| *number).next());
         }
     }
     let breach = |change: usize| {
@@ -112,4 +115,38 @@ pub(super) fn moved_from_under(
         Breach::MovedFromUnder { point: PointRef::of(id, snapshot), was, change }
     };
     wrong.into_iter().map(breach).collect()
+}
+
+/// The zones that move as a whole to where a zone with no shape was, with no word about that.
+pub(super) fn needless_moves(case: &Case<'_>, edited: &Outcome<'_>) -> Vec<Breach> {
+    let (scene, threshold) = (case.scene, case.scene.tolerances.threshold);
+    let mut shapeless: HashSet<_> = case.seen.missing_faces().collect();
+    let zones =
+        || scene.mesh.faces.iter_enumerated().filter(|(_, it)| it.kind() == PolygonKind::Zone);
+    shapeless
+        .extend(zones().filter(|(_, it)| edited.points(it.id).is_none()).map(|(index, _)| index));
+    for observation in &case.seen.shapes {
+        if let OfShape::Slid { faces } = observation {
+            for face in faces {
+                shapeless.remove(face);
+            }
+        }
+    }
+    let vacant = zones().filter(|(index, zone)| {
+        shapeless.contains(index) && !scene.chosen.for_polygon(ChoiceKind::ByName, zone.id)
+    });
+    let vacant = Nearby::new(vacant.map(|(index, zone)| (centre(&zone.ring), index)));
+    let mut breaches = Vec::new();
+    for (zone, face) in zones() {
+        let moved = face.polygon.points().iter().map(|point| edited.positions.get(point).copied());
+        let Some(ring) = moved.collect::<Option<Corners>>() else { continue };
+        let mut near =
+            vacant.items(centre(&ring), threshold).take(MAX_ON_A_SPOT).map(|(_, it)| *it);
+        let is_on = |other: &FaceIndex| {
+            let other = &scene.mesh.faces[*other].ring;
+            coincide(other, &ring, threshold) && !coincide(other, &face.ring, threshold)
+        };
+        breaches.extend(near.find(is_on).map(|of| Breach::TakesPlace { zone, of }));
+    }
+    breaches
 }

@@ -7,22 +7,24 @@ use crate::diff::names::NameIndex;
 use crate::diff::observations::{OfPoint, OfShape};
 use crate::diff::scene::Scene;
 use crate::diff::{Options, Reading, Task, read};
-use crate::map::{PointId, PolygonKind};
-use crate::plan::{Edit, Notice};
+use crate::map::{Map, PointId, PolygonId, PolygonKind};
+use crate::plan::{Edit, Notice, PointRef, PolygonRef};
 use crate::svg::Drawing;
 
 const DEMO: &str = include_str!("../../../fixtures/demo/edited.svg");
+const EXPORT: &str = include_str!("../../../fixtures/demo/export.svg");
 
 /// The codes of the breaches, once the scene and then its reading are spoilt.
 fn breaches_in(
     svg: &str,
+    state: Option<&Map>,
     spoil_scene: impl FnOnce(&mut Scene<'_>),
     spoil: impl FnOnce(&mut Reading),
 ) -> Vec<&'static str> {
     let drawing = Drawing::from_bytes(svg).unwrap();
     let (snapshot, options) = (drawing.snapshot().unwrap(), &Options::default());
     let (names, tolerances) = (NameIndex::new(snapshot), options.tolerances([snapshot]).unwrap());
-    let task = Task { drawing: &drawing, snapshot, names, state: None, options, tolerances };
+    let task = Task { drawing: &drawing, snapshot, names, state, options, tolerances };
     let chosen = Chosen::default();
     let mut scene = task.scene(&chosen, &mut Default::default());
     spoil_scene(&mut scene);
@@ -33,7 +35,7 @@ fn breaches_in(
 }
 
 fn breaches_after(spoil: impl FnOnce(&mut Reading)) -> Vec<&'static str> {
-    breaches_in(DEMO, |_| {}, spoil)
+    breaches_in(DEMO, None, |_| {}, spoil)
 }
 
 #[test]
@@ -50,9 +52,9 @@ fn a_dropped_polygon_is_a_breach() {
 #[test]
 fn a_dropped_rename_is_a_breach() {
     let svg = DEMO.replacen(r#"id="Dinosaur Hall""#, r#"id="Fossil Hall""#, 1);
-    assert_eq!(breaches_in(&svg, |_| {}, |_| {}), [""; 0]);
+    assert_eq!(breaches_in(&svg, None, |_| {}, |_| {}), [""; 0]);
     let is_it = |edit: &Edit| matches!(edit, Edit::Rename { to, .. } if to == "Fossil Hall");
-    let found = breaches_in(&svg, |_| {}, |it| it.edits.retain(|edit| !is_it(edit)));
+    let found = breaches_in(&svg, None, |_| {}, |it| it.edits.retain(|edit| !is_it(edit)));
     assert_eq!(found, ["unaccounted-label"]);
 }
 
@@ -105,8 +107,8 @@ fn a_hidden_shape_that_counts_without_a_word_is_a_breach() {
             shape.is_hidden = shape.name.is_none();
         }
     };
-    assert_eq!(breaches_in(DEMO, hide, |_| {}), [""; 0]);
-    let found = breaches_in(DEMO, hide, |reading| {
+    assert_eq!(breaches_in(DEMO, None, hide, |_| {}), [""; 0]);
+    let found = breaches_in(DEMO, None, hide, |reading| {
         reading.seen.shapes.retain(|it| !matches!(it, OfShape::Hidden { .. }));
     });
     assert!(!found.is_empty() && found.iter().all(|code| *code == "unaccounted-label"));
@@ -115,7 +117,54 @@ fn a_hidden_shape_that_counts_without_a_word_is_a_breach() {
 #[test]
 fn a_wrong_frame_is_a_breach() {
     // So slight a scale moves only the points that are furthest out.
-    let export = include_str!("../../../fixtures/demo/export.svg");
-    let found = breaches_in(export, |scene| scene.settle(Affine::scale(1.015)), |_| {});
+    let found = breaches_in(EXPORT, None, |scene| scene.settle(Affine::scale(1.015)), |_| {});
     assert_eq!(found, ["unaccounted-frame"]);
+}
+
+#[test]
+fn a_new_polygon_under_an_old_key_is_a_breach() {
+    let mut state = Drawing::from_bytes(DEMO).unwrap().snapshot().unwrap().clone();
+    let lobby = state.polygon(&PolygonId::new(PolygonKind::Zone, "lobby")).unwrap().clone();
+    let key = PolygonId::new(PolygonKind::Zone, "fossil-lab-99");
+    state.dangling.insert(key.clone(), lobby);
+    let found = breaches_in(
+        DEMO,
+        Some(&state),
+        |_| {},
+        |reading| {
+            for edit in &mut reading.edits {
+                if let Edit::Add(added) = edit
+                    && added.polygon.id.kind == PolygonKind::Zone
+                {
+                    added.polygon.id = key.clone();
+                }
+            }
+        },
+    );
+    assert_eq!(found, ["unaccounted-loss"]);
+}
+
+#[test]
+fn a_zone_that_moves_onto_the_place_of_a_deleted_one_is_a_breach() {
+    let found = breaches_in(
+        EXPORT,
+        None,
+        |_| {},
+        |reading| {
+            let drawing = Drawing::from_bytes(EXPORT).unwrap();
+            let map = drawing.snapshot().unwrap();
+            let [mover, gone] =
+                ["planetarium", "lobby"].map(|key| PolygonId::new(PolygonKind::Zone, key));
+            let places = map.ring(map.polygon(&gone).unwrap());
+            for (id, to) in map.polygon(&mover).unwrap().points().iter().zip(places) {
+                reading.edits.push(Edit::moving(
+                    PointRef::of(id, map),
+                    map.point(id).unwrap().position,
+                    to,
+                ));
+            }
+            reading.edits.push(Edit::Delete { polygon: PolygonRef::of(&gone, map) });
+        },
+    );
+    assert!(found.contains(&"unaccounted-label"), "{found:?}");
 }

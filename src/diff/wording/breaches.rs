@@ -7,7 +7,7 @@ use crate::diff::audit::Breach;
 use crate::diff::index::ShapeIndex;
 use crate::diff::scene::Scene;
 use crate::map::Distance;
-use crate::map::geometry::format_position;
+use crate::map::geometry::{centre, format_position};
 use crate::plan::{Code, Notice};
 
 const OUR_FAULT: &str = "That is a fault in tapdiff. Please report it, with the drawing.";
@@ -45,6 +45,24 @@ pub(in crate::diff) fn breach(scene: &Scene<'_>, breach: Breach) -> Notice {
             let by = Distance::measured(by, scene.tolerances.scale);
             let what = format!("would have a corner {by} from where it is drawn. Check it there.");
             of_shape(Code::UnaccountedCorner, shape, what)
+        }
+        Breach::DisplacedInMerge { at, by } => {
+            let message = format!(
+                "The corner at {} would stay {} from where it is drawn, as the state has it.",
+                format_position(at),
+                Distance::measured(by, scene.tolerances.scale),
+            );
+            Notice::warning(Code::UnaccountedCorner, message).at(at)
+        }
+        Breach::TakesPlace { zone, of } => {
+            let (zone, other) = (&scene.mesh.faces[zone], &scene.mesh.faces[of]);
+            let message = format!(
+                "{} would move to where {other} was, and lose its calibration. If that shape is \
+                 {other} under a new name, give it its old name, and rename it in the app.",
+                zone.label(),
+                other = other.label(),
+            );
+            Notice::warning(Code::UnaccountedLabel, message).at(centre(&other.ring)).about(zone.id)
         }
         Breach::Parted(at) => {
             let message = format!(
