@@ -1,7 +1,7 @@
 //! The words for what the audit finds.
 
 use super::file::movement;
-use super::shapes::on_shape;
+use super::on_shape;
 use crate::base::finding::Level;
 use crate::diff::audit::Breach;
 use crate::diff::index::ShapeIndex;

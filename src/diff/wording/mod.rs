@@ -2,6 +2,8 @@
 
 mod breaches;
 mod file;
+mod names;
+mod omissions;
 mod points;
 mod shapes;
 
@@ -14,6 +16,7 @@ pub(super) use breaches::breach;
 use super::index::{FaceIndex, PointIndex};
 use super::observations::Observations;
 use super::scene::Scene;
+use super::shape::Shape;
 use crate::base::words::short_list;
 use crate::map::geometry::{centre, format_position};
 use crate::map::{Distance, Map, PointId, PolygonId, PolygonKind};
@@ -134,4 +137,9 @@ impl Words<'_> {
         let Some(&first) = faces.first() else { return notice };
         self.about(notice.at(centre(&self.scene.mesh.faces[first].ring)), faces)
     }
+}
+
+fn on_shape(notice: Notice, shape: &Shape<'_>) -> Notice {
+    let notice = notice.at_line(shape.line);
+    if shape.vertices().is_empty() { notice } else { notice.at(centre(shape.vertices())) }
 }

@@ -1,27 +1,16 @@
-//! The words for which shape is which polygon, for names, and for shapes that are left out.
+//! The words for which shape is which polygon.
 
 use std::collections::BTreeMap;
-use std::fmt;
 
-use super::{MAX_LISTED, Words};
-use crate::base::words::{agree, count, list, short_list};
+use super::names::Untaken;
+use super::{Words, on_shape};
+use crate::base::words::{agree, count};
 use crate::diff::identity::Evidence;
 use crate::diff::index::{FaceIndex, ShapeIndex};
 use crate::diff::labels::is_generated;
-use crate::diff::observations::{MissingDoubt, NameDoubt, OfShape, Omission};
-use crate::diff::shape::{Flaw, Remark, Shape};
+use crate::diff::observations::{MissingDoubt, OfShape};
 use crate::map::PolygonKind;
-use crate::map::code_id::name_key;
-use crate::map::geometry::centre;
 use crate::plan::{ChoiceKind, Code, Notice, Subject};
-use crate::svg::Form;
-
-/// A name that is not taken.
-struct Untaken<'a> {
-    shape: ShapeIndex,
-    face: Option<FaceIndex>,
-    name: &'a str,
-}
 
 impl Words<'_> {
     /// What a file can have of each of its shapes gets one notice for all.
@@ -83,20 +72,6 @@ impl Words<'_> {
 
     fn offer_about(&mut self, kind: ChoiceKind, face: FaceIndex, message: String) -> String {
         self.offer(kind, Subject::Polygon(self.scene.mesh.faces[face].id.clone()), message)
-    }
-
-    fn remarks(&mut self) {
-        let shapes = self.scene.shapes.iter();
-        for shape in shapes.filter(|shape| shape.layer.is_some() && !shape.is_pattern) {
-            for remark in &shape.remarks {
-                let code = match remark {
-                    Remark::OuterName(_) => Code::NameKept,
-                    _ => Code::Decoration,
-                };
-                let note = Notice::info(code, format!("{} {remark}.", shape.describe()));
-                self.notices.push(on_shape(note, shape));
-            }
-        }
     }
 
     fn outside_its_layer(&mut self, shape: ShapeIndex, index: FaceIndex) {
@@ -178,57 +153,6 @@ impl Words<'_> {
         self.notices.push(note);
     }
 
-    fn names_not_taken(&mut self, why: NameDoubt, names: &[Untaken<'_>]) {
-        let n = names.len();
-        let reason = match why {
-            NameDoubt::Respelt => agree(
-                n,
-                "differs from it only as editors' spellings and copies do",
-                "differ from them only as editors' spellings and copies do",
-            ),
-            NameDoubt::MadeUnique | NameDoubt::SwappedWithCopy => agree(
-                n,
-                "is how an editor tells shapes of one name apart",
-                "are how an editor tells shapes of one name apart",
-            ),
-            NameDoubt::SharedPath => agree(
-                n,
-                "is the name of a path that holds several polygons",
-                "are the names of paths that hold several polygons",
-            ),
-            NameDoubt::EditorsDefault | NameDoubt::Serial => agree(
-                n,
-                "is a name that editors give to unnamed objects",
-                "are names that editors give to unnamed objects",
-            ),
-        };
-        let mut choices = Vec::new();
-        for &Untaken { face, name, .. } in names {
-            let message = match face {
-                Some(face) => format!("Rename {} to {name}.", self.labels(&[face])),
-                None => format!("Call the new zone {name}."),
-            };
-            choices.push(self.offer(ChoiceKind::Name, Subject::Name(name_key(name)), message));
-        }
-        choices.dedup();
-        if why == NameDoubt::SwappedWithCopy {
-            return;
-        }
-
-        let faces: Vec<_> = names.iter().filter_map(|it| it.face).collect();
-        let who = match (n, faces.len() == n) {
-            (1, true) => format!("{} keeps its name", self.labels(&faces)),
-            (1, false) => "A new zone gets no name of its own".into(),
-            (_, true) => format!("{} keep their names", count(n, "polygon")),
-            (_, false) => format!("The names of {} are not taken", count(n, "shape")),
-        };
-        let quoted: Vec<_> = names.iter().map(|it| format!("`{}`", it.name)).collect();
-        let note =
-            Notice::info(Code::NameKept, format!("{who}: {} {reason}.", short_list(&quoted)));
-        let note = self.about(on_shape(note, &self.scene.shapes[names[0].shape]), &faces);
-        self.notices.push(choices.into_iter().fold(note, Notice::offering));
-    }
-
     fn hidden(&mut self, shape: ShapeIndex, face: Option<FaceIndex>) {
         let shape = &self.scene.shapes[shape];
         let mut note = Notice::info(Code::HiddenShape, String::new());
@@ -267,176 +191,5 @@ impl Words<'_> {
             }
         };
         self.notices.push(warning);
-    }
-
-    fn left_out(&mut self, why: Omission, shapes: &[ShapeIndex]) {
-        let (scene, n) = (self.scene, shapes.len());
-        let shapes: Vec<_> = shapes.iter().map(|&shape| &scene.shapes[shape]).collect();
-        match why {
-            Omission::Flawed(face) => {
-                for shape in shapes {
-                    self.flawed(shape, face);
-                }
-            }
-            Omission::StackedCopy(face) => {
-                let message = format!(
-                    "{} of {} {} on top of it, and {} ignored.",
-                    count(n, "copy"),
-                    self.labels(&[face]),
-                    agree(n, "lies", "lie"),
-                    agree(n, "is", "are")
-                );
-                let note = Notice::info(Code::StackedCopy, message);
-                self.notices.push(self.about(note.at(centre(shapes[0].vertices())), &[face]));
-            }
-            Omission::HiddenSpare(face) => {
-                let message = format!(
-                    "{} of {} {} hidden, and {} ignored. Show it if it should count.",
-                    count(n, "spare copy"),
-                    self.labels(&[face]),
-                    agree(n, "is", "are"),
-                    agree(n, "is", "are"),
-                );
-                let note = on_shape(Notice::info(Code::HiddenShape, message), shapes[0]);
-                self.notices.push(self.about(note, &[face]));
-            }
-            Omission::Pattern => {
-                let message = format!(
-                    "{} behind a clipping mask {} taken for a pattern, such as hatching, and \
-                     ignored. To make a polygon of one, give it a name.",
-                    count(n, "unnamed shape"),
-                    agree(n, "is", "are"),
-                );
-                self.notices.push(on_shape(Notice::info(Code::Decoration, message), shapes[0]));
-            }
-            Omission::OutsideLayers => {
-                for shape in shapes {
-                    let message = format!(
-                        "{} is in neither the `zones` nor the `triangles` layer, and is left out. \
-                         Drag it into one of them if it belongs to the map.",
-                        shape.describe()
-                    );
-                    self.notices
-                        .push(on_shape(Notice::warning(Code::IgnoredShape, message), shape));
-                }
-            }
-            Omission::Artwork => self.artwork(&shapes),
-        }
-    }
-
-    fn flawed(&mut self, shape: &Shape<'_>, face: Option<FaceIndex>) {
-        let mesh = &self.scene.mesh;
-        let kind = face.map(|face| mesh.faces[face].kind()).or(shape.layer);
-        let Some(Err(flaw)) = kind.map(|kind| shape.corners(kind, mesh)) else { return };
-        let message = match face {
-            Some(face) => format!(
-                "{} {flaw}. It stays as it was, and its edits are not taken.{}",
-                mesh.faces[face].label(),
-                remedy(&flaw)
-            ),
-            None => format!("{} {flaw}. It is left out.{}", shape.describe(), remedy(&flaw)),
-        };
-        let warning = on_shape(Notice::warning(Code::SkippedShape, message), shape);
-        self.notices.push(self.on(warning, face.as_slice()));
-    }
-
-    fn artwork(&mut self, shapes: &[&Shape<'_>]) {
-        // A zone that was drawn in the wrong layer is found by its name.
-        let zones = shapes.iter().filter(|shape| shape.vertices().len() == 4);
-        let mut names: Vec<_> = zones.filter_map(|shape| Some(shape.name?.typed())).collect();
-        names.sort_unstable();
-        names.truncate(MAX_LISTED);
-        let mut message = format!(
-            "{} outside the `zones` and `triangles` layers {} taken for artwork, and ignored.",
-            count(shapes.len(), "shape"),
-            agree(shapes.len(), "is", "are"),
-        );
-        if !names.is_empty() {
-            let (names, them) = (short_list(&names), agree(names.len(), "it", "them"));
-            message += &format!(" To make a zone of {names}, drag {them} into a group in `zones`.");
-        }
-        let nothing_is_read = self.scene.layers.is_empty() && self.scene.mesh.faces.is_empty();
-        let notice = if nothing_is_read { Notice::warning } else { Notice::info };
-        self.notices.push(notice(Code::IgnoredShape, message));
-    }
-}
-
-pub(super) fn on_shape(notice: Notice, shape: &Shape<'_>) -> Notice {
-    let notice = notice.at_line(shape.line);
-    if shape.vertices().is_empty() { notice } else { notice.at(centre(shape.vertices())) }
-}
-
-/// A sentence with a space before it, or nothing where the flaw says what to undo.
-fn remedy(flaw: &Flaw<'_>) -> &'static str {
-    match flaw {
-        Flaw::Corners(3, PolygonKind::Zone) => {
-            " Give it a fourth corner, or drag it into the `triangles` layer."
-        }
-        Flaw::Corners(5.., PolygonKind::Zone) => {
-            " Cut it into pieces with 4 corners each, and give each piece a name."
-        }
-        Flaw::Corners(4.., PolygonKind::Triangle) => " Cut it into triangles.",
-        Flaw::Curved | Flaw::Form(Form::Path) => " Make its edges straight and its corners sharp.",
-        Flaw::Form(Form::Lines) => " Join them.",
-        Flaw::Corners(..) | Flaw::Form(_) | Flaw::Malformed(_) => "",
-    }
-}
-
-/// The end of a sentence about the shape.
-impl fmt::Display for Flaw<'_> {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(match self {
-            Self::Malformed(why) => why,
-            Self::Form(Form::Circle) => "is a circle, which has no corners",
-            Self::Form(Form::Ellipse) => "is an ellipse, which has no corners",
-            Self::Form(Form::Lines) => "is made of lines that are not joined into one path",
-            Self::Form(Form::Image) => "is an image, which has no outline",
-            Self::Form(Form::Glyphs) => "is a path of many small pieces, such as outlined text",
-            Self::Form(Form::Path) | Self::Curved => "has a curved edge or a rounded corner",
-            Self::Corners(2, _) => "is a line, which encloses nothing",
-            Self::Corners(found, kind) => {
-                let found = count(*found, "corner");
-                return write!(f, "has {found}, and a {kind} needs {}", kind.corners());
-            }
-        })
-    }
-}
-
-/// The end of a sentence about the shape.
-impl fmt::Display for Remark {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            Self::Decoration(nouns) => {
-                let mut nouns = nouns.clone();
-                nouns.sort_unstable();
-                let counts: Vec<_> =
-                    nouns.chunk_by(|a, b| a == b).map(|same| count(same.len(), same[0])).collect();
-                write!(f, "is read as its outline, without its decoration: {}", list(&counts))
-            }
-            Self::OnlyStroke => f.write_str(
-                "is an expanded stroke with no fill, so its corners are known only to within the \
-                 stroke's width",
-            ),
-            Self::NamedDetails(names) => {
-                let mut quoted: Vec<_> = names.iter().map(|name| format!("`{name}`")).collect();
-                quoted.sort_unstable();
-                let advice = agree(
-                    names.len(),
-                    "If that is a zone, move it out of the group",
-                    "If those are zones, move them out of the group",
-                );
-                let quoted = short_list(&quoted);
-                write!(f, "is read as its outline, without its decoration: {quoted}. {advice}")
-            }
-            Self::Cropped => f.write_str(
-                "is partly hidden by a clipping mask, and is read whole. To make it smaller, drag \
-                 its corners",
-            ),
-            Self::OuterName(name) => write!(
-                f,
-                "keeps its name: `{name}` is the name of a group around it. Rename the shape \
-                 itself if that was meant"
-            ),
-        }
     }
 }
