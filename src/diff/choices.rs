@@ -1,7 +1,9 @@
 //! The reviewer's choices, as an input of the rules.
 
 use foldhash::{HashMap, HashSet};
+use kurbo::Point;
 
+use super::rounds::Settled;
 use crate::base::error::{Error, Result};
 use crate::base::words::{excerpt, short_list};
 use crate::map::code_id::name_key;
@@ -12,7 +14,10 @@ use crate::plan::{Choice, ChoiceKind, Offer, Plan, Subject};
 pub(super) struct Chosen {
     /// As they were offered.
     pub offers: Vec<Offer>,
+    /// Those, and the ones that the state has settled.
     taken: HashSet<(ChoiceKind, Subject)>,
+    /// Where the points went that the state has moved with everything on them.
+    pub moved_in_state: HashMap<PointId, Point>,
 }
 
 impl Chosen {
@@ -30,6 +35,23 @@ impl Chosen {
 
     pub fn trusts_floor_plan(&self) -> bool {
         self.has(ChoiceKind::Frame, || Subject::FloorPlan)
+    }
+
+    /// The points that move with everything on them, in no useful order.
+    pub fn moved_points(&self) -> impl Iterator<Item = &PointId> {
+        self.taken.iter().filter_map(|taken| match taken {
+            (ChoiceKind::Move, Subject::Point(point)) => Some(point),
+            _ => None,
+        })
+    }
+
+    pub fn assume(&mut self, settled: Vec<Settled>) {
+        for Settled { kind, point, to } in settled {
+            if kind == ChoiceKind::Move {
+                self.moved_in_state.insert(point.clone(), to);
+            }
+            self.taken.insert((kind, Subject::Point(point)));
+        }
     }
 
     /// The subject is made only if needed, since most plans are made with no choice.
@@ -79,9 +101,9 @@ fn not_on_offer(id: &str, open: &[&Choice]) -> Error {
     let remedy = if !alike.is_empty() {
         format!("Did you mean {}?", short_list(&alike).replace(" and ", " or "))
     } else if ids.is_empty() {
-        "Leave it out: the plan offers no other choice.".into()
+        "Leave it out: the plan offers no other choice, and needs none that is in the state.".into()
     } else {
-        format!("The plan offers {}.", short_list(&ids))
+        format!("Leave it out if the state has it already. The plan offers {}.", short_list(&ids))
     };
     Error::usage(format!("the choice `{}` is not on offer", excerpt(id)), remedy)
 }

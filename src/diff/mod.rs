@@ -23,12 +23,14 @@ mod options;
 mod pairing;
 mod places;
 mod resolutions;
+mod rounds;
 mod scene;
 mod shape;
 mod tolerances;
 mod votes;
 mod wording;
 
+use foldhash::HashSet;
 use indexmap::IndexSet;
 
 pub use options::{Frame, Options};
@@ -42,6 +44,7 @@ use choices::Chosen;
 use names::NameIndex;
 use observations::{Observations, OfFile, OfPoint};
 use places::Places;
+use rounds::Settled;
 use scene::Scene;
 
 /// Works out what was meant by the edits in a drawing. The plan applies to the snapshot.
@@ -108,16 +111,22 @@ struct Reading {
 
 impl Task<'_> {
     /// A choice counts only if the plan without it offers it. So the drawing is read with none,
-    /// then with those on offer, and so on until all are taken.
+    /// then with those that the state has settled, then with those on offer, until all are taken.
     fn plan(&self) -> Result<Plan> {
         let wanted: IndexSet<_> = self.options.choices.iter().map(String::as_str).collect();
         let (mut wanted, mut chosen) = (Vec::from_iter(wanted), Chosen::default());
         loop {
-            let (plan, offers) = {
-                let mut seen = Observations::default();
-                let scene = self.scene(&chosen, &mut seen);
-                self.conclude(&scene, read(self, &scene, seen))
-            };
+            let mut seen = Observations::default();
+            let scene = self.scene(&chosen, &mut seen);
+            let reading = read(self, &scene, seen);
+            let settled = self.state.map(|state| rounds::settled(&scene, state, &reading));
+            if let Some(settled) = settled.filter(|it| !it.is_empty() && chosen.offers.is_empty()) {
+                let ids: HashSet<_> = settled.iter().flat_map(Settled::ids).collect();
+                wanted.retain(|id| !ids.contains(*id));
+                chosen.assume(settled);
+                continue;
+            }
+            let (plan, offers) = self.conclude(&scene, reading);
             if wanted.is_empty() {
                 return Ok(plan);
             }

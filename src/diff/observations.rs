@@ -7,6 +7,7 @@ use kurbo::{Affine, Point};
 use super::anchors::Anchor;
 use super::identity::Evidence;
 use super::index::{FaceIndex, PointIndex, ShapeIndex};
+use super::votes::Vote;
 use crate::map::{PointId, PolygonId, PolygonKind};
 use crate::plan::{Nudge, PointRef, PolygonRef};
 
@@ -152,19 +153,25 @@ pub(super) enum Omission {
 
 /// About where a corner ends up, if not where it was drawn, and about the other reading of a drag.
 pub(super) enum OfPoint {
-    /// The point was dragged within the threshold, in these faces.
+    /// The point was dragged within the threshold, at the most to `to`.
     Nudged {
         point: PointIndex,
         to: Point,
-        faces: Vec<FaceIndex>,
+        votes: Vec<Vote>,
         others_leave: bool,
     },
     NudgedSinceState(Nudge),
     Moves {
         point: PointIndex,
     },
-    /// Faces leave the point for a new one.
+    /// Faces leave the point for a new one at `to`, where it could move instead.
     Splits {
+        point: PointIndex,
+        to: Point,
+        others_leave: bool,
+    },
+    /// Some faces are drawn on its old place, and the state has moved it with them too.
+    MovedInState {
         point: PointIndex,
     },
     /// All its faces left the point, and still it stays.

@@ -9,7 +9,7 @@ use typed_index_collections::{TiSlice, TiVec};
 use super::index::{FaceIndex, PointIndex};
 use super::observations::{Landing, OfPoint};
 use super::pairing::Drawn;
-use super::resolutions::Resolution;
+use super::resolutions::{Rank, Resolution};
 use super::scene::Scene;
 use super::tolerances::MAX_CANDIDATES;
 use crate::map::geometry::{JITTER, cell, round_position, within};
@@ -27,6 +27,8 @@ pub(super) struct Places<'a> {
     /// The points that moved. The mesh finds the others.
     moved: OnceCell<Nearby<PointIndex>>,
     made: Nearby<Corner>,
+    /// The points that corners took although they missed them, by where those are drawn.
+    attached: Nearby<Corner>,
     /// The first groups of the ids given out: people and triangle keys tell ids apart by them.
     short_ids: HashSet<String>,
 }
@@ -78,7 +80,16 @@ impl<'a> Places<'a> {
         }
         let drawn_off = SpatialHash::new(drawn_off);
         let (moved, made, short_ids) = (OnceCell::new(), Nearby::new([]), HashSet::default());
-        Self { scene, positions, uses, drawn_off, moved, made, short_ids }
+        Self {
+            scene,
+            positions,
+            uses,
+            drawn_off,
+            moved,
+            made,
+            attached: Nearby::new([]),
+            short_ids,
+        }
     }
 
     /// Whether faces that leave make a split or an attach is settled when the plan is assembled.
@@ -86,7 +97,7 @@ impl<'a> Places<'a> {
         let mesh = &self.scene.mesh;
         resolution.cluster.voters.sort_by_key(|&face| mesh.faces[face].id);
         resolution.cluster.voters.dedup();
-        let Resolution { point, ref cluster, moves, .. } = resolution;
+        let Resolution { point, ref cluster, rank, moves, .. } = resolution;
         let (reference, from) = (PointRef::of(mesh.ids[point], mesh.map), mesh.positions[point]);
         let to = self.landing(&resolution, seen);
         if cluster.spread > JITTER {
@@ -98,8 +109,8 @@ impl<'a> Places<'a> {
             seen.push(OfPoint::Moves { point });
             return Edit::moving(reference, from, to.position);
         }
-        if to.new {
-            seen.push(OfPoint::Splits { point });
+        if to.new && rank != Rank::Other {
+            seen.push(OfPoint::Splits { point, to: to.position, others_leave: rank == Rank::Main });
         }
         let polygons = cluster.voters.iter().map(|&face| mesh.faces[face].reference()).collect();
         Edit::Split(Departure { point: reference, from, to, polygons, staying: Staying::default() })
@@ -107,7 +118,7 @@ impl<'a> Places<'a> {
 
     /// The point that the faces of the cluster end up on.
     fn landing(&mut self, resolution: &Resolution, seen: &mut Vec<OfPoint>) -> Corner {
-        let &Resolution { point, ref cluster, moves, reach } = resolution;
+        let &Resolution { point, ref cluster, moves, reach, .. } = resolution;
         let mesh = &self.scene.mesh;
         let mut near =
             self.candidates(cluster.position, reach.furthest.max(self.scene.tolerances.snap));
@@ -126,6 +137,7 @@ impl<'a> Places<'a> {
         if let Some(taken) = taken.filter(|_| !moves) {
             if taken.distance > JITTER {
                 seen.push(OfPoint::Attached(observed(taken)));
+                self.attached.insert(cluster.position, taken.corner.clone());
             }
             return taken.corner.clone();
         }
@@ -173,7 +185,8 @@ impl<'a> Places<'a> {
             let (is_used, was_used) = (self.uses[point] > 0, !mesh.faces_on(point).is_empty());
             near.push(Candidate { distance, was_used, is_used, corner: self.corner(point) });
         }
-        for (distance, corner) in self.made.items(position, limit).take(ENOUGH) {
+        let attached = self.attached.items(position, JITTER).take(1).map(|(_, it)| (JITTER, it));
+        for (distance, corner) in self.made.items(position, limit).take(ENOUGH).chain(attached) {
             near.push(Candidate {
                 distance,
                 was_used: true,

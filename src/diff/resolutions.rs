@@ -8,6 +8,7 @@ use std::collections::BTreeMap;
 use foldhash::{HashMap, HashSet};
 use kurbo::Point;
 
+use super::alignment::cost;
 use super::anchors::Anchor;
 use super::clusters::Cluster;
 use super::index::PointIndex;
@@ -24,9 +25,18 @@ use crate::plan::ChoiceKind;
 pub(super) struct Resolution {
     pub point: PointIndex,
     pub cluster: Cluster,
+    pub rank: Rank,
     /// Whether the point goes with them. If not, they take a point within reach, or get a new one.
     pub moves: bool,
     pub reach: Reach,
+}
+
+/// A cluster among those of its point. The point can move only with the main one.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Rank {
+    Only,
+    Main,
+    Other,
 }
 
 /// How far from a point a dragged corner may land, and still be meant to lie on it.
@@ -62,10 +72,20 @@ pub(super) fn decide(
         let anchor = anchors.get(&point).filter(|_| !is_chosen(ChoiceKind::Move));
         seen.extend(anchor.map(|&by| OfPoint::Anchored { point, by }));
         let stays = anchor.is_some() || is_chosen(ChoiceKind::Keep) || is_chosen(ChoiceKind::Join);
-        let carrier = if stays { None } else { carrying_cluster(scene, &tally) };
+        let moves = !stays && (tally.unanimous().is_some() || is_chosen(ChoiceKind::Move));
+        if tally.has_stayers && scene.chosen.moved_in_state.contains_key(scene.mesh.ids[point]) {
+            seen.push(OfPoint::MovedInState { point });
+        }
+        let (main, is_only) = (main_cluster(scene, &tally), tally.clusters.len() == 1);
         for (index, cluster) in tally.clusters.into_iter().enumerate() {
             let reach = reach(scene, drawn, &dragged, point, &cluster);
-            resolutions.push(Resolution { point, cluster, moves: carrier == Some(index), reach });
+            let rank = match (is_only, main == Some(index)) {
+                (true, _) => Rank::Only,
+                (false, true) => Rank::Main,
+                (false, false) => Rank::Other,
+            };
+            let moves = moves && rank != Rank::Other;
+            resolutions.push(Resolution { point, cluster, rank, moves, reach });
         }
     }
 
@@ -75,12 +95,14 @@ pub(super) fn decide(
     resolutions
 }
 
-/// Which of its clusters the point would move with: the only one, or by choice the largest.
-fn carrying_cluster(scene: &Scene<'_>, tally: &Tally) -> Option<usize> {
-    if scene.is_chosen(ChoiceKind::Move, tally.point) {
-        return (0..tally.clusters.len()).max_by_key(|&index| tally.clusters[index].voters.len());
+/// The one that the state moved the point with, or else the largest.
+fn main_cluster(scene: &Scene<'_>, Tally { point, clusters, .. }: &Tally) -> Option<usize> {
+    match scene.chosen.moved_in_state.get(scene.mesh.ids[*point]) {
+        Some(to) => {
+            (0..clusters.len()).min_by_key(|&it| cost(clusters[it].position.distance_squared(*to)))
+        }
+        None => (0..clusters.len()).max_by_key(|&it| clusters[it].voters.len()),
     }
-    tally.unanimous().map(|_| 0)
 }
 
 fn reach(

@@ -40,7 +40,8 @@ impl Tally {
     }
 }
 
-type Vote = (FaceIndex, Point);
+/// A face, and where it has its corner.
+pub(super) type Vote = (FaceIndex, Point);
 
 /// A face that is missing or skipped votes to stay, and one that is deleted has no vote.
 pub(super) fn count(
@@ -81,8 +82,8 @@ pub(super) fn count(
         nudged.extend(stayers.iter().map(|(_, now)| (*now, point)));
         let by_distance = |now: &Point| ((now.distance(was) * 100.0).round() as u64, cell(*now));
         if let Some(to) = stayers.iter().map(|(_, now)| *now).max_by_key(by_distance) {
-            let faces = stayers.iter().map(|(face, _)| *face).collect();
-            seen.push(OfPoint::Nudged { point, to, faces, others_leave: !clusters.is_empty() });
+            let others_leave = !clusters.is_empty();
+            seen.push(OfPoint::Nudged { point, to, votes: stayers, others_leave });
         }
         if !clusters.is_empty() {
             let voters = mesh.faces_on(point).iter().filter(|&&face| !is_deleted[face]).count();

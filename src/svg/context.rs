@@ -31,8 +31,9 @@ pub(super) struct Context<'a, 'input> {
     /// The innermost viewport below the layer that hides what lies outside it.
     pub viewport_clip: Option<Rc<Clip>>,
     pub shown_by: Option<Use<'a, 'input>>,
-    /// Whether it is hidden, or a group around it is. A hidden layer hides nothing here.
-    pub is_hidden: bool,
+    /// By `display` and by `visibility`, below the layer. Only the second can be turned on again.
+    pub is_undisplayed: bool,
+    pub is_invisible: bool,
     pub in_data: bool,
     pub in_background: bool,
     pub in_dots: bool,

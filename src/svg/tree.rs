@@ -136,7 +136,12 @@ impl<'a, 'input> Tree<'a, 'input> {
         let has_stroke =
             || !matches!(self.inherited(instance, "stroke"), None | Some("none" | "transparent"));
         let opacity = self.inherited(instance, "opacity").and_then(|it| it.parse::<f64>().ok());
-        opacity == Some(0.0) || !self.is_filled(instance) && !has_stroke()
+        // A rule that is not read may well paint it.
+        let is_in_doubt = || {
+            let is_set = |property| self.paint().is_in_doubt(instance.node, property);
+            self.paint().is_cut_short || is_set("fill") || is_set("stroke")
+        };
+        opacity == Some(0.0) || !self.is_filled(instance) && !has_stroke() && !is_in_doubt()
     }
 
     /// In the element's own units.
@@ -146,11 +151,21 @@ impl<'a, 'input> Tree<'a, 'input> {
     }
 
     pub fn is_hidden(&self, node: Node<'a, 'input>) -> bool {
-        let sheet = self
-            .visibility
-            .get_or_init(|| StyleSheet::new(&self.style_texts, VISIBILITY_PROPERTIES));
-        sheet.value(node, "display") == Some("none")
-            || matches!(sheet.value(node, "visibility"), Some("hidden" | "collapse"))
+        !self.is_displayed(node) || self.is_visible(node) == Some(false)
+    }
+
+    /// If not, nothing in it is drawn.
+    pub fn is_displayed(&self, node: Node<'a, 'input>) -> bool {
+        self.visibility().value(node, "display") != Some("none")
+    }
+
+    /// `None` if it is as visible as its parent.
+    pub fn is_visible(&self, node: Node<'a, 'input>) -> Option<bool> {
+        match self.visibility().value(node, "visibility")? {
+            "hidden" | "collapse" => Some(false),
+            "visible" => Some(true),
+            _ => None,
+        }
     }
 
     /// Whether an `svg` or a `symbol` shows what lies outside its viewport.
@@ -168,6 +183,10 @@ impl<'a, 'input> Tree<'a, 'input> {
         let ancestors = std::iter::successors(Some(instance.node), parent).take(MAX_ANCESTORS);
         let mut values = ancestors.filter_map(|node| self.paint().value(node, property));
         values.find(|value| *value != "inherit")
+    }
+
+    fn visibility(&self) -> &StyleSheet<'a> {
+        self.visibility.get_or_init(|| StyleSheet::new(&self.style_texts, VISIBILITY_PROPERTIES))
     }
 
     fn paint(&self) -> &StyleSheet<'a> {

@@ -140,7 +140,10 @@ impl<'s, 'a, 'input> Walker<'s, 'a, 'input> {
         if tag != "use" && (is_container(node) || context.layer.is_none()) {
             layer = self.read_special_name(node, &mut name, &mut context);
         }
-        context.is_hidden = layer.is_none() && (outer.is_hidden || self.tree.is_hidden(node));
+        let is_visible = self.tree.is_visible(node).unwrap_or(!outer.is_invisible);
+        let is_displayed = !outer.is_undisplayed && self.tree.is_displayed(node);
+        context.is_invisible = layer.is_none() && !is_visible;
+        context.is_undisplayed = layer.is_none() && !is_displayed;
         if is_container(node) && name.as_ref().is_some_and(|name| !name.is_invented()) {
             context.scope = Some(node.id());
         }
@@ -374,7 +377,7 @@ impl<'s, 'a, 'input> Walker<'s, 'a, 'input> {
             }
         }
         let (layer, group, line) = (context.layer, context.group, self.lines.line);
-        let (is_hidden, window) = (context.is_hidden, None);
+        let (is_hidden, window) = (context.is_undisplayed || context.is_invisible, None);
         let mut object = Object { name, layer, group, outlines, is_hidden, window, line };
         if context.in_dots && self.add_dot(&object) {
             return Ok(());

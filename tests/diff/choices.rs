@@ -84,6 +84,15 @@ fn a_near_miss_can_be_joined_and_a_hit_taken_apart() {
 }
 
 #[test]
+fn a_new_corner_on_a_joined_one_is_joined_too() {
+    let (mut floor, spot) = (Floor::new(), near("C1", [12.0, 0.0]));
+    floor.shape("Store").ring[0] = spot;
+    floor.draw("zones", Some("Bin"), None, &[spot, [650., 200.], [650., 170.], [612., 170.]]);
+    let plan = choosing(&floor, &["join:00000051"]);
+    assert!(plan.changes()[1].corners().iter().any(|it| it.point().as_str() == id("C1")), "{plan}");
+}
+
+#[test]
 fn corners_that_were_dragged_apart_are_joined_with_a_word() {
     let mut floor = Floor::new();
     floor.drag("B1", [40.0, 0.0]).shape("Café & Bar").ring[0] = near("B1", [56.0, 0.0]);
@@ -120,6 +129,12 @@ fn a_doubtful_identity_can_go_the_other_way() {
     floor.rename("Store", Some("Depot")).pull("Depot", "S3", [60.0, 0.0]);
     assert_eq!(ops(&floor.plan()), [Op::Move, Op::Rename]);
     assert_eq!(ops(&choosing(&floor, &["by-name:store"])), [Op::Add]);
+
+    let mut swapped = Floor::new();
+    swapped.rename("Hall", Some("X")).rename("Store", Some("Hall")).rename("X", Some("Store"));
+    assert!(ops(&swapped.plan()).contains(&Op::Rename));
+    let by_name = ops(&choosing(&swapped, &["by-name:hall"]));
+    assert!(!by_name.contains(&Op::Rename) && !by_name.contains(&Op::Add), "{by_name:?}");
 }
 
 #[test]

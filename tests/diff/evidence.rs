@@ -47,6 +47,37 @@ fn a_hidden_zone_counts_unless_it_is_chosen_to_be_a_spare() {
 }
 
 #[test]
+fn a_hidden_original_yields_only_to_a_shape_that_lies_over_it() {
+    let hidden = format!(r#"<polygon id="Store" display="none" {STORE}/>"#);
+    let next_door = plan(with_zones(Floor::new().slide("Store", [0.0, 100.0]), &hidden));
+    assert_eq!(gist(&next_door), (vec![Op::Add], vec!["hidden-shape"]));
+
+    let edited = |name| {
+        let mut floor = Floor::new();
+        with_zones(floor.pull("Store", "S3", [50.0, 0.0]).rename("Store", Some(name)), &hidden)
+    };
+    assert_eq!(gist(&plan(edited("Store_2"))), (vec![Op::Move], vec!["hidden-shape", "name-kept"]));
+    assert_eq!(ops(&choosing_in(edited("Store_2"), &["unhide:store"])), [Op::Add]);
+    assert_eq!(gist(&plan(edited("Depot"))), (vec![Op::Add], vec!["hidden-shape"]));
+}
+
+#[test]
+fn a_second_zone_in_a_room_is_no_spare() {
+    let zone = |attributes| format!(r#"<polygon id="Audio" class="a" {attributes} {STORE}/>"#);
+    for (markup, notes) in [
+        (format!(r#"<g id="audio-zones" display="none">{}</g>"#, zone("")), vec!["hidden-shape"]),
+        (format!(r#"<g visibility="hidden">{}</g>"#, zone(r#"visibility="visible""#)), vec![]),
+        (format!("<style>svg g .a {{stroke: red}}</style>{}", zone(r#"fill="none""#)), vec![]),
+    ] {
+        assert_eq!(
+            gist(&plan(with_zones(&Floor::new(), &markup))),
+            (vec![Op::Add], notes),
+            "{markup}"
+        );
+    }
+}
+
+#[test]
 fn an_unpainted_box_around_a_path_is_no_shape() {
     let boxed = r#"<g><rect class="BoundingBox" fill="none" x="800" y="200" width="100" height="100"/>
         <path d="M800 200V300L900 270V200Z"/></g>"#;
@@ -250,6 +281,17 @@ fn a_floor_plan_of_another_size_does_not_move_the_points() {
     assert!(ops(&choosing_in(svg, &["frame:floor-plan"])).contains(&Op::Move));
 }
 
+#[test]
+fn shapes_that_are_scaled_on_an_unchanged_floor_plan_move() {
+    let mut floor = Floor::new();
+    for vertex in floor.shapes.iter_mut().flat_map(|shape| &mut shape.ring) {
+        *vertex = vertex.map(|value| value * 1.04 + 100.0);
+    }
+    let canvas =
+        r#"0 0 1200 1000"><image id="map-background" x="100" y="100" width="1000" height="800"/>"#;
+    assert!(ops(&plan(floor.svg().replace("0 0 1000 800\">", canvas))).contains(&Op::Move));
+}
+
 /// The state once the drawing's plan is applied.
 fn after_a_round(floor: &Floor) -> serde_json::Value {
     value(&merge(floor, &floor.state(), None).apply(&map(&floor.state())).unwrap())
@@ -266,6 +308,18 @@ fn a_second_round_knows_what_the_first_deleted_and_split() {
         tapdiff::diff_against(&floor.snapshot(), &drawing, &state, &Default::default()).unwrap();
     assert_eq!(ops(&plan), [Op::Move, Op::Attach], "{plan}");
     assert!(!codes(&plan).contains(&"missing-polygon"));
+}
+
+#[test]
+fn a_choice_that_the_state_has_may_be_given_again() {
+    let mut floor = Floor::new();
+    floor.pull("Hall", "A1", [-40.0, 0.0]);
+    let state = choosing(&floor, &["move:000000A1"]).apply(&floor.snapshot()).unwrap();
+    let mut options = tapdiff::Options::default();
+    options.choices = vec!["move:000000A1".into()];
+    let drawing = tapdiff::Drawing::from_bytes(floor.svg()).unwrap();
+    let again = tapdiff::diff_against(&floor.snapshot(), &drawing, &state, &options).unwrap();
+    assert_eq!(gist(&again), (vec![], vec!["state-kept", "already-in-state"]));
 }
 
 #[test]

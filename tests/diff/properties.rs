@@ -4,7 +4,7 @@ use proptest::prelude::*;
 use proptest::sample::Index;
 use proptest::test_runner::RngSeed;
 use serde_json::{Value, json};
-use tapdiff::{Distance, Gate, Map, Op, Plan, Selection};
+use tapdiff::{Distance, Drawing, Gate, Map, Op, Plan, Selection};
 
 use crate::floor::{At, Floor, Shape, changes, codes, map, plan_with, value};
 use crate::merge::merge;
@@ -289,7 +289,7 @@ proptest! {
     }
 
     #[test]
-    fn every_choice_on_offer_gives_a_sound_plan(floor in any_edited_floor()) {
+    fn every_choice_on_offer_gives_a_plan_that_is_accounted_for_and_applies_once(floor in any_edited_floor()) {
         let (offering, before) = (floor.plan(), map(&floor.state()));
         for choice in offering.choices() {
             let plan = floor.plan_with(|options| options.choices = vec![choice.id().into()]);
@@ -297,7 +297,16 @@ proptest! {
             prop_assert!(taken.len() == 1 && taken[0].id() == choice.id(), "{}", plan);
             prop_assert!(is_accounted_for(&plan), "{}", plan);
             prop_assert_ne!(changes(&plan), changes(&offering), "{} does nothing", choice.id());
-            assert_whole(&value(&plan.apply_with(&before, Gate::Force).unwrap()));
+            let after = plan.apply_with(&before, Gate::Force).unwrap();
+            assert_whole(&value(&after));
+            // These change the points alone, so the state tells the next round what was chosen.
+            let kinds = ["move:", "keep:", "nudge:", "join:"];
+            if plan.apply(&before).is_ok() && kinds.iter().any(|it| choice.id().starts_with(it)) {
+                let drawing = Drawing::from_bytes(floor.svg()).unwrap();
+                let again = tapdiff::diff_against(&floor.snapshot(), &drawing, &after, &Default::default());
+                let again = again.unwrap();
+                prop_assert!(again.changes().is_empty() && is_accounted_for(&again), "{}{}", plan, again);
+            }
         }
     }
 

@@ -11,10 +11,10 @@ use crate::diff::labels::{is_generated, is_numbered_after, is_same_group};
 use crate::diff::mesh::Corners;
 use crate::diff::tolerances::{MAX_CANDIDATES, TWICE_ROUNDED};
 use crate::map::code_id::{comparable, same_name};
-use crate::map::geometry::within;
+use crate::map::geometry::{cell, within};
 use crate::map::spatial::Nearby;
 use crate::map::{PolygonId, PolygonKind};
-use crate::plan::{ChoiceKind, Edit, Label, Outcome, Subject};
+use crate::plan::{Edit, Label, Outcome};
 use crate::svg::Name;
 
 /// A shape, and the polygon that it became.
@@ -32,7 +32,7 @@ struct Comparison<'a> {
     /// They are named after their original, whatever mark the editor gave them.
     copies: HashSet<&'a PolygonId>,
     /// Where the points go that were chosen to move with everything on them, by where they were.
-    carried: Nearby<Point>,
+    carried: Option<Nearby<Point>>,
 }
 
 pub(super) fn compare<'a>(
@@ -48,12 +48,11 @@ pub(super) fn compare<'a>(
         }
     }
     let mut carried = Vec::new();
-    for offer in &case.scene.chosen.offers {
-        if let (ChoiceKind::Move, Subject::Point(id)) = (offer.kind, &offer.subject) {
-            carried.extend(edited.before.point(id).map(|it| it.position).zip(edited.position(id)));
-        }
+    for id in case.scene.chosen.moved_points() {
+        carried.extend(edited.before.point(id).map(|it| it.position).zip(edited.position(id)));
     }
-    let carried = Nearby::new(carried);
+    carried.sort_by_key(|(_, to)| cell(*to));
+    let carried = (!carried.is_empty()).then(|| Nearby::new(carried));
     let comparison = Comparison { case, accounts, edited, polygons, copies, carried };
 
     let (mut breaches, mut arrivals) = (Vec::new(), Vec::with_capacity(case.scene.shapes.len()));
@@ -99,11 +98,9 @@ impl<'a> Comparison<'a> {
     /// The ring as it is drawn, and with any of its corners carried along by a chosen move.
     fn readings(&self, ring: &[Point]) -> smallvec::SmallVec<[Corners; 1]> {
         let mut readings = smallvec::smallvec![Corners::from_slice(ring)];
-        if self.case.scene.chosen.offers.is_empty() {
-            return readings;
-        }
+        let Some(carried) = &self.carried else { return readings };
         for (corner, vertex) in ring.iter().enumerate() {
-            let near = self.carried.items(*vertex, self.case.scene.tolerances.threshold);
+            let near = carried.items(*vertex, self.case.scene.tolerances.threshold);
             for (_, to) in near.take(2) {
                 for mut reading in readings.clone() {
                     reading[corner] = *to;

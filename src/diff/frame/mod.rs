@@ -105,13 +105,17 @@ fn with_background(
 }
 
 /// Whether the two frames differ in scale as they do when the image was replaced, or its scale
-/// rounded. Nobody scales all the shapes by a hair, or by just what the canvas was scaled back.
-/// At one scale, the shapes may well have been dragged across the floor plan.
+/// rounded. Nobody scales all the shapes by just what the canvas was scaled back. But they may have
+/// been dragged across the floor plan, or scaled to fit one that has its own size.
 fn is_misjudged_by(background: Affine, shapes: Affine, size: Size) -> bool {
-    let [by_background, by_shapes] = [background, shapes].map(|it| it.determinant().abs().sqrt());
+    let [a, b, c, d, ..] = background.as_coeffs();
+    let by_shapes = shapes.determinant().abs().sqrt();
     let shows = |ratio: f64| (ratio - 1.0).abs() * size.max_side() > JITTER;
-    let ratio = by_shapes / by_background;
-    shows(ratio) && (!shows(by_shapes) || (ratio - 1.0).abs() <= ROUNDED_SCALE)
+    [a.hypot(b), c.hypot(d)].into_iter().any(|by_background| {
+        let ratio = by_shapes / by_background;
+        let may_be_rounded = shows(by_background) && (ratio - 1.0).abs() <= ROUNDED_SCALE;
+        shows(ratio) && (!shows(by_shapes) || may_be_rounded)
+    })
 }
 
 fn by_shapes(

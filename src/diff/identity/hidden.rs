@@ -1,67 +1,87 @@
 //! Hidden shapes. One may be a polygon that is out of the way for now, or a spare copy that was
 //! made before the polygon was edited. It counts, unless a visible shape stands for the polygon.
 
-use foldhash::{HashMap, HashSet};
+use foldhash::HashSet;
 
-use super::{Matching, NewShape};
+use super::{Claim, Matching, NewShape};
 use crate::diff::index::{FaceIndex, ShapeIndex};
+use crate::diff::names::NameIndex;
 use crate::diff::observations::{OfShape, Omission};
 use crate::diff::scene::Scene;
 use crate::diff::shape::Shape;
+use crate::diff::tolerances::MAX_WITNESSES;
 use crate::map::PolygonKind;
-use crate::map::geometry::within;
+use crate::map::geometry::{centre, within};
 use crate::plan::ChoiceKind;
+use crate::svg::stroke::encloses;
 
 /// Where a layer is absent, its polygons are sought everywhere.
 fn is_read(scene: &Scene<'_>, shape: &Shape<'_>) -> bool {
     shape.layer.is_some() || scene.layers.len() < PolygonKind::ALL.len()
 }
 
-/// For each face, the visible shapes that have its name. Namesakes are left out,
-/// as each of them has a shape with the others' name.
-fn visible_claims(matching: &Matching<'_, '_>) -> HashMap<FaceIndex, Vec<ShapeIndex>> {
-    let mut claims: HashMap<_, Vec<_>> = HashMap::default();
-    for (index, shape) in matching.scene.shapes.iter_enumerated() {
-        if let &[face] = matching.claims[index].faces()
-            && !shape.is_hidden
-            && is_read(matching.scene, shape)
-        {
-            claims.entry(face).or_default().push(index);
-        }
+/// The face whose name the shape has. Namesakes do not count, as each has the others' name.
+fn named_face(matching: &Matching<'_, '_>, shape: ShapeIndex) -> Option<FaceIndex> {
+    match *matching.claims[shape].faces() {
+        [face] => Some(face),
+        _ => None,
     }
-    claims
 }
 
-/// Takes out the hidden shapes that have a face's name, where a visible shape of that name keeps
-/// a corner of the face. One that keeps none is read as a copy, which clears nothing.
-pub(super) fn set_spares_aside(matching: &mut Matching<'_, '_>, seen: &mut Vec<OfShape>) {
-    let (scene, visible) = (matching.scene, visible_claims(matching));
-    let keeps_a_corner = |shape: ShapeIndex, face: FaceIndex| {
-        scene.shapes[shape].vertices().iter().any(|vertex| {
-            let mut corners = scene.mesh.faces[face].ring.iter();
-            corners.any(|corner| within(*corner, *vertex, scene.tolerances.threshold))
-        })
-    };
-    let is_edited = |face: &FaceIndex| visible[face].iter().any(|&it| keeps_a_corner(it, *face));
-    let edited: HashSet<_> = visible.keys().copied().filter(is_edited).collect();
-    for (index, shape) in scene.shapes.iter_enumerated() {
-        if !shape.is_hidden || !is_read(scene, shape) {
-            continue;
+/// Whether the shape keeps a corner of the face, and lies over it rather than beside it.
+fn reshapes(scene: &Scene<'_>, shape: ShapeIndex, face: FaceIndex) -> bool {
+    let (drawn, ring) = (scene.shapes[shape].vertices(), &scene.mesh.faces[face].ring);
+    let is_corner = |vertex| ring.iter().any(|it| within(*it, vertex, scene.tolerances.threshold));
+    drawn.iter().copied().any(is_corner)
+        && (encloses(ring, &[centre(drawn)]) || encloses(drawn, &[centre(ring)]))
+}
+
+fn is_chosen(scene: &Scene<'_>, kind: ChoiceKind, face: FaceIndex) -> bool {
+    scene.chosen.for_polygon(kind, scene.mesh.faces[face].id)
+}
+
+/// Takes out the hidden shapes that have a face's name, where a visible shape of that name, or of
+/// that name with a mark, reshapes the face. One that lies elsewhere is a copy, and clears nothing.
+pub(super) fn set_spares_aside(
+    matching: &mut Matching<'_, '_>,
+    names: &NameIndex<'_>,
+    seen: &mut Vec<OfShape>,
+) {
+    let scene = matching.scene;
+    let read = scene.shapes.iter_enumerated().filter(|(_, shape)| is_read(scene, shape));
+    let (hidden, visible): (Vec<_>, Vec<_>) = read.partition(|(_, shape)| shape.is_hidden);
+    let mut at_stake: HashSet<_> =
+        hidden.iter().filter_map(|it| named_face(matching, it.0)).collect();
+    at_stake.retain(|&face| !is_chosen(scene, ChoiceKind::Unhide, face));
+
+    let mut edited = HashSet::default();
+    for (index, shape) in visible {
+        let is_edited = |face: &FaceIndex| at_stake.contains(face) && reshapes(scene, index, *face);
+        if let (Claim::None, Some(name), Some(kind)) =
+            (matching.claims[index], shape.name, shape.layer)
+            && let Some(face) = names.originals(kind, name).map(|faces| faces[0]).find(is_edited)
+        {
+            matching.claims[index] = Claim::CopyMarked(face);
         }
-        let is_chosen = |face: &FaceIndex| {
-            scene.chosen.for_polygon(ChoiceKind::Spare, scene.mesh.faces[*face].id)
-        };
-        let named = match matching.claims[index].faces() {
-            &[face] => Some(face),
-            _ => None,
-        };
-        let spare_of = named.filter(|face| edited.contains(face));
-        let chosen = || named.into_iter().chain(scene.faces_under(index)).find(is_chosen);
-        if let Some(face) = spare_of.or_else(chosen) {
+        edited.extend(named_face(matching, index).filter(is_edited));
+    }
+    for (index, _) in hidden {
+        let named = named_face(matching, index);
+        let mut faces = named.into_iter().chain(scene.faces_under(index));
+        let chosen = faces.find(|&face| is_chosen(scene, ChoiceKind::Spare, face));
+        if let Some(face) = named.filter(|face| edited.contains(face)).or(chosen) {
             matching.is_matched[index] = true;
             seen.push(OfShape::LeftOut { shape: index, why: Omission::HiddenSpare(face) });
         }
     }
+}
+
+/// The face of which a hidden shape that is left over is a spare copy: the one that it lies on. With
+/// a name and a group of its own, it is a second zone in the same room.
+pub(super) fn spare_of(scene: &Scene<'_>, shape: ShapeIndex) -> Option<FaceIndex> {
+    let face = scene.faces_under(shape).min()?;
+    let is_its_own = scene.shapes[shape].name.is_some() && scene.changes_group(shape, face);
+    (!is_its_own && !is_chosen(scene, ChoiceKind::Unhide, face)).then_some(face)
 }
 
 /// Notes the hidden shapes that change something, or that keep a visible one from being the face.
@@ -70,16 +90,26 @@ pub(super) fn observe(
     new_shapes: &[NewShape],
     seen: &mut Vec<OfShape>,
 ) {
-    let (scene, visible) = (matching.scene, visible_claims(matching));
+    let (scene, mesh) = (matching.scene, &matching.scene.mesh);
+    let mut contested = HashSet::default();
+    for &NewShape { shape, kind, .. } in new_shapes {
+        if scene.shapes[shape].is_hidden {
+            seen.push(OfShape::Hidden { shape, face: None });
+            continue;
+        }
+        contested.extend(named_face(matching, shape));
+        let points = scene.shapes[shape].vertices().iter().flat_map(|it| mesh.points_at(*it));
+        let near = points.flat_map(|point| mesh.faces_on(point).iter().take(MAX_WITNESSES));
+        contested.extend(
+            near.filter(|&&it| mesh.faces[it].kind() == kind && reshapes(scene, shape, it)),
+        );
+    }
     for (face, matched) in matching.matches.iter_enumerated() {
         let Some(matched) = matched.filter(|it| scene.shapes[it.shape].is_hidden) else { continue };
         let shape = matched.shape;
         let is_renamed = matched.by.is_geometry() && scene.shapes[shape].name.is_some();
-        if is_renamed || !scene.is_in_place(shape, face) || visible.contains_key(&face) {
+        if is_renamed || !scene.is_in_place(shape, face) || contested.contains(&face) {
             seen.push(OfShape::Hidden { shape, face: Some(face) });
         }
-    }
-    for new in new_shapes.iter().filter(|new| scene.shapes[new.shape].is_hidden) {
-        seen.push(OfShape::Hidden { shape: new.shape, face: None });
     }
 }

@@ -94,7 +94,7 @@ pub(super) fn identify<'a>(
     };
     let has_hidden = scene.shapes.iter().any(|shape| shape.is_hidden);
     if has_hidden {
-        hidden::set_spares_aside(&mut matching, seen);
+        hidden::set_spares_aside(&mut matching, names, seen);
     }
     for by in Evidence::BY_WEIGHT {
         matching.take(by, names, seen);
@@ -174,17 +174,20 @@ impl Matching<'_, '_> {
     /// the number of its vertices says what a shape is.
     fn free(&self) -> impl Iterator<Item = Free> {
         let Scene { mesh, shapes, layers, chosen, .. } = self.scene;
+        let goes_by_name =
+            |face: &FaceIndex| chosen.for_polygon(ChoiceKind::ByName, mesh.faces[*face].id);
         let of_kind = move |kind: PolygonKind| {
             let is_free = |&shape: &ShapeIndex| {
                 let is_of_kind = || shapes[shape].vertices().len() == kind.corners();
                 !self.is_matched[shape]
+                    && !self.claims[shape].faces().first().is_some_and(goes_by_name)
                     && (self.places_hidden || !shapes[shape].is_hidden)
                     && (shapes[shape].layer == Some(kind) || layers.is_empty() && is_of_kind())
             };
             let is_missing = |&face: &FaceIndex| {
                 self.matches[face].is_none()
                     && mesh.faces[face].kind() == kind
-                    && !chosen.for_polygon(ChoiceKind::ByName, mesh.faces[face].id)
+                    && !goes_by_name(&face)
             };
             let shapes = shapes.keys().filter(is_free).collect();
             Free { kind, shapes, faces: mesh.faces.keys().filter(is_missing).collect() }

@@ -2,7 +2,7 @@
 
 use foldhash::HashMap;
 
-use super::{Claim, Matching, by_name, by_place};
+use super::{Claim, Matching, by_name, by_place, hidden};
 use crate::diff::index::{FaceIndex, ShapeIndex};
 use crate::diff::observations::{OfShape, Omission};
 use crate::map::PolygonKind;
@@ -82,7 +82,7 @@ fn omission(
         return Some(Omission::StackedCopy(face));
     }
     if shape.is_hidden {
-        return scene.faces_under(index).min().map(Omission::HiddenSpare);
+        return hidden::spare_of(scene, index).map(Omission::HiddenSpare);
     }
     (shape.is_pattern && !scene.may_be_a_piece(index)).then_some(Omission::Pattern)
 }

@@ -83,7 +83,7 @@ impl Words<'_> {
             FrameWitness::Shapes => "the shapes",
             FrameWitness::Extent => "the shapes' outline",
             FrameWitness::ShapesAgainstBackground => {
-                "the shapes, though the background image is of another size"
+                "the shapes, which do not fit the background image"
             }
         };
         let message = format!(

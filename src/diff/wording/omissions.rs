@@ -47,17 +47,8 @@ impl Words<'_> {
                 let note = Notice::info(Code::StackedCopy, message);
                 self.notices.push(self.about(note.at(centre(shapes[0].vertices())), &[face]));
             }
-            Omission::HiddenSpare(face) => {
-                let message = format!(
-                    "{} of {} {} hidden, and {} ignored. Show it if it should count.",
-                    count(n, "spare copy"),
-                    self.labels(&[face]),
-                    agree(n, "is", "are"),
-                    agree(n, "is", "are"),
-                );
-                let note = on_shape(Notice::info(Code::HiddenShape, message), shapes[0]);
-                self.notices.push(self.about(note, &[face]));
-            }
+            // They are told together, with the other hidden shapes.
+            Omission::HiddenSpare(_) => {}
             Omission::Pattern => {
                 let message = format!(
                     "{} behind a clipping mask {} taken for a pattern, such as hatching, and \

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use foldhash::HashSet;
+use foldhash::HashMap;
 use kurbo::Point;
 
 use super::Words;
@@ -10,25 +10,33 @@ use crate::base::words::{agree, count, short_list};
 use crate::diff::anchors::Anchor;
 use crate::diff::index::{FaceIndex, PointIndex};
 use crate::diff::observations::{Landing, OfPoint};
+use crate::map::geometry::format_position;
 use crate::plan::{ChoiceKind, Code, Notice, Nudge, PointRef, Subject};
+
+/// The id of the choice that moves each point, for those that have one.
+type MoveChoices = HashMap<PointIndex, String>;
 
 impl Words<'_> {
     pub(super) fn of_points(&mut self, observations: &[OfPoint]) {
         let mut anchored: BTreeMap<_, Vec<_>> = BTreeMap::new();
-        let mut splitting = HashSet::default();
+        let mut moves = HashMap::default();
+        for observation in observations {
+            if let OfPoint::Splits { point, to, others_leave } = *observation {
+                moves.extend(self.offer_to_move(point, to, others_leave).map(|id| (point, id)));
+            }
+        }
         for observation in observations {
             match observation {
-                OfPoint::Nudged { point, to, faces, others_leave } => {
-                    self.nudged(*point, *to, faces, *others_leave);
+                OfPoint::Nudged { point, to, votes, others_leave } => {
+                    let faces: Vec<_> = votes.iter().map(|(face, _)| *face).collect();
+                    self.nudged(*point, *to, &faces, *others_leave);
                 }
                 OfPoint::NudgedSinceState(nudge) => self.nudged_since_state(nudge),
                 OfPoint::Moves { point } => self.offer_to_keep(*point),
-                OfPoint::Splits { point } => {
-                    splitting.insert(*point);
-                    self.offer_to_move(*point);
-                }
+                OfPoint::Splits { .. } => {}
+                OfPoint::MovedInState { point } => self.moved_in_state(*point),
                 OfPoint::Anchored { point, by } => anchored.entry(*by).or_default().push(*point),
-                OfPoint::Met { points, at } => self.met(points, *at),
+                OfPoint::Met { points, at } => self.met(points, *at, &moves),
                 OfPoint::Joined { point, faces, spread, at, .. } => {
                     self.joined(*point, faces, *spread, *at);
                 }
@@ -45,7 +53,7 @@ impl Words<'_> {
             }
         }
         for (anchor, points) in anchored {
-            self.anchored(anchor, &points, &splitting);
+            self.anchored(anchor, &points, &moves);
         }
     }
 
@@ -70,10 +78,30 @@ impl Words<'_> {
         Some(self.offer(kind, Subject::Point(self.scene.mesh.ids[point].clone()), message))
     }
 
-    fn offer_to_move(&mut self, point: PointIndex) -> Option<String> {
-        let message =
-            format!("Move {} with everything on it, and clear its calibration.", self.point(point));
+    fn offer_to_move(
+        &mut self,
+        point: PointIndex,
+        to: Point,
+        others_leave: bool,
+    ) -> Option<String> {
+        let how = match others_leave {
+            false => "with everything on it".into(),
+            true => {
+                format!("to {}, with all but the polygons dragged elsewhere", format_position(to))
+            }
+        };
+        let message = format!("Move {} {how}, and clear its calibration.", self.point(point));
         self.offer_for(ChoiceKind::Move, point, message)
+    }
+
+    fn moved_in_state(&mut self, point: PointIndex) {
+        let mesh = &self.scene.mesh;
+        let message = format!(
+            "{} has moved in the state, also in the polygons that are drawn on its old place, and \
+             stays there.",
+            self.point_in(point, mesh.faces_on(point))
+        );
+        self.notices.push(Notice::warning(Code::StateKept, message).at(mesh.positions[point]));
     }
 
     fn offer_to_keep(&mut self, point: PointIndex) {
@@ -115,7 +143,7 @@ impl Words<'_> {
 
     /// One note for all the points that one thing holds in place. The plan itself names the
     /// state's polygons that stay.
-    fn anchored(&mut self, anchor: Anchor, points: &[PointIndex], splitting: &HashSet<PointIndex>) {
+    fn anchored(&mut self, anchor: Anchor, points: &[PointIndex], moves: &MoveChoices) {
         let (scene, n) = (self.scene, points.len());
         let who = match anchor {
             Anchor::Shape(shape) => match scene.shapes[shape].name {
@@ -148,12 +176,11 @@ impl Words<'_> {
             points.iter().flat_map(|&point| scene.mesh.faces_on(point)).copied().collect();
         faces.sort_unstable();
         faces.dedup();
-        let movable = points.iter().filter(|point| splitting.contains(point));
-        let choices: Vec<_> = movable.filter_map(|&point| self.offer_to_move(point)).collect();
+        let choices = points.iter().filter_map(|point| moves.get(point).cloned());
         self.push(self.about(note, &faces), choices);
     }
 
-    fn met(&mut self, points: &[PointIndex], at: Point) {
+    fn met(&mut self, points: &[PointIndex], at: Point, moves: &MoveChoices) {
         let names: Vec<_> = points.iter().map(|&point| self.point(point)).collect();
         let message = format!(
             "{} were dragged onto one spot: {}. Their polygons share a new point there, and no \
@@ -161,7 +188,7 @@ impl Words<'_> {
             count(points.len(), "point"),
             short_list(&names)
         );
-        let choices: Vec<_> = points.iter().filter_map(|&it| self.offer_to_move(it)).collect();
+        let choices = points.iter().filter_map(|point| moves.get(point).cloned());
         self.push(Notice::info(Code::AmbiguousReading, message).at(at), choices);
     }
 

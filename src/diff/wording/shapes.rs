@@ -4,11 +4,11 @@ use std::collections::BTreeMap;
 
 use super::names::Untaken;
 use super::{Words, on_shape};
-use crate::base::words::{agree, count};
+use crate::base::words::{agree, count, short_list};
 use crate::diff::identity::Evidence;
 use crate::diff::index::{FaceIndex, ShapeIndex};
 use crate::diff::labels::is_generated;
-use crate::diff::observations::{MissingDoubt, OfShape};
+use crate::diff::observations::{MissingDoubt, OfShape, Omission};
 use crate::map::PolygonKind;
 use crate::plan::{ChoiceKind, Code, Notice, Subject};
 
@@ -17,6 +17,7 @@ impl Words<'_> {
     pub(super) fn of_shapes(&mut self, observations: &[OfShape]) {
         self.remarks();
         let (mut by_position, mut by_corners) = (Vec::new(), Vec::new());
+        let mut spares = Vec::new();
         let mut names: BTreeMap<_, Vec<_>> = BTreeMap::new();
         let mut left_out: BTreeMap<_, Vec<_>> = BTreeMap::new();
         for observation in observations {
@@ -53,9 +54,13 @@ impl Words<'_> {
                     self.notices.push(warning.at(at).about(new));
                 }
                 OfShape::Missing { face, doubt } => self.missing(face, doubt),
+                OfShape::LeftOut { shape, why: Omission::HiddenSpare(face) } => {
+                    spares.push((face, shape))
+                }
                 OfShape::LeftOut { shape, why } => left_out.entry(why).or_default().push(shape),
             }
         }
+        self.spares(spares);
         by_position.sort_unstable();
         by_corners.sort_unstable();
         self.recognised(&by_position, "position");
@@ -160,14 +165,51 @@ impl Words<'_> {
             None => format!("a new {}", shape.layer.unwrap_or(PolygonKind::Zone)),
             Some(face) => {
                 let label = self.labels(&[face]);
-                let choice = format!("Ignore the hidden shape of {label}, as a spare copy.");
-                note = note.offering(self.offer_about(ChoiceKind::Spare, face, choice));
+                if !self
+                    .scene
+                    .chosen
+                    .for_polygon(ChoiceKind::Unhide, self.scene.mesh.faces[face].id)
+                {
+                    let choice = format!("Ignore the hidden shape of {label}, as a spare copy.");
+                    note = note.offering(self.offer_about(ChoiceKind::Spare, face, choice));
+                }
                 label
             }
         };
-        note.message =
-            format!("{} is hidden, and is taken for {counts_as} all the same.", shape.describe());
+        let called = shape.describe();
+        note.message = match called == counts_as {
+            true => format!("{called} is hidden, and counts all the same."),
+            false => format!("{called} is hidden, and is taken for {counts_as} all the same."),
+        };
         self.notices.push(self.about(on_shape(note, shape), face.as_slice()));
+    }
+
+    fn spares(&mut self, mut spares: Vec<(FaceIndex, ShapeIndex)>) {
+        let scene = self.scene;
+        spares.sort_by_cached_key(|&(face, shape)| (face, scene.shapes[shape].order()));
+        let Some(&(_, first)) = spares.first() else { return };
+        let mut faces: Vec<_> = spares.iter().map(|(face, _)| *face).collect();
+        faces.dedup();
+        let named = spares.iter().filter_map(|(_, shape)| scene.shapes[*shape].name);
+        let names: Vec<_> = named.map(|name| format!("`{}`", name.typed())).collect();
+        let called =
+            if names.is_empty() { String::new() } else { format!(" ({})", short_list(&names)) };
+        let message = format!(
+            "{}{called} {} of {}, and ignored.",
+            count(spares.len(), "hidden shape"),
+            agree(spares.len(), "is taken for a spare copy", "are taken for spare copies"),
+            self.labels(&faces),
+        );
+        let note = on_shape(Notice::info(Code::HiddenShape, message), &scene.shapes[first]);
+        let mut note = self.about(note, &faces);
+        for face in faces {
+            let id = scene.mesh.faces[face].id;
+            if id.kind == PolygonKind::Zone && !scene.chosen.for_polygon(ChoiceKind::Spare, id) {
+                let choice = format!("Let the hidden shape on {} count.", self.labels(&[face]));
+                note = note.offering(self.offer_about(ChoiceKind::Unhide, face, choice));
+            }
+        }
+        self.notices.push(note);
     }
 
     fn missing(&mut self, index: FaceIndex, doubt: Option<MissingDoubt>) {

@@ -167,7 +167,7 @@ impl Name {
     /// Whether it is an editor's default that a room may well be called: `Circle`, `Line 2`.
     pub fn suits_a_room(&self) -> bool {
         let typed = self.typed();
-        let word = typed.trim_end_matches(|c: char| c.is_ascii_digit() || c == ' ');
+        let word = typed.trim_end_matches(|c: char| c.is_ascii_digit() || " _".contains(c));
         self.is_invented && DEFAULT_OR_ROOM.contains(&word)
     }
 
