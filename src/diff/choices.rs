@@ -66,10 +66,11 @@ impl Chosen {
     /// wait for the next plan.
     ///
     /// # Errors
-    /// When the plan offers none of them.
+    /// When the plan offers none of them, and they are not all of an `earlier` round.
     pub fn take<'w>(
         &mut self,
         wanted: &[&'w str],
+        earlier: &HashSet<String>,
         plan: &Plan,
         offers: &[Offer],
     ) -> Result<Vec<&'w str>> {
@@ -87,9 +88,12 @@ impl Chosen {
                 _ => waiting.push(id),
             }
         }
-        match waiting.first() {
-            Some(id) if subjects.is_empty() => Err(not_on_offer(id, &open)),
-            _ => Ok(waiting),
+        if !subjects.is_empty() {
+            return Ok(waiting);
+        }
+        match waiting.into_iter().find(|id| !earlier.contains(*id)) {
+            Some(id) => Err(not_on_offer(id, &open)),
+            None => Ok(Vec::new()),
         }
     }
 }

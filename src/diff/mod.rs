@@ -44,7 +44,6 @@ use choices::Chosen;
 use names::NameIndex;
 use observations::{Observations, OfFile, OfPoint};
 use places::Places;
-use rounds::Settled;
 use scene::Scene;
 
 /// Works out what was meant by the edits in a drawing. The plan applies to the snapshot.
@@ -119,19 +118,23 @@ impl Task<'_> {
             let mut seen = Observations::default();
             let scene = self.scene(&chosen, &mut seen);
             let reading = read(self, &scene, seen);
-            let settled = self.state.map(|state| rounds::settled(&scene, state, &reading));
-            if let Some(settled) = settled.filter(|it| !it.is_empty() && chosen.offers.is_empty()) {
-                let ids: HashSet<_> = settled.iter().flat_map(Settled::ids).collect();
-                wanted.retain(|id| !ids.contains(*id));
-                chosen.assume(settled);
-                continue;
+            let mut earlier = HashSet::default();
+            if let Some(state) = self.state {
+                let settled = rounds::settled(&scene, state, &reading.edits);
+                if !settled.is_empty() && chosen.offers.is_empty() {
+                    chosen.assume(settled);
+                    continue;
+                }
+                if !wanted.is_empty() {
+                    earlier = rounds::earlier_ids(&scene, state, &reading.edits);
+                }
             }
             let (plan, offers) = self.conclude(&scene, reading);
             if wanted.is_empty() {
                 return Ok(plan);
             }
-            wanted =
-                chosen.take(&wanted, &plan, &offers).map_err(|it| self.drawing.name_file(it))?;
+            let waiting = chosen.take(&wanted, &earlier, &plan, &offers);
+            wanted = waiting.map_err(|error| self.drawing.name_file(error))?;
         }
     }
 
@@ -204,7 +207,8 @@ fn read(task: &Task<'_>, scene: &Scene<'_>, mut seen: Observations) -> Reading {
     let is_deleted = &leftovers.is_deleted;
 
     // Which points move, and which do faces leave?
-    let votes = votes::count(scene, &drawn, is_deleted, &identities.new_shapes, &mut seen.points);
+    let votes =
+        votes::count(scene, &drawn, is_deleted, &identities.new_shapes, state, &mut seen.points);
     let pieces = leftovers.pieces_outside(scene, &votes.tallies, &mut seen.shapes);
     let mut anchors = Anchors::new(scene, &votes.tallies);
     if let Some(state) = state {

@@ -22,7 +22,8 @@ pub(super) struct Places<'a> {
     positions: TiVec<PointIndex, Point>,
     /// How many faces keep each point.
     uses: TiVec<PointIndex, usize>,
-    /// The points that are drawn a little off their place, by where they are drawn.
+    /// The points that are drawn off their place, by where they are drawn: a little, or on the
+    /// place that they were chosen to move from.
     drawn_off: SpatialHash<PointIndex>,
     /// The points that moved. The mesh finds the others.
     moved: OnceCell<Nearby<PointIndex>>,
@@ -71,7 +72,8 @@ impl<'a> Places<'a> {
         for (index, face) in mesh.faces.iter_enumerated() {
             for (&vertex, &point) in drawn[index].iter().flatten().zip(&face.points) {
                 if !within(vertex, positions[point], JITTER)
-                    && within(vertex, positions[point], scene.tolerances.threshold)
+                    && (within(vertex, positions[point], scene.tolerances.threshold)
+                        || scene.is_chosen(ChoiceKind::Move, point))
                     && !leavers.contains(&(index, point))
                 {
                     drawn_off.push((vertex, point));

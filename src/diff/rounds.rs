@@ -1,17 +1,15 @@
 //! The choices of an earlier round. The drawing does not record them, but the state shows them.
 //! Without them, the same drawing would be read the first way again, and undo or double their work.
 
+use foldhash::HashSet;
 use kurbo::Point;
 
-use super::Reading;
-use super::alignment::has_vertex_at;
 use super::index::PointIndex;
-use super::observations::OfPoint;
 use super::scene::Scene;
 use super::votes::Vote;
 use crate::map::geometry::within;
 use crate::map::{Map, PointId};
-use crate::plan::{ChoiceKind, Edit};
+use crate::plan::{ChoiceKind, Edit, PointRef, PolygonRef};
 
 /// A choice that the state shows to have been taken.
 pub(super) struct Settled {
@@ -21,32 +19,10 @@ pub(super) struct Settled {
     pub to: Point,
 }
 
-impl Settled {
-    /// The ids that it may have had. To give it again is no mistake.
-    pub fn ids(&self) -> [String; 2] {
-        [self.point.short(), self.point.as_str()].map(|id| format!("{}:{id}", self.kind.word()))
-    }
-}
-
-pub(super) fn settled(scene: &Scene<'_>, state: &Map, reading: &Reading) -> Vec<Settled> {
+/// The moves and joins that the `edits` would undo.
+pub(super) fn settled(scene: &Scene<'_>, state: &Map, edits: &[Edit]) -> Vec<Settled> {
     let mut settled = Vec::new();
-    let mut settle = |kind, point: &PointId, to| {
-        if !scene.chosen.for_point(kind, point) {
-            settled.push(Settled { kind, point: point.clone(), to });
-        }
-    };
-    for observation in &reading.seen.points {
-        let OfPoint::Nudged { point, to, ref votes, .. } = *observation else { continue };
-        let is_in_state = |&(face, drawn): &Vote| {
-            let face = &scene.mesh.faces[face];
-            let ring = state.polygon(face.id).map(|now| state.ring(now)).unwrap_or_default();
-            has_vertex_at(&ring, drawn) && !has_vertex_at(&face.ring, drawn)
-        };
-        if votes.iter().any(is_in_state) {
-            settle(ChoiceKind::Nudge, scene.mesh.ids[point], to);
-        }
-    }
-    for edit in &reading.edits {
+    for edit in edits {
         let Some((point, (from, to))) = edit.point().zip(edit.drag()) else { continue };
         if edit.corners().iter().any(|corner| !corner.new) {
             continue;
@@ -54,13 +30,56 @@ pub(super) fn settled(scene: &Scene<'_>, state: &Map, reading: &Reading) -> Vec<
         let now = state.point(&point.id).map_or(from, |now| now.position);
         let has_moved =
             within(now, to, scene.tolerances.snap) && now.distance(to) < now.distance(from);
-        if has_moved && matches!(edit, Edit::Split(_)) {
-            settle(ChoiceKind::Move, &point.id, to);
+        let kind = if has_moved && matches!(edit, Edit::Split(_)) {
+            ChoiceKind::Move
         } else if !has_moved && is_attached_in(state, scene, &point.id, to) {
-            settle(ChoiceKind::Join, &point.id, to);
+            ChoiceKind::Join
+        } else {
+            continue;
+        };
+        if !scene.chosen.for_point(kind, &point.id) {
+            settled.push(Settled { kind, point: point.id.clone(), to });
         }
     }
     settled
+}
+
+/// The ids that an earlier round's choices may have had. To give one again is no mistake.
+pub(super) fn earlier_ids(scene: &Scene<'_>, state: &Map, edits: &[Edit]) -> HashSet<String> {
+    use ChoiceKind::{Apart, Join, Keep, Move, Nudge};
+    let mut ids = HashSet::default();
+    for edit in edits {
+        let Some(PointRef { id, .. }) = edit.point() else { continue };
+        let has_left = |polygon: &PolygonRef| {
+            state.polygon(&polygon.id).is_some_and(|now| !now.points().contains(id))
+        };
+        let mut kinds = Vec::from([Move, Join]);
+        kinds.retain(|&kind| scene.chosen.for_point(kind, id));
+        if edit.polygons().iter().any(has_left) {
+            kinds.extend([Keep, Nudge, Apart]);
+        }
+        for kind in kinds {
+            ids.extend([id.short(), id.as_str()].map(|id| format!("{}:{id}", kind.word())));
+        }
+    }
+    ids
+}
+
+/// Where the state has the corner of this vote, if it has split it off onto a new point there.
+pub(super) fn split_in(
+    state: &Map,
+    scene: &Scene<'_>,
+    point: PointIndex,
+    (face, drawn): Vote,
+) -> Option<Point> {
+    let mesh = &scene.mesh;
+    let now = state.polygon(mesh.faces[face].id)?.points();
+    if now.contains(mesh.ids[point]) {
+        return None;
+    }
+    let new = now.iter().filter(|id| mesh.map.point(id).is_none());
+    let mut places = new.filter_map(|id| Some(state.point(id)?.position));
+    places.find(|place| within(*place, drawn, scene.tolerances.snap))
 }
 
 /// Whether the state has a face of the point on another old point instead, near `to`.

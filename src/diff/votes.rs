@@ -5,14 +5,16 @@ use std::collections::BTreeMap;
 use kurbo::Point;
 use typed_index_collections::TiSlice;
 
-use super::alignment::has_vertex_at;
+use super::alignment::{corner_pairs, has_vertex_at};
 use super::clusters::{Cluster, cluster};
 use super::identity::NewShape;
 use super::index::{FaceIndex, PointIndex};
 use super::observations::OfPoint;
 use super::pairing::Drawn;
+use super::rounds;
 use super::scene::Scene;
 use super::tolerances::{MAX_ON_A_SPOT, MAX_WITNESSES, TWICE_ROUNDED};
+use crate::map::Map;
 use crate::map::geometry::{JITTER, ROUNDING, cell, within};
 use crate::map::spatial::{Nearby, SpatialHash};
 use crate::plan::ChoiceKind;
@@ -49,6 +51,7 @@ pub(super) fn count(
     drawn: &Drawn,
     is_deleted: &TiSlice<FaceIndex, bool>,
     new_shapes: &[NewShape],
+    state: Option<&Map>,
     seen: &mut Vec<OfPoint>,
 ) -> Votes {
     let Scene { mesh, tolerances, .. } = scene;
@@ -70,12 +73,19 @@ pub(super) fn count(
         if is_parted || scene.is_chosen(ChoiceKind::Nudge, point) {
             threshold = scene.exact();
         }
-        if is_parted || scene.is_chosen(ChoiceKind::Apart, point) {
+        // What an earlier round took for an edit, or kept apart, is still that.
+        let split_before = |vote: &Vote| rounds::split_in(state?, scene, point, *vote);
+        let earlier: Vec<_> = votes.iter().filter_map(split_before).take(MAX_WITNESSES).collect();
+        let was_parted = corner_pairs(earlier.len())
+            .any(|(a, b)| earlier[a] != earlier[b] && within(earlier[a], earlier[b], snap));
+        if is_parted || was_parted || scene.is_chosen(ChoiceKind::Apart, point) {
             snap = scene.exact();
         }
-        let (edited, slight): (Vec<_>, Vec<_>) = votes
-            .into_iter()
-            .partition(|(_, now)| !within(was, *now, threshold) || new_edges.span(*now, was));
+        let (edited, slight): (Vec<_>, Vec<_>) = votes.into_iter().partition(|vote @ (_, now)| {
+            !within(was, *now, threshold)
+                || new_edges.span(*now, was)
+                || split_before(vote).is_some()
+        });
         let mut clusters = cluster(&edited, snap);
         let mut stayers = join_nearest(slight, &mut clusters, was, snap);
         stayers.retain(|(_, now)| !within(was, *now, JITTER));

@@ -165,8 +165,9 @@ impl<'a> ChangeNumbers<'a> {
             if let Some(point) = change.point() {
                 numbers.dragged.entry(point).or_default().push(number);
             }
-            if let Edit::Add(added) = &change.edit {
-                for corner in &added.corners {
+            // The merge makes a reshape of a new polygon that the state has with other corners.
+            if matches!(change.edit, Edit::Add(_) | Edit::Reshape { .. }) {
+                for corner in change.edit.corners() {
                     numbers.corner_of_new.entry(corner.point()).or_default().push(number);
                 }
             }

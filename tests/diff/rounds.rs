@@ -1,9 +1,10 @@
 //! One drawing that is applied, edited further, and planned against the first result.
 
 use serde_json::json;
-use tapdiff::{Op, Plan};
+use tapdiff::{Drawing, Map, Op, Options, Plan};
 
-use crate::floor::{Floor, at, codes, id, ops, value};
+use crate::choices::choosing;
+use crate::floor::{Floor, at, codes, id, map, near, ops, value};
 use crate::merge::merge;
 use crate::snapshot;
 
@@ -76,4 +77,71 @@ fn an_unnamed_zone_keeps_its_number_when_a_second_round_adds_another() {
     second.draw("zones", None, None, &["A2", "A3", "B3", "B2"].map(at));
     let plan = second_round(&first, &second);
     assert_eq!((ops(&plan), codes(&plan)), (vec![Op::Add], vec!["already-in-state"]));
+}
+
+fn state_after(floor: &Floor, choices: &[&str]) -> Map {
+    choosing(floor, choices).apply(&map(&floor.state())).unwrap()
+}
+
+fn plan_against(floor: &Floor, state: &Map, choices: &[&str]) -> Plan {
+    let mut options = Options::default();
+    options.choices = choices.iter().map(|&id| id.into()).collect();
+    let drawing = Drawing::from_bytes(floor.svg()).unwrap();
+    tapdiff::diff_against(&floor.snapshot(), &drawing, state, &options).unwrap()
+}
+
+#[test]
+fn an_earlier_nudge_does_not_lower_the_threshold() {
+    let mut floor = Floor::new();
+    let state = state_after(floor.drag("A1", [10.0, 0.0]), &["nudge:000000A1"]);
+    for shape in ["Hall", "tri-A1-upper"] {
+        let ring = &mut floor.shape(shape).ring;
+        *ring.iter_mut().find(|it| **it == near("A1", [10.0, 0.0])).unwrap() =
+            near("A1", [14.0, 3.0]);
+    }
+    assert_eq!(ops(&plan_against(&floor, &state, &[])), []);
+}
+
+#[test]
+fn choices_for_a_point_may_be_given_again_or_left_out() {
+    let (mut nudged, mut parted) = (Floor::new(), Floor::new());
+    nudged.drag("A1", [10.0, 0.0]);
+    parted.drag("B1", [40.0, 0.0]).shape("Café & Bar").ring[0] = near("B1", [56.0, 0.0]);
+    let cases = [(nudged, &["nudge:000000A1", "keep:000000A1"][..]), (parted, &["apart:000000B1"])];
+    for (floor, choices) in cases {
+        let state = state_after(&floor, choices);
+        for again in [choices, &[]] {
+            let plan = plan_against(&floor, &state, again);
+            assert_eq!((ops(&plan), codes(&plan)), (vec![], vec!["already-in-state"]), "{plan}");
+        }
+    }
+}
+
+#[test]
+fn a_corner_that_was_kept_off_a_point_can_be_kept_off_again() {
+    let (mut floor, corner) = (Floor::new(), near("C3", [10.0, 5.0]));
+    floor.draw("zones", Some("Yard"), None, &[corner, [610., 700.], [750., 700.], [750., 605.]]);
+    let choices = ["unsnap:000000C3"];
+    let plan = plan_against(&floor, &state_after(&floor, &choices), &choices);
+    assert_eq!((ops(&plan), codes(&plan)), (vec![], vec!["already-in-state"]));
+}
+
+#[test]
+fn a_new_corner_goes_along_with_the_polygons_that_a_chosen_move_carries() {
+    let mut floor = Floor::new();
+    floor.pull("Hall", "A1", [-40.0, 0.0]);
+    let state = state_after(&floor, &["move:000000A1"]);
+    floor.draw("triangles", None, None, &[at("A1"), at("B1"), [300.0, 50.0]]);
+    for plan in [choosing(&floor, &["move:000000A1"]), plan_against(&floor, &state, &[])] {
+        let corners = plan.changes().last().unwrap().corners();
+        assert!(corners.iter().any(|it| it.point().as_str() == id("A1")), "{plan}");
+    }
+}
+
+#[test]
+fn a_polygon_that_was_deleted_after_its_point_moved_blocks_nothing() {
+    let mut floor = Floor::new();
+    let mut state = value(&state_after(floor.drag("A1", [-40.0, 0.0]), &[]));
+    state["zones"].as_object_mut().unwrap().remove("hall").unwrap();
+    assert_eq!(codes(&merge(&floor, &state, None)), ["state-kept", "already-in-state"]);
 }

@@ -2,6 +2,8 @@
 
 use std::collections::BTreeMap;
 
+use foldhash::HashSet;
+
 use super::result::{Polygons, Resulting};
 use super::{Accounts, Breach, Case};
 use crate::base::text::composed;
@@ -10,7 +12,7 @@ use crate::diff::tolerances::TWICE_ROUNDED;
 use crate::map::code_id::same_group;
 use crate::map::geometry::{cell, centre, within};
 use crate::map::{Map, PointId, PolygonId};
-use crate::plan::{Edit, Label, Outcome, PolygonRef};
+use crate::plan::{Code, Edit, Label, Outcome, PolygonRef};
 
 /// A polygon that the state deleted or broke may be put back, but no other may be written over.
 pub(super) fn replaced(case: &Case<'_>) -> Vec<Breach> {
@@ -96,6 +98,10 @@ pub(super) fn lost(case: &Case<'_>, edited: &Outcome<'_>, state: &Map) -> Vec<Br
             lost.push(&polygon.id);
         }
     }
+    // A polygon that the state deleted cannot show its edit, and a notice says that it is gone.
+    let kept = case.plan.notices().iter().filter(|notice| notice.code == Code::StateKept);
+    let named: HashSet<_> = kept.flat_map(|notice| &notice.polygons).collect();
+    lost.retain(|id| state.polygon(id).is_some() || !named.contains(id));
     lost.sort_unstable();
     lost.dedup();
     let breach = |id: &PolygonId| {
