@@ -121,7 +121,7 @@ impl Task<'_> {
             let mut earlier = HashSet::default();
             if let Some(state) = self.state {
                 let settled = rounds::settled(&scene, state, &reading.edits);
-                if !settled.is_empty() && chosen.offers.is_empty() {
+                if !settled.is_empty() {
                     chosen.assume(settled);
                     continue;
                 }

@@ -8,8 +8,8 @@ use super::index::PointIndex;
 use super::scene::Scene;
 use super::votes::Vote;
 use crate::map::geometry::within;
-use crate::map::{Map, PointId};
-use crate::plan::{ChoiceKind, Edit, PointRef, PolygonRef};
+use crate::map::{Map, PointId, PolygonId};
+use crate::plan::{ChoiceKind, Edit, PointRef};
 
 /// A choice that the state shows to have been taken.
 pub(super) struct Settled {
@@ -37,7 +37,8 @@ pub(super) fn settled(scene: &Scene<'_>, state: &Map, edits: &[Edit]) -> Vec<Set
         } else {
             continue;
         };
-        if !scene.chosen.for_point(kind, &point.id) {
+        let rivals = [ChoiceKind::Move, ChoiceKind::Keep, ChoiceKind::Join, ChoiceKind::Apart];
+        if !rivals.iter().any(|&rival| scene.chosen.for_point(rival, &point.id)) {
             settled.push(Settled { kind, point: point.id.clone(), to });
         }
     }
@@ -47,16 +48,27 @@ pub(super) fn settled(scene: &Scene<'_>, state: &Map, edits: &[Edit]) -> Vec<Set
 /// The ids that an earlier round's choices may have had. To give one again is no mistake.
 pub(super) fn earlier_ids(scene: &Scene<'_>, state: &Map, edits: &[Edit]) -> HashSet<String> {
     use ChoiceKind::{Apart, Join, Keep, Move, Nudge};
-    let mut ids = HashSet::default();
+    let (mesh, mut ids) = (&scene.mesh, HashSet::default());
     for edit in edits {
-        let Some(PointRef { id, .. }) = edit.point() else { continue };
-        let has_left = |polygon: &PolygonRef| {
-            state.polygon(&polygon.id).is_some_and(|now| !now.points().contains(id))
+        let Some((PointRef { id, .. }, (from, to))) = edit.point().zip(edit.drag()) else {
+            continue;
+        };
+        let Some(point) = mesh.map.points.get_index_of(id).map(PointIndex::from) else { continue };
+        let has_left = |polygon: &PolygonId| {
+            state.polygon(polygon).is_some_and(|now| !now.points().contains(id))
         };
         let mut kinds = Vec::from([Move, Join]);
         kinds.retain(|&kind| scene.chosen.for_point(kind, id));
-        if edit.polygons().iter().any(has_left) {
-            kinds.extend([Keep, Nudge, Apart]);
+        if edit.polygons().iter().any(|polygon| has_left(&polygon.id)) {
+            if within(from, to, scene.tolerances.threshold) {
+                kinds.push(Nudge);
+            }
+            if edit.corners().iter().all(|corner| corner.new) {
+                kinds.push(Apart);
+            }
+            if mesh.faces_on(point).iter().all(|&face| has_left(mesh.faces[face].id)) {
+                kinds.push(Keep);
+            }
         }
         for kind in kinds {
             ids.extend([id.short(), id.as_str()].map(|id| format!("{}:{id}", kind.word())));

@@ -82,9 +82,11 @@ pub(super) fn count(
             snap = scene.exact();
         }
         let (edited, slight): (Vec<_>, Vec<_>) = votes.into_iter().partition(|vote @ (_, now)| {
+            let was_nudged_to =
+                |to| within(was, to, threshold) && now.distance(to) < now.distance(was);
             !within(was, *now, threshold)
                 || new_edges.span(*now, was)
-                || split_before(vote).is_some()
+                || split_before(vote).is_some_and(was_nudged_to)
         });
         let mut clusters = cluster(&edited, snap);
         let mut stayers = join_nearest(slight, &mut clusters, was, snap);

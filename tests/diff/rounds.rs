@@ -84,10 +84,14 @@ fn state_after(floor: &Floor, choices: &[&str]) -> Map {
 }
 
 fn plan_against(floor: &Floor, state: &Map, choices: &[&str]) -> Plan {
+    try_against(floor, state, choices).unwrap()
+}
+
+fn try_against(floor: &Floor, state: &Map, choices: &[&str]) -> Result<Plan, tapdiff::Error> {
     let mut options = Options::default();
     options.choices = choices.iter().map(|&id| id.into()).collect();
     let drawing = Drawing::from_bytes(floor.svg()).unwrap();
-    tapdiff::diff_against(&floor.snapshot(), &drawing, state, &options).unwrap()
+    tapdiff::diff_against(&floor.snapshot(), &drawing, state, &options)
 }
 
 #[test]
@@ -144,4 +148,27 @@ fn a_polygon_that_was_deleted_after_its_point_moved_blocks_nothing() {
     let mut state = value(&state_after(floor.drag("A1", [-40.0, 0.0]), &[]));
     state["zones"].as_object_mut().unwrap().remove("hall").unwrap();
     assert_eq!(codes(&merge(&floor, &state, None)), ["state-kept", "already-in-state"]);
+}
+
+#[test]
+fn a_slight_drag_is_not_drawn_to_an_earlier_split() {
+    let state = state_after(Floor::new().pull("Hall", "A1", [-22.0, 0.0]), &[]);
+    let plan = plan_against(Floor::new().drag("A1", [-4.0, 0.0]), &state, &[]);
+    assert_eq!((ops(&plan), codes(&plan)), (vec![], vec!["state-kept", "below-threshold"]));
+}
+
+#[test]
+fn a_choice_that_the_state_does_not_show_is_refused() {
+    let mut floor = Floor::new();
+    let state = state_after(floor.pull("Hall", "A1", [-40.0, 0.0]), &[]);
+    for choice in ["keep:000000A1", "nudge:000000A1"] {
+        assert!(try_against(&floor, &state, &[choice]).is_err(), "{choice}");
+    }
+}
+
+#[test]
+fn a_nudge_that_moved_its_point_may_be_given_again() {
+    let (mut floor, choices) = (Floor::new(), ["nudge:000000A1", "move:000000A1"]);
+    let state = state_after(floor.pull("Hall", "A1", [-10.0, 0.0]), &choices);
+    assert_eq!(ops(&plan_against(&floor, &state, &choices)), []);
 }
