@@ -4,10 +4,12 @@
 use foldhash::HashSet;
 use kurbo::Point;
 
-use super::index::PointIndex;
+use super::alignment::corner_pairs;
+use super::index::{FaceIndex, PointIndex};
 use super::scene::Scene;
+use super::tolerances::MAX_WITNESSES;
 use super::votes::Vote;
-use crate::map::geometry::within;
+use crate::map::geometry::{cell, within};
 use crate::map::{Map, PointId, PolygonId};
 use crate::plan::{ChoiceKind, Edit, PointRef};
 
@@ -77,8 +79,42 @@ pub(super) fn earlier_ids(scene: &Scene<'_>, state: &Map, edits: &[Edit]) -> Has
     ids
 }
 
+/// What the state made of the votes on one point. What an earlier round took for an edit, or kept
+/// apart, is still that.
+#[derive(Default)]
+pub(super) struct EarlierSplits {
+    /// The faces that were split off by less than the threshold, and are not dragged back.
+    pub nudged: HashSet<FaceIndex>,
+    /// Whether two were split off to places that would be taken for one.
+    pub are_apart: bool,
+}
+
+impl EarlierSplits {
+    pub fn of(scene: &Scene<'_>, state: Option<&Map>, point: PointIndex, votes: &[Vote]) -> Self {
+        let Some(state) = state else { return Self::default() };
+        let (was, tolerances) = (scene.mesh.positions[point], scene.tolerances);
+        let mut splits = Vec::new();
+        for &vote in votes {
+            splits.extend(split_in(state, scene, point, vote).map(|to| (vote, to)));
+        }
+        // Votes that were joined share a place, so one that is still drawn there speaks for all.
+        let mut nudges = HashSet::default();
+        for &((_, drawn), to) in &splits {
+            if within(was, to, tolerances.threshold) && drawn.distance(to) < drawn.distance(was) {
+                nudges.insert(cell(to));
+            }
+        }
+        let nudged = splits.iter().filter(|(_, to)| nudges.contains(&cell(*to)));
+        let are_apart = corner_pairs(splits.len().min(MAX_WITNESSES)).any(|(a, b)| {
+            let (a, b) = (splits[a].1, splits[b].1);
+            a != b && within(a, b, tolerances.snap)
+        });
+        Self { nudged: nudged.map(|((face, _), _)| *face).collect(), are_apart }
+    }
+}
+
 /// Where the state has the corner of this vote, if it has split it off onto a new point there.
-pub(super) fn split_in(
+fn split_in(
     state: &Map,
     scene: &Scene<'_>,
     point: PointIndex,

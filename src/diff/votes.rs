@@ -5,13 +5,13 @@ use std::collections::BTreeMap;
 use kurbo::Point;
 use typed_index_collections::TiSlice;
 
-use super::alignment::{corner_pairs, has_vertex_at};
+use super::alignment::has_vertex_at;
 use super::clusters::{Cluster, cluster};
 use super::identity::NewShape;
 use super::index::{FaceIndex, PointIndex};
 use super::observations::OfPoint;
 use super::pairing::Drawn;
-use super::rounds;
+use super::rounds::EarlierSplits;
 use super::scene::Scene;
 use super::tolerances::{MAX_ON_A_SPOT, MAX_WITNESSES, TWICE_ROUNDED};
 use crate::map::Map;
@@ -73,20 +73,14 @@ pub(super) fn count(
         if is_parted || scene.is_chosen(ChoiceKind::Nudge, point) {
             threshold = scene.exact();
         }
-        // What an earlier round took for an edit, or kept apart, is still that.
-        let split_before = |vote: &Vote| rounds::split_in(state?, scene, point, *vote);
-        let earlier: Vec<_> = votes.iter().filter_map(split_before).take(MAX_WITNESSES).collect();
-        let was_parted = corner_pairs(earlier.len())
-            .any(|(a, b)| earlier[a] != earlier[b] && within(earlier[a], earlier[b], snap));
-        if is_parted || was_parted || scene.is_chosen(ChoiceKind::Apart, point) {
+        let earlier = EarlierSplits::of(scene, state, point, &votes);
+        if is_parted || earlier.are_apart || scene.is_chosen(ChoiceKind::Apart, point) {
             snap = scene.exact();
         }
-        let (edited, slight): (Vec<_>, Vec<_>) = votes.into_iter().partition(|vote @ (_, now)| {
-            let was_nudged_to =
-                |to| within(was, to, threshold) && now.distance(to) < now.distance(was);
+        let (edited, slight): (Vec<_>, Vec<_>) = votes.into_iter().partition(|(face, now)| {
             !within(was, *now, threshold)
                 || new_edges.span(*now, was)
-                || split_before(vote).is_some_and(was_nudged_to)
+                || earlier.nudged.contains(face)
         });
         let mut clusters = cluster(&edited, snap);
         let mut stayers = join_nearest(slight, &mut clusters, was, snap);
