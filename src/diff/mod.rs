@@ -121,7 +121,8 @@ impl Task<'_> {
             let mut earlier = HashSet::default();
             if let Some(state) = self.state {
                 let settled = rounds::settled(&scene, state, &reading.edits);
-                if !settled.is_empty() {
+                // Nothing is assumed on top of a choice, which could make a move of it.
+                if !settled.is_empty() && chosen.offers.is_empty() {
                     chosen.assume(settled);
                     continue;
                 }

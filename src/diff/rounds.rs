@@ -29,9 +29,7 @@ pub(super) fn settled(scene: &Scene<'_>, state: &Map, edits: &[Edit]) -> Vec<Set
         if edit.corners().iter().any(|corner| !corner.new) {
             continue;
         }
-        let now = state.point(&point.id).map_or(from, |now| now.position);
-        let has_moved =
-            within(now, to, scene.tolerances.snap) && now.distance(to) < now.distance(from);
+        let has_moved = has_moved_in(state, scene, &point.id, (from, to));
         let kind = if has_moved && matches!(edit, Edit::Split(_)) {
             ChoiceKind::Move
         } else if !has_moved && is_attached_in(state, scene, &point.id, to) {
@@ -39,8 +37,7 @@ pub(super) fn settled(scene: &Scene<'_>, state: &Map, edits: &[Edit]) -> Vec<Set
         } else {
             continue;
         };
-        let rivals = [ChoiceKind::Move, ChoiceKind::Keep, ChoiceKind::Join, ChoiceKind::Apart];
-        if !rivals.iter().any(|&rival| scene.chosen.for_point(rival, &point.id)) {
+        if !scene.chosen.for_point(kind, &point.id) {
             settled.push(Settled { kind, point: point.id.clone(), to });
         }
     }
@@ -59,8 +56,13 @@ pub(super) fn earlier_ids(scene: &Scene<'_>, state: &Map, edits: &[Edit]) -> Has
         let has_left = |polygon: &PolygonId| {
             state.polygon(polygon).is_some_and(|now| !now.points().contains(id))
         };
-        let mut kinds = Vec::from([Move, Join]);
-        kinds.retain(|&kind| scene.chosen.for_point(kind, id));
+        let mut kinds = Vec::new();
+        if has_moved_in(state, scene, id, (from, to)) {
+            kinds.push(Move);
+        }
+        if scene.chosen.for_point(Join, id) {
+            kinds.push(Join);
+        }
         if edit.polygons().iter().any(|polygon| has_left(&polygon.id)) {
             if within(from, to, scene.tolerances.threshold) {
                 kinds.push(Nudge);
@@ -128,6 +130,16 @@ fn split_in(
     let new = now.iter().filter(|id| mesh.map.point(id).is_none());
     let mut places = new.filter_map(|id| Some(state.point(id)?.position));
     places.find(|place| within(*place, drawn, scene.tolerances.snap))
+}
+
+fn has_moved_in(
+    state: &Map,
+    scene: &Scene<'_>,
+    point: &PointId,
+    (from, to): (Point, Point),
+) -> bool {
+    let now = state.point(point).map_or(from, |now| now.position);
+    within(now, to, scene.tolerances.snap) && now.distance(to) < now.distance(from)
 }
 
 /// Whether the state has a face of the point on another old point instead, near `to`.

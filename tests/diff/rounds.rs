@@ -172,3 +172,12 @@ fn a_nudge_that_moved_its_point_may_be_given_again() {
     let state = state_after(floor.pull("Hall", "A1", [-10.0, 0.0]), &choices);
     assert_eq!(ops(&plan_against(&floor, &state, &choices)), []);
 }
+
+#[test]
+fn a_chosen_nudge_of_one_corner_does_not_move_a_point_that_the_state_nudged() {
+    let state = state_after(Floor::new().drag("A1", [-10.0, 0.0]), &["nudge:000000A1"]);
+    let mut floor = Floor::new();
+    let plan = plan_against(floor.pull("Hall", "A1", [-16.0, 0.0]), &state, &["nudge:000000A1"]);
+    assert!(!ops(&plan).contains(&Op::Move), "{plan}");
+    assert!(codes(&plan).contains(&"unaccounted-corner"), "{plan}");
+}
