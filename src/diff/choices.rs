@@ -1,7 +1,6 @@
 //! The reviewer's choices, as an input of the rules.
 
 use foldhash::{HashMap, HashSet};
-use kurbo::Point;
 
 use super::rounds::Settled;
 use crate::base::error::{Error, Result};
@@ -16,8 +15,8 @@ pub(super) struct Chosen {
     pub offers: Vec<Offer>,
     /// Those, and the ones that the state has settled.
     taken: HashSet<(ChoiceKind, Subject)>,
-    /// Where the points went that the state has moved with everything on them.
-    pub moved_in_state: HashMap<PointId, Point>,
+    /// The points that the state has moved with everything on them.
+    pub moved_in_state: HashSet<PointId>,
 }
 
 impl Chosen {
@@ -46,9 +45,9 @@ impl Chosen {
     }
 
     pub fn assume(&mut self, settled: Vec<Settled>) {
-        for Settled { kind, point, to } in settled {
+        for Settled { kind, point } in settled {
             if kind == ChoiceKind::Move {
-                self.moved_in_state.insert(point.clone(), to);
+                self.moved_in_state.insert(point.clone());
             }
             self.taken.insert((kind, Subject::Point(point)));
         }

@@ -221,7 +221,7 @@ fn read(task: &Task<'_>, scene: &Scene<'_>, mut seen: Observations) -> Reading {
     anchors.by_coincident_points(is_deleted);
     anchors.by_arrivals();
     let anchors = anchors.found;
-    let resolutions = resolutions::decide(scene, &drawn, votes, &anchors, &mut seen.points);
+    let resolutions = resolutions::decide(scene, &drawn, votes, &anchors, state, &mut seen.points);
 
     // The edits.
     let mut places = Places::after(scene, &drawn, &resolutions, is_deleted);

@@ -17,6 +17,7 @@ use super::pairing::Drawn;
 use super::scene::Scene;
 use super::tolerances::{BY_HAND, MAX_CANDIDATES, MAX_ON_A_SPOT, TWICE_ROUNDED};
 use super::votes::{Tally, Votes};
+use crate::map::Map;
 use crate::map::geometry::{JITTER, cell, snap_distance, within};
 use crate::map::spatial::SpatialHash;
 use crate::plan::ChoiceKind;
@@ -62,6 +63,7 @@ pub(super) fn decide(
     drawn: &Drawn,
     votes: Votes,
     anchors: &HashMap<PointIndex, Anchor>,
+    state: Option<&Map>,
     seen: &mut Vec<OfPoint>,
 ) -> Vec<Resolution> {
     let dragged: HashSet<_> = votes.tallies.iter().map(|tally| tally.point).collect();
@@ -73,10 +75,10 @@ pub(super) fn decide(
         seen.extend(anchor.map(|&by| OfPoint::Anchored { point, by }));
         let stays = anchor.is_some() || is_chosen(ChoiceKind::Keep) || is_chosen(ChoiceKind::Join);
         let moves = !stays && (tally.unanimous().is_some() || is_chosen(ChoiceKind::Move));
-        if tally.has_stayers && scene.chosen.moved_in_state.contains_key(scene.mesh.ids[point]) {
+        if tally.has_stayers && scene.chosen.moved_in_state.contains(scene.mesh.ids[point]) {
             seen.push(OfPoint::MovedInState { point });
         }
-        let (main, is_only) = (main_cluster(scene, &tally), tally.clusters.len() == 1);
+        let (main, is_only) = (main_cluster(scene, state, &tally), tally.clusters.len() == 1);
         for (index, cluster) in tally.clusters.into_iter().enumerate() {
             let reach = reach(scene, drawn, &dragged, point, &cluster);
             let rank = match (is_only, main == Some(index)) {
@@ -95,11 +97,13 @@ pub(super) fn decide(
     resolutions
 }
 
-/// The one that the state moved the point with, or else the largest.
-fn main_cluster(scene: &Scene<'_>, Tally { point, clusters, .. }: &Tally) -> Option<usize> {
-    match scene.chosen.moved_in_state.get(scene.mesh.ids[*point]) {
-        Some(to) => {
-            (0..clusters.len()).min_by_key(|&it| cost(clusters[it].position.distance_squared(*to)))
+/// The one nearest to where the state has moved the point, or else the largest.
+fn main_cluster(scene: &Scene<'_>, state: Option<&Map>, tally: &Tally) -> Option<usize> {
+    let (Tally { point, clusters, .. }, mesh) = (tally, &scene.mesh);
+    let now = state.and_then(|state| state.point(mesh.ids[*point])).map(|it| it.position);
+    match now.filter(|now| !within(*now, mesh.positions[*point], JITTER)) {
+        Some(now) => {
+            (0..clusters.len()).min_by_key(|&it| cost(clusters[it].position.distance_squared(now)))
         }
         None => (0..clusters.len()).max_by_key(|&it| clusters[it].voters.len()),
     }

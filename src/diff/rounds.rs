@@ -17,8 +17,6 @@ use crate::plan::{ChoiceKind, Edit, PointRef};
 pub(super) struct Settled {
     pub kind: ChoiceKind,
     pub point: PointId,
-    /// Where the point's faces were dragged to.
-    pub to: Point,
 }
 
 /// The moves and joins that the `edits` would undo.
@@ -38,7 +36,7 @@ pub(super) fn settled(scene: &Scene<'_>, state: &Map, edits: &[Edit]) -> Vec<Set
             continue;
         };
         if !scene.chosen.for_point(kind, &point.id) {
-            settled.push(Settled { kind, point: point.id.clone(), to });
+            settled.push(Settled { kind, point: point.id.clone() });
         }
     }
     settled

@@ -181,3 +181,11 @@ fn a_chosen_nudge_of_one_corner_does_not_move_a_point_that_the_state_nudged() {
     assert!(!ops(&plan).contains(&Op::Move), "{plan}");
     assert!(codes(&plan).contains(&"unaccounted-corner"), "{plan}");
 }
+
+#[test]
+fn a_move_that_is_chosen_again_stays_with_the_drag_that_it_was_for() {
+    let (mut floor, choices) = (Floor::new(), ["nudge:000000A1", "move:000000A1"]);
+    let state = state_after(floor.pull("Hall", "A1", [-10.0, 0.0]), &choices);
+    floor.pull("tri-A1-upper", "A1", [-60.0, -40.0]).pull("tri-A1-lower", "A1", [-60.0, -40.0]);
+    assert_eq!(ops(&plan_against(&floor, &state, &choices)), [Op::Split]);
+}
