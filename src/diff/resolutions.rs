@@ -14,6 +14,7 @@ use super::clusters::Cluster;
 use super::index::PointIndex;
 use super::observations::OfPoint;
 use super::pairing::Drawn;
+use super::rounds;
 use super::scene::Scene;
 use super::tolerances::{BY_HAND, MAX_CANDIDATES, MAX_ON_A_SPOT, TWICE_ROUNDED};
 use super::votes::{Tally, Votes};
@@ -97,16 +98,21 @@ pub(super) fn decide(
     resolutions
 }
 
-/// The one nearest to where the state has moved the point, or else the largest.
+/// The one that the state moved the point with, or else the largest.
 fn main_cluster(scene: &Scene<'_>, state: Option<&Map>, tally: &Tally) -> Option<usize> {
     let (Tally { point, clusters, .. }, mesh) = (tally, &scene.mesh);
-    let now = state.and_then(|state| state.point(mesh.ids[*point])).map(|it| it.position);
-    match now.filter(|now| !within(*now, mesh.positions[*point], JITTER)) {
-        Some(now) => {
-            (0..clusters.len()).min_by_key(|&it| cost(clusters[it].position.distance_squared(now)))
+    let (id, was) = (mesh.ids[*point], mesh.positions[*point]);
+    if let Some(state) = state
+        && let Some(now) = state.point(id)
+    {
+        let reached = (0..clusters.len())
+            .filter(|&it| rounds::has_moved_in(state, scene, id, (was, clusters[it].position)))
+            .min_by_key(|&it| cost(clusters[it].position.distance_squared(now.position)));
+        if reached.is_some() {
+            return reached;
         }
-        None => (0..clusters.len()).max_by_key(|&it| clusters[it].voters.len()),
     }
+    (0..clusters.len()).max_by_key(|&it| clusters[it].voters.len())
 }
 
 fn reach(

@@ -130,7 +130,8 @@ fn split_in(
     places.find(|place| within(*place, drawn, scene.tolerances.snap))
 }
 
-fn has_moved_in(
+/// Whether the state has the point about where a drag took it.
+pub(super) fn has_moved_in(
     state: &Map,
     scene: &Scene<'_>,
     point: &PointId,

@@ -189,3 +189,13 @@ fn a_move_that_is_chosen_again_stays_with_the_drag_that_it_was_for() {
     floor.pull("tri-A1-upper", "A1", [-60.0, -40.0]).pull("tri-A1-lower", "A1", [-60.0, -40.0]);
     assert_eq!(ops(&plan_against(&floor, &state, &choices)), [Op::Split]);
 }
+
+#[test]
+fn a_shift_in_the_state_does_not_decide_where_a_chosen_move_goes() {
+    let state = state_after(Floor::new().drag("A1", [-3.0, 0.0]), &["nudge:000000A1"]);
+    let mut floor = Floor::new();
+    floor.drag("A1", [40.0, -60.0]).shape("Hall").ring[0] = near("A1", [-60.0, -40.0]);
+    let plan = plan_against(&floor, &state, &["move:000000A1"]);
+    let moved = plan.changes().iter().find(|it| it.op() == Op::Move).unwrap();
+    assert_eq!(moved.destination(), Some(near("A1", [40.0, -60.0])), "{plan}");
+}
