@@ -78,8 +78,8 @@ export async function startWebKit() {
   const env = { ...process.env, WEBKIT_DISABLE_COMPOSITING_MODE: "1", NO_AT_BRIDGE: "1" };
   const driver = spawn("WebKitWebDriver", [`--port=${port}`], { env, stdio: "ignore" });
 
-  async function call(method, path, body) {
-    const request = { method, body: JSON.stringify(body) };
+  async function call(method, path, body, signal) {
+    const request = { method, body: JSON.stringify(body), signal };
     const { value } = await (await fetch(`http://127.0.0.1:${port}${path}`, request)).json();
     if (value?.error) throw new Error(`${path}: ${value.error}: ${value.message}`);
     return value;
@@ -89,9 +89,20 @@ export async function startWebKit() {
     await sleep(50);
   }
 
-  async function open(url, work) {
+  // Now and then the driver never answers a request for a session, but does answer the next.
+  async function startSession() {
     const capabilities = { alwaysMatch: { timeouts: { script: PATIENCE_MS } } };
-    const session = `/session/${(await call("POST", "/session", { capabilities })).sessionId}`;
+    const ask = () => call("POST", "/session", { capabilities }, AbortSignal.timeout(PATIENCE_MS));
+    try {
+      return await ask();
+    } catch (error) {
+      if (error.name !== "TimeoutError") throw error;
+      return ask();
+    }
+  }
+
+  async function open(url, work) {
+    const session = `/session/${(await startSession()).sessionId}`;
     const post = (path, body = {}) => call("POST", session + path, body);
     const run = (script, ...args) =>
       post("/execute/sync", { script: `return (${script})(...arguments)`, args });
