@@ -19,6 +19,9 @@ const KEYS = {
 /** The browser's toolbar allows no less, so here a phone is a large one. */
 const MIN_WINDOW_WIDTH = 450;
 
+/** How long a session may take to start. */
+const START_MS = 60_000;
+
 async function freePort() {
   const server = createServer().listen(0, "127.0.0.1");
   await once(server, "listening");
@@ -92,7 +95,7 @@ export async function startWebKit() {
   // Now and then the driver never answers a request for a session, but does answer the next.
   async function startSession() {
     const capabilities = { alwaysMatch: { timeouts: { script: PATIENCE_MS } } };
-    const ask = () => call("POST", "/session", { capabilities }, AbortSignal.timeout(PATIENCE_MS));
+    const ask = () => call("POST", "/session", { capabilities }, AbortSignal.timeout(START_MS));
     try {
       return await ask();
     } catch (error) {

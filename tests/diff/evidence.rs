@@ -233,6 +233,17 @@ fn a_triangle_that_is_cut_into_unnamed_halves_is_not_deleted() {
 }
 
 #[test]
+fn three_triangles_around_a_new_point_replace_the_one_that_was_there() {
+    let (mut floor, middle) = (Floor::new(), [260.0, 540.0]);
+    floor.erase("tri-A2-lower");
+    for [a, b] in [["A2", "A3"], ["A3", "B3"], ["B3", "A2"]] {
+        floor.draw("triangles", None, None, &[at(a), at(b), middle]);
+    }
+    let plan = floor.plan_with(|it| it.sync_deletions = true);
+    assert_eq!(ops(&plan), [Op::Add, Op::Add, Op::Add, Op::Delete]);
+}
+
+#[test]
 fn a_corner_that_is_snapped_onto_a_dragged_one_takes_its_point() {
     let snapped = |by: At| {
         let mut floor = Floor::new();

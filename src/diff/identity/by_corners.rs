@@ -143,15 +143,19 @@ impl<'a> OverlayFinder<'a> {
             (!is_half).then(|| Overlay { pair, shared: shared(&drawn), drawn })
         };
         let overlays = shapes.into_iter().filter_map(overlay).filter(|overlay| overlay.shared >= 2);
-        self.with_one_piece(index, overlays.collect())
+        self.with_one_half(index, overlays.collect())
     }
 
-    /// The pieces of a triangle that was cut up all fit it equally. Any will do, and one must: the
-    /// app's importer can drag a triangle's corner, but cannot delete a triangle.
-    fn with_one_piece(&self, index: FaceIndex, mut overlays: Vec<Overlay>) -> Vec<Overlay> {
+    /// The halves of a triangle that was cut in two fit it equally. Either will do, and one must:
+    /// the app's importer can drag a triangle's corner, but cannot delete a triangle. Three pieces
+    /// around a new point stay new triangles.
+    fn with_one_half(&self, index: FaceIndex, mut overlays: Vec<Overlay>) -> Vec<Overlay> {
         let face = &self.scene.mesh.faces[index];
         let is_piece = |it: &Overlay| it.shared == 2 && encloses(&face.ring, &it.drawn);
-        if face.kind() == PolygonKind::Triangle && overlays.iter().all(is_piece) {
+        if face.kind() == PolygonKind::Triangle
+            && overlays.len() == 2
+            && overlays.iter().all(is_piece)
+        {
             overlays.sort_by_cached_key(|it| {
                 (displacement(&face.ring, &it.drawn), self.scene.shapes[it.pair.shape].order())
             });
