@@ -31,6 +31,11 @@ pub(super) fn find(trial: &Trial<'_>, replaces: bool) -> Vec<String> {
     sentences
 }
 
+fn points_merged(n: usize) -> String {
+    let (points, are) = (count(n, "point"), agree(n, "is", "are"));
+    format!("In the app, {points} {are} merged into {}", agree(n, "its twin", "their twins"))
+}
+
 fn of_known_merges(trial: &Trial<'_>) -> Option<String> {
     let goal = trial.work.goal;
     let mut dropped: Vec<(&PointId, &Point)> = Vec::new();
@@ -51,9 +56,8 @@ fn of_known_merges(trial: &Trial<'_>) -> Option<String> {
     let names: Vec<_> = dropped.iter().map(|(id, _)| PointRef::of(id, goal).to_string()).collect();
     (n > 0).then(|| {
         format!(
-            "In the app, {} merged into {}, and {} {}: {}.",
-            count(n, "point") + agree(n, " is", " are"),
-            agree(n, "its twin", "their twins"),
+            "{}, and {} {}: {}.",
+            points_merged(n),
             agree(n, "loses its", "lose their"),
             list(&lost),
             short_list(&names)
@@ -70,9 +74,8 @@ fn of_unknown_merges(trial: &Trial<'_>) -> Option<String> {
     }
     (n > 0).then(|| {
         format!(
-            "In the app, {} merged into {}, and {} any calibration, scans and photo that {}.",
-            count(n, "point") + agree(n, " is", " are"),
-            agree(n, "its twin", "their twins"),
+            "{}, and {} any calibration, scans and photo that {}.",
+            points_merged(n),
             agree(n, "loses", "lose"),
             agree(n, "it has", "they have")
         )

@@ -6,7 +6,7 @@ use rstar::primitives::{GeomWithData, Rectangle};
 
 use super::PointToCalibrate;
 use super::page::{document, text};
-use crate::base::words::{count, excerpt};
+use crate::base::words::{agree, count, excerpt};
 use crate::map::geometry::{bounds, centre, svg_points};
 use crate::map::spatial::envelope;
 use crate::map::{Map, Polygon, PolygonId, PolygonKind};
@@ -27,7 +27,7 @@ pub(super) fn html(points: &[PointToCalibrate], map: &Map, floor_plan: Option<&A
             "<p>After the import, {} no calibration. The numbers give a short way round, but the \
              map knows no walls. The app's “Map Points” drawer lists each point by the two numbers \
              in brackets.</p>",
-            count(points.len(), "point") + if points.len() == 1 { " has" } else { " have" }
+            count(points.len(), "point") + agree(points.len(), " has", " have")
         ),
     ];
     let image = floor_plan.and_then(|artwork| artwork.background.as_ref());

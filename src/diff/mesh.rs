@@ -83,6 +83,11 @@ impl<'a> Mesh<'a> {
         self.capped(grid.at(position).copied(), MAX_ON_A_SPOT, position)
     }
 
+    /// `None` for a point that the snapshot lacks.
+    pub fn index_of(&self, id: &PointId) -> Option<PointIndex> {
+        self.map.points.get_index_of(id).map(PointIndex::from)
+    }
+
     /// The first `cap` results of a search near `at`. Asking for more is noted.
     pub fn capped<T>(
         &self,

@@ -157,10 +157,9 @@ impl<'a> Places<'a> {
         other: &Candidate,
     ) -> bool {
         let mesh = &self.scene.mesh;
-        let Some(index) = mesh.map.points.get_index_of(&other.corner.point.id) else {
+        let Some(index) = mesh.index_of(&other.corner.point.id) else {
             return false;
         };
-        let index = PointIndex::from(index);
         let before = mesh.positions[*point].distance(mesh.positions[index]);
         other.distance + JITTER < before
             && cluster.voters.iter().all(|&face| !mesh.faces[face].points.contains(&index))

@@ -50,7 +50,7 @@ pub(super) fn earlier_ids(scene: &Scene<'_>, state: &Map, edits: &[Edit]) -> Has
         let Some((PointRef { id, .. }, (from, to))) = edit.point().zip(edit.drag()) else {
             continue;
         };
-        let Some(point) = mesh.map.points.get_index_of(id).map(PointIndex::from) else { continue };
+        let Some(point) = mesh.index_of(id) else { continue };
         let has_left = |polygon: &PolygonId| {
             state.polygon(polygon).is_some_and(|now| !now.points().contains(id))
         };
@@ -73,7 +73,7 @@ pub(super) fn earlier_ids(scene: &Scene<'_>, state: &Map, edits: &[Edit]) -> Has
             }
         }
         for kind in kinds {
-            ids.extend([id.short(), id.as_str()].map(|id| format!("{}:{id}", kind.word())));
+            ids.extend([id.short(), id.as_str()].map(|id| kind.id(id)));
         }
     }
     ids
@@ -144,8 +144,8 @@ pub(super) fn has_moved_in(
 /// Whether the state has a face of the point on another old point instead, near `to`.
 fn is_attached_in(state: &Map, scene: &Scene<'_>, point: &PointId, to: Point) -> bool {
     let mesh = &scene.mesh;
-    let Some(index) = mesh.map.points.get_index_of(point) else { return false };
-    mesh.faces_on(PointIndex::from(index)).iter().any(|&face| {
+    let Some(index) = mesh.index_of(point) else { return false };
+    mesh.faces_on(index).iter().any(|&face| {
         let face = &mesh.faces[face];
         let Some(now) = state.polygon(face.id).filter(|now| !now.points().contains(point)) else {
             return false;

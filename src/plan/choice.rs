@@ -71,8 +71,12 @@ pub(crate) enum ChoiceKind {
 }
 
 impl ChoiceKind {
-    /// The start of a choice's id.
-    pub fn word(self) -> &'static str {
+    /// The id of the choice of this kind about `subject`.
+    pub fn id(self, subject: &str) -> String {
+        format!("{}:{subject}", self.word())
+    }
+
+    fn word(self) -> &'static str {
         match self {
             Self::Move => "move",
             Self::Keep => "keep",

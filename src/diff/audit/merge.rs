@@ -11,7 +11,7 @@ use crate::diff::mesh::Corners;
 use crate::diff::tolerances::TWICE_ROUNDED;
 use crate::map::code_id::same_group;
 use crate::map::geometry::{cell, centre, within};
-use crate::map::{Map, PointId, PolygonId};
+use crate::map::{PointId, PolygonId};
 use crate::plan::{Code, Edit, Label, Outcome, PolygonRef};
 
 /// A polygon that the state deleted or broke may be put back, but no other may be written over.
@@ -36,9 +36,8 @@ pub(super) fn short(
     case: &Case<'_>,
     accounts: &Accounts<'_>,
     edited: &Outcome<'_>,
-    state: &Map,
+    result: &Outcome<'_>,
 ) -> Vec<Breach> {
-    let result = case.plan.outcome(state);
     let mut drawn = BTreeMap::new();
     for (id, points) in edited.rings().filter(|(id, _)| !result.rewired.contains_key(id)) {
         for to in points.iter().filter_map(|point| edited.positions.get(point)) {
@@ -55,11 +54,11 @@ pub(super) fn short(
     drawn.into_values().collect()
 }
 
-pub(super) fn lost(case: &Case<'_>, edited: &Outcome<'_>, state: &Map) -> Vec<Breach> {
+pub(super) fn lost(case: &Case<'_>, edited: &Outcome<'_>, result: &Outcome<'_>) -> Vec<Breach> {
     if case.edits.is_empty() {
         return Vec::new();
     }
-    let (snapshot, result) = (edited.before, case.plan.outcome(state));
+    let (snapshot, state) = (edited.before, result.before);
     // The state may have made the same edit by hand, a little way off.
     let limit = case.scene.tolerances.snap + TWICE_ROUNDED;
     let gained = result.rings().filter(|(id, _)| snapshot.polygon(id).is_none());
@@ -70,7 +69,7 @@ pub(super) fn lost(case: &Case<'_>, edited: &Outcome<'_>, state: &Map) -> Vec<Br
     let mut lost: Vec<&PolygonId> = Vec::new();
     for (id, points, _) in edited.polygons().filter(|(.., is_changed)| *is_changed) {
         let has_arrived = match snapshot.polygon(id) {
-            Some(old) => has_dragged_corners(id, [old.points(), points], edited, &result, limit),
+            Some(old) => has_dragged_corners(id, [old.points(), points], edited, result, limit),
             // It may be there under another key, and it follows the points that the state moved.
             None => {
                 let place = |point| result.position(point).or(edited.position(point));

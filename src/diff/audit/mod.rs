@@ -95,8 +95,9 @@ pub(super) fn breaches(case: &Case<'_>) -> Vec<Breach> {
     // Where the state wins a conflict, the drawing's edit is meant to be lost.
     let has_lost = case.options.prefer == Some(Prefer::State) && has_notice(case, Code::Conflict);
     if let Some(state) = case.state.filter(|_| !has_lost) {
-        breaches.extend(merge::lost(case, &edited, state));
-        breaches.extend(merge::short(case, &accounts, &edited, state));
+        let result = case.plan.outcome(state);
+        breaches.extend(merge::lost(case, &edited, &result));
+        breaches.extend(merge::short(case, &accounts, &edited, &result));
     }
     breaches.extend(reframed(case));
     breaches

@@ -36,8 +36,8 @@ impl<'a> Polygons<'a> {
         // By index, as most polygons keep their points, and looking up each by its id is slow.
         let mut positions: TiVec<PointIndex, Point> = mesh.positions.clone();
         for (id, position) in &outcome.positions {
-            if let Some(index) = mesh.map.points.get_index_of(*id) {
-                positions[PointIndex::from(index)] = *position;
+            if let Some(index) = mesh.index_of(id) {
+                positions[index] = *position;
             }
         }
         let mut all = Vec::with_capacity(mesh.faces.len());

@@ -66,15 +66,19 @@ impl Words<'_> {
     /// Gives the choice's id.
     fn offer(&mut self, kind: ChoiceKind, subject: Subject, message: String) -> String {
         let id = match &subject {
-            Subject::Point(point) => format!("{}:{}", kind.word(), self.unique_start(point)),
-            Subject::Polygon(polygon) => format!("{}:{}", kind.word(), self.unique_key(polygon)),
-            Subject::Name(name) => format!("{}:{name}", kind.word()),
-            Subject::FloorPlan => format!("{}:floor-plan", kind.word()),
+            Subject::Point(point) => kind.id(self.unique_start(point)),
+            Subject::Polygon(polygon) => kind.id(&self.unique_key(polygon)),
+            Subject::Name(name) => kind.id(name),
+            Subject::FloorPlan => kind.id("floor-plan"),
         };
         if self.offered.insert(id.clone()) {
             self.offers.push(Offer { id: id.clone(), message, kind, subject, is_taken: false });
         }
         id
+    }
+
+    fn push(&mut self, notice: Notice, choices: impl IntoIterator<Item = String>) {
+        self.notices.push(choices.into_iter().fold(notice, Notice::offering));
     }
 
     fn unique_start<'p>(&self, point: &'p PointId) -> &'p str {

@@ -63,6 +63,6 @@ impl Words<'_> {
         let note =
             Notice::info(Code::NameKept, format!("{who}: {} {reason}.", short_list(&quoted)));
         let note = self.about(on_shape(note, &self.scene.shapes[names[0].shape]), &faces);
-        self.notices.push(choices.into_iter().fold(note, Notice::offering));
+        self.push(note, choices);
     }
 }

@@ -112,10 +112,6 @@ impl Words<'_> {
         self.offer_for(ChoiceKind::Keep, point, message);
     }
 
-    fn push(&mut self, notice: Notice, choices: impl IntoIterator<Item = String>) {
-        self.notices.push(choices.into_iter().fold(notice, Notice::offering));
-    }
-
     fn nudged(&mut self, point: PointIndex, to: Point, faces: &[FaceIndex], others_leave: bool) {
         let was = self.scene.mesh.positions[point];
         let distance = self.distance(was.distance(to));
