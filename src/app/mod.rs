@@ -24,6 +24,7 @@
 //! # Ok::<(), tapdiff::Error>(())
 //! ```
 
+pub(crate) mod checklist;
 mod clearance;
 mod expected;
 mod facts;

@@ -4,6 +4,7 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::PointToCalibrate;
+use super::checklist::Line;
 use super::expected::Expected;
 use super::record::Record;
 use crate::base::error::{Error, Result};
@@ -110,7 +111,7 @@ pub enum Action {
 
 /// An instruction for a person, in the app's own words. It is plain text, with names from the
 /// drawing unescaped, and its wording may change.
-#[derive(Clone, Debug, Deserialize, Eq, JsonSchema, PartialEq, Serialize)]
+#[derive(Clone, Debug, Deserialize, JsonSchema, Serialize)]
 #[non_exhaustive]
 pub struct Words {
     /// What is done, in a few words.
@@ -119,6 +120,9 @@ pub struct Words {
     pub details: Vec<String>,
     /// The alert that the app then shows, in several lines.
     pub answer: Option<String>,
+    /// What the `details` were made from. Steps that were read from JSON have none.
+    #[serde(skip)]
+    pub(super) lines: Vec<Line>,
 }
 
 /// A change of the plan that the steps do not make.
@@ -202,11 +206,20 @@ impl Step {
 }
 
 impl Words {
-    /// The title of the entry at this index of the checklist. Getting ready has no number.
-    pub(crate) fn numbered(&self, index: usize) -> String {
-        if index == 0 { self.title.clone() } else { format!("{index}. {}", self.title) }
+    pub(super) fn new(title: impl Into<String>, lines: Vec<Line>) -> Self {
+        let details = lines.iter().map(Line::sentence).collect();
+        Self { title: title.into(), details, answer: None, lines }
     }
 }
+
+/// Words stay equal to themselves on their way through JSON.
+impl PartialEq for Words {
+    fn eq(&self, other: &Self) -> bool {
+        self.title == other.title && self.details == other.details && self.answer == other.answer
+    }
+}
+
+impl Eq for Words {}
 
 impl Action {
     /// The file that it takes.

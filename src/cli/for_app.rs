@@ -3,12 +3,14 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
+use anstyle::Style;
 use os_display::Quotable;
 
 use super::overwrite::Overwrite;
 use super::{environment, terminal};
+use crate::app::checklist::{Entry, Line, Switch};
 use crate::app::{
-    self, CALIBRATION_SHEET, Delivery, STEPS_JSON, STEPS_PAGE, SideEffectCode, StepsFile, Words,
+    self, CALIBRATION_SHEET, Delivery, STEPS_JSON, STEPS_PAGE, SideEffectCode, StepsFile,
 };
 use crate::base::atomic;
 use crate::base::batch::{Batch, HeldFolder};
@@ -17,7 +19,7 @@ use crate::base::finding::Level;
 use crate::base::words::{count, list};
 use crate::job::Planned;
 use crate::plan::{Gate, Purpose};
-use crate::report::page::{FAINT, Page, STRONG, level_style};
+use crate::report::page::{FAINT, PLAIN, Page, STRONG, level_style};
 
 #[derive(clap::Args)]
 pub(super) struct ForApp {
@@ -155,16 +157,16 @@ impl Prepared {
 
     /// The steps, and then what a reader must not miss before answering the question.
     pub fn show(&self, page: &mut Page) {
-        let checklist = self.delivery.checklist();
+        let entries = self.delivery.entries();
         if let Some(errand) = self.delivery.errand() {
             page.plain(errand).end_line();
         }
-        if checklist.is_empty() {
+        if entries.is_empty() {
             page.end_line().plain("There is nothing to do in the app.").end_line();
         } else {
             page.end_line().put(STRONG, "In the app").end_line();
-            for (words, number) in checklist.iter().zip(0..) {
-                show_step(page, number, words);
+            for entry in &entries {
+                show_entry(page, entry);
             }
             let folder = self.folder.maybe_quote();
             page.plain("     For that check, run: ");
@@ -265,8 +267,11 @@ pub(super) fn show_cautions(page: &mut Page, delivery: &Delivery) {
         let heading = format!("{} will not arrive", count(undelivered.len(), "change"));
         page.gap().put(caution, heading).end_line();
     }
-    for change in undelivered {
-        show_change(page, change.change, &change.what, &change.why);
+    for (why, changes) in delivery.undelivered_by_reason() {
+        for change in changes {
+            name_change(page, change.change, &change.what);
+        }
+        show_words(page, PLAIN, why);
     }
     let keeps_calibration_back =
         delivery.side_effects().iter().any(|it| it.code == SideEffectCode::CalibrationNeedsReplace);
@@ -276,19 +281,48 @@ pub(super) fn show_cautions(page: &mut Page, delivery: &Delivery) {
     }
 }
 
-fn show_step(page: &mut Page, number: usize, words: &Words) {
-    page.gap().hang(5).put(STRONG, format!("  {}", words.numbered(number))).end_line();
-    for detail in &words.details {
-        page.hang(5).plain("     ").plain(detail).end_line();
+fn show_entry(page: &mut Page, entry: &Entry) {
+    page.gap().hang(5).put(STRONG, format!("  {}", entry.title)).end_line();
+    for line in &entry.lines {
+        match line {
+            Line::Caution(text) => show_words(page, level_style(Level::Warning), text),
+            Line::Switches { section, switches } => {
+                show_words(page, PLAIN, &format!("Under “{section}”, set:"));
+                for switch in switches {
+                    show_switch(page, *switch);
+                }
+            }
+            Line::Answer(alert) => {
+                for line in alert.lines() {
+                    page.hang(9).put(FAINT, "       │ ").plain(line).end_line();
+                }
+            }
+            _ => show_words(page, PLAIN, &line.sentence()),
+        }
     }
-    for line in words.answer.iter().flat_map(|answer| answer.lines()) {
-        page.hang(9).put(FAINT, "       │ ").plain(line).end_line();
+}
+
+fn show_switch(page: &mut Page, switch: Switch) {
+    page.plain(format!("       {:<11}", switch.name));
+    page.put(STRONG, format!("{:<3}", switch.position().to_uppercase()));
+    if let Some(step) = switch.unlike_step {
+        page.put(level_style(Level::Warning), format!("  not as in step {step}"));
     }
+    page.end_line();
+}
+
+/// A paragraph under a step's title, or under a change.
+fn show_words(page: &mut Page, style: Style, text: &str) {
+    page.hang(5).plain("     ").put(style, text).end_line();
 }
 
 /// A change that will not arrive, or did not. One that is in no plan has the number 0.
 pub(super) fn show_change(page: &mut Page, number: usize, what: &str, why: &str) {
+    name_change(page, number, what);
+    show_words(page, PLAIN, why);
+}
+
+fn name_change(page: &mut Page, number: usize, what: &str) {
     let number = if number == 0 { "-".into() } else { number.to_string() };
     page.hang(5).plain(format!("{number:>3}  ")).put(STRONG, what).end_line();
-    page.hang(5).plain("     ").plain(why).end_line();
 }

@@ -4,88 +4,105 @@ use kurbo::Point;
 
 use super::compose::Contents;
 use super::{AppModel, Import, ImportResult, StoredZone};
-use crate::app::{CALIBRATION_SHEET, Words};
+use crate::app::checklist::Line::{self, Answer, Caution, Once, Pick, Text};
+use crate::app::checklist::Switch;
+use crate::app::{CALIBRATION_SHEET, STEPS_PAGE, Words};
 use crate::base::text::composed;
-use crate::base::words::{agree, count, list};
+use crate::base::words::{count, list};
 use crate::map::Map;
 use crate::map::geometry::{JITTER, centre, signed_area};
 
 const OPEN_PANEL: &str = "On the map, tap the purple share button to open “Export Options”.";
+const UNLOCK: &str = "Whenever a padlock is yellow, tap it first, to unlock what you will delete.";
 
 /// What *Replace Existing* deletes that no backup holds, besides the signal surveys.
 pub(in crate::app) const LOST_BY_REPLACE: &str = "anchors, AR sessions, world maps and scans";
 
 pub(in crate::app) fn get_ready(map: &Map, files: &[&str]) -> Words {
-    let mut details = Vec::new();
-    if !files.is_empty() {
-        details.push(format!(
-            "Send {} to the phone, for example with AirDrop, and save {} in Files.",
-            list(files),
-            agree(files.len(), "it", "them")
-        ));
-    }
-    details.push(format!(
-        "In TapResolver, open the location. The purple share button opens “Export Options”, where \
-         “Location” must say {}. The app does not check that a file is for the location that is \
-         open.",
-        map.location()
-    ));
+    let mut lines = vec![
+        Text(format!(
+            "Send these steps{} to the phone, for example with AirDrop, and save them in Files: {}.",
+            if files.is_empty() { "" } else { " and their files" },
+            list(&[&[STEPS_PAGE], files].concat())
+        )),
+        Text(
+            "Make a backup, to keep a copy of the calibration. In TapResolver's list of locations, \
+             tap “Backup”, the location, “Backup Selected”, and “AirDrop / Share”."
+                .into(),
+        ),
+        Text("Open the location.".into()),
+        Once(OPEN_PANEL.into()),
+        Text(format!(
+            "There, “Location” must say “{}”, because the app does not check that a file is for \
+             the location that is open. Tap “Done”.",
+            map.location()
+        )),
+    ];
     if map.pixels_per_meter().is_none() {
-        details.push(
+        lines.push(Text(
             "The location had no scale when it was exported. If the app says “MetricSquare \
              calibration required for import”, set a metric square first."
                 .into(),
-        );
+        ));
     }
-    details.push("Take the steps in order, each once, and calibrate nothing in between.".into());
-    Words { title: "Get ready".into(), details, answer: None }
+    lines
+        .push(Text("Take the steps in order, each once, and calibrate nothing in between.".into()));
+    Words::new("Get ready", lines)
 }
 
 pub(in crate::app) fn replace_location(map: &Map, file: &str) -> Words {
-    let details = vec![
-        format!(
+    let lines = vec![
+        Caution(format!(
             "This first deletes the location, with its {LOST_BY_REPLACE}, and with all that was \
-             recorded since the backup was made. Its zones stay."
-        ),
-        format!(
-            "Tap the button with four squares to go to the list of locations. Tap “Import”, and \
-             choose {file}."
-        ),
-        format!(
+             recorded since the backup that you gave tapdiff. Its zones stay."
+        )),
+        Text("Tap the button with four squares to go to the list of locations.".into()),
+        Pick { how: "Tap “Import”, and choose", file: file.into() },
+        Text(format!(
             "For the location {}, tap “Replace Existing”. If the app asks about any other \
              location, tap “Skip”.",
             map.location()
+        )),
+        Text(
+            "Leave “Create backup before replacing” on: it keeps a copy of the location as it is, \
+             without zones. Tap “Replace”, and then “Confirm”."
+                .into(),
         ),
-        "Leave “Create backup before replacing” on: it keeps a copy of the location as it is, \
-         without zones. Tap “Replace”, and then “Confirm”."
-            .into(),
-        "When the app says “Import Complete”, tap “Done”, and open the location again.".into(),
+        Text(
+            "When the app says “Import Complete”, tap “Done”, and open the location again.".into(),
+        ),
     ];
-    Words { title: format!("Replace the location with {file}"), details, answer: None }
+    Words::new(format!("Replace the location with {file}"), lines)
 }
 
 pub(in crate::app) fn import_svg(import: &Import<'_>, file: &str, answer: &ImportResult) -> Words {
-    let switch = |is_on| if is_on { "on" } else { "off" };
-    let mut details = vec![
-        purpose(&import.contents),
-        OPEN_PANEL.into(),
-        format!(
-            "Scroll to the last section, “Import from SVG”. There, turn “Triangles” {} and “Zones” \
-             {}.",
-            switch(import.triangles),
-            switch(import.zones)
+    let mut lines = vec![
+        Text(purpose(&import.contents)),
+        Once(OPEN_PANEL.into()),
+        Once(
+            "In “Export Options”, scroll to the last section. Set both of its switches for each \
+             file. Those of the same names further up are for exporting."
+                .into(),
         ),
-        format!("Tap “Import from SVG”, and choose {file}."),
+        switches("Import from SVG", import.triangles, import.zones),
+        Pick { how: "Tap “Import from SVG”, and choose", file: file.into() },
+        Answer(answer.alert()),
     ];
-    let mut closing = String::from("The app answers as shown below.");
     if answer.has_zone_errors() {
-        closing += " “Zone Errors” is expected and harmless: the changes are made all the same.";
+        let comfort = "“Zone Errors” is expected and harmless: the changes are made all the same.";
+        lines.push(Once(comfort.into()));
     }
     if answer.skips_triangles() {
-        closing += " What it calls “skipped” is not lost.";
+        lines.push(Once("What the app calls “skipped” is not lost.".into()));
     }
-    details.push(closing + " Tap “OK”, and then “Done”.");
-    Words { title: format!("Import {file}"), details, answer: Some(answer.alert()) }
+    lines.push(Once("Tap “OK”, and then “Done”.".into()));
+    Words { answer: Some(answer.alert()), ..Words::new(format!("Import {file}"), lines) }
+}
+
+/// “Export Options” has this pair twice: once for exporting, and once for importing.
+fn switches(section: &'static str, triangles: bool, zones: bool) -> Line {
+    let switches = [Switch::new("Triangles", triangles), Switch::new("Zones", zones)];
+    Line::Switches { section, switches }
 }
 
 fn purpose(contents: &Contents<'_>) -> String {
@@ -114,38 +131,45 @@ pub(in crate::app) fn delete_zone(
     zone: &StoredZone,
     is_remade: bool,
 ) -> Words {
-    let mut details = find_zone(location, zone);
-    details.push("If its padlock is yellow, tap the padlock to unlock it.".into());
-    details.push(format!("Tap the red ×. The app asks “Delete '{}'?”. Tap “Delete”.", zone.name));
+    let mut lines = find_zone(location, zone);
+    lines.push(Once(UNLOCK.into()));
+    lines.push(Text(format!(
+        "Tap the red ×. The app asks “Delete '{}'?”. Tap “Delete”.",
+        zone.name
+    )));
     if is_remade {
-        details.push("A later step makes it again, in its new group.".into());
+        lines.push(Text("A later step makes it again, in its new group.".into()));
     }
-    Words { title: format!("Delete the zone “{}”", zone.name), details, answer: None }
+    Words::new(format!("Delete the zone “{}”", zone.name), lines)
 }
 
 pub(in crate::app) fn rename_zone(location: &AppModel, zone: &StoredZone, to: &str) -> Words {
-    let mut details = find_zone(location, zone);
-    details.push(format!("Press its name until “Rename Zone” appears. Type “{to}”. Tap “Rename”."));
-    Words {
-        title: format!("Rename the zone “{}” to “{to}”", zone.name), details, answer: None
-    }
+    let mut lines = find_zone(location, zone);
+    lines.push(Text(format!(
+        "Press its name until “Rename Zone” appears. Type “{to}”. Tap “Rename”."
+    )));
+    Words::new(format!("Rename the zone “{}” to “{to}”", zone.name), lines)
 }
 
 /// The drawer lists a point by its coordinates, cut to whole numbers.
 pub(in crate::app) fn delete_point(at: Point) -> Words {
     let listed = format!("({},{})", at.x as i64, at.y as i64);
-    let details = vec![
-        format!(
-            "On the map, open the “Map Points” drawer, which is just above “Zones”. The newest \
-             points are at the top. Tap {listed} to see that point."
+    let lines = vec![
+        Once(
+            "On the map, the “Map Points” drawer is just above “Zones”. The newest points are at \
+             the top."
+                .into(),
         ),
-        "No triangle or zone should have a corner there. If one has, leave the point, and go on to \
-         the last check."
-            .into(),
-        "If its padlock is yellow, tap the padlock. Then tap the red ×. The app does not ask again."
-            .into(),
+        Text(format!("In the “Map Points” drawer, tap {listed} to see that point.")),
+        Text(
+            "No triangle or zone should have a corner there. If one has, leave the point, and go \
+             on to the last check."
+                .into(),
+        ),
+        Once(UNLOCK.into()),
+        Text("Tap the red ×. The app does not ask again.".into()),
     ];
-    Words { title: format!("Delete the spare point {listed}"), details, answer: None }
+    Words::new(format!("Delete the spare point {listed}"), lines)
 }
 
 /// What the zone drawer calls a group that came from an SVG.
@@ -153,28 +177,27 @@ pub(in crate::app) fn group_name(id: &str) -> &str {
     id.strip_suffix("-zones").unwrap_or(id)
 }
 
-fn find_zone(location: &AppModel, zone: &StoredZone) -> Vec<String> {
+fn find_zone(location: &AppModel, zone: &StoredZone) -> Vec<Line> {
     let section = match zone.group.as_deref() {
         Some(group) => format!("in the group “{}”", group_name(group)),
         None => "under “Ungrouped”".into(),
     };
-    let mut details = vec![format!(
-        "On the map, open the “Zones” drawer, which is just above the purple share button. Find \
-         “{}” {section}.",
-        zone.name
-    )];
+    let mut lines = vec![
+        Once("On the map, the “Zones” drawer is just above the purple share button.".into()),
+        Text(format!("In the “Zones” drawer, find “{}” {section}.", zone.name)),
+    ];
     let name = composed(&zone.name);
     let is_namesake =
         |other: &&StoredZone| other.group == zone.group && composed(&other.name) == name;
     let namesakes: Vec<_> = location.zones().filter(is_namesake).collect();
     if namesakes.len() > 1 {
-        details.push(format!(
+        lines.push(Text(format!(
             "There are {} zones of that name. Tap a name to see its zone on the map, and take {}.",
             namesakes.len(),
             tell_apart(location, zone, &namesakes)
-        ));
+        )));
     }
-    details
+    lines
 }
 
 /// Ranks a zone among its namesakes by the measure in which it differs most from the nearest.
@@ -205,17 +228,24 @@ fn tell_apart(location: &AppModel, zone: &StoredZone, namesakes: &[&StoredZone])
 }
 
 pub(in crate::app) fn final_check(to_calibrate: usize) -> Words {
-    let mut details = vec![
-        OPEN_PANEL.into(),
-        format!("{EXPORT_BOTH_LAYERS} Send the file to the computer."),
-        "Have tapdiff check that export. It says that everything arrived, or what did not.".into(),
-        "Make your next edits on that export: the app gives new points ids of its own.".into(),
+    let mut lines = vec![
+        Once(OPEN_PANEL.into()),
+        Text("In “Export Options”, find the switches for exporting, near the top.".into()),
+        switches("SVG Export (Visualization)", true, true),
+        Text("Tap “Export SVG”, and send the file to the computer.".into()),
+        Text(
+            "Have tapdiff check that export. It says that everything arrived, or what did not."
+                .into(),
+        ),
+        Text(
+            "Make your next edits on that export: the app gives new points ids of its own.".into(),
+        ),
     ];
     if to_calibrate > 0 {
         let points = count(to_calibrate, "point");
-        details.push(format!("Then calibrate the {points} that {CALIBRATION_SHEET} shows."));
+        lines.push(Text(format!("Then calibrate the {points} that {CALIBRATION_SHEET} shows.")));
     }
-    Words { title: "Check that everything arrived".into(), details, answer: None }
+    Words::new("Check that everything arrived", lines)
 }
 
 /// Both switches are off each time that the app starts.

@@ -2,6 +2,7 @@
 
 use std::fs;
 
+use serde_json::Value;
 use tapdiff::formats::State;
 
 use crate::floor::{Floor, edited};
@@ -22,12 +23,19 @@ fn transcript(sandbox: &Sandbox, commands: &[&str]) -> String {
     commands.iter().map(|command| sandbox.run(command).to_string()).collect()
 }
 
-/// What is printed after the plan, whose wording is tested elsewhere. The digits in the names of
-/// the files follow the plan, and are masked.
+/// What is printed after the plan, whose wording is tested elsewhere.
 fn steps_of(run: &Run) -> String {
-    let steps = &run.stdout[run.stdout.find("In the app").unwrap()..];
+    masked(&run.stdout[run.stdout.find("In the app").unwrap()..])
+}
+
+/// Without the digits in the names of the files, which follow the plan.
+fn masked(steps: &str) -> String {
     let end = steps.find(".svg").unwrap();
     steps.replace(&steps[end - "-3fa9".len()..end], "-xxxx")
+}
+
+fn between<'a>(text: &'a str, start: &'a str, end: &'a str) -> impl Iterator<Item = &'a str> {
+    text.split(start).skip(1).map(move |rest| rest.split_once(end).unwrap().0)
 }
 
 #[test]
@@ -36,14 +44,55 @@ fn the_terminal_and_the_page_show_the_steps() {
     sandbox.write("edited.svg", super::busy().svg());
     let run = sandbox.run("apply edited.svg --sync-deletions --yes --for-app out").exits(0);
     snapshot!("app-steps", steps_of(&run));
+    let page = sandbox.text("out/steps.html");
+    snapshot!("app-steps-page", masked(&page[page.find("<main>").unwrap()..]));
+}
 
-    let steps: serde_json::Value = serde_json::from_str(&sandbox.text("out/steps.json")).unwrap();
-    let page = sandbox.text("out/steps.html").replace("&amp;", "&");
-    for step in steps["steps"].as_array().unwrap() {
-        for line in step["details"].as_array().unwrap().iter().chain([&step["title"]]) {
-            let line = line.as_str().unwrap();
-            assert!(page.contains(line) && run.stdout.contains(line), "{line}");
+#[test]
+fn each_step_on_the_page_has_the_file_and_the_switches_of_its_json() {
+    let sandbox = demo();
+    for options in ["", "--replace --survey survey.mapsurvey"] {
+        let command = "apply edited.svg --yes --for-app out --state backup.tapmap";
+        sandbox.run(format!("{command} {options}").trim()).exits(0);
+        let json: Value = serde_json::from_str(&sandbox.text("out/steps.json")).unwrap();
+        let steps = json["steps"].as_array().unwrap();
+        let page = sandbox.text("out/steps.html");
+        let items: Vec<_> = page.split("<input type=\"checkbox\">").skip(2).collect();
+        assert_eq!(items.len(), steps.len() + 1);
+        for (step, item) in steps.iter().zip(items) {
+            let files: Vec<_> = between(item, "data-file=\"", "\"").collect();
+            assert_eq!(files, Vec::from_iter(step["file"].as_str()));
+            let drawn: Vec<_> =
+                between(item, "<dd class=\"is-", "\"").map(|it| it == "on").collect();
+            let switches = [step["triangles"].as_bool(), step["zones"].as_bool()];
+            assert_eq!(drawn, Vec::from_iter(switches.into_iter().flatten()));
         }
+    }
+}
+
+#[test]
+fn what_repeats_is_shown_once_but_each_step_in_the_json_is_complete() {
+    let sandbox = demo();
+    let run = sandbox.run("apply edited.svg --yes --for-app out").exits(0);
+    let (page, json) = (sandbox.text("out/steps.html"), sandbox.text("out/steps.json"));
+    let imports = json.matches("import-svg").count();
+    assert!(imports > 1);
+    for words in ["scroll to the last section", "Tap “OK”"] {
+        let times = [&run.stdout, &page, &json].map(|text| text.matches(words).count());
+        assert_eq!(times, [1, 1, imports], "{words}");
+    }
+    assert!(json.contains("Under “Import from SVG”, turn “Triangles” off and “Zones” on."));
+}
+
+#[test]
+fn changes_that_fail_for_one_reason_share_it() {
+    let sandbox = Sandbox::new();
+    sandbox.write("e.svg", Floor::new().erase("tri-A2-lower").erase("tri-A2-upper").svg());
+    let run = sandbox.run("apply e.svg --sync-deletions --yes --for-app out").exits(0);
+    let cautions = run.stdout.split_once("2 changes will not arrive").unwrap().1;
+    for text in [cautions, &sandbox.text("out/steps.html")] {
+        assert_eq!(text.matches("delete tri-A2-").count(), 2, "{text}");
+        assert_eq!(text.matches("Nothing in the app deletes one triangle").count(), 1, "{text}");
     }
 }
 

@@ -15,11 +15,12 @@ use flate2::write::GzEncoder;
 use sha2::{Digest, Sha256};
 use wasm_bindgen_cli_support::Bindgen;
 
-const STYLES: [&str; 5] = [
+const STYLES: [&str; 6] = [
     "../src/report/html/style/base.css",
     "../src/report/html/style/panel.css",
     "../src/report/html/style/map.css",
     "../src/report/html/style/print.css",
+    "../src/app/steps.css",
     "page/page.css",
 ];
 const DEMO_FOLDER: &str = "../fixtures/demo";
