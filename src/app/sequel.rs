@@ -127,7 +127,7 @@ impl StepsFile {
         let Some(record) = &self.record else {
             return Err(Error::usage(
                 "these steps are from an earlier tapdiff, which did not keep the map with them",
-                "To finish them, plan the same drawing again with the fresh export as the state. \
+                "To finish them, plan the same drawing again, and add the fresh export. \
                  To go back, plan the untouched export with the fresh one as its base.",
             ));
         };
@@ -196,7 +196,7 @@ fn keep_every_point(undone: &mut Map, now: &Map) -> Option<Notice> {
     let kept = undone.points.len() - had;
     let message = format!(
         "An export leaves out a triangle if another has its name, so {} that the steps made may \
-         be in use, and {} not deleted. With a new backup as the state, tapdiff can tell.",
+         be in use, and {} not deleted. Add a new backup, and tapdiff can tell.",
         count(kept, "point"),
         agree(kept, "is", "are")
     );

@@ -71,7 +71,7 @@ fn of_merges(trial: &Trial<'_>) -> Vec<(Code, String)> {
         let names: Vec<_> = points.iter().map(|id| PointRef::of(id, goal).to_string()).collect();
         let message = format!(
             "The points {} lie within {MERGE_DISTANCE} px of each other at {}, and the importer \
-             merges them. The one with the most samples stays, and takes the others' polygons and \
+             merges them. The one with the most samples stays, and takes the others' shapes and \
              recorded positions. Their scans and photos are lost.",
             list(&names),
             whereabouts(&landmarks, trial.location.position(survivor))
@@ -80,7 +80,7 @@ fn of_merges(trial: &Trial<'_>) -> Vec<(Code, String)> {
     }
     for at in &trial.location.risky_merges {
         let message = format!(
-            "The merge at {} can leave polygons without a corner, depending on calibration that an \
+            "The merge at {} can leave shapes without a corner, depending on calibration that an \
              export does not show. To be sure, plan against a backup, or first delete the spare \
              points there in the app.",
             whereabouts(&landmarks, *at)

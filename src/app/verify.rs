@@ -259,7 +259,7 @@ impl StepsFile {
         let mut verdict = self.tally(&ExportIndex::new(now, Default::default()), now, |_| false);
         if !verdict.missing.is_empty() {
             verdict.notes.push(
-                "To bring in the rest, plan the same drawing again with this export as the state. \
+                "To bring in the rest, plan the same drawing again, and add this export. \
                  That gives steps for only what is missing."
                     .into(),
             );
@@ -368,7 +368,7 @@ fn unchecked(record: &Record, standing: &Standing<'_>) -> Vec<String> {
     if !record.returned.is_empty() && !standing.now.origin.records_calibration {
         sentences.push(format!(
             "An export does not show calibration. To see that it has returned to {}, check again \
-             with a new backup as the state.",
+             with a new backup.",
             count(record.returned.len(), "point")
         ));
     }

@@ -104,9 +104,9 @@ fn not_on_offer(id: &str, open: &[&Choice]) -> Error {
     let remedy = if !alike.is_empty() {
         format!("Did you mean {}?", short_list(&alike).replace(" and ", " or "))
     } else if ids.is_empty() {
-        "Leave it out: the plan offers no other choice, and needs none that is in the state.".into()
+        "Leave it out: the plan offers no other choice, and needs none that the app has.".into()
     } else {
-        format!("Leave it out if the state has it already. The plan offers {}.", short_list(&ids))
+        format!("Leave it out if the app has it already. The plan offers {}.", short_list(&ids))
     };
     Error::usage(format!("the choice `{}` is not on offer", excerpt(id)), remedy)
 }

@@ -21,8 +21,8 @@ pub(super) fn observe(
     let mut seen = Vec::new();
     for (file, guess) in [
         ("drawing", drawing.guessed_encoding),
-        ("snapshot", snapshot.origin.guessed_encoding),
-        ("state", state.and_then(|state| state.origin.guessed_encoding)),
+        ("untouched export", snapshot.origin.guessed_encoding),
+        ("app's data", state.and_then(|state| state.origin.guessed_encoding)),
     ] {
         seen.extend(guess.map(|encoding| OfFile::EncodingGuessed { file, encoding }));
     }

@@ -86,7 +86,7 @@ fn expect_same_floor(snapshot: &Map, state: &Map) -> Result<()> {
     }
     let cause =
         "it has none of the points that were exported, so it is another map of the same name";
-    Err(state.name_file(Error::usage(cause, "Name the state of the floor that was exported.")))
+    Err(state.name_file(Error::usage(cause, "Use a backup or an export of the same floor.")))
 }
 
 /// All the inputs of a diff.

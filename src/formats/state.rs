@@ -273,7 +273,8 @@ fn expect_json(kind: Option<Kind>, file: &Path) -> Result<()> {
     if matches!(kind, Some(Kind::State) | None) {
         return Ok(());
     }
-    let cause = format!("expected a state, but found another kind of file ({})", describe(kind));
+    let cause =
+        format!("expected the app's data, but found another kind of file ({})", describe(kind));
     let remedy = "Name a JSON state, an exported SVG or a .tapmap backup.";
     Err(Error::usage(cause, remedy).in_file(file))
 }
@@ -282,7 +283,7 @@ fn expect_json(kind: Option<Kind>, file: &Path) -> Result<()> {
 fn needs_a_backup() -> Error {
     Error::usage(
         "a backup can only be made from a backup, which holds much that a drawing does not",
-        "Export a backup from the app, and give it as the state.",
+        "Export a backup from the app, and add it to the files.",
     )
     .suggesting(Setting::State)
 }

@@ -218,7 +218,7 @@ fn timestamp(time: SystemTime) -> Result<Timestamp> {
 fn no_backup() -> Error {
     Error::usage(
         "a backup can only be made from a backup, which holds much that a drawing does not",
-        "Export a backup from the app, and give it as the state.",
+        "Export a backup from the app, and add it to the files.",
     )
     .suggesting(Setting::State)
 }

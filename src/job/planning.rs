@@ -37,8 +37,8 @@ impl Settings {
             Some(expected) if !expected.eq_ignore_ascii_case(plan.digest()) => Err(Error::new(
                 ErrorKind::Stale,
                 format!("expected the plan {expected}, but found the plan {}", plan.digest()),
-                "The drawing, the state or the options have changed since the review, and the \
-                 numbers may stand for other changes. Review the plan again.",
+                "The drawing, the app's data or the options have changed since the review, and \
+                 the numbers may stand for other changes. Review the plan again.",
             )),
             _ => plan.select(&self.selection, before),
         }
@@ -74,7 +74,7 @@ fn check_saved_plan(
     let saved = sources.edited.plan()?;
     let Some(input) = state_input else {
         let remedy = "Give it a backup, a JSON state or the exported SVG.";
-        let error = Error::usage("a saved plan needs the state to apply to", remedy);
+        let error = Error::usage("a saved plan needs the app's data to apply to", remedy);
         return Err(error.suggesting(Setting::State));
     };
     let state =

@@ -249,9 +249,9 @@ impl Map {
             return Ok(());
         }
         let cause = format!(
-            "expected a state of the location `{expected}`, but found one of `{}`",
+            "expected the app's data for the location `{expected}`, but found that for `{}`",
             self.location()
         );
-        Err(self.name_file(Error::usage(cause, "Name the state of the floor that was exported.")))
+        Err(self.name_file(Error::usage(cause, "Use a backup or an export of the same floor.")))
     }
 }

@@ -64,7 +64,7 @@ impl Plan {
         let (noun, remedy, settings): (_, _, &[Setting]) = match (first.level, first.code) {
             (Level::Error, Code::Conflict) => (
                 "conflict",
-                "Choose whether the drawing or the state wins, or leave the change out.",
+                "Choose whether the drawing or the app wins, or leave the change out.",
                 &[Setting::Prefer, Setting::Selection],
             ),
             (Level::Error, Code::AmbiguousFrame) => (

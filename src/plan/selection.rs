@@ -149,7 +149,7 @@ fn no_match(selector: &str, changes: usize) -> Error {
     let remedy = match changes {
         0 => "The plan has no changes to choose from.".into(),
         last => format!(
-            "Give a number from 1 to {last}, or the name or id of a point or a polygon in the \
+            "Give a number from 1 to {last}, or the name or id of a point or a shape in the \
              plan."
         ),
     };

@@ -23,9 +23,9 @@ impl Plan {
         state.expect_location(self.location())?;
         let differences = StaleCheck { plan: self, state, found: IndexSet::new() }.differences();
         if !differences.is_empty() {
-            let cause = "the plan is stale: the state has changed since it was made";
+            let cause = "the plan is stale: the app's data has changed since it was made";
             let remedy = "If it was applied already, there is nothing to do. If not, plan again \
-                          from the drawing, against this state.";
+                          from the drawing, with this data.";
             let error = Error::new(ErrorKind::Stale, cause, remedy).with_details(differences);
             return Err(self.name_file(error.suggesting(Setting::State)));
         }

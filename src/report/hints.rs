@@ -56,7 +56,7 @@ pub(crate) fn hint(plan: &Plan, notices: &[Notice]) -> Option<Hint> {
     };
     Some(match (first.code, first.level) {
         (Code::Conflict, Level::Error) => either(
-            "Choosing the drawing or the state",
+            "Choosing the drawing or the app",
             "--prefer drawing or --prefer state",
             &format!("settles {them}."),
         ),

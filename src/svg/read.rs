@@ -93,6 +93,6 @@ fn refuse_other_text(text: &str) -> Result<()> {
 }
 
 fn state_in_place_of_drawing(found: &str, what: &str) -> Error {
-    let remedy = format!("Give the edited drawing here. {what} is given as the state.");
+    let remedy = format!("Give the edited drawing here. {what} is given as the app's data.");
     Error::invalid(format!("expected an SVG, but found {found}"), remedy).suggesting(Setting::State)
 }

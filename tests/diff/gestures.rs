@@ -246,7 +246,7 @@ fn calibrated_points_that_lose_their_last_polygon_are_counted() {
     state["mapPoints"][id("S1")] = floor.manifest["mapPoints"][id("S1")].clone();
     let plan =
         floor.plan_with(|options| options.sync_deletions = true).against(&map(&state)).unwrap();
-    let counted = "3 calibrated points are left with no polygon, in or near Store.";
+    let counted = "3 calibrated points are left with no shape, in or near Store.";
     assert!(plan.to_string().contains(counted), "{plan}");
     let plan = plan.select(&Selection::default().skip("Store"), &map(&state)).unwrap();
     assert_eq!(json_of(&plan)["unusedPoints"], json!([]));

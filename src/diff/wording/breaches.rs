@@ -27,11 +27,11 @@ pub(in crate::diff) fn breach(scene: &Scene<'_>, breach: Breach) -> Notice {
             on_shape(error(Code::UnaccountedShape, what), shape)
         }
         Breach::LostInMerge { polygon, at } => {
-            let what = format!("The edit to {polygon} would not arrive in the state.");
+            let what = format!("The edit to {polygon} would not arrive in the app.");
             error(Code::UnaccountedShape, what).at(at).about(&polygon.id)
         }
         Breach::Replaced { polygon, change } => {
-            let what = format!("The new {polygon} would replace a polygon that has its key.");
+            let what = format!("The new {polygon} would replace another shape of that name.");
             error(Code::UnaccountedLoss, what).about(&polygon.id).on_change(change)
         }
         Breach::MovedFromUnder { point, was, change } => {
@@ -48,7 +48,7 @@ pub(in crate::diff) fn breach(scene: &Scene<'_>, breach: Breach) -> Notice {
         }
         Breach::DisplacedInMerge { at, by } => {
             let message = format!(
-                "The corner at {} would stay {} from where it is drawn, as the state has it.",
+                "The corner at {} would stay {} from where it is drawn, as the app has it.",
                 format_position(at),
                 Distance::measured(by, scene.tolerances.scale),
             );

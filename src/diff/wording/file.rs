@@ -24,8 +24,8 @@ impl Words<'_> {
             ),
             OfFile::SnapshotFromState => Notice::info(
                 Code::SnapshotFromState,
-                "The drawing has no manifest, so it is compared with the state. What the app \
-                 changed since the export shows as an edit back."
+                "The drawing has no manifest, so it is compared with the app's data. What the \
+                 app changed since the export shows as an edit back."
                     .into(),
             ),
             OfFile::Dangling { id, is_drawn } => dangling(snapshot, id, *is_drawn),
@@ -46,7 +46,7 @@ impl Words<'_> {
                 let point = PointRef::of(point, snapshot);
                 let message = format!(
                     "The dot of {}{point} in the layer `mappoints-original` was dragged {}, which \
-                     is no edit. To move the point, drag the corners of its polygons.",
+                     is no edit. To move the point, drag the corners of its shapes.",
                     if point.name.is_some() { "" } else { "point " },
                     self.distance(from.distance(*to)),
                 );
@@ -118,7 +118,7 @@ fn dangling(snapshot: &Map, id: &PolygonId, is_drawn: bool) -> Notice {
     let points = format!("{} {}", agree(missing.len(), "point", "points"), list(&missing));
     let notice = if is_drawn {
         let message = format!(
-            "The {kind} {label} is drawn, but the snapshot lacks its {points}. If you drew it \
+            "The {kind} {label} is drawn, but the export lacks its {points}. If you drew it \
              anew, give it another name."
         );
         Notice::new(Level::Error, Code::UndrawnPolygon, message)

@@ -42,7 +42,7 @@ pub(super) fn words(
     words.of_points(&seen.points);
     if let Some(at) = scene.mesh.cap_reached() {
         let message = format!(
-            "So many points or polygons lie together near {} that not all of them were compared. \
+            "So many points or shapes lie together near {} that not all of them were compared. \
              Check the plan there.",
             format_position(at)
         );

@@ -30,8 +30,8 @@ impl Words<'_> {
             ),
             NameDoubt::SharedPath => agree(
                 n,
-                "is the name of a path that holds several polygons",
-                "are the names of paths that hold several polygons",
+                "is the name of a path that holds several shapes",
+                "are the names of paths that hold several shapes",
             ),
             NameDoubt::EditorsDefault | NameDoubt::Serial => agree(
                 n,
@@ -56,7 +56,7 @@ impl Words<'_> {
         let who = match (n, faces.len() == n) {
             (1, true) => format!("{} keeps its name", self.labels(&faces)),
             (1, false) => "A new zone gets no name of its own".into(),
-            (_, true) => format!("{} keep their names", count(n, "polygon")),
+            (_, true) => format!("{} keep their names", count(n, "shape")),
             (_, false) => format!("The names of {} are not taken", count(n, "shape")),
         };
         let quoted: Vec<_> = names.iter().map(|it| format!("`{}`", it.name)).collect();

@@ -52,7 +52,7 @@ impl Words<'_> {
             Omission::Pattern => {
                 let message = format!(
                     "{} behind a clipping mask {} taken for a pattern, such as hatching, and \
-                     ignored. To make a polygon of one, give it a name.",
+                     ignored. To make a zone or a triangle of one, give it a name.",
                     count(n, "unnamed shape"),
                     agree(n, "is", "are"),
                 );

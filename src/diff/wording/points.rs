@@ -87,7 +87,7 @@ impl Words<'_> {
         let how = match others_leave {
             false => "with everything on it".into(),
             true => {
-                format!("to {}, with all but the polygons dragged elsewhere", format_position(to))
+                format!("to {}, with all but the shapes dragged elsewhere", format_position(to))
             }
         };
         let message = format!("Move {} {how}, and clear its calibration.", self.point(point));
@@ -97,7 +97,7 @@ impl Words<'_> {
     fn moved_in_state(&mut self, point: PointIndex) {
         let mesh = &self.scene.mesh;
         let message = format!(
-            "{} has moved in the state, also in the polygons that are drawn on its old place, and \
+            "{} has moved in the app, also in the shapes that are drawn on its old place, and \
              stays there.",
             self.point_in(point, mesh.faces_on(point))
         );
@@ -106,7 +106,7 @@ impl Words<'_> {
 
     fn offer_to_keep(&mut self, point: PointIndex) {
         let message = format!(
-            "Leave {} in place with its calibration, and give its polygons a new point.",
+            "Leave {} in place with its calibration, and give its shapes a new point.",
             self.point(point)
         );
         self.offer_for(ChoiceKind::Keep, point, message);
@@ -115,7 +115,7 @@ impl Words<'_> {
     fn nudged(&mut self, point: PointIndex, to: Point, faces: &[FaceIndex], others_leave: bool) {
         let was = self.scene.mesh.positions[point];
         let distance = self.distance(was.distance(to));
-        let partly = if others_leave { " in the polygons that stay on it" } else { "" };
+        let partly = if others_leave { " in the shapes that stay on it" } else { "" };
         let message = format!(
             "{} was dragged {distance}{partly}, which is within the threshold. It stays.",
             self.point_in(point, faces)
@@ -128,7 +128,7 @@ impl Words<'_> {
     fn nudged_since_state(&mut self, Nudge { point, from, to }: &Nudge) {
         let distance = self.distance(from.distance(*to));
         let message = format!(
-            "{} is drawn {distance} from where the state has it, which is within the threshold. \
+            "{} is drawn {distance} from where the app has it, which is within the threshold. \
              It stays.",
             point.to_start_a_sentence([])
         );
@@ -147,7 +147,7 @@ impl Words<'_> {
                 None => "an unnamed shape".into(),
             },
             Anchor::Face(face) => scene.mesh.faces[face].label().to_owned(),
-            Anchor::Exchange => "a polygon that changed places".into(),
+            Anchor::Exchange => "a shape that changed places".into(),
             Anchor::State => return,
         };
         let Some(&first) = points.first() else { return };
@@ -179,7 +179,7 @@ impl Words<'_> {
     fn met(&mut self, points: &[PointIndex], at: Point, moves: &MoveChoices) {
         let names: Vec<_> = points.iter().map(|&point| self.point(point)).collect();
         let message = format!(
-            "{} were dragged onto one spot: {}. Their polygons share a new point there, and no \
+            "{} were dragged onto one spot: {}. Their shapes share a new point there, and no \
              calibration is cleared. If you meant one of them to move, choose that.",
             count(points.len(), "point"),
             short_list(&names)
@@ -228,7 +228,7 @@ impl Words<'_> {
     /// The corners of a wing come near other points by chance, so only a lone one gets a note.
     fn missed(&mut self, landing: &Landing, is_alone: bool) {
         let choice = format!(
-            "Attach the polygons that were dragged off {} to {}.",
+            "Attach the shapes that were dragged off {} to {}.",
             self.point(landing.point),
             called(&landing.near)
         );

@@ -15,15 +15,15 @@ pub(in crate::plan) fn outdated_state(snapshot: &Map, state: &Map) -> Option<Not
     }
     let points = snapshot.points().filter(|(id, _)| state.point(id).is_none()).count();
     let polygons = snapshot.polygons().filter(|(id, _)| state.polygon(id).is_none()).count();
-    let lacking = [(points, "point"), (polygons, "polygon")].into_iter().filter(|(n, _)| *n > 0);
+    let lacking = [(points, "point"), (polygons, "shape")].into_iter().filter(|(n, _)| *n > 0);
     let lacking: Vec<_> = lacking.map(|(n, noun)| count(n, noun)).collect();
     if lacking.is_empty() {
         return None;
     }
     let message = format!(
-        "The state ({}) is older than the drawing's export ({}), and lacks {} that the export \
-         has. What seems deleted may only be newer, and must not be made again. Make a new \
-         backup, or leave this state out.",
+        "The app's data ({}) is older than the drawing's export ({}), and lacks {} that the \
+         export has. What seems deleted may only be newer, and must not be made again. Make a new \
+         backup, or plan without this file.",
         date(saved),
         date(exported),
         list(&lacking),

@@ -49,7 +49,7 @@ impl<'a> Merger<'a> {
             Edit::Rename { polygon, to } => {
                 self.on_polygon(polygon, Merged::Superseded, |id, was, now| {
                     let clash = (!is_called(now, id, name(was, id))).then(|| {
-                        format!("renames {polygon} to {to}, and the state to {}", name(now, id))
+                        format!("renames {polygon} to {to}, and the app to {}", name(now, id))
                     });
                     let renamed = Edit::Rename {
                         polygon: PolygonRef::of(id, self.sides.state),
@@ -63,7 +63,7 @@ impl<'a> Merger<'a> {
                     let [drawn, kept] =
                         [to.as_deref(), now.group()].map(|group| group.unwrap_or("no group"));
                     let clash = (!same_group(now.group(), was.group()))
-                        .then(|| format!("puts {polygon} in {drawn}, and the state in {kept}"));
+                        .then(|| format!("puts {polygon} in {drawn}, and the app in {kept}"));
                     let (polygon, from) =
                         (PolygonRef::of(id, self.sides.state), now.group().map(str::to_owned));
                     (!same_group(now.group(), to.as_deref()))
@@ -75,7 +75,7 @@ impl<'a> Merger<'a> {
                     Some((
                         edit.clone(),
                         changed_in(now, was, id)
-                            .then(|| format!("deletes {polygon}, and the state edited it")),
+                            .then(|| format!("deletes {polygon}, and the app edited it")),
                     ))
                 })
             }
@@ -96,7 +96,7 @@ impl<'a> Merger<'a> {
         let point = PointRef::of(id, self.sides.state);
         let apart = Distance::measured(now.distance(to), self.sides.tolerances.scale);
         let what = format!(
-            "{point} moves to {} in the drawing, and to {} in the state, {apart} away.",
+            "{point} moves to {} in the drawing, and to {} in the app, {apart} away.",
             format_position(to),
             format_position(now)
         );
@@ -148,16 +148,16 @@ impl<'a> Merger<'a> {
                 let (from, to) = (now.group().map(str::to_owned), added.group.clone());
                 conflict(
                     Edit::Regroup { polygon: PolygonRef::of(id, self.sides.state), from, to },
-                    format!("The drawing and the state both add {polygon}, in different groups."),
+                    format!("The drawing and the app both add {polygon}, in different groups."),
                 )
             }
             (Some(_), _) => conflict(
                 Edit::Reshape { polygon: polygon.clone(), corners: corners.clone() },
-                format!("The drawing and the state both add {polygon}, with different corners."),
+                format!("The drawing and the app both add {polygon}, with different corners."),
             ),
             (None, Some(lost)) => conflict(
                 Edit::Add(added.clone()),
-                format!("The new {polygon} uses {lost}, which the state deleted."),
+                format!("The new {polygon} uses {lost}, which the app deleted."),
             ),
             (None, None) => Merged::Applies(Edit::Add(added.clone())),
         }

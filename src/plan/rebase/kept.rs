@@ -45,19 +45,19 @@ pub(super) fn warnings(
         let is_edited = |label| relabelled.contains(&(id, label));
         for difference in differences(sides, id, [was, now], is_edited) {
             let polygon = PolygonRef::of(id, snapshot);
-            let message = format!("The state has {polygon} {difference}, and that is kept.");
+            let message = format!("The app has {polygon} {difference}, and that is kept.");
             let warning = Notice::warning(Code::StateKept, message);
             warnings.push(warning.at(centre(&state.ring(now))).about(id));
         }
     }
     let (one, many) = (
-        "is in the drawing but was deleted from the state, and stays deleted",
-        "are in the drawing but were deleted from the state, and stay deleted",
+        "is in the drawing but was deleted in the app, and stays deleted",
+        "are in the drawing but were deleted in the app, and stay deleted",
     );
     warnings.extend(one_sided(&deleted, snapshot, [one, many]));
     let (one, many) = (
-        "is in the state but not in the drawing, and stays",
-        "are in the state but not in the drawing, and stay",
+        "is in the app but not in the drawing, and stays",
+        "are in the app but not in the drawing, and stay",
     );
     warnings.extend(one_sided(&gained.undrawn, state, [one, many]));
     warnings
@@ -95,7 +95,7 @@ fn moved_points(Sides { snapshot, state, drawn, tolerances }: &Sides<'_>) -> Vec
         };
         let users: Vec<_> = users.iter().map(|user| PolygonRef::of(user, snapshot)).collect();
         let message = format!(
-            "{} has moved {} in the state but not in the drawing, and stays there.{follows}",
+            "{} has moved {} in the app but not in the drawing, and stays there.{follows}",
             PointRef::of(id, state).to_start_a_sentence(&users),
             Distance::measured(was.distance(now), tolerances.scale),
         );

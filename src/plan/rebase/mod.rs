@@ -89,7 +89,7 @@ pub(crate) fn rebase(
     }
     if already_there > 0 {
         let message = format!(
-            "{} of the drawing {} in the state already.",
+            "{} of the drawing {} in the app already.",
             count(already_there, "change"),
             agree(already_there, "is", "are")
         );
@@ -154,7 +154,7 @@ impl Conflict {
         let (level, verdict) = match prefer {
             None => (Level::Error, ""),
             Some(Prefer::Drawing) => (Level::Info, DRAWING_WINS),
-            Some(Prefer::State) => (Level::Info, " The state wins."),
+            Some(Prefer::State) => (Level::Info, " The app wins."),
         };
         Notice::new(level, Code::Conflict, format!("{}{verdict}", self.what)).at(self.at)
     }

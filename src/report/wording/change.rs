@@ -23,8 +23,8 @@ pub(crate) struct Traits {
 
 pub(crate) fn traits(change: &Change) -> Traits {
     const LEFT: &str = "Corners that leave their points";
-    const NEW: &str = "New polygons";
-    const OTHER: &str = "Other changes to polygons";
+    const NEW: &str = "New shapes";
+    const OTHER: &str = "Other changes to shapes";
     let is_zone = change.polygons().next().is_some_and(|id| id.kind == PolygonKind::Zone);
     let (sign, verb, noun, section, style) = match change.op() {
         Op::Move => ('~', "move", "move", "Points that move", CHANGED),
@@ -32,7 +32,8 @@ pub(crate) fn traits(change: &Change) -> Traits {
         Op::Attach => ('>', "attach", "attachment", LEFT, SPLIT),
         Op::Add if is_zone => ('+', "zone", "new zone", NEW, ADDED),
         Op::Add => ('+', "triangle", "new triangle", NEW, ADDED),
-        Op::Reshape => ('~', "reshape", "reshaped polygon", OTHER, CHANGED),
+        Op::Reshape if is_zone => ('~', "reshape", "reshaped zone", OTHER, CHANGED),
+        Op::Reshape => ('~', "reshape", "reshaped triangle", OTHER, CHANGED),
         Op::Rename => ('~', "rename", "rename", OTHER, CHANGED),
         Op::Regroup => ('~', "regroup", "regrouped zone", OTHER, CHANGED),
         Op::Delete => ('-', "delete", "deletion", "Deletions", LOST),
@@ -130,8 +131,8 @@ fn old_point(plan: &Plan, Departure { point, staying, .. }: &Departure) -> Strin
     let point = point.name.as_deref().unwrap_or("the old point");
     match zones.saturating_add(*triangles) {
         // In a comparison, a change of its own may delete it.
-        0 if plan.body.purpose.is_some() => format!("{point} is left with no polygon"),
-        0 => format!("{point} stays where it is, with no polygon"),
+        0 if plan.body.purpose.is_some() => format!("{point} is left with no shape"),
+        0 => format!("{point} stays where it is, with no shape"),
         n => {
             let polygons = named_or_counted(first.iter(), *zones, *triangles);
             format!("{polygons} {} {point}", agree(n, "keeps", "keep"))

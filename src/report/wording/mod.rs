@@ -120,7 +120,7 @@ pub(crate) fn losses(plan: &Plan) -> Vec<String> {
     let removed: IndexSet<_> = removed.map(|polygon| (&polygon.id, polygon.label())).collect();
     let deleted: Vec<_> = removed.into_iter().map(|(_, label)| label).collect();
     if !deleted.is_empty() {
-        let (polygons, are) = (count(deleted.len(), "polygon"), agree(deleted.len(), "is", "are"));
+        let (polygons, are) = (count(deleted.len(), "shape"), agree(deleted.len(), "is", "are"));
         sentences.push(format!("{polygons} {are} deleted: {}.", short_list(&deleted)));
     }
     sentences
@@ -162,7 +162,7 @@ pub(crate) fn unused_points(plan: &Plan) -> Option<String> {
     let noun = if unused.first()?.calibration.is_some() { "calibrated point" } else { "point" };
     let points = unused.iter().map(|it| (it.point.name.as_deref(), it.place.zone.as_deref()));
     Some(format!(
-        "{} {} left with no polygon{}.",
+        "{} {} left with no shape{}.",
         count(unused.len(), noun),
         agree(unused.len(), "is", "are"),
         which_points(&points.collect::<Vec<_>>()),

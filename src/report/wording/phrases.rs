@@ -41,7 +41,7 @@ pub(super) fn named_or_counted<'a>(
         (1, Some(only)) => parts.push(only),
         _ => parts.push(count(triangles, "triangle")),
     }
-    if parts.is_empty() { "no polygon".into() } else { list(&parts) }
+    if parts.is_empty() { "no shape".into() } else { list(&parts) }
 }
 
 /// ` (14 samples)`, if the moves are known to discard any.

@@ -43,7 +43,7 @@ function showVerdict() {
   } else if (!mayLoseInApp) {
     sentences.push("No calibration is lost.");
   }
-  if (polygons > 0) sentences.push(`${counted(polygons, "polygon is", "polygons are")} deleted.`);
+  if (polygons > 0) sentences.push(`${counted(polygons, "shape is", "shapes are")} deleted.`);
   const verdict = one("#ticked-verdict");
   verdict.textContent = sentences.join(" ");
   verdict.classList.toggle("costly", points + polygons > 0);
