@@ -112,6 +112,13 @@ export function withGesture() {
   return svg(floor);
 }
 
+/** A beacon in the middle of a cell, which no shape uses. */
+export function withUnusedPoint() {
+  const floor = grid(7);
+  floor.manifest.mapPoints[pointId(99, 99)] = { position: [550, 480], roles: [] };
+  return svg(floor);
+}
+
 /** A move that turns two triangles over, and so has a warning of its own. */
 export function withFold() {
   const floor = grid(7);

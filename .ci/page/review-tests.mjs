@@ -97,9 +97,13 @@ export function testReview(review) {
       assert.equal(await tab.run(() => document.querySelectorAll("img").length), 0);
     }));
 
-  test("a gesture is one entry, and the whole floor holds every new polygon", () =>
+  test("a gesture is one entry, and a shape far from the floor is a click away", () =>
     review(written("gesture.svg", withGesture()), async (tab) => {
-      assert(isInside(await tab.box(".zone.add .now"), await tab.box("#stage")));
+      const isInView = async (it) => isInside(await tab.box(it), await tab.box("#stage"));
+      assert(!(await isInView(".zone.add .now")));
+      await tab.use("#beyond button");
+      assert((await isInView(".zone.add .now")) && (await isInView(".mesh.triangle")));
+      await tab.use("#zoom-fit");
       assert.match(await tab.text(".group summary"), /6 points/);
       assert.equal(await tab.count(".change"), 2, "its own rows are folded");
       await tab.use(".group > .take input");

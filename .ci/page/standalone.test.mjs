@@ -5,7 +5,7 @@ import { execFileSync } from "node:child_process";
 import { delimiter, dirname } from "node:path";
 import { test } from "node:test";
 import { pathToFileURL } from "node:url";
-import { large, varied } from "./floors.mjs";
+import { large, varied, withUnusedPoint } from "./floors.mjs";
 import { numberOf, testReview, toggle } from "./review-tests.mjs";
 import { demo, inEachBrowser, tapdiff, workIn, written } from "./support.mjs";
 
@@ -32,7 +32,7 @@ inEachBrowser((open, browser) => {
   test("the command and the outlines follow the ticks as the program has them", async () => {
     written(AWKWARD_NAME, varied());
     const options = [AWKWARD_NAME, "--sync-deletions"];
-    const outlines = (tab) => tab.each("#outlines .now", "outerHTML");
+    const outlines = (tab) => tab.each("#outlines > g > *, .corner", "outerHTML");
     const [skipped, redrawn] = await review(options, async (tab) => {
       const asPlanned = await outlines(tab);
       const chosen = ["1.50 m right", "2.15 m up-left", "delete Room 6x6"];
@@ -60,12 +60,24 @@ inEachBrowser((open, browser) => {
     });
   });
 
+  test("unused points are shown on request", () =>
+    review(written("spare.svg", withUnusedPoint()), async (tab) => {
+      const isDrawn = () =>
+        tab.run(() => getComputedStyle(document.querySelector("g.dots")).display !== "none");
+      assert(!(await isDrawn()));
+      await tab.use("#points label");
+      assert(await isDrawn());
+      assert.match(await tab.text("#legend .dots"), /^1 unused point$/);
+      await tab.screenshot("unused.png");
+      await tab.expectAccessible();
+    }));
+
   if (browser !== "Chromium") return;
 
   test("what is under the pointer stays there in a drag and a zoom", () =>
     review(demo("edited.svg"), async (tab) => {
       const { mouse } = tab.page;
-      const start = await tab.box("#mark-3 .symbol");
+      const start = await tab.box("#mark-2 .symbol");
       await mouse.move(start.x + 10, start.y + 10);
       await mouse.down();
       await mouse.move(start.x - 90, start.y - 40, { steps: 4 });
@@ -73,7 +85,7 @@ inEachBrowser((open, browser) => {
       const { width } = await tab.box("#sheet");
       await mouse.wheel({ deltaY: -300 });
       await tab.until((it) => document.querySelector("#sheet").clientWidth > 1.5 * it, width);
-      const end = await tab.box("#mark-3 .symbol");
+      const end = await tab.box("#mark-2 .symbol");
       assert(Math.hypot(end.x - start.x + 100, end.y - start.y + 50) < 3);
       assert.equal(await tab.count(".chosen"), 0, "a drag chooses nothing");
     }));

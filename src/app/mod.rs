@@ -49,6 +49,7 @@ mod work;
 
 use kurbo::Point;
 
+pub(crate) use importer::MERGE_DISTANCE;
 pub use steps::{Action, SideEffect, SideEffectCode, Step, Undelivered, Words};
 pub use unplanned::Unplanned;
 pub use verify::{Missing, Verdict};

@@ -41,6 +41,7 @@ pub use edit::{Corner, Op};
 pub(crate) use effect::{Effect, Label};
 pub(crate) use gesture::{Gesture, GestureKind};
 pub use notice::Notice;
+pub(crate) use notice::Sketch;
 pub(crate) use outcome::Outcome;
 pub(crate) use place::{Landmarks, Place};
 pub use rebase::Prefer;

@@ -10,7 +10,7 @@ use super::Code;
 use crate::base::error::Setting;
 use crate::base::finding::Level;
 use crate::map::PolygonId;
-use crate::map::geometry::round_position;
+use crate::map::geometry::{Ring, round_position};
 
 /// Something about a [`Plan`](crate::Plan) that its reviewer should know.
 #[derive(Clone, Debug, Deserialize, JsonSchema, PartialEq, Serialize)]
@@ -43,6 +43,17 @@ pub struct Notice {
     /// The shape's line, for `check`. A plan must not depend on the order of shapes in the file.
     #[serde(skip)]
     pub(crate) line: Option<usize>,
+    /// For the review's map. Like the line, it is the file's business and not the saved plan's.
+    #[serde(skip)]
+    pub(crate) sketch: Option<Box<Sketch>>,
+}
+
+/// A shape that is left out, as it was drawn.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Sketch {
+    pub rings: Vec<Ring>,
+    /// The corners to look at, if their number is what is wrong.
+    pub stray_corners: Vec<Point>,
 }
 
 impl Notice {
@@ -58,6 +69,7 @@ impl Notice {
             choices: Vec::new(),
             is_final: false,
             line: None,
+            sketch: None,
         }
     }
 
@@ -93,6 +105,10 @@ impl Notice {
 
     pub(crate) fn at_line(self, line: usize) -> Self {
         Self { line: Some(line), ..self }
+    }
+
+    pub(crate) fn showing(self, sketch: Sketch) -> Self {
+        Self { sketch: Some(Box::new(sketch)), ..self }
     }
 
     /// For a notice that no setting would alter, such as of a polygon that is never deleted.

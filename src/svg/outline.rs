@@ -2,7 +2,9 @@
 
 use std::f64::consts::TAU;
 
-use kurbo::{Affine, Line, ParamCurveNearest, Point, Rect, Size, Vec2};
+use kurbo::{
+    Affine, BezPath, Circle, Line, ParamCurveNearest, PathEl, Point, Rect, Shape, Size, Vec2,
+};
 use roxmltree::Node;
 use smallvec::{SmallVec, smallvec};
 use svgtypes::{
@@ -15,6 +17,9 @@ use crate::map::geometry::{MAX_COORDINATE, ROUNDING, Ring, bounds, is_usable, wi
 
 const OUT_OF_RANGE: &str = "has malformed numbers: they are infinite, or beyond a billion pixels";
 
+/// A curve is traced to within this share of its size.
+const CURVE_TOLERANCE: f64 = 1e-3;
+
 /// The outlines of one element: a path has one for each subpath.
 pub(crate) type Outlines = SmallVec<[Outline; 1]>;
 
@@ -24,6 +29,8 @@ pub(crate) struct Outline {
     pub vertices: Ring,
     /// How far its curves stray from their chords. Whether that is far depends on the frame.
     pub bulge: f64,
+    /// The whole outline, if it has curves. It is only ever shown.
+    pub curve: Option<BezPath>,
     pub malformed: Option<Malformed>,
     pub form: Form,
 }
@@ -60,6 +67,9 @@ impl Outline {
         for vertex in &mut self.vertices {
             *vertex = transform * *vertex;
         }
+        if let Some(curve) = &mut self.curve {
+            curve.apply_affine(transform);
+        }
         self.bulge *= transform.determinant().abs().sqrt();
         if !self.vertices.iter().copied().all(is_usable) {
             *self = Self::unreadable(OUT_OF_RANGE.into());
@@ -74,6 +84,22 @@ impl Outline {
             }
             all => all,
         }
+    }
+
+    /// What it looks like, as rings of straight edges.
+    pub fn traced(&self) -> Vec<Ring> {
+        if self.form == Form::Lines {
+            return self.vertices.chunks(2).map(<[_]>::to_vec).collect();
+        }
+        let Some(curve) = &self.curve else { return vec![self.ring().to_vec()] };
+        let hull = curve.control_box();
+        if !curve.is_finite() || hull.size().max_side() > MAX_COORDINATE {
+            return vec![self.ring().to_vec()];
+        }
+        let mut ring = Ring::new();
+        let tolerance = hull.size().max_side().max(1.0) * CURVE_TOLERANCE;
+        kurbo::flatten(curve, tolerance, |element| ring.extend(element.end_point()));
+        vec![ring]
     }
 }
 
@@ -113,11 +139,16 @@ fn polygon(points: &str) -> Outline {
 }
 
 fn rect(node: Node<'_, '_>, viewport: Size) -> Result<Outline, Malformed> {
-    let outline = Outline::from_rect(Form::Path, length::rect(node, viewport, Size::ZERO)?);
+    let area = length::rect(node, viewport, Size::ZERO)?;
     let radii = [length::of(node, "rx", viewport.width)?, length::of(node, "ry", viewport.height)?];
     // A negative radius counts as not given, and then the other stands for both.
     let given = radii.into_iter().flatten().filter(|radius| *radius >= 0.0);
-    Ok(Outline { bulge: given.reduce(f64::min).unwrap_or(0.0), ..outline })
+    let radius = given.reduce(f64::min).unwrap_or(0.0);
+    let mut outline = Outline { bulge: radius, ..Outline::from_rect(Form::Path, area) };
+    if radius > ROUNDING {
+        outline.curve = Some(area.to_rounded_rect(radius).to_path(radius * CURVE_TOLERANCE));
+    }
+    Ok(outline)
 }
 
 fn point(node: Node<'_, '_>, viewport: Size, [x, y]: [&str; 2]) -> Result<Point, Malformed> {
@@ -141,7 +172,9 @@ fn ellipse(node: Node<'_, '_>, viewport: Size, radii: [&str; 2]) -> Result<Outli
         centre + Vec2::new(direction.x * radii.x, direction.y * radii.y)
     };
     let form = if node.tag_name().name() == "circle" { Form::Circle } else { Form::Ellipse };
-    Ok(Outline::new(form, (0..VERTICES).map(vertex).collect()))
+    let placed = Affine::scale_non_uniform(radii.x, radii.y).then_translate(centre.to_vec2());
+    let curve = placed * Circle::new(Point::ZERO, 1.0).to_path(CURVE_TOLERANCE);
+    Ok(Outline { curve: Some(curve), ..Outline::new(form, (0..VERTICES).map(vertex).collect()) })
 }
 
 fn path(data: &str) -> Outlines {
@@ -209,8 +242,25 @@ impl Pen {
             let offset = chord.nearest(control.into(), 0.0).distance_sq.sqrt();
             self.open.bulge = self.open.bulge.max(offset);
         }
+        self.extend_curve(match *controls {
+            [control] => PathEl::QuadTo(control.into(), chord.p1),
+            [first, second] => PathEl::CurveTo(first.into(), second.into(), chord.p1),
+            _ => PathEl::LineTo(chord.p1),
+        });
         self.open.vertices.push(chord.p1);
         self.at = chord.p1;
+    }
+
+    /// Most outlines are straight, so the curve is begun only when it is needed.
+    fn extend_curve(&mut self, element: PathEl) {
+        let Outline { curve, vertices, bulge, .. } = &mut self.open;
+        if curve.is_none() && *bulge > 0.0 {
+            let lines = vertices[1..].iter().copied().map(PathEl::LineTo);
+            *curve = Some([PathEl::MoveTo(vertices[0])].into_iter().chain(lines).collect());
+        }
+        if let Some(curve) = curve {
+            curve.push(element);
+        }
     }
 
     /// Ends the subpath. One that drew nothing is a stray anchor, not a shape.

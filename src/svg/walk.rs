@@ -371,6 +371,10 @@ impl<'s, 'a, 'input> Walker<'s, 'a, 'input> {
             return Err(Error::limit(cause, remedy).at_line(self.lines.line));
         }
         for outline in &mut outlines {
+            // Artwork can have curves by the million, and none of them is shown.
+            if context.layer.is_none() {
+                outline.curve = None;
+            }
             match &context.malformed {
                 Some(why) => *outline = Outline::unreadable(why.to_string()),
                 None => outline.transform(context.transform),

@@ -28,6 +28,7 @@ mod prompts;
 mod properties;
 mod refusals;
 mod review;
+mod review_map;
 mod rounds;
 mod saved;
 mod selection;

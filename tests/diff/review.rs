@@ -7,18 +7,18 @@ use crate::floor::{Floor, at, edited, id, near};
 use crate::snapshot;
 use crate::support::{Sandbox, fixture};
 
-fn page(svg: &str, options: &str) -> String {
+pub fn page(svg: &str, options: &str) -> String {
     let sandbox = Sandbox::new();
     sandbox.write("e.svg", svg).run(&format!("plan e.svg --html r.html {options}")).exits(0);
     sandbox.text("r.html")
 }
 
-fn between<'a>(text: &'a str, start: &str, end: &str) -> &'a str {
+pub fn between<'a>(text: &'a str, start: &str, end: &str) -> &'a str {
     text.split_once(start).unwrap().1.split_once(end).unwrap().0
 }
 
 /// What a reader sees of some markup, a line for each of its lines.
-fn words(markup: &str) -> String {
+pub fn words(markup: &str) -> String {
     let text: String =
         markup.split('<').map(|part| part.split_once('>').map_or(part, |(_, text)| text)).collect();
     let text = text
@@ -29,7 +29,7 @@ fn words(markup: &str) -> String {
     text.lines().map(str::trim).filter(|line| !line.is_empty()).collect::<Vec<_>>().join("\n")
 }
 
-fn command(page: &str) -> String {
+pub fn command(page: &str) -> String {
     words(between(page, "<code id=\"command\" tabindex=\"0\">", "</code>"))
 }
 
@@ -170,16 +170,6 @@ fn a_notice_quotes_names_without_backticks() {
     assert!(crate::floor::plan(svg.clone()).to_string().contains("`Lamp`"));
     let notices = words(between(&page(&svg, ""), "<div id=\"notices\">", "</ul>"));
     assert!(notices.contains("“Lamp”") && !notices.contains('`'), "{notices}");
-}
-
-#[test]
-fn the_frame_holds_a_new_polygon_far_out_on_the_pasteboard() {
-    let mut floor = Floor::new();
-    floor.draw("triangles", None, None, &[[9000.0, 100.0], [9000.0, 300.0], [9400.0, 200.0]]);
-    let page = page(&floor.svg(), "");
-    let frame: Vec<f64> =
-        between(&page, "viewBox=\"", "\"").split(' ').map(|side| side.parse().unwrap()).collect();
-    assert!(frame[0] < 200.0 && frame[0] + frame[2] > 9400.0, "{frame:?}");
 }
 
 #[test]

@@ -34,7 +34,7 @@ use crate::map::Map;
 pub(super) const BUILD: &str = "TapResolver iOS a6714a8 (January 2026)";
 
 /// A triangles pass merges every two points of the location that are nearer than this, in pixels.
-pub(super) const MERGE_DISTANCE: f64 = 2.0;
+pub(crate) const MERGE_DISTANCE: f64 = 2.0;
 
 /// The distance in pixels under which the importer takes two positions for one: a centimetre.
 fn tolerance(map: &Map) -> f64 {

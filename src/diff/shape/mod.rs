@@ -214,6 +214,16 @@ impl<'a> Shape<'a> {
         }
     }
 
+    /// Its corners that are on none of the face's or, if it is no face's drawing, on no point.
+    pub fn stray_corners(&self, face: Option<&Face<'_>>, mesh: &Mesh<'_>) -> Vec<Point> {
+        let mut corners = corners::without_anchors(self.vertices(), 3, |at| mesh.has_point_at(at));
+        corners.retain(|&corner| match face {
+            Some(face) => !face.ring.iter().any(|old| within(*old, corner, JITTER)),
+            None => !mesh.has_point_at(corner),
+        });
+        corners
+    }
+
     /// Why it is no polygon of any kind.
     fn flaw_of_outline(&self) -> Option<Flaw<'_>> {
         match &*self.outline {

@@ -2,6 +2,8 @@
 
 use std::fmt;
 
+use kurbo::Point;
+
 use super::{MAX_LISTED, Words, on_shape};
 use crate::base::words::{agree, count, list, short_list};
 use crate::diff::index::{FaceIndex, ShapeIndex};
@@ -9,7 +11,7 @@ use crate::diff::observations::Omission;
 use crate::diff::shape::{Flaw, Remark, Shape};
 use crate::map::PolygonKind;
 use crate::map::geometry::centre;
-use crate::plan::{Code, Notice};
+use crate::plan::{Code, Notice, Sketch};
 use crate::svg::Form;
 
 impl Words<'_> {
@@ -65,8 +67,8 @@ impl Words<'_> {
                          Drag it into one of them if it belongs to the map.",
                         shape.describe()
                     );
-                    self.notices
-                        .push(on_shape(Notice::warning(Code::IgnoredShape, message), shape));
+                    let warning = Notice::warning(Code::IgnoredShape, message);
+                    self.notices.push(sketched(warning, shape, Vec::new()));
                 }
             }
             Omission::Artwork => self.artwork(&shapes),
@@ -85,7 +87,11 @@ impl Words<'_> {
             ),
             None => format!("{} {flaw}. It is left out.{}", shape.describe(), remedy(&flaw)),
         };
-        let warning = on_shape(Notice::warning(Code::SkippedShape, message), shape);
+        let stray_corners = match flaw {
+            Flaw::Corners(..) => shape.stray_corners(face.map(|face| &mesh.faces[face]), mesh),
+            Flaw::Curved | Flaw::Form(_) | Flaw::Malformed(_) => Vec::new(),
+        };
+        let warning = sketched(Notice::warning(Code::SkippedShape, message), shape, stray_corners);
         self.notices.push(self.on(warning, face.as_slice()));
     }
 
@@ -108,6 +114,15 @@ impl Words<'_> {
         let notice = if nothing_is_read { Notice::warning } else { Notice::info };
         self.notices.push(notice(Code::IgnoredShape, message));
     }
+}
+
+/// Like [`on_shape`], with the shape's outline if it has one.
+fn sketched(notice: Notice, shape: &Shape<'_>, stray_corners: Vec<Point>) -> Notice {
+    let notice = on_shape(notice, shape);
+    if shape.vertices().len() < 2 {
+        return notice;
+    }
+    notice.showing(Sketch { rings: shape.outline.traced(), stray_corners })
 }
 
 /// A sentence with a space before it, or nothing where the flaw says what to undo.

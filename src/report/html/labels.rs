@@ -9,7 +9,8 @@ use rstar::primitives::Rectangle;
 use rstar::{RTree, RTreeObject};
 
 use super::frame::Frame;
-use super::marks::{Mark, Tag, ZoneName};
+use super::marks::{Look, Mark, Tag, ZoneName};
+use crate::map::geometry::bounds;
 use crate::map::spatial::envelope;
 
 /// Sizes in CSS pixels, as `map.css` has them.
@@ -52,7 +53,7 @@ impl Room {
 
     pub fn label_marks(&mut self, marks: &mut [Mark]) {
         for mark in marks {
-            let symbol_width = if mark.is_ringed { SYMBOL.width } else { 0.0 };
+            let symbol_width = if mark.look == Look::Symbol { 0.0 } else { SYMBOL.width };
             let width = DIGIT_WIDTH * mark.label.len() as f64 + 10.0 + symbol_width;
             let size = Size::new(width.max(NUMBER_HEIGHT), NUMBER_HEIGHT);
             let reach = (size + SYMBOL).to_vec2() / 2.0 + Vec2::splat(1.0);
@@ -61,6 +62,12 @@ impl Room {
                 let side = Vec2::from_angle(first + eighths * FRAC_PI_4).round();
                 Vec2::new(side.x * reach.x, side.y * reach.y)
             });
+            let mut offsets = offsets.to_vec();
+            // A shape's label lies on it, unless it would hide it.
+            let shape = bounds(&mark.rings.concat()).size() * self.levels[PAPER_INDEX].zoom;
+            if mark.look == Look::Shape && shape.max_side() > 1.5 * size.width {
+                offsets.insert(0, Vec2::ZERO);
+            }
             mark.tag = self.take(mark.at, size, &offsets, 0.0);
         }
     }
@@ -68,7 +75,7 @@ impl Room {
     pub fn label_names(&mut self, names: &mut [ZoneName]) {
         for name in names {
             let size = Size::new(LETTER_WIDTH * name.text.chars().count() as f64, NAME_HEIGHT);
-            let offsets = [0.0, 17.0, -17.0, 36.0, -36.0].map(|down| Vec2::new(0.0, down));
+            let offsets = [0.0, 19.0, -19.0, 36.0, -36.0].map(|down| Vec2::new(0.0, down));
             // A name that is much wider than its zone would seem to be the neighbour's.
             let min_zoom = size.width / name.width.max(1.0) / 1.5;
             name.tag = self.take(name.at, size, &offsets, min_zoom);

@@ -23,11 +23,29 @@ pub(super) struct Mark {
     drag: Option<Drag>,
     /// What to bring into view when it is chosen: left, top, right, bottom.
     focus: [f64; 4],
-    /// Its place is often that of a change, so it is ringed, and the symbol goes with the label.
-    pub is_ringed: bool,
+    pub look: Look,
+    /// The points that a change makes, or the stray corners of a shape that is left out.
+    corners: Vec<Corner>,
+    /// The shapes that it is about.
+    #[serde(skip)]
+    pub rings: Vec<Ring>,
     is_skipped: bool,
     pub tag: Tag,
 }
+
+/// What stands at a mark's place, beside its label.
+#[derive(Clone, Copy, PartialEq, Serialize)]
+#[serde(rename_all = "lowercase")]
+pub(super) enum Look {
+    Symbol,
+    /// A notice's place is often that of a change, so the symbol goes with the label.
+    Ring,
+    /// Nothing: the shape's outline says where it is, and a sign would be taken for a point.
+    Shape,
+}
+
+#[derive(Serialize)]
+struct Corner(#[serde(with = "xy")] Point);
 
 /// The way that a point came to its mark.
 #[derive(Serialize)]
@@ -85,7 +103,13 @@ impl Mark {
         Self {
             label,
             symbol,
-            is_ringed: matches!(symbol, Symbol::Error | Symbol::Warning | Symbol::Note),
+            look: match symbol {
+                Symbol::Error | Symbol::Warning | Symbol::Note => Look::Ring,
+                Symbol::Add => Look::Shape,
+                _ => Look::Symbol,
+            },
+            corners: Vec::new(),
+            rings: rings.to_vec(),
             at: round_position(at),
             drag,
             focus: [x0, y0, x1, y1],
@@ -94,8 +118,21 @@ impl Mark {
         }
     }
 
+    /// Where it has a sign.
     pub fn places(&self) -> impl Iterator<Item = Point> {
-        self.drag.iter().map(|drag| drag.from).chain([self.at])
+        let own = (self.look != Look::Shape).then_some(self.at);
+        let corners = self.corners.iter().map(|Corner(at)| *at);
+        self.drag.iter().map(|drag| drag.from).chain(own).chain(corners)
+    }
+
+    /// The symbols that a change's mark puts on the map.
+    pub fn symbols(&self) -> impl Iterator<Item = Symbol> {
+        [self.symbol].into_iter().chain(self.corners.iter().map(|_| Symbol::Point))
+    }
+
+    /// Its places, and the vertices of its shapes.
+    pub fn reach(&self) -> impl Iterator<Item = Point> {
+        self.places().chain(self.rings.iter().flatten().copied())
     }
 
     /// The way that is clear of its own arrow, in radians.
@@ -115,6 +152,7 @@ pub(super) fn of_changes(plan: &Plan, whole: &Outcome<'_>) -> Vec<Mark> {
     let surroundings = surroundings(plan, whole.before);
     let mark = |(change, is_kept): (&Change, bool)| {
         let (mut dragged, mut rings, mut point) = (None, Vec::new(), None);
+        let (mut symbol, mut corners) = (Symbol::of_change(change.op()), Vec::new());
         for effect in plan.effects_of(change) {
             match effect {
                 Effect::MovePoint { before, after, .. } => dragged = Some((before, after)),
@@ -126,9 +164,11 @@ pub(super) fn of_changes(plan: &Plan, whole: &Outcome<'_>) -> Vec<Mark> {
                 }
                 Effect::RemovePoint { before, .. } => point = Some(before),
                 Effect::MakePoint { after, .. } if change.op() == Op::AddPoint => {
-                    point = Some(after)
+                    (point, symbol) = (Some(after), Symbol::Point);
                 }
-                Effect::MakePoint { .. } => {}
+                // A split's own symbol stands on its new point.
+                Effect::MakePoint { .. } if change.op() == Op::Split => {}
+                Effect::MakePoint { after, .. } => corners.push(Corner(round_position(after))),
             }
         }
         let subject = match dragged {
@@ -139,8 +179,8 @@ pub(super) fn of_changes(plan: &Plan, whole: &Outcome<'_>) -> Vec<Mark> {
                 rings: &rings,
             },
         };
-        let (label, symbol) = (change.number().to_string(), Symbol::of_change(change.op()));
-        Mark { is_skipped: !is_kept, ..Mark::new(label, symbol, &subject, surroundings) }
+        let mark = Mark::new(change.number().to_string(), symbol, &subject, surroundings);
+        Mark { is_skipped: !is_kept, corners, ..mark }
     };
     plan.numbered().into_iter().map(mark).collect()
 }
@@ -150,9 +190,21 @@ pub(super) fn of_notices(plan: &Plan, notices: &[NoticeRow], map: &Map) -> Vec<M
     let mark = |notice: &NoticeRow| {
         let (from, at) = (notice.dragged_to.and(notice.at), notice.dragged_to.or(notice.at)?);
         let subject = Subject { from, at, rings: &notice.rings };
-        Some(Mark::new(notice.letter.clone()?, notice.symbol, &subject, surroundings))
+        let mut mark = Mark::new(notice.letter.clone()?, notice.symbol, &subject, surroundings);
+        if let Some(sketch) = &notice.sketch {
+            mark.look = Look::Shape;
+            mark.at = round_position(middle(&sketch.rings.concat()));
+            mark.corners = sketch.stray_corners.iter().copied().map(Corner).collect();
+        }
+        Some(mark)
     };
     notices.iter().filter_map(mark).collect()
+}
+
+/// The middle of the box around a ring. Unlike the mean of its vertices, it is not drawn towards
+/// the many that trace a curve.
+fn middle(ring: &[Point]) -> Point {
+    bounds(ring).center()
 }
 
 /// The new zones first, so that their names get room. A renamed zone has both its names.

@@ -1,8 +1,8 @@
-//! The polygons that a plan leaves alone, which are drawn faintly.
+//! The edges that a plan leaves alone, which are drawn faintly.
 
 use std::collections::BTreeMap;
 
-use foldhash::HashSet;
+use foldhash::{HashMap, HashSet};
 use serde::Serialize;
 
 use super::frame::Frame;
@@ -22,13 +22,17 @@ pub(super) struct MeshPaths {
 
 impl MeshPaths {
     pub fn untouched(map: &Map, touched: &[TouchedPolygon], frame: &Frame) -> Self {
-        let touched: HashSet<_> = touched.iter().map(|polygon| &polygon.id).collect();
+        let fixed: HashMap<_, _> = touched.iter().map(|it| (&it.id, &it.fixed)).collect();
         let tile_side = frame.longer_side() / TILES_ACROSS;
         let paths = |kind| {
             let mut drawn = HashSet::default();
             let mut tiles = BTreeMap::<_, String>::new();
-            for (_, polygon) in map.of_kind(kind).filter(|(id, _)| !touched.contains(id)) {
-                for edge @ [start, _] in undirected_edges(&map.ring(polygon)) {
+            for (id, polygon) in map.of_kind(kind) {
+                let edges = match fixed.get(id) {
+                    Some(edges) => edges.to_vec(),
+                    None => undirected_edges(&map.ring(polygon)).collect(),
+                };
+                for edge @ [start, _] in edges {
                     // A shared edge that was drawn twice would come out darker.
                     if drawn.insert(edge.map(cell)) {
                         let tile = [start.y, start.x].map(|along| (along / tile_side) as i64);

@@ -12,6 +12,7 @@ mod mesh;
 mod notices;
 mod outlines;
 mod rows;
+mod spare;
 mod symbol;
 mod templates;
 
@@ -26,13 +27,14 @@ use crate::base::error::Result;
 use crate::base::json;
 use crate::base::words::count;
 use crate::map::Map;
-use crate::plan::{Gate, Plan, Purpose};
+use crate::plan::{Gate, Outcome, Plan, Purpose};
 use crate::svg::{Artwork, Background};
 use frame::Frame;
 use labels::Room;
 use marks::{Mark, ZoneName};
 use mesh::MeshPaths;
 use notices::NoticeRow;
+use spare::Dots;
 use templates::{Templates, value};
 
 /// Where a plan's changes lie on the page. It holds for every selection from that plan.
@@ -60,11 +62,10 @@ impl Review {
     /// Lays out `plan` on `state`, the map that it applies to.
     pub fn new(plan: &Plan, state: &Map) -> Result<Self> {
         state.expect_location(plan.location())?;
-        let whole = plan.outcome_of(state, |_| true);
+        let whole = Outcome::of(plan.numbered().into_iter().map(|(it, _)| &it.edit), state);
         let mut marks = marks::of_changes(plan, &whole);
         let mut noticed = marks::of_notices(plan, &notices::rows(plan, &whole), state);
-        let marked = marks.iter().chain(&noticed).flat_map(Mark::places);
-        let frame = Frame::around(&whole, marked, plan.scale());
+        let frame = Frame::around(state, &marks, &noticed, plan.scale());
 
         let mut room = Room::around_symbols(&frame, marks.iter().chain(&noticed));
         room.label_marks(&mut marks);
@@ -143,6 +144,7 @@ impl Review {
             is_blocked => Self::is_blocked(plan, gate),
             notices => value(&notices),
             notice_marks => value(&notice_marks),
+            left_unused => value(&Dots::left_unused(plan, state, &self.frame)),
         }
     }
 
@@ -159,7 +161,7 @@ impl Review {
         let variants: Vec<_> = outlines.iter().map(|outline| &outline.variants).collect();
         let notices = notices::rows(plan, &outcome);
         let rows = rows::of_changes(plan, &notices);
-        let symbols = self.marks.iter().map(|mark| mark.symbol);
+        let symbols = self.marks.iter().flat_map(Mark::symbols);
         let values = context! {
             location => plan.location(),
             tally => wording::tally(plan),
@@ -171,6 +173,8 @@ impl Review {
             outlines => value(&outlines),
             // Numbers and nothing else, so it needs no escaping.
             variants => Value::from_safe_string(json::compact(&variants)),
+            unused => value(&Dots::unused(state, &self.frame)),
+            twins => value(&Dots::twins(state, &self.frame)),
             marks => value(&self.marks),
             names => value(&self.names),
             legend => value(&symbol::distinct(symbols.chain(notices::marked_symbols(&notices)))),

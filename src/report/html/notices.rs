@@ -5,13 +5,13 @@ use std::collections::BTreeMap;
 use kurbo::Point;
 use serde::Serialize;
 
-use super::outlines::last_ring;
+use super::outlines::noticed_rings;
 use super::symbol::Symbol;
 use crate::base::error::Setting;
 use crate::base::finding::Level;
 use crate::base::words::{count, list};
 use crate::map::geometry::{Ring, centre, is_usable, svg_points};
-use crate::plan::{Choice, Notice, Outcome, Plan};
+use crate::plan::{Choice, Notice, Outcome, Plan, Sketch};
 use crate::report::hints::{Hint, choices_in_doubt, flag, hint};
 use crate::report::wording;
 
@@ -30,6 +30,8 @@ pub(super) struct NoticeRow {
     remedy: Option<Remedy>,
     /// Its polygons, as SVG path data.
     outline: String,
+    #[serde(skip)]
+    pub sketch: Option<Box<Sketch>>,
     #[serde(skip)]
     pub rings: Vec<Ring>,
     #[serde(skip)]
@@ -66,6 +68,7 @@ pub(super) fn rows(plan: &Plan, outcome: &Outcome<'_>) -> Vec<NoticeRow> {
                 letter: at.and_then(|_| letters.next()),
                 at,
                 dragged_to: place(notice.to),
+                sketch: notice.sketch.clone(),
                 change: notice.change,
                 remedy: choices(plan, notice),
                 ..NoticeRow::unplaced(notice, &notice.message, rings)
@@ -106,6 +109,7 @@ impl NoticeRow {
             change: None,
             remedy: None,
             outline: rings.iter().map(|ring| format!("M{}Z", svg_points(ring))).collect(),
+            sketch: None,
             rings,
             at: None,
             dragged_to: None,
@@ -126,8 +130,7 @@ fn with_quotation_marks(message: &str) -> String {
 }
 
 fn rings(notices: &[Notice], outcome: &Outcome<'_>) -> Vec<Ring> {
-    let polygons = notices.iter().flat_map(|notice| &notice.polygons);
-    polygons.map(|id| last_ring(id, outcome)).filter(|ring| !ring.is_empty()).collect()
+    notices.iter().flat_map(|notice| noticed_rings(notice, outcome)).collect()
 }
 
 fn place(pair: Option<[f64; 2]>) -> Option<Point> {

@@ -1,37 +1,60 @@
-//! The polygons that a plan touches, before and after.
+//! The polygons that a plan touches, and which of their edges go, come and stay.
 
-use foldhash::HashMap;
+use foldhash::{HashMap, HashSet};
 use kurbo::Point;
-use serde::Serialize;
+use serde::{Serialize, Serializer};
 
 use super::symbol::Symbol;
 use crate::map::geometry::{Ring, cell, edges, svg_points};
 use crate::map::{PointId, PolygonId, PolygonKind, Table};
-use crate::plan::{Change, Effect, Outcome, Plan};
+use crate::plan::{Change, Effect, Notice, Outcome, Plan};
 
-/// A polygon that the plan touches. Rings are as SVG's `points`, and empty where there is none.
+/// A polygon that the plan touches. Edges are SVG path data.
 #[derive(Serialize)]
 pub(super) struct TouchedPolygon {
     #[serde(skip)]
     pub id: PolygonId,
     kind: PolygonKind,
-    /// Of the first change to it, which gives it its colour.
+    /// Of the first change to it.
     symbol: Symbol,
+    /// A change that gives it another name or group. That shows as a tint, since no edge changes.
+    relabelled_by: Option<usize>,
+    is_relabelling_skipped: bool,
+    /// As SVG's `points`, and empty if it is deleted.
     now: String,
     is_unchanged: bool,
-    /// The old edges as SVG path data.
-    dashes: String,
+    /// The old edges that go.
+    going: String,
+    /// The old edges that stay, though other ticks would take them away.
+    staying: String,
+    /// The new edges that each of its changes brings.
+    coming: Vec<(Symbol, String)>,
+    /// The old edges that stay whatever is ticked. They are drawn with the mesh.
+    #[serde(skip)]
+    pub fixed: Vec<Edge>,
     #[serde(skip)]
     pub variants: Variants,
 }
+
+type Edge = [Point; 2];
 
 /// A polygon's outline for every set of ticks, for the script to choose from.
 #[derive(Serialize)]
 pub(super) struct Variants {
     /// The numbers of the changes that touch it.
     changes: Vec<usize>,
-    /// Its corners, each as `x,y`.
-    ring: Alternatives<Vec<Alternatives<String>>>,
+    ring: Alternatives<Vec<Alternatives<Vertex>>>,
+    /// The indices of the old edges that some change may take away.
+    loose: Vec<usize>,
+}
+
+/// It is written as `x,y`.
+struct Vertex(Point);
+
+impl Serialize for Vertex {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.serialize_str(&svg_points(&[self.0]))
+    }
 }
 
 /// Values, each with the number of a change. The first whose change is ticked holds. The last has
@@ -41,7 +64,7 @@ type Alternatives<T> = Vec<(Option<usize>, T)>;
 /// What the changes do to one polygon's own ring.
 struct Alterations<'a> {
     first: &'a Change,
-    changes: Vec<usize>,
+    changes: Vec<(usize, Symbol)>,
     /// A change, and the ring that it gives the polygon.
     rings: Vec<(usize, Ring)>,
     /// A change, the point that it takes from the polygon, and where it puts that corner.
@@ -56,8 +79,9 @@ impl<'a> Alterations<'a> {
     ) -> &'t mut Self {
         let none = || Self { first: change, changes: vec![], rings: vec![], corners: vec![] };
         let alterations = table.entry(polygon).or_insert_with(none);
-        if !alterations.changes.contains(&change.number()) {
-            alterations.changes.push(change.number());
+        let entry = (change.number(), Symbol::of_change(change.op()));
+        if !alterations.changes.contains(&entry) {
+            alterations.changes.push(entry);
         }
         alterations
     }
@@ -97,6 +121,7 @@ pub(super) fn touched(plan: &Plan, outcome: &Outcome<'_>) -> Vec<TouchedPolygon>
         }
     }
 
+    let kept: HashSet<_> = plan.changes().iter().map(Change::number).collect();
     let mut touched = Vec::new();
     for (id, Alterations { first, changes, rings, corners }) in altered {
         let old_points = before.polygon(id).map(|old| old.points()).unwrap_or_default();
@@ -106,34 +131,83 @@ pub(super) fn touched(plan: &Plan, outcome: &Outcome<'_>) -> Vec<TouchedPolygon>
             let departures = departures.map(|(number, _, to)| (Some(*number), *to));
             let moved = moves.get(point).map(|(change, to)| (Some(change.number()), *to));
             let places = departures.chain(moved).chain([(None, *position)]);
-            places.map(|(number, place)| (number, svg_points(&[place]))).collect()
+            places.map(|(number, place)| (number, Vertex(place))).collect()
         };
-        let fixed = |place: &Point| vec![(None, svg_points(&[*place]))];
-        let replaced = rings.iter().map(|(n, ring)| (Some(*n), ring.iter().map(fixed).collect()));
-        let kept = (None, old_points.iter().zip(&old_ring).map(corner).collect());
+        let given = |place: &Point| vec![(None, Vertex(*place))];
+        let replaced = rings.iter().map(|(n, ring)| (Some(*n), ring.iter().map(given).collect()));
+        let own: Vec<Vec<_>> = old_points.iter().zip(&old_ring).map(corner).collect();
+        let may_move = |corner: usize| !rings.is_empty() || own[corner % own.len()].len() > 1;
+        let (loose, fixed): (Vec<_>, Vec<_>) =
+            (0..own.len()).partition(|&edge| may_move(edge) || may_move(edge + 1));
+        let variants = Variants {
+            changes: changes.iter().map(|(number, _)| *number).collect(),
+            ring: replaced.chain([(None, own)]).collect(),
+            loose,
+        };
+
+        let old_edges: Vec<_> = undirected_edges(&old_ring).collect();
+        let new_edges = variants.edges(&kept);
+        let loose_edges = variants.loose.iter().map(|&index| old_edges[index]);
+        let (staying, going): (Vec<_>, Vec<_>) =
+            loose_edges.partition(|old| new_edges.iter().any(|(_, new)| is_same(old, new)));
+        let mut coming = Vec::new();
+        for &(number, symbol) in &changes {
+            let brought = new_edges.iter().filter(|(by, new)| {
+                *by == Some(number) && !old_edges.iter().any(|old| is_same(old, new))
+            });
+            coming.push((symbol, brought.map(|(_, edge)| segment(*edge)).collect()));
+        }
+        let relabelling = changes.iter().find(|(_, symbol)| *symbol == Symbol::Relabel);
         let new_ring = outcome.points(id).map(|new| outcome.ring(new)).unwrap_or_default();
         touched.push(TouchedPolygon {
             id: id.clone(),
             kind: id.kind,
-            symbol: Symbol::of_change(first.op()),
+            symbol: relabelling.map_or(Symbol::of_change(first.op()), |(_, symbol)| *symbol),
+            relabelled_by: relabelling.map(|(number, _)| *number),
+            is_relabelling_skipped: relabelling.is_some_and(|(number, _)| !kept.contains(number)),
             now: svg_points(&new_ring),
             is_unchanged: new_ring == old_ring,
-            dashes: undirected_edges(&old_ring).map(segment).collect(),
-            variants: Variants { changes, ring: replaced.chain([kept]).collect() },
+            going: going.into_iter().map(segment).collect(),
+            staying: staying.into_iter().map(segment).collect(),
+            coming,
+            fixed: fixed.into_iter().map(|index| old_edges[index]).collect(),
+            variants,
         });
     }
     touched.sort_by_key(|polygon| polygon.kind == PolygonKind::Zone);
     touched
 }
 
+impl Variants {
+    /// The edges with these changes ticked, each with the last change that put it where it is.
+    fn edges(&self, ticked: &HashSet<usize>) -> Vec<(Option<usize>, Edge)> {
+        let Some((ring_by, corners)) = pick(&self.ring, ticked) else { return Vec::new() };
+        let corners = corners.iter().filter_map(|corner| pick(corner, ticked));
+        let (by, ring): (Vec<_>, Ring) = corners.map(|(by, Vertex(at))| (*by, *at)).unzip();
+        let edge_by = |index: usize| by[index].max(by[(index + 1) % by.len()]).max(*ring_by);
+        undirected_edges(&ring).enumerate().map(|(index, edge)| (edge_by(index), edge)).collect()
+    }
+}
+
+fn pick<'a, T>(
+    alternatives: &'a Alternatives<T>,
+    ticked: &HashSet<usize>,
+) -> Option<&'a (Option<usize>, T)> {
+    alternatives.iter().find(|(change, _)| change.is_none_or(|number| ticked.contains(&number)))
+}
+
+fn is_same(a: &Edge, b: &Edge) -> bool {
+    a.map(cell) == b.map(cell)
+}
+
 /// Neighbours give the edge that they share in one direction, so that their dashes coincide
 /// instead of filling each other's gaps.
-pub(super) fn undirected_edges(ring: &[Point]) -> impl Iterator<Item = [Point; 2]> {
+pub(super) fn undirected_edges(ring: &[Point]) -> impl Iterator<Item = Edge> {
     edges(ring).map(|(a, b)| if cell(a) <= cell(b) { [a, b] } else { [b, a] })
 }
 
 /// An edge as SVG path data.
-pub(super) fn segment(edge: [Point; 2]) -> String {
+pub(super) fn segment(edge: Edge) -> String {
     format!("M{}", svg_points(&edge))
 }
 
@@ -141,4 +215,13 @@ pub(super) fn segment(edge: [Point; 2]) -> String {
 pub(super) fn last_ring(id: &PolygonId, outcome: &Outcome<'_>) -> Ring {
     let before = || outcome.before.polygon(id).map(|old| outcome.before.ring(old));
     outcome.points(id).map(|points| outcome.ring(points)).or_else(before).unwrap_or_default()
+}
+
+/// What a notice is about: its shape as that was drawn, or else its polygons.
+pub(super) fn noticed_rings(notice: &Notice, outcome: &Outcome<'_>) -> Vec<Ring> {
+    if let Some(sketch) = &notice.sketch {
+        return sketch.rings.clone();
+    }
+    let rings = notice.polygons.iter().map(|id| last_ring(id, outcome));
+    rings.filter(|ring| !ring.is_empty()).collect()
 }

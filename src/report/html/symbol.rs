@@ -15,6 +15,8 @@ pub(super) enum Symbol {
     Split,
     Attach,
     Add,
+    /// Only on the map. The list has a new point among the other new things.
+    Point,
     Reshape,
     Relabel,
     Delete,

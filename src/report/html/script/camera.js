@@ -76,6 +76,8 @@ export class Camera {
     this.findPins();
     this.#resizes.observe(stage);
     this.#followPointers();
+    const showBeyond = all("#beyond button").at(0);
+    showBeyond?.addEventListener("click", () => this.show(numbersIn(showBeyond.dataset.view)));
     stage.addEventListener("wheel", (event) => this.#onWheel(event), { passive: false });
   }
 
@@ -86,7 +88,7 @@ export class Camera {
   /** Takes note of what is pinned to the sheet. Call it when that changes. */
   findPins() {
     const { x, y, width, height } = this.#frame;
-    this.#pins = all(".mark, .origin, .name", this.#sheet).map((element) => ({
+    this.#pins = all(".mark, .corner, .origin, .name", this.#sheet).map((element) => ({
       element,
       x: x + (parseFloat(element.style.left) / 100) * width,
       y: y + (parseFloat(element.style.top) / 100) * height,
@@ -147,7 +149,8 @@ export class Camera {
   #allowed(zoom) {
     const overview = this.#overview().zoom;
     const closest = Math.min(Math.max(overview * 32, 12), MAX_SHEET_WIDTH / this.#frame.width);
-    return Math.min(Math.max(zoom, overview / 4), closest);
+    const furthest = overview / 4 / Number(this.#sheet.dataset.reach);
+    return Math.min(Math.max(zoom, furthest), closest);
   }
 
   /** @param {View} view */

@@ -9,18 +9,64 @@ import { all, one } from "./dom.js";
  * @typedef {[number | null, T][]} Alternatives
  */
 
-/** @typedef {{ changes: number[], ring: Alternatives<Alternatives<string>[]> }} Variants */
-/** @typedef {{ group: Element, ring: Variants["ring"] }} Outline */
+/**
+ * @typedef {object} Variants
+ * @property {number[]} changes
+ * @property {Alternatives<Alternatives<string>[]>} ring Its corners, each as `x,y`.
+ * @property {number[]} loose The indices of the old edges that are not drawn with the mesh.
+ */
+
+/** @typedef {Variants & { group: Element }} Outline */
 
 /**
+ * A ring as SVG's `points`, and its edges, each with the last change that put it where it is.
  * @param {Variants["ring"]} ring
  * @param {(change: number) => boolean} isTicked
  */
-function pointsOf(ring, isTicked) {
-  /** @type {<T>(alternatives: Alternatives<T>) => T} */
+function shapeOf(ring, isTicked) {
+  /** @type {<T>(alternatives: Alternatives<T>) => [number | null, T]} */
   const pick = (alternatives) =>
-    alternatives.filter(([change]) => change === null || isTicked(change))[0][1];
-  return pick(ring).map(pick).join(" ");
+    alternatives.filter(([change]) => change === null || isTicked(change))[0];
+  const [ringBy, alternatives] = pick(ring);
+  const corners = alternatives.map(pick);
+  const edges = corners.map(([startBy, start], index) => {
+    const [endBy, end] = corners[(index + 1) % corners.length];
+    return { by: Math.max(ringBy ?? 0, startBy ?? 0, endBy ?? 0), path: segment(start, end) };
+  });
+  return { points: corners.map(([, corner]) => corner).join(" "), edges };
+}
+
+/**
+ * An edge as path data, which is the same from either end.
+ * @param {string} start
+ * @param {string} end
+ */
+function segment(start, end) {
+  const [a, b] = [start, end].map((corner) => corner.split(",").map(Number));
+  return (a[0] - b[0] || a[1] - b[1]) <= 0 ? `M${start} ${end}` : `M${end} ${start}`;
+}
+
+/**
+ * @param {Outline} outline
+ * @param {(change: number) => boolean} isTicked
+ */
+function draw({ group, ring, changes, loose }, isTicked) {
+  const [was, now] = [shapeOf(ring, () => false), shapeOf(ring, isTicked)];
+  const [oldPaths, newPaths] = [was, now].map(({ edges }) => edges.map(({ path }) => path));
+  const loosePaths = loose.map((index) => oldPaths[index]);
+  const coming = now.edges.filter(({ path }) => !oldPaths.includes(path));
+  // In the order of the group's elements.
+  const paths = [
+    loosePaths.filter((path) => newPaths.includes(path)),
+    loosePaths.filter((path) => !newPaths.includes(path)),
+    ...changes.map((change) => coming.filter(({ by }) => by === change).map(({ path }) => path)),
+  ];
+  for (const [index, element] of all("path", group).entries()) {
+    element.setAttribute("d", paths[index].join(""));
+  }
+  one(".now", group).setAttribute("points", now.points);
+  group.classList.toggle("idle", now.points === was.points);
+  group.classList.toggle("deleted", now.points !== was.points && now.points === "");
 }
 
 export class Outlines {
@@ -41,11 +87,8 @@ export class Outlines {
    * @param {(change: number) => boolean} isTicked
    */
   redraw(changes, isTicked) {
-    for (const { group, ring } of new Set(changes.flatMap((change) => this.of(change)))) {
-      const [was, now] = [pointsOf(ring, () => false), pointsOf(ring, isTicked)];
-      one(".now", group).setAttribute("points", now);
-      group.classList.toggle("idle", now === was);
-      group.classList.toggle("deleted", now !== was && now === "");
+    for (const outline of new Set(changes.flatMap((change) => this.of(change)))) {
+      draw(outline, isTicked);
     }
   }
 
@@ -54,7 +97,7 @@ export class Outlines {
     const variants = JSON.parse(one("#variants").textContent ?? "");
     const byChange = new Map();
     for (const [index, group] of all("#outlines > g").entries()) {
-      const outline = { group, ring: variants[index].ring };
+      const outline = { group, ...variants[index] };
       for (const change of variants[index].changes) {
         if (!byChange.has(change)) byChange.set(change, []);
         byChange.get(change).push(outline);
