@@ -2,27 +2,29 @@
 //!
 //! It writes `tapdiff.html`, and `bindings.d.ts` for the type check of the worker.
 
+mod help;
+mod module;
+
 use std::collections::HashSet;
-use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::{env, fs};
 
 use anyhow::{Context, Result, bail, ensure};
 use base64::Engine;
 use base64::prelude::BASE64_STANDARD;
-use flate2::Compression;
-use flate2::write::GzEncoder;
 use sha2::{Digest, Sha256};
 use wasm_bindgen_cli_support::Bindgen;
 
-const STYLES: [&str; 6] = [
+const STYLES: [&str; 7] = [
     "../src/report/html/style/base.css",
     "../src/report/html/style/panel.css",
     "../src/report/html/style/map.css",
     "../src/report/html/style/print.css",
     "../src/app/steps.css",
     "page/page.css",
+    "page/help.css",
 ];
+const DOCS_FOLDER: &str = "../docs";
 const DEMO_FOLDER: &str = "../fixtures/demo";
 const DEMO_FILES: [&str; 2] = ["edited.svg", "backup.tapmap"];
 
@@ -34,8 +36,7 @@ fn main() -> Result<()> {
     bindgen.input_path(module).no_modules(true)?.typescript(true).remove_name_section(true);
     let mut bindings = bindgen.generate_output()?;
     fs::write(folder.join("bindings.d.ts"), bindings.ts().context("no types were generated")?)?;
-    let mut packed = GzEncoder::new(Vec::new(), Compression::best());
-    packed.write_all(&bindings.wasm_mut().emit_wasm())?;
+    let packed = module::pack(&bindings.wasm_mut().emit_wasm())?;
 
     let script = joined_modules(Path::new("page/main.js"), &mut HashSet::new())?;
     let worker = joined_modules(Path::new("page/worker.js"), &mut HashSet::new())?;
@@ -43,13 +44,17 @@ fn main() -> Result<()> {
     for code in [&script, &worker] {
         ensure!(!code.contains("</script"), "a script would end its own element");
     }
+    let docs = Path::new(DOCS_FOLDER);
+    let help = help::render(&read(docs.join("guide.md"))?, docs)
+        .context("cannot make the help from docs/guide.md")?;
     let slots = [
         ("{{ style }}", STYLES.into_iter().map(read).collect::<Result<_>>()?),
         ("{{ script hash }}", BASE64_STANDARD.encode(Sha256::digest(&script))),
         ("{{ script }}", script),
         ("{{ worker }}", worker),
+        ("{{ help }}", help),
         ("{{ demo }}", DEMO_FILES.into_iter().map(demo_element).collect::<Result<_>>()?),
-        ("{{ module }}", BASE64_STANDARD.encode(packed.finish()?)),
+        ("{{ module }}", BASE64_STANDARD.encode(packed)),
     ];
     let mut page = read("page/page.html")?;
     for (slot, content) in slots {
