@@ -5,7 +5,7 @@ use super::trial::Trial;
 use crate::base::words::{agree, count, list, short_list};
 use crate::map::spatial::SpatialHash;
 use crate::map::{Map, Point, PointId};
-use crate::plan::{Op, Plan, PointRef};
+use crate::plan::{Landmarks, Op, Plan, PointRef};
 
 pub(super) fn find(trial: &Trial<'_>, replaces: bool) -> Vec<String> {
     let mut sentences = Vec::new();
@@ -53,7 +53,11 @@ fn of_known_merges(trial: &Trial<'_>) -> Option<String> {
     lost.extend(any(|point| !point.calibration().is_empty()).then_some("calibration"));
     lost.extend(any(|point| point.has_scans).then_some("scans"));
     lost.extend(any(|point| point.has_photo).then(|| agree(n, "photo", "photos")));
-    let names: Vec<_> = dropped.iter().map(|(id, _)| PointRef::of(id, goal).to_string()).collect();
+    let (landmarks, mut names) = (Landmarks::of(goal), Vec::new());
+    for (id, point) in &dropped {
+        let place = landmarks.locate(point.position);
+        names.push(PointRef::of(id, goal).title(&[], &place).to_string());
+    }
     (n > 0).then(|| {
         format!(
             "{}, and {} {}: {}.",

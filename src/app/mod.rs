@@ -61,7 +61,7 @@ use crate::base::words::count;
 use crate::formats::State;
 use crate::map::code_id::comparable;
 use crate::map::geometry::format_position;
-use crate::map::{Map, PolygonKind, derived_uuid};
+use crate::map::{Map, derived_uuid};
 use crate::plan::{Change, Code, Gate, Landmarks, Op, Plan};
 use crate::svg::Artwork;
 use record::KeptCalibration;
@@ -307,20 +307,14 @@ impl FileNames {
     }
 }
 
-/// A change in a few words, such as `delete tri-E325D867 in Hall`.
+/// A change in a few words, such as `delete a triangle in Hall`.
 pub(crate) fn what(change: &Change) -> String {
-    let (op, edit) = (change.op(), &change.edit);
-    let subject = edit.point_or_polygon();
-    let op = match op {
+    let op = match change.op() {
         Op::AddPoint => Op::Add,
         Op::DeletePoint => Op::Delete,
         op => op,
     };
-    let is_named = edit.point().is_some_and(|point| point.name.is_some());
-    if is_named || change.polygons().any(|polygon| polygon.kind() == PolygonKind::Zone) {
-        return format!("{op} {subject}");
-    }
-    format!("{op} {subject}{}", change.place)
+    format!("{op} {}", change.title().words)
 }
 
 /// A position for people, such as `766.8, 991.0 near Hall`.

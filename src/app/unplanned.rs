@@ -10,7 +10,9 @@ use crate::base::words::{agree, short_list};
 use crate::map::code_id::comparable;
 use crate::map::geometry::{Ring, bounds, footprint, format_position, within};
 use crate::map::{Map, PointId, Polygon, PolygonId, PolygonKind};
-use crate::plan::{Addition, Change, Edit, Landmarks, Op, Plan, PointRef, PolygonRef, Purpose};
+use crate::plan::{
+    Addition, Change, Edit, Landmarks, Op, Place, Plan, PointRef, PolygonRef, Purpose,
+};
 
 use super::importer::MERGE_DISTANCE;
 
@@ -19,7 +21,7 @@ use super::importer::MERGE_DISTANCE;
 #[derive(Clone, Debug, Eq, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct Unplanned {
-    /// The difference as a plan would name it, such as `move a corner of Hall (E325D867)`.
+    /// The difference as a plan would name it, such as `move a corner of Hall`.
     pub what: String,
     /// What the app has now.
     pub why: String,
@@ -89,8 +91,8 @@ fn why(plan: &Plan, change: &Change) -> String {
             format_position(departure.from),
             format_position(departure.to.position)
         ),
-        Edit::Reshape { polygon, .. } => format!("The {} has other corners.", polygon.id.kind()),
-        Edit::Delete { polygon } => format!("The {} is gone.", polygon.id.kind()),
+        Edit::Reshape { polygon, .. } => format!("{} has other corners.", the(polygon)),
+        Edit::Delete { polygon } => format!("{} is gone.", the(polygon)),
         Edit::DeletePoint { at, polygons, .. } => {
             let gone = format!("The point at {} is gone.", format_position(*at));
             if polygons.is_empty() {
@@ -99,7 +101,7 @@ fn why(plan: &Plan, change: &Change) -> String {
             let has = agree(polygons.len(), "has", "have");
             format!("{gone} {} {has} lost a corner, and cannot be drawn.", labels(polygons))
         }
-        Edit::Add(added) => format!("The {} is new.", added.polygon.id.kind()),
+        Edit::Add(added) => format!("{} is new.", the(&added.polygon)),
         Edit::AddPoint { point } => {
             format!("The point at {} is new.", format_position(point.position))
         }
@@ -108,6 +110,12 @@ fn why(plan: &Plan, change: &Change) -> String {
         Edit::Regroup { to: Some(group), .. } => format!("It is now in the group “{group}”."),
         Edit::Regroup { to: None, .. } => "It is now in no group.".into(),
     }
+}
+
+/// `The zone`, or `The triangle tri-E325D867`: the words for its change leave such a key out.
+fn the(polygon: &PolygonRef) -> String {
+    let kind = polygon.id.kind();
+    if polygon.is_unnamed() { format!("The {kind} {polygon}") } else { format!("The {kind}") }
 }
 
 fn labels(polygons: &[PolygonRef]) -> String {
@@ -170,8 +178,8 @@ fn harm_to_points(record: &Record, standing: &Standing<'_>) -> Vec<Unplanned> {
     let mut harm = Vec::new();
     let mut report = |verb: &str, id: &PointId, why: &str| {
         let at = now.point(id).map(|point| point.position).unwrap_or_default();
-        let what =
-            format!("{verb} point {} at {}", PointRef::of(id, now), whereabouts(&landmarks, at));
+        let point = PointRef::of(id, now).among(&[]).words;
+        let what = format!("{verb} {point} at {}", whereabouts(&landmarks, at));
         harm.push(Unplanned { what, why: why.into() });
     };
     let mut doubled = HashSet::default();
@@ -211,12 +219,14 @@ fn harm_to_points(record: &Record, standing: &Standing<'_>) -> Vec<Unplanned> {
 /// One that the steps knew is reported with the point that it lost.
 fn unknown_dangling_polygons(standing: &Standing<'_>) -> Vec<Unplanned> {
     let mut harm = Vec::new();
-    for (id, polygon) in &standing.now.dangling {
+    for id in standing.now.dangling.keys() {
         let is_known = |map: &Map| map.listed_polygon(id).is_some();
         let saw_its_layer = standing.before.of_kind(id.kind()).next().is_some();
         if saw_its_layer && !is_known(&standing.before) && !is_known(&standing.after) {
-            let why = format!("The {} has lost a corner, and cannot be drawn.", id.kind());
-            harm.push(Unplanned { what: format!("add {}", polygon.label(id)), why });
+            let polygon = PolygonRef::of(id, standing.now);
+            let what = format!("add {}", polygon.title(&Place::default()).words);
+            let why = format!("{} has lost a corner, and cannot be drawn.", the(&polygon));
+            harm.push(Unplanned { what, why });
         }
     }
     harm

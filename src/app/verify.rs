@@ -15,7 +15,7 @@ use crate::base::words::{agree, count, list};
 use crate::map::geometry::format_position;
 use crate::map::merge::merge;
 use crate::map::{Map, Point, PointId, PolygonKind};
-use crate::plan::{Plan, PointRef, Purpose};
+use crate::plan::{Landmarks, Plan, PointRef, Purpose};
 
 pub(super) const FROM_BEFORE_THE_STEPS: &str =
     "This file is from before the steps: it is no newer than those that the plan was made from.";
@@ -220,6 +220,7 @@ impl StepsFile {
                 moves.insert(id, promise);
             }
         }
+        let landmarks = Landmarks::of(now);
         for kept in returned {
             let why = "The point is in its place, but its calibration has not returned.".into();
             match (moves.get(&kept.point), kept.fits(now)) {
@@ -229,8 +230,10 @@ impl StepsFile {
                     verdict.missing.push(Missing { change: *change, what: what.clone(), why });
                 }
                 (None, true) => {
-                    let point = PointRef::of(&kept.point, now);
-                    let what = format!("bring back the calibration of the point {point}");
+                    let place = now.point(&kept.point).map(|it| landmarks.locate(it.position));
+                    let point =
+                        PointRef::of(&kept.point, now).title(&[], &place.unwrap_or_default());
+                    let what = format!("bring back the calibration of {}", point.words);
                     verdict.missing.push(Missing { change: 0, what, why });
                 }
                 (None, false) => {

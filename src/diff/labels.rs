@@ -8,7 +8,7 @@ use super::mesh::Face;
 use super::observations::{NameDoubt, OfShape};
 use super::scene::Scene;
 use crate::base::text::composed;
-use crate::map::code_id::{comparable, same_group};
+use crate::map::code_id::{comparable, is_generated, same_group};
 use crate::map::{PolygonId, PolygonKind};
 use crate::plan::Edit;
 use crate::svg::{Name, without_copy_mark};
@@ -145,12 +145,6 @@ pub(super) fn name_meant(
         Some(face) => Some(face.label().to_owned()),
         None => Some(typed).filter(|typed| !typed.is_empty()),
     }
-}
-
-/// Whether it is a key that the app or tapdiff made up: `tri-` and a UUID, or the start of one.
-pub(super) fn is_generated(name: &str) -> bool {
-    let digits = name.strip_prefix("tri-").and_then(|rest| rest.get(..8));
-    digits.is_some_and(|digits| digits.bytes().all(|digit| digit.is_ascii_hexdigit()))
 }
 
 /// Whether the face has the name that an earlier import gave this shape: its own, or, beside a

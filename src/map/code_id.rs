@@ -46,6 +46,12 @@ pub(crate) fn same_group(a: Option<&str>, b: Option<&str>) -> bool {
     same_name(a, b) && (of_a == of_b || of_a.is_empty() || of_b.is_empty())
 }
 
+/// Whether it is a key that the app or tapdiff made up: `tri-` and a UUID, or the start of one.
+pub(crate) fn is_generated(name: &str) -> bool {
+    let digits = name.strip_prefix("tri-").and_then(|rest| rest.get(..8));
+    digits.is_some_and(|digits| digits.bytes().all(|digit| digit.is_ascii_hexdigit()))
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

@@ -3,7 +3,7 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::{Corner, Edit, Effect, Label, Op, Place, digest, pair};
+use super::{Corner, Edit, Effect, Label, Op, Place, Title, digest, pair};
 use crate::map::{Calibration, PointId, PolygonId, PolygonKind};
 
 /// One numbered change of a [`Plan`](crate::Plan).
@@ -124,16 +124,19 @@ impl Change {
         self.place.zone.as_deref()
     }
 
-    /// The point that it drags, as people know it: by its name, its zone or its place.
-    pub(crate) fn point_in_words(&self) -> Option<String> {
-        let (point, polygons) = (self.edit.point()?, self.edit.polygons());
-        let has_zone = polygons.iter().any(|polygon| polygon.id.kind == PolygonKind::Zone);
-        let called = self.edit.point_or_polygon();
-        Some(if point.name.is_some() || has_zone {
-            called
-        } else {
-            format!("{called}{}", self.place)
-        })
+    /// Its point or else its polygon, as people know it: by its name, its zone or its place.
+    pub(crate) fn title(&self) -> Title {
+        let polygons = self.edit.polygons();
+        if let Some(point) = self.edit.point() {
+            return point.title(polygons, &self.place);
+        }
+        let Some(polygon) = polygons.first() else { return Title::default() };
+        let mut title = polygon.title(&self.place);
+        // The map shows no triangle's name, so even that does not help anyone to find it.
+        if title.is_name && polygon.id.kind == PolygonKind::Triangle {
+            title.words += &self.place.to_string();
+        }
+        title
     }
 
     /// The numbers of the changes that it cannot do without.

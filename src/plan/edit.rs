@@ -323,17 +323,6 @@ impl Edit {
         self.point().map(PointRef::to_string).or_else(polygon).unwrap_or_default()
     }
 
-    /// Like [`Edit::subject`], but a point with no name is known by what is on it.
-    pub fn point_or_polygon(&self) -> String {
-        match self.point() {
-            Some(point) if point.name.is_none() && self.polygons().is_empty() => {
-                format!("point {point}")
-            }
-            Some(point) => point.among(self.polygons()),
-            None => self.subject(),
-        }
-    }
-
     /// The points that it gives to polygons.
     pub fn corners(&self) -> &[Corner] {
         match self {

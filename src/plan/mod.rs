@@ -46,7 +46,7 @@ pub(crate) use outcome::Outcome;
 pub(crate) use place::{Landmarks, Place};
 pub use rebase::Prefer;
 pub(crate) use rebase::{Merge, Nudge, changed_in, rebase};
-pub(crate) use reference::{PointRef, PolygonRef};
+pub(crate) use reference::{PointRef, PolygonRef, Title};
 pub use selection::Selection;
 
 use crate::map::{Distance, PointId, Scale};

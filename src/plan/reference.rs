@@ -5,6 +5,8 @@ use std::fmt;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
+use super::Place;
+use crate::map::code_id::is_generated;
 use crate::map::{Calibration, Map, Point, PointId, Polygon, PolygonId, PolygonKind};
 
 /// A point, by id and by name.
@@ -22,30 +24,53 @@ pub(crate) struct PolygonRef {
     pub name: Option<String>,
 }
 
-impl PointRef {
-    /// What to call it, given polygons on it. A point with no name is known by its zone.
-    pub fn among<'a>(&self, polygons: impl IntoIterator<Item = &'a PolygonRef>) -> String {
-        let zone = polygons.into_iter().find(|polygon| polygon.id.kind == PolygonKind::Zone);
-        match (&self.name, zone) {
-            (Some(_), _) => self.to_string(),
-            (None, Some(zone)) => format!("a corner of {zone} ({self})"),
-            (None, None) => format!("mesh point {self}"),
-        }
-    }
+/// What people call a point or a polygon. It is shown as `a corner of Hall (E325D867)`.
+#[derive(Default)]
+pub(crate) struct Title {
+    /// `North Pillar`, `a corner of Hall`, `a triangle near Lobby`.
+    pub words: String,
+    /// What selects it on the command line. Empty if its name does.
+    pub id: String,
+    /// Whether the words start with a name, whose spelling is the user's.
+    pub is_name: bool,
+}
 
-    /// Like [`PointRef::among`], with a capital unless it starts with the point's name.
-    pub fn to_start_a_sentence<'a>(
-        &self,
-        polygons: impl IntoIterator<Item = &'a PolygonRef>,
-    ) -> String {
-        self.capitalised(self.among(polygons))
-    }
-
-    pub(super) fn capitalised(&self, mut words: String) -> String {
-        if let Some(first) = words.get_mut(..1).filter(|_| self.name.is_none()) {
+impl Title {
+    pub fn to_start_a_sentence(&self) -> String {
+        let mut text = self.to_string();
+        if !self.is_name
+            && let Some(first) = text.get_mut(..1)
+        {
             first.make_ascii_uppercase();
         }
-        words
+        text
+    }
+}
+
+impl fmt::Display for Title {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match (self.words.as_str(), self.id.as_str()) {
+            (only, "") | ("", only) => f.write_str(only),
+            (words, id) => write!(f, "{words} ({id})"),
+        }
+    }
+}
+
+impl PointRef {
+    /// A point with no name is known by a zone among the polygons on it, or else by its place.
+    pub fn title(&self, polygons: &[PolygonRef], place: &Place) -> Title {
+        let zone = polygons.iter().find(|polygon| polygon.id.kind == PolygonKind::Zone);
+        let words = match (&self.name, zone) {
+            (Some(name), _) => name.clone(),
+            (None, Some(zone)) => format!("a corner of {zone}"),
+            (None, None) => format!("a point{place}"),
+        };
+        Title { words, id: self.id.short().into(), is_name: self.name.is_some() }
+    }
+
+    /// Its [title](Self::title) where its place is not known.
+    pub fn among(&self, polygons: &[PolygonRef]) -> Title {
+        self.title(polygons, &Place::default())
     }
 
     /// What a move of the point would discard, if the map can tell.
@@ -78,6 +103,22 @@ impl PolygonRef {
 
     pub fn label(&self) -> &str {
         self.name.as_deref().unwrap_or_else(|| self.id.short())
+    }
+
+    /// Whether it is a triangle whose label was made up, and tells nobody which it is.
+    pub fn is_unnamed(&self) -> bool {
+        let is_a_uuid = self.name.is_none() && self.id.uuid_prefix().is_some();
+        self.id.kind == PolygonKind::Triangle && (is_a_uuid || is_generated(self.label()))
+    }
+
+    /// A triangle with no name is known by its place.
+    pub fn title(&self, place: &Place) -> Title {
+        let label = self.label().to_owned();
+        if self.is_unnamed() {
+            Title { words: format!("a triangle{place}"), id: label, is_name: false }
+        } else {
+            Title { words: label, id: String::new(), is_name: true }
+        }
     }
 }
 

@@ -7,7 +7,7 @@ use super::hints::{choices_in_doubt, flag, hint};
 use super::page::{FAINT, LOST, PLAIN, Page, STRONG, level_style};
 use super::wording::{self, Description, traits};
 use crate::base::finding::Level;
-use crate::plan::{Change, Choice, Code, Gate, Notice, Plan};
+use crate::plan::{Change, Choice, Code, Gate, Notice, Plan, Title};
 
 /// A plan of more entries gets its summary on top too, and a heading for each kind of change.
 const SHORT_PLAN: usize = 20;
@@ -121,7 +121,9 @@ impl Columns {
     }
 
     pub fn write_entry(&self, page: &mut Page, entry: &Entry<'_>) {
-        let Description { sign, verb, subject, headline, pixels, detail, loss } = &entry.words;
+        let Description { sign, verb, subject, id, headline, pixels, detail, loss } = &entry.words;
+        let subject =
+            Title { words: subject.clone(), id: id.clone(), ..Title::default() }.to_string();
         let number = format!("  {:>1$} ", entry.numbers(), self.number);
         let verb = format!("{verb:0$}  ", self.verb);
         let indent = number.len() + 2 + verb.len();
@@ -163,7 +165,7 @@ fn write_choice(page: &mut Page, choice: &Choice) {
 
 /// Notices of one code and level.
 fn notices(page: &mut Page, plan: &Plan, notices: &[Notice], all: bool) {
-    let Some(first @ &Notice { level, code, .. }) = notices.first() else { return };
+    let Some(&Notice { level, code, .. }) = notices.first() else { return };
     let label = |page: &mut Page| {
         _ = page.plain("  ").put(level_style(level), format!("{level}:")).plain(" ")
     };
@@ -187,8 +189,8 @@ fn notices(page: &mut Page, plan: &Plan, notices: &[Notice], all: bool) {
     }
     if shown.len() < notices.len() {
         label(page);
-        page.plain(wording::more_of_a_kind(first, notices.len() - shown.len()))
-            .plain(" --all lists them.")
+        page.plain(wording::more_of_a_kind(notices.len() - shown.len()))
+            .plain(format!(" ({}). --all lists them.", code.as_str()))
             .end_line();
     }
     if let Some(hint) = hint(plan, notices) {

@@ -35,3 +35,4 @@ mod selection;
 mod slips;
 #[path = "../support/mod.rs"]
 mod support;
+mod words;

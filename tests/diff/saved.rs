@@ -235,7 +235,7 @@ fn an_unaccounted_move_blocks_until_it_is_skipped() {
 }
 
 #[test]
-fn a_notice_that_no_setting_alters_gets_no_advice() {
+fn a_notice_that_no_setting_alters_is_not_told_of_one() {
     let mut plan = json_of(&edited().plan());
     let notice = |message: &str, is_final: bool| {
         let code = "missing-polygon";
@@ -245,6 +245,8 @@ fn a_notice_that_no_setting_alters_gets_no_advice() {
     let plan = Plan::from_json(&plan.to_string()).unwrap().against(&edited().snapshot()).unwrap();
     let settings: Vec<_> = plan.notices().iter().map(tapdiff::Notice::settings).collect();
     assert_eq!(settings, [&[Setting::SyncDeletions][..], &[]]);
-    let expected = "B stays.\n    --sync-deletions deletes it.\n  warning: A stays for good.\n\n";
-    assert!(plan.to_string().contains(expected), "{plan}");
+    let printed = plan.to_string();
+    let (of_b, of_a) = printed.split_once("A stays for good.").unwrap();
+    assert!(of_b.contains("B stays.\n    --sync-deletions deletes it."), "{plan}");
+    assert!(!of_a.contains("--sync-deletions"), "{plan}");
 }

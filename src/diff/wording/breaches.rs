@@ -37,18 +37,22 @@ pub(in crate::diff) fn breach(scene: &Scene<'_>, breach: Breach) -> Notice {
         Breach::MovedFromUnder { point, was, change } => {
             let what = format!(
                 "{} would move and lose its calibration, though a corner stays on its place.",
-                point.to_start_a_sentence([])
+                point.among(&[]).to_start_a_sentence()
             );
             error(Code::UnaccountedMove, what).at(was).on_change(change)
         }
         Breach::Displaced { shape, by } => {
             let by = Distance::measured(by, scene.tolerances.scale);
-            let what = format!("would have a corner {by} from where it is drawn. Check it there.");
+            let what = format!(
+                "would have a corner {by} from where it is drawn. Check it on the map, and leave \
+                 its change out if that is wrong."
+            );
             of_shape(Code::UnaccountedCorner, shape, what)
         }
         Breach::DisplacedInMerge { at, by } => {
             let message = format!(
-                "The corner at {} would stay {} from where it is drawn, as the app has it.",
+                "The corner at {} would stay {} from where it is drawn, as the app has it. If \
+                 that is wrong, export again and drag it in the new file.",
                 format_position(at),
                 Distance::measured(by, scene.tolerances.scale),
             );

@@ -8,8 +8,8 @@ use crate::base::words::{agree, count, list, short_list};
 use crate::diff::observations::{FrameWitness, OfFile};
 use crate::diff::tolerances::SHOWN_SCALE;
 use crate::map::geometry::{ROUNDING, centre, format_position};
-use crate::map::{Map, PointId, PolygonId};
-use crate::plan::{ChoiceKind, Code, Notice, PointRef, Subject};
+use crate::map::{PointId, PolygonId};
+use crate::plan::{ChoiceKind, Code, Notice, PointRef, PolygonRef, Subject};
 
 impl Words<'_> {
     pub(super) fn of_file(&mut self, observation: &OfFile) {
@@ -28,12 +28,13 @@ impl Words<'_> {
                  app changed since the export shows as an edit back."
                     .into(),
             ),
-            OfFile::Dangling { id, is_drawn } => dangling(snapshot, id, *is_drawn),
+            OfFile::Dangling { id, is_drawn } => self.dangling(id, *is_drawn),
             OfFile::Captions { layer: kind, texts, at } => {
                 let texts: Vec<_> = texts.iter().map(|text| format!("`{text}`")).collect();
                 let (layer, texts) = (kind.layer(), short_list(&texts));
                 let message = format!(
-                    "Text in the `{layer}` layer is decoration, and names no {kind}: {texts}."
+                    "Text in the `{layer}` layer is decoration, and names no {kind}: {texts}. To \
+                     name a {kind}, rename it in the Layers panel."
                 );
                 Notice::info(Code::Decoration, message).at(*at)
             }
@@ -43,11 +44,10 @@ impl Words<'_> {
                 Notice::info(Code::Decoration, message).at(*at)
             }
             OfFile::DotDragged { point, from, to } => {
-                let point = PointRef::of(point, snapshot);
                 let message = format!(
-                    "The dot of {}{point} in the layer `mappoints-original` was dragged {}, which \
+                    "The dot of {} in the layer `mappoints-original` was dragged {}, which \
                      is no edit. To move the point, drag the corners of its shapes.",
-                    if point.name.is_some() { "" } else { "point " },
+                    self.any_point(&PointRef::of(point, snapshot)),
                     self.distance(from.distance(*to)),
                 );
                 Notice::info(Code::DotDragged, message).at(*from)
@@ -61,8 +61,8 @@ impl Words<'_> {
             ),
             OfFile::AmbiguousFrame { points, rival_points, rival_is_own_units } => {
                 let remedy = match rival_is_own_units {
-                    true => "Say which frame holds",
-                    false => "Accept the shapes' frame",
+                    true => "Say where the map lies",
+                    false => "Go by the shapes",
                 };
                 let message = format!(
                     "It cannot be told what was dragged: the drawing has no background image that \
@@ -75,6 +75,32 @@ impl Words<'_> {
             }
         };
         self.notices.push(notice);
+    }
+
+    fn dangling(&self, id: &PolygonId, is_drawn: bool) -> Notice {
+        let snapshot = self.scene.mesh.map;
+        let polygon = &snapshot.dangling[id];
+        let remains = snapshot.ring(polygon);
+        let at = (!remains.is_empty()).then(|| centre(&remains));
+        let place = at.map(|at| self.landmarks.locate(at)).unwrap_or_default();
+        let title = PolygonRef::of(id, snapshot).title(&place).to_start_a_sentence();
+        let missing: Vec<_> = snapshot.missing_points(polygon).map(PointId::short).collect();
+        let points = format!("{} {}", agree(missing.len(), "point", "points"), list(&missing));
+        let notice = if is_drawn {
+            let message = format!(
+                "{title} is drawn, but the export lacks its {points}. If you drew it anew, give \
+                 it another name."
+            );
+            Notice::new(Level::Error, Code::UndrawnPolygon, message)
+        } else {
+            let message = format!(
+                "{title} is not drawn, because its {points} {} deleted in the app. It stays as it \
+                 is.",
+                agree(missing.len(), "was", "were")
+            );
+            Notice::warning(Code::UndrawnPolygon, message)
+        };
+        at.into_iter().fold(notice.about(id), Notice::at)
     }
 
     fn frame_corrected(&mut self, frame: Affine, by: FrameWitness) -> Notice {
@@ -109,27 +135,4 @@ pub(super) fn movement(transform: Affine) -> String {
         (false, true) => format!("scaled by {scale:.3}"),
         (false, false) => "transformed".into(),
     }
-}
-
-fn dangling(snapshot: &Map, id: &PolygonId, is_drawn: bool) -> Notice {
-    let polygon = &snapshot.dangling[id];
-    let (kind, label) = (id.kind, polygon.label(id));
-    let missing: Vec<_> = snapshot.missing_points(polygon).map(PointId::short).collect();
-    let points = format!("{} {}", agree(missing.len(), "point", "points"), list(&missing));
-    let notice = if is_drawn {
-        let message = format!(
-            "The {kind} {label} is drawn, but the export lacks its {points}. If you drew it \
-             anew, give it another name."
-        );
-        Notice::new(Level::Error, Code::UndrawnPolygon, message)
-    } else {
-        let message = format!(
-            "The {kind} {label} is not drawn, because its {points} {} deleted in the app. It stays \
-             as it is.",
-            agree(missing.len(), "was", "were")
-        );
-        Notice::warning(Code::UndrawnPolygon, message)
-    };
-    let (notice, remains) = (notice.about(id), snapshot.ring(polygon));
-    if remains.is_empty() { notice } else { notice.at(centre(&remains)) }
 }

@@ -17,10 +17,10 @@ use super::index::{FaceIndex, PointIndex};
 use super::observations::Observations;
 use super::scene::Scene;
 use super::shape::Shape;
-use crate::base::words::short_list;
+use crate::base::words::{count, short_list};
 use crate::map::geometry::{centre, format_position};
 use crate::map::{Distance, Map, PointId, PolygonId, PolygonKind};
-use crate::plan::{ChoiceKind, Code, Notice, Offer, PointRef, Subject};
+use crate::plan::{ChoiceKind, Code, Landmarks, Notice, Offer, PointRef, Subject, Title};
 
 /// A notice can be about as many polygons as the drawing has. It lists no more than this.
 const MAX_LISTED: usize = 100;
@@ -34,7 +34,8 @@ pub(super) fn words(
     let offers = scene.chosen.offers.clone();
     let offered = offers.iter().map(|offer| offer.id.clone()).collect();
     let (notices, ambiguous) = (Vec::new(), OnceCell::new());
-    let mut words = Words { scene, state, notices, offers, offered, ambiguous };
+    let landmarks = Landmarks::of(scene.mesh.map);
+    let mut words = Words { scene, state, landmarks, notices, offers, offered, ambiguous };
     for observation in &seen.file {
         words.of_file(observation);
     }
@@ -54,6 +55,7 @@ pub(super) fn words(
 struct Words<'a> {
     scene: &'a Scene<'a>,
     state: Option<&'a Map>,
+    landmarks: Landmarks<'a>,
     notices: Vec<Notice>,
     offers: Vec<Offer>,
     /// Their ids.
@@ -109,24 +111,54 @@ impl Words<'_> {
     }
 
     /// `North Pillar (73AB4876)`, or `a corner of Lobby (1E2FEB89)`.
-    fn point(&self, point: PointIndex) -> String {
-        let mesh = &self.scene.mesh;
-        let mut faces = mesh.faces_on(point).iter().map(|&face| &mesh.faces[face]);
-        let zone = faces.find(|face| face.kind() == PolygonKind::Zone).map(|it| it.reference());
-        PointRef::of(mesh.ids[point], mesh.map).among(&zone)
+    fn point(&self, point: PointIndex) -> Title {
+        self.point_among(point, self.scene.mesh.faces_on(point))
     }
 
     /// Like [`Self::point`], by one of these faces, and for the start of a sentence.
     fn point_in(&self, point: PointIndex, faces: &[FaceIndex]) -> String {
-        let mesh = &self.scene.mesh;
-        let faces: Vec<_> = faces.iter().map(|&face| mesh.faces[face].reference()).collect();
-        PointRef::of(mesh.ids[point], mesh.map).to_start_a_sentence(&faces)
+        self.point_among(point, faces).to_start_a_sentence()
     }
 
-    /// `Hall, Shop and tri-0AB34C11`.
+    fn point_among(&self, point: PointIndex, faces: &[FaceIndex]) -> Title {
+        let mesh = &self.scene.mesh;
+        let mut faces = faces.iter().map(|&face| &mesh.faces[face]);
+        let zone = faces.find(|face| face.kind() == PolygonKind::Zone).map(|it| it.reference());
+        let place = self.landmarks.locate(mesh.positions[point]);
+        PointRef::of(mesh.ids[point], mesh.map).title(zone.as_slice(), &place)
+    }
+
+    /// Like [`Self::point`], for one that the snapshot may lack.
+    fn any_point(&self, point: &PointRef) -> Title {
+        let maps = [self.scene.mesh.map].into_iter().chain(self.state);
+        let at = maps.filter_map(|map| map.point(&point.id)).next();
+        point.title(&[], &at.map(|at| self.landmarks.locate(at.position)).unwrap_or_default())
+    }
+
+    /// `Hall`, or `a triangle in Hall (tri-0AB34C11)`.
+    fn face(&self, face: FaceIndex) -> Title {
+        let face = &self.scene.mesh.faces[face];
+        face.reference().title(&self.landmarks.locate(centre(&face.ring)))
+    }
+
+    /// `Hall and Shop, and 4 triangles`: several triangles that have no name are only counted.
     fn labels(&self, faces: &[FaceIndex]) -> String {
-        let faces = faces.iter().map(|&face| &self.scene.mesh.faces[face]);
-        short_list(&faces.map(|face| face.label()).collect::<Vec<_>>())
+        let (mut parts, mut unnamed) = (Vec::new(), Vec::new());
+        for &face in faces {
+            match self.scene.mesh.faces[face].reference() {
+                polygon if polygon.is_unnamed() => unnamed.push(face),
+                polygon => parts.push(polygon.to_string()),
+            }
+        }
+        match unnamed[..] {
+            [] => {}
+            [only] => parts.push(self.face(only).to_string()),
+            _ if parts.is_empty() => return count(unnamed.len(), "triangle"),
+            _ => {
+                return format!("{}, and {}", short_list(&parts), count(unnamed.len(), "triangle"));
+            }
+        }
+        short_list(&parts)
     }
 
     fn about(&self, mut notice: Notice, faces: &[FaceIndex]) -> Notice {

@@ -54,7 +54,7 @@ impl Words<'_> {
 
         let faces: Vec<_> = names.iter().filter_map(|it| it.face).collect();
         let who = match (n, faces.len() == n) {
-            (1, true) => format!("{} keeps its name", self.labels(&faces)),
+            (1, true) => format!("{} keeps its name", self.face(faces[0]).to_start_a_sentence()),
             (1, false) => "A new zone gets no name of its own".into(),
             (_, true) => format!("{} keep their names", count(n, "shape")),
             (_, false) => format!("The names of {} are not taken", count(n, "shape")),

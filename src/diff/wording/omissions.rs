@@ -81,11 +81,11 @@ impl Words<'_> {
         let Some(Err(flaw)) = kind.map(|kind| shape.corners(kind, mesh)) else { return };
         let message = match face {
             Some(face) => format!(
-                "{} {flaw}. It stays as it was, and its edits are not taken.{}",
-                mesh.faces[face].label(),
+                "{} {flaw}. It stays as it was, and its edits are not taken. {}",
+                self.face(face).to_start_a_sentence(),
                 remedy(&flaw)
             ),
-            None => format!("{} {flaw}. It is left out.{}", shape.describe(), remedy(&flaw)),
+            None => format!("{} {flaw}. It is left out. {}", shape.describe(), remedy(&flaw)),
         };
         let stray_corners = match flaw {
             Flaw::Corners(..) => shape.stray_corners(face.map(|face| &mesh.faces[face]), mesh),
@@ -106,11 +106,13 @@ impl Words<'_> {
             count(shapes.len(), "shape"),
             agree(shapes.len(), "is", "are"),
         );
-        if !names.is_empty() {
+        let nothing_is_read = self.scene.layers.is_empty() && self.scene.mesh.faces.is_empty();
+        if nothing_is_read {
+            message += " Put the map's shapes into layers with those names.";
+        } else if !names.is_empty() {
             let (names, them) = (short_list(&names), agree(names.len(), "it", "them"));
             message += &format!(" To make a zone of {names}, drag {them} into a group in `zones`.");
         }
-        let nothing_is_read = self.scene.layers.is_empty() && self.scene.mesh.faces.is_empty();
         let notice = if nothing_is_read { Notice::warning } else { Notice::info };
         self.notices.push(notice(Code::IgnoredShape, message));
     }
@@ -125,19 +127,21 @@ fn sketched(notice: Notice, shape: &Shape<'_>, stray_corners: Vec<Point>) -> Not
     notice.showing(Sketch { rings: shape.outline.traced(), stray_corners })
 }
 
-/// A sentence with a space before it, or nothing where the flaw says what to undo.
 fn remedy(flaw: &Flaw<'_>) -> &'static str {
     match flaw {
         Flaw::Corners(3, PolygonKind::Zone) => {
-            " Give it a fourth corner, or drag it into the `triangles` layer."
+            "Give it a fourth corner, or drag it into the `triangles` layer."
         }
         Flaw::Corners(5.., PolygonKind::Zone) => {
-            " Cut it into pieces with 4 corners each, and give each piece a name."
+            "Cut it into pieces with 4 corners each, and give each piece a name."
         }
-        Flaw::Corners(4.., PolygonKind::Triangle) => " Cut it into triangles.",
-        Flaw::Curved | Flaw::Form(Form::Path) => " Make its edges straight and its corners sharp.",
-        Flaw::Form(Form::Lines) => " Join them.",
-        Flaw::Corners(..) | Flaw::Form(_) | Flaw::Malformed(_) => "",
+        Flaw::Corners(4.., PolygonKind::Triangle) => "Cut it into triangles.",
+        Flaw::Curved | Flaw::Form(Form::Path) => "Make its edges straight and its corners sharp.",
+        Flaw::Form(Form::Lines) => "Join them.",
+        Flaw::Corners(..) | Flaw::Form(_) => {
+            "Draw it anew with corners or, if it is artwork, drag it out of the layer."
+        }
+        Flaw::Malformed(_) => "Draw it anew.",
     }
 }
 
@@ -174,7 +178,7 @@ impl fmt::Display for Remark {
             }
             Self::OnlyStroke => f.write_str(
                 "is an expanded stroke with no fill, so its corners are known only to within the \
-                 stroke's width",
+                 stroke's width. To have them exact, draw it as a plain path",
             ),
             Self::NamedDetails(names) => {
                 let mut quoted: Vec<_> = names.iter().map(|name| format!("`{name}`")).collect();

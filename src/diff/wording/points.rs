@@ -11,7 +11,7 @@ use crate::diff::anchors::Anchor;
 use crate::diff::index::{FaceIndex, PointIndex};
 use crate::diff::observations::{Landing, OfPoint};
 use crate::map::geometry::format_position;
-use crate::plan::{ChoiceKind, Code, Notice, Nudge, PointRef, Subject};
+use crate::plan::{ChoiceKind, Code, Notice, Nudge, Subject};
 
 /// The id of the choice that moves each point, for those that have one.
 type MoveChoices = HashMap<PointIndex, String>;
@@ -46,7 +46,7 @@ impl Words<'_> {
                 OfPoint::Snapped { onto, is_a_guess: true } => {
                     let message = format!(
                         "Leave new corners near {} where they are drawn, on points of their own.",
-                        called(onto)
+                        self.any_point(onto)
                     );
                     self.offer(ChoiceKind::Unsnap, Subject::Point(onto.id.clone()), message);
                 }
@@ -130,9 +130,9 @@ impl Words<'_> {
         let message = format!(
             "{} is drawn {distance} from where the app has it, which is within the threshold. \
              It stays.",
-            point.to_start_a_sentence([])
+            self.any_point(point).to_start_a_sentence()
         );
-        let choice = format!("Take the drag of {} by {distance}.", called(point));
+        let choice = format!("Take the drag of {} by {distance}.", self.any_point(point));
         let choice = self.offer(ChoiceKind::Nudge, Subject::Point(point.id.clone()), choice);
         self.push(Notice::info(Code::BelowThreshold, message).at(*from).dragged_to(*to), [choice]);
     }
@@ -146,7 +146,7 @@ impl Words<'_> {
                 Some(name) => name.typed(),
                 None => "an unnamed shape".into(),
             },
-            Anchor::Face(face) => scene.mesh.faces[face].label().to_owned(),
+            Anchor::Face(face) => self.face(face).to_string(),
             Anchor::Exchange => "a shape that changed places".into(),
             Anchor::State => return,
         };
@@ -157,9 +157,7 @@ impl Words<'_> {
                 self.point_in(first, scene.mesh.faces_on(first))
             )
         } else {
-            let ids = points.iter().map(|&point| scene.mesh.ids[point]);
-            let names: Vec<_> =
-                ids.map(|id| PointRef::of(id, scene.mesh.map).to_string()).collect();
+            let names: Vec<_> = points.iter().map(|&point| self.point(point).to_string()).collect();
             format!(
                 "{} do not move, and keep their calibration, because {who} has corners on their \
                  places: {}.",
@@ -177,7 +175,7 @@ impl Words<'_> {
     }
 
     fn met(&mut self, points: &[PointIndex], at: Point, moves: &MoveChoices) {
-        let names: Vec<_> = points.iter().map(|&point| self.point(point)).collect();
+        let names: Vec<_> = points.iter().map(|&point| self.point(point).to_string()).collect();
         let message = format!(
             "{} were dragged onto one spot: {}. Their shapes share a new point there, and no \
              calibration is cleared. If you meant one of them to move, choose that.",
@@ -230,7 +228,7 @@ impl Words<'_> {
         let choice = format!(
             "Attach the shapes that were dragged off {} to {}.",
             self.point(landing.point),
-            called(&landing.near)
+            self.any_point(&landing.near)
         );
         let choice = self.offer_for(ChoiceKind::Join, landing.point, choice);
         if is_alone && choice.is_some() {
@@ -239,8 +237,4 @@ impl Words<'_> {
             self.push(self.about(note, &landing.faces), choice);
         }
     }
-}
-
-fn called(point: &PointRef) -> String {
-    if point.name.is_some() { point.to_string() } else { format!("point {point}") }
 }

@@ -7,9 +7,9 @@ use super::{Words, on_shape};
 use crate::base::words::{agree, count, short_list};
 use crate::diff::identity::Evidence;
 use crate::diff::index::{FaceIndex, ShapeIndex};
-use crate::diff::labels::is_generated;
 use crate::diff::observations::{MissingDoubt, OfShape, Omission};
 use crate::map::PolygonKind;
+use crate::map::code_id::is_generated;
 use crate::plan::{ChoiceKind, Code, Notice, Subject};
 
 impl Words<'_> {
@@ -48,7 +48,7 @@ impl Words<'_> {
                     let message = format!(
                         "A second triangle is called {original}, and lies on points that exist. \
                          The app exports only one triangle of each name, so it may have this one \
-                         already."
+                         already. If it has, leave the change out."
                     );
                     let warning = Notice::warning(Code::AmbiguousReading, message);
                     self.notices.push(warning.at(at).about(new));
@@ -84,7 +84,7 @@ impl Words<'_> {
         let message = format!(
             "{} is not in the `{}` layer. A shape of that name outside it is taken for it, with \
              any edits. Move that shape into the layer, or delete it.",
-            face.label(),
+            self.face(index).to_start_a_sentence(),
             face.kind().layer()
         );
         let warning = Notice::warning(Code::OutsideLayer, message);
@@ -177,9 +177,14 @@ impl Words<'_> {
             }
         };
         let called = shape.describe();
-        note.message = match called == counts_as {
-            true => format!("{called} is hidden, and counts all the same."),
-            false => format!("{called} is hidden, and is taken for {counts_as} all the same."),
+        note.message = match face {
+            Some(face) if called == self.scene.mesh.faces[face].label() => {
+                format!(
+                    "{} is hidden, and counts all the same.",
+                    self.face(face).to_start_a_sentence()
+                )
+            }
+            _ => format!("{called} is hidden, and is taken for {counts_as} all the same."),
         };
         self.notices.push(self.about(on_shape(note, shape), face.as_slice()));
     }
@@ -214,11 +219,12 @@ impl Words<'_> {
 
     fn missing(&mut self, index: FaceIndex, doubt: Option<MissingDoubt>) {
         let face = &self.scene.mesh.faces[index];
-        let message = format!("{} is not in the drawing and stays.", face.label());
+        let title = self.face(index);
+        let message = format!("{} is not in the drawing and stays.", title.to_start_a_sentence());
         let mut warning = self.on(Notice::warning(Code::MissingPolygon, message), &[index]);
         warning = match doubt {
             None => {
-                let choice = format!("Delete {}.", face.label());
+                let choice = format!("Delete {title}.");
                 warning.offering(self.offer_about(ChoiceKind::Delete, index, choice))
             }
             Some(MissingDoubt::LayerAbsent) => {

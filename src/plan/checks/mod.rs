@@ -19,7 +19,7 @@ pub(super) use points::{UnusedPoint, leftover_zone_corners};
 use soundness::PlacedPolygon;
 pub(crate) use soundness::geometry_faults;
 
-use super::{Code, Landmarks, Notice, Outcome, Plan, PolygonRef, Purpose, notice};
+use super::{Code, Landmarks, Notice, Outcome, Place, Plan, PolygonRef, Purpose, notice};
 use crate::base::finding::Level;
 use crate::base::words::{agree, short_list};
 use crate::map::{Map, PolygonId, PolygonKind};
@@ -80,8 +80,8 @@ impl Plan {
             first
         });
         let label = |id: &PolygonId| match first_changes.get(id) {
-            Some((_, polygon)) => polygon.to_string(),
-            None => PolygonRef::of(id, map).to_string(),
+            Some((_, polygon)) => polygon.title(&Place::default()),
+            None => PolygonRef::of(id, map).title(&Place::default()),
         };
         let mut found = soundness::faults(&faces, self.main_movement(), &label, self.scale());
         found.extend(seams::torn_edges(outcome, &label));

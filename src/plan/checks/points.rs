@@ -50,14 +50,13 @@ pub(super) fn faults(plan: &Plan, outcome: &Outcome<'_>) -> Vec<Notice> {
         }
         let Effect::MovePoint { point, before, after, .. } = effect else { continue };
         let mut warn = |code, what: String| {
-            let subject = point.capitalised(change.point_in_words().unwrap_or_default());
-            warn(code, after, format!("{subject} {what}"));
+            warn(code, after, format!("{} {what}", change.title().to_start_a_sentence()));
         };
         if beyond_edge(after) > beyond_edge(before) {
             warn(Code::OffMap, format!("moves off the map, to {}.", format_position(after)));
         }
         if let Some(other) = neighbours.get(&point.id) {
-            let other = PointRef::of(other, map);
+            let other = PointRef::of(other, map).among(&[]);
             warn(Code::CoincidentPoints, format!("lands on {other}. They stay two points."));
         }
         if let Some(what) = unseen.on(&point.id) {

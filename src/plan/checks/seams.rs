@@ -12,9 +12,9 @@ use super::soundness::PlacedPolygon;
 use crate::map::geometry::{JITTER, bounds, cell, edges, within};
 use crate::map::spatial::envelope;
 use crate::map::{PointId, PolygonId, PolygonKind};
-use crate::plan::{Code, Notice, Outcome, Plan};
+use crate::plan::{Code, Notice, Outcome, Plan, Title};
 
-type Namer<'a> = &'a dyn Fn(&PolygonId) -> String;
+type Namer<'a> = &'a dyn Fn(&PolygonId) -> Title;
 /// The lesser id first, so that two neighbours have the same one.
 type Edge<'a> = [&'a PointId; 2];
 

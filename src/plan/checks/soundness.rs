@@ -10,7 +10,7 @@ use super::overlap::{Triangle, Triangles, overlap};
 use crate::base::finding::Level;
 use crate::map::geometry::{JITTER, ROUNDING, Ring, centre, perimeter, signed_area, within};
 use crate::map::{Map, PolygonId, Scale};
-use crate::plan::{Code, Notice, PolygonRef, notice};
+use crate::plan::{Code, Notice, Place, PolygonRef, Title, notice};
 
 /// The geometric faults that a map has already, for `check`.
 pub(crate) fn geometry_faults(map: &Map) -> Vec<Notice> {
@@ -21,7 +21,7 @@ pub(crate) fn geometry_faults(map: &Map) -> Vec<Notice> {
         before: None,
     });
     let whole: Vec<_> = faces.filter(|face| face.ring.len() == face.id.kind.corners()).collect();
-    let label = |id: &PolygonId| PolygonRef::of(id, map).to_string();
+    let label = |id: &PolygonId| PolygonRef::of(id, map).title(&Place::default());
     let mut found = faults(&whole, Affine::IDENTITY, &label, map.scale());
     notice::sort(&mut found);
     found
@@ -56,7 +56,7 @@ impl PlacedPolygon<'_> {
 pub(super) fn faults(
     faces: &[PlacedPolygon<'_>],
     movement: Affine,
-    label: &dyn Fn(&PolygonId) -> String,
+    label: &dyn Fn(&PolygonId) -> Title,
     scale: Option<Scale>,
 ) -> Vec<Notice> {
     let mut found = Vec::new();
@@ -83,9 +83,8 @@ pub(super) fn faults(
             }
             _ => continue,
         };
-        found.push(
-            Notice::new(level, code, format!("{} {fault}.", label(id))).at(centre(ring)).about(id),
-        );
+        let message = format!("{} {fault}.", label(id).to_start_a_sentence());
+        found.push(Notice::new(level, code, message).at(centre(ring)).about(id));
     }
     for pair in new_overlaps(faces, movement) {
         let [a, b] = pair.map(|index| &faces[index]);
@@ -98,7 +97,8 @@ pub(super) fn faults(
             None => format!("{:.0} px²", shared.unsigned_area()),
         };
         let at = shared.centroid().map_or_else(|| centre(&a.ring), |at| Point::new(at.x(), at.y()));
-        let message = format!("{} overlaps {} by {area}.", label(a.id), label(b.id));
+        let message =
+            format!("{} overlaps {} by {area}.", label(a.id).to_start_a_sentence(), label(b.id));
         found.push(Notice::warning(Code::Overlap, message).at(at).about(a.id).about(b.id));
     }
     found

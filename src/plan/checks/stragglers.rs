@@ -81,7 +81,7 @@ fn warning(Split { change, departure, as_move }: Split<'_>, faults: &[Notice]) -
         "{} stayed behind at {}, so the mesh {harm} there. If you meant to move the point, choose \
          that.",
         count(departure.staying.triangles, PolygonKind::Triangle.noun()),
-        change.point_in_words().unwrap_or_default(),
+        change.title(),
     );
     let mut polygons: Vec<_> = faults.iter().flat_map(|fault| fault.polygons.clone()).collect();
     polygons.sort();

@@ -74,8 +74,12 @@ impl<'a> Merger<'a> {
                 self.on_polygon(polygon, Merged::AlreadyThere, |id, was, now| {
                     Some((
                         edit.clone(),
-                        changed_in(now, was, id)
-                            .then(|| format!("deletes {polygon}, and the app edited it")),
+                        changed_in(now, was, id).then(|| {
+                            format!(
+                                "deletes {}, and the app edited it",
+                                self.sides.title(id, self.sides.snapshot)
+                            )
+                        }),
                     ))
                 })
             }
@@ -94,9 +98,12 @@ impl<'a> Merger<'a> {
             return Merged::Superseded;
         };
         let point = PointRef::of(id, self.sides.state);
+        let users: Vec<_> =
+            self.users[id].iter().map(|id| PolygonRef::of(id, self.sides.state)).collect();
         let apart = Distance::measured(now.distance(to), self.sides.tolerances.scale);
         let what = format!(
-            "{point} moves to {} in the drawing, and to {} in the app, {apart} away.",
+            "{} moves to {} in the drawing, and to {} in the app, {apart} away.",
+            point.among(&users).to_start_a_sentence(),
             format_position(to),
             format_position(now)
         );
@@ -157,7 +164,7 @@ impl<'a> Merger<'a> {
             ),
             (None, Some(lost)) => conflict(
                 Edit::Add(added.clone()),
-                format!("The new {polygon} uses {lost}, which the app deleted."),
+                format!("The new {polygon} uses {}, which the app deleted.", lost.among(&[])),
             ),
             (None, None) => Merged::Applies(Edit::Add(added.clone())),
         }

@@ -44,7 +44,7 @@ pub(super) fn warnings(
         };
         let is_edited = |label| relabelled.contains(&(id, label));
         for difference in differences(sides, id, [was, now], is_edited) {
-            let polygon = PolygonRef::of(id, snapshot);
+            let polygon = sides.title(id, snapshot);
             let message = format!("The app has {polygon} {difference}, and that is kept.");
             let warning = Notice::warning(Code::StateKept, message);
             warnings.push(warning.at(centre(&state.ring(now))).about(id));
@@ -54,17 +54,18 @@ pub(super) fn warnings(
         "is in the drawing but was deleted in the app, and stays deleted",
         "are in the drawing but were deleted in the app, and stay deleted",
     );
-    warnings.extend(one_sided(&deleted, snapshot, [one, many]));
+    warnings.extend(one_sided(sides, &deleted, snapshot, [one, many]));
     let (one, many) = (
         "is in the app but not in the drawing, and stays",
         "are in the app but not in the drawing, and stay",
     );
-    warnings.extend(one_sided(&gained.undrawn, state, [one, many]));
+    warnings.extend(one_sided(sides, &gained.undrawn, state, [one, many]));
     warnings
 }
 
 /// The points that are drawn where they were exported, and that the state has moved.
-fn moved_points(Sides { snapshot, state, drawn, tolerances }: &Sides<'_>) -> Vec<Notice> {
+fn moved_points(sides: &Sides<'_>) -> Vec<Notice> {
+    let Sides { snapshot, state, drawn, landmarks, tolerances } = sides;
     let mut moved: HashMap<&PointId, Vec<&PolygonId>> = HashMap::default();
     for (id, was) in snapshot.points().filter(|(id, _)| !drawn.positions.contains_key(id)) {
         let now = state.point(id).map_or(was.position, |now| now.position);
@@ -96,7 +97,7 @@ fn moved_points(Sides { snapshot, state, drawn, tolerances }: &Sides<'_>) -> Vec
         let users: Vec<_> = users.iter().map(|user| PolygonRef::of(user, snapshot)).collect();
         let message = format!(
             "{} has moved {} in the app but not in the drawing, and stays there.{follows}",
-            PointRef::of(id, state).to_start_a_sentence(&users),
+            PointRef::of(id, state).title(&users, &landmarks.locate(was)).to_start_a_sentence(),
             Distance::measured(was.distance(now), tolerances.scale),
         );
         (!users.is_empty()).then(|| Notice::warning(Code::StateKept, message).at(was))
@@ -136,9 +137,15 @@ fn differences(
 }
 
 /// One warning for the polygons that only one side has.
-fn one_sided(ids: &[&PolygonId], map: &Map, [one, many]: [&str; 2]) -> Option<Notice> {
+fn one_sided(
+    sides: &Sides<'_>,
+    ids: &[&PolygonId],
+    map: &Map,
+    [one, many]: [&str; 2],
+) -> Option<Notice> {
     let at = centre(&map.ring(map.polygon(ids.first()?)?));
-    let labels: Vec<_> = ids.iter().map(|id| PolygonRef::of(id, map).to_string()).collect();
+    let mut labels = vec![sides.title(ids[0], map).to_start_a_sentence()];
+    labels.extend(ids[1..].iter().map(|id| sides.title(id, map).to_string()));
     let message = format!("{} {}.", short_list(&labels), agree(ids.len(), one, many));
     let warning = Notice::warning(Code::StateKept, message).at(at);
     Some(ids.iter().fold(warning, |warning, id| warning.about(id)))

@@ -10,11 +10,14 @@ use foldhash::HashSet;
 use kurbo::Point;
 
 use super::outcome::same_points;
-use super::{Code, Corner, Draft, Edit, Notice, Outcome, Plan, PointRef, Tolerances};
+use super::{
+    Code, Corner, Draft, Edit, Landmarks, Notice, Outcome, Plan, PointRef, PolygonRef, Title,
+    Tolerances,
+};
 use crate::base::finding::Level;
 use crate::base::text::composed;
 use crate::base::words::{agree, count};
-use crate::map::geometry::{JITTER, ROUNDING, within};
+use crate::map::geometry::{JITTER, ROUNDING, centre, within};
 use crate::map::{Map, PointId, Polygon, PolygonId};
 use gained::Gained;
 
@@ -53,7 +56,8 @@ pub(crate) fn rebase(
     notices: &mut Vec<Notice>,
 ) -> Merge {
     adoption::adopt_points(&mut edits, snapshot, state, tolerances.snap);
-    let sides = Sides { snapshot, state, drawn: Outcome::of(&edits, snapshot), tolerances };
+    let (drawn, landmarks) = (Outcome::of(&edits, snapshot), Landmarks::of(snapshot));
+    let sides = Sides { snapshot, state, drawn, landmarks, tolerances };
     let (rings, ring_conflicts) = rings::compare(&sides, &edits);
     let gained = Gained::new(&sides, &edits);
     notices.extend(kept::warnings(&sides, &edits, &rings, &gained, missing));
@@ -164,10 +168,17 @@ struct Sides<'a> {
     snapshot: &'a Map,
     state: &'a Map,
     drawn: Outcome<'a>,
+    landmarks: Landmarks<'a>,
     tolerances: Tolerances,
 }
 
 impl Sides<'_> {
+    /// What to call a polygon that `map` has.
+    fn title(&self, id: &PolygonId, map: &Map) -> Title {
+        let place = map.polygon(id).map(|it| self.landmarks.locate(centre(&map.ring(it))));
+        PolygonRef::of(id, map).title(&place.unwrap_or_default())
+    }
+
     /// Whether the state put the point at the same place as `to`, by making it or by moving it. A
     /// point that is still nearer to where it was has only been nudged.
     fn has_arrived(&self, id: &PointId, to: Point) -> bool {

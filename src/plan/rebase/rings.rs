@@ -40,7 +40,9 @@ pub(super) fn compare<'a>(sides: &Sides<'a>, edits: &'a [Edit]) -> (Rings<'a>, V
         };
         let polygon = PolygonRef::of(id, sides.snapshot);
         let corners: Vec<_> = drawn.iter().filter_map(|point| corner(sides, point)).collect();
-        let what = |deed| format!("The drawing edits {polygon}, and the app {deed}.");
+        let what = |deed| {
+            format!("The drawing edits {}, and the app {deed}.", sides.title(id, sides.snapshot))
+        };
         let (what, wanted) = match sides.state.polygon(id) {
             None => {
                 (what("deleted it"), Edit::Add(restored(sides, was, polygon, corners, &edited)))

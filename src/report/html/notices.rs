@@ -75,7 +75,7 @@ pub(super) fn rows(plan: &Plan, outcome: &Outcome<'_>) -> Vec<NoticeRow> {
             });
         }
         if let Some(like) = rest.first() {
-            let message = wording::more_of_a_kind(like, rest.len());
+            let message = wording::more_of_a_kind(rest.len()) + ".";
             rows.push(NoticeRow::unplaced(like, &message, rings(rest, outcome)));
         }
         if let Some((last, hint)) = rows.last_mut().zip(hint(plan, kind)) {

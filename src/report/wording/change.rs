@@ -7,7 +7,7 @@ use super::phrases::{company, named_or_counted, vector};
 use crate::base::words::{agree, count, list};
 use crate::map::PolygonKind;
 use crate::map::geometry::{JITTER, format_position};
-use crate::plan::{Addition, Change, Departure, Edit, Op, Plan, Purpose, Staying};
+use crate::plan::{Addition, Change, Departure, Edit, Op, Plan, Purpose, Staying, Title};
 use crate::report::page::{ADDED, CHANGED, LOST, SPLIT};
 
 /// How changes of one kind are shown.
@@ -45,8 +45,12 @@ pub(crate) fn traits(change: &Change) -> Traits {
 
 pub(crate) fn describe(plan: &Plan, change: &Change) -> Description {
     let Traits { sign, verb, .. } = traits(change);
-    let subject = change.point_in_words().unwrap_or_else(|| change.edit.subject());
-    let mut words = Description { sign, verb, subject, ..Description::default() };
+    let Title { words: mut subject, id, is_name } = change.title();
+    // The verb says that it is a triangle, or a point.
+    if !is_name && matches!(change.op(), Op::Add | Op::AddPoint) {
+        subject = change.place.to_string().trim_start().to_owned();
+    }
+    let mut words = Description { sign, verb, subject, id, ..Description::default() };
     if let Some((from, to)) = change.edit.drag() {
         words.headline = vector(plan, to - from);
         words.pixels = format!("{} → {}", format_position(from), format_position(to));
@@ -74,10 +78,9 @@ pub(crate) fn describe(plan: &Plan, change: &Change) -> Description {
             );
         }
         Edit::Attach(departure @ Departure { polygons, to, .. }) => {
-            let target = if to.point.name.is_some() { "" } else { "point " };
             let joins = agree(polygons.len(), "joins", "join");
             let (polygons, old) = (company(polygons), old_point(plan, departure));
-            words.detail = format!("{polygons} {joins} {target}{}; {old}", to.point);
+            words.detail = format!("{polygons} {joins} {}; {old}", to.point.among(&[]));
         }
         Edit::Add(added) => (words.headline, words.detail) = addition(plan, change, added),
         Edit::Reshape { corners, .. } => {
@@ -114,14 +117,6 @@ pub(crate) fn describe(plan: &Plan, change: &Change) -> Description {
             words.loss = lost.join("; ");
         }
     }
-    // A triangle's key does not help anyone to find it.
-    if let [polygon] = change.edit.polygons()
-        && polygon.id.kind == PolygonKind::Triangle
-        && change.point().is_none()
-        && change.op() != Op::Add
-    {
-        words.subject += &change.place.to_string();
-    }
     words
 }
 
@@ -142,7 +137,6 @@ fn old_point(plan: &Plan, Departure { point, staying, .. }: &Departure) -> Strin
 
 /// The headline and the detail.
 fn addition(plan: &Plan, change: &Change, added: &Addition) -> (String, String) {
-    let place = &change.place;
     let copy = added.copy_of.as_ref().map(|original| format!("a copy of {original}"));
     let group = added.group.as_ref().map(|group| {
         format!("in {}{group}", if added.is_new_group { "the new group " } else { "" })
@@ -173,8 +167,5 @@ fn addition(plan: &Plan, change: &Change, added: &Addition) -> (String, String) 
     if added.snapped_pixels > JITTER {
         points += &format!("; a corner snaps {} to reach one", plan.distance(added.snapped_pixels));
     }
-    // A zone's place is the zone itself.
-    let is_placed = added.polygon.id.kind == PolygonKind::Triangle && !place.is_unknown();
-    let place = is_placed.then(|| place.to_string().trim_start().to_owned());
-    ([copy, group, place].into_iter().flatten().collect::<Vec<_>>().join(", "), points)
+    ([copy, group].into_iter().flatten().collect::<Vec<_>>().join(", "), points)
 }

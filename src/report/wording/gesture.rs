@@ -45,6 +45,7 @@ pub(crate) fn describe_gesture(plan: &Plan, gesture: &Gesture, members: &[&Chang
         sign: members.first().map_or('~', |first| traits(first).sign),
         verb: gesture_verb(gesture.kind),
         subject: list(&subject),
+        id: String::new(),
         headline,
         pixels: String::new(),
         detail: detail.join("; "),

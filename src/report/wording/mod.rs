@@ -6,15 +6,15 @@ mod phrases;
 
 use std::collections::BTreeMap;
 
-use indexmap::IndexSet;
+use indexmap::{IndexMap, IndexSet};
 use serde::Serialize;
 
 pub(crate) use change::{describe, traits};
 pub(super) use gesture::{describe_gesture, gesture_verb};
 use phrases::{by_name, samples};
 
-use crate::base::words::{self, agree, count, list, short_list};
-use crate::plan::{Change, Effect, Notice, Plan, Purpose};
+use crate::base::words::{self, agree, count, list};
+use crate::plan::{Change, Effect, Plan, Purpose};
 
 /// One change, or one gesture. The parts hold names from the drawing, unescaped.
 #[derive(Default, Serialize)]
@@ -22,7 +22,10 @@ pub(crate) struct Description {
     pub sign: char,
     /// `move`, `split`, `zone`, `turn`, …
     pub verb: &'static str,
+    /// In words: `North Pillar`, `a corner of Hall`, or `near Lobby` for a new triangle.
     pub subject: String,
+    /// What selects the subject on the command line, unless its name does: `E325D867`.
+    pub id: String,
     /// What happens to the subject: `1.24 m right`.
     pub headline: String,
     /// `3532.4, 7055.6 → 3590.9, 7055.6`, for a point that is dragged.
@@ -103,9 +106,8 @@ pub(crate) fn losses(plan: &Plan) -> Vec<String> {
         } else {
             agree(n, "loses its calibration", "lose their calibration")
         };
-        let (points, samples, which) =
-            (count(n, "point"), samples(&cleared), which_moves(&cleared));
-        sentences.push(format!("{points} {loses}{samples}{which}."));
+        let (points, samples) = (count(n, "point"), samples(&cleared));
+        sentences.push(format!("{points} {loses}{samples}{}.", which_moves(&cleared)));
     }
     if let n @ 1.. = plan.changes().iter().filter(|it| it.deletes_calibration()).count() {
         let are = agree(
@@ -115,15 +117,24 @@ pub(crate) fn losses(plan: &Plan) -> Vec<String> {
         );
         sentences.push(format!("{} {are}.", count(n, "point")));
     }
-    let removed =
-        plan.changes().iter().flat_map(Change::results).filter_map(Effect::removed_polygon);
-    let removed: IndexSet<_> = removed.map(|polygon| (&polygon.id, polygon.label())).collect();
-    let deleted: Vec<_> = removed.into_iter().map(|(_, label)| label).collect();
-    if !deleted.is_empty() {
-        let (polygons, are) = (count(deleted.len(), "shape"), agree(deleted.len(), "is", "are"));
-        sentences.push(format!("{polygons} {are} deleted: {}.", short_list(&deleted)));
-    }
+    sentences.extend(deleted_polygons(plan));
     sentences
+}
+
+/// `2 zones are deleted: Lobby and Hall.`
+fn deleted_polygons(plan: &Plan) -> Option<String> {
+    let mut deleted = IndexMap::new();
+    for change in plan.changes() {
+        for polygon in change.results().filter_map(Effect::removed_polygon) {
+            let name = (!polygon.is_unnamed()).then(|| polygon.label());
+            deleted.insert(&polygon.id, (name, change.zone()));
+        }
+    }
+    let kind = deleted.first()?.0.kind;
+    let noun = if deleted.keys().all(|id| id.kind == kind) { kind.noun() } else { "shape" };
+    let deleted: Vec<_> = deleted.into_values().collect();
+    let (polygons, are) = (count(deleted.len(), noun), agree(deleted.len(), "is", "are"));
+    Some(format!("{polygons} {are} deleted{}.", which(&deleted, noun)))
 }
 
 /// Whether to say that no calibration is lost, given all the sentences about losses. Two maps can
@@ -132,22 +143,25 @@ pub(crate) fn is_harmless(plan: &Plan, losses: &[String]) -> bool {
     losses.is_empty() && !plan.changes().is_empty() && plan.body.purpose != Some(Purpose::Compare)
 }
 
-/// The end of a sentence that has counted some moves. A few are each described.
+/// The end of a sentence that has counted some moves. A few are each described, if that tells them
+/// apart.
 fn which_moves(moves: &[&Change]) -> String {
     const MAX_DESCRIBED: usize = 3;
-    if moves.len() > MAX_DESCRIBED {
-        return which_points(&Vec::from_iter(moves.iter().map(|it| (it.name(), it.zone()))));
+    if moves.len() <= MAX_DESCRIBED {
+        let titles: IndexSet<_> = moves.iter().map(|change| change.title().words).collect();
+        if titles.len() == moves.len() {
+            return format!(": {}", list(&Vec::from_iter(titles)));
+        }
     }
-    let called = |it: &&Change| it.name().map(str::to_owned).or_else(|| it.point_in_words());
-    format!(": {}", list(&moves.iter().filter_map(called).collect::<Vec<_>>()))
+    which(&Vec::from_iter(moves.iter().map(|it| (it.name(), it.zone()))), "point")
 }
 
-/// The end of a sentence that has counted some points, each given by its name and its zone. It
+/// The end of a sentence that has counted some things, each given by its name and its zone. It
 /// gives the names that there are, or else the zones.
-fn which_points(points: &[(Option<&str>, Option<&str>)]) -> String {
-    let zones: IndexSet<_> = points.iter().filter_map(|(_, zone)| *zone).collect();
-    if points.iter().any(|(name, _)| name.is_some()) {
-        format!(": {}", by_name(points.iter().map(|(name, _)| *name), "point"))
+fn which(things: &[(Option<&str>, Option<&str>)], noun: &str) -> String {
+    let zones: IndexSet<_> = things.iter().filter_map(|(_, zone)| *zone).collect();
+    if things.iter().any(|(name, _)| name.is_some()) {
+        format!(": {}", by_name(things.iter().map(|(name, _)| *name), noun))
     } else if zones.is_empty() {
         String::new()
     } else {
@@ -165,13 +179,13 @@ pub(crate) fn unused_points(plan: &Plan) -> Option<String> {
         "{} {} left with no shape{}.",
         count(unused.len(), noun),
         agree(unused.len(), "is", "are"),
-        which_points(&points.collect::<Vec<_>>()),
+        which(&points.collect::<Vec<_>>(), "point"),
     ))
 }
 
-/// Stands for notices that are too many to list.
-pub(crate) fn more_of_a_kind(like: &Notice, n: usize) -> String {
-    format!("… and {n} more of this kind ({}).", like.code())
+/// Stands for notices that are too many to list. It has no full stop.
+pub(crate) fn more_of_a_kind(n: usize) -> String {
+    format!("… and {n} more of this kind")
 }
 
 /// The changes that are left out, as a selector: `1,2,5-9`.

@@ -153,7 +153,7 @@ fn the_check_sees_calibration_that_is_gone_if_both_maps_tell() {
         (deliver_to(&floor, &map(&floor.state())), Phone::new(floor.state()));
     phone.follow(&delivery, 1);
     phone.state["mapPoints"][id("B2")] = json!({"position": at("B2"), "name": "Pillar"});
-    assert!(check(&delivery, &phone).harm[0].what.starts_with("clear point Pillar"));
+    assert!(check(&delivery, &phone).harm[0].what.starts_with("clear Pillar"));
 }
 
 #[test]
@@ -294,7 +294,8 @@ fn a_merge_that_drops_calibration_is_a_loss() {
     state["mapPoints"][id("F1")]["canonicalSampleCount"] = 1.into();
     assert_eq!(
         deliver_to(&floor, &map(&state)).losses(),
-        ["In the app, 1 point is merged into its twin, and loses its calibration: 000000F1."]
+        ["In the app, 1 point is merged into its twin, and loses its calibration: a point near \
+          Hall (000000F1)."]
     );
 }
 
