@@ -7,7 +7,7 @@ use super::alignment::orders;
 use super::identity::{Identities, NewShape};
 use super::keys::Keys;
 use super::labels::name_meant;
-use super::mesh::Corners;
+use super::mesh::{Corners, Mesh};
 use super::observations::{Observations, OfPoint, OfShape};
 use super::places::{Places, thousandths};
 use super::scene::Scene;
@@ -41,7 +41,7 @@ pub(super) fn edits(
     let (mut edits, mut twins) = (Vec::new(), HashMap::<_, usize>::default());
     for NewShape { shape, kind, copy_of } in new_shapes {
         let ring = in_standard_order(&scene.corners(shape, kind).unwrap_or_default());
-        let mut corners = take_points(&ring, &limits, places);
+        let mut corners = take_points(&scene.mesh, &ring, &limits, places);
         for (vertex, corner) in ring.iter().zip(&corners) {
             if !within(*vertex, corner.position, JITTER) {
                 let mut here = places.candidates(*vertex, JITTER).into_iter();
@@ -134,10 +134,16 @@ fn snap_limits(scene: &Scene<'_>, new_shapes: &[NewShape]) -> SpatialHash<f64> {
 /// Each vertex takes the nearest point within its limit, or makes one. Where two want the same
 /// point, the nearer gets it. Vertices on one spot all go by the least of their limits, so that
 /// they stay together.
-fn take_points(ring: &[Point], limits: &SpatialHash<f64>, places: &mut Places<'_>) -> Vec<Corner> {
+fn take_points(
+    mesh: &Mesh<'_>,
+    ring: &[Point],
+    limits: &SpatialHash<f64>,
+    places: &mut Places<'_>,
+) -> Vec<Corner> {
     let mut offers = Vec::new();
     for (vertex, &at) in ring.iter().enumerate() {
-        let limit = limits.at(at).take(MAX_ON_A_SPOT).copied().fold(f64::INFINITY, f64::min);
+        let limit =
+            mesh.capped(limits.at(at), MAX_ON_A_SPOT, at).copied().fold(f64::INFINITY, f64::min);
         let near = places.snaps(at, limit).into_iter();
         offers.extend(near.map(|near| (thousandths(near.distance), vertex, near.corner)));
     }

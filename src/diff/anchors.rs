@@ -11,7 +11,6 @@ use super::identity::NewShape;
 use super::index::{FaceIndex, PointIndex, ShapeIndex};
 use super::mesh::Corners;
 use super::scene::Scene;
-use super::tolerances::{MAX_CANDIDATES, MAX_ON_A_SPOT};
 use super::votes::Tally;
 use crate::map::geometry::{JITTER, ROUNDING, centre, coincide, snap_distance, within};
 use crate::map::spatial::Nearby;
@@ -89,7 +88,7 @@ impl<'a> Anchors<'a> {
         let scene = self.scene;
         for &shape in shapes {
             for &vertex in scene.shapes[shape].vertices() {
-                for (_, &point) in scene.mesh.nearby().items(vertex, limit).take(MAX_ON_A_SPOT) {
+                for (_, &point) in scene.mesh.nearest(scene.mesh.nearby(), vertex, limit) {
                     self.anchor(point, Anchor::Shape(shape));
                 }
             }
@@ -175,7 +174,7 @@ impl<'a> Anchors<'a> {
             };
             let ring: Corners = polygon.points().iter().filter_map(after).collect();
             let limit = snap_distance(&ring, tolerances.snap);
-            centres.items(centre(&ring), limit).take(MAX_CANDIDATES).any(|(_, new)| {
+            mesh.nearest(&centres, centre(&ring), limit).any(|(_, new)| {
                 let corners = self.scene.corners(new.shape, new.kind);
                 corners.is_some_and(|corners| coincide(&ring, &corners, limit))
             })

@@ -5,7 +5,8 @@ use std::collections::BTreeMap;
 use kurbo::{Point, Rect};
 
 use super::index::FaceIndex;
-use super::tolerances::{MAX_CANDIDATES, MAX_MEDOID_CANDIDATES};
+use super::mesh::Mesh;
+use super::tolerances::MEDOID_SAMPLE;
 use crate::map::geometry::{cell, round_position, within};
 use crate::map::spatial::Nearby;
 
@@ -23,7 +24,7 @@ struct Bucket {
     voters: Vec<FaceIndex>,
 }
 
-pub(super) fn cluster(votes: &[(FaceIndex, Point)], snap: f64) -> Vec<Cluster> {
+pub(super) fn cluster(mesh: &Mesh<'_>, votes: &[(FaceIndex, Point)], snap: f64) -> Vec<Cluster> {
     let mut by_cell = BTreeMap::new();
     for &(voter, position) in votes {
         by_cell
@@ -49,7 +50,7 @@ pub(super) fn cluster(votes: &[(FaceIndex, Point)], snap: f64) -> Vec<Cluster> {
     });
     let (mut groups, mut placed) = (Vec::<OpenCluster>::new(), Nearby::new([]));
     for spot in spots {
-        let near = placed.items(spot.position, snap).take(MAX_CANDIDATES).map(|(_, group)| *group);
+        let near = mesh.nearest(&placed, spot.position, snap).map(|(_, group)| *group);
         let mut near: Vec<usize> = near.collect();
         near.dedup();
         let index = near
@@ -102,7 +103,7 @@ impl OpenCluster {
                 .map(|spot| spot.position.distance(to) * spot.voters.len() as f64)
                 .sum::<f64>()
         };
-        let candidates = self.spots.iter().take(MAX_MEDOID_CANDIDATES).map(|spot| spot.position);
+        let candidates = self.spots.iter().take(MEDOID_SAMPLE).map(|spot| spot.position);
         let position = candidates
             .min_by_key(|position| (total(*position) * 1e3).round() as u128)
             .unwrap_or(mean.to_point());

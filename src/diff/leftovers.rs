@@ -8,10 +8,9 @@ use typed_index_collections::TiVec;
 use super::alignment::has_vertex_at;
 use super::identity::{Identities, Stray};
 use super::index::{FaceIndex, ShapeIndex};
-use super::mesh::Face;
+use super::mesh::{Face, Mesh};
 use super::observations::{MissingDoubt, OfShape, Omission};
 use super::scene::Scene;
-use super::tolerances::MAX_ON_A_SPOT;
 use super::votes::Tally;
 use crate::map::geometry::{JITTER, bounds, centre};
 use crate::map::spatial::{Nearby, envelope};
@@ -52,7 +51,10 @@ pub(super) fn sort_out(
         }
         let doubt = if !scene.layers.contains(&face.kind()) {
             Some(MissingDoubt::LayerAbsent)
-        } else if unknown.iter().any(|(kind, it)| *kind == face.kind() && it.may_be(face)) {
+        } else if unknown
+            .iter()
+            .any(|(kind, it)| *kind == face.kind() && it.may_be(face, &scene.mesh))
+        {
             Some(MissingDoubt::MaybeSkipped)
         } else {
             None
@@ -128,9 +130,9 @@ impl<'a> Unrecognised<'a> {
         }
     }
 
-    fn may_be(&self, face: &Face<'_>) -> bool {
+    fn may_be(&self, face: &Face<'_>, mesh: &Mesh<'_>) -> bool {
         let Point { x, y } = centre(&face.ring);
-        let near = |corner: &Point| self.remnants.items(*corner, JITTER).take(MAX_ON_A_SPOT);
+        let near = |corner: &Point| mesh.nearest(&self.remnants, *corner, JITTER);
         let is_remnant = |vertices: &[Point]| {
             vertices.len() > 1 && vertices.iter().all(|vertex| has_vertex_at(&face.ring, *vertex))
         };

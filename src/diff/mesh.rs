@@ -7,7 +7,7 @@ use smallvec::SmallVec;
 use typed_index_collections::TiVec;
 
 use super::index::{FaceIndex, PointIndex};
-use super::tolerances::MAX_ON_A_SPOT;
+use super::tolerances::{MAX_CANDIDATES, MAX_ON_A_SPOT, MAX_WITNESSES};
 use crate::map::geometry::cell;
 use crate::map::spatial::{Nearby, SpatialHash};
 use crate::map::{Map, PointId, Polygon, PolygonId, PolygonKind};
@@ -75,6 +75,21 @@ impl<'a> Mesh<'a> {
     pub fn faces_on(&self, point: PointIndex) -> &[FaceIndex] {
         let point = usize::from(point);
         &self.incident[self.incident_starts[point]..self.incident_starts[point + 1]]
+    }
+
+    /// Like [`Self::faces_on`], up to a cap.
+    pub fn capped_faces_on(&self, point: PointIndex) -> impl Iterator<Item = FaceIndex> {
+        self.capped(self.faces_on(point).iter().copied(), MAX_WITNESSES, self.positions[point])
+    }
+
+    /// Like [`Nearby::items`], up to a cap.
+    pub fn nearest<'n, T>(
+        &self,
+        among: &'n Nearby<T>,
+        position: Point,
+        limit: f64,
+    ) -> impl Iterator<Item = (f64, &'n T)> {
+        self.capped(among.items(position, limit), MAX_CANDIDATES, position)
     }
 
     /// The points at a position, to the pixel.

@@ -168,8 +168,10 @@ impl Task<'_> {
         let (seen, edits) = (&seen, &edits[..]);
         let case = audit::Case { scene, names, options, seen, edits, state, plan: &plan };
         let breaches = audit::breaches(&case).into_iter();
-        let breaches = breaches.map(|breach| wording::breach(scene, breach)).collect();
-        (plan.with_notices(breaches), offers)
+        let mut last: Vec<_> = breaches.map(|breach| wording::breach(scene, breach)).collect();
+        // The audit's searches have caps too.
+        last.extend(scene.mesh.cap_reached().map(wording::search_capped));
+        (plan.with_notices(last), offers)
     }
 
     fn merge(

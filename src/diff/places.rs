@@ -11,7 +11,6 @@ use super::observations::{Landing, OfPoint};
 use super::pairing::Drawn;
 use super::resolutions::{Rank, Resolution};
 use super::scene::Scene;
-use super::tolerances::MAX_CANDIDATES;
 use crate::map::geometry::{JITTER, cell, round_position, within};
 use crate::map::spatial::{Nearby, SpatialHash};
 use crate::map::{Map, PointId, derived_uuid};
@@ -165,20 +164,18 @@ impl<'a> Places<'a> {
             && cluster.voters.iter().all(|&face| !mesh.faces[face].points.contains(&index))
     }
 
-    /// The best few points within `limit`: the nearest first, then one in use, then the lower id.
+    /// The points within `limit`: the nearest first, then one in use, then the lower id.
     /// A corner that is drawn off its point stands for that point.
     pub fn candidates(&self, position: Point, limit: f64) -> Vec<Candidate> {
-        // A zone's other three corners can take at most three.
-        const ENOUGH: usize = 4;
         let mesh = &self.scene.mesh;
         let has_moved = |point: PointIndex| self.positions[point] != mesh.positions[point];
         let moved = self.moved.get_or_init(|| {
             let moved = self.positions.keys().filter(|&point| has_moved(point));
             Nearby::new(moved.map(|point| (self.positions[point], point)))
         });
-        let stayed = mesh.nearby().items(position, limit).take(ENOUGH * MAX_CANDIDATES);
-        let stayed = stayed.filter(|(_, point)| !has_moved(**point)).take(MAX_CANDIDATES);
-        let moved = moved.items(position, limit).take(MAX_CANDIDATES);
+        let stayed = mesh.nearest(mesh.nearby(), position, limit);
+        let stayed = stayed.filter(|(_, point)| !has_moved(**point));
+        let moved = mesh.nearest(moved, position, limit);
         let drawn_off = self.drawn_off.at(position).min().map(|point| (JITTER, point));
 
         let mut near = Vec::new();
@@ -186,8 +183,8 @@ impl<'a> Places<'a> {
             let (is_used, was_used) = (self.uses[point] > 0, !mesh.faces_on(point).is_empty());
             near.push(Candidate { distance, was_used, is_used, corner: self.corner(point) });
         }
-        let attached = self.attached.items(position, JITTER).take(1).map(|(_, it)| (JITTER, it));
-        for (distance, corner) in self.made.items(position, limit).take(ENOUGH).chain(attached) {
+        let attached = self.attached.items(position, JITTER).next().map(|(_, it)| (JITTER, it));
+        for (distance, corner) in mesh.nearest(&self.made, position, limit).chain(attached) {
             near.push(Candidate {
                 distance,
                 was_used: true,
@@ -196,7 +193,6 @@ impl<'a> Places<'a> {
             });
         }
         near.sort_by(|a, b| a.rank().cmp(&b.rank()));
-        near.truncate(ENOUGH + 1);
         near
     }
 

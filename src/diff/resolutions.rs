@@ -16,7 +16,7 @@ use super::observations::OfPoint;
 use super::pairing::Drawn;
 use super::rounds;
 use super::scene::Scene;
-use super::tolerances::{BY_HAND, MAX_CANDIDATES, MAX_ON_A_SPOT, TWICE_ROUNDED};
+use super::tolerances::{BY_HAND, MAX_ON_A_SPOT, TWICE_ROUNDED};
 use super::votes::{Tally, Votes};
 use crate::map::Map;
 use crate::map::geometry::{JITTER, cell, snap_distance, within};
@@ -153,11 +153,10 @@ fn landing_on_stayers(
     }
     let mut landing = Vec::new();
     for &Resolution { point, ref cluster, reach, .. } in moves() {
-        let near = mesh.nearby().items(cluster.position, reach.furthest);
-        let is_on_a_point =
-            mesh.capped(near, MAX_CANDIDATES, cluster.position).any(|(distance, it)| {
-                !moving.contains(it) && reach.takes(distance, mesh.faces_on(*it).is_empty())
-            });
+        let mut near = mesh.nearest(mesh.nearby(), cluster.position, reach.furthest);
+        let is_on_a_point = near.any(|(distance, it)| {
+            !moving.contains(it) && reach.takes(distance, mesh.faces_on(*it).is_empty())
+        });
         if is_on_a_point || nudged.at(cluster.position).any(|other| *other != point) {
             landing.push(point);
         }

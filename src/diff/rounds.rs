@@ -105,10 +105,10 @@ impl EarlierSplits {
             }
         }
         let nudged = splits.iter().filter(|(_, to)| nudges.contains(&cell(*to)));
-        let are_apart = corner_pairs(splits.len().min(MAX_WITNESSES)).any(|(a, b)| {
-            let (a, b) = (splits[a].1, splits[b].1);
-            a != b && within(a, b, tolerances.snap)
-        });
+        let places = splits.iter().map(|(_, to)| *to);
+        let places: Vec<_> = scene.mesh.capped(places, MAX_WITNESSES, was).collect();
+        let are_apart = corner_pairs(places.len())
+            .any(|(a, b)| places[a] != places[b] && within(places[a], places[b], tolerances.snap));
         Self { nudged: nudged.map(|((face, _), _)| *face).collect(), are_apart }
     }
 }

@@ -10,7 +10,7 @@ use super::index::{FaceIndex, PointIndex, ShapeIndex};
 use super::mesh::Mesh;
 use super::names::NameIndex;
 use super::shape::{self, Shape};
-use super::tolerances::{BY_HAND, MAX_CANDIDATES, MAX_WITNESSES};
+use super::tolerances::BY_HAND;
 use crate::map::geometry::{JITTER, coincide};
 use crate::map::{Map, PolygonKind};
 use crate::plan::{ChoiceKind, Tolerances};
@@ -69,13 +69,11 @@ impl<'a> Scene<'a> {
 
     /// The faces on whose place the shape lies, within the threshold. Some come twice.
     pub fn faces_under(&self, shape: ShapeIndex) -> impl Iterator<Item = FaceIndex> {
-        let first = self.shapes[shape].vertices().first();
-        let near = first.into_iter().flat_map(|vertex| {
-            self.mesh.nearby().items(*vertex, self.tolerances.threshold).take(MAX_CANDIDATES)
-        });
-        let faces =
-            near.flat_map(|(_, point)| self.mesh.faces_on(*point).iter().take(MAX_WITNESSES));
-        faces.copied().filter(move |&face| self.is_in_place(shape, face))
+        let (mesh, threshold) = (&self.mesh, self.tolerances.threshold);
+        let first = self.shapes[shape].vertices().first().into_iter();
+        let near = first.flat_map(move |vertex| mesh.nearest(mesh.nearby(), *vertex, threshold));
+        let faces = near.flat_map(|(_, point)| mesh.capped_faces_on(*point));
+        faces.filter(move |&face| self.is_in_place(shape, face))
     }
 
     /// Whether the shape could have been cut off a face: it is a polygon with two corners on

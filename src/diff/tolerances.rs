@@ -33,6 +33,8 @@ pub(super) const OVERHANG: f64 = 0.25;
 pub(super) const LETTER_AREA: f64 = 0.5;
 /// A quadrilateral with a spare anchor has this many vertices, and most letters have more.
 pub(super) const MAX_PLAIN_VERTICES: usize = 5;
+/// No room has more decoration than this, so a group with more shapes is not one room.
+pub(super) const MAX_WRAPPED: usize = 1000;
 
 // The frame.
 
@@ -44,19 +46,25 @@ pub(super) const ROUNDED_SCALE: f64 = 0.05;
 /// A notice gives a scale with three decimals, in which a smaller difference does not show.
 pub(super) const SHOWN_SCALE: f64 = 5e-4;
 
-// Caps. Only piles and fans reach them, and there a full search takes quadratic time. The plan
-// says where one was reached.
+// Caps. A full search takes quadratic time in a pile or a fan, so it stops here, and may then have
+// missed something. Each is applied by `Mesh::capped` or `Mesh::note_cap`, so that the plan tells.
 
-/// Points on one spot.
+/// Things on one spot.
 pub(super) const MAX_ON_A_SPOT: usize = 16;
-/// Faces on one point that are asked where it went.
+/// Faces on one point.
 pub(super) const MAX_WITNESSES: usize = 16;
 /// Things that a search by position weighs, the nearest first.
 pub(super) const MAX_CANDIDATES: usize = 16;
-
-// Samples. More would not alter the result, or only by a hair.
-
-/// Votes that may be their cluster's position: those nearest the mean.
-pub(super) const MAX_MEDOID_CANDIDATES: usize = 64;
-/// Turns and mirrorings of the mesh that a face with no neighbours may have gone along with.
+/// Slides, turns and mirrorings of the mesh that a face with no neighbours may have gone along with.
 pub(super) const MAX_MOTIONS: usize = 16;
+/// Chosen moves that may have carried one vertex along. The audit tries every combination.
+pub(super) const MAX_CARRIERS: usize = 2;
+
+// Samples. They stand for the whole, so the plan has nothing to tell.
+
+/// Votes that may be their cluster's position: those nearest the mean. All are at the same place.
+pub(super) const MEDOID_SAMPLE: usize = 64;
+/// Shapes, spread evenly, that each suggest a frame. One that most shapes share is among them.
+pub(super) const GUESSING_SAMPLE: usize = 64;
+/// Shapes, spread evenly, that pick the best of those frames. All shapes then judge that one.
+pub(super) const JUDGING_SAMPLE: usize = 512;

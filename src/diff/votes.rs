@@ -9,6 +9,7 @@ use super::alignment::has_vertex_at;
 use super::clusters::{Cluster, cluster};
 use super::identity::NewShape;
 use super::index::{FaceIndex, PointIndex};
+use super::mesh::Mesh;
 use super::observations::OfPoint;
 use super::pairing::Drawn;
 use super::rounds::EarlierSplits;
@@ -69,7 +70,7 @@ pub(super) fn count(
     for (point, votes) in dragged {
         let was = mesh.positions[point];
         let (mut threshold, mut snap) = (tolerances.threshold, tolerances.snap);
-        let is_parted = new_edges.part(&votes);
+        let is_parted = new_edges.part(&votes, was);
         if is_parted || scene.is_chosen(ChoiceKind::Nudge, point) {
             threshold = scene.exact();
         }
@@ -82,7 +83,7 @@ pub(super) fn count(
                 || new_edges.span(*now, was)
                 || earlier.nudged.contains(face)
         });
-        let mut clusters = cluster(&edited, snap);
+        let mut clusters = cluster(mesh, &edited, snap);
         let mut stayers = join_nearest(slight, &mut clusters, was, snap);
         stayers.retain(|(_, now)| !within(was, *now, JITTER));
         nudged.extend(stayers.iter().map(|(_, now)| (*now, point)));
@@ -103,24 +104,29 @@ pub(super) fn count(
 
 /// The new shapes, by their vertices. Two spots that are corners of one new shape are meant to be
 /// two, however close they are: as when a thin piece is cut off a room.
-struct NewEdges<'a>(SpatialHash<&'a [Point]>);
+struct NewEdges<'a> {
+    mesh: &'a Mesh<'a>,
+    rings: SpatialHash<&'a [Point]>,
+}
 
 impl<'a> NewEdges<'a> {
     fn of(scene: &'a Scene<'_>, new_shapes: &[NewShape]) -> Self {
         let rings = new_shapes.iter().map(|new| scene.shapes[new.shape].vertices());
-        Self(SpatialHash::new(rings.flat_map(|ring| ring.iter().map(move |at| (*at, ring)))))
+        let rings = SpatialHash::new(rings.flat_map(|ring| ring.iter().map(move |at| (*at, ring))));
+        Self { mesh: &scene.mesh, rings }
     }
 
     fn span(&self, from: Point, to: Point) -> bool {
-        let mut rings = self.0.at(from).take(MAX_ON_A_SPOT);
+        let mut rings = self.mesh.capped(self.rings.at(from), MAX_ON_A_SPOT, from);
         !within(from, to, TWICE_ROUNDED) && rings.any(|ring| has_vertex_at(ring, to))
     }
 
-    /// Whether one spans two of the votes on a point.
-    fn part(&self, votes: &[Vote]) -> bool {
-        let spots = || votes.iter().take(MAX_WITNESSES).map(|(_, now)| *now);
-        spots()
-            .any(|from| self.0.at(from).next().is_some() && spots().any(|to| self.span(from, to)))
+    /// Whether one spans two of the votes on the point that `was` here.
+    fn part(&self, votes: &[Vote], was: Point) -> bool {
+        let spots = votes.iter().map(|(_, now)| *now);
+        let spots = spots.filter(|now| self.rings.at(*now).next().is_some());
+        let spots: Vec<_> = self.mesh.capped(spots, MAX_WITNESSES, was).collect();
+        spots.iter().any(|from| spots.iter().any(|to| self.span(*from, *to)))
     }
 }
 

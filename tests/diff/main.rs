@@ -6,6 +6,7 @@ mod afternoons;
 mod app;
 mod backup;
 mod browser;
+mod caps;
 mod choices;
 mod commands;
 mod damage;

@@ -49,7 +49,7 @@ pub(super) fn parted(
     let was_chosen = |id| scene.chosen.for_point(ChoiceKind::Move, id);
     let mut spots = BTreeMap::new();
     for (vertex, id, _) in sound().flat_map(corners) {
-        for &other in placed.near(vertex, ROUNDING).take(MAX_ON_A_SPOT) {
+        for &other in scene.mesh.capped(placed.near(vertex, ROUNDING), MAX_ON_A_SPOT, vertex) {
             if other != id && !were_on_one_spot(id, other) && !was_chosen(id) && !was_chosen(other)
             {
                 let spot = vertex.round();
@@ -88,7 +88,8 @@ pub(super) fn moved_from_under(
     for arrival in arrivals {
         let old = snapshot.polygon(arrival.polygon.id);
         for (vertex, id, position) in corners(arrival) {
-            let numbers = at_hand.near(vertex, scene.exact()).take(MAX_ON_A_SPOT);
+            let numbers =
+                scene.mesh.capped(at_hand.near(vertex, scene.exact()), MAX_ON_A_SPOT, vertex);
             for &number in numbers {
                 // An old polygon may have come there along with the point's own.
                 let stays = old.is_none_or(|old| {
@@ -140,8 +141,7 @@ pub(super) fn needless_moves(case: &Case<'_>, edited: &Outcome<'_>) -> Vec<Breac
     for (zone, face) in zones() {
         let moved = face.polygon.points().iter().map(|point| edited.positions.get(point).copied());
         let Some(ring) = moved.collect::<Option<Corners>>() else { continue };
-        let mut near =
-            vacant.items(centre(&ring), threshold).take(MAX_ON_A_SPOT).map(|(_, it)| *it);
+        let mut near = scene.mesh.nearest(&vacant, centre(&ring), threshold).map(|(_, it)| *it);
         let is_on = |other: &FaceIndex| {
             let other = &scene.mesh.faces[*other].ring;
             coincide(other, &ring, threshold) && !coincide(other, &face.ring, threshold)

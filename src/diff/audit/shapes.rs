@@ -9,9 +9,9 @@ use crate::diff::alignment::orders;
 use crate::diff::index::{FaceIndex, ShapeIndex};
 use crate::diff::labels::{is_numbered_after, is_same_group};
 use crate::diff::mesh::Corners;
-use crate::diff::tolerances::{MAX_CANDIDATES, TWICE_ROUNDED};
+use crate::diff::tolerances::{MAX_CANDIDATES, MAX_CARRIERS, TWICE_ROUNDED};
 use crate::map::code_id::{comparable, is_generated, same_name};
-use crate::map::geometry::{cell, within};
+use crate::map::geometry::{cell, centre, within};
 use crate::map::spatial::Nearby;
 use crate::map::{PolygonId, PolygonKind};
 use crate::plan::{Edit, Label, Outcome};
@@ -82,8 +82,12 @@ impl<'a> Comparison<'a> {
                 for (tried, polygon) in self.polygons.like(&ring, limit).enumerate() {
                     let arrival = Arrival { polygon, drawn: paired(&ring, &polygon.ring) };
                     let faults = self.faults(index, &arrival);
-                    // In a pile there is no telling which polygon is whose.
-                    if faults.is_empty() || tried == 2 * MAX_CANDIDATES {
+                    if faults.is_empty() {
+                        return Some((arrival, faults));
+                    }
+                    // In a pile there is no telling which polygon is whose. Each may come twice.
+                    if tried == 2 * MAX_CANDIDATES {
+                        scene.mesh.note_cap(centre(&ring));
                         return Some((arrival, Vec::new()));
                     }
                     if best.as_ref().is_none_or(|(_, fewest)| faults.len() < fewest.len()) {
@@ -101,7 +105,7 @@ impl<'a> Comparison<'a> {
         let Some(carried) = &self.carried else { return readings };
         for (corner, vertex) in ring.iter().enumerate() {
             let near = carried.items(*vertex, self.case.scene.tolerances.threshold);
-            for (_, to) in near.take(2) {
+            for (_, to) in self.case.scene.mesh.capped(near, MAX_CARRIERS, *vertex) {
                 for mut reading in readings.clone() {
                     reading[corner] = *to;
                     readings.push(reading);

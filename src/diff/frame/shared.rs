@@ -7,10 +7,8 @@ use kurbo::{Affine, Point, TranslateScale, Vec2};
 use crate::diff::alignment::align;
 use crate::diff::index::PointIndex;
 use crate::diff::mesh::{Corners, Face};
+use crate::diff::tolerances::{GUESSING_SAMPLE, JUDGING_SAMPLE};
 use crate::map::geometry::{JITTER, centre, coincide, edges, footprint, perimeter, within};
-
-const MAX_JUDGES: usize = 512;
-const MAX_GUESSES: usize = 64;
 
 pub(super) struct Shared {
     pub frame: Affine,
@@ -62,7 +60,7 @@ fn best_guess(all: &[&Named<'_>]) -> Option<TranslateScale> {
     let spread = |most: usize| -> Vec<_> {
         all.iter().copied().step_by(all.len().div_ceil(most).max(1)).collect()
     };
-    let (judges, sample) = (spread(MAX_JUDGES), spread(MAX_GUESSES));
+    let (judges, sample) = (spread(JUDGING_SAMPLE), spread(GUESSING_SAMPLE));
     let best_of = |guesses: Vec<TranslateScale>, max_edited| {
         // A rough guess fits the shapes near it. Refitted to those, it reaches the far ones.
         let refitted = |guess| least_squares(&inliers(guess, &judges, max_edited));

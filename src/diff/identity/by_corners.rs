@@ -12,7 +12,6 @@ use crate::diff::index::{FaceIndex, PointIndex, ShapeIndex};
 use crate::diff::mesh::Corners;
 use crate::diff::pairing::Drawn;
 use crate::diff::scene::Scene;
-use crate::diff::tolerances::MAX_CANDIDATES;
 use crate::map::PolygonKind;
 use crate::map::geometry::{signed_area, snap_distance, within};
 use crate::map::spatial::Nearby;
@@ -113,9 +112,7 @@ impl<'a> OverlayFinder<'a> {
         let expected: Corners = face.points.iter().zip(&face.ring).map(destination).collect();
         let mut shapes: Vec<_> = (midpoints(&face.ring))
             .chain(midpoints(&expected).filter(|_| expected != face.ring))
-            .flat_map(|middle| {
-                self.scene.mesh.capped(self.midpoints.items(middle, limit), MAX_CANDIDATES, middle)
-            })
+            .flat_map(|middle| self.scene.mesh.nearest(&self.midpoints, middle, limit))
             .filter(|(_, (shape, kind))| *kind == face.kind() && !self.taken.contains(shape))
             .map(|(_, (shape, _))| *shape)
             .collect();

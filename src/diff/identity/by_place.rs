@@ -123,7 +123,7 @@ impl Pool<'_> {
                 scene.mesh.note_cap(middle);
                 break;
             }
-            let free = self.free_part(bucket).iter().take(MAX_ON_A_SPOT);
+            let free = scene.mesh.capped(self.free_part(bucket).iter(), MAX_ON_A_SPOT, middle);
             let bids = free.filter(|face| !self.taken.contains(face)).filter_map(|&face| {
                 let ring = &scene.mesh.faces[face].ring;
                 coincide(ring, &corners, limit).then(|| Bid {

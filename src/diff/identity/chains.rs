@@ -20,7 +20,6 @@ use crate::diff::alignment::has_vertex_at;
 use crate::diff::index::{FaceIndex, ShapeIndex};
 use crate::diff::observations::OfShape;
 use crate::diff::scene::Scene;
-use crate::diff::tolerances::MAX_WITNESSES;
 use crate::map::PolygonKind;
 use crate::map::geometry::centre;
 use crate::plan::ChoiceKind;
@@ -191,7 +190,7 @@ impl NamedShapes<'_> {
                 has_moved[chain] = true;
                 // Its faces are now witnesses for their own neighbours.
                 for &point in sources(chain).flat_map(|face| &mesh.faces[face].points) {
-                    pending.extend(mesh.faces_on(point).iter().take(MAX_WITNESSES));
+                    pending.extend(mesh.capped_faces_on(point));
                 }
             }
         }
@@ -219,7 +218,7 @@ impl NamedShapes<'_> {
         let (mut along, mut behind) = (0, 0);
         for &point in &mesh.faces[face].points {
             let was = mesh.positions[point];
-            let neighbours = mesh.faces_on(point).iter().copied().take(MAX_WITNESSES);
+            let neighbours = mesh.capped_faces_on(point);
             for other in neighbours.filter(|&other| other != face && is_trusted(other)) {
                 let others = self.drawn(other);
                 if has_vertex_at(others, was) {

@@ -9,7 +9,6 @@ use crate::diff::names::NameIndex;
 use crate::diff::observations::{OfShape, Omission};
 use crate::diff::scene::Scene;
 use crate::diff::shape::Shape;
-use crate::diff::tolerances::MAX_WITNESSES;
 use crate::map::PolygonKind;
 use crate::map::geometry::{centre, within};
 use crate::plan::ChoiceKind;
@@ -99,10 +98,9 @@ pub(super) fn observe(
         }
         contested.extend(named_face(matching, shape));
         let points = scene.shapes[shape].vertices().iter().flat_map(|it| mesh.points_at(*it));
-        let near = points.flat_map(|point| mesh.faces_on(point).iter().take(MAX_WITNESSES));
-        contested.extend(
-            near.filter(|&&it| mesh.faces[it].kind() == kind && reshapes(scene, shape, it)),
-        );
+        let near = points.flat_map(|point| mesh.capped_faces_on(point));
+        contested
+            .extend(near.filter(|&it| mesh.faces[it].kind() == kind && reshapes(scene, shape, it)));
     }
     for (face, matched) in matching.matches.iter_enumerated() {
         let Some(matched) = matched.filter(|it| scene.shapes[it.shape].is_hidden) else { continue };

@@ -14,7 +14,6 @@ use super::alignment::{Fit, align, fit, orders};
 use super::index::{FaceIndex, PointIndex, ShapeIndex};
 use super::mesh::{Corners, Face};
 use super::scene::Scene;
-use super::tolerances::MAX_WITNESSES;
 use crate::map::geometry::{JITTER, within};
 use witnesses::Destinations;
 
@@ -59,7 +58,7 @@ pub(super) fn pair(scene: &Scene<'_>, shape_of: impl Fn(FaceIndex) -> Option<Sha
         for (&point, &vertex) in face.points.iter().zip(&*ring) {
             if is_open(point) && chosen[point].is_none() && is_among(vertex, &destinations[point]) {
                 chosen[point] = Some(vertex);
-                pending.extend(mesh.faces_on(point).iter().take(MAX_WITNESSES));
+                pending.extend(mesh.faces_on(point));
             }
         }
     }

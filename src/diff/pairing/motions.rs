@@ -8,7 +8,7 @@ use crate::diff::alignment::{fit, orders};
 use crate::diff::mesh::Face;
 use crate::diff::scene::Scene;
 use crate::diff::tolerances::MAX_MOTIONS;
-use crate::map::geometry::{JITTER, coincide, snap_distance, within};
+use crate::map::geometry::{JITTER, centre, coincide, snap_distance, within};
 
 pub(super) fn carry_lone_faces(
     scene: &Scene<'_>,
@@ -27,10 +27,11 @@ pub(super) fn carry_lone_faces(
         };
         if !has_witnesses(face) {
             lone.push((face, ring));
-        } else if motions.len() < MAX_MOTIONS
+        } else if motions.len() <= MAX_MOTIONS
             && !motions.iter().any(|motion| explains(motion, face, ring))
             && fit(&face.ring, ring, threshold).is_similarity
         {
+            // One more than the cap shows that it was reached.
             motions.extend(between(&face.ring, ring));
         }
     }
@@ -42,7 +43,8 @@ pub(super) fn carry_lone_faces(
                 explains(motion, face, order) && exact_corners(*motion, face, order) >= in_place
             })
         };
-        if let Some(order) = motions.iter().find_map(carried) {
+        let order = scene.mesh.capped(motions.iter(), MAX_MOTIONS, centre(ring)).find_map(carried);
+        if let Some(order) = order {
             *ring = order;
         }
     }

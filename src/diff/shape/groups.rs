@@ -9,7 +9,7 @@ use super::subpaths::KnownPoints;
 use super::{Remark, Shape};
 use crate::diff::names::NameIndex;
 use crate::diff::observations::NameDoubt;
-use crate::diff::tolerances::{DETAIL_AREA, ORNAMENT_AREA, OVERHANG};
+use crate::diff::tolerances::{DETAIL_AREA, MAX_WRAPPED, ORNAMENT_AREA, OVERHANG};
 use crate::map::code_id::{comparable, same_group, symbols};
 use crate::map::geometry::{bounds, centre};
 use crate::map::{Map, PolygonKind};
@@ -150,12 +150,10 @@ pub(super) fn unwrap<'a>(
     names: &NameIndex<'_>,
     points: &KnownPoints<'_>,
 ) {
-    /// Groups nest, so without a limit the work would grow with their depth.
-    const MAX_MEMBERS: usize = 1000;
     if let [only] = members {
         return take_name(only, index, group, names);
     }
-    let Some(kind) = group.layer.filter(|_| members.len() <= MAX_MEMBERS) else { return };
+    let Some(kind) = group.layer.filter(|_| members.len() <= MAX_WRAPPED) else { return };
     let Some(body) = body(members, kind) else { return };
     // A large image may well have its corners on the room's.
     let is_on_points =

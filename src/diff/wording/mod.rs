@@ -10,6 +10,7 @@ mod shapes;
 use std::cell::OnceCell;
 
 use foldhash::{HashMap, HashSet};
+use kurbo::Point;
 
 pub(super) use breaches::breach;
 
@@ -41,15 +42,17 @@ pub(super) fn words(
     }
     words.of_shapes(&seen.shapes);
     words.of_points(&seen.points);
-    if let Some(at) = scene.mesh.cap_reached() {
-        let message = format!(
-            "So many points or shapes lie together near {} that not all of them were compared. \
-             Check the plan there.",
-            format_position(at)
-        );
-        words.notices.push(Notice::info(Code::SearchCapped, message).at(at));
-    }
     (words.notices, words.offers)
+}
+
+/// The note for a search that was cut short near here.
+pub(super) fn search_capped(at: Point) -> Notice {
+    let message = format!(
+        "So many points or shapes could belong together near {} that not all of them were \
+         compared. Check the plan there.",
+        format_position(at)
+    );
+    Notice::info(Code::SearchCapped, message).at(at)
 }
 
 struct Words<'a> {
