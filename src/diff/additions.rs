@@ -5,6 +5,7 @@ use kurbo::Point;
 
 use super::alignment::orders;
 use super::identity::{Identities, NewShape};
+use super::index::ShapeIndex;
 use super::keys::Keys;
 use super::labels::name_meant;
 use super::mesh::{Corners, Mesh};
@@ -25,14 +26,16 @@ pub(super) fn edits(
     places: &mut Places<'_>,
     seen: &mut Observations,
 ) -> Vec<Edit> {
-    // A name that someone typed has first choice of its key. Of the rest, those that an earlier
-    // round added come first, in the order of their keys, so that they get the same numbers again.
     let earlier = added_earlier(scene, state);
+    let earlier_key = |shape: ShapeIndex| {
+        let middle = centre(scene.shapes[shape].vertices());
+        earlier.items(middle, scene.tolerances.snap).next().map(|(_, id)| *id)
+    };
+    // A name that someone typed has first choice of its key. Of the rest, those that an earlier
+    // round added come first, so that they can have the same keys again.
     let mut new_shapes = identities.new_shapes.clone();
     new_shapes.sort_by_cached_key(|new| {
-        let shape = &scene.shapes[new.shape];
-        let mut near = earlier.items(centre(shape.vertices()), scene.tolerances.snap);
-        let key = near.next().map(|(_, id)| *id);
+        let (shape, key) = (&scene.shapes[new.shape], earlier_key(new.shape));
         (new.copy_of.is_some() || shape.name.is_none()).then_some((key.is_none(), key))
     });
     let limits = snap_limits(scene, &new_shapes);
@@ -66,10 +69,10 @@ pub(super) fn edits(
         let original = copy_of.map(|face| scene.mesh.faces[face].reference());
         let group = scene.shapes[shape].group.as_deref();
         let polygon = match (&original, name_meant(scene, identities, shape), &uuid) {
-            (Some(original), ..) => keys.for_copy(original),
+            (Some(original), ..) => keys.for_copy(original, earlier_key(shape)),
             (None, Some(name), Some(_)) => keys.for_triangle(&name),
             (None, None, Some(uuid)) => PolygonRef { id: unnamed_triangle(uuid), name: None },
-            (None, name, None) => keys.for_zone(name, group),
+            (None, name, None) => keys.for_zone(name, group, earlier_key(shape)),
         };
         seen.shapes
             .extend(original.as_ref().and_then(|of| unlisted_namesake(of, &polygon, &corners)));

@@ -21,8 +21,8 @@ impl<'a> Keys<'a> {
         Self { snapshot, state, taken, wanted, last_number }
     }
 
-    pub fn for_copy(&mut self, original: &PolygonRef) -> PolygonRef {
-        self.numbered(original.id.kind, original.id.key(), original.name.as_deref())
+    pub fn for_copy(&mut self, original: &PolygonRef, earlier: Option<&PolygonId>) -> PolygonRef {
+        self.numbered(original.id.kind, original.id.key(), original.name.as_deref(), earlier)
     }
 
     pub fn for_triangle(&mut self, name: &str) -> PolygonRef {
@@ -30,25 +30,30 @@ impl<'a> Keys<'a> {
         if self.take(&id) {
             return PolygonRef { id, name: Some(name.to_owned()) };
         }
-        self.numbered(PolygonKind::Triangle, name, Some(name))
+        self.numbered(PolygonKind::Triangle, name, Some(name), None)
     }
 
     /// A zone's key is its name's code ID. If an old zone has that key under another name, only
     /// the new key is numbered. A zone with no name is called after its group.
-    pub fn for_zone(&mut self, name: Option<String>, group: Option<&str>) -> PolygonRef {
+    pub fn for_zone(
+        &mut self,
+        name: Option<String>,
+        group: Option<&str>,
+        earlier: Option<&PolygonId>,
+    ) -> PolygonRef {
         let has_code = |name: &&str| !comparable(name).is_empty();
         let Some(key) = name.as_deref().filter(has_code).map(code_id) else {
             let stem = group.filter(has_code).map_or_else(|| "zone".into(), code_id);
-            let numbered = self.numbered(PolygonKind::Zone, &stem, None);
+            let numbered = self.numbered(PolygonKind::Zone, &stem, None, earlier);
             return PolygonRef { name: name.or(numbered.name), ..numbered };
         };
         let id = PolygonId::new(PolygonKind::Zone, &key);
         if !self.wanted.insert(key.clone()) {
-            self.numbered(PolygonKind::Zone, &key, name.as_deref())
+            self.numbered(PolygonKind::Zone, &key, name.as_deref(), None)
         } else if self.take(&id) {
             PolygonRef { id, name }
         } else {
-            PolygonRef { name, ..self.numbered(PolygonKind::Zone, &key, None) }
+            PolygonRef { name, ..self.numbered(PolygonKind::Zone, &key, None, None) }
         }
     }
 
@@ -61,10 +66,20 @@ impl<'a> Keys<'a> {
 
     /// The first free of `STEM-01`, `STEM-02`, …. A name gets the same number, so that the app,
     /// which makes keys from names, arrives at the same key.
-    fn numbered(&mut self, kind: PolygonKind, stem: &str, name: Option<&str>) -> PolygonRef {
+    ///
+    /// The key that an `earlier` round gave the polygon comes first, as that round may have skipped
+    /// the numbers before it.
+    fn numbered(
+        &mut self,
+        kind: PolygonKind,
+        stem: &str,
+        name: Option<&str>,
+        earlier: Option<&PolygonId>,
+    ) -> PolygonRef {
+        let digits = earlier.and_then(|id| id.key().strip_prefix(stem)?.strip_prefix('-'));
+        let mut earlier_number = digits.and_then(|digits| digits.parse().ok());
         loop {
-            let number = self.last_number.entry(PolygonId::new(kind, stem)).or_default();
-            *number += 1;
+            let number = earlier_number.take().unwrap_or_else(|| self.next_number(kind, stem));
             let key = format!("{stem}-{number:02}");
             let name = name.map(|name| format!("{name}-{number:02}"));
             let id = PolygonId::new(kind, &key);
@@ -75,5 +90,11 @@ impl<'a> Keys<'a> {
                 };
             }
         }
+    }
+
+    fn next_number(&mut self, kind: PolygonKind, stem: &str) -> usize {
+        let number = self.last_number.entry(PolygonId::new(kind, stem)).or_default();
+        *number += 1;
+        *number
     }
 }

@@ -48,10 +48,7 @@ pub(super) fn edits(
         }
     }
     for new in identities.new_shapes.iter().filter(|new| new.kind == PolygonKind::Zone) {
-        // A new shape is expected to have a default name, so only a likely one gets a word.
-        if let Some((name, why)) = scene.shapes[new.shape].untaken_name
-            && (why == NameDoubt::Serial || name.suits_a_room())
-        {
+        if let Some((name, why)) = scene.shapes[new.shape].untaken_name {
             seen.push(OfShape::NameNotTaken {
                 shape: new.shape,
                 face: None,

@@ -77,7 +77,8 @@ pub(super) enum OfShape {
         shape: ShapeIndex,
         face: FaceIndex,
         by: Evidence,
-        has_others_name: bool,
+        /// Whether it has another face's name, or a shape with this face's name lies over it too.
+        is_contested: bool,
     },
     /// The shape lies about where the face was, but the face went with its name.
     StandIn {
@@ -215,6 +216,14 @@ pub(super) struct Landing {
     /// Where that other point is.
     pub at: Point,
     pub distance: f64,
+}
+
+/// The shapes that do not arrive for this reason.
+pub(super) fn left_out_as(reason: Omission, seen: &[OfShape]) -> impl Iterator<Item = ShapeIndex> {
+    seen.iter().filter_map(move |observation| match *observation {
+        OfShape::LeftOut { shape, why } if why == reason => Some(shape),
+        _ => None,
+    })
 }
 
 impl Observations {

@@ -95,6 +95,8 @@ pub(super) fn decide(
     let mut held = landing_on_stayers(scene, &resolutions, &votes.nudged);
     held.extend(meeting(scene, &resolutions, seen));
     hold(scene, &mut resolutions, held);
+    // A chosen join comes first, so that the other corners on its spot follow it.
+    resolutions.sort_by_key(|resolution| !resolution.reach.is_chosen);
     resolutions
 }
 

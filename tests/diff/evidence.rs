@@ -244,6 +244,46 @@ fn three_triangles_around_a_new_point_replace_the_one_that_was_there() {
 }
 
 #[test]
+fn two_pieces_that_do_not_fill_a_triangle_are_not_its_halves() {
+    let middle = [260.0, 540.0];
+    for [first, second] in [[middle, middle], [[200.0, 480.0], [200.0, 540.0]]] {
+        let mut floor = Floor::new();
+        floor.erase("tri-A2-lower").draw("triangles", None, None, &[at("A2"), first, at("B3")]);
+        floor.draw("triangles", None, None, &[second, at("A3"), at("B3")]);
+        let plan = floor.plan_with(|it| it.sync_deletions = true);
+        assert_eq!(ops(&plan), [Op::Add, Op::Add, Op::Delete], "{plan}");
+    }
+}
+
+#[test]
+fn a_new_zone_does_not_lose_an_editors_name_without_a_note() {
+    for (name, choice) in [("Path", "name:path"), ("Group_1", "name:group-1")] {
+        let mut floor = Floor::new();
+        floor.draw("zones", Some(name), None, &square([50.0, 650.0], 100.0));
+        assert_eq!(gist(&floor.plan()), (vec![Op::Add], vec!["name-kept"]));
+        assert!(choosing(&floor, &[choice]).to_string().contains(&format!("+ zone  {name}")));
+    }
+}
+
+#[test]
+fn a_cropped_zone_that_has_lost_its_name_gets_a_note() {
+    let clipped = format!(
+        r#"<clipPath id="c"><rect x="500" y="220" width="480" height="500"/></clipPath>
+        <g clip-path="url(#c)"><polygon {STORE}/><rect x="700" y="190" width="4" height="60"/></g>"#
+    );
+    let plan = plan(with_zones(Floor::new().erase("Store"), &clipped));
+    assert_eq!(gist(&plan), (vec![], vec!["matched-by-geometry", "decoration", "decoration"]));
+}
+
+#[test]
+fn a_copy_left_on_the_place_of_a_reshaped_zone_is_in_doubt() {
+    let mut floor = Floor::new();
+    floor.copy("Store", "Audio", [0.0, 0.0]).pull("Store", "S3", [50.0, 0.0]);
+    assert_eq!(gist(&floor.plan()), (vec![Op::Add, Op::Rename], vec!["ambiguous-reading"]));
+    assert_eq!(ops(&choosing(&floor, &["by-name:store"])), [Op::Split, Op::Add]);
+}
+
+#[test]
 fn a_corner_that_is_snapped_onto_a_dragged_one_takes_its_point() {
     let snapped = |by: At| {
         let mut floor = Floor::new();

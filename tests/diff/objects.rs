@@ -274,13 +274,14 @@ fn a_name_that_is_not_taken_gets_a_note() {
     let new = format!(r#"d="{}""#, square([800.0, 450.0], 0.0));
     for (name, markup) in [
         ("`Circle`", format!(r#"{STORE}<path id="Circle" {new}/>"#)),
+        ("`Vector`", format!(r#"{STORE}<path id="Vector" {new}/>"#)),
         ("`Union`", format!(r#"{STORE}<g id="Union"><path {new}/></g>"#)),
         ("`Depot`", format!(r#"<g id="back-zones"><g id="Depot">{STORE}</g></g>"#)),
     ] {
         assert!(only_message(&plan(with_store(&markup)), "name-kept").contains(name), "{markup}");
     }
     for markup in
-        [format!(r#"{STORE}<path id="Vector" {new}/>"#), format!(r#"<g id="Depot">{STORE}</g>"#)]
+        [format!(r#"{STORE}<path id="path12" {new}/>"#), format!(r#"<g id="Depot">{STORE}</g>"#)]
     {
         assert_eq!(codes(&plan(with_store(&markup))), [""; 0], "{markup}");
     }

@@ -1,7 +1,7 @@
 //! One drawing that is applied, edited further, and planned against the first result.
 
 use serde_json::json;
-use tapdiff::{Drawing, Map, Op, Options, Plan};
+use tapdiff::{Drawing, Gate, Map, Op, Options, Plan, Selection};
 
 use crate::choices::choosing;
 use crate::floor::{Floor, at, codes, id, map, near, ops, value};
@@ -77,6 +77,39 @@ fn an_unnamed_zone_keeps_its_number_when_a_second_round_adds_another() {
     second.draw("zones", None, None, &["A2", "A3", "B3", "B2"].map(at));
     let plan = second_round(&first, &second);
     assert_eq!((ops(&plan), codes(&plan)), (vec![Op::Add], vec!["already-in-state"]));
+}
+
+#[test]
+fn a_copy_keeps_its_number_although_the_one_before_it_was_skipped() {
+    let mut floor = Floor::new();
+    floor.copy("Store", "Store", [0.0, 150.0]).copy("Store", "Store", [0.0, 300.0]);
+    let (snapshot, skip) = (floor.snapshot(), Selection::default().skip("1"));
+    let state = floor.plan().select(&skip, &snapshot).unwrap().apply(&snapshot).unwrap();
+    assert!(value(&state)["zones"]["store-02"].is_object());
+    let plan = plan_against(&floor, &state, &[]);
+    assert_eq!((ops(&plan), codes(&plan)), (vec![Op::Add], vec!["already-in-state"]), "{plan}");
+    assert_eq!(value(&plan.apply(&state).unwrap())["zones"], floor.applied()["zones"]);
+}
+
+#[test]
+fn a_chosen_join_takes_along_the_other_corners_on_its_spot() {
+    let (mut floor, spot) = (Floor::new(), near("X1", [12.0, 0.0]));
+    floor.triangle("tri-store", ["S1", "S2", "S3"]).drag("C3", [262.0, 100.0]);
+    floor.shape("Store").ring[1] = spot;
+    let first = choosing(&floor, &["join:000000C3"]);
+    assert_eq!(ops(&first), [Op::Attach; 2], "{first}");
+    let state = first.apply_with(&floor.snapshot(), Gate::Force).unwrap();
+    let second = plan_against(&floor, &state, &[]);
+    assert!(ops(&second).is_empty() && !codes(&second).contains(&"unaccounted-corner"), "{second}");
+}
+
+#[test]
+fn a_corner_that_the_state_has_just_as_drawn_is_accounted_for() {
+    let mut floor = Floor::new();
+    floor.drag("C1", [60.0, 0.0]).triangle("tri-store", ["S1", "S2", "S3"]);
+    floor.shape("Store").ring[0] = near("C1", [63.0, 0.0]);
+    let second = plan_against(&floor, &state_after(&floor, &["apart:00000051"]), &[]);
+    assert!(ops(&second).is_empty() && !codes(&second).contains(&"unaccounted-corner"), "{second}");
 }
 
 fn state_after(floor: &Floor, choices: &[&str]) -> Map {

@@ -15,7 +15,7 @@ use crate::diff::scene::Scene;
 use crate::map::PolygonKind;
 use crate::map::geometry::{signed_area, snap_distance, within};
 use crate::map::spatial::Nearby;
-use crate::svg::stroke::encloses;
+use crate::svg::stroke::is_near;
 
 /// A shape that has at least two corners of a face.
 pub(super) struct Overlay {
@@ -140,18 +140,23 @@ impl<'a> OverlayFinder<'a> {
             (!is_half).then(|| Overlay { pair, shared: shared(&drawn), drawn })
         };
         let overlays = shapes.into_iter().filter_map(overlay).filter(|overlay| overlay.shared >= 2);
-        self.with_one_half(index, overlays.collect())
+        self.with_one_half(index, &expected, overlays.collect())
     }
 
     /// The halves of a triangle that was cut in two fit it equally. Either will do, and one must:
     /// the app's importer can drag a triangle's corner, but cannot delete a triangle. Three pieces
     /// around a new point stay new triangles.
-    fn with_one_half(&self, index: FaceIndex, mut overlays: Vec<Overlay>) -> Vec<Overlay> {
+    fn with_one_half(
+        &self,
+        index: FaceIndex,
+        expected: &[Point],
+        mut overlays: Vec<Overlay>,
+    ) -> Vec<Overlay> {
         let face = &self.scene.mesh.faces[index];
-        let is_piece = |it: &Overlay| it.shared == 2 && encloses(&face.ring, &it.drawn);
-        if face.kind() == PolygonKind::Triangle
-            && overlays.len() == 2
-            && overlays.iter().all(is_piece)
+        let limit = snap_distance(&face.ring, self.limit);
+        if let [a, b] = &overlays[..]
+            && face.kind() == PolygonKind::Triangle
+            && [&face.ring, expected].iter().any(|it| are_halves(it, [&a.drawn, &b.drawn], limit))
         {
             overlays.sort_by_cached_key(|it| {
                 (displacement(&face.ring, &it.drawn), self.scene.shapes[it.pair.shape].order())
@@ -160,6 +165,17 @@ impl<'a> OverlayFinder<'a> {
         }
         overlays
     }
+}
+
+/// Whether two triangles fill a third: each gives up another of its corners for one spot on the
+/// edge between those two. Their vertices are in the order of its corners.
+fn are_halves(whole: &[Point], halves: [&[Point]; 2], limit: f64) -> bool {
+    let given_up = |half: &[Point]| -> Vec<usize> {
+        (0..whole.len()).filter(|&it| !within(whole[it], half[it], limit)).collect()
+    };
+    let (&[a], &[b]) = (&given_up(halves[0])[..], &given_up(halves[1])[..]) else { return false };
+    let cut = halves[0][a];
+    a != b && within(cut, halves[1][b], limit) && is_near(&[whole[a], whole[b]], cut, limit)
 }
 
 fn midpoints(ring: &[Point]) -> impl Iterator<Item = Point> {

@@ -13,6 +13,7 @@ use crate::diff::scene::Scene;
 use crate::diff::tolerances::SAME_SCALE;
 use crate::map::PolygonKind;
 use crate::map::geometry::{centre, perimeter, within};
+use crate::svg::stroke::encloses;
 
 /// The faces that a shape's name points to.
 #[derive(Clone, Copy)]
@@ -122,6 +123,29 @@ fn is_out_of_scale(scene: &Scene<'_>, shape: ShapeIndex, face: FaceIndex) -> boo
         && !SAME_SCALE.contains(&(perimeter(drawn) / perimeter(exported)))
 }
 
+/// Whether the shape keeps a corner of the face, and lies over it rather than beside it.
+pub(super) fn reshapes(scene: &Scene<'_>, shape: ShapeIndex, face: FaceIndex) -> bool {
+    let (drawn, ring) = (scene.shapes[shape].vertices(), &scene.mesh.faces[face].ring);
+    let is_corner = |vertex| ring.iter().any(|it| within(*it, vertex, scene.tolerances.threshold));
+    drawn.iter().copied().any(is_corner)
+        && (encloses(ring, &[centre(drawn)]) || encloses(drawn, &[centre(ring)]))
+}
+
+/// The zones that a free shape of their name reshapes.
+pub(super) fn reshaped_zones(matching: &Matching<'_, '_>) -> HashSet<FaceIndex> {
+    let (scene, mut reshaped) = (matching.scene, HashSet::default());
+    for (shape, claim) in matching.claims.iter_enumerated() {
+        if let &[face] = claim.faces()
+            && !matching.is_matched[shape]
+            && scene.shapes[shape].layer == Some(PolygonKind::Zone)
+            && reshapes(scene, shape, face)
+        {
+            reshaped.insert(face);
+        }
+    }
+    reshaped
+}
+
 /// How far a shape is from a face, for comparing shapes of one name.
 pub(super) fn distance(scene: &Scene<'_>, shape: ShapeIndex, face: FaceIndex) -> u128 {
     let ring = &scene.mesh.faces[face].ring;
@@ -155,7 +179,7 @@ pub(super) fn minimal_ids(matching: &Matching<'_, '_>, names: &NameIndex<'_>) ->
     let (mut pairs, mut taken) = (Vec::new(), HashSet::default());
     for Free { kind, shapes, .. } in matching.free() {
         for shape in shapes {
-            let id = matching.scene.shapes[shape].minimal_id;
+            let id = matching.scene.shapes[shape].object.name.as_ref().filter(|id| id.is_minimal());
             if let Some(&[face, ..]) = id.map(|id| names.exactly(kind, id.raw()))
                 && matching.matches[face].is_none()
                 && taken.insert(face)

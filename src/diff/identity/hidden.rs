@@ -3,6 +3,7 @@
 
 use foldhash::HashSet;
 
+use super::by_name::reshapes;
 use super::{Claim, Matching, NewShape};
 use crate::diff::index::{FaceIndex, ShapeIndex};
 use crate::diff::names::NameIndex;
@@ -10,9 +11,7 @@ use crate::diff::observations::{OfShape, Omission};
 use crate::diff::scene::Scene;
 use crate::diff::shape::Shape;
 use crate::map::PolygonKind;
-use crate::map::geometry::{centre, within};
 use crate::plan::ChoiceKind;
-use crate::svg::stroke::encloses;
 
 /// Where a layer is absent, its polygons are sought everywhere.
 fn is_read(scene: &Scene<'_>, shape: &Shape<'_>) -> bool {
@@ -25,14 +24,6 @@ fn named_face(matching: &Matching<'_, '_>, shape: ShapeIndex) -> Option<FaceInde
         [face] => Some(face),
         _ => None,
     }
-}
-
-/// Whether the shape keeps a corner of the face, and lies over it rather than beside it.
-fn reshapes(scene: &Scene<'_>, shape: ShapeIndex, face: FaceIndex) -> bool {
-    let (drawn, ring) = (scene.shapes[shape].vertices(), &scene.mesh.faces[face].ring);
-    let is_corner = |vertex| ring.iter().any(|it| within(*it, vertex, scene.tolerances.threshold));
-    drawn.iter().copied().any(is_corner)
-        && (encloses(ring, &[centre(drawn)]) || encloses(drawn, &[centre(ring)]))
 }
 
 fn is_chosen(scene: &Scene<'_>, kind: ChoiceKind, face: FaceIndex) -> bool {

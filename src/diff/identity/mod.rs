@@ -131,13 +131,15 @@ impl Matching<'_, '_> {
     fn take(&mut self, by: Evidence, names: &NameIndex<'_>, seen: &mut Vec<OfShape>) {
         let mut pairs = self.propose(by, names, seen);
         pairs.sort_unstable_by_key(|pair| pair.face);
+        let reshaped = (by == Evidence::Place).then(|| by_name::reshaped_zones(self));
         for Pair { shape, face } in pairs {
             self.matches[face] = Some(Match { shape, by });
             self.is_matched[shape] = true;
             let named = self.claims[shape].faces();
             if by.is_geometry() && !named.contains(&face) || by == Evidence::NameOutsideLayers {
-                let has_others_name = !named.is_empty();
-                seen.push(OfShape::Recognised { shape, face, by, has_others_name });
+                let is_contested =
+                    !named.is_empty() || reshaped.as_ref().is_some_and(|it| it.contains(&face));
+                seen.push(OfShape::Recognised { shape, face, by, is_contested });
             }
         }
     }

@@ -13,7 +13,7 @@ use crate::diff::tolerances::{DETAIL_AREA, MAX_WRAPPED, ORNAMENT_AREA, OVERHANG}
 use crate::map::code_id::{comparable, same_group, symbols};
 use crate::map::geometry::{bounds, centre};
 use crate::map::{Map, PolygonKind};
-use crate::svg::{Canvas, Form, GroupIndex, Name, NamedGroup, Window, without_copy_mark};
+use crate::svg::{Canvas, Form, GroupIndex, Name, NamedGroup, without_copy_mark};
 
 /// What a group's name says about it.
 pub(super) struct Meaning {
@@ -89,11 +89,6 @@ pub(super) fn is_known(name: &Name, layer: Option<PolygonKind>, names: &NameInde
 /// A shape, while the groups around it are being read.
 pub(super) struct Member<'a> {
     pub shape: Shape<'a>,
-    /// Its element's name, if a person may have typed what counts as invented.
-    pub doubtful_name: Option<&'a Name>,
-    pub window: Option<Window>,
-    /// The innermost group with a name.
-    pub parent: Option<GroupIndex>,
     /// The group that is this shape, and so is not its group of zones.
     pub wrapper: Option<GroupIndex>,
     /// The innermost group that would be its wrapper, if the shape had no name already.
@@ -104,7 +99,8 @@ pub(super) struct Member<'a> {
 impl<'a> Member<'a> {
     /// Gives a zone its group, and notes the names on and around it that are not taken.
     pub fn take_group(&mut self, meanings: &[Meaning], canvas: &'a Canvas) {
-        let meaning = self.parent.map(|parent| &meanings[parent.0]);
+        let parent = self.shape.object.group;
+        let meaning = parent.map(|parent| &meanings[parent.0]);
         let is_in_layer = self.shape.layer == Some(PolygonKind::Zone);
         let group = if is_in_layer {
             meaning.and_then(|it| it.outermost)
@@ -118,9 +114,9 @@ impl<'a> Member<'a> {
         let group = group.filter(|group| Some(*group) != self.wrapper);
         self.shape.group = group.and_then(|group| meanings[group.0].spelling.clone());
         if self.shape.name.is_none() {
-            let around = self.parent.map(|parent| &canvas.groups[parent]);
+            let around = parent.map(|parent| &canvas.groups[parent]);
             let around = around.filter(|it| it.objects.len() == 1 && it.name.suits_a_room());
-            let name = self.doubtful_name.or(around.map(|around| &around.name));
+            let name = self.shape.doubtful_name().or(around.map(|around| &around.name));
             self.shape.untaken_name = name.map(|name| (name, NameDoubt::EditorsDefault));
         } else if is_in_layer {
             self.shape.remarks.extend(self.outer_name(group, canvas));

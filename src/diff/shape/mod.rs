@@ -24,11 +24,11 @@ use groups::{Member, is_known};
 use subpaths::KnownPoints;
 
 pub(super) struct Shape<'a> {
+    /// What it was read from.
+    pub object: &'a Object,
     pub name: Option<&'a Name>,
     /// A name that it has in the file, and that is taken for an editor's.
     pub untaken_name: Option<(&'a Name, NameDoubt)>,
-    /// An id such as `a`, which Illustrator may have given it. A zone might still be called that.
-    pub minimal_id: Option<&'a Name>,
     pub layer: Option<PolygonKind>,
     /// Spelt as in the snapshot, if it has such a group.
     pub group: Option<Rc<str>>,
@@ -37,7 +37,6 @@ pub(super) struct Shape<'a> {
     pub is_hidden: bool,
     /// Whether it has no name, and is behind a clip that crops such shapes, as hatching is.
     pub is_pattern: bool,
-    pub line: usize,
     /// Whether it is one of several polygons of one path, which all have the path's name.
     pub shares_element: bool,
     pub remarks: Vec<Remark>,
@@ -93,7 +92,7 @@ pub(super) fn shapes<'a>(
             continue;
         }
         member.take_group(&meanings, canvas);
-        let Member { mut shape, window, .. } = member;
+        let (window, mut shape) = (member.shape.object.window, member.shape);
         shape.is_hidden &= shown.contains(&shape.layer);
         shape.is_pattern =
             shape.name.is_none() && window.is_some_and(|it| patterned.contains(&it.id));
@@ -110,7 +109,7 @@ pub(super) fn shapes<'a>(
 fn patterned_windows(members: &[Member<'_>]) -> HashSet<usize> {
     let (mut once, mut again) = (HashSet::default(), HashSet::default());
     for member in members.iter().filter(|member| member.shape.name.is_none()) {
-        if let Some(Window { id, crops: true }) = member.window
+        if let Some(Window { id, crops: true }) = member.shape.object.window
             && !once.insert(id)
         {
             again.insert(id);
@@ -125,31 +124,22 @@ fn add_members<'a>(
     names: &NameIndex<'_>,
     members: &mut Vec<Member<'a>>,
 ) {
-    let Object { layer, is_hidden, window, line, .. } = *object;
+    let Object { layer, is_hidden, .. } = *object;
     let name = object.name.as_ref();
     let mut add = |outline, shares_element, remark: Option<Remark>| {
         let shape = Shape {
+            object,
             name: name.filter(|name| !name.is_invented() || is_known(name, layer, names)),
             untaken_name: None,
-            minimal_id: name.filter(|name| name.is_minimal()),
             layer,
             group: None,
             outline,
             is_hidden,
             is_pattern: false,
-            line,
             shares_element,
             remarks: Vec::from_iter(remark),
         };
-        members.push(Member {
-            shape,
-            doubtful_name: name.filter(|name| name.is_doubtful()),
-            window,
-            parent: object.group,
-            wrapper: None,
-            passed_over: None,
-            is_decoration: false,
-        });
+        members.push(Member { shape, wrapper: None, passed_over: None, is_decoration: false });
     };
     if let [only] = &object.outlines[..] {
         return add(Cow::Borrowed(only), false, None);
@@ -171,6 +161,11 @@ impl<'a> Shape<'a> {
         if self.vertices().windows(2).any(|pair| repeats(&pair[0], &pair[1])) {
             self.outline.to_mut().vertices.dedup_by(|a, b| repeats(a, b));
         }
+    }
+
+    /// Its element's name, if a person may have typed what counts as invented.
+    pub fn doubtful_name(&self) -> Option<&'a Name> {
+        self.object.name.as_ref().filter(|name| name.is_doubtful())
     }
 
     /// Whether it lies where its group of zones can be told. Having none then means ungrouped.

@@ -179,6 +179,6 @@ impl Words<'_> {
 }
 
 fn on_shape(notice: Notice, shape: &Shape<'_>) -> Notice {
-    let notice = notice.at_line(shape.line);
+    let notice = notice.at_line(shape.object.line);
     if shape.vertices().is_empty() { notice } else { notice.at(centre(shape.vertices())) }
 }

@@ -2,12 +2,13 @@
 
 use std::fmt;
 
+use foldhash::HashSet;
 use kurbo::Point;
 
 use super::{MAX_LISTED, Words, on_shape};
 use crate::base::words::{agree, count, list, short_list};
 use crate::diff::index::{FaceIndex, ShapeIndex};
-use crate::diff::observations::Omission;
+use crate::diff::observations::{OfShape, Omission, left_out_as};
 use crate::diff::shape::{Flaw, Remark, Shape};
 use crate::map::PolygonKind;
 use crate::map::geometry::centre;
@@ -15,9 +16,13 @@ use crate::plan::{Code, Notice, Sketch};
 use crate::svg::Form;
 
 impl Words<'_> {
-    pub(super) fn remarks(&mut self) {
-        let shapes = self.scene.shapes.iter();
-        for shape in shapes.filter(|shape| shape.layer.is_some() && !shape.is_pattern) {
+    pub(super) fn remarks(&mut self, observations: &[OfShape]) {
+        // A pattern has one note for all its pieces.
+        let pattern: HashSet<_> = left_out_as(Omission::Pattern, observations).collect();
+        for (index, shape) in self.scene.shapes.iter_enumerated() {
+            if shape.layer.is_none() || pattern.contains(&index) {
+                continue;
+            }
             for remark in &shape.remarks {
                 let code = match remark {
                     Remark::OuterName(_) => Code::NameKept,

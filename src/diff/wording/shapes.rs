@@ -15,7 +15,7 @@ use crate::plan::{ChoiceKind, Code, Notice, Subject};
 impl Words<'_> {
     /// What a file can have of each of its shapes gets one notice for all.
     pub(super) fn of_shapes(&mut self, observations: &[OfShape]) {
-        self.remarks();
+        self.remarks(observations);
         let (mut by_position, mut by_corners) = (Vec::new(), Vec::new());
         let mut spares = Vec::new();
         let mut names: BTreeMap<_, Vec<_>> = BTreeMap::new();
@@ -25,12 +25,12 @@ impl Words<'_> {
                 OfShape::Recognised { shape, face, by: Evidence::NameOutsideLayers, .. } => {
                     self.outside_its_layer(shape, face);
                 }
-                OfShape::Recognised { shape, face, has_others_name, .. } => {
+                OfShape::Recognised { shape, face, is_contested, .. } => {
                     let is_zone = self.scene.mesh.faces[face].kind() == PolygonKind::Zone;
                     let name = self.scene.shapes[shape].name.filter(|it| !is_generated(it.raw()));
                     match (self.scene.is_in_place(shape, face), name) {
                         // A plain rename: the change says it all.
-                        (true, Some(_)) if !has_others_name => {}
+                        (true, Some(_)) if !is_contested => {}
                         (is_in_place, Some(_)) if is_zone => {
                             self.taken_for(shape, face, is_in_place)
                         }
@@ -88,7 +88,7 @@ impl Words<'_> {
             face.kind().layer()
         );
         let warning = Notice::warning(Code::OutsideLayer, message);
-        self.notices.push(self.on(warning.at_line(self.scene.shapes[shape].line), &[index]));
+        self.notices.push(self.on(warning.at_line(self.scene.shapes[shape].object.line), &[index]));
     }
 
     fn taken_for(&mut self, shape: ShapeIndex, face: FaceIndex, is_in_place: bool) {
