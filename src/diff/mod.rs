@@ -166,7 +166,8 @@ impl Task<'_> {
         plan.body.group_colours = self.drawing.artwork().colours_of(groups);
 
         let (seen, edits) = (&seen, &edits[..]);
-        let case = audit::Case { scene, names, options, seen, edits, state, plan: &plan };
+        let canvas = &self.drawing.canvas;
+        let case = audit::Case { canvas, scene, names, options, seen, edits, state, plan: &plan };
         let breaches = audit::breaches(&case).into_iter();
         let mut last: Vec<_> = breaches.map(|breach| wording::breach(scene, breach)).collect();
         // The audit's searches have caps too.

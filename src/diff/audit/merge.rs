@@ -3,8 +3,11 @@
 use std::collections::BTreeMap;
 
 use foldhash::HashSet;
+use kurbo::Point;
+use smallvec::SmallVec;
 
 use super::result::{Polygons, Resulting};
+use super::shapes::{Arrival, DrawnCorner};
 use super::{Accounts, Breach, Case};
 use crate::base::text::composed;
 use crate::diff::mesh::Corners;
@@ -31,30 +34,75 @@ pub(super) fn replaced(case: &Case<'_>) -> Vec<Breach> {
     breaches
 }
 
-/// The corners that the plan leaves as the state has them, a little way from where they are drawn.
-pub(super) fn short(
+/// A corner as it is after the merge.
+pub(super) struct Merged<'a> {
+    pub corner: DrawnCorner<'a>,
+    /// As the edits leave it.
+    edited: DrawnCorner<'a>,
+    /// Whether its polygon keeps the points that it has in the state.
+    is_kept: bool,
+}
+
+/// The corners that end up about where they are drawn. The others are [`lost`], or the state's.
+pub(super) fn corners<'a>(
     case: &Case<'_>,
     accounts: &Accounts<'_>,
+    arrivals: &'a [Arrival<'a>],
+    [edited, result]: [&'a Outcome<'a>; 2],
+) -> Vec<Merged<'a>> {
+    let mut corners = Vec::new();
+    if edited.positions.is_empty() && result.positions.is_empty() {
+        return corners;
+    }
+    for arrival in arrivals {
+        let id = arrival.polygon.id;
+        if arrival.is_pinched() || accounts.is_overruled(id, [edited, result]) {
+            continue;
+        }
+        let (points, is_kept) =
+            (result.points(id).unwrap_or_default(), !result.rewired.contains_key(id));
+        let ring: SmallVec<[_; 4]> =
+            points.iter().filter_map(|point| Some((point, result.position(point)?))).collect();
+        for edited in arrival.corners() {
+            let distance = |(_, at): &&(_, Point)| at.distance(edited.position);
+            let nearest = ring.iter().min_by(|a, b| distance(a).total_cmp(&distance(b)));
+            if let Some(&(point, position)) = nearest
+                && within(position, edited.position, case.scene.tolerances.snap)
+            {
+                let corner = DrawnCorner { vertex: edited.vertex, point, position };
+                corners.push(Merged { corner, edited, is_kept });
+            }
+        }
+    }
+    corners
+}
+
+/// The corners that the plan leaves as the state has them, a little way from where they are drawn.
+pub(super) fn short(
+    accounts: &Accounts<'_>,
     edited: &Outcome<'_>,
-    result: &Outcome<'_>,
+    corners: &[Merged<'_>],
 ) -> Vec<Breach> {
     let mut drawn = BTreeMap::new();
-    for (id, points) in edited.rings().filter(|(id, _)| !result.rewired.contains_key(id)) {
-        for to in points.iter().filter_map(|point| edited.positions.get(point)) {
-            let corners = result.points(id).unwrap_or_default().iter();
-            let misses = corners.filter_map(|it| Some((result.position(it)?.distance(*to), it)));
-            if let Some((by, point)) = misses.min_by(|a, b| a.0.total_cmp(&b.0))
-                && (TWICE_ROUNDED..=case.scene.tolerances.snap).contains(&by)
-                && !accounts.missed.contains(point)
-            {
-                drawn.insert(cell(*to), Breach::DisplacedInMerge { at: *to, by });
-            }
+    for merged in corners.iter().filter(|merged| merged.is_kept) {
+        let (DrawnCorner { vertex, point, position }, to) = (merged.corner, merged.edited.position);
+        if !within(position, to, TWICE_ROUNDED)
+            && !within(position, vertex, TWICE_ROUNDED)
+            && edited.positions.contains_key(merged.edited.point)
+            && !accounts.missed.contains(point)
+        {
+            drawn.insert(cell(to), Breach::DisplacedInMerge { at: to, by: position.distance(to) });
         }
     }
     drawn.into_values().collect()
 }
 
-pub(super) fn lost(case: &Case<'_>, edited: &Outcome<'_>, result: &Outcome<'_>) -> Vec<Breach> {
+pub(super) fn lost(
+    case: &Case<'_>,
+    accounts: &Accounts<'_>,
+    edited: &Outcome<'_>,
+    result: &Outcome<'_>,
+) -> Vec<Breach> {
     if case.edits.is_empty() {
         return Vec::new();
     }
@@ -101,6 +149,7 @@ pub(super) fn lost(case: &Case<'_>, edited: &Outcome<'_>, result: &Outcome<'_>) 
     let kept = case.plan.notices().iter().filter(|notice| notice.code == Code::StateKept);
     let named: HashSet<_> = kept.flat_map(|notice| &notice.polygons).collect();
     lost.retain(|id| state.polygon(id).is_some() || !named.contains(id));
+    lost.retain(|id| !accounts.is_overruled(id, [edited, result]));
     lost.sort_unstable();
     lost.dedup();
     let breach = |id: &PolygonId| {

@@ -15,14 +15,18 @@ use foldhash::HashSet;
 use kurbo::{Affine, Point};
 
 use super::frame;
-use super::index::{FaceIndex, ShapeIndex};
+use super::index::{FaceIndex, PointIndex, ShapeIndex};
 use super::names::NameIndex;
-use super::observations::{Observations, OfPoint, OfShape, Omission};
+use super::observations::{Observations, OfPoint, OfShape};
 use super::options::Options;
 use super::scene::Scene;
-use crate::map::{Map, PointId};
-use crate::plan::{Code, Edit, Outcome, Plan, PointRef, PolygonRef, Prefer};
+use crate::map::geometry::centre;
+use crate::map::spatial::SpatialHash;
+use crate::map::{Map, PointId, PolygonId};
+use crate::plan::{Code, Edit, Notice, Outcome, Plan, PointRef, PolygonRef, Prefer};
+use crate::svg::Canvas;
 use result::Polygons;
+use shapes::Arrival;
 
 pub(super) enum Breach {
     /// No polygon has the shape's outline.
@@ -40,6 +44,8 @@ pub(super) enum Breach {
     Misgrouped(ShapeIndex),
     /// A hidden shape makes or renames a polygon.
     HiddenCounts(ShapeIndex),
+    /// A shape arrives whole, and a clip shows only part of it.
+    Cropped(ShapeIndex),
     /// Corners that are drawn on this spot get different points.
     Parted(Point),
     /// A point moves while something that stays is drawn on its place.
@@ -62,6 +68,8 @@ pub(super) enum Breach {
         zone: FaceIndex,
         of: FaceIndex,
     },
+    /// A point moves, although each polygon on it stays, with a corner on its place.
+    Circulates(PointIndex),
     /// A new polygon takes the key of one that the plan does not delete.
     Replaced {
         polygon: PolygonRef,
@@ -73,6 +81,7 @@ pub(super) enum Breach {
 
 /// What the diff made of a drawing.
 pub(super) struct Case<'a> {
+    pub canvas: &'a Canvas,
     pub scene: &'a Scene<'a>,
     pub names: &'a NameIndex<'a>,
     pub options: &'a Options,
@@ -84,20 +93,23 @@ pub(super) struct Case<'a> {
 }
 
 pub(super) fn breaches(case: &Case<'_>) -> Vec<Breach> {
-    let accounts = Accounts::of(case.seen, case.scene);
+    let accounts = Accounts::of(case);
     let edited = Outcome::of(case.edits, case.scene.mesh.map);
     let polygons = Polygons::after(&case.scene.mesh, &edited);
     let (mut breaches, arrivals) = shapes::compare(case, &accounts, &edited, &polygons);
-    breaches.extend(points::parted(case.scene, &edited, &arrivals));
     breaches.extend(points::moved_from_under(case, &edited, &arrivals));
     breaches.extend(points::needless_moves(case, &edited));
+    breaches.extend(points::circulating(case.scene, &edited));
     breaches.extend(merge::replaced(case));
-    // Where the state wins a conflict, the drawing's edit is meant to be lost.
-    let has_lost = case.options.prefer == Some(Prefer::State) && has_notice(case, Code::Conflict);
-    if let Some(state) = case.state.filter(|_| !has_lost) {
+    if let Some(state) = case.state {
         let result = case.plan.outcome(state);
-        breaches.extend(merge::lost(case, &edited, &result));
-        breaches.extend(merge::short(case, &accounts, &edited, &result));
+        let corners = merge::corners(case, &accounts, &arrivals, [&edited, &result]);
+        breaches.extend(points::parted(case.scene, &result, corners.iter().map(|it| it.corner)));
+        breaches.extend(merge::short(&accounts, &edited, &corners));
+        breaches.extend(merge::lost(case, &accounts, &edited, &result));
+    } else {
+        let sound = arrivals.iter().filter(|arrival| !arrival.is_pinched());
+        breaches.extend(points::parted(case.scene, &edited, sound.flat_map(Arrival::corners)));
     }
     breaches.extend(reframed(case));
     breaches
@@ -118,18 +130,30 @@ fn reframed(case: &Case<'_>) -> Option<Breach> {
 }
 
 /// The shapes and points that the plan has something to say about.
-#[derive(Default)]
 struct Accounts<'a> {
     left_out: HashSet<ShapeIndex>,
     name_not_taken: HashSet<ShapeIndex>,
     hidden: HashSet<ShapeIndex>,
     /// The points that a corner takes although it is not drawn on them.
     missed: HashSet<&'a PointId>,
+    /// Where a note says that a shape is not read as it looks.
+    decorated: SpatialHash<()>,
+    /// Where the state won a conflict, so that the drawing's edit is meant to be lost.
+    overruled: Option<SpatialHash<()>>,
 }
 
 impl<'a> Accounts<'a> {
-    fn of(seen: &'a Observations, scene: &'a Scene<'a>) -> Self {
-        let mut accounts = Self::default();
+    fn of(case: &Case<'a>) -> Self {
+        let Case { seen, scene, .. } = *case;
+        let state_wins = case.options.prefer == Some(Prefer::State);
+        let mut accounts = Self {
+            left_out: HashSet::default(),
+            name_not_taken: HashSet::default(),
+            hidden: HashSet::default(),
+            missed: HashSet::default(),
+            decorated: places_of(case, Code::Decoration),
+            overruled: state_wins.then(|| places_of(case, Code::Conflict)),
+        };
         for observation in &seen.shapes {
             match *observation {
                 OfShape::LeftOut { shape, .. } => accounts.left_out.insert(shape),
@@ -150,14 +174,22 @@ impl<'a> Accounts<'a> {
         }
         accounts
     }
+
+    /// A conflict over a point lies where that is drawn, and one over a polygon at its centre.
+    fn is_overruled(&self, id: &PolygonId, [edited, result]: [&Outcome<'_>; 2]) -> bool {
+        let Some(overruled) = &self.overruled else { return false };
+        let mut places = edited.ring(edited.points(id).unwrap_or_default());
+        places.push(centre(&places));
+        for map in [edited.before, result.before] {
+            places.extend(map.polygon(id).map(|polygon| centre(&map.ring(polygon))));
+        }
+        places.into_iter().any(|place| overruled.at(place).next().is_some())
+    }
 }
 
-/// The shapes that were passed over as artwork, with no word about any one of them.
-fn artwork(seen: &Observations) -> impl Iterator<Item = ShapeIndex> {
-    seen.shapes.iter().filter_map(|observation| match observation {
-        OfShape::LeftOut { shape, why: Omission::Artwork } => Some(*shape),
-        _ => None,
-    })
+fn places_of(case: &Case<'_>, code: Code) -> SpatialHash<()> {
+    let notices = case.plan.notices().iter().filter(|notice| notice.code == code);
+    SpatialHash::new(notices.filter_map(Notice::position).map(|[x, y]| (Point::new(x, y), ())))
 }
 
 #[cfg(test)]

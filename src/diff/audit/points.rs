@@ -3,52 +3,43 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use foldhash::{HashMap, HashSet};
-use kurbo::Point;
 
-use super::shapes::Arrival;
-use super::{Breach, Case, artwork};
-use crate::diff::alignment::corner_pairs;
+use super::shapes::{Arrival, DrawnCorner};
+use super::{Breach, Case};
+use crate::diff::alignment::{fit, has_vertex_at};
 use crate::diff::index::FaceIndex;
-use crate::diff::mesh::Corners;
-use crate::diff::observations::OfShape;
+use crate::diff::mesh::{Corners, Face};
+use crate::diff::observations::{OfShape, Omission, left_out_as};
 use crate::diff::scene::Scene;
 use crate::diff::tolerances::{MAX_ON_A_SPOT, TWICE_ROUNDED};
+use crate::map::PolygonKind;
 use crate::map::geometry::{ROUNDING, cell, centre, coincide, within};
 use crate::map::spatial::{Nearby, SpatialHash};
-use crate::map::{PointId, PolygonKind};
 use crate::plan::{ChoiceKind, Outcome, PointRef};
 
-/// Each corner as it is drawn, with its point and where that ends up.
-fn corners<'a>(arrival: &'a Arrival<'a>) -> impl Iterator<Item = (Point, &'a PointId, Point)> {
-    let corners = arrival.polygon.points.iter().zip(&arrival.polygon.ring);
-    arrival.drawn.iter().zip(corners).map(|(vertex, (id, position))| (*vertex, id, *position))
-}
-
 /// The spots where a point that moves or is new is drawn, and another point too.
-pub(super) fn parted(
+pub(super) fn parted<'a>(
     scene: &Scene<'_>,
-    edited: &Outcome<'_>,
-    arrivals: &[Arrival<'_>],
+    result: &Outcome<'_>,
+    corners: impl Iterator<Item = DrawnCorner<'a>> + Clone,
 ) -> Vec<Breach> {
-    if edited.positions.is_empty() {
+    if result.positions.is_empty() {
         return Vec::new();
     }
-    // A polygon with two corners on one spot needs two points there, and has a notice of its own.
-    let sound = || arrivals.iter().filter(|arrival| !is_pinched(&arrival.drawn));
     let mut placed = BTreeMap::new();
-    for (vertex, id, _) in sound().flat_map(corners) {
-        if edited.positions.contains_key(id) {
-            placed.insert((cell(vertex), id), vertex);
+    for DrawnCorner { vertex, point, .. } in corners.clone() {
+        if result.positions.contains_key(point) {
+            placed.insert((cell(vertex), point), vertex);
         }
     }
     let placed = SpatialHash::new(placed.into_iter().map(|((_, id), vertex)| (vertex, id)));
     let were_on_one_spot = |a, b| {
-        let places = edited.before.point(a).zip(edited.before.point(b));
+        let places = result.before.point(a).zip(result.before.point(b));
         places.is_some_and(|(a, b)| within(a.position, b.position, TWICE_ROUNDED))
     };
     let was_chosen = |id| scene.chosen.for_point(ChoiceKind::Move, id);
     let mut spots = BTreeMap::new();
-    for (vertex, id, _) in sound().flat_map(corners) {
+    for DrawnCorner { vertex, point: id, .. } in corners {
         for &other in scene.mesh.capped(placed.near(vertex, ROUNDING), MAX_ON_A_SPOT, vertex) {
             if other != id && !were_on_one_spot(id, other) && !was_chosen(id) && !was_chosen(other)
             {
@@ -58,10 +49,6 @@ pub(super) fn parted(
         }
     }
     spots.into_values().map(Breach::Parted).collect()
-}
-
-fn is_pinched(ring: &[Point]) -> bool {
-    corner_pairs(ring.len()).any(|(a, b)| within(ring[a], ring[b], TWICE_ROUNDED))
 }
 
 pub(super) fn moved_from_under(
@@ -87,7 +74,7 @@ pub(super) fn moved_from_under(
     let (at_hand, mut wrong) = (SpatialHash::new(vacated()), BTreeSet::new());
     for arrival in arrivals {
         let old = snapshot.polygon(arrival.polygon.id);
-        for (vertex, id, position) in corners(arrival) {
+        for DrawnCorner { vertex, point: id, position } in arrival.corners() {
             let numbers =
                 scene.mesh.capped(at_hand.near(vertex, scene.exact()), MAX_ON_A_SPOT, vertex);
             for &number in numbers {
@@ -104,7 +91,8 @@ pub(super) fn moved_from_under(
         }
     }
     // A piece of a polygon may have been left outside the layers.
-    let pieces: Vec<_> = artwork(case.seen).filter(|&it| scene.may_be_a_piece(it)).collect();
+    let artwork = left_out_as(Omission::Artwork, &case.seen.shapes);
+    let pieces: Vec<_> = artwork.filter(|&it| scene.may_be_a_piece(it)).collect();
     if !pieces.is_empty() {
         let vacated = Nearby::new(vacated());
         for vertex in pieces.into_iter().flat_map(|shape| scene.shapes[shape].vertices()) {
@@ -116,6 +104,31 @@ pub(super) fn moved_from_under(
         Breach::MovedFromUnder { point: PointRef::of(id, snapshot), was, change }
     };
     wrong.into_iter().map(breach).collect()
+}
+
+/// The points that move only from one corner of their polygons to another. A polygon that is
+/// turned or mirrored as a whole has reason to take them along, and one that stays has none.
+pub(super) fn circulating(scene: &Scene<'_>, edited: &Outcome<'_>) -> Vec<Breach> {
+    let mesh = &scene.mesh;
+    let mut breaches = Vec::new();
+    for (&id, &to) in &edited.positions {
+        let Some(point) = mesh.index_of(id) else { continue };
+        let stays = |face: &FaceIndex| {
+            let Face { id, ring: was, .. } = &mesh.faces[*face];
+            let now = edited.ring(edited.points(id).unwrap_or_default());
+            has_vertex_at(&now, mesh.positions[point])
+                && was.iter().filter(|corner| !has_vertex_at(&now, **corner)).count() <= 1
+                && !fit(was, &now, scene.tolerances.threshold).is_similarity
+        };
+        let has_left = !within(to, mesh.positions[point], TWICE_ROUNDED);
+        if has_left
+            && mesh.faces_on(point).iter().all(stays)
+            && !scene.is_chosen(ChoiceKind::Move, point)
+        {
+            breaches.push(Breach::Circulates(point));
+        }
+    }
+    breaches
 }
 
 /// The zones that move as a whole to where a zone with no shape was, with no word about that.

@@ -1,11 +1,13 @@
 //! Does each shape arrive with its outline, its name and its group?
 
+use std::rc::Rc;
+
 use foldhash::HashSet;
 use kurbo::Point;
 
 use super::result::{Polygons, Resulting};
 use super::{Accounts, Breach, Case};
-use crate::diff::alignment::orders;
+use crate::diff::alignment::{corner_pairs, orders};
 use crate::diff::index::{FaceIndex, ShapeIndex};
 use crate::diff::labels::{is_numbered_after, is_same_group};
 use crate::diff::mesh::Corners;
@@ -13,15 +15,36 @@ use crate::diff::tolerances::{MAX_CANDIDATES, MAX_CARRIERS, TWICE_ROUNDED};
 use crate::map::code_id::{comparable, is_generated, same_name};
 use crate::map::geometry::{cell, centre, within};
 use crate::map::spatial::Nearby;
-use crate::map::{PolygonId, PolygonKind};
+use crate::map::{PointId, PolygonId, PolygonKind};
 use crate::plan::{Edit, Label, Outcome};
-use crate::svg::Name;
+use crate::svg::{Name, NamedGroup};
 
 /// A shape, and the polygon that it became.
 pub(super) struct Arrival<'a> {
     pub polygon: &'a Resulting<'a>,
     /// The shape's vertices, in the order of the polygon's corners.
     pub drawn: Corners,
+}
+
+/// A vertex, its point, and where that ends up.
+#[derive(Clone, Copy)]
+pub(super) struct DrawnCorner<'a> {
+    pub vertex: Point,
+    pub point: &'a PointId,
+    pub position: Point,
+}
+
+impl<'a> Arrival<'a> {
+    pub fn corners(&self) -> impl Iterator<Item = DrawnCorner<'a>> + Clone {
+        let corners = self.drawn.iter().zip(self.polygon.points).zip(&self.polygon.ring);
+        corners.map(|((&vertex, point), &position)| DrawnCorner { vertex, point, position })
+    }
+
+    /// A polygon with two corners on one spot needs two points there, and has a notice of its own.
+    pub fn is_pinched(&self) -> bool {
+        let ring = &self.drawn;
+        corner_pairs(ring.len()).any(|(a, b)| within(ring[a], ring[b], TWICE_ROUNDED))
+    }
 }
 
 struct Comparison<'a> {
@@ -33,6 +56,8 @@ struct Comparison<'a> {
     copies: HashSet<&'a PolygonId>,
     /// Where the points go that were chosen to move with everything on them, by where they were.
     carried: Option<Nearby<Point>>,
+    /// For each group of the canvas, the group of zones that it is or lies in, by name alone.
+    zone_groups: Vec<Option<Rc<str>>>,
 }
 
 pub(super) fn compare<'a>(
@@ -53,7 +78,8 @@ pub(super) fn compare<'a>(
     }
     carried.sort_by_key(|(_, to)| cell(*to));
     let carried = (!carried.is_empty()).then(|| Nearby::new(carried));
-    let comparison = Comparison { case, accounts, edited, polygons, copies, carried };
+    let zone_groups = zone_groups(case);
+    let comparison = Comparison { case, accounts, edited, polygons, copies, carried, zone_groups };
 
     let (mut breaches, mut arrivals) = (Vec::new(), Vec::with_capacity(case.scene.shapes.len()));
     for shape in case.scene.shapes.keys().filter(|shape| !accounts.left_out.contains(shape)) {
@@ -67,6 +93,19 @@ pub(super) fn compare<'a>(
         }
     }
     (breaches, arrivals)
+}
+
+fn zone_groups(case: &Case<'_>) -> Vec<Option<Rc<str>>> {
+    let known: HashSet<_> =
+        case.scene.mesh.faces.iter().filter_map(|it| it.polygon.group()).collect();
+    let mut groups: Vec<Option<Rc<str>>> = Vec::with_capacity(case.canvas.groups.len());
+    for NamedGroup { name, parent, .. } in &case.canvas.groups {
+        let name = name.typed();
+        let is_for_zones = name.ends_with("-zones") || known.contains(&*name);
+        let around = parent.and_then(|parent| groups[parent].clone());
+        groups.push(if is_for_zones { Some(name.into()) } else { around });
+    }
+    groups
 }
 
 impl<'a> Comparison<'a> {
@@ -115,30 +154,40 @@ impl<'a> Comparison<'a> {
         readings
     }
 
-    fn faults(&self, index: ShapeIndex, Arrival { polygon, drawn }: &Arrival<'_>) -> Vec<Breach> {
-        let (scene, id) = (self.case.scene, polygon.id);
-        let shape = &scene.shapes[index];
+    fn faults(&self, index: ShapeIndex, arrival: &Arrival<'_>) -> Vec<Breach> {
+        let (scene, id) = (self.case.scene, arrival.polygon.id);
+        let (shape, is_zone) = (&scene.shapes[index], id.kind == PolygonKind::Zone);
         let mut faults = Vec::new();
-        for ((vertex, position), point) in drawn.iter().zip(&polygon.ring).zip(polygon.points) {
-            if !within(*vertex, *position, TWICE_ROUNDED) && !self.accounts.missed.contains(point) {
-                faults.push(Breach::Displaced { shape: index, by: vertex.distance(*position) });
+        for DrawnCorner { vertex, point, position } in arrival.corners() {
+            if !within(vertex, position, TWICE_ROUNDED) && !self.accounts.missed.contains(point) {
+                faults.push(Breach::Displaced { shape: index, by: vertex.distance(position) });
                 break;
             }
         }
-        if let Some(name) = shape.name
+        // Where the rules found no name or no group, the file is asked again.
+        let name = if is_zone { shape.name.or(shape.doubtful_name()) } else { shape.name };
+        let around = shape.object.group.and_then(|group| self.zone_groups[group].as_deref());
+        if let Some(name) = name
             && !self.bears(id, name)
             && !self.accounts.name_not_taken.contains(&index)
         {
             faults.push(Breach::Misnamed { shape: index, label: self.label(id).to_owned() });
         }
-        if id.kind == PolygonKind::Zone
-            && shape.shows_its_group()
-            && !is_same_group(scene, self.edited.label(id, Label::Group), shape.group.as_deref())
+        let group = shape.group.as_deref().or(around);
+        if is_zone
+            && (shape.shows_its_group() || group.is_some())
+            && !is_same_group(scene, self.edited.label(id, Label::Group), group)
         {
             faults.push(Breach::Misgrouped(index));
         }
         if shape.is_hidden && !self.keeps_its_name(id) && !self.accounts.hidden.contains(&index) {
             faults.push(Breach::HiddenCounts(index));
+        }
+        if shape.layer.is_some()
+            && shape.object.window.is_some_and(|window| window.crops)
+            && self.accounts.decorated.at(centre(shape.vertices())).next().is_none()
+        {
+            faults.push(Breach::Cropped(index));
         }
         faults
     }

@@ -8,7 +8,7 @@ use crate::diff::index::ShapeIndex;
 use crate::diff::scene::Scene;
 use crate::map::Distance;
 use crate::map::geometry::{centre, format_position};
-use crate::plan::{Code, Notice};
+use crate::plan::{Code, Notice, PointRef};
 
 const OUR_FAULT: &str = "That is a fault in tapdiff. Please report it, with the drawing.";
 
@@ -87,6 +87,20 @@ pub(in crate::diff) fn breach(scene: &Scene<'_>, breach: Breach) -> Notice {
         Breach::HiddenCounts(shape) => {
             let what = "is hidden, and still changes the map. Delete it if it is a spare.";
             of_shape(Code::UnaccountedLabel, shape, what.into())
+        }
+        Breach::Cropped(shape) => {
+            let what = "would have corners that a clipping mask hides. Delete it if it is artwork.";
+            of_shape(Code::UnaccountedCorner, shape, what.into())
+        }
+        Breach::Circulates(point) => {
+            let message = format!(
+                "{} would move and lose its calibration, though each of its shapes keeps a \
+                 corner on its place. Check the changes there.",
+                PointRef::of(scene.mesh.ids[point], scene.mesh.map)
+                    .among(&[])
+                    .to_start_a_sentence()
+            );
+            Notice::warning(Code::UnaccountedCorner, message).at(scene.mesh.positions[point])
         }
         Breach::Reframed(frame) => {
             let message = format!(
