@@ -256,6 +256,17 @@ fn two_pieces_that_do_not_fill_a_triangle_are_not_its_halves() {
 }
 
 #[test]
+fn the_pieces_of_a_triangle_do_not_keep_its_dragged_corner_from_moving() {
+    let (mut floor, corner, cut) = (Floor::new(), near("A2", [-40.0, 0.0]), [170.0, 450.0]);
+    floor.drag("A2", [-40.0, 0.0]).erase("tri-A2-lower");
+    for half in [[corner, cut, at("B3")], [cut, at("A3"), at("B3")]] {
+        floor.draw("triangles", None, None, &half);
+    }
+    let plan = floor.plan_with(|it| it.sync_deletions = true);
+    assert!(ops(&plan).contains(&Op::Move), "{plan}");
+}
+
+#[test]
 fn a_new_zone_does_not_lose_an_editors_name_without_a_note() {
     for (name, choice) in [("Path", "name:path"), ("Group_1", "name:group-1")] {
         let mut floor = Floor::new();

@@ -140,23 +140,18 @@ impl<'a> OverlayFinder<'a> {
             (!is_half).then(|| Overlay { pair, shared: shared(&drawn), drawn })
         };
         let overlays = shapes.into_iter().filter_map(overlay).filter(|overlay| overlay.shared >= 2);
-        self.with_one_half(index, &expected, overlays.collect())
+        self.with_one_half(index, overlays.collect())
     }
 
     /// The halves of a triangle that was cut in two fit it equally. Either will do, and one must:
     /// the app's importer can drag a triangle's corner, but cannot delete a triangle. Three pieces
     /// around a new point stay new triangles.
-    fn with_one_half(
-        &self,
-        index: FaceIndex,
-        expected: &[Point],
-        mut overlays: Vec<Overlay>,
-    ) -> Vec<Overlay> {
+    fn with_one_half(&self, index: FaceIndex, mut overlays: Vec<Overlay>) -> Vec<Overlay> {
         let face = &self.scene.mesh.faces[index];
         let limit = snap_distance(&face.ring, self.limit);
         if let [a, b] = &overlays[..]
             && face.kind() == PolygonKind::Triangle
-            && [&face.ring, expected].iter().any(|it| are_halves(it, [&a.drawn, &b.drawn], limit))
+            && are_halves(&face.ring, [&a.drawn, &b.drawn], limit)
         {
             overlays.sort_by_cached_key(|it| {
                 (displacement(&face.ring, &it.drawn), self.scene.shapes[it.pair.shape].order())
