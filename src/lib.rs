@@ -52,6 +52,9 @@ pub mod cli;
 mod diff;
 pub mod formats;
 pub mod job;
+#[cfg(all(feature = "review", feature = "tapmap"))]
+#[doc(hidden)]
+pub mod live;
 mod map;
 mod plan;
 mod report;

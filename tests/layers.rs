@@ -2,8 +2,10 @@
 
 use std::path::{Path, PathBuf};
 
-const TOP_DOWN: [&str; 11] =
-    ["cli", "job", "report", "app", "formats", "diff", "plan", "svg", "archive", "map", "base"];
+const TOP_DOWN: [&str; 12] = [
+    "cli", "live", "job", "report", "app", "formats", "diff", "plan", "svg", "archive", "map",
+    "base",
+];
 const FORMATS: [&str; 6] = ["floor", "tapmap", "comapeocat", "apt", "cdx", "capture"];
 
 /// Each source file below a folder of `src`, without its comments.

@@ -55,8 +55,10 @@ export async function withPage(browser, url, work, options = {}) {
   });
   page.on("pageerror", (error) => faults.push(`exception: ${error.message}`));
   page.on("dialog", (dialog) => {
+    // A page may ask before it is reloaded.
+    if (dialog.type() === "beforeunload") return dialog.accept();
     faults.push(`dialog: ${dialog.message()}`);
-    dialog.dismiss();
+    return dialog.dismiss();
   });
   page.on("request", (request) => {
     const target = request.url();

@@ -57,15 +57,31 @@ function startClock() {
 }
 
 /** Runs in the page: from a click until the library's answer is in the page, and is painted. */
-async function timeTicks() {
-  const times = { answered: [], painted: [] };
-  for (const box of [...document.querySelectorAll(".change .take input")].slice(0, 30)) {
+async function timeClicks() {
+  const times = { tick: [], preview: [], sudden: [], take: [] };
+  const pause = (ms) => new Promise((done) => setTimeout(done, ms));
+  async function time(kind, element, isAnswered = () => !document.body.ariaBusy) {
     const start = performance.now();
-    box.click();
-    await window.when(() => !document.body.ariaBusy);
-    times.answered.push(performance.now() - start);
+    element.click();
+    await window.when(isAnswered);
+    const answered = performance.now() - start;
     await window.afterPaint();
-    times.painted.push(performance.now() - start);
+    times[kind].push([answered, performance.now() - start]);
+    // A person looks at the answer before the next click.
+    await pause(1000);
+  }
+  for (const box of [...document.querySelectorAll(".change .take input")].slice(0, 30)) {
+    await time("tick", box);
+  }
+  for (let done = 0; done < 20; done++) {
+    const row = document.querySelector(".change:not(.off):has(.choice):not(:has(.taken))");
+    const choice = row.querySelector(".choice");
+    row.querySelector("a").click();
+    await pause(1000);
+    if (done % 2) choice.dispatchEvent(new Event("pointerover", { bubbles: true }));
+    await pause(400);
+    await time(done % 2 ? "preview" : "sudden", choice);
+    await time("take", document.querySelector(".offer .primary"), () => !row.isConnected);
   }
   return times;
 }
@@ -171,8 +187,17 @@ await withBrowser(async (browser) => {
 
   console.log("\nAt 10,000 triangles and 500 changes, the median and the ninth decile:");
   await withFiles(browser, [resolve("large.svg")], async (page) => {
-    const { answered, painted } = await page.evaluate(timeTicks);
-    console.log(`- a tick is answered in ${spread(answered)}, and painted in ${spread(painted)}`);
+    const times = await page.evaluate(timeClicks);
+    const names = {
+      tick: "a tick",
+      preview: "a look at a choice, after the pointer was on it for 400 ms",
+      sudden: "the same with no warning",
+      take: "taking that choice",
+    };
+    for (const [kind, name] of Object.entries(names)) {
+      const [answered, painted] = [0, 1].map((n) => spread(times[kind].map((it) => it[n])));
+      console.log(`- ${name} is answered in ${answered}, and painted in ${painted}`);
+    }
     const [zoom, pan] = await page.evaluate(timeFrames);
     console.log(`- a frame takes ${spread(zoom)} in a zoom, and ${spread(pan)} in a pan`);
   });

@@ -98,6 +98,16 @@ export function conflictingState() {
   return JSON.stringify(manifest);
 }
 
+/** The app's data with one of the moves of `varied` in it, as an export and as JSON. */
+export function movedInApp() {
+  const floor = grid(7);
+  floor.manifest.zones["room-0x0"].displayName = MARKUP_NAME;
+  floor.manifest.tapResolver.exportedAt = "2026-03-01T10:00:00Z";
+  floor.manifest.mapPoints[pointId(1, 1)].position = [450, 430];
+  drag(floor, 1, 1, [50, 30]);
+  return { export: svg(floor), state: JSON.stringify(floor.manifest) };
+}
+
 /** Six points dragged together, a corner split off, and a new zone far out on the pasteboard. */
 export function withGesture() {
   const floor = grid(7);
@@ -124,6 +134,27 @@ export function withFold() {
   const floor = grid(7);
   drag(floor, 2, 2, [260, 30]);
   drag(floor, 5, 5, [40, 0]);
+  return svg(floor);
+}
+
+/** A point that was dragged in all its triangles but one. A later save has one more move. */
+export function withStraggler({ isLaterSave = false } = {}) {
+  const floor = grid(7);
+  drag(floor, 2, 2, [50, 30]);
+  floor.triangles.get("tri-2x2-lower")[0] = [600, 600];
+  if (isLaterSave) drag(floor, 2, 0, [0, -50]);
+  return svg(floor);
+}
+
+/** Some 50 changes, with warnings, a note, and a missing triangle that the app cannot delete. */
+export function crowded() {
+  const floor = grid(22);
+  for (let n = 0; n < 48; n++) {
+    drag(floor, 2 + (n % 7) * 3, 2 + Math.floor(n / 7) * 3, [40 * Math.cos(n), 40 * Math.sin(n)]);
+  }
+  drag(floor, 4, 4, [260, 30]);
+  drag(floor, 10, 10, [8, 8]);
+  floor.triangles.delete("tri-21x21-upper");
   return svg(floor);
 }
 

@@ -1,100 +1,40 @@
 // Does the whole job in target/web/tapdiff.html, and holds the downloads against the program's.
 
 import assert from "node:assert/strict";
-import { execFileSync } from "node:child_process";
 import { createHash } from "node:crypto";
 import { once } from "node:events";
-import { existsSync, readFileSync, readdirSync, rmSync, statSync } from "node:fs";
+import { readFileSync, rmSync, statSync } from "node:fs";
 import { createServer } from "node:http";
-import { basename } from "node:path";
 import { test } from "node:test";
 import { pathToFileURL } from "node:url";
 import { withBrowser } from "../browser/browser.mjs";
 import { backupOfTwoLocations, backupWithPhotos } from "./backups.mjs";
-import { conflictingState, untouched, varied, withFold } from "./floors.mjs";
-import { numberOf, testReview, toggle } from "./review-tests.mjs";
 import {
-  NOW,
-  SCREENS,
-  demo,
-  inEachBrowser,
-  inRepository,
-  tapdiff,
-  workIn,
-  written,
-} from "./support.mjs";
+  conflictingState,
+  crowded,
+  untouched,
+  varied,
+  withFold,
+  withStraggler,
+} from "./floors.mjs";
+import { testFollowUp } from "./follow-up-tests.mjs";
+import { numberOf, testReview, toggle } from "./review-tests.mjs";
+import { testSequences } from "./sequence-tests.mjs";
+import { NOW, demo, inEachBrowser, inRepository, tapdiff, workIn, written } from "./support.mjs";
+import {
+  downloadForApp,
+  drop,
+  expectNoFlags,
+  forApp,
+  lookAt,
+  pick,
+  press,
+  view,
+} from "./visit.mjs";
 
 const PAGE = inRepository("target/web/tapdiff.html");
-/** A file that Illustrator saved. It is no part of this repository. */
-const ILLUSTRATOR_FILE = process.env.ILLUSTRATOR_FILE ?? "";
 
 workIn("web/tests");
-
-const filesIn = (folder) =>
-  Object.fromEntries(readdirSync(folder).map((name) => [name, readFileSync(`${folder}/${name}`)]));
-
-/** What `apply --for-app` writes. */
-function forApp(...args) {
-  rmSync("expected", { recursive: true, force: true });
-  tapdiff("apply", ...args, "--for-app", "expected", "--yes");
-  return filesIn("expected");
-}
-
-/** Clicks "Download for the app", and gives the files in the ZIP. */
-async function downloadForApp(tab, action = () => tab.use("#for-app")) {
-  const { name, bytes } = await tab.download(action);
-  assert.match(name, /-for-app\.zip$/);
-  rmSync("downloaded", { recursive: true, force: true });
-  execFileSync("unzip", ["-q", written("download.zip", bytes), "-d", "downloaded"]);
-  await tab.rest();
-  return filesIn("downloaded");
-}
-
-async function pick(tab, ...paths) {
-  await tab.run(() => {
-    window.isPicked = false;
-    addEventListener("change", () => (window.isPicked = true), { once: true });
-  });
-  await tab.pick(paths);
-  await tab.until(() => window.isPicked);
-  await tab.rest();
-}
-
-/** Drops files as the browser would, after a drag from the desktop. */
-async function drop(tab, ...paths) {
-  const files = paths.map((path) => [basename(path), readFileSync(path, "base64")]);
-  await tab.run((files) => {
-    const dataTransfer = new DataTransfer();
-    for (const [name, content] of files) {
-      const bytes = Uint8Array.from(atob(content), (byte) => byte.charCodeAt(0));
-      dataTransfer.items.add(new File([bytes], name));
-    }
-    document.body.dispatchEvent(new DragEvent("drop", { dataTransfer, bubbles: true }));
-  }, files);
-  await tab.rest();
-}
-
-/** Clicks the one button on show that has these words. */
-async function press(tab, words) {
-  const found = await tab.run((words) => {
-    document.querySelector("[data-wanted]")?.removeAttribute("data-wanted");
-    const buttons = [...document.querySelectorAll("button")].filter((it) => it.checkVisibility());
-    const named = buttons.filter((button) => button.textContent.trim() === words);
-    named[0]?.setAttribute("data-wanted", "");
-    return named.length;
-  }, words);
-  assert.equal(found, 1, `expected one button "${words}"`);
-  await tab.use("[data-wanted]");
-}
-
-const view = (tab) => tab.run(() => document.body.dataset.view);
-
-async function expectNoFlags(tab) {
-  assert.doesNotMatch(
-    await tab.run(() => document.body.innerText),
-    /--[a-z]|tapdiff (plan|apply)|`/,
-  );
-}
 
 test("the page is one small file with one file picker", () => {
   assert(statSync(PAGE).size <= 4_000_000, `it has ${statSync(PAGE).size} bytes`);
@@ -112,45 +52,19 @@ inEachBrowser((open) => {
 
   testReview(review);
 
-  test("the demo goes from the start to the final check", () =>
+  testFollowUp(visit);
+  testSequences(visit);
+
+  test("each file for the app is the program's, in the ZIP and by itself", () =>
     visit(async (tab) => {
       await press(tab, "Try the demo");
       assert.match(await tab.text("#verdicts"), /1 point loses its calibration \(14 samples\)/);
-      const planning = [demo("edited.svg"), "--state", demo("backup.tapmap")];
-      const expected = forApp(...planning);
-      assert.deepEqual(
-        await downloadForApp(tab, () => press(tab, "Download for the app")),
-        expected,
-      );
-      await expectNoFlags(tab);
+      const expected = forApp(demo("edited.svg"), "--state", demo("backup.tapmap"));
+      assert.deepEqual(await downloadForApp(tab), expected);
       for (const [name, bytes] of Object.entries(expected)) {
-        const single = await tab.download(() => tab.use(`a[download="${name}"]`));
-        assert.deepEqual(single, { name, bytes });
+        assert.deepEqual(await tab.download(() => press(tab, name)), { name, bytes });
       }
-
-      await drop(tab, demo("export.svg"));
-      assert.match(await tab.text("#arrival .costly"), /North Pillar/);
-      tapdiff("apply", ...planning, "-o", "fresh.svg", "--yes", "--overwrite");
-      await drop(tab, "fresh.svg");
-      assert.match(await tab.text("#arrival .safe"), /6 changes/);
-
-      await tab.reload();
-      await drop(tab, "fresh.svg", "expected/steps.json");
-      assert.match(await tab.text("#later-check .safe"), /6 changes/, "on a later day too");
-
-      tapdiff("apply", ...planning, "--skip", "1", "--for-app", "unticked", "--yes");
-      await drop(tab, "fresh.svg", "unticked/steps.json");
-      assert.match(await tab.text("#later-check .costly"), /Not planned: move North Pillar/);
     }));
-
-  const skip = !existsSync(ILLUSTRATOR_FILE) && "ILLUSTRATOR_FILE names no file";
-  test("a file from Illustrator goes from the drop to the download", { skip }, () =>
-    visit(async (tab) => {
-      await drop(tab, ILLUSTRATOR_FILE);
-      await tab.screenshot(`illustrator.png`);
-      assert.deepEqual(await downloadForApp(tab), forApp(ILLUSTRATOR_FILE));
-    }),
-  );
 
   test("the other downloads are the program's too", () =>
     review([demo("backup.tapmap"), demo("edited.svg")], async (tab) => {
@@ -162,7 +76,7 @@ inEachBrowser((open) => {
         if (output === "plan") tapdiff("plan", ...planning, "-o", file);
         else tapdiff("apply", ...planning, "-o", file, "--yes");
         await press(tab, "Other files");
-        const { bytes } = await tab.download(() => tab.use(`[data-output=${output}]`));
+        const { bytes } = await tab.download(() => tab.use(`[data-download=${output}]`));
         assert(bytes.equals(readFileSync(file)), `${file} differs`);
       }
     }));
@@ -194,7 +108,7 @@ inEachBrowser((open) => {
       await tab.run(() => {
         HTMLAnchorElement.prototype.click = () => {};
         URL.createObjectURL = (blob) => void (window.saved = blob);
-        document.querySelector("[data-output=backup]").click();
+        document.querySelector("[data-download=backup]").click();
       });
       await tab.rest();
       const hash = await tab.run(async () => [
@@ -204,19 +118,77 @@ inEachBrowser((open) => {
     });
   });
 
-  test("the last download can still be checked, and a new round starts from its export", () =>
-    review([demo("edited.svg"), demo("backup.tapmap")], async (tab) => {
-      assert.equal(await tab.text("#sources"), "From edited.svg, with backup.tapmap");
-      await downloadForApp(tab);
-      await toggle(tab, 1);
-      await press(tab, "Check that one");
-      tapdiff("apply", demo("edited.svg"), "-o", "fresh.svg", "--yes", "--overwrite");
-      await drop(tab, "fresh.svg");
-      assert.match(await tab.text("#later-check .safe"), /6 changes/);
+  test("a choice is shown before it is taken, and outlasts a new save and a reload", () =>
+    review(written("floor.svg", withStraggler()), async (tab, reload) => {
+      const code = await tab.text("#plan-code");
+      await tab.use("#notices .choice");
+      assert.match(await tab.text(".offer"), /clears its calibration/);
+      assert.equal(await tab.count("#preview polygon"), 6);
+      await lookAt(tab, "choice");
+      await press(tab, "Cancel");
+      assert.deepEqual([await tab.count("#preview *"), await tab.text("#plan-code")], [0, code]);
 
-      await drop(tab, written("next.svg", readFileSync(demo("edited.svg"))));
-      assert.equal(await tab.text("#sources"), "From next.svg, with fresh.svg");
-      assert.equal(await tab.count(".change"), 0);
+      const [id] = await tab.each("#notices .choice", "data-choice");
+      await tab.use("#notices .choice");
+      await press(tab, "Take this reading");
+      assert.match(await tab.text(".change.chosen"), /You chose/);
+      await lookAt(tab, "chosen");
+      await pick(tab, written("floor.svg", withStraggler({ isLaterSave: true })));
+      await reload();
+      assert.deepEqual(await downloadForApp(tab), forApp("floor.svg", "--choose", id));
+
+      await tab.use("#taken-choices button");
+      assert.deepEqual(await downloadForApp(tab), forApp("floor.svg"));
+    }));
+
+  test("with 50 changes the list has its room, and each banner is a filter", () =>
+    review(written("crowded.svg", crowded()), async (tab) => {
+      await press(tab, "Turn deletions on");
+      await tab.run(() => document.querySelector("#panel").scrollTo(0, 0));
+      await lookAt(tab, "crowded");
+      const room = (await tab.box("#panel")).bottom - (await tab.box("#changes")).top;
+      assert(room > 375, `the list has ${room} px`);
+
+      const rows = async (banner) => {
+        await tab.use(`[data-filter=${banner}]`);
+        await tab.screenshot(`filter-${banner}.png`);
+        return tab.each(".change", "textContent");
+      };
+      const [undelivered, ...others] = await rows("undelivered");
+      assert(/Will not arrive/.test(undelivered) && others.length === 0);
+      const losses = await rows("losses");
+      assert(losses.length > 40 && losses.every((row) => /calibration|deleted/.test(row)));
+      assert((await rows("alerts")).length < 5);
+      assert.equal(await tab.count(".notice[data-level=info]"), 0);
+      await press(tab, "Show all");
+      assert((await tab.count(".notice[data-level=info]")) > 0);
+    }));
+
+  test("keys, Back and leaving the page do no harm", () =>
+    review(demo("edited.svg"), async (tab) => {
+      await tab.press("j");
+      await tab.use("#tab-steps");
+      await tab.use("#checklist input");
+      await tab.press("x");
+      assert.deepEqual(await tab.unticked(), []);
+      await tab.run(() => history.back());
+      await tab.until(() => document.body.dataset.view === "review");
+      const isWarned = () => !dispatchEvent(new Event("beforeunload", { cancelable: true }));
+      assert(await tab.run(isWarned));
+      await tab.use("#tab-files");
+      await press(tab, "Start again");
+      assert(!(await tab.run(isWarned)));
+    }));
+
+  test("the help has the pictures, and leads back to the review", () =>
+    review(demo("edited.svg"), async (tab) => {
+      await press(tab, "Help");
+      assert.equal(await tab.count("#help img"), 12);
+      await tab.use("#help a");
+      assert.equal(await view(tab), "help");
+      await lookAt(tab, "help");
+      await press(tab, "Help");
+      assert.equal(await tab.count(".change"), 6);
     }));
 
   test("it says before the download what has no edits, and what will not arrive", () =>
@@ -225,11 +197,11 @@ inEachBrowser((open) => {
       const erased = untouched().replace(/<polygon id="tri-6x6-upper"[^>]*>/, "");
       await pick(tab, written("export.svg", erased));
       await press(tab, "Turn deletions on");
-      assert.match(await tab.text("#undelivered"), /^Change 1 will not arrive/);
+      assert.match(await tab.text("#verdicts"), /Change 1 will not arrive/);
       assert.match(await tab.text("#row-1 .alert"), /^Will not arrive/);
       await expectNoFlags(tab);
       await toggle(tab, 1);
-      assert.equal(await tab.count("#undelivered, .alert"), 0);
+      assert.equal(await tab.count("[data-filter=undelivered], .alert"), 0);
     }));
 
   test("the notices are those of the ticked changes", () =>
@@ -349,17 +321,7 @@ inEachBrowser((open) => {
 
   test("axe-core finds nothing in the other views, on any screen, light or dark", () =>
     visit(async (tab) => {
-      async function look(name) {
-        for (const [screen, size] of Object.entries(SCREENS).reverse()) {
-          await tab.resize(...size);
-          for (const theme of ["dark", "light"]) {
-            await tab.run((theme) => (document.documentElement.dataset.theme = theme), theme);
-            await tab.screenshot(`${name}-${screen}-${theme}.png`);
-            await tab.expectAccessible();
-          }
-          assert(await tab.run(() => document.documentElement.scrollWidth <= innerWidth));
-        }
-      }
+      const look = (name) => lookAt(tab, name);
       await look("start");
       await tab.use("#demo");
       await tab.use("#tab-steps");
@@ -368,6 +330,8 @@ inEachBrowser((open) => {
       await tab.use("#settings > summary");
       await tab.use("#settings details > summary");
       await look("files");
+      await drop(tab, demo("edited.svg"), written("logo.svg", "<svg><circle r='9'/></svg>"));
+      await look("surprise");
     }));
 });
 

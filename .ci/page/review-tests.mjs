@@ -81,6 +81,7 @@ export function testReview(review) {
       const [move, porch] = [await numberOf(tab, "1.50 m right"), await numberOf(tab, "tri-porch")];
       await toggle(tab, move);
       assert.deepEqual(await tab.unticked(), [move, porch]);
+      assert.match(await tab.text("#summary h1"), /^5 of 7 changes/);
       assert.match(await tab.text("#linked"), new RegExp(`^Unticked too.*: ${porch}\\.$`));
       await reload();
       assert.deepEqual(await tab.unticked(), [move, porch]);
@@ -94,7 +95,10 @@ export function testReview(review) {
       assert((await tab.text(".change")).includes(spelt));
       await tab.set("#grouping", "zone");
       assert((await tab.text(".group summary")).includes(spelt));
-      assert.equal(await tab.run(() => document.querySelectorAll("img").length), 0);
+      assert.equal(
+        await tab.run(() => document.querySelectorAll("#map img, #panel img").length),
+        0,
+      );
     }));
 
   test("a gesture is one entry, and a shape far from the floor is a click away", () =>
@@ -120,12 +124,12 @@ export function testReview(review) {
     review(written("large.svg", large()), async (tab) => {
       const shown = () => tab.run(() => document.querySelectorAll(".change:not([hidden])").length);
       assert.equal(await shown(), 500);
-      assert.deepEqual(await tab.each("#grouping", "value"), ["zone"]);
+      await tab.set("#grouping", "zone");
       await tab.set("#kind", "split");
       assert.equal(await shown(), 100);
       await tab.use("#tick-shown");
       assert.equal((await tab.unticked()).length, 100);
-      await tab.use("#costly");
+      await tab.use("[data-filter=losses]");
       assert.equal(await shown(), 0, "no split loses calibration");
       await tab.set("#kind", "");
       assert.equal(await shown(), 400);

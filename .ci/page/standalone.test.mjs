@@ -39,7 +39,8 @@ inEachBrowser((open, browser) => {
       for (const words of chosen) await toggle(tab, await numberOf(tab, words));
       const skipped = await tab.unticked();
       assert.equal(skipped.length, 4, "the new triangle needs the move");
-      const verdict = "4 of 8 changes ticked. 1 point loses its calibration.";
+      const verdict = "1 point loses its calibration.";
+      assert.match(await tab.text("#summary h1"), /^4 of 8 changes/);
       assert.equal(await tab.text("#ticked-verdict"), verdict);
       assert.equal(await tab.count(".as-planned"), 0);
       assert.notDeepEqual(await outlines(tab), asPlanned);
@@ -112,6 +113,8 @@ inEachBrowser((open, browser) => {
   test("on paper it has the whole map, and no row is cut", () =>
     review(written("large.svg", large()), async (tab) => {
       await tab.use("#zoom-in");
+      await toggle(tab, (await tab.numbers(".change"))[0]);
+      await tab.set("#kind", "split");
       for (const format of ["A4", "Letter"]) {
         await tab.page.pdf({ path: `${format}.pdf`, format, timeout: 0 });
         const text = execFileSync("pdftotext", ["-layout", `${format}.pdf`, "-"], {
@@ -125,6 +128,8 @@ inEachBrowser((open, browser) => {
           beginnings.reduce((a, b) => a + b),
           500,
         );
+        assert.match(pages[0], /^499 of 500 changes/);
+        assert.match(text, /code is [0-9a-f]{12}.*\d+ \w+ 20\d\d.*Date.*Signature/s);
         assert.match(pages[0], /^\s*50 m$/m, "the whole map is printed, whatever the zoom");
       }
     }));

@@ -16,7 +16,7 @@ export const demo = (name) => inRepository(`fixtures/demo/${name}`);
 /** The time of every download, in the page and in the program. */
 export const NOW = Date.UTC(2026, 2, 3, 10);
 
-export const SCREENS = { laptop: [1400, 860], tablet: [820, 1100], phone: [390, 664] };
+export const SCREENS = { laptop: [1440, 800], tablet: [820, 1100], phone: [390, 664] };
 
 /** Makes an empty folder below target/, and works in it. */
 export function workIn(folder) {
@@ -33,7 +33,11 @@ export function written(name, content) {
 }
 
 export function tapdiff(...args) {
-  const env = { ...process.env, SOURCE_DATE_EPOCH: String(NOW / 1000) };
+  return tapdiffAt(NOW, ...args);
+}
+
+export function tapdiffAt(time, ...args) {
+  const env = { ...process.env, SOURCE_DATE_EPOCH: String(time / 1000) };
   const options = { env, encoding: "utf8", stdio: "pipe", maxBuffer: Infinity };
   return execFileSync(process.env.TAPDIFF, args, options);
 }

@@ -64,6 +64,8 @@ use crate::map::geometry::format_position;
 use crate::map::{Map, derived_uuid};
 use crate::plan::{Change, Code, Gate, Landmarks, Op, Plan};
 use crate::svg::Artwork;
+pub(crate) use importer::is_import_file;
+pub(crate) use importer::screens::EXPORT_BOTH_LAYERS;
 use record::KeptCalibration;
 use replace::ReplaceLosses;
 use route::{Attempt, Route};
@@ -241,6 +243,23 @@ impl Delivery {
     /// What the steps do besides the changes.
     pub fn side_effects(&self) -> &[SideEffect] {
         &self.steps.side_effects
+    }
+
+    /// The side effects that tell what an undo cannot bring back, or brings back only at a cost.
+    pub(crate) fn limits_of_undo(&self) -> impl Iterator<Item = &str> {
+        use SideEffectCode::{CalibrationNeedsReplace, LocationReplaced, NotUndone};
+
+        let is_limit = |effect: &&SideEffect| {
+            matches!(effect.code, LocationReplaced | NotUndone | CalibrationNeedsReplace)
+        };
+        self.side_effects().iter().filter(is_limit).map(|effect| effect.message.as_str())
+    }
+
+    /// Whether the way through Replace would achieve more.
+    pub(crate) fn wants_replace(&self) -> bool {
+        let mut codes = self.side_effects().iter().map(|effect| effect.code);
+        self.undelivered().iter().any(|change| change.needs_replace)
+            || codes.any(|code| code == SideEffectCode::CalibrationNeedsReplace)
     }
 
     /// The side effects that cost calibration, scans or photos, in sentences. Show them with the

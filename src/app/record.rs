@@ -4,6 +4,7 @@ use kurbo::Point;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
+use super::StepsFile;
 use super::trial::Trial;
 use crate::map::geometry::{ROUNDING, within, xy};
 use crate::map::nullable::Nullable;
@@ -69,6 +70,13 @@ impl Record {
             cleared: before.origin.backup_hash.map(|_| cleared(before, after)),
             returned,
         }
+    }
+}
+
+impl StepsFile {
+    /// The map before the steps and the map after, if they were kept.
+    pub(crate) fn maps(&self) -> Option<(&Map, &Map)> {
+        self.record.as_ref().map(|record| (&record.before, &record.after))
     }
 }
 

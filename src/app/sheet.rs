@@ -4,8 +4,8 @@ use kurbo::{Point, Rect, Size, Vec2};
 use rstar::RTree;
 use rstar::primitives::{GeomWithData, Rectangle};
 
-use super::PointToCalibrate;
 use super::page::{document, text};
+use super::{PointToCalibrate, StepsFile};
 use crate::base::words::{agree, count, excerpt};
 use crate::map::geometry::{bounds, centre, svg_points};
 use crate::map::spatial::envelope;
@@ -18,6 +18,14 @@ const POINTS_PER_MAP: usize = 12;
 const MAX_FLOOR_PLAN_BYTES: usize = 12 << 20;
 /// The map's width in CSS pixels on a small phone. Marks and names are sized for that.
 const PHONE_WIDTH: f64 = 340.0;
+
+impl StepsFile {
+    /// The sheet that came with these steps. `now` stands in for the map after them.
+    pub(crate) fn calibration_sheet(&self, now: &Map, floor_plan: &Artwork) -> String {
+        let map = self.maps().map_or(now, |(_, after)| after);
+        html(&self.to_calibrate, map, Some(floor_plan))
+    }
+}
 
 pub(super) fn html(points: &[PointToCalibrate], map: &Map, floor_plan: Option<&Artwork>) -> String {
     let title = format!("Points to calibrate in {}", text(map.location()));

@@ -35,7 +35,7 @@ pub(crate) struct StepsFile {
     pub(super) app: String,
     /// The date of the latest export or backup that the plan was made from.
     #[serde(default, skip_serializing_if = "Option::is_none")]
-    pub(super) exported_at: Option<String>,
+    pub(crate) exported_at: Option<String>,
     /// What a person does before the steps. Null if there are none.
     pub(super) before: Option<Words>,
     /// What to do, in order.

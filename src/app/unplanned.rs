@@ -8,7 +8,7 @@ use super::standing::Standing;
 use super::{what, whereabouts};
 use crate::base::words::{agree, short_list};
 use crate::map::code_id::comparable;
-use crate::map::geometry::{Ring, bounds, footprint, format_position, within};
+use crate::map::geometry::{Ring, bounds, centre, footprint, format_position, within};
 use crate::map::{Map, PointId, Polygon, PolygonId, PolygonKind};
 use crate::plan::{
     Addition, Change, Edit, Landmarks, Op, Place, Plan, PointRef, PolygonRef, Purpose,
@@ -25,6 +25,23 @@ pub struct Unplanned {
     pub what: String,
     /// What the app has now.
     pub why: String,
+    /// Where on the map it is, in whole pixels.
+    #[serde(skip)]
+    pub(crate) at: Option<[i64; 2]>,
+    /// For a point that has moved, where it should be.
+    #[serde(skip)]
+    pub(crate) planned_at: Option<[i64; 2]>,
+}
+
+impl Unplanned {
+    pub(super) fn new(what: String, why: String, at: Option<kurbo::Point>) -> Self {
+        Self { what, why, at: at.map(|at| whole_pixels([at.x, at.y])), planned_at: None }
+    }
+}
+
+/// A verdict can be compared for equality, so it holds no fractions.
+fn whole_pixels(position: [f64; 2]) -> [i64; 2] {
+    position.map(|along| along.round() as i64)
 }
 
 #[derive(Default)]
@@ -50,7 +67,9 @@ pub(super) fn find(record: &Record, standing: &Standing<'_>, finished: &Map) -> 
             Some(original) => format!("It lies on {original}, which is now there twice."),
             None => why(&plan, change),
         };
-        let unplanned = Unplanned { what: what(change), why };
+        let at = place(change, [finished, &standing.after]);
+        let planned_at = change.origin().map(whole_pixels);
+        let unplanned = Unplanned { planned_at, ..Unplanned::new(what(change), why, at) };
         if original.is_some() || is_harm(&change.edit) {
             found.harm.push(unplanned);
         } else if change.op() != Op::Add || change.polygons().all(|id| !unseen.contains(&id.kind()))
@@ -61,6 +80,20 @@ pub(super) fn find(record: &Record, standing: &Standing<'_>, finished: &Map) -> 
     found.harm.extend(harm_to_points(record, standing));
     found.harm.extend(unknown_dangling_polygons(standing));
     found
+}
+
+/// The point of a change, or the middle of its polygon in the first of the maps that has it.
+fn place(change: &Change, maps: [&Map; 2]) -> Option<kurbo::Point> {
+    match &change.edit {
+        Edit::Move { to, .. } => Some(*to),
+        Edit::Split(departure) | Edit::Attach(departure) => Some(departure.to.position),
+        Edit::AddPoint { point } => Some(point.position),
+        Edit::DeletePoint { at, .. } => Some(*at),
+        _ => {
+            let id = change.polygons().next()?;
+            maps.into_iter().find_map(|map| Some(centre(&map.ring(map.polygon(id)?))))
+        }
+    }
 }
 
 /// What a person can add or relabel in the app costs nothing.
@@ -180,7 +213,7 @@ fn harm_to_points(record: &Record, standing: &Standing<'_>) -> Vec<Unplanned> {
         let at = now.point(id).map(|point| point.position).unwrap_or_default();
         let point = PointRef::of(id, now).among(&[]).words;
         let what = format!("{verb} {point} at {}", whereabouts(&landmarks, at));
-        harm.push(Unplanned { what, why: why.into() });
+        harm.push(Unplanned::new(what, why.into(), Some(at)));
     };
     let mut doubled = HashSet::default();
     for (stray, twin) in &standing.strays {
@@ -226,7 +259,7 @@ fn unknown_dangling_polygons(standing: &Standing<'_>) -> Vec<Unplanned> {
             let polygon = PolygonRef::of(id, standing.now);
             let what = format!("add {}", polygon.title(&Place::default()).words);
             let why = format!("{} has lost a corner, and cannot be drawn.", the(&polygon));
-            harm.push(Unplanned { what, why });
+            harm.push(Unplanned::new(what, why, None));
         }
     }
     harm

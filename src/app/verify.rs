@@ -127,7 +127,7 @@ impl StepsFile {
             Some(record) => self.verify_by_maps(record, now)?,
             None => self.verify_by_counts(now)?,
         };
-        if verdict.arrived == 0 && !verdict.missing.is_empty() && self.is_later_than(now) {
+        if self.has_yet_to_reach(now, &verdict) {
             let advice = "After the steps, export again from the app, and check that export.";
             verdict.notes = vec![format!("{FROM_BEFORE_THE_STEPS} {advice}")];
         }
@@ -136,6 +136,11 @@ impl StepsFile {
             verdict.notes.push(format!("Change {number} ({what}) was not part of the steps."));
         }
         Ok(verdict)
+    }
+
+    /// Whether `now` is from before the steps, by its date and by the verdict on it.
+    pub(crate) fn has_yet_to_reach(&self, now: &Map, verdict: &Verdict) -> bool {
+        verdict.arrived == 0 && !verdict.missing.is_empty() && self.is_later_than(now)
     }
 
     fn verify_by_maps(&self, record: &Record, now: &Map) -> Result<Verdict> {
@@ -173,7 +178,7 @@ impl StepsFile {
         if verdict.is_complete() {
             let why = "The steps should have left no need for this.";
             let left = rest.changes().iter().map(super::what);
-            verdict.harm.extend(left.map(|what| Unplanned { what, why: why.into() }));
+            verdict.harm.extend(left.map(|what| Unplanned::new(what, why.into(), None)));
         }
         if verdict.is_complete() && !standing.spares.is_empty() {
             verdict.notes.push(format!(

@@ -9,7 +9,7 @@ use super::follow_up::FollowUpArguments;
 use super::outputs::expect_review_page;
 use super::planning::command::{option, quoted};
 use super::{Answer, for_app, terminal};
-use crate::app::{Delivery, SideEffectCode};
+use crate::app::Delivery;
 use crate::base::atomic;
 use crate::base::error::Result;
 use crate::base::words::{agree, list};
@@ -107,12 +107,6 @@ fn cautions(delivery: &Delivery) -> Vec<String> {
         let changes = agree(numbers.len(), "Change", "Changes");
         cautions.push(format!("{changes} {} will not arrive. {why}", list(&numbers)));
     }
-    for effect in delivery.side_effects() {
-        use SideEffectCode::{CalibrationNeedsReplace, LocationReplaced, NotUndone};
-
-        if matches!(effect.code, LocationReplaced | NotUndone | CalibrationNeedsReplace) {
-            cautions.push(effect.message.clone());
-        }
-    }
+    cautions.extend(delivery.limits_of_undo().map(str::to_owned));
     cautions
 }

@@ -134,8 +134,11 @@ impl Task<'_> {
             if wanted.is_empty() {
                 return Ok(plan);
             }
-            let waiting = chosen.take(&wanted, &earlier, &plan, &offers);
-            wanted = waiting.map_err(|error| self.drawing.name_file(error))?;
+            wanted = match chosen.take(&wanted, &earlier, &plan, &offers) {
+                Ok(waiting) => waiting,
+                Err(_) if self.options.passes_over_choices_not_on_offer => return Ok(plan),
+                Err(error) => return Err(self.drawing.name_file(error)),
+            };
         }
     }
 

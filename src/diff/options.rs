@@ -23,6 +23,8 @@ pub struct Options {
     pub frame: Option<Frame>,
     /// The ids of the [choices](crate::Plan::choices) to take.
     pub choices: Vec<String>,
+    /// For choices that were made for an earlier save, and are refused otherwise.
+    pub(crate) passes_over_choices_not_on_offer: bool,
 }
 
 /// How to find the map on a canvas that has no floor plan.
@@ -45,6 +47,7 @@ impl Default for Options {
             prefer: None,
             frame: None,
             choices: Vec::new(),
+            passes_over_choices_not_on_offer: false,
         }
     }
 }

@@ -34,6 +34,7 @@ mod tapmap;
 
 use std::path::Path;
 
+pub(crate) use floor::plan_between;
 #[cfg(feature = "cli")]
 pub(crate) use floor::{FloorComparison, unapplied_changes};
 pub use kind::Kind;

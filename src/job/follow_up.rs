@@ -28,7 +28,7 @@ impl FollowUp {
     /// # Errors
     /// When `steps` is neither, or `fresh` is no export of the same location.
     pub fn new(steps: &Input, fresh: &Input) -> Result<Self> {
-        Self::of(steps.steps()?, fresh)
+        Self::of(steps.steps()?.into(), fresh)
     }
 
     /// For a delivery that is still at hand.
@@ -36,12 +36,12 @@ impl FollowUp {
     /// # Errors
     /// When `fresh` is no export of its location.
     pub fn of_delivery(delivery: &Delivery, fresh: &Input) -> Result<Self> {
-        Self::of(delivery.steps_file().clone(), fresh)
+        Self::of(delivery.steps_file().clone().into(), fresh)
     }
 
-    fn of(steps: StepsFile, fresh: &Input) -> Result<Self> {
+    pub(crate) fn of(steps: Arc<StepsFile>, fresh: &Input) -> Result<Self> {
         let state = fresh.export(FloorChoice::Location(&steps.location))?;
-        Ok(Self { steps: steps.into(), export: (fresh.clone(), state), backup: None, survey: None })
+        Ok(Self { steps, export: (fresh.clone(), state), backup: None, survey: None })
     }
 
     /// Adds a backup that was made with the export. It shows the calibration, and allows the way
@@ -98,19 +98,35 @@ impl FollowUp {
         self.backup.as_ref().unwrap_or(&self.export)
     }
 
+    pub(crate) fn steps(&self) -> &StepsFile {
+        &self.steps
+    }
+
+    /// Whether the export is from before the steps, by its date and by this verdict on it.
+    pub(crate) fn is_from_before(&self, verdict: &Verdict) -> bool {
+        self.steps.has_yet_to_reach(self.export.1.map(), verdict)
+    }
+
+    /// A plan with no changes, to show the export with where the steps allow no other.
+    pub(crate) fn standing_still(&self) -> Planned {
+        let now = self.now().1.map();
+        self.with_plan(Plan::comparing(now, now, Purpose::Finish, Vec::new()), None)
+    }
+
     fn planned(&self, (plan, sequel): (Plan, Sequel), settings: &Settings) -> Result<Planned> {
+        Ok(self.with_plan(settings.select(plan, self.now().1.map())?, Some(sequel)))
+    }
+
+    fn with_plan(&self, plan: Plan, sequel: Option<Sequel>) -> Planned {
         let ((fresh, export), (_, now)) = (&self.export, self.now());
         let sources = Sources {
-            edited: fresh.clone(),
-            drawing: None,
             base: Some(Arc::clone(export)),
             state: Some(self.now().clone()),
             survey: self.survey.clone(),
-            floor_plan: None,
-            sequel: Some(sequel.into()),
+            sequel: sequel.map(Arc::new),
+            ..Sources::of(fresh)
         };
-        let plan = settings.select(plan, now.map())?;
-        Ok(Planned::new(plan, SharedMap::State(Arc::clone(now)), sources))
+        Planned::new(plan, SharedMap::State(Arc::clone(now)), sources)
     }
 }
 
@@ -165,7 +181,7 @@ impl Input {
         self.state(floor, None, true)
     }
 
-    fn steps(&self) -> Result<StepsFile> {
+    pub(crate) fn steps(&self) -> Result<StepsFile> {
         let read = || StepsFile::from_json(&text::decode(self.steps_bytes()?)?.text);
         read().map_err(|error| self.name_file(error))
     }

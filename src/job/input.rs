@@ -12,7 +12,7 @@ use crate::diff::{self, Options};
 use crate::formats::{self, FloorChoice, Kind, State};
 use crate::map::Distance;
 use crate::map::geometry::JITTER;
-use crate::plan::Plan;
+use crate::plan::{Notice, Plan};
 use crate::svg::{Artwork, Drawing};
 
 /// A file for a [`Job`](super::Job): a name, and bytes that can be read more than once.
@@ -144,6 +144,15 @@ impl Input {
         read_all(self.reader()?, self.name().as_ref())
     }
 
+    /// The start of the file, as text.
+    pub(crate) fn head(&self) -> Result<String> {
+        const LENGTH: u64 = 1024;
+        let mut bytes = Vec::new();
+        let read = self.reader()?.take(LENGTH).read_to_end(&mut bytes);
+        read.map_err(|error| Error::reading(self.name().as_ref(), &error))?;
+        Ok(String::from_utf8_lossy(&bytes).into_owned())
+    }
+
     /// Parses on the first call only, and has an error name this file.
     fn once<T: Clone>(
         &self,
@@ -153,7 +162,7 @@ impl Input {
         cell.get_or_init(|| parse().map_err(|error| self.name_file(error))).clone()
     }
 
-    pub(super) fn name_file(&self, error: Error) -> Error {
+    pub(crate) fn name_file(&self, error: Error) -> Error {
         match &self.0.backing {
             Backing::Path(path) => error.renaming(path, self.name().as_ref()),
             Backing::Reader(_) => error.in_file(self.name().as_ref()),
@@ -164,7 +173,7 @@ impl Input {
         self.kind().is_ok_and(|kind| kind == Some(Kind::Plan))
     }
 
-    pub(super) fn plan(&self) -> Result<Arc<Plan>> {
+    pub(crate) fn plan(&self) -> Result<Arc<Plan>> {
         self.once(&self.0.plan, || Plan::from_named_bytes(self.name(), self.bytes()?).map(Arc::new))
     }
 
@@ -180,10 +189,11 @@ impl Input {
 
     /// Whether it is an export that still shows just what its manifest says.
     pub fn is_untouched(&self) -> bool {
-        *self
-            .0
-            .is_untouched
-            .get_or_init(|| self.drawn_edits().is_ok_and(|edits| edits.changes().is_empty()))
+        // An edit that cannot be read, such as a fifth corner, is an edit all the same.
+        let has_none = |edits: Plan| {
+            edits.changes().is_empty() && !edits.notices().iter().any(Notice::leaves_a_shape_out)
+        };
+        *self.0.is_untouched.get_or_init(|| self.drawn_edits().is_ok_and(has_none))
     }
 
     /// Every edit in a drawing since its export, however small, deletions too.
@@ -207,7 +217,7 @@ impl Input {
     }
 
     #[cfg(feature = "tapmap")]
-    pub(super) fn locations(&self) -> Result<Vec<formats::BackupLocation>> {
+    pub(crate) fn locations(&self) -> Result<Vec<formats::BackupLocation>> {
         if self.kind()? != Some(Kind::Tapmap) {
             return Ok(Vec::new());
         }
@@ -216,7 +226,7 @@ impl Input {
 
     /// The floor in it. `zones_from` is the input that a snapshot or a plan in `floor` came from.
     /// With `for_backup`, a backup's map is marked as unable to take changes to its zones.
-    pub(super) fn state(
+    pub(crate) fn state(
         &self,
         floor: FloorChoice<'_>,
         zones_from: Option<&Input>,
@@ -254,7 +264,7 @@ impl Input {
     }
 
     /// The error for a file that can play no role.
-    pub(super) fn why_useless(&self) -> Error {
+    pub(crate) fn why_useless(&self) -> Error {
         let kind = self.kind().ok().flatten();
         // The SVG reader has the best account of a drawing that was saved in another format.
         let fault = if kind.is_none() { self.drawing().err() } else { None };

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::{Applied, Input};
 use crate::app::Sequel;
 use crate::base::error::Result;
-use crate::formats::State;
+use crate::formats::{self, FloorChoice, State};
 use crate::map::Map;
 use crate::plan::{Gate, Plan, Selection};
 use crate::svg::{Artwork, Drawing};
@@ -50,9 +50,33 @@ pub(super) struct Sources {
     pub sequel: Option<Arc<Sequel>>,
 }
 
+impl Sources {
+    pub fn of(edited: &Input) -> Self {
+        Self {
+            edited: edited.clone(),
+            drawing: None,
+            base: None,
+            state: None,
+            survey: None,
+            floor_plan: None,
+            sequel: None,
+        }
+    }
+}
+
 impl Planned {
     pub(super) fn new(plan: Plan, before: SharedMap, sources: Sources) -> Self {
         Self { plan: Arc::new(plan), before, sources }
+    }
+
+    /// What has changed from one export of a location to another.
+    pub(crate) fn comparing(earlier: &Input, later: &Input) -> Result<Self> {
+        let old = earlier.state(FloorChoice::Only, None, false)?;
+        let new = later.state(FloorChoice::Snapshot(old.map()), None, false)?;
+        let plan = formats::plan_between(old.map(), new.map())?;
+        let state = Some((earlier.clone(), Arc::clone(&old)));
+        let sources = Sources { base: Some(new), state, ..Sources::of(later) };
+        Ok(Self::new(plan, SharedMap::State(old), sources))
     }
 
     /// The changes and the notices.

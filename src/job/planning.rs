@@ -50,13 +50,9 @@ pub(super) fn plan(roles: &Assignment<'_>, settings: &Settings) -> Result<Planne
         return Err(Error::usage("there is no drawing to plan", "Add the edited SVG."));
     };
     let sources = Sources {
-        edited: edited.clone(),
-        drawing: None,
-        base: None,
-        state: None,
         survey: roles.input(Role::Survey).cloned(),
         floor_plan: roles.input(Role::FloorPlan).cloned(),
-        sequel: None,
+        ..Sources::of(edited)
     };
     if edited.is_plan() {
         check_saved_plan(sources, roles.input(Role::State), settings)

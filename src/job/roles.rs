@@ -33,7 +33,7 @@ impl Role {
     const ALL: [Self; 5] = [Self::Edited, Self::Base, Self::State, Self::Survey, Self::FloorPlan];
 
     /// The likeliest comes first.
-    pub(super) fn possible_for(kind: Option<Kind>) -> &'static [Self] {
+    pub(crate) fn possible_for(kind: Option<Kind>) -> &'static [Self] {
         match kind {
             Some(Kind::Svg) => &[Self::Edited, Self::Base, Self::State],
             Some(Kind::Plan) => &[Self::Edited],

@@ -21,6 +21,7 @@ mod identity;
 mod intent;
 mod job;
 mod limits;
+mod live;
 mod meant;
 mod merge;
 mod objects;

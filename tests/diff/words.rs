@@ -61,7 +61,7 @@ fn prose(page: &str) -> String {
 }
 
 fn titles(page: &str) -> Vec<String> {
-    let rows = between(page, "<div id=\"changes\">", "<p id=\"no-match\"").split("<bdi>").skip(1);
+    let rows = between(page, "<div id=\"changes\">", "<div id=\"notices\"").split("<bdi>").skip(1);
     rows.map(|rest| words(between(rest, "", "</bdi>"))).collect()
 }
 

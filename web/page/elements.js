@@ -49,19 +49,11 @@ export function bullets(items) {
   return items.length > 0 && list;
 }
 
-/**
- * A link that saves a file.
- * @param {File} file
- */
-export function downloadLink(file, className = "button small") {
-  return make("a", { href: URL.createObjectURL(file), download: file.name, className }, file.name);
-}
-
 /** @param {File} file */
 export function save(file) {
   /** The browser may ask its user first, and reads the file only then. */
   const KEEP_MS = 10 * 60 * 1000;
-  const link = downloadLink(file);
+  const link = make("a", { href: URL.createObjectURL(file), download: file.name });
   link.click();
   setTimeout(() => URL.revokeObjectURL(link.href), KEEP_MS);
 }

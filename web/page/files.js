@@ -2,8 +2,9 @@
 
 import { one } from "../../src/report/html/script/dom.js";
 import { button, make } from "./elements.js";
+import { showCard } from "./status.js";
 
-/** @import { Files, Role } from "./library.js" */
+/** @import { ListedFile, Role } from "./library.js" */
 
 /** @type {Record<Role, string>} */
 const ROLES = {
@@ -16,35 +17,53 @@ const ROLES = {
 
 /**
  * @typedef {object} FileActions
- * @property {(name: string, role: Role) => void} setRole
- * @property {(name: string) => void} remove
+ * @property {(id: number, role: Role) => void} setRole
+ * @property {(id: number) => void} remove
  */
 
 /**
- * @param {Files} listed
+ * @param {ListedFile[]} files
  * @param {FileActions} actions
  */
-export function showFiles({ files }, actions) {
+export function showFiles(files, actions) {
   one("#file-list").replaceChildren(...files.map((file) => fileRow(file, actions)));
   one("#start").classList.toggle("has-files", files.length > 0);
 }
 
 /**
- * @param {Files["files"][number]} file
+ * @param {ListedFile} file
  * @param {FileActions} actions
  */
-function fileRow({ name, role, possibleRoles }, actions) {
-  const options = possibleRoles.map((value) =>
-    make("option", { value, selected: value === role }, ROLES[value]),
-  );
-  const unused = !role && make("option", { selected: true, disabled: true }, "not used");
-  const choice = make("select", { ariaLabel: `What ${name} is` }, unused, ...options);
-  choice.onchange = () => actions.setRole(name, /** @type {Role} */ (choice.value));
-  const remove = button("Remove", () => actions.remove(name), "link");
+function fileRow({ id, name, purpose, isUsed, otherRoles }, actions) {
+  const prompt = make("option", { selected: true, disabled: true }, "Use it as…");
+  const options = otherRoles.map((value) => make("option", { value }, ROLES[value]));
+  const choice = make("select", { ariaLabel: `Use ${name} as` }, prompt, ...options);
+  choice.onchange = () => actions.setRole(id, /** @type {Role} */ (choice.value));
+  const remove = button("Remove", () => actions.remove(id), "link");
   remove.ariaLabel = `Remove ${name}`;
-  const isFixed = role && possibleRoles.length < 2;
-  const taken = isFixed ? make("span", { className: "detail" }, ROLES[role]) : choice;
-  return make("li", {}, make("b", {}, name), taken, remove);
+  const about = make("p", { className: "about" }, make("b", {}, name), make("small", {}, purpose));
+  return make(
+    "li",
+    { className: isUsed ? "" : "unused" },
+    about,
+    options.length > 0 && choice,
+    remove,
+  );
+}
+
+/**
+ * Says which of the files that have just come do not do what the designer may expect.
+ * @param {ListedFile[]} files
+ * @param {FileActions} actions
+ */
+export function showSurprises(files, actions) {
+  for (const { id, surprise, otherRoles } of files) {
+    if (!surprise) continue;
+    const role = otherRoles[0];
+    const remedy = role && button(`Use it as ${ROLES[role]}`, () => actions.setRole(id, role));
+    const remedies = Boolean(remedy) && make("p", { className: "remedies" }, remedy);
+    showCard("doubtful", make("p", { className: "reason" }, surprise), remedies);
+  }
 }
 
 /**
@@ -58,15 +77,4 @@ export function ask(question = "", answers = []) {
   card.hidden = answers.length === 0;
   card.replaceChildren(make("h2", {}, question), make("p", { className: "remedies" }, ...buttons));
   buttons[0]?.focus();
-}
-
-/**
- * @param {NonNullable<Files["question"]>} question
- * @param {FileActions} actions
- */
-export function askForRole({ role, candidates }, actions) {
-  ask(
-    `Which is ${ROLES[role]}?`,
-    candidates.map((name) => [name, () => actions.setRole(name, role)]),
-  );
 }

@@ -1,79 +1,163 @@
-// The job: files in, a review, and downloads out. Every decision about a plan is the library's.
+// The job: files in, a review, and downloads out.
+//
+// The page's state is in two places. The library has the files and the task, and a `Round` has what
+// the designer decided. Whatever changes either one ends in `#refresh`, which shows both anew.
 
-import { all, control, one } from "../../src/report/html/script/dom.js";
+import { control, one } from "../../src/report/html/script/dom.js";
 import { Review } from "../../src/report/html/script/review.js";
-import { FinalCheck } from "./check.js";
-import { Choices } from "./choices.js";
+import { say, showActions } from "./actions.js";
 import { make, save } from "./elements.js";
-import { ask, askForRole, showFiles } from "./files.js";
+import { ask, showFiles, showSurprises } from "./files.js";
 import { Crash, Library, Problem } from "./library.js";
-import { Foresight, showOutlook, showSources } from "./outlook.js";
-import { SettingsForm, addRemedies } from "./settings.js";
-import { clearProblems, showActivity, showProblem, showProgress } from "./status.js";
+import { closeOffer, showOffer } from "./offer.js";
+import { Queue } from "./queue.js";
+import { Round, forgetRounds } from "./round.js";
+import { SettingsForm, addRemedies, pickFiles } from "./settings.js";
+import { showActivity, showProblem, showProgress } from "./status.js";
 import { showSteps } from "./steps.js";
+import { currentView, showView } from "./views.js";
 
-/** @import { Files, Output, Role } from "./library.js" */
-/** @typedef {"files" | "review" | "steps"} View */
+/** @import { Download, Overview, Role, Shown, Task } from "./library.js" */
+/** @import { View } from "./views.js" */
 
 export class Job {
-  choices = new Choices();
-  #settings = new SettingsForm(() => this.#run(() => this.#plan()));
   #library = new Library(showProgress);
-  /** The work that is under way and waiting. One piece runs at a time. */
-  #queue = Promise.resolve();
-  #waiting = 0;
-  #hasBegun = false;
-  #isDemo = false;
-  #check = new FinalCheck(() => this.show("files"));
-  /** @type {Foresight | undefined} */
-  #foresight;
-  /** @type {Review | undefined} */
+  #queue = new Queue((error) => this.#fail(error));
+  #settings = new SettingsForm((settings) => {
+    this.#round.decide({ settings });
+    this.#queue.add(() =>
+      this.#refresh(this.#review && currentView() === "files" ? "files" : "review"),
+    );
+  });
+  #round = new Round("");
+  /** What is on show, if anything is. @type {Review | undefined} */
   #review;
-  /** What the library was last asked to choose, as JSON. */
-  #choice = "";
-  /** What was last downloaded for the app. @type {{ identity: string, steps: File[] }?} */
-  #downloaded = null;
+  /** @type {Omit<Shown, "html">} */
+  #shown = { kind: "drawing", choices: [] };
+  #shownRound = "";
+  #expectedChoice = "";
+  /** The ticks that the library has checked, as JSON. */
+  #checkedTicks = "";
   #floorPlan = make("img", { alt: "", draggable: false, decoding: "async" });
   #isFloorPlanStale = true;
+  #isDemo = false;
+  #hasFiles = false;
 
-  /** @param {View} view */
-  show(view) {
-    const hadFocus = document.activeElement;
-    document.body.dataset.view = view;
-    for (const tab of all("nav [data-view]")) {
-      tab.ariaCurrent = tab.dataset.view === view ? "step" : null;
-    }
-    if (view === "files") one("#settings-place").append(this.#settings.element);
-    else one("#summary").after(this.#settings.element);
-    if (hadFocus instanceof HTMLElement && hadFocus.offsetParent) hadFocus.focus();
-    else one({ files: "#start h1", review: "#summary h1", steps: "#steps h1" }[view]).focus();
+  /** Whether leaving the page would lose the designer's own files. */
+  get hasWork() {
+    return this.#hasFiles && !this.#isDemo;
   }
 
-  /** @param {File[]} dropped */
-  take(dropped, { isDemo = false } = {}) {
-    if (dropped.length === 0) return;
-    this.#run(async () => {
-      let files = await this.#check.take(this.#library, dropped);
+  /** @param {File[]} files */
+  take(files, { isDemo = false, folders = /** @type {string[]} */ ([]) } = {}) {
+    this.#queue.add(async () => {
+      for (const place of folders) {
+        const remedy = "Open it, and drop the files in it.";
+        showProblem(new Problem({ place, reason: "the page cannot read this folder", remedy }));
+      }
       if (files.length === 0) return;
-      const { passedExport } = this.#check;
       // The demo is no part of a real job, nor the other way round.
-      if (isDemo || this.#isDemo) {
-        await this.#removeAll();
-      } else if (passedExport) {
-        // The app has moved on, so the files and the choices of the last round are out of date.
-        await this.#forget();
-        files = [passedExport, ...files];
-      }
+      if (isDemo !== this.#isDemo) await this.#library.ask("clear");
       this.#isDemo = isDemo;
-      this.#check.earlierSteps = this.#check.passedExport = null;
-      const added = [];
-      for (const file of files) {
-        showActivity(`Reading ${file.name}`);
-        if (await this.#orProblem(this.#library.ask("add", file))) added.push(file.name);
-      }
-      this.#isFloorPlanStale = true;
-      await this.#plan({ added });
+      await this.#drop(files);
     });
+  }
+
+  startAgain() {
+    this.#changeFiles(async () => {
+      await this.#library.ask("clear");
+      forgetRounds();
+      this.#isDemo = false;
+    });
+  }
+
+  /** @param {View} view */
+  goTo(view) {
+    if (view === "steps" && !control("tab-steps").disabled) this.deliver();
+    else if (view === "steps" || view === "review") showView(this.#review ? "review" : "files");
+    else showView(view);
+  }
+
+  /** @param {Task} task */
+  turnTo(task) {
+    const now = document.body.dataset.task;
+    // From the steps of an undo, the way back leads to the review of that undo.
+    const isOnShow =
+      task === now || (task === "review" && now === "undo" && currentView() !== "review");
+    if (isOnShow && this.#review) showView("review");
+    else this.#changeFiles(() => this.#library.ask("setTask", task));
+  }
+
+  /**
+   * @param {number} change
+   * @param {boolean} drawingWins
+   */
+  takeSide(change, drawingWins) {
+    if (!this.#review) return;
+    this.#round.takeSide(this.#review, change, drawingWins);
+    this.#onTick();
+  }
+
+  /** @param {HTMLElement} button That of a choice. */
+  offer(button) {
+    if (button.ariaExpanded === "true") return closeOffer();
+    const choice = button.dataset.choice ?? "";
+    this.#queue.add(async () => {
+      if (!button.isConnected) return;
+      showActivity("Working out the other reading");
+      const preview = await this.#library.ask("preview", choice);
+      if (!this.#review) return;
+      showView("review");
+      showOffer(button, preview, this.#review.camera, () => this.#choose(choice, button));
+      this.#askAhead("prepareChoice", choice);
+    });
+  }
+
+  /** @param {string} choice One whose button is about to be clicked, by the look of it. */
+  expect(choice) {
+    if (choice !== this.#expectedChoice && !document.querySelector(".offer")) {
+      this.#askAhead("preview", choice);
+    }
+    this.#expectedChoice = choice;
+  }
+
+  /** @param {string} choice */
+  takeBack(choice) {
+    this.#queue.add(async () => {
+      const without = (/** @type {string[]} */ gone) => {
+        const choices = this.#round.decisions.choices.filter((it) => !gone.includes(it));
+        this.#round.decide({ choices });
+      };
+      const before = this.#shown.choices;
+      without([choice]);
+      await this.#refresh();
+      // Those that rested on it must not come back with it, unasked.
+      without(before.filter((it) => !this.#shown.choices.includes(it)));
+    });
+  }
+
+  /** Shows the steps, and with `andSave` also saves their files as one ZIP. */
+  deliver({ andSave = false } = {}) {
+    this.#queue.add(async () => {
+      showActivity("Making the files for the app");
+      const steps = await this.#library.ask("steps");
+      const saveFile = (/** @type {string} */ name) => this.download({ "for-app": name });
+      showSteps(steps, this.#round, saveFile, this.#waysToCheck());
+      if (currentView() !== "steps") {
+        closeOffer();
+        showView("steps");
+        one("#steps").scrollTop = 0;
+      }
+      if (!andSave || steps.isEmpty) return;
+      const backup = steps.replacement && (await this.#write({ "for-app": steps.replacement }));
+      const zip = await this.#library.askForFile("writeZip", backup || new File([], "none"));
+      await this.#save(zip);
+    });
+  }
+
+  /** @param {Download} download */
+  download(download) {
+    this.#queue.add(async () => this.#save(await this.#write(download)));
   }
 
   /**
@@ -85,8 +169,8 @@ export class Job {
   async warmUp(drawing) {
     const REHEARSALS = 40;
     try {
-      for (let done = 0; done < REHEARSALS && !this.#hasBegun; done++) {
-        await this.#library.ask("rehearse", drawing, this.#settings.read());
+      for (let done = 0; done < REHEARSALS && !this.#queue.hasBegun; done++) {
+        await this.#library.ask("rehearse", drawing);
       }
     } catch {
       // Whatever is wrong is shown when it meets the user's own files.
@@ -94,108 +178,236 @@ export class Job {
     document.documentElement.dataset.warm = "";
   }
 
-  startAgain() {
-    this.#run(async () => {
-      await this.#forget();
-      await this.#plan();
-    });
-  }
-
-  /** Asks for the export to check the last download with, whatever has changed here since. */
-  checkLastDownload() {
-    this.take(this.#downloaded?.steps ?? []);
-  }
-
-  async #forget() {
-    await this.#removeAll();
-    this.choices.clear();
-    this.#settings.reset();
-    this.#downloaded = this.#check.earlierSteps = this.#check.passedExport = null;
-  }
-
-  /**
-   * @param {number} change
-   * @param {boolean} drawingWins
-   */
-  takeSide(change, drawingWins) {
-    if (!this.#review) return;
-    this.choices.takeSide(this.#review, change, drawingWins);
-    this.#onChoice();
-  }
-
-  /** Shows the steps, and with `andSave` also saves their files as one ZIP. */
-  deliver({ andSave = false } = {}) {
-    this.#run(async () => {
-      showActivity("Making the files for the app");
-      const { value, files } = await this.#library.ask("deliver");
-      this.#check.earlierSteps = null;
-      showSteps(value, files, this.#identity, () => this.download("replacement"));
-      if (document.body.dataset.view !== "steps") {
-        this.show("steps");
-        one("#steps").scrollTop = 0;
-      }
-      if (!andSave || value.checklist.length === 0) return;
-      await this.#saveZip(value.replacement !== null);
-      const steps = files.filter(({ name }) => name === "steps.json");
-      this.#downloaded = { identity: this.#identity, steps };
-      one("#last-download").hidden = true;
-    });
-  }
-
-  /** @param {Output} output */
-  download(output) {
-    this.#run(async () => save(await this.#write(output)));
-  }
-
-  /** @param {Output} output */
-  async #write(output) {
-    showActivity("Making the download");
-    const { files } = await this.#library.ask("write", output, Date.now());
-    return files[0];
-  }
-
-  /** @param {boolean} replaces Whether a step needs a backup. */
-  async #saveZip(replaces) {
-    const replacement = replaces ? await this.#write("replacement") : new File([], "none");
-    const { files } = await this.#library.ask("writeZip", replacement);
-    save(files[0]);
-    one("#outlook").replaceChildren(make("bdi", {}, `Downloaded ${files[0].name}.`));
-  }
-
-  /** Stands for the ticked changes, and for the way that they take into the app. */
-  get #identity() {
-    const ticked = this.#review?.ticks.changes.filter(({ box }) => box.checked) ?? [];
-    return [this.#settings.read().replace, ...ticked.map(({ fingerprint }) => fingerprint)].join();
-  }
-
-  /**
-   * Runs a piece of work after those before it, and shows what it fails with.
-   * @param {() => Promise<void>} work
-   */
-  #run(work) {
-    this.#waiting++;
-    this.#hasBegun = true;
-    document.body.ariaBusy = "true";
-    this.#queue = this.#queue.then(async () => {
-      clearProblems();
-      await work().catch((error) => this.#fail(error));
-      showActivity("");
-      if (--this.#waiting === 0) document.body.ariaBusy = null;
-    });
-  }
-
-  /**
-   * Shows a problem that need not stop the work.
-   * @template T
-   * @param {Promise<T>} request
-   */
-  async #orProblem(request) {
-    try {
-      return await request;
-    } catch (error) {
-      if (!(error instanceof Problem)) throw error;
-      return showProblem(error);
+  /** @param {File[]} files */
+  async #drop(files) {
+    for (const file of files) {
+      showActivity(`Reading ${file.name}`);
+      await this.#library.ask("examine", file);
     }
+    const refusals = await this.#library.ask("takeDrop");
+    for (const refusal of refusals) showProblem(new Problem(refusal));
+    showSurprises((await this.#showOverview()).files, this.#fileActions);
+    this.#isFloorPlanStale = true;
+    await this.#refresh();
+  }
+
+  #fileActions = {
+    setRole: (/** @type {number} */ id, /** @type {Role} */ role) =>
+      this.#changeFiles(() => this.#library.ask("setRole", id, role)),
+    remove: (/** @type {number} */ id) =>
+      this.#changeFiles(() => this.#library.ask("remove", id), "files"),
+  };
+
+  /**
+   * @param {() => Promise<unknown>} change
+   * @param {View} view
+   */
+  #changeFiles(change, view = "review") {
+    this.#queue.add(async () => {
+      await change();
+      this.#isFloorPlanStale = true;
+      await this.#refresh(view);
+    });
+  }
+
+  /**
+   * Shows the review of the library's task, or what stands in its way.
+   * @param {View} view Where to go if there is a review.
+   */
+  async #refresh(view = "review") {
+    const overview = await this.#showOverview();
+    document.body.dataset.task = overview.task;
+    this.#round = new Round(overview.round ?? "");
+    this.#settings.fill(this.#round.decisions.settings);
+    ask();
+    if (overview.round === null) {
+      this.#closeReview();
+      return this.#askForWhatIsLacking(overview);
+    }
+    try {
+      showActivity(overview.task === "check" ? "Checking the export" : "Working out the changes");
+      const { choices } = this.#round.decisions;
+      await this.#open(await this.#library.ask("show", this.#settings.read(), choices), view);
+    } catch (error) {
+      this.#closeReview();
+      const { locations } = overview;
+      if (error instanceof Problem && error.settings.includes("location") && locations.length > 1) {
+        ask(
+          "Which location is it?",
+          locations.map(({ id, name }) => [name ?? id, () => this.#settings.chooseLocation(id)]),
+        );
+      }
+      throw error;
+    }
+  }
+
+  async #showOverview() {
+    const overview = await this.#library.ask("overview");
+    showFiles(overview.files, this.#fileActions);
+    this.#hasFiles = overview.files.length > 0;
+    this.#settings.offerLocations(overview.locations);
+    control("tab-review").disabled = !overview.tasks.includes("review");
+    control("tab-check").disabled = !overview.tasks.includes("check");
+    return overview;
+  }
+
+  /** @param {Overview} overview */
+  #askForWhatIsLacking({ task, question, files }) {
+    if (task !== "review") {
+      const request = "After the steps, export the location again, and drop that export here.";
+      return ask(request, [["Choose the fresh export", pickFiles]]);
+    }
+    const drawings = files.filter(({ id }) => question.includes(id));
+    if (drawings.length === 0 && files.length > 0) {
+      return ask("Now drop the edited drawing.", [["Choose the drawing", pickFiles]]);
+    }
+    ask(
+      "Which is the edited drawing?",
+      drawings.map(({ id, name }) => [name, () => this.#fileActions.setRole(id, "edited")]),
+    );
+  }
+
+  /**
+   * @param {Shown} shown
+   * @param {View} view
+   */
+  async #open({ html, ...shown }, view) {
+    const hadFocus = document.activeElement;
+    // The reader's place in the list and on the map holds only for more of the same.
+    const isSequel = shown.kind === "drawing" && this.#round.name === this.#shownRound;
+    const earlier = isSequel ? this.#review : undefined;
+    const scrolled = earlier && one("#panel").scrollTop;
+    this.#review?.close();
+    this.#shownRound = this.#round.name;
+    one("#settings-place").append(this.#settings.element);
+    one("#review").innerHTML = html;
+    const round = this.#round;
+    const review = new Review(() => {
+      round.recordTicks(review);
+      this.#onTick();
+    }, earlier);
+    [this.#review, this.#shown, this.#checkedTicks] = [review, shown, ""];
+    document.body.dataset.kind = shown.kind;
+    round.restoreTicks(review);
+    if (!this.#isFloorPlanStale && this.#floorPlan.src) one("#floor").append(this.#floorPlan);
+    showView(view);
+    const wasInSettings = this.#settings.element.contains(hadFocus);
+    if (wasInSettings && hadFocus instanceof HTMLElement) hadFocus.focus();
+    if (scrolled) one("#panel").scrollTop = scrolled;
+
+    await this.#checkTicks();
+    await this.#showFloorPlan();
+    await this.#foresee();
+  }
+
+  #closeReview() {
+    this.#review?.close();
+    this.#review = undefined;
+    showView("files");
+    one("#review").replaceChildren();
+    delete document.body.dataset.kind;
+    control("tab-steps").disabled = true;
+  }
+
+  async #showFloorPlan() {
+    if (!this.#isFloorPlanStale) return;
+    showActivity("Reading the floor plan");
+    const image = await this.#library.askForFile("write", "floor-plan", 0);
+    URL.revokeObjectURL(this.#floorPlan.src);
+    this.#floorPlan.removeAttribute("src");
+    this.#isFloorPlanStale = false;
+    if (!image) return;
+    this.#floorPlan.src = URL.createObjectURL(image);
+    one("#floor").append(this.#floorPlan);
+  }
+
+  #onTick() {
+    closeOffer();
+    if (currentView() === "steps") showView("review");
+    this.#queue.add(async () => {
+      await this.#checkTicks();
+      await this.#foresee();
+    });
+  }
+
+  /** Has the library check the ticked changes, unless a request before this one already has. */
+  async #checkTicks() {
+    const review = this.#review;
+    if (!review) return;
+    const ticks = this.#round.inNumbers(review);
+    if (JSON.stringify(ticks) === this.#checkedTicks) return;
+    const ticked = await this.#library.ask("tick", ticks);
+    this.#checkedTicks = JSON.stringify(ticks);
+    review.update(ticked.parts);
+    addRemedies();
+    showActions(this.#shown.kind, ticked);
+  }
+
+  /** Tells which changes would not arrive. That can be slow, so it waits for the last tick. */
+  async #foresee() {
+    if (this.#queue.hasMore) return;
+    const parts = await this.#library.ask("foresee");
+    if (!parts) return;
+    closeOffer();
+    this.#review?.update(parts);
+    addRemedies();
+  }
+
+  /**
+   * @param {string} choice
+   * @param {HTMLElement} button
+   */
+  #choose(choice, button) {
+    closeOffer();
+    this.#queue.add(async () => {
+      if (!button.isConnected) return;
+      showActivity("Working out the changes");
+      const shown = await this.#library.ask("takeChoice", choice);
+      this.#round.decide({ choices: [...this.#round.decisions.choices, choice] });
+      await this.#open(shown, "review");
+      const taken = document.querySelector(`[data-taken="${CSS.escape(choice)}"]`);
+      const label = taken?.closest(".row")?.getAttribute("data-label");
+      if (label) this.#review?.choose(label);
+      else if (taken instanceof HTMLElement) taken.focus();
+    });
+  }
+
+  /**
+   * The library keeps what it works out. If this fails, so does the request that follows.
+   * @param {"preview" | "prepareChoice"} request
+   * @param {string} choice
+   */
+  #askAhead(request, choice) {
+    this.#library.ask(request, choice).catch(() => {});
+  }
+
+  /** @returns {[label: string, action: () => void][]} */
+  #waysToCheck() {
+    if (!this.#isDemo) return [["Choose the fresh export", pickFiles]];
+    const pretend = (/** @type {boolean} */ missesOne) =>
+      this.#queue.add(async () => {
+        const svg = await this.#library.ask("pretend", missesOne, Date.now());
+        await this.#drop([new File([svg], "fresh export.svg")]);
+      });
+    return [
+      ["Pretend that all went well", () => pretend(false)],
+      ["Pretend that a change was missed", () => pretend(true)],
+    ];
+  }
+
+  /** @param {Download} download */
+  #write(download) {
+    showActivity("Making the download");
+    return this.#library.askForFile("write", download, Date.now());
+  }
+
+  /** @param {File | null} file */
+  async #save(file) {
+    if (!file) return;
+    save(file);
+    say(`Downloaded ${file.name}`);
+    // The steps are among the files now, for the check.
+    await this.#showOverview();
   }
 
   /** @param {unknown} error */
@@ -204,7 +416,9 @@ export class Job {
     if (error instanceof Crash) {
       this.#library.close();
       this.#library = new Library(showProgress);
-      showFiles({ files: [], question: null, locations: [] }, this.#fileActions);
+      showFiles([], this.#fileActions);
+      this.#hasFiles = false;
+      control("tab-review").disabled = control("tab-check").disabled = true;
       this.#closeReview();
     } else {
       reportError(error);
@@ -214,139 +428,5 @@ export class Job {
       "Your ticks and settings are kept. Choose the files again, or try a computer " +
       "with more memory. If it still fails, report it as a bug in tapdiff.";
     showProblem(new Problem({ reason, remedy, details: [String(error)] }));
-  }
-
-  #fileActions = {
-    setRole: (/** @type {string} */ name, /** @type {Role} */ role) =>
-      this.#changeFiles(() => this.#library.ask("setRole", name, role)),
-    remove: (/** @type {string} */ name) =>
-      this.#changeFiles(() => this.#library.ask("remove", name)),
-  };
-
-  /** @param {() => Promise<unknown>} change */
-  #changeFiles(change) {
-    this.#run(async () => {
-      await change();
-      this.#isFloorPlanStale = true;
-      await this.#plan();
-    });
-  }
-
-  async #removeAll() {
-    const { value } = await this.#library.ask("files");
-    for (const { name } of value.files) await this.#library.ask("remove", name);
-  }
-
-  /**
-   * Lists the files. Of two edited drawings, the one that was just added is the newer save.
-   * @param {string[]} added
-   * @returns {Promise<Files>}
-   */
-  async #listFiles(added) {
-    const { value: listed } = await this.#library.ask("files");
-    const newer = listed.question?.candidates.filter((name) => added.includes(name));
-    if (listed.question?.role === "edited" && newer?.length === 1) {
-      await this.#library.ask("setRole", newer[0], "edited");
-      return this.#listFiles([]);
-    }
-    showFiles(listed, this.#fileActions);
-    this.#settings.offerLocations(listed.locations);
-    return listed;
-  }
-
-  /** Plans from the files and the settings, and shows the review or what stands in its way. */
-  async #plan({ added = /** @type {string[]} */ ([]) } = {}) {
-    one("#later-check").replaceChildren();
-    const { files, question, locations } = await this.#listFiles(added);
-    const wasStuck = !this.#review;
-    ask();
-    if (files.length === 0 || question) {
-      this.#closeReview();
-      if (question) askForRole(question, this.#fileActions);
-      return;
-    }
-    try {
-      showActivity("Working out the changes");
-      const { value: html } = await this.#library.ask("plan", this.#settings.read());
-      const staysOnFiles = document.body.dataset.view === "files" && !wasStuck && !added.length;
-      this.#openReview(html, staysOnFiles ? "files" : "review");
-      showSources(files);
-    } catch (error) {
-      this.#closeReview();
-      if (error instanceof Problem && error.settings.includes("location") && locations.length > 1) {
-        ask(
-          "Which location is it?",
-          locations.map(({ id, name }) => [name ?? id, () => this.#settings.chooseLocation(id)]),
-        );
-      }
-      throw error;
-    }
-    await this.#choose();
-    await this.#showFloorPlan();
-    await this.#foresight?.show(this.#library);
-  }
-
-  /**
-   * @param {string} html
-   * @param {View} view
-   */
-  #openReview(html, view) {
-    const [hadFocus, scrolled] = [document.activeElement, this.#review && one("#panel").scrollTop];
-    one("#settings-place").append(this.#settings.element);
-    one("#review").innerHTML = html;
-    const review = new Review(() => {
-      this.choices.record(review);
-      this.#onChoice();
-    }, this.#review);
-    [this.#review, this.#choice, this.#foresight] = [review, "", new Foresight(review)];
-    this.choices.restore(review);
-    if (!this.#isFloorPlanStale && this.#floorPlan.src) one("#floor").append(this.#floorPlan);
-    control("tab-review").disabled = false;
-    this.show(view);
-    const wasInSettings = this.#settings.element.contains(hadFocus);
-    if (wasInSettings && hadFocus instanceof HTMLElement) hadFocus.focus();
-    if (scrolled) one("#panel").scrollTop = scrolled;
-  }
-
-  #closeReview() {
-    this.#review?.close();
-    this.#review = undefined;
-    this.show("files");
-    one("#review").replaceChildren();
-    control("tab-review").disabled = control("tab-steps").disabled = true;
-  }
-
-  async #showFloorPlan() {
-    if (!this.#isFloorPlanStale) return;
-    showActivity("Reading the floor plan");
-    const [image] = (await this.#library.ask("floorPlan")).files;
-    URL.revokeObjectURL(this.#floorPlan.src);
-    this.#floorPlan.removeAttribute("src");
-    this.#isFloorPlanStale = false;
-    if (!image) return;
-    this.#floorPlan.src = URL.createObjectURL(image);
-    one("#floor").append(this.#floorPlan);
-  }
-
-  #onChoice() {
-    if (document.body.dataset.view === "steps") this.show("review");
-    this.#run(async () => {
-      if (await this.#choose()) await this.#foresight?.show(this.#library);
-    });
-  }
-
-  /** Has the library check the ticked changes. False if a request before this one already has. */
-  async #choose() {
-    if (!this.#review) return false;
-    const choice = this.choices.inNumbers(this.#review);
-    if (JSON.stringify(choice) === this.#choice) return false;
-    const { value: chosen } = await this.#library.ask("choose", choice);
-    this.#choice = JSON.stringify(choice);
-    this.#review.update(chosen.parts);
-    addRemedies();
-    showOutlook(chosen, this.#review.ticks.changes.length);
-    one("#last-download").hidden =
-      !this.#downloaded || this.#downloaded.identity === this.#identity;
-    return true;
   }
 }

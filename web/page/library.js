@@ -6,67 +6,71 @@ import { one } from "../../src/report/html/script/dom.js";
 /** @import { Settings } from "./settings.js" */
 
 /**
+ * `src/live` documents these.
  * @typedef {"edited" | "base" | "state" | "survey" | "floor-plan"} Role
- * @typedef {"replacement" | "svg" | "state" | "backup" | "plan" | "review"} Output
+ * @typedef {"review" | "check" | "undo"} Task
+ * @typedef {string | { "for-app": string }} Download
  *
- * @typedef {object} Files
- * @property {{ name: string, role: Role | null, possibleRoles: Role[] }[]} files
- * @property {{ role: Role, candidates: string[] } | null} question
+ * @typedef {object} ListedFile
+ * @property {number} id
+ * @property {string} name
+ * @property {string} purpose
+ * @property {boolean} isUsed
+ * @property {Role[]} otherRoles
+ * @property {string | null} surprise
+ *
+ * @typedef {object} Overview
+ * @property {ListedFile[]} files
+ * @property {number[]} question
  * @property {{ id: string, name: string | null }[]} locations
+ * @property {Task} task
+ * @property {Task[]} tasks
+ * @property {string | null} round
  *
- * @typedef {object} Choice Changes are given by their numbers.
- * @property {number[]} unticked
- * @property {number[]} drawingWins
+ * @typedef {object} Shown
+ * @property {string} html
+ * @property {"drawing" | "comparison" | "check" | "undo"} kind
+ * @property {string[]} choices
  *
- * @typedef {object} Chosen
+ * @typedef {{ unticked: number[], drawingWins: number[] }} TickedNumbers
+ *
+ * @typedef {object} Ticked
  * @property {Parts} parts
- * @property {number} taken How many changes are left.
  * @property {boolean} isBlocked
- * @property {Output[]} downloads Besides those for the app.
+ * @property {boolean} hasSteps
+ * @property {boolean} canUndo
+ * @property {Download[]} downloads
  *
- * @typedef {object} Step
- * @property {string} title
- * @property {string[]} details
- * @property {string | null} answer What the app will say.
- * @property {string | null} file
+ * @typedef {{ words: string, lines: string, focus: number[] | null }} Preview
  *
- * @typedef {{ change: number, what: string, why: string }} Shortfall
- *
- * @typedef {object} Delivery
- * @property {Step[]} checklist
- * @property {(Shortfall & { needsReplace: boolean })[]} undelivered
- * @property {string[]} sideEffects
- * @property {string | null} replacement The name of the backup, which is written on request.
- *
- * @typedef {object} Unplanned
- * @property {string} what
- * @property {string} why
- *
- * @typedef {object} Verdict
- * @property {boolean} isComplete
- * @property {string} summary
- * @property {Shortfall[]} missing
- * @property {Shortfall[]} changedSince
- * @property {Unplanned[]} harm
- * @property {Unplanned[]} otherWork
- * @property {string[]} unchecked
- * @property {string[]} notes
+ * @typedef {object} Steps
+ * @property {string} html
+ * @property {string} zip
+ * @property {string[]} files
+ * @property {string | null} replacement
+ * @property {boolean} wantsReplace
+ * @property {boolean} isEmpty
  *
  * @typedef {object} Requests
  * @property {(packedModule: string) => Promise<void>} start
- * @property {(drawing: File, settings: Settings) => void} rehearse Plans, and keeps nothing.
- * @property {(file: File) => void} add
- * @property {(name: string) => void} remove
- * @property {(name: string, role: Role) => void} setRole
- * @property {() => Files} files
- * @property {(settings: Settings) => string} plan Gives the review, as HTML.
- * @property {() => void} floorPlan Writes the image, if there is one.
- * @property {(choice: Choice) => Chosen} choose
- * @property {() => Delivery} deliver Writes the files for the app.
- * @property {(output: Output, now: number) => void} write
- * @property {(replacement: File) => void} writeZip The file is empty if no step replaces.
- * @property {(file: File) => boolean} takeSteps Whether it is the steps.json of an earlier visit.
- * @property {(fresh: File) => Verdict | null} verify Null for a file that is no fresh export.
+ * @property {(drawing: File) => void} rehearse Plans, and keeps nothing.
+ * @property {() => void} clear
+ * @property {(file: File) => void} examine
+ * @property {() => Partial<Problem>[]} takeDrop
+ * @property {(id: number) => void} remove
+ * @property {(id: number, role: Role) => void} setRole
+ * @property {(task: Task) => void} setTask
+ * @property {() => Overview} overview
+ * @property {(settings: Settings, choices: string[]) => Shown} show
+ * @property {(ticks: TickedNumbers) => Ticked} tick
+ * @property {() => Parts | null} foresee
+ * @property {(choice: string) => Preview} preview
+ * @property {(choice: string) => void} prepareChoice
+ * @property {(choice: string) => Shown} takeChoice
+ * @property {() => Steps} steps
+ * @property {(download: Download, now: number) => string | undefined} write Gives the name.
+ * @property {(replacement: File) => string} writeZip The file is empty if no step replaces.
+ * @property {(missesOne: boolean, now: number) => string} pretend Gives an export.
  */
 
 /** What the library refused, in its own words. */
@@ -120,9 +124,29 @@ export class Library {
    * @template {keyof Requests} Name
    * @param {Name} name
    * @param {Parameters<Requests[Name]>} args
-   * @returns {Promise<{ value: ReturnType<Requests[Name]>, files: File[] }>}
+   * @returns {Promise<ReturnType<Requests[Name]>>}
    */
-  ask(name, ...args) {
+  async ask(name, ...args) {
+    return (await this.#inTurn(name, args)).value;
+  }
+
+  /**
+   * For a request that writes a file, and gives its name.
+   * @template {"write" | "writeZip"} Name
+   * @param {Name} name
+   * @param {Parameters<Requests[Name]>} args
+   */
+  async askForFile(name, ...args) {
+    const { value, written } = await this.#inTurn(name, args);
+    // Without a type, a browser may go by the content, and add an extension to the name.
+    return value ? new File([written], value, { type: "application/octet-stream" }) : null;
+  }
+
+  /**
+   * @param {keyof Requests} name
+   * @param {unknown[]} args
+   */
+  #inTurn(name, args) {
     const answer = this.#last.then(() => this.#started).then(() => this.#send(name, args));
     this.#last = answer.catch(() => {});
     return answer;

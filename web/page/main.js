@@ -1,10 +1,11 @@
 // Connects the buttons, the file picker and dropped files to the job.
 
 import { all, control, one, reached } from "../../src/report/html/script/dom.js";
+import { followDrops } from "./drops.js";
 import { Job } from "./job.js";
+import { remembersRounds } from "./round.js";
 import { pickFiles } from "./settings.js";
-
-/** @import { Output } from "./library.js" */
+import { currentView, followHistory } from "./views.js";
 
 const job = new Job();
 
@@ -15,25 +16,52 @@ function demoFiles() {
   });
 }
 
+let viewBeforeHelp = currentView();
+function toggleHelp() {
+  if (currentView() === "help") return job.goTo(viewBeforeHelp);
+  viewBeforeHelp = currentView();
+  job.goTo("help");
+}
+
 const BUTTONS = {
   pick: pickFiles,
   demo: () => job.take(demoFiles(), { isDemo: true }),
   "start-again": () => job.startAgain(),
-  "tab-files": () => job.show("files"),
-  "tab-review": () => job.show("review"),
+  "tab-files": () => job.goTo("files"),
+  "tab-review": () => job.turnTo("review"),
   "tab-steps": () => job.deliver(),
+  "tab-check": () => job.turnTo("check"),
+  "open-help": toggleHelp,
+  "first-help": toggleHelp,
   "for-app": () => job.deliver({ andSave: true }),
-  "check-last": () => job.checkLastDownload(),
   zip: () => job.deliver({ andSave: true }),
+  undo: () => job.turnTo("undo"),
 };
 for (const [id, action] of Object.entries(BUTTONS)) control(id).addEventListener("click", action);
 
-one("#others").addEventListener("click", (event) => {
-  const output = reached(event, "[data-output]")?.dataset.output;
-  if (!output) return;
-  one("#others").hidePopover();
-  job.download(/** @type {Output} */ (output));
+one("#actions").addEventListener("click", (event) => {
+  const download = reached(event, "[data-download]")?.dataset.download;
+  if (!download) return;
+  one("#others").togglePopover(false);
+  job.download(download);
 });
+
+one("#review").addEventListener("click", (event) => {
+  const [choice, taken] = [reached(event, "[data-choice]"), reached(event, "[data-taken]")];
+  if (choice) job.offer(choice);
+  if (taken) job.takeBack(taken.dataset.taken ?? "");
+});
+
+/** A pointer that only passes over a button must not keep the library busy. */
+const REST_MS = 60;
+let restTimer = 0;
+for (const type of ["pointerover", "focusin"]) {
+  one("#review").addEventListener(type, (event) => {
+    const choice = reached(event, "[data-choice]")?.dataset.choice;
+    clearTimeout(restTimer);
+    if (choice) restTimer = setTimeout(() => job.expect(choice), REST_MS);
+  });
+}
 
 one("#review").addEventListener("change", (event) => {
   const side = reached(event, ".sides input");
@@ -42,7 +70,7 @@ one("#review").addEventListener("change", (event) => {
 });
 
 // On a narrow screen, the steps cover the settings.
-addEventListener("settings-wanted", () => one("#settings").offsetParent || job.show("review"));
+addEventListener("settings-wanted", () => one("#settings").offsetParent || job.goTo("review"));
 
 control("picker").addEventListener("change", () => {
   job.take([...(control("picker").files ?? [])]);
@@ -50,26 +78,11 @@ control("picker").addEventListener("change", () => {
   control("picker").value = "";
 });
 
-/** Entering a child comes before leaving its parent, so they are counted. */
-let elementsUnderDrag = 0;
-for (const [type, step] of /** @type {const} */ ([
-  ["dragenter", 1],
-  ["dragleave", -1],
-])) {
-  addEventListener(type, ({ dataTransfer }) => {
-    if (!dataTransfer?.types.includes("Files")) return;
-    elementsUnderDrag = Math.max(elementsUnderDrag + step, 0);
-    document.body.classList.toggle("dragging", elementsUnderDrag > 0);
-  });
-}
-addEventListener("dragover", (event) => event.preventDefault());
-addEventListener("drop", (event) => {
-  event.preventDefault();
-  elementsUnderDrag = 0;
-  document.body.classList.remove("dragging");
-  job.take([...(event.dataTransfer?.files ?? [])]);
-});
+// The page stores no file, so it cannot come back to them.
+addEventListener("beforeunload", (event) => job.hasWork && event.preventDefault());
 
+followDrops((files, folders) => job.take(files, { folders }));
+followHistory((view) => job.goTo(view));
 job.warmUp(demoFiles()[0]);
-one("#remembered").hidden = job.choices.isEmpty;
+one("#remembered").hidden = !remembersRounds();
 document.documentElement.classList.add("live");

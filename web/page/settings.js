@@ -1,15 +1,15 @@
 // The settings form, and the control that stands for each setting that the library can suggest.
 
 import { all, control, one } from "../../src/report/html/script/dom.js";
-import { recall, remember } from "../../src/report/html/script/memory.js";
 import { button, make } from "./elements.js";
 
-/** @import { Files } from "./library.js" */
+/** @import { Overview } from "./library.js" */
 
 /**
- * `Settings` in `src/settings.rs` has the same members. Distances are a number and a unit.
+ * `Settings` in `src/live/settings.rs` has the same members. Distances are a number and a unit.
  * @typedef {ReturnType<SettingsForm["read"]>} Settings
  */
+/** @typedef {Record<string, string | boolean>} Fields The form's values, by their ids. */
 
 /** @type {Record<string, [label: string, action: () => void]>} */
 const REMEDIES = {
@@ -75,20 +75,26 @@ export class SettingsForm {
   /** @type {HTMLInputElement[]} */
   #fields = all("input, select", this.#form);
 
-  /** @param {() => void} onChange */
+  /** @param {(fields: Fields) => void} onChange */
   constructor(onChange) {
-    const remembered = recall("settings", /** @type {Record<string, string | boolean>} */ ({}));
-    for (const field of this.#fields.filter(({ id }) => id in remembered)) {
-      const value = remembered[field.id];
-      Object.assign(field, typeof value === "boolean" ? { checked: value } : { value });
-    }
-    this.#summarise();
     this.#form.addEventListener("submit", (event) => event.preventDefault());
     this.#form.addEventListener("change", () => {
       if (!this.#form.reportValidity()) return;
-      this.#remember();
-      onChange();
+      this.#summarise();
+      const value = (/** @type {HTMLInputElement} */ field) =>
+        field.type === "checkbox" ? field.checked : field.value;
+      onChange(Object.fromEntries(this.#fields.map((field) => [field.id, value(field)])));
     });
+  }
+
+  /** @param {Fields} fields Those that are left out are as usual. */
+  fill(fields) {
+    this.#form.reset();
+    for (const field of this.#fields.filter(({ id }) => id in fields)) {
+      const value = fields[field.id];
+      Object.assign(field, typeof value === "boolean" ? { checked: value } : { value });
+    }
+    this.#summarise();
   }
 
   read() {
@@ -107,34 +113,22 @@ export class SettingsForm {
     };
   }
 
-  reset() {
-    this.#form.reset();
-    this.#remember();
-  }
-
   /** @param {string} id */
   chooseLocation(id) {
     control("location").value = id;
     control("location").dispatchEvent(new Event("change", { bubbles: true }));
   }
 
-  /** @param {Files["locations"]} locations */
+  /** @param {Overview["locations"]} locations */
   offerLocations(locations) {
     const options = locations.map(({ id, name }) => make("option", { value: id }, name));
     one("#locations").replaceChildren(...options);
   }
 
-  #remember() {
-    const value = (/** @type {HTMLInputElement} */ field) =>
-      field.type === "checkbox" ? field.checked : field.value;
-    remember("settings", Object.fromEntries(this.#fields.map((field) => [field.id, value(field)])));
-    this.#summarise();
-  }
-
   /** Says, while the form is folded, all that is not as usual. */
   #summarise() {
     const { threshold, snap, scale, frame, location, ...switches } = this.read();
-    const parts = [
+    const ofDrawing = [
       threshold && `threshold ${control("threshold").value} ${control("unit").value}`,
       `deletions ${switches.syncDeletions ? "on" : "off"}`,
       snap && `snap ${control("snap").value} ${control("unit").value}`,
@@ -142,6 +136,9 @@ export class SettingsForm {
       frame && "map placed by hand",
       location && `location ${location}`,
       switches.firstImport && "every shape new",
+    ];
+    const parts = [
+      ...(document.body.dataset.task === "review" ? ofDrawing : []),
       switches.replace && "Replace allowed",
       switches.force && "errors ignored",
     ];

@@ -26,15 +26,23 @@ export function clearProblems() {
 /** @param {Problem} problem */
 export function showProblem({ place, reason, details, remedy, settings }) {
   const sentence = quoted(`${reason.charAt(0).toUpperCase()}${reason.slice(1)}`);
-  const card = make(
-    "div",
-    { className: "problem card costly" },
+  showCard(
+    "costly",
     place && make("p", { className: "detail" }, place),
     make("p", { className: "reason" }, details.length > 0 ? sentence : `${sentence}.`),
     bullets(details.map(quoted)),
     make("p", {}, quoted(remedy)),
     remedies(settings),
   );
+}
+
+/**
+ * A message above the page, until the designer's next move.
+ * @param {"costly" | "doubtful"} tone
+ * @param {(Node | string | false)[]} content
+ */
+export function showCard(tone, ...content) {
+  const card = make("div", { className: `problem card ${tone}` }, ...content);
   const close = button("×", () => card.remove(), "close");
   close.ariaLabel = "Close this message";
   card.append(close);

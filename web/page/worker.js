@@ -9,10 +9,8 @@ const RUNS_IN_A_REHEARSAL = 4;
 
 /** The files that the library reads, by their handles. @type {HeldFile[]} */
 const held = [];
-/** The handles of the files that are in the job, by their names. @type {Map<string, number>} */
-const inJob = new Map();
-/** What the library has written for this request. @type {{ name: string, data: Blob }[]} */
-let written = [];
+/** What the library has written for this request. */
+let written = new Blob();
 let bytesRead = 0;
 let panic = "";
 /** @type {wasm_bindgen.Session} */
@@ -35,20 +33,13 @@ const host = {
       postMessage({ progress: Math.min(bytesRead / host.sizeOf(handle), 1) });
   },
 
-  /** @param {string} name */
-  beginDownload(name) {
-    written.push({ name, data: new Blob() });
-  },
-
   /**
    * A blob made of blobs only refers to them, so what was written before is not copied.
    * @param {number} offset
    * @param {Uint8Array<ArrayBuffer>} bytes
    */
   writeSlice(offset, bytes) {
-    const download = written[written.length - 1];
-    const { data } = download;
-    download.data = new Blob([data.slice(0, offset), bytes, data.slice(offset + bytes.length)]);
+    written = new Blob([written.slice(0, offset), bytes, written.slice(offset + bytes.length)]);
   },
 
   /** @param {string} message */
@@ -68,32 +59,37 @@ const requests = {
     await wasm_bindgen({ module_or_path: await new Response(unpacked).arrayBuffer() });
     session = new wasm_bindgen.Session();
   },
-  rehearse(drawing, settings) {
+  rehearse(drawing) {
     const rehearsal = new wasm_bindgen.Session();
     for (let run = 0; run < RUNS_IN_A_REHEARSAL; run++) {
-      rehearsal.add(drawing.name, handleOf(drawing));
-      rehearsal.plan(JSON.stringify(settings));
+      rehearsal.examine(drawing.name, handleOf(drawing));
+      rehearsal.take_drop();
+      rehearsal.show("{}", "[]");
+      rehearsal.tick(JSON.stringify({ unticked: [1], drawingWins: [] }));
     }
     rehearsal.free();
   },
-  add(file) {
-    session.add(file.name, handleOf(file));
-    inJob.set(file.name, handleOf(file));
+  clear() {
+    session.free();
+    session = new wasm_bindgen.Session();
   },
-  remove(name) {
-    session.remove(name);
-    inJob.delete(name);
-  },
-  setRole: (name, role) => session.set_role(name, JSON.stringify(role)),
-  files: () => JSON.parse(session.files()),
-  plan: (settings) => session.plan(JSON.stringify(settings)),
-  floorPlan: () => session.floor_plan(),
-  choose: (choice) => JSON.parse(session.choose(JSON.stringify(choice))),
-  deliver: () => JSON.parse(session.deliver()),
-  write: (output, now) => session.write(JSON.stringify(output), now),
+  examine: (file) => session.examine(file.name, handleOf(file)),
+  takeDrop: () => JSON.parse(session.take_drop()),
+  remove: (id) => session.remove(id),
+  setRole: (id, role) => session.set_role(id, JSON.stringify(role)),
+  setTask: (task) => session.set_task(JSON.stringify(task)),
+  overview: () => JSON.parse(session.overview()),
+  show: (settings, choices) =>
+    JSON.parse(session.show(JSON.stringify(settings), JSON.stringify(choices))),
+  tick: (ticks) => JSON.parse(session.tick(JSON.stringify(ticks))),
+  foresee: () => JSON.parse(session.foresee()),
+  preview: (choice) => JSON.parse(session.preview(choice)),
+  prepareChoice: (choice) => session.prepare_choice(choice),
+  takeChoice: (choice) => JSON.parse(session.take_choice(choice)),
+  steps: () => JSON.parse(session.steps()),
+  write: (download, now) => session.write(JSON.stringify(download), now),
   writeZip: (replacement) => session.write_zip(handleOf(replacement)),
-  takeSteps: (file) => session.take_steps(file.name, handleOf(file)),
-  verify: (file) => JSON.parse(session.verify(file.name, handleOf(file))),
+  pretend: (missesOne, now) => session.pretend(missesOne, now),
 };
 
 /** @param {File} file */
@@ -119,13 +115,16 @@ function readOnPage(slice) {
  */
 async function withAllItsBytes(request) {
   const isWanting = () => held.some(({ wanted }) => wanted);
-  /** The library remembers a read that failed, until it is given the file anew. */
+  /**
+   * The library remembers a read that failed, until it is given the file anew.
+   * @type {Set<HeldFile>}
+   */
   const misread = new Set();
   for (;;) {
     for (const file of held) await file.fetchWanted(readOnPage);
-    [written, bytesRead] = [[], 0];
+    [written, bytesRead] = [new Blob(), 0];
     try {
-      for (const [name, handle] of inJob) if (misread.has(held[handle])) session.add(name, handle);
+      for (const it of misread) session.renew(it.file.name, held.indexOf(it));
       const value = await request();
       if (!isWanting()) return value;
     } catch (thrown) {
@@ -140,14 +139,11 @@ self.onmessage = async ({ data: { name, args } }) => {
   try {
     for (const file of args) if (file instanceof File) handleOf(file);
     const value = await withAllItsBytes(() => Reflect.apply(requests[name], undefined, args));
-    // Without a type, a browser may go by the content, and add an extension to the name.
-    const type = "application/octet-stream";
-    const files = written.map(({ name, data }) => new File([data], name, { type }));
-    postMessage({ value, files });
+    postMessage({ value, written });
   } catch (thrown) {
     // The library throws its problems as JSON. Anything else has left it in an unknown state.
     if (typeof thrown === "string") postMessage({ problem: JSON.parse(thrown) });
     else postMessage({ crash: panic || String(thrown) });
   }
-  if (["plan", "write", "writeZip"].includes(name)) for (const file of held) file.trim();
+  if (["show", "write", "writeZip"].includes(name)) for (const file of held) file.trim();
 };

@@ -20,9 +20,6 @@ extern "C" {
     #[wasm_bindgen(js_namespace = host, js_name = sizeOf)]
     fn file_size(handle: u32) -> f64;
 
-    #[wasm_bindgen(js_namespace = host, js_name = beginDownload)]
-    fn begin_download(name: &str);
-
     #[wasm_bindgen(js_namespace = host, js_name = writeSlice)]
     fn write_slice(offset: f64, bytes: &[u8]);
 
@@ -36,14 +33,13 @@ pub fn input(name: &str, handle: u32) -> Input {
 }
 
 /// Has `write` make a file, which the worker hands to the page with its answer.
-pub fn download(
-    name: &str,
-    write: impl FnOnce(&mut BufWriter<WrittenFile>) -> problem::Result<()>,
-) -> problem::Result<()> {
-    begin_download(name);
+pub fn download<T>(
+    write: impl FnOnce(&mut BufWriter<WrittenFile>) -> tapdiff::Result<T>,
+) -> problem::Result<T> {
     let mut file = BufWriter::with_capacity(MAX_SLICE, WrittenFile(Place::default()));
-    write(&mut file)?;
-    Ok(file.flush()?)
+    let answer = write(&mut file)?;
+    file.flush()?;
+    Ok(answer)
 }
 
 #[derive(Clone, Default)]

@@ -1,35 +1,21 @@
-//! The library, for the page's worker. Requests and answers are JSON, and `page/library.js` names
-//! their members. Every decision about a plan is made in `tapdiff`.
+//! `tapdiff::live`, for the page's worker. Requests and answers are JSON, and `page/library.js`
+//! names their members. A file is given by the worker's handle for it.
 
 mod host;
 mod problem;
-mod reviewing;
-mod settings;
+
+use std::time::{Duration, SystemTime, UNIX_EPOCH};
 
 use serde::Serialize;
-use tapdiff::formats::BackupLocation;
-use tapdiff::job::{self, FileInfo, Input, Job, Question, Role};
+use serde_json::from_str;
+use tapdiff::live;
 use wasm_bindgen::prelude::*;
 
 use problem::{Problem, Result};
-use reviewing::Reviewing;
 
-/// The files of one visit to the page, and the plan that is made from them.
 #[wasm_bindgen]
 #[derive(Default)]
-pub struct Session {
-    job: Job,
-    reviewing: Option<Reviewing>,
-    /// The `steps.json` of an earlier visit, to check a fresh export against.
-    earlier_steps: Option<Input>,
-}
-
-#[derive(Serialize)]
-struct Files {
-    files: Vec<FileInfo>,
-    question: Option<Question>,
-    locations: Vec<BackupLocation>,
-}
+pub struct Session(live::Session);
 
 #[wasm_bindgen]
 impl Session {
@@ -39,91 +25,80 @@ impl Session {
         Self::default()
     }
 
-    pub fn add(&mut self, name: &str, handle: u32) -> Result<()> {
-        self.job.add(host::input(name, handle))?;
-        self.earlier_steps = None;
+    pub fn examine(&mut self, name: &str, handle: u32) {
+        self.0.examine(handle, host::input(name, handle));
+    }
+
+    pub fn take_drop(&mut self) -> Result<String> {
+        json(&self.0.take_drop().into_iter().map(Problem::from).collect::<Vec<_>>())
+    }
+
+    pub fn renew(&mut self, name: &str, handle: u32) {
+        self.0.renew(handle, host::input(name, handle));
+    }
+
+    pub fn remove(&mut self, handle: u32) {
+        self.0.remove(handle);
+    }
+
+    pub fn set_role(&mut self, handle: u32, role: &str) -> Result<()> {
+        self.0.set_role(handle, from_str(role)?);
         Ok(())
     }
 
-    pub fn remove(&mut self, name: &str) {
-        self.job.remove(name);
+    pub fn set_task(&mut self, task: &str) -> Result<()> {
+        self.0.set_task(from_str(task)?);
+        Ok(())
     }
 
-    pub fn set_role(&mut self, name: &str, role: &str) -> Result<()> {
-        Ok(self.job.set_role(name, serde_json::from_str(role)?)?)
+    pub fn overview(&self) -> Result<String> {
+        json(&self.0.overview())
     }
 
-    pub fn files(&self) -> Result<String> {
-        // Planning tells what is wrong with a backup whose locations cannot be listed.
-        let locations = self.job.locations().unwrap_or_default();
-        json(&Files { files: self.job.files(), question: self.job.question(), locations })
+    pub fn show(&mut self, settings: &str, choices: &str) -> Result<String> {
+        json(&self.0.show(from_str(settings)?, from_str(choices)?)?)
     }
 
-    /// Gives the review of the whole plan, as HTML.
-    pub fn plan(&mut self, settings: &str) -> Result<String> {
-        self.reviewing = None;
-        let reviewing = Reviewing::new(self.job.clone(), serde_json::from_str(settings)?)?;
-        self.reviewing.insert(reviewing).to_html()
+    pub fn tick(&mut self, ticks: &str) -> Result<String> {
+        json(&self.0.tick(from_str(ticks)?)?)
     }
 
-    pub fn floor_plan(&mut self) -> Result<()> {
-        self.reviewing()?.write_floor_plan()
+    pub fn foresee(&mut self) -> Result<String> {
+        json(&self.0.foresee()?)
     }
 
-    pub fn choose(&mut self, choice: &str) -> Result<String> {
-        json(&self.reviewing()?.choose(serde_json::from_str(choice)?)?)
+    pub fn preview(&mut self, choice: &str) -> Result<String> {
+        json(&self.0.preview(choice)?)
     }
 
-    pub fn deliver(&mut self) -> Result<String> {
-        self.earlier_steps = None;
-        json(&self.reviewing()?.write_steps()?)
+    pub fn prepare_choice(&mut self, choice: &str) -> Result<()> {
+        Ok(self.0.prepare_choice(choice)?)
     }
 
-    /// `now` is in milliseconds since 1970.
-    pub fn write(&mut self, output: &str, now: f64) -> Result<()> {
-        let now = std::time::UNIX_EPOCH + std::time::Duration::from_secs(now as u64 / 1000);
-        self.reviewing()?.write(serde_json::from_str(output)?, now)
+    pub fn take_choice(&mut self, choice: &str) -> Result<String> {
+        json(&self.0.take_choice(choice)?)
     }
 
-    pub fn write_zip(&mut self, replacement: u32) -> Result<()> {
-        self.reviewing()?.write_zip(host::HeldFile::new(replacement))
+    pub fn steps(&mut self) -> Result<String> {
+        json(&self.0.steps()?)
     }
 
-    /// Keeps the file if it is a `steps.json`, and says whether it is.
-    pub fn take_steps(&mut self, name: &str, handle: u32) -> bool {
-        let input = host::input(name, handle);
-        let is_steps = input.is_steps();
-        if is_steps {
-            self.earlier_steps = Some(input);
-        }
-        is_steps
+    pub fn write(&mut self, download: &str, now: f64) -> Result<Option<String>> {
+        let download = from_str(download)?;
+        host::download(|file| self.0.write(&download, file, time(now)))
     }
 
-    /// Checks a fresh export against the steps. Gives `null` for a file that is no such export.
-    pub fn verify(&mut self, name: &str, handle: u32) -> Result<String> {
-        let fresh = host::input(name, handle);
-        if !holds_app_data(&fresh)? {
-            return json(&());
-        }
-        let verdict = match &self.earlier_steps {
-            Some(steps) => job::verify_steps(steps, &fresh)?,
-            None => job::verify(self.reviewing()?.delivery()?, &fresh)?,
-        };
-        json(&reviewing::Arrival::from(verdict))
+    pub fn write_zip(&mut self, replacement: u32) -> Result<String> {
+        host::download(|file| self.0.write_zip(host::HeldFile::new(replacement), file))
+    }
+
+    pub fn pretend(&mut self, misses_one: bool, now: f64) -> Result<String> {
+        Ok(self.0.pretend(misses_one, time(now))?)
     }
 }
 
-impl Session {
-    fn reviewing(&mut self) -> Result<&mut Reviewing> {
-        self.reviewing.as_mut().ok_or_else(|| Problem::bug("there is no plan yet"))
-    }
-}
-
-/// Whether it is a backup, a state or an export that nobody has edited.
-fn holds_app_data(input: &Input) -> Result<bool> {
-    let mut alone = Job::new();
-    alone.add(input.clone())?;
-    Ok(alone.files().iter().any(|file| file.role == Some(Role::State)) || input.is_untouched())
+fn time(milliseconds_since_1970: f64) -> SystemTime {
+    UNIX_EPOCH + Duration::from_secs(milliseconds_since_1970 as u64 / 1000)
 }
 
 fn json(answer: &impl Serialize) -> Result<String> {

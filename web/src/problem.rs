@@ -1,7 +1,7 @@
 //! An error, as the page shows it.
 
 use serde::Serialize;
-use tapdiff::Setting;
+use tapdiff::{Setting, live};
 use wasm_bindgen::JsValue;
 
 pub type Result<T> = std::result::Result<T, Problem>;
@@ -15,19 +15,6 @@ pub struct Problem {
     details: Vec<String>,
     remedy: String,
     settings: Vec<Setting>,
-}
-
-impl Problem {
-    /// The page asked for something that it should not have.
-    pub fn bug(reason: impl ToString) -> Self {
-        Self {
-            place: String::new(),
-            reason: reason.to_string(),
-            details: Vec::new(),
-            remedy: "Reload the page. If it happens again, report it as a bug in tapdiff.".into(),
-            settings: Vec::new(),
-        }
-    }
 }
 
 impl From<tapdiff::Error> for Problem {
@@ -46,13 +33,13 @@ impl From<tapdiff::Error> for Problem {
 
 impl From<serde_json::Error> for Problem {
     fn from(error: serde_json::Error) -> Self {
-        Self::bug(error)
+        live::bug(error).into()
     }
 }
 
 impl From<std::io::Error> for Problem {
     fn from(error: std::io::Error) -> Self {
-        Self::bug(error)
+        live::bug(error).into()
     }
 }
 

@@ -9,6 +9,13 @@ use crate::base::json;
 use crate::base::xml::{SVG_NAMESPACE, escape};
 use crate::map::Table;
 
+const DESCRIPTION: &str = "<desc>Instructions for the importer of";
+
+/// Whether a file that starts with this text is one for the importer.
+pub(crate) fn is_import_file(head: &str) -> bool {
+    head.contains(DESCRIPTION)
+}
+
 /// A `polygon` element.
 pub(super) struct PolygonElement {
     pub id: Option<String>,
@@ -37,7 +44,7 @@ impl ImportFile {
                 r#"<svg xmlns="{SVG_NAMESPACE}" viewBox="0 0 {} {}">"#,
                 size.width, size.height
             ),
-            format!("<desc>Instructions for the importer of {BUILD}. Not a drawing.</desc>"),
+            format!("{DESCRIPTION} {BUILD}. Not a drawing.</desc>"),
         ];
         // First, because the app takes the first `<g id="data"` in the text, even a zone group.
         if let Some(manifest) = &self.manifest {

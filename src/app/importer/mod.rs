@@ -24,6 +24,7 @@ pub(super) mod screens;
 use unicode_normalization::char::is_combining_mark;
 
 pub(super) use compose::{CARRIER_ZONE, Import, compose};
+pub(crate) use file::is_import_file;
 pub(super) use model::{AppModel, PointIndex, StoredTriangle, StoredZone, TriangleIndex};
 pub(super) use passes::{ImportResult, Skip};
 

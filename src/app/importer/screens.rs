@@ -249,5 +249,5 @@ pub(in crate::app) fn final_check(to_calibrate: usize) -> Words {
 }
 
 /// Both switches are off each time that the app starts.
-pub(in crate::app) const EXPORT_BOTH_LAYERS: &str =
+pub(crate) const EXPORT_BOTH_LAYERS: &str =
     "Under “SVG Export (Visualization)”, turn “Triangles” and “Zones” on, and tap “Export SVG”.";

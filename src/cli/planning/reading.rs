@@ -86,6 +86,7 @@ impl DrawingOptions {
                 FrameName::Shapes => Frame::Shapes,
             }),
             choices: self.choose.clone(),
+            ..Options::default()
         }
     }
 

@@ -49,15 +49,7 @@ impl FloorComparison {
         if has_one_backup {
             keep_only_common_zones(&mut from, &mut to);
         }
-        let mut plan = Plan::between(&from, &to)?;
-        if let n @ 1.. = unshown_differences(&from, &to) {
-            let message = format!(
-                "The map does not show {}, such as in calibration, a point's name or the scale. \
-                 `tapdiff diff` prints them all.",
-                count(n, "other difference")
-            );
-            plan.body.notices.push(Notice::warning(Code::NotShown, message));
-        }
+        let mut plan = plan_between(&from, &to)?;
         if has_one_backup {
             let message = "A backup holds no zones, so zones are not compared.".into();
             plan.body.notices.push(Notice::info(Code::NotShown, message));
@@ -65,6 +57,20 @@ impl FloorComparison {
         let artwork = if new.artwork.has_background() { new.artwork } else { old.artwork };
         Ok(Self { plan, old: from, artwork })
     }
+}
+
+/// [`Plan::between`], with a warning of the differences that a plan has no change for.
+pub(crate) fn plan_between(old: &Map, new: &Map) -> Result<Plan> {
+    let mut plan = Plan::between(old, new)?;
+    if let n @ 1.. = unshown_differences(old, new) {
+        let message = format!(
+            "The map does not show {}, such as in calibration, a point's name or the scale. The \
+             program's diff command prints them all.",
+            count(n, "other difference")
+        );
+        plan.body.notices.push(Notice::warning(Code::NotShown, message));
+    }
+    Ok(plan)
 }
 
 /// A backup has borrowed the other file's zones. Those that fit it stay, to find one's way by.
@@ -80,7 +86,6 @@ fn keep_only_common_zones(old: &mut Map, new: &mut Map) {
 }
 
 /// How many things differ in what a plan has no change for: the points that stay, and the location.
-#[cfg(feature = "cli")]
 fn unshown_differences(old: &Map, new: &Map) -> usize {
     let is_unshown = |difference: &Difference| match difference.subject {
         "zone" | "triangle" => false,

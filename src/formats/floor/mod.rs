@@ -9,6 +9,7 @@ use std::path::Path;
 #[cfg(feature = "cli")]
 pub(crate) use compare::FloorComparison;
 pub(super) use compare::compare_floors;
+pub(crate) use compare::plan_between;
 
 use super::{FileFormat, Kind, Options};
 use crate::base::difference::Difference;

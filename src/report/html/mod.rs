@@ -1,16 +1,18 @@
 //! The review: a plan drawn on its floor, beside a list of its changes and notices.
 //!
 //! It has two hosts. The *standalone* page is one file that [`Plan::to_html`] writes, and it reads
-//! and prints without its script. The *live* page, in `web/`, has the library beside it, and
+//! and prints without its script. The *live* page, in `live` and `web/`, has the library beside it, and
 //! renders the parts that depend on the ticks again after each one. Both use these templates,
 //! styles and scripts. The scripts decide nothing about a plan: they look up what is rendered here.
 
+mod extras;
 mod frame;
 mod labels;
 mod marks;
 mod mesh;
 mod notices;
 mod outlines;
+mod preview;
 mod rows;
 mod spare;
 mod symbol;
@@ -20,6 +22,9 @@ use std::collections::BTreeMap;
 
 use minijinja::{Value, context};
 use serde::Serialize;
+
+pub(crate) use extras::{Extras, Remark, Title, Tone};
+pub use preview::Preview;
 
 use super::wording;
 use crate::app;
@@ -45,8 +50,7 @@ pub struct Review {
     /// What the marks of the changes take up. Notices find their room around it.
     room: Room,
     templates: Templates,
-    /// What to say above the list that the plan itself does not know.
-    cautions: Vec<String>,
+    pub(crate) extras: Extras,
 }
 
 /// The parts of a review that depend on which changes are ticked, as HTML.
@@ -61,10 +65,14 @@ pub struct ReviewParts {
 impl Review {
     /// Lays out `plan` on `state`, the map that it applies to.
     pub fn new(plan: &Plan, state: &Map) -> Result<Self> {
+        Self::with(plan, state, Extras::default())
+    }
+
+    pub(crate) fn with(plan: &Plan, state: &Map, extras: Extras) -> Result<Self> {
         state.expect_location(plan.location())?;
         let whole = Outcome::of(plan.numbered().into_iter().map(|(it, _)| &it.edit), state);
         let mut marks = marks::of_changes(plan, &whole);
-        let mut noticed = marks::of_notices(plan, &notices::rows(plan, &whole), state);
+        let mut noticed = marks::of_notices(plan, &notices::rows(plan, &whole, &extras), state);
         let frame = Frame::around(state, &marks, &noticed, plan.scale());
 
         let mut room = Room::around_symbols(&frame, marks.iter().chain(&noticed));
@@ -73,7 +81,7 @@ impl Review {
         let mut left_over = room.clone();
         left_over.label_marks(&mut noticed);
         left_over.label_names(&mut names);
-        Ok(Self { frame, marks, names, room, templates: Templates::new()?, cautions: Vec::new() })
+        Ok(Self { frame, marks, names, room, templates: Templates::new()?, extras })
     }
 
     /// The map and the list for the live page, which supplies the floor plan and the buttons.
@@ -91,7 +99,7 @@ impl Review {
 
     /// What to replace in [`Review::to_html`] to show `plan`, a selection from the same plan.
     pub fn parts(&self, plan: &Plan, state: &Map, gate: Gate) -> Result<ReviewParts> {
-        let notices = notices::rows(plan, &plan.outcome(state));
+        let notices = notices::rows(plan, &plan.outcome(state), &self.extras);
         let values =
             context! { is_live => true, ..self.selection_values(plan, state, gate, &notices) };
         let mut parts = ReviewParts { elements: BTreeMap::new(), alerts: BTreeMap::new() };
@@ -99,7 +107,11 @@ impl Review {
             let html = self.templates.render(&format!("{id}.html"), values.clone())?;
             parts.elements.insert(id, html);
         }
-        for (number, alerts) in notices::alerts_by_change(&notices) {
+        if self.extras.title.is_none() && plan.changes().len() + plan.skipped().len() > 0 {
+            // Words and numbers of tapdiff's own, so it needs no escaping.
+            parts.elements.insert("tally", wording::tally(plan));
+        }
+        for (number, alerts) in notices::alerts_by_change(&notices, &self.extras) {
             let html =
                 self.templates.render("alerts.html", context! { alerts => value(&alerts) })?;
             parts.alerts.insert(number, html);
@@ -132,15 +144,26 @@ impl Review {
         let losses = wording::losses(plan);
         let losses_in_app =
             if is_comparison { Vec::new() } else { app::foreseen_losses(plan, state) };
+        let taken: Vec<_> = plan.choices().iter().filter(|choice| choice.is_taken()).collect();
+        let undelivered = match &self.extras.undelivered[..] {
+            [] => None,
+            [only] => Some(format!("Change {}", only.change)),
+            several => Some(count(several.len(), "change")),
+        };
         context! {
             frame => value(&self.frame),
-            is_comparison,
+            title => value(&self.extras.title),
+            is_read_only => is_comparison || self.extras.title.is_some(),
             is_harmless => wording::is_harmless(plan, &[&losses[..], &losses_in_app].concat()),
             losses,
             losses_in_app,
             unused_points => wording::unused_points(plan),
-            doubts => [notices::doubts(plan), self.cautions.clone()].concat(),
-            alert_count => notices::alert_count(plan),
+            doubts => notices::doubts(plan),
+            cautions => self.extras.cautions.clone(),
+            undelivered,
+            taken_count => count(taken.len(), "choice"),
+            taken_choices => value(&taken),
+            alert_count => notices::alert_count(plan, &self.extras),
             is_blocked => Self::is_blocked(plan, gate),
             notices => value(&notices),
             notice_marks => value(&notice_marks),
@@ -159,13 +182,18 @@ impl Review {
         let outcome = plan.outcome(state);
         let outlines = outlines::touched(plan, &outcome);
         let variants: Vec<_> = outlines.iter().map(|outline| &outline.variants).collect();
-        let notices = notices::rows(plan, &outcome);
-        let rows = rows::of_changes(plan, &notices);
+        let notices = notices::rows(plan, &outcome, &self.extras);
+        let rows = rows::of_changes(plan, notices::alerts_by_change(&notices, &self.extras));
+        let ticked = plan.changes().len();
         let symbols = self.marks.iter().flat_map(Mark::symbols);
         let values = context! {
             location => plan.location(),
             tally => wording::tally(plan),
             heading => wording::heading(plan),
+            sources => self.extras.sources.clone(),
+            digest => plan.digest(),
+            is_undo => plan.body.purpose == Some(Purpose::Undo),
+            ticked_count => if ticked < rows.len() { format!("{ticked} of ") } else { String::new() },
             change_count => count(rows.len(), "change"),
             list => value(&rows::List::new(plan, rows)),
             scale_bar => value(&self.frame.scale_bar()),
@@ -223,7 +251,7 @@ impl Plan {
         gate: Gate,
         cautions: Vec<String>,
     ) -> Result<String> {
-        let review = Review { cautions, ..Review::new(self, state)? };
+        let review = Review::with(self, state, Extras { cautions, ..Extras::default() })?;
         let floor_plan = artwork.background.as_ref().and_then(Background::to_data_uri);
         let host = context! {
             is_live => false,

@@ -2,9 +2,11 @@
 
 use std::collections::BTreeMap;
 
+use foldhash::HashMap;
 use kurbo::Point;
 use serde::Serialize;
 
+use super::extras::{Extras, Remark};
 use super::outlines::noticed_rings;
 use super::symbol::Symbol;
 use crate::base::error::Setting;
@@ -24,8 +26,14 @@ pub(super) struct NoticeRow {
     pub letter: Option<String>,
     pub symbol: Symbol,
     level: Level,
+    /// What its message starts with: `note`, `warning`, `not planned`, …
+    kind: &'static str,
     message: String,
     change: Option<usize>,
+    /// The other readings that are on offer, for the live page.
+    choices: Vec<Choice>,
+    /// The same for the standalone page, which has no control for them.
+    choices_with_flags: String,
     /// What the reader can do about notices of its kind. Only the last of a kind has it.
     remedy: Option<Remedy>,
     /// Its polygons, as SVG path data.
@@ -54,11 +62,19 @@ struct Remedy {
 pub(super) struct Alert {
     level: Level,
     message: String,
+    is_undelivered: bool,
+    needs_replace: bool,
 }
 
-pub(super) fn rows(plan: &Plan, outcome: &Outcome<'_>) -> Vec<NoticeRow> {
+pub(super) fn rows(plan: &Plan, outcome: &Outcome<'_>, extras: &Extras) -> Vec<NoticeRow> {
     let mut rows = Vec::new();
     let mut letters = (0..).map(letter);
+    for remark in extras.remarks.iter().chain(&extras.limits) {
+        let letter = remark.at.and_then(|_| letters.next());
+        rows.push(NoticeRow { letter, ..NoticeRow::of_remark(remark) });
+    }
+    let open = plan.choices().iter().filter(|choice| !choice.is_taken());
+    let open: HashMap<_, _> = open.map(|choice| (choice.id(), choice)).collect();
     for kind in plan.notices().chunk_by(Notice::is_like) {
         let (shown, rest) = kind.split_at(kind.len().min(MAX_OF_A_KIND));
         for notice in shown {
@@ -70,7 +86,8 @@ pub(super) fn rows(plan: &Plan, outcome: &Outcome<'_>) -> Vec<NoticeRow> {
                 dragged_to: place(notice.to),
                 sketch: notice.sketch.clone(),
                 change: notice.change,
-                remedy: choices(plan, notice),
+                choices: choices(notice, &open),
+                choices_with_flags: choices_with_flags(plan, notice),
                 ..NoticeRow::unplaced(notice, &notice.message, rings)
             });
         }
@@ -87,38 +104,69 @@ pub(super) fn rows(plan: &Plan, outcome: &Outcome<'_>) -> Vec<NoticeRow> {
     rows
 }
 
-/// A page has no control for a choice, so it gives the command line's.
-fn choices(plan: &Plan, notice: &Notice) -> Option<Remedy> {
-    let sentence =
-        |it: &&Choice| format!("{} Plan again with {} for that.", it.message(), flag(it.id()));
-    let text = choices_in_doubt(plan, notice).iter().map(sentence).collect::<Vec<_>>().join(" ");
-    (!text.is_empty()).then(|| Remedy {
-        plain: text.clone(),
-        settings: Vec::new(),
-        with_flags: text,
-    })
+fn choices(notice: &Notice, open: &HashMap<&str, &Choice>) -> Vec<Choice> {
+    notice.choices().iter().filter_map(|id| open.get(id.as_str()).copied()).cloned().collect()
+}
+
+fn choices_with_flags(plan: &Plan, notice: &Notice) -> String {
+    let mut sentences = Vec::new();
+    for choice in choices_in_doubt(plan, notice) {
+        let (message, flag) = (choice.message(), flag(choice.id()));
+        sentences.push(format!("{message} Plan again with {flag} for that."));
+    }
+    sentences.join(" ")
 }
 
 impl NoticeRow {
-    fn unplaced(like: &Notice, message: &str, rings: Vec<Ring>) -> Self {
+    fn new(level: Level, symbol: Symbol, message: &str) -> Self {
         Self {
             letter: None,
-            symbol: Symbol::of_notice(like),
-            level: like.level,
+            symbol,
+            level,
+            kind: match level {
+                Level::Info => "note",
+                Level::Warning => "warning",
+                Level::Error => "error",
+            },
             message: with_quotation_marks(message),
             change: None,
+            choices: Vec::new(),
+            choices_with_flags: String::new(),
             remedy: None,
-            outline: rings.iter().map(|ring| format!("M{}Z", svg_points(ring))).collect(),
+            outline: String::new(),
             sketch: None,
-            rings,
+            rings: Vec::new(),
             at: None,
             dragged_to: None,
+        }
+    }
+
+    fn unplaced(like: &Notice, message: &str, rings: Vec<Ring>) -> Self {
+        Self {
+            outline: rings.iter().map(|ring| format!("M{}Z", svg_points(ring))).collect(),
+            rings,
+            ..Self::new(like.level, Symbol::of_notice(like), message)
+        }
+    }
+
+    fn of_remark(remark: &Remark) -> Self {
+        let remedy = |text: &String| Remedy {
+            plain: text.clone(),
+            settings: Vec::new(),
+            with_flags: text.clone(),
+        };
+        Self {
+            kind: remark.kind,
+            remedy: remark.remedy.as_ref().map(remedy),
+            at: remark.from.or(remark.at),
+            dragged_to: remark.from.and(remark.at),
+            ..Self::new(remark.level, Symbol::of_level(remark.level), &remark.message)
         }
     }
 }
 
 /// Messages put names between backticks, as is usual in a terminal but not on a page.
-fn with_quotation_marks(message: &str) -> String {
+pub(super) fn with_quotation_marks(message: &str) -> String {
     let (mut quoted, mut rest) = (String::new(), message);
     while let Some((before, after)) = rest.split_once('`')
         && let Some((name, after)) = after.split_once('`')
@@ -138,13 +186,25 @@ fn place(pair: Option<[f64; 2]>) -> Option<Point> {
 }
 
 /// The warnings and errors about each change, by its number.
-pub(super) fn alerts_by_change(rows: &[NoticeRow]) -> BTreeMap<usize, Vec<Alert>> {
+pub(super) fn alerts_by_change(rows: &[NoticeRow], extras: &Extras) -> BTreeMap<usize, Vec<Alert>> {
     let mut alerts: BTreeMap<_, Vec<_>> = BTreeMap::new();
     for row in rows.iter().filter(|row| row.level > Level::Info) {
         if let Some(number) = row.change {
-            let alert = Alert { level: row.level, message: row.message.clone() };
-            alerts.entry(number).or_default().push(alert);
+            alerts.entry(number).or_default().push(Alert {
+                level: row.level,
+                message: row.message.clone(),
+                is_undelivered: false,
+                needs_replace: false,
+            });
         }
+    }
+    for found in &extras.undelivered {
+        alerts.entry(found.change).or_default().push(Alert {
+            level: Level::Warning,
+            message: format!("Will not arrive in the app. {}", with_quotation_marks(&found.why)),
+            is_undelivered: true,
+            needs_replace: found.needs_replace,
+        });
     }
     alerts
 }
@@ -161,10 +221,11 @@ pub(super) fn doubts(plan: &Plan) -> Vec<String> {
 }
 
 /// `1 error and 2 warnings`, if there are any.
-pub(super) fn alert_count(plan: &Plan) -> Option<String> {
+pub(super) fn alert_count(plan: &Plan, extras: &Extras) -> Option<String> {
     let mut counts = Vec::new();
     for level in [Level::Error, Level::Warning] {
-        let n = plan.notices().iter().filter(|notice| notice.level == level).count();
+        let n = plan.notices().iter().filter(|notice| notice.level == level).count()
+            + extras.limits.iter().filter(|limit| limit.level == level).count();
         if n > 0 {
             counts.push(count(n, &level.to_string()));
         }

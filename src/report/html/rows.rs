@@ -4,11 +4,11 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use serde::Serialize;
 
-use super::notices::{Alert, NoticeRow, alerts_by_change};
+use super::notices::Alert;
 use super::symbol::{Symbol, distinct};
 use crate::base::finding::Level;
 use crate::map::Table;
-use crate::plan::{Change, Code, Effect, Plan};
+use crate::plan::{Change, Choice, Code, Effect, Plan};
 use crate::report::entries::entries;
 use crate::report::wording::{self, Description};
 
@@ -34,6 +34,8 @@ pub(super) struct ChangeRow {
     /// The changes that are unticked with it: all that need it, directly or not.
     unticks: BTreeSet<usize>,
     alerts: Vec<Alert>,
+    /// Its other readings, and the choices that have made it what it is.
+    choices: Vec<Choice>,
 }
 
 /// What a change destroys for good.
@@ -63,9 +65,14 @@ struct Group {
     is_folded: bool,
 }
 
-pub(super) fn of_changes(plan: &Plan, notices: &[NoticeRow]) -> Vec<ChangeRow> {
+pub(super) fn of_changes(plan: &Plan, mut alerts: BTreeMap<usize, Vec<Alert>>) -> Vec<ChangeRow> {
     let changes = plan.numbered();
-    let mut alerts = alerts_by_change(notices);
+    let mut choices: BTreeMap<usize, Vec<Choice>> = BTreeMap::new();
+    for choice in plan.choices() {
+        for &number in choice.changes() {
+            choices.entry(number).or_default().push(choice.clone());
+        }
+    }
     let conflicts: BTreeSet<_> = (plan.notices().iter())
         .filter(|notice| notice.code == Code::Conflict && notice.level == Level::Error)
         .filter_map(|notice| notice.change)
@@ -90,6 +97,7 @@ pub(super) fn of_changes(plan: &Plan, notices: &[NoticeRow]) -> Vec<ChangeRow> {
         ticks: reachable(&needs, change.number()),
         unticks: reachable(&needed_by, change.number()),
         alerts: alerts.remove(&change.number()).unwrap_or_default(),
+        choices: choices.remove(&change.number()).unwrap_or_default(),
     };
     changes.into_iter().map(row).collect()
 }
@@ -123,7 +131,8 @@ impl List {
             |group: &Group| if group.heading.is_some() { 1 } else { group.rows.len() };
         let is_long = by_gesture.iter().map(entry_count).sum::<usize>() > SHORT_LIST;
         Self {
-            opens_by_zone: is_long && by_zone.len() > 1,
+            // With a heading over nearly every row, few rows would be in view.
+            opens_by_zone: is_long && (2..=rows.len() / 2).contains(&by_zone.len()),
             kinds: distinct(rows.iter().map(|row| row.symbol)),
             rows,
             by_gesture,

@@ -41,12 +41,18 @@ impl Symbol {
     }
 
     pub fn of_notice(notice: &Notice) -> Self {
-        match (notice.code, notice.level) {
-            (Code::MissingPolygon, _) => Self::Missing,
-            (Code::BelowThreshold, _) => Self::Nudge,
-            (_, Level::Error) => Self::Error,
-            (_, Level::Warning) => Self::Warning,
-            (_, Level::Info) => Self::Note,
+        match notice.code {
+            Code::MissingPolygon => Self::Missing,
+            Code::BelowThreshold => Self::Nudge,
+            _ => Self::of_level(notice.level),
+        }
+    }
+
+    pub fn of_level(level: Level) -> Self {
+        match level {
+            Level::Error => Self::Error,
+            Level::Warning => Self::Warning,
+            Level::Info => Self::Note,
         }
     }
 }

@@ -8,15 +8,18 @@ use sha2::{Digest, Sha256};
 use crate::base::error::{Error, Result};
 use crate::base::words::printable;
 
-const TEMPLATES: [(&str, &str); 11] = [
+const TEMPLATES: [(&str, &str); 14] = [
     ("alerts.html", include_str!("templates/alerts.html")),
     ("changes.html", include_str!("templates/changes.html")),
+    ("choices.html", include_str!("templates/choices.html")),
     ("map.html", include_str!("templates/map.html")),
     ("notice-lines.html", include_str!("templates/notice-lines.html")),
     ("notice-marks.html", include_str!("templates/notice-marks.html")),
     ("notices.html", include_str!("templates/notices.html")),
     ("page.html", include_str!("templates/page.html")),
     ("pins.html", include_str!("templates/pins.html")),
+    ("preview-lines.html", include_str!("templates/preview-lines.html")),
+    ("preview.html", include_str!("templates/preview.html")),
     ("review.html", include_str!("templates/review.html")),
     ("symbols.html", include_str!("templates/symbols.html")),
     ("verdicts.html", include_str!("templates/verdicts.html")),

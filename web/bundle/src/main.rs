@@ -3,15 +3,17 @@
 //! It writes `tapdiff.html`, and `bindings.d.ts` for the type check of the worker.
 
 mod help;
-mod module;
 
 use std::collections::HashSet;
+use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::{env, fs};
 
 use anyhow::{Context, Result, bail, ensure};
 use base64::Engine;
 use base64::prelude::BASE64_STANDARD;
+use flate2::Compression;
+use flate2::write::GzEncoder;
 use sha2::{Digest, Sha256};
 use wasm_bindgen_cli_support::Bindgen;
 
@@ -36,7 +38,8 @@ fn main() -> Result<()> {
     bindgen.input_path(module).no_modules(true)?.typescript(true).remove_name_section(true);
     let mut bindings = bindgen.generate_output()?;
     fs::write(folder.join("bindings.d.ts"), bindings.ts().context("no types were generated")?)?;
-    let packed = module::pack(&bindings.wasm_mut().emit_wasm())?;
+    let mut packed = GzEncoder::new(Vec::new(), Compression::best());
+    packed.write_all(&bindings.wasm_mut().emit_wasm())?;
 
     let script = joined_modules(Path::new("page/main.js"), &mut HashSet::new())?;
     let worker = joined_modules(Path::new("page/worker.js"), &mut HashSet::new())?;
@@ -54,7 +57,7 @@ fn main() -> Result<()> {
         ("{{ worker }}", worker),
         ("{{ help }}", help),
         ("{{ demo }}", DEMO_FILES.into_iter().map(demo_element).collect::<Result<_>>()?),
-        ("{{ module }}", BASE64_STANDARD.encode(packed)),
+        ("{{ module }}", BASE64_STANDARD.encode(packed.finish()?)),
     ];
     let mut page = read("page/page.html")?;
     for (slot, content) in slots {

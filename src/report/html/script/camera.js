@@ -107,6 +107,8 @@ export class Camera {
    * @param {number[]} rectangle
    */
   show([left, top, right, bottom]) {
+    // A review that has just been rendered has not been measured yet.
+    if (this.#sheet.hidden) this.#measure();
     const zoom = Math.min(this.#size.width / (right - left), this.#size.height / (bottom - top));
     this.#fly({ x: (left + right) / 2, y: (top + bottom) / 2, zoom: this.#allowed(zoom) });
   }

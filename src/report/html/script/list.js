@@ -27,6 +27,26 @@ function showTicksIn(box, changes) {
   box.indeterminate = ticked > 0 && ticked < changes.length;
 }
 
+/** Which rows each banner lets through. @type {Record<string, string>} */
+const BANNERS = {
+  losses: "[data-loses]",
+  alerts: ":has(.alert:not(.undelivered))",
+  undelivered: ":has(.undelivered)",
+  choices: ":has(.taken)",
+};
+
+/** @param {string | undefined} banner The one that is pressed. */
+export function pressBanner(banner) {
+  if (banner) one("#panel").dataset.banner = banner;
+  else delete one("#panel").dataset.banner;
+  for (const button of all("[data-filter]")) {
+    const isPressed = button.dataset.filter === banner;
+    button.ariaPressed = String(isPressed);
+    button.textContent = isPressed ? "Shown" : "Show";
+    button.parentElement?.classList.toggle("open", isPressed);
+  }
+}
+
 export class List {
   #changes;
   /** @type {WeakMap<Element, string>} */
@@ -35,13 +55,17 @@ export class List {
   /** @param {Change[]} changes In the order of their numbers, and not empty. */
   constructor(changes) {
     this.#changes = changes;
-    control("search").addEventListener("input", () => this.#filter());
-    control("kind").addEventListener("change", () => this.#filter());
+    control("search").addEventListener("input", () => this.filter());
+    control("kind").addEventListener("change", () => this.filter());
     control("grouping").addEventListener("change", () => this.#regroup());
-    control("costly").addEventListener("click", () => {
-      this.#isOnlyCostly = !this.#isOnlyCostly;
-      this.#filter();
-    });
+    control("show-all").addEventListener("click", () => this.showAll());
+  }
+
+  showAll() {
+    if (!this.#changes.some(({ row }) => row.hidden) && !one("#panel").dataset.banner) return;
+    control("search").value = control("kind").value = "";
+    pressBanner(undefined);
+    this.filter();
   }
 
   /**
@@ -65,25 +89,13 @@ export class List {
    * @param {HTMLElement} row
    */
   uncover(row) {
-    if (row.hidden) {
-      control("search").value = control("kind").value = "";
-      this.#isOnlyCostly = false;
-      this.#filter();
-    }
+    if (row.hidden || (row.matches(".notice") && !row.offsetParent)) this.showAll();
     const group = row.closest("details");
     if (group) group.open = true;
   }
 
   get #groups() {
     return all(`#by-${control("grouping").value} > .group`);
-  }
-
-  get #isOnlyCostly() {
-    return control("costly").getAttribute("aria-pressed") === "true";
-  }
-
-  set #isOnlyCostly(isOn) {
-    control("costly").setAttribute("aria-pressed", String(isOn));
   }
 
   /** @param {HTMLElement} group */
@@ -98,7 +110,7 @@ export class List {
     for (const group of this.#groups) {
       one("ul", group).append(...this.#members(group).map(({ row }) => row));
     }
-    this.#filter();
+    this.filter();
   }
 
   /** @param {HTMLElement} row */
@@ -108,25 +120,25 @@ export class List {
     return this.#texts.get(row) ?? "";
   }
 
-  #filter() {
+  /** Hides the rows that the search, the kind or the banner leaves out. */
+  filter() {
     const sought = searchable(control("search").value).trim().replace(/\s+/g, " ");
-    const [kind, isOnlyCostly] = [control("kind").value, this.#isOnlyCostly];
+    const [kind, { banner }] = [control("kind").value, one("#panel").dataset];
     for (const { row } of this.#changes) {
       const isOtherKind = kind !== "" && row.dataset.kind !== kind;
-      const isHarmless = isOnlyCostly && row.dataset.loses !== "calibration";
-      row.hidden = isOtherKind || isHarmless || !this.#textOf(row).includes(sought);
+      const isBeside = banner !== undefined && !row.matches(BANNERS[banner]);
+      row.hidden = isOtherKind || isBeside || !this.#textOf(row).includes(sought);
     }
     for (const group of this.#groups) {
       const [shown, total] = [this.shown(group).length, this.#members(group).length];
       group.hidden = shown === 0;
       const [count, details] = [group.querySelector(".count"), group.querySelector("details")];
       if (count) count.textContent = shown < total ? `${shown} of ${total}` : String(total);
-      if (details && sought && shown < total) details.open = true;
+      if (details && (sought || banner) && shown < total) details.open = true;
     }
-    const shown = this.shown().length;
-    const isWhole = shown === this.#changes.length;
-    one("#shown").textContent = isWhole ? "Tick all" : `Tick the ${counted(shown, "change")} shown`;
-    one("#no-match").hidden = shown > 0;
+    const [shown, total] = [this.shown().length, this.#changes.length];
+    one("#shown").textContent = `${shown} of ${counted(total, "change")} shown.`;
+    one("#filtered").hidden = shown === total && !banner;
     this.showTicks();
   }
 }

@@ -2,7 +2,7 @@
 
 import { Camera } from "./camera.js";
 import { all, control, numbersIn, one, ranges, reached } from "./dom.js";
-import { List } from "./list.js";
+import { List, pressBanner } from "./list.js";
 import { Outlines } from "./outlines.js";
 import { Ticks } from "./ticks.js";
 
@@ -40,7 +40,6 @@ export class Review {
   constructor(onTick, earlier) {
     this.#onTick = onTick;
     document.documentElement.classList.add("live");
-    earlier?.close();
     this.camera = new Camera(one("#stage"), one("#sheet"), one("#scale"), earlier?.camera);
     for (const element of all("[data-label]")) {
       const label = element.dataset.label ?? "";
@@ -73,6 +72,8 @@ export class Review {
     }
     this.#outlines.redraw(numbers, isOn);
     this.#list?.showTicks();
+    const [total, unticked] = [this.ticks.changes.length, this.ticks.unticked.length];
+    one("#ticked-count").textContent = unticked > 0 ? `${total - unticked} of ` : "";
 
     const which = ranges(others.map(({ number }) => number)).replaceAll(",", ", ");
     const sentence = isTicked
@@ -90,6 +91,7 @@ export class Review {
       if (this.#parts[id] === html) continue;
       this.#parts[id] = one(`#${id}`).innerHTML = html;
       if (id === "notice-marks") this.camera.findPins();
+      if (id === "verdicts") pressBanner(one("#panel").dataset.banner);
     }
     for (const shown of all(".change .alerts:not(:empty)")) shown.replaceChildren();
     for (const [number, html] of Object.entries(alerts)) {
@@ -124,7 +126,10 @@ export class Review {
 
   /** @param {1 | -1} step */
   #chooseNext(step) {
-    const labels = all(".row[data-label]:not([hidden])").map((row) => row.dataset.label);
+    const rows = all(".row[data-label]").filter((row) =>
+      row.matches(".notice") ? row.offsetParent : !row.hidden,
+    );
+    const labels = rows.map((row) => row.dataset.label);
     const index = labels.indexOf(this.#chosen);
     const next = index < 0 ? labels.at(step > 0 ? 0 : -1) : labels[index + step];
     if (next) this.choose(next);
@@ -144,8 +149,13 @@ export class Review {
 
   /** @param {MouseEvent} event */
   #onClick(event) {
+    const banner = reached(event, "[data-filter]")?.dataset.filter;
+    if (banner) {
+      pressBanner(banner === one("#panel").dataset.banner ? undefined : banner);
+      this.#list?.filter();
+    }
     const label = reached(event, ".mark, .row[data-label]")?.dataset.label;
-    if (label && !reached(event, "label, button")) {
+    if (label && !reached(event, "label, button, .more summary, .offer")) {
       event.preventDefault();
       this.choose(label);
     }
@@ -155,7 +165,8 @@ export class Review {
   #onKey(event) {
     const isTyping = reached(event, "select, input:not([type=checkbox], [type=radio])");
     const isModified = event.ctrlKey || event.metaKey || event.altKey;
-    if (isTyping || isModified || !one("#panel").offsetParent) return;
+    // The list can stay in view beside something else, such as the steps.
+    if (isTyping || isModified || !one("#stage").offsetParent) return;
     /** @type {Record<string, () => void>} */
     const actions = {
       j: () => this.#chooseNext(1),
@@ -184,11 +195,19 @@ export class Review {
     action();
   }
 
+  /** What is signed is the whole plan, whatever part of it was on the screen. */
+  #prepareToPrint() {
+    this.#list?.showAll();
+    pressBanner(undefined);
+    for (const group of all(".group > details")) group.setAttribute("open", "");
+    one("#printed-on").textContent = new Date().toLocaleDateString("en-GB", { dateStyle: "long" });
+  }
+
   #listen() {
     const untilClosed = { signal: this.#listening.signal };
     addEventListener("click", (event) => this.#onClick(event), untilClosed);
     addEventListener("keydown", (event) => this.#onKey(event), untilClosed);
-    addEventListener("beforeprint", unfoldGroups, untilClosed);
+    addEventListener("beforeprint", () => this.#prepareToPrint(), untilClosed);
     SYSTEM_IS_DARK.addEventListener("change", showTheme, untilClosed);
     one("#panel").addEventListener("change", (event) => this.#onBoxChanged(event));
     const buttons = {
@@ -224,10 +243,6 @@ function showNextView() {
   /** @type {HTMLInputElement[]} */
   const views = all("[name=show]");
   views[(views.findIndex((view) => view.checked) + 1) % views.length].checked = true;
-}
-
-function unfoldGroups() {
-  for (const group of all("#changes details")) group.setAttribute("open", "");
 }
 
 const SYSTEM_IS_DARK = matchMedia("(prefers-color-scheme: dark)");

@@ -30,14 +30,13 @@ function showCommand() {
 
 /** Counts what the ticked rows say that they lose. */
 function showVerdict() {
-  const { changes } = review.ticks;
-  const ticked = changes.filter(({ box }) => box.checked);
+  const ticked = review.ticks.changes.filter(({ box }) => box.checked);
   const [points, polygons] = ["calibration", "polygon"].map(
     (loss) => ticked.filter(({ row }) => row.dataset.loses === loss).length,
   );
   // What the app's importer loses was worked out for the whole plan, and may hold for this part.
   const mayLoseInApp = ticked.length > 0 && document.querySelector("#verdicts .in-app") !== null;
-  const sentences = [`${ticked.length} of ${counted(changes.length, "change")} ticked.`];
+  const sentences = [];
   if (points > 0) {
     sentences.push(`${counted(points, "point loses its", "points lose their")} calibration.`);
   } else if (!mayLoseInApp) {
@@ -46,6 +45,7 @@ function showVerdict() {
   if (polygons > 0) sentences.push(`${counted(polygons, "shape is", "shapes are")} deleted.`);
   const verdict = one("#ticked-verdict");
   verdict.textContent = sentences.join(" ");
+  verdict.hidden = sentences.length === 0;
   verdict.classList.toggle("costly", points + polygons > 0);
   verdict.classList.toggle("safe", points + polygons === 0 && !mayLoseInApp);
 }

@@ -1,13 +1,15 @@
 //! The page's settings form, as the library takes it.
 
 use serde::Deserialize;
-use tapdiff::{Frame, Gate, job};
 
-use crate::problem::Result;
+use crate::base::error::Result;
+use crate::diff::Frame;
+use crate::job;
+use crate::plan::Gate;
 
-/// `SettingsForm.read` in `page/settings.js` gives the same members.
-#[derive(Deserialize)]
-#[serde(deny_unknown_fields, rename_all = "camelCase")]
+/// `SettingsForm.read` in `web/page/settings.js` gives the same members.
+#[derive(Clone, Debug, Default, Deserialize)]
+#[serde(default, deny_unknown_fields, rename_all = "camelCase")]
 pub struct Settings {
     /// With its unit, as `snap` too: `0.5m`.
     threshold: Option<String>,
@@ -17,11 +19,11 @@ pub struct Settings {
     location: Option<String>,
     sync_deletions: bool,
     first_import: bool,
-    pub replace: bool,
+    pub(super) replace: bool,
     force: bool,
 }
 
-#[derive(Clone, Copy, Deserialize)]
+#[derive(Clone, Copy, Debug, Deserialize)]
 #[serde(rename_all = "lowercase")]
 enum FrameChoice {
     File,
@@ -29,11 +31,11 @@ enum FrameChoice {
 }
 
 impl Settings {
-    pub fn gate(&self) -> Gate {
+    pub(super) fn gate(&self) -> Gate {
         if self.force { Gate::Force } else { Gate::Normal }
     }
 
-    pub fn for_job(&self) -> Result<job::Settings> {
+    pub(super) fn for_job(&self, choices: &[String]) -> Result<job::Settings> {
         let mut settings = job::Settings::default();
         if let Some(threshold) = &self.threshold {
             settings.reading.threshold = threshold.parse()?;
@@ -45,6 +47,8 @@ impl Settings {
             FrameChoice::File => Frame::File,
             FrameChoice::Shapes => Frame::Shapes,
         });
+        settings.reading.choices = choices.to_vec();
+        settings.reading.passes_over_choices_not_on_offer = true;
         settings.location.clone_from(&self.location);
         settings.first_import = self.first_import;
         Ok(settings)

@@ -1,0 +1,112 @@
+//! What follows the steps, as a review: the check with what is left to do, and the way back.
+
+use kurbo::Point;
+
+use super::dropped::Dropped;
+use super::uses::Uses;
+use crate::app::{Missing, Unplanned, Verdict};
+use crate::base::error::{ErrorKind, Result};
+use crate::base::finding::Level;
+use crate::job::{self, FollowUp, Planned};
+use crate::report::html::{Extras, Remark, Title, Tone};
+
+/// The steps beside their export, and a note if the backup on the desk is of no use with those.
+pub(super) fn follow_up(uses: &Uses<'_>, export: &Dropped) -> Result<(FollowUp, Vec<Remark>)> {
+    let steps = export.checks().ok_or_else(|| super::bug("the export checks no steps"))?;
+    let mut follow_up = FollowUp::of(steps.clone(), &export.input)?;
+    if let Some(survey) = uses.survey {
+        follow_up = follow_up.with_survey(&survey.input);
+    }
+    let Some(backup) = uses.state else { return Ok((follow_up, Vec::new())) };
+    match follow_up.clone().with_backup(&backup.input) {
+        Ok(with_backup) => Ok((with_backup, Vec::new())),
+        Err(error) if error.kind() == ErrorKind::Stale => {
+            let message = format!(
+                "{} has other points or triangles than this export, so it has no part in the \
+                 check. It is kept for your next drawing.",
+                backup.name()
+            );
+            Ok((follow_up, vec![Remark::new(Level::Info, "note", message)]))
+        }
+        Err(error) => Err(error),
+    }
+}
+
+pub(super) struct Check {
+    /// What is left to do. It has no changes if the steps cannot tell.
+    pub rest: Planned,
+    pub extras: Extras,
+    pub can_finish: bool,
+    pub can_undo: bool,
+}
+
+impl Check {
+    pub fn of(follow_up: &FollowUp, notes: Vec<Remark>) -> Result<Self> {
+        let verdict = follow_up.verdict()?;
+        // With such an export, nobody knows what the app has, and steps could be taken twice.
+        let is_too_early = follow_up.is_from_before(&verdict);
+        // The verdict says why there is no plan: the steps are old, or the export lacks a layer.
+        let rest = follow_up.finish(&job::Settings::default()).ok();
+        let can_plan = rest.is_some() && !is_too_early;
+        let rest = rest.unwrap_or_else(|| follow_up.standing_still());
+
+        let lists_missing = rest.plan().changes().is_empty() || verdict.needs_replace;
+        let mut remarks = remarks(&verdict, lists_missing);
+        remarks.extend(notes);
+        let is_certain = verdict.unchecked.is_empty() && verdict.changed_since.is_empty();
+        let tone = match (verdict.is_complete(), is_certain) {
+            (true, true) => Tone::Safe,
+            (true, false) => Tone::Doubtful,
+            (false, _) => Tone::Costly,
+        };
+        let mut extras = Extras { remarks, ..Extras::default() };
+        extras.title = Some(Title { text: verdict.summary(), tone });
+        if is_too_early {
+            extras.title = Some(Title { text: TOO_EARLY.into(), tone: Tone::Doubtful });
+        }
+        let has_work = verdict.can_finish || verdict.ends_in_recount;
+        Ok(Self { rest, extras, can_finish: can_plan && has_work, can_undo: can_plan })
+    }
+}
+
+const TOO_EARLY: &str = "This export is from before the steps. Take them, and export again.";
+
+/// The gravest first.
+fn remarks(verdict: &Verdict, lists_missing: bool) -> Vec<Remark> {
+    let mut remarks = Vec::new();
+    if lists_missing {
+        remarks.extend(verdict.missing.iter().map(|it| of_change(Level::Error, "missing", it)));
+    }
+    remarks.extend(verdict.harm.iter().map(|it| unplanned(Level::Error, "not planned", it)));
+    if let Some(last) = remarks.last_mut()
+        && !verdict.harm.is_empty()
+        && !verdict.can_finish
+    {
+        last.remedy = Some(
+            "If you did this in the app yourself, there is nothing to do. If the steps of another \
+             download did it, drop that ZIP here, and undo it."
+                .into(),
+        );
+    }
+    for change in &verdict.changed_since {
+        remarks.push(of_change(Level::Warning, "changed since, and left as it is", change));
+    }
+    for sentence in &verdict.unchecked {
+        remarks.push(Remark::new(Level::Warning, "not checked", sentence.clone()));
+    }
+    remarks.extend(verdict.notes.iter().map(|it| Remark::new(Level::Info, "note", it.clone())));
+    for work in &verdict.other_work {
+        remarks.push(unplanned(Level::Info, "other work in the app", work));
+    }
+    remarks
+}
+
+fn of_change(level: Level, kind: &'static str, change: &Missing) -> Remark {
+    Remark::new(level, kind, format!("{}. {}", change.what, change.why))
+}
+
+fn unplanned(level: Level, kind: &'static str, found: &Unplanned) -> Remark {
+    let [at, from] =
+        [found.at, found.planned_at].map(|it| it.map(|[x, y]| Point::new(x as f64, y as f64)));
+    Remark { at, from, ..Remark::new(level, kind, format!("{}. {}", found.what, found.why)) }
+}

@@ -1,0 +1,376 @@
+//! A plan under review: the designer's ticks and choices, and the steps that follow from them.
+
+use std::collections::BTreeSet;
+
+use serde::{Deserialize, Serialize};
+
+use super::check::{self, Check};
+use super::desk::{Desk, Task};
+use super::uses::{Subject, Uses};
+use super::{Download, Settings, bug};
+use crate::app::Delivery;
+use crate::base::error::Result;
+use crate::base::finding::Level;
+use crate::job::{FollowUp, Job, Planned};
+use crate::plan::{Change, Choice, Purpose, Selection};
+use crate::report::html::{Extras, Preview, Remark, Review, ReviewParts};
+use crate::svg::Artwork;
+
+pub(super) struct Reviewing {
+    origin: Origin,
+    pub settings: Settings,
+    whole: Planned,
+    review: Review,
+    ticks: Ticks,
+    /// With only the ticked changes.
+    pub ticked: Planned,
+    /// Of `ticked`, once it has been asked for.
+    delivery: Option<Delivery>,
+    /// The last ticked changes that would all arrive. Fewer of them need no new trial.
+    arriving: BTreeSet<usize>,
+    other: Option<OtherReading>,
+}
+
+/// The plan with one more choice. On a large floor that takes a noticeable time, so it is worked
+/// out in two parts, each while the designer is still making up their mind.
+struct OtherReading {
+    choice: String,
+    whole: Planned,
+    rendered: Option<(Review, String)>,
+}
+
+/// Where the plan comes from.
+enum Origin {
+    Drawing { job: Job, choices: Vec<String> },
+    Comparison,
+    Check { follow_up: FollowUp, can_finish: bool, can_undo: bool },
+    Undo,
+}
+
+/// The changes are given by their numbers.
+#[derive(Clone, Debug, Default, Deserialize)]
+#[serde(deny_unknown_fields, rename_all = "camelCase")]
+pub struct Ticks {
+    /// Those to leave out.
+    pub unticked: Vec<usize>,
+    /// The conflicts that are settled for the drawing.
+    pub drawing_wins: Vec<usize>,
+}
+
+/// A review, ready to be put on the page.
+#[derive(Debug, Serialize)]
+#[serde(rename_all = "camelCase")]
+pub struct Shown {
+    /// The map and the list.
+    pub html: String,
+    /// `drawing`, `comparison`, `check` or `undo`, for the page's styles and the words on its buttons.
+    pub kind: Kind,
+    /// The ids of the choices that it was made with.
+    pub choices: Vec<String>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Kind {
+    Drawing,
+    Comparison,
+    Check,
+    Undo,
+}
+
+/// What follows from the ticks.
+#[derive(Serialize)]
+#[serde(rename_all = "camelCase")]
+pub struct Ticked {
+    /// To replace in the review.
+    pub parts: ReviewParts,
+    /// Whether an error stands in the way.
+    pub is_blocked: bool,
+    /// Whether there are steps to take in the app.
+    pub has_steps: bool,
+    /// Whether the steps that were checked can be taken back.
+    pub can_undo: bool,
+    /// Besides the files for the app.
+    pub downloads: Vec<Download>,
+}
+
+/// The steps in the app.
+#[derive(Debug, Serialize)]
+#[serde(rename_all = "camelCase")]
+pub struct Steps {
+    /// The checklist, as `steps.html` has it.
+    pub html: String,
+    /// The name of the ZIP.
+    pub zip: String,
+    /// The names of the files in it.
+    pub files: Vec<String>,
+    /// The one of them that is a backup. It can be large, so it is written before the ZIP is.
+    pub replacement: Option<String>,
+    /// Whether the way through Replace would achieve more.
+    pub wants_replace: bool,
+    /// Whether there is nothing to do in the app.
+    pub is_empty: bool,
+}
+
+impl Ticks {
+    fn made_in(&self, whole: &Planned) -> Result<Planned> {
+        let mut plan = whole.plan().clone();
+        for &change in &self.drawing_wins {
+            plan = plan.settle_for_drawing(change);
+        }
+        let mut selection = Selection::default();
+        if !self.unticked.is_empty() {
+            let numbers: Vec<_> = self.unticked.iter().map(usize::to_string).collect();
+            selection = selection.skip(numbers.join(","));
+        }
+        Ok(whole.with_plan(plan.select(&selection, whole.before())?))
+    }
+}
+
+impl Reviewing {
+    pub fn new(desk: &Desk, settings: Settings, choices: Vec<String>) -> Result<Self> {
+        let uses = Uses::of(desk);
+        let (origin, whole, mut extras) = match uses.subject {
+            Subject::Drawing { drawing, .. } => {
+                let roles = uses.roles().into_iter();
+                let job = Job::with_roles(roles.map(|(role, file)| (role, file.input.clone())));
+                let whole = job.plan(&settings.for_job(&choices)?)?;
+                let mut extras = Extras::default();
+                if whole.plan().changes().is_empty() && drawing.input.is_untouched() {
+                    extras.cautions.push(format!(
+                        "{} has no edits. Drop your edited drawing, or another export to compare.",
+                        drawing.name()
+                    ));
+                }
+                (Origin::Drawing { job, choices }, whole, extras)
+            }
+            Subject::Comparison { earlier, later } => {
+                let whole = Planned::comparing(&earlier.input, &later.input)?;
+                (Origin::Comparison, whole, Extras::default())
+            }
+            Subject::Steps { export: Some(export) } if desk.task == Task::Undo => {
+                let (follow_up, remarks) = check::follow_up(&uses, export)?;
+                let whole = follow_up.undo(&Default::default())?;
+                (Origin::Undo, whole, Extras { remarks, ..Extras::default() })
+            }
+            Subject::Steps { export: Some(export) } => {
+                let (follow_up, notes) = check::follow_up(&uses, export)?;
+                let Check { rest, extras, can_finish, can_undo } = Check::of(&follow_up, notes)?;
+                (Origin::Check { follow_up, can_finish, can_undo }, rest, extras)
+            }
+            _ => return Err(bug("there is nothing to show")),
+        };
+        extras.sources = Some(uses.sources());
+        Ok(Self {
+            review: Review::with(whole.plan(), whole.before(), extras)?,
+            ticked: whole.clone(),
+            origin,
+            settings,
+            whole,
+            ticks: Ticks::default(),
+            delivery: None,
+            arriving: BTreeSet::new(),
+            other: None,
+        })
+    }
+
+    pub fn shown(&self) -> Result<Shown> {
+        Ok(self.shown_as(self.html(&self.review, &self.whole)?))
+    }
+
+    fn html(&self, review: &Review, whole: &Planned) -> Result<String> {
+        review.to_html(whole.plan(), whole.before(), &whole.artwork()?, self.settings.gate())
+    }
+
+    fn shown_as(&self, html: String) -> Shown {
+        let taken = self.whole.plan().choices().iter().filter(|choice| choice.is_taken());
+        Shown {
+            html,
+            kind: match self.origin {
+                Origin::Drawing { .. } => Kind::Drawing,
+                Origin::Comparison => Kind::Comparison,
+                Origin::Check { .. } => Kind::Check,
+                Origin::Undo => Kind::Undo,
+            },
+            choices: taken.map(Choice::id).map(str::to_owned).collect(),
+        }
+    }
+
+    pub fn purpose(&self) -> Option<Purpose> {
+        self.whole.plan().body.purpose
+    }
+
+    pub fn artwork(&self) -> Result<Artwork> {
+        self.whole.artwork()
+    }
+
+    pub fn tick(&mut self, ticks: Ticks) -> Result<Ticked> {
+        self.ticked = ticks.made_in(&self.whole)?;
+        self.ticks = ticks;
+        self.delivery = None;
+        // Until the next trial, what was found of a change that is still ticked holds.
+        let numbers = self.ticked_numbers();
+        self.review.extras.undelivered.retain(|found| numbers.contains(&found.change));
+
+        let is_blocked = self.is_blocked();
+        Ok(Ticked {
+            parts: self.parts()?,
+            is_blocked,
+            has_steps: self.has_steps(),
+            can_undo: matches!(self.origin, Origin::Check { can_undo: true, .. }),
+            downloads: self.downloads(is_blocked),
+        })
+    }
+
+    fn ticked_numbers(&self) -> BTreeSet<usize> {
+        self.ticked.plan().changes().iter().map(Change::number).collect()
+    }
+
+    fn is_blocked(&self) -> bool {
+        Review::is_blocked(self.ticked.plan(), self.settings.gate())
+    }
+
+    fn has_steps(&self) -> bool {
+        let has_work = match self.origin {
+            Origin::Drawing { .. } => !self.ticked.plan().changes().is_empty(),
+            Origin::Comparison => false,
+            Origin::Check { can_finish, .. } => can_finish,
+            // Calibration may be able to return, even where no shape changes.
+            Origin::Undo => true,
+        };
+        has_work && !self.is_blocked()
+    }
+
+    fn downloads(&self, is_blocked: bool) -> Vec<Download> {
+        match &self.origin {
+            Origin::Drawing { .. } => {
+                let outputs = if is_blocked { Vec::new() } else { self.ticked.outputs() };
+                let maps = outputs.into_iter().map(Download::Map);
+                maps.chain([Download::Plan, Download::Review]).collect()
+            }
+            Origin::Check { follow_up, .. } if !follow_up.steps().to_calibrate.is_empty() => {
+                vec![Download::CalibrationSheet]
+            }
+            Origin::Check { .. } => Vec::new(),
+            Origin::Comparison | Origin::Undo => vec![Download::Review],
+        }
+    }
+
+    fn parts(&self) -> Result<ReviewParts> {
+        self.review.parts(self.ticked.plan(), self.ticked.before(), self.settings.gate())
+    }
+
+    pub fn foresee(&mut self) -> Result<Option<ReviewParts>> {
+        let numbers = self.ticked_numbers();
+        let is_undo = matches!(self.origin, Origin::Undo);
+        if !self.has_steps() || !is_undo && numbers.is_subset(&self.arriving) {
+            return Ok(None);
+        }
+        // The download meets the same problem, and shows it.
+        let Ok(delivery) = self.delivery() else { return Ok(None) };
+        let undelivered = delivery.undelivered().to_vec();
+        let mut limits = Vec::new();
+        if is_undo {
+            let warning = |limit: &str| Remark::new(Level::Warning, "warning", limit.into());
+            limits.extend(delivery.limits_of_undo().map(warning));
+        }
+        if undelivered.is_empty() {
+            self.arriving = numbers;
+        }
+        let extras = &mut self.review.extras;
+        if undelivered == extras.undelivered && limits == extras.limits {
+            return Ok(None);
+        }
+        (extras.undelivered, extras.limits) = (undelivered, limits);
+        self.parts().map(Some)
+    }
+
+    pub fn preview(&mut self, choice: &str) -> Result<Preview> {
+        let other = self.other_reading(choice)?;
+        let whole = &self.other.insert(other).whole;
+        self.review.preview(self.ticked.plan(), whole.plan(), whole.before())
+    }
+
+    pub fn prepare_choice(&mut self, choice: &str) -> Result<()> {
+        let mut other = self.other_reading(choice)?;
+        other.rendered = Some(self.rendered(&mut other)?);
+        self.other = Some(other);
+        Ok(())
+    }
+
+    pub fn take_choice(&mut self, choice: &str) -> Result<Shown> {
+        let mut other = self.other_reading(choice)?;
+        let (review, html) = self.rendered(&mut other)?;
+        if let Origin::Drawing { choices, .. } = &mut self.origin {
+            choices.push(other.choice);
+        }
+        self.review = review;
+        self.ticked = other.whole.clone();
+        self.whole = other.whole;
+        self.ticks = Ticks::default();
+        self.delivery = None;
+        self.arriving.clear();
+        Ok(self.shown_as(html))
+    }
+
+    fn other_reading(&mut self, choice: &str) -> Result<OtherReading> {
+        if let Some(other) = self.other.take().filter(|other| other.choice == choice) {
+            return Ok(other);
+        }
+        let Origin::Drawing { job, choices } = &self.origin else {
+            return Err(bug("only a drawing has choices"));
+        };
+        let choices = [&choices[..], &[choice.into()]].concat();
+        let whole = job.plan(&self.settings.for_job(&choices)?)?;
+        Ok(OtherReading { choice: choice.into(), whole, rendered: None })
+    }
+
+    fn rendered(&self, other: &mut OtherReading) -> Result<(Review, String)> {
+        if let Some(rendered) = other.rendered.take() {
+            return Ok(rendered);
+        }
+        let extras = Extras { sources: self.review.extras.sources.clone(), ..Extras::default() };
+        let review = Review::with(other.whole.plan(), other.whole.before(), extras)?;
+        let html = self.html(&review, &other.whole)?;
+        Ok((review, html))
+    }
+
+    pub fn delivery(&mut self) -> Result<&Delivery> {
+        let delivery = match self.delivery.take() {
+            Some(delivery) => delivery,
+            None => self.ticked.deliver(self.settings.gate(), self.settings.replace)?,
+        };
+        Ok(self.delivery.insert(delivery))
+    }
+
+    pub fn steps(&mut self) -> Result<Steps> {
+        let zip = self.zip_name();
+        let delivery = self.delivery()?;
+        let replacement = delivery.backup().map(|backup| backup.name.clone());
+        let others = delivery.files().into_iter().map(|file| file.name);
+        Ok(Steps {
+            html: delivery.steps_html(),
+            zip,
+            files: replacement.iter().cloned().chain(others).collect(),
+            replacement,
+            wants_replace: delivery.wants_replace(),
+            is_empty: delivery.steps().is_empty(),
+        })
+    }
+
+    pub fn calibration_sheet(&self) -> Result<Option<String>> {
+        let Origin::Check { follow_up, .. } = &self.origin else { return Ok(None) };
+        Ok(Some(follow_up.steps().calibration_sheet(self.whole.before(), &self.artwork()?)))
+    }
+
+    /// A saved plan may be applied to a backup, so it warns of what that cannot hold.
+    pub fn plan_to_save(&self) -> Result<String> {
+        let Origin::Drawing { job, choices } = &self.origin else {
+            return Err(bug("only a drawing's plan is saved"));
+        };
+        let mut settings = self.settings.for_job(choices)?;
+        settings.for_backup = true;
+        let saved = self.ticks.made_in(&job.plan(&settings)?)?;
+        Ok(saved.with_backup_warning_as_note().plan().to_json())
+    }
+}

@@ -1,0 +1,319 @@
+//! What each file on the desk is used for. It follows from the desk alone.
+
+use serde::Serialize;
+
+use super::desk::{Desk, Task};
+use super::dropped::{Age, Content, Dropped, FileId};
+use crate::app;
+use crate::base::words::list;
+use crate::formats::BackupLocation;
+use crate::job::Role;
+
+/// What there is to show, and from which files.
+pub(super) enum Subject<'a> {
+    Nothing,
+    /// Drawings that were dropped together.
+    Question(Vec<&'a Dropped>),
+    /// It may be an export that is alone on the desk.
+    Drawing {
+        drawing: &'a Dropped,
+        base: Option<&'a Dropped>,
+    },
+    Comparison {
+        earlier: &'a Dropped,
+        later: &'a Dropped,
+    },
+    /// Steps, and the export to check with them once that has come.
+    Steps {
+        export: Option<&'a Dropped>,
+    },
+}
+
+pub(super) struct Uses<'a> {
+    desk: &'a Desk,
+    pub subject: Subject<'a>,
+    pub location: Option<&'a str>,
+    /// The app's data as it is now.
+    pub state: Option<&'a Dropped>,
+    pub survey: Option<&'a Dropped>,
+    pub floor_plan: Option<&'a Dropped>,
+}
+
+/// The desk, for the page. `Overview` in `web/page/library.js` has the same members.
+#[derive(Debug, Serialize)]
+#[serde(rename_all = "camelCase")]
+pub struct Overview {
+    /// In the order of their drops.
+    pub files: Vec<ListedFile>,
+    /// The drawings to choose among, if several came together.
+    pub question: Vec<FileId>,
+    /// Those of the backup.
+    pub locations: Vec<BackupLocation>,
+    /// What the last drop has asked for.
+    pub task: Task,
+    /// The tasks that there are files for.
+    pub tasks: Vec<Task>,
+    /// Stands for one round of edits to one location. Ticks, choices and settings hold within it.
+    /// It is `None` while there is nothing to show.
+    pub round: Option<String>,
+}
+
+/// A file, and what it is taken for.
+#[derive(Debug, Serialize)]
+#[serde(rename_all = "camelCase")]
+pub struct ListedFile {
+    /// The page's own number for it.
+    pub id: FileId,
+    /// What it is called.
+    pub name: String,
+    /// Such as `the edited drawing`, or why it is not used.
+    pub purpose: String,
+    /// Whether it has a part in what is shown.
+    pub is_used: bool,
+    /// The other roles that it could be given.
+    pub other_roles: Vec<Role>,
+    /// What to tell the designer, if it has just come and does not do what they may expect.
+    pub surprise: Option<String>,
+}
+
+impl<'a> Uses<'a> {
+    pub fn of(desk: &'a Desk) -> Self {
+        let subject = subject(desk);
+        let location = match &subject {
+            Subject::Nothing | Subject::Question(_) => None,
+            Subject::Drawing { drawing, base } => {
+                drawing.location().or(base.and_then(Dropped::location))
+            }
+            Subject::Comparison { later, .. } => later.location(),
+            Subject::Steps { .. } => match desk.checked_export() {
+                Some((_, steps)) => Some(steps.location.as_str()),
+                None => desk.steps().and_then(Dropped::location),
+            },
+        };
+        let mut uses =
+            Self { desk, subject, location, state: None, survey: None, floor_plan: None };
+        // Of an export and a backup that came together the export wins, since it has the zones.
+        uses.state = uses.last(|file| uses.tells_the_state(file));
+        uses.survey = uses.last(|file| matches!(file.content, Content::Survey));
+        uses.floor_plan = uses.last(|file| matches!(file.content, Content::FloorPlan));
+        uses
+    }
+
+    fn last(&self, is_wanted: impl Fn(&Dropped) -> bool) -> Option<&'a Dropped> {
+        let fitting = self.desk.files.iter().filter(|it| it.fits(self.location) && is_wanted(it));
+        fitting.max_by_key(|file| (file.drop, file.is_export(), &file.date))
+    }
+
+    fn tells_the_state(&self, file: &Dropped) -> bool {
+        match (&self.subject, &file.content) {
+            (Subject::Drawing { base: Some(base), .. }, _) if base.id == file.id => false,
+            (Subject::Comparison { .. }, _) => false,
+            (_, Content::Backup(age)) => *age != Age::Outdated,
+            (Subject::Drawing { drawing, base }, Content::Export { .. })
+                if drawing.id != file.id =>
+            {
+                let is_for_saved_plan = drawing.input.is_plan();
+                let exported = &base.unwrap_or(drawing).date;
+                file.chosen_role == Some(Role::State) || is_for_saved_plan || file.date > *exported
+            }
+            _ => false,
+        }
+    }
+
+    /// The files that a drawing is planned with.
+    pub fn roles(&self) -> Vec<(Role, &'a Dropped)> {
+        let (drawing, base) = match self.subject {
+            Subject::Drawing { drawing, base } => (Some(drawing), base),
+            _ => (None, None),
+        };
+        let roles = [
+            (Role::Edited, drawing),
+            (Role::Base, base),
+            (Role::State, self.state),
+            (Role::Survey, self.survey),
+            (Role::FloorPlan, self.floor_plan),
+        ];
+        roles.into_iter().filter_map(|(role, file)| Some((role, file?))).collect()
+    }
+
+    /// `From edited.svg, with backup.tapmap`.
+    pub fn sources(&self) -> String {
+        let main = match self.subject {
+            Subject::Comparison { earlier, later } => {
+                return format!("From {} to {}", earlier.name(), later.name());
+            }
+            Subject::Drawing { drawing: file, .. } | Subject::Steps { export: Some(file) } => file,
+            _ => return String::new(),
+        };
+        let mut others = Vec::new();
+        for (_, file) in self.roles().into_iter().filter(|(_, file)| file.id != main.id) {
+            let is_namesake = file.name() == main.name();
+            others.push(if is_namesake { "the export of the same name" } else { file.name() });
+        }
+        match &others[..] {
+            [] => format!("From {}", main.name()),
+            _ => format!("From {}, with {}", main.name(), list(&others)),
+        }
+    }
+
+    pub fn overview(&self) -> Overview {
+        let desk = self.desk;
+        let mut tasks = Vec::new();
+        if !desk.drawings().is_empty() || desk.steps().is_none() && !desk.files.is_empty() {
+            tasks.push(Task::Review);
+        }
+        tasks.extend(desk.steps().map(|_| Task::Check));
+        let backup = self.state.map(|state| state.input.locations().unwrap_or_default());
+        Overview {
+            files: desk.files.iter().map(|file| self.listed(file)).collect(),
+            question: match &self.subject {
+                Subject::Question(drawings) => drawings.iter().map(|file| file.id).collect(),
+                _ => Vec::new(),
+            },
+            locations: backup.unwrap_or_default(),
+            task: desk.task,
+            tasks,
+            round: self.round(),
+        }
+    }
+
+    /// Every save of a drawing has the location and the date of the export that it was made from.
+    fn round(&self) -> Option<String> {
+        let (kind, file) = match self.subject {
+            Subject::Drawing { drawing, base } if drawing.locations.is_empty() => {
+                ("drawing", base.unwrap_or(drawing))
+            }
+            Subject::Drawing { drawing, .. } => ("drawing", drawing),
+            Subject::Comparison { later, .. } => ("comparison", later),
+            Subject::Steps { export } => ("check", export?),
+            Subject::Nothing | Subject::Question(_) => return None,
+        };
+        let place = file.location().unwrap_or(file.name());
+        Some(format!("{kind} {place} {}", file.date.as_deref().unwrap_or_default()))
+    }
+
+    fn listed(&self, file: &Dropped) -> ListedFile {
+        let purpose = self.purpose(file);
+        let role = self.roles().into_iter().find(|(_, it)| it.id == file.id).map(|(role, _)| role);
+        let mut other_roles = Role::possible_for(file.input.kind().ok().flatten()).to_vec();
+        other_roles.retain(|other| Some(*other) != role);
+        if !file.fits(self.location) {
+            other_roles.retain(|other| *other == Role::Edited);
+        }
+        ListedFile {
+            id: file.id,
+            name: file.name().into(),
+            is_used: purpose.is_ok(),
+            surprise: if self.desk.is_new(file) { self.surprise(file, &purpose) } else { None },
+            purpose: purpose.unwrap_or_else(|why| format!("not used: {why}")),
+            other_roles,
+        }
+    }
+
+    /// What it is used for, or else why it is not.
+    fn purpose(&self, file: &Dropped) -> Result<String, String> {
+        let is = |other: &Dropped| other.id == file.id;
+        if let Some((role, _)) = self.roles().into_iter().find(|(_, it)| is(it)) {
+            return Ok(role.to_string());
+        }
+        let purpose = match (&self.subject, &file.content) {
+            (Subject::Comparison { earlier, .. }, _) if is(earlier) => "the earlier export",
+            (Subject::Comparison { later, .. }, _) if is(later) => "the later export",
+            (Subject::Steps { export: Some(export) }, _) if is(export) => "the fresh export",
+            (Subject::Steps { .. }, Content::Drawing) => "the edited drawing",
+            (_, Content::Steps(_)) => "the steps for the app",
+            _ => return Err(self.why_unused(file)),
+        };
+        Ok(purpose.into())
+    }
+
+    fn why_unused(&self, file: &Dropped) -> String {
+        if !file.fits(self.location) {
+            return format!("it is of another location, {}", list(&file.locations));
+        }
+        match (&file.content, &self.subject, self.state) {
+            (Content::Stray, ..) => "it has no manifest, and no layer of triangles or zones".into(),
+            (Content::Backup(Age::Outdated), ..) => "it is from before the steps".into(),
+            (Content::Drawing, ..) => "several drawings came together".into(),
+            (_, Subject::Steps { .. }, _) => "it is not the last export after the steps".into(),
+            (_, Subject::Comparison { .. }, _) => "two exports are being compared".into(),
+            (Content::Export { .. }, ..) if !self.tells_the_state(file) => {
+                "it is not the export that the drawing was made from, nor a later one".into()
+            }
+            (Content::Export { .. } | Content::Backup(_), _, Some(state)) => {
+                format!("{} tells what the app has now", state.name())
+            }
+            _ => "another of its kind came with it".into(),
+        }
+    }
+
+    fn surprise(&self, file: &Dropped, purpose: &Result<String, String>) -> Option<String> {
+        let name = file.name();
+        match (purpose, &self.subject) {
+            (_, Subject::Question(_)) => None,
+            (Err(why), _)
+                if matches!(file.content, Content::Stray) && self.desk.steps().is_some() =>
+            {
+                let remedy = app::EXPORT_BOTH_LAYERS;
+                Some(format!(
+                    "{name} is not used: {why}. If it is the fresh export, make it again. {remedy}"
+                ))
+            }
+            (Err(why), _) => Some(format!("{name} is not used: {why}.")),
+            (Ok(purpose), Subject::Drawing { drawing, .. })
+                if file.is_export()
+                    && file.chosen_role.is_none()
+                    && file.id != drawing.id
+                    && file.name() == drawing.name() =>
+            {
+                Some(format!(
+                    "The {name} that has just come has no edits, so it is taken for {purpose}. \
+                     The changes are still those of your drawing."
+                ))
+            }
+            _ => None,
+        }
+    }
+}
+
+fn subject(desk: &Desk) -> Subject<'_> {
+    if desk.task != Task::Review {
+        return Subject::Steps { export: desk.checked_export().map(|(export, _)| export) };
+    }
+    let drawings = desk.drawings();
+    match drawings[..] {
+        [] => exports_alone(desk),
+        [drawing] => Subject::Drawing { drawing, base: base_of(drawing, desk) },
+        _ => Subject::Question(drawings),
+    }
+}
+
+fn exports_alone(desk: &Desk) -> Subject<'_> {
+    let mut exports = desk.files.iter().rev().filter(|file| file.is_export());
+    let Some(last) = exports.next() else { return Subject::Nothing };
+    match exports.find(|other| other.fits(last.location())) {
+        None => Subject::Drawing { drawing: last, base: None },
+        Some(other) if other.date > last.date => {
+            Subject::Comparison { earlier: last, later: other }
+        }
+        Some(other) => Subject::Comparison { earlier: other, later: last },
+    }
+}
+
+/// The export that the drawing was made from.
+fn base_of<'a>(drawing: &Dropped, desk: &'a Desk) -> Option<&'a Dropped> {
+    if drawing.input.is_plan() {
+        return None;
+    }
+    let files = desk.files.iter().filter(|file| file.fits(drawing.location()));
+    if let Some(chosen) = files.clone().rfind(|file| file.chosen_role == Some(Role::Base)) {
+        return Some(chosen);
+    }
+    let mut exports = files.filter(|file| file.is_export() && file.chosen_role.is_none());
+    if !drawing.locations.is_empty() {
+        return exports.rfind(|export| export.date == drawing.date);
+    }
+    // The drawing has lost its manifest, and the date with it. Of two exports that came together
+    // the later tells what the app has now, and so does one that came for a check.
+    exports.max_by_key(|it| (it.checks().is_none(), it.drop, std::cmp::Reverse(&it.date)))
+}
