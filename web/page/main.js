@@ -53,13 +53,13 @@ one("#review").addEventListener("click", (event) => {
 });
 
 /** A pointer that only passes over a button must not keep the library busy. */
-const REST_MS = 60;
-let restTimer = 0;
+const HOVER_MS = 60;
+let hoverTimer = 0;
 for (const type of ["pointerover", "focusin"]) {
   one("#review").addEventListener(type, (event) => {
     const choice = reached(event, "[data-choice]")?.dataset.choice;
-    clearTimeout(restTimer);
-    if (choice) restTimer = setTimeout(() => job.expect(choice), REST_MS);
+    clearTimeout(hoverTimer);
+    if (choice) hoverTimer = setTimeout(() => job.expect(choice), HOVER_MS);
   });
 }
 
