@@ -11,7 +11,7 @@ use super::trial::{Merge, Trial};
 use super::work::Work;
 use super::{SideEffect, SideEffectCode as Code, whereabouts};
 use crate::base::words::{agree, count, list};
-use crate::map::geometry::{bounds, format_position};
+use crate::map::geometry::{bounds, format_position, geo_polygon};
 use crate::map::spatial::envelope;
 use crate::map::{Map, Polygon, PolygonId, PolygonKind};
 use crate::plan::{Landmarks, PointRef};
@@ -200,10 +200,7 @@ impl<'a> MemberFinder<'a> {
     }
 
     fn in_zone(&self, zone: &Polygon) -> HashSet<&'a PolygonId> {
-        let outline = |polygon| {
-            let ring = self.map.ring(polygon).into_iter().map(|at| (at.x, at.y));
-            geo::Polygon::new(ring.collect(), Vec::new())
-        };
+        let outline = |polygon| geo_polygon(&self.map.ring(polygon));
         let (area, zone) = (envelope(bounds(&self.map.ring(zone))), outline(zone));
         let near = self.triangles.locate_in_envelope_intersecting(area).map(|leaf| leaf.data);
         near.filter(|(_, triangle)| zone.intersects(&outline(triangle))).map(|(id, _)| id).collect()

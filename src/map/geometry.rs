@@ -1,6 +1,6 @@
 //! Rings of positions, and the tolerances that the whole crate shares.
 
-use kurbo::{Point, Rect, Vec2};
+use kurbo::{Line, ParamCurveNearest, Point, Rect, Vec2};
 
 /// A polygon's corners in order, the first not repeated.
 pub(crate) type Ring = Vec<Point>;
@@ -28,6 +28,12 @@ pub(crate) fn within(a: Point, b: Point, limit: f64) -> bool {
 /// The squared distance that [`within`] accepts.
 pub(crate) fn reach(limit: f64) -> f64 {
     (limit + 1e-6).powi(2)
+}
+
+/// How far a position is from the nearest place on the segment between two others.
+pub(crate) fn distance_to_segment(point: Point, from: Point, to: Point) -> f64 {
+    // The answer for a line is exact, whatever accuracy is asked for.
+    Line::new(from, to).nearest(point, 0.0).distance_sq.sqrt()
 }
 
 /// To a hundredth of a pixel, which drops the noise of transforms and keeps all that was meant.
@@ -59,6 +65,14 @@ pub(crate) fn centre(ring: &[Point]) -> Point {
 pub(crate) fn bounds(ring: &[Point]) -> Rect {
     let first = ring.first().copied().unwrap_or_default();
     ring.iter().fold(Rect::from_points(first, first), |bounds, point| bounds.union_pt(*point))
+}
+
+pub(crate) fn geo_coord(point: Point) -> geo::Coord {
+    geo::Coord { x: point.x, y: point.y }
+}
+
+pub(crate) fn geo_polygon(ring: &[Point]) -> geo::Polygon {
+    geo::Polygon::new(ring.iter().copied().map(geo_coord).collect(), Vec::new())
 }
 
 /// One way to lay a ring over another of as many corners.

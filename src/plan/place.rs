@@ -11,7 +11,7 @@ use rstar::primitives::{GeomWithData, Line, Rectangle};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use crate::map::geometry::{JITTER, bounds, edges};
+use crate::map::geometry::{JITTER, bounds, edges, geo_coord, geo_polygon};
 use crate::map::spatial::{Nearby, envelope};
 use crate::map::{Map, PolygonKind};
 
@@ -89,7 +89,7 @@ impl LandmarkIndex {
             for (a, b) in edges(&ring).filter(|(a, b)| a != b) {
                 walls.push(GeomWithData::new(Line::new([a.x, a.y], [b.x, b.y]), name.clone()));
             }
-            let outline = geo::Polygon::new(ring.iter().map(|at| (at.x, at.y)).collect(), vec![]);
+            let outline = geo_polygon(&ring);
             let area = Rectangle::from_aabb(envelope(bounds(&ring)));
             zones.push(GeomWithData::new(area, ZoneOutline { name, outline }));
         }
@@ -113,7 +113,7 @@ impl LandmarkIndex {
         let at = [position.x, position.y];
         let around = self.zones.locate_all_at_point(at).take(MAX_COMPARED).map(|zone| &zone.data);
         let smallest = around
-            .filter(|zone| zone.outline.contains(&geo::Coord::from(at)))
+            .filter(|zone| zone.outline.contains(&geo_coord(position)))
             .min_by(|a, b| a.outline.unsigned_area().total_cmp(&b.outline.unsigned_area()));
         if let Some(zone) = smallest {
             return Place::inside(zone.name.clone());

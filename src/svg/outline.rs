@@ -2,9 +2,7 @@
 
 use std::f64::consts::TAU;
 
-use kurbo::{
-    Affine, BezPath, Circle, Line, ParamCurveNearest, PathEl, Point, Rect, Shape, Size, Vec2,
-};
+use kurbo::{Affine, BezPath, Circle, Line, PathEl, Point, Rect, Shape, Size, Vec2};
 use roxmltree::Node;
 use smallvec::{SmallVec, smallvec};
 use svgtypes::{
@@ -13,7 +11,9 @@ use svgtypes::{
 
 use super::length::{self, Malformed, malformed};
 use super::tree::plain_attribute;
-use crate::map::geometry::{MAX_COORDINATE, ROUNDING, Ring, bounds, is_usable, within};
+use crate::map::geometry::{
+    MAX_COORDINATE, ROUNDING, Ring, bounds, distance_to_segment, is_usable, within,
+};
 
 const OUT_OF_RANGE: &str = "has malformed numbers: they are infinite, or beyond a billion pixels";
 
@@ -239,7 +239,7 @@ impl Pen {
         }
         let chord = Line::new(self.at, to);
         for &control in controls {
-            let offset = chord.nearest(control.into(), 0.0).distance_sq.sqrt();
+            let offset = distance_to_segment(control.into(), chord.p0, chord.p1);
             self.open.bulge = self.open.bulge.max(offset);
         }
         self.extend_curve(match *controls {

@@ -4,11 +4,13 @@
 //! *expands* the stroke into a filled shape: a *band* between two rings, or a piece for each edge
 //! and corner. The canvas may have any scale, so tolerances are shares of the ring's own size.
 
-use geo::{Coord, Intersects, LineString, Polygon};
-use kurbo::{Line, ParamCurveNearest, Point};
+use geo::Intersects;
+use kurbo::Point;
 
 use super::Outline;
-use crate::map::geometry::{bounds, edges, perimeter, signed_area};
+use crate::map::geometry::{
+    bounds, distance_to_segment, edges, geo_coord, geo_polygon, perimeter, signed_area,
+};
 
 /// Every vertex of one outline is compared with every edge of the other.
 const MAX_COMPARISONS: usize = 1 << 20;
@@ -70,9 +72,10 @@ pub(crate) fn encloses(outer: &[Point], inner: &[Point]) -> bool {
     if !bounds(outer).inflate(reach, reach).contains_rect(bounds(inner)) {
         return false;
     }
-    let coord = |point: &Point| Coord { x: point.x, y: point.y };
-    let polygon = Polygon::new(outer.iter().map(coord).collect::<LineString>(), Vec::new());
-    inner.iter().all(|vertex| polygon.intersects(&coord(vertex)) || is_near(outer, *vertex, reach))
+    let polygon = geo_polygon(outer);
+    inner
+        .iter()
+        .all(|vertex| polygon.intersects(&geo_coord(*vertex)) || is_near(outer, *vertex, reach))
 }
 
 /// Whether the outlines stay within `reach` of the ring's edges, and pass by every one of them.
@@ -104,5 +107,5 @@ fn runs_along(outlines: &[Outline], ring: &[Point], reach: f64) -> bool {
 
 /// Whether the point is within `reach` of one of the ring's edges.
 pub(crate) fn is_near(ring: &[Point], point: Point, reach: f64) -> bool {
-    edges(ring).any(|(a, b)| Line::new(a, b).nearest(point, 0.0).distance_sq <= reach * reach)
+    edges(ring).any(|(a, b)| distance_to_segment(point, a, b) <= reach)
 }

@@ -1,8 +1,8 @@
 //! The true corners of an outline. Its other vertices are *anchors*: they lie on an edge.
 
-use kurbo::{Line, ParamCurveNearest, Point};
+use kurbo::Point;
 
-use crate::map::geometry::{JITTER, ROUNDING, Ring, cell};
+use crate::map::geometry::{JITTER, ROUNDING, Ring, cell, distance_to_segment};
 use crate::svg::stroke::is_near;
 
 /// Dropping anchors one by one is quadratic, so a longer ring is thinned first.
@@ -20,7 +20,7 @@ pub(super) fn without_anchors(
         let n = corners.len();
         let offsets = (0..n).map(|index| {
             let (before, after) = (corners[(index + n - 1) % n], corners[(index + 1) % n]);
-            (index, offset(corners[index], before, after))
+            (index, distance_to_segment(corners[index], before, after))
         });
         // A real corner can lie on a straight edge too, so one that the snapshot has goes last.
         let rank = |&(index, offset): &(usize, f64)| {
@@ -51,7 +51,7 @@ fn thinned(ring: &[Point]) -> Ring {
     while kept.len() <= MAX_WEIGHED {
         let offsets = kept.windows(2).flat_map(|span| {
             let (from, to) = (at(span[0]), at(span[1]));
-            (span[0] + 1..span[1]).map(move |step| (offset(at(step), from, to), step))
+            (span[0] + 1..span[1]).map(move |step| (distance_to_segment(at(step), from, to), step))
         });
         match offsets.max_by(|a, b| a.0.total_cmp(&b.0)) {
             Some((offset, step)) if offset > ROUNDING => {
@@ -62,8 +62,4 @@ fn thinned(ring: &[Point]) -> Ring {
     }
     kept.pop();
     kept.into_iter().map(at).collect()
-}
-
-fn offset(vertex: Point, from: Point, to: Point) -> f64 {
-    Line::new(from, to).nearest(vertex, 0.0).distance_sq.sqrt()
 }

@@ -3,13 +3,13 @@
 use std::collections::BTreeMap;
 
 use foldhash::{HashMap, HashSet};
-use kurbo::{Line, ParamCurveNearest, Point};
+use kurbo::{Line, Point};
 use rstar::RTree;
 use rstar::primitives::GeomWithData;
 use smallvec::SmallVec;
 
 use super::soundness::PlacedPolygon;
-use crate::map::geometry::{JITTER, bounds, cell, edges, within};
+use crate::map::geometry::{JITTER, bounds, cell, distance_to_segment, edges, within};
 use crate::map::spatial::envelope;
 use crate::map::{PointId, PolygonId, PolygonKind};
 use crate::plan::{Code, Notice, Outcome, Plan, Title};
@@ -138,5 +138,5 @@ pub(super) fn corners_on_edges(
 }
 
 fn is_on(point: Point, line: Line) -> bool {
-    line.nearest(point, 0.0).distance_sq <= JITTER * JITTER
+    distance_to_segment(point, line.p0, line.p1) <= JITTER
 }

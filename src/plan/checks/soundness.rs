@@ -8,7 +8,9 @@ use kurbo::{Affine, Point};
 
 use super::overlap::{Triangle, Triangles, overlap};
 use crate::base::finding::Level;
-use crate::map::geometry::{JITTER, ROUNDING, Ring, centre, perimeter, signed_area, within};
+use crate::map::geometry::{
+    JITTER, ROUNDING, Ring, centre, geo_coord, geo_polygon, perimeter, signed_area, within,
+};
 use crate::map::{Map, PolygonId, Scale};
 use crate::plan::{Code, Notice, Place, PolygonRef, Title, notice};
 
@@ -88,10 +90,7 @@ pub(super) fn faults(
     }
     for pair in new_overlaps(faces, movement) {
         let [a, b] = pair.map(|index| &faces[index]);
-        let outline = |face: &PlacedPolygon<'_>| {
-            geo::Polygon::new(face.ring.iter().map(|at| (at.x, at.y)).collect(), Vec::new())
-        };
-        let shared = outline(a).intersection(&outline(b));
+        let shared = geo_polygon(&a.ring).intersection(&geo_polygon(&b.ring));
         let area = match scale {
             Some(scale) => format!("{:.2} m²", scale.meters(scale.meters(shared.unsigned_area()))),
             None => format!("{:.0} px²", shared.unsigned_area()),
@@ -105,7 +104,7 @@ pub(super) fn faults(
 }
 
 fn defect(ring: &[Point]) -> Option<Code> {
-    let edge = |a: Point, b: Point| geo::Line::new((a.x, a.y), (b.x, b.y));
+    let edge = |a, b| geo::Line::new(geo_coord(a), geo_coord(b));
     match *ring {
         _ if is_flat(ring) => Some(Code::Degenerate),
         [a, b, c, d] if a == c || b == d => Some(Code::Degenerate),
