@@ -3,6 +3,7 @@
 pub(crate) mod atomic;
 pub(crate) mod batch;
 pub(crate) mod difference;
+pub(crate) mod disjoint_sets;
 pub(crate) mod error;
 pub(crate) mod finding;
 pub(crate) mod input;

@@ -5,13 +5,14 @@
 
 use foldhash::{HashMap, HashSet};
 use kurbo::Point;
-use typed_index_collections::{TiSlice, TiVec};
+use typed_index_collections::TiSlice;
 
 use super::identity::NewShape;
 use super::index::{FaceIndex, PointIndex, ShapeIndex};
 use super::mesh::Corners;
 use super::scene::Scene;
 use super::votes::Tally;
+use crate::base::disjoint_sets::DisjointSets;
 use crate::map::geometry::{JITTER, ROUNDING, centre, coincide, snap_distance, within};
 use crate::map::spatial::Nearby;
 use crate::map::{Map, PointId, Polygon};
@@ -119,7 +120,7 @@ impl<'a> Anchors<'a> {
     /// corners of connected faces, or by the same distance, as in a slide, a turn or a mirroring.
     pub fn by_arrivals(&mut self) {
         let mesh = &self.scene.mesh;
-        let mut bodies = Bodies::new(mesh.ids.len());
+        let mut bodies = DisjointSets::new(mesh.ids.len());
         let clusters = || {
             self.tallies.iter().flat_map(|tally| tally.clusters.iter().map(|c| (tally.point, c)))
         };
@@ -222,27 +223,5 @@ impl<'a> Anchors<'a> {
         faces.any(|now| {
             !now.points().contains(mesh.ids[point]) && now.points().iter().any(is_made_there)
         })
-    }
-}
-
-/// The sets of points that moved together, as a union-find forest.
-struct Bodies(TiVec<PointIndex, PointIndex>);
-
-impl Bodies {
-    fn new(points: usize) -> Self {
-        Self((0..points).map(PointIndex::from).collect())
-    }
-
-    fn root(&mut self, mut point: PointIndex) -> PointIndex {
-        while self.0[point] != point {
-            self.0[point] = self.0[self.0[point]];
-            point = self.0[point];
-        }
-        point
-    }
-
-    fn join(&mut self, a: PointIndex, b: PointIndex) {
-        let (a, b) = (self.root(a), self.root(b));
-        self.0[a.max(b)] = a.min(b);
     }
 }

@@ -12,6 +12,7 @@ use kurbo::{Affine, Point};
 
 use super::GestureKind;
 use super::fit::Moments;
+use crate::base::disjoint_sets::DisjointSets;
 use crate::map::PolygonId;
 use crate::map::geometry::{JITTER, within};
 use crate::map::spatial::Nearby;
@@ -75,27 +76,16 @@ pub(crate) fn find(drags: &[Drag<'_>]) -> Vec<Explained> {
 
 /// The sets of drags that shared polygons connect, the largest first.
 fn components(drags: &[Drag<'_>]) -> Vec<Vec<usize>> {
-    fn root(parents: &mut [usize], mut index: usize) -> usize {
-        while parents[index] != index {
-            parents[index] = parents[parents[index]];
-            index = parents[index];
-        }
-        index
-    }
-
-    // Union-find, with path halving.
-    let mut parents: Vec<_> = (0..drags.len()).collect();
+    let mut connected = DisjointSets::new(drags.len());
     let mut first_drags = HashMap::default();
     for (index, drag) in drags.iter().enumerate() {
         for &polygon in &drag.polygons {
-            let other = *first_drags.entry(polygon).or_insert(index);
-            let (a, b) = (root(&mut parents, index), root(&mut parents, other));
-            parents[a.max(b)] = a.min(b);
+            connected.join(index, *first_drags.entry(polygon).or_insert(index));
         }
     }
     let mut components = vec![Vec::new(); drags.len()];
     for index in 0..drags.len() {
-        components[root(&mut parents, index)].push(index);
+        components[connected.root(index)].push(index);
     }
     components.retain(|component| component.len() >= MIN_SHARING_A_TRANSFORM);
     components.sort_by_key(|component| Reverse(component.len()));
