@@ -11,12 +11,10 @@
 //! ```
 
 use kurbo::{Line, ParamCurve, ParamCurveNearest, Point};
-use rstar::RTree;
-use rstar::primitives::GeomWithData;
 
 use crate::map::geometry::{JITTER, bounds, edges, signed_area};
-use crate::map::spatial::envelope;
-use crate::map::{Map, PointId, PolygonKind, Table};
+use crate::map::spatial::Boxes;
+use crate::map::{Map, PolygonKind, Table};
 
 /// In pixels. It is more than an export's 32-bit numbers can hide of where the app has the edge.
 const CLEARANCE: f64 = 0.004;
@@ -33,18 +31,16 @@ pub(super) fn keep_clear_of_edges(before: &Map, after: &mut Map) {
     if corners.is_empty() {
         return;
     }
-    let leaves = corners.into_iter().map(|(id, at)| GeomWithData::new([at.x, at.y], id));
-    let corners: RTree<GeomWithData<[f64; 2], PointId>> = RTree::bulk_load(leaves.collect());
+    let corners = Boxes::of_positions(corners.into_iter().map(|(id, at)| (at, (id, at))));
 
     let mut moves = Vec::new();
     for (_, triangle) in after.of_kind(PolygonKind::Triangle) {
         let ring = after.ring(triangle);
-        for corner in corners.locate_in_envelope(envelope(bounds(&ring).inflate(JITTER, JITTER))) {
-            let [x, y] = *corner.geom();
-            if !triangle.points().contains(&corner.data)
-                && let Some(outside) = just_outside(&ring, Point::new(x, y))
+        for (id, at) in corners.meeting(bounds(&ring).inflate(JITTER, JITTER)) {
+            if !triangle.points().contains(id)
+                && let Some(outside) = just_outside(&ring, *at)
             {
-                moves.push((corner.data.clone(), outside));
+                moves.push((id.clone(), outside));
             }
         }
     }

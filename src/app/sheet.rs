@@ -1,14 +1,12 @@
 //! The points to calibrate as a page for the phone and for paper. It has no script.
 
 use kurbo::{Point, Rect, Size, Vec2};
-use rstar::RTree;
-use rstar::primitives::{GeomWithData, Rectangle};
 
 use super::page::{document, text};
 use super::{PointToCalibrate, StepsFile};
 use crate::base::words::{agree, count, excerpt};
 use crate::map::geometry::{bounds, centre, svg_points};
-use crate::map::spatial::envelope;
+use crate::map::spatial::Boxes;
 use crate::map::{Map, Polygon, PolygonId, PolygonKind};
 use crate::svg::{Artwork, Background};
 
@@ -94,22 +92,19 @@ fn view(places: &[Point], map: &Map) -> Rect {
 /// A map's polygons in the order that they are painted in, for finding those in a view.
 struct Polygons<'a> {
     painted: Vec<(&'a PolygonId, &'a Polygon)>,
-    areas: RTree<GeomWithData<Rectangle<[f64; 2]>, usize>>,
+    areas: Boxes<usize>,
 }
 
 impl<'a> Polygons<'a> {
     fn of(map: &'a Map) -> Self {
         let painted: Vec<_> =
             map.of_kind(PolygonKind::Triangle).chain(map.of_kind(PolygonKind::Zone)).collect();
-        let areas = painted.iter().enumerate().map(|(index, (_, polygon))| {
-            GeomWithData::new(Rectangle::from_aabb(envelope(bounds(&map.ring(polygon)))), index)
-        });
-        Self { areas: RTree::bulk_load(areas.collect()), painted }
+        let areas = painted.iter().map(|(_, polygon)| bounds(&map.ring(polygon)));
+        Self { areas: Boxes::new(areas.zip(0..)), painted }
     }
 
     fn in_view(&self, view: Rect) -> impl Iterator<Item = (&'a PolygonId, &'a Polygon)> {
-        let near = self.areas.locate_in_envelope_intersecting(envelope(view));
-        let mut indices: Vec<_> = near.map(|leaf| leaf.data).collect();
+        let mut indices: Vec<_> = self.areas.meeting(view).copied().collect();
         indices.sort_unstable();
         indices.into_iter().map(|index| self.painted[index])
     }

@@ -2,8 +2,6 @@
 
 use foldhash::HashSet;
 use geo::Intersects;
-use rstar::RTree;
-use rstar::primitives::{GeomWithData, Rectangle};
 
 use super::importer::{MERGE_DISTANCE, screens};
 use super::replace::ReplaceLosses;
@@ -12,7 +10,7 @@ use super::work::Work;
 use super::{SideEffect, SideEffectCode as Code, whereabouts};
 use crate::base::words::{agree, count, list};
 use crate::map::geometry::{bounds, format_position, geo_polygon};
-use crate::map::spatial::envelope;
+use crate::map::spatial::Boxes;
 use crate::map::{Map, Polygon, PolygonId, PolygonKind};
 use crate::plan::{Landmarks, PointRef};
 
@@ -182,27 +180,28 @@ fn zones_with_other_members<'a>(work: &Work<'a>) -> Vec<&'a str> {
     work.goal.of_kind(PolygonKind::Zone).filter(differs).map(|(id, zone)| zone.label(id)).collect()
 }
 
-type BoundedTriangle<'a> = GeomWithData<Rectangle<[f64; 2]>, (&'a PolygonId, &'a Polygon)>;
-
 /// Finds a zone's members: the triangles that it touches.
 struct MemberFinder<'a> {
     map: &'a Map,
-    triangles: RTree<BoundedTriangle<'a>>,
+    triangles: Boxes<(&'a PolygonId, &'a Polygon)>,
 }
 
 impl<'a> MemberFinder<'a> {
     fn of(map: &'a Map) -> Self {
-        let leaves = map.of_kind(PolygonKind::Triangle).map(|(id, triangle)| {
-            let area = Rectangle::from_aabb(envelope(bounds(&map.ring(triangle))));
-            GeomWithData::new(area, (id, triangle))
-        });
-        Self { map, triangles: RTree::bulk_load(leaves.collect()) }
+        let triangles = map.of_kind(PolygonKind::Triangle);
+        let boxes = triangles.map(|(id, triangle)| (bounds(&map.ring(triangle)), (id, triangle)));
+        Self { map, triangles: Boxes::new(boxes) }
     }
 
     fn in_zone(&self, zone: &Polygon) -> HashSet<&'a PolygonId> {
-        let outline = |polygon| geo_polygon(&self.map.ring(polygon));
-        let (area, zone) = (envelope(bounds(&self.map.ring(zone))), outline(zone));
-        let near = self.triangles.locate_in_envelope_intersecting(area).map(|leaf| leaf.data);
-        near.filter(|(_, triangle)| zone.intersects(&outline(triangle))).map(|(id, _)| id).collect()
+        let ring = self.map.ring(zone);
+        let outline = geo_polygon(&ring);
+        let mut members = HashSet::default();
+        for &(id, triangle) in self.triangles.meeting(bounds(&ring)) {
+            if outline.intersects(&geo_polygon(&self.map.ring(triangle))) {
+                members.insert(id);
+            }
+        }
+        members
     }
 }

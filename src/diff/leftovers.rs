@@ -1,8 +1,6 @@
 //! Shapes that could not be used, and faces that have no shape. None passes in silence.
 
 use kurbo::Point;
-use rstar::RTree;
-use rstar::primitives::Rectangle;
 use typed_index_collections::TiVec;
 
 use super::alignment::has_vertex_at;
@@ -13,7 +11,7 @@ use super::observations::{MissingDoubt, OfShape, Omission};
 use super::scene::Scene;
 use super::votes::Tally;
 use crate::map::geometry::{JITTER, bounds, centre};
-use crate::map::spatial::{Nearby, envelope};
+use crate::map::spatial::{Boxes, Nearby};
 use crate::map::{Map, PolygonKind};
 use crate::plan::ChoiceKind;
 
@@ -109,7 +107,7 @@ impl Leftovers {
 
 /// Where a layer has skipped shapes that no name ties to a face.
 struct Unrecognised<'a> {
-    areas: RTree<Rectangle<[f64; 2]>>,
+    areas: Boxes<()>,
     /// Those of both layers, by their first vertex. What is left of a polygon may have no area.
     remnants: Nearby<&'a [Point]>,
     /// A shape whose numbers cannot be read could be anywhere.
@@ -120,24 +118,22 @@ impl<'a> Unrecognised<'a> {
     fn of(scene: &'a Scene<'_>, skipped: &[ShapeIndex], kind: PolygonKind) -> Self {
         let skipped = || skipped.iter().map(|&shape| &scene.shapes[shape]);
         let in_layer = || skipped().filter(|shape| shape.layer == Some(kind));
-        let areas =
-            in_layer().map(|shape| Rectangle::from_aabb(envelope(bounds(shape.vertices()))));
+        let areas = in_layer().map(|shape| (bounds(shape.vertices()), ()));
         let remnants = skipped().filter_map(|s| Some((*s.vertices().first()?, s.vertices())));
         Self {
-            areas: RTree::bulk_load(areas.collect()),
+            areas: Boxes::new(areas),
             remnants: Nearby::new(remnants),
             anywhere: in_layer().any(|shape| shape.outline.malformed.is_some()),
         }
     }
 
     fn may_be(&self, face: &Face<'_>, mesh: &Mesh<'_>) -> bool {
-        let Point { x, y } = centre(&face.ring);
         let near = |corner: &Point| mesh.nearest(&self.remnants, *corner, JITTER);
         let is_remnant = |vertices: &[Point]| {
             vertices.len() > 1 && vertices.iter().all(|vertex| has_vertex_at(&face.ring, *vertex))
         };
         self.anywhere
-            || self.areas.locate_all_at_point([x, y]).next().is_some()
+            || self.areas.at(centre(&face.ring)).next().is_some()
             || face.ring.iter().flat_map(near).any(|(_, vertices)| is_remnant(vertices))
     }
 }

@@ -2,7 +2,7 @@
 
 use foldhash::HashMap;
 use kurbo::{Point, Rect};
-use rstar::primitives::GeomWithData;
+use rstar::primitives::{GeomWithData, Rectangle};
 use rstar::{AABB, RTree};
 
 use super::geometry::{JITTER, cell, reach, within};
@@ -104,6 +104,41 @@ impl<T> SpatialHash<T> {
 
     fn step(value: f64) -> i32 {
         (value / Self::SIDE).floor() as i32
+    }
+}
+
+/// An R-tree of bounding boxes, each with an item. Its results come in no useful order.
+pub(crate) struct Boxes<T> {
+    tree: RTree<GeomWithData<Rectangle<[f64; 2]>, T>>,
+}
+
+impl<T> Boxes<T> {
+    pub fn new(items: impl IntoIterator<Item = (Rect, T)>) -> Self {
+        let leaves = items.into_iter().map(|(area, item)| Self::leaf(area, item));
+        Self { tree: RTree::bulk_load(leaves.collect()) }
+    }
+
+    /// For finding the positions that lie in an area.
+    pub fn of_positions(items: impl IntoIterator<Item = (Point, T)>) -> Self {
+        Self::new(items.into_iter().map(|(at, item)| (Rect::from_points(at, at), item)))
+    }
+
+    pub fn insert(&mut self, area: Rect, item: T) {
+        self.tree.insert(Self::leaf(area, item));
+    }
+
+    /// The items whose boxes touch or overlap an area.
+    pub fn meeting(&self, area: Rect) -> impl Iterator<Item = &T> {
+        self.tree.locate_in_envelope_intersecting(envelope(area)).map(|leaf| &leaf.data)
+    }
+
+    /// The items whose boxes hold a position.
+    pub fn at(&self, position: Point) -> impl Iterator<Item = &T> {
+        self.meeting(Rect::from_points(position, position))
+    }
+
+    fn leaf(area: Rect, item: T) -> GeomWithData<Rectangle<[f64; 2]>, T> {
+        GeomWithData::new(Rectangle::from_aabb(envelope(area)), item)
     }
 }
 

@@ -7,12 +7,12 @@ use std::sync::Arc;
 use geo::{Area, Contains};
 use kurbo::Point;
 use rstar::RTree;
-use rstar::primitives::{GeomWithData, Line, Rectangle};
+use rstar::primitives::{GeomWithData, Line};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use crate::map::geometry::{JITTER, bounds, edges, geo_coord, geo_polygon};
-use crate::map::spatial::{Nearby, envelope};
+use crate::map::spatial::{Boxes, Nearby};
 use crate::map::{Map, PolygonKind};
 
 /// Where a change is, in names that people know.
@@ -73,7 +73,7 @@ impl<'a> Landmarks<'a> {
 }
 
 struct LandmarkIndex {
-    zones: RTree<GeomWithData<Rectangle<[f64; 2]>, ZoneOutline>>,
+    zones: Boxes<ZoneOutline>,
     walls: RTree<GeomWithData<Line<[f64; 2]>, Arc<str>>>,
     points: Nearby<Arc<str>>,
     /// How far "near" goes, in pixels.
@@ -89,9 +89,7 @@ impl LandmarkIndex {
             for (a, b) in edges(&ring).filter(|(a, b)| a != b) {
                 walls.push(GeomWithData::new(Line::new([a.x, a.y], [b.x, b.y]), name.clone()));
             }
-            let outline = geo_polygon(&ring);
-            let area = Rectangle::from_aabb(envelope(bounds(&ring)));
-            zones.push(GeomWithData::new(area, ZoneOutline { name, outline }));
+            zones.push((bounds(&ring), ZoneOutline { name, outline: geo_polygon(&ring) }));
         }
         let named =
             map.points().filter_map(|(_, point)| Some((point.position, point.name()?.into())));
@@ -100,7 +98,7 @@ impl LandmarkIndex {
             None => map.size().max_side() / 10.0,
         };
         Self {
-            zones: RTree::bulk_load(zones),
+            zones: Boxes::new(zones),
             walls: RTree::bulk_load(walls),
             points: Nearby::new(named),
             reach,
@@ -111,7 +109,7 @@ impl LandmarkIndex {
         // Zones may be stacked by the thousand.
         const MAX_COMPARED: usize = 16;
         let at = [position.x, position.y];
-        let around = self.zones.locate_all_at_point(at).take(MAX_COMPARED).map(|zone| &zone.data);
+        let around = self.zones.at(position).take(MAX_COMPARED);
         let smallest = around
             .filter(|zone| zone.outline.contains(&geo_coord(position)))
             .min_by(|a, b| a.outline.unsigned_area().total_cmp(&b.outline.unsigned_area()));

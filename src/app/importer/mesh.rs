@@ -2,17 +2,15 @@
 
 use foldhash::HashMap;
 use kurbo::Point;
-use rstar::RTree;
-use rstar::primitives::{GeomWithData, Rectangle};
 
 use super::model::{AppModel, PointIndex, TriangleIndex};
-use crate::map::geometry::{bounds, edges};
-use crate::map::spatial::envelope;
+use crate::map::geometry::{Ring, bounds, edges};
+use crate::map::spatial::Boxes;
 
 /// The location's triangles, by their corners and by their place.
 pub(super) struct TriangleLookup {
     by_corners: HashMap<Vec<PointIndex>, TriangleIndex>,
-    by_bounds: RTree<GeomWithData<Rectangle<[f64; 2]>, TriangleIndex>>,
+    by_bounds: Boxes<TriangleIndex>,
 }
 
 impl TriangleLookup {
@@ -23,21 +21,13 @@ impl TriangleLookup {
         Self {
             // Reversed, so that of two on the same corners the first is found.
             by_corners: whole.clone().rev().map(corners).collect(),
-            by_bounds: RTree::bulk_load(whole.map(|index| Self::leaf(location, index)).collect()),
+            by_bounds: Boxes::new(whole.map(|index| (bounds(&ring_of(location, index)), index))),
         }
-    }
-
-    fn leaf(
-        location: &AppModel,
-        index: TriangleIndex,
-    ) -> GeomWithData<Rectangle<[f64; 2]>, TriangleIndex> {
-        let ring = location.ring(&location.triangle(index).corners);
-        GeomWithData::new(Rectangle::from_aabb(envelope(bounds(&ring))), index)
     }
 
     pub fn insert(&mut self, location: &AppModel, index: TriangleIndex) {
         self.by_corners.insert(as_set(&location.triangle(index).corners), index);
-        self.by_bounds.insert(Self::leaf(location, index));
+        self.by_bounds.insert(bounds(&ring_of(location, index)), index);
     }
 
     pub fn on_corners(&self, corners: &[PointIndex]) -> Option<TriangleIndex> {
@@ -45,10 +35,13 @@ impl TriangleLookup {
     }
 
     pub fn overlapped_by(&self, location: &AppModel, ring: &[Point]) -> Option<TriangleIndex> {
-        let near = self.by_bounds.locate_in_envelope_intersecting(envelope(bounds(ring)));
-        near.map(|leaf| leaf.data)
-            .find(|other| overlap(ring, &location.ring(&location.triangle(*other).corners)))
+        let mut near = self.by_bounds.meeting(bounds(ring)).copied();
+        near.find(|other| overlap(ring, &ring_of(location, *other)))
     }
+}
+
+fn ring_of(location: &AppModel, index: TriangleIndex) -> Ring {
+    location.ring(&location.triangle(index).corners)
 }
 
 fn is_whole(location: &AppModel, index: TriangleIndex) -> bool {

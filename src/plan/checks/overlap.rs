@@ -1,14 +1,13 @@
 //! Finds triangles that share area.
 
+use std::collections::BTreeMap;
 use std::f64::consts::{PI, TAU};
 
 use foldhash::HashMap;
-use kurbo::{Point, Rect};
-use rstar::RTree;
-use rstar::primitives::{GeomWithData, Rectangle};
+use kurbo::{Point, Rect, Vec2};
 
 use crate::map::geometry::{JITTER, bounds, cell, edges};
-use crate::map::spatial::envelope;
+use crate::map::spatial::Boxes;
 
 pub(super) type Triangle = [Point; 3];
 
@@ -26,12 +25,10 @@ pub(super) fn overlap(a: &Triangle, b: &Triangle) -> bool {
     })
 }
 
-type Boxes<T> = RTree<GeomWithData<Rectangle<[f64; 2]>, T>>;
-
 /// An index of triangles. Those of a large fan all have the hub in their bounding boxes, so
 /// they are indexed by their angle around it instead.
 pub(super) struct Triangles {
-    tree: Boxes<Item>,
+    items: Boxes<Item>,
 }
 
 enum Item {
@@ -48,46 +45,46 @@ impl Triangles {
         for corner in triangles.iter().flat_map(|(_, corners)| corners) {
             *degrees.entry(cell(*corner)).or_default() += 1;
         }
-        let (mut items, mut fans) = (Vec::new(), std::collections::BTreeMap::new());
+        let (mut items, mut fans) = (Vec::new(), BTreeMap::new());
         for (index, triangle) in triangles {
             let busiest =
                 triangle.into_iter().max_by_key(|corner| (degrees[&cell(*corner)], cell(*corner)));
             match busiest.filter(|hub| degrees[&cell(*hub)] >= Self::FAN_FROM) {
-                None => items.push(boxed(bounds(&triangle), Item::One(index))),
+                None => items.push((bounds(&triangle), Item::One(index))),
                 Some(hub) => {
                     let (hub, area, wedges) =
                         fans.entry(cell(hub)).or_insert((hub, bounds(&triangle), Vec::new()));
                     *area = area.union(bounds(&triangle));
-                    wedges.push(boxed(wedge(*hub, &triangle), index));
+                    wedges.push((wedge(*hub, &triangle), index));
                 }
             }
         }
-        let fan =
-            |(hub, area, wedges)| boxed(area, Item::Fan { hub, wedges: RTree::bulk_load(wedges) });
-        items.extend(fans.into_values().map(fan));
-        Self { tree: RTree::bulk_load(items) }
+        for (hub, area, wedges) in fans.into_values() {
+            items.push((area, Item::Fan { hub, wedges: Boxes::new(wedges) }));
+        }
+        Self { items: Boxes::new(items) }
     }
 
     /// Every triangle that may overlap this one, some perhaps twice.
     pub fn near<'a>(&'a self, triangle: &'a Triangle) -> impl Iterator<Item = usize> + 'a {
-        self.tree.locate_in_envelope_intersecting(envelope(bounds(triangle))).flat_map(
-            move |item| {
-                let (one, fan) = match &item.data {
-                    Item::One(index) => (Some(*index), None),
-                    Item::Fan { hub, wedges } => (None, Some((wedge(*hub, triangle), wedges))),
-                };
-                let in_fan = fan.into_iter().flat_map(|(wedge, wedges)| {
-                    let turns = [-TAU, 0.0, TAU]
-                        .into_iter()
-                        .map(move |turn| envelope(wedge + kurbo::Vec2::new(turn, 0.0)));
-                    turns
-                        .flat_map(|turned| wedges.locate_in_envelope_intersecting(turned))
-                        .map(|wedge| wedge.data)
-                });
-                one.into_iter().chain(in_fan)
-            },
-        )
+        self.items.meeting(bounds(triangle)).flat_map(|item| item.near(triangle))
     }
+}
+
+impl Item {
+    fn near(&self, triangle: &Triangle) -> impl Iterator<Item = usize> {
+        let (one, blades) = match self {
+            Self::One(index) => (Some(*index), None),
+            Self::Fan { hub, wedges } => (None, Some(blades_in(wedges, wedge(*hub, triangle)))),
+        };
+        one.into_iter().chain(blades.into_iter().flatten())
+    }
+}
+
+/// Angles wrap around, so the wedge is also looked for a whole turn to each side.
+fn blades_in(fan: &Boxes<usize>, wedge: Rect) -> impl Iterator<Item = usize> {
+    let turned = [-TAU, 0.0, TAU].map(|turn| wedge + Vec2::new(turn, 0.0));
+    turned.into_iter().flat_map(|wedge| fan.meeting(wedge)).copied()
 }
 
 /// The angles that a triangle covers as seen from `hub`, as the x range of a box.
@@ -108,14 +105,8 @@ fn wedge(hub: Point, triangle: &Triangle) -> Rect {
     }
 }
 
-fn boxed<T>(area: Rect, data: T) -> GeomWithData<Rectangle<[f64; 2]>, T> {
-    GeomWithData::new(Rectangle::from_aabb(envelope(area)), data)
-}
-
 #[cfg(test)]
 mod tests {
-    use kurbo::Vec2;
-
     use super::*;
 
     fn fan(blades: usize) -> Vec<Triangle> {

@@ -4,13 +4,11 @@ use std::collections::BTreeMap;
 
 use foldhash::{HashMap, HashSet};
 use kurbo::{Line, Point};
-use rstar::RTree;
-use rstar::primitives::GeomWithData;
 use smallvec::SmallVec;
 
 use super::soundness::PlacedPolygon;
 use crate::map::geometry::{JITTER, bounds, cell, distance_to_segment, edges, within};
-use crate::map::spatial::envelope;
+use crate::map::spatial::Boxes;
 use crate::map::{PointId, PolygonId, PolygonKind};
 use crate::plan::{Code, Notice, Outcome, Plan, Title};
 
@@ -110,16 +108,14 @@ pub(super) fn corners_on_edges(
             }
         }
     }
-    let leaves =
-        corners.into_values().map(|owner @ (.., at)| GeomWithData::new([at.x, at.y], owner));
-    let corners = RTree::bulk_load(leaves.collect());
+    let corners = Boxes::of_positions(corners.into_values().map(|owner @ (.., at)| (at, owner)));
 
     let mut found = BTreeMap::new();
     for PlacedPolygon { id, ring, .. } in
         faces.iter().filter(|face| face.id.kind == PolygonKind::Triangle)
     {
-        let near = corners.locate_in_envelope(envelope(bounds(ring).inflate(JITTER, JITTER)));
-        for &(number, owner, at) in near.take(MAX_COMPARED).map(|corner| &corner.data) {
+        let near = corners.meeting(bounds(ring).inflate(JITTER, JITTER));
+        for &(number, owner, at) in near.take(MAX_COMPARED) {
             let is_a_corner = ring.iter().any(|corner| within(*corner, at, JITTER));
             if !is_a_corner && edges(ring).any(|(a, b)| is_on(at, Line::new(a, b))) {
                 found.entry((number, cell(at))).or_insert((owner, *id, at));
