@@ -1,9 +1,8 @@
 //! What the way into the app costs besides the plan's own losses, in sentences for its summary.
 
-use super::importer::MERGE_DISTANCE;
+use super::importer::twins;
 use super::trial::Trial;
 use crate::base::words::{agree, count, list, short_list};
-use crate::map::spatial::SpatialHash;
 use crate::map::{Map, Point, PointId};
 use crate::plan::{Landmarks, Op, Plan, PointRef};
 
@@ -93,7 +92,5 @@ pub(super) fn may_merge(plan: &Plan, before: &Map) -> bool {
         return false;
     }
     let outcome = plan.outcome(before);
-    let places: Vec<_> = before.points().filter_map(|(id, _)| outcome.position(id)).collect();
-    let index = SpatialHash::new(places.iter().map(|at| (*at, ())));
-    places.iter().any(|at| index.near(*at, MERGE_DISTANCE).nth(1).is_some())
+    twins(before.points().filter_map(|(id, _)| outcome.position(id))).next().is_some()
 }

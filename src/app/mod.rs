@@ -49,7 +49,6 @@ mod work;
 
 use kurbo::Point;
 
-pub(crate) use importer::MERGE_DISTANCE;
 pub use steps::{Action, SideEffect, SideEffectCode, Step, Undelivered, Words};
 pub use unplanned::Unplanned;
 pub use verify::{Missing, Verdict};
@@ -64,8 +63,8 @@ use crate::map::geometry::format_position;
 use crate::map::{Map, derived_uuid};
 use crate::plan::{Change, Code, Gate, Landmarks, Op, Plan};
 use crate::svg::Artwork;
-pub(crate) use importer::is_import_file;
 pub(crate) use importer::screens::EXPORT_BOTH_LAYERS;
+pub(crate) use importer::{is_import_file, twins};
 use record::KeptCalibration;
 use replace::ReplaceLosses;
 use route::{Attempt, Route};

@@ -19,10 +19,9 @@ use kurbo::Point;
 use super::decoy::Hosts;
 use super::file::{ImportFile, PolygonElement};
 use super::manifest::{ListedPoint, ListedTriangle, ListedZone, Manifest};
-use super::{MERGE_DISTANCE, is_readable_group, is_writable, zone_key};
+use super::{MERGE_DISTANCE, is_readable_group, is_writable, twins, zone_key};
 use crate::app::work::{Rewiring, Work};
 use crate::map::geometry::MAX_COORDINATE;
-use crate::map::spatial::Nearby;
 use crate::map::{Map, PointId, PolygonId, PolygonKind, Table};
 use crate::svg::Artwork;
 
@@ -106,8 +105,7 @@ pub(in crate::app) fn compose<'a>(
 }
 
 fn has_twins(map: &Map) -> bool {
-    let points = Nearby::new(map.points().map(|(_, point)| (point.position, ())));
-    map.points().any(|(_, point)| points.items(point.position, MERGE_DISTANCE).nth(1).is_some())
+    twins(map.points().map(|(_, point)| point.position)).next().is_some()
 }
 
 /// What the files have in common.

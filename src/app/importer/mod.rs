@@ -21,6 +21,7 @@ mod passes;
 mod recordings;
 pub(super) mod screens;
 
+use kurbo::Point;
 use unicode_normalization::char::is_combining_mark;
 
 pub(super) use compose::{CARRIER_ZONE, Import, compose};
@@ -30,12 +31,21 @@ pub(super) use passes::{ImportResult, Skip};
 
 use crate::base::text::composed;
 use crate::map::Map;
+use crate::map::spatial::SpatialHash;
 
 /// The build of the app that this module describes.
 pub(super) const BUILD: &str = "TapResolver iOS a6714a8 (January 2026)";
 
 /// A triangles pass merges every two points of the location that are nearer than this, in pixels.
 pub(crate) const MERGE_DISTANCE: f64 = 2.0;
+
+/// The positions that are so near another that a triangles pass would merge their points.
+pub(crate) fn twins(positions: impl Iterator<Item = Point>) -> impl Iterator<Item = Point> {
+    let positions: Vec<_> = positions.collect();
+    let all = SpatialHash::new(positions.iter().map(|at| (*at, ())));
+    // The first that is found may be the position itself.
+    positions.into_iter().filter(move |at| all.near(*at, MERGE_DISTANCE).nth(1).is_some())
+}
 
 /// The distance in pixels under which the importer takes two positions for one: a centimetre.
 fn tolerance(map: &Map) -> f64 {

@@ -5,10 +5,9 @@ use kurbo::Point;
 use serde::Serialize;
 
 use super::frame::Frame;
-use crate::app::MERGE_DISTANCE;
+use crate::app::twins;
 use crate::map::Map;
 use crate::map::geometry::{cell, svg_points};
-use crate::map::spatial::SpatialHash;
 use crate::plan::Plan;
 
 /// Points of one kind. There can be thousands, so they are one path and not a pin each.
@@ -35,9 +34,7 @@ impl Dots {
 
     /// The points that are so near another that the app takes the two for one.
     pub fn twins(map: &Map, frame: &Frame) -> Self {
-        let positions = || map.points().map(|(_, point)| point.position);
-        let all = SpatialHash::new(positions().map(|at| (at, ())));
-        Self::at(positions().filter(|at| all.near(*at, MERGE_DISTANCE).nth(1).is_some()), frame)
+        Self::at(twins(map.points().map(|(_, point)| point.position)), frame)
     }
 
     fn at(positions: impl Iterator<Item = Point>, frame: &Frame) -> Self {
