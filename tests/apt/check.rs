@@ -1,12 +1,12 @@
 //! The specification, clause by clause.
 
 use proptest::prelude::*;
-use proptest::test_runner::RngSeed;
 use serde_json::{Value, json};
 use shapefile::{Point, Polygon, PolygonRing};
 use tapdiff::formats::{self, Options, apt::Bundle};
 
 use crate::samples::{ECKERT, Sample, WGS_84, area, asset, dbf, image, layer, point, route, video};
+use crate::support::seeded;
 
 const LAYER: &str = "/asset/layers/layer-buoys";
 
@@ -376,12 +376,7 @@ fn later_keys_are_validated_and_warned_of() {
 }
 
 proptest! {
-    #![proptest_config(ProptestConfig {
-        cases: 128,
-        rng_seed: RngSeed::Fixed(6),
-        failure_persistence: None,
-        ..Default::default()
-    })]
+    #![proptest_config(seeded(6, 128))]
 
     /// Whatever the damage, `convert` refuses exactly the layers that `check` warns of.
     #[test]

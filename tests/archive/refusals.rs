@@ -1,11 +1,10 @@
 //! Damaged and unsafe archives: each is refused by name, and leaves nothing behind.
 
 use proptest::prelude::*;
-use proptest::test_runner::RngSeed;
 use tapdiff::formats::{self, Options};
 
 use crate::raw::{self, Entry, deflated, link, stored};
-use crate::support::{self, Sandbox};
+use crate::support::{self, Sandbox, seeded};
 use crate::{DOCUMENT, snapshot, with_document};
 
 /// The message of a refused unpack. `check` must give the same reason as a finding.
@@ -159,11 +158,7 @@ fn a_destination_keeps_what_it_had() {
 }
 
 proptest! {
-    #![proptest_config(ProptestConfig {
-        rng_seed: RngSeed::Fixed(1),
-        failure_persistence: None,
-        ..Default::default()
-    })]
+    #![proptest_config(seeded(1, 256))]
 
     /// Damage is a finding, never a panic or a failure to run; and what passes is intact.
     #[test]

@@ -2,12 +2,12 @@
 
 use proptest::prelude::*;
 use proptest::sample::{Index, select};
-use proptest::test_runner::RngSeed;
 use tapdiff::formats::capture::{self, Conversion};
 use tapdiff::formats::{self, Options};
 use tapdiff::{ErrorKind, Level};
 
 use super::*;
+use crate::support::seeded;
 
 /// The map of [`harbour`] as the extension records it, when it cannot reach the map object.
 fn harbour_recorded(with_list: bool) -> Value {
@@ -251,9 +251,7 @@ fn odd_values() -> Vec<Value> {
 }
 
 proptest! {
-    #![proptest_config(ProptestConfig {
-        cases: 200, rng_seed: RngSeed::Fixed(7), failure_persistence: None, ..<_>::default()
-    })]
+    #![proptest_config(seeded(7, 200))]
 
     #[test]
     fn any_value_anywhere_is_refused_or_gives_a_sound_archive(

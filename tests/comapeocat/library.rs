@@ -2,12 +2,12 @@
 
 use proptest::prelude::*;
 use proptest::sample::{Index, select};
-use proptest::test_runner::RngSeed;
 use serde_json::Value;
 use tapdiff::formats::comapeocat::{Category, CategorySet, Layout, Scope, TagValue};
 use tapdiff::formats::{self, Options};
 use tapdiff::{ErrorKind, Level};
 
+use crate::support::seeded;
 use crate::{Files, Sandbox};
 
 #[test]
@@ -77,12 +77,7 @@ const VALUES: [&str; 14] = [
 ];
 
 proptest! {
-    #![proptest_config(ProptestConfig {
-        cases: 400,
-        rng_seed: RngSeed::Fixed(6),
-        failure_persistence: None,
-        ..Default::default()
-    })]
+    #![proptest_config(seeded(6, 400))]
 
     /// Whatever value is put wherever: if `check` passes it, it is written back the same, and
     /// upgrades.

@@ -4,10 +4,10 @@ use std::collections::BTreeSet;
 
 use proptest::prelude::*;
 use proptest::sample::Index;
-use proptest::test_runner::RngSeed;
 
 use crate::floor::{At, Floor};
 use crate::intent::{COLUMNS, Intent, ROWS, STEP, cell, node, plus};
+use crate::support::seeded;
 
 #[derive(Clone, Copy, Debug)]
 enum Kind {
@@ -175,13 +175,7 @@ fn scrambled(mut floor: Floor, seed: usize) -> Floor {
 }
 
 proptest! {
-    #![proptest_config(ProptestConfig {
-        rng_seed: RngSeed::Fixed(12),
-        cases: 128,
-        max_shrink_iters: 30,
-        failure_persistence: None,
-        ..Default::default()
-    })]
+    #![proptest_config(ProptestConfig { max_shrink_iters: 30, ..seeded(12, 128) })]
 
     #[test]
     fn the_result_is_what_was_meant(intent in afternoon(), seed in 0..600usize) {

@@ -7,14 +7,13 @@ mod later_work;
 mod phone;
 
 use proptest::prelude::*;
-use proptest::test_runner::RngSeed;
 use serde_json::{Value, json};
 use tapdiff::app::{self, Action, Delivery, SideEffectCode as Code};
 use tapdiff::{Distance, Gate, Map, Plan, Selection};
 
 use crate::floor::{At, Floor, at, changes, edited, id, map, near};
 use crate::snapshot;
-use crate::support::fixture;
+use crate::support::{fixture, seeded};
 use phone::Phone;
 
 const GALLERY: Option<&str> = Some("gallery-zones");
@@ -485,12 +484,7 @@ const EDITS: [fn(&mut Floor, At); 9] = [
 ];
 
 proptest! {
-    #![proptest_config(ProptestConfig {
-        cases: 48,
-        rng_seed: RngSeed::Fixed(11),
-        failure_persistence: None,
-        ..ProptestConfig::default()
-    })]
+    #![proptest_config(seeded(11, 48))]
 
     #[test]
     fn any_mixture_of_edits_arrives_in_three_imports(

@@ -2,19 +2,14 @@
 
 use proptest::prelude::*;
 use proptest::sample::Index;
-use proptest::test_runner::RngSeed;
 use tapdiff::{Drawing, ErrorKind, Gate, Map, Options, Plan};
 
 use crate::floor::Floor;
 use crate::properties::{edited_floor, plan};
+use crate::support::seeded;
 
 proptest! {
-    #![proptest_config(ProptestConfig {
-        rng_seed: RngSeed::Fixed(2),
-        cases: 128,
-        failure_persistence: None,
-        ..Default::default()
-    })]
+    #![proptest_config(seeded(2, 128))]
 
     #[test]
     fn a_damaged_drawing(damage in damage()) {

@@ -2,12 +2,12 @@
 
 use proptest::prelude::*;
 use proptest::sample::Index;
-use proptest::test_runner::RngSeed;
 use serde_json::{Value, json};
 use tapdiff::{Distance, Drawing, Gate, Map, Op, Plan, Selection};
 
 use crate::floor::{At, Floor, Shape, changes, codes, map, plan_with, value};
 use crate::merge::merge;
+use crate::support::seeded;
 
 #[derive(Clone, Debug)]
 enum Gesture {
@@ -230,11 +230,7 @@ fn assert_selection_is_sound(floor: &Floor, skips: u32) {
 }
 
 proptest! {
-    #![proptest_config(ProptestConfig {
-        rng_seed: RngSeed::Fixed(2),
-        failure_persistence: None,
-        ..Default::default()
-    })]
+    #![proptest_config(seeded(2, 256))]
 
     #[test]
     fn an_export_plans_as_unchanged(floor in floor()) {

@@ -12,6 +12,7 @@ use std::io::{Cursor, Read, Seek, Write};
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
+use proptest::test_runner::{Config, RngSeed};
 use zip::write::SimpleFileOptions;
 
 /// `snapshot!("name", text)` compares with `snapshots/<test binary>/name.snap`.
@@ -26,6 +27,11 @@ macro_rules! snapshot {
             omit_expression => true,
         }, { insta::assert_snapshot!($name, $text.to_string()) })
     };
+}
+
+/// Settings for a property test that tries the same cases in every run, and writes no file.
+pub fn seeded(seed: u64, cases: u32) -> Config {
+    Config { cases, rng_seed: RngSeed::Fixed(seed), failure_persistence: None, ..Config::default() }
 }
 
 /// The path of a file under `fixtures/`.

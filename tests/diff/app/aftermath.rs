@@ -1,7 +1,6 @@
 //! After the steps: the check for harm, the rest of the job, and the way back.
 
 use proptest::prelude::*;
-use proptest::test_runner::RngSeed;
 use serde_json::{Value, json};
 use tapdiff::app::{self, Delivery, Verdict};
 use tapdiff::job::{FollowUp, Input, Planned, Settings};
@@ -11,6 +10,7 @@ use super::phone::Phone;
 use super::{EDITS, GALLERY, YARD, add_point, busy, deliver, deliver_to, picture, reasons, steps};
 use crate::floor::{At, Floor, at, id, map, near, ops};
 use crate::snapshot;
+use crate::support::seeded;
 
 /// A phone on which every step has been taken.
 pub fn after_the_steps(floor: &Floor) -> (Delivery, Phone) {
@@ -321,12 +321,7 @@ fn the_moved_and_the_new_points_are_listed_in_a_walking_order() {
 }
 
 proptest! {
-    #![proptest_config(ProptestConfig {
-        cases: 24,
-        rng_seed: RngSeed::Fixed(19),
-        failure_persistence: None,
-        ..ProptestConfig::default()
-    })]
+    #![proptest_config(seeded(19, 24))]
 
     #[test]
     fn any_mixture_is_undone_after_any_slip(
