@@ -52,12 +52,14 @@ pub mod cli;
 mod diff;
 pub mod formats;
 pub mod job;
+mod kind;
 #[cfg(all(feature = "review", feature = "tapmap"))]
 #[doc(hidden)]
 pub mod live;
 mod map;
 mod plan;
 mod report;
+mod state;
 mod svg;
 
 pub use base::difference::{Difference, DifferenceOp};

@@ -2,9 +2,9 @@
 
 use std::path::{Path, PathBuf};
 
-const TOP_DOWN: [&str; 12] = [
-    "cli", "live", "job", "report", "app", "formats", "diff", "plan", "svg", "archive", "map",
-    "base",
+const TOP_DOWN: [&str; 14] = [
+    "cli", "formats", "live", "job", "report", "app", "state", "kind", "diff", "plan", "svg",
+    "archive", "map", "base",
 ];
 const FORMATS: [&str; 6] = ["floor", "tapmap", "comapeocat", "apt", "cdx", "capture"];
 
@@ -54,6 +54,16 @@ fn a_module_imports_only_those_below_it() -> std::io::Result<()> {
                 file.display()
             );
         }
+    }
+    Ok(())
+}
+
+/// `formats` stands beside the main job. That the job does not import it follows from the order.
+#[test]
+fn the_formats_do_without_the_main_job() -> std::io::Result<()> {
+    for (file, code) in sources("formats")? {
+        let used = ["live", "job", "report", "app"].into_iter().find(|it| imports(&code, it));
+        assert_eq!(used, None, "in {}", file.display());
     }
     Ok(())
 }

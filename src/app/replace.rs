@@ -1,8 +1,9 @@
 //! What the way through the app's *Replace Existing* would lose, and whether that is accepted.
 
 use crate::base::error::{Error, ErrorKind, Result, Setting};
-use crate::formats::{Kind, State};
+use crate::kind::Kind;
 use crate::plan::Gate;
+use crate::state::State;
 
 /// What Replace deletes that a backup can bring back, and this one does not.
 #[derive(Clone, Copy)]

@@ -12,6 +12,7 @@ use super::sink::Sink;
 use super::staged::StagedFile;
 use super::{Archive, EntrySource, Storage, names, zipped};
 use crate::base::error::{Error, ErrorKind, Result};
+use crate::base::options::Compression;
 
 /// How an entry is compressed.
 #[derive(Clone, Copy, Debug, Eq, PartialEq)]
@@ -30,6 +31,16 @@ impl Method {
             Self::Store => "store",
             Self::Deflate(_) => "deflate",
             Self::Zstd => "zstd",
+        }
+    }
+
+    /// This method, or the one that the user chose. Deflate keeps its level.
+    pub fn unless_chosen(self, chosen: Option<Compression>) -> Self {
+        match (chosen, self) {
+            (None, _) | (Some(Compression::Deflate), Self::Deflate(_)) => self,
+            (Some(Compression::Deflate), _) => Self::DEFLATE,
+            (Some(Compression::Store), _) => Self::Store,
+            (Some(Compression::Zstd), _) => Self::Zstd,
         }
     }
 

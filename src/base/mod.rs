@@ -8,6 +8,7 @@ pub(crate) mod error;
 pub(crate) mod finding;
 pub(crate) mod input;
 pub(crate) mod json;
+pub(crate) mod options;
 pub(crate) mod progress;
 pub(crate) mod setting;
 pub(crate) mod summary;

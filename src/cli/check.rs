@@ -10,6 +10,7 @@ use super::terminal::{self, Printer};
 use crate::base::error::Result;
 use crate::base::finding::Level;
 use crate::formats::{self, Checked};
+use crate::kind;
 use crate::report;
 
 /// List every fault of the files, each with its place
@@ -49,7 +50,7 @@ impl Check {
         let report = Report { files: self.files.iter().map(|file| self.check(file)).collect() };
         self.printer.report(&report, |page| {
             for file in report.files.iter().filter(|file| file.error.is_none()) {
-                let kind = formats::describe(file.checked.kind);
+                let kind = kind::describe(file.checked.kind);
                 report::findings::write(page, &file.file, &kind, &file.checked.findings);
             }
         })?;

@@ -13,6 +13,7 @@ use super::terminal::Printer;
 use crate::base::atomic::protect_inputs;
 use crate::base::error::{Error, Result};
 use crate::formats::{self, Kind};
+use crate::kind;
 
 /// Turn a file into another format
 ///
@@ -67,7 +68,7 @@ impl Convert {
             // Reading it as a map says best what is wrong with it.
             None if self.floor != apt::FloorOptions::default() => self.place_floor(path),
             kind => Err(Error::usage(
-                format!("there is no conversion from this file ({})", formats::describe(kind)),
+                format!("there is no conversion from this file ({})", kind::describe(kind)),
                 "`tapdiff convert --help` lists the conversions.",
             )),
         })

@@ -3,39 +3,34 @@
 use std::collections::HashSet;
 use std::path::Path;
 
-use super::kind::unknown_kind;
-use super::{ARCHIVE_FORMATS, ArchiveFormat, Kind, Options};
-use crate::archive::{self, Archive, Limits, NameRepairs, Rezipping};
+use super::{ArchiveFormat, Kind, Options, archive_format};
+use crate::archive::{self, Archive, NameRepairs, Rezipping};
 use crate::base::difference::Difference;
 use crate::base::error::{ErrorKind, Result};
 use crate::base::finding::{Finding, Level};
 use crate::base::summary::{Datum, Summary};
 use crate::base::words::short_list;
+use crate::kind::{archives, unknown_kind};
 
 const BACKSLASH_IN_NAME: &str = "backslash-in-name";
 const DOT_PREFIX: &str = "dot-prefix";
 
 pub(super) struct Container {
     pub archive: Archive,
-    pub format: Option<&'static dyn ArchiveFormat>,
+    pub kind: Option<Kind>,
+    format: Option<&'static dyn ArchiveFormat>,
 }
 
 impl Container {
-    /// `fallback` is the kind to assume when the content does not tell.
-    pub fn open(path: &Path, fallback: Option<Kind>, options: &Options) -> Result<Self> {
-        let mut archive = Archive::open(path, Limits::DEFAULT)?;
-        let by_content = ARCHIVE_FORMATS.iter().find(|format| format.recognises(&mut archive));
-        let format = by_content
-            .or_else(|| ARCHIVE_FORMATS.iter().find(|format| Some(format.kind()) == fallback));
-        if let Some(format) = format {
-            archive.enforce(format.limits())?;
-        }
+    pub fn new(mut archive: Archive, kind: Option<Kind>, options: &Options) -> Self {
         archive.report_to(&options.progress);
-        Ok(Self { archive, format: format.copied() })
+        Self { archive, kind, format: archive_format(kind) }
     }
 
-    pub fn kind(&self) -> Option<Kind> {
-        self.format.map(|format| format.kind())
+    /// `fallback` is the kind to assume when the content does not tell.
+    pub fn open(path: &Path, fallback: Option<Kind>, options: &Options) -> Result<Self> {
+        let (archive, kind) = archives::open(path, fallback)?;
+        Ok(Self::new(archive, kind, options))
     }
 
     pub fn check(&mut self) -> Result<Vec<Finding>> {
@@ -111,9 +106,9 @@ impl Container {
     }
 
     /// The format, for work that cannot be done without one.
-    pub fn known_format(&self) -> Result<&'static dyn ArchiveFormat> {
+    pub fn known_format(&self) -> Result<(Kind, &'static dyn ArchiveFormat)> {
         self.archive.expect_unnested()?;
-        self.format.ok_or_else(|| unknown_kind(self.archive.path()))
+        self.kind.zip(self.format).ok_or_else(|| unknown_kind(self.archive.path()))
     }
 
     pub fn inspect(&mut self) -> Result<Summary> {

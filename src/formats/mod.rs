@@ -22,82 +22,69 @@ pub mod comapeocat;
 #[cfg(feature = "archive")]
 mod container;
 mod floor;
-mod kind;
 mod operations;
-mod options;
 #[cfg(feature = "archive")]
 mod packing;
-mod recognise;
-mod state;
 #[cfg(feature = "tapmap")]
 mod tapmap;
 
 use std::path::Path;
 
-pub(crate) use floor::plan_between;
 #[cfg(feature = "cli")]
 pub(crate) use floor::{FloorComparison, unapplied_changes};
-pub use kind::Kind;
-pub(crate) use kind::describe;
 #[cfg(feature = "cli")]
 pub(crate) use operations::holds_a_floor;
-pub use operations::{Checked, check, compare, identify, inspect};
-pub use options::{Compression, Options};
+pub use operations::{Checked, check, compare, inspect};
 #[cfg(feature = "archive")]
 pub use packing::{Transfer, pack, unpack};
-pub use recognise::identify_reader;
-pub(crate) use recognise::starts_as_zip;
-pub use state::{FloorChoice, State};
-#[cfg(feature = "tapmap")]
-pub use tapmap::{BackupLocation, Survey, backup_locations};
 
 #[cfg(feature = "archive")]
-use crate::archive::{Archive, Limits, Writer};
+use crate::archive::{Archive, Writer};
 use crate::base::difference::Difference;
 use crate::base::error::Result;
 use crate::base::finding::Finding;
 #[cfg(feature = "archive")]
 use crate::base::finding::Level;
+pub use crate::base::options::{Compression, Options};
 use crate::base::summary::Summary;
+pub use crate::kind::{Kind, identify, identify_reader};
+#[cfg(feature = "tapmap")]
+pub use crate::state::backup::{BackupLocation, Survey, backup_locations};
+pub use crate::state::{FloorChoice, State};
 
-/// The first that recognises an archive gets it.
 #[cfg(feature = "archive")]
-const ARCHIVE_FORMATS: &[&dyn ArchiveFormat] = &[
-    // One format a line, each behind its feature.
-    #[cfg(feature = "tapmap")]
-    &tapmap::TapmapFormat,
-    #[cfg(feature = "cdx")]
-    &cdx::Cdx,
-    #[cfg(feature = "comapeocat")]
-    &comapeocat::Comapeocat,
-    #[cfg(feature = "capture")]
-    &capture::MapArchive,
-    #[cfg(feature = "apt")]
-    &apt::Apt,
-];
+fn archive_format(kind: Option<Kind>) -> Option<&'static dyn ArchiveFormat> {
+    match kind? {
+        #[cfg(feature = "tapmap")]
+        Kind::Tapmap => Some(&tapmap::TapmapFormat),
+        #[cfg(feature = "cdx")]
+        Kind::Cdx => Some(&cdx::Cdx),
+        #[cfg(feature = "comapeocat")]
+        Kind::Comapeocat => Some(&comapeocat::Comapeocat),
+        #[cfg(feature = "capture")]
+        Kind::MapArchive => Some(&capture::MapArchive),
+        #[cfg(feature = "apt")]
+        Kind::Apt => Some(&apt::Apt),
+        _ => None,
+    }
+}
 
-/// The first that recognises a file gets it.
-const FILE_FORMATS: &[&dyn FileFormat] = &[
-    // One format a line.
-    &floor::SvgFormat,
-    #[cfg(feature = "tapmap")]
-    &tapmap::SurveyFormat,
-    &floor::PlanFormat,
-    &floor::StateFormat,
-    #[cfg(feature = "capture")]
-    &capture::CaptureBundle,
-];
+fn file_format(kind: Option<Kind>) -> Option<&'static dyn FileFormat> {
+    match kind? {
+        Kind::Svg => Some(&floor::SvgFormat),
+        Kind::Plan => Some(&floor::PlanFormat),
+        Kind::State => Some(&floor::StateFormat),
+        #[cfg(feature = "tapmap")]
+        Kind::Survey => Some(&tapmap::SurveyFormat),
+        #[cfg(feature = "capture")]
+        Kind::Capture => Some(&capture::CaptureBundle),
+        _ => None,
+    }
+}
 
 /// A format whose files are ZIP archives.
 #[cfg(feature = "archive")]
 pub(crate) trait ArchiveFormat {
-    fn kind(&self) -> Kind;
-
-    /// Enforced before any other method but `recognises` is called.
-    fn limits(&self) -> Limits {
-        Limits::DEFAULT
-    }
-
     /// Whether the format's own readers cope with a wrapping folder. If not, `check` warns.
     fn allows_wrapper(&self) -> bool {
         false
@@ -112,9 +99,6 @@ pub(crate) trait ArchiveFormat {
     fn dot_prefix_level(&self) -> Level {
         Level::Info
     }
-
-    /// Whether the content is this format's. The extension is tried afterwards, by the caller.
-    fn recognises(&self, archive: &mut Archive) -> bool;
 
     /// Every fault. The caller tests the checksums of the entries that this leaves unread.
     fn check(&self, archive: &mut Archive) -> Result<Vec<Finding>>;
@@ -134,11 +118,6 @@ pub(crate) trait ArchiveFormat {
 
 /// A format whose files stand alone.
 pub(crate) trait FileFormat {
-    fn kind(&self) -> Kind;
-
-    /// `head` is the file's first 64 KiB, gunzipped and decoded. It may stop anywhere.
-    fn recognises(&self, head: &str) -> bool;
-
     /// Every fault. The caller turns an `Invalid` or `Limit` error into a finding.
     fn check(&self, path: &Path, options: &Options) -> Result<Vec<Finding>>;
 

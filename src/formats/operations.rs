@@ -4,14 +4,15 @@ use std::path::Path;
 
 use serde::Serialize;
 
+#[cfg(feature = "archive")]
+use super::container::Container;
 use super::floor::compare_floors;
-use super::kind::{describe, unknown_kind};
-use super::recognise::Recognised;
-use super::{Kind, Options};
+use super::{Kind, Options, file_format};
 use crate::base::difference::Difference;
 use crate::base::error::{Error, ErrorKind, Result};
 use crate::base::finding::{Finding, Level};
 use crate::base::summary::Summary;
+use crate::kind::{Recognised, describe, unknown_kind};
 
 /// What [`check`] found.
 #[derive(Clone, Debug, Serialize)]
@@ -30,34 +31,21 @@ impl Checked {
     }
 }
 
-/// The kind of a file or an unpacked folder: by its content, or else by its extension.
-///
-/// # Errors
-/// When it cannot be read, or is a damaged or unsafe archive whose name does not tell its kind.
-pub fn identify(path: impl AsRef<Path>) -> Result<Option<Kind>> {
-    let path = path.as_ref();
-    match Recognised::open(path, &Options::default()) {
-        Ok(recognised) => Ok(recognised.kind()),
-        Err(error) => Kind::by_extension(path)
-            .filter(|_| error.kind() != ErrorKind::Io)
-            .map(Some)
-            .ok_or(error),
-    }
-}
-
 /// Every fault of a file or an unpacked folder.
 ///
 /// # Errors
 /// Only when it cannot be read. Malformed, unsafe and unknown content are findings.
 pub fn check(path: impl AsRef<Path>, options: &Options) -> Result<Checked> {
     let path = path.as_ref();
-    let recognised = Recognised::open(path, options);
+    let recognised = Recognised::open(path);
     let kind = recognised.as_ref().map_or_else(|_| Kind::by_extension(path), Recognised::kind);
     let findings = recognised.and_then(|recognised| match recognised {
-        Recognised::File(format) => format.check(path, options),
+        Recognised::File(kind) => match file_format(kind) {
+            Some(format) => format.check(path, options),
+            None => Ok(vec![Finding::from_error("unknown-kind", &unknown_kind(path))]),
+        },
         #[cfg(feature = "archive")]
-        Recognised::Archive(mut container) => container.check(),
-        Recognised::Unknown => Ok(vec![Finding::from_error("unknown-kind", &unknown_kind(path))]),
+        Recognised::Archive(archive, kind) => Container::new(*archive, kind, options).check(),
     });
     let findings = findings.or_else(|error| match error.kind() {
         ErrorKind::Invalid => Ok(vec![Finding::from_error("unreadable", &error)]),
@@ -73,11 +61,12 @@ pub fn check(path: impl AsRef<Path>, options: &Options) -> Result<Checked> {
 /// When it cannot be read, or is too malformed to summarise.
 pub fn inspect(path: impl AsRef<Path>, options: &Options) -> Result<Summary> {
     let path = path.as_ref();
-    let summary = match Recognised::open(path, options)? {
-        Recognised::File(format) => format.inspect(path, options),
+    let summary = match Recognised::open(path)? {
+        Recognised::File(kind) => {
+            file_format(kind).ok_or_else(|| unknown_kind(path))?.inspect(path, options)
+        }
         #[cfg(feature = "archive")]
-        Recognised::Archive(mut container) => container.inspect(),
-        Recognised::Unknown => Err(unknown_kind(path)),
+        Recognised::Archive(archive, kind) => Container::new(*archive, kind, options).inspect(),
     };
     summary.map_err(|error| error.in_file(path))
 }
@@ -93,17 +82,15 @@ pub fn compare(
     options: &Options,
 ) -> Result<Vec<Difference>> {
     let (old, new) = (old.as_ref(), new.as_ref());
-    match (Recognised::open(old, options)?, Recognised::open(new, options)?) {
-        (Recognised::Unknown, _) => Err(unknown_kind(old)),
-        (_, Recognised::Unknown) => Err(unknown_kind(new)),
-        (Recognised::File(format), Recognised::File(other)) if format.kind() == other.kind() => {
-            format.diff(old, new, options)
+    match (Recognised::open(old)?, Recognised::open(new)?) {
+        (Recognised::File(None), _) => Err(unknown_kind(old)),
+        (_, Recognised::File(None)) => Err(unknown_kind(new)),
+        (Recognised::File(kind), Recognised::File(other)) if kind == other => {
+            file_format(kind).ok_or_else(|| unknown_kind(old))?.diff(old, new, options)
         }
         #[cfg(feature = "archive")]
-        (Recognised::Archive(mut old), Recognised::Archive(mut new))
-            if old.kind() == new.kind() =>
-        {
-            old.diff(&mut new)
+        (Recognised::Archive(old, kind), Recognised::Archive(new, other)) if kind == other => {
+            Container::new(*old, kind, options).diff(&mut Container::new(*new, kind, options))
         }
         (first, second) if holds_a_floor(first.kind()) && holds_a_floor(second.kind()) => {
             compare_floors(old, new)

@@ -11,6 +11,7 @@ use crate::archive::Writer;
 use crate::base::atomic::protect_inputs;
 use crate::base::error::{Error, ErrorKind, Result, Setting};
 use crate::base::finding::{self, Finding, Level};
+use crate::kind::archives::limits;
 
 /// What [`pack`] or [`unpack`] wrote.
 #[derive(Clone, Debug, Serialize)]
@@ -30,7 +31,7 @@ impl Transfer {
     fn of(container: &Container, findings: Vec<Finding>) -> Self {
         let archive = &container.archive;
         Self {
-            kind: container.kind(),
+            kind: container.kind,
             entries: archive.entries().len(),
             size: archive.size(),
             findings,
@@ -67,14 +68,13 @@ pub(super) fn pack_edited(
     let named = Kind::by_extension(output);
     let mut input = Container::open(source, named, options)?;
     // An earlier archive of its kind inside the folder is replaced. Any other file is an input.
-    if input.archive.leave_out(output) && identify(output).ok().flatten() != input.kind() {
+    if input.archive.leave_out(output) && identify(output).ok().flatten() != input.kind {
         protect_inputs(output, [output])?;
     }
     for (name, content) in edits {
         input.archive.put(name, content)?;
     }
-    let format = input.known_format()?;
-    let kind = format.kind();
+    let (kind, format) = input.known_format()?;
     if let Some(named) = named.filter(|named| *named != kind) {
         let cause = format!("the extension says {named}, but the content says {kind}");
         return Err(
@@ -100,8 +100,7 @@ pub(super) fn pack_edited(
     format.pack(&mut input.archive, &mut writer, options)?;
     let staged = writer.finish()?;
 
-    let mut packed = Container { archive: staged.open(format.limits())?, format: Some(format) };
-    packed.archive.report_to(&options.progress);
+    let mut packed = Container::new(staged.open(limits(kind))?, Some(kind), options);
     let findings = refuse_errors(packed.check()?, output)?;
     let transfer = Transfer::of(&packed, findings);
     drop(packed);

@@ -7,9 +7,10 @@ use super::{Input, Planned, Settings};
 use crate::app::{self, Delivery, Sequel, StepsFile, Verdict};
 use crate::base::error::{Error, ErrorKind, Result, Setting};
 use crate::base::text;
-use crate::formats::{FloorChoice, Kind, State};
+use crate::kind::Kind;
 use crate::map::{Map, PolygonKind};
 use crate::plan::{Edit, Plan, Purpose};
+use crate::state::{FloorChoice, State};
 
 /// The steps of a delivery, beside an export that the app made after they were taken.
 ///
@@ -188,7 +189,7 @@ impl Input {
 
     fn steps_bytes(&self) -> Result<Vec<u8>> {
         #[cfg(feature = "archive")]
-        if crate::formats::starts_as_zip(self.reader()?) {
+        if crate::kind::starts_as_zip(self.reader()?) {
             use crate::archive::{Archive, Limits};
 
             let mut zip =

@@ -9,10 +9,13 @@ use std::sync::{Arc, Mutex, OnceLock, PoisonError, Weak};
 use crate::base::error::{Error, Result};
 use crate::base::input::read_all;
 use crate::diff::{self, Options};
-use crate::formats::{self, FloorChoice, Kind, State};
+use crate::kind::{Kind, describe, identify, identify_reader};
 use crate::map::Distance;
 use crate::map::geometry::JITTER;
 use crate::plan::{Notice, Plan};
+#[cfg(feature = "tapmap")]
+use crate::state::backup::{BackupLocation, Survey, backup_locations};
+use crate::state::{FloorChoice, State};
 use crate::svg::{Artwork, Drawing};
 
 /// A file for a [`Job`](super::Job): a name, and bytes that can be read more than once.
@@ -30,7 +33,7 @@ struct InputData {
     plan: OnceLock<Result<Arc<Plan>>>,
     image: OnceLock<Result<Artwork>>,
     #[cfg(feature = "tapmap")]
-    survey: OnceLock<Result<Arc<formats::Survey>>>,
+    survey: OnceLock<Result<Arc<Survey>>>,
     state: Mutex<Option<(FloorKey, Arc<State>)>>,
 }
 
@@ -115,8 +118,8 @@ impl Input {
     /// What kind of file it is, told by its content, or by its name if it is too damaged for that.
     pub fn kind(&self) -> Result<Option<Kind>> {
         self.once(&self.0.kind, || match &self.0.backing {
-            Backing::Path(path) => formats::identify(path),
-            Backing::Reader(_) => formats::identify_reader(self.reader()?, self.name()),
+            Backing::Path(path) => identify(path),
+            Backing::Reader(_) => identify_reader(self.reader()?, self.name()),
         })
     }
 
@@ -210,18 +213,16 @@ impl Input {
     }
 
     #[cfg(feature = "tapmap")]
-    pub(super) fn survey(&self) -> Result<Arc<formats::Survey>> {
-        self.once(&self.0.survey, || {
-            formats::Survey::from_bytes(self.bytes()?, self.name()).map(Arc::new)
-        })
+    pub(super) fn survey(&self) -> Result<Arc<Survey>> {
+        self.once(&self.0.survey, || Survey::from_bytes(self.bytes()?, self.name()).map(Arc::new))
     }
 
     #[cfg(feature = "tapmap")]
-    pub(crate) fn locations(&self) -> Result<Vec<formats::BackupLocation>> {
+    pub(crate) fn locations(&self) -> Result<Vec<BackupLocation>> {
         if self.kind()? != Some(Kind::Tapmap) {
             return Ok(Vec::new());
         }
-        formats::backup_locations(self.reader()?, self.name())
+        backup_locations(self.reader()?, self.name())
     }
 
     /// The floor in it. `zones_from` is the input that a snapshot or a plan in `floor` came from.
@@ -270,7 +271,7 @@ impl Input {
         let fault = if kind.is_none() { self.drawing().err() } else { None };
         fault.unwrap_or_else(|| {
             self.name_file(Error::usage(
-                format!("this kind of file ({}) is of no use here", formats::describe(kind)),
+                format!("this kind of file ({}) is of no use here", describe(kind)),
                 "Give the edited SVG, and an export, a backup, a survey or a floor plan with it.",
             ))
         })

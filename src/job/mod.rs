@@ -45,7 +45,9 @@ pub use planning::Settings;
 pub use roles::{FileInfo, Question, Role};
 
 use crate::base::error::{Error, Result};
-use crate::formats;
+use crate::kind::describe;
+#[cfg(feature = "tapmap")]
+use crate::state::backup::BackupLocation;
 use roles::{Assignment, JobFile};
 
 /// The files of one job, and the role that each plays.
@@ -111,7 +113,7 @@ impl Job {
         };
         let kind = self.files[index].input.kind()?;
         if !Role::possible_for(kind).contains(&role) {
-            let cause = format!("this kind of file ({}) cannot be {role}", formats::describe(kind));
+            let cause = format!("this kind of file ({}) cannot be {role}", describe(kind));
             return Err(Error::usage(cause, "Choose another file.").in_file(name.as_ref()));
         }
         self.release(role);
@@ -136,7 +138,7 @@ impl Job {
 
     /// The locations to choose among, if the state is a backup.
     #[cfg(feature = "tapmap")]
-    pub fn locations(&self) -> Result<Vec<formats::BackupLocation>> {
+    pub fn locations(&self) -> Result<Vec<BackupLocation>> {
         match Assignment::of(&self.files).input(Role::State) {
             Some(state) => state.locations(),
             None => Ok(Vec::new()),

@@ -10,9 +10,11 @@ use serde::{Deserialize, Serialize};
 use super::Planned;
 use crate::base::atomic;
 use crate::base::error::{Error, Result, Setting};
+use crate::base::options::Options;
 use crate::base::progress::Progress;
-use crate::formats::{self, Kind, State};
+use crate::kind::Kind;
 use crate::map::{Map, Point};
+use crate::state::State;
 
 /// A file that holds the whole map after the changes.
 #[derive(Clone, Copy, Debug, Deserialize, Eq, Hash, PartialEq, Serialize)]
@@ -123,7 +125,7 @@ impl Planned {
         progress: Progress,
     ) -> Result<()> {
         let source_date = Some(now.as_second());
-        let options = formats::Options { progress, source_date, ..formats::Options::default() };
+        let options = Options { progress, source_date, ..Options::default() };
         self.backup()?.save_backup(after, path, &options)
     }
 }

@@ -5,9 +5,9 @@ use std::sync::Arc;
 use super::{Applied, Input};
 use crate::app::Sequel;
 use crate::base::error::Result;
-use crate::formats::{self, FloorChoice, State};
 use crate::map::Map;
 use crate::plan::{Gate, Plan, Selection};
+use crate::state::{FloorChoice, State, plan_between};
 use crate::svg::{Artwork, Drawing};
 
 /// A [`Job`](super::Job)'s plan, with the map that it applies to and the files behind it.
@@ -73,7 +73,7 @@ impl Planned {
     pub(crate) fn comparing(earlier: &Input, later: &Input) -> Result<Self> {
         let old = earlier.state(FloorChoice::Only, None, false)?;
         let new = later.state(FloorChoice::Snapshot(old.map()), None, false)?;
-        let plan = formats::plan_between(old.map(), new.map())?;
+        let plan = plan_between(old.map(), new.map())?;
         let state = Some((earlier.clone(), Arc::clone(&old)));
         let sources = Sources { base: Some(new), state, ..Sources::of(later) };
         Ok(Self::new(plan, SharedMap::State(old), sources))

@@ -7,9 +7,10 @@ use super::roles::Assignment;
 use super::{Input, Role};
 use crate::base::error::{Error, ErrorKind, Result, Setting};
 use crate::diff::{Options, diff, diff_against};
-use crate::formats::{FloorChoice, Kind};
+use crate::kind::Kind;
 use crate::map::{Map, PolygonKind};
 use crate::plan::{Plan, Selection};
+use crate::state::FloorChoice;
 use crate::svg::Drawing;
 
 /// How to plan. Start from [`Settings::default`] and set what you need.

@@ -10,7 +10,7 @@ use serde::{Deserialize, Serialize};
 
 use super::Input;
 use crate::base::error::Error;
-use crate::formats::Kind;
+use crate::kind::Kind;
 
 /// What a file is for in a [`Job`](super::Job).
 #[derive(Clone, Copy, Debug, Deserialize, Eq, Hash, PartialEq, Serialize)]

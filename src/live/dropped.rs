@@ -4,8 +4,9 @@ use std::sync::Arc;
 
 use crate::app::{self, StepsFile};
 use crate::base::error::{Error, Result};
-use crate::formats::{FloorChoice, Kind};
 use crate::job::{Input, Role};
+use crate::kind::Kind;
+use crate::state::FloorChoice;
 
 /// The page's own number for a file. Two files may have one name.
 pub type FileId = u32;

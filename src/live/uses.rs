@@ -6,8 +6,8 @@ use super::desk::{Desk, Task};
 use super::dropped::{Age, Content, Dropped, FileId};
 use crate::app;
 use crate::base::words::list;
-use crate::formats::BackupLocation;
 use crate::job::Role;
+use crate::state::backup::BackupLocation;
 
 /// What there is to show, and from which files.
 pub(super) enum Subject<'a> {

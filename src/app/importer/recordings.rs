@@ -287,7 +287,8 @@ fn the_exports_are_read_as_the_app_has_them() {
 #[test]
 #[ignore = "needs the recordings"]
 fn the_backup_and_the_survey_are_read_as_the_app_has_them() {
-    use crate::formats::{State, Survey};
+    use crate::state::State;
+    use crate::state::backup::Survey;
 
     let stores: Stores = read(&folder().join("backup-state.json"));
     let mut state = State::open(folder().join("backup.tapmap"), None).unwrap();

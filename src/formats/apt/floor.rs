@@ -228,7 +228,7 @@ fn write_archive(
     output: &Path,
     options: &Options,
 ) -> Result<()> {
-    let method = options.method(USUAL_METHOD);
+    let method = USUAL_METHOD.unless_chosen(options.compression);
     if method == Method::Zstd {
         return Err(Error::usage(
             "Aptomar's reader does not know Zstandard",

@@ -39,8 +39,6 @@ mod table;
 
 use std::collections::HashSet;
 
-use serde_json::Value;
-
 pub use bundle::Bundle;
 pub use export::Converted;
 pub use floor::{Placement, write_floor};
@@ -49,7 +47,7 @@ pub use reference::Reference;
 #[cfg(feature = "cli")]
 pub(crate) use {export::is_own_geojson, floor::is_own_archive};
 
-use super::{ArchiveFormat, Kind, Options};
+use super::{ArchiveFormat, Options};
 use crate::archive::{Archive, Method, Writer};
 use crate::base::difference::Difference;
 use crate::base::error::{ErrorKind, Result};
@@ -76,26 +74,6 @@ fn sound_manifest(archive: &mut Archive) -> Result<Manifest> {
 pub(super) struct Apt;
 
 impl ArchiveFormat for Apt {
-    fn kind(&self) -> Kind {
-        Kind::Apt
-    }
-
-    /// Other formats have a `manifest.json` too, and any one key may be the fault to report.
-    fn recognises(&self, archive: &mut Archive) -> bool {
-        let Ok((text, _)) = archive.read_text(MANIFEST, MAX_TEXT_BYTES) else { return false };
-        let parsed = serde_json::from_str::<Value>(&text);
-        let has = |key: &str| {
-            parsed.as_ref().map_or_else(|_| text.contains(key), |root| root.get(key).is_some())
-        };
-        let has_payload =
-            parsed.is_ok() && (has("asset") || ItemKind::ALL.iter().any(|kind| has(kind.key())));
-        [has("manifest_version"), has("generator"), has_payload]
-            .into_iter()
-            .filter(|sign| *sign)
-            .count()
-            >= 2
-    }
-
     fn check(&self, archive: &mut Archive) -> Result<Vec<Finding>> {
         let (manifest, mut findings) = match read::manifest(archive) {
             Ok(read) => read,
@@ -132,7 +110,7 @@ impl ArchiveFormat for Apt {
         };
         let mut names: Vec<_> = source.names().into_iter().map(as_listed).collect();
         names.sort_by(|a, b| (a != MANIFEST, a).cmp(&(b != MANIFEST, b)));
-        let method = options.method(USUAL_METHOD);
+        let method = USUAL_METHOD.unless_chosen(options.compression);
         names.iter().try_for_each(|name| output.copy(source, name, method.unless_compressed(name)))
     }
 }

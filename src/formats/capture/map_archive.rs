@@ -20,7 +20,7 @@ use crate::base::error::{Error, ErrorKind, Result};
 use crate::base::finding::Finding;
 use crate::base::json;
 use crate::base::summary::Summary;
-use crate::formats::{ArchiveFormat, Kind, Options};
+use crate::formats::{ArchiveFormat, Options};
 
 /// A style may have GeoJSON in it.
 const MAX_FILE_BYTES: u64 = 1 << 30;
@@ -35,23 +35,8 @@ struct ManifestHead {
 }
 
 impl ArchiveFormat for MapArchive {
-    fn kind(&self) -> Kind {
-        Kind::MapArchive
-    }
-
     fn allows_wrapper(&self) -> bool {
         true
-    }
-
-    fn recognises(&self, archive: &mut Archive) -> bool {
-        let names_the_format = |archive: &mut Archive| {
-            read::<ManifestHead>(archive, MANIFEST).is_ok_and(|stamp| stamp.format == FORMAT)
-        };
-        match [VIEWER, STYLE].map(|name| archive.contains(name)) {
-            [true, true] => true,
-            [false, false] => false,
-            _ => names_the_format(archive),
-        }
     }
 
     fn check(&self, archive: &mut Archive) -> Result<Vec<Finding>> {
@@ -111,7 +96,7 @@ pub(super) fn method(name: &str, options: &Options) -> Method {
     if name.ends_with(".pmtiles") {
         Method::Store
     } else {
-        options.method(Method::DEFLATE).unless_compressed(name)
+        Method::DEFLATE.unless_chosen(options.compression).unless_compressed(name)
     }
 }
 

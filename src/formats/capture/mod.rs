@@ -68,7 +68,7 @@ pub use tileset::Dropped;
 
 use self::assemble::Capture;
 use self::body::Store;
-use super::{FileFormat, Kind, Options};
+use super::{FileFormat, Options};
 use crate::base::difference::Difference;
 use crate::base::error::Result;
 use crate::base::finding::Finding;
@@ -77,26 +77,6 @@ use crate::base::summary::Summary;
 pub(super) struct CaptureBundle;
 
 impl FileFormat for CaptureBundle {
-    fn kind(&self) -> Kind {
-        Kind::Capture
-    }
-
-    /// The keys come in any order, so the head may hold nothing but tiles or the HAR.
-    fn recognises(&self, head: &str) -> bool {
-        const KEY_PAIRS: [[&str; 2]; 5] = [
-            ["metadata", "capturedAt"],
-            ["viewport", "version"],
-            ["viewport", "metadata"],
-            ["har", "log"],
-            ["tiles", "data"],
-        ];
-        let has = |key: &&str| head.contains(&format!("\"{key}\""));
-        let Some(members) = head.trim_start().strip_prefix('{') else { return false };
-        let is_bare_har = members.trim_start().starts_with("\"log\"")
-            && ["entries", "creator", "pages"].iter().any(has);
-        is_bare_har || (!has(&"mapPoints") && KEY_PAIRS.iter().any(|keys| keys.iter().all(has)))
-    }
-
     fn check(&self, path: &Path, options: &Options) -> Result<Vec<Finding>> {
         Ok(read_without_tiles(path, options)?.findings)
     }

@@ -24,7 +24,7 @@ pub use model::{Asset, Dialect, Extension, Metadata, State};
 
 use self::package::Package;
 use super::container::with_entries;
-use super::{ArchiveFormat, Kind, Options};
+use super::{ArchiveFormat, Options};
 use crate::archive::{Archive, Writer};
 use crate::base::difference::Difference;
 use crate::base::error::Result;
@@ -43,20 +43,8 @@ const MAX_CONTENT_BYTES: u64 = 500_000_000;
 pub(super) struct Cdx;
 
 impl ArchiveFormat for Cdx {
-    fn kind(&self) -> Kind {
-        Kind::Cdx
-    }
-
     fn backslash_level(&self) -> Level {
         Level::Error
-    }
-
-    fn recognises(&self, archive: &mut Archive) -> bool {
-        let names_a_dialect = |(manifest, _): (crate::base::json::Document, _)| {
-            Dialect::ALL.iter().any(|dialect| manifest.root().value().get(dialect.key()).is_some())
-        };
-        (archive.contains(CONTENT) && archive.contains(DUBLIN_CORE))
-            || archive.read_json(MANIFEST, MAX_JSON_BYTES).is_ok_and(names_a_dialect)
     }
 
     fn check(&self, archive: &mut Archive) -> Result<Vec<Finding>> {

@@ -33,7 +33,7 @@ pub(super) fn pack(source: &mut Archive, output: &mut Writer, options: &Options)
     });
     source.report_to(&options.progress);
     for name in &names {
-        let method = options.method(Method::Zstd).unless_compressed(name);
+        let method = Method::Zstd.unless_chosen(options.compression).unless_compressed(name);
         match rewritten.get(name) {
             Some(text) => output.add_bytes(name, text.as_bytes(), method)?,
             None => output.copy(source, name, method)?,

@@ -45,9 +45,9 @@ use crate::base::difference::Difference;
 use crate::base::error::{Error, ErrorKind, Result};
 use crate::base::finding::{Finding, Level, refuse_errors};
 use crate::base::summary::Summary;
+use crate::kind::archives;
 
-/// The count is the specification's. The size is this program's, as a set is held in memory.
-const LIMITS: Limits = Limits { entries: 10_000, total_bytes: 500_000_000, ..Limits::DEFAULT };
+const LIMITS: Limits = archives::limits(Kind::Comapeocat);
 /// The most that is read of one text file, whatever its own limit.
 const MAX_TEXT_BYTES: u64 = 4_000_000;
 /// The released reader's limit.
@@ -87,7 +87,7 @@ impl CategorySet {
             writer.set_date(seconds);
         }
         for (name, content) in write::entries(self) {
-            writer.add_bytes(&name, &content, options.method(USUAL_METHOD))?;
+            writer.add_bytes(&name, &content, USUAL_METHOD.unless_chosen(options.compression))?;
         }
         let staged = writer.finish()?;
         let findings = Reading::of(&mut staged.open(LIMITS)?).findings;
@@ -122,26 +122,9 @@ fn refuse<'a>(
 pub(super) struct Comapeocat;
 
 impl ArchiveFormat for Comapeocat {
-    fn kind(&self) -> Kind {
-        Kind::Comapeocat
-    }
-
-    fn limits(&self) -> Limits {
-        LIMITS
-    }
-
     /// CoMapeo looks for `VERSION`, and misses `./VERSION`.
     fn dot_prefix_level(&self) -> Level {
         Level::Warning
-    }
-
-    /// Any two of its files will do, so that `check` can name the missing ones.
-    fn recognises(&self, archive: &mut Archive) -> bool {
-        let by_layout = [Layout::Draft, Layout::Released]
-            .map(|layout| [layout.categories_file(), layout.selection_file()]);
-        let names =
-            by_layout.into_iter().flatten().chain([read::VERSION, read::METADATA, read::FIELDS]);
-        names.filter(|name| archive.contains(name)).count() >= 2 || mapeo::recognises(archive)
     }
 
     fn check(&self, archive: &mut Archive) -> Result<Vec<Finding>> {
@@ -186,7 +169,7 @@ impl ArchiveFormat for Comapeocat {
     /// Files keep their bytes, except for what an editor or a Mac adds and CoMapeo trips over.
     fn pack(&self, source: &mut Archive, output: &mut Writer, options: &Options) -> Result<()> {
         let Reading { set, renamed_icons, .. } = Reading::of(source);
-        let (mut names, method) = (source.names(), options.method(USUAL_METHOD));
+        let (mut names, method) = (source.names(), USUAL_METHOD.unless_chosen(options.compression));
         names.sort();
         for name in &names {
             match EntryKind::of(name, set.layout) {

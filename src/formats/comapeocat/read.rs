@@ -10,6 +10,7 @@ use crate::base::error::{ErrorKind, Result};
 use crate::base::finding::Finding;
 use crate::base::json::{self, Cursor, Document};
 use crate::base::words::excerpt;
+use crate::kind::archives::is_mapeo;
 
 pub(super) const VERSION: &str = "VERSION";
 pub(super) const METADATA: &str = "metadata.json";
@@ -315,7 +316,7 @@ fn layout(archive: &mut Archive) -> Layout {
     {
         return Layout::Released;
     }
-    if mapeo::recognises(archive) {
+    if is_mapeo(archive) {
         return Layout::Mapeo;
     }
     let mut names = archive.names();

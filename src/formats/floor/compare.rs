@@ -3,12 +3,12 @@
 use std::path::Path;
 
 use super::pending_edits;
-use crate::base::difference::{Difference, DifferenceOp, pair_by_key};
+use crate::base::difference::{Difference, pair_by_key};
 use crate::base::error::Result;
-use crate::base::words::count;
 use crate::formats::{FloorChoice, Kind, State, identify};
 use crate::map::Map;
 use crate::plan::{Change, Code, Gate, Notice, Plan};
+use crate::state::plan_between;
 use crate::svg::{Artwork, Drawing};
 
 /// Compares any two of a drawing, a JSON state and one location of a backup.
@@ -59,20 +59,6 @@ impl FloorComparison {
     }
 }
 
-/// [`Plan::between`], with a warning of the differences that a plan has no change for.
-pub(crate) fn plan_between(old: &Map, new: &Map) -> Result<Plan> {
-    let mut plan = Plan::between(old, new)?;
-    if let n @ 1.. = unshown_differences(old, new) {
-        let message = format!(
-            "The map does not show {}, such as in calibration, a point's name or the scale. The \
-             program's diff command prints them all.",
-            count(n, "other difference")
-        );
-        plan.body.notices.push(Notice::warning(Code::NotShown, message));
-    }
-    Ok(plan)
-}
-
 /// A backup has borrowed the other file's zones. Those that fit it stay, to find one's way by.
 #[cfg(feature = "cli")]
 fn keep_only_common_zones(old: &mut Map, new: &mut Map) {
@@ -83,21 +69,6 @@ fn keep_only_common_zones(old: &mut Map, new: &mut Map) {
     for map in [old, new] {
         map.dangling.retain(|id, _| id.kind() == Triangle);
     }
-}
-
-/// How many things differ in what a plan has no change for: the points that stay, and the location.
-fn unshown_differences(old: &Map, new: &Map) -> usize {
-    let is_unshown = |difference: &Difference| match difference.subject {
-        "zone" | "triangle" => false,
-        "point" => {
-            let has = |name| difference.properties.iter().any(|it| it.property == name);
-            // A point's roles follow from its polygons.
-            let has_only_roles = has("roles") && difference.properties.len() == 1;
-            difference.op == DifferenceOp::Changed && !has("position") && !has_only_roles
-        }
-        _ => true,
-    };
-    old.differences(new).into_iter().filter(is_unshown).count()
 }
 
 struct Floor {

@@ -9,7 +9,6 @@ use std::path::Path;
 #[cfg(feature = "cli")]
 pub(crate) use compare::FloorComparison;
 pub(super) use compare::compare_floors;
-pub(crate) use compare::plan_between;
 
 use super::{FileFormat, Kind, Options};
 use crate::base::difference::Difference;
@@ -27,15 +26,6 @@ pub(super) struct StateFormat;
 pub(super) struct PlanFormat;
 
 impl FileFormat for SvgFormat {
-    fn kind(&self) -> Kind {
-        Kind::Svg
-    }
-
-    fn recognises(&self, head: &str) -> bool {
-        head.trim_start().starts_with('<')
-            && (head.contains("<svg") || head.contains(":svg") || head.contains("<!DOCTYPE svg"))
-    }
-
     fn check(&self, path: &Path, _: &Options) -> Result<Vec<Finding>> {
         check::drawing(&Drawing::open(path)?)
     }
@@ -50,18 +40,6 @@ impl FileFormat for SvgFormat {
 }
 
 impl FileFormat for StateFormat {
-    fn kind(&self) -> Kind {
-        Kind::State
-    }
-
-    /// With sorted keys, the header comes after all the points.
-    fn recognises(&self, head: &str) -> bool {
-        let has_a_map =
-            ["tapResolver", "mapPoints", "vertices"].iter().any(|key| is_object_with(head, key));
-        // The steps for the app hold two.
-        has_a_map && !is_object_with(head, "tapdiff-steps")
-    }
-
     fn check(&self, path: &Path, _: &Options) -> Result<Vec<Finding>> {
         Ok(check::state(&Map::open_unchecked(path)?))
     }
@@ -76,17 +54,6 @@ impl FileFormat for StateFormat {
 }
 
 impl FileFormat for PlanFormat {
-    fn kind(&self) -> Kind {
-        Kind::Plan
-    }
-
-    /// With sorted keys, `format` comes after the basis and the changes. A state can have a zone
-    /// that is called `basis`.
-    fn recognises(&self, head: &str) -> bool {
-        (is_object_with(head, "tapdiff-plan") || is_object_with(head, "basis"))
-            && !is_object_with(head, "mapPoints")
-    }
-
     fn check(&self, path: &Path, _: &Options) -> Result<Vec<Finding>> {
         Ok(Plan::open(path)?.notices().iter().filter_map(check::finding).collect())
     }
@@ -98,18 +65,6 @@ impl FileFormat for PlanFormat {
     fn diff(&self, old: &Path, new: &Path, _: &Options) -> Result<Vec<Difference>> {
         Ok(compare::plans(&Plan::open(old)?, &Plan::open(new)?))
     }
-}
-
-/// A few lines of text above the object, such as a comment, leave the file the kind that it was.
-/// Its reader then says what is wrong with it.
-fn is_object_with(head: &str, word: &str) -> bool {
-    const MAX_PREAMBLE_BYTES: usize = 1000;
-    let Some((preamble, object)) = head.trim_start().split_once('{') else { return false };
-    preamble.len() <= MAX_PREAMBLE_BYTES
-        && !preamble.starts_with(['<', '['])
-        && !preamble.contains("<svg")
-        && !preamble.contains('\0')
-        && object.contains(&format!("\"{word}\""))
 }
 
 /// The plan that `tapdiff plan` would make, or the nearest to it that a map with no scale allows.

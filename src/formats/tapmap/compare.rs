@@ -5,15 +5,15 @@ use std::iter;
 use foldhash::HashSet;
 use serde_json::Value;
 
-use super::defaults::{POINTS, TRIANGLES};
-use super::location::LocationData;
-use super::metadata::{self, ListedLocation, Metadata};
 use crate::archive::{Archive, entry_differences};
 use crate::base::difference::{Difference, DifferenceOp, pair_by_key};
 use crate::base::error::Result;
 use crate::base::json::Unknown;
 use crate::base::text::composed;
 use crate::map::{Map, Table};
+use crate::state::backup::defaults::{POINTS, TRIANGLES};
+use crate::state::backup::location::LocationData;
+use crate::state::backup::metadata::{self, ListedLocation, Metadata};
 
 /// Who exported a backup, and when, is no difference.
 pub(super) fn backups(old: &mut Archive, new: &mut Archive) -> Result<Vec<Difference>> {

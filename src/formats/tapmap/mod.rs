@@ -1,20 +1,9 @@
-//! TapResolver's `.tapmap` backups. The library reaches them through [`State`](super::State).
+//! `check`, `inspect`, `diff` and `pack` for TapResolver's `.tapmap` backups, and its surveys.
 
+mod check;
 mod compare;
-mod decodable;
-mod defaults;
-mod keys;
-mod location;
-mod metadata;
-mod records;
-mod rewrite;
 mod survey;
 
-use std::io::{Read, Seek};
-
-pub(super) use location::BackupFloor;
-pub use metadata::{BackupLocation, backup_locations};
-pub use survey::Survey;
 pub(super) use survey::SurveyFormat;
 
 use super::{ArchiveFormat, Kind, Options};
@@ -25,46 +14,19 @@ use crate::base::finding::{Finding, Level};
 use crate::base::summary::{Datum, Summary};
 use crate::base::text::composed;
 use crate::map::Table;
-use defaults::Defaults;
-use location::LocationData;
-use metadata::Metadata;
-
-/// The most that one JSON entry, or the floor plan, may hold. Photos can be inside the former.
-const MAX_ENTRY_BYTES: u64 = 512 << 20;
-
-pub(super) fn is_backup(archive: &mut Archive<impl Read + Seek>) -> bool {
-    archive.entries().any(|entry| entry.name.ends_with("/userdefaults.json"))
-        || archive
-            .read_text(metadata::ENTRY, metadata::MAX_BYTES)
-            .is_ok_and(|(text, _)| text.contains(metadata::FORMAT_FAMILY))
-}
+use crate::state::backup::location::LocationData;
+use crate::state::backup::metadata::Metadata;
 
 pub(super) struct TapmapFormat;
 
 impl ArchiveFormat for TapmapFormat {
-    fn kind(&self) -> Kind {
-        Kind::Tapmap
-    }
-
     /// The app would not find the location's folder.
     fn backslash_level(&self) -> Level {
         Level::Warning
     }
 
-    fn recognises(&self, archive: &mut Archive) -> bool {
-        is_backup(archive)
-    }
-
     fn check(&self, archive: &mut Archive) -> Result<Vec<Finding>> {
-        let mut findings = Vec::new();
-        for id in metadata::check(archive, &mut findings) {
-            findings.extend(location::check_description(archive, &id));
-            match Defaults::read(archive, &id) {
-                Ok(defaults) => findings.extend(decodable::check(&defaults)),
-                Err(error) => findings.push(archive.finding("invalid-json", &error)),
-            }
-        }
-        Ok(findings)
+        Ok(check::backup(archive))
     }
 
     fn inspect(&self, archive: &mut Archive) -> Result<Summary> {
@@ -117,7 +79,11 @@ impl ArchiveFormat for TapmapFormat {
     /// Stored, as the app writes them.
     fn pack(&self, source: &mut Archive, output: &mut Writer, options: &Options) -> Result<()> {
         for name in source.names() {
-            output.copy(source, &name, options.method(Method::Store).unless_compressed(&name))?;
+            output.copy(
+                source,
+                &name,
+                Method::Store.unless_chosen(options.compression).unless_compressed(&name),
+            )?;
         }
         Ok(())
     }

@@ -1,195 +1,46 @@
-//! `.mapsurvey` files: a location's signal surveys, which the app leaves out of its backups.
+//! `check`, `inspect` and `diff` for `.mapsurvey` files.
 
-use std::fmt;
-use std::path::{Path, PathBuf};
-use std::sync::Arc;
+use std::path::Path;
 
-use serde::Deserialize;
-use serde::de::IgnoredAny;
 use serde_json::Value;
-use serde_json::value::RawValue;
 
 use crate::base::difference::{Difference, pair_by_key};
-use crate::base::error::{Error, Result};
+use crate::base::error::Result;
 use crate::base::finding::Finding;
+use crate::base::json;
 use crate::base::summary::Summary;
-use crate::base::{input, json, text};
-use crate::formats::{FileFormat, Kind, Options};
-
-const SCHEMA_FAMILY: &str = "tapresolver.mapsurvey";
-const SCHEMA: &str = "tapresolver.mapsurvey.v1";
-
-/// A location's signal surveys, as the app's *Export Survey Data* writes them.
-///
-/// Replacing a location in the app deletes its surveys, unless
-/// [`State::add_surveys`](crate::formats::State::add_surveys) has put them into the backup.
-#[derive(Clone)]
-pub struct Survey {
-    file: PathBuf,
-    location: String,
-    exported_at: Option<String>,
-    points: usize,
-    sessions: usize,
-    /// The text of `surveyPoints`, which is the very array that the app stores.
-    pub(super) table: Arc<str>,
-}
-
-#[derive(Deserialize)]
-#[serde(expecting = "a survey: an object with a `schema`")]
-struct Envelope<'a> {
-    schema: String,
-    #[serde(borrow, rename = "surveyPoints")]
-    table: Option<&'a RawValue>,
-}
-
-#[derive(Deserialize)]
-#[serde(rename_all = "camelCase")]
-struct Export {
-    exported_at: Option<String>,
-    location: SurveyedLocation,
-    survey_points: Vec<SurveyPoint>,
-}
-
-#[derive(Deserialize)]
-#[serde(expecting = "an object with an `id`")]
-struct SurveyedLocation {
-    id: String,
-}
-
-#[derive(Deserialize)]
-#[serde(rename_all = "camelCase", expecting = "a survey point")]
-#[expect(dead_code, reason = "the members are there to be checked")]
-struct SurveyPoint {
-    id: String,
-    map_x: f64,
-    map_y: f64,
-    sessions: Vec<IgnoredAny>,
-}
-
-impl Survey {
-    /// Reads a `.mapsurvey` file, in any common encoding.
-    pub fn open(path: impl AsRef<Path>) -> Result<Self> {
-        Self::read(input::read(path.as_ref())?, path.as_ref())
-    }
-
-    /// Reads a `.mapsurvey` from memory. Errors call it `name`.
-    pub fn from_bytes(bytes: impl Into<Vec<u8>>, name: &str) -> Result<Self> {
-        Self::read(bytes.into(), Path::new(name))
-    }
-
-    fn read(bytes: Vec<u8>, file: &Path) -> Result<Self> {
-        let decoded = input::gunzip(bytes).and_then(text::decode);
-        let survey = decoded.and_then(|decoded| Self::parse(&decoded.text, file));
-        survey.map_err(|error| error.in_file(file))
-    }
-
-    fn parse(text: &str, file: &Path) -> Result<Self> {
-        if !SurveyFormat.recognises(text) {
-            return Err(Error::invalid(
-                "expected the app's survey data, but found another kind of file",
-                "In the app, tap Export Survey Data (.mapsurvey), and name that file.",
-            ));
-        }
-        // A later schema may have any shape, so it is looked at first.
-        let Envelope { schema, table } =
-            serde_json::from_str(text).map_err(|error| json::describe(&error, None))?;
-        if schema != SCHEMA {
-            let cause = format!("expected the schema {SCHEMA}, but found `{schema}`");
-            return Err(Error::invalid(cause, "If it comes from a newer app, update tapdiff."));
-        }
-        let Export { exported_at, location, survey_points } = json::parse(text)?;
-        Ok(Self {
-            file: file.to_owned(),
-            location: location.id,
-            exported_at,
-            points: survey_points.len(),
-            sessions: survey_points.iter().map(|point| point.sessions.len()).sum(),
-            table: table.map_or("[]", RawValue::get).into(),
-        })
-    }
-
-    /// The id of the location that was surveyed.
-    pub fn location(&self) -> &str {
-        &self.location
-    }
-
-    /// When it was exported, in ISO 8601. Surveys made since are not in it.
-    pub fn exported_at(&self) -> Option<&str> {
-        self.exported_at.as_deref()
-    }
-
-    /// How many places were surveyed.
-    pub fn points(&self) -> usize {
-        self.points
-    }
-
-    pub(super) fn expect_location(&self, expected: &str) -> Result<()> {
-        if self.location == expected {
-            return Ok(());
-        }
-        let cause = format!(
-            "expected the surveys of the location `{expected}`, but found those of `{}`",
-            self.location
-        );
-        let remedy = "Open that location in the app, and export its survey data.";
-        Err(Error::usage(cause, remedy).in_file(&self.file))
-    }
-
-    fn points_by_id(&self) -> Result<Vec<(String, Value)>> {
-        let points: Vec<Value> = json::parse(&self.table).map_err(|e| e.in_file(&self.file))?;
-        let with_id = |point: Value| (point["id"].as_str().unwrap_or_default().to_owned(), point);
-        Ok(points.into_iter().map(with_id).collect())
-    }
-}
-
-impl fmt::Debug for Survey {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Survey")
-            .field("location", &self.location)
-            .field("points", &self.points)
-            .finish_non_exhaustive()
-    }
-}
+use crate::formats::{FileFormat, Kind, Options, Survey};
 
 pub(in crate::formats) struct SurveyFormat;
 
 impl FileFormat for SurveyFormat {
-    fn kind(&self) -> Kind {
-        Kind::Survey
-    }
-
-    /// The app sorts the keys, so a long list of beacons comes before the schema.
-    fn recognises(&self, head: &str) -> bool {
-        let Some(members) = head.trim_start().strip_prefix('{') else { return false };
-        members.trim_start().starts_with("\"beaconReference\"")
-            || members.contains(&format!("\"{SCHEMA_FAMILY}"))
-    }
-
     fn check(&self, path: &Path, _: &Options) -> Result<Vec<Finding>> {
         Survey::open(path).map(|_| Vec::new())
     }
 
     fn inspect(&self, path: &Path, _: &Options) -> Result<Summary> {
         let survey = Survey::open(path)?;
-        Ok(Summary::new(format!("{}: {}", survey.location, Kind::Survey))
-            .fact("location", survey.location)
-            .fact("exportedAt", survey.exported_at)
-            .fact("points", survey.points)
+        Ok(Summary::new(format!("{}: {}", survey.location(), Kind::Survey))
+            .fact("location", survey.location())
+            .fact("exportedAt", survey.exported_at().map(str::to_owned))
+            .fact("points", survey.points())
             .fact("sessions", survey.sessions))
     }
 
     fn diff(&self, old: &Path, new: &Path, _: &Options) -> Result<Vec<Difference>> {
-        let (old, new) = (Survey::open(old)?, Survey::open(new)?);
-        let location = Difference::between(
-            "location",
-            &new.location,
-            Some(&old.location),
-            Some(&new.location),
-        );
-        let points =
-            pair_by_key(old.points_by_id()?, new.points_by_id()?).filter_map(|(id, old, new)| {
-                Difference::between("survey point", id, old.as_ref(), new.as_ref())
-            });
-        Ok(location.into_iter().chain(points).collect())
+        let (before, after) = (Survey::open(old)?, Survey::open(new)?);
+        let (was, is) = (before.location(), after.location());
+        let mut differences =
+            Vec::from_iter(Difference::between("location", is, Some(&was), Some(&is)));
+        for (id, old, new) in pair_by_key(points_by_id(&before, old)?, points_by_id(&after, new)?) {
+            differences.extend(Difference::between("survey point", id, old.as_ref(), new.as_ref()));
+        }
+        Ok(differences)
     }
+}
+
+fn points_by_id(survey: &Survey, file: &Path) -> Result<Vec<(String, Value)>> {
+    let points: Vec<Value> = json::parse(&survey.table).map_err(|error| error.in_file(file))?;
+    let with_id = |point: Value| (point["id"].as_str().unwrap_or_default().to_owned(), point);
+    Ok(points.into_iter().map(with_id).collect())
 }

@@ -24,16 +24,6 @@ pub(super) const TRANSLATIONS: &str = "translations.json";
 /// It holds every language.
 const MAX_TRANSLATIONS_BYTES: u64 = 50_000_000;
 
-pub(super) fn recognises(archive: &mut Archive) -> bool {
-    if archive.contains(Layout::Draft.selection_file()) || !archive.contains(PRESETS) {
-        return false;
-    }
-    archive.contains(TRANSLATIONS)
-        || archive
-            .read_json(PRESETS, MAX_TEXT_BYTES)
-            .is_ok_and(|(presets, _)| presets.root().value()["presets"].is_object())
-}
-
 /// Whether the set holds what the file says. The PNG files are renderings of the icons.
 pub(super) fn is_known_file(name: &str) -> bool {
     [METADATA, PRESETS, TRANSLATIONS, icons::SPRITE, "icons.png", "icons.json"].contains(&name)

@@ -16,19 +16,18 @@ use super::metadata::{self, ListedLocation, Metadata};
 use super::{MAX_ENTRY_BYTES, Survey, keys};
 use crate::archive::Archive;
 use crate::base::error::{Error, Result};
-use crate::base::finding::{Finding, Level};
 use crate::base::json;
-use crate::formats::FloorChoice;
 use crate::map::geometry::{MAX_COORDINATE, is_usable};
 use crate::map::nullable::Nullable;
 use crate::map::{
     Location, Map, Point, PointId, PointRole, Polygon, PolygonId, PolygonKind, Scale, Table,
 };
+use crate::state::FloorChoice;
 use crate::svg::{Artwork, Background};
 
 /// What a state keeps of its backup, beside the map. The backup itself is not held open.
 #[derive(Clone)]
-pub(in crate::formats) struct BackupFloor {
+pub(in crate::state) struct BackupFloor {
     /// Where to read the backup again, unless it came from a reader.
     pub file: Option<PathBuf>,
     pub(super) location: String,
@@ -47,7 +46,7 @@ enum Known {
 }
 
 /// One location's map, and the entries that it was read from.
-pub(super) struct LocationData {
+pub(crate) struct LocationData {
     pub map: Map,
     pub defaults: Defaults,
     /// The name of its entry, if the backup includes it.
@@ -57,7 +56,7 @@ pub(super) struct LocationData {
 /// `location.json`.
 #[derive(Default, Deserialize)]
 #[serde(rename_all = "camelCase")]
-struct LocationFile {
+pub(crate) struct LocationFile {
     display_width: Option<f64>,
     display_height: Option<f64>,
     map_display_rel: Option<String>,
@@ -226,11 +225,11 @@ pub(super) fn read_map<'a>(
 }
 
 impl LocationFile {
-    fn entry(location: &str) -> String {
+    pub fn entry(location: &str) -> String {
         format!("{location}/location.json")
     }
 
-    fn read(archive: &mut Archive<impl Read + Seek>, location: &str) -> Result<Self> {
+    pub fn read(archive: &mut Archive<impl Read + Seek>, location: &str) -> Result<Self> {
         let entry = Self::entry(location);
         if !archive.contains(&entry) {
             return Ok(Self::default());
@@ -239,32 +238,9 @@ impl LocationFile {
         json::parse(&text).map_err(|error: Error| error.in_entry(&entry).in_file(archive.path()))
     }
 
-    fn floor_plan(&self, location: &str) -> Option<String> {
+    pub fn floor_plan(&self, location: &str) -> Option<String> {
         Some(format!("{location}/{}", self.map_display_rel.as_ref()?))
     }
-}
-
-pub(super) fn check_description(archive: &mut Archive, location: &str) -> Option<Finding> {
-    let entry = LocationFile::entry(location);
-    let finding = match LocationFile::read(archive, location) {
-        Err(error) => archive.finding("invalid-json", &error),
-        Ok(_) if !archive.contains(&entry) => Finding::error(
-            "missing-entry",
-            "the location's description is missing. Export the backup again.",
-        ),
-        Ok(description) => {
-            let plan = description.floor_plan(location).filter(|plan| !archive.contains(plan))?;
-            Finding::new(
-                Level::Info,
-                "no-floor-plan",
-                format!(
-                    "`{plan}` is not included. An export has no background, and Replace in the \
-                     app deletes the floor plan. Back up again with Include map images."
-                ),
-            )
-        }
-    };
-    Some(finding.in_entry(entry))
 }
 
 /// The app reads UUIDs in either case.

@@ -1,4 +1,4 @@
-//! Finds the format of a file.
+//! Tells the kind of a file: by its content, or else by its name.
 
 use std::fs::File;
 use std::io::{self, BufRead, BufReader, Read, Seek};
@@ -7,59 +7,66 @@ use std::path::Path;
 use flate2::bufread::MultiGzDecoder;
 use imagesize::ImageType;
 
+use super::{Kind, heads};
 #[cfg(feature = "archive")]
-use super::container::Container;
-use super::{FILE_FORMATS, FileFormat, Kind, Options};
-#[cfg(feature = "tapmap")]
-use crate::archive::{Archive, Limits};
+use crate::archive::Archive;
 use crate::base::error::{Error, ErrorKind, Result};
 use crate::base::input::{GZIP_MAGIC, ZIP_MAGIC, is_tar};
 use crate::base::text;
 
-/// A file, and the code that understands it.
-pub(super) enum Recognised {
-    File(&'static dyn FileFormat),
+/// A file or a folder, with its kind if that could be told.
+pub(crate) enum Recognised {
+    File(Option<Kind>),
     #[cfg(feature = "archive")]
-    Archive(Box<Container>),
-    Unknown,
+    Archive(Box<Archive>, Option<Kind>),
 }
 
 impl Recognised {
-    #[cfg_attr(not(feature = "archive"), expect(unused_variables))]
-    pub fn open(path: &Path, options: &Options) -> Result<Self> {
+    pub fn open(path: &Path) -> Result<Self> {
         let head = if path.is_dir() { Head::default() } else { Head::open(path)? };
-        if let Some(format) = head.file_format() {
-            return Ok(Self::File(format));
+        if let Some(kind) = head.kind() {
+            return Ok(Self::File(Some(kind)));
         }
         let named = Kind::by_extension(path);
         #[cfg(feature = "archive")]
-        match Container::open(path, named, options) {
-            Ok(container) => return Ok(Self::Archive(Box::new(container))),
+        match super::archives::open(path, named) {
+            Ok((archive, kind)) => return Ok(Self::Archive(Box::new(archive), kind)),
             Err(error) if path.is_dir() || head.is_damaged_archive(path, &error) => {
                 return Err(error);
             }
             Err(_) => {}
         }
-        let by_name = FILE_FORMATS.iter().find(|format| Some(format.kind()) == named);
-        Ok(by_name.map_or(Self::Unknown, |format| Self::File(*format)))
+        Ok(Self::File(named.filter(|kind| kind.is_built_in() && heads::knows(*kind))))
     }
 
     pub fn kind(&self) -> Option<Kind> {
         match self {
-            Self::File(format) => Some(format.kind()),
+            Self::File(kind) => *kind,
             #[cfg(feature = "archive")]
-            Self::Archive(container) => container.kind(),
-            Self::Unknown => None,
+            Self::Archive(_, kind) => *kind,
         }
     }
 
     /// Fails if it is an archive that is wrapped too deeply for its kind to be told.
     pub fn expect_unnested(&self) -> Result<()> {
         match self {
+            Self::File(_) => Ok(()),
             #[cfg(feature = "archive")]
-            Self::Archive(container) => container.archive.expect_unnested(),
-            Self::File(_) | Self::Unknown => Ok(()),
+            Self::Archive(archive, _) => archive.expect_unnested(),
         }
+    }
+}
+
+/// The kind of a file or an unpacked folder: by its content, or else by its extension.
+///
+/// # Errors
+/// When it cannot be read, or is a damaged or unsafe archive whose name does not tell its kind.
+pub fn identify(path: impl AsRef<Path>) -> Result<Option<Kind>> {
+    let path = path.as_ref();
+    match Recognised::open(path) {
+        Ok(recognised) => Ok(recognised.kind()),
+        Err(error) if error.kind() == ErrorKind::Io => Err(error),
+        Err(error) => Kind::by_extension(path).map(Some).ok_or(error),
     }
 }
 
@@ -75,14 +82,14 @@ pub fn identify_reader(mut reader: impl Read + Seek, name: &str) -> Result<Optio
     if head.is_image() {
         return Ok(Some(Kind::Image));
     }
-    if let Some(format) = head.file_format() {
-        return Ok(Some(format.kind()));
+    if let Some(kind) = head.kind() {
+        return Ok(Some(kind));
     }
     let named = Kind::by_extension(name);
     #[cfg(feature = "tapmap")]
-    match Archive::from_reader(reader, name, Limits::DEFAULT) {
+    match Archive::from_reader(reader, name, crate::archive::Limits::DEFAULT) {
         Ok(mut archive) => {
-            if super::tapmap::is_backup(&mut archive) {
+            if super::archives::is_backup(&mut archive) {
                 return Ok(Some(Kind::Tapmap));
             }
         }
@@ -129,9 +136,10 @@ impl Head {
 
     /// Whether a failure to open the file as an archive is the fault to report. A ZIP may start
     /// with anything, such as a program that unpacks it, so every unknown file is tried as one.
+    #[cfg(feature = "archive")]
     fn is_damaged_archive(&self, name: &Path, error: &Error) -> bool {
         let is_named_as_one = match Kind::by_extension(name) {
-            Some(kind) => !matches!(kind, Kind::Svg | Kind::Capture | Kind::Survey),
+            Some(kind) => !heads::knows(kind),
             None => name.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("zip")),
         };
         self.starts_an_archive() || is_named_as_one || error.entry().is_some()
@@ -144,12 +152,8 @@ impl Head {
         )
     }
 
-    fn file_format(&self) -> Option<&'static dyn FileFormat> {
-        if self.starts_an_archive() {
-            return None;
-        }
-        let text = self.text();
-        FILE_FORMATS.iter().copied().find(|format| format.recognises(&text))
+    fn kind(&self) -> Option<Kind> {
+        if self.starts_an_archive() { None } else { heads::kind(&self.text()) }
     }
 
     /// The head may end inside a character, or be damaged; neither should hide the kind.

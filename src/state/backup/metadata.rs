@@ -7,18 +7,16 @@ use serde::Deserialize;
 
 use crate::archive::{Archive, Limits};
 use crate::base::error::{Error, Result, Setting};
-use crate::base::finding::Finding;
-use crate::base::json::{self, Cursor};
+use crate::base::json;
 use crate::base::words::short_list;
 
-pub(super) const ENTRY: &str = "metadata.json";
-pub(super) const MAX_BYTES: u64 = 16 << 20;
-pub(super) const FORMAT_FAMILY: &str = "tapresolver.backup";
+pub(crate) const ENTRY: &str = "metadata.json";
+pub(crate) const MAX_BYTES: u64 = 16 << 20;
 const FORMATS: [&str; 2] = ["tapresolver.backup.v1", "tapresolver.backup.v2"];
 
 #[derive(Deserialize)]
 #[serde(rename_all = "camelCase")]
-pub(super) struct Metadata {
+pub(crate) struct Metadata {
     pub format: String,
     pub exported_by: Option<String>,
     pub export_date: Option<String>,
@@ -28,7 +26,7 @@ pub(super) struct Metadata {
 
 #[derive(Deserialize)]
 #[serde(rename_all = "camelCase")]
-pub(super) struct ListedLocation {
+pub(crate) struct ListedLocation {
     /// Also the name of its folder.
     pub id: String,
     pub name: Option<String>,
@@ -39,7 +37,7 @@ pub(super) struct ListedLocation {
 #[derive(Clone, Debug, Eq, PartialEq, serde::Serialize)]
 #[non_exhaustive]
 pub struct BackupLocation {
-    /// What [`FloorChoice::Location`](crate::formats::FloorChoice::Location) takes.
+    /// What [`FloorChoice::Location`](crate::state::FloorChoice::Location) takes.
     pub id: String,
     /// What the app shows for it.
     pub name: Option<String>,
@@ -90,56 +88,7 @@ impl Metadata {
     }
 }
 
-fn unknown_format(format: &str) -> Option<String> {
+pub(crate) fn unknown_format(format: &str) -> Option<String> {
     (!FORMATS.contains(&format))
         .then(|| format!("expected the format {}, but found `{format}`", FORMATS.join(" or ")))
-}
-
-/// Gives the ids of the locations.
-pub(super) fn check(archive: &mut Archive, findings: &mut Vec<Finding>) -> Vec<String> {
-    let Some((document, _)) = archive.check_json(ENTRY, MAX_BYTES, findings) else {
-        return Vec::new();
-    };
-    let locations = check_members(&document.root()).unwrap_or_default();
-    findings.extend(document.into_findings());
-    locations
-}
-
-fn check_members(root: &Cursor<'_>) -> Option<Vec<String>> {
-    let mut root = root.object()?;
-    if let Some(format) = root.required("format")
-        && let Some(fault) = format.string().and_then(unknown_format)
-    {
-        format.error(
-            "unknown-version",
-            format!("{fault}. If it comes from a newer app, update tapdiff."),
-        );
-    }
-    for key in ["exportedBy", "exportDate", "authorName"] {
-        if let Some(member) = root.optional(key) {
-            member.string();
-        }
-    }
-    let locations = root.required("locations")?.items()?;
-    if let Some(total) = root
-        .optional("totalLocations")
-        .filter(|total| total.number().is_some_and(|n| n != locations.len() as f64))
-    {
-        total.warning(
-            "wrong-total",
-            format!("the list has {}. Correct the number.", locations.len()),
-        );
-    }
-    let id = |location: &Cursor<'_>| {
-        let mut location = location.object()?;
-        if let Some(name) = location.optional("name") {
-            name.string();
-        }
-        if let Some(size) = location.optional("mapDimensions") {
-            size.read::<[f64; 2]>("a width and a height");
-        }
-        Some(location.required("id")?.string()?.to_owned())
-    };
-    let ids: indexmap::IndexSet<_> = locations.iter().filter_map(id).collect();
-    Some(ids.into_iter().collect())
 }

@@ -19,7 +19,7 @@ use crate::map::{Map, PolygonId, PolygonKind};
 use crate::plan::PolygonRef;
 
 /// A backup with its new `userdefaults.json`, which has been checked.
-pub(in crate::formats) struct Rewrite<R> {
+pub(in crate::state) struct Rewrite<R> {
     original: Archive<R>,
     /// `None` if nothing changes.
     defaults: Option<Defaults>,

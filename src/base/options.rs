@@ -1,6 +1,6 @@
 //! The options that all formats share.
 
-use crate::base::progress::Progress;
+use super::progress::Progress;
 
 /// How to do the work. Start from [`Options::default`] and set what you need.
 #[derive(Clone, Debug, Default)]
@@ -24,18 +24,4 @@ pub enum Compression {
     Deflate,
     /// With Zstandard, which only Codex documents may use.
     Zstd,
-}
-
-#[cfg(feature = "archive")]
-impl Options {
-    /// The method asked for, or else the format's `usual` one. Deflate keeps the usual level.
-    pub(crate) fn method(&self, usual: crate::archive::Method) -> crate::archive::Method {
-        use crate::archive::Method;
-        match (self.compression, usual) {
-            (None, _) | (Some(Compression::Deflate), Method::Deflate(_)) => usual,
-            (Some(Compression::Deflate), _) => Method::DEFLATE,
-            (Some(Compression::Store), _) => Method::Store,
-            (Some(Compression::Zstd), _) => Method::Zstd,
-        }
-    }
 }

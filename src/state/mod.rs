@@ -1,18 +1,24 @@
 //! A floor's state, from whichever kind of file holds it.
 
+#[cfg(feature = "tapmap")]
+pub(crate) mod backup;
+mod between;
+
 use std::fs::File;
 use std::io::{Read, Seek, Write};
 use std::path::Path;
 
-use super::recognise::starts_as_zip;
 #[cfg(feature = "tapmap")]
-use super::tapmap::{BackupFloor, Survey};
-use super::{Kind, describe, identify, identify_reader};
+use backup::{BackupFloor, Survey};
+pub(crate) use between::plan_between;
+
 #[cfg(feature = "tapmap")]
 use crate::archive::{Archive, Limits, Writer};
 use crate::base::error::{Error, Result, Setting};
 use crate::base::input;
+use crate::base::options::Options;
 use crate::base::progress::Progress;
+use crate::kind::{Kind, describe, identify, identify_reader, starts_as_zip};
 use crate::map::Map;
 use crate::plan::Plan;
 use crate::svg::{Artwork, Drawing};
@@ -215,7 +221,7 @@ impl State {
         &self,
         after: &Map,
         path: impl AsRef<Path>,
-        options: &super::Options,
+        options: &Options,
     ) -> Result<()> {
         let path = path.as_ref();
         let backup = self.backup().map_err(|error| error.in_file(path))?;

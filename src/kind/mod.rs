@@ -1,9 +1,17 @@
-//! The kinds of file.
+//! The kinds of file, and how to tell them apart.
+
+#[cfg(feature = "archive")]
+pub(crate) mod archives;
+pub(crate) mod heads;
+mod recognise;
 
 use std::fmt;
 use std::path::Path;
 
 use serde::Serialize;
+
+pub(crate) use recognise::{Recognised, starts_as_zip};
+pub use recognise::{identify, identify_reader};
 
 use crate::base::error::Error;
 
@@ -32,7 +40,7 @@ pub enum Kind {
     MapArchive,
     /// A location's signal surveys, `.mapsurvey`.
     Survey,
-    /// A PNG, JPEG, GIF or WebP image. Only [`identify_reader`](super::identify_reader) tells
+    /// A PNG, JPEG, GIF or WebP image. Only [`identify_reader`] tells
     /// one, since nothing else can be asked of it.
     Image,
 }
@@ -52,6 +60,18 @@ impl Kind {
                 Some(Self::Capture)
             }
             _ => None,
+        }
+    }
+
+    /// Whether this build has the feature that reads it. If not, its signs are not looked for.
+    fn is_built_in(self) -> bool {
+        match self {
+            Self::Svg | Self::State | Self::Plan | Self::Image => true,
+            Self::Tapmap | Self::Survey => cfg!(feature = "tapmap"),
+            Self::Comapeocat => cfg!(feature = "comapeocat"),
+            Self::Apt => cfg!(feature = "apt"),
+            Self::Cdx => cfg!(feature = "cdx"),
+            Self::Capture | Self::MapArchive => cfg!(feature = "capture"),
         }
     }
 }
@@ -79,7 +99,7 @@ pub(crate) fn describe(kind: Option<Kind>) -> String {
     kind.map_or_else(|| "unknown kind".into(), |kind| kind.to_string())
 }
 
-pub(super) fn unknown_kind(path: &Path) -> Error {
+pub(crate) fn unknown_kind(path: &Path) -> Error {
     Error::invalid(
         "it is no kind of file that tapdiff knows",
         "Name an SVG export, a JSON state, a saved plan, a capture bundle, a HAR, or a .tapmap, \

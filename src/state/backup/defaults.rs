@@ -17,13 +17,13 @@ use crate::archive::Archive;
 use crate::base::error::{Error, Result};
 use crate::base::json;
 
-pub(super) const POINTS: &str = "MapPoints_v1";
-pub(super) const TRIANGLES: &str = "triangles_v1";
+pub(crate) const POINTS: &str = "MapPoints_v1";
+pub(crate) const TRIANGLES: &str = "triangles_v1";
 pub(super) const SQUARES: &str = "MetricSquares_v1";
 /// The app leaves this one out of a backup, but takes it from one.
 pub(super) const SURVEYS: &str = "surveyPoints_v1";
 
-pub(super) struct Defaults {
+pub(crate) struct Defaults {
     pub entry: String,
     file: PathBuf,
     text: String,

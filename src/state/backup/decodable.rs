@@ -102,7 +102,7 @@ const SQUARE: RecordSchema = RecordSchema {
 };
 
 /// Every fault of a location's tables. Paths lead into the decoded tables: `$.MapPoints_v1[3].x`.
-pub(super) fn check(defaults: &Defaults) -> Vec<Finding> {
+pub(crate) fn check(defaults: &Defaults) -> Vec<Finding> {
     let (mut findings, mut tables) = (Vec::new(), Unknown::new());
     for key in [POINTS, TRIANGLES, SQUARES] {
         match defaults.table::<Value>(key) {
