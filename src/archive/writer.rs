@@ -67,6 +67,13 @@ pub(crate) struct Writer<W: Write + Seek = StagedFile> {
     date: DateTime,
 }
 
+impl Writer {
+    /// Starts a ZIP under a temporary name beside `destination`.
+    pub fn create(destination: &Path) -> Result<Self> {
+        Self::new(StagedFile::create(destination)?, Some(destination))
+    }
+}
+
 impl<W: Write + Seek> Writer<W> {
     /// Starts a ZIP where `output` stands. Errors call it `destination`.
     pub fn new(mut output: W, destination: Option<&Path>) -> Result<Self> {
@@ -255,5 +262,45 @@ fn write_error(destination: Option<&Path>, error: &io::Error) -> Error {
             format!("cannot write the archive: {error}"),
             "Free some space, or choose another place.",
         ),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::archive::Limits;
+
+    #[test]
+    fn a_raw_copy_keeps_the_compressed_bytes_and_drops_the_wrapper() {
+        let folder = tempfile::tempdir().unwrap();
+        let [first, second] = ["first.zip", "second.zip"].map(|name| folder.path().join(name));
+        let text = "words and more words ".repeat(500);
+        let mut writer = Writer::create(&first).unwrap();
+        for (name, method) in
+            [("w/a", Method::Store), ("w/b", Method::Deflate(1)), ("w/c", Method::Zstd)]
+        {
+            writer.add_reader(name, text.as_bytes(), u64::MAX, method).unwrap();
+        }
+        writer.close().unwrap().commit().unwrap();
+
+        let mut source = Archive::open(&first, Limits::DEFAULT).unwrap();
+        let mut writer = Writer::create(&second).unwrap();
+        for name in source.names() {
+            writer.copy_raw(&mut source, &name).unwrap();
+        }
+        let staged = writer.close().unwrap();
+        let mut copy = staged.open(Limits::DEFAULT).unwrap();
+        let layout = |archive: &Archive| -> Vec<_> {
+            archive
+                .entries()
+                .map(|entry| (entry.name.clone(), entry.method, entry.compressed_size))
+                .collect()
+        };
+        assert_eq!(layout(&copy), layout(&source));
+        assert!(!copy.rezipping().happened() && copy.verify().is_empty());
+        assert_eq!(copy.read("c", u64::MAX).unwrap(), text.as_bytes());
+
+        drop(staged);
+        assert_eq!(folder.path().read_dir().unwrap().count(), 1, "only a commit leaves a file");
     }
 }

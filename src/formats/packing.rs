@@ -98,7 +98,7 @@ pub(super) fn pack_edited(
     }
     input.archive.report_to(&options.progress);
     format.pack(&mut input.archive, &mut writer, options)?;
-    let staged = writer.finish()?;
+    let staged = writer.close()?;
 
     let mut packed = Container::new(staged.open(limits(kind))?, Some(kind), options);
     let findings = refuse_errors(packed.check()?, output)?;

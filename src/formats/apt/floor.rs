@@ -272,7 +272,7 @@ fn write_archive(
     writer.set_date(seconds);
     writer.add_bytes(MANIFEST, json::pretty(&manifest).as_bytes(), method)?;
     files.iter().try_for_each(|(name, bytes)| writer.add_bytes(name, bytes, method))?;
-    writer.finish()?.commit()
+    writer.close()?.commit()
 }
 
 /// Whether [`write_floor`] made this archive.

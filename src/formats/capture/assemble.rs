@@ -6,7 +6,8 @@ use foldhash::HashSet;
 use indexmap::IndexMap;
 
 use super::base_style::{BaseStyle, StyleOrigin};
-use super::body::{BodyKind, Store};
+use super::body::Store;
+use super::body_kind::BodyKind;
 use super::bundle::{RawCapture, Response, Responses};
 use super::findings::Findings;
 use super::manifest::{self, MapManifest, SourceEntry};
@@ -62,7 +63,7 @@ impl Capture {
             credentials.learn_url(url);
         }
         credentials.learn_metadata(&style);
-        let mut secrets = Secrets::new(credentials);
+        let mut secrets = Secrets::new(credentials.known, credentials.suspected);
         report_origin(origin, &mut secrets, &mut findings);
         let mut redactor = Redactor::new(&secrets);
         redactor.urls_in_names(&mut style);

@@ -5,7 +5,8 @@ use serde::Deserialize;
 use serde_json::Value;
 
 use super::address::Address;
-use super::body::{BodyKind, StoreWriter, StoredBody, TileFormat};
+use super::body::{StoreWriter, StoredBody};
+use super::body_kind::{BodyKind, TileFormat};
 use super::credentials::Credentials;
 use super::findings::Findings;
 use super::grid::{View, Zxy};

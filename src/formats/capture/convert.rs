@@ -169,7 +169,7 @@ pub fn convert(
     let page = zip.start(VIEWER, max_bytes, method(VIEWER, options))?;
     viewer::write(page, &manifest, &capture.style, &embedded, conversion.libraries.as_ref())
         .map_err(failed)?;
-    let written = zip.finish()?;
+    let written = zip.close()?;
     if !capture.keys.is_empty() {
         let limits = Limits { entries: usize::MAX, total_bytes: u64::MAX, ratio: u64::MAX };
         let leaks = leaks::check(&mut written.open(limits)?, &manifest, &capture.keys);

@@ -6,7 +6,7 @@ use flate2::Crc;
 use memchr::memmem;
 use png::{ColorType, Decoder, DecodingError, Transformations};
 
-use super::body::TileFormat;
+use super::body_kind::TileFormat;
 
 /// A larger image is no tile, so its pixels are not read.
 const MAX_TILE_SIDE: u16 = 4096;

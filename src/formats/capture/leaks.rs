@@ -1,7 +1,8 @@
 //! Keeps keys out of the bytes that `convert` writes: it masks them in the tiles and files that are
 //! copied, and searches the finished archive, whatever wrote it.
 
-use super::body::{BodyKind, Store, StoredBody, TileFormat, gunzip};
+use super::body::{Store, StoredBody, gunzip};
+use super::body_kind::{BodyKind, TileFormat};
 use super::manifest::{MapManifest, VIEWER};
 use super::spellings::{Occurrence, Spellings};
 use super::{image, map_archive};

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::body::TileFormat;
+use super::body_kind::TileFormat;
 use super::grid::View;
 use super::metadata::WebPage;
 use super::style::MapStyle;

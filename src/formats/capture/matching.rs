@@ -6,7 +6,7 @@ use foldhash::{HashMap, HashSet};
 use indexmap::IndexMap;
 
 use super::address::Address;
-use super::body::BodyKind;
+use super::body_kind::BodyKind;
 use super::bundle::Response;
 use super::findings::Findings;
 use super::grid::Zxy;

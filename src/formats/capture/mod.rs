@@ -18,6 +18,7 @@
 // Reading a bundle: `stream` cuts it with `split`, `bundle` reads the pieces, and `body` keeps
 // their bytes.
 mod body;
+mod body_kind;
 mod bundle;
 mod credentials;
 mod findings;

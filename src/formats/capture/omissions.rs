@@ -6,7 +6,7 @@ use indexmap::{IndexMap, IndexSet};
 
 use super::address::Address;
 use super::base_style::StyleOrigin;
-use super::body::{BodyKind, TileFormat};
+use super::body_kind::{BodyKind, TileFormat};
 use super::bundle::{Media, Response};
 use super::findings::Findings;
 use super::image::ImageFacts;

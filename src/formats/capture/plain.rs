@@ -4,7 +4,8 @@ use serde_json::{Value, json};
 
 use super::address::Address;
 use super::base_style::StyleOrigin;
-use super::body::{TileFormat, digest};
+use super::body::digest;
+use super::body_kind::TileFormat;
 use super::bundle::Response;
 use super::datasets::Dataset;
 use super::findings::Findings;

@@ -8,7 +8,8 @@ use foldhash::HashMap;
 use pmtiles::{Compression, Header, PmTilesWriter, PmtError, TileCoord, TileId, TileType};
 use serde_json::json;
 
-use super::body::{BodyKind, StoredBody, TileFormat, digest, gunzip};
+use super::body::{StoredBody, digest, gunzip};
+use super::body_kind::{BodyKind, TileFormat};
 use super::grid::{View, Zxy};
 use super::manifest::SourceEntry;
 use super::protobuf::varint;

@@ -7,7 +7,8 @@ use serde::Deserialize;
 use serde::de::IgnoredAny;
 
 use super::address::Address;
-use super::body::{BodyKind, Store, StoredBody, TileFormat};
+use super::body::{Store, StoredBody};
+use super::body_kind::{BodyKind, TileFormat};
 use super::bundle::{Resource, Response};
 use super::style::{MapStyle, SpriteSheet, Sprites};
 use super::template::{self, TileOrder};

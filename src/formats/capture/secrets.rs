@@ -4,7 +4,6 @@ use std::collections::BTreeSet;
 
 use super::address::{Address, is_key};
 use super::body::digest;
-use super::credentials::Credentials;
 use super::spellings::Spellings;
 use crate::base::json;
 
@@ -19,7 +18,7 @@ pub(super) struct Secrets {
 }
 
 impl Secrets {
-    pub fn new(Credentials { known, mut suspected }: Credentials) -> Self {
+    pub fn new(known: BTreeSet<String>, mut suspected: BTreeSet<String>) -> Self {
         let keys = Spellings::of(known.iter().map(String::as_str));
         suspected.extend(known);
         Self { words: suspected, keys }
@@ -186,6 +185,7 @@ pub(super) fn words(text: &str) -> impl Iterator<Item = &str> {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::formats::capture::credentials::Credentials;
 
     #[test]
     fn a_url_loses_its_keys_and_nothing_else() {
@@ -193,7 +193,7 @@ mod tests {
         found.learn_url(
             "https://t.org/turkey/ankara/token/opensesame?author=seneca&api_key=letmein",
         );
-        let secrets = Secrets::new(found);
+        let secrets = Secrets::new(found.known, found.suspected);
         for (text, expected) in [
             (
                 "<a href='https://me:pw@t.org/a?k=1#t'>B</a>",

@@ -5,7 +5,8 @@ use std::collections::BTreeMap;
 use foldhash::HashSet;
 use serde::{Deserialize, Serialize};
 
-use super::body::{BodyKind, Store, StoredBody, TileFormat};
+use super::body::{Store, StoredBody};
+use super::body_kind::{BodyKind, TileFormat};
 use super::bundle::Response;
 use super::findings::Findings;
 use super::grid::Zxy;

@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::model::CategorySet;
-use super::read::{FIELDS, icon_file};
+use super::names::{FIELDS, icon_file};
 use crate::base::finding::Finding;
 use crate::base::json;
 use crate::base::words::excerpt;

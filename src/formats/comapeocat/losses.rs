@@ -1,8 +1,7 @@
 //! The account of what an upgrade leaves out or changes, each with its place in the old archive.
 
-use super::mapeo::{PRESETS, TRANSLATIONS};
 use super::model::Layout;
-use super::read::{FIELDS, METADATA, translation_file};
+use super::names::{FIELDS, METADATA, PRESETS, TRANSLATIONS, translation_file};
 use crate::base::finding::Finding;
 use crate::base::json;
 

@@ -24,6 +24,7 @@ mod lints;
 mod losses;
 mod mapeo;
 mod model;
+mod names;
 mod read;
 mod schema;
 mod summary;
@@ -89,7 +90,7 @@ impl CategorySet {
         for (name, content) in write::entries(self) {
             writer.add_bytes(&name, &content, USUAL_METHOD.unless_chosen(options.compression))?;
         }
-        let staged = writer.finish()?;
+        let staged = writer.close()?;
         let findings = Reading::of(&mut staged.open(LIMITS)?).findings;
         refuse(ErrorKind::Blocked, "not written, because it would have", &findings, path)?;
         staged.commit()?;

@@ -3,6 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::model::{CategorySet, FormatVersion, Layout};
+use super::names::{FIELDS, METADATA, VERSION, icon_file};
 use super::translation::{self, Owners};
 use super::{MAX_JSON_BYTES, MAX_TEXT_BYTES, icon, lints, mapeo, refuse, schema};
 use crate::archive::{Archive, Encoding, Method};
@@ -11,10 +12,6 @@ use crate::base::finding::Finding;
 use crate::base::json::{self, Cursor, Document};
 use crate::base::words::excerpt;
 use crate::kind::archives::is_mapeo;
-
-pub(super) const VERSION: &str = "VERSION";
-pub(super) const METADATA: &str = "metadata.json";
-pub(super) const FIELDS: &str = "fields.json";
 
 const MAX_ICON_BYTES: u64 = 2_000_000;
 /// The released reader's limit.
@@ -58,14 +55,6 @@ fn between<'a>(name: &'a str, folder: &str, extension: &str) -> Option<&'a str> 
 
 fn language(name: &str) -> Option<&str> {
     between(name, "translations/", ".json")
-}
-
-pub(super) fn icon_file(id: &str) -> String {
-    format!("icons/{id}.svg")
-}
-
-pub(super) fn translation_file(language: &str) -> String {
-    format!("translations/{language}.json")
 }
 
 /// As much of a set as could be read, without the files that the format does not know.

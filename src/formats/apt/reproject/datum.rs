@@ -7,7 +7,7 @@ use proj_core::{
 };
 use proj4rs::Proj;
 
-use super::{Area, Pair, prj};
+use super::{Area, Pair, transform};
 use crate::base::finding::{Finding, Level};
 use crate::formats::apt::geometry::Position;
 
@@ -161,7 +161,7 @@ fn misses(operation: &Operation, positions: &[&mut Position]) -> usize {
 
 fn shift_as_stated(stated: &Proj, positions: &mut [&mut Position]) -> Option<Shift> {
     let target = Proj::from_proj_string("+proj=longlat +datum=WGS84").ok()?;
-    apply(positions, |degrees| prj::transform(stated, &target, degrees))?;
+    apply(positions, |degrees| transform(stated, &target, degrees))?;
     Some(Shift::Stated)
 }
 

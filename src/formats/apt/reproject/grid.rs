@@ -4,8 +4,8 @@ use proj4rs::Proj;
 use proj4wkt::builder::Node;
 
 use super::parameters::Parameters;
-use super::prj::{Refusal, transform};
-use super::{Area, Pair, Projection};
+use super::refusal::Refusal;
+use super::{Area, Pair, Projection, transform};
 use crate::formats::apt::crs::bare;
 
 /// Where the first and the second coordinate grow to.

@@ -13,8 +13,11 @@ mod epsg;
 mod grid;
 mod parameters;
 mod prj;
+mod refusal;
 
 use std::mem::take;
+
+use proj4rs::Proj;
 
 use super::crs::{Crs, Definition, EDGE_TOLERANCE_DEGREES};
 use super::geometry::{
@@ -166,6 +169,15 @@ impl System {
         (x - grid.0).hypot(y - grid.1) * projection.meters_per_unit() <= MAX_ROUND_TRIP_METERS
             && projection.area().is_none_or(|area| area.reaches(degrees))
     }
+}
+
+/// Longitudes and latitudes go in, and come out, in degrees.
+fn transform(from: &Proj, to: &Proj, (x, y): Pair) -> Option<Pair> {
+    let mut point =
+        if from.is_latlong() { (x.to_radians(), y.to_radians(), 0.0) } else { (x, y, 0.0) };
+    proj4rs::transform::transform(from, to, &mut point).ok()?;
+    let (x, y, _) = point;
+    Some(if to.is_latlong() { (x.to_degrees(), y.to_degrees()) } else { (x, y) })
 }
 
 /// A longitude that only rounding has put past the 180th meridian stays on its side.

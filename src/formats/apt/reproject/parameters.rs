@@ -3,7 +3,7 @@
 use indexmap::IndexMap;
 use proj4wkt::builder::Node;
 
-use super::prj::Refusal;
+use super::refusal::Refusal;
 use crate::formats::apt::crs::WGS_84_RADIUS;
 
 /// As in `+proj=tmerc +lon_0=9`. A flag has an empty value.

@@ -9,6 +9,7 @@ use proj4wkt::builder::Node;
 
 use super::datum::{self, Datum, WGS_84_DATUM};
 use super::grid::Grid;
+use super::refusal::Refusal;
 use super::{Coordinates, Pair, Projection, System};
 use crate::base::words::excerpt;
 use crate::formats::apt::crs::{
@@ -18,34 +19,6 @@ use crate::formats::apt::crs::{
 /// The parser of WKT recurses at each bracket. A real definition has under a hundred.
 const MAX_BRACKETS: usize = 256;
 const UNREADABLE: &str = "its WKT is damaged, or of a kind that tapdiff does not read";
-
-/// Why a projection is not inverted.
-pub(super) enum Refusal {
-    Unsupported,
-    Disputed,
-    Ambiguous,
-    UnclearAxes,
-    ExtensionDisagrees,
-    NameDisagrees,
-    /// With the parameter's name.
-    Unused(String),
-}
-
-impl Refusal {
-    fn explain(&self, method: &str) -> String {
-        let fact = format!("tapdiff cannot invert this `{}` projection", excerpt(method));
-        let why = match self {
-            Self::Unsupported => return fact,
-            Self::Disputed => "programs differ on it by hundreds of metres or more",
-            Self::Ambiguous => "the same WKT is written for two different grids",
-            Self::UnclearAxes => "its axes are unclear",
-            Self::ExtensionDisagrees => "its parameters and its PROJ4 extension disagree",
-            Self::NameDisagrees => "it has Web Mercator's name but not its parameters",
-            Self::Unused(parameter) => &format!("it would ignore `{parameter}`"),
-        };
-        format!("{fact}, as {why}")
-    }
-}
 
 pub(super) fn read(text: &str) -> Result<System, String> {
     if text.matches('[').count() > MAX_BRACKETS {
@@ -165,13 +138,4 @@ fn is_unused(text: &str, index: usize, value: f64, grid: &Grid) -> bool {
     crs.projection.parameters[index].value = &other;
     let point = grid.near_origin();
     Grid::new(Node::PROJCRS(crs)).is_ok_and(|other| other.inverse(point) == grid.inverse(point))
-}
-
-/// Longitudes and latitudes go in, and come out, in degrees.
-pub(super) fn transform(from: &Proj, to: &Proj, (x, y): Pair) -> Option<Pair> {
-    let mut point =
-        if from.is_latlong() { (x.to_radians(), y.to_radians(), 0.0) } else { (x, y, 0.0) };
-    proj4rs::transform::transform(from, to, &mut point).ok()?;
-    let (x, y, _) = point;
-    Some(if to.is_latlong() { (x.to_degrees(), y.to_degrees()) } else { (x, y) })
 }

@@ -6,10 +6,10 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use serde_json::{Value, json};
 
-use super::PRESETS;
 use crate::base::json::Unknown;
 use crate::base::words::{excerpt, short_list};
 use crate::formats::comapeocat::losses::{Losses, Part};
+use crate::formats::comapeocat::names::PRESETS;
 use crate::formats::comapeocat::schema::is_color;
 
 const FIELD_KEYS: [&str; 7] =

@@ -13,14 +13,12 @@ use serde_json::Value;
 
 use super::losses::{Losses, Part};
 use super::model::{CategorySet, Layout, Metadata};
-use super::read::METADATA;
+use super::names::{METADATA, PRESETS, TRANSLATIONS};
 use super::{MAX_TEXT_BYTES, schema};
 use crate::archive::Archive;
 use crate::base::finding::Finding;
 use crate::base::json::{Document, Unknown};
 
-pub(super) const PRESETS: &str = "presets.json";
-pub(super) const TRANSLATIONS: &str = "translations.json";
 /// It holds every language.
 const MAX_TRANSLATIONS_BYTES: u64 = 50_000_000;
 
