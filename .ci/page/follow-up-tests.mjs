@@ -37,7 +37,7 @@ export function testFollowUp(visit) {
       const [id] = await tab.each("#row-2 .choice", "data-choice");
       await tab.use("#row-2 .choice");
       await tab.screenshot("illustrator-choice.png");
-      await press(tab, "Take this reading");
+      await press(tab, "Take this instead");
       const planning = [ILLUSTRATOR_FILE, "--choose", id];
       const first = await downloadForApp(tab);
       assert.deepEqual(first, forApp(...planning));
@@ -73,6 +73,8 @@ export function testFollowUp(visit) {
     visit(async (tab) => {
       await press(tab, "Try the demo");
       await downloadForApp(tab);
+      await tab.use("#tab-review");
+      await tab.use("#tab-check");
       await press(tab, "Pretend that a change was missed");
       assert.match(await heading(tab), /^Of 6 changes, 1 did not arrive/);
       await lookAt(tab, "check-failed");
@@ -86,9 +88,11 @@ export function testFollowUp(visit) {
       await downloadForApp(tab);
       await press(tab, "Pretend that all went well");
       assert.match(await heading(tab), /^5 changes arrived/);
+      assert.match(await tab.text("#notices"), /not taken back: The calibration of/);
+      await tab.screenshot("undone.png");
     }));
 
-  test("the ZIP's files make the check, which marks harm, and a backup is welcome after it", () =>
+  test("the ZIP's files make the check, harm is marked, and a state is welcome after it", () =>
     visit(async (tab) => {
       const files = forApp(demo("edited.svg"), "--skip", "1");
       await drop(tab, ...Object.keys(files).map((name) => `expected/${name}`));
@@ -100,7 +104,10 @@ export function testFollowUp(visit) {
       await lookAt(tab, "harm");
 
       await drop(tab, exportAfter(files, "fresh.svg", 1));
-      await drop(tab, demo("backup.tapmap"));
+      const planning = [demo("edited.svg"), "--state", demo("backup.tapmap"), "--skip", "1"];
+      tapdiff("apply", ...planning, "-o", "now.json", "--yes", "--overwrite");
+      await drop(tab, "now.json");
+      assert.equal(await tab.text("#sources"), "From fresh.svg, with now.json");
       assert.match(await heading(tab), /^Everything arrived/);
       assert.equal(await tab.count(".problem"), 0);
     }));

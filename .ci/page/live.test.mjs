@@ -86,10 +86,11 @@ inEachBrowser((open) => {
       await tab.use("#settings > summary");
       await tab.use("#settings details > summary");
       await tab.use("#replace");
-      await tab.use("#for-app");
       assert.match(await tab.text(".problem"), /survey/);
+      assert.deepEqual(await tab.each("#for-app", "disabled"), [true]);
       await expectNoFlags(tab);
       await pick(tab, demo("survey.mapsurvey"));
+      assert.match(await tab.text("#verdicts"), /Replace deletes/);
       const replacing = ["--replace", "--survey", demo("survey.mapsurvey")];
       const expected = forApp(demo("edited.svg"), "--state", demo("backup.tapmap"), ...replacing);
       assert.deepEqual(await downloadForApp(tab), expected);
@@ -130,7 +131,7 @@ inEachBrowser((open) => {
 
       const [id] = await tab.each("#notices .choice", "data-choice");
       await tab.use("#notices .choice");
-      await press(tab, "Take this reading");
+      await press(tab, "Take this instead");
       assert.match(await tab.text(".change.chosen"), /You chose/);
       await lookAt(tab, "chosen");
       await pick(tab, written("floor.svg", withStraggler({ isLaterSave: true })));
@@ -234,6 +235,30 @@ inEachBrowser((open) => {
 
       const options = ["--sync-deletions", "--threshold", "0.1m", "--skip", `${await split()}`];
       assert.deepEqual(await downloadForApp(tab), forApp(newer, ...options));
+    }));
+
+  test("a download is of the review and the settings that were on show", () =>
+    review(written("varied.svg", varied()), async (tab) => {
+      await press(tab, "Turn deletions on");
+      await tab.set("#threshold", "");
+      await tab.run(() => document.querySelector("#sync-deletions").click());
+      await tab.rest();
+      assert.deepEqual(await downloadForApp(tab), forApp("varied.svg"));
+
+      await tab.use("#tab-review");
+      await tab.run(
+        (svg) => {
+          const picker = document.querySelector("#picker");
+          const chosen = new DataTransfer();
+          chosen.items.add(new File([svg], "varied.svg"));
+          picker.files = chosen.files;
+          picker.dispatchEvent(new Event("change"));
+          document.querySelector("#for-app").click();
+        },
+        varied({ isLaterSave: true }),
+      );
+      await tab.rest();
+      assert.deepEqual([await view(tab), await tab.text("#outlook")], ["review", ""]);
     }));
 
   test("each conflict has its own side", () => {

@@ -103,7 +103,7 @@ export function testSequences(visit) {
           story.push(pick([...Object.keys(moves), "save", "save", "tick"]));
           await moves[story.at(-1)]();
           const { digest, unticked } = expected.plan();
-          const shown = [await tab.text("#plan-code"), await tab.unticked()];
+          const shown = [(await tab.text("#plan-code")).split("-")[0], await tab.unticked()];
           assert.deepEqual(shown, [digest, unticked], story.join(", "));
         }
         const skips = expected.plan().unticked.flatMap((number) => ["--skip", `${number}`]);

@@ -244,16 +244,6 @@ impl Delivery {
         &self.steps.side_effects
     }
 
-    /// The side effects that tell what an undo cannot bring back, or brings back only at a cost.
-    pub(crate) fn limits_of_undo(&self) -> impl Iterator<Item = &str> {
-        use SideEffectCode::{CalibrationNeedsReplace, LocationReplaced, NotUndone};
-
-        let is_limit = |effect: &&SideEffect| {
-            matches!(effect.code, LocationReplaced | NotUndone | CalibrationNeedsReplace)
-        };
-        self.side_effects().iter().filter(is_limit).map(|effect| effect.message.as_str())
-    }
-
     /// Whether the way through Replace would achieve more.
     pub(crate) fn wants_replace(&self) -> bool {
         let mut codes = self.side_effects().iter().map(|effect| effect.code);

@@ -129,6 +129,7 @@ impl Attempt<'_> {
             location: before.location().into(),
             app: BUILD.into(),
             exported_at: (&whole.body.exported_at).max(&before.header.exported_at).clone(),
+            purpose: whole.body.purpose,
             before: has_steps.then(|| screens::get_ready(before, &to_send)),
             steps,
             after: has_steps.then(|| screens::final_check(to_calibrate.len())),

@@ -142,6 +142,13 @@ impl StepsFile {
     fn irreversible(&self, record: &Record, standing: &Standing<'_>) -> Vec<String> {
         let Standing { now, before, after, .. } = standing;
         let mut sentences = Vec::new();
+        if self.purpose == Some(Purpose::Finish) {
+            sentences.push(
+                "These steps only finished earlier ones, so only their part is taken back. To take \
+                 back the whole job, undo the first steps instead."
+                    .into(),
+            );
+        }
         if self.steps.iter().any(|step| matches!(step.action(), Action::ReplaceLocation { .. })) {
             let lost = screens::LOST_BY_REPLACE;
             sentences.push(format!("The {lost} that Replace deleted cannot return."));

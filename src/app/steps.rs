@@ -10,6 +10,7 @@ use super::record::Record;
 use crate::base::error::{Error, Result};
 use crate::base::json;
 use crate::map::PointId;
+use crate::plan::Purpose;
 
 /// The newest that this release reads.
 const VERSION: u32 = 2;
@@ -36,6 +37,9 @@ pub(crate) struct StepsFile {
     /// The date of the latest export or backup that the plan was made from.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub(crate) exported_at: Option<String>,
+    /// What they are for, if they finish or undo earlier steps.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) purpose: Option<Purpose>,
     /// What a person does before the steps. Null if there are none.
     pub(super) before: Option<Words>,
     /// What to do, in order.
@@ -232,6 +236,24 @@ impl Action {
 }
 
 impl StepsFile {
+    /// The side effects that lose something, or tell what an undo cannot bring back.
+    pub(crate) fn costs(&self) -> impl Iterator<Item = &SideEffect> {
+        use SideEffectCode::*;
+
+        self.side_effects.iter().filter(|effect| {
+            matches!(
+                effect.code,
+                LocationReplaced
+                    | SurveysLost
+                    | FloorPlanLost
+                    | MergeUnsure
+                    | PointsMerged
+                    | NotUndone
+                    | CalibrationNeedsReplace
+            )
+        })
+    }
+
     /// Whether these steps can be undone, and start from another map than the `later` ones.
     #[cfg(feature = "cli")]
     pub(crate) fn is_an_earlier_round_than(&self, later: &Self) -> bool {

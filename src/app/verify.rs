@@ -131,6 +131,10 @@ impl StepsFile {
             let advice = "After the steps, export again from the app, and check that export.";
             verdict.notes = vec![format!("{FROM_BEFORE_THE_STEPS} {advice}")];
         }
+        if self.purpose == Some(Purpose::Finish) {
+            let note = "These steps only finished earlier ones. Check those for the whole job.";
+            verdict.notes.push(note.into());
+        }
         for left_out in &self.undelivered {
             let (number, what) = (left_out.change, &left_out.what);
             verdict.notes.push(format!("Change {number} ({what}) was not part of the steps."));

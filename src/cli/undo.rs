@@ -107,6 +107,6 @@ fn cautions(delivery: &Delivery) -> Vec<String> {
         let changes = agree(numbers.len(), "Change", "Changes");
         cautions.push(format!("{changes} {} will not arrive. {why}", list(&numbers)));
     }
-    cautions.extend(delivery.limits_of_undo().map(str::to_owned));
+    cautions.extend(delivery.steps_file().costs().map(|cost| cost.message.clone()));
     cautions
 }

@@ -7,12 +7,13 @@ use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, OnceLock, PoisonError, Weak};
 
 use crate::base::error::{Error, Result};
+use crate::base::finding::Level;
 use crate::base::input::read_all;
 use crate::diff::{self, Options};
 use crate::kind::{Kind, describe, identify, identify_reader};
 use crate::map::Distance;
 use crate::map::geometry::JITTER;
-use crate::plan::{Notice, Plan};
+use crate::plan::{Change, Code, Notice, Op, Plan};
 #[cfg(feature = "tapmap")]
 use crate::state::backup::{BackupLocation, Survey, backup_locations};
 use crate::state::{FloorChoice, State};
@@ -192,11 +193,7 @@ impl Input {
 
     /// Whether it is an export that still shows just what its manifest says.
     pub fn is_untouched(&self) -> bool {
-        // An edit that cannot be read, such as a fifth corner, is an edit all the same.
-        let has_none = |edits: Plan| {
-            edits.changes().is_empty() && !edits.notices().iter().any(Notice::leaves_a_shape_out)
-        };
-        *self.0.is_untouched.get_or_init(|| self.drawn_edits().is_ok_and(has_none))
+        *self.0.is_untouched.get_or_init(|| self.drawn_edits().is_ok_and(|it| shows_no_edit(&it)))
     }
 
     /// Every edit in a drawing since its export, however small, deletions too.
@@ -276,6 +273,18 @@ impl Input {
             ))
         })
     }
+}
+
+fn shows_no_edit(plan: &Plan) -> bool {
+    // An export draws every triangle, but lists only one of those that share a name. The others
+    // are read as new, with a warning.
+    let is_unlisted = |change: &Change| {
+        let doubts = plan.notices().iter().filter(|it| it.code == Code::AmbiguousReading);
+        let mut doubted = doubts.filter(|it| it.level == Level::Warning).flat_map(Notice::polygons);
+        change.op() == Op::Add && doubted.any(|id| change.polygons().any(|new| new == id))
+    };
+    // An edit that cannot be read, such as a fifth corner, is an edit all the same.
+    plan.changes().iter().all(is_unlisted) && !plan.notices().iter().any(Notice::leaves_a_shape_out)
 }
 
 impl fmt::Debug for Input {

@@ -4,15 +4,21 @@ use kurbo::Point;
 
 use super::dropped::Dropped;
 use super::uses::Uses;
-use crate::app::{Missing, Unplanned, Verdict};
+use crate::app::{Missing, PointToCalibrate, Unplanned, Verdict};
 use crate::base::error::{ErrorKind, Result};
 use crate::base::finding::Level;
+use crate::base::words::count;
 use crate::job::{self, FollowUp, Planned};
+use crate::plan::Purpose;
 use crate::report::html::{Extras, Remark, Title, Tone};
 
 /// The steps beside their export, and a note if the backup on the desk is of no use with those.
-pub(super) fn follow_up(uses: &Uses<'_>, export: &Dropped) -> Result<(FollowUp, Vec<Remark>)> {
-    let steps = export.checks().ok_or_else(|| super::bug("the export checks no steps"))?;
+pub(super) fn follow_up(
+    uses: &Uses<'_>,
+    steps: &Dropped,
+    export: &Dropped,
+) -> Result<(FollowUp, Vec<Remark>)> {
+    let steps = steps.steps().ok_or_else(|| super::bug("the file holds no steps"))?;
     let mut follow_up = FollowUp::of(steps.clone(), &export.input)?;
     if let Some(survey) = uses.survey {
         follow_up = follow_up.with_survey(&survey.input);
@@ -23,7 +29,7 @@ pub(super) fn follow_up(uses: &Uses<'_>, export: &Dropped) -> Result<(FollowUp, 
         Err(error) if error.kind() == ErrorKind::Stale => {
             let message = format!(
                 "{} has other points or triangles than this export, so it has no part in the \
-                 check. It is kept for your next drawing.",
+                 check.",
                 backup.name()
             );
             Ok((follow_up, vec![Remark::new(Level::Info, "note", message)]))
@@ -53,21 +59,38 @@ impl Check {
         let lists_missing = rest.plan().changes().is_empty() || verdict.needs_replace;
         let mut remarks = remarks(&verdict, lists_missing);
         remarks.extend(notes);
-        let is_certain = verdict.unchecked.is_empty() && verdict.changed_since.is_empty();
+        let steps = follow_up.steps();
+        let is_undo = steps.purpose == Some(Purpose::Undo);
+        if is_undo {
+            for cost in steps.costs() {
+                remarks.push(Remark::new(Level::Warning, "not taken back", cost.message.clone()));
+            }
+        }
+        let mut cautions = Vec::new();
+        if verdict.is_complete() && !steps.to_calibrate.is_empty() {
+            let n = steps.to_calibrate.len();
+            cautions.push(format!("Now have someone calibrate {}.", count(n, "point")));
+            remarks.extend(steps.to_calibrate.iter().take(MAX_POINTS_MARKED).map(to_calibrate));
+        }
+        let is_certain =
+            verdict.undelivered == 0 && remarks.iter().all(|remark| remark.level == Level::Info);
         let tone = match (verdict.is_complete(), is_certain) {
             (true, true) => Tone::Safe,
             (true, false) => Tone::Doubtful,
             (false, _) => Tone::Costly,
         };
-        let mut extras = Extras { remarks, ..Extras::default() };
+        let mut extras = Extras { remarks, cautions, ..Extras::default() };
         extras.title = Some(Title { text: verdict.summary(), tone });
         if is_too_early {
             extras.title = Some(Title { text: TOO_EARLY.into(), tone: Tone::Doubtful });
         }
         let has_work = verdict.can_finish || verdict.ends_in_recount;
-        Ok(Self { rest, extras, can_finish: can_plan && has_work, can_undo: can_plan })
+        Ok(Self { rest, extras, can_finish: can_plan && has_work, can_undo: can_plan && !is_undo })
     }
 }
+
+/// The sheet has them all.
+const MAX_POINTS_MARKED: usize = 100;
 
 const TOO_EARLY: &str = "This export is from before the steps. Take them, and export again.";
 
@@ -99,6 +122,14 @@ fn remarks(verdict: &Verdict, lists_missing: bool) -> Vec<Remark> {
         remarks.push(unplanned(Level::Info, "other work in the app", work));
     }
     remarks
+}
+
+fn to_calibrate(point: &PointToCalibrate) -> Remark {
+    let unnamed = if point.is_new { "a new point" } else { "a moved point" };
+    let words = format!("{} {}", point.name.as_deref().unwrap_or(unnamed), point.place);
+    let [x, y] = point.position;
+    let remark = Remark::new(Level::Info, "to calibrate", format!("{}.", words.trim_end()));
+    Remark { at: Some(Point::new(x, y)), ..remark }
 }
 
 fn of_change(level: Level, kind: &'static str, change: &Missing) -> Remark {

@@ -11,6 +11,7 @@ use crate::base::error::{Error, Result};
 use crate::job::Output;
 use crate::plan::Purpose;
 use crate::report::html::Review;
+use crate::report::wording;
 
 /// A file to write. The ZIP of all the files for the app has a method of its own.
 #[derive(Clone, Debug, Deserialize, PartialEq, Serialize)]
@@ -74,17 +75,11 @@ impl Reviewing {
     /// Such as `museum-3FA9C01D77E2-for-app.zip`, with the code that the review shows.
     pub(super) fn zip_name(&self) -> String {
         let plan = self.ticked.plan();
-        let (ticked, skipped) = (plan.changes().len(), plan.skipped().len());
-        // The code is the same whatever is ticked.
-        let part = match skipped {
-            0 => String::new(),
-            _ => format!("-{ticked}-of-{}", ticked + skipped),
-        };
         let purpose = match plan.body.purpose {
             Some(Purpose::Finish) => "-finish",
             Some(Purpose::Undo) => "-undo",
             Some(Purpose::Compare) | None => "",
         };
-        format!("{}-{}{part}{purpose}-for-app.zip", plan.location(), plan.digest())
+        format!("{}-{}{purpose}-for-app.zip", plan.location(), wording::code(plan))
     }
 }

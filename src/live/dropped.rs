@@ -7,6 +7,7 @@ use crate::base::error::{Error, Result};
 use crate::job::{Input, Role};
 use crate::kind::Kind;
 use crate::state::FloorChoice;
+use crate::plan::Purpose;
 
 /// The page's own number for a file. Two files may have one name.
 pub type FileId = u32;
@@ -18,7 +19,8 @@ pub(super) struct Dropped {
     pub content: Content,
     /// The locations that it is of. It is empty if the file does not say.
     pub locations: Vec<String>,
-    /// When the app exported it, or exported what it was made from. It sorts as text.
+    /// When the app exported it, or exported what it was made from. It sorts as text. A JSON state
+    /// has none, since that keeps its date through changes.
     pub date: Option<String>,
     /// Counts the drops. Files that came together have the same number.
     pub drop: usize,
@@ -28,30 +30,18 @@ pub(super) struct Dropped {
 
 #[derive(Clone, Debug)]
 pub(super) enum Content {
-    /// An edited SVG, one that cannot be read, or a saved plan.
+    /// An edited SVG, or a saved plan.
     Drawing,
-    /// An SVG that shows just what its manifest says. It may have been dropped to check steps.
-    Export {
-        checks: Option<Arc<StepsFile>>,
-    },
-    /// An SVG with no sign of a floor in it, such as a logo.
+    /// An SVG that shows just what its manifest says.
+    Export,
+    /// An SVG that cannot be read, or has no sign of a floor in it, such as a logo.
     Stray,
     /// A backup, or a JSON state.
-    Backup(Age),
+    Backup,
     Survey,
     FloorPlan,
     /// The ZIP for the app, or its `steps.json`.
     Steps(Arc<StepsFile>),
-}
-
-/// Whether a backup still tells what the app has.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Age {
-    Current,
-    /// Steps were made from it, and may have been taken by now.
-    BeforeSteps,
-    /// The app has made an export since those steps.
-    Outdated,
 }
 
 impl Dropped {
@@ -59,9 +49,16 @@ impl Dropped {
     /// When the file is of no use here.
     pub fn examine(id: FileId, input: Input) -> Result<Self> {
         let kind = input.kind()?;
+        let is_a_page = [app::STEPS_PAGE, app::CALIBRATION_SHEET].contains(&input.name());
+        if is_a_page || kind == Some(Kind::Svg) && app::is_import_file(&input.head()?) {
+            return Err(input.name_file(Error::usage(
+                "this is one of the files for the phone",
+                "To check the import, drop the whole ZIP here, with a fresh export.",
+            )));
+        }
         let mut file = Self::new(id, input.clone(), Content::Drawing);
         match kind {
-            Some(Kind::Svg) => file.examine_svg()?,
+            Some(Kind::Svg) => file.examine_svg(),
             Some(Kind::Plan) => {
                 if let Ok(plan) = input.plan() {
                     file.locations = vec![plan.location().into()];
@@ -70,12 +67,13 @@ impl Dropped {
             }
             // Planning tells what is wrong with a file whose locations cannot be listed.
             Some(Kind::Tapmap) => {
-                file.content = Content::Backup(Age::Current);
+                file.content = Content::Backup;
                 let listed = input.locations().unwrap_or_default();
+                file.date = listed.first().and_then(|location| location.exported_at.clone());
                 file.locations = listed.into_iter().map(|location| location.id).collect();
             }
             Some(Kind::State) => {
-                file.content = Content::Backup(Age::Current);
+                file.content = Content::Backup;
                 if let Ok(state) = input.state(FloorChoice::Only, None, false) {
                     file.locations = vec![state.map().location().into()];
                 }
@@ -99,21 +97,17 @@ impl Dropped {
         Self { id, input, content, locations: Vec::new(), date: None, drop: 0, chosen_role: None }
     }
 
-    fn examine_svg(&mut self) -> Result<()> {
-        if app::is_import_file(&self.input.head()?) {
-            return Err(self.input.name_file(Error::usage(
-                "this is one of the files for the app, and no drawing",
-                "Send it to the phone. To check the import, drop the whole ZIP with a fresh export.",
-            )));
-        }
-        let Ok(drawing) = self.input.drawing() else { return Ok(()) };
+    fn examine_svg(&mut self) {
+        let Ok(drawing) = self.input.drawing() else {
+            self.content = Content::Stray;
+            return;
+        };
         if let Ok(snapshot) = &drawing.manifest {
             self.locations = vec![snapshot.location().into()];
             self.date.clone_from(&snapshot.header.exported_at);
         } else if drawing.lacks_manifest && drawing.canvas.layers.is_empty() {
             self.content = Content::Stray;
         }
-        Ok(())
     }
 
     pub fn name(&self) -> &str {
@@ -121,19 +115,24 @@ impl Dropped {
     }
 
     pub fn is_export(&self) -> bool {
-        matches!(self.content, Content::Export { .. })
+        matches!(self.content, Content::Export)
     }
 
-    pub fn has_shapes(&self) -> bool {
-        self.input.drawing().is_ok_and(|drawing| !drawing.canvas.objects.is_empty())
+    /// Whether it has no shape, as the app's export with both its switches off.
+    pub fn is_blank(&self) -> bool {
+        self.input.drawing().is_ok_and(|drawing| drawing.canvas.objects.is_empty())
     }
 
-    /// The steps that it was dropped to check.
-    pub fn checks(&self) -> Option<&Arc<StepsFile>> {
-        match &self.content {
-            Content::Export { checks } => checks.as_ref(),
-            _ => None,
-        }
+    pub fn embeds_floor_plan(&self) -> bool {
+        !self.input.is_plan()
+            && self.input.drawing().is_ok_and(|drawing| {
+                drawing.artwork.has_background() && drawing.artwork.linked_image().is_none()
+            })
+    }
+
+    /// Whether it holds steps that only finish those of another file.
+    pub fn finishes_steps(&self) -> bool {
+        self.steps().is_some_and(|steps| steps.purpose == Some(Purpose::Finish))
     }
 
     pub fn steps(&self) -> Option<&Arc<StepsFile>> {
@@ -153,16 +152,28 @@ impl Dropped {
         self.locations.is_empty() || self.locations.iter().any(|own| own == location)
     }
 
+    /// Whether it is of the same location as the other, and from a later moment in the app.
+    pub fn is_later_than(&self, other: &Self) -> bool {
+        other.fits(self.location()) && self.date > other.date
+    }
+
+    pub fn is_like(&self, other: &Self) -> bool {
+        std::mem::discriminant(&self.content) == std::mem::discriminant(&other.content)
+    }
+
     /// Whether this file, dropped later, leaves no use for the other.
     pub fn replaces(&self, earlier: &Self) -> bool {
-        match (&self.content, &earlier.content) {
-            // An export has several uses, so the desk keeps a few.
-            (Content::Export { checks: Some(_) }, Content::Export { checks: Some(_) }) => true,
-            (Content::Export { .. }, Content::Export { .. }) => {
-                let is_told_by_date = self.date.is_some() || self.name() == earlier.name();
-                is_told_by_date && self.date == earlier.date && self.locations == earlier.locations
+        let is_of_same_moment = self.date == earlier.date && self.locations == earlier.locations;
+        match self.content {
+            _ if !self.is_like(earlier) => false,
+            Content::Export if self.date.is_none() => {
+                is_of_same_moment && self.name() == earlier.name()
             }
-            (own, other) => std::mem::discriminant(own) == std::mem::discriminant(other),
+            Content::Export => is_of_same_moment,
+            Content::Steps(_) => {
+                is_of_same_moment && self.finishes_steps() == earlier.finishes_steps()
+            }
+            _ => true,
         }
     }
 }

@@ -24,17 +24,14 @@ pub use reviewing::{Shown, Steps, Ticked, Ticks};
 pub use settings::Settings;
 pub use uses::{ListedFile, Overview};
 
+use crate::app::{CALIBRATION_SHEET, STEPS_PAGE, StepsFile};
 use crate::base::error::{Error, Result};
 use crate::job::{Input, Role};
-use crate::plan::Purpose;
 use crate::report::html::{Preview, ReviewParts};
 use desk::Desk;
 use dropped::Dropped;
 use reviewing::Reviewing;
 use uses::Uses;
-
-/// The steps that were downloaded here are on the desk too, though nobody dropped them.
-const DOWNLOADED_STEPS: FileId = FileId::MAX;
 
 /// One visit to the page.
 #[derive(Default)]
@@ -43,6 +40,8 @@ pub struct Session {
     /// The files of the drop that is being read, with their names.
     arriving: IndexMap<FileId, (String, Result<Dropped>)>,
     reviewing: Option<Reviewing>,
+    /// How often steps have been downloaded. They are put on the desk, as if they had been dropped.
+    downloads: FileId,
 }
 
 impl Session {
@@ -56,7 +55,7 @@ impl Session {
         let mut arriving: Vec<_> = self.arriving.drain(..).map(|(_, file)| file).collect();
         let found = arriving.iter().filter_map(|(_, file)| file.as_ref().ok());
         if let Some(steps) = found.filter_map(Dropped::steps).next_back().cloned() {
-            arriving.retain(|(name, _)| !desk::is_among_files_of(&steps, name));
+            arriving.retain(|(name, _)| !is_among_files_of(&steps, name));
         }
         let (mut batch, mut refusals) = (Vec::new(), Vec::new());
         for (_, file) in arriving {
@@ -173,19 +172,23 @@ impl Session {
 
     fn keep_steps(&mut self) -> Result<()> {
         let reviewing = self.reviewing()?;
-        // The first steps stay the measure of the whole job, and the way back from all of it.
-        if reviewing.purpose() == Some(Purpose::Finish) {
-            self.desk.note_download();
-            return Ok(());
-        }
         let (name, steps) = (reviewing.zip_name(), reviewing.delivery()?.steps_file().clone());
-        self.desk.keep_steps(DOWNLOADED_STEPS, &name, steps);
+        // The page counts its own files from the other end.
+        let id = FileId::MAX - self.downloads;
+        self.downloads += 1;
+        self.desk.put(vec![Dropped::of_steps(id, Input::from_bytes(&name, []), steps)]);
         Ok(())
     }
 
     fn reviewing(&mut self) -> Result<&mut Reviewing> {
         self.reviewing.as_mut().ok_or_else(|| bug("there is no plan yet"))
     }
+}
+
+/// Whether a file of this name came out of the same ZIP as the steps. Those are for the phone.
+fn is_among_files_of(steps: &StepsFile, name: &str) -> bool {
+    let mut for_the_app = steps.steps.iter().filter_map(|step| step.action().file());
+    [STEPS_PAGE, CALIBRATION_SHEET].contains(&name) || for_the_app.any(|it| it == name)
 }
 
 /// The page asked for something that it should not have.

@@ -8,12 +8,12 @@ use super::check::{self, Check};
 use super::desk::{Desk, Task};
 use super::uses::{Subject, Uses};
 use super::{Download, Settings, bug};
-use crate::app::Delivery;
-use crate::base::error::Result;
+use crate::app::{Delivery, SideEffectCode};
+use crate::base::error::{Error, Result, Setting};
 use crate::base::finding::Level;
 use crate::job::{FollowUp, Job, Planned};
-use crate::plan::{Change, Choice, Purpose, Selection};
-use crate::report::html::{Extras, Preview, Remark, Review, ReviewParts};
+use crate::plan::{Change, Choice, Selection};
+use crate::report::html::{Extras, Foresight, Preview, Remark, Review, ReviewParts};
 use crate::svg::Artwork;
 
 pub(super) struct Reviewing {
@@ -26,8 +26,8 @@ pub(super) struct Reviewing {
     pub ticked: Planned,
     /// Of `ticked`, once it has been asked for.
     delivery: Option<Delivery>,
-    /// The last ticked changes that would all arrive. Fewer of them need no new trial.
-    arriving: BTreeSet<usize>,
+    /// The last ticked changes that would all arrive, at no cost. Fewer of them need no new trial.
+    harmless: BTreeSet<usize>,
     other: Option<OtherReading>,
 }
 
@@ -132,6 +132,9 @@ impl Reviewing {
         let uses = Uses::of(desk);
         let (origin, whole, mut extras) = match uses.subject {
             Subject::Drawing { drawing, .. } => {
+                if uses.location.is_none() && uses.state.is_none() {
+                    settings.expect_location()?;
+                }
                 let roles = uses.roles().into_iter();
                 let job = Job::with_roles(roles.map(|(role, file)| (role, file.input.clone())));
                 let whole = job.plan(&settings.for_job(&choices)?)?;
@@ -148,19 +151,26 @@ impl Reviewing {
                 let whole = Planned::comparing(&earlier.input, &later.input)?;
                 (Origin::Comparison, whole, Extras::default())
             }
-            Subject::Steps { export: Some(export) } if desk.task == Task::Undo => {
-                let (follow_up, remarks) = check::follow_up(&uses, export)?;
+            Subject::Steps { steps, export: Some(export) } if desk.task == Task::Undo => {
+                let (follow_up, remarks) = check::follow_up(&uses, steps, export)?;
                 let whole = follow_up.undo(&Default::default())?;
                 (Origin::Undo, whole, Extras { remarks, ..Extras::default() })
             }
-            Subject::Steps { export: Some(export) } => {
-                let (follow_up, notes) = check::follow_up(&uses, export)?;
+            Subject::Steps { steps, export: Some(export) } => {
+                let (follow_up, notes) = check::follow_up(&uses, steps, export)?;
                 let Check { rest, extras, can_finish, can_undo } = Check::of(&follow_up, notes)?;
                 (Origin::Check { follow_up, can_finish, can_undo }, rest, extras)
             }
             _ => return Err(bug("there is nothing to show")),
         };
         extras.sources = Some(uses.sources());
+        if let Some(steps) = uses.steps_under_way() {
+            extras.cautions.push(format!(
+                "You already have steps for this floor, {}. If you have taken any of them, export \
+                 again and drop that export first, or they will be taken twice.",
+                steps.name()
+            ));
+        }
         Ok(Self {
             review: Review::with(whole.plan(), whole.before(), extras)?,
             ticked: whole.clone(),
@@ -169,7 +179,7 @@ impl Reviewing {
             whole,
             ticks: Ticks::default(),
             delivery: None,
-            arriving: BTreeSet::new(),
+            harmless: BTreeSet::new(),
             other: None,
         })
     }
@@ -196,10 +206,6 @@ impl Reviewing {
         }
     }
 
-    pub fn purpose(&self) -> Option<Purpose> {
-        self.whole.plan().body.purpose
-    }
-
     pub fn artwork(&self) -> Result<Artwork> {
         self.whole.artwork()
     }
@@ -210,7 +216,7 @@ impl Reviewing {
         self.delivery = None;
         // Until the next trial, what was found of a change that is still ticked holds.
         let numbers = self.ticked_numbers();
-        self.review.extras.undelivered.retain(|found| numbers.contains(&found.change));
+        self.review.extras.foresight.undelivered.retain(|found| numbers.contains(&found.change));
 
         let is_blocked = self.is_blocked();
         Ok(Ticked {
@@ -262,26 +268,18 @@ impl Reviewing {
 
     pub fn foresee(&mut self) -> Result<Option<ReviewParts>> {
         let numbers = self.ticked_numbers();
-        let is_undo = matches!(self.origin, Origin::Undo);
-        if !self.has_steps() || !is_undo && numbers.is_subset(&self.arriving) {
+        let mut foresight = Foresight::default();
+        let is_known = !numbers.is_empty() && numbers.is_subset(&self.harmless);
+        if self.has_steps() && !is_known {
+            foresight = foresight_of(self.delivery()?);
+            if foresight == Foresight::default() {
+                self.harmless = numbers;
+            }
+        }
+        if foresight == self.review.extras.foresight {
             return Ok(None);
         }
-        // The download meets the same problem, and shows it.
-        let Ok(delivery) = self.delivery() else { return Ok(None) };
-        let undelivered = delivery.undelivered().to_vec();
-        let mut limits = Vec::new();
-        if is_undo {
-            let warning = |limit: &str| Remark::new(Level::Warning, "warning", limit.into());
-            limits.extend(delivery.limits_of_undo().map(warning));
-        }
-        if undelivered.is_empty() {
-            self.arriving = numbers;
-        }
-        let extras = &mut self.review.extras;
-        if undelivered == extras.undelivered && limits == extras.limits {
-            return Ok(None);
-        }
-        (extras.undelivered, extras.limits) = (undelivered, limits);
+        self.review.extras.foresight = foresight;
         self.parts().map(Some)
     }
 
@@ -309,7 +307,7 @@ impl Reviewing {
         self.whole = other.whole;
         self.ticks = Ticks::default();
         self.delivery = None;
-        self.arriving.clear();
+        self.harmless.clear();
         Ok(self.shown_as(html))
     }
 
@@ -329,13 +327,21 @@ impl Reviewing {
         if let Some(rendered) = other.rendered.take() {
             return Ok(rendered);
         }
-        let extras = Extras { sources: self.review.extras.sources.clone(), ..Extras::default() };
+        let Extras { sources, cautions, .. } = &self.review.extras;
+        let extras =
+            Extras { sources: sources.clone(), cautions: cautions.clone(), ..Extras::default() };
         let review = Review::with(other.whole.plan(), other.whole.before(), extras)?;
         let html = self.html(&review, &other.whole)?;
         Ok((review, html))
     }
 
     pub fn delivery(&mut self) -> Result<&Delivery> {
+        if self.settings.replace && !self.whole.has_backup() {
+            let cause = "Replace needs a backup of the location as it is now";
+            let remedy = "Make one in the app and drop it here, or turn “Allow Replace” off.";
+            let error = Error::usage(cause, remedy);
+            return Err(error.suggesting(Setting::State).suggesting(Setting::Replace));
+        }
         let delivery = match self.delivery.take() {
             Some(delivery) => delivery,
             None => self.ticked.deliver(self.settings.gate(), self.settings.replace)?,
@@ -372,5 +378,23 @@ impl Reviewing {
         settings.for_backup = true;
         let saved = self.ticks.made_in(&job.plan(&settings)?)?;
         Ok(saved.with_backup_warning_as_note().plan().to_json())
+    }
+}
+
+fn foresight_of(delivery: &Delivery) -> Foresight {
+    let mut costs = Vec::new();
+    for cost in delivery.steps_file().costs() {
+        let mut remark = Remark::new(Level::Warning, "in the app", cost.message.clone());
+        if cost.code == SideEffectCode::PointsMerged {
+            let remedy = "The switch on the map shows such twin points. If both must stay, untick \
+                          changes until this warning goes.";
+            remark.remedy = Some(remedy.into());
+        }
+        costs.push(remark);
+    }
+    Foresight {
+        undelivered: delivery.undelivered().to_vec(),
+        costs,
+        losses_by_replace: delivery.backup().map(|_| delivery.losses().to_vec()),
     }
 }

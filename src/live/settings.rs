@@ -2,7 +2,7 @@
 
 use serde::Deserialize;
 
-use crate::base::error::Result;
+use crate::base::error::{Error, Result, Setting};
 use crate::diff::Frame;
 use crate::job;
 use crate::plan::Gate;
@@ -33,6 +33,17 @@ enum FrameChoice {
 impl Settings {
     pub(super) fn gate(&self) -> Gate {
         if self.force { Gate::Force } else { Gate::Normal }
+    }
+
+    /// For a drawing whose files name no location. The program would take the file's name, but the
+    /// steps have the designer check the location by that.
+    pub(super) fn expect_location(&self) -> Result<()> {
+        if !self.first_import || self.location.is_some() {
+            return Ok(());
+        }
+        let remedy = "Give it as the app shows it under “Export Options”.";
+        Err(Error::usage("the drawing does not say which location it is for", remedy)
+            .suggesting(Setting::Location))
     }
 
     pub(super) fn for_job(&self, choices: &[String]) -> Result<job::Settings> {

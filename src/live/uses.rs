@@ -3,7 +3,7 @@
 use serde::Serialize;
 
 use super::desk::{Desk, Task};
-use super::dropped::{Age, Content, Dropped, FileId};
+use super::dropped::{Content, Dropped, FileId};
 use crate::app;
 use crate::base::words::list;
 use crate::job::Role;
@@ -25,6 +25,7 @@ pub(super) enum Subject<'a> {
     },
     /// Steps, and the export to check with them once that has come.
     Steps {
+        steps: &'a Dropped,
         export: Option<&'a Dropped>,
     },
 }
@@ -53,6 +54,8 @@ pub struct Overview {
     pub task: Task,
     /// The tasks that there are files for.
     pub tasks: Vec<Task>,
+    /// Whether there are steps that no export has come for yet.
+    pub awaits_export: bool,
     /// Stands for one round of edits to one location. Ticks, choices and settings hold within it.
     /// It is `None` while there is nothing to show.
     pub round: Option<String>,
@@ -85,17 +88,18 @@ impl<'a> Uses<'a> {
                 drawing.location().or(base.and_then(Dropped::location))
             }
             Subject::Comparison { later, .. } => later.location(),
-            Subject::Steps { .. } => match desk.checked_export() {
-                Some((_, steps)) => Some(steps.location.as_str()),
-                None => desk.steps().and_then(Dropped::location),
-            },
+            Subject::Steps { steps, .. } => steps.location(),
         };
         let mut uses =
             Self { desk, subject, location, state: None, survey: None, floor_plan: None };
         // Of an export and a backup that came together the export wins, since it has the zones.
         uses.state = uses.last(|file| uses.tells_the_state(file));
         uses.survey = uses.last(|file| matches!(file.content, Content::Survey));
-        uses.floor_plan = uses.last(|file| matches!(file.content, Content::FloorPlan));
+        if let Subject::Drawing { drawing, .. } = uses.subject
+            && !drawing.embeds_floor_plan()
+        {
+            uses.floor_plan = uses.last(|file| matches!(file.content, Content::FloorPlan));
+        }
         uses
     }
 
@@ -108,16 +112,43 @@ impl<'a> Uses<'a> {
         match (&self.subject, &file.content) {
             (Subject::Drawing { base: Some(base), .. }, _) if base.id == file.id => false,
             (Subject::Comparison { .. }, _) => false,
-            (_, Content::Backup(age)) => *age != Age::Outdated,
-            (Subject::Drawing { drawing, base }, Content::Export { .. })
-                if drawing.id != file.id =>
-            {
-                let is_for_saved_plan = drawing.input.is_plan();
-                let exported = &base.unwrap_or(drawing).date;
-                file.chosen_role == Some(Role::State) || is_for_saved_plan || file.date > *exported
+            (_, Content::Backup) => self.outdating(file).is_none(),
+            (Subject::Drawing { drawing, base }, Content::Export) if drawing.id != file.id => {
+                let is_chosen = file.chosen_role == Some(Role::State);
+                is_chosen || drawing.input.is_plan() || file.date > base.unwrap_or(drawing).date
             }
             _ => false,
         }
+    }
+
+    /// The file that shows that the app has moved on since this backup. With an old backup, a plan
+    /// would make the changes of the last one again.
+    fn outdating(&self, backup: &Dropped) -> Option<&'a Dropped> {
+        if backup.date.is_none() || backup.chosen_role.is_some() {
+            return None;
+        }
+        let desk = self.desk;
+        let mut later = desk.files.iter().rev().filter(|file| file.is_later_than(backup));
+        later.find(|file| {
+            let is_between =
+                |steps: &Dropped| steps.date >= backup.date && file.is_later_than(steps);
+            match file.content {
+                Content::Export if self.tells_the_state(file) => true,
+                Content::Export | Content::Drawing => desk.steps().any(is_between),
+                _ => false,
+            }
+        })
+    }
+
+    /// Steps that were made from what is on show, and may have been taken since.
+    pub fn steps_under_way(&self) -> Option<&'a Dropped> {
+        let own = match self.subject {
+            Subject::Steps { steps, .. } => Some(steps.id),
+            _ => None,
+        };
+        let steps = self.desk.steps().find(|steps| steps.fits(self.location))?;
+        let is_past = self.desk.files.iter().any(|file| file.is_later_than(steps));
+        (!is_past && own != Some(steps.id)).then_some(steps)
     }
 
     /// The files that a drawing is planned with.
@@ -142,7 +173,9 @@ impl<'a> Uses<'a> {
             Subject::Comparison { earlier, later } => {
                 return format!("From {} to {}", earlier.name(), later.name());
             }
-            Subject::Drawing { drawing: file, .. } | Subject::Steps { export: Some(file) } => file,
+            Subject::Drawing { drawing: file, .. } | Subject::Steps { export: Some(file), .. } => {
+                file
+            }
             _ => return String::new(),
         };
         let mut others = Vec::new();
@@ -159,10 +192,10 @@ impl<'a> Uses<'a> {
     pub fn overview(&self) -> Overview {
         let desk = self.desk;
         let mut tasks = Vec::new();
-        if !desk.drawings().is_empty() || desk.steps().is_none() && !desk.files.is_empty() {
+        if !desk.drawings().is_empty() || desk.steps().next().is_none() && !desk.files.is_empty() {
             tasks.push(Task::Review);
         }
-        tasks.extend(desk.steps().map(|_| Task::Check));
+        tasks.extend(desk.steps().next().map(|_| Task::Check));
         let backup = self.state.map(|state| state.input.locations().unwrap_or_default());
         Overview {
             files: desk.files.iter().map(|file| self.listed(file)).collect(),
@@ -173,6 +206,7 @@ impl<'a> Uses<'a> {
             locations: backup.unwrap_or_default(),
             task: desk.task,
             tasks,
+            awaits_export: desk.steps().next().is_some_and(|it| export_after(it, desk).is_none()),
             round: self.round(),
         }
     }
@@ -185,7 +219,7 @@ impl<'a> Uses<'a> {
             }
             Subject::Drawing { drawing, .. } => ("drawing", drawing),
             Subject::Comparison { later, .. } => ("comparison", later),
-            Subject::Steps { export } => ("check", export?),
+            Subject::Steps { export, .. } => ("check", export?),
             Subject::Nothing | Subject::Question(_) => return None,
         };
         let place = file.location().unwrap_or(file.name());
@@ -219,9 +253,10 @@ impl<'a> Uses<'a> {
         let purpose = match (&self.subject, &file.content) {
             (Subject::Comparison { earlier, .. }, _) if is(earlier) => "the earlier export",
             (Subject::Comparison { later, .. }, _) if is(later) => "the later export",
-            (Subject::Steps { export: Some(export) }, _) if is(export) => "the fresh export",
+            (Subject::Steps { export: Some(export), .. }, _) if is(export) => "the fresh export",
             (Subject::Steps { .. }, Content::Drawing) => "the edited drawing",
-            (_, Content::Steps(_)) => "the steps for the app",
+            (Subject::Steps { steps, .. }, _) if is(steps) => "the steps that are checked",
+            (_, Content::Steps(_)) => "steps for the app",
             _ => return Err(self.why_unused(file)),
         };
         Ok(purpose.into())
@@ -232,15 +267,23 @@ impl<'a> Uses<'a> {
             return format!("it is of another location, {}", list(&file.locations));
         }
         match (&file.content, &self.subject, self.state) {
-            (Content::Stray, ..) => "it has no manifest, and no layer of triangles or zones".into(),
-            (Content::Backup(Age::Outdated), ..) => "it is from before the steps".into(),
+            (Content::Stray, ..) => match file.input.drawing() {
+                Ok(_) => "it has no manifest, and no layer of triangles or zones".into(),
+                Err(error) => format!("it cannot be read ({})", error.reason()),
+            },
+            (Content::Backup, ..) if let Some(later) = self.outdating(file) => {
+                format!("the app has changed since, as {} shows", later.name())
+            }
+            (Content::FloorPlan, ..) if self.floor_plan.is_none() => {
+                "an image serves only a drawing that has no floor plan in it".into()
+            }
             (Content::Drawing, ..) => "several drawings came together".into(),
             (_, Subject::Steps { .. }, _) => "it is not the last export after the steps".into(),
             (_, Subject::Comparison { .. }, _) => "two exports are being compared".into(),
-            (Content::Export { .. }, ..) if !self.tells_the_state(file) => {
+            (Content::Export, ..) if !self.tells_the_state(file) => {
                 "it is not the export that the drawing was made from, nor a later one".into()
             }
-            (Content::Export { .. } | Content::Backup(_), _, Some(state)) => {
+            (Content::Export | Content::Backup, _, Some(state)) => {
                 format!("{} tells what the app has now", state.name())
             }
             _ => "another of its kind came with it".into(),
@@ -250,26 +293,36 @@ impl<'a> Uses<'a> {
     fn surprise(&self, file: &Dropped, purpose: &Result<String, String>) -> Option<String> {
         let name = file.name();
         match (purpose, &self.subject) {
-            (_, Subject::Question(_)) => None,
-            (Err(why), _)
-                if matches!(file.content, Content::Stray) && self.desk.steps().is_some() =>
+            (_, Subject::Question(_) | Subject::Nothing)
+                if !matches!(file.content, Content::Stray) =>
             {
-                let remedy = app::EXPORT_BOTH_LAYERS;
+                None
+            }
+            (Err(why), _) if file.is_blank() && self.desk.steps().next().is_some() => {
                 Some(format!(
-                    "{name} is not used: {why}. If it is the fresh export, make it again. {remedy}"
+                    "{name} is not used: {why}. If it is the fresh export, make it again. {}",
+                    app::EXPORT_BOTH_LAYERS
                 ))
             }
             (Err(why), _) => Some(format!("{name} is not used: {why}.")),
-            (Ok(purpose), Subject::Drawing { drawing, .. })
-                if file.is_export()
-                    && file.chosen_role.is_none()
-                    && file.id != drawing.id
-                    && file.name() == drawing.name() =>
+            (Ok(_), Subject::Drawing { drawing, .. })
+                if matches!(file.content, Content::FloorPlan) =>
             {
-                Some(format!(
-                    "The {name} that has just come has no edits, so it is taken for {purpose}. \
-                     The changes are still those of your drawing."
-                ))
+                let drawing = drawing.input.drawing().ok()?;
+                let is_linked = drawing.artwork.linked_image().is_some_and(|it| it.ends_with(name));
+                (!is_linked).then(|| format!("{name} is shown as the floor plan."))
+            }
+            (Ok(purpose), Subject::Drawing { drawing, base }) if file.is_export() => {
+                // It could be a save in which every edit was taken back.
+                let is_needless =
+                    base.is_some_and(|it| it.id == file.id) && drawing.location().is_some();
+                let is_doubtful = is_needless || name == drawing.name();
+                (is_doubtful && file.chosen_role.is_none() && drawing.drop < file.drop).then(|| {
+                    format!(
+                        "The {name} that has just come has no edits, so it is taken for {purpose}. \
+                         The changes are still those of your drawing."
+                    )
+                })
             }
             _ => None,
         }
@@ -278,7 +331,7 @@ impl<'a> Uses<'a> {
 
 fn subject(desk: &Desk) -> Subject<'_> {
     if desk.task != Task::Review {
-        return Subject::Steps { export: desk.checked_export().map(|(export, _)| export) };
+        return steps_and_export(desk).unwrap_or(Subject::Nothing);
     }
     let drawings = desk.drawings();
     match drawings[..] {
@@ -288,8 +341,30 @@ fn subject(desk: &Desk) -> Subject<'_> {
     }
 }
 
+fn steps_and_export(desk: &Desk) -> Option<Subject<'_>> {
+    let mut checks = Vec::new();
+    for steps in desk.steps() {
+        // The first steps stay the measure of the whole job, and the way back from all of it.
+        let is_finished = |first: &Dropped| !first.finishes_steps() && steps.is_later_than(first);
+        if !steps.finishes_steps() || !desk.steps().any(is_finished) {
+            checks.push((steps, export_after(steps, desk)));
+        }
+    }
+    // An undo stays on show when its own steps, which have no export yet, are downloaded.
+    let undone = checks.iter().find(|(_, export)| export.is_some() && desk.task == Task::Undo);
+    let &(steps, export) = undone.or(checks.first())?;
+    Some(Subject::Steps { steps, export })
+}
+
+/// Even an export from before the steps is checked if it comes after them, and is told so.
+fn export_after<'a>(steps: &Dropped, desk: &'a Desk) -> Option<&'a Dropped> {
+    let fitting = desk.exports().filter(|export| export.fits(steps.location()));
+    let after = fitting.filter(|export| export.drop >= steps.drop || export.date > steps.date);
+    after.max_by_key(|export| (export.drop, &export.date))
+}
+
 fn exports_alone(desk: &Desk) -> Subject<'_> {
-    let mut exports = desk.files.iter().rev().filter(|file| file.is_export());
+    let mut exports = desk.exports();
     let Some(last) = exports.next() else { return Subject::Nothing };
     match exports.find(|other| other.fits(last.location())) {
         None => Subject::Drawing { drawing: last, base: None },
@@ -305,15 +380,16 @@ fn base_of<'a>(drawing: &Dropped, desk: &'a Desk) -> Option<&'a Dropped> {
     if drawing.input.is_plan() {
         return None;
     }
-    let files = desk.files.iter().filter(|file| file.fits(drawing.location()));
-    if let Some(chosen) = files.clone().rfind(|file| file.chosen_role == Some(Role::Base)) {
+    let files = desk.files.iter().rev().filter(|file| file.fits(drawing.location()));
+    if let Some(chosen) = files.clone().find(|file| file.chosen_role == Some(Role::Base)) {
         return Some(chosen);
     }
     let mut exports = files.filter(|file| file.is_export() && file.chosen_role.is_none());
-    if !drawing.locations.is_empty() {
-        return exports.rfind(|export| export.date == drawing.date);
+    if drawing.location().is_some() {
+        return exports.find(|export| export.date == drawing.date);
     }
-    // The drawing has lost its manifest, and the date with it. Of two exports that came together
-    // the later tells what the app has now, and so does one that came for a check.
-    exports.max_by_key(|it| (it.checks().is_none(), it.drop, std::cmp::Reverse(&it.date)))
+    // The drawing has lost its manifest, and the date with it. With a later export as the base,
+    // the work in the app since would look like edits back.
+    let location = exports.clone().next()?.location();
+    exports.filter(|export| export.fits(location)).min_by_key(|export| &export.date)
 }

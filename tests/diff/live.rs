@@ -219,9 +219,12 @@ fn the_zip_or_its_files_make_the_check_on_any_day_and_in_any_order() {
     let mut first = Page::default();
     first.drop([demo("edited.svg")]);
     let code = first.code();
+    first.tick(&[1]);
+    let (other_name, _) = first.download();
     first.tick(&[2]);
     let (name, zip) = first.download();
-    assert_eq!(name, format!("museum-{code}-5-of-6-for-app.zip"));
+    assert!(name.starts_with(&format!("museum-{code}-5-of-6-")), "{name}");
+    assert_ne!(name, other_name);
     let fresh = first.pretend(false);
 
     let unpacked = unzip(&zip);
@@ -239,7 +242,7 @@ fn the_zip_or_its_files_make_the_check_on_any_day_and_in_any_order() {
         for files in drops {
             assert_eq!(page.drop(files), [""; 0]);
         }
-        assert!(page.summary().contains("5 changes"), "{}", page.summary());
+        assert!(page.summary().starts_with("Everything arrived: 5 changes"), "{}", page.summary());
         let mut sheet = Cursor::new(Vec::new());
         page.session.write(&Download::CalibrationSheet, &mut sheet, days_later(0)).unwrap();
         assert!(String::from_utf8(sheet.into_inner()).unwrap().contains("North Pillar"));
@@ -270,25 +273,109 @@ fn harm_is_marked_where_it_is() {
     assert_eq!(html.matches("<a class=\"mark error").count(), 1);
 }
 
-#[test]
-fn after_a_good_check_the_next_round_has_the_new_backup_and_not_the_old() {
-    let (mut page, floor) = (Page::default(), edited());
-    page.drop([file("annex.svg", floor.svg()), file("old.json", floor.state().to_string())]);
+/// The demo after its steps, with its check on show. It gives the fresh export too.
+fn after_a_good_check() -> (Page, String) {
+    let mut page = Page::default();
+    page.drop([demo("edited.svg"), demo("backup.tapmap")]);
     page.show();
-    page.download();
-    let fresh = export_after(&floor);
-    page.drop([file("fresh.svg", &fresh)]);
-    let next = || file("next.svg", fresh.replacen("800,200", "760,200", 1));
-    page.drop([next()]);
-    assert!(page.files().contains(&"old.json: not used: it is from before the steps".into()));
+    let fresh = page.pretend(false);
+    assert!(page.summary().starts_with("Everything arrived"));
+    (page, fresh)
+}
+
+fn with_a_rename(export: &str) -> String {
+    assert!(export.contains("<polygon id=\"Lobby\""));
+    export.replace("<polygon id=\"Lobby\"", "<polygon id=\"Foyer\"")
+}
+
+#[test]
+fn after_a_good_check_a_new_backup_is_welcome_and_the_old_one_is_not() {
+    let (mut page, fresh) = after_a_good_check();
+    assert_eq!(page.drop([demo("backup.tapmap")]).len(), 1);
+    page.session.set_task(Task::Review);
+    assert!(page.summary().starts_with("No changes"));
+    page.drop([file("next.svg", with_a_rename(&fresh))]);
+    assert!(page.summary().ends_with("From next.svg, with fresh.svg\nNo calibration is lost."));
 
     page.session.set_task(Task::Check);
-    let now = Drawing::from_bytes(fresh.clone()).unwrap().snapshot().unwrap().to_json();
+    let now = Drawing::from_bytes(fresh).unwrap().snapshot().unwrap().to_json();
     assert_eq!(page.drop([file("new.json", now)]), [""; 0]);
-    assert!(page.summary().contains("From fresh.svg, with new.json"), "{}", page.summary());
-    page.drop([next()]);
     let summary = page.summary();
-    assert!(summary.contains("From next.svg, with fresh.svg and new.json"), "{summary}");
+    assert!(summary.starts_with("Everything arrived") && summary.contains("new.json"), "{summary}");
+}
+
+#[test]
+fn newer_steps_wait_for_their_own_export() {
+    let (mut page, fresh) = after_a_good_check();
+    page.drop([file("next.svg", with_a_rename(&fresh))]);
+    page.show();
+    page.download();
+    page.session.set_task(Task::Check);
+    assert_eq!(page.session.overview().round, None);
+
+    let (mut page, _) = after_a_good_check();
+    page.session.set_task(Task::Undo);
+    let code = page.code();
+    page.download();
+    assert_eq!(page.code(), code, "the undo can still be downloaded in another way");
+    page.session.set_task(Task::Check);
+    assert_eq!(page.session.overview().round, None);
+}
+
+#[test]
+fn a_wrong_file_leaves_the_check_and_the_drawing_as_they_are() {
+    let (mut page, fresh) = after_a_good_check();
+    for wrong in [Floor::new().svg(), fresh[..fresh.len() / 2].to_owned()] {
+        assert_eq!(page.drop([file("wrong.svg", wrong)]).len(), 1);
+        assert!(page.summary().starts_with("Everything arrived"));
+        assert!(page.files().contains(&"edited.svg: the edited drawing".into()));
+    }
+}
+
+#[test]
+fn steps_that_may_have_been_taken_are_a_caution_until_the_app_has_exported() {
+    let mut page = Page::default();
+    page.drop([file("annex.svg", edited().svg())]);
+    assert!(!page.summary().contains("taken twice"));
+    page.download();
+    page.drop([file("annex.svg", edited().rename("Hall", Some("Foyer")).svg())]);
+    assert!(page.summary().contains("taken twice"));
+    page.drop([file("fresh.svg", export_after(&edited()))]);
+    let summary = page.summary();
+    assert!(summary.starts_with("1 change to annex") && !summary.contains("twice"), "{summary}");
+}
+
+#[test]
+fn the_steps_that_finish_a_job_do_not_stand_for_all_of_it() {
+    let mut page = Page::default();
+    page.drop([demo("edited.svg")]);
+    page.show();
+    let first = page.download().1;
+    page.pretend(true);
+    page.show();
+    let rest = page.download().1;
+    let fresh = page.pretend(false);
+
+    let mut later = Page::default();
+    later.drop([("rest.zip", rest.clone()), file("fresh.svg", &fresh)]);
+    assert!(later.show().contains("only finished earlier ones"));
+    later.session.set_task(Task::Undo);
+    later.show();
+    assert!(json!(later.session.foresee().unwrap()).to_string().contains("only their part"));
+    for zip in [("first.zip", first), ("rest.zip", rest)] {
+        later.drop([zip]);
+        assert!(later.summary().starts_with("Everything arrived: 6 changes"));
+    }
+}
+
+#[test]
+fn an_export_with_two_triangles_of_one_name_is_an_export() {
+    let (mut page, mut floor) = (Page::default(), Floor::new());
+    floor.triangle("Stairs", ["S1", "S2", "S3"]);
+    floor.draw("triangles", Some("Stairs"), None, &["S1", "S3", "S4"].map(at));
+    assert_eq!(floor.plan().changes().len(), 1);
+    page.drop([file("annex.svg", edited().svg()), file("export.svg", floor.svg())]);
+    assert_eq!(page.files()[1], "export.svg: the untouched export");
 }
 
 #[test]
@@ -301,6 +388,9 @@ fn the_untouched_export_goes_to_a_later_save_that_needs_it() {
     page.drop([file("annex.svg", bare)]);
     page.drop([file("export.svg", Floor::new().svg())]);
     assert_eq!(page.code(), floor.plan().digest());
+
+    page.drop([file("later.svg", export_after(Floor::new().drag("A3", [0.0, 50.0])))]);
+    assert_eq!(page.code(), floor.plan().digest(), "the move in the app is not taken back");
 }
 
 #[test]
@@ -326,6 +416,16 @@ fn what_will_not_arrive_is_told_in_its_row_until_it_is_unticked() {
     assert!(alert.as_str().unwrap().contains("Will not arrive in the app."));
     assert!(parts["elements"]["verdicts"].to_string().contains("will not arrive"));
     assert!(!page.tick(&[number.parse().unwrap()]).to_string().contains("not arrive"));
+}
+
+#[test]
+fn an_image_is_the_floor_plan_only_with_a_word_and_only_where_one_is_lacking() {
+    let screenshot = || ("screenshot.png", demo("floor.png").1);
+    let mut page = Page::default();
+    page.drop([demo("edited.svg")]);
+    assert!(page.drop([screenshot()])[0].starts_with("screenshot.png is not used"));
+    page.drop([file("annex.svg", edited().svg())]);
+    assert_eq!(page.drop([screenshot()]), ["screenshot.png is shown as the floor plan."]);
 }
 
 #[test]

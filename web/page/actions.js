@@ -25,6 +25,7 @@ export function showActions(kind, { isBlocked, hasSteps, canUndo, downloads }) {
   forApp.classList.toggle("primary", kind !== "check" || hasRows);
   forApp.disabled = control("tab-steps").disabled = !hasSteps;
   control("undo").hidden = !canUndo;
+  control("sheet-to-calibrate").classList.toggle("primary", !hasRows);
   for (const offer of all("[data-download]")) {
     offer.hidden = !downloads.includes(offer.dataset.download ?? "");
   }

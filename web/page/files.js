@@ -59,9 +59,13 @@ function fileRow({ id, name, purpose, isUsed, otherRoles }, actions) {
 export function showSurprises(files, actions) {
   for (const { id, surprise, otherRoles } of files) {
     if (!surprise) continue;
-    const role = otherRoles[0];
-    const remedy = role && button(`Use it as ${ROLES[role]}`, () => actions.setRole(id, role));
-    const remedies = Boolean(remedy) && make("p", { className: "remedies" }, remedy);
+    const [role] = otherRoles;
+    const remedies = make(
+      "p",
+      { className: "remedies" },
+      role && button(`Use it as ${ROLES[role]}`, () => actions.setRole(id, role)),
+      button("Remove it", () => actions.remove(id)),
+    );
     showCard("doubtful", make("p", { className: "reason" }, surprise), remedies);
   }
 }

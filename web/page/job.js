@@ -22,13 +22,18 @@ import { currentView, showView } from "./views.js";
 
 export class Job {
   #library = new Library(showProgress);
-  #queue = new Queue((error) => this.#fail(error));
+  #queue = new Queue(
+    (error) => this.#fail(error),
+    () => this.#foresee(),
+  );
   #settings = new SettingsForm((settings) => {
     this.#round.decide({ settings });
     this.#queue.add(() =>
       this.#refresh(this.#review && currentView() === "files" ? "files" : "review"),
     );
   });
+  /** @type {Task} */
+  #task = "review";
   #round = new Round("");
   /** What is on show, if anything is. @type {Review | undefined} */
   #review;
@@ -38,10 +43,12 @@ export class Job {
   #expectedChoice = "";
   /** The ticks that the library has checked, as JSON. */
   #checkedTicks = "";
+  #isForeseen = true;
   #floorPlan = make("img", { alt: "", draggable: false, decoding: "async" });
   #isFloorPlanStale = true;
   #isDemo = false;
   #hasFiles = false;
+  #awaitsExport = false;
 
   /** Whether leaving the page would lose the designer's own files. */
   get hasWork() {
@@ -80,11 +87,16 @@ export class Job {
 
   /** @param {Task} task */
   turnTo(task) {
-    const now = document.body.dataset.task;
+    // Until there is an export to check, the place to be is the last step.
+    if (task === "check" && this.#awaitsExport && !control("tab-steps").disabled) {
+      return this.deliver({ atLastStep: true });
+    }
+    const now = this.#task;
     // From the steps of an undo, the way back leads to the review of that undo.
     const isOnShow =
       task === now || (task === "review" && now === "undo" && currentView() !== "review");
-    if (isOnShow && this.#review) showView("review");
+    // A download may have brought newer steps to check.
+    if (isOnShow && this.#review && task !== "check") showView("review");
     else this.#changeFiles(() => this.#library.ask("setTask", task));
   }
 
@@ -102,13 +114,12 @@ export class Job {
   offer(button) {
     if (button.ariaExpanded === "true") return closeOffer();
     const choice = button.dataset.choice ?? "";
-    this.#queue.add(async () => {
-      if (!button.isConnected) return;
+    this.#whileOnShow(async () => {
       showActivity("Working out the other reading");
       const preview = await this.#library.ask("preview", choice);
       if (!this.#review) return;
       showView("review");
-      showOffer(button, preview, this.#review.camera, () => this.#choose(choice, button));
+      showOffer(button, preview, this.#review.camera, () => this.#choose(choice));
       this.#askAhead("prepareChoice", choice);
     });
   }
@@ -137,8 +148,8 @@ export class Job {
   }
 
   /** Shows the steps, and with `andSave` also saves their files as one ZIP. */
-  deliver({ andSave = false } = {}) {
-    this.#queue.add(async () => {
+  deliver({ andSave = false, atLastStep = false } = {}) {
+    this.#whileOnShow(async () => {
       showActivity("Making the files for the app");
       const steps = await this.#library.ask("steps");
       const saveFile = (/** @type {string} */ name) => this.download({ "for-app": name });
@@ -147,7 +158,9 @@ export class Job {
         closeOffer();
         showView("steps");
         one("#steps").scrollTop = 0;
+        one("#steps h1").focus();
       }
+      if (atLastStep) document.querySelector("#checklist .target")?.scrollIntoView();
       if (!andSave || steps.isEmpty) return;
       const backup = steps.replacement && (await this.#write({ "for-app": steps.replacement }));
       const zip = await this.#library.askForFile("writeZip", backup || new File([], "none"));
@@ -157,7 +170,7 @@ export class Job {
 
   /** @param {Download} download */
   download(download) {
-    this.#queue.add(async () => this.#save(await this.#write(download)));
+    this.#whileOnShow(async () => this.#save(await this.#write(download)));
   }
 
   /**
@@ -178,6 +191,16 @@ export class Job {
     document.documentElement.dataset.warm = "";
   }
 
+  /**
+   * For a click that was meant for the review on show. If another has taken its place when the
+   * turn comes, nobody has seen that yet.
+   * @param {() => Promise<unknown>} work
+   */
+  #whileOnShow(work) {
+    const review = this.#review;
+    this.#queue.add(async () => review === this.#review && work());
+  }
+
   /** @param {File[]} files */
   async #drop(files) {
     for (const file of files) {
@@ -195,7 +218,10 @@ export class Job {
     setRole: (/** @type {number} */ id, /** @type {Role} */ role) =>
       this.#changeFiles(() => this.#library.ask("setRole", id, role)),
     remove: (/** @type {number} */ id) =>
-      this.#changeFiles(() => this.#library.ask("remove", id), "files"),
+      this.#changeFiles(
+        () => this.#library.ask("remove", id),
+        currentView() === "files" ? "files" : "review",
+      ),
   };
 
   /**
@@ -216,7 +242,7 @@ export class Job {
    */
   async #refresh(view = "review") {
     const overview = await this.#showOverview();
-    document.body.dataset.task = overview.task;
+    document.body.dataset.task = this.#task = overview.task;
     this.#round = new Round(overview.round ?? "");
     this.#settings.fill(this.#round.decisions.settings);
     ask();
@@ -245,6 +271,7 @@ export class Job {
     const overview = await this.#library.ask("overview");
     showFiles(overview.files, this.#fileActions);
     this.#hasFiles = overview.files.length > 0;
+    this.#awaitsExport = overview.awaitsExport;
     this.#settings.offerLocations(overview.locations);
     control("tab-review").disabled = !overview.tasks.includes("review");
     control("tab-check").disabled = !overview.tasks.includes("check");
@@ -254,7 +281,9 @@ export class Job {
   /** @param {Overview} overview */
   #askForWhatIsLacking({ task, question, files }) {
     if (task !== "review") {
-      const request = "After the steps, export the location again, and drop that export here.";
+      const request =
+        "The steps are in steps.html, in the ZIP. After them, export the location again, " +
+        "and drop that export here.";
       return ask(request, [["Choose the fresh export", pickFiles]]);
     }
     const drawings = files.filter(({ id }) => question.includes(id));
@@ -297,7 +326,6 @@ export class Job {
 
     await this.#checkTicks();
     await this.#showFloorPlan();
-    await this.#foresee();
   }
 
   #closeReview() {
@@ -324,10 +352,7 @@ export class Job {
   #onTick() {
     closeOffer();
     if (currentView() === "steps") showView("review");
-    this.#queue.add(async () => {
-      await this.#checkTicks();
-      await this.#foresee();
-    });
+    this.#queue.add(() => this.#checkTicks());
   }
 
   /** Has the library check the ticked changes, unless a request before this one already has. */
@@ -338,6 +363,7 @@ export class Job {
     if (JSON.stringify(ticks) === this.#checkedTicks) return;
     const ticked = await this.#library.ask("tick", ticks);
     this.#checkedTicks = JSON.stringify(ticks);
+    this.#isForeseen = false;
     review.update(ticked.parts);
     addRemedies();
     showActions(this.#shown.kind, ticked);
@@ -345,22 +371,24 @@ export class Job {
 
   /** Tells which changes would not arrive. That can be slow, so it waits for the last tick. */
   async #foresee() {
-    if (this.#queue.hasMore) return;
-    const parts = await this.#library.ask("foresee");
+    if (this.#isForeseen || !this.#review) return;
+    this.#isForeseen = true;
+    const parts = await this.#library.ask("foresee").catch((error) => {
+      // The download would meet the same problem.
+      control("for-app").disabled = control("tab-steps").disabled = true;
+      if (error instanceof Problem) say(`There is no download: ${error.reason}.`);
+      throw error;
+    });
     if (!parts) return;
     closeOffer();
     this.#review?.update(parts);
     addRemedies();
   }
 
-  /**
-   * @param {string} choice
-   * @param {HTMLElement} button
-   */
-  #choose(choice, button) {
+  /** @param {string} choice */
+  #choose(choice) {
     closeOffer();
-    this.#queue.add(async () => {
-      if (!button.isConnected) return;
+    this.#whileOnShow(async () => {
       showActivity("Working out the changes");
       const shown = await this.#library.ask("takeChoice", choice);
       this.#round.decide({ choices: [...this.#round.decisions.choices, choice] });

@@ -25,6 +25,7 @@ import { one } from "../../src/report/html/script/dom.js";
  * @property {{ id: string, name: string | null }[]} locations
  * @property {Task} task
  * @property {Task[]} tasks
+ * @property {boolean} awaitsExport
  * @property {string | null} round
  *
  * @typedef {object} Shown

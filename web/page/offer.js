@@ -18,7 +18,7 @@ export function showOffer(choice, { words, lines, focus }, camera, take) {
     closeOffer();
     choice.focus();
   };
-  const accept = button("Take this reading", take, "button small primary");
+  const accept = button("Take this instead", take, "button small primary");
   const offer = make("div", { className: "offer" });
   offer.innerHTML = words;
   offer.append(make("p", { className: "remedies" }, accept, button("Cancel", cancel)));

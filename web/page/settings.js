@@ -24,7 +24,7 @@ const REMEDIES = {
   force: ["Go ahead anyway…", () => goTo("force")],
   prefer: ["Choose a side", goToConflict],
   base: ["Add the untouched export", pickFiles],
-  state: ["Add a backup or a fresh export", pickFiles],
+  state: ["Add that file", pickFiles],
   survey: ["Add the survey file", pickFiles],
   background: ["Add the floor plan", pickFiles],
 };
@@ -74,21 +74,28 @@ export class SettingsForm {
   #form = one("form", this.element);
   /** @type {HTMLInputElement[]} */
   #fields = all("input, select", this.#form);
+  /** @type {Fields} */
+  #filled = {};
 
   /** @param {(fields: Fields) => void} onChange */
   constructor(onChange) {
     this.#form.addEventListener("submit", (event) => event.preventDefault());
     this.#form.addEventListener("change", () => {
-      if (!this.#form.reportValidity()) return;
+      // The form must show what is planned with, so a value that cannot be used goes back.
+      for (const field of this.#fields.filter(({ validity }) => !validity.valid)) {
+        field.value = String(this.#filled[field.id] ?? field.defaultValue);
+      }
       this.#summarise();
       const value = (/** @type {HTMLInputElement} */ field) =>
         field.type === "checkbox" ? field.checked : field.value;
-      onChange(Object.fromEntries(this.#fields.map((field) => [field.id, value(field)])));
+      this.#filled = Object.fromEntries(this.#fields.map((field) => [field.id, value(field)]));
+      onChange(this.#filled);
     });
   }
 
   /** @param {Fields} fields Those that are left out are as usual. */
   fill(fields) {
+    this.#filled = fields;
     this.#form.reset();
     for (const field of this.#fields.filter(({ id }) => id in fields)) {
       const value = fields[field.id];

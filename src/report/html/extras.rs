@@ -16,10 +16,18 @@ pub(crate) struct Extras {
     pub cautions: Vec<String>,
     /// They are listed before the plan's notices, and marked on the map like those.
     pub remarks: Vec<Remark>,
-    /// Likewise: what an undo of the ticked changes cannot bring back.
-    pub limits: Vec<Remark>,
-    /// The ticked changes that would not arrive in the app.
+    pub foresight: Foresight,
+}
+
+/// What a trial of the ticked changes on the model of the app has shown.
+#[derive(Default, PartialEq)]
+pub(crate) struct Foresight {
+    /// Those that would not arrive.
     pub undelivered: Vec<Undelivered>,
+    /// What else the steps would cost. These are listed like the remarks.
+    pub costs: Vec<Remark>,
+    /// The losses of the way through Replace, if that is taken, in place of the importer's.
+    pub losses_by_replace: Option<Vec<String>>,
 }
 
 #[derive(Serialize)]

@@ -23,7 +23,7 @@ use std::collections::BTreeMap;
 use minijinja::{Value, context};
 use serde::Serialize;
 
-pub(crate) use extras::{Extras, Remark, Title, Tone};
+pub(crate) use extras::{Extras, Foresight, Remark, Title, Tone};
 pub use preview::Preview;
 
 use super::wording;
@@ -111,6 +111,9 @@ impl Review {
             // Words and numbers of tapdiff's own, so it needs no escaping.
             parts.elements.insert("tally", wording::tally(plan));
         }
+        if !self.is_read_only(plan) {
+            parts.elements.insert("plan-code", wording::code(plan));
+        }
         for (number, alerts) in notices::alerts_by_change(&notices, &self.extras) {
             let html =
                 self.templates.render("alerts.html", context! { alerts => value(&alerts) })?;
@@ -129,6 +132,10 @@ impl Review {
         plan.pass(gate).is_err()
     }
 
+    fn is_read_only(&self, plan: &Plan) -> bool {
+        plan.body.purpose == Some(Purpose::Compare) || self.extras.title.is_some()
+    }
+
     fn selection_values(
         &self,
         plan: &Plan,
@@ -142,10 +149,13 @@ impl Review {
         }
         let is_comparison = plan.body.purpose == Some(Purpose::Compare);
         let losses = wording::losses(plan);
-        let losses_in_app =
-            if is_comparison { Vec::new() } else { app::foreseen_losses(plan, state) };
+        let losses_in_app = match &self.extras.foresight.losses_by_replace {
+            Some(losses) => losses.clone(),
+            None if is_comparison => Vec::new(),
+            None => app::foreseen_losses(plan, state),
+        };
         let taken: Vec<_> = plan.choices().iter().filter(|choice| choice.is_taken()).collect();
-        let undelivered = match &self.extras.undelivered[..] {
+        let undelivered = match &self.extras.foresight.undelivered[..] {
             [] => None,
             [only] => Some(format!("Change {}", only.change)),
             several => Some(count(several.len(), "change")),
@@ -153,7 +163,7 @@ impl Review {
         context! {
             frame => value(&self.frame),
             title => value(&self.extras.title),
-            is_read_only => is_comparison || self.extras.title.is_some(),
+            is_read_only => self.is_read_only(plan),
             is_harmless => wording::is_harmless(plan, &[&losses[..], &losses_in_app].concat()),
             losses,
             losses_in_app,
@@ -191,7 +201,7 @@ impl Review {
             tally => wording::tally(plan),
             heading => wording::heading(plan),
             sources => self.extras.sources.clone(),
-            digest => plan.digest(),
+            code => wording::code(plan),
             is_undo => plan.body.purpose == Some(Purpose::Undo),
             ticked_count => if ticked < rows.len() { format!("{ticked} of ") } else { String::new() },
             change_count => count(rows.len(), "change"),

@@ -69,7 +69,7 @@ pub(super) struct Alert {
 pub(super) fn rows(plan: &Plan, outcome: &Outcome<'_>, extras: &Extras) -> Vec<NoticeRow> {
     let mut rows = Vec::new();
     let mut letters = (0..).map(letter);
-    for remark in extras.remarks.iter().chain(&extras.limits) {
+    for remark in extras.remarks.iter().chain(&extras.foresight.costs) {
         let letter = remark.at.and_then(|_| letters.next());
         rows.push(NoticeRow { letter, ..NoticeRow::of_remark(remark) });
     }
@@ -198,7 +198,7 @@ pub(super) fn alerts_by_change(rows: &[NoticeRow], extras: &Extras) -> BTreeMap<
             });
         }
     }
-    for found in &extras.undelivered {
+    for found in &extras.foresight.undelivered {
         alerts.entry(found.change).or_default().push(Alert {
             level: Level::Warning,
             message: format!("Will not arrive in the app. {}", with_quotation_marks(&found.why)),
@@ -225,7 +225,7 @@ pub(super) fn alert_count(plan: &Plan, extras: &Extras) -> Option<String> {
     let mut counts = Vec::new();
     for level in [Level::Error, Level::Warning] {
         let n = plan.notices().iter().filter(|notice| notice.level == level).count()
-            + extras.limits.iter().filter(|limit| limit.level == level).count();
+            + extras.foresight.costs.iter().filter(|cost| cost.level == level).count();
         if n > 0 {
             counts.push(count(n, &level.to_string()));
         }

@@ -14,6 +14,7 @@ pub(super) use gesture::{describe_gesture, gesture_verb};
 use phrases::{by_name, samples};
 
 use crate::base::words::{self, agree, count, list};
+use crate::map::derived_uuid;
 use crate::plan::{Change, Effect, Plan, Purpose};
 
 /// One change, or one gesture. The parts hold names from the drawing, unescaped.
@@ -186,6 +187,18 @@ pub(crate) fn unused_points(plan: &Plan) -> Option<String> {
 /// Stands for notices that are too many to list. It has no full stop.
 pub(crate) fn more_of_a_kind(n: usize) -> String {
     format!("… and {n} more of this kind")
+}
+
+/// The digest and, since that is the same whatever is left out, what is taken:
+/// `0b29405dc503-5-of-6-d065`.
+pub(crate) fn code(plan: &Plan) -> String {
+    let (taken, skipped) = (plan.changes().len(), plan.skipped().len());
+    if skipped == 0 {
+        return plan.digest().into();
+    }
+    let fingerprints: String = plan.changes().iter().map(Change::fingerprint).collect();
+    let digits = derived_uuid(&fingerprints)[..4].to_lowercase();
+    format!("{}-{taken}-of-{}-{digits}", plan.digest(), taken + skipped)
 }
 
 /// The changes that are left out, as a selector: `1,2,5-9`.

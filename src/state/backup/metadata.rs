@@ -41,13 +41,20 @@ pub struct BackupLocation {
     pub id: String,
     /// What the app shows for it.
     pub name: Option<String>,
+    /// When the backup was made.
+    #[serde(skip)]
+    pub(crate) exported_at: Option<String>,
 }
 
 /// The locations of the backup that `reader` holds, in its order. Errors call it `name`.
 pub fn backup_locations(reader: impl Read + Seek, name: &str) -> Result<Vec<BackupLocation>> {
     let mut archive = Archive::from_reader(reader, Path::new(name), Limits::DEFAULT)?;
-    let listed = Metadata::read(&mut archive)?.locations.into_iter();
-    Ok(listed.map(|ListedLocation { id, name, .. }| BackupLocation { id, name }).collect())
+    let Metadata { locations, export_date, .. } = Metadata::read(&mut archive)?;
+    let mut listed = Vec::new();
+    for ListedLocation { id, name, .. } in locations {
+        listed.push(BackupLocation { id, name, exported_at: export_date.clone() });
+    }
+    Ok(listed)
 }
 
 impl Metadata {

@@ -46,6 +46,7 @@ fn main() -> Result<()> {
     let worker = format!("{}\n{worker}", bindings.js());
     for code in [&script, &worker] {
         ensure!(!code.contains("</script"), "a script would end its own element");
+        expect_distinct_names(code)?;
     }
     let docs = Path::new(DOCS_FOLDER);
     let help = help::render(&read(docs.join("guide.md"))?, docs)
@@ -88,6 +89,18 @@ fn joined_modules(path: &Path, seen: &mut HashSet<PathBuf>) -> Result<String> {
         }
     }
     Ok(joined)
+}
+
+/// The joined modules share one scope, and a name that is declared twice stops the whole script.
+fn expect_distinct_names(script: &str) -> Result<()> {
+    const KEYWORDS: [&str; 5] = ["const ", "let ", "class ", "function ", "async function "];
+    let mut names = HashSet::new();
+    for line in script.lines() {
+        let Some(rest) = KEYWORDS.iter().find_map(|it| line.strip_prefix(it)) else { continue };
+        let name = rest.split([' ', '(', ';']).next().unwrap_or_default();
+        ensure!(names.insert(name), "two of the page's modules declare {name}");
+    }
+    Ok(())
 }
 
 fn demo_element(name: &str) -> Result<String> {
