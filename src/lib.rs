@@ -41,6 +41,7 @@
 
 // The shared layers serve every feature, and only the full build uses all of them.
 #![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
+#![warn(missing_docs)]
 
 pub mod app;
 #[cfg(feature = "archive")]

@@ -1,4 +1,4 @@
-//! Makes the page: `bundle MODULE.wasm FOLDER`, run in `web/`.
+//! Makes the page: `bundle MODULE.wasm FOLDER`, run in the repository's root.
 //!
 //! It writes `tapdiff.html`, and `bindings.d.ts` for the type check of the worker.
 
@@ -18,16 +18,16 @@ use sha2::{Digest, Sha256};
 use wasm_bindgen_cli_support::Bindgen;
 
 const STYLES: [&str; 7] = [
-    "../src/report/html/style/base.css",
-    "../src/report/html/style/panel.css",
-    "../src/report/html/style/map.css",
-    "../src/report/html/style/print.css",
-    "../src/app/steps.css",
-    "page/page.css",
-    "page/help.css",
+    "src/report/html/style/base.css",
+    "src/report/html/style/panel.css",
+    "src/report/html/style/map.css",
+    "src/report/html/style/print.css",
+    "src/app/steps.css",
+    "web/page/page.css",
+    "web/page/help.css",
 ];
-const DOCS_FOLDER: &str = "../docs";
-const DEMO_FOLDER: &str = "../fixtures/demo";
+const DOCS_FOLDER: &str = "docs";
+const DEMO_FOLDER: &str = "fixtures/demo";
 const DEMO_FILES: [&str; 2] = ["edited.svg", "backup.tapmap"];
 
 fn main() -> Result<()> {
@@ -41,12 +41,13 @@ fn main() -> Result<()> {
     let mut packed = GzEncoder::new(Vec::new(), Compression::best());
     packed.write_all(&bindings.wasm_mut().emit_wasm())?;
 
-    let script = joined_modules(Path::new("page/main.js"), &mut HashSet::new())?;
-    let worker = joined_modules(Path::new("page/worker.js"), &mut HashSet::new())?;
+    let script = joined_modules(Path::new("web/page/main.js"), &mut HashSet::new())?;
+    let worker = joined_modules(Path::new("web/page/worker.js"), &mut HashSet::new())?;
+    expect_distinct_names(&script)?;
+    expect_distinct_names(&worker)?;
     let worker = format!("{}\n{worker}", bindings.js());
     for code in [&script, &worker] {
         ensure!(!code.contains("</script"), "a script would end its own element");
-        expect_distinct_names(code)?;
     }
     let docs = Path::new(DOCS_FOLDER);
     let help = help::render(&read(docs.join("guide.md"))?, docs)
@@ -60,7 +61,7 @@ fn main() -> Result<()> {
         ("{{ demo }}", DEMO_FILES.into_iter().map(demo_element).collect::<Result<_>>()?),
         ("{{ module }}", BASE64_STANDARD.encode(packed.finish()?)),
     ];
-    let mut page = read("page/page.html")?;
+    let mut page = read("web/page/page.html")?;
     for (slot, content) in slots {
         ensure!(page.matches(slot).count() == 1, "expected the page to have {slot} once");
         page = page.replace(slot, &content);
