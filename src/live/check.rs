@@ -1,5 +1,7 @@
 //! What follows the steps, as a review: the check with what is left to do, and the way back.
 
+use std::cmp::Reverse;
+
 use kurbo::Point;
 
 use super::dropped::Dropped;
@@ -72,6 +74,7 @@ impl Check {
             cautions.push(format!("Now have someone calibrate {}.", count(n, "point")));
             remarks.extend(steps.to_calibrate.iter().take(MAX_POINTS_MARKED).map(to_calibrate));
         }
+        remarks.sort_by_key(|remark| Reverse(remark.level));
         let is_certain =
             verdict.undelivered == 0 && remarks.iter().all(|remark| remark.level == Level::Info);
         let tone = match (verdict.is_complete(), is_certain) {
@@ -94,7 +97,6 @@ const MAX_POINTS_MARKED: usize = 100;
 
 const TOO_EARLY: &str = "This export is from before the steps. Take them, and export again.";
 
-/// The gravest first.
 fn remarks(verdict: &Verdict, lists_missing: bool) -> Vec<Remark> {
     let mut remarks = Vec::new();
     if lists_missing {

@@ -6,8 +6,8 @@ use crate::app::{self, StepsFile};
 use crate::base::error::{Error, Result};
 use crate::job::{Input, Role};
 use crate::kind::Kind;
-use crate::state::FloorChoice;
 use crate::plan::Purpose;
+use crate::state::FloorChoice;
 
 /// The page's own number for a file. Two files may have one name.
 pub type FileId = u32;
