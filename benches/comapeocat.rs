@@ -1,6 +1,6 @@
 //! `tapdiff check` against `comapeocat validate`.
 //!
-//! `.ci/comapeocat` installs the peer and the default categories under `target/peers/comapeocat`.
+//! `tests/peers/comapeocat` installs the peer and the default categories under `target/peers`.
 
 #![allow(clippy::unwrap_used, reason = "a benchmark may panic")]
 
@@ -20,7 +20,7 @@ fn main() {
         Path::new(env!("CARGO_MANIFEST_DIR")).join("target/peers/comapeocat/node_modules");
     let real =
         modules.join("@comapeo/default-categories/dist/comapeo-default-categories.comapeocat");
-    assert!(real.exists(), "run .ci/comapeocat first, to install the peer");
+    assert!(real.exists(), "run tests/peers/comapeocat first, to install the peer");
     // The subcommand's own script, which saves the peer a second start of Node.
     let peer = modules.join("comapeocat/bin/comapeocat-validate.mjs");
 

@@ -18,5 +18,5 @@ export default [
     files: ["web/page/worker.js", "web/page/held-file.js"],
     languageOptions: { globals: { ...globals.worker, wasm_bindgen: "readonly" } },
   },
-  { files: [".ci/**"], languageOptions: { globals: globals.node } },
+  { files: ["**/*.mjs"], languageOptions: { globals: globals.node } },
 ];

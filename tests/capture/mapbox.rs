@@ -1,4 +1,4 @@
-//! Styles with parts that only Mapbox GL knows. `.ci/capture` sees that the rest is drawn.
+//! Styles with parts that only Mapbox GL knows. `tests/peers/capture` sees that the rest is drawn.
 
 use super::*;
 

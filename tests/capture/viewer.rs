@@ -1,4 +1,4 @@
-//! The viewer's page, and how its libraries are looked for. `.ci/capture` opens it in a browser.
+//! The viewer's page, and how its libraries are looked for. `tests/peers/capture` opens it.
 
 use super::*;
 

@@ -1,4 +1,4 @@
-//! Whole visits to the web page, without the browser. `.ci/web` makes them in one.
+//! Whole visits to the web page, without the browser. `tests/browser` makes them in one.
 
 use std::io::Cursor;
 use std::time::{Duration, SystemTime, UNIX_EPOCH};

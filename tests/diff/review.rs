@@ -1,4 +1,4 @@
-//! The review page as a file. `.ci/review` uses it in a browser.
+//! The review page as a file. `tests/browser` uses it in a browser.
 
 use serde_json::json;
 use tapdiff::Artwork;

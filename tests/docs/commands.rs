@@ -30,8 +30,9 @@ cargo() {
 
 /// The project's own scripts build for minutes, so they are only looked for.
 fn stub_script(line: &str) -> String {
+    const FOLDERS: [&str; 4] = [".ci/", "benches/", "tests/", "web/"];
     match line.split_whitespace().next() {
-        Some(script) if script.starts_with(".ci/") || script.starts_with("web/") => {
+        Some(script) if FOLDERS.iter().any(|folder| script.starts_with(folder)) => {
             format!("test -x \"$REPOSITORY/{script}\"")
         }
         _ => line.into(),

@@ -6,7 +6,7 @@ import { existsSync, readdirSync, readFileSync } from "node:fs";
 import { createServer } from "node:http";
 import { join } from "node:path";
 import { pathToFileURL } from "node:url";
-import { withBrowser, withPage } from "../browser/browser.mjs";
+import { withBrowser, withPage } from "../../browser/browser.mjs";
 
 const work = process.argv[2];
 const names = readdirSync(work).filter((name) => existsSync(join(work, name, "viewer.html")));

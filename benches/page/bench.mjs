@@ -1,4 +1,4 @@
-// The live page in Chromium beside the program, as a Markdown table. `.ci/web-bench` runs it.
+// The live page in Chromium beside the program, as a Markdown table. `benches/page/run` runs it.
 
 import { execFileSync } from "node:child_process";
 import { randomBytes } from "node:crypto";
@@ -7,10 +7,10 @@ import { loadavg } from "node:os";
 import { resolve } from "node:path";
 import { pathToFileURL } from "node:url";
 import { crc32, deflateSync } from "node:zlib";
-import { withBrowser, withPage } from "../browser/browser.mjs";
-import { backupWithPhotos } from "./backups.mjs";
-import { large, varied } from "./floors.mjs";
-import { demo, inRepository, workIn, written } from "./support.mjs";
+import { withBrowser, withPage } from "../../tests/browser/browser.mjs";
+import { backupWithPhotos } from "../../tests/browser/backups.mjs";
+import { large, varied } from "../../tests/browser/floors.mjs";
+import { demo, inRepository, workIn, written } from "../../tests/browser/support.mjs";
 
 const RUNS = Number(process.env.RUNS ?? 5);
 const PAGE = pathToFileURL(inRepository("target/web/tapdiff.html"));

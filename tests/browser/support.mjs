@@ -6,9 +6,9 @@ import { mkdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { after, before, describe } from "node:test";
 import { setTimeout as sleep } from "node:timers/promises";
 import { fileURLToPath } from "node:url";
-import { PATIENCE_MS } from "../browser/browser.mjs";
-import { startChromium } from "../browser/chromium-tab.mjs";
-import { startWebKit } from "../browser/webkit-tab.mjs";
+import { PATIENCE_MS } from "./browser.mjs";
+import { startChromium } from "./chromium-tab.mjs";
+import { startWebKit } from "./webkit-tab.mjs";
 
 export const inRepository = (path) => fileURLToPath(new URL(`../../${path}`, import.meta.url));
 export const demo = (name) => inRepository(`fixtures/demo/${name}`);

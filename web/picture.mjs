@@ -1,8 +1,8 @@
-// Takes the README's picture of the demo. `.ci/web-picture` runs it.
+// Takes the README's picture of the demo. `web/picture` runs it.
 
 import { pathToFileURL } from "node:url";
-import { withBrowser, withPage } from "../browser/browser.mjs";
-import { inRepository } from "./support.mjs";
+import { withBrowser, withPage } from "../tests/browser/browser.mjs";
+import { inRepository } from "../tests/browser/support.mjs";
 
 async function takePicture(page) {
   await page.click("#demo");

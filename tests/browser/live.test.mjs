@@ -7,7 +7,7 @@ import { readFileSync, rmSync, statSync } from "node:fs";
 import { createServer } from "node:http";
 import { test } from "node:test";
 import { pathToFileURL } from "node:url";
-import { withBrowser } from "../browser/browser.mjs";
+import { withBrowser } from "./browser.mjs";
 import { backupOfTwoLocations, backupWithPhotos } from "./backups.mjs";
 import {
   conflictingState,
