@@ -16,17 +16,16 @@ use super::tolerances::MAX_ON_A_SPOT;
 use crate::map::code_id::is_generated;
 use crate::map::geometry::{JITTER, cell, centre, signed_area, snap_distance, within};
 use crate::map::spatial::{Nearby, SpatialHash};
-use crate::map::{Map, PolygonId, PolygonKind};
+use crate::map::{PolygonId, PolygonKind};
 use crate::plan::{Addition, Corner, Edit, PolygonRef};
 
 pub(super) fn edits(
     scene: &Scene<'_>,
     identities: &Identities<'_>,
-    state: Option<&Map>,
     places: &mut Places<'_>,
     seen: &mut Observations,
 ) -> Vec<Edit> {
-    let earlier = added_earlier(scene, state);
+    let earlier = added_earlier(scene);
     let earlier_key = |shape: ShapeIndex| {
         let middle = centre(scene.shapes[shape].vertices());
         earlier.items(middle, scene.tolerances.snap).next().map(|(_, id)| *id)
@@ -40,11 +39,11 @@ pub(super) fn edits(
     });
     let limits = snap_limits(scene, &new_shapes);
 
-    let mut keys = Keys::new(scene.mesh.map, state);
+    let mut keys = Keys::new(scene.mesh.map, scene.state);
     let (mut edits, mut twins) = (Vec::new(), HashMap::<_, usize>::default());
     for NewShape { shape, kind, copy_of } in new_shapes {
         let ring = in_standard_order(&scene.corners(shape, kind).unwrap_or_default());
-        let mut corners = take_points(&scene.mesh, &ring, &limits, places);
+        let mut corners = take_points(scene.mesh, &ring, &limits, places);
         for (vertex, corner) in ring.iter().zip(&corners) {
             if !within(*vertex, corner.position, JITTER) {
                 let mut here = places.candidates(*vertex, JITTER).into_iter();
@@ -83,12 +82,12 @@ pub(super) fn edits(
 }
 
 /// The polygons that the state has gained under a numbered key, by their centres.
-fn added_earlier<'a>(scene: &Scene<'_>, state: Option<&'a Map>) -> Nearby<&'a PolygonId> {
+fn added_earlier<'a>(scene: &Scene<'a>) -> Nearby<&'a PolygonId> {
     let is_numbered = |id: &PolygonId| {
         let number = id.key().rsplit_once('-').map(|(_, number)| number);
         number.is_some_and(|number| number.len() < 8 && number.parse::<u32>().is_ok())
     };
-    let gained = state.into_iter().flat_map(|state| {
+    let gained = scene.state.into_iter().flat_map(|state| {
         let is_gained = |id| is_numbered(id) && scene.mesh.map.polygon(id).is_none();
         let gained = state.polygons().filter(move |(id, _)| is_gained(id));
         gained.map(|(id, polygon)| (centre(&state.ring(polygon)), id))

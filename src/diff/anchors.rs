@@ -57,7 +57,7 @@ impl<'a> Anchors<'a> {
 
     /// The points whose old place is here.
     fn points_at(&self, position: Point) -> impl Iterator<Item = PointIndex> + use<'a> {
-        let (mesh, exact) = (&self.scene.mesh, self.scene.exact());
+        let (mesh, exact) = (self.scene.mesh, self.scene.exact());
         let near = mesh.points_at(position);
         near.filter(move |&point| within(mesh.positions[point], position, exact))
     }
@@ -98,7 +98,7 @@ impl<'a> Anchors<'a> {
 
     /// Two points on one spot look like one. If the other keeps a face, that was a split.
     pub fn by_coincident_points(&mut self, is_deleted: &TiSlice<FaceIndex, bool>) {
-        let mesh = &self.scene.mesh;
+        let mesh = self.scene.mesh;
         for &Tally { point, .. } in self.tallies {
             let stayer = self.points_at(mesh.positions[point]).filter_map(|other| {
                 let tally = self.tally_of.get(&other);
@@ -119,7 +119,7 @@ impl<'a> Anchors<'a> {
     /// A corner that lands on the point's place anchors it, unless the two moved together: as
     /// corners of connected faces, or by the same distance, as in a slide, a turn or a mirroring.
     pub fn by_arrivals(&mut self) {
-        let mesh = &self.scene.mesh;
+        let mesh = self.scene.mesh;
         let mut bodies = DisjointSets::new(mesh.ids.len());
         let clusters = || {
             self.tallies.iter().flat_map(|tally| tally.clusters.iter().map(|c| (tally.point, c)))
@@ -212,7 +212,7 @@ impl<'a> Anchors<'a> {
     /// Whether an earlier round gave some of the point's faces a new point at its destination.
     /// The rest then follow them there.
     fn is_split_in(&self, state: &Map, point: PointIndex) -> bool {
-        let (mesh, snap) = (&self.scene.mesh, self.scene.tolerances.snap);
+        let (mesh, snap) = (self.scene.mesh, self.scene.tolerances.snap);
         let Some(to) = self.destination(point) else { return false };
         let is_made_there = |id: &PointId| {
             mesh.map.point(id).is_none()

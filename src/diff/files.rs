@@ -5,20 +5,17 @@ use std::cell::LazyCell;
 use foldhash::{HashMap, HashSet};
 use kurbo::Affine;
 
+use super::mesh::Mesh;
 use super::observations::OfFile;
+use super::scene::Scene;
+use crate::map::PolygonKind;
 use crate::map::geometry::{JITTER, cell, centre, is_usable, within};
 use crate::map::spatial::Nearby;
-use crate::map::{Map, PolygonKind};
 use crate::svg::{Canvas, Drawing, Form, Outline};
 
 /// `frame` takes the drawing's units to map pixels.
-pub(super) fn observe(
-    drawing: &Drawing,
-    snapshot: &Map,
-    state: Option<&Map>,
-    frame: Affine,
-) -> Vec<OfFile> {
-    let mut seen = Vec::new();
+pub(super) fn observe(scene: &Scene<'_>, drawing: &Drawing, frame: Affine, seen: &mut Vec<OfFile>) {
+    let (snapshot, state) = (scene.mesh.map, scene.state);
     for (file, guess) in [
         ("drawing", drawing.guessed_encoding),
         ("untouched export", snapshot.origin.guessed_encoding),
@@ -33,8 +30,10 @@ pub(super) fn observe(
         seen.push(OfFile::Dangling { id: id.clone(), is_drawn: drawn.contains(id) });
     }
     seen.extend(captions_and_images(&drawing.canvas, frame));
-    seen.extend(dragged_dots(&drawing.canvas, snapshot, frame));
-    seen
+    seen.extend(dragged_dots(&drawing.canvas, scene.mesh, frame));
+    if drawing.lacks_manifest && state.is_some_and(|state| std::ptr::eq(snapshot, state)) {
+        seen.push(OfFile::SnapshotFromState);
+    }
 }
 
 /// The text in each layer, and its images, each at the first of them.
@@ -60,15 +59,14 @@ fn captions_and_images(canvas: &Canvas, frame: Affine) -> Vec<OfFile> {
 }
 
 /// The app can mark each point with a dot. Dragging one looks like moving the point, and is not.
-fn dragged_dots(canvas: &Canvas, snapshot: &Map, frame: Affine) -> Vec<OfFile> {
+fn dragged_dots(canvas: &Canvas, mesh: &Mesh<'_>, frame: Affine) -> Vec<OfFile> {
     if canvas.dots.is_empty() {
         return Vec::new();
     }
     let mut by_short_id: HashMap<String, Vec<_>> = HashMap::default();
-    for (id, point) in snapshot.points() {
+    for (id, point) in mesh.map.points() {
         by_short_id.entry(id.short().to_uppercase()).or_default().push((id, point));
     }
-    let points = LazyCell::new(|| Nearby::new(snapshot.points().map(|(_, p)| (p.position, ()))));
     let vertices = LazyCell::new(|| {
         let in_layers = canvas.objects.iter().filter(|object| object.layer.is_some());
         let all = in_layers.flat_map(|object| &object.outlines).flat_map(Outline::ring);
@@ -81,7 +79,7 @@ fn dragged_dots(canvas: &Canvas, snapshot: &Map, frame: Affine) -> Vec<OfFile> {
         let Some(namesakes @ [(id, point), ..]) = namesakes.map(Vec::as_slice) else { continue };
         let is_in_place = namesakes.iter().any(|(_, it)| within(it.position, position, JITTER));
         let went_with_a_corner =
-            || vertices.any_within(position, JITTER) && !points.any_within(position, JITTER);
+            || vertices.any_within(position, JITTER) && !mesh.nearby().any_within(position, JITTER);
         if is_in_place || !is_usable(position) || went_with_a_corner() {
             continue;
         }

@@ -23,7 +23,7 @@ pub(super) fn edits(
     for (index, face) in scene.mesh.faces.iter_enumerated() {
         let Some(matched) = identities.matches[index] else { continue };
         let shape = &scene.shapes[matched.shape];
-        if shape.flaw_as(face, &scene.mesh).is_some() {
+        if shape.flaw_as(face, scene.mesh).is_some() {
             continue;
         }
         match read_name(scene, identities, index, matched, copied.contains(&index)) {

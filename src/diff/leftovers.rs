@@ -10,9 +10,9 @@ use super::mesh::{Face, Mesh};
 use super::observations::{MissingDoubt, OfShape, Omission};
 use super::scene::Scene;
 use super::votes::Tally;
+use crate::map::PolygonKind;
 use crate::map::geometry::{JITTER, bounds, centre};
 use crate::map::spatial::{Boxes, Nearby};
-use crate::map::{Map, PolygonKind};
 use crate::plan::ChoiceKind;
 
 pub(super) struct Leftovers {
@@ -26,8 +26,6 @@ pub(super) struct Leftovers {
 pub(super) fn sort_out(
     scene: &Scene<'_>,
     identities: &Identities<'_>,
-    state: Option<&Map>,
-    sync_deletions: bool,
     seen: &mut Vec<OfShape>,
 ) -> Leftovers {
     let (flawed, outside): (Vec<Stray>, _) =
@@ -41,7 +39,7 @@ pub(super) fn sort_out(
     let mut is_deleted: TiVec<_, _> = vec![false; scene.mesh.faces.len()].into();
     for (index, face) in scene.mesh.faces.iter_enumerated() {
         if let Some(shape) = identities.shape_of(index) {
-            if scene.shapes[shape].flaw_as(face, &scene.mesh).is_some() {
+            if scene.shapes[shape].flaw_as(face, scene.mesh).is_some() {
                 skipped.push(shape);
                 seen.push(OfShape::LeftOut { shape, why: Omission::Flawed(Some(index)) });
             }
@@ -51,14 +49,16 @@ pub(super) fn sort_out(
             Some(MissingDoubt::LayerAbsent)
         } else if unknown
             .iter()
-            .any(|(kind, it)| *kind == face.kind() && it.may_be(face, &scene.mesh))
+            .any(|(kind, it)| *kind == face.kind() && it.may_be(face, scene.mesh))
         {
             Some(MissingDoubt::MaybeSkipped)
         } else {
             None
         };
-        let is_wanted = sync_deletions || scene.chosen.for_polygon(ChoiceKind::Delete, face.id);
-        let is_gone_already = state.is_some_and(|state| state.listed_polygon(face.id).is_none());
+        let is_wanted =
+            scene.options.sync_deletions || scene.chosen.for_polygon(ChoiceKind::Delete, face.id);
+        let is_gone_already =
+            scene.state.is_some_and(|state| state.listed_polygon(face.id).is_none());
         if is_gone_already || is_wanted && doubt.is_none() {
             is_deleted[index] = true;
         } else {

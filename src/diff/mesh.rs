@@ -8,7 +8,7 @@ use typed_index_collections::TiVec;
 
 use super::index::{FaceIndex, PointIndex};
 use super::tolerances::{MAX_CANDIDATES, MAX_ON_A_SPOT, MAX_WITNESSES};
-use crate::map::geometry::cell;
+use crate::map::geometry::{cell, is_usable};
 use crate::map::spatial::{Nearby, SpatialHash};
 use crate::map::{Map, PointId, Polygon, PolygonId, PolygonKind};
 use crate::plan::PolygonRef;
@@ -21,9 +21,7 @@ pub(super) struct Mesh<'a> {
     pub faces: TiVec<FaceIndex, Face<'a>>,
     pub ids: TiVec<PointIndex, &'a PointId>,
     pub positions: TiVec<PointIndex, Point>,
-    /// The faces on each point, one point after another, and where each point's begin.
-    incident: Vec<FaceIndex>,
-    incident_starts: Vec<usize>,
+    incident: TiVec<PointIndex, SmallVec<[FaceIndex; 8]>>,
     grid: OnceCell<SpatialHash<PointIndex>>,
     tree: OnceCell<Nearby<PointIndex>>,
     cap_reached: Cell<Option<Point>>,
@@ -41,40 +39,25 @@ impl<'a> Mesh<'a> {
     pub fn new(map: &'a Map) -> Self {
         let (ids, positions): (TiVec<_, _>, TiVec<PointIndex, _>) =
             map.points().map(|(id, point)| (id, point.position)).unzip();
-        let face = |(id, polygon): (&'a PolygonId, &'a Polygon)| {
+        let mut faces: TiVec<FaceIndex, _> = TiVec::with_capacity(map.polygons.len());
+        let mut incident: TiVec<PointIndex, SmallVec<_>> =
+            TiVec::from(vec![SmallVec::new(); ids.len()]);
+        for (id, polygon) in map.polygons() {
             let indices = polygon.points().iter().filter_map(|id| map.points.get_index_of(id));
-            let points: SmallVec<_> = indices.map(PointIndex::from).collect();
-            let ring = points.iter().map(|&point| positions[point]).collect();
-            Face { id, polygon, points, ring }
-        };
-        let faces: TiVec<FaceIndex, _> = map.polygons().map(face).collect();
-
-        // A counting sort by point.
-        let mut incident_starts = vec![0; ids.len() + 1];
-        for &point in faces.iter().flat_map(|face| &face.points) {
-            incident_starts[usize::from(point)] += 1;
-        }
-        let mut total = 0;
-        for start in &mut incident_starts {
-            total += *start;
-            *start = total;
-        }
-        let mut incident = vec![FaceIndex::from(0); total];
-        for (index, face) in faces.iter_enumerated().rev() {
-            for &point in &face.points {
-                let start = &mut incident_starts[usize::from(point)];
-                *start -= 1;
-                incident[*start] = index;
+            let points: SmallVec<[PointIndex; 4]> = indices.map(PointIndex::from).collect();
+            for &point in &points {
+                incident[point].push(faces.next_key());
             }
+            let ring = points.iter().map(|&point| positions[point]).collect();
+            faces.push(Face { id, polygon, points, ring });
         }
         let (grid, tree, cap_reached) = Default::default();
-        Self { map, faces, ids, positions, incident, incident_starts, grid, tree, cap_reached }
+        Self { map, faces, ids, positions, incident, grid, tree, cap_reached }
     }
 
     /// The faces that have the point as a corner.
     pub fn faces_on(&self, point: PointIndex) -> &[FaceIndex] {
-        let point = usize::from(point);
-        &self.incident[self.incident_starts[point]..self.incident_starts[point + 1]]
+        &self.incident[point]
     }
 
     /// Like [`Self::faces_on`], up to a cap.
@@ -131,8 +114,20 @@ impl<'a> Mesh<'a> {
         self.cap_reached.get()
     }
 
+    pub fn forget_cap(&self) {
+        self.cap_reached.set(None);
+    }
+
     pub fn has_point_at(&self, position: Point) -> bool {
         self.points_at(position).next().is_some()
+    }
+
+    /// To the nearest point, if that is within `limit`. The position may be any number at all.
+    pub fn distance_to_a_point(&self, position: Point, limit: f64) -> Option<f64> {
+        if !is_usable(position) {
+            return None;
+        }
+        self.nearby().items(position, limit).next().map(|(distance, _)| distance)
     }
 
     pub fn nearby(&self) -> &Nearby<PointIndex> {

@@ -41,8 +41,9 @@ use crate::plan::{self, Change, ChoiceKind, Draft, Edit, Merge, Notice, Offer, P
 use crate::svg::Drawing;
 use anchors::Anchors;
 use choices::Chosen;
+use mesh::Mesh;
 use names::NameIndex;
-use observations::{Observations, OfFile, OfPoint};
+use observations::{Observations, OfPoint};
 use places::Places;
 use scene::Scene;
 
@@ -55,8 +56,8 @@ use scene::Scene;
 /// the options' choices is not on offer.
 pub fn diff(snapshot: &Map, drawing: &Drawing, options: &Options) -> Result<Plan> {
     let tolerances = options.tolerances([snapshot]).map_err(|error| drawing.name_file(error))?;
-    let names = NameIndex::new(snapshot);
-    Task { drawing, snapshot, names, state: None, options, tolerances }.plan()
+    let (mesh, names) = (Mesh::new(snapshot), NameIndex::new(snapshot));
+    Task { drawing, mesh, names, state: None, options, tolerances }.plan()
 }
 
 /// Like [`diff`], for a state that may have changed since the export. The plan applies to the
@@ -73,9 +74,9 @@ pub fn diff_against(
     expect_same_floor(snapshot, state)?;
     let tolerances =
         options.tolerances([snapshot, state]).map_err(|error| drawing.name_file(error))?;
-    let (names, rekeyed) = (NameIndex::new(snapshot), snapshot.keyed_like(state));
-    let snapshot = rekeyed.as_ref().unwrap_or(snapshot);
-    Task { drawing, snapshot, names, state: Some(state), options, tolerances }.plan()
+    let rekeyed = snapshot.keyed_like(state);
+    let (mesh, names) = (Mesh::new(rekeyed.as_ref().unwrap_or(snapshot)), NameIndex::new(snapshot));
+    Task { drawing, mesh, names, state: Some(state), options, tolerances }.plan()
 }
 
 fn expect_same_floor(snapshot: &Map, state: &Map) -> Result<()> {
@@ -89,11 +90,11 @@ fn expect_same_floor(snapshot: &Map, state: &Map) -> Result<()> {
     Err(state.name_file(Error::usage(cause, "Use a backup or an export of the same floor.")))
 }
 
-/// All the inputs of a diff.
+/// The inputs of a diff that no choice alters.
 struct Task<'a> {
     drawing: &'a Drawing,
-    /// With the keys that the state has for its polygons.
-    snapshot: &'a Map,
+    /// The snapshot, with the keys that the state has for its polygons.
+    mesh: Mesh<'a>,
     /// As they were exported, and so as the drawing has them.
     names: NameIndex<'a>,
     state: Option<&'a Map>,
@@ -117,7 +118,7 @@ impl Task<'_> {
         loop {
             let mut seen = Observations::default();
             let scene = self.scene(&chosen, &mut seen);
-            let reading = read(self, &scene, seen);
+            let reading = read(&scene, seen);
             let mut earlier = HashSet::default();
             if let Some(state) = self.state {
                 let settled = rounds::settled(&scene, state, &reading.edits);
@@ -144,23 +145,19 @@ impl Task<'_> {
 
     /// Finds the map on the canvas.
     fn scene<'s>(&'s self, chosen: &'s Chosen, seen: &mut Observations) -> Scene<'s> {
-        let Self { drawing, snapshot, ref names, state, options, tolerances } = *self;
-        let mut scene = Scene::new(snapshot, &drawing.canvas, names, tolerances, chosen);
-        let frame = frame::choose(&scene, &drawing.canvas, names, options.frame, &mut seen.file);
+        let mut scene = Scene::new(self, chosen);
+        let frame = frame::choose(&scene, &mut seen.file);
         scene.settle(frame);
-        seen.file.extend(files::observe(drawing, snapshot, state, frame));
-        if drawing.lacks_manifest && state.is_some_and(|state| std::ptr::eq(snapshot, state)) {
-            seen.file.push(OfFile::SnapshotFromState);
-        }
+        files::observe(&scene, self.drawing, frame, &mut seen.file);
         scene
     }
 
     /// Merges the edits with the state, puts all into words, and has the plan audited.
     fn conclude(&self, scene: &Scene<'_>, reading: Reading) -> (Plan, Vec<Offer>) {
-        let Self { snapshot, ref names, state, options, tolerances, .. } = *self;
+        let Self { mesh: Mesh { map: snapshot, .. }, state, tolerances, .. } = *self;
         let Reading { edits, mut seen } = reading;
         let (drafts, mut notices) = self.merge(scene, edits.clone(), &mut seen);
-        let (worded, offers) = wording::words(scene, state, &seen);
+        let (worded, offers) = wording::words(scene, &seen);
         notices.extend(worded);
         let target = state.unwrap_or(snapshot);
         let mut plan = Plan::assemble(drafts, notices, &offers, snapshot, target, tolerances);
@@ -168,9 +165,7 @@ impl Task<'_> {
         let groups = plan.changes().iter().filter_map(Change::new_group);
         plan.body.group_colours = self.drawing.artwork().colours_of(groups);
 
-        let (seen, edits) = (&seen, &edits[..]);
-        let canvas = &self.drawing.canvas;
-        let case = audit::Case { canvas, scene, names, options, seen, edits, state, plan: &plan };
+        let case = audit::Case { scene, seen: &seen, edits: &edits, plan: &plan };
         let breaches = audit::breaches(&case).into_iter();
         let mut last: Vec<_> = breaches.map(|breach| wording::breach(scene, breach)).collect();
         // The audit's searches have caps too.
@@ -189,7 +184,7 @@ impl Task<'_> {
             return (edits.into_iter().map(Draft::from).collect(), notices);
         };
         let missing = seen.missing_faces().map(|face| scene.mesh.faces[face].id).collect();
-        let (maps, prefer) = ([self.snapshot, state], self.options.prefer);
+        let (maps, prefer) = ([self.mesh.map, state], self.options.prefer);
         let Merge { mut drafts, nudges } =
             plan::rebase(edits, &missing, maps, prefer, self.tolerances, &mut notices);
         for nudge in nudges {
@@ -203,23 +198,19 @@ impl Task<'_> {
     }
 }
 
-fn read(task: &Task<'_>, scene: &Scene<'_>, mut seen: Observations) -> Reading {
-    let Task { ref names, state, options, .. } = *task;
-
+fn read(scene: &Scene<'_>, mut seen: Observations) -> Reading {
     // Which shape is which face, and which vertex is which corner?
-    let identities = identity::identify(scene, names, &mut seen.shapes);
+    let identities = identity::identify(scene, &mut seen.shapes);
     let drawn = pairing::pair(scene, |face| identities.shape_of(face));
-    let leftovers =
-        leftovers::sort_out(scene, &identities, state, options.sync_deletions, &mut seen.shapes);
+    let leftovers = leftovers::sort_out(scene, &identities, &mut seen.shapes);
     let is_deleted = &leftovers.is_deleted;
 
     // Which points move, and which do faces leave?
-    let votes =
-        votes::count(scene, &drawn, is_deleted, &identities.new_shapes, state, &mut seen.points);
+    let votes = votes::count(scene, &drawn, is_deleted, &identities.new_shapes, &mut seen.points);
     let pieces = leftovers.pieces_outside(scene, &votes.tallies, &mut seen.shapes);
     let mut anchors = Anchors::new(scene, &votes.tallies);
-    if let Some(state) = state {
-        anchors.by_state(state, options.prefer, is_deleted, &identities.new_shapes);
+    if let Some(state) = scene.state {
+        anchors.by_state(state, scene.options.prefer, is_deleted, &identities.new_shapes);
     }
     anchors.by_new_shapes(&identities.new_shapes);
     anchors.by_unused_shapes(&leftovers.skipped, scene.exact());
@@ -227,7 +218,7 @@ fn read(task: &Task<'_>, scene: &Scene<'_>, mut seen: Observations) -> Reading {
     anchors.by_coincident_points(is_deleted);
     anchors.by_arrivals();
     let anchors = anchors.found;
-    let resolutions = resolutions::decide(scene, &drawn, votes, &anchors, state, &mut seen.points);
+    let resolutions = resolutions::decide(scene, &drawn, votes, &anchors, &mut seen.points);
 
     // The edits.
     let mut places = Places::after(scene, &drawn, &resolutions, is_deleted);
@@ -237,6 +228,6 @@ fn read(task: &Task<'_>, scene: &Scene<'_>, mut seen: Observations) -> Reading {
     for resolution in resolutions {
         edits.push(places.carry_out(resolution, &mut seen.points));
     }
-    edits.extend(additions::edits(scene, &identities, state, &mut places, &mut seen));
+    edits.extend(additions::edits(scene, &identities, &mut places, &mut seen));
     Reading { edits, seen }
 }

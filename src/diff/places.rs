@@ -55,7 +55,7 @@ impl<'a> Places<'a> {
         resolutions: &[Resolution],
         is_deleted: &TiSlice<FaceIndex, bool>,
     ) -> Self {
-        let mesh = &scene.mesh;
+        let mesh = scene.mesh;
         let kept = |point| mesh.faces_on(point).iter().filter(|&&face| !is_deleted[face]).count();
         let mut uses: TiVec<_, _> = mesh.ids.keys().map(kept).collect();
         let (mut positions, mut leavers) = (mesh.positions.clone(), HashSet::default());
@@ -95,7 +95,7 @@ impl<'a> Places<'a> {
 
     /// Whether faces that leave make a split or an attach is settled when the plan is assembled.
     pub fn carry_out(&mut self, mut resolution: Resolution, seen: &mut Vec<OfPoint>) -> Edit {
-        let mesh = &self.scene.mesh;
+        let mesh = self.scene.mesh;
         resolution.cluster.voters.sort_by_key(|&face| mesh.faces[face].id);
         resolution.cluster.voters.dedup();
         let Resolution { point, ref cluster, rank, moves, .. } = resolution;
@@ -120,7 +120,7 @@ impl<'a> Places<'a> {
     /// The point that the faces of the cluster end up on.
     fn landing(&mut self, resolution: &Resolution, seen: &mut Vec<OfPoint>) -> Corner {
         let &Resolution { point, ref cluster, moves, reach, .. } = resolution;
-        let mesh = &self.scene.mesh;
+        let mesh = self.scene.mesh;
         let mut near =
             self.candidates(cluster.position, reach.furthest.max(self.scene.tolerances.snap));
         near.retain(|other| other.corner.point.id != *mesh.ids[point]);
@@ -155,7 +155,7 @@ impl<'a> Places<'a> {
         Resolution { point, cluster, .. }: &Resolution,
         other: &Candidate,
     ) -> bool {
-        let mesh = &self.scene.mesh;
+        let mesh = self.scene.mesh;
         let Some(index) = mesh.index_of(&other.corner.point.id) else {
             return false;
         };
@@ -167,7 +167,7 @@ impl<'a> Places<'a> {
     /// The points within `limit`: the nearest first, then one in use, then the lower id.
     /// A corner that is drawn off its point stands for that point.
     pub fn candidates(&self, position: Point, limit: f64) -> Vec<Candidate> {
-        let mesh = &self.scene.mesh;
+        let mesh = self.scene.mesh;
         let has_moved = |point: PointIndex| self.positions[point] != mesh.positions[point];
         let moved = self.moved.get_or_init(|| {
             let moved = self.positions.keys().filter(|&point| has_moved(point));
@@ -207,7 +207,7 @@ impl<'a> Places<'a> {
     }
 
     fn corner(&self, point: PointIndex) -> Corner {
-        let mesh = &self.scene.mesh;
+        let mesh = self.scene.mesh;
         let reference = PointRef::of(mesh.ids[point], mesh.map);
         Corner { point: reference, position: self.positions[point], new: false }
     }

@@ -18,7 +18,6 @@ use super::rounds;
 use super::scene::Scene;
 use super::tolerances::{BY_HAND, MAX_ON_A_SPOT, TWICE_ROUNDED};
 use super::votes::{Tally, Votes};
-use crate::map::Map;
 use crate::map::geometry::{JITTER, cell, snap_distance, within};
 use crate::map::spatial::SpatialHash;
 use crate::plan::ChoiceKind;
@@ -64,7 +63,6 @@ pub(super) fn decide(
     drawn: &Drawn,
     votes: Votes,
     anchors: &HashMap<PointIndex, Anchor>,
-    state: Option<&Map>,
     seen: &mut Vec<OfPoint>,
 ) -> Vec<Resolution> {
     let dragged: HashSet<_> = votes.tallies.iter().map(|tally| tally.point).collect();
@@ -79,7 +77,7 @@ pub(super) fn decide(
         if tally.has_stayers && scene.chosen.moved_in_state.contains(scene.mesh.ids[point]) {
             seen.push(OfPoint::MovedInState { point });
         }
-        let (main, is_only) = (main_cluster(scene, state, &tally), tally.clusters.len() == 1);
+        let (main, is_only) = (main_cluster(scene, &tally), tally.clusters.len() == 1);
         for (index, cluster) in tally.clusters.into_iter().enumerate() {
             let reach = reach(scene, drawn, &dragged, point, &cluster);
             let rank = match (is_only, main == Some(index)) {
@@ -101,10 +99,10 @@ pub(super) fn decide(
 }
 
 /// The one that the state moved the point with, or else the largest.
-fn main_cluster(scene: &Scene<'_>, state: Option<&Map>, tally: &Tally) -> Option<usize> {
-    let (Tally { point, clusters, .. }, mesh) = (tally, &scene.mesh);
+fn main_cluster(scene: &Scene<'_>, tally: &Tally) -> Option<usize> {
+    let (Tally { point, clusters, .. }, mesh) = (tally, scene.mesh);
     let (id, was) = (mesh.ids[*point], mesh.positions[*point]);
-    if let Some(state) = state
+    if let Some(state) = scene.state
         && let Some(now) = state.point(id)
     {
         let reached = (0..clusters.len())
@@ -147,7 +145,7 @@ fn landing_on_stayers(
     resolutions: &[Resolution],
     nudged: &SpatialHash<PointIndex>,
 ) -> Vec<PointIndex> {
-    let mesh = &scene.mesh;
+    let mesh = scene.mesh;
     let moves = || resolutions.iter().filter(|it| it.moves);
     let moving: HashSet<_> = moves().map(|it| it.point).collect();
     if moving.len() == mesh.ids.len() {
@@ -173,7 +171,7 @@ fn meeting(
     resolutions: &[Resolution],
     seen: &mut Vec<OfPoint>,
 ) -> Vec<PointIndex> {
-    let mesh = &scene.mesh;
+    let mesh = scene.mesh;
     let moves = || resolutions.iter().filter(|it| it.moves);
     let landings = SpatialHash::new(moves().map(|it| (it.cluster.position, it)));
     let mut spots: BTreeMap<_, (Point, Vec<PointIndex>)> = BTreeMap::new();

@@ -45,7 +45,7 @@ pub(super) fn settled(scene: &Scene<'_>, state: &Map, edits: &[Edit]) -> Vec<Set
 /// The ids that an earlier round's choices may have had. To give one again is no mistake.
 pub(super) fn earlier_ids(scene: &Scene<'_>, state: &Map, edits: &[Edit]) -> HashSet<String> {
     use ChoiceKind::{Apart, Join, Keep, Move, Nudge};
-    let (mesh, mut ids) = (&scene.mesh, HashSet::default());
+    let (mesh, mut ids) = (scene.mesh, HashSet::default());
     for edit in edits {
         let Some((PointRef { id, .. }, (from, to))) = edit.point().zip(edit.drag()) else {
             continue;
@@ -90,8 +90,8 @@ pub(super) struct EarlierSplits {
 }
 
 impl EarlierSplits {
-    pub fn of(scene: &Scene<'_>, state: Option<&Map>, point: PointIndex, votes: &[Vote]) -> Self {
-        let Some(state) = state else { return Self::default() };
+    pub fn of(scene: &Scene<'_>, point: PointIndex, votes: &[Vote]) -> Self {
+        let Some(state) = scene.state else { return Self::default() };
         let (was, tolerances) = (scene.mesh.positions[point], scene.tolerances);
         let mut splits = Vec::new();
         for &vote in votes {
@@ -120,7 +120,7 @@ fn split_in(
     point: PointIndex,
     (face, drawn): Vote,
 ) -> Option<Point> {
-    let mesh = &scene.mesh;
+    let mesh = scene.mesh;
     let now = state.polygon(mesh.faces[face].id)?.points();
     if now.contains(mesh.ids[point]) {
         return None;
@@ -143,7 +143,7 @@ pub(super) fn has_moved_in(
 
 /// Whether the state has a face of the point on another old point instead, near `to`.
 fn is_attached_in(state: &Map, scene: &Scene<'_>, point: &PointId, to: Point) -> bool {
-    let mesh = &scene.mesh;
+    let mesh = scene.mesh;
     let Some(index) = mesh.index_of(point) else { return false };
     mesh.faces_on(index).iter().any(|&face| {
         let face = &mesh.faces[face];

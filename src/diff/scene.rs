@@ -11,36 +11,43 @@ use super::mesh::Mesh;
 use super::names::NameIndex;
 use super::shape::{self, Shape};
 use super::tolerances::BY_HAND;
+use super::{Options, Task};
 use crate::map::geometry::{JITTER, coincide};
 use crate::map::{Map, PolygonKind};
 use crate::plan::{ChoiceKind, Tolerances};
 use crate::svg::Canvas;
 
 pub(super) struct Scene<'a> {
-    pub mesh: Mesh<'a>,
+    pub mesh: &'a Mesh<'a>,
+    pub names: &'a NameIndex<'a>,
+    pub state: Option<&'a Map>,
+    pub canvas: &'a Canvas,
     pub shapes: TiVec<ShapeIndex, Shape<'a>>,
     /// The kinds whose layer the drawing has.
     pub layers: &'a [PolygonKind],
+    pub options: &'a Options,
     pub tolerances: Tolerances,
     pub chosen: &'a Chosen,
 }
 
 impl<'a> Scene<'a> {
     /// The shapes are in the file's units until they are [settled](Self::settle).
-    pub fn new(
-        snapshot: &'a Map,
-        canvas: &'a Canvas,
-        names: &NameIndex<'_>,
-        tolerances: Tolerances,
-        chosen: &'a Chosen,
-    ) -> Self {
-        let mut shapes = shape::shapes(canvas, snapshot, names);
+    pub fn new(task: &'a Task<'a>, chosen: &'a Chosen) -> Self {
+        let &Task { drawing, ref mesh, ref names, state, options, tolerances } = task;
+        // The plan tells only of the searches of the reading that it is made from.
+        mesh.forget_cap();
+        let canvas = &drawing.canvas;
+        let mut shapes = TiVec::from(shape::shapes(canvas, mesh, names));
         for shape in &mut shapes {
-            let taken = shape.untaken_name.take_if(|(name, _)| chosen.takes_name(&name.typed()));
-            shape.name = taken.map(|(name, _)| name).or(shape.name);
+            if let Some((name, _)) = shape.untaken_name
+                && chosen.takes_name(&name.typed())
+            {
+                shape.name = Some(name);
+                shape.untaken_name = None;
+            }
         }
-        let (mesh, layers) = (Mesh::new(snapshot), &canvas.layers[..]);
-        Self { mesh, shapes: shapes.into(), layers, tolerances, chosen }
+        let layers = &canvas.layers;
+        Self { mesh, names, state, canvas, shapes, layers, options, tolerances, chosen }
     }
 
     /// Brings the shapes into map pixels.
@@ -52,7 +59,7 @@ impl<'a> Scene<'a> {
 
     /// The shape's corners, if it can be a polygon of this kind.
     pub fn corners(&self, shape: ShapeIndex, kind: PolygonKind) -> Option<Cow<'_, [Point]>> {
-        self.shapes[shape].corners(kind, &self.mesh).ok()
+        self.shapes[shape].corners(kind, self.mesh).ok()
     }
 
     /// The shape's corners, if it can be a drawing of this face.
@@ -69,7 +76,7 @@ impl<'a> Scene<'a> {
 
     /// The faces on whose place the shape lies, within the threshold. Some come twice.
     pub fn faces_under(&self, shape: ShapeIndex) -> impl Iterator<Item = FaceIndex> {
-        let (mesh, threshold) = (&self.mesh, self.tolerances.threshold);
+        let (mesh, threshold) = (self.mesh, self.tolerances.threshold);
         let first = self.shapes[shape].vertices().first().into_iter();
         let near = first.flat_map(move |vertex| mesh.nearest(mesh.nearby(), *vertex, threshold));
         let faces = near.flat_map(|(_, point)| mesh.capped_faces_on(*point));

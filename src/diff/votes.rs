@@ -15,7 +15,6 @@ use super::pairing::Drawn;
 use super::rounds::EarlierSplits;
 use super::scene::Scene;
 use super::tolerances::{MAX_ON_A_SPOT, MAX_WITNESSES, TWICE_ROUNDED};
-use crate::map::Map;
 use crate::map::geometry::{JITTER, ROUNDING, cell, within};
 use crate::map::spatial::{Nearby, SpatialHash};
 use crate::plan::ChoiceKind;
@@ -52,7 +51,6 @@ pub(super) fn count(
     drawn: &Drawn,
     is_deleted: &TiSlice<FaceIndex, bool>,
     new_shapes: &[NewShape],
-    state: Option<&Map>,
     seen: &mut Vec<OfPoint>,
 ) -> Votes {
     let Scene { mesh, tolerances, .. } = scene;
@@ -74,7 +72,7 @@ pub(super) fn count(
         if is_parted || scene.is_chosen(ChoiceKind::Nudge, point) {
             threshold = scene.exact();
         }
-        let earlier = EarlierSplits::of(scene, state, point, &votes);
+        let earlier = EarlierSplits::of(scene, point, &votes);
         if is_parted || earlier.are_apart || scene.is_chosen(ChoiceKind::Apart, point) {
             snap = scene.exact();
         }
@@ -113,7 +111,7 @@ impl<'a> NewEdges<'a> {
     fn of(scene: &'a Scene<'_>, new_shapes: &[NewShape]) -> Self {
         let rings = new_shapes.iter().map(|new| scene.shapes[new.shape].vertices());
         let rings = SpatialHash::new(rings.flat_map(|ring| ring.iter().map(move |at| (*at, ring))));
-        Self { mesh: &scene.mesh, rings }
+        Self { mesh: scene.mesh, rings }
     }
 
     fn span(&self, from: Point, to: Point) -> bool {

@@ -20,7 +20,7 @@ use crate::plan::{Code, Edit, Label, Outcome, PolygonRef};
 /// A polygon that the state deleted or broke may be put back, but no other may be written over.
 pub(super) fn replaced(case: &Case<'_>) -> Vec<Breach> {
     let snapshot = case.scene.mesh.map;
-    let target = case.state.unwrap_or(snapshot);
+    let target = case.scene.state.unwrap_or(snapshot);
     let mut breaches = Vec::new();
     for change in case.plan.changes() {
         if let Edit::Add(added) = &change.edit

@@ -16,15 +16,12 @@ use kurbo::{Affine, Point};
 
 use super::frame;
 use super::index::{FaceIndex, PointIndex, ShapeIndex};
-use super::names::NameIndex;
 use super::observations::{Observations, OfPoint, OfShape};
-use super::options::Options;
 use super::scene::Scene;
 use crate::map::geometry::centre;
 use crate::map::spatial::SpatialHash;
-use crate::map::{Map, PointId, PolygonId};
+use crate::map::{PointId, PolygonId};
 use crate::plan::{Code, Edit, Notice, Outcome, Plan, PointRef, PolygonRef, Prefer};
-use crate::svg::Canvas;
 use result::Polygons;
 use shapes::Arrival;
 
@@ -81,27 +78,23 @@ pub(super) enum Breach {
 
 /// What the diff made of a drawing.
 pub(super) struct Case<'a> {
-    pub canvas: &'a Canvas,
     pub scene: &'a Scene<'a>,
-    pub names: &'a NameIndex<'a>,
-    pub options: &'a Options,
     pub seen: &'a Observations,
     /// To the snapshot.
     pub edits: &'a [Edit],
-    pub state: Option<&'a Map>,
     pub plan: &'a Plan,
 }
 
 pub(super) fn breaches(case: &Case<'_>) -> Vec<Breach> {
     let accounts = Accounts::of(case);
     let edited = Outcome::of(case.edits, case.scene.mesh.map);
-    let polygons = Polygons::after(&case.scene.mesh, &edited);
+    let polygons = Polygons::after(case.scene.mesh, &edited);
     let (mut breaches, arrivals) = shapes::compare(case, &accounts, &edited, &polygons);
     breaches.extend(points::moved_from_under(case, &edited, &arrivals));
     breaches.extend(points::needless_moves(case, &edited));
     breaches.extend(points::circulating(case.scene, &edited));
     breaches.extend(merge::replaced(case));
-    if let Some(state) = case.state {
+    if let Some(state) = case.scene.state {
         let result = case.plan.outcome(state);
         let corners = merge::corners(case, &accounts, &arrivals, [&edited, &result]);
         breaches.extend(points::parted(case.scene, &result, corners.iter().map(|it| it.corner)));
@@ -120,13 +113,13 @@ fn has_notice(case: &Case<'_>, code: Code) -> bool {
 }
 
 fn reframed(case: &Case<'_>) -> Option<Breach> {
-    let is_decided = case.options.frame.is_some() || case.scene.chosen.trusts_floor_plan();
+    let is_decided = case.scene.options.frame.is_some() || case.scene.chosen.trusts_floor_plan();
     let is_said = has_notice(case, Code::MostPointsMove) || has_notice(case, Code::AmbiguousFrame);
     let moves = || case.plan.changes().iter().any(|change| change.edit.moved_point().is_some());
     if is_decided || is_said || !moves() {
         return None;
     }
-    frame::sparing_most(case.scene, case.names).map(Breach::Reframed)
+    frame::sparing_most(case.scene).map(Breach::Reframed)
 }
 
 /// The shapes and points that the plan has something to say about.
@@ -145,7 +138,7 @@ struct Accounts<'a> {
 impl<'a> Accounts<'a> {
     fn of(case: &Case<'a>) -> Self {
         let Case { seen, scene, .. } = *case;
-        let state_wins = case.options.prefer == Some(Prefer::State);
+        let state_wins = case.scene.options.prefer == Some(Prefer::State);
         let mut accounts = Self {
             left_out: HashSet::default(),
             name_not_taken: HashSet::default(),

@@ -109,7 +109,7 @@ pub(super) fn moved_from_under(
 /// The points that move only from one corner of their polygons to another. A polygon that is
 /// turned or mirrored as a whole has reason to take them along, and one that stays has none.
 pub(super) fn circulating(scene: &Scene<'_>, edited: &Outcome<'_>) -> Vec<Breach> {
-    let mesh = &scene.mesh;
+    let mesh = scene.mesh;
     let mut breaches = Vec::new();
     for (&id, &to) in &edited.positions {
         let Some(point) = mesh.index_of(id) else { continue };

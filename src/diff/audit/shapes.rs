@@ -98,8 +98,8 @@ pub(super) fn compare<'a>(
 fn zone_groups(case: &Case<'_>) -> Vec<Option<Rc<str>>> {
     let known: HashSet<_> =
         case.scene.mesh.faces.iter().filter_map(|it| it.polygon.group()).collect();
-    let mut groups: Vec<Option<Rc<str>>> = Vec::with_capacity(case.canvas.groups.len());
-    for NamedGroup { name, parent, .. } in &case.canvas.groups {
+    let mut groups: Vec<Option<Rc<str>>> = Vec::with_capacity(case.scene.canvas.groups.len());
+    for NamedGroup { name, parent, .. } in &case.scene.canvas.groups {
         let name = name.typed();
         let is_for_zones = name.ends_with("-zones") || known.contains(&*name);
         let around = parent.and_then(|parent| groups[parent].clone());
@@ -210,7 +210,7 @@ impl<'a> Comparison<'a> {
         let (typed, label) = (name.typed(), self.label(id));
         let face = self.edited.before.polygons.get_index_of(id).map(FaceIndex::from);
         let was_called_so =
-            || face.is_some_and(|it| self.case.names.find(id.kind, name).contains(&it));
+            || face.is_some_and(|it| self.case.scene.names.find(id.kind, name).contains(&it));
         same_name(&typed, label)
             || is_numbered_after(&comparable(label), &comparable(&typed))
             || self.keeps_its_name(id) && was_called_so()

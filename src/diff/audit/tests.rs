@@ -3,6 +3,7 @@
 use kurbo::{Affine, Point, Vec2};
 
 use crate::diff::choices::Chosen;
+use crate::diff::mesh::Mesh;
 use crate::diff::names::NameIndex;
 use crate::diff::observations::{OfPoint, OfShape};
 use crate::diff::scene::Scene;
@@ -25,11 +26,12 @@ fn breaches_in(
     let options = &Options { prefer: Some(Prefer::State), ..Options::default() };
     let snapshot = drawing.snapshot().unwrap();
     let (names, tolerances) = (NameIndex::new(snapshot), options.tolerances([snapshot]).unwrap());
-    let task = Task { drawing: &drawing, snapshot, names, state, options, tolerances };
+    let task =
+        Task { drawing: &drawing, mesh: Mesh::new(snapshot), names, state, options, tolerances };
     let chosen = Chosen::default();
     let mut scene = task.scene(&chosen, &mut Default::default());
     spoil_scene(&mut scene);
-    let mut reading = read(&task, &scene, Default::default());
+    let mut reading = read(&scene, Default::default());
     spoil(&mut reading);
     let (plan, _) = task.conclude(&scene, reading);
     plan.notices().iter().map(Notice::code).filter(|it| it.starts_with("unaccounted")).collect()

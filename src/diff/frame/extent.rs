@@ -15,7 +15,7 @@ pub(super) fn better_than(
     scene: &Scene<'_>,
     others: impl Iterator<Item = Affine>,
 ) -> Option<Affine> {
-    let mesh = &scene.mesh;
+    let mesh = scene.mesh;
     let shapes = scene.shapes.iter().filter(|it| it.layer.is_some() || scene.layers.is_empty());
     let rings: Vec<&[Point]> = shapes.map(|shape| shape.vertices()).collect();
     let drawn = rings.concat();

@@ -11,32 +11,23 @@ use kurbo::{Affine, Point, Size};
 use super::Frame;
 use super::alignment::align;
 use super::mesh::{Corners, Face};
-use super::names::NameIndex;
 use super::observations::{FrameWitness, OfFile};
 use super::scene::Scene;
 use super::shape::Shape;
 use super::tolerances::{ROUNDED_SCALE, SAME_PROPORTIONS};
 use crate::map::PolygonKind;
-use crate::map::geometry::{JITTER, ROUNDING, is_usable, within};
+use crate::map::geometry::{JITTER, ROUNDING, within};
 use crate::svg::Canvas;
 
 /// The scene's shapes are still in the file's units.
-pub(super) fn choose(
-    scene: &Scene<'_>,
-    canvas: &Canvas,
-    names: &NameIndex<'_>,
-    asked: Option<Frame>,
-    seen: &mut Vec<OfFile>,
-) -> Affine {
-    let size = scene.mesh.map.size();
+pub(super) fn choose(scene: &Scene<'_>, seen: &mut Vec<OfFile>) -> Affine {
+    let (canvas, asked, size) = (scene.canvas, scene.options.frame, scene.mesh.map.size());
     let found = match (asked, by_background(canvas, size)) {
         (Some(Frame::File), _) => None,
-        (None, Some(frame)) if is_visible(frame, size) => {
-            with_background(scene, names, frame, seen)
-        }
+        (None, Some(frame)) if is_visible(frame, size) => with_background(scene, frame, seen),
         (None, Some(_)) => None,
         (None, None) if canvas.view_box == Some(size.to_rect()) => None,
-        (None | Some(Frame::Shapes), _) => by_shapes(scene, names, asked.is_some(), seen),
+        (None | Some(Frame::Shapes), _) => by_shapes(scene, asked.is_some(), seen),
     };
     let Some((frame, by)) = found else { return Affine::IDENTITY };
     seen.push(OfFile::FrameCorrected { frame, by });
@@ -45,25 +36,30 @@ pub(super) fn choose(
 
 /// A shift or a scale of the settled shapes that would put most vertices back in place, when few
 /// are there now.
-pub(super) fn sparing_most(scene: &Scene<'_>, names: &NameIndex<'_>) -> Option<Affine> {
+pub(super) fn sparing_most(scene: &Scene<'_>) -> Option<Affine> {
     // One polygon that is dragged is a shift of the whole drawing too.
     const MIN_FACES: usize = 3;
     if scene.mesh.faces.len() < MIN_FACES {
         return None;
     }
     let corners: usize = scene.mesh.faces.iter().map(|face| face.ring.len()).sum();
-    let in_place = |frame| in_place(scene, names, frame).to_the_pixel;
+    let in_place = |frame| in_place(scene, frame).to_the_pixel;
     if 4 * in_place(Affine::IDENTITY) >= corners {
         return None;
     }
-    let (frame, _) = by_shapes(scene, names, false, &mut Vec::new())?;
+    let (frame, _) = by_shapes(scene, false, &mut Vec::new())?;
     (2 * in_place(frame) > corners).then_some(frame)
+}
+
+/// The frame in which an image, given by its placement, covers a map of this size.
+pub(super) fn covering(image: Affine, size: Size) -> Affine {
+    Affine::scale_non_uniform(size.width, size.height) * image.inverse()
 }
 
 /// An image is the floor plan if it is called so, or has the map's proportions.
 fn by_background(canvas: &Canvas, size: Size) -> Option<Affine> {
     let backdrop = canvas.backdrop?;
-    let frame = Affine::scale_non_uniform(size.width, size.height) * backdrop.placement.inverse();
+    let frame = covering(backdrop.placement, size);
     let [a, b, c, d, ..] = frame.as_coeffs();
     (backdrop.is_named || (a.hypot(b) / c.hypot(d) - 1.0).abs() < SAME_PROPORTIONS).then_some(frame)
 }
@@ -78,19 +74,18 @@ fn is_visible(frame: Affine, size: Size) -> bool {
 /// those leave nothing, the shapes may show that the floor plan has the wrong scale.
 fn with_background(
     scene: &Scene<'_>,
-    names: &NameIndex<'_>,
     frame: Affine,
     seen: &mut Vec<OfFile>,
 ) -> Option<(Affine, FrameWitness)> {
-    let [own, background] = [Affine::IDENTITY, frame].map(|at| in_place(scene, names, at));
+    let [own, background] = [Affine::IDENTITY, frame].map(|at| in_place(scene, at));
     let vertices: usize = scene.mesh.faces.iter().map(|face| face.ring.len()).sum();
     let (to_beat, mut doubts) = (2 * background.to_the_pixel, Vec::new());
     if own.to_the_pixel == 0
         && to_beat < vertices
         && !scene.chosen.trusts_floor_plan()
-        && let Some((shapes, _)) = by_shapes(scene, names, false, &mut doubts)
+        && let Some((shapes, _)) = by_shapes(scene, false, &mut doubts)
         && is_misjudged_by(frame, shapes, scene.mesh.map.size())
-        && in_place(scene, names, shapes).to_the_pixel > to_beat
+        && in_place(scene, shapes).to_the_pixel > to_beat
     {
         seen.extend(doubts);
         return Some((shapes, FrameWitness::ShapesAgainstBackground));
@@ -120,19 +115,17 @@ fn is_misjudged_by(background: Affine, shapes: Affine, size: Size) -> bool {
 
 fn by_shapes(
     scene: &Scene<'_>,
-    names: &NameIndex<'_>,
     is_asked: bool,
     seen: &mut Vec<OfFile>,
 ) -> Option<(Affine, FrameWitness)> {
-    let named = scene.shapes.iter().filter_map(|shape| named_face(scene, names, shape));
+    let named = scene.shapes.iter().filter_map(|shape| named_face(scene, shape));
     let shared = shared::find(named.collect());
     let so_far = [Affine::IDENTITY].into_iter().chain(shared.as_ref().map(|it| it.frame));
     if let Some(frame) = extent::better_than(scene, so_far) {
         return Some((frame, FrameWitness::Extent));
     }
     let shared = shared?;
-    let is_better =
-        || in_place(scene, names, shared.frame) > in_place(scene, names, Affine::IDENTITY);
+    let is_better = || in_place(scene, shared.frame) > in_place(scene, Affine::IDENTITY);
     if !is_visible(shared.frame, scene.mesh.map.size()) || !is_asked && !is_better() {
         return None;
     }
@@ -147,15 +140,11 @@ fn by_shapes(
 }
 
 /// A shape's corners and the one face that has its name.
-fn named_face<'a>(
-    scene: &'a Scene<'_>,
-    names: &NameIndex<'_>,
-    shape: &Shape<'_>,
-) -> Option<(Corners, &'a Face<'a>)> {
+fn named_face<'a>(scene: &'a Scene<'_>, shape: &Shape<'_>) -> Option<(Corners, &'a Face<'a>)> {
     PolygonKind::ALL.into_iter().find_map(|kind| {
-        let &[face] = names.find(kind, shape.name?) else { return None };
+        let &[face] = scene.names.find(kind, shape.name?) else { return None };
         let is_inside = shape.layer.is_some() || !scene.layers.contains(&kind);
-        let corners = shape.corners(kind, &scene.mesh).ok().filter(|_| is_inside)?;
+        let corners = shape.corners(kind, scene.mesh).ok().filter(|_| is_inside)?;
         Some((Corners::from_slice(&corners), &scene.mesh.faces[face]))
     })
 }
@@ -169,16 +158,14 @@ struct InPlace {
 }
 
 /// A vertex that is alone in its shape does not count, as it may be there by chance.
-fn in_place(scene: &Scene<'_>, names: &NameIndex<'_>, frame: Affine) -> InPlace {
+fn in_place(scene: &Scene<'_>, frame: Affine) -> InPlace {
     let threshold = scene.tolerances.threshold;
     let to_nearest_point = |vertex: Point| {
-        let near =
-            is_usable(vertex).then(|| scene.mesh.nearby().items(vertex, threshold.max(JITTER)));
-        near.and_then(|mut near| near.next()).map_or(f64::INFINITY, |(distance, _)| distance)
+        scene.mesh.distance_to_a_point(vertex, threshold.max(JITTER)).unwrap_or(f64::INFINITY)
     };
     let mut totals = InPlace::default();
     for shape in &scene.shapes {
-        let distances: Vec<f64> = match named_face(scene, names, shape) {
+        let distances: Vec<f64> = match named_face(scene, shape) {
             Some((corners, face)) => {
                 let placed: Corners = corners.iter().map(|vertex| frame * *vertex).collect();
                 let drawn = align(&face.ring, &placed, threshold);

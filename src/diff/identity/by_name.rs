@@ -8,7 +8,6 @@ use typed_index_collections::TiVec;
 use super::{Free, Matching, Pair, by_place};
 use crate::diff::alignment::{align, cost, displacement, fit};
 use crate::diff::index::{FaceIndex, ShapeIndex};
-use crate::diff::names::NameIndex;
 use crate::diff::scene::Scene;
 use crate::diff::tolerances::SAME_SCALE;
 use crate::map::PolygonKind;
@@ -28,7 +27,7 @@ pub(in crate::diff) enum Claim<'a> {
 }
 
 impl<'a> Claim<'a> {
-    pub(super) fn of(scene: &Scene<'_>, names: &'a NameIndex<'_>, index: ShapeIndex) -> Self {
+    pub(super) fn of(scene: &Scene<'a>, index: ShapeIndex) -> Self {
         let shape = &scene.shapes[index];
         let Some(name) = shape.name else { return Self::None };
         // A polygon that strayed into the other layer is still itself.
@@ -36,11 +35,11 @@ impl<'a> Claim<'a> {
             PolygonKind::ALL.into_iter().find(|kind| kind.corners() == shape.vertices().len());
         let anywhere = PolygonKind::ALL.into_iter().filter(|_| shape.layer.is_none());
         let kinds = || shape.layer.into_iter().chain(by_corners).chain(anywhere.clone());
-        let mut named = kinds().map(|kind| names.find(kind, name));
+        let mut named = kinds().map(|kind| scene.names.find(kind, name));
         if let Some(faces) = named.find(|faces| !faces.is_empty()) {
             return Self::Named(faces);
         }
-        for faces in kinds().flat_map(|kind| names.originals(kind, name)) {
+        for faces in kinds().flat_map(|kind| scene.names.originals(kind, name)) {
             if faces.len() > 1 && !name.is_verbatim() {
                 return Self::MadeUnique(faces);
             }
@@ -73,7 +72,7 @@ pub(super) enum Side {
 }
 
 /// Gives each free face the nearest free shape of its name, if no corner is beyond `limit`.
-pub(super) fn pairs(matching: &Matching<'_, '_>, side: Side, limit: f64) -> Vec<Pair> {
+pub(super) fn pairs(matching: &Matching<'_>, side: Side, limit: f64) -> Vec<Pair> {
     let scene = matching.scene;
     let rank = |shape: ShapeIndex, face| {
         let is_marked = matches!(matching.claims[shape], Claim::CopyMarked(_));
@@ -132,7 +131,7 @@ pub(super) fn reshapes(scene: &Scene<'_>, shape: ShapeIndex, face: FaceIndex) ->
 }
 
 /// The zones that a free shape of their name reshapes.
-pub(super) fn reshaped_zones(matching: &Matching<'_, '_>) -> HashSet<FaceIndex> {
+pub(super) fn reshaped_zones(matching: &Matching<'_>) -> HashSet<FaceIndex> {
     let (scene, mut reshaped) = (matching.scene, HashSet::default());
     for (shape, claim) in matching.claims.iter_enumerated() {
         if let &[face] = claim.faces()
@@ -160,7 +159,7 @@ pub(super) fn distance(scene: &Scene<'_>, shape: ShapeIndex, face: FaceIndex) ->
 }
 
 /// A shape outside the layers must also look like its face: a legend's swatch does not.
-pub(super) fn outside_layers(matching: &Matching<'_, '_>) -> Vec<Pair> {
+pub(super) fn outside_layers(matching: &Matching<'_>) -> Vec<Pair> {
     let (scene, threshold) = (matching.scene, matching.scene.tolerances.threshold);
     let mut pairs = pairs(matching, Side::Outside, f64::INFINITY);
     pairs.retain(|&Pair { shape, face }| {
@@ -175,12 +174,12 @@ pub(super) fn outside_layers(matching: &Matching<'_, '_>) -> Vec<Pair> {
 }
 
 /// A zone really called `a` keeps its name, once geometry has had its say.
-pub(super) fn minimal_ids(matching: &Matching<'_, '_>, names: &NameIndex<'_>) -> Vec<Pair> {
+pub(super) fn minimal_ids(matching: &Matching<'_>) -> Vec<Pair> {
     let (mut pairs, mut taken) = (Vec::new(), HashSet::default());
     for Free { kind, shapes, .. } in matching.free() {
         for shape in shapes {
             let id = matching.scene.shapes[shape].object.name.as_ref().filter(|id| id.is_minimal());
-            if let Some(&[face, ..]) = id.map(|id| names.exactly(kind, id.raw()))
+            if let Some(&[face, ..]) = id.map(|id| matching.scene.names.exactly(kind, id.raw()))
                 && matching.matches[face].is_none()
                 && taken.insert(face)
             {

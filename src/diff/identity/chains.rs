@@ -52,7 +52,7 @@ enum Start {
 }
 
 /// The shapes that are the face on whose place they lie.
-pub(super) fn pairs(matching: &Matching<'_, '_>, seen: &mut Vec<OfShape>) -> Vec<Pair> {
+pub(super) fn pairs(matching: &Matching<'_>, seen: &mut Vec<OfShape>) -> Vec<Pair> {
     let scene = matching.scene;
     let is_chosen = |link: &Link| {
         scene.chosen.for_polygon(ChoiceKind::ByPlace, scene.mesh.faces[link.to.face].id)
@@ -172,7 +172,7 @@ impl NamedShapes<'_> {
 
     /// For each chain, whether its shapes moved and kept their names.
     fn moved_chains(&self, chains: &[Chain]) -> Vec<bool> {
-        let mesh = &self.scene.mesh;
+        let mesh = self.scene.mesh;
         let sources = |chain: usize| chains[chain].links.iter().filter_map(|link| link.from);
         let chain_of: HashMap<_, _> = (0..chains.len())
             .flat_map(|chain| sources(chain).map(move |face| (face, chain)))
@@ -214,7 +214,7 @@ impl NamedShapes<'_> {
         rival: &[Point],
         is_trusted: impl Fn(FaceIndex) -> bool,
     ) -> bool {
-        let (mesh, drawn) = (&self.scene.mesh, self.drawn(face));
+        let (mesh, drawn) = (self.scene.mesh, self.drawn(face));
         let (mut along, mut behind) = (0, 0);
         for &point in &mesh.faces[face].points {
             let was = mesh.positions[point];

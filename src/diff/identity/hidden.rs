@@ -6,7 +6,6 @@ use foldhash::HashSet;
 use super::by_name::reshapes;
 use super::{Claim, Matching, NewShape};
 use crate::diff::index::{FaceIndex, ShapeIndex};
-use crate::diff::names::NameIndex;
 use crate::diff::observations::{OfShape, Omission};
 use crate::diff::scene::Scene;
 use crate::diff::shape::Shape;
@@ -19,7 +18,7 @@ fn is_read(scene: &Scene<'_>, shape: &Shape<'_>) -> bool {
 }
 
 /// The face whose name the shape has. Namesakes do not count, as each has the others' name.
-fn named_face(matching: &Matching<'_, '_>, shape: ShapeIndex) -> Option<FaceIndex> {
+fn named_face(matching: &Matching<'_>, shape: ShapeIndex) -> Option<FaceIndex> {
     match *matching.claims[shape].faces() {
         [face] => Some(face),
         _ => None,
@@ -32,11 +31,7 @@ fn is_chosen(scene: &Scene<'_>, kind: ChoiceKind, face: FaceIndex) -> bool {
 
 /// Takes out the hidden shapes that have a face's name, where a visible shape of that name, or of
 /// that name with a mark, reshapes the face. One that lies elsewhere is a copy, and clears nothing.
-pub(super) fn set_spares_aside(
-    matching: &mut Matching<'_, '_>,
-    names: &NameIndex<'_>,
-    seen: &mut Vec<OfShape>,
-) {
+pub(super) fn set_spares_aside(matching: &mut Matching<'_>, seen: &mut Vec<OfShape>) {
     let scene = matching.scene;
     let read = scene.shapes.iter_enumerated().filter(|(_, shape)| is_read(scene, shape));
     let (hidden, visible): (Vec<_>, Vec<_>) = read.partition(|(_, shape)| shape.is_hidden);
@@ -49,7 +44,8 @@ pub(super) fn set_spares_aside(
         let is_edited = |face: &FaceIndex| at_stake.contains(face) && reshapes(scene, index, *face);
         if let (Claim::None, Some(name), Some(kind)) =
             (matching.claims[index], shape.name, shape.layer)
-            && let Some(face) = names.originals(kind, name).map(|faces| faces[0]).find(is_edited)
+            && let Some(face) =
+                scene.names.originals(kind, name).map(|faces| faces[0]).find(is_edited)
         {
             matching.claims[index] = Claim::CopyMarked(face);
         }
@@ -75,12 +71,8 @@ pub(super) fn spare_of(scene: &Scene<'_>, shape: ShapeIndex) -> Option<FaceIndex
 }
 
 /// Notes the hidden shapes that change something, or that keep a visible one from being the face.
-pub(super) fn observe(
-    matching: &Matching<'_, '_>,
-    new_shapes: &[NewShape],
-    seen: &mut Vec<OfShape>,
-) {
-    let (scene, mesh) = (matching.scene, &matching.scene.mesh);
+pub(super) fn observe(matching: &Matching<'_>, new_shapes: &[NewShape], seen: &mut Vec<OfShape>) {
+    let (scene, mesh) = (matching.scene, matching.scene.mesh);
     let mut contested = HashSet::default();
     for &NewShape { shape, kind, .. } in new_shapes {
         if scene.shapes[shape].is_hidden {

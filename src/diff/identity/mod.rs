@@ -13,7 +13,6 @@ mod rest;
 use typed_index_collections::TiVec;
 
 use super::index::{FaceIndex, ShapeIndex};
-use super::names::NameIndex;
 use super::observations::OfShape;
 use super::pairing;
 use super::scene::Scene;
@@ -80,29 +79,25 @@ impl Identities<'_> {
     }
 }
 
-pub(super) fn identify<'a>(
-    scene: &Scene<'_>,
-    names: &'a NameIndex<'_>,
-    seen: &mut Vec<OfShape>,
-) -> Identities<'a> {
+pub(super) fn identify<'a>(scene: &'a Scene<'a>, seen: &mut Vec<OfShape>) -> Identities<'a> {
     let mut matching = Matching {
         scene,
-        claims: scene.shapes.keys().map(|shape| Claim::of(scene, names, shape)).collect(),
+        claims: scene.shapes.keys().map(|shape| Claim::of(scene, shape)).collect(),
         matches: vec![None; scene.mesh.faces.len()].into(),
         is_matched: vec![false; scene.shapes.len()].into(),
         places_hidden: false,
     };
     let has_hidden = scene.shapes.iter().any(|shape| shape.is_hidden);
     if has_hidden {
-        hidden::set_spares_aside(&mut matching, names, seen);
+        hidden::set_spares_aside(&mut matching, seen);
     }
     for by in Evidence::BY_WEIGHT {
-        matching.take(by, names, seen);
+        matching.take(by, seen);
     }
     if has_hidden {
         matching.places_hidden = true;
-        matching.take(Evidence::NearPlace, names, seen);
-        matching.take(Evidence::MostCorners, names, seen);
+        matching.take(Evidence::NearPlace, seen);
+        matching.take(Evidence::MostCorners, seen);
     }
     let (new_shapes, strays) = rest::sort_out(&matching, seen);
     if has_hidden {
@@ -118,8 +113,8 @@ struct Pair {
 }
 
 /// The matches made so far.
-struct Matching<'s, 'a> {
-    scene: &'s Scene<'s>,
+struct Matching<'a> {
+    scene: &'a Scene<'a>,
     claims: TiVec<ShapeIndex, Claim<'a>>,
     matches: TiVec<FaceIndex, Option<Match>>,
     is_matched: TiVec<ShapeIndex, bool>,
@@ -127,9 +122,9 @@ struct Matching<'s, 'a> {
     places_hidden: bool,
 }
 
-impl Matching<'_, '_> {
-    fn take(&mut self, by: Evidence, names: &NameIndex<'_>, seen: &mut Vec<OfShape>) {
-        let mut pairs = self.propose(by, names, seen);
+impl Matching<'_> {
+    fn take(&mut self, by: Evidence, seen: &mut Vec<OfShape>) {
+        let mut pairs = self.propose(by, seen);
         pairs.sort_unstable_by_key(|pair| pair.face);
         let reshaped = (by == Evidence::Place).then(|| by_name::reshaped_zones(self));
         for Pair { shape, face } in pairs {
@@ -145,7 +140,7 @@ impl Matching<'_, '_> {
     }
 
     /// The free shapes and faces that this evidence ties together, one to one.
-    fn propose(&self, by: Evidence, names: &NameIndex<'_>, seen: &mut Vec<OfShape>) -> Vec<Pair> {
+    fn propose(&self, by: Evidence, seen: &mut Vec<OfShape>) -> Vec<Pair> {
         let (scene, threshold) = (self.scene, self.scene.tolerances.threshold);
         match by {
             Evidence::NameAndPlace => by_name::pairs(self, Side::Inside, threshold),
@@ -156,7 +151,7 @@ impl Matching<'_, '_> {
                     |free: Free| by_place::pairs(scene, &free.shapes, &free.faces, threshold);
                 self.free().flat_map(near).collect()
             }
-            Evidence::MinimalId => by_name::minimal_ids(self, names),
+            Evidence::MinimalId => by_name::minimal_ids(self),
             Evidence::MostCorners => match &self.free().collect::<Vec<_>>()[..] {
                 [] => Vec::new(),
                 free => {

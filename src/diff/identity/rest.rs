@@ -27,7 +27,7 @@ pub(in crate::diff) struct Stray {
 }
 
 pub(super) fn sort_out(
-    matching: &Matching<'_, '_>,
+    matching: &Matching<'_>,
     seen: &mut Vec<OfShape>,
 ) -> (Vec<NewShape>, Vec<Stray>) {
     let scene = matching.scene;
@@ -72,7 +72,7 @@ pub(super) fn sort_out(
 
 /// Why a shape in a layer is not meant to be a polygon of its own, if it is not.
 fn omission(
-    matching: &Matching<'_, '_>,
+    matching: &Matching<'_>,
     index: ShapeIndex,
     copy_of: Option<FaceIndex>,
 ) -> Option<Omission> {
@@ -88,7 +88,7 @@ fn omission(
 }
 
 /// A shape is no copy of a face that now has another name, or whose key alone it has.
-fn is_copy(matching: &Matching<'_, '_>, shape: ShapeIndex, index: FaceIndex) -> bool {
+fn is_copy(matching: &Matching<'_>, shape: ShapeIndex, index: FaceIndex) -> bool {
     let (scene, face) = (matching.scene, &matching.scene.mesh.faces[index]);
     let name_of = |shape: ShapeIndex| scene.shapes[shape].name.map(|name| name.decoded());
     let original = matching.matches[index];
@@ -110,7 +110,7 @@ fn is_copy(matching: &Matching<'_, '_>, shape: ShapeIndex, index: FaceIndex) -> 
 }
 
 /// Whether a copy lies on the shape that is the face.
-fn is_stacked(matching: &Matching<'_, '_>, copy: ShapeIndex, face: FaceIndex) -> bool {
+fn is_stacked(matching: &Matching<'_>, copy: ShapeIndex, face: FaceIndex) -> bool {
     let scene = matching.scene;
     // An original within the threshold stays where it was, so the copy must be there too.
     let original = (matching.shape_of(face))

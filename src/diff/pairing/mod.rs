@@ -21,7 +21,7 @@ use witnesses::Destinations;
 pub(super) type Drawn = TiVec<FaceIndex, Option<Corners>>;
 
 pub(super) fn pair(scene: &Scene<'_>, shape_of: impl Fn(FaceIndex) -> Option<ShapeIndex>) -> Drawn {
-    let (mesh, threshold) = (&scene.mesh, scene.tolerances.threshold);
+    let (mesh, threshold) = (scene.mesh, scene.tolerances.threshold);
     let alone = |(index, face): (FaceIndex, &Face<'_>)| {
         Some(align(&face.ring, &scene.corners_as(shape_of(index)?, index)?, threshold))
     };

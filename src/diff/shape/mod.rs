@@ -14,10 +14,10 @@ use kurbo::{Affine, Point};
 use super::mesh::{Face, Mesh};
 use super::names::NameIndex;
 use super::observations::NameDoubt;
+use crate::map::PolygonKind;
 use crate::map::geometry::{
     JITTER, ROUNDING, centre, footprint, format_position, signed_area, within,
 };
-use crate::map::{Map, PolygonKind};
 use crate::svg::stroke::is_near;
 use crate::svg::{Canvas, Form, GroupIndex, Name, Object, Outline, Window};
 use groups::{Member, is_known};
@@ -59,10 +59,10 @@ pub(super) enum Remark {
 /// The shapes that may be polygons. Decoration is left out, with a [`Remark`].
 pub(super) fn shapes<'a>(
     canvas: &'a Canvas,
-    snapshot: &Map,
+    mesh: &Mesh<'_>,
     names: &NameIndex<'_>,
 ) -> Vec<Shape<'a>> {
-    let points = KnownPoints::new(canvas, snapshot);
+    let points = KnownPoints::new(canvas, mesh);
     let mut members = Vec::with_capacity(canvas.objects.len());
     // Where each object's shapes start among the members, and where the last one's end.
     let mut starts = Vec::with_capacity(canvas.objects.len() + 1);
@@ -72,7 +72,7 @@ pub(super) fn shapes<'a>(
     }
     starts.push(members.len());
 
-    let meanings = groups::meanings(canvas, snapshot, names);
+    let meanings = groups::meanings(canvas, mesh.map, names);
     for (index, group) in canvas.groups.iter().enumerate().rev() {
         let objects = starts.get(group.objects.start..=group.objects.end);
         if let Some(&[start, .., end]) = objects.filter(|_| meanings[index].may_wrap) {

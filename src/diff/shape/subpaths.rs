@@ -2,15 +2,14 @@
 //! be a stroke with no fill, a polygon and its holes, or outlined text.
 
 use std::borrow::Cow;
-use std::cell::OnceCell;
 
 use kurbo::{Affine, Point};
 
 use super::Remark;
+use crate::diff::frame;
+use crate::diff::mesh::Mesh;
 use crate::diff::tolerances::{LETTER_AREA, MAX_PLAIN_VERTICES};
-use crate::map::Map;
-use crate::map::geometry::{JITTER, bounds, is_usable, signed_area};
-use crate::map::spatial::Nearby;
+use crate::map::geometry::{JITTER, bounds, signed_area};
 use crate::svg::stroke::{encloses, is_band};
 use crate::svg::{Canvas, Form, Outline, bounding_box};
 
@@ -83,27 +82,27 @@ fn path_of_band<'a>(
 
 /// The snapshot's points, for a look before the frame is chosen.
 pub(super) struct KnownPoints<'a> {
-    snapshot: &'a Map,
+    mesh: &'a Mesh<'a>,
     /// The likely frames: the file's own units, and the background's.
     frames: Vec<Affine>,
-    nearby: OnceCell<Nearby<()>>,
 }
 
 impl<'a> KnownPoints<'a> {
-    pub fn new(canvas: &Canvas, snapshot: &'a Map) -> Self {
-        let size = snapshot.size();
-        let by_background = canvas.backdrop.map(|backdrop| {
-            Affine::scale_non_uniform(size.width, size.height) * backdrop.placement.inverse()
-        });
+    pub fn new(canvas: &Canvas, mesh: &'a Mesh<'a>) -> Self {
+        let by_background =
+            canvas.backdrop.map(|it| frame::covering(it.placement, mesh.map.size()));
         let mut frames = vec![Affine::IDENTITY];
         frames.extend(by_background.filter(Affine::is_finite));
-        Self { snapshot, frames, nearby: OnceCell::new() }
+        Self { mesh, frames }
     }
 
     /// Whether three of the vertices are on points, as those of a polygon of the map would be.
     pub fn are_under(&self, ring: &[Point]) -> bool {
         let fits = |frame: &Affine| {
-            ring.iter().filter(|at| self.distance(*frame * **at).is_some()).nth(2).is_some()
+            ring.iter()
+                .filter(|at| self.mesh.distance_to_a_point(*frame * **at, JITTER).is_some())
+                .nth(2)
+                .is_some()
         };
         self.frames.iter().any(fits)
     }
@@ -111,17 +110,12 @@ impl<'a> KnownPoints<'a> {
     /// How far the vertices are from points, in all. A vertex counts for a pixel at most.
     fn mismatch(&self, ring: &[Point]) -> f64 {
         let in_frame = |frame: &Affine| -> f64 {
-            ring.iter().map(|vertex| self.distance(*frame * *vertex).unwrap_or(JITTER)).sum()
+            ring.iter()
+                .map(|vertex| {
+                    self.mesh.distance_to_a_point(*frame * *vertex, JITTER).unwrap_or(JITTER)
+                })
+                .sum()
         };
         self.frames.iter().map(in_frame).fold(f64::INFINITY, f64::min)
-    }
-
-    /// To the nearest point, if that is within a pixel.
-    fn distance(&self, position: Point) -> Option<f64> {
-        let nearby = self.nearby.get_or_init(|| {
-            Nearby::new(self.snapshot.points().map(|(_, point)| (point.position, ())))
-        });
-        let position = Some(position).filter(|at| is_usable(*at))?;
-        nearby.items(position, JITTER).next().map(|(distance, ())| distance)
     }
 }

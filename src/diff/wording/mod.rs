@@ -27,16 +27,12 @@ use crate::plan::{ChoiceKind, Code, Landmarks, Notice, Offer, PointRef, Subject,
 const MAX_LISTED: usize = 100;
 
 /// The notices, and the choices: those that were taken, and those on offer.
-pub(super) fn words(
-    scene: &Scene<'_>,
-    state: Option<&Map>,
-    seen: &Observations,
-) -> (Vec<Notice>, Vec<Offer>) {
+pub(super) fn words(scene: &Scene<'_>, seen: &Observations) -> (Vec<Notice>, Vec<Offer>) {
     let offers = scene.chosen.offers.clone();
     let offered = offers.iter().map(|offer| offer.id.clone()).collect();
     let (notices, ambiguous) = (Vec::new(), OnceCell::new());
     let landmarks = Landmarks::of(scene.mesh.map);
-    let mut words = Words { scene, state, landmarks, notices, offers, offered, ambiguous };
+    let mut words = Words { scene, landmarks, notices, offers, offered, ambiguous };
     for observation in &seen.file {
         words.of_file(observation);
     }
@@ -57,7 +53,6 @@ pub(super) fn search_capped(at: Point) -> Notice {
 
 struct Words<'a> {
     scene: &'a Scene<'a>,
-    state: Option<&'a Map>,
     landmarks: Landmarks<'a>,
     notices: Vec<Notice>,
     offers: Vec<Offer>,
@@ -89,7 +84,7 @@ impl Words<'_> {
     fn unique_start<'p>(&self, point: &'p PointId) -> &'p str {
         let ambiguous = self.ambiguous.get_or_init(|| {
             let (mut first, mut ambiguous) = (HashMap::default(), HashSet::default());
-            let maps = [self.scene.mesh.map].into_iter().chain(self.state);
+            let maps = [self.scene.mesh.map].into_iter().chain(self.scene.state);
             for (id, _) in maps.flat_map(Map::points) {
                 if *first.entry(id.short()).or_insert(id) != id {
                     ambiguous.insert(id.short());
@@ -124,7 +119,7 @@ impl Words<'_> {
     }
 
     fn point_among(&self, point: PointIndex, faces: &[FaceIndex]) -> Title {
-        let mesh = &self.scene.mesh;
+        let mesh = self.scene.mesh;
         let mut faces = faces.iter().map(|&face| &mesh.faces[face]);
         let zone = faces.find(|face| face.kind() == PolygonKind::Zone).map(|it| it.reference());
         let place = self.landmarks.locate(mesh.positions[point]);
@@ -133,7 +128,7 @@ impl Words<'_> {
 
     /// Like [`Self::point`], for one that the snapshot may lack.
     fn any_point(&self, point: &PointRef) -> Title {
-        let maps = [self.scene.mesh.map].into_iter().chain(self.state);
+        let maps = [self.scene.mesh.map].into_iter().chain(self.scene.state);
         let at = maps.filter_map(|map| map.point(&point.id)).next();
         point.title(&[], &at.map(|at| self.landmarks.locate(at.position)).unwrap_or_default())
     }

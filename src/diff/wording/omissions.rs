@@ -81,7 +81,7 @@ impl Words<'_> {
     }
 
     fn flawed(&mut self, shape: &Shape<'_>, face: Option<FaceIndex>) {
-        let mesh = &self.scene.mesh;
+        let mesh = self.scene.mesh;
         let kind = face.map(|face| mesh.faces[face].kind()).or(shape.layer);
         let Some(Err(flaw)) = kind.map(|kind| shape.corners(kind, mesh)) else { return };
         let message = match face {

@@ -95,7 +95,7 @@ impl Words<'_> {
     }
 
     fn moved_in_state(&mut self, point: PointIndex) {
-        let mesh = &self.scene.mesh;
+        let mesh = self.scene.mesh;
         let message = format!(
             "{} has moved in the app, also in the shapes that are drawn on its old place, and \
              stays there.",
