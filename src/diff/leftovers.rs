@@ -4,7 +4,7 @@ use kurbo::Point;
 use typed_index_collections::TiVec;
 
 use super::alignment::has_vertex_at;
-use super::identity::{Identities, Stray};
+use super::identity::{Identities, Unusable};
 use super::index::{FaceIndex, ShapeIndex};
 use super::mesh::{Face, Mesh};
 use super::observations::{MissingDoubt, OfShape, Omission};
@@ -19,8 +19,8 @@ pub(super) struct Leftovers {
     pub is_deleted: TiVec<FaceIndex, bool>,
     /// The shapes that are meant as polygons and are no triangle or quadrilateral.
     pub skipped: Vec<ShapeIndex>,
-    /// The strays that are not in a layer.
-    outside: Vec<Stray>,
+    /// The unusable shapes that are not in a layer.
+    outside: Vec<Unusable>,
 }
 
 pub(super) fn sort_out(
@@ -28,9 +28,9 @@ pub(super) fn sort_out(
     identities: &Identities<'_>,
     seen: &mut Vec<OfShape>,
 ) -> Leftovers {
-    let (flawed, outside): (Vec<Stray>, _) =
-        identities.strays.iter().partition(|stray| scene.shapes[stray.shape].layer.is_some());
-    let mut skipped: Vec<_> = flawed.iter().map(|stray| stray.shape).collect();
+    let (flawed, outside): (Vec<Unusable>, _) =
+        identities.unusable.iter().partition(|it| scene.shapes[it.shape].layer.is_some());
+    let mut skipped: Vec<_> = flawed.iter().map(|it| it.shape).collect();
     seen.extend(
         skipped.iter().map(|&shape| OfShape::LeftOut { shape, why: Omission::Flawed(None) }),
     );
@@ -88,7 +88,7 @@ impl Leftovers {
         let vacated = tallies.iter().filter(|tally| tally.unanimous().is_some());
         let vacated = Nearby::new(vacated.map(|tally| (scene.mesh.positions[tally.point], ())));
         let mut pieces = Vec::new();
-        for &Stray { shape, has_known_name } in &self.outside {
+        for &Unusable { shape, has_known_name } in &self.outside {
             let vertices = scene.shapes[shape].vertices();
             let is_on_points =
                 || vertices.iter().filter(|it| scene.mesh.has_point_at(**it)).count() >= 2;

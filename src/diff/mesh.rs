@@ -7,7 +7,7 @@ use smallvec::SmallVec;
 use typed_index_collections::TiVec;
 
 use super::index::{FaceIndex, PointIndex};
-use super::tolerances::{MAX_CANDIDATES, MAX_ON_A_SPOT, MAX_WITNESSES};
+use super::tolerances::{MAX_CANDIDATES, MAX_FACES_ON_A_POINT, MAX_ON_A_SPOT};
 use crate::map::geometry::{cell, is_usable};
 use crate::map::spatial::{Nearby, SpatialHash};
 use crate::map::{Map, PointId, Polygon, PolygonId, PolygonKind};
@@ -62,7 +62,11 @@ impl<'a> Mesh<'a> {
 
     /// Like [`Self::faces_on`], up to a cap.
     pub fn capped_faces_on(&self, point: PointIndex) -> impl Iterator<Item = FaceIndex> {
-        self.capped(self.faces_on(point).iter().copied(), MAX_WITNESSES, self.positions[point])
+        self.capped(
+            self.faces_on(point).iter().copied(),
+            MAX_FACES_ON_A_POINT,
+            self.positions[point],
+        )
     }
 
     /// Like [`Nearby::items`], up to a cap.

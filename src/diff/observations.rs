@@ -48,7 +48,7 @@ pub(super) enum OfFile {
     },
     FrameCorrected {
         frame: Affine,
-        by: FrameWitness,
+        by: FrameSource,
     },
     BackgroundMovedAlone,
     /// The frame leaves `points` in place, and another leaves `rival_points`.
@@ -61,7 +61,7 @@ pub(super) enum OfFile {
 
 /// What shows where the map lies on the canvas.
 #[derive(Clone, Copy)]
-pub(super) enum FrameWitness {
+pub(super) enum FrameSource {
     Background,
     Shapes,
     /// The box around all the shapes.

@@ -7,7 +7,7 @@ use kurbo::Point;
 use super::alignment::corner_pairs;
 use super::index::{FaceIndex, PointIndex};
 use super::scene::Scene;
-use super::tolerances::MAX_WITNESSES;
+use super::tolerances::MAX_FACES_ON_A_POINT;
 use super::votes::Vote;
 use crate::map::geometry::{cell, within};
 use crate::map::{Map, PointId, PolygonId};
@@ -106,7 +106,7 @@ impl EarlierSplits {
         }
         let nudged = splits.iter().filter(|(_, to)| nudges.contains(&cell(*to)));
         let places = splits.iter().map(|(_, to)| *to);
-        let places: Vec<_> = scene.mesh.capped(places, MAX_WITNESSES, was).collect();
+        let places: Vec<_> = scene.mesh.capped(places, MAX_FACES_ON_A_POINT, was).collect();
         let are_apart = corner_pairs(places.len())
             .any(|(a, b)| places[a] != places[b] && within(places[a], places[b], tolerances.snap));
         Self { nudged: nudged.map(|((face, _), _)| *face).collect(), are_apart }

@@ -31,7 +31,7 @@ pub(super) const ORNAMENT_AREA: f64 = 0.5;
 pub(super) const OVERHANG: f64 = 0.25;
 /// No letter takes up this share of the box around a word, whereas a polygon with holes does.
 pub(super) const LETTER_AREA: f64 = 0.5;
-/// A quadrilateral with a spare anchor has this many vertices, and most letters have more.
+/// A quadrilateral with a collinear vertex has this many vertices, and most letters have more.
 pub(super) const MAX_PLAIN_VERTICES: usize = 5;
 /// No room has more decoration than this, so a group with more shapes is not one room.
 pub(super) const MAX_WRAPPED: usize = 1000;
@@ -52,7 +52,7 @@ pub(super) const SHOWN_SCALE: f64 = 5e-4;
 /// Things on one spot.
 pub(super) const MAX_ON_A_SPOT: usize = 16;
 /// Faces on one point.
-pub(super) const MAX_WITNESSES: usize = 16;
+pub(super) const MAX_FACES_ON_A_POINT: usize = 16;
 /// Things that a search by position weighs, the nearest first.
 pub(super) const MAX_CANDIDATES: usize = 16;
 /// Slides, turns and mirrorings of the mesh that a face with no neighbours may have gone along with.

@@ -14,7 +14,7 @@ use super::observations::OfPoint;
 use super::pairing::Drawn;
 use super::rounds::EarlierSplits;
 use super::scene::Scene;
-use super::tolerances::{MAX_ON_A_SPOT, MAX_WITNESSES, TWICE_ROUNDED};
+use super::tolerances::{MAX_FACES_ON_A_POINT, MAX_ON_A_SPOT, TWICE_ROUNDED};
 use crate::map::geometry::{JITTER, ROUNDING, cell, within};
 use crate::map::spatial::{Nearby, SpatialHash};
 use crate::plan::ChoiceKind;
@@ -123,7 +123,7 @@ impl<'a> NewEdges<'a> {
     fn part(&self, votes: &[Vote], was: Point) -> bool {
         let spots = votes.iter().map(|(_, now)| *now);
         let spots = spots.filter(|now| self.rings.at(*now).next().is_some());
-        let spots: Vec<_> = self.mesh.capped(spots, MAX_WITNESSES, was).collect();
+        let spots: Vec<_> = self.mesh.capped(spots, MAX_FACES_ON_A_POINT, was).collect();
         spots.iter().any(|from| spots.iter().any(|to| self.span(*from, *to)))
     }
 }

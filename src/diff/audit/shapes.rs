@@ -117,7 +117,7 @@ impl<'a> Comparison<'a> {
         let mut best: Option<(Arrival<'a>, Vec<Breach>)> = None;
         for kind in PolygonKind::ALL {
             let Some(corners) = scene.corners(index, kind) else { continue };
-            for ring in self.readings(&corners) {
+            for ring in self.variants(&corners) {
                 for (tried, polygon) in self.polygons.like(&ring, limit).enumerate() {
                     let arrival = Arrival { polygon, drawn: paired(&ring, &polygon.ring) };
                     let faults = self.faults(index, &arrival);
@@ -139,19 +139,19 @@ impl<'a> Comparison<'a> {
     }
 
     /// The ring as it is drawn, and with any of its corners carried along by a chosen move.
-    fn readings(&self, ring: &[Point]) -> smallvec::SmallVec<[Corners; 1]> {
-        let mut readings = smallvec::smallvec![Corners::from_slice(ring)];
-        let Some(carried) = &self.carried else { return readings };
+    fn variants(&self, ring: &[Point]) -> smallvec::SmallVec<[Corners; 1]> {
+        let mut variants = smallvec::smallvec![Corners::from_slice(ring)];
+        let Some(carried) = &self.carried else { return variants };
         for (corner, vertex) in ring.iter().enumerate() {
             let near = carried.items(*vertex, self.case.scene.tolerances.threshold);
             for (_, to) in self.case.scene.mesh.capped(near, MAX_CARRIERS, *vertex) {
-                for mut reading in readings.clone() {
-                    reading[corner] = *to;
-                    readings.push(reading);
+                for mut variant in variants.clone() {
+                    variant[corner] = *to;
+                    variants.push(variant);
                 }
             }
         }
-        readings
+        variants
     }
 
     fn faults(&self, index: ShapeIndex, arrival: &Arrival<'_>) -> Vec<Breach> {

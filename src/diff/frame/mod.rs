@@ -11,7 +11,7 @@ use kurbo::{Affine, Point, Size};
 use super::Frame;
 use super::alignment::align;
 use super::mesh::{Corners, Face};
-use super::observations::{FrameWitness, OfFile};
+use super::observations::{FrameSource, OfFile};
 use super::scene::Scene;
 use super::shape::Shape;
 use super::tolerances::{ROUNDED_SCALE, SAME_PROPORTIONS};
@@ -76,7 +76,7 @@ fn with_background(
     scene: &Scene<'_>,
     frame: Affine,
     seen: &mut Vec<OfFile>,
-) -> Option<(Affine, FrameWitness)> {
+) -> Option<(Affine, FrameSource)> {
     let [own, background] = [Affine::IDENTITY, frame].map(|at| in_place(scene, at));
     let vertices: usize = scene.mesh.faces.iter().map(|face| face.ring.len()).sum();
     let (to_beat, mut doubts) = (2 * background.to_the_pixel, Vec::new());
@@ -88,10 +88,10 @@ fn with_background(
         && in_place(scene, shapes).to_the_pixel > to_beat
     {
         seen.extend(doubts);
-        return Some((shapes, FrameWitness::ShapesAgainstBackground));
+        return Some((shapes, FrameSource::ShapesAgainstBackground));
     }
     if own <= background {
-        return Some((frame, FrameWitness::Background));
+        return Some((frame, FrameSource::Background));
     }
     if own.to_the_pixel > background.to_the_pixel {
         seen.push(OfFile::BackgroundMovedAlone);
@@ -117,12 +117,12 @@ fn by_shapes(
     scene: &Scene<'_>,
     is_asked: bool,
     seen: &mut Vec<OfFile>,
-) -> Option<(Affine, FrameWitness)> {
+) -> Option<(Affine, FrameSource)> {
     let named = scene.shapes.iter().filter_map(|shape| named_face(scene, shape));
     let shared = shared::find(named.collect());
     let so_far = [Affine::IDENTITY].into_iter().chain(shared.as_ref().map(|it| it.frame));
     if let Some(frame) = extent::better_than(scene, so_far) {
-        return Some((frame, FrameWitness::Extent));
+        return Some((frame, FrameSource::Extent));
     }
     let shared = shared?;
     let is_better = || in_place(scene, shared.frame) > in_place(scene, Affine::IDENTITY);
@@ -136,7 +136,7 @@ fn by_shapes(
             rival_is_own_units: rival.is_own_units,
         });
     }
-    Some((shared.frame, FrameWitness::Shapes))
+    Some((shared.frame, FrameSource::Shapes))
 }
 
 /// A shape's corners and the one face that has its name.

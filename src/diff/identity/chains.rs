@@ -188,7 +188,7 @@ impl NamedShapes<'_> {
             let rival = on_place.get(&face).map_or(&[][..], |&it| self.scene.shapes[it].vertices());
             if is_open && self.neighbours_moved_along(face, rival, is_trusted) {
                 has_moved[chain] = true;
-                // Its faces are now witnesses for their own neighbours.
+                // Its faces now speak for their own neighbours.
                 for &point in sources(chain).flat_map(|face| &mesh.faces[face].points) {
                     pending.extend(mesh.capped_faces_on(point));
                 }

@@ -20,7 +20,7 @@ use crate::map::PolygonKind;
 use crate::plan::ChoiceKind;
 pub(super) use by_name::Claim;
 use by_name::Side;
-pub(super) use rest::{NewShape, Stray};
+pub(super) use rest::{NewShape, Unusable};
 
 #[derive(Clone, Copy, Eq, PartialEq)]
 pub(super) enum Evidence {
@@ -70,7 +70,7 @@ pub(super) struct Identities<'a> {
     pub claims: TiVec<ShapeIndex, Claim<'a>>,
     /// In an order that owes nothing to the file's, the nearest copy of a face first.
     pub new_shapes: Vec<NewShape>,
-    pub strays: Vec<Stray>,
+    pub unusable: Vec<Unusable>,
 }
 
 impl Identities<'_> {
@@ -99,11 +99,11 @@ pub(super) fn identify<'a>(scene: &'a Scene<'a>, seen: &mut Vec<OfShape>) -> Ide
         matching.take(Evidence::NearPlace, seen);
         matching.take(Evidence::MostCorners, seen);
     }
-    let (new_shapes, strays) = rest::sort_out(&matching, seen);
+    let (new_shapes, unusable) = rest::sort_out(&matching, seen);
     if has_hidden {
         hidden::observe(&matching, &new_shapes, seen);
     }
-    Identities { matches: matching.matches, claims: matching.claims, new_shapes, strays }
+    Identities { matches: matching.matches, claims: matching.claims, new_shapes, unusable }
 }
 
 #[derive(Clone, Copy)]

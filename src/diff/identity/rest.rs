@@ -1,4 +1,4 @@
-//! What the shapes are that match no face: copies, new polygons, or strays.
+//! What the shapes are that match no face: copies, new polygons, or of no use.
 
 use foldhash::HashMap;
 
@@ -20,7 +20,7 @@ pub(in crate::diff) struct NewShape {
 
 /// A shape that is no face, and cannot be a new polygon: it is flawed, or outside the layers.
 #[derive(Clone, Copy)]
-pub(in crate::diff) struct Stray {
+pub(in crate::diff) struct Unusable {
     pub shape: ShapeIndex,
     /// Whether a face has its name.
     pub has_known_name: bool,
@@ -29,7 +29,7 @@ pub(in crate::diff) struct Stray {
 pub(super) fn sort_out(
     matching: &Matching<'_>,
     seen: &mut Vec<OfShape>,
-) -> (Vec<NewShape>, Vec<Stray>) {
+) -> (Vec<NewShape>, Vec<Unusable>) {
     let scene = matching.scene;
     let mut nearest_namesakes = HashMap::default();
     let mut namesake = |shape: ShapeIndex| match matching.claims[shape].faces() {
@@ -44,7 +44,7 @@ pub(super) fn sort_out(
         }
     };
 
-    let (mut new_shapes, mut strays) = (Vec::new(), Vec::new());
+    let (mut new_shapes, mut unusable) = (Vec::new(), Vec::new());
     for shape in scene.shapes.keys().filter(|&shape| !matching.is_matched[shape]) {
         let namesake = namesake(shape);
         let copy_of = namesake.filter(|&face| is_copy(matching, shape, face));
@@ -60,14 +60,14 @@ pub(super) fn sort_out(
                     copy_of: if has_mark { None } else { copy_of },
                 });
             }
-            (None, None) => strays.push(Stray { shape, has_known_name: namesake.is_some() }),
+            (None, None) => unusable.push(Unusable { shape, has_known_name: namesake.is_some() }),
         }
     }
     new_shapes.sort_by_cached_key(|&NewShape { shape, copy_of, .. }| {
         let distance = copy_of.map(|face| (face, by_name::distance(scene, shape, face)));
         (distance, scene.shapes[shape].order())
     });
-    (new_shapes, strays)
+    (new_shapes, unusable)
 }
 
 /// Why a shape in a layer is not meant to be a polygon of its own, if it is not.

@@ -18,7 +18,7 @@ use super::Drawn;
 use crate::diff::alignment::has_vertex_at;
 use crate::diff::index::{FaceIndex, PointIndex};
 use crate::diff::mesh::Mesh;
-use crate::diff::tolerances::MAX_WITNESSES;
+use crate::diff::tolerances::MAX_FACES_ON_A_POINT;
 use crate::map::geometry::{JITTER, coincide};
 
 /// For each point, the positions that its witnesses agree on: one, or one for each point that all
@@ -45,8 +45,8 @@ pub(super) fn destinations(mesh: &Mesh<'_>, drawn: &Drawn) -> Destinations {
         let faces = mesh.faces_on(point).iter().copied();
         let edited = faces.clone().filter(|&face| is_edited[face]);
         let edited = edited.filter_map(|face| Some((face, &drawn[face].as_ref()?[..])));
-        let witnesses: SmallVec<[(FaceIndex, &[Point]); MAX_WITNESSES]> =
-            mesh.capped(edited, MAX_WITNESSES, mesh.positions[point]).collect();
+        let witnesses: SmallVec<[(FaceIndex, &[Point]); MAX_FACES_ON_A_POINT]> =
+            mesh.capped(edited, MAX_FACES_ON_A_POINT, mesh.positions[point]).collect();
         let is_there = |(_, ring): &(_, &[Point])| has_vertex_at(ring, mesh.positions[point]);
         let is_kept = witnesses.iter().all(is_there);
         let has_untouched = faces.clone().any(|face| !is_edited[face]);
@@ -72,12 +72,12 @@ pub(super) fn destinations(mesh: &Mesh<'_>, drawn: &Drawn) -> Destinations {
         if is_sole && stays[point] == Stays::Surely {
             continue;
         }
-        let has_claim = |owner: PointIndex| match stays[owner] {
+        let keeps_its_place = |owner: PointIndex| match stays[owner] {
             Stays::No => false,
             Stays::Perhaps => !is_sole,
             Stays::Surely => true,
         };
-        if agreed.iter().any(|at| mesh.points_at(*at).any(has_claim)) {
+        if agreed.iter().any(|at| mesh.points_at(*at).any(keeps_its_place)) {
             agreed.clear();
         }
     }

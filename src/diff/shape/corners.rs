@@ -1,16 +1,16 @@
-//! The true corners of an outline. Its other vertices are *anchors*: they lie on an edge.
+//! The true corners of an outline. Its other vertices are *collinear*: they lie on an edge.
 
 use kurbo::Point;
 
 use crate::map::geometry::{JITTER, ROUNDING, Ring, cell, distance_to_segment};
 use crate::svg::stroke::is_near;
 
-/// Dropping anchors one by one is quadratic, so a longer ring is thinned first.
+/// Dropping vertices one by one is quadratic, so a longer ring is thinned first.
 const MAX_WEIGHED: usize = 64;
 
-/// The ring less as many anchors as it takes to leave `wanted` vertices, or less all of them.
+/// The ring less as many collinear vertices as it takes to leave `wanted`, or less all of them.
 /// `is_known` says whether the snapshot has a point at a position.
-pub(super) fn without_anchors(
+pub(super) fn without_collinear(
     ring: &[Point],
     wanted: usize,
     is_known: impl Fn(Point) -> bool,
@@ -27,15 +27,15 @@ pub(super) fn without_anchors(
             (is_known(corners[index]), (offset * 1e3) as u64, cell(corners[index]))
         };
         match offsets.filter(|(_, offset)| *offset <= JITTER).min_by_key(rank) {
-            Some((anchor, _)) => corners.remove(anchor),
+            Some((index, _)) => corners.remove(index),
             None => break,
         };
     }
     corners
 }
 
-/// Whether the ring keeps to the corners' edges. A gentle curve of many anchors does not, though
-/// each anchor is in line with its neighbours.
+/// Whether the ring keeps to the corners' edges. A gentle curve of many vertices does not, though
+/// each of them is in line with its neighbours.
 pub(super) fn is_straight_between(ring: &[Point], corners: &[Point]) -> bool {
     ring.iter().all(|vertex| is_near(corners, *vertex, 2.0 * JITTER))
 }

@@ -197,7 +197,7 @@ impl<'a> Shape<'a> {
         }
         let mut corners = Cow::Borrowed(self.vertices());
         if corners.len() > kind.corners() {
-            corners = corners::without_anchors(&corners, kind.corners(), is_known).into();
+            corners = corners::without_collinear(&corners, kind.corners(), is_known).into();
             if !corners::is_straight_between(self.vertices(), &corners) {
                 return Err(Flaw::Curved);
             }
@@ -211,7 +211,8 @@ impl<'a> Shape<'a> {
 
     /// Its corners that are on none of the face's or, if it is no face's drawing, on no point.
     pub fn stray_corners(&self, face: Option<&Face<'_>>, mesh: &Mesh<'_>) -> Vec<Point> {
-        let mut corners = corners::without_anchors(self.vertices(), 3, |at| mesh.has_point_at(at));
+        let mut corners =
+            corners::without_collinear(self.vertices(), 3, |at| mesh.has_point_at(at));
         corners.retain(|&corner| match face {
             Some(face) => !face.ring.iter().any(|old| within(*old, corner, JITTER)),
             None => !mesh.has_point_at(corner),

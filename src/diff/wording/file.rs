@@ -5,7 +5,7 @@ use kurbo::Affine;
 use super::Words;
 use crate::base::finding::Level;
 use crate::base::words::{agree, count, list, short_list};
-use crate::diff::observations::{FrameWitness, OfFile};
+use crate::diff::observations::{FrameSource, OfFile};
 use crate::diff::tolerances::SHOWN_SCALE;
 use crate::map::geometry::{ROUNDING, centre, format_position};
 use crate::map::{PointId, PolygonId};
@@ -103,21 +103,21 @@ impl Words<'_> {
         at.into_iter().fold(notice.about(id), Notice::at)
     }
 
-    fn frame_corrected(&mut self, frame: Affine, by: FrameWitness) -> Notice {
-        let witness = match by {
-            FrameWitness::Background => "the background image",
-            FrameWitness::Shapes => "the shapes",
-            FrameWitness::Extent => "the shapes' outline",
-            FrameWitness::ShapesAgainstBackground => {
+    fn frame_corrected(&mut self, frame: Affine, by: FrameSource) -> Notice {
+        let source = match by {
+            FrameSource::Background => "the background image",
+            FrameSource::Shapes => "the shapes",
+            FrameSource::Extent => "the shapes' outline",
+            FrameSource::ShapesAgainstBackground => {
                 "the shapes, which do not fit the background image"
             }
         };
         let message = format!(
-            "The canvas was {}, judging by {witness}. That is undone, and is no edit.",
+            "The canvas was {}, judging by {source}. That is undone, and is no edit.",
             movement(frame.inverse())
         );
         let note = Notice::info(Code::FrameCorrected, message);
-        if !matches!(by, FrameWitness::ShapesAgainstBackground) {
+        if !matches!(by, FrameSource::ShapesAgainstBackground) {
             return note;
         }
         let choice = "Go by the background image, and move the points to where they lie on it.";
