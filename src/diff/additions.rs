@@ -27,7 +27,7 @@ pub(super) fn edits(
 ) -> Vec<Edit> {
     let earlier = added_earlier(scene);
     let earlier_key = |shape: ShapeIndex| {
-        let middle = centre(scene.shapes[shape].vertices());
+        let middle = scene.shapes[shape].centre();
         earlier.items(middle, scene.tolerances.snap).next().map(|(_, id)| *id)
     };
     // A name that someone typed has first choice of its key. Of the rest, those that an earlier

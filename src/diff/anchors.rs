@@ -165,7 +165,7 @@ impl<'a> Anchors<'a> {
     ) {
         let Scene { mesh, tolerances, shapes, .. } = self.scene;
         let index_of = |id: &PointId| mesh.map.points.get_index_of(id).map(PointIndex::from);
-        let centres = new_shapes.iter().map(|new| (centre(shapes[new.shape].vertices()), new));
+        let centres = new_shapes.iter().map(|new| (shapes[new.shape].centre(), new));
         let centres = Nearby::new(centres);
         // A polygon of an earlier round is still in the drawing, and may have been dragged along.
         let is_drawn_along = |polygon: &Polygon| {

@@ -41,7 +41,7 @@ pub(super) fn edits(
             }
         }
         let (from, to) = (face.polygon.group(), shape.group.as_deref());
-        let is_zone = face.kind() == PolygonKind::Zone;
+        let is_zone = face.is_zone();
         if is_zone && shape.shows_its_group() && !is_same_group(scene, from, to) {
             let [from, to] = [from, to].map(|group| group.map(str::to_owned));
             edits.push(Edit::Regroup { polygon: face.reference(), from, to });
@@ -83,7 +83,7 @@ fn read_name(
     has_copies: bool,
 ) -> Naming {
     let (face, claim) = (&scene.mesh.faces[index], identities.claims[shape]);
-    let is_zone = face.kind() == PolygonKind::Zone;
+    let is_zone = face.is_zone();
     let Some(name) = scene.shapes[shape].name else {
         return match scene.shapes[shape].untaken_name {
             Some((name, why)) if is_zone => Naming::NotTaken(name.typed(), why),

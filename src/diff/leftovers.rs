@@ -11,7 +11,7 @@ use super::observations::{MissingDoubt, OfShape, Omission};
 use super::scene::Scene;
 use super::votes::Tally;
 use crate::map::PolygonKind;
-use crate::map::geometry::{JITTER, bounds, centre};
+use crate::map::geometry::{JITTER, bounds};
 use crate::map::spatial::{Boxes, Nearby};
 use crate::plan::ChoiceKind;
 
@@ -133,7 +133,7 @@ impl<'a> Unrecognised<'a> {
             vertices.len() > 1 && vertices.iter().all(|vertex| has_vertex_at(&face.ring, *vertex))
         };
         self.anywhere
-            || self.areas.at(centre(&face.ring)).next().is_some()
+            || self.areas.at(face.centre()).next().is_some()
             || face.ring.iter().flat_map(near).any(|(_, vertices)| is_remnant(vertices))
     }
 }

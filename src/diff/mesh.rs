@@ -8,10 +8,10 @@ use typed_index_collections::TiVec;
 
 use super::index::{FaceIndex, PointIndex};
 use super::tolerances::{MAX_CANDIDATES, MAX_FACES_ON_A_POINT, MAX_ON_A_SPOT};
-use crate::map::geometry::{cell, is_usable};
+use crate::map::geometry::{cell, centre, is_usable};
 use crate::map::spatial::{Nearby, SpatialHash};
 use crate::map::{Map, PointId, Polygon, PolygonId, PolygonKind};
-use crate::plan::PolygonRef;
+use crate::plan::{PointRef, PolygonRef};
 
 /// The positions of a triangle's or a zone's corners, in order.
 pub(super) type Corners = SmallVec<[Point; 4]>;
@@ -90,6 +90,10 @@ impl<'a> Mesh<'a> {
         self.map.points.get_index_of(id).map(PointIndex::from)
     }
 
+    pub fn reference(&self, point: PointIndex) -> PointRef {
+        PointRef::of(self.ids[point], self.map)
+    }
+
     /// The first `cap` results of a search near `at`. Asking for more is noted.
     pub fn capped<T>(
         &self,
@@ -146,6 +150,14 @@ impl<'a> Mesh<'a> {
 impl Face<'_> {
     pub fn kind(&self) -> PolygonKind {
         self.id.kind
+    }
+
+    pub fn is_zone(&self) -> bool {
+        self.kind() == PolygonKind::Zone
+    }
+
+    pub fn centre(&self) -> Point {
+        centre(&self.ring)
     }
 
     pub fn label(&self) -> &str {

@@ -99,7 +99,7 @@ impl<'a> Places<'a> {
         resolution.cluster.voters.sort_by_key(|&face| mesh.faces[face].id);
         resolution.cluster.voters.dedup();
         let Resolution { point, ref cluster, rank, moves, .. } = resolution;
-        let (reference, from) = (PointRef::of(mesh.ids[point], mesh.map), mesh.positions[point]);
+        let (reference, from) = (mesh.reference(point), mesh.positions[point]);
         let to = self.landing(&resolution, seen);
         if cluster.spread > JITTER {
             let (faces, spread) = (cluster.voters.clone(), cluster.spread);
@@ -208,7 +208,7 @@ impl<'a> Places<'a> {
 
     fn corner(&self, point: PointIndex) -> Corner {
         let mesh = self.scene.mesh;
-        let reference = PointRef::of(mesh.ids[point], mesh.map);
+        let reference = mesh.reference(point);
         Corner { point: reference, position: self.positions[point], new: false }
     }
 

@@ -99,6 +99,10 @@ impl<'a> Scene<'a> {
         self.chosen.for_point(kind, self.mesh.ids[point])
     }
 
+    pub fn is_chosen_for(&self, kind: ChoiceKind, face: FaceIndex) -> bool {
+        self.chosen.for_polygon(kind, self.mesh.faces[face].id)
+    }
+
     /// How far a hand misses a point.
     pub fn by_hand(&self) -> f64 {
         (self.tolerances.snap * BY_HAND).max(JITTER)

@@ -12,7 +12,6 @@ use crate::diff::mesh::{Corners, Face};
 use crate::diff::observations::{OfShape, Omission, left_out_as};
 use crate::diff::scene::Scene;
 use crate::diff::tolerances::{MAX_ON_A_SPOT, TWICE_ROUNDED};
-use crate::map::PolygonKind;
 use crate::map::geometry::{ROUNDING, cell, centre, coincide, within};
 use crate::map::spatial::{Nearby, SpatialHash};
 use crate::plan::{ChoiceKind, Outcome, PointRef};
@@ -135,8 +134,7 @@ pub(super) fn circulating(scene: &Scene<'_>, edited: &Outcome<'_>) -> Vec<Breach
 pub(super) fn needless_moves(case: &Case<'_>, edited: &Outcome<'_>) -> Vec<Breach> {
     let (scene, threshold) = (case.scene, case.scene.tolerances.threshold);
     let mut shapeless: HashSet<_> = case.seen.missing_faces().collect();
-    let zones =
-        || scene.mesh.faces.iter_enumerated().filter(|(_, it)| it.kind() == PolygonKind::Zone);
+    let zones = || scene.mesh.faces.iter_enumerated().filter(|(_, it)| it.is_zone());
     shapeless
         .extend(zones().filter(|(_, it)| edited.points(it.id).is_none()).map(|(index, _)| index));
     for observation in &case.seen.shapes {
@@ -149,7 +147,7 @@ pub(super) fn needless_moves(case: &Case<'_>, edited: &Outcome<'_>) -> Vec<Breac
     let vacant = zones().filter(|(index, zone)| {
         shapeless.contains(index) && !scene.chosen.for_polygon(ChoiceKind::ByName, zone.id)
     });
-    let vacant = Nearby::new(vacant.map(|(index, zone)| (centre(&zone.ring), index)));
+    let vacant = Nearby::new(vacant.map(|(index, zone)| (zone.centre(), index)));
     let mut breaches = Vec::new();
     for (zone, face) in zones() {
         let moved = face.polygon.points().iter().map(|point| edited.positions.get(point).copied());

@@ -185,7 +185,7 @@ impl<'a> Comparison<'a> {
         }
         if shape.layer.is_some()
             && shape.object.window.is_some_and(|window| window.crops)
-            && self.accounts.decorated.at(centre(shape.vertices())).next().is_none()
+            && self.accounts.decorated.at(shape.centre()).next().is_none()
         {
             faults.push(Breach::Cropped(index));
         }

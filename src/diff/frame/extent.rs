@@ -16,7 +16,7 @@ pub(super) fn better_than(
     others: impl Iterator<Item = Affine>,
 ) -> Option<Affine> {
     let mesh = scene.mesh;
-    let shapes = scene.shapes.iter().filter(|it| it.layer.is_some() || scene.layers.is_empty());
+    let shapes = scene.shapes.iter().filter(|it| it.is_on_the_map(scene.layers));
     let rings: Vec<&[Point]> = shapes.map(|shape| shape.vertices()).collect();
     let drawn = rings.concat();
     let used =

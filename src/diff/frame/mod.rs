@@ -171,7 +171,7 @@ fn in_place(scene: &Scene<'_>, frame: Affine) -> InPlace {
                 let drawn = align(&face.ring, &placed, threshold);
                 drawn.iter().zip(&face.ring).map(|(now, was)| now.distance(*was)).collect()
             }
-            None if shape.layer.is_none() && !scene.layers.is_empty() => continue,
+            None if !shape.is_on_the_map(scene.layers) => continue,
             None => shape.vertices().iter().map(|at| to_nearest_point(frame * *at)).collect(),
         };
         let within = |limit: f64| {

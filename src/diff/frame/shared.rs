@@ -72,7 +72,7 @@ fn best_guess(all: &[&Named<'_>]) -> Option<TranslateScale> {
     // One shape gives a rough scale; two far apart give a close one.
     let by_centres = sample.iter().enumerate().flat_map(|(index, (shape, face))| {
         let (far_shape, far_face) = sample[(index + sample.len() / 2) % sample.len()];
-        let (from, to) = (centre(shape), centre(&face.ring));
+        let (from, to) = (centre(shape), face.centre());
         let apart = to.distance(centre(&far_face.ring)) / from.distance(centre(far_shape));
         [perimeter(&face.ring) / perimeter(shape), apart].map(|scale| through(from, to, scale))
     });

@@ -58,7 +58,7 @@ pub(super) fn pairs_anywhere(
     shapes.retain(|shape| !paired_shapes.contains(shape));
     shapes.sort_by_cached_key(|&shape| scene.shapes[shape].order());
     let mut faces: Vec<_> = faces.iter().copied().filter(|it| !paired_faces.contains(it)).collect();
-    faces.sort_by_cached_key(|&face| cell(centre(&scene.mesh.faces[face].ring)));
+    faces.sort_by_cached_key(|&face| cell(scene.mesh.faces[face].centre()));
     pairs.extend(shapes.into_iter().zip(faces).map(|(shape, face)| Pair { shape, face }));
     pairs
 }
@@ -74,7 +74,7 @@ fn dragged_together(
     }
     let middle = |&shape: &ShapeIndex| Some(centre(&scene.corners_as(shape, *faces.first()?)?));
     let drawn: Vec<Point> = shapes.iter().map(middle).collect::<Option<_>>()?;
-    let exported: Vec<_> = faces.iter().map(|&face| centre(&scene.mesh.faces[face].ring)).collect();
+    let exported: Vec<_> = faces.iter().map(|&face| scene.mesh.faces[face].centre()).collect();
     let (shift, centres) = (centre(&drawn) - centre(&exported), by_centre(scene, faces));
     let (mut pairs, mut taken) = (Vec::new(), HashSet::default());
     for (&shape, at) in shapes.iter().zip(drawn) {
@@ -85,7 +85,7 @@ fn dragged_together(
 }
 
 pub(super) fn by_centre(scene: &Scene<'_>, faces: &[FaceIndex]) -> Nearby<FaceIndex> {
-    Nearby::new(faces.iter().map(|&face| (centre(&scene.mesh.faces[face].ring), face)))
+    Nearby::new(faces.iter().map(|&face| (scene.mesh.faces[face].centre(), face)))
 }
 
 /// A shape's offer for a face. The lesser is the better.

@@ -21,7 +21,6 @@ use crate::diff::index::{FaceIndex, ShapeIndex};
 use crate::diff::observations::OfShape;
 use crate::diff::scene::Scene;
 use crate::map::PolygonKind;
-use crate::map::geometry::centre;
 use crate::plan::ChoiceKind;
 
 #[derive(Clone, Copy)]
@@ -54,9 +53,7 @@ enum Start {
 /// The shapes that are the face on whose place they lie.
 pub(super) fn pairs(matching: &Matching<'_>, seen: &mut Vec<OfShape>) -> Vec<Pair> {
     let scene = matching.scene;
-    let is_chosen = |link: &Link| {
-        scene.chosen.for_polygon(ChoiceKind::ByPlace, scene.mesh.faces[link.to.face].id)
-    };
+    let is_chosen = |link: &Link| scene.is_chosen_for(ChoiceKind::ByPlace, link.to.face);
     // The reading in which every name holds.
     let mut by_name: TiVec<FaceIndex, _> =
         scene.mesh.faces.keys().map(|face| matching.shape_of(face)).collect();
@@ -200,7 +197,7 @@ impl NamedShapes<'_> {
     /// Whether a place is left empty, and each face of the chain, the last one too, went one step.
     fn has_slid(&self, Chain { links, start }: &Chain) -> bool {
         let Some(&Link { from: Some(first), to, .. }) = links.first() else { return false };
-        let middle = |face: FaceIndex| centre(&self.scene.mesh.faces[face].ring);
+        let middle = |face: FaceIndex| self.scene.mesh.faces[face].centre();
         let step = middle(to.face) - middle(first);
         let mut faces = links.iter().map(|link| link.to.face).chain([first]);
         *start == Start::Empty && faces.all(|face| self.corners_shifted_by(face, step) >= 2)

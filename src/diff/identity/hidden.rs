@@ -25,10 +25,6 @@ fn named_face(matching: &Matching<'_>, shape: ShapeIndex) -> Option<FaceIndex> {
     }
 }
 
-fn is_chosen(scene: &Scene<'_>, kind: ChoiceKind, face: FaceIndex) -> bool {
-    scene.chosen.for_polygon(kind, scene.mesh.faces[face].id)
-}
-
 /// Takes out the hidden shapes that have a face's name, where a visible shape of that name, or of
 /// that name with a mark, reshapes the face. One that lies elsewhere is a copy, and clears nothing.
 pub(super) fn set_spares_aside(matching: &mut Matching<'_>, seen: &mut Vec<OfShape>) {
@@ -37,7 +33,7 @@ pub(super) fn set_spares_aside(matching: &mut Matching<'_>, seen: &mut Vec<OfSha
     let (hidden, visible): (Vec<_>, Vec<_>) = read.partition(|(_, shape)| shape.is_hidden);
     let mut at_stake: HashSet<_> =
         hidden.iter().filter_map(|it| named_face(matching, it.0)).collect();
-    at_stake.retain(|&face| !is_chosen(scene, ChoiceKind::Unhide, face));
+    at_stake.retain(|&face| !scene.is_chosen_for(ChoiceKind::Unhide, face));
 
     let mut edited = HashSet::default();
     for (index, shape) in visible {
@@ -54,7 +50,7 @@ pub(super) fn set_spares_aside(matching: &mut Matching<'_>, seen: &mut Vec<OfSha
     for (index, _) in hidden {
         let named = named_face(matching, index);
         let mut faces = named.into_iter().chain(scene.faces_under(index));
-        let chosen = faces.find(|&face| is_chosen(scene, ChoiceKind::Spare, face));
+        let chosen = faces.find(|&face| scene.is_chosen_for(ChoiceKind::Spare, face));
         if let Some(face) = named.filter(|face| edited.contains(face)).or(chosen) {
             matching.is_matched[index] = true;
             seen.push(OfShape::LeftOut { shape: index, why: Omission::HiddenSpare(face) });
@@ -67,7 +63,7 @@ pub(super) fn set_spares_aside(matching: &mut Matching<'_>, seen: &mut Vec<OfSha
 pub(super) fn spare_of(scene: &Scene<'_>, shape: ShapeIndex) -> Option<FaceIndex> {
     let face = scene.faces_under(shape).min()?;
     let is_its_own = scene.shapes[shape].name.is_some() && scene.changes_group(shape, face);
-    (!is_its_own && !is_chosen(scene, ChoiceKind::Unhide, face)).then_some(face)
+    (!is_its_own && !scene.is_chosen_for(ChoiceKind::Unhide, face)).then_some(face)
 }
 
 /// Notes the hidden shapes that change something, or that keep a visible one from being the face.

@@ -7,7 +7,7 @@ use crate::diff::index::{FaceIndex, ShapeIndex};
 use crate::diff::observations::{OfShape, Omission};
 use crate::map::PolygonKind;
 use crate::map::code_id::same_name;
-use crate::map::geometry::{centre, coincide, snap_distance};
+use crate::map::geometry::{coincide, snap_distance};
 
 /// A shape that becomes a new polygon.
 #[derive(Clone, Copy)]
@@ -39,7 +39,7 @@ pub(super) fn sort_out(
             let centres = nearest_namesakes
                 .entry((faces[0], faces.len()))
                 .or_insert_with(|| by_place::by_centre(scene, faces));
-            let middle = centre(scene.shapes[shape].vertices());
+            let middle = scene.shapes[shape].centre();
             centres.items(middle, f64::INFINITY).next().map(|(_, face)| *face)
         }
     };

@@ -11,7 +11,7 @@ use crate::diff::names::NameIndex;
 use crate::diff::observations::NameDoubt;
 use crate::diff::tolerances::{DETAIL_AREA, MAX_WRAPPED, ORNAMENT_AREA, OVERHANG};
 use crate::map::code_id::{comparable, same_group, symbols};
-use crate::map::geometry::{bounds, centre};
+use crate::map::geometry::bounds;
 use crate::map::{Map, PolygonKind};
 use crate::svg::{Canvas, Form, GroupIndex, Name, NamedGroup, without_copy_mark};
 
@@ -265,5 +265,5 @@ fn decorates(
 fn is_detail(shape: &Shape<'_>, body: &Shape<'_>) -> bool {
     let thickness = bounds(shape.vertices()).size().min_side();
     let room = bounds(body.vertices()).inflate(thickness * OVERHANG, thickness * OVERHANG);
-    shape.area() < DETAIL_AREA * body.area() && room.contains(centre(shape.vertices()))
+    shape.area() < DETAIL_AREA * body.area() && room.contains(shape.centre())
 }

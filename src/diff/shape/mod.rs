@@ -178,6 +178,15 @@ impl<'a> Shape<'a> {
         self.outline.ring()
     }
 
+    pub fn centre(&self) -> Point {
+        centre(self.vertices())
+    }
+
+    /// Whether it lies where polygons are sought: in a layer, or anywhere if there is none.
+    pub fn is_on_the_map(&self, layers: &[PolygonKind]) -> bool {
+        self.layer.is_some() || layers.is_empty()
+    }
+
     /// Its corners as a polygon of this kind, or why it is none.
     pub fn corners(
         &self,

@@ -11,7 +11,7 @@ use crate::svg::{Canvas, Name};
 /// Takes the names from the shapes if the snapshot knows none of them, and each is one of a
 /// numbered series, as `surface5` and `surface8` are.
 pub(super) fn drop_serial_names(shapes: &mut [Shape<'_>], canvas: &Canvas, names: &NameIndex<'_>) {
-    let is_read = |shape: &Shape<'_>| shape.layer.is_some() || canvas.layers.is_empty();
+    let is_read = |shape: &Shape<'_>| shape.is_on_the_map(&canvas.layers);
     let given = || shapes.iter().filter(|shape| is_read(shape)).filter_map(|shape| shape.name);
     if names.is_empty() || !given().all(|name| is_unknown(name, names) && series(name).is_some()) {
         return;

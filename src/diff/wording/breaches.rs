@@ -7,8 +7,8 @@ use crate::diff::audit::Breach;
 use crate::diff::index::ShapeIndex;
 use crate::diff::scene::Scene;
 use crate::map::Distance;
-use crate::map::geometry::{centre, format_position};
-use crate::plan::{Code, Notice, PointRef};
+use crate::map::geometry::format_position;
+use crate::plan::{Code, Notice};
 
 const OUR_FAULT: &str = "That is a fault in tapdiff. Please report it, with the drawing.";
 
@@ -66,7 +66,7 @@ pub(in crate::diff) fn breach(scene: &Scene<'_>, breach: Breach) -> Notice {
                 zone.label(),
                 other = other.label(),
             );
-            Notice::warning(Code::UnaccountedLabel, message).at(centre(&other.ring)).about(zone.id)
+            Notice::warning(Code::UnaccountedLabel, message).at(other.centre()).about(zone.id)
         }
         Breach::Parted(at) => {
             let message = format!(
@@ -96,9 +96,7 @@ pub(in crate::diff) fn breach(scene: &Scene<'_>, breach: Breach) -> Notice {
             let message = format!(
                 "{} would move and lose its calibration, though each of its shapes keeps a \
                  corner on its place. Check the changes there.",
-                PointRef::of(scene.mesh.ids[point], scene.mesh.map)
-                    .among(&[])
-                    .to_start_a_sentence()
+                scene.mesh.reference(point).among(&[]).to_start_a_sentence()
             );
             Notice::warning(Code::UnaccountedCorner, message).at(scene.mesh.positions[point])
         }

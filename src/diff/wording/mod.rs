@@ -19,7 +19,7 @@ use super::observations::Observations;
 use super::scene::Scene;
 use super::shape::Shape;
 use crate::base::words::{count, short_list};
-use crate::map::geometry::{centre, format_position};
+use crate::map::geometry::format_position;
 use crate::map::{Distance, Map, PointId, PolygonId, PolygonKind};
 use crate::plan::{ChoiceKind, Code, Landmarks, Notice, Offer, PointRef, Subject, Title};
 
@@ -121,9 +121,9 @@ impl Words<'_> {
     fn point_among(&self, point: PointIndex, faces: &[FaceIndex]) -> Title {
         let mesh = self.scene.mesh;
         let mut faces = faces.iter().map(|&face| &mesh.faces[face]);
-        let zone = faces.find(|face| face.kind() == PolygonKind::Zone).map(|it| it.reference());
+        let zone = faces.find(|face| face.is_zone()).map(|it| it.reference());
         let place = self.landmarks.locate(mesh.positions[point]);
-        PointRef::of(mesh.ids[point], mesh.map).title(zone.as_slice(), &place)
+        mesh.reference(point).title(zone.as_slice(), &place)
     }
 
     /// Like [`Self::point`], for one that the snapshot may lack.
@@ -136,7 +136,7 @@ impl Words<'_> {
     /// `Hall`, or `a triangle in Hall (tri-0AB34C11)`.
     fn face(&self, face: FaceIndex) -> Title {
         let face = &self.scene.mesh.faces[face];
-        face.reference().title(&self.landmarks.locate(centre(&face.ring)))
+        face.reference().title(&self.landmarks.locate(face.centre()))
     }
 
     /// `Hall and Shop, and 4 triangles`: several triangles that have no name are only counted.
@@ -169,11 +169,11 @@ impl Words<'_> {
     /// Like [`Self::about`], and placed on the first of the faces.
     fn on(&self, notice: Notice, faces: &[FaceIndex]) -> Notice {
         let Some(&first) = faces.first() else { return notice };
-        self.about(notice.at(centre(&self.scene.mesh.faces[first].ring)), faces)
+        self.about(notice.at(self.scene.mesh.faces[first].centre()), faces)
     }
 }
 
 fn on_shape(notice: Notice, shape: &Shape<'_>) -> Notice {
     let notice = notice.at_line(shape.object.line);
-    if shape.vertices().is_empty() { notice } else { notice.at(centre(shape.vertices())) }
+    if shape.vertices().is_empty() { notice } else { notice.at(shape.centre()) }
 }

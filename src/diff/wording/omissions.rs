@@ -11,7 +11,6 @@ use crate::diff::index::{FaceIndex, ShapeIndex};
 use crate::diff::observations::{OfShape, Omission, left_out_as};
 use crate::diff::shape::{Flaw, Remark, Shape};
 use crate::map::PolygonKind;
-use crate::map::geometry::centre;
 use crate::plan::{Code, Notice, Sketch};
 use crate::svg::Form;
 
@@ -52,7 +51,7 @@ impl Words<'_> {
                     agree(n, "is", "are")
                 );
                 let note = Notice::info(Code::StackedCopy, message);
-                self.notices.push(self.about(note.at(centre(shapes[0].vertices())), &[face]));
+                self.notices.push(self.about(note.at(shapes[0].centre()), &[face]));
             }
             // They are told together, with the other hidden shapes.
             Omission::HiddenSpare(_) => {}

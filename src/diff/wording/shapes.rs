@@ -26,7 +26,7 @@ impl Words<'_> {
                     self.outside_its_layer(shape, face);
                 }
                 OfShape::Recognised { shape, face, is_contested, .. } => {
-                    let is_zone = self.scene.mesh.faces[face].kind() == PolygonKind::Zone;
+                    let is_zone = self.scene.mesh.faces[face].is_zone();
                     let name = self.scene.shapes[shape].name.filter(|it| !is_generated(it.raw()));
                     match (self.scene.is_in_place(shape, face), name) {
                         // A plain rename: the change says it all.
@@ -151,7 +151,7 @@ impl Words<'_> {
         let mut note = self.on(Notice::info(Code::AmbiguousReading, message), &[first]);
         // One choice turns a whole chain, and the triangles of a wing have no names worth it.
         for &face in faces {
-            if self.scene.mesh.faces[face].kind() == PolygonKind::Zone {
+            if self.scene.mesh.faces[face].is_zone() {
                 note = note.offering(self.offer_by_place(face));
             }
         }
@@ -165,11 +165,7 @@ impl Words<'_> {
             None => format!("a new {}", shape.layer.unwrap_or(PolygonKind::Zone)),
             Some(face) => {
                 let label = self.labels(&[face]);
-                if !self
-                    .scene
-                    .chosen
-                    .for_polygon(ChoiceKind::Unhide, self.scene.mesh.faces[face].id)
-                {
+                if !self.scene.is_chosen_for(ChoiceKind::Unhide, face) {
                     let choice = format!("Ignore the hidden shape of {label}, as a spare copy.");
                     note = note.offering(self.offer_about(ChoiceKind::Spare, face, choice));
                 }
