@@ -3,14 +3,13 @@
 use foldhash::HashMap;
 use kurbo::Point;
 
-use super::alignment::orders;
+use super::alignment::{orders, thousandths};
 use super::identity::{Identities, NewShape};
-use super::index::ShapeIndex;
 use super::keys::Keys;
 use super::labels::name_meant;
 use super::mesh::{Corners, Mesh};
 use super::observations::{Observations, OfPoint, OfShape};
-use super::places::{Places, thousandths};
+use super::places::{AnyPoint, Places};
 use super::scene::Scene;
 use super::tolerances::MAX_ON_A_SPOT;
 use crate::map::code_id::is_generated;
@@ -26,73 +25,117 @@ pub(super) fn edits(
     seen: &mut Observations,
 ) -> Vec<Edit> {
     let earlier = added_earlier(scene);
-    let earlier_key = |shape: ShapeIndex| {
-        let middle = scene.shapes[shape].centre();
+    let earlier_key = |new: &NewShape| {
+        let middle = scene.shapes[new.shape].centre();
         earlier.items(middle, scene.tolerances.snap).next().map(|(_, id)| *id)
     };
-    // A name that someone typed has first choice of its key. Of the rest, those that an earlier
-    // round added come first, so that they can have the same keys again.
     let mut new_shapes = identities.new_shapes.clone();
-    new_shapes.sort_by_cached_key(|new| {
-        let (shape, key) = (&scene.shapes[new.shape], earlier_key(new.shape));
-        (new.copy_of.is_some() || shape.name.is_none()).then_some((key.is_none(), key))
-    });
+    new_shapes.sort_by_cached_key(|new| Turn::of(scene, new, earlier_key(new)));
     let limits = snap_limits(scene, &new_shapes);
 
     let mut keys = Keys::new(scene.mesh.map, scene.state);
-    let (mut edits, mut twins) = (Vec::new(), HashMap::<_, usize>::default());
-    for NewShape { shape, kind, copy_of } in new_shapes {
+    let (mut edits, mut twins) = (Vec::new(), HashMap::default());
+    for new @ &NewShape { shape, kind, copy_of } in &new_shapes {
         let ring = in_standard_order(&scene.corners(shape, kind).unwrap_or_default());
-        let mut corners = take_points(scene.mesh, &ring, &limits, places);
-        for (vertex, corner) in ring.iter().zip(&corners) {
-            if !within(*vertex, corner.position, JITTER) {
-                let mut here = places.candidates(*vertex, JITTER).into_iter();
-                let is_a_guess =
-                    !corner.new && here.all(|it| it.corner.point.id != corner.point.id);
-                seen.points.push(OfPoint::Snapped { onto: corner.point.clone(), is_a_guess });
-            }
-        }
-        let snaps = ring.iter().zip(&corners).map(|(at, corner)| at.distance(corner.position));
-        let snapped_pixels = (snaps.fold(0.0, f64::max) * 10.0).round() / 10.0;
-        if signed_area(&corners.iter().map(|corner| corner.position).collect::<Corners>()) > 0.0 {
+        let points = take_points(scene.mesh, &ring, &limits, places);
+        let snapped_pixels = observe_snaps(&ring, &points, places, &mut seen.points);
+        let mut corners: Vec<_> = points.into_iter().map(|point| places.corner(point)).collect();
+        // The app's corners run counter-clockwise.
+        if signed_area(&ring_of(&corners)) > 0.0 {
             corners[1..].reverse();
         }
 
-        let uuid = (kind == PolygonKind::Triangle).then(|| {
-            let points: Vec<_> = corners.iter().map(|corner| corner.point.id.as_str()).collect();
-            let twins = twins.entry(points.join(" ")).and_modify(|twins| *twins += 1).or_default();
-            places.fresh_uuid(&format!("triangle {} {twins}", points.join(" ")), |map, uuid| {
-                map.listed_polygon(&unnamed_triangle(uuid)).is_none()
-            })
-        });
+        let uuid = match kind {
+            PolygonKind::Triangle => Some(triangle_uuid(&corners, &mut twins, places)),
+            PolygonKind::Zone => None,
+        };
         let original = copy_of.map(|face| scene.mesh.faces[face].reference());
         let group = scene.shapes[shape].group.as_deref();
         let polygon = match (&original, name_meant(scene, identities, shape), &uuid) {
-            (Some(original), ..) => keys.for_copy(original, earlier_key(shape)),
+            (Some(original), ..) => keys.for_copy(original, earlier_key(new)),
             (None, Some(name), Some(_)) => keys.for_triangle(&name),
             (None, None, Some(uuid)) => PolygonRef { id: unnamed_triangle(uuid), name: None },
-            (None, name, None) => keys.for_zone(name, group, earlier_key(shape)),
+            (None, name, None) => keys.for_zone(name, group, earlier_key(new)),
         };
-        seen.shapes
-            .extend(original.as_ref().and_then(|of| unlisted_namesake(of, &polygon, &corners)));
+        if let Some(original) = &original {
+            seen.shapes.extend(unlisted_namesake(original, &polygon, &corners));
+        }
         let added = Addition::new(polygon, uuid, group.map(str::to_owned), corners);
         edits.push(Edit::Add(Addition { copy_of: original, snapped_pixels, ..added }));
     }
     edits
 }
 
+/// When a new shape gets its key, the first first.
+#[derive(Eq, Ord, PartialEq, PartialOrd)]
+enum Turn<'a> {
+    /// A name that someone typed has first choice.
+    Typed,
+    /// An earlier round added it under this key, which it should have again.
+    AddedEarlier(&'a PolygonId),
+    Last,
+}
+
+impl<'a> Turn<'a> {
+    fn of(scene: &Scene<'_>, new: &NewShape, earlier_key: Option<&'a PolygonId>) -> Self {
+        if new.copy_of.is_none() && scene.shapes[new.shape].name.is_some() {
+            return Self::Typed;
+        }
+        earlier_key.map_or(Self::Last, Self::AddedEarlier)
+    }
+}
+
 /// The polygons that the state has gained under a numbered key, by their centres.
 fn added_earlier<'a>(scene: &Scene<'a>) -> Nearby<&'a PolygonId> {
-    let is_numbered = |id: &PolygonId| {
-        let number = id.key().rsplit_once('-').map(|(_, number)| number);
-        number.is_some_and(|number| number.len() < 8 && number.parse::<u32>().is_ok())
-    };
-    let gained = scene.state.into_iter().flat_map(|state| {
-        let is_gained = |id| is_numbered(id) && scene.mesh.map.polygon(id).is_none();
-        let gained = state.polygons().filter(move |(id, _)| is_gained(id));
-        gained.map(|(id, polygon)| (centre(&state.ring(polygon)), id))
-    });
-    Nearby::new(gained)
+    let Some(state) = scene.state else { return Nearby::new([]) };
+    let gained =
+        state.polygons().filter(|(id, _)| is_numbered(id) && scene.mesh.map.polygon(id).is_none());
+    Nearby::new(gained.map(|(id, polygon)| (centre(&state.ring(polygon)), id)))
+}
+
+/// Eight digits are no number, but the start of a UUID.
+fn is_numbered(id: &PolygonId) -> bool {
+    let Some((_, number)) = id.key().rsplit_once('-') else { return false };
+    number.len() < 8 && number.parse::<u32>().is_ok()
+}
+
+/// Notes the vertices that take a point which they are not drawn on. Gives the longest snap, to a
+/// tenth of a pixel.
+fn observe_snaps(
+    ring: &[Point],
+    points: &[AnyPoint],
+    places: &Places<'_>,
+    seen: &mut Vec<OfPoint>,
+) -> f64 {
+    let mut longest = 0.0_f64;
+    for (&vertex, &point) in ring.iter().zip(points) {
+        let corner = places.corner(point);
+        longest = longest.max(vertex.distance(corner.position));
+        if !within(vertex, corner.position, JITTER) {
+            let is_a_guess =
+                !corner.new && places.candidates(vertex, JITTER).iter().all(|it| it.point != point);
+            seen.push(OfPoint::Snapped { onto: corner.point, is_a_guess });
+        }
+    }
+    (longest * 10.0).round() / 10.0
+}
+
+/// It is derived from the points. `twins` counts the triangles on them that have one already.
+fn triangle_uuid(
+    corners: &[Corner],
+    twins: &mut HashMap<String, usize>,
+    places: &mut Places<'_>,
+) -> String {
+    let points: Vec<_> = corners.iter().map(|corner| corner.point.id.as_str()).collect();
+    let points = points.join(" ");
+    let twins = twins.entry(points.clone()).or_default();
+    let what = format!("triangle {points} {twins}");
+    *twins += 1;
+    places.fresh_uuid(&what, |map, uuid| map.listed_polygon(&unnamed_triangle(uuid)).is_none())
+}
+
+fn ring_of(corners: &[Corner]) -> Corners {
+    corners.iter().map(|corner| corner.position).collect()
 }
 
 /// The app's manifest lists only one of the triangles that share a name. The others look new.
@@ -106,7 +149,7 @@ fn unlisted_namesake(
     if !is_named_triangle || corners.iter().any(|corner| corner.new) {
         return None;
     }
-    let at = centre(&corners.iter().map(|corner| corner.position).collect::<Corners>());
+    let at = centre(&ring_of(corners));
     Some(OfShape::UnlistedNamesake { original: original.clone(), new: new.id.clone(), at })
 }
 
@@ -141,23 +184,19 @@ fn take_points(
     ring: &[Point],
     limits: &SpatialHash<f64>,
     places: &mut Places<'_>,
-) -> Vec<Corner> {
-    let mut offers = Vec::new();
+) -> Vec<AnyPoint> {
+    let mut wishes = Vec::new();
     for (vertex, &at) in ring.iter().enumerate() {
-        let limit =
-            mesh.capped(limits.at(at), MAX_ON_A_SPOT, at).copied().fold(f64::INFINITY, f64::min);
-        let near = places.snaps(at, limit).into_iter();
-        offers.extend(near.map(|near| (thousandths(near.distance), vertex, near.corner)));
+        let here = mesh.capped(limits.at(at), MAX_ON_A_SPOT, at);
+        let limit = here.copied().fold(f64::INFINITY, f64::min);
+        wishes.extend(places.snaps(at, limit).into_iter().map(|candidate| (vertex, candidate)));
     }
-    offers.sort_by_key(|(distance, ..)| *distance);
-    let mut taken: Vec<Option<Corner>> = vec![None; ring.len()];
-    for (_, vertex, corner) in offers {
-        let is_free = taken.iter().flatten().all(|other| other.point.id != corner.point.id);
-        if is_free && taken[vertex].is_none() {
-            taken[vertex] = Some(corner);
+    wishes.sort_by_key(|(_, candidate)| thousandths(candidate.distance));
+    let mut taken = vec![None; ring.len()];
+    for (vertex, candidate) in wishes {
+        if taken[vertex].is_none() && !taken.contains(&Some(candidate.point)) {
+            taken[vertex] = Some(candidate.point);
         }
     }
-    let or_new =
-        |(corner, at): (Option<Corner>, &Point)| corner.unwrap_or_else(|| places.make(*at));
-    taken.into_iter().zip(ring).map(or_new).collect()
+    taken.iter().zip(ring).map(|(point, at)| point.unwrap_or_else(|| places.make(*at))).collect()
 }

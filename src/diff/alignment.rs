@@ -2,12 +2,20 @@
 //!
 //! Editors start a ring elsewhere, and reverse it. So every way to pair vertices with corners is
 //! tried, and judged.
+//!
+//! ```text
+//!   face      shape       As it stands, the shape pairs 1 with A, and all four corners moved.
+//!   A───D     3───4       Started at 3 and reversed, it has three corners in place to the pixel,
+//!   │   │     │    ╲      and only C moved.
+//!   B───C     2─────1
+//! ```
 
 use std::cmp::Reverse;
 
 use kurbo::Point;
 
 use super::mesh::Corners;
+use super::tolerances::{STEPS_PER_PIXEL, STEPS_PER_SQUARE_PIXEL};
 use crate::map::geometry::{JITTER, cell, centre, pairings, perimeter, signed_area, within};
 
 /// The evidence for one pairing, the weightiest first. The greater fit is the better.
@@ -31,15 +39,29 @@ pub(super) struct Fit {
     start: [[i64; 2]; 2],
 }
 
-/// Squared pixels, in units too coarse for float noise to break a tie.
+/// A distance, in steps too coarse for float noise to break a tie.
+pub(super) fn thousandths(pixels: f64) -> u64 {
+    (pixels * STEPS_PER_PIXEL).round() as u64
+}
+
+/// Like [`thousandths`], for a squared distance.
 pub(super) fn cost(squared_pixels: f64) -> u128 {
-    (squared_pixels * 1e4).round() as u128
+    (squared_pixels * STEPS_PER_SQUARE_PIXEL).round() as u128
 }
 
 /// The least sum of squared distances between the corners of two rings.
 pub(super) fn displacement(face: &[Point], shape: &[Point]) -> u128 {
-    let total = |drawn: Corners| face.iter().zip(drawn).map(|(a, b)| a.distance_squared(b)).sum();
-    cost(orders(shape).map(total).fold(f64::INFINITY, f64::min))
+    cost(orders(shape).map(|drawn| misfit(face, &drawn)).fold(f64::INFINITY, f64::min))
+}
+
+/// The sum of squared distances between the corners of two rings, in the order that they have.
+pub(super) fn misfit(a: &[Point], b: &[Point]) -> f64 {
+    a.iter().zip(b).map(|(a, b)| a.distance_squared(*b)).sum()
+}
+
+/// Whether two rings run the same way round. One with no area runs both ways.
+pub(super) fn same_winding(a: &[Point], b: &[Point]) -> bool {
+    signed_area(a) * signed_area(b) >= 0.0
 }
 
 /// The ring from each start and in both directions, as it stands first.
@@ -64,7 +86,7 @@ pub(super) fn fit(face: &[Point], drawn: &[Point], threshold: f64) -> Fit {
     let is_translation = pairs().all(|(was, now)| within(was + shift, now, JITTER));
     let near = count_within(threshold);
     let is_similarity = is_translation || is_similar(face, drawn);
-    let keeps_winding = signed_area(face) * signed_area(drawn) >= 0.0;
+    let keeps_winding = same_winding(face, drawn);
     Fit {
         is_translation,
         exact: count_within(JITTER),
@@ -73,7 +95,7 @@ pub(super) fn fit(face: &[Point], drawn: &[Point], threshold: f64) -> Fit {
         is_turn: is_similarity && keeps_winding,
         near,
         keeps_winding,
-        cost: Reverse(cost(pairs().map(|(was, now)| was.distance_squared(now)).sum())),
+        cost: Reverse(cost(misfit(face, drawn))),
         start: [0, 1].map(|corner| drawn.get(corner).copied().map(cell).unwrap_or_default()),
     }
 }
@@ -94,4 +116,27 @@ pub(super) fn corner_pairs(corners: usize) -> impl Iterator<Item = (usize, usize
 /// Whether the ring has a vertex at this position, to the pixel.
 pub(super) fn has_vertex_at(ring: &[Point], position: Point) -> bool {
     ring.iter().any(|vertex| within(*vertex, position, JITTER))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::diff::example::{at, bay};
+
+    #[test]
+    fn a_shape_is_paired_alike_from_every_start_and_in_both_directions() {
+        let face = bay(0).map(at);
+        let dragged = [(0, 0), (0, 100), (150, 100), (100, 0)].map(at);
+        for shape in orders(&dragged) {
+            assert_eq!(align(&face, &shape, 20.0)[..], dragged);
+        }
+    }
+
+    #[test]
+    fn a_slide_outweighs_corners_that_land_on_other_corners() {
+        let (face, slid) = (bay(0).map(at), bay(1).map(at));
+        // Mirrored about its right edge, it would have two corners in place.
+        let mirrored = [slid[3], slid[2], slid[1], slid[0]];
+        assert_eq!(align(&face, &mirrored, 20.0)[..], slid);
+    }
 }

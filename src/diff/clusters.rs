@@ -1,12 +1,18 @@
 //! Sorts the positions that one point was dragged to into places.
+//!
+//! ```text
+//!   a       b   c   d        Each vote is within the snap distance of the next, but `a` is beyond
+//!   ○───────○───○───○        it from `d`. The closest are placed first, so `b` goes with `c` and
+//!   ├─── snap ───┤           `d`. Their position is `c`, and `a` is a cluster of its own.
+//! ```
 
-use std::collections::BTreeMap;
+use kurbo::{Point, Rect, Vec2};
 
-use kurbo::{Point, Rect};
-
+use super::alignment::thousandths;
 use super::index::FaceIndex;
 use super::mesh::Mesh;
-use super::tolerances::MEDOID_SAMPLE;
+use super::tolerances::{MEDOID_SAMPLE, STEPS_PER_PIXEL};
+use super::votes::Vote;
 use crate::map::geometry::{cell, round_position, within};
 use crate::map::spatial::Nearby;
 
@@ -19,97 +25,120 @@ pub(super) struct Cluster {
     pub spread: f64,
 }
 
-struct Bucket {
-    position: Point,
-    voters: Vec<FaceIndex>,
-}
-
-pub(super) fn cluster(mesh: &Mesh<'_>, votes: &[(FaceIndex, Point)], snap: f64) -> Vec<Cluster> {
-    let mut by_cell = BTreeMap::new();
-    for &(voter, position) in votes {
-        by_cell
-            .entry(cell(position))
-            .or_insert_with(|| Bucket { position: round_position(position), voters: Vec::new() })
-            .voters
-            .push(voter);
+/// The clusters, from left to right.
+pub(super) fn cluster(mesh: &Mesh<'_>, votes: Vec<Vote>, snap: f64) -> Vec<Cluster> {
+    let mut spots = spots(votes);
+    if spots.len() <= 1 {
+        return spots;
     }
-    let mut spots: Vec<_> = by_cell.into_values().collect();
-    if spots.len() == 1 {
-        return spots
-            .into_iter()
-            .map(|Bucket { position, voters }| Cluster { position, voters, spread: 0.0 })
-            .collect();
-    }
+    sort_closest_first(&mut spots, snap);
 
-    // The closest votes are placed first, so that a vote between two places joins the nearer.
-    let all = Nearby::new(spots.iter().map(|spot| (spot.position, ())));
-    spots.sort_by_cached_key(|spot| {
-        all.buckets(spot.position, snap)
-            .nth(1)
-            .map_or(u64::MAX, |(distance, _)| (distance * 1e3) as u64)
-    });
-    let (mut groups, mut placed) = (Vec::<OpenCluster>::new(), Nearby::new([]));
+    let (mut open, mut placed) = (Vec::<OpenCluster>::new(), Nearby::<usize>::new([]));
     for spot in spots {
-        let near = mesh.nearest(&placed, spot.position, snap).map(|(_, group)| *group);
-        let mut near: Vec<usize> = near.collect();
+        let position = spot.position;
+        let mut near: Vec<_> = mesh.nearest(&placed, position, snap).map(|(_, it)| *it).collect();
         near.dedup();
-        let index = near
-            .into_iter()
-            .find(|&group| groups[group].admits(spot.position, snap))
-            .unwrap_or_else(|| {
-                groups.push(OpenCluster {
-                    bounds: Rect::from_points(spot.position, spot.position),
-                    spots: Vec::new(),
-                });
-                groups.len() - 1
-            });
-        placed.insert(spot.position, index);
-        groups[index].bounds = groups[index].bounds.union_pt(spot.position);
-        groups[index].spots.push(spot);
+        if let Some(index) = near.into_iter().find(|&index| open[index].admits(position, snap)) {
+            placed.insert(position, index);
+            open[index].add(spot);
+        } else {
+            placed.insert(position, open.len());
+            open.push(OpenCluster::new(spot));
+        }
     }
-    let mut clusters: Vec<_> = groups.into_iter().map(OpenCluster::into_cluster).collect();
+    let mut clusters: Vec<_> = open.into_iter().map(OpenCluster::close).collect();
     clusters.sort_by_key(|cluster| cell(cluster.position));
     clusters
 }
 
+/// A cluster for each position that is voted for.
+fn spots(mut votes: Vec<Vote>) -> Vec<Cluster> {
+    votes.sort_by_key(|vote| cell(vote.at));
+    let mut spots = Vec::with_capacity(1);
+    for same in votes.chunk_by(|a, b| cell(a.at) == cell(b.at)) {
+        let voters = same.iter().map(|vote| vote.face).collect();
+        spots.push(Cluster { position: round_position(same[0].at), voters, spread: 0.0 });
+    }
+    spots
+}
+
+/// So that a vote between two places joins the nearer.
+fn sort_closest_first(spots: &mut [Cluster], snap: f64) {
+    let all = Nearby::new(spots.iter().map(|spot| (spot.position, ())));
+    // The nearest of all is the spot itself.
+    spots.sort_by_cached_key(|spot| match all.buckets(spot.position, snap).nth(1) {
+        Some((distance, _)) => (distance * STEPS_PER_PIXEL) as u64,
+        None => u64::MAX,
+    });
+}
+
+/// A cluster that may still grow.
 struct OpenCluster {
     bounds: Rect,
-    spots: Vec<Bucket>,
+    spots: Vec<Cluster>,
 }
 
 impl OpenCluster {
+    fn new(spot: Cluster) -> Self {
+        Self { bounds: Rect::from_points(spot.position, spot.position), spots: vec![spot] }
+    }
+
+    fn add(&mut self, spot: Cluster) {
+        self.bounds = self.bounds.union_pt(spot.position);
+        self.spots.push(spot);
+    }
+
+    /// Whether all its spots are within `snap`. Its bounds mostly tell, without a look at each.
     fn admits(&self, position: Point, snap: f64) -> bool {
         let Rect { x0, y0, x1, y1 } = self.bounds;
-        [(x0, y0), (x0, y1), (x1, y0), (x1, y1)]
-            .into_iter()
-            .all(|corner| within(corner.into(), position, snap))
+        let corners = [(x0, y0), (x0, y1), (x1, y0), (x1, y1)];
+        corners.into_iter().all(|corner| within(corner.into(), position, snap))
             || self.spots.iter().all(|spot| within(spot.position, position, snap))
     }
 
-    fn into_cluster(mut self) -> Cluster {
-        let votes: usize = self.spots.iter().map(|spot| spot.voters.len()).sum();
-        let mean = self
-            .spots
-            .iter()
-            .map(|spot| spot.position.to_vec2() * spot.voters.len() as f64)
-            .sum::<kurbo::Vec2>()
-            / votes as f64;
-        self.spots.sort_by_key(|spot| {
-            ((spot.position.distance(mean.to_point()) * 1e3).round() as u64, cell(spot.position))
-        });
-        let total = |to: Point| {
-            self.spots
-                .iter()
-                .map(|spot| spot.position.distance(to) * spot.voters.len() as f64)
-                .sum::<f64>()
-        };
-        let candidates = self.spots.iter().take(MEDOID_SAMPLE).map(|spot| spot.position);
-        let position = candidates
-            .min_by_key(|position| (total(*position) * 1e3).round() as u128)
-            .unwrap_or(mean.to_point());
-        let spread =
-            self.spots.iter().map(|spot| spot.position.distance(position)).fold(0.0, f64::max);
-        let voters = self.spots.into_iter().flat_map(|spot| spot.voters).collect();
-        Cluster { position, voters, spread }
+    fn close(mut self) -> Cluster {
+        let mean = self.mean();
+        self.spots
+            .sort_by_key(|spot| (thousandths(spot.position.distance(mean)), cell(spot.position)));
+        let sample = self.spots.iter().take(MEDOID_SAMPLE).map(|spot| spot.position);
+        let medoid = sample.min_by_key(|&position| thousandths(self.total_distance(position)));
+
+        let position = medoid.unwrap_or(mean);
+        let mut cluster = Cluster { position, voters: Vec::new(), spread: 0.0 };
+        for spot in self.spots {
+            cluster.spread = cluster.spread.max(spot.position.distance(position));
+            cluster.voters.extend(spot.voters);
+        }
+        cluster
+    }
+
+    fn mean(&self) -> Point {
+        let (mut sum, mut votes) = (Vec2::ZERO, 0);
+        for spot in &self.spots {
+            sum += spot.position.to_vec2() * spot.voters.len() as f64;
+            votes += spot.voters.len();
+        }
+        (sum / votes as f64).to_point()
+    }
+
+    /// Of all the votes from a position.
+    fn total_distance(&self, from: Point) -> f64 {
+        self.spots.iter().map(|spot| spot.position.distance(from) * spot.voters.len() as f64).sum()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::diff::example::{Example, at};
+
+    #[test]
+    fn a_vote_between_two_places_joins_the_nearer_in_any_order() {
+        for xs in [[0, 12, 18, 24], [24, 0, 18, 12]] {
+            let votes = xs.map(|x| Vote { face: FaceIndex::from(x as usize), at: at((x, 0)) });
+            let clusters = Example::default().look(|scene| cluster(scene.mesh, votes.into(), 20.0));
+            let found = clusters.iter().map(|it| (it.position.x, it.voters.len(), it.spread));
+            assert_eq!(Vec::from_iter(found), [(0.0, 1, 0.0), (18.0, 3, 6.0)]);
+        }
     }
 }

@@ -9,6 +9,8 @@ mod anchors;
 mod audit;
 mod choices;
 mod clusters;
+#[cfg(test)]
+mod example;
 mod files;
 mod frame;
 mod identity;
@@ -30,7 +32,6 @@ mod tolerances;
 mod votes;
 mod wording;
 
-use foldhash::HashSet;
 use indexmap::IndexSet;
 
 pub use options::{Frame, Options};
@@ -39,7 +40,6 @@ use crate::base::error::{Error, Result};
 use crate::map::Map;
 use crate::plan::{self, Change, ChoiceKind, Draft, Edit, Merge, Notice, Offer, Plan, Tolerances};
 use crate::svg::Drawing;
-use anchors::Anchors;
 use choices::Chosen;
 use mesh::Mesh;
 use names::NameIndex;
@@ -55,9 +55,7 @@ use scene::Scene;
 /// When a distance is in metres, and neither the map nor the options give a scale. When one of
 /// the options' choices is not on offer.
 pub fn diff(snapshot: &Map, drawing: &Drawing, options: &Options) -> Result<Plan> {
-    let tolerances = options.tolerances([snapshot]).map_err(|error| drawing.name_file(error))?;
-    let (mesh, names) = (Mesh::new(snapshot), NameIndex::new(snapshot));
-    Task { drawing, mesh, names, state: None, options, tolerances }.plan()
+    Task::new(drawing, snapshot, snapshot, None, options)?.plan()
 }
 
 /// Like [`diff`], for a state that may have changed since the export. The plan applies to the
@@ -72,11 +70,8 @@ pub fn diff_against(
     options: &Options,
 ) -> Result<Plan> {
     expect_same_floor(snapshot, state)?;
-    let tolerances =
-        options.tolerances([snapshot, state]).map_err(|error| drawing.name_file(error))?;
     let rekeyed = snapshot.keyed_like(state);
-    let (mesh, names) = (Mesh::new(rekeyed.as_ref().unwrap_or(snapshot)), NameIndex::new(snapshot));
-    Task { drawing, mesh, names, state: Some(state), options, tolerances }.plan()
+    Task::new(drawing, snapshot, rekeyed.as_ref().unwrap_or(snapshot), Some(state), options)?.plan()
 }
 
 fn expect_same_floor(snapshot: &Map, state: &Map) -> Result<()> {
@@ -93,7 +88,6 @@ fn expect_same_floor(snapshot: &Map, state: &Map) -> Result<()> {
 /// The inputs of a diff that no choice alters.
 struct Task<'a> {
     drawing: &'a Drawing,
-    /// The snapshot, with the keys that the state has for its polygons.
     mesh: Mesh<'a>,
     /// As they were exported, and so as the drawing has them.
     names: NameIndex<'a>,
@@ -109,7 +103,21 @@ struct Reading {
     seen: Observations,
 }
 
-impl Task<'_> {
+impl<'a> Task<'a> {
+    /// `rekeyed` is the `snapshot` with the keys that the state has for its polygons.
+    fn new(
+        drawing: &'a Drawing,
+        snapshot: &'a Map,
+        rekeyed: &'a Map,
+        state: Option<&'a Map>,
+        options: &'a Options,
+    ) -> Result<Self> {
+        let tolerances =
+            options.tolerances(snapshot, state).map_err(|error| drawing.name_file(error))?;
+        let (mesh, names) = (Mesh::new(rekeyed), NameIndex::new(snapshot));
+        Ok(Self { drawing, mesh, names, state, options, tolerances })
+    }
+
     /// A choice counts only if the plan without it offers it. So the drawing is read with none,
     /// then with those that the state has settled, then with those on offer, until all are taken.
     fn plan(&self) -> Result<Plan> {
@@ -119,18 +127,15 @@ impl Task<'_> {
             let mut seen = Observations::default();
             let scene = self.scene(&chosen, &mut seen);
             let reading = read(&scene, seen);
-            let mut earlier = HashSet::default();
-            if let Some(state) = self.state {
-                let settled = rounds::settled(&scene, state, &reading.edits);
-                // Nothing is assumed on top of a choice, which could make a move of it.
-                if !settled.is_empty() && chosen.offers.is_empty() {
+            // Nothing is assumed on top of a choice, which could make a move of it.
+            if chosen.offers.is_empty() {
+                let settled = rounds::settled(&scene, &reading.edits);
+                if !settled.is_empty() {
                     chosen.assume(settled);
                     continue;
                 }
-                if !wanted.is_empty() {
-                    earlier = rounds::earlier_ids(&scene, state, &reading.edits);
-                }
             }
+            let earlier = rounds::earlier_ids(&scene, &reading.edits);
             let (plan, offers) = self.conclude(&scene, reading);
             if wanted.is_empty() {
                 return Ok(plan);
@@ -208,23 +213,17 @@ fn read(scene: &Scene<'_>, mut seen: Observations) -> Reading {
     // Which points move, and which do faces leave?
     let votes = votes::count(scene, &drawn, is_deleted, &identities.new_shapes, &mut seen.points);
     let pieces = leftovers.pieces_outside(scene, &votes.tallies, &mut seen.shapes);
-    let mut anchors = Anchors::new(scene, &votes.tallies);
-    if let Some(state) = scene.state {
-        anchors.by_state(state, scene.options.prefer, is_deleted, &identities.new_shapes);
-    }
-    anchors.by_new_shapes(&identities.new_shapes);
-    anchors.by_unused_shapes(&leftovers.skipped, scene.exact());
-    anchors.by_unused_shapes(&pieces, scene.by_hand());
-    anchors.by_coincident_points(is_deleted);
-    anchors.by_arrivals();
-    let anchors = anchors.found;
+    let anchors = anchors::find(scene, &votes.tallies, &identities.new_shapes, &leftovers, &pieces);
     let resolutions = resolutions::decide(scene, &drawn, votes, &anchors, &mut seen.points);
 
     // The edits.
     let mut places = Places::after(scene, &drawn, &resolutions, is_deleted);
     let mut edits = labels::edits(scene, &identities, &mut seen.shapes);
-    let deleted = scene.mesh.faces.iter().zip(is_deleted).filter(|(_, is_deleted)| **is_deleted);
-    edits.extend(deleted.map(|(face, _)| Edit::Delete { polygon: face.reference() }));
+    for (face, &is_deleted) in scene.mesh.faces.iter().zip(is_deleted) {
+        if is_deleted {
+            edits.push(Edit::Delete { polygon: face.reference() });
+        }
+    }
     for resolution in resolutions {
         edits.push(places.carry_out(resolution, &mut seen.points));
     }

@@ -7,7 +7,6 @@ use kurbo::{Affine, Point};
 use super::anchors::Anchor;
 use super::identity::Evidence;
 use super::index::{FaceIndex, PointIndex, ShapeIndex};
-use super::votes::Vote;
 use crate::map::{PointId, PolygonId, PolygonKind};
 use crate::plan::{Nudge, PointRef, PolygonRef};
 
@@ -20,7 +19,7 @@ pub(super) struct Observations {
 
 /// About the files and the canvas, as opposed to the edits in them.
 pub(super) enum OfFile {
-    /// `file` is `drawing`, `snapshot` or `state`.
+    /// `file` is what a message calls the file.
     EncodingGuessed {
         file: &'static str,
         encoding: &'static str,
@@ -158,7 +157,7 @@ pub(super) enum OfPoint {
     Nudged {
         point: PointIndex,
         to: Point,
-        votes: Vec<Vote>,
+        faces: Vec<FaceIndex>,
         others_leave: bool,
     },
     NudgedSinceState(Nudge),

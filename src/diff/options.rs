@@ -1,5 +1,6 @@
 //! What the user may tune about a diff.
 
+use super::tolerances::MAX_DISTANCE;
 use crate::base::error::{Error, Result, Setting};
 use crate::map::geometry::ROUNDING;
 use crate::map::{Distance, Map, Scale};
@@ -53,38 +54,44 @@ impl Default for Options {
 }
 
 impl Options {
-    /// The first of the `maps` that has a scale lends it.
-    pub(super) fn tolerances<const N: usize>(&self, maps: [&Map; N]) -> Result<Tolerances> {
-        let given = self.pixels_per_meter.map(|value| {
-            Scale::new(value).ok_or_else(|| {
-                Error::usage(
-                    format!("expected a positive scale, but found {value}"),
-                    "Give the number of pixels to a metre.",
-                )
-                .suggesting(Setting::Scale)
-            })
-        });
-        let scale = given.transpose()?.or_else(|| maps.into_iter().find_map(Map::scale));
-        let pixels = |distance: Distance| match distance.pixels(scale) {
-            // Below the export's own rounding, an untouched drawing would seem edited.
-            Some(pixels) if pixels.is_finite() && pixels >= 0.0 => {
-                Ok(((pixels * 1e9).round() / 1e9).clamp(ROUNDING, 1e12))
-            }
-            Some(_) => Err(Error::usage(
-                format!("expected a distance, but found {distance}"),
-                "Give one of zero or more.",
-            )),
-            None => Err(Error::usage(
-                "the map has no scale yet, so metres cannot be measured",
-                "Give the scale, or the threshold in pixels, such as 20px.",
-            )
-            .suggesting(Setting::Scale)
-            .suggesting(Setting::Threshold)),
+    /// The scale is the options' own, else the snapshot's, else the state's.
+    pub(super) fn tolerances(&self, snapshot: &Map, state: Option<&Map>) -> Result<Tolerances> {
+        let scale = match self.pixels_per_meter {
+            Some(value) => Some(given_scale(value)?),
+            None => snapshot.scale().or(state.and_then(Map::scale)),
         };
         Ok(Tolerances {
-            threshold: pixels(self.threshold)?,
-            snap: pixels(self.snap.unwrap_or(self.threshold))?,
+            threshold: in_pixels(self.threshold, scale)?,
+            snap: in_pixels(self.snap.unwrap_or(self.threshold), scale)?,
             scale,
         })
     }
+}
+
+fn given_scale(pixels_per_meter: f64) -> Result<Scale> {
+    Scale::new(pixels_per_meter).ok_or_else(|| {
+        Error::usage(
+            format!("expected a positive scale, but found {pixels_per_meter}"),
+            "Give the number of pixels to a metre.",
+        )
+        .suggesting(Setting::Scale)
+    })
+}
+
+fn in_pixels(distance: Distance, scale: Option<Scale>) -> Result<f64> {
+    let Some(pixels) = distance.pixels(scale) else {
+        let error = Error::usage(
+            "the map has no scale yet, so metres cannot be measured",
+            "Give the scale, or the threshold in pixels, such as 20px.",
+        );
+        return Err(error.suggesting(Setting::Scale).suggesting(Setting::Threshold));
+    };
+    if !pixels.is_finite() || pixels < 0.0 {
+        let cause = format!("expected a distance, but found {distance}");
+        return Err(Error::usage(cause, "Give one of zero or more."));
+    }
+    // The plan records it, and should not show the noise of the product of metres and scale.
+    let pixels = (pixels * 1e9).round() / 1e9;
+    // Below the export's own rounding, an untouched drawing would seem edited.
+    Ok(pixels.clamp(ROUNDING, MAX_DISTANCE))
 }

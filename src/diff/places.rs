@@ -1,11 +1,10 @@
 //! The points as they will be after the moves, and the new ones made so far.
 
-use std::cell::OnceCell;
-
 use foldhash::HashSet;
 use kurbo::Point;
 use typed_index_collections::{TiSlice, TiVec};
 
+use super::alignment::thousandths;
 use super::index::{FaceIndex, PointIndex};
 use super::observations::{Landing, OfPoint};
 use super::pairing::Drawn;
@@ -25,27 +24,31 @@ pub(super) struct Places<'a> {
     /// place that they were chosen to move from.
     drawn_off: SpatialHash<PointIndex>,
     /// The points that moved. The mesh finds the others.
-    moved: OnceCell<Nearby<PointIndex>>,
-    made: Nearby<Corner>,
+    moved: Nearby<PointIndex>,
+    made: Vec<Corner>,
+    made_nearby: Nearby<AnyPoint>,
     /// The points that corners took although they missed them, by where those are drawn.
-    attached: Nearby<Corner>,
+    attached: Nearby<AnyPoint>,
     /// The first groups of the ids given out: people and triangle keys tell ids apart by them.
     short_ids: HashSet<String>,
 }
 
+/// A point of the result.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum AnyPoint {
+    Old(PointIndex),
+    /// By its place among those that were made.
+    New(usize),
+}
+
 /// A point that a vertex could take.
+#[derive(Clone, Copy)]
 pub(super) struct Candidate {
+    pub point: AnyPoint,
     pub distance: f64,
     /// Whether it is a corner of anything before the plan, and after it. A new one counts as both.
     was_used: bool,
     is_used: bool,
-    pub corner: Corner,
-}
-
-impl Candidate {
-    fn rank(&self) -> (u64, bool, &PointId) {
-        (thousandths(self.distance), !self.is_used, &self.corner.point.id)
-    }
 }
 
 impl<'a> Places<'a> {
@@ -79,17 +82,17 @@ impl<'a> Places<'a> {
                 }
             }
         }
-        let drawn_off = SpatialHash::new(drawn_off);
-        let (moved, made, short_ids) = (OnceCell::new(), Nearby::new([]), HashSet::default());
+        let moved = positions.keys().filter(|&point| positions[point] != mesh.positions[point]);
         Self {
             scene,
+            moved: Nearby::new(moved.map(|point| (positions[point], point))),
             positions,
             uses,
-            drawn_off,
-            moved,
-            made,
+            drawn_off: SpatialHash::new(drawn_off),
+            made: Vec::new(),
+            made_nearby: Nearby::new([]),
             attached: Nearby::new([]),
-            short_ids,
+            short_ids: HashSet::default(),
         }
     }
 
@@ -100,7 +103,8 @@ impl<'a> Places<'a> {
         resolution.cluster.voters.dedup();
         let Resolution { point, ref cluster, rank, moves, .. } = resolution;
         let (reference, from) = (mesh.reference(point), mesh.positions[point]);
-        let to = self.landing(&resolution, seen);
+        let to = self.point_for(&resolution, seen);
+        let to = self.corner(to);
         if cluster.spread > JITTER {
             let (faces, spread) = (cluster.voters.clone(), cluster.spread);
             let (onto, at) = (to.point.id.clone(), to.position);
@@ -118,122 +122,117 @@ impl<'a> Places<'a> {
     }
 
     /// The point that the faces of the cluster end up on.
-    fn landing(&mut self, resolution: &Resolution, seen: &mut Vec<OfPoint>) -> Corner {
+    fn point_for(&mut self, resolution: &Resolution, seen: &mut Vec<OfPoint>) -> AnyPoint {
         let &Resolution { point, ref cluster, moves, reach, .. } = resolution;
-        let mesh = self.scene.mesh;
-        let mut near =
-            self.candidates(cluster.position, reach.furthest.max(self.scene.tolerances.snap));
-        near.retain(|other| other.corner.point.id != *mesh.ids[point]);
+        let limit = reach.furthest.max(self.scene.tolerances.snap);
+        let mut near = self.candidates(cluster.position, limit);
+        near.retain(|other| other.point != AnyPoint::Old(point));
         if reach.is_chosen {
             near.retain(|other| self.is_joinable(resolution, other));
         }
-        let observed = |other: &Candidate| Landing {
-            point,
-            faces: cluster.voters.clone(),
-            near: other.corner.point.clone(),
-            at: other.corner.position,
-            distance: other.distance,
-        };
-        let taken = near.iter().find(|other| reach.takes(other.distance, !other.was_used));
-        if let Some(taken) = taken.filter(|_| !moves) {
+        if !moves && let Some(taken) = near.iter().find(|it| reach.takes(it.distance, !it.was_used))
+        {
             if taken.distance > JITTER {
-                seen.push(OfPoint::Attached(observed(taken)));
-                self.attached.insert(cluster.position, taken.corner.clone());
+                seen.push(OfPoint::Attached(self.landing(resolution, taken)));
+                self.attached.insert(cluster.position, taken.point);
             }
-            return taken.corner.clone();
+            return taken.point;
         }
         if let Some(missed) = near.iter().find(|other| self.is_joinable(resolution, other)) {
-            seen.push(OfPoint::Missed { landing: observed(missed), is_alone: reach.is_alone });
+            let landing = self.landing(resolution, missed);
+            seen.push(OfPoint::Missed { landing, is_alone: reach.is_alone });
         }
-        if moves { self.corner(point) } else { self.make(cluster.position) }
+        if moves { AnyPoint::Old(point) } else { self.make(cluster.position) }
+    }
+
+    fn landing(&self, resolution: &Resolution, other: &Candidate) -> Landing {
+        let Corner { point: near, position: at, .. } = self.corner(other.point);
+        let faces = resolution.cluster.voters.clone();
+        Landing { point: resolution.point, faces, near, at, distance: other.distance }
     }
 
     /// Whether the corner may have been meant for the other point: it came nearer to it, and that
     /// is a point of the map which none of its faces has already.
-    fn is_joinable(
-        &self,
-        Resolution { point, cluster, .. }: &Resolution,
-        other: &Candidate,
-    ) -> bool {
-        let mesh = self.scene.mesh;
-        let Some(index) = mesh.index_of(&other.corner.point.id) else {
-            return false;
-        };
-        let before = mesh.positions[*point].distance(mesh.positions[index]);
+    fn is_joinable(&self, resolution: &Resolution, other: &Candidate) -> bool {
+        let AnyPoint::Old(index) = other.point else { return false };
+        let (mesh, voters) = (self.scene.mesh, &resolution.cluster.voters);
+        let before = mesh.positions[resolution.point].distance(mesh.positions[index]);
         other.distance + JITTER < before
-            && cluster.voters.iter().all(|&face| !mesh.faces[face].points.contains(&index))
+            && voters.iter().all(|&face| !mesh.faces[face].points.contains(&index))
     }
 
     /// The points within `limit`: the nearest first, then one in use, then the lower id.
     /// A corner that is drawn off its point stands for that point.
     pub fn candidates(&self, position: Point, limit: f64) -> Vec<Candidate> {
         let mesh = self.scene.mesh;
-        let has_moved = |point: PointIndex| self.positions[point] != mesh.positions[point];
-        let moved = self.moved.get_or_init(|| {
-            let moved = self.positions.keys().filter(|&point| has_moved(point));
-            Nearby::new(moved.map(|point| (self.positions[point], point)))
-        });
         let stayed = mesh.nearest(mesh.nearby(), position, limit);
-        let stayed = stayed.filter(|(_, point)| !has_moved(**point));
-        let moved = mesh.nearest(moved, position, limit);
+        let stayed = stayed.filter(|&(_, &point)| self.positions[point] == mesh.positions[point]);
+        let moved = mesh.nearest(&self.moved, position, limit);
         let drawn_off = self.drawn_off.at(position).min().map(|point| (JITTER, point));
+        let made = mesh.nearest(&self.made_nearby, position, limit);
+        let attached = self.attached.items(position, JITTER).next().map(|(_, it)| (JITTER, it));
 
         let mut near = Vec::new();
         for (distance, &point) in stayed.chain(moved).chain(drawn_off) {
             let (is_used, was_used) = (self.uses[point] > 0, !mesh.faces_on(point).is_empty());
-            near.push(Candidate { distance, was_used, is_used, corner: self.corner(point) });
+            near.push(Candidate { point: AnyPoint::Old(point), distance, was_used, is_used });
         }
-        let attached = self.attached.items(position, JITTER).next().map(|(_, it)| (JITTER, it));
-        for (distance, corner) in mesh.nearest(&self.made, position, limit).chain(attached) {
-            near.push(Candidate {
-                distance,
-                was_used: true,
-                is_used: true,
-                corner: corner.clone(),
-            });
+        for (distance, &point) in made.chain(attached) {
+            near.push(Candidate { point, distance, was_used: true, is_used: true });
         }
-        near.sort_by(|a, b| a.rank().cmp(&b.rank()));
+        near.sort_by_key(|it| (thousandths(it.distance), !it.is_used, self.id(it.point)));
         near
     }
 
     /// Like [`Self::candidates`], less the points that new corners were chosen not to snap to.
     pub fn snaps(&self, position: Point, limit: f64) -> Vec<Candidate> {
         let mut near = self.candidates(position, limit);
-        near.retain(|Candidate { corner, distance, .. }| {
-            *distance <= JITTER
-                || !self.scene.chosen.for_point(ChoiceKind::Unsnap, &corner.point.id)
+        near.retain(|it| {
+            it.distance <= JITTER
+                || !self.scene.chosen.for_point(ChoiceKind::Unsnap, self.id(it.point))
         });
         near
     }
 
-    fn corner(&self, point: PointIndex) -> Corner {
-        let mesh = self.scene.mesh;
-        let reference = mesh.reference(point);
-        Corner { point: reference, position: self.positions[point], new: false }
+    fn id(&self, point: AnyPoint) -> &PointId {
+        match point {
+            AnyPoint::Old(index) => self.scene.mesh.ids[index],
+            AnyPoint::New(index) => &self.made[index].point.id,
+        }
     }
 
-    pub fn make(&mut self, position: Point) -> Corner {
+    pub fn corner(&self, point: AnyPoint) -> Corner {
+        match point {
+            AnyPoint::Old(index) => {
+                let point = self.scene.mesh.reference(index);
+                Corner { point, position: self.positions[index], new: false }
+            }
+            AnyPoint::New(index) => self.made[index].clone(),
+        }
+    }
+
+    pub fn make(&mut self, position: Point) -> AnyPoint {
         let position = round_position(position);
         let is_free = |map: &Map, id: &str| map.point(&id.into()).is_none();
         let id = self.fresh_uuid(&format!("point {:?}", cell(position)), is_free);
+        let made = AnyPoint::New(self.made.len());
         let point = PointRef { id: id.as_str().into(), name: None };
-        let corner = Corner { point, position, new: true };
-        self.made.insert(position, corner.clone());
-        corner
+        self.made.push(Corner { point, position, new: true });
+        self.made_nearby.insert(position, made);
+        made
     }
 
     /// A UUID derived from the snapshot and from `what` it is for, that `is_free` in the snapshot.
     pub fn fresh_uuid(&mut self, what: &str, is_free: impl Fn(&Map, &str) -> bool) -> String {
         let map = self.scene.mesh.map;
         let (location, date) = (map.location(), map.header.exported_at.as_deref().unwrap_or(""));
-        (0u64..)
-            .map(|attempt| derived_uuid(&format!("{location} {date} {what} {attempt}")))
-            .find(|uuid| is_free(map, uuid) && self.short_ids.insert(uuid[..8].to_owned()))
-            .unwrap_or_default()
+        let mut attempt = 0u64;
+        loop {
+            let uuid = derived_uuid(&format!("{location} {date} {what} {attempt}"));
+            if is_free(map, &uuid) && self.short_ids.insert(uuid[..8].to_owned()) {
+                return uuid;
+            }
+            attempt += 1;
+        }
     }
-}
-
-/// A distance in units too coarse for float noise to break a tie.
-pub(super) fn thousandths(distance: f64) -> u64 {
-    (distance * 1e3).round() as u64
 }

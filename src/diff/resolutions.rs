@@ -2,6 +2,15 @@
 //!
 //! A point moves only if all its faces went to one place, nothing [anchors](super::anchors) it, and
 //! no other point is drawn at that place. In every other case it stays, and keeps its calibration.
+//!
+//! ```text
+//!   exported        move            split           attach
+//!     R               R               R               R
+//!   ┌───P───┐       ┌─P─────┐       ┌─N P───┐       ╱  ╲P───┐
+//!   │ A │ B │       │A ╲  B │       │A ╲│ B │       │ A │ B │
+//!   └───┴───┘       └───┴───┘       └───┴───┘       └───┴───┘
+//!                   Both went.      N is new.       A takes the point R.
+//! ```
 
 use std::collections::BTreeMap;
 
@@ -69,44 +78,65 @@ pub(super) fn decide(
     let mut resolutions = Vec::new();
     for tally in votes.tallies {
         let point = tally.point;
-        let is_chosen = |kind| scene.is_chosen(kind, point);
-        let anchor = anchors.get(&point).filter(|_| !is_chosen(ChoiceKind::Move));
-        seen.extend(anchor.map(|&by| OfPoint::Anchored { point, by }));
-        let stays = anchor.is_some() || is_chosen(ChoiceKind::Keep) || is_chosen(ChoiceKind::Join);
-        let moves = !stays && (tally.unanimous().is_some() || is_chosen(ChoiceKind::Move));
+        let may_move = may_move(scene, &tally, anchors.get(&point), seen);
         if tally.has_stayers && scene.chosen.moved_in_state.contains(scene.mesh.ids[point]) {
             seen.push(OfPoint::MovedInState { point });
         }
         let (main, is_only) = (main_cluster(scene, &tally), tally.clusters.len() == 1);
         for (index, cluster) in tally.clusters.into_iter().enumerate() {
             let reach = reach(scene, drawn, &dragged, point, &cluster);
-            let rank = match (is_only, main == Some(index)) {
-                (true, _) => Rank::Only,
-                (false, true) => Rank::Main,
-                (false, false) => Rank::Other,
+            let rank = if is_only {
+                Rank::Only
+            } else if main == Some(index) {
+                Rank::Main
+            } else {
+                Rank::Other
             };
-            let moves = moves && rank != Rank::Other;
+            let moves = may_move && rank != Rank::Other;
             resolutions.push(Resolution { point, cluster, rank, moves, reach });
         }
     }
 
-    let mut held = landing_on_stayers(scene, &resolutions, &votes.nudged);
-    held.extend(meeting(scene, &resolutions, seen));
-    hold(scene, &mut resolutions, held);
+    let moves = Moves::among(scene, &resolutions);
+    let mut held = moves.landing_on_stayers(&votes.nudged);
+    held.extend(moves.meeting(seen));
+    let moving = moves.without(held);
+    for resolution in &mut resolutions {
+        resolution.moves &= moving.contains(&resolution.point);
+    }
     // A chosen join comes first, so that the other corners on its spot follow it.
     resolutions.sort_by_key(|resolution| !resolution.reach.is_chosen);
     resolutions
 }
 
+/// Whether the point moves, unless its destination turns out to be taken.
+fn may_move(
+    scene: &Scene<'_>,
+    tally: &Tally,
+    anchor: Option<&Anchor>,
+    seen: &mut Vec<OfPoint>,
+) -> bool {
+    let point = tally.point;
+    let is_chosen = |kind| scene.is_chosen(kind, point);
+    if let Some(&by) = anchor
+        && !is_chosen(ChoiceKind::Move)
+    {
+        seen.push(OfPoint::Anchored { point, by });
+        return false;
+    }
+    if is_chosen(ChoiceKind::Keep) || is_chosen(ChoiceKind::Join) {
+        return false;
+    }
+    tally.unanimous().is_some() || is_chosen(ChoiceKind::Move)
+}
+
 /// The one that the state moved the point with, or else the largest.
-fn main_cluster(scene: &Scene<'_>, tally: &Tally) -> Option<usize> {
-    let (Tally { point, clusters, .. }, mesh) = (tally, scene.mesh);
-    let (id, was) = (mesh.ids[*point], mesh.positions[*point]);
+fn main_cluster(scene: &Scene<'_>, &Tally { point, ref clusters, .. }: &Tally) -> Option<usize> {
     if let Some(state) = scene.state
-        && let Some(now) = state.point(id)
+        && let Some(now) = state.point(scene.mesh.ids[point])
     {
         let reached = (0..clusters.len())
-            .filter(|&it| rounds::has_moved_in(state, scene, id, (was, clusters[it].position)))
+            .filter(|&it| rounds::has_moved_in(state, scene, point, clusters[it].position))
             .min_by_key(|&it| cost(clusters[it].position.distance_squared(now.position)));
         if reached.is_some() {
             return reached;
@@ -124,7 +154,8 @@ fn reach(
 ) -> Reach {
     let snap = scene.tolerances.snap;
     // No corner may end up beyond the snap distance, and joining the cluster took some of that.
-    let (mut limit, mut is_alone) = ((snap * BY_HAND).min(snap - cluster.spread), true);
+    let mut limit = (snap * BY_HAND).min(snap - cluster.spread);
+    let mut is_alone = true;
     for &face in &cluster.voters {
         limit = snap_distance(drawn[face].as_deref().unwrap_or_default(), limit);
         is_alone &=
@@ -139,78 +170,117 @@ fn reach(
     Reach { furthest: limit.max(JITTER), is_alone, is_chosen }
 }
 
-/// The moving points that land on a point that stays, or on where such a point is drawn.
-fn landing_on_stayers(
-    scene: &Scene<'_>,
-    resolutions: &[Resolution],
-    nudged: &SpatialHash<PointIndex>,
-) -> Vec<PointIndex> {
-    let mesh = scene.mesh;
-    let moves = || resolutions.iter().filter(|it| it.moves);
-    let moving: HashSet<_> = moves().map(|it| it.point).collect();
-    if moving.len() == mesh.ids.len() {
-        return Vec::new();
-    }
-    let mut landing = Vec::new();
-    for &Resolution { point, ref cluster, reach, .. } in moves() {
-        let mut near = mesh.nearest(mesh.nearby(), cluster.position, reach.furthest);
-        let is_on_a_point = near.any(|(distance, it)| {
-            !moving.contains(it) && reach.takes(distance, mesh.faces_on(*it).is_empty())
-        });
-        if is_on_a_point || nudged.at(cluster.position).any(|other| *other != point) {
-            landing.push(point);
-        }
-    }
-    landing
+/// The points that would move, if each were the only one.
+struct Moves<'a> {
+    scene: &'a Scene<'a>,
+    all: Vec<&'a Resolution>,
+    points: HashSet<PointIndex>,
+    by_destination: SpatialHash<&'a Resolution>,
 }
 
-/// The moving points that land on one spot, having come from different ones. One corner was snapped
-/// onto the other, but the file does not tell which, and it costs nothing if neither moves.
-fn meeting(
-    scene: &Scene<'_>,
-    resolutions: &[Resolution],
-    seen: &mut Vec<OfPoint>,
-) -> Vec<PointIndex> {
-    let mesh = scene.mesh;
-    let moves = || resolutions.iter().filter(|it| it.moves);
-    let landings = SpatialHash::new(moves().map(|it| (it.cluster.position, it)));
-    let mut spots: BTreeMap<_, (Point, Vec<PointIndex>)> = BTreeMap::new();
-    for &Resolution { point, ref cluster, .. } in moves() {
-        let here = || {
-            let here = landings.near(cluster.position, scene.exact());
-            mesh.capped(here, MAX_ON_A_SPOT, cluster.position)
-        };
-        let was = mesh.positions[point];
-        if here().any(|other| !within(mesh.positions[other.point], was, TWICE_ROUNDED)) {
-            let spot = here().map(|other| cell(other.cluster.position)).min();
-            spots.entry(spot).or_insert((cluster.position, Vec::new())).1.push(point);
-        }
+impl<'a> Moves<'a> {
+    fn among(scene: &'a Scene<'a>, resolutions: &'a [Resolution]) -> Self {
+        let all: Vec<_> = resolutions.iter().filter(|it| it.moves).collect();
+        let points = all.iter().map(|it| it.point).collect();
+        let by_destination = SpatialHash::new(all.iter().map(|&it| (it.cluster.position, it)));
+        Self { scene, all, points, by_destination }
     }
-    let mut met = Vec::new();
-    for (at, points) in spots.into_values() {
-        met.extend(&points);
-        if !points.iter().any(|&point| scene.is_chosen(ChoiceKind::Move, point)) {
-            seen.push(OfPoint::Met { points, at });
+
+    /// Those that land on a point that stays, or on where such a point is drawn.
+    fn landing_on_stayers(&self, nudged: &SpatialHash<PointIndex>) -> Vec<PointIndex> {
+        let mesh = self.scene.mesh;
+        let mut landing = Vec::new();
+        if self.points.len() == mesh.ids.len() {
+            return landing;
         }
+        for &&Resolution { point, ref cluster, reach, .. } in &self.all {
+            let mut near = mesh.nearest(mesh.nearby(), cluster.position, reach.furthest);
+            let is_on_a_point = near.any(|(distance, it)| {
+                !self.points.contains(it) && reach.takes(distance, mesh.faces_on(*it).is_empty())
+            });
+            if is_on_a_point || nudged.at(cluster.position).any(|other| *other != point) {
+                landing.push(point);
+            }
+        }
+        landing
     }
-    met
+
+    /// Those that land on one spot, having come from different ones. One corner was snapped onto
+    /// the other, but the file does not tell which, and it costs nothing if neither moves.
+    fn meeting(&self, seen: &mut Vec<OfPoint>) -> Vec<PointIndex> {
+        let mesh = self.scene.mesh;
+        let mut spots = BTreeMap::new();
+        for &&Resolution { point, ref cluster, .. } in &self.all {
+            let (was, to) = (mesh.positions[point], cluster.position);
+            let here = || mesh.capped(self.onto(to), MAX_ON_A_SPOT, to);
+            if here().any(|other| !within(mesh.positions[other.point], was, TWICE_ROUNDED)) {
+                // They may be a pixel apart, so all file themselves under the leftmost.
+                let spot = here().map(|other| cell(other.cluster.position)).min();
+                let (_, points) = spots.entry(spot).or_insert((to, Vec::new()));
+                points.push(point);
+            }
+        }
+        let mut met = Vec::new();
+        for (at, points) in spots.into_values() {
+            met.extend(&points);
+            if !points.iter().any(|&point| self.scene.is_chosen(ChoiceKind::Move, point)) {
+                seen.push(OfPoint::Met { points, at });
+            }
+        }
+        met
+    }
+
+    /// The points that still move once these are held, and in turn those that land on their places.
+    fn without(&self, mut held: Vec<PointIndex>) -> HashSet<PointIndex> {
+        let mut moving = self.points.clone();
+        while let Some(point) = held.pop() {
+            if !self.scene.is_chosen(ChoiceKind::Move, point) && moving.remove(&point) {
+                let arriving = self.onto(self.scene.mesh.positions[point]).map(|it| it.point);
+                held.extend(arriving.filter(|other| moving.contains(other)));
+            }
+        }
+        moving
+    }
+
+    fn onto(&self, position: Point) -> impl Iterator<Item = &'a Resolution> {
+        self.by_destination.near(position, self.scene.exact()).copied()
+    }
 }
 
-/// Keeps these points from moving, and in turn those that land on their places.
-fn hold(scene: &Scene<'_>, resolutions: &mut [Resolution], mut held: Vec<PointIndex>) {
-    if held.is_empty() {
-        return;
+#[cfg(test)]
+mod tests {
+    use crate::diff::example::{At, Example, bay};
+
+    const P: At = (100, 0);
+    const R: At = (50, -50);
+
+    fn rooms() -> Example {
+        let above = [R, (100, -150), (0, -150)];
+        Example::default().with("A", bay(0)).with("B", bay(1)).with("above", above)
     }
-    let moves = || resolutions.iter().filter(|it| it.moves);
-    let mut moving: HashSet<_> = moves().map(|it| it.point).collect();
-    let landings = SpatialHash::new(moves().map(|it| (it.cluster.position, it.point)));
-    while let Some(point) = held.pop() {
-        if !scene.is_chosen(ChoiceKind::Move, point) && moving.remove(&point) {
-            let onto = landings.near(scene.mesh.positions[point], scene.exact());
-            held.extend(onto.filter(|other| moving.contains(other)));
+
+    #[test]
+    fn a_point_moves_only_with_all_its_faces() {
+        assert_eq!(rooms().drag(&["A", "B"], P, (50, 0)).edits(), ["move 100,0 to 50,0"]);
+        assert_eq!(rooms().drag(&["A"], P, (50, 0)).edits(), ["split 100,0 to 50,0"]);
+    }
+
+    #[test]
+    fn faces_that_land_on_a_point_take_it_even_if_all_went() {
+        for faces in [&["A"][..], &["A", "B"]] {
+            assert_eq!(rooms().drag(faces, P, R).edits(), ["attach 100,0 to 50,-50"]);
         }
     }
-    for resolution in resolutions {
-        resolution.moves &= moving.contains(&resolution.point);
+
+    #[test]
+    fn a_hand_may_miss_that_point_by_a_quarter_of_the_snap_distance() {
+        assert_eq!(rooms().drag(&["A"], P, (55, -50)).edits(), ["attach 100,0 to 50,-50"]);
+        assert_eq!(rooms().drag(&["A"], P, (56, -50)).edits(), ["split 100,0 to 56,-50"]);
+    }
+
+    #[test]
+    fn of_two_points_that_are_dragged_to_one_spot_neither_moves() {
+        let met = rooms().drag(&["A", "B"], P, (100, -50)).drag(&["above"], R, (100, -50));
+        assert_eq!(met.edits(), ["split 100,0 to 100,-50", "split 50,-50 to 100,-50"]);
     }
 }

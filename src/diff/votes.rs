@@ -1,9 +1,15 @@
 //! Every face on a point votes on where the point is: on its place, or where the face has it now.
-
-use std::collections::BTreeMap;
+//!
+//! ```text
+//!      P  a           b  c          P is the point, and `|` is the threshold.
+//!      ●──○────────────○|○─────
+//! ```
+//!
+//! The vote `c` is an edit, and makes a [cluster](super::clusters). `b` is just short of one, but
+//! is nearer to `c` than to `P`, and so joins it. `a` is a *nudge*: its face stays on the point.
 
 use kurbo::Point;
-use typed_index_collections::TiSlice;
+use typed_index_collections::{TiSlice, TiVec};
 
 use super::alignment::has_vertex_at;
 use super::clusters::{Cluster, cluster};
@@ -18,6 +24,13 @@ use super::tolerances::{MAX_FACES_ON_A_POINT, MAX_ON_A_SPOT, TWICE_ROUNDED};
 use crate::map::geometry::{JITTER, ROUNDING, cell, within};
 use crate::map::spatial::{Nearby, SpatialHash};
 use crate::plan::ChoiceKind;
+
+/// A face, and where it has its corner.
+#[derive(Clone, Copy)]
+pub(super) struct Vote {
+    pub face: FaceIndex,
+    pub at: Point,
+}
 
 pub(super) struct Votes {
     /// In the order of the points' ids.
@@ -38,12 +51,12 @@ pub(super) struct Tally {
 impl Tally {
     /// The one place that all faces vote for.
     pub fn unanimous(&self) -> Option<&Cluster> {
-        self.clusters.first().filter(|_| self.clusters.len() == 1 && !self.has_stayers)
+        match &self.clusters[..] {
+            [only] if !self.has_stayers => Some(only),
+            _ => None,
+        }
     }
 }
-
-/// A face, and where it has its corner.
-pub(super) type Vote = (FaceIndex, Point);
 
 /// A face that is missing or skipped votes to stay, and one that is deleted has no vote.
 pub(super) fn count(
@@ -53,42 +66,18 @@ pub(super) fn count(
     new_shapes: &[NewShape],
     seen: &mut Vec<OfPoint>,
 ) -> Votes {
-    let Scene { mesh, tolerances, .. } = scene;
-    let mut dragged = BTreeMap::<PointIndex, Vec<Vote>>::new();
-    for (index, face) in mesh.faces.iter_enumerated() {
-        for (&point, &now) in face.points.iter().zip(drawn[index].iter().flatten()) {
-            if !within(mesh.positions[point], now, ROUNDING) {
-                dragged.entry(point).or_default().push((index, now));
-            }
-        }
-    }
-
+    let mesh = scene.mesh;
     let new_edges = NewEdges::of(scene, new_shapes);
     let (mut tallies, mut nudged) = (Vec::new(), Vec::new());
-    for (point, votes) in dragged {
-        let was = mesh.positions[point];
-        let (mut threshold, mut snap) = (tolerances.threshold, tolerances.snap);
-        let is_parted = new_edges.part(&votes, was);
-        if is_parted || scene.is_chosen(ChoiceKind::Nudge, point) {
-            threshold = scene.exact();
+    for (point, votes) in votes_for_other_places(mesh, drawn).into_iter_enumerated() {
+        if votes.is_empty() {
+            continue;
         }
-        let earlier = EarlierSplits::of(scene, point, &votes);
-        if is_parted || earlier.are_apart || scene.is_chosen(ChoiceKind::Apart, point) {
-            snap = scene.exact();
-        }
-        let (edited, slight): (Vec<_>, Vec<_>) = votes.into_iter().partition(|(face, now)| {
-            !within(was, *now, threshold)
-                || new_edges.span(*now, was)
-                || earlier.nudged.contains(face)
-        });
-        let mut clusters = cluster(mesh, &edited, snap);
-        let mut stayers = join_nearest(slight, &mut clusters, was, snap);
-        stayers.retain(|(_, now)| !within(was, *now, JITTER));
-        nudged.extend(stayers.iter().map(|(_, now)| (*now, point)));
-        let by_distance = |now: &Point| ((now.distance(was) * 100.0).round() as u64, cell(*now));
-        if let Some(to) = stayers.iter().map(|(_, now)| *now).max_by_key(by_distance) {
-            let others_leave = !clusters.is_empty();
-            seen.push(OfPoint::Nudged { point, to, votes: stayers, others_leave });
+        let (clusters, nudges) = sort_votes(scene, &new_edges, point, votes);
+        nudged.extend(nudges.iter().map(|vote| (vote.at, point)));
+        if let Some(to) = furthest(&nudges, mesh.positions[point]) {
+            let faces = nudges.iter().map(|vote| vote.face).collect();
+            seen.push(OfPoint::Nudged { point, to, faces, others_leave: !clusters.is_empty() });
         }
         if !clusters.is_empty() {
             let voters = mesh.faces_on(point).iter().filter(|&&face| !is_deleted[face]).count();
@@ -100,6 +89,73 @@ pub(super) fn count(
     Votes { tallies, nudged: SpatialHash::new(nudged) }
 }
 
+fn votes_for_other_places(mesh: &Mesh<'_>, drawn: &Drawn) -> TiVec<PointIndex, Vec<Vote>> {
+    let mut votes: TiVec<PointIndex, Vec<Vote>> = vec![Vec::new(); mesh.ids.len()].into();
+    for (face, ring) in drawn.iter_enumerated() {
+        let Some(ring) = ring else { continue };
+        for (&point, &at) in mesh.faces[face].points.iter().zip(ring) {
+            if !within(mesh.positions[point], at, ROUNDING) {
+                votes[point].push(Vote { face, at });
+            }
+        }
+    }
+    votes
+}
+
+/// Gives the places that faces leave the point for, and the nudges.
+fn sort_votes(
+    scene: &Scene<'_>,
+    new_edges: &NewEdges<'_>,
+    point: PointIndex,
+    votes: Vec<Vote>,
+) -> (Vec<Cluster>, Vec<Vote>) {
+    let was = scene.mesh.positions[point];
+    let is_parted = new_edges.part(&votes, was);
+    let earlier = EarlierSplits::of(scene, point, &votes);
+    // Where a small difference is known to be meant, only what agrees to the pixel is the same.
+    let takes_nudges = is_parted || scene.is_chosen(ChoiceKind::Nudge, point);
+    let keeps_apart = is_parted || earlier.are_apart || scene.is_chosen(ChoiceKind::Apart, point);
+    let threshold = if takes_nudges { scene.exact() } else { scene.tolerances.threshold };
+    let snap = if keeps_apart { scene.exact() } else { scene.tolerances.snap };
+
+    let (edited, slight): (Vec<_>, Vec<_>) = votes.into_iter().partition(|vote| {
+        !within(was, vote.at, threshold)
+            || new_edges.span(vote.at, was)
+            || earlier.nudged.contains(&vote.face)
+    });
+    let mut clusters = cluster(scene.mesh, edited, snap);
+    let mut nudges = join_nearest(slight, &mut clusters, was, snap);
+    nudges.retain(|vote| !within(was, vote.at, JITTER));
+    (clusters, nudges)
+}
+
+/// A drag of about the threshold must not tear the mesh: a vote just under it joins a cluster
+/// that is nearer than the point. Gives the votes that stay.
+fn join_nearest(slight: Vec<Vote>, clusters: &mut [Cluster], was: Point, snap: f64) -> Vec<Vote> {
+    if slight.is_empty() || clusters.is_empty() {
+        return slight;
+    }
+    let nearby = Nearby::new(clusters.iter().map(|cluster| cluster.position).zip(0usize..));
+    let mut stayers = Vec::new();
+    for vote in slight {
+        match nearby.items(vote.at, snap).next() {
+            Some((distance, &nearest)) if distance < vote.at.distance(was) => {
+                let cluster = &mut clusters[nearest];
+                cluster.voters.push(vote.face);
+                cluster.spread = cluster.spread.max(distance);
+            }
+            _ => stayers.push(vote),
+        }
+    }
+    stayers
+}
+
+/// To a hundredth of a pixel, as positions are. A tie goes by place, and not by the file's order.
+fn furthest(votes: &[Vote], from: Point) -> Option<Point> {
+    let places = votes.iter().map(|vote| vote.at);
+    places.max_by_key(|at| ((at.distance(from) * 100.0).round() as u64, cell(*at)))
+}
+
 /// The new shapes, by their vertices. Two spots that are corners of one new shape are meant to be
 /// two, however close they are: as when a thin piece is cut off a room.
 struct NewEdges<'a> {
@@ -109,11 +165,15 @@ struct NewEdges<'a> {
 
 impl<'a> NewEdges<'a> {
     fn of(scene: &'a Scene<'_>, new_shapes: &[NewShape]) -> Self {
-        let rings = new_shapes.iter().map(|new| scene.shapes[new.shape].vertices());
-        let rings = SpatialHash::new(rings.flat_map(|ring| ring.iter().map(move |at| (*at, ring))));
-        Self { mesh: scene.mesh, rings }
+        let mut rings = Vec::new();
+        for new in new_shapes {
+            let ring = scene.shapes[new.shape].vertices();
+            rings.extend(ring.iter().map(|vertex| (*vertex, ring)));
+        }
+        Self { mesh: scene.mesh, rings: SpatialHash::new(rings) }
     }
 
+    /// Whether a new shape has a corner on each of two different spots.
     fn span(&self, from: Point, to: Point) -> bool {
         let mut rings = self.mesh.capped(self.rings.at(from), MAX_ON_A_SPOT, from);
         !within(from, to, TWICE_ROUNDED) && rings.any(|ring| has_vertex_at(ring, to))
@@ -121,30 +181,40 @@ impl<'a> NewEdges<'a> {
 
     /// Whether one spans two of the votes on the point that `was` here.
     fn part(&self, votes: &[Vote], was: Point) -> bool {
-        let spots = votes.iter().map(|(_, now)| *now);
-        let spots = spots.filter(|now| self.rings.at(*now).next().is_some());
+        let spots = votes.iter().map(|vote| vote.at);
+        let spots = spots.filter(|spot| self.rings.at(*spot).next().is_some());
         let spots: Vec<_> = self.mesh.capped(spots, MAX_FACES_ON_A_POINT, was).collect();
         spots.iter().any(|from| spots.iter().any(|to| self.span(*from, *to)))
     }
 }
 
-/// A drag of about the threshold must not tear the mesh: a vote just under it joins a cluster
-/// that is nearer than the point. Gives the votes that stay.
-fn join_nearest(slight: Vec<Vote>, clusters: &mut [Cluster], was: Point, snap: f64) -> Vec<Vote> {
-    if slight.is_empty() || clusters.is_empty() {
-        return slight;
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::diff::example::{Example, at, bay};
+
+    #[test]
+    fn a_vote_just_under_the_threshold_joins_a_cluster_and_a_smaller_one_is_a_nudge() {
+        Example::default().with("Hall", bay(0)).look(|scene| {
+            let [a, b, c] = [0, 1, 2].map(FaceIndex::from);
+            let votes = [(a, 104), (b, 119), (c, 122)];
+            let votes = votes.map(|(face, x)| Vote { face, at: at((x, 0)) }).into();
+            let new_edges = NewEdges::of(scene, &[]);
+            let (clusters, nudges) = sort_votes(scene, &new_edges, scene.point((100, 0)), votes);
+
+            let [cluster] = &clusters[..] else { panic!("expected one cluster") };
+            assert_eq!((cluster.position, &cluster.voters[..]), (at((122, 0)), &[c, b][..]));
+            assert_eq!(Vec::from_iter(nudges.iter().map(|vote| vote.face)), [a]);
+        });
     }
-    let nearby = Nearby::new(clusters.iter().map(|cluster| cluster.position).zip(0..));
-    let mut stayers = Vec::new();
-    for (voter, now) in slight {
-        match nearby.items(now, snap).next() {
-            Some((distance, &nearest)) if distance < now.distance(was) => {
-                let cluster: &mut Cluster = &mut clusters[nearest];
-                cluster.voters.push(voter);
-                cluster.spread = cluster.spread.max(distance);
-            }
-            _ => stayers.push((voter, now)),
-        }
+
+    #[test]
+    fn a_thin_piece_that_is_cut_off_makes_an_edit_of_a_nudge() {
+        let narrowed = Example::default()
+            .with("Hall", bay(0))
+            .draw("Hall", [(0, 0), (0, 100), (90, 100), (90, 0)]);
+        assert_eq!(narrowed.edits(), [""; 0]);
+        let cut = narrowed.draw("Shelf", [(90, 0), (90, 100), (100, 100), (100, 0)]);
+        assert_eq!(cut.edits(), ["add Shelf", "split 100,0 to 90,0", "split 100,100 to 90,100"]);
     }
-    stayers
 }

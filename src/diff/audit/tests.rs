@@ -3,8 +3,6 @@
 use kurbo::{Affine, Point, Vec2};
 
 use crate::diff::choices::Chosen;
-use crate::diff::mesh::Mesh;
-use crate::diff::names::NameIndex;
 use crate::diff::observations::{OfPoint, OfShape};
 use crate::diff::scene::Scene;
 use crate::diff::{Options, Reading, Task, read};
@@ -25,9 +23,7 @@ fn breaches_in(
     let drawing = Drawing::from_bytes(svg).unwrap();
     let options = &Options { prefer: Some(Prefer::State), ..Options::default() };
     let snapshot = drawing.snapshot().unwrap();
-    let (names, tolerances) = (NameIndex::new(snapshot), options.tolerances([snapshot]).unwrap());
-    let task =
-        Task { drawing: &drawing, mesh: Mesh::new(snapshot), names, state, options, tolerances };
+    let task = Task::new(&drawing, snapshot, snapshot, state, options).unwrap();
     let chosen = Chosen::default();
     let mut scene = task.scene(&chosen, &mut Default::default());
     spoil_scene(&mut scene);

@@ -27,9 +27,8 @@ impl Words<'_> {
         }
         for observation in observations {
             match observation {
-                OfPoint::Nudged { point, to, votes, others_leave } => {
-                    let faces: Vec<_> = votes.iter().map(|(face, _)| *face).collect();
-                    self.nudged(*point, *to, &faces, *others_leave);
+                OfPoint::Nudged { point, to, faces, others_leave } => {
+                    self.nudged(*point, *to, faces, *others_leave);
                 }
                 OfPoint::NudgedSinceState(nudge) => self.nudged_since_state(nudge),
                 OfPoint::Moves { point } => self.offer_to_keep(*point),
@@ -84,11 +83,10 @@ impl Words<'_> {
         to: Point,
         others_leave: bool,
     ) -> Option<String> {
-        let how = match others_leave {
-            false => "with everything on it".into(),
-            true => {
-                format!("to {}, with all but the shapes dragged elsewhere", format_position(to))
-            }
+        let how = if others_leave {
+            format!("to {}, with all but the shapes dragged elsewhere", format_position(to))
+        } else {
+            "with everything on it".into()
         };
         let message = format!("Move {} {how}, and clear its calibration.", self.point(point));
         self.offer_for(ChoiceKind::Move, point, message)
