@@ -67,23 +67,27 @@ fn dragged_dots(canvas: &Canvas, mesh: &Mesh<'_>, frame: Affine) -> Vec<OfFile> 
     for (id, point) in mesh.map.points() {
         by_short_id.entry(id.short().to_uppercase()).or_default().push((id, point));
     }
-    let vertices = LazyCell::new(|| {
-        let in_layers = canvas.objects.iter().filter(|object| object.layer.is_some());
-        let all = in_layers.flat_map(|object| &object.outlines).flat_map(Outline::ring);
-        Nearby::new(all.map(|at| frame * *at).filter(|at| is_usable(*at)).map(|at| (at, ())))
-    });
+    let vertices = LazyCell::new(|| vertices_in_layers(canvas, frame));
     let mut seen = Vec::new();
     for dot in &canvas.dots {
         let (name, position) = (dot.name.typed().to_uppercase(), frame * dot.position);
-        let namesakes = name.get(..8).and_then(|short_id| by_short_id.get(short_id));
-        let Some(namesakes @ [(id, point), ..]) = namesakes.map(Vec::as_slice) else { continue };
-        let is_in_place = namesakes.iter().any(|(_, it)| within(it.position, position, JITTER));
-        let went_with_a_corner =
-            || vertices.any_within(position, JITTER) && !mesh.nearby().any_within(position, JITTER);
-        if is_in_place || !is_usable(position) || went_with_a_corner() {
+        let Some(points) = name.get(..8).and_then(|start| by_short_id.get(start)) else { continue };
+        let is_in_place = points.iter().any(|(_, it)| within(it.position, position, JITTER));
+        if is_in_place || !is_usable(position) {
             continue;
         }
-        seen.push(OfFile::DotDragged { point: (*id).clone(), from: point.position, to: position });
+        // A dot that went with a corner says nothing more than the corner does.
+        if vertices.any_within(position, JITTER) && !mesh.nearby().any_within(position, JITTER) {
+            continue;
+        }
+        let (id, point) = points[0];
+        seen.push(OfFile::DotDragged { point: id.clone(), from: point.position, to: position });
     }
     seen
+}
+
+fn vertices_in_layers(canvas: &Canvas, frame: Affine) -> Nearby<()> {
+    let in_layers = canvas.objects.iter().filter(|object| object.layer.is_some());
+    let all = in_layers.flat_map(|object| &object.outlines).flat_map(Outline::ring);
+    Nearby::new(all.map(|at| frame * *at).filter(|at| is_usable(*at)).map(|at| (at, ())))
 }

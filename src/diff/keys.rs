@@ -41,9 +41,8 @@ impl<'a> Keys<'a> {
         group: Option<&str>,
         earlier: Option<&PolygonId>,
     ) -> PolygonRef {
-        let has_code = |name: &&str| !comparable(name).is_empty();
-        let Some(key) = name.as_deref().filter(has_code).map(code_id) else {
-            let stem = group.filter(has_code).map_or_else(|| "zone".into(), code_id);
+        let Some(key) = name.as_deref().and_then(key_for) else {
+            let stem = group.and_then(key_for).unwrap_or_else(|| "zone".into());
             let numbered = self.numbered(PolygonKind::Zone, &stem, None, earlier);
             return PolygonRef { name: name.or(numbered.name), ..numbered };
         };
@@ -81,13 +80,14 @@ impl<'a> Keys<'a> {
         loop {
             let number = earlier_number.take().unwrap_or_else(|| self.next_number(kind, stem));
             let key = format!("{stem}-{number:02}");
-            let name = name.map(|name| format!("{name}-{number:02}"));
             let id = PolygonId::new(kind, &key);
             if self.take(&id) {
-                return PolygonRef {
-                    name: name.or((kind == PolygonKind::Zone).then_some(key)),
-                    id,
+                let name = match name {
+                    Some(name) => Some(format!("{name}-{number:02}")),
+                    None if kind == PolygonKind::Zone => Some(key),
+                    None => None,
                 };
+                return PolygonRef { id, name };
             }
         }
     }
@@ -97,4 +97,9 @@ impl<'a> Keys<'a> {
         *number += 1;
         *number
     }
+}
+
+/// `None` for a name with no letter or digit.
+fn key_for(name: &str) -> Option<String> {
+    if comparable(name).is_empty() { None } else { Some(code_id(name)) }
 }

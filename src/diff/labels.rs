@@ -2,7 +2,7 @@
 
 use foldhash::HashSet;
 
-use super::identity::{Claim, Identities, Match};
+use super::identity::{Claim, Identities, Match, NewShape};
 use super::index::{FaceIndex, ShapeIndex};
 use super::mesh::Face;
 use super::observations::{NameDoubt, OfShape};
@@ -41,20 +41,16 @@ pub(super) fn edits(
             }
         }
         let (from, to) = (face.polygon.group(), shape.group.as_deref());
-        let is_zone = face.is_zone();
-        if is_zone && shape.shows_its_group() && !is_same_group(scene, from, to) {
-            let [from, to] = [from, to].map(|group| group.map(str::to_owned));
+        if face.is_zone() && shape.shows_its_group() && !is_same_group(scene, from, to) {
+            let (from, to) = (from.map(str::to_owned), to.map(str::to_owned));
             edits.push(Edit::Regroup { polygon: face.reference(), from, to });
         }
     }
-    for new in identities.new_shapes.iter().filter(|new| new.kind == PolygonKind::Zone) {
-        if let Some((name, why)) = scene.shapes[new.shape].untaken_name {
-            seen.push(OfShape::NameNotTaken {
-                shape: new.shape,
-                face: None,
-                name: name.typed(),
-                why,
-            });
+    for &NewShape { shape, kind, .. } in &identities.new_shapes {
+        if kind == PolygonKind::Zone
+            && let Some((name, why)) = scene.shapes[shape].untaken_name
+        {
+            seen.push(OfShape::NameNotTaken { shape, face: None, name: name.typed(), why });
         }
     }
     edits
@@ -83,10 +79,9 @@ fn read_name(
     has_copies: bool,
 ) -> Naming {
     let (face, claim) = (&scene.mesh.faces[index], identities.claims[shape]);
-    let is_zone = face.is_zone();
     let Some(name) = scene.shapes[shape].name else {
         return match scene.shapes[shape].untaken_name {
-            Some((name, why)) if is_zone => Naming::NotTaken(name.typed(), why),
+            Some((name, why)) if face.is_zone() => Naming::NotTaken(name.typed(), why),
             _ => Naming::Same,
         };
     };
@@ -95,14 +90,13 @@ fn read_name(
     }
     let Some(meant) = name_meant(scene, identities, shape) else { return Naming::Same };
     if by.is_geometry() && !claim.faces().contains(&index) {
-        return match face.kind() {
-            PolygonKind::Triangle if is_generated(&meant) => Naming::Same,
-            _ if was_imported_as(name, face, claim) => Naming::Same,
-            _ if scene.shapes[shape].shares_element => {
-                Naming::NotTaken(meant, NameDoubt::SharedPath)
-            }
-            _ => Naming::Renamed(meant),
-        };
+        if !face.is_zone() && is_generated(&meant) || was_imported_as(name, face, claim) {
+            return Naming::Same;
+        }
+        if scene.shapes[shape].shares_element {
+            return Naming::NotTaken(meant, NameDoubt::SharedPath);
+        }
+        return Naming::Renamed(meant);
     }
     let not_taken = |why| Naming::NotTaken(name.typed(), why);
     match claim {
@@ -111,7 +105,7 @@ fn read_name(
             not_taken(NameDoubt::SwappedWithCopy)
         }
         Claim::CopyMarked(_) => not_taken(NameDoubt::Respelt),
-        _ if is_zone && differs_in_case(&meant, face) => Naming::Renamed(meant),
+        _ if face.is_zone() && differs_in_case(&meant, face) => Naming::Renamed(meant),
         _ if name.is_verbatim() && meant != face.label() || adds_punctuation(name, face) => {
             not_taken(NameDoubt::Respelt)
         }
@@ -121,27 +115,40 @@ fn read_name(
 
 /// The name that a shape gives its polygon. An old polygon's name, as the export or an editor
 /// spelt it, stands for that name as the snapshot has it. The key of a polygon that keeps
-/// its name does not.
+/// its name does not. With `Tea & Cake` in the snapshot, under the key `tea--cake`:
+///
+/// | Another shape has | and | It means |
+/// |---|---|---|
+/// | the id `Tea_Cake` | | `Tea & Cake` |
+/// | the label `Tea Cake` | | `Tea Cake`, as no editor alters a label |
+/// | the id `TEA_CAKE` | | `TEA_CAKE`, as none alters the case |
+/// | the id `tea--cake` | that zone is renamed or gone | `Tea & Cake` |
+/// | the id `tea--cake` | that zone keeps its name | `tea--cake` |
 pub(super) fn name_meant(
     scene: &Scene<'_>,
     identities: &Identities<'_>,
     shape: ShapeIndex,
 ) -> Option<String> {
-    let typed = scene.shapes[shape].name?.typed();
-    let is_vacant = |&&face: &&FaceIndex| {
-        let holder = identities.matches[face].filter(|it| it.shape != shape);
-        holder.is_none_or(|it| it.by.is_geometry()) || typed != scene.mesh.faces[face].id.key()
-    };
-    let claimed = identities.claims[shape].faces().iter().filter(is_vacant);
-    let mut claimed = claimed.map(|&face| &scene.mesh.faces[face]);
-    let spelt_by_editor = claimed.find(|face| {
-        comparable(&typed) == comparable(face.label()) && !differs_in_case(&typed, face)
-    });
-    let is_verbatim = scene.shapes[shape].name.is_some_and(Name::is_verbatim);
-    match spelt_by_editor.filter(|face| !is_verbatim || typed == face.id.key()) {
-        Some(face) => Some(face.label().to_owned()),
-        None => Some(typed).filter(|typed| !typed.is_empty()),
+    let name = scene.shapes[shape].name?;
+    let typed = name.typed();
+    for &index in identities.claims[shape].faces() {
+        let face = &scene.mesh.faces[index];
+        let is_key = typed == face.id.key();
+        let keeps_its_name =
+            identities.matches[index].is_some_and(|it| it.shape != shape && !it.by.is_geometry());
+        if is_key && keeps_its_name || !is_a_spelling_of(&typed, face) {
+            continue;
+        }
+        if name.is_verbatim() && !is_key {
+            break;
+        }
+        return Some(face.label().to_owned());
     }
+    if typed.is_empty() { None } else { Some(typed) }
+}
+
+fn is_a_spelling_of(name: &str, face: &Face<'_>) -> bool {
+    comparable(name) == comparable(face.label()) && !differs_in_case(name, face)
 }
 
 /// Whether the face has the name that an earlier import gave this shape: its own, or, beside a
@@ -181,4 +188,34 @@ pub(super) fn is_same_group(scene: &Scene<'_>, from: Option<&str>, to: Option<&s
     let code = comparable(from);
     without_copy_mark(&comparable(to)) == Some(&code)
         && scene.mesh.map.polygon(&PolygonId::new(PolygonKind::Zone, &code)).is_some()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::diff::example::{Example, bay};
+    use crate::diff::identity::identify;
+
+    /// What a further shape with this id is called.
+    fn meant(example: &Example, id: &'static str) -> String {
+        example.clone().draw(id, bay(5)).look(|scene| {
+            let shape = scene.shapes.last_key().unwrap();
+            name_meant(scene, &identify(scene, &mut Vec::new()), shape).unwrap()
+        })
+    }
+
+    #[test]
+    fn an_editors_spelling_stands_for_the_name_in_the_snapshot() {
+        let example = Example::default().with("Tea & Cake", bay(0));
+        assert_eq!(meant(&example, "Tea_Cake"), "Tea & Cake");
+        assert_eq!(meant(&example, "TEA_CAKE"), "TEA_CAKE");
+    }
+
+    #[test]
+    fn a_key_stands_for_the_name_only_if_its_zone_has_given_that_up() {
+        let example = Example::default().with("Tea & Cake", bay(0));
+        assert_eq!(meant(&example, "tea--cake"), "tea--cake");
+        let renamed = example.erase("Tea & Cake").draw("Shop", bay(0));
+        assert_eq!(meant(&renamed, "tea--cake"), "Tea & Cake");
+    }
 }

@@ -1,5 +1,6 @@
 //! Shapes that could not be used, and faces that have no shape. None passes in silence.
 
+use foldhash::HashSet;
 use kurbo::Point;
 use typed_index_collections::TiVec;
 
@@ -9,6 +10,7 @@ use super::index::{FaceIndex, ShapeIndex};
 use super::mesh::{Face, Mesh};
 use super::observations::{MissingDoubt, OfShape, Omission};
 use super::scene::Scene;
+use super::tolerances::NO_CHANCE;
 use super::votes::Tally;
 use crate::map::PolygonKind;
 use crate::map::geometry::{JITTER, bounds};
@@ -35,7 +37,7 @@ pub(super) fn sort_out(
         skipped.iter().map(|&shape| OfShape::LeftOut { shape, why: Omission::Flawed(None) }),
     );
 
-    let unknown = PolygonKind::ALL.map(|kind| (kind, Unrecognised::of(scene, &skipped, kind)));
+    let unrecognised = Unrecognised::among(scene, &skipped);
     let mut is_deleted: TiVec<_, _> = vec![false; scene.mesh.faces.len()].into();
     for (index, face) in scene.mesh.faces.iter_enumerated() {
         if let Some(shape) = identities.shape_of(index) {
@@ -47,16 +49,13 @@ pub(super) fn sort_out(
         }
         let doubt = if !scene.layers.contains(&face.kind()) {
             Some(MissingDoubt::LayerAbsent)
-        } else if unknown
-            .iter()
-            .any(|(kind, it)| *kind == face.kind() && it.may_be(face, scene.mesh))
-        {
+        } else if unrecognised.may_be(face, scene.mesh) {
             Some(MissingDoubt::MaybeSkipped)
         } else {
             None
         };
         let is_wanted =
-            scene.options.sync_deletions || scene.chosen.for_polygon(ChoiceKind::Delete, face.id);
+            scene.options.sync_deletions || scene.is_chosen_for(ChoiceKind::Delete, index);
         let is_gone_already =
             scene.state.is_some_and(|state| state.listed_polygon(face.id).is_none());
         if is_gone_already || is_wanted && doubt.is_none() {
@@ -90,50 +89,56 @@ impl Leftovers {
         let mut pieces = Vec::new();
         for &Unusable { shape, has_known_name } in &self.outside {
             let vertices = scene.shapes[shape].vertices();
-            let is_on_points =
-                || vertices.iter().filter(|it| scene.mesh.has_point_at(**it)).count() >= 2;
-            let is_at_a_drag =
-                || vertices.iter().any(|it| vacated.any_within(*it, scene.by_hand()));
-            let is_piece = scene.may_be_a_piece(shape) && (is_on_points() || is_at_a_drag());
+            let on_points = vertices.iter().filter(|it| scene.mesh.has_point_at(**it));
+            let is_piece = scene.may_be_a_piece(shape)
+                && (on_points.count() >= NO_CHANCE
+                    || vertices.iter().any(|it| vacated.any_within(*it, scene.by_hand())));
             let is_meant = is_piece || has_known_name && scene.faces_under(shape).next().is_none();
             let why = if is_meant { Omission::OutsideLayers } else { Omission::Artwork };
             seen.push(OfShape::LeftOut { shape, why });
-            pieces.extend(is_piece.then_some(shape));
+            if is_piece {
+                pieces.push(shape);
+            }
         }
         pieces.sort_by_cached_key(|&shape| scene.shapes[shape].order());
         pieces
     }
 }
 
-/// Where a layer has skipped shapes that no name ties to a face.
+/// Where the layers have skipped shapes that no name ties to a face.
 struct Unrecognised<'a> {
-    areas: Boxes<()>,
-    /// Those of both layers, by their first vertex. What is left of a polygon may have no area.
+    /// Each with its layer.
+    areas: Boxes<PolygonKind>,
+    /// By their first vertex. What is left of a polygon may have no area.
     remnants: Nearby<&'a [Point]>,
-    /// A shape whose numbers cannot be read could be anywhere.
-    anywhere: bool,
+    /// The layers with a shape whose numbers cannot be read, and so could be anywhere.
+    unreadable: HashSet<PolygonKind>,
 }
 
 impl<'a> Unrecognised<'a> {
-    fn of(scene: &'a Scene<'_>, skipped: &[ShapeIndex], kind: PolygonKind) -> Self {
-        let skipped = || skipped.iter().map(|&shape| &scene.shapes[shape]);
-        let in_layer = || skipped().filter(|shape| shape.layer == Some(kind));
-        let areas = in_layer().map(|shape| (bounds(shape.vertices()), ()));
-        let remnants = skipped().filter_map(|s| Some((*s.vertices().first()?, s.vertices())));
-        Self {
-            areas: Boxes::new(areas),
-            remnants: Nearby::new(remnants),
-            anywhere: in_layer().any(|shape| shape.outline.malformed.is_some()),
+    fn among(scene: &'a Scene<'_>, skipped: &[ShapeIndex]) -> Self {
+        let (mut areas, mut remnants, mut unreadable) =
+            (Vec::new(), Vec::new(), HashSet::default());
+        for shape in skipped.iter().map(|&shape| &scene.shapes[shape]) {
+            let Some(layer) = shape.layer else { continue };
+            let vertices = shape.vertices();
+            areas.push((bounds(vertices), layer));
+            remnants.extend(vertices.first().map(|first| (*first, vertices)));
+            if shape.outline.malformed.is_some() {
+                unreadable.insert(layer);
+            }
         }
+        Self { areas: Boxes::new(areas), remnants: Nearby::new(remnants), unreadable }
     }
 
     fn may_be(&self, face: &Face<'_>, mesh: &Mesh<'_>) -> bool {
-        let near = |corner: &Point| mesh.nearest(&self.remnants, *corner, JITTER);
-        let is_remnant = |vertices: &[Point]| {
-            vertices.len() > 1 && vertices.iter().all(|vertex| has_vertex_at(&face.ring, *vertex))
-        };
-        self.anywhere
-            || self.areas.at(face.centre()).next().is_some()
-            || face.ring.iter().flat_map(near).any(|(_, vertices)| is_remnant(vertices))
+        let mut near = face.ring.iter().flat_map(|it| mesh.nearest(&self.remnants, *it, JITTER));
+        self.unreadable.contains(&face.kind())
+            || self.areas.at(face.centre()).any(|layer| *layer == face.kind())
+            || near.any(|(_, vertices)| is_remnant_of(face, vertices))
     }
+}
+
+fn is_remnant_of(face: &Face<'_>, vertices: &[Point]) -> bool {
+    vertices.len() > 1 && vertices.iter().all(|vertex| has_vertex_at(&face.ring, *vertex))
 }

@@ -24,13 +24,14 @@ pub(super) struct NameIndex<'a> {
 
 impl<'a> NameIndex<'a> {
     pub fn new(snapshot: &'a Map) -> Self {
-        let mut exact: HashMap<_, HashMap<_, Faces>> = HashMap::default();
+        let mut exact: HashMap<PolygonKind, HashMap<&str, Faces>> = HashMap::default();
         for (index, (id, polygon)) in snapshot.polygons().enumerate() {
-            let key = id.key();
-            for name in
-                [Some(key), polygon.name().filter(|name| *name != key)].into_iter().flatten()
+            let names = exact.entry(id.kind).or_default();
+            names.entry(id.key()).or_default().push(index.into());
+            if let Some(name) = polygon.name()
+                && name != id.key()
             {
-                exact.entry(id.kind).or_default().entry(name).or_default().push(index.into());
+                names.entry(name).or_default().push(index.into());
             }
         }
         Self { snapshot, exact, by_code: OnceCell::new() }
@@ -57,57 +58,72 @@ impl<'a> NameIndex<'a> {
         self.exact.is_empty()
     }
 
-    /// The faces whose name this is, plus an editor's mark for a copy: a set for each reading.
-    pub fn originals(&self, kind: PolygonKind, name: &Name) -> impl Iterator<Item = &[FaceIndex]> {
+    /// The faces whose name this is, plus an editor's mark for a copy. `Hall-2-copy` may be a copy
+    /// of `Hall-2` or of `Hall`, so there is a set for each way to take marks off. None is empty.
+    pub fn originals(&self, kind: PolygonKind, name: &Name) -> Vec<&[FaceIndex]> {
+        let mut originals = Vec::new();
         if kind == PolygonKind::Zone && name.ends_in_typed_number() {
-            return Vec::new().into_iter();
+            return originals;
         }
         let code = comparable(&name.decoded());
-        let mut stems = Vec::new();
-        // Affinity appends a bare digit, even to a name that ends in one.
-        stems.extend(code.strip_suffix(|c: char| c.is_ascii_digit()).map(|stem| (stem, true)));
-        let mut marked = code.as_str();
-        while let Some(stem) = without_copy_mark(marked).filter(|_| stems.len() <= MAX_COPY_MARKS) {
-            stems.push((stem, !marked[stem.len()..].starts_with('-')));
-            marked = stem;
-        }
-        let mut originals = Vec::new();
-        for (stem, is_bare) in stems {
-            let faces = self.with_code(kind, stem.to_owned());
+        for Stem { code, mark_is_bare } in stems(&code) {
+            let faces = self.with_code(kind, code.to_owned());
             // Illustrator appends a bare digit too, but only to tell namesakes apart.
             let tells_namesakes_apart = faces.len() > 1 && !name.is_verbatim();
             if !faces.is_empty()
-                && (!is_bare || name.may_end_in_copy_digit() || tells_namesakes_apart)
+                && (!mark_is_bare || name.may_end_in_copy_digit() || tells_namesakes_apart)
             {
                 originals.push(faces);
             }
         }
-        originals.into_iter()
+        originals
     }
 
     fn with_code(&self, kind: PolygonKind, code: String) -> &[FaceIndex] {
-        let by_code = self.by_code.get_or_init(|| {
-            let mut by_code: HashMap<_, Faces> = HashMap::default();
-            for (kind, names) in &self.exact {
-                for (name, faces) in names {
-                    by_code.entry((*kind, comparable(name))).or_default().extend_from_slice(faces);
-                }
-            }
-            // A backup has no keys, and the app draws a triangle under the start of its UUID.
-            for (index, (id, _)) in
-                self.snapshot.polygons().enumerate().filter(|(_, (id, _))| id.short() != id.key())
-            {
-                by_code
-                    .entry((id.kind, comparable(id.short())))
-                    .or_insert_with(|| smallvec![index.into()]);
-            }
-            by_code.retain(|(_, code), faces| {
-                faces.sort_unstable();
-                faces.dedup();
-                !code.is_empty()
-            });
-            by_code
-        });
+        let by_code = self.by_code.get_or_init(|| self.index_by_code());
         by_code.get(&(kind, code)).map_or(&[], Faces::as_slice)
     }
+
+    fn index_by_code(&self) -> HashMap<(PolygonKind, String), Faces> {
+        let mut by_code: HashMap<_, Faces> = HashMap::default();
+        for (kind, names) in &self.exact {
+            for (name, faces) in names {
+                by_code.entry((*kind, comparable(name))).or_default().extend_from_slice(faces);
+            }
+        }
+        // A backup has no keys, and the app draws a triangle under the start of its UUID.
+        for (index, (id, _)) in self.snapshot.polygons().enumerate() {
+            if id.short() != id.key() {
+                by_code.entry((id.kind, comparable(id.short()))).or_insert(smallvec![index.into()]);
+            }
+        }
+        by_code.retain(|(_, code), _| !code.is_empty());
+        for faces in by_code.values_mut() {
+            faces.sort_unstable();
+            faces.dedup();
+        }
+        by_code
+    }
+}
+
+/// A code ID less one or more marks for a copy.
+struct Stem<'a> {
+    code: &'a str,
+    /// Whether no dash parts it from the mark, as in `hall2`.
+    mark_is_bare: bool,
+}
+
+fn stems(mut marked: &str) -> Vec<Stem<'_>> {
+    let mut stems = Vec::new();
+    // Affinity appends a bare digit, even to a name that ends in one.
+    if let Some(code) = marked.strip_suffix(|c: char| c.is_ascii_digit()) {
+        stems.push(Stem { code, mark_is_bare: true });
+    }
+    while stems.len() <= MAX_COPY_MARKS
+        && let Some(code) = without_copy_mark(marked)
+    {
+        stems.push(Stem { code, mark_is_bare: !marked[code.len()..].starts_with('-') });
+        marked = code;
+    }
+    stems
 }

@@ -10,7 +10,7 @@ use super::index::{FaceIndex, PointIndex, ShapeIndex};
 use super::mesh::Mesh;
 use super::names::NameIndex;
 use super::shape::{self, Shape};
-use super::tolerances::BY_HAND;
+use super::tolerances::{BY_HAND, NO_CHANCE};
 use super::{Options, Task};
 use crate::map::geometry::{JITTER, coincide};
 use crate::map::{Map, PolygonKind};
@@ -87,11 +87,11 @@ impl<'a> Scene<'a> {
     /// points, as nearly as a hand gets them, and it is no copy of a face.
     pub fn may_be_a_piece(&self, shape: ShapeIndex) -> bool {
         let vertices = self.shapes[shape].vertices();
-        let is_on_a_point =
-            |vertex: &&Point| self.mesh.nearby().any_within(**vertex, self.by_hand());
-        (3..=4).contains(&vertices.len())
+        let on_points =
+            vertices.iter().filter(|it| self.mesh.nearby().any_within(**it, self.by_hand()));
+        PolygonKind::ALL.iter().any(|kind| kind.corners() == vertices.len())
             && !self.shapes[shape].is_hidden
-            && vertices.iter().filter(is_on_a_point).count() >= 2
+            && on_points.count() >= NO_CHANCE
             && self.faces_under(shape).next().is_none()
     }
 

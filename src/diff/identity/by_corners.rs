@@ -1,4 +1,11 @@
 //! Matches shapes with faces that they share most corners with.
+//!
+//! ```text
+//!   exported        drawn, under other names     The left shape has three corners of A, and so P
+//!   ┌───P───┐       ┌─────P─────┐                went with the fourth. The right one has only Q
+//!   │ A │ B │       │    ╱      │                where B had it, but another corner where P went.
+//!   └───Q───┘       └───Q───────┘                That makes two, and so it is B.
+//! ```
 
 use std::cmp::Ordering;
 use std::hash::Hash;
@@ -6,14 +13,15 @@ use std::hash::Hash;
 use foldhash::{HashMap, HashSet};
 use kurbo::Point;
 
-use super::{Free, Pair};
-use crate::diff::alignment::{corner_pairs, displacement, has_vertex_at, orders};
+use super::{Free, Matching, Pair};
+use crate::diff::alignment::{corner_pairs, displacement, has_vertex_at, orders, same_winding};
 use crate::diff::index::{FaceIndex, PointIndex, ShapeIndex};
 use crate::diff::mesh::Corners;
-use crate::diff::pairing::Drawn;
+use crate::diff::pairing;
 use crate::diff::scene::Scene;
+use crate::diff::tolerances::NO_CHANCE;
 use crate::map::PolygonKind;
-use crate::map::geometry::{signed_area, snap_distance, within};
+use crate::map::geometry::{snap_distance, within};
 use crate::map::spatial::Nearby;
 use crate::svg::stroke::is_near;
 
@@ -31,11 +39,15 @@ pub(super) fn overlays(scene: &Scene<'_>, free: &Free) -> Vec<Overlay> {
     OverlayFinder::new(scene, std::slice::from_ref(free), scene.exact()).round(&free.faces)
 }
 
-/// Corners count within the threshold, and also where the faces that are `drawn` took them. Each
+/// Corners count within the threshold, and also where the faces that are matched took them. Each
 /// match tells where more points went, so a wing without names is found from its edge inwards.
-pub(super) fn pairs_with_neighbours(scene: &Scene<'_>, free: &[Free], drawn: &Drawn) -> Vec<Pair> {
-    let mut search = OverlayFinder::new(scene, free, scene.tolerances.threshold);
-    for (face, ring) in drawn.iter_enumerated() {
+pub(super) fn pairs(matching: &Matching<'_>) -> Vec<Pair> {
+    let (scene, free) = (matching.scene, matching.free());
+    if free.is_empty() {
+        return Vec::new();
+    }
+    let mut search = OverlayFinder::new(scene, &free, scene.tolerances.threshold);
+    for (face, ring) in pairing::pair(scene, |face| matching.shape_of(face)).iter_enumerated() {
         search.learn(face, ring.as_deref().unwrap_or_default());
     }
     let mut frontier: Vec<_> = free.iter().flat_map(|free| &free.faces).copied().collect();
@@ -97,50 +109,56 @@ impl<'a> OverlayFinder<'a> {
     /// The overlays that are better than any other of their face, and of their shape.
     fn round(&self, faces: &[FaceIndex]) -> Vec<Overlay> {
         let mut all: Vec<_> = faces.iter().flat_map(|&face| self.overlays_of(face)).collect();
-        let of_face = sole_best(all.iter().map(|overlay| (overlay.pair.face, overlay.shared)));
-        let of_shape = sole_best(all.iter().map(|overlay| (overlay.pair.shape, overlay.shared)));
+        let of_face = best_by_key(all.iter().map(|overlay| (overlay.pair.face, overlay.shared)));
+        let of_shape = best_by_key(all.iter().map(|overlay| (overlay.pair.shape, overlay.shared)));
         all.retain(|&Overlay { pair, shared, .. }| {
-            of_face[&pair.face] == (shared, true) && of_shape[&pair.shape] == (shared, true)
+            of_face[&pair.face].is_only(shared) && of_shape[&pair.shape].is_only(shared)
         });
         all
     }
 
     fn overlays_of(&self, index: FaceIndex) -> Vec<Overlay> {
         let face = &self.scene.mesh.faces[index];
-        let limit = snap_distance(&face.ring, self.limit);
-        let destination = |(point, was)| *self.destinations.get(point).unwrap_or(was);
-        let expected: Corners = face.points.iter().zip(&face.ring).map(destination).collect();
-        let mut shapes: Vec<_> = (midpoints(&face.ring))
-            .chain(midpoints(&expected).filter(|_| expected != face.ring))
-            .flat_map(|middle| self.scene.mesh.nearest(&self.midpoints, middle, limit))
-            .filter(|(_, (shape, kind))| *kind == face.kind() && !self.taken.contains(shape))
-            .map(|(_, (shape, _))| *shape)
-            .collect();
+        let mut expected = face.ring.clone();
+        for (corner, point) in expected.iter_mut().zip(&face.points) {
+            *corner = *self.destinations.get(point).unwrap_or(corner);
+        }
+        let sought =
+            Sought { was: &face.ring, expected, limit: snap_distance(&face.ring, self.limit) };
+
+        let mut overlays = Vec::new();
+        for shape in self.shapes_near(&sought, face.kind()) {
+            let Some(corners) = self.scene.corners_as(shape, index) else { continue };
+            // A neighbour across an edge has two corners in common too, but runs the other way.
+            let ways = orders(&corners).filter(|way| same_winding(way, &face.ring));
+            let Some(drawn) = ways.max_by_key(|way| sought.shared_with(way)) else { continue };
+            let shared = sought.shared_with(&drawn);
+            if shared == drawn.len() || shared >= NO_CHANCE && !sought.is_half_a_neighbour(&drawn) {
+                overlays.push(Overlay { pair: Pair { shape, face: index }, shared, drawn });
+            }
+        }
+        self.with_one_half(index, overlays)
+    }
+
+    /// The free shapes that may have two of its corners.
+    fn shapes_near(&self, sought: &Sought<'_>, kind: PolygonKind) -> Vec<ShapeIndex> {
+        let mut middles: Vec<_> = midpoints(sought.was).collect();
+        if sought.expected[..] != *sought.was {
+            middles.extend(midpoints(&sought.expected));
+        }
+        let mut shapes = Vec::new();
+        for middle in middles {
+            for (_, &(shape, its_kind)) in
+                self.scene.mesh.nearest(&self.midpoints, middle, sought.limit)
+            {
+                if its_kind == kind && !self.taken.contains(&shape) {
+                    shapes.push(shape);
+                }
+            }
+        }
         shapes.sort_unstable();
         shapes.dedup();
-
-        let shared = |drawn: &Corners| {
-            let is_at = |ring: &Corners, corner: usize| within(ring[corner], drawn[corner], limit);
-            (0..drawn.len()).filter(|&c| is_at(&face.ring, c) || is_at(&expected, c)).count()
-        };
-        // A neighbour across an edge has two corners in common too, but runs the other way.
-        let keeps_winding = |drawn: &Corners| signed_area(drawn) * signed_area(&face.ring) >= 0.0;
-        let overlay = |shape| {
-            let corners = self.scene.corners_as(shape, index)?;
-            let drawn = orders(&corners).filter(keeps_winding).max_by_key(shared)?;
-            // The half that a cut leaves of a neighbour has a vertex on a corner's old place, and
-            // another where that corner seems to have gone. It is not this face.
-            let is_left_behind = |corner: usize| {
-                !within(face.ring[corner], drawn[corner], limit)
-                    && within(expected[corner], drawn[corner], limit)
-                    && has_vertex_at(&drawn, face.ring[corner])
-            };
-            let is_half = shared(&drawn) < drawn.len() && (0..drawn.len()).any(is_left_behind);
-            let pair = Pair { shape, face: index };
-            (!is_half).then(|| Overlay { pair, shared: shared(&drawn), drawn })
-        };
-        let overlays = shapes.into_iter().filter_map(overlay).filter(|overlay| overlay.shared >= 2);
-        self.with_one_half(index, overlays.collect())
+        shapes
     }
 
     /// The halves of a triangle that was cut in two fit it equally. Either will do, and one must:
@@ -162,6 +180,40 @@ impl<'a> OverlayFinder<'a> {
     }
 }
 
+/// Where the corners of a face may be drawn, give or take `limit`.
+struct Sought<'a> {
+    was: &'a [Point],
+    /// Where the neighbours took them.
+    expected: Corners,
+    limit: f64,
+}
+
+impl Sought<'_> {
+    fn shared_with(&self, drawn: &[Point]) -> usize {
+        (0..drawn.len())
+            .filter(|&it| self.has_stayed(drawn, it) || self.is_expected(drawn, it))
+            .count()
+    }
+
+    /// The half that a cut leaves of a neighbour has a vertex on a corner's old place, and another
+    /// where that corner seems to have gone. It is not this face.
+    fn is_half_a_neighbour(&self, drawn: &[Point]) -> bool {
+        (0..drawn.len()).any(|corner| {
+            !self.has_stayed(drawn, corner)
+                && self.is_expected(drawn, corner)
+                && has_vertex_at(drawn, self.was[corner])
+        })
+    }
+
+    fn has_stayed(&self, drawn: &[Point], corner: usize) -> bool {
+        within(self.was[corner], drawn[corner], self.limit)
+    }
+
+    fn is_expected(&self, drawn: &[Point], corner: usize) -> bool {
+        within(self.expected[corner], drawn[corner], self.limit)
+    }
+}
+
 /// Whether two triangles fill a third: each gives up another of its corners for one spot on the
 /// edge between those two. Their vertices are in the order of its corners.
 fn are_halves(whole: &[Point], halves: [&[Point]; 2], limit: f64) -> bool {
@@ -177,16 +229,42 @@ fn midpoints(ring: &[Point]) -> impl Iterator<Item = Point> {
     corner_pairs(ring.len()).map(|(a, b)| ring[a].midpoint(ring[b]))
 }
 
-/// For each key, its highest score, and whether it has that only once.
-fn sole_best<K: Eq + Hash>(scores: impl Iterator<Item = (K, usize)>) -> HashMap<K, (usize, bool)> {
-    let mut best = HashMap::default();
+/// The highest of some scores.
+#[derive(Default)]
+struct Best {
+    score: usize,
+    is_tied: bool,
+}
+
+impl Best {
+    fn is_only(&self, score: usize) -> bool {
+        self.score == score && !self.is_tied
+    }
+}
+
+fn best_by_key<K: Eq + Hash>(scores: impl Iterator<Item = (K, usize)>) -> HashMap<K, Best> {
+    let mut all = HashMap::<K, Best>::default();
     for (key, score) in scores {
-        let (highest, is_sole) = best.entry(key).or_insert((0, false));
-        match score.cmp(highest) {
-            Ordering::Greater => (*highest, *is_sole) = (score, true),
-            Ordering::Equal => *is_sole = false,
+        let best = all.entry(key).or_default();
+        match score.cmp(&best.score) {
+            Ordering::Greater => *best = Best { score, is_tied: false },
+            Ordering::Equal => best.is_tied = true,
             Ordering::Less => {}
         }
     }
-    best
+    all
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::diff::example::{Example, bay};
+
+    #[test]
+    fn a_match_tells_where_to_look_for_its_neighbour() {
+        let exported = Example::default().with("A", bay(0)).with("B", bay(1));
+        let drawn = (exported.erase("A").erase("B"))
+            .draw("Left", [(0, 0), (0, 100), (100, 100), (150, 0)])
+            .draw("Right", [(150, 0), (100, 100), (300, 100), (300, 0)]);
+        assert_eq!(drawn.edits()[3..], ["rename A to Left", "rename B to Right"]);
+    }
 }

@@ -9,6 +9,7 @@ use super::{Free, Matching, Pair, by_place};
 use crate::diff::alignment::{align, cost, displacement, fit};
 use crate::diff::index::{FaceIndex, ShapeIndex};
 use crate::diff::scene::Scene;
+use crate::diff::shape::Shape;
 use crate::diff::tolerances::SAME_SCALE;
 use crate::map::PolygonKind;
 use crate::map::geometry::{centre, perimeter, within};
@@ -30,24 +31,22 @@ impl<'a> Claim<'a> {
     pub(super) fn of(scene: &Scene<'a>, index: ShapeIndex) -> Self {
         let shape = &scene.shapes[index];
         let Some(name) = shape.name else { return Self::None };
-        // A polygon that strayed into the other layer is still itself.
-        let by_corners =
-            PolygonKind::ALL.into_iter().find(|kind| kind.corners() == shape.vertices().len());
-        let anywhere = PolygonKind::ALL.into_iter().filter(|_| shape.layer.is_none());
-        let kinds = || shape.layer.into_iter().chain(by_corners).chain(anywhere.clone());
-        let mut named = kinds().map(|kind| scene.names.find(kind, name));
-        if let Some(faces) = named.find(|faces| !faces.is_empty()) {
-            return Self::Named(faces);
-        }
-        for faces in kinds().flat_map(|kind| scene.names.originals(kind, name)) {
-            if faces.len() > 1 && !name.is_verbatim() {
-                return Self::MadeUnique(faces);
+        for kind in likely_kinds(shape) {
+            let faces = scene.names.find(kind, name);
+            if !faces.is_empty() {
+                return Self::Named(faces);
             }
-            let original = match *faces {
-                [face] => Some(face).filter(|&face| scene.is_in_place(index, face)),
-                _ => scene.faces_under(index).find(|face| faces.binary_search(face).is_ok()),
-            };
-            if let Some(face) = original {
+        }
+        for faces in likely_kinds(shape).flat_map(|kind| scene.names.originals(kind, name)) {
+            if let &[face] = faces {
+                if scene.is_in_place(index, face) {
+                    return Self::CopyMarked(face);
+                }
+            } else if !name.is_verbatim() {
+                return Self::MadeUnique(faces);
+            } else if let Some(face) =
+                scene.faces_under(index).find(|face| faces.binary_search(face).is_ok())
+            {
                 return Self::CopyMarked(face);
             }
         }
@@ -63,6 +62,14 @@ impl<'a> Claim<'a> {
     }
 }
 
+/// The kinds of polygon that a shape may be, the likeliest first. Some come twice.
+fn likely_kinds(shape: &Shape<'_>) -> impl Iterator<Item = PolygonKind> {
+    // A polygon that was dragged into the other layer is still itself.
+    let by_corners = PolygonKind::ALL.into_iter().find(|it| it.corners() == shape.vertices().len());
+    let any: &[PolygonKind] = if shape.layer.is_none() { &PolygonKind::ALL } else { &[] };
+    shape.layer.into_iter().chain(by_corners).chain(any.iter().copied())
+}
+
 /// Where a shape lies, for the face that it claims.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Side {
@@ -71,41 +78,43 @@ pub(super) enum Side {
     Outside,
 }
 
-/// Gives each free face the nearest free shape of its name, if no corner is beyond `limit`.
-pub(super) fn pairs(matching: &Matching<'_>, side: Side, limit: f64) -> Vec<Pair> {
-    let scene = matching.scene;
-    let rank = |shape: ShapeIndex, face| {
-        let is_marked = matches!(matching.claims[shape], Claim::CopyMarked(_));
-        let order = scene.shapes[shape].order();
-        let (distance, is_hidden) = (distance(scene, shape, face), scene.shapes[shape].is_hidden);
-        (distance, is_hidden, scene.changes_group(shape, face), is_marked, order)
-    };
-    let mut best: TiVec<FaceIndex, Option<ShapeIndex>> = vec![None; scene.mesh.faces.len()].into();
-    // Namesakes are known by the first of them and their number.
-    let mut namesakes = BTreeMap::new();
-    for (shape, claim) in matching.claims.iter_enumerated() {
-        let faces @ &[face, ..] = claim.faces() else { continue };
+impl Side {
+    fn of(scene: &Scene<'_>, shape: ShapeIndex, face: FaceIndex) -> Self {
         let is_outside = scene.shapes[shape].layer.is_none()
             && (scene.layers.contains(&scene.mesh.faces[face].kind())
                 || is_out_of_scale(scene, shape, face));
-        if matching.is_matched[shape] || is_outside != (side == Side::Outside) {
+        if is_outside { Self::Outside } else { Self::Inside }
+    }
+}
+
+/// Gives each free face the nearest free shape of its name, if no corner is beyond `limit`.
+pub(super) fn pairs(matching: &Matching<'_>, side: Side, limit: f64) -> Vec<Pair> {
+    let scene = matching.scene;
+    let mut best: TiVec<FaceIndex, Option<ShapeIndex>> = vec![None; scene.mesh.faces.len()].into();
+    // Namesakes are known by the first of them and their number, which is quicker than by all.
+    let mut namesakes = BTreeMap::new();
+    for (shape, claim) in matching.claims.iter_enumerated() {
+        let faces @ &[face, ..] = claim.faces() else { continue };
+        if matching.is_matched[shape] || Side::of(scene, shape, face) != side {
             continue;
         }
         if faces.len() > 1 {
-            namesakes.entry((face, faces.len())).or_insert((faces, Vec::new())).1.push(shape);
+            let (_, shapes) = namesakes.entry((face, faces.len())).or_insert((faces, Vec::new()));
+            shapes.push(shape);
         } else if matching.matches[face].is_none()
             && (limit.is_infinite() || scene.is_in_place(shape, face))
-            && best[face].is_none_or(|rival| rank(shape, face) < rank(rival, face))
+            && best[face].is_none_or(|it| rank(matching, shape, face) < rank(matching, it, face))
         {
             best[face] = Some(shape);
         }
     }
     for (faces, shapes) in namesakes.into_values() {
-        let is_free = |&face: &FaceIndex| matching.matches[face].is_none() && best[face].is_none();
-        let free: Vec<_> = faces.iter().copied().filter(is_free).collect();
-        let pairs = match limit.is_finite() {
-            true => by_place::pairs(scene, &shapes, &free, limit),
-            false => by_place::pairs_anywhere(scene, &shapes, &free),
+        let mut free = faces.to_vec();
+        free.retain(|&face| matching.matches[face].is_none() && best[face].is_none());
+        let pairs = if limit.is_finite() {
+            by_place::pairs(scene, &shapes, &free, limit)
+        } else {
+            by_place::pairs_anywhere(scene, &shapes, &free)
         };
         for Pair { shape, face } in pairs {
             best[face] = Some(shape);
@@ -116,8 +125,16 @@ pub(super) fn pairs(matching: &Matching<'_>, side: Side, limit: f64) -> Vec<Pair
         .collect()
 }
 
+/// Of the shapes that have a face's name, the least is the face. The weightiest reason comes first.
+fn rank(matching: &Matching<'_>, index: ShapeIndex, face: FaceIndex) -> impl Ord {
+    let (scene, shape) = (matching.scene, &matching.scene.shapes[index]);
+    let is_marked = matches!(matching.claims[index], Claim::CopyMarked(_));
+    let changes_group = scene.changes_group(index, face);
+    (distance(scene, index, face), shape.is_hidden, changes_group, is_marked, shape.order())
+}
+
 fn is_out_of_scale(scene: &Scene<'_>, shape: ShapeIndex, face: FaceIndex) -> bool {
-    let [drawn, exported] = [scene.shapes[shape].vertices(), &scene.mesh.faces[face].ring];
+    let (drawn, exported) = (scene.shapes[shape].vertices(), &scene.mesh.faces[face].ring);
     scene.corners_as(shape, face).is_some()
         && !SAME_SCALE.contains(&(perimeter(drawn) / perimeter(exported)))
 }
@@ -125,9 +142,20 @@ fn is_out_of_scale(scene: &Scene<'_>, shape: ShapeIndex, face: FaceIndex) -> boo
 /// Whether the shape keeps a corner of the face, and lies over it rather than beside it.
 pub(super) fn reshapes(scene: &Scene<'_>, shape: ShapeIndex, face: FaceIndex) -> bool {
     let (drawn, ring) = (scene.shapes[shape].vertices(), &scene.mesh.faces[face].ring);
-    let is_corner = |vertex| ring.iter().any(|it| within(*it, vertex, scene.tolerances.threshold));
-    drawn.iter().copied().any(is_corner)
+    keeps_a_corner(scene, shape, face)
         && (encloses(ring, &[centre(drawn)]) || encloses(drawn, &[centre(ring)]))
+}
+
+fn keeps_a_corner(scene: &Scene<'_>, shape: ShapeIndex, face: FaceIndex) -> bool {
+    let (ring, threshold) = (&scene.mesh.faces[face].ring, scene.tolerances.threshold);
+    let mut vertices = scene.shapes[shape].vertices().iter();
+    vertices.any(|vertex| ring.iter().any(|corner| within(*corner, *vertex, threshold)))
+}
+
+fn has_slid(scene: &Scene<'_>, shape: ShapeIndex, face: FaceIndex) -> bool {
+    let Some(corners) = scene.corners_as(shape, face) else { return false };
+    let (ring, threshold) = (&scene.mesh.faces[face].ring, scene.tolerances.threshold);
+    fit(ring, &align(ring, &corners, threshold), threshold).is_translation
 }
 
 /// The zones that a free shape of their name reshapes.
@@ -160,15 +188,10 @@ pub(super) fn distance(scene: &Scene<'_>, shape: ShapeIndex, face: FaceIndex) ->
 
 /// A shape outside the layers must also look like its face: a legend's swatch does not.
 pub(super) fn outside_layers(matching: &Matching<'_>) -> Vec<Pair> {
-    let (scene, threshold) = (matching.scene, matching.scene.tolerances.threshold);
+    let scene = matching.scene;
     let mut pairs = pairs(matching, Side::Outside, f64::INFINITY);
-    pairs.retain(|&Pair { shape, face }| {
-        let ring = &scene.mesh.faces[face].ring;
-        let is_corner = |vertex: &_| ring.iter().any(|corner| within(*corner, *vertex, threshold));
-        let has_slid =
-            |corners: &[_]| fit(ring, &align(ring, corners, threshold), threshold).is_translation;
-        scene.shapes[shape].vertices().iter().any(is_corner)
-            || scene.corners_as(shape, face).is_some_and(|corners| has_slid(&corners))
+    pairs.retain(|it| {
+        keeps_a_corner(scene, it.shape, it.face) || has_slid(scene, it.shape, it.face)
     });
     pairs
 }
@@ -178,8 +201,9 @@ pub(super) fn minimal_ids(matching: &Matching<'_>) -> Vec<Pair> {
     let (mut pairs, mut taken) = (Vec::new(), HashSet::default());
     for Free { kind, shapes, .. } in matching.free() {
         for shape in shapes {
-            let id = matching.scene.shapes[shape].object.name.as_ref().filter(|id| id.is_minimal());
-            if let Some(&[face, ..]) = id.map(|id| matching.scene.names.exactly(kind, id.raw()))
+            if let Some(id) = &matching.scene.shapes[shape].object.name
+                && id.is_minimal()
+                && let &[face, ..] = matching.scene.names.exactly(kind, id.raw())
                 && matching.matches[face].is_none()
                 && taken.insert(face)
             {

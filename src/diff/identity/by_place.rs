@@ -1,9 +1,8 @@
 //! Matches shapes with the faces that lie nearest.
 
 use foldhash::{HashMap, HashSet};
-use kurbo::Point;
 
-use super::Pair;
+use super::{Free, Pair};
 use crate::diff::alignment::{cost, displacement};
 use crate::diff::index::{FaceIndex, ShapeIndex};
 use crate::diff::scene::Scene;
@@ -20,10 +19,8 @@ pub(super) fn pairs(
     faces: &[FaceIndex],
     limit: f64,
 ) -> Vec<Pair> {
-    let Some(kind) = faces.first().map(|&face| scene.mesh.faces[face].kind()) else {
-        return Vec::new();
-    };
-    let centres = by_centre(scene, faces);
+    let Some(&first) = faces.first() else { return Vec::new() };
+    let (kind, centres) = (scene.mesh.faces[first].kind(), by_centre(scene, faces));
     let (taken, used_up) = (HashSet::default(), HashMap::default());
     let mut pool = Pool { scene, centres: &centres, kind, limit, taken, used_up };
     let mut bids: Vec<_> =
@@ -31,12 +28,16 @@ pub(super) fn pairs(
     bids.sort_unstable_by(|(a, first), (b, second)| {
         a.cmp(b).then_with(|| scene.shapes[*first].order().cmp(&scene.shapes[*second].order()))
     });
-    let settle = |(bid, shape): (Bid, ShapeIndex)| {
-        let face = if pool.taken.contains(&bid.face) { pool.best(shape)?.face } else { bid.face };
-        pool.taken.insert(face);
-        Some(Pair { shape, face })
-    };
-    bids.into_iter().filter_map(settle).collect()
+    let mut pairs = Vec::new();
+    for (bid, shape) in bids {
+        // A shape that was outbid gets the best of what is left.
+        let bid = if pool.taken.contains(&bid.face) { pool.best(shape) } else { Some(bid) };
+        if let Some(Bid { face, .. }) = bid {
+            pool.taken.insert(face);
+            pairs.push(Pair { shape, face });
+        }
+    }
+    pairs
 }
 
 /// Pairs off namesakes that were edited, until the shapes or the faces run out.
@@ -53,13 +54,11 @@ pub(super) fn pairs_anywhere(
     }
     let mut pairs = pairs(scene, &shapes, faces, f64::INFINITY);
     // The search gives up where all the nearest faces are taken, and has said so.
-    let (paired_shapes, paired_faces): (HashSet<_>, HashSet<_>) =
-        pairs.iter().map(|pair| (pair.shape, pair.face)).unzip();
-    shapes.retain(|shape| !paired_shapes.contains(shape));
-    shapes.sort_by_cached_key(|&shape| scene.shapes[shape].order());
-    let mut faces: Vec<_> = faces.iter().copied().filter(|it| !paired_faces.contains(it)).collect();
-    faces.sort_by_cached_key(|&face| cell(scene.mesh.faces[face].centre()));
-    pairs.extend(shapes.into_iter().zip(faces).map(|(shape, face)| Pair { shape, face }));
+    let mut rest = Free { kind: scene.mesh.faces[first].kind(), shapes, faces: faces.to_vec() };
+    rest.remove(pairs.iter().copied());
+    rest.shapes.sort_by_cached_key(|&shape| scene.shapes[shape].order());
+    rest.faces.sort_by_cached_key(|&face| cell(scene.mesh.faces[face].centre()));
+    pairs.extend(rest.shapes.into_iter().zip(rest.faces).map(|(shape, face)| Pair { shape, face }));
     pairs
 }
 
@@ -72,14 +71,19 @@ fn dragged_together(
     if shapes.len() != faces.len() {
         return None;
     }
-    let middle = |&shape: &ShapeIndex| Some(centre(&scene.corners_as(shape, *faces.first()?)?));
-    let drawn: Vec<Point> = shapes.iter().map(middle).collect::<Option<_>>()?;
-    let exported: Vec<_> = faces.iter().map(|&face| scene.mesh.faces[face].centre()).collect();
+    let (mut drawn, mut exported) = (Vec::new(), Vec::new());
+    for (&shape, &face) in shapes.iter().zip(faces) {
+        drawn.push(centre(&scene.corners_as(shape, face)?));
+        exported.push(scene.mesh.faces[face].centre());
+    }
     let (shift, centres) = (centre(&drawn) - centre(&exported), by_centre(scene, faces));
     let (mut pairs, mut taken) = (Vec::new(), HashSet::default());
     for (&shape, at) in shapes.iter().zip(drawn) {
         let (_, &face) = centres.items(at - shift, JITTER).next()?;
-        pairs.push(taken.insert(face).then_some(Pair { shape, face })?);
+        if !taken.insert(face) {
+            return None;
+        }
+        pairs.push(Pair { shape, face });
     }
     Some(pairs)
 }
@@ -123,16 +127,17 @@ impl Pool<'_> {
                 scene.mesh.note_cap(middle);
                 break;
             }
-            let free = scene.mesh.capped(self.free_part(bucket).iter(), MAX_ON_A_SPOT, middle);
-            let bids = free.filter(|face| !self.taken.contains(face)).filter_map(|&face| {
+            for &face in scene.mesh.capped(self.free_part(bucket).iter(), MAX_ON_A_SPOT, middle) {
                 let ring = &scene.mesh.faces[face].ring;
-                coincide(ring, &corners, limit).then(|| Bid {
-                    cost: displacement(ring, &corners),
-                    changes_group: scene.changes_group(shape, face),
-                    face,
-                })
-            });
-            best = bids.chain(best).min();
+                if self.taken.contains(&face) || !coincide(ring, &corners, limit) {
+                    continue;
+                }
+                let changes_group = scene.changes_group(shape, face);
+                let bid = Bid { cost: displacement(ring, &corners), changes_group, face };
+                if best.is_none_or(|best| bid < best) {
+                    best = Some(bid);
+                }
+            }
             if best.is_some_and(|best| best.cost == 0) {
                 break;
             }
@@ -140,6 +145,7 @@ impl Pool<'_> {
         best
     }
 
+    /// Without this, each shape on a pile would pass all the faces that were taken before it.
     fn free_part<'b>(&mut self, bucket: &'b [FaceIndex]) -> &'b [FaceIndex] {
         let [first, _, ..] = bucket else { return bucket };
         let used = self.used_up.entry(*first).or_default();

@@ -8,10 +8,11 @@
 //! exported     | A | B | C |        the links are A → B and B → C in both drawings
 //! renumbered   | X | A | B |        A's place is filled: three renames
 //! slid             | A | B | C |    A's place is empty, and all went one step: moves
+//! swapped      | B | A | C |        A → B → A is closed, and C stayed behind: two renames
 //! ```
 
-use foldhash::{HashMap, HashSet};
-use kurbo::Point;
+use foldhash::HashMap;
+use kurbo::{Point, Vec2};
 use typed_index_collections::TiVec;
 
 use super::by_name::{self, Side};
@@ -20,6 +21,7 @@ use crate::diff::alignment::has_vertex_at;
 use crate::diff::index::{FaceIndex, ShapeIndex};
 use crate::diff::observations::OfShape;
 use crate::diff::scene::Scene;
+use crate::diff::tolerances::{NO_CHANCE, SAME_PLACE};
 use crate::map::PolygonKind;
 use crate::plan::ChoiceKind;
 
@@ -34,9 +36,31 @@ struct Link {
     is_weak: bool,
 }
 
+impl Link {
+    fn is_chosen(&self, scene: &Scene<'_>) -> bool {
+        scene.is_chosen_for(ChoiceKind::ByPlace, self.to.face)
+    }
+
+    /// How a chain starts if this is its first link. `all` are in the order of their places.
+    fn start_among(&self, all: &[Self]) -> Start {
+        match self.from {
+            None => Start::Filled,
+            Some(face) if all.binary_search_by_key(&face, |it| it.to.face).is_ok() => Start::Closed,
+            Some(_) => Start::Empty,
+        }
+    }
+}
+
 struct Chain {
     links: Vec<Link>,
     start: Start,
+}
+
+impl Chain {
+    /// The faces whose names its shapes have.
+    fn sources(&self) -> impl Iterator<Item = FaceIndex> {
+        self.links.iter().filter_map(|link| link.from)
+    }
 }
 
 /// What lies on the place of a chain's first face.
@@ -53,36 +77,16 @@ enum Start {
 /// The shapes that are the face on whose place they lie.
 pub(super) fn pairs(matching: &Matching<'_>, seen: &mut Vec<OfShape>) -> Vec<Pair> {
     let scene = matching.scene;
-    let is_chosen = |link: &Link| scene.is_chosen_for(ChoiceKind::ByPlace, link.to.face);
-    // The reading in which every name holds.
-    let mut by_name: TiVec<FaceIndex, _> =
-        scene.mesh.faces.keys().map(|face| matching.shape_of(face)).collect();
-    let mut named_for = HashMap::default();
-    for Pair { shape, face } in by_name::pairs(matching, Side::Inside, f64::INFINITY) {
-        by_name[face] = Some(shape);
-        named_for.insert(shape, face);
-    }
-    let reading = NamedShapes { scene, by_name, named_for };
-
+    let named = NamedShapes::of(matching);
     let mut links = Vec::new();
-    for chain in chains(matching.free().flat_map(|free| reading.links(free)).collect()) {
-        let confirms = chain.start != Start::Empty && chain.links.len() > 1;
-        for link in chain.links {
-            let Pair { shape, face } = link.to;
-            // Were the name to hold, one face would move as a whole and the other go missing.
-            let is_cheaper = link.from.is_some() && reading.by_name[face].is_none();
-            if confirms || !link.is_weak || is_cheaper || is_chosen(&link) {
-                links.push(link);
-            } else if link.from.is_none() && reading.by_name[face].is_some() {
-                seen.push(OfShape::StandIn { shape, face });
-            }
-        }
+    for free in matching.free() {
+        links.extend(named.links(free));
     }
-    let chains = chains(links);
-    let has_moved = reading.moved_chains(&chains);
+    let chains = chains(named.confirmed(links, seen));
+    let has_moved = named.moved_chains(&chains);
     let (mut renamed, mut moved) = (Vec::new(), Vec::new());
     for (chain, has_moved) in chains.into_iter().zip(has_moved) {
-        if has_moved && !chain.links.iter().any(is_chosen) {
+        if has_moved && !chain.links.iter().any(|link| link.is_chosen(scene)) {
             moved.extend(chain.links.iter().map(|link| link.to.face));
         } else {
             renamed.extend(chain.links.iter().map(|link| link.to));
@@ -99,26 +103,21 @@ fn chains(mut links: Vec<Link>) -> Vec<Chain> {
     links.sort_unstable_by_key(|link| link.to.face);
     let mut onward: HashMap<_, _> =
         links.iter().filter_map(|link| Some((link.from?, *link))).collect();
-    let is_covered = |face| links.binary_search_by_key(&face, |link| link.to.face).is_ok();
-    let start = |link: &Link| match link.from {
-        None => Start::Filled,
-        Some(face) if is_covered(face) => Start::Closed,
-        Some(_) => Start::Empty,
-    };
     let mut chains = Vec::new();
     // Once the open chains are walked, every link that is left is part of a closed one.
-    for wanted in [Start::Filled, Start::Empty, Start::Closed] {
-        for first in links.iter().filter(|link| start(link) == wanted) {
-            if first.from.is_none_or(|face| onward.remove(&face).is_some()) {
-                let links =
-                    std::iter::successors(Some(*first), |link| onward.remove(&link.to.face));
-                chains.push(Chain { links: links.collect(), start: wanted });
+    for start in [Start::Filled, Start::Empty, Start::Closed] {
+        for first in links.iter().filter(|link| link.start_among(&links) == start) {
+            let is_walked = first.from.is_some_and(|face| onward.remove(&face).is_none());
+            if !is_walked {
+                let links = std::iter::successors(Some(*first), |it| onward.remove(&it.to.face));
+                chains.push(Chain { links: links.collect(), start });
             }
         }
     }
     chains
 }
 
+/// The reading in which every name holds.
 struct NamedShapes<'a> {
     scene: &'a Scene<'a>,
     by_name: TiVec<FaceIndex, Option<ShapeIndex>>,
@@ -126,26 +125,36 @@ struct NamedShapes<'a> {
     named_for: HashMap<ShapeIndex, FaceIndex>,
 }
 
-impl NamedShapes<'_> {
+impl<'a> NamedShapes<'a> {
+    fn of(matching: &Matching<'a>) -> Self {
+        let scene = matching.scene;
+        let mut by_name: TiVec<FaceIndex, _> =
+            scene.mesh.faces.keys().map(|face| matching.shape_of(face)).collect();
+        let mut named_for = HashMap::default();
+        for Pair { shape, face } in by_name::pairs(matching, Side::Inside, f64::INFINITY) {
+            by_name[face] = Some(shape);
+            named_for.insert(shape, face);
+        }
+        Self { scene, by_name, named_for }
+    }
+
     fn links(&self, mut free: Free) -> Vec<Link> {
         let scene = self.scene;
-        let link =
-            |to: Pair, is_weak| Link { from: self.named_for.get(&to.shape).copied(), to, is_weak };
         let exact = by_place::pairs(scene, &free.shapes, &free.faces, scene.exact());
-        let mut links: Vec<_> = exact.into_iter().map(|pair| link(pair, false)).collect();
+        let mut links: Vec<_> = exact.iter().map(|&pair| self.link(pair)).collect();
         // People name zones, and so may rename one and edit it at once. Triangles are too much
         // alike for part of one to outweigh a name.
         if free.kind == PolygonKind::Triangle {
             return links;
         }
-        drop_linked(&mut free, &links);
+        free.remove(exact.into_iter());
         let near = by_place::pairs(scene, &free.shapes, &free.faces, scene.tolerances.threshold);
-        links.extend(near.into_iter().map(|pair| link(pair, true)));
+        links.extend(near.iter().map(|&pair| Link { is_weak: true, ..self.link(pair) }));
 
-        drop_linked(&mut free, &links);
+        free.remove(near.into_iter());
         for overlay in by_corners::overlays(scene, &free) {
-            let link = link(overlay.pair, overlay.shared < 3);
-            let is_better = |face| self.corners_in_place(face) < overlay.shared;
+            let link = Link { is_weak: overlay.shared < SAME_PLACE, ..self.link(overlay.pair) };
+            let is_better = |face| self.corners_shifted_by(face, Vec2::ZERO) < overlay.shared;
             if is_better(link.to.face) && link.from.is_none_or(is_better) {
                 links.push(link);
             }
@@ -153,16 +162,36 @@ impl NamedShapes<'_> {
         links
     }
 
+    fn link(&self, to: Pair) -> Link {
+        Link { from: self.named_for.get(&to.shape).copied(), to, is_weak: false }
+    }
+
+    /// The links less the weak ones that nothing speaks for.
+    fn confirmed(&self, links: Vec<Link>, seen: &mut Vec<OfShape>) -> Vec<Link> {
+        let mut confirmed = Vec::new();
+        for chain in chains(links) {
+            let confirms = chain.start != Start::Empty && chain.links.len() > 1;
+            for link in chain.links {
+                let Pair { shape, face } = link.to;
+                // Were the name to hold, one face would move as a whole and the other go missing.
+                let is_cheaper = link.from.is_some() && self.by_name[face].is_none();
+                if confirms || !link.is_weak || is_cheaper || link.is_chosen(self.scene) {
+                    confirmed.push(link);
+                } else if link.from.is_none() && self.by_name[face].is_some() {
+                    seen.push(OfShape::StandIn { shape, face });
+                }
+            }
+        }
+        confirmed
+    }
+
     /// The vertices of the shape that has the face's name.
     fn drawn(&self, face: FaceIndex) -> &[Point] {
         self.by_name[face].map_or(&[], |shape| self.scene.shapes[shape].vertices())
     }
 
-    fn corners_in_place(&self, face: FaceIndex) -> usize {
-        self.corners_shifted_by(face, kurbo::Vec2::ZERO)
-    }
-
-    fn corners_shifted_by(&self, face: FaceIndex, shift: kurbo::Vec2) -> usize {
+    /// How many corners of the face its shape has, this far from where they were.
+    fn corners_shifted_by(&self, face: FaceIndex, shift: Vec2) -> usize {
         let corners = self.scene.mesh.faces[face].ring.iter();
         corners.filter(|corner| has_vertex_at(self.drawn(face), **corner + shift)).count()
     }
@@ -170,23 +199,25 @@ impl NamedShapes<'_> {
     /// For each chain, whether its shapes moved and kept their names.
     fn moved_chains(&self, chains: &[Chain]) -> Vec<bool> {
         let mesh = self.scene.mesh;
-        let sources = |chain: usize| chains[chain].links.iter().filter_map(|link| link.from);
-        let chain_of: HashMap<_, _> = (0..chains.len())
-            .flat_map(|chain| sources(chain).map(move |face| (face, chain)))
-            .collect();
-        let links = chains.iter().flat_map(|chain| &chain.links);
-        let on_place: HashMap<_, _> = links.map(|link| (link.to.face, link.to.shape)).collect();
+        let (mut chain_of, mut on_place) = (HashMap::default(), HashMap::default());
+        for (index, chain) in chains.iter().enumerate() {
+            chain_of.extend(chain.sources().map(|face| (face, index)));
+            on_place.extend(chain.links.iter().map(|link| (link.to.face, link.to.shape)));
+        }
         let mut has_moved: Vec<_> = chains.iter().map(|chain| self.has_slid(chain)).collect();
-        let mut pending: Vec<_> = (0..chains.len()).flat_map(sources).collect();
+        let mut pending: Vec<_> = chains.iter().flat_map(Chain::sources).collect();
         while let Some(face) = pending.pop() {
-            let Some(&chain) = chain_of.get(&face) else { continue };
+            let Some(&index) = chain_of.get(&face) else { continue };
+            if has_moved[index] || chains[index].start == Start::Filled {
+                continue;
+            }
+            // A neighbour whose own name is in doubt has no say.
             let is_trusted = |other| chain_of.get(&other).is_none_or(|&chain| has_moved[chain]);
-            let is_open = !has_moved[chain] && chains[chain].start != Start::Filled;
             let rival = on_place.get(&face).map_or(&[][..], |&it| self.scene.shapes[it].vertices());
-            if is_open && self.neighbours_moved_along(face, rival, is_trusted) {
-                has_moved[chain] = true;
+            if self.neighbours_moved_along(face, rival, is_trusted) {
+                has_moved[index] = true;
                 // Its faces now speak for their own neighbours.
-                for &point in sources(chain).flat_map(|face| &mesh.faces[face].points) {
+                for &point in chains[index].sources().flat_map(|face| &mesh.faces[face].points) {
                     pending.extend(mesh.capped_faces_on(point));
                 }
             }
@@ -197,10 +228,10 @@ impl NamedShapes<'_> {
     /// Whether a place is left empty, and each face of the chain, the last one too, went one step.
     fn has_slid(&self, Chain { links, start }: &Chain) -> bool {
         let Some(&Link { from: Some(first), to, .. }) = links.first() else { return false };
-        let middle = |face: FaceIndex| self.scene.mesh.faces[face].centre();
-        let step = middle(to.face) - middle(first);
+        let mesh = self.scene.mesh;
+        let step = mesh.faces[to.face].centre() - mesh.faces[first].centre();
         let mut faces = links.iter().map(|link| link.to.face).chain([first]);
-        *start == Start::Empty && faces.all(|face| self.corners_shifted_by(face, step) >= 2)
+        *start == Start::Empty && faces.all(|face| self.corners_shifted_by(face, step) >= NO_CHANCE)
     }
 
     /// Whether more of the faces on its points went with the face's shape than stayed behind.
@@ -230,9 +261,30 @@ impl NamedShapes<'_> {
     }
 }
 
-fn drop_linked(free: &mut Free, links: &[Link]) {
-    let (shapes, faces): (HashSet<_>, HashSet<_>) =
-        links.iter().map(|link| (link.to.shape, link.to.face)).unzip();
-    free.shapes.retain(|shape| !shapes.contains(shape));
-    free.faces.retain(|face| !faces.contains(face));
+#[cfg(test)]
+mod tests {
+    use crate::diff::example::{Example, bay};
+
+    fn row() -> Example {
+        Example::default().with("A", bay(0)).with("B", bay(1)).with("C", bay(2))
+    }
+
+    #[test]
+    fn a_chain_whose_first_place_is_filled_is_renames() {
+        let renumbered = row().erase("C").draw("X", bay(0)).draw("A", bay(1)).draw("B", bay(2));
+        assert_eq!(renumbered.edits(), ["rename A to X", "rename B to A", "rename C to B"]);
+    }
+
+    #[test]
+    fn a_chain_that_went_one_step_from_an_empty_place_is_moves() {
+        let edits = row().draw("A", bay(1)).draw("B", bay(2)).draw("C", bay(3)).edits();
+        assert_eq!(edits.len(), 8);
+        assert!(edits.iter().all(|edit| edit.starts_with("move")), "{edits:?}");
+    }
+
+    #[test]
+    fn a_closed_chain_whose_neighbour_stayed_behind_is_renames() {
+        let swapped = row().draw("B", bay(0)).draw("A", bay(1));
+        assert_eq!(swapped.edits(), ["rename A to B", "rename B to A"]);
+    }
 }

@@ -4,7 +4,7 @@
 use foldhash::HashSet;
 
 use super::by_name::reshapes;
-use super::{Claim, Matching, NewShape};
+use super::{Claim, Match, Matching, NewShape};
 use crate::diff::index::{FaceIndex, ShapeIndex};
 use crate::diff::observations::{OfShape, Omission};
 use crate::diff::scene::Scene;
@@ -29,25 +29,27 @@ fn named_face(matching: &Matching<'_>, shape: ShapeIndex) -> Option<FaceIndex> {
 /// that name with a mark, reshapes the face. One that lies elsewhere is a copy, and clears nothing.
 pub(super) fn set_spares_aside(matching: &mut Matching<'_>, seen: &mut Vec<OfShape>) {
     let scene = matching.scene;
-    let read = scene.shapes.iter_enumerated().filter(|(_, shape)| is_read(scene, shape));
-    let (hidden, visible): (Vec<_>, Vec<_>) = read.partition(|(_, shape)| shape.is_hidden);
+    let read = scene.shapes.keys().filter(|&shape| is_read(scene, &scene.shapes[shape]));
+    let (hidden, visible): (Vec<_>, Vec<_>) = read.partition(|&it| scene.shapes[it].is_hidden);
     let mut at_stake: HashSet<_> =
-        hidden.iter().filter_map(|it| named_face(matching, it.0)).collect();
+        hidden.iter().filter_map(|&it| named_face(matching, it)).collect();
     at_stake.retain(|&face| !scene.is_chosen_for(ChoiceKind::Unhide, face));
 
     let mut edited = HashSet::default();
-    for (index, shape) in visible {
+    for index in visible {
+        let shape = &scene.shapes[index];
         let is_edited = |face: &FaceIndex| at_stake.contains(face) && reshapes(scene, index, *face);
-        if let (Claim::None, Some(name), Some(kind)) =
-            (matching.claims[index], shape.name, shape.layer)
+        if let Claim::None = matching.claims[index]
+            && let Some(name) = shape.name
+            && let Some(kind) = shape.layer
             && let Some(face) =
-                scene.names.originals(kind, name).map(|faces| faces[0]).find(is_edited)
+                scene.names.originals(kind, name).iter().map(|it| it[0]).find(is_edited)
         {
             matching.claims[index] = Claim::CopyMarked(face);
         }
         edited.extend(named_face(matching, index).filter(is_edited));
     }
-    for (index, _) in hidden {
+    for index in hidden {
         let named = named_face(matching, index);
         let mut faces = named.into_iter().chain(scene.faces_under(index));
         let chosen = faces.find(|&face| scene.is_chosen_for(ChoiceKind::Spare, face));
@@ -63,7 +65,10 @@ pub(super) fn set_spares_aside(matching: &mut Matching<'_>, seen: &mut Vec<OfSha
 pub(super) fn spare_of(scene: &Scene<'_>, shape: ShapeIndex) -> Option<FaceIndex> {
     let face = scene.faces_under(shape).min()?;
     let is_its_own = scene.shapes[shape].name.is_some() && scene.changes_group(shape, face);
-    (!is_its_own && !scene.is_chosen_for(ChoiceKind::Unhide, face)).then_some(face)
+    if is_its_own || scene.is_chosen_for(ChoiceKind::Unhide, face) {
+        return None;
+    }
+    Some(face)
 }
 
 /// Notes the hidden shapes that change something, or that keep a visible one from being the face.
@@ -77,14 +82,18 @@ pub(super) fn observe(matching: &Matching<'_>, new_shapes: &[NewShape], seen: &m
         }
         contested.extend(named_face(matching, shape));
         let points = scene.shapes[shape].vertices().iter().flat_map(|it| mesh.points_at(*it));
-        let near = points.flat_map(|point| mesh.capped_faces_on(point));
-        contested
-            .extend(near.filter(|&it| mesh.faces[it].kind() == kind && reshapes(scene, shape, it)));
+        for face in points.flat_map(|point| mesh.capped_faces_on(point)) {
+            if mesh.faces[face].kind() == kind && reshapes(scene, shape, face) {
+                contested.insert(face);
+            }
+        }
     }
     for (face, matched) in matching.matches.iter_enumerated() {
-        let Some(matched) = matched.filter(|it| scene.shapes[it.shape].is_hidden) else { continue };
-        let shape = matched.shape;
-        let is_renamed = matched.by.is_geometry() && scene.shapes[shape].name.is_some();
+        let Some(Match { shape, by }) = *matched else { continue };
+        if !scene.shapes[shape].is_hidden {
+            continue;
+        }
+        let is_renamed = by.is_geometry() && scene.shapes[shape].name.is_some();
         if is_renamed || !scene.is_in_place(shape, face) || contested.contains(&face) {
             seen.push(OfShape::Hidden { shape, face: Some(face) });
         }

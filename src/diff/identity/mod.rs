@@ -10,11 +10,11 @@ mod chains;
 mod hidden;
 mod rest;
 
+use foldhash::HashSet;
 use typed_index_collections::TiVec;
 
 use super::index::{FaceIndex, ShapeIndex};
 use super::observations::OfShape;
-use super::pairing;
 use super::scene::Scene;
 use crate::map::PolygonKind;
 use crate::plan::ChoiceKind;
@@ -126,14 +126,14 @@ impl Matching<'_> {
     fn take(&mut self, by: Evidence, seen: &mut Vec<OfShape>) {
         let mut pairs = self.propose(by, seen);
         pairs.sort_unstable_by_key(|pair| pair.face);
-        let reshaped = (by == Evidence::Place).then(|| by_name::reshaped_zones(self));
+        let reshaped =
+            if by == Evidence::Place { by_name::reshaped_zones(self) } else { HashSet::default() };
         for Pair { shape, face } in pairs {
             self.matches[face] = Some(Match { shape, by });
             self.is_matched[shape] = true;
             let named = self.claims[shape].faces();
             if by.is_geometry() && !named.contains(&face) || by == Evidence::NameOutsideLayers {
-                let is_contested =
-                    !named.is_empty() || reshaped.as_ref().is_some_and(|it| it.contains(&face));
+                let is_contested = !named.is_empty() || reshaped.contains(&face);
                 seen.push(OfShape::Recognised { shape, face, by, is_contested });
             }
         }
@@ -147,18 +147,14 @@ impl Matching<'_> {
             Evidence::Place => chains::pairs(self, seen),
             Evidence::Name => by_name::pairs(self, Side::Inside, f64::INFINITY),
             Evidence::NearPlace => {
-                let near =
-                    |free: Free| by_place::pairs(scene, &free.shapes, &free.faces, threshold);
-                self.free().flat_map(near).collect()
+                let mut pairs = Vec::new();
+                for free in self.free() {
+                    pairs.extend(by_place::pairs(scene, &free.shapes, &free.faces, threshold));
+                }
+                pairs
             }
             Evidence::MinimalId => by_name::minimal_ids(self),
-            Evidence::MostCorners => match &self.free().collect::<Vec<_>>()[..] {
-                [] => Vec::new(),
-                free => {
-                    let drawn = pairing::pair(scene, |face| self.shape_of(face));
-                    by_corners::pairs_with_neighbours(scene, free, &drawn)
-                }
-            },
+            Evidence::MostCorners => by_corners::pairs(self),
             Evidence::NameOutsideLayers => by_name::outside_layers(self),
         }
     }
@@ -167,30 +163,42 @@ impl Matching<'_> {
         self.matches[face].map(|matched| matched.shape)
     }
 
-    /// For each kind that has both free shapes and free faces. In a drawing with neither layer,
-    /// the number of its vertices says what a shape is.
-    fn free(&self) -> impl Iterator<Item = Free> {
-        let Scene { mesh, shapes, layers, chosen, .. } = self.scene;
-        let goes_by_name =
-            |face: &FaceIndex| chosen.for_polygon(ChoiceKind::ByName, mesh.faces[*face].id);
-        let of_kind = move |kind: PolygonKind| {
-            let is_free = |&shape: &ShapeIndex| {
-                let is_of_kind = || shapes[shape].vertices().len() == kind.corners();
-                !self.is_matched[shape]
-                    && !self.claims[shape].faces().first().is_some_and(goes_by_name)
-                    && (self.places_hidden || !shapes[shape].is_hidden)
-                    && (shapes[shape].layer == Some(kind) || layers.is_empty() && is_of_kind())
-            };
-            let is_missing = |&face: &FaceIndex| {
-                self.matches[face].is_none()
-                    && mesh.faces[face].kind() == kind
-                    && !goes_by_name(&face)
-            };
-            let shapes = shapes.keys().filter(is_free).collect();
-            Free { kind, shapes, faces: mesh.faces.keys().filter(is_missing).collect() }
-        };
-        let kinds = PolygonKind::ALL.into_iter().map(of_kind);
-        kinds.filter(|free| !free.shapes.is_empty() && !free.faces.is_empty())
+    /// For each kind that has both free shapes and free faces.
+    fn free(&self) -> Vec<Free> {
+        let Scene { mesh, shapes, .. } = self.scene;
+        let mut all = Vec::new();
+        for kind in PolygonKind::ALL {
+            let shapes: Vec<_> = shapes.keys().filter(|&it| self.is_free_shape(it, kind)).collect();
+            let faces: Vec<_> =
+                mesh.faces.keys().filter(|&it| self.is_free_face(it, kind)).collect();
+            if !shapes.is_empty() && !faces.is_empty() {
+                all.push(Free { kind, shapes, faces });
+            }
+        }
+        all
+    }
+
+    fn is_free_shape(&self, index: ShapeIndex, kind: PolygonKind) -> bool {
+        let shape = &self.scene.shapes[index];
+        if self.is_matched[index] || shape.is_hidden && !self.places_hidden {
+            return false;
+        }
+        if self.claims[index].faces().first().is_some_and(|&face| self.goes_by_name(face)) {
+            return false;
+        }
+        // In a drawing with neither layer, the number of its vertices says what a shape is.
+        shape.layer == Some(kind)
+            || self.scene.layers.is_empty() && shape.vertices().len() == kind.corners()
+    }
+
+    fn is_free_face(&self, face: FaceIndex, kind: PolygonKind) -> bool {
+        self.matches[face].is_none()
+            && self.scene.mesh.faces[face].kind() == kind
+            && !self.goes_by_name(face)
+    }
+
+    fn goes_by_name(&self, face: FaceIndex) -> bool {
+        self.scene.is_chosen_for(ChoiceKind::ByName, face)
     }
 }
 
@@ -199,4 +207,12 @@ struct Free {
     kind: PolygonKind,
     shapes: Vec<ShapeIndex>,
     faces: Vec<FaceIndex>,
+}
+
+impl Free {
+    fn remove(&mut self, pairs: impl Iterator<Item = Pair>) {
+        let (shapes, faces): (HashSet<_>, HashSet<_>) = pairs.map(|it| (it.shape, it.face)).unzip();
+        self.shapes.retain(|shape| !shapes.contains(shape));
+        self.faces.retain(|face| !faces.contains(face));
+    }
 }

@@ -5,9 +5,11 @@ use foldhash::HashMap;
 use super::{Claim, Matching, by_name, by_place, hidden};
 use crate::diff::index::{FaceIndex, ShapeIndex};
 use crate::diff::observations::{OfShape, Omission};
+use crate::diff::scene::Scene;
 use crate::map::PolygonKind;
 use crate::map::code_id::same_name;
 use crate::map::geometry::{coincide, snap_distance};
+use crate::map::spatial::Nearby;
 
 /// A shape that becomes a new polygon.
 #[derive(Clone, Copy)]
@@ -31,36 +33,25 @@ pub(super) fn sort_out(
     seen: &mut Vec<OfShape>,
 ) -> (Vec<NewShape>, Vec<Unusable>) {
     let scene = matching.scene;
-    let mut nearest_namesakes = HashMap::default();
-    let mut namesake = |shape: ShapeIndex| match matching.claims[shape].faces() {
-        [] => None,
-        [face] => Some(*face),
-        faces => {
-            let centres = nearest_namesakes
-                .entry((faces[0], faces.len()))
-                .or_insert_with(|| by_place::by_centre(scene, faces));
-            let middle = scene.shapes[shape].centre();
-            centres.items(middle, f64::INFINITY).next().map(|(_, face)| *face)
-        }
-    };
-
     let (mut new_shapes, mut unusable) = (Vec::new(), Vec::new());
+    let mut namesakes = Namesakes::default();
     for shape in scene.shapes.keys().filter(|&shape| !matching.is_matched[shape]) {
-        let namesake = namesake(shape);
-        let copy_of = namesake.filter(|&face| is_copy(matching, shape, face));
-        let kind = scene.shapes[shape].layer.filter(|&kind| scene.corners(shape, kind).is_some());
-        match (omission(matching, shape, copy_of), kind) {
-            (Some(why), _) => seen.push(OfShape::LeftOut { shape, why }),
-            (None, Some(kind)) => {
-                // A name with a mark is a name of its own, and needs no number.
-                let has_mark = !matches!(matching.claims[shape], Claim::Named(_));
-                new_shapes.push(NewShape {
-                    shape,
-                    kind,
-                    copy_of: if has_mark { None } else { copy_of },
-                });
-            }
-            (None, None) => unusable.push(Unusable { shape, has_known_name: namesake.is_some() }),
+        let namesake = namesakes.nearest(scene, shape, matching.claims[shape].faces());
+        let original = namesake.filter(|&face| is_copy(matching, shape, face));
+        if let Some(why) = omission(matching, shape, original) {
+            seen.push(OfShape::LeftOut { shape, why });
+        } else if let Some(kind) = scene.shapes[shape].layer
+            && scene.corners(shape, kind).is_some()
+        {
+            // A name with a mark is a name of its own, and needs no number.
+            let has_mark = !matches!(matching.claims[shape], Claim::Named(_));
+            new_shapes.push(NewShape {
+                shape,
+                kind,
+                copy_of: if has_mark { None } else { original },
+            });
+        } else {
+            unusable.push(Unusable { shape, has_known_name: namesake.is_some() });
         }
     }
     new_shapes.sort_by_cached_key(|&NewShape { shape, copy_of, .. }| {
@@ -68,6 +59,24 @@ pub(super) fn sort_out(
         (distance, scene.shapes[shape].order())
     });
     (new_shapes, unusable)
+}
+
+/// The faces of each name by their centres. A name is known by its first face and their number.
+#[derive(Default)]
+struct Namesakes(HashMap<(FaceIndex, usize), Nearby<FaceIndex>>);
+
+impl Namesakes {
+    fn nearest(
+        &mut self,
+        scene: &Scene<'_>,
+        shape: ShapeIndex,
+        faces: &[FaceIndex],
+    ) -> Option<FaceIndex> {
+        let &[first, _, ..] = faces else { return faces.first().copied() };
+        let centres = self.0.entry((first, faces.len()));
+        let centres = centres.or_insert_with(|| by_place::by_centre(scene, faces));
+        centres.items(scene.shapes[shape].centre(), f64::INFINITY).next().map(|(_, face)| *face)
+    }
 }
 
 /// Why a shape in a layer is not meant to be a polygon of its own, if it is not.
@@ -78,7 +87,9 @@ fn omission(
 ) -> Option<Omission> {
     let (scene, shape) = (matching.scene, &matching.scene.shapes[index]);
     shape.layer?;
-    if let Some(face) = copy_of.filter(|&face| is_stacked(matching, index, face)) {
+    if let Some(face) = copy_of
+        && is_stacked(matching, index, face)
+    {
         return Some(Omission::StackedCopy(face));
     }
     if shape.is_hidden {
@@ -91,16 +102,15 @@ fn omission(
 fn is_copy(matching: &Matching<'_>, shape: ShapeIndex, index: FaceIndex) -> bool {
     let (scene, face) = (matching.scene, &matching.scene.mesh.faces[index]);
     let name_of = |shape: ShapeIndex| scene.shapes[shape].name.map(|name| name.decoded());
-    let original = matching.matches[index];
-    let (Some(name), Some(originals)) = (name_of(shape), original.and_then(|m| name_of(m.shape)))
-    else {
+    let Some(original) = matching.matches[index] else { return true };
+    let (Some(name), Some(originals)) = (name_of(shape), name_of(original.shape)) else {
         return true;
     };
     if face.kind() == PolygonKind::Triangle || name == originals {
         return true;
     }
     let is_key_alone = name == face.id.key() && name != face.label();
-    let keeps_its_name = original.is_some_and(|original| !original.by.is_geometry());
+    let keeps_its_name = !original.by.is_geometry();
     let is_marked = matches!(matching.claims[shape], Claim::CopyMarked(_) | Claim::MadeUnique(_));
     // An editor may have marked the original's id as the copy's.
     let is_typed_key = is_key_alone && !originals.starts_with(&*name);
@@ -112,11 +122,12 @@ fn is_copy(matching: &Matching<'_>, shape: ShapeIndex, index: FaceIndex) -> bool
 /// Whether a copy lies on the shape that is the face.
 fn is_stacked(matching: &Matching<'_>, copy: ShapeIndex, face: FaceIndex) -> bool {
     let scene = matching.scene;
+    let Some(original) = matching.shape_of(face) else { return false };
     // An original within the threshold stays where it was, so the copy must be there too.
-    let original = (matching.shape_of(face))
-        .filter(|&shape| !scene.is_in_place(shape, face) || scene.is_in_place(copy, face))
-        .and_then(|shape| scene.corners_as(shape, face));
-    original.zip(scene.corners_as(copy, face)).is_some_and(|(original, copy)| {
-        coincide(&original, &copy, snap_distance(&copy, scene.tolerances.threshold))
-    })
+    if scene.is_in_place(original, face) && !scene.is_in_place(copy, face) {
+        return false;
+    }
+    let Some(original) = scene.corners_as(original, face) else { return false };
+    let Some(copy) = scene.corners_as(copy, face) else { return false };
+    coincide(&original, &copy, snap_distance(&copy, scene.tolerances.threshold))
 }

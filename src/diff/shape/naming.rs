@@ -13,7 +13,7 @@ use crate::svg::{Canvas, Name};
 pub(super) fn drop_serial_names(shapes: &mut [Shape<'_>], canvas: &Canvas, names: &NameIndex<'_>) {
     let is_read = |shape: &Shape<'_>| shape.is_on_the_map(&canvas.layers);
     let given = || shapes.iter().filter(|shape| is_read(shape)).filter_map(|shape| shape.name);
-    if names.is_empty() || !given().all(|name| is_unknown(name, names) && series(name).is_some()) {
+    if names.is_empty() || !given().all(|name| series(name).is_some() && is_unknown(name, names)) {
         return;
     }
     // A group that wraps a shape bears its name too, so the names are counted and not the bearers.
@@ -32,9 +32,11 @@ pub(super) fn drop_serial_names(shapes: &mut [Shape<'_>], canvas: &Canvas, names
 }
 
 fn is_unknown(name: &Name, names: &NameIndex<'_>) -> bool {
-    PolygonKind::ALL.into_iter().all(|kind| {
-        names.find(kind, name).is_empty() && names.originals(kind, name).next().is_none()
-    })
+    let kinds = PolygonKind::ALL;
+    // Nearly every drawing ends at the first test, and is spared the index of code IDs.
+    kinds.iter().all(|&kind| names.exactly(kind, name.raw()).is_empty())
+        && kinds.iter().all(|&kind| names.find(kind, name).is_empty())
+        && kinds.iter().all(|&kind| names.originals(kind, name).is_empty())
 }
 
 /// The name without the number at its end, if it has one that no person typed.
