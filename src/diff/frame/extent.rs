@@ -4,6 +4,7 @@
 use foldhash::HashSet;
 use kurbo::{Affine, Point, Rect};
 
+use crate::diff::mesh::Mesh;
 use crate::diff::scene::Scene;
 use crate::map::geometry::{bounds, signed_area};
 
@@ -19,14 +20,12 @@ pub(super) fn better_than(
     let shapes = scene.shapes.iter().filter(|it| it.is_on_the_map(scene.layers));
     let rings: Vec<&[Point]> = shapes.map(|shape| shape.vertices()).collect();
     let drawn = rings.concat();
-    let used =
-        mesh.positions.iter_enumerated().filter(|(point, _)| !mesh.faces_on(*point).is_empty());
-    let used: Vec<Point> = used.map(|(_, position)| *position).collect();
-    let points_in_place = |frame: Affine| {
-        let at = |vertex: &Point| mesh.points_at(frame * *vertex);
-        drawn.iter().flat_map(at).collect::<HashSet<_>>().len()
-    };
-    let to_beat = others.map(points_in_place).fold(used.len() / 2, usize::max);
+    let used = mesh.positions.keys().filter(|&point| !mesh.faces_on(point).is_empty());
+    let used: Vec<Point> = used.map(|point| mesh.positions[point]).collect();
+    let mut to_beat = used.len() / 2;
+    for frame in others {
+        to_beat = to_beat.max(points_in_place(mesh, &drawn, frame));
+    }
     if to_beat >= used.len() {
         return None;
     }
@@ -39,10 +38,19 @@ pub(super) fn better_than(
         guesses.extend(box_on_box(of_largest, to));
     }
     guesses.extend([PIXELS_PER_POINT, PIXELS_PER_POINT.recip()].map(Affine::scale));
-    guesses.retain(Affine::is_finite);
-    let scored = guesses.into_iter().map(|frame| (points_in_place(frame), frame));
-    let best = scored.rev().max_by_key(|(points, _)| *points);
-    best.filter(|(points, _)| *points > to_beat).map(|(_, frame)| frame)
+    let mut best = None;
+    for frame in guesses.into_iter().filter(Affine::is_finite) {
+        let points = points_in_place(mesh, &drawn, frame);
+        if points > to_beat {
+            (best, to_beat) = (Some(frame), points);
+        }
+    }
+    best
+}
+
+fn points_in_place(mesh: &Mesh<'_>, vertices: &[Point], frame: Affine) -> usize {
+    let points = vertices.iter().flat_map(|vertex| mesh.points_at(frame * *vertex));
+    points.collect::<HashSet<_>>().len()
 }
 
 /// An edit may have pushed out any side, so each corner and each side's length gets a try.

@@ -14,7 +14,10 @@ use super::mesh::{Corners, Face};
 use super::observations::{FrameSource, OfFile};
 use super::scene::Scene;
 use super::shape::Shape;
-use super::tolerances::{ROUNDED_SCALE, SAME_PROPORTIONS};
+use super::tolerances::{
+    LEFT_BY_EDITS, MIN_FACES_TO_DOUBT_A_FRAME, NO_CHANCE, OUTWEIGHS_BACKGROUND, ROUNDED_SCALE,
+    SAME_PROPORTIONS,
+};
 use crate::map::PolygonKind;
 use crate::map::geometry::{JITTER, ROUNDING, within};
 use crate::svg::Canvas;
@@ -37,18 +40,23 @@ pub(super) fn choose(scene: &Scene<'_>, seen: &mut Vec<OfFile>) -> Affine {
 /// A shift or a scale of the settled shapes that would put most vertices back in place, when few
 /// are there now.
 pub(super) fn sparing_most(scene: &Scene<'_>) -> Option<Affine> {
-    // One polygon that is dragged is a shift of the whole drawing too.
-    const MIN_FACES: usize = 3;
-    if scene.mesh.faces.len() < MIN_FACES {
+    if scene.mesh.faces.len() < MIN_FACES_TO_DOUBT_A_FRAME {
         return None;
     }
-    let corners: usize = scene.mesh.faces.iter().map(|face| face.ring.len()).sum();
-    let in_place = |frame| in_place(scene, frame).to_the_pixel;
-    if 4 * in_place(Affine::IDENTITY) >= corners {
-        return None;
+    let (corners, mut still_there) = (count_corners(scene), InPlace::default());
+    for shape in &scene.shapes {
+        still_there.add(scene, shape, Affine::IDENTITY);
+        if still_there.to_the_pixel as f64 >= LEFT_BY_EDITS * corners as f64 {
+            return None;
+        }
     }
     let (frame, _) = by_shapes(scene, false, &mut Vec::new())?;
-    (2 * in_place(frame) > corners).then_some(frame)
+    let spares_most = InPlace::of(scene, frame).to_the_pixel > corners / 2;
+    spares_most.then_some(frame)
+}
+
+fn count_corners(scene: &Scene<'_>) -> usize {
+    scene.mesh.faces.iter().map(|face| face.ring.len()).sum()
 }
 
 /// The frame in which an image, given by its placement, covers a map of this size.
@@ -60,8 +68,15 @@ pub(super) fn covering(image: Affine, size: Size) -> Affine {
 fn by_background(canvas: &Canvas, size: Size) -> Option<Affine> {
     let backdrop = canvas.backdrop?;
     let frame = covering(backdrop.placement, size);
+    let [across, down] = scales(frame);
+    let has_its_proportions = (across / down - 1.0).abs() < SAME_PROPORTIONS;
+    (backdrop.is_named || has_its_proportions).then_some(frame)
+}
+
+/// By how much the frame stretches each of the file's axes.
+fn scales(frame: Affine) -> [f64; 2] {
     let [a, b, c, d, ..] = frame.as_coeffs();
-    (backdrop.is_named || (a.hypot(b) / c.hypot(d) - 1.0).abs() < SAME_PROPORTIONS).then_some(frame)
+    [a.hypot(b), c.hypot(d)]
 }
 
 /// Whether the frame differs from the file's own units anywhere on the map.
@@ -77,15 +92,15 @@ fn with_background(
     frame: Affine,
     seen: &mut Vec<OfFile>,
 ) -> Option<(Affine, FrameSource)> {
-    let [own, background] = [Affine::IDENTITY, frame].map(|at| in_place(scene, at));
-    let vertices: usize = scene.mesh.faces.iter().map(|face| face.ring.len()).sum();
-    let (to_beat, mut doubts) = (2 * background.to_the_pixel, Vec::new());
+    let (own, background) = (InPlace::of(scene, Affine::IDENTITY), InPlace::of(scene, frame));
+    let to_beat = OUTWEIGHS_BACKGROUND * background.to_the_pixel;
+    let mut doubts = Vec::new();
     if own.to_the_pixel == 0
-        && to_beat < vertices
+        && to_beat < count_corners(scene)
         && !scene.chosen.trusts_floor_plan()
         && let Some((shapes, _)) = by_shapes(scene, false, &mut doubts)
         && is_misjudged_by(frame, shapes, scene.mesh.map.size())
-        && in_place(scene, shapes).to_the_pixel > to_beat
+        && InPlace::of(scene, shapes).to_the_pixel > to_beat
     {
         seen.extend(doubts);
         return Some((shapes, FrameSource::ShapesAgainstBackground));
@@ -103,10 +118,9 @@ fn with_background(
 /// rounded. Nobody scales all the shapes by just what the canvas was scaled back. But they may have
 /// been dragged across the floor plan, or scaled to fit one that has its own size.
 fn is_misjudged_by(background: Affine, shapes: Affine, size: Size) -> bool {
-    let [a, b, c, d, ..] = background.as_coeffs();
     let by_shapes = shapes.determinant().abs().sqrt();
     let shows = |ratio: f64| (ratio - 1.0).abs() * size.max_side() > JITTER;
-    [a.hypot(b), c.hypot(d)].into_iter().any(|by_background| {
+    scales(background).into_iter().any(|by_background| {
         let ratio = by_shapes / by_background;
         let may_be_rounded = shows(by_background) && (ratio - 1.0).abs() <= ROUNDED_SCALE;
         shows(ratio) && (!shows(by_shapes) || may_be_rounded)
@@ -118,18 +132,20 @@ fn by_shapes(
     is_asked: bool,
     seen: &mut Vec<OfFile>,
 ) -> Option<(Affine, FrameSource)> {
-    let named = scene.shapes.iter().filter_map(|shape| named_face(scene, shape));
+    let named = scene.shapes.iter().filter_map(|shape| Named::of(scene, shape));
     let shared = shared::find(named.collect());
     let so_far = [Affine::IDENTITY].into_iter().chain(shared.as_ref().map(|it| it.frame));
     if let Some(frame) = extent::better_than(scene, so_far) {
         return Some((frame, FrameSource::Extent));
     }
     let shared = shared?;
-    let is_better = || in_place(scene, shared.frame) > in_place(scene, Affine::IDENTITY);
-    if !is_visible(shared.frame, scene.mesh.map.size()) || !is_asked && !is_better() {
+    if !is_visible(shared.frame, scene.mesh.map.size()) {
         return None;
     }
-    if let (Some(rival), false) = (shared.rival, is_asked) {
+    if !is_asked && InPlace::of(scene, shared.frame) <= InPlace::of(scene, Affine::IDENTITY) {
+        return None;
+    }
+    if !is_asked && let Some(rival) = shared.rival {
         seen.push(OfFile::AmbiguousFrame {
             points: shared.points,
             rival_points: rival.points,
@@ -139,14 +155,32 @@ fn by_shapes(
     Some((shared.frame, FrameSource::Shapes))
 }
 
-/// A shape's corners and the one face that has its name.
-fn named_face<'a>(scene: &'a Scene<'_>, shape: &Shape<'_>) -> Option<(Corners, &'a Face<'a>)> {
-    PolygonKind::ALL.into_iter().find_map(|kind| {
-        let &[face] = scene.names.find(kind, shape.name?) else { return None };
-        let is_inside = shape.layer.is_some() || !scene.layers.contains(&kind);
-        let corners = shape.corners(kind, scene.mesh).ok().filter(|_| is_inside)?;
-        Some((Corners::from_slice(&corners), &scene.mesh.faces[face]))
-    })
+/// A shape's corners, and the one face that has its name.
+#[derive(Clone)]
+struct Named<'a> {
+    corners: Corners,
+    face: &'a Face<'a>,
+}
+
+impl<'a> Named<'a> {
+    fn of(scene: &Scene<'a>, shape: &Shape<'_>) -> Option<Self> {
+        let name = shape.name?;
+        for kind in PolygonKind::ALL {
+            // The name comes last, as it is slow to find that no face of a kind has it.
+            if (shape.layer.is_some() || !scene.layers.contains(&kind))
+                && let Ok(corners) = shape.corners(kind, scene.mesh)
+                && let &[face] = scene.names.find(kind, name)
+            {
+                let corners = Corners::from_slice(&corners);
+                return Some(Self { corners, face: &scene.mesh.faces[face] });
+            }
+        }
+        None
+    }
+
+    fn placed(&self, frame: Affine) -> Corners {
+        self.corners.iter().map(|vertex| frame * *vertex).collect()
+    }
 }
 
 /// How many vertices a frame leaves in place, the weightiest count first.
@@ -157,30 +191,39 @@ struct InPlace {
     exactly: usize,
 }
 
-/// A vertex that is alone in its shape does not count, as it may be there by chance.
-fn in_place(scene: &Scene<'_>, frame: Affine) -> InPlace {
-    let threshold = scene.tolerances.threshold;
-    let to_nearest_point = |vertex: Point| {
-        scene.mesh.distance_to_a_point(vertex, threshold.max(JITTER)).unwrap_or(f64::INFINITY)
-    };
-    let mut totals = InPlace::default();
-    for shape in &scene.shapes {
-        let distances: Vec<f64> = match named_face(scene, shape) {
-            Some((corners, face)) => {
-                let placed: Corners = corners.iter().map(|vertex| frame * *vertex).collect();
-                let drawn = align(&face.ring, &placed, threshold);
-                drawn.iter().zip(&face.ring).map(|(now, was)| now.distance(*was)).collect()
-            }
-            None if !shape.is_on_the_map(scene.layers) => continue,
-            None => shape.vertices().iter().map(|at| to_nearest_point(frame * *at)).collect(),
-        };
-        let within = |limit: f64| {
-            let near = distances.iter().filter(|distance| **distance <= limit).count();
-            if near > 1 { near } else { 0 }
-        };
-        totals.to_the_pixel += within(JITTER);
-        totals.within_threshold += within(threshold);
-        totals.exactly += within(ROUNDING);
+impl InPlace {
+    fn of(scene: &Scene<'_>, frame: Affine) -> Self {
+        let mut totals = Self::default();
+        for shape in &scene.shapes {
+            totals.add(scene, shape, frame);
+        }
+        totals
     }
-    totals
+
+    fn add(&mut self, scene: &Scene<'_>, shape: &Shape<'_>, frame: Affine) {
+        let misses = misses(scene, shape, frame);
+        self.to_the_pixel += count_within(&misses, JITTER);
+        self.within_threshold += count_within(&misses, scene.tolerances.threshold);
+        self.exactly += count_within(&misses, ROUNDING);
+    }
+}
+
+/// How far the frame leaves the vertices from their corners or, with no face to go by, from points.
+fn misses(scene: &Scene<'_>, shape: &Shape<'_>, frame: Affine) -> Vec<f64> {
+    let threshold = scene.tolerances.threshold;
+    if let Some(named) = Named::of(scene, shape) {
+        let drawn = align(&named.face.ring, &named.placed(frame), threshold);
+        return drawn.iter().zip(&named.face.ring).map(|(now, was)| now.distance(*was)).collect();
+    }
+    if !shape.is_on_the_map(scene.layers) {
+        return Vec::new();
+    }
+    let (vertices, limit) = (shape.vertices().iter(), threshold.max(JITTER));
+    vertices.filter_map(|vertex| scene.mesh.distance_to_a_point(frame * *vertex, limit)).collect()
+}
+
+/// A vertex that is alone in its shape does not count, as it may be there by chance.
+fn count_within(misses: &[f64], limit: f64) -> usize {
+    let near = misses.iter().filter(|miss| **miss <= limit).count();
+    if near >= NO_CHANCE { near } else { 0 }
 }

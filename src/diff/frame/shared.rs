@@ -2,12 +2,14 @@
 //! RANSAC, but with samples that are spread evenly, so that the result is always the same.
 
 use foldhash::HashSet;
-use kurbo::{Affine, Point, TranslateScale, Vec2};
+use kurbo::{Affine, Point, TranslateScale};
 
-use crate::diff::alignment::align;
+use super::Named;
+use crate::diff::alignment::{align, has_vertex_at};
 use crate::diff::index::PointIndex;
-use crate::diff::mesh::{Corners, Face};
-use crate::diff::tolerances::{GUESSING_SAMPLE, JUDGING_SAMPLE};
+use crate::diff::tolerances::{
+    EDGE_SAMPLE_STEP, GUESSING_SAMPLE, JUDGING_SAMPLE, OUTWEIGHS_RIVAL, POSSIBLE_SCALES,
+};
 use crate::map::geometry::{JITTER, centre, coincide, edges, footprint, perimeter, within};
 
 pub(super) struct Shared {
@@ -24,9 +26,6 @@ pub(super) struct Rival {
     pub is_own_units: bool,
 }
 
-/// A shape's corners, and the face that has its name.
-type Named<'a> = (Corners, &'a Face<'a>);
-
 /// A vertex that a guess puts back on its point.
 struct Inlier {
     point: PointIndex,
@@ -35,80 +34,102 @@ struct Inlier {
 }
 
 pub(super) fn find(mut all: Vec<Named<'_>>) -> Option<Shared> {
-    all.sort_by_cached_key(|(shape, face)| (footprint(shape), footprint(&face.ring)));
-    let best = best_guess(&all.iter().collect::<Vec<_>>())?;
-    let (fitting, rest): (Vec<_>, Vec<_>) =
-        all.iter().partition(|(shape, face)| coincide(&face.ring, &placed(best, shape), JITTER));
+    all.sort_by_cached_key(|it| (footprint(&it.corners), footprint(&it.face.ring)));
+    let best = best_guess(&all)?;
+    let (fitting, mut rest): (Vec<_>, Vec<_>) =
+        all.into_iter().partition(|it| coincide(&it.face.ring, &it.placed(best.into()), JITTER));
     let points = count_points(&inliers(best, &fitting, 0));
     // A copy of a shape that is in place speaks for no frame.
-    let in_place: HashSet<_> = fitting.iter().map(|(_, face)| face.id).collect();
-    let rest: Vec<_> = rest.into_iter().filter(|(_, face)| !in_place.contains(face.id)).collect();
-
-    let rival = |guess, is_own_units| Rival {
-        points: count_points(&inliers(guess, &rest, 0)),
-        is_own_units,
-    };
-    let own_units = Some(rival(TranslateScale::default(), true)).filter(|rival| rival.points > 0);
-    let second = || {
-        let second = rival(best_guess(&rest)?, false);
-        (second.points > 0 && second.points * 3 >= points).then_some(second)
-    };
-    Some(Shared { frame: best.into(), points, rival: own_units.or_else(second) })
+    let in_place: HashSet<_> = fitting.iter().map(|it| it.face.id).collect();
+    rest.retain(|it| !in_place.contains(it.face.id));
+    Some(Shared { frame: best.into(), points, rival: rival(&rest, points) })
 }
 
-fn best_guess(all: &[&Named<'_>]) -> Option<TranslateScale> {
-    let spread = |most: usize| -> Vec<_> {
-        all.iter().copied().step_by(all.len().div_ceil(most).max(1)).collect()
-    };
-    let (judges, sample) = (spread(JUDGING_SAMPLE), spread(GUESSING_SAMPLE));
-    let best_of = |guesses: Vec<TranslateScale>, max_edited| {
-        // A rough guess fits the shapes near it. Refitted to those, it reaches the far ones.
-        let refitted = |guess| least_squares(&inliers(guess, &judges, max_edited));
-        let fits = guesses.into_iter().filter_map(refitted);
-        let fits = fits.map(|guess| inliers(guess, &judges, max_edited));
-        least_squares(&fits.rev().max_by_key(|inliers| count_points(inliers))?)
-    };
+/// `rest` are the shapes that the best frame, which leaves `to_match` points, does not put back.
+fn rival(rest: &[Named<'_>], to_match: usize) -> Option<Rival> {
+    let points = count_points(&inliers(TranslateScale::default(), rest, 0));
+    if points > 0 {
+        return Some(Rival { points, is_own_units: true });
+    }
+    let points = count_points(&inliers(best_guess(rest)?, rest, 0));
+    let is_close = points > 0 && points * OUTWEIGHS_RIVAL >= to_match;
+    is_close.then_some(Rival { points, is_own_units: false })
+}
 
-    // One shape gives a rough scale; two far apart give a close one.
-    let by_centres = sample.iter().enumerate().flat_map(|(index, (shape, face))| {
-        let (far_shape, far_face) = sample[(index + sample.len() / 2) % sample.len()];
-        let (from, to) = (centre(shape), face.centre());
-        let apart = to.distance(centre(&far_face.ring)) / from.distance(centre(far_shape));
-        [perimeter(&face.ring) / perimeter(shape), apart].map(|scale| through(from, to, scale))
-    });
+fn best_guess(all: &[Named<'_>]) -> Option<TranslateScale> {
+    let (judges, sample) = (spread(all, JUDGING_SAMPLE), spread(all, GUESSING_SAMPLE));
     // Where a dragged point is a corner of every shape, only edges are left to go by.
-    let by_edges =
-        sample.iter().step_by(4).flat_map(|(shape, face)| along_edges(shape, &face.ring));
-    best_of(by_centres.flatten().collect(), 0).or_else(|| best_of(by_edges.collect(), 1))
+    best_of(by_centres(&sample), &judges, 0).or_else(|| best_of(by_edges(&sample), &judges, 1))
 }
 
+fn spread<'a>(all: &[Named<'a>], most: usize) -> Vec<Named<'a>> {
+    all.iter().step_by(all.len().div_ceil(most).max(1)).cloned().collect()
+}
+
+/// The guess that puts most points back, or the first of several, fitted to those points.
+fn best_of(
+    guesses: Vec<TranslateScale>,
+    judges: &[Named<'_>],
+    max_edited: usize,
+) -> Option<TranslateScale> {
+    let (mut best, mut most) = (Vec::new(), 0);
+    for guess in guesses {
+        // A rough guess fits the shapes near it. Refitted to those, it reaches the far ones.
+        let Some(refitted) = least_squares(&inliers(guess, judges, max_edited)) else { continue };
+        let inliers = inliers(refitted, judges, max_edited);
+        let points = count_points(&inliers);
+        if points > most {
+            (best, most) = (inliers, points);
+        }
+    }
+    least_squares(&best)
+}
+
+/// Guesses that lay a shape's centre on its face's.
+fn by_centres(sample: &[Named<'_>]) -> Vec<TranslateScale> {
+    let mut guesses = Vec::new();
+    for (index, Named { corners, face }) in sample.iter().enumerate() {
+        let (from, to) = (centre(corners), face.centre());
+        // One shape gives a rough scale, and two that are far apart give a close one.
+        guesses.extend(through(from, to, perimeter(&face.ring) / perimeter(corners)));
+        let far = &sample[(index + sample.len() / 2) % sample.len()];
+        let scale = to.distance(far.face.centre()) / from.distance(centre(&far.corners));
+        guesses.extend(through(from, to, scale));
+    }
+    guesses
+}
+
+/// A guess for each edge of a shape that runs along one of its face's.
+fn by_edges(sample: &[Named<'_>]) -> Vec<TranslateScale> {
+    let mut guesses = Vec::new();
+    for Named { corners, face } in sample.iter().step_by(EDGE_SAMPLE_STEP) {
+        for (a, b) in edges(corners) {
+            for (c, d) in edges(&face.ring).flat_map(|(c, d)| [(c, d), (d, c)]) {
+                if let Some(guess) = through(a, c, c.distance(d) / a.distance(b))
+                    && within(guess * b, d, JITTER)
+                {
+                    guesses.push(guess);
+                }
+            }
+        }
+    }
+    guesses
+}
+
+/// The transform of this scale that takes one position to the other.
 fn through(from: Point, to: Point, scale: f64) -> Option<TranslateScale> {
-    let guess = || TranslateScale::new(to.to_vec2() - from.to_vec2() * scale, scale);
-    (1e-6..=1e6).contains(&scale).then(guess)
-}
-
-/// A guess for each edge of the shape that runs along one of the face's.
-fn along_edges(shape: &[Point], face: &[Point]) -> impl Iterator<Item = TranslateScale> {
-    let both_ways = move || edges(face).flat_map(|(c, d)| [(c, d), (d, c)]);
-    edges(shape).flat_map(move |(a, b)| {
-        both_ways().filter_map(move |(c, d)| {
-            let guess = through(a, c, c.distance(d) / a.distance(b))?;
-            within(guess * b, d, JITTER).then_some(guess)
-        })
-    })
-}
-
-fn placed(guess: TranslateScale, shape: &[Point]) -> Corners {
-    shape.iter().map(|vertex| guess * *vertex).collect()
+    if !POSSIBLE_SCALES.contains(&scale) {
+        return None;
+    }
+    Some(TranslateScale::new(to.to_vec2() - from.to_vec2() * scale, scale))
 }
 
 /// The vertices that the guess puts back, of the shapes in which it misses at most `max_edited`.
-fn inliers(guess: TranslateScale, judges: &[&Named<'_>], max_edited: usize) -> Vec<Inlier> {
+fn inliers(guess: TranslateScale, judges: &[Named<'_>], max_edited: usize) -> Vec<Inlier> {
     let mut inliers = Vec::new();
-    for (shape, face) in judges {
-        let shape = placed(guess, shape);
-        let is_back = |was: &&Point| shape.iter().any(|now| within(*now, **was, JITTER));
-        if face.ring.iter().filter(is_back).count() + max_edited < face.ring.len() {
+    for judge in judges {
+        let (face, shape) = (judge.face, judge.placed(guess.into()));
+        if face.ring.iter().filter(|was| !has_vertex_at(&shape, **was)).count() > max_edited {
             continue;
         }
         let corners = face.points.iter().zip(&face.ring).zip(align(&face.ring, &shape, JITTER));
@@ -130,8 +151,10 @@ fn least_squares(inliers: &[Inlier]) -> Option<TranslateScale> {
     let (drawn, exported): (Vec<_>, Vec<_>) =
         inliers.iter().map(|inlier| (inlier.drawn, inlier.exported)).unzip();
     let (from, to) = (centre(&drawn), centre(&exported));
-    let sum = |term: fn(Vec2, Vec2) -> f64| -> f64 {
-        inliers.iter().map(|inlier| term(inlier.drawn - from, inlier.exported - to)).sum()
-    };
-    through(from, to, sum(Vec2::dot) / sum(|drawn, _| drawn.hypot2()))
+    let (mut covariance, mut variance) = (0.0, 0.0);
+    for inlier in inliers {
+        covariance += (inlier.drawn - from).dot(inlier.exported - to);
+        variance += (inlier.drawn - from).hypot2();
+    }
+    through(from, to, covariance / variance)
 }
