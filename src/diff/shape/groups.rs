@@ -29,36 +29,25 @@ pub(super) struct Meaning {
 
 /// One for each group of the canvas.
 pub(super) fn meanings(canvas: &Canvas, snapshot: &Map, names: &NameIndex<'_>) -> Vec<Meaning> {
-    let known: Vec<&str> = snapshot.polygons().filter_map(|(_, zone)| zone.group()).collect();
-    let exact: HashMap<&str, Rc<str>> =
-        known.iter().map(|group| (*group, Rc::from(*group))).collect();
-    let mut by_code: HashMap<String, Rc<str>> =
-        known.iter().rev().map(|group| (comparable(group), exact[group].clone())).collect();
-    by_code.remove("");
-    let in_snapshot = |name: &Name| {
-        let decoded = name.decoded();
-        let by_code =
-            || by_code.get(&comparable(&decoded)).filter(|it| same_group(Some(it), Some(&decoded)));
-        exact.get(name.raw()).or(exact.get(&*decoded)).or_else(by_code).cloned()
-    };
-    let new_spellings = new_spellings(canvas);
+    let spellings = Spellings::of(canvas, snapshot);
     // A layer that was renamed still holds the groups that were exported in it.
-    let exported = canvas.groups.iter().filter(|group| in_snapshot(&group.name).is_some());
+    let exported = canvas.groups.iter().filter(|group| spellings.exported(&group.name).is_some());
     let renamed_layers: HashSet<_> = exported.filter_map(|group| Some(group.parent?.0)).collect();
 
     let mut meanings: Vec<Meaning> = Vec::with_capacity(canvas.groups.len());
     for (index, NamedGroup { name, parent, layer, objects }) in canvas.groups.iter().enumerate() {
-        let (code, old) = (comparable(&name.decoded()), in_snapshot(name));
-        let signs = symbols(&name.decoded());
+        let (code, old) = (comparable(&name.decoded()), spellings.exported(name));
         // A layer within an artboard of its own name is no group.
-        let repeats_layer = signs.is_empty() && layer.is_some_and(|kind| kind.layer() == code);
+        let repeats_layer =
+            layer.is_some_and(|kind| kind.layer() == code) && symbols(&name.decoded()).is_empty();
         let is_meant = !name.is_invented() && !repeats_layer;
         let is_for_zones = old.is_some() || code.ends_with("-zones") || is_meant && code == "zones";
         let is_beside_such =
             objects.len() > 1 && parent.is_some_and(|it| renamed_layers.contains(&it.0));
-        let new =
-            || new_spellings.get(&(code, signs)).cloned().unwrap_or_else(|| name.typed().into());
-        let spelling = old.or_else(|| is_meant.then(new));
+        let spelling = match old {
+            None if is_meant => Some(spellings.for_new(name)),
+            old => old,
+        };
         let (around, this) = (parent.map(|parent| &meanings[parent]), GroupIndex(index));
         let is_likely = spelling.is_some() && (is_for_zones || is_beside_such);
         meanings.push(Meaning {
@@ -71,14 +60,49 @@ pub(super) fn meanings(canvas: &Canvas, snapshot: &Map, names: &NameIndex<'_>) -
     meanings
 }
 
-/// One spelling for the groups of each code ID and emoji, whatever their order in the file.
-fn new_spellings(canvas: &Canvas) -> HashMap<(String, String), Rc<str>> {
-    let outermost = canvas.groups.iter().filter(|group| group.parent.is_none());
-    let mut typed: Vec<_> = outermost.map(|group| group.name.typed()).collect();
-    typed.sort_unstable();
-    let by_code =
-        typed.into_iter().rev().map(|name| ((comparable(&name), symbols(&name)), name.into()));
-    by_code.filter(|((code, _), _)| !code.is_empty()).collect()
+/// One spelling for each group of zones, however its elements spell it.
+#[derive(Default)]
+struct Spellings<'a> {
+    exact: HashMap<&'a str, Rc<str>>,
+    /// The first of the snapshot's groups with each code ID.
+    by_code: HashMap<String, Rc<str>>,
+    /// The drawing's, by code ID and emoji. The least is taken, so the file's order plays no part.
+    new: HashMap<(String, String), Rc<str>>,
+}
+
+impl<'a> Spellings<'a> {
+    fn of(canvas: &Canvas, snapshot: &'a Map) -> Self {
+        let mut spellings = Self::default();
+        for group in snapshot.polygons().filter_map(|(_, zone)| zone.group()) {
+            let spelling = spellings.exact.entry(group).or_insert_with(|| group.into());
+            spellings.by_code.entry(comparable(group)).or_insert_with(|| spelling.clone());
+        }
+        let outermost = canvas.groups.iter().filter(|group| group.parent.is_none());
+        let mut typed: Vec<_> = outermost.map(|group| group.name.typed()).collect();
+        typed.sort_unstable();
+        for name in typed {
+            spellings.new.entry((comparable(&name), symbols(&name))).or_insert_with(|| name.into());
+        }
+        // Names with no letter or digit have nothing in common.
+        spellings.by_code.remove("");
+        spellings.new.retain(|(code, _), _| !code.is_empty());
+        spellings
+    }
+
+    fn exported(&self, name: &Name) -> Option<Rc<str>> {
+        let decoded = name.decoded();
+        if let Some(exact) = self.exact.get(name.raw()).or(self.exact.get(&*decoded)) {
+            return Some(exact.clone());
+        }
+        let alike = self.by_code.get(&comparable(&decoded))?;
+        same_group(Some(alike), Some(&decoded)).then(|| alike.clone())
+    }
+
+    fn for_new(&self, name: &Name) -> Rc<str> {
+        let decoded = name.decoded();
+        let spelling = self.new.get(&(comparable(&decoded), symbols(&decoded)));
+        spelling.cloned().unwrap_or_else(|| name.typed().into())
+    }
 }
 
 /// Whether a polygon of the snapshot has the name. A zone may really be called `Group 1`.
@@ -97,6 +121,10 @@ pub(super) struct Member<'a> {
 }
 
 impl<'a> Member<'a> {
+    pub fn new(shape: Shape<'a>) -> Self {
+        Self { shape, wrapper: None, passed_over: None, is_decoration: false }
+    }
+
     /// Gives a zone its group, and notes the names on and around it that are not taken.
     pub fn take_group(&mut self, meanings: &[Meaning], canvas: &'a Canvas) {
         let parent = self.shape.object.group;
@@ -126,12 +154,15 @@ impl<'a> Member<'a> {
     /// The name of a group around a named zone that is not `group`, its group of zones.
     fn outer_name(&self, group: Option<GroupIndex>, canvas: &Canvas) -> Option<Remark> {
         let name = self.shape.name?;
-        let outer = &canvas.groups[self.passed_over.filter(|outer| Some(*outer) != group)?].name;
+        if self.passed_over == group {
+            return None;
+        }
+        let outer = &canvas.groups[self.passed_over?].name;
         let [own_code, outer_code] = [name, outer].map(|name| comparable(&name.decoded()));
         let is_repeated = own_code == outer_code
             || without_copy_mark(&own_code) == Some(&outer_code)
             || without_copy_mark(&outer_code) == Some(&own_code);
-        (!is_repeated).then(|| Remark::OuterName(outer.typed()))
+        if is_repeated { None } else { Some(Remark::OuterName(outer.typed())) }
     }
 }
 
@@ -149,7 +180,10 @@ pub(super) fn unwrap<'a>(
     if let [only] = members {
         return take_name(only, index, group, names);
     }
-    let Some(kind) = group.layer.filter(|_| members.len() <= MAX_WRAPPED) else { return };
+    if members.len() > MAX_WRAPPED {
+        return;
+    }
+    let Some(kind) = group.layer else { return };
     let Some(body) = body(members, kind) else { return };
     // A large image may well have its corners on the room's.
     let is_on_points =
@@ -192,7 +226,9 @@ pub(super) fn unwrap<'a>(
     for position in decoration {
         members[position].is_decoration = true;
         let shape = &members[position].shape;
-        if let Some(name) = shape.name.filter(|_| shape.looks_like(kind)) {
+        if let Some(name) = shape.name
+            && shape.looks_like(kind)
+        {
             members[body].shape.note_detail(name.typed());
         } else if shape.outline.form != Form::Image {
             // Images have a note of their own.
@@ -208,14 +244,7 @@ fn take_name<'a>(
     group: &'a NamedGroup,
     names: &NameIndex<'_>,
 ) {
-    // Some editors give a polygon's name both to the shape and to its wrapper.
-    let is_repeated = |name: &Name| {
-        group.layer.is_some_and(|kind| {
-            let polygons = names.find(kind, &group.name);
-            !polygons.is_empty() && polygons == names.find(kind, name)
-        })
-    };
-    if member.shape.name.is_none_or(is_repeated) {
+    if member.shape.name.is_none_or(|name| repeats(group, name, names)) {
         member.shape.name.get_or_insert(&group.name);
         member.wrapper = Some(index);
     } else {
@@ -223,19 +252,28 @@ fn take_name<'a>(
     }
 }
 
+/// Some editors give a polygon's name both to the shape and to its wrapper.
+fn repeats(group: &NamedGroup, name: &Name, names: &NameIndex<'_>) -> bool {
+    let Some(kind) = group.layer else { return false };
+    let polygons = names.find(kind, &group.name);
+    !polygons.is_empty() && polygons == names.find(kind, name)
+}
+
 /// The largest polygon, unless it is a detail of something larger that is none.
 fn body(members: &[Member<'_>], kind: PolygonKind) -> Option<usize> {
-    let largest = |is_eligible: &dyn Fn(&Shape<'_>) -> bool| {
-        let eligible = (0..members.len()).filter(|&position| {
-            !members[position].is_decoration && is_eligible(&members[position].shape)
-        });
-        eligible.max_by(|&a, &b| members[a].shape.area().total_cmp(&members[b].shape.area()))
-    };
-    let of_all = largest(&|shape| shape.outline.form != Form::Image)?;
-    let polygon = largest(&|shape| shape.looks_like(kind));
-    polygon
-        .filter(|&found| !is_detail(&members[found].shape, &members[of_all].shape))
-        .or(Some(of_all))
+    let of_all = largest(members, |shape| shape.outline.form != Form::Image)?;
+    match largest(members, |shape| shape.looks_like(kind)) {
+        Some(polygon) if !is_detail(&members[polygon].shape, &members[of_all].shape) => {
+            Some(polygon)
+        }
+        _ => Some(of_all),
+    }
+}
+
+fn largest(members: &[Member<'_>], is_eligible: impl Fn(&Shape<'_>) -> bool) -> Option<usize> {
+    (0..members.len())
+        .filter(|&it| !members[it].is_decoration && is_eligible(&members[it].shape))
+        .max_by(|&a, &b| members[a].shape.area().total_cmp(&members[b].shape.area()))
 }
 
 /// Whether a shape adorns the body. What has a polygon's name never does, and nor does what is

@@ -11,6 +11,7 @@ use std::rc::Rc;
 use foldhash::HashSet;
 use kurbo::{Affine, Point};
 
+use super::alignment::has_vertex_at;
 use super::mesh::{Face, Mesh};
 use super::names::NameIndex;
 use super::observations::NameDoubt;
@@ -74,8 +75,9 @@ pub(super) fn shapes<'a>(
 
     let meanings = groups::meanings(canvas, mesh.map, names);
     for (index, group) in canvas.groups.iter().enumerate().rev() {
-        let objects = starts.get(group.objects.start..=group.objects.end);
-        if let Some(&[start, .., end]) = objects.filter(|_| meanings[index].may_wrap) {
+        if meanings[index].may_wrap
+            && let Some(&[start, .., end]) = starts.get(group.objects.start..=group.objects.end)
+        {
             groups::unwrap(GroupIndex(index), group, &mut members[start..end], names, &points);
         }
     }
@@ -124,34 +126,36 @@ fn add_members<'a>(
     names: &NameIndex<'_>,
     members: &mut Vec<Member<'a>>,
 ) {
-    let Object { layer, is_hidden, .. } = *object;
-    let name = object.name.as_ref();
-    let mut add = |outline, shares_element, remark: Option<Remark>| {
-        let shape = Shape {
+    if let [only] = &object.outlines[..] {
+        members.push(Member::new(Shape::new(object, Cow::Borrowed(only), names)));
+        return;
+    }
+    let (outlines, mut remark) = subpaths::read(&object.outlines, points);
+    let shares_element = outlines.len() > 1;
+    for outline in outlines {
+        let remarks = Vec::from_iter(remark.take());
+        let shape = Shape { shares_element, remarks, ..Shape::new(object, outline, names) };
+        members.push(Member::new(shape));
+    }
+}
+
+impl<'a> Shape<'a> {
+    fn new(object: &'a Object, outline: Cow<'a, Outline>, names: &NameIndex<'_>) -> Self {
+        let Object { ref name, layer, is_hidden, .. } = *object;
+        Self {
             object,
-            name: name.filter(|name| !name.is_invented() || is_known(name, layer, names)),
+            name: name.as_ref().filter(|name| !name.is_invented() || is_known(name, layer, names)),
             untaken_name: None,
             layer,
             group: None,
             outline,
             is_hidden,
             is_pattern: false,
-            shares_element,
-            remarks: Vec::from_iter(remark),
-        };
-        members.push(Member { shape, wrapper: None, passed_over: None, is_decoration: false });
-    };
-    if let [only] = &object.outlines[..] {
-        return add(Cow::Borrowed(only), false, None);
+            shares_element: false,
+            remarks: Vec::new(),
+        }
     }
-    let (outlines, mut remark) = subpaths::read(&object.outlines, points);
-    let shares_element = outlines.len() > 1;
-    for outline in outlines {
-        add(outline, shares_element, remark.take());
-    }
-}
 
-impl<'a> Shape<'a> {
     /// Brings the outline into map pixels, and drops repeated vertices.
     pub fn settle(&mut self, frame: Affine) {
         if frame != Affine::IDENTITY {
@@ -223,7 +227,7 @@ impl<'a> Shape<'a> {
         let mut corners =
             corners::without_collinear(self.vertices(), 3, |at| mesh.has_point_at(at));
         corners.retain(|&corner| match face {
-            Some(face) => !face.ring.iter().any(|old| within(*old, corner, JITTER)),
+            Some(face) => !has_vertex_at(&face.ring, corner),
             None => !mesh.has_point_at(corner),
         });
         corners
@@ -249,16 +253,16 @@ impl<'a> Shape<'a> {
 
     /// Why it is skipped as a drawing of this polygon, if it is.
     pub fn flaw_as(&self, face: &Face<'_>, mesh: &Mesh<'_>) -> Option<Flaw<'_>> {
-        self.corners(face.kind(), mesh).err().filter(|_| !self.traces(&face.ring))
+        let flaw = self.corners(face.kind(), mesh).err()?;
+        if self.traces(&face.ring) { None } else { Some(flaw) }
     }
 
     /// Whether a shape with too few corners is just what the ring looks like, as when two of its
     /// points coincide, or an optimiser dropped a corner on a straight edge.
     fn traces(&self, ring: &[Point]) -> bool {
         let vertices = self.vertices();
-        let is_corner = |vertex: &Point| ring.iter().any(|at| within(*vertex, *at, JITTER));
         self.flaw_of_outline().is_none()
-            && vertices.iter().all(is_corner)
+            && vertices.iter().all(|vertex| has_vertex_at(ring, *vertex))
             && ring.iter().all(|corner| is_near(vertices, *corner, JITTER))
     }
 
@@ -308,7 +312,7 @@ impl<'a> Shape<'a> {
 }
 
 /// Why a shape is no triangle or zone.
-pub(crate) enum Flaw<'a> {
+pub(super) enum Flaw<'a> {
     Malformed(&'a str),
     Form(Form),
     Curved,

@@ -3,12 +3,12 @@
 
 use std::borrow::Cow;
 
-use kurbo::{Affine, Point};
+use kurbo::{Affine, Point, Rect};
 
 use super::Remark;
 use crate::diff::frame;
 use crate::diff::mesh::Mesh;
-use crate::diff::tolerances::{LETTER_AREA, MAX_PLAIN_VERTICES};
+use crate::diff::tolerances::{LETTER_AREA, MAX_PLAIN_VERTICES, MIN_GLYPHS, SAME_PLACE};
 use crate::map::geometry::{JITTER, bounds, signed_area};
 use crate::svg::stroke::{encloses, is_band};
 use crate::svg::{Canvas, Form, Outline, bounding_box};
@@ -18,24 +18,18 @@ pub(super) fn read<'a>(
     outlines: &'a [Outline],
     points: &KnownPoints<'_>,
 ) -> (Vec<Cow<'a, Outline>>, Option<Remark>) {
-    let area = |outline: &Outline| signed_area(outline.ring()).abs();
-    let by_area = |a: &usize, b: &usize| area(&outlines[*a]).total_cmp(&area(&outlines[*b]));
-    let Some(index) = (0..outlines.len()).max_by(by_area) else { return (Vec::new(), None) };
+    let area = |index: usize| signed_area(outlines[index].ring()).abs();
+    let Some(index) = (0..outlines.len()).max_by(|&a, &b| area(a).total_cmp(&area(b))) else {
+        return (Vec::new(), None);
+    };
     let largest = &outlines[index];
-    if let Some(bounds) = bounding_box(outlines).filter(|_| are_glyphs(outlines, largest)) {
+    if let Some(bounds) = bounding_box(outlines)
+        && are_glyphs(outlines, largest, bounds)
+    {
         return (vec![Cow::Owned(Outline::from_rect(Form::Glyphs, bounds))], None);
     }
-    // A polygon of the map can lie within another. A hairline's two edges are both on points too.
-    let is_polygon = |inner: &Outline| {
-        points.are_under(inner.ring())
-            && points.are_under(largest.ring())
-            && !is_band(largest, inner)
-    };
-    let is_hole = |inner: &&Outline| {
-        inner.ring().len() >= 3 && encloses(largest.ring(), inner.ring()) && !is_polygon(inner)
-    };
     let others = outlines[..index].iter().chain(&outlines[index + 1..]);
-    let (holes, separate): (Vec<_>, Vec<_>) = others.partition(is_hole);
+    let (holes, separate): (Vec<_>, Vec<_>) = others.partition(|it| is_hole(largest, it, points));
     let (first, remark) = match holes[..] {
         [] => (Cow::Borrowed(largest), None),
         [inner] if is_band(largest, inner) => {
@@ -46,13 +40,21 @@ pub(super) fn read<'a>(
     ([first].into_iter().chain(separate.into_iter().map(Cow::Borrowed)).collect(), remark)
 }
 
-/// Whether most of the pieces are no polygons, and even the largest is a small part of the whole.
-fn are_glyphs(outlines: &[Outline], largest: &Outline) -> bool {
-    let is_intricate =
-        |outline: &&Outline| outline.bulge > JITTER || outline.ring().len() > MAX_PLAIN_VERTICES;
-    let whole = bounding_box(outlines).unwrap_or_default();
-    outlines.len() >= 3
-        && 2 * outlines.iter().filter(is_intricate).count() > outlines.len()
+fn is_hole(outer: &Outline, inner: &Outline, points: &KnownPoints<'_>) -> bool {
+    if inner.ring().len() < 3 || !encloses(outer.ring(), inner.ring()) {
+        return false;
+    }
+    // A polygon of the map can lie within another. A hairline's two edges are both on points too.
+    let are_on_points = points.are_under(inner.ring()) && points.are_under(outer.ring());
+    !are_on_points || is_band(outer, inner)
+}
+
+/// Whether most of the pieces are no polygons, and even the largest is a small part of the `whole`.
+fn are_glyphs(outlines: &[Outline], largest: &Outline, whole: Rect) -> bool {
+    let intricate =
+        outlines.iter().filter(|it| it.bulge > JITTER || it.ring().len() > MAX_PLAIN_VERTICES);
+    outlines.len() >= MIN_GLYPHS
+        && intricate.count() > outlines.len() / 2
         && bounds(largest.ring()).area() < LETTER_AREA * whole.area()
 }
 
@@ -67,17 +69,18 @@ fn path_of_band<'a>(
     if outer.ring().len() != inner.ring().len() {
         return Cow::Borrowed(inner);
     }
-    let halfway = |vertex: &Point| {
-        let distance = |other: &&Point| other.distance_squared(*vertex);
-        let partner = outer.ring().iter().min_by(|a, b| distance(a).total_cmp(&distance(b)));
-        vertex.midpoint(*partner.unwrap_or(vertex))
-    };
-    let middle = Outline { vertices: inner.ring().iter().map(halfway).collect(), ..inner.clone() };
+    let halfway = inner.ring().iter().map(|&vertex| vertex.midpoint(nearest(outer.ring(), vertex)));
+    let middle = Outline { vertices: halfway.collect(), ..inner.clone() };
     let candidates = [Cow::Owned(middle), Cow::Borrowed(outer), Cow::Borrowed(inner)];
     let best = candidates
         .into_iter()
         .min_by(|a, b| points.mismatch(a.ring()).total_cmp(&points.mismatch(b.ring())));
     best.unwrap_or(Cow::Borrowed(inner))
+}
+
+fn nearest(ring: &[Point], to: Point) -> Point {
+    let vertices = ring.iter().copied();
+    vertices.min_by(|a, b| a.distance_squared(to).total_cmp(&b.distance_squared(to))).unwrap_or(to)
 }
 
 /// The snapshot's points, for a look before the frame is chosen.
@@ -98,24 +101,17 @@ impl<'a> KnownPoints<'a> {
 
     /// Whether three of the vertices are on points, as those of a polygon of the map would be.
     pub fn are_under(&self, ring: &[Point]) -> bool {
-        let fits = |frame: &Affine| {
-            ring.iter()
-                .filter(|at| self.mesh.distance_to_a_point(*frame * **at, JITTER).is_some())
-                .nth(2)
-                .is_some()
-        };
-        self.frames.iter().any(fits)
+        self.frames.iter().any(|&frame| self.misses(ring, frame).flatten().count() >= SAME_PLACE)
     }
 
     /// How far the vertices are from points, in all. A vertex counts for a pixel at most.
     fn mismatch(&self, ring: &[Point]) -> f64 {
-        let in_frame = |frame: &Affine| -> f64 {
-            ring.iter()
-                .map(|vertex| {
-                    self.mesh.distance_to_a_point(*frame * *vertex, JITTER).unwrap_or(JITTER)
-                })
-                .sum()
-        };
-        self.frames.iter().map(in_frame).fold(f64::INFINITY, f64::min)
+        let total = |&frame| self.misses(ring, frame).map(|miss| miss.unwrap_or(JITTER)).sum();
+        self.frames.iter().map(total).fold(f64::INFINITY, f64::min)
+    }
+
+    /// How far each vertex is from a point, if that is within a pixel.
+    fn misses(&self, ring: &[Point], frame: Affine) -> impl Iterator<Item = Option<f64>> {
+        ring.iter().map(move |vertex| self.mesh.distance_to_a_point(frame * *vertex, JITTER))
     }
 }
