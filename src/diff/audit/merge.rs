@@ -48,7 +48,8 @@ pub(super) fn corners<'a>(
     case: &Case<'_>,
     accounts: &Accounts<'_>,
     arrivals: &'a [Arrival<'a>],
-    [edited, result]: [&'a Outcome<'a>; 2],
+    edited: &'a Outcome<'a>,
+    result: &'a Outcome<'a>,
 ) -> Vec<Merged<'a>> {
     let mut corners = Vec::new();
     if edited.positions.is_empty() && result.positions.is_empty() {
@@ -56,11 +57,11 @@ pub(super) fn corners<'a>(
     }
     for arrival in arrivals {
         let id = arrival.polygon.id;
-        if arrival.is_pinched() || accounts.is_overruled(id, [edited, result]) {
+        if arrival.is_pinched() || accounts.is_overruled(id, edited, result) {
             continue;
         }
-        let (points, is_kept) =
-            (result.points(id).unwrap_or_default(), !result.rewired.contains_key(id));
+        let points = result.points(id).unwrap_or_default();
+        let is_kept = !result.rewired.contains_key(id);
         let ring: SmallVec<[_; 4]> =
             points.iter().filter_map(|point| Some((point, result.position(point)?))).collect();
         for edited in arrival.corners() {
@@ -107,6 +108,33 @@ pub(super) fn lost(
         return Vec::new();
     }
     let (snapshot, state) = (edited.before, result.before);
+    let mut lost = lost_outlines(case, edited, result);
+    lost.extend(case.edits.iter().filter_map(|edit| lost_label_or_deletion(edit, result)));
+    // A polygon that the state deleted cannot show its edit, and a notice says that it is gone.
+    let kept = case.plan.notices().iter().filter(|notice| notice.code == Code::StateKept);
+    let named: HashSet<_> = kept.flat_map(|notice| &notice.polygons).collect();
+    lost.retain(|id| state.polygon(id).is_some() || !named.contains(id));
+    lost.retain(|id| !accounts.is_overruled(id, edited, result));
+    lost.sort_unstable();
+    lost.dedup();
+
+    let mut breaches = Vec::new();
+    for id in lost {
+        let points = edited.points(id).or(snapshot.polygon(id).map(|old| old.points()));
+        let name = edited.label(id, Label::Name).map(str::to_owned);
+        let at = centre(&edited.ring(points.unwrap_or_default()));
+        breaches.push(Breach::LostInMerge { polygon: PolygonRef { id: id.clone(), name }, at });
+    }
+    breaches
+}
+
+/// The polygons whose new outline is not in the result.
+fn lost_outlines<'a>(
+    case: &Case<'_>,
+    edited: &Outcome<'a>,
+    result: &Outcome<'_>,
+) -> Vec<&'a PolygonId> {
+    let snapshot = edited.before;
     // The state may have made the same edit by hand, a little way off.
     let limit = case.scene.tolerances.snap + TWICE_ROUNDED;
     let gained = result.rings().filter(|(id, _)| snapshot.polygon(id).is_none());
@@ -114,10 +142,10 @@ pub(super) fn lost(
         gained.map(|(id, points)| Resulting { id, points, ring: result.ring(points).into() });
     let gained = Polygons::new(gained.collect());
 
-    let mut lost: Vec<&PolygonId> = Vec::new();
+    let mut lost = Vec::new();
     for (id, points, _) in edited.polygons().filter(|(.., is_changed)| *is_changed) {
         let has_arrived = match snapshot.polygon(id) {
-            Some(old) => has_dragged_corners(id, [old.points(), points], edited, result, limit),
+            Some(old) => has_dragged_corners(id, old.points(), points, edited, result, limit),
             // It may be there under another key, and it follows the points that the state moved.
             None => {
                 let place = |point| result.position(point).or(edited.position(point));
@@ -129,42 +157,30 @@ pub(super) fn lost(
             lost.push(id);
         }
     }
-    for edit in case.edits {
-        let (polygon, has_arrived) = match edit {
-            Edit::Rename { polygon, to } => {
-                let name = result.label(&polygon.id, Label::Name).unwrap_or(polygon.id.key());
-                (polygon, composed(name) == composed(to))
-            }
-            Edit::Regroup { polygon, to, .. } => {
-                (polygon, same_group(result.label(&polygon.id, Label::Group), to.as_deref()))
-            }
-            Edit::Delete { polygon } => (polygon, result.points(&polygon.id).is_none()),
-            _ => continue,
-        };
-        if !has_arrived {
-            lost.push(&polygon.id);
+    lost
+}
+
+/// The polygon that the edit renames, regroups or deletes, if the result does not show that.
+fn lost_label_or_deletion<'a>(edit: &'a Edit, result: &Outcome<'_>) -> Option<&'a PolygonId> {
+    let (polygon, has_arrived) = match edit {
+        Edit::Rename { polygon, to } => {
+            let name = result.label(&polygon.id, Label::Name).unwrap_or(polygon.id.key());
+            (polygon, composed(name) == composed(to))
         }
-    }
-    // A polygon that the state deleted cannot show its edit, and a notice says that it is gone.
-    let kept = case.plan.notices().iter().filter(|notice| notice.code == Code::StateKept);
-    let named: HashSet<_> = kept.flat_map(|notice| &notice.polygons).collect();
-    lost.retain(|id| state.polygon(id).is_some() || !named.contains(id));
-    lost.retain(|id| !accounts.is_overruled(id, [edited, result]));
-    lost.sort_unstable();
-    lost.dedup();
-    let breach = |id: &PolygonId| {
-        let points = edited.points(id).or(snapshot.polygon(id).map(|old| old.points()));
-        let name = edited.label(id, Label::Name).map(str::to_owned);
-        let at = centre(&edited.ring(points.unwrap_or_default()));
-        Breach::LostInMerge { polygon: PolygonRef { id: id.clone(), name }, at }
+        Edit::Regroup { polygon, to, .. } => {
+            (polygon, same_group(result.label(&polygon.id, Label::Group), to.as_deref()))
+        }
+        Edit::Delete { polygon } => (polygon, result.points(&polygon.id).is_none()),
+        _ => return None,
     };
-    lost.into_iter().map(breach).collect()
+    if has_arrived { None } else { Some(&polygon.id) }
 }
 
 /// Whether the polygon ends up with a corner wherever the drawing dragged one to.
 fn has_dragged_corners(
     id: &PolygonId,
-    [old, new]: [&[PointId]; 2],
+    old: &[PointId],
+    new: &[PointId],
     edited: &Outcome<'_>,
     result: &Outcome<'_>,
     limit: f64,

@@ -96,7 +96,7 @@ pub(super) fn breaches(case: &Case<'_>) -> Vec<Breach> {
     breaches.extend(merge::replaced(case));
     if let Some(state) = case.scene.state {
         let result = case.plan.outcome(state);
-        let corners = merge::corners(case, &accounts, &arrivals, [&edited, &result]);
+        let corners = merge::corners(case, &accounts, &arrivals, &edited, &result);
         breaches.extend(points::parted(case.scene, &result, corners.iter().map(|it| it.corner)));
         breaches.extend(merge::short(&accounts, &edited, &corners));
         breaches.extend(merge::lost(case, &accounts, &edited, &result));
@@ -115,8 +115,8 @@ fn has_notice(case: &Case<'_>, code: Code) -> bool {
 fn reframed(case: &Case<'_>) -> Option<Breach> {
     let is_decided = case.scene.options.frame.is_some() || case.scene.chosen.trusts_floor_plan();
     let is_said = has_notice(case, Code::MostPointsMove) || has_notice(case, Code::AmbiguousFrame);
-    let moves = || case.plan.changes().iter().any(|change| change.edit.moved_point().is_some());
-    if is_decided || is_said || !moves() {
+    let moves = case.plan.changes().iter().any(|change| change.edit.moved_point().is_some());
+    if is_decided || is_said || !moves {
         return None;
     }
     frame::sparing_most(case.scene).map(Breach::Reframed)
@@ -145,7 +145,7 @@ impl<'a> Accounts<'a> {
             hidden: HashSet::default(),
             missed: HashSet::default(),
             decorated: places_of(case, Code::Decoration),
-            overruled: state_wins.then(|| places_of(case, Code::Conflict)),
+            overruled: if state_wins { Some(places_of(case, Code::Conflict)) } else { None },
         };
         for observation in &seen.shapes {
             match *observation {
@@ -169,7 +169,7 @@ impl<'a> Accounts<'a> {
     }
 
     /// A conflict over a point lies where that is drawn, and one over a polygon at its centre.
-    fn is_overruled(&self, id: &PolygonId, [edited, result]: [&Outcome<'_>; 2]) -> bool {
+    fn is_overruled(&self, id: &PolygonId, edited: &Outcome<'_>, result: &Outcome<'_>) -> bool {
         let Some(overruled) = &self.overruled else { return false };
         let mut places = edited.ring(edited.points(id).unwrap_or_default());
         places.push(centre(&places));

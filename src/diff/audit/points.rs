@@ -3,6 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use foldhash::{HashMap, HashSet};
+use kurbo::Point;
 
 use super::shapes::{Arrival, DrawnCorner};
 use super::{Breach, Case};
@@ -14,6 +15,7 @@ use crate::diff::scene::Scene;
 use crate::diff::tolerances::{MAX_ON_A_SPOT, TWICE_ROUNDED};
 use crate::map::geometry::{ROUNDING, cell, centre, coincide, within};
 use crate::map::spatial::{Nearby, SpatialHash};
+use crate::map::{Map, PointId, PolygonId};
 use crate::plan::{ChoiceKind, Outcome, PointRef};
 
 /// The spots where a point that moves or is new is drawn, and another point too.
@@ -32,16 +34,10 @@ pub(super) fn parted<'a>(
         }
     }
     let placed = SpatialHash::new(placed.into_iter().map(|((_, id), vertex)| (vertex, id)));
-    let were_on_one_spot = |a, b| {
-        let places = result.before.point(a).zip(result.before.point(b));
-        places.is_some_and(|(a, b)| within(a.position, b.position, TWICE_ROUNDED))
-    };
-    let was_chosen = |id| scene.chosen.for_point(ChoiceKind::Move, id);
     let mut spots = BTreeMap::new();
-    for DrawnCorner { vertex, point: id, .. } in corners {
+    for DrawnCorner { vertex, point, .. } in corners {
         for &other in scene.mesh.capped(placed.near(vertex, ROUNDING), MAX_ON_A_SPOT, vertex) {
-            if other != id && !were_on_one_spot(id, other) && !was_chosen(id) && !was_chosen(other)
-            {
+            if other != point && !may_be_two(scene, result.before, point, other) {
                 let spot = vertex.round();
                 spots.insert(cell(spot), spot);
             }
@@ -50,6 +46,15 @@ pub(super) fn parted<'a>(
     spots.into_values().map(Breach::Parted).collect()
 }
 
+/// Two points may share a spot if they did before, or if one was chosen to move there.
+fn may_be_two(scene: &Scene<'_>, before: &Map, a: &PointId, b: &PointId) -> bool {
+    let places = before.point(a).zip(before.point(b));
+    places.is_some_and(|(a, b)| within(a.position, b.position, TWICE_ROUNDED))
+        || scene.chosen.for_point(ChoiceKind::Move, a)
+        || scene.chosen.for_point(ChoiceKind::Move, b)
+}
+
+/// The moves of points on whose place something that stays is drawn.
 pub(super) fn moved_from_under(
     case: &Case<'_>,
     edited: &Outcome<'_>,
@@ -72,18 +77,10 @@ pub(super) fn moved_from_under(
     let vacated = || moves.iter().map(|(number, (_, was))| (*was, *number));
     let (at_hand, mut wrong) = (SpatialHash::new(vacated()), BTreeSet::new());
     for arrival in arrivals {
-        let old = snapshot.polygon(arrival.polygon.id);
-        for DrawnCorner { vertex, point: id, position } in arrival.corners() {
-            let numbers =
-                scene.mesh.capped(at_hand.near(vertex, scene.exact()), MAX_ON_A_SPOT, vertex);
-            for &number in numbers {
-                // An old polygon may have come there along with the point's own.
-                let stays = old.is_none_or(|old| {
-                    old.points().contains(id)
-                        && !edited.positions.contains_key(id)
-                        && within(position, vertex, scene.exact())
-                });
-                if stays {
+        for corner @ DrawnCorner { vertex, .. } in arrival.corners() {
+            let near = at_hand.near(vertex, scene.exact());
+            for &number in scene.mesh.capped(near, MAX_ON_A_SPOT, vertex) {
+                if holds_its_place(scene, edited, arrival.polygon.id, corner) {
                     wrong.insert(number);
                 }
             }
@@ -98,11 +95,26 @@ pub(super) fn moved_from_under(
             wrong.extend(vacated.items(*vertex, scene.by_hand()).map(|(_, number)| *number).next());
         }
     }
-    let breach = |change: usize| {
+    let mut breaches = Vec::new();
+    for change in wrong {
         let (id, was) = moves[&change];
-        Breach::MovedFromUnder { point: PointRef::of(id, snapshot), was, change }
-    };
-    wrong.into_iter().map(breach).collect()
+        breaches.push(Breach::MovedFromUnder { point: PointRef::of(id, snapshot), was, change });
+    }
+    breaches
+}
+
+/// Whether the corner is of a new polygon, or has stayed. An old polygon that came to a point's
+/// place may have done so along with the point's own.
+fn holds_its_place(
+    scene: &Scene<'_>,
+    edited: &Outcome<'_>,
+    polygon: &PolygonId,
+    corner: DrawnCorner<'_>,
+) -> bool {
+    let Some(old) = edited.before.polygon(polygon) else { return true };
+    old.points().contains(corner.point)
+        && !edited.positions.contains_key(corner.point)
+        && within(corner.position, corner.vertex, scene.exact())
 }
 
 /// The points that move only from one corner of their polygons to another. A polygon that is
@@ -112,16 +124,9 @@ pub(super) fn circulating(scene: &Scene<'_>, edited: &Outcome<'_>) -> Vec<Breach
     let mut breaches = Vec::new();
     for (&id, &to) in &edited.positions {
         let Some(point) = mesh.index_of(id) else { continue };
-        let stays = |face: &FaceIndex| {
-            let Face { id, ring: was, .. } = &mesh.faces[*face];
-            let now = edited.ring(edited.points(id).unwrap_or_default());
-            has_vertex_at(&now, mesh.positions[point])
-                && was.iter().filter(|corner| !has_vertex_at(&now, **corner)).count() <= 1
-                && !fit(was, &now, scene.tolerances.threshold).is_similarity
-        };
-        let has_left = !within(to, mesh.positions[point], TWICE_ROUNDED);
-        if has_left
-            && mesh.faces_on(point).iter().all(stays)
+        let was = mesh.positions[point];
+        if !within(to, was, TWICE_ROUNDED)
+            && mesh.faces_on(point).iter().all(|&it| stays_on(scene, edited, &mesh.faces[it], was))
             && !scene.is_chosen(ChoiceKind::Move, point)
         {
             breaches.push(Breach::Circulates(point));
@@ -130,34 +135,53 @@ pub(super) fn circulating(scene: &Scene<'_>, edited: &Outcome<'_>) -> Vec<Breach
     breaches
 }
 
+/// Whether the face keeps a corner on this place, gives up at most one other, and was not moved as
+/// a whole.
+fn stays_on(scene: &Scene<'_>, edited: &Outcome<'_>, face: &Face<'_>, place: Point) -> bool {
+    let now = edited.ring(edited.points(face.id).unwrap_or_default());
+    has_vertex_at(&now, place)
+        && face.ring.iter().filter(|corner| !has_vertex_at(&now, **corner)).count() <= 1
+        && !fit(&face.ring, &now, scene.tolerances.threshold).is_similarity
+}
+
 /// The zones that move as a whole to where a zone with no shape was, with no word about that.
 pub(super) fn needless_moves(case: &Case<'_>, edited: &Outcome<'_>) -> Vec<Breach> {
-    let (scene, threshold) = (case.scene, case.scene.tolerances.threshold);
-    let mut shapeless: HashSet<_> = case.seen.missing_faces().collect();
-    let zones = || scene.mesh.faces.iter_enumerated().filter(|(_, it)| it.is_zone());
-    shapeless
-        .extend(zones().filter(|(_, it)| edited.points(it.id).is_none()).map(|(index, _)| index));
-    for observation in &case.seen.shapes {
-        if let OfShape::Slid { faces } = observation {
-            for face in faces {
-                shapeless.remove(face);
+    let (mesh, threshold) = (case.scene.mesh, case.scene.tolerances.threshold);
+    let vacant = vacant_zones(case, edited);
+    let mut breaches = Vec::new();
+    for (zone, face) in mesh.faces.iter_enumerated().filter(|(_, face)| face.is_zone()) {
+        let moved = face.polygon.points().iter().map(|point| edited.positions.get(point).copied());
+        let Some(ring) = moved.collect::<Option<Corners>>() else { continue };
+        for (_, &other) in mesh.nearest(&vacant, centre(&ring), threshold) {
+            let place = &mesh.faces[other].ring;
+            if coincide(place, &ring, threshold) && !coincide(place, &face.ring, threshold) {
+                breaches.push(Breach::TakesPlace { zone, of: other });
+                break;
             }
         }
     }
-    let vacant = zones().filter(|(index, zone)| {
-        shapeless.contains(index) && !scene.chosen.for_polygon(ChoiceKind::ByName, zone.id)
-    });
-    let vacant = Nearby::new(vacant.map(|(index, zone)| (zone.centre(), index)));
-    let mut breaches = Vec::new();
-    for (zone, face) in zones() {
-        let moved = face.polygon.points().iter().map(|point| edited.positions.get(point).copied());
-        let Some(ring) = moved.collect::<Option<Corners>>() else { continue };
-        let mut near = scene.mesh.nearest(&vacant, centre(&ring), threshold).map(|(_, it)| *it);
-        let is_on = |other: &FaceIndex| {
-            let other = &scene.mesh.faces[*other].ring;
-            coincide(other, &ring, threshold) && !coincide(other, &face.ring, threshold)
-        };
-        breaches.extend(near.find(is_on).map(|of| Breach::TakesPlace { zone, of }));
-    }
     breaches
+}
+
+/// The zones that are missing or deleted, by their centres, unless a note or a choice tells what
+/// lies on their place.
+fn vacant_zones(case: &Case<'_>, edited: &Outcome<'_>) -> Nearby<FaceIndex> {
+    let missing: HashSet<_> = case.seen.missing_faces().collect();
+    let mut slid_onto = HashSet::<FaceIndex>::default();
+    for observation in &case.seen.shapes {
+        if let OfShape::Slid { faces } = observation {
+            slid_onto.extend(faces);
+        }
+    }
+    let mut vacant = Vec::new();
+    for (index, face) in case.scene.mesh.faces.iter_enumerated() {
+        if face.is_zone()
+            && (missing.contains(&index) || edited.points(face.id).is_none())
+            && !slid_onto.contains(&index)
+            && !case.scene.is_chosen_for(ChoiceKind::ByName, index)
+        {
+            vacant.push((face.centre(), index));
+        }
+    }
+    Nearby::new(vacant)
 }

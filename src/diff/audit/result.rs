@@ -1,6 +1,7 @@
 //! The polygons of a result, found by their outlines.
 
 use std::cell::OnceCell;
+use std::iter::once_with;
 
 use kurbo::Point;
 use typed_index_collections::TiVec;
@@ -58,12 +59,14 @@ impl<'a> Polygons<'a> {
         limit: f64,
     ) -> impl Iterator<Item = &'s Resulting<'a>> {
         let middle = centre(ring);
-        let further = std::iter::once(()).flat_map(move |()| {
-            let centres = || self.all.iter().map(|it| centre(&it.ring)).zip(0..);
-            let nearby = self.nearby.get_or_init(|| Nearby::new(centres()));
-            nearby.items(middle, limit).map(|(_, index)| index)
-        });
+        // Lazy, as the search mostly ends at the first polygon.
+        let further = once_with(move || self.nearby().items(middle, limit)).flatten();
+        let further = further.map(|(_, index)| index);
         let near = self.by_centre.at(middle).chain(further).map(|&index| &self.all[index]);
         near.filter(move |polygon| coincide(&polygon.ring, ring, limit))
+    }
+
+    fn nearby(&self) -> &Nearby<usize> {
+        self.nearby.get_or_init(|| Nearby::new(self.all.iter().map(|it| centre(&it.ring)).zip(0..)))
     }
 }

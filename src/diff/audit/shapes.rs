@@ -4,10 +4,11 @@ use std::rc::Rc;
 
 use foldhash::HashSet;
 use kurbo::Point;
+use smallvec::{SmallVec, smallvec};
 
 use super::result::{Polygons, Resulting};
 use super::{Accounts, Breach, Case};
-use crate::diff::alignment::{corner_pairs, orders};
+use crate::diff::alignment::{corner_pairs, misfit, orders};
 use crate::diff::index::{FaceIndex, ShapeIndex};
 use crate::diff::labels::{is_numbered_after, is_same_group};
 use crate::diff::mesh::Corners;
@@ -68,8 +69,10 @@ pub(super) fn compare<'a>(
 ) -> (Vec<Breach>, Vec<Arrival<'a>>) {
     let mut copies = HashSet::default();
     for edit in case.edits {
-        if let Edit::Add(added) = edit {
-            copies.extend(added.copy_of.is_some().then_some(&added.polygon.id));
+        if let Edit::Add(added) = edit
+            && added.copy_of.is_some()
+        {
+            copies.insert(&added.polygon.id);
         }
     }
     let mut carried = Vec::new();
@@ -77,7 +80,7 @@ pub(super) fn compare<'a>(
         carried.extend(edited.before.point(id).map(|it| it.position).zip(edited.position(id)));
     }
     carried.sort_by_key(|(_, to)| cell(*to));
-    let carried = (!carried.is_empty()).then(|| Nearby::new(carried));
+    let carried = if carried.is_empty() { None } else { Some(Nearby::new(carried)) };
     let zone_groups = zone_groups(case);
     let comparison = Comparison { case, accounts, edited, polygons, copies, carried, zone_groups };
 
@@ -139,8 +142,8 @@ impl<'a> Comparison<'a> {
     }
 
     /// The ring as it is drawn, and with any of its corners carried along by a chosen move.
-    fn variants(&self, ring: &[Point]) -> smallvec::SmallVec<[Corners; 1]> {
-        let mut variants = smallvec::smallvec![Corners::from_slice(ring)];
+    fn variants(&self, ring: &[Point]) -> SmallVec<[Corners; 1]> {
+        let mut variants = smallvec![Corners::from_slice(ring)];
         let Some(carried) = &self.carried else { return variants };
         for (corner, vertex) in ring.iter().enumerate() {
             let near = carried.items(*vertex, self.case.scene.tolerances.threshold);
@@ -208,12 +211,14 @@ impl<'a> Comparison<'a> {
             return true;
         }
         let (typed, label) = (name.typed(), self.label(id));
-        let face = self.edited.before.polygons.get_index_of(id).map(FaceIndex::from);
-        let was_called_so =
-            || face.is_some_and(|it| self.case.scene.names.find(id.kind, name).contains(&it));
         same_name(&typed, label)
             || is_numbered_after(&comparable(label), &comparable(&typed))
-            || self.keeps_its_name(id) && was_called_so()
+            || self.keeps_its_name(id) && self.was_called(id, name)
+    }
+
+    fn was_called(&self, id: &PolygonId, name: &Name) -> bool {
+        let Some(face) = self.edited.before.polygons.get_index_of(id) else { return false };
+        self.case.scene.names.find(id.kind, name).contains(&FaceIndex::from(face))
     }
 
     /// A polygon with two corners on one spot, or one on a straight edge, is drawn with fewer.
@@ -231,8 +236,7 @@ fn paired(ring: &[Point], corners: &[Point]) -> Corners {
     if ring.iter().zip(corners).all(|(a, b)| within(*a, *b, TWICE_ROUNDED)) {
         return ring.into();
     }
-    let misfit = |order: &Corners| -> f64 {
-        order.iter().zip(corners).map(|(vertex, corner)| vertex.distance_squared(*corner)).sum()
-    };
-    orders(ring).min_by(|a, b| misfit(a).total_cmp(&misfit(b))).unwrap_or_default()
+    orders(ring)
+        .min_by(|a, b| misfit(a, corners).total_cmp(&misfit(b, corners)))
+        .unwrap_or_default()
 }

@@ -10,16 +10,9 @@ use crate::map::Distance;
 use crate::map::geometry::format_position;
 use crate::plan::{Code, Notice};
 
-const OUR_FAULT: &str = "That is a fault in tapdiff. Please report it, with the drawing.";
-
 /// What loses something for good is an error. The rest are warnings: the reviewer can see on the
 /// map whether the plan is right, and the audit must not stand in the way of one that is.
 pub(in crate::diff) fn breach(scene: &Scene<'_>, breach: Breach) -> Notice {
-    let error = |code, what: String| Notice::new(Level::Error, code, format!("{what} {OUR_FAULT}"));
-    let of_shape = |code, shape: ShapeIndex, what: String| {
-        let shape = &scene.shapes[shape];
-        on_shape(Notice::warning(code, format!("{} {what}", shape.describe())), shape)
-    };
     match breach {
         Breach::Lost(shape) => {
             let shape = &scene.shapes[shape];
@@ -47,7 +40,7 @@ pub(in crate::diff) fn breach(scene: &Scene<'_>, breach: Breach) -> Notice {
                 "would have a corner {by} from where it is drawn. Check it on the map, and leave \
                  its change out if that is wrong."
             );
-            of_shape(Code::UnaccountedCorner, shape, what)
+            warning(scene, Code::UnaccountedCorner, shape, &what)
         }
         Breach::DisplacedInMerge { at, by } => {
             let message = format!(
@@ -78,19 +71,19 @@ pub(in crate::diff) fn breach(scene: &Scene<'_>, breach: Breach) -> Notice {
         }
         Breach::Misnamed { shape, label } => {
             let what = format!("would be called {label}. Rename it in the app if that is wrong.");
-            of_shape(Code::UnaccountedLabel, shape, what)
+            warning(scene, Code::UnaccountedLabel, shape, &what)
         }
         Breach::Misgrouped(shape) => {
             let what = "would not be in the group that it is drawn in. Check its group in the app.";
-            of_shape(Code::UnaccountedLabel, shape, what.into())
+            warning(scene, Code::UnaccountedLabel, shape, what)
         }
         Breach::HiddenCounts(shape) => {
             let what = "is hidden, and still changes the map. Delete it if it is a spare.";
-            of_shape(Code::UnaccountedLabel, shape, what.into())
+            warning(scene, Code::UnaccountedLabel, shape, what)
         }
         Breach::Cropped(shape) => {
             let what = "would have corners that a clipping mask hides. Delete it if it is artwork.";
-            of_shape(Code::UnaccountedCorner, shape, what.into())
+            warning(scene, Code::UnaccountedCorner, shape, what)
         }
         Breach::Circulates(point) => {
             let message = format!(
@@ -109,4 +102,15 @@ pub(in crate::diff) fn breach(scene: &Scene<'_>, breach: Breach) -> Notice {
             Notice::warning(Code::UnaccountedFrame, message)
         }
     }
+}
+
+fn error(code: Code, what: String) -> Notice {
+    let message = format!("{what} That is a fault in tapdiff. Please report it, with the drawing.");
+    Notice::new(Level::Error, code, message)
+}
+
+/// `what` ends a sentence that starts with the shape.
+fn warning(scene: &Scene<'_>, code: Code, shape: ShapeIndex, what: &str) -> Notice {
+    let shape = &scene.shapes[shape];
+    on_shape(Notice::warning(code, format!("{} {what}", shape.describe())), shape)
 }

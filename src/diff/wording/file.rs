@@ -60,10 +60,8 @@ impl Words<'_> {
                     .into(),
             ),
             OfFile::AmbiguousFrame { points, rival_points, rival_is_own_units } => {
-                let remedy = match rival_is_own_units {
-                    true => "Say where the map lies",
-                    false => "Go by the shapes",
-                };
+                let remedy =
+                    if *rival_is_own_units { "Say where the map lies" } else { "Go by the shapes" };
                 let message = format!(
                     "It cannot be told what was dragged: the drawing has no background image that \
                      fits, and its canvas is not the map's. This plan takes the canvas to have \
@@ -81,7 +79,7 @@ impl Words<'_> {
         let snapshot = self.scene.mesh.map;
         let polygon = &snapshot.dangling[id];
         let remains = snapshot.ring(polygon);
-        let at = (!remains.is_empty()).then(|| centre(&remains));
+        let at = if remains.is_empty() { None } else { Some(centre(&remains)) };
         let place = at.map(|at| self.landmarks.locate(at)).unwrap_or_default();
         let title = PolygonRef::of(id, snapshot).title(&place).to_start_a_sentence();
         let missing: Vec<_> = snapshot.missing_points(polygon).map(PointId::short).collect();
@@ -100,7 +98,10 @@ impl Words<'_> {
             );
             Notice::warning(Code::UndrawnPolygon, message)
         };
-        at.into_iter().fold(notice.about(id), Notice::at)
+        match at {
+            Some(at) => notice.about(id).at(at),
+            None => notice.about(id),
+        }
     }
 
     fn frame_corrected(&mut self, frame: Affine, by: FrameSource) -> Notice {

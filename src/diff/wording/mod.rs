@@ -82,16 +82,7 @@ impl Words<'_> {
     }
 
     fn unique_start<'p>(&self, point: &'p PointId) -> &'p str {
-        let ambiguous = self.ambiguous.get_or_init(|| {
-            let (mut first, mut ambiguous) = (HashMap::default(), HashSet::default());
-            let maps = [self.scene.mesh.map].into_iter().chain(self.scene.state);
-            for (id, _) in maps.flat_map(Map::points) {
-                if *first.entry(id.short()).or_insert(id) != id {
-                    ambiguous.insert(id.short());
-                }
-            }
-            ambiguous
-        });
+        let ambiguous = self.ambiguous.get_or_init(|| ambiguous_starts(self.scene));
         if ambiguous.contains(point.short()) { point.as_str() } else { point.short() }
     }
 
@@ -128,8 +119,8 @@ impl Words<'_> {
 
     /// Like [`Self::point`], for one that the snapshot may lack.
     fn any_point(&self, point: &PointRef) -> Title {
-        let maps = [self.scene.mesh.map].into_iter().chain(self.scene.state);
-        let at = maps.filter_map(|map| map.point(&point.id)).next();
+        let mut maps = [self.scene.mesh.map].into_iter().chain(self.scene.state);
+        let at = maps.find_map(|map| map.point(&point.id));
         point.title(&[], &at.map(|at| self.landmarks.locate(at.position)).unwrap_or_default())
     }
 
@@ -171,6 +162,16 @@ impl Words<'_> {
         let Some(&first) = faces.first() else { return notice };
         self.about(notice.at(self.scene.mesh.faces[first].centre()), faces)
     }
+}
+
+fn ambiguous_starts<'a>(scene: &Scene<'a>) -> HashSet<&'a str> {
+    let (mut first, mut ambiguous) = (HashMap::default(), HashSet::default());
+    for (id, _) in [scene.mesh.map].into_iter().chain(scene.state).flat_map(Map::points) {
+        if *first.entry(id.short()).or_insert(id) != id {
+            ambiguous.insert(id.short());
+        }
+    }
+    ambiguous
 }
 
 fn on_shape(notice: Notice, shape: &Shape<'_>) -> Notice {

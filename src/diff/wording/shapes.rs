@@ -93,9 +93,10 @@ impl Words<'_> {
 
     fn taken_for(&mut self, shape: ShapeIndex, face: FaceIndex, is_in_place: bool) {
         let (called, label) = (self.scene.shapes[shape].describe(), self.labels(&[face]));
-        let why = match is_in_place {
-            true => "lies just where that zone was",
-            false => "keeps some of that zone's corners",
+        let why = if is_in_place {
+            "lies just where that zone was"
+        } else {
+            "keeps some of that zone's corners"
         };
         let message = format!("The shape called {called} is taken for {label}, because it {why}.");
         let choice = format!("Go by the names, so that the shape called {called} is not {label}.");
@@ -160,29 +161,26 @@ impl Words<'_> {
 
     fn hidden(&mut self, shape: ShapeIndex, face: Option<FaceIndex>) {
         let shape = &self.scene.shapes[shape];
-        let mut note = Notice::info(Code::HiddenShape, String::new());
         let counts_as = match face {
+            Some(face) => self.labels(&[face]),
             None => format!("a new {}", shape.layer.unwrap_or(PolygonKind::Zone)),
-            Some(face) => {
-                let label = self.labels(&[face]);
-                if !self.scene.is_chosen_for(ChoiceKind::Unhide, face) {
-                    let choice = format!("Ignore the hidden shape of {label}, as a spare copy.");
-                    note = note.offering(self.offer_about(ChoiceKind::Spare, face, choice));
-                }
-                label
-            }
         };
         let called = shape.describe();
-        note.message = match face {
+        let message = match face {
             Some(face) if called == self.scene.mesh.faces[face].label() => {
-                format!(
-                    "{} is hidden, and counts all the same.",
-                    self.face(face).to_start_a_sentence()
-                )
+                let title = self.face(face).to_start_a_sentence();
+                format!("{title} is hidden, and counts all the same.")
             }
             _ => format!("{called} is hidden, and is taken for {counts_as} all the same."),
         };
-        self.notices.push(self.about(on_shape(note, shape), face.as_slice()));
+        let mut note = on_shape(Notice::info(Code::HiddenShape, message), shape);
+        if let Some(face) = face
+            && !self.scene.is_chosen_for(ChoiceKind::Unhide, face)
+        {
+            let choice = format!("Ignore the hidden shape of {counts_as}, as a spare copy.");
+            note = note.offering(self.offer_about(ChoiceKind::Spare, face, choice));
+        }
+        self.notices.push(self.about(note, face.as_slice()));
     }
 
     fn spares(&mut self, mut spares: Vec<(FaceIndex, ShapeIndex)>) {
@@ -204,8 +202,7 @@ impl Words<'_> {
         let note = on_shape(Notice::info(Code::HiddenShape, message), &scene.shapes[first]);
         let mut note = self.about(note, &faces);
         for face in faces {
-            let id = scene.mesh.faces[face].id;
-            if id.kind == PolygonKind::Zone && !scene.chosen.for_polygon(ChoiceKind::Spare, id) {
+            if scene.mesh.faces[face].is_zone() && !scene.is_chosen_for(ChoiceKind::Spare, face) {
                 let choice = format!("Let the hidden shape on {} count.", self.labels(&[face]));
                 note = note.offering(self.offer_about(ChoiceKind::Unhide, face, choice));
             }
