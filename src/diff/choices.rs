@@ -3,7 +3,7 @@
 use foldhash::{HashMap, HashSet};
 
 use super::rounds::Settled;
-use crate::base::error::{Error, Result};
+use crate::base::error::Error;
 use crate::base::words::{excerpt, short_list};
 use crate::map::code_id::name_key;
 use crate::map::{PointId, PolygonId};
@@ -44,6 +44,13 @@ impl Chosen {
         })
     }
 
+    pub fn take(&mut self, offers: Vec<Offer>) {
+        for offer in offers {
+            self.taken.insert((offer.kind, offer.subject.clone()));
+            self.offers.push(Offer { is_taken: true, ..offer });
+        }
+    }
+
     pub fn assume(&mut self, settled: Vec<Settled>) {
         for Settled { kind, point } in settled {
             if kind == ChoiceKind::Move {
@@ -57,49 +64,38 @@ impl Chosen {
     fn has(&self, kind: ChoiceKind, subject: impl FnOnce() -> Subject) -> bool {
         !self.taken.is_empty() && self.taken.contains(&(kind, subject()))
     }
-
-    /// Takes those of the `wanted` ids that the plan offers, and gives the rest.
-    ///
-    /// A choice can bring others into play, or rule them out: a nudge that is taken is a move, and
-    /// that move can keep its point. So only one choice is taken for each subject, and the others
-    /// wait for the next plan.
-    ///
-    /// # Errors
-    /// When the plan offers none of them, and they are not all of an `earlier` round.
-    pub fn take<'w>(
-        &mut self,
-        wanted: &[&'w str],
-        earlier: &HashSet<String>,
-        plan: &Plan,
-        offers: &[Offer],
-    ) -> Result<Vec<&'w str>> {
-        let open: Vec<_> = plan.choices().iter().filter(|choice| !choice.is_taken()).collect();
-        let ids: HashSet<_> = open.iter().map(|choice| choice.id()).collect();
-        let offers = offers.iter().filter(|offer| ids.contains(offer.id.as_str()));
-        let by_id: HashMap<_, _> = offers.map(|offer| (offer.id.as_str(), offer)).collect();
-        let (mut subjects, mut waiting) = (HashSet::default(), Vec::new());
-        for &id in wanted {
-            match by_id.get(id) {
-                Some(&offer) if subjects.insert(&offer.subject) => {
-                    self.taken.insert((offer.kind, offer.subject.clone()));
-                    self.offers.push(Offer { is_taken: true, ..offer.clone() });
-                }
-                _ => waiting.push(id),
-            }
-        }
-        if !subjects.is_empty() {
-            return Ok(waiting);
-        }
-        match waiting.into_iter().find(|id| !earlier.contains(*id)) {
-            Some(id) => Err(not_on_offer(id, &open)),
-            None => Ok(Vec::new()),
-        }
-    }
 }
 
-fn not_on_offer(id: &str, open: &[&Choice]) -> Error {
+/// Gives the offers of the plan that are `wanted`, and leaves the other ids there.
+///
+/// A choice can bring others into play, or rule them out: a nudge that is taken is a move, and
+/// that move can keep its point. So only one choice is picked for each subject, and the others
+/// wait for the next plan.
+pub(super) fn pick(wanted: &mut Vec<&str>, plan: &Plan, offers: &[Offer]) -> Vec<Offer> {
+    let mut picked = Vec::new();
+    if wanted.is_empty() {
+        return picked;
+    }
+    let open: HashSet<_> = open_ids(plan).collect();
+    let offers = offers.iter().filter(|offer| open.contains(offer.id.as_str()));
+    let by_id: HashMap<_, _> = offers.map(|offer| (offer.id.as_str(), offer)).collect();
+    let mut subjects = HashSet::default();
+    for id in std::mem::take(wanted) {
+        match by_id.get(id) {
+            Some(&offer) if subjects.insert(&offer.subject) => picked.push(offer.clone()),
+            _ => wanted.push(id),
+        }
+    }
+    picked
+}
+
+fn open_ids(plan: &Plan) -> impl Iterator<Item = &str> {
+    plan.choices().iter().filter(|choice| !choice.is_taken()).map(Choice::id)
+}
+
+pub(super) fn not_on_offer(id: &str, plan: &Plan) -> Error {
     let subject = |id: &str| id.split_once(':').map_or(id, |(_, rest)| rest).to_lowercase();
-    let ids: Vec<_> = open.iter().map(|choice| choice.id()).collect();
+    let ids: Vec<_> = open_ids(plan).collect();
     let alike: Vec<_> = ids.iter().filter(|other| subject(other) == subject(id)).collect();
     let remedy = if !alike.is_empty() {
         format!("Did you mean {}?", short_list(&alike).replace(" and ", " or "))

@@ -38,7 +38,9 @@ pub use options::{Frame, Options};
 
 use crate::base::error::{Error, Result};
 use crate::map::Map;
-use crate::plan::{self, Change, ChoiceKind, Draft, Edit, Merge, Notice, Offer, Plan, Tolerances};
+use crate::plan::{
+    self, Change, ChoiceKind, Draft, Edit, Landmarks, Merge, Notice, Offer, Plan, Tolerances,
+};
 use crate::svg::Drawing;
 use choices::Chosen;
 use mesh::Mesh;
@@ -94,6 +96,8 @@ struct Task<'a> {
     state: Option<&'a Map>,
     options: &'a Options,
     tolerances: Tolerances,
+    landmarks: Landmarks<'a>,
+    state_landmarks: Option<Landmarks<'a>>,
 }
 
 /// What the rules made of the drawing.
@@ -115,7 +119,8 @@ impl<'a> Task<'a> {
         let tolerances =
             options.tolerances(snapshot, state).map_err(|error| drawing.name_file(error))?;
         let (mesh, names) = (Mesh::new(rekeyed), NameIndex::new(snapshot));
-        Ok(Self { drawing, mesh, names, state, options, tolerances })
+        let (landmarks, state_landmarks) = (Landmarks::of(rekeyed), state.map(Landmarks::of));
+        Ok(Self { drawing, mesh, names, state, options, tolerances, landmarks, state_landmarks })
     }
 
     /// A choice counts only if the plan without it offers it. So the drawing is read with none,
@@ -126,7 +131,7 @@ impl<'a> Task<'a> {
         loop {
             let mut seen = Observations::default();
             let scene = self.scene(&chosen, &mut seen);
-            let reading = read(&scene, seen);
+            let mut reading = read(&scene, seen);
             // Nothing is assumed on top of a choice, which could make a move of it.
             if chosen.offers.is_empty() {
                 let settled = rounds::settled(&scene, &reading.edits);
@@ -135,16 +140,19 @@ impl<'a> Task<'a> {
                     continue;
                 }
             }
-            let earlier = rounds::earlier_ids(&scene, &reading.edits);
-            let (plan, offers) = self.conclude(&scene, reading);
-            if wanted.is_empty() {
-                return Ok(plan);
+            let (plan, offers) = self.propose(&scene, &mut reading);
+            let picked = choices::pick(&mut wanted, &plan, &offers);
+            if !picked.is_empty() {
+                chosen.take(picked);
+                continue;
             }
-            wanted = match chosen.take(&wanted, &earlier, &plan, &offers) {
-                Ok(waiting) => waiting,
-                Err(_) if self.options.passes_over_choices_not_on_offer => return Ok(plan),
-                Err(error) => return Err(self.drawing.name_file(error)),
-            };
+            if !wanted.is_empty() && !self.options.passes_over_choices_not_on_offer {
+                let earlier = rounds::earlier_ids(&scene, &reading.edits);
+                if let Some(id) = wanted.iter().find(|id| !earlier.contains(**id)) {
+                    return Err(self.drawing.name_file(choices::not_on_offer(id, &plan)));
+                }
+            }
+            return Ok(self.finish(&scene, &reading, plan));
         }
     }
 
@@ -157,25 +165,41 @@ impl<'a> Task<'a> {
         scene
     }
 
-    /// Merges the edits with the state, puts all into words, and has the plan audited.
-    fn conclude(&self, scene: &Scene<'_>, reading: Reading) -> (Plan, Vec<Offer>) {
-        let Self { mesh: Mesh { map: snapshot, .. }, state, tolerances, .. } = *self;
-        let Reading { edits, mut seen } = reading;
-        let (drafts, mut notices) = self.merge(scene, edits.clone(), &mut seen);
-        let (worded, offers) = wording::words(scene, &seen);
+    /// Merges the edits with the state, and puts all into words. That is enough to tell which
+    /// choices are on offer, so only the last plan is [finished](Self::finish).
+    fn propose(&self, scene: &Scene<'_>, reading: &mut Reading) -> (Plan, Vec<Offer>) {
+        let (drafts, mut notices) = self.merge(scene, reading.edits.clone(), &mut reading.seen);
+        let (worded, offers) = wording::words(scene, &self.landmarks, &reading.seen);
         notices.extend(worded);
-        let target = state.unwrap_or(snapshot);
-        let mut plan = Plan::assemble(drafts, notices, &offers, snapshot, target, tolerances);
+        let plan = Plan::unchecked(
+            drafts,
+            notices,
+            &offers,
+            self.mesh.map,
+            self.target(),
+            self.tolerances,
+        );
+        (plan, offers)
+    }
+
+    /// Has the plan checked and audited.
+    fn finish(&self, scene: &Scene<'_>, Reading { edits, seen }: &Reading, plan: Plan) -> Plan {
+        let mut plan = plan.checked(self.target().map, self.target());
         // A saved plan must give a new group the colour that it was drawn in, as its drawing would.
         let groups = plan.changes().iter().filter_map(Change::new_group);
         plan.body.group_colours = self.drawing.artwork().colours_of(groups);
 
-        let case = audit::Case { scene, seen: &seen, edits: &edits, plan: &plan };
+        let case = audit::Case { scene, seen, edits, plan: &plan };
         let breaches = audit::breaches(&case).into_iter();
         let mut last: Vec<_> = breaches.map(|breach| wording::breach(scene, breach)).collect();
         // The audit's searches have caps too.
         last.extend(scene.mesh.cap_reached().map(wording::search_capped));
-        (plan.with_notices(last), offers)
+        plan.with_notices(last)
+    }
+
+    /// The landmarks of the map that the plan applies to.
+    fn target(&self) -> &Landmarks<'a> {
+        self.state_landmarks.as_ref().unwrap_or(&self.landmarks)
     }
 
     fn merge(

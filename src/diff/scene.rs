@@ -33,7 +33,7 @@ pub(super) struct Scene<'a> {
 impl<'a> Scene<'a> {
     /// The shapes are in the file's units until they are [settled](Self::settle).
     pub fn new(task: &'a Task<'a>, chosen: &'a Chosen) -> Self {
-        let &Task { drawing, ref mesh, ref names, state, options, tolerances } = task;
+        let &Task { drawing, ref mesh, ref names, state, options, tolerances, .. } = task;
         // The plan tells only of the searches of the reading that it is made from.
         mesh.forget_cap();
         let canvas = &drawing.canvas;

@@ -29,22 +29,8 @@ impl From<Edit> for Draft {
 }
 
 impl Plan {
-    /// `target` is the map that the edits apply to: the state if there is one, else the snapshot.
-    pub(crate) fn assemble(
-        drafts: Vec<Draft>,
-        notices: Vec<Notice>,
-        offers: &[Offer],
-        snapshot: &Map,
-        target: &Map,
-        tolerances: Tolerances,
-    ) -> Self {
-        let landmarks = Landmarks::of(target);
-        Self::unchecked(drafts, notices, offers, snapshot, &landmarks, tolerances)
-            .checked(target, &landmarks)
-    }
-
     /// `landmarks` are those of the map that the edits apply to.
-    pub(super) fn unchecked(
+    pub(crate) fn unchecked(
         mut drafts: Vec<Draft>,
         mut notices: Vec<Notice>,
         offers: &[Offer],

@@ -29,7 +29,8 @@ fn breaches_in(
     spoil_scene(&mut scene);
     let mut reading = read(&scene, Default::default());
     spoil(&mut reading);
-    let (plan, _) = task.conclude(&scene, reading);
+    let (plan, _) = task.propose(&scene, &mut reading);
+    let plan = task.finish(&scene, &reading, plan);
     plan.notices().iter().map(Notice::code).filter(|it| it.starts_with("unaccounted")).collect()
 }
 

@@ -27,11 +27,14 @@ use crate::plan::{ChoiceKind, Code, Landmarks, Notice, Offer, PointRef, Subject,
 const MAX_LISTED: usize = 100;
 
 /// The notices, and the choices: those that were taken, and those on offer.
-pub(super) fn words(scene: &Scene<'_>, seen: &Observations) -> (Vec<Notice>, Vec<Offer>) {
+pub(super) fn words(
+    scene: &Scene<'_>,
+    landmarks: &Landmarks<'_>,
+    seen: &Observations,
+) -> (Vec<Notice>, Vec<Offer>) {
     let offers = scene.chosen.offers.clone();
     let offered = offers.iter().map(|offer| offer.id.clone()).collect();
     let (notices, ambiguous) = (Vec::new(), OnceCell::new());
-    let landmarks = Landmarks::of(scene.mesh.map);
     let mut words = Words { scene, landmarks, notices, offers, offered, ambiguous };
     for observation in &seen.file {
         words.of_file(observation);
@@ -53,7 +56,7 @@ pub(super) fn search_capped(at: Point) -> Notice {
 
 struct Words<'a> {
     scene: &'a Scene<'a>,
-    landmarks: Landmarks<'a>,
+    landmarks: &'a Landmarks<'a>,
     notices: Vec<Notice>,
     offers: Vec<Offer>,
     /// Their ids.

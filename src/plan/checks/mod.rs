@@ -26,7 +26,7 @@ use crate::map::{Map, PolygonId, PolygonKind};
 
 impl Plan {
     /// Runs the checks on the changes that are selected, in place of any earlier run.
-    pub(super) fn checked(mut self, map: &Map, landmarks: &Landmarks<'_>) -> Self {
+    pub(crate) fn checked(mut self, map: &Map, landmarks: &Landmarks<'_>) -> Self {
         self.body.notices.retain(|notice| !notice.code.is_check());
         self.body.unused_points.clear();
         // What has happened already needs no warning.
