@@ -132,7 +132,9 @@ impl Apply {
             }
             destinations.push(Destination { path, output, lock: None });
         }
-        if let Some(path) = self.planning.state.as_deref().filter(|_| self.in_place) {
+        if self.in_place
+            && let Some(path) = self.planning.state.as_deref()
+        {
             if !is_plain_file(path) {
                 let cause = "only a plain file can be rewritten in place";
                 return Err(Error::usage(cause, "Name another file with -o.").in_file(path));

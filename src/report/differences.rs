@@ -71,16 +71,21 @@ fn describe(PropertyChange { property, old, new }: &PropertyChange) -> String {
 
 /// Long lists are shown by what left and what came.
 fn describe_lists(old: &[Value], new: &[Value]) -> String {
-    let only_in = |sign: char, list: &[Value], other: &[Value]| {
-        let mut known: std::collections::BTreeSet<_> = other.iter().map(show).collect();
-        let items: Vec<_> =
-            list.iter().map(show).filter(|item| known.insert(item.clone())).collect();
-        let items: Vec<_> = items.iter().map(|item| excerpt(item)).collect();
-        (!items.is_empty()).then(|| format!("{sign} {}", short_list(&items)))
-    };
     let parts: Vec<_> =
         [only_in('-', old, new), only_in('+', new, old)].into_iter().flatten().collect();
     if parts.is_empty() { "the same items, in another order".into() } else { parts.join("  ") }
+}
+
+/// The items that `other` lacks, each once, after the sign.
+fn only_in(sign: char, list: &[Value], other: &[Value]) -> Option<String> {
+    let mut known: std::collections::BTreeSet<_> = other.iter().map(show).collect();
+    let mut items = Vec::new();
+    for item in list.iter().map(show) {
+        if known.insert(item.clone()) {
+            items.push(excerpt(&item).into_owned());
+        }
+    }
+    (!items.is_empty()).then(|| format!("{sign} {}", short_list(&items)))
 }
 
 fn show(value: &Value) -> String {

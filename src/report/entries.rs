@@ -13,26 +13,27 @@ pub(crate) struct Entry<'a> {
 
 /// Every change, kept or skipped, in the order of its number.
 pub(crate) fn entries(plan: &Plan) -> Vec<Entry<'_>> {
-    let entry = |changes: &[(_, bool)]| {
-        let first: &Change = changes[0].0;
-        let words = match plan.gesture_of(first).filter(|_| changes.len() > 1) {
-            Some(gesture) => {
+    let in_one_gesture = |(a, _): &(&Change, bool), (b, _): &(&Change, bool)| {
+        a.gesture == b.gesture && plan.gesture_of(a).is_some()
+    };
+    plan.numbered().chunk_by(in_one_gesture).map(|changes| Entry::of(plan, changes)).collect()
+}
+
+impl<'a> Entry<'a> {
+    fn of(plan: &Plan, changes: &[(&'a Change, bool)]) -> Self {
+        let (first, _) = changes[0];
+        let words = match plan.gesture_of(first) {
+            Some(gesture) if changes.len() > 1 => {
                 let is_any_kept = changes.iter().any(|(_, is_kept)| *is_kept);
                 let spoken_of = changes.iter().filter(|(_, is_kept)| *is_kept || !is_any_kept);
                 let members: Vec<_> = spoken_of.map(|(change, _)| *change).collect();
                 wording::describe_gesture(plan, gesture, &members)
             }
-            None => wording::describe(plan, first),
+            _ => wording::describe(plan, first),
         };
-        Entry { changes: changes.to_vec(), words }
-    };
-    let in_one_gesture = |(a, _): &(&Change, bool), (b, _): &(&Change, bool)| {
-        a.gesture == b.gesture && plan.gesture_of(a).is_some()
-    };
-    plan.numbered().chunk_by(in_one_gesture).map(entry).collect()
-}
+        Self { changes: changes.to_vec(), words }
+    }
 
-impl<'a> Entry<'a> {
     pub fn first(&self) -> &'a Change {
         self.changes[0].0
     }

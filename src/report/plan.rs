@@ -176,7 +176,9 @@ fn notices(page: &mut Page, plan: &Plan, notices: &[Notice], all: bool) {
         let notice = &same[0];
         label(page);
         page.plain(&notice.message);
-        if let Some(number) = notice.change.filter(|_| code != Code::NeedsSkipped) {
+        if let Some(number) = notice.change
+            && code != Code::NeedsSkipped
+        {
             page.plain(" ").put(FAINT, format!("(change {number})"));
         }
         if same.len() > 1 {

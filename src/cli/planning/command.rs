@@ -12,7 +12,8 @@ impl Planning {
     /// The command that applies what this run planned, without its selection. A plan that was
     /// `saved` is preferred to its drawing, which may be edited again in the meantime.
     pub fn apply_command(&self, file: &Path, saved: Option<&Path>, planned: &Planned) -> String {
-        let saved = saved.filter(|_| self.state.is_some());
+        // A saved plan can be applied only to a state.
+        let saved = if self.state.is_some() { saved } else { None };
         let source = operand(saved.unwrap_or(file), "EDITED.svg");
         let mut words: Vec<OsString> = vec!["tapdiff".into(), "apply".into(), source];
         if let Some(state) = &self.state {

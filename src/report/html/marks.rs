@@ -150,55 +150,62 @@ fn surroundings(plan: &Plan, map: &Map) -> f64 {
 /// `whole` is the outcome of every change, the skipped ones too.
 pub(super) fn of_changes(plan: &Plan, whole: &Outcome<'_>) -> Vec<Mark> {
     let surroundings = surroundings(plan, whole.before);
-    let mark = |(change, is_kept): (&Change, bool)| {
-        let (mut dragged, mut rings, mut point) = (None, Vec::new(), None);
-        let (mut symbol, mut corners) = (Symbol::of_change(change.op()), Vec::new());
-        for effect in plan.effects_of(change) {
-            match effect {
-                Effect::MovePoint { before, after, .. } => dragged = Some((before, after)),
-                Effect::SetCorner { before: (_, before), after, .. } => {
-                    dragged = Some((before, after.position));
-                }
-                Effect::SetRing { polygon, .. } | Effect::SetLabel { polygon, .. } => {
-                    rings = vec![last_ring(&polygon.id, whole)];
-                }
-                Effect::RemovePoint { before, .. } => point = Some(before),
-                Effect::MakePoint { after, .. } if change.op() == Op::AddPoint => {
-                    (point, symbol) = (Some(after), Symbol::Point);
-                }
-                // A split's own symbol stands on its new point.
-                Effect::MakePoint { .. } if change.op() == Op::Split => {}
-                Effect::MakePoint { after, .. } => corners.push(Corner(round_position(after))),
+    let mut marks = Vec::new();
+    for (change, is_kept) in plan.numbered() {
+        marks.push(Mark { is_skipped: !is_kept, ..of_change(plan, change, whole, surroundings) });
+    }
+    marks
+}
+
+fn of_change(plan: &Plan, change: &Change, whole: &Outcome<'_>, surroundings: f64) -> Mark {
+    let (mut dragged, mut rings, mut point) = (None, Vec::new(), None);
+    let (mut symbol, mut corners) = (Symbol::of_change(change.op()), Vec::new());
+    for effect in plan.effects_of(change) {
+        match effect {
+            Effect::MovePoint { before, after, .. } => dragged = Some((before, after)),
+            Effect::SetCorner { before: (_, before), after, .. } => {
+                dragged = Some((before, after.position));
             }
+            Effect::SetRing { polygon, .. } | Effect::SetLabel { polygon, .. } => {
+                rings = vec![last_ring(&polygon.id, whole)];
+            }
+            Effect::RemovePoint { before, .. } => point = Some(before),
+            Effect::MakePoint { after, .. } if change.op() == Op::AddPoint => {
+                (point, symbol) = (Some(after), Symbol::Point);
+            }
+            // A split's own symbol stands on its new point.
+            Effect::MakePoint { .. } if change.op() == Op::Split => {}
+            Effect::MakePoint { after, .. } => corners.push(Corner(round_position(after))),
         }
-        let subject = match dragged {
-            Some((from, at)) => Subject { from: Some(from), at, rings: &[] },
-            None => Subject {
-                from: None,
-                at: point.unwrap_or_else(|| centre(&rings.concat())),
-                rings: &rings,
-            },
-        };
-        let mark = Mark::new(change.number().to_string(), symbol, &subject, surroundings);
-        Mark { is_skipped: !is_kept, corners, ..mark }
+    }
+    let subject = match dragged {
+        Some((from, at)) => Subject { from: Some(from), at, rings: &[] },
+        None => Subject {
+            from: None,
+            at: point.unwrap_or_else(|| centre(&rings.concat())),
+            rings: &rings,
+        },
     };
-    plan.numbered().into_iter().map(mark).collect()
+    let mark = Mark::new(change.number().to_string(), symbol, &subject, surroundings);
+    Mark { corners, ..mark }
 }
 
 pub(super) fn of_notices(plan: &Plan, notices: &[NoticeRow], map: &Map) -> Vec<Mark> {
     let surroundings = surroundings(plan, map);
-    let mark = |notice: &NoticeRow| {
-        let (from, at) = (notice.dragged_to.and(notice.at), notice.dragged_to.or(notice.at)?);
-        let subject = Subject { from, at, rings: &notice.rings };
-        let mut mark = Mark::new(notice.letter.clone()?, notice.symbol, &subject, surroundings);
-        if let Some(sketch) = &notice.sketch {
-            mark.look = Look::Shape;
-            mark.at = round_position(middle(&sketch.rings.concat()));
-            mark.corners = sketch.stray_corners.iter().copied().map(Corner).collect();
-        }
-        Some(mark)
-    };
-    notices.iter().filter_map(mark).collect()
+    notices.iter().filter_map(|notice| of_notice(notice, surroundings)).collect()
+}
+
+/// `None` for a notice that has no place.
+fn of_notice(notice: &NoticeRow, surroundings: f64) -> Option<Mark> {
+    let (from, at) = (notice.dragged_to.and(notice.at), notice.dragged_to.or(notice.at)?);
+    let subject = Subject { from, at, rings: &notice.rings };
+    let mut mark = Mark::new(notice.letter.clone()?, notice.symbol, &subject, surroundings);
+    if let Some(sketch) = &notice.sketch {
+        mark.look = Look::Shape;
+        mark.at = round_position(middle(&sketch.rings.concat()));
+        mark.corners = sketch.stray_corners.iter().copied().map(Corner).collect();
+    }
+    Some(mark)
 }
 
 /// The middle of the box around a ring. Unlike the mean of its vertices, it is not drawn towards

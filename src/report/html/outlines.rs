@@ -6,7 +6,7 @@ use serde::{Serialize, Serializer};
 
 use super::symbol::Symbol;
 use crate::map::geometry::{Ring, cell, edges, svg_points};
-use crate::map::{PointId, PolygonId, PolygonKind, Table};
+use crate::map::{Map, PointId, PolygonId, PolygonKind, Table};
 use crate::plan::{Change, Effect, Notice, Outcome, Plan};
 
 /// A polygon that the plan touches. Edges are SVG path data.
@@ -36,7 +36,7 @@ pub(super) struct TouchedPolygon {
     pub variants: Variants,
 }
 
-type Edge = [Point; 2];
+pub(super) type Edge = [Point; 2];
 
 /// A polygon's outline for every set of ticks, for the script to choose from.
 #[derive(Serialize)]
@@ -87,9 +87,26 @@ impl<'a> Alterations<'a> {
     }
 }
 
+/// The change that moves each point, and where to.
+type Moves<'a> = HashMap<&'a PointId, (&'a Change, Point)>;
+
 /// Triangles first, so that the zones are drawn over them.
 pub(super) fn touched(plan: &Plan, outcome: &Outcome<'_>) -> Vec<TouchedPolygon> {
-    let before = outcome.before;
+    let (altered, moves) = alterations(plan, outcome.before);
+    let kept: HashSet<_> = plan.changes().iter().map(Change::number).collect();
+    let mut touched = Vec::new();
+    for (id, alterations) in altered {
+        let variants = Variants::of(id, &alterations, &moves, outcome.before);
+        touched.push(TouchedPolygon::new(id, &alterations, variants, &kept, outcome));
+    }
+    touched.sort_by_key(|polygon| polygon.kind == PolygonKind::Zone);
+    touched
+}
+
+fn alterations<'a>(
+    plan: &'a Plan,
+    before: &'a Map,
+) -> (Table<&'a PolygonId, Alterations<'a>>, Moves<'a>) {
     let mut altered = Table::default();
     let mut moves = HashMap::default();
     for (change, _) in plan.numbered() {
@@ -120,65 +137,91 @@ pub(super) fn touched(plan: &Plan, outcome: &Outcome<'_>) -> Vec<TouchedPolygon>
             Alterations::by(change, id, &mut altered);
         }
     }
+    (altered, moves)
+}
 
-    let kept: HashSet<_> = plan.changes().iter().map(Change::number).collect();
-    let mut touched = Vec::new();
-    for (id, Alterations { first, changes, rings, corners }) in altered {
-        let old_points = before.polygon(id).map(|old| old.points()).unwrap_or_default();
+impl TouchedPolygon {
+    /// `kept` has the numbers of the ticked changes, and `outcome` is theirs.
+    fn new(
+        id: &PolygonId,
+        alterations: &Alterations<'_>,
+        variants: Variants,
+        kept: &HashSet<usize>,
+        outcome: &Outcome<'_>,
+    ) -> Self {
+        let before = outcome.before;
         let old_ring = before.polygon(id).map(|old| before.ring(old)).unwrap_or_default();
-        let corner = |(point, position): (&PointId, &Point)| {
-            let departures = corners.iter().filter(|(_, left, _)| *left == point);
-            let departures = departures.map(|(number, _, to)| (Some(*number), *to));
-            let moved = moves.get(point).map(|(change, to)| (Some(change.number()), *to));
-            let places = departures.chain(moved).chain([(None, *position)]);
-            places.map(|(number, place)| (number, Vertex(place))).collect()
-        };
-        let given = |place: &Point| vec![(None, Vertex(*place))];
-        let replaced = rings.iter().map(|(n, ring)| (Some(*n), ring.iter().map(given).collect()));
-        let own: Vec<Vec<_>> = old_points.iter().zip(&old_ring).map(corner).collect();
-        let may_move = |corner: usize| !rings.is_empty() || own[corner % own.len()].len() > 1;
-        let (loose, fixed): (Vec<_>, Vec<_>) =
-            (0..own.len()).partition(|&edge| may_move(edge) || may_move(edge + 1));
-        let variants = Variants {
-            changes: changes.iter().map(|(number, _)| *number).collect(),
-            ring: replaced.chain([(None, own)]).collect(),
-            loose,
-        };
-
         let old_edges: Vec<_> = undirected_edges(&old_ring).collect();
-        let new_edges = variants.edges(&kept);
-        let loose_edges = variants.loose.iter().map(|&index| old_edges[index]);
-        let (staying, going): (Vec<_>, Vec<_>) =
-            loose_edges.partition(|old| new_edges.iter().any(|(_, new)| is_same(old, new)));
-        let mut coming = Vec::new();
-        for &(number, symbol) in &changes {
-            let brought = new_edges.iter().filter(|(by, new)| {
-                *by == Some(number) && !old_edges.iter().any(|old| is_same(old, new))
-            });
-            coming.push((symbol, brought.map(|(_, edge)| segment(*edge)).collect()));
+        let new_edges = variants.edges(kept);
+        let (mut fixed, mut staying, mut going) = (Vec::new(), String::new(), String::new());
+        for (index, old) in old_edges.iter().enumerate() {
+            if !variants.loose.contains(&index) {
+                fixed.push(*old);
+            } else if new_edges.iter().any(|(_, new)| is_same(old, new)) {
+                staying += &segment(*old);
+            } else {
+                going += &segment(*old);
+            }
         }
-        let relabelling = changes.iter().find(|(_, symbol)| *symbol == Symbol::Relabel);
+        let mut coming = Vec::new();
+        for &(number, symbol) in &alterations.changes {
+            let mut brought = String::new();
+            for (by, new) in &new_edges {
+                if *by == Some(number) && !old_edges.iter().any(|old| is_same(old, new)) {
+                    brought += &segment(*new);
+                }
+            }
+            coming.push((symbol, brought));
+        }
+        let relabelling = alterations.changes.iter().find(|(_, symbol)| *symbol == Symbol::Relabel);
         let new_ring = outcome.points(id).map(|new| outcome.ring(new)).unwrap_or_default();
-        touched.push(TouchedPolygon {
+        Self {
             id: id.clone(),
             kind: id.kind,
-            symbol: relabelling.map_or(Symbol::of_change(first.op()), |(_, symbol)| *symbol),
+            symbol: relabelling.map_or(Symbol::of_change(alterations.first.op()), |(_, it)| *it),
             relabelled_by: relabelling.map(|(number, _)| *number),
             is_relabelling_skipped: relabelling.is_some_and(|(number, _)| !kept.contains(number)),
             now: svg_points(&new_ring),
             is_unchanged: new_ring == old_ring,
-            going: going.into_iter().map(segment).collect(),
-            staying: staying.into_iter().map(segment).collect(),
+            going,
+            staying,
             coming,
-            fixed: fixed.into_iter().map(|index| old_edges[index]).collect(),
+            fixed,
             variants,
-        });
+        }
     }
-    touched.sort_by_key(|polygon| polygon.kind == PolygonKind::Zone);
-    touched
 }
 
 impl Variants {
+    fn of(id: &PolygonId, alterations: &Alterations<'_>, moves: &Moves<'_>, before: &Map) -> Self {
+        // A corner goes where it departs to, or else where its point moves, or else stays.
+        let mut own = Vec::new();
+        for id in before.polygon(id).map(|old| old.points()).unwrap_or_default() {
+            let Some(point) = before.point(id) else { continue };
+            let mut places = Vec::new();
+            for &(number, left, to) in &alterations.corners {
+                if left == id {
+                    places.push((Some(number), Vertex(to)));
+                }
+            }
+            places.extend(moves.get(id).map(|(change, to)| (Some(change.number()), Vertex(*to))));
+            places.push((None, Vertex(point.position)));
+            own.push(places);
+        }
+        let is_replaced = !alterations.rings.is_empty();
+        let may_move = |corner: usize| is_replaced || own[corner % own.len()].len() > 1;
+        let loose = (0..own.len()).filter(|&edge| may_move(edge) || may_move(edge + 1)).collect();
+
+        let mut ring = Vec::new();
+        for (number, given) in &alterations.rings {
+            let corners = given.iter().map(|place| vec![(None, Vertex(*place))]);
+            ring.push((Some(*number), corners.collect()));
+        }
+        ring.push((None, own));
+        let changes = alterations.changes.iter().map(|(number, _)| *number).collect();
+        Self { changes, ring, loose }
+    }
+
     /// The edges with these changes ticked, each with the last change that put it where it is.
     fn edges(&self, ticked: &HashSet<usize>) -> Vec<(Option<usize>, Edge)> {
         let Some((ring_by, corners)) = pick(&self.ring, ticked) else { return Vec::new() };
