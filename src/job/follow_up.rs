@@ -51,9 +51,7 @@ impl FollowUp {
     /// # Errors
     /// [`ErrorKind::Stale`] when it has other points or triangles than the export.
     pub fn with_backup(self, backup: &Input) -> Result<Self> {
-        let (fresh, export) = &self.export;
-        let state = backup.state(FloorChoice::Snapshot(export.map()), Some(fresh), false)?;
-        expect_same_moment(export.map(), state.map())?;
+        let state = backup.backup_made_with(&self.export.0, self.export.1.map())?;
         Ok(Self { backup: Some((backup.clone(), state)), ..self })
     }
 
@@ -114,7 +112,9 @@ impl FollowUp {
         self.with_plan(Plan::comparing(now, now, Purpose::Finish, Vec::new()), None)
     }
 
-    fn planned(&self, (plan, sequel): (Plan, Sequel), settings: &Settings) -> Result<Planned> {
+    fn planned(&self, (mut plan, sequel): (Plan, Sequel), settings: &Settings) -> Result<Planned> {
+        // Even beside an earlier backup, this export is from before the new steps.
+        plan.body.exported_at.clone_from(&self.export.1.map().header.exported_at);
         Ok(self.with_plan(settings.select(plan, self.now().1.map())?, Some(sequel)))
     }
 
@@ -172,6 +172,14 @@ impl Input {
     pub fn is_steps(&self) -> bool {
         // A file of a known kind is none, and may be large.
         self.kind().is_ok_and(|kind| kind.is_none()) && self.steps().is_ok()
+    }
+
+    /// The floor in this backup, which must have the points and triangles of `export`. That is the
+    /// manifest of the file `of`.
+    pub(crate) fn backup_made_with(&self, of: &Input, export: &Map) -> Result<Arc<State>> {
+        let state = self.state(FloorChoice::Snapshot(export), Some(of), false)?;
+        expect_same_moment(export, state.map())?;
+        Ok(state)
     }
 
     /// The app's export has no manifest unless its switch for triangles or for zones is on.

@@ -10,7 +10,7 @@ use crate::diff::{Options, diff, diff_against};
 use crate::kind::Kind;
 use crate::map::{Map, PolygonKind};
 use crate::plan::{Plan, Selection};
-use crate::state::FloorChoice;
+use crate::state::{FloorChoice, State};
 use crate::svg::Drawing;
 
 /// How to plan. Start from [`Settings::default`] and set what you need.
@@ -30,6 +30,8 @@ pub struct Settings {
     /// The [`Plan::digest`] of the plan that was reviewed. Any other plan is refused as
     /// [`ErrorKind::Stale`], because its numbers may stand for other changes.
     pub expected_digest: Option<String>,
+    /// A backup holds no zones. This export has newer ones for it than the drawing's manifest.
+    pub(crate) fresh_export: Option<Input>,
 }
 
 impl Settings {
@@ -116,7 +118,11 @@ fn plan_drawing(
             Some((exported, from)) => (FloorChoice::Snapshot(exported.map()), Some(*from)),
             None => (by_location, None),
         };
-        sources.state = Some((input.clone(), input.state(floor, zones_from, settings.for_backup)?));
+        let state = match &settings.fresh_export {
+            Some(fresh) => with_zones_of(fresh, input, settings)?,
+            None => input.state(floor, zones_from, settings.for_backup)?,
+        };
+        sources.state = Some((input.clone(), state));
     }
     let state = sources.state.as_ref().map(|(_, state)| SharedMap::State(Arc::clone(state)));
 
@@ -141,6 +147,17 @@ fn plan_drawing(
     let plan = settings.select(plan, before.map())?;
     sources.drawing = Some(drawing);
     Ok(Planned::new(plan, before, sources))
+}
+
+/// The state is then as new as the later of the two.
+fn with_zones_of(fresh: &Input, backup: &Input, settings: &Settings) -> Result<Arc<State>> {
+    let export = fresh.drawing()?.shared_snapshot()?;
+    let mut state =
+        backup.state(FloorChoice::Snapshot(&export), Some(fresh), settings.for_backup)?;
+    if export.header.exported_at > state.map.header.exported_at {
+        Arc::make_mut(&mut state).map.header.exported_at.clone_from(&export.header.exported_at);
+    }
+    Ok(state)
 }
 
 /// A backup holds no zones, so with one as the snapshot every zone in the drawing would be new.

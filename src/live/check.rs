@@ -49,13 +49,13 @@ pub(super) struct Check {
 }
 
 impl Check {
-    pub fn of(follow_up: &FollowUp, notes: Vec<Remark>) -> Result<Self> {
+    pub fn of(follow_up: &FollowUp, export: &Dropped, notes: Vec<Remark>) -> Result<Self> {
         let verdict = follow_up.verdict()?;
-        // With such an export, nobody knows what the app has, and steps could be taken twice.
-        let is_too_early = follow_up.is_from_before(&verdict);
+        let doubt = doubt_about(export, follow_up, &verdict);
         // The verdict says why there is no plan: the steps are old, or the export lacks a layer.
         let rest = follow_up.finish(&job::Settings::default()).ok();
-        let can_plan = rest.is_some() && !is_too_early;
+        // Where nobody knows what the app has, steps could be taken twice.
+        let can_plan = rest.is_some() && doubt.is_none();
         let rest = rest.unwrap_or_else(|| follow_up.standing_still());
 
         let lists_missing = rest.plan().changes().is_empty() || verdict.needs_replace;
@@ -84,8 +84,9 @@ impl Check {
         };
         let mut extras = Extras { remarks, cautions, ..Extras::default() };
         extras.title = Some(Title { text: verdict.summary(), tone });
-        if is_too_early {
-            extras.title = Some(Title { text: TOO_EARLY.into(), tone: Tone::Doubtful });
+        if let Some(doubt) = doubt {
+            extras.title = Some(Title { text: doubt.into(), tone: Tone::Doubtful });
+            extras.cautions = vec![format!("As far as this file goes: {}", verdict.summary())];
         }
         let has_work = verdict.can_finish || verdict.ends_in_recount;
         Ok(Self { rest, extras, can_finish: can_plan && has_work, can_undo: can_plan && !is_undo })
@@ -95,7 +96,18 @@ impl Check {
 /// The sheet has them all.
 const MAX_POINTS_MARKED: usize = 100;
 
-const TOO_EARLY: &str = "This export is from before the steps. Take them, and export again.";
+/// Why the export may not show what the app has now.
+fn doubt_about(export: &Dropped, follow_up: &FollowUp, verdict: &Verdict) -> Option<&'static str> {
+    if export.name().ends_with("-applied.svg") {
+        Some("tapdiff made this file, not the app. Export from the app, and drop that.")
+    } else if follow_up.is_from_before(verdict) {
+        Some("This export is from before the steps. Take them, and export again.")
+    } else if export.date < follow_up.steps().exported_at {
+        Some("This export is older than the steps. Export again, or set the phone's clock right.")
+    } else {
+        None
+    }
+}
 
 fn remarks(verdict: &Verdict, lists_missing: bool) -> Vec<Remark> {
     let mut remarks = Vec::new();

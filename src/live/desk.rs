@@ -49,7 +49,7 @@ impl Desk {
     pub fn put(&mut self, batch: Vec<Dropped>) {
         self.drops += 1;
         self.files.retain(|earlier| !batch.iter().any(|file| file.replaces(earlier)));
-        for file in batch {
+        for mut file in batch {
             let mut alike = (0..self.files.len()).filter(|at| self.files[*at].is_like(&file));
             if let Some(oldest) = alike.next()
                 && alike.count() + 1 >= MAX_OF_A_KIND
@@ -57,7 +57,8 @@ impl Desk {
             {
                 self.files.remove(oldest);
             }
-            self.files.push(Dropped { drop: self.drops, ..file });
+            file.drop = self.drops;
+            self.files.push(file);
         }
     }
 
@@ -100,18 +101,24 @@ impl Desk {
         file.drop == self.drops
     }
 
-    /// An export is for whichever came last, the steps or the drawing.
     fn task_of_last_drop(&self) -> Option<Task> {
         let drawing = self.drawings().first().copied();
-        let mut new_exports = self.exports().filter(|export| self.is_new(export));
-        match self.steps().next() {
-            Some(steps) if self.is_new(steps) => Some(Task::Check),
-            Some(steps) if drawing.is_none_or(|drawing| drawing.drop < steps.drop) => {
-                new_exports.find(|export| export.fits(steps.location())).map(|_| Task::Check)
-            }
-            _ if drawing.is_some_and(|drawing| self.is_new(drawing)) => Some(Task::Review),
-            _ => new_exports.next().map(|_| Task::Review),
+        if self.steps().any(|steps| self.is_new(steps)) {
+            return Some(Task::Check);
         }
+        if drawing.is_some_and(|drawing| self.is_new(drawing)) {
+            return Some(Task::Review);
+        }
+        // An export is for its location's steps, unless the designer has gone on to a drawing.
+        let export = self.exports().find(|export| self.is_new(export))?;
+        let Some(steps) = self.steps().find(|steps| export.fits(steps.location())) else {
+            let has_no_steps = self.steps().next().is_none();
+            let fits = drawing.is_some_and(|drawing| export.fits(drawing.location()));
+            return (has_no_steps || fits).then_some(Task::Review);
+        };
+        let has_gone_on = self.task == Task::Review
+            && drawing.is_some_and(|it| it.drop > steps.drop && export.fits(it.location()));
+        Some(if has_gone_on { Task::Review } else { Task::Check })
     }
 
     /// That takes a diff of each SVG, so it waits until there is another file to tell it from.

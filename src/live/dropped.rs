@@ -1,9 +1,10 @@
 //! A file that was dropped on the page, and what its content says that it is.
 
+use std::cell::Cell;
 use std::sync::Arc;
 
 use crate::app::{self, StepsFile};
-use crate::base::error::{Error, Result};
+use crate::base::error::{Error, ErrorKind, Result};
 use crate::job::{Input, Role};
 use crate::kind::Kind;
 use crate::plan::Purpose;
@@ -26,6 +27,8 @@ pub(super) struct Dropped {
     pub drop: usize,
     /// The role that the designer gave it, whatever its content.
     pub chosen_role: Option<Role>,
+    /// For a backup, the last file that it was compared with, and whether the two differ.
+    compared: Cell<Option<(FileId, bool)>>,
 }
 
 #[derive(Clone, Debug)]
@@ -37,7 +40,7 @@ pub(super) enum Content {
     /// An SVG that cannot be read, or has no sign of a floor in it, such as a logo.
     Stray,
     /// A backup, or a JSON state.
-    Backup,
+    AppData,
     Survey,
     FloorPlan,
     /// The ZIP for the app, or its `steps.json`.
@@ -67,13 +70,13 @@ impl Dropped {
             }
             // Planning tells what is wrong with a file whose locations cannot be listed.
             Some(Kind::Tapmap) => {
-                file.content = Content::Backup;
+                file.content = Content::AppData;
                 let listed = input.locations().unwrap_or_default();
                 file.date = listed.first().and_then(|location| location.exported_at.clone());
                 file.locations = listed.into_iter().map(|location| location.id).collect();
             }
             Some(Kind::State) => {
-                file.content = Content::Backup;
+                file.content = Content::AppData;
                 if let Ok(state) = input.state(FloorChoice::Only, None, false) {
                     file.locations = vec![state.map().location().into()];
                 }
@@ -94,7 +97,16 @@ impl Dropped {
     }
 
     fn new(id: FileId, input: Input, content: Content) -> Self {
-        Self { id, input, content, locations: Vec::new(), date: None, drop: 0, chosen_role: None }
+        Self {
+            id,
+            input,
+            content,
+            locations: Vec::new(),
+            date: None,
+            drop: 0,
+            chosen_role: None,
+            compared: Cell::default(),
+        }
     }
 
     fn examine_svg(&mut self) {
@@ -157,6 +169,28 @@ impl Dropped {
         other.fits(self.location()) && self.date > other.date
     }
 
+    /// Whether this backup has other points or triangles than the manifest of an SVG.
+    pub fn differs_from(&self, svg: &Self) -> bool {
+        if let Some((id, differs)) = self.compared.get()
+            && id == svg.id
+        {
+            return differs;
+        }
+        let manifest = svg.input.drawing().and_then(|drawing| drawing.shared_snapshot());
+        let differs = match manifest.and_then(|map| self.input.backup_made_with(&svg.input, &map)) {
+            Ok(_) => false,
+            Err(error) if error.kind() == ErrorKind::Stale => true,
+            // Planning tells what is wrong.
+            Err(_) => return false,
+        };
+        self.compared.set(Some((svg.id, differs)));
+        differs
+    }
+
+    pub fn is_backup(&self) -> bool {
+        self.input.kind().is_ok_and(|kind| kind == Some(Kind::Tapmap))
+    }
+
     pub fn is_like(&self, other: &Self) -> bool {
         std::mem::discriminant(&self.content) == std::mem::discriminant(&other.content)
     }
@@ -170,9 +204,10 @@ impl Dropped {
                 is_of_same_moment && self.name() == earlier.name()
             }
             Content::Export => is_of_same_moment,
-            Content::Steps(_) => {
-                is_of_same_moment && self.finishes_steps() == earlier.finishes_steps()
+            Content::Steps(_) if self.finishes_steps() => {
+                earlier.finishes_steps() && self.locations == earlier.locations
             }
+            Content::Steps(_) => is_of_same_moment && !earlier.finishes_steps(),
             _ => true,
         }
     }

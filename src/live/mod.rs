@@ -173,6 +173,7 @@ impl Session {
     fn keep_steps(&mut self) -> Result<()> {
         let reviewing = self.reviewing()?;
         let (name, steps) = (reviewing.zip_name(), reviewing.delivery()?.steps_file().clone());
+        reviewing.downloaded = Some(name.clone());
         // The page counts its own files from the other end.
         let id = FileId::MAX - self.downloads;
         self.downloads += 1;

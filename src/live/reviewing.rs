@@ -6,12 +6,13 @@ use serde::{Deserialize, Serialize};
 
 use super::check::{self, Check};
 use super::desk::{Desk, Task};
-use super::uses::{Subject, Uses};
+use super::uses::{Subject, TAKEN_TWICE, Uses, taken_twice};
 use super::{Download, Settings, bug};
 use crate::app::{Delivery, SideEffectCode};
 use crate::base::error::{Error, Result, Setting};
 use crate::base::finding::Level;
-use crate::job::{FollowUp, Job, Planned};
+use crate::job::{self, FollowUp, Job, Planned};
+use crate::map::derived_uuid;
 use crate::plan::{Change, Choice, Selection};
 use crate::report::html::{Extras, Foresight, Preview, Remark, Review, ReviewParts};
 use crate::svg::Artwork;
@@ -29,6 +30,8 @@ pub(super) struct Reviewing {
     /// The last ticked changes that would all arrive, at no cost. Fewer of them need no new trial.
     harmless: BTreeSet<usize>,
     other: Option<OtherReading>,
+    /// The name of the steps that were downloaded, until the next tick has warned of them.
+    pub downloaded: Option<String>,
 }
 
 /// The plan with one more choice. On a large floor that takes a noticeable time, so it is worked
@@ -41,10 +44,25 @@ struct OtherReading {
 
 /// Where the plan comes from.
 enum Origin {
-    Drawing { job: Job, choices: Vec<String> },
+    Drawing(Box<Inputs>),
     Comparison,
     Check { follow_up: FollowUp, can_finish: bool, can_undo: bool },
     Undo,
+}
+
+/// All that a drawing is planned with.
+struct Inputs {
+    job: Job,
+    settings: job::Settings,
+}
+
+impl Inputs {
+    fn new(uses: &Uses<'_>, settings: &Settings, choices: Vec<String>) -> Result<Self> {
+        let roles = uses.roles().into_iter().map(|(role, file)| (role, file.input.clone()));
+        let mut settings = settings.for_job(choices)?;
+        settings.fresh_export = uses.fresh_export.map(|export| export.input.clone());
+        Ok(Self { job: Job::with_roles(roles), settings })
+    }
 }
 
 /// The changes are given by their numbers.
@@ -100,6 +118,8 @@ pub struct Ticked {
 pub struct Steps {
     /// The checklist, as `steps.html` has it.
     pub html: String,
+    /// The same for the same steps from the same files, and for no others.
+    pub id: String,
     /// The name of the ZIP.
     pub zip: String,
     /// The names of the files in it.
@@ -135,9 +155,8 @@ impl Reviewing {
                 if uses.location.is_none() && uses.state.is_none() {
                     settings.expect_location()?;
                 }
-                let roles = uses.roles().into_iter();
-                let job = Job::with_roles(roles.map(|(role, file)| (role, file.input.clone())));
-                let whole = job.plan(&settings.for_job(&choices)?)?;
+                let inputs = Inputs::new(&uses, &settings, choices)?;
+                let whole = inputs.job.plan(&inputs.settings)?;
                 let mut extras = Extras::default();
                 if whole.plan().changes().is_empty() && drawing.input.is_untouched() {
                     extras.cautions.push(format!(
@@ -145,7 +164,7 @@ impl Reviewing {
                         drawing.name()
                     ));
                 }
-                (Origin::Drawing { job, choices }, whole, extras)
+                (Origin::Drawing(inputs.into()), whole, extras)
             }
             Subject::Comparison { earlier, later } => {
                 let whole = Planned::comparing(&earlier.input, &later.input)?;
@@ -158,19 +177,14 @@ impl Reviewing {
             }
             Subject::Steps { steps, export: Some(export) } => {
                 let (follow_up, notes) = check::follow_up(&uses, steps, export)?;
-                let Check { rest, extras, can_finish, can_undo } = Check::of(&follow_up, notes)?;
+                let Check { rest, extras, can_finish, can_undo } =
+                    Check::of(&follow_up, export, notes)?;
                 (Origin::Check { follow_up, can_finish, can_undo }, rest, extras)
             }
             _ => return Err(bug("there is nothing to show")),
         };
         extras.sources = Some(uses.sources());
-        if let Some(steps) = uses.steps_under_way() {
-            extras.cautions.push(format!(
-                "You already have steps for this floor, {}. If you have taken any of them, export \
-                 again and drop that export first, or they will be taken twice.",
-                steps.name()
-            ));
-        }
+        extras.cautions.extend(uses.cautions());
         Ok(Self {
             review: Review::with(whole.plan(), whole.before(), extras)?,
             ticked: whole.clone(),
@@ -181,6 +195,7 @@ impl Reviewing {
             delivery: None,
             harmless: BTreeSet::new(),
             other: None,
+            downloaded: None,
         })
     }
 
@@ -197,7 +212,7 @@ impl Reviewing {
         Shown {
             html,
             kind: match self.origin {
-                Origin::Drawing { .. } => Kind::Drawing,
+                Origin::Drawing(_) => Kind::Drawing,
                 Origin::Comparison => Kind::Comparison,
                 Origin::Check { .. } => Kind::Check,
                 Origin::Undo => Kind::Undo,
@@ -213,6 +228,11 @@ impl Reviewing {
     pub fn tick(&mut self, ticks: Ticks) -> Result<Ticked> {
         self.ticked = ticks.made_in(&self.whole)?;
         self.ticks = ticks;
+        if let Some(steps) = self.downloaded.take() {
+            let cautions = &mut self.review.extras.cautions;
+            cautions.retain(|caution| !caution.starts_with(TAKEN_TWICE));
+            cautions.push(taken_twice(&steps));
+        }
         self.delivery = None;
         // Until the next trial, what was found of a change that is still ticked holds.
         let numbers = self.ticked_numbers();
@@ -238,7 +258,7 @@ impl Reviewing {
 
     fn has_steps(&self) -> bool {
         let has_work = match self.origin {
-            Origin::Drawing { .. } => !self.ticked.plan().changes().is_empty(),
+            Origin::Drawing(_) => !self.ticked.plan().changes().is_empty(),
             Origin::Comparison => false,
             Origin::Check { can_finish, .. } => can_finish,
             // Calibration may be able to return, even where no shape changes.
@@ -249,7 +269,7 @@ impl Reviewing {
 
     fn downloads(&self, is_blocked: bool) -> Vec<Download> {
         match &self.origin {
-            Origin::Drawing { .. } => {
+            Origin::Drawing(_) => {
                 let outputs = if is_blocked { Vec::new() } else { self.ticked.outputs() };
                 let maps = outputs.into_iter().map(Download::Map);
                 maps.chain([Download::Plan, Download::Review]).collect()
@@ -299,8 +319,8 @@ impl Reviewing {
     pub fn take_choice(&mut self, choice: &str) -> Result<Shown> {
         let mut other = self.other_reading(choice)?;
         let (review, html) = self.rendered(&mut other)?;
-        if let Origin::Drawing { choices, .. } = &mut self.origin {
-            choices.push(other.choice);
+        if let Origin::Drawing(inputs) = &mut self.origin {
+            inputs.settings.reading.choices.push(other.choice);
         }
         self.review = review;
         self.ticked = other.whole.clone();
@@ -315,11 +335,12 @@ impl Reviewing {
         if let Some(other) = self.other.take().filter(|other| other.choice == choice) {
             return Ok(other);
         }
-        let Origin::Drawing { job, choices } = &self.origin else {
+        let Origin::Drawing(inputs) = &self.origin else {
             return Err(bug("only a drawing has choices"));
         };
-        let choices = [&choices[..], &[choice.into()]].concat();
-        let whole = job.plan(&self.settings.for_job(&choices)?)?;
+        let mut settings = inputs.settings.clone();
+        settings.reading.choices.push(choice.into());
+        let whole = inputs.job.plan(&settings)?;
         Ok(OtherReading { choice: choice.into(), whole, rendered: None })
     }
 
@@ -356,6 +377,7 @@ impl Reviewing {
         let others = delivery.files().into_iter().map(|file| file.name);
         Ok(Steps {
             html: delivery.steps_html(),
+            id: derived_uuid(&delivery.to_json()),
             zip,
             files: replacement.iter().cloned().chain(others).collect(),
             replacement,
@@ -371,12 +393,12 @@ impl Reviewing {
 
     /// A saved plan may be applied to a backup, so it warns of what that cannot hold.
     pub fn plan_to_save(&self) -> Result<String> {
-        let Origin::Drawing { job, choices } = &self.origin else {
+        let Origin::Drawing(inputs) = &self.origin else {
             return Err(bug("only a drawing's plan is saved"));
         };
-        let mut settings = self.settings.for_job(choices)?;
+        let mut settings = inputs.settings.clone();
         settings.for_backup = true;
-        let saved = self.ticks.made_in(&job.plan(&settings)?)?;
+        let saved = self.ticks.made_in(&inputs.job.plan(&settings)?)?;
         Ok(saved.with_backup_warning_as_note().plan().to_json())
     }
 }

@@ -46,7 +46,7 @@ impl Settings {
             .suggesting(Setting::Location))
     }
 
-    pub(super) fn for_job(&self, choices: &[String]) -> Result<job::Settings> {
+    pub(super) fn for_job(&self, choices: Vec<String>) -> Result<job::Settings> {
         let mut settings = job::Settings::default();
         if let Some(threshold) = &self.threshold {
             settings.reading.threshold = threshold.parse()?;
@@ -58,7 +58,7 @@ impl Settings {
             FrameChoice::File => Frame::File,
             FrameChoice::Shapes => Frame::Shapes,
         });
-        settings.reading.choices = choices.to_vec();
+        settings.reading.choices = choices;
         settings.reading.passes_over_choices_not_on_offer = true;
         settings.location.clone_from(&self.location);
         settings.first_import = self.first_import;

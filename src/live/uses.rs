@@ -1,5 +1,7 @@
 //! What each file on the desk is used for. It follows from the desk alone.
 
+use std::cmp::Reverse;
+
 use serde::Serialize;
 
 use super::desk::{Desk, Task};
@@ -36,6 +38,8 @@ pub(super) struct Uses<'a> {
     pub location: Option<&'a str>,
     /// The app's data as it is now.
     pub state: Option<&'a Dropped>,
+    /// Beside a backup as the state, the export that tells its zones.
+    pub fresh_export: Option<&'a Dropped>,
     pub survey: Option<&'a Dropped>,
     pub floor_plan: Option<&'a Dropped>,
 }
@@ -54,7 +58,7 @@ pub struct Overview {
     pub task: Task,
     /// The tasks that there are files for.
     pub tasks: Vec<Task>,
-    /// Whether there are steps that no export has come for yet.
+    /// Whether the location on show has steps that no export has come for yet.
     pub awaits_export: bool,
     /// Stands for one round of edits to one location. Ticks, choices and settings hold within it.
     /// It is `None` while there is nothing to show.
@@ -90,10 +94,21 @@ impl<'a> Uses<'a> {
             Subject::Comparison { later, .. } => later.location(),
             Subject::Steps { steps, .. } => steps.location(),
         };
-        let mut uses =
-            Self { desk, subject, location, state: None, survey: None, floor_plan: None };
-        // Of an export and a backup that came together the export wins, since it has the zones.
+        let mut uses = Self {
+            desk,
+            subject,
+            location,
+            state: None,
+            fresh_export: None,
+            survey: None,
+            floor_plan: None,
+        };
         uses.state = uses.last(|file| uses.tells_the_state(file));
+        let backup = uses.last(|file| file.is_backup() && uses.tells_the_state(file));
+        if backup.is_some() && uses.main_file().is_some_and(|file| !file.input.is_plan()) {
+            uses.state = backup;
+            uses.fresh_export = uses.last(|file| file.is_export() && uses.tells_the_state(file));
+        }
         uses.survey = uses.last(|file| matches!(file.content, Content::Survey));
         if let Subject::Drawing { drawing, .. } = uses.subject
             && !drawing.embeds_floor_plan()
@@ -112,7 +127,7 @@ impl<'a> Uses<'a> {
         match (&self.subject, &file.content) {
             (Subject::Drawing { base: Some(base), .. }, _) if base.id == file.id => false,
             (Subject::Comparison { .. }, _) => false,
-            (_, Content::Backup) => self.outdating(file).is_none(),
+            (_, Content::AppData) => self.outdating(file).is_none(),
             (Subject::Drawing { drawing, base }, Content::Export) if drawing.id != file.id => {
                 let is_chosen = file.chosen_role == Some(Role::State);
                 is_chosen || drawing.input.is_plan() || file.date > base.unwrap_or(drawing).date
@@ -121,34 +136,54 @@ impl<'a> Uses<'a> {
         }
     }
 
-    /// The file that shows that the app has moved on since this backup. With an old backup, a plan
-    /// would make the changes of the last one again.
+    /// The SVG that shows that the app has changed since this backup. With an old backup, a plan
+    /// would make the last one's changes again, and Replace would take them back.
     fn outdating(&self, backup: &Dropped) -> Option<&'a Dropped> {
-        if backup.date.is_none() || backup.chosen_role.is_some() {
-            return None;
-        }
-        let desk = self.desk;
-        let mut later = desk.files.iter().rev().filter(|file| file.is_later_than(backup));
-        later.find(|file| {
-            let is_between =
-                |steps: &Dropped| steps.date >= backup.date && file.is_later_than(steps);
-            match file.content {
-                Content::Export if self.tells_the_state(file) => true,
-                Content::Export | Content::Drawing => desk.steps().any(is_between),
-                _ => false,
-            }
-        })
+        let mut svgs = self.desk.drawings();
+        svgs.extend(self.desk.exports());
+        svgs.retain(|svg| svg.is_later_than(backup) && !svg.input.is_plan());
+        let newest = svgs.into_iter().max_by_key(|svg| (&svg.date, svg.is_export()))?;
+        let is_overruled = backup.chosen_role.is_some() && newest.drop < backup.drop;
+        (backup.is_backup() && !is_overruled && backup.differs_from(newest)).then_some(newest)
     }
 
-    /// Steps that were made from what is on show, and may have been taken since.
-    pub fn steps_under_way(&self) -> Option<&'a Dropped> {
-        let own = match self.subject {
-            Subject::Steps { steps, .. } => Some(steps.id),
+    /// The drawing, or the export that is checked.
+    fn main_file(&self) -> Option<&'a Dropped> {
+        match self.subject {
+            Subject::Drawing { drawing, .. } => Some(drawing),
+            Subject::Steps { export, .. } => export,
             _ => None,
-        };
+        }
+    }
+
+    /// The last steps for this location, if the app has made no export since.
+    fn steps_under_way(&self) -> Option<&'a Dropped> {
         let steps = self.desk.steps().find(|steps| steps.fits(self.location))?;
-        let is_past = self.desk.files.iter().any(|file| file.is_later_than(steps));
-        (!is_past && own != Some(steps.id)).then_some(steps)
+        let mut svgs = self.desk.exports().chain(self.desk.drawings());
+        (!svgs.any(|svg| svg.is_later_than(steps))).then_some(steps)
+    }
+
+    /// What to say of the files above the review.
+    pub fn cautions(&self) -> Vec<String> {
+        let mut cautions = Vec::new();
+        if let Some(under_way) = self.steps_under_way()
+            && !matches!(self.subject, Subject::Steps { steps, .. } if steps.id == under_way.id)
+        {
+            cautions.push(taken_twice(under_way.name()));
+        }
+        if let Subject::Drawing { drawing, base: Some(base) } = self.subject
+            && drawing.location().is_none()
+            && base.chosen_role.is_none()
+            && let Some(later) = self.desk.exports().find(|export| export.is_later_than(base))
+        {
+            cautions.push(format!(
+                "Your drawing has no manifest, and is taken to be made from {}. If you made it from \
+                 {}, make that the untouched export under Files.",
+                base.name(),
+                later.name()
+            ));
+        }
+        cautions
     }
 
     /// The files that a drawing is planned with.
@@ -161,6 +196,7 @@ impl<'a> Uses<'a> {
             (Role::Edited, drawing),
             (Role::Base, base),
             (Role::State, self.state),
+            (Role::State, self.fresh_export),
             (Role::Survey, self.survey),
             (Role::FloorPlan, self.floor_plan),
         ];
@@ -169,15 +205,10 @@ impl<'a> Uses<'a> {
 
     /// `From edited.svg, with backup.tapmap`.
     pub fn sources(&self) -> String {
-        let main = match self.subject {
-            Subject::Comparison { earlier, later } => {
-                return format!("From {} to {}", earlier.name(), later.name());
-            }
-            Subject::Drawing { drawing: file, .. } | Subject::Steps { export: Some(file), .. } => {
-                file
-            }
-            _ => return String::new(),
-        };
+        if let Subject::Comparison { earlier, later } = self.subject {
+            return format!("From {} to {}", earlier.name(), later.name());
+        }
+        let Some(main) = self.main_file() else { return String::new() };
         let mut others = Vec::new();
         for (_, file) in self.roles().into_iter().filter(|(_, file)| file.id != main.id) {
             let is_namesake = file.name() == main.name();
@@ -206,7 +237,9 @@ impl<'a> Uses<'a> {
             locations: backup.unwrap_or_default(),
             task: desk.task,
             tasks,
-            awaits_export: desk.steps().next().is_some_and(|it| export_after(it, desk).is_none()),
+            awaits_export: self
+                .steps_under_way()
+                .is_some_and(|it| export_after(it, desk).is_none()),
             round: self.round(),
         }
     }
@@ -271,7 +304,7 @@ impl<'a> Uses<'a> {
                 Ok(_) => "it has no manifest, and no layer of triangles or zones".into(),
                 Err(error) => format!("it cannot be read ({})", error.reason()),
             },
-            (Content::Backup, ..) if let Some(later) = self.outdating(file) => {
+            (Content::AppData, ..) if let Some(later) = self.outdating(file) => {
                 format!("the app has changed since, as {} shows", later.name())
             }
             (Content::FloorPlan, ..) if self.floor_plan.is_none() => {
@@ -283,7 +316,7 @@ impl<'a> Uses<'a> {
             (Content::Export, ..) if !self.tells_the_state(file) => {
                 "it is not the export that the drawing was made from, nor a later one".into()
             }
-            (Content::Export | Content::Backup, _, Some(state)) => {
+            (Content::Export | Content::AppData, _, Some(state)) => {
                 format!("{} tells what the app has now", state.name())
             }
             _ => "another of its kind came with it".into(),
@@ -329,6 +362,16 @@ impl<'a> Uses<'a> {
     }
 }
 
+pub(super) const TAKEN_TWICE: &str = "You already have steps for this floor";
+
+/// The caution for a plan whose changes may be in these steps too.
+pub(super) fn taken_twice(steps: &str) -> String {
+    format!(
+        "{TAKEN_TWICE}, {steps}. If you have taken any of them, export \
+         again and drop that export first, or they will be taken twice."
+    )
+}
+
 fn subject(desk: &Desk) -> Subject<'_> {
     if desk.task != Task::Review {
         return steps_and_export(desk).unwrap_or(Subject::Nothing);
@@ -345,11 +388,13 @@ fn steps_and_export(desk: &Desk) -> Option<Subject<'_>> {
     let mut checks = Vec::new();
     for steps in desk.steps() {
         // The first steps stay the measure of the whole job, and the way back from all of it.
-        let is_finished = |first: &Dropped| !first.finishes_steps() && steps.is_later_than(first);
+        let is_finished =
+            |first: &Dropped| !first.finishes_steps() && first.locations == steps.locations;
         if !steps.finishes_steps() || !desk.steps().any(is_finished) {
             checks.push((steps, export_after(steps, desk)));
         }
     }
+    checks.sort_by_key(|(steps, export)| Reverse(steps.drop.max(export.map_or(0, |it| it.drop))));
     // An undo stays on show when its own steps, which have no export yet, are downloaded.
     let undone = checks.iter().find(|(_, export)| export.is_some() && desk.task == Task::Undo);
     let &(steps, export) = undone.or(checks.first())?;
@@ -388,8 +433,9 @@ fn base_of<'a>(drawing: &Dropped, desk: &'a Desk) -> Option<&'a Dropped> {
     if drawing.location().is_some() {
         return exports.find(|export| export.date == drawing.date);
     }
-    // The drawing has lost its manifest, and the date with it. With a later export as the base,
-    // the work in the app since would look like edits back.
+    // The drawing has lost its manifest, and the date with it. Unless an export came with it, the
+    // earliest is taken: with a later one, the work in the app since would look like edits back.
     let location = exports.clone().next()?.location();
-    exports.filter(|export| export.fits(location)).min_by_key(|export| &export.date)
+    let fitting = exports.filter(|export| export.fits(location));
+    fitting.min_by_key(|export| (export.drop != drawing.drop, &export.date))
 }

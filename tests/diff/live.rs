@@ -13,7 +13,7 @@ use tapdiff::{Artwork, Drawing, Options};
 use crate::floor::{Floor, at, edited, id, map, near};
 use crate::review::{between, words};
 use crate::snapshot;
-use crate::support::{Sandbox, fixture, unzip};
+use crate::support::{Sandbox, fixture, unzip, zip};
 
 const LOGO: &str = r#"<svg xmlns="http://www.w3.org/2000/svg"><path d="M0 0H9V9Z"/></svg>"#;
 
@@ -304,6 +304,65 @@ fn after_a_good_check_a_new_backup_is_welcome_and_the_old_one_is_not() {
     assert!(summary.starts_with("Everything arrived") && summary.contains("new.json"), "{summary}");
 }
 
+/// The demo's backup with the demo's changes in it, made a day before the first pretended export.
+fn backup_after_the_steps() -> Vec<u8> {
+    let sandbox = Sandbox::new();
+    sandbox.write("e.svg", demo("edited.svg").1).write("b.tapmap", demo("backup.tapmap").1);
+    sandbox.run("apply e.svg --state b.tapmap -o after.tapmap --yes").exits(0);
+    dated(&sandbox.read("after.tapmap"), "2027-01-15T08:00:00Z")
+}
+
+fn dated(backup: &[u8], date: &str) -> Vec<u8> {
+    let mut entries = unzip(backup);
+    let (_, metadata) = entries.iter_mut().find(|(name, _)| name == "metadata.json").unwrap();
+    let mut value: Value = serde_json::from_slice(metadata).unwrap();
+    value["exportDate"] = date.into();
+    *metadata = value.to_string().into_bytes();
+    zip(entries)
+}
+
+#[test]
+fn a_backup_counts_by_what_it_holds_whenever_it_was_made() {
+    let (mut page, fresh) = after_a_good_check();
+    let just_before_the_steps = dated(&demo("backup.tapmap").1, "2027-01-15T07:00:00Z");
+    page.drop([("get ready.tapmap", just_before_the_steps)]);
+    page.drop([file("next.svg", with_a_rename(&fresh))]);
+    assert!(!page.summary().contains("get ready.tapmap"));
+
+    assert_eq!(page.drop([("now.tapmap", backup_after_the_steps())]), [""; 0]);
+    assert!(page.summary().contains("now.tapmap"));
+    page.drop([demo("edited.svg")]);
+    let summary = page.summary();
+    assert!(summary.starts_with("No changes"), "the zones are the fresh export's: {summary}");
+}
+
+#[test]
+fn steps_are_not_checked_against_the_export_that_they_were_made_from() {
+    let (mut page, _) = after_a_good_check();
+    page.drop([("now.tapmap", backup_after_the_steps())]);
+    page.session.set_task(Task::Undo);
+    let code = page.code();
+    page.download();
+    assert_eq!(page.code(), code);
+
+    page.drop([demo("export.svg")]);
+    assert!(page.summary().starts_with("This export is older than the steps."));
+}
+
+#[test]
+fn an_export_goes_to_the_steps_of_its_own_location() {
+    let mut page = Page::default();
+    page.drop([file("annex.svg", edited().svg())]);
+    page.show();
+    page.download();
+    page.drop([demo("edited.svg")]);
+    assert!(!page.session.overview().awaits_export);
+    page.show();
+    page.download();
+    page.drop([file("fresh.svg", export_after(&edited()))]);
+    assert!(page.summary().starts_with("3 changes arrived"), "{}", page.summary());
+}
+
 #[test]
 fn newer_steps_wait_for_their_own_export() {
     let (mut page, fresh) = after_a_good_check();
@@ -338,6 +397,7 @@ fn steps_that_may_have_been_taken_are_a_caution_until_the_app_has_exported() {
     page.drop([file("annex.svg", edited().svg())]);
     assert!(!page.summary().contains("taken twice"));
     page.download();
+    assert!(page.tick(&[1]).to_string().contains("taken twice"));
     page.drop([file("annex.svg", edited().rename("Hall", Some("Foyer")).svg())]);
     assert!(page.summary().contains("taken twice"));
     page.drop([file("fresh.svg", export_after(&edited()))]);
@@ -351,10 +411,13 @@ fn the_steps_that_finish_a_job_do_not_stand_for_all_of_it() {
     page.drop([demo("edited.svg")]);
     page.show();
     let first = page.download().1;
-    page.pretend(true);
-    page.show();
+    for _ in 0..3 {
+        page.pretend(true);
+        page.show();
+    }
     let rest = page.download().1;
     let fresh = page.pretend(false);
+    assert!(page.summary().starts_with("Everything arrived: 6 changes"));
 
     let mut later = Page::default();
     later.drop([("rest.zip", rest.clone()), file("fresh.svg", &fresh)]);
@@ -391,6 +454,7 @@ fn the_untouched_export_goes_to_a_later_save_that_needs_it() {
 
     page.drop([file("later.svg", export_after(Floor::new().drag("A3", [0.0, 50.0])))]);
     assert_eq!(page.code(), floor.plan().digest(), "the move in the app is not taken back");
+    assert!(page.summary().contains("is taken to be made from export.svg"));
 }
 
 #[test]

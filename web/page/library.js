@@ -46,6 +46,7 @@ import { one } from "../../src/report/html/script/dom.js";
  *
  * @typedef {object} Steps
  * @property {string} html
+ * @property {string} id
  * @property {string} zip
  * @property {string[]} files
  * @property {string | null} replacement

@@ -40,7 +40,7 @@ export function showSteps(steps, round, saveFile, waysToCheck) {
     make("p", { className: "remedies" }, ...buttons),
   );
   document.querySelector("#checklist .checklist > li:last-child")?.append(target);
-  keepTicks([steps.zip, ...steps.files].join(), round);
+  keepTicks(steps.id, round);
 }
 
 /**
