@@ -43,8 +43,11 @@ fn main() {
     let small = row("10,000 triangles", "small.svg", Floor::grid(10_000).svg(0));
     let unnamed =
         row("100,000 triangles, no ids", "unnamed.svg", Floor::grid(100_000).without_ids().svg(0));
-    let whole_floor: [(&str, Edit); 3] = [
+    let whole_floor: [(&str, Edit); 4] = [
         ("dragged", |floor| floor.transformed(|[x, y]| [x + 80.0, y])),
+        ("dragged from under the zones", |floor| {
+            floor.with_mesh_transformed(|[x, y]| [x + 80.0, y])
+        }),
         ("turned", |floor| {
             let size = floor.size() as f64;
             floor.transformed(|[x, y]| [size - y, x])

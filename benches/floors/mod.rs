@@ -122,6 +122,13 @@ impl Floor {
         self
     }
 
+    /// Like [`Floor::transformed`], but the zones stay where they were.
+    pub fn with_mesh_transformed(mut self, place: impl Fn(At) -> At) -> Self {
+        self.draw(|_, at| at);
+        let drawn_zones = std::mem::take(&mut self.drawn_zones);
+        Self { drawn_zones, ..self.transformed(place) }
+    }
+
     /// Every polygon has a new name.
     pub fn renamed(mut self) -> Self {
         for (n, (name, _)) in
