@@ -90,15 +90,15 @@ impl Artwork {
 
 #[derive(Clone)]
 pub(crate) enum Background {
-    /// A `data:` URI as XML spells it. It stays in the text of its SVG, which is mostly this.
+    /// A `data:` URI as XML spells it. It stays in the text that it was read with, uncopied.
     Embedded { text: Arc<String>, uri: Range<usize> },
     /// `folder` holds the SVG. A drawing from memory has none, so its link is never followed.
     Linked { href: String, folder: Option<PathBuf> },
 }
 
 impl Background {
-    pub(super) fn embedded_in(text: String, uri: Range<usize>) -> Self {
-        Self::Embedded { text: text.into(), uri }
+    pub(super) fn embedded_in(text: Arc<String>, uri: Range<usize>) -> Self {
+        Self::Embedded { text, uri }
     }
 
     pub(super) fn from_href(href: String) -> Self {
@@ -109,7 +109,7 @@ impl Background {
     pub fn from_image(bytes: &[u8]) -> Option<Self> {
         let uri = data_uri(bytes)?;
         let whole = 0..uri.len();
-        Some(Self::embedded_in(uri, whole))
+        Some(Self::embedded_in(Arc::new(uri), whole))
     }
 
     /// The `href` for an SVG in the folder `destination`. With none, a link stays as it is.

@@ -41,7 +41,6 @@ pub(crate) use name::{Name, without_copy_mark};
 pub(crate) use outline::{Form, Outline, Outlines, bounding_box};
 
 use crate::base::error::{Error, Result};
-use crate::base::input;
 use crate::map::geometry::MAX_COORDINATE;
 use crate::map::{Location, Map};
 
@@ -68,28 +67,30 @@ impl Drawing {
 
     /// Reads the file at `path`, which the user knows as `name`.
     pub(crate) fn open_as(path: &Path, name: &Path) -> Result<Self> {
-        let bytes = input::read(path).map_err(|error| error.renaming(path, name))?;
-        let mut drawing = Self::from_named_bytes(name, bytes)?;
+        let mut drawing = read::from_file(path).map_err(|error| error.renaming(path, name))?;
         drawing.artwork.found_beside(name);
-        Ok(drawing)
+        Ok(drawing.named(name))
     }
 
     /// Reads an SVG from memory. No file is opened, now or later: a background that the drawing
     /// links to comes only through [`Drawing::with_resolver`].
     pub fn from_bytes(bytes: impl Into<Vec<u8>>) -> Result<Self> {
-        read::read(bytes.into())
+        read::from_bytes(bytes.into())
     }
 
     /// Like [`Drawing::from_bytes`], with a name for the errors about it. The name is never opened.
     pub fn from_named_bytes(name: impl AsRef<Path>, bytes: impl Into<Vec<u8>>) -> Result<Self> {
         let name = name.as_ref();
-        let mut drawing = Self::from_bytes(bytes).map_err(|error| error.in_file(name))?;
-        drawing.file = Some(name.to_owned());
-        match &mut drawing.manifest {
+        Ok(Self::from_bytes(bytes).map_err(|error| error.in_file(name))?.named(name))
+    }
+
+    fn named(mut self, name: &Path) -> Self {
+        self.file = Some(name.to_owned());
+        match &mut self.manifest {
             Ok(map) => Arc::make_mut(map).origin.file = Some(name.to_owned()),
             Err(error) => *error = error.clone().in_file(name),
         }
-        Ok(drawing)
+        self
     }
 
     /// Fetches a linked background through `resolver`, and embeds it.

@@ -1,66 +1,90 @@
-//! The steps from bytes to a drawing.
+//! The steps from a file, or from bytes, to a drawing.
 
-use std::ops::Range;
+use std::fs::File;
+use std::io::{BufRead, BufReader, Read};
+use std::path::Path;
 use std::sync::Arc;
 
-use super::condense::{Condensed, Fold, condense};
+use super::condense::{self, Condensed, Fold};
 use super::manifest::ManifestError;
 use super::walk::{Found, walk};
-use super::{Artwork, Background, Drawing, manifest, repair};
+use super::{Artwork, Drawing, manifest, repair};
 use crate::base::error::{Error, ErrorKind, Result, Setting};
-use crate::base::{input, text, xml};
-use crate::map::Map;
+use crate::base::input::{self, MAX_INPUT_BYTES};
+use crate::base::{text, xml};
 
-pub(super) fn read(bytes: Vec<u8>) -> Result<Drawing> {
+pub(super) fn from_file(path: &Path) -> Result<Drawing> {
+    // A pipe cannot be read twice.
+    if !path.metadata().is_ok_and(|it| it.is_file() && it.len() <= MAX_INPUT_BYTES) {
+        return from_bytes(input::read(path)?);
+    }
+    let file = File::open(path).map_err(|error| Error::reading(path, &error))?;
+    match from_sound_utf8(&file) {
+        Some(drawing) => Ok(drawing),
+        None => from_bytes(input::read_all(file, path)?),
+    }
+}
+
+/// Reads the usual file without ever holding all of it. Any other is for [`from_bytes`], which can
+/// go over the text again to decode it, to repair it, or to place a fault.
+fn from_sound_utf8(file: &File) -> Option<Drawing> {
+    /// Small enough to stay in the processor's cache.
+    const PIECE_BYTES: usize = 128 << 10;
+    const BYTE_ORDER_MARK: &[u8] = "\u{FEFF}".as_bytes();
+    let mut source = BufReader::with_capacity(PIECE_BYTES / 4, file.take(MAX_INPUT_BYTES));
+    if source.fill_buf().ok()?.starts_with(BYTE_ORDER_MARK) {
+        source.consume(BYTE_ORDER_MARK.len());
+    }
+    if !source.fill_buf().ok()?.trim_ascii_start().starts_with(b"<") {
+        return None;
+    }
+    let drawing = from_condensed(condense::in_pieces(source, PIECE_BYTES)?).ok()?;
+    (!has_broken_manifest(&drawing)).then_some(drawing)
+}
+
+pub(super) fn from_bytes(bytes: Vec<u8>) -> Result<Drawing> {
     let bytes = input::gunzip(bytes)?;
     refuse_other_kinds(&bytes)?;
-    let text::Decoded { text: mut source, guessed } = text::decode(bytes)?;
-    refuse_other_text(&source)?;
+    let text::Decoded { text, guessed } = text::decode(bytes)?;
+    refuse_other_text(&text)?;
 
-    let Parsed { found, images, manifest } = match parse(&source) {
-        Ok(parsed) => parsed,
+    let source = Arc::new(text);
+    let drawing = match from_text(&source) {
         Err(error) if error.kind() == ErrorKind::Invalid => {
-            source = repair::escape_ids(&source).ok_or(error)?;
-            parse(&source)?
+            let repaired = repair::escape_ids(&source).ok_or(error)?;
+            drop(source);
+            from_text(&Arc::new(repaired))?
         }
-        Err(error) => return Err(error),
+        other => other?,
     };
-    let background = found.background.map(|href| {
-        match Condensed::image_index(&href).and_then(|index| images.get(index)) {
-            Some(range) => Background::embedded_in(source, range.clone()),
-            None => Background::from_href(href),
-        }
-    });
+    Ok(Drawing { guessed_encoding: guessed, ..drawing })
+}
+
+fn from_text(source: &Arc<String>) -> Result<Drawing> {
+    let drawing = from_condensed(condense::whole(source, Fold::Text))?;
+    if has_broken_manifest(&drawing) {
+        // Folded text has lost its positions, which a manifest out of order and its error need.
+        return from_condensed(condense::whole(source, Fold::Nothing));
+    }
+    Ok(drawing)
+}
+
+fn from_condensed(Condensed { xml, images }: Condensed) -> Result<Drawing> {
+    let Found { canvas, text, background, colours } = walk(&xml::parse(&xml)?)?;
+    drop(xml);
+    let manifest = manifest::recover(&text);
     Ok(Drawing {
         file: None,
-        canvas: found.canvas,
-        artwork: Artwork { background, colours: found.colours },
+        canvas,
+        artwork: Artwork { background: background.map(|href| images.resolve(href)), colours },
         lacks_manifest: matches!(manifest, Err(ManifestError::Missing(_))),
         manifest: manifest.map(Arc::new).map_err(Error::from),
-        guessed_encoding: guessed,
+        guessed_encoding: None,
     })
 }
 
-struct Parsed {
-    found: Found,
-    /// Where each embedded image lies in the source.
-    images: Vec<Range<usize>>,
-    manifest: Result<Map, ManifestError>,
-}
-
-fn parse(source: &str) -> Result<Parsed> {
-    let attempt = |fold| -> Result<Parsed> {
-        let Condensed { xml, images } = condense(source, fold);
-        let mut found = walk(&xml::parse(&xml)?)?;
-        drop(xml);
-        let manifest = manifest::recover(&std::mem::take(&mut found.text));
-        Ok(Parsed { found, images, manifest })
-    };
-    // Folded text has lost its positions, which a manifest out of order and its error both need.
-    match attempt(Fold::Text)? {
-        Parsed { manifest: Err(ManifestError::Broken(_)), .. } => attempt(Fold::Nothing),
-        parsed => Ok(parsed),
-    }
+fn has_broken_manifest(drawing: &Drawing) -> bool {
+    drawing.manifest.is_err() && !drawing.lacks_manifest
 }
 
 const SAVE_AS_SVG: &str =

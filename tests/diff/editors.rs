@@ -235,6 +235,37 @@ fn every_way_to_store_the_file() {
 }
 
 #[test]
+fn a_long_file_reads_as_its_bytes_do() {
+    let padding = "<tspan>   </tspan></text>\n<text>".repeat(10_000);
+    let long = edited().svg().replacen("{</tspan>\n", &format!("{{</tspan>{padding}"), 2);
+    let (sandbox, expected) = (Sandbox::new(), changes(&edited().plan()));
+    let read = |svg: Vec<u8>| {
+        sandbox.write("long.svg", &svg);
+        let path = sandbox.path("long.svg");
+        [Drawing::open(&path), Drawing::from_named_bytes(&path, svg)].map(|drawing| {
+            let drawing = drawing.map_err(|error| error.to_string())?;
+            let snapshot = drawing.snapshot().map_err(|error| error.to_string())?;
+            Ok::<_, String>(tapdiff::diff(snapshot, &drawing, &Options::default()).unwrap())
+        })
+    };
+    for (how, svg) in [
+        ("plain", long.clone().into()),
+        ("a mark", format!("\u{feff}{long}").into()),
+        ("a late comment", long.replace("</text></g>", "<!-- --></text></g>").into()),
+        ("an id to repair", long.replace("</svg>", "<g id=\"A & B\"/></svg>").into()),
+        ("Windows-1252", encoded(encoding_rs::WINDOWS_1252)(long.clone())),
+    ] {
+        for plan in read(svg) {
+            assert_eq!(changes(&plan.unwrap()), expected, "{how}");
+        }
+    }
+    for damaged in [long.replace("</svg>", "</g>"), long.replace("corners&quot;:", "corners")] {
+        let [of_file, of_bytes] = read(damaged.into()).map(Result::unwrap_err);
+        assert_eq!(of_file, of_bytes);
+    }
+}
+
+#[test]
 fn a_state_in_any_encoding_gives_the_same_plan() {
     let (sandbox, state) = (Sandbox::new(), format!("{:#}", edited().state()));
     let planned = |state: Vec<u8>| {
