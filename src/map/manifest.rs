@@ -1,7 +1,8 @@
 //! The manifest's JSON, in both of its spellings.
 
-use std::sync::Arc;
+use std::borrow::Cow;
 
+use foldhash::HashMap;
 use jiff::Timestamp;
 use serde::{Deserialize, Serialize};
 
@@ -75,41 +76,46 @@ impl Location {
 
 #[derive(Deserialize, Serialize)]
 #[serde(rename_all = "camelCase", expecting = "a triangle: an object with `vertices`")]
-struct Triangle {
+struct Triangle<Id> {
     #[serde(default, skip_serializing_if = "Nullable::is_absent")]
     id: Nullable<String>,
     #[serde(default, skip_serializing_if = "Nullable::is_absent")]
     display_name: Nullable<String>,
-    vertices: Vec<PointId>,
+    vertices: Vec<Id>,
     #[serde(flatten)]
     unknown: Unknown,
 }
 
 #[derive(Deserialize, Serialize)]
 #[serde(rename_all = "camelCase", expecting = "a zone: an object with `corners`")]
-struct ZoneRecord {
+struct ZoneRecord<Id> {
     #[serde(default, skip_serializing_if = "Nullable::is_absent")]
     display_name: Nullable<String>,
     #[serde(default, rename = "groupID", skip_serializing_if = "Nullable::is_absent")]
     group_id: Nullable<String>,
-    corners: Vec<PointId>,
+    corners: Vec<Id>,
     #[serde(flatten)]
     unknown: Unknown,
 }
+
+/// An id that is left where it stands in the JSON, unless it has escapes there.
+#[derive(Deserialize, Eq, Hash, PartialEq)]
+#[serde(transparent)]
+struct IdText<'a>(#[serde(borrow)] Cow<'a, str>);
 
 #[derive(Deserialize)]
 #[serde(
     rename_all = "camelCase",
     expecting = "a manifest: an object with `tapResolver`, `location` and `mapPoints`"
 )]
-struct Read {
+struct Read<'a> {
     tap_resolver: Header,
     location: Location,
     map_points: Table<PointId, Point>,
-    #[serde(default)]
-    triangles: Table<Arc<str>, Triangle>,
-    #[serde(default)]
-    zones: Table<Arc<str>, ZoneRecord>,
+    #[serde(borrow, default)]
+    triangles: Table<IdText<'a>, Triangle<IdText<'a>>>,
+    #[serde(borrow, default)]
+    zones: Table<IdText<'a>, ZoneRecord<IdText<'a>>>,
     #[serde(flatten)]
     unknown: Unknown,
 }
@@ -122,7 +128,7 @@ pub(super) fn parse(text: &str) -> Result<Map> {
         tap_resolver: Header,
     }
 
-    let read: Read = json::parse(text).map_err(|error| {
+    let read: Read<'_> = json::parse(text).map_err(|error| {
         let only = serde_json::from_str::<VersionOnly>(text).ok();
         only.and_then(|only| check_version(&only.tap_resolver.version).err()).unwrap_or(error)
     })?;
@@ -139,47 +145,25 @@ pub(super) fn parse(text: &str) -> Result<Map> {
         records_calibration: read.map_points.values().any(Point::mentions_calibration),
         ..Origin::default()
     };
-    let triangles = read.triangles.into_iter().map(
-        |(key, Triangle { id, display_name, vertices, unknown })| {
-            let triangle = Polygon {
-                points: vertices,
-                name: display_name,
-                group: Nullable::Absent,
-                uuid: id,
-                unknown,
-            };
-            (PolygonId { kind: PolygonKind::Triangle, key: key.into() }, triangle)
-        },
-    );
-    let zones = read.zones.into_iter().map(
-        |(key, ZoneRecord { display_name, group_id, corners, unknown })| {
-            let zone = Polygon {
-                points: corners,
-                name: display_name,
-                group: group_id,
-                uuid: Nullable::Absent,
-                unknown,
-            };
-            (PolygonId { kind: PolygonKind::Zone, key: key.into() }, zone)
-        },
-    );
-    let mut polygons =
-        Table::with_capacity_and_hasher(triangles.len() + zones.len(), Default::default());
-    for (id, mut polygon) in triangles.chain(zones) {
-        // Ids that share their text compare without reading it.
-        for point in &mut polygon.points {
-            if let Some((shared, _)) = read.map_points.get_key_value(point) {
-                point.clone_from(shared);
-            }
-        }
-        if polygons.insert(id.clone(), polygon).is_some() {
-            let cause = format!(
-                "two {}s have the key `{}`, with its accents composed differently",
-                id.kind,
-                id.key()
-            );
-            return Err(Error::invalid(cause, "Delete one of them, or give it another key."));
-        }
+    let known = read.map_points.keys().map(|id| (id.as_str(), id)).collect();
+    let count = read.triangles.len() + read.zones.len();
+    let mut polygons = Table::with_capacity_and_hasher(count, Default::default());
+    for (IdText(key), Triangle { id, display_name, vertices, unknown }) in read.triangles {
+        let points = point_ids(vertices, &known);
+        let triangle =
+            Polygon { points, name: display_name, group: Nullable::Absent, uuid: id, unknown };
+        add_polygon(&mut polygons, PolygonKind::Triangle, &key, triangle)?;
+    }
+    for (IdText(key), ZoneRecord { display_name, group_id, corners, unknown }) in read.zones {
+        let points = point_ids(corners, &known);
+        let zone = Polygon {
+            points,
+            name: display_name,
+            group: group_id,
+            uuid: Nullable::Absent,
+            unknown,
+        };
+        add_polygon(&mut polygons, PolygonKind::Zone, &key, zone)?;
     }
     let mut map = Map {
         header: read.tap_resolver,
@@ -194,6 +178,29 @@ pub(super) fn parse(text: &str) -> Result<Map> {
     Ok(map)
 }
 
+/// The ids of `known` points share their text, and so compare without reading it.
+fn point_ids(texts: Vec<IdText<'_>>, known: &HashMap<&str, &PointId>) -> Vec<PointId> {
+    let ids = texts.into_iter().map(|IdText(text)| match known.get(&*text) {
+        Some(&id) => id.clone(),
+        None => PointId::from(&*text),
+    });
+    ids.collect()
+}
+
+fn add_polygon(
+    polygons: &mut Table<PolygonId, Polygon>,
+    kind: PolygonKind,
+    key: &str,
+    polygon: Polygon,
+) -> Result<()> {
+    if polygons.insert(PolygonId::new(kind, key), polygon).is_some() {
+        let cause =
+            format!("two {kind}s have the key `{key}`, with its accents composed differently");
+        return Err(Error::invalid(cause, "Delete one of them, or give it another key."));
+    }
+    Ok(())
+}
+
 fn check_version(version: &str) -> Result<()> {
     match version.split('.').next().map(str::parse::<u64>) {
         Some(Ok(major)) if major <= MAJOR_VERSION => Ok(()),
@@ -204,7 +211,7 @@ fn check_version(version: &str) -> Result<()> {
     }
 }
 
-fn spelling(read: &Read) -> Spelling {
+fn spelling(read: &Read<'_>) -> Spelling {
     let by_role =
         read.map_points.values().flat_map(|point| &point.roles).find_map(|role| match role {
             PointRole::Corner(_, spelling) => Some(*spelling),
@@ -220,8 +227,8 @@ pub(super) struct Written<'a> {
     tap_resolver: &'a Header,
     location: &'a Location,
     map_points: &'a Table<PointId, Point>,
-    triangles: Table<&'a str, Triangle>,
-    zones: Table<&'a str, ZoneRecord>,
+    triangles: Table<&'a str, Triangle<PointId>>,
+    zones: Table<&'a str, ZoneRecord<PointId>>,
     #[serde(flatten)]
     unknown: &'a Unknown,
 }

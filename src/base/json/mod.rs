@@ -4,8 +4,7 @@ mod cursor;
 #[cfg(any(feature = "apt", feature = "cdx"))]
 pub(crate) mod repeats;
 
-use serde::Serialize;
-use serde::de::DeserializeOwned;
+use serde::{Deserialize, Serialize};
 use serde_json::error::Category;
 
 pub(crate) use cursor::{Cursor, Document, Members, path};
@@ -17,7 +16,7 @@ use super::words::is_unprintable;
 pub(crate) type Unknown = serde_json::Map<String, serde_json::Value>;
 
 /// Parses text into a type. The error has the line, and the JSON path of a wrong value.
-pub(crate) fn parse<T: DeserializeOwned>(text: &str) -> Result<T> {
+pub(crate) fn parse<'a, T: Deserialize<'a>>(text: &'a str) -> Result<T> {
     serde_json::from_str(text).map_err(|error| {
         // Tracking the path is slow, so it is done only once there is a fault to place.
         let tracked =
