@@ -6,7 +6,7 @@ use kurbo::{Affine, Size};
 use roxmltree::{Node, NodeId};
 
 use super::clip::Clip;
-use super::conditions::{Audience, audience, is_alternative, is_drawn};
+use super::element::{Audience, audience, is_alternative, is_drawn};
 use super::length::Malformed;
 use super::tree::Use;
 use super::{GroupIndex, Name};

@@ -4,15 +4,15 @@
 //! editor made of one shape. Nothing here knows the snapshot: what depends on it is in the diff.
 
 mod artwork;
-mod backdrop;
 mod canvas;
 mod clip;
 mod condense;
-mod conditions;
 mod context;
 mod css;
 mod dangling;
+mod element;
 mod export;
+mod found;
 mod layers;
 mod length;
 mod manifest;

@@ -16,7 +16,7 @@ use super::objects::{Objects, Saved};
 use super::outline::{Form, Outline, Outlines, bounding_box, outlines};
 use super::text::{DataLayer, LineCounter, Text, TextPlace};
 use super::tree::{Instance, Tree, Use, href};
-use super::{backdrop, conditions, length, transform, viewport};
+use super::{element, found, length, transform, viewport};
 use crate::base::error::{Error, Result};
 use crate::base::words::excerpt;
 use crate::base::xml::{MAX_DEPTH, too_deep};
@@ -165,7 +165,7 @@ impl<'s, 'a, 'input> Walker<'s, 'a, 'input> {
                 || (tag == "image" && name.as_ref().is_some_and(Name::is_map_background)));
         if is_floor_plan || tag == "image" {
             context.in_background = is_floor_plan;
-            backdrop::consider(node, &context, self.tree, &mut self.found);
+            found::consider(node, &context, self.tree, &mut self.found);
         }
         if !is_floor_plan && (tag != "image" || context.layer.is_some()) {
             self.add_element(node, name, outlines, &context)?;
@@ -209,8 +209,7 @@ impl<'s, 'a, 'input> Walker<'s, 'a, 'input> {
         is_layer: bool,
         context: &mut Context<'a, 'input>,
     ) {
-        if let Some(why) = conditions::why_skipped(node).or_else(|| self.tree.unread_geometry(node))
-        {
+        if let Some(why) = element::why_skipped(node).or_else(|| self.tree.unread_geometry(node)) {
             context.place(Err(why));
         }
         if !self.tree.may_move_or_clip(node) {
