@@ -3,13 +3,14 @@
 //! it, or with half of a stroke. And one may cut a shape, so that its corners do not show.
 
 use kurbo::{Affine, Point, Rect, Size};
-use roxmltree::{Node, NodeId};
+use roxmltree::NodeId;
 use smallvec::smallvec;
 
 use super::canvas::{Object, Window};
 use super::context::Context;
+use super::element::{Node, href};
 use super::outline::outlines;
-use super::tree::{Tree, href};
+use super::tree::Tree;
 use super::{Form, Outline, length, stroke, transform};
 use crate::map::geometry::signed_area;
 
@@ -28,11 +29,7 @@ pub(super) struct Clip {
 
 impl Clip {
     /// What clips or masks the element, if that is one outline.
-    pub fn of<'a, 'input>(
-        node: Node<'a, 'input>,
-        tree: &Tree<'a, 'input>,
-        context: &Context<'a, 'input>,
-    ) -> Option<Self> {
+    pub fn of<'a>(node: Node<'a>, tree: &Tree<'a>, context: &Context<'a>) -> Option<Self> {
         let mut outline = outline_of(node, tree, context.viewport)?;
         outline.transform(context.transform);
         let shared = is_shared(node, tree).then_some(referenced(node, tree)?.id());
@@ -117,19 +114,16 @@ impl Clip {
     }
 }
 
-fn referenced<'a, 'input>(
-    node: Node<'a, 'input>,
-    tree: &Tree<'a, 'input>,
-) -> Option<Node<'a, 'input>> {
+fn referenced<'a>(node: Node<'a>, tree: &Tree<'a>) -> Option<Node<'a>> {
     let by = |property| tree.resolve_url(tree.geometry.value(node, property)?);
     by("clip-path").or_else(|| by("mask"))
 }
 
 /// Editors set a clip on a group, or on each of its members.
-fn is_shared<'a, 'input>(node: Node<'a, 'input>, tree: &Tree<'a, 'input>) -> bool {
+fn is_shared<'a>(node: Node<'a>, tree: &Tree<'a>) -> bool {
     /// Clipped groups nest, so without a limit the work would grow with their depth.
     const MAX_NODES: usize = 256;
-    let draws = |inner: &Node<'_, '_>| {
+    let draws = |inner: &Node<'_>| {
         let parent = inner.parent_element().map(|parent| parent.tag_name().name());
         matches!(inner.tag_name().name(), "polygon" | "polyline" | "path" | "rect" | "use")
             && !matches!(parent, Some("clipPath" | "mask" | "defs"))
@@ -140,14 +134,10 @@ fn is_shared<'a, 'input>(node: Node<'a, 'input>, tree: &Tree<'a, 'input>) -> boo
 }
 
 /// In the coordinates of the element that is clipped.
-fn outline_of<'a, 'input>(
-    node: Node<'a, 'input>,
-    tree: &Tree<'a, 'input>,
-    viewport: Size,
-) -> Option<Outline> {
+fn outline_of<'a>(node: Node<'a>, tree: &Tree<'a>, viewport: Size) -> Option<Outline> {
     /// A clip is read again for each element that it clips, and a polygon is shorter than this.
     const MAX_BYTES: usize = 4096;
-    let is_short = |node: &Node<'_, '_>| node.range().len() <= MAX_BYTES;
+    let is_short = |node: &Node<'_>| node.range().len() <= MAX_BYTES;
     let clip = referenced(node, tree).filter(is_short)?;
     let units = clip.attribute("clipPathUnits").or_else(|| clip.attribute("maskContentUnits"));
     if units == Some("objectBoundingBox") {

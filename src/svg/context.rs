@@ -3,10 +3,10 @@
 use std::rc::Rc;
 
 use kurbo::{Affine, Size};
-use roxmltree::{Node, NodeId};
+use roxmltree::NodeId;
 
 use super::clip::Clip;
-use super::element::{Audience, audience, is_alternative, is_drawn};
+use super::element::{Audience, Node, audience, is_alternative, is_drawn};
 use super::length::Malformed;
 use super::tree::Use;
 use super::{GroupIndex, Name};
@@ -14,7 +14,7 @@ use crate::map::PolygonKind;
 
 /// What an element inherits from those around it.
 #[derive(Clone, Default)]
-pub(super) struct Context<'a, 'input> {
+pub(super) struct Context<'a> {
     pub transform: Affine,
     /// Set below a transform that could not be read.
     pub malformed: Option<Rc<str>>,
@@ -30,7 +30,7 @@ pub(super) struct Context<'a, 'input> {
     pub clip: Option<Rc<Clip>>,
     /// The innermost viewport below the layer that hides what lies outside it.
     pub viewport_clip: Option<Rc<Clip>>,
-    pub shown_by: Option<Use<'a, 'input>>,
+    pub shown_by: Option<Use<'a>>,
     /// By `display` and by `visibility`, below the layer. Only the second can be turned on again.
     pub is_undisplayed: bool,
     pub is_invisible: bool,
@@ -39,7 +39,7 @@ pub(super) struct Context<'a, 'input> {
     pub in_dots: bool,
 }
 
-impl Context<'_, '_> {
+impl Context<'_> {
     pub fn place(&mut self, transform: Result<Affine, Malformed>) {
         match transform {
             Ok(transform) => self.transform *= transform,
@@ -55,11 +55,11 @@ impl Context<'_, '_> {
 
 /// An element that the walk is inside. The stack of these is explicit, so that the deepest
 /// drawing allowed is read on any thread.
-pub(super) struct OpenElement<'a, 'input> {
+pub(super) struct OpenElement<'a> {
     /// The element to visit next.
-    next: Option<Node<'a, 'input>>,
+    next: Option<Node<'a>>,
     siblings: Siblings,
-    pub context: Context<'a, 'input>,
+    pub context: Context<'a>,
     pub inside: Inside,
 }
 
@@ -81,8 +81,8 @@ pub(super) enum Inside {
     Use(Option<Name>),
 }
 
-impl<'a, 'input> OpenElement<'a, 'input> {
-    pub fn below(parent: Node<'a, 'input>, context: Context<'a, 'input>, inside: Inside) -> Self {
+impl<'a> OpenElement<'a> {
+    pub fn below(parent: Node<'a>, context: Context<'a>, inside: Inside) -> Self {
         let (next, siblings) = match parent.tag_name().name() {
             "switch" => (parent.children().find(is_alternative), Siblings::Alternatives),
             _ => (parent.children().find(is_drawn), Siblings::All),
@@ -90,11 +90,11 @@ impl<'a, 'input> OpenElement<'a, 'input> {
         Self { next, siblings, context, inside }
     }
 
-    pub fn at(only: Node<'a, 'input>, context: Context<'a, 'input>, inside: Inside) -> Self {
+    pub fn at(only: Node<'a>, context: Context<'a>, inside: Inside) -> Self {
         Self { next: Some(only), siblings: Siblings::None, context, inside }
     }
 
-    pub fn advance(&mut self) -> Option<Node<'a, 'input>> {
+    pub fn advance(&mut self) -> Option<Node<'a>> {
         let node = self.next.take()?;
         let mut later = node.next_siblings().skip(1);
         self.next = match self.siblings {
@@ -105,8 +105,4 @@ impl<'a, 'input> OpenElement<'a, 'input> {
         };
         Some(node)
     }
-}
-
-pub(super) fn is_container(node: Node<'_, '_>) -> bool {
-    matches!(node.tag_name().name(), "g" | "a" | "switch" | "svg" | "symbol")
 }

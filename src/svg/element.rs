@@ -1,12 +1,28 @@
-//! Which elements are drawn, and for whom: `switch`, and the attributes that set conditions.
+//! What an element says of itself: its attributes, whether it is drawn, and for whom.
 
-use roxmltree::Node;
-
-use super::length::Malformed;
 use crate::base::xml::SVG_NAMESPACE;
 
 /// The extensions that browsers have.
 const EXTENSIONS: &[&str] = &["http://www.w3.org/1999/xhtml", "http://www.w3.org/1998/Math/MathML"];
+
+/// A node that is used for as long as the text that it was parsed from.
+pub(super) type Node<'a> = roxmltree::Node<'a, 'a>;
+
+/// An attribute in no namespace. `Node::attribute` also takes an editor's own, such as `bx:d`.
+pub(super) fn plain_attribute<'a>(node: Node<'a>, name: &str) -> Option<&'a str> {
+    let mut attributes = node.attributes();
+    Some(attributes.find(|it| it.name() == name && it.namespace().is_none())?.value())
+}
+
+/// `href`, or else the older `xlink:href`.
+pub(super) fn href<'a>(node: Node<'a>) -> Option<&'a str> {
+    let hrefs = node.attributes().filter(|attribute| attribute.name() == "href");
+    Some(hrefs.min_by_key(|attribute| attribute.namespace().is_some())?.value())
+}
+
+pub(super) fn is_container(node: Node<'_>) -> bool {
+    matches!(node.tag_name().name(), "g" | "a" | "switch" | "svg" | "symbol")
+}
 
 /// Who is shown an element.
 #[derive(Clone, Copy, Eq, PartialEq)]
@@ -16,7 +32,7 @@ pub(super) enum Audience {
     Nobody,
 }
 
-pub(super) fn is_drawn(node: &Node<'_, '_>) -> bool {
+pub(super) fn is_drawn(node: &Node<'_>) -> bool {
     node.is_element()
         && node.tag_name().namespace().is_none_or(|namespace| namespace == SVG_NAMESPACE)
         && !matches!(node.tag_name().name(), "symbol" | "title" | "desc" | "metadata" | "defs")
@@ -25,11 +41,11 @@ pub(super) fn is_drawn(node: &Node<'_, '_>) -> bool {
 }
 
 /// Whether a `switch` may show this child. Old Illustrator's first needs an extension of Adobe's.
-pub(super) fn is_alternative(node: &Node<'_, '_>) -> bool {
+pub(super) fn is_alternative(node: &Node<'_>) -> bool {
     is_drawn(node) && audience(*node) != Audience::Nobody
 }
 
-pub(super) fn audience(node: Node<'_, '_>) -> Audience {
+pub(super) fn audience(node: Node<'_>) -> Audience {
     if let Some(required) = node.attribute("requiredExtensions") {
         let mut extensions = required.split_whitespace();
         if required.trim().is_empty() || !extensions.all(|name| EXTENSIONS.contains(&name)) {
@@ -44,7 +60,7 @@ pub(super) fn audience(node: Node<'_, '_>) -> Audience {
 }
 
 /// Why the shapes in an element are skipped. A plan must not depend on the reader's language.
-pub(super) fn why_skipped(node: Node<'_, '_>) -> Option<Malformed> {
+pub(super) fn why_skipped(node: Node<'_>) -> Option<&'static str> {
     let mut shown_to = audience(node);
     if shown_to == Audience::Everyone && node.tag_name().name() == "switch" {
         // Even the last resort is shown only to those who get no earlier alternative.
@@ -55,5 +71,5 @@ pub(super) fn why_skipped(node: Node<'_, '_>) -> Option<Malformed> {
         Audience::SomeLanguages => "is shown only in some languages, by `systemLanguage`",
         Audience::Nobody => "has a `requiredExtensions` or `systemLanguage` that no browser meets",
     };
-    Some(why.into())
+    Some(why)
 }

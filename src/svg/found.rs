@@ -1,19 +1,19 @@
 //! Finds the floor plan: `map-background`, or else the largest image.
 
 use kurbo::{Affine, Size};
-use roxmltree::Node;
 
 use super::canvas::Backdrop;
 use super::context::Context;
+use super::element::{Node, href};
 use super::length;
-use super::tree::{Tree, href};
+use super::tree::Tree;
 use super::walk::Found;
 
 /// Takes an `image`, or a `rect` that stands for one, if it is the best so far.
-pub(super) fn consider<'a, 'input>(
-    node: Node<'a, 'input>,
-    context: &Context<'a, 'input>,
-    tree: &Tree<'a, 'input>,
+pub(super) fn consider<'a>(
+    node: Node<'a>,
+    context: &Context<'a>,
+    tree: &Tree<'a>,
     found: &mut Found,
 ) {
     let Ok(rect) = length::rect(node, context.viewport, Size::ZERO) else { return };
@@ -36,10 +36,7 @@ pub(super) fn consider<'a, 'input>(
 }
 
 /// Figma draws an image as a rectangle that is filled with a pattern.
-fn pattern_image<'a, 'input>(
-    rect: Node<'a, 'input>,
-    tree: &Tree<'a, 'input>,
-) -> Option<Node<'a, 'input>> {
+fn pattern_image<'a>(rect: Node<'a>, tree: &Tree<'a>) -> Option<Node<'a>> {
     let content = tree.resolve_url(rect.attribute("fill")?)?.first_element_child()?;
     href(content).and_then(|reference| tree.resolve(reference)).or(Some(content))
 }

@@ -4,24 +4,24 @@ use std::ops::Range;
 
 use foldhash::HashSet;
 use kurbo::Size;
-use roxmltree::Node;
 
 use super::canvas::Object;
+use super::element::Node;
 use super::outline::outlines;
 use super::tree::Tree;
 use crate::map::PolygonKind;
 use crate::map::geometry::footprint;
 
 /// A container that was read as a layer.
-pub(super) struct LayerElement<'a, 'input> {
+pub(super) struct LayerElement<'a> {
     pub kind: PolygonKind,
-    pub node: Node<'a, 'input>,
+    pub node: Node<'a>,
     pub objects: Range<usize>,
 }
 
 /// The kind of layer that an element is, by its name's code ID and the layer that it is in.
 pub(super) fn kind_of(
-    node: Node<'_, '_>,
+    node: Node<'_>,
     code: &str,
     inside: Option<PolygonKind>,
 ) -> Option<PolygonKind> {
@@ -31,7 +31,7 @@ pub(super) fn kind_of(
 }
 
 /// Whether the container is empty, or starts with polygons of this kind.
-fn may_hold(container: Node<'_, '_>, kind: PolygonKind) -> bool {
+fn may_hold(container: Node<'_>, kind: PolygonKind) -> bool {
     const MAX_SAMPLED: usize = 16;
     let elements = container.descendants().filter(Node::is_element).take(MAX_SAMPLED);
     let sample: Vec<_> = elements.flat_map(|node| outlines(node, Size::ZERO)).collect();
@@ -42,10 +42,10 @@ fn may_hold(container: Node<'_, '_>, kind: PolygonKind) -> bool {
 ///
 /// `zones copy` is no layer to begin with, but some editors give a copy the very same name. The
 /// real layer is then the visible one, else the one whose id has no suffix, else the first.
-pub(super) fn set_spares_aside<'a, 'input>(
-    layers: &[LayerElement<'a, 'input>],
+pub(super) fn set_spares_aside<'a>(
+    layers: &[LayerElement<'a>],
     objects: &mut [Object],
-    tree: &Tree<'a, 'input>,
+    tree: &Tree<'a>,
 ) {
     for kind in PolygonKind::ALL {
         let mut namesakes: Vec<_> =

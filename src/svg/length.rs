@@ -1,10 +1,9 @@
 //! Lengths, in user units.
 
 use kurbo::{Rect, Size};
-use roxmltree::Node;
 use svgtypes::{Length, LengthListParser, LengthUnit};
 
-use super::tree::plain_attribute;
+use super::element::{Node, plain_attribute};
 use crate::base::words::excerpt;
 
 /// Why a shape's numbers could not be read, as the end of a sentence about it.
@@ -29,17 +28,13 @@ pub(super) fn parse(attribute: &str, value: &str, whole: f64) -> Result<f64, Mal
 }
 
 /// The length in an attribute, if the element has it.
-pub(super) fn of(
-    node: Node<'_, '_>,
-    attribute: &str,
-    whole: f64,
-) -> Result<Option<f64>, Malformed> {
+pub(super) fn of(node: Node<'_>, attribute: &str, whole: f64) -> Result<Option<f64>, Malformed> {
     let value = plain_attribute(node, attribute).map(str::trim).filter(|value| *value != "auto");
     value.map(|value| parse(attribute, value, whole)).transpose()
 }
 
 /// The first of a list of lengths, as text has for `x` and `y`.
-pub(super) fn first(node: Node<'_, '_>, attribute: &str) -> Option<f64> {
+pub(super) fn first(node: Node<'_>, attribute: &str) -> Option<f64> {
     user_units(LengthListParser::from(node.attribute(attribute)?).next()?.ok()?, 0.0)
 }
 
@@ -62,7 +57,7 @@ pub(super) fn user_units(Length { number, unit }: Length, whole: f64) -> Option<
 }
 
 /// The box that `x`, `y`, `width` and `height` give. `default` stands in for the last two.
-pub(super) fn rect(node: Node<'_, '_>, viewport: Size, default: Size) -> Result<Rect, Malformed> {
+pub(super) fn rect(node: Node<'_>, viewport: Size, default: Size) -> Result<Rect, Malformed> {
     let x = of(node, "x", viewport.width)?.unwrap_or(0.0);
     let y = of(node, "y", viewport.height)?.unwrap_or(0.0);
     let width = of(node, "width", viewport.width)?.unwrap_or(default.width);

@@ -14,8 +14,8 @@ use crate::map::geometry::{JITTER, ROUNDING, within};
 
 /// How an object was saved.
 #[derive(Clone, Copy)]
-pub(super) struct Saved<'a, 'input> {
-    pub instance: Instance<'a, 'input>,
+pub(super) struct Saved<'a> {
+    pub instance: Instance<'a>,
     /// The innermost layer or group that a person named. No object reaches beyond one.
     pub scope: Option<NodeId>,
     pub bounds: Rect,
@@ -27,20 +27,20 @@ pub(super) struct Saved<'a, 'input> {
 
 /// An object that a later element may belong to.
 #[derive(Clone, Copy)]
-struct EarlierObject<'a, 'input> {
+struct EarlierObject<'a> {
     index: usize,
-    saved: Saved<'a, 'input>,
+    saved: Saved<'a>,
 }
 
 #[derive(Default)]
-pub(super) struct Objects<'a, 'input> {
+pub(super) struct Objects<'a> {
     objects: Vec<Object>,
-    previous: Option<EarlierObject<'a, 'input>>,
+    previous: Option<EarlierObject<'a>>,
     /// The first object in each container that is open, outermost first.
-    firsts: Vec<Option<EarlierObject<'a, 'input>>>,
+    firsts: Vec<Option<EarlierObject<'a>>>,
 }
 
-impl<'a, 'input> Objects<'a, 'input> {
+impl<'a> Objects<'a> {
     pub fn len(&self) -> usize {
         self.objects.len()
     }
@@ -77,7 +77,7 @@ impl<'a, 'input> Objects<'a, 'input> {
     }
 
     /// Adds an element, as a part of an earlier object or as an object of its own.
-    pub fn add(&mut self, mut new: Object, saved: Saved<'a, 'input>, tree: &Tree<'a, 'input>) {
+    pub fn add(&mut self, mut new: Object, saved: Saved<'a>, tree: &Tree<'a>) {
         // A stroke that is clipped is often in a container of its own, so two are looked at.
         let firsts = self.firsts.iter().rev().take(2).flatten().copied();
         let owner = self.previous.into_iter().chain(firsts).find_map(|candidate| {
@@ -124,10 +124,10 @@ enum Relation {
     NextLine,
 }
 
-fn relate<'a, 'input>(
-    old: (&Object, Saved<'a, 'input>),
-    new: (&Object, Saved<'a, 'input>),
-    tree: &Tree<'a, 'input>,
+fn relate<'a>(
+    old: (&Object, Saved<'a>),
+    new: (&Object, Saved<'a>),
+    tree: &Tree<'a>,
 ) -> Option<Relation> {
     /// A stroke is not this many times as large as its body, even with sharp mitres.
     const MAX_GROWTH: f64 = 4.0;
@@ -141,8 +141,8 @@ fn relate<'a, 'input>(
     {
         return None;
     }
-    let is_filled = |saved: Saved<'a, 'input>| tree.is_filled(saved.instance);
-    let is_stroke_of = |(part, saved): (&Object, Saved<'a, 'input>), body: &Object| {
+    let is_filled = |saved: Saved<'a>| tree.is_filled(saved.instance);
+    let is_stroke_of = |(part, saved): (&Object, Saved<'a>), body: &Object| {
         let [body] = &body.outlines[..] else { return false };
         let width = || tree.stroke_width(saved.instance) * saved.scale;
         stroke::is_expanded_stroke(&part.outlines, body.ring())

@@ -3,14 +3,13 @@
 use std::f64::consts::TAU;
 
 use kurbo::{Affine, BezPath, Circle, Line, PathEl, Point, Rect, Shape, Size, Vec2};
-use roxmltree::Node;
 use smallvec::{SmallVec, smallvec};
 use svgtypes::{
     NumberListParser, PathParser, PathSegment, SimplePathSegment, SimplifyingPathParser,
 };
 
+use super::element::{Node, plain_attribute};
 use super::length::{self, Malformed, malformed};
-use super::tree::plain_attribute;
 use crate::map::geometry::{
     MAX_COORDINATE, ROUNDING, Ring, bounds, distance_to_segment, is_usable, within,
 };
@@ -110,7 +109,7 @@ pub(crate) fn bounding_box(outlines: &[Outline]) -> Option<Rect> {
 }
 
 /// In the element's own coordinates. There are none if it is no shape or image.
-pub(super) fn outlines(node: Node<'_, '_>, viewport: Size) -> Outlines {
+pub(super) fn outlines(node: Node<'_>, viewport: Size) -> Outlines {
     let outline = match node.tag_name().name() {
         "polygon" | "polyline" => Ok(polygon(plain_attribute(node, "points").unwrap_or_default())),
         "path" => return path(plain_attribute(node, "d").unwrap_or_default()),
@@ -138,7 +137,7 @@ fn polygon(points: &str) -> Outline {
     }
 }
 
-fn rect(node: Node<'_, '_>, viewport: Size) -> Result<Outline, Malformed> {
+fn rect(node: Node<'_>, viewport: Size) -> Result<Outline, Malformed> {
     let area = length::rect(node, viewport, Size::ZERO)?;
     let radii = [length::of(node, "rx", viewport.width)?, length::of(node, "ry", viewport.height)?];
     // A negative radius counts as not given, and then the other stands for both.
@@ -151,18 +150,18 @@ fn rect(node: Node<'_, '_>, viewport: Size) -> Result<Outline, Malformed> {
     Ok(outline)
 }
 
-fn point(node: Node<'_, '_>, viewport: Size, [x, y]: [&str; 2]) -> Result<Point, Malformed> {
+fn point(node: Node<'_>, viewport: Size, [x, y]: [&str; 2]) -> Result<Point, Malformed> {
     let x = length::of(node, x, viewport.width)?;
     let y = length::of(node, y, viewport.height)?;
     Ok(Point::new(x.unwrap_or(0.0), y.unwrap_or(0.0)))
 }
 
-fn line(node: Node<'_, '_>, viewport: Size) -> Result<Outline, Malformed> {
+fn line(node: Node<'_>, viewport: Size) -> Result<Outline, Malformed> {
     let ends = vec![point(node, viewport, ["x1", "y1"])?, point(node, viewport, ["x2", "y2"])?];
     Ok(Outline::new(Form::Path, ends))
 }
 
-fn ellipse(node: Node<'_, '_>, viewport: Size, radii: [&str; 2]) -> Result<Outline, Malformed> {
+fn ellipse(node: Node<'_>, viewport: Size, radii: [&str; 2]) -> Result<Outline, Malformed> {
     /// Enough to show where it is, and too many for a triangle or a zone.
     const VERTICES: u8 = 8;
     let centre = point(node, viewport, ["cx", "cy"])?;

@@ -1,11 +1,11 @@
 //! The value of a CSS property, by an element's `style`, the style sheets, or its attribute.
 
 use foldhash::HashMap;
-use roxmltree::{Document, Node};
+use roxmltree::Document;
 use simplecss::{AttributeOperator, PseudoClass, Selector};
 
 use super::css::{self, Declared, declared};
-use super::tree::plain_attribute;
+use super::element::{Node, plain_attribute};
 
 /// Editors write a rule for each look, not for each shape, so no drawing comes near this.
 const MAX_RULES: usize = 10_000;
@@ -39,7 +39,7 @@ pub(super) struct StyleText<'a> {
     is_conditional: bool,
 }
 
-pub(super) fn style_texts<'a>(document: &'a Document<'_>) -> Vec<StyleText<'a>> {
+pub(super) fn style_texts<'a>(document: &'a Document<'a>) -> Vec<StyleText<'a>> {
     let mut texts = Vec::new();
     for style in document.descendants().filter(|node| node.tag_name().name() == "style") {
         let language = style.attribute("type").unwrap_or_default().trim();
@@ -100,19 +100,19 @@ impl<'a> StyleSheet<'a> {
     }
 
     /// The element's own value for a property. Nothing is inherited.
-    pub fn value(&self, node: Node<'a, '_>, property: &str) -> Option<&'a str> {
+    pub fn value(&self, node: Node<'a>, property: &str) -> Option<&'a str> {
         self.css_value(node, property).or_else(|| plain_attribute(node, property).map(str::trim))
     }
 
     /// Like [`Self::value`], for a property that has no attribute.
-    pub fn css_value(&self, node: Node<'a, '_>, property: &str) -> Option<&'a str> {
+    pub fn css_value(&self, node: Node<'a>, property: &str) -> Option<&'a str> {
         let inline = node.attribute("style").and_then(|style| declared(style, property));
         // Of two that are equally important, the last wins: so the element's own comes last.
         let candidates = self.by_rules(node, property).into_iter().chain(inline);
         Some(candidates.max_by_key(|declared| declared.is_important)?.value)
     }
 
-    fn by_rules(&self, node: Node<'a, '_>, property: &str) -> Option<Declared<'a>> {
+    fn by_rules(&self, node: Node<'a>, property: &str) -> Option<Declared<'a>> {
         let certain = self.matching(node).filter(|(_, rule)| rule.is_certain);
         let ranked = certain.filter_map(|(index, rule)| {
             let declared = declared(rule.declarations, property)?;
@@ -121,17 +121,17 @@ impl<'a> StyleSheet<'a> {
         ranked.max_by_key(|(rank, _)| *rank).map(|(_, declared)| declared)
     }
 
-    pub fn has_rule_for(&self, node: Node<'a, '_>) -> bool {
+    pub fn has_rule_for(&self, node: Node<'a>) -> bool {
         !self.rules.is_empty() && self.matching(node).next().is_some()
     }
 
     /// Whether a rule that may or may not apply to the element sets the property.
-    pub fn is_in_doubt(&self, node: Node<'a, '_>, property: &str) -> bool {
+    pub fn is_in_doubt(&self, node: Node<'a>, property: &str) -> bool {
         self.matching(node)
             .any(|(_, rule)| !rule.is_certain && declared(rule.declarations, property).is_some())
     }
 
-    fn matching(&self, node: Node<'a, '_>) -> impl Iterator<Item = (usize, &Rule<'a>)> {
+    fn matching(&self, node: Node<'a>) -> impl Iterator<Item = (usize, &Rule<'a>)> {
         let classes = node.attribute("class").unwrap_or_default().split_ascii_whitespace();
         let by_class = classes.filter_map(|class| self.by_class.get(class)).flatten();
         let candidates = by_class.chain(&self.without_class);
@@ -155,9 +155,9 @@ fn subject(compound: &str) -> &str {
     compound.split([':', '[']).next().unwrap_or(compound)
 }
 
-struct StyledNode<'a, 'input>(Node<'a, 'input>);
+struct StyledNode<'a>(Node<'a>);
 
-impl simplecss::Element for StyledNode<'_, '_> {
+impl simplecss::Element for StyledNode<'_> {
     fn parent_element(&self) -> Option<Self> {
         self.0.parent_element().map(Self)
     }

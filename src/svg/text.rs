@@ -1,8 +1,8 @@
 //! The text of a drawing, in runs that know where they stand.
 
 use kurbo::{Affine, Point};
-use roxmltree::Node;
 
+use super::element::Node;
 use super::length;
 use crate::base::text::line_of;
 
@@ -40,10 +40,10 @@ pub(super) struct TextPlace {
 
 impl Text {
     /// Adds the character data of a `text` element.
-    pub fn add_element(&mut self, element: Node<'_, '_>, mut place: TextPlace) {
+    pub fn add_element(&mut self, element: Node<'_>, mut place: TextPlace) {
         let mut lines = LineCounter { offset: element.range().start, line: place.line };
         let mut pen = Point::ZERO;
-        let is_hidden = |node: Node<'_, '_>| matches!(node.tag_name().name(), "title" | "desc");
+        let is_hidden = |node: Node<'_>| matches!(node.tag_name().name(), "title" | "desc");
         for node in element.descendants() {
             if node.is_element() {
                 lines.advance_to(node);
@@ -80,7 +80,7 @@ impl Default for LineCounter {
 }
 
 impl LineCounter {
-    pub fn advance_to(&mut self, node: Node<'_, '_>) {
+    pub fn advance_to(&mut self, node: Node<'_>) {
         let rest = &node.document().input_text().as_bytes()[self.offset..];
         let distance = node.range().start.saturating_sub(self.offset);
         self.line += line_of(rest, distance) - 1;

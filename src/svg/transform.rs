@@ -1,15 +1,15 @@
 //! An element's own transform, as a browser reads it.
 
 use kurbo::{Affine, Rect, Size, Vec2};
-use roxmltree::Node;
 use svgtypes::{Angle, Transform, TransformOrigin};
 
+use super::element::Node;
 use super::length::{self, Malformed, malformed};
 use super::style::StyleSheet;
 
 /// `fill_box` is the bounding box of a shape. That of a group is not known yet.
 pub(super) fn of<'a>(
-    node: Node<'a, '_>,
+    node: Node<'a>,
     sheet: &StyleSheet<'a>,
     viewport: Size,
     fill_box: Option<Rect>,

@@ -5,9 +5,10 @@ use std::cell::OnceCell;
 
 use foldhash::HashMap;
 use percent_encoding::percent_decode_str;
-use roxmltree::{Document, Node};
+use roxmltree::Document;
 use svgtypes::Color;
 
+use super::element::{Node, plain_attribute};
 use super::length::{self, Malformed};
 use super::style::{StyleSheet, StyleText, style_texts};
 use crate::base::error::{Error, Result};
@@ -27,33 +28,33 @@ const OUTLINE_PROPERTIES: &[&str] = &["x", "y", "width", "height", "rx", "ry", "
 const PAINT_PROPERTIES: &[&str] = &["fill", "stroke", "stroke-width", "opacity", "overflow"];
 const VISIBILITY_PROPERTIES: &[&str] = &["display", "visibility"];
 
-pub(super) struct Tree<'a, 'input> {
-    pub document: &'a Document<'input>,
+pub(super) struct Tree<'a> {
+    pub document: &'a Document<'a>,
     /// The rules that move or clip an element.
     pub geometry: StyleSheet<'a>,
     style_texts: Vec<StyleText<'a>>,
     outline: OnceCell<StyleSheet<'a>>,
     paint: OnceCell<StyleSheet<'a>>,
     visibility: OnceCell<StyleSheet<'a>>,
-    by_id: OnceCell<HashMap<&'a str, Node<'a, 'input>>>,
+    by_id: OnceCell<HashMap<&'a str, Node<'a>>>,
 }
 
 /// An element where it is drawn. Under a `use`, it inherits from that and not from its parents.
 #[derive(Clone, Copy)]
-pub(super) struct Instance<'a, 'input> {
-    pub node: Node<'a, 'input>,
-    pub shown_by: Option<Use<'a, 'input>>,
+pub(super) struct Instance<'a> {
+    pub node: Node<'a>,
+    pub shown_by: Option<Use<'a>>,
 }
 
 /// A `use` element, and the element that it shows.
 #[derive(Clone, Copy)]
-pub(super) struct Use<'a, 'input> {
-    pub node: Node<'a, 'input>,
-    pub target: Node<'a, 'input>,
+pub(super) struct Use<'a> {
+    pub node: Node<'a>,
+    pub target: Node<'a>,
 }
 
-impl<'a, 'input> Tree<'a, 'input> {
-    pub fn new(document: &'a Document<'input>) -> Result<Self> {
+impl<'a> Tree<'a> {
+    pub fn new(document: &'a Document<'a>) -> Result<Self> {
         let style_texts = style_texts(document);
         let geometry = StyleSheet::new(&style_texts, GEOMETRY_PROPERTIES);
         if geometry.is_cut_short {
@@ -74,14 +75,14 @@ impl<'a, 'input> Tree<'a, 'input> {
     }
 
     /// Whether anything may move or clip the element itself. This is the test that most fail.
-    pub fn may_move_or_clip(&self, node: Node<'a, 'input>) -> bool {
+    pub fn may_move_or_clip(&self, node: Node<'a>) -> bool {
         let mut names = node.attributes().map(|attribute| attribute.name());
         names.any(|name| matches!(name, "transform" | "style" | "clip-path" | "mask"))
             || self.geometry.has_rule_for(node)
     }
 
     /// Why the element's attributes may not give its outline: CSS overrides them.
-    pub fn unread_geometry(&self, node: Node<'a, 'input>) -> Option<Malformed> {
+    pub fn unread_geometry(&self, node: Node<'a>) -> Option<Malformed> {
         let properties: &[&str] = match node.tag_name().name() {
             "rect" => &["x", "y", "width", "height", "rx", "ry"],
             "use" => &["x", "y"],
@@ -107,7 +108,7 @@ impl<'a, 'input> Tree<'a, 'input> {
     }
 
     /// The element that `#id` names. Other files are never opened.
-    pub fn resolve(&self, reference: &str) -> Option<Node<'a, 'input>> {
+    pub fn resolve(&self, reference: &str) -> Option<Node<'a>> {
         let id = reference.trim().strip_prefix('#')?;
         let by_id = self.by_id.get_or_init(|| {
             // Reversed, so that the first of several elements with one id wins.
@@ -118,21 +119,21 @@ impl<'a, 'input> Tree<'a, 'input> {
     }
 
     /// The element that `url(#id)` names.
-    pub fn resolve_url(&self, value: &str) -> Option<Node<'a, 'input>> {
+    pub fn resolve_url(&self, value: &str) -> Option<Node<'a>> {
         let (reference, _) = value.strip_prefix("url(")?.rsplit_once(')')?;
         self.resolve(reference.trim().trim_matches(['"', '\'']))
     }
 
-    pub fn fill_colour(&self, instance: Instance<'a, 'input>) -> Option<Color> {
+    pub fn fill_colour(&self, instance: Instance<'a>) -> Option<Color> {
         self.inherited(instance, "fill")?.parse().ok()
     }
 
-    pub fn is_filled(&self, instance: Instance<'a, 'input>) -> bool {
+    pub fn is_filled(&self, instance: Instance<'a>) -> bool {
         !matches!(self.inherited(instance, "fill"), Some("none" | "transparent"))
     }
 
     /// Whether it leaves no mark: it has neither fill nor stroke, or is wholly transparent.
-    pub fn is_unpainted(&self, instance: Instance<'a, 'input>) -> bool {
+    pub fn is_unpainted(&self, instance: Instance<'a>) -> bool {
         let has_stroke =
             || !matches!(self.inherited(instance, "stroke"), None | Some("none" | "transparent"));
         let opacity = self.inherited(instance, "opacity").and_then(|it| it.parse::<f64>().ok());
@@ -145,22 +146,22 @@ impl<'a, 'input> Tree<'a, 'input> {
     }
 
     /// In the element's own units.
-    pub fn stroke_width(&self, instance: Instance<'a, 'input>) -> f64 {
+    pub fn stroke_width(&self, instance: Instance<'a>) -> f64 {
         let value = self.inherited(instance, "stroke-width");
         value.and_then(|value| length::parse("stroke-width", value, 0.0).ok()).unwrap_or(1.0)
     }
 
-    pub fn is_hidden(&self, node: Node<'a, 'input>) -> bool {
+    pub fn is_hidden(&self, node: Node<'a>) -> bool {
         !self.is_displayed(node) || self.is_visible(node) == Some(false)
     }
 
     /// If not, nothing in it is drawn.
-    pub fn is_displayed(&self, node: Node<'a, 'input>) -> bool {
+    pub fn is_displayed(&self, node: Node<'a>) -> bool {
         self.visibility().value(node, "display") != Some("none")
     }
 
     /// `None` if it is as visible as its parent.
-    pub fn is_visible(&self, node: Node<'a, 'input>) -> Option<bool> {
+    pub fn is_visible(&self, node: Node<'a>) -> Option<bool> {
         match self.visibility().value(node, "visibility")? {
             "hidden" | "collapse" => Some(false),
             "visible" => Some(true),
@@ -169,14 +170,14 @@ impl<'a, 'input> Tree<'a, 'input> {
     }
 
     /// Whether an `svg` or a `symbol` shows what lies outside its viewport.
-    pub fn shows_overflow(&self, node: Node<'a, 'input>) -> bool {
+    pub fn shows_overflow(&self, node: Node<'a>) -> bool {
         matches!(self.paint().value(node, "overflow"), Some("visible" | "auto"))
     }
 
-    fn inherited(&self, instance: Instance<'a, 'input>, property: &str) -> Option<&'a str> {
+    fn inherited(&self, instance: Instance<'a>, property: &str) -> Option<&'a str> {
         /// Paint is set on a shape or a group near it, and each step is a match of the rules.
         const MAX_ANCESTORS: usize = 32;
-        let parent = |node: &Node<'a, 'input>| match instance.shown_by {
+        let parent = |node: &Node<'a>| match instance.shown_by {
             Some(shown_by) if shown_by.target == *node => Some(shown_by.node),
             _ => node.parent_element(),
         };
@@ -192,16 +193,4 @@ impl<'a, 'input> Tree<'a, 'input> {
     fn paint(&self) -> &StyleSheet<'a> {
         self.paint.get_or_init(|| StyleSheet::new(&self.style_texts, PAINT_PROPERTIES))
     }
-}
-
-/// An attribute in no namespace. `Node::attribute` also takes an editor's own, such as `bx:d`.
-pub(super) fn plain_attribute<'a>(node: Node<'a, '_>, name: &str) -> Option<&'a str> {
-    let mut attributes = node.attributes();
-    Some(attributes.find(|it| it.name() == name && it.namespace().is_none())?.value())
-}
-
-/// `href`, or else the older `xlink:href`.
-pub(super) fn href<'a>(node: Node<'a, '_>) -> Option<&'a str> {
-    let hrefs = node.attributes().filter(|attribute| attribute.name() == "href");
-    Some(hrefs.min_by_key(|attribute| attribute.namespace().is_some())?.value())
 }

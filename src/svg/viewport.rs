@@ -1,23 +1,19 @@
 //! Viewports: where the content of an `svg` or a `symbol` ends up.
 
 use kurbo::{Affine, Rect, Size, Vec2};
-use roxmltree::Node;
 use svgtypes::{Align, AspectRatio, ViewBox};
 
+use super::element::Node;
 use super::length::{self, Malformed};
 
 /// The canvas: the root's `viewBox`, or else its size.
-pub(super) fn of_root(root: Node<'_, '_>) -> Option<Rect> {
+pub(super) fn of_root(root: Node<'_>) -> Option<Rect> {
     let by_size = || Some(length::rect(root, Size::ZERO, Size::ZERO).ok()?.size().to_rect());
     view_box(root).or_else(by_size).filter(|canvas| canvas.area() > 0.0)
 }
 
 /// The box that a nested `svg` or a `symbol` fills. The `use` that shows it can resize it.
-pub(super) fn port(
-    node: Node<'_, '_>,
-    user: Option<Node<'_, '_>>,
-    outer: Size,
-) -> Result<Rect, Malformed> {
+pub(super) fn port(node: Node<'_>, user: Option<Node<'_>>, outer: Size) -> Result<Rect, Malformed> {
     let port = length::rect(node, outer, outer)?;
     match user {
         Some(user) => Ok(port.with_size(length::rect(user, outer, port.size())?.size())),
@@ -25,13 +21,13 @@ pub(super) fn port(
     }
 }
 
-fn view_box(node: Node<'_, '_>) -> Option<Rect> {
+fn view_box(node: Node<'_>) -> Option<Rect> {
     let ViewBox { x, y, w, h } = node.attribute("viewBox")?.parse().ok()?;
     Some(Rect::new(x, y, x + w, y + h)).filter(Rect::is_finite)
 }
 
 /// Fits the element's `viewBox` into `port`. Gives the transform, and the viewport in there.
-pub(super) fn fit(node: Node<'_, '_>, port: Rect) -> (Affine, Size) {
+pub(super) fn fit(node: Node<'_>, port: Rect) -> (Affine, Size) {
     let Some(view) = view_box(node) else {
         return (Affine::translate(port.origin().to_vec2()), port.size());
     };

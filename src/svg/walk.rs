@@ -3,19 +3,20 @@
 use std::collections::BTreeMap;
 
 use kurbo::{Affine, Point, Size};
-use roxmltree::{Document, Node, NodeId};
+use roxmltree::{Document, NodeId};
 use smallvec::smallvec;
 use svgtypes::Color;
 
 use super::canvas::{Canvas, Caption, Dot, GroupIndex, NamedGroup, Object};
 use super::clip::Clip;
-use super::context::{Context, Inside, OpenElement, is_container};
+use super::context::{Context, Inside, OpenElement};
+use super::element::{Node, href, is_container};
 use super::layers::{self, LayerElement};
 use super::name::{IdConventions, Name};
 use super::objects::{Objects, Saved};
 use super::outline::{Form, Outline, Outlines, bounding_box, outlines};
 use super::text::{DataLayer, LineCounter, Text, TextPlace};
-use super::tree::{Instance, Tree, Use, href};
+use super::tree::{Instance, Tree, Use};
 use super::{element, found, length, transform, viewport};
 use crate::base::error::{Error, Result};
 use crate::base::words::excerpt;
@@ -61,21 +62,21 @@ pub(super) fn walk(document: &Document<'_>) -> Result<Found> {
     }
 }
 
-struct Walker<'s, 'a, 'input> {
-    tree: &'s Tree<'a, 'input>,
+struct Walker<'s, 'a> {
+    tree: &'s Tree<'a>,
     conventions: IdConventions,
     /// At the last element met outside any `use`.
     lines: LineCounter,
     being_used: Vec<NodeId>,
     reused_bytes: usize,
     outline_count: usize,
-    objects: Objects<'a, 'input>,
-    layers: Vec<LayerElement<'a, 'input>>,
+    objects: Objects<'a>,
+    layers: Vec<LayerElement<'a>>,
     found: Found,
 }
 
-impl<'s, 'a, 'input> Walker<'s, 'a, 'input> {
-    fn new(tree: &'s Tree<'a, 'input>, conventions: IdConventions) -> Self {
+impl<'s, 'a> Walker<'s, 'a> {
+    fn new(tree: &'s Tree<'a>, conventions: IdConventions) -> Self {
         Self {
             tree,
             conventions,
@@ -114,9 +115,9 @@ impl<'s, 'a, 'input> Walker<'s, 'a, 'input> {
     /// Takes in one element, and gives it back as open if it has content to visit.
     fn visit(
         &mut self,
-        node: Node<'a, 'input>,
-        parent: &OpenElement<'a, 'input>,
-    ) -> Result<Option<OpenElement<'a, 'input>>> {
+        node: Node<'a>,
+        parent: &OpenElement<'a>,
+    ) -> Result<Option<OpenElement<'a>>> {
         let (tag, outer) = (node.tag_name().name(), &parent.context);
         // The app's heat maps are thousands of circles, and none can be a polygon.
         if matches!(tag, "circle" | "ellipse" | "line") && outer.layer.is_none() && !outer.in_dots {
@@ -177,9 +178,9 @@ impl<'s, 'a, 'input> Walker<'s, 'a, 'input> {
     /// as it names no shape or group. Gives the kind, for one of the two layers.
     fn read_special_name(
         &mut self,
-        node: Node<'a, 'input>,
+        node: Node<'a>,
         name: &mut Option<Name>,
-        context: &mut Context<'a, 'input>,
+        context: &mut Context<'a>,
     ) -> Option<PolygonKind> {
         let code = comparable(&name.as_ref()?.decoded());
         match code.as_str() {
@@ -204,12 +205,14 @@ impl<'s, 'a, 'input> Walker<'s, 'a, 'input> {
 
     fn move_and_clip(
         &self,
-        node: Node<'a, 'input>,
+        node: Node<'a>,
         outlines: &[Outline],
         is_layer: bool,
-        context: &mut Context<'a, 'input>,
+        context: &mut Context<'a>,
     ) {
-        if let Some(why) = element::why_skipped(node).or_else(|| self.tree.unread_geometry(node)) {
+        if let Some(why) =
+            element::why_skipped(node).map(String::from).or_else(|| self.tree.unread_geometry(node))
+        {
             context.place(Err(why));
         }
         if !self.tree.may_move_or_clip(node) {
@@ -222,12 +225,7 @@ impl<'s, 'a, 'input> Walker<'s, 'a, 'input> {
         }
     }
 
-    fn enter_viewport(
-        &self,
-        node: Node<'a, 'input>,
-        is_layer: bool,
-        context: &mut Context<'a, 'input>,
-    ) {
+    fn enter_viewport(&self, node: Node<'a>, is_layer: bool, context: &mut Context<'a>) {
         let user = context.shown_by.filter(|by| by.target == node).map(|by| by.node);
         let port = match viewport::port(node, user, context.viewport) {
             Ok(port) => port,
@@ -241,7 +239,7 @@ impl<'s, 'a, 'input> Walker<'s, 'a, 'input> {
         context.viewport = size;
     }
 
-    fn read_text(&mut self, node: Node<'a, 'input>, context: &Context<'a, 'input>) {
+    fn read_text(&mut self, node: Node<'a>, context: &Context<'a>) {
         let Found { text, canvas, .. } = &mut self.found;
         let (transform, line) = (context.transform, self.lines.line);
         let place = TextPlace { transform, line, in_data_layer: context.in_data };
@@ -265,11 +263,11 @@ impl<'s, 'a, 'input> Walker<'s, 'a, 'input> {
 
     fn enter_container(
         &mut self,
-        node: Node<'a, 'input>,
+        node: Node<'a>,
         name: Option<Name>,
         layer: Option<PolygonKind>,
-        mut context: Context<'a, 'input>,
-    ) -> OpenElement<'a, 'input> {
+        mut context: Context<'a>,
+    ) -> OpenElement<'a> {
         self.objects.open_container();
         let objects = self.objects.len()..self.objects.len();
         let inside = match (layer, name) {
@@ -292,7 +290,7 @@ impl<'s, 'a, 'input> Walker<'s, 'a, 'input> {
         OpenElement::below(node, context, inside)
     }
 
-    fn leave(&mut self, open: OpenElement<'a, 'input>) {
+    fn leave(&mut self, open: OpenElement<'a>) {
         match open.inside {
             Inside::Use(_) => drop(self.being_used.pop()),
             Inside::Layer(index) => {
@@ -312,10 +310,10 @@ impl<'s, 'a, 'input> Walker<'s, 'a, 'input> {
 
     fn enter_use(
         &mut self,
-        node: Node<'a, 'input>,
+        node: Node<'a>,
         name: Option<Name>,
-        mut context: Context<'a, 'input>,
-    ) -> Result<Option<OpenElement<'a, 'input>>> {
+        mut context: Context<'a>,
+    ) -> Result<Option<OpenElement<'a>>> {
         if context.is_in_manifest() {
             self.found.text.data_layer = DataLayer::HoldsOutlines;
             return Ok(None);
@@ -348,10 +346,10 @@ impl<'s, 'a, 'input> Walker<'s, 'a, 'input> {
     /// `outlines` are in the element's own coordinates.
     fn add_element(
         &mut self,
-        node: Node<'a, 'input>,
+        node: Node<'a>,
         name: Option<Name>,
         mut outlines: Outlines,
-        context: &Context<'a, 'input>,
+        context: &Context<'a>,
     ) -> Result<()> {
         if context.is_in_manifest() && !outlines.is_empty() {
             self.found.text.data_layer = DataLayer::HoldsOutlines;
@@ -425,7 +423,7 @@ impl<'s, 'a, 'input> Walker<'s, 'a, 'input> {
     }
 
     /// A group has the colour of its first zone.
-    fn note_colour(&mut self, zone: Instance<'a, 'input>, group: Option<GroupIndex>) {
+    fn note_colour(&mut self, zone: Instance<'a>, group: Option<GroupIndex>) {
         let Found { colours, canvas, .. } = &mut self.found;
         if colours.len() < MAX_COLOURS {
             let code = group.map(|index| comparable(&canvas.groups[index].name.decoded()));

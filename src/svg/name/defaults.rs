@@ -4,9 +4,8 @@
 use std::sync::LazyLock;
 
 use foldhash::HashSet;
-use roxmltree::Node;
 
-use crate::svg::context::is_container;
+use crate::svg::element::{Node, is_container};
 
 /// These can be on any bearer: an optimiser moves a group's id to its only child.
 const ENGLISH: &str = "artboard circle clip-group clip-path-group clippath combined-shape \
@@ -81,7 +80,7 @@ pub(super) enum Bearer {
 }
 
 impl Bearer {
-    pub fn of(node: Node<'_, '_>) -> Self {
+    pub fn of(node: Node<'_>) -> Self {
         if !is_container(node) {
             Self::Shape
         } else if node.first_element_child().is_some_and(|child| child.has_attribute("id")) {

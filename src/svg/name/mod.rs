@@ -6,9 +6,10 @@ mod escapes;
 use std::borrow::Cow;
 use std::sync::Arc;
 
-use roxmltree::{Document, Node};
+use roxmltree::Document;
 
 use crate::map::code_id::comparable;
+use crate::svg::element::Node;
 use defaults::{Bearer, COPY_WORDS, DEFAULT_OR_ROOM, ISOLATION_MODE, is_default_name};
 use escapes::{
     from_bytes_as_characters, has_illustrator_escape, unescape, without_entities,
@@ -89,7 +90,7 @@ impl Name {
     /// The code ID of the app's floor plan.
     pub(super) const MAP_BACKGROUND: &str = "map-background";
 
-    pub(super) fn of(node: Node<'_, '_>, conventions: IdConventions) -> Option<Self> {
+    pub(super) fn of(node: Node<'_>, conventions: IdConventions) -> Option<Self> {
         const LINEARITY: u8 = 3;
         let candidates = node.attributes().filter_map(|attribute| {
             let (rank, kind) = match (attribute.name(), attribute.namespace()) {
