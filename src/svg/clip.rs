@@ -7,7 +7,6 @@ use roxmltree::NodeId;
 use smallvec::smallvec;
 
 use super::canvas::{Object, Window};
-use super::context::Context;
 use super::element::{Node, href};
 use super::outline::outlines;
 use super::tree::Tree;
@@ -28,12 +27,19 @@ pub(super) struct Clip {
 }
 
 impl Clip {
-    /// What clips or masks the element, if that is one outline.
-    pub fn of<'a>(node: Node<'a>, tree: &Tree<'a>, context: &Context<'a>) -> Option<Self> {
-        let mut outline = outline_of(node, tree, context.viewport)?;
-        outline.transform(context.transform);
-        let shared = is_shared(node, tree).then_some(referenced(node, tree)?.id());
-        Some(Self { outline, scope: context.scope, shared })
+    /// What clips or masks the element, if that is one outline. `transform` takes the element's
+    /// own units to the root's.
+    pub fn of<'a>(
+        node: Node<'a>,
+        tree: &Tree<'a>,
+        viewport: Size,
+        transform: Affine,
+        scope: Option<NodeId>,
+    ) -> Option<Self> {
+        let clip = referenced(node, tree)?;
+        let mut outline = outline_of(clip, tree, viewport)?;
+        outline.transform(transform);
+        Some(Self { outline, scope, shared: is_shared(node, tree).then_some(clip.id()) })
     }
 
     /// The viewport of a nested `svg` or a `symbol`, which `transform` takes to the root's units.
@@ -106,12 +112,13 @@ impl Clip {
             return false;
         }
         let shows = |vertex: Point| stroke::encloses(self.outline.ring(), &[vertex]);
-        let nearest_on_page = |Point { x, y }| match page {
-            Some(page) => Point::new(x.max(page.x0).min(page.x1), y.max(page.y0).min(page.y1)),
-            None => Point::new(x, y),
-        };
-        outline.ring().iter().any(|&vertex| !shows(vertex) && !shows(nearest_on_page(vertex)))
+        outline.ring().iter().any(|&vertex| !shows(vertex) && !shows(nearest_on(page, vertex)))
     }
+}
+
+fn nearest_on(page: Option<Rect>, at: Point) -> Point {
+    let Some(page) = page else { return at };
+    Point::new(at.x.max(page.x0).min(page.x1), at.y.max(page.y0).min(page.y1))
 }
 
 fn referenced<'a>(node: Node<'a>, tree: &Tree<'a>) -> Option<Node<'a>> {
@@ -123,24 +130,23 @@ fn referenced<'a>(node: Node<'a>, tree: &Tree<'a>) -> Option<Node<'a>> {
 fn is_shared<'a>(node: Node<'a>, tree: &Tree<'a>) -> bool {
     /// Clipped groups nest, so without a limit the work would grow with their depth.
     const MAX_NODES: usize = 256;
-    let draws = |inner: &Node<'_>| {
-        let parent = inner.parent_element().map(|parent| parent.tag_name().name());
-        matches!(inner.tag_name().name(), "polygon" | "polyline" | "path" | "rect" | "use")
-            && !matches!(parent, Some("clipPath" | "mask" | "defs"))
-    };
     let mut neighbours = node.prev_sibling_element().into_iter().chain(node.next_sibling_element());
     node.descendants().take(MAX_NODES).filter(draws).nth(1).is_some()
         || neighbours.any(|neighbour| referenced(neighbour, tree) == referenced(node, tree))
 }
 
-/// In the coordinates of the element that is clipped.
-fn outline_of<'a>(node: Node<'a>, tree: &Tree<'a>, viewport: Size) -> Option<Outline> {
+fn draws(node: &Node<'_>) -> bool {
+    let parent = node.parent_element().map(|parent| parent.tag_name().name());
+    matches!(node.tag_name().name(), "polygon" | "polyline" | "path" | "rect" | "use")
+        && !matches!(parent, Some("clipPath" | "mask" | "defs"))
+}
+
+/// Of a `clipPath` or a `mask`, in the coordinates of the element that it clips.
+fn outline_of<'a>(clip: Node<'a>, tree: &Tree<'a>, viewport: Size) -> Option<Outline> {
     /// A clip is read again for each element that it clips, and a polygon is shorter than this.
     const MAX_BYTES: usize = 4096;
-    let is_short = |node: &Node<'_>| node.range().len() <= MAX_BYTES;
-    let clip = referenced(node, tree).filter(is_short)?;
     let units = clip.attribute("clipPathUnits").or_else(|| clip.attribute("maskContentUnits"));
-    if units == Some("objectBoundingBox") {
+    if clip.range().len() > MAX_BYTES || units == Some("objectBoundingBox") {
         return None;
     }
     // For a stroke outside, Figma's mask is a white sheet, and then the shape in black.
@@ -149,7 +155,7 @@ fn outline_of<'a>(node: Node<'a>, tree: &Tree<'a>, viewport: Size) -> Option<Out
     let mut placement = own_transform(clip)? * own_transform(shape)?;
     if shape.tag_name().name() == "use" {
         let offset = length::rect(shape, viewport, Size::ZERO).ok()?.origin();
-        shape = tree.resolve(href(shape)?).filter(is_short)?;
+        shape = tree.resolve(href(shape)?).filter(|shown| shown.range().len() <= MAX_BYTES)?;
         placement *= Affine::translate(offset.to_vec2()) * own_transform(shape)?;
     }
     let [mut outline] = outlines(shape, viewport).into_inner().ok()?;

@@ -24,15 +24,60 @@ pub(super) fn is_container(node: Node<'_>) -> bool {
     matches!(node.tag_name().name(), "g" | "a" | "switch" | "svg" | "symbol")
 }
 
+/// The elements that are drawn inside another, in their order.
+pub(super) struct Content<'a> {
+    next: Option<Node<'a>>,
+    siblings: Siblings,
+}
+
+/// Which of an element's siblings are drawn after it.
+enum Siblings {
+    All,
+    /// Those that a `switch` may show in its place.
+    Alternatives,
+    None,
+}
+
+impl<'a> Content<'a> {
+    pub fn of(container: Node<'a>) -> Self {
+        let (next, siblings) = match container.tag_name().name() {
+            "switch" => (container.children().find(is_alternative), Siblings::Alternatives),
+            _ => (container.children().find(is_drawn), Siblings::All),
+        };
+        Self { next, siblings }
+    }
+
+    /// What a `use` shows.
+    pub fn only(target: Node<'a>) -> Self {
+        Self { next: Some(target), siblings: Siblings::None }
+    }
+}
+
+impl<'a> Iterator for Content<'a> {
+    type Item = Node<'a>;
+
+    fn next(&mut self) -> Option<Node<'a>> {
+        let node = self.next.take()?;
+        let mut later = node.next_siblings().skip(1);
+        self.next = match self.siblings {
+            Siblings::All => later.find(is_drawn),
+            Siblings::Alternatives if audience(node) == Audience::Everyone => None,
+            Siblings::Alternatives => later.find(is_alternative),
+            Siblings::None => None,
+        };
+        Some(node)
+    }
+}
+
 /// Who is shown an element.
 #[derive(Clone, Copy, Eq, PartialEq)]
-pub(super) enum Audience {
+enum Audience {
     Everyone,
     SomeLanguages,
     Nobody,
 }
 
-pub(super) fn is_drawn(node: &Node<'_>) -> bool {
+fn is_drawn(node: &Node<'_>) -> bool {
     node.is_element()
         && node.tag_name().namespace().is_none_or(|namespace| namespace == SVG_NAMESPACE)
         && !matches!(node.tag_name().name(), "symbol" | "title" | "desc" | "metadata" | "defs")
@@ -41,11 +86,11 @@ pub(super) fn is_drawn(node: &Node<'_>) -> bool {
 }
 
 /// Whether a `switch` may show this child. Old Illustrator's first needs an extension of Adobe's.
-pub(super) fn is_alternative(node: &Node<'_>) -> bool {
+fn is_alternative(node: &Node<'_>) -> bool {
     is_drawn(node) && audience(*node) != Audience::Nobody
 }
 
-pub(super) fn audience(node: Node<'_>) -> Audience {
+fn audience(node: Node<'_>) -> Audience {
     if let Some(required) = node.attribute("requiredExtensions") {
         let mut extensions = required.split_whitespace();
         if required.trim().is_empty() || !extensions.all(|name| EXTENSIONS.contains(&name)) {

@@ -6,8 +6,9 @@ use std::path::Path;
 use std::sync::Arc;
 
 use super::condense::{self, Condensed, Fold};
+use super::found::Found;
 use super::manifest::ManifestError;
-use super::walk::{Found, walk};
+use super::walk::walk;
 use super::{Artwork, Drawing, manifest, repair};
 use crate::base::error::{Error, ErrorKind, Result, Setting};
 use crate::base::input::{self, MAX_INPUT_BYTES};
