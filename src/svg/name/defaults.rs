@@ -102,6 +102,26 @@ pub(super) fn is_default_name(stem: &str, bearer: Bearer) -> bool {
         || (bearer == Bearer::ContainerOfNamed && stem == LAYER_OR_ROOM)
 }
 
+/// Whether the id is one that an editor counted or drew by lot. `stem` is its code ID without its
+/// number.
+pub(super) fn is_serial_id(id: &str, stem: &str) -> bool {
+    /// Inkscape makes ids from a tag and a number, in lower case: `g831`, but not the room `G12`.
+    const TAGS: &[&str] = &["g", "id", "svg", "switch", "symbol", "use"];
+    let is_tag = TAGS.contains(&stem) && id.starts_with(stem);
+    // CorelDRAW's are an address in memory, which is longer than any room's number.
+    let digits = id.strip_prefix('_').unwrap_or_default();
+    let is_address = digits.len() >= 7 && digits.bytes().all(|byte| byte.is_ascii_digit());
+    is_tag || is_address || id.starts_with("uuid-")
+}
+
+/// A code ID less one trailing number or word for a copy, as editors mark a duplicate:
+/// `hall-copy-2` gives `hall-copy`, and that gives `hall`.
+pub(crate) fn without_copy_mark(code: &str) -> Option<&str> {
+    let without_word = COPY_WORDS.iter().find_map(|word| code.strip_suffix(word));
+    let stem = without_word.unwrap_or_else(|| code.trim_end_matches(|c: char| c.is_ascii_digit()));
+    Some(stem.trim_end_matches('-')).filter(|stem| !stem.is_empty() && stem.len() < code.len())
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

@@ -1,26 +1,31 @@
 //! An element's name, as editors store, escape and invent them.
+//!
+//! | In the file                    | `raw`       | `decoded` | `typed`   | `is_invented` |
+//! |--------------------------------|-------------|-----------|-----------|---------------|
+//! | Illustrator's `id="Hall_B_1_"` | `Hall_B_1_` | `Hall_B`  | `Hall B`  | no            |
+//! | Illustrator's `id="_x33_D"`    | `_x33_D`    | `3D`      | `3D`      | no            |
+//! | Inkscape's `label="Hall_B"`    | `Hall_B`    | `Hall_B`  | `Hall_B`  | no            |
+//! | Inkscape's `id="path831"`      | `path831`   | `path831` | `path831` | yes           |
+//!
+//! `stored` finds the attribute, `escapes` decodes it, and `defaults` has the editors' own words.
 
 mod defaults;
 mod escapes;
+mod stored;
 
 use std::borrow::Cow;
 use std::sync::Arc;
 
-use roxmltree::Document;
+pub(crate) use defaults::without_copy_mark;
+pub(super) use stored::IdConventions;
 
 use crate::map::code_id::comparable;
 use crate::svg::element::Node;
-use defaults::{Bearer, COPY_WORDS, DEFAULT_OR_ROOM, ISOLATION_MODE, is_default_name};
-use escapes::{
-    from_bytes_as_characters, has_illustrator_escape, unescape, without_entities,
-    without_uniqueness_suffix,
+use defaults::{
+    Bearer, COPY_WORDS, DEFAULT_OR_ROOM, ISOLATION_MODE, is_default_name, is_serial_id,
 };
-
-/// Longer text is no name. Each subpath of a path bears its name, so the length multiplies.
-const MAX_BYTES: usize = 1024;
-
-/// Inkscape makes ids from a tag and a number, in lower case: `g831`, but not the room `G12`.
-const TAGS: &[&str] = &["g", "id", "svg", "switch", "symbol", "use"];
+use escapes::{from_bytes_as_characters, unescape, without_entities, without_uniqueness_suffix};
+use stored::{NameAttribute, NameKind, Stored};
 
 #[derive(Clone, Debug, Eq, Ord, PartialEq, PartialOrd)]
 pub(crate) struct Name {
@@ -29,92 +34,18 @@ pub(crate) struct Name {
     is_invented: bool,
 }
 
-#[derive(Clone, Copy, Debug, Eq, Ord, PartialEq, PartialOrd)]
-enum NameKind {
-    /// An attribute that holds the name as it was typed.
-    Label,
-    Id,
-    /// An id in which a bare `_` stands for a space.
-    IllustratorId,
-    /// An id that Affinity left as it was typed, as it wrote no `serif:id` beside it.
-    AffinityId,
-    /// One of `a`, `b`, … `aa`, in a file whose ids are all like that.
-    MinimalId,
-}
-
-/// How the editor that saved a file writes ids, which only the whole file tells.
-#[derive(Clone, Copy)]
-pub(super) struct IdConventions {
-    ordinary_ids: NameKind,
-    /// The single letters have run out, so `aa` is invented too, though `wc` could be a name.
-    has_minimal_ids: bool,
-}
-
-impl IdConventions {
-    pub fn of(document: &Document<'_>) -> Self {
-        let declares = |vendor| {
-            document.root_element().namespaces().any(|namespace| namespace.uri().contains(vendor))
-        };
-        let mut from_illustrator = declares("AdobeIllustrator");
-        let mut letters = 0;
-        for node in document.descendants() {
-            if let Some(id) = node.attribute("id") {
-                letters += usize::from(is_letters(id, 1));
-                from_illustrator =
-                    from_illustrator || (id.contains('_') && has_illustrator_escape(id));
-            } else if node.is_comment() {
-                from_illustrator |= node.text().unwrap_or_default().contains("Adobe Illustrator");
-            }
-        }
-        let ordinary_ids = if from_illustrator {
-            NameKind::IllustratorId
-        } else if declares("serif.com") {
-            NameKind::AffinityId
-        } else {
-            NameKind::Id
-        };
-        Self { ordinary_ids, has_minimal_ids: letters >= 20 }
-    }
-
-    fn kind(self, id: &str) -> NameKind {
-        let max_letters = if self.has_minimal_ids { 4 } else { 1 };
-        if is_letters(id, max_letters) { NameKind::MinimalId } else { self.ordinary_ids }
-    }
-}
-
-fn is_letters(id: &str, max_length: usize) -> bool {
-    (1..=max_length).contains(&id.len()) && id.bytes().all(|byte| byte.is_ascii_lowercase())
-}
-
 impl Name {
     /// The code ID of the app's floor plan.
     pub(super) const MAP_BACKGROUND: &str = "map-background";
 
     pub(super) fn of(node: Node<'_>, conventions: IdConventions) -> Option<Self> {
-        const LINEARITY: u8 = 3;
-        let candidates = node.attributes().filter_map(|attribute| {
-            let (rank, kind) = match (attribute.name(), attribute.namespace()) {
-                // A file that was saved, opened and saved again has the first id as its name.
-                ("data-name", None) if has_illustrator_escape(attribute.value()) => {
-                    (0, NameKind::IllustratorId)
-                }
-                ("data-name", None) => (0, NameKind::Label),
-                ("label", Some(namespace)) if namespace.contains("inkscape") => {
-                    (1, NameKind::Label)
-                }
-                ("id", Some(namespace)) if namespace.contains("serif") => (2, NameKind::Label),
-                ("layerName", Some(_)) => (LINEARITY, NameKind::Label),
-                ("id", None) => (4, conventions.kind(attribute.value())),
-                _ => return None,
-            };
-            let raw = attribute.value();
-            (raw.len() <= MAX_BYTES && !raw.trim().is_empty()).then_some((rank, kind, raw))
-        });
-        let (rank, kind, raw) = candidates.min()?;
+        let Stored { attribute, kind, raw } = Stored::of(node, conventions)?;
         let bearer = Bearer::of(node);
         let mut name = Self::new(raw, kind, bearer);
         // Linearity labels every object, with `Curve` or the like if nobody named it.
-        name.is_invented |= rank == LINEARITY && is_default_name(&comparable(raw), bearer);
+        if attribute == NameAttribute::LinearityLabel {
+            name.is_invented |= is_default_name(&comparable(raw), bearer);
+        }
         Some(name)
     }
 
@@ -140,10 +71,13 @@ impl Name {
         let bare_underscore = if self.kind == NameKind::IllustratorId { ' ' } else { '_' };
         let typed = self.decode(bare_underscore);
         // An id cannot start with a digit, so editors put `_` before one.
-        let unguarded =
-            typed.strip_prefix('_').filter(|rest| rest.starts_with(|c: char| c.is_ascii_digit()));
-        let may_be_guarded = !matches!(self.kind, NameKind::Label | NameKind::AffinityId);
-        unguarded.filter(|_| may_be_guarded).unwrap_or(&typed).trim().to_owned()
+        if !matches!(self.kind, NameKind::Label | NameKind::AffinityId)
+            && let Some(unguarded) = typed.strip_prefix('_')
+            && unguarded.starts_with(|c: char| c.is_ascii_digit())
+        {
+            return unguarded.trim().to_owned();
+        }
+        typed.trim().to_owned()
     }
 
     /// Whether the editor kept the name exactly, so that a small difference was meant.
@@ -177,13 +111,26 @@ impl Name {
     pub fn ends_in_typed_number(&self) -> bool {
         let typed = self.typed();
         let stem = typed.trim_end_matches(|c: char| c.is_ascii_digit());
-        let follows_copy_word = || {
-            let code = comparable(stem);
-            COPY_WORDS.iter().any(|word| code.ends_with(word))
-        };
-        stem.len() < typed.len()
-            && (self.is_verbatim() || stem.ends_with(' '))
-            && !follows_copy_word()
+        if stem.len() == typed.len() || !(self.is_verbatim() || stem.ends_with(' ')) {
+            return false;
+        }
+        // The editor numbered `Hall copy 2`.
+        let code = comparable(stem);
+        !COPY_WORDS.iter().any(|word| code.ends_with(word))
+    }
+
+    /// Whether it is one of `a`, `b`, …, which tell nothing even when a zone is called so.
+    pub fn is_minimal(&self) -> bool {
+        self.kind == NameKind::MinimalId
+    }
+
+    /// Whether a digit at its end may mark a copy, as in Affinity's ids.
+    pub fn may_end_in_copy_digit(&self) -> bool {
+        matches!(self.kind, NameKind::Id | NameKind::AffinityId)
+    }
+
+    pub(super) fn is_map_background(&self) -> bool {
+        comparable(&self.decoded()) == Self::MAP_BACKGROUND
     }
 
     fn looks_invented(&self, bearer: Bearer) -> bool {
@@ -201,26 +148,7 @@ impl Name {
             // Illustrator shows `<Path>`. Without that or a number, someone typed it.
             return is_default && (stem != code || decoded.starts_with('<'));
         }
-        let is_tag = TAGS.contains(&stem) && self.raw.starts_with(stem);
-        // CorelDRAW's are an address in memory, which is longer than any room's number.
-        let is_address = self.raw.strip_prefix('_').is_some_and(|digits| {
-            digits.len() >= 7 && digits.bytes().all(|byte| byte.is_ascii_digit())
-        });
-        is_default || is_tag || is_address || self.is_minimal() || self.raw.starts_with("uuid-")
-    }
-
-    /// Whether it is one of `a`, `b`, …, which tell nothing even when a zone is called so.
-    pub fn is_minimal(&self) -> bool {
-        self.kind == NameKind::MinimalId
-    }
-
-    /// Whether a digit at its end may mark a copy, as in Affinity's ids.
-    pub fn may_end_in_copy_digit(&self) -> bool {
-        matches!(self.kind, NameKind::Id | NameKind::AffinityId)
-    }
-
-    pub(super) fn is_map_background(&self) -> bool {
-        comparable(&self.decoded()) == Self::MAP_BACKGROUND
+        is_default || self.is_minimal() || is_serial_id(&self.raw, stem)
     }
 
     fn decode(&self, bare_underscore: char) -> Cow<'_, str> {
@@ -233,13 +161,6 @@ impl Name {
         let id = without_uniqueness_suffix(&self.raw);
         unescape(&from_bytes_as_characters(id), bare_underscore).into()
     }
-}
-
-/// A code ID less one trailing number or word for a copy, as editors mark a duplicate.
-pub(crate) fn without_copy_mark(code: &str) -> Option<&str> {
-    let without_word = COPY_WORDS.iter().find_map(|word| code.strip_suffix(word));
-    let stem = without_word.unwrap_or_else(|| code.trim_end_matches(|c: char| c.is_ascii_digit()));
-    Some(stem.trim_end_matches('-')).filter(|stem| !stem.is_empty() && stem.len() < code.len())
 }
 
 #[cfg(test)]
