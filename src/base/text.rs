@@ -84,8 +84,10 @@ fn utf32(bytes: &[u8]) -> Option<Result<String>> {
         [0, 0, 0xFE, 0xFF] => u32::from_be_bytes,
         _ => return None,
     };
-    let text: Option<String> = units.iter().map(|unit| char::from_u32(read(*unit))).collect();
-    Some(text.filter(|_| rest.is_empty()).ok_or_else(|| damaged("UTF-32")))
+    match units.iter().map(|unit| char::from_u32(read(*unit))).collect() {
+        Some(text) if rest.is_empty() => Some(Ok(text)),
+        _ => Some(Err(damaged("UTF-32"))),
+    }
 }
 
 /// XML and JSON start with ASCII, so zeros in alternate bytes give UTF-16 away.
@@ -108,14 +110,12 @@ fn declared(bytes: &[u8]) -> Option<&'static Encoding> {
 
 /// A code page makes sound UTF-8 only by chance, so more sound characters than faults is damage.
 fn is_mostly_utf8(bytes: &[u8]) -> bool {
-    let sound = |chunk: &std::str::Utf8Chunk<'_>| {
-        chunk.valid().bytes().filter(|byte| *byte >= 0xC0).count() as i64
-    };
-    bytes
-        .utf8_chunks()
-        .map(|chunk| sound(&chunk) - i64::from(!chunk.invalid().is_empty()))
-        .sum::<i64>()
-        >= 0
+    let (mut sound, mut faults) = (0, 0);
+    for chunk in bytes.utf8_chunks() {
+        sound += chunk.valid().chars().filter(|c| !c.is_ascii()).count();
+        faults += usize::from(!chunk.invalid().is_empty());
+    }
+    sound >= faults
 }
 
 /// Western text has its accents one by one, and is too little for a detector to go by.
@@ -138,16 +138,18 @@ fn likeliest_code_page(bytes: &[u8]) -> &'static Encoding {
 /// Mac Roman keeps its lower-case accented letters where Windows has symbols and capitals, and
 /// the other way round, so the reading with more of them after a letter is the right one.
 fn western_code_page(bytes: &[u8]) -> &'static Encoding {
-    let plausible = |encoding: &'static Encoding| {
-        let after_a_letter =
-            bytes.windows(2).filter(|pair| pair[0].is_ascii_alphabetic() && !pair[1].is_ascii());
-        let fits = |pair: &&[u8]| {
-            let (text, _) = encoding.decode_without_bom_handling(&pair[1..]);
-            text.starts_with(|c: char| c.is_lowercase() || c == '’')
-        };
-        after_a_letter.take(1000).filter(fits).count()
-    };
-    if plausible(MACINTOSH) > plausible(WINDOWS_1252) { MACINTOSH } else { WINDOWS_1252 }
+    let [mac, windows] =
+        [MACINTOSH, WINDOWS_1252].map(|page| lower_case_after_letters(bytes, page));
+    if mac > windows { MACINTOSH } else { WINDOWS_1252 }
+}
+
+fn lower_case_after_letters(bytes: &[u8], encoding: &'static Encoding) -> usize {
+    const MAX_SAMPLED: usize = 1000;
+    let pairs =
+        bytes.windows(2).filter(|pair| pair[0].is_ascii_alphabetic() && !pair[1].is_ascii());
+    let read =
+        pairs.take(MAX_SAMPLED).map(|pair| encoding.decode_without_bom_handling(&pair[1..]).0);
+    read.filter(|text| text.starts_with(|c: char| c.is_lowercase() || c == '’')).count()
 }
 
 #[cfg(test)]

@@ -117,11 +117,13 @@ impl Background {
         match self {
             Self::Embedded { text, uri } => attribute_value(&text[uri.clone()]),
             Self::Linked { href, folder } => {
-                let folders = folder.as_deref().zip(destination).filter(|_| is_relative(href));
-                match folders.and_then(|(folder, destination)| link_prefix(destination, folder)) {
-                    Some(prefix) => (prefix + href).into(),
-                    None => href.into(),
+                if is_relative(href)
+                    && let (Some(folder), Some(destination)) = (folder, destination)
+                    && let Some(prefix) = link_prefix(destination, folder)
+                {
+                    return (prefix + href).into();
                 }
+                href.into()
             }
         }
     }

@@ -4,7 +4,8 @@ use std::ops::{Index, IndexMut, Range};
 
 use kurbo::{Affine, Point, Rect};
 
-use super::{Name, Outlines};
+use super::name::Name;
+use super::outline::{Outlines, bounding_box};
 use crate::map::PolygonKind;
 
 /// The geometry of a drawing, in the root's user units.
@@ -101,6 +102,12 @@ pub(crate) struct Backdrop {
 }
 
 impl Canvas {
+    /// The page, or else the box around all that is drawn.
+    pub(super) fn extent(&self) -> Rect {
+        let boxes = self.objects.iter().filter_map(|object| bounding_box(&object.outlines));
+        self.view_box.or_else(|| boxes.reduce(|a, b| a.union(b))).unwrap_or_default()
+    }
+
     /// How many outlines a layer has, or with `None`, the rest of the drawing.
     pub fn count_in(&self, layer: Option<PolygonKind>) -> usize {
         let objects = self.objects.iter().filter(|object| object.layer == layer);

@@ -26,10 +26,14 @@ impl Canvas {
                 unexplained.remove(&code);
             }
         }
-        let is_drawn = |(id, polygon): &(&PolygonId, &Polygon)| {
-            codes(id, polygon).iter().any(|code| !code.1.is_empty() && unexplained.contains(code))
-        };
-        map.dangling.iter().filter(is_drawn).collect()
+        unexplained.retain(|(_, code)| !code.is_empty());
+        let mut drawn = Vec::new();
+        for (id, polygon) in &map.dangling {
+            if codes(id, polygon).iter().any(|code| unexplained.contains(code)) {
+                drawn.push((id, polygon));
+            }
+        }
+        drawn
     }
 }
 

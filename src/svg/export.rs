@@ -8,6 +8,7 @@ use std::time::SystemTime;
 
 use foldhash::{HashMap, HashMapExt};
 use jiff::Timestamp;
+use kurbo::Point;
 use svgtypes::Color;
 use uuid::Uuid;
 use uuid::fmt::Hyphenated;
@@ -20,7 +21,7 @@ use crate::base::{atomic, json, xml};
 use crate::map::code_id::code_id;
 use crate::map::geometry::svg_points;
 use crate::map::nullable::Nullable;
-use crate::map::{Map, Polygon, PolygonId, PolygonKind};
+use crate::map::{Map, PolygonId, PolygonKind};
 
 /// For groups that have no colour yet: hues that most colour-blind people tell apart.
 const PALETTE: [&str; 6] = ["#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00"];
@@ -111,17 +112,9 @@ fn write_drawing(svg: &mut Svg, map: &Map, artwork: &Artwork, folder: Option<&Pa
         svg.attribute("xlink:href", &background.href_from(folder)).close();
     }
 
-    let draw = |svg: &mut Svg, id: &PolygonId, polygon: &Polygon, class: &str| {
-        let name = escape_id(names.get(id).copied().unwrap_or(id.key()));
-        svg.open(
-            "polygon",
-            [("id", &name), ("class", class), ("points", &svg_points(&map.ring(polygon)))],
-        )
-        .close();
-    };
     svg.open("g", [("id", PolygonKind::Triangle.layer())]);
     for (id, triangle) in map.of_kind(PolygonKind::Triangle) {
-        draw(svg, id, triangle, "mesh");
+        svg.polygon(id.key(), "mesh", &map.ring(triangle));
     }
     svg.close().open("g", [("id", PolygonKind::Zone.layer())]);
     for (index, (group, zones)) in groups.iter().enumerate() {
@@ -129,7 +122,8 @@ fn write_drawing(svg: &mut Svg, map: &Map, artwork: &Artwork, folder: Option<&Pa
             svg.open("g", [("id", &escape_id(group))]);
         }
         for (id, zone) in zones {
-            draw(svg, id, zone, &format!("zone{index}"));
+            let name = names.get(id).copied().unwrap_or(id.key());
+            svg.polygon(name, &format!("zone{index}"), &map.ring(zone));
         }
         if group.is_some() {
             svg.close();
@@ -145,40 +139,42 @@ fn style_sheet<'a>(
     artwork: &Artwork,
 ) -> String {
     let stroke = (map.size().max_side() / 1000.0).round().max(1.0);
-    let rule = |class: &str, colour: &str, opacity: f64| {
-        format!(
-            ".{class} {{ fill: {colour}; fill-opacity: {opacity}; stroke: {colour}; \
-             stroke-width: {stroke}px; stroke-linejoin: round; }}"
-        )
-    };
-    let zones = groups.enumerate().map(|(index, group)| {
-        let kept = artwork.group_colour(group.unwrap_or_default());
-        let colour =
-            kept.map(|Color { red, green, blue, .. }| format!("#{red:02x}{green:02x}{blue:02x}"));
-        rule(
-            &format!("zone{index}"),
-            colour.as_deref().unwrap_or(PALETTE[index % PALETTE.len()]),
-            0.25,
-        )
-    });
-    [rule("mesh", "#6b7785", 0.08)].into_iter().chain(zones).collect::<Vec<_>>().join("\n      ")
+    let mut rules = vec![rule("mesh", "#6b7785", 0.08, stroke)];
+    for (index, group) in groups.enumerate() {
+        let colour = match artwork.group_colour(group.unwrap_or_default()) {
+            Some(Color { red, green, blue, .. }) => format!("#{red:02x}{green:02x}{blue:02x}"),
+            None => PALETTE[index % PALETTE.len()].to_owned(),
+        };
+        rules.push(rule(&format!("zone{index}"), &colour, 0.25, stroke));
+    }
+    rules.join("\n      ")
+}
+
+fn rule(class: &str, colour: &str, opacity: f64, stroke: f64) -> String {
+    format!(
+        ".{class} {{ fill: {colour}; fill-opacity: {opacity}; stroke: {colour}; \
+         stroke-width: {stroke}px; stroke-linejoin: round; }}"
+    )
 }
 
 /// The zones drawn under their display name. The app takes a new zone's name from the `id`, and
 /// knows an old one by its code ID, so the name serves only where it leads to the key.
 fn element_names(map: &Map) -> HashMap<&PolygonId, &str> {
-    let named = || map.of_kind(PolygonKind::Zone).filter_map(|(id, zone)| Some((id, zone.name()?)));
+    let zones = map.of_kind(PolygonKind::Zone);
+    let mut names: HashMap<_, _> =
+        zones.filter_map(|(id, zone)| Some((id, zone.name()?))).collect();
     let mut uses = HashMap::new();
-    for (_, name) in named() {
+    for &name in names.values() {
         *uses.entry(name).or_insert(0) += 1;
     }
     // A key that is a UUID, or a copy of one, was never made from a name.
-    let is_uuid = |key: &str| {
-        let start = key.get(..Hyphenated::LENGTH).unwrap_or(key);
-        Uuid::try_parse(key).is_ok() || Uuid::try_parse(start).is_ok()
-    };
-    let leads_to_key = |id: &PolygonId, name| code_id(name) == id.key() || is_uuid(id.key());
-    named().filter(|&(id, name)| uses[name] == 1 && leads_to_key(id, name)).collect()
+    names.retain(|id, name| uses[name] == 1 && (code_id(name) == id.key() || has_uuid(id.key())));
+    names
+}
+
+fn has_uuid(key: &str) -> bool {
+    let start = key.get(..Hyphenated::LENGTH).unwrap_or(key);
+    Uuid::try_parse(key).is_ok() || Uuid::try_parse(start).is_ok()
 }
 
 /// XML cannot hold most control characters, so they are escaped as Illustrator escapes them.
@@ -191,11 +187,6 @@ fn escape_id(name: &str) -> String {
 /// Tiny and faint rather than hidden, which editors drop, and fitted inside the canvas, which
 /// editors would grow around it.
 fn write_manifest(svg: &mut Svg, map: &Map) {
-    // As escapes these survive any font, code page and folding of spaces.
-    let to_ascii = |line| {
-        json::escape_where(line, |c| !(' '..='~').contains(&c) || "&<>".contains(c))
-            .replace("  ", " \\u0020")
-    };
     let lines: Vec<_> = map.to_json_lines().into_iter().map(to_ascii).collect();
     let longest = lines.iter().map(String::len).max().unwrap_or(0);
     let size = map.size();
@@ -220,6 +211,12 @@ fn write_manifest(svg: &mut Svg, map: &Map) {
         svg.0.write_text(line);
         svg.close().0.set_preserve_whitespaces(false);
     }
+}
+
+/// As escapes, these characters survive any font, code page and folding of spaces.
+fn to_ascii(json: String) -> String {
+    json::escape_where(json, |c| !(' '..='~').contains(&c) || "&<>".contains(c))
+        .replace("  ", " \\u0020")
 }
 
 /// The map with the members that the app's decoder insists on.
@@ -254,6 +251,11 @@ impl Svg {
     fn attribute(&mut self, name: &str, value: &str) -> &mut Self {
         self.0.write_attribute(name, &xml::escape(value));
         self
+    }
+
+    fn polygon(&mut self, name: &str, class: &str, ring: &[Point]) {
+        let (id, points) = (escape_id(name), svg_points(ring));
+        self.open("polygon", [("id", &id), ("class", class), ("points", &points)]).close();
     }
 
     fn close(&mut self) -> &mut Self {

@@ -64,8 +64,11 @@ fn row(run: &Run) -> i64 {
     (run.position.y * STEPS_PER_UNIT).round() as i64
 }
 
-/// An error, and the offset in the joined text where it lies.
-struct Fault(Error, Option<usize>);
+struct Fault {
+    error: Error,
+    /// Where it lies in the joined text.
+    offset: Option<usize>,
+}
 
 fn parse(text: &str) -> Result<Map, Fault> {
     let object = find_object(text).unwrap_or_else(|| text.find('{').unwrap_or(0)..text.len());
@@ -75,18 +78,18 @@ fn parse(text: &str) -> Result<Map, Fault> {
             "the drawing holds two different manifests",
             format!("{ADD_EXPORT}, or delete one."),
         );
-        return Err(Fault(error.suggesting(Setting::Base), None));
+        return Err(Fault { error: error.suggesting(Setting::Base), offset: None });
     }
     if json.contains(APP_WITHOUT_SPACES) {
         let error = Error::invalid(
             "the names in the manifest have lost their spaces, as happens on the way through PDF",
             format!("{ADD_EXPORT}, or save the drawing straight to SVG."),
         );
-        return Err(Fault(error.suggesting(Setting::Base), None));
+        return Err(Fault { error: error.suggesting(Setting::Base), offset: None });
     }
     Map::from_json_unchecked(json).map_err(|error| {
         let offset = error.column().map(|column| object.start + column.saturating_sub(1));
-        Fault(error, offset)
+        Fault { error, offset }
     })
 }
 
@@ -127,14 +130,9 @@ fn straighten_quotes(text: &str) -> String {
 }
 
 /// Turns a place in the joined text into one that a person can find.
-fn locate(Fault(error, offset): Fault, runs: &[&Run], text: &str) -> Error {
+fn locate(Fault { error, offset }: Fault, runs: &[&Run], text: &str) -> Error {
     let Some(offset) = offset else { return error };
-    let mut end = 0;
-    let is_past = |run: &&Run| {
-        end += run.text.len();
-        end > offset
-    };
-    let before = &runs[..runs.iter().position(is_past).map_or(runs.len(), |index| index + 1)];
+    let before = runs_through(runs, offset);
     let manifest_line = 1 + before.windows(2).filter(|pair| row(pair[0]) != row(pair[1])).count();
     let near =
         text[text.floor_char_boundary(offset.saturating_sub(30))..].split_whitespace().take(20);
@@ -148,6 +146,18 @@ fn locate(Fault(error, offset): Fault, runs: &[&Run], text: &str) -> Error {
         format!("{ADD_EXPORT}, or undo the edit to the text in the `data` layer."),
     );
     placed.suggesting(Setting::Base).at_line(before.last().map_or(1, |run| run.line))
+}
+
+/// The runs up to the one that holds this offset of their joined text.
+fn runs_through<'a>(runs: &'a [&'a Run], offset: usize) -> &'a [&'a Run] {
+    let mut end = 0;
+    for (index, run) in runs.iter().enumerate() {
+        end += run.text.len();
+        if end > offset {
+            return &runs[..=index];
+        }
+    }
+    runs
 }
 
 impl From<ManifestError> for Error {

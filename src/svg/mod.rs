@@ -38,7 +38,7 @@ pub use artwork::Artwork;
 pub(crate) use artwork::Background;
 pub(crate) use canvas::{Canvas, GroupIndex, NamedGroup, Object, Window};
 pub(crate) use name::{Name, without_copy_mark};
-pub(crate) use outline::{Form, Outline, Outlines, bounding_box};
+pub(crate) use outline::{Form, Outline, bounding_box};
 
 use crate::base::error::{Error, Result};
 use crate::map::geometry::MAX_COORDINATE;
@@ -149,12 +149,7 @@ impl Drawing {
     /// A snapshot with nothing on it, the size of the canvas, for a drawing that never came from
     /// the app. Against it, every shape is new.
     pub fn blank_snapshot(&self, location: &str, pixels_per_meter: Option<f64>) -> Map {
-        let drawn = || {
-            let boxes =
-                self.canvas.objects.iter().filter_map(|object| bounding_box(&object.outlines));
-            boxes.reduce(|a, b| a.union(b))
-        };
-        let Rect { x1, y1, .. } = self.canvas.view_box.or_else(drawn).unwrap_or_default();
+        let Rect { x1, y1, .. } = self.canvas.extent();
         let [width, height] = [x1, y1].map(|side| side.clamp(1.0, MAX_COORDINATE));
         Map::empty(Location::new(location, Size::new(width, height), pixels_per_meter))
     }

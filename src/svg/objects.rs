@@ -3,7 +3,7 @@
 //! An object's *body* is the element that has its true outline: the fill, if there is one. Its
 //! strokes and further coats of paint are saved next to the body, or in one group with it.
 
-use kurbo::{Point, Rect, Shape, Triangle};
+use kurbo::{Rect, Shape, Triangle};
 use roxmltree::NodeId;
 
 use super::canvas::Object;
@@ -63,12 +63,7 @@ impl<'a> Objects<'a> {
         let first = self.firsts.pop().flatten();
         let Some(first) = first.filter(|first| first.saved.scope == scope) else { return };
         let Some([body, coats @ ..]) = self.objects.get(first.index..) else { return };
-        let is_coat = |coat: &Object| {
-            coat.given_name().is_none()
-                && (coat.layer, coat.group) == (body.layer, body.group)
-                && have_same_outlines(coat, body)
-        };
-        if body.given_name().is_none() && coats.iter().all(is_coat) {
+        if body.given_name().is_none() && coats.iter().all(|coat| is_coat_of(coat, body)) {
             let are_hidden = coats.iter().all(|coat| coat.is_hidden);
             self.objects[first.index].is_hidden &= are_hidden;
             self.objects.truncate(first.index + 1);
@@ -78,17 +73,7 @@ impl<'a> Objects<'a> {
 
     /// Adds an element, as a part of an earlier object or as an object of its own.
     pub fn add(&mut self, mut new: Object, saved: Saved<'a>, tree: &Tree<'a>) {
-        // A stroke that is clipped is often in a container of its own, so two are looked at.
-        let firsts = self.firsts.iter().rev().take(2).flatten().copied();
-        let owner = self.previous.into_iter().chain(firsts).find_map(|candidate| {
-            let old = self.objects.get(candidate.index)?;
-            let is_near = candidate.saved.bounds.inflate(JITTER, JITTER).overlaps(saved.bounds);
-            if !is_near || candidate.saved.scope != saved.scope || !have_one_name(old, &new) {
-                return None;
-            }
-            Some((candidate, relate((old, candidate.saved), (&new, saved), tree)?))
-        });
-        let Some((mut owner, relation)) = owner else {
+        let Some((mut owner, relation)) = self.owner_of(&new, saved, tree) else {
             let added = Some(EarlierObject { index: self.objects.len(), saved });
             self.objects.push(new);
             self.previous = added;
@@ -112,6 +97,28 @@ impl<'a> Objects<'a> {
             }
         }
         self.previous = Some(owner);
+    }
+
+    /// The earlier object that a new element is a part of.
+    fn owner_of(
+        &self,
+        new: &Object,
+        saved: Saved<'a>,
+        tree: &Tree<'a>,
+    ) -> Option<(EarlierObject<'a>, Relation)> {
+        // A stroke that is clipped is often in a container of its own, so two are looked at.
+        let firsts = self.firsts.iter().rev().take(2).flatten().copied();
+        for candidate in self.previous.into_iter().chain(firsts) {
+            if let Some(old) = self.objects.get(candidate.index)
+                && candidate.saved.bounds.inflate(JITTER, JITTER).overlaps(saved.bounds)
+                && candidate.saved.scope == saved.scope
+                && have_one_name(old, new)
+                && let Some(relation) = relate((old, candidate.saved), (new, saved), tree)
+            {
+                return Some((candidate, relation));
+            }
+        }
+        None
     }
 }
 
@@ -141,39 +148,49 @@ fn relate<'a>(
     {
         return None;
     }
-    let is_filled = |saved: Saved<'a>| tree.is_filled(saved.instance);
-    let is_stroke_of = |(part, saved): (&Object, Saved<'a>), body: &Object| {
-        let [body] = &body.outlines[..] else { return false };
-        let width = || tree.stroke_width(saved.instance) * saved.scale;
-        stroke::is_expanded_stroke(&part.outlines, body.ring())
-            || matches!(&part.outlines[..], [only]
-                if stroke::is_offset(only, body.ring(), width) && !is_filled(saved))
-    };
     if have_same_outlines(old_object, new_object) {
         // Two that are painted alike are a shape and its copy.
         let is_paint = old_saved.paints_clip
             || new_saved.paints_clip
             || old_saved.instance.node == new_saved.instance.node
-            || is_filled(old_saved) != is_filled(new_saved);
+            || tree.is_filled(old_saved.instance) != tree.is_filled(new_saved.instance);
         let was_cut = old_saved.paints_clip && old_object.outlines[0].malformed.is_some();
         is_paint.then_some(if was_cut { Relation::Body } else { Relation::Paint })
-    } else if is_stroke_of(new, old_object) {
+    } else if is_stroke_of(new, old_object, tree) {
         Some(Relation::Paint)
     } else {
-        is_stroke_of(old, new_object).then_some(Relation::Body)
+        is_stroke_of(old, new_object, tree).then_some(Relation::Body)
     }
+}
+
+fn is_stroke_of<'a>((part, saved): (&Object, Saved<'a>), body: &Object, tree: &Tree<'a>) -> bool {
+    let [body] = &body.outlines[..] else { return false };
+    if stroke::is_expanded_stroke(&part.outlines, body.ring()) {
+        return true;
+    }
+    let [only] = &part.outlines[..] else { return false };
+    stroke::is_offset(only, body.ring(), || tree.stroke_width(saved.instance) * saved.scale)
+        && !tree.is_filled(saved.instance)
+}
+
+fn is_coat_of(coat: &Object, body: &Object) -> bool {
+    coat.given_name().is_none()
+        && (coat.layer, coat.group) == (body.layer, body.group)
+        && have_same_outlines(coat, body)
 }
 
 /// A quick answer for a mesh without names, where each triangle would be tried on its neighbour.
 /// Of a triangle and its stroke, one has the other's centre in it.
 fn are_separate_triangles(a: &[Outline], b: &[Outline]) -> bool {
-    let triangle = |outlines: &[Outline]| match outlines {
-        [only] => <[Point; 3]>::try_from(only.ring()).ok().map(|[a, b, c]| Triangle::new(a, b, c)),
-        _ => None,
-    };
-    let (Some(a), Some(b)) = (triangle(a), triangle(b)) else { return false };
+    let (Some(a), Some(b)) = (as_triangle(a), as_triangle(b)) else { return false };
     let (a_centre, b_centre) = (a.centroid(), b.centroid());
     !a.contains(b_centre) && !b.contains(a_centre) && !within(a_centre, b_centre, ROUNDING)
+}
+
+fn as_triangle(outlines: &[Outline]) -> Option<Triangle> {
+    let [only] = outlines else { return None };
+    let &[a, b, c] = only.ring() else { return None };
+    Some(Triangle::new(a, b, c))
 }
 
 fn have_same_outlines(a: &Object, b: &Object) -> bool {
@@ -184,11 +201,12 @@ fn have_same_outlines(a: &Object, b: &Object) -> bool {
 /// An editor names one part of an object, or every part, with its mark for a copy if it must.
 fn have_one_name(a: &Object, b: &Object) -> bool {
     let (Some(first), Some(second)) = (a.given_name(), b.given_name()) else { return true };
-    let is_marked = |stem: &Name, name: &Name| {
-        name.raw().starts_with(stem.raw())
-            && without_copy_mark(&comparable(&name.decoded())) == Some(&comparable(&stem.decoded()))
-    };
-    first.decoded() == second.decoded() || is_marked(first, second)
+    first.decoded() == second.decoded() || is_marked_as_copy(second, first)
+}
+
+fn is_marked_as_copy(name: &Name, original: &Name) -> bool {
+    name.raw().starts_with(original.raw())
+        && without_copy_mark(&comparable(&name.decoded())) == Some(&comparable(&original.decoded()))
 }
 
 /// Whether `next` is a line from an end of one of `lines`.

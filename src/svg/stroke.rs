@@ -41,14 +41,13 @@ pub(super) fn is_expanded_stroke(outlines: &[Outline], ring: &[Point]) -> bool {
                 && signed_area(only.ring()).abs() < signed_area(ring).abs() / 2.0
                 && hugs()
         }
-        [a, b] => {
-            let lies_between = |outer: &Outline, inner: &Outline| {
-                encloses(outer.ring(), ring) && encloses(ring, inner.ring())
-            };
-            hugs() || lies_between(a, b) || lies_between(b, a)
-        }
+        [a, b] => hugs() || lies_between(ring, a, b) || lies_between(ring, b, a),
         _ => hugs(),
     }
+}
+
+fn lies_between(ring: &[Point], outer: &Outline, inner: &Outline) -> bool {
+    encloses(outer.ring(), ring) && encloses(ring, inner.ring())
 }
 
 /// Whether the outline is the ring, offset by at most `width`.
@@ -88,21 +87,24 @@ fn runs_along(outlines: &[Outline], ring: &[Point], reach: f64) -> bool {
     }
     let reach = reach + 1e-6;
     let surroundings = bounds(ring).inflate(reach * MITER_LIMIT, reach * MITER_LIMIT);
-    // The tip of a mitre is far from its corner, but as near to the edges' lines as the rest.
-    let is_by_an_edge = |point: Point| {
-        surroundings.contains(point)
-            && edges(ring).any(|(a, b)| {
-                let length = a.distance(b);
-                length > 0.0 && (b - a).cross(point - a).abs() <= reach * length
-            })
-    };
-    let stays_near = |outline: &Outline| {
-        edges(outline.ring()).all(|(a, b)| is_by_an_edge(a) && is_by_an_edge(a.midpoint(b)))
-    };
-    let is_passed = |(a, b): (Point, Point)| {
-        outlines.iter().any(|outline| is_near(outline.ring(), a.midpoint(b), reach))
-    };
-    outlines.iter().all(stays_near) && edges(ring).all(is_passed)
+    for (a, b) in outlines.iter().flat_map(|outline| edges(outline.ring())) {
+        for point in [a, a.midpoint(b)] {
+            // The tip of a mitre is far from its corner, but near to the edges' lines.
+            if !surroundings.contains(point) || !is_near_a_line(ring, point, reach) {
+                return false;
+            }
+        }
+    }
+    let mut middles = edges(ring).map(|(a, b)| a.midpoint(b));
+    middles.all(|middle| outlines.iter().any(|outline| is_near(outline.ring(), middle, reach)))
+}
+
+/// Like [`is_near`], with each edge going on beyond its ends.
+fn is_near_a_line(ring: &[Point], point: Point, reach: f64) -> bool {
+    edges(ring).any(|(a, b)| {
+        let length = a.distance(b);
+        length > 0.0 && (b - a).cross(point - a).abs() <= reach * length
+    })
 }
 
 /// Whether the point is within `reach` of one of the ring's edges.

@@ -96,15 +96,8 @@ fn parse(value: &str, is_css: bool, reference: Size) -> Result<Affine, Malformed
 
 fn parse_css(value: &str, reference: Size) -> Result<Affine, Malformed> {
     let broken = || malformed("transform", value);
-    let shift = |text, whole| {
-        need_unit("transform", text)?;
-        length::parse("transform", text, whole)
-    };
     let number = |text: &str| text.parse::<f64>().map_err(|_| broken());
-    let angle = |text: &str| -> Result<f64, Malformed> {
-        need_unit("transform", text)?;
-        Ok(text.parse::<Angle>().map_err(|_| broken())?.to_degrees().to_radians())
-    };
+    let angle = |text| css_angle(text, value);
     let mut product = Affine::IDENTITY;
     for function in value.strip_suffix(')').ok_or_else(broken)?.split(')') {
         let (name, arguments) = function.split_once('(').ok_or_else(broken)?;
@@ -112,11 +105,11 @@ fn parse_css(value: &str, reference: Size) -> Result<Affine, Malformed> {
         let arguments: Vec<_> = arguments.split(',').map(str::trim).collect();
         product *= match (name.as_str(), arguments.as_slice()) {
             ("translate" | "translatex", [x]) => {
-                Affine::translate((shift(x, reference.width)?, 0.0))
+                Affine::translate((css_shift(x, reference.width)?, 0.0))
             }
-            ("translatey", [y]) => Affine::translate((0.0, shift(y, reference.height)?)),
+            ("translatey", [y]) => Affine::translate((0.0, css_shift(y, reference.height)?)),
             ("translate", [x, y]) | ("translate3d", [x, y, _]) => {
-                Affine::translate((shift(x, reference.width)?, shift(y, reference.height)?))
+                Affine::translate((css_shift(x, reference.width)?, css_shift(y, reference.height)?))
             }
             ("scale", [factor]) => Affine::scale(number(factor)?),
             ("scale", [x, y]) => Affine::scale_non_uniform(number(x)?, number(y)?),
@@ -141,4 +134,16 @@ fn parse_css(value: &str, reference: Size) -> Result<Affine, Malformed> {
         };
     }
     Ok(product)
+}
+
+fn css_shift(text: &str, whole: f64) -> Result<f64, Malformed> {
+    need_unit("transform", text)?;
+    length::parse("transform", text, whole)
+}
+
+/// In radians. `text` is a part of the property's `value`.
+fn css_angle(text: &str, value: &str) -> Result<f64, Malformed> {
+    need_unit("transform", text)?;
+    let angle: Angle = text.parse().map_err(|_| malformed("transform", value))?;
+    Ok(angle.to_degrees().to_radians())
 }

@@ -94,16 +94,7 @@ impl<'a> Tree<'a> {
         if sheet.is_cut_short {
             return Some("may be shaped by CSS rules, of which there are too many to read".into());
         }
-        let is_overridden = |property: &str| {
-            let attribute = plain_attribute(node, property);
-            let differs = |value: &str| match attribute {
-                Some(attribute) => value.trim_end_matches("px") != attribute.trim_end_matches("px"),
-                None => !matches!(value, "auto" | "0" | "0px"),
-            };
-            sheet.css_value(node, property).is_some_and(differs)
-                || sheet.is_in_doubt(node, property)
-        };
-        let property = properties.iter().find(|property| is_overridden(property))?;
+        let property = properties.iter().find(|property| is_overridden(node, property, sheet))?;
         Some(format!("is shaped by the CSS property `{property}`, which is not read"))
     }
 
@@ -132,17 +123,24 @@ impl<'a> Tree<'a> {
         !matches!(self.inherited(instance, "fill"), Some("none" | "transparent"))
     }
 
+    fn is_stroked(&self, instance: Instance<'a>) -> bool {
+        !matches!(self.inherited(instance, "stroke"), None | Some("none" | "transparent"))
+    }
+
     /// Whether it leaves no mark: it has neither fill nor stroke, or is wholly transparent.
     pub fn is_unpainted(&self, instance: Instance<'a>) -> bool {
-        let has_stroke =
-            || !matches!(self.inherited(instance, "stroke"), None | Some("none" | "transparent"));
         let opacity = self.inherited(instance, "opacity").and_then(|it| it.parse::<f64>().ok());
+        if opacity == Some(0.0) {
+            return true;
+        }
+        if self.is_filled(instance) || self.is_stroked(instance) {
+            return false;
+        }
         // A rule that is not read may well paint it.
-        let is_in_doubt = || {
-            let is_set = |property| self.paint().is_in_doubt(instance.node, property);
-            self.paint().is_cut_short || is_set("fill") || is_set("stroke")
-        };
-        opacity == Some(0.0) || !self.is_filled(instance) && !has_stroke() && !is_in_doubt()
+        let paint = self.paint();
+        !paint.is_cut_short
+            && !paint.is_in_doubt(instance.node, "fill")
+            && !paint.is_in_doubt(instance.node, "stroke")
     }
 
     /// In the element's own units.
@@ -177,13 +175,18 @@ impl<'a> Tree<'a> {
     fn inherited(&self, instance: Instance<'a>, property: &str) -> Option<&'a str> {
         /// Paint is set on a shape or a group near it, and each step is a match of the rules.
         const MAX_ANCESTORS: usize = 32;
-        let parent = |node: &Node<'a>| match instance.shown_by {
-            Some(shown_by) if shown_by.target == *node => Some(shown_by.node),
-            _ => node.parent_element(),
-        };
-        let ancestors = std::iter::successors(Some(instance.node), parent).take(MAX_ANCESTORS);
-        let mut values = ancestors.filter_map(|node| self.paint().value(node, property));
-        values.find(|value| *value != "inherit")
+        let mut node = instance.node;
+        for _ in 0..MAX_ANCESTORS {
+            match self.paint().value(node, property) {
+                None | Some("inherit") => {}
+                value => return value,
+            }
+            node = match instance.shown_by {
+                Some(shown_by) if shown_by.target == node => shown_by.node,
+                _ => node.parent_element()?,
+            };
+        }
+        None
     }
 
     fn visibility(&self) -> &StyleSheet<'a> {
@@ -193,4 +196,14 @@ impl<'a> Tree<'a> {
     fn paint(&self) -> &StyleSheet<'a> {
         self.paint.get_or_init(|| StyleSheet::new(&self.style_texts, PAINT_PROPERTIES))
     }
+}
+
+/// Whether CSS may give a property of the outline another value than its attribute does.
+fn is_overridden<'a>(node: Node<'a>, property: &str, sheet: &StyleSheet<'a>) -> bool {
+    let differs = match (sheet.css_value(node, property), plain_attribute(node, property)) {
+        (None, _) => false,
+        (Some(value), None) => !matches!(value, "auto" | "0" | "0px"),
+        (Some(value), Some(own)) => value.trim_end_matches("px") != own.trim_end_matches("px"),
+    };
+    differs || sheet.is_in_doubt(node, property)
 }

@@ -14,29 +14,23 @@ const MAX_ENTITIES: usize = 1000;
 const MAX_ENTITY_DEPTH: usize = 10;
 
 pub(super) fn check(text: &str) -> Result<()> {
-    let refuse = |cause: String, offset| {
-        let remedy = "Save the file again from an editor, without entity references.";
-        Err(Error::limit(cause, remedy).at_line(line_of(text.as_bytes(), offset)))
-    };
     let mut values = HashMap::new();
-    let mut body = 0;
-    let prolog = Markup::new(text)
-        .take_while(|(tag, _)| matches!(tag, MarkupKind::Declaration | MarkupKind::Other));
-    for (declared, (name, value, range)) in
-        prolog.filter_map(|(_, range)| entity(text, range)).enumerate()
-    {
-        if declared == MAX_ENTITIES {
-            return refuse(
-                format!("the DOCTYPE declares more than the limit of {MAX_ENTITIES} entities"),
-                range.start,
-            );
+    let (mut declared, mut body) = (0, 0);
+    for (kind, range) in Markup::new(text) {
+        if !matches!(kind, MarkupKind::Declaration | MarkupKind::Other) {
+            break;
+        }
+        let Some((name, value)) = entity(&text[range.clone()]) else { continue };
+        declared += 1;
+        if declared > MAX_ENTITIES {
+            let cause =
+                format!("the DOCTYPE declares more than the limit of {MAX_ENTITIES} entities");
+            return Err(refusal(cause, text, range.start));
         }
         // Elements from entities would escape the limit on nesting, and no editor writes them.
         if value.contains('<') {
-            return refuse(
-                format!("the entity `{name}` holds markup, which is not read"),
-                range.start,
-            );
+            let cause = format!("the entity `{name}` holds markup, which is not read");
+            return Err(refusal(cause, text, range.start));
         }
         values.entry(name).or_insert(value);
         body = range.end;
@@ -49,29 +43,26 @@ pub(super) fn check(text: &str) -> Result<()> {
     for (offset, name) in references(&text[body..]) {
         total = total.saturating_add(sizes.of(name, 0));
         if total > MAX_EXPANSION_BYTES {
-            return refuse(
-                format!("entities such as `&{name};` expand past the limit of 16 MiB"),
-                body + offset,
-            );
+            let cause = format!("entities such as `&{name};` expand past the limit of 16 MiB");
+            return Err(refusal(cause, text, body + offset));
         }
     }
     Ok(())
 }
 
+fn refusal(cause: String, text: &str, offset: usize) -> Error {
+    let remedy = "Save the file again from an editor, without entity references.";
+    Error::limit(cause, remedy).at_line(line_of(text.as_bytes(), offset))
+}
+
 /// The name and value of an entity declared in place. External ones are never read.
-fn entity(
-    text: &str,
-    range: std::ops::Range<usize>,
-) -> Option<(&str, &str, std::ops::Range<usize>)> {
-    let declaration = text[range.clone()]
-        .strip_prefix("<!ENTITY")?
-        .trim_start()
-        .trim_start_matches('%')
-        .trim_start();
+fn entity(markup: &str) -> Option<(&str, &str)> {
+    let declaration =
+        markup.strip_prefix("<!ENTITY")?.trim_start().trim_start_matches('%').trim_start();
     let (name, definition) = declaration.split_once(char::is_whitespace)?;
     let definition = definition.trim_start();
     let quote = definition.chars().next().filter(|c| matches!(c, '"' | '\''))?;
-    Some((name, definition.split(quote).nth(1)?, range))
+    Some((name, definition.split(quote).nth(1)?))
 }
 
 fn references(text: &str) -> impl Iterator<Item = (usize, &str)> {

@@ -84,10 +84,12 @@ fn start_tag_length(text: &[u8]) -> Option<usize> {
 
 /// How many attributes a start tag has.
 pub(super) fn attribute_count(tag: &[u8]) -> usize {
-    let next = |at: &usize| {
-        Some(at + length_outside_quotes(&tag[*at..], |text| memchr3(b'"', b'\'', b'=', text))?)
-    };
-    std::iter::successors(next(&0), next).count()
+    let (mut count, mut rest) = (0, tag);
+    while let Some(length) = length_outside_quotes(rest, |text| memchr3(b'"', b'\'', b'=', text)) {
+        count += 1;
+        rest = &rest[length..];
+    }
+    count
 }
 
 /// The length up to the first delimiter that is not quoted. `find` gives the next quote or

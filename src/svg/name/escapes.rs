@@ -4,18 +4,14 @@ use std::borrow::Cow;
 
 /// Illustrator makes an id unique with `_1_`, or with fifty digits between underscores.
 pub(super) fn without_uniqueness_suffix(id: &str) -> &str {
-    let suffixed = id.strip_suffix('_').and_then(|id| id.rsplit_once('_'));
-    let is_number =
-        |digits: &str| !digits.is_empty() && digits.bytes().all(|byte| byte.is_ascii_digit());
-    // In `A_x2B_1_` the middle underscore closes an escape.
-    let ends_in_an_escape = |stem: &str| {
-        stem.rfind("_x").is_some_and(|at| {
-            escape_at(&id[at..]).is_some_and(|(_, rest)| id.len() - rest.len() > stem.len())
-        })
+    let Some((stem, digits)) = id.strip_suffix('_').and_then(|id| id.rsplit_once('_')) else {
+        return id;
     };
-    suffixed
-        .filter(|(stem, digits)| !stem.is_empty() && is_number(digits) && !ends_in_an_escape(stem))
-        .map_or(id, |(stem, _)| stem)
+    let is_number = !digits.is_empty() && digits.bytes().all(|byte| byte.is_ascii_digit());
+    // In `A_x2B_1_` the middle underscore closes an escape, which leaves only `1_`.
+    let last_escape = stem.rfind("_x").and_then(|at| escape_at(&id[at..]));
+    let closes_an_escape = last_escape.is_some_and(|(_, rest)| id.len() - rest.len() > stem.len());
+    if stem.is_empty() || !is_number || closes_an_escape { id } else { stem }
 }
 
 /// Figma writes each byte of UTF-8 as a character of its own.
