@@ -96,7 +96,7 @@ impl Condenser {
     fn take<'a>(&mut self, piece: &'a Arc<String>) -> &'a str {
         let (pending, rest) = self.scan(piece);
         match &mut self.block {
-            Some(block) if block.has_colon => block.fold(pending, &mut self.condensed.xml),
+            Some(block) if block.is_json() => block.fold(pending, &mut self.condensed.xml),
             _ => self.condensed.xml += pending,
         }
         rest
@@ -157,7 +157,7 @@ impl Condenser {
                 self.has_lost_text = block.is_partly_folded;
                 *xml += pending;
             }
-            Some(mut block) if block.has_colon => {
+            Some(mut block) if block.is_json() => {
                 block.fold(pending, xml);
                 *xml += &format!("</text{}>", "\n".repeat(block.line_breaks));
             }
@@ -173,7 +173,7 @@ struct TextBlock {
     start: usize,
     /// The character data of that part.
     data: String,
-    /// Every member of the manifest has one. Labels are not folded, and keep their own places.
+    has_brace: bool,
     has_colon: bool,
     /// False between two of the elements, and after the last.
     is_in_text: bool,
@@ -186,6 +186,11 @@ struct TextBlock {
 impl TextBlock {
     fn at(start: usize) -> Self {
         Self { start, is_in_text: true, ..Self::default() }
+    }
+
+    /// Labels, even `Hall: east`, are not folded: each keeps its own words and its own place.
+    fn is_json(&self) -> bool {
+        self.has_brace && self.has_colon
     }
 
     /// Takes in a tag and the character data before it. False if they are no part of the block.
@@ -208,6 +213,7 @@ impl TextBlock {
             _ => return false,
         }
         if !data.is_empty() {
+            self.has_brace = self.has_brace || data.contains('{');
             self.has_colon = self.has_colon || data.contains(':');
             push_without_layout(data, &mut self.data);
         }
@@ -267,7 +273,7 @@ fn line_breaks(text: &str) -> usize {
 mod tests {
     use super::*;
 
-    const FOLDED: &str = "<svg><text x='>'>\n <tspan>a: </tspan>\n</text>\n<text>b<tspan/></text>\
+    const FOLDED: &str = "<svg><text x='>'>\n <tspan>{a: </tspan>\n</text>\n<text>b<tspan/></text>\
                           <image href='data:x\ny'/><g/></svg>";
 
     fn condensed(source: &str) -> Condensed {
@@ -281,18 +287,19 @@ mod tests {
     #[test]
     fn folds_text_and_lifts_images_keeping_the_lines() {
         let Condensed { xml, images } = condensed(FOLDED);
-        assert_eq!(xml, "<svg><text x='>'>a: b</text\n\n\n><image href='data:,0'\n/><g/></svg>");
+        assert_eq!(xml, "<svg><text x='>'>{a: b</text\n\n\n><image href='data:,0'\n/><g/></svg>");
         assert_eq!(uris(&images), ["data:x y"]);
     }
 
     #[test]
     fn leaves_labels_and_unusual_text_alone() {
         for source in [
-            "<text>a:<![CDATA[<b>]]></text>",
-            "<text><tspan>a:</text>",
-            "<!--<text>a:</text><text/>-->",
+            "<text>{a:<![CDATA[<b>]]></text>",
+            "<text><tspan>{a:</text>",
+            "<!--<text>{a:</text><text/>-->",
             "<text>a",
             "<text>Hall</text><text>Store</text>",
+            "<text>Hall: east</text><text>Store</text>",
         ] {
             assert_eq!(condensed(source).xml, source);
         }
@@ -303,9 +310,9 @@ mod tests {
         for source in [
             FOLDED,
             "<text>{</text>\n<text>&quot;é&quot;</text>\n<text>:></text>\n<text>1}</text>\n<g/>.",
-            "<text>Hall</text>\n<text>Store</text>x<text>a:</text>\n<text>b</text>",
-            "<![CDATA[><text>a:</text>]]><!-- > <image href='data:x'/> --><image href='data:>'/>",
-            "<text>Hall<title/></text><text>a:</text><text>b</text><g",
+            "<text>Hall</text>\n<text>Store</text>x<text>{a:</text>\n<text>b</text>",
+            "<![CDATA[><text>{a:</text>]]><!-- > <image href='data:x'/> --><image href='data:>'/>",
+            "<text>Hall<title/></text><text>{a:</text><text>b</text><g",
         ] {
             let expected = condensed(source);
             for piece_bytes in 1..=source.len() {
@@ -318,7 +325,7 @@ mod tests {
 
     #[test]
     fn pieces_give_nothing_rather_than_lose_text() {
-        let source = "<text>a:</text><text>b</text><text>c<title/></text>";
+        let source = "<text>{a:</text><text>b</text><text>c<title/></text>";
         assert!(in_pieces(source.as_bytes(), 1).is_none());
         assert_eq!(in_pieces(source.as_bytes(), source.len()).unwrap().xml, source);
     }
