@@ -185,7 +185,7 @@ inEachBrowser((open) => {
   test("the help has the pictures, and leads back to the review", () =>
     review(demo("edited.svg"), async (tab) => {
       await press(tab, "Help");
-      assert.equal(await tab.count("#help img"), 12);
+      assert.equal(await tab.count("#help img"), 13);
       await tab.use("#help a");
       assert.equal(await view(tab), "help");
       await lookAt(tab, "help");

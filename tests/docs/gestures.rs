@@ -2,8 +2,6 @@
 
 use std::fs;
 
-use tapdiff::Map;
-
 use crate::page::Page;
 use crate::support::{Sandbox, fixture};
 use crate::{assert_current, picture};
@@ -86,6 +84,10 @@ fn gestures() -> Vec<Gesture> {
         gesture("add-zone", &["add"], |svg| {
             svg.draw("gallery-zones", "Fossil Lab", "1040,500 1040,900 1500,900 1500,500")
         }),
+        gesture("l-shape", &["add", "add"], |svg| {
+            svg.draw("gallery-zones", "Lab North", "1040,500 1270,700 1500,700 1500,500");
+            svg.draw("gallery-zones", "Lab West", "1040,500 1040,900 1270,900 1270,700")
+        }),
         gesture("add-triangle", &["add"], |svg| {
             svg.draw("triangles", "", "1040,500 1040,900 1500,500")
         }),
@@ -115,49 +117,36 @@ fn draw(sandbox: &Sandbox, edit: Edit) {
     sandbox.write("edited.svg", &edit(&mut Svg(sandbox.text("edited.svg"))).0);
 }
 
-fn apply(sandbox: &Sandbox, flags: &str) -> Map {
-    let command = "apply edited.svg --state before.json -o after.json --overwrite --yes";
-    sandbox.run(&format!("{command} {flags}")).exits(0);
-    Map::open(sandbox.path("after.json")).unwrap()
-}
-
 impl Gesture {
-    /// The picture, and the printed plan without its heading.
-    fn perform(&self) -> (String, String) {
+    /// The HTML of its review.
+    fn review(&self) -> String {
         let sandbox = Sandbox::new();
         sandbox.write("before.json", fs::read(fixture("demo/state.json")).unwrap());
         if let Some(earlier) = self.earlier {
             draw(&sandbox, earlier);
-            sandbox.write("before.json", apply(&sandbox, "").to_json());
+            sandbox.run("apply edited.svg --state before.json --in-place --yes").exits(0);
         }
         draw(&sandbox, self.edit);
 
         let plan = format!("plan edited.svg --state before.json {}", self.flags);
-        let printed = sandbox.run(&plan).exits(0).stdout;
+        let printed = sandbox.run(&format!("{plan} --html review.html")).exits(0).stdout;
         let json = sandbox.run(&format!("{plan} --format json")).json();
         let changes = json["changes"].as_array().unwrap();
         let ops: Vec<_> = changes.iter().map(|change| change["op"].as_str().unwrap()).collect();
         assert_eq!(ops, self.ops, "{}:\n{printed}", self.name);
-
-        let before = Map::open(sandbox.path("before.json")).unwrap();
-        let drawn = apply(&sandbox, "--threshold 1cm");
-        let after = apply(&sandbox, self.flags);
-        let (_heading, quote) = printed.split_once("\n\n").unwrap();
-        (picture::before_and_after(&before, &drawn, &after), quote.into())
+        sandbox.text("review.html").replace("\r\n", "\n")
     }
 }
 
 #[test]
 fn the_guide_shows_what_each_gesture_does() {
-    let mut guide = Page::open("docs/guide.md");
-    let gestures = gestures();
-    for gesture in &gestures {
-        let (picture, quote) = gesture.perform();
-        assert_current(&format!("docs/guide/{}.svg", gesture.name), &picture);
-        guide.replace_quote_after(&format!("(guide/{}.svg)", gesture.name), &quote);
+    let mut pictures = Vec::new();
+    for gesture in gestures() {
+        let link = format!("guide/{}.svg", gesture.name);
+        assert_current(&format!("docs/{link}"), &picture::of_review(&gesture.review()));
+        pictures.push(link);
     }
-    assert_current(&guide.path, &guide.text);
-
-    let pictures = guide.links().into_iter().filter(|link| link.starts_with("guide/"));
-    assert_eq!(pictures.count(), gestures.len(), "each picture needs a gesture here");
+    let mut shown = Page::open("docs/guide.md").links();
+    shown.retain(|link| link.starts_with("guide/"));
+    assert_eq!(shown, pictures, "each picture needs a gesture here");
 }

@@ -1,7 +1,7 @@
 //! The README and the pages under `docs/` are true: their commands run, their links lead somewhere,
-//! and their pictures and quoted plans are what the program gives today.
+//! and their pictures and the quoted plan are what the program gives today.
 //!
-//! `INSTA_UPDATE=always cargo test --test docs` rewrites the pictures and the quoted plans.
+//! `INSTA_UPDATE=always cargo test --test docs` rewrites the pictures and the quoted plan.
 
 #![allow(clippy::unwrap_used, clippy::panic, reason = "a test fails by panicking")]
 
@@ -10,6 +10,7 @@ mod commands;
 mod gestures;
 #[cfg(unix)]
 mod inputs;
+mod markup;
 mod page;
 mod picture;
 mod references;

@@ -1,173 +1,284 @@
-//! Draws a map before and after a change, side by side, with what differs picked out.
+//! Redraws a review as a small SVG, with its map on the left and its list on the right.
+//!
+//! The lines, signs, colours and words are all taken from the review's HTML. Only the layout is
+//! made here, since an SVG in an `img` cannot be relied on to lay out HTML.
 
-use kurbo::{Point, Vec2};
-use tapdiff::{Map, PointId, Polygon, PolygonId, PolygonKind};
+use kurbo::{Point, Size, Vec2};
 
-const PANEL_WIDTH: f64 = 400.0;
-/// Pixels of the picture to one of the map.
-const SCALE: f64 = 0.25;
+use crate::markup::{Element, between, elements};
 
-/// The picture has its own background, so it reads on a page of either colour.
-const STYLE: &str = "
-svg { --paper: #fff; --ink: #1f2328; --faint: #818b98; --changed: #8250df; --lost: #cf222e }
-@media (prefers-color-scheme: dark) {
-  svg { --paper: #0d1117; --ink: #f0f6fc; --faint: #9198a1; --changed: #d2a8ff; --lost: #ff7b72 }
-}
-rect { fill: var(--paper); stroke: var(--faint); stroke-opacity: .4 }
-polygon { fill: none; stroke: var(--faint); stroke-linejoin: round }
-.triangle { stroke-opacity: .45; stroke-width: .7 }
-.zone { fill-opacity: .16; stroke-width: 1.3 }
-.gallery-zones { fill: #0072b2 }
-.visitor-zones { fill: #e69f00 }
-polygon.changed { stroke: var(--changed); stroke-opacity: 1 }
-.triangle.changed { stroke-width: 1.4 }
-.zone.changed { stroke-width: 2.5 }
-circle { fill: var(--ink) }
-circle.uncalibrated { fill: var(--paper); stroke: var(--changed); stroke-width: 2 }
-circle.lost { fill: var(--paper); stroke: var(--lost); stroke-width: 2.5 }
-path { fill: none; stroke: var(--ink); stroke-width: 1.8; stroke-linecap: round }
-text { font: 12px system-ui, sans-serif; fill: var(--ink); text-anchor: middle }
-text { stroke: var(--paper); stroke-opacity: .7; stroke-width: 3; paint-order: stroke }
-text.point { font-size: 11px; font-style: italic }
-text.changed { fill: var(--changed) }
-.title { font-size: 14px; font-weight: 600 }
+const WIDTH: f64 = 840.0;
+const MARGIN: f64 = 12.0;
+const MAP_WIDTH: f64 = 490.0;
+const LIST_LEFT: f64 = MAP_WIDTH + 2.0 * MARGIN;
+const LINE_HEIGHT: f64 = 17.0;
+/// So many letters fit on a line of the list, even in a wide font.
+const LINE_LENGTH: usize = 36;
+
+/// How each stretch of the review's style sheet starts that holds in an SVG too. It ends at an
+/// empty line.
+const SHARED_STYLE: [&str; 5] =
+    [":root {", ".move { --hue", ".safe { --tint", ".solid {", ".mesh, .stays {"];
+
+const OWN_STYLE: &str = "
+.frame { fill: var(--paper); stroke: var(--edge) }
+.rule { stroke: var(--rule) }
+#geometry { fill: none; stroke-linejoin: round }
+#geometry * { vector-effect: non-scaling-stroke }
+.symbol, .tick { stroke-linejoin: round; stroke-linecap: round }
+.tick { fill: none; stroke: var(--paper); stroke-width: 2 }
+.box { fill: var(--ink) }
+.origin { fill: var(--hue); stroke: var(--hue); stroke-width: 2 }
+.origin.move { fill: var(--paper) }
+text { font-size: 12.5px; fill: var(--ink) }
+.name, .tag text { font-size: 11.5px; font-weight: 600; text-anchor: middle }
+.name { fill: var(--hue); stroke: var(--paper); stroke-width: 4; paint-order: stroke }
+.tag rect { fill: var(--hue); stroke: var(--paper) }
+.tag text { fill: var(--paper) }
+.nudge .tag rect { fill: var(--paper); stroke: var(--hue); rx: 4px }
+.nudge .tag text { fill: var(--hue) }
+.verdict rect { fill: var(--tint) }
+.verdict text, .verb { fill: var(--hue); font-weight: 600 }
+.title { font-weight: 600 }
+.detail { fill: var(--quiet) }
+.loss { fill: var(--red); font-weight: 600 }
 ";
 
-/// Where a corner was, and where it was dragged to.
-type Drag = [[f64; 2]; 2];
-
-/// `drawn` is the map with every drag in it, even one that is too small to be in `after`.
-pub fn before_and_after(before: &Map, drawn: &Map, after: &Map) -> String {
-    let drags = &drags(before, drawn);
-    let left = Panel { map: before, other: after, drags, is_before: true }.draw();
-    let right = Panel { map: after, other: before, drags, is_before: false }.draw();
+pub fn of_review(review: &str) -> String {
+    let map = Map::new(review);
+    let list = List::new(review);
+    let height = list.bottom.max(map.size.height + 2.0 * MARGIN).round();
+    let mut style = String::new();
+    for start in SHARED_STYLE {
+        style += &format!("\n{start}{}", between(review, start, "\n\n"));
+    }
     format!(
-        "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"800\" height=\"280\" \
-         viewBox=\"0 0 800 280\">\n\
-         <!-- Made by tests/docs. -->\n\
-         <style>{STYLE}</style>\n\
-         <rect x=\".5\" y=\".5\" width=\"799\" height=\"279\" rx=\"6\"/>\n\
-         {left}\n{right}\n</svg>\n"
+        r#"<svg xmlns="http://www.w3.org/2000/svg" width="{WIDTH}" height="{height}" viewBox="0 0 {WIDTH} {height}">
+<!-- Made by tests/docs. -->
+<style>{style}{OWN_STYLE}</style>
+<rect class="frame" x=".5" y=".5" width="{}" height="{}" rx="8"/>
+<path class="rule" d="M{LIST_LEFT},1V{}"/>
+{}
+{}
+</svg>
+"#,
+        WIDTH - 1.0,
+        height - 1.0,
+        height - 1.0,
+        map.draw(),
+        list.parts.join("\n"),
     )
 }
 
-fn drags(before: &Map, drawn: &Map) -> Vec<Drag> {
-    let mut drags = Vec::new();
-    for (id, old) in before.polygons() {
-        let Some(new) = drawn.polygon(id) else { continue };
-        for (from, to) in before.corners(old).into_iter().zip(drawn.corners(new)) {
-            if from != to && !drags.contains(&[from, to]) {
-                drags.push([from, to]);
-            }
-        }
+struct Map<'a> {
+    review: &'a str,
+    size: Size,
+}
+
+impl<'a> Map<'a> {
+    fn new(review: &'a str) -> Self {
+        let aspect: f64 = between(review, "style=\"--aspect:", "\"").parse().unwrap();
+        Self { review, size: Size::new(MAP_WIDTH, (MAP_WIDTH / aspect).round()) }
     }
-    drags
-}
 
-/// One side of the picture.
-struct Panel<'a> {
-    map: &'a Map,
-    /// The map on the other side.
-    other: &'a Map,
-    drags: &'a [Drag],
-    is_before: bool,
-}
-
-impl Panel<'_> {
     fn draw(&self) -> String {
-        let title = if self.is_before { "Before" } else { "After" };
-        let mut elements = vec![text("title", self.place([800.0, 0.0]) - (0.0, 4.0), title)];
-
-        // What has changed lies on top.
-        let mut polygons: Vec<_> = self.map.polygons().collect();
-        polygons.sort_by_key(|(id, polygon)| self.has_changed(id, polygon));
-        elements.extend(polygons.iter().map(|(id, polygon)| self.outline(id, polygon)));
-        elements.extend(self.map.points().map(|(id, point)| self.dot(id, point)));
-
-        if self.is_before {
-            elements.extend(self.drags.iter().map(|drag| arrow(drag.map(|end| self.place(end)))));
+        let sheet = between(self.review, "<div id=\"stage\"", "id=\"sheet-scale\"");
+        let geometry = elements(sheet, "svg")[0];
+        let (view, Size { width, height }) = (geometry.attribute("viewBox"), self.size);
+        let lines: Vec<_> = geometry.inner.trim().lines().map(str::trim).collect();
+        let mut parts = vec![format!(
+            "<svg id=\"geometry\" x=\"{MARGIN}\" y=\"{MARGIN}\" width=\"{width}\" \
+             height=\"{height}\" viewBox=\"{view}\">\n{}\n</svg>",
+            lines.join("\n")
+        )];
+        for name in elements(sheet, "span") {
+            let at = self.place(name) + (0.0, name.style("--down") + 4.0);
+            parts.push(text(name.attribute("class"), at, &name.text()));
         }
-        for (_, point) in self.map.points() {
-            let is_involved = self.drags.as_flattened().contains(&point.position());
-            if let Some(name) = point.name().filter(|_| is_involved) {
-                elements.push(self.point_label(point.position(), name));
+        for pin in [elements(sheet, "i"), elements(sheet, "a")].concat() {
+            parts.push(self.pin(pin));
+        }
+        parts.join("\n")
+    }
+
+    /// The page pins things to its map in percent.
+    fn place(&self, pinned: Element<'_>) -> Point {
+        let x = pinned.style("left") * self.size.width / 100.0;
+        let y = pinned.style("top") * self.size.height / 100.0;
+        Point::new(MARGIN + x, MARGIN + y)
+    }
+
+    /// Where a drag starts, a new point, or the mark of a change.
+    fn pin(&self, pin: Element<'_>) -> String {
+        let (class, Point { x, y }) = (pin.attribute("class"), self.place(pin));
+        if pin.has_class("origin") {
+            return format!(r#"<circle class="{class}" cx="{x:.1}" cy="{y:.1}" r="3.5"/>"#);
+        }
+        let mut parts = String::new();
+        for symbol in elements(pin.inner, "svg") {
+            parts += &self.symbol(symbol);
+        }
+        for label in elements(pin.inner, "b") {
+            parts += &tag(Point::new(label.style("left"), label.style("top")), &label.text());
+        }
+        format!(r#"<g class="{class}" transform="translate({x:.1} {y:.1})">{parts}</g>"#)
+    }
+
+    fn symbol(&self, symbol: Element<'_>) -> String {
+        let id = between(symbol.inner, "href=\"#", "\"");
+        let paths = between(self.review, &format!("<g id=\"{id}\">"), "</g>");
+        let degrees = match symbol.attribute("style") {
+            "" => "0",
+            style => between(style, "rotate:", "deg"),
+        };
+        format!(r#"<g class="symbol" transform="rotate({degrees})">{paths}</g>"#)
+    }
+}
+
+/// Grows downward as it is drawn.
+struct List {
+    parts: Vec<String>,
+    bottom: f64,
+}
+
+impl List {
+    const WORDS_LEFT: f64 = LIST_LEFT + 64.0;
+
+    fn new(review: &str) -> Self {
+        let mut list = Self { parts: Vec::new(), bottom: MARGIN };
+        let heading = elements(between(review, "<div id=\"summary\">", "</div>"), "h1")[0];
+        list.paragraph("title", LIST_LEFT + MARGIN, &heading.text());
+        for verdict in elements(between(review, "<div id=\"verdicts\">", "</div>"), "p") {
+            list.verdict(verdict);
+        }
+        list.bottom += MARGIN;
+
+        if review.contains("<div id=\"changes\">") {
+            list.changes(between(review, "<div id=\"by-gesture\">", "<div id=\"by-zone\""));
+        }
+        let notices = between(review, "<div id=\"notices\">", "<div id=\"small-print\">");
+        for row in elements(notices, "li") {
+            list.notice(row);
+        }
+        list
+    }
+
+    fn verdict(&mut self, verdict: Element<'_>) {
+        let words = verdict.text();
+        let (x, y, width) = (LIST_LEFT + MARGIN, self.bottom + 8.0, WIDTH - LIST_LEFT - 24.0);
+        let height = wrap(&words).len() as f64 * LINE_HEIGHT + 10.0;
+        self.parts.push(format!(
+            r#"<g class="{}"><rect x="{x}" y="{y}" width="{width}" height="{height}" rx="8"/>"#,
+            verdict.attribute("class")
+        ));
+        self.bottom = y + 5.0;
+        self.paragraph("", x + 10.0, &words);
+        self.parts.push("</g>".into());
+        self.bottom = y + height;
+    }
+
+    fn changes(&mut self, changes: &str) {
+        for group in changes.split("<div class=\"group\"") {
+            match elements(group, "summary").first() {
+                // A gesture is drawn folded.
+                Some(&gesture) => self.change(gesture, "▸", elements(gesture.inner, "b")[0]),
+                None => {
+                    for row in elements(group, "li") {
+                        self.change(row, row.attribute("data-label"), elements(row.inner, "a")[0]);
+                    }
+                }
             }
         }
-        for (id, polygon) in polygons.iter().filter(|(id, _)| id.kind() == PolygonKind::Zone) {
-            elements.push(self.zone_label(id, polygon));
+    }
+
+    fn change(&mut self, row: Element<'_>, label: &str, title: Element<'_>) {
+        self.start_row(row, label);
+        let (x, y) = (LIST_LEFT + MARGIN, self.bottom + 1.0);
+        self.parts.push(format!(
+            "<rect class=\"box\" x=\"{x}\" y=\"{y}\" width=\"15\" height=\"15\" rx=\"3\"/>\
+             <path class=\"tick\" d=\"M{x},{y}m3.5,8l3,3l5,-7\"/>"
+        ));
+        let verb = elements(title.inner, "span")[0].text();
+        let subject = elements(title.inner, "bdi")[0].text();
+        self.line("title", Self::WORDS_LEFT, &format!("{} {subject}", coloured(&verb)));
+        for line in elements(row.inner, "p") {
+            self.paragraph(line.attribute("class"), Self::WORDS_LEFT, &line.text());
         }
-        elements.join("\n")
+        self.end_row();
     }
 
-    /// Where a position on the map lies in the picture.
-    fn place(&self, [x, y]: [f64; 2]) -> Point {
-        let left = if self.is_before { 0.0 } else { PANEL_WIDTH };
-        Point::new(left + x * SCALE, 26.0 + y * SCALE)
+    /// Without its remedy, which is a flag in this review and a button on the web page.
+    fn notice(&mut self, row: Element<'_>) {
+        self.start_row(row, row.attribute("data-label"));
+        let words = elements(row.inner, "p")[0].text();
+        for (index, line) in wrap(&words).into_iter().enumerate() {
+            let line = match line.split_once(' ') {
+                Some((level, rest)) if index == 0 => format!("{} {rest}", coloured(level)),
+                _ => line,
+            };
+            self.line("", Self::WORDS_LEFT, &line);
+        }
+        self.end_row();
     }
 
-    fn corners(&self, polygon: &Polygon) -> Vec<Point> {
-        self.map.corners(polygon).into_iter().map(|corner| self.place(corner)).collect()
+    fn start_row(&mut self, row: Element<'_>, label: &str) {
+        let (class, top) = (row.attribute("class"), self.bottom);
+        self.parts.push(format!(
+            r#"<g class="{class}"><path class="rule" d="M{LIST_LEFT},{top}H{}"/>"#,
+            WIDTH - 1.0
+        ));
+        self.bottom += 9.0;
+        if !label.is_empty() {
+            self.parts.push(tag(Point::new(LIST_LEFT + 45.0, self.bottom + 8.5), label));
+        }
     }
 
-    fn has_changed(&self, id: &PolygonId, polygon: &Polygon) -> bool {
-        self.other.polygon(id).is_none_or(|other| {
-            self.other.corners(other) != self.map.corners(polygon)
-                || (other.name(), other.group()) != (polygon.name(), polygon.group())
-        })
+    fn end_row(&mut self) {
+        self.parts.push("</g>".into());
+        self.bottom += 9.0;
     }
 
-    fn outline(&self, id: &PolygonId, polygon: &Polygon) -> String {
-        let mut classes = vec![if id.kind() == PolygonKind::Zone { "zone" } else { "triangle" }];
-        classes.extend(polygon.group());
-        classes.extend(self.has_changed(id, polygon).then_some("changed"));
-        let corners: Vec<_> = self.corners(polygon).into_iter().map(pair).collect();
-        format!("<polygon class=\"{}\" points=\"{}\"/>", classes.join(" "), corners.join(" "))
+    fn paragraph(&mut self, class: &str, left: f64, words: &str) {
+        for line in wrap(words) {
+            self.line(class, left, &line);
+        }
     }
 
-    fn dot(&self, id: &PointId, point: &tapdiff::Point) -> String {
-        let is_calibrated = |map: &Map| {
-            map.point(id).is_some_and(|point| !map.calibration(point).unwrap().is_empty())
-        };
-        let (class, radius) = match (is_calibrated(self.map), is_calibrated(self.other)) {
-            (true, _) => ("calibrated", 3),
-            (false, true) => ("lost", 5),
-            (false, false) => ("uncalibrated", 4),
-        };
-        let Point { x, y } = self.place(point.position());
-        format!("<circle class=\"{class}\" cx=\"{x}\" cy=\"{y}\" r=\"{radius}\"/>")
-    }
-
-    /// Above a point on the top wall, below any other, and inside the panel.
-    fn point_label(&self, [x, y]: [f64; 2], name: &str) -> String {
-        let offset = if y <= 100.0 { -9.0 } else { 18.0 };
-        let half_width = name.chars().count() as f64 * 3.3 / SCALE;
-        let x = x.min(PANEL_WIDTH / SCALE - half_width);
-        text("point", self.place([x, y]) + (0.0, offset), name)
-    }
-
-    /// Under the middle of the zone's top edge, clear of the point that most rooms have inside.
-    fn zone_label(&self, id: &PolygonId, zone: &Polygon) -> String {
-        let mut corners = self.corners(zone);
-        corners.sort_by(|a, b| a.y.total_cmp(&b.y));
-        let class = if self.has_changed(id, zone) { "changed" } else { "unchanged" };
-        text(class, corners[0].midpoint(corners[1]) + (0.0, 17.0), zone.name().unwrap())
+    fn line(&mut self, class: &str, left: f64, markup: &str) {
+        self.parts.push(text(class, Point::new(left, self.bottom + 13.0), markup));
+        self.bottom += LINE_HEIGHT;
     }
 }
 
-fn pair(Point { x, y }: Point) -> String {
-    format!("{x:.1},{y:.1}")
+fn wrap(words: &str) -> Vec<String> {
+    let mut lines: Vec<String> = Vec::new();
+    for word in words.split_whitespace() {
+        match lines.last_mut() {
+            Some(line) if line.chars().count() + word.chars().count() < LINE_LENGTH => {
+                *line += &format!(" {word}");
+            }
+            _ => lines.push(word.into()),
+        }
+    }
+    lines
 }
 
-fn text(class: &str, Point { x, y }: Point, words: &str) -> String {
-    let words = words.replace('&', "&amp;").replace('<', "&lt;");
-    format!("<text class=\"{class}\" x=\"{x}\" y=\"{y}\">{words}</text>")
+/// The first word of a row, with the capital that the page's style sheet gives it.
+fn coloured(verb: &str) -> String {
+    let (first, rest) = verb.split_at(1);
+    format!(r#"<tspan class="verb">{}{rest}</tspan>"#, first.to_uppercase())
 }
 
-fn arrow([from, to]: [Point; 2]) -> String {
-    let back = (from - to).normalize() * 6.0;
-    // The head of a very short arrow would hide under the point's dot.
-    let to = if from.distance(to) < 10.0 { from - back * 10.0 / 6.0 } else { to };
-    let side = Vec2::new(-back.y, back.x) * 0.7;
-    let [from, to, left, right] = [from, to, to + back + side, to + back - side].map(pair);
-    format!("<path d=\"M{from} L{to} M{left} L{to} L{right}\"/>")
+fn text(class: &str, Point { x, y }: Point, markup: &str) -> String {
+    format!(r#"<text class="{class}" x="{x:.1}" y="{y:.1}">{markup}</text>"#)
+}
+
+/// The number of a change, or the letter of a notice.
+fn tag(centre: Point, label: &str) -> String {
+    let width = if label.chars().count() == 1 { 19.0 } else { 30.0 };
+    let Point { x, y } = centre - Vec2::new(width, 19.0) / 2.0;
+    format!(
+        r#"<g class="tag"><rect x="{x}" y="{y}" width="{width}" height="19" rx="9.5"/>{}</g>"#,
+        text("", centre + (0.0, 4.0), label)
+    )
 }

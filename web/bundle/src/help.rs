@@ -1,7 +1,7 @@
-//! The page's help: the parts of the guide that a designer needs before there is a drawing to drop.
+//! The page's help: the designer's guide, without its opening.
 //!
-//! The guide's code blocks are left out, and so is what it marks as [`GUIDE_ONLY`]. It is an error
-//! if what remains speaks of the terminal, or links to something that the help does not hold.
+//! What the guide marks as [`GUIDE_ONLY`] is left out. It is an error if what remains speaks of the
+//! terminal, or links to something that the help does not hold.
 
 use std::path::Path;
 
@@ -12,12 +12,6 @@ use crate::read;
 
 /// The first words of the paragraph that says what was not tried.
 const WARNING: &str = "**Neither the app nor Illustrator was run";
-const SECTIONS: [&str; 4] = [
-    "What a floor is made of",
-    "1. Export the floor from the app",
-    "2. Edit the drawing",
-    "3. Save the drawing",
-];
 const GUIDE_ONLY: [&str; 2] = ["<!-- guide only -->", "<!-- end -->"];
 /// Keeps the ids of the headings apart from those of the page.
 const ID_PREFIX: &str = "help-";
@@ -33,10 +27,8 @@ pub fn render(guide: &str, folder: &Path) -> Result<String> {
     let guide = without_guide_only(&guide.replace("\r\n", "\n"))?;
     let warning = guide.split("\n\n").find(|paragraph| paragraph.starts_with(WARNING));
     let warning = warning.with_context(|| format!("expected a paragraph that starts {WARNING}"))?;
-    let mut markdown = format!("<div class=\"untried\">\n\n{warning}\n\n</div>\n\n");
-    for title in SECTIONS {
-        markdown += section(&guide, title)?;
-    }
+    let (_opening, sections) = guide.split_once("\n## ").context("expected a section")?;
+    let markdown = format!("<div class=\"untried\">\n\n{warning}\n\n</div>\n\n## {sections}");
 
     let mut events = Vec::new();
     let mut headings = Vec::new();
@@ -44,7 +36,6 @@ pub fn render(guide: &str, folder: &Path) -> Result<String> {
     let mut parser = Parser::new_ext(&markdown, Options::ENABLE_TABLES);
     while let Some(event) = parser.next() {
         match event {
-            Event::Start(Tag::CodeBlock(_)) => _ = text_until(TagEnd::CodeBlock, &mut parser),
             Event::Start(Tag::Heading { level, .. }) => {
                 let title = text_until(TagEnd::Heading(level), &mut parser);
                 let (id, title) = (format!("{ID_PREFIX}{}", anchor_of(&title)), escape(&title));
@@ -90,13 +81,6 @@ fn without_guide_only(guide: &str) -> Result<String> {
         kept += rest;
     }
     Ok(kept)
-}
-
-/// From its heading to the next one of that level.
-fn section<'a>(guide: &'a str, title: &str) -> Result<&'a str> {
-    let start = guide.find(&format!("\n## {title}\n"));
-    let rest = &guide[start.with_context(|| format!("expected the section “{title}”"))? + 1..];
-    Ok(rest.find("\n## ").map_or(rest, |end| &rest[..=end]))
 }
 
 /// Takes the rest of an element from the parser, and gives its plain text.
@@ -170,10 +154,11 @@ mod tests {
     const FOLDER: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/../../docs");
 
     #[test]
-    fn the_help_has_each_picture_and_no_printed_plan() -> Result<()> {
+    fn the_help_has_each_section_and_each_drawn_picture() -> Result<()> {
         let help = render(GUIDE, Path::new(FOLDER))?;
         assert_eq!(help.matches("<img alt=").count(), GUIDE.matches("](guide/").count());
-        assert!(GUIDE.contains("Plan: 1 move.") && !help.contains("Plan: 1 move."));
+        assert_eq!(help.matches("<h2 ").count(), GUIDE.matches("\n## ").count());
+        assert!(help.len() < 300_000, "the help has {} bytes", help.len());
         assert!(help.contains("<h3 id=\"help-add-a-zone\">"));
         assert!(help.contains("<a href=\"#help-add-a-zone\">"));
         assert_eq!(render(&GUIDE.replace('\n', "\r\n"), Path::new(FOLDER))?, help);
@@ -184,11 +169,10 @@ mod tests {
     fn a_guide_that_no_longer_fits_is_refused() {
         let sentence = "Keep every edge straight.";
         for (old, new, complaint) in [
-            ("## 3. Save the drawing", "## 3. Save", "3. Save the drawing"),
             (WARNING, "**Nothing was run", "a paragraph that starts"),
             (sentence, "Add `--force`.", "no terminal"),
             (sentence, "See [the rules](rules.md).", "rules.md"),
-            (sentence, "See [below](#a-second-round).", "#a-second-round"),
+            (sentence, "See [below](#a-third-round).", "#a-third-round"),
             (sentence, "![Gone](guide/gone.svg)", "gone.svg"),
             (sentence, GUIDE_ONLY[0], "needs an"),
         ] {
