@@ -49,15 +49,15 @@ pub fn folder_for(page: &Page) -> Sandbox {
         }
     }
     match page.path.as_str() {
-        "docs/apt.md" => prepare(&sandbox, APTOMAR),
-        "docs/archives.md" => {
+        "docs/formats/apt.md" => prepare(&sandbox, APTOMAR),
+        "docs/formats/archives.md" => {
             add_codex(&sandbox);
             fs::remove_dir_all(sandbox.path("guide")).unwrap();
         }
-        "docs/capture.md" => add_captures(&sandbox),
-        "docs/cdx.md" => add_codex(&sandbox),
-        "docs/comapeocat.md" => add_categories(&sandbox),
-        "docs/library.md" => prepare(&sandbox, TWO_COMMITS),
+        "docs/formats/capture.md" => add_captures(&sandbox),
+        "docs/formats/cdx.md" => add_codex(&sandbox),
+        "docs/formats/comapeocat.md" => add_categories(&sandbox),
+        "docs/command-line.md" => prepare(&sandbox, TWO_COMMITS),
         _ => {}
     }
     sandbox

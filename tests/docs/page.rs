@@ -19,10 +19,12 @@ impl Page {
     /// The README, and every page under `docs/`.
     pub fn all() -> Vec<Self> {
         let mut pages = vec![Self::open("README.md")];
-        for entry in fs::read_dir(in_repository("docs")).unwrap() {
-            let name = entry.unwrap().file_name().into_string().unwrap();
-            if name.ends_with(".md") {
-                pages.push(Self::open(&format!("docs/{name}")));
+        for folder in ["docs", "docs/formats"] {
+            for entry in fs::read_dir(in_repository(folder)).unwrap() {
+                let name = entry.unwrap().file_name().into_string().unwrap();
+                if name.ends_with(".md") {
+                    pages.push(Self::open(&format!("{folder}/{name}")));
+                }
             }
         }
         pages
