@@ -78,16 +78,19 @@ async function testForeignStyle(page) {
   const kept = ["buoy", "expression", "ferries", "land", "lit", "old", "property"];
   assert.deepEqual(await layersDrawn(page, "foreign"), kept);
   const problems = await textsOf(page, "#problem-list li");
-  assert.deepEqual(problems.map((problem) => problem.split(". ")[0]), [
-    'Left out the state "broken"',
-    '"dynamic" is left out of the source "buoy"',
-    '"</script><img src="https://example.org/x" onerror="alert(1)">" is left out of the layer ' +
-      '"property"',
-    '"circle-radius" is left out of the layer "expression"',
-    'Left out the layer "filter"',
-    'Left out the layer "type"',
-    '"anchor" is left out of the light',
-  ]);
+  assert.deepEqual(
+    problems.map((problem) => problem.split(". ")[0]),
+    [
+      'Left out the state "broken"',
+      '"dynamic" is left out of the source "buoy"',
+      '"</script><img src="https://example.org/x" onerror="alert(1)">" is left out of the layer ' +
+        '"property"',
+      '"circle-radius" is left out of the layer "expression"',
+      'Left out the layer "filter"',
+      'Left out the layer "type"',
+      '"anchor" is left out of the light',
+    ],
+  );
   assert.equal(await page.$("img"), null);
 
   // Only zoom 4 was captured here. What is cut out of it is styled for the zoom on show.
@@ -104,11 +107,17 @@ async function testOverlays(page) {
   const names = ["wrecks", "chart.example.org", "sea.example.org"];
   assert.deepEqual(await textsOf(page, "#layers label"), names);
   // Both are opaque. Together they show half and half, and each alone shows as it is.
-  const [seaColour, chartColour] = [[170, 210, 230], [240, 230, 200]];
+  const [seaColour, chartColour] = [
+    [170, 210, 230],
+    [240, 230, 200],
+  ];
   const isBlend = (value, at) => Math.abs(value - (seaColour[at] + chartColour[at]) / 2) <= 1;
   assert((await middleColour(page)).every(isBlend));
   const [, chart, sea] = await page.$$("#layers input");
-  for (const [box, left] of [[chart, seaColour], [sea, chartColour]]) {
+  for (const [box, left] of [
+    [chart, seaColour],
+    [sea, chartColour],
+  ]) {
     await change(page, () => box.click());
     assert.deepEqual(await middleColour(page), left);
     await change(page, () => box.click());
@@ -126,66 +135,72 @@ async function chooseFolder(page, folder) {
   await (await page.waitForSelector("#folder", { visible: true })).uploadFile(join(work, folder));
 }
 
-await withBrowser(async (browser) => {
-  const visit = (name, shot) => (origin) =>
-    withPage(browser, `${origin}${name}/viewer.html`, (page) => drawn(page, shot), {
-      allow: (url) => url.startsWith(origin),
-    });
+await withBrowser(
+  async (browser) => {
+    const visit = (name, shot) => (origin) =>
+      withPage(browser, `${origin}${name}/viewer.html`, (page) => drawn(page, shot), {
+        allow: (url) => url.startsWith(origin),
+      });
 
-  await withPage(browser, onDisk("foreign"), testForeignStyle);
-  await withPage(browser, onDisk("overlays"), testOverlays);
-  await withPage(browser, onDisk("empty"), testEmpty);
+    await withPage(browser, onDisk("foreign"), testForeignStyle);
+    await withPage(browser, onDisk("overlays"), testOverlays);
+    await withPage(browser, onDisk("empty"), testEmpty);
 
-  for (const name of names.filter((name) => !SPECIAL.includes(name))) {
-    const fromDisk = await withPage(browser, onDisk(name), async (page) => {
-      if (name === "large") {
-        await chooseFolder(page, "bare");
-        await page.waitForFunction(() => document.body.innerText.includes("has no tiles/"));
-        await page.screenshot({ path: join(work, "large-asking.png") });
-        await chooseFolder(page, "large");
-      }
-      return drawn(page, name);
-    });
-    const ranges = await served(true, async (origin) => {
-      assert.deepEqual(await visit(name, `${name}-served`)(origin), fromDisk);
-    });
-    assert(ranges.every(Boolean), `${name}: ${ranges}`);
-    assert(ranges.some((range) => !range.startsWith("bytes=0-")), `${name}: ${ranges}`);
-  }
+    for (const name of names.filter((name) => !SPECIAL.includes(name))) {
+      const fromDisk = await withPage(browser, onDisk(name), async (page) => {
+        if (name === "large") {
+          await chooseFolder(page, "bare");
+          await page.waitForFunction(() => document.body.innerText.includes("has no tiles/"));
+          await page.screenshot({ path: join(work, "large-asking.png") });
+          await chooseFolder(page, "large");
+        }
+        return drawn(page, name);
+      });
+      const ranges = await served(true, async (origin) => {
+        assert.deepEqual(await visit(name, `${name}-served`)(origin), fromDisk);
+      });
+      assert(ranges.every(Boolean), `${name}: ${ranges}`);
+      assert(
+        ranges.some((range) => !range.startsWith("bytes=0-")),
+        `${name}: ${ranges}`,
+      );
+    }
 
-  for (const name of ["styled", "large"]) {
-    await served(false, visit(name, `${name}-without-ranges`));
-  }
+    for (const name of ["styled", "large"]) {
+      await served(false, visit(name, `${name}-without-ranges`));
+    }
 
-  const inspect = async (page) => {
-    assert.deepEqual(await layersDrawn(page, "styled-2x"), ["ferries", "land", "towns"]);
-    assert(await page.evaluate(() => window.map.hasImage("dot")));
-    assert.match(await page.title(), /^Isles <\/script><img /);
-    assert.equal(await textOf(page, "#about summary"), await page.title());
-    assert.equal(await textOf(page, "#attribution"), "© Isles");
-    assert.equal(await page.$("img, b"), null);
-    const licences = /Redistribution and use[^]*Protomaps[^]*Permission is hereby granted/;
-    assert.match(await textOf(page, "#about"), licences);
-    assert.deepEqual(await textsOf(page, "#problem-list li"), [
-      'The source "absent" was not captured, so its layers are not drawn.',
-    ]);
-  };
-  await withPage(browser, onDisk("styled"), inspect, { scale: 2 });
+    const inspect = async (page) => {
+      assert.deepEqual(await layersDrawn(page, "styled-2x"), ["ferries", "land", "towns"]);
+      assert(await page.evaluate(() => window.map.hasImage("dot")));
+      assert.match(await page.title(), /^Isles <\/script><img /);
+      assert.equal(await textOf(page, "#about summary"), await page.title());
+      assert.equal(await textOf(page, "#attribution"), "© Isles");
+      assert.equal(await page.$("img, b"), null);
+      const licences = /Redistribution and use[^]*Protomaps[^]*Permission is hereby granted/;
+      assert.match(await textOf(page, "#about"), licences);
+      assert.deepEqual(await textsOf(page, "#problem-list li"), [
+        'The source "absent" was not captured, so its layers are not drawn.',
+      ]);
+    };
+    await withPage(browser, onDisk("styled"), inspect, { scale: 2 });
 
-  // A viewer made without its libraries asks a CDN for them. The cache answers in its place.
-  const CDN = /^https:\/\/unpkg\.com\/(.+)@(.+)\/dist\/(.+)$/;
-  const openUnequipped = async (page) => {
-    await page.setRequestInterception(true);
-    page.on("request", (request) => {
-      const cached = request.url().match(CDN)?.slice(1).join("-");
-      if (!cached) return request.continue();
-      const body = readFileSync(join(work, "cache/tapdiff/viewer", cached));
-      const contentType = cached.endsWith(".css") ? "text/css" : "text/javascript";
-      request.respond({ body, contentType, headers: { "Access-Control-Allow-Origin": "*" } });
-    });
-    await page.goto(String(onDisk("unequipped")));
-    await drawn(page, "unequipped");
-  };
-  const allow = (url) => CDN.test(url) || url.startsWith("file:");
-  await withPage(browser, "about:blank", openUnequipped, { allow });
-}, { webgl: true });
+    // A viewer made without its libraries asks a CDN for them. The cache answers in its place.
+    const CDN = /^https:\/\/unpkg\.com\/(.+)@(.+)\/dist\/(.+)$/;
+    const openUnequipped = async (page) => {
+      await page.setRequestInterception(true);
+      page.on("request", (request) => {
+        const cached = request.url().match(CDN)?.slice(1).join("-");
+        if (!cached) return request.continue();
+        const body = readFileSync(join(work, "cache/tapdiff/viewer", cached));
+        const contentType = cached.endsWith(".css") ? "text/css" : "text/javascript";
+        request.respond({ body, contentType, headers: { "Access-Control-Allow-Origin": "*" } });
+      });
+      await page.goto(String(onDisk("unequipped")));
+      await drawn(page, "unequipped");
+    };
+    const allow = (url) => CDN.test(url) || url.startsWith("file:");
+    await withPage(browser, "about:blank", openUnequipped, { allow });
+  },
+  { webgl: true },
+);
