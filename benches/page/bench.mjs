@@ -7,14 +7,13 @@ import { loadavg } from "node:os";
 import { resolve } from "node:path";
 import { pathToFileURL } from "node:url";
 import { crc32, deflateSync } from "node:zlib";
-import { withBrowser, withPage } from "../../tests/browser/browser.mjs";
 import { backupWithPhotos } from "../../tests/browser/backups.mjs";
+import { withChromium } from "../../tests/browser/chromium.mjs";
 import { large, varied } from "../../tests/browser/floors.mjs";
 import { demo, inRepository, workIn, written } from "../../tests/browser/support.mjs";
 
 const RUNS = Number(process.env.RUNS ?? 5);
 const PAGE = pathToFileURL(inRepository("target/web/tapdiff.html"));
-const LAPTOP = { width: 1400, height: 860 };
 
 const ms = (time) => `${Math.round(time)} ms`;
 const megabytes = (bytes) => `${(bytes / 1e6).toFixed(1)} MB`;
@@ -120,24 +119,34 @@ function countReads() {
   };
 }
 
+/** Evaluates an expression in the page's worker. Its value must be JSON. */
+async function inWorker(tab, code) {
+  const bidi = await tab.driver.getBidi();
+  const send = async (method, params) => (await bidi.send({ method, params })).result;
+  const { realms } = await send("script.getRealms", { type: "dedicated-worker" });
+  const [expression, target] = [`JSON.stringify(${code} ?? null)`, { realm: realms.at(-1).realm }];
+  const { result } = await send("script.evaluate", { expression, target, awaitPromise: false });
+  return JSON.parse(result.value);
+}
+
 /** Opens the page afresh, and picks the files when it has warmed up, or else at once. */
-function withFiles(browser, paths, work, { isWarm = true } = {}) {
-  const visit = async (page) => {
+function withFiles(open, paths, work, { isWarm = true } = {}) {
+  const visit = async (tab) => {
     if (isWarm) {
-      await page.waitForSelector("html[data-warm]");
-      await page.workers()[0].evaluate(countReads);
+      await tab.waitFor("html[data-warm]");
+      await inWorker(tab, `(${countReads})()`);
     }
-    await page.evaluate(startClock);
-    await (await page.$("input[type=file]")).uploadFile(...paths);
-    const times = await page.evaluate(() => Promise.all(Object.values(window.times)));
-    await page.waitForSelector("body:not([aria-busy])");
-    return work(page, times);
+    await tab.run(startClock);
+    await tab.pick(paths);
+    const times = await tab.run(() => Promise.all(Object.values(window.times)));
+    await tab.waitFor("body:not([aria-busy])");
+    return work(tab, times);
   };
-  return withPage(browser, PAGE, visit, LAPTOP);
+  return open(PAGE, visit);
 }
 
 /** The program's time, and the time that its page then takes to be painted. */
-async function timeProgram(browser, drawing) {
+async function timeProgram(open, drawing) {
   const start = performance.now();
   execFileSync(process.env.TAPDIFF, ["plan", drawing, "--html", "review.html"], {
     stdio: "ignore",
@@ -146,7 +155,7 @@ async function timeProgram(browser, drawing) {
   const painted = () =>
     new Promise((done) => requestAnimationFrame(() => setTimeout(() => done(performance.now()))));
   const url = pathToFileURL("review.html");
-  return [program, await withPage(browser, url, (page) => page.evaluate(painted), LAPTOP)];
+  return [program, await open(url, (tab) => tab.run(painted))];
 }
 
 workIn("web/bench");
@@ -158,7 +167,7 @@ const drawings = {
   "98 triangles on a background": written("background.svg", varied({ background })),
 };
 
-await withBrowser(async (browser) => {
+await withChromium(async (open) => {
   row(
     "Input",
     "File",
@@ -173,9 +182,9 @@ await withBrowser(async (browser) => {
   for (const [name, drawing] of Object.entries(drawings)) {
     const runs = [];
     for (let run = 0; run < RUNS; run++) {
-      const [program, opened] = await timeProgram(browser, drawing);
-      const [listed, painted] = await withFiles(browser, [drawing], (_, times) => times);
-      const [cold] = await withFiles(browser, [drawing], (_, times) => times, { isWarm: false });
+      const [program, opened] = await timeProgram(open, drawing);
+      const [listed, painted] = await withFiles(open, [drawing], (_, times) => times);
+      const [cold] = await withFiles(open, [drawing], (_, times) => times, { isWarm: false });
       runs.push([program, listed, painted, cold, program + opened]);
     }
     const [program, listed, ...others] = runs[0].map((_, n) =>
@@ -186,8 +195,8 @@ await withBrowser(async (browser) => {
   }
 
   console.log("\nAt 10,000 triangles and 500 changes, the median and the ninth decile:");
-  await withFiles(browser, [resolve("large.svg")], async (page) => {
-    const times = await page.evaluate(timeClicks);
+  await withFiles(open, [resolve("large.svg")], async (tab) => {
+    const times = await tab.run(timeClicks);
     const names = {
       tick: "a tick",
       preview: "a look at a choice, after the pointer was on it for 400 ms",
@@ -198,13 +207,13 @@ await withBrowser(async (browser) => {
       const [answered, painted] = [0, 1].map((n) => spread(times[kind].map((it) => it[n])));
       console.log(`- ${name} is answered in ${answered}, and painted in ${painted}`);
     }
-    const [zoom, pan] = await page.evaluate(timeFrames);
+    const [zoom, pan] = await tab.run(timeFrames);
     console.log(`- a frame takes ${spread(zoom)} in a zoom, and ${spread(pan)} in a pan`);
   });
 
   const backup = backupWithPhotos(250);
-  await withFiles(browser, [demo("edited.svg"), backup], async (page, [listed]) => {
-    const slices = await page.workers()[0].evaluate(() => self.slices);
+  await withFiles(open, [demo("edited.svg"), backup], async (tab, [listed]) => {
+    const slices = await inWorker(tab, "self.slices");
     const [total, longest] = [slices.reduce((a, b) => a + b), Math.max(...slices)].map(megabytes);
     const size = megabytes(statSync(backup).size);
     console.log(`\nWith a backup of ${size}, the review takes ${ms(listed)}.`);

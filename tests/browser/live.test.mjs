@@ -7,8 +7,8 @@ import { readFileSync, rmSync, statSync } from "node:fs";
 import { createServer } from "node:http";
 import { test } from "node:test";
 import { pathToFileURL } from "node:url";
-import { withBrowser } from "./browser.mjs";
 import { backupOfTwoLocations, backupWithPhotos } from "./backups.mjs";
+import { withChromium } from "./chromium.mjs";
 import {
   conflictingState,
   crowded,
@@ -367,10 +367,8 @@ test("the policy refuses every request", async () => {
   let connections = 0;
   server.on("connection", () => connections++);
   await once(server, "listening");
-  await withBrowser(async (browser) => {
-    const page = await browser.newPage();
-    await page.goto(String(pathToFileURL(PAGE)));
-    const refused = await page.evaluate(async (url) => {
+  const tryToConnect = async (tab) => {
+    const refused = await tab.run(async (url) => {
       const directives = [];
       addEventListener("securitypolicyviolation", (it) => directives.push(it.effectiveDirective));
       await fetch(url).catch(() => {});
@@ -381,5 +379,9 @@ test("the policy refuses every request", async () => {
       return directives.sort();
     }, `http://127.0.0.1:${server.address().port}/`);
     assert.deepEqual([refused, connections], [["connect-src", "img-src"], 0]);
-  }).finally(() => server.close());
+    assert.match((await tab.takeFaults()).join(), /console: .*Content Security Policy/);
+  };
+  await withChromium((open) => open(pathToFileURL(PAGE), tryToConnect)).finally(() =>
+    server.close(),
+  );
 });

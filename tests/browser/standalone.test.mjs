@@ -10,6 +10,7 @@ import { numberOf, testReview, toggle } from "./review-tests.mjs";
 import { demo, inEachBrowser, tapdiff, workIn, written } from "./support.mjs";
 
 const AWKWARD_NAME = "it's a $(floor) & more.svg";
+const PAPER_CM = { A4: { width: 21, height: 29.7 }, Letter: { width: 21.59, height: 27.94 } };
 
 workIn("review");
 
@@ -77,14 +78,20 @@ inEachBrowser((open, browser) => {
 
   test("what is under the pointer stays there in a drag and a zoom", () =>
     review(demo("edited.svg"), async (tab) => {
-      const { mouse } = tab.page;
       const start = await tab.box("#mark-2 .symbol");
-      await mouse.move(start.x + 10, start.y + 10);
-      await mouse.down();
-      await mouse.move(start.x - 90, start.y - 40, { steps: 4 });
-      await mouse.up();
+      const grip = { x: Math.round(start.x) + 10, y: Math.round(start.y) + 10 };
+      const [x, y] = [grip.x - 100, grip.y - 50];
+      const halfway = { x: x + 50, y: y + 25 };
+      await tab.driver
+        .actions()
+        .move(grip)
+        .press()
+        .move(halfway)
+        .move({ x, y })
+        .release()
+        .perform();
       const { width } = await tab.box("#sheet");
-      await mouse.wheel({ deltaY: -300 });
+      await tab.driver.actions().scroll(x, y, 0, -300).perform();
       await tab.until((it) => document.querySelector("#sheet").clientWidth > 1.5 * it, width);
       const end = await tab.box("#mark-2 .symbol");
       assert(Math.hypot(end.x - start.x + 100, end.y - start.y + 50) < 3);
@@ -95,7 +102,8 @@ inEachBrowser((open, browser) => {
     review(demo("edited.svg"), async (tab) => {
       const paper = () => tab.run(() => getComputedStyle(document.body).backgroundColor);
       const light = await paper();
-      await tab.page.emulateMediaFeatures([{ name: "prefers-color-scheme", value: "dark" }]);
+      const features = [{ name: "prefers-color-scheme", value: "dark" }];
+      await tab.driver.sendDevToolsCommand("Emulation.setEmulatedMedia", { features });
       assert.notEqual(await paper(), light);
       await tab.use("#theme");
       assert.equal(await paper(), light);
@@ -103,7 +111,7 @@ inEachBrowser((open, browser) => {
 
   test("it reads without its script", () =>
     review(demo("edited.svg"), async (tab) => {
-      await tab.page.setJavaScriptEnabled(false);
+      await tab.driver.sendDevToolsCommand("Emulation.setScriptExecutionDisabled", { value: true });
       await tab.reload();
       await tab.screenshot("unscripted.png");
       const counts = [".change", "#sheet > .mark .tag", ".scale", "button"].map(tab.count);
@@ -115,8 +123,8 @@ inEachBrowser((open, browser) => {
       await tab.use("#zoom-in");
       await toggle(tab, (await tab.numbers(".change"))[0]);
       await tab.set("#kind", "split");
-      for (const format of ["A4", "Letter"]) {
-        await tab.page.pdf({ path: `${format}.pdf`, format, timeout: 0 });
+      for (const [format, size] of Object.entries(PAPER_CM)) {
+        written(`${format}.pdf`, Buffer.from(await tab.driver.printPage(size), "base64"));
         const text = execFileSync("pdftotext", ["-layout", `${format}.pdf`, "-"], {
           encoding: "utf8",
         });
