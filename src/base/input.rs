@@ -81,3 +81,9 @@ fn too_large(verb: &str) -> Error {
         "If it is a drawing, link its background image instead of embedding it.",
     )
 }
+
+/// Strict decoding goes first, because forgiving white space and missing padding takes a copy.
+pub(crate) fn base64(text: &str) -> Option<Vec<u8>> {
+    let strict = base64_simd::STANDARD.decode_to_vec(text);
+    strict.or_else(|_| base64_simd::forgiving_decode_to_vec(text.as_bytes())).ok()
+}

@@ -17,6 +17,7 @@ use super::split::LongList;
 use super::style::MapStyle;
 use crate::base::error::Result;
 use crate::base::finding::Finding;
+use crate::base::input;
 use crate::base::json::{Cursor, Document, Members};
 use crate::base::words::excerpt;
 
@@ -257,13 +258,8 @@ fn check_har(har: &Cursor) -> Option<()> {
     har.object()?.required("log")?.object()?.required("entries")?.items().map(drop)
 }
 
-fn decode(text: &str) -> Option<Vec<u8>> {
-    let strict = base64_simd::STANDARD.decode_to_vec(text);
-    strict.or_else(|_| base64_simd::forgiving_decode_to_vec(text.as_bytes())).ok()
-}
-
 fn base64(data: &Cursor) -> Option<Vec<u8>> {
-    let bytes = decode(data.string()?);
+    let bytes = input::base64(data.string()?);
     if bytes.is_none() {
         data.error(
             "invalid-base64",
@@ -326,7 +322,7 @@ fn har_entry(list: LongList, index: usize, entry: &Cursor) -> Option<(Response, 
         bytes = match given(&mut content, "encoding") {
             Some(encoding) if encoding.value() == "base64" => base64(&text)?,
             // The specification has bodies in base64 whether or not they say so; HAR does not.
-            _ => text.string().map(|text| decode(text).unwrap_or_else(|| text.into()))?,
+            _ => text.string().map(|text| input::base64(text).unwrap_or_else(|| text.into()))?,
         };
     }
     let method = entry.value()["request"]["method"].as_str().unwrap_or_default();

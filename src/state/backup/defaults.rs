@@ -15,7 +15,7 @@ use serde_json::value::RawValue;
 use super::MAX_ENTRY_BYTES;
 use crate::archive::Archive;
 use crate::base::error::{Error, Result};
-use crate::base::json;
+use crate::base::{input, json};
 
 pub(crate) const POINTS: &str = "MapPoints_v1";
 pub(crate) const TRIANGLES: &str = "triangles_v1";
@@ -25,6 +25,7 @@ pub(super) const SURVEYS: &str = "surveyPoints_v1";
 
 pub(crate) struct Defaults {
     pub entry: String,
+    pub is_edited: bool,
     file: PathBuf,
     text: String,
     /// Where each key's value lies in the text.
@@ -37,7 +38,7 @@ impl Defaults {
         let (text, _) = archive.read_text(&entry, MAX_ENTRY_BYTES)?;
         let values =
             value_ranges(&text).map_err(|error| error.in_entry(&entry).in_file(archive.path()))?;
-        Ok(Self { entry, file: archive.path().to_owned(), text, values })
+        Ok(Self { entry, is_edited: false, file: archive.path().to_owned(), text, values })
     }
 
     pub fn text(&self) -> &str {
@@ -68,8 +69,7 @@ impl Defaults {
 
         let Some(range) = self.values.get(key) else { return Ok("[]".into()) };
         let binary = serde_json::from_str::<Binary<'_>>(&self.text[range.clone()]).ok();
-        let bytes = binary
-            .and_then(|binary| base64_simd::forgiving_decode_to_vec(binary.data.as_bytes()).ok());
+        let bytes = binary.and_then(|binary| input::base64(&binary.data));
         bytes
             .and_then(|bytes| String::from_utf8(bytes).ok())
             .ok_or_else(|| self.fault(key, "expected JSON text in `__data_base64`"))
@@ -93,10 +93,13 @@ impl Defaults {
                 (start..start, format!("\"{key}\":"), if self.values.is_empty() { "" } else { "," })
             }
         };
-        let mut member = opening + r#"{"__data_base64":""#;
-        base64_simd::STANDARD.encode_append(table, &mut member);
-        member.extend(["\"}", closing]);
-        self.text.replace_range(range, &member);
+        // A table can hold photos, so it is encoded straight over the old one.
+        let rest = self.text.split_off(range.end);
+        self.text.truncate(range.start);
+        self.text.extend([&opening, r#"{"__data_base64":""#]);
+        base64_simd::STANDARD.encode_append(table, &mut self.text);
+        self.text.extend(["\"}", closing, &rest]);
+        self.is_edited = true;
         self.values = value_ranges(&self.text).map_err(|error| self.fault(key, error.reason()))?;
         Ok(())
     }

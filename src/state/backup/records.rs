@@ -84,12 +84,17 @@ fn edit_table<'a, T: 'a>(
         }
     }
     records.extend(added.iter().map(|record| json::compact(record).into()));
-    Ok(is_changed.then(|| {
-        // In place, since a table can hold photos.
-        let mut table = records.join(",");
-        table.insert(0, '[');
-        table + "]"
-    }))
+    Ok(is_changed.then(|| json_array(&records)))
+}
+
+/// In one allocation of the right size, since a table can hold photos.
+fn json_array(items: &[Cow<'_, str>]) -> String {
+    let mut array = String::with_capacity(items.iter().map(|it| it.len() + 1).sum::<usize>() + 2);
+    array.push('[');
+    for (index, item) in items.iter().enumerate() {
+        array.extend([if index > 0 { "," } else { "" }, item]);
+    }
+    array + "]"
 }
 
 pub(super) fn edit_points(

@@ -21,8 +21,7 @@ use crate::plan::PolygonRef;
 /// A backup with its new `userdefaults.json`, which has been checked.
 pub(in crate::state) struct Rewrite<R> {
     original: Archive<R>,
-    /// `None` if nothing changes.
-    defaults: Option<Defaults>,
+    defaults: Defaults,
     date: Timestamp,
 }
 
@@ -39,8 +38,8 @@ impl BackupFloor {
         let date = Timestamp::from_second(date).map_err(|_| {
             Error::usage(format!("{date} is no date"), "Give it in seconds since 1970.")
         })?;
-        let old = Defaults::read(&mut original, &self.location)?;
-        if before.origin.backup_hash != Some(old.hash()) {
+        let mut defaults = Defaults::read(&mut original, &self.location)?;
+        if before.origin.backup_hash != Some(defaults.hash()) {
             let cause = "nothing was written: the backup has changed since it was read";
             return Err(
                 Error::new(ErrorKind::Stale, cause, "Apply again.").in_file(original.path())
@@ -49,23 +48,20 @@ impl BackupFloor {
         let after = if after.origin.backup_hash == before.origin.backup_hash {
             Cow::Borrowed(after)
         } else {
-            Cow::Owned(self.merged(&old, before, after)?)
+            Cow::Owned(self.merged(&defaults, before, after)?)
         };
 
-        let tables = [
-            (POINTS, records::edit_points(&old, before, &after, date)?.map(Cow::Owned)),
-            (TRIANGLES, records::edit_triangles(&old, before, &after, date)?.map(Cow::Owned)),
-            (SURVEYS, self.added_surveys.as_ref().map(|survey| Cow::Borrowed(&*survey.table))),
-        ];
-        let (mut defaults, mut is_changed) = (old, false);
-        for (key, table) in tables {
-            if let Some(table) = table {
-                defaults.set_table(key, &table)?;
-                is_changed = true;
-            }
+        if let Some(points) = records::edit_points(&defaults, before, &after, date)? {
+            defaults.set_table(POINTS, &points)?;
+        }
+        if let Some(triangles) = records::edit_triangles(&defaults, before, &after, date)? {
+            defaults.set_table(TRIANGLES, &triangles)?;
+        }
+        if let Some(survey) = &self.added_surveys {
+            defaults.set_table(SURVEYS, &survey.table)?;
         }
         verify(&defaults, &after)?;
-        Ok(Rewrite { original, defaults: is_changed.then_some(defaults), date })
+        Ok(Rewrite { original, defaults, date })
     }
 
     /// The backup's map with the edits of `edited`, which was made from another map. That is older
@@ -136,14 +132,12 @@ impl<R: Read + Seek> Rewrite<R> {
         original.report_to(progress);
         output.copy_folders(&original)?;
         for name in original.names() {
-            match defaults.as_ref().filter(|new| composed(&new.entry) == composed(&name)) {
-                Some(new) => {
-                    let is_stored =
-                        original.entry(&name).is_some_and(|entry| entry.method == Method::Store);
-                    let method = if is_stored { Method::Store } else { Method::DEFLATE };
-                    output.add_bytes(&name, new.text().as_bytes(), method)?;
-                }
-                None => output.copy_raw(&mut original, &name)?,
+            if defaults.is_edited && composed(&defaults.entry) == composed(&name) {
+                let is_stored = original.entry(&name).is_some_and(|it| it.method == Method::Store);
+                let method = if is_stored { Method::Store } else { Method::DEFLATE };
+                output.add_bytes(&name, defaults.text().as_bytes(), method)?;
+            } else {
+                output.copy_raw(&mut original, &name)?;
             }
         }
         output.close().map(drop)
