@@ -1,8 +1,7 @@
 //! Compares entries by their content, however they are compressed.
 
-use std::io::{Read, Seek};
-
 use serde::Serialize;
+use serde_json::Value;
 use sha2::{Digest, Sha256};
 
 use super::Archive;
@@ -14,26 +13,21 @@ use crate::base::words::hex;
 const MAX_JSON_BYTES: u64 = 20_000_000;
 
 /// Stands for an entry's content in a comparison.
-#[derive(Clone, Debug, Eq, PartialEq, Serialize)]
-pub(crate) struct Fingerprint {
-    pub size: u64,
+#[derive(PartialEq, Serialize)]
+struct Fingerprint {
+    size: u64,
     /// In lower-case hex.
-    pub sha256: String,
+    sha256: String,
 }
 
-impl<R: Read + Seek> Archive<R> {
-    pub fn fingerprint(&mut self, name: &str) -> Result<Fingerprint> {
-        let sha256 = hex(&self.digest::<Sha256>(name)?);
-        Ok(Fingerprint { size: self.require(name)?.size, sha256 })
-    }
-
-    pub fn digest<D: Digest>(&mut self, name: &str) -> Result<Vec<u8>> {
-        let mut hasher = D::new();
-        self.stream(name, |chunk| {
+impl Fingerprint {
+    fn of(archive: &mut Archive, name: &str) -> Result<Self> {
+        let mut hasher = Sha256::new();
+        archive.stream(name, |chunk| {
             hasher.update(chunk);
             Ok(())
         })?;
-        Ok(hasher.finalize().to_vec())
+        Ok(Self { size: archive.require(name)?.size, sha256: hex(&hasher.finalize()) })
     }
 }
 
@@ -60,18 +54,13 @@ pub(crate) fn entry_differences(
 }
 
 fn changed(old: &mut Archive, new: &mut Archive, name: &str) -> Result<Option<Difference>> {
-    let (before, after) = (old.fingerprint(name)?, new.fingerprint(name)?);
+    let (before, after) = (Fingerprint::of(old, name)?, Fingerprint::of(new, name)?);
     if before != after
         && name.ends_with(".json")
-        && let Ok((old, _)) = old.read_json(name, MAX_JSON_BYTES)
-        && let Ok((new, _)) = new.read_json(name, MAX_JSON_BYTES)
+        && let Ok(old) = old.read_json::<Value>(name, MAX_JSON_BYTES)
+        && let Ok(new) = new.read_json::<Value>(name, MAX_JSON_BYTES)
     {
-        return Ok(Difference::between(
-            "file",
-            name,
-            Some(old.root().value()),
-            Some(new.root().value()),
-        ));
+        return Ok(Difference::changed("file", name, &old, &new));
     }
-    Ok(Difference::between("file", name, Some(&before), Some(&after)))
+    Ok(Difference::changed("file", name, &before, &after))
 }

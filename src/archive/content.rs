@@ -2,10 +2,12 @@
 
 use std::io::{Read, Seek};
 
+use serde::de::DeserializeOwned;
+
 use super::Archive;
 use crate::base::error::{Error, ErrorKind, Result};
 use crate::base::finding::Finding;
-use crate::base::json::{self, Document};
+use crate::base::json::{self, Cursor, Document};
 use crate::base::text;
 
 /// How a text entry was saved. All are read; some formats allow only the first.
@@ -31,21 +33,35 @@ impl<R: Read + Seek> Archive<R> {
         Ok((decoded.text, encoding))
     }
 
-    pub fn read_json(&mut self, name: &str, max_bytes: u64) -> Result<(Document, Encoding)> {
-        let (text, encoding) = self.read_text(name, max_bytes)?;
-        let value = json::parse(&text).map_err(|error| error.in_entry(name).in_file(&self.path))?;
-        Ok((Document::new(value, Some(name)), encoding))
+    pub fn read_json<T: DeserializeOwned>(&mut self, name: &str, max_bytes: u64) -> Result<T> {
+        let (text, _) = self.read_text(name, max_bytes)?;
+        json::parse(&text).map_err(|error| error.in_entry(name).in_file(&self.path))
     }
 
-    /// [`read_json`](Self::read_json) for a validator: a failure becomes a finding.
-    pub fn check_json(
+    /// Has `read` go through a JSON entry. Its faults, or the failure to parse it, are added to
+    /// `findings`.
+    pub fn check_json<T>(
         &mut self,
         name: &str,
         max_bytes: u64,
         findings: &mut Vec<Finding>,
-    ) -> Option<(Document, Encoding)> {
-        let read = self.read_json(name, max_bytes);
-        read.map_err(|error| findings.push(self.finding("invalid-json", &error))).ok()
+        read: impl FnOnce(&Cursor<'_>, Encoding, &Self) -> Option<T>,
+    ) -> Option<T> {
+        let parsed = self.read_text(name, max_bytes).and_then(|(text, encoding)| {
+            Ok((json::parse(&text).map_err(|error| error.in_entry(name))?, encoding))
+        });
+        match parsed {
+            Ok((value, encoding)) => {
+                let document = Document::new(value, Some(name));
+                let result = read(&document.root(), encoding, self);
+                findings.extend(document.into_findings());
+                result
+            }
+            Err(error) => {
+                findings.push(self.finding("invalid-json", &error));
+                None
+            }
+        }
     }
 
     /// A failure to read an entry, as `missing-entry`, `over-limit` or `damaged-entry`; or as

@@ -75,15 +75,24 @@ impl Difference {
             (None, None) => None,
             (None, Some(_)) => Some(Self::new(DifferenceOp::Added, subject, id)),
             (Some(_), None) => Some(Self::new(DifferenceOp::Removed, subject, id)),
-            (Some(old), Some(new)) => {
-                let [old, new] =
-                    [old, new].map(|side| serde_json::to_value(side).unwrap_or_default());
-                let mut properties = Vec::new();
-                compare("", &old, &new, &mut properties);
-                (!properties.is_empty())
-                    .then(|| Self { properties, ..Self::new(DifferenceOp::Changed, subject, id) })
-            }
+            (Some(old), Some(new)) => Self::changed(subject, id, old, new),
         }
+    }
+
+    /// Like [`between`](Self::between), for a thing that both files have.
+    pub(crate) fn changed<T: Serialize>(
+        subject: &'static str,
+        id: impl Into<String>,
+        old: &T,
+        new: &T,
+    ) -> Option<Self> {
+        let [old, new] = [old, new].map(|side| serde_json::to_value(side).unwrap_or_default());
+        let mut properties = Vec::new();
+        compare("", &old, &new, &mut properties);
+        if properties.is_empty() {
+            return None;
+        }
+        Some(Self { properties, ..Self::new(DifferenceOp::Changed, subject, id) })
     }
 
     pub(crate) fn named(self, name: Option<impl Into<String>>) -> Self {

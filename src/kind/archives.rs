@@ -8,7 +8,6 @@ use serde_json::Value;
 use super::Kind;
 use crate::archive::{Archive, Limits};
 use crate::base::error::Result;
-use crate::base::json;
 
 type Sign = fn(&mut Archive) -> bool;
 
@@ -110,5 +109,5 @@ fn is_apt(archive: &mut Archive) -> bool {
 }
 
 fn json_or_null(archive: &mut Archive, name: &str, max_bytes: u64) -> Value {
-    archive.read_text(name, max_bytes).and_then(|(text, _)| json::parse(&text)).unwrap_or_default()
+    archive.read_json(name, max_bytes).unwrap_or_default()
 }

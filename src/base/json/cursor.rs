@@ -25,11 +25,12 @@ impl Document {
     }
 
     pub fn root(&self) -> Cursor<'_> {
-        Cursor { document: self, value: &self.value, path: "$".into() }
+        self.root_at("$".into())
     }
 
-    pub fn into_value(self) -> Value {
-        self.value
+    /// For a piece of a file that is too large to be one tree. `path` leads to the piece.
+    pub fn root_at(&self, path: String) -> Cursor<'_> {
+        Cursor { document: self, value: &self.value, path }
     }
 
     pub fn into_findings(self) -> Vec<Finding> {
@@ -151,6 +152,11 @@ impl<'a> Members<'a> {
         self.members.get(key).map(|value| self.cursor.member(key, value))
     }
 
+    /// An optional member, unless it is `null`.
+    pub fn given(&mut self, key: &'static str) -> Option<Cursor<'a>> {
+        self.optional(key).filter(|member| !member.value.is_null())
+    }
+
     /// Reports `missing-key` when the member is absent.
     pub fn required(&mut self, key: &'static str) -> Option<Cursor<'a>> {
         let member = self.optional(key);
@@ -160,6 +166,23 @@ impl<'a> Members<'a> {
                 .error("missing-key", format!("`{key}` is required. Add it."));
         }
         member
+    }
+
+    pub fn required_string(&mut self, key: &'static str) -> Option<&'a str> {
+        self.required(key)?.string()
+    }
+
+    pub fn given_string(&mut self, key: &'static str) -> Option<&'a str> {
+        self.given(key)?.string()
+    }
+
+    pub fn given_object(&mut self, key: &'static str) -> Option<Self> {
+        self.given(key)?.object()
+    }
+
+    /// Empty if the array is not given.
+    pub fn given_items(&mut self, key: &'static str) -> Vec<Cursor<'a>> {
+        self.given(key).and_then(|array| array.items()).unwrap_or_default()
     }
 
     /// The members not asked for: all of them, for an object that is a table by id.

@@ -11,7 +11,7 @@ use serde::Serialize;
 use super::crs::Crs;
 use super::export::places;
 use super::geometry::{Feature, Geometry, Position, displacement, paths};
-use super::model::{Asset, Bounds, Item, ItemKind, Layer, Manifest};
+use super::model::{Bounds, Item, ItemKind, Layer, Manifest};
 use super::reference::Reference;
 use super::shapes::{self, Shapefile};
 use super::{MANIFEST, ewkt, style};
@@ -36,18 +36,13 @@ pub(super) fn differences(
         found: Vec::new(),
     };
 
-    comparison.found.extend(Difference::between(
+    comparison.found.extend(Difference::changed(
         "manifest",
         MANIFEST,
-        Some(&manifests[0]),
-        Some(&manifests[1]),
+        &manifests[0],
+        &manifests[1],
     ));
-    comparison.found.extend(Difference::between::<Asset>(
-        "manifest",
-        "asset",
-        Some(&assets[0]),
-        Some(&assets[1]),
-    ));
+    comparison.found.extend(Difference::changed("manifest", "asset", &assets[0], &assets[1]));
     let [old_items, new_items] = items;
     for (kind, old, new) in pair_by_key(old_items, new_items) {
         comparison.item(kind, [old, new]);

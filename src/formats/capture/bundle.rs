@@ -11,7 +11,7 @@ use super::credentials::Credentials;
 use super::findings::Findings;
 use super::grid::{View, Zxy};
 use super::image;
-use super::metadata::{WebPage, checked, given, has_small_tiles, page, view};
+use super::metadata::{WebPage, checked, has_small_tiles, page, view};
 use super::secrets::safe_name;
 use super::split::LongList;
 use super::style::MapStyle;
@@ -151,20 +151,18 @@ impl Responses {
             }
             responses.credentials.learn_entry(&item);
             let document = Document::new(item, None);
+            let item = document.root_at(list.path(index));
             let (found, kept) = match list {
-                LongList::Tiles => (listed_tile(index, &document.root()), &mut responses.tiles),
+                LongList::Tiles => (listed_tile(index, &item), &mut responses.tiles),
                 LongList::Har | LongList::BareHar => {
-                    (har_entry(list, index, &document.root()), &mut responses.har)
+                    (har_entry(list, index, &item), &mut responses.har)
                 }
             };
             match found {
                 Some((response, bytes)) => kept.push(response.with_body(&bytes, writer)?),
                 None => responses.unreadable_tiles += usize::from(matches!(list, LongList::Tiles)),
             }
-            responses.findings.extend(document.into_findings().into_iter().map(|finding| {
-                let within = finding.path.as_deref().unwrap_or_default().trim_start_matches('$');
-                Finding { path: Some(list.path(index) + within), ..finding }
-            }));
+            responses.findings.extend(document.into_findings());
         }
         Ok(responses)
     }
@@ -221,14 +219,14 @@ impl RawCapture {
         {
             view.zoom -= 1.0;
         }
-        self.style = given(&mut root, "style").and_then(|style| MapStyle::read(&style));
-        if let Some(tiles) = given(&mut root, "tiles") {
+        self.style = root.given("style").and_then(|style| MapStyle::read(&style));
+        if let Some(tiles) = root.given("tiles") {
             tiles.items();
         }
-        if let Some(har) = given(&mut root, "har") {
+        if let Some(har) = root.given("har") {
             check_har(&har);
         }
-        let found = given(&mut root, "resources").and_then(|all| resources(&all));
+        let found = root.given("resources").and_then(|all| resources(&all));
         for (resource, bytes) in found.unwrap_or_default() {
             self.resources.push(Resource { body: writer.add(&bytes)?, ..resource });
         }
@@ -276,8 +274,8 @@ fn listed_tile(index: usize, item: &Cursor) -> Option<(Response, Vec<u8>)> {
         let whole = member.value().as_f64().filter(|number| f64::from(*number as u32) == *number);
         whole.map(|number| number as u32).or_else(|| member.read("a whole number from 0 up"))
     });
-    let url = given(&mut members, "url").and_then(|url| url.string());
-    let guessed = given(&mut members, "sourceId").filter(|_| members.optional("source").is_none());
+    let url = members.given_string("url");
+    let guessed = members.given("sourceId").filter(|_| members.optional("source").is_none());
     let is_guess = guessed.is_some() && url.is_some();
     let source = guessed.or_else(|| members.required("source")).and_then(|source| source.string());
     let bytes = members.required("data").and_then(|data| base64(&data));
@@ -312,14 +310,14 @@ fn listed_tile(index: usize, item: &Cursor) -> Option<(Response, Vec<u8>)> {
 fn har_entry(list: LongList, index: usize, entry: &Cursor) -> Option<(Response, Vec<u8>)> {
     let mut members = entry.object()?;
     let url =
-        members.required("request").and_then(|request| request.object()?.required("url")?.string());
+        members.required("request").and_then(|request| request.object()?.required_string("url"));
     let mut response = members.required("response")?.object()?;
     let status = response.required("status").and_then(|status| status.number());
     let mut bytes = Vec::new();
-    if let Some(mut content) = given(&mut response, "content").and_then(|content| content.object())
-        && let Some(text) = given(&mut content, "text")
+    if let Some(mut content) = response.given_object("content")
+        && let Some(text) = content.given("text")
     {
-        bytes = match given(&mut content, "encoding") {
+        bytes = match content.given("encoding") {
             Some(encoding) if encoding.value() == "base64" => base64(&text)?,
             // The specification has bodies in base64 whether or not they say so; HAR does not.
             _ => text.string().map(|text| input::base64(text).unwrap_or_else(|| text.into()))?,
@@ -363,8 +361,7 @@ fn resources(all: &Cursor) -> Option<Vec<(Resource, Vec<u8>)>> {
     };
     let listed = |item: &Cursor| {
         let mut members = item.object()?;
-        let (url, data) =
-            (members.required("url").and_then(|url| url.string()), members.required("data"));
+        let (url, data) = (members.required_string("url"), members.required("data"));
         let (resource, bytes) = named((url?, data?))?;
         let [font, start, end] =
             ["fontStack", "rangeStart", "rangeEnd"].map(|key| &item.value()[key]);
@@ -382,7 +379,7 @@ fn resources(all: &Cursor) -> Option<Vec<(Resource, Vec<u8>)>> {
     Some(
         ["sprites", "glyphs"]
             .into_iter()
-            .filter_map(|key| read(&given(&mut groups, key)?))
+            .filter_map(|key| read(&groups.given(key)?))
             .flatten()
             .collect(),
     )

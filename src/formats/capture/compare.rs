@@ -36,17 +36,12 @@ impl From<Capture> for MapDigests {
 
 pub(super) fn differences(mut old: MapDigests, mut new: MapDigests) -> Vec<Difference> {
     let mut found = Vec::new();
-    found.extend(Difference::between(
-        "capture",
-        "page",
-        Some(&old.manifest.page),
-        Some(&new.manifest.page),
-    ));
-    found.extend(Difference::between(
+    found.extend(Difference::changed("capture", "page", &old.manifest.page, &new.manifest.page));
+    found.extend(Difference::changed(
         "capture",
         "viewport",
-        Some(&old.manifest.viewport),
-        Some(&new.manifest.viewport),
+        &old.manifest.viewport,
+        &new.manifest.viewport,
     ));
     for (name, mut old, mut new) in pair_by_key(old.style.sources, new.style.sources) {
         let [old_data, new_data] = [&mut old, &mut new].map(|side| side.as_mut()?.data.take());
@@ -67,12 +62,7 @@ pub(super) fn differences(mut old: MapDigests, mut new: MapDigests) -> Vec<Diffe
     }
     old.style.rest.insert("layerOrder".into(), old_order.into());
     new.style.rest.insert("layerOrder".into(), new_order.into());
-    found.extend(Difference::between(
-        "capture",
-        "style",
-        Some(&old.style.rest),
-        Some(&new.style.rest),
-    ));
+    found.extend(Difference::changed("capture", "style", &old.style.rest, &new.style.rest));
     for (path, old, new) in pair_by_key(old.files, new.files) {
         found.extend(op(old, new).map(|op| Difference::new(op, "file", path)));
     }

@@ -18,7 +18,6 @@ use crate::archive::{Archive, Method, Writer};
 use crate::base::difference::Difference;
 use crate::base::error::{Error, ErrorKind, Result};
 use crate::base::finding::Finding;
-use crate::base::json;
 use crate::base::summary::Summary;
 use crate::formats::{ArchiveFormat, Options};
 
@@ -101,8 +100,7 @@ pub(super) fn method(name: &str, options: &Options) -> Method {
 }
 
 fn read<T: DeserializeOwned>(archive: &mut Archive, name: &str) -> Result<T> {
-    let (text, _) = archive.read_text(name, MAX_FILE_BYTES)?;
-    json::parse(&text).map_err(|error| error.in_entry(name).in_file(archive.path()))
+    archive.read_json(name, MAX_FILE_BYTES)
 }
 
 fn manifest(archive: &mut Archive) -> Result<MapManifest> {

@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
 use super::grid::View;
-use crate::base::json::{Cursor, Members};
+use crate::base::json::Cursor;
 use crate::base::words::excerpt;
 
 /// The web page that was recorded.
@@ -14,11 +14,6 @@ pub(super) struct WebPage {
     pub title: String,
     pub url: String,
     pub captured_at: String,
-}
-
-/// An optional member. The extension writes `null` for what it does not know.
-pub(super) fn given<'a>(members: &mut Members<'a>, key: &'static str) -> Option<Cursor<'a>> {
-    members.optional(key).filter(|member| !member.value().is_null())
 }
 
 /// A string, with an error if it is not valid. `what` says what was expected.
@@ -56,31 +51,25 @@ pub(super) fn page(metadata: &Cursor) -> Option<WebPage> {
     let is_time = |text: &str| jiff::fmt::temporal::Pieces::parse(text).is_ok();
     let time =
         members.required("capturedAt").and_then(|time| checked(&time, "an ISO 8601 time", is_time));
-    let title = given(&mut members, "title");
+    let title = members.given("title");
     if title.is_none() {
         metadata.warning(
             "missing-title",
             "there is no `title`, so the viewer shows the page's URL. Add one.",
         );
     }
-    given(&mut members, "userAgent").and_then(|agent| agent.string());
-    if let Some(mut library) =
-        given(&mut members, "mapLibrary").and_then(|library| library.object())
-    {
+    members.given_string("userAgent");
+    if let Some(mut library) = members.given_object("mapLibrary") {
         let expected = format!("one of {}", LIBRARIES.join(", "));
-        given(&mut library, "type")
+        library
+            .given("type")
             .and_then(|name| checked(&name, &expected, |name| LIBRARIES.contains(&name)));
-        given(&mut library, "version").and_then(|version| version.string());
+        library.given_string("version");
     }
-    if let Some(mut statistics) =
-        given(&mut members, "captureStats").and_then(|statistics| statistics.object())
-    {
-        let zooms = given(&mut statistics, "zoomLevels")
-            .and_then(|zooms| zooms.items())
-            .unwrap_or_default();
+    if let Some(mut statistics) = members.given_object("captureStats") {
+        let zooms = statistics.given_items("zoomLevels");
         let counts = ["totalRequests", "tileCount", "estimatedSize", "recordingDuration"];
-        for number in counts.into_iter().filter_map(|key| given(&mut statistics, key)).chain(zooms)
-        {
+        for number in counts.into_iter().filter_map(|key| statistics.given(key)).chain(zooms) {
             number.number();
         }
     }
@@ -115,16 +104,14 @@ pub(super) fn view(viewport: &Cursor) -> Option<View> {
     let center = members.required("center").and_then(|center| position(&center));
     // A map that is smaller than one tile has a zoom below 0.
     let zoom = members.required("zoom").and_then(|zoom| within(&zoom, "a zoom", -22.0, 22.0));
-    for corner in given(&mut members, "bounds")
-        .and_then(|bounds| pair(&bounds, "two corners"))
-        .iter()
-        .flatten()
+    for corner in
+        members.given("bounds").and_then(|bounds| pair(&bounds, "two corners")).iter().flatten()
     {
         position(corner);
     }
-    let bearing =
-        given(&mut members, "bearing").and_then(|bearing| bearing.number()).unwrap_or_default();
-    let pitch = given(&mut members, "pitch")
+    let bearing = members.given("bearing").and_then(|bearing| bearing.number()).unwrap_or_default();
+    let pitch = members
+        .given("pitch")
         .and_then(|pitch| within(&pitch, "a pitch", 0.0, 180.0))
         .unwrap_or_default();
     Some(View { center: center?, zoom: zoom?, bearing, pitch })

@@ -2,7 +2,7 @@
 
 use std::collections::{HashMap, HashSet};
 
-use super::manifest::{self, AssetCategory, FileReference, present};
+use super::manifest::{AssetCategory, FileReference};
 use super::{Asset, hash};
 use crate::archive::Archive;
 use crate::base::json::{Cursor, Members};
@@ -47,7 +47,7 @@ impl Index {
                 }
                 Some(id)
             });
-            for variant in manifest::items(&mut members, "variants") {
+            for variant in members.given_items("variants") {
                 variants.extend(Variant::read(&variant, category, archive));
             }
             match members.optional("aliasOf") {
@@ -85,14 +85,14 @@ impl Index {
 impl Variant {
     fn read(item: &Cursor<'_>, category: &AssetCategory, archive: &Archive) -> Option<Self> {
         let mut members = item.object()?;
-        let entry = entry_of(&category.index, members.required("path")?.string()?);
+        let entry = entry_of(&category.index, members.required_string("path")?);
         if !archive.contains(&entry) {
             let message = format!("`{entry}` is missing, so readers use the full image");
             item.warning("missing-variant", message);
             return None;
         }
-        let size = present(&mut members, "size").and_then(|it| it.read("a whole number of bytes"));
-        let hash = present(&mut members, "hash").and_then(|it| hash::read(&it));
+        let size = members.given("size").and_then(|it| it.read("a whole number of bytes"));
+        let hash = members.given("hash").and_then(|it| hash::read(&it));
         Some(Self { file: FileReference { entry, path: item.path().to_owned(), hash }, size })
     }
 }
@@ -109,7 +109,7 @@ fn listed(
     mut members: Members<'_>,
     category: &AssetCategory,
 ) -> Option<Listed> {
-    let [path, media_type] = ["path", "type"].map(|key| members.required(key)?.string());
+    let [path, media_type] = ["path", "type"].map(|key| members.required_string(key));
     let size = members.required("size").and_then(|it| it.read("a whole number of bytes"));
     let hash = members.required("hash").and_then(|it| hash::read(&it));
     let entry = entry_of(&category.index, path?);

@@ -3,7 +3,6 @@
 use serde_json::Value;
 
 use super::identity::Content;
-use super::manifest::items;
 use crate::base::error::Result;
 use crate::base::finding::Finding;
 use crate::base::json::{self, Cursor, Document};
@@ -69,18 +68,14 @@ fn rules(block_type: &str) -> Option<(&'static [&'static str], Children)> {
 pub(super) fn check(content: &Content<'_>, entry: &str) -> Result<Vec<Finding>> {
     let (root, blocks) = (Document::new(shallow_root(content)?, Some(entry)), content.blocks());
     if let Some(mut members) = root.root().object() {
-        members.required("version").and_then(|version| version.string());
+        members.required_string("version");
         members.required("blocks").and_then(|blocks| blocks.items());
     }
     let mut findings = root.into_findings();
     for (index, text) in blocks.into_iter().flatten().enumerate() {
         let block = Document::new(json::parse(text.get())?, Some(entry));
-        check_block(&block.root(), Children::Blocks);
-        for finding in block.into_findings() {
-            let path = finding.path.as_deref().unwrap_or_default();
-            let path = path.replacen('$', &format!("$.blocks[{index}]"), 1);
-            findings.push(finding.at_path(path));
-        }
+        check_block(&block.root_at(format!("$.blocks[{index}]")), Children::Blocks);
+        findings.extend(block.into_findings());
         if findings.len() > MAX_FINDINGS {
             let message = format!("checking stops at block {}. Mend those before it.", index + 1);
             findings.push(Finding::error("over-limit", message).in_entry(entry));
@@ -130,10 +125,10 @@ fn check_block(block: &Cursor<'_>, allowed: Children) {
             _ => {}
         }
     }
-    let mut nested = items(&mut members, "children");
+    let mut nested = members.given_items("children");
     if block_type == "figure" {
-        for mut subfigure in items(&mut members, "subfigures").iter().filter_map(Cursor::object) {
-            nested.extend(items(&mut subfigure, "children"));
+        for mut subfigure in members.given_items("subfigures").iter().filter_map(Cursor::object) {
+            nested.extend(subfigure.given_items("children"));
         }
     }
     // The parser's depth limit bounds the recursion.

@@ -83,7 +83,7 @@ fn trees([old, new]: &[String; 2]) -> Option<[Value; 2]> {
 }
 
 fn between(subject: &'static str, id: &str, [old, new]: &[Value; 2]) -> Option<Difference> {
-    Difference::between(subject, id, Some(old), Some(new))
+    Difference::changed(subject, id, old, new)
 }
 
 fn drop_derived(manifest: &mut Value, id_too: bool) {

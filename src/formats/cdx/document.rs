@@ -180,7 +180,7 @@ impl Document {
         }
         let mut archive = self.open()?;
         let mut edit = |entry: &str, object: &str, changes: &[(&str, Value)]| -> Result<_> {
-            let mut file = archive.read_json(entry, MAX_JSON_BYTES)?.0.into_value();
+            let mut file: Value = archive.read_json(entry, MAX_JSON_BYTES)?;
             if let Some(Value::Object(members)) = file.pointer_mut(object) {
                 for (key, value) in changes {
                     match value {

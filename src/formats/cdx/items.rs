@@ -61,9 +61,9 @@ impl List {
         });
         if self.is_ordered && orders[0] != orders[1] {
             let [old, new] = orders.map(|order| json!({ "order": order }));
-            differences.extend(Difference::between("content", entry, Some(&old), Some(&new)));
+            differences.extend(Difference::changed("content", entry, &old, &new));
         }
-        differences.extend(Difference::between("file", entry, Some(&old_rest), Some(&new_rest)));
+        differences.extend(Difference::changed("file", entry, &old_rest, &new_rest));
         Some(differences)
     }
 

@@ -92,22 +92,21 @@ impl Manifest {
                 .map(|it| it.entry);
             manifest.custom_metadata(&mut metadata);
         }
-        for layer in items(&mut members, "presentation") {
+        for layer in members.given_items("presentation") {
             manifest.presentation(&layer);
         }
         manifest.extensions =
-            items(&mut members, "extensions").iter().filter_map(extension).collect();
-        for (name, category) in object(&mut members, "assets").iter().flat_map(Members::rest) {
+            members.given_items("extensions").iter().filter_map(extension).collect();
+        for (name, category) in members.given_object("assets").iter().flat_map(Members::rest) {
             manifest.category(name, &category);
         }
-        if let Some(mut security) = object(&mut members, "security") {
-            manifest.signatures =
-                present(&mut security, "signatures").and_then(|it| manifest.file(&it));
+        if let Some(mut security) = members.given_object("security") {
+            manifest.signatures = security.given("signatures").and_then(|it| manifest.file(&it));
             manifest.is_encrypted =
-                present(&mut security, "encryption").and_then(|it| manifest.file(&it)).is_some();
+                security.given("encryption").and_then(|it| manifest.file(&it)).is_some();
         }
         if let Some(clusters) =
-            object(&mut members, "phantoms").and_then(|mut it| it.required("clusters"))
+            members.given_object("phantoms").and_then(|mut it| it.required("clusters"))
         {
             manifest.file(&clusters);
         }
@@ -115,9 +114,9 @@ impl Manifest {
         if let Some(record) = members.optional("provenance").filter(|it| it.value().is_string()) {
             manifest.file(&record);
         }
-        if let Some(mut lineage) = object(&mut members, "lineage") {
-            present(&mut lineage, "parent").and_then(|it| it.string());
-            present(&mut lineage, "version").and_then(|it| it.read::<u64>("a whole number"));
+        if let Some(mut lineage) = members.given_object("lineage") {
+            lineage.given_string("parent");
+            lineage.given("version").and_then(|it| it.read::<u64>("a whole number"));
         }
         manifest.search(root);
         manifest
@@ -161,11 +160,10 @@ impl Manifest {
             return;
         }
         let Some(mut members) = content.object() else { return };
-        self.merkle_root = present(&mut members, "merkleRoot").and_then(|it| hash::read(&it));
-        self.block_count =
-            present(&mut members, "blockCount").and_then(|it| it.read("a whole number"));
-        self.has_foreign_tree = present(&mut members, "construction")
-            .is_some_and(|name| name.value() != merkle::CONSTRUCTION);
+        self.merkle_root = members.given("merkleRoot").and_then(|it| hash::read(&it));
+        self.block_count = members.given("blockCount").and_then(|it| it.read("a whole number"));
+        self.has_foreign_tree =
+            members.given("construction").is_some_and(|name| name.value() != merkle::CONSTRUCTION);
     }
 
     fn file(&mut self, name: &Cursor<'_>) -> Option<FileReference> {
@@ -181,7 +179,7 @@ impl Manifest {
     /// Reads an object with `path` and `hash`.
     fn hashed_file(&mut self, object: &Cursor<'_>) -> Option<String> {
         let mut members = object.object()?;
-        let entry = members.required("path").and_then(|it| it.string());
+        let entry = members.required_string("path");
         let hash = members.required("hash").and_then(|it| hash::read(&it));
         self.references.push(FileReference {
             entry: entry?.to_owned(),
@@ -193,10 +191,9 @@ impl Manifest {
 
     fn presentation(&mut self, layer: &Cursor<'_>) {
         let Some(mut members) = layer.object() else { return };
-        self.presentations
-            .extend(members.required("type").and_then(|it| it.string()).map(str::to_owned));
-        present(&mut members, "default").and_then(|it| it.read::<bool>("true or false"));
-        if let Some(at) = present(&mut members, "contentHash") {
+        self.presentations.extend(members.required_string("type").map(str::to_owned));
+        members.given("default").and_then(|it| it.read::<bool>("true or false"));
+        if let Some(at) = members.given("contentHash") {
             self.presented_content.extend(at.string().map(|hash| (at.path().into(), hash.into())));
         }
         self.hashed_file(layer);
@@ -204,7 +201,7 @@ impl Manifest {
 
     /// The specification's prose has one path here, and its schema a table of them.
     fn custom_metadata(&mut self, metadata: &mut Members<'_>) {
-        let files = match present(metadata, "custom") {
+        let files = match metadata.given("custom") {
             Some(table) if table.value().is_object() => {
                 table.object().iter().flat_map(Members::rest).map(|(_, file)| file).collect()
             }
@@ -247,19 +244,6 @@ pub(super) fn hashed_files(value: &mut Value) -> Vec<&mut Value> {
         Value::Object(members) => members.values_mut().flat_map(hashed_files).collect(),
         _ => Vec::new(),
     }
-}
-
-/// An optional member, unless it is `null`.
-pub(super) fn present<'a>(members: &mut Members<'a>, key: &'static str) -> Option<Cursor<'a>> {
-    members.optional(key).filter(|member| !member.value().is_null())
-}
-
-pub(super) fn items<'a>(members: &mut Members<'a>, key: &'static str) -> Vec<Cursor<'a>> {
-    present(members, key).and_then(|it| it.items()).unwrap_or_default()
-}
-
-fn object<'a>(members: &mut Members<'a>, key: &'static str) -> Option<Members<'a>> {
-    present(members, key)?.object()
 }
 
 fn version(cursor: &Cursor<'_>) -> Option<String> {
@@ -308,7 +292,7 @@ fn time(cursor: &Cursor<'_>) -> Option<String> {
 
 fn extension(cursor: &Cursor<'_>) -> Option<Extension> {
     let mut members = cursor.object()?;
-    let [id, version] = ["id", "version"].map(|key| members.required(key)?.string());
+    let [id, version] = ["id", "version"].map(|key| members.required_string(key));
     let (required, id) = (members.required("required")?.read("true or false")?, id?);
     let is_known = id.split_once('.').is_some_and(|(prefix, name)| {
         Dialect::ALL.iter().any(|dialect| dialect.key() == prefix)

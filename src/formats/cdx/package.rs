@@ -2,6 +2,8 @@
 
 use std::collections::HashSet;
 
+use serde_json::Value;
+
 use super::assets::Index;
 use super::manifest::Manifest;
 use super::terms::Terms;
@@ -23,29 +25,24 @@ impl Package {
     /// Reads whatever there is.
     pub fn read(archive: &mut Archive) -> Self {
         let mut findings = Vec::new();
-        let mut manifest = Manifest::default();
-        if let Some((document, encoding)) =
-            archive.check_json(MANIFEST, MAX_JSON_BYTES, &mut findings)
-        {
-            if encoding != Encoding::Utf8 {
-                let message = "the manifest must be UTF-8 without a byte-order mark. Save it so.";
-                findings.push(Finding::error("manifest-encoding", message).in_entry(MANIFEST));
-            }
-            manifest = Manifest::read(&document.root());
-            findings.extend(document.into_findings());
+        let manifest =
+            archive.check_json(MANIFEST, MAX_JSON_BYTES, &mut findings, |root, saved, _| {
+                Some((Manifest::read(root), saved))
+            });
+        let (manifest, encoding) = manifest.unwrap_or((Manifest::default(), Encoding::Utf8));
+        if encoding != Encoding::Utf8 {
+            let message = "the manifest must be UTF-8 without a byte-order mark. Save it so.";
+            findings.insert(0, Finding::error("manifest-encoding", message).in_entry(MANIFEST));
         }
         let dublin_core = manifest.dublin_core.as_deref().unwrap_or(DUBLIN_CORE);
-        let terms = read_part(archive, dublin_core, &mut findings, |root, _| Terms::read(root))
-            .unwrap_or_default();
-        let mut seen = HashSet::new();
-        let categories = manifest.categories.iter().filter(|category| seen.insert(&category.index));
-        let indexes = categories
-            .filter_map(|it| {
-                read_part(archive, &it.index, &mut findings, |root, archive| {
-                    Index::read(root, it, archive)
-                })
-            })
-            .collect();
+        let terms = read_part(archive, dublin_core, &mut findings, |root, _| Terms::read(root));
+        let terms = terms.unwrap_or_default();
+        let (mut indexes, mut seen) = (Vec::new(), HashSet::new());
+        for category in manifest.categories.iter().filter(|category| seen.insert(&category.index)) {
+            indexes.extend(read_part(archive, &category.index, &mut findings, |root, archive| {
+                Index::read(root, category, archive)
+            }));
+        }
         let mut package = Self { manifest, terms, indexes, findings };
         package.report_missing_files(archive);
         package
@@ -54,20 +51,16 @@ impl Package {
     /// Like [`read`](Self::read), but refuses a document that the format forbids a reader to
     /// process.
     pub fn open(archive: &mut Archive) -> Result<Self> {
-        archive.read_json(MANIFEST, MAX_JSON_BYTES)?;
+        archive.read_json::<Value>(MANIFEST, MAX_JSON_BYTES)?;
         let package = Self::read(archive);
-        match package
-            .findings
-            .iter()
-            .find(|it| matches!(it.code, "unsupported-version" | "unknown-extension"))
-        {
-            Some(finding) => {
-                Err(Error::invalid(&finding.message, "`tapdiff unpack` still gives you its files.")
-                    .in_entry(MANIFEST)
-                    .in_file(archive.path()))
-            }
-            None => Ok(package),
+        let forbids =
+            |it: &&Finding| matches!(it.code, "unsupported-version" | "unknown-extension");
+        if let Some(finding) = package.findings.iter().find(forbids) {
+            let remedy = "`tapdiff unpack` still gives you its files.";
+            let error = Error::invalid(&finding.message, remedy);
+            return Err(error.in_entry(MANIFEST).in_file(archive.path()));
         }
+        Ok(package)
     }
 
     pub fn content_entry(&self) -> &str {
@@ -106,8 +99,5 @@ pub(super) fn read_part<T>(
     read: impl FnOnce(&Cursor<'_>, &Archive) -> Option<T>,
 ) -> Option<T> {
     archive.entry(name)?;
-    let (document, _) = archive.check_json(name, MAX_JSON_BYTES, findings)?;
-    let part = read(&document.root(), archive);
-    findings.extend(document.into_findings());
-    part
+    archive.check_json(name, MAX_JSON_BYTES, findings, |root, _, archive| read(root, archive))
 }

@@ -2,7 +2,6 @@
 
 use serde_json::Value;
 
-use super::manifest::present;
 use crate::base::json::{Cursor, Unknown};
 
 /// The terms that are part of the document's id.
@@ -25,7 +24,7 @@ pub(super) struct Terms {
 impl Terms {
     pub fn read(root: &Cursor<'_>) -> Option<Self> {
         let mut file = root.object()?;
-        file.required("version").and_then(|it| it.string());
+        file.required_string("version");
         let terms = file.required("terms")?;
         let mut members = terms.object()?;
         let title = members.required("title").and_then(|it| {
@@ -42,17 +41,14 @@ impl Terms {
             }
             Some(creators)
         });
-        let mut list =
-            |key| present(&mut members, key).and_then(|it| strings(&it)).unwrap_or_default();
+        let mut list = |key| members.given(key).and_then(|it| strings(&it)).unwrap_or_default();
         let (subjects, languages) = (list("subject"), list("language"));
         let written = |key: &str| Some((key.to_owned(), terms.value().get(key)?.clone()));
         Some(Self {
             title,
             creators: creators.unwrap_or_default(),
             subjects,
-            description: present(&mut members, "description")
-                .and_then(|it| it.string())
-                .map(str::to_owned),
+            description: members.given_string("description").map(str::to_owned),
             languages,
             identifying: Some(IDENTIFYING.into_iter().filter_map(written).collect()),
         })

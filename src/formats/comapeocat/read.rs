@@ -311,8 +311,6 @@ fn layout(archive: &mut Archive) -> Layout {
     let mut names = archive.names();
     names.retain(|name| matches!(EntryKind::of(name, Layout::Draft), EntryKind::Translation(_)));
     names.sort();
-    let shape = |name: &String| {
-        translation::shape(archive.read_json(name, MAX_TEXT_BYTES).ok()?.0.root().value())
-    };
+    let shape = |name: &String| translation::shape(&archive.read_json(name, MAX_TEXT_BYTES).ok()?);
     names.iter().find_map(shape).unwrap_or(Layout::Draft)
 }

@@ -22,7 +22,7 @@ pub(in crate::formats) fn compare_floors(old: &Path, new: &Path) -> Result<Vec<D
         return Ok(old.as_drawn()?.differences(&new.as_drawn()?));
     }
     let [old, new] = [old, new].map(|floor| floor.pending.map_or(0, |plan| plan.changes().len()));
-    differences.extend(Difference::between("drawing", "unapplied changes", Some(&old), Some(&new)));
+    differences.extend(Difference::changed("drawing", "unapplied changes", &old, &new));
     Ok(differences)
 }
 

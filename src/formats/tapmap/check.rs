@@ -1,5 +1,7 @@
 //! The faults of a backup.
 
+use indexmap::IndexSet;
+
 use crate::archive::Archive;
 use crate::base::finding::{Finding, Level};
 use crate::base::json::Cursor;
@@ -10,7 +12,8 @@ use crate::state::backup::metadata::{ENTRY, MAX_BYTES, unknown_format};
 
 pub(super) fn backup(archive: &mut Archive) -> Vec<Finding> {
     let mut findings = Vec::new();
-    for id in check_metadata(archive, &mut findings) {
+    let ids = archive.check_json(ENTRY, MAX_BYTES, &mut findings, |root, _, _| metadata(root));
+    for id in ids.unwrap_or_default() {
         findings.extend(check_description(archive, &id));
         match Defaults::read(archive, &id) {
             Ok(defaults) => findings.extend(decodable::check(&defaults)),
@@ -21,16 +24,7 @@ pub(super) fn backup(archive: &mut Archive) -> Vec<Finding> {
 }
 
 /// Gives the ids of the locations.
-fn check_metadata(archive: &mut Archive, findings: &mut Vec<Finding>) -> Vec<String> {
-    let Some((document, _)) = archive.check_json(ENTRY, MAX_BYTES, findings) else {
-        return Vec::new();
-    };
-    let locations = check_members(&document.root()).unwrap_or_default();
-    findings.extend(document.into_findings());
-    locations
-}
-
-fn check_members(root: &Cursor<'_>) -> Option<Vec<String>> {
+fn metadata(root: &Cursor<'_>) -> Option<IndexSet<String>> {
     let mut root = root.object()?;
     if let Some(format) = root.required("format")
         && let Some(fault) = format.string().and_then(unknown_format)
@@ -46,27 +40,24 @@ fn check_members(root: &Cursor<'_>) -> Option<Vec<String>> {
         }
     }
     let locations = root.required("locations")?.items()?;
-    if let Some(total) = root
-        .optional("totalLocations")
-        .filter(|total| total.number().is_some_and(|n| n != locations.len() as f64))
+    if let Some(total) = root.optional("totalLocations")
+        && total.number().is_some_and(|total| total != locations.len() as f64)
     {
-        total.warning(
-            "wrong-total",
-            format!("the list has {}. Correct the number.", locations.len()),
-        );
+        let message = format!("the list has {}. Correct the number.", locations.len());
+        total.warning("wrong-total", message);
     }
-    let id = |location: &Cursor<'_>| {
-        let mut location = location.object()?;
-        if let Some(name) = location.optional("name") {
-            name.string();
-        }
-        if let Some(size) = location.optional("mapDimensions") {
-            size.read::<[f64; 2]>("a width and a height");
-        }
-        Some(location.required("id")?.string()?.to_owned())
-    };
-    let ids: indexmap::IndexSet<_> = locations.iter().filter_map(id).collect();
-    Some(ids.into_iter().collect())
+    Some(locations.iter().filter_map(location_id).collect())
+}
+
+fn location_id(location: &Cursor<'_>) -> Option<String> {
+    let mut location = location.object()?;
+    if let Some(name) = location.optional("name") {
+        name.string();
+    }
+    if let Some(size) = location.optional("mapDimensions") {
+        size.read::<[f64; 2]>("a width and a height");
+    }
+    location.required_string("id").map(str::to_owned)
 }
 
 fn check_description(archive: &mut Archive, location: &str) -> Option<Finding> {

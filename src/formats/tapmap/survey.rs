@@ -30,8 +30,7 @@ impl FileFormat for SurveyFormat {
     fn diff(&self, old: &Path, new: &Path, _: &Options) -> Result<Vec<Difference>> {
         let (before, after) = (Survey::open(old)?, Survey::open(new)?);
         let (was, is) = (before.location(), after.location());
-        let mut differences =
-            Vec::from_iter(Difference::between("location", is, Some(&was), Some(&is)));
+        let mut differences = Vec::from_iter(Difference::changed("location", is, &was, &is));
         for (id, old, new) in pair_by_key(points_by_id(&before, old)?, points_by_id(&after, new)?) {
             differences.extend(Difference::between("survey point", id, old.as_ref(), new.as_ref()));
         }

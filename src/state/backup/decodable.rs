@@ -139,7 +139,7 @@ impl RecordSchema {
             }
         }
         for (key, expected) in self.optional {
-            if let Some(member) = members.optional(key).filter(|member| !member.value().is_null()) {
+            if let Some(member) = members.given(key) {
                 expected.check(&member);
             }
         }

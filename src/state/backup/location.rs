@@ -15,8 +15,7 @@ use super::defaults::{Defaults, POINTS, SQUARES, SURVEYS, TRIANGLES};
 use super::metadata::{self, ListedLocation, Metadata};
 use super::{MAX_ENTRY_BYTES, Survey, keys};
 use crate::archive::Archive;
-use crate::base::error::{Error, Result};
-use crate::base::json;
+use crate::base::error::Result;
 use crate::map::geometry::{MAX_COORDINATE, is_usable};
 use crate::map::nullable::Nullable;
 use crate::map::{
@@ -234,8 +233,7 @@ impl LocationFile {
         if !archive.contains(&entry) {
             return Ok(Self::default());
         }
-        let (text, _) = archive.read_text(&entry, metadata::MAX_BYTES)?;
-        json::parse(&text).map_err(|error: Error| error.in_entry(&entry).in_file(archive.path()))
+        archive.read_json(&entry, metadata::MAX_BYTES)
     }
 
     pub fn floor_plan(&self, location: &str) -> Option<String> {

@@ -7,7 +7,6 @@ use serde::Deserialize;
 
 use crate::archive::{Archive, Limits};
 use crate::base::error::{Error, Result, Setting};
-use crate::base::json;
 use crate::base::words::short_list;
 
 pub(crate) const ENTRY: &str = "metadata.json";
@@ -59,15 +58,12 @@ pub fn backup_locations(reader: impl Read + Seek, name: &str) -> Result<Vec<Back
 
 impl Metadata {
     pub fn read(archive: &mut Archive<impl Read + Seek>) -> Result<Self> {
-        let (text, _) = archive.read_text(ENTRY, MAX_BYTES)?;
-        let metadata =
-            json::parse(&text).and_then(|metadata: Self| match unknown_format(&metadata.format) {
-                Some(cause) => {
-                    Err(Error::invalid(cause, "If it comes from a newer app, update tapdiff."))
-                }
-                None => Ok(metadata),
-            });
-        metadata.map_err(|error| error.in_entry(ENTRY).in_file(archive.path()))
+        let metadata: Self = archive.read_json(ENTRY, MAX_BYTES)?;
+        if let Some(cause) = unknown_format(&metadata.format) {
+            let error = Error::invalid(cause, "If it comes from a newer app, update tapdiff.");
+            return Err(error.in_entry(ENTRY).in_file(archive.path()));
+        }
+        Ok(metadata)
     }
 
     /// The location of this id, or the only one.

@@ -6,7 +6,7 @@ use crate::formats::apt::geometry::is_on_earth;
 use crate::formats::apt::model::{Date, Georeference};
 
 pub(super) fn string(object: &mut Members<'_>, key: &'static str) -> String {
-    object.required(key).and_then(|at| at.string()).unwrap_or_default().to_owned()
+    object.required_string(key).unwrap_or_default().to_owned()
 }
 
 pub(super) fn number(object: &mut Members<'_>, key: &'static str) -> Option<f64> {

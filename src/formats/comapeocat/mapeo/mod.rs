@@ -31,10 +31,7 @@ pub(super) fn is_known_file(name: &str) -> bool {
 pub(super) fn read(archive: &mut Archive, set: &mut CategorySet, findings: &mut Vec<Finding>) {
     let mut object = |name: &str, max_bytes| {
         archive.entry(name)?;
-        let (document, _) = archive.check_json(name, max_bytes, findings)?;
-        let members = document.root().object().map(|members| members.unknown());
-        findings.extend(document.into_findings());
-        members
+        archive.check_json(name, max_bytes, findings, |root, _, _| Some(root.object()?.unknown()))
     };
     let metadata = object(METADATA, MAX_TEXT_BYTES).unwrap_or_default();
     let translations = object(TRANSLATIONS, MAX_TRANSLATIONS_BYTES).unwrap_or_default();
