@@ -4,7 +4,7 @@ use std::io::{Read, Seek};
 
 use super::Archive;
 use crate::base::error::{Error, Result};
-use crate::base::input::ZIP_MAGIC;
+use crate::base::input::starts_as_zip;
 
 /// Why an archive has none of its format's files at its top, even without one wrapping folder.
 #[derive(Clone, Debug)]
@@ -41,7 +41,7 @@ impl<R: Read + Seek> Archive<R> {
 
     pub(super) fn find_nesting(&mut self) -> Option<Nesting> {
         let first = self.entries().next()?.name.clone();
-        if self.entries.len() == 1 && self.starts_as_zip(&first) {
+        if self.entries.len() == 1 && self.reader(&first).is_ok_and(starts_as_zip) {
             return Some(Nesting::Zip(first));
         }
         let mut shared = first.rsplit_once('/')?.0;
@@ -51,11 +51,5 @@ impl<R: Read + Seek> Archive<R> {
             }
         }
         shared.contains('/').then(|| Nesting::Folders(shared.to_owned()))
-    }
-
-    fn starts_as_zip(&mut self, name: &str) -> bool {
-        let mut magic = [0; 4];
-        self.reader(name).is_ok_and(|mut entry| entry.read_exact(&mut magic).is_ok())
-            && magic == ZIP_MAGIC
     }
 }

@@ -1,16 +1,15 @@
 //! Lists a tar, gzipped or not. A tar has no directory, so its files are read into memory.
 
 use std::fs::File;
-use std::io::{self, BufRead, BufReader, Read, Take};
+use std::io::{self, Read, Take};
 use std::path::Path;
 
-use flate2::bufread::MultiGzDecoder;
 use tar::EntryType;
 
 use super::code_page::{CodePage, RawName};
 use super::{Entry, EntrySource, Limits, Listing, names};
 use crate::base::error::{Error, Result};
-use crate::base::input::{GZIP_MAGIC, TAR_HEADER_BYTES, is_tar};
+use crate::base::input::{TAR_HEADER_BYTES, gunzipping, is_tar};
 use crate::base::words::bytes;
 
 const MAX_TAR_BYTES: u64 = 256_000_000;
@@ -19,10 +18,7 @@ const MAX_TAR_BYTES: u64 = 256_000_000;
 pub(super) fn list(file: &File, path: &Path, limits: Limits) -> Result<Option<(Listing, u64)>> {
     let failed = |error| Error::reading(path, &error);
     let size = file.metadata().map_err(failed)?.len();
-    let mut file = BufReader::new(file);
-    let is_gzipped = file.fill_buf().map_err(failed)?.starts_with(GZIP_MAGIC);
-    let mut stream: Box<dyn Read> =
-        if is_gzipped { Box::new(MultiGzDecoder::new(file)) } else { Box::new(file) };
+    let mut stream = gunzipping(file).map_err(failed)?;
     let mut header = [0; TAR_HEADER_BYTES];
     if stream.read_exact(&mut header).is_err() || !is_tar(&header) {
         return Ok(None);

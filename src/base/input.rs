@@ -1,10 +1,10 @@
 //! Reading a whole file into memory, within the size limit, gzipped or not.
 
 use std::fs::File;
-use std::io::{self, Read, Seek, SeekFrom};
+use std::io::{self, BufRead, BufReader, Read, Seek, SeekFrom};
 use std::path::Path;
 
-use flate2::read::MultiGzDecoder;
+use flate2::bufread::MultiGzDecoder;
 
 use super::error::{Error, Result};
 
@@ -13,13 +13,19 @@ pub(crate) const MAX_INPUT_BYTES: u64 = 1 << 30;
 
 pub(crate) const GZIP_MAGIC: &[u8] = &[0x1F, 0x8B];
 
-pub(crate) const ZIP_MAGIC: &[u8] = b"PK\x03\x04";
+const ZIP_MAGIC: &[u8] = b"PK\x03\x04";
 
 pub(crate) const TAR_HEADER_BYTES: usize = 512;
 
 /// Whether a file that starts with these bytes is a tar.
 pub(crate) fn is_tar(head: &[u8]) -> bool {
     matches!(head.get(257..264), Some(b"ustar\x000" | b"ustar  ")) && !head.starts_with(ZIP_MAGIC)
+}
+
+/// Whether what comes next looks like a ZIP.
+pub(crate) fn starts_as_zip(mut reader: impl Read) -> bool {
+    let mut magic = [0; 4];
+    reader.read_exact(&mut magic).is_ok() && magic == ZIP_MAGIC
 }
 
 /// The file's bytes as they are on disk.
@@ -60,19 +66,31 @@ pub(crate) fn gunzip(bytes: Vec<u8>) -> Result<Vec<u8>> {
     if !bytes.starts_with(GZIP_MAGIC) {
         return Ok(bytes);
     }
-    let damaged = |error| {
-        Error::invalid(format!("the gzip data is damaged: {error}"), "Save or copy the file again.")
-    };
     let inflater = || MultiGzDecoder::new(bytes.as_slice()).take(MAX_INPUT_BYTES + 1);
     // Measured first, so that a bomb is refused without ever being held in memory.
-    let mut counted = io::BufReader::with_capacity(1 << 18, inflater());
-    let size = io::copy(&mut counted, &mut io::sink()).map_err(damaged)?;
+    let mut counted = BufReader::with_capacity(1 << 18, inflater());
+    let size = io::copy(&mut counted, &mut io::sink()).map_err(|error| damaged_gzip(&error))?;
     if size > MAX_INPUT_BYTES {
         return Err(too_large("inflates to"));
     }
     let mut inflated = Vec::with_capacity(size as usize);
-    inflater().read_to_end(&mut inflated).map_err(damaged)?;
+    inflater().read_to_end(&mut inflated).map_err(|error| damaged_gzip(&error))?;
     Ok(inflated)
+}
+
+/// [`gunzip`] as a stream, with no limit.
+pub(crate) fn gunzipping<'a>(
+    reader: impl Read + Send + 'a,
+) -> io::Result<Box<dyn Read + Send + 'a>> {
+    let mut reader = BufReader::new(reader);
+    if reader.fill_buf()?.starts_with(GZIP_MAGIC) {
+        return Ok(Box::new(MultiGzDecoder::new(reader)));
+    }
+    Ok(Box::new(reader))
+}
+
+pub(crate) fn damaged_gzip(error: &io::Error) -> Error {
+    Error::invalid(format!("the gzip data is damaged: {error}"), "Save or copy the file again.")
 }
 
 fn too_large(verb: &str) -> Error {

@@ -14,6 +14,14 @@ pub struct Options {
     pub source_date: Option<i64>,
 }
 
+impl Options {
+    /// In seconds since 1970.
+    #[cfg(any(feature = "tapmap", feature = "apt"))]
+    pub(crate) fn date_or_now(&self) -> i64 {
+        self.source_date.unwrap_or_else(|| jiff::Timestamp::now().as_second())
+    }
+}
+
 /// How to compress an archive's entries.
 #[derive(Clone, Copy, Debug, Eq, PartialEq)]
 #[non_exhaustive]

@@ -34,7 +34,7 @@ pub(crate) fn decode(mut bytes: Vec<u8>) -> Result<Decoded> {
             let fault = error.utf8_error();
             let bytes = error.into_bytes();
 
-            if is_mostly_utf8(&bytes) && declared(&bytes).is_none() {
+            if is_mostly_utf8([bytes.as_slice()]) && declared(&bytes).is_none() {
                 return Err(damaged("UTF-8").at_line(line_of(&bytes, fault.valid_up_to())));
             }
             bytes
@@ -108,14 +108,14 @@ fn declared(bytes: &[u8]) -> Option<&'static Encoding> {
         .filter(|encoding| encoding.output_encoding() != UTF_8)
 }
 
-/// A code page makes sound UTF-8 only by chance, so more sound characters than faults is damage.
-fn is_mostly_utf8(bytes: &[u8]) -> bool {
-    let (mut sound, mut faults) = (0, 0);
-    for chunk in bytes.utf8_chunks() {
-        sound += chunk.valid().chars().filter(|c| !c.is_ascii()).count();
+/// A code page makes sound UTF-8 only by chance, so as many sound letters as faults is damage.
+pub(crate) fn is_mostly_utf8<'a>(texts: impl IntoIterator<Item = &'a [u8]>) -> bool {
+    let (mut letters, mut faults) = (0, 0);
+    for chunk in texts.into_iter().flat_map(<[u8]>::utf8_chunks) {
+        letters += chunk.valid().chars().filter(|letter| !letter.is_ascii()).count();
         faults += usize::from(!chunk.invalid().is_empty());
     }
-    sound >= faults
+    letters >= faults
 }
 
 /// Western text has its accents one by one, and is too little for a detector to go by.

@@ -26,8 +26,11 @@ pub(crate) fn printable(text: &str) -> Cow<'_, str> {
 
 /// The start of a text that may be too long to quote whole.
 pub(crate) fn excerpt(text: &str) -> Cow<'_, str> {
-    const MAX_CHARACTERS: usize = 60;
-    match text.char_indices().nth(MAX_CHARACTERS) {
+    shortened(text, 60)
+}
+
+pub(crate) fn shortened(text: &str, max_characters: usize) -> Cow<'_, str> {
+    match text.char_indices().nth(max_characters) {
         Some((end, _)) => format!("{}…", &text[..end]).into(),
         None => text.into(),
     }

@@ -93,9 +93,7 @@ pub(super) fn pack_edited(
     )?;
 
     let mut writer = Writer::create(output)?;
-    if let Some(seconds) = options.source_date {
-        writer.set_date(seconds);
-    }
+    writer.set_date(options.source_date.unwrap_or_default());
     input.archive.report_to(&options.progress);
     format.pack(&mut input.archive, &mut writer, options)?;
     let staged = writer.close()?;

@@ -197,7 +197,7 @@ impl Input {
 
     fn steps_bytes(&self) -> Result<Vec<u8>> {
         #[cfg(feature = "archive")]
-        if crate::kind::starts_as_zip(self.reader()?) {
+        if crate::base::input::starts_as_zip(self.reader()?) {
             use crate::archive::{Archive, Limits};
 
             let mut zip =

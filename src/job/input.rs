@@ -196,7 +196,8 @@ impl Input {
         *self.0.is_untouched.get_or_init(|| self.drawn_edits().is_ok_and(|it| shows_no_edit(&it)))
     }
 
-    /// Every edit in a drawing since its export, however small, deletions too.
+    /// Every edit in a drawing since its export, deletions too. This decides whether a file holds
+    /// someone's work, so a drag counts even if it is below the threshold that a plan would have.
     pub(crate) fn drawn_edits(&self) -> Result<Plan> {
         let drawing = self.drawing()?;
         let threshold = Distance::Pixels(JITTER);

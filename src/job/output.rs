@@ -9,12 +9,12 @@ use serde::{Deserialize, Serialize};
 
 use super::Planned;
 use crate::base::atomic;
-use crate::base::error::{Error, Result, Setting};
+use crate::base::error::{Error, Result};
 use crate::base::options::Options;
 use crate::base::progress::Progress;
 use crate::kind::Kind;
 use crate::map::{Map, Point};
-use crate::state::State;
+use crate::state::{State, needs_a_backup};
 
 /// A file that holds the whole map after the changes.
 #[derive(Clone, Copy, Debug, Deserialize, Eq, Hash, PartialEq, Serialize)]
@@ -79,28 +79,25 @@ impl Planned {
     }
 
     pub(crate) fn expect_output(&self, output: Output) -> Result<()> {
-        if output == Output::Backup && !self.has_backup() { Err(no_backup()) } else { Ok(()) }
+        if output == Output::Backup && !self.has_backup() { Err(needs_a_backup()) } else { Ok(()) }
     }
 
     pub(crate) fn has_backup(&self) -> bool {
         self.state().is_some_and(|state| state.kind() == Kind::Tapmap)
     }
-}
 
-/// Writing a backup.
-impl Planned {
     /// The job's backup as it is to be written, with the job's surveys.
     pub(super) fn backup(&self) -> Result<State> {
-        let backup = self.state().filter(|_| self.has_backup()).ok_or_else(no_backup)?.clone();
-        match &self.sources.survey {
-            #[cfg(feature = "tapmap")]
-            Some(survey) => {
-                let mut backup = backup;
-                backup.add_surveys(&*survey.survey()?).map_err(|error| survey.name_file(error))?;
-                Ok(backup)
-            }
-            _ => Ok(backup),
+        let Some(backup) = self.state().filter(|state| state.kind() == Kind::Tapmap) else {
+            return Err(needs_a_backup());
+        };
+        #[cfg(feature = "tapmap")]
+        if let Some(survey) = &self.sources.survey {
+            let mut backup = backup.clone();
+            backup.add_surveys(&*survey.survey()?).map_err(|error| survey.name_file(error))?;
+            return Ok(backup);
         }
+        Ok(backup.clone())
     }
 
     #[cfg(feature = "tapmap")]
@@ -110,7 +107,7 @@ impl Planned {
         writer: impl Write + Seek,
         now: SystemTime,
     ) -> Result<()> {
-        let (original, _) = self.sources.state.as_ref().ok_or_else(no_backup)?;
+        let (original, _) = self.sources.state.as_ref().ok_or_else(needs_a_backup)?;
         let date = timestamp(now)?.as_second();
         self.backup()?.write_backup(original.reader()?, after, writer, date, &Progress::default())
     }
@@ -165,7 +162,7 @@ impl Applied {
             #[cfg(feature = "tapmap")]
             Output::Backup => return self.planned.write_backup(&self.after, writer, now),
             #[cfg(not(feature = "tapmap"))]
-            Output::Backup => return Err(no_backup()),
+            Output::Backup => return Err(needs_a_backup()),
         };
         let name = self.planned.file_name(output);
         writer.write_all(text.as_bytes()).map_err(|error| Error::writing(name.as_ref(), &error))
@@ -215,12 +212,4 @@ fn timestamp(time: SystemTime) -> Result<Timestamp> {
     Timestamp::try_from(time).map_err(|error| {
         Error::usage("the time is out of range", "Give the present time.").caused_by(error)
     })
-}
-
-fn no_backup() -> Error {
-    Error::usage(
-        "a backup can only be made from a backup, which holds much that a drawing does not",
-        "Export a backup from the app, and add it to the files.",
-    )
-    .suggesting(Setting::State)
 }

@@ -10,7 +10,7 @@ use std::path::Path;
 
 use serde::Serialize;
 
-pub(crate) use recognise::{Recognised, starts_as_zip};
+pub(crate) use recognise::Recognised;
 pub use recognise::{identify, identify_reader};
 
 use crate::base::error::Error;

@@ -11,7 +11,7 @@ use super::{Kind, heads};
 #[cfg(feature = "archive")]
 use crate::archive::Archive;
 use crate::base::error::{Error, ErrorKind, Result};
-use crate::base::input::{GZIP_MAGIC, ZIP_MAGIC, is_tar};
+use crate::base::input::{GZIP_MAGIC, is_tar};
 use crate::base::text;
 
 /// A file or a folder, with its kind if that could be told.
@@ -100,12 +100,6 @@ pub fn identify_reader(mut reader: impl Read + Seek, name: &str) -> Result<Optio
         Err(_) => {}
     }
     Ok(named)
-}
-
-/// Whether a file, from its start, looks like a ZIP.
-pub(crate) fn starts_as_zip(mut file: impl Read + Seek) -> bool {
-    let mut magic = [0; 4];
-    file.rewind().and_then(|()| file.read_exact(&mut magic)).is_ok() && magic == ZIP_MAGIC
 }
 
 /// The first bytes of a file, gunzipped.

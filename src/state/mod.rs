@@ -15,10 +15,10 @@ pub(crate) use between::plan_between;
 #[cfg(feature = "tapmap")]
 use crate::archive::{Archive, Limits, Writer};
 use crate::base::error::{Error, Result, Setting};
-use crate::base::input;
+use crate::base::input::{self, starts_as_zip};
 use crate::base::options::Options;
 use crate::base::progress::Progress;
-use crate::kind::{Kind, describe, identify, identify_reader, starts_as_zip};
+use crate::kind::{Kind, describe, identify, identify_reader};
 use crate::map::Map;
 use crate::plan::Plan;
 use crate::svg::{Artwork, Drawing};
@@ -92,15 +92,9 @@ impl State {
             Some(Kind::Svg) => Self::from_drawing(&Drawing::open(path)?)?,
             #[cfg(feature = "tapmap")]
             Some(Kind::Tapmap) => {
-                let (mut backup, map) =
-                    BackupFloor::open(Archive::open(path, Limits::DEFAULT)?, floor)?;
-                backup.file = Some(path.to_owned());
-                Self { map, source: Source::Backup(backup) }
+                Self::from_backup(Archive::open(path, Limits::DEFAULT)?, Some(path), floor)?
             }
-            kind => {
-                expect_json(kind, path)?;
-                Self { map: Map::open(path)?, source: Source::Json }
-            }
+            kind => Self::from_json(kind, path, || input::read(path))?,
         };
         state.expect_floor(floor)
     }
@@ -123,28 +117,53 @@ impl State {
     ) -> Result<Self> {
         let path = Path::new(name);
         let kind = identify_reader(&mut reader, name)?;
-        let state = match or_backup(kind, || starts_as_zip(&mut reader)) {
+        let is_zip = || reader.rewind().is_ok() && starts_as_zip(&mut reader);
+        let state = match or_backup(kind, is_zip) {
             Some(Kind::Svg) => {
                 let bytes = input::read_all(reader, path)?;
                 Self::from_drawing(&Drawing::from_named_bytes(name, bytes)?)?
             }
             #[cfg(feature = "tapmap")]
-            Some(Kind::Tapmap) => {
-                let archive = Archive::from_reader(reader, path, Limits::DEFAULT)?;
-                let (backup, map) = BackupFloor::open(archive, floor)?;
-                Self { map, source: Source::Backup(backup) }
-            }
-            kind => {
-                expect_json(kind, path)?;
-                let map = Map::from_bytes_unchecked(input::read_all(reader, path)?, path)?;
-                Self { map: map.checked()?, source: Source::Json }
-            }
+            Some(Kind::Tapmap) => Self::from_backup(
+                Archive::from_reader(reader, path, Limits::DEFAULT)?,
+                None,
+                floor,
+            )?,
+            kind => Self::from_json(kind, path, || input::read_all(reader, path))?,
         };
         state.expect_floor(floor)
     }
 
     pub(crate) fn from_drawing(drawing: &Drawing) -> Result<Self> {
         Ok(Self { map: drawing.snapshot()?.clone(), source: Source::Svg(drawing.artwork.clone()) })
+    }
+
+    /// `file` is where the backup can be read again.
+    #[cfg(feature = "tapmap")]
+    fn from_backup(
+        archive: Archive<impl Read + Seek>,
+        file: Option<&Path>,
+        floor: FloorChoice<'_>,
+    ) -> Result<Self> {
+        let (mut backup, map) = BackupFloor::open(archive, floor)?;
+        backup.file = file.map(Path::to_owned);
+        Ok(Self { map, source: Source::Backup(backup) })
+    }
+
+    /// A file of no known kind is read too, because the JSON reader has the best account of it.
+    fn from_json(
+        kind: Option<Kind>,
+        file: &Path,
+        read: impl FnOnce() -> Result<Vec<u8>>,
+    ) -> Result<Self> {
+        if !matches!(kind, Some(Kind::State) | None) {
+            let found = describe(kind);
+            let cause =
+                format!("expected the app's data, but found another kind of file ({found})");
+            let remedy = "Name a JSON state, an exported SVG or a .tapmap backup.";
+            return Err(Error::usage(cause, remedy).in_file(file));
+        }
+        Ok(Self { map: Map::from_bytes_unchecked(read()?, file)?.checked()?, source: Source::Json })
     }
 
     fn expect_floor(self, floor: FloorChoice<'_>) -> Result<Self> {
@@ -229,7 +248,7 @@ impl State {
             let cause = "the backup was opened from a reader, and so cannot be read again";
             return Err(Error::usage(cause, "Call `State::write_backup`.").in_file(path));
         };
-        let date = options.source_date.unwrap_or_else(|| jiff::Timestamp::now().as_second());
+        let date = options.date_or_now();
         let original = Archive::open(original, Limits::DEFAULT)?;
         let rewrite = backup.rewrite(original, &self.map, after, date);
         let rewrite = rewrite.map_err(|error| error.in_file(path))?;
@@ -274,19 +293,7 @@ fn or_backup(kind: Option<Kind>, is_zip: impl FnOnce() -> bool) -> Option<Kind> 
     kind.or_else(|| is_zip().then_some(Kind::Tapmap))
 }
 
-/// A file of no known kind passes, because the JSON reader has the best account of it.
-fn expect_json(kind: Option<Kind>, file: &Path) -> Result<()> {
-    if matches!(kind, Some(Kind::State) | None) {
-        return Ok(());
-    }
-    let cause =
-        format!("expected the app's data, but found another kind of file ({})", describe(kind));
-    let remedy = "Name a JSON state, an exported SVG or a .tapmap backup.";
-    Err(Error::usage(cause, remedy).in_file(file))
-}
-
-#[cfg(feature = "tapmap")]
-fn needs_a_backup() -> Error {
+pub(crate) fn needs_a_backup() -> Error {
     Error::usage(
         "a backup can only be made from a backup, which holds much that a drawing does not",
         "Export a backup from the app, and add it to the files.",

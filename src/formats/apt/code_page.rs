@@ -5,6 +5,7 @@ use oem_cp::code_table::DECODING_TABLE_CP_MAP;
 use oem_cp::code_table_type::TableType;
 
 use crate::base::finding::Finding;
+use crate::base::text::is_mostly_utf8;
 use crate::base::words::excerpt;
 
 pub(super) struct Decoder {
@@ -71,16 +72,6 @@ impl Decoder {
         );
         Some(Finding::warning("assumed-code-page", message))
     }
-}
-
-/// Letters of UTF-8 beyond ASCII are rare by chance.
-fn is_mostly_utf8<'a>(text: impl Iterator<Item = &'a [u8]>) -> bool {
-    let (mut letters, mut faults) = (0, 0);
-    for chunk in text.flat_map(<[u8]>::utf8_chunks) {
-        letters += chunk.valid().chars().filter(|letter| !letter.is_ascii()).count();
-        faults += usize::from(!chunk.invalid().is_empty());
-    }
-    letters >= faults
 }
 
 impl TableEncoding {

@@ -7,7 +7,7 @@ use jiff::Timestamp;
 use serde_json::Value;
 
 use super::export::{self, Converted};
-use super::geometry::{Feature, Geometry, Position, is_on_earth, wind};
+use super::geometry::{Feature, Geometry, Position, is_on_earth, round_degrees, wind};
 use super::model::{Asset, Data, Date, Generator, Group, Layer, Manifest, SHAPEFILE, SLD};
 use super::reference::Reference;
 use super::{MANIFEST, USUAL_METHOD, shapes, style, table};
@@ -102,8 +102,7 @@ impl Placement {
                 polygons cannot be drawn";
             return Err(Error::usage(cause, "Check the origin."));
         }
-        // Nine decimals are a tenth of a millimetre.
-        Ok([place.x(), place.y()].map(|degrees| (degrees * 1e9).round() / 1e9 + 0.0).into())
+        Ok([place.x(), place.y()].map(round_degrees).into())
     }
 }
 
@@ -257,7 +256,7 @@ fn write_archive(
         ..Group::default()
     };
     asset.groups.insert("group-floor".into(), group);
-    let seconds = options.source_date.unwrap_or_else(|| Timestamp::now().as_second());
+    let seconds = options.date_or_now();
     let program = concat!("tapdiff ", env!("CARGO_PKG_VERSION")).into();
     let manifest = Manifest {
         date: Some(Date(Timestamp::from_second(seconds).unwrap_or_default())),

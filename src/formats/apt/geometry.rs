@@ -27,6 +27,11 @@ pub(super) fn is_on_earth(longitude: f64, latitude: f64) -> bool {
     longitude.abs() <= 180.0 && latitude.abs() <= 90.0
 }
 
+/// To nine decimals, which are a tenth of a millimetre. Adding zero turns -0 into 0.
+pub(super) fn round_degrees(degrees: f64) -> f64 {
+    (degrees * 1e9).round() / 1e9 + 0.0
+}
+
 /// Its lines and rings, or its points as one path.
 pub(super) fn paths(geometry: &Geometry) -> Vec<&[Position]> {
     match geometry {

@@ -6,6 +6,7 @@ use super::address::{Address, is_key};
 use super::body::digest;
 use super::spellings::Spellings;
 use crate::base::json;
+use crate::base::words::shortened;
 
 const MASK: &str = "REDACTED";
 
@@ -52,11 +53,7 @@ impl Secrets {
     /// A URL for a message.
     pub fn quote(&self, url: &str) -> String {
         const MAX_CHARACTERS: usize = 160;
-        let url = self.redact_description(url);
-        match url.char_indices().nth(MAX_CHARACTERS) {
-            Some((end, _)) => format!("{}…", &url[..end]),
-            None => url,
-        }
+        shortened(&self.redact_description(url), MAX_CHARACTERS).into_owned()
     }
 }
 

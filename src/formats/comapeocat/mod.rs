@@ -84,9 +84,7 @@ impl CategorySet {
             return Err(Error::new(ErrorKind::Blocked, cause, "Upgrade it first.").in_file(path));
         }
         let mut writer = Writer::create(path)?;
-        if let Some(seconds) = options.source_date {
-            writer.set_date(seconds);
-        }
+        writer.set_date(options.source_date.unwrap_or_default());
         for (name, content) in write::entries(self) {
             writer.add_bytes(&name, &content, USUAL_METHOD.unless_chosen(options.compression))?;
         }

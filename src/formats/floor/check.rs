@@ -40,8 +40,7 @@ pub(super) fn drawing(drawing: &Drawing) -> Result<Vec<Finding>> {
         }
         Err(error) => vec![Finding::from_error("broken-manifest", error)],
     };
-    let blank = drawing.blank_snapshot("", None);
-    let plan = pending_edits(drawing.snapshot().unwrap_or(&blank), drawing, false)?;
+    let plan = pending_edits(drawing, false)?;
     findings.extend(plan.notices().iter().filter_map(finding));
     Ok(findings)
 }

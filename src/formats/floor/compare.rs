@@ -97,7 +97,7 @@ impl Floor {
             Some(Kind::Svg) => {
                 let drawing = Drawing::open(path)?;
                 let stored = drawing.snapshot()?.clone();
-                let pending = Some(pending_edits(&stored, &drawing, true)?);
+                let pending = Some(pending_edits(&drawing, true)?);
                 return Ok(Self { stored, pending, artwork: drawing.artwork });
             }
             Some(Kind::Tapmap) => State::open_floor(path, in_backup)?,

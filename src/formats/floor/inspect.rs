@@ -46,7 +46,7 @@ pub(super) fn map(map: &Map, kind: Kind) -> Summary {
 pub(super) fn drawing(drawing: &Drawing) -> Result<Summary> {
     let summary = match drawing.snapshot() {
         Ok(snapshot) => map(snapshot, Kind::Svg)
-            .fact("unappliedChanges", pending_edits(snapshot, drawing, false)?.changes().len()),
+            .fact("unappliedChanges", pending_edits(drawing, false)?.changes().len()),
         Err(error) => {
             Summary::new("An SVG without a usable manifest").fact("manifestFault", error.reason())
         }

@@ -67,8 +67,11 @@ impl FileFormat for PlanFormat {
     }
 }
 
-/// The plan that `tapdiff plan` would make, or the nearest to it that a map with no scale allows.
-fn pending_edits(snapshot: &Map, drawing: &Drawing, sync_deletions: bool) -> Result<Plan> {
+/// The plan that `tapdiff plan` would make, so that what is said of a drawing agrees with that.
+/// With no manifest every shape is new, and with no scale every drag counts.
+fn pending_edits(drawing: &Drawing, sync_deletions: bool) -> Result<Plan> {
+    let blank = drawing.blank_snapshot("", None);
+    let snapshot = drawing.snapshot().unwrap_or(&blank);
     let mut options = diff::Options { sync_deletions, ..Default::default() };
     if snapshot.scale().is_none() {
         options.threshold = Distance::Pixels(JITTER);
@@ -79,16 +82,9 @@ fn pending_edits(snapshot: &Map, drawing: &Drawing, sync_deletions: bool) -> Res
 /// How many changes are drawn in a file and are not in its manifest. Zero for all but a drawing.
 #[cfg(feature = "cli")]
 pub(crate) fn unapplied_changes(path: &Path) -> usize {
-    let count = || {
-        super::identify(path).ok().flatten().filter(|kind| *kind == Kind::Svg)?;
-        let drawing = Drawing::open(path).ok()?;
-        let blank = drawing.blank_snapshot("", None);
-        Some(
-            pending_edits(drawing.snapshot().unwrap_or(&blank), &drawing, true)
-                .ok()?
-                .changes()
-                .len(),
-        )
-    };
-    count().unwrap_or(0)
+    if !matches!(super::identify(path), Ok(Some(Kind::Svg))) {
+        return 0;
+    }
+    let plan = Drawing::open(path).and_then(|drawing| pending_edits(&drawing, true));
+    plan.map_or(0, |plan| plan.changes().len())
 }

@@ -21,7 +21,7 @@ use proj4rs::Proj;
 
 use super::crs::{Crs, Definition, EDGE_TOLERANCE_DEGREES};
 use super::geometry::{
-    Feature, Geometry, Position, is_on_earth, paths, paths_mut, positions, wind,
+    Feature, Geometry, Position, is_on_earth, paths, paths_mut, positions, round_degrees, wind,
 };
 use super::shapes::BadShapes;
 use crate::base::error::{Error, Result};
@@ -197,13 +197,11 @@ fn could_be_degrees(features: &[Feature]) -> bool {
 
 /// Takes degrees on `datum` to their final form.
 fn shift(datum: &Datum, geometries: &mut [&mut Geometry]) -> datum::Shift {
-    // Nine decimals are a tenth of a millimetre.
-    let round = |degrees: f64| (degrees * 1e9).round() / 1e9 + 0.0;
     let mut positions: Vec<_> =
         geometries.iter_mut().flat_map(|geometry| paths_mut(geometry)).flatten().collect();
     let shift = datum.shift(&mut positions);
     for position in positions {
-        (position[0], position[1]) = (round(position[0]), round(position[1]));
+        (position[0], position[1]) = (round_degrees(position[0]), round_degrees(position[1]));
     }
     for geometry in geometries {
         rewind(geometry);
