@@ -59,9 +59,10 @@ impl Container {
 
     /// What was put right in reading the archive, and what `pack` leaves out of a copy.
     fn repairs(&self) -> Vec<Finding> {
-        let Some(format) = self.format.filter(|_| !self.archive.is_folder()) else {
+        let Some(format) = self.format else { return Vec::new() };
+        if self.archive.is_folder() {
             return Vec::new();
-        };
+        }
         let mut findings = Vec::new();
         let mut report = |level, code, fault: String| {
             let message = format!("{fault}. `tapdiff pack` writes a clean copy.");
@@ -69,7 +70,9 @@ impl Container {
         };
         // Litter harms no reader, but a wrapper hides every file from most.
         let Rezipping { wrapper, litter } = self.archive.rezipping();
-        if let Some(wrapper) = wrapper.as_ref().filter(|_| !format.allows_wrapper()) {
+        if let Some(wrapper) = wrapper
+            && !format.allows_wrapper()
+        {
             let fault = format!(
                 "everything is inside the folder `{wrapper}`, where other programs will not look"
             );

@@ -112,8 +112,10 @@ impl Input {
 
     /// The name with no folder and no extension.
     pub(super) fn stem(&self) -> &str {
-        let stem = Path::new(self.name()).file_stem().and_then(|stem| stem.to_str());
-        stem.filter(|_| self.name() != Self::STANDARD_INPUT).unwrap_or("map")
+        match Path::new(self.name()).file_stem().and_then(|stem| stem.to_str()) {
+            Some(stem) if self.name() != Self::STANDARD_INPUT => stem,
+            _ => "map",
+        }
     }
 
     /// What kind of file it is, told by its content, or by its name if it is too damaged for that.

@@ -169,8 +169,10 @@ impl<'a> Assignment<'a> {
 
     fn holder(&self, role: Role) -> Option<usize> {
         let mut claimants = self.claimants(role);
-        let only_claimant = claimants.next().filter(|_| claimants.next().is_none());
-        self.chosen(role).or(only_claimant)
+        match (claimants.next(), claimants.next()) {
+            (Some(only), None) => Some(only),
+            _ => self.chosen(role),
+        }
     }
 
     /// The file that plays this role.

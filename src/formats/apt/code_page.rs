@@ -65,7 +65,10 @@ impl Decoder {
 
     /// A warning, if any text so far was decoded by a guess.
     pub fn finding(&self) -> Option<Finding> {
-        let doubt = self.doubt.as_ref().filter(|_| self.has_guessed)?;
+        if !self.has_guessed {
+            return None;
+        }
+        let doubt = self.doubt.as_ref()?;
         let message = format!(
             "{doubt}, so its text is taken to be Windows-1252. If letters come out wrong, name \
              the code page in a .cpg file."

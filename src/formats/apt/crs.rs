@@ -52,11 +52,9 @@ impl Crs {
         if text.is_empty() {
             return Ok(Self::Unstated);
         }
-        let Some(name) = text.split('"').nth(1).filter(|_| text.ends_with(']')) else {
-            return Err(Error::invalid(
-                "expected a coordinate system in WKT",
-                "Export the layer again.",
-            ));
+        let Some(name) = text.strip_suffix(']').and_then(|text| text.split('"').nth(1)) else {
+            let cause = "expected a coordinate system in WKT";
+            return Err(Error::invalid(cause, "Export the layer again."));
         };
         if states_wgs_84(text) {
             return Ok(Self::Wgs84);

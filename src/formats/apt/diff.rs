@@ -111,46 +111,42 @@ impl Comparison<'_> {
         let mut sides = items.map(|item| item.map(|rest| Resolved { rest, ..Resolved::default() }));
         let mut meters = None;
         if let [Some(old), Some(new)] = &mut sides {
-            let mut both = [old, new];
-            if let Some(places) = self.read(&both, |item, archive| {
-                places(kind, &item.rest, archive).into_iter().collect::<Result<Vec<_>>>()
-            }) {
-                let pairs = places[0]
-                    .iter()
-                    .zip(&places[1])
-                    .filter(|(old, new)| old.0.is_wgs_84() && new.0.is_wgs_84());
-                meters =
-                    pairs.filter_map(|(old, new)| displacement(&old.1, &new.1)).reduce(f64::max);
-                for (item, places) in both.iter_mut().zip(places) {
-                    let Some(geometry) = &mut item.rest.geometry else { continue };
-                    self.mark_compared(&mut geometry.data);
-                    // EWKT without an SRID is in WGS 84 too.
-                    item.crs = places
-                        .iter()
-                        .find(|(crs, _)| !crs.is_wgs_84())
-                        .map(|(crs, _)| crs.to_string());
-                    item.vertex_list =
-                        Some(VertexList::of(places.iter().map(|(_, geometry)| geometry)));
-                }
-            }
-            let world_files = self.read(&both, |item, archive| {
-                let files = item
-                    .rest
-                    .world_files()
-                    .iter()
-                    .map(|file| file.parse_text(archive, ewkt::world_file));
-                Ok(files.collect::<Result<Vec<_>>>()?.concat())
-            });
-            for (item, numbers) in both.iter_mut().zip(world_files.into_iter().flatten()) {
-                if let Some(Bounds::WorldFile(files)) = &mut item.rest.bounds {
-                    self.mark_compared(&mut files.data);
-                    item.world_file = Some(numbers);
-                }
-            }
+            meters = self.resolve_places(kind, [old, new]);
+            self.resolve_world_files([old, new]);
         }
         let difference =
             Difference::between(kind.key(), kind.key(), sides[0].as_ref(), sides[1].as_ref());
         self.found.extend(difference.map(|difference| difference.named(name).moved(meters)));
+    }
+
+    /// Gives how far the item has moved, in metres.
+    fn resolve_places(&mut self, kind: ItemKind, items: [&mut Resolved<Item>; 2]) -> Option<f64> {
+        let places = self.read(&items, |item, archive| {
+            places(kind, &item.rest, archive).into_iter().collect::<Result<Vec<_>>>()
+        })?;
+        for (item, places) in items.into_iter().zip(&places) {
+            let Some(geometry) = &mut item.rest.geometry else { continue };
+            self.mark_compared(&mut geometry.data);
+            // EWKT without an SRID is in WGS 84 too.
+            let other = places.iter().find(|(crs, _)| !crs.is_wgs_84());
+            item.crs = other.map(|(crs, _)| crs.to_string());
+            item.vertex_list = Some(VertexList::of(places.iter().map(|(_, geometry)| geometry)));
+        }
+        let pairs = places[0].iter().zip(&places[1]);
+        let in_degrees = pairs.filter(|((old, _), (new, _))| old.is_wgs_84() && new.is_wgs_84());
+        in_degrees.filter_map(|((_, old), (_, new))| displacement(old, new)).reduce(f64::max)
+    }
+
+    fn resolve_world_files(&mut self, items: [&mut Resolved<Item>; 2]) {
+        let numbers = self.read(&items, |item, archive| {
+            parse_all(item.rest.world_files(), archive, ewkt::world_file)
+        });
+        for (item, numbers) in items.into_iter().zip(numbers.into_iter().flatten()) {
+            if let Some(Bounds::WorldFile(files)) = &mut item.rest.bounds {
+                self.mark_compared(&mut files.data);
+                item.world_file = Some(numbers.concat());
+            }
+        }
     }
 
     fn layer(&mut self, key: &str, layers: [Option<Layer>; 2]) {
@@ -159,36 +155,32 @@ impl Comparison<'_> {
             layers.map(|layer| layer.map(|rest| Resolved { rest, ..Resolved::default() }));
         let before_features = self.found.len();
         if let [Some(old), Some(new)] = &mut sides {
-            let mut both = [old, new];
-            let styles = self.read(&both, |layer, archive| {
-                let styles = layer
-                    .rest
-                    .style()
-                    .iter()
-                    .map(|sld| Ok(sld.parse_text(archive, style::parse)?.elements));
-                Ok(styles.collect::<Result<Vec<_>>>()?.concat())
-            });
-            for (layer, elements) in both.iter_mut().zip(styles.into_iter().flatten()) {
-                self.mark_compared(&mut layer.rest.style.data);
-                layer.sld = Some(elements);
-            }
-            let shapefiles = self.read(&both, |layer, archive| Shapefile::of(&layer.rest, archive));
-            let systems = shapefiles.and_then(|shapefiles| self.shapefiles(key, shapefiles));
-            for (layer, crs) in both.iter_mut().zip(systems.into_iter().flatten()) {
-                layer.crs = Some(crs.to_string());
-            }
-            for layer in both {
-                for files in [&mut layer.rest.geometry].into_iter().chain(&mut layer.rest.resources)
-                {
-                    files.data.sort_by(|a, b| a.target.cmp(&b.target));
-                    files.data.dedup_by(|a, b| a.target == b.target);
-                }
-            }
+            self.resolve_styles([old, new]);
+            self.resolve_shapefiles(key, [old, new]);
+            sort_files(&mut old.rest);
+            sort_files(&mut new.rest);
         }
         if let Some(difference) =
             Difference::between("layer", key, sides[0].as_ref(), sides[1].as_ref())
         {
             self.found.insert(before_features, difference.named(name));
+        }
+    }
+
+    fn resolve_styles(&mut self, layers: [&mut Resolved<Layer>; 2]) {
+        let styles = self
+            .read(&layers, |layer, archive| parse_all(layer.rest.style(), archive, style::parse));
+        for (layer, styles) in layers.into_iter().zip(styles.into_iter().flatten()) {
+            self.mark_compared(&mut layer.rest.style.data);
+            layer.sld = Some(styles.into_iter().flat_map(|style| style.elements).collect());
+        }
+    }
+
+    fn resolve_shapefiles(&mut self, key: &str, layers: [&mut Resolved<Layer>; 2]) {
+        let shapefiles = self.read(&layers, |layer, archive| Shapefile::of(&layer.rest, archive));
+        let systems = shapefiles.and_then(|shapefiles| self.shapefiles(key, shapefiles));
+        for (layer, crs) in layers.into_iter().zip(systems.into_iter().flatten()) {
+            layer.crs = Some(crs.to_string());
         }
     }
 
@@ -237,39 +229,55 @@ impl Comparison<'_> {
     }
 }
 
-fn feature_differences(layer: &str, sides: [&[Feature]; 2], in_degrees: bool) -> Vec<Difference> {
-    #[derive(Serialize)]
-    struct Flat<'a> {
-        #[serde(flatten)]
-        vertex_list: VertexList,
-        columns: &'a Unknown,
+fn parse_all<T>(
+    references: &[Reference],
+    archive: &mut Archive,
+    parse: fn(&str) -> Result<T>,
+) -> Result<Vec<T>> {
+    references.iter().map(|reference| reference.parse_text(archive, parse)).collect()
+}
+
+/// The order of a layer's files, and a repeat among them, mean nothing.
+fn sort_files(layer: &mut Layer) {
+    for files in [&mut layer.geometry].into_iter().chain(&mut layer.resources) {
+        files.data.sort_by(|a, b| a.target.cmp(&b.target));
+        files.data.dedup_by(|a, b| a.target == b.target);
     }
+}
+
+/// A feature as it is compared.
+#[derive(Serialize)]
+struct FlatFeature<'a> {
+    #[serde(flatten)]
+    vertex_list: VertexList,
+    columns: &'a Unknown,
+}
+
+impl<'a> FlatFeature<'a> {
+    fn of(feature: &'a Feature) -> Self {
+        Self { vertex_list: VertexList::of(feature.geometry.iter()), columns: &feature.properties }
+    }
+}
+
+fn feature_differences(layer: &str, sides: [&[Feature]; 2], in_degrees: bool) -> Vec<Difference> {
     let pairs: Vec<_> = match sides.map(by_id) {
         [Some(old), Some(new)] => pair_by_key(old, new).collect(),
         _ => by_order(sides),
     };
-    let difference = |(id, old, new): Pair<'_>| {
-        let flat = [old, new].map(|side| {
-            side.map(|it| Flat {
-                vertex_list: VertexList::of(it.geometry.iter()),
-                columns: &it.properties,
-            })
-        });
-        let difference = Difference::between(
-            "feature",
-            format!("{layer}/{id}"),
-            flat[0].as_ref(),
-            flat[1].as_ref(),
-        )?;
-        let shapes = old
-            .and_then(|old| old.geometry.as_ref())
-            .zip(new.and_then(|new| new.geometry.as_ref()));
-        let meters = shapes.filter(|_| in_degrees).and_then(|(old, new)| displacement(old, new));
-        Some(
-            difference.named(new.or(old).and_then(|feature| column(feature, "name"))).moved(meters),
-        )
-    };
-    pairs.into_iter().filter_map(difference).collect()
+    let mut differences = Vec::new();
+    for (id, old, new) in pairs {
+        let (was, is) = (old.map(FlatFeature::of), new.map(FlatFeature::of));
+        let found =
+            Difference::between("feature", format!("{layer}/{id}"), was.as_ref(), is.as_ref());
+        let Some(difference) = found else { continue };
+        let meters = match [old, new].map(|side| side?.geometry.as_ref()) {
+            [Some(old), Some(new)] if in_degrees => displacement(old, new),
+            _ => None,
+        };
+        let name = new.or(old).and_then(|feature| column(feature, "name"));
+        differences.push(difference.named(name).moved(meters));
+    }
+    differences
 }
 
 type Pair<'a> = (String, Option<&'a Feature>, Option<&'a Feature>);

@@ -159,25 +159,31 @@ pub fn write_floor(
 fn layers(map: &Map, placement: Placement) -> Result<Vec<FloorLayer>> {
     let scale = placement.scale(map)?;
     let locate = |pixel| placement.locate(pixel, scale).map_err(|error| map.name_file(error));
-    let polygons = |kind: PolygonKind| {
-        let features = map.of_kind(kind).map(|(id, polygon)| {
+    let (mut triangles, mut zones, mut points) = (Vec::new(), Vec::new(), Vec::new());
+    for (kind, features) in
+        [(PolygonKind::Triangle, &mut triangles), (PolygonKind::Zone, &mut zones)]
+    {
+        for (id, polygon) in map.of_kind(kind) {
             let ring = map.ring(polygon).into_iter().map(locate).collect::<Result<_>>()?;
-            let group = (kind == PolygonKind::Zone).then(|| ("group", polygon.group().into()));
-            let columns =
-                [("id", id.key().into()), ("name", polygon.name().into())].into_iter().chain(group);
-            Ok(feature(Geometry::Polygon { coordinates: wind(vec![ring]) }, columns))
-        });
-        features.collect::<Result<_>>()
-    };
-    let points = map.points().map(|(id, point)| {
+            let mut columns = vec![("id", id.key().into()), ("name", polygon.name().into())];
+            if kind == PolygonKind::Zone {
+                columns.push(("group", polygon.group().into()));
+            }
+            features.push(feature(Geometry::Polygon { coordinates: wind(vec![ring]) }, columns));
+        }
+    }
+    for (id, point) in map.points() {
         let roles = point.roles.iter().map(PointRole::as_str).collect::<Vec<_>>().join(" ");
-        let (roles, pixel) =
-            (Some(roles).filter(|roles| !roles.is_empty()), round_position(point.position));
-        let texts =
-            [("id", id.as_str().into()), ("name", point.name().into()), ("roles", roles.into())];
-        let columns = texts.into_iter().chain([("x_px", pixel.x.into()), ("y_px", pixel.y.into())]);
-        Ok(feature(Geometry::new_point(locate(point.position)?), columns))
-    });
+        let pixel = round_position(point.position);
+        let columns = vec![
+            ("id", id.as_str().into()),
+            ("name", point.name().into()),
+            ("roles", if roles.is_empty() { Value::Null } else { roles.into() }),
+            ("x_px", pixel.x.into()),
+            ("y_px", pixel.y.into()),
+        ];
+        points.push(feature(Geometry::new_point(locate(point.position)?), columns));
+    }
     let layer = |stem, name, colour, features| FloorLayer {
         stem,
         name,
@@ -185,9 +191,9 @@ fn layers(map: &Map, placement: Placement) -> Result<Vec<FloorLayer>> {
         features,
     };
     let mut layers = vec![
-        layer("triangles", "Triangles", "#8c8c8c", polygons(PolygonKind::Triangle)?),
-        layer("zones", "Zones", "#0072b2", polygons(PolygonKind::Zone)?),
-        layer("points", "Points", "#d55e00", points.collect::<Result<_>>()?),
+        layer("triangles", "Triangles", "#8c8c8c", triangles),
+        layer("zones", "Zones", "#0072b2", zones),
+        layer("points", "Points", "#d55e00", points),
     ];
     layers.retain(|layer| !layer.features.is_empty());
     if layers.is_empty() {
@@ -199,10 +205,10 @@ fn layers(map: &Map, placement: Placement) -> Result<Vec<FloorLayer>> {
     Ok(layers)
 }
 
-fn feature(geometry: Geometry, columns: impl Iterator<Item = (&'static str, Value)>) -> Feature {
+fn feature(geometry: Geometry, columns: Vec<(&str, Value)>) -> Feature {
     Feature {
         geometry: Some(geometry),
-        properties: columns.map(|(name, value)| (name.to_owned(), value)).collect(),
+        properties: columns.into_iter().map(|(name, value)| (name.to_owned(), value)).collect(),
     }
 }
 

@@ -48,20 +48,20 @@ pub(super) fn summary(manifest: &Manifest, archive: &mut Archive) -> Summary {
         [key, name, date(item.created), place.into(), description]
     });
     let summary = summary.table("items", ["kind", "name", "created", "place", "description"], rows);
-    let media =
-        manifest.items.values().flat_map(|item| item.media.iter().flatten()).map(|reference| {
-            match &reference.target {
-                Target::File(name) => [
-                    name.as_str().into(),
-                    archive.entry(name).map(|entry| Datum::Bytes(entry.size)).into(),
-                ],
-                Target::Inline { bytes: data, .. } => {
-                    ["in the manifest".into(), Datum::Bytes(data.len() as u64)]
-                }
-                Target::Remote(url) => [excerpt(url).as_ref().into(), Datum::Unknown],
-            }
-        });
-    summary.table("media", ["source", "size"], media)
+    let media = manifest.items.values().flat_map(|item| item.media.iter().flatten());
+    summary.table("media", ["source", "size"], media.map(|it| source_and_size(it, archive)))
+}
+
+fn source_and_size(reference: &Reference, archive: &Archive) -> [Datum; 2] {
+    match &reference.target {
+        Target::File(name) => {
+            [name.as_str().into(), archive.entry(name).map(|it| Datum::Bytes(it.size)).into()]
+        }
+        Target::Inline { bytes, .. } => {
+            ["in the manifest".into(), Datum::Bytes(bytes.len() as u64)]
+        }
+        Target::Remote(url) => [excerpt(url).as_ref().into(), Datum::Unknown],
+    }
 }
 
 fn with_asset(summary: Summary, asset: &Asset, archive: &mut Archive) -> Summary {

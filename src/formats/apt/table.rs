@@ -114,7 +114,7 @@ impl Column {
         let cell = &row[self.within_row.clone()];
         let (text, value) = if self.is_written_as_text() {
             let (text, is_whole) = decoder.decode(cell);
-            let value = self.parse(&text).filter(|_| is_whole);
+            let value = if is_whole { self.parse(&text) } else { None };
             (Some(text), value)
         } else {
             (None, cell.trim_ascii().is_empty().then_some(Value::Null))

@@ -275,7 +275,8 @@ fn listed_tile(index: usize, item: &Cursor) -> Option<(Response, Vec<u8>)> {
         whole.map(|number| number as u32).or_else(|| member.read("a whole number from 0 up"))
     });
     let url = members.given_string("url");
-    let guessed = members.given("sourceId").filter(|_| members.optional("source").is_none());
+    let guessed =
+        if members.optional("source").is_none() { members.given("sourceId") } else { None };
     let is_guess = guessed.is_some() && url.is_some();
     let source = guessed.or_else(|| members.required("source")).and_then(|source| source.string());
     let bytes = members.required("data").and_then(|data| base64(&data));
@@ -349,38 +350,36 @@ fn har_entry(list: LongList, index: usize, entry: &Cursor) -> Option<(Response, 
     ))
 }
 
+/// One list of everything, or `sprites` and `glyphs` apart.
 fn resources(all: &Cursor) -> Option<Vec<(Resource, Vec<u8>)>> {
-    let named = |(name, data): (&str, Cursor)| {
-        // The specification's table has sprite JSON in base64, and its example as plain text.
-        let plain = data.value().as_str().filter(|text| text.trim_start().starts_with('{'));
-        let bytes = plain.map(Vec::from).or_else(|| base64(&data))?;
-        Some((
-            Resource { name: name.into(), glyph_label: None, body: StoredBody::default() },
-            bytes,
-        ))
-    };
-    let listed = |item: &Cursor| {
-        let mut members = item.object()?;
-        let (url, data) = (members.required_string("url"), members.required("data"));
-        let (resource, bytes) = named((url?, data?))?;
-        let [font, start, end] =
-            ["fontStack", "rangeStart", "rangeEnd"].map(|key| &item.value()[key]);
-        let glyph_label = font.as_str().map(|font| format!("{font}/{start}-{end}.pbf"));
-        Some((Resource { glyph_label, ..resource }, bytes))
-    };
-    let read = |group: &Cursor| match group.value() {
-        Value::Array(_) => Some(group.items()?.iter().filter_map(listed).collect::<Vec<_>>()),
-        _ => Some(group.object()?.rest().filter_map(named).collect()),
-    };
     if all.value().is_array() {
-        return read(all);
+        return resource_group(all);
     }
-    let mut groups = all.object()?;
-    Some(
-        ["sprites", "glyphs"]
-            .into_iter()
-            .filter_map(|key| read(&groups.given(key)?))
-            .flatten()
-            .collect(),
-    )
+    let (mut groups, mut found) = (all.object()?, Vec::new());
+    for group in ["sprites", "glyphs"].into_iter().filter_map(|key| groups.given(key)) {
+        found.extend(resource_group(&group).unwrap_or_default());
+    }
+    Some(found)
+}
+
+/// The extension writes a list of items, and the specification an object by name.
+fn resource_group(group: &Cursor) -> Option<Vec<(Resource, Vec<u8>)>> {
+    if group.value().is_array() {
+        return Some(group.items()?.iter().filter_map(listed_resource).collect());
+    }
+    Some(group.object()?.rest().filter_map(|(name, data)| resource(name, &data, None)).collect())
+}
+
+fn listed_resource(item: &Cursor) -> Option<(Resource, Vec<u8>)> {
+    let mut members = item.object()?;
+    let (url, data) = (members.required_string("url"), members.required("data"));
+    let [font, start, end] = ["fontStack", "rangeStart", "rangeEnd"].map(|key| &item.value()[key]);
+    resource(url?, &data?, font.as_str().map(|font| format!("{font}/{start}-{end}.pbf")))
+}
+
+fn resource(name: &str, data: &Cursor, glyph_label: Option<String>) -> Option<(Resource, Vec<u8>)> {
+    // The specification's table has sprite JSON in base64, and its example as plain text.
+    let plain = data.value().as_str().filter(|text| text.trim_start().starts_with('{'));
+    let bytes = plain.map(Vec::from).or_else(|| base64(data))?;
+    Some((Resource { name: name.into(), glyph_label, body: StoredBody::default() }, bytes))
 }

@@ -111,15 +111,11 @@ pub fn convert(
         finding.level = finding.level.min(Level::Warning);
     }
 
-    let total = capture
-        .sets
-        .iter()
-        .flat_map(|set| &set.tiles)
-        .map(|(_, body)| u64::from(body.data.length))
-        .sum();
-    let (mut done, mut size, mut embedded) = (0, 0, Vec::new());
     let failed = |error| Error::writing(archive, &error);
     let mut bodies = MaskingReader::new(&store, &capture.keys);
+    let tiles = capture.sets.iter().flat_map(|set| &set.tiles);
+    let total = tiles.map(|(_, body)| u64::from(body.data.length)).sum();
+    let (mut done, mut size, mut embedded) = (0, 0, Vec::new());
     for (set, entry) in capture.sets.iter().zip(&capture.manifest.sources) {
         let mut file = tempfile::tempfile_in(folder_of(archive)).map_err(failed)?;
         let content = |body: &StoredBody| {

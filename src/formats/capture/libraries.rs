@@ -82,19 +82,16 @@ impl Pin {
             folder.join("node_modules").join(installed),
         ];
         let loose = places.iter().find_map(|place| self.verify(File::open(place).ok()?));
-        loose.or_else(|| {
-            let packed =
-                File::open(folder.join(format!("{}-{}.tgz", self.package, self.version))).ok()?;
-            let (mut packed, wanted) =
-                (tar::Archive::new(GzDecoder::new(packed)), Path::new("package").join(self.path));
-            self.verify(
-                packed
-                    .entries()
-                    .ok()?
-                    .map_while(io::Result::ok)
-                    .find(|entry| entry.path().is_ok_and(|path| path == wanted))?,
-            )
-        })
+        loose.or_else(|| self.find_packed_in(folder))
+    }
+
+    fn find_packed_in(&self, folder: &Path) -> Option<String> {
+        let file =
+            File::open(folder.join(format!("{}-{}.tgz", self.package, self.version))).ok()?;
+        let mut packed = tar::Archive::new(GzDecoder::new(file));
+        let wanted = Path::new("package").join(self.path);
+        let mut entries = packed.entries().ok()?.map_while(io::Result::ok);
+        self.verify(entries.find(|entry| entry.path().is_ok_and(|path| path == wanted))?)
     }
 
     fn verify(&self, file: impl Read) -> Option<String> {
@@ -150,13 +147,10 @@ impl ViewerLibraries {
         // A cache that cannot be written only costs another download.
         let _ = fs::create_dir_all(&folder);
         // Backwards, so that whoever finds MapLibre's script finds the licences too.
-        for (pin, text) in PINS
-            .iter()
-            .zip(&libraries.files)
-            .rev()
-            .filter_map(|(pin, text)| Some((pin, text.as_ref()?)))
-        {
-            let _ = atomic::write(&pin.cached_in(folder.as_ref()), text.as_bytes());
+        for (pin, text) in PINS.iter().zip(&libraries.files).rev() {
+            if let Some(text) = text {
+                let _ = atomic::write(&pin.cached_in(folder.as_ref()), text.as_bytes());
+            }
         }
         Ok(libraries)
     }

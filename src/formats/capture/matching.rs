@@ -40,8 +40,10 @@ pub(super) fn assign<'a>(
     order: OrderOfHost,
     findings: &mut Findings,
 ) -> Result<IndexMap<String, LocatedTiles<'a>>> {
-    let urls = listed.iter().filter_map(|tile| tile.url.as_deref());
-    let listed_urls: HashSet<_> = urls.filter(|_| !har.is_empty()).collect();
+    let mut listed_urls = HashSet::default();
+    if !har.is_empty() {
+        listed_urls.extend(listed.iter().filter_map(|tile| tile.url.as_deref()));
+    }
     let unlisted = har.iter().filter(|response| !listed_urls.contains(response.url()));
     let (mut assigned, groups) = claim_by_template(listed.iter().chain(unlisted), sources, order)?;
     drop(listed_urls);

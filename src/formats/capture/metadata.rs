@@ -84,22 +84,6 @@ pub(super) fn has_small_tiles(metadata: &Value) -> bool {
 }
 
 pub(super) fn view(viewport: &Cursor) -> Option<View> {
-    fn pair<'a>(cursor: &Cursor<'a>, what: &str) -> Option<[Cursor<'a>; 2]> {
-        let wrong = |items: &Vec<_>| {
-            cursor.error(
-                "wrong-value",
-                format!("expected {what}, but found a list of {}", items.len()),
-            )
-        };
-        cursor.items()?.try_into().inspect_err(wrong).ok()
-    }
-    let position = |cursor: &Cursor| {
-        let [longitude, latitude] = pair(cursor, "[longitude, latitude]")?;
-        // A map that was panned around the world counts its longitude on past 180.
-        let (longitude, latitude) =
-            (longitude.number(), within(&latitude, "a latitude", -90.0, 90.0));
-        Some([longitude?, latitude?])
-    };
     let mut members = viewport.object()?;
     let center = members.required("center").and_then(|center| position(&center));
     // A map that is smaller than one tile has a zoom below 0.
@@ -115,4 +99,20 @@ pub(super) fn view(viewport: &Cursor) -> Option<View> {
         .and_then(|pitch| within(&pitch, "a pitch", 0.0, 180.0))
         .unwrap_or_default();
     Some(View { center: center?, zoom: zoom?, bearing, pitch })
+}
+
+fn position(cursor: &Cursor) -> Option<[f64; 2]> {
+    let [longitude, latitude] = pair(cursor, "[longitude, latitude]")?;
+    // A map that was panned around the world counts its longitude on past 180.
+    let (longitude, latitude) = (longitude.number(), within(&latitude, "a latitude", -90.0, 90.0));
+    Some([longitude?, latitude?])
+}
+
+fn pair<'a>(cursor: &Cursor<'a>, what: &str) -> Option<[Cursor<'a>; 2]> {
+    let items = cursor.items()?;
+    if items.len() != 2 {
+        cursor
+            .error("wrong-value", format!("expected {what}, but found a list of {}", items.len()));
+    }
+    items.try_into().ok()
 }

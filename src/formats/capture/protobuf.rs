@@ -104,6 +104,6 @@ fn layer(message: &[u8]) -> Option<TileLayer> {
 
 /// Whether the bytes are a list of font stacks, as a glyph range is.
 pub(super) fn is_glyph_range(bytes: &[u8]) -> bool {
-    each_field(bytes, |number, stack| each_field(stack, |_, _| Some(())).filter(|()| number == 1))
-        .is_some()
+    let is_message = |bytes| each_field(bytes, |_, _| Some(())).is_some();
+    each_field(bytes, |number, stack| (number == 1 && is_message(stack)).then_some(())).is_some()
 }

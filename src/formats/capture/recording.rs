@@ -138,33 +138,11 @@ impl<'a> Recording<'a> {
             } else {
                 format!("sprites/sprite-{}", found.len() + 1)
             };
-            let before = files.len();
-            for ratio in ["", "@2x"] {
-                let part =
-                    |extension, kind| self.sprite(&sheet, &format!("{ratio}.{extension}"), kind);
-                if let (Some(index), Some(image)) =
-                    (part("json", BodyKind::Json), part("png", BodyKind::Tile(TileFormat::Png)))
-                {
-                    files.extend([
-                        (format!("{path}{ratio}.json"), *index),
-                        (format!("{path}{ratio}.png"), *image),
-                    ]);
-                }
-            }
-            if files.len() == before {
+            if self.take_sheet(&sheet, &path, files) {
+                found.push(SpriteSheet { url: path, ..sheet });
+            } else {
                 missing.push(sheet.id);
-                continue;
             }
-            // A screen of the other density asks for the other pair, and can draw with this one.
-            for [one, two] in ["json", "png"]
-                .map(|extension| ["", "@2x"].map(|ratio| format!("{path}{ratio}.{extension}")))
-            {
-                if let Some(&body) = files.get(&one).or(files.get(&two)) {
-                    files.entry(one).or_insert(body);
-                    files.entry(two).or_insert(body);
-                }
-            }
-            found.push(SpriteSheet { url: path, ..sheet });
         }
         style.sprite = match found.as_slice() {
             [] => None,
@@ -172,6 +150,21 @@ impl<'a> Recording<'a> {
             _ => Some(Sprites::Several(found)),
         };
         missing
+    }
+
+    /// Adds a sheet's index and image for both densities, and says whether either was recorded. A
+    /// screen asks for the pair of its own density, and can draw with the other.
+    fn take_sheet(&self, sheet: &SpriteSheet, path: &str, files: &mut ResourceFiles) -> bool {
+        let [plain, dense] = ["", "@2x"].map(|ratio| {
+            let index = self.sprite(sheet, &format!("{ratio}.json"), BodyKind::Json);
+            index.zip(self.sprite(sheet, &format!("{ratio}.png"), BodyKind::Tile(TileFormat::Png)))
+        });
+        for (ratio, pair) in [("", plain.or(dense)), ("@2x", dense.or(plain))] {
+            let Some((index, image)) = pair else { return false };
+            files.insert(format!("{path}{ratio}.json"), *index);
+            files.insert(format!("{path}{ratio}.png"), *image);
+        }
+        true
     }
 
     /// One file of a sprite sheet. The specification's `resources` key the default one `sprite`.

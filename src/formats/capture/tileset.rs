@@ -213,13 +213,7 @@ impl<'a> TileFilter<'a> {
                 Some((id, format))
             }
             (BodyKind::Tile(_) | BodyKind::Empty, None) => {
-                let (member, rule) = match 1u32.checked_shl(tile.z) {
-                    Some(side) => (
-                        if tile.x >= side { ".x" } else { ".y" },
-                        format!("x and y run from 0 to {}", side - 1),
-                    ),
-                    None => (".z", "z runs from 0 to 31".into()),
-                };
+                let (member, rule) = broken_rule(tile);
                 let level = if is_real && response.label.is_some() { Level::Error } else { level };
                 report(level, "out-of-range", member, format!("there is no tile {tile}: {rule}"));
                 None
@@ -232,6 +226,12 @@ impl<'a> TileFilter<'a> {
         self.dropped.errors += usize::from(admitted.is_none());
         admitted
     }
+}
+
+/// Which member of a tile that is off the grid is at fault, and why.
+fn broken_rule(tile: Zxy) -> (&'static str, String) {
+    let Some(side) = 1u32.checked_shl(tile.z) else { return (".z", "z runs from 0 to 31".into()) };
+    (if tile.x >= side { ".x" } else { ".y" }, format!("x and y run from 0 to {}", side - 1))
 }
 
 impl TileSet {
@@ -260,8 +260,11 @@ impl TileSet {
     }
 
     fn list_layers(&mut self, store: &Store, keys: &Spellings) -> Result<()> {
+        if !self.format.is_vector() {
+            return Ok(());
+        }
         let mut seen = HashSet::default();
-        for (id, body) in self.tiles.iter().filter(|_| self.format.is_vector()) {
+        for (id, body) in &self.tiles {
             let z = Zxy::from_id(*id).unwrap_or_default().z;
             if !seen.insert((z, body.layers)) {
                 continue;

@@ -37,16 +37,7 @@ impl Index {
         let mut variants = Vec::new();
         for item in &items {
             let Some(mut members) = item.object() else { continue };
-            let id = members.required("id").and_then(|it| {
-                let id = it.string()?;
-                if !ids.insert(id) {
-                    it.error(
-                        "duplicate-id",
-                        format!("another asset is `{}` too. Rename one.", excerpt(id)),
-                    );
-                }
-                Some(id)
-            });
+            let id = members.required("id").and_then(|it| unique_id(&it, &mut ids));
             for variant in members.given_items("variants") {
                 variants.extend(Variant::read(&variant, category, archive));
             }
@@ -57,23 +48,18 @@ impl Index {
         }
         let originals: HashMap<_, _> =
             assets.iter().map(|listed| (listed.asset.id.as_str(), listed)).collect();
-        let resolve = |(id, original): (&str, Cursor<'_>)| {
-            let name = original.string()?;
-            if !ids.contains(name) {
-                original.error(
-                    "unknown-asset",
-                    format!("no asset of this index is `{}`", excerpt(name)),
-                );
+        let mut resolved = Vec::new();
+        for (id, original) in aliases {
+            let Some(name) = original.string() else { continue };
+            if let Some(Listed { asset, file, .. }) = originals.get(name) {
+                let asset = Asset { id: id.to_owned(), ..asset.clone() };
+                resolved.push(Listed { asset, file: file.clone(), is_alias: true });
+            } else if !ids.contains(name) {
+                let message = format!("no asset of this index is `{}`", excerpt(name));
+                original.error("unknown-asset", message);
             }
-            let Listed { asset, file, .. } = originals.get(name)?;
-            Some(Listed {
-                asset: Asset { id: id.to_owned(), ..asset.clone() },
-                file: file.clone(),
-                is_alias: true,
-            })
-        };
-        let aliases: Vec<_> = aliases.into_iter().filter_map(resolve).collect();
-        assets.extend(aliases);
+        }
+        assets.extend(resolved);
         Some(Self { entry: category.index.clone(), count: items.len() as u64, assets, variants })
     }
 
@@ -101,6 +87,14 @@ impl Variant {
 pub(super) fn entry_of(index: &str, path: &str) -> String {
     let path = path.strip_prefix("./").unwrap_or(path);
     index.rsplit_once('/').map_or_else(|| path.to_owned(), |(folder, _)| format!("{folder}/{path}"))
+}
+
+fn unique_id<'a>(at: &Cursor<'a>, ids: &mut HashSet<&'a str>) -> Option<&'a str> {
+    let id = at.string()?;
+    if !ids.insert(id) {
+        at.error("duplicate-id", format!("another asset is `{}` too. Rename one.", excerpt(id)));
+    }
+    Some(id)
 }
 
 fn listed(

@@ -87,14 +87,13 @@ pub(super) fn check(content: &Content<'_>, entry: &str) -> Result<Vec<Finding>> 
 
 /// The root's `version` and `blocks`, with an array left empty.
 fn shallow_root(content: &Content<'_>) -> Result<Value> {
-    let members = ["version", "blocks"].into_iter().filter_map(|key| {
-        let text = content.member(key)?.get();
-        Some(
-            json::parse::<Value>(if text.starts_with('[') { "[]" } else { text })
-                .map(|it| (key, it)),
-        )
-    });
-    members.collect()
+    let mut root = Value::Object(Default::default());
+    for key in ["version", "blocks"] {
+        if let Some(text) = content.member(key).map(|raw| raw.get()) {
+            root[key] = json::parse(if text.starts_with('[') { "[]" } else { text })?;
+        }
+    }
+    Ok(root)
 }
 
 fn check_block(block: &Cursor<'_>, allowed: Children) {

@@ -73,9 +73,10 @@ impl Checker<'_> {
             {
                 let message =
                     format!("the count is {stated}, but `{}` lists {actual}", category.index);
-                let finding = Finding::warning("count-mismatch", message);
-                self.findings
-                    .push(finding.in_entry(MANIFEST).at_path(format!("{}.count", category.path)));
+                self.in_manifest(
+                    format!("{}.count", category.path),
+                    Finding::warning("count-mismatch", message),
+                );
             }
         }
         for index in indexes {
@@ -132,14 +133,13 @@ impl Checker<'_> {
         let Some(blocks) = content.blocks() else { return };
         if let Some(stated) = manifest.block_count.filter(|count| *count != blocks.len() as u64) {
             let message = format!("the count is {stated}, but the content has {}", blocks.len());
-            let finding = Finding::warning("count-mismatch", message);
-            self.findings.push(finding.in_entry(MANIFEST).at_path("$.content.blockCount"));
+            self.in_manifest("$.content.blockCount", Finding::warning("count-mismatch", message));
         }
         let stated = manifest.merkle_root.as_deref();
         let Some(stated) = stated.filter(|root| hash::is_well_formed(root)) else { return };
-        let actual = merkle::root(&blocks, manifest.dialect, Algorithm::of(stated));
-        let Some(actual) = actual.filter(|_| !manifest.has_foreign_tree) else {
-            return self.not_verified(PATH, "the Merkle root is not");
+        let actual = match merkle::root(&blocks, manifest.dialect, Algorithm::of(stated)) {
+            Some(actual) if !manifest.has_foreign_tree => actual,
+            _ => return self.not_verified(PATH, "the Merkle root is not"),
         };
         if actual == stated {
             return;
@@ -148,10 +148,7 @@ impl Checker<'_> {
         match manifest.dialect {
             Dialect::Cdx => self.mismatch("hash-mismatch", MANIFEST, PATH.into(), &fault),
             // Codex does not say whether two hashes are joined as bytes or as text.
-            Dialect::Codex => {
-                let finding = Finding::warning("hash-mismatch", fault);
-                self.findings.push(finding.in_entry(MANIFEST).at_path(PATH));
-            }
+            Dialect::Codex => self.in_manifest(PATH, Finding::warning("hash-mismatch", fault)),
         }
     }
 
@@ -162,8 +159,7 @@ impl Checker<'_> {
             let actual = self.hashes.get(self.archive, entry, Algorithm::of(stated));
             if actual.is_ok_and(|actual| actual != *stated) {
                 let message = "this presentation was made from other content. Generate it again.";
-                let finding = Finding::warning("stale-presentation", message);
-                self.findings.push(finding.in_entry(MANIFEST).at_path(path));
+                self.in_manifest(path, Finding::warning("stale-presentation", message));
             }
         }
     }
@@ -210,8 +206,7 @@ impl Checker<'_> {
             }
             Err(error) => format!("the content has no id to compare this with: {}", error.reason()),
         };
-        self.findings
-            .push(Finding::warning("id-mismatch", message).in_entry(MANIFEST).at_path("$.id"));
+        self.in_manifest("$.id", Finding::warning("id-mismatch", message));
     }
 
     fn signatures(&mut self) {
@@ -228,16 +223,24 @@ impl Checker<'_> {
                     "a {} document must be signed. Sign it, or make it a draft.",
                     state.name()
                 );
-                let finding = Finding::error("missing-signatures", message);
-                self.findings.push(finding.in_entry(MANIFEST).at_path("$.security.signatures"));
+                self.in_manifest(
+                    "$.security.signatures",
+                    Finding::error("missing-signatures", message),
+                );
             }
             (Some(1..), _) => self.not_verified("$.security.signatures", "the signatures are not"),
             _ => {}
         }
     }
 
-    fn not_verified(&mut self, path: &str, what: &str) {
-        let finding = Finding::new(Level::Info, "not-verified", format!("{what} verified"));
+    fn in_manifest(&mut self, path: impl Into<String>, finding: Finding) {
         self.findings.push(finding.in_entry(MANIFEST).at_path(path));
+    }
+
+    fn not_verified(&mut self, path: &str, what: &str) {
+        self.in_manifest(
+            path,
+            Finding::new(Level::Info, "not-verified", format!("{what} verified")),
+        );
     }
 }

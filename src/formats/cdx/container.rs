@@ -54,7 +54,8 @@ fn custom_folders(archive: &Archive, manifest: &Manifest) -> Vec<Finding> {
     };
     let folders = archive.entries().filter_map(|entry| Some(entry.name.split_once('/')?.0));
     let folders: BTreeSet<_> = folders.filter(|folder| !is_standard(folder)).collect();
-    let finding = |folder: &str| {
+    let mut findings = Vec::new();
+    for folder in folders {
         let name = folder.strip_prefix("x-").unwrap_or(folder);
         let is_documented = manifest.mentions.contains(folder)
             || manifest.extensions.iter().any(|it| it.id.rsplit('.').next() == Some(name));
@@ -63,11 +64,11 @@ fn custom_folders(archive: &Archive, manifest: &Manifest) -> Vec<Finding> {
         } else if !folder.contains(['-', '.']) {
             "a custom folder should have a prefix, such as `x-`. Rename it."
         } else {
-            return None;
+            continue;
         };
-        Some(Finding::warning("custom-folder", message).in_entry(format!("{folder}/")))
-    };
-    folders.into_iter().filter_map(finding).collect()
+        findings.push(Finding::warning("custom-folder", message).in_entry(format!("{folder}/")));
+    }
+    findings
 }
 
 /// What only a packed document can get wrong.

@@ -21,26 +21,10 @@ pub(super) fn diff(old: &mut Archive, new: &mut Archive) -> Result<Vec<Differenc
         BothDocuments { archives: [old, new], compared: BTreeSet::new(), differences: Vec::new() };
     let [first, second] = &packages;
 
-    pair.compare(MANIFEST, MAX_JSON_BYTES, |texts| {
-        let are_drafts =
-            packages.iter().all(|package| package.manifest.state == Some(State::Draft));
-        let mut manifests = trees(texts)?;
-        for manifest in &mut manifests {
-            drop_derived(manifest, are_drafts);
-        }
-        Some(Vec::from_iter(between("document", MANIFEST, &manifests)))
-    });
+    let are_drafts = packages.iter().all(|package| package.manifest.state == Some(State::Draft));
+    pair.compare(MANIFEST, MAX_JSON_BYTES, |texts| manifest_differences(texts, are_drafts));
     let dublin_core = first.manifest.dublin_core.as_deref().unwrap_or(DUBLIN_CORE);
-    pair.compare(dublin_core, MAX_JSON_BYTES, |texts| {
-        let mut files = trees(texts)?;
-        let terms = files.each_mut().map(|file| listed_terms(remove(file, "terms")));
-        Some(
-            between("metadata", dublin_core, &terms)
-                .into_iter()
-                .chain(between("file", dublin_core, &files))
-                .collect(),
-        )
-    });
+    pair.compare(dublin_core, MAX_JSON_BYTES, |texts| metadata_differences(dublin_core, texts));
     let content = first.content_entry();
     pair.compare(content, MAX_CONTENT_BYTES, |texts| BLOCKS.differences(content, texts));
     for index in first.indexes.iter().chain(&second.indexes) {
@@ -82,8 +66,18 @@ fn trees([old, new]: &[String; 2]) -> Option<[Value; 2]> {
     Some([serde_json::from_str(old).ok()?, serde_json::from_str(new).ok()?])
 }
 
-fn between(subject: &'static str, id: &str, [old, new]: &[Value; 2]) -> Option<Difference> {
-    Difference::changed(subject, id, old, new)
+fn manifest_differences(texts: &[String; 2], are_drafts: bool) -> Option<Vec<Difference>> {
+    let [mut old, mut new] = trees(texts)?;
+    drop_derived(&mut old, are_drafts);
+    drop_derived(&mut new, are_drafts);
+    Some(Vec::from_iter(Difference::changed("document", MANIFEST, &old, &new)))
+}
+
+fn metadata_differences(entry: &str, texts: &[String; 2]) -> Option<Vec<Difference>> {
+    let [mut old, mut new] = trees(texts)?;
+    let [old_terms, new_terms] = [&mut old, &mut new].map(|it| listed_terms(remove(it, "terms")));
+    let of_terms = Difference::changed("metadata", entry, &old_terms, &new_terms);
+    Some(of_terms.into_iter().chain(Difference::changed("file", entry, &old, &new)).collect())
 }
 
 fn drop_derived(manifest: &mut Value, id_too: bool) {

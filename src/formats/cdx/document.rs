@@ -56,41 +56,39 @@ impl Document {
     /// listed.
     pub fn read(path: impl AsRef<Path>) -> Result<Self> {
         let path = path.as_ref();
-        let Package { manifest, terms, indexes, findings } =
-            Package::open(&mut Archive::open(path, Limits::DEFAULT)?)?;
+        let package = Package::open(&mut Archive::open(path, Limits::DEFAULT)?)?;
         let remedy = "Mend what `tapdiff check` lists.";
-        refuse_errors(&findings, ErrorKind::Invalid, "the document has", remedy)
+        refuse_errors(&package.findings, ErrorKind::Invalid, "the document has", remedy)
             .map_err(|error| error.in_file(path))?;
-        let complete = || {
-            let metadata = Metadata {
-                title: terms.title?,
-                creators: terms.creators,
-                subjects: terms.subjects,
-                description: terms.description,
-                languages: terms.languages,
-            };
-            Some(Self {
-                metadata_as_read: metadata.clone(),
-                metadata,
-                metadata_entry: manifest.dublin_core?,
-                dialect: manifest.dialect,
-                version: manifest.version?,
-                id: manifest.id.filter(|id| id != PENDING),
-                state: manifest.state?,
-                created: manifest.created?,
-                modified: manifest.modified?,
-                content_entry: manifest.content?,
-                extensions: manifest.extensions,
-                assets: indexes
-                    .into_iter()
-                    .flat_map(|index| index.assets)
-                    .map(|listed| listed.asset)
-                    .collect(),
-                source: path.to_owned(),
-                edits: Edits::new(),
-            })
+        let incomplete = || Error::invalid("the document is incomplete", remedy).in_file(path);
+        Self::of(package, path).ok_or_else(incomplete)
+    }
+
+    fn of(Package { manifest, terms, indexes, .. }: Package, source: &Path) -> Option<Self> {
+        let metadata = Metadata {
+            title: terms.title?,
+            creators: terms.creators,
+            subjects: terms.subjects,
+            description: terms.description,
+            languages: terms.languages,
         };
-        complete().ok_or_else(|| Error::invalid("the document is incomplete", remedy).in_file(path))
+        let assets = indexes.into_iter().flat_map(|index| index.assets);
+        Some(Self {
+            metadata_as_read: metadata.clone(),
+            metadata,
+            metadata_entry: manifest.dublin_core?,
+            dialect: manifest.dialect,
+            version: manifest.version?,
+            id: manifest.id.filter(|id| id != PENDING),
+            state: manifest.state?,
+            created: manifest.created?,
+            modified: manifest.modified?,
+            content_entry: manifest.content?,
+            extensions: manifest.extensions,
+            assets: assets.map(|listed| listed.asset).collect(),
+            source: source.to_owned(),
+            edits: Edits::new(),
+        })
     }
 
     /// Which specification it follows.

@@ -1,9 +1,9 @@
 //! Hashes, written as `algorithm:hex`.
 
 use std::collections::HashMap;
-use std::convert::Infallible;
 
-use sha2::{Digest, Sha256, Sha384, Sha512};
+use sha2::digest::DynDigest;
+use sha2::{Sha256, Sha384, Sha512};
 use sha3::{Sha3_256, Sha3_512};
 
 use crate::archive::Archive;
@@ -46,9 +46,15 @@ impl Algorithm {
         }
     }
 
-    /// The hash of all that `feed` passes to its argument.
-    pub fn hash(self, feed: impl FnOnce(&mut dyn FnMut(&[u8])) -> Result<()>) -> Result<String> {
-        Ok(self.format(&self.digest(feed)?))
+    pub fn hasher(self) -> Hasher {
+        match self {
+            Self::Sha256 => Hasher::Sha(Box::new(Sha256::default())),
+            Self::Sha384 => Hasher::Sha(Box::new(Sha384::default())),
+            Self::Sha512 => Hasher::Sha(Box::new(Sha512::default())),
+            Self::Sha3_256 => Hasher::Sha(Box::new(Sha3_256::default())),
+            Self::Sha3_512 => Hasher::Sha(Box::new(Sha3_512::default())),
+            Self::Blake3 => Hasher::Blake3(Box::default()),
+        }
     }
 
     pub fn format(self, digest: &[u8]) -> String {
@@ -57,38 +63,31 @@ impl Algorithm {
 
     /// The digest of the parts, one after another.
     pub fn digest_of(self, parts: &[&[u8]]) -> Vec<u8> {
-        let feed = |write: &mut dyn FnMut(&[u8])| {
-            for part in parts {
-                write(part);
-            }
-            Ok::<_, Infallible>(())
-        };
-        let Ok(digest) = self.digest(feed);
-        digest
+        let mut hasher = self.hasher();
+        for part in parts {
+            hasher.update(part);
+        }
+        hasher.finish()
+    }
+}
+
+pub(super) enum Hasher {
+    Sha(Box<dyn DynDigest>),
+    Blake3(Box<blake3::Hasher>),
+}
+
+impl Hasher {
+    pub fn update(&mut self, bytes: impl AsRef<[u8]>) {
+        match self {
+            Self::Sha(hasher) => hasher.update(bytes.as_ref()),
+            Self::Blake3(hasher) => _ = hasher.update(bytes.as_ref()),
+        }
     }
 
-    fn digest<E>(
-        self,
-        feed: impl FnOnce(&mut dyn FnMut(&[u8])) -> Result<(), E>,
-    ) -> Result<Vec<u8>, E> {
-        fn run<D: Digest, E>(
-            feed: impl FnOnce(&mut dyn FnMut(&[u8])) -> Result<(), E>,
-        ) -> Result<Vec<u8>, E> {
-            let mut hasher = D::new();
-            feed(&mut |bytes| hasher.update(bytes))?;
-            Ok(hasher.finalize().to_vec())
-        }
+    pub fn finish(self) -> Vec<u8> {
         match self {
-            Self::Sha256 => run::<Sha256, E>(feed),
-            Self::Sha384 => run::<Sha384, E>(feed),
-            Self::Sha512 => run::<Sha512, E>(feed),
-            Self::Sha3_256 => run::<Sha3_256, E>(feed),
-            Self::Sha3_512 => run::<Sha3_512, E>(feed),
-            Self::Blake3 => {
-                let mut hasher = blake3::Hasher::new();
-                feed(&mut |bytes| _ = hasher.update(bytes))?;
-                Ok(hasher.finalize().as_bytes().to_vec())
-            }
+            Self::Sha(hasher) => hasher.finalize().into(),
+            Self::Blake3(hasher) => hasher.finalize().as_bytes().into(),
         }
     }
 }
@@ -129,14 +128,16 @@ impl EntryHashes {
         entry: &str,
         algorithm: Algorithm,
     ) -> Result<String> {
-        let compute = || {
-            algorithm.hash(|update| {
-                archive.stream(entry, |chunk| {
-                    update(chunk);
-                    Ok(())
-                })
-            })
-        };
-        self.0.entry((entry.to_owned(), algorithm)).or_insert_with(compute).clone()
+        let known = self.0.entry((entry.to_owned(), algorithm));
+        known.or_insert_with(|| hash_entry(archive, entry, algorithm)).clone()
     }
+}
+
+fn hash_entry(archive: &mut Archive, entry: &str, algorithm: Algorithm) -> Result<String> {
+    let mut hasher = algorithm.hasher();
+    archive.stream(entry, |chunk| {
+        hasher.update(chunk);
+        Ok(())
+    })?;
+    Ok(algorithm.format(&hasher.finish()))
 }

@@ -7,7 +7,7 @@ use serde::Serialize;
 use serde_json::Value;
 use serde_json::value::RawValue;
 
-use super::hash::Algorithm;
+use super::hash::{Algorithm, Hasher};
 use crate::base::error::{Error, Result};
 use crate::base::json::{self, Unknown};
 use crate::base::text::composed;
@@ -41,40 +41,36 @@ impl<'a> Content<'a> {
         normalise(&mut terms);
         // The outer object is written by hand, in sorted order, so that blocks go through one by
         // one.
-        algorithm.hash(|write| {
-            write(
-                format!(r#"{{"assetHashes":{},"content":{{"#, canonical(asset_hashes)?).as_bytes(),
-            );
-            for (position, (key, raw)) in members.into_iter().enumerate() {
-                write(
-                    format!("{}{}:", if position > 0 { "," } else { "" }, canonical(key)?)
-                        .as_bytes(),
-                );
-                write_member(raw, write)?;
-            }
-            write(format!(r#"}},"metadata":{},"version":"0.1"}}"#, canonical(&terms)?).as_bytes());
-            Ok(())
-        })
+        let mut hasher = algorithm.hasher();
+        hasher.update(format!(r#"{{"assetHashes":{},"content":{{"#, canonical(asset_hashes)?));
+        for (position, (key, raw)) in members.into_iter().enumerate() {
+            hasher.update(if position > 0 { "," } else { "" });
+            hasher.update(canonical(key)? + ":");
+            hash_member(raw, &mut hasher)?;
+        }
+        hasher.update(format!(r#"}},"metadata":{},"version":"0.1"}}"#, canonical(&terms)?));
+        Ok(algorithm.format(&hasher.finish()))
     }
 }
 
-fn write_member(raw: &RawValue, write: &mut dyn FnMut(&[u8])) -> Result<()> {
-    let normal = |raw: &RawValue| {
-        let mut value = json::parse(raw.get())?;
-        normalise(&mut value);
-        canonical(&value)
-    };
+fn hash_member(raw: &RawValue, hasher: &mut Hasher) -> Result<()> {
     let Ok(items) = serde_json::from_str::<Vec<&RawValue>>(raw.get()) else {
-        write(normal(raw)?.as_bytes());
+        hasher.update(normal_form(raw)?);
         return Ok(());
     };
-    write(b"[");
+    hasher.update("[");
     for (position, item) in items.into_iter().enumerate() {
-        write(if position > 0 { b"," } else { b"" });
-        write(normal(item)?.as_bytes());
+        hasher.update(if position > 0 { "," } else { "" });
+        hasher.update(normal_form(item)?);
     }
-    write(b"]");
+    hasher.update("]");
     Ok(())
+}
+
+fn normal_form(raw: &RawValue) -> Result<String> {
+    let mut value = json::parse(raw.get())?;
+    normalise(&mut value);
+    canonical(&value)
 }
 
 /// Drops the state of collaborative editing, and composes accents.

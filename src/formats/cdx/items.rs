@@ -141,10 +141,7 @@ fn text_of(block: &Value) -> String {
             children.iter().map(text_of).collect()
         }
         Some(children) => children.iter().map(text_of).collect::<Vec<_>>().join(" "),
-        None => block["value"]
-            .as_str()
-            .filter(|_| block["type"] == "text")
-            .unwrap_or_default()
-            .to_owned(),
+        None if block["type"] == "text" => block["value"].as_str().unwrap_or_default().to_owned(),
+        None => String::new(),
     }
 }

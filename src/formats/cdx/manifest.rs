@@ -142,7 +142,9 @@ impl Manifest {
             _ => {}
         }
         let is_read = at.path() == "$.content" || at.path().starts_with("$.presentation[");
-        if let Some(entry) = hashed_entry(at.value()).filter(|_| !is_read) {
+        if let Some(entry) = hashed_entry(at.value())
+            && !is_read
+        {
             let hash = at.object().and_then(|mut it| hash::read(&it.required("hash")?));
             self.references.push(FileReference {
                 entry: entry.into(),
@@ -248,7 +250,7 @@ pub(super) fn hashed_files(value: &mut Value) -> Vec<&mut Value> {
 
 fn version(cursor: &Cursor<'_>) -> Option<String> {
     let text = cursor.string()?;
-    let number = |part: &str| part.parse::<u32>().ok().filter(|_| !part.starts_with('+'));
+    let number = |part: &str| if part.starts_with('+') { None } else { part.parse::<u32>().ok() };
     match text.split_once('.').and_then(|(major, minor)| number(major).zip(number(minor))) {
         Some((0, _)) => return Some(text.to_owned()),
         Some(_) => cursor.error(

@@ -154,7 +154,8 @@ impl Refresher<'_> {
         let (text, _) = self.source.read_text(package.content_entry(), MAX_CONTENT_BYTES)?;
         let blocks = Content::parse(&text)?.blocks().unwrap_or_default();
         set(content, "blockCount", blocks.len());
-        if let Some(stated) = manifest.merkle_root.as_ref().filter(|_| !manifest.has_foreign_tree)
+        if let Some(stated) = &manifest.merkle_root
+            && !manifest.has_foreign_tree
             && let Some(root) = merkle::root(&blocks, manifest.dialect, Algorithm::of(stated))
         {
             set(content, "merkleRoot", root);
@@ -174,16 +175,13 @@ impl Refresher<'_> {
             return Ok(None);
         };
         let is_computable = manifest.dialect == Dialect::Codex && !manifest.is_encrypted;
-        let Some(terms) = terms.identifying.as_ref().filter(|_| is_computable) else {
-            return Ok((is_stale || !hash::is_well_formed(stated)).then(|| PENDING.to_owned()));
-        };
-        let (text, _) = self.source.read_text(package.content_entry(), MAX_CONTENT_BYTES)?;
-        let assets = assets.iter().map(|(id, hash)| (*id, hash.as_str())).collect();
-        Ok(Some(
-            Content::parse(&text)?
-                .id(terms, &assets, Algorithm::of(stated))
-                .unwrap_or_else(|_| PENDING.to_owned()),
-        ))
+        if is_computable && let Some(terms) = &terms.identifying {
+            let (text, _) = self.source.read_text(package.content_entry(), MAX_CONTENT_BYTES)?;
+            let assets = assets.iter().map(|(id, hash)| (*id, hash.as_str())).collect();
+            let id = Content::parse(&text)?.id(terms, &assets, Algorithm::of(stated));
+            return Ok(Some(id.unwrap_or_else(|_| PENDING.to_owned())));
+        }
+        Ok((is_stale || !hash::is_well_formed(stated)).then(|| PENDING.to_owned()))
     }
 
     fn keep(&mut self, entry: &str, file: &Editable) {

@@ -109,27 +109,32 @@ fn fields(sides: [Option<&Field>; 2]) -> [Option<Value>; 2] {
         let choices = side.and_then(|field| field.kind.choices()).unwrap_or_default();
         choices.iter().map(|choice| choice.value.json()).collect::<BTreeSet<_>>()
     });
-    let comparable = |field: &Field| {
-        let (mut value, mut order, mut seen) = (write::field(field), Vec::new(), BTreeMap::new());
-        let Some(choices) = field.kind.choices() else { return value };
-        value["options"].take();
-        for choice in choices {
-            let key = choice.value.json();
-            let repeats = seen.entry(key.clone()).and_modify(|repeats| *repeats += 1).or_insert(1);
-            let name = format!(
-                "options[value={key}]{}",
-                if *repeats > 1 { format!("#{repeats}") } else { "".into() }
-            );
-            value[format!("{name}.label")] = json!(choice.label);
-            for (key, unknown) in &choice.unknown {
-                value[format!("{name}.{key}")] = unknown.clone();
-            }
-            order.extend(values.iter().all(|side| side.contains(&key)).then_some(&choice.value));
+    let shared = &values[0] & &values[1];
+    sides.map(|side| side.map(|field| flat_field(field, &shared)))
+}
+
+/// The field with each option under keys of its own. `shared` are the values on both sides.
+fn flat_field(field: &Field, shared: &BTreeSet<String>) -> Value {
+    let mut value = write::field(field);
+    let Some(choices) = field.kind.choices() else { return value };
+    value["options"].take();
+    let (mut order, mut seen) = (Vec::new(), BTreeMap::new());
+    for choice in choices {
+        let key = choice.value.json();
+        let name = match seen.entry(key.clone()).and_modify(|repeats| *repeats += 1).or_insert(1) {
+            1 => format!("options[value={key}]"),
+            repeats => format!("options[value={key}]#{repeats}"),
+        };
+        value[format!("{name}.label")] = json!(choice.label);
+        for (key, unknown) in &choice.unknown {
+            value[format!("{name}.{key}")] = unknown.clone();
         }
-        value["order of options"] = json!((!order.is_empty()).then_some(order));
-        value
-    };
-    sides.map(|side| side.map(comparable))
+        if shared.contains(&key) {
+            order.push(&choice.value);
+        }
+    }
+    value["order of options"] = json!((!order.is_empty()).then_some(order));
+    value
 }
 
 /// Every text under one key, so that each added or removed one gets a line.

@@ -34,7 +34,9 @@ pub(super) fn check(svg: &str) -> Vec<Finding> {
     let is_odd = |side: &&str| {
         side.trim_end_matches("px").parse().is_ok_and(|px| !MEDIUM_SIZES.contains(&px))
     };
-    if let Some(side) = sides.find(is_odd).filter(|_| !root.has_attribute("viewBox")) {
+    if let Some(side) = sides.find(is_odd)
+        && !root.has_attribute("viewBox")
+    {
         let message = format!(
             "a side is {}, and it cannot scale to about 100 px. Add a viewBox.",
             excerpt(side)
@@ -77,18 +79,6 @@ pub(super) fn same(old: &str, new: &str) -> bool {
 
 /// The parser's depth limit bounds the recursion.
 fn same_node(old: Node, new: Node) -> bool {
-    fn attributes<'a>(node: Node<'a, '_>) -> Vec<(Option<&'a str>, &'a str, Vec<&'a str>)> {
-        let mut all: Vec<_> =
-            node.attributes().map(|it| (it.namespace(), it.name(), words(it.value()))).collect();
-        all.sort_unstable();
-        all
-    }
-    fn words(text: &str) -> Vec<&str> {
-        text.split_ascii_whitespace().collect()
-    }
-    let text = |node: Node| {
-        node.text().filter(|_| node.is_text()).map_or(String::new(), |text| words(text).join(" "))
-    };
     let matters = |node: &Node| node.is_element() || !text(*node).is_empty();
     let (olds, news) = (old.children().filter(matters), new.children().filter(matters));
     old.tag_name() == new.tag_name()
@@ -96,4 +86,19 @@ fn same_node(old: Node, new: Node) -> bool {
         && attributes(old) == attributes(new)
         && olds.clone().count() == news.clone().count()
         && olds.zip(news).all(|(old, new)| same_node(old, new))
+}
+
+fn attributes<'a>(node: Node<'a, '_>) -> Vec<(Option<&'a str>, &'a str, Vec<&'a str>)> {
+    let mut all: Vec<_> =
+        node.attributes().map(|it| (it.namespace(), it.name(), words(it.value()))).collect();
+    all.sort_unstable();
+    all
+}
+
+fn text<'a>(node: Node<'a, '_>) -> Vec<&'a str> {
+    if node.is_text() { words(node.text().unwrap_or_default()) } else { Vec::new() }
+}
+
+fn words(text: &str) -> Vec<&str> {
+    text.split_ascii_whitespace().collect()
 }

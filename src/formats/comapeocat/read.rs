@@ -247,15 +247,14 @@ impl Reading {
         name: &str,
         read: impl FnOnce(&mut Self, &Archive, &Cursor) -> Option<T>,
     ) -> Option<T> {
-        let text = self.text(
-            archive,
-            name,
-            if self.set.layout.is_released() { MAX_JSON_BYTES } else { MAX_TEXT_BYTES },
-        )?;
-        let parsed = json::parse(&text)
-            .map_err(|error| Finding::from_error("invalid-json", &error).in_entry(name));
-        let document =
-            Document::new(parsed.map_err(|finding| self.findings.push(finding)).ok()?, Some(name));
+        let max_bytes = if self.set.layout.is_released() { MAX_JSON_BYTES } else { MAX_TEXT_BYTES };
+        let document = match json::parse(&self.text(archive, name, max_bytes)?) {
+            Ok(value) => Document::new(value, Some(name)),
+            Err(error) => {
+                self.findings.push(Finding::from_error("invalid-json", &error).in_entry(name));
+                return None;
+            }
+        };
         let value = read(self, archive, &document.root());
         self.findings.extend(document.into_findings());
         value
@@ -263,33 +262,26 @@ impl Reading {
 
     /// A text that is too large, or is not UTF-8, is reported and still read.
     fn text(&mut self, archive: &mut Archive, name: &str, max_bytes: u64) -> Option<String> {
-        let read = archive.read_text(name, MAX_TEXT_BYTES);
-        let (text, encoding) = read
-            .map_err(|error| self.findings.push(archive.finding("unreadable-text", &error)))
-            .ok()?;
-        let oversize =
-            archive.entry(name).map(|entry| entry.size).filter(|size| *size > max_bytes).map(
-                |size| {
-                    Finding::error(
-                        "too-large",
-                        format!(
-                            "expected at most {max_bytes} bytes, but found {size}. Make it smaller."
-                        ),
-                    )
-                },
-            );
-        let misencoded = match encoding {
-            Encoding::Other => {
-                Some(Finding::error("not-utf8", "the text must be UTF-8. Save it as that."))
+        let (text, encoding) = match archive.read_text(name, MAX_TEXT_BYTES) {
+            Ok(read) => read,
+            Err(error) => {
+                self.findings.push(archive.finding("unreadable-text", &error));
+                return None;
             }
-            Encoding::Utf8WithBom if name.ends_with(".json") => Some(Finding::warning(
-                "byte-order-mark",
-                "CoMapeo refuses a byte-order mark. `pack` leaves it out.",
-            )),
-            _ => None,
         };
-        self.findings
-            .extend(oversize.into_iter().chain(misencoded).map(|finding| finding.in_entry(name)));
+        let size = archive.entry(name)?.size;
+        if size > max_bytes {
+            let message =
+                format!("expected at most {max_bytes} bytes, but found {size}. Make it smaller.");
+            self.findings.push(Finding::error("too-large", message).in_entry(name));
+        }
+        if encoding == Encoding::Other {
+            let message = "the text must be UTF-8. Save it as that.";
+            self.findings.push(Finding::error("not-utf8", message).in_entry(name));
+        } else if encoding == Encoding::Utf8WithBom && name.ends_with(".json") {
+            let message = "CoMapeo refuses a byte-order mark. `pack` leaves it out.";
+            self.findings.push(Finding::warning("byte-order-mark", message).in_entry(name));
+        }
         Some(text)
     }
 }

@@ -34,16 +34,7 @@ pub(super) fn metadata(root: &Cursor, layout: Layout) -> Option<Metadata> {
     } else {
         (None, None)
     };
-    let build_date = members.required("buildDateValue").and_then(|at| {
-        let number = at.number()?;
-        if number < 1.0 || number.fract() != 0.0 {
-            at.error(
-                "wrong-value",
-                format!("expected whole milliseconds since 1970, but found {}", at.value()),
-            );
-        }
-        Some(number as u64)
-    });
+    let build_date = members.required("buildDateValue").and_then(|at| milliseconds(&at));
     Some(Metadata {
         name: name.unwrap_or_default(),
         version,
@@ -54,6 +45,17 @@ pub(super) fn metadata(root: &Cursor, layout: Layout) -> Option<Metadata> {
     })
 }
 
+fn milliseconds(at: &Cursor) -> Option<u64> {
+    let number = at.number()?;
+    if number < 1.0 || number.fract() != 0.0 {
+        at.error(
+            "wrong-value",
+            format!("expected whole milliseconds since 1970, but found {}", at.value()),
+        );
+    }
+    Some(number as u64)
+}
+
 pub(super) fn categories(
     root: &Cursor,
     layout: Layout,
@@ -61,8 +63,10 @@ pub(super) fn categories(
     icons: &BTreeMap<String, String>,
 ) -> Option<BTreeMap<String, Category>> {
     let categories = table(root, |at| category(at, layout, fields, icons))?;
-    for (name, scope) in layout.scopes().iter().filter(|_| layout.is_released()) {
-        if !categories.values().any(|category| category.applies_to.contains(scope)) {
+    for (name, scope) in layout.scopes() {
+        if layout.is_released()
+            && !categories.values().any(|category| category.applies_to.contains(scope))
+        {
             root.error("no-category", format!("no category applies to `{name}`. Add one."));
         }
     }
@@ -88,28 +92,8 @@ fn category(
     });
     let [add_tags, remove_tags] = ["addTags", "removeTags"]
         .map(|key| members.optional(key).and_then(|at| tags(&at, layout)).unwrap_or_default());
-    let field_ids = each(members.required("fields"), |at| {
-        let id = non_empty(at)?;
-        if fields.is_some_and(|fields| !fields.contains_key(&id)) {
-            at.error(
-                "unknown-field",
-                format!("fields.json has no `{}`. Define it, or remove it here.", excerpt(&id)),
-            );
-        }
-        Some(id)
-    });
-    let icon = members.optional("icon").and_then(|at| {
-        let id = non_empty(&at)?;
-        if !icons.contains_key(&id) {
-            let remedy = if id.ends_with(".svg") {
-                "Leave `.svg` out here"
-            } else {
-                "Add it, or remove `icon`"
-            };
-            at.error("unknown-icon", format!("there is no icons/{}.svg. {remedy}.", excerpt(&id)));
-        }
-        Some(id)
-    });
+    let field_ids = each(members.required("fields"), |at| field_id(at, fields));
+    let icon = members.optional("icon").and_then(|at| icon_id(&at, icons));
     Some(Category {
         name: name.unwrap_or_default(),
         applies_to: applies_to.unwrap_or_default(),
@@ -122,6 +106,27 @@ fn category(
         color: members.optional("color").and_then(|at| color(&at)),
         unknown: members.unknown(),
     })
+}
+
+fn field_id(at: &Cursor, fields: Defined<Field>) -> Option<String> {
+    let id = non_empty(at)?;
+    if fields.is_some_and(|fields| !fields.contains_key(&id)) {
+        at.error(
+            "unknown-field",
+            format!("fields.json has no `{}`. Define it, or remove it here.", excerpt(&id)),
+        );
+    }
+    Some(id)
+}
+
+fn icon_id(at: &Cursor, icons: &BTreeMap<String, String>) -> Option<String> {
+    let id = non_empty(at)?;
+    if !icons.contains_key(&id) {
+        let remedy =
+            if id.ends_with(".svg") { "Leave `.svg` out here" } else { "Add it, or remove `icon`" };
+        at.error("unknown-icon", format!("there is no icons/{}.svg. {remedy}.", excerpt(&id)));
+    }
+    Some(id)
 }
 
 fn scopes(at: &Cursor, layout: Layout) -> Option<Vec<Scope>> {
@@ -239,24 +244,22 @@ fn choices(field: &mut Members, layout: Layout) -> Vec<Choice> {
     each(field.required("options").inspect(|at| needs_items(at, "option")), |at| {
         let mut members = at.object()?;
         let label = members.required("label").and_then(|at| non_empty(&at)).unwrap_or_default();
-        let value = members.required("value").and_then(|at| {
-            let value = scalar(&at)?;
-            if layout.is_released() && value.is_fraction() {
-                at.error("fractional-option", "CoMapeo refuses a fraction here. Put it in quotes.");
-            }
-            if layout.is_released() && !seen.insert(value.json()) {
-                at.error(
-                    "duplicate",
-                    format!(
-                        "an earlier option has the value {}. Change one.",
-                        excerpt(&value.json())
-                    ),
-                );
-            }
-            Some(value)
-        });
+        let value = members.required("value").and_then(|at| choice_value(&at, layout, &mut seen));
         Some(Choice { label, value: value.unwrap_or_default(), unknown: members.unknown() })
     })
+}
+
+/// `seen` has the values of the field's earlier options, as JSON.
+fn choice_value(at: &Cursor, layout: Layout, seen: &mut BTreeSet<String>) -> Option<TagValue> {
+    let value = scalar(at)?;
+    if layout.is_released() && value.is_fraction() {
+        at.error("fractional-option", "CoMapeo refuses a fraction here. Put it in quotes.");
+    }
+    if layout.is_released() && !seen.insert(value.json()) {
+        let shown = excerpt(&value.json()).into_owned();
+        at.error("duplicate", format!("an earlier option has the value {shown}. Change one."));
+    }
+    Some(value)
 }
 
 pub(super) fn selection(

@@ -8,7 +8,7 @@ use serde_json::Value;
 use super::model::{Category, Field, Layout, Message, TagValue, Translation};
 use super::schema::{Defined, each, non_empty, tag_value, text};
 use crate::base::finding::Finding;
-use crate::base::json::{Cursor, Unknown};
+use crate::base::json::{Cursor, Members, Unknown};
 use crate::base::words::excerpt;
 
 /// Private and grandfathered tags, such as `x-ours`, name no language that a reader could use.
@@ -124,14 +124,12 @@ fn option_index(reference: &str) -> Option<usize> {
 }
 
 fn index(digits: &str) -> Option<usize> {
-    digits.parse().ok().filter(|_| !digits.starts_with('+'))
+    if digits.starts_with('+') { None } else { digits.parse().ok() }
 }
 
 fn option_value(reference: &str) -> Option<TagValue> {
-    tag_value(
-        &serde_json::from_str(reference.strip_prefix("options[value=")?.strip_suffix("].label")?)
-            .ok()?,
-    )
+    let json = reference.strip_prefix("options[value=")?.strip_suffix("].label")?;
+    tag_value(&serde_json::from_str(json).ok()?)
 }
 
 pub(super) fn option_reference(value: &TagValue) -> String {
@@ -175,60 +173,63 @@ impl<'a> Owners<'a> {
 
 pub(super) fn read(root: &Cursor, layout: Layout, owners: &Owners) -> Option<Translation> {
     let mut members = root.object()?;
-    let [categories, fields] = [(layout.noun(), &owners.categories), ("field", &owners.fields)]
-        .map(|(noun, owners)| {
-            let section = if layout == Layout::Draft {
-                members.required(noun)
-            } else {
-                members.optional(noun)
-            };
-            let Some(section) = section.and_then(|at| at.object()) else { return BTreeMap::new() };
-            let row = |(id, at): (&str, Cursor)| {
-                let targets = owners.get(id);
-                if id.is_empty() {
-                    at.error("empty", "an id must not be empty");
-                } else if owners.0.is_some() && targets.is_none() {
-                    at.warning(
-                        "unused-translation",
-                        format!("there is no {noun} `{}`. Remove its texts.", excerpt(id)),
-                    );
-                }
-                (id.to_owned(), messages(at, layout, targets).unwrap_or_default())
-            };
-            section.rest().map(row).collect()
-        });
-    for (_, at) in members.rest().filter(|_| layout.is_released()) {
-        at.warning(
-            "unknown-section",
-            "CoMapeo takes only `category` and `field` here. Rename or remove it.",
-        );
+    let categories = section(&mut members, layout.noun(), layout, &owners.categories);
+    let fields = section(&mut members, "field", layout, &owners.fields);
+    if layout.is_released() {
+        for (_, at) in members.rest() {
+            let message = "CoMapeo takes only `category` and `field` here. Rename or remove it.";
+            at.warning("unknown-section", message);
+        }
     }
     Some(Translation { categories, fields, unknown: members.unknown() })
 }
 
-fn messages(at: Cursor, layout: Layout, targets: Option<&Targets>) -> Option<Vec<Message>> {
-    let check_reference = |at: &Cursor, reference: &str| {
-        if reference.is_empty() {
-            at.error("empty", "a property reference must not be empty");
-        } else if targets.is_some_and(|targets| targets.resolve(reference).is_none()) {
-            let message =
-                format!("there is no `{}` to translate. Correct or remove it.", excerpt(reference));
+/// The texts of each category, or of each field.
+fn section(
+    members: &mut Members,
+    noun: &'static str,
+    layout: Layout,
+    owners: &Section,
+) -> BTreeMap<String, Vec<Message>> {
+    let at = if layout == Layout::Draft { members.required(noun) } else { members.optional(noun) };
+    let mut texts = BTreeMap::new();
+    for (id, at) in at.and_then(|at| at.object()).iter().flat_map(Members::rest) {
+        let targets = owners.get(id);
+        if id.is_empty() {
+            at.error("empty", "an id must not be empty");
+        } else if owners.0.is_some() && targets.is_none() {
+            let message = format!("there is no {noun} `{}`. Remove its texts.", excerpt(id));
             at.warning("unused-translation", message);
         }
-    };
+        texts.insert(id.to_owned(), messages(at, layout, targets).unwrap_or_default());
+    }
+    texts
+}
+
+fn messages(at: Cursor, layout: Layout, targets: Option<&Targets>) -> Option<Vec<Message>> {
     if layout == Layout::Draft {
         return Some(each(Some(at), |at| {
             let mut members = at.object()?;
             let property = members
                 .required("propertyRef")
-                .and_then(|at| non_empty(&at).inspect(|it| check_reference(&at, it)));
+                .and_then(|at| non_empty(&at).inspect(|it| check_reference(&at, it, targets)));
             let text = members.required("message").and_then(|at| text(&at));
             Some(Message { property: property?, text: text?, unknown: members.unknown() })
         }));
     }
     let message = |(reference, at): (&str, Cursor)| {
-        check_reference(&at, reference);
+        check_reference(&at, reference, targets);
         Some(Message { property: reference.to_owned(), text: text(&at)?, unknown: Unknown::new() })
     };
     Some(at.object()?.rest().filter_map(message).collect())
+}
+
+fn check_reference(at: &Cursor, reference: &str, targets: Option<&Targets>) {
+    if reference.is_empty() {
+        at.error("empty", "a property reference must not be empty");
+    } else if targets.is_some_and(|targets| targets.resolve(reference).is_none()) {
+        let message =
+            format!("there is no `{}` to translate. Correct or remove it.", excerpt(reference));
+        at.warning("unused-translation", message);
+    }
 }

@@ -197,26 +197,7 @@ fn upgrade_category(id: &str, category: &mut Category, losses: &mut Losses) -> b
     let written = category.add_tags.clone();
     let Category { tags, add_tags, remove_tags, .. } = category;
     for (name, tags) in [("tags", tags), ("addTags", add_tags), ("removeTags", remove_tags)] {
-        tags.retain(|key, value| {
-            let TagValue::List(values) = value else { return true };
-            let Some(chosen) =
-                written.get(key).filter(|it| values.contains(it)).or(values.first()).cloned()
-            else {
-                losses.dropped(&[id, name, key], "its list of values is empty");
-                return false;
-            };
-            let others: Vec<_> =
-                values.iter().filter(|it| **it != chosen).map(TagValue::json).collect();
-            if !others.is_empty() {
-                let (chosen, others) = (chosen.json(), short_list(&others));
-                losses.changed(
-                    &[id, name, key],
-                    format!("a tag has one value: kept {chosen}, left out {others}"),
-                );
-            }
-            *value = chosen;
-            true
-        });
+        tags.retain(|key, value| keep_one_value(value, written.get(key), &[id, name, key], losses));
     }
     if category.tags.is_empty() && category.add_tags.is_empty() {
         losses.dropped(&[id], "CoMapeo refuses a category without tags");
@@ -236,6 +217,29 @@ fn upgrade_category(id: &str, category: &mut Category, losses: &mut Losses) -> b
     true
 }
 
+/// Makes one value of a tag's list: `preferred` if the list has it, or else the first. Says whether
+/// the tag still has a value.
+fn keep_one_value(
+    value: &mut TagValue,
+    preferred: Option<&TagValue>,
+    place: &[&str],
+    losses: &mut Losses,
+) -> bool {
+    let TagValue::List(values) = value else { return true };
+    let Some(chosen) = preferred.filter(|it| values.contains(it)).or(values.first()).cloned()
+    else {
+        losses.dropped(place, "its list of values is empty");
+        return false;
+    };
+    let others: Vec<_> = values.iter().filter(|it| **it != chosen).map(TagValue::json).collect();
+    if !others.is_empty() {
+        let (chosen, others) = (chosen.json(), short_list(&others));
+        losses.changed(place, format!("a tag has one value: kept {chosen}, left out {others}"));
+    }
+    *value = chosen;
+    true
+}
+
 fn upgrade_messages(
     place: &[&str],
     messages: Vec<Message>,
@@ -248,8 +252,11 @@ fn upgrade_messages(
     for Message { property, text, unknown } in &messages {
         let shown = excerpt(property);
         // The draft lets `name` translate a field, whose only name is its label.
-        let as_label = || targets.resolve("label").filter(|_| property == "name" && !has_label);
-        let Some(reference) = targets.resolve(property).or_else(as_label) else {
+        let mut reference = targets.resolve(property);
+        if reference.is_none() && property == "name" && !has_label {
+            reference = targets.resolve("label");
+        }
+        let Some(reference) = reference else {
             losses.dropped(place, &format!("there is no `{shown}` to translate"));
             continue;
         };

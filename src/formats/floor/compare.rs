@@ -6,7 +6,7 @@ use super::pending_edits;
 use crate::base::difference::{Difference, pair_by_key};
 use crate::base::error::Result;
 use crate::formats::{FloorChoice, Kind, State, identify};
-use crate::map::Map;
+use crate::map::{Map, PolygonId};
 use crate::plan::{Change, Code, Gate, Notice, Plan};
 use crate::state::plan_between;
 use crate::svg::{Artwork, Drawing};
@@ -115,22 +115,20 @@ impl Floor {
     }
 }
 
-/// Numbers shift from plan to plan, so a change is known by what it does to what.
 pub(super) fn plans(old: &Plan, new: &Plan) -> Vec<Difference> {
-    let key = |change: &Change| {
-        let target = change
-            .point()
-            .and(change.edit.corners().first())
-            .map(|corner| format!(" → {}", corner.point));
-        format!("{} {}{}", change.op(), change.edit.subject(), target.unwrap_or_default())
-    };
-    let [old, new] = [old, new].map(|plan| {
-        let id = |change: &Change| {
-            change.polygons().next().filter(|_| change.point().is_none()).cloned()
-        };
-        plan.changes().iter().map(move |change| ((key(change), id(change)), &change.edit))
-    });
+    let [old, new] = [old, new].map(|plan| plan.changes().iter().map(|it| (key(it), &it.edit)));
     pair_by_key(old, new)
-        .filter_map(|((key, _), old, new)| Difference::between("change", key, old, new))
+        .filter_map(|((words, _), old, new)| Difference::between("change", words, old, new))
         .collect()
+}
+
+/// Numbers shift from plan to plan, so a change is known by what it does to what. Two polygons can
+/// have one name, so their ids count too.
+fn key(change: &Change) -> (String, Option<PolygonId>) {
+    let words = format!("{} {}", change.op(), change.edit.subject());
+    match (change.point(), change.edit.corners().first()) {
+        (Some(_), Some(corner)) => (format!("{words} → {}", corner.point), None),
+        (Some(_), None) => (words, None),
+        (None, _) => (words, change.polygons().next().cloned()),
+    }
 }

@@ -11,7 +11,7 @@ use crate::base::error::Result;
 use crate::base::json::Unknown;
 use crate::base::text::composed;
 use crate::map::{Map, Table};
-use crate::state::backup::defaults::{POINTS, TRIANGLES};
+use crate::state::backup::defaults::{Defaults, POINTS, TRIANGLES};
 use crate::state::backup::location::LocationData;
 use crate::state::backup::metadata::{self, ListedLocation, Metadata};
 
@@ -57,6 +57,27 @@ pub(super) fn backups(old: &mut Archive, new: &mut Archive) -> Result<Vec<Differ
 
 /// The location's map, with the rest of each record as unknown members, and its other settings.
 fn map_and_settings(archive: &mut Archive, listed: &ListedLocation) -> Result<(Map, Unknown)> {
+    let LocationData { mut map, defaults, .. } =
+        LocationData::read(archive, listed, iter::empty())?;
+    let mut points = other_members(&defaults, POINTS)?;
+    let mut triangles = other_members(&defaults, TRIANGLES)?;
+    for (id, point) in &mut map.points {
+        point.unknown = points.swap_remove(id.as_str()).unwrap_or_default();
+    }
+    for triangle in map.polygons.values_mut().chain(map.dangling.values_mut()) {
+        triangle.unknown =
+            triangle.uuid().and_then(|uuid| triangles.swap_remove(uuid)).unwrap_or_default();
+    }
+    let mut settings = Unknown::new();
+    for (key, json) in defaults.members().filter(|(key, _)| ![POINTS, TRIANGLES].contains(key)) {
+        let value = defaults.table(key).or_else(|_| serde_json::from_str(json));
+        settings.insert(key.to_owned(), value.unwrap_or_default());
+    }
+    Ok((map, settings))
+}
+
+/// What a map does not hold of each record of a table, by the record's id.
+fn other_members(defaults: &Defaults, table: &str) -> Result<Table<String, Unknown>> {
     const IN_THE_MAP: [&str; 12] = [
         "id",
         "x",
@@ -71,30 +92,11 @@ fn map_and_settings(archive: &mut Archive, listed: &ListedLocation) -> Result<(M
         "bakedCanonicalPositionArray",
         "bakedConfidence",
     ];
-    let LocationData { mut map, defaults, .. } =
-        LocationData::read(archive, listed, iter::empty())?;
-    let rest = |key| -> Result<Table<String, Unknown>> {
-        let records = defaults.table::<Vec<Unknown>>(key)?.into_iter().map(|mut record| {
-            let id = record.get("id").and_then(Value::as_str).unwrap_or_default().to_uppercase();
-            record.retain(|key, _| !IN_THE_MAP.contains(&key.as_str()));
-            (id, record)
-        });
-        Ok(records.collect())
-    };
-    let (mut points, mut triangles) = (rest(POINTS)?, rest(TRIANGLES)?);
-    for (id, point) in &mut map.points {
-        point.unknown = points.swap_remove(id.as_str()).unwrap_or_default();
+    let mut records = Table::default();
+    for mut record in defaults.table::<Vec<Unknown>>(table)? {
+        let id = record.get("id").and_then(Value::as_str).unwrap_or_default().to_uppercase();
+        record.retain(|key, _| !IN_THE_MAP.contains(&key.as_str()));
+        records.insert(id, record);
     }
-    for triangle in map.polygons.values_mut().chain(map.dangling.values_mut()) {
-        triangle.unknown =
-            triangle.uuid().and_then(|uuid| triangles.swap_remove(uuid)).unwrap_or_default();
-    }
-    let settings = defaults.members().filter(|(key, _)| ![POINTS, TRIANGLES].contains(key));
-    let decoded = |(key, json): (&str, &str)| {
-        (
-            key.to_owned(),
-            defaults.table(key).or_else(|_| serde_json::from_str(json)).unwrap_or_default(),
-        )
-    };
-    Ok((map, settings.map(decoded).collect()))
+    Ok(records)
 }

@@ -109,27 +109,32 @@ pub(super) fn edit_points(
             memberships.entry(point).or_default().extend(triangle.uuid());
         }
     }
-    let added = after.points().filter(|(id, _)| before.point(id).is_none()).map(|(id, point)| {
-        let mut record = Record::default();
-        record.set("id", id);
-        record.set("x", point.position.x);
-        record.set("y", point.position.y);
-        record.set("createdDate", now.as_second() - SWIFT_EPOCH);
-        record.set("sessions", serde_json::json!([]));
-        record.set("roles", &point.roles);
-        record.set("isLocked", true);
-        record.set("triangleMemberships", memberships.remove(id).unwrap_or_default());
-        if let Some(name) = point.name() {
-            record.set("name", name);
-        }
-        record
-    });
+    let mut added = Vec::new();
+    for (id, point) in after.points().filter(|(id, _)| before.point(id).is_none()) {
+        added.push(new_point(id, point, &memberships.remove(id).unwrap_or_default(), now));
+    }
     let action = |uuid: &str| match (before.point(&point_id(uuid)), after.point(&point_id(uuid))) {
         (Some(old), Some(new)) if old != new => RecordEdit::Edit { old, new },
         (Some(_), None) => RecordEdit::Delete,
         _ => RecordEdit::Keep,
     };
-    edit_table(defaults, POINTS, action, edit_point, added.collect())
+    edit_table(defaults, POINTS, action, edit_point, added)
+}
+
+fn new_point(id: &PointId, point: &Point, triangles: &[&str], now: Timestamp) -> Record<'static> {
+    let mut record = Record::default();
+    record.set("id", id);
+    record.set("x", point.position.x);
+    record.set("y", point.position.y);
+    record.set("createdDate", now.as_second() - SWIFT_EPOCH);
+    record.set("sessions", serde_json::json!([]));
+    record.set("roles", &point.roles);
+    record.set("isLocked", true);
+    record.set("triangleMemberships", triangles);
+    if let Some(name) = point.name() {
+        record.set("name", name);
+    }
+    record
 }
 
 fn edit_point(record: &mut Record<'_>, old: &Point, new: &Point) {
@@ -194,18 +199,8 @@ pub(super) fn edit_triangles(
     }
 
     let (old, new) = (by_uuid(before), by_uuid(after));
-    let added = new.iter().filter(|(uuid, _)| !old.contains_key(*uuid)).map(|(uuid, triangle)| {
-        let mut record = Record::default();
-        record.set("id", uuid);
-        record.set("vertexIDs", triangle.points());
-        record.set("isCalibrated", false);
-        record.set("calibrationQuality", 0);
-        record.set("createdAt", now.strftime("%FT%TZ").to_string());
-        if let Some(name) = triangle.name() {
-            record.set("displayName", name);
-        }
-        record
-    });
+    let added = new.iter().filter(|(uuid, _)| !old.contains_key(*uuid));
+    let added = added.map(|(uuid, triangle)| new_triangle(uuid, triangle, now));
     let deleted = before.dangling.iter().filter(|(id, _)| after.listed_polygon(id).is_none());
     let deleted_dangling: HashSet<_> =
         deleted.filter_map(|(_, triangle)| triangle.uuid()).map(str::to_uppercase).collect();
@@ -218,6 +213,19 @@ pub(super) fn edit_triangles(
         _ => RecordEdit::Keep,
     };
     edit_table(defaults, TRIANGLES, action, edit_triangle, added.collect())
+}
+
+fn new_triangle(uuid: &str, triangle: &Polygon, now: Timestamp) -> Record<'static> {
+    let mut record = Record::default();
+    record.set("id", uuid);
+    record.set("vertexIDs", triangle.points());
+    record.set("isCalibrated", false);
+    record.set("calibrationQuality", 0);
+    record.set("createdAt", now.strftime("%FT%TZ").to_string());
+    if let Some(name) = triangle.name() {
+        record.set("displayName", name);
+    }
+    record
 }
 
 fn edit_triangle(record: &mut Record<'_>, old: &Polygon, new: &Polygon) {

@@ -115,7 +115,9 @@ fn asset(cursor: &Cursor<'_>) -> Option<Asset> {
     let groups: IndexMap<_, _> = groups
         .map(|(key, at)| ((*key).to_owned(), group(at, is_layer).unwrap_or_default()))
         .collect();
-    if let Some(table) = group_table.filter(|_| groups.len() > MAX_GROUPS) {
+    if let Some(table) = group_table
+        && groups.len() > MAX_GROUPS
+    {
         table.warning(
             "many-groups",
             format!("there should be fewer than 10 groups, not {}. Merge some.", groups.len()),
