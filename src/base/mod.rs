@@ -2,6 +2,7 @@
 
 pub(crate) mod atomic;
 pub(crate) mod batch;
+pub(crate) mod date;
 pub(crate) mod difference;
 pub(crate) mod disjoint_sets;
 pub(crate) mod error;

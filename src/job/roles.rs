@@ -9,6 +9,7 @@ use std::fmt;
 use serde::{Deserialize, Serialize};
 
 use super::Input;
+use crate::base::date;
 use crate::base::error::Error;
 use crate::kind::Kind;
 
@@ -100,6 +101,11 @@ impl JobFile {
     fn kind(&self) -> Option<Kind> {
         self.input.kind().ok().flatten()
     }
+
+    /// What its manifest says, or `None` if it has no manifest.
+    fn export_date(&self) -> Option<Option<String>> {
+        Some(self.input.drawing().ok()?.snapshot().ok()?.header.exported_at.clone())
+    }
 }
 
 /// The files, and the role that each claims.
@@ -141,17 +147,13 @@ impl<'a> Assignment<'a> {
         if edited.kind() == Some(Kind::Plan) {
             return Some(Role::State);
         }
-        // The dates are ISO 8601 in UTC, which sorts as text.
-        let date = |file: &JobFile| {
-            let drawing = file.input.drawing().ok()?;
-            Some(drawing.snapshot().ok()?.header.exported_at.clone())
+        let Some(edited_at) = edited.export_date() else {
+            return Some(if self.chosen(Role::Base).is_some() { Role::State } else { Role::Base });
         };
-        match date(edited).map(|edited| date(export).flatten().cmp(&edited)) {
-            Some(Ordering::Less) => None,
-            Some(Ordering::Equal) => Some(Role::Base),
-            Some(Ordering::Greater) => Some(Role::State),
-            None if self.chosen(Role::Base).is_some() => Some(Role::State),
-            None => Some(Role::Base),
+        match date::compare(export.export_date().flatten().as_deref(), edited_at.as_deref()) {
+            Ordering::Less => None,
+            Ordering::Equal => Some(Role::Base),
+            Ordering::Greater => Some(Role::State),
         }
     }
 
