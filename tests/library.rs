@@ -202,6 +202,7 @@ fn a_lost_manifest_asks_for_the_untouched_export() {
 }
 
 #[test]
+#[expect(deprecated, reason = "what is released keeps working")]
 fn the_final_check_takes_saved_steps_and_knows_an_export_with_no_manifest() {
     let delivery = plan(&job_of([text("e.svg", EDITED)])).deliver(Gate::Normal, false).unwrap();
     let steps = text("any name", &delivery.to_json());

@@ -163,6 +163,7 @@ pub fn verify(delivery: &Delivery, fresh: &Input) -> Result<Verdict> {
 ///
 /// # Errors
 /// As for [`verify`], and when `steps` is no such file.
+#[deprecated(note = "use `FollowUp::new` and `FollowUp::verdict`")]
 pub fn verify_steps(steps: &Input, fresh: &Input) -> Result<Verdict> {
     FollowUp::new(steps, fresh)?.verdict()
 }

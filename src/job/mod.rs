@@ -36,7 +36,9 @@ mod roles;
 
 #[cfg(feature = "tapmap")]
 pub use delivery::write_zip;
-pub use follow_up::{FollowUp, verify, verify_steps};
+#[expect(deprecated)]
+pub use follow_up::verify_steps;
+pub use follow_up::{FollowUp, verify};
 pub use input::Input;
 pub(crate) use output::for_export;
 pub use output::{Applied, Output};

@@ -80,6 +80,7 @@ impl State {
 
     /// Reads the state of the floor that a saved plan is for. A backup takes the zones that the
     /// plan touches.
+    #[deprecated(note = "use `State::open_floor` with `FloorChoice::Plan`")]
     pub fn open_for_plan(path: impl AsRef<Path>, plan: &Plan) -> Result<Self> {
         Self::open_floor(path, FloorChoice::Plan(plan))
     }
