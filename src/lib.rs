@@ -39,19 +39,27 @@
 //! | `comapeocat`, `apt`, `cdx`, `capture` | one module of [`formats`] each |
 //! | `cli` (default) | the program, and all of the above |
 
-// The shared layers serve every feature, and only the full build uses all of them.
-#![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
 #![warn(missing_docs)]
 
+#[cfg_attr(
+    not(all(feature = "review", feature = "tapmap")),
+    allow(dead_code, unused_imports, reason = "some of it serves only the page and the program")
+)]
 pub mod app;
 #[cfg(feature = "archive")]
+#[cfg_attr(not(feature = "cli"), allow(dead_code, reason = "each format uses its own share"))]
 mod archive;
+#[cfg_attr(not(feature = "cli"), allow(dead_code, reason = "each feature uses its own share"))]
 mod base;
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub mod cli;
 mod diff;
 pub mod formats;
+#[cfg_attr(
+    not(all(feature = "review", feature = "tapmap")),
+    allow(dead_code, reason = "some of it serves only the page and the program")
+)]
 pub mod job;
 mod kind;
 #[cfg(all(feature = "review", feature = "tapmap"))]
@@ -59,6 +67,10 @@ mod kind;
 pub mod live;
 mod map;
 mod plan;
+#[cfg_attr(
+    not(feature = "cli"),
+    allow(dead_code, unused_imports, reason = "only the program prints every kind of report")
+)]
 mod report;
 mod state;
 mod svg;

@@ -27,6 +27,7 @@ use std::sync::Arc;
 use indexmap::IndexMap;
 
 pub(crate) use compare::entry_differences;
+#[cfg(any(feature = "apt", feature = "cdx", feature = "comapeocat"))]
 pub(crate) use content::Encoding;
 pub(crate) use limits::Limits;
 pub(crate) use writer::{Method, Writer};

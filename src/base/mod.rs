@@ -1,6 +1,7 @@
 //! What every other module stands on: errors, findings, text, JSON, XML and safe writes.
 
 pub(crate) mod atomic;
+#[cfg(feature = "cli")]
 pub(crate) mod batch;
 pub(crate) mod date;
 pub(crate) mod difference;

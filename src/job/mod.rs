@@ -33,13 +33,16 @@ mod output;
 mod planned;
 mod planning;
 mod roles;
+#[cfg(feature = "tapmap")]
+mod zip;
 
 #[cfg(feature = "tapmap")]
-pub use delivery::write_zip;
+pub use self::zip::write_zip;
 #[expect(deprecated)]
 pub use follow_up::verify_steps;
 pub use follow_up::{FollowUp, verify};
 pub use input::Input;
+#[cfg(feature = "cli")]
 pub(crate) use output::for_export;
 pub use output::{Applied, Output};
 pub use planned::Planned;

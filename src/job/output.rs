@@ -8,10 +8,11 @@ use jiff::Timestamp;
 use serde::{Deserialize, Serialize};
 
 use super::Planned;
-use crate::base::atomic;
 use crate::base::error::{Error, Result};
-use crate::base::options::Options;
+#[cfg(feature = "tapmap")]
 use crate::base::progress::Progress;
+#[cfg(feature = "cli")]
+use crate::base::{atomic, options::Options};
 use crate::kind::Kind;
 use crate::map::{Map, Point};
 use crate::state::{State, needs_a_backup};
@@ -58,6 +59,7 @@ impl Output {
     }
 
     /// The output that is this kind of file.
+    #[cfg(feature = "cli")]
     pub(crate) fn of_kind(kind: Kind) -> Option<Self> {
         Self::ALL.into_iter().find(|output| output.kind() == kind)
     }

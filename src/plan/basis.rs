@@ -64,6 +64,7 @@ impl Basis {
 
 impl Plan {
     /// The polygons that the plan speaks of, for a backup to find its own among.
+    #[cfg_attr(not(feature = "tapmap"), allow(dead_code, reason = "only a backup needs them"))]
     pub(crate) fn known_polygons(&self) -> Table<PolygonId, Polygon> {
         let mut known = Table::default();
         let recorded = self.body.zones.iter().flatten().chain(&self.body.basis.0);

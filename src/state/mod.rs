@@ -5,7 +5,9 @@ pub(crate) mod backup;
 mod between;
 
 use std::fs::File;
-use std::io::{Read, Seek, Write};
+#[cfg(feature = "tapmap")]
+use std::io::Write;
+use std::io::{Read, Seek};
 use std::path::Path;
 
 #[cfg(feature = "tapmap")]
@@ -16,8 +18,8 @@ pub(crate) use between::plan_between;
 use crate::archive::{Archive, Limits, Writer};
 use crate::base::error::{Error, Result, Setting};
 use crate::base::input::{self, starts_as_zip};
-use crate::base::options::Options;
-use crate::base::progress::Progress;
+#[cfg(feature = "tapmap")]
+use crate::base::{options::Options, progress::Progress};
 use crate::kind::{Kind, describe, identify, identify_reader};
 use crate::map::Map;
 use crate::plan::Plan;

@@ -7,7 +7,9 @@ pub(crate) mod repeats;
 use serde::{Deserialize, Serialize};
 use serde_json::error::Category;
 
-pub(crate) use cursor::{Cursor, Document, Members, path};
+pub(crate) use cursor::path;
+#[cfg(feature = "archive")]
+pub(crate) use cursor::{Cursor, Document, Members};
 
 use super::error::{Error, Result};
 use super::words::is_unprintable;

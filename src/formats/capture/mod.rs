@@ -53,6 +53,7 @@ mod tileset;
 mod compare;
 mod convert;
 mod leaks;
+#[cfg_attr(not(feature = "cli"), allow(dead_code, reason = "only the program downloads them"))]
 mod libraries;
 mod manifest;
 mod map_archive;

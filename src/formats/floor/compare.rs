@@ -7,8 +7,7 @@ use crate::base::difference::{Difference, pair_by_key};
 use crate::base::error::Result;
 use crate::formats::{FloorChoice, Kind, State, identify};
 use crate::map::{Map, PolygonId};
-use crate::plan::{Change, Code, Gate, Notice, Plan};
-use crate::state::plan_between;
+use crate::plan::{Change, Gate, Plan};
 use crate::svg::{Artwork, Drawing};
 
 /// Compares any two of a drawing, a JSON state and one location of a backup.
@@ -26,60 +25,16 @@ pub(in crate::formats) fn compare_floors(old: &Path, new: &Path) -> Result<Vec<D
     Ok(differences)
 }
 
-/// The same comparison as a plan, for the review page to draw.
-#[cfg(feature = "cli")]
-pub(crate) struct FloorComparison {
-    pub plan: Plan,
-    pub old: Map,
-    pub artwork: Artwork,
-}
-
-#[cfg(feature = "cli")]
-impl FloorComparison {
-    /// `location` chooses among those of a backup.
-    pub fn of(old: &Path, new: &Path, location: Option<&str>) -> Result<Self> {
-        let [old, new] = Floor::open_both(old, new, location)?;
-        new.stored.expect_location(old.stored.location())?;
-        let (mut from, mut to) = if old.stored.differences(&new.stored).is_empty() {
-            (old.as_drawn()?, new.as_drawn()?)
-        } else {
-            (old.stored, new.stored)
-        };
-        let has_one_backup = from.origin.zones_from_snapshot != to.origin.zones_from_snapshot;
-        if has_one_backup {
-            keep_only_common_zones(&mut from, &mut to);
-        }
-        let mut plan = plan_between(&from, &to)?;
-        if has_one_backup {
-            let message = "A backup holds no zones, so zones are not compared.".into();
-            plan.body.notices.push(Notice::info(Code::NotShown, message));
-        }
-        let artwork = if new.artwork.has_background() { new.artwork } else { old.artwork };
-        Ok(Self { plan, old: from, artwork })
-    }
-}
-
-/// A backup has borrowed the other file's zones. Those that fit it stay, to find one's way by.
-#[cfg(feature = "cli")]
-fn keep_only_common_zones(old: &mut Map, new: &mut Map) {
-    use crate::map::PolygonKind::Triangle;
-
-    old.polygons.retain(|id, _| id.kind() == Triangle || new.polygon(id).is_some());
-    new.polygons.retain(|id, _| id.kind() == Triangle || old.polygon(id).is_some());
-    for map in [old, new] {
-        map.dangling.retain(|id, _| id.kind() == Triangle);
-    }
-}
-
-struct Floor {
-    stored: Map,
+pub(super) struct Floor {
+    pub stored: Map,
     pending: Option<Plan>,
-    artwork: Artwork,
+    #[cfg_attr(not(feature = "cli"), allow(dead_code, reason = "only the review shows it"))]
+    pub artwork: Artwork,
 }
 
 impl Floor {
     /// A backup is read for the location, and with the zones and triangle keys, of the other file.
-    fn open_both(old: &Path, new: &Path, location: Option<&str>) -> Result<[Self; 2]> {
+    pub fn open_both(old: &Path, new: &Path, location: Option<&str>) -> Result<[Self; 2]> {
         let first = location.map_or(FloorChoice::Only, FloorChoice::Location);
         if identify(old)? == Some(Kind::Tapmap) {
             let new = Self::open(new, first)?;
@@ -107,7 +62,7 @@ impl Floor {
         Ok(Self { stored: state.map, pending: None, artwork })
     }
 
-    fn as_drawn(&self) -> Result<Map> {
+    pub fn as_drawn(&self) -> Result<Map> {
         self.pending.as_ref().map_or_else(
             || Ok(self.stored.clone()),
             |plan| plan.apply_with(&self.stored, Gate::Force),

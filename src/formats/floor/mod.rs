@@ -3,12 +3,14 @@
 mod check;
 mod compare;
 mod inspect;
+#[cfg(feature = "cli")]
+mod review;
 
 use std::path::Path;
 
-#[cfg(feature = "cli")]
-pub(crate) use compare::FloorComparison;
 pub(super) use compare::compare_floors;
+#[cfg(feature = "cli")]
+pub(crate) use review::FloorComparison;
 
 use super::{FileFormat, Kind, Options};
 use crate::base::difference::Difference;
