@@ -6,6 +6,8 @@ const TOP_DOWN: [&str; 14] = [
     "cli", "formats", "live", "job", "report", "app", "state", "kind", "diff", "plan", "svg",
     "archive", "map", "base",
 ];
+/// The modules whose files may import each other in circles.
+const WITH_CIRCLES: [&str; 2] = ["diff", "svg"];
 const FORMATS: [&str; 6] = ["floor", "tapmap", "comapeocat", "apt", "cdx", "capture"];
 
 /// Each source file below a folder of `src`, without its comments.
@@ -32,14 +34,21 @@ fn sources(folder: &str) -> std::io::Result<Vec<(PathBuf, String)>> {
     Ok(files)
 }
 
-/// As `crate::module`, or in a group: `crate::{a, module}`.
-fn imports(code: &str, module: &str) -> bool {
-    code.split("crate::").skip(1).any(|path| {
+/// Whether the code names a module of `parent`: as `parent::module`, or `parent::{a, module}`.
+fn names(code: &str, parent: &str, module: &str) -> bool {
+    let is_module = |path: &str| {
+        path.trim_start().split(|c: char| !c.is_alphanumeric() && c != '_').next() == Some(module)
+    };
+    code.split(&format!("{parent}::")).skip(1).any(|path| {
         match path.strip_prefix('{').and_then(|group| group.split_once(';')) {
-            Some((group, _)) => group.split(',').any(|item| item.trim_start().starts_with(module)),
-            None => path.starts_with(module),
+            Some((group, _)) => group.split(',').any(is_module),
+            None => is_module(path),
         }
     })
+}
+
+fn imports(code: &str, module: &str) -> bool {
+    names(code, "crate", module)
 }
 
 #[test]
@@ -79,4 +88,24 @@ fn no_format_knows_another() -> std::io::Result<()> {
         }
     }
     Ok(())
+}
+
+/// Files are taken away once they import no sibling that is left. What stays leads into a circle.
+#[test]
+fn the_files_of_a_folder_import_each_other_in_no_circle() -> std::io::Result<()> {
+    for module in TOP_DOWN.iter().filter(|module| !WITH_CIRCLES.contains(module)) {
+        let mut left = sources(module)?;
+        left.retain(|(file, _)| !file.ends_with("mod.rs"));
+        while let Some(free) = left.iter().position(|it| !imports_a_sibling(it, &left)) {
+            left.swap_remove(free);
+        }
+        let files: Vec<_> = left.iter().map(|(file, _)| file).collect();
+        assert!(files.is_empty(), "{files:#?}");
+    }
+    Ok(())
+}
+
+fn imports_a_sibling((file, code): &(PathBuf, String), files: &[(PathBuf, String)]) -> bool {
+    let siblings = files.iter().filter(|(it, _)| it != file && it.parent() == file.parent());
+    siblings.filter_map(|(it, _)| it.file_stem()?.to_str()).any(|name| names(code, "super", name))
 }
