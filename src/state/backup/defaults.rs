@@ -86,19 +86,22 @@ impl Defaults {
 
     /// Puts this JSON into the binary value of `key`. A new key goes first.
     pub fn set_table(&mut self, key: &str, table: &str) -> Result<()> {
-        let (range, opening, closing) = match self.values.get(key) {
+        let (range, name, comma) = match self.values.get(key) {
             Some(range) => (range.clone(), String::new(), ""),
             None => {
                 let start = self.text.find('{').map_or(0, |brace| brace + 1);
                 (start..start, format!("\"{key}\":"), if self.values.is_empty() { "" } else { "," })
             }
         };
-        // A table can hold photos, so it is encoded straight over the old one.
-        let rest = self.text.split_off(range.end);
-        self.text.truncate(range.start);
-        self.text.extend([&opening, r#"{"__data_base64":""#]);
+        let before = format!(r#"{}{name}{{"__data_base64":""#, &self.text[..range.start]);
+        let after = format!(r#""}}{comma}{}"#, &self.text[range.end..]);
+        // A table can hold photos, so the old text makes room before the new one is built.
+        self.text = String::new();
+        let encoded = base64_simd::STANDARD.encoded_length(table.len());
+        self.text.reserve_exact(before.len() + encoded + after.len());
+        self.text += &before;
         base64_simd::STANDARD.encode_append(table, &mut self.text);
-        self.text.extend(["\"}", closing, &rest]);
+        self.text += &after;
         self.is_edited = true;
         self.values = value_ranges(&self.text).map_err(|error| self.fault(key, error.reason()))?;
         Ok(())
