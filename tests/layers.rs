@@ -7,7 +7,7 @@ const TOP_DOWN: [&str; 14] = [
     "archive", "map", "base",
 ];
 /// The modules whose files may import each other in circles.
-const WITH_CIRCLES: [&str; 2] = ["diff", "svg"];
+const WITH_CIRCLES: [&str; 1] = ["diff"];
 const FORMATS: [&str; 6] = ["floor", "tapmap", "comapeocat", "apt", "cdx", "capture"];
 
 /// Each source file below a folder of `src`, without its comments.
