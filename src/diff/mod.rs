@@ -190,8 +190,10 @@ impl<'a> Task<'a> {
         plan.body.group_colours = self.drawing.artwork().colours_of(groups);
 
         let case = audit::Case { scene, seen, edits, plan: &plan };
-        let breaches = audit::breaches(&case).into_iter();
-        let mut last: Vec<_> = breaches.map(|breach| wording::breach(scene, breach)).collect();
+        let mut last = Vec::new();
+        for breach in audit::breaches(&case) {
+            last.push(wording::breach(scene, breach));
+        }
         // The audit's searches have caps too.
         last.extend(scene.mesh.cap_reached().map(wording::search_capped));
         plan.with_notices(last)

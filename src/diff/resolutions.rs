@@ -6,7 +6,8 @@
 //! ```text
 //!   exported        move            split           attach
 //!     R               R               R               R
-//!   ┌───P───┐       ┌─P─────┐       ┌─N P───┐       ╱  ╲P───┐
+//!                                                    ╱ ╲
+//!   ┌───P───┐       ┌─P─────┐       ┌─N P───┐       │   P───┐
 //!   │ A │ B │       │A ╲  B │       │A ╲│ B │       │ A │ B │
 //!   └───┴───┘       └───┴───┘       └───┴───┘       └───┴───┘
 //!                   Both went.      N is new.       A takes the point R.

@@ -82,7 +82,7 @@ pub(super) const MAX_ON_A_SPOT: usize = 16;
 pub(super) const MAX_FACES_ON_A_POINT: usize = 16;
 /// Things that a search by position weighs, the nearest first.
 pub(super) const MAX_CANDIDATES: usize = 16;
-/// Slides, turns and mirrorings of the mesh that a face with no neighbours may have gone along with.
+/// Slides, turns and mirrorings of the mesh that a free-standing face may have gone along with.
 pub(super) const MAX_MOTIONS: usize = 16;
 /// Chosen moves that may have carried one vertex along. The audit tries every combination.
 pub(super) const MAX_CARRIERS: usize = 2;

@@ -1,12 +1,13 @@
 //! Every face on a point votes on where the point is: on its place, or where the face has it now.
 //!
 //! ```text
-//!      P  a           b  c          P is the point, and `|` is the threshold.
-//!      ●──○────────────○|○─────
+//!   P   a              b   c
+//!   ●───○──────────────○─┊─○
+//!   ├───── threshold ────┤
 //! ```
 //!
 //! The vote `c` is an edit, and makes a [cluster](super::clusters). `b` is just short of one, but
-//! is nearer to `c` than to `P`, and so joins it. `a` is a *nudge*: its face stays on the point.
+//! is nearer to `c` than to the point, and so joins it. `a` is a *nudge*: its face stays on `P`.
 
 use kurbo::Point;
 use typed_index_collections::{TiSlice, TiVec};

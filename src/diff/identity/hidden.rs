@@ -60,8 +60,8 @@ pub(super) fn set_spares_aside(matching: &mut Matching<'_>, seen: &mut Vec<OfSha
     }
 }
 
-/// The face of which a hidden shape that is left over is a spare copy: the one that it lies on. With
-/// a name and a group of its own, it is a second zone in the same room.
+/// The face of which a hidden shape that is left over is a spare copy: the one that it lies on.
+/// With a name and a group of its own, it is a second zone in the same room.
 pub(super) fn spare_of(scene: &Scene<'_>, shape: ShapeIndex) -> Option<FaceIndex> {
     let face = scene.faces_under(shape).min()?;
     let is_its_own = scene.shapes[shape].name.is_some() && scene.changes_group(shape, face);

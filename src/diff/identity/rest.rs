@@ -86,6 +86,7 @@ fn omission(
     copy_of: Option<FaceIndex>,
 ) -> Option<Omission> {
     let (scene, shape) = (matching.scene, &matching.scene.shapes[index]);
+    // Outside the layers, `leftovers` tells artwork from what was meant.
     shape.layer?;
     if let Some(face) = copy_of
         && is_stacked(matching, index, face)
@@ -95,7 +96,10 @@ fn omission(
     if shape.is_hidden {
         return hidden::spare_of(scene, index).map(Omission::HiddenSpare);
     }
-    (shape.is_pattern && !scene.may_be_a_piece(index)).then_some(Omission::Pattern)
+    if shape.is_pattern && !scene.may_be_a_piece(index) {
+        return Some(Omission::Pattern);
+    }
+    None
 }
 
 /// A shape is no copy of a face that now has another name, or whose key alone it has.

@@ -6,10 +6,13 @@
 //!
 //! ```text
 //!   exported           mirrored
-//!   P───Q───R          R───Q───P        Alone, the square A slid to the right, which would put its
-//!   │ A │ B  ╲        ╱  B │ A │        corner P on the edge that it shares with B. But both shapes
-//!   S───T─────U      U─────T───S        have that edge, so it is still Q and T.
+//!   P───Q───R          R───Q───P
+//!   │ A │ B  ╲        ╱  B │ A │
+//!   S───T─────U      U─────T───S
 //! ```
+//!
+//! Alone, the square `A` slid to the right, with `P` and `S` still on its left. But its shape has
+//! that edge in common with `B`'s, and so the edge is still `Q` and `T`.
 
 mod motions;
 mod witnesses;

@@ -48,14 +48,18 @@ pub(super) fn meanings(canvas: &Canvas, snapshot: &Map, names: &NameIndex<'_>) -
             None if is_meant => Some(spellings.for_new(name)),
             old => old,
         };
-        let (around, this) = (parent.map(|parent| &meanings[parent]), GroupIndex(index));
-        let is_likely = spelling.is_some() && (is_for_zones || is_beside_such);
-        meanings.push(Meaning {
-            outermost: around.and_then(|it| it.outermost).or(spelling.is_some().then_some(this)),
-            likeliest: is_likely.then_some(this).or(around.and_then(|it| it.likeliest)),
-            spelling,
-            may_wrap: !is_for_zones && (is_meant || is_known(name, *layer, names)),
-        });
+        let (mut outermost, mut likeliest) = match parent {
+            Some(parent) => (meanings[*parent].outermost, meanings[*parent].likeliest),
+            None => (None, None),
+        };
+        if spelling.is_some() {
+            outermost.get_or_insert(GroupIndex(index));
+            if is_for_zones || is_beside_such {
+                likeliest = Some(GroupIndex(index));
+            }
+        }
+        let may_wrap = !is_for_zones && (is_meant || is_known(name, *layer, names));
+        meanings.push(Meaning { spelling, outermost, may_wrap, likeliest });
     }
     meanings
 }
@@ -95,7 +99,7 @@ impl<'a> Spellings<'a> {
             return Some(exact.clone());
         }
         let alike = self.by_code.get(&comparable(&decoded))?;
-        same_group(Some(alike), Some(&decoded)).then(|| alike.clone())
+        if same_group(Some(alike), Some(&decoded)) { Some(alike.clone()) } else { None }
     }
 
     fn for_new(&self, name: &Name) -> Rc<str> {

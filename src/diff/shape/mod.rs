@@ -238,7 +238,8 @@ impl<'a> Shape<'a> {
         match &*self.outline {
             Outline { malformed: Some(why), .. } => Some(Flaw::Malformed(why)),
             Outline { form, .. } if *form != Form::Path => Some(Flaw::Form(*form)),
-            Outline { bulge, .. } => (*bulge > JITTER).then_some(Flaw::Curved),
+            Outline { bulge, .. } if *bulge > JITTER => Some(Flaw::Curved),
+            _ => None,
         }
     }
 

@@ -43,5 +43,6 @@ fn is_unknown(name: &Name, names: &NameIndex<'_>) -> bool {
 fn series(name: &Name) -> Option<&str> {
     let stem = name.raw().trim_end_matches(|c: char| c.is_ascii_digit());
     let is_numbered = stem.len() < name.raw().len() && !name.ends_in_typed_number();
-    (is_numbered && stem.starts_with(|c: char| c.is_ascii_lowercase())).then_some(stem)
+    let is_an_editors = is_numbered && stem.starts_with(|c: char| c.is_ascii_lowercase());
+    is_an_editors.then_some(stem)
 }

@@ -97,7 +97,7 @@ impl Words<'_> {
         let message = format!(
             "{} has moved in the app, also in the shapes that are drawn on its old place, and \
              stays there.",
-            self.point_in(point, mesh.faces_on(point))
+            self.point(point).to_start_a_sentence()
         );
         self.notices.push(Notice::warning(Code::StateKept, message).at(mesh.positions[point]));
     }
@@ -152,7 +152,7 @@ impl Words<'_> {
         let message = if n == 1 {
             format!(
                 "{} does not move, and keeps its calibration: {who} has a corner on its place.",
-                self.point_in(first, scene.mesh.faces_on(first))
+                self.point(first).to_start_a_sentence()
             )
         } else {
             let names: Vec<_> = points.iter().map(|&point| self.point(point).to_string()).collect();
