@@ -2,7 +2,7 @@
 
 use foldhash::HashSet;
 
-use super::identity::{Claim, Identities, Match, NewShape};
+use super::identity::{Identities, Match, NewShape, Referent};
 use super::index::{FaceIndex, ShapeIndex};
 use super::mesh::Face;
 use super::observations::{NameDoubt, OfShape};
@@ -78,7 +78,7 @@ fn read_name(
     Match { shape, by }: Match,
     has_copies: bool,
 ) -> Naming {
-    let (face, claim) = (&scene.mesh.faces[index], identities.claims[shape]);
+    let (face, referent) = (&scene.mesh.faces[index], identities.referents[shape]);
     let Some(name) = scene.shapes[shape].name else {
         return match scene.shapes[shape].untaken_name {
             Some((name, why)) if face.is_zone() => Naming::NotTaken(name.typed(), why),
@@ -89,8 +89,8 @@ fn read_name(
         return Naming::Same;
     }
     let Some(meant) = name_meant(scene, identities, shape) else { return Naming::Same };
-    if by.is_geometry() && !claim.faces().contains(&index) {
-        if !face.is_zone() && is_generated(&meant) || was_imported_as(name, face, claim) {
+    if by.is_geometry() && !referent.faces().contains(&index) {
+        if !face.is_zone() && is_generated(&meant) || was_imported_as(name, face, referent) {
             return Naming::Same;
         }
         if scene.shapes[shape].shares_element {
@@ -99,12 +99,12 @@ fn read_name(
         return Naming::Renamed(meant);
     }
     let not_taken = |why| Naming::NotTaken(name.typed(), why);
-    match claim {
-        Claim::MadeUnique(_) => not_taken(NameDoubt::MadeUnique),
-        Claim::CopyMarked(_) if has_copies && !name.is_verbatim() => {
+    match referent {
+        Referent::MadeUnique(_) => not_taken(NameDoubt::MadeUnique),
+        Referent::CopyMarked(_) if has_copies && !name.is_verbatim() => {
             not_taken(NameDoubt::SwappedWithCopy)
         }
-        Claim::CopyMarked(_) => not_taken(NameDoubt::Respelt),
+        Referent::CopyMarked(_) => not_taken(NameDoubt::Respelt),
         _ if face.is_zone() && differs_in_case(&meant, face) => Naming::Renamed(meant),
         _ if name.is_verbatim() && meant != face.label() || adds_punctuation(name, face) => {
             not_taken(NameDoubt::Respelt)
@@ -131,7 +131,7 @@ pub(super) fn name_meant(
 ) -> Option<String> {
     let name = scene.shapes[shape].name?;
     let typed = name.typed();
-    for &index in identities.claims[shape].faces() {
+    for &index in identities.referents[shape].faces() {
         let face = &scene.mesh.faces[index];
         let is_key = typed == face.id.key();
         let keeps_its_name =
@@ -153,9 +153,9 @@ fn is_a_spelling_of(name: &str, face: &Face<'_>) -> bool {
 
 /// Whether the face has the name that an earlier import gave this shape: its own, or, beside a
 /// namesake, its own with a number such as `-01`.
-fn was_imported_as(name: &Name, face: &Face<'_>, claim: Claim<'_>) -> bool {
+fn was_imported_as(name: &Name, face: &Face<'_>, referent: Referent<'_>) -> bool {
     let (typed, label) = (name.typed(), face.label());
-    let may_be_a_number_of_its_own = claim.faces().is_empty() && !label.contains("-0");
+    let may_be_a_number_of_its_own = referent.faces().is_empty() && !label.contains("-0");
     label == typed || is_numbered_after(label, &typed) && !may_be_a_number_of_its_own
 }
 

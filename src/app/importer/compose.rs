@@ -9,7 +9,7 @@
 //! 3. A triangles pass makes and names triangles, now that their points exist. Like any, it merges
 //!    the points that a rewiring has doubled, and recounts the zones' members.
 //!
-//! A *vote* is a vertex drawn away from where the manifest claims its point to be. One vote moves
+//! A *vote* is a vertex drawn away from where the manifest lists its point. One vote moves
 //! the point. Two that disagree split it, so a rewiring comes with a second vote, the *decoy*.
 //! Votes of no real polygon ride on *carriers*: shapes that the importer compares but never makes.
 
@@ -33,8 +33,8 @@ const CARRIER_TRIANGLE: &str = "tri---------";
 /// The group that is made for the carrier zone in a location that has none.
 const SPARE_GROUP: &str = "tapdiff-zones";
 
-/// Where the manifest claims every point to be. It is beyond any map, so at any scale each vertex
-/// is a vote, none lies in the claimed pixel, and no shape is taken for another by its place.
+/// Where the manifest lists every point. It is beyond any map, so at any scale each vertex
+/// is a vote, none lies in the listed pixel, and no shape is taken for another by its place.
 const FAR_AWAY: Point = Point::new(-2.0 * MAX_COORDINATE, -2.0 * MAX_COORDINATE);
 
 /// One file, and the switches to read it with.
@@ -157,7 +157,7 @@ impl<'a, 'c> FileBuilder<'a, 'c> {
     fn move_points(&mut self, pass: PolygonKind) {
         let moves = &self.composer.work.moves;
         for (point, _) in moves {
-            self.claim(point);
+            self.list_point(point);
         }
         self.carry(pass, moves);
         self.contents.moves = moves.len();
@@ -184,11 +184,11 @@ impl<'a, 'c> FileBuilder<'a, 'c> {
         let mut decoys = Vec::new();
         for (point, targets) in targets {
             if targets.iter().all(|to| to.distance(targets[0]) < MERGE_DISTANCE) {
-                // Without a decoy the point would move. Without a claim its votes do not count.
+                // Without a decoy the point would move. Votes count only on a listed point.
                 let Some(host) = self.composer.hosts.find(point, &targets) else { continue };
                 decoys.push((point, host));
             }
-            self.claim(point);
+            self.list_point(point);
         }
         self.carry(kind, &decoys);
     }
@@ -247,7 +247,7 @@ impl<'a, 'c> FileBuilder<'a, 'c> {
         self.file.manifest.get_or_insert_with(|| Manifest::new(self.composer.work.start))
     }
 
-    fn claim(&mut self, point: &PointId) {
+    fn list_point(&mut self, point: &PointId) {
         let position = [FAR_AWAY.x as f32, FAR_AWAY.y as f32];
         let listed = ListedPoint { position, roles: Vec::new() };
         self.manifest().map_points.insert(point.clone(), listed);

@@ -4,8 +4,8 @@
 //! there, which the next merge removes: it is newer than its host and has no samples, so it is the
 //! one dropped, whatever else lies near. None of this depends on the app's scale.
 //!
-//! A decoy in the pixel where the manifest claims the point to be would make no point. But it is a
-//! vote only while it is 1 cm from the claim, and the app's scale can change after an export.
+//! A decoy in the pixel where the manifest lists the point would make no point. But it is a
+//! vote only while it is 1 cm from there, and the app's scale can change after an export.
 
 use std::cell::OnceCell;
 

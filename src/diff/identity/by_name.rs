@@ -15,9 +15,9 @@ use crate::map::PolygonKind;
 use crate::map::geometry::{centre, perimeter, within};
 use crate::svg::stroke::encloses;
 
-/// The faces that a shape's name points to.
+/// The faces that a shape's name refers to.
 #[derive(Clone, Copy)]
-pub(in crate::diff) enum Claim<'a> {
+pub(in crate::diff) enum Referent<'a> {
     None,
     /// Their key or display name is the shape's name. Several faces are *namesakes*.
     Named(&'a [FaceIndex]),
@@ -27,7 +27,7 @@ pub(in crate::diff) enum Claim<'a> {
     CopyMarked(FaceIndex),
 }
 
-impl<'a> Claim<'a> {
+impl<'a> Referent<'a> {
     pub(super) fn of(scene: &Scene<'a>, index: ShapeIndex) -> Self {
         let shape = &scene.shapes[index];
         let Some(name) = shape.name else { return Self::None };
@@ -70,7 +70,7 @@ fn likely_kinds(shape: &Shape<'_>) -> impl Iterator<Item = PolygonKind> {
     shape.layer.into_iter().chain(by_corners).chain(any.iter().copied())
 }
 
-/// Where a shape lies, for the face that it claims.
+/// Where a shape lies, for the face that its name refers to.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Side {
     /// In a layer. If the face's layer is gone, anywhere, as long as it has about the face's size.
@@ -93,8 +93,8 @@ pub(super) fn pairs(matching: &Matching<'_>, side: Side, limit: f64) -> Vec<Pair
     let mut best: TiVec<FaceIndex, Option<ShapeIndex>> = vec![None; scene.mesh.faces.len()].into();
     // Namesakes are known by the first of them and their number, which is quicker than by all.
     let mut namesakes = BTreeMap::new();
-    for (shape, claim) in matching.claims.iter_enumerated() {
-        let faces @ &[face, ..] = claim.faces() else { continue };
+    for (shape, referent) in matching.referents.iter_enumerated() {
+        let faces @ &[face, ..] = referent.faces() else { continue };
         if matching.is_matched[shape] || Side::of(scene, shape, face) != side {
             continue;
         }
@@ -128,7 +128,7 @@ pub(super) fn pairs(matching: &Matching<'_>, side: Side, limit: f64) -> Vec<Pair
 /// Of the shapes that have a face's name, the least is the face. The weightiest reason comes first.
 fn rank(matching: &Matching<'_>, index: ShapeIndex, face: FaceIndex) -> impl Ord {
     let (scene, shape) = (matching.scene, &matching.scene.shapes[index]);
-    let is_marked = matches!(matching.claims[index], Claim::CopyMarked(_));
+    let is_marked = matches!(matching.referents[index], Referent::CopyMarked(_));
     let changes_group = scene.changes_group(index, face);
     (distance(scene, index, face), shape.is_hidden, changes_group, is_marked, shape.order())
 }
@@ -161,8 +161,8 @@ fn has_slid(scene: &Scene<'_>, shape: ShapeIndex, face: FaceIndex) -> bool {
 /// The zones that a free shape of their name reshapes.
 pub(super) fn reshaped_zones(matching: &Matching<'_>) -> HashSet<FaceIndex> {
     let (scene, mut reshaped) = (matching.scene, HashSet::default());
-    for (shape, claim) in matching.claims.iter_enumerated() {
-        if let &[face] = claim.faces()
+    for (shape, referent) in matching.referents.iter_enumerated() {
+        if let &[face] = referent.faces()
             && !matching.is_matched[shape]
             && scene.shapes[shape].layer == Some(PolygonKind::Zone)
             && reshapes(scene, shape, face)

@@ -4,7 +4,7 @@
 use foldhash::HashSet;
 
 use super::by_name::reshapes;
-use super::{Claim, Match, Matching, NewShape};
+use super::{Match, Matching, NewShape, Referent};
 use crate::diff::index::{FaceIndex, ShapeIndex};
 use crate::diff::observations::{OfShape, Omission};
 use crate::diff::scene::Scene;
@@ -19,7 +19,7 @@ fn is_read(scene: &Scene<'_>, shape: &Shape<'_>) -> bool {
 
 /// The face whose name the shape has. Namesakes do not count, as each has the others' name.
 fn named_face(matching: &Matching<'_>, shape: ShapeIndex) -> Option<FaceIndex> {
-    match *matching.claims[shape].faces() {
+    match *matching.referents[shape].faces() {
         [face] => Some(face),
         _ => None,
     }
@@ -39,13 +39,13 @@ pub(super) fn set_spares_aside(matching: &mut Matching<'_>, seen: &mut Vec<OfSha
     for index in visible {
         let shape = &scene.shapes[index];
         let is_edited = |face: &FaceIndex| at_stake.contains(face) && reshapes(scene, index, *face);
-        if let Claim::None = matching.claims[index]
+        if let Referent::None = matching.referents[index]
             && let Some(name) = shape.name
             && let Some(kind) = shape.layer
             && let Some(face) =
                 scene.names.originals(kind, name).iter().map(|it| it[0]).find(is_edited)
         {
-            matching.claims[index] = Claim::CopyMarked(face);
+            matching.referents[index] = Referent::CopyMarked(face);
         }
         edited.extend(named_face(matching, index).filter(is_edited));
     }

@@ -18,7 +18,7 @@ use super::observations::OfShape;
 use super::scene::Scene;
 use crate::map::PolygonKind;
 use crate::plan::ChoiceKind;
-pub(super) use by_name::Claim;
+pub(super) use by_name::Referent;
 use by_name::Side;
 pub(super) use rest::{NewShape, Unusable};
 
@@ -67,7 +67,7 @@ pub(super) struct Match {
 
 pub(super) struct Identities<'a> {
     pub matches: TiVec<FaceIndex, Option<Match>>,
-    pub claims: TiVec<ShapeIndex, Claim<'a>>,
+    pub referents: TiVec<ShapeIndex, Referent<'a>>,
     /// In an order that owes nothing to the file's, the nearest copy of a face first.
     pub new_shapes: Vec<NewShape>,
     pub unusable: Vec<Unusable>,
@@ -82,7 +82,7 @@ impl Identities<'_> {
 pub(super) fn identify<'a>(scene: &'a Scene<'a>, seen: &mut Vec<OfShape>) -> Identities<'a> {
     let mut matching = Matching {
         scene,
-        claims: scene.shapes.keys().map(|shape| Claim::of(scene, shape)).collect(),
+        referents: scene.shapes.keys().map(|shape| Referent::of(scene, shape)).collect(),
         matches: vec![None; scene.mesh.faces.len()].into(),
         is_matched: vec![false; scene.shapes.len()].into(),
         places_hidden: false,
@@ -103,7 +103,7 @@ pub(super) fn identify<'a>(scene: &'a Scene<'a>, seen: &mut Vec<OfShape>) -> Ide
     if has_hidden {
         hidden::observe(&matching, &new_shapes, seen);
     }
-    Identities { matches: matching.matches, claims: matching.claims, new_shapes, unusable }
+    Identities { matches: matching.matches, referents: matching.referents, new_shapes, unusable }
 }
 
 #[derive(Clone, Copy)]
@@ -115,7 +115,7 @@ struct Pair {
 /// The matches made so far.
 struct Matching<'a> {
     scene: &'a Scene<'a>,
-    claims: TiVec<ShapeIndex, Claim<'a>>,
+    referents: TiVec<ShapeIndex, Referent<'a>>,
     matches: TiVec<FaceIndex, Option<Match>>,
     is_matched: TiVec<ShapeIndex, bool>,
     /// Whether hidden shapes are matched by their place yet. The visible ones come first.
@@ -131,7 +131,7 @@ impl Matching<'_> {
         for Pair { shape, face } in pairs {
             self.matches[face] = Some(Match { shape, by });
             self.is_matched[shape] = true;
-            let named = self.claims[shape].faces();
+            let named = self.referents[shape].faces();
             if by.is_geometry() && !named.contains(&face) || by == Evidence::NameOutsideLayers {
                 let is_contested = !named.is_empty() || reshaped.contains(&face);
                 seen.push(OfShape::Recognised { shape, face, by, is_contested });
@@ -183,7 +183,7 @@ impl Matching<'_> {
         if self.is_matched[index] || shape.is_hidden && !self.places_hidden {
             return false;
         }
-        if self.claims[index].faces().first().is_some_and(|&face| self.goes_by_name(face)) {
+        if self.referents[index].faces().first().is_some_and(|&face| self.goes_by_name(face)) {
             return false;
         }
         // In a drawing with neither layer, the number of its vertices says what a shape is.

@@ -2,7 +2,7 @@
 
 use foldhash::HashMap;
 
-use super::{Claim, Matching, by_name, by_place, hidden};
+use super::{Matching, Referent, by_name, by_place, hidden};
 use crate::diff::index::{FaceIndex, ShapeIndex};
 use crate::diff::observations::{OfShape, Omission};
 use crate::diff::scene::Scene;
@@ -36,7 +36,7 @@ pub(super) fn sort_out(
     let (mut new_shapes, mut unusable) = (Vec::new(), Vec::new());
     let mut namesakes = Namesakes::default();
     for shape in scene.shapes.keys().filter(|&shape| !matching.is_matched[shape]) {
-        let namesake = namesakes.nearest(scene, shape, matching.claims[shape].faces());
+        let namesake = namesakes.nearest(scene, shape, matching.referents[shape].faces());
         let original = namesake.filter(|&face| is_copy(matching, shape, face));
         if let Some(why) = omission(matching, shape, original) {
             seen.push(OfShape::LeftOut { shape, why });
@@ -44,7 +44,7 @@ pub(super) fn sort_out(
             && scene.corners(shape, kind).is_some()
         {
             // A name with a mark is a name of its own, and needs no number.
-            let has_mark = !matches!(matching.claims[shape], Claim::Named(_));
+            let has_mark = !matches!(matching.referents[shape], Referent::Named(_));
             new_shapes.push(NewShape {
                 shape,
                 kind,
@@ -115,7 +115,8 @@ fn is_copy(matching: &Matching<'_>, shape: ShapeIndex, index: FaceIndex) -> bool
     }
     let is_key_alone = name == face.id.key() && name != face.label();
     let keeps_its_name = !original.by.is_geometry();
-    let is_marked = matches!(matching.claims[shape], Claim::CopyMarked(_) | Claim::MadeUnique(_));
+    let is_marked =
+        matches!(matching.referents[shape], Referent::CopyMarked(_) | Referent::MadeUnique(_));
     // An editor may have marked the original's id as the copy's.
     let is_typed_key = is_key_alone && !originals.starts_with(&*name);
     keeps_its_name
