@@ -25,7 +25,7 @@ pub(super) fn keep_clear_of_edges(before: &Map, after: &mut Map) {
     for (id, triangle) in after.of_kind(PolygonKind::Triangle) {
         if before.polygon(id).is_none() {
             let new = triangle.points().iter().filter(|point| before.point(point).is_none());
-            corners.extend(new.filter_map(|id| Some((id.clone(), after.point(id)?.position))));
+            corners.extend(new.filter_map(|id| Some((id.clone(), after.position(id)?))));
         }
     }
     if corners.is_empty() {

@@ -97,10 +97,9 @@ impl Expected {
             facts: plan.effects_of(change).flat_map(|effect| writer.facts(effect)).collect(),
             deletes: if change.op() == Op::DeletePoint { change.point().cloned() } else { None },
         };
-        let triangles = after.listed_polygons().map(|(id, _)| id);
         Self {
             points: trial.points().count(),
-            triangles: triangles.filter(|id| id.kind() == PolygonKind::Triangle).count(),
+            triangles: after.listed_of_kind(PolygonKind::Triangle).count(),
             zones: trial.location.zones().len(),
             changes: plan.changes().iter().map(promise).collect(),
         }
@@ -156,7 +155,7 @@ impl FactWriter<'_> {
     }
 
     fn spot(&self, id: &PointId) -> Option<Spot> {
-        let at = self.after.point(id)?.position;
+        let at = self.after.position(id)?;
         Some(Spot { id: self.before.point(id).map(|_| id.clone()), at })
     }
 

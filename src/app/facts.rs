@@ -1,13 +1,13 @@
 //! Looks up in an export the facts that the steps promised, to tell which change did not arrive.
 
-use foldhash::{HashMap, HashSet};
+use foldhash::HashSet;
 
 use super::expected::{Fact, PolygonPattern, Spot};
 use super::importer::MERGE_DISTANCE;
 use crate::base::text::composed;
 use crate::map::geometry::{ROUNDING, centre, format_position, pairings, within};
 use crate::map::spatial::Nearby;
-use crate::map::{Map, NewIds, PointId, Polygon, PolygonId, PolygonKind};
+use crate::map::{Map, NewIds, PointId, Polygon, PolygonId, Users, users_among};
 
 /// A map, indexed for looking facts up.
 pub(super) struct ExportIndex<'a> {
@@ -15,17 +15,13 @@ pub(super) struct ExportIndex<'a> {
     /// The zones that have been made again since, under another key.
     keys: NewIds<PolygonId>,
     points: Nearby<&'a PointId>,
-    users: HashMap<(&'a PointId, PolygonKind), Vec<&'a Polygon>>,
+    users: Users<'a>,
 }
 
 impl<'a> ExportIndex<'a> {
     pub fn new(map: &'a Map, keys: NewIds<PolygonId>) -> Self {
-        let mut users: HashMap<_, Vec<_>> = HashMap::default();
-        for (id, polygon) in map.polygons() {
-            for point in polygon.points() {
-                users.entry((point, id.kind())).or_default().push(polygon);
-            }
-        }
+        let users =
+            users_among(map.points.keys(), map.polygons().map(|(id, it)| (id, it.points())));
         let points = Nearby::new(map.points().map(|(id, point)| (point.position, id)));
         Self { map, keys, points, users }
     }
@@ -41,25 +37,25 @@ impl<'a> ExportIndex<'a> {
     /// The polygons with the description's key and corners.
     fn candidates(&self, described: &PolygonPattern) -> Vec<&'a Polygon> {
         let corners: Vec<_> = described.corners.iter().map(|at| self.points_for(at)).collect();
-        let has_corners = |polygon: &&Polygon| {
-            let points = polygon.points();
-            corners.is_empty()
-                || (points.len() == corners.len()
-                    && pairings(points.len()).any(|pairing| {
-                        (0..points.len()).all(|i| corners[i].contains(&points[pairing.partner(i)]))
-                    }))
-        };
         if let Some(key) = &described.key {
             let id = PolygonId::new(described.kind, key);
             let keyed = self.map.listed_polygon(self.keys.get(&id).unwrap_or(&id));
-            return keyed.into_iter().filter(has_corners).collect();
+            return keyed.into_iter().filter(|polygon| has_corners(polygon, &corners)).collect();
         }
-        let users = |id: &&'a PointId| self.users.get(&(*id, described.kind));
         // A point at the hub of a fan has thousands, so the search starts from the quietest corner.
-        let use_count =
-            |ids: &&HashSet<_>| ids.iter().filter_map(users).map(Vec::len).sum::<usize>();
-        let quietest = corners.iter().min_by_key(use_count).into_iter().flatten();
-        quietest.filter_map(users).flatten().copied().filter(has_corners).collect()
+        let quietest = corners.iter().min_by_key(|points| self.use_count(points));
+        let mut found = Vec::new();
+        for &id in quietest.into_iter().flatten().flat_map(|point| &self.users[*point]) {
+            let polygon = &self.map.polygons[id];
+            if id.kind() == described.kind && has_corners(polygon, &corners) {
+                found.push(polygon);
+            }
+        }
+        found
+    }
+
+    fn use_count(&self, points: &HashSet<&PointId>) -> usize {
+        points.iter().map(|point| self.users[*point].len()).sum()
     }
 
     /// What the map shows instead, if the fact does not hold.
@@ -116,4 +112,16 @@ impl<'a> ExportIndex<'a> {
             None => format!("The {kind} is not called {}.", quoted(name)),
         })
     }
+}
+
+/// `corners` has the points that each corner may be. If it is empty, any will do.
+fn has_corners(polygon: &Polygon, corners: &[HashSet<&PointId>]) -> bool {
+    let points = polygon.points();
+    if corners.is_empty() {
+        return true;
+    }
+    points.len() == corners.len()
+        && pairings(points.len()).any(|pairing| {
+            (0..points.len()).all(|slot| corners[slot].contains(&points[pairing.partner(slot)]))
+        })
 }

@@ -67,9 +67,14 @@ impl Record {
             // Without that import, a spare point would still lie on its host.
             ends_in_recount: trial.ends_idle && hosts.is_empty(),
             hosts,
-            cleared: before.origin.backup_hash.map(|_| cleared(before, after)),
+            cleared: before.is_from_backup().then(|| cleared(before, after)),
             returned,
         }
+    }
+
+    /// Whether the point is there both before the steps and after them.
+    pub fn keeps(&self, id: &PointId) -> bool {
+        self.before.point(id).is_some() && self.after.point(id).is_some()
     }
 }
 
@@ -113,10 +118,8 @@ fn outline(mut map: Map) -> Map {
         };
     }
     let mut keys = NewIds::default();
-    for (id, polygon) in map.listed_polygons() {
-        if id.kind() == PolygonKind::Triangle {
-            keys.extend(polygon.key_by_uuid().map(|key| (id.clone(), key)));
-        }
+    for (id, triangle) in map.listed_of_kind(PolygonKind::Triangle) {
+        keys.extend(triangle.key_by_uuid().map(|key| (id.clone(), key)));
     }
     for zone in map.polygons.values_mut().chain(map.dangling.values_mut()) {
         zone.unknown.clear();

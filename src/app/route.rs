@@ -171,9 +171,8 @@ fn replace_step(backup: &Backup) -> Step {
 /// that the plan deletes stays for now if one of those is on it, or that zone would lose a corner.
 fn with_zones_of(before: &Map, after: &Map) -> Map {
     let mut map = after.clone();
-    map.polygons.retain(|id, _| id.kind() != PolygonKind::Zone);
-    map.dangling.retain(|id, _| id.kind() != PolygonKind::Zone);
-    for (id, zone) in before.listed_polygons().filter(|(id, _)| id.kind() == PolygonKind::Zone) {
+    map.remove_polygons(|id| id.kind() == PolygonKind::Zone);
+    for (id, zone) in before.listed_of_kind(PolygonKind::Zone) {
         map.polygons.insert(id.clone(), zone.clone());
         for id in zone.points() {
             if after.point(id).is_none()

@@ -154,9 +154,7 @@ impl StepsFile {
             sentences.push(format!("The {lost} that Replace deleted cannot return."));
         }
 
-        let merged = standing.merged_away.iter();
-        let merged = merged.filter(|id| record.before.point(id).is_some());
-        let merged = merged.filter(|id| record.after.point(id).is_some());
+        let merged = standing.merged_away.iter().filter(|id| record.keeps(id));
         let merged: Vec<_> =
             merged.map(|id| PointRef::of(id, &record.before).to_string()).collect();
         if !merged.is_empty() {
@@ -197,9 +195,7 @@ fn groups(map: &Map) -> impl Iterator<Item = &str> {
 /// on any of them.
 fn keep_every_point(undone: &mut Map, now: &Map) -> Option<Notice> {
     let had = undone.points.len();
-    for (id, point) in now.points() {
-        undone.points.entry(id.clone()).or_insert_with(|| point.clone());
-    }
+    undone.add_points(now.points());
     let kept = undone.points.len() - had;
     let message = format!(
         "An export leaves out a triangle if another has its name, so {} that the steps made may \

@@ -115,7 +115,7 @@ fn of_points(work: &Work<'_>) -> Vec<(Code, String)> {
 /// Only a backup tells which points have a photo.
 fn photos_kept(work: &Work<'_>) -> Option<String> {
     const UNMARKED: &str = "The importer does not mark a moved point's photo as outdated";
-    if work.start.origin.backup_hash.is_none() {
+    if !work.start.is_from_backup() {
         let advice = "If one has a photo, take it again.";
         return (!work.moves.is_empty()).then(|| format!("{UNMARKED}. {advice}"));
     }

@@ -10,7 +10,7 @@
 
 use foldhash::{HashMap, HashSet};
 
-use crate::map::{Map, NewIds, PointId, Polygon, PolygonId, PolygonKind};
+use crate::map::{Edge, Map, NewIds, PointId, Polygon, PolygonId, PolygonKind, edges_of};
 
 /// The ids that `now` has for them, though it may have one only as the corner that a polygon lost.
 /// `known` has all of `before` and `after`. It and `after` have the other ids of `now` already.
@@ -52,7 +52,7 @@ struct Counterparts<'a> {
     /// The triangles that no key or UUID accounts for.
     by_name: HashMap<&'a str, &'a Polygon>,
     /// The same, under each of their edges.
-    by_edge: HashMap<[&'a PointId; 2], Vec<&'a Polygon>>,
+    by_edge: HashMap<Edge<'a>, Vec<&'a Polygon>>,
 }
 
 impl<'a> Counterparts<'a> {
@@ -61,10 +61,10 @@ impl<'a> Counterparts<'a> {
         let accounted: HashSet<_> =
             known.listed_polygons().map(|(id, _)| keys.get(id).unwrap_or(id)).collect();
         let (mut by_name, mut by_edge) = (HashMap::default(), HashMap::<_, Vec<_>>::default());
-        for (id, triangle) in now.listed_polygons() {
-            if id.kind() == PolygonKind::Triangle && !accounted.contains(id) {
+        for (id, triangle) in now.listed_of_kind(PolygonKind::Triangle) {
+            if !accounted.contains(id) {
                 by_name.extend(triangle.given_name(id).map(|name| (name, triangle)));
-                for edge in edges(triangle) {
+                for edge in edges_of(triangle.points()) {
                     by_edge.entry(edge).or_default().push(triangle);
                 }
             }
@@ -87,7 +87,7 @@ impl<'a> Counterparts<'a> {
             return self.by_name.get(name).copied();
         }
         let mut on_an_edge = Vec::new();
-        for [a, b] in edges(planned) {
+        for [a, b] in edges_of(planned.points()) {
             let Some((a, b)) = self.id(a).zip(self.id(b)) else { continue };
             on_an_edge.extend(self.by_edge.get(&[a, b]).into_iter().flatten().copied());
         }
@@ -101,10 +101,4 @@ impl<'a> Counterparts<'a> {
     fn id(&self, point: &PointId) -> Option<&'a PointId> {
         self.now.points.get_key_value(point).map(|(id, _)| id)
     }
-}
-
-/// Each with the lesser id first.
-fn edges(triangle: &Polygon) -> impl Iterator<Item = [&PointId; 2]> {
-    let points = triangle.points();
-    points.iter().zip(points.iter().cycle().skip(1)).map(|(a, b)| [a.min(b), a.max(b)])
 }

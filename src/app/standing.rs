@@ -50,12 +50,7 @@ impl<'a> Standing<'a> {
         let known = union(&record.before, &record.after);
         let mut point_ids = known.point_ids_in(now);
         let merged_away = follow_merges(&record.merges, now, &mut point_ids);
-        let is_old =
-            |id: &&PointId| record.before.point(id).is_some() && record.after.point(id).is_some();
-        let mut replaced: Vec<_> = point_ids.keys().filter(is_old).collect();
-        replaced.retain(|id| !record.merges.iter().any(|merge| merge.contains(id)));
-        let mut replaced: Vec<_> = replaced.into_iter().map(|id| point_ids[id].clone()).collect();
-        replaced.sort_unstable();
+        let replaced = replaced(record, &point_ids);
 
         let known = known.with_point_ids(&point_ids);
         let after = record.after.with_point_ids(&point_ids);
@@ -131,9 +126,7 @@ impl<'a> Standing<'a> {
             undone = merge(&after, &self.before.clone().with_polygon_ids(&heirs), &current);
         }
         // A point that the steps made stays if someone has calibrated it.
-        for (id, point) in self.tidied.points().filter(|(_, point)| point.holds_field_work()) {
-            undone.map.points.entry(id.clone()).or_insert_with(|| point.clone());
-        }
+        undone.map.add_points(self.tidied.points().filter(|(_, point)| point.holds_field_work()));
         undone
     }
 
@@ -174,7 +167,7 @@ impl<'a> Standing<'a> {
             let stays_throughout = |id: &PolygonId| {
                 self.before.polygon(id).is_some() && !self.deleted_by_hand.contains(id)
             };
-            if self.now.listed_polygons().all(|(id, _)| id.kind() != kind)
+            if self.now.listed_of_kind(kind).next().is_none()
                 && self.after.of_kind(kind).any(|(id, _)| stays_throughout(id))
             {
                 self.absent_layers.push(kind);
@@ -185,10 +178,10 @@ impl<'a> Standing<'a> {
 
     /// The app keys a triangle by its name, so of namesakes only one is in an export.
     fn forget_hidden_namesakes(&mut self) {
-        if self.now.origin.backup_hash.is_some() {
+        if self.now.is_from_backup() {
             return;
         }
-        let triangles = self.now.listed_polygons().filter(|(id, _)| id.kind() != PolygonKind::Zone);
+        let triangles = self.now.listed_of_kind(PolygonKind::Triangle);
         let names: HashSet<_> = triangles.filter_map(|(_, triangle)| triangle.name()).collect();
         let mut hidden = HashSet::default();
         for (id, triangle) in self.after.of_kind(PolygonKind::Triangle) {
@@ -204,19 +197,15 @@ impl<'a> Standing<'a> {
     }
 
     fn forget(&mut self, is_unseen: impl Fn(&PolygonId) -> bool) {
-        for map in [&mut self.before, &mut self.after] {
-            map.polygons.retain(|id, _| !is_unseen(id));
-            map.dangling.retain(|id, _| !is_unseen(id));
-        }
+        self.before.remove_polygons(&is_unseen);
+        self.after.remove_polygons(&is_unseen);
     }
 }
 
 /// `after`, and what only `before` has.
 fn union(before: &Map, after: &Map) -> Map {
     let mut all = after.clone();
-    for (id, point) in before.points() {
-        all.points.entry(id.clone()).or_insert_with(|| point.clone());
-    }
+    all.add_points(before.points());
     for (id, polygon) in before.listed_polygons() {
         if after.listed_polygon(id).is_none() {
             all.polygons.insert(id.clone(), polygon.clone());
@@ -239,6 +228,18 @@ fn follow_merges(merges: &[Vec<PointId>], now: &Map, ids: &mut NewIds<PointId>) 
         }
     }
     merged_away
+}
+
+/// The ids that old points go by now, where no announced merge accounts for that.
+fn replaced(record: &Record, ids: &NewIds<PointId>) -> Vec<PointId> {
+    let mut replaced = Vec::new();
+    for (old, new) in ids {
+        if record.keeps(old) && !record.merges.iter().any(|merge| merge.contains(old)) {
+            replaced.push(new.clone());
+        }
+    }
+    replaced.sort_unstable();
+    replaced
 }
 
 fn strays(now: &Map, known: &Map, after: &Map) -> Table<PointId, PointId> {

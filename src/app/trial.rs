@@ -151,7 +151,7 @@ impl<'a> Trial<'a> {
 
     /// The point of the app that a point of the goal has become.
     pub fn point(&self, id: &PointId) -> Option<PointIndex> {
-        let made = || self.location.point_made_at(self.work.goal.point(id)?.position);
+        let made = || self.location.point_made_at(self.work.goal.position(id)?);
         self.location.point(id).or_else(made).map(|point| self.location.survivor(point))
     }
 

@@ -3,6 +3,7 @@
 use foldhash::{HashMap, HashSet};
 use serde::Serialize;
 
+use super::importer::MERGE_DISTANCE;
 use super::record::Record;
 use super::standing::Standing;
 use super::{what, whereabouts};
@@ -13,8 +14,6 @@ use crate::map::{Map, PointId, Polygon, PolygonId, PolygonKind};
 use crate::plan::{
     Addition, Change, Edit, Landmarks, Op, Place, Plan, PointRef, PolygonRef, Purpose,
 };
-
-use super::importer::MERGE_DISTANCE;
 
 /// A difference between the app and the map that the steps should leave, which is no change of
 /// theirs.
@@ -55,9 +54,6 @@ pub(super) fn find(record: &Record, standing: &Standing<'_>, finished: &Map) -> 
     let plan = Plan::comparing(&standing.after, finished, Purpose::Compare, Vec::new());
     let originals = Originals::of(&standing.after, finished);
     let mut found = Differences::default();
-    // Of a layer that the plan did not see, nobody can tell what is new.
-    let mut unseen = PolygonKind::ALL.to_vec();
-    unseen.retain(|kind| record.before.of_kind(*kind).next().is_none());
     for change in plan.changes() {
         let original = match &change.edit {
             Edit::Add(added) => originals.doubled_by(added),
@@ -70,10 +66,11 @@ pub(super) fn find(record: &Record, standing: &Standing<'_>, finished: &Map) -> 
         let at = place(change, [finished, &standing.after]);
         let planned_at = change.origin().map(whole_pixels);
         let unplanned = Unplanned { planned_at, ..Unplanned::new(what(change), why, at) };
+        // Of a layer that the plan did not see, nobody can tell what is new.
+        let saw_its_layer = change.polygons().all(|id| record.before.has_any(id.kind()));
         if original.is_some() || is_harm(&change.edit) {
             found.harm.push(unplanned);
-        } else if change.op() != Op::Add || change.polygons().all(|id| !unseen.contains(&id.kind()))
-        {
+        } else if change.op() != Op::Add || saw_its_layer {
             found.other_work.push(unplanned);
         }
     }
@@ -184,7 +181,7 @@ impl<'a> Originals<'a> {
     /// importer doubles a zone whose corner was edited. One room can hold two zones on purpose.
     fn doubled_by(&self, added: &Addition) -> Option<PolygonRef> {
         let ring: Ring =
-            added.corners.iter().map(|corner| self.position(&corner.point.id)).collect();
+            added.corners.iter().filter_map(|corner| self.map.position(corner.point())).collect();
         if added.polygon.id.kind() != PolygonKind::Zone {
             let id = self.triangles_by_outline.get(&footprint(&ring))?;
             return Some(PolygonRef::of(id, self.map));
@@ -198,10 +195,6 @@ impl<'a> Originals<'a> {
         }
         None
     }
-
-    fn position(&self, id: &PointId) -> kurbo::Point {
-        self.map.point(id).map(|point| point.position).unwrap_or_default()
-    }
 }
 
 /// What two maps of the same outlines can still differ in.
@@ -210,7 +203,7 @@ fn harm_to_points(record: &Record, standing: &Standing<'_>) -> Vec<Unplanned> {
     let landmarks = Landmarks::of(after);
     let mut harm = Vec::new();
     let mut report = |verb: &str, id: &PointId, why: &str| {
-        let at = now.point(id).map(|point| point.position).unwrap_or_default();
+        let at = now.position(id).unwrap_or_default();
         let point = PointRef::of(id, now).among(&[]).words;
         let what = format!("{verb} {point} at {}", whereabouts(&landmarks, at));
         harm.push(Unplanned::new(what, why.into(), Some(at)));
@@ -218,8 +211,8 @@ fn harm_to_points(record: &Record, standing: &Standing<'_>) -> Vec<Unplanned> {
     let mut doubled = HashSet::default();
     for (stray, twin) in &standing.strays {
         // A stray at the place that a point has yet to move to is no twin so far.
-        let places = now.point(stray).zip(now.point(twin));
-        if places.is_some_and(|(a, b)| within(a.position, b.position, MERGE_DISTANCE))
+        let places = now.position(stray).zip(now.position(twin));
+        if places.is_some_and(|(a, b)| within(a, b, MERGE_DISTANCE))
             && !standing.spares.contains(stray)
             && doubled.insert(twin)
         {
@@ -254,7 +247,7 @@ fn unknown_dangling_polygons(standing: &Standing<'_>) -> Vec<Unplanned> {
     let mut harm = Vec::new();
     for id in standing.now.dangling.keys() {
         let is_known = |map: &Map| map.listed_polygon(id).is_some();
-        let saw_its_layer = standing.before.of_kind(id.kind()).next().is_some();
+        let saw_its_layer = standing.before.has_any(id.kind());
         if saw_its_layer && !is_known(&standing.before) && !is_known(&standing.after) {
             let polygon = PolygonRef::of(id, standing.now);
             let what = format!("add {}", polygon.title(&Place::default()).words);

@@ -239,7 +239,7 @@ impl StepsFile {
                     verdict.missing.push(Missing { change: *change, what: what.clone(), why });
                 }
                 (None, true) => {
-                    let place = now.point(&kept.point).map(|it| landmarks.locate(it.position));
+                    let place = now.position(&kept.point).map(|at| landmarks.locate(at));
                     let point =
                         PointRef::of(&kept.point, now).title(&[], &place.unwrap_or_default());
                     let what = format!("bring back the calibration of {}", point.words);
@@ -261,7 +261,7 @@ impl StepsFile {
         for (kind, planned) in
             [(PolygonKind::Triangle, expected.triangles), (PolygonKind::Zone, expected.zones)]
         {
-            let found = now.listed_polygons().filter(|(id, _)| id.kind() == kind).count();
+            let found = now.listed_of_kind(kind).count();
             if found > 0 {
                 totals.push((kind.noun(), planned, found));
             } else if planned > 0 {
@@ -307,13 +307,11 @@ impl StepsFile {
         let mut missing = Vec::new();
         for Promise { change, what, facts, deletes } in &self.expected.changes {
             let mut why = facts.iter().find_map(|fact| export.contradicts(fact));
-            if let Some(point) =
-                deletes.as_ref().filter(|id| stays(id)).and_then(|id| now.point(id))
+            if let Some(id) = deletes
+                && stays(id)
+                && let Some(at) = now.position(id)
             {
-                why = Some(format!(
-                    "The point at {} is still there.",
-                    format_position(point.position)
-                ));
+                why = Some(format!("The point at {} is still there.", format_position(at)));
             }
             missing.extend(why.map(|why| Missing { change: *change, what: what.clone(), why }));
         }
@@ -350,13 +348,13 @@ fn unchecked(record: &Record, standing: &Standing<'_>) -> Vec<String> {
                  gone. Export again. {}",
                 screens::EXPORT_BOTH_LAYERS
             ));
-        } else if record.before.of_kind(kind).next().is_some() && may_lack(standing.now, kind) {
+        } else if record.before.has_any(kind) && may_lack(standing.now, kind) {
             sentences.push(format!(
                 "This file has no {layer}, and would look the same if it was exported without \
                  them. If it may have been, export again. {}",
                 screens::EXPORT_BOTH_LAYERS
             ));
-        } else if record.before.of_kind(kind).next().is_none()
+        } else if !record.before.has_any(kind)
             && standing.now.of_kind(kind).any(|(id, _)| standing.after.polygon(id).is_none())
         {
             sentences.push(format!(
@@ -389,6 +387,6 @@ fn unchecked(record: &Record, standing: &Standing<'_>) -> Vec<String> {
 
 /// Whether the map has none of a kind, and that can be due to a switch. A backup has every triangle.
 fn may_lack(map: &Map, kind: PolygonKind) -> bool {
-    let is_certain = kind == PolygonKind::Triangle && map.origin.backup_hash.is_some();
-    !is_certain && map.listed_polygons().all(|(id, _)| id.kind() != kind)
+    let is_certain = kind == PolygonKind::Triangle && map.is_from_backup();
+    !is_certain && map.listed_of_kind(kind).next().is_none()
 }

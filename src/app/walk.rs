@@ -30,8 +30,8 @@ pub struct PointToCalibrate {
 pub(super) fn points_to_calibrate(calibrated: &Map, trial: &Trial<'_>) -> Vec<PointToCalibrate> {
     let after = trial.work.goal;
     let has_stayed = |id: &PointId| {
-        let places = calibrated.point(id).zip(after.point(id));
-        places.is_some_and(|(old, new)| within(old.position, new.position, ROUNDING))
+        let places = calibrated.position(id).zip(after.position(id));
+        places.is_some_and(|(old, new)| within(old, new, ROUNDING))
     };
     let mut merged_away = foldhash::HashSet::default();
     for merge in trial.merges() {

@@ -66,8 +66,8 @@ impl<'a> Work<'a> {
             needs_recount: false,
         };
         work.remove_points();
-        for (id, _) in start.listed_polygons() {
-            if id.kind() == PolygonKind::Zone && goal.listed_polygon(id).is_none() {
+        for (id, _) in start.listed_of_kind(PolygonKind::Zone) {
+            if goal.listed_polygon(id).is_none() {
                 work.deleted_zones.push(id);
             }
         }
@@ -109,7 +109,7 @@ impl<'a> Work<'a> {
     }
 
     fn change_zone(&mut self, id: &'a PolygonId, old: Option<&'a Polygon>, new: &'a Polygon) {
-        let name = new.name().unwrap_or(id.key());
+        let name = new.name_or_key(id);
         let needs_making = old.is_none_or(|old| old.group() != new.group());
         let group = new.group().filter(|group| is_readable_group(group));
         if let Some(group) = group.filter(|_| needs_making && is_writable(name)) {
@@ -136,8 +136,8 @@ impl<'a> Work<'a> {
             if stays || self.absorbed_points.get(from) == Some(&to) {
                 continue;
             }
-            if let Some(to) = self.goal.point(to) {
-                self.rewirings.push(Rewiring { polygon, from, to: to.position });
+            if let Some(to) = self.goal.position(to) {
+                self.rewirings.push(Rewiring { polygon, from, to });
             }
         }
     }
@@ -148,7 +148,7 @@ impl<'a> Work<'a> {
         let corners = new_triangles.flat_map(|(_, triangle)| triangle.points());
         let places: Table<_, _> = corners
             .filter(|id| self.start.point(id).is_none())
-            .filter_map(|id| Some((id, self.goal.point(id)?.position)))
+            .filter_map(|id| Some((id, self.goal.position(id)?)))
             .collect();
         self.new_mesh_points = places.into_values().collect();
     }
@@ -167,8 +167,8 @@ impl<'a> Work<'a> {
     /// and is renamed by hand.
     fn find_free_keys(&mut self) {
         let deleted: HashSet<_> = self.deleted_zones.iter().copied().collect();
-        let all = self.start.listed_polygons().map(|(id, _)| id);
-        let staying = all.filter(|id| id.kind() == PolygonKind::Zone && !deleted.contains(id));
+        let all = self.start.listed_of_kind(PolygonKind::Zone).map(|(id, _)| id);
+        let staying = all.filter(|id| !deleted.contains(id));
         let mut taken: HashSet<_> = staying.map(|id| composed(id.key()).to_lowercase()).collect();
         taken.extend([String::new(), CARRIER_ZONE.into()]);
         taken.extend(self.new_zones.iter().filter_map(|zone| self.unseen_key(zone)));

@@ -109,8 +109,7 @@ impl Map {
     fn point_differences(&self, new_map: &Map) -> Vec<Difference> {
         let compares_calibration =
             self.origin.records_calibration && new_map.origin.records_calibration;
-        let is_same_layout =
-            self.origin.backup_hash.is_some() == new_map.origin.backup_hash.is_some();
+        let is_same_layout = self.is_from_backup() == new_map.is_from_backup();
         let pairs = pair_by_key(&self.points, &new_map.points).filter(|(_, old, new)| old != new);
         let differences = pairs.filter_map(|(id, old, new)| {
             // Where the counts differ, they say all that a reader needs.

@@ -24,6 +24,7 @@ pub(crate) use ids::NewIds;
 pub(crate) use manifest::{Header, Location};
 pub use point::{Calibration, Point, PointId};
 pub(crate) use point::{CalibrationRecords, PointRole, Spelling};
+pub(crate) use polygon::{Edge, Users, edges_of, same_points, users_among};
 pub use polygon::{Polygon, PolygonId, PolygonKind};
 pub use units::Distance;
 pub(crate) use units::Scale;
@@ -173,6 +174,31 @@ impl Map {
         self.origin.records_calibration.then(|| point.calibration())
     }
 
+    pub(crate) fn position(&self, id: &PointId) -> Option<kurbo::Point> {
+        Some(self.point(id)?.position)
+    }
+
+    /// A backup has every triangle and all calibration, and its points in the app's own order.
+    pub(crate) fn is_from_backup(&self) -> bool {
+        self.origin.backup_hash.is_some()
+    }
+
+    /// Adds those of the points that it lacks.
+    pub(crate) fn add_points<'a>(
+        &mut self,
+        points: impl Iterator<Item = (&'a PointId, &'a Point)>,
+    ) {
+        for (id, point) in points {
+            self.points.entry(id.clone()).or_insert_with(|| point.clone());
+        }
+    }
+
+    /// Removes these polygons, whole or dangling.
+    pub(crate) fn remove_polygons(&mut self, is_removed: impl Fn(&PolygonId) -> bool) {
+        self.polygons.retain(|id, _| !is_removed(id));
+        self.dangling.retain(|id, _| !is_removed(id));
+    }
+
     /// The corners of a polygon that are no points of this map.
     pub(crate) fn missing_points<'a>(
         &'a self,
@@ -196,6 +222,14 @@ impl Map {
         self.polygons.iter().chain(dangling)
     }
 
+    /// The zones or the triangles among [`Self::listed_polygons`].
+    pub(crate) fn listed_of_kind(
+        &self,
+        kind: PolygonKind,
+    ) -> impl Iterator<Item = (&PolygonId, &Polygon)> {
+        self.listed_polygons().filter(move |(id, _)| id.kind == kind)
+    }
+
     /// The polygon with this id, whole or dangling.
     pub(crate) fn listed_polygon(&self, id: &PolygonId) -> Option<&Polygon> {
         self.polygons.get(id).or_else(|| self.dangling.get(id))
@@ -204,6 +238,15 @@ impl Map {
     /// The points that some whole polygon has as a corner.
     pub(crate) fn points_in_use(&self) -> foldhash::HashSet<&PointId> {
         self.polygons.values().flat_map(Polygon::points).collect()
+    }
+
+    /// The whole polygons on each of some points: zones first, and in the order of their keys.
+    pub(crate) fn users<'p>(&self, points: impl IntoIterator<Item = &'p PointId>) -> Users<'_> {
+        let mut users = users_among(points, self.polygons().map(|(id, it)| (id, it.points())));
+        for users in users.values_mut() {
+            users.sort_unstable();
+        }
+        users
     }
 
     pub(crate) fn scale(&self) -> Option<Scale> {
@@ -221,14 +264,14 @@ impl Map {
         self.polygons.iter().filter(move |(id, _)| id.kind == kind)
     }
 
+    /// Whether it has a whole polygon of this kind.
+    pub(crate) fn has_any(&self, kind: PolygonKind) -> bool {
+        self.of_kind(kind).next().is_some()
+    }
+
     /// Where a polygon's corners are.
     pub(crate) fn ring(&self, polygon: &Polygon) -> Ring {
-        polygon
-            .points
-            .iter()
-            .filter_map(|id| self.points.get(id))
-            .map(|point| point.position)
-            .collect()
+        polygon.points.iter().filter_map(|id| self.position(id)).collect()
     }
 
     /// How many points have calibration, if this map can tell.

@@ -12,7 +12,7 @@ use uuid::Uuid;
 use super::geometry::pairings;
 use super::hashed::HashedText;
 use super::nullable::Nullable;
-use super::{PointId, derived_uuid};
+use super::{PointId, Table, derived_uuid};
 use crate::base::json::Unknown;
 use crate::base::text::composed;
 
@@ -190,7 +190,17 @@ impl Polygon {
         Some(PolygonId::new(PolygonKind::Triangle, &key))
     }
 
-    /// Its display name, which older manifests have only as its key.
+    /// Its display name, or else its whole key: older manifests have a triangle's name only there.
+    pub(crate) fn name_or_key<'a>(&'a self, id: &'a PolygonId) -> &'a str {
+        self.name().unwrap_or(id.key())
+    }
+
+    /// Whether that is `name`, however their accents are composed.
+    pub(crate) fn is_called(&self, id: &PolygonId, name: &str) -> bool {
+        composed(self.name_or_key(id)) == composed(name)
+    }
+
+    /// Like [`Self::name_or_key`], but `None` where the key was made up, and is nobody's name.
     pub(crate) fn given_name<'a>(&'a self, id: &'a PolygonId) -> Option<&'a str> {
         let is_named_by_key = self.uuid().is_none() && id.uuid_prefix().is_none();
         self.name().or(is_named_by_key.then(|| id.key()))
@@ -229,4 +239,44 @@ impl Polygon {
     pub(crate) fn label<'a>(&'a self, id: &'a PolygonId) -> &'a str {
         self.name().unwrap_or_else(|| id.short())
     }
+}
+
+/// Whether two rings have the same points, in whatever order.
+pub(crate) fn same_points(a: &[PointId], b: &[PointId]) -> bool {
+    a.len() == b.len()
+        && a.iter().all(|point| b.contains(point))
+        && b.iter().all(|point| a.contains(point))
+}
+
+/// Two neighbouring corners. The lesser id is first, so that two polygons on it have the same one.
+pub(crate) type Edge<'a> = [&'a PointId; 2];
+
+pub(crate) fn edges_of(points: &[PointId]) -> impl Iterator<Item = Edge<'_>> {
+    let next = points.iter().cycle().skip(1);
+    points.iter().zip(next).map(|(a, b)| [a.min(b), a.max(b)])
+}
+
+/// For each of some points, the polygons that have it as a corner.
+pub(crate) type Users<'a> = Table<PointId, Vec<&'a PolygonId>>;
+
+/// The users of `points` among `polygons`, in the order of those.
+pub(crate) fn users_among<'a, 'p, 'q>(
+    points: impl IntoIterator<Item = &'p PointId>,
+    polygons: impl Iterator<Item = (&'a PolygonId, &'q [PointId])>,
+) -> Users<'a> {
+    let mut users: Users<'a> = points.into_iter().map(|id| (id.clone(), Vec::new())).collect();
+    if users.is_empty() {
+        return users;
+    }
+    for (id, corners) in polygons {
+        for corner in corners {
+            // A merge in the app can leave a polygon on one point twice.
+            if let Some(users) = users.get_mut(corner)
+                && users.last() != Some(&id)
+            {
+                users.push(id);
+            }
+        }
+    }
+    users
 }

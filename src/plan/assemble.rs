@@ -2,7 +2,6 @@
 
 use foldhash::HashMap;
 
-use super::outcome::users;
 use super::{
     Body, Change, Edit, Landmarks, Notice, Offer, Place, Plan, basis, checks, context, file, order,
 };
@@ -40,7 +39,7 @@ impl Plan {
     ) -> Self {
         let target = landmarks.map;
         settle_positions(&mut drafts, target);
-        let users = users(target, drafts.iter().filter_map(|draft| Some(&draft.edit.point()?.id)));
+        let users = target.users(drafts.iter().filter_map(|draft| Some(&draft.edit.point()?.id)));
         let (drafts, gestures) = order::arrange(drafts, &users, target);
         let mut changes = Vec::with_capacity(drafts.len());
         for (number, (Draft { edit, conflict }, gesture)) in (1..).zip(drafts) {
@@ -88,7 +87,7 @@ fn settle_positions(drafts: &mut [Draft], target: &Map) {
     let moves = drafts.iter().filter_map(|draft| draft.edit.moved_point());
     let moved: HashMap<_, _> = moves.map(|(id, _, to)| (id.clone(), to)).collect();
     for corner in drafts.iter_mut().flat_map(|draft| draft.edit.corners_mut()) {
-        let existing = || target.point(&corner.point.id).map(|point| point.position);
+        let existing = || target.position(&corner.point.id);
         if let Some(position) = moved.get(&corner.point.id).copied().or_else(existing) {
             corner.position = position;
         }

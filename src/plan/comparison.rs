@@ -166,7 +166,7 @@ fn addition(id: &PolygonId, new: &Polygon, to: &Map) -> Edit {
 
 /// Whether it is new is settled when the plan is assembled.
 fn corner(id: &PointId, map: &Map) -> Option<Corner> {
-    Some(Corner { point: PointRef::of(id, map), position: map.point(id)?.position, new: false })
+    Some(Corner { point: PointRef::of(id, map), position: map.position(id)?, new: false })
 }
 
 /// A merge of two of its corners leaves a polygon so. A corner is then not known by its point.

@@ -3,9 +3,8 @@
 use foldhash::{HashMap, HashSet};
 
 use super::order::anchor;
-use super::outcome::Users;
 use super::{Change, Edit, Effect, Landmarks, Place, PolygonRef, Staying};
-use crate::map::{Map, PointId, PolygonId, PolygonKind};
+use crate::map::{Map, PointId, PolygonId, PolygonKind, Users};
 
 pub(super) fn fill_in(
     changes: &mut [Change],

@@ -4,10 +4,9 @@ use kurbo::Point;
 
 use super::effect::Prior;
 use super::gesture::{self, Drag, Gesture};
-use super::outcome::Users;
 use super::{Draft, Edit, Op};
 use crate::map::geometry::{Ring, cell, centre};
-use crate::map::{Map, PointId, PolygonId};
+use crate::map::{Map, PointId, PolygonId, Users};
 
 /// Where an edit is: the point that is dragged, or the middle of its polygon.
 pub(super) fn anchor(edit: &Edit, map: &Map) -> Point {
@@ -20,7 +19,7 @@ pub(super) fn anchor(edit: &Edit, map: &Map) -> Point {
     let mut ring: Ring = edit.corners().iter().map(|corner| corner.position).collect();
     if let Some(polygon) = edit.polygons().first().filter(|_| ring.is_empty()) {
         let points = Prior::in_map(&polygon.id, map).points.iter();
-        ring.extend(points.filter_map(|id| Some(map.point(id)?.position)));
+        ring.extend(points.filter_map(|id| map.position(id)));
     }
     centre(&ring)
 }

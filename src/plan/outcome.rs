@@ -124,15 +124,14 @@ impl<'a> Outcome<'a> {
                 (Label::Group, PolygonKind::Triangle) => {}
             }
         }
-        map.polygons.retain(|id, _| !matches!(self.rewired.get(id), Some(None)));
-        map.dangling.retain(|id, _| !matches!(self.rewired.get(id), Some(None)));
+        map.remove_polygons(|id| matches!(self.rewired.get(id), Some(None)));
         map.points.retain(|id, _| !self.removed_points.contains(id));
         map.follow_memberships(self.before, self.rewired.keys().copied());
         map
     }
 
     pub fn position(&self, id: &PointId) -> Option<Point> {
-        self.positions.get(id).copied().or_else(|| Some(self.before.point(id)?.position))
+        self.positions.get(id).copied().or_else(|| self.before.position(id))
     }
 
     /// `None` if the polygon does not exist afterwards.
@@ -184,36 +183,4 @@ impl<'a> Outcome<'a> {
     pub fn new_rings(&self) -> impl Iterator<Item = (&'a PolygonId, &[PointId])> {
         self.rewired.iter().filter_map(|(id, points)| Some((*id, points.as_deref()?)))
     }
-}
-
-/// The polygons that use each of some points, zones first and in the order of their keys.
-pub(super) type Users<'a> = Table<PointId, Vec<&'a PolygonId>>;
-
-pub(super) fn users<'a, 'p>(
-    map: &'a Map,
-    points: impl IntoIterator<Item = &'p PointId>,
-) -> Users<'a> {
-    let mut users: Table<_, Vec<_>> =
-        points.into_iter().map(|id| (id.clone(), Vec::new())).collect();
-    if users.is_empty() {
-        return users;
-    }
-    for (id, polygon) in map.polygons() {
-        for point in polygon.points() {
-            if let Some(users) = users.get_mut(point).filter(|users| users.last() != Some(&id)) {
-                users.push(id);
-            }
-        }
-    }
-    for users in users.values_mut() {
-        users.sort_unstable();
-    }
-    users
-}
-
-/// Whether two rings have the same points, wherever they start and whichever way they run.
-pub(super) fn same_points(a: &[PointId], b: &[PointId]) -> bool {
-    a.len() == b.len()
-        && a.iter().all(|point| b.contains(point))
-        && b.iter().all(|point| a.contains(point))
 }

@@ -6,12 +6,10 @@ use foldhash::HashSet;
 use indexmap::IndexSet;
 use kurbo::Point;
 
-use super::outcome::{same_points, users};
 use super::{Change, Edit, Effect, Label, Landmarks, Op, Plan, PointRef, PolygonRef};
 use crate::base::error::{Error, ErrorKind, Result, Setting};
-use crate::base::text::composed;
 use crate::map::geometry::{ROUNDING, format_position, within};
-use crate::map::{Calibration, Map, PolygonId};
+use crate::map::{Calibration, Map, PolygonId, same_points};
 
 impl Plan {
     /// The plan as it stands against a state: with that state's calibration, and checked anew.
@@ -61,7 +59,7 @@ impl StaleCheck<'_> {
             made.extend(effect.made_polygon().map(|polygon| &polygon.id));
             removed.extend(effect.removed_polygon().map(|polygon| &polygon.id));
         }
-        let users = users(self.state, moved);
+        let users = self.state.users(moved);
 
         for (_, effect) in self.plan.effects() {
             for corner in effect.corners() {
@@ -110,7 +108,7 @@ impl StaleCheck<'_> {
     }
 
     fn point_is_at(&mut self, point: &PointRef, expected: Point) -> bool {
-        let difference = match self.state.point(&point.id).map(|point| point.position) {
+        let difference = match self.state.position(&point.id) {
             Some(now) if within(now, expected, ROUNDING) => return true,
             Some(now) => {
                 let distance = self.plan.distance(now.distance(expected));
@@ -170,10 +168,9 @@ impl StaleCheck<'_> {
         let Some(now) = self.state.polygon(&polygon.id) else { return };
         match label {
             Label::Name => {
-                // Older manifests have a triangle's display name only as its key.
-                let [was, now] = [was, now.name()].map(|name| name.unwrap_or(polygon.id.key()));
-                if composed(was) != composed(now) {
-                    self.polygon_differs(polygon, &format!("is now called {now}"));
+                if !now.is_called(&polygon.id, was.unwrap_or(polygon.id.key())) {
+                    let name = now.name_or_key(&polygon.id);
+                    self.polygon_differs(polygon, &format!("is now called {name}"));
                 }
             }
             Label::Group if was != now.group() => {

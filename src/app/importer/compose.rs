@@ -127,8 +127,7 @@ impl<'a> Composer<'a> {
 
     /// An `id` under which the importer finds no zone, and takes no other shape for the carrier.
     fn carrier_zone(&self) -> String {
-        let polygons = self.work.start.listed_polygons().map(|(id, _)| id);
-        let old = polygons.filter(|id| id.kind() == PolygonKind::Zone).map(PolygonId::key);
+        let old = self.work.start.listed_of_kind(PolygonKind::Zone).map(|(id, _)| id.key());
         let new = self.work.new_zones.iter().map(|zone| zone.imported_as.as_str());
         let taken: HashSet<_> = old.chain(new).map(zone_key).collect();
         let (mut id, mut number) = (CARRIER_ZONE.to_owned(), 1);

@@ -31,7 +31,7 @@ impl<'a> Hosts<'a> {
     /// The host for a point that corners leave for these targets: the nearest, which is mostly the
     /// point itself. It is clear of the targets, or the decoy could agree with a real vote.
     pub fn find(&self, split: &PointId, targets: &[Point]) -> Option<Point> {
-        let from = self.start.point(split).map_or(*targets.first()?, |point| point.position);
+        let from = self.start.position(split).unwrap_or(*targets.first()?);
         let best = self.best.get_or_init(|| self.index(is_best));
         nearest_clear(best, from, targets).or_else(|| {
             nearest_clear(self.all.get_or_init(|| self.index(|_, _| true)), from, targets)

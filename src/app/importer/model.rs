@@ -74,7 +74,7 @@ impl AppModel {
     pub fn new(map: &Map) -> Self {
         let mut location = Self {
             tolerance: super::tolerance(map),
-            knows_order: map.origin.backup_hash.is_some(),
+            knows_order: map.is_from_backup(),
             ..Self::default()
         };
         for (index, (id, point)) in map.points().enumerate() {
@@ -85,12 +85,11 @@ impl AppModel {
         // A polygon that has lost a point is not drawn, but its key and its name are still taken.
         for (id, polygon) in map.listed_polygons() {
             let corners = polygon.points().iter().map(|id| location.corner(id)).collect();
-            let name = polygon.name().map(str::to_owned);
             match id.kind() {
                 PolygonKind::Zone => {
                     let group = polygon.group().map(str::to_owned);
                     location.groups.extend(group.as_deref().map(|id| composed(id).into()));
-                    let name = name.unwrap_or_else(|| id.key().into());
+                    let name = polygon.name_or_key(id).into();
                     location
                         .zones
                         .insert(composed(id.key()).into(), StoredZone { name, group, corners });
@@ -101,6 +100,7 @@ impl AppModel {
                         location.triangle_by_id.entry(alias).or_insert(index);
                     }
                     location.triangle_by_key.insert(id.clone(), index);
+                    let name = polygon.name().map(str::to_owned);
                     location.triangles.push(StoredTriangle { id: Some(id.clone()), name, corners });
                 }
             }

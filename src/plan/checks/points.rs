@@ -80,7 +80,7 @@ struct Unseen<'a> {
 impl<'a> Unseen<'a> {
     fn of(plan: &'a Plan, outcome: &'a Outcome<'_>) -> Self {
         let map = outcome.before;
-        let is_absent = |kind: &PolygonKind| map.of_kind(*kind).next().is_none();
+        let is_absent = |kind: &PolygonKind| !map.has_any(*kind);
         let zone_corners = plan.body.leftover_zone_corners.as_ref().map(|leftover| {
             let rewired = outcome.rewired.iter().filter(|(id, _)| id.kind == PolygonKind::Zone);
             let gained = rewired.filter_map(|(_, points)| points.as_ref()).flatten();
@@ -177,9 +177,9 @@ pub(super) fn left_unused(outcome: &Outcome<'_>, landmarks: &Landmarks<'_>) -> V
 fn landing_neighbours<'a>(outcome: &Outcome<'a>) -> HashMap<&'a PointId, &'a PointId> {
     // Points that travel together can pile up by the thousand.
     const MAX_COMPARED: usize = 16;
-    let was = |id: &PointId| outcome.before.point(id).map(|point| point.position);
-    let moved =
-        Nearby::new(outcome.positions.iter().filter_map(|(id, to)| Some((*to, (*id, was(id)?)))));
+    let moved = outcome.positions.iter();
+    let moved = moved.filter_map(|(id, to)| Some((*to, (*id, outcome.before.position(id)?))));
+    let moved = Nearby::new(moved);
     let mut neighbours = HashMap::default();
     for (other, point) in outcome.before.points() {
         let now = outcome.positions.get(other).copied().unwrap_or(point.position);

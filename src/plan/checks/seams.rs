@@ -9,17 +9,10 @@ use smallvec::SmallVec;
 use super::soundness::PlacedPolygon;
 use crate::map::geometry::{JITTER, bounds, cell, distance_to_segment, edges, within};
 use crate::map::spatial::Boxes;
-use crate::map::{PointId, PolygonId, PolygonKind};
+use crate::map::{Edge, PointId, PolygonId, PolygonKind, edges_of};
 use crate::plan::{Code, Notice, Outcome, Plan, Title};
 
 type Namer<'a> = &'a dyn Fn(&PolygonId) -> Title;
-/// The lesser id first, so that two neighbours have the same one.
-type Edge<'a> = [&'a PointId; 2];
-
-fn edges_of(points: &[PointId]) -> impl Iterator<Item = Edge<'_>> {
-    let next = points.iter().cycle().skip(1);
-    points.iter().zip(next).map(|(a, b)| if a <= b { [a, b] } else { [b, a] })
-}
 
 /// Pairs of triangles that shared an edge, and between which the mesh is now open. A flipped
 /// diagonal or a subdivision also parts neighbours, but leaves every edge with one on each side.

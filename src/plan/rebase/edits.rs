@@ -4,11 +4,10 @@ use kurbo::Point;
 
 use super::gained::{Gained, Twin, sorted};
 use super::rings::Rings;
-use super::{Conflict, Merged, Prefer, Sides, changed_in, is_called, name};
+use super::{Conflict, Merged, Prefer, Sides, changed_in};
 use crate::map::code_id::same_group;
 use crate::map::geometry::{ROUNDING, Ring, centre, format_position, within};
-use crate::map::{Distance, PointId, Polygon, PolygonId, Table};
-use crate::plan::outcome::users;
+use crate::map::{Distance, PointId, Polygon, PolygonId, Users};
 use crate::plan::{Addition, Departure, Edit, PointRef, PolygonRef};
 
 pub(super) struct Merger<'a> {
@@ -16,7 +15,7 @@ pub(super) struct Merger<'a> {
     rings: &'a Rings<'a>,
     prefer: Option<Prefer>,
     /// The state's polygons on each point that is dragged.
-    users: Table<PointId, Vec<&'a PolygonId>>,
+    users: Users<'a>,
     gained: &'a Gained<'a>,
 }
 
@@ -32,7 +31,7 @@ impl<'a> Merger<'a> {
             sides,
             rings,
             prefer,
-            users: users(sides.state, edits.iter().filter_map(|edit| Some(&edit.point()?.id))),
+            users: sides.state.users(edits.iter().filter_map(|edit| Some(&edit.point()?.id))),
             gained,
         }
     }
@@ -48,14 +47,14 @@ impl<'a> Merger<'a> {
             }
             Edit::Rename { polygon, to } => {
                 self.on_polygon(polygon, Merged::Superseded, |id, was, now| {
-                    let clash = (!is_called(now, id, name(was, id))).then(|| {
-                        format!("renames {polygon} to {to}, and the app to {}", name(now, id))
+                    let clash = (!now.is_called(id, was.name_or_key(id))).then(|| {
+                        format!("renames {polygon} to {to}, and the app to {}", now.name_or_key(id))
                     });
                     let renamed = Edit::Rename {
                         polygon: PolygonRef::of(id, self.sides.state),
                         to: to.clone(),
                     };
-                    (!is_called(now, id, to)).then_some((renamed, clash))
+                    (!now.is_called(id, to)).then_some((renamed, clash))
                 })
             }
             Edit::Regroup { polygon, to, .. } => {

@@ -2,7 +2,7 @@
 
 use foldhash::{HashMap, HashSet};
 
-use super::{Sides, name};
+use super::Sides;
 use crate::map::code_id::{same_group, same_name};
 use crate::map::{PointId, PolygonId, PolygonKind};
 use crate::plan::{Addition, Edit};
@@ -41,7 +41,7 @@ impl<'a> Gained<'a> {
         for added in additions() {
             let twin = candidates(added).find(|(id, polygon)| {
                 id.kind == PolygonKind::Triangle
-                    || same_name(name(polygon, id), added.polygon.label())
+                    || same_name(polygon.name_or_key(id), added.polygon.label())
             });
             drawn.insert(twin.map_or(&added.polygon.id, |(id, _)| id));
             twins.extend(twin.map(|(id, _)| (&added.polygon.id, Twin::Same(id))));

@@ -3,17 +3,16 @@
 //! What the drawing leaves as it was exported is no edit, so the state's version stays. But in a
 //! second round it may be an edit that the designer took back, and that must not vanish unseen.
 
-use foldhash::{HashMap, HashSet};
+use foldhash::HashSet;
 
+use super::Sides;
 use super::gained::Gained;
 use super::rings::Rings;
-use super::{Sides, is_called, name};
 use crate::base::words::{agree, short_list};
 use crate::map::code_id::same_group;
 use crate::map::geometry::{centre, coincide, within};
-use crate::map::{Distance, Map, PointId, Polygon, PolygonId, PolygonKind};
+use crate::map::{Distance, Map, Polygon, PolygonId, PolygonKind, same_points, users_among};
 use crate::plan::effect::Prior;
-use crate::plan::outcome::same_points;
 use crate::plan::{Code, Edit, Effect, Label, Notice, PointRef, PolygonRef};
 
 /// The polygons that are `missing` from the drawing have a notice already.
@@ -66,33 +65,29 @@ pub(super) fn warnings(
 /// The points that are drawn where they were exported, and that the state has moved.
 fn moved_points(sides: &Sides<'_>) -> Vec<Notice> {
     let Sides { snapshot, state, drawn, landmarks, tolerances } = sides;
-    let mut moved: HashMap<&PointId, Vec<&PolygonId>> = HashMap::default();
-    for (id, was) in snapshot.points().filter(|(id, _)| !drawn.positions.contains_key(id)) {
-        let now = state.point(id).map_or(was.position, |now| now.position);
-        if !within(was.position, now, tolerances.threshold) {
-            moved.insert(id, Vec::new());
+    let mut moved = Vec::new();
+    for (id, was) in snapshot.points() {
+        if !drawn.positions.contains_key(id)
+            && let Some(now) = state.position(id)
+            && !within(was.position, now, tolerances.threshold)
+        {
+            moved.push((id, was.position, now));
         }
     }
-    if moved.is_empty() {
-        return Vec::new();
-    }
-    for (polygon, points) in drawn.rings() {
-        for point in points {
-            if let Some(users) = moved.get_mut(point) {
-                users.push(polygon);
-            }
+    let all_users = users_among(moved.iter().map(|(id, ..)| *id), drawn.rings());
+
+    let mut warnings = Vec::new();
+    for (id, was, now) in moved {
+        let users = &all_users[id];
+        if users.is_empty() {
+            continue;
         }
-    }
-    let warning = |(id, users): (&PointId, Vec<&PolygonId>)| {
-        let (was, now) = (snapshot.point(id)?.position, state.point(id)?.position);
-        let takes_it = |user: &&&PolygonId| {
-            [snapshot, state]
-                .iter()
-                .all(|map| map.polygon(user).is_none_or(|it| !it.points.contains(id)))
-        };
-        let follows = match users.iter().find(takes_it) {
-            Some(_) => " The corner that is newly drawn on it follows it there.",
-            None => "",
+        let is_on_it = |map: &Map, user| map.polygon(user).is_some_and(|it| it.points.contains(id));
+        let follows = if users.iter().all(|user| is_on_it(snapshot, user) || is_on_it(state, user))
+        {
+            ""
+        } else {
+            " The corner that is newly drawn on it follows it there."
         };
         let users: Vec<_> = users.iter().map(|user| PolygonRef::of(user, snapshot)).collect();
         let message = format!(
@@ -100,9 +95,9 @@ fn moved_points(sides: &Sides<'_>) -> Vec<Notice> {
             PointRef::of(id, state).title(&users, &landmarks.locate(was)).to_start_a_sentence(),
             Distance::measured(was.distance(now), tolerances.scale),
         );
-        (!users.is_empty()).then(|| Notice::warning(Code::StateKept, message).at(was))
-    };
-    moved.into_iter().filter_map(warning).collect()
+        warnings.push(Notice::warning(Code::StateKept, message).at(was));
+    }
+    warnings
 }
 
 /// What the state changed about a polygon and the drawing did not, each as the end of a clause.
@@ -126,8 +121,8 @@ fn differences(
         }
     }
     if id.kind == PolygonKind::Zone {
-        if !is_called(now, id, name(was, id)) && !is_edited(Label::Name) {
-            differences.push(format!("under the name {}", name(now, id)));
+        if !now.is_called(id, was.name_or_key(id)) && !is_edited(Label::Name) {
+            differences.push(format!("under the name {}", now.name_or_key(id)));
         }
         if !same_group(now.group(), was.group()) && !is_edited(Label::Group) {
             differences.push(format!("in {}", now.group().unwrap_or("no group")));

@@ -9,16 +9,14 @@ mod rings;
 use foldhash::HashSet;
 use kurbo::Point;
 
-use super::outcome::same_points;
 use super::{
     Code, Corner, Draft, Edit, Landmarks, Notice, Outcome, Plan, PointRef, PolygonRef, Title,
     Tolerances,
 };
 use crate::base::finding::Level;
-use crate::base::text::composed;
 use crate::base::words::{agree, count};
 use crate::map::geometry::{JITTER, ROUNDING, centre, within};
-use crate::map::{Map, PointId, Polygon, PolygonId};
+use crate::map::{Map, PointId, Polygon, PolygonId, same_points};
 use gained::Gained;
 
 /// Who wins where the drawing and the state changed one thing differently.
@@ -124,17 +122,8 @@ const DRAWING_WINS: &str = " The drawing wins.";
 /// Whether the state gave a polygon other corners, another name or another group.
 pub(crate) fn changed_in(state: &Polygon, snapshot: &Polygon, id: &PolygonId) -> bool {
     !same_points(state.points(), snapshot.points())
-        || !is_called(state, id, name(snapshot, id))
+        || !state.is_called(id, snapshot.name_or_key(id))
         || state.group() != snapshot.group()
-}
-
-/// Older manifests have a triangle's display name only as its key.
-fn name<'a>(polygon: &'a Polygon, id: &'a PolygonId) -> &'a str {
-    polygon.name().unwrap_or(id.key())
-}
-
-pub(super) fn is_called(polygon: &Polygon, id: &PolygonId, called: &str) -> bool {
-    composed(name(polygon, id)) == composed(called)
 }
 
 /// What becomes of an edit on the state.
@@ -182,8 +171,8 @@ impl Sides<'_> {
     /// Whether the state put the point at the same place as `to`, by making it or by moving it. A
     /// point that is still nearer to where it was has only been nudged.
     fn has_arrived(&self, id: &PointId, to: Point) -> bool {
-        let Some(now) = self.state.point(id).map(|point| point.position) else { return false };
-        let was = self.snapshot.point(id).map(|point| point.position);
+        let Some(now) = self.state.position(id) else { return false };
+        let was = self.snapshot.position(id);
         let has_left = was
             .is_none_or(|was| !within(was, now, ROUNDING) && now.distance(to) < now.distance(was));
         has_left && within(now, to, self.tolerances.snap)
@@ -195,9 +184,10 @@ impl Sides<'_> {
         let made = edit.corners().iter().filter(|corner| corner.new);
         let mut nudges = Vec::new();
         for (id, to) in made.map(|corner| (&corner.point.id, corner.position)).chain(moved) {
-            if let Some(now) = self.state.point(id).filter(|now| !within(now.position, to, JITTER))
+            if let Some(now) = self.state.position(id)
+                && !within(now, to, JITTER)
             {
-                nudges.push(Nudge { point: PointRef::of(id, self.state), from: now.position, to });
+                nudges.push(Nudge { point: PointRef::of(id, self.state), from: now, to });
             }
         }
         nudges

@@ -6,7 +6,6 @@ use super::{Conflict, Sides};
 use crate::map::geometry::{centre, pairings};
 use crate::map::{PointId, Polygon, PolygonId, PolygonKind, Table};
 use crate::plan::effect::Prior;
-use crate::plan::outcome::users;
 use crate::plan::{Addition, Corner, Edit, Effect, Label, PointRef, PolygonRef};
 
 #[derive(Default)]
@@ -89,7 +88,7 @@ fn edited_polygons<'a>(sides: &Sides<'a>, edits: &'a [Edit]) -> Table<&'a Polygo
         }
     }
     // A move carries its polygons along, unless the state has taken them off the point.
-    for (point, users) in users(sides.snapshot, moving) {
+    for (point, users) in sides.snapshot.users(moving) {
         let has_left = |id: &&PolygonId| {
             sides.state.polygon(id).is_none_or(|now| !now.points.contains(&point))
         };
@@ -127,7 +126,7 @@ fn points_to_leave<'a>(
 }
 
 fn corner(sides: &Sides<'_>, id: &PointId) -> Option<Corner> {
-    let position = sides.drawn.position(id).or_else(|| Some(sides.state.point(id)?.position))?;
+    let position = sides.drawn.position(id).or_else(|| sides.state.position(id))?;
     Some(Corner { point: PointRef::of(id, sides.snapshot), position, new: false })
 }
 
