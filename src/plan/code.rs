@@ -3,117 +3,88 @@
 use std::collections::BTreeSet;
 use std::sync::{Mutex, PoisonError};
 
-use serde::{Deserialize, Deserializer, Serialize};
+use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
-/// Notices of one level are shown in this order.
-#[derive(Clone, Copy, Debug, Deserialize, Eq, Ord, PartialEq, PartialOrd, Serialize)]
-#[serde(rename_all = "kebab-case")]
-pub(crate) enum Code {
-    Conflict,
-    AmbiguousFrame,
-    UnaccountedShape,
-    UnaccountedMove,
-    UnaccountedLoss,
-    UnaccountedFrame,
-    UnaccountedLabel,
-    UnaccountedCorner,
-    Degenerate,
-    SelfIntersecting,
-    OutdatedState,
-    MostPointsMove,
-    SkippedShape,
-    IgnoredShape,
-    MissingPolygon,
-    UndrawnPolygon,
-    OutsideLayer,
-    SharedName,
-    StateKept,
-    ChangedSince,
-    NotShown,
-    Flipped,
-    Overlap,
-    TornEdge,
-    OffMap,
-    CoincidentPoints,
-    UnseenPolygons,
-    ZonesNotInBackup,
-    NeedsSkipped,
-    EncodingGuessed,
-    SnapshotFromState,
-    FrameCorrected,
-    MatchedByGeometry,
-    AmbiguousReading,
-    SearchCapped,
-    HiddenShape,
-    Joined,
-    NearMiss,
-    Attached,
-    PointKept,
-    CornerOnEdge,
-    DotDragged,
-    Decoration,
-    NameKept,
-    StackedCopy,
-    AlreadyInState,
-    BelowThreshold,
-    #[serde(untagged)]
-    Later(LaterCode),
+/// Declares [`Code`], with the name that each variant has in JSON and in messages.
+macro_rules! codes {
+    ($($variant:ident = $name:literal,)*) => {
+        /// Notices of one level are shown in this order.
+        #[derive(Clone, Copy, Debug, Eq, Ord, PartialEq, PartialOrd)]
+        pub(crate) enum Code {
+            $($variant,)*
+            /// A code that a later release wrote into a saved plan.
+            Later(&'static str),
+        }
+
+        impl Code {
+            pub fn as_str(self) -> &'static str {
+                match self {
+                    $(Self::$variant => $name,)*
+                    Self::Later(name) => name,
+                }
+            }
+
+            fn named(name: &str) -> Self {
+                match name {
+                    $($name => Self::$variant,)*
+                    _ => Self::Later(interned(name)),
+                }
+            }
+        }
+    };
+}
+
+codes! {
+    Conflict = "conflict",
+    AmbiguousFrame = "ambiguous-frame",
+    UnaccountedShape = "unaccounted-shape",
+    UnaccountedMove = "unaccounted-move",
+    UnaccountedLoss = "unaccounted-loss",
+    UnaccountedFrame = "unaccounted-frame",
+    UnaccountedLabel = "unaccounted-label",
+    UnaccountedCorner = "unaccounted-corner",
+    Degenerate = "degenerate",
+    SelfIntersecting = "self-intersecting",
+    OutdatedState = "outdated-state",
+    MostPointsMove = "most-points-move",
+    SkippedShape = "skipped-shape",
+    IgnoredShape = "ignored-shape",
+    MissingPolygon = "missing-polygon",
+    UndrawnPolygon = "undrawn-polygon",
+    OutsideLayer = "outside-layer",
+    SharedName = "shared-name",
+    StateKept = "state-kept",
+    ChangedSince = "changed-since",
+    NotShown = "not-shown",
+    Flipped = "flipped",
+    Overlap = "overlap",
+    TornEdge = "torn-edge",
+    OffMap = "off-map",
+    CoincidentPoints = "coincident-points",
+    UnseenPolygons = "unseen-polygons",
+    ZonesNotInBackup = "zones-not-in-backup",
+    NeedsSkipped = "needs-skipped",
+    EncodingGuessed = "encoding-guessed",
+    SnapshotFromState = "snapshot-from-state",
+    FrameCorrected = "frame-corrected",
+    MatchedByGeometry = "matched-by-geometry",
+    AmbiguousReading = "ambiguous-reading",
+    SearchCapped = "search-capped",
+    HiddenShape = "hidden-shape",
+    Joined = "joined",
+    NearMiss = "near-miss",
+    Attached = "attached",
+    PointKept = "point-kept",
+    CornerOnEdge = "corner-on-edge",
+    DotDragged = "dot-dragged",
+    Decoration = "decoration",
+    NameKept = "name-kept",
+    StackedCopy = "stacked-copy",
+    AlreadyInState = "already-in-state",
+    BelowThreshold = "below-threshold",
 }
 
 impl Code {
-    pub fn as_str(self) -> &'static str {
-        match self {
-            Self::Conflict => "conflict",
-            Self::AmbiguousFrame => "ambiguous-frame",
-            Self::UnaccountedShape => "unaccounted-shape",
-            Self::UnaccountedMove => "unaccounted-move",
-            Self::UnaccountedLoss => "unaccounted-loss",
-            Self::UnaccountedFrame => "unaccounted-frame",
-            Self::UnaccountedLabel => "unaccounted-label",
-            Self::UnaccountedCorner => "unaccounted-corner",
-            Self::Degenerate => "degenerate",
-            Self::SelfIntersecting => "self-intersecting",
-            Self::OutdatedState => "outdated-state",
-            Self::MostPointsMove => "most-points-move",
-            Self::SkippedShape => "skipped-shape",
-            Self::IgnoredShape => "ignored-shape",
-            Self::MissingPolygon => "missing-polygon",
-            Self::UndrawnPolygon => "undrawn-polygon",
-            Self::OutsideLayer => "outside-layer",
-            Self::SharedName => "shared-name",
-            Self::StateKept => "state-kept",
-            Self::ChangedSince => "changed-since",
-            Self::NotShown => "not-shown",
-            Self::Flipped => "flipped",
-            Self::Overlap => "overlap",
-            Self::TornEdge => "torn-edge",
-            Self::OffMap => "off-map",
-            Self::CoincidentPoints => "coincident-points",
-            Self::UnseenPolygons => "unseen-polygons",
-            Self::ZonesNotInBackup => "zones-not-in-backup",
-            Self::NeedsSkipped => "needs-skipped",
-            Self::EncodingGuessed => "encoding-guessed",
-            Self::SnapshotFromState => "snapshot-from-state",
-            Self::FrameCorrected => "frame-corrected",
-            Self::MatchedByGeometry => "matched-by-geometry",
-            Self::AmbiguousReading => "ambiguous-reading",
-            Self::SearchCapped => "search-capped",
-            Self::HiddenShape => "hidden-shape",
-            Self::Joined => "joined",
-            Self::NearMiss => "near-miss",
-            Self::Attached => "attached",
-            Self::PointKept => "point-kept",
-            Self::CornerOnEdge => "corner-on-edge",
-            Self::DotDragged => "dot-dragged",
-            Self::Decoration => "decoration",
-            Self::NameKept => "name-kept",
-            Self::StackedCopy => "stacked-copy",
-            Self::AlreadyInState => "already-in-state",
-            Self::BelowThreshold => "below-threshold",
-            Self::Later(LaterCode(code)) => code,
-        }
-    }
-
     /// Whether it puts the whole plan in doubt, and so is shown above the changes.
     pub fn casts_doubt(self) -> bool {
         matches!(
@@ -151,19 +122,24 @@ impl Code {
     }
 }
 
-/// A code that a later release wrote into a saved plan.
-#[derive(Clone, Copy, Debug, Eq, Ord, PartialEq, PartialOrd, Serialize)]
-pub(crate) struct LaterCode(&'static str);
-
-/// [`Notice::code`](crate::Notice::code) gives a `&'static str`, so each such code is interned:
-/// stored once, for as long as the program runs.
-impl<'de> Deserialize<'de> for LaterCode {
-    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        static INTERNED: Mutex<BTreeSet<&'static str>> = Mutex::new(BTreeSet::new());
-        let code = String::deserialize(deserializer)?;
-        let mut interned = INTERNED.lock().unwrap_or_else(PoisonError::into_inner);
-        let code = interned.get(code.as_str()).copied().unwrap_or_else(|| code.leak());
-        interned.insert(code);
-        Ok(Self(code))
+impl Serialize for Code {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.serialize_str(self.as_str())
     }
+}
+
+impl<'de> Deserialize<'de> for Code {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        Ok(Self::named(&String::deserialize(deserializer)?))
+    }
+}
+
+/// [`Notice::code`](crate::Notice::code) gives a `&'static str`, so each unknown code is stored
+/// once, for as long as the program runs.
+fn interned(name: &str) -> &'static str {
+    static INTERNED: Mutex<BTreeSet<&'static str>> = Mutex::new(BTreeSet::new());
+    let mut interned = INTERNED.lock().unwrap_or_else(PoisonError::into_inner);
+    let name = interned.get(name).copied().unwrap_or_else(|| name.to_owned().leak());
+    interned.insert(name);
+    name
 }
