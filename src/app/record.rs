@@ -4,7 +4,6 @@ use kurbo::Point;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::StepsFile;
 use super::trial::Trial;
 use crate::map::geometry::{ROUNDING, within, xy};
 use crate::map::nullable::Nullable;
@@ -75,13 +74,6 @@ impl Record {
     /// Whether the point is there both before the steps and after them.
     pub fn keeps(&self, id: &PointId) -> bool {
         self.before.point(id).is_some() && self.after.point(id).is_some()
-    }
-}
-
-impl StepsFile {
-    /// The map before the steps and the map after, if they were kept.
-    pub(crate) fn maps(&self) -> Option<(&Map, &Map)> {
-        self.record.as_ref().map(|record| (&record.before, &record.after))
     }
 }
 

@@ -9,7 +9,7 @@ use super::expected::Expected;
 use super::record::Record;
 use crate::base::error::{Error, Result};
 use crate::base::json;
-use crate::map::PointId;
+use crate::map::{Map, PointId};
 use crate::plan::Purpose;
 
 /// The newest that this release reads.
@@ -286,5 +286,16 @@ impl StepsFile {
             return Err(Error::invalid(cause, "Update tapdiff."));
         }
         json::parse(text)
+    }
+
+    /// The map before the steps and the map after, if they were kept.
+    pub(crate) fn maps(&self) -> Option<(&Map, &Map)> {
+        self.record.as_ref().map(|record| (&record.before, &record.after))
+    }
+
+    /// The dates are ISO 8601 in UTC, which sorts as text. They prove nothing alone, since a JSON
+    /// state keeps its date through changes.
+    pub(super) fn is_later_than(&self, map: &Map) -> bool {
+        map.header.exported_at.is_some() && map.header.exported_at <= self.exported_at
     }
 }

@@ -330,12 +330,6 @@ impl StepsFile {
             notes: Vec::new(),
         }
     }
-
-    /// The dates are ISO 8601 in UTC, which sorts as text. They prove nothing alone, since a JSON
-    /// state keeps its date through changes.
-    pub(super) fn is_later_than(&self, map: &Map) -> bool {
-        map.header.exported_at.is_some() && map.header.exported_at <= self.exported_at
-    }
 }
 
 fn unchecked(record: &Record, standing: &Standing<'_>) -> Vec<String> {

@@ -184,7 +184,7 @@ impl<'a> Task<'a> {
 
     /// Has the plan checked and audited.
     fn finish(&self, scene: &Scene<'_>, Reading { edits, seen }: &Reading, plan: Plan) -> Plan {
-        let mut plan = plan.checked(self.target().map, self.target());
+        let mut plan = plan.checked(self.target());
         // A saved plan must give a new group the colour that it was drawn in, as its drawing would.
         let groups = plan.changes().iter().filter_map(Change::new_group);
         plan.body.group_colours = self.drawing.artwork().colours_of(groups);

@@ -1,6 +1,6 @@
 //! Making a plan's changes.
 
-use super::{Code, Notice, Plan};
+use super::{Code, Edit, Landmarks, Notice, Plan, staleness};
 use crate::base::error::{Error, ErrorKind, Result, Setting};
 use crate::base::finding::Level;
 use crate::base::words::count;
@@ -42,6 +42,22 @@ impl Plan {
             Error::invalid("the plan contradicts itself", "Plan again from the drawing.")
                 .with_details(faults),
         ))
+    }
+
+    /// The plan as it stands against a state: with that state's calibration, and checked anew.
+    /// Use it on a saved plan before showing it.
+    ///
+    /// # Errors
+    /// [`ErrorKind::Stale`] names whatever the plan touches that has changed since it was made.
+    pub fn against(&self, state: &Map) -> Result<Self> {
+        staleness::expect_fresh(self, state)?;
+        let mut plan = self.clone();
+        for change in &mut plan.body.changes {
+            if let Edit::Move { point, calibration, .. } = &mut change.edit {
+                *calibration = point.calibration_in(state).or(*calibration);
+            }
+        }
+        Ok(plan.checked(&Landmarks::of(state)))
     }
 
     /// The notices that stop the plan at this gate: its conflicts, else its errors, else its

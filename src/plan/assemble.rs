@@ -3,7 +3,8 @@
 use foldhash::HashMap;
 
 use super::{
-    Body, Change, Edit, Landmarks, Notice, Offer, Place, Plan, basis, checks, context, file, order,
+    Body, Change, Edit, Landmarks, Notice, Offer, Place, Plan, basis, checks, choice, context,
+    file, order,
 };
 use crate::map::{Map, PointId, Scale};
 
@@ -55,7 +56,7 @@ impl Plan {
         notices.extend(checks::outdated_state(snapshot, target));
         link_corners(&mut changes, target);
         context::fill_in(&mut changes, users, target, landmarks);
-        let body = Body {
+        Self::new(Body {
             format: file::FormatName::TapdiffPlan,
             version: file::version_for(&changes),
             location: target.location().to_owned(),
@@ -70,15 +71,12 @@ impl Plan {
             digest: String::new(),
             leftover_zone_corners: Some(checks::leftover_zone_corners(&changes, snapshot, target)),
             unused_points: Vec::new(),
+            choices: choice::from_offers(offers, &changes, &notices),
             changes,
             gestures,
             skipped: Vec::new(),
             notices,
-            choices: Vec::new(),
-        };
-        let mut plan = Self { body, file: None };
-        plan.offer(offers);
-        Self::new(plan.body)
+        })
     }
 }
 

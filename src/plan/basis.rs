@@ -62,23 +62,19 @@ impl Basis {
     }
 }
 
-impl Plan {
-    /// The polygons that the plan speaks of, for a backup to find its own among.
-    #[cfg_attr(not(feature = "tapmap"), allow(dead_code, reason = "only a backup needs them"))]
-    pub(crate) fn known_polygons(&self) -> Table<PolygonId, Polygon> {
-        let mut known = Table::default();
-        let recorded = self.body.zones.iter().flatten().chain(&self.body.basis.0);
-        for Recorded { polygon, uuid, group, points } in recorded.cloned() {
-            known.insert(polygon.id, Polygon::new(points, polygon.name, group.into(), uuid));
-        }
-        // An added triangle is known by its UUID, should the backup have it already.
-        for (_, effect) in self.effects() {
-            if let Effect::SetLabel { polygon, label: Label::Uuid, after: Some(uuid), .. } = effect
-            {
-                let added = Polygon::new(Vec::new(), None, None.into(), Some(uuid.to_owned()));
-                known.insert(polygon.id.clone(), added);
-            }
-        }
-        known
+/// See [`Plan::known_polygons`].
+pub(super) fn known_polygons(plan: &Plan) -> Table<PolygonId, Polygon> {
+    let mut known = Table::default();
+    let recorded = plan.body.zones.iter().flatten().chain(&plan.body.basis.0);
+    for Recorded { polygon, uuid, group, points } in recorded.cloned() {
+        known.insert(polygon.id, Polygon::new(points, polygon.name, group.into(), uuid));
     }
+    // An added triangle is known by its UUID, should the backup have it already.
+    for (_, effect) in plan.effects() {
+        if let Effect::SetLabel { polygon, label: Label::Uuid, after: Some(uuid), .. } = effect {
+            let added = Polygon::new(Vec::new(), None, None.into(), Some(uuid.to_owned()));
+            known.insert(polygon.id.clone(), added);
+        }
+    }
+    known
 }

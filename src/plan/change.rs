@@ -124,6 +124,11 @@ impl Change {
         self.place.zone.as_deref()
     }
 
+    /// See [`Edit::results`].
+    pub(crate) fn results(&self) -> impl Iterator<Item = Effect<'_>> {
+        self.edit.results()
+    }
+
     /// Its point or else its polygon, as people know it: by its name, its zone or its place.
     pub(crate) fn title(&self) -> Title {
         let polygons = self.edit.polygons();

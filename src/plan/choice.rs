@@ -4,7 +4,7 @@ use foldhash::{HashMap, HashSet};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::{Change, Code, Edit, Notice, Plan};
+use super::{Change, Code, Edit, Notice};
 use crate::map::code_id::name_key;
 use crate::map::{PointId, PolygonId};
 
@@ -115,40 +115,33 @@ pub(crate) struct Offer {
     pub is_taken: bool,
 }
 
-impl Plan {
-    /// The second readings: those that the plan was made with, and those on offer.
-    pub fn choices(&self) -> &[Choice] {
-        &self.body.choices
+/// An offer that belongs to no change and to no notice is dropped: the state has settled it.
+pub(super) fn from_offers(offers: &[Offer], changes: &[Change], notices: &[Notice]) -> Vec<Choice> {
+    if offers.is_empty() {
+        return Vec::new();
     }
-
-    /// An offer that belongs to no change and to no notice is dropped: the state has settled it.
-    pub(super) fn offer(&mut self, offers: &[Offer]) {
-        if offers.is_empty() {
-            return;
+    let numbers = ChangeNumbers::of(changes);
+    let in_notices: HashSet<_> = notices.iter().flat_map(Notice::choices).collect();
+    let mut choices = Vec::new();
+    for offer in offers {
+        let changes = numbers.about(offer);
+        if offer.is_taken || !changes.is_empty() || in_notices.contains(&offer.id) {
+            let (id, message) = (offer.id.clone(), offer.message.clone());
+            choices.push(Choice { id, message, changes, notice: None, taken: offer.is_taken });
         }
-        let numbers = ChangeNumbers::of(&self.body.changes);
-        let in_notices: HashSet<_> = self.notices().iter().flat_map(Notice::choices).collect();
-        let mut choices = Vec::new();
-        for offer in offers {
-            let changes = numbers.about(offer);
-            if offer.is_taken || !changes.is_empty() || in_notices.contains(&offer.id) {
-                let (id, message) = (offer.id.clone(), offer.message.clone());
-                choices.push(Choice { id, message, changes, notice: None, taken: offer.is_taken });
-            }
-        }
-        choices.sort_by(|a, b| (a.changes.first(), &a.id).cmp(&(b.changes.first(), &b.id)));
-        self.body.choices = choices;
     }
+    choices.sort_by(|a, b| (a.changes.first(), &a.id).cmp(&(b.changes.first(), &b.id)));
+    choices
+}
 
-    /// Each run of the checks can add a notice that has a choice, or take one away.
-    pub(super) fn link_choices_to_notices(&mut self) {
-        let mut codes = HashMap::default();
-        for notice in &self.body.notices {
-            codes.extend(notice.choices.iter().map(|id| (id, notice.code)));
-        }
-        for choice in &mut self.body.choices {
-            choice.notice = codes.get(&choice.id).copied();
-        }
+/// Each run of the checks can add a notice that has a choice, or take one away.
+pub(super) fn link_to_notices(choices: &mut [Choice], notices: &[Notice]) {
+    let mut codes = HashMap::default();
+    for notice in notices {
+        codes.extend(notice.choices.iter().map(|id| (id, notice.code)));
+    }
+    for choice in choices {
+        choice.notice = codes.get(&choice.id).copied();
     }
 }
 

@@ -64,7 +64,7 @@ impl Plan {
         free_moves_of_deletions(&mut plan.body.changes);
         delete_points_last(&mut plan.body.changes, from);
         plan.body.notices.extend(mended_polygons(&plan.body.changes, from));
-        plan.checked(from, &landmarks)
+        plan.checked(&landmarks)
     }
 }
 

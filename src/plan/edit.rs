@@ -270,6 +270,11 @@ impl Edit {
         effects
     }
 
+    /// Its effects, for a reader of the values after alone: those before may be empty.
+    pub fn results(&self) -> impl Iterator<Item = Effect<'_>> {
+        self.effects(|_| Prior::default()).into_iter()
+    }
+
     /// The point that is dragged, where from, and where to.
     fn dragged(&self) -> Option<(&PointRef, Point, Point)> {
         match self {
@@ -295,6 +300,12 @@ impl Edit {
             }
             _ => self.dragged().map(|(point, ..)| point),
         }
+    }
+
+    /// The point that it moves, with the positions before and after.
+    pub fn moved_point(&self) -> Option<(&PointId, Point, Point)> {
+        let Self::Move { point, from, to, .. } = self else { return None };
+        Some((&point.id, *from, *to))
     }
 
     /// Where a corner is dragged from, and where to.

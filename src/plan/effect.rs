@@ -1,11 +1,11 @@
 //! Effects: the few things that a change can do to a map.
 //!
-//! A change is what a person reviews. [`Edit::effects`] lowers it to
-//! effects, and all that applies, checks or draws a plan reads those.
+//! A change is what a person reviews. [`Edit::effects`](super::Edit::effects) lowers it to effects,
+//! and all that applies, checks or draws a plan reads those.
 
 use kurbo::Point;
 
-use super::{Change, Corner, Edit, Plan, PointRef, PolygonRef};
+use super::{Corner, PointRef, PolygonRef};
 use crate::map::{Calibration, Map, PointId, PolygonId};
 
 /// One value of a map, before and after.
@@ -105,35 +105,5 @@ impl<'a> Effect<'a> {
     /// The polygon that it removes.
     pub fn removed_polygon(self) -> Option<&'a PolygonRef> {
         self.polygon().filter(|_| matches!(self, Self::SetRing { after: None, .. }))
-    }
-}
-
-impl Edit {
-    /// The point that it moves, with the positions before and after.
-    pub fn moved_point(&self) -> Option<(&PointId, Point, Point)> {
-        self.effects(|_| Prior::default()).into_iter().find_map(|effect| {
-            let Effect::MovePoint { point, before, after, .. } = effect else { return None };
-            Some((&point.id, before, after))
-        })
-    }
-}
-
-impl Change {
-    /// Its effects, for a reader of the values after alone: those before may be empty.
-    pub(crate) fn results(&self) -> impl Iterator<Item = Effect<'_>> {
-        self.edit.effects(|_| Prior::default()).into_iter()
-    }
-}
-
-impl Plan {
-    /// The effects of the changes that are kept, in their order.
-    pub(crate) fn effects(&self) -> impl Iterator<Item = (&Change, Effect<'_>)> {
-        let lower = |change| self.effects_of(change).map(move |effect| (change, effect));
-        self.changes().iter().flat_map(lower)
-    }
-
-    /// The effects of one of its changes, kept or skipped.
-    pub(crate) fn effects_of<'a>(&'a self, change: &'a Change) -> impl Iterator<Item = Effect<'a>> {
-        change.edit.effects(|id| self.body.basis.get(id).unwrap_or_default()).into_iter()
     }
 }

@@ -79,8 +79,4 @@ impl Plan {
     pub fn json_schema() -> String {
         json::pretty(&schemars::schema_for!(Body))
     }
-
-    pub(super) fn name_file(&self, error: Error) -> Error {
-        error.in_file_if_known(self.file.as_deref())
-    }
 }

@@ -49,7 +49,9 @@ pub(crate) use rebase::{Merge, Nudge, changed_in, rebase};
 pub(crate) use reference::{PointRef, PolygonRef, Title};
 pub use selection::Selection;
 
-use crate::map::{Distance, PointId, Scale};
+use crate::base::error::Error;
+use crate::base::finding::Level;
+use crate::map::{Distance, Map, PointId, Polygon, PolygonId, Scale, Table};
 
 /// What a drawing would change in a map: numbered changes, and notices about them.
 ///
@@ -144,9 +146,93 @@ impl Plan {
         &self.body.notices
     }
 
+    /// The second readings: those that the plan was made with, and those on offer.
+    pub fn choices(&self) -> &[Choice] {
+        &self.body.choices
+    }
+
     /// The id of the location that it is for.
     pub fn location(&self) -> &str {
         &self.body.location
+    }
+
+    /// Settles the conflict over one change for the drawing, as [`Prefer::Drawing`] does for all.
+    /// To settle it for the state, leave the change out.
+    #[must_use]
+    pub fn settle_for_drawing(mut self, change: usize) -> Self {
+        for notice in &mut self.body.notices {
+            let is_open = notice.code == Code::Conflict && notice.level == Level::Error;
+            if is_open && notice.change == Some(change) {
+                notice.level = Level::Info;
+                notice.message += rebase::DRAWING_WINS;
+            }
+        }
+        notice::sort(&mut self.body.notices);
+        self
+    }
+
+    pub(crate) fn with_notices(mut self, notices: Vec<Notice>) -> Self {
+        self.body.notices.extend(notices);
+        notice::sort(&mut self.body.notices);
+        self
+    }
+
+    /// The same with `zones-not-in-backup` as a note, if it has that warning.
+    pub(crate) fn with_backup_warning_as_note(&self) -> Option<Self> {
+        let index = self.notices().iter().position(|it| it.code == Code::ZonesNotInBackup)?;
+        let mut plan = self.clone();
+        plan.body.notices[index].level = Level::Info;
+        notice::sort(&mut plan.body.notices);
+        Some(plan)
+    }
+
+    /// Runs the checks on the changes that are selected, in place of any earlier run. `landmarks`
+    /// are those of the map that it applies to.
+    pub(crate) fn checked(mut self, landmarks: &Landmarks<'_>) -> Self {
+        self.body.notices.retain(|notice| !notice.code.is_check());
+        self.body.unused_points.clear();
+        // What has happened already needs no warning.
+        if !self.changes().is_empty() && self.body.purpose != Some(Purpose::Compare) {
+            let outcome = self.outcome(landmarks.map);
+            let found = checks::notices(&self, &outcome, landmarks);
+            self.body.unused_points = checks::left_unused(&outcome, landmarks);
+            self.body.notices.extend(found);
+        }
+        choice::link_to_notices(&mut self.body.choices, &self.body.notices);
+        notice::sort(&mut self.body.notices);
+        self
+    }
+
+    /// The effects of the changes that are kept, in their order.
+    pub(crate) fn effects(&self) -> impl Iterator<Item = (&Change, Effect<'_>)> {
+        let lower = |change| self.effects_of(change).map(move |effect| (change, effect));
+        self.changes().iter().flat_map(lower)
+    }
+
+    /// The effects of one of its changes, kept or skipped.
+    pub(crate) fn effects_of<'a>(&'a self, change: &'a Change) -> impl Iterator<Item = Effect<'a>> {
+        change.edit.effects(|id| self.body.basis.get(id).unwrap_or_default()).into_iter()
+    }
+
+    /// `state` after the changes that are kept.
+    pub(crate) fn outcome<'a>(&'a self, state: &'a Map) -> Outcome<'a> {
+        self.outcome_of(state, |_| true)
+    }
+
+    /// `state` after some of the changes that are kept. The caller minds [`Change::needs`].
+    pub(crate) fn outcome_of<'a>(
+        &'a self,
+        state: &'a Map,
+        is_taken: impl Fn(&Change) -> bool,
+    ) -> Outcome<'a> {
+        let taken = self.changes().iter().filter(|change| is_taken(change));
+        Outcome::of(taken.map(|change| &change.edit), state)
+    }
+
+    /// The polygons that the plan speaks of, for a backup to find its own among.
+    #[cfg_attr(not(feature = "tapmap"), allow(dead_code, reason = "only a backup needs them"))]
+    pub(crate) fn known_polygons(&self) -> Table<PolygonId, Polygon> {
+        basis::known_polygons(self)
     }
 
     /// Every change in the order of its number, and whether it is kept.
@@ -176,6 +262,10 @@ impl Plan {
 
     pub(crate) fn scale(&self) -> Option<Scale> {
         self.body.pixels_per_meter.and_then(Scale::new)
+    }
+
+    fn name_file(&self, error: Error) -> Error {
+        error.in_file_if_known(self.file.as_deref())
     }
 }
 

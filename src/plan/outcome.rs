@@ -4,7 +4,7 @@ use foldhash::HashSet;
 use kurbo::Point;
 
 use super::effect::Prior;
-use super::{Change, Edit, Effect, Label, Plan};
+use super::{Edit, Effect, Label};
 use crate::map::geometry::Ring;
 use crate::map::nullable::Nullable;
 use crate::map::{self, Map, PointId, Polygon, PolygonId, PolygonKind, Table};
@@ -19,23 +19,6 @@ pub(crate) struct Outcome<'a> {
     /// The names of the new points that have one.
     point_names: Table<&'a PointId, &'a str>,
     labels: Table<(&'a PolygonId, Label), Option<&'a str>>,
-}
-
-impl Plan {
-    /// `state` after the changes that are kept.
-    pub(crate) fn outcome<'a>(&'a self, state: &'a Map) -> Outcome<'a> {
-        self.outcome_of(state, |_| true)
-    }
-
-    /// `state` after some of the changes that are kept. The caller minds [`Change::needs`].
-    pub(crate) fn outcome_of<'a>(
-        &'a self,
-        state: &'a Map,
-        is_taken: impl Fn(&Change) -> bool,
-    ) -> Outcome<'a> {
-        let taken = self.changes().iter().filter(|change| is_taken(change));
-        Outcome::of(taken.map(|change| &change.edit), state)
-    }
 }
 
 impl<'a> Outcome<'a> {

@@ -78,7 +78,7 @@ impl Plan {
             !notice.code.goes_with_its_change()
                 || notice.change.is_none_or(|number| kept.contains(&number))
         });
-        Ok(self.checked(state, &Landmarks::of(state)))
+        Ok(self.checked(&Landmarks::of(state)))
     }
 
     /// The kept changes that need others that are not kept, with those.

@@ -6,35 +6,23 @@ use foldhash::HashSet;
 use indexmap::IndexSet;
 use kurbo::Point;
 
-use super::{Change, Edit, Effect, Label, Landmarks, Op, Plan, PointRef, PolygonRef};
+use super::{Change, Effect, Label, Op, Plan, PointRef, PolygonRef};
 use crate::base::error::{Error, ErrorKind, Result, Setting};
 use crate::map::geometry::{ROUNDING, format_position, within};
 use crate::map::{Calibration, Map, PolygonId, same_points};
 
-impl Plan {
-    /// The plan as it stands against a state: with that state's calibration, and checked anew.
-    /// Use it on a saved plan before showing it.
-    ///
-    /// # Errors
-    /// [`ErrorKind::Stale`] names whatever the plan touches that has changed since it was made.
-    pub fn against(&self, state: &Map) -> Result<Self> {
-        state.expect_location(self.location())?;
-        let differences = StaleCheck { plan: self, state, found: IndexSet::new() }.differences();
-        if !differences.is_empty() {
-            let cause = "the plan is stale: the app's data has changed since it was made";
-            let remedy = "If it was applied already, there is nothing to do. If not, plan again \
-                          from the drawing, with this data.";
-            let error = Error::new(ErrorKind::Stale, cause, remedy).with_details(differences);
-            return Err(self.name_file(error.suggesting(Setting::State)));
-        }
-        let mut plan = self.clone();
-        for change in &mut plan.body.changes {
-            if let Edit::Move { point, calibration, .. } = &mut change.edit {
-                *calibration = point.calibration_in(state).or(*calibration);
-            }
-        }
-        Ok(plan.checked(state, &Landmarks::of(state)))
+/// Fails with [`ErrorKind::Stale`] unless `state` has them all.
+pub(super) fn expect_fresh(plan: &Plan, state: &Map) -> Result<()> {
+    state.expect_location(plan.location())?;
+    let differences = StaleCheck { plan, state, found: IndexSet::new() }.differences();
+    if differences.is_empty() {
+        return Ok(());
     }
+    let cause = "the plan is stale: the app's data has changed since it was made";
+    let remedy = "If it was applied already, there is nothing to do. If not, plan again from the \
+                  drawing, with this data.";
+    let error = Error::new(ErrorKind::Stale, cause, remedy).with_details(differences);
+    Err(plan.name_file(error.suggesting(Setting::State)))
 }
 
 struct StaleCheck<'a> {

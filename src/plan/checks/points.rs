@@ -148,7 +148,7 @@ pub(super) fn most_move(plan: &Plan, map: &Map) -> Option<Notice> {
     (2 * moved > total).then(|| Notice::warning(Code::MostPointsMove, message))
 }
 
-pub(super) fn left_unused(outcome: &Outcome<'_>, landmarks: &Landmarks<'_>) -> Vec<UnusedPoint> {
+pub(crate) fn left_unused(outcome: &Outcome<'_>, landmarks: &Landmarks<'_>) -> Vec<UnusedPoint> {
     let map = outcome.before;
     let rewired = outcome.rewired.keys().filter_map(|id| map.polygon(id));
     let mut unused: HashSet<_> = rewired.flat_map(|polygon| polygon.points()).collect();

@@ -12,7 +12,7 @@ use crate::map::geometry::{
     JITTER, ROUNDING, Ring, centre, geo_coord, geo_polygon, perimeter, signed_area, within,
 };
 use crate::map::{Map, PolygonId, Scale};
-use crate::plan::{Code, Notice, Place, PolygonRef, Title, notice};
+use crate::plan::{Code, Notice, Outcome, Place, PolygonRef, Title, notice};
 
 /// The geometric faults that a map has already, for `check`.
 pub(crate) fn geometry_faults(map: &Map) -> Vec<Notice> {
@@ -38,7 +38,18 @@ pub(super) struct PlacedPolygon<'a> {
     pub before: Option<Ring>,
 }
 
-impl PlacedPolygon<'_> {
+impl<'a> PlacedPolygon<'a> {
+    /// Every polygon that exists afterwards.
+    pub fn all_of(outcome: &Outcome<'a>) -> Vec<Self> {
+        let map = outcome.before;
+        let mut placed = Vec::with_capacity(map.polygons().len());
+        for (id, points, is_changed) in outcome.polygons() {
+            let before = if is_changed { map.polygon(id).map(|old| map.ring(old)) } else { None };
+            placed.push(Self { id, ring: outcome.ring(points), is_changed, before });
+        }
+        placed
+    }
+
     fn triangle(&self) -> Option<Triangle> {
         self.ring[..].try_into().ok().filter(|_| !is_flat(&self.ring))
     }

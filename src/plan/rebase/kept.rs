@@ -12,7 +12,6 @@ use crate::base::words::{agree, short_list};
 use crate::map::code_id::same_group;
 use crate::map::geometry::{centre, coincide, within};
 use crate::map::{Distance, Map, Polygon, PolygonId, PolygonKind, same_points, users_among};
-use crate::plan::effect::Prior;
 use crate::plan::{Code, Edit, Effect, Label, Notice, PointRef, PolygonRef};
 
 /// The polygons that are `missing` from the drawing have a notice already.
@@ -24,9 +23,8 @@ pub(super) fn warnings(
     missing: &HashSet<&PolygonId>,
 ) -> Vec<Notice> {
     let Sides { snapshot, state, drawn, .. } = sides;
-    let effects = edits.iter().flat_map(|edit| edit.effects(|_| Prior::default()));
     let mut relabelled = HashSet::default();
-    for effect in effects {
+    for effect in edits.iter().flat_map(Edit::results) {
         if let Effect::SetLabel { polygon, label, .. } = effect {
             relabelled.insert((&polygon.id, label));
         }

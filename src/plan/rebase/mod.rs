@@ -10,8 +10,7 @@ use foldhash::HashSet;
 use kurbo::Point;
 
 use super::{
-    Code, Corner, Draft, Edit, Landmarks, Notice, Outcome, Plan, PointRef, PolygonRef, Title,
-    Tolerances,
+    Code, Corner, Draft, Edit, Landmarks, Notice, Outcome, PointRef, PolygonRef, Title, Tolerances,
 };
 use crate::base::finding::Level;
 use crate::base::words::{agree, count};
@@ -100,24 +99,7 @@ pub(crate) fn rebase(
     Merge { drafts, nudges }
 }
 
-impl Plan {
-    /// Settles the conflict over one change for the drawing, as [`Prefer::Drawing`] does for all.
-    /// To settle it for the state, leave the change out.
-    #[must_use]
-    pub fn settle_for_drawing(mut self, change: usize) -> Self {
-        for notice in &mut self.body.notices {
-            let is_open = notice.code == Code::Conflict && notice.level == Level::Error;
-            if is_open && notice.change == Some(change) {
-                notice.level = Level::Info;
-                notice.message += DRAWING_WINS;
-            }
-        }
-        super::notice::sort(&mut self.body.notices);
-        self
-    }
-}
-
-const DRAWING_WINS: &str = " The drawing wins.";
+pub(super) const DRAWING_WINS: &str = " The drawing wins.";
 
 /// Whether the state gave a polygon other corners, another name or another group.
 pub(crate) fn changed_in(state: &Polygon, snapshot: &Polygon, id: &PolygonId) -> bool {

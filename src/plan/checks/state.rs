@@ -1,0 +1,56 @@
+//! Checks on whether the state is fit for the plan.
+
+use std::collections::BTreeSet;
+
+use jiff::Timestamp;
+
+use crate::base::words::{agree, count, date, list, short_list};
+use crate::map::{Map, PolygonKind};
+use crate::plan::{Code, Notice, Plan};
+
+/// A state from before the export, whose gaps would be read as deletions in the app. An earlier
+/// date alone is normal: a backup is often made minutes before the export.
+pub(in crate::plan) fn outdated_state(snapshot: &Map, state: &Map) -> Option<Notice> {
+    let date_of = |map: &Map| map.header.exported_at.as_ref()?.parse::<Timestamp>().ok();
+    let (exported, saved) = (date_of(snapshot)?, date_of(state)?);
+    if saved >= exported {
+        return None;
+    }
+    let points = snapshot.points().filter(|(id, _)| state.point(id).is_none()).count();
+    let polygons = snapshot.polygons().filter(|(id, _)| state.polygon(id).is_none()).count();
+    let lacking = [(points, "point"), (polygons, "shape")].into_iter().filter(|(n, _)| *n > 0);
+    let lacking: Vec<_> = lacking.map(|(n, noun)| count(n, noun)).collect();
+    if lacking.is_empty() {
+        return None;
+    }
+    let message = format!(
+        "The app's data ({}) is older than the drawing's export ({}), and lacks {} that the \
+         export has. What seems deleted may only be newer, and must not be made again. Make a new \
+         backup, or plan without this file.",
+        date(saved),
+        date(exported),
+        list(&lacking),
+    );
+    Some(Notice::warning(Code::OutdatedState, message))
+}
+
+/// A move is no change to a zone here: a zone's corner is a point, and a backup has those.
+pub(super) fn zones_not_in_backup(plan: &Plan, state: &Map) -> Option<Notice> {
+    if !state.origin.zones_from_snapshot {
+        return None;
+    }
+    let changed = plan.effects().filter_map(|(_, effect)| effect.polygon());
+    let zones: BTreeSet<_> = changed.filter(|it| it.id.kind == PolygonKind::Zone).collect();
+    if zones.is_empty() {
+        return None;
+    }
+    let names: Vec<_> = zones.iter().map(|zone| zone.label()).collect();
+    let message = format!(
+        "A backup holds no zones, so the {} to {} cannot be written into one. The files for the \
+         app carry changes to zones.",
+        agree(zones.len(), "change", "changes"),
+        short_list(&names),
+    );
+    let polygons = zones.iter().map(|zone| zone.id.clone()).collect();
+    Some(Notice { polygons, ..Notice::warning(Code::ZonesNotInBackup, message) })
+}
