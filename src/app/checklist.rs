@@ -36,7 +36,7 @@ pub(crate) struct Switch {
 }
 
 /// One thing to tick off.
-pub(crate) struct Entry {
+pub(crate) struct ChecklistEntry {
     /// With its number. Getting ready has none.
     pub title: String,
     pub lines: Vec<Line>,
@@ -69,7 +69,7 @@ impl Switch {
 
 impl Delivery {
     /// The [`Delivery::checklist`] without what an earlier entry has said.
-    pub(crate) fn entries(&self) -> Vec<Entry> {
+    pub(crate) fn entries(&self) -> Vec<ChecklistEntry> {
         let mut said = HashSet::default();
         let mut last_set = HashMap::default();
         let mut entries = Vec::new();
@@ -98,7 +98,7 @@ impl Delivery {
                 0 => words.title.clone(),
                 _ => format!("{number}. {}", words.title),
             };
-            entries.push(Entry { title, lines });
+            entries.push(ChecklistEntry { title, lines });
         }
         entries
     }

@@ -100,7 +100,7 @@ impl Expected {
         Self {
             points: trial.points().count(),
             triangles: after.listed_of_kind(PolygonKind::Triangle).count(),
-            zones: trial.location.zones().len(),
+            zones: trial.model.zones().len(),
             changes: plan.changes().iter().map(promise).collect(),
         }
     }
@@ -173,7 +173,7 @@ impl FactWriter<'_> {
         let has_heir = match id.kind() {
             PolygonKind::Zone => {
                 (old.key, old.corners) = (Some(id.key().into()), Vec::new());
-                self.trial.location.zone(id.key()).is_some()
+                self.trial.model.zone(id.key()).is_some()
             }
             PolygonKind::Triangle => {
                 let points: BTreeSet<_> = self.before.polygon(id)?.points().iter().collect();

@@ -20,7 +20,7 @@ pub(super) fn find(trial: &Trial<'_>, replaces: bool) -> Vec<String> {
     } else {
         sentences.extend(of_unknown_merges(trial));
     }
-    if !trial.location.risky_merges.is_empty() {
+    if !trial.model.risky_merges.is_empty() {
         sentences.push(
             "A merge of points in the app may go wrong, and delete a calibrated point elsewhere. \
              With a backup, tapdiff can tell."
@@ -40,7 +40,7 @@ fn of_known_merges(trial: &Trial<'_>) -> Option<String> {
     let mut dropped: Vec<(&PointId, &Point)> = Vec::new();
     for merge in trial.merges() {
         for id in merge.points {
-            if trial.location.point(id) != Some(merge.survivor) {
+            if trial.model.point(id) != Some(merge.survivor) {
                 dropped.extend(goal.point(id).map(|point| (id, point)));
             }
         }

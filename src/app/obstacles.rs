@@ -6,7 +6,7 @@ use foldhash::HashSet;
 use kurbo::Point;
 
 use super::importer::{
-    MERGE_DISTANCE, PointIndex, Skip, StoredTriangle, is_readable_group, is_triangle_name,
+    MERGE_DISTANCE, PointHandle, Skip, StoredTriangle, is_readable_group, is_triangle_name,
     is_writable,
 };
 use super::trial::Trial;
@@ -138,13 +138,13 @@ pub(super) fn find(plan: &Plan, trial: &Trial<'_>) -> Result<BTreeMap<usize, Obs
 }
 
 fn obstacle_to(effect: Effect<'_>, trial: &Trial<'_>) -> Option<Obstacle> {
-    let location = &trial.location;
+    let model = &trial.model;
     let planned = effect.polygon().and_then(|polygon| trial.work.goal.polygon(&polygon.id));
     match effect {
         // The one arrives with the polygon that it is made for, and the other is done by hand.
         Effect::MakePoint { .. } | Effect::RemovePoint { .. } => None,
         Effect::MovePoint { point, after, .. } => {
-            let position = location.point(&point.id).map(|point| location.position(point));
+            let position = model.point(&point.id).map(|point| model.position(point));
             (position != Some(after)).then_some(Obstacle::Crowded)
         }
         Effect::SetCorner { polygon, before: (left, _), after } => {
@@ -193,11 +193,11 @@ fn to_ring(id: &PolygonId, planned: &Polygon, trial: &Trial<'_>) -> Option<Obsta
             Some(Skip::Flat) => Obstacle::Flat,
             Some(Skip::Exists) => Obstacle::Exists,
             Some(Skip::NoPoint) => Obstacle::Crowded,
-            Some(Skip::Overlaps(other)) => to_overlap(trial.location.triangle(other), trial),
+            Some(Skip::Overlaps(other)) => to_overlap(trial.model.triangle(other), trial),
             None => to_making(planned),
         });
     };
-    let distinct = |corners: &[PointIndex]| corners.iter().collect::<HashSet<_>>().len();
+    let distinct = |corners: &[PointHandle]| corners.iter().collect::<HashSet<_>>().len();
     let is_collapsed =
         distinct(arrived.corners) < planned.points().iter().collect::<HashSet<_>>().len();
     (is_collapsed || !is_ring(planned.points(), arrived.corners, trial))
@@ -207,7 +207,7 @@ fn to_ring(id: &PolygonId, planned: &Polygon, trial: &Trial<'_>) -> Option<Obsta
 fn to_overlap(other: &StoredTriangle, trial: &Trial<'_>) -> Obstacle {
     match other.id.as_ref().filter(|id| trial.work.goal.polygon(id).is_none()) {
         Some(deleted) => Obstacle::Supplants(PolygonRef::of(deleted, trial.work.start).to_string()),
-        None => Obstacle::Overlaps(centre(&trial.location.ring(&other.corners))),
+        None => Obstacle::Overlaps(centre(&trial.model.ring(&other.corners))),
     }
 }
 
@@ -222,13 +222,13 @@ fn to_making(zone: &Polygon) -> Obstacle {
     }
 }
 
-fn is_ring(planned: &[PointId], arrived: &[PointIndex], trial: &Trial<'_>) -> bool {
+fn is_ring(planned: &[PointId], arrived: &[PointHandle], trial: &Trial<'_>) -> bool {
     planned.iter().map(|id| trial.point(id)).eq(arrived.iter().copied().map(Some))
 }
 
 /// Blames the changes that bring a point to such a place, or else all that need a triangles pass.
 fn broken_merges(plan: &Plan, trial: &Trial<'_>) -> BTreeMap<usize, Obstacle> {
-    let broken = &trial.location.broken_merges;
+    let broken = &trial.model.broken_merges;
     let Some(&first) = broken.first() else { return BTreeMap::new() };
     let places = Nearby::new(broken.iter().map(|at| (*at, *at)));
     let (mut at_place, mut elsewhere) = (BTreeMap::new(), BTreeMap::new());
@@ -249,12 +249,12 @@ fn broken_merges(plan: &Plan, trial: &Trial<'_>) -> BTreeMap<usize, Obstacle> {
 
 /// Whether the whole map came out as planned, with every point in its place and none to spare.
 fn is_as_planned(trial: &Trial<'_>) -> bool {
-    let (goal, location) = (trial.work.goal, &trial.location);
+    let (goal, model) = (trial.work.goal, &trial.model);
     let mut expected = HashSet::default();
     for (id, planned) in goal.points() {
         let Some(point) = trial.point(id) else { return false };
         // A merge leaves a point where its twin was, and no further off.
-        if location.position(point).distance(planned.position) >= MERGE_DISTANCE {
+        if model.position(point).distance(planned.position) >= MERGE_DISTANCE {
             return false;
         }
         expected.insert(point);
@@ -262,7 +262,7 @@ fn is_as_planned(trial: &Trial<'_>) -> bool {
     let is_there = |(id, planned): (&PolygonId, &Polygon)| {
         trial.polygon(id).is_some_and(|arrived| is_ring(planned.points(), arrived.corners, trial))
     };
-    location.broken_merges.is_empty()
+    model.broken_merges.is_empty()
         && trial.points().count() == expected.len()
         && trial.points().all(|(_, point)| expected.contains(&point))
         && goal.polygons().all(is_there)

@@ -1,6 +1,6 @@
 //! The steps as a page to read on the phone. It has no script, as the Files app runs none.
 
-use super::checklist::{Entry, Line, Switch};
+use super::checklist::{ChecklistEntry, Line, Switch};
 use super::{CALIBRATION_SHEET, Delivery, STEPS_JSON, STEPS_PAGE};
 use crate::base::words::{count, printable};
 use crate::base::xml::escape;
@@ -100,7 +100,7 @@ fn cautions(class: &str, heading: &str, items: &[String]) -> Option<String> {
     Some(format!("<div class=\"{class}\"><h2>{heading}</h2>\n<ul>\n{items}</ul></div>"))
 }
 
-fn entry(entry: &Entry, files: &[&str]) -> String {
+fn entry(entry: &ChecklistEntry, files: &[&str]) -> String {
     let title = text_naming(&entry.title, files);
     let mut parts = vec![format!("<label><input type=\"checkbox\"><span>{title}</span></label>")];
     parts.extend(entry.lines.iter().map(|it| line(it, files)));

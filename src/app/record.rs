@@ -81,7 +81,7 @@ fn hosts(trial: &Trial<'_>) -> Vec<PointId> {
     let mut hosts = Vec::new();
     for (id, point) in trial.work.goal.points() {
         let is_old = trial.work.start.point(id).is_some();
-        if is_old && trial.location.point_made_at(point.position).is_some() {
+        if is_old && trial.model.point_made_at(point.position).is_some() {
             hosts.push(id.clone());
         }
     }

@@ -46,7 +46,7 @@ pub(super) fn html(points: &[PointToCalibrate], map: &Map, floor_plan: Option<&A
              </defs></svg>"
         ));
     }
-    let polygons = Polygons::of(map);
+    let polygons = PaintedPolygons::of(map);
     for (index, leg) in points.chunks(POINTS_PER_MAP).enumerate() {
         let first = index * POINTS_PER_MAP + 1;
         body.push("<section class=\"leg\">".into());
@@ -90,12 +90,12 @@ fn view(places: &[Point], map: &Map) -> Rect {
 }
 
 /// A map's polygons in the order that they are painted in, for finding those in a view.
-struct Polygons<'a> {
+struct PaintedPolygons<'a> {
     painted: Vec<(&'a PolygonId, &'a Polygon)>,
     areas: Boxes<usize>,
 }
 
-impl<'a> Polygons<'a> {
+impl<'a> PaintedPolygons<'a> {
     fn of(map: &'a Map) -> Self {
         let painted: Vec<_> =
             map.of_kind(PolygonKind::Triangle).chain(map.of_kind(PolygonKind::Zone)).collect();
@@ -110,7 +110,12 @@ impl<'a> Polygons<'a> {
     }
 }
 
-fn drawing(leg: &[PointToCalibrate], first: usize, map: &Map, polygons: &Polygons<'_>) -> String {
+fn drawing(
+    leg: &[PointToCalibrate],
+    first: usize,
+    map: &Map,
+    polygons: &PaintedPolygons<'_>,
+) -> String {
     let places: Vec<_> = leg.iter().map(PointToCalibrate::at).collect();
     let view = view(&places, map);
     // Map pixels to a CSS pixel.

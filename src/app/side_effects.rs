@@ -5,7 +5,7 @@ use geo::Intersects;
 
 use super::importer::{MERGE_DISTANCE, screens};
 use super::replace::ReplaceLosses;
-use super::trial::{Merge, Trial};
+use super::trial::{MergedPoints, Trial};
 use super::work::Work;
 use super::{SideEffect, SideEffectCode as Code, whereabouts};
 use crate::base::words::{agree, count, list};
@@ -60,7 +60,7 @@ fn of_merges(trial: &Trial<'_>) -> Vec<(Code, String)> {
     let goal = trial.work.goal;
     let landmarks = Landmarks::of(goal);
     let mut found = Vec::new();
-    for Merge { mut points, survivor } in trial.merges() {
+    for MergedPoints { mut points, survivor } in trial.merges() {
         // One that the plan deletes is a change, and no side effect.
         points.retain(|id| goal.point(id).is_some());
         if points.len() < 2 {
@@ -72,11 +72,11 @@ fn of_merges(trial: &Trial<'_>) -> Vec<(Code, String)> {
              merges them. The one with the most samples stays, and takes the others' shapes and \
              recorded positions. Their scans and photos are lost.",
             list(&names),
-            whereabouts(&landmarks, trial.location.position(survivor))
+            whereabouts(&landmarks, trial.model.position(survivor))
         );
         found.push((Code::PointsMerged, message));
     }
-    for at in &trial.location.risky_merges {
+    for at in &trial.model.risky_merges {
         let message = format!(
             "The merge at {} can leave shapes without a corner, depending on calibration that an \
              export does not show. To be sure, plan against a backup, or first delete the spare \

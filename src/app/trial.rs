@@ -4,7 +4,7 @@ use foldhash::{HashMap, HashSet};
 use kurbo::Point;
 
 use super::importer::{
-    self, AppModel, PointIndex, Skip, StoredTriangle, StoredZone, screens, zone_key,
+    self, AppModel, PointHandle, Skip, StoredTriangle, StoredZone, screens, zone_key,
 };
 use super::work::Work;
 use super::{Action, File, FileNames, Step};
@@ -16,26 +16,26 @@ pub(super) struct Trial<'a> {
     pub steps: Vec<Step>,
     pub files: Vec<File>,
     /// The app after the last step.
-    pub location: AppModel,
+    pub model: AppModel,
     pub spare_group: Option<&'static str>,
     /// Whether the last import carries no change.
     pub ends_idle: bool,
     /// The points that were deleted by hand.
-    deleted_points: HashSet<PointIndex>,
+    deleted_points: HashSet<PointHandle>,
     /// The key that the app gives each zone that it makes.
     new_keys: HashMap<&'a PolygonId, String>,
-    drawn_triangles: HashMap<&'a PolygonId, Result<importer::TriangleIndex, Skip>>,
+    drawn_triangles: HashMap<&'a PolygonId, Result<importer::TriangleHandle, Skip>>,
 }
 
 /// Points that the importer makes one.
-pub(super) struct Merge<'a> {
+pub(super) struct MergedPoints<'a> {
     pub points: Vec<&'a PointId>,
-    pub survivor: PointIndex,
+    pub survivor: PointHandle,
 }
 
 /// A polygon as the app has it.
 pub(super) struct Arrived<'a> {
-    pub corners: &'a [PointIndex],
+    pub corners: &'a [PointHandle],
     pub name: Option<&'a str>,
     pub group: Option<&'a str>,
 }
@@ -49,7 +49,7 @@ impl<'a> Trial<'a> {
             work,
             steps: Vec::new(),
             files: Vec::new(),
-            location: AppModel::new(work.start),
+            model: AppModel::new(work.start),
             spare_group: None,
             ends_idle: false,
             deleted_points: HashSet::default(),
@@ -72,14 +72,14 @@ impl<'a> Trial<'a> {
     }
 
     fn delete_zone(&mut self, id: &PolygonId) {
-        let Some(zone) = self.location.zone(id.key()) else { return };
-        let words = screens::delete_zone(&self.location, zone, self.makes_zone(id));
+        let Some(zone) = self.model.zone(id.key()) else { return };
+        let words = screens::delete_zone(&self.model, zone, self.makes_zone(id));
         self.steps.push(Step { action: Action::DeleteZone { key: id.key().into() }, words });
-        self.location.delete_zone(id.key());
+        self.model.delete_zone(id.key());
     }
 
     fn import(&mut self, import: importer::Import<'a>, file: String) {
-        let answer = self.location.import(&import);
+        let answer = self.model.import(&import);
         let words = screens::import_svg(&import, &file, &answer);
         self.ends_idle = import.contents.is_idle();
         if let Some(triangles) = answer.triangles {
@@ -93,28 +93,28 @@ impl<'a> Trial<'a> {
     }
 
     fn rename_zone(&mut self, key: &str, to: &str) {
-        let Some(zone) = self.location.zone(key) else { return };
-        let words = screens::rename_zone(&self.location, zone, to);
+        let Some(zone) = self.model.zone(key) else { return };
+        let words = screens::rename_zone(&self.model, zone, to);
         let action = Action::RenameZone { key: key.into(), to: to.into() };
         self.steps.push(Step { action, words });
-        self.location.rename_zone(key, to);
+        self.model.rename_zone(key, to);
     }
 
     fn delete_point(&mut self, id: &PointId) {
-        let Some(point) = self.location.point(id) else { return };
-        if self.location.survivor(point) == point {
-            let words = screens::delete_point(self.location.position(point));
+        let Some(point) = self.model.point(id) else { return };
+        if self.model.survivor(point) == point {
+            let words = screens::delete_point(self.model.position(point));
             self.steps.push(Step { action: Action::DeletePoint { id: id.clone() }, words });
             self.deleted_points.insert(point);
         }
     }
 
     /// The points that the app has in the end.
-    pub fn points(&self) -> impl Iterator<Item = (Point, PointIndex)> {
-        self.location.live_points().filter(|(_, point)| !self.deleted_points.contains(point))
+    pub fn points(&self) -> impl Iterator<Item = (Point, PointHandle)> {
+        self.model.live_points().filter(|(_, point)| !self.deleted_points.contains(point))
     }
 
-    pub fn merges(&self) -> Vec<Merge<'a>> {
+    pub fn merges(&self) -> Vec<MergedPoints<'a>> {
         let mut by_survivor = Table::<_, Vec<_>>::default();
         let staying = self.work.goal.points().map(|(id, _)| id);
         for id in staying.chain(self.work.absorbed_points.keys().copied()) {
@@ -123,7 +123,10 @@ impl<'a> Trial<'a> {
             }
         }
         by_survivor.retain(|_, points| points.len() > 1);
-        by_survivor.into_iter().map(|(survivor, points)| Merge { points, survivor }).collect()
+        by_survivor
+            .into_iter()
+            .map(|(survivor, points)| MergedPoints { points, survivor })
+            .collect()
     }
 
     /// The goal, with the names and the keys that the app gives to what it makes.
@@ -150,9 +153,9 @@ impl<'a> Trial<'a> {
     }
 
     /// The point of the app that a point of the goal has become.
-    pub fn point(&self, id: &PointId) -> Option<PointIndex> {
-        let made = || self.location.point_made_at(self.work.goal.position(id)?);
-        self.location.point(id).or_else(made).map(|point| self.location.survivor(point))
+    pub fn point(&self, id: &PointId) -> Option<PointHandle> {
+        let made = || self.model.point_made_at(self.work.goal.position(id)?);
+        self.model.point(id).or_else(made).map(|point| self.model.survivor(point))
     }
 
     /// The polygon of the app that a polygon of the goal has become.
@@ -162,14 +165,14 @@ impl<'a> Trial<'a> {
             PolygonKind::Zone => {
                 let key = self.new_keys.get(id).map(String::as_str);
                 let StoredZone { name, group, corners } =
-                    self.location.zone(key.or(is_old.then(|| id.key()))?)?;
+                    self.model.zone(key.or(is_old.then(|| id.key()))?)?;
                 Some(Arrived { corners, name: Some(name), group: group.as_deref() })
             }
             PolygonKind::Triangle => {
                 let StoredTriangle { name, corners, .. } = if is_old {
-                    self.location.old_triangle(id)?
+                    self.model.old_triangle(id)?
                 } else {
-                    self.location.triangle(self.drawn_triangles.get(id)?.ok()?)
+                    self.model.triangle(self.drawn_triangles.get(id)?.ok()?)
                 };
                 Some(Arrived { corners, name: name.as_deref(), group: None })
             }

@@ -8,7 +8,7 @@ use os_display::Quotable;
 
 use super::overwrite::Overwrite;
 use super::{environment, terminal};
-use crate::app::checklist::{Entry, Line, Switch};
+use crate::app::checklist::{ChecklistEntry, Line, Switch};
 use crate::app::{
     self, CALIBRATION_SHEET, Delivery, STEPS_JSON, STEPS_PAGE, SideEffectCode, StepsFile,
 };
@@ -281,7 +281,7 @@ pub(super) fn show_cautions(page: &mut Page, delivery: &Delivery) {
     }
 }
 
-fn show_entry(page: &mut Page, entry: &Entry) {
+fn show_entry(page: &mut Page, entry: &ChecklistEntry) {
     page.gap().hang(5).put(STRONG, format!("  {}", entry.title)).end_line();
     for line in &entry.lines {
         match line {

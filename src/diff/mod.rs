@@ -39,7 +39,7 @@ pub use options::{Frame, Options};
 use crate::base::error::{Error, Result};
 use crate::map::Map;
 use crate::plan::{
-    self, Change, ChoiceKind, Draft, Edit, Landmarks, Merge, Notice, Offer, Plan, Tolerances,
+    self, Change, ChoiceKind, Draft, Edit, Landmarks, Notice, Offer, Plan, Rebased, Tolerances,
 };
 use crate::svg::Drawing;
 use choices::Chosen;
@@ -216,7 +216,7 @@ impl<'a> Task<'a> {
         };
         let missing = seen.missing_faces().map(|face| scene.mesh.faces[face].id).collect();
         let (maps, prefer) = ([self.mesh.map, state], self.options.prefer);
-        let Merge { mut drafts, nudges } =
+        let Rebased { mut drafts, nudges } =
             plan::rebase(edits, &missing, maps, prefer, self.tolerances, &mut notices);
         for nudge in nudges {
             if scene.chosen.for_point(ChoiceKind::Nudge, &nudge.point.id) {

@@ -27,26 +27,26 @@ pub(crate) struct Merged {
 /// something still uses it. If `current` has moved it, it stays with all that is on it.
 pub(crate) fn merge(base: &Map, edited: &Map, current: &Map) -> Merged {
     let (spared, clashes) = Default::default();
-    let mut merge = Merge { edited, current, spared, map: current.clone(), clashes };
+    let mut merger = Merger { edited, current, spared, map: current.clone(), clashes };
     for (id, old) in base.points().filter(|(id, _)| edited.point(id).is_none()) {
         if current.point(id).is_some_and(|now| !within(now.position, old.position, ROUNDING)) {
-            merge.spared.insert(id);
-            merge.clashes.push(Clash::Point(id.clone()));
+            merger.spared.insert(id);
+            merger.clashes.push(Clash::Point(id.clone()));
         }
     }
     for (id, new) in edited.points() {
-        merge.point(id, base.point(id), new);
+        merger.point(id, base.point(id), new);
     }
     let deleted = base.listed_polygons().filter(|(id, _)| edited.listed_polygon(id).is_none());
     let mut changed = Vec::new();
     for (id, _) in edited.polygons().chain(deleted) {
         let (old, new) = (base.listed_polygon(id), edited.polygon(id));
         if old != new {
-            merge.polygon(id, old, new);
+            merger.polygon(id, old, new);
             changed.push(id);
         }
     }
-    let Merge { mut map, clashes, spared, .. } = merge;
+    let Merger { mut map, clashes, spared, .. } = merger;
     map.set_dangling_aside();
     map.follow_memberships(current, changed.into_iter());
 
@@ -56,7 +56,7 @@ pub(crate) fn merge(base: &Map, edited: &Map, current: &Map) -> Merged {
     Merged { map, clashes }
 }
 
-struct Merge<'a> {
+struct Merger<'a> {
     edited: &'a Map,
     current: &'a Map,
     /// The points that `edited` deletes, and that `current` has moved.
@@ -65,7 +65,7 @@ struct Merge<'a> {
     clashes: Vec<Clash>,
 }
 
-impl Merge<'_> {
+impl Merger<'_> {
     /// Whether to take the edited side's value, for one that the two sides do not agree on.
     fn takes(&mut self, is_as_in_base: bool, clash: Clash) -> bool {
         if !is_as_in_base && self.clashes.last() != Some(&clash) {

@@ -2,7 +2,7 @@
 
 use foldhash::{HashMap, HashSet};
 
-use super::order::anchor;
+use super::order::position_of;
 use super::{Change, Edit, Effect, Landmarks, Place, PolygonRef, Staying};
 use crate::map::{Map, PointId, PolygonId, PolygonKind, Users};
 
@@ -48,7 +48,7 @@ pub(super) fn fill_in(
         needs.dedup();
         *place = match edit.polygons().iter().find(|zone| zone.id.kind == PolygonKind::Zone) {
             Some(zone) => Place::inside(zone.label().into()),
-            None => landmarks.locate(anchor(edit, map)),
+            None => landmarks.locate(position_of(edit, map)),
         };
     }
 }

@@ -45,7 +45,7 @@ pub(crate) use notice::Sketch;
 pub(crate) use outcome::Outcome;
 pub(crate) use place::{Landmarks, Place};
 pub use rebase::Prefer;
-pub(crate) use rebase::{Merge, Nudge, changed_in, rebase};
+pub(crate) use rebase::{Nudge, Rebased, changed_in, rebase};
 pub(crate) use reference::{PointRef, PolygonRef, Title};
 pub use selection::Selection;
 

@@ -9,7 +9,7 @@ use crate::map::geometry::{Ring, cell, centre};
 use crate::map::{Map, PointId, PolygonId, Users};
 
 /// Where an edit is: the point that is dragged, or the middle of its polygon.
-pub(super) fn anchor(edit: &Edit, map: &Map) -> Point {
+pub(super) fn position_of(edit: &Edit, map: &Map) -> Point {
     if let Some((from, _)) = edit.drag() {
         return from;
     }
@@ -67,7 +67,7 @@ fn sort_key(edit: &Edit, map: &Map) -> impl Ord + use<> {
     let point: Option<PointId> = edit.point().map(|point| point.id.clone());
     let polygon: Option<PolygonId> = edit.polygons().first().map(|polygon| polygon.id.clone());
     let kind = polygon.as_ref().filter(|_| point.is_none()).map(PolygonId::kind);
-    let at = anchor(edit, map);
+    let at = position_of(edit, map);
     let row = at.y / map.size().height.max(1.0) * ROWS;
     let place = [row, at.x, at.y].map(|value| value.round() as i64);
     let target = edit.drag().map(|(_, to)| cell(to));

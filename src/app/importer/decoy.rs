@@ -71,16 +71,16 @@ mod tests {
 
     /// The points after the imports, with their samples, and the corners of the zones.
     fn after_imports(delivery: &app::Delivery, before: &Map, pixels_per_meter: f64) -> String {
-        let mut location = AppModel::new(before);
-        location.tolerance = pixels_per_meter / 100.0;
+        let mut model = AppModel::new(before);
+        model.tolerance = pixels_per_meter / 100.0;
         for (step, file) in delivery.steps().iter().zip(delivery.files()) {
             let Action::ImportSvg { triangles, zones, .. } = *step.action() else { break };
             let svg = String::from_utf8(file.bytes).unwrap();
-            location.import(&Import { svg, triangles, zones, contents: Default::default() });
+            model.import(&Import { svg, triangles, zones, contents: Default::default() });
         }
         let points: Vec<_> =
-            location.live_points().map(|(at, point)| (at, location.samples(point))).collect();
-        let zones: Vec<_> = location.zones().map(|zone| &zone.corners).collect();
+            model.live_points().map(|(at, point)| (at, model.samples(point))).collect();
+        let zones: Vec<_> = model.zones().map(|zone| &zone.corners).collect();
         format!("{points:?} {zones:?}")
     }
 

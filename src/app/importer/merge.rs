@@ -16,12 +16,12 @@ use std::collections::BTreeSet;
 use foldhash::HashSet;
 
 use super::MERGE_DISTANCE;
-use super::model::{AppModel, Fate, PointIndex};
+use super::model::{AppModel, Fate, PointHandle};
 use crate::map::PolygonKind;
 use crate::map::spatial::Nearby;
 
 /// For each point, the polygons on it: by their kind, and their index among those.
-type Users = Vec<BTreeSet<(PolygonKind, usize)>>;
+type UsersByHandle = Vec<BTreeSet<(PolygonKind, usize)>>;
 
 impl AppModel {
     pub(super) fn merge_points(&mut self) {
@@ -61,9 +61,9 @@ impl AppModel {
 
     /// In an unknown order, any old point may be the oldest, and meet its twins in any order. So
     /// the merge can break wherever it has two twins, and one of them may have more samples.
-    fn note_risks(&mut self, nearby: &Nearby<PointIndex>, users: &Users) {
+    fn note_risks(&mut self, nearby: &Nearby<PointHandle>, users: &UsersByHandle) {
         let mut told = HashSet::default();
-        for point in (0..self.point_by_id.len()).map(PointIndex) {
+        for point in (0..self.point_by_id.len()).map(PointHandle) {
             if !self.is_live(point) || told.contains(&point) {
                 continue;
             }
@@ -79,7 +79,7 @@ impl AppModel {
     }
 
     /// The other points that are near enough to merge with this one.
-    fn twins(&self, point: PointIndex, nearby: &Nearby<PointIndex>) -> BTreeSet<PointIndex> {
+    fn twins(&self, point: PointHandle, nearby: &Nearby<PointHandle>) -> BTreeSet<PointHandle> {
         let at = self.position(point);
         // The index rounds positions, so it is asked for more.
         (nearby.items(at, MERGE_DISTANCE + 0.1).map(|(_, other)| *other))
@@ -90,12 +90,12 @@ impl AppModel {
 
     /// A point that the importer made and no polygon uses, such as a decoy's. It is the newer in
     /// any merge, and nothing is lost with it.
-    fn is_spare(&self, point: PointIndex, users: &Users) -> bool {
+    fn is_spare(&self, point: PointHandle, users: &UsersByHandle) -> bool {
         !self.is_old(point) && users[point.0].is_empty()
     }
 
     /// The point to keep, and the one to drop. Samples that are not known count as none.
-    fn choose(&mut self, older: PointIndex, newer: PointIndex) -> (PointIndex, PointIndex) {
+    fn choose(&mut self, older: PointHandle, newer: PointHandle) -> (PointHandle, PointHandle) {
         let samples = [older, newer].map(|point| self.samples(point));
         let is_sure = self.knows_order
             || !self.is_old(newer)
@@ -110,7 +110,7 @@ impl AppModel {
         }
     }
 
-    fn users(&self) -> Users {
+    fn users(&self) -> UsersByHandle {
         let mut users = vec![BTreeSet::new(); self.points.len()];
         for (index, triangle) in self.triangles.iter().enumerate() {
             for corner in &triangle.corners {
@@ -126,7 +126,7 @@ impl AppModel {
     }
 
     /// Of a zone that is on the point twice, the app changes only the first corner.
-    fn repoint(&mut self, from: PointIndex, to: PointIndex, users: &mut Users) {
+    fn repoint(&mut self, from: PointHandle, to: PointHandle, users: &mut UsersByHandle) {
         for (kind, index) in std::mem::take(&mut users[from.0]) {
             let (corners, most) = match kind {
                 PolygonKind::Triangle => (&mut self.triangles[index].corners, usize::MAX),
@@ -149,24 +149,24 @@ mod tests {
     use proptest::prelude::*;
     use proptest::test_runner::RngSeed;
 
-    use super::super::model::{MapPoint, StoredTriangle};
+    use super::super::model::{StoredPoint, StoredTriangle};
     use super::*;
 
     /// Merges old points on a line, each with its samples, and then new ones that triangles use.
     fn merged(old: &[(f64, Option<u64>)], new: &[f64], knows_order: bool) -> AppModel {
-        let mut location = AppModel::default();
-        location.knows_order = knows_order;
+        let mut model = AppModel::default();
+        model.knows_order = knows_order;
         for (index, &(x, samples)) in old.iter().enumerate() {
             let position = Point::new(x, 0.0);
-            location.points.push(MapPoint { position, samples, fate: Fate::Live });
-            location.point_by_id.insert(index.to_string().as_str().into(), PointIndex(index));
+            model.points.push(StoredPoint { position, samples, fate: Fate::Live });
+            model.point_by_id.insert(index.to_string().as_str().into(), PointHandle(index));
         }
         for x in new {
-            let corners = vec![location.make_point(Point::new(*x, 0.0))];
-            location.triangles.push(StoredTriangle { id: None, name: None, corners });
+            let corners = vec![model.make_point(Point::new(*x, 0.0))];
+            model.triangles.push(StoredTriangle { id: None, name: None, corners });
         }
-        location.merge_points();
-        location
+        model.merge_points();
+        model
     }
 
     /// Tries each order of the points that are `left`, with each number of samples that is unknown.

@@ -3,53 +3,53 @@
 use foldhash::HashMap;
 use kurbo::Point;
 
-use super::model::{AppModel, PointIndex, TriangleIndex};
+use super::model::{AppModel, PointHandle, TriangleHandle};
 use crate::map::geometry::{Ring, bounds, edges};
 use crate::map::spatial::Boxes;
 
 /// The location's triangles, by their corners and by their place.
 pub(super) struct TriangleLookup {
-    by_corners: HashMap<Vec<PointIndex>, TriangleIndex>,
-    by_bounds: Boxes<TriangleIndex>,
+    by_corners: HashMap<Vec<PointHandle>, TriangleHandle>,
+    by_bounds: Boxes<TriangleHandle>,
 }
 
 impl TriangleLookup {
-    pub fn new(location: &AppModel) -> Self {
-        let all = (0..location.triangles.len()).map(TriangleIndex);
-        let whole = all.filter(|index| is_whole(location, *index));
-        let corners = |index| (as_set(&location.triangle(index).corners), index);
+    pub fn new(model: &AppModel) -> Self {
+        let all = (0..model.triangles.len()).map(TriangleHandle);
+        let whole = all.filter(|index| is_whole(model, *index));
+        let corners = |index| (as_set(&model.triangle(index).corners), index);
         Self {
             // Reversed, so that of two on the same corners the first is found.
             by_corners: whole.clone().rev().map(corners).collect(),
-            by_bounds: Boxes::new(whole.map(|index| (bounds(&ring_of(location, index)), index))),
+            by_bounds: Boxes::new(whole.map(|index| (bounds(&ring_of(model, index)), index))),
         }
     }
 
-    pub fn insert(&mut self, location: &AppModel, index: TriangleIndex) {
-        self.by_corners.insert(as_set(&location.triangle(index).corners), index);
-        self.by_bounds.insert(bounds(&ring_of(location, index)), index);
+    pub fn insert(&mut self, model: &AppModel, index: TriangleHandle) {
+        self.by_corners.insert(as_set(&model.triangle(index).corners), index);
+        self.by_bounds.insert(bounds(&ring_of(model, index)), index);
     }
 
-    pub fn on_corners(&self, corners: &[PointIndex]) -> Option<TriangleIndex> {
+    pub fn on_corners(&self, corners: &[PointHandle]) -> Option<TriangleHandle> {
         self.by_corners.get(&as_set(corners)).copied()
     }
 
-    pub fn overlapped_by(&self, location: &AppModel, ring: &[Point]) -> Option<TriangleIndex> {
+    pub fn overlapped_by(&self, model: &AppModel, ring: &[Point]) -> Option<TriangleHandle> {
         let mut near = self.by_bounds.meeting(bounds(ring)).copied();
-        near.find(|other| overlap(ring, &ring_of(location, *other)))
+        near.find(|other| overlap(ring, &ring_of(model, *other)))
     }
 }
 
-fn ring_of(location: &AppModel, index: TriangleIndex) -> Ring {
-    location.ring(&location.triangle(index).corners)
+fn ring_of(model: &AppModel, index: TriangleHandle) -> Ring {
+    model.ring(&model.triangle(index).corners)
 }
 
-fn is_whole(location: &AppModel, index: TriangleIndex) -> bool {
-    let corners = &location.triangle(index).corners;
-    corners.len() == 3 && corners.iter().all(|corner| location.is_live(*corner))
+fn is_whole(model: &AppModel, index: TriangleHandle) -> bool {
+    let corners = &model.triangle(index).corners;
+    corners.len() == 3 && corners.iter().all(|corner| model.is_live(*corner))
 }
 
-fn as_set(corners: &[PointIndex]) -> Vec<PointIndex> {
+fn as_set(corners: &[PointHandle]) -> Vec<PointHandle> {
     let mut set = corners.to_vec();
     set.sort_unstable();
     set.dedup();

@@ -26,7 +26,7 @@ use unicode_normalization::char::is_combining_mark;
 
 pub(super) use compose::{CARRIER_ZONE, Import, compose};
 pub(crate) use file::is_import_file;
-pub(super) use model::{AppModel, PointIndex, StoredTriangle, StoredZone, TriangleIndex};
+pub(super) use model::{AppModel, PointHandle, StoredTriangle, StoredZone, TriangleHandle};
 pub(super) use passes::{ImportResult, Skip};
 
 use crate::base::text::composed;

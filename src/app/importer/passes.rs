@@ -5,7 +5,7 @@ use kurbo::Point;
 
 use super::manifest::{Listing, Manifest};
 use super::mesh::TriangleLookup;
-use super::model::{AppModel, PointIndex, StoredTriangle, StoredZone, TriangleIndex};
+use super::model::{AppModel, PointHandle, StoredTriangle, StoredZone, TriangleHandle};
 use super::parsers::{ParsedFile, RawTriangle, RawZone};
 use super::{Import, is_triangle_name, zone_key};
 use crate::base::text::composed;
@@ -26,7 +26,7 @@ pub(in crate::app) struct TrianglesResult {
     /// How many of the shapes that the manifest lists are triangles of the location.
     pub(super) found: usize,
     /// What became of each shape that the manifest does not list.
-    pub unlisted: Vec<Result<TriangleIndex, Skip>>,
+    pub unlisted: Vec<Result<TriangleHandle, Skip>>,
     pub(super) points: PointCounts,
 }
 
@@ -61,7 +61,7 @@ pub(in crate::app) enum Skip {
     Exists,
     /// A corner is on no point, or on one that this very pass makes.
     NoPoint,
-    Overlaps(TriangleIndex),
+    Overlaps(TriangleHandle),
 }
 
 /// A vertex that is drawn away from where the manifest has its point.
@@ -113,7 +113,7 @@ impl AppModel {
         shape: &RawTriangle,
         resolver: &mut Resolver,
         mesh: &mut TriangleLookup,
-    ) -> Result<TriangleIndex, Skip> {
+    ) -> Result<TriangleHandle, Skip> {
         let [a, b, c] = shape.vertices;
         let corners = [a, b, c].map(|vertex| resolver.resolve(self, vertex)).to_vec();
         for corner in &corners {
@@ -137,7 +137,7 @@ impl AppModel {
         if let Some(other) = mesh.overlapped_by(self, &self.ring(&corners)) {
             return Err(Skip::Overlaps(other));
         }
-        let index = TriangleIndex(self.triangles.len());
+        let index = TriangleHandle(self.triangles.len());
         self.triangles.push(StoredTriangle { id: None, name, corners });
         mesh.insert(self, index);
         Ok(index)
@@ -223,7 +223,7 @@ impl AppModel {
         }
     }
 
-    fn corners_mut(&mut self, kind: PolygonKind, id: &str) -> Option<&mut [PointIndex]> {
+    fn corners_mut(&mut self, kind: PolygonKind, id: &str) -> Option<&mut [PointHandle]> {
         Some(match kind {
             PolygonKind::Zone => &mut self.zones.get_mut(&*composed(id))?.corners,
             PolygonKind::Triangle => &mut self.triangles[self.triangle_by_id.get(id)?.0].corners,
@@ -234,40 +234,40 @@ impl AppModel {
 /// Finds or makes the point for each vertex of a new polygon, preferring those that it has given
 /// out before in this pass.
 struct Resolver {
-    first_new: PointIndex,
-    stored: Nearby<PointIndex>,
-    given: Nearby<PointIndex>,
-    given_by_pixel: HashMap<[i64; 2], PointIndex>,
+    first_new: PointHandle,
+    stored: Nearby<PointHandle>,
+    given: Nearby<PointHandle>,
+    given_by_pixel: HashMap<[i64; 2], PointHandle>,
 }
 
 impl Resolver {
-    fn new(location: &AppModel) -> Self {
+    fn new(model: &AppModel) -> Self {
         Self {
-            first_new: PointIndex(location.points.len()),
-            stored: Nearby::new(location.live_points()),
+            first_new: PointHandle(model.points.len()),
+            stored: Nearby::new(model.live_points()),
             given: Nearby::new([]),
             given_by_pixel: HashMap::default(),
         }
     }
 
-    fn resolve(&mut self, location: &mut AppModel, at: Point) -> PointIndex {
+    fn resolve(&mut self, model: &mut AppModel, at: Point) -> PointHandle {
         let pixel = [at.x.round() as i64, at.y.round() as i64];
         if let Some(point) = self.given_by_pixel.get(&pixel) {
             return *point;
         }
-        let nearest = |among: &Nearby<PointIndex>| {
-            let (distance, point) = among.items(at, location.tolerance).next()?;
-            (distance < location.tolerance).then_some(*point)
+        let nearest = |among: &Nearby<PointHandle>| {
+            let (distance, point) = among.items(at, model.tolerance).next()?;
+            (distance < model.tolerance).then_some(*point)
         };
         let found = nearest(&self.given).or_else(|| nearest(&self.stored));
-        let point = found.unwrap_or_else(|| location.make_point(at));
-        self.given.insert(location.position(point), point);
+        let point = found.unwrap_or_else(|| model.make_point(at));
+        self.given.insert(model.position(point), point);
         self.given_by_pixel.insert(pixel, point);
         point
     }
 
-    fn counts(&self, location: &AppModel) -> PointCounts {
-        let new = location.points.len() - self.first_new.0;
+    fn counts(&self, model: &AppModel) -> PointCounts {
+        let new = model.points.len() - self.first_new.0;
         PointCounts { new, reused: self.given_by_pixel.len() - new }
     }
 }

@@ -17,7 +17,7 @@ use serde::Deserialize;
 use serde::de::{DeserializeOwned, IgnoredAny};
 use serde_json::{Map as Object, json};
 
-use super::{AppModel, Import, PointIndex};
+use super::{AppModel, Import, PointHandle};
 use crate::base::text::composed;
 use crate::map::{Map, PolygonKind};
 use crate::svg::Drawing;
@@ -170,7 +170,7 @@ fn describe_point(id: &str, at: Point, samples: u64) -> String {
 
 /// Like those of [`Stores`].
 impl AppModel {
-    fn describe(&self, point: PointIndex) -> String {
+    fn describe(&self, point: PointHandle) -> String {
         let old = self.point_by_id.iter().find(|(_, index)| **index == point);
         let id = old.map_or("new", |(id, _)| id.as_str());
         if !self.is_live(point) {
@@ -206,11 +206,11 @@ impl Outcome {
 fn difference(recording: Recording) -> Option<String> {
     let Recording { before, svg, switches: Switches { triangles, zones }, outcome, or_else } =
         recording;
-    let mut location = AppModel::new(&before.to_map());
+    let mut model = AppModel::new(&before.to_map());
     // A map shows no group that is empty.
-    location.groups.extend(before.groups.into_iter().map(|group| group.id));
-    let answer = location.import(&Import { svg, triangles, zones, contents: Default::default() });
-    let found = [location.lines(), vec![answer.alert()]].concat();
+    model.groups.extend(before.groups.into_iter().map(|group| group.id));
+    let answer = model.import(&Import { svg, triangles, zones, contents: Default::default() });
+    let found = [model.lines(), vec![answer.alert()]].concat();
     if or_else.iter().chain([&outcome]).any(|allowed| allowed.lines() == found) {
         return None;
     }

@@ -126,12 +126,8 @@ fn purpose(contents: &Contents<'_>) -> String {
     format!("This file {}.", list(&parts))
 }
 
-pub(in crate::app) fn delete_zone(
-    location: &AppModel,
-    zone: &StoredZone,
-    is_remade: bool,
-) -> Words {
-    let mut lines = find_zone(location, zone);
+pub(in crate::app) fn delete_zone(model: &AppModel, zone: &StoredZone, is_remade: bool) -> Words {
+    let mut lines = find_zone(model, zone);
     lines.push(Once(UNLOCK.into()));
     lines.push(Text(format!(
         "Tap the red ×. The app asks “Delete '{}'?”. Tap “Delete”.",
@@ -143,8 +139,8 @@ pub(in crate::app) fn delete_zone(
     Words::new(format!("Delete the zone “{}”", zone.name), lines)
 }
 
-pub(in crate::app) fn rename_zone(location: &AppModel, zone: &StoredZone, to: &str) -> Words {
-    let mut lines = find_zone(location, zone);
+pub(in crate::app) fn rename_zone(model: &AppModel, zone: &StoredZone, to: &str) -> Words {
+    let mut lines = find_zone(model, zone);
     lines.push(Text(format!(
         "Press its name until “Rename Zone” appears. Type “{to}”. Tap “Rename”."
     )));
@@ -177,7 +173,7 @@ pub(in crate::app) fn group_name(id: &str) -> &str {
     id.strip_suffix("-zones").unwrap_or(id)
 }
 
-fn find_zone(location: &AppModel, zone: &StoredZone) -> Vec<Line> {
+fn find_zone(model: &AppModel, zone: &StoredZone) -> Vec<Line> {
     let section = match zone.group.as_deref() {
         Some(group) => format!("in the group “{}”", group_name(group)),
         None => "under “Ungrouped”".into(),
@@ -189,19 +185,19 @@ fn find_zone(location: &AppModel, zone: &StoredZone) -> Vec<Line> {
     let name = composed(&zone.name);
     let is_namesake =
         |other: &&StoredZone| other.group == zone.group && composed(&other.name) == name;
-    let namesakes: Vec<_> = location.zones().filter(is_namesake).collect();
+    let namesakes: Vec<_> = model.zones().filter(is_namesake).collect();
     if namesakes.len() > 1 {
         lines.push(Text(format!(
             "There are {} zones of that name. Tap a name to see its zone on the map, and take {}.",
             namesakes.len(),
-            tell_apart(location, zone, &namesakes)
+            tell_apart(model, zone, &namesakes)
         )));
     }
     lines
 }
 
 /// Ranks a zone among its namesakes by the measure in which it differs most from the nearest.
-fn tell_apart(location: &AppModel, zone: &StoredZone, namesakes: &[&StoredZone]) -> String {
+fn tell_apart(model: &AppModel, zone: &StoredZone, namesakes: &[&StoredZone]) -> String {
     type Measure = fn(&[Point]) -> f64;
     let measures: [(Measure, &str, &str); 3] = [
         (|ring| centre(ring).x, "the leftmost", "the rightmost"),
@@ -209,8 +205,8 @@ fn tell_apart(location: &AppModel, zone: &StoredZone, namesakes: &[&StoredZone])
         (|ring| signed_area(ring).abs().sqrt(), "the smallest", "the largest"),
     ];
     let others = namesakes.iter().filter(|other| !std::ptr::eq(**other, zone));
-    let others: Vec<_> = others.map(|other| location.ring(&other.corners)).collect();
-    let own = location.ring(&zone.corners);
+    let others: Vec<_> = others.map(|other| model.ring(&other.corners)).collect();
+    let own = model.ring(&zone.corners);
     let (mut widest_gap, mut words) = (JITTER, "any that lies on another of them".to_owned());
     for (measure, least, most) in measures {
         let offsets = others.iter().map(|other| measure(other) - measure(&own));

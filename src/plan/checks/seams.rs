@@ -16,7 +16,7 @@ type Namer<'a> = &'a dyn Fn(&PolygonId) -> Title;
 
 /// Pairs of triangles that shared an edge, and between which the mesh is now open. A flipped
 /// diagonal or a subdivision also parts neighbours, but leaves every edge with one on each side.
-pub(super) fn torn_edges(outcome: &Outcome<'_>, name: Namer<'_>) -> Vec<Notice> {
+pub(super) fn torn_edges(outcome: &Outcome<'_>, title: Namer<'_>) -> Vec<Notice> {
     let map = outcome.before;
     // Only the edges of rewired triangles can tear. These hold the triangles on each.
     let mut before: HashMap<Edge<'_>, SmallVec<[&PolygonId; 2]>> = HashMap::default();
@@ -77,7 +77,7 @@ pub(super) fn torn_edges(outcome: &Outcome<'_>, name: Namer<'_>) -> Vec<Notice> 
         if let Some(at) = tear(edge, pair).filter(|_| !share_an_edge(pair)) {
             let [a, b] = pair;
             let message =
-                format!("The mesh tears: {} and {} no longer share an edge.", name(a), name(b));
+                format!("The mesh tears: {} and {} no longer share an edge.", title(a), title(b));
             found.push(Notice::warning(Code::TornEdge, message).at(at).about(a).about(b));
         }
     }
@@ -87,8 +87,8 @@ pub(super) fn torn_edges(outcome: &Outcome<'_>, name: Namer<'_>) -> Vec<Notice> 
 /// T-junctions: corners that triangles gain, and that lie on another's edge between its ends.
 pub(super) fn corners_on_edges(
     plan: &Plan,
-    faces: &[PlacedPolygon<'_>],
-    name: Namer<'_>,
+    placed: &[PlacedPolygon<'_>],
+    title: Namer<'_>,
 ) -> Vec<Notice> {
     // The box of a long thin triangle can hold every corner.
     const MAX_COMPARED: usize = 32;
@@ -105,7 +105,7 @@ pub(super) fn corners_on_edges(
 
     let mut found = BTreeMap::new();
     for PlacedPolygon { id, ring, .. } in
-        faces.iter().filter(|face| face.id.kind == PolygonKind::Triangle)
+        placed.iter().filter(|polygon| polygon.id.kind == PolygonKind::Triangle)
     {
         let near = corners.meeting(bounds(ring).inflate(JITTER, JITTER));
         for &(number, owner, at) in near.take(MAX_COMPARED) {
@@ -118,8 +118,8 @@ pub(super) fn corners_on_edges(
     let notice = |((number, _), (owner, other, at))| {
         let message = format!(
             "A corner of {} lies on an edge of {}, which has no corner there.",
-            name(owner),
-            name(other)
+            title(owner),
+            title(other)
         );
         Notice::info(Code::CornerOnEdge, message).at(at).about(owner).about(other).on_change(number)
     };

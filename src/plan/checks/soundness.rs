@@ -16,15 +16,16 @@ use crate::plan::{Code, Notice, Outcome, Place, PolygonRef, Title, notice};
 
 /// The geometric faults that a map has already, for `check`.
 pub(crate) fn geometry_faults(map: &Map) -> Vec<Notice> {
-    let faces = map.polygons().map(|(id, polygon)| PlacedPolygon {
+    let placed = map.polygons().map(|(id, polygon)| PlacedPolygon {
         id,
         ring: map.ring(polygon),
         is_changed: true,
         before: None,
     });
-    let whole: Vec<_> = faces.filter(|face| face.ring.len() == face.id.kind.corners()).collect();
-    let label = |id: &PolygonId| PolygonRef::of(id, map).title(&Place::default());
-    let mut found = faults(&whole, Affine::IDENTITY, &label, map.scale());
+    let whole: Vec<_> =
+        placed.filter(|polygon| polygon.ring.len() == polygon.id.kind.corners()).collect();
+    let title = |id: &PolygonId| PolygonRef::of(id, map).title(&Place::default());
+    let mut found = faults(&whole, Affine::IDENTITY, &title, map.scale());
     notice::sort(&mut found);
     found
 }
@@ -67,13 +68,14 @@ impl<'a> PlacedPolygon<'a> {
 
 /// `movement` is the one that carries the most polygons. It only saves time.
 pub(super) fn faults(
-    faces: &[PlacedPolygon<'_>],
+    placed: &[PlacedPolygon<'_>],
     movement: Affine,
-    label: &dyn Fn(&PolygonId) -> Title,
+    title: &dyn Fn(&PolygonId) -> Title,
     scale: Option<Scale>,
 ) -> Vec<Notice> {
     let mut found = Vec::new();
-    for PlacedPolygon { id, ring, before, .. } in faces.iter().filter(|face| face.is_changed) {
+    for PlacedPolygon { id, ring, before, .. } in placed.iter().filter(|polygon| polygon.is_changed)
+    {
         let before = before.as_deref();
         let (level, code, fault) = match (defect(ring), before.and_then(defect)) {
             (Some(now), was) if was == Some(now) => continue,
@@ -96,11 +98,11 @@ pub(super) fn faults(
             }
             _ => continue,
         };
-        let message = format!("{} {fault}.", label(id).to_start_a_sentence());
+        let message = format!("{} {fault}.", title(id).to_start_a_sentence());
         found.push(Notice::new(level, code, message).at(centre(ring)).about(id));
     }
-    for pair in new_overlaps(faces, movement) {
-        let [a, b] = pair.map(|index| &faces[index]);
+    for pair in new_overlaps(placed, movement) {
+        let [a, b] = pair.map(|index| &placed[index]);
         let shared = geo_polygon(&a.ring).intersection(&geo_polygon(&b.ring));
         let area = match scale {
             Some(scale) => format!("{:.2} m²", scale.meters(scale.meters(shared.unsigned_area()))),
@@ -108,7 +110,7 @@ pub(super) fn faults(
         };
         let at = shared.centroid().map_or_else(|| centre(&a.ring), |at| Point::new(at.x(), at.y()));
         let message =
-            format!("{} overlaps {} by {area}.", label(a.id).to_start_a_sentence(), label(b.id));
+            format!("{} overlaps {} by {area}.", title(a.id).to_start_a_sentence(), title(b.id));
         found.push(Notice::warning(Code::Overlap, message).at(at).about(a.id).about(b.id));
     }
     found
@@ -138,7 +140,7 @@ fn is_flat(ring: &[Point]) -> bool {
 }
 
 /// Pairs that overlap now and did not before, the changed triangle first.
-fn new_overlaps(faces: &[PlacedPolygon<'_>], movement: Affine) -> BTreeSet<[usize; 2]> {
+fn new_overlaps(placed: &[PlacedPolygon<'_>], movement: Affine) -> BTreeSet<[usize; 2]> {
     // A pile of copies overlaps in every pair. A few for each triangle show the place.
     const MAX_NEAR: usize = 1024;
     const MAX_COMPARED: usize = 32;
@@ -146,32 +148,32 @@ fn new_overlaps(faces: &[PlacedPolygon<'_>], movement: Affine) -> BTreeSet<[usiz
     // Two triangles that stay, or that one movement carries, lie to each other as they did. So
     // every new pair has a triangle from outside the larger of these sets, and only those are
     // indexed.
-    let stays: Vec<_> = faces.iter().map(|face| !face.is_changed).collect();
-    let is_carried: Vec<_> = faces.iter().map(|face| face.is_carried_by(movement)).collect();
+    let stays: Vec<_> = placed.iter().map(|polygon| !polygon.is_changed).collect();
+    let is_carried: Vec<_> = placed.iter().map(|polygon| polygon.is_carried_by(movement)).collect();
     let size = |set: &[bool]| set.iter().filter(|&&is_in| is_in).count();
     let is_left_out = if size(&is_carried) > size(&stays) { is_carried } else { stays };
-    let triangle = |index: usize| Some((index, faces[index].triangle()?));
+    let triangle = |index: usize| Some((index, placed[index].triangle()?));
     let indexed: Vec<_> =
-        (0..faces.len()).filter(|&at| !is_left_out[at]).filter_map(triangle).collect();
+        (0..placed.len()).filter(|&at| !is_left_out[at]).filter_map(triangle).collect();
     let mut pairs = BTreeSet::new();
     if indexed.is_empty() {
         return pairs;
     }
     let indexed = Triangles::new(indexed);
-    for (index, triangle) in (0..faces.len()).filter_map(triangle) {
+    for (index, triangle) in (0..placed.len()).filter_map(triangle) {
         let overlaps = |other: &usize| {
             *other != index
-                && faces[*other].ring[..].try_into().is_ok_and(|other| overlap(&triangle, other))
+                && placed[*other].ring[..].try_into().is_ok_and(|other| overlap(&triangle, other))
         };
         let is_new = |other: &usize| {
-            let before = faces[index].triangle_before().zip(faces[*other].triangle_before());
+            let before = placed[index].triangle_before().zip(placed[*other].triangle_before());
             !before.is_some_and(|(a, b)| overlap(&a, &b))
         };
         let overlapping =
             indexed.near(&triangle).take(MAX_NEAR).filter(overlaps).take(MAX_COMPARED);
         for other in overlapping.filter(is_new).take(MAX_REPORTED) {
             let mut pair = [index, other];
-            pair.sort_by_key(|&index| Reverse((faces[index].is_changed, index)));
+            pair.sort_by_key(|&index| Reverse((placed[index].is_changed, index)));
             pairs.insert(pair);
         }
     }

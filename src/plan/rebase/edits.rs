@@ -2,15 +2,15 @@
 
 use kurbo::Point;
 
-use super::gained::{Gained, Twin, sorted};
+use super::gained::{Counterpart, Gained, sorted};
 use super::rings::Rings;
-use super::{Conflict, Merged, Prefer, Sides, changed_in};
+use super::{Conflict, OnState, Prefer, Sides, changed_in};
 use crate::map::code_id::same_group;
 use crate::map::geometry::{ROUNDING, Ring, centre, format_position, within};
 use crate::map::{Distance, PointId, Polygon, PolygonId, Users};
 use crate::plan::{Addition, Departure, Edit, PointRef, PolygonRef};
 
-pub(super) struct Merger<'a> {
+pub(super) struct Rebaser<'a> {
     sides: &'a Sides<'a>,
     rings: &'a Rings<'a>,
     prefer: Option<Prefer>,
@@ -19,7 +19,7 @@ pub(super) struct Merger<'a> {
     gained: &'a Gained<'a>,
 }
 
-impl<'a> Merger<'a> {
+impl<'a> Rebaser<'a> {
     pub fn new(
         sides: &'a Sides<'a>,
         rings: &'a Rings<'a>,
@@ -36,17 +36,17 @@ impl<'a> Merger<'a> {
         }
     }
 
-    pub fn merge(&self, edit: &Edit) -> Merged {
+    pub fn merge(&self, edit: &Edit) -> OnState {
         match edit {
             Edit::Move { point, from, to, .. } => self.merge_move(&point.id, *from, *to),
             Edit::Split(departure) | Edit::Attach(departure) => self.merge_departure(departure),
             Edit::Add(added) => self.merge_addition(added),
             // No drawing gives these.
             Edit::Reshape { .. } | Edit::AddPoint { .. } | Edit::DeletePoint { .. } => {
-                Merged::Applies(edit.clone())
+                OnState::Applies(edit.clone())
             }
             Edit::Rename { polygon, to } => {
-                self.on_polygon(polygon, Merged::Superseded, |id, was, now| {
+                self.on_polygon(polygon, OnState::Superseded, |id, was, now| {
                     let clash = (!now.is_called(id, was.name_or_key(id))).then(|| {
                         format!("renames {polygon} to {to}, and the app to {}", now.name_or_key(id))
                     });
@@ -58,7 +58,7 @@ impl<'a> Merger<'a> {
                 })
             }
             Edit::Regroup { polygon, to, .. } => {
-                self.on_polygon(polygon, Merged::Superseded, |id, was, now| {
+                self.on_polygon(polygon, OnState::Superseded, |id, was, now| {
                     let [drawn, kept] =
                         [to.as_deref(), now.group()].map(|group| group.unwrap_or("no group"));
                     let clash = (!same_group(now.group(), was.group()))
@@ -70,7 +70,7 @@ impl<'a> Merger<'a> {
                 })
             }
             Edit::Delete { polygon } => {
-                self.on_polygon(polygon, Merged::AlreadyThere, |id, was, now| {
+                self.on_polygon(polygon, OnState::AlreadyThere, |id, was, now| {
                     Some((
                         edit.clone(),
                         changed_in(now, was, id).then(|| {
@@ -85,16 +85,16 @@ impl<'a> Merger<'a> {
         }
     }
 
-    fn merge_move(&self, id: &PointId, from: Point, to: Point) -> Merged {
+    fn merge_move(&self, id: &PointId, from: Point, to: Point) -> OnState {
         if self.sides.has_arrived(id, to) {
-            return Merged::AlreadyThere;
+            return OnState::AlreadyThere;
         }
         // With no polygon left on the point, a move would only cost its calibration.
         let is_abandoned = self.users[id].is_empty() && self.prefer == Some(Prefer::State);
         let Some(now) =
             self.sides.state.point(id).filter(|_| !is_abandoned).map(|point| point.position)
         else {
-            return Merged::Superseded;
+            return OnState::Superseded;
         };
         let point = PointRef::of(id, self.sides.state);
         let users: Vec<_> =
@@ -108,48 +108,48 @@ impl<'a> Merger<'a> {
         );
         let wanted = Edit::moving(point, now, to);
         if within(now, from, ROUNDING) {
-            Merged::Applies(wanted)
+            OnState::Applies(wanted)
         } else {
-            Merged::Conflict(Conflict { wanted, at: to, what })
+            OnState::Conflict(Conflict { wanted, at: to, what })
         }
     }
 
-    fn merge_departure(&self, departure: &Departure) -> Merged {
+    fn merge_departure(&self, departure: &Departure) -> OnState {
         let mut left = departure.clone();
         left.polygons
             .retain(|polygon| self.rings.pending.contains(&(&polygon.id, &departure.point.id)));
         if let (Some(now), false) =
             (self.sides.state.point(&left.point.id), left.polygons.is_empty())
         {
-            Merged::Applies(Edit::Split(Departure { from: now.position, ..left }))
+            OnState::Applies(Edit::Split(Departure { from: now.position, ..left }))
         } else if departure
             .polygons
             .iter()
             .any(|polygon| self.rings.contested.contains(&polygon.id))
         {
-            Merged::Superseded
+            OnState::Superseded
         } else {
-            Merged::AlreadyThere
+            OnState::AlreadyThere
         }
     }
 
-    fn merge_addition(&self, added: &Addition) -> Merged {
+    fn merge_addition(&self, added: &Addition) -> OnState {
         let Addition { polygon, corners, .. } = added;
         let points = sorted(corners.iter().map(|corner| &corner.point.id));
         let at = centre(&corners.iter().map(|corner| corner.position).collect::<Ring>());
-        let conflict = |wanted, what| Merged::Conflict(Conflict { wanted, at, what });
-        let id = match self.gained.twin_of(&polygon.id) {
-            Some(Twin::Renamed(id)) => {
+        let conflict = |wanted, what| OnState::Conflict(Conflict { wanted, at, what });
+        let id = match self.gained.counterpart_of(&polygon.id) {
+            Some(Counterpart::Renamed(id)) => {
                 let (to, polygon) = (polygon.label().into(), PolygonRef::of(id, self.sides.state));
-                return Merged::Applies(Edit::Rename { polygon, to });
+                return OnState::Applies(Edit::Rename { polygon, to });
             }
-            Some(Twin::Same(id)) => id,
+            Some(Counterpart::Same(id)) => id,
             None => &polygon.id,
         };
         match (self.sides.state.polygon(id), self.sides.lost_point(corners)) {
             (Some(now), _) if sorted(now.points()) == points => {
                 if same_group(now.group(), added.group.as_deref()) {
-                    return Merged::AlreadyThere;
+                    return OnState::AlreadyThere;
                 }
                 let (from, to) = (now.group().map(str::to_owned), added.group.clone());
                 conflict(
@@ -165,7 +165,7 @@ impl<'a> Merger<'a> {
                 Edit::Add(added.clone()),
                 format!("The new {polygon} uses {}, which the app deleted.", lost.among(&[])),
             ),
-            (None, None) => Merged::Applies(Edit::Add(added.clone())),
+            (None, None) => OnState::Applies(Edit::Add(added.clone())),
         }
     }
 
@@ -174,17 +174,17 @@ impl<'a> Merger<'a> {
     fn on_polygon(
         &self,
         polygon: &PolygonRef,
-        if_deleted: Merged,
+        if_deleted: OnState,
         compare: impl FnOnce(&PolygonId, &Polygon, &Polygon) -> Option<(Edit, Option<String>)>,
-    ) -> Merged {
+    ) -> OnState {
         let Sides { snapshot, state, .. } = self.sides;
         let Some((was, now)) = snapshot.polygon(&polygon.id).zip(state.polygon(&polygon.id)) else {
             return if_deleted;
         };
         match compare(&polygon.id, was, now) {
-            None => Merged::AlreadyThere,
-            Some((edit, None)) => Merged::Applies(edit),
-            Some((wanted, Some(clash))) => Merged::Conflict(Conflict {
+            None => OnState::AlreadyThere,
+            Some((edit, None)) => OnState::Applies(edit),
+            Some((wanted, Some(clash))) => OnState::Conflict(Conflict {
                 wanted,
                 at: centre(&state.ring(now)),
                 what: format!("The drawing {clash}."),

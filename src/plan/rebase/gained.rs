@@ -9,14 +9,14 @@ use crate::plan::{Addition, Edit};
 
 /// A polygon of the state on the very points of a new one of the drawing, under whatever key.
 #[derive(Clone, Copy)]
-pub(super) enum Twin<'a> {
+pub(super) enum Counterpart<'a> {
     Same(&'a PolygonId),
     /// A zone of the same group that has another name, and is not drawn under that one.
     Renamed(&'a PolygonId),
 }
 
 pub(super) struct Gained<'a> {
-    twins: HashMap<&'a PolygonId, Twin<'a>>,
+    counterparts: HashMap<&'a PolygonId, Counterpart<'a>>,
     /// Those that the drawing does not have, in the state's order.
     pub undrawn: Vec<&'a PolygonId>,
 }
@@ -37,30 +37,32 @@ impl<'a> Gained<'a> {
         };
 
         // Zones may overlap, so for them the name counts too.
-        let (mut twins, mut drawn) = (HashMap::default(), HashSet::default());
+        let (mut counterparts, mut drawn) = (HashMap::default(), HashSet::default());
         for added in additions() {
-            let twin = candidates(added).find(|(id, polygon)| {
+            let counterpart = candidates(added).find(|(id, polygon)| {
                 id.kind == PolygonKind::Triangle
                     || same_name(polygon.name_or_key(id), added.polygon.label())
             });
-            drawn.insert(twin.map_or(&added.polygon.id, |(id, _)| id));
-            twins.extend(twin.map(|(id, _)| (&added.polygon.id, Twin::Same(id))));
+            drawn.insert(counterpart.map_or(&added.polygon.id, |(id, _)| id));
+            counterparts
+                .extend(counterpart.map(|(id, _)| (&added.polygon.id, Counterpart::Same(id))));
         }
         for added in additions() {
-            let is_open = !twins.contains_key(&added.polygon.id);
-            let twin = candidates(added).filter(|_| is_open).find(|(id, polygon)| {
+            let is_open = !counterparts.contains_key(&added.polygon.id);
+            let counterpart = candidates(added).filter(|_| is_open).find(|(id, polygon)| {
                 same_group(polygon.group(), added.group.as_deref()) && drawn.insert(id)
             });
-            twins.extend(twin.map(|(id, _)| (&added.polygon.id, Twin::Renamed(id))));
+            counterparts
+                .extend(counterpart.map(|(id, _)| (&added.polygon.id, Counterpart::Renamed(id))));
         }
         Self {
-            twins,
+            counterparts,
             undrawn: gained().map(|(id, _)| id).filter(|id| !drawn.contains(id)).collect(),
         }
     }
 
-    pub fn twin_of(&self, new: &PolygonId) -> Option<Twin<'a>> {
-        self.twins.get(new).copied()
+    pub fn counterpart_of(&self, new: &PolygonId) -> Option<Counterpart<'a>> {
+        self.counterparts.get(new).copied()
     }
 }
 

@@ -29,7 +29,7 @@ pub enum Prefer {
 }
 
 /// What is left of the edits on the state.
-pub(crate) struct Merge {
+pub(crate) struct Rebased {
     pub drafts: Vec<Draft>,
     pub nudges: Vec<Nudge>,
 }
@@ -51,21 +51,21 @@ pub(crate) fn rebase(
     prefer: Option<Prefer>,
     tolerances: Tolerances,
     notices: &mut Vec<Notice>,
-) -> Merge {
+) -> Rebased {
     adoption::adopt_points(&mut edits, snapshot, state, tolerances.snap);
     let (drawn, landmarks) = (Outcome::of(&edits, snapshot), Landmarks::of(snapshot));
     let sides = Sides { snapshot, state, drawn, landmarks, tolerances };
     let (rings, ring_conflicts) = rings::compare(&sides, &edits);
     let gained = Gained::new(&sides, &edits);
     notices.extend(kept::warnings(&sides, &edits, &rings, &gained, missing));
-    let merger = edits::Merger::new(&sides, &rings, &gained, &edits, prefer);
+    let rebaser = edits::Rebaser::new(&sides, &rings, &gained, &edits, prefer);
 
     let (mut drafts, mut already_there) = (Vec::new(), 0);
-    let mut merged: Vec<_> = ring_conflicts.into_iter().map(Merged::Conflict).collect();
+    let mut merged: Vec<_> = ring_conflicts.into_iter().map(OnState::Conflict).collect();
     let mut nudges = Vec::new();
     for edit in &edits {
-        let result = merger.merge(edit);
-        if matches!(result, Merged::AlreadyThere) {
+        let result = rebaser.merge(edit);
+        if matches!(result, OnState::AlreadyThere) {
             nudges.extend(sides.nudges(edit));
         }
         merged.push(result);
@@ -75,14 +75,14 @@ pub(crate) fn rebase(
     nudges.dedup_by(|a, b| a.point.id == b.point.id);
     for merged in merged {
         match merged {
-            Merged::Applies(edit) => drafts.push(edit.into()),
-            Merged::AlreadyThere => already_there += 1,
-            Merged::Superseded => {}
-            Merged::Conflict(conflict) if prefer == Some(Prefer::State) => {
+            OnState::Applies(edit) => drafts.push(edit.into()),
+            OnState::AlreadyThere => already_there += 1,
+            OnState::Superseded => {}
+            OnState::Conflict(conflict) if prefer == Some(Prefer::State) => {
                 notices.push(conflict.notice(prefer));
             }
             // Unsettled, it stays in the plan, where it can be skipped.
-            Merged::Conflict(conflict) => {
+            OnState::Conflict(conflict) => {
                 let notice = conflict.notice(prefer);
                 drafts.push(Draft { conflict: Some(notice), edit: conflict.wanted });
             }
@@ -96,7 +96,7 @@ pub(crate) fn rebase(
         );
         notices.push(Notice::info(Code::AlreadyInState, message));
     }
-    Merge { drafts, nudges }
+    Rebased { drafts, nudges }
 }
 
 pub(super) const DRAWING_WINS: &str = " The drawing wins.";
@@ -109,7 +109,7 @@ pub(crate) fn changed_in(state: &Polygon, snapshot: &Polygon, id: &PolygonId) ->
 }
 
 /// What becomes of an edit on the state.
-enum Merged {
+enum OnState {
     Applies(Edit),
     AlreadyThere,
     /// A conflict over its polygon speaks for it.
