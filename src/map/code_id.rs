@@ -19,7 +19,11 @@ pub(crate) fn comparable(name: &str) -> String {
 
 /// Whether two names have one code ID. Names with no letter or digit must be equal.
 pub(crate) fn same_name(a: &str, b: &str) -> bool {
-    a == b || Some(comparable(a)).is_some_and(|a| !a.is_empty() && a == comparable(b))
+    if a == b {
+        return true;
+    }
+    let code = comparable(a);
+    !code.is_empty() && code == comparable(b)
 }
 
 /// A spelling that all the spellings of a name share: its code ID, unless that is empty.

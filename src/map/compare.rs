@@ -1,4 +1,7 @@
-//! Two maps compared by id.
+//! Two maps compared by id, in all that their files hold.
+//!
+//! `Plan::between` compares only what a plan can change, and so sees no calibration, roles or
+//! unknown members.
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -6,7 +9,9 @@ use serde::Serialize;
 use serde_json::{Number, Value, json};
 
 use super::geometry::{ROUNDING, within, xy};
-use super::{Calibration, Map, Point, PointId, PointRole, Polygon, PolygonKind, Spelling};
+use super::{
+    Calibration, Map, Point, PointId, PointRole, Polygon, PolygonId, PolygonKind, Spelling,
+};
 use crate::base::difference::{Difference, pair_by_key};
 use crate::base::json::Unknown;
 
@@ -73,69 +78,62 @@ impl Map {
         {
             location.pixels_per_meter = self.location.pixels_per_meter.clone();
         }
+        let [was, now] = [&self.location, &location];
         let mut found = Vec::new();
-        found.extend(Difference::between(
-            "location",
-            &new.location.id,
-            Some(&self.location),
-            Some(&location),
-        ));
-        found.extend(Difference::between(
-            "manifest",
-            "other keys",
-            Some(&self.unknown),
-            Some(&new.unknown),
-        ));
-        found.extend(self.point_differences(new));
+        found.extend(Difference::between("location", &now.id, Some(was), Some(now)));
+        let [was, now] = [&self.unknown, &new.unknown];
+        found.extend(Difference::between("manifest", "other keys", Some(was), Some(now)));
+        for (id, was, now) in pair_by_key(&self.points, &new.points) {
+            if was != now {
+                found.extend(point_difference(id, (self, was), (new, now)));
+            }
+        }
         let compares_zones = !self.origin.zones_from_snapshot && !new.origin.zones_from_snapshot;
-        for (id, old, new) in pair_by_key(self.listed_polygons(), new.listed_polygons()) {
-            if old != new && (compares_zones || id.kind != PolygonKind::Zone) {
-                let [old_view, new_view] = [old, new].map(|polygon| polygon.map(polygon_view));
-                let difference = Difference::between(
-                    id.kind.noun(),
-                    id.key(),
-                    old_view.as_ref(),
-                    new_view.as_ref(),
-                );
-                found.extend(
-                    difference
-                        .map(|difference| difference.named(new.or(old).and_then(Polygon::name))),
-                );
+        for (id, was, now) in pair_by_key(self.listed_polygons(), new.listed_polygons()) {
+            if was != now && (compares_zones || id.kind != PolygonKind::Zone) {
+                found.extend(polygon_difference(id, was, now));
             }
         }
         found
     }
+}
 
-    fn point_differences(&self, new_map: &Map) -> Vec<Difference> {
-        let compares_calibration =
-            self.origin.records_calibration && new_map.origin.records_calibration;
-        let is_same_layout = self.is_from_backup() == new_map.is_from_backup();
-        let pairs = pair_by_key(&self.points, &new_map.points).filter(|(_, old, new)| old != new);
-        let differences = pairs.filter_map(|(id, old, new)| {
-            // Where the counts differ, they say all that a reader needs.
-            let compares_values =
-                compares_calibration && old.map(Point::calibration) == new.map(Point::calibration);
-            let [old_view, mut new_view] = [old, new].map(|point| {
-                point.map(|point| PointView {
-                    measurements: compares_values.then(|| Measurements::of(point, is_same_layout)),
-                    ..point_view(point, compares_calibration)
-                })
-            });
-            let mut meters = None;
-            if let (Some(old), Some(new)) = (&old_view, &mut new_view) {
-                if within(old.position, new.position, ROUNDING) {
-                    new.position = old.position;
-                } else {
-                    meters =
-                        self.scale().map(|scale| scale.meters(old.position.distance(new.position)));
-                }
-            }
-            let difference =
-                Difference::between("point", id.as_str(), old_view.as_ref(), new_view.as_ref())?;
-            Some(difference.named(new.or(old).and_then(Point::name)).moved(meters))
-        });
-        differences.collect()
+fn point_difference(
+    id: &PointId,
+    (old_map, old): (&Map, Option<&Point>),
+    (new_map, new): (&Map, Option<&Point>),
+) -> Option<Difference> {
+    let with_calibration = old_map.origin.records_calibration && new_map.origin.records_calibration;
+    let mut old_view = old.map(|point| point_view(point, with_calibration));
+    let mut new_view = new.map(|point| point_view(point, with_calibration));
+    let mut meters = None;
+    if let (Some(old), Some(old_view)) = (old, &mut old_view)
+        && let (Some(new), Some(new_view)) = (new, &mut new_view)
+    {
+        // Where the counts differ, they say all that a reader needs.
+        if with_calibration && old.calibration() == new.calibration() {
+            let is_same_layout = old_map.is_from_backup() == new_map.is_from_backup();
+            old_view.measurements = Some(Measurements::of(old, is_same_layout));
+            new_view.measurements = Some(Measurements::of(new, is_same_layout));
+        }
+        if within(old.position, new.position, ROUNDING) {
+            new_view.position = old.position;
+        } else if let Some(scale) = old_map.scale() {
+            meters = Some(scale.meters(old.position.distance(new.position)));
+        }
     }
+    let found = Difference::between("point", id.as_str(), old_view.as_ref(), new_view.as_ref())?;
+    Some(found.named(new.or(old).and_then(Point::name)).moved(meters))
+}
+
+fn polygon_difference(
+    id: &PolygonId,
+    old: Option<&Polygon>,
+    new: Option<&Polygon>,
+) -> Option<Difference> {
+    let (was, now) = (old.map(polygon_view), new.map(polygon_view));
+    let found = Difference::between(id.kind.noun(), id.key(), was.as_ref(), now.as_ref())?;
+    Some(found.named(new.or(old).and_then(Polygon::name)))
 }
 
 fn point_view(point: &Point, with_calibration: bool) -> PointView<'_> {

@@ -17,9 +17,6 @@ use super::{Map, PointId, Polygon, PolygonId, PolygonKind, Table};
 /// For each id that changes, the one that it becomes.
 pub(crate) type NewIds<Id> = HashMap<Id, Id>;
 
-/// The polygons that one map has and the other lacks.
-type Unpaired<'a> = Vec<(&'a PolygonId, &'a Polygon)>;
-
 impl Map {
     /// This map with the ids that `other` has for the same points and polygons.
     pub(crate) fn in_ids_of(&self, other: &Self) -> Self {
@@ -45,15 +42,12 @@ impl Map {
     /// Pairs each polygon that `other` lacks with one of the same UUID, or else on the same points.
     /// Several zones can lie on the same points, so a zone must have the same name too.
     pub(crate) fn polygon_ids_in(&self, other: &Self) -> NewIds<PolygonId> {
-        let (mut lost, mut gained) = (self.lacking_in(other), other.lacking_in(self));
-        let mut pairs = pair(&mut lost, &mut gained, |_, it| it.uuid().map(str::to_uppercase));
-        pairs.extend(pair(&mut lost, &mut gained, first_digits));
-        pairs.extend(pair(&mut lost, &mut gained, |id, polygon| {
-            let name = (id.kind == PolygonKind::Zone).then(|| comparable(polygon.label(id)));
-            Some((polygon.sorted_points(), name))
-        }));
+        let mut matching = Matching::new(self.lacking_in(other), other.lacking_in(self));
+        matching.pair_by(|_, polygon| polygon.uuid().map(str::to_uppercase));
+        matching.pair_by(first_digits);
+        matching.pair_by(|id, polygon| Some((polygon.sorted_points(), zone_name(id, polygon))));
 
-        let mut ids: NewIds<_> = pairs.into_iter().map(|(a, b)| (a.clone(), b.clone())).collect();
+        let Matching { mut ids, lost, .. } = matching;
         for (id, triangle) in lost {
             // Its name, and so its key, has passed to another triangle.
             if other.listed_polygon(id).is_some() {
@@ -63,7 +57,7 @@ impl Map {
         ids
     }
 
-    fn lacking_in(&self, other: &Self) -> Unpaired<'_> {
+    fn lacking_in(&self, other: &Self) -> Vec<(&PolygonId, &Polygon)> {
         let mut lacking = Vec::new();
         for (id, polygon) in self.listed_polygons() {
             if other.listed_polygon(id).is_none_or(|keyed| keyed.has_other_uuid_than(polygon)) {
@@ -114,34 +108,33 @@ impl Map {
     /// This map, in its order, with the key that `other` has for each triangle of the same UUID,
     /// and for each zone of the same name or else on the same points. `None` if no key differs.
     ///
-    /// It is for reading a drawing, whose shapes go by their names.
+    /// It is for reading a drawing, whose shapes go by their names. So unlike
+    /// [`Self::polygon_ids_in`] it follows a zone that has kept only its name, or only its points.
     pub(crate) fn keyed_like(&self, other: &Self) -> Option<Self> {
-        let [mut lost, mut gained] = [(self, other), (other, self)].map(|(map, other)| {
-            map.polygons().filter(|(id, _)| other.polygon(id).is_none()).collect::<Unpaired<'_>>()
-        });
-        let is_zone = |id: &PolygonId| id.kind == PolygonKind::Zone;
-        let mut new_keys = pair(&mut lost, &mut gained, |id, triangle| {
-            triangle.uuid().filter(|_| !is_zone(id)).map(str::to_uppercase)
-        });
-        new_keys.extend(pair(&mut lost, &mut gained, first_digits));
-        new_keys.extend(pair(&mut lost, &mut gained, |id, zone| {
-            is_zone(id).then(|| comparable(zone.label(id))).filter(|name| !name.is_empty())
-        }));
-        new_keys.extend(pair(&mut lost, &mut gained, |id, zone| {
-            is_zone(id).then(|| zone.sorted_points())
-        }));
-        if new_keys.is_empty() {
+        let lost = self.polygons().filter(|(id, _)| other.polygon(id).is_none());
+        let gained = other.polygons().filter(|(id, _)| self.polygon(id).is_none());
+        let mut matching = Matching::new(lost.collect(), gained.collect());
+        matching.pair_by(|_, polygon| polygon.uuid().map(str::to_uppercase));
+        matching.pair_by(first_digits);
+        matching.pair_by(|id, zone| zone_name(id, zone).filter(|name| !name.is_empty()));
+        matching.pair_by(|id, zone| (id.kind == PolygonKind::Zone).then(|| zone.sorted_points()));
+        if matching.ids.is_empty() {
             return None;
         }
-        let polygons = self.polygons().map(|(id, polygon)| {
-            let (new_key, mut polygon) = (new_keys.get(id).copied(), polygon.clone());
-            if new_key.is_some() && polygon.name().is_none() && id.uuid_prefix().is_none() {
+        let mut polygons = Table::default();
+        for (id, polygon) in self.polygons() {
+            let (new_id, mut polygon) = (matching.ids.get(id), polygon.clone());
+            if new_id.is_some() && polygon.name().is_none() && id.uuid_prefix().is_none() {
                 polygon.name = Nullable::Given(id.key().into());
             }
-            (new_key.unwrap_or(id).clone(), polygon)
-        });
-        Some(Self { polygons: polygons.collect(), ..self.clone() })
+            polygons.insert(new_id.unwrap_or(id).clone(), polygon);
+        }
+        Some(Self { polygons, ..self.clone() })
     }
+}
+
+fn zone_name(id: &PolygonId, polygon: &Polygon) -> Option<String> {
+    (id.kind == PolygonKind::Zone).then(|| comparable(polygon.label(id)))
 }
 
 /// An older export has only the first digits of a triangle's UUID, in its key.
@@ -150,25 +143,41 @@ fn first_digits(id: &PolygonId, triangle: &Polygon) -> Option<String> {
     (id.kind == PolygonKind::Triangle).then(|| digits.to_uppercase())
 }
 
-/// Pairs off the polygons that are alone on their side in having some `mark`.
-fn pair<'a, M: Eq + Hash>(
-    lost: &mut Unpaired<'a>,
-    gained: &mut Unpaired<'a>,
-    mark: impl Fn(&PolygonId, &Polygon) -> Option<M>,
-) -> HashMap<&'a PolygonId, &'a PolygonId> {
-    let mut marked = HashMap::<M, [Vec<&PolygonId>; 2]>::default();
-    for (side, polygons) in [&*lost, &*gained].into_iter().enumerate() {
-        for (id, mark) in polygons.iter().filter_map(|&(id, it)| Some((id, mark(id, it)?))) {
-            marked.entry(mark).or_default()[side].push(id);
-        }
+/// Pairs the polygons that only one map has with those that only the other has.
+struct Matching<'a> {
+    /// Those that have no partner yet.
+    lost: Vec<(&'a PolygonId, &'a Polygon)>,
+    gained: Vec<(&'a PolygonId, &'a Polygon)>,
+    /// From lost to gained.
+    ids: NewIds<PolygonId>,
+}
+
+impl<'a> Matching<'a> {
+    fn new(
+        lost: Vec<(&'a PolygonId, &'a Polygon)>,
+        gained: Vec<(&'a PolygonId, &'a Polygon)>,
+    ) -> Self {
+        Self { lost, gained, ids: NewIds::default() }
     }
-    let sole = |[lost, gained]: [Vec<&'a PolygonId>; 2]| match (&lost[..], &gained[..]) {
-        (&[lost], &[gained]) => Some((lost, gained)),
-        _ => None,
-    };
-    let pairs: HashMap<_, _> = marked.into_values().filter_map(sole).collect();
-    let taken: HashSet<_> = pairs.values().collect();
-    lost.retain(|(id, _)| !pairs.contains_key(id));
-    gained.retain(|(id, _)| !taken.contains(id));
-    pairs
+
+    /// Pairs off those that are alone on their side in having some `mark`.
+    fn pair_by<M: Eq + Hash>(&mut self, mark: impl Fn(&PolygonId, &Polygon) -> Option<M>) {
+        let mut marked = HashMap::<M, [Vec<&PolygonId>; 2]>::default();
+        for (side, polygons) in [&self.lost, &self.gained].into_iter().enumerate() {
+            for &(id, polygon) in polygons {
+                if let Some(mark) = mark(id, polygon) {
+                    marked.entry(mark).or_default()[side].push(id);
+                }
+            }
+        }
+        let mut taken = HashSet::default();
+        for [lost, gained] in marked.into_values() {
+            if let (&[lost], &[gained]) = (&lost[..], &gained[..]) {
+                self.ids.insert(lost.clone(), gained.clone());
+                taken.insert(gained);
+            }
+        }
+        self.lost.retain(|(id, _)| !self.ids.contains_key(*id));
+        self.gained.retain(|(id, _)| !taken.contains(id));
+    }
 }

@@ -28,23 +28,17 @@ impl Map {
             let (old, new) = (before.polygons.get(id), self.polygons.get(id));
             let Some(triangle) = new.or(old) else { continue };
             let [old, new] = [old, new].map(|triangle| triangle.map_or(&[][..], Polygon::points));
-            let mut names = TriangleAliases::default();
-            names.add(id, triangle);
-            // An older manifest has only the start of the UUID; its points know the rest.
-            let known = || {
-                let mut lists: Vec<_> = old.iter().map(|point| listed(before, point)).collect();
-                lists.sort_by_key(|list| list.len());
-                lists.into_iter().flatten().find(|entry| names.include(entry)).map(String::as_str)
-            };
-            let entry = || {
-                known().or(triangle.uuid().filter(|_| !lists_keys)).unwrap_or(id.key()).to_owned()
-            };
-            for point in
-                old.iter().chain(new).filter(|point| old.contains(point) != new.contains(point))
-            {
+            for point in old.iter().chain(new) {
+                if old.contains(point) == new.contains(point) {
+                    continue;
+                }
                 let update = updates.entry(point).or_default();
                 update.outdated.add(id, triangle);
-                update.joined.extend(new.contains(point).then(entry));
+                if new.contains(point) {
+                    let uuid = if lists_keys { None } else { triangle.uuid() };
+                    let entry = listed_as(before, id, triangle).or(uuid).unwrap_or(id.key());
+                    update.joined.insert(entry.to_owned());
+                }
             }
         }
         for (point, Update { outdated, joined }) in updates {
@@ -70,6 +64,17 @@ fn listed<'a>(map: &'a Map, point: &PointId) -> &'a [String] {
         .get(point)
         .and_then(|point| point.triangle_memberships.get())
         .map_or(&[], Vec::as_slice)
+}
+
+/// What a triangle's points in `map` call it. An older manifest has only the start of its UUID, but
+/// they know the rest.
+fn listed_as<'a>(map: &'a Map, id: &PolygonId, triangle: &Polygon) -> Option<&'a str> {
+    let mut aliases = TriangleAliases::default();
+    aliases.add(id, triangle);
+    let mut lists: Vec<_> = map.polygon(id)?.points.iter().map(|it| listed(map, it)).collect();
+    // The list of a hub is long, and is searched last.
+    lists.sort_by_key(|list| list.len());
+    lists.into_iter().flatten().find(|entry| aliases.include(entry)).map(String::as_str)
 }
 
 /// What a membership may call some triangles.

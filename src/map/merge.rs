@@ -3,6 +3,9 @@
 //! All three must give one thing one id. Each position, corner, name and group is merged on its
 //! own, so a zone that was renamed on one side and had a corner split on the other gets both.
 //! Where both sides have changed one value, the current map keeps its own.
+//!
+//! This finishes and undoes steps, where nobody can be asked. A drawing's edits go through
+//! `plan::rebase` instead, which keeps each conflict as a change for the reviewer to settle.
 
 use foldhash::HashSet;
 
@@ -82,7 +85,7 @@ impl Merger<'_> {
         if within(old.position, new.position, ROUNDING) {
             return;
         }
-        let Some(now) = self.map.point(id).map(|now| now.position) else {
+        let Some(now) = self.map.position(id) else {
             self.clashes.push(Clash::Point(id.clone()));
             return;
         };

@@ -28,7 +28,10 @@ impl PointId {
 
     /// The first group of a UUID, which is how people tell unnamed points apart.
     pub(crate) fn short(&self) -> &str {
-        self.0.get(..8).filter(|_| uuid::Uuid::try_parse(&self.0).is_ok()).unwrap_or(&self.0)
+        match self.0.get(..8) {
+            Some(first_group) if uuid::Uuid::try_parse(&self.0).is_ok() => first_group,
+            _ => &self.0,
+        }
     }
 }
 
@@ -170,11 +173,11 @@ impl Point {
         let Calibration { samples, .. } = self.calibration();
         // Without a count, the records are the only sign that there is something to lose.
         if samples > 0 {
-            (self.ar_position_history, self.canonical_position) =
-                (Nullable::Absent, Nullable::Absent);
+            self.ar_position_history = Nullable::Absent;
+            self.canonical_position = Nullable::Absent;
         }
-        (self.canonical_confidence, self.triangle_memberships) =
-            (Nullable::Absent, Nullable::Absent);
+        self.canonical_confidence = Nullable::Absent;
+        self.triangle_memberships = Nullable::Absent;
     }
 
     pub(crate) fn is_corner_of(&self, kind: PolygonKind) -> bool {
@@ -216,11 +219,8 @@ impl Calibration {
 impl fmt::Display for Calibration {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match (self.samples, self.recorded_positions) {
-            (0, 0) => f.write_str(if self.has_canonical_position {
-                "a canonical position"
-            } else {
-                "none"
-            }),
+            (0, 0) if self.has_canonical_position => f.write_str("a canonical position"),
+            (0, 0) => f.write_str("none"),
             (0, recorded) => f.write_str(&count(recorded, "recorded position")),
             (samples, _) => f.write_str(&count(samples as usize, "sample")),
         }

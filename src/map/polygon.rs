@@ -100,10 +100,8 @@ impl PolygonId {
 
     /// A UUID for a triangle whose manifest gave none. It agrees with all that the key tells.
     pub(crate) fn stand_in_uuid(&self, location: &str) -> String {
-        let (known, derived) = (
-            self.uuid_prefix().unwrap_or_default(),
-            derived_uuid(&format!("{location} {}", self.key())),
-        );
+        let known = self.uuid_prefix().unwrap_or_default();
+        let derived = derived_uuid(&format!("{location} {}", self.key()));
         known.to_uppercase() + &derived[known.len()..]
     }
 

@@ -3,6 +3,7 @@
 use std::fmt;
 use std::str::FromStr;
 
+use super::geometry::MAX_COORDINATE;
 use crate::base::error::Error;
 
 /// Pixels per metre.
@@ -52,20 +53,22 @@ impl FromStr for Distance {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Self, Error> {
-        let number = |unit| {
-            text.trim().strip_suffix(unit)?.trim().parse().ok().filter(|n| (0.0..=1e9).contains(n))
-        };
-        let centimeters = || number("cm").map(|centimeters: f64| centimeters / 100.0);
-        number("px")
-            .map(Self::Pixels)
-            .or_else(|| centimeters().or_else(|| number("m")).map(Self::Meters))
-            .ok_or_else(|| {
-                Error::usage(
-                    format!("expected a distance with its unit, but found `{text}`"),
-                    "Write it like 0.5m, 1cm or 20px.",
-                )
-            })
+        if let Some(pixels) = amount_of("px", text) {
+            Ok(Self::Pixels(pixels))
+        } else if let Some(centimeters) = amount_of("cm", text) {
+            Ok(Self::Meters(centimeters / 100.0))
+        } else if let Some(meters) = amount_of("m", text) {
+            Ok(Self::Meters(meters))
+        } else {
+            let cause = format!("expected a distance with its unit, but found `{text}`");
+            Err(Error::usage(cause, "Write it like 0.5m, 1cm or 20px."))
+        }
     }
+}
+
+fn amount_of(unit: &str, text: &str) -> Option<f64> {
+    let amount = text.trim().strip_suffix(unit)?.trim().parse().ok()?;
+    (0.0..=MAX_COORDINATE).contains(&amount).then_some(amount)
 }
 
 /// To the centimetre, or to a tenth of a pixel.
