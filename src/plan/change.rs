@@ -84,28 +84,23 @@ impl Change {
         self.new_label(Label::Group)
     }
 
-    pub(super) fn new_label(&self, wanted: Label) -> Option<&str> {
-        self.results().find_map(|effect| {
-            let Effect::SetLabel { label, after, .. } = effect else { return None };
-            after.filter(|_| label == wanted)
+    fn new_label(&self, wanted: Label) -> Option<&str> {
+        self.results().find_map(|effect| match effect {
+            Effect::SetLabel { label, after, .. } if label == wanted => after,
+            _ => None,
         })
     }
 
     /// For a move, the calibration that it discards, if the plan was made against a state that
     /// records it. Without one, assume that every move discards some.
     pub fn discarded_calibration(&self) -> Option<Calibration> {
-        self.results().find_map(|effect| {
-            let Effect::MovePoint { calibration, .. } = effect else { return None };
-            calibration
-        })
+        let Edit::Move { calibration, .. } = self.edit else { return None };
+        calibration
     }
 
     /// Whether it moves a point that has calibration, or may have.
     pub fn loses_calibration(&self) -> bool {
-        self.results().any(|effect| {
-            let Effect::MovePoint { calibration, .. } = effect else { return false };
-            may_be_calibrated(calibration)
-        })
+        matches!(self.edit, Edit::Move { calibration, .. } if may_be_calibrated(calibration))
     }
 
     /// Whether it deletes a point that has calibration, or may have.

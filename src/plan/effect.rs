@@ -99,11 +99,13 @@ impl<'a> Effect<'a> {
 
     /// The polygon that it makes.
     pub fn made_polygon(self) -> Option<&'a PolygonRef> {
-        self.polygon().filter(|_| matches!(self, Self::SetRing { before: None, .. }))
+        let Self::SetRing { polygon, before: None, .. } = self else { return None };
+        Some(polygon)
     }
 
     /// The polygon that it removes.
     pub fn removed_polygon(self) -> Option<&'a PolygonRef> {
-        self.polygon().filter(|_| matches!(self, Self::SetRing { after: None, .. }))
+        let Self::SetRing { polygon, after: None, .. } = self else { return None };
+        Some(polygon)
     }
 }

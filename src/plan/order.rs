@@ -17,7 +17,9 @@ pub(super) fn position_of(edit: &Edit, map: &Map) -> Point {
         return *at;
     }
     let mut ring: Ring = edit.corners().iter().map(|corner| corner.position).collect();
-    if let Some(polygon) = edit.polygons().first().filter(|_| ring.is_empty()) {
+    if ring.is_empty()
+        && let Some(polygon) = edit.polygons().first()
+    {
         let points = Prior::in_map(&polygon.id, map).points.iter();
         ring.extend(points.filter_map(|id| map.position(id)));
     }
@@ -32,16 +34,8 @@ pub(super) fn arrange(
 ) -> (Vec<(Draft, Option<usize>)>, Vec<Gesture>) {
     drafts.sort_by_cached_key(|draft| sort_key(&draft.edit, map));
     // Drags sort first, so a drag has the index of its draft.
-    let drags = drafts.iter().map_while(|Draft { edit, .. }| {
-        let (from, to) = edit.drag()?;
-        // A move does not list its polygons yet.
-        let polygons = match edit.polygons() {
-            [] => users[&edit.point()?.id].clone(),
-            leaving => leaving.iter().map(|polygon| &polygon.id).collect(),
-        };
-        Some(Drag { from, to, polygons })
-    });
-    let mut groups = gesture::find(&drags.collect::<Vec<_>>());
+    let drags: Vec<_> = drafts.iter().map_while(|draft| as_drag(&draft.edit, users)).collect();
+    let mut groups = gesture::find(&drags);
     groups.sort_by_key(|group| group.members.first().copied());
 
     // A gesture stands where its first member would.
@@ -58,6 +52,16 @@ pub(super) fn arrange(
     (ranked.into_iter().map(|(draft, (_, gesture))| (draft, gesture)).collect(), gestures)
 }
 
+fn as_drag<'a>(edit: &'a Edit, users: &Users<'a>) -> Option<Drag<'a>> {
+    let (from, to) = edit.drag()?;
+    let polygons = match edit.polygons() {
+        // A move does not list its polygons yet.
+        [] => users[&edit.point()?.id].clone(),
+        leaving => leaving.iter().map(|polygon| &polygon.id).collect(),
+    };
+    Some(Drag { from, to, polygons })
+}
+
 /// As a page is read: in rows from the top, and each row from the left.
 fn sort_key(edit: &Edit, map: &Map) -> impl Ord + use<> {
     // A prime, so that the round numbers on which people draw are not on the border of two rows.
@@ -66,7 +70,7 @@ fn sort_key(edit: &Edit, map: &Map) -> impl Ord + use<> {
     let op = if edit.op() == Op::Attach { Op::Split } else { edit.op() };
     let point: Option<PointId> = edit.point().map(|point| point.id.clone());
     let polygon: Option<PolygonId> = edit.polygons().first().map(|polygon| polygon.id.clone());
-    let kind = polygon.as_ref().filter(|_| point.is_none()).map(PolygonId::kind);
+    let kind = if point.is_none() { polygon.as_ref().map(PolygonId::kind) } else { None };
     let at = position_of(edit, map);
     let row = at.y / map.size().height.max(1.0) * ROWS;
     let place = [row, at.x, at.y].map(|value| value.round() as i64);

@@ -82,7 +82,9 @@ struct LandmarkIndex {
 
 impl LandmarkIndex {
     fn of(map: &Map) -> Self {
+        // About the width of a room. A map with no scale is taken to be ten rooms wide.
         const NEAR_METERS: f64 = 10.0;
+        const ROOMS_ACROSS: f64 = 10.0;
         let (mut zones, mut walls) = (Vec::new(), Vec::new());
         for (id, zone) in map.of_kind(PolygonKind::Zone) {
             let (name, ring) = (Arc::<str>::from(zone.label(id)), map.ring(zone));
@@ -95,7 +97,7 @@ impl LandmarkIndex {
             map.points().filter_map(|(_, point)| Some((point.position, point.name()?.into())));
         let reach = match map.scale() {
             Some(scale) => scale.pixels_per_meter() * NEAR_METERS,
-            None => map.size().max_side() / 10.0,
+            None => map.size().max_side() / ROOMS_ACROSS,
         };
         Self {
             zones: Boxes::new(zones),

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use super::{Change, Code, Landmarks, Notice, Plan};
+use super::{Change, Code, Landmarks, Notice, Plan, PointRef, PolygonRef};
 use crate::base::error::{Error, Result};
 use crate::base::words::{agree, list};
 use crate::map::Map;
@@ -61,18 +61,11 @@ impl Plan {
             }
             for (number, missing) in &orphans {
                 kept.remove(number);
-                let numbers: Vec<_> = missing.iter().map(usize::to_string).collect();
-                let needed =
-                    format!("{} {}", agree(numbers.len(), "change", "changes"), list(&numbers));
-                let message = format!("Change {number} is skipped too: it needs {needed}.");
-                self.body
-                    .notices
-                    .push(Notice::warning(Code::NeedsSkipped, message).on_change(*number));
+                self.body.notices.push(skipped_too(*number, missing));
             }
         }
-        self.body
-            .skipped
-            .extend(self.body.changes.extract_if(.., |change| !kept.contains(&change.number)));
+        let left_out = self.body.changes.extract_if(.., |change| !kept.contains(&change.number));
+        self.body.skipped.extend(left_out);
         self.body.skipped.sort_by_key(Change::number);
         self.body.notices.retain(|notice| {
             !notice.code.goes_with_its_change()
@@ -83,66 +76,69 @@ impl Plan {
 
     /// The kept changes that need others that are not kept, with those.
     fn orphans(&self, kept: &BTreeSet<usize>) -> Vec<(usize, Vec<usize>)> {
-        let missing = |change: &Change| {
-            change.needs.iter().copied().filter(|need| !kept.contains(need)).collect::<Vec<_>>()
-        };
-        let changes = self.changes().iter().filter(|change| kept.contains(&change.number));
-        changes
-            .map(|change| (change.number, missing(change)))
-            .filter(|(_, missing)| !missing.is_empty())
-            .collect()
+        let mut orphans = Vec::new();
+        for change in self.changes().iter().filter(|change| kept.contains(&change.number)) {
+            let mut missing = change.needs.clone();
+            missing.retain(|need| !kept.contains(need));
+            if !missing.is_empty() {
+                orphans.push((change.number, missing));
+            }
+        }
+        orphans
     }
 
     fn resolve(&self, selectors: &[String]) -> Result<BTreeSet<usize>> {
-        let all: Vec<_> = self.changes().iter().chain(self.skipped()).collect();
-        let numbers: BTreeSet<_> = all.iter().map(|change| change.number).collect();
-        let by_number = |text: &str| {
-            let (first, last) = text.split_once('-').unwrap_or((text, text));
-            let [first, last] =
-                [first, last].map(|end| end.parse().ok().filter(|end| numbers.contains(end)));
-            first
-                .zip(last)
-                .filter(|(first, last)| first <= last)
-                .map(|(first, last)| numbers.range(first..=last).copied().collect())
-        };
-        let by_name = |text: &str| {
-            let named: Vec<_> = all
-                .iter()
-                .filter(|change| is_about(change, text))
-                .map(|change| change.number)
-                .collect();
-            (!named.is_empty()).then_some(named)
-        };
+        let numbers = self.changes().iter().chain(self.skipped()).map(Change::number).collect();
         let mut resolved = BTreeSet::new();
         for selector in selectors {
             // A name may hold a comma. A list of numbers is never a name.
             if selector.contains(char::is_alphabetic)
-                && let Some(named) = by_name(selector)
+                && let Some(named) = self.by_name(selector)
             {
                 resolved.extend(named);
                 continue;
             }
             for part in selector.split(',').map(str::trim) {
-                let found = by_number(part).or_else(|| by_name(part));
+                let found = by_number(part, &numbers).or_else(|| self.by_name(part));
                 resolved.extend(found.ok_or_else(|| no_match(part, numbers.len()))?);
             }
         }
         Ok(resolved)
     }
+
+    fn by_name(&self, text: &str) -> Option<Vec<usize>> {
+        let all = self.changes().iter().chain(self.skipped());
+        let named: Vec<_> = all.filter(|it| is_about(it, text)).map(Change::number).collect();
+        (!named.is_empty()).then_some(named)
+    }
+}
+
+/// `3` or `5-9`. Both ends must be among the plan's `numbers`.
+fn by_number(text: &str, numbers: &BTreeSet<usize>) -> Option<Vec<usize>> {
+    let (first, last) = text.split_once('-').unwrap_or((text, text));
+    let (first, last): (usize, usize) = (first.parse().ok()?, last.parse().ok()?);
+    if first > last || !numbers.contains(&first) || !numbers.contains(&last) {
+        return None;
+    }
+    Some(numbers.range(first..=last).copied().collect())
 }
 
 fn is_about(change: &Change, text: &str) -> bool {
-    let is = |name: &Option<String>, ids: [&str; 2]| {
-        name.as_deref().is_some_and(|name| same_name(name, text))
-            || ids.iter().any(|id| same_name(id, text))
-    };
-    change.edit.point().is_some_and(|point| is(&point.name, [point.id.as_str(), point.id.short()]))
-        || change
-            .edit
-            .polygons()
-            .iter()
-            .any(|polygon| is(&polygon.name, [polygon.id.key(), polygon.id.short()]))
-        || change.new_name().is_some_and(|name| same_name(name, text))
+    let mut names = vec![change.new_name()];
+    if let Some(PointRef { id, name }) = change.edit.point() {
+        names.extend([name.as_deref(), Some(id.as_str()), Some(id.short())]);
+    }
+    for PolygonRef { id, name } in change.edit.polygons() {
+        names.extend([name.as_deref(), Some(id.key()), Some(id.short())]);
+    }
+    names.into_iter().flatten().any(|name| same_name(name, text))
+}
+
+fn skipped_too(number: usize, missing: &[usize]) -> Notice {
+    let numbers: Vec<_> = missing.iter().map(usize::to_string).collect();
+    let noun = agree(numbers.len(), "change", "changes");
+    let message = format!("Change {number} is skipped too: it needs {noun} {}.", list(&numbers));
+    Notice::warning(Code::NeedsSkipped, message).on_change(number)
 }
 
 fn no_match(selector: &str, changes: usize) -> Error {

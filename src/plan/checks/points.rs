@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::map::geometry::{JITTER, format_position, within};
 use crate::map::spatial::Nearby;
-use crate::map::{self, Calibration, Map, PointId, PolygonKind};
+use crate::map::{Calibration, Map, PointId, PolygonKind};
 use crate::plan::change::may_be_calibrated;
 use crate::plan::{Change, Code, Effect, Landmarks, Notice, Outcome, Place, Plan, PointRef};
 
@@ -30,40 +30,44 @@ impl UnusedPoint {
 
 pub(super) fn faults(plan: &Plan, outcome: &Outcome<'_>) -> Vec<Notice> {
     let map = outcome.before;
-    let size = map.size();
-    let beyond_edge = |at: Point| {
-        at.distance(Point::new(at.x.clamp(0.0, size.width), at.y.clamp(0.0, size.height)))
-    };
     let neighbours = landing_neighbours(outcome);
     let unseen = Unseen::of(plan, outcome);
     let (mut found, mut new_points) = (Vec::new(), HashSet::default());
     for (change, effect) in plan.effects() {
-        let mut warn = |code, at, message| {
-            found.push(Notice::warning(code, message).at(at).on_change(change.number));
-        };
         if let Effect::MakePoint { point, after } = effect
-            && beyond_edge(after) > 0.0
+            && beyond_edge(after, map) > 0.0
             && new_points.insert(&point.id)
         {
             let message = format!("A new point lies off the map, at {}.", format_position(after));
-            warn(Code::OffMap, after, message);
+            found.push(Notice::warning(Code::OffMap, message).at(after).on_change(change.number));
         }
         let Effect::MovePoint { point, before, after, .. } = effect else { continue };
-        let mut warn = |code, what: String| {
-            warn(code, after, format!("{} {what}", change.title().to_start_a_sentence()));
-        };
-        if beyond_edge(after) > beyond_edge(before) {
-            warn(Code::OffMap, format!("moves off the map, to {}.", format_position(after)));
+        if beyond_edge(after, map) > beyond_edge(before, map) {
+            let what = format!("moves off the map, to {}.", format_position(after));
+            found.push(of_move(Code::OffMap, change, &what).at(after));
         }
         if let Some(other) = neighbours.get(&point.id) {
             let other = PointRef::of(other, map).among(&[]);
-            warn(Code::CoincidentPoints, format!("lands on {other}. They stay two points."));
+            let what = format!("lands on {other}. They stay two points.");
+            found.push(of_move(Code::CoincidentPoints, change, &what).at(after));
         }
         if let Some(what) = unseen.on(&point.id) {
-            warn(Code::UnseenPolygons, what);
+            found.push(of_move(Code::UnseenPolygons, change, &what).at(after));
         }
     }
     found
+}
+
+/// `what` is the rest of a sentence about the point.
+fn of_move(code: Code, change: &Change, what: &str) -> Notice {
+    let message = format!("{} {what}", change.title().to_start_a_sentence());
+    Notice::warning(code, message).on_change(change.number)
+}
+
+/// How far off the map a position is.
+fn beyond_edge(at: Point, map: &Map) -> f64 {
+    let size = map.size();
+    at.distance(Point::new(at.x.clamp(0.0, size.width), at.y.clamp(0.0, size.height)))
 }
 
 /// Tells from a point's roles that it has polygons that the map does not know.
@@ -82,8 +86,8 @@ impl<'a> Unseen<'a> {
         let map = outcome.before;
         let is_absent = |kind: &PolygonKind| !map.has_any(*kind);
         let zone_corners = plan.body.leftover_zone_corners.as_ref().map(|leftover| {
-            let rewired = outcome.rewired.iter().filter(|(id, _)| id.kind == PolygonKind::Zone);
-            let gained = rewired.filter_map(|(_, points)| points.as_ref()).flatten();
+            let rewired = outcome.new_rings().filter(|(id, _)| id.kind == PolygonKind::Zone);
+            let gained = rewired.flat_map(|(_, points)| points);
             zone_corners(map).chain(gained).chain(leftover).collect()
         });
         let absent_kinds = PolygonKind::ALL.into_iter().filter(is_absent).collect();
@@ -164,13 +168,15 @@ pub(crate) fn left_unused(outcome: &Outcome<'_>, landmarks: &Landmarks<'_>) -> V
     if unused.is_empty() {
         return Vec::new();
     }
-    let in_map_order = map.points().filter(|(id, _)| unused.contains(id));
-    let describe = |(id, point): (_, &map::Point)| UnusedPoint {
-        point: PointRef::of(id, map),
-        calibration: map.calibration(point),
-        place: landmarks.locate(point.position),
-    };
-    in_map_order.map(describe).collect()
+    let mut in_map_order = Vec::new();
+    for (id, point) in map.points().filter(|(id, _)| unused.contains(id)) {
+        in_map_order.push(UnusedPoint {
+            point: PointRef::of(id, map),
+            calibration: map.calibration(point),
+            place: landmarks.locate(point.position),
+        });
+    }
+    in_map_order
 }
 
 /// For each point that moves, a point that it lands on and was not on before.

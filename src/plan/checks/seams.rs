@@ -9,79 +9,108 @@ use smallvec::SmallVec;
 use super::soundness::PlacedPolygon;
 use crate::map::geometry::{JITTER, bounds, cell, distance_to_segment, edges, within};
 use crate::map::spatial::Boxes;
-use crate::map::{Edge, PointId, PolygonId, PolygonKind, edges_of};
+use crate::map::{Edge, PointId, Polygon, PolygonId, PolygonKind, edges_of};
 use crate::plan::{Code, Notice, Outcome, Plan, Title};
 
 type Namer<'a> = &'a dyn Fn(&PolygonId) -> Title;
 
 /// Pairs of triangles that shared an edge, and between which the mesh is now open. A flipped
 /// diagonal or a subdivision also parts neighbours, but leaves every edge with one on each side.
+///
+/// ```text
+///  before      torn        flipped
+///  A───B      A───B B'     A───B
+///  │ ╱ │      │ ╱  ╱│      │ ╲ │
+///  C───D      C─────D      C───D
+/// ```
 pub(super) fn torn_edges(outcome: &Outcome<'_>, title: Namer<'_>) -> Vec<Notice> {
-    let map = outcome.before;
-    // Only the edges of rewired triangles can tear. These hold the triangles on each.
-    let mut before: HashMap<Edge<'_>, SmallVec<[&PolygonId; 2]>> = HashMap::default();
-    let mut after: HashMap<Edge<'_>, usize> = HashMap::default();
-    let mut ends = HashSet::default();
-    for (id, new) in outcome.rewired.iter().filter(|(id, _)| id.kind == PolygonKind::Triangle) {
-        if let Some((old, new)) = map.polygon(id).zip(new.as_ref()) {
-            before.extend(edges_of(old.points()).map(|edge| (edge, SmallVec::new())));
-            after.extend(edges_of(old.points()).chain(edges_of(new)).map(|edge| (edge, 0)));
-            ends.extend(old.points().iter().chain(new));
-        }
-    }
-    if before.is_empty() {
-        return Vec::new();
-    }
-    let is_near = |points: &[PointId]| points.iter().filter(|id| ends.contains(id)).count() >= 2;
-    for (id, triangle) in
-        map.of_kind(PolygonKind::Triangle).filter(|(_, old)| is_near(old.points()))
-    {
-        for edge in edges_of(triangle.points()) {
-            before.entry(edge).and_modify(|triangles| triangles.push(id));
-        }
-    }
-    for (id, points) in outcome.rings() {
-        if id.kind == PolygonKind::Triangle && is_near(points) {
-            for edge in edges_of(points) {
-                after.entry(edge).and_modify(|triangles| *triangles += 1);
-            }
-        }
-    }
-
-    let line = |[a, b]: Edge<'_>| Some(Line::new(outcome.position(a)?, outcome.position(b)?));
-    // What an edge of a triangle has become.
-    let successor = |id, edge| {
-        let slot = edges_of(map.polygon(id)?.points()).position(|other| other == edge)?;
-        edges_of(outcome.points(id)?).nth(slot)
-    };
-    let tear = |edge, [a, b]: [_; 2]| {
-        let (a, b) = (successor(a, edge)?, successor(b, edge)?);
-        let is_open =
-            after.get(&edge) < Some(&2) && [a, b].iter().any(|new| after.get(new) == Some(&1));
-        let (a, b) = (line(a)?, line(b)?);
-        // One that lies along the other is no gap: `corners_on_edges` speaks of it.
-        let lies_on = |inner: Line, outer| is_on(inner.p0, outer) && is_on(inner.p1, outer);
-        let is_flush = (lies_on(a, b) || lies_on(b, a)) && !(lies_on(a, b) && lies_on(b, a));
-        (is_open && !is_flush).then(|| a.midpoint().midpoint(b.midpoint()))
-    };
-    let share_an_edge = |[a, b]: [&PolygonId; 2]| {
-        let [a, b] = [a, b].map(|id| outcome.points(id).unwrap_or_default());
-        a.iter().filter(|point| b.contains(point)).count() >= 2
-    };
+    let seams = Seams::of(outcome);
     let mut found = Vec::new();
-    for (&edge, triangles) in &before {
+    for (&edge, triangles) in &seams.before {
         let &[a, b] = &triangles[..] else { continue };
         // The one that left comes first.
         let mut pair = [a, b];
-        pair.sort_by_key(|&id| (successor(id, edge) == Some(edge), id));
-        if let Some(at) = tear(edge, pair).filter(|_| !share_an_edge(pair)) {
-            let [a, b] = pair;
+        pair.sort_by_key(|&id| (seams.successor(id, edge) == Some(edge), id));
+        let [a, b] = pair;
+        if !seams.share_an_edge(a, b)
+            && let Some(at) = seams.gap(edge, a, b)
+        {
             let message =
                 format!("The mesh tears: {} and {} no longer share an edge.", title(a), title(b));
             found.push(Notice::warning(Code::TornEdge, message).at(at).about(a).about(b));
         }
     }
     found
+}
+
+/// The edges of the triangles that get other points. No other can tear.
+struct Seams<'a> {
+    outcome: &'a Outcome<'a>,
+    /// The triangles that were on each old edge.
+    before: HashMap<Edge<'a>, SmallVec<[&'a PolygonId; 2]>>,
+    /// How many are on each old or new edge afterwards.
+    after: HashMap<Edge<'a>, usize>,
+}
+
+impl<'a> Seams<'a> {
+    fn of(outcome: &'a Outcome<'a>) -> Self {
+        let mut seams = Self { outcome, before: HashMap::default(), after: HashMap::default() };
+        let mut ends = HashSet::default();
+        for (id, new) in outcome.new_rings().filter(|(id, _)| id.kind == PolygonKind::Triangle) {
+            let Some(old) = outcome.before.polygon(id).map(Polygon::points) else { continue };
+            seams.before.extend(edges_of(old).map(|edge| (edge, SmallVec::new())));
+            seams.after.extend(edges_of(old).chain(edges_of(new)).map(|edge| (edge, 0)));
+            ends.extend(old.iter().chain(new));
+        }
+        if ends.is_empty() {
+            return seams;
+        }
+        // Ordering the ends of an edge reads their text, so most triangles are passed over first.
+        let is_near =
+            |points: &[PointId]| points.iter().filter(|id| ends.contains(id)).count() >= 2;
+        for (id, triangle) in outcome.before.of_kind(PolygonKind::Triangle) {
+            if is_near(triangle.points()) {
+                for edge in edges_of(triangle.points()) {
+                    seams.before.entry(edge).and_modify(|triangles| triangles.push(id));
+                }
+            }
+        }
+        for (id, points) in outcome.rings() {
+            if id.kind == PolygonKind::Triangle && is_near(points) {
+                for edge in edges_of(points) {
+                    seams.after.entry(edge).and_modify(|triangles| *triangles += 1);
+                }
+            }
+        }
+        seams
+    }
+
+    /// What an edge of a triangle has become.
+    fn successor(&self, triangle: &PolygonId, edge: Edge<'_>) -> Option<Edge<'a>> {
+        let old = self.outcome.before.polygon(triangle)?;
+        let slot = edges_of(old.points()).position(|other| other == edge)?;
+        edges_of(self.outcome.points(triangle)?).nth(slot)
+    }
+
+    fn share_an_edge(&self, a: &PolygonId, b: &PolygonId) -> bool {
+        let [a, b] = [a, b].map(|id| self.outcome.points(id).unwrap_or_default());
+        a.iter().filter(|point| b.contains(point)).count() >= 2
+    }
+
+    /// The middle of the gap between two triangles that were on an edge, if there is one.
+    fn gap(&self, edge: Edge<'a>, a: &PolygonId, b: &PolygonId) -> Option<Point> {
+        let (a, b) = (self.successor(a, edge)?, self.successor(b, edge)?);
+        let is_open = self.after[&edge] < 2
+            && (self.after.get(&a) == Some(&1) || self.after.get(&b) == Some(&1));
+        let (a, b) = (self.line(a)?, self.line(b)?);
+        // One that is a part of the other leaves no gap: `corners_on_edges` speaks of it.
+        let is_flush = lies_on(a, b) != lies_on(b, a);
+        (is_open && !is_flush).then(|| a.midpoint().midpoint(b.midpoint()))
+    }
+
+    fn line(&self, [from, to]: Edge<'_>) -> Option<Line> {
+        Some(Line::new(self.outcome.position(from)?, self.outcome.position(to)?))
+    }
 }
 
 /// T-junctions: corners that triangles gain, and that lie on another's edge between its ends.
@@ -115,15 +144,21 @@ pub(super) fn corners_on_edges(
             }
         }
     }
-    let notice = |((number, _), (owner, other, at))| {
+    let mut notices = Vec::new();
+    for ((number, _), (owner, other, at)) in found {
         let message = format!(
             "A corner of {} lies on an edge of {}, which has no corner there.",
             title(owner),
             title(other)
         );
-        Notice::info(Code::CornerOnEdge, message).at(at).about(owner).about(other).on_change(number)
-    };
-    found.into_iter().map(notice).collect()
+        let notice = Notice::info(Code::CornerOnEdge, message);
+        notices.push(notice.at(at).about(owner).about(other).on_change(number));
+    }
+    notices
+}
+
+fn lies_on(inner: Line, outer: Line) -> bool {
+    is_on(inner.p0, outer) && is_on(inner.p1, outer)
 }
 
 fn is_on(point: Point, line: Line) -> bool {

@@ -52,7 +52,7 @@ impl<'a> PlacedPolygon<'a> {
     }
 
     fn triangle(&self) -> Option<Triangle> {
-        self.ring[..].try_into().ok().filter(|_| !is_flat(&self.ring))
+        if is_flat(&self.ring) { None } else { self.ring[..].try_into().ok() }
     }
 
     fn is_carried_by(&self, movement: Affine) -> bool {
@@ -64,6 +64,56 @@ impl<'a> PlacedPolygon<'a> {
     fn triangle_before(&self) -> Option<Triangle> {
         if self.is_changed { self.before.as_deref()?.try_into().ok() } else { self.triangle() }
     }
+
+    fn overlaps(&self, triangle: &Triangle) -> bool {
+        self.ring[..].try_into().is_ok_and(|own| overlap(triangle, own))
+    }
+
+    fn overlapped(&self, other: &Self) -> bool {
+        self.triangle_before().zip(other.triangle_before()).is_some_and(|(a, b)| overlap(&a, &b))
+    }
+
+    /// What is wrong with its outline, and was not before.
+    fn new_fault(&self) -> Option<Fault> {
+        let before = self.before.as_deref();
+        match (defect(&self.ring), before.and_then(defect)) {
+            (None, None) => {
+                (signed_area(before?) * signed_area(&self.ring) < 0.0).then_some(Fault::Flipped)
+            }
+            (now, was) if now == was => None,
+            (now, _) => now,
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+enum Fault {
+    Degenerate,
+    SelfIntersecting,
+    Flipped,
+}
+
+impl Fault {
+    fn notice(self, polygon: &Title) -> Notice {
+        let (level, code, what) = match self {
+            Self::Degenerate => (
+                Level::Error,
+                Code::Degenerate,
+                "has no area: its corners coincide or lie on one line",
+            ),
+            Self::SelfIntersecting => (
+                Level::Error,
+                Code::SelfIntersecting,
+                "crosses itself: a corner lies beyond an opposite edge",
+            ),
+            Self::Flipped => (
+                Level::Warning,
+                Code::Flipped,
+                "is turned inside out: its corners now run the other way round",
+            ),
+        };
+        Notice::new(level, code, format!("{} {what}.", polygon.to_start_a_sentence()))
+    }
 }
 
 /// `movement` is the one that carries the most polygons. It only saves time.
@@ -74,32 +124,10 @@ pub(super) fn faults(
     scale: Option<Scale>,
 ) -> Vec<Notice> {
     let mut found = Vec::new();
-    for PlacedPolygon { id, ring, before, .. } in placed.iter().filter(|polygon| polygon.is_changed)
-    {
-        let before = before.as_deref();
-        let (level, code, fault) = match (defect(ring), before.and_then(defect)) {
-            (Some(now), was) if was == Some(now) => continue,
-            (Some(Code::Degenerate), _) => (
-                Level::Error,
-                Code::Degenerate,
-                "has no area: its corners coincide or lie on one line",
-            ),
-            (Some(code), _) => {
-                (Level::Error, code, "crosses itself: a corner lies beyond an opposite edge")
-            }
-            (None, None)
-                if before.is_some_and(|before| signed_area(before) * signed_area(ring) < 0.0) =>
-            {
-                (
-                    Level::Warning,
-                    Code::Flipped,
-                    "is turned inside out: its corners now run the other way round",
-                )
-            }
-            _ => continue,
-        };
-        let message = format!("{} {fault}.", title(id).to_start_a_sentence());
-        found.push(Notice::new(level, code, message).at(centre(ring)).about(id));
+    for polygon @ PlacedPolygon { id, ring, .. } in placed.iter().filter(|it| it.is_changed) {
+        if let Some(fault) = polygon.new_fault() {
+            found.push(fault.notice(&title(id)).at(centre(ring)).about(id));
+        }
     }
     for pair in new_overlaps(placed, movement) {
         let [a, b] = pair.map(|index| &placed[index]);
@@ -116,17 +144,18 @@ pub(super) fn faults(
     found
 }
 
-fn defect(ring: &[Point]) -> Option<Code> {
+/// The fault that a ring shows by itself.
+fn defect(ring: &[Point]) -> Option<Fault> {
     let edge = |a, b| geo::Line::new(geo_coord(a), geo_coord(b));
     match *ring {
-        _ if is_flat(ring) => Some(Code::Degenerate),
-        [a, b, c, d] if a == c || b == d => Some(Code::Degenerate),
+        _ if is_flat(ring) => Some(Fault::Degenerate),
+        [a, b, c, d] if a == c || b == d => Some(Fault::Degenerate),
         // A zone with two neighbouring corners on one spot is a triangle, and has area.
         [a, b, c, d] if a == b || b == c || c == d || d == a => None,
         [a, b, c, d]
             if edge(a, b).intersects(&edge(c, d)) || edge(b, c).intersects(&edge(d, a)) =>
         {
-            Some(Code::SelfIntersecting)
+            Some(Fault::SelfIntersecting)
         }
         _ => None,
     }
@@ -161,17 +190,11 @@ fn new_overlaps(placed: &[PlacedPolygon<'_>], movement: Affine) -> BTreeSet<[usi
     }
     let indexed = Triangles::new(indexed);
     for (index, triangle) in (0..placed.len()).filter_map(triangle) {
-        let overlaps = |other: &usize| {
-            *other != index
-                && placed[*other].ring[..].try_into().is_ok_and(|other| overlap(&triangle, other))
-        };
-        let is_new = |other: &usize| {
-            let before = placed[index].triangle_before().zip(placed[*other].triangle_before());
-            !before.is_some_and(|(a, b)| overlap(&a, &b))
-        };
+        let near = indexed.near(&triangle).take(MAX_NEAR).filter(|&other| other != index);
         let overlapping =
-            indexed.near(&triangle).take(MAX_NEAR).filter(overlaps).take(MAX_COMPARED);
-        for other in overlapping.filter(is_new).take(MAX_REPORTED) {
+            near.filter(|&other| placed[other].overlaps(&triangle)).take(MAX_COMPARED);
+        let new = overlapping.filter(|&other| !placed[index].overlapped(&placed[other]));
+        for other in new.take(MAX_REPORTED) {
             let mut pair = [index, other];
             pair.sort_by_key(|&index| Reverse((placed[index].is_changed, index)));
             pairs.insert(pair);

@@ -50,6 +50,13 @@ pub(crate) struct Drag<'a> {
     pub polygons: Vec<&'a PolygonId>,
 }
 
+impl Drag<'_> {
+    /// As a position, so that vectors can be indexed and compared like those.
+    fn vector(&self) -> Point {
+        (self.to - self.from).to_point()
+    }
+}
+
 /// A transform, and the indices of the drags that it explains, in their order.
 pub(crate) struct Explained {
     pub kind: GestureKind,
@@ -116,16 +123,16 @@ impl Search<'_> {
     }
 
     fn take_vectors(&mut self) {
-        let drags = self.drags;
-        let vector = |index: usize| (drags[index].to - drags[index].from).to_point();
         let free = self.free();
-        let vectors = Nearby::new(free.iter().map(|&index| (vector(index), index)));
+        let vectors = Nearby::new(free.iter().map(|&index| (self.drags[index].vector(), index)));
         for first in free {
             if self.is_taken[first] {
                 continue;
             }
             // The first may lie at one edge of its gesture's noise, and others at the far edge.
-            let near = vectors.items(vector(first), 2.0 * SAME_MOVEMENT).map(|(_, index)| *index);
+            let near = vectors
+                .items(self.drags[first].vector(), 2.0 * SAME_MOVEMENT)
+                .map(|(_, index)| *index);
             let mut near: Vec<_> = near.filter(|&index| !self.is_taken[index]).collect();
             near.sort_unstable();
             let Some(seeded) = self.seeded(GestureKind::Drag, vec![first]) else { continue };
@@ -178,29 +185,31 @@ impl Search<'_> {
             return true;
         }
         let mut vectors: Vec<Point> = Vec::new();
-        group.members.iter().any(|&index| {
-            let vector = (self.drags[index].to - self.drags[index].from).to_point();
+        for &index in &group.members {
+            let vector = self.drags[index].vector();
             if !vectors.iter().any(|other| within(*other, vector, SAME_MOVEMENT)) {
                 vectors.push(vector);
             }
-            vectors.len() >= MIN_SHARING_A_TRANSFORM
-        })
+            if vectors.len() >= MIN_SHARING_A_TRANSFORM {
+                return true;
+            }
+        }
+        false
     }
 
-    /// Splits of one point start at one place, so only the first of them can be a neighbour.
     fn two_nearest(&self, seed: usize, among: &[usize]) -> Option<[usize; 2]> {
-        let from = |index: usize| self.drags[index].from;
-        let nearest_but = |other: usize| {
-            let is_apart = |&index: &usize| from(index) != from(seed) && from(index) != from(other);
-            let distance = |&index: &usize| from(index).distance_squared(from(seed));
-            among
-                .iter()
-                .copied()
-                .filter(is_apart)
-                .min_by(|a, b| distance(a).total_cmp(&distance(b)))
-        };
-        let first = nearest_but(seed)?;
-        Some([first, nearest_but(first)?])
+        let at = self.drags[seed].from;
+        let first = self.nearest(at, among, &[at])?;
+        // Splits of one point start at one place, so only the first of them can be a neighbour.
+        Some([first, self.nearest(at, among, &[at, self.drags[first].from])?])
+    }
+
+    /// The drag that starts nearest to a position, but at none of those that are `taken`.
+    fn nearest(&self, to: Point, among: &[usize], taken: &[Point]) -> Option<usize> {
+        let distance = |index: usize| self.drags[index].from.distance_squared(to);
+        let others =
+            among.iter().copied().filter(|&index| !taken.contains(&self.drags[index].from));
+        others.min_by(|&a, &b| distance(a).total_cmp(&distance(b)))
     }
 
     fn seeded(&self, kind: GestureKind, mut members: Vec<usize>) -> Option<Explained> {
