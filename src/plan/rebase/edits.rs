@@ -7,7 +7,7 @@ use super::rings::Rings;
 use super::{Conflict, OnState, Prefer, Sides, changed_in};
 use crate::map::code_id::same_group;
 use crate::map::geometry::{ROUNDING, Ring, centre, format_position, within};
-use crate::map::{Distance, PointId, Polygon, PolygonId, Users};
+use crate::map::{Distance, PointId, Polygon, Users};
 use crate::plan::{Addition, Departure, Edit, PointRef, PolygonRef};
 
 pub(super) struct Rebaser<'a> {
@@ -45,43 +45,9 @@ impl<'a> Rebaser<'a> {
             Edit::Reshape { .. } | Edit::AddPoint { .. } | Edit::DeletePoint { .. } => {
                 OnState::Applies(edit.clone())
             }
-            Edit::Rename { polygon, to } => {
-                self.on_polygon(polygon, OnState::Superseded, |id, was, now| {
-                    let clash = (!now.is_called(id, was.name_or_key(id))).then(|| {
-                        format!("renames {polygon} to {to}, and the app to {}", now.name_or_key(id))
-                    });
-                    let renamed = Edit::Rename {
-                        polygon: PolygonRef::of(id, self.sides.state),
-                        to: to.clone(),
-                    };
-                    (!now.is_called(id, to)).then_some((renamed, clash))
-                })
-            }
-            Edit::Regroup { polygon, to, .. } => {
-                self.on_polygon(polygon, OnState::Superseded, |id, was, now| {
-                    let [drawn, kept] =
-                        [to.as_deref(), now.group()].map(|group| group.unwrap_or("no group"));
-                    let clash = (!same_group(now.group(), was.group()))
-                        .then(|| format!("puts {polygon} in {drawn}, and the app in {kept}"));
-                    let (polygon, from) =
-                        (PolygonRef::of(id, self.sides.state), now.group().map(str::to_owned));
-                    (!same_group(now.group(), to.as_deref()))
-                        .then(|| (Edit::Regroup { polygon, from, to: to.clone() }, clash))
-                })
-            }
-            Edit::Delete { polygon } => {
-                self.on_polygon(polygon, OnState::AlreadyThere, |id, was, now| {
-                    Some((
-                        edit.clone(),
-                        changed_in(now, was, id).then(|| {
-                            format!(
-                                "deletes {}, and the app edited it",
-                                self.sides.title(id, self.sides.snapshot)
-                            )
-                        }),
-                    ))
-                })
-            }
+            Edit::Rename { polygon, to } => self.merge_rename(polygon, to),
+            Edit::Regroup { polygon, to, .. } => self.merge_regroup(polygon, to.as_deref()),
+            Edit::Delete { polygon } => self.merge_deletion(polygon),
         }
     }
 
@@ -90,13 +56,14 @@ impl<'a> Rebaser<'a> {
             return OnState::AlreadyThere;
         }
         // With no polygon left on the point, a move would only cost its calibration.
-        let is_abandoned = self.users[id].is_empty() && self.prefer == Some(Prefer::State);
-        let Some(now) =
-            self.sides.state.point(id).filter(|_| !is_abandoned).map(|point| point.position)
-        else {
+        if self.users[id].is_empty() && self.prefer == Some(Prefer::State) {
             return OnState::Superseded;
-        };
+        }
+        let Some(now) = self.sides.state.position(id) else { return OnState::Superseded };
         let point = PointRef::of(id, self.sides.state);
+        if within(now, from, ROUNDING) {
+            return OnState::Applies(Edit::moving(point, now, to));
+        }
         let users: Vec<_> =
             self.users[id].iter().map(|id| PolygonRef::of(id, self.sides.state)).collect();
         let apart = Distance::measured(now.distance(to), self.sides.tolerances.scale);
@@ -106,27 +73,18 @@ impl<'a> Rebaser<'a> {
             format_position(to),
             format_position(now)
         );
-        let wanted = Edit::moving(point, now, to);
-        if within(now, from, ROUNDING) {
-            OnState::Applies(wanted)
-        } else {
-            OnState::Conflict(Conflict { wanted, at: to, what })
-        }
+        OnState::Conflict(Conflict { wanted: Edit::moving(point, now, to), at: to, what })
     }
 
     fn merge_departure(&self, departure: &Departure) -> OnState {
+        let Rings { pending, contested } = self.rings;
         let mut left = departure.clone();
-        left.polygons
-            .retain(|polygon| self.rings.pending.contains(&(&polygon.id, &departure.point.id)));
-        if let (Some(now), false) =
-            (self.sides.state.point(&left.point.id), left.polygons.is_empty())
+        left.polygons.retain(|polygon| pending.contains(&(&polygon.id, &departure.point.id)));
+        if !left.polygons.is_empty()
+            && let Some(from) = self.sides.state.position(&left.point.id)
         {
-            OnState::Applies(Edit::Split(Departure { from: now.position, ..left }))
-        } else if departure
-            .polygons
-            .iter()
-            .any(|polygon| self.rings.contested.contains(&polygon.id))
-        {
+            OnState::Applies(Edit::Split(Departure { from, ..left }))
+        } else if departure.polygons.iter().any(|polygon| contested.contains(&polygon.id)) {
             OnState::Superseded
         } else {
             OnState::AlreadyThere
@@ -169,26 +127,56 @@ impl<'a> Rebaser<'a> {
         }
     }
 
-    /// `compare` gets the polygon as it was and as the state has it. It gives the edit that is
-    /// left, if any, and how the state clashes with it, if it does.
-    fn on_polygon(
-        &self,
-        polygon: &PolygonRef,
-        if_deleted: OnState,
-        compare: impl FnOnce(&PolygonId, &Polygon, &Polygon) -> Option<(Edit, Option<String>)>,
-    ) -> OnState {
-        let Sides { snapshot, state, .. } = self.sides;
-        let Some((was, now)) = snapshot.polygon(&polygon.id).zip(state.polygon(&polygon.id)) else {
-            return if_deleted;
-        };
-        match compare(&polygon.id, was, now) {
-            None => OnState::AlreadyThere,
-            Some((edit, None)) => OnState::Applies(edit),
-            Some((wanted, Some(clash))) => OnState::Conflict(Conflict {
-                wanted,
-                at: centre(&state.ring(now)),
-                what: format!("The drawing {clash}."),
-            }),
+    fn merge_rename(&self, polygon: &PolygonRef, to: &str) -> OnState {
+        let id = &polygon.id;
+        let Some((was, now)) = self.sides.versions(id) else { return OnState::Superseded };
+        if now.is_called(id, to) {
+            return OnState::AlreadyThere;
         }
+        let wanted = Edit::Rename { polygon: PolygonRef::of(id, self.sides.state), to: to.into() };
+        if now.is_called(id, was.name_or_key(id)) {
+            return OnState::Applies(wanted);
+        }
+        let kept = now.name_or_key(id);
+        let what = format!("The drawing renames {polygon} to {to}, and the app to {kept}.");
+        self.conflict_over(now, wanted, what)
+    }
+
+    fn merge_regroup(&self, zone: &PolygonRef, to: Option<&str>) -> OnState {
+        let Some((was, now)) = self.sides.versions(&zone.id) else { return OnState::Superseded };
+        if same_group(now.group(), to) {
+            return OnState::AlreadyThere;
+        }
+        let wanted = Edit::Regroup {
+            polygon: PolygonRef::of(&zone.id, self.sides.state),
+            from: now.group().map(str::to_owned),
+            to: to.map(str::to_owned),
+        };
+        if same_group(now.group(), was.group()) {
+            return OnState::Applies(wanted);
+        }
+        let [drawn, kept] = [to, now.group()].map(|group| group.unwrap_or("no group"));
+        let what = format!("The drawing puts {zone} in {drawn}, and the app in {kept}.");
+        self.conflict_over(now, wanted, what)
+    }
+
+    fn merge_deletion(&self, polygon: &PolygonRef) -> OnState {
+        let Some((was, now)) = self.sides.versions(&polygon.id) else {
+            return OnState::AlreadyThere;
+        };
+        let wanted = Edit::Delete { polygon: polygon.clone() };
+        if !changed_in(now, was, &polygon.id) {
+            return OnState::Applies(wanted);
+        }
+        let title = self.sides.title(&polygon.id, self.sides.snapshot);
+        self.conflict_over(
+            now,
+            wanted,
+            format!("The drawing deletes {title}, and the app edited it."),
+        )
+    }
+
+    fn conflict_over(&self, in_state: &Polygon, wanted: Edit, what: String) -> OnState {
+        OnState::Conflict(Conflict { wanted, at: centre(&self.sides.state.ring(in_state)), what })
     }
 }

@@ -28,37 +28,39 @@ impl<'a> Gained<'a> {
         for (id, polygon) in gained() {
             on_points.entry(sorted(polygon.points())).or_default().push((id, polygon));
         }
-        let candidates = |added: &'a Addition| {
-            let points = sorted(added.corners.iter().map(|corner| &corner.point.id));
-            on_points.get(&points).into_iter().flatten().copied()
-        };
-        let additions = || {
-            edits.iter().filter_map(|edit| if let Edit::Add(it) = edit { Some(it) } else { None })
-        };
+        let mut additions = Vec::new();
+        for edit in edits {
+            if let Edit::Add(added) = edit {
+                let points = sorted(added.corners.iter().map(|corner| &corner.point.id));
+                additions.push((added, on_points.get(&points).map_or(&[][..], Vec::as_slice)));
+            }
+        }
 
-        // Zones may overlap, so for them the name counts too.
         let (mut counterparts, mut drawn) = (HashMap::default(), HashSet::default());
-        for added in additions() {
-            let counterpart = candidates(added).find(|(id, polygon)| {
-                id.kind == PolygonKind::Triangle
-                    || same_name(polygon.name_or_key(id), added.polygon.label())
+        let mut unmatched = Vec::new();
+        for (Addition { polygon: new, group, .. }, candidates) in additions {
+            // Zones may overlap, so for them the name counts too.
+            let same = candidates.iter().find(|(id, polygon)| {
+                id.kind == PolygonKind::Triangle || same_name(polygon.name_or_key(id), new.label())
             });
-            drawn.insert(counterpart.map_or(&added.polygon.id, |(id, _)| id));
-            counterparts
-                .extend(counterpart.map(|(id, _)| (&added.polygon.id, Counterpart::Same(id))));
+            if let Some(&(id, _)) = same {
+                drawn.insert(id);
+                counterparts.insert(&new.id, Counterpart::Same(id));
+            } else {
+                drawn.insert(&new.id);
+                unmatched.push((&new.id, group.as_deref(), candidates));
+            }
         }
-        for added in additions() {
-            let is_open = !counterparts.contains_key(&added.polygon.id);
-            let counterpart = candidates(added).filter(|_| is_open).find(|(id, polygon)| {
-                same_group(polygon.group(), added.group.as_deref()) && drawn.insert(id)
-            });
-            counterparts
-                .extend(counterpart.map(|(id, _)| (&added.polygon.id, Counterpart::Renamed(id))));
+        for (new, group, candidates) in unmatched {
+            for &(id, zone) in candidates {
+                if same_group(zone.group(), group) && drawn.insert(id) {
+                    counterparts.insert(new, Counterpart::Renamed(id));
+                    break;
+                }
+            }
         }
-        Self {
-            counterparts,
-            undrawn: gained().map(|(id, _)| id).filter(|id| !drawn.contains(id)).collect(),
-        }
+        let undrawn = gained().map(|(id, _)| id).filter(|id| !drawn.contains(id)).collect();
+        Self { counterparts, undrawn }
     }
 
     pub fn counterpart_of(&self, new: &PolygonId) -> Option<Counterpart<'a>> {

@@ -47,16 +47,16 @@ pub(super) fn warnings(
             warnings.push(warning.at(centre(&state.ring(now))).about(id));
         }
     }
-    let (one, many) = (
+    let stay_deleted = [
         "is in the drawing but was deleted in the app, and stays deleted",
         "are in the drawing but were deleted in the app, and stay deleted",
-    );
-    warnings.extend(one_sided(sides, &deleted, snapshot, [one, many]));
-    let (one, many) = (
+    ];
+    warnings.extend(one_sided(sides, &deleted, snapshot, stay_deleted));
+    let stay = [
         "is in the app but not in the drawing, and stays",
         "are in the app but not in the drawing, and stay",
-    );
-    warnings.extend(one_sided(sides, &gained.undrawn, state, [one, many]));
+    ];
+    warnings.extend(one_sided(sides, &gained.undrawn, state, stay));
     warnings
 }
 
@@ -108,11 +108,10 @@ fn differences(
     let mut differences = Vec::new();
     let drawn = sides.drawn.points(id).unwrap_or_default();
     // Where the drawing drags a corner too, the merge has compared them all.
-    let is_dragged = || {
-        sides.drawn.rewired.contains_key(id)
-            || drawn.iter().any(|point| sides.drawn.positions.contains_key(point))
-    };
-    if !same_points(was.points(), now.points()) && !is_dragged() {
+    if !same_points(was.points(), now.points())
+        && !sides.drawn.rewired.contains_key(id)
+        && !drawn.iter().any(|point| sides.drawn.positions.contains_key(point))
+    {
         let (drawn, now) = (sides.drawn.ring(drawn), sides.state.ring(now));
         if !coincide(&drawn, &now, sides.tolerances.threshold) {
             differences.push("with other corners".into());

@@ -60,34 +60,24 @@ pub(crate) fn rebase(
     notices.extend(kept::warnings(&sides, &edits, &rings, &gained, missing));
     let rebaser = edits::Rebaser::new(&sides, &rings, &gained, &edits, prefer);
 
-    let (mut drafts, mut already_there) = (Vec::new(), 0);
-    let mut merged: Vec<_> = ring_conflicts.into_iter().map(OnState::Conflict).collect();
-    let mut nudges = Vec::new();
+    let (mut drafts, mut nudges, mut already_there) = (Vec::new(), Vec::new(), 0);
+    for conflict in ring_conflicts {
+        drafts.extend(conflict.settle(prefer, notices));
+    }
     for edit in &edits {
-        let result = rebaser.merge(edit);
-        if matches!(result, OnState::AlreadyThere) {
-            nudges.extend(sides.nudges(edit));
+        match rebaser.merge(edit) {
+            OnState::Applies(edit) => drafts.push(edit.into()),
+            OnState::AlreadyThere => {
+                already_there += 1;
+                nudges.extend(sides.nudges(edit));
+            }
+            OnState::Superseded => {}
+            OnState::Conflict(conflict) => drafts.extend(conflict.settle(prefer, notices)),
         }
-        merged.push(result);
     }
     // Several new polygons can share a point.
     nudges.sort_by(|a, b| a.point.id.cmp(&b.point.id));
     nudges.dedup_by(|a, b| a.point.id == b.point.id);
-    for merged in merged {
-        match merged {
-            OnState::Applies(edit) => drafts.push(edit.into()),
-            OnState::AlreadyThere => already_there += 1,
-            OnState::Superseded => {}
-            OnState::Conflict(conflict) if prefer == Some(Prefer::State) => {
-                notices.push(conflict.notice(prefer));
-            }
-            // Unsettled, it stays in the plan, where it can be skipped.
-            OnState::Conflict(conflict) => {
-                let notice = conflict.notice(prefer);
-                drafts.push(Draft { conflict: Some(notice), edit: conflict.wanted });
-            }
-        }
-    }
     if already_there > 0 {
         let message = format!(
             "{} of the drawing {} in the app already.",
@@ -125,13 +115,20 @@ struct Conflict {
 }
 
 impl Conflict {
-    fn notice(&self, prefer: Option<Prefer>) -> Notice {
+    /// Where the state wins, only a notice is left. An unsettled conflict stays in the plan, where
+    /// it can be skipped.
+    fn settle(self, prefer: Option<Prefer>, notices: &mut Vec<Notice>) -> Option<Draft> {
         let (level, verdict) = match prefer {
             None => (Level::Error, ""),
             Some(Prefer::Drawing) => (Level::Info, DRAWING_WINS),
             Some(Prefer::State) => (Level::Info, " The app wins."),
         };
-        Notice::new(level, Code::Conflict, format!("{}{verdict}", self.what)).at(self.at)
+        let notice = Notice::new(level, Code::Conflict, self.what + verdict).at(self.at);
+        if prefer == Some(Prefer::State) {
+            notices.push(notice);
+            return None;
+        }
+        Some(Draft { edit: self.wanted, conflict: Some(notice) })
     }
 }
 
@@ -144,6 +141,11 @@ struct Sides<'a> {
 }
 
 impl Sides<'_> {
+    /// A polygon in the snapshot and in the state, if both have it.
+    fn versions(&self, id: &PolygonId) -> Option<(&Polygon, &Polygon)> {
+        self.snapshot.polygon(id).zip(self.state.polygon(id))
+    }
+
     /// What to call a polygon that `map` has.
     fn title(&self, id: &PolygonId, map: &Map) -> Title {
         let place = map.polygon(id).map(|it| self.landmarks.locate(centre(&map.ring(it))));

@@ -39,29 +39,22 @@ pub(super) fn compare<'a>(sides: &Sides<'a>, edits: &'a [Edit]) -> (Rings<'a>, V
         };
         let polygon = PolygonRef::of(id, sides.snapshot);
         let corners: Vec<_> = drawn.iter().filter_map(|point| corner(sides, point)).collect();
-        let what = |deed| {
-            format!("The drawing edits {}, and the app {deed}.", sides.title(id, sides.snapshot))
-        };
-        let (what, wanted) = match sides.state.polygon(id) {
-            None => {
-                (what("deleted it"), Edit::Add(restored(sides, was, polygon, corners, &edited)))
-            }
+        let (deed, wanted) = match sides.state.polygon(id) {
+            None => ("deleted it", Edit::Add(restored(sides, was, polygon, corners, &edited))),
             Some(_) if !edited.has_dragged_corner => continue,
-            Some(now) => {
-                match (points_to_leave(sides, was, drawn, now), sides.lost_point(&corners)) {
-                    (None, _) => {
-                        (what("gave it other corners"), Edit::Reshape { polygon, corners })
-                    }
-                    (Some(_), Some(_)) => {
-                        (what("deleted a point that it needs"), Edit::Reshape { polygon, corners })
-                    }
-                    (Some(points), None) => {
-                        rings.pending.extend(points.into_iter().map(|point| (id, point)));
-                        continue;
-                    }
+            Some(now) => match points_to_leave(sides, was, drawn, now) {
+                None => ("gave it other corners", Edit::Reshape { polygon, corners }),
+                Some(_) if sides.lost_point(&corners).is_some() => {
+                    ("deleted a point that it needs", Edit::Reshape { polygon, corners })
                 }
-            }
+                Some(points) => {
+                    rings.pending.extend(points.into_iter().map(|point| (id, point)));
+                    continue;
+                }
+            },
         };
+        let title = sides.title(id, sides.snapshot);
+        let what = format!("The drawing edits {title}, and the app {deed}.");
         rings.contested.insert(id);
         conflicts.push(Conflict { wanted, at: centre(&sides.snapshot.ring(was)), what });
     }
@@ -75,7 +68,9 @@ fn edited_polygons<'a>(sides: &Sides<'a>, edits: &'a [Edit]) -> Table<&'a Polygo
     {
         match effect {
             Effect::MovePoint { point, after, .. } => {
-                moving.extend((!sides.has_arrived(&point.id, after)).then_some(&point.id));
+                if !sides.has_arrived(&point.id, after) {
+                    moving.push(&point.id);
+                }
             }
             Effect::SetCorner { polygon, .. } => {
                 edited.entry(&polygon.id).or_default().has_dragged_corner = true;
@@ -89,11 +84,10 @@ fn edited_polygons<'a>(sides: &Sides<'a>, edits: &'a [Edit]) -> Table<&'a Polygo
     }
     // A move carries its polygons along, unless the state has taken them off the point.
     for (point, users) in sides.snapshot.users(moving) {
-        let has_left = |id: &&PolygonId| {
-            sides.state.polygon(id).is_none_or(|now| !now.points.contains(&point))
-        };
-        for id in users.into_iter().filter(has_left) {
-            edited.entry(id).or_default().has_dragged_corner = true;
+        for id in users {
+            if sides.state.polygon(id).is_none_or(|now| !now.points.contains(&point)) {
+                edited.entry(id).or_default().has_dragged_corner = true;
+            }
         }
     }
     edited
