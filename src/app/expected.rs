@@ -91,17 +91,11 @@ impl Expected {
         let triangles = after.of_kind(PolygonKind::Triangle);
         let triangles = triangles.map(|(_, each)| each.points().iter().collect()).collect();
         let writer = FactWriter { before, after, trial, triangles };
-        let promise = |change: &Change| Promise {
-            change: change.number(),
-            what: what(change),
-            facts: plan.effects_of(change).flat_map(|effect| writer.facts(effect)).collect(),
-            deletes: if change.op() == Op::DeletePoint { change.point().cloned() } else { None },
-        };
         Self {
             points: trial.points().count(),
             triangles: after.listed_of_kind(PolygonKind::Triangle).count(),
             zones: trial.model.zones().len(),
-            changes: plan.changes().iter().map(promise).collect(),
+            changes: plan.changes().iter().map(|change| writer.promise(plan, change)).collect(),
         }
     }
 }
@@ -116,31 +110,41 @@ struct FactWriter<'a> {
 }
 
 impl FactWriter<'_> {
-    fn facts(&self, effect: Effect<'_>) -> Vec<Fact> {
-        let facts = match effect {
+    fn promise(&self, plan: &Plan, change: &Change) -> Promise {
+        let mut facts = Vec::new();
+        for effect in plan.effects_of(change) {
+            self.write(effect, &mut facts);
+        }
+        let deletes = if change.op() == Op::DeletePoint { change.point().cloned() } else { None };
+        Promise { change: change.number(), what: what(change), facts, deletes }
+    }
+
+    fn write(&self, effect: Effect<'_>, facts: &mut Vec<Fact>) {
+        match effect {
             // The one shows as a corner, and the other is in the promise itself.
-            Effect::MakePoint { .. } | Effect::RemovePoint { .. } => [None, None],
-            Effect::MovePoint { point, .. } => [self.spot(&point.id).map(Fact::Point), None],
+            Effect::MakePoint { .. } | Effect::RemovePoint { .. } => {}
+            Effect::MovePoint { point, .. } => facts.extend(self.spot(&point.id).map(Fact::Point)),
             Effect::SetCorner { polygon, before: (left, was_at), .. } => {
+                facts.extend(self.describe(&polygon.id, self.after).map(Fact::Polygon));
                 // A split that was taken for a move has dragged this point along.
-                let stays = self.spot(&left.id).filter(|spot| spot.at == was_at);
-                [self.describe(&polygon.id, self.after).map(Fact::Polygon), stays.map(Fact::Point)]
+                facts.extend(self.spot(&left.id).filter(|spot| spot.at == was_at).map(Fact::Point));
             }
-            Effect::SetRing { polygon, after: None, .. } => [self.gone(&polygon.id), None],
-            Effect::SetRing { polygon, before: None, .. } => [self.labelled(&polygon.id), None],
+            Effect::SetRing { polygon, after: None, .. } => facts.extend(self.gone(&polygon.id)),
+            Effect::SetRing { polygon, before: None, .. } => {
+                facts.extend(self.labelled(&polygon.id))
+            }
             Effect::SetRing { polygon, .. } => {
-                [self.describe(&polygon.id, self.after).map(Fact::Polygon), None]
+                facts.extend(self.describe(&polygon.id, self.after).map(Fact::Polygon));
             }
             // The labels of a new polygon come with its ring.
-            Effect::SetLabel { polygon, .. } if self.before.polygon(&polygon.id).is_none() => {
-                [None, None]
-            }
+            Effect::SetLabel { polygon, .. } if self.before.polygon(&polygon.id).is_none() => {}
             Effect::SetLabel { polygon, .. } => {
-                let is_remade = self.trial.makes_zone(&polygon.id);
-                [self.labelled(&polygon.id), self.gone(&polygon.id).filter(|_| is_remade)]
+                facts.extend(self.labelled(&polygon.id));
+                if self.trial.makes_zone(&polygon.id) {
+                    facts.extend(self.gone(&polygon.id));
+                }
             }
-        };
-        facts.into_iter().flatten().collect()
+        }
     }
 
     /// The polygon with its name and group. A key is enough to find it by.

@@ -86,10 +86,6 @@ impl<'a> ExportIndex<'a> {
 
     fn lacks(&self, described: &PolygonPattern) -> Option<String> {
         let PolygonPattern { kind, corners, name, group, .. } = described;
-        let fits = |expected: &Option<String>, found: Option<&str>| {
-            let plain = |text: &str| composed(text.trim()).into_owned();
-            expected.as_deref().is_none_or(|expected| found.map(plain) == Some(plain(expected)))
-        };
         let mut found = self.candidates(described);
         if found.is_empty() {
             let ring: Vec<_> = corners.iter().map(|corner| corner.at).collect();
@@ -101,8 +97,8 @@ impl<'a> ExportIndex<'a> {
                 }
             });
         }
-        found.retain(|polygon| fits(group, polygon.group()));
-        if found.iter().any(|polygon| fits(name, polygon.name())) {
+        found.retain(|polygon| fits(group.as_deref(), polygon.group()));
+        if found.iter().any(|polygon| fits(name.as_deref(), polygon.name())) {
             return None;
         }
         let quoted = |text: &Option<String>| format!("“{}”", text.as_deref().unwrap_or_default());
@@ -124,4 +120,10 @@ fn has_corners(polygon: &Polygon, corners: &[HashSet<&PointId>]) -> bool {
         && pairings(points.len()).any(|pairing| {
             (0..points.len()).all(|slot| corners[slot].contains(&points[pairing.partner(slot)]))
         })
+}
+
+/// Whether a name or a group is as expected, as the app compares them. `None` expects nothing.
+fn fits(expected: Option<&str>, found: Option<&str>) -> bool {
+    let Some(expected) = expected else { return true };
+    found.is_some_and(|found| composed(found.trim()) == composed(expected.trim()))
 }

@@ -49,8 +49,13 @@ mod work;
 
 use kurbo::Point;
 
+pub(crate) use importer::screens::EXPORT_BOTH_LAYERS;
+pub(crate) use importer::{is_import_file, twins};
+pub(crate) use sequel::Sequel;
+pub(crate) use steps::StepsFile;
 pub use steps::{Action, SideEffect, SideEffectCode, Step, Undelivered, Words};
 pub use unplanned::Unplanned;
+pub(crate) use verify::export_lacks;
 pub use verify::{Missing, Verdict};
 pub use walk::PointToCalibrate;
 
@@ -63,14 +68,9 @@ use crate::map::{Map, derived_uuid};
 use crate::plan::{Change, Code, Gate, Landmarks, Op, Plan};
 use crate::state::State;
 use crate::svg::Artwork;
-pub(crate) use importer::screens::EXPORT_BOTH_LAYERS;
-pub(crate) use importer::{is_import_file, twins};
 use record::KeptCalibration;
 use replace::ReplaceLosses;
 use route::{Attempt, Route};
-pub(crate) use sequel::Sequel;
-pub(crate) use steps::StepsFile;
-pub(crate) use verify::export_lacks;
 
 /// The name of the steps for programs, among [`Delivery::files`].
 pub const STEPS_JSON: &str = "steps.json";

@@ -164,19 +164,7 @@ fn obstacle_to(effect: Effect<'_>, trial: &Trial<'_>) -> Option<Obstacle> {
         Effect::SetLabel { polygon, label, .. } => {
             let (planned, arrived) = (planned?, trial.polygon(&polygon.id)?);
             match label {
-                Label::Name => {
-                    let Some(name) = planned.name().map(str::trim) else {
-                        let is_triangle = polygon.id.kind() == PolygonKind::Triangle;
-                        return (is_triangle && arrived.name.is_some())
-                            .then_some(Obstacle::NameStays);
-                    };
-                    // A new triangle that is named like `tri-E325D867` gets a UUID in its place.
-                    let is_only_an_id = polygon.id.kind() == PolygonKind::Triangle
-                        && trial.work.start.polygon(&polygon.id).is_none()
-                        && !is_triangle_name(name);
-                    let has_arrived = is_only_an_id || arrived.name.map(str::trim) == Some(name);
-                    (!has_arrived).then_some(Obstacle::UnusableName)
-                }
+                Label::Name => to_name(&polygon.id, planned.name(), arrived.name, trial),
                 Label::Group if arrived.group != planned.group() => Some(to_making(planned)),
                 // It was made again, which finds its corners anew.
                 Label::Group => to_ring(&polygon.id, planned, trial),
@@ -185,6 +173,23 @@ fn obstacle_to(effect: Effect<'_>, trial: &Trial<'_>) -> Option<Obstacle> {
             }
         }
     }
+}
+
+fn to_name(
+    id: &PolygonId,
+    planned: Option<&str>,
+    arrived: Option<&str>,
+    trial: &Trial<'_>,
+) -> Option<Obstacle> {
+    let is_triangle = id.kind() == PolygonKind::Triangle;
+    let Some(name) = planned.map(str::trim) else {
+        return (is_triangle && arrived.is_some()).then_some(Obstacle::NameStays);
+    };
+    // A new triangle that is named like `tri-E325D867` gets a UUID in its place.
+    if is_triangle && trial.work.start.polygon(id).is_none() && !is_triangle_name(name) {
+        return None;
+    }
+    (arrived.map(str::trim) != Some(name)).then_some(Obstacle::UnusableName)
 }
 
 fn to_ring(id: &PolygonId, planned: &Polygon, trial: &Trial<'_>) -> Option<Obstacle> {
@@ -197,9 +202,8 @@ fn to_ring(id: &PolygonId, planned: &Polygon, trial: &Trial<'_>) -> Option<Obsta
             None => to_making(planned),
         });
     };
-    let distinct = |corners: &[PointHandle]| corners.iter().collect::<HashSet<_>>().len();
     let is_collapsed =
-        distinct(arrived.corners) < planned.points().iter().collect::<HashSet<_>>().len();
+        HashSet::from_iter(arrived.corners).len() < HashSet::from_iter(planned.points()).len();
     (is_collapsed || !is_ring(planned.points(), arrived.corners, trial))
         .then_some(Obstacle::Crowded)
 }

@@ -43,7 +43,7 @@ pub(super) struct Attempt<'a> {
 }
 
 /// What the app should have in the end, and the backup that takes it part of the way.
-pub(super) struct Target {
+struct Target {
     after: Map,
     backup: Option<Backup>,
     returned: Vec<KeptCalibration>,
@@ -105,7 +105,10 @@ impl Attempt<'_> {
         let Success { plan, target, trial, left_out } = success;
         let Self { whole, before, route, options } = *self;
         let Target { after, backup, returned } = target;
-        let replace_losses = backup.as_ref().and(route.losses());
+        let replace_losses = match route {
+            Route::Replace(losses) if backup.is_some() => Some(losses),
+            _ => None,
+        };
         let of_sequel = options.sequel.map(|sequel| sequel.side_effects(plan, after, returned));
         let side_effects =
             side_effects::find(&trial, replace_losses, of_sequel.unwrap_or_default());
@@ -151,15 +154,6 @@ pub(super) struct Success<'a> {
     left_out: Obstacles,
 }
 
-impl Route {
-    fn losses(self) -> Option<ReplaceLosses> {
-        match self {
-            Self::Importer => None,
-            Self::Replace(losses) => Some(losses),
-        }
-    }
-}
-
 fn replace_step(backup: &Backup) -> Step {
     Step {
         action: Action::ReplaceLocation { file: backup.name.clone() },
@@ -178,11 +172,9 @@ fn with_zones_of(before: &Map, after: &Map) -> Map {
             if after.point(id).is_none()
                 && let Some(point) = before.point(id)
             {
-                let triangle_memberships = Nullable::Given(Vec::new());
-                map.points.insert(
-                    id.clone(),
-                    crate::map::Point { triangle_memberships, ..point.clone() },
-                );
+                let mut point = point.clone();
+                point.triangle_memberships = Nullable::Given(Vec::new());
+                map.points.insert(id.clone(), point);
             }
         }
     }
@@ -200,21 +192,26 @@ fn triangles_differ(before: &Map, after: &Map) -> bool {
 /// The changes that are sound only beside one that was left out, such as a triangle that grows over
 /// one that cannot be deleted.
 fn new_faults(plan: &Plan, whole: &Plan) -> Obstacles {
-    let is_fault = |notice: &&Notice| {
-        [Code::Degenerate, Code::SelfIntersecting, Code::Flipped, Code::Overlap]
-            .contains(&notice.code)
-    };
     let mut accepted = HashSet::default();
-    for notice in whole.notices().iter().filter(is_fault) {
-        accepted.extend(notice.polygons.iter().map(|polygon| (notice.code(), polygon)));
+    for fault in faults(whole) {
+        accepted.extend(fault.polygons.iter().map(|polygon| (fault.code(), polygon)));
     }
-    let is_new = |notice: &&Notice| {
-        notice.polygons.iter().any(|polygon| !accepted.contains(&(notice.code(), polygon)))
-    };
-    let faults = plan.notices().iter().filter(is_fault).filter(is_new);
-    faults
-        .filter_map(|fault| Some((fault.change?, Obstacle::Unsound(fault.message.clone()))))
-        .collect()
+    let mut found = Obstacles::new();
+    for fault in faults(plan) {
+        if let Some(change) = fault.change
+            && fault.polygons.iter().any(|polygon| !accepted.contains(&(fault.code(), polygon)))
+        {
+            found.insert(change, Obstacle::Unsound(fault.message.clone()));
+        }
+    }
+    found
+}
+
+fn faults(plan: &Plan) -> impl Iterator<Item = &Notice> {
+    use Code::{Degenerate, Flipped, Overlap, SelfIntersecting};
+
+    let notices = plan.notices().iter();
+    notices.filter(|it| matches!(it.code, Degenerate | SelfIntersecting | Flipped | Overlap))
 }
 
 fn undelivered(
@@ -227,8 +224,8 @@ fn undelivered(
     let kept: HashSet<_> = delivered.changes().iter().map(Change::number).collect();
     let landmarks = Landmarks::of(before);
     let is_direct = matches!(route, Route::Importer);
-    let left_out = whole.changes().iter().filter(|change| !kept.contains(&change.number()));
-    let describe = |change: &Change| {
+    let mut undelivered = Vec::new();
+    for change in whole.changes().iter().filter(|change| !kept.contains(&change.number())) {
         let obstacle = obstacles.remove(&change.number()).unwrap_or_else(|| {
             let missing = change.needs().iter().filter(|number| !kept.contains(number));
             Obstacle::Needs(missing.copied().collect())
@@ -239,7 +236,8 @@ fn undelivered(
         if needs_replace {
             why += " The way through a backup and Replace can carry it, at a cost.";
         }
-        Undelivered { change: change.number(), what: super::what(change), why, needs_replace }
-    };
-    left_out.map(describe).collect()
+        let what = super::what(change);
+        undelivered.push(Undelivered { change: change.number(), what, why, needs_replace });
+    }
+    undelivered
 }

@@ -16,6 +16,16 @@ const POINTS_PER_MAP: usize = 12;
 const MAX_FLOOR_PLAN_BYTES: usize = 12 << 20;
 /// The map's width in CSS pixels on a small phone. Marks and names are sized for that.
 const PHONE_WIDTH: f64 = 340.0;
+// These are in CSS pixels too.
+const FONT_SIZE: f64 = 11.0;
+const LETTER_WIDTH: f64 = 5.0;
+const NAME_HEIGHT: f64 = 20.0;
+const DOT_RADIUS: f64 = 3.0;
+const BADGE_RADIUS: f64 = 9.0;
+/// From a dot to the middle of its badge.
+const LEAD_LENGTH: f64 = 15.0;
+/// A badge that is this far from every other mark is clear of them, and further is no better.
+const ENOUGH_ROOM: f64 = 22.0;
 
 impl StepsFile {
     /// The sheet that came with these steps. `now` stands in for the map after them.
@@ -128,7 +138,7 @@ fn drawing(
             view.y0,
             view.width(),
             view.height(),
-            11.0 * unit
+            FONT_SIZE * unit
         ),
         "<use href=\"#floor\"/>".into(),
     ];
@@ -141,9 +151,9 @@ fn drawing(
         }
         if kind == PolygonKind::Zone {
             let name = excerpt(polygon.label(id));
-            // About the width of a letter: a name that is wider than its zone would mislead.
-            if shown.width() >= 5.0 * unit * name.chars().count() as f64
-                && shown.height() >= 20.0 * unit
+            // A name that is wider than its zone would mislead.
+            if shown.width() >= LETTER_WIDTH * unit * name.chars().count() as f64
+                && shown.height() >= NAME_HEIGHT * unit
             {
                 let middle =
                     if view.contains_rect(bounds(&ring)) { centre(&ring) } else { shown.center() };
@@ -164,16 +174,16 @@ fn marks(places: &[Point], first: usize, unit: f64) -> Vec<String> {
     for (at, number) in places.iter().zip(first..) {
         let room = |spot: &Point| {
             let others = taken.iter().filter(|other| *other != at);
-            others.map(|other| other.distance(*spot)).fold(22.0 * unit, f64::min)
+            others.map(|other| other.distance(*spot)).fold(ENOUGH_ROOM * unit, f64::min)
         };
         let sides = [3.0, 1.0, 2.0, 4.0, 0.0, 5.0, 6.0, 7.0].map(|eighth: f64| {
-            *at + Vec2::from_angle(eighth * std::f64::consts::FRAC_PI_4) * 15.0 * unit
+            *at + Vec2::from_angle(eighth * std::f64::consts::FRAC_PI_4) * LEAD_LENGTH * unit
         });
         let spot = sides.into_iter().max_by(|a, b| room(a).total_cmp(&room(b))).unwrap_or(*at);
         taken.push(spot);
         lines.push(format!("<polyline class=\"lead\" points=\"{}\"/>", svg_points(&[*at, spot])));
-        lines.push(circle("dot", *at, 3.0 * unit));
-        lines.push(circle("badge", spot, 9.0 * unit));
+        lines.push(circle("dot", *at, DOT_RADIUS * unit));
+        lines.push(circle("badge", spot, BADGE_RADIUS * unit));
         lines.push(label("number", spot, &number.to_string()));
     }
     lines

@@ -30,19 +30,15 @@ pub(super) fn find(
 }
 
 fn of_replace(losses: ReplaceLosses) -> Vec<(Code, String)> {
-    let mut found = vec![(
-        Code::LocationReplaced,
-        format!(
-            "Replace deletes the location's {}, which no backup holds, and all that was recorded \
-             since this backup was made.{}",
-            screens::LOST_BY_REPLACE,
-            if losses.surveys {
-                ""
-            } else {
-                " The signal surveys come back as they were exported."
-            }
-        ),
-    )];
+    let mut message = format!(
+        "Replace deletes the location's {}, which no backup holds, and all that was recorded since \
+         this backup was made.",
+        screens::LOST_BY_REPLACE
+    );
+    if !losses.surveys {
+        message += " The signal surveys come back as they were exported.";
+    }
+    let mut found = vec![(Code::LocationReplaced, message)];
     let message = "After Replace, the app works out every point's calibration anew from its \
                    samples. Where those are scattered, a point can shift by tens of centimetres.";
     found.push((Code::CalibrationRecomputed, message.into()));
@@ -173,11 +169,16 @@ fn zones_with_other_members<'a>(work: &Work<'a>) -> Vec<&'a str> {
     let (before, after) = (MemberFinder::of(work.start), MemberFinder::of(work.goal));
     // A zone that is made again is counted as it is made.
     let remade: HashSet<_> = work.new_zones.iter().map(|zone| zone.id).collect();
-    let differs = |(id, zone): &(&PolygonId, &Polygon)| {
-        let old = work.start.polygon(id).filter(|_| !remade.contains(id));
-        old.is_some_and(|old| before.in_zone(old) != after.in_zone(zone))
-    };
-    work.goal.of_kind(PolygonKind::Zone).filter(differs).map(|(id, zone)| zone.label(id)).collect()
+    let mut names = Vec::new();
+    for (id, zone) in work.goal.of_kind(PolygonKind::Zone) {
+        if !remade.contains(id)
+            && let Some(old) = work.start.polygon(id)
+            && before.in_zone(old) != after.in_zone(zone)
+        {
+            names.push(zone.label(id));
+        }
+    }
+    names
 }
 
 /// Finds a zone's members: the triangles that it touches.

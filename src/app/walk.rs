@@ -94,13 +94,7 @@ fn untangle(order: &mut [usize], places: &[Point]) {
         let mut is_shorter = false;
         for first in 0..order.len() {
             for last in first + 1..order.len().min(first + LONGEST_STRETCH) {
-                let place = |index: usize| order.get(index).map(|place| places[*place]);
-                let (from, onward) = (first.checked_sub(1).and_then(place), place(last + 1));
-                let (start, end) = (places[order[first]], places[order[last]]);
-                let way = |outside: Option<Point>, to| outside.map_or(0.0, |at| at.distance(to));
-                let saving =
-                    way(from, start) + way(onward, end) - way(from, end) - way(onward, start);
-                if saving > ROUNDING {
+                if saving(order, places, first, last) > ROUNDING {
                     order[first..=last].reverse();
                     is_shorter = true;
                 }
@@ -110,6 +104,24 @@ fn untangle(order: &mut [usize], places: &[Point]) {
             return;
         }
     }
+}
+
+/// How much shorter the walk is with its stretch from `first` to `last` reversed.
+///
+/// ```text
+/// from ── start ┄┄ end ── onward    →    from ── end ┄┄ start ── onward
+/// ```
+fn saving(order: &[usize], places: &[Point], first: usize, last: usize) -> f64 {
+    let (start, end) = (places[order[first]], places[order[last]]);
+    let mut saving = 0.0;
+    if first > 0 {
+        let from = places[order[first - 1]];
+        saving += from.distance(start) - from.distance(end);
+    }
+    if let Some(&onward) = order.get(last + 1) {
+        saving += places[onward].distance(end) - places[onward].distance(start);
+    }
+    saving
 }
 
 #[cfg(test)]

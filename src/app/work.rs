@@ -1,4 +1,6 @@
 //! What has to be done to turn one map into another, in the operations that the app has.
+//!
+//! Unlike `Plan::between` it forgives no rounding and pairs no ids: the goal was made from the start.
 
 use std::cell::LazyCell;
 
@@ -111,9 +113,14 @@ impl<'a> Work<'a> {
     fn change_zone(&mut self, id: &'a PolygonId, old: Option<&'a Polygon>, new: &'a Polygon) {
         let name = new.name_or_key(id);
         let needs_making = old.is_none_or(|old| old.group() != new.group());
-        let group = new.group().filter(|group| is_readable_group(group));
-        if let Some(group) = group.filter(|_| needs_making && is_writable(name)) {
-            self.deleted_zones.extend(old.map(|_| id));
+        if needs_making
+            && is_writable(name)
+            && let Some(group) = new.group()
+            && is_readable_group(group)
+        {
+            if old.is_some() {
+                self.deleted_zones.push(id);
+            }
             let ring = self.goal.ring(new);
             self.new_zones.push(NewZone { id, group, ring, imported_as: name.into() });
             // The importer counts a new zone's members, but before it stores any new point. And

@@ -1,4 +1,6 @@
 //! A file for the importer: what it holds, and its SVG.
+//!
+//! The app searches the text for tags as they are spelt here, so no general XML writer is used.
 
 use kurbo::{Point, Size};
 use svgtypes::Color;

@@ -1,5 +1,8 @@
 //! A file's manifest, with the members that the app's decoder insists on, and how the importer
 //! finds a shape in it.
+//!
+//! It is not a [`Map`]'s: it decodes only where the app's would, holds 32-bit floats, and lists
+//! polygons with any number of corners.
 
 use kurbo::Point;
 use serde::{Deserialize, Serialize};
@@ -107,6 +110,7 @@ impl Manifest {
     }
 
     fn is_near(&self, listed: &ListedTriangle, vertices: &[Point]) -> bool {
+        // In pixels, for each corner. The app has this number.
         const REACH: f64 = 500.0;
         listed.vertices.len() == vertices.len()
             && listed

@@ -58,13 +58,24 @@ fn as_set(corners: &[PointHandle]) -> Vec<PointHandle> {
 
 /// The app's own test, with its own arithmetic: any crossing of two edges counts, however slight.
 fn overlap(a: &[Point], b: &[Point]) -> bool {
-    let side = |(from, to): (Point, Point), at: Point| (to - from).cross(at - from);
-    let straddles = |edge, (from, to)| side(edge, from) * side(edge, to) < 0.0;
-    let is_inside = |at: Point, triangle: &[Point]| {
-        let area = side((triangle[0], triangle[1]), triangle[2]);
-        edges(triangle).all(|edge| side(edge, at) / area > 1e-4)
-    };
     edges(a).any(|one| edges(b).any(|other| straddles(one, other) && straddles(other, one)))
         || a.iter().any(|at| is_inside(*at, b))
         || b.iter().any(|at| is_inside(*at, a))
+}
+
+/// Twice the area between an edge and a position. Its sign tells on which side that lies.
+fn side((from, to): (Point, Point), at: Point) -> f64 {
+    (to - from).cross(at - from)
+}
+
+/// Whether the ends of `other` lie on opposite sides of the line through `edge`.
+fn straddles(edge: (Point, Point), other: (Point, Point)) -> bool {
+    side(edge, other.0) * side(edge, other.1) < 0.0
+}
+
+fn is_inside(at: Point, triangle: &[Point]) -> bool {
+    // The app asks this much of each barycentric coordinate, so a shared corner is outside.
+    const MIN_WEIGHT: f64 = 1e-4;
+    let area = side((triangle[0], triangle[1]), triangle[2]);
+    edges(triangle).all(|edge| side(edge, at) / area > MIN_WEIGHT)
 }
