@@ -4,7 +4,7 @@ use super::importer::twins;
 use super::trial::Trial;
 use crate::base::words::{agree, count, list, short_list};
 use crate::map::{Map, Point, PointId};
-use crate::plan::{Landmarks, Op, Plan, PointRef};
+use crate::plan::{Op, Plan, PointRef};
 
 pub(super) fn find(trial: &Trial<'_>, replaces: bool) -> Vec<String> {
     let mut sentences = Vec::new();
@@ -38,8 +38,8 @@ fn points_merged(n: usize) -> String {
 fn of_known_merges(trial: &Trial<'_>) -> Option<String> {
     let goal = trial.work.goal;
     let mut dropped: Vec<(&PointId, &Point)> = Vec::new();
-    for merge in trial.merges() {
-        for id in merge.points {
+    for merge in &trial.merges {
+        for &id in &merge.points {
             if trial.model.point(id) != Some(merge.survivor) {
                 dropped.extend(goal.point(id).map(|point| (id, point)));
             }
@@ -52,9 +52,9 @@ fn of_known_merges(trial: &Trial<'_>) -> Option<String> {
     lost.extend(any(|point| !point.calibration().is_empty()).then_some("calibration"));
     lost.extend(any(|point| point.has_scans).then_some("scans"));
     lost.extend(any(|point| point.has_photo).then(|| agree(n, "photo", "photos")));
-    let (landmarks, mut names) = (Landmarks::of(goal), Vec::new());
+    let mut names = Vec::new();
     for (id, point) in &dropped {
-        let place = landmarks.locate(point.position);
+        let place = trial.landmarks.locate(point.position);
         names.push(PointRef::of(id, goal).title(&[], &place).to_string());
     }
     (n > 0).then(|| {
@@ -72,7 +72,7 @@ fn of_unknown_merges(trial: &Trial<'_>) -> Option<String> {
     let (start, goal) = (trial.work.start, trial.work.goal);
     let is_old = |id: &&&PointId| start.point(id).is_some() && goal.point(id).is_some();
     let mut n = 0;
-    for merge in trial.merges() {
+    for merge in &trial.merges {
         n += merge.points.iter().filter(is_old).count().saturating_sub(1);
     }
     (n > 0).then(|| {

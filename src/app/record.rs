@@ -57,12 +57,12 @@ impl KeptCalibration {
 impl Record {
     pub fn of(before: &Map, trial: &Trial<'_>, returned: Vec<KeptCalibration>) -> Self {
         let after = trial.work.goal;
-        let merges = trial.merges().into_iter().map(|merge| merge.points);
+        let merges = trial.merges.iter().map(|merge| &merge.points);
         let hosts = hosts(trial);
         Self {
             before: outline(before.clone()),
             after: outline(trial.map_in_app()),
-            merges: merges.map(|points| points.into_iter().cloned().collect()).collect(),
+            merges: merges.map(|points| points.iter().copied().cloned().collect()).collect(),
             // Without that import, a spare point would still lie on its host.
             ends_in_recount: trial.ends_idle && hosts.is_empty(),
             hosts,

@@ -12,7 +12,7 @@ use crate::base::words::{agree, count, list};
 use crate::map::geometry::{bounds, format_position, geo_polygon};
 use crate::map::spatial::Boxes;
 use crate::map::{Map, Polygon, PolygonId, PolygonKind};
-use crate::plan::{Landmarks, PointRef};
+use crate::plan::PointRef;
 
 /// `losses` are given if a step replaces the location. `of_sequel` are those of an undo.
 pub(super) fn find(
@@ -54,21 +54,20 @@ fn of_replace(losses: ReplaceLosses) -> Vec<(Code, String)> {
 
 fn of_merges(trial: &Trial<'_>) -> Vec<(Code, String)> {
     let goal = trial.work.goal;
-    let landmarks = Landmarks::of(goal);
     let mut found = Vec::new();
-    for MergedPoints { mut points, survivor } in trial.merges() {
+    for MergedPoints { points, survivor } in &trial.merges {
         // One that the plan deletes is a change, and no side effect.
-        points.retain(|id| goal.point(id).is_some());
-        if points.len() < 2 {
+        let staying = points.iter().filter(|id| goal.point(id).is_some());
+        let names: Vec<_> = staying.map(|id| PointRef::of(id, goal).to_string()).collect();
+        if names.len() < 2 {
             continue;
         }
-        let names: Vec<_> = points.iter().map(|id| PointRef::of(id, goal).to_string()).collect();
         let message = format!(
             "The points {} lie within {MERGE_DISTANCE} px of each other at {}, and the importer \
              merges them. The one with the most samples stays, and takes the others' shapes and \
              recorded positions. Their scans and photos are lost.",
             list(&names),
-            whereabouts(&landmarks, trial.model.position(survivor))
+            whereabouts(&trial.landmarks, trial.model.position(*survivor))
         );
         found.push((Code::PointsMerged, message));
     }
@@ -77,7 +76,7 @@ fn of_merges(trial: &Trial<'_>) -> Vec<(Code, String)> {
             "The merge at {} can leave shapes without a corner, depending on calibration that an \
              export does not show. To be sure, plan against a backup, or first delete the spare \
              points there in the app.",
-            whereabouts(&landmarks, *at)
+            whereabouts(&trial.landmarks, *at)
         );
         found.push((Code::MergeUnsure, message));
     }

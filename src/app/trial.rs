@@ -9,6 +9,7 @@ use super::importer::{
 use super::work::Work;
 use super::{Action, File, FileNames, Step};
 use crate::map::{Map, PointId, PolygonId, PolygonKind, Table};
+use crate::plan::Landmarks;
 use crate::svg::Artwork;
 
 pub(super) struct Trial<'a> {
@@ -17,6 +18,9 @@ pub(super) struct Trial<'a> {
     pub files: Vec<File>,
     /// The app after the last step.
     pub model: AppModel,
+    /// Those of the goal.
+    pub landmarks: Landmarks<'a>,
+    pub merges: Vec<MergedPoints<'a>>,
     pub spare_group: Option<&'static str>,
     /// Whether the last import carries no change.
     pub ends_idle: bool,
@@ -50,6 +54,8 @@ impl<'a> Trial<'a> {
             steps: Vec::new(),
             files: Vec::new(),
             model: AppModel::new(work.start),
+            landmarks: Landmarks::of(work.goal),
+            merges: Vec::new(),
             spare_group: None,
             ends_idle: false,
             deleted_points: HashSet::default(),
@@ -68,6 +74,7 @@ impl<'a> Trial<'a> {
         for point in &work.deleted_points {
             trial.delete_point(point);
         }
+        trial.merges = trial.find_merges();
         trial
     }
 
@@ -114,7 +121,7 @@ impl<'a> Trial<'a> {
         self.model.live_points().filter(|(_, point)| !self.deleted_points.contains(point))
     }
 
-    pub fn merges(&self) -> Vec<MergedPoints<'a>> {
+    fn find_merges(&self) -> Vec<MergedPoints<'a>> {
         let mut by_survivor = Table::<_, Vec<_>>::default();
         let staying = self.work.goal.points().map(|(id, _)| id);
         for id in staying.chain(self.work.absorbed_points.keys().copied()) {

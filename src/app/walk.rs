@@ -9,7 +9,6 @@ use serde::{Deserialize, Serialize};
 use super::trial::Trial;
 use crate::map::geometry::{ROUNDING, within};
 use crate::map::{Map, PointId};
-use crate::plan::Landmarks;
 
 /// A point that has moved or is new, and so has no calibration.
 #[derive(Clone, Debug, Deserialize, JsonSchema, PartialEq, Serialize)]
@@ -34,19 +33,18 @@ pub(super) fn points_to_calibrate(calibrated: &Map, trial: &Trial<'_>) -> Vec<Po
         places.is_some_and(|(old, new)| within(old, new, ROUNDING))
     };
     let mut merged_away = foldhash::HashSet::default();
-    for merge in trial.merges() {
+    for merge in &trial.merges {
         let listed = merge.points.iter().filter(|id| after.point(id).is_some());
         let kept = listed.clone().find(|id| has_stayed(id)).or(listed.clone().next());
         merged_away.extend(listed.filter(|id| Some(*id) != kept).copied());
     }
 
-    let landmarks = Landmarks::of(after);
     let mut points = Vec::new();
     for (id, point) in after.points() {
         if has_stayed(id) || merged_away.contains(id) || !point.calibration().is_empty() {
             continue;
         }
-        let place = landmarks.locate(point.position);
+        let place = trial.landmarks.locate(point.position);
         // A point with a name is nearest to itself.
         let is_own_name = place.point.is_some() && place.point.as_deref() == point.name();
         points.push(PointToCalibrate {
