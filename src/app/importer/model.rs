@@ -49,7 +49,9 @@ pub(in crate::app) struct AppModel {
     pub(super) triangles: Vec<StoredTriangle>,
     /// By key, with accents composed: Swift compares strings so.
     pub(super) zones: Table<String, StoredZone>,
-    /// Likewise.
+    /// The keys of the zones of each name. Both are composed.
+    zones_by_name: HashMap<String, HashSet<String>>,
+    /// With accents composed.
     pub(super) groups: HashSet<String>,
     /// The points that were there at the start. They come before all that the importer makes.
     pub(super) point_by_id: HashMap<PointId, PointHandle>,
@@ -90,9 +92,7 @@ impl AppModel {
                     let group = polygon.group().map(str::to_owned);
                     model.groups.extend(group.as_deref().map(|id| composed(id).into()));
                     let name = polygon.name_or_key(id).into();
-                    model
-                        .zones
-                        .insert(composed(id.key()).into(), StoredZone { name, group, corners });
+                    model.add_zone(id.key(), StoredZone { name, group, corners });
                 }
                 PolygonKind::Triangle => {
                     let index = TriangleHandle(model.triangles.len());
@@ -171,13 +171,30 @@ impl AppModel {
         self.zones.values()
     }
 
-    pub fn delete_zone(&mut self, key: &str) {
-        self.zones.swap_remove(&*composed(key));
+    /// The zones that the drawer shows like this one, by name and group. It is among them.
+    pub fn namesakes(&self, zone: &StoredZone) -> Vec<&StoredZone> {
+        let keys = self.zones_by_name.get(&*composed(&zone.name)).into_iter().flatten();
+        keys.filter_map(|key| self.zones.get(key)).filter(|it| it.group == zone.group).collect()
+    }
+
+    pub(super) fn add_zone(&mut self, key: &str, zone: StoredZone) {
+        let key = composed(key).into_owned();
+        self.zones_by_name.entry(composed(&zone.name).into()).or_default().insert(key.clone());
+        self.zones.insert(key, zone);
+    }
+
+    pub fn delete_zone(&mut self, key: &str) -> Option<StoredZone> {
+        let key = composed(key);
+        let zone = self.zones.swap_remove(&*key)?;
+        if let Some(keys) = self.zones_by_name.get_mut(&*composed(&zone.name)) {
+            keys.remove(&*key);
+        }
+        Some(zone)
     }
 
     pub fn rename_zone(&mut self, key: &str, name: &str) {
-        if let Some(zone) = self.zones.get_mut(&*composed(key)) {
-            zone.name = name.trim().into();
+        if let Some(zone) = self.delete_zone(key) {
+            self.add_zone(key, StoredZone { name: name.trim().into(), ..zone });
         }
     }
 

@@ -167,7 +167,7 @@ impl AppModel {
             if corners.len() == 4 && !self.zones.contains_key(&key) {
                 let corners = corners.iter().map(|at| resolver.resolve(self, *at)).collect();
                 let zone = StoredZone { name: id.clone(), group: Some(group.clone()), corners };
-                self.zones.insert(key, zone);
+                self.add_zone(&key, zone);
                 answer.created += 1;
             }
         }

@@ -7,7 +7,6 @@ use super::{AppModel, Import, ImportResult, StoredZone};
 use crate::app::checklist::Line::{self, Answer, Caution, Once, Pick, Text};
 use crate::app::checklist::Switch;
 use crate::app::{CALIBRATION_SHEET, STEPS_PAGE, Words};
-use crate::base::text::composed;
 use crate::base::words::{count, list};
 use crate::map::Map;
 use crate::map::geometry::{JITTER, centre, signed_area};
@@ -182,10 +181,7 @@ fn find_zone(model: &AppModel, zone: &StoredZone) -> Vec<Line> {
         Once("On the map, the “Zones” drawer is just above the purple share button.".into()),
         Text(format!("In the “Zones” drawer, find “{}” {section}.", zone.name)),
     ];
-    let name = composed(&zone.name);
-    let is_namesake =
-        |other: &&StoredZone| other.group == zone.group && composed(&other.name) == name;
-    let namesakes: Vec<_> = model.zones().filter(is_namesake).collect();
+    let namesakes = model.namesakes(zone);
     if namesakes.len() > 1 {
         lines.push(Text(format!(
             "There are {} zones of that name. Tap a name to see its zone on the map, and take {}.",
