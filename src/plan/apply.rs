@@ -1,6 +1,6 @@
 //! Making a plan's changes.
 
-use super::{Code, Edit, Landmarks, Notice, Plan, staleness};
+use super::{Code, Edit, Landmarks, Notice, Plan, checks, staleness};
 use crate::base::error::{Error, ErrorKind, Result, Setting};
 use crate::base::finding::Level;
 use crate::base::words::count;
@@ -31,8 +31,13 @@ impl Plan {
 
     /// Like [`Plan::apply`], with a choice of what blocks it.
     pub fn apply_with(&self, state: &Map, gate: Gate) -> Result<Map> {
-        self.against(state)?.pass(gate)?;
-        let after = self.outcome(state).to_map();
+        staleness::expect_fresh(self, state)?;
+        let outcome = self.outcome(state);
+        // The checks are slow, so they run again only if what they find can matter at this gate.
+        if gate == Gate::Strict || self.pass(gate).is_err() || checks::may_find_errors(&outcome) {
+            self.against(state)?.pass(gate)?;
+        }
+        let after = outcome.to_map();
         // Only a plan that was changed by hand can leave a polygon without its points.
         let faults: Vec<_> = after.faults().into_iter().map(|fault| fault.message).collect();
         if faults.is_empty() {

@@ -250,3 +250,13 @@ fn a_notice_that_no_setting_alters_is_not_told_of_one() {
     assert!(of_b.contains("B stays.\n    --sync-deletions deletes it."), "{plan}");
     assert!(!of_a.contains("--sync-deletions"), "{plan}");
 }
+
+#[test]
+fn a_fault_that_only_the_state_brings_about_blocks_the_plan() {
+    let mut floor = Floor::new();
+    let plan = floor.drag("B2", [40.0, 30.0]).plan();
+    // Halfway from A1 to where B2 goes, so that the triangle on these three has no area.
+    floor.manifest["mapPoints"][id("B1")]["position"] = json!([320.0, 315.0]);
+    assert_eq!(plan.apply(&floor.snapshot()).unwrap_err().kind(), ErrorKind::Blocked);
+    assert!(plan.apply_with(&floor.snapshot(), Gate::Force).is_ok());
+}

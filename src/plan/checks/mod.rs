@@ -15,6 +15,7 @@ use kurbo::{Affine, Point};
 pub(super) use points::{UnusedPoint, left_unused, leftover_zone_corners};
 use soundness::PlacedPolygon;
 pub(crate) use soundness::geometry_faults;
+pub(super) use soundness::may_find_errors;
 pub(super) use state::outdated_state;
 
 use super::{Change, Code, Label, Landmarks, Notice, Outcome, Place, Plan, PolygonRef};

@@ -30,6 +30,12 @@ pub(crate) fn geometry_faults(map: &Map) -> Vec<Notice> {
     found
 }
 
+/// A quick test that misses none: the only errors among the checks are a changed polygon's defects.
+pub(crate) fn may_find_errors(outcome: &Outcome<'_>) -> bool {
+    let mut changed = outcome.polygons().filter(|(.., is_changed)| *is_changed);
+    changed.any(|(_, points, _)| defect(&outcome.ring(points)).is_some())
+}
+
 /// A polygon with the positions of its corners.
 pub(super) struct PlacedPolygon<'a> {
     pub id: &'a PolygonId,
