@@ -42,9 +42,14 @@ impl<T> Nearby<T> {
 
     /// The buckets within `limit` of a position, nearest first, each with its distance.
     pub fn buckets(&self, position: Point, limit: f64) -> impl Iterator<Item = (f64, &[T])> {
+        // Most searches find nothing, and that is much quicker to tell than what is nearest.
+        let nearest = self
+            .any_within(position, limit)
+            .then(|| self.tree.nearest_neighbor_iter_with_distance_2([position.x, position.y]));
         let reach = reach(limit);
-        let nearest = self.tree.nearest_neighbor_iter_with_distance_2([position.x, position.y]);
         nearest
+            .into_iter()
+            .flatten()
             .take_while(move |(_, squared)| *squared <= reach)
             .map(|(leaf, squared)| (squared.sqrt(), self.buckets[leaf.data].as_slice()))
     }
