@@ -18,20 +18,28 @@ use crate::base::text::composed;
 #[derive(Clone)]
 pub(crate) struct HashedText {
     text: Arc<str>,
-    hash: u64,
+    hash: u32,
+    is_composed: bool,
 }
 
 impl HashedText {
+    /// The text with its accents composed.
+    pub fn composed(&self) -> Cow<'_, str> {
+        if self.is_composed { Cow::Borrowed(&self.text) } else { composed(&self.text) }
+    }
+
     /// Whether the two are equal once their accents are composed.
     pub fn is_equivalent(&self, other: &Self) -> bool {
-        self == other || self.hash == other.hash && composed(self) == composed(other)
+        self == other || self.hash == other.hash && self.composed() == other.composed()
     }
 }
 
 impl From<Arc<str>> for HashedText {
     fn from(text: Arc<str>) -> Self {
         static HASHER: LazyLock<foldhash::fast::RandomState> = LazyLock::new(Default::default);
-        Self { hash: HASHER.hash_one(composed(&text)), text }
+        let composed = composed(&text);
+        let (hash, is_composed) = (HASHER.hash_one(&composed) as u32, *composed == *text);
+        Self { text, hash, is_composed }
     }
 }
 
@@ -71,7 +79,7 @@ impl PartialOrd for HashedText {
 
 impl Hash for HashedText {
     fn hash<H: Hasher>(&self, state: &mut H) {
-        state.write_u64(self.hash);
+        state.write_u32(self.hash);
     }
 }
 

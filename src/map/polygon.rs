@@ -88,7 +88,7 @@ impl PolygonId {
 
     /// The app takes keys that differ only in how their accents are composed for one.
     fn identity(&self) -> (PolygonKind, Cow<'_, str>) {
-        (self.kind, composed(&self.key))
+        (self.kind, self.key.composed())
     }
 
     /// What the key tells of a triangle's UUID: its first eight digits, or all of it.
