@@ -3,8 +3,8 @@
 use foldhash::HashMap;
 
 use super::{
-    Body, Change, Edit, Landmarks, Notice, Offer, Place, Plan, basis, checks, choice, context,
-    file, order,
+    Body, Change, Departure, Edit, Landmarks, Notice, Offer, Place, Plan, basis, checks, choice,
+    context, file, order,
 };
 use crate::map::{Map, PointId, Scale};
 
@@ -109,14 +109,14 @@ fn link_corners(changes: &mut [Change], target: &Map) {
                 needs.push(maker);
             }
         }
-        if let Edit::Split(departure) | Edit::Attach(departure) = edit {
-            let departure = departure.clone();
-            *edit = if departure.to.new {
-                placed_by.insert(departure.to.point.id.clone(), (*number, departure.to.position));
-                Edit::Split(departure)
-            } else {
-                Edit::Attach(departure)
-            };
+        // The first to take a new point makes it, and so is the split.
+        match edit {
+            Edit::Split(departure) if !departure.to.new => *edit = Edit::Attach(departure.clone()),
+            Edit::Attach(departure) if departure.to.new => *edit = Edit::Split(departure.clone()),
+            _ => {}
+        }
+        if let Edit::Split(Departure { to, .. }) = edit {
+            placed_by.insert(to.point.id.clone(), (*number, to.position));
         }
     }
 }

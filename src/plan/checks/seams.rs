@@ -18,23 +18,24 @@ type Namer<'a> = &'a dyn Fn(&PolygonId) -> Title;
 /// diagonal or a subdivision also parts neighbours, but leaves every edge with one on each side.
 ///
 /// ```text
-///  before      torn        flipped
-///  A───B      A───B B'     A───B
-///  │ ╱ │      │ ╱  ╱│      │ ╲ │
-///  C───D      C─────D      C───D
+///  before       torn        flipped
+///  A───B      A───B  E       A───B
+///  │ ╱ │      │ ╱  ╱ │       │ ╲ │
+///  C───D      C──────D       C───D
 /// ```
 pub(super) fn torn_edges(outcome: &Outcome<'_>, title: Namer<'_>) -> Vec<Notice> {
     let seams = Seams::of(outcome);
     let mut found = Vec::new();
     for (&edge, triangles) in &seams.before {
         let &[a, b] = &triangles[..] else { continue };
+        if seams.share_an_edge(a, b) {
+            continue;
+        }
         // The one that left comes first.
         let mut pair = [a, b];
         pair.sort_by_key(|&id| (seams.successor(id, edge) == Some(edge), id));
         let [a, b] = pair;
-        if !seams.share_an_edge(a, b)
-            && let Some(at) = seams.gap(edge, a, b)
-        {
+        if let Some(at) = seams.gap(edge, a, b) {
             let message =
                 format!("The mesh tears: {} and {} no longer share an edge.", title(a), title(b));
             found.push(Notice::warning(Code::TornEdge, message).at(at).about(a).about(b));
