@@ -11,7 +11,7 @@ use serde_json::{Value, json};
 use tapdiff::app::{self, Action, Delivery, SideEffectCode as Code};
 use tapdiff::{Distance, Gate, Map, Plan, Selection};
 
-use crate::floor::{At, Floor, at, changes, edited, id, map, near};
+use crate::floor::{At, Floor, at, changes, edited, id, json_of, map, near};
 use crate::snapshot;
 use crate::support::{fixture, seeded};
 use phone::Phone;
@@ -161,7 +161,7 @@ fn a_point_can_move_while_a_zone_and_a_triangle_leave_it() {
     let mut floor = Floor::new();
     floor.pull("Hall", "A1", [-60.0, 0.0]).pull("tri-A1-upper", "A1", [60.0, -60.0]);
     // The changes of two drawings in one saved plan.
-    let mut saved: Value = serde_json::from_str(&plan(&floor).to_json()).unwrap();
+    let mut saved = json_of(&plan(&floor));
     let mut moved = changes(&plan(Floor::new().drag("A1", [-20.0, 30.0])))[0].take();
     moved["number"] = 3.into();
     saved["changes"].as_array_mut().unwrap().push(moved);

@@ -267,6 +267,15 @@ pub fn value(map: &Map) -> Value {
     serde_json::from_str(&map.to_json()).unwrap()
 }
 
+pub fn json_of(plan: &Plan) -> Value {
+    serde_json::from_str(&plan.to_json()).unwrap()
+}
+
+/// Takes an entry out of one of a state's tables.
+pub fn remove(state: &mut Value, table: &str, key: &str) {
+    state[table].as_object_mut().unwrap().shift_remove(key).unwrap();
+}
+
 pub fn codes(plan: &Plan) -> Vec<&'static str> {
     plan.notices().iter().map(tapdiff::Notice::code).collect()
 }
@@ -280,7 +289,7 @@ pub fn ops(plan: &Plan) -> Vec<tapdiff::Op> {
 
 /// The changes alone, which no editor may alter.
 pub fn changes(plan: &Plan) -> Value {
-    serde_json::from_str::<Value>(&plan.to_json()).unwrap()["changes"].take()
+    json_of(plan)["changes"].take()
 }
 
 /// A move, a split, a copy and a new triangle.

@@ -3,7 +3,7 @@
 use serde_json::{Value, json};
 use tapdiff::{Change, Drawing, Level, Op, Options, Plan, Selection, Setting};
 
-use crate::floor::{At, Floor, at, codes, id, map, near};
+use crate::floor::{At, Floor, at, codes, id, json_of, map, near};
 use crate::snapshot;
 use crate::support::Sandbox;
 
@@ -31,10 +31,6 @@ fn dragged_row() -> Floor {
     floor.drag("A3", [0.0, 80.0]).drag("B3", [0.04, 80.3]).drag("C3", [30.0, 80.0]);
     floor.slide("Store", [0.0, 80.0]);
     floor
-}
-
-fn json_of(plan: &Plan) -> Value {
-    serde_json::from_str(&plan.to_json()).unwrap()
 }
 
 fn against(floor: &Floor, state: &Value) -> Plan {

@@ -3,7 +3,7 @@
 use serde_json::{Value, json};
 use tapdiff::{Drawing, ErrorKind, Gate, Options, Plan, Prefer, Selection};
 
-use crate::floor::{Floor, at, codes, edited, id, map, near, value};
+use crate::floor::{Floor, at, codes, edited, id, map, near, remove, value};
 use crate::snapshot;
 
 pub fn merge(floor: &Floor, state: &Value, prefer: Option<Prefer>) -> Plan {
@@ -22,10 +22,6 @@ fn state(edit: impl FnOnce(&mut Value)) -> Value {
     let mut state = Floor::new().state();
     edit(&mut state);
     state
-}
-
-fn remove(table: &mut Value, key: &str) {
-    table.as_object_mut().unwrap().remove(key).unwrap();
 }
 
 /// Snapshots the conflict, and gives the states that preferring the drawing and the state lead to.
@@ -123,8 +119,8 @@ fn a_point_moved_to_two_places() {
 #[test]
 fn a_polygon_edited_here_and_deleted_there() {
     let state = state(|state| {
-        remove(&mut state["zones"], "store");
-        remove(&mut state["mapPoints"], &id("S1"));
+        remove(state, "zones", "store");
+        remove(state, "mapPoints", &id("S1"));
     });
     let [drawn, kept] = conflict(
         "conflict_deleted",
@@ -161,7 +157,7 @@ fn names_groups_additions_and_deletions_that_disagree() {
     (state["zones"]["store"]["displayName"], state["zones"]["hall"]["groupID"]) =
         ("Depot".into(), "west-zones".into());
     state["zones"]["café--bar"]["displayName"] = "Bistro".into();
-    remove(&mut state["mapPoints"], &id("X1"));
+    remove(&mut state, "mapPoints", &id("X1"));
     let mut floor = Floor::new();
     floor.rename("Store", Some("Archive")).regroup("Hall", None).erase("Café & Bar");
     floor.draw("zones", Some("Nook"), None, &["A2", "A3", "B3", "B2"].map(at)).draw(
@@ -266,7 +262,7 @@ fn a_new_corner_takes_a_point_that_the_state_moved_there() {
 
 #[test]
 fn skipping_the_conflict_over_a_deleted_polygon_spares_the_calibration_of_its_corner() {
-    let without_store = state(|state| remove(&mut state["zones"], "store"));
+    let without_store = state(|state| remove(state, "zones", "store"));
     let plan = merge(Floor::new().drag("S1", [-40.0, 0.0]), &without_store, None);
     let rest = plan.select(&Selection::default().skip("Store"), &map(&without_store)).unwrap();
     assert_eq!([rest.changes().len(), rest.skipped().len()], [0, 2]);

@@ -3,7 +3,7 @@
 use serde_json::{Value, json};
 use tapdiff::{Change, ErrorKind, Gate, Op, Plan, Selection, Setting};
 
-use crate::floor::{Floor, at, codes, edited, id, map, near};
+use crate::floor::{Floor, at, codes, edited, id, json_of, map, near};
 use crate::snapshot;
 use crate::support::{Sandbox, fixture};
 
@@ -97,10 +97,6 @@ fn the_published_schema_is_current() {
         Plan::json_schema(),
         "run the tests with INSTA_UPDATE=always"
     );
-}
-
-fn json_of(plan: &Plan) -> Value {
-    serde_json::from_str(&plan.to_json()).unwrap()
 }
 
 #[test]

@@ -8,7 +8,7 @@ use tapdiff::{Gate, Map, Op, Plan};
 
 use super::phone::Phone;
 use super::{EDITS, GALLERY, YARD, add_point, busy, deliver, deliver_to, picture, reasons, steps};
-use crate::floor::{At, Floor, at, id, map, near, ops};
+use crate::floor::{At, Floor, at, id, map, near, ops, remove};
 use crate::snapshot;
 use crate::support::seeded;
 
@@ -139,10 +139,6 @@ fn the_check_names_harm_and_lists_other_work() {
         }
     }
     snapshot!("app-harm", transcript);
-}
-
-pub fn remove(state: &mut Value, table: &str, key: &str) {
-    state[table].as_object_mut().unwrap().shift_remove(key).unwrap();
 }
 
 #[test]

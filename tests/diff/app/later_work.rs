@@ -4,12 +4,10 @@ use serde_json::{Value, json};
 use tapdiff::job::{FollowUp, Input, Settings};
 use tapdiff::{Gate, Op, Plan, app};
 
-use super::aftermath::{
-    after_the_steps, carry_out, check, finish, follow_up, outlines, remove, way_back,
-};
+use super::aftermath::{after_the_steps, carry_out, check, finish, follow_up, outlines, way_back};
 use super::phone::Phone;
 use super::{GALLERY, YARD, deliver, reasons, steps};
-use crate::floor::{Floor, at, codes, id, map, near, ops};
+use crate::floor::{Floor, at, codes, id, map, near, ops, remove};
 
 fn messages(plan: &Plan) -> Vec<&str> {
     plan.notices().iter().map(|notice| notice.message()).collect()
