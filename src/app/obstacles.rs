@@ -263,11 +263,12 @@ fn is_as_planned(trial: &Trial<'_>) -> bool {
         }
         expected.insert(point);
     }
-    let is_there = |(id, planned): (&PolygonId, &Polygon)| {
-        trial.polygon(id).is_some_and(|arrived| is_ring(planned.points(), arrived.corners, trial))
-    };
+    for (id, planned) in goal.polygons() {
+        if !trial.polygon(id).is_some_and(|it| is_ring(planned.points(), it.corners, trial)) {
+            return false;
+        }
+    }
     model.broken_merges.is_empty()
         && trial.points().count() == expected.len()
         && trial.points().all(|(_, point)| expected.contains(&point))
-        && goal.polygons().all(is_there)
 }

@@ -8,7 +8,7 @@ use super::importer::{
 };
 use super::work::Work;
 use super::{Action, File, FileNames, Step};
-use crate::map::{Map, PointId, PolygonId, PolygonKind, Table};
+use crate::map::{Map, NewIds, PointId, PolygonId, PolygonKind, Table};
 use crate::plan::Landmarks;
 use crate::svg::Artwork;
 
@@ -144,10 +144,11 @@ impl<'a> Trial<'a> {
                 triangle.name = arrived.name.map(str::to_owned).into();
             }
         }
-        let keyed = |(id, key): (&&PolygonId, &String)| {
-            ((*id).clone(), PolygonId::new(PolygonKind::Zone, key))
-        };
-        map.with_polygon_ids(&self.new_keys.iter().map(keyed).collect())
+        let mut keys = NewIds::default();
+        for (&id, key) in &self.new_keys {
+            keys.insert(id.clone(), PolygonId::new(PolygonKind::Zone, key));
+        }
+        map.with_polygon_ids(&keys)
     }
 
     pub fn runs_triangles_pass(&self) -> bool {

@@ -10,7 +10,7 @@ use super::{what, whereabouts};
 use crate::base::words::{agree, short_list};
 use crate::map::code_id::comparable;
 use crate::map::geometry::{Ring, bounds, centre, footprint, format_position, within};
-use crate::map::{Map, PointId, Polygon, PolygonId, PolygonKind};
+use crate::map::{Map, Polygon, PolygonId, PolygonKind};
 use crate::plan::{
     Addition, Change, Edit, Landmarks, Op, Place, Plan, PointRef, PolygonRef, Purpose,
 };
@@ -200,14 +200,8 @@ impl<'a> Originals<'a> {
 /// What two maps of the same outlines can still differ in.
 fn harm_to_points(record: &Record, standing: &Standing<'_>) -> Vec<Unplanned> {
     let Standing { now, after, .. } = standing;
-    let landmarks = Landmarks::of(after);
-    let mut harm = Vec::new();
-    let mut report = |verb: &str, id: &PointId, why: &str| {
-        let at = now.position(id).unwrap_or_default();
-        let point = PointRef::of(id, now).among(&[]).words;
-        let what = format!("{verb} {point} at {}", whereabouts(&landmarks, at));
-        harm.push(Unplanned::new(what, why.into(), Some(at)));
-    };
+    // A verb, the point, and what it has come to.
+    let mut harmed = Vec::new();
     let mut doubled = HashSet::default();
     for (stray, twin) in &standing.strays {
         // A stray at the place that a point has yet to move to is no twin so far.
@@ -216,15 +210,15 @@ fn harm_to_points(record: &Record, standing: &Standing<'_>) -> Vec<Unplanned> {
             && !standing.spares.contains(stray)
             && doubled.insert(twin)
         {
-            report("double", twin, "There are two points here, where there should be one.");
+            harmed.push(("double", twin, "There are two points here, where there should be one."));
         }
     }
     for id in &standing.replaced {
-        report(
+        harmed.push((
             "replace",
             id,
             "The point that was here is gone, with its calibration. This one is new.",
-        );
+        ));
     }
     // Calibration that was to return is missing, and has come to no harm.
     let returning: HashSet<_> = record.returned.iter().map(|kept| &kept.point).collect();
@@ -236,8 +230,16 @@ fn harm_to_points(record: &Record, standing: &Standing<'_>) -> Vec<Unplanned> {
             && point.position.distance(expected.position) < MERGE_DISTANCE
             && !standing.replaced.contains(id)
         {
-            report("clear", id, "It should have its calibration, and has none.");
+            harmed.push(("clear", id, "It should have its calibration, and has none."));
         }
+    }
+
+    let (landmarks, mut harm) = (Landmarks::of(after), Vec::new());
+    for (verb, id, why) in harmed {
+        let at = now.position(id).unwrap_or_default();
+        let point = PointRef::of(id, now).among(&[]).words;
+        let what = format!("{verb} {point} at {}", whereabouts(&landmarks, at));
+        harm.push(Unplanned::new(what, why.into(), Some(at)));
     }
     harm
 }

@@ -19,6 +19,18 @@ pub enum Gate {
     Force,
 }
 
+impl Gate {
+    /// `None` if the notice passes. The gravest have the lowest rank.
+    fn rank(self, notice: &Notice) -> Option<u8> {
+        match (notice.level, self) {
+            (Level::Error, _) if notice.code == Code::Conflict => Some(0),
+            (Level::Error, Self::Normal | Self::Strict) => Some(1),
+            (Level::Warning, Self::Strict) => Some(2),
+            _ => None,
+        }
+    }
+}
+
 impl Plan {
     /// The map after the changes.
     ///
@@ -68,14 +80,10 @@ impl Plan {
     /// The notices that stop the plan at this gate: its conflicts, else its errors, else its
     /// warnings.
     pub(crate) fn blocking(&self, gate: Gate) -> Vec<&Notice> {
-        let rank = |notice: &Notice| match (notice.level, gate) {
-            (Level::Error, _) if notice.code == Code::Conflict => Some(0),
-            (Level::Error, Gate::Normal | Gate::Strict) => Some(1),
-            (Level::Warning, Gate::Strict) => Some(2),
-            _ => None,
+        let Some(gravest) = self.notices().iter().filter_map(|it| gate.rank(it)).min() else {
+            return Vec::new();
         };
-        let Some(gravest) = self.notices().iter().filter_map(rank).min() else { return Vec::new() };
-        self.notices().iter().filter(|notice| rank(notice) == Some(gravest)).collect()
+        self.notices().iter().filter(|notice| gate.rank(notice) == Some(gravest)).collect()
     }
 
     /// Fails if a notice blocks the plan.

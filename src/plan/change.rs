@@ -85,7 +85,7 @@ impl Change {
     }
 
     fn new_label(&self, wanted: Label) -> Option<&str> {
-        self.results().find_map(|effect| match effect {
+        self.edit.results().find_map(|effect| match effect {
             Effect::SetLabel { label, after, .. } if label == wanted => after,
             _ => None,
         })
@@ -117,11 +117,6 @@ impl Change {
     /// The name of the zone that it is in or near.
     pub fn zone(&self) -> Option<&str> {
         self.place.zone.as_deref()
-    }
-
-    /// See [`Edit::results`].
-    pub(crate) fn results(&self) -> impl Iterator<Item = Effect<'_>> {
-        self.edit.results()
     }
 
     /// Its point or else its polygon, as people know it: by its name, its zone or its place.

@@ -195,7 +195,7 @@ fn free_moves_of_deletions(changes: &mut [Change]) {
 fn delete_points_last(changes: &mut [Change], map: &Map) {
     let mut freed_by = HashMap::<PointId, HashSet<usize>>::default();
     for change in changes.iter().filter(|change| change.op() != Op::DeletePoint) {
-        for effect in change.results() {
+        for effect in change.edit.results() {
             let left = match effect {
                 Effect::SetCorner { before: (point, _), .. } => std::slice::from_ref(&point.id),
                 Effect::SetRing { polygon, .. } => {

@@ -68,7 +68,7 @@ impl<'a> Traffic<'a> {
     fn of(changes: &[Change], users: Users<'a>) -> Self {
         let mut traffic = Self { users, ..Self::default() };
         for change in changes {
-            for effect in change.results() {
+            for effect in change.edit.results() {
                 traffic.take(change.number, effect);
             }
         }

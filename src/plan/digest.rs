@@ -42,7 +42,7 @@ impl Canonical {
             self.word("point");
             self.corner(point);
         }
-        for effect in change.results() {
+        for effect in change.edit.results() {
             is_new |= effect.made_polygon().is_some();
             if let Some(polygon) = effect.polygon() {
                 self.polygon(polygon, is_new);

@@ -49,11 +49,11 @@ impl Plan {
             let cause = format!("change {} was left out when the plan was saved", earlier.number);
             return Err(Error::usage(cause, "Plan again from the drawing to review it."));
         }
-        let is_chosen = |number: &usize| {
-            (selection.only.is_empty() || only.contains(number)) && !skip.contains(number)
-        };
-        let mut kept: BTreeSet<_> =
-            self.changes().iter().map(Change::number).filter(is_chosen).collect();
+        let mut kept: BTreeSet<_> = self.changes().iter().map(Change::number).collect();
+        if !selection.only.is_empty() {
+            kept.retain(|number| only.contains(number));
+        }
+        kept.retain(|number| !skip.contains(number));
         loop {
             let orphans = self.orphans(&kept);
             if orphans.is_empty() {

@@ -18,6 +18,7 @@ use foldhash::HashSet;
 use super::MERGE_DISTANCE;
 use super::model::{AppModel, Fate, PointHandle};
 use crate::map::PolygonKind;
+use crate::map::geometry::ROUNDING;
 use crate::map::spatial::Nearby;
 
 /// For each point, the polygons on it: by their kind, and their index among those.
@@ -82,7 +83,7 @@ impl AppModel {
     fn twins(&self, point: PointHandle, nearby: &Nearby<PointHandle>) -> BTreeSet<PointHandle> {
         let at = self.position(point);
         // The index rounds positions, so it is asked for more.
-        (nearby.items(at, MERGE_DISTANCE + 0.1).map(|(_, other)| *other))
+        (nearby.items(at, MERGE_DISTANCE + ROUNDING).map(|(_, other)| *other))
             .filter(|other| *other != point && self.is_live(*other))
             .filter(|other| self.position(*other).distance(at) < MERGE_DISTANCE)
             .collect()

@@ -8,6 +8,11 @@ use super::manifest::Manifest;
 use crate::base::xml::markup::{Markup, MarkupKind};
 use crate::map::Table;
 
+// A last vertex that is this near to the first, in pixels, only closes the ring. The two parsers
+// each have their own number, and that for zones holds on each axis.
+const CLOSES_A_TRIANGLE: f64 = 1.0;
+const CLOSES_A_ZONE: f64 = 0.1;
+
 pub(super) struct ParsedFile {
     /// `None` also if it does not decode.
     pub manifest: Option<Manifest>,
@@ -118,7 +123,7 @@ fn triangles(tags: &[Tag<'_>]) -> Vec<RawTriangle> {
             Tag::Polygon { id, points } if depth.is_some() => {
                 let vertices = match vertices(points)[..] {
                     [a, b, c] => [a, b, c],
-                    [a, b, c, closing] if closing.distance(a) < 1.0 => [a, b, c],
+                    [a, b, c, closing] if closing.distance(a) < CLOSES_A_TRIANGLE => [a, b, c],
                     _ => continue,
                 };
                 found.push(RawTriangle { id: id.map(str::to_owned), vertices });
@@ -167,8 +172,8 @@ impl ParsedZones {
             Some(id) => id.into(),
         };
         if let [first, .., last] = corners[..]
-            && (first.x - last.x).abs() < 0.1
-            && (first.y - last.y).abs() < 0.1
+            && (first.x - last.x).abs() < CLOSES_A_ZONE
+            && (first.y - last.y).abs() < CLOSES_A_ZONE
         {
             corners.pop();
         }

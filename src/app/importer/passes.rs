@@ -12,6 +12,12 @@ use crate::base::text::composed;
 use crate::map::spatial::Nearby;
 use crate::map::{PointId, PolygonKind, Table};
 
+// The app's own numbers, in pixels.
+/// A new triangle with less area than this is skipped.
+const MIN_AREA: f64 = 0.5;
+/// Vertices that are nearer to each other than this agree on where their point goes.
+const AGREEMENT: f64 = 1.0;
+
 /// What the app reports of an import.
 #[derive(Default)]
 pub(in crate::app) struct ImportResult {
@@ -94,12 +100,16 @@ impl AppModel {
             });
             self.apply(self.differences(manifest, PolygonKind::Triangle, shapes));
         }
-        let is_listed = |shape: &&RawTriangle| {
-            manifest.zip(shape.id.as_ref()).is_some_and(|(all, id)| all.triangles.contains_key(id))
-        };
-        let (listed, unlisted): (Vec<_>, Vec<_>) = file.triangles.iter().partition(is_listed);
-        let ids = listed.iter().filter_map(|shape| shape.id.as_ref());
-        let found = ids.filter(|id| self.triangle_by_id.contains_key(*id)).count();
+        let (mut found, mut unlisted) = (0, Vec::new());
+        for shape in &file.triangles {
+            if let Some((manifest, id)) = manifest.zip(shape.id.as_ref())
+                && manifest.triangles.contains_key(id)
+            {
+                found += usize::from(self.triangle_by_id.contains_key(id));
+            } else {
+                unlisted.push(shape);
+            }
+        }
         self.merge_points();
 
         let (mut resolver, mut mesh) = (Resolver::new(self), TriangleLookup::new(self));
@@ -121,7 +131,7 @@ impl AppModel {
                 self.risky_merges.push(self.position(*corner));
             }
         }
-        if (b - a).cross(c - a).abs() < 1.0 {
+        if (b - a).cross(c - a).abs() / 2.0 < MIN_AREA {
             return Err(Skip::Flat);
         }
         let name = shape.id.clone().filter(|id| is_triangle_name(id));
@@ -201,7 +211,7 @@ impl AppModel {
         let pixel = |at: Point| [at.x as i64, at.y as i64];
         for (id, (listed, differences)) in differences {
             let (old, first) = (self.point(id), differences[0].drawn);
-            if differences.iter().all(|difference| difference.drawn.distance(first) < 1.0) {
+            if differences.iter().all(|difference| difference.drawn.distance(first) < AGREEMENT) {
                 if let Some(point) = old.map(|old| &mut self.points[old.0]) {
                     (point.position, point.samples) = (first, Some(0));
                 }
@@ -255,11 +265,7 @@ impl Resolver {
         if let Some(point) = self.given_by_pixel.get(&pixel) {
             return *point;
         }
-        let nearest = |among: &Nearby<PointHandle>| {
-            let (distance, point) = among.items(at, model.tolerance).next()?;
-            (distance < model.tolerance).then_some(*point)
-        };
-        let found = nearest(&self.given).or_else(|| nearest(&self.stored));
+        let found = nearest(&self.given, at, model).or_else(|| nearest(&self.stored, at, model));
         let point = found.unwrap_or_else(|| model.make_point(at));
         self.given.insert(model.position(point), point);
         self.given_by_pixel.insert(pixel, point);
@@ -270,4 +276,9 @@ impl Resolver {
         let new = model.points.len() - self.first_new.0;
         PointCounts { new, reused: self.given_by_pixel.len() - new }
     }
+}
+
+fn nearest(among: &Nearby<PointHandle>, at: Point, model: &AppModel) -> Option<PointHandle> {
+    let (distance, point) = among.items(at, model.tolerance).next()?;
+    (distance < model.tolerance).then_some(*point)
 }

@@ -15,14 +15,15 @@ pub(super) type Triangle = [Point; 3];
 /// separating axis theorem, on every edge's normal.
 pub(super) fn overlap(a: &Triangle, b: &Triangle) -> bool {
     edges(a).chain(edges(b)).all(|(from, to)| {
-        let edge = to - from;
-        let extent = |triangle: &Triangle| {
-            let [p, q, r] = triangle.map(|corner| edge.cross(corner - from));
-            (p.min(q).min(r), p.max(q).max(r))
-        };
-        let ((a_low, a_high), (b_low, b_high)) = (extent(a), extent(b));
-        (a_high - b_low).min(b_high - a_low) > JITTER * edge.length()
+        let ((a_low, a_high), (b_low, b_high)) = (extent(a, from, to), extent(b, from, to));
+        (a_high - b_low).min(b_high - a_low) > JITTER * (to - from).length()
     })
+}
+
+/// The least and the greatest offset of the corners from an edge, times the edge's length.
+fn extent(triangle: &Triangle, from: Point, to: Point) -> (f64, f64) {
+    let [p, q, r] = triangle.map(|corner| (to - from).cross(corner - from));
+    (p.min(q).min(r), p.max(q).max(r))
 }
 
 /// An index of triangles. Those of a large fan all have the hub in their bounding boxes, so

@@ -29,13 +29,15 @@ pub(super) fn adopt_points(edits: &mut [Edit], snapshot: &Map, state: &Map, snap
             if snapshot.point(id).is_some() || state.point(id).is_some() {
                 continue;
             }
-            let partner = adopted.entry(id.clone()).or_insert_with(|| {
-                let (_, &nearest) =
-                    gained.items(corner.position, limit).find(|(distance, id)| {
-                        !is_split || *distance <= JITTER || theirs.contains(**id)
-                    })?;
-                taken.insert(nearest).then_some(nearest)
-            });
+            let nearest = gained
+                .items(corner.position, limit)
+                .find(|(distance, other)| {
+                    !is_split || *distance <= JITTER || theirs.contains(**other)
+                })
+                .map(|(_, other)| *other);
+            // A new point that several polygons share goes where the first of them took it.
+            let partner =
+                adopted.entry(id.clone()).or_insert_with(|| nearest.filter(|it| taken.insert(*it)));
             if let Some(partner) = partner {
                 corner.point = PointRef::of(partner, state);
             }

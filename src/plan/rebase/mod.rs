@@ -179,9 +179,8 @@ impl Sides<'_> {
 
     /// A corner that the snapshot had and the state deleted.
     fn lost_point<'c>(&self, corners: &'c [Corner]) -> Option<&'c PointRef> {
-        let is_lost = |point: &&PointRef| {
-            self.snapshot.point(&point.id).is_some() && self.state.point(&point.id).is_none()
-        };
-        corners.iter().map(|corner| &corner.point).find(is_lost)
+        let mut points = corners.iter().map(|corner| &corner.point);
+        points
+            .find(|it| self.snapshot.point(&it.id).is_some() && self.state.point(&it.id).is_none())
     }
 }

@@ -106,7 +106,7 @@ fn loss(change: &Change) -> Option<Loss> {
     if change.loses_calibration() || change.deletes_calibration() {
         return Some(Loss::Calibration);
     }
-    change.results().find_map(Effect::removed_polygon).map(|_| Loss::Polygon)
+    change.edit.results().find_map(Effect::removed_polygon).map(|_| Loss::Polygon)
 }
 
 /// From the number of a change to the numbers of others.

@@ -126,7 +126,7 @@ pub(crate) fn losses(plan: &Plan) -> Vec<String> {
 fn deleted_polygons(plan: &Plan) -> Option<String> {
     let mut deleted = IndexMap::new();
     for change in plan.changes() {
-        for polygon in change.results().filter_map(Effect::removed_polygon) {
+        for polygon in change.edit.results().filter_map(Effect::removed_polygon) {
             let name = (!polygon.is_unnamed()).then(|| polygon.label());
             deleted.insert(&polygon.id, (name, change.zone()));
         }
