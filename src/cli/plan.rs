@@ -10,6 +10,7 @@ use crate::app;
 use crate::base::atomic::protect_inputs;
 use crate::base::batch::Batch;
 use crate::base::error::Result;
+use crate::report::html::Extras;
 
 /// Print what an edited drawing would change
 ///
@@ -56,18 +57,21 @@ impl PlanCommand {
         let files = FileArguments::open(&paths)?;
         let planned = self.planning.plan(&files, true)?.with_backup_warning_as_note();
         let (plan, choosing) = (planned.plan(), &self.planning.choosing);
+        let losses = app::foreseen_losses(plan, planned.before());
         let mut batch = Batch::default();
         if let Some(html) = html {
             let command = self.planning.apply_command(&self.file, saved, &planned);
             let (artwork, gate) = (planned.artwork()?, choosing.gate());
-            let page = plan.review_page(planned.before(), &artwork, &command, gate)?;
+            let mut extras = Extras::default();
+            extras.foresight.losses = Some(losses.clone());
+            let page = plan.review_page(planned.before(), &artwork, &command, gate, extras)?;
             batch.add(html, page.as_bytes())?;
         }
         if let Some(saved) = saved {
             batch.add(saved, plan.to_json().as_bytes())?;
         }
         batch.commit()?;
-        choosing.print(plan, &app::foreseen_losses(plan, planned.before()))?;
+        choosing.print(plan, &losses)?;
         for written in html.into_iter().chain(saved) {
             terminal::say(format!("Wrote {}.", written.display()));
         }

@@ -15,6 +15,7 @@ use crate::base::error::Result;
 use crate::base::words::{agree, list};
 use crate::job::Planned;
 use crate::plan::{Gate, Plan};
+use crate::report::html::Extras;
 use crate::report::page::STRONG;
 use crate::report::wording;
 
@@ -47,12 +48,12 @@ impl Undo {
             expect_review_page(html, opened.inputs(), arguments.overwrite)?;
             let cautions = cautions(&planned.deliver(Gate::Force, arguments.for_app.replace)?);
             let (artwork, command) = (planned.artwork()?, quoted(&self.command(&planned)));
-            let page = planned.plan().review_page_with(
+            let page = planned.plan().review_page(
                 planned.before(),
                 &artwork,
                 &command,
                 choosing.gate(),
-                cautions,
+                Extras { cautions, ..Extras::default() },
             )?;
             atomic::write(html, page.as_bytes())?;
             terminal::say(format!("Wrote {}.", html.display()));

@@ -417,6 +417,6 @@ fn foresight_of(delivery: &Delivery) -> Foresight {
     Foresight {
         undelivered: delivery.undelivered().to_vec(),
         costs,
-        losses_by_replace: delivery.backup().map(|_| delivery.losses().to_vec()),
+        losses: delivery.backup().map(|_| delivery.losses().to_vec()),
     }
 }

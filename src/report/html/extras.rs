@@ -26,8 +26,8 @@ pub(crate) struct Foresight {
     pub undelivered: Vec<Undelivered>,
     /// What else the steps would cost. These are listed like the remarks.
     pub costs: Vec<Remark>,
-    /// The losses of the way through Replace, if that is taken, in place of the importer's.
-    pub losses_by_replace: Option<Vec<String>>,
+    /// What the way into the app loses. If it is `None`, the review works out the importer's.
+    pub losses: Option<Vec<String>>,
 }
 
 #[derive(Serialize)]

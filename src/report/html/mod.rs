@@ -149,9 +149,9 @@ impl Review {
         }
         let is_comparison = plan.body.purpose == Some(Purpose::Compare);
         let losses = wording::losses(plan);
-        let losses_in_app = match &self.extras.foresight.losses_by_replace {
+        let losses_in_app = match &self.extras.foresight.losses {
+            _ if is_comparison => Vec::new(),
             Some(losses) => losses.clone(),
-            None if is_comparison => Vec::new(),
             None => app::foreseen_losses(plan, state),
         };
         let taken: Vec<_> = plan.choices().iter().filter(|choice| choice.is_taken()).collect();
@@ -238,7 +238,7 @@ impl Plan {
     /// # Ok::<(), tapdiff::Error>(())
     /// ```
     pub fn to_html(&self, state: &Map, artwork: &Artwork, command: &str) -> Result<String> {
-        self.review_page(state, artwork, command, Gate::Normal)
+        self.review_page(state, artwork, command, Gate::Normal, Extras::default())
     }
 
     /// Like [`Plan::to_html`], for a command that passes `gate`.
@@ -248,20 +248,9 @@ impl Plan {
         artwork: &Artwork,
         command: &str,
         gate: Gate,
+        extras: Extras,
     ) -> Result<String> {
-        self.review_page_with(state, artwork, command, gate, Vec::new())
-    }
-
-    /// Like [`Plan::review_page`], with sentences to put above the list.
-    pub(crate) fn review_page_with(
-        &self,
-        state: &Map,
-        artwork: &Artwork,
-        command: &str,
-        gate: Gate,
-        cautions: Vec<String>,
-    ) -> Result<String> {
-        let review = Review::with(self, state, Extras { cautions, ..Extras::default() })?;
+        let review = Review::with(self, state, extras)?;
         let floor_plan = artwork.background.as_ref().and_then(Background::to_data_uri);
         let host = context! {
             is_live => false,
