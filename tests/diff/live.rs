@@ -4,7 +4,6 @@ use std::io::Cursor;
 use std::time::{Duration, SystemTime, UNIX_EPOCH};
 
 use proptest::prelude::*;
-use proptest::test_runner::RngSeed;
 use serde_json::{Value, json};
 use tapdiff::job::{Input, Role};
 use tapdiff::live::{Download, Session, Shown, Task, Ticks};
@@ -13,7 +12,7 @@ use tapdiff::{Artwork, Drawing, Options};
 use crate::floor::{Floor, at, edited, id, map, near};
 use crate::review::{between, words};
 use crate::snapshot;
-use crate::support::{Sandbox, fixture, unzip, zip};
+use crate::support::{Sandbox, fixture, seeded, unzip, zip};
 
 const LOGO: &str = r#"<svg xmlns="http://www.w3.org/2000/svg"><path d="M0 0H9V9Z"/></svg>"#;
 
@@ -526,12 +525,7 @@ fn dropping() -> impl Strategy<Value = (Dropping, &'static str)> {
 }
 
 proptest! {
-    #![proptest_config(ProptestConfig {
-        cases: 40,
-        rng_seed: RngSeed::Fixed(21),
-        failure_persistence: None,
-        ..ProptestConfig::default()
-    })]
+    #![proptest_config(seeded(21, 40))]
 
     #[test]
     fn the_plan_is_that_of_the_last_drawing_and_the_last_data(
