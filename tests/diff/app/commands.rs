@@ -314,7 +314,8 @@ fn demo_after_the_steps() -> Sandbox {
     let sandbox = demo();
     let results = "-o now.tapmap -o fresh.svg";
     let apply = format!("apply edited.svg --state backup.tapmap --yes --for-app out {results}");
-    sandbox.run(&apply).exits(0);
+    // The fresh export's date heads the plan of an undo, so it must not come from the clock.
+    sandbox.run_with(&apply, |command| _ = command.env("SOURCE_DATE_EPOCH", "1800000000")).exits(0);
     sandbox
 }
 
