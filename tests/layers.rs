@@ -6,8 +6,6 @@ const TOP_DOWN: [&str; 14] = [
     "cli", "formats", "live", "job", "report", "app", "state", "kind", "diff", "plan", "svg",
     "archive", "map", "base",
 ];
-/// The modules whose files may import each other in circles.
-const WITH_CIRCLES: [&str; 1] = ["diff"];
 const FORMATS: [&str; 6] = ["floor", "tapmap", "comapeocat", "apt", "cdx", "capture"];
 
 /// Each source file below a folder of `src`, without its comments.
@@ -93,7 +91,7 @@ fn no_format_knows_another() -> std::io::Result<()> {
 /// Files are taken away once they import no sibling that is left. What stays leads into a circle.
 #[test]
 fn the_files_of_a_folder_import_each_other_in_no_circle() -> std::io::Result<()> {
-    for module in TOP_DOWN.iter().filter(|module| !WITH_CIRCLES.contains(module)) {
+    for module in TOP_DOWN {
         let mut left = sources(module)?;
         left.retain(|(file, _)| !file.ends_with("mod.rs"));
         while let Some(free) = left.iter().position(|it| !imports_a_sibling(it, &left)) {

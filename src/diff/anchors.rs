@@ -15,30 +15,20 @@ use foldhash::{HashMap, HashSet};
 use kurbo::Point;
 use typed_index_collections::TiSlice;
 
+use super::clusters::Vote;
 use super::identity::NewShape;
 use super::index::{FaceIndex, PointIndex, ShapeIndex};
 use super::leftovers::Leftovers;
 use super::mesh::Corners;
+use super::observations::Anchor;
 use super::rounds;
 use super::scene::Scene;
-use super::votes::{Tally, Vote};
+use super::votes::Tally;
 use crate::base::disjoint_sets::DisjointSets;
 use crate::map::geometry::{JITTER, ROUNDING, centre, coincide, snap_distance, within};
 use crate::map::spatial::Nearby;
 use crate::map::{Map, PointId, Polygon};
 use crate::plan::{Prefer, changed_in};
-
-#[derive(Clone, Copy, Eq, Ord, PartialEq, PartialOrd)]
-pub(super) enum Anchor {
-    /// A shape that is new, skipped or outside the layers has a corner there.
-    Shape(ShapeIndex),
-    /// A face stays there on another point, or came there on its own.
-    Face(FaceIndex),
-    /// The points around it only changed places with each other.
-    Exchange,
-    /// The state has a polygon on the point that the drawing could not see, or has split it.
-    State,
-}
 
 /// The first anchor of each point that has one. Only points with a unanimous vote are listed, as no
 /// other could move. `pieces` are the shapes outside the layers that may have been cut off a face.

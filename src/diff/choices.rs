@@ -2,7 +2,6 @@
 
 use foldhash::{HashMap, HashSet};
 
-use super::rounds::Settled;
 use crate::base::error::Error;
 use crate::base::words::{excerpt, short_list};
 use crate::map::code_id::name_key;
@@ -17,6 +16,12 @@ pub(super) struct Chosen {
     taken: HashSet<(ChoiceKind, Subject)>,
     /// The points that the state has moved with everything on them.
     pub moved_in_state: HashSet<PointId>,
+}
+
+/// A choice that the state shows to have been taken.
+pub(super) struct Settled {
+    pub kind: ChoiceKind,
+    pub point: PointId,
 }
 
 impl Chosen {

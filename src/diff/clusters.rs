@@ -12,9 +12,15 @@ use super::alignment::thousandths;
 use super::index::FaceIndex;
 use super::mesh::Mesh;
 use super::tolerances::{MEDOID_SAMPLE, STEPS_PER_PIXEL};
-use super::votes::Vote;
 use crate::map::geometry::{cell, round_position, within};
 use crate::map::spatial::Nearby;
+
+/// A face, and where it has its corner.
+#[derive(Clone, Copy)]
+pub(super) struct Vote {
+    pub face: FaceIndex,
+    pub at: Point,
+}
 
 /// Votes of which every pair is at the same place.
 pub(super) struct Cluster {

@@ -4,7 +4,6 @@
 
 use kurbo::{Affine, Point};
 
-use super::anchors::Anchor;
 use super::identity::Evidence;
 use super::index::{FaceIndex, PointIndex, ShapeIndex};
 use crate::map::{PointId, PolygonId, PolygonKind};
@@ -205,6 +204,19 @@ pub(super) enum OfPoint {
         /// Whether that is a point of the map, and no corner of it is drawn there either.
         is_a_guess: bool,
     },
+}
+
+/// What [keeps](super::anchors) a point on its place although all its faces have left it.
+#[derive(Clone, Copy, Eq, Ord, PartialEq, PartialOrd)]
+pub(super) enum Anchor {
+    /// A shape that is new, skipped or outside the layers has a corner there.
+    Shape(ShapeIndex),
+    /// A face stays there on another point, or came there on its own.
+    Face(FaceIndex),
+    /// The points around it only changed places with each other.
+    Exchange,
+    /// The state has a polygon on the point that the drawing could not see, or has split it.
+    State,
 }
 
 /// A corner that left its point, and came down near another.

@@ -19,10 +19,9 @@ use foldhash::{HashMap, HashSet};
 use kurbo::Point;
 
 use super::alignment::cost;
-use super::anchors::Anchor;
 use super::clusters::Cluster;
 use super::index::PointIndex;
-use super::observations::OfPoint;
+use super::observations::{Anchor, OfPoint};
 use super::pairing::Drawn;
 use super::rounds;
 use super::scene::Scene;

@@ -15,20 +15,15 @@ use foldhash::HashSet;
 use kurbo::Point;
 
 use super::alignment::corner_pairs;
+use super::choices::Settled;
+use super::clusters::Vote;
 use super::index::{FaceIndex, PointIndex};
 use super::mesh::{Face, Mesh};
 use super::scene::Scene;
 use super::tolerances::MAX_FACES_ON_A_POINT;
-use super::votes::Vote;
 use crate::map::geometry::{cell, within};
 use crate::map::{Map, PointId, PolygonId};
 use crate::plan::{ChoiceKind, Edit};
-
-/// A choice that the state shows to have been taken.
-pub(super) struct Settled {
-    pub kind: ChoiceKind,
-    pub point: PointId,
-}
 
 /// The moves and joins that the `edits` would undo.
 pub(super) fn settled(scene: &Scene<'_>, edits: &[Edit]) -> Vec<Settled> {

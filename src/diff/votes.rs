@@ -13,7 +13,7 @@ use kurbo::Point;
 use typed_index_collections::{TiSlice, TiVec};
 
 use super::alignment::has_vertex_at;
-use super::clusters::{Cluster, cluster};
+use super::clusters::{Cluster, Vote, cluster};
 use super::identity::NewShape;
 use super::index::{FaceIndex, PointIndex};
 use super::mesh::Mesh;
@@ -25,13 +25,6 @@ use super::tolerances::{MAX_FACES_ON_A_POINT, MAX_ON_A_SPOT, TWICE_ROUNDED};
 use crate::map::geometry::{JITTER, ROUNDING, cell, within};
 use crate::map::spatial::{Nearby, SpatialHash};
 use crate::plan::ChoiceKind;
-
-/// A face, and where it has its corner.
-#[derive(Clone, Copy)]
-pub(super) struct Vote {
-    pub face: FaceIndex,
-    pub at: Point,
-}
 
 pub(super) struct Votes {
     /// In the order of the points' ids.

@@ -7,9 +7,8 @@ use kurbo::Point;
 
 use super::Words;
 use crate::base::words::{agree, count, short_list};
-use crate::diff::anchors::Anchor;
 use crate::diff::index::{FaceIndex, PointIndex};
-use crate::diff::observations::{Landing, OfPoint};
+use crate::diff::observations::{Anchor, Landing, OfPoint};
 use crate::map::geometry::format_position;
 use crate::plan::{ChoiceKind, Code, Notice, Nudge, Subject};
 
