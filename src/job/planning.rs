@@ -5,6 +5,7 @@ use std::sync::Arc;
 use super::planned::{Planned, SharedMap, Sources};
 use super::roles::Assignment;
 use super::{Input, Role};
+use crate::base::date;
 use crate::base::error::{Error, ErrorKind, Result, Setting};
 use crate::diff::{Options, diff, diff_against};
 use crate::kind::Kind;
@@ -154,7 +155,8 @@ fn with_zones_of(fresh: &Input, backup: &Input, settings: &Settings) -> Result<A
     let export = fresh.drawing()?.shared_snapshot()?;
     let mut state =
         backup.state(FloorChoice::Snapshot(&export), Some(fresh), settings.for_backup)?;
-    if export.header.exported_at > state.map.header.exported_at {
+    let [exported, saved] = [&*export, state.map()].map(|map| map.header.exported_at.as_deref());
+    if date::compare(exported, saved).is_gt() {
         Arc::make_mut(&mut state).map.header.exported_at.clone_from(&export.header.exported_at);
     }
     Ok(state)
