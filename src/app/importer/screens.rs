@@ -11,7 +11,6 @@ use crate::base::words::{count, list};
 use crate::map::Map;
 use crate::map::geometry::{JITTER, centre, signed_area};
 
-const OPEN_PANEL: &str = "On the map, tap the purple share button to open “Export Options”.";
 const UNLOCK: &str = "Whenever a padlock is yellow, tap it first, to unlock what you will delete.";
 
 /// What *Replace Existing* deletes that no backup holds, besides the signal surveys.
@@ -30,7 +29,7 @@ pub(in crate::app) fn get_ready(map: &Map, files: &[&str]) -> Words {
                 .into(),
         ),
         Text("Open the location.".into()),
-        Once(OPEN_PANEL.into()),
+        Text("On the map, tap the purple share button to open “Export Options”.".into()),
         Text(format!(
             "There, “Location” must say “{}”, because the app does not check that a file is for \
              the location that is open. Tap “Done”.",
@@ -77,10 +76,10 @@ pub(in crate::app) fn replace_location(map: &Map, file: &str) -> Words {
 pub(in crate::app) fn import_svg(import: &Import<'_>, file: &str, answer: &ImportResult) -> Words {
     let mut lines = vec![
         Text(purpose(&import.contents)),
-        Once(OPEN_PANEL.into()),
+        Text("Open “Export Options”, and scroll to the last section.".into()),
         Once(
-            "In “Export Options”, scroll to the last section. Set both of its switches for each \
-             file. Those of the same names further up are for exporting."
+            "Set both of its switches for each file. Those of the same names further up are for \
+             exporting."
                 .into(),
         ),
         switches("Import from SVG", import.triangles, import.zones),
@@ -221,22 +220,21 @@ fn tell_apart(model: &AppModel, zone: &StoredZone, namesakes: &[&StoredZone]) ->
 
 pub(in crate::app) fn final_check(to_calibrate: usize) -> Words {
     let mut lines = vec![
-        Once(OPEN_PANEL.into()),
-        Text("In “Export Options”, find the switches for exporting, near the top.".into()),
+        Text("Open “Export Options”, and find the switches for exporting, near the top.".into()),
         switches("SVG Export (Visualization)", true, true),
         Text("Tap “Export SVG”, and send the file to the computer.".into()),
         Text(
             "Have tapdiff check that export. It says that everything arrived, or what did not."
                 .into(),
         ),
-        Text(
-            "Make your next edits on that export: the app gives new points ids of its own.".into(),
-        ),
     ];
     if to_calibrate > 0 {
         let points = count(to_calibrate, "point");
         lines.push(Text(format!("Then calibrate the {points} that {CALIBRATION_SHEET} shows.")));
     }
+    lines.push(Text(
+        "Make your next edits on that export: the app gives new points ids of its own.".into(),
+    ));
     Words::new("Check that everything arrived", lines)
 }
 
