@@ -76,7 +76,7 @@ pub(in crate::app) fn replace_location(map: &Map, file: &str) -> Words {
 pub(in crate::app) fn import_svg(import: &Import<'_>, file: &str, answer: &ImportResult) -> Words {
     let mut lines = vec![
         Text(purpose(&import.contents)),
-        Text("Open “Export Options”, and scroll to the last section.".into()),
+        Text("Tap the purple share button, and scroll to the last section.".into()),
         Once(
             "Set both of its switches for each file. Those of the same names further up are for \
              exporting."
@@ -220,7 +220,10 @@ fn tell_apart(model: &AppModel, zone: &StoredZone, namesakes: &[&StoredZone]) ->
 
 pub(in crate::app) fn final_check(to_calibrate: usize) -> Words {
     let mut lines = vec![
-        Text("Open “Export Options”, and find the switches for exporting, near the top.".into()),
+        Text(
+            "Tap the purple share button, and find the switches for exporting, near the top."
+                .into(),
+        ),
         switches("SVG Export (Visualization)", true, true),
         Text("Tap “Export SVG”, and send the file to the computer.".into()),
         Text(

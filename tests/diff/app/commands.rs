@@ -77,7 +77,7 @@ fn what_repeats_is_shown_once_but_each_step_in_the_json_is_complete() {
     let (page, json) = (sandbox.text("out/steps.html"), sandbox.text("out/steps.json"));
     let imports = json.matches("import-svg").count();
     assert!(imports > 1);
-    for words in ["scroll to the last section", "Tap “OK”"] {
+    for words in ["Set both of its switches", "Tap “OK”"] {
         let times = [&run.stdout, &page, &json].map(|text| text.matches(words).count());
         assert_eq!(times, [1, 1, imports], "{words}");
     }
