@@ -47,6 +47,10 @@ impl Choice {
         self.taken
     }
 
+    pub(crate) fn worded(&self, message: &str) -> Self {
+        Self { message: message.into(), ..self.clone() }
+    }
+
     pub(crate) fn is_of(&self, kind: ChoiceKind) -> bool {
         self.id.split_once(':').is_some_and(|(word, _)| word == kind.word())
     }

@@ -8,7 +8,7 @@ use super::notices::Alert;
 use super::symbol::{Symbol, distinct};
 use crate::base::finding::Level;
 use crate::map::Table;
-use crate::plan::{Change, Choice, Code, Effect, Plan};
+use crate::plan::{Change, Choice, ChoiceKind, Code, Effect, Plan};
 use crate::report::entries::entries;
 use crate::report::wording::{self, Description};
 
@@ -70,7 +70,7 @@ pub(super) fn of_changes(plan: &Plan, mut alerts: BTreeMap<usize, Vec<Alert>>) -
     let mut choices: BTreeMap<usize, Vec<Choice>> = BTreeMap::new();
     for choice in plan.choices() {
         for &number in choice.changes() {
-            choices.entry(number).or_default().push(choice.clone());
+            choices.entry(number).or_default().push(in_its_row(choice));
         }
     }
     let conflicts: BTreeSet<_> = (plan.notices().iter())
@@ -100,6 +100,20 @@ pub(super) fn of_changes(plan: &Plan, mut alerts: BTreeMap<usize, Vec<Alert>>) -
         choices: choices.remove(&change.number()).unwrap_or_default(),
     };
     changes.into_iter().map(row).collect()
+}
+
+/// The row of a change has named its point already.
+fn in_its_row(choice: &Choice) -> Choice {
+    let message = if choice.changes().len() > 1 {
+        choice.message()
+    } else if choice.is_of(ChoiceKind::Move) {
+        "Move the point itself, and clear its calibration."
+    } else if choice.is_of(ChoiceKind::Keep) {
+        "Leave the point in place with its calibration, and give its shapes a new one."
+    } else {
+        choice.message()
+    };
+    choice.worded(message)
 }
 
 fn loss(change: &Change) -> Option<Loss> {
