@@ -160,7 +160,7 @@ inEachBrowser((open) => {
       const losses = await rows("losses");
       assert(losses.length > 40 && losses.every((row) => /calibration|deleted/.test(row)));
       assert((await rows("alerts")).length < 5);
-      assert.match(await tab.text(".change .alerts"), /and \d+ more, under Notices/);
+      assert.match(await tab.text(".change .alerts"), /The same change makes \d+ more overlaps/);
       assert.equal(await tab.count(".notice[data-level=info]"), 0);
       await press(tab, "Show all");
       assert((await tab.count(".notice[data-level=info]")) > 0);

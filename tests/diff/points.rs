@@ -215,6 +215,13 @@ fn errors_block_unless_forced() {
 }
 
 #[test]
+fn a_point_that_is_dragged_across_its_neighbours_is_one_warning_of_each_kind() {
+    let plan = Floor::new().drag("B2", [-30.0, 260.0]).plan();
+    assert_eq!(codes(&plan), ["flipped", "overlap"]);
+    snapshot!("folded", plan);
+}
+
+#[test]
 fn warnings_block_only_when_strict() {
     let mut floor = Floor::new();
     let plan = floor

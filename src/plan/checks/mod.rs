@@ -1,11 +1,11 @@
 //! Checks on the result. Only what the plan brings about is reported, not what the map had.
 
+mod causes;
 mod overlap;
 mod points;
 mod seams;
 mod soundness;
 mod state;
-mod stragglers;
 
 use std::cell::LazyCell;
 
@@ -29,7 +29,7 @@ pub(super) fn notices(
     outcome: &Outcome<'_>,
     landmarks: &Landmarks<'_>,
 ) -> Vec<Notice> {
-    let mut found = stragglers::fold(plan, outcome, polygon_faults(plan, outcome, landmarks));
+    let mut found = causes::fold(plan, outcome, polygon_faults(plan, outcome, landmarks));
     found.extend(shared_names(plan, outcome));
     found.extend(points::faults(plan, outcome));
     found.extend(points::most_move(plan, outcome.before));

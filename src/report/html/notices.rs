@@ -19,8 +19,6 @@ use crate::report::wording;
 
 /// Further notices of one kind are outlined on the map, but share one row.
 const MAX_OF_A_KIND: usize = 500;
-/// Lines of warnings and errors in the row of a change.
-const MAX_IN_A_ROW: usize = 3;
 
 #[derive(Serialize)]
 pub(super) struct NoticeRow {
@@ -199,12 +197,6 @@ pub(super) fn alerts_by_change(rows: &[NoticeRow], extras: &Extras) -> BTreeMap<
                 needs_replace: false,
             });
         }
-    }
-    // One drag across its neighbours can have a dozen.
-    for alerts in alerts.values_mut().filter(|alerts| alerts.len() > MAX_IN_A_ROW) {
-        let more = alerts.len() - (MAX_IN_A_ROW - 1);
-        alerts.truncate(MAX_IN_A_ROW);
-        alerts[MAX_IN_A_ROW - 1].message = format!("… and {more} more, under Notices.");
     }
     for found in &extras.foresight.undelivered {
         alerts.entry(found.change).or_default().push(Alert {

@@ -1,15 +1,18 @@
-//! Triangles that stayed behind when the others on their point were dragged. Each overlaps its
-//! neighbours or tears away from them, and all of that has one cause and one remedy.
+//! One cause, one notice. A triangle that stayed behind, or a point that was dragged across its
+//! neighbours, has many triangles overlap or tear, and one remedy mends all of them.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use foldhash::HashMap;
 
 use crate::base::words::count;
 use crate::map::{PolygonId, PolygonKind};
-use crate::plan::{Change, Choice, ChoiceKind, Code, Departure, Edit, Notice, Outcome, Plan};
+use crate::plan::{
+    Change, Choice, ChoiceKind, Code, Departure, Edit, Notice, Outcome, Plan, notice,
+};
 
-/// The faults, with one warning in place of all those between the two sides of a split.
+/// The faults, with one warning in place of all those between the two sides of a split, and one in
+/// place of all others of a kind that one change makes.
 pub(super) fn fold(plan: &Plan, outcome: &Outcome<'_>, faults: Vec<Notice>) -> Vec<Notice> {
     if faults.is_empty() {
         return faults;
@@ -24,8 +27,35 @@ pub(super) fn fold(plan: &Plan, outcome: &Outcome<'_>, faults: Vec<Notice>) -> V
             None => others.push(fault),
         }
     }
-    others.extend(by_split.into_values().map(|(split, faults)| warning(split, &faults)));
-    others
+    let mut folded: Vec<_> =
+        by_split.into_values().map(|(split, faults)| warning(split, &faults)).collect();
+    notice::sort(&mut others);
+    for alike in others.chunk_by(|a, b| (a.code, a.change) == (b.code, b.change)) {
+        match first_for_all(alike) {
+            Some(warning) => folded.push(warning),
+            None => folded.extend_from_slice(alike),
+        }
+    }
+    folded
+}
+
+/// `alike` have one code, and are about one change.
+fn first_for_all(alike: &[Notice]) -> Option<Notice> {
+    let [first @ Notice { change: Some(_), .. }, _, ..] = alike else { return None };
+    let more = match first.code {
+        Code::Overlap => "more overlap",
+        Code::TornEdge => "more tear",
+        Code::Flipped => "more such shape",
+        _ => return None,
+    };
+    let more = count(alike.len() - 1, more);
+    let message = format!("{} The same change makes {more}.", first.message);
+    Some(Notice { message, polygons: polygons_of(alike), ..first.clone() })
+}
+
+fn polygons_of(faults: &[Notice]) -> Vec<PolygonId> {
+    let all: BTreeSet<_> = faults.iter().flat_map(|fault| &fault.polygons).collect();
+    all.into_iter().cloned().collect()
 }
 
 /// A split that is no part of a gesture, and that could be a move.
@@ -83,9 +113,6 @@ fn warning(Split { change, departure, as_move }: Split<'_>, faults: &[Notice]) -
         count(departure.staying.triangles, PolygonKind::Triangle.noun()),
         change.title(),
     );
-    let mut polygons: Vec<_> = faults.iter().flat_map(|fault| fault.polygons.clone()).collect();
-    polygons.sort();
-    polygons.dedup();
     let warning = Notice::warning(code, message).at(departure.from).on_change(change.number);
-    Notice { polygons, ..warning }.offering(as_move.id().to_owned())
+    Notice { polygons: polygons_of(faults), ..warning }.offering(as_move.id().to_owned())
 }
