@@ -129,6 +129,8 @@ export function testReview(review) {
       assert.equal(await shown(), 100);
       await tab.use("#tick-shown");
       assert.equal((await tab.unticked()).length, 100);
+      await tab.use("#tick-shown");
+      assert.deepEqual(await tab.unticked(), []);
       await tab.use("[data-filter=losses]");
       assert.equal(await shown(), 0, "no split loses calibration");
       await tab.set("#kind", "");
