@@ -222,6 +222,14 @@ fn a_point_that_is_dragged_across_its_neighbours_is_one_warning_of_each_kind() {
 }
 
 #[test]
+fn a_fault_is_put_down_to_the_longest_drag_on_its_triangles() {
+    let plan = Floor::new().drag("A2", [-30.0, 0.0]).drag("B2", [-30.0, 260.0]).plan();
+    assert_eq!(plan.changes()[1].name(), Some("Pillar"));
+    let causes: Vec<_> = plan.notices().iter().map(tapdiff::Notice::change).collect();
+    assert_eq!(causes, [Some(2), Some(2)], "{plan}");
+}
+
+#[test]
 fn warnings_block_only_when_strict() {
     let mut floor = Floor::new();
     let plan = floor

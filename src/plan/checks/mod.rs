@@ -8,6 +8,7 @@ mod soundness;
 mod state;
 
 use std::cell::LazyCell;
+use std::cmp::Reverse;
 
 use foldhash::HashMap;
 use kurbo::{Affine, Point};
@@ -18,7 +19,7 @@ pub(crate) use soundness::geometry_faults;
 pub(super) use soundness::may_find_errors;
 pub(super) use state::outdated_state;
 
-use super::{Change, Code, Label, Landmarks, Notice, Outcome, Place, Plan, PolygonRef};
+use super::{Change, Code, Label, Landmarks, Notice, Op, Outcome, Place, Plan, PolygonRef};
 use crate::base::text::composed;
 use crate::map::geometry::centre;
 use crate::map::{PolygonId, PolygonKind};
@@ -40,9 +41,9 @@ pub(super) fn notices(
 fn polygon_faults(plan: &Plan, outcome: &Outcome<'_>, landmarks: &Landmarks<'_>) -> Vec<Notice> {
     let placed = PlacedPolygon::all_of(outcome);
     // Most plans have no fault to place.
-    let first_changes = LazyCell::new(|| first_changes(plan));
-    let title = |id: &PolygonId| match first_changes.get(id) {
-        Some((_, polygon)) => polygon.title(&Place::default()),
+    let changes = LazyCell::new(|| changes_by_polygon(plan));
+    let title = |id: &PolygonId| match changes.get(id) {
+        Some((polygon, _)) => polygon.title(&Place::default()),
         None => PolygonRef::of(id, outcome.before).title(&Place::default()),
     };
     let mut found = soundness::faults(&placed, main_movement(plan), &title, plan.scale());
@@ -50,8 +51,10 @@ fn polygon_faults(plan: &Plan, outcome: &Outcome<'_>, landmarks: &Landmarks<'_>)
     found.extend(seams::corners_on_edges(plan, &placed, &title));
 
     for notice in &mut found {
-        let first = notice.polygons.iter().find_map(|id| first_changes.get(id));
-        notice.change = notice.change.or(first.map(|(change, _)| change.number));
+        let of_polygons = notice.polygons.iter().filter_map(|id| changes.get(id));
+        let suspects = of_polygons.flat_map(|(_, changes)| changes);
+        let cause = suspects.min_by_key(|change| Reverse(suspicion(change, notice.code)));
+        notice.change = notice.change.or(cause.map(|change| change.number));
         // Few triangles have a name to find them by.
         if notice.polygons.iter().all(|id| id.kind == PolygonKind::Triangle)
             && let Some([x, y]) = notice.at
@@ -65,15 +68,26 @@ fn polygon_faults(plan: &Plan, outcome: &Outcome<'_>, landmarks: &Landmarks<'_>)
     found
 }
 
-/// The first change to a polygon is the one to look at, and knows its name if it is new.
-fn first_changes(plan: &Plan) -> HashMap<&PolygonId, (&Change, &PolygonRef)> {
-    let mut first = HashMap::default();
+/// Each with the polygon as its first change has it, which knows its name if it is new.
+fn changes_by_polygon(plan: &Plan) -> HashMap<&PolygonId, (&PolygonRef, Vec<&Change>)> {
+    let mut all = HashMap::default();
     for change in plan.changes() {
         for polygon in change.edit.polygons() {
-            first.entry(&polygon.id).or_insert((change, polygon));
+            all.entry(&polygon.id).or_insert((polygon, Vec::new())).1.push(change);
         }
     }
-    first
+    all
+}
+
+/// Of the changes to a fault's polygons, the one that takes a corner furthest is its likely cause.
+fn suspicion(change: &Change, fault: Code) -> u64 {
+    match change.edit.drag() {
+        // A move takes every polygon along, and so tears nothing.
+        Some(_) if fault == Code::TornEdge && change.op() == Op::Move => 0,
+        Some((from, to)) => from.distance(to).round() as u64,
+        None if change.edit.corners().is_empty() => 0,
+        None => u64::MAX,
+    }
 }
 
 /// That of the gesture with the most changes.
