@@ -19,7 +19,7 @@ use super::secrets::Secrets;
 use super::spellings::Spellings;
 use super::style::MapStyle;
 use super::tileset::{Dropped, LocatedTiles, TileFilter, TileSet};
-use super::{datasets, grid, mapbox, placement, plain, stream};
+use super::{datasets, mapbox, placement, plain, stream};
 use crate::base::error::Result;
 use crate::base::finding::Finding;
 use crate::base::progress::Progress;
@@ -222,6 +222,7 @@ fn localise_symbols(
 }
 
 fn entry(set: &TileSet, style: &MapStyle) -> SourceEntry {
+    let bounds = set.bounds();
     SourceEntry {
         name: set.name.clone(),
         path: set.path.clone(),
@@ -229,7 +230,7 @@ fn entry(set: &TileSet, style: &MapStyle) -> SourceEntry {
         tiles: set.tiles.len(),
         min_zoom: set.coordinates().map(|tile| tile.z as u8).min().unwrap_or_default(),
         max_zoom: set.coordinates().map(|tile| tile.z as u8).max().unwrap_or_default(),
-        bounds: grid::bounds(set.coordinates()),
+        bounds: [bounds.x0, bounds.y0, bounds.x1, bounds.y1],
         layers: set.layers.keys().cloned().collect(),
         attribution: style.sources.get(&set.name).and_then(|source| source.attribution.clone()),
     }

@@ -2,6 +2,7 @@
 
 use foldhash::HashSet;
 use indexmap::IndexMap;
+use kurbo::Rect;
 
 use super::address::Address;
 use super::body::{Store, digest};
@@ -22,7 +23,7 @@ pub(super) struct Dataset {
     /// Of its first request, without keys.
     pub url: String,
     pub data: GeoJsonText,
-    pub bounds: Option<[f64; 4]>,
+    pub bounds: Option<Rect>,
     /// Whether an answer changed, and the later one replaced it.
     pub was_polled: bool,
 }

@@ -1,5 +1,6 @@
 //! GeoJSON, held as text: a tree of it takes many times its size.
 
+use kurbo::Rect;
 use serde::{Deserialize, Deserializer, Serialize};
 use serde_json::Value;
 use serde_json::value::{RawValue, to_raw_value};
@@ -48,20 +49,8 @@ impl GeoJsonText {
         self.features().is_empty()
     }
 
-    /// West, south, east and north, if it has a position.
-    pub fn bounds(&self) -> Option<[f64; 4]> {
-        fn extend(bounds: &mut Option<[f64; 4]>, value: &Value) {
-            if let (Some(x), Some(y)) = (value[0].as_f64(), value[1].as_f64()) {
-                let [west, south, east, north] = bounds.unwrap_or([x, y, x, y]);
-                *bounds = Some([x.min(west), y.min(south), x.max(east), y.max(north)]);
-                return;
-            }
-            let members = ["geometry", "geometries", "coordinates"].map(|key| value.get(key));
-            for part in members.into_iter().flatten().chain(value.as_array().into_iter().flatten())
-            {
-                extend(bounds, part);
-            }
-        }
+    /// `None` if it has no position.
+    pub fn bounds(&self) -> Option<Rect> {
         let mut bounds = None;
         for feature in self.features() {
             extend(&mut bounds, &serde_json::from_str(feature.get()).unwrap_or_default());
@@ -91,5 +80,17 @@ impl GeoJsonText {
         {
             self.0 = edited;
         }
+    }
+}
+
+/// Grows `bounds` around every position in a piece of GeoJSON.
+fn extend(bounds: &mut Option<Rect>, value: &Value) {
+    if let (Some(x), Some(y)) = (value[0].as_f64(), value[1].as_f64()) {
+        *bounds = Some(bounds.unwrap_or(Rect::new(x, y, x, y)).union_pt((x, y)));
+        return;
+    }
+    let members = ["geometry", "geometries", "coordinates"].map(|key| value.get(key));
+    for part in members.into_iter().flatten().chain(value.as_array().into_iter().flatten()) {
+        extend(bounds, part);
     }
 }

@@ -1,8 +1,11 @@
 //! The Web Mercator tile grid, and views of it.
+//!
+//! A `Rect` is in degrees: `x` runs east and `y` north.
 
 use std::f64::consts::PI;
 use std::fmt;
 
+use kurbo::{Rect, Vec2};
 use pmtiles::{TileCoord, TileId};
 use serde::{Deserialize, Serialize};
 
@@ -35,6 +38,15 @@ impl Zxy {
         Self { x: self.y, y: self.x, ..self }
     }
 
+    pub fn bounds(self) -> Rect {
+        let ([west, south], [east, north]) = (self.point(0.0, 1.0), self.point(1.0, 0.0));
+        Rect::new(west, south, east, north)
+    }
+
+    fn place(&self) -> Vec2 {
+        Vec2::new(self.x.into(), self.y.into())
+    }
+
     /// The longitude and latitude of a point in the tile, given as fractions from its north-west.
     fn point(self, east: f64, south: f64) -> [f64; 2] {
         let side = f64::from(self.z).exp2();
@@ -51,32 +63,14 @@ impl fmt::Display for Zxy {
     }
 }
 
-/// West, south, east and north of all the tiles.
-pub(super) fn bounds(tiles: impl Iterator<Item = Zxy>) -> [f64; 4] {
-    let of_tile = |tile: Zxy| {
-        let ([west, south], [east, north]) = (tile.point(0.0, 1.0), tile.point(1.0, 0.0));
-        [west, south, east, north]
-    };
-    tiles.map(of_tile).fold([180.0, 90.0, -180.0, -90.0], union)
-}
-
-pub(super) fn union(a: [f64; 4], b: [f64; 4]) -> [f64; 4] {
-    [a[0].min(b[0]), a[1].min(b[1]), a[2].max(b[2]), a[3].max(b[3])]
-}
-
 /// Whether a box is in longitude and latitude, give or take rounding, and not in metres.
-pub(super) fn are_degrees([west, south, east, north]: [f64; 4]) -> bool {
-    west >= -540.0 && east <= 540.0 && south >= -90.01 && north <= 90.01
+pub(super) fn are_degrees(bounds: Rect) -> bool {
+    bounds.x0 >= -540.0 && bounds.x1 <= 540.0 && bounds.y0 >= -90.01 && bounds.y1 <= 90.01
 }
 
-/// Whether two boxes, each of west, south, east and north, have a point in common.
-pub(super) fn intersect(a: [f64; 4], b: [f64; 4]) -> bool {
-    a[0] <= b[2] && b[0] <= a[2] && a[1] <= b[3] && b[1] <= a[3]
-}
-
-/// Like [`intersect`], but a common edge is not enough.
-pub(super) fn overlap(a: [f64; 4], b: [f64; 4]) -> bool {
-    a[0] < b[2] && b[0] < a[2] && a[1] < b[3] && b[1] < a[3]
+/// Like [`Rect::overlaps`], but a common edge is not enough.
+pub(super) fn share_area(a: Rect, b: Rect) -> bool {
+    a.x0 < b.x1 && b.x0 < a.x1 && a.y0 < b.y1 && b.y0 < a.y1
 }
 
 /// Where the viewer opens.
@@ -95,17 +89,17 @@ impl View {
     }
 
     /// About what it shows in a window of one tile.
-    pub fn surroundings(&self) -> [f64; 4] {
+    pub fn surroundings(&self) -> Rect {
         let ([x, y], reach) = (self.center, 180.0 / self.zoom.exp2());
         let x = (x + 180.0).rem_euclid(360.0) - 180.0;
-        [x - reach, y - reach, x + reach, y + reach]
+        Rect::new(x - reach, y - reach, x + reach, y + reach)
     }
 
     /// A view that shows the whole box in a window of one tile, 512 pixels.
-    pub fn of_bounds([west, south, east, north]: [f64; 4]) -> Self {
+    pub fn of_bounds(bounds: Rect) -> Self {
         const STREET_ZOOM: f64 = 15.0;
-        let center = [west.midpoint(east), south.midpoint(north).clamp(-85.0, 85.0)];
-        let span = (east - west).max((north - south) / center[1].to_radians().cos());
+        let center = [bounds.center().x, bounds.center().y.clamp(-85.0, 85.0)];
+        let span = bounds.width().max(bounds.height() / center[1].to_radians().cos());
         let zoom = (360.0 / span).log2().floor().clamp(0.0, STREET_ZOOM);
         Self { center, zoom, ..Self::default() }
     }
@@ -116,17 +110,16 @@ impl View {
         let mut tiles: Vec<Zxy> = tiles.collect();
         tiles.sort_by_key(|tile| tile.z);
         let level = tiles.chunk_by(|a, b| a.z == b.z).max_by_key(|level| level.len())?;
-        let mean = |of: fn(&Zxy) -> u32| {
-            level.iter().map(|tile| f64::from(of(tile))).sum::<f64>() / level.len() as f64
-        };
-        let (x, y) = (mean(|tile| tile.x), mean(|tile| tile.y));
-        let offset = |tile: &Zxy| (x - f64::from(tile.x), y - f64::from(tile.y));
-        let distance = |tile: &Zxy| offset(tile).0.hypot(offset(tile).1);
+        let total: Vec2 = level.iter().map(Zxy::place).sum();
+        let middle = Vec2::new(total.x / level.len() as f64, total.y / level.len() as f64);
+        let distance = |tile: &Zxy| (middle.x - tile.place().x).hypot(middle.y - tile.place().y);
         let nearest = level.iter().min_by(|a, b| distance(a).total_cmp(&distance(b)))?;
-        let (east, south) =
-            Some(offset(nearest)).filter(|(x, y)| x.abs().max(y.abs()) <= 0.5).unwrap_or_default();
+        let mut offset = middle - nearest.place();
+        if offset.x.abs().max(offset.y.abs()) > 0.5 {
+            offset = Vec2::ZERO;
+        }
         Some(Self {
-            center: nearest.point(0.5 + east, 0.5 + south),
+            center: nearest.point(0.5 + offset.x, 0.5 + offset.y),
             zoom: nearest.z.into(),
             ..Self::default()
         })

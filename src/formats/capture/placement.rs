@@ -3,6 +3,8 @@
 //! A URL that no template explains is read as z/x/y on Web Mercator's grid, which is a guess. All
 //! the layers of a map are recorded at the same places, so the others can put that guess to a test.
 
+use kurbo::Rect;
+
 use super::address::Address;
 use super::bundle::Response;
 use super::findings::Findings;
@@ -16,17 +18,17 @@ use super::tileset::TileSet;
 struct Area {
     name: String,
     /// For each zoom up to its last, the bounds of all that it has at that zoom or deeper.
-    by_zoom: Vec<[f64; 4]>,
+    by_zoom: Vec<Rect>,
 }
 
 impl Area {
     fn of_tiles(name: &str, tiles: impl Iterator<Item = Zxy>) -> Self {
         let mut by_zoom = Vec::new();
         for tile in tiles {
-            let (zooms, bounds) = (tile.z as usize + 1, grid::bounds([tile].into_iter()));
+            let (zooms, bounds) = (tile.z as usize + 1, tile.bounds());
             by_zoom.resize(by_zoom.len().max(zooms), bounds);
             for known in &mut by_zoom[..zooms] {
-                *known = grid::union(*known, bounds);
+                *known = known.union(bounds);
             }
         }
         Self { name: format!("`{name}`"), by_zoom }
@@ -35,7 +37,7 @@ impl Area {
     /// Compares at the deepest zoom that both have, because a low zoom meets everything.
     fn meets(&self, other: &Self) -> bool {
         let deepest = self.by_zoom.iter().zip(&other.by_zoom).next_back();
-        deepest.is_some_and(|(own, other)| grid::intersect(*own, *other))
+        deepest.is_some_and(|(own, other)| own.overlaps(*other))
     }
 }
 
@@ -44,7 +46,7 @@ pub(super) fn check_grids(
     sets: &mut [TileSet],
     view: Option<View>,
     style: &MapStyle,
-    features: impl Iterator<Item = [f64; 4]>,
+    features: impl Iterator<Item = Rect>,
     har: &[Response],
     order: OrderOfHost,
     findings: &mut Findings,
@@ -76,7 +78,7 @@ pub(super) fn check_grids(
     }
     if known.is_empty()
         && let Some(bounds) =
-            features.filter(|bounds| grid::are_degrees(*bounds)).reduce(grid::union)
+            features.filter(|bounds| grid::are_degrees(*bounds)).reduce(|a, b| a.union(b))
     {
         known.push(Area { name: "the features".into(), by_zoom: vec![bounds] });
     }

@@ -1,5 +1,6 @@
 //! Plain layers, for the tiles and the GeoJSON that no style says how to draw.
 
+use kurbo::Rect;
 use serde_json::{Value, json};
 
 use super::address::Address;
@@ -22,7 +23,7 @@ pub(super) fn add_tile_sets(
     har: &[Response],
     findings: &mut Findings,
 ) {
-    const WORLD: [f64; 4] = [-180.0, -90.0, 180.0, 90.0];
+    const WORLD: Rect = Rect::new(-180.0, -90.0, 180.0, 90.0);
     let (under, over) = stack(style, origin, sets, har);
     let is_background = |layer: &&StyleLayer| layer.kind() == Some("background");
     let backgrounds = style.layers.iter().take_while(is_background).count();
@@ -77,12 +78,12 @@ struct Painter<'a> {
     origin: StyleOrigin<'a>,
     findings: &'a mut Findings,
     /// What is drawn so far, and its bounds.
-    drawn: Vec<(String, [f64; 4])>,
+    drawn: Vec<(String, Rect)>,
 }
 
 impl Painter<'_> {
     fn add(&mut self, set: &TileSet) {
-        let (name, bounds) = (&set.name, grid::bounds(set.coordinates()));
+        let (name, bounds) = (&set.name, set.bounds());
         let source = self.style.sources.entry(name.clone()).or_default();
         source.point_at(&set.path);
         if set.format.is_vector() {
@@ -99,7 +100,7 @@ impl Painter<'_> {
             let mut members = json!({"type": "raster", "source": name});
             if set.cover() != Cover::Clear
                 && let Some((hidden, _)) =
-                    self.drawn.iter().rfind(|(_, other)| grid::overlap(bounds, *other))
+                    self.drawn.iter().rfind(|(_, other)| grid::share_area(bounds, *other))
             {
                 members["paint"] = json!({"raster-opacity": 0.5});
                 let message = format!(

@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 
 use foldhash::HashSet;
+use kurbo::Rect;
 use serde::{Deserialize, Serialize};
 
 use super::body::{Store, StoredBody};
@@ -237,6 +238,10 @@ fn broken_rule(tile: Zxy) -> (&'static str, String) {
 impl TileSet {
     pub fn coordinates(&self) -> impl Iterator<Item = Zxy> {
         self.tiles.iter().filter_map(|(id, _)| Zxy::from_id(*id))
+    }
+
+    pub fn bounds(&self) -> Rect {
+        self.coordinates().map(Zxy::bounds).reduce(|all, tile| all.union(tile)).unwrap_or_default()
     }
 
     pub fn has(&self, tile: Zxy) -> bool {
