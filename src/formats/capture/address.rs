@@ -54,19 +54,18 @@ impl Address {
     pub fn layer(mut self) -> Self {
         const NAMES: &str =
             "layer layers lyrs style styles tilematrixset typename typenames request";
-        self.query.retain(|(name, _)| NAMES.split(' ').any(|known| known == name));
+        self.query.retain(|(name, _)| lists(NAMES, name));
         self
     }
 
     /// The host without what spreads requests over servers: `b.tile.org`, `tile-b.org` and
     /// `tile2.org` are all one site under a domain.
     pub fn site(&self) -> String {
-        let is_domain =
-            |rest: &str| rest.contains('.') && rest.contains(|c: char| c.is_ascii_alphabetic());
-        let Some((label, rest)) = self.host.split_once('.').filter(|(_, rest)| is_domain(rest))
-        else {
+        let Some((label, rest)) = self.host.split_once('.') else { return self.host.clone() };
+        let is_domain = rest.contains('.') && rest.contains(|c: char| c.is_ascii_alphabetic());
+        if !is_domain {
             return self.host.clone();
-        };
+        }
         let stem = match label.rsplit_once('-').unwrap_or(("", label)) {
             (stem, shard) if shard.len() == 1 => stem,
             _ => label.trim_end_matches(|c: char| c.is_ascii_digit()),
@@ -91,6 +90,11 @@ pub(super) fn resolve(url: &str, base: &str) -> String {
     }
 }
 
+/// Whether `name` is one of `names`, which spaces separate.
+pub(super) fn lists(names: &str, name: &str) -> bool {
+    names.split(' ').any(|listed| listed == name)
+}
+
 /// Whether a parameter holds a key: an API key, a token, a signature or a password.
 ///
 /// Whole names count and not parts, so `keyword`, `author` and `taxonKey` are no keys.
@@ -109,12 +113,13 @@ pub(super) fn is_key(name: &str, value: &str) -> bool {
 
 /// Whether the value is ordinary words, such as `Parks` or `addr:street`, or a small number.
 pub(super) fn is_plain(value: &str) -> bool {
-    let is_word = |word: &str| {
-        let tail = word.strip_prefix(char::is_uppercase).unwrap_or(word);
-        word.len() < 16 && tail.chars().all(char::is_lowercase)
-    };
-    let is_number = |word: &str| word.len() < 6 && word.chars().all(|c| c.is_ascii_digit());
-    is_number(value) || value.split([':', '_', '-', '+', ' ']).all(is_word)
+    let is_number = value.len() < 6 && value.chars().all(|c| c.is_ascii_digit());
+    is_number || value.split([':', '_', '-', '+', ' ']).all(is_word)
+}
+
+fn is_word(text: &str) -> bool {
+    let tail = text.strip_prefix(char::is_uppercase).unwrap_or(text);
+    text.len() < 16 && tail.chars().all(char::is_lowercase)
 }
 
 /// Whether a parameter, in lower case, changes from visit to visit and picks no data.
@@ -126,9 +131,6 @@ fn is_transient(name: &str) -> bool {
 /// Whether a parameter, in lower case, only keeps a cache from answering.
 pub(super) fn is_clock(name: &str, value: &str) -> bool {
     const NAMES: &str = "t ts timestamp now cb cachebust cachebuster nocache rand random rnd dc";
-    let has_digits = |text: &str, lengths: &[usize]| {
-        lengths.contains(&text.len()) && text.bytes().all(|byte| byte.is_ascii_digit())
-    };
     let name = name.trim_start_matches('_');
     // It may stand alone, as in `?1772355600000`.
     let stamp = if value.is_empty() { name } else { value };
@@ -141,10 +143,13 @@ pub(super) fn is_clock(name: &str, value: &str) -> bool {
         // `t=2019` picks a year.
         _ => {
             let is_year = has_digits(value, &[4]) && ("1800".."2100").contains(&value);
-            let is_named = NAMES.split(' ').any(|known| known == name);
-            is_named && value.starts_with(|c: char| c.is_ascii_digit()) && !is_year
+            lists(NAMES, name) && value.starts_with(|c: char| c.is_ascii_digit()) && !is_year
         }
     }
+}
+
+fn has_digits(text: &str, lengths: &[usize]) -> bool {
+    lengths.contains(&text.len()) && text.bytes().all(|byte| byte.is_ascii_digit())
 }
 
 #[cfg(test)]

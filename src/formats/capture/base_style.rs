@@ -54,9 +54,9 @@ impl<'a> BaseStyle<'a> {
             None => {}
         }
         // The browser reads a relative URL from the page, and some pages correct that to the style.
-        let locate = |url: &str| {
-            let from_page = Some(resolve(url, page_url));
-            from_page.filter(|url| recording.body_of(url).is_some()).unwrap_or(resolve(url, base))
+        let locate = |url: &str| match resolve(url, page_url) {
+            from_page if recording.body_of(&from_page).is_some() => from_page,
+            _ => resolve(url, base),
         };
         let data_address =
             |source: &StyleSource| Some(Address::new(&locate(&source.data.as_ref()?.url()?)));
@@ -74,14 +74,7 @@ impl<'a> BaseStyle<'a> {
                 let timeless = exact.clone().without_clock();
                 let is_alone = polled.iter().filter(|other| **other == timeless).count() == 1;
                 let address = if is_alone { timeless } else { exact };
-                let is_own = |response: &&Response| {
-                    let found = Address::new(response.url());
-                    !response.is_post && (found == address || found.without_clock() == address)
-                };
-                source.data = match recording.documents(JsonKind::GeoJson).rfind(is_own) {
-                    Some(response) => GeoJsonText::read(&response.body, store)?,
-                    None => None,
-                };
+                source.data = last_geojson(&address, recording, store)?;
                 data_addresses.insert(address);
             }
         }
@@ -102,17 +95,26 @@ fn find<'a>(recording: &Recording<'a>, store: &Store) -> Result<(MapStyle, Style
     Ok((MapStyle::default(), StyleOrigin::Missing))
 }
 
+/// The last answer to a GET of the address, with or without a time added to it.
+fn last_geojson(
+    address: &Address,
+    recording: &Recording,
+    store: &Store,
+) -> Result<Option<GeoJsonText>> {
+    for response in recording.documents(JsonKind::GeoJson).rev() {
+        let found = Address::new(response.url());
+        if !response.is_post && (found == *address || found.without_clock() == *address) {
+            return GeoJsonText::read(&response.body, store);
+        }
+    }
+    Ok(None)
+}
+
 /// A TileJSON that the style does not name still tells a set's URLs, scheme and attribution.
 fn add_described_sources(style: &mut MapStyle, recording: &Recording, store: &Store) -> Result<()> {
     for response in recording.documents(JsonKind::TileJson) {
         let address = Address::new(response.url());
-        // A source whose TileJSON was not found may have asked for this one, by another URL.
-        let may_be_own = |source: &StyleSource| {
-            let Some(own) = source.url.as_deref().map(Address::new) else { return false };
-            own == address
-                || (source.is_tiled() && source.tiles.is_empty() && own.site() == address.site())
-        };
-        if style.sources.values().any(may_be_own) {
+        if style.sources.values().any(|source| may_have_asked_for(&address, source)) {
             continue;
         }
         let url = Some(response.url().to_owned());
@@ -126,6 +128,13 @@ fn add_described_sources(style: &mut MapStyle, recording: &Recording, store: &St
         }
     }
     Ok(())
+}
+
+/// A source whose TileJSON was not found may have asked for this one, by another URL.
+fn may_have_asked_for(tilejson: &Address, source: &StyleSource) -> bool {
+    let Some(own) = source.url.as_deref().map(Address::new) else { return false };
+    own == *tilejson
+        || (source.is_tiled() && source.tiles.is_empty() && own.site() == tilejson.site())
 }
 
 /// Fills in what the source's TileJSON says, if that was recorded.

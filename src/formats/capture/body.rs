@@ -200,9 +200,6 @@ pub(super) fn gunzip(mut bytes: &[u8]) -> Option<Vec<u8>> {
 /// Puts U+FFFD for each half of a surrogate pair that stands alone. JSON allows one, and a script
 /// makes one when it shortens a text, but no Rust string can hold it.
 pub(super) fn mend_surrogates(mut json: String) -> String {
-    let unit_at = |json: &str, at: usize| {
-        u16::from_str_radix(json.get(at..at + 6)?.strip_prefix("\\u")?, 16).ok()
-    };
     let mut scanned = 0;
     while let Some(found) = json.as_bytes().get(scanned..).and_then(|rest| memchr(b'\\', rest)) {
         let at = scanned + found;
@@ -216,4 +213,9 @@ pub(super) fn mend_surrogates(mut json: String) -> String {
         }
     }
     json
+}
+
+/// The UTF-16 unit of the `\uXXXX` that starts here.
+fn unit_at(json: &str, at: usize) -> Option<u16> {
+    u16::from_str_radix(json.get(at..at + 6)?.strip_prefix("\\u")?, 16).ok()
 }

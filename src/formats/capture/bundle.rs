@@ -104,6 +104,26 @@ pub(super) struct Resource {
 }
 
 impl Response {
+    /// A plain success, which has yet to get its body.
+    fn new(list: LongList, index: usize, url: Option<&str>) -> Self {
+        Self {
+            list,
+            index,
+            url: url.map(Into::into),
+            status: 200,
+            is_post: false,
+            label: None,
+            body: StoredBody::default(),
+            media: Media::Other,
+            size: 0,
+            is_cut: false,
+        }
+    }
+
+    pub fn trusted_label(&self) -> Option<&TileLabel> {
+        self.label.as_ref().filter(|label| !label.is_guess)
+    }
+
     /// Empty for an item of `tiles` that has none.
     pub fn url(&self) -> &str {
         self.url.as_deref().unwrap_or_default()
@@ -269,43 +289,35 @@ fn base64(data: &Cursor) -> Option<Vec<u8>> {
 
 fn listed_tile(index: usize, item: &Cursor) -> Option<(Response, Vec<u8>)> {
     let mut members = item.object()?;
-    let [z, x, y] = ["z", "x", "y"].map(|key| {
-        let member = members.required(key)?;
-        let whole = member.value().as_f64().filter(|number| f64::from(*number as u32) == *number);
-        whole.map(|number| number as u32).or_else(|| member.read("a whole number from 0 up"))
-    });
+    let [z, x, y] = ["z", "x", "y"].map(|key| whole_number(&members.required(key)?));
     let url = members.given_string("url");
     let guessed =
         if members.optional("source").is_none() { members.given("sourceId") } else { None };
     let is_guess = guessed.is_some() && url.is_some();
     let source = guessed.or_else(|| members.required("source")).and_then(|source| source.string());
     let bytes = members.required("data").and_then(|data| base64(&data));
-    let format = members.required("format").and_then(|format| {
-        const NAMES: [&str; 5] = ["pbf", "mvt", "png", "jpg", "webp"];
-        checked(&format, "one of pbf, mvt, png, jpg, webp", |name| NAMES.contains(&name))?;
-        TileFormat::deserialize(format.value()).ok()
-    });
+    let format = members.required("format").and_then(|format| tile_format(&format));
     let label = TileLabel {
         tile: Zxy { z: z?, x: x?, y: y? },
         source: safe_name(source?).into(),
         is_guess,
         format: format?,
     };
-    Some((
-        Response {
-            list: LongList::Tiles,
-            index,
-            url: url.map(Into::into),
-            status: 200,
-            is_post: false,
-            label: Some(label),
-            body: StoredBody::default(),
-            media: Media::Other,
-            size: 0,
-            is_cut: false,
-        },
-        bytes?,
-    ))
+    Some((Response { label: Some(label), ..Response::new(LongList::Tiles, index, url) }, bytes?))
+}
+
+/// JSON does not tell `3.0` from `3`.
+fn whole_number(member: &Cursor) -> Option<u32> {
+    match member.value().as_f64() {
+        Some(number) if f64::from(number as u32) == number => Some(number as u32),
+        _ => member.read("a whole number from 0 up"),
+    }
+}
+
+fn tile_format(member: &Cursor) -> Option<TileFormat> {
+    const NAMES: [&str; 5] = ["pbf", "mvt", "png", "jpg", "webp"];
+    checked(member, "one of pbf, mvt, png, jpg, webp", |name| NAMES.contains(&name))?;
+    TileFormat::deserialize(member.value()).ok()
 }
 
 fn har_entry(list: LongList, index: usize, entry: &Cursor) -> Option<(Response, Vec<u8>)> {
@@ -333,21 +345,14 @@ fn har_entry(list: LongList, index: usize, entry: &Cursor) -> Option<(Response, 
         _ if matches!(method, "HEAD" | "OPTIONS") => 204,
         status => status,
     };
-    Some((
-        Response {
-            list,
-            index,
-            url: Some(url?.into()),
-            status,
-            is_post: method == "POST",
-            label: None,
-            body: StoredBody::default(),
-            media: Media::of(content["mimeType"].as_str().unwrap_or_default()),
-            size: content["size"].as_f64().unwrap_or_default() as u32,
-            is_cut: false,
-        },
-        bytes,
-    ))
+    let response = Response {
+        status,
+        is_post: method == "POST",
+        media: Media::of(content["mimeType"].as_str().unwrap_or_default()),
+        size: content["size"].as_f64().unwrap_or_default() as u32,
+        ..Response::new(list, index, Some(url?))
+    };
+    Some((response, bytes))
 }
 
 /// One list of everything, or `sprites` and `glyphs` apart.

@@ -10,7 +10,7 @@ use super::body::digest;
 use super::geojson::GeoJsonText;
 use super::grid::Zxy;
 use super::manifest::MapManifest;
-use super::style::MapStyle;
+use super::style::{MapStyle, StyleLayer};
 use crate::base::difference::{Difference, DifferenceOp, pair_by_key};
 use crate::base::json;
 use crate::base::words::count;
@@ -36,32 +36,21 @@ impl From<Capture> for MapDigests {
 
 pub(super) fn differences(mut old: MapDigests, mut new: MapDigests) -> Vec<Difference> {
     let mut found = Vec::new();
-    found.extend(Difference::changed("capture", "page", &old.manifest.page, &new.manifest.page));
-    found.extend(Difference::changed(
-        "capture",
-        "viewport",
-        &old.manifest.viewport,
-        &new.manifest.viewport,
-    ));
+    let (before, after) = (&old.manifest, &new.manifest);
+    found.extend(Difference::changed("capture", "page", &before.page, &after.page));
+    found.extend(Difference::changed("capture", "viewport", &before.viewport, &after.viewport));
     for (name, mut old, mut new) in pair_by_key(old.style.sources, new.style.sources) {
         let [old_data, new_data] = [&mut old, &mut new].map(|side| side.as_mut()?.data.take());
         found.extend(Difference::between("source", &name, old.as_ref(), new.as_ref()));
         found.extend(by_feature(&name, old_data, new_data));
     }
     let [old_layers, new_layers] = [&old.style.layers, &new.style.layers]
-        .map(|layers| layers.iter().map(|layer| (&layer.id, layer)).collect::<IndexMap<_, _>>());
-    let [old_order, new_order] =
-        [(&old_layers, &new_layers), (&new_layers, &old_layers)].map(|(side, other)| {
-            side.keys()
-                .filter(|id| other.contains_key(*id))
-                .map(|id| (*id).clone())
-                .collect::<Vec<_>>()
-        });
+        .map(|layers| layers.iter().map(|layer| (&layer.id, layer)).collect::<Layers>());
+    old.style.rest.insert("layerOrder".into(), shared_order(&old_layers, &new_layers));
+    new.style.rest.insert("layerOrder".into(), shared_order(&new_layers, &old_layers));
     for (id, old, new) in pair_by_key(old_layers, new_layers) {
         found.extend(Difference::between("layer", id, old, new));
     }
-    old.style.rest.insert("layerOrder".into(), old_order.into());
-    new.style.rest.insert("layerOrder".into(), new_order.into());
     found.extend(Difference::changed("capture", "style", &old.style.rest, &new.style.rest));
     for (path, old, new) in pair_by_key(old.files, new.files) {
         found.extend(op(old, new).map(|op| Difference::new(op, "file", path)));
@@ -70,6 +59,13 @@ pub(super) fn differences(mut old: MapDigests, mut new: MapDigests) -> Vec<Diffe
         found.extend(by_zoom(&source, old.unwrap_or_default(), new.unwrap_or_default()));
     }
     found
+}
+
+type Layers<'a> = IndexMap<&'a String, &'a StyleLayer>;
+
+/// The ids of the layers that the other side has too.
+fn shared_order(side: &Layers, other: &Layers) -> Value {
+    side.keys().filter(|id| other.contains_key(*id)).map(|id| id.as_str()).collect()
 }
 
 fn op(old: Option<u128>, new: Option<u128>) -> Option<DifferenceOp> {
@@ -114,21 +110,6 @@ fn by_feature(
 /// The labels of the features, by the digest of their identity and then of their content. The
 /// identity is the `id`, or else the geometry.
 fn feature_digests(data: &GeoJsonText) -> BTreeMap<u128, BTreeMap<u128, Vec<String>>> {
-    /// So that the order of members, and `1` against `1.0`, are no differences.
-    fn canonical(value: Value) -> Value {
-        match value {
-            Value::Number(number) if number.is_f64() => match number.as_f64() {
-                Some(float) if float == float as i64 as f64 => Value::from(float as i64),
-                _ => Value::Number(number),
-            },
-            Value::Array(items) => items.into_iter().map(canonical).collect(),
-            Value::Object(mut members) => {
-                members.sort_keys();
-                members.into_iter().map(|(key, member)| (key, canonical(member))).collect()
-            }
-            other => other,
-        }
-    }
     let digest_of = |value: &Value| digest(json::compact(value).as_bytes());
     let mut features = BTreeMap::<_, BTreeMap<_, Vec<_>>>::new();
     for (index, text) in data.features().into_iter().enumerate() {
@@ -143,6 +124,22 @@ fn feature_digests(data: &GeoJsonText) -> BTreeMap<u128, BTreeMap<u128, Vec<Stri
         alike.entry(digest_of(&feature)).or_default().push(label);
     }
     features
+}
+
+/// So that the order of members, and `1` against `1.0`, are no differences.
+fn canonical(value: Value) -> Value {
+    match value {
+        Value::Number(number) if number.is_f64() => match number.as_f64() {
+            Some(float) if float == float as i64 as f64 => Value::from(float as i64),
+            _ => Value::Number(number),
+        },
+        Value::Array(items) => items.into_iter().map(canonical).collect(),
+        Value::Object(mut members) => {
+            members.sort_keys();
+            members.into_iter().map(|(key, member)| (key, canonical(member))).collect()
+        }
+        other => other,
+    }
 }
 
 fn by_zoom(

@@ -54,17 +54,15 @@ impl Default for Conversion {
 
 impl Conversion {
     fn order_of(&self, host: &str) -> TileOrder {
-        let names_host = |domain: &String| {
-            let subdomain = host.strip_suffix(&domain.to_ascii_lowercase());
-            subdomain.is_some_and(|subdomain| subdomain.is_empty() || subdomain.ends_with('.'))
-        };
         let hosts = &self.tile_order_hosts;
-        if hosts.is_empty() || hosts.iter().any(names_host) {
-            self.tile_order
-        } else {
-            TileOrder::Zxy
-        }
+        let is_named = hosts.is_empty() || hosts.iter().any(|domain| is_in_domain(host, domain));
+        if is_named { self.tile_order } else { TileOrder::Zxy }
     }
+}
+
+fn is_in_domain(host: &str, domain: &str) -> bool {
+    let subdomain = host.strip_suffix(&domain.to_ascii_lowercase());
+    subdomain.is_some_and(|subdomain| subdomain.is_empty() || subdomain.ends_with('.'))
 }
 
 /// What [`convert`] wrote.
@@ -187,10 +185,9 @@ fn refuse_unusable(capture: &Capture) -> Result<()> {
     let faults =
         if capture.sets.is_empty() { &capture.findings } else { &capture.structural_faults };
     // The tiles make up for a viewport that is missing or wrong.
-    let is_of_viewport = |finding: &Finding| {
-        finding.path.as_ref().is_some_and(|path| path.starts_with("$.viewport"))
-    };
-    let faults = faults.iter().filter(|finding| !is_of_viewport(finding));
+    let faults = faults
+        .iter()
+        .filter(|it| !it.path.as_deref().unwrap_or_default().starts_with("$.viewport"));
     let remedy = "Correct the bundle, or skip what is invalid to convert the rest.";
     refuse_errors(faults, ErrorKind::Blocked, "not converted, because it has", remedy)
         .map_err(|error| error.suggesting(Setting::SkipInvalid))

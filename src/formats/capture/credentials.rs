@@ -106,9 +106,8 @@ impl Credentials {
 
     /// Style editors keep their keys in a style's `metadata`.
     pub fn learn_metadata(&mut self, style: &MapStyle) {
-        for (name, value) in
-            style.rest.get("metadata").and_then(Value::as_object).into_iter().flatten()
-        {
+        let Some(Value::Object(metadata)) = style.rest.get("metadata") else { return };
+        for (name, value) in metadata {
             if let Some(value) = value.as_str().filter(|value| is_key_member(name, value)) {
                 self.learn_named(name, value);
             }
@@ -129,8 +128,8 @@ impl Credentials {
                 }
             }
             "referer" | "location" => self.learn_url(value),
-            _ if is_key_member(name.trim_start_matches("x-"), value) => match value.split_once(' ')
-            {
+            _ if !is_key_member(name.trim_start_matches("x-"), value) => {}
+            _ => match value.split_once(' ') {
                 Some((scheme, key)) if name.ends_with("authorization") || scheme == "Bearer" => {
                     self.learn(key);
                     if scheme.eq_ignore_ascii_case("basic")
@@ -141,7 +140,6 @@ impl Credentials {
                 }
                 _ => self.learn_named(name, value),
             },
-            _ => {}
         }
     }
 

@@ -4,14 +4,14 @@ use foldhash::HashSet;
 use indexmap::IndexMap;
 use kurbo::Rect;
 
-use super::address::Address;
+use super::address::{Address, lists};
 use super::body::{Store, digest};
 use super::bundle::Response;
 use super::findings::Findings;
 use super::geojson::GeoJsonText;
 use super::recording::{JsonKind, Recording};
 use super::secrets::Secrets;
-use super::template::{self, TileOrder};
+use super::template;
 use crate::base::error::Result;
 
 /// A search box fetches GeoJSON for every letter that is typed.
@@ -46,9 +46,8 @@ pub(super) fn find(
             let shared = dataset_address(&address);
             let parts = groups.entry(shared.clone()).or_default();
             let part = (address, response.is_post.then_some(response.body.digest));
-            if parts
-                .insert(part, response)
-                .is_some_and(|old| old.body.digest != response.body.digest)
+            if let Some(old) = parts.insert(part, response)
+                && old.body.digest != response.body.digest
             {
                 replaced.insert(shared);
             }
@@ -62,13 +61,8 @@ pub(super) fn find(
             findings.warn("data-not-drawn", message);
         } else if let Some(data) = merge(parts.values().copied(), store)? {
             let (name, bounds) = (name(address, secrets), data.bounds());
-            datasets.push(Dataset {
-                name,
-                url,
-                data,
-                bounds,
-                was_polled: replaced.contains(address),
-            });
+            let was_polled = replaced.contains(address);
+            datasets.push(Dataset { name, url, data, bounds, was_polled });
         }
     }
     Ok(datasets)
@@ -77,9 +71,11 @@ pub(super) fn find(
 /// The address without what picks a tile, an area or a page of results.
 fn dataset_address(address: &Address) -> Address {
     const PARTS: &str = "bbox bounds geometry page pagetoken offset resultoffset startindex";
-    let tile = template::guess(address, TileOrder::Zxy).filter(|(tile, _)| tile.id().is_some());
-    let mut shared = tile.map_or_else(|| address.clone(), |(_, shared)| shared);
-    shared.query.retain(|(name, _)| !PARTS.split(' ').any(|part| part == name));
+    let mut shared = match template::guess(address) {
+        Some((tile, shared)) if tile.is_on_grid() => shared,
+        _ => address.clone(),
+    };
+    shared.query.retain(|(name, _)| !lists(PARTS, name));
     shared
 }
 
@@ -114,7 +110,7 @@ fn name(address: &Address, secrets: &Secrets) -> String {
     let mut words =
         vec![file.map_or(&*address.host, |file| file.split('.').next().unwrap_or(file))];
     for (name, value) in &address.query {
-        if value.starts_with(char::is_alphabetic) && !UNNAMED.split(' ').any(|word| word == name) {
+        if value.starts_with(char::is_alphabetic) && !lists(UNNAMED, name) {
             words.push(value);
         }
     }

@@ -37,14 +37,11 @@ impl Findings {
     }
 
     pub fn into_vec(mut self) -> Vec<Finding> {
-        for ((level, code), total) in
-            self.totals.into_iter().filter(|(_, total)| *total > MAX_PER_CODE)
-        {
-            self.listed.push(Finding::new(
-                level,
-                code,
-                format!("and {} more of this kind", total - MAX_PER_CODE),
-            ));
+        for ((level, code), total) in self.totals {
+            if total > MAX_PER_CODE {
+                let message = format!("and {} more of this kind", total - MAX_PER_CODE);
+                self.listed.push(Finding::new(level, code, message));
+            }
         }
         self.listed
     }

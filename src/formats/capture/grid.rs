@@ -23,6 +23,10 @@ impl Zxy {
         Some(TileId::from(TileCoord::new(self.z.try_into().ok()?, self.x, self.y).ok()?).value())
     }
 
+    pub fn is_on_grid(self) -> bool {
+        self.id().is_some()
+    }
+
     pub fn from_id(id: u64) -> Option<Self> {
         let tile = TileCoord::from(TileId::new(id).ok()?);
         Some(Self { z: tile.z().into(), x: tile.x(), y: tile.y() })
@@ -30,7 +34,7 @@ impl Zxy {
 
     /// With the row counted from the other pole, as TMS does. What is off the grid stays as it is.
     pub fn flipped(self) -> Self {
-        if self.id().is_some() { Self { y: (1 << self.z) - 1 - self.y, ..self } } else { self }
+        if self.is_on_grid() { Self { y: (1 << self.z) - 1 - self.y, ..self } } else { self }
     }
 
     /// With its column and row swapped.

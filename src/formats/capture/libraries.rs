@@ -131,19 +131,11 @@ impl ViewerLibraries {
     /// Downloads them with `npm`, which runs no script of theirs, and keeps a copy in the folder
     /// if it can be written. Several processes may do so at once.
     pub(crate) fn fetch_into(folder: impl AsRef<Path>) -> Result<Self> {
-        let failed = |cause: String| {
-            Error::new(
-                ErrorKind::Io,
-                cause,
-                "Install Node.js and go online, or name a folder that holds the libraries.",
-            )
-            .suggesting(Setting::ViewerLibraries)
-        };
         let download =
             tempfile::tempdir().map_err(|error| Error::writing(&env::temp_dir(), &error))?;
-        npm_pack(download.path()).map_err(failed)?;
+        npm_pack(download.path()).map_err(not_fetched)?;
         let libraries = Self::from_folder(download.path())
-            .map_err(|error| failed(format!("after npm ran, {}", error.reason())))?;
+            .map_err(|error| not_fetched(format!("after npm ran, {}", error.reason())))?;
         // A cache that cannot be written only costs another download.
         let _ = fs::create_dir_all(&folder);
         // Backwards, so that whoever finds MapLibre's script finds the licences too.
@@ -158,12 +150,13 @@ impl ViewerLibraries {
     /// Where the program keeps them: `tapdiff/viewer` in the user's cache folder.
     pub(crate) fn cache_folder() -> Option<PathBuf> {
         let set = |name| env::var_os(name).map(PathBuf::from).filter(|path| path.is_absolute());
-        let usual = || match env::consts::OS {
-            "windows" => set("LOCALAPPDATA"),
-            "macos" => Some(env::home_dir()?.join("Library/Caches")),
-            _ => Some(env::home_dir()?.join(".cache")),
+        let folder = match env::consts::OS {
+            _ if let Some(folder) = set("XDG_CACHE_HOME") => folder,
+            "windows" => set("LOCALAPPDATA")?,
+            "macos" => env::home_dir()?.join("Library/Caches"),
+            _ => env::home_dir()?.join(".cache"),
         };
-        Some(set("XDG_CACHE_HOME").or_else(usual)?.join("tapdiff/viewer"))
+        Some(folder.join("tapdiff/viewer"))
     }
 }
 
@@ -171,6 +164,11 @@ impl fmt::Debug for ViewerLibraries {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("ViewerLibraries").finish_non_exhaustive()
     }
+}
+
+fn not_fetched(cause: String) -> Error {
+    let remedy = "Install Node.js and go online, or name a folder that holds the libraries.";
+    Error::new(ErrorKind::Io, cause, remedy).suggesting(Setting::ViewerLibraries)
 }
 
 fn packages() -> Vec<String> {

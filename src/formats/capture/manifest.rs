@@ -44,6 +44,20 @@ pub(super) struct SourceEntry {
     pub attribution: Option<String>,
 }
 
+impl SourceEntry {
+    fn row(&self) -> [Datum; 7] {
+        [
+            self.name.as_str().into(),
+            self.format.name().into(),
+            self.tiles.into(),
+            Datum::Count(self.min_zoom.into()),
+            Datum::Count(self.max_zoom.into()),
+            self.layers.len().into(),
+            self.bounds.map(|edge| (edge * 1e4).round() / 1e4).to_vec().into(),
+        ]
+    }
+}
+
 #[derive(Clone, Copy, Deserialize, Serialize)]
 #[serde(rename_all = "camelCase")]
 pub(super) struct ViewerEntry {
@@ -75,21 +89,6 @@ impl MapManifest {
 
     pub fn summary(&self, style: &MapStyle, files: &[&str]) -> Summary {
         let under = |folder| files.iter().filter(|file| file.starts_with(folder)).count();
-        let sources = self.sources.iter().map(|source| {
-            let [min_zoom, max_zoom] =
-                [source.min_zoom, source.max_zoom].map(|zoom| Datum::Count(zoom.into()));
-            let bounds = source.bounds.map(|edge| (edge * 1e4).round() / 1e4).to_vec();
-            let (name, format) = (source.name.as_str(), source.format.name());
-            [
-                name.into(),
-                format.into(),
-                source.tiles.into(),
-                min_zoom,
-                max_zoom,
-                source.layers.len().into(),
-                bounds.into(),
-            ]
-        });
         Summary::new(self.title())
             .fact("url", self.page.url.as_str())
             .fact("capturedAt", self.page.captured_at.as_str())
@@ -108,7 +107,7 @@ impl MapManifest {
             .table(
                 "sources",
                 ["name", "format", "tiles", "minZoom", "maxZoom", "layers", "bounds"],
-                sources,
+                self.sources.iter().map(SourceEntry::row),
             )
     }
 }

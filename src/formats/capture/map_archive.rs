@@ -5,7 +5,6 @@ use std::io::Write;
 
 use foldhash::HashSet;
 use serde::Deserialize;
-use serde::de::DeserializeOwned;
 
 use super::body::digest;
 use super::compare::{self, MapDigests};
@@ -39,13 +38,15 @@ impl ArchiveFormat for MapArchive {
     }
 
     fn check(&self, archive: &mut Archive) -> Result<Vec<Finding>> {
+        let manifest = manifest(archive);
+        let style = archive.read_json::<MapStyle>(STYLE, MAX_FILE_BYTES);
         let mut findings = Vec::new();
-        let manifest = manifest(archive)
-            .map_err(|error| findings.push(archive.finding("invalid-manifest", &error)))
-            .ok();
-        let style = read::<MapStyle>(archive, STYLE)
-            .map_err(|error| findings.push(archive.finding("invalid-style", &error)))
-            .ok();
+        if let Err(error) = &manifest {
+            findings.push(archive.finding("invalid-manifest", error));
+        }
+        if let Err(error) = &style {
+            findings.push(archive.finding("invalid-style", error));
+        }
         for source in manifest.iter().flat_map(|manifest| &manifest.sources) {
             match tiles(archive, source, &mut |_| {}) {
                 Err(error) if error.kind() == ErrorKind::Io => return Err(error),
@@ -61,12 +62,11 @@ impl ArchiveFormat for MapArchive {
                 findings.push(Finding::error("missing-entry", message).in_entry(name));
             }
         }
-        if style.is_some_and(|style| style.is_empty()) {
+        if style.is_ok_and(|style| style.is_empty()) {
             findings.push(empty_map());
         }
-        if manifest
-            .and_then(|manifest| manifest.viewer)
-            .is_some_and(|viewer| !viewer.embeds_libraries)
+        if let Ok(MapManifest { viewer: Some(viewer), .. }) = manifest
+            && !viewer.embeds_libraries
         {
             findings.push(needs_network());
         }
@@ -74,11 +74,9 @@ impl ArchiveFormat for MapArchive {
     }
 
     fn inspect(&self, archive: &mut Archive) -> Result<Summary> {
-        let (manifest, style) = (manifest(archive)?, read::<MapStyle>(archive, STYLE)?);
-        Ok(manifest.summary(
-            &style,
-            &archive.entries().map(|entry| entry.name.as_str()).collect::<Vec<_>>(),
-        ))
+        let (manifest, style) = (manifest(archive)?, archive.read_json(STYLE, MAX_FILE_BYTES)?);
+        let files: Vec<_> = archive.entries().map(|entry| entry.name.as_str()).collect();
+        Ok(manifest.summary(&style, &files))
     }
 
     fn diff(&self, old: &mut Archive, new: &mut Archive) -> Result<Vec<Difference>> {
@@ -99,12 +97,8 @@ pub(super) fn method(name: &str, options: &Options) -> Method {
     }
 }
 
-fn read<T: DeserializeOwned>(archive: &mut Archive, name: &str) -> Result<T> {
-    archive.read_json(name, MAX_FILE_BYTES)
-}
-
 fn manifest(archive: &mut Archive) -> Result<MapManifest> {
-    let ManifestHead { format, version } = read(archive, MANIFEST)?;
+    let ManifestHead { format, version } = archive.read_json(MANIFEST, MAX_FILE_BYTES)?;
     if (format.as_str(), version) != (FORMAT, VERSION) {
         let cause = format!(
             "expected version {VERSION} of {FORMAT}, but found version {version} of {format}"
@@ -113,10 +107,9 @@ fn manifest(archive: &mut Archive) -> Result<MapManifest> {
             .in_entry(MANIFEST)
             .in_file(archive.path()));
     }
-    let manifest: MapManifest = read(archive, MANIFEST)?;
-    matching::check_source_count(manifest.sources.len())
-        .map(|()| manifest)
-        .map_err(|error| error.in_entry(MANIFEST))
+    let manifest: MapManifest = archive.read_json(MANIFEST, MAX_FILE_BYTES)?;
+    matching::check_source_count(manifest.sources.len()).map_err(|it| it.in_entry(MANIFEST))?;
+    Ok(manifest)
 }
 
 /// Reads from a copy, because an entry can only be streamed and PMTiles has its leaves last.
@@ -134,25 +127,25 @@ pub(super) fn tiles(
 }
 
 fn named_files(style: &MapStyle) -> Vec<String> {
-    let sprites = style
-        .sprite_urls()
-        .into_iter()
-        .flat_map(|url| [".json", ".png"].map(|ending| format!("{url}{ending}")));
     let sources = style.sources.values().filter_map(|source| source.url.as_deref());
-    sources.map(|url| url.trim_start_matches("pmtiles://").to_owned()).chain(sprites).collect()
+    let mut files: Vec<_> =
+        sources.map(|url| url.trim_start_matches("pmtiles://").into()).collect();
+    for url in style.sprite_urls() {
+        files.extend([format!("{url}.json"), format!("{url}.png")]);
+    }
+    files
 }
 
 fn digests(archive: &mut Archive) -> Result<MapDigests> {
-    let (manifest, style) = (manifest(archive)?, read(archive, STYLE)?);
-    let sets = manifest
-        .sources
-        .iter()
-        .map(|source| Ok((source.name.clone(), tiles(archive, source, &mut |_| {})?)));
-    let (tiles, mut files) = (sets.collect::<Result<_>>()?, BTreeMap::new());
-    for name in
-        archive.names().into_iter().filter(|name| name.contains('/') && !name.ends_with(".pmtiles"))
-    {
-        files.insert(name.clone(), digest(&archive.read(&name, MAX_FILE_BYTES)?));
+    let (manifest, style) = (manifest(archive)?, archive.read_json(STYLE, MAX_FILE_BYTES)?);
+    let (mut sets, mut files) = (BTreeMap::new(), BTreeMap::new());
+    for source in &manifest.sources {
+        sets.insert(source.name.clone(), tiles(archive, source, &mut |_| {})?);
     }
-    Ok(MapDigests { manifest, style, tiles, files })
+    for name in archive.names() {
+        if name.contains('/') && !name.ends_with(".pmtiles") {
+            files.insert(name.clone(), digest(&archive.read(&name, MAX_FILE_BYTES)?));
+        }
+    }
+    Ok(MapDigests { manifest, style, tiles: sets, files })
 }

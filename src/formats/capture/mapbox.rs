@@ -7,6 +7,7 @@
 use indexmap::IndexMap;
 use serde_json::{Value, json};
 
+use super::address::lists;
 use super::findings::Findings;
 use super::style::{MapStyle, StyleLayer};
 use crate::base::words::{excerpt, short_list};
@@ -51,10 +52,6 @@ pub(super) fn remove_extensions(style: &mut MapStyle, findings: &mut Findings) {
         let layers = if ids.is_empty() { String::new() } else { format!(": {}", short_list(&ids)) };
         findings.warn("mapbox-only", format!("MapLibre does not know {what}{layers}"));
     }
-}
-
-fn lists(names: &str, name: &str) -> bool {
-    names.split(' ').any(|listed| listed == name)
 }
 
 /// Says whether the layer can stay.

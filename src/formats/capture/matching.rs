@@ -16,7 +16,7 @@ use super::tileset::LocatedTiles;
 use crate::base::error::{Error, Result};
 
 /// Every tile is tried against every template, so their number is bounded.
-pub(super) const MAX_SOURCES: usize = 1000;
+const MAX_SOURCES: usize = 1000;
 
 /// The order of the numbers in the paths that no template explains, by host.
 pub(super) type OrderOfHost<'a> = &'a dyn Fn(&str) -> TileOrder;
@@ -86,9 +86,12 @@ pub(super) fn assign<'a>(
 /// `stem`, or else `stem-2`, `stem-3` and so on.
 pub(super) fn unused_name(stem: &str, is_used: impl Fn(&str) -> bool) -> String {
     let stem = if stem.is_empty() { "tiles" } else { stem };
-    let mut names =
-        std::iter::once(stem.to_owned()).chain((2u32..).map(|number| format!("{stem}-{number}")));
-    names.find(|name| !is_used(name)).unwrap_or_default()
+    let (mut name, mut number) = (stem.to_owned(), 1);
+    while is_used(&name) {
+        number += 1;
+        name = format!("{stem}-{number}");
+    }
+    name
 }
 
 pub(super) fn check_source_count(sources: usize) -> Result<()> {
@@ -107,7 +110,7 @@ fn is_listed(tiles: &LocatedTiles) -> bool {
 }
 
 fn is_tile((tile, response): &(Zxy, &Response)) -> bool {
-    response.status == 200 && matches!(response.body.kind, BodyKind::Tile(_)) && tile.id().is_some()
+    response.status == 200 && matches!(response.body.kind, BodyKind::Tile(_)) && tile.is_on_grid()
 }
 
 /// Gives each source the tiles that name it or fit its templates, and groups the others.
@@ -126,23 +129,15 @@ fn claim_by_template<'a>(
         sources.keys().map(|name| (name.clone(), LocatedTiles::new())).collect();
     let mut groups = Groups::new();
     for response in responses {
-        let trusted = response.label.as_ref().filter(|label| !label.is_guess);
+        let trusted = response.trusted_label();
         let url = Address::new(response.url());
-        let site = url.site();
         let by_name = trusted
             .filter(|label| sources.get(&*label.source).is_some_and(StyleSource::is_tiled))
             .map(|label| (&*label.source, label.tile));
-        let by_template = || {
-            let fits = templates.iter().filter_map(|(name, source, template)| {
-                let (fit, tile) = template.read(&url, &site)?;
-                Some((fit, *name, if source.is_tms() { tile.flipped() } else { tile }))
-            });
-            fits.min_by_key(|(fit, ..)| Reverse(*fit)).map(|(_, name, tile)| (name, tile))
-        };
-        if let Some((name, tile)) = by_name.or_else(by_template) {
+        if let Some((name, tile)) = by_name.or_else(|| best_fit(&templates, &url)) {
             assigned[name].push((tile, response));
         } else if trusted.is_none()
-            && let Some((tile, shared)) = template::guess(&url, order(&url.host))
+            && let Some((tile, shared)) = template::guess_in_order(&url, order(&url.host))
         {
             let key = GroupKey::At(shared.layer());
             groups.entry(key).or_default().push((tile, response));
@@ -153,26 +148,47 @@ fn claim_by_template<'a>(
     Ok((assigned, groups))
 }
 
+/// The source whose template fits the URL best, and the tile that it reads there.
+fn best_fit<'a>(
+    templates: &[(&'a str, &StyleSource, Template)],
+    url: &Address,
+) -> Option<(&'a str, Zxy)> {
+    let site = url.site();
+    let fits = templates
+        .iter()
+        .filter_map(|(name, source, template)| Some((template.read(url, &site)?, *name, source)));
+    let ((_, tile), name, source) = fits.min_by_key(|((fit, _), ..)| Reverse(*fit))?;
+    Some((name, if source.is_tms() { tile.flipped() } else { tile }))
+}
+
 /// A query may pick a layer, or only defeat a cache. It picks a layer if it changes a tile.
 fn split_by_query<'a>((key, tiles): (GroupKey<'a>, LocatedTiles<'a>)) -> Groups<'a> {
-    let shared = |response: &Response| {
-        let guessed = template::guess(&Address::new(response.url()), TileOrder::Zxy);
-        guessed.map(|(_, shared)| shared.without_clock()).unwrap_or_default()
-    };
-    let mut first_at = HashMap::default();
-    let picks_layer = matches!(key, GroupKey::At(_))
-        && tiles.iter().filter(|located| is_tile(located)).any(|&(tile, response)| {
-            let first: &Response = first_at.entry(tile).or_insert(response);
-            first.body.digest != response.body.digest && shared(first) != shared(response)
-        });
-    if !picks_layer {
+    if !matches!(key, GroupKey::At(_)) || !query_changes_a_tile(&tiles) {
         return [(key, tiles)].into();
     }
     let mut parts = Groups::new();
     for (tile, response) in tiles {
-        parts.entry(GroupKey::At(shared(response))).or_default().push((tile, response));
+        parts.entry(GroupKey::At(set_address(response))).or_default().push((tile, response));
     }
     parts
+}
+
+fn query_changes_a_tile(tiles: &LocatedTiles) -> bool {
+    let mut first_at = HashMap::default();
+    for &(tile, response) in tiles.iter().filter(|located| is_tile(located)) {
+        let first: &Response = first_at.entry(tile).or_insert(response);
+        if first.body.digest != response.body.digest && set_address(first) != set_address(response)
+        {
+            return true;
+        }
+    }
+    false
+}
+
+/// A tile's address with its whole query, but without its own numbers.
+fn set_address(response: &Response) -> Address {
+    let guessed = template::guess(&Address::new(response.url()));
+    guessed.map(|(_, shared)| shared.without_clock()).unwrap_or_default()
 }
 
 /// Why a group may belong to a source. The greater is the better.
@@ -243,18 +259,23 @@ fn match_quality(
     if !addresses.iter().any(|address| address.site() == shared.host) {
         return (has_name && !has_template).then_some(MatchQuality::Label);
     }
-    // A template that did not fit still tells the folder and the query. Others are another set's.
-    let agrees = |address: &&Address| {
+    if is_vector != Some(source.kind == "vector") {
+        return None;
+    }
+    let own = if has_template { &addresses[..source.tiles.len()] } else { addresses };
+    let mut best = None;
+    for address in own {
+        // A template that did not fit still tells the folder and the query. Others are another
+        // set's.
         let has_folder = !has_template || address.path.split('{').next() == Some(&shared.path);
         let has_query = address.query.iter().all(|(name, value)| match request.parameter(name) {
             Some(found) => found == value || value.contains('{'),
             None => !has_template,
         });
-        has_folder && has_query && is_vector == Some(source.kind == "vector")
-    };
-    let common_prefix = |address: &Address| {
-        address.path.bytes().zip(shared.path.bytes()).take_while(|(a, b)| a == b).count()
-    };
-    let own = if has_template { &addresses[..source.tiles.len()] } else { addresses };
-    own.iter().filter(agrees).map(common_prefix).max().map(MatchQuality::Path)
+        if has_folder && has_query {
+            let common = address.path.bytes().zip(shared.path.bytes()).take_while(|(a, b)| a == b);
+            best = best.max(Some(MatchQuality::Path(common.count())));
+        }
+    }
+    best
 }

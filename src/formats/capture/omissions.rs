@@ -4,7 +4,7 @@
 use foldhash::HashSet;
 use indexmap::{IndexMap, IndexSet};
 
-use super::address::Address;
+use super::address::{Address, lists};
 use super::base_style::StyleOrigin;
 use super::body_kind::{BodyKind, TileFormat};
 use super::bundle::{Media, Response};
@@ -12,7 +12,7 @@ use super::findings::Findings;
 use super::image::ImageFacts;
 use super::recording::{JsonKind, Recording, ResourceFiles};
 use super::secrets::Secrets;
-use super::template::{self, TileOrder};
+use super::template;
 use super::tileset::{LocatedTiles, TileSet};
 use crate::base::words::short_list;
 
@@ -61,18 +61,25 @@ impl<'a> Kept<'a> {
         origin: StyleOrigin,
         files: &ResourceFiles,
     ) {
-        // A style that is not used is no loss, unless it has features in it.
-        let is_no_loss = |style: &&Response| match origin {
-            StyleOrigin::Bundle => true,
-            StyleOrigin::Har(used) if used.body.digest == style.body.digest => true,
-            _ => !style.body.has_positions,
-        };
-        let styles = recording.documents(JsonKind::Style).filter(is_no_loss);
+        let styles = recording.documents(JsonKind::Style).filter(|it| is_no_loss(it, origin));
         let described =
             recording.documents(JsonKind::TileJson).filter(|found| !found.body.has_positions);
         let documents = recording.documents(JsonKind::GeoJson).chain(styles).chain(described);
         let bodies = documents.map(|response| &response.body).chain(files.values());
         self.digests.extend(bodies.map(|body| body.digest));
+    }
+
+    fn has_body(&self, response: &Response) -> bool {
+        response.body.kind != BodyKind::Empty && self.digests.contains(&response.body.digest)
+    }
+}
+
+/// A style that is not used is no loss, unless it has features in it.
+fn is_no_loss(style: &Response, origin: StyleOrigin) -> bool {
+    match origin {
+        StyleOrigin::Bundle => true,
+        StyleOrigin::Har(used) if used.body.digest == style.body.digest => true,
+        _ => !style.body.has_positions,
     }
 }
 
@@ -94,16 +101,13 @@ enum Loss {
 }
 
 pub(super) fn report(har: &[Response], kept: &Kept, secrets: &Secrets, findings: &mut Findings) {
-    let has_content = |response: &Response| {
-        response.body.kind != BodyKind::Empty && kept.digests.contains(&response.body.digest)
-    };
     let address_of = |response: &Response| Address::new(response.url()).without_clock();
-    let documents = har.iter().filter(|response| has_content(response) && !response.is_post);
+    let documents = har.iter().filter(|response| kept.has_body(response) && !response.is_post);
     let kept_addresses: HashSet<_> = documents.map(address_of).collect();
 
     let mut losses = IndexMap::<(Loss, Address), IndexSet<&str>>::new();
     for response in har {
-        if has_content(response) || kept.tile_urls.contains(response.url()) {
+        if kept.has_body(response) || kept.tile_urls.contains(response.url()) {
             continue;
         }
         let address = address_of(response);
@@ -207,11 +211,11 @@ fn is_of_page(response: &Response, address: &Address) -> bool {
 
 fn has_extension(address: &Address, extensions: &str) -> bool {
     let Some((_, found)) = address.path.rsplit_once('.') else { return false };
-    extensions.split(' ').any(|extension| extension.eq_ignore_ascii_case(found))
+    lists(extensions, &found.to_ascii_lowercase())
 }
 
 fn is_on_grid(address: &Address) -> bool {
-    template::guess(address, TileOrder::Zxy).is_some_and(|(tile, _)| tile.id().is_some())
+    template::guess(address).is_some_and(|(tile, _)| tile.is_on_grid())
 }
 
 fn asks_for_tile(address: &Address) -> bool {
@@ -233,7 +237,7 @@ fn asks_for_map(address: &Address) -> bool {
 
 /// What the requests for one layer share: all but the numbers that pick a tile or an area.
 fn series(address: Address) -> Address {
-    if let Some((_, shared)) = template::guess(&address, TileOrder::Zxy) {
+    if let Some((_, shared)) = template::guess(&address) {
         return shared.layer();
     }
     let mut series = Address { host: address.site(), ..address.layer() };

@@ -5,7 +5,7 @@
 
 use kurbo::Rect;
 
-use super::address::Address;
+use super::address::{Address, lists};
 use super::bundle::Response;
 use super::findings::Findings;
 use super::grid::{self, View, Zxy};
@@ -56,8 +56,8 @@ pub(super) fn check_grids(
     let (mut guessed, mut certain) = (Vec::new(), Vec::new());
     for set in sets {
         let has_template = style.sources.get(&set.name).is_some_and(|own| !own.tiles.is_empty());
-        let url = Address::new(set.first_url.as_deref().unwrap_or_default());
-        match template::guess(&url, TileOrder::Zxy) {
+        let url = Address::new(set.url());
+        match template::guess(&url) {
             Some((_, shared)) if !has_template => {
                 let words = url_words(&url, &shared);
                 let guesses_order = shared.path != url.path && order(&url.host) == TileOrder::Zxy;
@@ -177,7 +177,7 @@ fn names_web_mercator(words: &[String]) -> bool {
 }
 
 fn has_word(words: &[String], names: &str) -> bool {
-    names.split(' ').any(|name| words.iter().any(|word| word == name))
+    words.iter().any(|word| lists(names, word))
 }
 
 fn has_part(words: &[String], names: &str) -> bool {
@@ -190,9 +190,6 @@ pub(super) fn choose_view(
     style: &MapStyle,
     findings: &mut Findings,
 ) -> View {
-    let covers_origin = |set: &TileSet| {
-        set.coordinates().any(|tile| tile.z >= 9 && tile.x == 1 << (tile.z - 1) && tile.y == tile.x)
-    };
     if let Some(view) = given
         && (!view.is_placeholder() || sets.iter().any(covers_origin))
     {
@@ -214,4 +211,9 @@ pub(super) fn choose_view(
     let message = format!("the viewport is unknown, so the map opens on its {what}");
     findings.note("view-from-tiles", message);
     view
+}
+
+/// Whether it has tiles at longitude and latitude 0, where the extension's placeholder looks.
+fn covers_origin(set: &TileSet) -> bool {
+    set.coordinates().any(|tile| tile.z >= 9 && tile.x == 1 << (tile.z - 1) && tile.y == tile.x)
 }

@@ -125,7 +125,7 @@ fn holds_heights(set: &TileSet, source: &StyleSource) -> bool {
     const NAMES: &str = "terrarium terrain-rgb terrainrgb terrain-tiles mapterhorn dem dem5a dtm \
         elevation";
     const PICTURES: [&str; 4] = ["hillshad", "relief", "slope", "color"];
-    let Address { host, path, .. } = Address::new(set.first_url.as_deref().unwrap_or_default());
+    let Address { host, path, .. } = Address::new(set.url());
     let url = format!("-{host}{path}-").to_lowercase().replace(['.', '/', '_'], "-");
     let is_named = NAMES.split(' ').any(|name| url.contains(&format!("-{name}-")))
         && !PICTURES.iter().any(|name| url.contains(name));
@@ -136,8 +136,7 @@ fn holds_heights(set: &TileSet, source: &StyleSource) -> bool {
 
 /// The side of a tile on the page. `@2x` has two pixels for each of the page's.
 fn tile_size(set: &TileSet) -> u16 {
-    let url = set.first_url.as_deref().unwrap_or_default();
-    let is_dense = url.contains("@2x") || url.contains("%402x");
+    let is_dense = set.url().contains("@2x") || set.url().contains("%402x");
     let width = set.tiles.first().map_or(0, |(_, body)| body.image.width);
     let side = if is_dense { width / 2 } else { width };
     if matches!(side, 512 | 1024) { side } else { 256 }

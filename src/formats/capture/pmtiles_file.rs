@@ -15,6 +15,7 @@ use super::manifest::SourceEntry;
 use super::protobuf::varint;
 use super::tileset::TileSet;
 use crate::base::error::Error;
+use crate::base::json::Unknown;
 
 /// Runs of one tile make a small file stand for any number of tiles, and each takes memory.
 const MAX_TILES: usize = 50_000_000;
@@ -102,10 +103,9 @@ pub(super) fn read(
     }
     let [root, root_length, metadata, metadata_length, ..] = reader.sections;
     let metadata = reader.bytes(metadata, metadata_length).and_then(|bytes| gunzip(&bytes));
-    metadata
-        .inspect(|json| (reader.see)(json))
-        .and_then(|json| serde_json::from_slice::<crate::base::json::Unknown>(&json).ok())
-        .ok_or("its metadata is damaged")?;
+    let metadata = metadata.unwrap_or_default();
+    (reader.see)(&metadata);
+    serde_json::from_slice::<Unknown>(&metadata).map_err(|_| "its metadata is damaged")?;
     reader.directory(root, root_length, true)?;
     let zooms = [reader.tiles.first(), reader.tiles.last()]
         .map(|tile| Zxy::from_id(tile?.0).map(|tile| tile.z as u8));
@@ -138,13 +138,13 @@ struct DirectoryReader<'a> {
 
 impl DirectoryReader<'_> {
     fn bytes(&mut self, offset: u64, length: u64) -> Option<Vec<u8>> {
-        let is_inside = offset.checked_add(length)? <= self.length && length <= u32::MAX.into();
-        let mut bytes = is_inside.then(|| vec![0; length as usize])?;
-        self.file
-            .seek(SeekFrom::Start(offset))
-            .and_then(|_| self.file.read_exact(&mut bytes))
-            .ok()
-            .map(|()| bytes)
+        if offset.checked_add(length)? > self.length || length > u32::MAX.into() {
+            return None;
+        }
+        let mut bytes = vec![0; length as usize];
+        self.file.seek(SeekFrom::Start(offset)).ok()?;
+        self.file.read_exact(&mut bytes).ok()?;
+        Some(bytes)
     }
 
     /// The writer nests directories no deeper than a root and its leaves.

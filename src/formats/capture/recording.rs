@@ -11,7 +11,7 @@ use super::body::{Store, StoredBody};
 use super::body_kind::{BodyKind, TileFormat};
 use super::bundle::{Resource, Response};
 use super::style::{MapStyle, SpriteSheet, Sprites};
-use super::template::{self, TileOrder};
+use super::template;
 use crate::base::error::Result;
 
 /// The sprites, glyphs and images of an archive, by their path in it.
@@ -45,17 +45,13 @@ impl JsonHead {
             "FeatureCollection" => (JsonKind::GeoJson, self.features),
             "Feature" => (JsonKind::GeoJson, self.geometry),
             "GeometryCollection" => (JsonKind::GeoJson, self.geometries),
-            name if matches!(
-                name.trim_start_matches("Multi"),
-                "Point" | "LineString" | "Polygon"
-            ) =>
-            {
+            name if let "Point" | "LineString" | "Polygon" = name.trim_start_matches("Multi") => {
                 (JsonKind::GeoJson, self.coordinates)
             }
             _ if self.sources.is_some() && self.layers.is_some() => return Some(JsonKind::Style),
             _ => (JsonKind::TileJson, self.tiles),
         };
-        member.map(|_| kind)
+        member.is_some().then_some(kind)
     }
 }
 
@@ -76,7 +72,7 @@ impl<'a> Recording<'a> {
             let is_wanted = match body.kind {
                 BodyKind::Json => true,
                 BodyKind::Tile(format) if !format.is_vector() => {
-                    template::guess(&Address::new(url), TileOrder::Zxy).is_none()
+                    template::guess(&Address::new(url)).is_none()
                 }
                 _ => false,
             };

@@ -151,24 +151,26 @@ fn mask_words(text: &str, is_secret: impl Fn(&str) -> bool) -> String {
 /// Whether a machine made the word up. A person wrote `2026-city-map` and `NewYorkParking`.
 pub(super) fn looks_random(word: &str) -> bool {
     const MIN_LENGTH: usize = 16;
-    let mixes_digits = |run: &str| {
+    if word.len() < MIN_LENGTH {
+        return false;
+    }
+    let mixes_digits = word.split(['-', '_']).any(|run| {
         run.len() >= MIN_LENGTH
             && run.contains(char::is_numeric)
             && run.contains(char::is_alphabetic)
-    };
-    // Random text often switches between digits and letters, and from lower case to upper.
-    let switches = word.as_bytes().array_windows().map(|[a, b]| {
-        if a.is_ascii_alphanumeric()
-            && b.is_ascii_alphanumeric()
-            && a.is_ascii_digit() != b.is_ascii_digit()
-        {
-            2
-        } else {
-            usize::from(a.is_ascii_lowercase() && b.is_ascii_uppercase())
-        }
     });
-    word.len() >= MIN_LENGTH
-        && (switches.sum::<usize>() * 4 >= word.len() || word.split(['-', '_']).any(mixes_digits))
+    mixes_digits || word.as_bytes().array_windows().map(switches).sum::<usize>() * 4 >= word.len()
+}
+
+/// Random text often switches between digits and letters, which counts twice, and from lower case
+/// to upper.
+fn switches([a, b]: &[u8; 2]) -> usize {
+    let are_alphanumeric = a.is_ascii_alphanumeric() && b.is_ascii_alphanumeric();
+    if are_alphanumeric && a.is_ascii_digit() != b.is_ascii_digit() {
+        2
+    } else {
+        usize::from(a.is_ascii_lowercase() && b.is_ascii_uppercase())
+    }
 }
 
 fn ends_word(c: char) -> bool {

@@ -31,7 +31,9 @@ impl Template {
             same_host: placeholders.fill(&self.address.host, &url.host).is_some(),
             same_parameters: self.address.query.len(),
         };
-        (fit.same_host || self.site == site).then_some(())?;
+        if !fit.same_host && self.site != site {
+            return None;
+        }
         placeholders.fill(&self.address.path, &url.path)?;
         for (name, pattern) in &self.address.query {
             if !is_clock(name, pattern) {
@@ -57,9 +59,8 @@ struct Placeholders {
 impl Placeholders {
     /// Matches without backtracking: a placeholder runs up to the text that follows it.
     fn fill(&mut self, mut pattern: &str, mut text: &str) -> Option<()> {
-        while let Some((literal, (name, rest))) = pattern
-            .split_once('{')
-            .and_then(|(literal, rest)| Some((literal, rest.split_once('}')?)))
+        while let Some((literal, rest)) = pattern.split_once('{')
+            && let Some((name, rest)) = rest.split_once('}')
         {
             text = text.strip_prefix(literal)?;
             let end = match rest.split('{').next() {
@@ -124,7 +125,11 @@ pub enum TileOrder {
 }
 
 /// The tile that a URL seems to ask for, and the address that it shares with the rest of its set.
-pub(super) fn guess(url: &Address, order: TileOrder) -> Option<(Zxy, Address)> {
+pub(super) fn guess(url: &Address) -> Option<(Zxy, Address)> {
+    guess_in_order(url, TileOrder::Zxy)
+}
+
+pub(super) fn guess_in_order(url: &Address, order: TileOrder) -> Option<(Zxy, Address)> {
     const NAMES: [&[&str]; 3] =
         [&["z", "zoom", "tilematrix"], &["x", "col", "tilecol"], &["y", "row", "tilerow"]];
     let mut shared = Address { host: url.site(), ..url.clone() };
@@ -196,10 +201,9 @@ mod tests {
             "MapServer/tile/3/2/1",
             "wmts?TileRow=2&TileCol=1&TileMatrix=e:3",
         ] {
-            let (tile, _) =
-                guess(&Address::new(&format!("https://t.org/{end}")), TileOrder::Zxy).unwrap();
+            let (tile, _) = guess(&Address::new(&format!("https://t.org/{end}"))).unwrap();
             assert_eq!(tile.to_string(), "3/1/2", "{end}");
         }
-        assert_eq!(guess(&Address::new("https://t.org/fonts/1/0-255.pbf"), TileOrder::Zxy), None);
+        assert_eq!(guess(&Address::new("https://t.org/fonts/1/0-255.pbf")), None);
     }
 }

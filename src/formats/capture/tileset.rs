@@ -15,7 +15,7 @@ use super::protobuf::{FieldType, TileLayer};
 use super::spellings::Spellings;
 use crate::base::error::Result;
 use crate::base::finding::{Finding, Level};
-use crate::base::words::count;
+use crate::base::words::{count, list};
 
 /// Responses, each with the tile that it answers.
 pub(super) type LocatedTiles<'a> = Vec<(Zxy, &'a Response)>;
@@ -42,7 +42,7 @@ pub(super) enum Cover {
 }
 
 /// An item of TileJSON's `vector_layers`.
-#[derive(Serialize)]
+#[derive(Default, Serialize)]
 pub(super) struct VectorLayer {
     id: String,
     fields: BTreeMap<String, FieldType>,
@@ -71,9 +71,16 @@ impl Dropped {
         ];
         let counts: Vec<_> =
             counts.iter().filter(|(n, _)| *n > 0).map(|(n, noun)| count(*n, noun)).collect();
-        let message = format!("left out {}", crate::base::words::list(&counts));
+        let message = format!("left out {}", list(&counts));
         (!counts.is_empty()).then(|| Finding::new(Level::Info, "dropped-tiles", message))
     }
+}
+
+/// A response that is a tile on the grid.
+struct Admitted<'a> {
+    id: u64,
+    format: TileFormat,
+    response: &'a Response,
 }
 
 /// Builds tile sets, and counts and reports what it leaves out of them.
@@ -89,13 +96,11 @@ pub(super) struct TileFilter<'a> {
 
 impl<'a> TileFilter<'a> {
     pub fn new(responses: &'a [Response], keys: &'a Spellings, findings: &'a mut Findings) -> Self {
-        let with_url =
-            || responses.iter().filter_map(|response| Some((response.url.as_deref()?, response)));
+        let with_url = responses.iter().filter(|response| response.url.is_some());
         let failed: HashSet<_> =
-            with_url().filter(|(_, response)| response.status >= 400).map(|(url, _)| url).collect();
-        let retried =
-            with_url().filter(|(url, response)| response.status == 200 && failed.contains(url));
-        let retried = retried.map(|(url, response)| (url, response.body.digest)).collect();
+            with_url.clone().filter(|it| it.status >= 400).map(Response::url).collect();
+        let retried = with_url.filter(|it| it.status == 200 && failed.contains(it.url()));
+        let retried = retried.map(|it| (it.url(), it.body.digest)).collect();
         Self { failed, retried, findings, keys, dropped: Dropped::default() }
     }
 
@@ -108,51 +113,49 @@ impl<'a> TileFilter<'a> {
         store: &Store,
     ) -> Result<Option<TileSet>> {
         // The extension takes `/uploads/2026/03/1.png` for a tile. A real set has some on the grid.
-        let is_real = located.iter().any(|(tile, _)| tile.id().is_some());
-        let admitted = located
-            .iter()
-            .filter_map(|&(tile, response)| Some((self.admit(tile, response, is_real)?, response)));
-        let mut tiles: Vec<_> = admitted.collect();
-        let Some(&(_, first)) = tiles.first() else { return Ok(None) };
-        let mut tally = BTreeMap::<TileFormat, usize>::new();
-        for ((_, format), _) in &tiles {
-            *tally.entry(*format).or_default() += 1;
+        let is_real = located.iter().any(|(tile, _)| tile.is_on_grid());
+        let mut tiles = Vec::new();
+        for &(tile, response) in located {
+            tiles.extend(self.admit(tile, response, is_real));
         }
-        let Some((format, _)) = tally.into_iter().max_by_key(|(_, tiles)| *tiles) else {
-            return Ok(None);
-        };
+        let Some(first) = tiles.first().map(|tile| tile.response) else { return Ok(None) };
+        let Some(format) = commonest_format(&tiles) else { return Ok(None) };
         // Browsers tell images apart by their bytes, so those may be mixed.
-        for ((_, other), response) in
-            tiles.extract_if(.., |((_, other), _)| other.is_vector() != format.is_vector())
-        {
+        for other in tiles.extract_if(.., |tile| tile.format.is_vector() != format.is_vector()) {
             let message = format!(
                 "this is {} data among the {} tiles of `{name}`, and is left out",
-                other.name(),
+                other.format.name(),
                 format.name()
             );
-            self.findings.push(Finding::warning("mixed-formats", message).at_path(response.path()));
+            let finding = Finding::warning("mixed-formats", message);
+            self.findings.push(finding.at_path(other.response.path()));
             self.dropped.errors += 1;
         }
-        tiles.sort_by_key(|((id, _), _)| *id);
         let mut set = TileSet {
             name: name.into(),
             path,
             format,
             first_index: first.index,
             first_url: first.url.clone(),
-            tiles: Vec::with_capacity(tiles.len()),
+            tiles: self.last_copies(name, tiles),
             layers: BTreeMap::new(),
         };
-        let mut conflicts = Vec::new();
-        for copies in tiles.chunk_by(|((a, _), _), ((b, _), _)| a == b) {
-            let Some((((id, _), last), earlier)) = copies.split_last() else { continue };
-            if let Some((_, other)) =
-                earlier.iter().find(|(_, other)| other.body.digest != last.body.digest)
-            {
-                conflicts.push((*other, *last));
+        set.list_layers(store, self.keys)?;
+        Ok(Some(set))
+    }
+
+    /// The last answer for each tile, by id.
+    fn last_copies(&mut self, name: &str, mut tiles: Vec<Admitted>) -> Vec<(u64, StoredBody)> {
+        tiles.sort_by_key(|tile| tile.id);
+        let (mut kept, mut conflicts) = (Vec::with_capacity(tiles.len()), Vec::new());
+        for copies in tiles.chunk_by(|a, b| a.id == b.id) {
+            let Some((last, earlier)) = copies.split_last() else { continue };
+            let body = last.response.body;
+            if let Some(other) = earlier.iter().find(|it| it.response.body.digest != body.digest) {
+                conflicts.push((other.response, last.response));
             }
             self.dropped.repeats += earlier.len();
-            set.tiles.push((*id, last.body));
+            kept.push((last.id, body));
         }
         if let Some((earlier, later)) = conflicts.first() {
             let mut message = format!(
@@ -164,69 +167,74 @@ impl<'a> TileFilter<'a> {
             }
             self.findings.push(Finding::warning("conflicting-tile", message).at_path(later.path()));
         }
-        set.list_layers(store, self.keys).map(|()| Some(set))
+        kept
     }
 
-    /// The tile's id and format, unless it is left out.
-    fn admit(
+    fn admit<'r>(
         &mut self,
         tile: Zxy,
-        response: &Response,
+        response: &'r Response,
         is_real: bool,
-    ) -> Option<(u64, TileFormat)> {
-        let tile = response
-            .label
-            .as_ref()
-            .map(|label| label.tile)
-            .filter(|listed| listed.id().is_none())
-            .unwrap_or(tile);
+    ) -> Option<Admitted<'r>> {
+        let tile = match &response.label {
+            Some(label) if !label.tile.is_on_grid() => label.tile,
+            _ => tile,
+        };
         let (kind, url) = (response.body.kind, response.url());
         let failed =
             self.failed.contains(url) && !self.retried.contains(&(url, response.body.digest));
-        let trusted = response.label.as_ref().filter(|label| !label.is_guess);
         // What a server sent is a fact of the recording; what a bundle asserts can be an error.
-        let level = if trusted.is_some() { Level::Error } else { Level::Warning };
-        let mut report = |level, code, member: &str, message| {
-            let member = if response.label.is_some() { member } else { "" };
-            self.findings
-                .push(Finding::new(level, code, message).at_path(response.path() + member));
-        };
-        let expected = response
-            .label
-            .as_ref()
-            .map_or("a tile".into(), |label| BodyKind::Tile(label.format).describe());
-        let mismatch = || format!("expected {expected}, but found {}", kind.describe());
+        let level = if response.trusted_label().is_some() { Level::Error } else { Level::Warning };
         let admitted = match (kind, tile.id()) {
             _ if failed || response.status >= 400 => None,
-            _ if response.status != 200 || (kind == BodyKind::Empty && tile.id().is_some()) => {
+            _ if response.status != 200 || (kind == BodyKind::Empty && tile.is_on_grid()) => {
                 self.dropped.empty += 1;
                 return None;
             }
             (BodyKind::Tile(format), Some(id)) => {
                 if response.label.as_ref().is_some_and(|label| label.format != format) {
-                    report(
-                        level,
-                        "wrong-tile-format",
-                        ".format",
-                        format!("{}. Correct `format`.", mismatch()),
-                    );
+                    let message = format!("{}. Correct `format`.", mismatch(response));
+                    let finding = Finding::new(level, "wrong-tile-format", message);
+                    self.report(response, ".format", finding);
                 }
-                Some((id, format))
+                Some(Admitted { id, format, response })
             }
             (BodyKind::Tile(_) | BodyKind::Empty, None) => {
                 let (member, rule) = broken_rule(tile);
                 let level = if is_real && response.label.is_some() { Level::Error } else { level };
-                report(level, "out-of-range", member, format!("there is no tile {tile}: {rule}"));
+                let message = format!("there is no tile {tile}: {rule}");
+                self.report(response, member, Finding::new(level, "out-of-range", message));
                 None
             }
             _ => {
-                report(level, "not-a-tile", ".data", format!("{}. It is left out.", mismatch()));
+                let message = format!("{}. It is left out.", mismatch(response));
+                self.report(response, ".data", Finding::new(level, "not-a-tile", message));
                 None
             }
         };
         self.dropped.errors += usize::from(admitted.is_none());
         admitted
     }
+
+    /// Only an item of `tiles` has the member.
+    fn report(&mut self, response: &Response, member: &str, finding: Finding) {
+        let member = if response.label.is_some() { member } else { "" };
+        self.findings.push(finding.at_path(response.path() + member));
+    }
+}
+
+fn commonest_format(tiles: &[Admitted]) -> Option<TileFormat> {
+    let mut tally = BTreeMap::<_, usize>::new();
+    for tile in tiles {
+        *tally.entry(tile.format).or_default() += 1;
+    }
+    tally.into_iter().max_by_key(|(_, tiles)| *tiles).map(|(format, _)| format)
+}
+
+fn mismatch(response: &Response) -> String {
+    let labelled = response.label.as_ref().map(|label| BodyKind::Tile(label.format).describe());
+    let expected = labelled.as_deref().unwrap_or("a tile");
+    format!("expected {expected}, but found {}", response.body.kind.describe())
 }
 
 /// Which member of a tile that is off the grid is at fault, and why.
@@ -236,6 +244,11 @@ fn broken_rule(tile: Zxy) -> (&'static str, String) {
 }
 
 impl TileSet {
+    /// That of its first tile, or empty.
+    pub fn url(&self) -> &str {
+        self.first_url.as_deref().unwrap_or_default()
+    }
+
     pub fn coordinates(&self) -> impl Iterator<Item = Zxy> {
         self.tiles.iter().filter_map(|(id, _)| Zxy::from_id(*id))
     }
@@ -276,23 +289,14 @@ impl TileSet {
             }
             let mut layers = store.read(body.layers)?;
             keys.mask(&mut layers);
-            for TileLayer { name, fields } in
-                serde_json::from_slice::<Vec<_>>(&layers).unwrap_or_default()
-            {
-                let new = |id: &String| VectorLayer {
-                    id: id.clone(),
-                    fields: BTreeMap::new(),
-                    minzoom: z,
-                    maxzoom: z,
-                };
-                let layer = self.layers.entry(name).or_insert_with_key(new);
+            let layers: Vec<TileLayer> = serde_json::from_slice(&layers).unwrap_or_default();
+            for TileLayer { name: id, fields } in layers {
+                let entry = self.layers.entry(id.clone());
+                let layer = entry.or_insert(VectorLayer { id, minzoom: z, ..<_>::default() });
                 layer.maxzoom = z;
                 for (field, kind) in fields {
-                    layer
-                        .fields
-                        .entry(field)
-                        .and_modify(|known| *known = known.merge(kind))
-                        .or_insert(kind);
+                    let known = layer.fields.entry(field).or_insert(kind);
+                    *known = known.merge(kind);
                 }
             }
         }
