@@ -76,18 +76,7 @@ impl Checker<'_> {
 
     fn shapefile(&mut self, key: &str, layer: &Layer) {
         match Shapefile::of(layer, self.archive) {
-            Ok(shapefile) => {
-                if shapefile.required_parts().iter().all(|name| self.has_content(name))
-                    && self.read_shapefiles.insert(shapefile.clone())
-                {
-                    let read = shapefile
-                        .crs(self.archive)
-                        .and_then(|crs| shapefile.read(self.archive, &crs, drop));
-                    let findings =
-                        read.unwrap_or_else(|error| vec![self.finding(shapes::INVALID, &error)]);
-                    self.findings.extend(findings);
-                }
-            }
+            Ok(shapefile) => self.features(&shapefile),
             // An inline or remote reference may be any part, and an empty list has its own finding.
             Err(_)
                 if layer.geometry().is_empty()
@@ -100,14 +89,24 @@ impl Checker<'_> {
         }
     }
 
+    fn features(&mut self, shapefile: &Shapefile) {
+        let is_whole = shapefile.required_parts().iter().all(|name| self.has_content(name));
+        if !is_whole || !self.read_shapefiles.insert(shapefile.clone()) {
+            return;
+        }
+        match shapefile.crs(self.archive).and_then(|crs| shapefile.read(self.archive, &crs, drop)) {
+            Ok(findings) => self.findings.extend(findings),
+            Err(error) => self.findings.push(self.finding(shapes::INVALID, &error)),
+        }
+    }
+
     fn style(&mut self, reference: &Reference) {
         let Some(style) = self.text(reference, "invalid-style", style::parse) else { return };
         let mut seen = HashSet::new();
-        for image in style
-            .images
-            .iter()
-            .filter(|image| !self.file_names.contains(*image) && seen.insert(*image))
-        {
+        for image in &style.images {
+            if self.file_names.contains(image) || !seen.insert(image) {
+                continue;
+            }
             let message = format!(
                 "the style draws `{}`, which is not in the archive. Add it.",
                 excerpt(image)
@@ -126,7 +125,10 @@ impl Checker<'_> {
             Some(name) => self.has_content(name) && self.read_files.insert((code, name.into())),
             None => reference.url().is_none(),
         };
-        let error = match is_due.then(|| reference.parse_text(self.archive, parse))? {
+        if !is_due {
+            return None;
+        }
+        let error = match reference.parse_text(self.archive, parse) {
             Ok(parsed) => return Some(parsed),
             Err(error) => error,
         };
@@ -140,10 +142,10 @@ impl Checker<'_> {
     }
 
     fn finding(&self, code: &'static str, error: &Error) -> Finding {
-        let finding = error.entry().map_or_else(
-            || Finding::from_error(code, error),
-            |_| self.archive.finding(code, error),
-        );
+        let finding = match error.entry() {
+            Some(_) => self.archive.finding(code, error),
+            None => Finding::from_error(code, error),
+        };
         if finding.code == "damaged-entry" {
             finding
         } else {

@@ -17,7 +17,7 @@ use super::shapes::{self, Shapefile};
 use super::{MANIFEST, ewkt, style};
 use crate::archive::{Archive, entry_differences};
 use crate::base::difference::{Difference, pair_by_key};
-use crate::base::error::{Error, Result};
+use crate::base::error::Result;
 use crate::base::json::{self, Unknown};
 
 /// Each pair is the old side, then the new.
@@ -29,20 +29,12 @@ pub(super) fn differences(
     let mut assets = manifests.each_mut().map(|manifest| manifest.asset.take().unwrap_or_default());
     let [old_layers, new_layers] = assets.each_mut().map(|asset| take(&mut asset.layers));
     let [old_groups, new_groups] = assets.each_mut().map(|asset| take(&mut asset.groups));
-    let mut comparison = Comparison {
-        archives,
-        compared: HashSet::new(),
-        shapefiles: HashMap::new(),
-        found: Vec::new(),
-    };
+    let mut found = Vec::new();
+    found.extend(Difference::changed("manifest", MANIFEST, &manifests[0], &manifests[1]));
+    found.extend(Difference::changed("manifest", "asset", &assets[0], &assets[1]));
 
-    comparison.found.extend(Difference::changed(
-        "manifest",
-        MANIFEST,
-        &manifests[0],
-        &manifests[1],
-    ));
-    comparison.found.extend(Difference::changed("manifest", "asset", &assets[0], &assets[1]));
+    let mut comparison =
+        Comparison { archives, compared: HashSet::new(), shapefiles: HashMap::new(), found };
     let [old_items, new_items] = items;
     for (kind, old, new) in pair_by_key(old_items, new_items) {
         comparison.item(kind, [old, new]);
@@ -122,7 +114,7 @@ impl Comparison<'_> {
     /// Gives how far the item has moved, in metres.
     fn resolve_places(&mut self, kind: ItemKind, items: [&mut Resolved<Item>; 2]) -> Option<f64> {
         let places = self.read(&items, |item, archive| {
-            places(kind, &item.rest, archive).into_iter().collect::<Result<Vec<_>>>()
+            places(kind, &item.rest, archive).into_iter().collect::<Result<Vec<_>>>().ok()
         })?;
         for (item, places) in items.into_iter().zip(&places) {
             let Some(geometry) = &mut item.rest.geometry else { continue };
@@ -177,7 +169,8 @@ impl Comparison<'_> {
     }
 
     fn resolve_shapefiles(&mut self, key: &str, layers: [&mut Resolved<Layer>; 2]) {
-        let shapefiles = self.read(&layers, |layer, archive| Shapefile::of(&layer.rest, archive));
+        let shapefiles =
+            self.read(&layers, |layer, archive| Shapefile::of(&layer.rest, archive).ok());
         let systems = shapefiles.and_then(|shapefiles| self.shapefiles(key, shapefiles));
         for (layer, crs) in layers.into_iter().zip(systems.into_iter().flatten()) {
             layer.crs = Some(crs.to_string());
@@ -188,39 +181,31 @@ impl Comparison<'_> {
         if let Some(systems) = self.shapefiles.get(&shapefiles) {
             return systems.clone();
         }
-        let read = self.read(&shapefiles, |shapefile, archive| {
-            let (crs, mut features) = (shapefile.crs(archive)?, Vec::new());
-            let findings = shapefile.read(archive, &crs, |feature| features.push(feature))?;
-            // Bad shapes all read alike, so such files are compared as bytes.
-            if let Some(fault) = findings.iter().find(|it| it.code == shapes::INVALID) {
-                return Err(Error::invalid(&fault.message, ""));
-            }
-            Ok((crs, features))
-        });
-        let systems = read.map(|[(old_crs, old), (new_crs, new)]| {
-            self.found.extend(feature_differences(
-                key,
-                [&old, &new],
-                old_crs.is_wgs_84() && new_crs.is_wgs_84(),
-            ));
-            // A `.prj` can change and keep its name, so it is left to be compared as a file.
-            let parts = shapefiles.iter().flat_map(Shapefile::parts);
-            let is_settled =
-                |name: &&str| old_crs == Crs::Wgs84 || !name.to_ascii_lowercase().ends_with(".prj");
-            self.compared.extend(parts.filter(is_settled).map(str::to_owned));
-            [old_crs, new_crs]
-        });
+        let systems = self.compare_features(key, &shapefiles);
         self.shapefiles.insert(shapefiles, systems.clone());
         systems
+    }
+
+    fn compare_features(&mut self, key: &str, shapefiles: &[Shapefile; 2]) -> Option<[Crs; 2]> {
+        let [(old_crs, old), (new_crs, new)] = self.read(shapefiles, sound_features)?;
+        let in_degrees = old_crs.is_wgs_84() && new_crs.is_wgs_84();
+        self.found.extend(feature_differences(key, [&old, &new], in_degrees));
+        for name in shapefiles.iter().flat_map(Shapefile::parts) {
+            // A `.prj` can change and keep its name, so it is left to be compared as a file.
+            if old_crs == Crs::Wgs84 || !name.to_ascii_lowercase().ends_with(".prj") {
+                self.compared.insert(name.to_owned());
+            }
+        }
+        Some([old_crs, new_crs])
     }
 
     /// What `read` gives on both sides, unless it fails on either.
     fn read<S, T>(
         &mut self,
         sides: &[S; 2],
-        read: impl Fn(&S, &mut Archive) -> Result<T>,
+        read: impl Fn(&S, &mut Archive) -> Option<T>,
     ) -> Option<[T; 2]> {
-        Some([read(&sides[0], self.archives[0]).ok()?, read(&sides[1], self.archives[1]).ok()?])
+        Some([read(&sides[0], self.archives[0])?, read(&sides[1], self.archives[1])?])
     }
 
     fn mark_compared(&mut self, references: &mut Vec<Reference>) {
@@ -229,12 +214,19 @@ impl Comparison<'_> {
     }
 }
 
+/// Bad shapes all read alike, so a file that has any is left to be compared as bytes.
+fn sound_features(shapefile: &Shapefile, archive: &mut Archive) -> Option<(Crs, Vec<Feature>)> {
+    let (crs, mut features) = (shapefile.crs(archive).ok()?, Vec::new());
+    let findings = shapefile.read(archive, &crs, |feature| features.push(feature)).ok()?;
+    findings.iter().all(|finding| finding.code != shapes::INVALID).then_some((crs, features))
+}
+
 fn parse_all<T>(
     references: &[Reference],
     archive: &mut Archive,
     parse: fn(&str) -> Result<T>,
-) -> Result<Vec<T>> {
-    references.iter().map(|reference| reference.parse_text(archive, parse)).collect()
+) -> Option<Vec<T>> {
+    references.iter().map(|reference| reference.parse_text(archive, parse).ok()).collect()
 }
 
 /// The order of a layer's files, and a repeat among them, mean nothing.
@@ -280,8 +272,6 @@ fn feature_differences(layer: &str, sides: [&[Feature]; 2], in_degrees: bool) ->
     differences
 }
 
-type Pair<'a> = (String, Option<&'a Feature>, Option<&'a Feature>);
-
 fn column(feature: &Feature, name: &str) -> Option<String> {
     let (_, value) = feature
         .properties
@@ -297,26 +287,34 @@ fn by_id(features: &[Feature]) -> Option<HashMap<String, &Feature>> {
     (table.len() == features.len()).then_some(table)
 }
 
+/// A feature's label, and its old and its new version.
+type Versions<'a> = (String, Option<&'a Feature>, Option<&'a Feature>);
+
 /// Without ids, equal features cancel out wherever they stand, and the rest pair up in order.
-fn by_order<'a>([old, new]: [&'a [Feature]; 2]) -> Vec<Pair<'a>> {
+fn by_order([old, new]: [&[Feature]; 2]) -> Vec<Versions<'_>> {
+    let (old_rows, new_rows) = (unmatched_rows(old, new), unmatched_rows(new, old));
+    let mut pairs = Vec::new();
+    for turn in 0..old_rows.len().max(new_rows.len()) {
+        let (was, is) = (old_rows.get(turn), new_rows.get(turn));
+        let label = format!("#{}", is.or(was).map_or(0, |row| row + 1));
+        pairs.push((label, was.map(|row| &old[*row]), is.map(|row| &new[*row])));
+    }
+    pairs
+}
+
+/// The indexes of the features that are left when each of `others` has cancelled an equal one.
+fn unmatched_rows(features: &[Feature], others: &[Feature]) -> Vec<usize> {
     let to_json = |feature: &Feature| json::compact(&(&feature.geometry, &feature.properties));
-    let unmatched = |features: &'a [Feature], others: &[Feature]| {
-        let mut counts = HashMap::<_, usize>::new();
-        for other in others {
-            *counts.entry(to_json(other)).or_default() += 1;
+    let mut counts = HashMap::<_, usize>::new();
+    for other in others {
+        *counts.entry(to_json(other)).or_default() += 1;
+    }
+    let mut rows = Vec::new();
+    for (row, feature) in features.iter().enumerate() {
+        match counts.get_mut(&to_json(feature)) {
+            Some(left) if *left > 0 => *left -= 1,
+            _ => rows.push(row),
         }
-        let mut rows = Vec::new();
-        for (row, feature) in (1..).zip(features) {
-            match counts.get_mut(&to_json(feature)) {
-                Some(left) if *left > 0 => *left -= 1,
-                _ => rows.push((row, feature)),
-            }
-        }
-        rows.into_iter().enumerate()
-    };
-    let pairs = pair_by_key(unmatched(old, new), unmatched(new, old)).map(|(_, old, new)| {
-        let row = new.or(old).map_or(0, |(row, _)| row);
-        (format!("#{row}"), old.map(|(_, feature)| feature), new.map(|(_, feature)| feature))
-    });
-    pairs.collect()
+    }
+    rows
 }

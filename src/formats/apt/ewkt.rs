@@ -83,13 +83,16 @@ pub(super) fn world_file(text: &str) -> Result<[f64; 6]> {
     let invalid = |cause| {
         Error::invalid(cause, "Write the pixel's width, two rotations, its height, then x and y.")
     };
-    let number = |word: &str| {
-        let number = word.parse().ok().filter(|number: &f64| number.is_finite());
-        number.ok_or_else(|| {
-            invalid(format!("expected a number in the world file, but found \"{}\"", excerpt(word)))
-        })
-    };
-    let numbers = text.split_whitespace().map(number).collect::<Result<Vec<_>>>()?;
+    let mut numbers = Vec::new();
+    for word in text.split_whitespace() {
+        let Some(number) = word.parse().ok().filter(|number: &f64| number.is_finite()) else {
+            let found = excerpt(word);
+            return Err(invalid(format!(
+                "expected a number in the world file, but found \"{found}\""
+            )));
+        };
+        numbers.push(number);
+    }
     match numbers[..] {
         [a, d, b, e, _, _] if a * e == b * d => {
             Err(invalid("the world file gives a pixel no area".into()))

@@ -1,5 +1,6 @@
 //! Writes GeoJSON (RFC 7946).
 
+use std::fs::File;
 use std::io::{self, BufWriter, Write};
 use std::path::Path;
 
@@ -35,23 +36,25 @@ pub(super) fn convert(
     output: &Path,
 ) -> Result<Converted> {
     protect_inputs(output, [archive.path()])?;
-    let (mut features, mut findings, mut left_out) = (Vec::new(), Vec::new(), Vec::new());
-    let mut converted_any = false;
-    let mut take = |subject: &str, read: Result<ExportedLayer>| match read {
-        Ok(part) => {
-            converted_any = true;
-            features.extend(part.features);
-            findings.extend(part.findings);
-        }
-        Err(error) => left_out.push(leave_out(subject, &error)),
-    };
+    let mut parts = Vec::new();
     for (_, layer) in manifest.layers() {
         let subject = format!("the layer `{}`", layer.name);
-        take(&subject, layer_part(layer, archive, &subject));
+        parts.push((layer_part(layer, archive, &subject), subject));
     }
     for (kind, item) in &manifest.items {
         let subject = format!("the {}", kind.key());
-        take(&subject, item_part(*kind, item, archive, &subject));
+        parts.push((item_part(*kind, item, archive, &subject), subject));
+    }
+    let converted_any = parts.iter().any(|(part, _)| part.is_ok());
+    let (mut features, mut findings, mut left_out) = (Vec::new(), Vec::new(), Vec::new());
+    for (part, subject) in parts {
+        match part {
+            Ok(part) => {
+                features.extend(part.features);
+                findings.extend(part.findings);
+            }
+            Err(error) => left_out.push(leave_out(&subject, &error)),
+        }
     }
     if !converted_any {
         let error = Error::invalid(
@@ -73,12 +76,12 @@ fn leave_out(subject: &str, error: &Error) -> Finding {
 
 /// One layer or item, in WGS 84.
 #[derive(Default)]
-struct ExportedLayer {
+struct Part {
     features: Vec<Feature>,
     findings: Vec<Finding>,
 }
 
-impl ExportedLayer {
+impl Part {
     fn add(&mut self, place: (Crs, Geometry), properties: &Unknown, subject: &str) -> Result<()> {
         let (crs, mut geometry) = place;
         crs.clamp(&mut geometry)?;
@@ -89,7 +92,7 @@ impl ExportedLayer {
     }
 }
 
-fn layer_part(layer: &Layer, archive: &mut Archive, subject: &str) -> Result<ExportedLayer> {
+fn layer_part(layer: &Layer, archive: &mut Archive, subject: &str) -> Result<Part> {
     let shapefile = Shapefile::of(layer, archive)?;
     let crs = shapefile.crs(archive)?;
     let mut features = Vec::new();
@@ -101,7 +104,7 @@ fn layer_part(layer: &Layer, archive: &mut Archive, subject: &str) -> Result<Exp
         findings.push(Finding::warning("assumed-wgs84", message));
     }
     findings.extend(reproject::to_wgs_84(&crs, &mut features, subject)?);
-    Ok(ExportedLayer { features, findings })
+    Ok(Part { features, findings })
 }
 
 /// Adds the property `layer`; or `_layer`, if a column has that name.
@@ -114,19 +117,14 @@ pub(super) fn in_layer(mut feature: Feature, name: &str) -> Feature {
     feature
 }
 
-fn item_part(
-    kind: ItemKind,
-    item: &Item,
-    archive: &mut Archive,
-    subject: &str,
-) -> Result<ExportedLayer> {
+fn item_part(kind: ItemKind, item: &Item, archive: &mut Archive, subject: &str) -> Result<Part> {
     let mut properties = Unknown::from_iter([("kind".into(), kind.key().into())]);
     if let Ok(Value::Object(members)) = serde_json::to_value(item) {
         let is_property =
             |key: &str| !["geometry", "georeference", "data", "bounds"].contains(&key);
         properties.extend(members.into_iter().filter(|(key, _)| is_property(key)));
     }
-    let (mut part, mut first_error) = (ExportedLayer::default(), None);
+    let (mut part, mut first_error) = (Part::default(), None);
     for (index, place) in places(kind, item, archive).into_iter().enumerate() {
         if let Err(error) = place.and_then(|place| part.add(place, &properties, subject)) {
             part.findings.push(leave_out(&format!("geometry {} of {subject}", index + 1), &error));
@@ -161,22 +159,21 @@ pub(super) fn places(
 /// Writes a feature on each line, and gives their number.
 pub(super) fn write(features: Vec<Feature>, output: &Path) -> Result<usize> {
     let (file, total) = (AtomicFile::create(output)?, features.len());
-    let write_all = || -> io::Result<()> {
-        let mut out = BufWriter::new(file.file());
-        out.write_all(OPENING)?;
-        for (index, Feature { geometry, properties }) in features.into_iter().enumerate() {
-            out.write_all(if index == 0 { b"\n" } else { b",\n" })?;
-            let (geometry, properties) = (geometry.map(geojson::Geometry::new), Some(properties));
-            serde_json::to_writer(
-                &mut out,
-                &geojson::Feature { geometry, properties, ..Default::default() },
-            )?;
-        }
-        out.write_all(b"\n]}\n")?;
-        out.flush()
-    };
-    write_all().map_err(|error| Error::writing(output, &error))?;
+    write_lines(features, file.file()).map_err(|error| Error::writing(output, &error))?;
     file.commit().map(|()| total)
+}
+
+fn write_lines(features: Vec<Feature>, file: &File) -> io::Result<()> {
+    let mut out = BufWriter::new(file);
+    out.write_all(OPENING)?;
+    for (index, Feature { geometry, properties }) in features.into_iter().enumerate() {
+        out.write_all(if index == 0 { b"\n" } else { b",\n" })?;
+        let (geometry, properties) = (geometry.map(geojson::Geometry::new), Some(properties));
+        let feature = geojson::Feature { geometry, properties, ..Default::default() };
+        serde_json::to_writer(&mut out, &feature)?;
+    }
+    out.write_all(b"\n]}\n")?;
+    out.flush()
 }
 
 /// Whether this module wrote this file. GeoJSON names no author, but no other program keeps this
@@ -185,21 +182,17 @@ pub(super) fn write(features: Vec<Feature>, output: &Path) -> Result<usize> {
 pub(crate) fn is_own_geojson(path: &Path) -> Result<bool> {
     use std::io::{BufRead, BufReader, Read};
 
-    let is_own = || -> io::Result<bool> {
-        let (mut file, mut opening) = (BufReader::new(std::fs::File::open(path)?), Vec::new());
-        file.by_ref().take(OPENING.len() as u64).read_to_end(&mut opening)?;
-        if opening != OPENING {
+    let failed = |error| Error::reading(path, &error);
+    let (mut file, mut opening) = (BufReader::new(File::open(path).map_err(failed)?), Vec::new());
+    file.by_ref().take(OPENING.len() as u64).read_to_end(&mut opening).map_err(failed)?;
+    if opening != OPENING {
+        return Ok(false);
+    }
+    for line in file.lines() {
+        let line = line.map_err(failed)?;
+        if !line.starts_with(r#"{"type":"Feature","geometry":"#) && !["", "]}"].contains(&&*line) {
             return Ok(false);
         }
-        for line in file.lines() {
-            let line = line?;
-            if !line.starts_with(r#"{"type":"Feature","geometry":"#)
-                && !["", "]}"].contains(&&*line)
-            {
-                return Ok(false);
-            }
-        }
-        Ok(true)
-    };
-    is_own().map_err(|error| Error::reading(path, &error))
+    }
+    Ok(true)
 }

@@ -15,7 +15,7 @@ use crate::archive::{Method, Writer};
 use crate::base::atomic::protect_inputs;
 use crate::base::error::{Error, Result, Setting};
 use crate::base::finding::Finding;
-use crate::base::json::{self, Unknown};
+use crate::base::json;
 use crate::base::words::short_list;
 use crate::formats::Options;
 use crate::map::geometry::round_position;
@@ -66,20 +66,12 @@ impl Placement {
                 "Give degrees, within ±360.",
             ));
         }
-        match pixels_per_meter {
-            Some(given) => Scale::new(given).ok_or_else(|| {
-                Error::usage(
-                    format!("{given:?} is not a scale"),
-                    "Give a positive number of pixels.",
-                )
-            }),
-            None => (map.scale()).ok_or_else(|| {
-                map.name_file(
-                    Error::usage("the map has no scale", "Give one, in pixels per metre.")
-                        .suggesting(Setting::Scale),
-                )
-            }),
-        }
+        let Some(given) = pixels_per_meter else {
+            let error = Error::usage("the map has no scale", "Give one, in pixels per metre.");
+            return map.scale().ok_or_else(|| map.name_file(error.suggesting(Setting::Scale)));
+        };
+        let cause = format!("{given:?} is not a scale");
+        Scale::new(given).ok_or_else(|| Error::usage(cause, "Give a positive number of pixels."))
     }
 
     /// Keeps each pixel's distance and direction from the corner, along the ellipsoid.
@@ -242,19 +234,21 @@ fn write_archive(
     }
     let (mut asset, mut files) = (Asset::default(), Vec::new());
     for FloorLayer { stem, name, style, features } in layers {
-        let mut add = |media_type, added: Vec<(String, Vec<u8>)>| {
-            let data = added.iter().map(|(name, _)| Reference::to_file(name)).collect();
-            files.extend(added);
-            Data { media_type: Some(media_type), data, unknown: Unknown::new() }
+        let mut geometry = Data { media_type: Some(SHAPEFILE), ..Data::default() };
+        for (extension, bytes) in shapes::write(features)? {
+            let file = format!("layers/{stem}.{extension}");
+            geometry.data.push(Reference::to_file(&file));
+            files.push((file, bytes));
+        }
+        let file = format!("styles/{stem}.sld");
+        let sld = Data {
+            media_type: Some(SLD),
+            data: vec![Reference::to_file(&file)],
+            ..Data::default()
         };
-        let parts = shapes::write(features)?
-            .map(|(extension, bytes)| (format!("layers/{stem}.{extension}"), bytes));
-        let geometry = add(SHAPEFILE, parts.into());
-        let style = add(SLD, vec![(format!("styles/{stem}.sld"), style.clone().into())]);
-        asset.layers.insert(
-            format!("layer-{stem}"),
-            Layer { name: (*name).into(), geometry, style, ..Layer::default() },
-        );
+        files.push((file, style.clone().into()));
+        let layer = Layer { name: (*name).into(), geometry, style: sld, ..Layer::default() };
+        asset.layers.insert(format!("layer-{stem}"), layer);
     }
     let group = Group {
         name: location.into(),

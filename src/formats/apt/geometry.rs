@@ -85,16 +85,18 @@ pub(super) fn line(positions: &[Position]) -> LineString {
 /// How far the vertex that moved most has moved, in metres. Only vertices in equal number pair up.
 pub(super) fn displacement(old: &Geometry, new: &Geometry) -> Option<f64> {
     let (old, new) = (positions(old), positions(new));
-    let comparable =
-        old.len() == new.len() && old.iter().chain(&new).all(|at| is_on_earth(at[0], at[1]));
-    let moved = |(old, new): (&&Position, &&Position)| {
-        let climbed =
-            old.as_slice().get(2).zip(new.as_slice().get(2)).map_or(0.0, |(old, new)| new - old);
-        Geodesic.distance(flat(old), flat(new)).hypot(climbed)
-    };
-    comparable
-        .then(|| old.iter().zip(&new).map(moved).fold(0.0, f64::max))
-        .filter(|meters| *meters > 0.0)
+    if old.len() != new.len() || !old.iter().chain(&new).all(|at| is_on_earth(at[0], at[1])) {
+        return None;
+    }
+    let meters = old.iter().zip(&new).map(|(old, new)| distance(old, new)).fold(0.0, f64::max);
+    (meters > 0.0).then_some(meters)
+}
+
+/// Heights count where both have one.
+fn distance(from: &Position, to: &Position) -> f64 {
+    let climbed =
+        from.as_slice().get(2).zip(to.as_slice().get(2)).map_or(0.0, |(from, to)| to - from);
+    Geodesic.distance(flat(from), flat(to)).hypot(climbed)
 }
 
 /// Closes a polygon's rings and winds them as GeoJSON wants: the first anticlockwise, holes

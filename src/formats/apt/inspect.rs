@@ -7,7 +7,7 @@ use geo::{Geodesic, GeodesicArea, Length, Polygon};
 use super::crs::Crs;
 use super::export::places;
 use super::geometry::{Geometry, line};
-use super::model::{Asset, Bounds, Date, Item, ItemKind, Manifest};
+use super::model::{Asset, Bounds, Date, Item, ItemKind, Layer, Manifest};
 use super::reference::{Reference, Target};
 use super::shapes::Shapefile;
 use crate::archive::Archive;
@@ -71,33 +71,24 @@ fn with_asset(summary: Summary, asset: &Asset, archive: &mut Archive) -> Summary
             groups.entry(key).or_default().push(group.name.as_str());
         }
     }
-    let layers = asset.layers.iter().map(|(key, layer)| {
-        let shapefile = Shapefile::of(layer, archive).ok();
-        let (shape, features) =
-            shapefile.as_ref().and_then(|shapefile| shapefile.type_and_count(archive)).unzip();
-        let crs =
-            shapefile.and_then(|shapefile| shapefile.crs(archive).ok()).map(|crs| crs.to_string());
-        let (shape, groups) =
-            (shape.map(|shape| shape.to_string()), groups.remove(key).unwrap_or_default());
-        [
-            key.as_str().into(),
-            layer.name.as_str().into(),
-            shape.into(),
-            features.into(),
-            crs.into(),
-            groups.into(),
-        ]
-    });
-    let summary = summary.table(
-        "layers",
-        ["key", "name", "shape", "features", "coordinates", "groups"],
-        layers,
-    );
-    let groups = asset.groups.iter();
-    let groups = groups.map(|(key, group)| {
+    let layers = asset
+        .layers
+        .iter()
+        .map(|(key, layer)| layer_row(key, layer, groups.remove(key).unwrap_or_default(), archive));
+    let groups = asset.groups.iter().map(|(key, group)| {
         [key.as_str().into(), group.name.as_str().into(), group.layers.len().into()]
     });
-    summary.table("groups", ["key", "name", "layers"], groups)
+    summary
+        .table("layers", ["key", "name", "shape", "features", "coordinates", "groups"], layers)
+        .table("groups", ["key", "name", "layers"], groups)
+}
+
+fn layer_row(key: &str, layer: &Layer, groups: Vec<&str>, archive: &mut Archive) -> [Datum; 6] {
+    let shapefile = Shapefile::of(layer, archive).ok();
+    let (shape, features) = shapefile.as_ref().and_then(|it| it.type_and_count(archive)).unzip();
+    let crs = shapefile.and_then(|it| it.crs(archive).ok()).map(|crs| crs.to_string());
+    let (name, shape) = (layer.name.as_str(), shape.map(|shape| shape.to_string()));
+    [key.into(), name.into(), shape.into(), features.into(), crs.into(), groups.into()]
 }
 
 fn date(date: Option<Date>) -> Datum {

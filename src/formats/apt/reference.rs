@@ -95,19 +95,19 @@ impl Reference {
 impl Serialize for Reference {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         const ESCAPED: &AsciiSet = &CONTROLS.add(b'%').add(b'#');
-        match &self.target {
-            Target::File(name) => serializer.collect_str(&format_args!("file:/{name}")),
-            Target::Remote(url) => serializer.serialize_str(url),
-            Target::Inline { media_type, bytes } => {
-                serializer.serialize_str(&match str::from_utf8(bytes) {
-                    Ok(text) => format!("data:{media_type},{}", utf8_percent_encode(text, ESCAPED)),
-                    Err(_) => format!(
-                        "data:{media_type};base64,{}",
-                        base64_simd::STANDARD.encode_to_string(bytes)
-                    ),
-                })
+        serializer.serialize_str(&match &self.target {
+            Target::File(name) => format!("file:/{name}"),
+            Target::Remote(url) => url.clone(),
+            Target::Inline { media_type, bytes } if let Ok(text) = str::from_utf8(bytes) => {
+                format!("data:{media_type},{}", utf8_percent_encode(text, ESCAPED))
             }
-        }
+            Target::Inline { media_type, bytes } => {
+                format!(
+                    "data:{media_type};base64,{}",
+                    base64_simd::STANDARD.encode_to_string(bytes)
+                )
+            }
+        })
     }
 }
 
@@ -118,17 +118,14 @@ fn file(path: &str) -> Target {
 }
 
 fn data_uri(rest: &str, cursor: &Cursor<'_>) -> Target {
-    // In `data:LINESTRING(0 0,1 1)` the comma is the geometry's own.
-    let is_header =
-        |header: &str| header.is_empty() || (header.contains(['/', ';']) && !header.contains('('));
-    let (header, body) =
-        rest.split_once(',').filter(|(header, _)| is_header(header)).unwrap_or_else(|| {
-            cursor.warning(
-                "invalid-data-uri",
-                "a data URI needs a comma before its data. Write `data:,…`.",
-            );
+    let (header, body) = match rest.split_once(',') {
+        Some((header, body)) if is_header(header) => (header, body),
+        _ => {
+            let message = "a data URI needs a comma before its data. Write `data:,…`.";
+            cursor.warning("invalid-data-uri", message);
             ("", rest)
-        });
+        }
+    };
     let bytes: Vec<u8> = percent_decode_str(body).collect();
     let encoded = header.rsplit_once(';').filter(|(_, last)| last.eq_ignore_ascii_case("base64"));
     let Some((media_type, _)) = encoded else {
@@ -139,6 +136,11 @@ fn data_uri(rest: &str, cursor: &Cursor<'_>) -> Target {
         bytes
     });
     Target::Inline { media_type: media_type.into(), bytes }
+}
+
+/// In `data:LINESTRING(0 0,1 1)` the comma is the geometry's own, and ends no header.
+fn is_header(text: &str) -> bool {
+    text.is_empty() || (text.contains(['/', ';']) && !text.contains('('))
 }
 
 /// A file's name may have brackets too, but then it ends in an extension.

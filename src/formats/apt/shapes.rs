@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use std::io::{self, Cursor, Read, Seek, SeekFrom};
 
 use shapefile::header::Header;
+use shapefile::record::traits::HasXY;
 use shapefile::{Point, PointM, PointZ, PolygonRing, Shape, ShapeReader, ShapeType, ShapeWriter};
 
 use super::crs::{Crs, WGS_84_PRJ};
@@ -217,38 +218,30 @@ fn checked_geometry(shape: Option<Shape>, crs: &Crs) -> Result<Option<Geometry>>
 }
 
 /// The three kinds of vertex. GeoJSON has no place for a measure.
-trait Vertex {
-    fn xyz(&self) -> (f64, f64, Option<f64>);
+trait Vertex: HasXY {
+    fn height(&self) -> Option<f64> {
+        None
+    }
 
     fn position(&self) -> Result<Position, &'static str> {
         // Far beyond any coordinate system, and small enough that no area overflows.
         const MAX_COORDINATE: f64 = 1e15;
-        let (x, y, z) = self.xyz();
         let is_usable = |number: &f64| number.abs() <= MAX_COORDINATE;
+        if !is_usable(&self.x()) || !is_usable(&self.y()) {
+            return Err("has an unusable coordinate");
+        }
         // A height that is unknown is stored as a huge number, or as NaN.
-        [x, y]
-            .iter()
-            .all(is_usable)
-            .then(|| position(x, y, z.filter(is_usable)))
-            .ok_or("has an unusable coordinate")
+        Ok(position(self.x(), self.y(), self.height().filter(is_usable)))
     }
 }
 
-impl Vertex for Point {
-    fn xyz(&self) -> (f64, f64, Option<f64>) {
-        (self.x, self.y, None)
-    }
-}
+impl Vertex for Point {}
 
-impl Vertex for PointM {
-    fn xyz(&self) -> (f64, f64, Option<f64>) {
-        (self.x, self.y, None)
-    }
-}
+impl Vertex for PointM {}
 
 impl Vertex for PointZ {
-    fn xyz(&self) -> (f64, f64, Option<f64>) {
-        (self.x, self.y, Some(self.z))
+    fn height(&self) -> Option<f64> {
+        Some(self.z)
     }
 }
 
@@ -300,18 +293,19 @@ fn polygons(rings: &[PolygonRing<impl Vertex>]) -> Result<Geometry, &'static str
 pub(super) fn write(features: &[Feature]) -> Result<[(&'static str, Vec<u8>); 5]> {
     let (mut shp, mut shx) = (Cursor::new(Vec::new()), Cursor::new(Vec::new()));
     let mut writer = ShapeWriter::with_shx(&mut shp, &mut shx);
-    let written = features.iter().flat_map(|feature| &feature.geometry).try_for_each(|geometry| {
+    let failed = |error| {
+        Error::invalid(format!("cannot make a shapefile: {error}"), "Write GeoJSON instead.")
+    };
+    for geometry in features.iter().flat_map(|feature| &feature.geometry) {
         let points: Vec<_> =
             positions(geometry).iter().map(|at| Point::new(at[0], at[1])).collect();
-        match points[..] {
+        let written = match points[..] {
             [point] => writer.write_shape(&point),
             _ => writer.write_shape(&shapefile::Polygon::new(PolygonRing::Outer(points))),
-        }
-    });
-    let written = written.and_then(|()| writer.finalize());
-    written.map_err(|error| {
-        Error::invalid(format!("cannot make a shapefile: {error}"), "Write GeoJSON instead.")
-    })?;
+        };
+        written.map_err(failed)?;
+    }
+    writer.finalize().map_err(failed)?;
     drop(writer);
     let dbf = table::write(&features.iter().map(|feature| &feature.properties).collect::<Vec<_>>());
     let (shp, shx) = (shp.into_inner(), shx.into_inner());

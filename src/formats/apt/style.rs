@@ -20,17 +20,17 @@ pub(super) fn parse(text: &str) -> Result<Style> {
         let cause = format!("expected a <StyledLayerDescriptor>, but found <{}>", excerpt(root));
         return Err(Error::invalid(cause, "Export the style as SLD."));
     }
-    let elements = || document.descendants().filter(Node::is_element);
-    let links = elements()
-        .flat_map(|element| element.attributes())
-        .filter(|attribute| attribute.name() == "href");
-    let local = links.map(|link| link.value()).filter(|link| {
-        link.starts_with("file:") || !(link.contains("://") || link.starts_with("data:"))
-    });
-    Ok(Style {
-        elements: elements().map(canonical_form).collect(),
-        images: local.map(|link| file_name(link).into()).collect(),
-    })
+    let mut style = Style { elements: Vec::new(), images: Vec::new() };
+    for element in document.descendants().filter(Node::is_element) {
+        style.elements.push(canonical_form(element));
+        let links = element.attributes().filter(|it| it.name() == "href" && is_local(it.value()));
+        style.images.extend(links.map(|link| file_name(link.value()).into()));
+    }
+    Ok(style)
+}
+
+fn is_local(link: &str) -> bool {
+    link.starts_with("file:") || !(link.contains("://") || link.starts_with("data:"))
 }
 
 /// Real styles say `file:a.png` for an image in any folder, so only the name can be matched.

@@ -19,6 +19,8 @@ use crate::base::words::{count, excerpt};
 const BLOCK_BYTES: usize = 32;
 const END_OF_COLUMNS: u8 = 0x0D;
 pub(super) const MAX_TEXT_BYTES: usize = 254;
+/// Of the numbers that are written.
+const DECIMALS: u8 = 2;
 
 pub(super) struct Table {
     bytes: Vec<u8>,
@@ -46,17 +48,8 @@ struct Unreadable {
 impl Table {
     /// `code_page` is the text of the `.cpg`, if there is one.
     pub fn parse(bytes: Vec<u8>, code_page: Option<&str>) -> Result<Self> {
-        let damaged = || {
-            Error::invalid(
-                "not a dBASE table, or one that was cut short",
-                "Export the layer again.",
-            )
-        };
         let header = bytes.first_chunk::<BLOCK_BYTES>().ok_or_else(damaged)?;
-        let number = |at: Range<usize>| {
-            header[at].iter().rev().fold(0, |sum, byte| sum << 8 | usize::from(*byte))
-        };
-        let (rows, start, row_bytes) = (number(4..8), number(8..10), number(10..12));
+        let [rows, start, row_bytes] = [4..8, 8..10, 10..12].map(|at| little_endian(&header[at]));
         let end = rows.checked_mul(row_bytes).and_then(|size| size.checked_add(start));
         let end = end.filter(|end| *end <= bytes.len()).ok_or_else(damaged)?;
         let (descriptions, _) =
@@ -77,13 +70,10 @@ impl Table {
             }
             let within_row = used..used + usize::from(description[16]);
             used = within_row.end;
-            columns.extend((!within_row.is_empty()).then_some(Column {
-                name,
-                kind: description[11],
-                decimals: description[17].into(),
-                within_row,
-                unreadable: None,
-            }));
+            if !within_row.is_empty() {
+                let (kind, decimals) = (description[11], description[17].into());
+                columns.push(Column { name, kind, decimals, within_row, unreadable: None });
+            }
         }
         if used > row_bytes {
             return Err(damaged());
@@ -112,23 +102,23 @@ impl Column {
     /// A cell that cannot be read as its type is counted, and kept as text if it has any.
     fn read(&mut self, row_number: usize, row: &[u8], decoder: &mut Decoder) -> Value {
         let cell = &row[self.within_row.clone()];
-        let (text, value) = if self.is_written_as_text() {
-            let (text, is_whole) = decoder.decode(cell);
-            let value = if is_whole { self.parse(&text) } else { None };
-            (Some(text), value)
-        } else {
-            (None, cell.trim_ascii().is_empty().then_some(Value::Null))
-        };
-        value.unwrap_or_else(|| {
-            let text = text.as_deref().map(str::trim_start);
-            let first = || Unreadable {
-                count: 0,
-                first_row: row_number,
-                first_text: text.unwrap_or_default().into(),
-            };
-            self.unreadable.get_or_insert_with(first).count += 1;
-            text.into()
-        })
+        if !self.is_written_as_text() {
+            if !cell.trim_ascii().is_empty() {
+                self.count_unreadable(row_number, "");
+            }
+            return Value::Null;
+        }
+        let (text, is_whole) = decoder.decode(cell);
+        if is_whole && let Some(value) = self.parse(&text) {
+            return value;
+        }
+        self.count_unreadable(row_number, text.trim_start());
+        text.trim_start().into()
+    }
+
+    fn count_unreadable(&mut self, row: usize, text: &str) {
+        let first = || Unreadable { count: 0, first_row: row, first_text: text.into() };
+        self.unreadable.get_or_insert_with(first).count += 1;
     }
 
     /// The other types are binary, or point into a memo file. Shapefiles do not allow them.
@@ -193,6 +183,14 @@ impl Column {
     }
 }
 
+fn damaged() -> Error {
+    Error::invalid("not a dBASE table, or one that was cut short", "Export the layer again.")
+}
+
+fn little_endian(bytes: &[u8]) -> usize {
+    bytes.iter().rev().fold(0, |sum, byte| sum << 8 | usize::from(*byte))
+}
+
 /// Whether all but the last letter could be decoded.
 fn is_cut_in_a_letter(text: &str) -> bool {
     text.strip_suffix(char::REPLACEMENT_CHARACTER)
@@ -202,14 +200,6 @@ fn is_cut_in_a_letter(text: &str) -> bool {
 /// Writes rows that all have the first one's keys, in UTF-8. Longer text than
 /// [`MAX_TEXT_BYTES`] is cut, and numbers have two decimals.
 pub(super) fn write(rows: &[&Unknown]) -> Vec<u8> {
-    const DECIMALS: u8 = 2;
-    let format_cell = |value: Option<&Value>| match value {
-        Some(Value::String(text)) => text[..text.floor_char_boundary(MAX_TEXT_BYTES)].to_owned(),
-        Some(Value::Number(number)) => {
-            format!("{:.*}", DECIMALS.into(), number.as_f64().unwrap_or_default())
-        }
-        _ => String::new(),
-    };
     let widest = |name| rows.iter().map(|row| format_cell(row.get(name)).len()).fold(1, usize::max);
     let columns = rows.first().into_iter().copied().flatten();
     let columns: Vec<_> =
@@ -239,4 +229,14 @@ pub(super) fn write(rows: &[&Unknown]) -> Vec<u8> {
     }
     bytes.push(0x1A);
     bytes
+}
+
+fn format_cell(value: Option<&Value>) -> String {
+    match value {
+        Some(Value::String(text)) => text[..text.floor_char_boundary(MAX_TEXT_BYTES)].to_owned(),
+        Some(Value::Number(number)) => {
+            format!("{:.*}", DECIMALS.into(), number.as_f64().unwrap_or_default())
+        }
+        _ => String::new(),
+    }
 }

@@ -102,19 +102,17 @@ fn asset(cursor: &Cursor<'_>) -> Option<Asset> {
     let mut object = cursor.object()?;
     let (layer_table, group_table) = (object.required("layers"), object.required("groups"));
     let layer_cursors = layer_table.and_then(|table| keyed(&table, "layer"));
-    let layers = layer_cursors
-        .iter()
-        .flatten()
-        .map(|(key, at)| ((*key).to_owned(), layer(at).unwrap_or_default()));
-    let layers: IndexMap<_, _> = layers.collect();
+    let mut layers = IndexMap::new();
+    for (key, at) in layer_cursors.iter().flatten() {
+        layers.insert((*key).to_owned(), layer(at).unwrap_or_default());
+    }
 
     // Without one of the two tables, references between them cannot be checked.
     let is_layer = |key: &str| layer_cursors.is_none() || layers.contains_key(key);
-    let group_cursors = group_table.as_ref().and_then(|table| keyed(table, "group"));
-    let groups = group_cursors.iter().flatten();
-    let groups: IndexMap<_, _> = groups
-        .map(|(key, at)| ((*key).to_owned(), group(at, is_layer).unwrap_or_default()))
-        .collect();
+    let mut groups = IndexMap::new();
+    for (key, at) in group_table.as_ref().and_then(|it| keyed(it, "group")).unwrap_or_default() {
+        groups.insert(key.to_owned(), group(&at, is_layer).unwrap_or_default());
+    }
     if let Some(table) = group_table
         && groups.len() > MAX_GROUPS
     {
@@ -125,15 +123,11 @@ fn asset(cursor: &Cursor<'_>) -> Option<Asset> {
     }
     let grouped: HashSet<_> =
         groups.values().flat_map(|group| &group.layers).map(String::as_str).collect();
-    for (_, at) in layer_cursors
-        .iter()
-        .flatten()
-        .filter(|(key, _)| !groups.is_empty() && !grouped.contains(key))
-    {
-        at.warning(
-            "ungrouped-layer",
-            "the layer is in no group, so it will not be shown. Add it to one.",
-        );
+    for (key, at) in layer_cursors.iter().flatten() {
+        if !groups.is_empty() && !grouped.contains(key) {
+            let message = "the layer is in no group, so it will not be shown. Add it to one.";
+            at.warning("ungrouped-layer", message);
+        }
     }
     Some(Asset { layers, groups, unknown: closed(&object) })
 }
@@ -169,22 +163,17 @@ fn layer(cursor: &Cursor<'_>) -> Option<Layer> {
 
 fn group(cursor: &Cursor<'_>, is_layer: impl Fn(&str) -> bool) -> Option<Group> {
     let mut object = cursor.object()?;
-    let name = string(&mut object, "name");
-    let key = |member: &Cursor<'_>| {
-        let key = member.string()?;
+    let (name, mut layers) = (string(&mut object, "name"), Vec::new());
+    for member in array(&mut object, "layers") {
+        let Some(key) = member.string() else { continue };
         if !is_layer(key) {
-            member.error(
-                "unknown-layer",
-                format!("there is no layer `{}`. Define it, or take it out.", excerpt(key)),
-            );
+            let message =
+                format!("there is no layer `{}`. Define it, or take it out.", excerpt(key));
+            member.error("unknown-layer", message);
         }
-        Some(key.to_owned())
-    };
-    Some(Group {
-        name,
-        layers: array(&mut object, "layers").iter().filter_map(key).collect(),
-        unknown: closed(&object),
-    })
+        layers.push(key.to_owned());
+    }
+    Some(Group { name, layers, unknown: closed(&object) })
 }
 
 fn item(cursor: &Cursor<'_>, kind: ItemKind) -> Option<Item> {
