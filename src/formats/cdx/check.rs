@@ -68,8 +68,9 @@ impl Checker<'_> {
         let Package { manifest, indexes, .. } = self.package;
         let counts: HashMap<_, _> = indexes.iter().map(|it| (&it.entry, it.count)).collect();
         for category in &manifest.categories {
-            if let Some((stated, &actual)) =
-                category.count.zip(counts.get(&category.index)).filter(|(a, b)| a != *b)
+            if let Some(stated) = category.count
+                && let Some(&actual) = counts.get(&category.index)
+                && stated != actual
             {
                 let message =
                     format!("the count is {stated}, but `{}` lists {actual}", category.index);

@@ -74,10 +74,9 @@ fn custom_folders(archive: &Archive, manifest: &Manifest) -> Vec<Finding> {
 /// What only a packed document can get wrong.
 fn zip_rules(archive: &Archive, manifest: &Manifest) -> Vec<Finding> {
     let mut findings = Vec::new();
-    if let Some(first) = archive
-        .entries()
-        .next()
-        .filter(|first| first.name != MANIFEST && archive.contains(MANIFEST))
+    if let Some(first) = archive.entries().next()
+        && first.name != MANIFEST
+        && archive.contains(MANIFEST)
     {
         // The successor's conformance cases only warn, and a file manager gives no choice of order.
         let is_excused = manifest.dialect == Dialect::Cdx || archive.rezipping().happened();

@@ -84,21 +84,19 @@ fn drop_derived(manifest: &mut Value, id_too: bool) {
     for file in hashed_files(manifest) {
         remove(file, "hash");
     }
-    let Some(members) = manifest.as_object_mut() else { return };
-    for (key, value) in members.iter_mut() {
-        let (holders, derived): (Vec<&mut Value>, &[&str]) = match (key.as_str(), value) {
-            ("content", content) => (vec![content], &["compression", "merkleRoot", "blockCount"]),
-            ("assets", Value::Object(categories)) => {
-                (categories.values_mut().collect(), &["count", "totalSize"])
-            }
-            _ => continue,
-        };
-        for holder in holders.into_iter().filter_map(Value::as_object_mut) {
-            holder.retain(|key, _| !derived.contains(&key.as_str()));
+    if let Some(content) = manifest.get_mut("content") {
+        for key in ["compression", "merkleRoot", "blockCount"] {
+            remove(content, key);
+        }
+    }
+    if let Some(Value::Object(categories)) = manifest.get_mut("assets") {
+        for category in categories.values_mut() {
+            remove(category, "count");
+            remove(category, "totalSize");
         }
     }
     if id_too {
-        members.shift_remove("id");
+        remove(manifest, "id");
     }
 }
 

@@ -177,29 +177,39 @@ impl Document {
                 .in_file(&self.source));
         }
         let mut archive = self.open()?;
-        let mut edit = |entry: &str, object: &str, changes: &[(&str, Value)]| -> Result<_> {
-            let mut file: Value = archive.read_json(entry, MAX_JSON_BYTES)?;
-            if let Some(Value::Object(members)) = file.pointer_mut(object) {
-                for (key, value) in changes {
-                    match value {
-                        Value::Null => members.shift_remove(*key),
-                        _ => members.insert((*key).into(), value.clone()),
-                    };
-                }
-            }
-            Ok((entry.to_owned(), json::pretty(&file).into_bytes()))
-        };
         // The other terms keep their spelling, on which the id depends.
         let as_read = terms(&self.metadata_as_read);
         let changed: Vec<_> =
             terms(&self.metadata).into_iter().filter(|term| !as_read.contains(term)).collect();
-        let mut edits = Edits::from([edit(&self.metadata_entry, "/terms", &changed)?]);
+        let entry = &self.metadata_entry;
+        let mut edits =
+            Edits::from([(entry.clone(), edited(&mut archive, entry, "/terms", &changed)?)]);
         // Packing refreshes a Codex id, but cannot tell that the successor's is stale.
         if self.dialect == Dialect::Cdx && self.id.is_some() {
-            edits.extend([edit(MANIFEST, "", &[("id", PENDING.into())])?]);
+            let manifest = edited(&mut archive, MANIFEST, "", &[("id", PENDING.into())])?;
+            edits.insert(MANIFEST.into(), manifest);
         }
         Ok(edits)
     }
+}
+
+/// The entry with these members set in the object at a JSON pointer. `null` removes one.
+fn edited(
+    archive: &mut Archive,
+    entry: &str,
+    pointer: &str,
+    changes: &[(&str, Value)],
+) -> Result<Vec<u8>> {
+    let mut file: Value = archive.read_json(entry, MAX_JSON_BYTES)?;
+    if let Some(Value::Object(members)) = file.pointer_mut(pointer) {
+        for (key, value) in changes {
+            match value {
+                Value::Null => members.shift_remove(*key),
+                _ => members.insert((*key).into(), value.clone()),
+            };
+        }
+    }
+    Ok(json::pretty(&file).into_bytes())
 }
 
 /// `null` stands for a term that is left out.

@@ -46,19 +46,17 @@ impl List {
         for key in old.keys().chain(new.keys().filter(|key| !old.contains_key(*key))) {
             let (old, new) = (old.get(key), new.get(key));
             if old.map(|it| it.text.get()) != new.map(|it| it.text.get()) {
-                let value = |item: Option<&ListItem<'_>>| {
-                    item.map_or(Some(None), |it| self.value(it.text).map(Some))
-                };
-                differences.extend(self.difference(&new.or(old)?.label, value(old)?, value(new)?));
+                let was = if let Some(old) = old { Some(self.value(old.text)?) } else { None };
+                let is = if let Some(new) = new { Some(self.value(new.text)?) } else { None };
+                differences.extend(self.difference(&new.or(old)?.label, was, is));
             }
         }
-        let orders = [(&old, &new), (&new, &old)].map(|(items, other)| {
-            items
-                .keys()
-                .filter(|key| other.contains_key(*key))
-                .map(|key| &old[key].label)
-                .collect::<Vec<_>>()
-        });
+        // An item without an id is labelled by its old position on both sides.
+        let labels = |side: &Items, other: &Items| {
+            let shared = side.keys().filter(|key| other.contains_key(*key));
+            shared.map(|key| &old[key].label).collect::<Vec<_>>()
+        };
+        let orders = [labels(&old, &new), labels(&new, &old)];
         if self.is_ordered && orders[0] != orders[1] {
             let [old, new] = orders.map(|order| json!({ "order": order }));
             differences.extend(Difference::changed("content", entry, &old, &new));
@@ -120,19 +118,17 @@ impl List {
                     members.entry("text").or_insert(text.into());
                 }
             }
-            _ => {
-                name = texts
-                    .iter()
-                    .find(|text| !text.is_empty())
-                    .map(|text| excerpt(text).into_owned())
-            }
+            _ => name = texts.iter().find(|it| !it.is_empty()).map(|it| excerpt(it).into_owned()),
         }
         Some(Difference::between(self.subject, label, old.as_ref(), new.as_ref())?.named(name))
     }
 }
 
 fn tree(text: &RawValue) -> Option<Value> {
-    (text.get().len() as u64 <= MAX_JSON_BYTES).then(|| serde_json::from_str(text.get()).ok())?
+    if text.get().len() as u64 > MAX_JSON_BYTES {
+        return None;
+    }
+    serde_json::from_str(text.get()).ok()
 }
 
 fn text_of(block: &Value) -> String {

@@ -125,17 +125,13 @@ impl Manifest {
     /// Finds the hashed files and the folders that extensions name, wherever they do so. The
     /// parser's depth limit bounds the recursion.
     fn search(&mut self, at: &Cursor<'_>) {
-        let mut mention = |text: &str| {
-            let folder = text.split('/').find(|part| !matches!(*part, "" | "."));
-            self.mentions.extend(folder.map(str::to_owned));
-        };
         let mut nested = Vec::new();
         match at.value() {
-            Value::String(text) => mention(text),
+            Value::String(text) => self.mention(text),
             Value::Array(_) => nested = at.items().unwrap_or_default(),
             Value::Object(_) => {
                 for (key, member) in at.object().iter().flat_map(Members::rest) {
-                    mention(key);
+                    self.mention(key);
                     nested.push(member);
                 }
             }
@@ -155,6 +151,11 @@ impl Manifest {
         for member in &nested {
             self.search(member);
         }
+    }
+
+    fn mention(&mut self, text: &str) {
+        let folder = text.split('/').find(|part| !matches!(*part, "" | "."));
+        self.mentions.extend(folder.map(str::to_owned));
     }
 
     fn tree(&mut self, content: &Cursor<'_>) {

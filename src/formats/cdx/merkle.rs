@@ -19,17 +19,17 @@ pub(super) fn root(blocks: &[&RawValue], dialect: Dialect, algorithm: Algorithm)
         Dialect::Codex => [&[], &[]],
         Dialect::Cdx => [&[0], &[1]],
     };
-    let leaf = |block: &&RawValue| {
+    let mut level = Vec::new();
+    for block in blocks {
         let text = canonical(&json::parse::<Value>(block.get()).ok()?).ok()?;
-        Some(algorithm.digest_of(&[leaf_tag, text.as_bytes()]))
-    };
+        level.push(algorithm.digest_of(&[leaf_tag, text.as_bytes()]));
+    }
     let parent = |pair: &[Vec<u8>]| match (pair, dialect) {
         ([left, right], _) => algorithm.digest_of(&[node_tag, left, right]),
         ([last], Dialect::Codex) => algorithm.digest_of(&[last, last]),
         // CDX moves a node without a partner up unchanged.
         _ => pair.concat(),
     };
-    let mut level: Vec<_> = blocks.iter().map(leaf).collect::<Option<_>>()?;
     while level.len() > 1 {
         level = level.chunks(2).map(parent).collect();
     }

@@ -27,20 +27,8 @@ impl Terms {
         file.required_string("version");
         let terms = file.required("terms")?;
         let mut members = terms.object()?;
-        let title = members.required("title").and_then(|it| {
-            let title = it.string()?;
-            if title.is_empty() {
-                it.error("empty-value", "the title is empty. Give the document one.");
-            }
-            Some(title.to_owned()).filter(|title| !title.is_empty())
-        });
-        let creators = members.required("creator").and_then(|it| {
-            let creators = strings(&it)?;
-            if creators.iter().all(String::is_empty) {
-                it.error("empty-value", "there is no creator. Name one at least.");
-            }
-            Some(creators)
-        });
+        let title = members.required("title").and_then(|it| title(&it));
+        let creators = members.required("creator").and_then(|it| creators(&it));
         let mut list = |key| members.given(key).and_then(|it| strings(&it)).unwrap_or_default();
         let (subjects, languages) = (list("subject"), list("language"));
         let written = |key: &str| Some((key.to_owned(), terms.value().get(key)?.clone()));
@@ -53,6 +41,23 @@ impl Terms {
             identifying: Some(IDENTIFYING.into_iter().filter_map(written).collect()),
         })
     }
+}
+
+fn title(cursor: &Cursor<'_>) -> Option<String> {
+    let title = cursor.string()?;
+    if title.is_empty() {
+        cursor.error("empty-value", "the title is empty. Give the document one.");
+        return None;
+    }
+    Some(title.to_owned())
+}
+
+fn creators(cursor: &Cursor<'_>) -> Option<Vec<String>> {
+    let creators = strings(cursor)?;
+    if creators.iter().all(String::is_empty) {
+        cursor.error("empty-value", "there is no creator. Name one at least.");
+    }
+    Some(creators)
 }
 
 fn strings(cursor: &Cursor<'_>) -> Option<Vec<String>> {
