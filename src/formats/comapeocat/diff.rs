@@ -12,46 +12,31 @@ use crate::base::json::Unknown;
 
 pub(super) fn between(old: &CategorySet, new: &CategorySet) -> Vec<Difference> {
     let mut found = Vec::new();
-    let mut compare = |subject, id: &str, name: Option<&String>, [old, new]: [Option<Value>; 2]| {
-        found.extend(
-            Difference::between(subject, id, old.as_ref(), new.as_ref()).map(|it| it.named(name)),
-        );
-    };
-    let format =
-        |set: &CategorySet| Some(json!({ "layout": set.layout.name(), "version": set.version.0 }));
-    compare("format", "comapeocat", None, [old, new].map(format));
-    compare(
-        "metadata",
-        &new.metadata.name,
-        None,
-        [old, new].map(|set| Some(write::metadata(&set.metadata))),
-    );
+    let formats =
+        [old, new].map(|it| json!({ "layout": it.layout.name(), "version": it.version.0 }));
+    found.extend(compare("format", "comapeocat", formats.map(Some)));
+    let metadata = [old, new].map(|set| Some(write::metadata(&set.metadata)));
+    found.extend(compare("metadata", &new.metadata.name, metadata));
     for (id, old, new) in pair_by_key(&old.categories, &new.categories) {
-        compare("category", id, new.or(old).map(|it| &it.name), categories([old, new]));
+        let name = new.or(old).map(|it| &it.name);
+        found.extend(compare("category", id, categories([old, new])).map(|it| it.named(name)));
     }
     for (id, old, new) in pair_by_key(&old.fields, &new.fields) {
-        compare("field", id, new.or(old).map(|it| &it.label), fields([old, new]));
+        let name = new.or(old).map(|it| &it.label);
+        found.extend(compare("field", id, fields([old, new])).map(|it| it.named(name)));
     }
     for scope in old.selection.keys().chain(new.selection.keys()).collect::<BTreeSet<_>>() {
-        compare(
-            "selection",
-            scope.name(Layout::Released),
-            None,
-            [old, new].map(|set| Some(json!(set.offered(scope)))),
-        );
+        let lists = [old, new].map(|set| Some(json!(set.offered(scope))));
+        found.extend(compare("selection", scope.name(Layout::Released), lists));
     }
     for (key, old, new) in pair_by_key(&old.selection_unknown, &new.selection_unknown) {
-        compare("selection", key, None, [old.cloned(), new.cloned()]);
+        found.extend(Difference::between("selection", key, old, new));
     }
     let [old_owners, new_owners] =
         [old, new].map(|set| Owners::new(Some(&set.categories), Some(&set.fields), set.layout));
     for (tag, old, new) in pair_by_key(&old.translations, &new.translations) {
-        compare(
-            "translation",
-            tag,
-            None,
-            [old.map(|it| texts(it, &old_owners)), new.map(|it| texts(it, &new_owners))],
-        );
+        let texts = [old.map(|it| texts(it, &old_owners)), new.map(|it| texts(it, &new_owners))];
+        found.extend(compare("translation", tag, texts));
     }
     for (id, old, new) in pair_by_key(&old.icons, &new.icons) {
         let op = match (old, new) {
@@ -65,22 +50,27 @@ pub(super) fn between(old: &CategorySet, new: &CategorySet) -> Vec<Difference> {
     found
 }
 
+fn compare(subject: &'static str, id: &str, [old, new]: [Option<Value>; 2]) -> Option<Difference> {
+    Difference::between(subject, id, old.as_ref(), new.as_ref())
+}
+
 /// Tags are compared as they take effect. Those that follow their default on both sides are left
 /// out, so that one edit is shown once.
 fn categories(sides: [Option<&Category>; 2]) -> [Option<Value>; 2] {
     let own_added = sides.iter().flatten().any(|it| *it.tags_added() != it.tags);
     let own_removed = sides.iter().flatten().any(|it| it.tags_removed() != it.tags_added());
-    let comparable = |category: &Category| {
-        let mut value = write::category(category, Layout::Released);
-        let scopes: BTreeSet<_> = category.applies_to.iter().collect();
-        value["appliesTo"] = scopes.iter().map(|scope| scope.name(Layout::Released)).collect();
-        value["tags"] = tags(&category.tags);
-        value["addTags"] = json!(own_added.then(|| tags(category.tags_added())));
-        value["removeTags"] = json!(own_removed.then(|| tags(category.tags_removed())));
-        value["color"] = json!(category.color.as_deref().map(long_color));
-        value
-    };
-    sides.map(|side| side.map(comparable))
+    sides.map(|side| side.map(|category| flat_category(category, own_added, own_removed)))
+}
+
+fn flat_category(category: &Category, own_added: bool, own_removed: bool) -> Value {
+    let mut value = write::category(category, Layout::Released);
+    let scopes: BTreeSet<_> = category.applies_to.iter().collect();
+    value["appliesTo"] = scopes.iter().map(|scope| scope.name(Layout::Released)).collect();
+    value["tags"] = tags(&category.tags);
+    value["addTags"] = json!(own_added.then(|| tags(category.tags_added())));
+    value["removeTags"] = json!(own_removed.then(|| tags(category.tags_removed())));
+    value["color"] = json!(category.color.as_deref().map(long_color));
+    value
 }
 
 /// A tag whose value is `null` differs from no tag, so it is compared as a list of that one value.

@@ -56,16 +56,16 @@ fn script(node: Node) -> Option<String> {
     if node.tag_name().name().eq_ignore_ascii_case("script") {
         return Some("<script>".into());
     }
-    let starts = |text: &str, prefix: &str| {
-        // Browsers skip white space inside a URL's scheme.
-        let letters =
-            text.bytes().filter(|byte| *byte > b' ').map(|byte| byte.to_ascii_lowercase());
-        letters.take(prefix.len()).eq(prefix.bytes())
-    };
     let found = node
         .attributes()
         .find(|found| starts(found.name(), "on") || starts(found.value(), "javascript:"))?;
     Some(format!("the script in `{}`", excerpt(found.name())))
+}
+
+/// Browsers skip white space inside a URL's scheme.
+fn starts(text: &str, prefix: &str) -> bool {
+    let letters = text.bytes().filter(|byte| *byte > b' ').map(|byte| byte.to_ascii_lowercase());
+    letters.take(prefix.len()).eq(prefix.bytes())
 }
 
 /// Whether only comments, indentation, quoting and the order of attributes differ.

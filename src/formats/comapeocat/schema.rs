@@ -269,43 +269,45 @@ pub(super) fn selection(
 ) -> Option<()> {
     let (layout, mut members) = (set.layout, root.object()?);
     for (name, scope) in layout.scopes() {
-        // A category with no scope at all has been reported already.
-        let lacks_scope = |category: &Category| {
-            !category.applies_to.is_empty() && !category.applies_to.contains(scope)
-        };
-        let out_of_scope: BTreeSet<_> = categories
-            .into_iter()
-            .flatten()
-            .filter(|(_, found)| lacks_scope(found))
-            .map(|(id, _)| id)
-            .collect();
-        let listed = members.required(name).inspect(|at| {
-            if layout.is_released() {
-                needs_items(at, "category");
-            }
-        });
-        let ids = each(listed, |at| {
-            let id = non_empty(at)?;
-            if categories.is_some_and(|categories| !categories.contains_key(&id)) {
-                let message = format!(
-                    "{} has no `{}`. Define it, or remove it here.",
-                    layout.categories_file(),
-                    excerpt(&id)
-                );
-                at.report(error_if_released(layout), "unknown-category", message);
-            } else if out_of_scope.contains(&id) {
-                let (id, key) = (excerpt(&id), layout.scope_key());
-                at.error(
-                    "wrong-scope",
-                    format!("`{id}` lacks `{name}` in its `{key}`. Add it, or remove `{id}` here."),
-                );
-            }
-            Some(id)
-        });
-        set.selection.insert(scope.clone(), ids);
+        let listed = members.required(name);
+        if let Some(at) = &listed
+            && layout.is_released()
+        {
+            needs_items(at, "category");
+        }
+        set.selection.insert(scope.clone(), listed_ids(listed, scope, layout, categories));
     }
     set.selection_unknown = members.unknown();
     Some(())
+}
+
+/// The list for `scope`.
+fn listed_ids(
+    list: Option<Cursor>,
+    scope: &Scope,
+    layout: Layout,
+    categories: Defined<Category>,
+) -> Vec<String> {
+    let Some(categories) = categories else { return each(list, non_empty) };
+    // A category with no scope at all has been reported already.
+    let lacks_scope = |it: &Category| !it.applies_to.is_empty() && !it.applies_to.contains(scope);
+    let out_of_scope: BTreeSet<_> =
+        categories.iter().filter(|(_, it)| lacks_scope(it)).map(|(id, _)| id).collect();
+    let (name, key, file) = (scope.name(layout), layout.scope_key(), layout.categories_file());
+    each(list, |at| {
+        let id = non_empty(at)?;
+        let shown = excerpt(&id);
+        if !categories.contains_key(&id) {
+            let message = format!("{file} has no `{shown}`. Define it, or remove it here.");
+            at.report(error_if_released(layout), "unknown-category", message);
+        } else if out_of_scope.contains(&id) {
+            let message = format!(
+                "`{shown}` lacks `{name}` in its `{key}`. Add it, or remove `{shown}` here."
+            );
+            at.error("wrong-scope", message);
+        }
+        Some(id)
+    })
 }
 
 /// For what the draft discourages and the released reader refuses.

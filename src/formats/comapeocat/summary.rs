@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use jiff::Timestamp;
 
-use super::model::{Category, CategorySet, Field, Translation};
+use super::model::{Category, CategorySet, Field, Layout, Translation};
 use super::read::{EntryKind, Reading};
 use super::translation::Owners;
 use crate::archive::Archive;
@@ -24,24 +24,8 @@ pub(super) fn of(Reading { set, findings, .. }: &Reading, archive: &Archive) -> 
     let errors = findings.iter().filter(|finding| finding.level == Level::Error).count();
 
     let offered: BTreeSet<_> = set.selection.values().flatten().collect();
-    let category = |(id, it): (&String, &Category)| {
-        let scopes: Vec<_> = it.applies_to.iter().map(|scope| scope.name(layout)).collect();
-        [
-            id.as_str().into(),
-            it.name.as_str().into(),
-            scopes.into(),
-            it.fields.len().into(),
-            offered.contains(id).into(),
-        ]
-    };
-    let field = |(id, it): (&String, &Field)| {
-        [
-            id.as_str().into(),
-            it.label.as_str().into(),
-            it.kind.name().into(),
-            it.kind.choices().map(<[_]>::len).into(),
-        ]
-    };
+    let categories =
+        set.categories.iter().map(|(id, it)| category_row(id, it, layout, offered.contains(id)));
     let owners = Owners::new(Some(&set.categories), Some(&set.fields), layout);
     let translatable = translatable(set);
     let language = |(tag, it): (&String, &Translation)| {
@@ -64,17 +48,24 @@ pub(super) fn of(Reading { set, findings, .. }: &Reading, archive: &Archive) -> 
         .fact("otherFiles", other_files.collect::<Vec<_>>())
         .fact("size", Datum::Bytes(archive.size()))
         .fact("errors", errors)
-        .table(
-            "categories",
-            ["id", "name", "appliesTo", "fields", "offered"],
-            set.categories.iter().map(category),
-        )
-        .table("fields", ["id", "label", "type", "options"], set.fields.iter().map(field))
+        .table("categories", ["id", "name", "appliesTo", "fields", "offered"], categories)
+        .table("fields", ["id", "label", "type", "options"], set.fields.iter().map(field_row))
         .table(
             "translations",
             ["language", "texts", "outOf"],
             set.translations.iter().map(language),
         )
+}
+
+fn category_row(id: &str, category: &Category, layout: Layout, is_offered: bool) -> [Datum; 5] {
+    let scopes: Vec<_> = category.applies_to.iter().map(|scope| scope.name(layout)).collect();
+    let (name, fields) = (category.name.as_str(), category.fields.len());
+    [id.into(), name.into(), scopes.into(), fields.into(), is_offered.into()]
+}
+
+fn field_row((id, field): (&String, &Field)) -> [Datum; 4] {
+    let options = field.kind.choices().map(<[_]>::len);
+    [id.as_str().into(), field.label.as_str().into(), field.kind.name().into(), options.into()]
 }
 
 /// The texts that the app shows, which search terms are not.

@@ -74,30 +74,21 @@ impl<'a> Targets<'a> {
     }
 
     fn of_field(field: &'a Field, layout: Layout) -> Self {
-        let properties = [
-            ("label", true),
-            ("placeholder", field.placeholder.is_some()),
-            ("helperText", field.helper_text.is_some()),
-            // The draft lists it, though no field has one.
-            ("name", !layout.is_released()),
-        ];
-        let options: Vec<_> = field
-            .kind
-            .choices()
-            .into_iter()
-            .flatten()
-            .map(|it| option_reference(&it.value))
-            .collect();
-        Self {
-            properties: properties
-                .into_iter()
-                .filter_map(|(name, exists)| exists.then_some(name))
-                .collect(),
-            unknown: &field.unknown,
-            terms: 0,
-            values: options.iter().cloned().collect(),
-            options,
+        let mut properties = vec!["label"];
+        if field.placeholder.is_some() {
+            properties.push("placeholder");
         }
+        if field.helper_text.is_some() {
+            properties.push("helperText");
+        }
+        // The draft lists it, though no field has one.
+        if !layout.is_released() {
+            properties.push("name");
+        }
+        let choices = field.kind.choices().unwrap_or_default();
+        let options: Vec<_> = choices.iter().map(|it| option_reference(&it.value)).collect();
+        let values = options.iter().cloned().collect();
+        Self { properties, unknown: &field.unknown, terms: 0, options, values }
     }
 
     /// The reference as the released layout writes it, or `None` if it names nothing.

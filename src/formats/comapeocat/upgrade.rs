@@ -109,16 +109,12 @@ impl CategorySet {
             for (noun, section, owners) in sections {
                 let key = &format!("{noun}{}", if self.layout == Layout::Mapeo { "s" } else { "" });
                 section.retain(|id, messages| {
-                    let targets = owners.get(id);
-                    match targets {
-                        Some(targets) => {
-                            *messages =
-                                upgrade_messages(&[key, id], take(messages), targets, losses)
-                        }
-                        None => losses
-                            .dropped(&[key, id], &format!("the new archive has no such {noun}")),
-                    }
-                    targets.is_some()
+                    let Some(targets) = owners.get(id) else {
+                        losses.dropped(&[key, id], &format!("the new archive has no such {noun}"));
+                        return false;
+                    };
+                    *messages = upgrade_messages(&[key, id], take(messages), targets, losses);
+                    true
                 });
             }
             for key in take(&mut translation.unknown).keys() {
@@ -128,50 +124,50 @@ impl CategorySet {
     }
 
     fn upgrade_choices(&mut self, losses: &mut Losses) {
-        let mut new_references = BTreeMap::new();
+        let mut by_field = BTreeMap::new();
         for (id, field) in &mut self.fields {
-            let (FieldKind::SelectOne(choices) | FieldKind::SelectMultiple(choices)) =
+            if let FieldKind::SelectOne(choices) | FieldKind::SelectMultiple(choices) =
                 &mut field.kind
-            else {
-                continue;
-            };
-            let (place, mut seen) = ([id.as_str(), "options"], BTreeSet::new());
-            choices.retain_mut(|Choice { label, value, .. }| {
-                let (old, is_fraction) = (option_reference(value), value.is_fraction());
-                if is_fraction {
-                    losses.changed(
-                        &place,
-                        format!("CoMapeo refuses fractions, so {} is now text", value.json()),
-                    );
-                    *value = TagValue::Text(value.json());
-                }
-                let is_new = seen.insert(value.json());
-                if !is_new {
-                    losses.dropped(
-                        &place,
-                        &format!("`{}` has the value of an earlier option", excerpt(label)),
-                    );
-                }
-                new_references
-                    .entry((id.clone(), old))
-                    .or_insert(is_new.then(|| option_reference(value)));
-                is_new
-            });
+            {
+                by_field.insert(id, upgrade_values(&[id, "options"], choices, losses));
+            }
         }
-        for (id, messages) in
-            self.translations.values_mut().flat_map(|translation| &mut translation.fields)
-        {
-            messages.retain_mut(|message| {
-                match new_references.get(&(id.clone(), message.property.clone())) {
-                    Some(Some(new)) => {
-                        message.property.clone_from(new);
-                        true
-                    }
-                    dropped => dropped.is_none(),
+        for (id, messages) in self.translations.values_mut().flat_map(|it| &mut it.fields) {
+            let Some(new_references) = by_field.get(id) else { continue };
+            messages.retain(|it| new_references.get(&it.property) != Some(&None));
+            for message in messages {
+                if let Some(Some(new)) = new_references.get(&message.property) {
+                    message.property.clone_from(new);
                 }
-            });
+            }
         }
     }
+}
+
+/// Gives the new reference to each option by its old one, or `None` if the option is left out.
+fn upgrade_values(
+    place: &[&str],
+    choices: &mut Vec<Choice>,
+    losses: &mut Losses,
+) -> BTreeMap<String, Option<String>> {
+    let (mut new_references, mut seen) = (BTreeMap::new(), BTreeSet::new());
+    for mut choice in take(choices) {
+        let old = option_reference(&choice.value);
+        if choice.value.is_fraction() {
+            let text = choice.value.json();
+            losses.changed(place, format!("CoMapeo refuses fractions, so {text} is now text"));
+            choice.value = TagValue::Text(text);
+        }
+        if seen.insert(choice.value.json()) {
+            new_references.entry(old).or_insert(Some(option_reference(&choice.value)));
+            choices.push(choice);
+        } else {
+            let label = excerpt(&choice.label);
+            losses.dropped(place, &format!("`{label}` has the value of an earlier option"));
+            new_references.entry(old).or_insert(None);
+        }
+    }
+    new_references
 }
 
 const TAKEN: &str = "the released layout has its own use for this name";

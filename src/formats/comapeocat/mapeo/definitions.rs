@@ -101,14 +101,15 @@ fn options(field: &mut Unknown) -> Vec<Value> {
         Some(Value::Array(values)) => values,
         _ => labels.keys().map(|value| value.as_str().into()).collect(),
     };
-    let with_label = |value: Value| {
-        if value.is_object() {
-            return value;
-        }
-        let text = value.as_str().map_or_else(|| value.to_string(), str::to_owned);
-        option(labels.get(&text).and_then(Value::as_str).unwrap_or(&text), value)
-    };
-    values.into_iter().filter(|value| value != "").map(with_label).collect()
+    values.into_iter().filter(|value| value != "").map(|value| with_label(value, &labels)).collect()
+}
+
+fn with_label(value: Value, labels: &Unknown) -> Value {
+    if value.is_object() {
+        return value;
+    }
+    let text = value.as_str().map_or_else(|| value.to_string(), str::to_owned);
+    option(labels.get(&text).and_then(Value::as_str).unwrap_or(&text), value)
 }
 
 fn option(label: &str, value: Value) -> Value {

@@ -65,15 +65,6 @@ fn symbols(archive: &mut Archive) -> Result<BTreeMap<String, String>> {
     }
     let (text, _) = archive.read_text(SPRITE, MAX_SPRITE_BYTES)?;
     let document = xml::parse(&text)?;
-    let source = |node: Node| &document.input_text()[node.range()];
-    let standalone = |symbol: Node| {
-        let mut svg = format!(r#"<svg xmlns="{SVG_NAMESPACE}" {XLINK}"#);
-        for attribute in symbol.attributes().filter(|it| it.namespace().is_none()) {
-            svg += &format!(" {}", &document.input_text()[attribute.range()]);
-        }
-        let content: String = symbol.children().map(source).collect();
-        Some((symbol.attribute("id")?.to_owned(), format!("{svg}>{content}</svg>\n")))
-    };
     let symbols = document.descendants().filter(|node| node.has_tag_name("symbol"));
     let outermost =
         symbols.filter(|it| !it.ancestors().skip(1).any(|up| up.has_tag_name("symbol")));
@@ -81,17 +72,30 @@ fn symbols(archive: &mut Archive) -> Result<BTreeMap<String, String>> {
     Ok(outermost.filter_map(standalone).filter(|(_, svg)| xml::parse(svg).is_ok()).collect())
 }
 
-/// The best file of each icon. They are named like `icons/tree-large@3x.png`.
+/// The symbol's id, and an SVG with its attributes and its content as they were written.
+fn standalone(symbol: Node) -> Option<(String, String)> {
+    let source = symbol.document().input_text();
+    let mut svg = format!(r#"<svg xmlns="{SVG_NAMESPACE}" {XLINK}"#);
+    for attribute in symbol.attributes().filter(|it| it.namespace().is_none()) {
+        svg += &format!(" {}", &source[attribute.range()]);
+    }
+    let content: String = symbol.children().map(|child| &source[child.range()]).collect();
+    Some((symbol.attribute("id")?.to_owned(), format!("{svg}>{content}</svg>\n")))
+}
+
+/// The best file of each icon.
 fn largest_files(archive: &Archive) -> BTreeMap<String, String> {
     let mut entries: Vec<_> = archive.entries().collect();
     entries.sort_by_key(|entry| (entry.name.ends_with(".svg"), entry.size));
-    let icon_id = |name: &str| {
-        let (stem, _) = name.strip_prefix("icons/")?.rsplit_once('.')?;
-        let stem = stem.rsplit_once('@').map_or(stem, |(stem, _)| stem);
-        let sizes = ["-small", "-medium", "-large", "-24px", "-100px"];
-        Some(sizes.iter().find_map(|size| stem.strip_suffix(size)).unwrap_or(stem).to_owned())
-    };
     entries.iter().filter_map(|entry| Some((icon_id(&entry.name)?, entry.name.clone()))).collect()
+}
+
+/// `tree`, of `icons/tree-large@3x.png`.
+fn icon_id(file: &str) -> Option<String> {
+    let (stem, _) = file.strip_prefix("icons/")?.rsplit_once('.')?;
+    let stem = stem.rsplit_once('@').map_or(stem, |(stem, _)| stem);
+    let sizes = ["-small", "-medium", "-large", "-24px", "-100px"];
+    Some(sizes.iter().find_map(|size| stem.strip_suffix(size)).unwrap_or(stem).to_owned())
 }
 
 fn from_file(archive: &mut Archive, name: &str, losses: &mut Losses) -> Option<String> {

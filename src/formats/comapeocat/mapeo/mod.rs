@@ -66,14 +66,7 @@ fn read_definitions(root: Unknown, set: &mut CategorySet, findings: &mut Vec<Fin
 fn read_metadata(mut members: Unknown, losses: &mut Losses) -> Metadata {
     /// 1980-01-01, in milliseconds: the earliest date that a ZIP can hold.
     const UNDATED: u64 = 315_532_800_000;
-    let mut take = |key: &str, max_length: usize| {
-        let Value::String(mut text) = members.shift_remove(key)? else { return None };
-        if text.encode_utf16().count() > max_length {
-            losses.changed(&[key], format!("it is cut to CoMapeo's {max_length} characters"));
-            text.truncate(text.floor_char_boundary(max_length));
-        }
-        Some(text).filter(|text| !text.is_empty())
-    };
+    let mut take = |key, max_length| take_text(&mut members, key, max_length, losses);
     let name = take("name", 100).or_else(|| take("dataset_id", 100));
     let version = take("version", 20);
     let built = take("buildDate", 100).and_then(|time| time.parse::<Timestamp>().ok());
@@ -92,4 +85,19 @@ fn read_metadata(mut members: Unknown, losses: &mut Losses) -> Metadata {
         losses.dropped(&[key], "it is a setting of a Mapeo project, and no part of its categories");
     }
     Metadata { name, version, build_date, ..Metadata::default() }
+}
+
+/// Takes out a member that is text, unless it is empty.
+fn take_text(
+    members: &mut Unknown,
+    key: &str,
+    max_length: usize,
+    losses: &mut Losses,
+) -> Option<String> {
+    let Value::String(mut text) = members.shift_remove(key)? else { return None };
+    if text.encode_utf16().count() > max_length {
+        losses.changed(&[key], format!("it is cut to CoMapeo's {max_length} characters"));
+        text.truncate(text.floor_char_boundary(max_length));
+    }
+    (!text.is_empty()).then_some(text)
 }
