@@ -3,12 +3,10 @@
 use std::collections::{BTreeSet, HashMap};
 
 use super::hash::{self, Algorithm, EntryHashes};
-use super::identity::Content;
+use super::identity::{Content, merkle_root};
 use super::manifest::FileReference;
 use super::package::{Package, read_part};
-use super::{
-    Dialect, MANIFEST, MAX_CONTENT_BYTES, MAX_JSON_BYTES, State, blocks, container, merkle,
-};
+use super::{Dialect, MANIFEST, MAX_CONTENT_BYTES, MAX_JSON_BYTES, State, blocks, container};
 use crate::archive::Archive;
 use crate::base::error::Result;
 use crate::base::finding::{Finding, Level};
@@ -138,7 +136,7 @@ impl Checker<'_> {
         }
         let stated = manifest.merkle_root.as_deref();
         let Some(stated) = stated.filter(|root| hash::is_well_formed(root)) else { return };
-        let actual = match merkle::root(&blocks, manifest.dialect, Algorithm::of(stated)) {
+        let actual = match merkle_root(&blocks, manifest.dialect, Algorithm::of(stated)) {
             Some(actual) if !manifest.has_foreign_tree => actual,
             _ => return self.not_verified(PATH, "the Merkle root is not"),
         };

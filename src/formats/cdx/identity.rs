@@ -1,4 +1,4 @@
-//! The document id: the hash of the content, five terms and the assets' hashes, in RFC 8785 form.
+//! The two hashes of the content in RFC 8785 form: the document id and the Merkle root.
 
 use std::borrow::Cow;
 use std::collections::BTreeMap;
@@ -7,10 +7,14 @@ use serde::Serialize;
 use serde_json::Value;
 use serde_json::value::RawValue;
 
+use super::Dialect;
 use super::hash::{Algorithm, Hasher};
 use crate::base::error::{Error, Result};
 use crate::base::json::{self, Unknown};
 use crate::base::text::composed;
+
+/// The name of the only Merkle tree that CDX defines.
+pub(super) const MERKLE_CONSTRUCTION: &str = "cdx-bmt-1";
 
 /// The members of the content file, unparsed. A tree of all of it would take ten times the text.
 pub(super) struct Content<'a>(BTreeMap<String, &'a RawValue>);
@@ -29,6 +33,7 @@ impl<'a> Content<'a> {
         serde_json::from_str(self.member("blocks")?.get()).ok()
     }
 
+    /// The hash of the content, five terms and the assets' hashes.
     pub fn id(
         &self,
         terms: &Unknown,
@@ -84,6 +89,37 @@ fn normalise(value: &mut Value) {
         }
         _ => {}
     }
+}
+
+/// The hash of the top-level blocks, made by hashing their hashes in pairs.
+///
+/// `None` without blocks, or when one has no canonical form.
+pub(super) fn merkle_root(
+    blocks: &[&RawValue],
+    dialect: Dialect,
+    algorithm: Algorithm,
+) -> Option<String> {
+    // CDX starts a leaf and an inner node with different bytes, so that neither passes for the
+    // other.
+    let [leaf_tag, node_tag]: [&[u8]; 2] = match dialect {
+        Dialect::Codex => [&[], &[]],
+        Dialect::Cdx => [&[0], &[1]],
+    };
+    let mut level = Vec::new();
+    for block in blocks {
+        let text = canonical(&json::parse::<Value>(block.get()).ok()?).ok()?;
+        level.push(algorithm.digest_of(&[leaf_tag, text.as_bytes()]));
+    }
+    let parent = |pair: &[Vec<u8>]| match (pair, dialect) {
+        ([left, right], _) => algorithm.digest_of(&[node_tag, left, right]),
+        ([last], Dialect::Codex) => algorithm.digest_of(&[last, last]),
+        // CDX moves a node without a partner up unchanged.
+        _ => pair.concat(),
+    };
+    while level.len() > 1 {
+        level = level.chunks(2).map(parent).collect();
+    }
+    Some(algorithm.format(level.first()?))
 }
 
 pub(super) fn canonical(value: &impl Serialize) -> Result<String> {

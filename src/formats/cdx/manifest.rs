@@ -6,7 +6,8 @@ use jiff::Timestamp;
 use jiff::civil::DateTime;
 use serde_json::Value;
 
-use super::{Dialect, Extension, State, hash, merkle};
+use super::identity::MERKLE_CONSTRUCTION;
+use super::{Dialect, Extension, State, hash};
 use crate::base::json::{Cursor, Members};
 use crate::base::words::excerpt;
 
@@ -166,7 +167,7 @@ impl Manifest {
         self.merkle_root = members.given("merkleRoot").and_then(|it| hash::read(&it));
         self.block_count = members.given("blockCount").and_then(|it| it.read("a whole number"));
         self.has_foreign_tree =
-            members.given("construction").is_some_and(|name| name.value() != merkle::CONSTRUCTION);
+            members.given("construction").is_some_and(|name| name.value() != MERKLE_CONSTRUCTION);
     }
 
     fn file(&mut self, name: &Cursor<'_>) -> Option<FileReference> {

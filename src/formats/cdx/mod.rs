@@ -13,7 +13,6 @@ mod hash;
 mod identity;
 mod items;
 mod manifest;
-mod merkle;
 mod model;
 mod pack;
 mod package;

@@ -7,10 +7,10 @@ use serde_json::Value;
 use serde_json::value::RawValue;
 
 use super::hash::{self, Algorithm, EntryHashes};
-use super::identity::Content;
+use super::identity::{Content, merkle_root};
 use super::manifest::{PENDING, hashed_entry, hashed_files};
 use super::package::Package;
-use super::{Dialect, MANIFEST, MAX_CONTENT_BYTES, MAX_JSON_BYTES, State, assets, merkle};
+use super::{Dialect, MANIFEST, MAX_CONTENT_BYTES, MAX_JSON_BYTES, State, assets};
 use crate::archive::{Archive, Method, Writer};
 use crate::base::error::Result;
 use crate::base::json;
@@ -156,7 +156,7 @@ impl Refresher<'_> {
         set(content, "blockCount", blocks.len());
         if let Some(stated) = &manifest.merkle_root
             && !manifest.has_foreign_tree
-            && let Some(root) = merkle::root(&blocks, manifest.dialect, Algorithm::of(stated))
+            && let Some(root) = merkle_root(&blocks, manifest.dialect, Algorithm::of(stated))
         {
             set(content, "merkleRoot", root);
         }

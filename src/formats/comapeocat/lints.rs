@@ -2,8 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::model::CategorySet;
-use super::names::{FIELDS, icon_file};
+use super::model::{CategorySet, FIELDS, icon_file};
 use crate::base::finding::Finding;
 use crate::base::json;
 use crate::base::words::excerpt;

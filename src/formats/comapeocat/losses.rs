@@ -1,7 +1,6 @@
 //! The account of what an upgrade leaves out or changes, each with its place in the old archive.
 
-use super::model::Layout;
-use super::names::{FIELDS, METADATA, PRESETS, TRANSLATIONS, translation_file};
+use super::model::{FIELDS, Layout, METADATA, PRESETS, TRANSLATIONS, translation_file};
 use crate::base::finding::Finding;
 use crate::base::json;
 

@@ -24,7 +24,6 @@ mod lints;
 mod losses;
 mod mapeo;
 mod model;
-mod names;
 mod read;
 mod schema;
 mod summary;

@@ -1,4 +1,4 @@
-//! One model for all layouts.
+//! One model for all layouts, and the names of their entries.
 
 use std::collections::BTreeMap;
 
@@ -94,6 +94,23 @@ impl Layout {
             &[("point", Scope::Observation), ("line", Scope::Track), ("area", Scope::Area)]
         }
     }
+}
+
+// The entries whose names do not depend on the layout.
+pub(super) const VERSION: &str = "VERSION";
+pub(super) const METADATA: &str = "metadata.json";
+pub(super) const FIELDS: &str = "fields.json";
+
+/// Mapeo has all its definitions in the one, and all its languages in the other.
+pub(super) const PRESETS: &str = "presets.json";
+pub(super) const TRANSLATIONS: &str = "translations.json";
+
+pub(super) fn icon_file(id: &str) -> String {
+    format!("icons/{id}.svg")
+}
+
+pub(super) fn translation_file(language: &str) -> String {
+    format!("translations/{language}.json")
 }
 
 /// What `VERSION` says.

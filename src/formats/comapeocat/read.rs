@@ -2,8 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::model::{CategorySet, FormatVersion, Layout};
-use super::names::{FIELDS, METADATA, VERSION, icon_file};
+use super::model::{CategorySet, FIELDS, FormatVersion, Layout, METADATA, VERSION, icon_file};
 use super::translation::{self, Owners};
 use super::{MAX_JSON_BYTES, MAX_TEXT_BYTES, icon, lints, mapeo, refuse, schema};
 use crate::archive::{Archive, Encoding, Method};

@@ -7,9 +7,9 @@ use serde_json::{Value, json};
 
 use super::MAX_JSON_BYTES;
 use super::model::{
-    Category, CategorySet, Choice, Field, FieldKind, Layout, Message, Metadata, Translation,
+    Category, CategorySet, Choice, FIELDS, Field, FieldKind, Layout, METADATA, Message, Metadata,
+    Translation, VERSION, icon_file, translation_file,
 };
-use super::names::{FIELDS, METADATA, VERSION, icon_file, translation_file};
 use crate::base::json::{self, Unknown};
 
 pub(super) fn entries(set: &CategorySet) -> BTreeMap<String, Cow<'_, [u8]>> {

@@ -9,7 +9,7 @@ use serde_json::{Value, json};
 use crate::base::json::Unknown;
 use crate::base::words::{excerpt, short_list};
 use crate::formats::comapeocat::losses::{Losses, Part};
-use crate::formats::comapeocat::names::PRESETS;
+use crate::formats::comapeocat::model::PRESETS;
 use crate::formats::comapeocat::schema::is_color;
 
 const FIELD_KEYS: [&str; 7] =

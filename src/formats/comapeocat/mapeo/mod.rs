@@ -12,8 +12,7 @@ use jiff::Timestamp;
 use serde_json::Value;
 
 use super::losses::{Losses, Part};
-use super::model::{CategorySet, Layout, Metadata};
-use super::names::{METADATA, PRESETS, TRANSLATIONS};
+use super::model::{CategorySet, Layout, METADATA, Metadata, PRESETS, TRANSLATIONS};
 use super::{MAX_TEXT_BYTES, schema};
 use crate::archive::Archive;
 use crate::base::finding::Finding;
