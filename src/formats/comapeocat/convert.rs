@@ -37,10 +37,8 @@ pub(crate) fn to_released(source: &Path, output: &Path, options: &Options) -> Re
     refuse(ErrorKind::Blocked, "not converted, because it has", &findings, source)?;
     let mut set = set.with_other_files(&mut archive)?;
     let (from, findings) = (set.layout, set.upgrade());
-    if let Some((name, scope)) =
-        Layout::Released.scopes().iter().find(|(_, scope)| set.offered(scope).is_empty())
-    {
-        let old = scope.name(from);
+    if let Some(scope) = Layout::Released.scopes().iter().find(|it| set.offered(it).is_empty()) {
+        let (name, old) = (scope.name(Layout::Released), scope.name(from));
         let cause = format!(
             "not converted: CoMapeo needs a category for `{name}`, and no `{old}` preset \
              carries over"

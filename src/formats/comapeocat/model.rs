@@ -87,11 +87,11 @@ impl Layout {
         if self.is_released() { "category" } else { "preset" }
     }
 
-    pub(super) fn scopes(self) -> &'static [(&'static str, Scope)] {
+    pub(super) fn scopes(self) -> &'static [Scope] {
         if self.is_released() {
-            &[("observation", Scope::Observation), ("track", Scope::Track)]
+            &[Scope::Observation, Scope::Track]
         } else {
-            &[("point", Scope::Observation), ("line", Scope::Track), ("area", Scope::Area)]
+            &[Scope::Observation, Scope::Track, Scope::Area]
         }
     }
 }

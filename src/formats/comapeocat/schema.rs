@@ -63,10 +63,11 @@ pub(super) fn categories(
     icons: &BTreeMap<String, String>,
 ) -> Option<BTreeMap<String, Category>> {
     let categories = table(root, |at| category(at, layout, fields, icons))?;
-    for (name, scope) in layout.scopes() {
+    for scope in layout.scopes() {
         if layout.is_released()
             && !categories.values().any(|category| category.applies_to.contains(scope))
         {
+            let name = scope.name(layout);
             root.error("no-category", format!("no category applies to `{name}`. Add one."));
         }
     }
@@ -130,12 +131,12 @@ fn icon_id(at: &Cursor, icons: &BTreeMap<String, String>) -> Option<String> {
 }
 
 fn scopes(at: &Cursor, layout: Layout) -> Option<Vec<Scope>> {
-    let known =
-        list(&layout.scopes().iter().map(|(name, _)| format!("`{name}`")).collect::<Vec<_>>());
+    let known: Vec<_> = layout.scopes().iter().map(|it| format!("`{}`", it.name(layout))).collect();
+    let known = list(&known);
     let (mut scopes, mut seen) = (Vec::new(), BTreeSet::new());
     for item in at.items()? {
         let Some(name) = item.string() else { continue };
-        let Some((_, scope)) = layout.scopes().iter().find(|(known, _)| *known == name) else {
+        let Some(scope) = layout.scopes().iter().find(|it| it.name(layout) == name) else {
             item.warning(
                 "unknown-scope",
                 format!("`{}` is none of {known}, so readers ignore it", excerpt(name)),
@@ -268,8 +269,8 @@ pub(super) fn selection(
     set: &mut CategorySet,
 ) -> Option<()> {
     let (layout, mut members) = (set.layout, root.object()?);
-    for (name, scope) in layout.scopes() {
-        let listed = members.required(name);
+    for scope in layout.scopes() {
+        let listed = members.required(scope.name(layout));
         if let Some(at) = &listed
             && layout.is_released()
         {

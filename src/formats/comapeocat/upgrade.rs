@@ -73,9 +73,9 @@ impl CategorySet {
                 &format!("there is no list for areas. It had {}.", short_list(&ids)),
             );
         }
-        for (name, scope) in Layout::Released.scopes() {
-            let (key, ids) =
-                (scope.name(self.layout), self.selection.entry(scope.clone()).or_default());
+        for scope in Layout::Released.scopes() {
+            let (name, key) = (scope.name(Layout::Released), scope.name(self.layout));
+            let ids = self.selection.entry(scope.clone()).or_default();
             for id in ids.extract_if(.., |id| !self.categories.contains_key(id)) {
                 losses.dropped(&[key], &format!("there is no category `{}` to list", excerpt(&id)));
             }
@@ -92,7 +92,7 @@ impl CategorySet {
                     );
                 }
             }
-            if self.selection_unknown.shift_remove(*name).is_some() {
+            if self.selection_unknown.shift_remove(name).is_some() {
                 losses.dropped(&[name], TAKEN);
             }
         }

@@ -14,7 +14,7 @@ use crate::base::json::{self, Unknown};
 
 pub(super) fn entries(set: &CategorySet) -> BTreeMap<String, Cow<'_, [u8]>> {
     let layout = set.layout;
-    let lists = layout.scopes().iter().map(|(name, scope)| (*name, json!(set.offered(scope))));
+    let lists = layout.scopes().iter().map(|it| (it.name(layout), json!(set.offered(it))));
     let mut documents = vec![
         (METADATA.into(), metadata(&set.metadata)),
         (layout.categories_file().into(), by_id(&set.categories, |it| category(it, layout))),
