@@ -47,6 +47,7 @@ impl Choice {
         self.taken
     }
 
+    #[cfg(feature = "review")]
     pub(crate) fn worded(&self, message: &str) -> Self {
         Self { message: message.into(), ..self.clone() }
     }
