@@ -104,6 +104,15 @@ fn the_first_builders_wrote_less_and_nested_their_translations() {
 }
 
 #[test]
+fn a_long_name_keeps_as_many_letters_as_fit_in_any_script() {
+    for (letter, fitting) in [("a", 100), ("ก", 100), ("🐢", 50)] {
+        let long = format!("metadata.json/name = \"{}\"", letter.repeat(101));
+        let new = upgraded(&mapeo().edit(&long));
+        assert_eq!(new.json("metadata.json")["name"], letter.repeat(fitting));
+    }
+}
+
+#[test]
 fn a_value_of_the_wrong_type_stops_the_upgrade_at_its_place() {
     let sandbox = mapeo().edit("presets.json/presets/net/tags = 7").sandbox();
     let refusal = sandbox.run(CONVERT).exits(1).stderr;

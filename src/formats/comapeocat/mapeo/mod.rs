@@ -94,9 +94,15 @@ fn take_text(
     losses: &mut Losses,
 ) -> Option<String> {
     let Value::String(mut text) = members.shift_remove(key)? else { return None };
-    if text.encode_utf16().count() > max_length {
+    // CoMapeo counts as JavaScript does.
+    let mut length = 0;
+    let past_the_limit = text.char_indices().find(|(_, letter)| {
+        length += letter.len_utf16();
+        length > max_length
+    });
+    if let Some((end, _)) = past_the_limit {
         losses.changed(&[key], format!("it is cut to CoMapeo's {max_length} characters"));
-        text.truncate(text.floor_char_boundary(max_length));
+        text.truncate(end);
     }
     (!text.is_empty()).then_some(text)
 }
