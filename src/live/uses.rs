@@ -141,7 +141,8 @@ impl<'a> Uses<'a> {
     fn outdating(&self, backup: &Dropped) -> Option<&'a Dropped> {
         let mut svgs = self.desk.drawings();
         svgs.extend(self.desk.exports());
-        svgs.retain(|svg| svg.is_later_than(backup) && !svg.input.is_plan());
+        svgs.retain(|svg| svg.fits(self.location) && !svg.input.is_plan());
+        svgs.retain(|svg| svg.is_later_than(backup));
         let newest = svgs.into_iter().max_by_key(|svg| (&svg.date, svg.is_export()))?;
         let is_overruled = backup.chosen_role.is_some() && newest.drop < backup.drop;
         (backup.is_backup() && !is_overruled && backup.differs_from(newest)).then_some(newest)

@@ -11,8 +11,8 @@ use tapdiff::{Artwork, Drawing, Options};
 
 use crate::floor::{Floor, at, edited, id, map, near};
 use crate::review::{between, words};
-use crate::snapshot;
 use crate::support::{Sandbox, fixture, seeded, unzip, zip};
+use crate::{backup, snapshot};
 
 const LOGO: &str = r#"<svg xmlns="http://www.w3.org/2000/svg"><path d="M0 0H9V9Z"/></svg>"#;
 
@@ -333,6 +333,29 @@ fn a_backup_counts_by_what_it_holds_whenever_it_was_made() {
     page.drop([demo("edited.svg")]);
     let summary = page.summary();
     assert!(summary.starts_with("No changes"), "the zones are the fresh export's: {summary}");
+}
+
+/// The floor's untouched export, as the app would make it of this location on this day.
+fn exported(mut floor: Floor, location: &str, date: &str) -> String {
+    floor.manifest["location"]["id"] = location.into();
+    floor.svg().replace("2026-02-01T10:00:00Z", date)
+}
+
+#[test]
+fn a_backup_of_two_locations_is_judged_by_the_one_on_show() {
+    let mut entries = unzip(&backup::sandbox(&edited(), |_| {}).read("b.tapmap"));
+    let annex = entries.iter().find(|(name, _)| name == "annex/userdefaults.json").cloned();
+    entries.retain(|(name, _)| name != "tower/userdefaults.json");
+    entries.push(("tower/userdefaults.json".into(), annex.unwrap().1));
+
+    let mut page = Page::default();
+    page.drop([file("annex.svg", edited().svg()), ("both.tapmap", zip(entries))]);
+    page.drop([file("tower.svg", export_after(&edited()).replace("annex", "tower"))]);
+    assert!(page.summary().contains("both.tapmap"), "only the tower has changed");
+
+    page.drop([file("fresh.svg", export_after(&edited()))]);
+    page.drop([file("tower.svg", exported(Floor::new(), "tower", "2028-01-01T10:00:00Z"))]);
+    assert!(!page.summary().contains("both.tapmap"), "only the annex has changed");
 }
 
 #[test]
