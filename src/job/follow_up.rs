@@ -2,6 +2,8 @@
 
 use std::sync::Arc;
 
+use foldhash::HashSet;
+
 use super::planned::{SharedMap, Sources};
 use super::{Input, Planned, Settings};
 use crate::app::{self, Delivery, Sequel, StepsFile, Verdict};
@@ -9,7 +11,7 @@ use crate::base::error::{Error, ErrorKind, Result, Setting};
 use crate::base::text;
 use crate::kind::Kind;
 use crate::map::{Map, PolygonKind};
-use crate::plan::{Edit, Plan, Purpose};
+use crate::plan::{Op, Plan, Purpose};
 use crate::state::{FloorChoice, State};
 
 /// The steps of a delivery, beside an export that the app made after they were taken.
@@ -134,10 +136,13 @@ impl FollowUp {
 /// The backup from before the import is the likeliest to be at hand, and Replace with that one
 /// would take corners from under the zones.
 fn expect_same_moment(export: &Map, backup: &Map) -> Result<()> {
+    let triangles = export.listed_of_kind(PolygonKind::Triangle);
+    let names: HashSet<_> = triangles.filter_map(|(_, triangle)| triangle.name()).collect();
     let mut differences = Vec::new();
     for change in Plan::comparing(export, backup, Purpose::Compare, Vec::new()).changes() {
         // An export leaves out a triangle if another has its name.
-        let is_hidden = matches!(&change.edit, Edit::Add(added) if added.polygon.name.is_some());
+        let is_hidden =
+            change.op() == Op::Add && change.new_name().is_some_and(|name| names.contains(name));
         if !is_hidden {
             differences.push(app::what(change));
         }

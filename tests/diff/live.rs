@@ -359,6 +359,27 @@ fn a_backup_of_two_locations_is_judged_by_the_one_on_show() {
 }
 
 #[test]
+fn a_named_triangle_that_only_the_backup_has_is_hidden_by_a_namesake_or_else_deleted() {
+    for (name, is_current) in [("Stairs", true), ("Ramp", false)] {
+        let mut floor = Floor::new();
+        floor.triangle("Stairs", ["S1", "S2", "S3"]);
+        floor.manifest["triangles"]["Stairs"]["displayName"] = "Stairs".into();
+        let listed = floor.manifest["triangles"]["Stairs"].clone();
+        let sandbox = backup::sandbox(&floor, |tables| {
+            let (stairs, corners) = (&listed["id"], ["S1", "S3", "S4"].map(id));
+            tables["triangles_v1"].as_array_mut().unwrap().extend([
+                json!({"id": stairs, "vertexIDs": listed["vertices"], "displayName": "Stairs"}),
+                json!({"id": id("A1"), "vertexIDs": corners, "displayName": name}),
+            ]);
+        });
+        let mut page = Page::default();
+        page.drop([file("annex.svg", edited().svg()), ("b.tapmap", sandbox.read("b.tapmap"))]);
+        page.drop([file("fresh.svg", exported(floor, "annex", "2028-01-01T10:00:00Z"))]);
+        assert_eq!(page.summary().contains("b.tapmap"), is_current, "{:#?}", page.files());
+    }
+}
+
+#[test]
 fn steps_are_not_checked_against_the_export_that_they_were_made_from() {
     let (mut page, _) = after_a_good_check();
     page.drop([("now.tapmap", backup_after_the_steps())]);
