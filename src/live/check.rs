@@ -98,7 +98,7 @@ const MAX_POINTS_MARKED: usize = 100;
 
 /// Why the export may not show what the app has now.
 fn doubt_about(export: &Dropped, follow_up: &FollowUp, verdict: &Verdict) -> Option<&'static str> {
-    if export.name().ends_with("-applied.svg") {
+    if is_named_as_a_result(export.name()) {
         Some("tapdiff made this file, not the app. Export from the app, and drop that.")
     } else if follow_up.is_from_before(verdict) {
         Some("This export is from before the steps. Take them, and export again.")
@@ -107,6 +107,12 @@ fn doubt_about(export: &Dropped, follow_up: &FollowUp, verdict: &Verdict) -> Opt
     } else {
         None
     }
+}
+
+/// A browser numbers a second download of one name: `map-applied (1).svg`, or `map-applied-2.svg`.
+fn is_named_as_a_result(name: &str) -> bool {
+    let is_numbering = |c: char| c.is_ascii_digit() || " ()-".contains(c);
+    name.trim_end_matches(".svg").trim_end_matches(is_numbering).ends_with("-applied")
 }
 
 fn remarks(verdict: &Verdict, lists_missing: bool) -> Vec<Remark> {

@@ -380,6 +380,18 @@ fn a_named_triangle_that_only_the_backup_has_is_hidden_by_a_namesake_or_else_del
 }
 
 #[test]
+fn a_result_of_the_page_is_no_export_however_the_browser_numbers_it() {
+    for name in ["a-applied.svg", "a-applied (1).svg", "a-applied(2).svg", "a-applied-3.svg"] {
+        let mut page = Page::default();
+        page.drop([file("a.svg", edited().svg())]);
+        page.show();
+        page.download();
+        page.drop([file(name, export_after(&edited()))]);
+        assert!(page.summary().starts_with("tapdiff made this file"), "{name}");
+    }
+}
+
+#[test]
 fn steps_are_not_checked_against_the_export_that_they_were_made_from() {
     let (mut page, _) = after_a_good_check();
     page.drop([("now.tapmap", backup_after_the_steps())]);
