@@ -1,6 +1,7 @@
 //! Finds the most of a plan that a route can carry: try it, leave out what fails, and try again.
 
 use std::borrow::Cow;
+use std::cmp::max_by_key;
 use std::collections::BTreeMap;
 
 use foldhash::HashSet;
@@ -17,6 +18,7 @@ use super::{
     Action, Backup, CALIBRATION_SHEET, Delivery, File, FileNames, Options, Step, StepsFile,
     Undelivered, clearance, losses, sheet, side_effects, walk,
 };
+use crate::base::date::Date;
 use crate::base::error::Result;
 use crate::map::nullable::Nullable;
 use crate::map::{Map, PolygonKind};
@@ -126,12 +128,14 @@ impl Attempt<'_> {
             let page = sheet::html(&to_calibrate, after, options.floor_plan);
             files.push(File { name: CALIBRATION_SHEET.into(), bytes: page.into_bytes() });
         }
+        let exported_at =
+            max_by_key(&whole.body.exported_at, &before.header.exported_at, |it| Date::of(it));
         let steps = StepsFile {
             format: FormatName::TapdiffSteps,
             version: version_for(&steps),
             location: before.location().into(),
             app: BUILD.into(),
-            exported_at: (&whole.body.exported_at).max(&before.header.exported_at).clone(),
+            exported_at: exported_at.clone(),
             purpose: whole.body.purpose,
             before: has_steps.then(|| screens::get_ready(before, &to_send)),
             steps,

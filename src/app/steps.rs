@@ -7,6 +7,7 @@ use super::PointToCalibrate;
 use super::checklist::Line;
 use super::expected::Expected;
 use super::record::Record;
+use crate::base::date::Date;
 use crate::base::error::{Error, Result};
 use crate::base::json;
 use crate::map::{Map, PointId};
@@ -293,9 +294,12 @@ impl StepsFile {
         self.record.as_ref().map(|record| (&record.before, &record.after))
     }
 
-    /// The dates are ISO 8601 in UTC, which sorts as text. They prove nothing alone, since a JSON
-    /// state keeps its date through changes.
+    pub(crate) fn date(&self) -> Date {
+        Date::of(&self.exported_at)
+    }
+
+    /// The dates prove nothing alone, since a JSON state keeps its date through changes.
     pub(super) fn is_later_than(&self, map: &Map) -> bool {
-        map.header.exported_at.is_some() && map.header.exported_at <= self.exported_at
+        !map.header.date().is_missing() && map.header.date() <= self.date()
     }
 }

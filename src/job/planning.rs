@@ -5,7 +5,6 @@ use std::sync::Arc;
 use super::planned::{Planned, SharedMap, Sources};
 use super::roles::Assignment;
 use super::{Input, Role};
-use crate::base::date;
 use crate::base::error::{Error, ErrorKind, Result, Setting};
 use crate::diff::{Options, diff, diff_against};
 use crate::kind::Kind;
@@ -155,8 +154,7 @@ fn with_zones_of(fresh: &Input, backup: &Input, settings: &Settings) -> Result<A
     let export = fresh.drawing()?.shared_snapshot()?;
     let mut state =
         backup.state(FloorChoice::Snapshot(&export), Some(fresh), settings.for_backup)?;
-    let [exported, saved] = [&*export, state.map()].map(|map| map.header.exported_at.as_deref());
-    if date::compare(exported, saved).is_gt() {
+    if export.header.date() > state.map().header.date() {
         Arc::make_mut(&mut state).map.header.exported_at.clone_from(&export.header.exported_at);
     }
     Ok(state)

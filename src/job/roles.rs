@@ -9,7 +9,7 @@ use std::fmt;
 use serde::{Deserialize, Serialize};
 
 use super::Input;
-use crate::base::date;
+use crate::base::date::Date;
 use crate::base::error::Error;
 use crate::kind::Kind;
 
@@ -103,8 +103,8 @@ impl JobFile {
     }
 
     /// What its manifest says, or `None` if it has no manifest.
-    fn export_date(&self) -> Option<Option<String>> {
-        Some(self.input.drawing().ok()?.snapshot().ok()?.header.exported_at.clone())
+    fn export_date(&self) -> Option<Date> {
+        Some(self.input.drawing().ok()?.snapshot().ok()?.header.date())
     }
 }
 
@@ -150,7 +150,7 @@ impl<'a> Assignment<'a> {
         let Some(edited_at) = edited.export_date() else {
             return Some(if self.chosen(Role::Base).is_some() { Role::State } else { Role::Base });
         };
-        match date::compare(export.export_date().flatten().as_deref(), edited_at.as_deref()) {
+        match export.export_date().unwrap_or_default().cmp(&edited_at) {
             Ordering::Less => None,
             Ordering::Equal => Some(Role::Base),
             Ordering::Greater => Some(Role::State),

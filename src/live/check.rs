@@ -102,7 +102,7 @@ fn doubt_about(export: &Dropped, follow_up: &FollowUp, verdict: &Verdict) -> Opt
         Some("tapdiff made this file, not the app. Export from the app, and drop that.")
     } else if follow_up.is_from_before(verdict) {
         Some("This export is from before the steps. Take them, and export again.")
-    } else if export.date < follow_up.steps().exported_at {
+    } else if export.date < follow_up.steps().date() {
         Some("This export is older than the steps. Export again, or set the phone's clock right.")
     } else {
         None

@@ -2,8 +2,6 @@
 
 use std::time::{Duration, SystemTime, UNIX_EPOCH};
 
-use jiff::Timestamp;
-
 use crate::app::StepsFile;
 use crate::base::error::Result;
 use crate::plan::{Gate, Plan, Selection};
@@ -24,7 +22,6 @@ pub(super) fn export_after(
         map = plan.select(&selection, before)?.apply_with(before, Gate::Force)?;
     }
     // An export is known to be fresh by its date, which has whole seconds.
-    let planned_at = steps.exported_at.as_ref().and_then(|date| date.parse::<Timestamp>().ok());
-    let second = planned_at.map_or(0, |date| date.as_second().max(0).unsigned_abs());
+    let second = steps.date().time().map_or(0, |date| date.as_second().max(0).unsigned_abs());
     map.export_svg(artwork, now.max(UNIX_EPOCH + Duration::from_secs(second + 1)))
 }

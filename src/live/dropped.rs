@@ -4,6 +4,7 @@ use std::cell::Cell;
 use std::sync::Arc;
 
 use crate::app::{self, StepsFile};
+use crate::base::date::Date;
 use crate::base::error::{Error, ErrorKind, Result};
 use crate::job::{Input, Role};
 use crate::kind::Kind;
@@ -20,9 +21,9 @@ pub(super) struct Dropped {
     pub content: Content,
     /// The locations that it is of. It is empty if the file does not say.
     pub locations: Vec<String>,
-    /// When the app exported it, or exported what it was made from. It sorts as text. A JSON state
-    /// has none, since that keeps its date through changes.
-    pub date: Option<String>,
+    /// When the app exported it, or exported what it was made from. A JSON state has none, since
+    /// that keeps its date through changes.
+    pub date: Date,
     /// Counts the drops. Files that came together have the same number.
     pub drop: usize,
     /// The role that the designer gave it, whatever its content.
@@ -65,14 +66,14 @@ impl Dropped {
             Some(Kind::Plan) => {
                 if let Ok(plan) = input.plan() {
                     file.locations = vec![plan.location().into()];
-                    file.date.clone_from(&plan.body.exported_at);
+                    file.date = Date::of(&plan.body.exported_at);
                 }
             }
             // Planning tells what is wrong with a file whose locations cannot be listed.
             Some(Kind::Tapmap) => {
                 file.content = Content::AppData;
                 let listed = input.locations().unwrap_or_default();
-                file.date = listed.first().and_then(|location| location.exported_at.clone());
+                file.date = listed.first().map(|it| Date::of(&it.exported_at)).unwrap_or_default();
                 file.locations = listed.into_iter().map(|location| location.id).collect();
             }
             Some(Kind::State) => {
@@ -92,7 +93,7 @@ impl Dropped {
     }
 
     pub fn of_steps(id: FileId, input: Input, steps: StepsFile) -> Self {
-        let (locations, date) = (vec![steps.location.clone()], steps.exported_at.clone());
+        let (locations, date) = (vec![steps.location.clone()], steps.date());
         Self { locations, date, ..Self::new(id, input, Content::Steps(steps.into())) }
     }
 
@@ -102,7 +103,7 @@ impl Dropped {
             input,
             content,
             locations: Vec::new(),
-            date: None,
+            date: Date::default(),
             drop: 0,
             chosen_role: None,
             compared: Cell::default(),
@@ -116,7 +117,7 @@ impl Dropped {
         };
         if let Ok(snapshot) = &drawing.manifest {
             self.locations = vec![snapshot.location().into()];
-            self.date.clone_from(&snapshot.header.exported_at);
+            self.date = snapshot.header.date();
         } else if drawing.lacks_manifest && drawing.canvas.layers.is_empty() {
             self.content = Content::Stray;
         }
@@ -200,7 +201,7 @@ impl Dropped {
         let is_of_same_moment = self.date == earlier.date && self.locations == earlier.locations;
         match self.content {
             _ if !self.is_like(earlier) => false,
-            Content::Export if self.date.is_none() => {
+            Content::Export if self.date.is_missing() => {
                 is_of_same_moment && self.name() == earlier.name()
             }
             Content::Export => is_of_same_moment,

@@ -257,7 +257,7 @@ impl<'a> Uses<'a> {
             Subject::Nothing | Subject::Question(_) => return None,
         };
         let place = file.location().unwrap_or(file.name());
-        Some(format!("{kind} {place} {}", file.date.as_deref().unwrap_or_default()))
+        Some(format!("{kind} {place} {}", file.date))
     }
 
     fn listed(&self, file: &Dropped) -> ListedFile {

@@ -11,6 +11,7 @@ use super::nullable::Nullable;
 use super::{
     Map, Origin, Point, PointId, PointRole, Polygon, PolygonId, PolygonKind, Spelling, Table,
 };
+use crate::base::date::Date;
 use crate::base::error::{Error, Result};
 use crate::base::json::{self, Unknown};
 
@@ -43,6 +44,10 @@ impl Default for Header {
 }
 
 impl Header {
+    pub fn date(&self) -> Date {
+        Date::of(&self.exported_at)
+    }
+
     /// Fills in what the app's decoder insists on.
     pub fn complete(&mut self, now: Timestamp) {
         self.exported_at.get_or_insert_with(|| now.strftime("%FT%TZ").to_string());

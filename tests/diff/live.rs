@@ -522,6 +522,16 @@ fn two_exports_alone_are_compared_from_the_earlier_to_the_later() {
 }
 
 #[test]
+fn exports_are_in_the_order_of_time_whatever_their_offsets() {
+    let mut page = Page::default();
+    page.drop([
+        file("noon.svg", exported(Floor::new(), "annex", "2026-02-01T07:00:00-05:00")),
+        file("morning.svg", exported(Floor::new(), "annex", "2026-02-01T09:00:00Z")),
+    ]);
+    assert!(page.summary().contains("From morning.svg to noon.svg"), "{}", page.summary());
+}
+
+#[test]
 fn what_will_not_arrive_is_told_in_its_row_until_it_is_unticked() {
     let mut page = Page::default();
     page.drop([file(

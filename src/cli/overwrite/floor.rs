@@ -132,9 +132,9 @@ fn supersedes(new: &Point, old: &Point) -> bool {
     new_amount.samples >= old_amount.samples && (has_same_records || has_grown)
 }
 
-/// The dates are ISO 8601 in UTC, which sorts as text. A result keeps the date of its input.
+/// A result keeps the date of its input.
 fn is_later(map: &Map, than: &Map) -> bool {
-    than.header.exported_at.is_some() && map.header.exported_at > than.header.exported_at
+    !than.header.date().is_missing() && map.header.date() > than.header.date()
 }
 
 /// The ids of what came from a drawing. tapdiff derives its UUIDs, where the app draws them at

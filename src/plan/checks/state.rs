@@ -2,8 +2,6 @@
 
 use std::collections::BTreeSet;
 
-use jiff::Timestamp;
-
 use crate::base::words::{agree, count, date, list, short_list};
 use crate::map::{Map, PolygonKind};
 use crate::plan::{Code, Notice, Plan};
@@ -11,8 +9,7 @@ use crate::plan::{Code, Notice, Plan};
 /// A state from before the export, whose gaps would be read as deletions in the app. An earlier
 /// date alone is normal: a backup is often made minutes before the export.
 pub(in crate::plan) fn outdated_state(snapshot: &Map, state: &Map) -> Option<Notice> {
-    let date_of = |map: &Map| map.header.exported_at.as_ref()?.parse::<Timestamp>().ok();
-    let (exported, saved) = (date_of(snapshot)?, date_of(state)?);
+    let (exported, saved) = (snapshot.header.date().time()?, state.header.date().time()?);
     if saved >= exported {
         return None;
     }

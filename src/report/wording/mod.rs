@@ -13,6 +13,7 @@ pub(crate) use change::{describe, traits};
 pub(super) use gesture::{describe_gesture, gesture_verb};
 use phrases::{by_name, samples};
 
+use crate::base::date::Date;
 use crate::base::words::{self, agree, count, list};
 use crate::map::derived_uuid;
 use crate::plan::{Change, Effect, Plan, Purpose};
@@ -39,37 +40,29 @@ pub(crate) struct Description {
 /// `museum, exported 2026-01-19 14:30 UTC. Edits count beyond 0.50 m (23.6 px).`
 pub(crate) fn heading(plan: &Plan) -> String {
     let body = &plan.body;
-    let date = |text: &String| text.parse().map_or_else(|_| text.clone(), words::date);
-    let exported = body
-        .exported_at
-        .as_ref()
-        .map(|text| format!(", exported {}", date(text)))
-        .unwrap_or_default();
-    match body.purpose {
-        Some(Purpose::Compare) => {
-            return format!("{}{exported}, and what has changed since.", body.location);
-        }
-        Some(Purpose::Finish) => {
-            return format!("{}{exported}. This is what is left to do.", body.location);
-        }
-        Some(Purpose::Undo) => {
-            return format!("{}{exported}. This takes the earlier steps back.", body.location);
-        }
-        None => {}
+    let date = Date::of(&body.exported_at);
+    let mut floor = body.location.clone();
+    if !date.is_missing() {
+        floor += &format!(", exported {}", date.time().map_or(date.to_string(), words::date));
     }
-    let in_pixels = if plan.scale().is_some() {
-        format!(" ({:.1} px)", body.threshold_pixels)
-    } else {
-        String::new()
-    };
-    let snap = (body.snap_pixels != body.threshold_pixels)
-        .then(|| format!(" Corners snap within {}.", plan.distance(body.snap_pixels)));
-    format!(
-        "{}{exported}. Edits count beyond {}{in_pixels}.{}",
-        body.location,
-        plan.distance(body.threshold_pixels),
-        snap.unwrap_or_default()
-    )
+    match body.purpose {
+        Some(Purpose::Compare) => format!("{floor}, and what has changed since."),
+        Some(Purpose::Finish) => format!("{floor}. This is what is left to do."),
+        Some(Purpose::Undo) => format!("{floor}. This takes the earlier steps back."),
+        None => format!("{floor}. {}", tolerances(plan)),
+    }
+}
+
+fn tolerances(plan: &Plan) -> String {
+    let (threshold, snap) = (plan.body.threshold_pixels, plan.body.snap_pixels);
+    let mut sentences = format!("Edits count beyond {}", plan.distance(threshold));
+    if plan.scale().is_some() {
+        sentences += &format!(" ({threshold:.1} px)");
+    }
+    if snap != threshold {
+        sentences += &format!(". Corners snap within {}", plan.distance(snap));
+    }
+    sentences + "."
 }
 
 /// `Plan: 1 move, 1 split, 1 new zone.`
