@@ -14,6 +14,9 @@ use crate::map::{Map, PolygonKind};
 use crate::plan::{Op, Plan, Purpose};
 use crate::state::{FloorChoice, State};
 
+pub(crate) const OLDER_THAN_THE_STEPS: &str =
+    "This export is older than the steps. Export again, or set the phone's clock right.";
+
 /// The steps of a delivery, beside an export that the app made after they were taken.
 ///
 /// It needs no drawing: the steps hold the map before them and the map after.
@@ -68,7 +71,11 @@ impl FollowUp {
     /// # Errors
     /// As for [`Delivery::verify`].
     pub fn verdict(&self) -> Result<Verdict> {
-        self.steps.verify(self.now().1.map())
+        let mut verdict = self.steps.verify(self.now().1.map())?;
+        if self.is_older_than_the_steps() && !self.is_from_before(&verdict) {
+            verdict.unchecked.push(OLDER_THAN_THE_STEPS.into());
+        }
+        Ok(verdict)
     }
 
     /// The plan that does what the steps were to do and have not, whatever was skipped or swapped.
@@ -106,6 +113,14 @@ impl FollowUp {
     /// Whether the export is from before the steps, by its date and by this verdict on it.
     pub(crate) fn is_from_before(&self, verdict: &Verdict) -> bool {
         self.steps.has_yet_to_reach(self.export.1.map(), verdict)
+    }
+
+    /// Such an export can look right by chance, as the very first one does after an undo. Only an
+    /// SVG counts: the other files keep their dates through changes.
+    fn is_older_than_the_steps(&self) -> bool {
+        let (_, export) = &self.export;
+        let date = export.map().header.date();
+        export.kind() == Kind::Svg && !date.is_missing() && date < self.steps.date()
     }
 
     /// A plan with no changes, to show the export with where the steps allow no other.

@@ -38,6 +38,8 @@ mod zip;
 
 #[cfg(feature = "tapmap")]
 pub use self::zip::write_zip;
+#[cfg(all(feature = "review", feature = "tapmap"))]
+pub(crate) use follow_up::OLDER_THAN_THE_STEPS;
 #[expect(deprecated)]
 pub use follow_up::verify_steps;
 pub use follow_up::{FollowUp, verify};

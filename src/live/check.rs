@@ -103,7 +103,7 @@ fn doubt_about(export: &Dropped, follow_up: &FollowUp, verdict: &Verdict) -> Opt
     } else if follow_up.is_from_before(verdict) {
         Some("This export is from before the steps. Take them, and export again.")
     } else if export.date < follow_up.steps().date() {
-        Some("This export is older than the steps. Export again, or set the phone's clock right.")
+        Some(job::OLDER_THAN_THE_STEPS)
     } else {
         None
     }

@@ -395,6 +395,17 @@ fn undo_shows_its_plan_before_anything_is_written() {
 }
 
 #[test]
+fn an_export_that_is_older_than_the_steps_gets_no_clean_verdict() {
+    let sandbox = demo_after_the_steps();
+    sandbox.write("old.svg", fs::read(fixture("demo/export.svg")).unwrap());
+    sandbox.run("apply edited.svg --only 1 --yes --for-app one -o moved.svg").exits(0);
+    sandbox.run("undo one moved.svg --yes --for-app back").exits(0);
+    let said = sandbox.run("verify back old.svg").exits(0).stdout;
+    assert!(said.contains("not checked: This export is older than the steps"), "{said}");
+    assert!(!said.contains("Everything arrived"), "{said}");
+}
+
+#[test]
 fn the_command_that_undo_suggests_keeps_the_selection() {
     let sandbox = demo_after_the_steps();
     let shown = sandbox.run("undo out fresh.svg --only 1").exits(0).stdout;
