@@ -1,8 +1,6 @@
 //! The options of every command that has a plan: which changes to take, and how to print them.
 
-use std::ffi::OsString;
-
-use super::planning::command::flags;
+use super::command_line::CommandLine;
 use super::terminal::{self, OutputFormat, Printer};
 use crate::base::error::Result;
 use crate::job::Settings;
@@ -51,8 +49,9 @@ impl Choosing {
         }
     }
 
-    pub fn gate_flags(&self) -> impl Iterator<Item = OsString> {
-        flags([("strict", self.strict), ("force", self.force)])
+    pub fn add_gate_to(&self, command: &mut CommandLine) {
+        command.flag("strict", self.strict);
+        command.flag("force", self.force);
     }
 
     /// Prints the plan in the format that was asked for.

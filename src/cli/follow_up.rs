@@ -3,6 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use super::choosing::Choosing;
+use super::command_line::CommandLine;
 use super::environment::FileArgument;
 use super::for_app::ForApp;
 use super::overwrite::Overwrite;
@@ -18,10 +19,10 @@ use crate::plan::Plan;
 pub(super) struct FollowUpArguments {
     /// The folder that --for-app wrote, its steps.json, or the web page's download
     #[arg(value_name = "DIR|steps.json|download.zip")]
-    pub steps: PathBuf,
+    steps: PathBuf,
     /// What the app exported after the steps; - is standard input
     #[arg(value_name = "EXPORT.svg")]
-    pub export: PathBuf,
+    export: PathBuf,
     /// A backup made together with that export. It shows the calibration, and --replace needs it
     #[arg(long, value_name = "NOW.tapmap")]
     pub state: Option<PathBuf>,
@@ -94,16 +95,14 @@ impl FollowUpArguments {
         Ok(Answer::Yes)
     }
 
-    /// The words that name the same files again, after `tapdiff COMMAND`.
-    pub fn command(&self, name: &str) -> Vec<std::ffi::OsString> {
-        use super::planning::command::{flags, operand, option};
-
-        let mut words = vec!["tapdiff".into(), name.into()];
-        words.extend([operand(&self.steps, "DIR"), operand(&self.export, "EXPORT.svg")]);
-        for (name, path) in [("state", &self.state), ("survey", &self.for_app.survey)] {
-            words.extend(path.iter().flat_map(|path| option(name, path.into())));
-        }
-        words.extend(flags([("replace", self.for_app.replace)]));
-        words
+    /// A command on the same files.
+    pub fn command(&self, name: &str) -> CommandLine {
+        let mut command = CommandLine::new(name);
+        command.operand(&self.steps, "DIR");
+        command.operand(&self.export, "EXPORT.svg");
+        command.option_if_given("state", self.state.as_ref());
+        command.option_if_given("survey", self.for_app.survey.as_ref());
+        command.flag("replace", self.for_app.replace);
+        command
     }
 }

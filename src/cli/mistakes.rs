@@ -7,7 +7,7 @@ use clap::Parser;
 use clap::error::{ContextKind, ContextValue, ErrorKind};
 
 use super::Arguments;
-use super::planning::command::quoted;
+use super::command_line::CommandLine;
 use crate::base::error::Error;
 use crate::formats::{self, Kind};
 
@@ -28,7 +28,7 @@ pub(super) fn explain(error: &clap::Error, arguments: &[OsString]) -> Option<Err
         _ => return None,
     };
     Arguments::try_parse_from(&meant).ok()?;
-    Some(Error::usage(cause, format!("Try: tapdiff {}", quoted(&meant[1..]))))
+    Some(Error::usage(cause, format!("Try: {}", CommandLine(meant[1..].to_vec()))))
 }
 
 /// For `tapdiff edited.svg`, and `tapdiff edited.svg backup.tapmap`.

@@ -5,6 +5,7 @@
 mod apply;
 mod check;
 mod choosing;
+mod command_line;
 mod convert;
 mod diff;
 mod environment;

@@ -1,13 +1,12 @@
 //! `tapdiff undo`.
 
-use std::ffi::OsString;
 use std::path::PathBuf;
 
 use indexmap::IndexMap;
 
+use super::command_line::CommandLine;
 use super::follow_up::FollowUpArguments;
 use super::outputs::expect_review_page;
-use super::planning::command::{option, quoted};
 use super::{Answer, for_app, terminal};
 use crate::app::Delivery;
 use crate::base::atomic;
@@ -47,7 +46,7 @@ impl Undo {
         if let Some(html) = html {
             expect_review_page(html, opened.inputs(), arguments.overwrite)?;
             let cautions = cautions(&planned.deliver(Gate::Force, arguments.for_app.replace)?);
-            let (artwork, command) = (planned.artwork()?, quoted(&self.command(&planned)));
+            let (artwork, command) = (planned.artwork()?, self.command(&planned).to_string());
             let page = planned.plan().review_page(
                 planned.before(),
                 &artwork,
@@ -68,8 +67,14 @@ impl Undo {
         choosing.printer.remark(|page| {
             for_app::show_cautions(page, &delivery);
             if !delivery.steps().is_empty() {
-                let command = [self.command(&planned), skip_option(planned.plan())].concat();
-                page.gap().plain("For the steps, run: ").put(STRONG, quoted(&command)).end_line();
+                let mut command = self.command(&planned);
+                if !planned.plan().skipped().is_empty() {
+                    command.option("skip", wording::skipped(planned.plan()));
+                }
+                page.gap()
+                    .plain("For the steps, run: ")
+                    .put(STRONG, command.to_string())
+                    .end_line();
             }
         })?;
         Ok(Answer::Yes)
@@ -77,23 +82,13 @@ impl Undo {
 
     /// The command that writes the steps for this plan, without its selection, which the review
     /// page adds from its ticks.
-    fn command(&self, planned: &Planned) -> Vec<OsString> {
+    fn command(&self, planned: &Planned) -> CommandLine {
         let folder = self.arguments.for_app.folder.clone();
-        let folder = folder.unwrap_or_else(|| for_app::unused_folder("back"));
-        let mut words = self.arguments.command("undo");
-        words.extend(self.arguments.choosing.gate_flags());
-        words.extend(option("for-app", folder.into()));
-        words.extend(option("expect", planned.plan().digest().into()));
-        words
-    }
-}
-
-/// The plan's selection, such as `--skip 2,5-9`.
-fn skip_option(plan: &Plan) -> Vec<OsString> {
-    if plan.skipped().is_empty() {
-        Vec::new()
-    } else {
-        option("skip", wording::skipped(plan).into())
+        let mut command = self.arguments.command("undo");
+        self.arguments.choosing.add_gate_to(&mut command);
+        command.option("for-app", folder.unwrap_or_else(|| for_app::unused_folder("back")));
+        command.option("expect", planned.plan().digest());
+        command
     }
 }
 

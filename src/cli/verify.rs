@@ -1,7 +1,6 @@
 //! `tapdiff verify`.
 
 use super::follow_up::FollowUpArguments;
-use super::planning::command::{option, quoted};
 use super::{Answer, for_app};
 use crate::app::{Unplanned, Verdict};
 use crate::base::error::Result;
@@ -110,16 +109,16 @@ impl Verify {
 
     /// The command that writes the steps for what is left.
     fn command(&self, verdict: &Verdict) -> String {
-        let mut words = self.arguments.command("verify");
-        words.extend(option("for-app", for_app::unused_folder("again").into()));
+        let mut command = self.arguments.command("verify");
+        command.option("for-app", for_app::unused_folder("again"));
         if verdict.needs_replace {
             if self.arguments.state.is_none() {
-                words.extend(option("state", "NOW.tapmap".into()));
+                command.option("state", "NOW.tapmap");
             }
-            words.push("--replace".into());
-            words.extend(option("survey", "NOW.mapsurvey".into()));
+            command.flag("replace", true);
+            command.option("survey", "NOW.mapsurvey");
         }
-        quoted(&words)
+        command.to_string()
     }
 }
 

@@ -1,15 +1,15 @@
 //! What `plan` and `apply` share: their options, and the way from those to a [`Job`]'s plan.
 
-pub(super) mod command;
 mod reading;
 
 use std::path::{Path, PathBuf};
 
 use super::choosing::Choosing;
+use super::command_line::CommandLine;
 use super::environment::FileArgument;
 use super::{outputs, terminal};
 use crate::base::error::{Error, Result};
-use crate::job::{self, Job, Planned, Role, Settings};
+use crate::job::{self, Job, Output, Planned, Role, Settings};
 use reading::DrawingOptions;
 
 #[derive(clap::Args)]
@@ -95,6 +95,31 @@ impl Planning {
         let mut settings = Settings { expected_digest: None, ..self.settings(for_backup) };
         settings.reading.choices.extend_from_slice(choices);
         Job::with_roles(files.inputs()).plan(&settings)
+    }
+
+    /// The command that applies what this run planned, without its selection. A plan that was
+    /// `saved` is preferred to its drawing, which may be edited again in the meantime.
+    pub fn apply_command(&self, file: &Path, saved: Option<&Path>, planned: &Planned) -> String {
+        // A saved plan can be applied only to a state.
+        let saved = if self.state.is_some() { saved } else { None };
+        let mut command = CommandLine::new("apply");
+        command.operand(saved.unwrap_or(file), "EDITED.svg");
+        command.option_if_given("state", self.state.as_ref());
+        if saved.is_none() {
+            self.reading.add_to(&mut command);
+        }
+        self.choosing.add_gate_to(&mut command);
+        let file = if file == Path::new("-") { Path::new("EDITED.svg") } else { file };
+        let mut folder = file.file_stem().unwrap_or_default().to_owned();
+        folder.push("-for-app");
+        command.option("for-app", folder);
+        // A file of the state's kind too, but no backup: the app loses data when it takes one.
+        let of_state = planned.state().and_then(|state| Output::of_kind(state.kind()));
+        if let output @ (Output::Svg | Output::State) = of_state.unwrap_or(Output::Svg) {
+            command.option("output", planned.file_name(output));
+        }
+        command.option("expect", planned.plan().digest());
+        command.to_string()
     }
 
     fn settings(&self, for_backup: bool) -> Settings {

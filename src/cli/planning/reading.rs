@@ -1,11 +1,10 @@
 //! The options that only a drawing has use for.
 
-use std::ffi::OsString;
 use std::path::PathBuf;
 
 use clap::ValueEnum;
 
-use super::command;
+use crate::cli::command_line::CommandLine;
 use crate::diff::{Frame, Options};
 use crate::map::Distance;
 use crate::plan::Prefer;
@@ -21,7 +20,7 @@ pub(super) struct DrawingOptions {
     snap: Option<Distance>,
     /// The map's scale, in place of its own
     #[arg(long, value_name = "NUMBER")]
-    pub pixels_per_meter: Option<f64>,
+    pixels_per_meter: Option<f64>,
     /// Delete the polygons that are missing from the drawing
     #[arg(long)]
     sync_deletions: bool,
@@ -66,8 +65,15 @@ fn distance(text: &str) -> Result<Distance, String> {
 }
 
 /// The word that the command line takes for a value.
-fn word(value: impl ValueEnum) -> Option<OsString> {
+fn word(value: impl ValueEnum) -> Option<String> {
     Some(value.to_possible_value()?.get_name().into())
+}
+
+fn with_unit(distance: Distance) -> String {
+    match distance {
+        Distance::Meters(meters) => format!("{meters}m"),
+        Distance::Pixels(pixels) => format!("{pixels}px"),
+    }
 }
 
 impl DrawingOptions {
@@ -90,8 +96,8 @@ impl DrawingOptions {
         }
     }
 
-    /// The arguments that give these options again.
-    pub fn arguments(&self) -> Vec<OsString> {
+    /// Adds the arguments that give these options again.
+    pub fn add_to(&self, command: &mut CommandLine) {
         let Self {
             threshold,
             snap,
@@ -104,30 +110,17 @@ impl DrawingOptions {
             first_import,
             location,
         } = self;
-        let distance = |distance| match distance {
-            Distance::Meters(meters) => format!("{meters}m").into(),
-            Distance::Pixels(pixels) => format!("{pixels}px").into(),
-        };
-        let options = [
-            ("base", base.clone().map(PathBuf::into)),
-            ("location", location.clone().map(String::into)),
-            ("threshold", threshold.map(distance)),
-            ("snap", snap.map(distance)),
-            ("pixels-per-meter", pixels_per_meter.map(|scale| scale.to_string().into())),
-            ("prefer", prefer.and_then(word)),
-            ("frame", frame.and_then(word)),
-        ];
-        let mut arguments = Vec::new();
-        for (name, value) in options {
-            if let Some(value) = value {
-                arguments.extend(command::option(name, value));
-            }
-        }
+        command.option_if_given("base", base.as_ref());
+        command.option_if_given("location", location.as_ref());
+        command.option_if_given("threshold", threshold.map(with_unit));
+        command.option_if_given("snap", snap.map(with_unit));
+        command.option_if_given("pixels-per-meter", pixels_per_meter.map(|it| it.to_string()));
+        command.option_if_given("prefer", prefer.and_then(word));
+        command.option_if_given("frame", frame.and_then(word));
         for id in choose {
-            arguments.extend(command::option("choose", id.into()));
+            command.option("choose", id);
         }
-        let flags = [("sync-deletions", *sync_deletions), ("first-import", *first_import)];
-        arguments.extend(command::flags(flags));
-        arguments
+        command.flag("sync-deletions", *sync_deletions);
+        command.flag("first-import", *first_import);
     }
 }
