@@ -45,7 +45,6 @@ mod trial;
 mod unplanned;
 mod verify;
 mod walk;
-mod work;
 
 use kurbo::Point;
 
@@ -163,7 +162,8 @@ fn by_best_route(plan: &Plan, before: &Map, options: &Options<'_>) -> Result<Del
     let Some(backup) = options.replace else { return by(Route::Importer) };
     let replace = Route::Replace(ReplaceLosses::accept(backup, options.gate)?);
     // The importer leaves a moved point its old correction, and cannot bring calibration back.
-    if work::moves(before, &after).next().is_some() || !options.returning_to(&after).is_empty() {
+    if importer::moves(before, &after).next().is_some() || !options.returning_to(&after).is_empty()
+    {
         return by(replace);
     }
     let in_place = by(Route::Importer)?;

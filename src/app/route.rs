@@ -7,13 +7,12 @@ use std::collections::BTreeMap;
 use foldhash::HashSet;
 
 use super::expected::Expected;
-use super::importer::{BUILD, screens};
+use super::importer::{BUILD, Work, screens};
 use super::obstacles::{self, Obstacle};
 use super::record::{KeptCalibration, Record};
 use super::replace::ReplaceLosses;
 use super::steps::{FormatName, version_for};
 use super::trial::Trial;
-use super::work::Work;
 use super::{
     Action, Backup, CALIBRATION_SHEET, Delivery, File, FileNames, Options, Step, StepsFile,
     Undelivered, clearance, losses, sheet, side_effects, walk,

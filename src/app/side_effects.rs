@@ -3,10 +3,9 @@
 use foldhash::HashSet;
 use geo::Intersects;
 
-use super::importer::{MERGE_DISTANCE, screens};
+use super::importer::{MERGE_DISTANCE, Work, screens};
 use super::replace::ReplaceLosses;
 use super::trial::{MergedPoints, Trial};
-use super::work::Work;
 use super::{SideEffect, SideEffectCode as Code, whereabouts};
 use crate::base::words::{agree, count, list};
 use crate::map::geometry::{bounds, format_position, geo_polygon};

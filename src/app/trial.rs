@@ -4,9 +4,8 @@ use foldhash::{HashMap, HashSet};
 use kurbo::Point;
 
 use super::importer::{
-    self, AppModel, PointHandle, Skip, StoredTriangle, StoredZone, screens, zone_key,
+    self, AppModel, PointHandle, Skip, StoredTriangle, StoredZone, Work, screens, zone_key,
 };
-use super::work::Work;
 use super::{Action, File, FileNames, Step};
 use crate::map::{Map, NewIds, PointId, PolygonId, PolygonKind, Table};
 use crate::plan::Landmarks;

@@ -19,14 +19,12 @@ use kurbo::Point;
 use super::decoy::Hosts;
 use super::file::{ImportFile, PolygonElement};
 use super::manifest::{ListedPoint, ListedTriangle, ListedZone, Manifest};
-use super::{MERGE_DISTANCE, is_readable_group, is_writable, twins, zone_key};
-use crate::app::work::{Rewiring, Work};
+use super::work::{Rewiring, Work};
+use super::{CARRIER_ZONE, MERGE_DISTANCE, is_readable_group, is_writable, twins, zone_key};
 use crate::map::geometry::MAX_COORDINATE;
 use crate::map::{Map, PointId, PolygonId, PolygonKind, Table};
 use crate::svg::Artwork;
 
-/// The `id` of the carrier zone, which the app shows in its alert. It is numbered if a zone has it.
-pub(in crate::app) const CARRIER_ZONE: &str = "tapdiff";
 /// How the `id` of a carrier triangle starts. It passes for a UUID, so the importer gives it to no
 /// triangle as a name, and yet it is part of none.
 const CARRIER_TRIANGLE: &str = "tri---------";

@@ -20,14 +20,16 @@ mod passes;
 #[cfg(test)]
 mod recordings;
 pub(super) mod screens;
+mod work;
 
 use kurbo::Point;
 use unicode_normalization::char::is_combining_mark;
 
-pub(super) use compose::{CARRIER_ZONE, Import, compose};
+pub(super) use compose::{Import, compose};
 pub(crate) use file::is_import_file;
 pub(super) use model::{AppModel, PointHandle, StoredTriangle, StoredZone, TriangleHandle};
 pub(super) use passes::{ImportResult, Skip};
+pub(super) use work::{Work, moves};
 
 use crate::base::text::composed;
 use crate::map::Map;
@@ -35,6 +37,9 @@ use crate::map::spatial::SpatialHash;
 
 /// The build of the app that this module describes.
 pub(super) const BUILD: &str = "TapResolver iOS a6714a8 (January 2026)";
+
+/// The `id` of the carrier zone, which the app shows in its alert. It is numbered if a zone has it.
+const CARRIER_ZONE: &str = "tapdiff";
 
 /// A triangles pass merges every two points of the location that are nearer than this, in pixels.
 pub(crate) const MERGE_DISTANCE: f64 = 2.0;

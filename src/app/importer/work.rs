@@ -7,14 +7,14 @@ use std::cell::LazyCell;
 use foldhash::HashSet;
 use kurbo::Point;
 
-use super::importer::{CARRIER_ZONE, MERGE_DISTANCE, is_readable_group, is_writable, zone_key};
+use super::{CARRIER_ZONE, MERGE_DISTANCE, is_readable_group, is_writable, zone_key};
 use crate::base::text::composed;
 use crate::map::geometry::Ring;
 use crate::map::spatial::Nearby;
 use crate::map::{Map, PointId, Polygon, PolygonId, PolygonKind, Table};
 
 /// What the app has no operation for is not in it.
-pub(super) struct Work<'a> {
+pub(in crate::app) struct Work<'a> {
     pub start: &'a Map,
     pub goal: &'a Map,
     pub moves: Vec<(&'a PointId, Point)>,
@@ -37,13 +37,13 @@ pub(super) struct Work<'a> {
 }
 
 /// One corner of a polygon leaves its point for the one at `to`.
-pub(super) struct Rewiring<'a> {
+pub(in crate::app) struct Rewiring<'a> {
     pub polygon: &'a PolygonId,
     pub from: &'a PointId,
     pub to: Point,
 }
 
-pub(super) struct NewZone<'a> {
+pub(in crate::app) struct NewZone<'a> {
     pub id: &'a PolygonId,
     pub group: &'a str,
     pub ring: Ring,
@@ -196,7 +196,7 @@ impl<'a> Work<'a> {
 }
 
 /// The points that `goal` has elsewhere, each with its new position.
-pub(super) fn moves<'a>(
+pub(in crate::app) fn moves<'a>(
     start: &'a Map,
     goal: &'a Map,
 ) -> impl Iterator<Item = (&'a PointId, Point)> {
