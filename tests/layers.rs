@@ -1,5 +1,6 @@
 //! Imports run one way, as `docs/architecture.md` says.
 
+use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 
 const TOP_DOWN: [&str; 14] = [
@@ -88,22 +89,56 @@ fn no_format_knows_another() -> std::io::Result<()> {
     Ok(())
 }
 
-/// Files are taken away once they import no sibling that is left. What stays leads into a circle.
+/// Parts are taken away once they import none that is left. What stays leads into a circle.
 #[test]
-fn the_files_of_a_folder_import_each_other_in_no_circle() -> std::io::Result<()> {
+fn the_parts_of_a_module_import_each_other_in_no_circle() -> std::io::Result<()> {
     for module in TOP_DOWN {
-        let mut left = sources(module)?;
-        left.retain(|(file, _)| !file.ends_with("mod.rs"));
-        while let Some(free) = left.iter().position(|it| !imports_a_sibling(it, &left)) {
-            left.swap_remove(free);
+        let files = sources(module)?;
+        let folders: BTreeSet<_> = files.iter().filter_map(|(file, _)| file.parent()).collect();
+        for folder in folders {
+            let mut left = imports_among_parts(folder, &files);
+            while let Some(&free) =
+                left.keys().find(|part| left[*part].iter().all(|it| !left.contains_key(it)))
+            {
+                left.remove(free);
+            }
+            assert!(left.is_empty(), "in {}: {left:?}", folder.display());
         }
-        let files: Vec<_> = left.iter().map(|(file, _)| file).collect();
-        assert!(files.is_empty(), "{files:#?}");
     }
     Ok(())
 }
 
-fn imports_a_sibling((file, code): &(PathBuf, String), files: &[(PathBuf, String)]) -> bool {
-    let siblings = files.iter().filter(|(it, _)| it != file && it.parent() == file.parent());
-    siblings.filter_map(|(it, _)| it.file_stem()?.to_str()).any(|name| names(code, "super", name))
+/// Each file and subfolder of `folder`, with those of the others that it imports.
+fn imports_among_parts<'a>(
+    folder: &Path,
+    files: &'a [(PathBuf, String)],
+) -> BTreeMap<&'a str, BTreeSet<&'a str>> {
+    let mut code_of_parts = Vec::new();
+    for (file, code) in files {
+        let Ok(inside) = file.strip_prefix(folder) else { continue };
+        let part = inside.iter().next().and_then(|it| Path::new(it).file_stem()?.to_str());
+        // Deeper down, `super` is the subfolder.
+        let depth = inside.iter().filter(|it| *it != "mod.rs").count();
+        // The stages of the diff share their types across their subfolders.
+        let is_excused = folder.ends_with("src/diff") && file.parent() != Some(folder);
+        let without_tests = code.split("#[cfg(test)]mod tests").next().unwrap_or_default();
+        if let Some(part) = part
+            && depth > 0
+            && !is_excused
+        {
+            code_of_parts.push((part, depth == 1, without_tests));
+        }
+    }
+    let parent = folder.file_name().unwrap_or_default().to_string_lossy();
+    let mut imports = BTreeMap::<_, BTreeSet<_>>::new();
+    for &(part, is_child, code) in &code_of_parts {
+        let imported = imports.entry(part).or_default();
+        for &(other, ..) in code_of_parts.iter().filter(|(other, ..)| *other != part) {
+            if is_child && names(code, "super", other) || names(code, &format!("::{parent}"), other)
+            {
+                imported.insert(other);
+            }
+        }
+    }
+    imports
 }
