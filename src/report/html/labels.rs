@@ -8,8 +8,8 @@ use kurbo::{Point, Rect, Size, Vec2};
 use rstar::primitives::Rectangle;
 use rstar::{RTree, RTreeObject};
 
-use super::frame::Frame;
 use super::marks::{Look, Mark, Tag, ZoneName};
+use super::viewport::Viewport;
 use crate::map::geometry::bounds;
 use crate::map::spatial::envelope;
 
@@ -41,10 +41,10 @@ struct ZoomLevel {
 
 impl Room {
     /// With only the symbols of these marks in it, which never give way.
-    pub fn around_symbols<'a>(frame: &Frame, marks: impl Iterator<Item = &'a Mark>) -> Self {
+    pub fn around_symbols<'a>(viewport: &Viewport, marks: impl Iterator<Item = &'a Mark>) -> Self {
         let places: Vec<_> = marks.flat_map(Mark::places).collect();
         let level = |level| {
-            let zoom = frame.zoom_on_paper() * SQRT_2.powi(level);
+            let zoom = viewport.zoom_on_paper() * SQRT_2.powi(level);
             let symbols = places.iter().map(|at| area(*at, zoom, Vec2::ZERO, SYMBOL));
             ZoomLevel { zoom, taken: RTree::bulk_load(symbols.collect()) }
         };

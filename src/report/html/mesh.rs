@@ -5,12 +5,12 @@ use std::collections::BTreeMap;
 use foldhash::{HashMap, HashSet};
 use serde::Serialize;
 
-use super::frame::Frame;
 use super::outlines::{Edge, TouchedPolygon, segment, undirected_edges};
+use super::viewport::Viewport;
 use crate::map::geometry::cell;
 use crate::map::{Map, PolygonId, PolygonKind};
 
-/// A path for each tile of the frame lets the browser pass over those that are out of view.
+/// A path for each tile of the viewport lets the browser pass over those that are out of view.
 const TILES_ACROSS: f64 = 12.0;
 
 /// SVG path data, one for each tile.
@@ -21,9 +21,9 @@ pub(super) struct MeshPaths {
 }
 
 impl MeshPaths {
-    pub fn untouched(map: &Map, touched: &[TouchedPolygon], frame: &Frame) -> Self {
+    pub fn untouched(map: &Map, touched: &[TouchedPolygon], viewport: &Viewport) -> Self {
         let fixed: HashMap<_, _> = touched.iter().map(|it| (&it.id, &it.fixed)).collect();
-        let tile_side = frame.longer_side() / TILES_ACROSS;
+        let tile_side = viewport.longer_side() / TILES_ACROSS;
         Self {
             triangles: paths(map, PolygonKind::Triangle, &fixed, tile_side),
             zones: paths(map, PolygonKind::Zone, &fixed, tile_side),

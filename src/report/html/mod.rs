@@ -6,7 +6,6 @@
 //! styles and scripts. The scripts decide nothing about a plan: they look up what is rendered here.
 
 mod extras;
-mod frame;
 mod labels;
 mod marks;
 mod mesh;
@@ -17,6 +16,7 @@ mod rows;
 mod spare;
 mod symbol;
 mod templates;
+mod viewport;
 
 use std::collections::BTreeMap;
 
@@ -34,17 +34,17 @@ use crate::base::words::count;
 use crate::map::Map;
 use crate::plan::{Gate, Outcome, Plan, Purpose};
 use crate::svg::{Artwork, Background};
-use frame::Frame;
 use labels::Room;
 use marks::{Mark, ZoneName};
 use mesh::MeshPaths;
 use notices::NoticeRow;
 use spare::Dots;
 use templates::{Templates, value};
+use viewport::Viewport;
 
 /// Where a plan's changes lie on the page. It holds for every selection from that plan.
 pub struct Review {
-    frame: Frame,
+    viewport: Viewport,
     marks: Vec<Mark>,
     names: Vec<ZoneName>,
     /// What the marks of the changes take up. Notices find their room around it.
@@ -73,15 +73,15 @@ impl Review {
         let whole = Outcome::of(plan.numbered().into_iter().map(|(it, _)| &it.edit), state);
         let mut marks = marks::of_changes(plan, &whole);
         let mut noticed = marks::of_notices(plan, &notices::rows(plan, &whole, &extras), state);
-        let frame = Frame::around(state, &marks, &noticed, plan.scale());
+        let viewport = Viewport::around(state, &marks, &noticed, plan.scale());
 
-        let mut room = Room::around_symbols(&frame, marks.iter().chain(&noticed));
+        let mut room = Room::around_symbols(&viewport, marks.iter().chain(&noticed));
         room.label_marks(&mut marks);
         let mut names = marks::zone_names(plan, &whole);
         let mut left_over = room.clone();
         left_over.label_marks(&mut noticed);
         left_over.label_names(&mut names);
-        Ok(Self { frame, marks, names, room, templates: Templates::new()?, extras })
+        Ok(Self { viewport, marks, names, room, templates: Templates::new()?, extras })
     }
 
     /// The map and the list for the live page, which supplies the floor plan and the buttons.
@@ -161,7 +161,7 @@ impl Review {
             several => Some(count(several.len(), "change")),
         };
         context! {
-            frame => value(&self.frame),
+            viewport => value(&self.viewport),
             title => value(&self.extras.title),
             is_read_only => self.is_read_only(plan),
             is_harmless => wording::is_harmless(plan, &[&losses[..], &losses_in_app].concat()),
@@ -177,7 +177,7 @@ impl Review {
             is_blocked => Self::is_blocked(plan, gate),
             notices => value(&notices),
             notice_marks => value(&notice_marks),
-            left_unused => value(&Dots::left_unused(plan, state, &self.frame)),
+            left_unused => value(&Dots::left_unused(plan, state, &self.viewport)),
         }
     }
 
@@ -206,13 +206,13 @@ impl Review {
             ticked_count => if ticked < rows.len() { format!("{ticked} of ") } else { String::new() },
             change_count => count(rows.len(), "change"),
             list => value(&rows::List::new(plan, rows)),
-            scale_bar => value(&self.frame.scale_bar()),
-            mesh => value(&MeshPaths::untouched(state, &outlines, &self.frame)),
+            scale_bar => value(&self.viewport.scale_bar()),
+            mesh => value(&MeshPaths::untouched(state, &outlines, &self.viewport)),
             outlines => value(&outlines),
             // Numbers and nothing else, so it needs no escaping.
             variants => Value::from_safe_string(json::compact(&variants)),
-            unused => value(&Dots::unused(state, &self.frame)),
-            twins => value(&Dots::twins(state, &self.frame)),
+            unused => value(&Dots::unused(state, &self.viewport)),
+            twins => value(&Dots::twins(state, &self.viewport)),
             marks => value(&self.marks),
             names => value(&self.names),
             legend => value(&symbol::distinct(symbols.chain(notices::marked_symbols(&notices)))),

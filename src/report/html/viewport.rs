@@ -12,15 +12,15 @@ use crate::map::{Map, Scale};
 const ON_PAPER: Size = Size::new(680.0, 560.0);
 
 /// Shares of the floor's longer side: the space around it, and how far off a thing may lie and
-/// still widen the frame.
+/// still widen the viewport.
 const MARGIN: f64 = 0.05;
 const NEAR_THE_FLOOR: f64 = 0.5;
-/// From further out than this many frames, the floor would be a few pixels wide.
-const MAX_FRAMES_AWAY: f64 = 200.0;
+/// From further out than this many viewports, the floor would be a few pixels wide.
+const MAX_VIEWPORTS_AWAY: f64 = 200.0;
 
 /// A rectangle in map pixels.
 #[derive(Serialize)]
-pub(super) struct Frame {
+pub(super) struct Viewport {
     x: f64,
     y: f64,
     width: f64,
@@ -30,7 +30,7 @@ pub(super) struct Frame {
     pixels_per_meter: Option<f64>,
     /// How many times larger a view must be to hold every point and mark.
     reach: f64,
-    /// What lies so far from the floor that the frame leaves it out.
+    /// What lies so far from the floor that the viewport leaves it out.
     beyond: Option<Beyond>,
 }
 
@@ -44,12 +44,12 @@ struct Beyond {
 
 #[derive(Serialize)]
 pub(super) struct ScaleBar {
-    /// Of the frame's width.
+    /// Of the viewport's width.
     percent: f64,
     label: String,
 }
 
-impl Frame {
+impl Viewport {
     /// Around the floor and what happens on it. A mesh often covers a small part of a large image,
     /// and a shape that was forgotten on the pasteboard must not shrink it to a speck.
     pub fn around(map: &Map, changes: &[Mark], notices: &[Mark], scale: Option<Scale>) -> Self {
@@ -80,7 +80,7 @@ impl Frame {
             map_width: image.width(),
             map_height: image.height(),
             pixels_per_meter: scale.map(Scale::pixels_per_meter),
-            reach: reach.min(2.0 * MAX_FRAMES_AWAY),
+            reach: reach.min(2.0 * MAX_VIEWPORTS_AWAY),
             beyond: Beyond::of(area, &places, changes),
         }
     }
@@ -115,12 +115,12 @@ impl Frame {
 }
 
 impl Beyond {
-    fn of(frame: Rect, places: &[Point], changes: &[Mark]) -> Option<Self> {
-        let is_outside = |place: Point| !frame.contains(place);
+    fn of(viewport: Rect, places: &[Point], changes: &[Mark]) -> Option<Self> {
+        let is_outside = |place: Point| !viewport.contains(place);
         if !places.iter().copied().any(is_outside) {
             return None;
         }
-        let all = bounds(places).union(frame).intersect(widened(frame, MAX_FRAMES_AWAY));
+        let all = bounds(places).union(viewport).intersect(widened(viewport, MAX_VIEWPORTS_AWAY));
         let Rect { x0, y0, x1, y1 } = widened(all, 2.0 * MARGIN).expand();
         let changes = changes.iter().filter(|mark| mark.reach().any(is_outside)).count();
         Some(Self { changes, view: [x0, y0, x1, y1] })
