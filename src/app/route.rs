@@ -73,8 +73,7 @@ impl Attempt<'_> {
                     return Ok(conclude(Success { plan: &plan, target: &target, trial, left_out }));
                 }
             }
-            let skip = |selection: Selection, number: &usize| selection.skip(number.to_string());
-            let selection = found.keys().fold(Selection::default(), skip);
+            let selection = Selection::skipping(found.keys().copied());
             plan = Cow::Owned(plan.into_owned().select(&selection, self.before)?);
             left_out.extend(found);
         }

@@ -33,6 +33,8 @@ mod output;
 mod planned;
 mod planning;
 mod roles;
+#[cfg(all(feature = "review", feature = "tapmap"))]
+pub(crate) mod ticks;
 #[cfg(feature = "tapmap")]
 mod zip;
 

@@ -18,7 +18,7 @@ pub(super) fn export_after(
     let mut map = after.clone();
     let plan = Plan::between(before, after)?;
     if misses_one && let Some(last) = plan.changes().last() {
-        let selection = Selection::default().skip(last.number().to_string());
+        let selection = Selection::skipping([last.number()]);
         map = plan.select(&selection, before)?.apply_with(before, Gate::Force)?;
     }
     // An export is known to be fresh by its date, which has whole seconds.

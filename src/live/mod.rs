@@ -20,9 +20,11 @@ use indexmap::IndexMap;
 pub use desk::Task;
 pub use downloads::Download;
 pub use dropped::FileId;
-pub use reviewing::{Shown, Steps, Ticked, Ticks};
+pub use reviewing::{Shown, Steps, Ticked};
 pub use settings::Settings;
 pub use uses::{ListedFile, Overview};
+
+pub use crate::job::ticks::Ticks;
 
 use crate::app::{CALIBRATION_SHEET, STEPS_PAGE, StepsFile};
 use crate::base::error::{Error, Result};

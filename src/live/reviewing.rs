@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use serde::{Deserialize, Serialize};
+use serde::Serialize;
 
 use super::check::{self, Check};
 use super::desk::{Desk, Task};
@@ -11,9 +11,10 @@ use super::{Download, Settings, bug};
 use crate::app::{Delivery, SideEffectCode};
 use crate::base::error::{Error, Result, Setting};
 use crate::base::finding::Level;
+use crate::job::ticks::Ticks;
 use crate::job::{self, FollowUp, Job, Planned};
 use crate::map::derived_uuid;
-use crate::plan::{Change, Choice, Selection};
+use crate::plan::{Change, Choice};
 use crate::report::html::{Extras, Foresight, Preview, Remark, Review, ReviewParts};
 use crate::svg::Artwork;
 
@@ -63,16 +64,6 @@ impl Inputs {
         settings.fresh_export = uses.fresh_export.map(|export| export.input.clone());
         Ok(Self { job: Job::with_roles(roles), settings })
     }
-}
-
-/// The changes are given by their numbers.
-#[derive(Clone, Debug, Default, Deserialize)]
-#[serde(deny_unknown_fields, rename_all = "camelCase")]
-pub struct Ticks {
-    /// Those to leave out.
-    pub unticked: Vec<usize>,
-    /// The conflicts that are settled for the drawing.
-    pub drawing_wins: Vec<usize>,
 }
 
 /// A review, ready to be put on the page.
@@ -130,21 +121,6 @@ pub struct Steps {
     pub wants_replace: bool,
     /// Whether there is nothing to do in the app.
     pub is_empty: bool,
-}
-
-impl Ticks {
-    fn made_in(&self, whole: &Planned) -> Result<Planned> {
-        let mut plan = whole.plan().clone();
-        for &change in &self.drawing_wins {
-            plan = plan.settle_for_drawing(change);
-        }
-        let mut selection = Selection::default();
-        if !self.unticked.is_empty() {
-            let numbers: Vec<_> = self.unticked.iter().map(usize::to_string).collect();
-            selection = selection.skip(numbers.join(","));
-        }
-        Ok(whole.with_plan(plan.select(&selection, whole.before())?))
-    }
 }
 
 impl Reviewing {

@@ -161,8 +161,7 @@ impl Plan {
     #[must_use]
     pub fn settle_for_drawing(mut self, change: usize) -> Self {
         for notice in &mut self.body.notices {
-            let is_open = notice.code == Code::Conflict && notice.level == Level::Error;
-            if is_open && notice.change == Some(change) {
+            if notice.is_open_conflict() && notice.change == Some(change) {
                 notice.level = Level::Info;
                 notice.message += rebase::DRAWING_WINS;
             }

@@ -121,6 +121,11 @@ impl Notice {
         (self.level, self.code, self.is_final) == (other.level, other.code, other.is_final)
     }
 
+    /// Whether it is a conflict that nobody has settled.
+    pub(crate) fn is_open_conflict(&self) -> bool {
+        self.code == Code::Conflict && self.level == Level::Error
+    }
+
     /// Whether it is about one shape that seems meant for the map, and is not read.
     pub(crate) fn leaves_a_shape_out(&self) -> bool {
         let is_about_one = self.level == Level::Warning && self.at.is_some();

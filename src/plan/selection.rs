@@ -32,6 +32,11 @@ impl Selection {
         self.skip.push(selector.into());
         self
     }
+
+    /// All but the changes with these numbers.
+    pub(crate) fn skipping(numbers: impl IntoIterator<Item = usize>) -> Self {
+        Self { only: Vec::new(), skip: numbers.into_iter().map(|it| it.to_string()).collect() }
+    }
 }
 
 impl Plan {

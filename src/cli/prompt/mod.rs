@@ -8,10 +8,10 @@ use std::path::Path;
 
 use super::{Answer, terminal};
 use crate::base::error::{Error, Result};
-use crate::base::finding::Level;
 use crate::base::words::list;
 use crate::job::Planned;
-use crate::plan::{Change, Code, Gate, Notice, Plan, Selection};
+use crate::job::ticks::Ticks;
+use crate::plan::{Change, Gate, Notice, Plan, Selection};
 use crate::report::entries::{Entry, entries};
 use crate::report::hints::flag;
 use crate::report::page::{Page, STRONG, level_style};
@@ -104,9 +104,10 @@ enum Ending {
 /// Asks about each change, or once about all those of a gesture.
 fn choose_changes(planned: &Planned, gate: Gate, has_other_readings: bool) -> Result<Ending> {
     let plan = planned.plan();
-    let mut interview = Interview { planned, refused: BTreeSet::new(), settled: BTreeSet::new() };
+    let mut interview = Interview { planned, ticks: Ticks::default() };
     // Nobody should answer every question only to learn that no answers would have done.
-    let with_none = planned.select(&skipping(plan.changes().iter().map(Change::number)))?;
+    let with_none =
+        planned.select(&Selection::skipping(plan.changes().iter().map(Change::number)))?;
     if with_none.plan().pass(gate).is_err() {
         return Ok(Ending::Chosen(planned.clone()));
     }
@@ -118,7 +119,7 @@ fn choose_changes(planned: &Planned, gate: Gate, has_other_readings: bool) -> Re
     }
     // A gesture, "all the rest", or the choice as a whole can still hold a change that blocks.
     loop {
-        let chosen = interview.chosen()?;
+        let chosen = interview.ticks.made_in(planned)?;
         let kept: BTreeSet<_> = chosen.plan().changes().iter().map(Change::number).collect();
         let obstacle = chosen.plan().blocking(gate).into_iter().find_map(|notice| {
             Some((notice, notice.change().filter(|number| kept.contains(number))?))
@@ -137,10 +138,7 @@ fn choose_changes(planned: &Planned, gate: Gate, has_other_readings: bool) -> Re
 /// The answers so far. A method that asks gives `None` if the user quits.
 struct Interview<'a> {
     planned: &'a Planned,
-    /// The numbers of the changes that are left out.
-    refused: BTreeSet<usize>,
-    /// The numbers of the changes whose conflict the drawing wins.
-    settled: BTreeSet<usize>,
+    ticks: Ticks,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -169,7 +167,7 @@ impl Interview<'_> {
         for entry in &entries {
             let numbers: Vec<_> = kept(entry).map(Change::number).collect();
             if is_done || numbers.is_empty() {
-                self.refused.extend(numbers);
+                self.ticks.unticked.extend(numbers);
                 continue;
             }
             let is_about = |notice: &&Notice| notice.change().is_some_and(|n| numbers.contains(&n));
@@ -182,15 +180,15 @@ impl Interview<'_> {
             });
 
             let missing = |change: &Change| {
-                change.needs().iter().copied().find(|needed| self.refused.contains(needed))
+                change.needs().iter().copied().find(|needed| self.ticks.unticked.contains(needed))
             };
             let missing: Option<Vec<_>> = kept(entry).map(missing).collect();
             if let Some([needed, ..]) = missing.as_deref() {
                 terminal::say(format!("Skipped: it needs change {needed}."));
-                self.refused.extend(numbers);
+                self.ticks.unticked.extend(numbers);
                 continue;
             }
-            let conflict = notices.iter().find(|notice| is_open_conflict(notice));
+            let conflict = notices.iter().find(|notice| notice.is_open_conflict());
             if let (Some(conflict), [number]) = (conflict, &numbers[..]) {
                 self.ask_about_obstacle(conflict, *number)?;
                 continue;
@@ -201,7 +199,7 @@ impl Interview<'_> {
                 Reply::Yes => {}
                 Reply::AllTheRest => break,
                 reply @ (Reply::No | Reply::NoneOfTheRest) => {
-                    self.refused.extend(numbers);
+                    self.ticks.unticked.extend(numbers);
                     is_done = reply == Reply::NoneOfTheRest;
                 }
             }
@@ -212,34 +210,26 @@ impl Interview<'_> {
     /// Settles or leaves out the change that `notice` blocks.
     fn ask_about_obstacle(&mut self, notice: &Notice, number: usize) -> Option<()> {
         // No option could repeat the choice for a saved plan.
-        if is_open_conflict(notice) && self.planned.drawing().is_some() {
+        if notice.is_open_conflict() && self.planned.drawing().is_some() {
             let question = format!("Let the drawing win change {number}?");
             let keys = "[y]es, [n]o: keep what the app has, [q]uit:";
             if choose(&question, keys, &[Reply::Yes, Reply::No])? == Reply::Yes {
-                self.settled.insert(number);
+                self.ticks.drawing_wins.push(number);
                 return Some(());
             }
         } else {
             let question = format!("Change {number} blocks the plan. Leave it out?");
             choose(&question, "[y]es, [q]uit:", &[Reply::Yes])?;
         }
-        self.refused.insert(number);
+        self.ticks.unticked.push(number);
         Some(())
-    }
-
-    fn chosen(&self) -> Result<Planned> {
-        let mut plan = self.planned.plan().clone();
-        for number in &self.settled {
-            plan = plan.settle_for_drawing(*number);
-        }
-        self.planned.with_plan(plan).select(&skipping(self.refused.iter().copied()))
     }
 
     /// Says how to make the same choice without the questions.
     fn tell_options(&self, chosen: &Plan) {
         let taken = chosen.choices().iter().filter(|choice| choice.is_taken());
         let mut options: Vec<_> = taken.map(|choice| flag(choice.id())).collect();
-        if !self.settled.is_empty() {
+        if !self.ticks.drawing_wins.is_empty() {
             options.push("--prefer drawing".to_owned());
         }
         if !chosen.skipped().is_empty() {
@@ -258,14 +248,6 @@ impl Interview<'_> {
 
 fn kept<'a>(entry: &Entry<'a>) -> impl Iterator<Item = &'a Change> {
     entry.changes.iter().filter(|(_, is_kept)| *is_kept).map(|(change, _)| *change)
-}
-
-fn skipping(numbers: impl Iterator<Item = usize>) -> Selection {
-    numbers.fold(Selection::default(), |selection, number| selection.skip(number.to_string()))
-}
-
-fn is_open_conflict(notice: &Notice) -> bool {
-    notice.code() == Code::Conflict.as_str() && notice.level() == Level::Error
 }
 
 fn show_notice(page: &mut Page, notice: &Notice) {

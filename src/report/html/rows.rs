@@ -6,9 +6,8 @@ use serde::Serialize;
 
 use super::notices::Alert;
 use super::symbol::{Symbol, distinct};
-use crate::base::finding::Level;
 use crate::map::Table;
-use crate::plan::{Change, Choice, ChoiceKind, Code, Effect, Plan};
+use crate::plan::{Change, Choice, ChoiceKind, Effect, Plan};
 use crate::report::entries::entries;
 use crate::report::wording::{self, Description};
 
@@ -74,7 +73,7 @@ pub(super) fn of_changes(plan: &Plan, mut alerts: BTreeMap<usize, Vec<Alert>>) -
         }
     }
     let conflicts: BTreeSet<_> = (plan.notices().iter())
-        .filter(|notice| notice.code == Code::Conflict && notice.level == Level::Error)
+        .filter(|notice| notice.is_open_conflict())
         .filter_map(|notice| notice.change)
         .collect();
     let (mut needs, mut needed_by) = (Links::new(), Links::new());
