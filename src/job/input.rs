@@ -126,6 +126,11 @@ impl Input {
         })
     }
 
+    /// Like [`Input::kind`], where a file that cannot be read is for others to report.
+    pub(crate) fn known_kind(&self) -> Option<Kind> {
+        self.kind().ok().flatten()
+    }
+
     /// Where it is on disk, if it is.
     pub(super) fn path(&self) -> Option<&Path> {
         match &self.0.backing {
@@ -151,10 +156,9 @@ impl Input {
     }
 
     /// The start of the file, as text.
-    pub(crate) fn head(&self) -> Result<String> {
-        const LENGTH: u64 = 1024;
+    pub(crate) fn head(&self, length: u64) -> Result<String> {
         let mut bytes = Vec::new();
-        let read = self.reader()?.take(LENGTH).read_to_end(&mut bytes);
+        let read = self.reader()?.take(length).read_to_end(&mut bytes);
         read.map_err(|error| Error::reading(self.name().as_ref(), &error))?;
         Ok(String::from_utf8_lossy(&bytes).into_owned())
     }
@@ -176,7 +180,7 @@ impl Input {
     }
 
     pub(crate) fn is_plan(&self) -> bool {
-        self.kind().is_ok_and(|kind| kind == Some(Kind::Plan))
+        self.known_kind() == Some(Kind::Plan)
     }
 
     pub(crate) fn plan(&self) -> Result<Arc<Plan>> {
@@ -266,7 +270,7 @@ impl Input {
 
     /// The error for a file that can play no role.
     pub(crate) fn why_useless(&self) -> Error {
-        let kind = self.kind().ok().flatten();
+        let kind = self.known_kind();
         // The SVG reader has the best account of a drawing that was saved in another format.
         let fault = if kind.is_none() { self.drawing().err() } else { None };
         fault.unwrap_or_else(|| {

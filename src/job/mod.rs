@@ -1,8 +1,8 @@
 //! The whole job on bytes: from the files that a user has, to a plan, and on to its results.
 //!
 //! The `tapdiff` program and the web page are both shells over this module, so they decide alike
-//! which file is what, which snapshot a drawing is compared with, and what can be written. Nothing
-//! here reads the clock, and only [`Input::open`] leads to the file system.
+//! which snapshot a drawing is compared with, and what can be written. Nothing here reads the
+//! clock, and only [`Input::open`] leads to the file system.
 //!
 //! ```
 //! use std::io::Cursor;
@@ -26,7 +26,6 @@
 //! # Ok::<(), tapdiff::Error>(())
 //! ```
 
-mod delivery;
 mod follow_up;
 mod input;
 mod output;

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::{Applied, Input};
-use crate::app::Sequel;
+use crate::app::{self, Delivery, Sequel};
 use crate::base::error::Result;
 use crate::map::Map;
 use crate::plan::{Gate, Plan, Selection};
@@ -135,7 +135,7 @@ impl Planned {
             (None, Some(state)) => state.artwork()?,
             (None, None) => Artwork::default(),
         };
-        if embeds_image(&artwork) {
+        if artwork.embeds_image() {
             return Ok(artwork);
         }
         if let Some(image) = &self.sources.floor_plan {
@@ -144,11 +144,11 @@ impl Planned {
         }
         let can_follow_link = self.sources.edited.path().is_some();
         for other in [self.sources.base.as_deref(), self.state()].into_iter().flatten() {
-            if embeds_image(&artwork) || (artwork.has_background() && can_follow_link) {
+            if artwork.embeds_image() || (artwork.has_background() && can_follow_link) {
                 break;
             }
             let other = other.artwork()?;
-            if embeds_image(&other) || !artwork.has_background() {
+            if other.embeds_image() || !artwork.has_background() {
                 artwork.background = other.background;
             }
         }
@@ -162,8 +162,29 @@ impl Planned {
     pub fn apply(&self, gate: Gate) -> Result<Applied> {
         Ok(Applied::new(self.clone(), self.plan.apply_with(self.before(), gate)?))
     }
-}
 
-fn embeds_image(artwork: &Artwork) -> bool {
-    artwork.has_background() && artwork.linked_image().is_none()
+    /// The files and the steps that get the changes into the app.
+    ///
+    /// `replace` allows the way through the job's backup, with the job's surveys. The app's
+    /// Replace first deletes the location's surveys, anchors and world maps.
+    ///
+    /// # Errors
+    /// As for [`app::deliver`].
+    pub fn deliver(&self, gate: Gate, replace: bool) -> Result<Delivery> {
+        let backup = if replace { Some(self.backup()?) } else { None };
+        // The state's comes first, so that a saved plan gives the same files as its drawing. The
+        // sheet can do without one that cannot be read.
+        let floor_plan = match self.state() {
+            Some(state) if self.sources.sequel.is_none() => state.artwork().ok(),
+            _ => self.artwork().ok(),
+        };
+        let options = app::Options {
+            gate,
+            artwork: None,
+            floor_plan: floor_plan.as_ref(),
+            replace: backup.as_ref(),
+            sequel: self.sources.sequel.as_deref(),
+        };
+        app::deliver(self.plan(), self.before(), &options)
+    }
 }

@@ -98,10 +98,6 @@ pub(super) struct JobFile {
 }
 
 impl JobFile {
-    fn kind(&self) -> Option<Kind> {
-        self.input.kind().ok().flatten()
-    }
-
     /// What its manifest says, or `None` if it has no manifest.
     fn export_date(&self) -> Option<Date> {
         Some(self.input.drawing().ok()?.snapshot().ok()?.header.date())
@@ -116,7 +112,8 @@ pub(super) struct Assignment<'a> {
 
 impl<'a> Assignment<'a> {
     pub fn of(files: &'a [JobFile]) -> Self {
-        let likeliest = |file: &JobFile| Role::possible_for(file.kind()).first().copied();
+        let likeliest =
+            |file: &JobFile| Role::possible_for(file.input.known_kind()).first().copied();
         let claims = files.iter().map(|file| file.chosen_role.or_else(|| likeliest(file)));
         let mut assignment = Self { files, claims: claims.collect() };
         assignment.tell_exports_apart();
@@ -132,7 +129,7 @@ impl<'a> Assignment<'a> {
         let (exports, edited): (Vec<usize>, Vec<usize>) = rivals.into_iter().partition(|&index| {
             let file = &self.files[index];
             file.chosen_role.is_none()
-                && file.kind() == Some(Kind::Svg)
+                && file.input.known_kind() == Some(Kind::Svg)
                 && file.input.is_untouched()
         });
         let Some(&first) = edited.first() else { return };
@@ -144,7 +141,7 @@ impl<'a> Assignment<'a> {
 
     /// The role of an untouched export, from its date and that of the edited drawing.
     fn role_beside(&self, edited: &JobFile, export: &JobFile) -> Option<Role> {
-        if edited.kind() == Some(Kind::Plan) {
+        if edited.input.is_plan() {
             return Some(Role::State);
         }
         let Some(edited_at) = edited.export_date() else {
@@ -191,12 +188,15 @@ impl<'a> Assignment<'a> {
     }
 
     pub fn describe(&self) -> Vec<FileInfo> {
-        let describe = |(index, file): (usize, &JobFile)| FileInfo {
-            name: file.input.name().to_owned(),
-            kind: file.kind(),
-            role: self.claims[index].filter(|role| self.holder(*role) == Some(index)),
-            possible_roles: Role::possible_for(file.kind()).to_vec(),
-        };
-        self.files.iter().enumerate().map(describe).collect()
+        let mut described = Vec::new();
+        for (index, JobFile { input, .. }) in self.files.iter().enumerate() {
+            described.push(FileInfo {
+                name: input.name().to_owned(),
+                kind: input.known_kind(),
+                role: self.claims[index].filter(|role| self.holder(*role) == Some(index)),
+                possible_roles: Role::possible_for(input.known_kind()).to_vec(),
+            });
+        }
+        described
     }
 }

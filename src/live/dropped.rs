@@ -11,6 +11,9 @@ use crate::kind::Kind;
 use crate::plan::Purpose;
 use crate::state::FloorChoice;
 
+/// A file for the phone says so within this many bytes.
+const HEAD_BYTES: u64 = 1024;
+
 /// The page's own number for a file. Two files may have one name.
 pub type FileId = u32;
 
@@ -54,7 +57,7 @@ impl Dropped {
     pub fn examine(id: FileId, input: Input) -> Result<Self> {
         let kind = input.kind()?;
         let is_a_page = [app::STEPS_PAGE, app::CALIBRATION_SHEET].contains(&input.name());
-        if is_a_page || kind == Some(Kind::Svg) && app::is_import_file(&input.head()?) {
+        if is_a_page || kind == Some(Kind::Svg) && app::is_import_file(&input.head(HEAD_BYTES)?) {
             return Err(input.name_file(Error::usage(
                 "this is one of the files for the phone",
                 "To check the import, drop the whole ZIP here, with a fresh export.",
@@ -137,10 +140,7 @@ impl Dropped {
     }
 
     pub fn embeds_floor_plan(&self) -> bool {
-        !self.input.is_plan()
-            && self.input.drawing().is_ok_and(|drawing| {
-                drawing.artwork.has_background() && drawing.artwork.linked_image().is_none()
-            })
+        !self.input.is_plan() && self.input.drawing().is_ok_and(|it| it.artwork.embeds_image())
     }
 
     /// Whether it holds steps that only finish those of another file.
@@ -189,7 +189,7 @@ impl Dropped {
     }
 
     pub fn is_backup(&self) -> bool {
-        self.input.kind().is_ok_and(|kind| kind == Some(Kind::Tapmap))
+        self.input.known_kind() == Some(Kind::Tapmap)
     }
 
     pub fn is_like(&self, other: &Self) -> bool {

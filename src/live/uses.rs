@@ -263,7 +263,7 @@ impl<'a> Uses<'a> {
     fn listed(&self, file: &Dropped) -> ListedFile {
         let purpose = self.purpose(file);
         let role = self.roles().into_iter().find(|(_, it)| it.id == file.id).map(|(role, _)| role);
-        let mut other_roles = Role::possible_for(file.input.kind().ok().flatten()).to_vec();
+        let mut other_roles = Role::possible_for(file.input.known_kind()).to_vec();
         other_roles.retain(|other| Some(*other) != role);
         if !file.fits(self.location) {
             other_roles.retain(|other| *other == Role::Edited);

@@ -45,6 +45,10 @@ impl Artwork {
         self.background.is_some()
     }
 
+    pub(crate) fn embeds_image(&self) -> bool {
+        matches!(self.background, Some(Background::Embedded { .. }))
+    }
+
     /// The path or URL of a background that is linked and not embedded, with `%20` and the like
     /// decoded.
     pub fn linked_image(&self) -> Option<Cow<'_, str>> {

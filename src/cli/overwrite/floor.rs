@@ -5,7 +5,7 @@ use std::path::Path;
 
 use uuid::{Uuid, Version};
 
-use super::{BeforeAfter, Objection, head, refuse_differences};
+use super::{BeforeAfter, HEAD_BYTES, Objection, refuse_differences};
 use crate::base::difference::{Difference, DifferenceOp};
 use crate::base::error::Error;
 use crate::base::words::count;
@@ -36,7 +36,7 @@ pub(super) fn judge_drawing(path: &Path) -> Result<(), Objection> {
         edits.notices().iter().filter(|notice| !about_the_export.contains(&notice.code()));
     let details: Vec<_> = notices.map(|notice| notice.message().to_owned()).collect();
     // An editor can add what makes no change and no notice, such as text.
-    let head = head(path)?;
+    let head = input.head(HEAD_BYTES)?;
     if !details.is_empty() || EDITOR_SIGNATURES.iter().any(|signature| head.contains(signature)) {
         return Err(Objection::Work {
             what: "a drawing that someone has worked on".into(),

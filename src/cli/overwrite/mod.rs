@@ -5,16 +5,19 @@
 
 mod floor;
 
-use std::fs::{self, File};
-use std::io::Read;
+use std::fs;
 use std::path::Path;
 
 use crate::base::difference::{Difference, DifferenceOp};
 use crate::base::error::{Error, Result, Setting};
 use crate::base::words::count;
 use crate::formats::{self, Kind, apt};
+use crate::job::Input;
 use crate::map::Map;
 use crate::plan::Plan;
+
+/// The program that wrote a file has signed it within this many bytes.
+const HEAD_BYTES: u64 = 4096;
 
 /// The option of every command that writes.
 #[derive(Clone, Copy, clap::Args)]
@@ -99,16 +102,10 @@ impl Overwrite {
                 (what.into(), vec![error.reason().to_owned()])
             }
         };
-        Err(refusal(path, &what).with_details(details))
+        let remedy = "Choose another name, or overwrite it if you are sure.";
+        let error = Error::usage(format!("the output would overwrite {what}"), remedy);
+        Err(error.suggesting(Setting::Overwrite).in_file(path).with_details(details))
     }
-}
-
-/// `what` completes "the output would overwrite …".
-pub(super) fn refusal(path: &Path, what: &str) -> Error {
-    let remedy = "Choose another name, or overwrite it if you are sure.";
-    Error::usage(format!("the output would overwrite {what}"), remedy)
-        .suggesting(Setting::Overwrite)
-        .in_file(path)
 }
 
 fn judge(path: &Path, content: NewContent<'_>) -> Result<(), Objection> {
@@ -131,7 +128,7 @@ fn judge(path: &Path, content: NewContent<'_>) -> Result<(), Objection> {
             expect(found == Some(Kind::Plan))?;
             Ok(Plan::open(path).map(drop)?)
         }
-        NewContent::ReviewPage => expect(is_review_page(&head(path)?)),
+        NewContent::ReviewPage => expect(is_review_page(&Input::open(path).head(HEAD_BYTES)?)),
         NewContent::Repacked { source } => {
             let written = formats::identify(source).map(|kind| kind.or(Kind::by_extension(path)));
             // `pack` says what is wrong with a source that cannot be opened, and writes nothing.
@@ -180,15 +177,6 @@ fn refuse_differences(holder: &str, lost: &[Difference]) -> Result<(), Objection
         what: format!("{holder} with {} that would go", count(lost.len(), "item")),
         details: lost.iter().map(describe).collect(),
     })
-}
-
-fn head(path: &Path) -> Result<String> {
-    const HEAD_BYTES: u64 = 4096;
-    let mut head = Vec::new();
-    File::open(path)
-        .and_then(|file| file.take(HEAD_BYTES).read_to_end(&mut head))
-        .map_err(|error| Error::reading(path, &error))?;
-    Ok(String::from_utf8_lossy(&head).into_owned())
 }
 
 /// The first release named no generator.
