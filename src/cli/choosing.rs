@@ -63,7 +63,7 @@ impl Choosing {
     }
 
     pub fn write(&self, page: &mut Page, plan: &Plan, losses_in_app: &[String]) {
-        let layout = Layout { all_notices: self.all, gate: self.gate(), losses_in_app };
+        let layout = Layout { lists_all: self.all, gate: self.gate(), losses_in_app };
         report::plan::write(page, plan, layout);
     }
 }

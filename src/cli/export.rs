@@ -43,7 +43,6 @@ pub(super) struct ExportCommand {
 
 #[derive(Serialize)]
 struct Report<'a> {
-    output: String,
     location: &'a str,
     points: usize,
     triangles: usize,
@@ -69,14 +68,13 @@ impl ExportCommand {
         for_export(map, Some(&state), environment::now()?).save_svg(&self.destination, &artwork)?;
 
         let report = Report {
-            output: self.destination.display().to_string(),
             location: map.location(),
             points: map.points().len(),
             triangles: map.of_kind(PolygonKind::Triangle).count(),
             zones: map.of_kind(PolygonKind::Zone).count(),
             background: artwork.background.is_some(),
         };
-        self.printer.report(&report, |page| {
+        self.printer.report_written(&self.destination, &report, |page, output| {
             let held = [
                 count(report.points, "point"),
                 count(report.triangles, "triangle"),
@@ -85,7 +83,7 @@ impl ExportCommand {
             .join(", ");
             let background = if report.background { "" } else { ", and no background" };
             page.plain("Wrote ")
-                .put(STRONG, &report.output)
+                .put(STRONG, output)
                 .plain(format!(": {}, with {held}{background}.", report.location))
                 .end_line();
             if state.kind() == Kind::Tapmap {

@@ -50,7 +50,6 @@ impl ForApp {
             folder: folder.into(),
             files: delivery.files(),
             delivery,
-            purpose: planned.plan().body.purpose,
             inputs: inputs.iter().map(PathBuf::from).collect(),
             overwrite,
             earlier_round: None,
@@ -81,7 +80,6 @@ pub(super) fn losses(prepared: Option<&Prepared>, planned: &Planned) -> Vec<Stri
 pub(super) struct Prepared {
     folder: PathBuf,
     delivery: Delivery,
-    purpose: Option<Purpose>,
     files: Vec<app::File>,
     inputs: Vec<PathBuf>,
     overwrite: Overwrite,
@@ -90,7 +88,7 @@ pub(super) struct Prepared {
 }
 
 /// What writing does to the folder.
-pub(super) enum FolderChange {
+enum FolderChange {
     /// An empty plan leaves an earlier run alone, whose steps may not have been taken yet.
     None,
     Replaces {
@@ -101,7 +99,7 @@ pub(super) enum FolderChange {
 }
 
 /// The `steps.json` of an earlier round under a free name. It is the only way back from that round.
-pub(super) struct KeptSteps {
+struct KeptSteps {
     path: PathBuf,
     text: String,
 }
@@ -213,7 +211,7 @@ pub(super) struct Written<'a> {
 
 impl Written<'_> {
     pub fn tell(&self, page: &mut Page) {
-        let Prepared { folder, delivery, purpose, .. } = self.prepared;
+        let Prepared { folder, delivery, .. } = self.prepared;
         let FolderChange::Replaces { stale, kept } = &self.change else {
             page.plain("Nothing was written into ").put(STRONG, folder.display().to_string());
             page.plain(". The files there are from an earlier run.").end_line();
@@ -230,7 +228,7 @@ impl Written<'_> {
             page.plain("To take the earlier round back, run: ");
             page.put(STRONG, format!("tapdiff undo {} EXPORT.svg", path.maybe_quote())).end_line();
         }
-        if *purpose == Some(Purpose::Finish) {
+        if delivery.steps_file().purpose == Some(Purpose::Finish) {
             page.plain("Keep the first folder too: undoing the whole job needs that one.")
                 .end_line();
         } else if !delivery.steps().is_empty() {

@@ -10,7 +10,6 @@ use crate::base::error::{Error, Result};
 use crate::base::finding::Level;
 use crate::base::words::count;
 use crate::formats;
-use crate::report::page::level_style;
 
 /// Refuses a name with another extension. `cause` says what is written.
 pub(super) fn expect_extension(path: &Path, extension: &str, cause: &str) -> Result<()> {
@@ -36,8 +35,8 @@ pub(super) fn warn_of_edits_left_out(input: &FileArgument, remedy: &str) {
     if let edits @ 1.. = formats::unapplied_changes(input.path()) {
         let (name, edits) = (input.name(), count(edits, "unapplied change"));
         terminal::tell(|page| {
-            page.put(level_style(Level::Warning), "warning:");
-            page.plain(format!(" {name} has {edits}, and only its manifest is taken. {remedy}"))
+            page.label(Level::Warning);
+            page.plain(format!("{name} has {edits}, and only its manifest is taken. {remedy}"))
                 .end_line();
         });
     }

@@ -2,8 +2,6 @@
 
 use std::path::{Path, PathBuf};
 
-use serde::Serialize;
-
 use super::overwrite::{NewContent, Overwrite};
 use super::terminal::{self, Printer};
 use super::{Answer, environment};
@@ -69,14 +67,7 @@ pub(super) fn report_transfer(
     destination: &Path,
     transfer: &Transfer,
 ) -> Result<Answer> {
-    #[derive(Serialize)]
-    struct Report<'a> {
-        output: String,
-        #[serde(flatten)]
-        transfer: &'a Transfer,
-    }
-    let report = Report { output: destination.display().to_string(), transfer };
-    printer.report(&report, |page| {
+    printer.report_written(destination, transfer, |page, output| {
         report::findings::write_list(page, &transfer.findings);
         let kind = transfer.kind.map(|kind| format!(" ({kind})")).unwrap_or_default();
         page.gap().plain(format!(
@@ -84,7 +75,7 @@ pub(super) fn report_transfer(
             count(transfer.entries, "file"),
             bytes(transfer.size)
         ));
-        page.put(STRONG, &report.output).plain(format!("{kind}.")).end_line();
+        page.put(STRONG, output).plain(format!("{kind}.")).end_line();
     })?;
     Ok(Answer::Yes)
 }

@@ -7,10 +7,11 @@ use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use serde::Serialize;
 
 use crate::base::error::{Error, Result, Setting};
+use crate::base::finding::Level;
 use crate::base::json;
 use crate::base::progress::Progress;
 use crate::formats::Options;
-use crate::report::page::{LOST, Page, STRONG};
+use crate::report::page::{Page, STRONG};
 
 /// Work that ends sooner shows no progress.
 const QUIET_START: std::time::Duration = std::time::Duration::from_millis(300);
@@ -38,6 +39,23 @@ impl Printer {
             OutputFormat::Json => print(&json::pretty(value)),
             OutputFormat::Text => show(write),
         }
+    }
+
+    /// Like [`Self::report`], for a command that has written the file `output`.
+    pub fn report_written<T: Serialize>(
+        self,
+        output: &Path,
+        value: &T,
+        write: impl FnOnce(&mut Page, &str),
+    ) -> Result<()> {
+        #[derive(Serialize)]
+        struct Report<'a, T> {
+            output: &'a str,
+            #[serde(flatten)]
+            value: &'a T,
+        }
+        let output = &output.display().to_string();
+        self.report(&Report { output, value }, |page| write(page, output))
     }
 
     /// Adds a paragraph for people to a report. Beside JSON, it goes to standard error.
@@ -83,7 +101,7 @@ pub(super) fn say(line: impl AsRef<str>) {
 
 pub(super) fn tell_error(error: &Error) {
     tell(|page| {
-        page.put(LOST, "error:").plain(" ");
+        page.label(Level::Error);
         for line in error.to_string().lines() {
             page.plain(line).end_line();
         }

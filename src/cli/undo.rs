@@ -2,8 +2,6 @@
 
 use std::path::PathBuf;
 
-use indexmap::IndexMap;
-
 use super::command_line::CommandLine;
 use super::follow_up::FollowUpArguments;
 use super::outputs::expect_review_page;
@@ -95,11 +93,8 @@ impl Undo {
 /// What the review must say above its list: what it is, and what of it the app will not get.
 fn cautions(delivery: &Delivery) -> Vec<String> {
     let mut cautions = vec!["This is an undo: it takes the earlier steps back.".to_owned()];
-    let mut by_reason = IndexMap::<_, Vec<_>>::new();
-    for left_out in delivery.undelivered() {
-        by_reason.entry(&left_out.why).or_default().push(left_out.change.to_string());
-    }
-    for (why, numbers) in by_reason {
+    for (why, left_out) in delivery.undelivered_by_reason() {
+        let numbers: Vec<_> = left_out.iter().map(|it| it.change.to_string()).collect();
         let changes = agree(numbers.len(), "Change", "Changes");
         cautions.push(format!("{changes} {} will not arrive. {why}", list(&numbers)));
     }

@@ -124,7 +124,6 @@ impl Verify {
 
 fn show_unplanned(page: &mut Page, all: &[Unplanned]) {
     for Unplanned { what, why, .. } in all {
-        page.hang(5).plain("  -  ").put(STRONG, what).end_line();
-        page.hang(5).plain("     ").plain(why).end_line();
+        for_app::show_change(page, 0, what, why);
     }
 }

@@ -37,16 +37,16 @@ pub(crate) fn write(page: &mut Page, differences: &[Difference]) {
             page.plain(" ".repeat(width + 6) + &describe(change)).end_line();
         }
     }
-    let tally = |(op, word)| {
-        let n = differences.iter().filter(|difference| difference.op == op).count();
-        (n > 0).then(|| format!("{n} {word}"))
-    };
-    let ops = [
+    let mut tallies = Vec::new();
+    for (op, word) in [
         (DifferenceOp::Added, "added"),
         (DifferenceOp::Removed, "removed"),
         (DifferenceOp::Changed, "changed"),
-    ];
-    let tallies: Vec<_> = ops.into_iter().filter_map(tally).collect();
+    ] {
+        if let n @ 1.. = differences.iter().filter(|difference| difference.op == op).count() {
+            tallies.push(format!("{n} {word}"));
+        }
+    }
     page.gap().put(STRONG, format!("Diff: {}.", tallies.join(", "))).end_line();
 }
 

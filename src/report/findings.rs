@@ -1,20 +1,18 @@
 //! The findings of `check`, file by file.
 
-use super::page::{ADDED, FAINT, Page, STRONG, level_style};
+use super::page::{ADDED, FAINT, Page, STRONG};
 use crate::base::finding::{Finding, Level};
 use crate::base::words::count;
 
 /// `kind` is the kind of file, in words.
 pub(crate) fn write(page: &mut Page, file: &str, kind: &str, findings: &[Finding]) {
     page.put(STRONG, file).plain(format!(" ({kind}): "));
-    let tally = |level, noun| {
-        let n = findings.iter().filter(|finding| finding.level == level).count();
-        (n > 0).then(|| count(n, noun))
-    };
-    let faults: Vec<_> = [tally(Level::Error, "error"), tally(Level::Warning, "warning")]
-        .into_iter()
-        .flatten()
-        .collect();
+    let mut faults = Vec::new();
+    for level in [Level::Error, Level::Warning] {
+        if let n @ 1.. = findings.iter().filter(|finding| finding.level == level).count() {
+            faults.push(count(n, &level.to_string()));
+        }
+    }
     if faults.is_empty() {
         page.put(ADDED, "no faults").end_line();
     } else {
@@ -25,7 +23,7 @@ pub(crate) fn write(page: &mut Page, file: &str, kind: &str, findings: &[Finding
 
 pub(crate) fn write_list(page: &mut Page, findings: &[Finding]) {
     for finding in findings {
-        page.plain("  ").put(level_style(finding.level), format!("{}:", finding.level));
-        page.plain(format!(" {finding} ")).put(FAINT, format!("[{}]", finding.code)).end_line();
+        page.plain("  ").label(finding.level);
+        page.plain(format!("{finding} ")).put(FAINT, format!("[{}]", finding.code)).end_line();
     }
 }

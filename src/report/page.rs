@@ -47,6 +47,11 @@ impl Page {
         self.put(PLAIN, text)
     }
 
+    /// `warning: `, to start a line with.
+    pub fn label(&mut self, level: Level) -> &mut Self {
+        self.put(level_style(level), format!("{level}:")).plain(" ")
+    }
+
     /// Has this line go on at this column, instead of a little to the right of its start.
     pub fn hang(&mut self, column: usize) -> &mut Self {
         self.hang = Some(column);

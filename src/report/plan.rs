@@ -4,7 +4,7 @@ use std::fmt;
 
 use super::entries::{Entry, entries};
 use super::hints::{choices_in_doubt, flag, hint};
-use super::page::{FAINT, LOST, PLAIN, Page, STRONG, level_style};
+use super::page::{FAINT, LOST, PLAIN, Page, STRONG};
 use super::wording::{self, Description, traits};
 use crate::base::finding::Level;
 use crate::plan::{Change, Choice, Code, Gate, Notice, Plan, Title};
@@ -17,14 +17,14 @@ const MAX_OF_A_KIND: usize = 10;
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Layout<'a> {
     /// Whether to list every notice, every change of a gesture, and every choice.
-    pub all_notices: bool,
+    pub lists_all: bool,
     pub gate: Gate,
     /// What the way into the app loses besides.
     pub losses_in_app: &'a [String],
 }
 
 pub(crate) fn write(page: &mut Page, plan: &Plan, layout: Layout<'_>) {
-    let all = layout.all_notices;
+    let all = layout.lists_all;
     page.plain(wording::heading(plan)).end_line();
     for choice in plan.choices().iter().filter(|choice| choice.is_taken()) {
         page.hang(2).plain(format!("Chosen, {}: {}", choice.id(), choice.message())).end_line();
@@ -115,7 +115,7 @@ impl Columns {
         columns
     }
 
-    pub fn write(&self, page: &mut Page, plan: &Plan, change: &Change, is_kept: bool) {
+    fn write(&self, page: &mut Page, plan: &Plan, change: &Change, is_kept: bool) {
         let words = wording::describe(plan, change);
         self.write_entry(page, &Entry { changes: vec![(change, is_kept)], words });
     }
@@ -166,16 +166,12 @@ fn write_choice(page: &mut Page, choice: &Choice) {
 /// Notices of one code and level.
 fn notices(page: &mut Page, plan: &Plan, notices: &[Notice], all: bool) {
     let Some(&Notice { level, code, .. }) = notices.first() else { return };
-    let label = |page: &mut Page| {
-        _ = page.plain("  ").put(level_style(level), format!("{level}:")).plain(" ")
-    };
     let is_whole = all || level == Level::Error && notices.len() <= 5 * MAX_OF_A_KIND;
     let shown = if is_whole { notices } else { &notices[..notices.len().min(MAX_OF_A_KIND)] };
     // Namesakes can give one sentence several times, for different places.
     for same in shown.chunk_by(|a, b| (&a.message, a.change) == (&b.message, b.change)) {
         let notice = &same[0];
-        label(page);
-        page.plain(&notice.message);
+        page.plain("  ").label(level).plain(&notice.message);
         if let Some(number) = notice.change
             && code != Code::NeedsSkipped
         {
@@ -190,7 +186,7 @@ fn notices(page: &mut Page, plan: &Plan, notices: &[Notice], all: bool) {
         }
     }
     if shown.len() < notices.len() {
-        label(page);
+        page.plain("  ").label(level);
         page.plain(wording::more_of_a_kind(notices.len() - shown.len()))
             .plain(format!(" ({}). --all lists them.", code.as_str()))
             .end_line();

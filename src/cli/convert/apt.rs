@@ -2,8 +2,6 @@
 
 use std::path::Path;
 
-use serde::Serialize;
-
 use super::Convert;
 use crate::base::error::{Error, Result};
 use crate::base::words::count;
@@ -80,17 +78,10 @@ impl Convert {
     }
 
     fn report_features(&self, converted: &Converted) -> Result<Answer> {
-        #[derive(Serialize)]
-        struct Report<'a> {
-            output: String,
-            #[serde(flatten)]
-            converted: &'a Converted,
-        }
-        let report = Report { output: self.destination.display().to_string(), converted };
-        self.printer.report(&report, |page| {
+        self.printer.report_written(&self.destination, converted, |page, output| {
             findings::write_list(page, &converted.findings);
             page.gap().plain(format!("Wrote {} into ", count(converted.features, "feature")));
-            page.put(STRONG, &report.output).plain(".").end_line();
+            page.put(STRONG, output).plain(".").end_line();
         })?;
         Ok(Answer::Yes)
     }

@@ -2,8 +2,6 @@
 
 use std::path::{Path, PathBuf};
 
-use serde::Serialize;
-
 use crate::base::error::{Error, Result};
 use crate::base::words::count;
 use crate::cli::terminal::{self, Printer};
@@ -66,12 +64,6 @@ impl CaptureOptions {
     }
 
     pub fn convert(&self, bundle: &Path, destination: &Path, printer: Printer) -> Result<Answer> {
-        #[derive(Serialize)]
-        struct ConversionReport {
-            output: String,
-            #[serde(flatten)]
-            converted: Converted,
-        }
         outputs::expect_extension(destination, "zip", "a capture bundle converts to a ZIP")?;
         let conversion = Conversion {
             libraries: self.libraries()?,
@@ -87,9 +79,8 @@ impl CaptureOptions {
         options.source_date = environment::source_seconds()?;
         let converted = capture::convert(bundle, destination, &conversion, &options)?;
         drop(options);
-        let report = ConversionReport { output: destination.display().to_string(), converted };
-        printer.report(&report, |page| {
-            let Converted { sources, tiles, features, findings, .. } = &report.converted;
+        printer.report_written(destination, &converted, |page, output| {
+            let Converted { sources, tiles, features, findings, .. } = &converted;
             report::findings::write_list(page, findings);
             page.gap().plain(format!(
                 "Wrote {} of {}",
@@ -100,7 +91,7 @@ impl CaptureOptions {
                 page.plain(format!(" and {}", count(*features, "GeoJSON feature")));
             }
             page.plain(" to ");
-            page.put(STRONG, &report.output).plain(". Unzip it and open viewer.html.").end_line();
+            page.put(STRONG, output).plain(". Unzip it and open viewer.html.").end_line();
         })?;
         Ok(Answer::Yes)
     }
@@ -115,13 +106,14 @@ impl CaptureOptions {
         if cached.is_some() || self.offline {
             return Ok(cached);
         }
-        let say = |line: String| terminal::tell(|page| _ = page.plain(line).end_line());
-        say(format!(
-            "Fetching MapLibre GL JS and pmtiles.js with npm, once, into {}",
-            cache.display()
+        let folder = cache.display();
+        terminal::say(format!(
+            "Fetching MapLibre GL JS and pmtiles.js with npm, once, into {folder}"
         ));
-        Ok(ViewerLibraries::fetch_into(cache)
-            .inspect_err(|error| say(format!("They could not be fetched: {}.", error.reason())))
-            .ok())
+        let fetched = ViewerLibraries::fetch_into(cache);
+        if let Err(error) = &fetched {
+            terminal::say(format!("They could not be fetched: {}.", error.reason()));
+        }
+        Ok(fetched.ok())
     }
 }

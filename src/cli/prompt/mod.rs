@@ -14,7 +14,7 @@ use crate::job::ticks::Ticks;
 use crate::plan::{Change, Gate, Notice, Plan, Selection};
 use crate::report::entries::{Entry, entries};
 use crate::report::hints::flag;
-use crate::report::page::{Page, STRONG, level_style};
+use crate::report::page::{Page, STRONG};
 use crate::report::plan::Columns;
 use crate::report::wording;
 use readings::Readings;
@@ -251,8 +251,7 @@ fn kept<'a>(entry: &Entry<'a>) -> impl Iterator<Item = &'a Change> {
 }
 
 fn show_notice(page: &mut Page, notice: &Notice) {
-    page.plain("  ").put(level_style(notice.level()), format!("{}:", notice.level()));
-    page.plain(" ").plain(notice.message()).end_line();
+    page.plain("  ").label(notice.level()).plain(notice.message()).end_line();
 }
 
 /// Asks until the reply is one of `allowed`. `None` is to quit.

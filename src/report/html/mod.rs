@@ -18,7 +18,7 @@ mod symbol;
 mod templates;
 mod viewport;
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use minijinja::{Value, context};
 use serde::Serialize;
@@ -215,7 +215,7 @@ impl Review {
             twins => value(&Dots::twins(state, &self.viewport)),
             marks => value(&self.marks),
             names => value(&self.names),
-            legend => value(&symbol::distinct(symbols.chain(notices::marked_symbols(&notices)))),
+            legend => value(&BTreeSet::from_iter(symbols.chain(notices::marked_symbols(&notices)))),
             ..self.selection_values(plan, state, gate, &notices)
         };
         self.templates.render(name, context! { ..minijinja::value::merge_maps([values, host]) })

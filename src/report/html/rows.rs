@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use serde::Serialize;
 
 use super::notices::Alert;
-use super::symbol::{Symbol, distinct};
+use super::symbol::Symbol;
 use crate::map::Table;
 use crate::plan::{Change, Choice, ChoiceKind, Effect, Plan};
 use crate::report::entries::entries;
@@ -146,7 +146,7 @@ impl List {
         Self {
             // With a heading over nearly every row, few rows would be in view.
             opens_by_zone: is_long && (2..=rows.len() / 2).contains(&by_zone.len()),
-            kinds: distinct(rows.iter().map(|row| row.symbol)),
+            kinds: rows.iter().map(|row| row.symbol).collect(),
             rows,
             by_gesture,
             by_zone,

@@ -1,13 +1,12 @@
 //! The sign that stands for a kind of change or notice, on the map and in the list.
 
-use std::collections::BTreeSet;
-
 use serde::Serialize;
 
 use crate::base::finding::Level;
 use crate::plan::{Code, Notice, Op};
 
-/// Each has a shape of its own in `symbols.html`, so that none relies on its colour.
+/// Each has a shape of its own in `symbols.html`, so that none relies on its colour. They are
+/// in the order of the legend.
 #[derive(Clone, Copy, Eq, Ord, PartialEq, PartialOrd, Serialize)]
 #[serde(rename_all = "lowercase")]
 pub(super) enum Symbol {
@@ -55,9 +54,4 @@ impl Symbol {
             Level::Info => Self::Note,
         }
     }
-}
-
-/// Each of the symbols once, in the legend's order.
-pub(super) fn distinct(symbols: impl Iterator<Item = Symbol>) -> BTreeSet<Symbol> {
-    symbols.collect()
 }
