@@ -10,6 +10,7 @@ mod downloads;
 mod dropped;
 mod reviewing;
 mod settings;
+mod subject;
 mod uses;
 
 use std::io::{Read, Seek, Write};

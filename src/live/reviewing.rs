@@ -6,7 +6,8 @@ use serde::Serialize;
 
 use super::check::{self, Check};
 use super::desk::{Desk, Task};
-use super::uses::{Subject, TAKEN_TWICE, Uses, taken_twice};
+use super::subject::Subject;
+use super::uses::{TAKEN_TWICE, Uses, taken_twice};
 use super::{Download, Settings, bug};
 use crate::app::{Delivery, SideEffectCode};
 use crate::base::error::{Error, Result, Setting};

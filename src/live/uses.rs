@@ -1,36 +1,14 @@
 //! What each file on the desk is used for. It follows from the desk alone.
 
-use std::cmp::Reverse;
-
 use serde::Serialize;
 
 use super::desk::{Desk, Task};
 use super::dropped::{Content, Dropped, FileId};
+use super::subject::{Subject, export_after};
 use crate::app;
 use crate::base::words::list;
 use crate::job::Role;
 use crate::state::backup::BackupLocation;
-
-/// What there is to show, and from which files.
-pub(super) enum Subject<'a> {
-    Nothing,
-    /// Drawings that were dropped together.
-    Question(Vec<&'a Dropped>),
-    /// It may be an export that is alone on the desk.
-    Drawing {
-        drawing: &'a Dropped,
-        base: Option<&'a Dropped>,
-    },
-    Comparison {
-        earlier: &'a Dropped,
-        later: &'a Dropped,
-    },
-    /// Steps, and the export to check with them once that has come.
-    Steps {
-        steps: &'a Dropped,
-        export: Option<&'a Dropped>,
-    },
-}
 
 pub(super) struct Uses<'a> {
     desk: &'a Desk,
@@ -85,19 +63,11 @@ pub struct ListedFile {
 
 impl<'a> Uses<'a> {
     pub fn of(desk: &'a Desk) -> Self {
-        let subject = subject(desk);
-        let location = match &subject {
-            Subject::Nothing | Subject::Question(_) => None,
-            Subject::Drawing { drawing, base } => {
-                drawing.location().or(base.and_then(Dropped::location))
-            }
-            Subject::Comparison { later, .. } => later.location(),
-            Subject::Steps { steps, .. } => steps.location(),
-        };
+        let subject = Subject::of(desk);
         let mut uses = Self {
             desk,
+            location: subject.location(),
             subject,
-            location,
             state: None,
             fresh_export: None,
             survey: None,
@@ -105,7 +75,7 @@ impl<'a> Uses<'a> {
         };
         uses.state = uses.last(|file| uses.tells_the_state(file));
         let backup = uses.last(|file| file.is_backup() && uses.tells_the_state(file));
-        if backup.is_some() && uses.main_file().is_some_and(|file| !file.input.is_plan()) {
+        if backup.is_some() && uses.subject.main_file().is_some_and(|file| !file.input.is_plan()) {
             uses.state = backup;
             uses.fresh_export = uses.last(|file| file.is_export() && uses.tells_the_state(file));
         }
@@ -146,15 +116,6 @@ impl<'a> Uses<'a> {
         let newest = svgs.into_iter().max_by_key(|svg| (&svg.date, svg.is_export()))?;
         let is_overruled = backup.chosen_role.is_some() && newest.drop < backup.drop;
         (backup.is_backup() && !is_overruled && backup.differs_from(newest)).then_some(newest)
-    }
-
-    /// The drawing, or the export that is checked.
-    fn main_file(&self) -> Option<&'a Dropped> {
-        match self.subject {
-            Subject::Drawing { drawing, .. } => Some(drawing),
-            Subject::Steps { export, .. } => export,
-            _ => None,
-        }
     }
 
     /// The last steps for this location, if the app has made no export since.
@@ -209,7 +170,7 @@ impl<'a> Uses<'a> {
         if let Subject::Comparison { earlier, later } = self.subject {
             return format!("From {} to {}", earlier.name(), later.name());
         }
-        let Some(main) = self.main_file() else { return String::new() };
+        let Some(main) = self.subject.main_file() else { return String::new() };
         let mut others = Vec::new();
         for (_, file) in self.roles().into_iter().filter(|(_, file)| file.id != main.id) {
             let is_namesake = file.name() == main.name();
@@ -241,23 +202,8 @@ impl<'a> Uses<'a> {
             awaits_export: self
                 .steps_under_way()
                 .is_some_and(|it| export_after(it, desk).is_none()),
-            round: self.round(),
+            round: self.subject.round(),
         }
-    }
-
-    /// Every save of a drawing has the location and the date of the export that it was made from.
-    fn round(&self) -> Option<String> {
-        let (kind, file) = match self.subject {
-            Subject::Drawing { drawing, base } if drawing.locations.is_empty() => {
-                ("drawing", base.unwrap_or(drawing))
-            }
-            Subject::Drawing { drawing, .. } => ("drawing", drawing),
-            Subject::Comparison { later, .. } => ("comparison", later),
-            Subject::Steps { export, .. } => ("check", export?),
-            Subject::Nothing | Subject::Question(_) => return None,
-        };
-        let place = file.location().unwrap_or(file.name());
-        Some(format!("{kind} {place} {}", file.date))
     }
 
     fn listed(&self, file: &Dropped) -> ListedFile {
@@ -371,72 +317,4 @@ pub(super) fn taken_twice(steps: &str) -> String {
         "{TAKEN_TWICE}, {steps}. If you have taken any of them, export \
          again and drop that export first, or they will be taken twice."
     )
-}
-
-fn subject(desk: &Desk) -> Subject<'_> {
-    if desk.task != Task::Review {
-        return steps_and_export(desk).unwrap_or(Subject::Nothing);
-    }
-    let drawings = desk.drawings();
-    match drawings[..] {
-        [] => exports_alone(desk),
-        [drawing] => Subject::Drawing { drawing, base: base_of(drawing, desk) },
-        _ => Subject::Question(drawings),
-    }
-}
-
-fn steps_and_export(desk: &Desk) -> Option<Subject<'_>> {
-    let mut checks = Vec::new();
-    for steps in desk.steps() {
-        // The first steps stay the measure of the whole job, and the way back from all of it.
-        let is_finished =
-            |first: &Dropped| !first.finishes_steps() && first.locations == steps.locations;
-        if !steps.finishes_steps() || !desk.steps().any(is_finished) {
-            checks.push((steps, export_after(steps, desk)));
-        }
-    }
-    checks.sort_by_key(|(steps, export)| Reverse(steps.drop.max(export.map_or(0, |it| it.drop))));
-    // An undo stays on show when its own steps, which have no export yet, are downloaded.
-    let undone = checks.iter().find(|(_, export)| export.is_some() && desk.task == Task::Undo);
-    let &(steps, export) = undone.or(checks.first())?;
-    Some(Subject::Steps { steps, export })
-}
-
-/// Even an export from before the steps is checked if it comes after them, and is told so.
-fn export_after<'a>(steps: &Dropped, desk: &'a Desk) -> Option<&'a Dropped> {
-    let fitting = desk.exports().filter(|export| export.fits(steps.location()));
-    let after = fitting.filter(|export| export.drop >= steps.drop || export.date > steps.date);
-    after.max_by_key(|export| (export.drop, &export.date))
-}
-
-fn exports_alone(desk: &Desk) -> Subject<'_> {
-    let mut exports = desk.exports();
-    let Some(last) = exports.next() else { return Subject::Nothing };
-    match exports.find(|other| other.fits(last.location())) {
-        None => Subject::Drawing { drawing: last, base: None },
-        Some(other) if other.date > last.date => {
-            Subject::Comparison { earlier: last, later: other }
-        }
-        Some(other) => Subject::Comparison { earlier: other, later: last },
-    }
-}
-
-/// The export that the drawing was made from.
-fn base_of<'a>(drawing: &Dropped, desk: &'a Desk) -> Option<&'a Dropped> {
-    if drawing.input.is_plan() {
-        return None;
-    }
-    let files = desk.files.iter().rev().filter(|file| file.fits(drawing.location()));
-    if let Some(chosen) = files.clone().find(|file| file.chosen_role == Some(Role::Base)) {
-        return Some(chosen);
-    }
-    let mut exports = files.filter(|file| file.is_export() && file.chosen_role.is_none());
-    if drawing.location().is_some() {
-        return exports.find(|export| export.date == drawing.date);
-    }
-    // The drawing has lost its manifest, and the date with it. Unless an export came with it, the
-    // earliest is taken: with a later one, the work in the app since would look like edits back.
-    let location = exports.clone().next()?.location();
-    let fitting = exports.filter(|export| export.fits(location));
-    fitting.min_by_key(|export| (export.drop != drawing.drop, &export.date))
 }
