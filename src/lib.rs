@@ -67,10 +67,6 @@ mod kind;
 pub mod live;
 mod map;
 mod plan;
-#[cfg_attr(
-    not(feature = "cli"),
-    allow(dead_code, unused_imports, reason = "only the program prints every kind of report")
-)]
 mod report;
 mod state;
 mod svg;

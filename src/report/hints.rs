@@ -8,6 +8,7 @@ use crate::plan::{Choice, Code, Notice, Plan};
 /// One piece of advice, in two wordings.
 pub(crate) struct Hint {
     /// For a page, which shows its own controls for [`Notice::settings`].
+    #[cfg_attr(not(feature = "review"), expect(dead_code))]
     pub plain: String,
     /// For the printed plan.
     pub with_flags: String,

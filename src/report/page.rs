@@ -27,12 +27,14 @@ pub(crate) struct Page {
     text: String,
     coloured: bool,
     /// The width of the terminal. Text for a file or a pipe is not wrapped.
+    #[cfg(feature = "cli")]
     columns: Option<usize>,
     /// Where the line that is being written goes on, if it is wrapped.
     hang: Option<usize>,
 }
 
 impl Page {
+    #[cfg(feature = "cli")]
     pub fn new(coloured: bool, columns: Option<usize>) -> Self {
         Self { coloured, columns, ..Self::default() }
     }

@@ -15,7 +15,6 @@ use phrases::{by_name, samples};
 
 use crate::base::date::Date;
 use crate::base::words::{self, agree, count, list};
-use crate::map::derived_uuid;
 use crate::plan::{Change, Effect, Plan, Purpose};
 
 /// One change, or one gesture. The parts hold names from the drawing, unescaped.
@@ -184,17 +183,19 @@ pub(crate) fn more_of_a_kind(n: usize) -> String {
 
 /// The digest and, since that is the same whatever is left out, what is taken:
 /// `0b29405dc503-5-of-6-d065`.
+#[cfg(feature = "review")]
 pub(crate) fn code(plan: &Plan) -> String {
     let (taken, skipped) = (plan.changes().len(), plan.skipped().len());
     if skipped == 0 {
         return plan.digest().into();
     }
     let fingerprints: String = plan.changes().iter().map(Change::fingerprint).collect();
-    let digits = derived_uuid(&fingerprints)[..4].to_lowercase();
+    let digits = crate::map::derived_uuid(&fingerprints)[..4].to_lowercase();
     format!("{}-{taken}-of-{}-{digits}", plan.digest(), taken + skipped)
 }
 
 /// The changes that are left out, as a selector: `1,2,5-9`.
+#[cfg(feature = "review")]
 pub(crate) fn skipped(plan: &Plan) -> String {
     ranges(&plan.skipped().iter().map(Change::number).collect::<Vec<_>>())
 }
