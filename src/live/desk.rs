@@ -76,7 +76,7 @@ impl Desk {
 
     pub fn remove(&mut self, id: FileId) {
         self.files.retain(|file| file.id != id);
-        if self.steps().next().is_none() {
+        if !self.has_steps() {
             self.task = Task::Review;
         }
     }
@@ -96,6 +96,10 @@ impl Desk {
         self.files.iter().rev().filter(|file| file.steps().is_some())
     }
 
+    pub fn has_steps(&self) -> bool {
+        self.steps().next().is_some()
+    }
+
     /// Whether it came with the last drop.
     pub fn is_new(&self, file: &Dropped) -> bool {
         file.drop == self.drops
@@ -112,9 +116,8 @@ impl Desk {
         // An export is for its location's steps, unless the designer has gone on to a drawing.
         let export = self.exports().find(|export| self.is_new(export))?;
         let Some(steps) = self.steps().find(|steps| export.fits(steps.location())) else {
-            let has_no_steps = self.steps().next().is_none();
             let fits = drawing.is_some_and(|drawing| export.fits(drawing.location()));
-            return (has_no_steps || fits).then_some(Task::Review);
+            return (!self.has_steps() || fits).then_some(Task::Review);
         };
         let has_gone_on = self.task == Task::Review
             && drawing.is_some_and(|it| it.drop > steps.drop && export.fits(it.location()));
@@ -144,7 +147,7 @@ impl Desk {
             return;
         }
         let drawings = self.drawings();
-        let has_steps = self.files.iter().chain(&*batch).any(|file| file.steps().is_some());
+        let has_steps = self.has_steps() || batch.iter().any(|file| file.steps().is_some());
         for file in batch.iter_mut().filter(|file| matches!(file.content, Content::Stray)) {
             let has_its_name = drawings.iter().any(|drawing| drawing.name() == file.name());
             if has_its_name && !file.is_blank() || drawings.is_empty() && !has_steps {

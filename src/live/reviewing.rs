@@ -215,13 +215,12 @@ impl Reviewing {
         let numbers = self.ticked_numbers();
         self.review.extras.foresight.undelivered.retain(|found| numbers.contains(&found.change));
 
-        let is_blocked = self.is_blocked();
         Ok(Ticked {
             parts: self.parts()?,
-            is_blocked,
+            is_blocked: self.is_blocked(),
             has_steps: self.has_steps(),
             can_undo: matches!(self.origin, Origin::Check { can_undo: true, .. }),
-            downloads: self.downloads(is_blocked),
+            downloads: self.downloads(),
         })
     }
 
@@ -244,10 +243,10 @@ impl Reviewing {
         has_work && !self.is_blocked()
     }
 
-    fn downloads(&self, is_blocked: bool) -> Vec<Download> {
+    fn downloads(&self) -> Vec<Download> {
         match &self.origin {
             Origin::Drawing(_) => {
-                let outputs = if is_blocked { Vec::new() } else { self.ticked.outputs() };
+                let outputs = if self.is_blocked() { Vec::new() } else { self.ticked.outputs() };
                 let maps = outputs.into_iter().map(Download::Map);
                 maps.chain([Download::Plan, Download::Review]).collect()
             }

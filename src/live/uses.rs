@@ -165,6 +165,10 @@ impl<'a> Uses<'a> {
         roles.into_iter().filter_map(|(role, file)| Some((role, file?))).collect()
     }
 
+    fn role_of(&self, file: &Dropped) -> Option<Role> {
+        self.roles().into_iter().find(|(_, it)| it.id == file.id).map(|(role, _)| role)
+    }
+
     /// `From edited.svg, with backup.tapmap`.
     pub fn sources(&self) -> String {
         if let Subject::Comparison { earlier, later } = self.subject {
@@ -185,10 +189,12 @@ impl<'a> Uses<'a> {
     pub fn overview(&self) -> Overview {
         let desk = self.desk;
         let mut tasks = Vec::new();
-        if !desk.drawings().is_empty() || desk.steps().next().is_none() && !desk.files.is_empty() {
+        if !desk.drawings().is_empty() || !desk.has_steps() && !desk.files.is_empty() {
             tasks.push(Task::Review);
         }
-        tasks.extend(desk.steps().next().map(|_| Task::Check));
+        if desk.has_steps() {
+            tasks.push(Task::Check);
+        }
         let backup = self.state.map(|state| state.input.locations().unwrap_or_default());
         Overview {
             files: desk.files.iter().map(|file| self.listed(file)).collect(),
@@ -208,7 +214,7 @@ impl<'a> Uses<'a> {
 
     fn listed(&self, file: &Dropped) -> ListedFile {
         let purpose = self.purpose(file);
-        let role = self.roles().into_iter().find(|(_, it)| it.id == file.id).map(|(role, _)| role);
+        let role = self.role_of(file);
         let mut other_roles = Role::possible_for(file.input.known_kind()).to_vec();
         other_roles.retain(|other| Some(*other) != role);
         if !file.fits(self.location) {
@@ -227,7 +233,7 @@ impl<'a> Uses<'a> {
     /// What it is used for, or else why it is not.
     fn purpose(&self, file: &Dropped) -> Result<String, String> {
         let is = |other: &Dropped| other.id == file.id;
-        if let Some((role, _)) = self.roles().into_iter().find(|(_, it)| is(it)) {
+        if let Some(role) = self.role_of(file) {
             return Ok(role.to_string());
         }
         let purpose = match (&self.subject, &file.content) {
@@ -278,12 +284,10 @@ impl<'a> Uses<'a> {
             {
                 None
             }
-            (Err(why), _) if file.is_blank() && self.desk.steps().next().is_some() => {
-                Some(format!(
-                    "{name} is not used: {why}. If it is the fresh export, make it again. {}",
-                    app::EXPORT_BOTH_LAYERS
-                ))
-            }
+            (Err(why), _) if file.is_blank() && self.desk.has_steps() => Some(format!(
+                "{name} is not used: {why}. If it is the fresh export, make it again. {}",
+                app::EXPORT_BOTH_LAYERS
+            )),
             (Err(why), _) => Some(format!("{name} is not used: {why}.")),
             (Ok(_), Subject::Drawing { drawing, .. })
                 if matches!(file.content, Content::FloorPlan) =>

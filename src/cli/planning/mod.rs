@@ -9,7 +9,7 @@ use super::command_line::CommandLine;
 use super::environment::FileArgument;
 use super::{outputs, terminal};
 use crate::base::error::{Error, Result};
-use crate::job::{self, Job, Output, Planned, Role, Settings};
+use crate::job::{Job, Output, Planned, Role, Settings};
 use reading::DrawingOptions;
 
 #[derive(clap::Args)]
@@ -39,9 +39,8 @@ impl FileArguments {
         self.0.iter().find(|(has, _)| *has == role).map(|(_, file)| file)
     }
 
-    /// The edited file comes first.
-    fn inputs(&self) -> Vec<(Role, job::Input)> {
-        self.0.iter().map(|(role, file)| (*role, file.input())).collect()
+    fn job(&self) -> Job {
+        Job::with_roles(self.0.iter().map(|(role, file)| (*role, file.input())))
     }
 }
 
@@ -63,16 +62,16 @@ impl Planning {
 
     /// Plans a drawing, or checks a saved plan.
     pub fn plan(&self, files: &FileArguments, for_backup: bool) -> Result<Planned> {
-        let inputs = files.inputs();
-        if let Some((_, plan)) = inputs.first().filter(|(_, edited)| edited.is_plan())
-            && self.reading != DrawingOptions::default()
+        if self.reading != DrawingOptions::default()
+            && let Some(edited) = files.get(Role::Edited)
+            && edited.input().is_plan()
         {
             let cause = "a saved plan cannot be read with other options";
             let remedy = "Leave them out, or plan again from the drawing.";
-            return Err(Error::usage(cause, remedy).in_file(plan.name().as_ref()));
+            return Err(Error::usage(cause, remedy).in_file(edited.name().as_ref()));
         }
         let spinner = terminal::spinner("Planning");
-        let planned = Job::with_roles(inputs).plan(&self.settings(for_backup))?;
+        let planned = files.job().plan(&self.settings(for_backup))?;
         drop(spinner);
 
         // No changes is what the untouched export gives.
@@ -94,7 +93,7 @@ impl Planning {
     ) -> Result<Planned> {
         let mut settings = Settings { expected_digest: None, ..self.settings(for_backup) };
         settings.reading.choices.extend_from_slice(choices);
-        Job::with_roles(files.inputs()).plan(&settings)
+        files.job().plan(&settings)
     }
 
     /// The command that applies what this run planned, without its selection. A plan that was

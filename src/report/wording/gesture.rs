@@ -17,8 +17,11 @@ pub(crate) fn describe_gesture(plan: &Plan, gesture: &Gesture, members: &[&Chang
     let (moves, departures): (Vec<&Change>, Vec<&Change>) =
         members.iter().partition(|change| change.op() == Op::Move);
     let mut subject = Vec::new();
-    subject.extend((!moves.is_empty()).then(|| count(moves.len(), "point")));
-    subject.extend((!departures.is_empty()).then(|| count(departures.len(), "corner")));
+    for (changes, noun) in [(&moves, "point"), (&departures, "corner")] {
+        if !changes.is_empty() {
+            subject.push(count(changes.len(), noun));
+        }
+    }
 
     let movement = movement(plan, gesture, members.len());
     let travel = travel(plan, gesture, members);
@@ -29,18 +32,14 @@ pub(crate) fn describe_gesture(plan: &Plan, gesture: &Gesture, members: &[&Chang
     if !departures.is_empty() {
         detail.push(left_behind(&departures));
     }
-    let loss = match cleared.len() {
-        0 => {
-            let nothing = agree(moves.len(), "the point has", "the points have");
-            detail.extend((!moves.is_empty()).then(|| format!("{nothing} no calibration to lose")));
-            String::new()
-        }
-        _ => format!(
-            "clears the calibration of {}{}",
-            by_name(cleared.iter().map(|change| change.name()), "point"),
-            samples(&cleared)
-        ),
-    };
+    let mut loss = String::new();
+    if !cleared.is_empty() {
+        let points = by_name(cleared.iter().map(|change| change.name()), "point");
+        loss = format!("clears the calibration of {points}{}", samples(&cleared));
+    } else if !moves.is_empty() {
+        let have = agree(moves.len(), "the point has", "the points have");
+        detail.push(format!("{have} no calibration to lose"));
+    }
     Description {
         sign: members.first().map_or('~', |first| traits(first).sign),
         verb: gesture_verb(gesture.kind),
