@@ -29,6 +29,7 @@ pub use polygon::{Polygon, PolygonId, PolygonKind};
 pub use units::Distance;
 pub(crate) use units::Scale;
 
+use crate::base::date::Date;
 use crate::base::error::{Error, Result};
 use crate::base::json::{self, Unknown};
 use crate::base::{input, text};
@@ -69,6 +70,8 @@ pub(crate) struct Origin {
     pub records_calibration: bool,
     /// For a map from a backup: a hash of its location's data, as that was read.
     pub backup_hash: Option<u64>,
+    /// For a map from a backup: when that was made, and so how fresh its calibration is.
+    pub backup_date: Date,
     /// A backup holds no zones: they were taken from a snapshot, and cannot be written back.
     pub zones_from_snapshot: bool,
     pub guessed_encoding: Option<&'static str>,

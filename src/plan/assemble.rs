@@ -53,9 +53,9 @@ impl Plan {
                 place: Place::default(),
             });
         }
-        notices.extend(checks::outdated_state(snapshot, target));
         link_corners(&mut changes, target);
         context::fill_in(&mut changes, users, target, landmarks);
+        notices.extend(checks::outdated_state(&changes, snapshot, target));
         Self::new(Body {
             format: file::FormatName::TapdiffPlan,
             version: file::version_for(&changes),

@@ -2,13 +2,23 @@
 
 use std::collections::BTreeSet;
 
+use jiff::SignedDuration;
+
 use crate::base::words::{agree, count, date, list, short_list};
 use crate::map::{Map, PolygonKind};
-use crate::plan::{Code, Notice, Plan};
+use crate::plan::{Change, Code, Notice, Plan};
+
+pub(in crate::plan) fn outdated_state(
+    changes: &[Change],
+    snapshot: &Map,
+    state: &Map,
+) -> Option<Notice> {
+    lacks_what_is_newer(snapshot, state).or_else(|| may_lack_calibration(changes, snapshot, state))
+}
 
 /// A state from before the export, whose gaps would be read as deletions in the app. An earlier
 /// date alone is normal: a backup is often made minutes before the export.
-pub(in crate::plan) fn outdated_state(snapshot: &Map, state: &Map) -> Option<Notice> {
+fn lacks_what_is_newer(snapshot: &Map, state: &Map) -> Option<Notice> {
     let (exported, saved) = (snapshot.header.date().time()?, state.header.date().time()?);
     if saved >= exported {
         return None;
@@ -27,6 +37,27 @@ pub(in crate::plan) fn outdated_state(snapshot: &Map, state: &Map) -> Option<Not
         date(saved),
         date(exported),
         list(&lacking),
+    );
+    Some(Notice::warning(Code::OutdatedState, message))
+}
+
+/// Calibrating changes nothing that an export shows, so only its date tells that a backup is old.
+fn may_lack_calibration(changes: &[Change], snapshot: &Map, state: &Map) -> Option<Notice> {
+    const ONE_SITTING: SignedDuration = SignedDuration::from_hours(1);
+    let (exported, saved) = (snapshot.header.date().time()?, state.origin.backup_date.time()?);
+    let discarded = changes.iter().filter_map(Change::discarded_calibration);
+    let n = discarded.filter(|calibration| calibration.is_empty()).count();
+    if n == 0 || exported.duration_since(saved) <= ONE_SITTING {
+        return None;
+    }
+    let message = format!(
+        "The backup ({}) is older than the drawing's export ({}). It has no calibration for {} \
+         that {}, but someone may have calibrated {} since. Make a new backup.",
+        date(saved),
+        date(exported),
+        count(n, "point"),
+        agree(n, "moves", "move"),
+        agree(n, "it", "them"),
     );
     Some(Notice::warning(Code::OutdatedState, message))
 }

@@ -123,6 +123,7 @@ impl BackupFloor {
             known: Arc::new(known),
         };
         (map.header.exported_at, map.header.app) = (metadata.export_date, metadata.exported_by);
+        map.origin.backup_date = map.header.date();
         Ok((backup, map))
     }
 
