@@ -8,6 +8,7 @@ use kurbo::Affine;
 use super::mesh::Mesh;
 use super::observations::OfFile;
 use super::scene::Scene;
+use super::tolerances::LEFT_BY_EDITS;
 use crate::map::PolygonKind;
 use crate::map::geometry::{JITTER, cell, centre, is_usable, within};
 use crate::map::spatial::Nearby;
@@ -34,6 +35,26 @@ pub(super) fn observe(scene: &Scene<'_>, drawing: &Drawing, frame: Affine, seen:
     if drawing.lacks_manifest && state.is_some_and(|state| std::ptr::eq(snapshot, state)) {
         seen.push(OfFile::SnapshotFromState);
     }
+    if drawing.lacks_manifest && is_unlike_the_snapshot(scene) {
+        seen.push(OfFile::OtherFloor);
+    }
+}
+
+/// Whether most shapes are new, and most faces are missing.
+fn is_unlike_the_snapshot(scene: &Scene<'_>) -> bool {
+    let (mut all, mut known) = (0, 0);
+    for (index, shape) in scene.shapes.iter_enumerated() {
+        let has_a_name_in =
+            |kind| shape.name.is_some_and(|it| !scene.names.find(kind, it).is_empty());
+        if shape.is_on_the_map(scene.layers) {
+            all += 1;
+            known += usize::from(
+                scene.faces_under(index).next().is_some()
+                    || PolygonKind::ALL.into_iter().any(has_a_name_in),
+            );
+        }
+    }
+    (known as f64) < LEFT_BY_EDITS * all.min(scene.mesh.faces.len()) as f64
 }
 
 /// The text in each layer, and its images, each at the first of them.

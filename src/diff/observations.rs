@@ -24,6 +24,8 @@ pub(super) enum OfFile {
         encoding: &'static str,
     },
     SnapshotFromState,
+    /// The drawing has no manifest to say which floor it is of, and looks unlike the snapshot.
+    OtherFloor,
     /// A polygon that has lost a point in the app.
     Dangling {
         id: PolygonId,

@@ -68,7 +68,7 @@ pub(super) const OUTWEIGHS_RIVAL: usize = 3;
 pub(super) const POSSIBLE_SCALES: RangeInclusive<f64> = 1e-6..=1e6;
 /// To drag one of fewer faces is much like shifting the whole drawing, so the audit lets it pass.
 pub(super) const MIN_FACES_TO_DOUBT_A_FRAME: usize = 3;
-/// Ordinary edits leave at least this share of the corners in place, and a wrong frame does not.
+/// Ordinary edits leave at least this share in place. A wrong frame or another floor does not.
 pub(super) const LEFT_BY_EDITS: f64 = 0.25;
 /// A notice gives a scale with three decimals, in which a smaller difference does not show.
 pub(super) const SHOWN_SCALE: f64 = 5e-4;

@@ -46,6 +46,7 @@ codes! {
     Degenerate = "degenerate",
     SelfIntersecting = "self-intersecting",
     OutdatedState = "outdated-state",
+    OtherFloor = "other-floor",
     MostPointsMove = "most-points-move",
     SkippedShape = "skipped-shape",
     IgnoredShape = "ignored-shape",
@@ -92,6 +93,7 @@ impl Code {
             Self::AmbiguousFrame
                 | Self::UnaccountedFrame
                 | Self::OutdatedState
+                | Self::OtherFloor
                 | Self::MostPointsMove
         )
     }

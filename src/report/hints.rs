@@ -167,6 +167,7 @@ pub(crate) fn hint(plan: &Plan, notices: &[Notice]) -> Option<Hint> {
             | Code::UnaccountedLabel
             | Code::UnaccountedCorner
             | Code::OutdatedState
+            | Code::OtherFloor
             | Code::MostPointsMove
             | Code::SkippedShape
             | Code::IgnoredShape

@@ -161,14 +161,47 @@ fn what_an_output_replaces_without_asking_can_be_made_again() {
     sandbox.run("diff copy.svg untouched.svg --exit-code").exits(0);
 }
 
+fn without_manifest(svg: String) -> String {
+    let (start, end) = (svg.find("<text").unwrap(), svg.rfind("</text>").unwrap());
+    [&svg[..start], &svg[end + "</text>".len()..]].concat()
+}
+
+#[test]
+fn a_drawing_with_no_manifest_is_not_taken_for_another_floor_in_silence() {
+    let sandbox = sandbox();
+    let museum = std::fs::read_to_string(fixture("demo/edited.svg")).unwrap();
+    sandbox.write("museum.svg", without_manifest(museum));
+    sandbox.write("annex.svg", without_manifest(edited().svg()));
+    for role in ["--state", "--base"] {
+        let warns = |drawing| {
+            let run = sandbox.run(&format!("plan {drawing} {role} untouched.svg --format json"));
+            run.stdout.contains("other-floor")
+        };
+        assert_eq!([warns("museum.svg"), warns("annex.svg")], [true, false]);
+    }
+}
+
+#[test]
+fn an_old_backup_cannot_show_that_a_move_clears_nothing() {
+    let sandbox = sandbox();
+    sandbox.write("first.svg", std::fs::read(fixture("demo/edited.svg")).unwrap());
+    sandbox.write("old.tapmap", demo_backup());
+    // North Pillar has no calibration once it has moved.
+    sandbox.run("apply first.svg --state old.tapmap --only 1 -o b.tapmap --yes").exits(0);
+    let dragged = |date: &str| {
+        let export = std::fs::read_to_string(fixture("demo/export.svg")).unwrap();
+        let export = export.replace("[560,100]", "[640,100]").replace("560,100", "700,100");
+        sandbox.write("next.svg", export.replace("2026-03-02T09:15:00Z", date));
+        sandbox.run("plan next.svg --state b.tapmap").exits(0).stdout
+    };
+    assert!(dragged("2026-03-02T09:30:00Z").contains("No calibration is lost."));
+    snapshot!("old_backup", dragged("2026-03-09T09:15:00Z"));
+}
+
 #[test]
 fn a_backup_cannot_stand_in_for_the_manifest_of_a_drawing_with_zones() {
     let sandbox = sandbox();
     sandbox.write("b.tapmap", demo_backup()).run("export b.tapmap -o mesh.svg").exits(0);
-    let without_manifest = |svg: String| {
-        let (start, end) = (svg.find("<text").unwrap(), svg.rfind("</text>").unwrap());
-        [&svg[..start], &svg[end + "</text>".len()..]].concat()
-    };
     let export = std::fs::read_to_string(fixture("demo/export.svg")).unwrap();
     sandbox.write("export.svg", &export).write("lost.svg", without_manifest(export));
     sandbox.write("mesh.svg", without_manifest(sandbox.text("mesh.svg")));

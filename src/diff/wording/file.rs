@@ -28,6 +28,14 @@ impl Words<'_> {
                  app changed since the export shows as an edit back."
                     .into(),
             ),
+            OfFile::OtherFloor => Notice::warning(
+                Code::OtherFloor,
+                format!(
+                    "The drawing has no manifest, and few of its shapes have the name or the place \
+                     of one in {}. If it is of another floor, use that floor's untouched export.",
+                    snapshot.location()
+                ),
+            ),
             OfFile::Dangling { id, is_drawn } => self.dangling(id, *is_drawn),
             OfFile::Captions { layer: kind, texts, at } => {
                 let texts: Vec<_> = texts.iter().map(|text| format!("`{text}`")).collect();
