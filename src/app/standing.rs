@@ -14,6 +14,8 @@ use foldhash::HashSet;
 use super::importer::{MERGE_DISTANCE, zone_key};
 use super::record::Record;
 use super::{Action, StepsFile, slots};
+use crate::base::text::composed;
+use crate::map::code_id::same_name;
 use crate::map::merge::{Clash, Merged, merge};
 use crate::map::spatial::Nearby;
 use crate::map::{Map, NewIds, PointId, PolygonId, PolygonKind, Table};
@@ -147,18 +149,26 @@ impl<'a> Standing<'a> {
     }
 
     /// `tidied`. A zone that still waits for its renaming by hand has the name that it was imported
-    /// under, which is nobody's work, and so gets the planned one.
+    /// under, or a mistyped one. That is nobody's work, and so it gets the planned one.
     fn with_planned_names(&self) -> Map {
         let mut map = self.tidied.clone();
         for id in &self.renamed_by_hand {
             if let Some(zone) = map.polygons.get_mut(id).or(map.dangling.get_mut(id))
                 && let Some(planned) = self.after.polygon(id)
-                && zone_key(zone.label(id)) == id.key()
+                && (zone_key(zone.label(id)) == id.key()
+                    || is_a_typo(zone.label(id), planned.label(id)))
             {
                 zone.name = planned.name.clone();
             }
         }
         map
+    }
+
+    /// Whether a step has this name typed in by hand.
+    pub fn is_typed_by_hand(&self, name: &str) -> bool {
+        let mut planned =
+            self.renamed_by_hand.iter().filter_map(|id| self.after.polygon(id)?.name());
+        planned.any(|planned| same_name(planned, name))
     }
 
     /// An export that was made with a switch off lacks even the polygons that nothing touched.
@@ -200,6 +210,16 @@ impl<'a> Standing<'a> {
         self.before.remove_polygons(&is_unseen);
         self.after.remove_polygons(&is_unseen);
     }
+}
+
+/// Whether a letter or two are wrong, and most are right. A phone changes the case by itself.
+fn is_a_typo(typed: &str, meant: &str) -> bool {
+    const MAX_WRONG_LETTERS: usize = 2;
+    let [typed, meant] = [typed, meant].map(|name| composed(name.trim()).to_lowercase());
+    let length = meant.chars().count();
+    let allowed = MAX_WRONG_LETTERS.min(length / 3);
+    typed.chars().count().abs_diff(length) <= allowed
+        && strsim::osa_distance(&typed, &meant) <= allowed
 }
 
 /// `after`, and what only `before` has.

@@ -55,20 +55,23 @@ pub(super) fn find(record: &Record, standing: &Standing<'_>, finished: &Map) -> 
     let originals = Originals::of(&standing.after, finished);
     let mut found = Differences::default();
     for change in plan.changes() {
-        let original = match &change.edit {
-            Edit::Add(added) => originals.doubled_by(added),
+        let slip = match &change.edit {
+            Edit::Add(added) => originals
+                .doubled_by(added)
+                .map(|original| format!("It lies on {original}, which is now there twice.")),
+            Edit::Rename { to, .. } if standing.is_typed_by_hand(to) => {
+                Some(format!("It is now called “{to}”, which a step had for another zone."))
+            }
             _ => None,
         };
-        let why = match &original {
-            Some(original) => format!("It lies on {original}, which is now there twice."),
-            None => why(&plan, change),
-        };
+        let is_a_slip = slip.is_some();
+        let why = slip.unwrap_or_else(|| why(&plan, change));
         let at = place(change, [finished, &standing.after]);
         let planned_at = change.origin().map(whole_pixels);
         let unplanned = Unplanned { planned_at, ..Unplanned::new(what(change), why, at) };
         // Of a layer that the plan did not see, nobody can tell what is new.
         let saw_its_layer = change.polygons().all(|id| record.before.has_any(id.kind()));
-        if original.is_some() || is_harm(&change.edit) {
+        if is_a_slip || is_harm(&change.edit) {
             found.harm.push(unplanned);
         } else if change.op() != Op::Add || saw_its_layer {
             found.other_work.push(unplanned);
