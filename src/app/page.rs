@@ -4,14 +4,19 @@ use super::checklist::{ChecklistEntry, Line, Switch};
 use super::{CALIBRATION_SHEET, Delivery, STEPS_JSON, STEPS_PAGE};
 use crate::base::words::{count, printable};
 use crate::base::xml::escape;
+use crate::plan::Purpose;
 
 pub(super) fn html(delivery: &Delivery) -> String {
     let title = format!("Steps for {}", text(&delivery.steps.location));
     let mut main = format!("<h1>{title}</h1>\n{}", delivery.steps_html());
     if !delivery.steps().is_empty() {
+        let folder = match delivery.steps.purpose {
+            Some(Purpose::Finish) => "the folder of the first steps",
+            _ => "their folder",
+        };
         main += &format!(
             "\n<p>For that check, drop the export on the tapdiff page that made these files. Or, \
-             in their folder, run <code>tapdiff verify {STEPS_JSON} EXPORT.svg</code>.</p>"
+             in {folder}, run <code>tapdiff verify {STEPS_JSON} EXPORT.svg</code>.</p>"
         );
     }
     let footer = format!(

@@ -13,7 +13,7 @@ use crate::base::words::{agree, count, short_list};
 use crate::map::geometry::centre;
 use crate::map::merge::{Clash, Merged};
 use crate::map::{Map, PolygonKind};
-use crate::plan::{Code, Notice, Op, Plan, PointRef, PolygonRef, Purpose};
+use crate::plan::{Code, Edit, Notice, Op, Plan, PointRef, PolygonRef, Purpose};
 
 /// What the delivery of such a plan needs to know of the one before it.
 #[derive(Debug)]
@@ -83,7 +83,9 @@ impl StepsFile {
             let message = format!("{polygon} has been deleted since. It is made again.");
             notices.push(Notice::warning(Code::ChangedSince, message));
         }
-        let plan = Plan::comparing(now, &map, Purpose::Finish, notices);
+        let mut plan = Plan::comparing(now, &map, Purpose::Finish, notices);
+        let notes = spare_points(&mut plan, &standing);
+        let plan = plan.with_notices(notes);
         let sequel = Sequel {
             calibration: Some(record.returned.clone()),
             calibrated: Some(standing.before),
@@ -185,6 +187,23 @@ impl StepsFile {
         }
         sentences
     }
+}
+
+/// An export does not show calibration, but a spare point that the steps made has none. It lies on
+/// a point that may have some, so a note says which of the two goes.
+fn spare_points(plan: &mut Plan, standing: &Standing<'_>) -> Vec<Notice> {
+    let mut notes = Vec::new();
+    for change in &mut plan.body.changes {
+        if let Edit::DeletePoint { point, calibration, .. } = &mut change.edit
+            && standing.spares.contains(&point.id)
+        {
+            calibration.get_or_insert_default();
+            let message = "The point that goes is a spare, which a step put on top of another. \
+                           That one stays, with its calibration.";
+            notes.push(Notice::info(Code::PointKept, message.into()).on_change(change.number()));
+        }
+    }
+    notes
 }
 
 fn groups(map: &Map) -> impl Iterator<Item = &str> {

@@ -132,8 +132,11 @@ impl StepsFile {
             verdict.notes = vec![format!("{FROM_BEFORE_THE_STEPS} {advice}")];
         }
         if self.purpose == Some(Purpose::Finish) {
-            let note = "These steps only finished earlier ones. Check those for the whole job.";
-            verdict.notes.push(note.into());
+            verdict.unchecked.push(
+                "These steps only finish earlier ones, so harm from before them would not show. \
+                 Check the first steps for the whole job."
+                    .into(),
+            );
         }
         for left_out in &self.undelivered {
             let (number, what) = (left_out.change, &left_out.what);

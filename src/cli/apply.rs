@@ -101,7 +101,7 @@ impl Apply {
         let applied = planned.apply(gate)?;
         let prepared = prepared.transpose()?;
         if let Some(prepared) = &prepared {
-            printer.remark(|page| prepared.show(page))?;
+            printer.remark(|page| prepared.show(page, None))?;
         }
         if for_backup {
             printer.remark(|page| _ = page.put(LOST, COST_OF_REPLACE).end_line())?;

@@ -13,7 +13,7 @@ use crate::app::STEPS_JSON;
 use crate::base::batch::Batch;
 use crate::base::error::Result;
 use crate::job::{FollowUp, Planned};
-use crate::plan::Plan;
+use crate::plan::{Plan, Purpose};
 
 #[derive(clap::Args)]
 pub(super) struct FollowUpArguments {
@@ -84,7 +84,8 @@ impl FollowUpArguments {
         let prepared = self.for_app.prepare(folder, &planned, gate, inputs, self.overwrite);
         print(planned.plan(), &super::for_app::losses(prepared.as_ref().ok(), &planned))?;
         let prepared = prepared?;
-        printer.remark(|page| prepared.show(page))?;
+        let finishes = planned.plan().body.purpose == Some(Purpose::Finish);
+        printer.remark(|page| prepared.show(page, finishes.then_some(&self.steps)))?;
         if !self.consent.allows_writing([folder].into_iter())? {
             return Ok(prompt::declined());
         }

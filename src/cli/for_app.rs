@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 use anstyle::Style;
 use os_display::Quotable;
 
+use super::command_line::CommandLine;
 use super::overwrite::Overwrite;
 use super::{environment, terminal};
 use crate::app::checklist::{ChecklistEntry, Line, Switch};
@@ -154,7 +155,9 @@ impl Prepared {
     }
 
     /// The steps, and then what a reader must not miss before answering the question.
-    pub fn show(&self, page: &mut Page) {
+    ///
+    /// `first_steps` are those that these finish, and so the ones to check the whole job with.
+    pub fn show(&self, page: &mut Page, first_steps: Option<&Path>) {
         let entries = self.delivery.entries();
         if let Some(errand) = self.delivery.errand() {
             page.plain(errand).end_line();
@@ -166,9 +169,10 @@ impl Prepared {
             for entry in &entries {
                 show_entry(page, entry);
             }
-            let folder = self.folder.maybe_quote();
+            let mut check = CommandLine::new("verify");
+            check.operand(first_steps.unwrap_or(&self.folder), "DIR");
             page.plain("     For that check, run: ");
-            page.put(STRONG, format!("tapdiff verify {folder} EXPORT.svg")).end_line();
+            page.put(STRONG, format!("{check} EXPORT.svg")).end_line();
         }
         show_cautions(page, &self.delivery);
         if let Some(path) = &self.earlier_round {

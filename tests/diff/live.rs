@@ -476,7 +476,7 @@ fn the_steps_that_finish_a_job_do_not_stand_for_all_of_it() {
 
     let mut later = Page::default();
     later.drop([("rest.zip", rest.clone()), file("fresh.svg", &fresh)]);
-    assert!(later.show().contains("only finished earlier ones"));
+    assert!(later.show().contains("only finish earlier ones"));
     later.session.set_task(Task::Undo);
     later.show();
     assert!(json!(later.session.foresee().unwrap()).to_string().contains("only their part"));

@@ -340,6 +340,7 @@ fn the_check_takes_the_zip_and_writes_the_steps_that_are_left() {
 
     let run = sandbox.run("verify out half.svg --for-app again --yes").exits(1);
     assert!(run.stdout.contains("Plan: 1 move, 1 rename."), "{run}");
+    assert!(run.stdout.contains("run: tapdiff verify out EXPORT.svg"), "{run}");
     sandbox.run("verify again fresh.svg").exits(0);
 }
 

@@ -123,6 +123,64 @@ fn finishing_keeps_later_work_and_does_the_rest() {
 }
 
 #[test]
+fn a_mistyped_name_has_not_arrived_and_is_mended_or_undone() {
+    let (delivery, done) = after_the_steps(Floor::new().rename("Store", Some("Museum Café")));
+    for typed in ["Musem Cafe", "museum café", "Muesum Café "] {
+        let mut phone = done.clone();
+        phone.state["zones"]["store"]["displayName"] = typed.into();
+        let verdict = check(&delivery, &phone);
+        assert_eq!((verdict.missing.len(), verdict.other_work.len()), (1, 0), "{verdict:#?}");
+        assert_eq!(way_back(&delivery, &phone).plan().changes()[0].new_name(), Some("Store"));
+        assert_eq!(steps(&finish(&delivery, &mut phone)), ["rename store to Museum Café"]);
+    }
+}
+
+#[test]
+fn a_name_that_is_typed_for_the_wrong_zone_is_harm() {
+    let (delivery, mut phone) = after_the_steps(Floor::new().rename("Store", Some("Depot")));
+    phone.state["zones"]["hall"]["displayName"] = "Depot".into();
+    let verdict = check(&delivery, &phone);
+    assert!(matches!(&verdict.harm[..], [only] if only.what == "rename Hall"), "{verdict:#?}");
+}
+
+#[test]
+fn steps_that_finish_a_job_do_not_vouch_for_all_of_it() {
+    let (delivery, mut phone) = after_the_steps(Floor::new().rename("Store", Some("Depot")));
+    phone.state["zones"]["store"]["displayName"] = "Store".into();
+    remove(&mut phone.state, "zones", "hall");
+    let rest = finish(&delivery, &mut phone);
+    assert_eq!(
+        check(&rest, &phone).summary(),
+        "1 change arrived. Not everything could be checked."
+    );
+    assert_eq!(check(&delivery, &phone).harm.len(), 1);
+}
+
+#[test]
+fn the_spare_point_of_a_step_that_was_left_out_is_no_loss() {
+    let mut floor = Floor::new();
+    floor.draw("triangles", None, None, &[at("C2"), at("C3"), [700.0, 500.0]]);
+    floor.pull("Hall", "A1", [-40.0, 0.0]);
+    let mut spares = 0;
+    let delivery = deliver(&floor);
+    for taken in 1..delivery.steps().len() {
+        let mut phone = Phone::new(floor.state());
+        phone.follow(&delivery, taken);
+        // An export does not show calibration.
+        for point in phone.table("mapPoints").values_mut() {
+            point.as_object_mut().unwrap().retain(|key, _| ["position", "roles"].contains(&&**key));
+        }
+        let rest = follow_up(&delivery, &phone).finish(&Settings::default()).unwrap();
+        if ops(rest.plan()).contains(&Op::DeletePoint) {
+            spares += 1;
+            assert_eq!(codes(rest.plan()), ["point-kept"]);
+            assert!(!rest.plan().to_string().contains("any calibration"), "{}", rest.plan());
+        }
+    }
+    assert!(spares > 0);
+}
+
+#[test]
 fn undo_deletes_no_zone_that_has_been_renamed_or_regrouped_since() {
     let mut floor = Floor::new();
     let (delivery, done) = after_the_steps(floor.draw("zones", Some("Yard"), GALLERY, &YARD));
