@@ -14,7 +14,7 @@ pub(crate) struct Extras {
     pub sources: Option<String>,
     /// Sentences to put above the list.
     pub cautions: Vec<String>,
-    /// They are listed before the plan's notices, and marked on the map like those.
+    /// They are listed with the plan's notices, and marked on the map like those.
     pub remarks: Vec<Remark>,
     pub foresight: Foresight,
 }

@@ -69,10 +69,9 @@ pub(super) struct Alert {
 pub(super) fn rows(plan: &Plan, outcome: &Outcome<'_>, extras: &Extras) -> Vec<NoticeRow> {
     let mut rows = Vec::new();
     let mut letters = (0..).map(letter);
-    for remark in extras.remarks.iter().chain(&extras.foresight.costs) {
-        let letter = remark.at.and_then(|_| letters.next());
-        rows.push(NoticeRow { letter, ..NoticeRow::of_remark(remark) });
-    }
+    let remarks = extras.remarks.iter().chain(&extras.foresight.costs);
+    let (notes, alerts): (Vec<_>, Vec<_>) = remarks.partition(|it| it.level == Level::Info);
+    rows.extend(alerts.into_iter().map(|it| NoticeRow::of_remark(it, &mut letters)));
     let open = plan.choices().iter().filter(|choice| !choice.is_taken());
     let open: HashMap<_, _> = open.map(|choice| (choice.id(), choice)).collect();
     for kind in plan.notices().chunk_by(Notice::is_like) {
@@ -101,6 +100,7 @@ pub(super) fn rows(plan: &Plan, outcome: &Outcome<'_>, extras: &Extras) -> Vec<N
             last.remedy = Some(Remedy { plain, settings, with_flags });
         }
     }
+    rows.extend(notes.into_iter().map(|it| NoticeRow::of_remark(it, &mut letters)));
     rows
 }
 
@@ -149,13 +149,14 @@ impl NoticeRow {
         }
     }
 
-    fn of_remark(remark: &Remark) -> Self {
+    fn of_remark(remark: &Remark, letters: &mut impl Iterator<Item = String>) -> Self {
         let remedy = |text: &String| Remedy {
             plain: text.clone(),
             settings: Vec::new(),
             with_flags: text.clone(),
         };
         Self {
+            letter: remark.at.and_then(|_| letters.next()),
             kind: remark.kind,
             remedy: remark.remedy.as_ref().map(remedy),
             at: remark.from.or(remark.at),
