@@ -100,8 +100,9 @@ impl Verify {
         }
         if !verdict.harm.is_empty() && !verdict.can_finish {
             page.plain(
-                "If you did this in the app yourself, all is well. If other steps did it, such as \
-                 those of an earlier download, `tapdiff undo` with their folder takes them back.",
+                "If you meant to do this in the app, leave it. If it was a slip, put it right in \
+                 this export, and plan that as a new round. If other steps did it, such as those \
+                 of an earlier download, `tapdiff undo` with their folder takes them back.",
             );
             page.end_line();
         }

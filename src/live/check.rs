@@ -126,8 +126,9 @@ fn remarks(verdict: &Verdict, lists_missing: bool) -> Vec<Remark> {
         && !verdict.can_finish
     {
         last.remedy = Some(
-            "If you did this in the app yourself, there is nothing to do. If the steps of another \
-             download did it, drop that ZIP here, and undo it."
+            "If you meant to do this in the app, leave it. If it was a slip, put it right in this \
+             export in Illustrator, and drop that here. If the steps of another download did it, \
+             drop that ZIP here, and undo it."
                 .into(),
         );
     }
