@@ -119,12 +119,9 @@ fn imports_among_parts<'a>(
         let part = inside.iter().next().and_then(|it| Path::new(it).file_stem()?.to_str());
         // Deeper down, `super` is the subfolder.
         let depth = inside.iter().filter(|it| *it != "mod.rs").count();
-        // The stages of the diff share their types across their subfolders.
-        let is_excused = folder.ends_with("src/diff") && file.parent() != Some(folder);
         let without_tests = code.split("#[cfg(test)]mod tests").next().unwrap_or_default();
         if let Some(part) = part
             && depth > 0
-            && !is_excused
         {
             code_of_parts.push((part, depth == 1, without_tests));
         }

@@ -9,6 +9,7 @@ mod anchors;
 mod audit;
 mod choices;
 mod clusters;
+mod evidence;
 #[cfg(test)]
 mod example;
 mod files;

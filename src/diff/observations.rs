@@ -4,7 +4,7 @@
 
 use kurbo::{Affine, Point};
 
-use super::identity::Evidence;
+use super::evidence::Evidence;
 use super::index::{FaceIndex, PointIndex, ShapeIndex};
 use crate::map::{PointId, PolygonId, PolygonKind};
 use crate::plan::{Nudge, PointRef, PolygonRef};

@@ -2,7 +2,7 @@
 
 use std::ops::{Index, IndexMut, Range};
 
-use kurbo::{Affine, Point, Rect};
+use kurbo::{Affine, Point, Rect, Size};
 
 use super::name::Name;
 use super::outline::{Outlines, bounding_box};
@@ -99,6 +99,13 @@ pub(crate) struct Backdrop {
     pub placement: Affine,
     /// Whether it is called `map-background`, or is merely the largest image.
     pub is_named: bool,
+}
+
+impl Backdrop {
+    /// The transform after which it covers a map of this size.
+    pub fn covering(&self, map: Size) -> Affine {
+        Affine::scale_non_uniform(map.width, map.height) * self.placement.inverse()
+    }
 }
 
 impl Canvas {

@@ -59,15 +59,10 @@ fn count_corners(scene: &Scene<'_>) -> usize {
     scene.mesh.faces.iter().map(|face| face.ring.len()).sum()
 }
 
-/// The frame in which an image, given by its placement, covers a map of this size.
-pub(super) fn covering(image: Affine, size: Size) -> Affine {
-    Affine::scale_non_uniform(size.width, size.height) * image.inverse()
-}
-
 /// An image is the floor plan if it is called so, or has the map's proportions.
 fn by_background(canvas: &Canvas, size: Size) -> Option<Affine> {
     let backdrop = canvas.backdrop?;
-    let frame = covering(backdrop.placement, size);
+    let frame = backdrop.covering(size);
     let [across, down] = scales(frame);
     let has_its_proportions = (across / down - 1.0).abs() < SAME_PROPORTIONS;
     (backdrop.is_named || has_its_proportions).then_some(frame)

@@ -1,7 +1,6 @@
 //! Which face of the snapshot each shape is, if any.
 //!
-//! [`Evidence`] lists what can tie a shape to a face, the weightiest first. Each kind in turn
-//! matches the shapes and faces that are still free.
+//! Each kind of [`Evidence`] in turn matches the shapes and faces that are still free.
 
 mod by_corners;
 mod by_name;
@@ -13,6 +12,7 @@ mod rest;
 use foldhash::HashSet;
 use typed_index_collections::TiVec;
 
+use super::evidence::Evidence;
 use super::index::{FaceIndex, ShapeIndex};
 use super::observations::OfShape;
 use super::scene::Scene;
@@ -21,43 +21,6 @@ use crate::plan::ChoiceKind;
 pub(super) use by_name::Referent;
 use by_name::Side;
 pub(super) use rest::{NewShape, Unusable};
-
-#[derive(Clone, Copy, Eq, PartialEq)]
-pub(super) enum Evidence {
-    /// The shape has the face's name, and lies within the threshold of it.
-    NameAndPlace,
-    /// It lies on the face's place to the pixel, whatever it is called. Names are typed, swapped
-    /// and copied, but such coordinates are no accident, unless a whole wing slid: see [`chains`].
-    Place,
-    /// It has the face's name, and was edited. Of several such shapes, the nearest.
-    Name,
-    /// It lies within the threshold of the face.
-    NearPlace,
-    /// Its id is the face's name, though it is one such as `a`, which an editor may have made up.
-    MinimalId,
-    /// All its corners but one or two are where the face's were, or where the face's neighbours
-    /// took them, and nothing else fits as well.
-    MostCorners,
-    /// It has the face's name, but lies outside the layers, where legends and spare copies are.
-    NameOutsideLayers,
-}
-
-impl Evidence {
-    const BY_WEIGHT: [Self; 7] = [
-        Self::NameAndPlace,
-        Self::Place,
-        Self::Name,
-        Self::NearPlace,
-        Self::MinimalId,
-        Self::MostCorners,
-        Self::NameOutsideLayers,
-    ];
-
-    /// Whether the shape's name played no part, so that another name is a rename.
-    pub fn is_geometry(self) -> bool {
-        matches!(self, Self::Place | Self::NearPlace | Self::MostCorners)
-    }
-}
 
 #[derive(Clone, Copy)]
 pub(super) struct Match {

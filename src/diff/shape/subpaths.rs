@@ -6,7 +6,6 @@ use std::borrow::Cow;
 use kurbo::{Affine, Point, Rect};
 
 use super::Remark;
-use crate::diff::frame;
 use crate::diff::mesh::Mesh;
 use crate::diff::tolerances::{LETTER_AREA, MAX_PLAIN_VERTICES, MIN_GLYPHS, SAME_PLACE};
 use crate::map::geometry::{JITTER, bounds, signed_area};
@@ -92,8 +91,7 @@ pub(super) struct KnownPoints<'a> {
 
 impl<'a> KnownPoints<'a> {
     pub fn new(canvas: &Canvas, mesh: &'a Mesh<'a>) -> Self {
-        let by_background =
-            canvas.backdrop.map(|it| frame::covering(it.placement, mesh.map.size()));
+        let by_background = canvas.backdrop.map(|it| it.covering(mesh.map.size()));
         let mut frames = vec![Affine::IDENTITY];
         frames.extend(by_background.filter(Affine::is_finite));
         Self { mesh, frames }

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use super::names::Untaken;
 use super::{Words, on_shape};
 use crate::base::words::{agree, count, short_list};
-use crate::diff::identity::Evidence;
+use crate::diff::evidence::Evidence;
 use crate::diff::index::{FaceIndex, ShapeIndex};
 use crate::diff::observations::{MissingDoubt, OfShape, Omission};
 use crate::map::PolygonKind;
