@@ -12,7 +12,7 @@ use super::walk::walk;
 use super::{Artwork, Drawing, manifest, repair};
 use crate::base::error::{Error, ErrorKind, Result, Setting};
 use crate::base::input::{self, MAX_INPUT_BYTES};
-use crate::base::{text, xml};
+use crate::base::text;
 
 pub(super) fn from_file(path: &Path) -> Result<Drawing> {
     // A pipe cannot be read twice.
@@ -71,7 +71,7 @@ fn from_text(source: &Arc<String>) -> Result<Drawing> {
 }
 
 fn from_condensed(Condensed { xml, images }: Condensed) -> Result<Drawing> {
-    let Found { canvas, text, background, colours } = walk(&xml::parse(&xml)?)?;
+    let Found { canvas, text, background, colours } = walk(&xml)?;
     drop(xml);
     let manifest = manifest::recover(&text);
     Ok(Drawing {

@@ -1,6 +1,7 @@
 //! The text of a drawing, in runs that know where they stand.
 
 use kurbo::{Affine, Point};
+use roxmltree::Document;
 
 use super::element::Node;
 use super::length;
@@ -68,18 +69,19 @@ impl Text {
 }
 
 /// Finds the lines of elements that come in the file's order, without counting from the top.
+#[derive(Clone, Copy)]
 pub(super) struct LineCounter {
     offset: usize,
     pub line: usize,
 }
 
-impl Default for LineCounter {
-    fn default() -> Self {
-        Self { offset: 0, line: 1 }
-    }
-}
-
 impl LineCounter {
+    /// The document starts after any blank lines of the `text` that it was parsed from.
+    pub fn at_start(document: &Document<'_>, text: &str) -> Self {
+        let trimmed = text.len() - document.input_text().len();
+        Self { offset: 0, line: line_of(text.as_bytes(), trimmed) }
+    }
+
     pub fn advance_to(&mut self, node: Node<'_>) {
         let rest = &node.document().input_text().as_bytes()[self.offset..];
         let distance = node.range().start.saturating_sub(self.offset);

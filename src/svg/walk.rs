@@ -1,7 +1,7 @@
 //! One pass over the element tree, which finds the layers, the groups and the objects in them.
 
 use kurbo::{Affine, Size};
-use roxmltree::{Document, NodeId};
+use roxmltree::NodeId;
 use smallvec::smallvec;
 
 use super::canvas::{GroupIndex, NamedGroup, Object};
@@ -17,7 +17,7 @@ use super::tree::{Instance, Tree, Use};
 use super::{length, viewport};
 use crate::base::error::{Error, Result};
 use crate::base::words::excerpt;
-use crate::base::xml::{MAX_DEPTH, too_deep};
+use crate::base::xml::{self, MAX_DEPTH, too_deep};
 use crate::map::PolygonKind;
 use crate::map::code_id::comparable;
 
@@ -28,7 +28,8 @@ const MAX_SHAPES: usize = 2_000_000;
 /// A zone's four corners, and the first again. Straight outlines with more are glyphs.
 const MAX_POLYGON_VERTICES: usize = 5;
 
-pub(super) fn walk(document: &Document<'_>) -> Result<Found> {
+pub(super) fn walk(text: &str) -> Result<Found> {
+    let document = &xml::parse(text)?;
     let root = document.root_element();
     if root.tag_name().name() != "svg" {
         let tag = excerpt(root.tag_name().name());
@@ -36,12 +37,13 @@ pub(super) fn walk(document: &Document<'_>) -> Result<Found> {
         return Err(Error::invalid(cause, "Save the drawing in the format SVG."));
     }
     let (tree, conventions) = (Tree::new(document)?, IdConventions::of(document));
-    let found = Walker::new(&tree, conventions).run(None)?;
+    let lines = LineCounter::at_start(document, text);
+    let found = Walker::new(&tree, conventions, lines).run(None)?;
     // Illustrator writes a document's only layer as the root. Others put the file's name there.
     let code = Name::of(root, conventions).map(|name| comparable(&name.decoded()));
     match code.and_then(|code| layers::kind_of(root, &code, None)) {
         Some(kind) if !found.canvas.layers.contains(&kind) => {
-            Walker::new(&tree, conventions).run(Some(kind))
+            Walker::new(&tree, conventions, lines).run(Some(kind))
         }
         _ => Ok(found),
     }
@@ -78,11 +80,11 @@ struct Walker<'s, 'a> {
 }
 
 impl<'s, 'a> Walker<'s, 'a> {
-    fn new(tree: &'s Tree<'a>, conventions: IdConventions) -> Self {
+    fn new(tree: &'s Tree<'a>, conventions: IdConventions, lines: LineCounter) -> Self {
         Self {
             tree,
             conventions,
-            lines: LineCounter::default(),
+            lines,
             being_used: Vec::new(),
             reused_bytes: 0,
             outline_count: 0,
@@ -340,5 +342,18 @@ impl<'s, 'a> Walker<'s, 'a> {
         };
         self.objects.add(object, saved, self.tree);
         Ok(())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn blank_lines_before_the_xml_are_counted() {
+        let svg = "<?xml version='1.0'?>\n<svg>\n<rect width='5' height='5'/></svg>";
+        for (before, line) in [("", 3), (" ", 3), ("\n\r\n", 5)] {
+            assert_eq!(walk(&format!("{before}{svg}")).unwrap().canvas.objects[0].line, line);
+        }
     }
 }
