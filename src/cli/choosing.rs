@@ -1,7 +1,7 @@
 //! The options of every command that has a plan: which changes to take, and how to print them.
 
 use super::command_line::CommandLine;
-use super::terminal::{self, OutputFormat, Printer};
+use super::terminal::Printer;
 use crate::base::error::Result;
 use crate::job::Settings;
 use crate::plan::{Gate, Plan, Selection};
@@ -56,10 +56,7 @@ impl Choosing {
 
     /// Prints the plan in the format that was asked for.
     pub fn print(&self, plan: &Plan, losses_in_app: &[String]) -> Result<()> {
-        match self.printer.format {
-            OutputFormat::Json => terminal::print(&plan.to_json()),
-            OutputFormat::Text => terminal::show(|page| self.write(page, plan, losses_in_app)),
-        }
+        self.printer.report(&plan.body, |page| self.write(page, plan, losses_in_app))
     }
 
     pub fn write(&self, page: &mut Page, plan: &Plan, losses_in_app: &[String]) {

@@ -36,7 +36,7 @@ impl Printer {
     /// Prints `value` as JSON, or what `write` puts on the page.
     pub fn report(self, value: &impl Serialize, write: impl FnOnce(&mut Page)) -> Result<()> {
         match self.format {
-            OutputFormat::Json => print(&json::pretty(value)),
+            OutputFormat::Json => print_with(|stdout| json::write_pretty(stdout, value)),
             OutputFormat::Text => show(write),
         }
     }
@@ -75,10 +75,14 @@ pub(super) fn show(write: impl FnOnce(&mut Page)) -> Result<()> {
     print(&page.into_text())
 }
 
-/// A reader that has left, as `head` does, is no failure.
 pub(super) fn print(text: &str) -> Result<()> {
+    print_with(|stdout| stdout.write_all(text.as_bytes()))
+}
+
+/// A reader that has left, as `head` does, is no failure.
+fn print_with(write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<()> {
     let mut stdout = io::stdout().lock();
-    match stdout.write_all(text.as_bytes()).and_then(|()| stdout.flush()) {
+    match write(&mut stdout).and_then(|()| stdout.flush()) {
         Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
             Err(Error::writing(Path::new("standard output"), &error))
         }

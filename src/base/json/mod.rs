@@ -4,6 +4,8 @@ mod cursor;
 #[cfg(any(feature = "apt", feature = "cdx"))]
 pub(crate) mod repeats;
 
+use std::io::{self, BufWriter, Write};
+
 use serde::{Deserialize, Serialize};
 use serde_json::error::Category;
 
@@ -53,15 +55,39 @@ pub(crate) fn describe(error: &serde_json::Error, path: Option<String>) -> Error
 
 /// Indented JSON with a final line break, safe to print on a terminal.
 pub(crate) fn pretty<T: Serialize + ?Sized>(value: &T) -> String {
+    let mut json = Vec::new();
     // Serialising fails only for a map whose keys are not strings, and no type here has one.
-    let json = serde_json::to_string_pretty(value).unwrap_or_default() + "\n";
-    // serde_json escapes the controls below a space. The other unprintable characters start with
-    // one of these bytes, which are far quicker to look for.
-    let bytes = json.as_bytes();
-    if memchr::memchr(0x7F, bytes).or_else(|| memchr::memchr3(0xC2, 0xE2, 0xEF, bytes)).is_none() {
-        return json;
+    _ = write_pretty(&mut json, value);
+    String::from_utf8(json).unwrap_or_default()
+}
+
+/// Like [`pretty`], without ever holding all of the text.
+pub(crate) fn write_pretty<T: Serialize + ?Sized>(to: &mut dyn Write, value: &T) -> io::Result<()> {
+    const PIECE_BYTES: usize = 64 << 10;
+    let mut writer = BufWriter::with_capacity(PIECE_BYTES, Escaping(to));
+    serde_json::to_writer_pretty(&mut writer, value)?;
+    writer.write_all(b"\n")?;
+    writer.flush()
+}
+
+/// Escapes the unprintable characters that serde_json does not: those above a space. It must be
+/// given whole characters, and neither serde_json nor a `BufWriter` cuts one in two.
+struct Escaping<'a>(&'a mut dyn Write);
+
+impl Write for Escaping<'_> {
+    fn write(&mut self, json: &[u8]) -> io::Result<usize> {
+        if json.is_ascii() && memchr::memchr(0x7F, json).is_none() {
+            self.0.write_all(json)?;
+        } else {
+            let text = String::from_utf8(json.into()).map_err(io::Error::other)?;
+            self.0.write_all(escape_where(text, |c| c > '~' && is_unprintable(c)).as_bytes())?;
+        }
+        Ok(json.len())
     }
-    escape_where(json, |c| c != '\n' && is_unprintable(c))
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.0.flush()
+    }
 }
 
 /// Rewrites the chosen characters of JSON text as `\uXXXX`. They must occur only in strings.
@@ -94,5 +120,15 @@ mod tests {
         for c in ('\0'..=char::MAX).filter(|c| is_unprintable(*c)) {
             assert!(!pretty(&c).trim_end().contains(c), "{c:?}");
         }
+    }
+
+    #[test]
+    fn pretty_keeps_every_character_of_a_long_text() {
+        // Many short strings fill the buffer to each offset, and the long one passes it by.
+        let mut texts: Vec<_> = (0..50_000).map(|n| "é\u{202E}🦖".repeat(n % 7)).collect();
+        texts.push("é🦖".repeat(50_000) + "\u{202E}");
+        let json = pretty(&texts);
+        assert!(!json.contains('\u{202E}'));
+        assert_eq!(parse::<Vec<String>>(&json).unwrap(), texts);
     }
 }
