@@ -91,6 +91,6 @@ pub(super) fn may_merge(plan: &Plan, before: &Map) -> bool {
     if plan.changes().iter().all(|change| change.op() == Op::Move) {
         return false;
     }
-    let outcome = plan.outcome(before);
+    let outcome = plan.outcome_of(before, |change| change.op() == Op::Move);
     twins(before.points().filter_map(|(id, _)| outcome.position(id))).next().is_some()
 }

@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use super::outputs::{expect_extension, expect_review_page};
 use super::overwrite::{NewContent, Overwrite};
 use super::planning::{FileArguments, Planning};
+use super::terminal::OutputFormat;
 use super::{Answer, terminal};
 use crate::app;
 use crate::base::atomic::protect_inputs;
@@ -57,7 +58,10 @@ impl PlanCommand {
         let files = FileArguments::open(&paths)?;
         let planned = self.planning.plan(&files, true)?.with_backup_warning_as_note();
         let (plan, choosing) = (planned.plan(), &self.planning.choosing);
-        let losses = app::foreseen_losses(plan, planned.before());
+        // Foreseeing them can take a trial of the whole import, and the JSON does not tell them.
+        let is_for_people = html.is_some() || choosing.printer.format == OutputFormat::Text;
+        let losses =
+            if is_for_people { app::foreseen_losses(plan, planned.before()) } else { Vec::new() };
         let mut batch = Batch::default();
         if let Some(html) = html {
             let command = self.planning.apply_command(&self.file, saved, &planned);
