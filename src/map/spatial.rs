@@ -1,18 +1,24 @@
 //! Finds what is near a position.
 
+use std::ops::ControlFlow;
+
 use foldhash::HashMap;
 use kurbo::{Point, Rect};
 use rstar::primitives::{GeomWithData, Rectangle};
-use rstar::{AABB, RTree};
+use rstar::{AABB, PointDistance, RTree};
+use smallvec::{SmallVec, smallvec};
 
 use super::geometry::{JITTER, cell, reach, within};
 
 /// An R-tree of positions, each with the items that lie there. Items at one position share a
 /// leaf, their *bucket*, so thousands of them cost a query no more than one item does.
 pub(crate) struct Nearby<T> {
-    tree: RTree<GeomWithData<[f64; 2], usize>>,
-    buckets: Vec<Vec<T>>,
+    tree: RTree<Leaf>,
+    buckets: Vec<SmallVec<[T; 1]>>,
 }
+
+/// A position, and the index of its bucket.
+type Leaf = GeomWithData<[f64; 2], usize>;
 
 impl<T> Nearby<T> {
     /// Items at one position keep the order they are given in.
@@ -20,14 +26,14 @@ impl<T> Nearby<T> {
         let mut items: Vec<_> =
             items.into_iter().map(|(position, item)| (cell(position), position, item)).collect();
         items.sort_by_key(|(cell, ..)| *cell);
-        let (mut leaves, mut buckets) = (Vec::new(), Vec::<Vec<T>>::new());
+        let (mut leaves, mut buckets) = (Vec::new(), Vec::<SmallVec<_>>::new());
         let mut last = None;
         for (cell, position, item) in items {
             match buckets.last_mut() {
                 Some(bucket) if last == Some(cell) => bucket.push(item),
                 _ => {
                     leaves.push(GeomWithData::new([position.x, position.y], buckets.len()));
-                    buckets.push(vec![item]);
+                    buckets.push(smallvec![item]);
                 }
             }
             last = Some(cell);
@@ -37,19 +43,20 @@ impl<T> Nearby<T> {
 
     pub fn insert(&mut self, position: Point, item: T) {
         self.tree.insert(GeomWithData::new([position.x, position.y], self.buckets.len()));
-        self.buckets.push(vec![item]);
+        self.buckets.push(smallvec![item]);
     }
 
     /// The buckets within `limit` of a position, nearest first, each with its distance.
     pub fn buckets(&self, position: Point, limit: f64) -> impl Iterator<Item = (f64, &[T])> {
-        // Most searches find nothing, and that is much quicker to tell than what is nearest.
-        let nearest = self
-            .any_within(position, limit)
-            .then(|| self.tree.nearest_neighbor_iter_with_distance_2([position.x, position.y]));
-        let reach = reach(limit);
-        nearest
-            .into_iter()
-            .flatten()
+        let (at, reach) = ([position.x, position.y], reach(limit));
+        // Most searches find one bucket or none, which is far quicker to tell than what is nearest.
+        // The search by distance is boxed, as it is large enough to be slow to move.
+        let (only, several) = match self.two_within(at, reach) {
+            [only, None] => (only.map(|leaf| (leaf, leaf.distance_2(&at))), None),
+            _ => (None, Some(Box::new(self.tree.nearest_neighbor_iter_with_distance_2(at)))),
+        };
+        only.into_iter()
+            .chain(several.into_iter().flatten())
             .take_while(move |(_, squared)| *squared <= reach)
             .map(|(leaf, squared)| (squared.sqrt(), self.buckets[leaf.data].as_slice()))
     }
@@ -62,6 +69,23 @@ impl<T> Nearby<T> {
 
     pub fn any_within(&self, position: Point, limit: f64) -> bool {
         self.tree.locate_within_distance([position.x, position.y], reach(limit)).next().is_some()
+    }
+
+    /// Any two of the leaves within a squared distance, or as many as there are.
+    fn two_within(&self, at: [f64; 2], reach: f64) -> [Option<&Leaf>; 2] {
+        let radius = reach.sqrt() + JITTER;
+        let square = AABB::from_corners(at.map(|it| it - radius), at.map(|it| it + radius));
+        let mut first = None;
+        let second = self.tree.locate_in_envelope_intersecting_int(square, |leaf| {
+            if leaf.distance_2(&at) <= reach {
+                if first.is_some() {
+                    return ControlFlow::Break(leaf);
+                }
+                first = Some(leaf);
+            }
+            ControlFlow::Continue(())
+        });
+        [first, second.break_value()]
     }
 }
 
