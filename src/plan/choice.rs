@@ -1,10 +1,13 @@
 //! The second readings that a plan offers.
 
+use std::cell::LazyCell;
+use std::hash::Hash;
+
 use foldhash::{HashMap, HashSet};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::{Change, Code, Edit, Notice};
+use super::{Change, Code, Corner, Edit, Notice};
 use crate::map::code_id::name_key;
 use crate::map::{PointId, PolygonId};
 
@@ -122,20 +125,28 @@ pub(crate) struct Offer {
 
 /// An offer that belongs to no change and to no notice is dropped: the state has settled it.
 pub(super) fn from_offers(offers: &[Offer], changes: &[Change], notices: &[Notice]) -> Vec<Choice> {
-    if offers.is_empty() {
-        return Vec::new();
-    }
-    let numbers = ChangeNumbers::of(changes);
+    // Few plans have offers of every sort.
+    let by_point = LazyCell::new(|| numbers_by(changes, Change::point));
+    let by_corner = LazyCell::new(|| numbers_by(changes, corners_of_new_polygon));
+    let by_polygon = LazyCell::new(|| numbers_by(changes, Change::polygons));
+    let by_name = LazyCell::new(|| numbers_by(changes, |it| it.new_name().map(name_key)));
     let in_notices: HashSet<_> = notices.iter().flat_map(Notice::choices).collect();
     let mut choices = Vec::new();
     for offer in offers {
-        let changes = numbers.about(offer);
+        let numbers = match &offer.subject {
+            Subject::Point(id) if offer.kind == ChoiceKind::Unsnap => by_corner.get(id),
+            Subject::Point(id) => by_point.get(id),
+            Subject::Polygon(id) => by_polygon.get(id),
+            Subject::Name(name) => by_name.get(name),
+            Subject::FloorPlan => None,
+        };
+        let changes = numbers.cloned().unwrap_or_default();
         if offer.is_taken || !changes.is_empty() || in_notices.contains(&offer.id) {
             let (id, message) = (offer.id.clone(), offer.message.clone());
             choices.push(Choice { id, message, changes, notice: None, taken: offer.is_taken });
         }
     }
-    choices.sort_by(|a, b| (a.changes.first(), &a.id).cmp(&(b.changes.first(), &b.id)));
+    choices.sort_by_cached_key(|choice| (choice.changes.first().copied(), choice.id.clone()));
     choices
 }
 
@@ -151,46 +162,22 @@ pub(super) fn link_to_notices(choices: &mut [Choice], notices: &[Notice]) {
 }
 
 /// The numbers of the changes, by what they concern.
-#[derive(Default)]
-struct ChangeNumbers<'a> {
-    dragged: HashMap<&'a PointId, Vec<usize>>,
-    corner_of_new: HashMap<&'a PointId, Vec<usize>>,
-    polygons: HashMap<&'a PolygonId, Vec<usize>>,
-    new_names: HashMap<String, Vec<usize>>,
+fn numbers_by<'a, Key: Eq + Hash, Keys: IntoIterator<Item = Key>>(
+    changes: &'a [Change],
+    keys: impl Fn(&'a Change) -> Keys,
+) -> HashMap<Key, Vec<usize>> {
+    let mut numbers: HashMap<_, Vec<_>> = HashMap::default();
+    for change in changes {
+        for key in keys(change) {
+            numbers.entry(key).or_default().push(change.number);
+        }
+    }
+    numbers
 }
 
-impl<'a> ChangeNumbers<'a> {
-    fn of(changes: &'a [Change]) -> Self {
-        let mut numbers = Self::default();
-        for change in changes {
-            let number = change.number;
-            if let Some(point) = change.point() {
-                numbers.dragged.entry(point).or_default().push(number);
-            }
-            // The merge makes a reshape of a new polygon that the state has with other corners.
-            if matches!(change.edit, Edit::Add(_) | Edit::Reshape { .. }) {
-                for corner in change.edit.corners() {
-                    numbers.corner_of_new.entry(corner.point()).or_default().push(number);
-                }
-            }
-            for polygon in change.polygons() {
-                numbers.polygons.entry(polygon).or_default().push(number);
-            }
-            if let Some(name) = change.new_name() {
-                numbers.new_names.entry(name_key(name)).or_default().push(number);
-            }
-        }
-        numbers
-    }
-
-    fn about(&self, offer: &Offer) -> Vec<usize> {
-        let numbers = match &offer.subject {
-            Subject::Point(id) if offer.kind == ChoiceKind::Unsnap => self.corner_of_new.get(id),
-            Subject::Point(id) => self.dragged.get(id),
-            Subject::Polygon(id) => self.polygons.get(id),
-            Subject::Name(name) => self.new_names.get(name),
-            Subject::FloorPlan => None,
-        };
-        numbers.cloned().unwrap_or_default()
-    }
+/// The merge makes a reshape of a new polygon that the state has with other corners.
+fn corners_of_new_polygon(change: &Change) -> impl Iterator<Item = &PointId> {
+    let is_new = matches!(change.edit, Edit::Add(_) | Edit::Reshape { .. });
+    let corners = if is_new { change.edit.corners() } else { &[] };
+    corners.iter().map(Corner::point)
 }
