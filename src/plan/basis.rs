@@ -27,7 +27,7 @@ pub(crate) struct Recorded {
 
 impl From<Vec<Recorded>> for Basis {
     fn from(mut polygons: Vec<Recorded>) -> Self {
-        polygons.sort_unstable_by(|a, b| a.polygon.id.cmp(&b.polygon.id));
+        polygons.sort_by(|a, b| a.polygon.id.cmp(&b.polygon.id));
         Self(polygons)
     }
 }
@@ -51,8 +51,12 @@ impl Recorded {
 impl Basis {
     pub fn record(changes: &[Change], map: &Map) -> Self {
         let touched: foldhash::HashSet<_> = changes.iter().flat_map(Change::polygons).collect();
-        let record = |id| Some(Recorded::of(id, map.listed_polygon(id)?));
-        touched.into_iter().filter_map(record).collect::<Vec<_>>().into()
+        let mut recorded = Vec::with_capacity(touched.len());
+        // In the map's order, which is quick to read, and mostly that of the ids already.
+        for (id, polygon) in map.listed_polygons() {
+            recorded.extend(touched.get(id).map(|id| Recorded::of(id, polygon)));
+        }
+        recorded.into()
     }
 
     pub fn get(&self, id: &PolygonId) -> Option<Prior<'_>> {
