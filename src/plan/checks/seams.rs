@@ -9,7 +9,7 @@ use smallvec::SmallVec;
 use super::soundness::PlacedPolygon;
 use crate::map::geometry::{JITTER, bounds, cell, distance_to_segment, edges, within};
 use crate::map::spatial::Boxes;
-use crate::map::{Edge, PointId, Polygon, PolygonId, PolygonKind, edges_of};
+use crate::map::{Edge, PointId, PolygonId, PolygonKind, edges_of};
 use crate::plan::{Code, Notice, Outcome, Plan, Title};
 
 type Namer<'a> = &'a dyn Fn(&PolygonId) -> Title;
@@ -44,7 +44,7 @@ pub(super) fn torn_edges(outcome: &Outcome<'_>, title: Namer<'_>) -> Vec<Notice>
     found
 }
 
-/// The edges of the triangles that get other points. No other can tear.
+/// The edges of the triangles that get other points, and had one that is parted. No other can tear.
 struct Seams<'a> {
     outcome: &'a Outcome<'a>,
     /// The triangles that were on each old edge.
@@ -56,9 +56,12 @@ struct Seams<'a> {
 impl<'a> Seams<'a> {
     fn of(outcome: &'a Outcome<'a>) -> Self {
         let mut seams = Self { outcome, before: HashMap::default(), after: HashMap::default() };
-        let mut ends = HashSet::default();
-        for (id, new) in outcome.new_rings().filter(|(id, _)| id.kind == PolygonKind::Triangle) {
-            let Some(old) = outcome.before.polygon(id).map(Polygon::points) else { continue };
+        let rewired = rewired_triangles(outcome);
+        let (parted, mut ends) = (parted_points(outcome, &rewired), HashSet::default());
+        for [old, new] in rewired {
+            if !old.iter().any(|point| parted.contains(point)) {
+                continue;
+            }
             seams.before.extend(edges_of(old).map(|edge| (edge, SmallVec::new())));
             seams.after.extend(edges_of(old).chain(edges_of(new)).map(|edge| (edge, 0)));
             ends.extend(old.iter().chain(new));
@@ -112,6 +115,38 @@ impl<'a> Seams<'a> {
     fn line(&self, [from, to]: Edge<'_>) -> Option<Line> {
         Some(Line::new(self.outcome.position(from)?, self.outcome.position(to)?))
     }
+}
+
+/// The points before and after of each old triangle that gets others.
+fn rewired_triangles<'a>(outcome: &'a Outcome<'_>) -> Vec<[&'a [PointId]; 2]> {
+    let mut rewired = Vec::new();
+    for (id, new) in outcome.new_rings().filter(|(id, _)| id.kind == PolygonKind::Triangle) {
+        rewired.extend(outcome.before.polygon(id).map(|old| [old.points(), new]));
+    }
+    rewired
+}
+
+/// The points whose triangles do not all end up on one point.
+fn parted_points<'a>(
+    outcome: &'a Outcome<'_>,
+    rewired: &[[&'a [PointId]; 2]],
+) -> HashSet<&'a PointId> {
+    let (mut successors, mut parted) = (HashMap::default(), HashSet::default());
+    for (old, new) in rewired.iter().flat_map(|[old, new]| old.iter().zip(*new)) {
+        if *successors.entry(old).or_insert(new) != new {
+            parted.insert(old);
+        }
+    }
+    successors.retain(|old, new| old != new);
+    if successors.is_empty() {
+        return parted;
+    }
+    for (id, triangle) in outcome.before.of_kind(PolygonKind::Triangle) {
+        if !outcome.rewired.contains_key(id) {
+            parted.extend(triangle.points().iter().filter(|it| successors.contains_key(it)));
+        }
+    }
+    parted
 }
 
 /// T-junctions: corners that triangles gain, and that lie on another's edge between its ends.
