@@ -116,8 +116,10 @@ impl Words<'_> {
         let mesh = self.scene.mesh;
         let mut faces = faces.iter().map(|&face| &mesh.faces[face]);
         let zone = faces.find(|face| face.is_zone()).map(|it| it.reference());
-        let place = self.landmarks.locate(mesh.positions[point]);
-        mesh.reference(point).title(zone.as_slice(), &place)
+        match zone {
+            Some(zone) => mesh.reference(point).among(&[zone]),
+            None => mesh.reference(point).title(&[], &self.landmarks.locate(mesh.positions[point])),
+        }
     }
 
     /// Like [`Self::point`], for one that the snapshot may lack.

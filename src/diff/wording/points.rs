@@ -19,9 +19,19 @@ impl Words<'_> {
     pub(super) fn of_points(&mut self, observations: &[OfPoint]) {
         let mut anchored: BTreeMap<_, Vec<_>> = BTreeMap::new();
         let mut moves = HashMap::default();
-        for observation in observations {
-            if let OfPoint::Splits { point, to, others_leave } = *observation {
-                moves.extend(self.offer_to_move(point, to, others_leave).map(|id| (point, id)));
+        // Every point may have one of these, and in the map's order each is near the last.
+        let mut in_map_order = Vec::from_iter(observations);
+        in_map_order.sort_by_cached_key(|observation| match observation {
+            OfPoint::Moves { point } | OfPoint::Splits { point, .. } => Some(*point),
+            _ => None,
+        });
+        for observation in in_map_order {
+            match *observation {
+                OfPoint::Moves { point } => self.offer_to_keep(point),
+                OfPoint::Splits { point, to, others_leave } => {
+                    moves.extend(self.offer_to_move(point, to, others_leave).map(|id| (point, id)));
+                }
+                _ => {}
             }
         }
         for observation in observations {
@@ -30,8 +40,7 @@ impl Words<'_> {
                     self.nudged(*point, *to, faces, *others_leave);
                 }
                 OfPoint::NudgedSinceState(nudge) => self.nudged_since_state(nudge),
-                OfPoint::Moves { point } => self.offer_to_keep(*point),
-                OfPoint::Splits { .. } => {}
+                OfPoint::Moves { .. } | OfPoint::Splits { .. } => {}
                 OfPoint::MovedInState { point } => self.moved_in_state(*point),
                 OfPoint::Anchored { point, by } => anchored.entry(*by).or_default().push(*point),
                 OfPoint::Met { points, at } => self.met(points, *at, &moves),
