@@ -122,8 +122,8 @@ fn holds_its_place(
 pub(super) fn circulating(scene: &Scene<'_>, edited: &Outcome<'_>) -> Vec<Breach> {
     let mesh = scene.mesh;
     let mut breaches = Vec::new();
-    for (&id, &to) in &edited.positions {
-        let Some(point) = mesh.index_of(id) else { continue };
+    for (point, id) in mesh.ids.iter_enumerated() {
+        let Some(&to) = edited.positions.get(id) else { continue };
         let was = mesh.positions[point];
         if !within(to, was, TWICE_ROUNDED)
             && mesh.faces_on(point).iter().all(|&it| stays_on(scene, edited, &mesh.faces[it], was))
