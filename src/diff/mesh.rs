@@ -91,7 +91,8 @@ impl<'a> Mesh<'a> {
     }
 
     pub fn reference(&self, point: PointIndex) -> PointRef {
-        PointRef::of(self.ids[point], self.map)
+        let name = self.map.points[usize::from(point)].name();
+        PointRef { id: self.ids[point].clone(), name: name.map(str::to_owned) }
     }
 
     /// The first `cap` results of a search near `at`. Asking for more is noted.

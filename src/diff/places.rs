@@ -5,6 +5,7 @@ use kurbo::Point;
 use typed_index_collections::{TiSlice, TiVec};
 
 use super::alignment::thousandths;
+use super::clusters::Cluster;
 use super::index::{FaceIndex, PointIndex};
 use super::observations::{Landing, OfPoint};
 use super::pairing::Drawn;
@@ -97,16 +98,14 @@ impl<'a> Places<'a> {
     }
 
     /// Whether faces that leave make a split or an attach is settled when the plan is assembled.
-    pub fn carry_out(&mut self, mut resolution: Resolution, seen: &mut Vec<OfPoint>) -> Edit {
+    pub fn carry_out(&mut self, resolution: Resolution, seen: &mut Vec<OfPoint>) -> Edit {
         let mesh = self.scene.mesh;
-        resolution.cluster.voters.sort_by_key(|&face| mesh.faces[face].id);
-        resolution.cluster.voters.dedup();
         let Resolution { point, ref cluster, rank, moves, .. } = resolution;
         let (reference, from) = (mesh.reference(point), mesh.positions[point]);
         let to = self.point_for(&resolution, seen);
         let to = self.corner(to);
         if cluster.spread > JITTER {
-            let (faces, spread) = (cluster.voters.clone(), cluster.spread);
+            let (faces, spread) = (self.voters(cluster), cluster.spread);
             let (onto, at) = (to.point.id.clone(), to.position);
             seen.push(OfPoint::Joined { point, faces, spread, onto, at });
         }
@@ -117,8 +116,16 @@ impl<'a> Places<'a> {
         if to.new && rank != Rank::Other {
             seen.push(OfPoint::Splits { point, to: to.position, others_leave: rank == Rank::Main });
         }
-        let polygons = cluster.voters.iter().map(|&face| mesh.faces[face].reference()).collect();
+        let polygons = self.voters(cluster).iter().map(|&it| mesh.faces[it].reference()).collect();
         Edit::Split(Departure { point: reference, from, to, polygons, staying: Staying::default() })
+    }
+
+    /// Each once, in the order of their ids.
+    fn voters(&self, cluster: &Cluster) -> Vec<FaceIndex> {
+        let mut faces = cluster.voters.clone();
+        faces.sort_by_key(|&face| self.scene.mesh.faces[face].id);
+        faces.dedup();
+        faces
     }
 
     /// The point that the faces of the cluster end up on.
@@ -147,7 +154,7 @@ impl<'a> Places<'a> {
 
     fn landing(&self, resolution: &Resolution, other: &Candidate) -> Landing {
         let Corner { point: near, position: at, .. } = self.corner(other.point);
-        let faces = resolution.cluster.voters.clone();
+        let faces = self.voters(&resolution.cluster);
         Landing { point: resolution.point, faces, near, at, distance: other.distance }
     }
 
