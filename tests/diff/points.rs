@@ -222,11 +222,16 @@ fn a_point_that_is_dragged_across_its_neighbours_is_one_warning_of_each_kind() {
 }
 
 #[test]
-fn a_fault_is_put_down_to_the_longest_drag_on_its_triangles() {
-    let plan = Floor::new().drag("A2", [-30.0, 0.0]).drag("B2", [-30.0, 260.0]).plan();
-    assert_eq!(plan.changes()[1].name(), Some("Pillar"));
-    let causes: Vec<_> = plan.notices().iter().map(tapdiff::Notice::change).collect();
-    assert_eq!(causes, [Some(2), Some(2)], "{plan}");
+fn a_fault_is_put_down_to_the_drag_that_it_would_go_without() {
+    // The innocent drag is the shorter one, and then the longer.
+    for (innocent, by, fold) in [("A2", -30.0, [-30.0, 260.0]), ("C2", 350.0, [0.0, -230.0])] {
+        let plan = Floor::new().drag(innocent, [by, 0.0]).drag("B2", fold).plan();
+        assert!(codes(&plan).contains(&"flipped"), "{plan}");
+        for notice in plan.notices() {
+            let cause = &plan.changes()[notice.change().unwrap() - 1];
+            assert_eq!(cause.name(), Some("Pillar"), "{plan}");
+        }
+    }
 }
 
 #[test]

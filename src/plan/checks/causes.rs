@@ -1,15 +1,52 @@
 //! One cause, one notice. A triangle that stayed behind, or a point that was dragged across its
 //! neighbours, has many triangles overlap or tear, and one remedy mends all of them.
 
+use std::cmp::Reverse;
 use std::collections::{BTreeMap, BTreeSet};
 
 use foldhash::HashMap;
+use kurbo::Point;
 
+use super::soundness::PlacedPolygon;
 use crate::base::words::count;
 use crate::map::{PolygonId, PolygonKind};
 use crate::plan::{
-    Change, Choice, ChoiceKind, Code, Departure, Edit, Notice, Outcome, Plan, notice,
+    Change, Choice, ChoiceKind, Code, Departure, Edit, Notice, Op, Outcome, Plan, notice,
 };
+
+/// The number of the change to look at, among those to the fault's polygons: one without which the
+/// fault would go, and of those the one that takes a corner furthest.
+pub(super) fn blame<'a>(
+    fault: &Notice,
+    suspects: impl Iterator<Item = &'a Change>,
+    outcome: &Outcome<'_>,
+) -> Option<usize> {
+    let suspicion = |change: &Change| match change.edit.drag() {
+        // A move takes every polygon along, and so tears nothing.
+        Some(_) if fault.code == Code::TornEdge && change.op() == Op::Move => (false, 0),
+        Some((from, to)) => (goes_without(fault, from, to, outcome), from.distance(to) as u64),
+        None if change.edit.corners().is_empty() => (false, 0),
+        None => (true, u64::MAX),
+    };
+    suspects.min_by_key(|change| Reverse(suspicion(change))).map(Change::number)
+}
+
+/// Whether the fault would go if the corner that was dragged to `to` were back at `from`.
+fn goes_without(fault: &Notice, from: Point, to: Point, outcome: &Outcome<'_>) -> bool {
+    let mut polygons = Vec::new();
+    for id in &fault.polygons {
+        let mut polygon = PlacedPolygon::of(id, outcome.points(id).unwrap_or_default(), outcome);
+        for corner in polygon.ring.iter_mut().filter(|corner| **corner == to) {
+            *corner = from;
+        }
+        polygons.push(polygon);
+    }
+    match &polygons[..] {
+        [only] => only.new_fault().is_none(),
+        [a, b] if fault.code == Code::Overlap => !a.triangle().is_some_and(|it| b.overlaps(&it)),
+        _ => false,
+    }
+}
 
 /// The faults, with one warning in place of all those between the two sides of a split, and one in
 /// place of all others of a kind that one change makes.

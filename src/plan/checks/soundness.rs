@@ -11,7 +11,7 @@ use crate::base::finding::Level;
 use crate::map::geometry::{
     JITTER, ROUNDING, Ring, centre, geo_coord, geo_polygon, perimeter, signed_area, within,
 };
-use crate::map::{Map, PolygonId, Scale};
+use crate::map::{Map, PointId, PolygonId, Scale};
 use crate::plan::{Code, Notice, Outcome, Place, PolygonRef, Title, notice};
 
 /// The geometric faults that a map has already, for `check`.
@@ -48,16 +48,24 @@ pub(super) struct PlacedPolygon<'a> {
 impl<'a> PlacedPolygon<'a> {
     /// Every polygon that exists afterwards.
     pub fn all_of(outcome: &Outcome<'a>) -> Vec<Self> {
-        let map = outcome.before;
-        let mut placed = Vec::with_capacity(map.polygons().len());
+        let mut placed = Vec::with_capacity(outcome.before.polygons().len());
         for (id, points, is_changed) in outcome.polygons() {
-            let before = if is_changed { map.polygon(id).map(|old| map.ring(old)) } else { None };
-            placed.push(Self { id, ring: outcome.ring(points), is_changed, before });
+            placed.push(if is_changed {
+                Self::of(id, points, outcome)
+            } else {
+                Self { id, ring: outcome.ring(points), is_changed, before: None }
+            });
         }
         placed
     }
 
-    fn triangle(&self) -> Option<Triangle> {
+    /// One that is changed, and has these points afterwards.
+    pub fn of(id: &'a PolygonId, points: &[PointId], outcome: &Outcome<'_>) -> Self {
+        let before = outcome.before.polygon(id).map(|old| outcome.before.ring(old));
+        Self { id, ring: outcome.ring(points), is_changed: true, before }
+    }
+
+    pub fn triangle(&self) -> Option<Triangle> {
         if is_flat(&self.ring) { None } else { self.ring[..].try_into().ok() }
     }
 
@@ -71,7 +79,7 @@ impl<'a> PlacedPolygon<'a> {
         if self.is_changed { self.before.as_deref()?.try_into().ok() } else { self.triangle() }
     }
 
-    fn overlaps(&self, triangle: &Triangle) -> bool {
+    pub fn overlaps(&self, triangle: &Triangle) -> bool {
         self.ring[..].try_into().is_ok_and(|own| overlap(triangle, own))
     }
 
@@ -80,7 +88,7 @@ impl<'a> PlacedPolygon<'a> {
     }
 
     /// What is wrong with its outline, and was not before.
-    fn new_fault(&self) -> Option<Fault> {
+    pub fn new_fault(&self) -> Option<Fault> {
         let before = self.before.as_deref();
         match (defect(&self.ring), before.and_then(defect)) {
             (None, None) => {
@@ -93,7 +101,7 @@ impl<'a> PlacedPolygon<'a> {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-enum Fault {
+pub(super) enum Fault {
     Degenerate,
     SelfIntersecting,
     Flipped,
