@@ -5,12 +5,13 @@ use std::cell::LazyCell;
 use foldhash::{HashMap, HashSet};
 use kurbo::Affine;
 
+use super::index::ShapeIndex;
 use super::mesh::Mesh;
 use super::observations::OfFile;
 use super::scene::Scene;
 use super::tolerances::LEFT_BY_EDITS;
 use crate::map::PolygonKind;
-use crate::map::geometry::{JITTER, cell, centre, is_usable, within};
+use crate::map::geometry::{JITTER, bounds, cell, centre, is_usable, within};
 use crate::map::spatial::Nearby;
 use crate::svg::{Canvas, Drawing, Form, Outline};
 
@@ -42,19 +43,20 @@ pub(super) fn observe(scene: &Scene<'_>, drawing: &Drawing, frame: Affine, seen:
 
 /// Whether most shapes are new, and most faces are missing.
 fn is_unlike_the_snapshot(scene: &Scene<'_>) -> bool {
-    let (mut all, mut known) = (0, 0);
-    for (index, shape) in scene.shapes.iter_enumerated() {
-        let has_a_name_in =
-            |kind| shape.name.is_some_and(|it| !scene.names.find(kind, it).is_empty());
-        if shape.is_on_the_map(scene.layers) {
-            all += 1;
-            known += usize::from(
-                scene.faces_under(index).next().is_some()
-                    || PolygonKind::ALL.into_iter().any(has_a_name_in),
-            );
-        }
-    }
-    (known as f64) < LEFT_BY_EDITS * all.min(scene.mesh.faces.len()) as f64
+    let shapes = scene.shapes.keys().filter(|&it| scene.shapes[it].is_on_the_map(scene.layers));
+    let known = shapes.clone().filter(|&shape| is_known(scene, shape)).count();
+    (known as f64) < LEFT_BY_EDITS * shapes.count().min(scene.mesh.faces.len()) as f64
+}
+
+/// Floors share names such as Lobby, so a zone's name counts only near that zone.
+fn is_known(scene: &Scene<'_>, index: ShapeIndex) -> bool {
+    let shape = &scene.shapes[index];
+    let named = |kind| shape.name.map_or(&[][..], |name| scene.names.find(kind, name));
+    let area = bounds(shape.vertices());
+    let mut zones = named(PolygonKind::Zone).iter().map(|&zone| &scene.mesh.faces[zone]);
+    !named(PolygonKind::Triangle).is_empty()
+        || zones.any(|zone| bounds(&zone.ring).overlaps(area))
+        || scene.faces_under(index).next().is_some()
 }
 
 /// The text in each layer, and its images, each at the first of them.
