@@ -200,7 +200,7 @@ fn spare_points(plan: &mut Plan, standing: &Standing<'_>) -> Vec<Notice> {
             calibration.get_or_insert_default();
             let message = "The point that goes is a spare, which a step put on top of another. \
                            That one stays, with its calibration.";
-            notes.push(Notice::info(Code::PointKept, message.into()).on_change(change.number()));
+            notes.push(Notice::info(Code::SparePoint, message.into()).on_change(change.number()));
         }
     }
     notes
@@ -245,7 +245,15 @@ fn not_found(standing: &Standing<'_>) -> Vec<Notice> {
 
 /// `goal` is the map that the plan would lead to if nothing had been changed since.
 fn changed_since(clashes: &[Clash], standing: &Standing<'_>, goal: &Map) -> Vec<Notice> {
-    clashes.iter().map(|clash| warning_of(clash, standing, goal)).collect()
+    let mut warnings: Vec<_> = clashes.iter().map(|it| warning_of(it, standing, goal)).collect();
+    for (id, typed, meant) in standing.mistyped() {
+        let message = format!(
+            "“{typed}” is taken for a mistyping of “{meant}”. If that name is meant, leave the \
+             change to this zone out."
+        );
+        warnings.push(Notice::warning(Code::ChangedSince, message).about(id));
+    }
+    warnings
 }
 
 fn warning_of(clash: &Clash, standing: &Standing<'_>, goal: &Map) -> Notice {

@@ -15,7 +15,6 @@ use super::importer::{MERGE_DISTANCE, zone_key};
 use super::record::Record;
 use super::{Action, StepsFile, slots};
 use crate::base::text::composed;
-use crate::map::code_id::same_name;
 use crate::map::merge::{Clash, Merged, merge};
 use crate::map::spatial::Nearby;
 use crate::map::{Map, NewIds, PointId, PolygonId, PolygonKind, Table};
@@ -164,11 +163,27 @@ impl<'a> Standing<'a> {
         map
     }
 
-    /// Whether a step has this name typed in by hand.
+    /// The zones whose name is taken for a mistyping, each with that name and the planned one.
+    pub fn mistyped(&self) -> Vec<(&PolygonId, &str, &str)> {
+        let mut mistyped = Vec::new();
+        for id in &self.renamed_by_hand {
+            let label = |map| Some(Map::polygon(map, id)?.label(id));
+            if let Some((typed, meant)) = label(&self.tidied).zip(label(&self.after))
+                && is_a_typo(typed, meant)
+                && composed(typed) != composed(meant)
+                && Some(typed) != label(&self.before)
+            {
+                mistyped.push((id, typed, meant));
+            }
+        }
+        mistyped
+    }
+
+    /// Whether a step has this name typed in by hand, give or take a typo.
     pub fn is_typed_by_hand(&self, name: &str) -> bool {
         let mut planned =
             self.renamed_by_hand.iter().filter_map(|id| self.after.polygon(id)?.name());
-        planned.any(|planned| same_name(planned, name))
+        planned.any(|planned| is_a_typo(name, planned))
     }
 
     /// An export that was made with a switch off lacks even the polygons that nothing touched.
@@ -213,12 +228,15 @@ impl<'a> Standing<'a> {
 }
 
 /// Whether a letter or two are wrong, and most are right. A phone changes the case by itself.
+/// Rooms are renumbered on purpose, so other digits make another name.
 fn is_a_typo(typed: &str, meant: &str) -> bool {
     const MAX_WRONG_LETTERS: usize = 2;
     let [typed, meant] = [typed, meant].map(|name| composed(name.trim()).to_lowercase());
     let length = meant.chars().count();
     let allowed = MAX_WRONG_LETTERS.min(length / 3);
+    let digits = |name: &str| name.replace(|c: char| !c.is_numeric(), "");
     typed.chars().count().abs_diff(length) <= allowed
+        && digits(&typed) == digits(&meant)
         && strsim::osa_distance(&typed, &meant) <= allowed
 }
 

@@ -59,9 +59,9 @@ pub(super) fn find(record: &Record, standing: &Standing<'_>, finished: &Map) -> 
             Edit::Add(added) => originals
                 .doubled_by(added)
                 .map(|original| format!("It lies on {original}, which is now there twice.")),
-            Edit::Rename { to, .. } if standing.is_typed_by_hand(to) => {
-                Some(format!("It is now called “{to}”, which a step had for another zone."))
-            }
+            Edit::Rename { to, .. } if standing.is_typed_by_hand(to) => Some(format!(
+                "It is now called “{to}”, like the name that a step had for another zone."
+            )),
             _ => None,
         };
         let is_a_slip = slip.is_some();

@@ -32,7 +32,8 @@ pub struct Verdict {
     /// The changes whose point or polygon is neither as it was nor as planned. No steps overwrite
     /// that. What it is now counts as harm or as other work, like any other difference.
     pub changed_since: Vec<Missing>,
-    /// The points and polygons that have moved, gone or been doubled, though that was not planned.
+    /// The points and polygons that have moved, gone or been doubled, though that was not planned,
+    /// and the zones that have got a name which a step had for another.
     pub harm: Vec<Unplanned>,
     /// What else was added or renamed in the app. It is no fault.
     pub other_work: Vec<Unplanned>,

@@ -74,18 +74,23 @@ impl FollowUpArguments {
         &self,
         planned: Planned,
         folder: &Path,
-        inputs: &[&Path],
+        opened: &Opened,
         print: impl FnOnce(&Plan, &[String]) -> Result<()>,
     ) -> Result<Answer> {
         let (gate, printer) = (self.choosing.gate(), self.choosing.printer);
         let Some(planned) = self.consent.choose(planned, gate)? else {
             return Ok(prompt::declined());
         };
-        let prepared = self.for_app.prepare(folder, &planned, gate, inputs, self.overwrite);
+        let prepared =
+            self.for_app.prepare(folder, &planned, gate, &opened.inputs(), self.overwrite);
         print(planned.plan(), &super::for_app::losses(prepared.as_ref().ok(), &planned))?;
         let prepared = prepared?;
-        let finishes = planned.plan().body.purpose == Some(Purpose::Finish);
-        printer.remark(|page| prepared.show(page, finishes.then_some(&self.steps)))?;
+        let first_steps = match (planned.plan().body.purpose, opened.job.steps().purpose) {
+            (Some(Purpose::Finish), Some(Purpose::Finish)) => Some(Path::new("FIRST-STEPS")),
+            (Some(Purpose::Finish), _) => Some(self.steps.as_path()),
+            _ => None,
+        };
+        printer.remark(|page| prepared.show(page, first_steps))?;
         if !self.consent.allows_writing([folder].into_iter())? {
             return Ok(prompt::declined());
         }

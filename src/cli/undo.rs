@@ -57,7 +57,7 @@ impl Undo {
         }
         let print = |plan: &Plan, losses: &[String]| choosing.print(plan, losses);
         if let Some(folder) = &arguments.for_app.folder {
-            return arguments.deliver(planned, folder, &opened.inputs(), print);
+            return arguments.deliver(planned, folder, &opened, print);
         }
 
         let delivery = planned.deliver(Gate::Force, false)?;

@@ -15,7 +15,8 @@ const MAX_OTHER_WORK: usize = 10;
 ///
 /// After the steps of `apply --for-app`, export the map again with Triangles and Zones on. The
 /// status is 1 when a change is missing, or when a point or a polygon has moved, gone or been
-/// doubled though that was not planned. Other work done in the app is listed, and is no fault.
+/// doubled though that was not planned, or the wrong zone was renamed. Other work done in the app
+/// is listed, and is no fault.
 ///
 /// --for-app then writes the steps for what is missing, whatever was skipped or swapped.
 #[derive(clap::Args)]
@@ -43,7 +44,7 @@ impl Verify {
                 let print = |plan: &Plan, losses: &[String]| {
                     choosing.printer.remark(|page| choosing.write(page, plan, losses))
                 };
-                arguments.deliver(planned, folder, &opened.inputs(), print)?;
+                arguments.deliver(planned, folder, &opened, print)?;
             }
         }
         Ok(Answer::no_if(!verdict.is_complete()))
@@ -100,9 +101,9 @@ impl Verify {
         }
         if !verdict.harm.is_empty() && !verdict.can_finish {
             page.plain(
-                "If you meant to do this in the app, leave it. If it was a slip, put it right in \
-                 this export, and plan that as a new round. If other steps did it, such as those \
-                 of an earlier download, `tapdiff undo` with their folder takes them back.",
+                "If you meant to do this in the app, leave it. If a shape has slipped, put it right \
+                 in this export, and plan that as a new round. If other steps did it, such as \
+                 those of an earlier download, `tapdiff undo` with their folder takes them back.",
             );
             page.end_line();
         }

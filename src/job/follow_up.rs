@@ -54,9 +54,16 @@ impl FollowUp {
     /// through Replace.
     ///
     /// # Errors
-    /// [`ErrorKind::Stale`] when it has other points or triangles than the export.
+    /// [`ErrorKind::Stale`] when it has other points or triangles than the export, or is more than
+    /// an hour older.
     pub fn with_backup(self, backup: &Input) -> Result<Self> {
-        let state = backup.backup_made_with(&self.export.0, self.export.1.map())?;
+        let export = self.export.1.map();
+        let state = backup.backup_made_with(&self.export.0, export)?;
+        if state.map().is_a_backup_older_than(&export.header.date()) {
+            let cause = "the backup is older than the export, and may lack calibration";
+            let error = Error::new(ErrorKind::Stale, cause, "Make a new backup.");
+            return Err(backup.name_file(error.suggesting(Setting::State)));
+        }
         Ok(Self { backup: Some((backup.clone(), state)), ..self })
     }
 

@@ -30,8 +30,7 @@ pub(super) fn follow_up(
         Ok(with_backup) => Ok((with_backup, Vec::new())),
         Err(error) if error.kind() == ErrorKind::Stale => {
             let message = format!(
-                "{} has other points or triangles than this export, so it has no part in the \
-                 check.",
+                "{} was not made together with this export, so it has no part in the check.",
                 backup.name()
             );
             Ok((follow_up, vec![Remark::new(Level::Info, "note", message)]))
@@ -126,9 +125,9 @@ fn remarks(verdict: &Verdict, lists_missing: bool) -> Vec<Remark> {
         && !verdict.can_finish
     {
         last.remedy = Some(
-            "If you meant to do this in the app, leave it. If it was a slip, put it right in this \
-             export in Illustrator, and drop that here. If the steps of another download did it, \
-             drop that ZIP here, and undo it."
+            "If you meant to do this in the app, leave it. If a shape has slipped, put it right in \
+             this export in Illustrator, and drop that here. If the steps of another download did \
+             it, drop that ZIP here, and undo it."
                 .into(),
         );
     }

@@ -18,6 +18,7 @@ mod units;
 use std::path::{Path, PathBuf};
 
 use indexmap::IndexMap;
+use jiff::SignedDuration;
 use kurbo::Size;
 
 pub(crate) use ids::NewIds;
@@ -184,6 +185,14 @@ impl Map {
     /// A backup has every triangle and all calibration, and its points in the app's own order.
     pub(crate) fn is_from_backup(&self) -> bool {
         self.origin.backup_hash.is_some()
+    }
+
+    /// Calibrating changes nothing that an export shows, so only the dates tell that a backup may
+    /// lack some. It is normal to make it a few minutes before the export.
+    pub(crate) fn is_a_backup_older_than(&self, export: &Date) -> bool {
+        const ONE_SITTING: SignedDuration = SignedDuration::from_hours(1);
+        let times = export.time().zip(self.origin.backup_date.time());
+        times.is_some_and(|(exported, saved)| exported.duration_since(saved) > ONE_SITTING)
     }
 
     /// Adds those of the points that it lacks.

@@ -55,7 +55,7 @@ impl Plan {
         }
         link_corners(&mut changes, target);
         context::fill_in(&mut changes, users, target, landmarks);
-        notices.extend(checks::outdated_state(&changes, snapshot, target));
+        notices.extend(checks::outdated_state(snapshot, target));
         Self::new(Body {
             format: file::FormatName::TapdiffPlan,
             version: file::version_for(&changes),

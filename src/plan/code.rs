@@ -46,6 +46,7 @@ codes! {
     Degenerate = "degenerate",
     SelfIntersecting = "self-intersecting",
     OutdatedState = "outdated-state",
+    OldBackup = "old-backup",
     OtherFloor = "other-floor",
     MostPointsMove = "most-points-move",
     SkippedShape = "skipped-shape",
@@ -76,6 +77,7 @@ codes! {
     NearMiss = "near-miss",
     Attached = "attached",
     PointKept = "point-kept",
+    SparePoint = "spare-point",
     CornerOnEdge = "corner-on-edge",
     DotDragged = "dot-dragged",
     Decoration = "decoration",
@@ -93,6 +95,7 @@ impl Code {
             Self::AmbiguousFrame
                 | Self::UnaccountedFrame
                 | Self::OutdatedState
+                | Self::OldBackup
                 | Self::OtherFloor
                 | Self::MostPointsMove
         )
@@ -110,6 +113,7 @@ impl Code {
             self,
             Degenerate
                 | SelfIntersecting
+                | OldBackup
                 | MostPointsMove
                 | TornEdge
                 | CornerOnEdge

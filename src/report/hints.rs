@@ -167,7 +167,9 @@ pub(crate) fn hint(plan: &Plan, notices: &[Notice]) -> Option<Hint> {
             | Code::UnaccountedLabel
             | Code::UnaccountedCorner
             | Code::OutdatedState
+            | Code::OldBackup
             | Code::OtherFloor
+            | Code::SparePoint
             | Code::MostPointsMove
             | Code::SkippedShape
             | Code::IgnoredShape

@@ -196,6 +196,17 @@ fn an_old_backup_cannot_show_that_a_move_clears_nothing() {
     };
     assert!(dragged("2026-03-02T09:30:00Z").contains("No calibration is lost."));
     snapshot!("old_backup", dragged("2026-03-09T09:15:00Z"));
+    sandbox.run("apply next.svg --state b.tapmap --strict --for-app app --yes").exits(1);
+    let run = sandbox.run("plan next.svg --state b.tapmap --skip 1").exits(0);
+    assert!(!run.stdout.contains("warning"), "{run}");
+
+    // Nor can it show that none has been cleared, or would be by an undo.
+    sandbox.run("apply next.svg --for-app app -o fresh.svg --yes").exits(0);
+    sandbox.run("apply next.svg --state b.tapmap -o after.tapmap --yes").exits(0);
+    for command in ["verify", "undo"] {
+        let run = sandbox.run(&format!("{command} app fresh.svg --state after.tapmap")).exits(1);
+        assert!(run.stderr.contains("the backup is older than the export"), "{run}");
+    }
 }
 
 #[test]

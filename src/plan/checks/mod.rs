@@ -8,7 +8,6 @@ mod soundness;
 mod state;
 
 use std::cell::LazyCell;
-use std::cmp::Reverse;
 
 use foldhash::HashMap;
 use kurbo::{Affine, Point};
@@ -19,7 +18,7 @@ pub(crate) use soundness::geometry_faults;
 pub(super) use soundness::may_find_errors;
 pub(super) use state::outdated_state;
 
-use super::{Change, Code, Label, Landmarks, Notice, Op, Outcome, Place, Plan, PolygonRef};
+use super::{Change, Code, Label, Landmarks, Notice, Outcome, Place, Plan, PolygonRef};
 use crate::base::text::composed;
 use crate::map::geometry::centre;
 use crate::map::{PolygonId, PolygonKind};
@@ -34,6 +33,7 @@ pub(super) fn notices(
     found.extend(shared_names(plan, outcome));
     found.extend(points::faults(plan, outcome));
     found.extend(points::most_move(plan, outcome.before));
+    found.extend(state::old_backup(plan, outcome.before));
     found.extend(state::zones_not_in_backup(plan, outcome.before));
     found
 }
@@ -53,8 +53,7 @@ fn polygon_faults(plan: &Plan, outcome: &Outcome<'_>, landmarks: &Landmarks<'_>)
     for notice in &mut found {
         let of_polygons = notice.polygons.iter().filter_map(|id| changes.get(id));
         let suspects = of_polygons.flat_map(|(_, changes)| changes);
-        let cause = suspects.min_by_key(|change| Reverse(suspicion(change, notice.code)));
-        notice.change = notice.change.or(cause.map(|change| change.number));
+        notice.change = notice.change.or_else(|| causes::blame(notice, suspects.copied(), outcome));
         // Few triangles have a name to find them by.
         if notice.polygons.iter().all(|id| id.kind == PolygonKind::Triangle)
             && let Some([x, y]) = notice.at
@@ -77,17 +76,6 @@ fn changes_by_polygon(plan: &Plan) -> HashMap<&PolygonId, (&PolygonRef, Vec<&Cha
         }
     }
     all
-}
-
-/// Of the changes to a fault's polygons, the one that takes a corner furthest is its likely cause.
-fn suspicion(change: &Change, fault: Code) -> u64 {
-    match change.edit.drag() {
-        // A move takes every polygon along, and so tears nothing.
-        Some(_) if fault == Code::TornEdge && change.op() == Op::Move => 0,
-        Some((from, to)) => from.distance(to).round() as u64,
-        None if change.edit.corners().is_empty() => 0,
-        None => u64::MAX,
-    }
 }
 
 /// That of the gesture with the most changes.

@@ -2,23 +2,14 @@
 
 use std::collections::BTreeSet;
 
-use jiff::SignedDuration;
-
+use crate::base::date::Date;
 use crate::base::words::{agree, count, date, list, short_list};
 use crate::map::{Map, PolygonKind};
 use crate::plan::{Change, Code, Notice, Plan};
 
-pub(in crate::plan) fn outdated_state(
-    changes: &[Change],
-    snapshot: &Map,
-    state: &Map,
-) -> Option<Notice> {
-    lacks_what_is_newer(snapshot, state).or_else(|| may_lack_calibration(changes, snapshot, state))
-}
-
 /// A state from before the export, whose gaps would be read as deletions in the app. An earlier
 /// date alone is normal: a backup is often made minutes before the export.
-fn lacks_what_is_newer(snapshot: &Map, state: &Map) -> Option<Notice> {
+pub(in crate::plan) fn outdated_state(snapshot: &Map, state: &Map) -> Option<Notice> {
     let (exported, saved) = (snapshot.header.date().time()?, state.header.date().time()?);
     if saved >= exported {
         return None;
@@ -41,13 +32,16 @@ fn lacks_what_is_newer(snapshot: &Map, state: &Map) -> Option<Notice> {
     Some(Notice::warning(Code::OutdatedState, message))
 }
 
-/// Calibrating changes nothing that an export shows, so only its date tells that a backup is old.
-fn may_lack_calibration(changes: &[Change], snapshot: &Map, state: &Map) -> Option<Notice> {
-    const ONE_SITTING: SignedDuration = SignedDuration::from_hours(1);
-    let (exported, saved) = (snapshot.header.date().time()?, state.origin.backup_date.time()?);
-    let discarded = changes.iter().filter_map(Change::discarded_calibration);
+/// Moves that seem to clear nothing, by a backup that is too old to tell.
+pub(super) fn old_backup(plan: &Plan, state: &Map) -> Option<Notice> {
+    let exported = Date::of(&plan.body.exported_at);
+    if !state.is_a_backup_older_than(&exported) {
+        return None;
+    }
+    let (exported, saved) = (exported.time()?, state.origin.backup_date.time()?);
+    let discarded = plan.changes().iter().filter_map(Change::discarded_calibration);
     let n = discarded.filter(|calibration| calibration.is_empty()).count();
-    if n == 0 || exported.duration_since(saved) <= ONE_SITTING {
+    if n == 0 {
         return None;
     }
     let message = format!(
@@ -59,7 +53,7 @@ fn may_lack_calibration(changes: &[Change], snapshot: &Map, state: &Map) -> Opti
         agree(n, "moves", "move"),
         agree(n, "it", "them"),
     );
-    Some(Notice::warning(Code::OutdatedState, message))
+    Some(Notice::warning(Code::OldBackup, message))
 }
 
 /// A move is no change to a zone here: a zone's corner is a point, and a backup has those.

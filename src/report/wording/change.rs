@@ -60,7 +60,7 @@ pub(crate) fn describe(plan: &Plan, change: &Change) -> Description {
         Edit::Move { polygons, calibration, .. } => {
             words.detail = format!("with {}", company(polygons));
             match calibration {
-                Some(had) if had.is_empty() => words.detail += "; it has no calibration to lose",
+                Some(had) if had.is_empty() => words.detail += "; it has no calibration on record",
                 Some(had) => words.loss = format!("clears its calibration ({had})"),
                 None if plan.body.purpose == Some(Purpose::Undo) => {
                     words.loss = "clears any calibration made since".into();
@@ -105,7 +105,7 @@ pub(crate) fn describe(plan: &Plan, change: &Change) -> Description {
             let mut lost = Vec::new();
             match calibration {
                 Some(had) if had.is_empty() => {
-                    words.detail = "it has no calibration to lose".into()
+                    words.detail = "it has no calibration on record".into()
                 }
                 Some(had) => lost.push(format!("its calibration is lost ({had})")),
                 None => lost.push("any calibration that it has is lost".into()),

@@ -38,7 +38,7 @@ pub(crate) fn describe_gesture(plan: &Plan, gesture: &Gesture, members: &[&Chang
         loss = format!("clears the calibration of {points}{}", samples(&cleared));
     } else if !moves.is_empty() {
         let have = agree(moves.len(), "the point has", "the points have");
-        detail.push(format!("{have} no calibration to lose"));
+        detail.push(format!("{have} no calibration on record"));
     }
     Description {
         sign: members.first().map_or('~', |first| traits(first).sign),

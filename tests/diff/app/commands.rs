@@ -314,8 +314,8 @@ fn demo_after_the_steps() -> Sandbox {
     let sandbox = demo();
     let results = "-o now.tapmap -o fresh.svg";
     let apply = format!("apply edited.svg --state backup.tapmap --yes --for-app out {results}");
-    // The fresh export's date heads the plan of an undo, so it must not come from the clock.
-    sandbox.run_with(&apply, |command| _ = command.env("SOURCE_DATE_EPOCH", "1800000000")).exits(0);
+    // Half an hour after the backup, which keeps its date and must not look old beside the export.
+    sandbox.run_with(&apply, |command| _ = command.env("SOURCE_DATE_EPOCH", "1772444700")).exits(0);
     sandbox
 }
 
@@ -438,11 +438,10 @@ fn a_second_round_into_one_folder_keeps_the_way_back_from_the_first() {
 fn calibration_that_has_not_returned_is_missing_and_needs_replace() {
     let sandbox = crate::backup::sandbox(Floor::new().drag("B2", [40.0, 30.0]), |_| {});
     let yes = "--yes --force";
-    sandbox
-        .run(&format!(
-            "apply e.svg --state b.tapmap {yes} --for-app out -o moved.tapmap -o moved.svg"
-        ))
-        .exits(0);
+    let apply =
+        format!("apply e.svg --state b.tapmap {yes} --for-app out -o moved.tapmap -o moved.svg");
+    // The export is to be no newer than the backup.
+    sandbox.run_with(&apply, |command| _ = command.env("SOURCE_DATE_EPOCH", "0")).exits(0);
     let replace = format!("--replace {yes} --for-app");
     sandbox.run(&format!("undo out moved.svg --state moved.tapmap {replace} back")).exits(0);
     // The point goes back without its calibration, as it does through the importer.

@@ -130,9 +130,20 @@ fn a_mistyped_name_has_not_arrived_and_is_mended_or_undone() {
         phone.state["zones"]["store"]["displayName"] = typed.into();
         let verdict = check(&delivery, &phone);
         assert_eq!((verdict.missing.len(), verdict.other_work.len()), (1, 0), "{verdict:#?}");
-        assert_eq!(way_back(&delivery, &phone).plan().changes()[0].new_name(), Some("Store"));
+        let back = way_back(&delivery, &phone);
+        assert_eq!(back.plan().changes()[0].new_name(), Some("Store"));
+        assert_eq!(codes(back.plan()), ["changed-since"]);
         assert_eq!(steps(&finish(&delivery, &mut phone)), ["rename store to Museum Café"]);
     }
+}
+
+#[test]
+fn another_number_is_no_typo() {
+    let (delivery, mut phone) = after_the_steps(Floor::new().rename("Store", Some("Room 13")));
+    assert_eq!(messages(way_back(&delivery, &phone).plan()), [""; 0]);
+    phone.state["zones"]["store"]["displayName"] = "Room 14".into();
+    assert_eq!(check(&delivery, &phone).changed_since.len(), 1);
+    assert_eq!(ops(way_back(&delivery, &phone).plan()), []);
 }
 
 #[test]
@@ -173,7 +184,7 @@ fn the_spare_point_of_a_step_that_was_left_out_is_no_loss() {
         let rest = follow_up(&delivery, &phone).finish(&Settings::default()).unwrap();
         if ops(rest.plan()).contains(&Op::DeletePoint) {
             spares += 1;
-            assert_eq!(codes(rest.plan()), ["point-kept"]);
+            assert_eq!(codes(rest.plan()), ["spare-point"]);
             assert!(!rest.plan().to_string().contains("any calibration"), "{}", rest.plan());
         }
     }
