@@ -15,27 +15,32 @@ use crate::diff::scene::Scene;
 use crate::diff::tolerances::{MAX_ON_A_SPOT, TWICE_ROUNDED};
 use crate::map::geometry::{ROUNDING, cell, centre, coincide, within};
 use crate::map::spatial::{Nearby, SpatialHash};
-use crate::map::{Map, PointId, PolygonId};
+use crate::map::{Map, PointId, PolygonId, Table};
 use crate::plan::{ChoiceKind, Outcome, PointRef};
 
 /// The spots where a point that moves or is new is drawn, and another point too.
 pub(super) fn parted<'a>(
     scene: &Scene<'_>,
     result: &Outcome<'_>,
-    corners: impl Iterator<Item = DrawnCorner<'a>> + Clone,
+    corners: impl Iterator<Item = DrawnCorner<'a>>,
 ) -> Vec<Breach> {
     if result.positions.is_empty() {
         return Vec::new();
     }
+    // Most points are drawn on one spot in all their polygons, and one look at that is enough.
+    let mut drawn = Table::default();
+    for DrawnCorner { vertex, point, .. } in corners {
+        drawn.insert((point, [vertex.x, vertex.y].map(f64::to_bits)), vertex);
+    }
     let mut placed = BTreeMap::new();
-    for DrawnCorner { vertex, point, .. } in corners.clone() {
+    for (&(point, _), &vertex) in &drawn {
         if result.positions.contains_key(point) {
             placed.insert((cell(vertex), point), vertex);
         }
     }
     let placed = SpatialHash::new(placed.into_iter().map(|((_, id), vertex)| (vertex, id)));
     let mut spots = BTreeMap::new();
-    for DrawnCorner { vertex, point, .. } in corners {
+    for ((point, _), vertex) in drawn {
         for &other in scene.mesh.capped(placed.near(vertex, ROUNDING), MAX_ON_A_SPOT, vertex) {
             if other != point && !may_be_two(scene, result.before, point, other) {
                 let spot = vertex.round();

@@ -36,7 +36,7 @@ pub(super) struct DrawnCorner<'a> {
 }
 
 impl<'a> Arrival<'a> {
-    pub fn corners(&self) -> impl Iterator<Item = DrawnCorner<'a>> + Clone {
+    pub fn corners(&self) -> impl Iterator<Item = DrawnCorner<'a>> {
         let corners = self.drawn.iter().zip(self.polygon.points).zip(&self.polygon.ring);
         corners.map(|((&vertex, point), &position)| DrawnCorner { vertex, point, position })
     }
