@@ -1,5 +1,7 @@
 //! Slips on the command line. None may cost a file or an edit.
 
+use std::process::Command;
+
 use serde_json::json;
 
 use crate::floor::{Floor, edited, id};
@@ -182,6 +184,22 @@ fn a_drawing_with_no_manifest_is_not_taken_for_another_floor_in_silence() {
 }
 
 #[test]
+fn zones_of_the_same_names_in_other_places_do_not_make_it_this_floor() {
+    let sandbox = sandbox();
+    for (top, warns) in [(2000, true), (100, false)] {
+        let zone = |(index, name)| {
+            let (x, y) = (100 + 10 * index, top + 10 * index);
+            format!(r#"<rect id="{name}" x="{x}" y="{y}" width="900" height="700"/>"#)
+        };
+        let zones: String = (0..).zip(["Hall", "Store"]).map(zone).collect();
+        let svg =
+            format!(r#"<svg xmlns="http://www.w3.org/2000/svg"><g id="zones">{zones}</g></svg>"#);
+        let run = sandbox.write("z.svg", svg).run("plan z.svg --base untouched.svg --format json");
+        assert_eq!(run.exits(0).stdout.contains("other-floor"), warns);
+    }
+}
+
+#[test]
 fn an_old_backup_cannot_show_that_a_move_clears_nothing() {
     let sandbox = sandbox();
     sandbox.write("first.svg", std::fs::read(fixture("demo/edited.svg")).unwrap());
@@ -207,6 +225,22 @@ fn an_old_backup_cannot_show_that_a_move_clears_nothing() {
         let run = sandbox.run(&format!("{command} app fresh.svg --state after.tapmap")).exits(1);
         assert!(run.stderr.contains("the backup is older than the export"), "{run}");
     }
+}
+
+#[test]
+fn nor_can_a_recent_backup_that_lacks_what_the_export_has() {
+    let sandbox = sandbox();
+    sandbox.write("first.svg", std::fs::read(fixture("demo/edited.svg")).unwrap());
+    sandbox.write("old.tapmap", demo_backup());
+    let apply = "apply first.svg --state old.tapmap --yes --only";
+    sandbox.run(&format!("{apply} 1 -o b.tapmap")).exits(0);
+    let half_an_hour_later = |run: &mut Command| _ = run.env("SOURCE_DATE_EPOCH", "1772444700");
+    sandbox.run_with(&format!("{apply} 1,4 -o next.svg"), half_an_hour_later).exits(0);
+    let dragged = sandbox.text("next.svg").replace("640,100", "700,100");
+    sandbox.write("next.svg", dragged.replace("[700,100]", "[640,100]"));
+    let said = sandbox.run("plan next.svg --state b.tapmap").exits(0).stdout;
+    assert!(said.contains("Make a new backup") && said.contains("1 move"), "{said}");
+    assert!(!said.contains("No calibration is lost"), "{said}");
 }
 
 #[test]

@@ -15,7 +15,7 @@ use phrases::{by_name, samples};
 
 use crate::base::date::Date;
 use crate::base::words::{self, agree, count, list};
-use crate::plan::{Change, Code, Effect, Plan, Purpose};
+use crate::plan::{Change, Code, Effect, Op, Plan, Purpose};
 
 /// One change, or one gesture. The parts hold names from the drawing, unescaped.
 #[derive(Default, Serialize)]
@@ -131,10 +131,12 @@ fn deleted_polygons(plan: &Plan) -> Option<String> {
 }
 
 /// Whether to say that no calibration is lost, given all the sentences about losses. Two maps can
-/// differ in calibration without a move, so a comparison does not say so. Nor can an old backup
-/// tell that a move clears nothing.
+/// differ in calibration without a move, so a comparison does not say so. Nor can old data tell
+/// that a move clears nothing.
 pub(crate) fn is_harmless(plan: &Plan, losses: &[String]) -> bool {
-    let is_unchecked = plan.notices().iter().any(|notice| notice.code == Code::OldBackup);
+    let is_old = |code| matches!(code, Code::OldBackup | Code::OutdatedState);
+    let is_unchecked = plan.notices().iter().any(|notice| is_old(notice.code))
+        && plan.changes().iter().any(|change| change.op() == Op::Move);
     let is_comparison = plan.body.purpose == Some(Purpose::Compare);
     losses.is_empty() && !plan.changes().is_empty() && !is_comparison && !is_unchecked
 }
