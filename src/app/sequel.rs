@@ -85,7 +85,7 @@ impl StepsFile {
         }
         let mut plan = Plan::comparing(now, &map, Purpose::Finish, notices);
         let notes = spare_points(&mut plan, &standing);
-        let plan = plan.with_notices(notes);
+        let plan = with_typos_told(plan.with_notices(notes), &standing);
         let sequel = Sequel {
             calibration: Some(record.returned.clone()),
             calibrated: Some(standing.before),
@@ -121,7 +121,8 @@ impl StepsFile {
             irreversible: self.irreversible(record, &standing),
             recounts: false,
         };
-        Ok((Plan::comparing(now, &map, Purpose::Undo, notices), sequel))
+        let plan = Plan::comparing(now, &map, Purpose::Undo, notices);
+        Ok((with_typos_told(plan, &standing), sequel))
     }
 
     fn standing<'a>(&self, now: &'a Map) -> Result<(&Record, Standing<'a>)> {
@@ -245,15 +246,22 @@ fn not_found(standing: &Standing<'_>) -> Vec<Notice> {
 
 /// `goal` is the map that the plan would lead to if nothing had been changed since.
 fn changed_since(clashes: &[Clash], standing: &Standing<'_>, goal: &Map) -> Vec<Notice> {
-    let mut warnings: Vec<_> = clashes.iter().map(|it| warning_of(it, standing, goal)).collect();
-    for (id, typed, meant) in standing.mistyped() {
-        let message = format!(
-            "“{typed}” is taken for a mistyping of “{meant}”. If that name is meant, leave the \
-             change to this zone out."
-        );
-        warnings.push(Notice::warning(Code::ChangedSince, message).about(id));
+    clashes.iter().map(|clash| warning_of(clash, standing, goal)).collect()
+}
+
+/// A warning on each change that replaces or deletes a name which is only guessed to be a typo.
+fn with_typos_told(plan: Plan, standing: &Standing<'_>) -> Plan {
+    let mut warnings = Vec::new();
+    for change in plan.changes().iter().filter(|it| matches!(it.op(), Op::Rename | Op::Delete)) {
+        for (typed, meant) in change.polygons().filter_map(|id| standing.mistyped(id)) {
+            let message = format!(
+                "“{typed}” is taken for a mistyping of “{meant}”. If you meant that name, leave \
+                 this change out."
+            );
+            warnings.push(Notice::warning(Code::MistypedName, message).on_change(change.number()));
+        }
     }
-    warnings
+    plan.with_notices(warnings)
 }
 
 fn warning_of(clash: &Clash, standing: &Standing<'_>, goal: &Map) -> Notice {

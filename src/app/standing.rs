@@ -15,6 +15,7 @@ use super::importer::{MERGE_DISTANCE, zone_key};
 use super::record::Record;
 use super::{Action, StepsFile, slots};
 use crate::base::text::composed;
+use crate::map::code_id::same_name;
 use crate::map::merge::{Clash, Merged, merge};
 use crate::map::spatial::Nearby;
 use crate::map::{Map, NewIds, PointId, PolygonId, PolygonKind, Table};
@@ -163,27 +164,26 @@ impl<'a> Standing<'a> {
         map
     }
 
-    /// The zones whose name is taken for a mistyping, each with that name and the planned one.
-    pub fn mistyped(&self) -> Vec<(&PolygonId, &str, &str)> {
-        let mut mistyped = Vec::new();
-        for id in &self.renamed_by_hand {
-            let label = |map| Some(Map::polygon(map, id)?.label(id));
-            if let Some((typed, meant)) = label(&self.tidied).zip(label(&self.after))
-                && is_a_typo(typed, meant)
-                && composed(typed) != composed(meant)
-                && Some(typed) != label(&self.before)
-            {
-                mistyped.push((id, typed, meant));
-            }
-        }
-        mistyped
+    /// The zone's name and the planned one, if the first is taken for a mistyping of the second.
+    pub fn mistyped(&self, id: &PolygonId) -> Option<(&str, &str)> {
+        let id = self.renamed_by_hand.get(id)?;
+        let label = |map| Some(Map::polygon(map, id)?.label(id));
+        let (typed, meant) = label(&self.tidied).zip(label(&self.after))?;
+        let is_mistyped = is_a_typo(typed, meant)
+            && composed(typed) != composed(meant)
+            && Some(typed) != label(&self.before);
+        is_mistyped.then_some((typed, meant))
     }
 
-    /// Whether a step has this name typed in by hand, give or take a typo.
+    /// Whether a step has this name typed in by hand. A typo counts while the step's own zone lacks
+    /// its name: “Hall B” is no slip once “Hall A” has arrived.
     pub fn is_typed_by_hand(&self, name: &str) -> bool {
-        let mut planned =
-            self.renamed_by_hand.iter().filter_map(|id| self.after.polygon(id)?.name());
-        planned.any(|planned| is_a_typo(name, planned))
+        self.renamed_by_hand.iter().any(|id| {
+            let name_in = |map| Map::polygon(map, id)?.name();
+            let Some(planned) = name_in(&self.after) else { return false };
+            let has_arrived = name_in(&self.tidied).is_some_and(|now| same_name(now, planned));
+            same_name(planned, name) || (!has_arrived && is_a_typo(name, planned))
+        })
     }
 
     /// An export that was made with a switch off lacks even the polygons that nothing touched.
@@ -228,15 +228,16 @@ impl<'a> Standing<'a> {
 }
 
 /// Whether a letter or two are wrong, and most are right. A phone changes the case by itself.
-/// Rooms are renumbered on purpose, so other digits make another name.
+/// Rooms are renumbered on purpose, so one that differs only in its digits is another name.
 fn is_a_typo(typed: &str, meant: &str) -> bool {
     const MAX_WRONG_LETTERS: usize = 2;
     let [typed, meant] = [typed, meant].map(|name| composed(name.trim()).to_lowercase());
     let length = meant.chars().count();
     let allowed = MAX_WRONG_LETTERS.min(length / 3);
-    let digits = |name: &str| name.replace(|c: char| !c.is_numeric(), "");
+    let without_digits = |name: &str| name.replace(char::is_numeric, "");
+    let is_renumbered = typed != meant && without_digits(&typed) == without_digits(&meant);
     typed.chars().count().abs_diff(length) <= allowed
-        && digits(&typed) == digits(&meant)
+        && !is_renumbered
         && strsim::osa_distance(&typed, &meant) <= allowed
 }
 

@@ -57,6 +57,7 @@ codes! {
     SharedName = "shared-name",
     StateKept = "state-kept",
     ChangedSince = "changed-since",
+    MistypedName = "mistyped-name",
     NotShown = "not-shown",
     Flipped = "flipped",
     Overlap = "overlap",
@@ -103,7 +104,10 @@ impl Code {
 
     /// Whether it is about its change alone, and so goes when that is left out.
     pub fn goes_with_its_change(self) -> bool {
-        matches!(self, Self::Conflict | Self::UnaccountedMove | Self::UnaccountedLoss)
+        matches!(
+            self,
+            Self::Conflict | Self::UnaccountedMove | Self::UnaccountedLoss | Self::MistypedName
+        )
     }
 
     /// Whether it is about the result, and so is found anew for each selection and state.

@@ -170,6 +170,7 @@ pub(crate) fn hint(plan: &Plan, notices: &[Notice]) -> Option<Hint> {
             | Code::OldBackup
             | Code::OtherFloor
             | Code::SparePoint
+            | Code::MistypedName
             | Code::MostPointsMove
             | Code::SkippedShape
             | Code::IgnoredShape

@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 use tapdiff::job::{FollowUp, Input, Settings};
-use tapdiff::{Gate, Op, Plan, app};
+use tapdiff::{Gate, Op, Plan, Selection, app};
 
 use super::aftermath::{after_the_steps, carry_out, check, finish, follow_up, outlines, way_back};
 use super::phone::Phone;
@@ -132,7 +132,9 @@ fn a_mistyped_name_has_not_arrived_and_is_mended_or_undone() {
         assert_eq!((verdict.missing.len(), verdict.other_work.len()), (1, 0), "{verdict:#?}");
         let back = way_back(&delivery, &phone);
         assert_eq!(back.plan().changes()[0].new_name(), Some("Store"));
-        assert_eq!(codes(back.plan()), ["changed-since"]);
+        assert_eq!(codes(back.plan()), ["mistyped-name"]);
+        let without = back.plan().clone().select(&Selection::default().skip("1"), &phone.export());
+        assert_eq!(codes(&without.unwrap()), [""; 0]);
         assert_eq!(steps(&finish(&delivery, &mut phone)), ["rename store to Museum Café"]);
     }
 }
@@ -144,6 +146,17 @@ fn another_number_is_no_typo() {
     phone.state["zones"]["store"]["displayName"] = "Room 14".into();
     assert_eq!(check(&delivery, &phone).changed_since.len(), 1);
     assert_eq!(ops(way_back(&delivery, &phone).plan()), []);
+    phone.state["zones"]["store"]["displayName"] = "Room l3".into();
+    assert_eq!(check(&delivery, &phone).missing.len(), 1);
+}
+
+#[test]
+fn a_like_name_on_another_zone_is_harm_only_while_the_planned_one_has_not_arrived() {
+    let (delivery, mut phone) = after_the_steps(Floor::new().rename("Store", Some("Depot A")));
+    phone.state["zones"]["hall"]["displayName"] = "Depot B".into();
+    assert_eq!(check(&delivery, &phone).harm.len(), 0);
+    phone.state["zones"]["store"]["displayName"] = "Store".into();
+    assert_eq!(check(&delivery, &phone).harm.len(), 1);
 }
 
 #[test]
