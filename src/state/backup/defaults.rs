@@ -93,15 +93,18 @@ impl Defaults {
                 (start..start, format!("\"{key}\":"), if self.values.is_empty() { "" } else { "," })
             }
         };
-        let before = format!(r#"{}{name}{{"__data_base64":""#, &self.text[..range.start]);
-        let after = format!(r#""}}{comma}{}"#, &self.text[range.end..]);
-        // A table can hold photos, so the old text makes room before the new one is built.
-        self.text = String::new();
+        let opening = format!(r#"{name}{{"__data_base64":""#);
+        let closing = format!(r#""}}{comma}"#);
+        // A table can hold photos, so the old one makes room before the new one is encoded.
+        let rest = self.text.split_off(range.end);
+        self.text.truncate(range.start);
+        self.text.shrink_to_fit();
         let encoded = base64_simd::STANDARD.encoded_length(table.len());
-        self.text.reserve_exact(before.len() + encoded + after.len());
-        self.text += &before;
+        self.text.reserve_exact(opening.len() + encoded + closing.len() + rest.len());
+        self.text += &opening;
         base64_simd::STANDARD.encode_append(table, &mut self.text);
-        self.text += &after;
+        self.text += &closing;
+        self.text += &rest;
         self.is_edited = true;
         self.values = value_ranges(&self.text).map_err(|error| self.fault(key, error.reason()))?;
         Ok(())
